@@ -1,0 +1,81 @@
+//! `lore explain`.
+
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+use super::args::Input;
+use super::{Outcome, Status, output, progress};
+use crate::budget::Budget;
+use crate::local::{self, Explanation};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(Arguments { input }: &Arguments, whole: &Budget) -> Outcome {
+    let start = Instant::now();
+    let (problem, context) = input.open(whole)?;
+    let explanation = context.detached(move |context| local::explain(&problem, context))?;
+    if input.common.json {
+        output::print_json(&to_json(&explanation));
+    } else {
+        output::print(&to_text(&explanation));
+    }
+    progress::statistics(&input.common, &context, start);
+    Ok(Status::Answered)
+}
+
+fn outcome(status: local::Status) -> &'static str {
+    match status {
+        local::Status::Proved => "proved",
+        local::Status::Added => "not proved, so it joins the lower axioms",
+        local::Status::Open => "not proved",
+    }
+}
+
+fn to_text(explanation: &Explanation) -> String {
+    let mut out = String::new();
+    for (number, level) in (1..).zip(&explanation.levels) {
+        out += &format!("level {number}: {}\n  axioms: {}\n", level.title, level.axioms);
+        out += &match &level.class {
+            Ok(class) => format!("  class: {class}\n"),
+            Err(why) if level.is_claimed => {
+                format!("  class: local by the file's claim; otherwise {why}\n")
+            }
+            Err(why) => format!("  class: none; {why}\n"),
+        };
+        for (purpose, formula, status) in &level.conditions {
+            out += &format!("  side condition, {purpose}: {}\n    {formula}\n", outcome(*status));
+        }
+    }
+    out.extend(explanation.conflict.iter().map(|conflict| format!("together: {conflict}\n")));
+    out + if explanation.is_complete() {
+        "every level is local, so the reduction decides the problem\n"
+    } else if explanation.levels.iter().all(|level| level.class.is_ok())
+        && explanation.conflict.is_none()
+    {
+        "further axioms arise during the search, so a sat may need a checked model\n"
+    } else {
+        "a sat needs a checked model, or a claim of locality\n"
+    }
+}
+
+fn to_json(explanation: &Explanation) -> Value {
+    let levels = explanation.levels.iter().map(|level| {
+        let conditions = level.conditions.iter().map(|(purpose, formula, status)| {
+            json!({ "purpose": purpose, "formula": formula, "outcome": format!("{status:?}").to_lowercase() })
+        });
+        json!({
+            "symbols": level.title,
+            "axioms": level.axioms,
+            "class": level.class.as_ref().ok(),
+            "why_not": level.class.as_ref().err(),
+            "claimed": level.is_claimed,
+            "conditions": conditions.collect::<Value>(),
+        })
+    });
+    json!({ "local": explanation.is_complete(), "levels": levels.collect::<Value>(), "conflict": explanation.conflict })
+}

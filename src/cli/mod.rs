@@ -1,0 +1,98 @@
+//! The command line: arguments, output, progress and exit statuses.
+
+mod args;
+mod check;
+mod check_model;
+mod explain;
+mod output;
+mod progress;
+mod reduce;
+mod solvers;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::budget::{Budget, Limit};
+use crate::context::Stop;
+use crate::solver::SolverError;
+use crate::syntax::InputError;
+use args::{Arguments, Command};
+
+/// The exit statuses. When there are several results, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Answered,
+    Unknown,
+    Refuted,
+    BadInput,
+    SolverFailed,
+}
+
+impl Status {
+    fn code(self) -> u8 {
+        match self {
+            Status::Answered => 0,
+            Status::Refuted => 1,
+            Status::BadInput => 2,
+            Status::Unknown => 3,
+            Status::SolverFailed => 4,
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Limit(#[from] Limit),
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+    #[error(transparent)]
+    Install(#[from] crate::solver::InstallError),
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Failure {
+        match stop {
+            Stop::Limit(limit) => limit.into(),
+            Stop::Solver(error) => error.into(),
+        }
+    }
+}
+
+impl Failure {
+    fn status(&self) -> Status {
+        match self {
+            Failure::Input(_) | Failure::Usage(_) => Status::BadInput,
+            Failure::Limit(_) => Status::Unknown,
+            Failure::Solver(_) | Failure::Install(_) => Status::SolverFailed,
+        }
+    }
+
+    fn report(&self) -> Status {
+        output::note(&format!("error: {self}"));
+        self.status()
+    }
+}
+
+type Outcome = Result<Status, Failure>;
+
+/// Runs the `lore` command with the arguments of the process.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    let whole: &Budget = output::guard_process();
+    let outcome = match &arguments.command {
+        Command::Check(check) => check::run(check, whole),
+        Command::Reduce(reduce) => reduce::run(reduce, whole),
+        Command::Explain(explain) => explain::run(explain, whole),
+        Command::CheckModel(check_model) => check_model::run(check_model, whole),
+        Command::Solvers(solvers) => solvers::run(solvers, whole),
+    };
+    let status = outcome.unwrap_or_else(|failure| failure.report());
+    output::finish();
+    ExitCode::from(status.code())
+}

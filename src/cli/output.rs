@@ -1,0 +1,95 @@
+//! Everything that leaves the process: results, notes, files, and the way it ends.
+
+use std::io::{ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{LazyLock, Mutex};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
+
+use super::{Failure, Status};
+use crate::budget::Budget;
+
+/// The budget that all others are part of. Cancelling it kills every solver.
+static WHOLE: LazyLock<Budget> = LazyLock::new(Budget::default);
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// Held while a temporary file exists.
+static WRITING: Mutex<()> = Mutex::new(());
+
+/// Makes a signal end the solvers first, and then the process in the usual way.
+pub fn guard_process() -> &'static Budget {
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]) {
+        std::thread::spawn(move || {
+            for signal in &mut signals {
+                IS_INTERRUPTED.store(true, Ordering::SeqCst);
+                WHOLE.cancel();
+                let _no_half_files = WRITING.lock();
+                let _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        });
+    }
+    &WHOLE
+}
+
+/// Cancelled work must not be reported as a result, so this waits for the signal to take effect.
+fn yield_to_signal() {
+    while IS_INTERRUPTED.load(Ordering::SeqCst) {
+        std::thread::park();
+    }
+}
+
+pub fn finish() {
+    WHOLE.cancel();
+    yield_to_signal();
+}
+
+/// Writes to standard output. If nobody reads it any more, the process ends quietly.
+pub fn print(text: &str) {
+    yield_to_signal();
+    let mut stdout = std::io::stdout().lock();
+    if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+        finish();
+        if error.kind() == ErrorKind::BrokenPipe {
+            std::process::exit(128 + SIGPIPE);
+        }
+        note(&format!("error: cannot write the output: {error}"));
+        std::process::exit(Status::BadInput.code().into());
+    }
+}
+
+pub fn print_json(value: &serde_json::Value) {
+    print(&format!("{value}\n"));
+}
+
+/// Writes a line to standard error.
+pub fn note(text: &str) {
+    yield_to_signal();
+    let _ = writeln!(std::io::stderr(), "{}", text.trim_end());
+}
+
+/// Writes a whole file or nothing; `-` is standard output.
+pub fn write_file(path: &Path, text: &str) -> Result<(), Failure> {
+    if path == "-" {
+        print(text);
+        return Ok(());
+    }
+    replace(path, text).map_err(|error| {
+        Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind()))
+    })
+}
+
+fn replace(path: &Path, text: &str) -> std::io::Result<()> {
+    let existing = path.metadata().ok();
+    if existing.as_ref().is_some_and(|file| !file.is_file()) {
+        return std::fs::write(path, text);
+    }
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let permissions = existing.map_or(PermissionsExt::from_mode(0o666), |file| file.permissions());
+    let _writing = WRITING.lock();
+    let mut file = tempfile::Builder::new()
+        .permissions(permissions)
+        .tempfile_in(target.parent().unwrap_or(&target))?;
+    file.write_all(text.as_bytes())?;
+    file.persist(&target).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,93 @@
+//! `lore reduce`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::args::Input;
+use super::{Failure, Outcome, Status, output, progress};
+use crate::budget::Budget;
+use crate::context::Context;
+use crate::emit::{Dialect, Query};
+use crate::local;
+use crate::logic::Problem;
+use crate::portfolio::Engine;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Whose reduction to write
+    #[arg(long, default_value = "auto")]
+    engine: Engine,
+    /// The solver that is to read it
+    #[arg(long, default_value = "smtlib")]
+    to: Target,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-", hide_default_value = true)]
+    output: PathBuf,
+    /// Show each step of the reduction on standard error
+    #[arg(long)]
+    trace: bool,
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Target {
+    Smtlib,
+    Z3,
+    Yices,
+    Cvc5,
+    Mathsat,
+    Yices1,
+    Redlog,
+}
+
+pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
+    let start = Instant::now();
+    let (problem, context) = arguments.input.open(whole)?;
+    let query = arguments.local(&problem, &context)?;
+    let text = query
+        .write(&problem.pool, arguments.dialect())
+        .map_err(|lack| Failure::Usage(lack.to_string()))?;
+    output::write_file(&arguments.output, &text)?;
+    progress::statistics(&arguments.input.common, &context, start);
+    Ok(Status::Answered)
+}
+
+impl Arguments {
+    fn dialect(&self) -> Dialect {
+        match self.to {
+            Target::Smtlib => Dialect::SmtLib,
+            Target::Z3 => Dialect::Z3,
+            Target::Yices => Dialect::Yices,
+            Target::Cvc5 => Dialect::Cvc5,
+            Target::Mathsat => Dialect::MathSat,
+            Target::Yices1 => Dialect::Yices1,
+            Target::Redlog => Dialect::Redlog,
+        }
+    }
+
+    fn local(&self, problem: &Problem, context: &Context) -> Result<Query, Failure> {
+        if problem.is_second_order() {
+            return Err(Failure::Usage(
+                "the local reduction takes no quantified functions or relations".into(),
+            ));
+        }
+        let copy = problem.clone();
+        let reduction =
+            context.detached(move |context| Ok(local::reduce(&copy, &[], &context.budget)?))?;
+        if self.trace {
+            output::note(&reduction.trace(&problem.pool));
+        }
+        for step in &reduction.steps {
+            let counts = [
+                ("|K|", step.clauses),
+                ("|K[G]|", step.instances.len()),
+                ("|N0|", step.congruence.len()),
+            ];
+            counts.into_iter().for_each(|(what, count)| {
+                context.monitor.count(&format!("{what} of {}", step.title), count)
+            });
+        }
+        Ok(reduction.query)
+    }
+}

@@ -1,0 +1,17 @@
+//! One writer per output format.
+
+mod lore;
+mod names;
+mod redlog;
+mod script;
+pub mod smtlib;
+mod yices1;
+
+pub use lore::{show, show_name};
+pub use names::{Entity, Names, Style};
+pub use script::{Dialect, Query};
+
+/// Text for a comment that ends with its line.
+pub fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

@@ -1,0 +1,316 @@
+//! SMT-LIB terms and declarations. Shared subterms are written once.
+
+use std::fmt::Write;
+
+use itertools::Itertools;
+use num_traits::Signed;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use super::names::quote;
+use super::{Entity, Names, Style};
+use crate::logic::{Domain, Domains, Number, Op, Pool, Set, Sort, SortKind, Symbol, Term, recurse};
+
+/// A smaller subterm is easier to read where it is used.
+const SMALLEST_SHARED: u32 = 16;
+
+pub struct Writer<'p> {
+    pool: &'p Pool,
+    pub names: Names<'p>,
+    domains: Domains,
+    declared: FxHashSet<Entity>,
+    /// The subterms that an enclosing `let` has named.
+    named: FxHashSet<Term>,
+}
+
+impl<'p> Writer<'p> {
+    pub fn new(pool: &'p Pool, style: Style) -> Self {
+        Writer::over(pool, style, Domains::default())
+    }
+
+    /// A writer for which the sorts in `domains` are defined rather than declared.
+    pub fn over(pool: &'p Pool, style: Style, domains: Domains) -> Self {
+        let names = Names::new(pool, style);
+        Writer { pool, names, domains, declared: FxHashSet::default(), named: FxHashSet::default() }
+    }
+
+    /// The sorts and symbols that have been declared, in no particular order.
+    pub fn declared(&self) -> impl ExactSizeIterator<Item = Entity> {
+        self.declared.iter().copied()
+    }
+
+    /// Takes it that the reader knows `entity` already.
+    pub fn assume_declared(&mut self, entity: Entity) {
+        self.declared.insert(entity);
+    }
+
+    pub fn sort(&mut self, sort: Sort) -> String {
+        recurse(|| match self.pool.kind(sort) {
+            SortKind::Declared(_) | SortKind::Datatype(..) => {
+                self.names.get(Entity::Sort(sort)).to_owned()
+            }
+            SortKind::Array(index, element) => {
+                format!("(Array {} {})", self.sort(*index), self.sort(*element))
+            }
+            SortKind::Arrow(parameters, result) => {
+                format!(
+                    "(-> {})",
+                    parameters.iter().chain([result]).map(|&sort| self.sort(sort)).join(" ")
+                )
+            }
+            _ => self.pool.sort_name(sort),
+        })
+    }
+
+    /// Declares what the roots of `terms` need and the reader does not know yet.
+    pub fn declare_all(&mut self, terms: &[Term], out: &mut String) {
+        for sort in terms.iter().map(|&term| self.pool.sort(term)).collect::<Set<_>>() {
+            self.declare_sort(sort, out);
+        }
+        for symbol in terms.iter().filter_map(|&term| self.pool.head(term)) {
+            self.declare_symbol(symbol, out);
+        }
+    }
+
+    pub fn declare_symbol(&mut self, symbol: Symbol, out: &mut String) {
+        if !self.declared.insert(Entity::Symbol(symbol)) {
+            return;
+        }
+        let info = self.pool.symbol(symbol);
+        let parameters = info.parameters.iter().map(|&sort| self.sort(sort)).join(" ");
+        let (result, name) = (self.sort(info.result), self.names.get(Entity::Symbol(symbol)));
+        let _ = writeln!(out, "(declare-fun {name} ({parameters}) {result})");
+    }
+
+    pub fn declare_sort(&mut self, sort: Sort, out: &mut String) {
+        let pool = self.pool;
+        if sort <= Sort::REAL || self.declared.contains(&Entity::Sort(sort)) {
+            return;
+        }
+        let mut datatypes = vec![];
+        for part in pool.component_sorts(sort) {
+            match pool.kind(part) {
+                _ if !self.declared.insert(Entity::Sort(part)) => {}
+                SortKind::Declared(_) => self.declare_uninterpreted(part, out),
+                SortKind::Datatype(..) => datatypes.push(part),
+                _ => {}
+            }
+        }
+        if !datatypes.is_empty() {
+            let heads = datatypes.iter().map(|&sort| format!("({} 0)", self.sort(sort))).join(" ");
+            let bodies = datatypes.iter().map(|&sort| self.constructors(sort)).join(" ");
+            let _ = writeln!(out, "(declare-datatypes ({heads}) ({bodies}))");
+        }
+    }
+
+    fn declare_uninterpreted(&mut self, sort: Sort, out: &mut String) {
+        let name = self.sort(sort);
+        let _ = match self.domains.get(&sort).copied() {
+            None => writeln!(out, "(declare-sort {name} 0)"),
+            Some(Domain::Finite(size)) => {
+                let element = |index| format!("({})", self.names.get(Entity::Element(sort, index)));
+                writeln!(
+                    out,
+                    "(declare-datatype {name} ({}))",
+                    (0..size as u32).map(element).join(" ")
+                )
+            }
+            Some(Domain::Carried { carrier, .. }) => {
+                self.declare_sort(carrier, out);
+                writeln!(out, "(define-sort {name} () {})", self.sort(carrier))
+            }
+        };
+    }
+
+    fn constructors(&mut self, sort: Sort) -> String {
+        let pool = self.pool;
+        let mut variants = pool.constructors(sort).iter().map(|&constructor| {
+            let mut variant = format!("({}", self.names.get(Entity::Constructor(constructor)));
+            for (position, (_, sort)) in pool.constructor(constructor).fields.iter().enumerate() {
+                let sort = self.sort(*sort);
+                let _ = write!(
+                    variant,
+                    " ({} {sort})",
+                    self.names.get(Entity::Field(constructor, position as u32))
+                );
+            }
+            variant + ")"
+        });
+        format!("({})", variants.join(" "))
+    }
+
+    /// `(define-fun name (...) sort body)` for a lambda, or for a term with no parameters.
+    pub fn definition(&mut self, name: &str, function: Term) -> String {
+        let pool = self.pool;
+        let (variables, body) = if pool.op(function) == Op::Lambda {
+            pool.binder(function)
+        } else {
+            (&[][..], function)
+        };
+        let (variables, sort) = (self.variables(variables), self.sort(pool.sort(body)));
+        format!("(define-fun {name} {variables} {sort} {})", self.term(body))
+    }
+
+    pub fn term(&mut self, term: Term) -> String {
+        let mut out = String::new();
+        self.write_scope(term, &mut out);
+        out
+    }
+
+    /// The term with every subterm in its place, for readers that take no `let`.
+    pub fn unshared_term(&mut self, term: Term) -> String {
+        let mut out = String::new();
+        self.write(term, &mut out);
+        out
+    }
+
+    fn variables(&mut self, variables: &[Term]) -> String {
+        let mut pairs = variables.iter().map(|&variable| {
+            let sort = self.sort(self.pool.sort(variable));
+            format!("({} {sort})", self.names.get(Entity::Variable(variable)))
+        });
+        format!("({})", pairs.join(" "))
+    }
+
+    /// Writes a whole term or the body of a binder, with a `let` for each large repeated part.
+    fn write_scope(&mut self, root: Term, out: &mut String) {
+        let pool = self.pool;
+        if pool.size(root) < 2 * SMALLEST_SHARED {
+            return self.write(root, out);
+        }
+        // Outside a nested binder, only its ground parts can be named.
+        let mut here = FxHashSet::default();
+        let is_large =
+            |term: Term| pool.size(term) >= SMALLEST_SHARED && !self.named.contains(&term);
+        pool.subterms_where([root], |term| {
+            is_large(term) && here.insert(term) && !pool.op(term).is_binder()
+        });
+        let parts = pool.subterms_where([root], is_large);
+        let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
+        for &arg in parts.iter().flat_map(|&part| pool.args(part)) {
+            *uses.entry(arg).or_default() += 1;
+        }
+        let is_shared = |part: &Term| {
+            uses.get(part) > Some(&1)
+                && (pool.is_ground(*part) || here.contains(part))
+                && pool.op(*part) != Op::Lambda
+        };
+        let shared = parts.into_iter().filter(is_shared).collect_vec();
+        for &part in &shared {
+            let _ = write!(out, "(let (({} ", self.names.get(Entity::Shared(part)));
+            self.write(part, out);
+            out.push_str(")) ");
+            self.named.insert(part);
+        }
+        self.write(root, out);
+        for part in shared {
+            self.named.remove(&part);
+            out.push(')');
+        }
+    }
+
+    fn write(&mut self, term: Term, out: &mut String) {
+        let pool = self.pool;
+        if self.named.contains(&term) {
+            return out.push_str(self.names.get(Entity::Shared(term)));
+        }
+        if let Some(number) = pool.as_number(term) {
+            return out.push_str(&numeral(number, pool.sort(term)));
+        }
+        recurse(|| match pool.view(term) {
+            (Op::Cast(_), &[inner]) => self.write(inner, out),
+            // The standard has `abs` for integers only.
+            (Op::Abs, &[inner]) if pool.sort(inner) == Sort::REAL => {
+                out.push_str("(let ((a ");
+                self.write(inner, out);
+                out.push_str(")) (ite (< a 0.0) (- a) a))");
+            }
+            (Op::Root(index), &[variable, polynomial]) => {
+                let name = self.names.get(Entity::Variable(variable)).to_owned();
+                let polynomial = self.unshared_term(polynomial).replace(&name, "x");
+                let _ = write!(out, "(root-obj {polynomial} {index})");
+            }
+            (op, [variables @ .., body]) if op.is_binder() => {
+                let _ = write!(out, "({} {} ", operator(op), self.variables(variables));
+                // Names given outside may mention a variable that is bound again here.
+                let is_hidden =
+                    |&named: &Term| variables.iter().any(|&v| pool.depends_on(named, v));
+                let hidden = self.named.extract_if(is_hidden).collect_vec();
+                self.write_scope(*body, out);
+                self.named.extend(hidden);
+                out.push(')');
+            }
+            (op, []) => self.write_head(op, term, out),
+            (op, args) => {
+                out.push('(');
+                self.write_head(op, term, out);
+                for (position, &arg) in args.iter().enumerate() {
+                    out.extend((op != Op::Call || position > 0).then_some(' '));
+                    self.write(arg, out);
+                }
+                out.push(')');
+            }
+        })
+    }
+
+    fn write_head(&mut self, op: Op, term: Term, out: &mut String) {
+        let entity = match op {
+            Op::Apply(symbol) => Entity::Symbol(symbol),
+            Op::Variable(..) => Entity::Variable(term),
+            Op::Element(index, sort) => Entity::Element(sort, index),
+            Op::Construct(constructor) => Entity::Constructor(constructor),
+            Op::Field(constructor, field) => Entity::Field(constructor, field),
+            Op::Is(constructor) => {
+                return out.push_str(&format!(
+                    "(_ is {})",
+                    self.names.get(Entity::Constructor(constructor))
+                ));
+            }
+            Op::ConstArray(sort) => {
+                return out.push_str(&format!("(as const {})", self.sort(sort)));
+            }
+            _ => return out.push_str(operator(op)),
+        };
+        out.push_str(self.names.get(entity));
+    }
+}
+
+fn numeral(number: &Number, sort: Sort) -> String {
+    let point = if sort == Sort::REAL { ".0" } else { "" };
+    let mut text = format!("{}{point}", number.numer().abs());
+    if !number.is_integer() {
+        text = format!("(/ {text} {}.0)", number.denom());
+    }
+    if number.is_negative() { format!("(- {text})") } else { text }
+}
+
+/// The spelling of an operator that has a fixed one.
+pub(super) fn operator(op: Op) -> &'static str {
+    match op {
+        Op::Bool(true) => "true",
+        Op::Bool(false) => "false",
+        Op::Not => "not",
+        Op::And => "and",
+        Op::Or => "or",
+        Op::Implies => "=>",
+        Op::Eq => "=",
+        Op::Distinct => "distinct",
+        Op::Ite => "ite",
+        Op::Add => "+",
+        Op::Sub | Op::Neg => "-",
+        Op::Mul => "*",
+        Op::Div => "/",
+        Op::IntDiv => "div",
+        Op::Mod => "mod",
+        Op::Abs => "abs",
+        Op::Le => "<=",
+        Op::Lt => "<",
+        Op::ToReal => "to_real",
+        Op::ToInt => "to_int",
+        Op::Select => "select",
+        Op::Store => "store",
+        Op::Forall => "forall",
+        Op::Exists => "exists",
+        Op::Lambda | Op::Comprehension => "lambda",
+        _ => "",
+    }
+}

@@ -1,0 +1,16 @@
+//! Answers quantified problems on which SMT solvers give up.
+
+mod answer;
+mod budget;
+mod cli;
+mod context;
+mod emit;
+mod local;
+mod logic;
+mod model;
+mod portfolio;
+mod solver;
+mod syntax;
+
+#[doc(hidden)]
+pub use cli::run as run_command_line;

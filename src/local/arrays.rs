@@ -1,0 +1,151 @@
+//! Turns arrays into functions, so that one set of classes serves both.
+//!
+//! A read becomes an application, a read of a write becomes an `ite`, and an equation becomes a
+//! quantified one between elements. Arrays that are quantified over, passed to a function or kept
+//! in a datatype stay with the base theory.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::logic::{Map, Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, recurse};
+
+#[derive(Clone)]
+pub struct Arrays<'p> {
+    pool: &'p Pool,
+    kept: Set<Sort>,
+    /// The function that takes the arguments and then the indices of an array-valued symbol.
+    functions: Map<Symbol, Symbol>,
+    reads: FxHashMap<(Term, Vec<Term>), Term>,
+    done: FxHashMap<Term, Term>,
+}
+
+impl<'p> Arrays<'p> {
+    pub fn new(pool: &'p Pool, formulas: &[Term]) -> Self {
+        let is_quantified = formulas.iter().any(|&formula| pool.has_quantifier(formula));
+        let mut opaque = Set::default();
+        for term in pool.subterms(formulas.iter().copied()) {
+            let (op, args) = pool.view(term);
+            match op {
+                _ if !is_quantified => opaque.extend([pool.sort(term)]),
+                Op::Apply(_) | Op::Construct(_) | Op::Field(..) | Op::Is(_) => {
+                    opaque.extend(pool.sorts_of(args))
+                }
+                Op::Select | Op::Store => opaque.extend([pool.sort(args[1])]),
+                Op::Variable(_, sort) => opaque.extend([sort]),
+                _ => {}
+            }
+            if matches!(pool.kind(pool.sort(term)), SortKind::Datatype(..)) {
+                opaque.insert(pool.sort(term));
+            }
+        }
+        let kept = opaque.into_iter().flat_map(|sort| pool.component_sorts(sort)).collect();
+        Arrays {
+            pool,
+            kept,
+            functions: Map::default(),
+            reads: FxHashMap::default(),
+            done: FxHashMap::default(),
+        }
+    }
+
+    /// The index sorts of all the dimensions that go away, and the sort that is left.
+    fn dimensions(&self, mut sort: Sort) -> (Vec<Sort>, Sort) {
+        let mut indices = vec![];
+        while let SortKind::Array(index, element) = *self.pool.kind(sort)
+            && !self.kept.contains(&sort)
+            && !matches!(self.pool.kind(index), SortKind::Array(..))
+        {
+            indices.push(index);
+            sort = element;
+        }
+        (indices, sort)
+    }
+
+    fn is_converted(&self, term: Term) -> bool {
+        !self.dimensions(self.pool.sort(term)).0.is_empty()
+    }
+
+    pub fn convert(&mut self, formula: Term) -> Term {
+        let pool = self.pool;
+        let mut done = std::mem::take(&mut self.done);
+        let result = pool.rewrite(formula, &mut done, |term, args| match (pool.op(term), args) {
+            (Op::Select, &[array, index])
+                if self.is_converted(array) && !self.is_converted(term) =>
+            {
+                self.read(array, vec![index])
+            }
+            (Op::Eq, &[left, right]) if self.is_converted(left) => self.equal(left, right),
+            (Op::Distinct, _) if self.is_converted(args[0]) => pool
+                .and(args.iter().tuple_combinations().map(|(&a, &b)| pool.not(self.equal(a, b)))),
+            _ => pool.rebuild(term, args),
+        });
+        self.done = done;
+        result
+    }
+
+    fn equal(&mut self, left: Term, right: Term) -> Term {
+        let indices = self.pool.variables_for(&self.dimensions(self.pool.sort(left)).0);
+        let (left, right) = (self.read(left, indices.clone()), self.read(right, indices.clone()));
+        self.pool.forall(&indices, self.pool.eq(left, right))
+    }
+
+    /// The element of `array` at `indices`, one for each of its dimensions.
+    fn read(&mut self, array: Term, indices: Vec<Term>) -> Term {
+        let pool = self.pool;
+        let Some((&first, rest)) = indices.split_first() else { return array };
+        let key = (array, indices.clone());
+        if let Some(&known) = self.reads.get(&key) {
+            return known;
+        }
+        let element = recurse(|| match pool.view(array) {
+            (Op::Store, &[old, index, value]) => pool.ite(
+                pool.eq(first, index),
+                self.read(value, rest.to_vec()),
+                self.read(old, indices.clone()),
+            ),
+            (Op::Ite, &[condition, then, otherwise]) => pool.ite(
+                condition,
+                self.read(then, indices.clone()),
+                self.read(otherwise, indices.clone()),
+            ),
+            (Op::Select, &[outer, index]) => self.read(outer, [&[index], &indices[..]].concat()),
+            (Op::ConstArray(_), &[value]) => self.read(value, rest.to_vec()),
+            (Op::Comprehension, _) => self.read(pool.instantiate(array, &[first]), rest.to_vec()),
+            (Op::Apply(symbol), args) => {
+                pool.apply(self.function(symbol), &[args, &indices].concat())
+            }
+            _ => indices.iter().fold(array, |array, &index| pool.make(Op::Select, &[array, index])),
+        });
+        self.reads.insert(key, element);
+        element
+    }
+
+    fn function(&mut self, symbol: Symbol) -> Symbol {
+        let (pool, info) = (self.pool, self.pool.symbol(symbol));
+        let (indices, element) = self.dimensions(info.result);
+        let declare = || {
+            pool.declare(
+                &info.name,
+                [&info.parameters[..], &indices].concat(),
+                element,
+                Origin::Fresh,
+            )
+        };
+        *self.functions.entry(symbol).or_insert_with(declare)
+    }
+
+    /// Each array symbol, the function that replaced it, and the array in terms of that function.
+    pub fn definitions(&self) -> Vec<(Symbol, Symbol, Term)> {
+        let pool = self.pool;
+        let define = |(&array, &function): (&Symbol, &Symbol)| {
+            let variables = pool.parameters_of(function);
+            let (parameters, indices) = variables.split_at(pool.symbol(array).parameters.len());
+            let element = pool.apply(function, &variables);
+            let body = indices
+                .iter()
+                .rfold(element, |body, &index| pool.bind(Op::Comprehension, &[index], body));
+            (array, function, pool.lambda(parameters, body))
+        };
+        self.functions.iter().map(define).collect()
+    }
+}

@@ -1,0 +1,238 @@
+//! The solver's model of the current instances, read as a partial model of the extensions.
+//!
+//! A solver gives values to all terms, also those that the goal does not depend on. [`Focus`] marks
+//! the points that are needed to make formulas true; only those must survive the completion.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::logic::{
+    Environment, Evaluator, Interpretation, Map, Op, Pool, Set, Sort, Symbol, Term, recurse,
+};
+use crate::model::Table;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub value: Term,
+    /// A ground application that stands at this point.
+    pub witness: Term,
+}
+
+#[derive(Debug, Default)]
+pub struct Candidate {
+    pub tables: Map<Symbol, Map<Vec<Term>, Entry>>,
+    /// For each value, the smallest term that has it.
+    pub witnesses: Map<Term, Term>,
+    /// Values of the terms that evaluation cannot compute, such as a division by zero.
+    opaque: Vec<(Term, Term)>,
+    /// Some argument has no exact value, so the tables are incomplete.
+    pub has_gaps: bool,
+}
+
+/// Whether a ground term's value must come from the solver.
+pub fn is_observed(pool: &Pool, term: Term) -> bool {
+    pool.is_ground(term)
+        && match pool.view(term) {
+            (Op::Apply(_) | Op::Select | Op::Field(..), _) => true,
+            (Op::Div | Op::IntDiv | Op::Mod, &[_, divisor]) => {
+                pool.as_number(divisor).is_none_or(num_traits::Zero::is_zero)
+            }
+            _ => false,
+        }
+}
+
+impl Candidate {
+    /// Builds the tables from observed terms. `None` means that the values contradict each other.
+    pub fn new(pool: &Pool, observed: &[(Term, Option<Term>)]) -> Option<Candidate> {
+        let nothing = Candidate::default();
+        let mut evaluator = Evaluator::new(pool, &nothing);
+        let known = || observed.iter().filter_map(|&(term, value)| Some((term, value?)));
+        known().for_each(|(term, value)| evaluator.assume(term, value));
+        let mut candidate = Candidate::default();
+        candidate.has_gaps = observed
+            .iter()
+            .any(|&(term, value)| value.is_none() && pool.function_head(term).is_some());
+        let shorter = |known: &mut Term, term: Term| {
+            *known = std::cmp::min_by_key(*known, term, |&t| pool.size(t))
+        };
+        for (term, value) in known() {
+            shorter(candidate.witnesses.entry(value).or_insert(term), term);
+            let Some(symbol) = pool.head(term) else {
+                candidate.opaque.push((term, value));
+                continue;
+            };
+            let point: Vec<Term> =
+                pool.args(term).iter().map(|&arg| evaluator.evaluate(arg)).collect();
+            if !point.iter().all(|&coordinate| pool.is_value(coordinate)) {
+                candidate.has_gaps = true;
+                continue;
+            }
+            let entry = candidate
+                .tables
+                .entry(symbol)
+                .or_default()
+                .entry(point)
+                .or_insert(Entry { value, witness: term });
+            if entry.value != value && pool.is_value(value) {
+                return None;
+            }
+            shorter(&mut entry.witness, term);
+        }
+        Some(candidate)
+    }
+
+    /// A term that the solver knows and that has `value`.
+    pub fn term_for(&self, pool: &Pool, value: Term) -> Option<Term> {
+        let is_literal = !pool.contains(value, |part| {
+            matches!(pool.op(part), Op::Element(..) | Op::Root(_) | Op::Cast(_))
+        });
+        if is_literal { Some(value) } else { self.witnesses.get(&value).copied() }
+    }
+
+    /// All values of a declared or finite sort.
+    pub fn values_of(&self, pool: &Pool, sort: Sort) -> Vec<Term> {
+        pool.enumerate(sort).unwrap_or_else(|| {
+            self.witnesses.keys().copied().filter(|&value| pool.sort(value) == sort).collect()
+        })
+    }
+}
+
+impl Interpretation for Candidate {
+    fn apply(&self, _: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
+        Some(self.tables.get(&symbol)?.get(args)?.value)
+    }
+}
+
+/// A candidate, and the part of it that has been relied on.
+pub struct Focus<'c> {
+    pub pool: &'c Pool,
+    pub candidate: &'c Candidate,
+    pub evaluator: Evaluator<'c, Candidate>,
+    /// For each symbol, positions in its table.
+    relevant: FxHashMap<Symbol, Set<usize>>,
+    justified: FxHashSet<Term>,
+}
+
+impl<'c> Focus<'c> {
+    pub fn new(pool: &'c Pool, candidate: &'c Candidate) -> Self {
+        let mut evaluator = Evaluator::new(pool, candidate);
+        candidate.opaque.iter().for_each(|&(term, value)| evaluator.assume(term, value));
+        Focus {
+            pool,
+            candidate,
+            evaluator,
+            relevant: FxHashMap::default(),
+            justified: FxHashSet::default(),
+        }
+    }
+
+    pub fn include_everything(&mut self) {
+        self.relevant = self
+            .candidate
+            .tables
+            .iter()
+            .map(|(&symbol, table)| (symbol, (0..table.len()).collect()))
+            .collect();
+    }
+
+    pub fn value(&mut self, term: Term, environment: &mut Environment) -> Option<Term> {
+        self.evaluator.value_in(term, environment)
+    }
+
+    /// The relevant points of `symbol`.
+    pub fn points(&self, symbol: Symbol) -> Vec<(&'c [Term], Entry)> {
+        let (Some(table), Some(positions)) =
+            (self.candidate.tables.get(&symbol), self.relevant.get(&symbol))
+        else {
+            return vec![];
+        };
+        positions
+            .iter()
+            .filter_map(|&position| table.get_index(position))
+            .map(|(point, &entry)| (&point[..], entry))
+            .collect()
+    }
+
+    pub fn point_count(&self, symbols: &[Symbol]) -> usize {
+        symbols.iter().filter_map(|symbol| self.relevant.get(symbol)).map(Set::len).sum()
+    }
+
+    /// The relevant points of the functions, and all constants.
+    pub fn tables(&self) -> Map<Symbol, Table> {
+        let table = |(&symbol, all): (&Symbol, &Map<Vec<Term>, Entry>)| match all.get([].as_slice())
+        {
+            Some(entry) => (symbol, Table::from_iter([(vec![], entry.value)])),
+            None => (
+                symbol,
+                self.points(symbol)
+                    .into_iter()
+                    .map(|(point, entry)| (point.to_vec(), entry.value))
+                    .collect(),
+            ),
+        };
+        self.candidate.tables.iter().map(table).collect()
+    }
+
+    /// Whether each of a conjunction of switches is relied on to be true.
+    pub fn is_on(&mut self, guard: Term) -> bool {
+        let switches = self.pool.conjuncts(guard);
+        switches.iter().all(|switch| self.justified.contains(switch))
+            && self.evaluator.evaluate(guard) == Term::TRUE
+    }
+
+    /// Marks enough points that `term` keeps its value in any model that agrees on them.
+    pub fn justify(&mut self, term: Term, environment: &mut Environment) {
+        const LARGEST_WALKED: u32 = 2000;
+        let pool = self.pool;
+        if pool.is_value(term)
+            || pool.is_variable(term)
+            || pool.is_ground(term) && !self.justified.insert(term)
+        {
+            return;
+        }
+        if !pool.is_ground(term) && pool.size(term) > LARGEST_WALKED {
+            let instance = pool.substitute(term, &environment.iter().copied().collect());
+            let parts = pool.ground_parts([instance]);
+            return parts.into_iter().for_each(|part| self.justify(part, environment));
+        }
+        recurse(|| {
+            for part in self.decisive_parts(term, environment) {
+                self.justify(part, environment);
+            }
+        });
+        if let Some(symbol) = pool.head(term) {
+            let point: Option<Vec<Term>> =
+                pool.args(term).iter().map(|&arg| self.value(arg, environment)).collect();
+            let position =
+                point.and_then(|point| self.candidate.tables.get(&symbol)?.get_index_of(&point));
+            self.relevant.entry(symbol).or_default().extend(position);
+        }
+    }
+
+    fn decisive_parts(&mut self, term: Term, environment: &mut Environment) -> Vec<Term> {
+        let pool = self.pool;
+        let (op, args) = pool.view(term);
+        let mut first_with = |parts: &[Term], value: Term| {
+            let mut matching = parts
+                .iter()
+                .copied()
+                .filter(|&part| self.evaluator.value_in(part, environment) == Some(value));
+            // An existing reason costs nothing, while a switch brings a whole axiom with it.
+            let first = matching.next()?;
+            let is_cheap =
+                |part: &Term| self.justified.contains(part) || pool.head(*part).is_none();
+            Some(if is_cheap(&first) { first } else { matching.find(is_cheap).unwrap_or(first) })
+        };
+        let decisive = match (op, args) {
+            (Op::Or, _) => first_with(args, Term::TRUE).map(|part| vec![part]),
+            (Op::And, _) => first_with(args, Term::FALSE).map(|part| vec![part]),
+            (Op::Implies, &[premise, conclusion]) => first_with(&[premise], Term::FALSE)
+                .or_else(|| first_with(&[conclusion], Term::TRUE))
+                .map(|part| vec![part]),
+            (Op::Ite, &[condition, then, otherwise]) => self
+                .value(condition, environment)
+                .map(|value| vec![condition, if value == Term::TRUE { then } else { otherwise }]),
+            _ => None,
+        };
+        decisive.unwrap_or_else(|| args.to_vec())
+    }
+}

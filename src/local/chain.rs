@@ -1,0 +1,366 @@
+//! Finds the chain of extensions by peeling levels off the top.
+//!
+//! A symbol can be the top level if all the axioms that apply it to a variable form a class; what
+//! else they mention is then lower. Later declarations are tried first, so a file's own chain is
+//! found whenever it is one.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::classes::{CLASSES, Class, Group, Reach, Refusal, SortUse, stratified};
+use super::theory::{Axiom, Theory};
+use crate::budget::{Budget, Limit};
+use crate::emit::{show, show_name};
+use crate::logic::{Claim, Extension, Pool, Problem, Set, Sort, Symbol, Term};
+
+/// The levels, from the top down.
+pub struct Chain {
+    pub levels: Vec<Level>,
+}
+
+pub struct Level {
+    pub symbols: Vec<Symbol>,
+    pub axioms: Vec<Rc<Axiom>>,
+    pub locality: Locality,
+}
+
+pub enum Locality {
+    Recognised(Class),
+    Unrecognised {
+        why: String,
+        /// What the file says about the level.
+        claim: Option<Claim>,
+        /// The search for a finite model, where that applies.
+        search: Option<Class>,
+    },
+}
+
+struct Member {
+    axiom: Rc<Axiom>,
+    symbols: Set<Symbol>,
+    sorts: Set<Sort>,
+}
+
+struct Peeler<'a, 'p> {
+    problem: &'p Problem,
+    theory: &'a mut Theory<'p>,
+    members: Vec<Member>,
+    remaining: Vec<usize>,
+    /// Groups that no class took, so that they are not tried again.
+    refused: FxHashSet<(Option<Symbol>, Vec<usize>)>,
+}
+
+impl Chain {
+    pub fn infer<'p>(
+        problem: &'p Problem,
+        theory: &mut Theory<'p>,
+        axioms: Vec<Rc<Axiom>>,
+        budget: &Budget,
+    ) -> Result<Chain, Limit> {
+        let pool = &problem.pool;
+        let member = |axiom: Rc<Axiom>| Member {
+            symbols: axiom.symbols(pool),
+            sorts: axiom.open_sorts(pool),
+            axiom,
+        };
+        let members = axioms.into_iter().map(member).collect_vec();
+        let remaining = (0..members.len()).collect();
+        let mut peeler =
+            Peeler { problem, theory, members, remaining, refused: FxHashSet::default() };
+        let levels =
+            std::iter::from_fn(|| peeler.peel()).map(|level| budget.check().map(|()| level));
+        Ok(Chain { levels: levels.try_collect()? })
+    }
+
+    /// Whether some rule leaves quantifiers in its instances, which then form further levels.
+    pub fn has_quantified_instances(&self, pool: &Pool) -> bool {
+        let pointwise = self
+            .levels
+            .iter()
+            .filter(|level| level.class().is_some_and(|class| class.sorts == SortUse::Updates));
+        pointwise
+            .flat_map(|level| {
+                level
+                    .class()
+                    .into_iter()
+                    .flat_map(|class| &class.rules)
+                    .map(move |rule| (level, rule))
+            })
+            .any(|(level, rule)| {
+                let arity = pool.symbol(level.symbols[0]).parameters.len();
+                rule.clause.variables.len() > arity || pool.has_quantifier(rule.clause.body(pool))
+            })
+    }
+
+    /// Why the levels, each local by itself, might not be local together.
+    ///
+    /// Theorem 5 combines extensions that leave the sorts as they are. One that shrinks or enlarges
+    /// a sort must be alone in speaking about all of its elements.
+    pub fn conflict(&self, pool: &Pool, base_sorts: &Set<Sort>) -> Option<String> {
+        for (position, level) in self.levels.iter().enumerate() {
+            let Some(class) = level.class() else { continue };
+            let changed = match class.sorts {
+                SortUse::Keeps | SortUse::Updates => continue,
+                SortUse::Enlarges(sort) => Set::from_iter([sort]),
+                SortUse::Shrinks | SortUse::ShrinksUnderUpdates => level.open_sorts(pool),
+            };
+            let interferes = |(other_position, other): (usize, &Level)| {
+                let is_harmless = match (class.sorts, other.class().map(|class| class.sorts)) {
+                    (SortUse::ShrinksUnderUpdates, Some(SortUse::Updates)) => {
+                        other_position < position
+                    }
+                    (SortUse::Enlarges(_), Some(SortUse::Keeps | SortUse::Updates)) => true,
+                    _ => other_position == position,
+                };
+                !is_harmless && !other.open_sorts(pool).is_disjoint(&changed)
+            };
+            if self.levels.iter().enumerate().any(interferes) || !changed.is_disjoint(base_sorts) {
+                let sorts = changed.iter().map(|&sort| pool.sort_name(sort)).join(", ");
+                return Some(format!(
+                    "the {} axioms fix the size of {sorts}, which is also used elsewhere",
+                    class.name
+                ));
+            }
+        }
+        None
+    }
+}
+
+impl Level {
+    /// The class whose instances are to be checked.
+    pub fn class(&self) -> Option<&Class> {
+        match &self.locality {
+            Locality::Recognised(class) => Some(class),
+            Locality::Unrecognised { search, .. } => search.as_ref(),
+        }
+    }
+
+    pub fn group<'p>(&self, pool: &'p Pool) -> Group<'p> {
+        Group {
+            pool,
+            symbols: self.symbols.clone(),
+            axioms: self.axioms.clone(),
+            skolemised: vec![],
+        }
+    }
+
+    fn open_sorts(&self, pool: &Pool) -> Set<Sort> {
+        self.axioms.iter().flat_map(|axiom| axiom.open_sorts(pool)).collect()
+    }
+
+    /// The labels of the assertions that the level comes from.
+    pub fn labels(&self, problem: &Problem) -> String {
+        let sources =
+            self.axioms.iter().flat_map(|axiom| axiom.provenance.sources.iter().copied()).sorted();
+        sources.map(|source| &problem.assertions[source].label).dedup().join(", ")
+    }
+
+    /// The level's symbols, and the extension that declares them.
+    pub fn title(&self, problem: &Problem) -> String {
+        let names = self
+            .symbols
+            .iter()
+            .map(|&symbol| show_name(&problem.pool.symbol(symbol).name))
+            .join(", ");
+        match self.symbols.first().and_then(|&symbol| extension_of(problem, symbol)) {
+            Some(extension) => format!("{names} (extension {})", show_name(&extension.name)),
+            None if names.is_empty() => "no symbol".into(),
+            None => names,
+        }
+    }
+}
+
+fn extension_of(problem: &Problem, symbol: Symbol) -> Option<&Extension> {
+    // An array and the function that replaces it have the same name.
+    let name = |symbol: Symbol| &problem.pool.symbol(symbol).name;
+    problem
+        .extensions
+        .iter()
+        .find(|extension| extension.symbols.iter().any(|&own| name(own) == name(symbol)))
+}
+
+impl<'p> Peeler<'_, 'p> {
+    fn peel(&mut self) -> Option<Level> {
+        let first = *self.remaining.first()?;
+        let rank = |&symbol: &Symbol| {
+            self.theory
+                .arrays
+                .iter()
+                .find(|array| array.1 == symbol)
+                .map_or(symbol, |array| array.0)
+        };
+        let symbols = self
+            .symbols_of(&self.remaining)
+            .into_iter()
+            .sorted_by_cached_key(rank)
+            .rev()
+            .collect_vec();
+        let mut components: Vec<Vec<usize>> = vec![];
+        for &symbol in &symbols {
+            let own = self.mentioning(&[symbol]);
+            let is_new = !components.iter().any(|component| component.contains(&own[0]));
+            components.extend(is_new.then(|| self.component(own[0])));
+            let component = components.last().filter(|_| is_new).cloned();
+            if let Ok(level) = self.recognise(Some((symbol, own)), component, true) {
+                return Some(level);
+            }
+        }
+        Some(self.peel_unrecognised(symbols.first().copied(), first))
+    }
+
+    /// Tries each class on the axioms of a symbol or on a component. The error lists near misses.
+    fn recognise(
+        &mut self,
+        own: Option<(Symbol, Vec<usize>)>,
+        component: Option<Vec<usize>>,
+        skips_refused: bool,
+    ) -> Result<Level, Vec<String>> {
+        let mut prepare = |symbol: Option<Symbol>, members: Vec<usize>| {
+            let is_untried = self.refused.insert((symbol, members.clone())) || !skips_refused;
+            is_untried.then(|| (self.group(symbol, &members), members))
+        };
+        let own = own.and_then(|(symbol, members)| prepare(Some(symbol), members));
+        let component = component.and_then(|members| prepare(None, members));
+        let mut near_misses = vec![];
+        for (reach, recognise) in CLASSES {
+            let Some((group, members)) = (if *reach == Reach::Symbol { &own } else { &component })
+            else {
+                continue;
+            };
+            match recognise(group) {
+                Ok(class) => {
+                    return Ok(self.take(
+                        members,
+                        group.symbols.clone(),
+                        Locality::Recognised(class),
+                    ));
+                }
+                Err(Refusal::NearMiss(why)) => near_misses.push((*reach, why)),
+                Err(Refusal::Unlike) => {}
+            }
+        }
+        // The most specific complaint comes first.
+        near_misses.sort_by_key(|(reach, _)| *reach == Reach::Symbol);
+        Err(near_misses.into_iter().rev().map(|(_, why)| why).collect())
+    }
+
+    fn peel_unrecognised(&mut self, top: Option<Symbol>, first: usize) -> Level {
+        let own = top.map(|symbol| (symbol, self.mentioning(&[symbol])));
+        let component = self.component(own.as_ref().map_or(first, |(_, members)| members[0]));
+        let near_misses = match self.recognise(own, Some(component.clone()), false) {
+            Ok(level) => return level,
+            Err(near_misses) => near_misses,
+        };
+        let extension = top.and_then(|symbol| extension_of(self.problem, symbol));
+        let claim = extension.and_then(|extension| extension.claim.clone());
+        let mut symbols = self.symbols_of(&component);
+        let search = stratified::over_elements(&self.group(None, &component), "finite model")
+            .ok()
+            .filter(|_| claim.is_none());
+        let mut members = component;
+        if search.is_none() && top.is_some() {
+            let is_sibling = |symbol: Symbol| {
+                extension
+                    .zip(extension_of(self.problem, symbol))
+                    .is_some_and(|(a, b)| std::ptr::eq(a, b))
+            };
+            symbols.retain(|&symbol| Some(symbol) == top || is_sibling(symbol));
+            members = self.mentioning(&symbols);
+        }
+        let why =
+            near_misses.into_iter().next().unwrap_or_else(|| diagnose(&self.group(top, &members)));
+        self.take(&members, symbols, Locality::Unrecognised { why, claim, search })
+    }
+
+    fn take(&mut self, members: &[usize], symbols: Vec<Symbol>, locality: Locality) -> Level {
+        self.remaining.retain(|member| members.binary_search(member).is_err());
+        Level {
+            symbols,
+            axioms: members.iter().map(|&member| self.members[member].axiom.clone()).collect(),
+            locality,
+        }
+    }
+
+    fn symbols_of(&self, members: &[usize]) -> Vec<Symbol> {
+        members
+            .iter()
+            .flat_map(|&member| &self.members[member].symbols)
+            .copied()
+            .sorted()
+            .dedup()
+            .collect()
+    }
+
+    fn mentioning(&self, symbols: &[Symbol]) -> Vec<usize> {
+        let mentions = |&member: &usize| {
+            symbols.iter().any(|symbol| self.members[member].symbols.contains(symbol))
+        };
+        self.remaining.iter().copied().filter(mentions).collect()
+    }
+
+    fn component(&self, seed: usize) -> Vec<usize> {
+        let (mut symbols, mut sorts) = (Set::<Symbol>::default(), Set::<Sort>::default());
+        let mut found = vec![seed];
+        loop {
+            symbols.extend(found.iter().flat_map(|&member| &self.members[member].symbols));
+            sorts.extend(found.iter().flat_map(|&member| &self.members[member].sorts));
+            let is_connected = |&index: &usize| {
+                let member = &self.members[index];
+                index == seed
+                    || !member.symbols.is_disjoint(&symbols)
+                    || !member.sorts.is_disjoint(&sorts)
+            };
+            let next = self.remaining.iter().copied().filter(is_connected).collect_vec();
+            if next == found {
+                return found;
+            }
+            found = next;
+        }
+    }
+
+    fn group(&mut self, symbol: Option<Symbol>, members: &[usize]) -> Group<'p> {
+        let axioms = members.iter().map(|&member| self.members[member].axiom.clone()).collect_vec();
+        let (symbols, skolemised) = match symbol {
+            Some(symbol) => (vec![symbol], vec![]),
+            None => (
+                self.symbols_of(members),
+                axioms.iter().flat_map(|axiom| self.theory.skolemised(axiom)).collect(),
+            ),
+        };
+        Group { pool: &self.problem.pool, symbols, axioms, skolemised }
+    }
+}
+
+/// Why axioms that are far from every class are not local, with the usual repair.
+fn diagnose(group: &Group) -> String {
+    let pool = group.pool;
+    for axiom in &group.axioms {
+        let terms = group.own_terms(axiom);
+        let is_computed = |&arg: &Term| !pool.is_variable(arg) && !pool.is_ground(arg);
+        if let Some((term, arg)) = terms
+            .iter()
+            .find_map(|&term| Some((term, pool.args(term).iter().copied().find(is_computed)?)))
+        {
+            let (clause, term) = (show(pool, axiom.clause.body(pool)), show(pool, term));
+            return match pool.head(arg) {
+                Some(_) => format!(
+                    "`{term}` applies a function to a computed value, so instances lead to ever new terms"
+                ),
+                None => format!(
+                    "`{clause}` is not local, because `{term}` leads to ever new terms; state it for all `i <= j`"
+                ),
+            };
+        }
+        let is_free =
+            |&&variable: &&Term| !terms.iter().any(|&term| pool.depends_on(term, variable));
+        if let Some(&variable) = axiom.clause.variables.iter().find(is_free) {
+            return format!(
+                "no ground term tells which values of `{}` matter; put it under the function",
+                show(pool, variable)
+            );
+        }
+    }
+    "its axioms relate several points in a way that no class covers".into()
+}

@@ -1,0 +1,18 @@
+//! Guarded definitions: `guard(x) -> f(x) = t(x)`.
+//!
+//! The paper asks for disjoint guards. It is enough that definitions agree where they overlap.
+
+use itertools::Itertools;
+
+use super::pointwise::{Pointwise, Side};
+use super::{Class, Group, OrUnlike, Refusal};
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let pool = group.pool;
+    let axioms = Pointwise::read(group)?;
+    let definitions = axioms.bounds(pool)?;
+    definitions.iter().all(|(_, bound)| bound.side == Side::Exactly).or_unlike()?;
+    let cases = definitions.iter().map(|(case, bound)| (case.guard, bound.term)).collect_vec();
+    let rule = pool.cases(&cases, pool.default_value(pool.sort(axioms.point)));
+    Ok(axioms.class("guarded definitions", rule, axioms.consistency(pool, &definitions)))
+}

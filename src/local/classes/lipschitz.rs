@@ -1,0 +1,12 @@
+//! Lipschitz bounds: the slope between any two points is limited on both sides.
+
+use itertools::Itertools;
+
+use super::slopes::Slopes;
+use super::{Class, Group, OrUnlike, Refusal};
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let slopes = Slopes::read(group)?;
+    (!slopes.limits.iter().map(|limit| limit.side).all_equal()).or_unlike()?;
+    Ok(slopes.class(group.pool, "Lipschitz"))
+}

@@ -1,0 +1,103 @@
+//! Monotone and antitone functions, in any mix of arguments and over any one range.
+//!
+//! The completion is a staircase: the greatest value of a known point that lies below.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::pairs::{Law, Pairs};
+use super::{Class, Group, NeighbourOrder, Neighbours, OrUnlike, Refusal};
+use crate::local::theory::{Axiom, Provenance};
+use crate::logic::{Pool, Relation, Sort, Term, clausify};
+use crate::model::{Definition, Model, Table};
+
+/// For each argument, how a point compares to one with a value at least as great.
+#[derive(Clone)]
+pub struct Monotone {
+    pub directions: Vec<Ordering>,
+    pub range: Neighbours,
+}
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let pairs = Pairs::read(group)?;
+    let (monotone, rules) = Monotone::read(group, &pairs)?;
+    let class = Class::new("monotone", rules, move |model, symbol, partial| {
+        let rule = monotone.staircase(model, &partial.table, model.pool.symbol(symbol).result)?;
+        Some(Definition { parameters: monotone.range.parameters.clone(), table: partial.table.clone(), rule })
+    });
+    Ok(Class { instances: pairs.instances(group.pool), ..class })
+}
+
+impl Monotone {
+    /// The directions, and the clauses to instantiate.
+    pub fn read(group: &Group, pairs: &Pairs) -> Result<(Monotone, Vec<Rc<Axiom>>), Refusal> {
+        let pool = group.pool;
+        let each: Vec<Vec<Ordering>> = pairs.laws.iter().map(|law| directions(pool, law)).collect::<Option<_>>().or_unlike()?;
+        let joint = |position: usize| {
+            let mut stated = each.iter().map(|directions| directions[position]).filter(|order| order.is_ne());
+            let first = stated.next().unwrap_or(Ordering::Equal);
+            stated.all(|order| order == first).then_some(first)
+        };
+        let directions: Vec<Ordering> = (0..pairs.parameters.len()).map(joint).collect::<Option<_>>().or_unlike()?;
+        let monotone = Monotone { directions, range: pairs.neighbours(pool, NeighbourOrder::Value) };
+        if each.contains(&monotone.directions) {
+            return Ok((monotone, pairs.rules()));
+        }
+        // Stated argument by argument, monotonicity needs corner points. Its joint form does not.
+        pairs.domain.iter().all(|&literal| pool.free_variables(literal).len() <= 1).or_unlike()?;
+        let symbol = group.symbol();
+        let formula = monotone.holds_for(pool, |point| pool.apply(symbol, point));
+        let clause = clausify(pool, formula).into_iter().exactly_one().ok().or_unlike()?;
+        let provenance = Provenance::joint(pool, pairs.laws.iter().map(|law| &law.axiom.provenance));
+        Ok((monotone, vec![Axiom { clause, provenance }.into()]))
+    }
+
+    fn is_below(&self, pool: &Pool, low: &[Term], high: &[Term]) -> Term {
+        pool.and(itertools::izip!(&self.directions, low, high).map(|(direction, &low, &high)| match direction {
+            Ordering::Less => pool.le(low, high),
+            Ordering::Equal => pool.eq(low, high),
+            Ordering::Greater => pool.le(high, low),
+        }))
+    }
+
+    /// The sentence that says that `function` is monotone in this way.
+    pub fn holds_for(&self, pool: &Pool, function: impl Fn(&[Term]) -> Term) -> Term {
+        let Neighbours { parameters: low, domain, .. } = &self.range;
+        let high = low.iter().map(|&parameter| pool.rename(parameter)).collect_vec();
+        let premise = pool.and([*domain, pool.assign(*domain, low, &high), self.is_below(pool, low, &high)]);
+        pool.forall(&[&low[..], &high].concat(), pool.implies(premise, pool.le(function(low), function(&high))))
+    }
+
+    pub fn staircase(&self, model: &Model, table: &Table, sort: Sort) -> Option<Term> {
+        let pool = &model.pool;
+        let mut points = self.range.inside(model, table)?;
+        let position = |point: &[Term]| {
+            let coordinates = point.iter().zip(&self.directions).filter_map(|(&value, direction)| {
+                let number = pool.as_number(value)?;
+                Some(if direction.is_gt() { -number } else { number.clone() })
+            });
+            coordinates.collect_vec()
+        };
+        points.sort_by_cached_key(|(point, value)| (value.clone(), position(point)));
+        let least = points.first().map_or_else(Default::default, |(_, value)| value.clone());
+        points.retain(|(_, value)| *value != least);
+        points.dedup_by(|(later, a), (earlier, b)| a == b && self.is_below(pool, earlier, later) == Term::TRUE);
+        let step = |(point, value): (Vec<Term>, _)| (self.is_below(pool, &point, &self.range.parameters), pool.numeral(value, sort));
+        Some(pool.cases(&points.into_iter().rev().map(step).collect_vec(), pool.numeral(least, sort)))
+    }
+}
+
+fn directions(pool: &Pool, law: &Law) -> Option<Vec<Ordering>> {
+    let (sign, rest, relation) = law.difference(pool)?;
+    let is_single = law.varying().count() == 1;
+    let direction = |allowed: &Vec<Ordering>| {
+        let direction = allowed.iter().copied().filter(|order| order.is_ne()).at_most_one().ok()?;
+        // With several arguments, strict premises say less than monotonicity.
+        let is_complete = is_single && direction.is_some() || allowed.contains(&Ordering::Equal);
+        let direction = direction.unwrap_or(Ordering::Equal);
+        is_complete.then_some(if sign.is_lt() { direction } else { direction.reverse() })
+    };
+    (rest.is_zero() && relation == Relation::Le).then(|| law.orders.iter().map(direction).collect())?
+}

@@ -1,0 +1,41 @@
+//! Pointer structures in the manner of McPeak and Necula, which are stably local (Theorem 6).
+//!
+//! The completion keeps the cells that the goal names, and sets every field that leads elsewhere
+//! to null. That keeps an equation between pointers true; any other use of a field must therefore
+//! be excused when the field is null.
+
+use super::stratified::over_elements;
+use super::{Class, Closure, Group, Instances, Refusal, SortUse};
+use crate::emit::show;
+use crate::logic::{Clause, Map, Op, Pool, Set, Sort, Term};
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let pool = group.pool;
+    let class = over_elements(group, "pointer structure")?;
+    let mut nulls: Map<Sort, Set<Term>> = Map::default();
+    for clause in class.rules.iter().map(|rule| &rule.clause) {
+        for field in fields_in_use(pool, clause) {
+            let guards: Set<Term> = clause.literals.iter().filter_map(|&literal| pool.solve(literal, field)).collect();
+            let candidates = nulls.entry(pool.sort(field)).or_insert_with(|| guards.clone());
+            candidates.retain(|&null| pool.is_ground(null) && guards.contains(&null));
+            if candidates.is_empty() {
+                let field = show(pool, field);
+                return Err(Refusal::NearMiss(format!("`{field}` is used without the guard `{field} != null`")));
+            }
+        }
+    }
+    let nulls = nulls.values().map(|candidates| candidates[0]).collect();
+    let instances = Instances::Elements { nulls, closure: Closure::Goal };
+    Ok(Class { instances, sorts: SortUse::ShrinksUnderUpdates, ..class })
+}
+
+/// The pointer fields of `clause` that are more than a side of a positive equation.
+fn fields_in_use(pool: &Pool, clause: &Clause) -> Vec<Term> {
+    let uses = clause.literals.iter().flat_map(|&literal| match pool.view(literal) {
+        (Op::Eq, sides) if pool.is_declared(pool.sort(sides[0])) => sides.iter().flat_map(|&side| pool.args(side)).copied().collect(),
+        _ => vec![literal],
+    });
+    let mut fields = pool.open_subterms(uses);
+    fields.retain(|&term| pool.is_declared(pool.sort(term)) && !pool.is_variable(term));
+    fields
+}

@@ -1,0 +1,195 @@
+//! What the classes about one point share: axioms of the form `guard(x) -> effect(f(x))`.
+//!
+//! Such axioms constrain each point by itself, so they are local whenever some value fits at
+//! every point. The guard may hold quantifiers, which is extended locality.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use num_traits::{Signed, Zero};
+
+use super::{Class, Condition, Group, OrUnlike, Refusal, SortUse};
+use crate::local::theory::{Axiom, Provenance};
+use crate::logic::{Clause, Comparison, Op, Pool, Relation, Sort, Substitution, Term, simplify};
+use crate::model::Definition;
+
+pub struct Pointwise {
+    pub parameters: Vec<Term>,
+    /// The symbol applied to the parameters.
+    pub point: Term,
+    pub cases: Vec<Case>,
+}
+
+pub struct Case {
+    pub guard: Term,
+    /// The literals about the point, of which one must hold.
+    pub effects: Vec<Term>,
+    pub rule: Rc<Axiom>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Exactly,
+    Lower,
+    Upper,
+}
+
+/// A literal solved for the point.
+#[derive(Clone, Copy, Debug)]
+pub struct Bound {
+    pub side: Side,
+    pub term: Term,
+    pub is_strict: bool,
+}
+
+impl Pointwise {
+    pub fn read(group: &Group) -> Result<Pointwise, Refusal> {
+        Pointwise::over(group, group.pool.parameters_of(group.symbol()))
+    }
+
+    pub fn over(group: &Group, parameters: Vec<Term>) -> Result<Pointwise, Refusal> {
+        let point = group.pool.apply(group.symbol(), &parameters);
+        let cases = group.axioms.iter().map(|axiom| case(group, axiom, point)).try_collect()?;
+        Ok(Pointwise { parameters, point, cases })
+    }
+
+    /// Each case with its only effect as a bound.
+    pub fn bounds(&self, pool: &Pool) -> Result<Vec<(&Case, Bound)>, Refusal> {
+        let solve = |case| {
+            let &Case { ref effects, .. } = case;
+            Some((case, Bound::of(pool, *effects.iter().exactly_one().ok()?, self.point)?))
+        };
+        self.cases.iter().map(solve).collect::<Option<_>>().or_unlike()
+    }
+
+    /// The class whose completion is `rule`, a term over the parameters.
+    pub fn class(&self, name: &'static str, rule: Term, conditions: Vec<Condition>) -> Class {
+        let parameters = self.parameters.clone();
+        let rules = self.cases.iter().map(|case| case.rule.clone()).collect();
+        let class = Class::new(name, rules, move |_, _, partial| {
+            Some(Definition { parameters: parameters.clone(), table: partial.table.clone(), rule })
+        });
+        Class { conditions, sorts: SortUse::Updates, ..class }
+    }
+
+    /// Wherever two guards hold together, their bounds leave room. The axioms imply this.
+    pub fn consistency(&self, pool: &Pool, bounds: &[(&Case, Bound)]) -> Vec<Condition> {
+        let condition = |(&(a, first), &(b, second)): (&(&Case, Bound), &(&Case, Bound))| {
+            let (purpose, room) = match (first.side, second.side) {
+                (Side::Exactly, Side::Exactly) => {
+                    ("overlapping definitions agree", pool.eq(first.term, second.term))
+                }
+                (one, other) if one == other => return None,
+                (Side::Lower, _) | (_, Side::Upper) => {
+                    ("the bounds leave room", first.is_below(pool, second))
+                }
+                _ => ("the bounds leave room", second.is_below(pool, first)),
+            };
+            if pool.exclude_each_other(a.guard, b.guard) {
+                return None;
+            }
+            let body = simplify(pool, pool.implies(pool.and([a.guard, b.guard]), room));
+            let provenance =
+                Provenance::joint(pool, [&a.rule.provenance, &b.rule.provenance].into_iter());
+            let formula = pool.forall(&self.parameters, body);
+            (body != Term::TRUE).then_some(Condition {
+                purpose,
+                formula,
+                consequence_of: Some(provenance),
+            })
+        };
+        bounds.iter().tuple_combinations().filter_map(condition).collect()
+    }
+}
+
+/// Rewrites an axiom so that it speaks of `point`: `f(x + 1, 0)` becomes `y = 0 -> f(x, y)`.
+fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<Case, Refusal> {
+    let pool = group.pool;
+    let term = group.own_terms(axiom).into_iter().exactly_one().ok().or_unlike()?;
+    let mut substitution = Substitution::default();
+    let mut escapes = vec![];
+    for (&arg, &parameter) in pool.args(term).iter().zip(pool.args(point)) {
+        let equation = pool.eq(pool.substitute(arg, &substitution), parameter);
+        let unbound = pool
+            .free_variables(arg)
+            .iter()
+            .filter(|variable| !substitution.contains_key(*variable));
+        match unbound.copied().at_most_one().ok().or_unlike()? {
+            None => escapes.push(pool.not(equation)),
+            Some(variable) => {
+                drop(substitution.insert(variable, pool.solve(equation, variable).or_unlike()?))
+            }
+        }
+    }
+    substitution.keys().all(|variable| axiom.clause.variables.contains(variable)).or_unlike()?;
+    let placeholder = pool.variable("point", pool.sort(point));
+    substitution.insert(placeholder, point);
+    let restate = |&literal: &Term| {
+        pool.substitute(pool.replace(literal, [(term, placeholder)]), &substitution)
+    };
+    let clause =
+        Clause::new(pool, axiom.clause.literals.iter().map(restate).chain(escapes)).or_unlike()?;
+    let (effects, escapes): (Vec<Term>, Vec<Term>) =
+        clause.literals.iter().partition(|&&literal| pool.contains(literal, |part| part == point));
+    let is_local = |variable: &Term| pool.args(point).contains(variable);
+    let is_plain = |&effect: &Term| {
+        !pool.has_quantifier(effect) && pool.free_variables(effect).iter().all(is_local)
+    };
+    (!effects.is_empty() && effects.iter().all(is_plain)).or_unlike()?;
+    let (plain, inner): (Vec<Term>, Vec<Term>) =
+        escapes.iter().partition(|&&literal| pool.free_variables(literal).iter().all(is_local));
+    let premises = |literals: Vec<Term>| {
+        pool.and(literals.into_iter().map(|literal| pool.complement(literal)))
+    };
+    let others =
+        clause.variables.iter().copied().filter(|variable| !is_local(variable)).collect_vec();
+    let guard = pool.and([premises(plain), pool.exists(&others, premises(inner))]);
+    Ok(Case { guard, effects, rule: axiom.restated(clause) })
+}
+
+impl Bound {
+    pub fn of(pool: &Pool, literal: Term, point: Term) -> Option<Bound> {
+        let exactly = |term: Term| Some(Bound { side: Side::Exactly, term, is_strict: false });
+        if let (atom, is_positive) = pool.unsigned(literal)
+            && atom == point
+        {
+            return exactly(Term::from(is_positive));
+        }
+        if pool.op(literal) == Op::Eq {
+            return exactly(pool.solve(literal, point)?);
+        }
+        let Comparison { polynomial, relation } = Comparison::of(pool, literal)?;
+        let (factor, rest) = polynomial.split(point)?;
+        let factor =
+            factor.as_constant().filter(|factor| !factor.is_zero() && relation != Relation::Ne)?;
+        if rest.atoms().any(|atom| pool.contains(atom, |part| part == point)) {
+            return None;
+        }
+        let side = if factor.is_positive() { Side::Upper } else { Side::Lower };
+        let (limit, is_strict) = (rest.scaled(&-factor.recip()), relation == Relation::Lt);
+        if pool.sort(point) == Sort::REAL {
+            return Some(Bound { side, term: limit.to_term(pool, Sort::REAL), is_strict });
+        }
+        let sort = if limit.is_integral(pool) { Sort::INT } else { Sort::REAL };
+        let floor =
+            |term: Term| if sort == Sort::INT { term } else { pool.fold(Op::ToInt, &[term]) };
+        let down = floor(limit.to_term(pool, sort));
+        let up = pool.fold(Op::Neg, &[floor(limit.negated().to_term(pool, sort))]);
+        let term = match (side, is_strict) {
+            (Side::Upper, false) => down,
+            (Side::Upper, true) => pool.sub(up, pool.int(1)),
+            (_, false) => up,
+            (_, true) => pool.add(down, pool.int(1)),
+        };
+        Some(Bound { side, term: simplify(pool, term), is_strict: false })
+    }
+
+    /// The formula that says that some value lies between this bound and the `upper` one.
+    pub fn is_below(self, pool: &Pool, upper: Bound) -> Term {
+        if self.is_strict || upper.is_strict {
+            pool.lt(self.term, upper.term)
+        } else {
+            pool.le(self.term, upper.term)
+        }
+    }
+}

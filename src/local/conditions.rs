@@ -1,0 +1,127 @@
+//! Discharges the side conditions of a chain, each under the levels below it.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Instantiation;
+use super::chain::Chain;
+use super::classes::Condition;
+use super::refine::{Refiner, Round};
+use super::theory::{Provenance, Theory};
+use crate::context::{Context, Run};
+use crate::logic::{Problem, Term};
+use crate::solver::Session;
+
+const TIME_PER_CONDITION: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Proved,
+    /// It follows from the level's axioms, and has been added below them.
+    Added,
+    Open,
+}
+
+pub struct Prover<'p> {
+    problem: &'p Problem,
+    context: Context,
+    /// Knows the facts about constants alone, which is enough for most conditions.
+    quick: Session<'p>,
+    proved: FxHashSet<Term>,
+    /// Outcomes under lower levels, by the condition and the conjunction of those levels.
+    tried: FxHashMap<(Term, Term), bool>,
+    added: FxHashSet<(Term, Term)>,
+}
+
+impl<'p> Prover<'p> {
+    pub fn new(problem: &'p Problem, theory: &Theory, context: &Context) -> Self {
+        let pool = &problem.pool;
+        let mut quick = Session::new(pool, context).with_time_limit(TIME_PER_CONDITION);
+        let is_simple = |&formula: &Term| {
+            !pool.has_quantifier(formula)
+                && !pool.contains(formula, |part| pool.function_head(part).is_some())
+        };
+        quick.assert_all(theory.goal().map(|fact| theory.guarded(fact)).filter(is_simple));
+        Prover {
+            problem,
+            context: context.clone(),
+            quick,
+            proved: Default::default(),
+            tried: Default::default(),
+            added: Default::default(),
+        }
+    }
+
+    /// Tries all conditions of `chain` in one query, which is how they usually go.
+    pub fn prepare(&mut self, chain: &Chain) -> Run<()> {
+        let conditions = chain
+            .levels
+            .iter()
+            .filter_map(|level| level.class())
+            .flat_map(|class| &class.conditions);
+        let formulas = conditions
+            .map(|condition| condition.formula)
+            .filter(|formula| !self.proved.contains(formula))
+            .collect_vec();
+        if formulas.len() > 1
+            && self.is_immediate(self.problem.pool.and(formulas.iter().copied()))?
+        {
+            self.proved.extend(formulas);
+        }
+        Ok(())
+    }
+
+    fn is_immediate(&mut self, formula: Term) -> Run<bool> {
+        let pool = &self.problem.pool;
+        let counterexample = pool.skolemise_outermost(pool.not(formula));
+        self.quick.proves(pool.not(counterexample))
+    }
+
+    /// Settles a condition of the level at `position`. If it is added, `theory` gets new axioms.
+    pub fn discharge(
+        &mut self,
+        theory: &mut Theory<'p>,
+        chain: &Chain,
+        position: usize,
+        condition: &Condition,
+    ) -> Run<Status> {
+        let (pool, formula) = (&self.problem.pool, condition.formula);
+        let key = condition.consequence_of.as_ref().map(|provenance| (formula, provenance.guard));
+        if key.is_some_and(|key| self.added.contains(&key)) {
+            return Ok(Status::Added);
+        }
+        if self.proved.contains(&formula) {
+            return Ok(Status::Proved);
+        }
+        let lower =
+            chain.levels[position + 1..].iter().flat_map(|level| &level.axioms).map(Rc::as_ref);
+        let setting = pool.and(lower.clone().map(|axiom| axiom.clause.formula(pool)));
+        if !self.tried.contains_key(&(formula, setting)) {
+            if self.is_immediate(formula)? {
+                self.proved.insert(formula);
+                return Ok(Status::Proved);
+            }
+            let mut refutation = theory.with_axioms(lower.map(|axiom| axiom.clause.clone()));
+            refutation
+                .add(pool.not(formula), &Provenance { sources: [].into(), guard: Term::TRUE });
+            let outcome = self.context.attempt(TIME_PER_CONDITION, |context| {
+                let mut refiner = Refiner::new(self.problem, refutation, context);
+                refiner.start(Instantiation::Lazy)?;
+                Ok(matches!(refiner.stabilise()?, Round::Refuted))
+            })?;
+            self.tried.insert((formula, setting), outcome == Some(true));
+        }
+        Ok(match (&condition.consequence_of, key) {
+            _ if self.tried[&(formula, setting)] => Status::Proved,
+            (Some(provenance), Some(key)) => {
+                self.added.insert(key);
+                theory.add(formula, provenance);
+                Status::Added
+            }
+            _ => Status::Open,
+        })
+    }
+}

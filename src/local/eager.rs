@@ -1,0 +1,276 @@
+//! Eager instantiation, from the top level down: the first step of the paper's reduction.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::chain::{Chain, Level, Locality};
+use super::classes::{Closure, Instances, SortUse};
+use super::theory::{Axiom, Theory};
+use crate::budget::{Budget, Limit};
+use crate::logic::{Claim, Clause, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify};
+
+/// How many instances may be added before a solver has been asked at all.
+const MOST_SEEDS: usize = 20_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Everything,
+    /// Only levels with one instance per term, for as long as those stay few.
+    Seeds,
+}
+
+/// What happened at one level.
+pub struct Stage {
+    pub level: Level,
+    pub terms: Vec<Term>,
+    /// Indices of the facts that express the instances.
+    pub facts: Set<usize>,
+}
+
+/// Variables, and the tuples of terms over which they range together.
+type Factor = (Vec<Term>, Vec<Vec<Term>>);
+
+struct Instantiator<'a, 'p> {
+    pool: &'p Pool,
+    theory: &'a mut Theory<'p>,
+    budget: &'a Budget,
+    /// The ground subterms of the goal, the axioms and the instances so far.
+    ground: Set<Term>,
+    applications: Map<Symbol, Vec<Term>>,
+    facts: Set<usize>,
+}
+
+pub fn instantiate<'p>(
+    problem: &'p Problem,
+    theory: &mut Theory<'p>,
+    extent: Extent,
+    budget: &Budget,
+) -> Result<Vec<Stage>, Limit> {
+    let pool = &*problem.pool;
+    let goal = theory.goal().map(|fact| fact.formula).collect_vec();
+    let mut work = Instantiator {
+        pool,
+        theory,
+        budget,
+        ground: Set::default(),
+        applications: Map::default(),
+        facts: Set::default(),
+    };
+    work.collect(goal);
+    let mut stages = vec![];
+    let (mut levels, mut known_axioms): (Vec<Level>, usize) = (vec![], 0);
+    loop {
+        // Quantified instances have become axioms, and may change the rest of the chain.
+        if known_axioms < work.theory.axioms.len() {
+            let new = work.theory.axioms[known_axioms..].to_vec();
+            work.collect(new.iter().flat_map(|axiom| axiom.clause.literals.clone()).collect());
+            known_axioms += new.len();
+            let axioms = levels.drain(..).flat_map(|level| level.axioms).chain(new).collect();
+            levels = Chain::infer(problem, work.theory, axioms, budget)?.levels;
+            levels.reverse();
+        }
+        let Some(level) = levels.pop() else { return Ok(stages) };
+        let terms =
+            level.symbols.iter().flat_map(|&symbol| work.terms_of(symbol)).copied().collect_vec();
+        let is_cheap = level.class().is_some_and(|class| class.sorts == SortUse::Updates)
+            && work.theory.instance_count() + terms.len() * level.axioms.len() <= MOST_SEEDS;
+        if extent == Extent::Everything || is_cheap {
+            work.level(&level)?;
+        }
+        stages.push(Stage { level, terms, facts: std::mem::take(&mut work.facts) });
+    }
+}
+
+impl Instantiator<'_, '_> {
+    fn collect(&mut self, roots: Vec<Term>) {
+        let pool = self.pool;
+        for term in pool.subterms_where(roots, |term| !self.ground.contains(&term)) {
+            if pool.is_ground(term)
+                && self.ground.insert(term)
+                && let Some(symbol) = pool.head(term)
+            {
+                self.applications.entry(symbol).or_default().push(term);
+            }
+        }
+    }
+
+    fn terms_of(&self, symbol: Symbol) -> &[Term] {
+        self.applications.get(&symbol).map_or(&[], Vec::as_slice)
+    }
+
+    fn terms_of_sort(&mut self, sort: Sort) -> Vec<Term> {
+        let pool = self.pool;
+        let terms = pool.enumerate(sort).unwrap_or_else(|| {
+            self.ground.iter().copied().filter(|&term| pool.sort(term) == sort).collect()
+        });
+        if terms.is_empty() { vec![self.theory.inhabitant(sort)] } else { terms }
+    }
+
+    fn level(&mut self, level: &Level) -> Result<(), Limit> {
+        let pool = self.pool;
+        match &level.locality {
+            Locality::Recognised(class) => match &class.instances {
+                Instances::Matching | Instances::Neighbours(_) => {
+                    self.by_matching(&class.rules, &level.symbols)
+                }
+                Instances::Indices(bounds) => {
+                    let reads = level.symbols.iter().flat_map(|&symbol| self.terms_of(symbol));
+                    let mut indices = reads
+                        .flat_map(|&read| pool.args(read))
+                        .chain(bounds)
+                        .copied()
+                        .unique()
+                        .collect_vec();
+                    indices.extend(indices.is_empty().then(|| pool.int(0)));
+                    self.over_ranges(&class.rules, &Map::from_iter([(Sort::INT, indices)]))
+                }
+                Instances::Elements { closure, .. } => {
+                    self.over_ground_terms(&class.rules, *closure)
+                }
+            },
+            Locality::Unrecognised { claim: Some(Claim::Stable), .. } => {
+                self.over_ground_terms(&level.axioms, Closure::Goal)
+            }
+            Locality::Unrecognised { search: Some(search), .. } => {
+                self.over_ground_terms(&search.rules, Closure::Goal)
+            }
+            Locality::Unrecognised { claim, .. } => {
+                if let Some(Claim::WithTerms(patterns)) = claim {
+                    self.add_claimed_terms(patterns, &level.symbols)?;
+                }
+                self.by_matching(&level.axioms, &level.symbols)
+            }
+        }
+    }
+
+    /// Ψ: each pattern, with its variables ranging over the arguments of the level's terms.
+    fn add_claimed_terms(&mut self, patterns: &[Term], symbols: &[Symbol]) -> Result<(), Limit> {
+        let pool = self.pool;
+        let arguments: Set<Term> = symbols
+            .iter()
+            .flat_map(|&s| self.terms_of(s))
+            .flat_map(|&term| pool.args(term))
+            .copied()
+            .collect();
+        for &pattern in patterns {
+            let (pattern, variables) =
+                (self.theory.without_arrays(pattern), pool.free_variables(pattern));
+            let range = |&variable: &Term| {
+                arguments.iter().copied().filter(move |&arg| pool.sort(arg) == pool.sort(variable))
+            };
+            for (count, values) in variables.iter().map(range).multi_cartesian_product().enumerate()
+            {
+                self.budget.admit(count)?;
+                self.collect(vec![simplify(pool, pool.assign(pattern, variables, &values))]);
+            }
+        }
+        Ok(())
+    }
+
+    fn over_ground_terms(&mut self, rules: &[Rc<Axiom>], closure: Closure) -> Result<(), Limit> {
+        let sorts: Set<Sort> =
+            rules.iter().flat_map(|rule| self.pool.sorts_of(&rule.clause.variables)).collect();
+        let mut done = Map::default();
+        loop {
+            let ranges: Map<Sort, Vec<Term>> =
+                sorts.iter().map(|&sort| (sort, self.terms_of_sort(sort))).collect();
+            if ranges == done && !ranges.is_empty() {
+                return Ok(());
+            }
+            self.over_ranges(rules, &ranges)?;
+            if closure == Closure::Goal || ranges.is_empty() {
+                return Ok(());
+            }
+            done = ranges;
+        }
+    }
+
+    fn over_ranges(
+        &mut self,
+        rules: &[Rc<Axiom>],
+        ranges: &Map<Sort, Vec<Term>>,
+    ) -> Result<(), Limit> {
+        let pool = self.pool;
+        let factor = |&variable: &Term| {
+            (vec![variable], ranges[&pool.sort(variable)].iter().map(|&term| vec![term]).collect())
+        };
+        rules.iter().try_for_each(|rule| {
+            self.product(rule, &rule.clause.variables.iter().map(factor).collect_vec())
+        })
+    }
+
+    /// K[G], with matching modulo the base theory: what is not syntactic becomes a premise.
+    fn by_matching(&mut self, rules: &[Rc<Axiom>], symbols: &[Symbol]) -> Result<(), Limit> {
+        let pool = self.pool;
+        let arguments = |symbol: Symbol| {
+            self.terms_of(symbol).iter().map(|&term| pool.args(term).to_vec()).collect_vec()
+        };
+        let tuples: Map<Symbol, Vec<Vec<Term>>> =
+            symbols.iter().map(|&symbol| (symbol, arguments(symbol))).collect();
+        for rule in rules {
+            let (clause, triggers) = linearise(pool, &rule.clause, symbols);
+            let factors = triggers
+                .into_iter()
+                .map(|(symbol, variables)| (variables, tuples[&symbol].clone()))
+                .collect_vec();
+            if !factors.is_empty() {
+                self.product(&rule.restated(clause), &factors)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn product(&mut self, rule: &Axiom, factors: &[Factor]) -> Result<(), Limit> {
+        let count =
+            factors.iter().fold(1usize, |count, (_, tuples)| count.saturating_mul(tuples.len()));
+        self.budget.admit(count.saturating_add(self.theory.instance_count()))?;
+        let variables = factors.iter().flat_map(|(variables, _)| variables).copied().collect_vec();
+        for tuples in factors.iter().map(|(_, tuples)| tuples).multi_cartesian_product() {
+            self.budget.check()?;
+            let binding =
+                variables.iter().copied().zip(tuples.into_iter().flatten().copied()).collect_vec();
+            let (facts, _) = self.theory.instantiate(rule, &binding);
+            self.collect(
+                self.theory.facts[facts.clone()].iter().map(|fact| fact.formula).collect(),
+            );
+            self.facts.extend(facts);
+        }
+        Ok(())
+    }
+}
+
+/// An equivalent clause in which `symbols` are applied to distinct variables only, and those terms.
+fn linearise(
+    pool: &Pool,
+    clause: &Clause,
+    symbols: &[Symbol],
+) -> (Clause, Vec<(Symbol, Vec<Term>)>) {
+    let mut used = Set::default();
+    let (mut triggers, mut escapes) = (vec![], vec![]);
+    let body = pool.rewrite(clause.body(pool), &mut Default::default(), |term, args| {
+        let free = pool.free_variables(term);
+        let is_open =
+            !free.is_empty() && free.iter().all(|variable| clause.variables.contains(variable));
+        let Some(symbol) = pool.head(term).filter(|symbol| is_open && symbols.contains(symbol))
+        else {
+            return pool.rebuild(term, args);
+        };
+        let mut flatten = |&arg: &Term| {
+            if pool.is_variable(arg) && used.insert(arg) {
+                return arg;
+            }
+            let variable = pool.variable("arg", pool.sort(arg));
+            escapes.push(pool.ne(variable, arg));
+            variable
+        };
+        let variables = args.iter().map(&mut flatten).collect_vec();
+        triggers.push((symbol, variables.clone()));
+        pool.apply(symbol, &variables)
+    });
+    let body = pool.or(escapes.into_iter().chain([body]));
+    (
+        Clause { variables: pool.free_variables(body).to_vec(), literals: pool.disjuncts(body) },
+        triggers,
+    )
+}

@@ -1,0 +1,67 @@
+//! The chain, each level's class, and how its side conditions came out.
+
+use super::chain::{Chain, Locality};
+use super::conditions::{Prover, Status};
+use super::theory::{BaseQuantifiers, Theory};
+use crate::context::{Context, Run};
+use crate::emit::show;
+use crate::logic::Problem;
+
+pub struct Explanation {
+    /// From the bottom up.
+    pub levels: Vec<LevelReport>,
+    /// Why the levels might not be local together.
+    pub conflict: Option<String>,
+    /// Quantifiers stand inside axioms or disjunctions, so the chain depends on the model.
+    pub is_open_ended: bool,
+}
+
+pub struct LevelReport {
+    pub title: String,
+    pub axioms: String,
+    /// The name of the class, or why there is none.
+    pub class: Result<&'static str, String>,
+    pub is_claimed: bool,
+    /// The purpose, the formula and the outcome of each side condition.
+    pub conditions: Vec<(&'static str, String, Status)>,
+}
+
+pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
+    let pool = &problem.pool;
+    let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
+    let axioms = theory.axioms.clone();
+    let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
+    let mut prover = Prover::new(problem, &theory, context);
+    prover.prepare(&chain)?;
+    let is_open_ended = !theory.switches.is_empty() || chain.has_quantified_instances(pool);
+    let mut levels = vec![];
+    for (position, level) in chain.levels.iter().enumerate().rev() {
+        let (class, is_claimed) = match &level.locality {
+            Locality::Recognised(class) => (Ok(class.name), false),
+            Locality::Unrecognised { why, claim, .. } => (Err(why.clone()), claim.is_some()),
+        };
+        let mut conditions = vec![];
+        for condition in level.class().iter().flat_map(|class| &class.conditions) {
+            let status = prover.discharge(&mut theory, &chain, position, condition)?;
+            conditions.push((condition.purpose, show(pool, condition.formula), status));
+        }
+        levels.push(LevelReport {
+            title: level.title(problem),
+            axioms: level.labels(problem),
+            class,
+            is_claimed,
+            conditions,
+        });
+    }
+    Ok(Explanation { levels, conflict: chain.conflict(pool, &theory.base_sorts()), is_open_ended })
+}
+
+impl Explanation {
+    /// Whether the eager reduction is equisatisfiable with the problem.
+    pub fn is_complete(&self) -> bool {
+        let is_local = |level: &LevelReport| {
+            level.class.is_ok() && level.conditions.iter().all(|c| c.2 == Status::Proved)
+        };
+        self.conflict.is_none() && !self.is_open_ended && self.levels.iter().all(is_local)
+    }
+}

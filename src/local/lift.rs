@@ -1,0 +1,175 @@
+//! Lifts a stable candidate to a total model, from the bottom level up.
+
+use itertools::Itertools;
+
+use super::chain::{Level, Locality};
+use super::classes::{self, Partial, SortUse};
+use super::refine::Stable;
+use super::search::Verdict;
+use super::theory::Theory;
+use crate::logic::{Domain, Domains, Map, Op, Pool, Problem, Sort, Symbol, Term, recurse};
+use crate::model::{Definition, Model, Table};
+
+pub struct Lifted {
+    pub model: Model,
+    /// For each element of the model, the candidate's value that it came from.
+    pub origins: Map<Term, Term>,
+}
+
+/// The model, unless a value is not exact. `attempt` varies the guesses for levels in no class.
+pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize) -> Option<Lifted> {
+    let pool = &problem.pool;
+    if stable.candidate.has_gaps {
+        return None;
+    }
+    let (domains, names) = number_elements(problem, stable);
+    let mut model = Model::new(pool, domains);
+    let names: Map<Term, Term> =
+        names.into_iter().map(|(old, new)| (old, model.carry_elements(new))).collect();
+    let renamer = Renamer { pool, names: &names };
+    let tables: Map<Symbol, Table> =
+        stable.tables.iter().map(|(&symbol, table)| (symbol, renamer.table(table))).collect();
+    let (constants, functions): (Vec<_>, Vec<_>) =
+        tables.iter().partition(|(_, table)| table.contains_key([].as_slice()));
+    for (&symbol, table) in constants {
+        model.define(symbol, Definition::constant(table[0]));
+    }
+    // Axioms may hold ground terms of any level, so every function starts out as its table.
+    for (&symbol, table) in functions {
+        model.define(symbol, Definition::tabled(pool, symbol, table.clone()));
+    }
+    for &(_, function, _) in
+        theory.arrays.iter().filter(|(_, function, _)| !tables.contains_key(function))
+    {
+        model.define(function, Definition::tabled(pool, function, Table::default()));
+    }
+    model.complete(problem);
+    for (level, verdict) in stable.chain.levels.iter().zip(&stable.verdicts).rev() {
+        if let Verdict::Modelled(structure) = verdict {
+            for (symbol, Definition { parameters, table, rule }) in &structure.definitions {
+                model.define(
+                    *symbol,
+                    Definition {
+                        parameters: parameters.clone(),
+                        table: renamer.table(table),
+                        rule: renamer.value(*rule),
+                    },
+                );
+            }
+            continue;
+        }
+        for &symbol in &level.symbols {
+            let indices =
+                if let Verdict::Indexed(indices) = verdict { indices.clone() } else { vec![] };
+            let partial =
+                Partial { table: tables.get(&symbol).cloned().unwrap_or_default(), indices };
+            let mut definition = complete(&model, level, symbol, &partial, attempt)?;
+            let ground = pool
+                .subterms([definition.rule])
+                .into_iter()
+                .filter(|&t| pool.is_ground(t) && pool.function_head(t).is_some());
+            definition.rule = pool.replace(
+                definition.rule,
+                ground.map(|term| (term, model.evaluate(term))).collect_vec(),
+            );
+            model.define(symbol, definition);
+        }
+    }
+    for &(array, _, function) in &theory.arrays {
+        model.define(array, Definition::of(pool, function));
+    }
+    Some(Lifted { model, origins: names.into_iter().map(|(old, new)| (new, old)).collect() })
+}
+
+fn complete(
+    model: &Model,
+    level: &Level,
+    symbol: Symbol,
+    partial: &Partial,
+    attempt: usize,
+) -> Option<Definition> {
+    if let Locality::Recognised(class) = &level.locality {
+        return class.completion.as_ref()?(model, symbol, partial);
+    }
+    let guesses = classes::guesses(&level.group(&model.pool));
+    guesses
+        .iter()
+        .cycle()
+        .skip(attempt)
+        .take(guesses.len())
+        .find_map(|guess| guess(model, symbol, partial))
+}
+
+/// The domain of each sort, and the new name of each element of the candidate that is kept.
+fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Term>) {
+    let pool = &problem.pool;
+    let (mut domains, mut names) = (Domains::default(), Map::default());
+    let used = stable
+        .tables
+        .values()
+        .flatten()
+        .flat_map(|(point, value)| point.iter().chain([value]))
+        .copied();
+    let used = pool
+        .subterms(used)
+        .into_iter()
+        .filter(|&part| matches!(pool.op(part), Op::Element(..)))
+        .collect_vec();
+    for &sort in &problem.sorts {
+        let shrunk = stable.verdicts.iter().find_map(|verdict| match verdict {
+            Verdict::Modelled(structure) => structure.domains.get(&sort).cloned(),
+            _ => None,
+        });
+        let is_enlarged = stable
+            .chain
+            .levels
+            .iter()
+            .filter_map(Level::class)
+            .any(|class| class.sorts == SortUse::Enlarges(sort));
+        let elements = shrunk.unwrap_or_else(|| {
+            used.iter().copied().filter(|&element| pool.sort(element) == sort).collect()
+        });
+        names.extend(
+            elements
+                .iter()
+                .enumerate()
+                .map(|(index, &element)| (element, pool.element(sort, index))),
+        );
+        let infinite = Domain::Carried { carrier: Sort::INT, member: None };
+        domains.insert(
+            sort,
+            if is_enlarged { infinite } else { Domain::Finite(elements.len().max(1)) },
+        );
+    }
+    (domains, names)
+}
+
+struct Renamer<'a> {
+    pool: &'a Pool,
+    names: &'a Map<Term, Term>,
+}
+
+impl Renamer<'_> {
+    /// An element that was not kept becomes the first of its sort.
+    fn value(&self, value: Term) -> Term {
+        let pool = self.pool;
+        match pool.view(value) {
+            (Op::Element(_, sort), _) => {
+                self.names.get(&value).copied().unwrap_or_else(|| pool.element(sort, 0))
+            }
+            (_, []) => value,
+            (_, args) => recurse(|| {
+                pool.rebuild(value, &args.iter().map(|&arg| self.value(arg)).collect_vec())
+            }),
+        }
+    }
+
+    fn table(&self, table: &Table) -> Table {
+        table
+            .iter()
+            .map(|(point, &value)| {
+                (point.iter().map(|&arg| self.value(arg)).collect(), self.value(value))
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,59 @@
+//! The local engine: hierarchical reasoning in chains of local theory extensions.
+//!
+//! [`theory`] splits a problem into ground facts and axioms, and [`chain`] sorts the axioms into
+//! levels by their [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`]
+//! add only the instances that a candidate model violates, and [`decide`] turns the outcome into
+//! an answer, with [`conditions`] for a proof of locality or [`lift`] for a model to check.
+
+mod arrays;
+mod candidate;
+mod chain;
+mod classes;
+mod closed_forms;
+mod conditions;
+mod core;
+mod decide;
+mod eager;
+mod explain;
+mod lift;
+mod reduce;
+mod refine;
+mod search;
+mod theory;
+
+pub use conditions::Status;
+pub use explain::{Explanation, explain};
+pub use reduce::reduce;
+
+use crate::answer::Answer;
+use crate::context::{Context, Run, Stop};
+use crate::logic::Problem;
+use decide::{Decider, Effort};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Instantiation {
+    /// Add the instances that a candidate model violates
+    #[default]
+    Lazy,
+    /// Add all instances at the start
+    Eager,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub instantiation: Instantiation,
+    pub assume_local: bool,
+    pub wants_model: bool,
+    pub wants_core: bool,
+}
+
+pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Answer> {
+    if problem.is_second_order() {
+        return Ok(Answer::unknown("the problem quantifies over functions or relations"));
+    }
+    let mut decider = Decider::new(problem, options, Effort::Full, context);
+    match (decider.run(), decider.doubt) {
+        (Err(Stop::Limit(limit)), Some(doubt)) => Ok(Answer::unknown(format!("{limit}; {doubt}"))),
+        (answer, _) => answer,
+    }
+}

@@ -1,0 +1,124 @@
+//! The hierarchical reduction of Section 2.1: instantiate, purify, and add the congruence clauses.
+//!
+//! A ground term of an upper level is as good as a constant to the levels below it. So all levels
+//! are instantiated first and purified together, with the same result as one level at a time.
+
+use itertools::Itertools;
+
+use super::chain::Locality;
+use super::eager::{self, Extent, Stage};
+use super::theory::{BaseQuantifiers, Theory};
+use crate::budget::{Budget, Limit};
+use crate::emit::{Query, show};
+use crate::logic::{Map, Pool, Problem, Purifier, Set, Symbol, Term};
+
+pub struct Reduction {
+    pub query: Query,
+    /// From the top level down, and then the functions without axioms.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Default)]
+pub struct Step {
+    pub title: String,
+    pub clauses: usize,
+    pub terms: Vec<Term>,
+    pub instances: Vec<Term>,
+    /// Each fresh constant and its term.
+    pub definitions: Vec<(Term, Term)>,
+    pub congruence: Vec<Term>,
+}
+
+/// Reduces `problem` to its base theory. The functions in `kept` stay as they are.
+pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Reduction, Limit> {
+    let pool = &*problem.pool;
+    let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
+    let stages = eager::instantiate(problem, &mut theory, Extent::Everything, budget)?;
+    let mut purifier = Purifier::new(pool);
+    let mut purify = |formula: Term| purifier.purify(formula, |symbol| !kept.contains(&symbol));
+    let mut query = Query { notes: notes(problem, &stages), ..Query::default() };
+    query.sections.push((
+        "the goal".into(),
+        theory.goal().map(|fact| purify(theory.guarded(fact))).collect(),
+    ));
+    let mut steps = vec![];
+    let mut owners: Map<Symbol, usize> = Map::default();
+    for Stage { level, terms, facts } in stages {
+        let instances =
+            facts.iter().map(|&index| theory.guarded(&theory.facts[index])).collect_vec();
+        let title = level.title(problem);
+        query.sections.push((
+            format!("instances for {title}"),
+            instances.iter().map(|&instance| purify(instance)).collect(),
+        ));
+        owners.extend(level.symbols.iter().map(|&symbol| (symbol, steps.len())));
+        steps.push(Step {
+            title,
+            clauses: level.axioms.len(),
+            terms,
+            instances,
+            ..Step::default()
+        });
+    }
+    let free = steps.len();
+    steps.push(Step { title: "functions without axioms".into(), ..Step::default() });
+    for (symbol, definitions) in purifier.definitions() {
+        let step = &mut steps[owners.get(&symbol).copied().unwrap_or(free)];
+        for clause in purifier.congruence_clauses(&definitions) {
+            step.congruence.push(clause);
+            budget.admit(step.congruence.len())?;
+        }
+        step.definitions
+            .extend(definitions.iter().map(|&(application, constant)| (constant, application)));
+    }
+    steps.retain(|step| step.clauses > 0 || !step.definitions.is_empty());
+    for step in &steps {
+        query.definitions.extend(
+            step.definitions
+                .iter()
+                .filter_map(|&(constant, term)| Some((pool.head(constant)?, term))),
+        );
+        query.sections.push((format!("congruence for {}", step.title), step.congruence.clone()));
+    }
+    Ok(Reduction { query, steps })
+}
+
+fn notes(problem: &Problem, stages: &[Stage]) -> Vec<String> {
+    let mut notes =
+        vec!["A reduction by lore. If it is unsatisfiable, so is the original problem.".to_owned()];
+    let unrecognised =
+        stages.iter().filter(|stage| matches!(stage.level.locality, Locality::Unrecognised { .. }));
+    let titles: Set<String> = unrecognised.map(|stage| stage.level.title(problem)).collect();
+    notes.push(match titles.is_empty() {
+        true => "The converse holds under the side conditions that `lore explain` shows.".into(),
+        false => format!(
+            "The converse may fail: not known to be local are {}.",
+            titles.iter().join("; ")
+        ),
+    });
+    notes
+}
+
+impl Reduction {
+    pub fn trace(&self, pool: &Pool) -> String {
+        let mut out = String::new();
+        for step in &self.steps {
+            let shown = |terms: &[Term]| terms.iter().map(|&term| show(pool, term)).collect_vec();
+            let definitions = step.definitions.iter().map(|&(constant, term)| {
+                format!("{} = {}", show(pool, constant), show(pool, term))
+            });
+            let parts = [
+                ("terms", shown(&step.terms)),
+                ("instances", shown(&step.instances)),
+                ("definitions", definitions.collect()),
+                ("N0", shown(&step.congruence)),
+            ];
+            out += &format!("{}\n", step.title);
+            for (heading, lines) in parts {
+                out += &format!("  {heading} ({})\n", lines.len());
+                out.extend(lines.iter().map(|line| format!("    {line}\n")));
+            }
+        }
+        out
+    }
+}

@@ -1,0 +1,151 @@
+//! A store of ground atoms with indices for joins, whose latest additions can be taken back.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::logic::{Symbol, Term};
+
+pub type FactId = usize;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reason {
+    /// The goal needs the atom to be false.
+    Denied,
+    /// The goal needs it, or the solver chose it.
+    Given,
+    /// It is a conclusion of this rule.
+    Rule(usize),
+}
+
+struct Fact {
+    predicate: Symbol,
+    args: Range<usize>,
+    reason: Reason,
+    /// The values of the rule's variables.
+    binding: Range<usize>,
+}
+
+/// A predicate with the value of one argument, or with none for all of its facts.
+type IndexKey = (Symbol, Option<(usize, Term)>);
+
+#[derive(Default)]
+pub struct Facts {
+    facts: Vec<Fact>,
+    values: Vec<Term>,
+    lookup: HashTable<FactId>,
+    index: FxHashMap<IndexKey, Vec<FactId>>,
+    /// The facts that joins see, in the order in which they became visible.
+    published: Vec<FactId>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark {
+    facts: usize,
+    published: usize,
+}
+
+fn hash(predicate: Symbol, args: &[Term]) -> u64 {
+    FxBuildHasher.hash_one((predicate, args))
+}
+
+fn keys(predicate: Symbol, args: &[Term]) -> impl Iterator<Item = IndexKey> {
+    args.iter()
+        .copied()
+        .enumerate()
+        .map(Some)
+        .chain([None])
+        .map(move |argument| (predicate, argument))
+}
+
+impl Facts {
+    pub fn len(&self) -> usize {
+        self.facts.len()
+    }
+
+    pub fn atom(&self, id: FactId) -> (Symbol, &[Term]) {
+        (self.facts[id].predicate, &self.values[self.facts[id].args.clone()])
+    }
+
+    pub fn reason(&self, id: FactId) -> Reason {
+        self.facts[id].reason
+    }
+
+    pub fn binding(&self, id: FactId) -> &[Term] {
+        &self.values[self.facts[id].binding.clone()]
+    }
+
+    pub fn find(&self, predicate: Symbol, args: &[Term]) -> Option<FactId> {
+        self.lookup.find(hash(predicate, args), |&id| self.atom(id) == (predicate, args)).copied()
+    }
+
+    pub fn is_true(&self, predicate: Symbol, args: &[Term]) -> bool {
+        self.find(predicate, args).is_some_and(|id| self.reason(id) != Reason::Denied)
+    }
+
+    /// Adds an atom that is not in the store yet.
+    pub fn add(
+        &mut self,
+        predicate: Symbol,
+        args: &[Term],
+        reason: Reason,
+        binding: &[Term],
+    ) -> FactId {
+        let (id, start) = (self.facts.len(), self.values.len());
+        self.values.extend(args.iter().chain(binding));
+        let middle = start + args.len();
+        self.facts.push(Fact {
+            predicate,
+            args: start..middle,
+            reason,
+            binding: middle..self.values.len(),
+        });
+        let rehash = |&id: &FactId| {
+            hash(self.facts[id].predicate, &self.values[self.facts[id].args.clone()])
+        };
+        self.lookup.insert_unique(hash(predicate, args), id, rehash);
+        id
+    }
+
+    pub fn publish(&mut self, id: FactId) {
+        for key in keys(self.facts[id].predicate, &self.values[self.facts[id].args.clone()]) {
+            self.index.entry(key).or_default().push(id);
+        }
+        self.published.push(id);
+    }
+
+    /// Published facts of `predicate`, among them all that have the `known` arguments.
+    pub fn candidates(
+        &self,
+        predicate: Symbol,
+        known: impl Iterator<Item = (usize, Term)>,
+    ) -> &[FactId] {
+        let list = |argument| self.index.get(&(predicate, argument)).map_or(&[][..], Vec::as_slice);
+        known
+            .map(|argument| list(Some(argument)))
+            .min_by_key(|list| list.len())
+            .unwrap_or_else(|| list(None))
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { facts: self.facts.len(), published: self.published.len() }
+    }
+
+    pub fn undo(&mut self, mark: Mark) {
+        for id in self.published.split_off(mark.published) {
+            for key in keys(self.facts[id].predicate, &self.values[self.facts[id].args.clone()]) {
+                self.index.get_mut(&key).and_then(Vec::pop);
+            }
+        }
+        for id in (mark.facts..self.facts.len()).rev() {
+            let (predicate, args) = self.atom(id);
+            if let Ok(entry) = self.lookup.find_entry(hash(predicate, args), |&known| known == id) {
+                entry.remove();
+            }
+            self.values.truncate(self.facts[id].args.start);
+        }
+        self.facts.truncate(mark.facts);
+    }
+}

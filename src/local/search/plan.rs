@@ -1,0 +1,270 @@
+//! Clauses compiled into joins, which find the bindings that make every literal false.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::facts::{FactId, Facts};
+use crate::budget::{Budget, Limit};
+use crate::local::theory::Axiom;
+use crate::logic::{Environment, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
+
+/// A relation applied to arguments; a bare variable is given by its position in the clause.
+pub struct Atom {
+    pub predicate: Symbol,
+    args: Vec<(Term, Option<usize>)>,
+}
+
+pub struct Rule {
+    pub axiom: Rc<Axiom>,
+    pub premises: Vec<Atom>,
+    pub conclusions: Vec<Atom>,
+    /// The literals that mention no relation.
+    tests: Vec<Term>,
+    /// The plan that starts from each premise; a rule without premises has one plan.
+    pub plans: Vec<Vec<Step>>,
+}
+
+pub enum Step {
+    Scan(Scan),
+    /// Goes through all values of a variable.
+    Each(usize),
+    /// Goes on if this premise is true.
+    Holds(usize),
+    /// Goes on if this conclusion is not true.
+    Lacks(usize),
+    /// Goes on if this test is not true.
+    Fails(usize),
+}
+
+/// Goes through the facts of a premise. Each pair is an argument and the variable that stands there.
+pub struct Scan {
+    predicate: Symbol,
+    known: Vec<(usize, usize)>,
+    binds: Vec<(usize, usize)>,
+    repeats: Vec<(usize, usize)>,
+}
+
+impl Scan {
+    fn new(atom: &Atom, bound: &mut Set<Term>) -> Scan {
+        let mut scan =
+            Scan { predicate: atom.predicate, known: vec![], binds: vec![], repeats: vec![] };
+        let earlier = bound.len();
+        for (position, &(arg, slot)) in atom.args.iter().enumerate() {
+            let Some(slot) = slot else { continue };
+            match bound.insert_full(arg) {
+                (_, true) => scan.binds.push((position, slot)),
+                (order, _) if order < earlier => scan.known.push((position, slot)),
+                _ => scan.repeats.push((position, slot)),
+            }
+        }
+        scan
+    }
+}
+
+impl Rule {
+    pub fn compile(pool: &Pool, axiom: &Rc<Axiom>, relations: &Set<Symbol>) -> Rule {
+        let mut rule = Rule {
+            axiom: axiom.clone(),
+            premises: vec![],
+            conclusions: vec![],
+            tests: vec![],
+            plans: vec![],
+        };
+        let argument = |&arg: &Term| {
+            (arg, axiom.clause.variables.iter().position(|&variable| variable == arg))
+        };
+        for &literal in &axiom.clause.literals {
+            let (atom, is_positive) = pool.unsigned(literal);
+            let side = if is_positive { &mut rule.conclusions } else { &mut rule.premises };
+            match pool
+                .head(atom)
+                .filter(|symbol| relations.contains(symbol) && !pool.is_ground(atom))
+            {
+                Some(predicate) => side
+                    .push(Atom { predicate, args: pool.args(atom).iter().map(argument).collect() }),
+                None => rule.tests.push(literal),
+            }
+        }
+        let seeds =
+            (0..rule.premises.len()).map(Some).chain(rule.premises.is_empty().then_some(None));
+        rule.plans = seeds.map(|seed| rule.plan(pool, seed)).collect();
+        rule
+    }
+
+    /// Checks each literal as soon as its variables are bound, and scans the most bound premise.
+    fn plan(&self, pool: &Pool, seed: Option<usize>) -> Vec<Step> {
+        let variables = &self.axiom.clause.variables;
+        let terms = |atom: &Atom| atom.args.iter().map(|arg| arg.0).collect_vec();
+        let mut checks: Vec<(Step, Vec<Term>)> = itertools::chain!(
+            self.tests.iter().enumerate().map(|(index, &test)| (Step::Fails(index), vec![test])),
+            self.conclusions
+                .iter()
+                .enumerate()
+                .map(|(index, atom)| (Step::Lacks(index), terms(atom))),
+            self.premises.iter().enumerate().map(|(index, atom)| (Step::Holds(index), terms(atom))),
+        )
+        .collect();
+        let (mut steps, mut bound, mut next) = (vec![], Set::<Term>::default(), seed);
+        loop {
+            if let Some(index) = next {
+                let atom = &self.premises[index];
+                steps.push(Step::Scan(Scan::new(atom, &mut bound)));
+                let is_flat = atom.args.iter().all(|arg| arg.1.is_some());
+                checks.retain(|(step, _)| {
+                    !(is_flat && matches!(step, Step::Holds(held) if *held == index))
+                });
+            }
+            let is_ready = |terms: &[Term]| {
+                terms.iter().flat_map(|&term| pool.free_variables(term)).all(|v| bound.contains(v))
+            };
+            steps.extend(checks.extract_if(.., |(_, terms)| is_ready(terms)).map(|check| check.0));
+            let Some(unbound) = variables.iter().position(|variable| !bound.contains(variable))
+            else {
+                return steps;
+            };
+            let news = |atom: &Atom| {
+                atom.args
+                    .iter()
+                    .filter(|(arg, slot)| slot.is_some() && !bound.contains(arg))
+                    .count()
+            };
+            let scannable = self.premises.iter().enumerate().filter(|(_, atom)| news(atom) > 0);
+            next = scannable
+                .min_by_key(|(_, atom)| (news(atom) == atom.args.len(), news(atom)))
+                .map(|(index, _)| index);
+            if next.is_none() {
+                steps.push(Step::Each(unbound));
+                bound.insert(variables[unbound]);
+            }
+        }
+    }
+}
+
+/// Runs plans over a store of facts and a fixed interpretation of the functions.
+pub struct Joiner<'a, I> {
+    pub pool: &'a Pool,
+    evaluator: Evaluator<'a, I>,
+    domains: &'a Map<Sort, Vec<Term>>,
+    budget: &'a Budget,
+    /// The violating bindings, one after the other.
+    found: Vec<Term>,
+    steps: usize,
+    environment: Environment,
+    arguments: Vec<Term>,
+}
+
+impl<'a, I: Interpretation> Joiner<'a, I> {
+    pub fn new(
+        pool: &'a Pool,
+        evaluator: Evaluator<'a, I>,
+        domains: &'a Map<Sort, Vec<Term>>,
+        budget: &'a Budget,
+    ) -> Self {
+        Joiner {
+            pool,
+            evaluator,
+            domains,
+            budget,
+            found: vec![],
+            steps: 0,
+            environment: vec![],
+            arguments: vec![],
+        }
+    }
+
+    pub fn load(&mut self, rule: &Rule, values: &[Term]) {
+        self.environment.clear();
+        self.environment
+            .extend(rule.axiom.clause.variables.iter().copied().zip(values.iter().copied()));
+    }
+
+    /// The values of the atom's arguments under the loaded binding.
+    pub fn ground(&mut self, atom: &Atom) -> Option<&[Term]> {
+        self.arguments.clear();
+        for &(arg, slot) in &atom.args {
+            self.arguments.push(match slot {
+                Some(slot) => self.environment[slot].1,
+                None => self.evaluator.value_in(arg, &mut self.environment)?,
+            });
+        }
+        Some(&self.arguments)
+    }
+
+    /// The violating bindings of a plan, whose first scan sees only `seed` if there is one.
+    pub fn run(
+        &mut self,
+        facts: &Facts,
+        rule: &Rule,
+        plan: &[Step],
+        seed: Option<FactId>,
+    ) -> Result<Vec<Term>, Limit> {
+        self.load(rule, &rule.axiom.clause.variables);
+        match (plan, seed) {
+            ([Step::Scan(scan), rest @ ..], Some(seed)) => {
+                self.scan(facts, rule, scan, &[seed], rest)?
+            }
+            _ => self.step(facts, rule, plan)?,
+        }
+        Ok(std::mem::take(&mut self.found))
+    }
+
+    fn step(&mut self, facts: &Facts, rule: &Rule, plan: &[Step]) -> Result<(), Limit> {
+        self.steps += 1;
+        if self.steps.is_multiple_of(1 << 14) {
+            self.budget.admit(self.found.len() / 16)?;
+        }
+        let Some((step, rest)) = plan.split_first() else {
+            self.found.extend(self.environment.iter().map(|entry| entry.1));
+            // A clause without variables still needs one entry to show that it is violated.
+            self.found.extend(self.environment.is_empty().then_some(Term::TRUE));
+            return Ok(());
+        };
+        let mut truth = |atom: &Atom| Some(facts.is_true(atom.predicate, self.ground(atom)?));
+        // What cannot be evaluated counts towards a violation.
+        let continues = match step {
+            Step::Holds(index) => truth(&rule.premises[*index]) != Some(false),
+            Step::Lacks(index) => truth(&rule.conclusions[*index]) != Some(true),
+            Step::Fails(index) => {
+                self.evaluator.value_in(rule.tests[*index], &mut self.environment)
+                    != Some(Term::TRUE)
+            }
+            Step::Scan(scan) => {
+                let known =
+                    scan.known.iter().map(|&(position, slot)| (position, self.environment[slot].1));
+                return self.scan(facts, rule, scan, facts.candidates(scan.predicate, known), rest);
+            }
+            Step::Each(slot) => {
+                return self.domains[&self.pool.sort(self.environment[*slot].0)]
+                    .iter()
+                    .try_for_each(|&value| {
+                        self.environment[*slot].1 = value;
+                        self.step(facts, rule, rest)
+                    });
+            }
+        };
+        if continues { self.step(facts, rule, rest) } else { Ok(()) }
+    }
+
+    fn scan(
+        &mut self,
+        facts: &Facts,
+        rule: &Rule,
+        scan: &Scan,
+        candidates: &[FactId],
+        rest: &[Step],
+    ) -> Result<(), Limit> {
+        for &id in candidates {
+            let (_, args) = facts.atom(id);
+            scan.binds
+                .iter()
+                .for_each(|&(position, slot)| self.environment[slot].1 = args[position]);
+            let agrees =
+                |&(position, slot): &(usize, usize)| self.environment[slot].1 == args[position];
+            if scan.known.iter().all(agrees) && scan.repeats.iter().all(agrees) {
+                self.step(facts, rule, rest)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! What a declared sort is in a model.
+
+use super::{Map, Sort, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    /// The elements numbered below this size.
+    Finite(usize),
+    /// The values of another sort, or those for which the lambda `member` holds.
+    Carried { carrier: Sort, member: Option<Term> },
+}
+
+pub type Domains = Map<Sort, Domain>;

@@ -1,0 +1,229 @@
+//! Evaluation of terms under a total or partial interpretation.
+
+use rustc_hash::FxHashMap;
+
+use super::{Op, Pool, Sort, Symbol, Term, recurse};
+
+/// Variables with their values. A later entry hides an earlier one.
+pub type Environment = Vec<(Term, Term)>;
+
+/// What is known about the symbols and the declared sorts.
+pub trait Interpretation {
+    /// A term equal to `symbol(args)`. The arguments are evaluated, but need not be values.
+    fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term>;
+
+    /// The number of elements of a declared sort, if quantifiers over it are to be expanded.
+    fn size(&self, _: Sort) -> Option<usize> {
+        None
+    }
+}
+
+/// Computes values, and leaves a residual term where the interpretation does not reach.
+pub struct Evaluator<'a, I> {
+    pool: &'a Pool,
+    interpretation: &'a I,
+    done: FxHashMap<Term, Term>,
+    /// How many more nodes the current unshared walk may visit.
+    steps: usize,
+    /// How many more copies of quantified bodies may be built.
+    copies: usize,
+}
+
+/// Open terms are walked without a memo, which shared subterms could make exponential.
+const STEPS_PER_TERM: usize = 20_000;
+const STEPS_PER_QUANTIFIER: usize = 50_000_000;
+const COPIES: usize = 50_000;
+
+impl<'a, I: Interpretation> Evaluator<'a, I> {
+    pub fn new(pool: &'a Pool, interpretation: &'a I) -> Self {
+        Evaluator { pool, interpretation, done: FxHashMap::default(), steps: 0, copies: COPIES }
+    }
+
+    /// Takes `value` for the ground term `term`.
+    pub fn assume(&mut self, term: Term, value: Term) {
+        self.done.insert(term, value);
+    }
+
+    pub fn evaluate(&mut self, term: Term) -> Term {
+        if self.pool.is_value(term) {
+            return term;
+        }
+        if let Some(&known) = self.done.get(&term) {
+            return known;
+        }
+        let value = recurse(|| self.evaluate_root(term));
+        self.done.insert(term, value);
+        value
+    }
+
+    fn evaluate_root(&mut self, term: Term) -> Term {
+        let pool = self.pool;
+        match pool.view(term) {
+            (Op::And, args) => pool.and(args.iter().map(|&arg| self.evaluate(arg))),
+            (Op::Or, args) => pool.or(args.iter().map(|&arg| self.evaluate(arg))),
+            (Op::Implies, &[premise, _]) if self.evaluate(premise) == Term::FALSE => Term::TRUE,
+            (Op::Ite, &[condition, then, _]) if self.evaluate(condition) == Term::TRUE => {
+                self.evaluate(then)
+            }
+            (Op::Ite, &[condition, _, otherwise]) if self.evaluate(condition) == Term::FALSE => {
+                self.evaluate(otherwise)
+            }
+            (Op::Forall | Op::Exists, _) => self.expand(term),
+            (Op::Root(_), _) => term,
+            (op, args) => {
+                let args: Vec<Term> = args.iter().map(|&arg| self.evaluate(arg)).collect();
+                let result = match op {
+                    Op::Apply(symbol) => match self.interpretation.apply(pool, symbol, &args) {
+                        Some(meaning) => return self.evaluate(meaning),
+                        None => return pool.rebuild(term, &args),
+                    },
+                    _ => pool.refold(term, &args),
+                };
+                // Reading a comprehension or calling a lambda uncovers more to evaluate.
+                let is_uncovered = matches!(op, Op::Select | Op::Call) && pool.op(result) != op;
+                if is_uncovered { self.evaluate(result) } else { result }
+            }
+        }
+    }
+
+    fn elements(&self, variable: Term) -> Option<Vec<Term>> {
+        let (pool, sort) = (self.pool, self.pool.sort(variable));
+        let declared = || {
+            Some(
+                (0..self.interpretation.size(sort)?)
+                    .map(|index| pool.element(sort, index))
+                    .collect(),
+            )
+        };
+        pool.enumerate(sort).or_else(declared)
+    }
+
+    /// Decides a quantified formula by search if possible, or else expands its finite variables.
+    fn expand(&mut self, formula: Term) -> Term {
+        let pool = self.pool;
+        let (op, (variables, body)) = (pool.op(formula), pool.binder(formula));
+        if pool.is_ground(formula) {
+            let outer = std::mem::replace(&mut self.steps, STEPS_PER_QUANTIFIER);
+            let truth = self.search(op, variables, body, &mut vec![]);
+            self.steps = outer;
+            if let Some(truth) = truth {
+                return truth;
+            }
+        }
+        let finite =
+            variables.iter().find_map(|&variable| Some((variable, self.elements(variable)?)));
+        let Some((variable, values)) = finite.filter(|(_, values)| values.len() <= self.copies)
+        else {
+            return pool.quantify(op, variables, self.evaluate(body));
+        };
+        self.copies -= values.len();
+        let cases = values.iter().map(|&value| {
+            self.evaluate(pool.quantify(op, variables, pool.assign(body, &[variable], &[value])))
+        });
+        if op == Op::Forall { pool.and(cases) } else { pool.or(cases) }
+    }
+
+    /// The value of `term` under `environment`, if the variables and symbols that are known fix it.
+    ///
+    /// This builds no terms other than values, so it is the way to test many instances.
+    pub fn value_in(&mut self, term: Term, environment: &mut Environment) -> Option<Term> {
+        self.steps = STEPS_PER_TERM;
+        let value = self.walk(term, environment);
+        if value.is_some() || self.steps > 0 {
+            return value;
+        }
+        let value =
+            self.evaluate(self.pool.substitute(term, &environment.iter().copied().collect()));
+        self.pool.is_value(value).then_some(value)
+    }
+
+    fn walk(&mut self, term: Term, environment: &mut Environment) -> Option<Term> {
+        let pool = self.pool;
+        if pool.is_ground(term) {
+            return Some(self.evaluate(term)).filter(|&value| pool.is_value(value));
+        }
+        self.steps = self.steps.checked_sub(1)?;
+        match pool.view(term) {
+            (Op::Variable(..), _) => {
+                environment.iter().rfind(|entry| entry.0 == term).map(|entry| entry.1)
+            }
+            _ if pool.size(term) > 64 => recurse(|| self.walk_root(term, environment)),
+            _ => self.walk_root(term, environment),
+        }
+    }
+
+    fn walk_root(&mut self, term: Term, environment: &mut Environment) -> Option<Term> {
+        let pool = self.pool;
+        let mut walk = |term: Term| self.walk(term, environment);
+        match pool.view(term) {
+            (Op::And, args) => combine(Term::FALSE, args.iter().map(|&arg| walk(arg))),
+            (Op::Or, args) => combine(Term::TRUE, args.iter().map(|&arg| walk(arg))),
+            (Op::Implies, &[premise, conclusion]) => {
+                let escape = walk(premise).map(|value| pool.not(value));
+                combine(
+                    Term::TRUE,
+                    [escape].into_iter().chain(std::iter::once_with(|| walk(conclusion))),
+                )
+            }
+            (Op::Ite, &[condition, then, otherwise]) => {
+                let branch = if walk(condition)? == Term::TRUE { then } else { otherwise };
+                walk(branch)
+            }
+            (op @ (Op::Forall | Op::Exists), [variables @ .., body]) => {
+                let is_shadowed = |entry: &(Term, Term)| variables.contains(&entry.0);
+                let mut visible =
+                    environment.iter().copied().filter(|entry| !is_shadowed(entry)).collect();
+                self.search(op, variables, *body, &mut visible)
+            }
+            (op, args) => {
+                let args: Vec<Term> = args.iter().map(|&arg| walk(arg)).collect::<Option<_>>()?;
+                let result = match op {
+                    Op::Apply(symbol) => self.interpretation.apply(pool, symbol, &args)?,
+                    _ => pool.fold(op, &args),
+                };
+                Some(self.evaluate(result)).filter(|&value| pool.is_value(value))
+            }
+        }
+    }
+
+    /// Binds one variable at a time, so that a body decided early skips the remaining ones.
+    fn search(
+        &mut self,
+        op: Op,
+        variables: &[Term],
+        body: Term,
+        environment: &mut Environment,
+    ) -> Option<Term> {
+        let decided = self.walk(body, environment);
+        let is_open = |free: &Term| {
+            !variables.contains(free) && environment.iter().all(|entry| entry.0 != *free)
+        };
+        if decided.is_some()
+            || self.steps == 0
+            || self.pool.free_variables(body).iter().any(is_open)
+        {
+            return decided;
+        }
+        let (&variable, rest) = variables.split_first()?;
+        let cases = self.elements(variable)?.into_iter().map(|value| {
+            environment.push((variable, value));
+            let truth = self.search(op, rest, body, environment);
+            environment.pop();
+            truth
+        });
+        combine(Term::from(op == Op::Exists), cases)
+    }
+}
+
+/// Three-valued `and` or `or`, which stops at the first `decisive` operand.
+fn combine(decisive: Term, operands: impl Iterator<Item = Option<Term>>) -> Option<Term> {
+    let mut result = Some(Term::from(decisive == Term::FALSE));
+    for operand in operands {
+        match operand {
+            Some(value) if value == decisive => return operand,
+            Some(_) => {}
+            None => result = None,
+        }
+    }
+    result
+}

@@ -1,0 +1,91 @@
+//! Which theories a set of terms uses, and the SMT-LIB logic that covers them.
+
+use num_traits::Zero;
+use rustc_hash::FxHashSet;
+
+use super::{Op, Pool, Sort, SortKind, Term};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Features {
+    pub quantifiers: bool,
+    pub functions: bool,
+    pub declared_sorts: bool,
+    pub arrays: bool,
+    pub datatypes: bool,
+    pub integers: bool,
+    pub reals: bool,
+    pub nonlinear: bool,
+    /// Lambdas, algebraic numbers or second-order variables, which no standard logic has.
+    pub extensions: bool,
+}
+
+impl Features {
+    pub fn of(pool: &Pool, terms: impl IntoIterator<Item = Term>) -> Features {
+        let mut features = Features::default();
+        features.add(pool, &pool.subterms(terms));
+        features
+    }
+
+    /// Accounts for the roots of `terms`.
+    pub fn add(&mut self, pool: &Pool, terms: &[Term]) {
+        let mut sorts = FxHashSet::default();
+        let is_numeral = |term: Term| pool.as_number(term).is_some();
+        for &term in terms {
+            sorts.insert(pool.sort(term));
+            match pool.view(term) {
+                (Op::Forall | Op::Exists, _) => self.quantifiers = true,
+                (Op::Apply(_), [_, ..]) => self.functions = true,
+                (Op::Mul, factors) => {
+                    self.nonlinear |= factors.iter().filter(|&&f| !is_numeral(f)).count() > 1
+                }
+                (Op::Div | Op::IntDiv | Op::Mod, &[_, divisor]) => {
+                    self.nonlinear |= pool.as_number(divisor).is_none_or(Zero::is_zero)
+                }
+                (Op::Comprehension | Op::Lambda | Op::Root(_) | Op::ConstArray(_), _) => {
+                    self.extensions = true
+                }
+                _ => {}
+            }
+        }
+        for sort in sorts {
+            self.add_sort(pool, sort);
+        }
+    }
+
+    pub fn add_sort(&mut self, pool: &Pool, sort: Sort) {
+        for part in pool.component_sorts(sort) {
+            match pool.kind(part) {
+                SortKind::Bool => {}
+                SortKind::Int => self.integers = true,
+                SortKind::Real => self.reals = true,
+                SortKind::Declared(_) => self.declared_sorts = true,
+                SortKind::Datatype(..) => self.datatypes = true,
+                SortKind::Array(..) => self.arrays = true,
+                SortKind::Arrow(..) => self.extensions = true,
+            }
+        }
+    }
+
+    /// The smallest logic.
+    pub fn logic(&self) -> String {
+        if self.extensions {
+            return "ALL".into();
+        }
+        let part = |is_used: bool, letters: &'static str| if is_used { letters } else { "" };
+        let has_numbers = self.integers || self.reals;
+        let is_bare = !has_numbers && !self.arrays && !self.datatypes;
+        let has_functions = self.functions || self.declared_sorts || is_bare;
+        [
+            part(!self.quantifiers, "QF_"),
+            part(self.arrays, "A"),
+            part(self.arrays && !has_numbers && !has_functions && !self.datatypes, "X"),
+            part(has_functions, "UF"),
+            part(self.datatypes, "DT"),
+            part(has_numbers, if self.nonlinear { "N" } else { "L" }),
+            part(self.integers, "I"),
+            part(self.reals, "R"),
+            part(has_numbers, "A"),
+        ]
+        .concat()
+    }
+}

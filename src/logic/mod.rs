@@ -1,0 +1,43 @@
+//! Sorts, symbols, hash-consed terms and the passes over them that every engine shares.
+
+mod ackermann;
+mod build;
+mod clause;
+mod domain;
+mod evaluate;
+mod features;
+mod fold;
+mod linear;
+mod nnf;
+mod pool;
+mod problem;
+mod simplify;
+mod sort;
+mod term;
+mod traverse;
+mod typing;
+
+pub use ackermann::Purifier;
+pub use clause::{Clause, clausify};
+pub use domain::{Domain, Domains};
+pub use evaluate::{Environment, Evaluator, Interpretation};
+pub use features::Features;
+pub use linear::{Comparison, Polynomial, Relation};
+pub use nnf::{Skolemiser, nnf};
+pub use pool::Pool;
+pub use problem::{Claim, Extension, Problem, Question, Role};
+pub use simplify::{Simplifier, simplify};
+pub use sort::{Constructor, ConstructorInfo, Sort, SortKind};
+pub use term::{Number, Op, Origin, Symbol, Term};
+pub use traverse::{Substitution, recurse};
+pub use typing::SortError;
+
+/// A map that iterates in insertion order, so that no hash order reaches a user or a solver.
+pub type Map<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+/// A set that iterates in insertion order.
+pub type Set<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+
+/// The exact number `value`.
+pub fn integer(value: impl Into<num_bigint::BigInt>) -> Number {
+    Number::from_integer(value.into())
+}

@@ -1,0 +1,86 @@
+//! A sort-checked problem: what every reader produces and every engine takes.
+
+use std::sync::Arc;
+
+use super::{Pool, Sort, SortKind, Symbol, Term};
+
+#[derive(Clone, Debug, Default)]
+pub struct Problem {
+    pub pool: Arc<Pool>,
+    /// The declared, uninterpreted sorts.
+    pub sorts: Vec<Sort>,
+    pub datatypes: Vec<Sort>,
+    /// The declared constants and functions, in the order of their declarations.
+    pub symbols: Vec<Symbol>,
+    pub parameters: Vec<Symbol>,
+    pub assertions: Vec<Assertion>,
+    /// The chain that the file states, from the bottom up. It may be empty.
+    pub extensions: Vec<Extension>,
+    pub question: Question,
+    /// The names of the input's own definitions, which a model file must not reuse.
+    pub defined_names: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub formula: Term,
+    /// The name given in the input, or else its place there.
+    pub label: String,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A fact that the input does not classify.
+    Fact,
+    Assumption,
+    /// An axiom of the extension with this index.
+    Axiom(usize),
+    Goal,
+}
+
+#[derive(Clone, Debug)]
+pub struct Extension {
+    pub name: String,
+    pub symbols: Vec<Symbol>,
+    pub claim: Option<Claim>,
+}
+
+/// A kind of locality that the input vouches for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Claim {
+    Local,
+    Stable,
+    /// Local once these terms are added, for all ground values of their variables.
+    WithTerms(Vec<Term>),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Question {
+    #[default]
+    Satisfy,
+    /// The goal is the negation of a conjecture.
+    Prove,
+}
+
+impl Problem {
+    pub fn formulas(&self) -> impl Iterator<Item = Term> {
+        self.assertions.iter().map(|assertion| assertion.formula)
+    }
+
+    pub fn assert(&mut self, formula: Term, label: impl Into<String>, role: Role) {
+        self.assertions.push(Assertion { formula, label: label.into(), role });
+    }
+
+    pub fn is_second_order(&self) -> bool {
+        let pool = &self.pool;
+        pool.subterms(self.formulas()).into_iter().any(|term| {
+            pool.is_variable(term) && matches!(pool.kind(pool.sort(term)), SortKind::Arrow(..))
+        })
+    }
+
+    /// A copy with a pool of its own, for another thread.
+    pub fn fork(&self) -> Problem {
+        Problem { pool: Arc::new(Pool::clone(&self.pool)), ..self.clone() }
+    }
+}

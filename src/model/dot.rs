@@ -1,0 +1,138 @@
+//! Models as Graphviz drawings: elements are nodes, and fields and relations are edges.
+
+use itertools::Itertools;
+
+use super::Model;
+use crate::emit::{one_line, show};
+use crate::logic::{Interpretation, Map, Problem, Set, Sort, Symbol, Term};
+
+#[derive(Clone, Debug, Default)]
+pub struct Drawing {
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub lines: Vec<String>,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Shape {
+    Element,
+    /// What the picture cannot show, as text.
+    Note,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub label: String,
+    pub is_relation: bool,
+}
+
+impl Drawing {
+    pub fn to_dot(&self) -> String {
+        let escape = |text: &str| {
+            one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+        };
+        let mut out = "digraph model {\n  rankdir=LR;\n".to_owned();
+        for (index, node) in self.nodes.iter().enumerate() {
+            let (shape, line_end) = match node.shape {
+                Shape::Element => ("shape=ellipse", "\\n"),
+                Shape::Note => ("shape=note, fontname=monospace", "\\l"),
+            };
+            let label: String = node.lines.iter().map(|line| escape(line) + line_end).collect();
+            out += &format!("  n{index} [{shape}, label=\"{label}\"];\n");
+        }
+        for Edge { from, to, label, is_relation } in &self.edges {
+            let style = if *is_relation { "dashed" } else { "solid" };
+            out += &format!("  n{from} -> n{to} [style={style}, label=\"{}\"];\n", escape(label));
+        }
+        out + "}\n"
+    }
+}
+
+impl Model {
+    pub fn to_dot(&self, problem: &Problem) -> String {
+        let pool = &self.pool;
+        let elements = |sort: Sort| {
+            (0..self.size(sort).unwrap_or(0)).map(move |index| pool.element(sort, index))
+        };
+        let mut labels: Map<Term, Vec<String>> = problem
+            .sorts
+            .iter()
+            .flat_map(|&sort| elements(sort))
+            .map(|e| (e, vec![show(pool, e)]))
+            .collect();
+        let mut drawing = Drawing::default();
+        let mut undrawn: Vec<Symbol> = vec![];
+        let mut evaluator = self.evaluator();
+        for &symbol in &problem.symbols {
+            let info = pool.symbol(symbol);
+            let mut value = |args: &[Term]| evaluator.evaluate(pool.apply(symbol, args));
+            let is_drawn = |sort: Sort| self.size(sort).is_some();
+            let mut arrows = vec![];
+            match (&info.parameters[..], info.result) {
+                ([], sort) if is_drawn(sort) => {
+                    labels.entry(value(&[])).or_default().push(info.name.clone())
+                }
+                (&[from], to) if is_drawn(from) && is_drawn(to) => {
+                    arrows.extend(elements(from).map(|e| (e, value(&[e]))))
+                }
+                (&[sort], _) if is_drawn(sort) => {
+                    for element in elements(sort) {
+                        labels[&element].extend(match value(&[element]) {
+                            Term::FALSE => None,
+                            Term::TRUE => Some(info.name.clone()),
+                            other => Some(format!("{} = {}", info.name, show(pool, other))),
+                        });
+                    }
+                }
+                (&[from, to], Sort::BOOL) if is_drawn(from) && is_drawn(to) => {
+                    let pairs = elements(from).cartesian_product(elements(to));
+                    arrows = without_shortcuts(
+                        pairs.filter(|&(a, b)| value(&[a, b]) == Term::TRUE).collect(),
+                    );
+                }
+                _ => undrawn.push(symbol),
+            }
+            drawing.edges.extend(arrows.into_iter().filter_map(|(from, to)| {
+                let (from, to) = (labels.get_index_of(&from)?, labels.get_index_of(&to)?);
+                Some(Edge {
+                    from,
+                    to,
+                    label: info.name.clone(),
+                    is_relation: info.result == Sort::BOOL,
+                })
+            }));
+        }
+        drawing
+            .nodes
+            .extend(labels.into_values().map(|lines| Node { lines, shape: Shape::Element }));
+        if !undrawn.is_empty() {
+            let text =
+                self.to_text(&Problem { sorts: vec![], symbols: undrawn, ..problem.clone() });
+            drawing.nodes.push(Node {
+                lines: text.lines().map(str::to_owned).collect(),
+                shape: Shape::Note,
+            });
+        }
+        drawing.to_dot()
+    }
+}
+
+/// An order is drawn by its steps alone; any other relation is drawn whole.
+fn without_shortcuts(pairs: Set<(Term, Term)>) -> Vec<(Term, Term)> {
+    let successors = pairs.iter().copied().filter(|(a, b)| a != b).into_group_map();
+    let next = |element: Term| successors.get(&element).into_iter().flatten().copied();
+    let shortcuts: Set<(Term, Term)> = pairs
+        .iter()
+        .filter(|(a, b)| a != b)
+        .flat_map(|&(a, b)| next(b).map(move |c| (a, c)))
+        .collect();
+    let is_order = shortcuts.iter().all(|pair| pair.0 != pair.1 && pairs.contains(pair));
+    pairs.iter().copied().filter(|pair| !is_order || !shortcuts.contains(pair)).collect()
+}

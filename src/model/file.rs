@@ -1,0 +1,189 @@
+//! The model file: SMT-LIB definitions that can replace a problem's declarations.
+
+use super::{Definition, Model};
+use crate::emit::smtlib::{Writer, quote};
+use crate::emit::{Entity, Style};
+use crate::logic::{Domain, Domains, Op, Pool, Problem, Sort, SortKind, Symbol, Term};
+use crate::syntax::sexpr::{self, SExpr};
+use crate::syntax::smtlib::Script;
+use crate::syntax::{Binding, Diagnostic, InputError, Scope, Source, Span};
+
+impl Model {
+    /// A writer that calls things as `problem` does, and gives helpers names that it lacks.
+    pub fn writer(&self, problem: &Problem) -> Writer<'_> {
+        let pool = &self.pool;
+        let mut writer = Writer::over(pool, Style::Exact, self.domains.clone());
+        problem.defined_names.iter().for_each(|name| writer.names.reserve(name));
+        problem.symbols.iter().for_each(|&symbol| writer.names.reserve(&pool.symbol(symbol).name));
+        for &sort in &problem.datatypes {
+            writer.assume_declared(Entity::Sort(sort));
+            for constructor in pool.constructors(sort).iter().map(|&c| pool.constructor(c)) {
+                writer.names.reserve(&constructor.name);
+                constructor.fields.iter().for_each(|(name, _)| writer.names.reserve(name));
+            }
+        }
+        writer
+    }
+
+    pub fn to_smtlib(&self, problem: &Problem) -> String {
+        let mut writer = self.writer(problem);
+        let mut out = String::new();
+        for &sort in &problem.sorts {
+            writer.declare_sort(sort, &mut out);
+        }
+        for &sort in &problem.sorts {
+            if let Some(&Domain::Carried { member: Some(member), .. }) = self.domains.get(&sort) {
+                out += &(writer.definition(&quote(&member_name(&self.pool, sort)), member) + "\n");
+            }
+        }
+        for symbol in self.needed_symbols(problem) {
+            let name = writer.names.get(Entity::Symbol(symbol)).to_owned();
+            out += &(writer.definition(&name, self.functions[&symbol]) + "\n");
+        }
+        out
+    }
+
+    pub fn read(problem: &Problem, source: &Source) -> Result<Model, InputError> {
+        read(problem, source).map_err(|diagnostic| source.locate(diagnostic))
+    }
+}
+
+fn member_name(pool: &Pool, sort: Sort) -> String {
+    format!("{}.member", pool.sort_name(sort))
+}
+
+fn read(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
+    let pool = &problem.pool;
+    let mut script = Script::new(Problem { pool: pool.clone(), ..Problem::default() });
+    for &sort in &problem.datatypes {
+        script.reader.scope.import_datatype(sort)?;
+    }
+    let mut domains = Domains::default();
+    let mut places = vec![];
+    for command in sexpr::parse(&source.text) {
+        let command = command?;
+        match command.form() {
+            Some(("declare-datatype", [name, variants]))
+                if !source.text.contains(&format!("{}.member", name.symbol()?))
+                    && enumerate(
+                        problem,
+                        &mut script.reader.scope,
+                        name,
+                        variants,
+                        &mut domains,
+                    )? => {}
+            Some((
+                "define-fun" | "define-sort" | "declare-datatype" | "declare-datatypes",
+                [name, ..],
+            )) => {
+                script.execute(&command, 0)?;
+                places.extend(name.symbol().ok().map(|name| (name.to_owned(), command.span)));
+            }
+            _ => {
+                return Err(command.expected(
+                    "a definition",
+                    "a model holds only define-fun, define-sort and datatypes",
+                ));
+            }
+        }
+    }
+    let scope = &script.reader.scope;
+    let place = |name: &str| {
+        places.iter().find(|place| place.0 == name).map_or(Span::at(source.text.len()), |p| p.1)
+    };
+    let missing = |name: &str| {
+        Diagnostic::new(place(name), format!("the model does not define `{name}`"))
+            .hint("add a definition")
+    };
+    let misfit = |name: &str| {
+        Diagnostic::new(
+            place(name),
+            format!("the definition of `{name}` does not fit its declaration"),
+        )
+        .hint("compare the sorts")
+    };
+    for &sort in &problem.sorts {
+        let name = pool.sort_name(sort);
+        let carrier = *scope.sorts.get(&name).ok_or_else(|| missing(&name))?;
+        let member = match scope.lookup(&member_name(pool, sort)) {
+            None => None,
+            Some(Binding::Value(member))
+                if pool.sort(member) == pool.arrow_sort(vec![carrier], Sort::BOOL) =>
+            {
+                Some(member)
+            }
+            Some(_) => return Err(misfit(&member_name(pool, sort))),
+        };
+        domains.entry(sort).or_insert(Domain::Carried { carrier, member });
+    }
+    let mut model = Model::new(pool, domains);
+    for &symbol in &problem.symbols {
+        let name = &pool.symbol(symbol).name;
+        let Some(Binding::Value(function)) = scope.lookup(name) else { return Err(missing(name)) };
+        model.define_carried(symbol, function).ok_or_else(|| misfit(name))?;
+    }
+    Ok(model)
+}
+
+/// Takes a list of bare constructors as the elements of a declared sort, if that is what it is.
+fn enumerate(
+    problem: &Problem,
+    scope: &mut Scope,
+    name: &SExpr,
+    variants: &SExpr,
+    domains: &mut Domains,
+) -> Result<bool, Diagnostic> {
+    let (pool, text) = (&problem.pool, name.symbol()?);
+    let elements: Option<Vec<&SExpr>> = variants
+        .list()?
+        .iter()
+        .map(|variant| match variant.list() {
+            Ok([element]) => Some(element),
+            _ => None,
+        })
+        .collect();
+    let sort = problem.sorts.iter().find(|&&sort| pool.sort_name(sort) == text);
+    let (Some(&sort), Some(elements @ [_, ..])) = (sort, elements.as_deref()) else {
+        return Ok(false);
+    };
+    scope.name_sort(text, name.span, sort)?;
+    for (index, element) in elements.iter().enumerate() {
+        scope.define(element.symbol()?, element.span, Binding::Value(pool.element(sort, index)))?;
+    }
+    domains.insert(sort, Domain::Finite(elements.len()));
+    Ok(true)
+}
+
+impl Model {
+    /// The sort that stands for `sort` in a model file.
+    pub fn carrier(&self, sort: Sort) -> Sort {
+        match (self.domains.get(&sort), self.pool.kind(sort)) {
+            (Some(Domain::Carried { carrier, .. }), _) => *carrier,
+            (_, SortKind::Array(index, element)) => {
+                self.pool.array_sort(self.carrier(*index), self.carrier(*element))
+            }
+            _ => sort,
+        }
+    }
+
+    /// Defines `symbol` by a function over the carriers of its sorts, if the sorts fit.
+    pub fn define_carried(&mut self, symbol: Symbol, function: Term) -> Option<()> {
+        let pool = self.pool.clone();
+        let given = Definition::of(&pool, function);
+        let parameters = pool.parameters_of(symbol);
+        let carried: Vec<Term> = parameters
+            .iter()
+            .map(|&p| pool.fold(Op::Cast(self.carrier(pool.sort(p))), &[p]))
+            .collect();
+        let result = pool.symbol(symbol).result;
+        if pool.sorts_of(&carried) != pool.sorts_of(&given.parameters)
+            || pool.sort(given.rule) != self.carrier(result)
+        {
+            return None;
+        }
+        let rule =
+            pool.fold(Op::Cast(result), &[pool.assign(given.rule, &given.parameters, &carried)]);
+        self.define(symbol, Definition { parameters, rule, ..given });
+        Some(())
+    }
+}

@@ -1,0 +1,160 @@
+//! Total models: evaluate them, check them against a problem, write, read and draw them.
+
+mod check;
+mod dot;
+mod file;
+mod text;
+
+use std::sync::Arc;
+
+pub use check::{Checker, Finding};
+pub use text::columns;
+
+use crate::logic::{
+    Domain, Domains, Evaluator, Interpretation, Map, Op, Pool, Problem, Set, Sort, Symbol, Term,
+};
+
+/// The values of a function at finitely many points.
+pub type Table = Map<Vec<Term>, Term>;
+
+/// A total function: a table of the points that matter, and a rule for the rest.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub parameters: Vec<Term>,
+    pub table: Table,
+    /// A term over the parameters and the symbols that are defined earlier.
+    pub rule: Term,
+}
+
+impl Definition {
+    pub fn constant(value: Term) -> Definition {
+        Definition { parameters: vec![], table: Table::default(), rule: value }
+    }
+
+    /// The definition that a lambda or, for a constant, any other term gives.
+    pub fn of(pool: &Pool, function: Term) -> Definition {
+        match pool.view(function) {
+            (Op::Lambda, [parameters @ .., rule]) => {
+                Definition { parameters: parameters.to_vec(), table: Table::default(), rule: *rule }
+            }
+            _ => Definition::constant(function),
+        }
+    }
+
+    /// The table, with the default value of the sort everywhere else.
+    pub fn tabled(pool: &Pool, symbol: Symbol, table: Table) -> Definition {
+        let rule = pool.default_value(pool.symbol(symbol).result);
+        Definition { parameters: pool.parameters_of(symbol), table, rule }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub pool: Arc<Pool>,
+    pub domains: Domains,
+    /// In dependency order.
+    definitions: Map<Symbol, Definition>,
+    /// The same definitions as single terms, without the table entries that the rule gives anyway.
+    functions: Map<Symbol, Term>,
+}
+
+impl Model {
+    pub fn new(pool: &Arc<Pool>, domains: Domains) -> Model {
+        Model {
+            pool: pool.clone(),
+            domains,
+            definitions: Map::default(),
+            functions: Map::default(),
+        }
+    }
+
+    /// Defines or redefines `symbol`, after all that is defined so far.
+    pub fn define(&mut self, symbol: Symbol, mut definition: Definition) {
+        definition.rule = self.carry_elements(definition.rule);
+        self.definitions.shift_remove(&symbol);
+        self.functions.shift_remove(&symbol);
+        let pool = &self.pool;
+        let Definition { parameters, table, rule } = &definition;
+        let mut evaluator = self.evaluator();
+        let mut exceptions: Map<Term, Vec<Term>> = Map::default();
+        for (point, &value) in table {
+            let mut environment = parameters.iter().copied().zip(point.iter().copied()).collect();
+            if evaluator.value_in(*rule, &mut environment) != Some(value) {
+                exceptions.entry(value).or_default().push(pool.all_equal(parameters, point));
+            }
+        }
+        let cases: Vec<(Term, Term)> =
+            exceptions.into_iter().map(|(value, points)| (pool.or(points), value)).collect();
+        self.functions.insert(symbol, pool.lambda(parameters, pool.cases(&cases, *rule)));
+        self.definitions.insert(symbol, definition);
+    }
+
+    /// Where the integers carry a sort, its n-th element is the number n.
+    pub fn carry_elements(&self, term: Term) -> Term {
+        let pool = &self.pool;
+        if self.domains.values().all(|domain| matches!(domain, Domain::Finite(_))) {
+            return term;
+        }
+        pool.rewrite(term, &mut Default::default(), |term, args| match pool.op(term) {
+            Op::Element(index, sort) if self.carrier(sort) == Sort::INT => {
+                pool.make(Op::Cast(sort), &[pool.int(index)])
+            }
+            _ => pool.rebuild(term, args),
+        })
+    }
+
+    pub fn definition(&self, symbol: Symbol) -> Option<&Definition> {
+        self.definitions.get(&symbol)
+    }
+
+    /// Gives one element to each sort of `problem` that has no domain, and any value to its
+    /// undefined symbols.
+    pub fn complete(&mut self, problem: &Problem) {
+        for &sort in &problem.sorts {
+            self.domains.entry(sort).or_insert(Domain::Finite(1));
+        }
+        for &symbol in &problem.symbols {
+            if !self.definitions.contains_key(&symbol) {
+                self.define(symbol, Definition::tabled(&self.pool, symbol, Table::default()));
+            }
+        }
+    }
+
+    pub fn evaluator(&self) -> Evaluator<'_, Model> {
+        Evaluator::new(&self.pool, self)
+    }
+
+    pub fn evaluate(&self, term: Term) -> Term {
+        self.evaluator().evaluate(term)
+    }
+
+    /// The symbols of `problem` and the helpers that they need, in dependency order.
+    fn needed_symbols(&self, problem: &Problem) -> Vec<Symbol> {
+        let mut needed: Set<Symbol> = problem.symbols.iter().copied().collect();
+        for (symbol, &function) in self.functions.iter().rev() {
+            if needed.contains(symbol) {
+                needed.extend(self.pool.symbols_in([function]));
+            }
+        }
+        self.functions.keys().copied().filter(|symbol| needed.contains(symbol)).collect()
+    }
+}
+
+impl Interpretation for Model {
+    fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
+        let Definition { parameters, table, rule } = self.definitions.get(&symbol)?;
+        if !args.iter().all(|&arg| pool.is_value(arg))
+            || !table.keys().take(1).flatten().all(|&key| pool.is_value(key))
+        {
+            return Some(pool.instantiate(self.functions[&symbol], args));
+        }
+        Some(table.get(args).copied().unwrap_or_else(|| pool.assign(*rule, parameters, args)))
+    }
+
+    fn size(&self, sort: Sort) -> Option<usize> {
+        match self.domains.get(&sort)? {
+            Domain::Finite(size) => Some(*size),
+            Domain::Carried { .. } => None,
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Where solvers are looked for: an environment variable each, our own directory, then `PATH`.
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::{env, fmt};
+
+use super::SolverError;
+
+/// An SMT solver that `lore` can drive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Solver {
+    /// Z3.
+    Z3,
+    /// Yices 2.
+    Yices,
+    /// cvc5.
+    Cvc5,
+    /// MathSAT 5.
+    #[value(name = "mathsat")]
+    MathSat,
+}
+
+impl Solver {
+    pub(crate) const ALL: [Solver; 4] = [Solver::Z3, Solver::Yices, Solver::Cvc5, Solver::MathSat];
+
+    pub(crate) fn executable(self) -> &'static str {
+        match self {
+            Solver::Z3 => "z3",
+            Solver::Yices => "yices-smt2",
+            Solver::Cvc5 => "cvc5",
+            Solver::MathSat => "mathsat",
+        }
+    }
+
+    pub(crate) fn variable(self) -> String {
+        format!("LORE_{}", self.to_string().to_uppercase())
+    }
+}
+
+impl fmt::Display for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Solver::Z3 => "Z3",
+            Solver::Yices => "Yices",
+            Solver::Cvc5 => "cvc5",
+            Solver::MathSat => "MathSAT",
+        })
+    }
+}
+
+/// The solvers that a run may use.
+#[derive(Clone, Debug, Default)]
+pub struct Solvers {
+    found: Vec<(Solver, PathBuf)>,
+    /// The one solver that the user asked for.
+    pub chosen: Option<Solver>,
+}
+
+impl Solvers {
+    pub fn discover(chosen: Option<Solver>) -> Solvers {
+        let locate = |solver: Solver| {
+            Some((solver, Solvers::locate(solver.executable(), &solver.variable())?))
+        };
+        Solvers { found: Solver::ALL.into_iter().filter_map(locate).collect(), chosen }
+    }
+
+    /// Finds a program. What `variable` names is taken as it is, so that a mistake there shows.
+    pub fn locate(executable: &str, variable: &str) -> Option<PathBuf> {
+        if let Some(path) = env::var_os(variable).filter(|path| !path.is_empty()) {
+            return Some(path.into());
+        }
+        let path = env::var_os("PATH").unwrap_or_default();
+        let directories = Solvers::directory().into_iter().chain(env::split_paths(&path));
+        directories
+            .map(|directory| directory.join(executable))
+            .find(|candidate| is_executable(candidate))
+    }
+
+    /// The per-user directory that `lore solvers install` fills.
+    pub fn directory() -> Option<PathBuf> {
+        let variable =
+            |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+        let data =
+            || variable("XDG_DATA_HOME").or_else(|| Some(env::home_dir()?.join(".local/share")));
+        Some(variable("LORE_HOME").or_else(|| Some(data()?.join("lore")))?.join("solvers"))
+    }
+
+    pub fn path(&self, solver: Solver) -> Option<&Path> {
+        self.found.iter().find(|(found, _)| *found == solver).map(|(_, path)| path.as_path())
+    }
+
+    /// Those of `candidates` that are there, in order. The user's choice replaces them all.
+    pub fn usable(&self, candidates: &[Solver]) -> Result<Vec<Solver>, SolverError> {
+        let wanted = self.chosen.as_ref().map_or(candidates, std::slice::from_ref);
+        let usable: Vec<Solver> =
+            wanted.iter().copied().filter(|&solver| self.path(solver).is_some()).collect();
+        match wanted {
+            _ if !usable.is_empty() => Ok(usable),
+            [only] => Err(SolverError::Missing(only.to_string())),
+            _ => Err(SolverError::Missing("a solver for this problem".into())),
+        }
+    }
+}
+
+fn is_executable(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
+}

@@ -1,0 +1,203 @@
+//! A process together with what it has been told: its logic, its names and its assertions.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::process::Process;
+use super::values::Decoder;
+use super::{Outcome, Solver, SolverError};
+use crate::context::{Context, Run, Stop};
+use crate::emit::Style;
+use crate::emit::smtlib::Writer;
+use crate::logic::{Domains, Features, Pool, Term};
+use crate::syntax::sexpr::{self, SExpr};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Entry {
+    Assert(Term),
+    Push,
+}
+
+/// A solver, and how it is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Strategy {
+    pub solver: Solver,
+    /// A Z3 tactic that replaces its default search.
+    pub tactic: Option<&'static str>,
+}
+
+/// What a process must know before its first assertion.
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    pub features: Features,
+    pub domains: Domains,
+    pub wants_cores: bool,
+}
+
+pub struct Link<'p> {
+    pub strategy: Strategy,
+    pub process: Process,
+    pool: &'p Arc<Pool>,
+    logic: Option<String>,
+    writer: Writer<'p>,
+    decoder: Decoder<'p>,
+    /// The terms whose symbols and sorts are declared.
+    known: FxHashSet<Term>,
+    spellings: FxHashMap<Term, String>,
+    /// How many entries of the session's log the process has.
+    sent: usize,
+    pending: String,
+}
+
+impl<'p> Link<'p> {
+    pub fn open(
+        pool: &'p Arc<Pool>,
+        context: &Context,
+        strategy: Strategy,
+        setup: &Setup,
+    ) -> Run<Self> {
+        let solver = strategy.solver;
+        let path =
+            context.solvers.path(solver).ok_or_else(|| SolverError::Missing(solver.to_string()))?;
+        let process = Process::start(solver, path, &context.budget)?;
+        context.monitor.count("solver processes", 1);
+        let mut pending =
+            "(set-option :produce-models true)\n(set-option :global-declarations true)\n"
+                .to_owned();
+        if setup.wants_cores {
+            pending += "(set-option :produce-unsat-assumptions true)\n";
+        }
+        let logic = logic_for(solver, setup.features);
+        pending.extend(logic.iter().map(|logic| format!("(set-logic {logic})\n")));
+        Ok(Link {
+            strategy,
+            process,
+            pool,
+            logic,
+            writer: Writer::over(pool, Style::Numbered, setup.domains.clone()),
+            decoder: Decoder::new(pool, solver, setup.domains.clone()),
+            known: FxHashSet::default(),
+            spellings: FxHashMap::default(),
+            sent: 0,
+            pending,
+        })
+    }
+
+    pub fn covers(&self, features: Features) -> bool {
+        self.logic == logic_for(self.strategy.solver, features)
+    }
+
+    /// The session dropped its log from the `Push` at `position` on.
+    pub fn pop_to(&mut self, position: usize) {
+        if position < self.sent {
+            self.pending += "(pop 1)\n";
+            self.sent = position;
+        }
+    }
+
+    fn declare(&mut self, terms: &[Term]) {
+        let new = self.pool.subterms_where(terms.iter().copied(), |term| self.known.insert(term));
+        self.writer.declare_all(&new, &mut self.pending);
+    }
+
+    fn catch_up(&mut self, log: &[Entry]) {
+        for entry in &log[self.sent..] {
+            match *entry {
+                Entry::Push => self.pending += "(push 1)\n",
+                Entry::Assert(formula) => {
+                    self.declare(&[formula]);
+                    let _ = writeln!(self.pending, "(assert {})", self.writer.term(formula));
+                }
+            }
+        }
+        self.sent = log.len();
+    }
+
+    fn request(&mut self, command: &str) -> Run<String> {
+        let commands = std::mem::take(&mut self.pending) + command;
+        self.process.request(&commands)
+    }
+
+    fn spell(&mut self, terms: &[Term]) -> String {
+        self.declare(terms);
+        let mut text = String::new();
+        for &term in terms {
+            text += self.spellings.entry(term).or_insert_with(|| self.writer.term(term));
+            text.push(' ');
+        }
+        text
+    }
+
+    pub fn check(&mut self, log: &[Entry], assumptions: &[Term]) -> Run<Outcome> {
+        self.catch_up(log);
+        self.decoder.forget_elements();
+        let command = match (self.strategy.tactic, assumptions) {
+            (Some(tactic), []) => format!("(check-sat-using {tactic})"),
+            (None, []) => "(check-sat)".to_owned(),
+            _ => format!("(check-sat-assuming ({}))", self.spell(assumptions)),
+        };
+        match self.request(&command)?.trim() {
+            "sat" => Ok(Outcome::Sat),
+            "unsat" => Ok(Outcome::Unsat),
+            "unknown" => Ok(Outcome::Unknown),
+            other => Err(self.confused(other)),
+        }
+    }
+
+    fn confused(&mut self, reply: &str) -> Stop {
+        self.process.fail(&format!("unexpected reply `{}`; it may be too old", reply.trim()))
+    }
+
+    /// Sends `command`, whose reply must be one list, and hands its items to `read`.
+    fn ask<T>(
+        &mut self,
+        command: &str,
+        read: impl FnOnce(&mut Self, &str, &[SExpr]) -> Option<T>,
+    ) -> Run<T> {
+        let reply = self.request(command)?;
+        let parsed = sexpr::parse(&reply).exactly_one().ok().and_then(Result::ok);
+        let result = parsed.and_then(|list| read(self, &reply, list.list().ok()?));
+        result.ok_or_else(|| self.confused(&reply))
+    }
+
+    /// The exact value of each term, or `None` where the solver has none to give.
+    pub fn values(&mut self, terms: &[Term]) -> Run<Vec<Option<Term>>> {
+        let command = format!("(get-value ({}))", self.spell(terms));
+        self.ask(&command, |link, reply, pairs| {
+            let read = |(pair, &term): (&SExpr, &Term)| match pair.list().ok()? {
+                [_, value] => {
+                    Some(link.decoder.value(&mut link.writer, reply, value, link.pool.sort(term)))
+                }
+                _ => None,
+            };
+            (pairs.len() == terms.len()).then(|| pairs.iter().zip(terms).map(read).collect())?
+        })
+    }
+
+    pub fn core(&mut self, assumptions: &[Term]) -> Run<Vec<Term>> {
+        // Once it has run another command, Yices prints freed memory for the names.
+        if self.strategy.solver == Solver::Yices {
+            return Ok(assumptions.to_vec());
+        }
+        self.ask("(get-unsat-assumptions)", |link, reply, used| {
+            let used: FxHashSet<&str> =
+                used.iter().map(|item| &reply[item.span.start..item.span.end]).collect();
+            let is_used = |literal: &Term| {
+                link.spellings.get(literal).is_some_and(|text| used.contains(text.as_str()))
+            };
+            let core = assumptions.iter().copied().filter(is_used).unique().collect_vec();
+            (core.len() == used.len()).then_some(core)
+        })
+    }
+}
+
+fn logic_for(solver: Solver, features: Features) -> Option<String> {
+    match solver {
+        Solver::Z3 => None,
+        Solver::Cvc5 => Some("ALL".into()),
+        Solver::Yices | Solver::MathSat => Some(features.logic()),
+    }
+}

@@ -1,0 +1,159 @@
+//! One solver process, with one owner. It dies with its owner or its budget, whichever is first.
+//!
+//! rsmt2 starts the process and holds its pipes, but its own commands and parsers are not used:
+//!
+//! - After an error its replies lag by one, so a stale `sat` could pass for an answer. Here every
+//!   request ends with an `echo`, the whole reply is read, and any error is final.
+//! - It never reads standard error, which is therefore sent to `/dev/null`.
+//! - It does not read while it writes. Here a request is cut into pieces that fit the pipe.
+//! - Its child is private, so a shell reports the process id before it becomes the solver.
+//! - Its `Drop` sleeps unless the child has already exited, so that is awaited first.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::Path;
+
+use rsmt2::SmtConf;
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
+
+use super::Solver;
+use crate::budget::{Alarm, Budget};
+use crate::context::{Run, Stop};
+
+/// This much fits into a pipe on every supported system.
+const PIECE_BYTES: usize = 16_000;
+const LONGEST_REPLY: u64 = 256 << 20;
+const END: &str = "lore-end-of-reply";
+
+pub struct Process {
+    solver: Solver,
+    pid: Pid,
+    budget: Budget,
+    alarm: Option<Alarm>,
+    pipes: BufReader<rsmt2::Solver<()>>,
+    has_failed: bool,
+}
+
+impl Process {
+    pub fn start(solver: Solver, path: &Path, budget: &Budget) -> Run<Process> {
+        budget.check()?;
+        let arguments: &[&str] = match solver {
+            Solver::Z3 => &["-in", "-smt2"],
+            Solver::Yices => &["--incremental"],
+            Solver::Cvc5 => &["--quiet", "--incremental", "--lang=smt2"],
+            Solver::MathSat => &[],
+        };
+        // This style adds no arguments and sends no commands of its own.
+        let mut configuration = SmtConf::yices_2("/bin/sh");
+        let launcher = ["-c", "echo $$; exec \"$@\" 2>/dev/null", "sh", &path.to_string_lossy()];
+        for &word in launcher.iter().chain(arguments) {
+            configuration.option(word);
+        }
+        let started = configuration.spawn(()).map_err(|error| solver.failed(error.to_string()))?;
+        let mut pipes = BufReader::with_capacity(1 << 16, started);
+        let mut line = String::new();
+        let pid =
+            pipes.read_line(&mut line).ok().and_then(|_| Pid::from_raw(line.trim().parse().ok()?));
+        let pid = pid.ok_or_else(|| solver.failed("it could not be started"))?;
+        if let Some(directory) = std::env::var_os("LORE_TRANSCRIPTS") {
+            let name = format!("{}-{}.smt2", pid.as_raw_nonzero(), solver.executable());
+            let saving = pipes.get_mut().path_tee(Path::new(&directory).join(name));
+            saving.map_err(|error| solver.failed(error.to_string()))?;
+        }
+        let alarm = Some(budget.alarm(move || kill_tree(pid)));
+        Ok(Process { solver, pid, budget: budget.clone(), alarm, pipes, has_failed: false })
+    }
+
+    /// Kills the process when `budget` ends, for as long as the alarm is kept.
+    pub fn tie_to(&self, budget: &Budget) -> Alarm {
+        let pid = self.pid;
+        budget.alarm(move || kill_tree(pid))
+    }
+
+    /// Sends whole commands, one to a line, and returns all that they print.
+    pub fn request(&mut self, commands: &str) -> Run<String> {
+        if self.has_failed {
+            return Err(self.solver.failed("it was used after an error").into());
+        }
+        let mut reply = String::new();
+        let (mut start, mut end) = (0, 0);
+        for line in commands.split_inclusive('\n') {
+            if end > start && end + line.len() - start > PIECE_BYTES {
+                reply += &self.exchange(&commands[start..end])?;
+                start = end;
+            }
+            end += line.len();
+        }
+        Ok(reply + &self.exchange(&commands[start..])?)
+    }
+
+    fn exchange(&mut self, commands: &str) -> Run<String> {
+        let pipe = self.pipes.get_mut();
+        // If this fails, the reply says why.
+        let _ = write!(pipe, "{commands}\n(echo \"{END}\")\n").and_then(|()| pipe.flush());
+        let mut reply = vec![];
+        let mut remaining = self.pipes.by_ref().take(LONGEST_REPLY);
+        loop {
+            let start = reply.len();
+            let has_ended = !matches!(remaining.read_until(b'\n', &mut reply), Ok(1..));
+            let line = String::from_utf8_lossy(&reply[start..]);
+            if line.trim().trim_matches('"') == END {
+                return Ok(String::from_utf8_lossy(&reply[..start]).into_owned());
+            }
+            if line.starts_with("(error") {
+                return Err(self.fail(&line));
+            }
+            if has_ended {
+                let is_flood = reply.len() as u64 >= LONGEST_REPLY;
+                return Err(self.fail(if is_flood {
+                    "its reply does not end"
+                } else {
+                    "it stopped, or could not be run"
+                }));
+            }
+        }
+    }
+
+    /// Gives the process up. If its budget has ended, that is the real cause.
+    pub fn fail(&mut self, detail: &str) -> Stop {
+        self.has_failed = true;
+        match self.budget.check() {
+            Err(limit) => limit.into(),
+            Ok(()) => self.solver.failed(detail).into(),
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Once rsmt2 reaps the child its id may be reused, so the alarm goes first.
+        self.alarm = None;
+        kill_tree(self.pid);
+        let _ = waitid(WaitId::Pid(self.pid), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
+    }
+}
+
+/// Kills a process and, where the system lists them, the children of a wrapper script.
+pub fn kill_tree(pid: Pid) {
+    let id = pid.as_raw_nonzero();
+    let _ = kill_process(pid, Signal::STOP);
+    let children =
+        std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default();
+    children
+        .split_whitespace()
+        .filter_map(|child| Pid::from_raw(child.parse().ok()?))
+        .for_each(kill_tree);
+    let _ = kill_process(pid, Signal::KILL);
+}
+
+impl Solver {
+    /// The version that the solver at `path` reports.
+    pub(crate) fn version(self, path: &Path, budget: &Budget) -> Run<String> {
+        let mut process = Process::start(self, path, budget)?;
+        let reply = process.request("(get-info :version)")?;
+        reply
+            .split('"')
+            .nth(1)
+            .map(str::to_owned)
+            .ok_or_else(|| process.fail("it does not tell its version"))
+    }
+}

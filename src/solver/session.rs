@@ -1,0 +1,291 @@
+//! An incremental conversation that is not tied to one process.
+//!
+//! A session keeps its assertions, so it can replay them to another solver: when they outgrow the
+//! logic of the current one, after a query was cut short, and to race a query that runs long.
+
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashSet;
+
+use super::link::{Entry, Link, Setup, Strategy};
+use super::{Solver, SolverError};
+use crate::budget::Budget;
+use crate::context::{Context, Run, Stop};
+use crate::logic::{Domain, Domains, Pool, Term};
+
+/// How long a query runs before a second solver joins in. It doubles when that was in vain.
+const HEAD_START: Duration = Duration::from_millis(150);
+/// Z3's default search gives up on some arithmetic sentences that elimination decides.
+const ELIMINATION: &str = "(then simplify qe2 smt)";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Sat,
+    Unsat,
+    Unknown,
+}
+
+pub struct Session<'p> {
+    pool: &'p Arc<Pool>,
+    context: Context,
+    setup: Setup,
+    seen: FxHashSet<Term>,
+    log: Vec<Entry>,
+    link: Option<Link<'p>>,
+    assumptions: Vec<Term>,
+    head_start: Duration,
+    time_limit: Option<Duration>,
+}
+
+impl<'p> Session<'p> {
+    /// No process starts before the first check.
+    pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
+        Session {
+            pool,
+            context: context.clone(),
+            setup: Setup::default(),
+            seen: FxHashSet::default(),
+            log: vec![],
+            link: None,
+            assumptions: vec![],
+            head_start: HEAD_START,
+            time_limit: None,
+        }
+    }
+
+    pub fn with_cores(mut self) -> Self {
+        self.setup.wants_cores = true;
+        self
+    }
+
+    /// Fixes what the declared sorts are.
+    pub fn with_domains(mut self, domains: Domains) -> Self {
+        self.setup.domains = domains;
+        self
+    }
+
+    /// A check that takes longer than `limit` is `Unknown`.
+    pub fn with_time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// Makes the logic wide enough for `terms`, which saves a restart when they come up later.
+    pub fn foresee(&mut self, terms: impl IntoIterator<Item = Term>) {
+        let pool = self.pool;
+        let new = pool.subterms_where(terms, |term| self.seen.insert(term));
+        let Setup { features, domains, .. } = &mut self.setup;
+        features.add(pool, &new);
+        for domain in
+            domains.values().filter(|_| features.declared_sorts).copied().collect::<Vec<_>>()
+        {
+            match domain {
+                Domain::Finite(_) => features.datatypes = true,
+                Domain::Carried { carrier, .. } => features.add_sort(pool, carrier),
+            }
+        }
+    }
+
+    pub fn assert(&mut self, formula: Term) {
+        if formula != Term::TRUE {
+            self.foresee([formula]);
+            self.log.push(Entry::Assert(formula));
+        }
+    }
+
+    pub fn assert_all(&mut self, formulas: impl IntoIterator<Item = Term>) {
+        formulas.into_iter().for_each(|formula| self.assert(formula));
+    }
+
+    /// Runs `work` with `formula` asserted, and then takes back all that was asserted since.
+    pub fn assuming<T>(&mut self, formula: Term, work: impl FnOnce(&mut Self) -> T) -> T {
+        let position = self.log.len();
+        self.log.push(Entry::Push);
+        self.assert(formula);
+        let result = work(self);
+        self.log.truncate(position);
+        if let Some(link) = &mut self.link {
+            link.pop_to(position);
+        }
+        result
+    }
+
+    /// Whether the assertions are shown to imply `formula`.
+    pub fn proves(&mut self, formula: Term) -> Run<bool> {
+        if formula == Term::TRUE {
+            return Ok(true);
+        }
+        Ok(self.assuming(self.pool.not(formula), Session::check)? == Outcome::Unsat)
+    }
+
+    pub fn check(&mut self) -> Run<Outcome> {
+        self.check_assuming(&[])
+    }
+
+    /// Checks with `literals`, which are Boolean constants or their negations, taken as true.
+    pub fn check_assuming(&mut self, literals: &[Term]) -> Run<Outcome> {
+        self.foresee(literals.iter().copied());
+        self.assumptions = literals.to_vec();
+        self.context.monitor.count("solver queries", 1);
+        let strategies = self.strategies()?;
+        self.timed(|session| session.race(&strategies))
+    }
+
+    fn timed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let start = Instant::now();
+        let result = work(self);
+        self.context.monitor.readings().solver_time += start.elapsed();
+        result
+    }
+
+    /// The ways to decide the assertions, the most promising first.
+    fn strategies(&self) -> Result<Vec<Strategy>, SolverError> {
+        use Solver::*;
+        let features = self.setup.features;
+        let is_basic =
+            !(features.quantifiers || features.datatypes || features.arrays || features.extensions);
+        let is_plain_check = self.assumptions.is_empty() && !self.setup.wants_cores;
+        let ranking: &[Solver] = match (is_basic, features.nonlinear) {
+            (true, false) if self.setup.wants_cores => &[Z3, Cvc5, Yices, MathSat],
+            (true, false) => &[Yices, Z3, Cvc5, MathSat],
+            (true, true) if is_plain_check => &[Z3, Yices, Cvc5],
+            _ => &[Z3, Cvc5],
+        };
+        let usable = self.context.solvers.usable(ranking)?;
+        let mut strategies: Vec<Strategy> =
+            usable.iter().map(|&solver| Strategy { solver, tactic: None }).collect();
+        if features.quantifiers && is_plain_check && usable[0] == Z3 {
+            strategies.truncate(1);
+            let is_arithmetic = !(features.functions || features.arrays || features.declared_sorts);
+            strategies.extend(
+                is_arithmetic.then_some(Strategy { solver: Z3, tactic: Some(ELIMINATION) }),
+            );
+        }
+        strategies.truncate(2);
+        Ok(strategies)
+    }
+
+    fn race(&mut self, strategies: &[Strategy]) -> Run<Outcome> {
+        let is_fit =
+            |link: &Link| strategies.contains(&link.strategy) && link.covers(self.setup.features);
+        let mut leader = match self.link.take().filter(is_fit) {
+            Some(link) => link,
+            None => Link::open(self.pool, &self.context, strategies[0], &self.setup)?,
+        };
+        let rival = strategies.iter().copied().find(|&strategy| strategy != leader.strategy);
+        let query = self.context.budget.share(self.time_limit);
+        let (leader_budget, rival_budget) = (query.share(None), query.share(None));
+        let (result, challenge) = std::thread::scope(|scope| {
+            let (sender, receiver) = channel::<()>();
+            let (session, leader_budget, rival_budget) = (&*self, &leader_budget, &rival_budget);
+            let challenge = rival.map(|strategy| {
+                scope.spawn(move || match receiver.recv_timeout(session.head_start) {
+                    Err(RecvTimeoutError::Disconnected) => None,
+                    _ => Some(session.challenge(strategy, rival_budget, leader_budget)),
+                })
+            });
+            let result = self.run(&mut leader, leader_budget);
+            match result {
+                Ok(Outcome::Unknown) => drop(sender.send(())),
+                _ => rival_budget.cancel(),
+            }
+            drop(sender);
+            (result, challenge.and_then(|thread| thread.join().ok()?))
+        });
+        self.context.budget.check()?;
+        match challenge {
+            Some(Some((link, outcome))) => {
+                self.link = Some(link);
+                return Ok(outcome);
+            }
+            Some(None) => self.head_start = self.head_start.saturating_mul(2),
+            None => {}
+        }
+        if leader_budget.check().is_err() {
+            return Ok(Outcome::Unknown);
+        }
+        self.link = result.is_ok().then_some(leader);
+        result
+    }
+
+    fn run(&self, link: &mut Link, budget: &Budget) -> Run<Outcome> {
+        let _alarm = link.process.tie_to(budget);
+        link.check(&self.log, &self.assumptions)
+    }
+
+    /// Runs the query on a second process, which ends the leader if it finds the answer.
+    fn challenge(
+        &self,
+        strategy: Strategy,
+        own: &Budget,
+        leader: &Budget,
+    ) -> Option<(Link<'p>, Outcome)> {
+        let mut link = Link::open(self.pool, &self.context, strategy, &self.setup).ok()?;
+        let outcome =
+            self.run(&mut link, own).ok().filter(|&outcome| outcome != Outcome::Unknown)?;
+        own.check().ok()?;
+        leader.cancel();
+        Some((link, outcome))
+    }
+
+    fn answered(&mut self) -> Run<&mut Link<'p>> {
+        self.link
+            .as_mut()
+            .ok_or_else(|| Stop::Solver(SolverError::Missing("a solver with an answer".into())))
+    }
+
+    /// After `Sat`: the exact value of each term, in one request. An inexact one is `None`.
+    pub fn values(&mut self, terms: &[Term]) -> Run<Vec<Option<Term>>> {
+        if terms.is_empty() {
+            return Ok(vec![]);
+        }
+        self.foresee(terms.iter().copied());
+        let features = self.setup.features;
+        if !self.answered()?.covers(features)
+            && self.check_assuming(&self.assumptions.clone())? != Outcome::Sat
+        {
+            return Ok(vec![None; terms.len()]);
+        }
+        let values = self.timed(|session| session.answered()?.values(terms))?;
+        let exact = Strategy { solver: Solver::Z3, tactic: None };
+        let is_rounded =
+            values.contains(&None) && self.answered()?.strategy.solver == Solver::Yices;
+        if is_rounded
+            && self.strategies()?.contains(&exact)
+            && self.timed(|session| session.race(&[exact]))? == Outcome::Sat
+        {
+            return self.values(terms);
+        }
+        Ok(values)
+    }
+
+    /// The error for a solver whose answers contradict each other.
+    pub fn distrust(&mut self, why: &str) -> Stop {
+        self.answered().map_or_else(|missing| missing, |link| link.process.fail(why))
+    }
+
+    /// If `assumptions` are refuted, a subset that is. A small one is shrunk until all of it is needed.
+    pub fn minimal_core(&mut self, assumptions: &[Term]) -> Run<Option<Vec<Term>>> {
+        const LARGEST_SHRUNK: usize = 200;
+        if self.check_assuming(assumptions)? != Outcome::Unsat {
+            return Ok(None);
+        }
+        let mut core = self.core()?;
+        let mut needed = 0;
+        while needed < core.len() && core.len() <= LARGEST_SHRUNK {
+            match self.check_assuming(&[&core[..needed], &core[needed + 1..]].concat())? {
+                Outcome::Unsat => core = self.core()?,
+                _ => needed += 1,
+            }
+        }
+        Ok(Some(core))
+    }
+
+    /// After `Unsat`, in a session with cores: assumptions that suffice for it.
+    pub fn core(&mut self) -> Run<Vec<Term>> {
+        let assumptions = self.assumptions.clone();
+        if assumptions.is_empty() { Ok(vec![]) } else { self.answered()?.core(&assumptions) }
+    }
+}

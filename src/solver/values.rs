@@ -1,0 +1,132 @@
+//! Reads the terms in a solver's replies. A number is exact, or it is not read at all.
+
+use std::sync::Arc;
+
+use super::Solver;
+use crate::emit::Entity;
+use crate::emit::smtlib::Writer;
+use crate::logic::{Domain, Domains, Map, Op, Pool, Set, Sort, Term};
+use crate::syntax::Binding;
+use crate::syntax::sexpr::{Kind, SExpr};
+use crate::syntax::smtlib::Reader;
+
+pub struct Decoder<'p> {
+    pool: &'p Pool,
+    solver: Solver,
+    domains: Domains,
+    reader: Reader,
+    /// How many of the writer's declarations the reader knows.
+    learnt: usize,
+    /// The solver's names for the elements of each declared sort, in the current model.
+    elements: Map<Sort, Set<String>>,
+}
+
+impl<'p> Decoder<'p> {
+    pub fn new(pool: &'p Arc<Pool>, solver: Solver, domains: Domains) -> Self {
+        Decoder {
+            pool,
+            solver,
+            domains,
+            reader: Reader::new(pool.clone()),
+            learnt: 0,
+            elements: Map::default(),
+        }
+    }
+
+    pub fn forget_elements(&mut self) {
+        self.elements.clear();
+    }
+
+    fn element(&mut self, sort: Sort, name: &str) -> Term {
+        let names = self.elements.entry(sort).or_default();
+        let index =
+            names.get_index_of(name).unwrap_or_else(|| names.insert_full(name.to_owned()).0);
+        self.pool.element(sort, index)
+    }
+
+    pub fn value(
+        &mut self,
+        writer: &mut Writer,
+        reply: &str,
+        value: &SExpr,
+        sort: Sort,
+    ) -> Option<Term> {
+        let pool = self.pool;
+        let text = &reply[value.span.start..value.span.end];
+        let value = match self.domains.get(&sort) {
+            None if pool.is_declared(sort) => {
+                let name = value.form().and_then(|(_, rest)| rest.first()?.word());
+                return Some(self.element(sort, name.unwrap_or(text)));
+            }
+            // Yices writes rationals as fractions; a decimal is a rounded irrational.
+            _ if self.solver == Solver::Yices && text.contains('.') => return None,
+            _ if sort <= Sort::REAL && !text.contains("root") => self.reader.term(value).ok()?,
+            _ => self.term(writer, value)?,
+        };
+        let value = match self.domains.get(&sort) {
+            Some(Domain::Carried { .. }) => pool.fold(Op::Cast(sort), &[value]),
+            _ => pool.coerce(value, sort),
+        };
+        (pool.sort(value) == sort).then_some(value)
+    }
+
+    /// Any term over the declared names.
+    pub fn term(&mut self, writer: &mut Writer, term: &SExpr) -> Option<Term> {
+        self.learn_names(writer);
+        let mut pending = vec![term];
+        while let Some(part) = pending.pop() {
+            match &part.kind {
+                Kind::List(items) => pending.extend(items.iter().rev()),
+                Kind::Word(word) => self.learn_element(word),
+                _ => {}
+            }
+        }
+        self.reader.term(term).ok()
+    }
+
+    /// Z3 calls elements `S!val!0`, and cvc5 `@S_0`.
+    fn learn_element(&mut self, word: &str) {
+        let sort = word.split_once("!val!").or_else(|| word.strip_prefix('@')?.split_once('_'));
+        if let Some(&sort) = sort.and_then(|(sort, _)| self.reader.scope.sorts.get(sort)) {
+            let element = self.element(sort, word);
+            self.reader.scope.globals.insert(word.to_owned(), Binding::Value(element));
+        }
+    }
+
+    fn learn_names(&mut self, writer: &mut Writer) {
+        let pool = self.pool;
+        if self.learnt == writer.declared().len() {
+            return;
+        }
+        let declared: Vec<Entity> = writer.declared().collect();
+        self.learnt = declared.len();
+        let mut operators = vec![];
+        for entity in declared {
+            match entity {
+                Entity::Symbol(symbol) => operators.push((entity, Op::Apply(symbol))),
+                Entity::Sort(sort) => {
+                    self.reader.scope.sorts.insert(writer.sort(sort), sort);
+                    for &c in pool.constructors(sort) {
+                        let fields = 0..pool.constructor(c).fields.len() as u32;
+                        operators.push((Entity::Constructor(c), Op::Construct(c)));
+                        operators.extend(
+                            fields.map(|field| (Entity::Field(c, field), Op::Field(c, field))),
+                        );
+                    }
+                    if let Some(&Domain::Finite(size)) = self.domains.get(&sort) {
+                        let element =
+                            |index| (Entity::Element(sort, index), Op::Element(index, sort));
+                        operators.extend((0..size as u32).map(element));
+                    }
+                }
+                _ => {}
+            }
+        }
+        for (entity, op) in operators {
+            self.reader
+                .scope
+                .globals
+                .insert(writer.names.get(entity).to_owned(), Binding::Operator(op));
+        }
+    }
+}

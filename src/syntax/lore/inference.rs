@@ -1,0 +1,211 @@
+//! Infers the sorts of bound variables from how they are used.
+//!
+//! Being an argument is the strongest evidence, then an equation, then any other comparison.
+//! A whole numeral is no evidence, since Int or Real would change what `forall x. x > 0 -> ...`
+//! means; such a variable needs its sort written down.
+
+use rustc_hash::FxHashMap;
+
+use super::ast::{Expr, Kind};
+use super::parse::Rule;
+use super::terms::sort;
+use crate::logic::{Op, Sort, SortKind, recurse};
+use crate::syntax::{Binding, Scope, Span};
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Evidence {
+    Argument,
+    Equation,
+    Comparison,
+}
+
+/// The sorts that could be found, by the place where each variable is bound.
+///
+/// `implicit` are variables that the surroundings of `expression` bind.
+pub fn infer<'t>(
+    scope: &Scope,
+    implicit: &[(&'t str, Span)],
+    expression: &Expr<'t>,
+) -> FxHashMap<Span, Sort> {
+    let mut pass =
+        Pass { scope, known: Default::default(), names: Default::default(), hints: vec![] };
+    for &(name, span) in implicit {
+        pass.names.entry(name).or_default().push(span);
+    }
+    loop {
+        pass.visit(expression, None);
+        let hints = std::mem::take(&mut pass.hints);
+        let strongest = [Evidence::Argument, Evidence::Equation, Evidence::Comparison]
+            .into_iter()
+            .find_map(|level| {
+                let mut found: FxHashMap<Span, Option<Sort>> = FxHashMap::default();
+                for &(variable, sort, _) in hints.iter().filter(|hint| hint.2 == level) {
+                    let entry = found.entry(variable).or_insert(Some(sort));
+                    if *entry != Some(sort) && sort.is_numeric() {
+                        *entry = (level != Evidence::Comparison).then_some(Sort::INT);
+                    }
+                }
+                let found: Vec<_> = found
+                    .into_iter()
+                    .filter_map(|(variable, sort)| Some((variable, sort?)))
+                    .collect();
+                (!found.is_empty()).then_some(found)
+            });
+        match strongest {
+            Some(found) => pass.known.extend(found),
+            None => return pass.known,
+        }
+    }
+}
+
+struct Pass<'a, 't> {
+    scope: &'a Scope,
+    known: FxHashMap<Span, Sort>,
+    names: FxHashMap<&'t str, Vec<Span>>,
+    hints: Vec<(Span, Sort, Evidence)>,
+}
+
+impl<'t> Pass<'_, 't> {
+    fn variable(&self, name: &str) -> Option<Span> {
+        self.names.get(name)?.last().copied()
+    }
+
+    /// The sort of `expression`, if that is clear, where its context asks for `expected`.
+    fn visit(&mut self, expression: &Expr<'t>, expected: Option<(Sort, Evidence)>) -> Option<Sort> {
+        if let Some((sort, evidence)) = expected {
+            self.hint(expression, sort, evidence);
+        }
+        recurse(|| self.visit_root(expression))
+    }
+
+    /// Passes a sort down to the variables, through arithmetic.
+    fn hint(&mut self, expression: &Expr<'t>, sort: Sort, evidence: Evidence) {
+        match expression.kind {
+            Kind::Name(name) if expression.args.is_empty() => {
+                let unknown =
+                    self.variable(name).filter(|variable| !self.known.contains_key(variable));
+                self.hints.extend(unknown.map(|variable| (variable, sort, evidence)));
+            }
+            Kind::Operator(Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div, _) => {
+                // A Real sum may well have Int parts.
+                let evidence = if sort == Sort::REAL { Evidence::Comparison } else { evidence };
+                recurse(|| expression.args.iter().for_each(|arg| self.hint(arg, sort, evidence)));
+            }
+            _ => {}
+        }
+    }
+
+    fn visit_all(&mut self, args: &[Expr<'t>], sort: Option<Sort>) -> Vec<Option<Sort>> {
+        args.iter()
+            .map(|arg| self.visit(arg, sort.map(|sort| (sort, Evidence::Argument))))
+            .collect()
+    }
+
+    fn visit_root(&mut self, expression: &Expr<'t>) -> Option<Sort> {
+        let pool = &self.scope.pool;
+        let args = &expression.args[..];
+        match &expression.kind {
+            Kind::Number(text) => text.contains('.').then_some(Sort::REAL),
+            Kind::Name(name) => match self.signature(name) {
+                Some((parameters, result)) => {
+                    for (position, arg) in args.iter().enumerate() {
+                        self.visit(
+                            arg,
+                            parameters.get(position).map(|&sort| (sort, Evidence::Argument)),
+                        );
+                    }
+                    Some(result)
+                }
+                None if *name == "distinct" => {
+                    self.compare(args, Evidence::Equation).and(Some(Sort::BOOL))
+                }
+                None if *name == "floor" => {
+                    self.compare(args, Evidence::Comparison).and(Some(Sort::INT))
+                }
+                None => widest(self.visit_all(args, None)),
+            },
+            Kind::Operator(Op::Not | Op::And | Op::Or | Op::Implies | Op::Eq | Op::Bool(_), _) => {
+                self.visit_all(args, Some(Sort::BOOL));
+                Some(Sort::BOOL)
+            }
+            Kind::Operator(Op::IntDiv | Op::Mod, _) => {
+                self.visit_all(args, Some(Sort::INT));
+                Some(Sort::INT)
+            }
+            Kind::Operator(Op::Ite, _) => {
+                self.visit_all(&args[..1], Some(Sort::BOOL));
+                self.compare(&args[1..], Evidence::Comparison)
+            }
+            Kind::Operator(op @ (Op::Select | Op::Store), _) => {
+                let array = self.visit(&args[0], None)?;
+                let SortKind::Array(index, element) = *pool.kind(array) else { return None };
+                self.visit_all(&args[1..2], Some(index));
+                self.visit_all(&args[2..], Some(element));
+                Some(if *op == Op::Select { element } else { array })
+            }
+            Kind::Operator(op, _) => {
+                let widest = widest(self.visit_all(args, None));
+                if *op == Op::Div { Some(Sort::REAL) } else { widest }
+            }
+            Kind::Chain(links) => {
+                let is_equation = links.iter().all(|link| matches!(link.0, Rule::eq | Rule::ne));
+                self.compare(
+                    args,
+                    if is_equation { Evidence::Equation } else { Evidence::Comparison },
+                );
+                Some(Sort::BOOL)
+            }
+            Kind::Test(name) => {
+                self.visit_all(args, self.signature(name).map(|signature| signature.1));
+                Some(Sort::BOOL)
+            }
+            Kind::Quantifier(_, variables) => {
+                for variable in variables {
+                    let written =
+                        variable.sort.clone().and_then(|written| sort(self.scope, written).ok());
+                    self.known.extend(written.map(|sort| (variable.span, sort)));
+                    self.names.entry(variable.name).or_default().push(variable.span);
+                }
+                self.visit_all(args, Some(Sort::BOOL));
+                variables.iter().for_each(|variable| self.forget(variable.name));
+                Some(Sort::BOOL)
+            }
+            Kind::Let(name) => {
+                let value = self.visit(&args[0], None);
+                self.known.extend(value.map(|sort| (expression.span, sort)));
+                self.names.entry(name).or_default().push(expression.span);
+                let body = self.visit(&args[1], None);
+                self.forget(name);
+                body
+            }
+        }
+    }
+
+    fn forget(&mut self, name: &str) {
+        self.names.get_mut(name).and_then(Vec::pop);
+    }
+
+    fn compare(&mut self, args: &[Expr<'t>], evidence: Evidence) -> Option<Sort> {
+        let sort = widest(self.visit_all(args, None))?;
+        args.iter().for_each(|arg| self.hint(arg, sort, evidence));
+        Some(sort)
+    }
+
+    fn signature(&self, name: &str) -> Option<(Vec<Sort>, Sort)> {
+        let pool = &self.scope.pool;
+        let sort = match (self.variable(name), self.scope.lookup(name)) {
+            (Some(variable), _) => *self.known.get(&variable)?,
+            (_, Some(Binding::Value(term))) => pool.sort(term),
+            (_, Some(Binding::Operator(op))) => return pool.signature(op),
+            _ => return None,
+        };
+        Some(match pool.kind(sort) {
+            SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
+            _ => (vec![], sort),
+        })
+    }
+}
+
+fn widest(sorts: Vec<Option<Sort>>) -> Option<Sort> {
+    sorts.into_iter().flatten().max()
+}

@@ -1,0 +1,203 @@
+//! The declarations, statements and extensions of a `.lore` file.
+
+use itertools::Itertools;
+
+use super::parse::{Pair, Rule, name, parts, span};
+use super::{ast, terms};
+use crate::logic::{Claim, Extension, Problem, Question, Role, Sort, Symbol, Term};
+use crate::syntax::scope::Variant;
+use crate::syntax::{Binding, Diagnostic, Scope, Source};
+
+type Read<T> = Result<T, Diagnostic>;
+
+pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
+    let problem = Problem::default();
+    let mut file =
+        File { source, scope: Scope::new(problem.pool.clone()), problem, conjectures: vec![] };
+    for (position, item) in items.iter().enumerate() {
+        file.item(item.clone(), None)
+            .map_err(|error| declared_later(source, error, &items[position + 1..]))?;
+    }
+    let File { mut problem, conjectures, .. } = file;
+    if !conjectures.is_empty() {
+        let negation =
+            problem.pool.not(problem.pool.and(conjectures.iter().map(|conjecture| conjecture.0)));
+        problem.assert(
+            negation,
+            conjectures.iter().map(|conjecture| &conjecture.1).join(", "),
+            Role::Goal,
+        );
+        problem.question = Question::Prove;
+    }
+    Ok(problem)
+}
+
+/// Improves an error about a name if a later extension declares that name.
+fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnostic {
+    let used = source.text.get(error.span.start..error.span.end).unwrap_or_default();
+    let declares = |extension: &&Pair| {
+        let mut declarators =
+            (*extension).clone().into_inner().flatten().filter(|p| p.as_rule() == Rule::declarator);
+        declarators.any(|declarator| name(&parts(declarator)[0]) == used)
+    };
+    let Some(owner) = later.iter().filter(|item| item.as_rule() == Rule::extension).find(declares)
+    else {
+        return error;
+    };
+    let owner = name(&parts(owner.clone())[1]);
+    Diagnostic::new(
+        error.span,
+        format!("`{used}` is used below its level: it belongs to the extension `{owner}`"),
+    )
+    .hint(format!("a level sees only the levels before it; move this into `{owner}` or after it"))
+}
+
+struct File<'s> {
+    source: &'s Source,
+    scope: Scope,
+    problem: Problem,
+    conjectures: Vec<(Term, String)>,
+}
+
+impl File<'_> {
+    /// Reads an item, which may stand in the extension with the index `extension`.
+    fn item(&mut self, item: Pair, extension: Option<usize>) -> Read<()> {
+        let rule = item.as_rule();
+        let parts = parts(item);
+        let (word, rest) = (&parts[0], &parts[1..]);
+        match rule {
+            Rule::sorts => rest.iter().try_for_each(|sort| {
+                let declared = self.problem.pool.declare_sort(name(sort));
+                self.problem.sorts.push(self.scope.name_sort(name(sort), span(sort), declared)?);
+                Ok(())
+            }),
+            Rule::datatype => self.datatype(&rest[0], &rest[1..]),
+            Rule::declaration => {
+                let symbols = self.declaration(rest)?;
+                if word.as_str() == "param" {
+                    self.problem.parameters.extend(&symbols);
+                }
+                if let Some(index) = extension {
+                    self.problem.extensions[index].symbols.extend(&symbols);
+                }
+                Ok(())
+            }
+            Rule::definition => self.definition(rest),
+            Rule::statement => self.statement(word, rest, extension),
+            _ => self.extension(&rest[0], &rest[1..]),
+        }
+    }
+
+    fn datatype(&mut self, title: &Pair, variants: &[Pair]) -> Read<()> {
+        let sort = self.problem.pool.declare_datatype(name(title));
+        self.scope.name_sort(name(title), span(title), sort)?;
+        let variants =
+            variants.iter().map(|variant| self.variant(variant.clone())).try_collect()?;
+        self.scope.define_datatype(sort, variants)?;
+        self.problem.datatypes.push(sort);
+        self.scope.expect_inhabited(sort, span(title))
+    }
+
+    fn variant(&self, variant: Pair) -> Read<Variant> {
+        let parts = parts(variant);
+        let fields =
+            parts.get(1).cloned().map_or(vec![], ast::variables).into_iter().map(|field| {
+                let missing = || {
+                    Diagnostic::new(field.span, "this field has no sort")
+                        .hint("write it as `head: Int`")
+                };
+                Ok((
+                    field.name.to_owned(),
+                    field.span,
+                    terms::sort(&self.scope, field.sort.clone().ok_or_else(missing)?)?,
+                ))
+            });
+        Ok((name(&parts[0]).to_owned(), span(&parts[0]), fields.try_collect()?))
+    }
+
+    /// Declares the symbols of `f(Int), g(Real): Real`.
+    fn declaration(&mut self, declaration: &[Pair]) -> Read<Vec<Symbol>> {
+        let (declarators, result) = declaration.split_at(declaration.len() - 1);
+        let result = terms::sort(&self.scope, result[0].clone())?;
+        let mut symbols = vec![];
+        for declarator in declarators {
+            let parts = parts(declarator.clone());
+            let parameters = parts[1..]
+                .iter()
+                .map(|sort| terms::sort(&self.scope, sort.clone()))
+                .try_collect()?;
+            symbols.push(self.scope.declare(
+                name(&parts[0]),
+                span(&parts[0]),
+                parameters,
+                result,
+            )?);
+        }
+        self.problem.symbols.extend(&symbols);
+        Ok(symbols)
+    }
+
+    fn definition(&mut self, parts: &[Pair]) -> Read<()> {
+        let (title, signature, body) =
+            (&parts[0], &parts[1..parts.len() - 1], &parts[parts.len() - 1]);
+        let (bindings, result): (Vec<Pair>, Vec<Pair>) =
+            signature.iter().cloned().partition(|part| part.as_rule() == Rule::bindings);
+        let variables = bindings.into_iter().flat_map(ast::variables).collect_vec();
+        let (variables, mut body) =
+            terms::under(&mut self.scope, &variables, &ast::expression(body.clone()))?;
+        for sort in result {
+            body.0 = self.scope.expect(body, terms::sort(&self.scope, sort)?)?;
+        }
+        self.problem.defined_names.push(name(title).to_owned());
+        self.scope.define(
+            name(title),
+            span(title),
+            Binding::Value(self.problem.pool.lambda(&variables, body.0)),
+        )
+    }
+
+    /// The formula and the label of `name: formula`, or of a bare formula after `word`.
+    fn labelled(&mut self, word: &Pair, statement: &[Pair]) -> Read<(Term, String)> {
+        let label = match statement {
+            [label, _] => name(&parts(label.clone())[0]).to_owned(),
+            _ => format!("line {}", self.source.line(span(word).start)),
+        };
+        let formula = terms::term(&mut self.scope, statement[statement.len() - 1].clone())?;
+        Ok((self.scope.expect(formula, Sort::BOOL)?, label))
+    }
+
+    fn statement(&mut self, word: &Pair, statement: &[Pair], extension: Option<usize>) -> Read<()> {
+        let (formula, label) = self.labelled(word, statement)?;
+        match word.as_str() {
+            "prove" => self.conjectures.push((formula, label)),
+            "goal" => self.problem.assert(formula, label, Role::Goal),
+            "assume" => self.problem.assert(formula, label, Role::Assumption),
+            _ => self.problem.assert(formula, label, extension.map_or(Role::Fact, Role::Axiom)),
+        }
+        Ok(())
+    }
+
+    fn extension(&mut self, title: &Pair, body: &[Pair]) -> Read<()> {
+        let index = self.problem.extensions.len();
+        self.problem.extensions.push(Extension {
+            name: name(title).to_owned(),
+            symbols: vec![],
+            claim: None,
+        });
+        let (claims, items): (Vec<Pair>, Vec<Pair>) =
+            body.iter().cloned().partition(|p| p.as_rule() == Rule::claim);
+        items.into_iter().try_for_each(|item| self.item(item, Some(index)))?;
+        for claim in claims {
+            self.problem.extensions[index].claim = Some(match &parts(claim)[..] {
+                [word] if word.as_rule() == Rule::stable_word => Claim::Stable,
+                [_] => Claim::Local,
+                all => {
+                    let patterns =
+                        all[1..].iter().map(|term| terms::pattern(&mut self.scope, term.clone()));
+                    Claim::WithTerms(patterns.try_collect()?)
+                }
+            });
+        }
+        Ok(())
+    }
+}

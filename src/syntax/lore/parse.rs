@@ -1,0 +1,135 @@
+//! Runs the grammar, and words its failures for people.
+
+use itertools::Itertools;
+use pest::Parser;
+use pest::error::{ErrorVariant, InputLocation};
+
+use crate::syntax::{Diagnostic, Span, limits};
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammars/lore.pest"]
+    pub struct Grammar;
+}
+pub use grammar::Rule;
+
+pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
+
+pub fn file(text: &str) -> Result<Vec<Pair<'_>>, Diagnostic> {
+    let parsed = limits::with_stack_for(depth(text)?, || grammar::Grammar::parse(Rule::file, text));
+    let items = parsed.map_err(|error| explain(text, error))?;
+    Ok(items.filter(|item| item.as_rule() != Rule::EOI).collect())
+}
+
+/// How deep the grammar will recurse on `text`.
+fn depth(text: &str) -> Result<usize, Diagnostic> {
+    let (mut current, mut deepest, mut rest) = (0usize, 0, text);
+    while let Some(first) = rest.chars().next() {
+        let through = |end: &str| rest[1..].find(end).map_or(rest.len(), |at| at + 1 + end.len());
+        let word =
+            rest.find(|c: char| !c.is_alphanumeric() && !"_'".contains(c)).unwrap_or(rest.len());
+        let length = match first {
+            '/' if rest.starts_with("//") => rest.find(['\n', '\r']).unwrap_or(rest.len()),
+            '/' if rest.starts_with("/*") => through("*/"),
+            '`' => through("`"),
+            _ => word.max(first.len_utf8()),
+        };
+        match &rest[..length] {
+            "(" | "[" | "if" | "let" => current += 1,
+            ")" | "]" | "else" | "in" => current = current.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(current);
+        if deepest > limits::NESTING {
+            return Err(limits::too_deep(Span::at(text.len() - rest.len())));
+        }
+        rest = &rest[length..];
+    }
+    Ok(deepest)
+}
+
+/// The children of a node, without its punctuation and fixed words.
+pub fn parts(pair: Pair<'_>) -> Vec<Pair<'_>> {
+    use Rule::*;
+    let is_filler = |part: &Pair| {
+        matches!(
+            part.as_rule(),
+            open | close | open_brace | close_brace | open_bracket | close_bracket
+        ) || matches!(part.as_rule(), comma | colon | assign | equals | dot | is | with_word)
+            || matches!(
+                part.as_rule(),
+                if_word | then_word | else_word | let_word | in_word | array_word
+            )
+    };
+    pair.into_inner().filter(|part| !is_filler(part)).collect()
+}
+
+pub fn name<'t>(pair: &Pair<'t>) -> &'t str {
+    pair.as_str().trim_matches('`')
+}
+
+pub fn span(pair: &Pair) -> Span {
+    pair.as_span().into()
+}
+
+fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    let ErrorVariant::ParsingError { positives, .. } = error.variant else {
+        return limits::too_deep(Span::at(at));
+    };
+    let rest = &text[at..];
+    let word_length = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
+    let token = &rest[..word_length.max(rest.chars().next().map_or(0, char::len_utf8))];
+    let found = if token.is_empty() { "the end of the file".into() } else { format!("`{token}`") };
+    let mut expected = positives.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
+    if expected.contains(&"a term") {
+        expected.retain(|&what| what != "a name" && what != "`(`");
+    }
+    if expected.contains(&"an operator") {
+        expected.retain(|&what| what != "`(`");
+    }
+    let hint = match token {
+        "&" | "|" | "!" | "~" => "the connectives are `and`, `or`, `not`, `->` and `<->`",
+        "=" | ">" if text[..at].ends_with('=') => "equality is `=`, and implication is `->`",
+        ";" => "statements need no semicolon",
+        "#" => "comments start with `//`",
+        _ if expected.contains(&"`.`") => "a quantifier is written `forall i, j. formula`",
+        _ if expected.contains(&"`:`") => "a declaration is written `fun f(Int): Real`",
+        _ if expected.contains(&"`)`") => "a parenthesis may be missing",
+        _ if expected.contains(&ITEM) => {
+            "items start with a word such as `const`, `fun`, `axiom` or `prove`"
+        }
+        _ => "something is missing before this point",
+    };
+    let message = format!("expected {}, found {found}", expected.join(" or "));
+    Diagnostic::new(Span { start: at, end: at + token.len() }, message).hint(hint)
+}
+
+const ITEM: &str = "a declaration or a statement";
+
+fn describe(rule: Rule) -> Option<&'static str> {
+    use Rule::*;
+    Some(match rule {
+        name | binding | bindings | declarator | variant => "a name",
+        term | number | truth | not | negate | forall | exists | if_word | let_word => "a term",
+        iff | implies | or | and | le | ge | ne | lt | gt | eq => "an operator",
+        plus | minus | times | over | div | r#mod => "an operator",
+        sort_word | datatype_word | declaration_word | def_word | statement_word => ITEM,
+        extension_word | EOI => ITEM,
+        array_word => "a sort",
+        stable_word | local_word => "`local` or `stable`",
+        then_word => "`then`",
+        else_word => "`else`",
+        in_word => "`in`",
+        open => "`(`",
+        close => "`)`",
+        open_brace => "`{`",
+        close_brace => "`}`",
+        close_bracket => "`]`",
+        comma => "`,`",
+        colon => "`:`",
+        equals => "`=`",
+        dot => "`.`",
+        _ => return None,
+    })
+}

@@ -1,0 +1,49 @@
+//! One reader per input format, each from text to a sort-checked [`Problem`].
+
+mod diagnostic;
+mod limits;
+mod lore;
+mod scope;
+pub mod sexpr;
+pub mod smtlib;
+mod source;
+
+use std::path::Path;
+
+pub use diagnostic::{Diagnostic, InputError, Span};
+pub use scope::{Binding, Scope};
+pub use source::Source;
+
+use crate::logic::Problem;
+
+/// An input format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// The `.lore` language.
+    Lore,
+    /// SMT-LIB 2.6.
+    #[value(name = "smt2", alias = "smt", alias = "smtlib")]
+    SmtLib,
+}
+
+impl Format {
+    /// The format that the extension of `path` selects, in any letter case.
+    pub fn of_path(path: &Path) -> Option<Format> {
+        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+    }
+
+    /// A guess for input that has no name: SMT-LIB starts with a parenthesis or its comment sign.
+    pub(crate) fn of_text(text: &str) -> Format {
+        if text.trim_start().starts_with(['(', ';']) { Format::SmtLib } else { Format::Lore }
+    }
+}
+
+/// The questions that a source asks: one per `check-sat`, and never none.
+pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError> {
+    let problems = match format {
+        Format::Lore => lore::read(source).map(|problem| vec![problem]),
+        Format::SmtLib => smtlib::read(source),
+    };
+    problems.map_err(|diagnostic| source.locate(diagnostic))
+}

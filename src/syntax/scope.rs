@@ -1,0 +1,298 @@
+//! Names and what they stand for, with the sort checks that all readers share.
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+use super::{Diagnostic, Span, limits};
+use crate::logic::{Map, Number, Op, Origin, Pool, Sort, SortError, SortKind, Symbol, Term};
+
+/// A term and the place where it was written.
+pub type Spanned = (Term, Span);
+/// A constructor's name and fields, with the places of the names.
+pub type Variant = (String, Span, Vec<(String, Span, Sort)>);
+
+#[derive(Clone, Copy, Debug)]
+pub enum Binding {
+    /// A declared symbol, a constructor, a field or a tester.
+    Operator(Op),
+    /// A variable, or the term or lambda of a definition.
+    Value(Term),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    pub pool: Arc<Pool>,
+    pub sorts: Map<String, Sort>,
+    pub globals: Map<String, Binding>,
+    locals: FxHashMap<String, Vec<Term>>,
+}
+
+impl Scope {
+    pub fn new(pool: Arc<Pool>) -> Scope {
+        let built_in = [("Bool", Sort::BOOL), ("Int", Sort::INT), ("Real", Sort::REAL)];
+        let sorts = built_in.into_iter().map(|(name, sort)| (name.to_owned(), sort)).collect();
+        Scope { pool, sorts, ..Scope::default() }
+    }
+
+    pub fn sort(&self, name: &str, span: Span) -> Result<Sort, Diagnostic> {
+        self.sorts.get(name).copied().ok_or_else(|| {
+            let known = self.sorts.keys().map(String::as_str);
+            Diagnostic::new(span, format!("unknown sort `{name}`")).suggest(
+                name,
+                known,
+                "declare it first",
+            )
+        })
+    }
+
+    pub fn name_sort(&mut self, name: &str, span: Span, sort: Sort) -> Result<Sort, Diagnostic> {
+        if self.sorts.contains_key(name) {
+            return Err(Diagnostic::new(span, format!("the sort `{name}` already exists"))
+                .hint("choose another name"));
+        }
+        self.sorts.insert(name.to_owned(), sort);
+        Ok(sort)
+    }
+
+    pub fn define(&mut self, name: &str, span: Span, binding: Binding) -> Result<(), Diagnostic> {
+        if self.globals.contains_key(name) {
+            return Err(Diagnostic::new(span, format!("`{name}` is already declared"))
+                .hint("choose another name"));
+        }
+        self.globals.insert(name.to_owned(), binding);
+        Ok(())
+    }
+
+    /// Declares a symbol. A constant of an arrow sort is a function.
+    pub fn declare(
+        &mut self,
+        name: &str,
+        span: Span,
+        mut parameters: Vec<Sort>,
+        mut result: Sort,
+    ) -> Result<Symbol, Diagnostic> {
+        if let SortKind::Arrow(more, last) = self.pool.kind(result) {
+            parameters.extend(more);
+            result = *last;
+        }
+        let symbol = self.pool.declare(name, parameters, result, Origin::User);
+        self.define(name, span, Binding::Operator(Op::Apply(symbol)))?;
+        Ok(symbol)
+    }
+
+    pub fn define_datatype(
+        &mut self,
+        sort: Sort,
+        variants: Vec<Variant>,
+    ) -> Result<(), Diagnostic> {
+        let bare = variants.iter().map(|(name, _, fields)| {
+            (name.clone(), fields.iter().map(|(name, _, sort)| (name.clone(), *sort)).collect())
+        });
+        let pool = self.pool.clone();
+        pool.define_datatype(sort, bare.collect());
+        for (&constructor, (name, span, fields)) in pool.constructors(sort).iter().zip(&variants) {
+            self.define(name, *span, Binding::Operator(Op::Construct(constructor)))?;
+            for (position, (name, span, _)) in fields.iter().enumerate() {
+                self.define(
+                    name,
+                    *span,
+                    Binding::Operator(Op::Field(constructor, position as u32)),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the names of a datatype known that another reader defined.
+    pub fn import_datatype(&mut self, sort: Sort) -> Result<(), Diagnostic> {
+        let (pool, nowhere) = (self.pool.clone(), Span::default());
+        let variants = pool.constructors(sort).iter().map(|&constructor| {
+            let info = pool.constructor(constructor);
+            (
+                info.name.clone(),
+                nowhere,
+                info.fields.iter().map(|(name, sort)| (name.clone(), nowhere, *sort)).collect(),
+            )
+        });
+        self.name_sort(&pool.sort_name(sort), nowhere, sort)?;
+        self.define_datatype(sort, variants.collect())
+    }
+
+    pub fn expect_inhabited(&self, sort: Sort, span: Span) -> Result<(), Diagnostic> {
+        if self.pool.is_inhabited(sort) {
+            return Ok(());
+        }
+        let message = format!("the datatype `{}` has no values", self.pool.sort_name(sort));
+        Err(Diagnostic::new(span, message).hint("add a constructor that is not recursive"))
+    }
+
+    /// Runs `read` with `bindings` in front of all other names.
+    pub fn with_locals<R>(
+        &mut self,
+        bindings: &[(&str, Term)],
+        read: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        self.bind(bindings);
+        let result = read(self);
+        self.unbind(bindings);
+        result
+    }
+
+    pub fn bind(&mut self, bindings: &[(&str, Term)]) {
+        for &(name, term) in bindings {
+            self.locals.entry(name.to_owned()).or_default().push(term);
+        }
+    }
+
+    pub fn unbind(&mut self, bindings: &[(&str, Term)]) {
+        for (name, _) in bindings {
+            self.locals.get_mut(*name).and_then(Vec::pop);
+        }
+    }
+
+    pub fn lookup(&self, name: &str) -> Option<Binding> {
+        let local = self.locals.get(name).and_then(|stack| stack.last());
+        local.map(|&term| Binding::Value(term)).or_else(|| self.globals.get(name).copied())
+    }
+
+    pub fn unknown_name(&self, name: &str, span: Span) -> Diagnostic {
+        let locals =
+            self.locals.iter().filter(|(_, stack)| !stack.is_empty()).map(|(name, _)| name);
+        let known = self.globals.keys().chain(locals).map(String::as_str);
+        Diagnostic::new(span, format!("unknown name `{name}`")).suggest(
+            name,
+            known,
+            "declare it before it is used",
+        )
+    }
+
+    /// The test for the constructor called `name`.
+    pub fn tester(&self, name: &str, span: Span) -> Result<Op, Diagnostic> {
+        match self.globals.get(name) {
+            Some(Binding::Operator(Op::Construct(constructor))) => Ok(Op::Is(*constructor)),
+            _ => Err(Diagnostic::new(span, format!("`{name}` is not a constructor"))
+                .hint("name a constructor of a datatype")),
+        }
+    }
+
+    /// Applies what `name` stands for.
+    pub fn apply(
+        &self,
+        name: &str,
+        binding: Binding,
+        span: Span,
+        args: &[Spanned],
+    ) -> Result<Term, Diagnostic> {
+        let pool = &self.pool;
+        let function = match binding {
+            Binding::Operator(op) => return self.make(name, op, span, args),
+            Binding::Value(term) => term,
+        };
+        let parameters = match pool.kind(pool.sort(function)) {
+            _ if args.is_empty() && pool.op(function) != Op::Lambda => return Ok(function),
+            SortKind::Arrow(parameters, _) => &parameters[..],
+            _ => &[],
+        };
+        if parameters.len() != args.len() {
+            let error = SortError::Arity { expected: parameters.len(), found: args.len() };
+            return Err(self.explain(name, error, span, args));
+        }
+        let mut call = vec![function];
+        for (&arg, &sort) in args.iter().zip(parameters) {
+            call.push(self.expect(arg, sort)?);
+        }
+        let term = pool.fold(Op::Call, &call);
+        if pool.term_count() > limits::TERMS {
+            let message = format!("expanding `{name}` gives more than {} terms", limits::TERMS);
+            return Err(Diagnostic::new(span, message)
+                .hint("declare it, and state its definition as an axiom"));
+        }
+        Ok(term)
+    }
+
+    /// The term `op(args)`, where the input calls the operator `name`.
+    pub fn make(
+        &self,
+        name: &str,
+        op: Op,
+        span: Span,
+        args: &[Spanned],
+    ) -> Result<Term, Diagnostic> {
+        let terms: Vec<Term> = args.iter().map(|arg| arg.0).collect();
+        self.pool.try_make(op, &terms).map_err(|error| self.explain(name, error, span, args))
+    }
+
+    /// The term at `sort`, widened from Int to Real if need be.
+    pub fn expect(&self, (term, span): Spanned, sort: Sort) -> Result<Term, Diagnostic> {
+        let term = self.pool.coerce(term, sort);
+        match self.pool.sort(term) {
+            found if found == sort => Ok(term),
+            found => Err(self.mismatch(span, "", sort, found)),
+        }
+    }
+
+    fn mismatch(&self, span: Span, context: &str, expected: Sort, found: Sort) -> Diagnostic {
+        let [wanted, given] = [expected, found].map(|sort| self.pool.sort_name(sort));
+        let hint = match (expected, found) {
+            (Sort::BOOL, _) => "a formula belongs here, such as a comparison".to_owned(),
+            (Sort::INT, Sort::REAL) => {
+                "an Int is widened to a Real, but a Real is never narrowed".to_owned()
+            }
+            _ => format!("put a term of sort {wanted} here"),
+        };
+        Diagnostic::new(span, format!("expected {wanted}{context}, found {given}")).hint(hint)
+    }
+
+    fn explain(&self, name: &str, error: SortError, span: Span, args: &[Spanned]) -> Diagnostic {
+        let place = |position: usize| args.get(position).map_or(span, |arg| arg.1);
+        let needs = |position: usize, what: &str, found: Sort| {
+            let message = format!("`{name}` needs {what}, found {}", self.pool.sort_name(found));
+            Diagnostic::new(place(position), message).hint(format!("put {what} here"))
+        };
+        match error {
+            SortError::Arity { expected, found } => {
+                let plural = if expected == 1 { "" } else { "s" };
+                let hint =
+                    if found < expected { "add what is missing" } else { "remove what is extra" };
+                Diagnostic::new(
+                    span,
+                    format!("`{name}` takes {expected} argument{plural}, but has {found}"),
+                )
+                .hint(hint)
+            }
+            SortError::Mismatch { position, expected, found } => self.mismatch(
+                place(position),
+                &format!(" as an argument of `{name}`"),
+                expected,
+                found,
+            ),
+            SortError::NotNumeric { position, found } => needs(position, "a number", found),
+            SortError::NotArray { found } => needs(0, "an array", found),
+            SortError::NotFunction { found } => needs(0, "a function", found),
+        }
+    }
+
+    /// Reads `12`, `-3` or `0.05`; other text gives `None`.
+    pub fn numeral(&self, text: &str, span: Span) -> Result<Option<Term>, Diagnostic> {
+        let unsigned = text.strip_prefix(['-', '−']).unwrap_or(text);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        if whole.is_empty()
+            || !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit())
+        {
+            return Ok(None);
+        }
+        if text.len() > limits::NUMERAL_DIGITS {
+            let message = format!("this numeral has more than {} digits", limits::NUMERAL_DIGITS);
+            return Err(
+                Diagnostic::new(span, message).hint("write it as a product of shorter ones")
+            );
+        }
+        let sign = if unsigned.len() < text.len() { "-" } else { "" };
+        let sort = if unsigned.contains('.') { Sort::REAL } else { Sort::INT };
+        let scale = BigInt::from(10).pow(fraction.len() as u32);
+        let digits = format!("{sign}{whole}{fraction}").parse().ok();
+        Ok(digits.map(|digits| self.pool.numeral(Number::new(digits, scale), sort)))
+    }
+}

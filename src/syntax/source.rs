@@ -1,0 +1,80 @@
+//! Input text: the one place that turns bytes into characters, and offsets into lines.
+
+use std::io::Read;
+use std::path::Path;
+
+use super::{InputError, limits};
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+    line_starts: Vec<usize>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Source {
+        let text = text.into();
+        let is_break =
+            |&(at, mark): &(usize, &str)| mark == "\n" || !text[at..].starts_with("\r\n");
+        let breaks = text.match_indices(['\n', '\r']).filter(is_break).map(|(at, _)| at + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        Source { name: name.into(), text, line_starts }
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn load(path: &Path) -> Result<Source, InputError> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+        let fail = |cause: String| InputError::plain(format!("cannot read {name}: {cause}"));
+        let reader: Box<dyn Read> = match is_stdin {
+            true => Box::new(std::io::stdin()),
+            false => Box::new(std::fs::File::open(path).map_err(|error| fail(error.to_string()))?),
+        };
+        let mut bytes = vec![];
+        reader
+            .take(limits::FILE_BYTES + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|error| fail(error.to_string()))?;
+        if bytes.len() as u64 > limits::FILE_BYTES {
+            return Err(fail(format!("it is larger than {} MiB", limits::FILE_BYTES >> 20)));
+        }
+        let text = decode(&bytes).map_err(|cause| fail(cause.to_owned()))?;
+        Ok(Source::new(name, text))
+    }
+
+    pub fn line(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let line = self.line(offset);
+        (line, self.text[self.line_starts[line - 1]..offset].chars().count() + 1)
+    }
+}
+
+/// Reads UTF-8 or UTF-16. A byte that is not UTF-8 counts as Latin-1, as in older comments.
+fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd) = bytes.as_chunks::<2>();
+        let text = String::from_utf16(&pairs.iter().map(|&pair| unit(pair)).collect::<Vec<_>>());
+        text.ok()
+            .filter(|_| odd.is_empty())
+            .ok_or("it starts like UTF-16 but is not; save it as UTF-8")
+    };
+    match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err("it is UTF-32; save it as UTF-8"),
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => {
+            let mut text = String::with_capacity(rest.len());
+            for chunk in rest.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
+            }
+            Ok(text)
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! A solver that misbehaves never yields an answer, and never outlives `lore`.
+
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::support::*;
+
+const PROBLEM: &str = "(declare-const a Int) (assert (< a 0)) (assert (> a 0))";
+
+/// A shell script that stands in for a solver, and records its process id.
+struct Fake(tempfile::TempDir);
+
+impl Fake {
+    fn new(body: &str) -> Fake {
+        let fake = Fake(tempfile::tempdir().unwrap());
+        let script = format!(
+            "#!/bin/sh\nZ3='{}'\necho $$ >> \"$0.pids\"\n{body}\n",
+            solver_path("Z3").display()
+        );
+        // Written by another process, so that no thread here holds it open while it is run.
+        finish(assert_cmd::Command::new("tee").arg(fake.path()), script);
+        std::fs::set_permissions(fake.path(), PermissionsExt::from_mode(0o755)).unwrap();
+        fake
+    }
+
+    fn path(&self) -> PathBuf {
+        self.0.path().join("solver")
+    }
+
+    fn pids(&self) -> Vec<String> {
+        let text = std::fs::read_to_string(self.0.path().join("solver.pids")).unwrap_or_default();
+        text.lines().map(str::to_owned).collect()
+    }
+
+    fn check(&self, arguments: &str, problem: &str) -> Run {
+        let run = finish(
+            command(&format!("check --solver z3 {arguments} -")).env("LORE_Z3", self.path()),
+            problem,
+        );
+        self.assert_gone();
+        run
+    }
+
+    fn assert_gone(&self) {
+        let is_running = |pid: &String| {
+            let stat = std::fs::read_to_string(Path::new("/proc").join(pid).join("stat"));
+            stat.is_ok_and(|stat| !stat.contains(") Z"))
+        };
+        assert!(eventually(|| !self.pids().iter().any(is_running)), "a solver is still running");
+    }
+}
+
+fn eventually(condition: impl Fn() -> bool) -> bool {
+    (0..2000).any(|_| {
+        std::thread::sleep(Duration::from_millis(5));
+        condition()
+    })
+}
+
+#[test]
+fn no_solver_names_the_way_to_get_one() {
+    let empty = tempfile::tempdir().unwrap();
+    let mut lore = command("check -");
+    lore.env_clear().env("PATH", empty.path()).env("LORE_HOME", empty.path());
+    finish(&mut lore, PROBLEM).exits(4).says("lore solvers install");
+    finish(command("check --solver z3 -").env("LORE_Z3", empty.path().join("z3")), PROBLEM)
+        .exits(4);
+}
+
+#[test]
+fn an_error_never_turns_into_sat() {
+    // The real Z3 rejects the broken assertions, and then finds the rest satisfiable.
+    let run = Fake::new("sed -u 's/(assert (/(assert (broken /' | \"$Z3\" -in").check("", PROBLEM);
+    run.exits(4).answers("").says("Z3 failed");
+}
+
+#[test]
+fn crashes_and_garbage_are_errors() {
+    let replying = |reply: &str| {
+        format!(
+            "while read -r line; do case $line in *echo*) {reply}; echo lore-end-of-reply;; esac; done"
+        )
+    };
+    for body in [
+        "exit 1".into(),
+        "read -r line; kill -SEGV $$".into(),
+        "echo sat".into(),
+        replying("echo hello"),
+        replying("echo unsupported; echo sat"),
+        replying("echo sat"),
+        replying("printf '\\377\\376((\\n'"),
+        replying("echo \"(error \\\"expected '('\\\")\"; echo sat"),
+    ] {
+        Fake::new(&body).check("--engine local", PROBLEM).exits(4).answers("");
+    }
+}
+
+#[test]
+fn a_flood_on_standard_error_does_not_block() {
+    Fake::new("head -c 1000000 /dev/zero >&2; exec \"$Z3\" -in")
+        .check("", PROBLEM)
+        .answers("unsat");
+}
+
+#[test]
+fn thousands_of_errors_do_not_deadlock() {
+    let assertions: String =
+        (0..20_000).map(|i| format!("(declare-const c{i} Int) (assert (> c{i} {i}))")).collect();
+    Fake::new("sed -u 's/(assert (/(assert (broken /' | \"$Z3\" -in")
+        .check("", &assertions)
+        .exits(4);
+}
+
+#[test]
+fn the_time_limit_ends_a_solver_and_its_children() {
+    let fake = Fake::new("sleep 1000 &\necho $! >> \"$0.pids\"; wait");
+    fake.check("--timeout 0.5", PROBLEM).exits(3).answers("unknown").says("time limit");
+}
+
+#[test]
+fn signals_end_the_solvers_first() {
+    for (name, number) in [("-INT", 2), ("-TERM", 15)] {
+        let fake = Fake::new("exec sleep 1000");
+        let mut lore = Command::new(LORE);
+        lore.args(["check", "--solver", "z3", "examples/monotone.lore"]).current_dir(root());
+        let child = lore.env("LORE_Z3", fake.path()).stdout(Stdio::piped()).spawn().unwrap();
+        assert!(eventually(|| !fake.pids().is_empty()));
+        Command::new("sh").args(["-c", &format!("kill {name} {}", child.id())]).status().unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.signal(), &output.stdout[..]), (Some(number), &b""[..]));
+        fake.assert_gone();
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut lore = Command::new(LORE);
+    let output = lore
+        .args(["reduce", "examples/monotone.lore"])
+        .current_dir(root())
+        .stdout(writer)
+        .output()
+        .unwrap();
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+}
+
+#[test]
+fn values_are_exact_with_either_solver() {
+    let problem = "sort U  const a, b: Real  const α, β: U  goal 20*a = 1 and 3*b = -1 and α != β";
+    for solver in ["z3", "yices"] {
+        lore(&format!("check --model --solver {solver} -"), problem)
+            .says("= 1/20")
+            .says("= -1/3")
+            .says("U = {U#0, U#1}");
+    }
+}
+
+#[test]
+fn an_irrational_value_is_never_rounded() {
+    let problem = "const a: Real  goal a*a = 2 and a > 0";
+    lore("check --engine local --model --solver z3 -", problem)
+        .answers("sat")
+        .says("real root 2 of x*x");
+    let run = lore("check --engine local --model --solver yices -", problem);
+    assert!(!run.answers("sat").says("no total model").out.contains("1.41"));
+}

@@ -1,0 +1,130 @@
+//! The local engine beyond its classes: checked models, claims, cores and laziness.
+
+use crate::support::*;
+
+const F: &str = "(declare-fun f (Int) Int) (declare-const c Int)";
+
+#[test]
+fn problems_that_only_look_local_are_refuted() {
+    for assertions in [
+        &["(forall ((i Int)) (<= (f i) (f (+ i 1))))", "(> (f 0) (f 5))"][..],
+        &["(forall ((i Int) (j Int)) (=> (< i j) (< (f i) (f j))))", "(= (f 10) (+ (f 0) 5))"],
+        &["(forall ((i Int)) (=> (> i 99) (< i (f i) (+ i 1))))"],
+        &["(forall ((i Int)) (= (f (f i)) i))", "(forall ((i Int)) (> (f i) i))"],
+        &["(forall ((i Int)) (> (f (+ i 1)) i))", "(< (f c) (- c 5))"],
+        &[
+            "(forall ((i Int) (j Int)) (=> (<= 1 i j 4) (=> (= (f i) (f j)) (= i j))))",
+            "(forall ((i Int)) (<= 0 (f i) 2))",
+        ],
+        &["(or (> c c) (forall ((i Int)) (< (f i) i)))", "(forall ((i Int)) (>= (f i) 0))"],
+    ] {
+        Script::new(F, assertions).check("--engine local").answers("unsat");
+    }
+}
+
+#[test]
+fn closed_forms_reach_what_tables_cannot() {
+    for axiom in
+        ["(< (f i) (f (+ i 1)))", "(= (+ (f i) (f (+ i 1))) 7)", "(= (f (+ i 2)) (+ (f i) 6))"]
+    {
+        let axiom = format!("(forall ((i Int)) {axiom})");
+        Script::new(F, &[&axiom, "(= (f 0) 3)"])
+            .check("--engine local")
+            .answers("sat")
+            .says("passed a check");
+    }
+}
+
+#[test]
+fn unknown_names_the_axiom_and_the_repair() {
+    let problem = "fun f(Int): Int  const n: Int  axiom step: forall i. f(i) <= f(i + 1)  goal n > 0 and f(n) < f(0)";
+    lore("check --engine local --timeout 1 -", problem)
+        .answers("unknown")
+        .exits(3)
+        .says("(step)")
+        .says("for all `i <= j`");
+    lore("check --engine local --assume-local -", problem)
+        .answers("sat")
+        .says("assumed to be local");
+}
+
+#[test]
+fn a_claim_is_trusted_and_reported() {
+    let problem = |claim: &str| {
+        format!(
+            "extension e is {claim} {{ fun f(Int): Int  axiom forall i. f(i) < f(i + 1) }}  goal f(0) > f(2)"
+        )
+    };
+    lore("check --engine local -", &problem("local")).answers("sat").says("the file's claim");
+    lore("check --engine local -", &problem("local with f(i + 1)")).answers("unsat");
+    lore("check --engine local -", &problem("stable")).answers("unsat");
+}
+
+#[test]
+fn a_core_names_only_what_is_needed() {
+    let problem = "fun f(Int), g(Int): Int  axiom up: forall i. f(i) > i  axiom down: forall i. g(i) < i  prove wanted: f(3) > 2 + 0*g(1)";
+    lore("check --engine local --core -", problem).says("uses up, wanted\n  up: f(3) >= 4\n");
+}
+
+#[test]
+fn check_model_names_the_axiom_and_the_point() {
+    let directory = tempfile::tempdir().unwrap();
+    let file = directory.path().join("model");
+    let check = |problem: &str, model: &str| {
+        std::fs::write(&file, model).unwrap();
+        lore(&format!("check-model - {}", file.display()), problem)
+    };
+    let problem = "fun f(Int): Int  axiom above: forall i. f(i) > i";
+    check(problem, "(define-fun f ((x Int)) Int (+ x 1))").exits(0).answers("valid");
+    check(problem, "(define-fun f ((x Int)) Int (ite (= x 7) 0 (+ x 1)))")
+        .exits(1)
+        .says("`above` fails at i = 7");
+    check(problem, "(define-fun g () Int 0)").exits(2).says("does not define `f`");
+    check(problem, "(define-fun f ((x Real)) Int 0)").exits(2).says("does not fit");
+    check(problem, "(assert false)").exits(2);
+    for example in ["local/list-insert-unsafe", "local/array-insert-unsafe", "trains/full-unsafe"] {
+        let problem =
+            std::fs::read_to_string(root().join(format!("examples/{example}.lore"))).unwrap();
+        lore(&format!("check --model-out {} -", file.display()), &problem).answers("sat");
+        check(&problem, &std::fs::read_to_string(&file).unwrap()).answers("valid");
+    }
+}
+
+#[test]
+fn pointer_structures_are_drawn() {
+    lore("check --engine local --model-dot - examples/local/list-insert-unsafe.lore", "")
+        .says("digraph")
+        .says("label=\"next\"")
+        .says("null");
+}
+
+#[test]
+fn only_neighbours_of_a_monotone_function_are_compared() {
+    let mut problem =
+        "fun f(Real): Real  axiom forall x, y. x < y -> f(x) < f(y)  const c0: Real".to_owned();
+    problem.extend(
+        (1..=200).map(|i| {
+            format!(" const c{i}: Real goal c{} < c{i} and f(c{i}) <= f(c0) + 100", i - 1)
+        }),
+    );
+    let run = lore("check --engine local --stats -", &problem);
+    assert!(
+        run.answers("sat").count("instances") <= 200 && run.count("rounds") <= 3,
+        "{}",
+        run.err
+    );
+}
+
+#[test]
+fn a_cycle_is_found_without_the_transitive_closure() {
+    let mut problem = "sort E  fun lt(E, E): Bool  const e0: E  axiom forall x. not lt(x, x)
+        axiom forall x, y, z. lt(x, y) and lt(y, z) -> lt(x, z)"
+        .to_owned();
+    problem.extend((1..=300).map(|i| format!(" const e{i}: E goal lt(e{}, e{i})", i - 1)));
+    let run = lore("check --engine local --stats -", &format!("{problem} goal lt(e300, e0)"));
+    assert!(
+        run.answers("unsat").count("instances") <= 1000 && run.count("rounds") == 2,
+        "{}",
+        run.err
+    );
+}

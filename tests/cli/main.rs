@@ -1,0 +1,11 @@
+//! Tests of the `lore` command, against real solvers.
+
+mod bad_input;
+mod classes;
+mod differential;
+mod examples;
+mod faults;
+mod local;
+mod reduce;
+mod support;
+mod syntax;
