@@ -41,8 +41,9 @@ pub fn is_observed(pool: &Pool, term: Term) -> bool {
 }
 
 impl Candidate {
-    /// Builds the tables from observed terms. `None` means that the values contradict each other.
-    pub fn new(pool: &Pool, observed: &[(Term, Option<Term>)]) -> Option<Candidate> {
+    /// Builds the tables from observed terms. With them come the pairs that violate congruence.
+    pub fn new(pool: &Pool, observed: &[(Term, Option<Term>)]) -> (Candidate, Vec<(Term, Term)>) {
+        let mut clashes = vec![];
         let nothing = Candidate::default();
         let mut evaluator = Evaluator::new(pool, &nothing);
         let known = || observed.iter().filter_map(|&(term, value)| Some((term, value?)));
@@ -73,11 +74,12 @@ impl Candidate {
                 .entry(point)
                 .or_insert(Entry { value, witness: term });
             if entry.value != value && pool.is_value(value) {
-                return None;
+                clashes.push((entry.witness, term));
+                continue;
             }
             shorter(&mut entry.witness, term);
         }
-        Some(candidate)
+        (candidate, clashes)
     }
 
     /// A term that the solver knows and that has `value`.

@@ -6,11 +6,10 @@ use std::time::Duration;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Instantiation;
 use super::chain::Chain;
 use super::classes::Condition;
-use super::refine::{Refiner, Round};
-use super::theory::{Provenance, Theory};
+use super::refine::refutes;
+use super::theory::Theory;
 use crate::context::{Context, Run};
 use crate::logic::{Problem, Term};
 use crate::solver::Session;
@@ -104,15 +103,10 @@ impl<'p> Prover<'p> {
                 self.proved.insert(formula);
                 return Ok(Status::Proved);
             }
-            let mut refutation = theory.with_axioms(lower.map(|axiom| axiom.clause.clone()));
-            refutation
-                .add(pool.not(formula), &Provenance { sources: [].into(), guard: Term::TRUE });
-            let outcome = self.context.attempt(TIME_PER_CONDITION, |context| {
-                let mut refiner = Refiner::new(self.problem, refutation, context);
-                refiner.start(Instantiation::Lazy)?;
-                Ok(matches!(refiner.stabilise()?, Round::Refuted))
-            })?;
-            self.tried.insert((formula, setting), outcome == Some(true));
+            let below = theory.with_axioms(lower.map(|axiom| axiom.clause.clone()));
+            let holds =
+                refutes(self.problem, below, pool.not(formula), TIME_PER_CONDITION, &self.context)?;
+            self.tried.insert((formula, setting), holds);
         }
         Ok(match (&condition.consequence_of, key) {
             _ if self.tried[&(formula, setting)] => Status::Proved,

@@ -13,7 +13,7 @@ use super::conditions::{Prover, Status};
 use super::lift::{Lifted, lift};
 use super::refine::{Refiner, Round, Stable};
 use super::theory::{Axiom, BaseQuantifiers, Theory};
-use super::{Options, closed_forms, core};
+use super::{Instantiation, Options, closed_forms, core};
 use crate::answer::{Answer, counted};
 use crate::context::{Context, Run};
 use crate::emit::show;
@@ -83,7 +83,12 @@ impl<'p> Decider<'p> {
 
     fn search(&mut self) -> Run<Answer> {
         let most_attempts = if self.effort == Effort::Full { 64 } else { 24 };
-        self.refiner.start(self.options.instantiation)?;
+        match self.options.instantiation {
+            Instantiation::Eager => drop(self.refiner.exhaust()?),
+            // A core would not show what a lemma rests on.
+            Instantiation::Lazy if !self.options.wants_core && self.refiner.prove_lemmas()? => {}
+            Instantiation::Lazy => self.refiner.seed()?,
+        }
         let mut explorations = 0;
         loop {
             let stable = match self.refiner.stabilise()? {
@@ -300,7 +305,7 @@ impl<'p> Decider<'p> {
     /// A range between small bounds is soon covered by points, so small bounds are tried first.
     fn wish_small_constants(&mut self, stable: &Stable) {
         const WIDEST: i64 = 4096;
-        if self.refiner.has_wishes() || self.reach > WIDEST {
+        if self.refiner.ground.has_wishes() || self.reach > WIDEST {
             return;
         }
         self.reach *= 4;
@@ -315,7 +320,7 @@ impl<'p> Decider<'p> {
         };
         let wish = pool.and(integers.flat_map(within));
         if wish != Term::TRUE {
-            self.refiner.wish(wish);
+            self.refiner.ground.wish(wish);
         }
     }
 }

@@ -8,15 +8,18 @@ use super::chain::{Chain, Level, Locality};
 use super::classes::{Closure, Instances, SortUse};
 use super::theory::{Axiom, Theory};
 use crate::budget::{Budget, Limit};
-use crate::logic::{Claim, Clause, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify};
+use crate::logic::{
+    Claim, Clause, Features, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify,
+};
 
 /// How many instances may be added before a solver has been asked at all.
 const MOST_SEEDS: usize = 20_000;
+const MOST_PAIRED: usize = 40;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
     Everything,
-    /// Only levels with one instance per term, for as long as those stay few.
+    /// Only the levels whose instances are few.
     Seeds,
 }
 
@@ -73,12 +76,23 @@ pub fn instantiate<'p>(
         let Some(level) = levels.pop() else { return Ok(stages) };
         let terms =
             level.symbols.iter().flat_map(|&symbol| work.terms_of(symbol)).copied().collect_vec();
-        let is_cheap = level.class().is_some_and(|class| class.sorts == SortUse::Updates)
-            && work.theory.instance_count() + terms.len() * level.axioms.len() <= MOST_SEEDS;
-        if extent == Extent::Everything || is_cheap {
+        let is_affordable =
+            work.theory.instance_count() + terms.len() * level.axioms.len() <= MOST_SEEDS;
+        if extent == Extent::Everything || is_affordable && is_cheap(pool, &level, terms.len()) {
             work.level(&level)?;
         }
         stages.push(Stage { level, terms, facts: std::mem::take(&mut work.facts) });
+    }
+}
+
+/// Whether a level has one instance per term, or just a few linear ones per pair of terms.
+fn is_cheap(pool: &Pool, level: &Level, terms: usize) -> bool {
+    let Some(class) = level.class() else { return false };
+    let is_linear =
+        || !Features::of(pool, class.rules.iter().map(|rule| rule.clause.body(pool))).nonlinear;
+    match class.instances {
+        Instances::Neighbours(_) => terms <= MOST_PAIRED && is_linear(),
+        _ => class.sorts == SortUse::Updates,
     }
 }
 

@@ -15,6 +15,8 @@ mod core;
 mod decide;
 mod eager;
 mod explain;
+mod ground;
+mod lemmas;
 mod lift;
 mod reduce;
 mod refine;

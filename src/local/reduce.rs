@@ -62,10 +62,16 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
     }
     let free = steps.len();
     steps.push(Step { title: "functions without axioms".into(), ..Step::default() });
-    for (symbol, definitions) in purifier.definitions() {
+    let mut groups: Map<Symbol, Vec<(Term, Term)>> = Map::default();
+    purifier
+        .definitions()
+        .for_each(|(symbol, definition)| groups.entry(symbol).or_default().push(definition));
+    for (symbol, definitions) in groups {
         let step = &mut steps[owners.get(&symbol).copied().unwrap_or(free)];
-        for clause in purifier.congruence_clauses(&definitions) {
-            step.congruence.push(clause);
+        for (&first, &second) in definitions.iter().tuple_combinations() {
+            step.congruence.extend(
+                Some(purifier.congruence(first, second)).filter(|&clause| clause != Term::TRUE),
+            );
             budget.admit(step.congruence.len())?;
         }
         step.definitions

@@ -1,20 +1,21 @@
 //! Lazy instantiation: solve, sweep the candidate for violated instances, add them, solve again.
 
 use std::rc::Rc;
+use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::Instantiation;
-use super::candidate::{Candidate, Focus, is_observed};
+use super::candidate::{Candidate, Focus};
 use super::chain::Chain;
+use super::classes::Class;
 use super::eager::{self, Extent};
+use super::ground::{Ground, Solution};
 use super::search::{Sweep, Verdict};
-use super::theory::{Axiom, FactKind, Theory};
+use super::theory::{Axiom, FactKind, Provenance, Theory};
 use crate::budget::Limit;
 use crate::context::{Context, Run};
 use crate::logic::{Map, Problem, Set, Sort, Symbol, Term};
 use crate::model::Table;
-use crate::solver::{Outcome, Session};
 
 const FIRST_QUOTA: usize = 2000;
 
@@ -22,20 +23,19 @@ pub struct Refiner<'p> {
     pub problem: &'p Problem,
     pub context: Context,
     pub theory: Theory<'p>,
-    session: Session<'p>,
-    /// How many facts and axioms have been passed on to the session.
+    pub ground: Ground<'p>,
+    lemmas: Map<Symbol, Class>,
+    /// How many facts and axioms have been passed on to the solver.
     sent: (usize, usize),
     /// How many axioms there were when all instances were last added.
     exhausted: Option<usize>,
-    subterms: Set<Term>,
-    observed: Vec<Term>,
     /// The chain of the axioms that were last in force, by their indices.
     chain: Option<(Vec<usize>, Rc<Chain>)>,
-    /// Literals that ask for a small model. They are dropped as soon as they stand in the way.
-    wishes: Vec<Term>,
     quota: usize,
     depth: usize,
     rounds: usize,
+    /// The lowest level that the last sweep added instances to, counted from the bottom.
+    level: usize,
 }
 
 pub enum Round {
@@ -60,30 +60,30 @@ impl<'p> Refiner<'p> {
             problem,
             context: context.clone(),
             theory,
-            session: Session::new(&problem.pool, context),
+            ground: Ground::new(&problem.pool, context),
+            lemmas: Map::default(),
             sent: (0, 0),
             exhausted: None,
-            subterms: Set::default(),
-            observed: vec![],
             chain: None,
-            wishes: vec![],
             quota: FIRST_QUOTA,
             depth: 0,
             rounds: 0,
+            level: 0,
         }
     }
 
-    pub fn start(&mut self, instantiation: Instantiation) -> Result<(), Limit> {
-        match instantiation {
-            Instantiation::Eager => self.exhaust().map(drop),
-            Instantiation::Lazy => eager::instantiate(
-                self.problem,
-                &mut self.theory,
-                Extent::Seeds,
-                &self.context.budget,
-            )
-            .map(drop),
-        }
+    /// Adds the instances that are cheaper to state than to search for.
+    pub fn seed(&mut self) -> Result<(), Limit> {
+        eager::instantiate(self.problem, &mut self.theory, Extent::Seeds, &self.context.budget)
+            .map(drop)
+    }
+
+    /// Proves lemmas for a long chain of updates, and tells whether they reach its top.
+    pub fn prove_lemmas(&mut self) -> Run<bool> {
+        self.lemmas = super::lemmas::inherit(self.problem, &mut self.theory, &self.context)?;
+        let top =
+            self.theory.axioms.iter().flat_map(|axiom| axiom.symbols(&self.problem.pool)).max();
+        Ok(top.is_some_and(|top| self.lemmas.contains_key(&top)))
     }
 
     /// Adds all instances, and tells whether that had still to be done.
@@ -101,84 +101,51 @@ impl<'p> Refiner<'p> {
         Ok(is_due)
     }
 
-    /// Prefers candidates that satisfy `formula`, for as long as there are any.
-    pub fn wish(&mut self, formula: Term) {
-        let pool = &self.problem.pool;
-        let literal = pool.fresh_constant("wish", Sort::BOOL);
-        self.session.assert(pool.implies(literal, formula));
-        self.wishes.push(literal);
-    }
-
-    pub fn has_wishes(&self) -> bool {
-        !self.wishes.is_empty()
-    }
-
-    fn observe(&mut self, roots: Vec<Term>) {
-        let pool = &self.problem.pool;
-        let new = pool.subterms_where(roots, |term| self.subterms.insert(term));
-        self.observed.extend(new.into_iter().filter(|&term| is_observed(pool, term)));
-    }
-
     fn send_news(&mut self) {
         let pool = &self.problem.pool;
         let (facts, axioms) =
             std::mem::replace(&mut self.sent, (self.theory.facts.len(), self.theory.axioms.len()));
-        let formulas =
-            self.theory.facts[facts..].iter().map(|fact| self.theory.guarded(fact)).collect_vec();
-        self.session.assert_all(formulas.iter().copied());
-        self.observe(formulas);
-        for axiom in self.theory.axioms[axioms..].to_vec() {
+        for fact in &self.theory.facts[facts..] {
+            self.ground.assert(self.theory.guarded(fact));
+        }
+        for axiom in self.theory.axioms.clone().into_iter().skip(axioms) {
             let inhabitants =
                 axiom.open_sorts(pool).into_iter().map(|sort| self.theory.inhabitant(sort));
-            let roots = inhabitants
+            for term in inhabitants
                 .chain(axiom.clause.literals.iter().copied())
                 .chain([axiom.provenance.guard])
-                .collect_vec();
-            self.observe(roots);
-            self.session.foresee(axiom.clause.open_applications(pool));
+            {
+                self.ground.observe(term);
+            }
         }
-        self.session.foresee(self.observed.iter().copied());
     }
 
-    fn solve(&mut self) -> Run<Outcome> {
+    fn solve(&mut self) -> Run<Solution> {
         self.send_news();
         self.rounds += 1;
         let (monitor, instances) = (&self.context.monitor, self.theory.instance_count());
-        let levels = self
-            .chain
-            .as_ref()
-            .map_or(String::new(), |(_, chain)| format!("level {}, ", chain.levels.len()));
         monitor.count("rounds", 1);
-        monitor.report(format!("local: {levels}round {}, {instances} instances", self.rounds));
+        monitor.report(format!(
+            "local: level {}, round {}, {instances} instances",
+            self.level, self.rounds
+        ));
         self.context.budget.admit(instances)?;
-        if self.has_wishes() && self.session.check_assuming(&self.wishes)? == Outcome::Sat {
-            return Ok(Outcome::Sat);
-        }
-        if !std::mem::take(&mut self.wishes).is_empty() {
-            self.depth += 1;
-        }
-        self.session.check()
+        let had_wishes = self.ground.has_wishes();
+        let solution = self.ground.solve();
+        self.depth += usize::from(had_wishes && !self.ground.has_wishes());
+        solution
     }
 
     pub fn stabilise(&mut self) -> Run<Round> {
         loop {
-            match self.solve()? {
-                Outcome::Unsat => return Ok(Round::Refuted),
-                Outcome::Unknown => {
+            let candidate = match self.solve()? {
+                Solution::Refuted => return Ok(Round::Refuted),
+                Solution::Undecided => {
                     return Ok(Round::GaveUp(
                         "the solver could not decide the reduced problem".into(),
                     ));
                 }
-                Outcome::Sat => {}
-            }
-            let values = self
-                .observed
-                .iter()
-                .copied()
-                .zip(self.session.values(&self.observed)?)
-                .collect_vec();
-            let Some(candidate) = Candidate::new(&self.problem.pool, &values) else {
-                return Err(self.session.distrust("its model gives one term two values"));
+                Solution::Candidate(candidate) => candidate,
             };
             if candidate.has_gaps {
                 if self.exhaust()? {
@@ -228,7 +195,7 @@ impl<'p> Refiner<'p> {
             .collect_vec();
         if outside.len() * inside.len() > MOST_EQUATIONS || self.rounds > 50 * (self.depth + 1) {
             self.depth += 1;
-            self.wishes.clear();
+            self.ground.drop_wishes();
         } else {
             let homes = |term: Term| {
                 let homes = inside.iter().filter(|&&element| pool.sort(element) == pool.sort(term));
@@ -236,7 +203,7 @@ impl<'p> Refiner<'p> {
                     .filter_map(|&element| candidate.term_for(pool, element))
                     .map(|home| pool.eq(term, home)))
             };
-            self.wish(pool.and(outside.iter().map(|entry| homes(entry.witness))));
+            self.ground.wish(pool.and(outside.iter().map(|entry| homes(entry.witness))));
         }
         !outside.is_empty()
     }
@@ -262,11 +229,20 @@ impl<'p> Refiner<'p> {
             };
             self.chain = Some((active.clone(), chain.clone()));
             let (mut verdicts, mut seen) = (vec![], vec![]);
-            for level in &chain.levels {
+            for (position, level) in chain.levels.iter().enumerate() {
+                let before = sweep.added;
                 seen.push(sweep.focus.point_count(&level.symbols));
+                if let Some(lemma) =
+                    level.symbols.first().and_then(|symbol| self.lemmas.get(symbol))
+                {
+                    sweep.level(&level.symbols, lemma, self.depth)?;
+                }
                 let verdict =
                     level.class().map(|class| sweep.level(&level.symbols, class, self.depth));
                 verdicts.push(verdict.transpose()?.unwrap_or(Verdict::Checked));
+                if sweep.added > before {
+                    self.level = chain.levels.len() - position;
+                }
             }
             if sweep.added > 0 {
                 self.quota *= if sweep.was_benched { 2 } else { 1 };
@@ -296,6 +272,23 @@ impl<'p> Refiner<'p> {
         axioms.iter().try_for_each(|axiom| sweep.match_any_terms(axiom))?;
         Ok(self.theory.keep(known..self.theory.facts.len()))
     }
+}
+
+/// Whether instantiation refutes `theory` together with `formula` within `time`.
+pub fn refutes<'p>(
+    problem: &'p Problem,
+    mut theory: Theory<'p>,
+    formula: Term,
+    time: Duration,
+    context: &Context,
+) -> Run<bool> {
+    theory.add(formula, &Provenance { sources: [].into(), guard: Term::TRUE });
+    let outcome = context.attempt(time, |context| {
+        let mut refiner = Refiner::new(problem, theory, context);
+        refiner.seed()?;
+        Ok(matches!(refiner.stabilise()?, Round::Refuted))
+    });
+    Ok(outcome? == Some(true))
 }
 
 /// Justifies the goal and the ground parts of the axioms in force, and returns their indices.

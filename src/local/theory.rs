@@ -79,6 +79,7 @@ pub struct Theory<'p> {
     /// The facts that each guarded instance turned into.
     instances: FxHashMap<(Term, Term), Range<usize>>,
     known_axioms: FxHashSet<(Term, Term)>,
+    requested: FxHashSet<Term>,
     inhabitants: FxHashMap<Sort, Term>,
     converter: Arrays<'p>,
 }
@@ -104,6 +105,7 @@ impl<'p> Theory<'p> {
             axioms: vec![],
             switches: FxHashSet::default(),
             arrays: vec![],
+            requested: FxHashSet::default(),
             instances: FxHashMap::default(),
             known_axioms: FxHashSet::default(),
         };
@@ -138,6 +140,11 @@ impl<'p> Theory<'p> {
     pub fn keep(&mut self, facts: Range<usize>) -> bool {
         let instances = self.facts[facts].iter_mut().filter(|fact| fact.kind == FactKind::Instance);
         instances.map(|fact| fact.kind = FactKind::Probe).count() > 0
+    }
+
+    /// Whether the search asks for `instance` for the first time.
+    pub fn is_first_request(&mut self, instance: Term) -> bool {
+        self.requested.insert(instance)
     }
 
     pub fn instance_count(&self) -> usize {

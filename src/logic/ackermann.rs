@@ -1,6 +1,5 @@
 //! Purification and Ackermann's reduction: applications become constants, plus congruence clauses.
 
-use itertools::Itertools;
 use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 
@@ -37,29 +36,18 @@ impl<'p> Purifier<'p> {
         })
     }
 
-    /// For each symbol, its applications over purified arguments, each with its constant.
-    pub fn definitions(&self) -> Map<Symbol, Vec<(Term, Term)>> {
-        let mut groups: Map<Symbol, Vec<(Term, Term)>> = Map::default();
-        for (&application, &constant) in &self.definitions {
-            if let Some(symbol) = self.pool.head(application) {
-                groups.entry(symbol).or_default().push((application, constant));
-            }
-        }
-        groups
+    /// Each application over purified arguments with its constant, oldest first.
+    pub fn definitions(&self) -> impl Iterator<Item = (Symbol, (Term, Term))> {
+        self.definitions.iter().filter_map(|(&application, &constant)| {
+            Some((self.pool.head(application)?, (application, constant)))
+        })
     }
 
-    /// The clauses N0 of one symbol: equal arguments give equal results. Trivial ones are left out.
-    pub fn congruence_clauses(
-        &mut self,
-        definitions: &[(Term, Term)],
-    ) -> impl Iterator<Item = Term> {
-        let clauses = definitions.iter().tuple_combinations().map(|(&(left, c), &(right, d))| {
-            let pool = self.pool;
-            let premise =
-                self.simplifier.simplify(pool.all_equal(pool.args(left), pool.args(right)));
-            pool.implies(premise, pool.eq(c, d))
-        });
-        clauses.filter(|&clause| clause != Term::TRUE)
+    /// The clause of N0 for two definitions of one symbol: equal arguments give equal results.
+    pub fn congruence(&mut self, (left, c): (Term, Term), (right, d): (Term, Term)) -> Term {
+        let pool = self.pool;
+        let premise = self.simplifier.simplify(pool.all_equal(pool.args(left), pool.args(right)));
+        pool.implies(premise, pool.eq(c, d))
     }
 }
 

@@ -17,7 +17,7 @@ use super::{Sweep, Verdict};
 use crate::budget::{Budget, Limit};
 use crate::local::candidate::Candidate;
 use crate::local::theory::Axiom;
-use crate::logic::{Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
+use crate::logic::{Clause, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
 use crate::model::{Definition, Table};
 
 /// A derived fact is this much cheaper to keep than an instance, as the instance limit counts.
@@ -136,20 +136,57 @@ impl Sweep<'_, '_, '_> {
         self.was_benched |= saturation.culprits.len() >= self.quota;
         for (rule, values) in &saturation.culprits {
             self.tick()?;
-            let axiom = &rules[*rule].axiom;
-            let terms = axiom
-                .clause
-                .variables
-                .iter()
-                .zip(values)
-                .filter_map(|(&x, &value)| Some((x, candidate.term_for(pool, value)?)));
-            self.added += usize::from(self.theory.instantiate(axiom, &terms.collect_vec()).1);
+            self.add_flattened(&rules[*rule].axiom, values);
         }
         Ok(if self.added > before {
             Verdict::Checked
         } else {
             Verdict::TooFew(declared().flat_map(|(_, all)| all).copied().collect())
         })
+    }
+
+    /// Adds an instance, at first with `key(next(p))` as `key(q)` under the premise `next(p) = q`.
+    ///
+    /// That brings no new numeric term, and so no need to reason about congruence. An instance that
+    /// comes up again with another `q` is added as it is.
+    fn add_flattened(&mut self, axiom: &Axiom, values: &[Term]) {
+        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let mut environment =
+            axiom.clause.variables.iter().copied().zip(values.iter().copied()).collect_vec();
+        let binding = environment
+            .iter()
+            .filter_map(|&(x, value)| Some((x, candidate.term_for(pool, value)?)))
+            .collect_vec();
+        let numeric = axiom
+            .clause
+            .open_applications(pool)
+            .into_iter()
+            .filter(|&term| pool.sort(term).is_numeric());
+        let fields = numeric
+            .flat_map(|term| pool.args(term))
+            .filter(|&&arg| pool.function_head(arg).is_some() && pool.is_declared(pool.sort(arg)));
+        let target = |&field: &Term| {
+            Some((field, candidate.term_for(pool, self.focus.value(field, &mut environment)?)?))
+        };
+        let targets = fields.unique().filter_map(target).collect_vec();
+        let body = axiom.clause.body(pool);
+        if !targets.is_empty()
+            && self
+                .theory
+                .is_first_request(pool.substitute(body, &binding.iter().copied().collect()))
+        {
+            let escapes = targets.iter().map(|&(field, target)| pool.ne(field, target));
+            let literals = escapes.chain([pool.replace(body, targets.iter().copied())]).collect();
+            if self
+                .theory
+                .instantiate(&axiom.restated(Clause { literals, ..axiom.clause.clone() }), &binding)
+                .1
+            {
+                self.added += 1;
+                return;
+            }
+        }
+        self.added += usize::from(self.theory.instantiate(axiom, &binding).1);
     }
 
     /// The elements that the goal relies on, and those that `depth` applications lead to.

@@ -81,7 +81,9 @@ impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
                 self.compare_neighbours(&class.rules, symbols, neighbours)?
             }
             Instances::Indices(bounds) => {
-                return self.range_over_indices(&class.rules, symbols, bounds).map(Verdict::Indexed);
+                return self
+                    .range_over_indices(&class.rules, symbols, bounds)
+                    .map(Verdict::Indexed);
             }
             Instances::Elements { nulls, .. } => return self.saturate(&class.rules, nulls, depth),
         }

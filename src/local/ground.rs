@@ -1,0 +1,182 @@
+//! The solver for the ground part: facts go in, and candidates come out.
+//!
+//! Solvers are slow to combine functions with arithmetic, often by a factor of fifty. So functions
+//! on numbers are purified, and their congruence clauses N0 are added at once while they are few,
+//! and otherwise where a model violates them. Congruence on declared sorts is left to the solver.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::candidate::{Candidate, is_observed};
+use crate::context::{Context, Run};
+use crate::logic::{Map, Pool, Purifier, Set, Sort, Symbol, Term};
+use crate::solver::{Outcome, Session};
+
+/// Up to this many applications, a function gets all its congruence clauses.
+const FEW_APPLICATIONS: usize = 48;
+/// After this many rounds of violations, a function is handed back to the solver.
+const MOST_REPAIRS: usize = 24;
+
+#[derive(Default)]
+struct Function {
+    /// The applications over purified arguments, each with its constant.
+    definitions: Vec<(Term, Term)>,
+    /// How many of them need no more attention.
+    settled: usize,
+    repairs: usize,
+}
+
+pub struct Ground<'p> {
+    pool: &'p Pool,
+    session: Session<'p>,
+    purifier: Purifier<'p>,
+    functions: Map<Symbol, Function>,
+    known_definitions: usize,
+    subterms: Set<Term>,
+    /// The terms whose values make up a candidate, and their purified forms.
+    observed: Map<Term, Term>,
+    /// Literals that ask for a small model.
+    wishes: Vec<Term>,
+}
+
+pub enum Solution {
+    Refuted,
+    Undecided,
+    Candidate(Candidate),
+}
+
+impl<'p> Ground<'p> {
+    pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
+        Ground {
+            pool,
+            session: Session::new(pool, context),
+            purifier: Purifier::new(pool),
+            functions: Map::default(),
+            known_definitions: 0,
+            subterms: Set::default(),
+            observed: Map::default(),
+            wishes: vec![],
+        }
+    }
+
+    fn purify(&mut self, term: Term) -> Term {
+        self.purifier.purify(term, |symbol| is_purified(self.pool, symbol))
+    }
+
+    pub fn assert(&mut self, formula: Term) {
+        self.observe(formula);
+        let formula = self.purify(formula);
+        self.session.assert(formula);
+    }
+
+    /// Makes the ground subterms of `term` part of every candidate.
+    pub fn observe(&mut self, term: Term) {
+        let pool = self.pool;
+        for part in pool.subterms_where([term], |part| self.subterms.insert(part)) {
+            if is_observed(pool, part) {
+                let purified = self.purify(part);
+                self.session.foresee([purified]);
+                self.observed.insert(part, purified);
+            } else if pool.function_head(part).is_some_and(|symbol| !is_purified(pool, symbol)) {
+                self.session.foresee([part]);
+            }
+        }
+    }
+
+    /// Prefers candidates that satisfy `formula`, for as long as there are any.
+    pub fn wish(&mut self, formula: Term) {
+        let literal = self.pool.fresh_constant("wish", Sort::BOOL);
+        let formula = self.purify(formula);
+        self.session.assert(self.pool.implies(literal, formula));
+        self.wishes.push(literal);
+    }
+
+    pub fn has_wishes(&self) -> bool {
+        !self.wishes.is_empty()
+    }
+
+    pub fn drop_wishes(&mut self) {
+        self.wishes.clear();
+    }
+
+    pub fn solve(&mut self) -> Run<Solution> {
+        loop {
+            self.settle_congruence();
+            if self.has_wishes() && self.session.check_assuming(&self.wishes)? != Outcome::Sat {
+                self.drop_wishes();
+            }
+            match if self.has_wishes() { Outcome::Sat } else { self.session.check()? } {
+                Outcome::Unsat => return Ok(Solution::Refuted),
+                Outcome::Unknown => return Ok(Solution::Undecided),
+                Outcome::Sat => {}
+            }
+            let values = self.session.values(&self.observed.values().copied().collect_vec())?;
+            let (candidate, clashes) =
+                Candidate::new(self.pool, &self.observed.keys().copied().zip(values).collect_vec());
+            let mut unsettled =
+                self.functions.values_mut().filter(|f| f.settled < f.definitions.len()).peekable();
+            if candidate.has_gaps && unsettled.peek().is_some() {
+                // Violations cannot be seen without exact values.
+                unsettled.for_each(|function| function.repairs = MOST_REPAIRS);
+            } else if clashes.is_empty() {
+                return Ok(Solution::Candidate(candidate));
+            } else {
+                self.repair(&clashes)?;
+            }
+        }
+    }
+
+    fn settle_congruence(&mut self) {
+        for (symbol, definition) in self.purifier.definitions().skip(self.known_definitions) {
+            self.functions.entry(symbol).or_default().definitions.push(definition);
+            self.known_definitions += 1;
+        }
+        for Function { definitions, settled, repairs } in self.functions.values_mut() {
+            if *repairs == MOST_REPAIRS {
+                (*settled, *repairs) = (0, MOST_REPAIRS + 1);
+            }
+            for new in *settled..definitions.len() {
+                let (application, constant) = definitions[new];
+                match *repairs > MOST_REPAIRS {
+                    true => self.session.assert(self.pool.eq(application, constant)),
+                    false if definitions.len() > FEW_APPLICATIONS => break,
+                    false => self.session.assert_all(
+                        definitions[..new]
+                            .iter()
+                            .map(|&old| self.purifier.congruence(old, definitions[new])),
+                    ),
+                }
+                *settled = new + 1;
+            }
+        }
+    }
+
+    /// Adds N0 for pairs of applications that stand at one point but differ in value.
+    fn repair(&mut self, clashes: &[(Term, Term)]) -> Run<()> {
+        let pool = self.pool;
+        for symbol in clashes.iter().filter_map(|&(term, _)| pool.head(term)).unique() {
+            match self.functions.get_mut(&symbol).filter(|function| function.repairs < MOST_REPAIRS)
+            {
+                Some(function) => function.repairs += 1,
+                None => return Err(self.session.distrust("its model gives one term two values")),
+            }
+        }
+        for &(first, second) in clashes {
+            let clause = self.purify(pool.implies(
+                pool.all_equal(pool.args(first), pool.args(second)),
+                pool.eq(first, second),
+            ));
+            self.session.assert(clause);
+        }
+        Ok(())
+    }
+}
+
+fn is_purified(pool: &Pool, symbol: Symbol) -> bool {
+    let info = pool.symbol(symbol);
+    let mut sorts = info.parameters.iter().copied().chain([info.result]);
+    let is_plain =
+        |sort: Sort| sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort);
+    sorts.clone().all(is_plain) && sorts.any(Sort::is_numeric)
+}

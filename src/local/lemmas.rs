@@ -1,0 +1,85 @@
+//! Carries a law such as sortedness up a chain of updates.
+//!
+//! That twelve writes keep an array sorted is hard for a solver, which has to consider every order
+//! of the indices. That one write does is easy. So a law about two points of `f` is conjectured for
+//! each update of `f`, proved from the level below, and then instantiated like an axiom.
+
+use std::rc::Rc;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::chain::Chain;
+use super::classes::{Class, Instances, SortUse};
+use super::refine::refutes;
+use super::theory::{Axiom, Provenance, Theory};
+use crate::context::{Context, Run};
+use crate::logic::{Clause, Map, Op, Pool, Problem, Symbol, Term};
+
+/// A shorter chain is solved faster than its lemmas are proved.
+const FEWEST_UPDATES: usize = 4;
+const TIME_PER_LEMMA: Duration = Duration::from_millis(250);
+
+/// The laws that were proved for updated functions.
+pub fn inherit<'p>(
+    problem: &'p Problem,
+    theory: &mut Theory<'p>,
+    context: &Context,
+) -> Run<Map<Symbol, Class>> {
+    let pool = &problem.pool;
+    let unconditional = theory
+        .axioms
+        .iter()
+        .filter(|axiom| axiom.provenance.guard == Term::TRUE)
+        .cloned()
+        .collect_vec();
+    let mut lemmas = Map::default();
+    if unconditional.len() <= FEWEST_UPDATES {
+        return Ok(lemmas);
+    }
+    let chain = Chain::infer(problem, theory, unconditional, &context.budget)?;
+    let classes = chain
+        .levels
+        .iter()
+        .rev()
+        .filter_map(|level| Some((*level.symbols.first()?, level.class()?)))
+        .collect_vec();
+    let updates = classes.iter().filter(|(_, class)| class.sorts == SortUse::Updates).collect_vec();
+    if updates.len() < FEWEST_UPDATES {
+        return Ok(lemmas);
+    }
+    let has_law =
+        |(_, class): &&(Symbol, &Class)| matches!(class.instances, Instances::Neighbours(_));
+    let mut laws: Map<Symbol, Class> =
+        classes.iter().filter(has_law).map(|&(symbol, class)| (symbol, class.clone())).collect();
+    for &(new, update) in updates {
+        let has_same_sorts =
+            |old: &Symbol| pool.signature(Op::Apply(*old)) == pool.signature(Op::Apply(new));
+        let mut read =
+            update.rules.iter().flat_map(|rule| rule.symbols(pool)).filter(has_same_sorts);
+        let Some((old, law)) = read.find_map(|old| Some((old, laws.get(&old)?))) else { continue };
+        let premises = || law.rules.iter().chain(&update.rules);
+        let provenance = Provenance::joint(pool, premises().map(|rule| &rule.provenance));
+        let rules = law.rules.iter().filter_map(|rule| renamed(pool, &rule.clause, old, new));
+        let rules = rules
+            .map(|clause| Rc::new(Axiom { clause, provenance: provenance.clone() }))
+            .collect_vec();
+        let conjecture = pool.and(rules.iter().map(|rule| rule.clause.formula(pool)));
+        let setting = theory.with_axioms(premises().map(|rule| rule.clause.clone()));
+        if refutes(problem, setting, pool.not(conjecture), TIME_PER_LEMMA, context)? {
+            let lemma = Class { rules, ..law.clone() };
+            laws.insert(new, lemma.clone());
+            lemmas.insert(new, lemma);
+        }
+    }
+    context.monitor.count("lemmas", lemmas.len());
+    Ok(lemmas)
+}
+
+fn renamed(pool: &Pool, clause: &Clause, old: Symbol, new: Symbol) -> Option<Clause> {
+    let terms =
+        clause.open_applications(pool).into_iter().filter(|&term| pool.head(term) == Some(old));
+    let body =
+        pool.replace(clause.body(pool), terms.map(|term| (term, pool.apply(new, pool.args(term)))));
+    Clause::new(pool, pool.disjuncts(body))
+}
