@@ -1,0 +1,1 @@
+"""The benchmark behind `tools/bench`. To add a suite, see `benchmark.suites`."""

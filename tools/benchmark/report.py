@@ -1,0 +1,103 @@
+"""Writes the results of a suite as Markdown."""
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+
+from .measure import MOST_REPEATS, REPEAT_BUDGET, Outcome, Result, Row
+from .suite import Contender, Suite
+
+
+def markdown(
+    suite: Suite, facts: Mapping[str, str], contenders: Sequence[Contender], rows: Sequence[Row]
+) -> str:
+    """The whole page. `facts` say how the run was made."""
+    first = contenders[0].label
+    blocks = [
+        f"# Benchmark: {suite.title}",
+        suite.description.strip(),
+        "\n".join(f"- {name}: {value}" for name, value in facts.items()),
+        "## Cases answered",
+        _answered(contenders, rows),
+        f"![Cases answered within a given time]({suite.name}.svg)" if suite.has_plot else "",
+        "## Wall time",
+        _paragraph(
+            f"A ratio is a contender's time divided by that of {first} in the same run, so above 1",
+            f"is slower. Where {first} has no answer, times are given instead. A fast run is",
+            f"repeated up to {MOST_REPEATS} times within {REPEAT_BUDGET} s, and the median counts.",
+            "`stopped` follows a timeout at a smaller size, and `-` marks a case that the",
+            "contender was not given.",
+        ),
+        _times(contenders, rows),
+        "## Memory, and time outside the solver",
+        _paragraph(
+            "Memory is the peak resident size in MB. It is sampled while the process runs, so very",
+            "short runs read low or have no reading. `a + b` is `lore`'s own process and the",
+            "largest of its solver processes. *Outside* is the share of `lore`'s time in which it",
+            "is not waiting for a solver.",
+        ),
+        _costs(contenders, rows),
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _paragraph(*lines: str) -> str:
+    return textwrap.fill(" ".join(lines), width=100)
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> str:
+    rule = ["---"] * text_columns + ["--:"] * (len(header) - text_columns)
+    escaped = ([cell.replace("|", r"\|") for cell in row] for row in (header, rule, *rows))
+    return "\n".join(f"| {' | '.join(row)} |" for row in escaped)
+
+
+def _answered(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
+    def score(label: str, answer: str) -> str:
+        outcomes = [row.results[label].outcome for row in rows if row.case.expected == answer]
+        given = len(outcomes) - outcomes.count(Outcome.ABSENT)
+        return f"{outcomes.count(Outcome.SOLVED)} of {given}"
+
+    answers = sorted({row.case.expected for row in rows})
+    lines = ([c.label, *(score(c.label, answer) for answer in answers)] for c in contenders)
+    return _table(["Contender", *answers], lines, text_columns=1)
+
+
+def _times(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
+    def line(row: Row) -> list[str]:
+        first, *others = (row.results[contender.label] for contender in contenders)
+        ratios = (_ratio(other, first) for other in others)
+        return [row.case.name, row.case.expected, _time(first), *ratios]
+
+    header = ["Case", "Answer", *(contender.label for contender in contenders)]
+    return _table(header, map(line, rows), text_columns=2)
+
+
+def _time(result: Result) -> str:
+    if result.outcome is not Outcome.SOLVED:
+        return result.outcome.value
+    return f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.2f} s"
+
+
+def _ratio(result: Result, baseline: Result) -> str:
+    if result.outcome is not Outcome.SOLVED or baseline.outcome is not Outcome.SOLVED:
+        return _time(result)
+    ratio = result.seconds / baseline.seconds
+    return f"{ratio:.2g}×" if ratio < 10 else f"{ratio:.0f}×"
+
+
+def _costs(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
+    with_stats = [contender.label for contender in contenders if contender.has_stats]
+
+    def line(row: Row) -> list[str]:
+        memory = (_memory(row.results[contender.label]) for contender in contenders)
+        shares = (row.results[label].outside_solver for label in with_stats)
+        percentages = ("" if share is None else f"{share:.0%}" for share in shares)
+        return [row.case.name, row.case.expected, *memory, *percentages]
+
+    header = ["Case", "Answer", *(f"{contender.label}, MB" for contender in contenders)]
+    header += [f"{label}, outside" for label in with_stats]
+    return _table(header, map(line, rows), text_columns=2)
+
+
+def _memory(result: Result) -> str:
+    peaks = (result.peaks.own, result.peaks.largest_child)
+    return " + ".join(f"{peak:.0f}" for peak in peaks if peak)
