@@ -4,13 +4,16 @@ mod answer;
 mod budget;
 mod cli;
 mod context;
+mod derive;
 mod emit;
 mod local;
 mod logic;
 mod model;
+mod parallel;
 mod portfolio;
 mod solver;
 mod syntax;
+mod verify;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;

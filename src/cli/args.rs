@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::{Failure, check, check_model, explain, reduce, solvers};
+use super::{Failure, check, check_model, derive, explain, reduce, solvers, verify};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::logic::Problem;
@@ -31,6 +31,10 @@ pub enum Command {
     Explain(explain::Arguments),
     /// Check a model file against a problem
     CheckModel(check_model::Arguments),
+    /// Prove the invariants of a system, or find a run that violates them
+    Verify(verify::Arguments),
+    /// Derive the constraint on the parameters that makes a system or a conjecture safe
+    Derive(derive::Arguments),
     /// List the solvers that were found, or install them
     Solvers(solvers::Arguments),
 }

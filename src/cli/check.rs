@@ -11,7 +11,7 @@ use crate::answer::{Answer, Verdict};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::local::{self, Instantiation};
-use crate::logic::{Problem, Question};
+use crate::logic::{Problem, Question, Role};
 use crate::portfolio::{self, Engine, Settings};
 use crate::syntax;
 
@@ -67,7 +67,7 @@ impl Arguments {
             wants_model: self.wants_model(),
             wants_core: self.core,
         };
-        Settings { engine: self.engine, local }
+        Settings { engine: self.engine, wants_model: local.wants_model, local }
     }
 
     fn check_file(&self, file: &Path, whole: &Budget) -> Outcome {
@@ -82,6 +82,13 @@ impl Arguments {
     }
 
     fn check_problem(&self, name: &str, problem: &Problem, context: &Context) -> Outcome {
+        if problem.system.is_some()
+            && problem.assertions.iter().all(|assertion| assertion.role != Role::Goal)
+        {
+            return Err(Failure::Usage(format!(
+                "{name} holds a system and no goal; use `lore verify`"
+            )));
+        }
         let (answer, engine) =
             progress::watching(context, || portfolio::check(problem, &self.settings(), context))?;
         match self.common.json {

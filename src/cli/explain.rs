@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::args::Input;
 use super::{Outcome, Status, output, progress};
 use crate::budget::Budget;
-use crate::local::{self, Explanation};
+use crate::local::{self, Explanation, LevelReport};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -52,14 +52,20 @@ fn to_text(explanation: &Explanation) -> String {
         }
     }
     out.extend(explanation.conflict.iter().map(|conflict| format!("together: {conflict}\n")));
+    let is_open = |level: &LevelReport| {
+        level.conditions.iter().any(|condition| condition.2 == local::Status::Open)
+    };
+    let any = |test: &dyn Fn(&LevelReport) -> bool| explanation.levels.iter().any(test);
     out + if explanation.is_complete() {
         "every level is local, so the reduction decides the problem\n"
-    } else if explanation.levels.iter().all(|level| level.class.is_ok())
-        && explanation.conflict.is_none()
+    } else if explanation.conflict.is_some()
+        || any(&|level| is_open(level) || level.class.is_err() && !level.is_claimed)
     {
-        "further axioms arise during the search, so a sat may need a checked model\n"
+        "a sat needs a checked model\n"
+    } else if any(&|level| level.is_claimed) {
+        "a sat rests on the file's claim\n"
     } else {
-        "a sat needs a checked model, or a claim of locality\n"
+        "further axioms arise during the search, so a sat may need a checked model\n"
     }
 }
 

@@ -3,11 +3,13 @@
 mod args;
 mod check;
 mod check_model;
+mod derive;
 mod explain;
 mod output;
 mod progress;
 mod reduce;
 mod solvers;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -47,6 +49,8 @@ enum Failure {
     Input(#[from] InputError),
     #[error("{0}")]
     Usage(String),
+    #[error("{0}")]
+    Undecided(String),
     #[error(transparent)]
     Limit(#[from] Limit),
     #[error(transparent)]
@@ -68,7 +72,7 @@ impl Failure {
     fn status(&self) -> Status {
         match self {
             Failure::Input(_) | Failure::Usage(_) => Status::BadInput,
-            Failure::Limit(_) => Status::Unknown,
+            Failure::Limit(_) | Failure::Undecided(_) => Status::Unknown,
             Failure::Solver(_) | Failure::Install(_) => Status::SolverFailed,
         }
     }
@@ -90,6 +94,8 @@ pub fn run() -> ExitCode {
         Command::Reduce(reduce) => reduce::run(reduce, whole),
         Command::Explain(explain) => explain::run(explain, whole),
         Command::CheckModel(check_model) => check_model::run(check_model, whole),
+        Command::Verify(verify) => verify::run(verify, whole),
+        Command::Derive(derive) => derive::run(derive, whole),
         Command::Solvers(solvers) => solvers::run(solvers, whole),
     };
     let status = outcome.unwrap_or_else(|failure| failure.report());

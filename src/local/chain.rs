@@ -349,7 +349,7 @@ fn diagnose(group: &Group) -> String {
                     "`{term}` applies a function to a computed value, so instances lead to ever new terms"
                 ),
                 None => format!(
-                    "`{clause}` is not local, because `{term}` leads to ever new terms; state it for all `i <= j`"
+                    "`{clause}` is not local, because `{term}` leads to ever new terms; if it is about order, state it for all `i <= j`"
                 ),
             };
         }

@@ -199,8 +199,11 @@ impl<'p> Decider<'p> {
         }
         let has_news = size(&self.refiner.theory) != before
             || !doubts.claims.is_empty() && self.refiner.exhaust()?;
-        if !self.options.assume_local {
-            doubts.reasons.extend(chain.conflict(&problem.pool, &self.refiner.theory.base_sorts()));
+        if !self.options.assume_local
+            && let Some(conflict) = chain.conflict(&problem.pool, &self.refiner.theory.base_sorts())
+        {
+            doubts.reasons.push(conflict);
+            doubts.axioms = chain.levels.iter().flat_map(|level| level.axioms.clone()).collect();
         }
         if stable.candidate.has_gaps && !self.refiner.theory.switches.is_empty() {
             doubts

@@ -24,8 +24,8 @@ mod search;
 mod theory;
 
 pub use conditions::Status;
-pub use explain::{Explanation, explain};
-pub use reduce::reduce;
+pub use explain::{Explanation, LevelReport, explain};
+pub use reduce::{Reduction, reduce};
 
 use crate::answer::Answer;
 use crate::context::{Context, Run, Stop};

@@ -21,6 +21,7 @@ pub struct Reduction {
 #[derive(Default)]
 pub struct Step {
     pub title: String,
+    pub symbols: Vec<Symbol>,
     pub clauses: usize,
     pub terms: Vec<Term>,
     pub instances: Vec<Term>,
@@ -55,6 +56,7 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
         steps.push(Step {
             title,
             clauses: level.axioms.len(),
+            symbols: level.symbols,
             terms,
             instances,
             ..Step::default()

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Pool, Sort, SortKind, Symbol, Term};
+use super::{Pool, Sort, SortKind, Symbol, System, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
@@ -17,6 +17,8 @@ pub struct Problem {
     /// The chain that the file states, from the bottom up. It may be empty.
     pub extensions: Vec<Extension>,
     pub question: Question,
+    /// If there is one, the assertions are its background.
+    pub system: Option<System>,
     /// The names of the input's own definitions, which a model file must not reuse.
     pub defined_names: Vec<String>,
 }

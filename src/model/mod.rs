@@ -8,7 +8,7 @@ mod text;
 use std::sync::Arc;
 
 pub use check::{Checker, Finding};
-pub use text::columns;
+pub use text::{columns, value_order};
 
 use crate::logic::{
     Domain, Domains, Evaluator, Interpretation, Map, Op, Pool, Problem, Set, Sort, Symbol, Term,
@@ -103,8 +103,19 @@ impl Model {
         })
     }
 
-    pub fn definition(&self, symbol: Symbol) -> Option<&Definition> {
-        self.definitions.get(&symbol)
+    /// The points in the table of `symbol`. For an array they go on with its indices.
+    pub fn points(&self, symbol: Symbol) -> Vec<Vec<Term>> {
+        let definition = self.definitions.get(&self.wrapped_function(symbol).unwrap_or(symbol));
+        definition.map_or(vec![], |definition| definition.table.keys().cloned().collect())
+    }
+
+    /// For an array that only wraps a function of the same name, that function.
+    fn wrapped_function(&self, symbol: Symbol) -> Option<Symbol> {
+        let (pool, mut body) = (&self.pool, self.definitions.get(&symbol)?.rule);
+        while pool.op(body) == Op::Comprehension {
+            body = pool.binder(body).1;
+        }
+        pool.head(body).filter(|&inner| pool.symbol(inner).name == pool.symbol(symbol).name)
     }
 
     /// Gives one element to each sort of `problem` that has no domain, and any value to its

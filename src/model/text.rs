@@ -14,8 +14,10 @@ impl Model {
         let mut blocks = vec![
             problem.sorts.iter().map(|&sort| self.show_domain(sort) + "\n").collect::<String>(),
         ];
-        let symbols =
-            self.needed_symbols(problem).into_iter().filter(|&symbol| !self.is_array_alias(symbol));
+        let symbols = self
+            .needed_symbols(problem)
+            .into_iter()
+            .filter(|&symbol| self.wrapped_function(symbol).is_none());
         let (constants, functions): (Vec<Symbol>, Vec<Symbol>) =
             symbols.sorted().partition(|&symbol| pool.symbol(symbol).parameters.is_empty());
         let (parameters, constants): (Vec<_>, Vec<_>) =
@@ -48,15 +50,6 @@ impl Model {
             }
             _ => format!("{name} = {}", pool.sort_name(self.carrier(sort))),
         }
-    }
-
-    /// An array that only wraps a function of the same name, which is shown in its place.
-    fn is_array_alias(&self, symbol: Symbol) -> bool {
-        let (pool, mut body) = (&self.pool, self.definitions[&symbol].rule);
-        while pool.op(body) == Op::Comprehension {
-            body = pool.binder(body).1;
-        }
-        pool.head(body).is_some_and(|inner| pool.symbol(inner).name == pool.symbol(symbol).name)
     }
 
     fn show_function(&self, symbol: Symbol) -> String {

@@ -28,6 +28,7 @@ impl fmt::Display for Engine {
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub engine: Engine,
+    pub wants_model: bool,
     pub local: local::Options,
 }
 
@@ -37,7 +38,8 @@ pub fn check(
     settings: &Settings,
     context: &Context,
 ) -> Result<(Answer, Engine), SolverError> {
-    let (problem, options) = (problem.clone(), settings.local);
+    let (problem, options) =
+        (problem.clone(), local::Options { wants_model: settings.wants_model, ..settings.local });
     let run = context.detached(move |context| local::check(&problem, options, context));
     Ok((Answer::from_run(run)?, Engine::Local))
 }

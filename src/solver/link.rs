@@ -177,6 +177,25 @@ impl<'p> Link<'p> {
         })
     }
 
+    /// Applies a Z3 tactic to the assertions, and reads the goals that are left as one formula.
+    pub fn apply(&mut self, log: &[Entry], tactic: &str) -> Run<Option<Term>> {
+        self.catch_up(log);
+        self.ask(&format!("(apply {tactic})"), |link, _, items| {
+            let mut goal = |goal: &SExpr| {
+                let formulas = goal
+                    .form()?
+                    .1
+                    .iter()
+                    .take_while(|item| !matches!(item.kind, sexpr::Kind::Keyword(_)));
+                let formulas: Option<Vec<Term>> =
+                    formulas.map(|formula| link.decoder.term(&mut link.writer, formula)).collect();
+                Some(link.pool.and(formulas?))
+            };
+            let goals: Option<Vec<Term>> = items.split_first()?.1.iter().map(&mut goal).collect();
+            Some(goals.map(|goals| link.pool.or(goals)))
+        })
+    }
+
     pub fn core(&mut self, assumptions: &[Term]) -> Run<Vec<Term>> {
         // Once it has run another command, Yices prints freed memory for the names.
         if self.strategy.solver == Solver::Yices {

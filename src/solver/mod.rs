@@ -4,6 +4,7 @@ mod discovery;
 mod install;
 mod link;
 mod process;
+pub mod qepcad;
 mod session;
 mod values;
 
@@ -16,7 +17,9 @@ pub use session::{Outcome, Session};
 #[non_exhaustive]
 pub enum SolverError {
     /// No solver that can take the query was found. The text names what is needed.
-    #[error("{0} was not found; `lore solvers install` sets up Z3 and Yices")]
+    #[error(
+        "{0} was not found; `lore solvers install` sets up Z3 and Yices, and others are taken from PATH"
+    )]
     Missing(String),
     /// The solver failed to start, reported an error, stopped, or gave a reply that made no sense.
     #[error("{solver} failed: {detail}")]

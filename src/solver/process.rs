@@ -57,7 +57,8 @@ impl Process {
         if let Some(directory) = std::env::var_os("LORE_TRANSCRIPTS") {
             let name = format!("{}-{}.smt2", pid.as_raw_nonzero(), solver.executable());
             let saving = pipes.get_mut().path_tee(Path::new(&directory).join(name));
-            saving.map_err(|error| solver.failed(error.to_string()))?;
+            saving
+                .map_err(|_| solver.failed("its transcript cannot be saved in LORE_TRANSCRIPTS"))?;
         }
         let alarm = Some(budget.alarm(move || kill_tree(pid)));
         Ok(Process { solver, pid, budget: budget.clone(), alarm, pipes, has_failed: false })

@@ -13,12 +13,19 @@ use super::link::{Entry, Link, Setup, Strategy};
 use super::{Solver, SolverError};
 use crate::budget::Budget;
 use crate::context::{Context, Run, Stop};
-use crate::logic::{Domain, Domains, Pool, Term};
+use crate::logic::{Domain, Domains, Features, Pool, Term};
 
 /// How long a query runs before a second solver joins in. It doubles when that was in vain.
 const HEAD_START: Duration = Duration::from_millis(150);
-/// Z3's default search gives up on some arithmetic sentences that elimination decides.
-const ELIMINATION: &str = "(then simplify qe2 smt)";
+
+/// Z3's default search gives up on some arithmetic sentences that these tactics decide.
+fn elimination(features: Features) -> &'static str {
+    match features.nonlinear {
+        true if features.integers => "(then simplify qe-light smt)",
+        true => "(then simplify nlqsat)",
+        false => "(then simplify qe2 smt)",
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -160,7 +167,8 @@ impl<'p> Session<'p> {
             strategies.truncate(1);
             let is_arithmetic = !(features.functions || features.arrays || features.declared_sorts);
             strategies.extend(
-                is_arithmetic.then_some(Strategy { solver: Z3, tactic: Some(ELIMINATION) }),
+                is_arithmetic
+                    .then_some(Strategy { solver: Z3, tactic: Some(elimination(features)) }),
             );
         }
         strategies.truncate(2);
@@ -259,6 +267,47 @@ impl<'p> Session<'p> {
             return self.values(terms);
         }
         Ok(values)
+    }
+
+    /// A formula without quantifiers that Z3 takes to be equivalent to the linear `formula`.
+    pub fn eliminate(&mut self, formula: Term) -> Run<Option<Term>> {
+        // Without a quantifier the tactic would decide satisfiability instead.
+        if !self.pool.has_quantifier(formula) {
+            return Ok(Some(formula));
+        }
+        let result = self.assuming(formula, |session| {
+            let mut link = session.link_to(Strategy { solver: Solver::Z3, tactic: None })?;
+            let result = session.timed(|session| {
+                link.apply(&session.log, "(then simplify (when has-quantifiers qe2) simplify)")
+            })?;
+            session.link = Some(link);
+            Run::Ok(result)
+        });
+        Ok(result?.filter(|&result| !self.pool.has_quantifier(result)))
+    }
+
+    /// Like [`Session::proves`], for a formula of arithmetic with alternating quantifiers.
+    pub fn proves_by_elimination(&mut self, formula: Term, limit: Duration) -> Run<bool> {
+        let tactic = elimination(Features::of(self.pool, [formula]));
+        let outer_limit = self.time_limit.replace(limit);
+        let outcome = self.assuming(self.pool.not(formula), |session| {
+            let strategy = Strategy { solver: Solver::Z3, tactic: Some(tactic) };
+            session.link = Some(session.link_to(strategy)?);
+            session.timed(|session| session.race(&[strategy]))
+        });
+        self.time_limit = outer_limit;
+        Ok(outcome? == Outcome::Unsat)
+    }
+
+    /// The current process if it runs the right solver, and else a new one.
+    fn link_to(&mut self, strategy: Strategy) -> Run<Link<'p>> {
+        match self.link.take().filter(|link| link.strategy.solver == strategy.solver) {
+            Some(mut link) => {
+                link.strategy = strategy;
+                Ok(link)
+            }
+            None => Link::open(self.pool, &self.context, strategy, &self.setup),
+        }
     }
 
     /// The error for a solver whose answers contradict each other.

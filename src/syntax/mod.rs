@@ -14,7 +14,7 @@ pub use diagnostic::{Diagnostic, InputError, Span};
 pub use scope::{Binding, Scope};
 pub use source::Source;
 
-use crate::logic::Problem;
+use crate::logic::{Problem, Term};
 
 /// An input format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -46,4 +46,9 @@ pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError>
         Format::SmtLib => smtlib::read(source),
     };
     problems.map_err(|diagnostic| source.locate(diagnostic))
+}
+
+/// Reads a term in the `.lore` language over the symbols of `problem`.
+pub fn read_term(problem: &Problem, source: &Source) -> Result<Term, InputError> {
+    lore::read_term(problem, source).map_err(|diagnostic| source.locate(diagnostic))
 }

@@ -205,5 +205,5 @@ fn a_shrunken_sort_does_not_combine_with_other_axioms() {
         axiom forall u. u = a or u = b
         axiom forall i, j. i != j -> f(i) != f(j)";
     lore("explain -", problem).says("which is also used elsewhere");
-    assert_ne!(lore("check --engine local --timeout 3 -", problem).verdict(), "sat");
+    lore("check --engine local -", problem).answers("unsat");
 }

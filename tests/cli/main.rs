@@ -2,10 +2,13 @@
 
 mod bad_input;
 mod classes;
+mod derive;
 mod differential;
+mod docs;
 mod examples;
 mod faults;
 mod local;
 mod reduce;
 mod support;
 mod syntax;
+mod verify;

@@ -5,9 +5,9 @@
 //! be excused when the field is null.
 
 use super::stratified::over_elements;
-use super::{Class, Closure, Group, Instances, Refusal, SortUse};
+use super::{Class, Closure, Group, Instances, OrUnlike, Refusal, SortUse};
 use crate::emit::show;
-use crate::logic::{Clause, Map, Op, Pool, Set, Sort, Term};
+use crate::logic::{Clause, Map, Op, Origin, Pool, Set, Sort, Term};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
@@ -19,6 +19,8 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             let candidates = nulls.entry(pool.sort(field)).or_insert_with(|| guards.clone());
             candidates.retain(|&null| pool.is_ground(null) && guards.contains(&null));
             if candidates.is_empty() {
+                // A Skolem function is not a field that the user could guard.
+                pool.head(field).is_some_and(|symbol| pool.symbol(symbol).origin == Origin::User).or_unlike()?;
                 let field = show(pool, field);
                 return Err(Refusal::NearMiss(format!("`{field}` is used without the guard `{field} != null`")));
             }

@@ -117,7 +117,7 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<Case, Refusal> {
         match unbound.copied().at_most_one().ok().or_unlike()? {
             None => escapes.push(pool.not(equation)),
             Some(variable) => {
-                drop(substitution.insert(variable, pool.solve(equation, variable).or_unlike()?))
+                substitution.insert(variable, pool.solve(equation, variable).or_unlike()?);
             }
         }
     }

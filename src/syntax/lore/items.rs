@@ -52,10 +52,10 @@ fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnos
     .hint(format!("a level sees only the levels before it; move this into `{owner}` or after it"))
 }
 
-struct File<'s> {
+pub(super) struct File<'s> {
     source: &'s Source,
-    scope: Scope,
-    problem: Problem,
+    pub scope: Scope,
+    pub problem: Problem,
     conjectures: Vec<(Term, String)>,
 }
 
@@ -84,6 +84,7 @@ impl File<'_> {
             }
             Rule::definition => self.definition(rest),
             Rule::statement => self.statement(word, rest, extension),
+            Rule::system => self.system(&rest[0], &rest[1..]),
             _ => self.extension(&rest[0], &rest[1..]),
         }
     }
@@ -116,7 +117,7 @@ impl File<'_> {
     }
 
     /// Declares the symbols of `f(Int), g(Real): Real`.
-    fn declaration(&mut self, declaration: &[Pair]) -> Read<Vec<Symbol>> {
+    pub fn declaration(&mut self, declaration: &[Pair]) -> Read<Vec<Symbol>> {
         let (declarators, result) = declaration.split_at(declaration.len() - 1);
         let result = terms::sort(&self.scope, result[0].clone())?;
         let mut symbols = vec![];
@@ -137,7 +138,7 @@ impl File<'_> {
         Ok(symbols)
     }
 
-    fn definition(&mut self, parts: &[Pair]) -> Read<()> {
+    pub fn definition(&mut self, parts: &[Pair]) -> Read<()> {
         let (title, signature, body) =
             (&parts[0], &parts[1..parts.len() - 1], &parts[parts.len() - 1]);
         let (bindings, result): (Vec<Pair>, Vec<Pair>) =
@@ -157,7 +158,7 @@ impl File<'_> {
     }
 
     /// The formula and the label of `name: formula`, or of a bare formula after `word`.
-    fn labelled(&mut self, word: &Pair, statement: &[Pair]) -> Read<(Term, String)> {
+    pub fn labelled(&mut self, word: &Pair, statement: &[Pair]) -> Read<(Term, String)> {
         let label = match statement {
             [label, _] => name(&parts(label.clone())[0]).to_owned(),
             _ => format!("line {}", self.source.line(span(word).start)),

@@ -15,8 +15,9 @@ pub use grammar::Rule;
 
 pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
-pub fn file(text: &str) -> Result<Vec<Pair<'_>>, Diagnostic> {
-    let parsed = limits::with_stack_for(depth(text)?, || grammar::Grammar::parse(Rule::file, text));
+/// The parts of `text`, read as a whole file or a lone term.
+pub fn parse(rule: Rule, text: &str) -> Result<Vec<Pair<'_>>, Diagnostic> {
+    let parsed = limits::with_stack_for(depth(text)?, || grammar::Grammar::parse(rule, text));
     let items = parsed.map_err(|error| explain(text, error))?;
     Ok(items.filter(|item| item.as_rule() != Rule::EOI).collect())
 }
@@ -92,6 +93,7 @@ fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
         "&" | "|" | "!" | "~" => "the connectives are `and`, `or`, `not`, `->` and `<->`",
         "=" | ">" if text[..at].ends_with('=') => "equality is `=`, and implication is `->`",
         ";" => "statements need no semicolon",
+        "sort" | "enum" | "datatype" => "sorts are declared outside any braces",
         "#" => "comments start with `//`",
         _ if expected.contains(&"`.`") => "a quantifier is written `forall i, j. formula`",
         _ if expected.contains(&"`:`") => "a declaration is written `fun f(Int): Real`",
@@ -115,7 +117,10 @@ fn describe(rule: Rule) -> Option<&'static str> {
         iff | implies | or | and | le | ge | ne | lt | gt | eq => "an operator",
         plus | minus | times | over | div | r#mod => "an operator",
         sort_word | datatype_word | declaration_word | def_word | statement_word => ITEM,
-        extension_word | EOI => ITEM,
+        extension_word | system_word | EOI => ITEM,
+        state_word | condition_word | transition_word => {
+            "`state`, `init`, `transition` or `invariant`"
+        }
         array_word => "a sort",
         stable_word | local_word => "`local` or `stable`",
         then_word => "`then`",

@@ -91,9 +91,9 @@ impl Script {
             ("check-sat", assumptions) => return self.check(assumptions, line),
             ("check-sat-using", _) => return self.check(&[], line),
             ("check-sat-assuming", [assumptions]) => return self.check(assumptions.list()?, line),
-            ("declare-const", [name, sort]) => drop(self.declare(name, &[], sort)?),
+            ("declare-const", [name, sort]) => self.declare(name, &[], sort)?,
             ("declare-fun", [name, parameters, sort]) => {
-                drop(self.declare(name, parameters.list()?, sort)?)
+                self.declare(name, parameters.list()?, sort)?
             }
             ("declare-sort", [name, arity @ ..]) => self.declare_sort(name, count(arity, 0)?)?,
             ("define-sort", [name, parameters, body]) => {
@@ -166,9 +166,9 @@ impl Script {
         Ok(Effect::Check(Box::new(problem)))
     }
 
-    fn declare(&mut self, name: &SExpr, parameters: &[SExpr], result: &SExpr) -> Read<Symbol> {
+    fn declare(&mut self, name: &SExpr, parameters: &[SExpr], result: &SExpr) -> Read<()> {
         let parameters = parameters.iter().map(|sort| self.reader.sort(sort)).try_collect()?;
-        self.declare_with(name, parameters, result)
+        self.declare_with(name, parameters, result).map(drop)
     }
 
     fn declare_with(

@@ -1,0 +1,173 @@
+//! Shortens the negation of a region, under the assumptions, to a few clauses of few literals.
+//!
+//! A point of the region is described by the signs of all polynomials that occur. That description
+//! is widened for as long as it stays inside the region, and its negation is one clause.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use num_traits::One;
+
+use crate::context::Run;
+use crate::logic::{Comparison, Number, Op, Polynomial, Pool, Relation, Set, Sort, Term, simplify};
+use crate::solver::{Outcome, Session};
+
+const MOST_CLAUSES: usize = 64;
+
+/// Clauses that are equivalent to the negation of `region`, given what `session` assumes.
+pub fn clauses(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Vec<Term>>> {
+    let atoms = atoms(pool, session, region)?;
+    let mut cubes: Vec<Vec<Term>> = vec![];
+    let union =
+        |cubes: &[Vec<Term>]| pool.or(cubes.iter().map(|cube| pool.and(cube.iter().copied())));
+    loop {
+        let uncovered = pool.and([region, pool.not(union(&cubes))]);
+        let mut point = match sample(pool, session, uncovered, &atoms)? {
+            Sample::None => break,
+            Sample::Point(signs) if cubes.len() < MOST_CLAUSES => signs,
+            _ => return Ok(vec![vec![simplify(pool, pool.not(region))]]),
+        };
+        // Signs that all of the uncovered part shares cost nothing to keep, so they are dropped last.
+        let mut shared = point.clone();
+        while let Sample::Point(other) = sample(
+            pool,
+            session,
+            pool.and([uncovered, pool.not(pool.and(shared.clone()))]),
+            &atoms,
+        )? {
+            shared.retain(|sign| other.contains(sign));
+        }
+        point.sort_by_key(|sign| {
+            (shared.contains(sign), Reverse(pool.size(pool.unsigned(*sign).0)))
+        });
+        cubes.push(shrink(point, |rest| {
+            session.proves(pool.implies(pool.and(rest.iter().copied()), region))
+        })?);
+    }
+    let cubes = shrink(cubes, |rest| {
+        Ok(!rest.is_empty() && session.proves(pool.implies(region, union(rest)))?)
+    })?;
+    cubes.iter().map(|cube| clause(pool, session, cube)).collect()
+}
+
+enum Sample {
+    None,
+    /// The literals over the atoms that hold at some point.
+    Point(Vec<Term>),
+    Unknown,
+}
+
+fn sample(pool: &Pool, session: &mut Session, region: Term, atoms: &[Term]) -> Run<Sample> {
+    let truths = session.assuming(region, |session| match session.check()? {
+        Outcome::Sat => session.values(atoms).map(Ok),
+        outcome => Ok(Err(outcome)),
+    })?;
+    let sign = |(&atom, truth): (&Term, bool)| if truth { atom } else { pool.complement(atom) };
+    Ok(
+        match truths.map(|truths| {
+            truths.into_iter().map(|truth| truth?.as_bool()).collect::<Option<Vec<bool>>>()
+        }) {
+            Ok(Some(truths)) => Sample::Point(
+                atoms
+                    .iter()
+                    .zip(truths)
+                    .map(sign)
+                    .flat_map(|sign| halves(pool, sign))
+                    .unique()
+                    .collect(),
+            ),
+            Err(Outcome::Unsat) => Sample::None,
+            _ => Sample::Unknown,
+        },
+    )
+}
+
+/// Drops as many items as `suffices` allows, the earlier ones first.
+fn shrink<T: Clone>(mut items: Vec<T>, mut suffices: impl FnMut(&[T]) -> Run<bool>) -> Run<Vec<T>> {
+    let (mut kept, mut stride) = (0, items.len().div_ceil(2));
+    while kept < items.len() {
+        stride = stride.min(items.len() - kept);
+        let rest = [&items[..kept], &items[kept + stride..]].concat();
+        match suffices(&rest)? {
+            true => items = rest,
+            false if stride > 1 => stride /= 2,
+            false => kept += 1,
+        }
+    }
+    Ok(items)
+}
+
+/// The atoms of `region`, with both inequalities for each polynomial.
+fn atoms(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Term>> {
+    let is_connective = |term: Term| match pool.view(term) {
+        (Op::Not | Op::And | Op::Or | Op::Implies | Op::Ite, _) => true,
+        (Op::Eq, sides) => pool.sort(sides[0]) == Sort::BOOL,
+        _ => false,
+    };
+    let mut leaves = vec![];
+    pool.subterms_where([region], |term| {
+        leaves.extend((!is_connective(term) && term.as_bool().is_none()).then_some(term));
+        is_connective(term)
+    });
+    let mut atoms = Set::default();
+    for leaf in leaves {
+        let Some(Comparison { mut polynomial, .. }) = Comparison::of(pool, leaf) else {
+            atoms.insert(leaf);
+            continue;
+        };
+        // A factor that is never zero, as in `dt*vmax - dt*vmin`, does not change the boundary.
+        for factor in polynomial.atoms().unique().collect_vec() {
+            if let Some((rest, _)) = polynomial
+                .split(factor)
+                .filter(|(rest, left)| left.is_zero() && rest.as_constant().is_none())
+                && session.proves(pool.lt(pool.whole(0, pool.sort(factor)), factor))?
+            {
+                polynomial = rest;
+            }
+        }
+        atoms.extend(
+            [polynomial.clone(), polynomial.negated()]
+                .map(|polynomial| Comparison { polynomial, relation: Relation::Le }.to_term(pool)),
+        );
+    }
+    Ok(atoms.into_iter().collect())
+}
+
+/// `p < 0` as `p != 0` and `p <= 0`, of which either may turn out to be enough.
+fn halves(pool: &Pool, literal: Term) -> Vec<Term> {
+    match Comparison::of(pool, literal) {
+        Some(Comparison { polynomial, relation: Relation::Lt }) => [Relation::Ne, Relation::Le]
+            .map(|relation| Comparison { polynomial: polynomial.clone(), relation }.to_term(pool))
+            .to_vec(),
+        _ => vec![literal],
+    }
+}
+
+/// The negation of a cube, with halves joined again, and equations where the assumptions allow.
+fn clause(pool: &Pool, session: &mut Session, cube: &[Term]) -> Run<Vec<Term>> {
+    let mut literals: Set<Term> =
+        cube.iter().rev().map(|&literal| pool.complement(literal)).collect();
+    for literal in literals.clone() {
+        let Some(Comparison { polynomial, relation }) = Comparison::of(pool, literal) else {
+            continue;
+        };
+        let with = |polynomial: &Polynomial, relation| {
+            Comparison { polynomial: polynomial.clone(), relation }.to_term(pool)
+        };
+        let (equation, opposite) = (
+            with(&polynomial, Relation::Eq),
+            with(&polynomial.clone().scaled(&-Number::one()), Relation::Lt),
+        );
+        let joined = match relation {
+            _ if !literals.contains(&literal) => continue,
+            Relation::Lt if literals.shift_remove(&equation) => with(&polynomial, Relation::Le),
+            Relation::Lt if literals.shift_remove(&opposite) => pool.not(equation),
+            _ => literal,
+        };
+        let is_equation = matches!(relation, Relation::Le | Relation::Lt)
+            && session.proves(pool.eq(joined, equation))?;
+        let position = literals.shift_remove_full(&literal).map_or(0, |(position, _)| position);
+        literals.insert_before(position, if is_equation { equation } else { joined });
+    }
+    Ok(literals.into_iter().collect())
+}

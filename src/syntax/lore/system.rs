@@ -1,0 +1,115 @@
+//! The `system` block of a `.lore` file.
+
+use super::items::File;
+use super::parse::{Pair, Rule, name, parts, span};
+use crate::logic::{Assertion, Role, System, Transition};
+use crate::syntax::Diagnostic;
+
+impl File<'_> {
+    pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Result<(), Diagnostic> {
+        if self.problem.system.is_some() {
+            return Err(Diagnostic::new(span(title), "this is a second system")
+                .hint("put each system into a file of its own"));
+        }
+        let (names, symbols) = (self.scope.globals.len(), self.problem.symbols.len());
+        let mut system = System::default();
+        for item in items {
+            let parts = parts(item.clone());
+            let (word, rest) = (&parts[0], &parts[1..]);
+            match item.as_rule() {
+                Rule::state => self.state(rest, &mut system)?,
+                Rule::definition => self.definition(rest)?,
+                Rule::transition => system.transitions.push(self.transition(&rest[0], &rest[1..])?),
+                _ => {
+                    let assertion = self.unprimed(word, rest, &system)?;
+                    if word.as_str() == "init" {
+                        &mut system.initial
+                    } else {
+                        &mut system.invariants
+                    }
+                    .push(assertion);
+                }
+            }
+        }
+        if system.invariants.is_empty() {
+            return Err(Diagnostic::new(span(title), "this system has no invariant")
+                .hint("add `invariant name: formula`"));
+        }
+        // What follows the block holds in every state, so it does not see the state.
+        self.scope.globals.truncate(names);
+        self.problem.symbols.truncate(symbols);
+        self.problem.system = Some(system);
+        Ok(())
+    }
+
+    fn state(&mut self, declaration: &[Pair], system: &mut System) -> Result<(), Diagnostic> {
+        let pool = self.problem.pool.clone();
+        for (symbol, declarator) in self.declaration(declaration)?.into_iter().zip(declaration) {
+            let info = pool.symbol(symbol);
+            let primed = self.scope.declare(
+                &format!("{}'", info.name),
+                span(declarator),
+                info.parameters.clone(),
+                info.result,
+            )?;
+            system.state.push((symbol, primed));
+        }
+        Ok(())
+    }
+
+    /// An initial condition or an invariant, which speaks of one state.
+    fn unprimed(
+        &mut self,
+        word: &Pair,
+        statement: &[Pair],
+        system: &System,
+    ) -> Result<Assertion, Diagnostic> {
+        let (formula, label) = self.labelled(word, statement)?;
+        let pool = &self.problem.pool;
+        let used = pool.symbols_in([formula]);
+        let Some(&(_, primed)) = system.state.iter().find(|(_, primed)| used.contains(primed))
+        else {
+            return Ok(Assertion { formula, label, role: Role::Fact });
+        };
+        let (primed, term) = (&pool.symbol(primed).name, &statement[statement.len() - 1]);
+        let place = term
+            .clone()
+            .into_inner()
+            .flatten()
+            .find(|part| part.as_rule() == Rule::name && name(part) == primed);
+        let what = if word.as_str() == "init" { "an initial condition" } else { "an invariant" };
+        Err(Diagnostic::new(
+            span(place.as_ref().unwrap_or(term)),
+            format!("{what} cannot mention the primed symbol `{primed}`"),
+        )
+        .hint("a prime means the next state, which only a transition has"))
+    }
+
+    fn transition(&mut self, title: &Pair, items: &[Pair]) -> Result<Transition, Diagnostic> {
+        let names = self.scope.globals.len();
+        let mut transition =
+            Transition { name: name(title).to_owned(), inputs: vec![], axioms: vec![] };
+        for item in items {
+            let parts = parts(item.clone());
+            let (word, rest) = (&parts[0], &parts[1..]);
+            match word.as_str() {
+                "const" | "fun" => transition.inputs.extend(self.declaration(rest)?),
+                "def" => self.definition(rest)?,
+                "axiom" | "assume" => {
+                    let (formula, label) = self.labelled(word, rest)?;
+                    transition.axioms.push(Assertion { formula, label, role: Role::Fact });
+                }
+                other => {
+                    let error = Diagnostic::new(
+                        span(word),
+                        format!("`{other}` cannot stand in a transition"),
+                    );
+                    return Err(error
+                        .hint("a transition holds `const`, `fun`, `def`, `assume` and `axiom`"));
+                }
+            }
+        }
+        self.scope.globals.truncate(names);
+        Ok(transition)
+    }
+}

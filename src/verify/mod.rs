@@ -1,0 +1,120 @@
+//! Verification of transition systems (Section 4.1): each question becomes an ordinary problem.
+
+mod bounded;
+mod trace;
+
+pub use bounded::{Bounded, search};
+pub use trace::Trace;
+
+use crate::logic::{Assertion, Map, Pool, Problem, Role, Symbol, System, Term, Transition};
+
+/// A problem that is unsatisfiable exactly if one step of the induction holds.
+pub struct Obligation {
+    /// `None` for the initial condition.
+    pub transition: Option<String>,
+    pub invariant: String,
+    pub problem: Problem,
+    /// The symbols of the one or two states that the problem speaks of.
+    pub states: Vec<Vec<Symbol>>,
+}
+
+/// Initiation for each invariant, and consecution for each transition and invariant.
+pub fn obligations(background: &Problem, system: &System) -> Vec<Obligation> {
+    let pool = &background.pool;
+    let mut obligations = vec![];
+    for transition in [None].into_iter().chain(system.transitions.iter().map(Some)) {
+        let setting = match transition {
+            None => initially(background, system),
+            Some(transition) => during(background, system, transition),
+        };
+        let before = system.state.iter().map(|&(now, _)| now).collect::<Vec<_>>();
+        let changes = |next: &Symbol| setting.symbols.contains(next);
+        let after: Vec<Symbol> = system
+            .state
+            .iter()
+            .map(|&(now, next)| if changes(&next) { next } else { now })
+            .collect();
+        for invariant in &system.invariants {
+            let mut problem = setting.clone();
+            let holds = rename(
+                pool,
+                invariant.formula,
+                &before.iter().copied().zip(after.iter().copied()).collect(),
+            );
+            problem.assert(pool.not(holds), format!("not {}", invariant.label), Role::Goal);
+            let states =
+                transition.map(|_| before.clone()).into_iter().chain([after.clone()]).collect();
+            let transition = transition.map(|transition| transition.name.clone());
+            obligations.push(Obligation {
+                transition,
+                invariant: invariant.label.clone(),
+                problem,
+                states,
+            });
+        }
+    }
+    obligations
+}
+
+/// Problems that should be satisfiable, each with what it means if one is not.
+pub fn premises(background: &Problem, system: &System) -> Vec<(Problem, String)> {
+    let general = [
+        (
+            assumptions(background),
+            "the assumptions contradict each other, so everything is proved vacuously".into(),
+        ),
+        (
+            initially(background, system),
+            "no state satisfies the initial condition, so its obligations hold vacuously".into(),
+        ),
+    ];
+    let transitions = system.transitions.iter().map(|transition| {
+        let meaning = format!(
+            "the transition `{}` can never be taken, so its obligations hold vacuously",
+            transition.name
+        );
+        (during(background, system, transition), meaning)
+    });
+    general.into_iter().chain(transitions).collect()
+}
+
+fn assumptions(background: &Problem) -> Problem {
+    let mut problem = Problem { system: None, question: Default::default(), ..background.clone() };
+    problem.assertions.retain(|assertion| assertion.role != Role::Goal);
+    problem
+}
+
+fn in_some_state(background: &Problem, system: &System, facts: &[Assertion]) -> Problem {
+    let mut problem = assumptions(background);
+    problem.symbols.extend(system.state.iter().map(|&(now, _)| now));
+    problem.assertions.extend_from_slice(facts);
+    problem
+}
+
+fn initially(background: &Problem, system: &System) -> Problem {
+    in_some_state(background, system, &system.initial)
+}
+
+/// The transition, taken from a state that satisfies all invariants.
+fn during(background: &Problem, system: &System, transition: &Transition) -> Problem {
+    let mut problem = in_some_state(background, system, &system.invariants);
+    problem.symbols.extend(&transition.inputs);
+    problem.symbols.extend(written(&background.pool, system, transition));
+    problem.assertions.extend_from_slice(&transition.axioms);
+    problem
+}
+
+/// The primed symbols that a transition mentions. The rest of the state keeps its value.
+fn written(pool: &Pool, system: &System, transition: &Transition) -> Vec<Symbol> {
+    let mentioned = pool.symbols_in(transition.axioms.iter().map(|axiom| axiom.formula));
+    system.state.iter().map(|&(_, next)| next).filter(|next| mentioned.contains(next)).collect()
+}
+
+fn rename(pool: &Pool, formula: Term, names: &Map<Symbol, Symbol>) -> Term {
+    pool.rewrite(formula, &mut Default::default(), |term, args| {
+        match pool.head(term).and_then(|symbol| names.get(&symbol)) {
+            Some(&renamed) => pool.apply(renamed, args),
+            None => pool.rebuild(term, args),
+        }
+    })
+}

@@ -1,0 +1,107 @@
+//! `lore derive`.
+
+use crate::support::*;
+
+const SPEEDS: &str = "--set dt=1,vmin=10,vmax=30";
+
+#[test]
+fn the_trains_get_the_known_constraints() {
+    for model in ["simple", "variable"] {
+        let run = lore(&format!("derive --set dt=1 examples/trains/{model}-unsafe.lore"), "");
+        run.answers("vmin = vmax or alarm > vmax - vmin").says("// weakest");
+    }
+    for model in ["length", "full"] {
+        let run = lore(&format!("derive examples/trains/{model}-unsafe.lore"), "");
+        run.answers("vmin = vmax or alarm >= len + dt*(vmax - vmin)").says("// weakest");
+    }
+}
+
+#[test]
+fn an_incomplete_reduction_gives_only_a_sufficient_constraint() {
+    lore("derive --format smtlib examples/local/scheduler-unsafe.lore", "")
+        .answers("(< reset gain)")
+        .says("; sufficient");
+}
+
+#[test]
+fn optima_are_exact() {
+    let least = |arguments: &str| {
+        lore(&format!("derive {SPEEDS}{arguments}-unsafe.lore --minimize alarm"), "")
+    };
+    least(",len=200 examples/trains/system-length").says("minimum of alarm: 220, attained");
+    least(" examples/trains/system").says("minimum of alarm: 20, not attained");
+    lore(&format!("derive {SPEEDS} --maximize alarm examples/trains/simple-unsafe.lore"), "")
+        .says("none, it is unbounded");
+    lore("derive --maximize n -", "param n: Int  const x: Int  prove x > 0 -> 3*x > 2*n - 6")
+        .says("maximum of n: 4, attained");
+    lore(
+        "derive --set dt=1/3,vmin=0,alarm=1 --maximize vmax examples/trains/simple-unsafe.lore",
+        "",
+    )
+    .says("vmax: 3, not attained");
+}
+
+#[test]
+fn the_safe_region_is_drawn() {
+    let run = lore("derive --set dt=1,vmin=10 --plot - examples/trains/simple-unsafe.lore", "");
+    run.says("<svg").says("alarm + 10").says(">vmax</text>");
+    assert!(
+        ["#7fc8a9", "#e8998d", "#eeeeee"].iter().all(|colour| run.out.matches(colour).count() > 20)
+    );
+    lore("derive --plot - examples/trains/simple-unsafe.lore", "").exits(2).says("exactly two");
+}
+
+#[test]
+fn each_failure_has_its_message() {
+    lore("derive --params speed examples/trains/simple-unsafe.lore", "")
+        .exits(2)
+        .says("unknown parameter `speed`");
+    lore("derive examples/monotone.lore", "").exits(2).says("no parameters");
+    lore("derive --set dt=0 examples/trains/simple-unsafe.lore", "").exits(2).says("contradict");
+    lore("derive -", "param a: Real  const x: Real  prove x < a")
+        .exits(1)
+        .answers("false")
+        .says("safe region is empty");
+    let mut without_qepcad = command("derive -");
+    finish(
+        without_qepcad.env("PATH", "").env_remove("LORE_QEPCAD"),
+        "param a: Real  const x: Real  prove x*x + a*x + 1 > 0",
+    )
+    .exits(3)
+    .says("needs QEPCAD");
+}
+
+#[test]
+fn random_constraints_are_equivalent_to_the_quantified_question() {
+    let results = for_seeds(40, |rng| {
+        let sort = pick(rng, &["Int", "Real"]);
+        let mut literal = || {
+            let [x, y, z] =
+                [["x", "y", "a"], ["a", "b", "y"], ["0", "2", "b"]].map(|names| pick(rng, &names));
+            format!("({} {x} (+ {y} {z}))", pick(rng, &["<", "<=", ">", ">=", "="]))
+        };
+        let goal = format!(
+            "(and (or {} {}) {} {} {} (< x y))",
+            literal(),
+            literal(),
+            literal(),
+            literal(),
+            literal()
+        );
+        let parameters = format!("(declare-const a {sort}) (declare-const b {sort})");
+        let run = lore(
+            "derive --params a,b --format smtlib -",
+            &format!(
+                "{parameters} (declare-const x {sort}) (declare-const y {sort}) (assert {goal})"
+            ),
+        );
+        let question = format!("(forall ((x {sort}) (y {sort})) (not {goal}))");
+        let query = format!(
+            "{parameters} (assert (distinct {} {question})) (check-sat-using (then qe smt))",
+            run.says("; weakest").verdict()
+        );
+        assert_eq!(z3(&query), "unsat", "{goal}");
+        if run.verdict().starts_with('(') { "constraint".into() } else { run.verdict().to_owned() }
+    });
+    assert_varied(&results, &["constraint", "true"]);
+}
