@@ -32,6 +32,8 @@ pub struct Answer {
     pub verdict: Verdict,
     /// The evidence for the verdict, or why there is none.
     pub reason: String,
+    /// What the verdict is limited to, such as the sizes of sorts.
+    pub bound: Option<String>,
     pub model: Option<Model>,
     /// After `unsat` and on request: the assertions and instances that were used.
     pub core: Option<Core>,
@@ -46,7 +48,7 @@ pub struct Core {
 
 impl Answer {
     fn new(verdict: Verdict, reason: String, model: Option<Model>) -> Answer {
-        Answer { verdict, reason, model, core: None }
+        Answer { verdict, reason, model, bound: None, core: None }
     }
 
     pub fn sat(reason: impl Into<String>, model: Option<Model>) -> Answer {

@@ -6,13 +6,16 @@ mod cli;
 mod context;
 mod derive;
 mod emit;
+mod esmt;
 mod local;
 mod logic;
 mod model;
 mod parallel;
 mod portfolio;
+mod shrink;
 mod solver;
 mod syntax;
+mod synth;
 mod verify;
 
 #[doc(hidden)]

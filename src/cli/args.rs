@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::{Failure, check, check_model, derive, explain, reduce, solvers, verify};
+use super::{Failure, check, check_model, derive, explain, reduce, solvers, synth, verify};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::logic::Problem;
@@ -35,6 +35,8 @@ pub enum Command {
     Verify(verify::Arguments),
     /// Derive the constraint on the parameters that makes a system or a conjecture safe
     Derive(derive::Arguments),
+    /// Synthesise functions that meet a specification
+    Synth(synth::Arguments),
     /// List the solvers that were found, or install them
     Solvers(solvers::Arguments),
 }

@@ -10,6 +10,7 @@ use super::{Failure, Outcome, Status, output, progress};
 use crate::answer::{Answer, Verdict};
 use crate::budget::Budget;
 use crate::context::Context;
+use crate::esmt;
 use crate::local::{self, Instantiation};
 use crate::logic::{Problem, Question, Role};
 use crate::portfolio::{self, Engine, Settings};
@@ -44,6 +45,9 @@ pub struct Arguments {
     /// When to add instances
     #[arg(long, default_value = "lazy", help_heading = "Local engine")]
     instantiate: Instantiation,
+    /// How to search for a contract
+    #[arg(long, default_value = "lazy", help_heading = "ESMT engine")]
+    contracts: esmt::Search,
     #[command(flatten)]
     common: Common,
 }
@@ -67,7 +71,12 @@ impl Arguments {
             wants_model: self.wants_model(),
             wants_core: self.core,
         };
-        Settings { engine: self.engine, wants_model: local.wants_model, local }
+        Settings {
+            engine: self.engine,
+            wants_model: local.wants_model,
+            local,
+            contracts: self.contracts,
+        }
     }
 
     fn check_file(&self, file: &Path, whole: &Budget) -> Outcome {
@@ -87,6 +96,11 @@ impl Arguments {
         {
             return Err(Failure::Usage(format!(
                 "{name} holds a system and no goal; use `lore verify`"
+            )));
+        }
+        if !problem.targets.is_empty() {
+            return Err(Failure::Usage(format!(
+                "{name} holds functions to synthesise; use `lore synth`"
             )));
         }
         let (answer, engine) =
@@ -124,6 +138,7 @@ impl Arguments {
     fn to_text(&self, problem: &Problem, answer: &Answer, engine: Engine) -> String {
         let mut out = format!("{}\n", answer.verdict);
         out.extend(meaning(problem, answer).map(|meaning| format!("{meaning}\n")));
+        out.extend(answer.bound.iter().map(|bound| format!("bound: {bound}\n")));
         out += &format!("{engine}: {}\n", crate::emit::one_line(&answer.reason));
         if let Some(model) = answer.model.as_ref().filter(|_| self.model) {
             out += &format!("\n{}", model.to_text(problem));
@@ -144,6 +159,9 @@ impl Arguments {
             "engine": engine.to_string(),
             "reason": answer.reason,
         });
+        if let Some(bound) = &answer.bound {
+            value["bound"] = bound.as_str().into();
+        }
         if let Some(meaning) = meaning(problem, answer) {
             value["meaning"] = meaning.into();
         }
@@ -165,6 +183,9 @@ impl Arguments {
 /// What the verdict means for a conjecture.
 fn meaning(problem: &Problem, answer: &Answer) -> Option<&'static str> {
     match (problem.question, answer.verdict) {
+        (Question::Prove, Verdict::Unsat) if answer.bound.is_some() => {
+            Some("no counterexample within the bound")
+        }
         (Question::Prove, Verdict::Unsat) => Some("proved"),
         (Question::Prove, Verdict::Sat) => Some("counterexample"),
         _ => None,

@@ -9,6 +9,7 @@ mod output;
 mod progress;
 mod reduce;
 mod solvers;
+mod synth;
 mod verify;
 
 use std::process::ExitCode;
@@ -96,6 +97,7 @@ pub fn run() -> ExitCode {
         Command::CheckModel(check_model) => check_model::run(check_model, whole),
         Command::Verify(verify) => verify::run(verify, whole),
         Command::Derive(derive) => derive::run(derive, whole),
+        Command::Synth(synth) => synth::run(synth, whole),
         Command::Solvers(solvers) => solvers::run(solvers, whole),
     };
     let status = outcome.unwrap_or_else(|failure| failure.report());

@@ -8,9 +8,9 @@ use super::{Failure, Outcome, Status, output, progress};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::emit::{Dialect, Query};
-use crate::local;
 use crate::logic::Problem;
 use crate::portfolio::Engine;
+use crate::{esmt, local, synth};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Show each step of the reduction on standard error
     #[arg(long)]
     trace: bool,
+    /// For a synthesis problem: the depth of the program tree
+    #[arg(long, value_name = "D", default_value_t = 2, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(..=8))]
+    depth: usize,
     #[command(flatten)]
     input: Input,
 }
@@ -44,7 +47,12 @@ enum Target {
 pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
     let start = Instant::now();
     let (problem, context) = arguments.input.open(whole)?;
-    let query = arguments.local(&problem, &context)?;
+    let query = match arguments.engine {
+        _ if !problem.targets.is_empty() => synth::encoding(&problem, arguments.depth),
+        Engine::Auto if problem.is_second_order() => arguments.esmt(&problem, &context)?,
+        Engine::Auto | Engine::Local => arguments.local(&problem, &context)?,
+        Engine::Esmt => arguments.esmt(&problem, &context)?,
+    };
     let text = query
         .write(&problem.pool, arguments.dialect())
         .map_err(|lack| Failure::Usage(lack.to_string()))?;
@@ -64,6 +72,15 @@ impl Arguments {
             Target::Yices1 => Dialect::Yices1,
             Target::Redlog => Dialect::Redlog,
         }
+    }
+
+    fn esmt(&self, problem: &Problem, context: &Context) -> Result<Query, Failure> {
+        let query = esmt::reduce(problem)
+            .map_err(|why| Failure::Undecided(format!("the sentence is not in ESMT: {why}")))?;
+        if self.trace {
+            output::note(&esmt::trace(problem, context)?);
+        }
+        Ok(query)
     }
 
     fn local(&self, problem: &Problem, context: &Context) -> Result<Query, Failure> {

@@ -9,7 +9,8 @@ use itertools::Itertools;
 use num_traits::One;
 
 use crate::context::Run;
-use crate::logic::{Comparison, Number, Op, Polynomial, Pool, Relation, Set, Sort, Term, simplify};
+use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
+use crate::shrink::shrink;
 use crate::solver::{Outcome, Session};
 
 const MOST_CLAUSES: usize = 64;
@@ -45,7 +46,7 @@ pub fn clauses(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Vec<
         })?);
     }
     let cubes = shrink(cubes, |rest| {
-        Ok(!rest.is_empty() && session.proves(pool.implies(region, union(rest)))?)
+        Run::Ok(!rest.is_empty() && session.proves(pool.implies(region, union(rest)))?)
     })?;
     cubes.iter().map(|cube| clause(pool, session, cube)).collect()
 }
@@ -82,35 +83,10 @@ fn sample(pool: &Pool, session: &mut Session, region: Term, atoms: &[Term]) -> R
     )
 }
 
-/// Drops as many items as `suffices` allows, the earlier ones first.
-fn shrink<T: Clone>(mut items: Vec<T>, mut suffices: impl FnMut(&[T]) -> Run<bool>) -> Run<Vec<T>> {
-    let (mut kept, mut stride) = (0, items.len().div_ceil(2));
-    while kept < items.len() {
-        stride = stride.min(items.len() - kept);
-        let rest = [&items[..kept], &items[kept + stride..]].concat();
-        match suffices(&rest)? {
-            true => items = rest,
-            false if stride > 1 => stride /= 2,
-            false => kept += 1,
-        }
-    }
-    Ok(items)
-}
-
 /// The atoms of `region`, with both inequalities for each polynomial.
 fn atoms(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Term>> {
-    let is_connective = |term: Term| match pool.view(term) {
-        (Op::Not | Op::And | Op::Or | Op::Implies | Op::Ite, _) => true,
-        (Op::Eq, sides) => pool.sort(sides[0]) == Sort::BOOL,
-        _ => false,
-    };
-    let mut leaves = vec![];
-    pool.subterms_where([region], |term| {
-        leaves.extend((!is_connective(term) && term.as_bool().is_none()).then_some(term));
-        is_connective(term)
-    });
     let mut atoms = Set::default();
-    for leaf in leaves {
+    for leaf in pool.atoms(region) {
         let Some(Comparison { mut polynomial, .. }) = Comparison::of(pool, leaf) else {
             atoms.insert(leaf);
             continue;

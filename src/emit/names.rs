@@ -62,6 +62,13 @@ impl<'p> Names<'p> {
         self.taken.insert(name.to_owned());
     }
 
+    /// Gives a variable exactly the name that the user gave it.
+    pub fn keep(&mut self, variable: Term) {
+        let name = self.pool.variable_name(variable);
+        self.reserve(name);
+        self.assigned.insert(Entity::Variable(variable), quote(name));
+    }
+
     pub fn get(&mut self, entity: Entity) -> &str {
         if !self.assigned.contains_key(&entity) {
             let name = self.choose(entity);

@@ -163,7 +163,7 @@ impl<'p> Writer<'p> {
         out
     }
 
-    fn variables(&mut self, variables: &[Term]) -> String {
+    pub fn variables(&mut self, variables: &[Term]) -> String {
         let mut pairs = variables.iter().map(|&variable| {
             let sort = self.sort(self.pool.sort(variable));
             format!("({} {sort})", self.names.get(Entity::Variable(variable)))

@@ -58,11 +58,26 @@ impl Pool {
                 {
                     array = rest
                 }
+                (Op::Store, &[rest, written, value]) if self.is_comprehension(rest) => {
+                    return self.ite(
+                        self.eq(index, written),
+                        value,
+                        super::recurse(|| self.fold_select(rest, index)),
+                    );
+                }
                 (Op::ConstArray(_), &[value]) => return value,
                 (Op::Comprehension, _) => return self.instantiate(array, &[index]),
                 _ => return self.make(Op::Select, &[array, index]),
             }
         }
+    }
+
+    /// Whether the array is a comprehension, perhaps under some writes.
+    fn is_comprehension(&self, mut array: Term) -> bool {
+        while self.op(array) == Op::Store {
+            array = self.args(array)[0];
+        }
+        self.op(array) == Op::Comprehension
     }
 
     fn fold_arithmetic(&self, op: Op, args: &[Term]) -> Option<Term> {

@@ -145,6 +145,15 @@ impl Polynomial {
         self.0.values().all(Number::is_integer) && self.has_integer_atoms(pool)
     }
 
+    /// The greatest integer below, as a `div`, if all atoms are integers.
+    pub fn floor(&self, pool: &Pool) -> Option<Term> {
+        let scale =
+            self.0.values().fold(BigInt::one(), |lcm, coefficient| lcm.lcm(coefficient.denom()));
+        let dividend = || self.clone().scaled(&integer(scale.clone())).to_term(pool, Sort::INT);
+        self.has_integer_atoms(pool)
+            .then(|| pool.fold(Op::IntDiv, &[dividend(), pool.int(scale.clone())]))
+    }
+
     fn has_integer_atoms(&self, pool: &Pool) -> bool {
         self.atoms().all(|atom| pool.sort(atom) == Sort::INT)
     }

@@ -1,6 +1,8 @@
 //! Sorts, symbols, hash-consed terms and the passes over them that every engine shares.
 
 mod ackermann;
+mod boolean;
+mod bound;
 mod build;
 mod clause;
 mod domain;
@@ -13,12 +15,14 @@ mod pool;
 mod problem;
 mod simplify;
 mod sort;
+mod synthesis;
 mod system;
 mod term;
 mod traverse;
 mod typing;
 
 pub use ackermann::Purifier;
+pub use bound::{Bound, Side};
 pub use clause::{Clause, clausify};
 pub use domain::{Domain, Domains};
 pub use evaluate::{Environment, Evaluator, Interpretation};
@@ -29,6 +33,7 @@ pub use pool::Pool;
 pub use problem::{Assertion, Claim, Extension, Problem, Question, Role};
 pub use simplify::{Simplifier, simplify};
 pub use sort::{Constructor, ConstructorInfo, Sort, SortKind};
+pub use synthesis::{Nonterminal, Pattern, Production, Target};
 pub use system::{System, Transition};
 pub use term::{Number, Op, Origin, Symbol, Term};
 pub use traverse::{Substitution, recurse};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Pool, Sort, SortKind, Symbol, System, Term};
+use super::{Pool, Sort, SortKind, Symbol, System, Target, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
@@ -19,6 +19,10 @@ pub struct Problem {
     pub question: Question,
     /// If there is one, the assertions are its background.
     pub system: Option<System>,
+    /// The functions to synthesise, which must make the assertions unsatisfiable.
+    pub targets: Vec<Target>,
+    /// The sort that the input names as the foreground of an ESMT sentence.
+    pub foreground: Option<Sort>,
     /// The names of the input's own definitions, which a model file must not reuse.
     pub defined_names: Vec<String>,
 }

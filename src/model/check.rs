@@ -4,12 +4,13 @@
 
 use std::time::Duration;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Model;
 use crate::context::{Context, Run};
 use crate::emit::{show, show_name};
-use crate::logic::{Domain, Evaluator, Op, Problem, Simplifier, Sort, Term};
+use crate::logic::{Domain, Evaluator, Op, Pool, Problem, Simplifier, Sort, SortKind, Term};
 use crate::solver::{Outcome, Session};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,7 +63,7 @@ impl<'m> Checker<'m> {
 
     pub fn check(&mut self, formula: Term) -> Run<Finding> {
         let pool = &self.model.pool;
-        let formula = self.model.relativise(formula);
+        let formula = self.model.relativise(pointwise(pool, formula));
         let residue = self.evaluator.evaluate(formula);
         if residue == Term::TRUE {
             return Ok(Finding::Holds);
@@ -72,6 +73,10 @@ impl<'m> Checker<'m> {
             variables.extend(bound);
             body = *inner;
         }
+        let functions: Vec<Term> = variables
+            .extract_if(.., |v| matches!(pool.kind(pool.sort(*v)), SortKind::Arrow(..)))
+            .collect();
+        let body = pool.forall(&functions, body);
         let constant = |&variable: &Term| {
             pool.fresh_constant(pool.variable_name(variable), pool.sort(variable))
         };
@@ -99,6 +104,34 @@ impl<'m> Checker<'m> {
             })
         })
     }
+}
+
+/// Compares arrays element by element. Z3 can take two different lambdas to be equal.
+fn pointwise(pool: &Pool, formula: Term) -> Term {
+    fn equal(pool: &Pool, left: Term, right: Term) -> Term {
+        let SortKind::Array(index, _) = *pool.kind(pool.sort(left)) else {
+            return pool.eq(left, right);
+        };
+        let index = pool.variable("index", index);
+        pool.forall(
+            &[index],
+            equal(
+                pool,
+                pool.make(Op::Select, &[left, index]),
+                pool.make(Op::Select, &[right, index]),
+            ),
+        )
+    }
+    pool.rewrite(formula, &mut FxHashMap::default(), |term, args| match (pool.op(term), args) {
+        (Op::Eq, &[left, right]) => equal(pool, left, right),
+        (Op::Distinct, _) if matches!(pool.kind(pool.sort(args[0])), SortKind::Array(..)) => pool
+            .and(
+                args.iter()
+                    .tuple_combinations()
+                    .map(|(&left, &right)| pool.not(equal(pool, left, right))),
+            ),
+        _ => pool.rebuild(term, args),
+    })
 }
 
 impl Model {

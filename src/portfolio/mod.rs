@@ -3,10 +3,10 @@
 use std::fmt;
 
 use crate::answer::Answer;
-use crate::context::Context;
-use crate::local;
+use crate::context::{Context, Run};
 use crate::logic::Problem;
 use crate::solver::SolverError;
+use crate::{esmt, local};
 
 /// A method of deciding problems.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -17,6 +17,8 @@ pub enum Engine {
     Auto,
     /// Reduction of local theory extensions.
     Local,
+    /// Second-order sentences, by contracts between theories.
+    Esmt,
 }
 
 impl fmt::Display for Engine {
@@ -30,6 +32,7 @@ pub struct Settings {
     pub engine: Engine,
     pub wants_model: bool,
     pub local: local::Options,
+    pub contracts: esmt::Search,
 }
 
 /// The answer, and the engine that gave it.
@@ -38,8 +41,23 @@ pub fn check(
     settings: &Settings,
     context: &Context,
 ) -> Result<(Answer, Engine), SolverError> {
-    let (problem, options) =
-        (problem.clone(), local::Options { wants_model: settings.wants_model, ..settings.local });
-    let run = context.detached(move |context| local::check(&problem, options, context));
-    Ok((Answer::from_run(run)?, Engine::Local))
+    let engine = match settings.engine {
+        Engine::Auto if problem.is_second_order() => Engine::Esmt,
+        Engine::Auto => Engine::Local,
+        named => named,
+    };
+    let (problem, settings) = (problem.clone(), settings.clone());
+    let run = context.detached(move |context| run(engine, &problem, &settings, context));
+    Ok((Answer::from_run(run)?, engine))
+}
+
+fn run(engine: Engine, problem: &Problem, settings: &Settings, context: &Context) -> Run<Answer> {
+    match engine {
+        Engine::Auto | Engine::Local => local::check(
+            problem,
+            local::Options { wants_model: settings.wants_model, ..settings.local },
+            context,
+        ),
+        Engine::Esmt => esmt::check(problem, settings.contracts, context),
+    }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::models::Definitions;
 use super::process::Process;
 use super::values::Decoder;
 use super::{Outcome, Solver, SolverError};
@@ -194,6 +195,10 @@ impl<'p> Link<'p> {
             let goals: Option<Vec<Term>> = items.split_first()?.1.iter().map(&mut goal).collect();
             Some(goals.map(|goals| link.pool.or(goals)))
         })
+    }
+
+    pub fn model(&mut self) -> Run<Option<Definitions>> {
+        self.ask("(get-model)", |link, _, items| Some(link.decoder.model(&mut link.writer, items)))
     }
 
     pub fn core(&mut self, assumptions: &[Term]) -> Run<Vec<Term>> {

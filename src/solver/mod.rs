@@ -3,6 +3,7 @@
 mod discovery;
 mod install;
 mod link;
+mod models;
 mod process;
 pub mod qepcad;
 mod session;

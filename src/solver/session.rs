@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashSet;
 
 use super::link::{Entry, Link, Setup, Strategy};
+use super::models::Definitions;
 use super::{Solver, SolverError};
 use crate::budget::Budget;
 use crate::context::{Context, Run, Stop};
@@ -297,6 +298,17 @@ impl<'p> Session<'p> {
         });
         self.time_limit = outer_limit;
         Ok(outcome? == Outcome::Unsat)
+    }
+
+    /// Looks for predicates that satisfy the assertions, which must be Horn clauses.
+    pub fn check_horn_clauses(&mut self) -> Run<Outcome> {
+        self.timed(|session| session.race(&[Strategy { solver: Solver::Z3, tactic: Some("horn") }]))
+    }
+
+    /// After `Sat`: the solver's own definitions, if they can be read. Those of Yices cannot.
+    pub fn model(&mut self) -> Run<Option<Definitions>> {
+        let link = self.answered()?;
+        if link.strategy.solver == Solver::Yices { Ok(None) } else { link.model() }
     }
 
     /// The current process if it runs the right solver, and else a new one.

@@ -14,11 +14,11 @@ pub struct Decoder<'p> {
     pool: &'p Pool,
     solver: Solver,
     domains: Domains,
-    reader: Reader,
+    pub reader: Reader,
     /// How many of the writer's declarations the reader knows.
     learnt: usize,
     /// The solver's names for the elements of each declared sort, in the current model.
-    elements: Map<Sort, Set<String>>,
+    pub elements: Map<Sort, Set<String>>,
 }
 
 impl<'p> Decoder<'p> {
@@ -72,6 +72,12 @@ impl<'p> Decoder<'p> {
 
     /// Any term over the declared names.
     pub fn term(&mut self, writer: &mut Writer, term: &SExpr) -> Option<Term> {
+        self.prepare(writer, term);
+        self.reader.term(term).ok()
+    }
+
+    /// Makes the reader know the names that `term` may use.
+    pub fn prepare(&mut self, writer: &mut Writer, term: &SExpr) {
         self.learn_names(writer);
         let mut pending = vec![term];
         while let Some(part) = pending.pop() {
@@ -81,7 +87,6 @@ impl<'p> Decoder<'p> {
                 _ => {}
             }
         }
-        self.reader.term(term).ok()
     }
 
     /// Z3 calls elements `S!val!0`, and cvc5 `@S_0`.

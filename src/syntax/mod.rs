@@ -25,6 +25,9 @@ pub enum Format {
     /// SMT-LIB 2.6.
     #[value(name = "smt2", alias = "smt", alias = "smtlib")]
     SmtLib,
+    /// SyGuS 2.
+    #[value(name = "sl", alias = "sy", alias = "sygus")]
+    Sygus,
 }
 
 impl Format {
@@ -44,6 +47,7 @@ pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError>
     let problems = match format {
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
         Format::SmtLib => smtlib::read(source),
+        Format::Sygus => smtlib::sygus::read(source).map(|problem| vec![problem]),
     };
     problems.map_err(|diagnostic| source.locate(diagnostic))
 }

@@ -138,14 +138,15 @@ fn arrays(rng: &mut Rng) -> Script {
             format!("(store {name} {} {})", number(rng), number(rng))
         }
     }
-    let declarations = "(declare-const a Int) (declare-const b Int) (declare-const u (Array Int Int)) (declare-const v (Array Int Int))";
+    let declarations = "(declare-const a Int) (declare-const b Int) (declare-const u (Array Int Int)) (declare-const v (Array Int Int))
+        (define-fun same ((p (Array Int Int)) (q (Array Int Int))) Bool (= p q))";
     let mut script = Script::new(declarations, &[]);
     for _ in 0..rng.u8(2..5) {
         let (relation, first, second) =
             (pick(rng, &["<=", "<=", "<", "="]), array(rng), array(rng));
         let order = pick(rng, &["(<= x y)", "(<= x y)", "(= x y)", "(< x y)"]);
         script.assertions.push(match rng.u8(..5) {
-            0 => format!("({} {first} {second})", pick(rng, &["=", "distinct"])),
+            0 => format!("(= {} (same {first} {second}))", rng.bool()),
             1 => format!("({relation} (select {first} {}) (select {second} {}))", number(rng), number(rng)),
             _ => format!("(forall ((x Int) (y Int)) (=> (and {} {order}) ({relation} (select {first} x) (select {second} y))))", guard(rng, &[])),
         });

@@ -128,7 +128,11 @@ impl Script {
         let run = lore(&format!("check {arguments} --model-out - -"), &self.text());
         if run.verdict() == "sat" {
             let model: String = run.out.lines().filter(|line| line.starts_with('(')).collect();
-            let query = format!("{model}(assert (not (and true {})))", self.assertions.join(" "));
+            // Z3 can take two different lambdas to be equal, so the judge compares elements.
+            let same = "(define-fun same ((p (Array Int Int)) (q (Array Int Int))) Bool
+                (forall ((i Int)) (= (select p i) (select q i))))";
+            let query =
+                format!("{model}{same}(assert (not (and true {})))", self.assertions.join(" "));
             let mut judgement = z3_within(2000, &format!("{query}(check-sat)"));
             if matches!(judgement.as_str(), "unknown" | "timeout") {
                 judgement = z3(&format!("{query}(check-sat-using (then simplify qe smt))"));

@@ -6,11 +6,10 @@
 
 use itertools::Itertools;
 
-use super::pointwise::Bound;
 use super::slopes::piecewise;
 use super::{Class, Group, Instances, OrUnlike, Partial, Refusal};
 use crate::emit::show;
-use crate::logic::{Op, Pool, Set, Sort, Symbol, Term, simplify};
+use crate::logic::{Bound, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::model::{Definition, Model};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {

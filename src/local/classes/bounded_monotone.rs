@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::monotone::Monotone;
 use super::pairs::Pairs;
-use super::pointwise::{Pointwise, Side};
+use super::pointwise::{Pointwise};
 use super::{Class, Condition, Group, OrUnlike, Refusal};
-use crate::logic::Term;
+use crate::logic::{Side, Term};
 use crate::model::Definition;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {

@@ -5,9 +5,9 @@
 
 use itertools::Itertools;
 
-use super::pointwise::{Bound, Case, Pointwise, Side};
+use super::pointwise::{Case, Pointwise};
 use super::{Class, Group, OrUnlike, Refusal};
-use crate::logic::{Op, Pool, Sort, Term, simplify};
+use crate::logic::{Bound, Side, Op, Pool, Sort, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

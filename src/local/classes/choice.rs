@@ -5,9 +5,9 @@
 
 use itertools::Itertools;
 
-use super::pointwise::{Bound, Pointwise};
+use super::pointwise::{Pointwise};
 use super::{Class, Condition, Group, OrUnlike, Refusal};
-use crate::logic::{Op, Pool, Set, Sort, Term, simplify};
+use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
 const MOST_CANDIDATES: usize = 48;
 

@@ -6,11 +6,10 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use num_traits::{Signed, Zero};
 
 use super::{Class, Condition, Group, OrUnlike, Refusal, SortUse};
 use crate::local::theory::{Axiom, Provenance};
-use crate::logic::{Clause, Comparison, Op, Pool, Relation, Sort, Substitution, Term, simplify};
+use crate::logic::{Bound, Clause, Pool, Side, Substitution, Term, simplify};
 use crate::model::Definition;
 
 pub struct Pointwise {
@@ -25,21 +24,6 @@ pub struct Case {
     /// The literals about the point, of which one must hold.
     pub effects: Vec<Term>,
     pub rule: Rc<Axiom>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Exactly,
-    Lower,
-    Upper,
-}
-
-/// A literal solved for the point.
-#[derive(Clone, Copy, Debug)]
-pub struct Bound {
-    pub side: Side,
-    pub term: Term,
-    pub is_strict: bool,
 }
 
 impl Pointwise {
@@ -145,51 +129,4 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<Case, Refusal> {
         clause.variables.iter().copied().filter(|variable| !is_local(variable)).collect_vec();
     let guard = pool.and([premises(plain), pool.exists(&others, premises(inner))]);
     Ok(Case { guard, effects, rule: axiom.restated(clause) })
-}
-
-impl Bound {
-    pub fn of(pool: &Pool, literal: Term, point: Term) -> Option<Bound> {
-        let exactly = |term: Term| Some(Bound { side: Side::Exactly, term, is_strict: false });
-        if let (atom, is_positive) = pool.unsigned(literal)
-            && atom == point
-        {
-            return exactly(Term::from(is_positive));
-        }
-        if pool.op(literal) == Op::Eq {
-            return exactly(pool.solve(literal, point)?);
-        }
-        let Comparison { polynomial, relation } = Comparison::of(pool, literal)?;
-        let (factor, rest) = polynomial.split(point)?;
-        let factor =
-            factor.as_constant().filter(|factor| !factor.is_zero() && relation != Relation::Ne)?;
-        if rest.atoms().any(|atom| pool.contains(atom, |part| part == point)) {
-            return None;
-        }
-        let side = if factor.is_positive() { Side::Upper } else { Side::Lower };
-        let (limit, is_strict) = (rest.scaled(&-factor.recip()), relation == Relation::Lt);
-        if pool.sort(point) == Sort::REAL {
-            return Some(Bound { side, term: limit.to_term(pool, Sort::REAL), is_strict });
-        }
-        let sort = if limit.is_integral(pool) { Sort::INT } else { Sort::REAL };
-        let floor =
-            |term: Term| if sort == Sort::INT { term } else { pool.fold(Op::ToInt, &[term]) };
-        let down = floor(limit.to_term(pool, sort));
-        let up = pool.fold(Op::Neg, &[floor(limit.negated().to_term(pool, sort))]);
-        let term = match (side, is_strict) {
-            (Side::Upper, false) => down,
-            (Side::Upper, true) => pool.sub(up, pool.int(1)),
-            (_, false) => up,
-            (_, true) => pool.add(down, pool.int(1)),
-        };
-        Some(Bound { side, term: simplify(pool, term), is_strict: false })
-    }
-
-    /// The formula that says that some value lies between this bound and the `upper` one.
-    pub fn is_below(self, pool: &Pool, upper: Bound) -> Term {
-        if self.is_strict || upper.is_strict {
-            pool.lt(self.term, upper.term)
-        } else {
-            pool.le(self.term, upper.term)
-        }
-    }
 }

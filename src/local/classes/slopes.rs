@@ -9,11 +9,11 @@ use itertools::Itertools;
 use num_traits::{One, Signed};
 
 use super::pairs::{Law, Pairs};
-use super::pointwise::{Bound, Side};
 use super::{Class, Condition, Group, NeighbourOrder, Neighbours, OrUnlike, Partial, Refusal};
 use crate::local::theory::Axiom;
 use crate::logic::{
-    Clause, Map, Number, Polynomial, Pool, Relation, Sort, Symbol, Term, integer, simplify,
+    Bound, Clause, Map, Number, Polynomial, Pool, Relation, Side, Sort, Symbol, Term, integer,
+    simplify,
 };
 use crate::model::{Definition, Model};
 

@@ -66,11 +66,26 @@ impl File<'_> {
         let parts = parts(item);
         let (word, rest) = (&parts[0], &parts[1..]);
         match rule {
-            Rule::sorts => rest.iter().try_for_each(|sort| {
-                let declared = self.problem.pool.declare_sort(name(sort));
-                self.problem.sorts.push(self.scope.name_sort(name(sort), span(sort), declared)?);
-                Ok(())
-            }),
+            Rule::sorts => {
+                rest.iter().filter(|part| part.as_rule() == Rule::name).try_for_each(|sort| {
+                    let declared = self.problem.pool.declare_sort(name(sort));
+                    self.problem.sorts.push(self.scope.name_sort(
+                        name(sort),
+                        span(sort),
+                        declared,
+                    )?);
+                    if word.as_rule() == Rule::foreground_word
+                        && self.problem.foreground.replace(declared).is_some()
+                    {
+                        return Err(Diagnostic::new(
+                            span(sort),
+                            "this is a second foreground sort",
+                        )
+                        .hint("there can be only one"));
+                    }
+                    Ok(())
+                })
+            }
             Rule::datatype => self.datatype(&rest[0], &rest[1..]),
             Rule::declaration => {
                 let symbols = self.declaration(rest)?;
@@ -84,6 +99,7 @@ impl File<'_> {
             }
             Rule::definition => self.definition(rest),
             Rule::statement => self.statement(word, rest, extension),
+            Rule::synth => self.synth(&rest[0], &rest[1..]),
             Rule::system => self.system(&rest[0], &rest[1..]),
             _ => self.extension(&rest[0], &rest[1..]),
         }

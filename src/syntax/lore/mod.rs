@@ -4,6 +4,7 @@ mod ast;
 mod inference;
 mod items;
 mod parse;
+mod synth;
 mod system;
 mod terms;
 

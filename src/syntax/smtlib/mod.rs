@@ -2,6 +2,7 @@
 
 mod operators;
 mod script;
+pub(super) mod sygus;
 mod terms;
 
 pub use script::{Effect, Script};

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::terms::{Reader, SortFamily, name_attribute};
 use crate::logic::{Problem, Role, Sort, Symbol, Term};
 use crate::syntax::scope::Variant;
-use crate::syntax::sexpr::SExpr;
+use crate::syntax::sexpr::{Kind, SExpr};
 use crate::syntax::{Binding, Diagnostic};
 
 type Read<T> = Result<T, Diagnostic>;
@@ -21,7 +21,7 @@ pub enum Effect {
 
 pub struct Script {
     pub reader: Reader,
-    problem: Problem,
+    pub(super) problem: Problem,
     /// The states to return to, each with the number of `push` levels that share it.
     stack: Vec<(Mark, usize)>,
 }
@@ -141,6 +141,12 @@ impl Script {
                 self.reader.numerals_are_real =
                     ["LRA", "NRA", "RDL"].iter().any(|end| logic.ends_with(end));
             }
+            ("set-info", [key, sort]) if matches!(key.kind, Kind::Keyword(":foreground")) => {
+                let sort = Some(self.reader.sort(sort)?)
+                    .filter(|&sort| self.problem.pool.is_declared(sort));
+                self.problem.foreground =
+                    Some(sort.ok_or_else(|| key.expected("a declared sort", "declare it first"))?);
+            }
             ("exit", _) => return Ok(Effect::Exit),
             (
                 "set-info" | "set-option" | "echo" | "eval" | "simplify" | "labels" | "apply"
@@ -166,7 +172,12 @@ impl Script {
         Ok(Effect::Check(Box::new(problem)))
     }
 
-    fn declare(&mut self, name: &SExpr, parameters: &[SExpr], result: &SExpr) -> Read<()> {
+    pub(super) fn declare(
+        &mut self,
+        name: &SExpr,
+        parameters: &[SExpr],
+        result: &SExpr,
+    ) -> Read<()> {
         let parameters = parameters.iter().map(|sort| self.reader.sort(sort)).try_collect()?;
         self.declare_with(name, parameters, result).map(drop)
     }

@@ -8,7 +8,7 @@ use super::operators;
 use crate::logic::{Map, Op, Pool, Sort, SortKind, Term, recurse};
 use crate::syntax::scope::Spanned;
 use crate::syntax::sexpr::{Kind, SExpr};
-use crate::syntax::{Binding, Diagnostic, Scope};
+use crate::syntax::{Binding, Diagnostic, Scope, Span};
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -27,6 +27,8 @@ pub struct Reader {
     pub(super) families: Map<String, SortFamily>,
     /// The sorts made from declared families.
     pub(super) members: Map<(String, Vec<Sort>), Sort>,
+    /// Terms that stand for the text at these places: the holes of a grammar.
+    pub(super) placeholders: Map<Span, Term>,
     /// Whether `12` is a Real, as in the logics without integers.
     pub(super) numerals_are_real: bool,
 }
@@ -38,6 +40,7 @@ impl Reader {
             scope,
             families: Map::default(),
             members: Map::default(),
+            placeholders: Map::default(),
             numerals_are_real: false,
         }
     }
@@ -154,6 +157,9 @@ impl Reader {
     }
 
     pub fn term(&mut self, expression: &SExpr) -> Read<Term> {
+        if let Some(&hole) = self.placeholders.get(&expression.span) {
+            return Ok(hole);
+        }
         match &expression.kind {
             Kind::Word(word) if self.scope.lookup(word).is_none() => {
                 match self.scope.numeral(word, expression.span)? {

@@ -1,0 +1,139 @@
+//! Reads a problem as `∃x ∃R ∃F ∀y ∀P ∀G. ψ`, or says which rule of the fragment it breaks.
+
+use itertools::Itertools;
+
+use crate::emit::{show, show_name};
+use crate::logic::{
+    Map, Op, Origin, Pool, Problem, Set, Sort, SortKind, Symbol, Term, nnf, recurse,
+};
+
+/// Both blocks of quantifiers are symbols here, so that the matrix is ground.
+#[derive(Clone)]
+pub struct Sentence {
+    pub foreground: Option<Sort>,
+    /// All other symbols of the matrix are existential.
+    pub universal: Set<Symbol>,
+    pub matrix: Term,
+}
+
+pub fn read(problem: &Problem) -> Result<Sentence, String> {
+    let pool = &*problem.pool;
+    let mut universal = Set::default();
+    let formula = pool.skolemise_outermost(pool.and(problem.formulas()));
+    let matrix = open(pool, formula, &mut universal)?;
+    let terms = pool.subterms([matrix]);
+    let functions = pool
+        .symbols_in([matrix])
+        .into_iter()
+        .filter(|s| !universal.contains(s) && !pool.symbol(*s).parameters.is_empty())
+        .collect_vec();
+    let domains =
+        functions.iter().flat_map(|&symbol| pool.symbol(symbol).parameters.iter().copied());
+    let foreground = problem.foreground.or_else(|| {
+        domains
+            .chain(terms.iter().map(|&term| pool.sort(term)))
+            .find(|&sort| pool.is_declared(sort))
+    });
+    for info in functions.iter().map(|&symbol| pool.symbol(symbol)) {
+        let (name, kind) = (
+            show_name(&info.name),
+            if info.result == Sort::BOOL { "relation" } else { "function" },
+        );
+        if let Some(&sort) = info.parameters.iter().find(|&&sort| Some(sort) != foreground) {
+            return Err(format!(
+                "`{name}` is an existential {kind} over the background sort {}",
+                pool.sort_name(sort)
+            ));
+        }
+        if Some(info.result) == foreground {
+            return Err(format!("`{name}` is an existential function into the foreground"));
+        }
+    }
+    for term in terms {
+        let sort = pool.sort(term);
+        if matches!(pool.op(term), Op::ToReal | Op::ToInt) {
+            return Err(format!("`{}` makes an atom mix the sorts Int and Real", show(pool, term)));
+        }
+        if !(sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort)) {
+            return Err(format!(
+                "`{}` has the sort {}, which is not a background theory",
+                show(pool, term),
+                pool.sort_name(sort)
+            ));
+        }
+    }
+    Ok(Sentence { foreground, universal, matrix })
+}
+
+/// Replaces the universal variables of a formula in NNF by new symbols.
+fn open(pool: &Pool, formula: Term, universal: &mut Set<Symbol>) -> Result<Term, String> {
+    recurse(|| match pool.view(formula) {
+        _ if !pool.has_quantifier(formula) => Ok(formula),
+        (Op::Forall, [variables @ .., body]) => {
+            let mut stand_in = |&variable: &Term| {
+                let (parameters, result) = match pool.kind(pool.sort(variable)) {
+                    SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
+                    _ => (vec![], pool.sort(variable)),
+                };
+                let symbol =
+                    pool.declare(pool.variable_name(variable), parameters, result, Origin::Fresh);
+                universal.insert(symbol);
+                let point = pool.parameters_of(symbol);
+                pool.lambda(&point, pool.apply(symbol, &point))
+            };
+            let body =
+                pool.assign(*body, variables, &variables.iter().map(&mut stand_in).collect_vec());
+            open(pool, nnf(pool, body, |part| !pool.has_quantifier(part)), universal)
+        }
+        (op @ (Op::And | Op::Or), parts) => Ok(pool.fold(
+            op,
+            &parts
+                .iter()
+                .map(|&part| open(pool, part, universal))
+                .collect::<Result<Vec<_>, _>>()?,
+        )),
+        _ => Err(format!("`{}` is a further alternation of quantifiers", show(pool, formula))),
+    })
+}
+
+impl Sentence {
+    /// A declared sort other than the foreground is a background theory with infinitely many elements.
+    pub fn is_infinite(&self, pool: &Pool, sort: Sort) -> bool {
+        pool.is_declared(sort) && Some(sort) != self.foreground
+    }
+
+    pub fn existentials(&self, pool: &Pool) -> Vec<Symbol> {
+        pool.symbols_in([self.matrix])
+            .into_iter()
+            .filter(|symbol| !self.universal.contains(symbol))
+            .sorted()
+            .collect()
+    }
+
+    /// A part of a first-order matrix, under its universal quantifiers.
+    pub fn close(&self, pool: &Pool, part: Term) -> Term {
+        let symbols =
+            pool.symbols_in([part]).into_iter().filter(|symbol| self.universal.contains(symbol));
+        let variables: Map<Symbol, Term> = symbols
+            .map(|s| (s, pool.variable(&pool.symbol(s).name, pool.symbol(s).result)))
+            .collect();
+        pool.forall(
+            &variables.values().copied().collect_vec(),
+            pool.inline(part, |symbol| variables.get(&symbol).copied()),
+        )
+    }
+
+    pub fn show(&self, pool: &Pool) -> String {
+        let names = |symbols: Vec<Symbol>| {
+            symbols.into_iter().map(|symbol| show_name(&pool.symbol(symbol).name)).join(", ")
+        };
+        let universal =
+            pool.symbols_in([self.matrix]).intersection(&self.universal).copied().collect();
+        format!(
+            "  exists {}\n  forall {}\n  {}\n",
+            names(self.existentials(pool)),
+            names(universal),
+            show(pool, self.matrix)
+        )
+    }
+}

@@ -1,0 +1,101 @@
+//! Steps 1 to 3 of Section 4. Each keeps satisfiability, and together they leave only constants.
+
+use itertools::Itertools;
+
+use super::fragment::Sentence;
+use crate::logic::{Map, Op, Origin, Pool, Purifier, Sort, Symbol, Term};
+
+/// Congruence is quadratic in this.
+const MOST_IMAGES: usize = 1000;
+
+/// For each existential function, tuples of foreground constants and the constant for its value.
+pub type Images = Map<Symbol, Vec<(Vec<Term>, Term)>>;
+
+/// Step 1: each relation becomes its characteristic function.
+pub fn relations_to_functions(pool: &Pool, sentence: &Sentence) -> Sentence {
+    let matrix = pool.rewrite(sentence.matrix, &mut Default::default(), |term, args| {
+        let term = pool.rebuild(term, args);
+        let is_relation = pool.function_head(term).is_some() && pool.sort(term) == Sort::BOOL;
+        if is_relation { pool.make(Op::Eq, &[term, Term::TRUE]) } else { term }
+    });
+    Sentence { matrix, ..sentence.clone() }
+}
+
+/// Step 2: the foreground shrinks to its constants, so an existential function is a finite table
+/// of images, which a universal function emulates.
+///
+/// The paper omits that equal arguments must have equal images. Without that, no function could
+/// emulate the table, and the matrix would hold vacuously.
+pub fn eliminate_existential_functions(
+    pool: &Pool,
+    sentence: &Sentence,
+) -> Result<(Sentence, Images), String> {
+    let Some(foreground) = sentence.foreground else {
+        return Ok((sentence.clone(), Images::default()));
+    };
+    let (constants, functions): (Vec<Symbol>, Vec<Symbol>) = sentence
+        .existentials(pool)
+        .into_iter()
+        .partition(|&symbol| pool.symbol(symbol).parameters.is_empty());
+    let mut elements = constants
+        .iter()
+        .map(|&symbol| pool.apply(symbol, &[]))
+        .filter(|&c| pool.sort(c) == foreground)
+        .collect_vec();
+    if elements.is_empty() {
+        elements.push(pool.fresh_constant("element", foreground));
+    }
+    let (mut universal, mut images, mut emulators) =
+        (sentence.universal.clone(), Images::default(), Map::default());
+    let (mut premises, mut table) = (vec![], Purifier::new(pool));
+    for symbol in functions {
+        let info = pool.symbol(symbol);
+        if elements.len().saturating_pow(info.parameters.len() as u32) > MOST_IMAGES {
+            return Err(format!("`{}` has more than {MOST_IMAGES} images", info.name));
+        }
+        let emulator = pool.declare(
+            &format!("any_{}", info.name),
+            info.parameters.clone(),
+            info.result,
+            Origin::Fresh,
+        );
+        for point in
+            info.parameters.iter().map(|_| elements.iter().copied()).multi_cartesian_product()
+        {
+            let image = table.purify(pool.apply(symbol, &point), |_| true);
+            premises.push(pool.eq(pool.apply(emulator, &point), image));
+            images.entry(symbol).or_default().push((point, image));
+        }
+        let point = pool.parameters_of(symbol);
+        emulators.insert(symbol, pool.lambda(&point, pool.apply(emulator, &point)));
+        universal.insert(emulator);
+    }
+    let matrix = pool.inline(sentence.matrix, |symbol| emulators.get(&symbol).copied());
+    let is_universal = |&term: &Term| {
+        pool.sort(term) == foreground && pool.head(term).is_some_and(|s| universal.contains(&s))
+    };
+    let is_element = |term: Term| pool.or(elements.iter().map(|&element| pool.eq(term, element)));
+    premises.extend(pool.subterms([matrix]).into_iter().filter(is_universal).map(is_element));
+    let matrix = pool.and([congruence(pool, &mut table), pool.implies(pool.and(premises), matrix)]);
+    Ok((Sentence { universal, matrix, ..sentence.clone() }, images))
+}
+
+/// Step 3: Ackermann's reduction. Each application becomes a universal constant.
+pub fn eliminate_universal_functions(pool: &Pool, sentence: &Sentence) -> Sentence {
+    let mut universal = sentence.universal.clone();
+    let parts = pool.conjuncts(sentence.matrix).into_iter().map(|part| {
+        let mut purifier = Purifier::new(pool);
+        let part = purifier.purify(part, |_| true);
+        universal
+            .extend(purifier.definitions().filter_map(|(_, (_, constant))| pool.head(constant)));
+        pool.implies(congruence(pool, &mut purifier), part)
+    });
+    let matrix = pool.and(parts.collect_vec());
+    Sentence { universal, matrix, ..sentence.clone() }
+}
+
+fn congruence(pool: &Pool, purifier: &mut Purifier) -> Term {
+    let definitions = purifier.definitions().collect_vec();
+    let pairs = definitions.into_iter().tuple_combinations().filter(|((f, _), (g, _))| f == g);
+    pool.and(pairs.map(|((_, first), (_, second))| purifier.congruence(first, second)))
+}

@@ -1,0 +1,55 @@
+//! The propositional skeleton of a formula: its atoms, and why it is true.
+
+use super::{Op, Pool, Set, Sort, Term, recurse};
+
+impl Pool {
+    pub fn is_connective(&self, formula: Term) -> bool {
+        match self.view(formula) {
+            (Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Implies, _) => true,
+            (Op::Ite | Op::Eq, args) => self.sort(args[1]) == Sort::BOOL,
+            _ => false,
+        }
+    }
+
+    pub fn atoms(&self, formula: Term) -> Vec<Term> {
+        let mut atoms = vec![];
+        self.subterms_where([formula], |term| {
+            atoms.extend((!self.is_connective(term)).then_some(term));
+            self.is_connective(term)
+        });
+        atoms
+    }
+
+    /// True literals that together imply `formula`, which is in NNF and true under `is_true`.
+    pub fn implicant(&self, formula: Term, mut is_true: impl FnMut(Term) -> bool) -> Vec<Term> {
+        let (mut visited, mut literals) = (Set::default(), vec![]);
+        let mut pending = vec![formula];
+        while let Some(part) = pending.pop() {
+            match self.view(part) {
+                _ if !visited.insert(part) => {}
+                (Op::Bool(_), _) => {}
+                (Op::And, parts) => pending.extend(parts.iter().rev()),
+                (Op::Or, parts) if parts.iter().any(|part| visited.contains(part)) => {}
+                (Op::Or, parts) => pending.extend(parts.iter().find(|&&part| is_true(part))),
+                _ => literals.push(part),
+            }
+        }
+        literals
+    }
+
+    /// An equivalent formula in which no atom holds an `ite` whose condition passes `is_lifted`.
+    pub fn lift_conditions(&self, formula: Term, is_lifted: &impl Fn(Term, Term) -> bool) -> Term {
+        let lift = |atom: Term| {
+            let ites =
+                self.subterms([atom]).into_iter().rev().filter(|&term| self.op(term) == Op::Ite);
+            let condition =
+                ites.map(|ite| self.args(ite)[0]).find(|&condition| is_lifted(atom, condition))?;
+            let (then, otherwise) = self.cofactors(atom, condition);
+            Some((
+                atom,
+                recurse(|| self.lift_conditions(self.ite(condition, then, otherwise), is_lifted)),
+            ))
+        };
+        self.replace(formula, self.atoms(formula).into_iter().filter_map(lift).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,69 @@
+//! Functions to be synthesised, and the grammars that their programs must follow.
+
+use super::{Pool, Sort, Symbol, Term, recurse};
+
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub symbol: Symbol,
+    pub parameters: Vec<Term>,
+    /// The first nonterminal is the start. With none, any term will do.
+    pub grammar: Vec<Nonterminal>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Nonterminal {
+    pub sort: Sort,
+    pub productions: Vec<Production>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Production {
+    /// Any literal of the sort.
+    Constant,
+    Pattern(Pattern),
+}
+
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    /// A term over the target's parameters and the holes.
+    pub meaning: Term,
+    /// A variable for each occurrence of a nonterminal, with the index of that nonterminal.
+    pub holes: Vec<(Term, usize)>,
+    /// The SMT-LIB text around the holes, where the input gives the exact spelling.
+    pub text: Option<Vec<String>>,
+}
+
+impl Production {
+    pub fn holes(&self) -> &[(Term, usize)] {
+        match self {
+            Production::Constant => &[],
+            Production::Pattern(pattern) => &pattern.holes,
+        }
+    }
+
+    /// The production in which each occurrence of a variable from `nonterminals` is a hole.
+    pub fn from_term(pool: &Pool, term: Term, nonterminals: &[Term]) -> Production {
+        fn split(
+            pool: &Pool,
+            term: Term,
+            nonterminals: &[Term],
+            holes: &mut Vec<(Term, usize)>,
+        ) -> Term {
+            if let Some(index) = nonterminals.iter().position(|&nonterminal| nonterminal == term) {
+                holes.push((pool.rename(term), index));
+                return holes[holes.len() - 1].0;
+            }
+            if !nonterminals.iter().any(|&nonterminal| pool.depends_on(term, nonterminal)) {
+                return term;
+            }
+            let args = pool
+                .args(term)
+                .iter()
+                .map(|&arg| recurse(|| split(pool, arg, nonterminals, holes)));
+            pool.rebuild(term, &args.collect::<Vec<_>>())
+        }
+        let mut holes = vec![];
+        let meaning = split(pool, term, nonterminals, &mut holes);
+        Production::Pattern(Pattern { meaning, holes, text: None })
+    }
+}

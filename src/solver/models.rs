@@ -1,0 +1,51 @@
+//! Reads the reply to `get-model`.
+
+use super::values::Decoder;
+use crate::emit::smtlib::Writer;
+use crate::logic::{Domain, Domains, Map, Op, Symbol, Term};
+use crate::syntax::Binding;
+use crate::syntax::sexpr::SExpr;
+
+/// The sizes of the declared sorts, and a value or a lambda for each symbol that matters.
+pub type Definitions = (Domains, Map<Symbol, Term>);
+
+impl Decoder<'_> {
+    pub fn model(&mut self, writer: &mut Writer, items: &[SExpr]) -> Option<Definitions> {
+        let mut pending = vec![];
+        for item in items {
+            self.prepare(writer, item);
+            if let Some(("define-fun", [name, parameters, sort, body])) = item.form() {
+                pending.push((name.symbol().ok()?, parameters, sort, body));
+            }
+        }
+        // A definition may use later ones. Hiding the symbols makes those uses wait for them.
+        let globals = self.reader.scope.globals.clone();
+        pending
+            .iter()
+            .for_each(|definition| drop(self.reader.scope.globals.swap_remove(definition.0)));
+        let mut functions = Map::default();
+        while !pending.is_empty() {
+            let before = pending.len();
+            pending.retain(|&(name, parameters, sort, body)| {
+                let Ok(function) = self.reader.function(parameters, sort, body) else {
+                    return true;
+                };
+                self.reader.scope.globals.insert(name.to_owned(), Binding::Value(function));
+                if let Some(&Binding::Operator(Op::Apply(symbol))) = globals.get(name) {
+                    functions.insert(symbol, function);
+                }
+                false
+            });
+            if pending.len() == before {
+                break;
+            }
+        }
+        self.reader.scope.globals = globals;
+        let domains = self
+            .elements
+            .iter()
+            .map(|(&sort, names)| (sort, Domain::Finite(names.len())))
+            .collect();
+        pending.is_empty().then_some((domains, functions))
+    }
+}

@@ -1,0 +1,203 @@
+//! SyGuS 2: SMT-LIB with functions to synthesise, universal variables and constraints.
+
+use itertools::Itertools;
+
+use super::terms::terms_of;
+use super::{Effect, Script};
+use crate::logic::{
+    Nonterminal, Op, Pattern, Problem, Production, Role, Sort, Target, Term, recurse,
+};
+use crate::syntax::sexpr::{self, Kind, SExpr};
+use crate::syntax::{Binding, Diagnostic, Source};
+
+type Read<T> = Result<T, Diagnostic>;
+
+/// The problem whose models are the counterexamples to a solution.
+pub fn read(source: &Source) -> Read<Problem> {
+    let mut file = File { source, script: Script::default(), constraints: vec![] };
+    for command in sexpr::parse(&source.text) {
+        if !file.command(&command?)? {
+            break;
+        }
+    }
+    let mut problem = file.script.problem;
+    problem.assert(
+        problem.pool.not(problem.pool.and(file.constraints)),
+        "the constraints",
+        Role::Goal,
+    );
+    Ok(problem)
+}
+
+struct File<'s> {
+    source: &'s Source,
+    script: Script,
+    constraints: Vec<Term>,
+}
+
+impl File<'_> {
+    /// Runs a command, and tells whether to go on.
+    fn command(&mut self, command: &SExpr) -> Read<bool> {
+        let line = self.source.line(command.span.start);
+        match command.form() {
+            Some(("synth-fun", [name, parameters, sort, grammar @ ..])) => {
+                let sort = self.script.reader.sort(sort)?;
+                self.target(name, parameters, sort, grammar)?;
+            }
+            Some(("synth-inv", [name, parameters, grammar @ ..])) => {
+                self.target(name, parameters, Sort::BOOL, grammar)?
+            }
+            Some(("declare-var", [name, sort])) => self.script.declare(name, &[], sort)?,
+            Some(("constraint", [formula])) => {
+                self.constraints.push(self.script.reader.formula(formula)?)
+            }
+            Some(("assume", [formula])) => {
+                let formula = self.script.reader.formula(formula)?;
+                self.script.problem.assert(formula, format!("line {line}"), Role::Assumption);
+            }
+            Some(("inv-constraint", [invariant, pre, step, post])) => {
+                self.invariant([invariant, pre, step, post])?
+            }
+            Some(("check-synth", _)) => return Ok(false),
+            Some(("set-feature" | "declare-primed-var", _)) => {}
+            _ => return Ok(!matches!(self.script.execute(command, line)?, Effect::Exit)),
+        }
+        Ok(true)
+    }
+
+    fn target(
+        &mut self,
+        name: &SExpr,
+        parameters: &SExpr,
+        sort: Sort,
+        grammar: &[SExpr],
+    ) -> Read<()> {
+        let pool = self.script.problem.pool.clone();
+        let parameters = self.script.reader.variables(parameters)?;
+        // Version 1 has no list of nonterminals before the rules.
+        let rules = grammar.last().map_or(Ok(&[][..]), SExpr::list)?;
+        let mut heads = vec![];
+        for rule in rules {
+            let [name, sort, productions] = rule.list()? else {
+                return Err(rule.expected(
+                    "a nonterminal, its sort and its productions",
+                    "for example (S Int (x (+ S S)))",
+                ));
+            };
+            heads.push((name.symbol()?, self.script.reader.sort(sort)?, productions.list()?));
+        }
+        if heads.first().is_some_and(|start| start.1 != sort) {
+            return Err(rules[0]
+                .expected("a start symbol of the function's sort", "the first rule is the start"));
+        }
+        let mut grammar = vec![];
+        for &(_, sort, written) in &heads {
+            let mut productions = vec![];
+            for production in written {
+                match production.form() {
+                    Some(("Constant", _)) => productions.push(Production::Constant),
+                    Some(("Variable", _)) => {
+                        let fitting = terms_of(&parameters)
+                            .into_iter()
+                            .filter(|&parameter| pool.sort(parameter) == sort);
+                        productions.extend(
+                            fitting.map(|parameter| Production::from_term(&pool, parameter, &[])),
+                        );
+                    }
+                    _ => productions.push(self.pattern(production, sort, &heads, &parameters)?),
+                }
+            }
+            grammar.push(Nonterminal { sort, productions });
+        }
+        let parameters = terms_of(&parameters);
+        let symbol = self.script.reader.scope.declare(
+            name.symbol()?,
+            name.span,
+            pool.sorts_of(&parameters),
+            sort,
+        )?;
+        self.script.problem.targets.push(Target { symbol, parameters, grammar });
+        Ok(())
+    }
+
+    fn pattern(
+        &mut self,
+        written: &SExpr,
+        sort: Sort,
+        heads: &[(&str, Sort, &[SExpr])],
+        parameters: &[(&str, Term)],
+    ) -> Read<Production> {
+        let pool = self.script.problem.pool.clone();
+        let (mut text, mut holes) = (vec![String::new()], vec![]);
+        let mut hole = |part: &SExpr| {
+            let index = heads.iter().position(|head| part.symbol() == Ok(head.0))?;
+            holes.push((pool.variable(heads[index].0, heads[index].1), index));
+            Some(holes[holes.len() - 1].0)
+        };
+        let reader = &mut self.script.reader;
+        spell(&self.source.text, written, &mut text, &mut |part| {
+            hole(part).inspect(|&term| drop(reader.placeholders.insert(part.span, term))).is_some()
+        });
+        let meaning = reader.term_under(parameters, written)?;
+        Ok(Production::Pattern(Pattern {
+            meaning: reader.scope.expect(meaning, sort)?,
+            holes,
+            text: Some(text),
+        }))
+    }
+
+    fn invariant(&mut self, names: [&SExpr; 4]) -> Read<()> {
+        let (pool, scope) = (self.script.problem.pool.clone(), &self.script.reader.scope);
+        let Some(Binding::Operator(Op::Apply(invariant))) = scope.lookup(names[0].symbol()?) else {
+            return Err(names[0].expected("the name of an invariant", "declare it with synth-inv"));
+        };
+        let state = || {
+            pool.symbol(invariant)
+                .parameters
+                .iter()
+                .map(|&sort| pool.fresh_constant("state", sort))
+                .collect_vec()
+        };
+        let (now, next) = (state(), state());
+        let call = |name: &SExpr, args: &[Term]| {
+            let text = name.symbol()?;
+            let binding = scope.lookup(text).ok_or_else(|| scope.unknown_name(text, name.span))?;
+            let term = scope.apply(
+                text,
+                binding,
+                name.span,
+                &args.iter().map(|&arg| (arg, name.span)).collect_vec(),
+            )?;
+            scope.expect((term, name.span), Sort::BOOL)
+        };
+        let [holds, pre, post] = [0, 1, 3].map(|position| call(names[position], &now));
+        let (holds, step) = (holds?, call(names[2], &[&now[..], &next].concat())?);
+        let kept = pool.implies(pool.and([holds, step]), call(names[0], &next)?);
+        self.constraints.extend([pool.implies(pre?, holds), kept, pool.implies(holds, post?)]);
+        Ok(())
+    }
+}
+
+/// Appends `part` to the last of `pieces`, and starts a new piece at each hole.
+fn spell(
+    source: &str,
+    part: &SExpr,
+    pieces: &mut Vec<String>,
+    is_hole: &mut dyn FnMut(&SExpr) -> bool,
+) {
+    let push = |pieces: &mut Vec<String>, text: &str| {
+        pieces.last_mut().into_iter().for_each(|piece| piece.push_str(text))
+    };
+    match &part.kind {
+        Kind::List(items) => {
+            push(pieces, "(");
+            for (position, item) in items.iter().enumerate() {
+                push(pieces, if position == 0 { "" } else { " " });
+                recurse(|| spell(source, item, pieces, is_hole));
+            }
+            push(pieces, ")");
+        }
+        _ if is_hole(part) => pieces.push(String::new()),
+        _ => push(pieces, &source[part.span.start..part.span.end]),
+    }
+}

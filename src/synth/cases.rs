@@ -1,0 +1,170 @@
+//! Case splitting, for a specification that calls each function on the universal variables only.
+//!
+//! It then says `∀x ∃y. φ(x, y)`. At a point that no case covers yet, a model gives values for y,
+//! and the bounds that are tight there give terms. The new case applies wherever those terms fit.
+
+use itertools::Itertools;
+
+use super::Functions;
+use crate::context::{Context, Run};
+use crate::logic::{
+    Bound, Domains, Map, Op, Polynomial, Pool, Problem, Set, Side, Sort, Target, Term, nnf,
+    simplify,
+};
+use crate::model::{Definition, Model};
+use crate::solver::{Outcome, Session};
+
+const MOST_CASES: usize = 200;
+
+pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
+    let pool = &problem.pool;
+    let specification = pool.not(pool.and(problem.formulas()));
+    let Some((calls, inputs)) = single_invocations(problem, specification) else { return Ok(None) };
+    let outputs =
+        calls.iter().map(|&call| pool.fresh_constant("result", pool.sort(call))).collect_vec();
+    let specification = simplify(
+        pool,
+        pool.replace(specification, calls.iter().copied().zip(outputs.iter().copied())),
+    );
+    let matrix = nnf(pool, pool.lift_conditions(specification, &|_, _| true), |_| false);
+    let (mut uncovered, mut solver) = (Session::new(pool, context), Session::new(pool, context));
+    uncovered.foresee(inputs.iter().copied());
+    solver.assert(matrix);
+    solver.foresee(outputs.iter().copied());
+    let mut cases: Vec<(Term, Vec<Term>)> = vec![];
+    while cases.len() < MOST_CASES {
+        match uncovered.check()? {
+            Outcome::Unsat => return Ok(Some(Functions::Found(bodies(problem, &calls, &cases)))),
+            Outcome::Unknown => break,
+            Outcome::Sat => {}
+        }
+        let Some(point) = uncovered.values(&inputs)?.into_iter().collect::<Option<Vec<_>>>() else {
+            break;
+        };
+        let results =
+            solver.assuming(pool.all_equal(&inputs, &point), |solver| match solver.check()? {
+                Outcome::Sat => solver.values(&outputs).map(Ok),
+                outcome => Ok(Err(outcome)),
+            })?;
+        let results: Vec<Term> = match results.map(|results| results.into_iter().collect()) {
+            Ok(Some(results)) => results,
+            Err(Outcome::Unsat) => return Ok(Some(Functions::Impossible)),
+            _ => break,
+        };
+        let values =
+            inputs.iter().copied().zip(point).chain(outputs.iter().copied().zip(results)).collect();
+        let terms = witnesses(problem, matrix, &outputs, values);
+        let fits = simplify(
+            pool,
+            pool.replace(specification, outputs.iter().copied().zip(terms.iter().copied())),
+        );
+        uncovered.assert(pool.not(fits));
+        cases.push((fits, terms));
+    }
+    Ok(None)
+}
+
+/// The one call of each target and the universal variables, if each call takes exactly those.
+fn single_invocations(problem: &Problem, specification: Term) -> Option<(Vec<Term>, Vec<Term>)> {
+    let pool = &problem.pool;
+    let is_call =
+        |&term: &Term| problem.targets.iter().any(|target| pool.head(term) == Some(target.symbol));
+    let (calls, inputs): (Vec<Term>, Vec<Term>) = pool
+        .subterms([specification])
+        .into_iter()
+        .filter(|&term| pool.head(term).is_some())
+        .partition(is_call);
+    let variables: Set<Term> = inputs.iter().copied().collect();
+    let takes_all = |&call: &Term| {
+        pool.args(call).len() == variables.len()
+            && pool.args(call).iter().copied().collect::<Set<_>>() == variables
+    };
+    let is_plain = |&term: &Term| pool.sort(term) <= Sort::REAL;
+    let fits = !pool.has_quantifier(specification)
+        && calls.iter().map(|&call| pool.head(call)).all_unique()
+        && calls.iter().all(takes_all)
+        && inputs.iter().all(|&input| pool.args(input).is_empty())
+        && calls.iter().chain(&inputs).all(is_plain);
+    fits.then_some((calls, inputs))
+}
+
+/// Terms over the inputs for the outputs, which satisfy `matrix` at the point that `values` give.
+fn witnesses(
+    problem: &Problem,
+    matrix: Term,
+    outputs: &[Term],
+    mut values: Map<Term, Term>,
+) -> Vec<Term> {
+    let pool = &problem.pool;
+    let at = |values: &Map<Term, Term>| {
+        let mut model = Model::new(pool, Domains::default());
+        values
+            .iter()
+            .filter_map(|(&c, &value)| Some((pool.head(c)?, value)))
+            .for_each(|(c, value)| model.define(c, Definition::constant(value)));
+        model
+    };
+    let (mut formula, mut terms) = (matrix, outputs.to_vec());
+    for &output in outputs {
+        let model = at(&values);
+        let mut evaluator = model.evaluator();
+        let literals = pool.implicant(formula, |part| evaluator.evaluate(part) == Term::TRUE);
+        let bounds = literals.into_iter().filter_map(|literal| Bound::of(pool, literal, output));
+        let near = bounds
+            .sorted_by_key(|bound| bound.side != Side::Exactly)
+            .flat_map(|bound| nearby(pool, bound));
+        let excluded = pool
+            .atoms(formula)
+            .into_iter()
+            .filter_map(|atom| Bound::of(pool, atom, output))
+            .flat_map(|bound| nearby(pool, bound));
+        let with = |term: Term| simplify(pool, pool.replace(formula, [(output, term)]));
+        let candidates = near.chain([pool.default_value(pool.sort(output))]).chain(excluded);
+        let term = candidates
+            .unique()
+            .find(|&term| evaluator.evaluate(with(term)) == Term::TRUE)
+            .unwrap_or(values[&output]);
+        values.insert(output, evaluator.evaluate(term));
+        formula = nnf(pool, with(term), |_| false);
+        terms.iter_mut().for_each(|earlier| {
+            *earlier = simplify(pool, pool.replace(*earlier, [(output, term)]))
+        });
+    }
+    terms
+}
+
+fn nearby(pool: &Pool, bound: Bound) -> Vec<Term> {
+    let sort = pool.sort(bound.term);
+    let steps = [1, -1]
+        .into_iter()
+        .filter(|_| sort.is_numeric())
+        .map(|step| pool.add(bound.term, pool.whole(step, sort)));
+    // Rounding is written with `div`, which is part of integer arithmetic.
+    let with_div = |term: Term| {
+        pool.rewrite(term, &mut Default::default(), |term, args| match (pool.op(term), args) {
+            (Op::ToInt, &[real]) => Polynomial::of(pool, real).floor(pool).unwrap_or(term),
+            _ => pool.rebuild(term, args),
+        })
+    };
+    [bound.term].into_iter().chain(steps).map(with_div).collect()
+}
+
+fn bodies(problem: &Problem, calls: &[Term], cases: &[(Term, Vec<Term>)]) -> Vec<Term> {
+    let pool = &problem.pool;
+    let body = |target: &Target| {
+        let position = calls.iter().position(|&call| pool.head(call) == Some(target.symbol))?;
+        let cases = cases.iter().map(|(fits, terms)| (*fits, terms[position])).collect_vec();
+        let ((_, last), others) = cases.split_last()?;
+        Some(pool.replace(
+            pool.cases(others, *last),
+            pool.args(calls[position]).iter().copied().zip(target.parameters.iter().copied()),
+        ))
+    };
+    problem
+        .targets
+        .iter()
+        .map(|target| {
+            body(target).unwrap_or_else(|| pool.default_value(pool.symbol(target.symbol).result))
+        })
+        .collect()
+}

@@ -1,0 +1,56 @@
+//! Programs as derivations in a grammar, so that they are printed in its exact words.
+
+use std::rc::Rc;
+
+use crate::emit::smtlib::Writer;
+use crate::logic::{Pattern, Pool, Term, recurse};
+
+#[derive(Clone)]
+pub struct Program {
+    pub meaning: Term,
+    /// The pattern at the root and the programs in its holes; none for a plain term.
+    derivation: Option<Rc<(Pattern, Vec<Program>)>>,
+    pub size: u32,
+}
+
+impl Program {
+    pub fn plain(meaning: Term) -> Program {
+        Program { meaning, derivation: None, size: 1 }
+    }
+
+    pub fn derived(pool: &Pool, pattern: &Pattern, parts: Vec<Program>) -> Program {
+        let filling =
+            pattern.holes.iter().zip(&parts).map(|(hole, part)| (hole.0, part.meaning)).collect();
+        let size = parts.iter().fold(1, |size, part| part.size.saturating_add(size));
+        Program {
+            meaning: pool.substitute(pattern.meaning, &filling),
+            derivation: Some(Rc::new((pattern.clone(), parts))),
+            size,
+        }
+    }
+
+    /// The programs in which one node has given way to a child of its own `nonterminal`.
+    pub fn prunings(&self, pool: &Pool, nonterminal: usize) -> Vec<Program> {
+        let Some((pattern, parts)) = self.derivation.as_deref() else { return vec![] };
+        let mut prunings = vec![];
+        for (position, (part, &(_, kind))) in parts.iter().zip(&pattern.holes).enumerate() {
+            prunings.extend((kind == nonterminal).then(|| part.clone()));
+            prunings.extend(part.prunings(pool, kind).into_iter().map(|pruned| {
+                let mut parts = parts.clone();
+                parts[position] = pruned;
+                Program::derived(pool, pattern, parts)
+            }));
+        }
+        prunings
+    }
+
+    pub fn write(&self, writer: &mut Writer) -> String {
+        match self.derivation.as_deref() {
+            Some((Pattern { text: Some(text), .. }, parts)) => {
+                let parts = parts.iter().map(|part| recurse(|| part.write(writer)));
+                itertools::interleave(text.iter().cloned(), parts).collect()
+            }
+            _ => writer.term(self.meaning),
+        }
+    }
+}

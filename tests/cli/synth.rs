@@ -1,0 +1,88 @@
+//! `lore synth`: Z3 runs and judges the programs.
+
+use crate::support::*;
+
+fn definitions(run: &Run) -> String {
+    run.exits(0).out.lines().filter(|line| line.contains("define-fun")).collect()
+}
+
+fn sygus(arguments: &str, problem: &str) -> Run {
+    lore(&format!("synth --input-format sl {arguments} -"), problem)
+}
+
+#[test]
+fn mccarthys_function_is_91() {
+    let program = definitions(&lore("synth examples/synthesis/mccarthy.lore", ""));
+    assert_eq!(
+        z3(&format!(
+            "{program} (declare-const x Int) (assert (distinct (m x) (ite (> x 100) (- x 10) 91))) (check-sat)"
+        )),
+        "unsat"
+    );
+}
+
+#[test]
+fn the_list_search_runs_on_concrete_lists() {
+    let program = definitions(&lore("synth examples/synthesis/list-search.lore", ""));
+    // Cell n leads to cell n - 1, and 0 is nil. The keys from the head on are 7, 5, 7, 9.
+    let heap =
+        "(define-sort Loc () Int) (define-fun nil () Loc 0) (define-fun next ((c Loc)) Loc (- c 1))
+        (define-fun key ((c Loc)) Int (ite (= c 3) 5 (ite (= c 1) 9 7)))";
+    for (head, key, found) in
+        [(4, 7, "4"), (4, 5, "3"), (3, 7, "2"), (4, 9, "1"), (4, 8, "0"), (0, 7, "0")]
+    {
+        let call =
+            (0..=head).fold("99".to_owned(), |rest, cell| format!("(find {cell} {key} {rest})"));
+        assert_eq!(z3(&format!("{heap} {program} (simplify {call})")), found);
+    }
+}
+
+#[test]
+fn programs_use_the_words_of_their_grammar() {
+    let grammar = "((S Int) (B Bool)) ((S Int (x 1 (+ S S) (ite B S S))) (B Bool ((>= S S))))";
+    let problem = format!(
+        "(synth-fun f ((x Int)) Int {grammar}) (declare-var y Int) (constraint (= (f y) (ite (< y 2) 3 (* 2 y))))"
+    );
+    let program = definitions(&sygus("", &problem));
+    assert!(program.contains("(>= ") && !program.contains(['<', '*', '2', '3']), "{program}");
+    assert_eq!(
+        z3(&format!(
+            "{program} (declare-const y Int) (assert (distinct (f y) (ite (< y 2) 3 (* 2 y)))) (check-sat)"
+        )),
+        "unsat"
+    );
+}
+
+#[test]
+fn invariants_and_assumptions() {
+    let problem =
+        "(synth-inv inv ((i Int) (s Int))) (define-fun pre ((i Int) (s Int)) Bool (= i s 0))
+        (define-fun step ((i Int) (s Int) (j Int) (t Int)) Bool (and (= j (+ i 1)) (= t (+ s i))))
+        (define-fun post ((i Int) (s Int)) Bool (>= s 0)) (inv-constraint inv pre step post)";
+    let program = definitions(&sygus("", problem));
+    assert_eq!(
+        z3(&format!("{program} (assert (or (not (inv 3 3)) (inv (- 9) 0))) (check-sat)")),
+        "unsat"
+    );
+    sygus("", &problem.replace("(>= s 0)", "(< s 9)")).answers("infeasible");
+    let leaves = "(synth-fun f ((x Int)) Int ((S Int)) ((S Int (0 x)))) (declare-var x Int) (constraint (= (f x) (abs x)))";
+    sygus("", leaves).answers("infeasible");
+    sygus("", &format!("{leaves} (assume (> x 0))")).says("Int x)");
+}
+
+#[test]
+fn a_failed_search_states_its_depth() {
+    let problem = "(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x (+ S S))))) (declare-var x Int) (constraint (= (f x) (+ x 1)))";
+    sygus("--depth 2", problem).exits(3).says("no program up to depth 2");
+    sygus("", "(synth-fun f ((x Int)) Int) (declare-var x Int) (constraint (< x (f x) (+ x 1)))")
+        .answers("infeasible");
+}
+
+#[test]
+fn the_encoding_is_an_esmt_sentence() {
+    let problem = "synth f(x: Int): Int { rule S: Int = x | constant | S + S }  prove forall x. f(f(x)) = x + 6";
+    for (depth, answer) in [(0, "unsat"), (1, "sat")] {
+        lore("check --engine esmt -", &lore(&format!("reduce --depth {depth} -"), problem).out)
+            .answers(answer);
+    }
+}
