@@ -93,11 +93,12 @@ def _measure_one(setting: Setting, contender: Contender, case: Case) -> Result:
 
 def _judge(run: process.Run, label: str, case: Case) -> Outcome:
     answer = run.output.partition("\n")[0].strip()
-    if answer in ("sat", "unsat") and answer != case.expected:
-        raise BenchmarkError(f"{label} says {answer} on {case.name}, which is {case.expected}")
+    expected = case.answers.get(label, case.expected)
+    if answer in ("sat", "unsat") and answer != expected:
+        raise BenchmarkError(f"{label} says {answer} on {case.name}, which is {expected}")
     if run.timed_out:
         return Outcome.TIMEOUT
-    if answer == case.expected and run.status == 0:
+    if answer == expected and run.status == 0:
         return Outcome.SOLVED
     if answer == "unknown":
         return Outcome.UNKNOWN

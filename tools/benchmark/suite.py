@@ -33,6 +33,8 @@ class Case:
     series: str | None = None
     # Further arguments for this case, by label.
     options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The first line of a right answer, by label, for contenders that are asked another question.
+    answers: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
