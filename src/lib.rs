@@ -7,6 +7,7 @@ mod context;
 mod derive;
 mod emit;
 mod esmt;
+mod finite;
 mod local;
 mod logic;
 mod model;

@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 
 use super::args::Common;
+use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::answer::{Answer, Verdict};
 use crate::budget::Budget;
@@ -49,6 +50,8 @@ pub struct Arguments {
     #[arg(long, default_value = "lazy", help_heading = "ESMT engine")]
     contracts: esmt::Search,
     #[command(flatten)]
+    scopes: Scopes,
+    #[command(flatten)]
     common: Common,
 }
 
@@ -64,33 +67,42 @@ impl Arguments {
         self.model || self.model_out.is_some() || self.model_dot.is_some()
     }
 
-    fn settings(&self) -> Settings {
+    fn settings(&self, problem: &mut Problem) -> Result<Settings, Failure> {
         let local = local::Options {
             instantiation: self.instantiate,
             assume_local: self.assume_local,
             wants_model: self.wants_model(),
             wants_core: self.core,
         };
-        Settings {
+        let finite = self.scopes.apply(problem)?;
+        Ok(Settings {
             engine: self.engine,
             wants_model: local.wants_model,
             local,
+            finite,
             contracts: self.contracts,
-        }
+        })
     }
 
     fn check_file(&self, file: &Path, whole: &Budget) -> Outcome {
         let (start, context) = (Instant::now(), self.common.context(whole));
         let (source, format) = self.common.load(file)?;
         let mut status = Status::Answered;
-        for problem in syntax::read(&source, format)? {
-            status = status.max(self.check_problem(&source.name, &problem, &context)?);
+        for mut problem in syntax::read(&source, format)? {
+            let settings = self.settings(&mut problem)?;
+            status = status.max(self.check_problem(&source.name, &problem, &settings, &context)?);
         }
         progress::statistics(&self.common, &context, start);
         Ok(status)
     }
 
-    fn check_problem(&self, name: &str, problem: &Problem, context: &Context) -> Outcome {
+    fn check_problem(
+        &self,
+        name: &str,
+        problem: &Problem,
+        settings: &Settings,
+        context: &Context,
+    ) -> Outcome {
         if problem.system.is_some()
             && problem.assertions.iter().all(|assertion| assertion.role != Role::Goal)
         {
@@ -104,7 +116,7 @@ impl Arguments {
             )));
         }
         let (answer, engine) =
-            progress::watching(context, || portfolio::check(problem, &self.settings(), context))?;
+            progress::watching(context, || portfolio::check(problem, settings, context))?;
         match self.common.json {
             true => output::print_json(&self.to_json(name, problem, &answer, engine)),
             false => output::print(&self.to_text(problem, &answer, engine)),

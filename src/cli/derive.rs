@@ -60,6 +60,11 @@ impl From<DeriveError> for Failure {
 pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
     let start = Instant::now();
     let (problem, context) = arguments.input.open(whole)?;
+    if problem.is_finite() || problem.is_second_order() {
+        return Err(Failure::Usage(
+            "`derive` takes no scopes, closures or quantified functions".into(),
+        ));
+    }
     let pool = &problem.pool;
     let values: Map<Symbol, Term> =
         arguments.set.iter().map(|setting| assignment(&problem, setting)).try_collect()?;

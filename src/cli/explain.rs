@@ -18,6 +18,17 @@ pub struct Arguments {
 pub fn run(Arguments { input }: &Arguments, whole: &Budget) -> Outcome {
     let start = Instant::now();
     let (problem, context) = input.open(whole)?;
+    if problem.system.is_some() || !problem.targets.is_empty() {
+        output::note("note: this is about the axioms outside the `system` or `synth` block");
+    }
+    if problem.is_finite() || problem.is_second_order() {
+        let engine = if problem.is_finite() { "finite" } else { "esmt" };
+        output::print(&match input.common.json {
+            true => format!("{}\n", json!({ "engine": engine })),
+            false => format!("there is no chain: this is a problem for the {engine} engine\n"),
+        });
+        return Ok(Status::Answered);
+    }
     let explanation = context.detached(move |context| local::explain(&problem, context))?;
     if input.common.json {
         output::print_json(&to_json(&explanation));

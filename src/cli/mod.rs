@@ -8,6 +8,7 @@ mod explain;
 mod output;
 mod progress;
 mod reduce;
+mod scopes;
 mod solvers;
 mod synth;
 mod verify;

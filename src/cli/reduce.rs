@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use super::args::Input;
+use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::emit::{Dialect, Query};
 use crate::logic::Problem;
 use crate::portfolio::Engine;
-use crate::{esmt, local, synth};
+use crate::{esmt, finite, local, synth};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,6 +31,8 @@ pub struct Arguments {
     #[arg(long, value_name = "D", default_value_t = 2, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(..=8))]
     depth: usize,
     #[command(flatten)]
+    scopes: Scopes,
+    #[command(flatten)]
     input: Input,
 }
 
@@ -46,9 +49,20 @@ enum Target {
 
 pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
     let start = Instant::now();
-    let (problem, context) = arguments.input.open(whole)?;
+    let (mut problem, context) = arguments.input.open(whole)?;
+    let options = arguments.scopes.apply(&mut problem)?;
+    let is_finite = problem.is_finite() || options.int_range.is_some();
+    let finite = || {
+        finite::reduce(&problem, &options, &context)
+            .map_err(|why| Failure::Undecided(why.to_string()))
+    };
     let query = match arguments.engine {
         _ if !problem.targets.is_empty() => synth::encoding(&problem, arguments.depth),
+        Engine::Finite => finite()?,
+        Engine::Auto if is_finite => finite()?,
+        _ if is_finite => {
+            return Err(Failure::Usage("scopes and closures need --engine finite".into()));
+        }
         Engine::Auto if problem.is_second_order() => arguments.esmt(&problem, &context)?,
         Engine::Auto | Engine::Local => arguments.local(&problem, &context)?,
         Engine::Esmt => arguments.esmt(&problem, &context)?,

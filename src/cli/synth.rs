@@ -7,6 +7,7 @@ use serde_json::json;
 use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::budget::Budget;
+use crate::logic::Question;
 use crate::synth::{self, Synthesis};
 
 #[derive(clap::Args)]
@@ -26,6 +27,9 @@ pub fn run(&Arguments { depth, ref input }: &Arguments, whole: &Budget) -> Outco
             "the file has no function to synthesise; declare one with `synth` or `synth-fun`"
                 .into(),
         ));
+    }
+    if problem.question != Question::Prove {
+        return Err(Failure::Usage("the file has no specification; state it with `prove`".into()));
     }
     let synthesis = progress::watching(&context, || {
         context.detached(move |context| synth::synthesise(&problem, depth, context))

@@ -114,8 +114,7 @@ impl Verifier<'_> {
             false if proved < verdicts.len() => (Status::Unknown, "unknown"),
             false => (Status::Answered, "safe"),
         };
-        let text =
-            format!("{summary}: {proved} of {} hold\n", counted(verdicts.len(), "obligation"));
+        let text = format!("{summary}: {proved} of {} obligations hold\n", verdicts.len());
         self.emit(
             &text,
             json!({ "result": summary, "proved": proved, "obligations": verdicts.len() }),
@@ -132,7 +131,9 @@ impl Verifier<'_> {
             }
         };
         let (result, detail) = match (answer.verdict, transition) {
-            (Verdict::Unsat, _) => ("proved", String::new()),
+            (Verdict::Unsat, _) => {
+                ("proved", answer.bound.iter().map(|bound| format!(" for {bound}")).collect())
+            }
             (Verdict::Unknown, _) => ("unknown", format!(" ({})", answer.reason)),
             (Verdict::Sat, None) => ("counterexample", " (an initial state)".into()),
             (Verdict::Sat, Some(_)) => {
@@ -155,8 +156,10 @@ impl Verifier<'_> {
         })? {
             Bounded::Safe => {
                 self.warn_of_vacuity();
+                let scopes =
+                    if self.background.scopes.is_empty() { "" } else { ", within the scopes" };
                 self.emit(
-                    &format!("safe up to depth {most_steps}\n"),
+                    &format!("safe up to depth {most_steps}{scopes}\n"),
                     json!({ "result": "safe", "depth": most_steps }),
                 );
                 Ok(Status::Answered)

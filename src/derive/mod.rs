@@ -32,6 +32,8 @@ pub enum DeriveError {
     NotEliminated(String),
     #[error("a constraint was found, but could not be shown to be sufficient: {0}")]
     NotConfirmed(String),
+    #[error("the optimum could not be found: {0}")]
+    NoOptimum(&'static str),
     #[error("the assumptions on the parameters contradict each other")]
     Contradictory,
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::eliminate::quantified;
 use super::{Derivation, DeriveError};
 use crate::context::Context;
-use crate::logic::{Op, Pool, Sort, Term};
+use crate::logic::{Op, Pool, Term};
 use crate::solver::{Outcome, Session};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,15 +34,9 @@ pub fn optimise(
 ) -> Result<Optimum, DeriveError> {
     let region = pool.and([derivation.assumptions, derivation.constraint]);
     let symbols = pool.symbols_in([region, objective]);
-    let undecided = || {
-        DeriveError::NotEliminated(
-            "the solver could not decide the optimum; fix more parameters with --set".into(),
-        )
-    };
+    let undecided = || DeriveError::NoOptimum("the solver gave up; fix more parameters with --set");
     if symbols.iter().any(|&symbol| !pool.symbol(symbol).parameters.is_empty()) {
-        return Err(DeriveError::NotEliminated(
-            "an optimum over a function parameter is not supported".into(),
-        ));
+        return Err(DeriveError::NoOptimum("a parameter is a function"));
     }
     let parameters = symbols.iter().map(|&symbol| pool.apply(symbol, &[])).collect_vec();
     let better = |a: Term, b: Term| {
@@ -51,7 +45,6 @@ pub fn optimise(
     let somewhere = |condition: Term| quantified(pool, pool.and([region, condition]), &parameters);
     let sort = pool.sort(objective);
     let (optimum, worse) = (pool.fresh_constant("optimum", sort), pool.variable("worse", sort));
-    let is_attained = pool.fresh_constant("attained", Sort::BOOL);
     let mut session = Session::new(pool, context);
     session.assert_all([
         pool.not(somewhere(better(objective, optimum))),
@@ -60,15 +53,19 @@ pub fn optimise(
             &[worse],
             pool.implies(better(optimum, worse), somewhere(better(objective, worse))),
         ),
-        pool.eq(is_attained, somewhere(pool.eq(objective, optimum))),
     ]);
     match session.check()? {
         Outcome::Unsat => Ok(Optimum::Unbounded),
         Outcome::Unknown => Err(undecided()),
-        Outcome::Sat => match session.values(&[optimum, is_attained])?[..] {
-            [Some(value), Some(Term::TRUE)] => Ok(Optimum::Attained(value)),
-            [Some(value), Some(Term::FALSE)] => Ok(Optimum::Approached(value)),
-            _ => Err(undecided()),
-        },
+        Outcome::Sat => {
+            let value = session.values(&[optimum])?[0].ok_or_else(undecided)?;
+            match Session::new(pool, context)
+                .assuming(pool.and([region, pool.eq(objective, value)]), Session::check)?
+            {
+                Outcome::Sat => Ok(Optimum::Attained(value)),
+                Outcome::Unsat => Ok(Optimum::Approached(value)),
+                Outcome::Unknown => Err(undecided()),
+            }
+        }
     }
 }

@@ -160,6 +160,9 @@ impl Printer<'_> {
             Op::Mod => self.left_associative(args, " mod ", Power::Product, Power::Sign),
             Op::Neg => (format!("-{}", self.at(args[0], Power::Atom)), Power::Sign),
             Op::ToReal | Op::Cast(_) => self.root(args[0]),
+            Op::Closure { is_reflexive } => {
+                self.call(if is_reflexive { "reflexive_closure" } else { "closure" }, args)
+            }
             Op::Abs => self.call("abs", args),
             Op::ToInt => self.call("floor", args),
             Op::Distinct => self.call("distinct", args),

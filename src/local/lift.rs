@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::chain::{Level, Locality};
+use super::chain::Level;
 use super::classes::{self, Partial, SortUse};
 use super::refine::Stable;
 use super::search::Verdict;
@@ -88,8 +88,9 @@ fn complete(
     partial: &Partial,
     attempt: usize,
 ) -> Option<Definition> {
-    if let Locality::Recognised(class) = &level.locality {
-        return class.completion.as_ref()?(model, symbol, partial);
+    let own = level.class().and_then(|class| class.completion.as_ref()?(model, symbol, partial));
+    if own.is_some() {
+        return own;
     }
     let guesses = classes::guesses(&level.group(&model.pool));
     guesses
@@ -120,12 +121,13 @@ fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Te
             Verdict::Modelled(structure) => structure.domains.get(&sort).cloned(),
             _ => None,
         });
-        let is_enlarged = stable
-            .chain
-            .levels
-            .iter()
-            .filter_map(Level::class)
-            .any(|class| class.sorts == SortUse::Enlarges(sort));
+        let is_enlarged = shrunk.is_none()
+            && stable
+                .chain
+                .levels
+                .iter()
+                .filter_map(Level::class)
+                .any(|class| class.sorts == SortUse::Enlarges(sort));
         let elements = shrunk.unwrap_or_else(|| {
             used.iter().copied().filter(|&element| pool.sort(element) == sort).collect()
         });

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Op, Pool, Sort, Symbol, Term, recurse};
+use super::{Op, Pool, Set, Sort, Symbol, Term, recurse};
 
 /// Variables with their values. A later entry hides an earlier one.
 pub type Environment = Vec<(Term, Term)>;
@@ -70,6 +70,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             }
             (Op::Forall | Op::Exists, _) => self.expand(term),
             (Op::Root(_), _) => term,
+            (Op::Closure { .. }, _) if pool.is_ground(term) => self.closure(term).unwrap_or(term),
             (op, args) => {
                 let args: Vec<Term> = args.iter().map(|&arg| self.evaluate(arg)).collect();
                 let result = match op {
@@ -84,6 +85,26 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
                 if is_uncovered { self.evaluate(result) } else { result }
             }
         }
+    }
+
+    /// Follows the relation of a ground closure from its first element.
+    fn closure(&mut self, atom: Term) -> Option<Term> {
+        let pool = self.pool;
+        let (op, &[relation, from, to]) = pool.view(atom) else { return None };
+        let (from, to, elements) = (self.evaluate(from), self.evaluate(to), self.elements(from)?);
+        let mut reached = Set::default();
+        let (mut current, mut visited) = (Some(from), 0);
+        while let Some(source) = current {
+            for &target in &elements {
+                if self.evaluate(pool.instantiate(relation, &[source, target])).as_bool()? {
+                    reached.insert(target);
+                }
+            }
+            current = reached.get_index(visited).copied();
+            visited += 1;
+        }
+        let is_trivial = op == (Op::Closure { is_reflexive: true }) && from == to;
+        pool.is_value(to).then(|| Term::from(is_trivial || reached.contains(&to)))
     }
 
     fn elements(&self, variable: Term) -> Option<Vec<Term>> {
@@ -174,6 +195,10 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
                 let mut visible =
                     environment.iter().copied().filter(|entry| !is_shadowed(entry)).collect();
                 self.search(op, variables, *body, &mut visible)
+            }
+            (Op::Closure { .. }, _) => {
+                let atom = pool.substitute(term, &environment.iter().copied().collect());
+                pool.is_ground(atom).then(|| self.walk(atom, environment))?
             }
             (op, args) => {
                 let args: Vec<Term> = args.iter().map(|&arg| walk(arg)).collect::<Option<_>>()?;

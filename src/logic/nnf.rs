@@ -57,6 +57,7 @@ impl Nnf<'_> {
                 let op = if (op == Op::Forall) == positive { Op::Forall } else { Op::Exists };
                 pool.quantify(op, variables, self.convert(*body, positive))
             }
+            (Op::Closure { .. }, _) => pool.signed(formula, positive),
             _ => match inner_quantifier(pool, formula) {
                 Some(inner) => {
                     let (then, otherwise) = pool.cofactors(formula, inner);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Pool, Sort, SortKind, Symbol, System, Target, Term};
+use super::{Op, Pool, Scopes, Sort, SortKind, Symbol, System, Target, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
@@ -19,6 +19,7 @@ pub struct Problem {
     pub question: Question,
     /// If there is one, the assertions are its background.
     pub system: Option<System>,
+    pub scopes: Scopes,
     /// The functions to synthesise, which must make the assertions unsatisfiable.
     pub targets: Vec<Target>,
     /// The sort that the input names as the foreground of an ESMT sentence.
@@ -83,6 +84,13 @@ impl Problem {
         pool.subterms(self.formulas()).into_iter().any(|term| {
             pool.is_variable(term) && matches!(pool.kind(pool.sort(term)), SortKind::Arrow(..))
         })
+    }
+
+    /// Whether the problem has scopes, closures or named elements, which need finite sorts.
+    pub fn is_finite(&self) -> bool {
+        let needs_scope =
+            |term: Term| matches!(self.pool.op(term), Op::Closure { .. } | Op::Element(..));
+        !self.scopes.is_empty() || self.pool.subterms(self.formulas()).into_iter().any(needs_scope)
     }
 
     /// A copy with a pool of its own, for another thread.

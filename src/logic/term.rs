@@ -105,6 +105,10 @@ pub enum Op {
     Comprehension,
     /// A second-order variable or a lambda, followed by its arguments.
     Call,
+    /// A binary lambda and two elements: whether a path of its steps leads from one to the other.
+    Closure {
+        is_reflexive: bool,
+    },
     /// Moves a value between a declared sort and the sort that carries it in a model.
     Cast(Sort),
 }

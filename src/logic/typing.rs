@@ -88,6 +88,7 @@ impl Pool {
                 _ => return Err(SortError::NotFunction { found: first }),
             },
             Op::Cast(_) => vec![first],
+            Op::Closure { .. } => vec![first, common(1), common(1)],
         };
         if expected.len() != found {
             return Err(SortError::Arity { expected: expected.len(), found });
@@ -100,7 +101,7 @@ impl Pool {
         match op {
             Op::Bool(_) | Op::Not | Op::And | Op::Or | Op::Implies => Sort::BOOL,
             Op::Eq | Op::Distinct | Op::Le | Op::Lt | Op::Is(_) => Sort::BOOL,
-            Op::Forall | Op::Exists => Sort::BOOL,
+            Op::Forall | Op::Exists | Op::Closure { .. } => Sort::BOOL,
             Op::Numeral(_, sort) | Op::Element(_, sort) | Op::Variable(_, sort) => sort,
             Op::ConstArray(sort) | Op::Cast(sort) => sort,
             Op::Apply(symbol) => self.symbol(symbol).result,

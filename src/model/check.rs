@@ -87,6 +87,14 @@ impl<'m> Checker<'m> {
         match violation.as_bool() {
             Some(false) => return Ok(Finding::Holds),
             Some(true) if variables.is_empty() => return Ok(Finding::Fails(vec![])),
+            // No solver knows closures, so evaluation has the last word.
+            _ if pool.contains(violation, |part| matches!(pool.op(part), Op::Closure { .. })) => {
+                return Ok(if residue == Term::FALSE {
+                    Finding::Fails(vec![])
+                } else {
+                    Finding::Undecided
+                });
+            }
             _ => {}
         }
         self.session.foresee(constants.iter().copied());

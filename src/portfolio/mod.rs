@@ -6,7 +6,7 @@ use crate::answer::Answer;
 use crate::context::{Context, Run};
 use crate::logic::Problem;
 use crate::solver::SolverError;
-use crate::{esmt, local};
+use crate::{esmt, finite, local};
 
 /// A method of deciding problems.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -19,6 +19,8 @@ pub enum Engine {
     Local,
     /// Second-order sentences, by contracts between theories.
     Esmt,
+    /// Finite models, with transitive closure and finite integers.
+    Finite,
 }
 
 impl fmt::Display for Engine {
@@ -32,6 +34,7 @@ pub struct Settings {
     pub engine: Engine,
     pub wants_model: bool,
     pub local: local::Options,
+    pub finite: finite::Options,
     pub contracts: esmt::Search,
 }
 
@@ -43,6 +46,7 @@ pub fn check(
 ) -> Result<(Answer, Engine), SolverError> {
     let engine = match settings.engine {
         Engine::Auto if problem.is_second_order() => Engine::Esmt,
+        Engine::Auto if is_finite(problem, settings) => Engine::Finite,
         Engine::Auto => Engine::Local,
         named => named,
     };
@@ -51,8 +55,16 @@ pub fn check(
     Ok((Answer::from_run(run)?, engine))
 }
 
+pub fn is_finite(problem: &Problem, settings: &Settings) -> bool {
+    settings.finite.int_range.is_some() || problem.is_finite()
+}
+
 fn run(engine: Engine, problem: &Problem, settings: &Settings, context: &Context) -> Run<Answer> {
     match engine {
+        Engine::Finite => finite::check(problem, &settings.finite, context),
+        _ if is_finite(problem, settings) => {
+            Ok(Answer::unknown("scopes, closures and finite integers need the finite engine"))
+        }
         Engine::Auto | Engine::Local => local::check(
             problem,
             local::Options { wants_model: settings.wants_model, ..settings.local },

@@ -2,7 +2,7 @@
 
 use super::values::Decoder;
 use crate::emit::smtlib::Writer;
-use crate::logic::{Domain, Domains, Map, Op, Symbol, Term};
+use crate::logic::{Domain, Domains, Map, Op, Set, Symbol, Term};
 use crate::syntax::Binding;
 use crate::syntax::sexpr::SExpr;
 
@@ -19,10 +19,9 @@ impl Decoder<'_> {
             }
         }
         // A definition may use later ones. Hiding the symbols makes those uses wait for them.
+        let names: Set<&str> = pending.iter().map(|definition| definition.0).collect();
         let globals = self.reader.scope.globals.clone();
-        pending
-            .iter()
-            .for_each(|definition| drop(self.reader.scope.globals.swap_remove(definition.0)));
+        self.reader.scope.globals.retain(|name, _| !names.contains(name.as_str()));
         let mut functions = Map::default();
         while !pending.is_empty() {
             let before = pending.len();

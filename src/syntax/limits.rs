@@ -5,6 +5,7 @@ use super::{Diagnostic, Span};
 pub const FILE_BYTES: u64 = 256 << 20;
 pub const NESTING: usize = 100_000;
 pub const NUMERAL_DIGITS: usize = 10_000;
+pub const SCOPE: usize = 10_000;
 pub const TERMS: usize = 5_000_000;
 
 /// What one level of nesting may take of the stack in a generated parser, even unoptimised.

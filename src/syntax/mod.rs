@@ -11,6 +11,7 @@ mod source;
 use std::path::Path;
 
 pub use diagnostic::{Diagnostic, InputError, Span};
+pub use limits::SCOPE as LARGEST_SCOPE;
 pub use scope::{Binding, Scope};
 pub use source::Source;
 
@@ -25,6 +26,8 @@ pub enum Format {
     /// SMT-LIB 2.6.
     #[value(name = "smt2", alias = "smt", alias = "smtlib")]
     SmtLib,
+    /// SMT-LIB with the closures and scopes of Fortress.
+    Smttc,
     /// SyGuS 2.
     #[value(name = "sl", alias = "sy", alias = "sygus")]
     Sygus,
@@ -38,7 +41,11 @@ impl Format {
 
     /// A guess for input that has no name: SMT-LIB starts with a parenthesis or its comment sign.
     pub(crate) fn of_text(text: &str) -> Format {
-        if text.trim_start().starts_with(['(', ';']) { Format::SmtLib } else { Format::Lore }
+        match text.trim_start().starts_with(['(', ';']) {
+            true if text.contains("(synth-") => Format::Sygus,
+            true => Format::SmtLib,
+            false => Format::Lore,
+        }
     }
 }
 
@@ -46,7 +53,7 @@ impl Format {
 pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError> {
     let problems = match format {
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
-        Format::SmtLib => smtlib::read(source),
+        Format::SmtLib | Format::Smttc => smtlib::read(source, format),
         Format::Sygus => smtlib::sygus::read(source).map(|problem| vec![problem]),
     };
     problems.map_err(|diagnostic| source.locate(diagnostic))

@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::{Diagnostic, Span, limits};
-use crate::logic::{Map, Number, Op, Origin, Pool, Sort, SortError, SortKind, Symbol, Term};
+use crate::logic::{Map, Number, Op, Origin, Pool, Size, Sort, SortError, SortKind, Symbol, Term};
 
 /// A term and the place where it was written.
 pub type Spanned = (Term, Span);
@@ -210,6 +210,66 @@ impl Scope {
                 .hint("declare it, and state its definition as an axiom"));
         }
         Ok(term)
+    }
+
+    /// The closure of the relation or function `name` from `args[0]` to `args[1]`. Any further
+    /// arguments stay fixed along the path.
+    pub fn closure(
+        &self,
+        name: &str,
+        span: Span,
+        is_reflexive: bool,
+        args: &[Spanned],
+    ) -> Result<Term, Diagnostic> {
+        let (pool, binding) =
+            (&self.pool, self.lookup(name).ok_or_else(|| self.unknown_name(name, span))?);
+        let [from, to, fixed @ ..] = args else {
+            return Err(Diagnostic::new(span, "a closure needs a relation and two elements")
+                .hint("add what is missing"));
+        };
+        let sort = pool.sort(from.0);
+        let ends = pool.variables_for(&[sort, sort]);
+        let call = |ends: &[Term]| {
+            self.apply(
+                name,
+                binding,
+                span,
+                &ends
+                    .iter()
+                    .map(|&end| (end, from.1))
+                    .chain(fixed.iter().copied())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let step = match call(&ends[..1]) {
+            Ok(image) if pool.sort(image) == sort => pool.eq(image, ends[1]),
+            _ => self.expect((call(&ends)?, span), Sort::BOOL)?,
+        };
+        Ok(pool.make(
+            Op::Closure { is_reflexive },
+            &[pool.lambda(&ends, step), from.0, self.expect(*to, sort)?],
+        ))
+    }
+
+    /// The sort `name` with a scope of `count` elements.
+    pub fn scoped(
+        &self,
+        name: &str,
+        count: &str,
+        span: Span,
+        size: fn(usize) -> Size,
+    ) -> Result<(Sort, Size), Diagnostic> {
+        let sort = self.sort(name, span)?;
+        let most = if sort == Sort::INT { usize::MAX } else { limits::SCOPE };
+        match count.parse() {
+            _ if sort != Sort::INT && !self.pool.is_declared(sort) => {
+                Err(Diagnostic::new(span, format!("{name} cannot have a scope"))
+                    .hint("only declared sorts and Int can"))
+            }
+            Ok(count) if (1..=most).contains(&count) => Ok((sort, size(count))),
+            _ => Err(Diagnostic::new(span, format!("`{count}` is not a size"))
+                .hint(format!("a scope is from 1 to {}", limits::SCOPE))),
+        }
     }
 
     /// The term `op(args)`, where the input calls the operator `name`.

@@ -32,6 +32,8 @@ fn optima_are_exact() {
     least(" examples/trains/system").says("minimum of alarm: 20, not attained");
     lore(&format!("derive {SPEEDS} --maximize alarm examples/trains/simple-unsafe.lore"), "")
         .says("none, it is unbounded");
+    lore("derive --maximize p -", "param c, p: Real  assume 0 < p <= c  prove p <= 10")
+        .says("p: 10, attained");
     lore("derive --maximize n -", "param n: Int  const x: Int  prove x > 0 -> 3*x > 2*n - 6")
         .says("maximum of n: 4, attained");
     lore(

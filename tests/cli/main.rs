@@ -8,6 +8,7 @@ mod docs;
 mod esmt;
 mod examples;
 mod faults;
+mod finite;
 mod local;
 mod reduce;
 mod support;

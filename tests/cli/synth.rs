@@ -73,6 +73,7 @@ fn invariants_and_assumptions() {
 #[test]
 fn a_failed_search_states_its_depth() {
     let problem = "(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x (+ S S))))) (declare-var x Int) (constraint (= (f x) (+ x 1)))";
+    lore("synth -", "synth f(x: Int): Int  goal f(0) = 1").exits(2).says("no specification");
     sygus("--depth 2", problem).exits(3).says("no program up to depth 2");
     sygus("", "(synth-fun f ((x Int)) Int) (declare-var x Int) (constraint (< x (f x) (+ x 1)))")
         .answers("infeasible");

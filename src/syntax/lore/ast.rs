@@ -4,7 +4,7 @@ use std::iter::Peekable;
 
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Op, recurse};
-use crate::syntax::Span;
+use crate::syntax::{Scope, Span};
 
 pub struct Expr<'t> {
     pub kind: Kind<'t>,
@@ -30,6 +30,21 @@ pub struct Variable<'t> {
     pub name: &'t str,
     pub span: Span,
     pub sort: Option<Pair<'t>>,
+}
+
+impl<'t> Expr<'t> {
+    /// For `closure(r, ...)` and `reflexive_closure(r, ...)`: the relation, and which of the two.
+    pub fn as_closure(&self, scope: &Scope) -> Option<(&'t str, bool)> {
+        let Kind::Name(name @ ("closure" | "reflexive_closure")) = self.kind else { return None };
+        match self.args.first()? {
+            &Expr { kind: Kind::Name(relation), ref args, .. }
+                if args.is_empty() && scope.lookup(name).is_none() =>
+            {
+                Some((relation, name != "closure"))
+            }
+            _ => None,
+        }
+    }
 }
 
 impl Drop for Expr<'_> {

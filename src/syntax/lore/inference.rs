@@ -104,6 +104,17 @@ impl<'t> Pass<'_, 't> {
     fn visit_root(&mut self, expression: &Expr<'t>) -> Option<Sort> {
         let pool = &self.scope.pool;
         let args = &expression.args[..];
+        if let Some((mut sorts, result)) =
+            expression.as_closure(self.scope).and_then(|(relation, _)| self.signature(relation))
+        {
+            if result != Sort::BOOL {
+                sorts.insert(0, result);
+            }
+            for (arg, sort) in args[1..].iter().zip(sorts) {
+                self.visit(arg, Some((sort, Evidence::Argument)));
+            }
+            return Some(Sort::BOOL);
+        }
         match &expression.kind {
             Kind::Number(text) => text.contains('.').then_some(Sort::REAL),
             Kind::Name(name) => match self.signature(name) {

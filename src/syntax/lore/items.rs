@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::parse::{Pair, Rule, name, parts, span};
 use super::{ast, terms};
-use crate::logic::{Claim, Extension, Problem, Question, Role, Sort, Symbol, Term};
+use crate::logic::{Claim, Extension, Problem, Question, Role, Size, Sort, Symbol, Term};
 use crate::syntax::scope::Variant;
 use crate::syntax::{Binding, Diagnostic, Scope, Source};
 
@@ -100,6 +100,16 @@ impl File<'_> {
             Rule::definition => self.definition(rest),
             Rule::statement => self.statement(word, rest, extension),
             Rule::synth => self.synth(&rest[0], &rest[1..]),
+            Rule::scope => {
+                let size = if rest[1].as_rule() == Rule::eq { Size::Exactly } else { Size::AtMost };
+                self.problem.scopes.extend([self.scope.scoped(
+                    name(&rest[0]),
+                    rest[2].as_str(),
+                    span(&rest[0]),
+                    size,
+                )?]);
+                Ok(())
+            }
             Rule::system => self.system(&rest[0], &rest[1..]),
             _ => self.extension(&rest[0], &rest[1..]),
         }

@@ -117,7 +117,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         iff | implies | or | and | le | ge | ne | lt | gt | eq => "an operator",
         plus | minus | times | over | div | r#mod => "an operator",
         sort_word | datatype_word | declaration_word | def_word | statement_word => ITEM,
-        extension_word | system_word | synth_word | EOI => ITEM,
+        extension_word | system_word | synth_word | scope_word | EOI => ITEM,
         rule_word => "`rule`",
         state_word | condition_word | transition_word => {
             "`state`, `init`, `transition` or `invariant`"

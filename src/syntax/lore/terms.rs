@@ -12,7 +12,8 @@ use crate::syntax::{Diagnostic, Scope, Span};
 
 type Read<T> = Result<T, Diagnostic>;
 
-const BUILT_IN: [&str; 5] = ["abs", "min", "max", "floor", "distinct"];
+const BUILT_IN: [&str; 7] =
+    ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];
 
 pub fn sort(scope: &Scope, written: Pair) -> Read<Sort> {
     if written.as_rule() == Rule::name {
@@ -122,6 +123,10 @@ impl Checker<'_> {
 
     fn check_root(&mut self, expression: &Expr) -> Read<Term> {
         let Expr { kind, span, args } = expression;
+        if let Some((relation, is_reflexive)) = expression.as_closure(self.scope) {
+            let ends: Vec<Spanned> = args[1..].iter().map(|arg| self.check(arg)).try_collect()?;
+            return self.scope.closure(relation, args[0].span, is_reflexive, &ends);
+        }
         match kind {
             Kind::Quantifier(op, variables) => {
                 let (variables, body) = self.binder(variables, &args[0])?;

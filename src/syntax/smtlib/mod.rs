@@ -1,5 +1,6 @@
 //! The reader of SMT-LIB 2.6, as people write it.
 
+mod fortress;
 mod operators;
 mod script;
 pub(super) mod sygus;
@@ -8,22 +9,27 @@ mod terms;
 pub use script::{Effect, Script};
 pub use terms::Reader;
 
-use super::{Diagnostic, Source, sexpr};
+use super::{Diagnostic, Format, Source, sexpr};
 use crate::logic::Problem;
 
-pub(super) fn read(source: &Source) -> Result<Vec<Problem>, Diagnostic> {
+pub(super) fn read(source: &Source, format: Format) -> Result<Vec<Problem>, Diagnostic> {
     let mut script = Script::default();
-    let mut problems = vec![];
+    script.reader.is_fortress = format == Format::Smttc;
+    let (mut problems, mut notes) = (vec![], vec![]);
     for command in sexpr::parse(&source.text) {
         let command = command?;
         match script.execute(&command, source.line(command.span.start))? {
-            Effect::Check(problem) => problems.push(*problem),
+            Effect::Check(problem) => {
+                problems.push(Problem { scopes: script.reader.scopes(&notes)?, ..*problem })
+            }
             Effect::Exit => break,
+            // A scope may come before its sort, so it is read with the next question.
+            Effect::Query if format == Format::Smttc => notes.push(command),
             Effect::Done | Effect::Query => {}
         }
     }
     if problems.is_empty() {
-        problems.push(script.problem().clone());
+        problems.push(Problem { scopes: script.reader.scopes(&notes)?, ..script.problem });
     }
     Ok(problems)
 }

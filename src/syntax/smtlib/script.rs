@@ -61,10 +61,6 @@ impl Script {
         Script { reader: Reader::new(problem.pool.clone()), problem, stack: vec![] }
     }
 
-    pub fn problem(&self) -> &Problem {
-        &self.problem
-    }
-
     /// Runs one command that stands on `line`. A command that fails changes nothing.
     pub fn execute(&mut self, command: &SExpr, line: usize) -> Read<Effect> {
         let (before, members) = (self.mark(), self.reader.members.len());
@@ -128,7 +124,11 @@ impl Script {
             }
             ("push", levels) => self.stack.push((self.mark(), count(levels, 1)?)),
             ("pop", levels) => self.pop(count(levels, 1)?, command)?,
-            ("reset", []) => *self = Script::default(),
+            ("reset", []) => {
+                let is_fortress = self.reader.is_fortress;
+                *self = Script::default();
+                self.reader.is_fortress = is_fortress;
+            }
             ("reset-assertions", []) => {
                 if let Some(&(bottom, _)) = self.stack.first() {
                     self.restore(bottom);

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::terms::terms_of;
 use super::{Effect, Script};
 use crate::logic::{
-    Nonterminal, Op, Pattern, Problem, Production, Role, Sort, Target, Term, recurse,
+    Nonterminal, Op, Pattern, Problem, Production, Question, Role, Sort, Target, Term, recurse,
 };
 use crate::syntax::sexpr::{self, Kind, SExpr};
 use crate::syntax::{Binding, Diagnostic, Source};
@@ -20,7 +20,7 @@ pub fn read(source: &Source) -> Read<Problem> {
             break;
         }
     }
-    let mut problem = file.script.problem;
+    let mut problem = Problem { question: Question::Prove, ..file.script.problem };
     problem.assert(
         problem.pool.not(problem.pool.and(file.constraints)),
         "the constraints",
@@ -129,14 +129,15 @@ impl File<'_> {
     ) -> Read<Production> {
         let pool = self.script.problem.pool.clone();
         let (mut text, mut holes) = (vec![String::new()], vec![]);
-        let mut hole = |part: &SExpr| {
-            let index = heads.iter().position(|head| part.symbol() == Ok(head.0))?;
-            holes.push((pool.variable(heads[index].0, heads[index].1), index));
-            Some(holes[holes.len() - 1].0)
-        };
         let reader = &mut self.script.reader;
         spell(&self.source.text, written, &mut text, &mut |part| {
-            hole(part).inspect(|&term| drop(reader.placeholders.insert(part.span, term))).is_some()
+            let Some(index) = heads.iter().position(|head| part.symbol() == Ok(head.0)) else {
+                return false;
+            };
+            let hole = pool.variable(heads[index].0, heads[index].1);
+            reader.placeholders.insert(part.span, hole);
+            holes.push((hole, index));
+            true
         });
         let meaning = reader.term_under(parameters, written)?;
         Ok(Production::Pattern(Pattern {

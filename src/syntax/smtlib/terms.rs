@@ -29,6 +29,7 @@ pub struct Reader {
     pub(super) members: Map<(String, Vec<Sort>), Sort>,
     /// Terms that stand for the text at these places: the holes of a grammar.
     pub(super) placeholders: Map<Span, Term>,
+    pub(super) is_fortress: bool,
     /// Whether `12` is a Real, as in the logics without integers.
     pub(super) numerals_are_real: bool,
 }
@@ -41,6 +42,7 @@ impl Reader {
             families: Map::default(),
             members: Map::default(),
             placeholders: Map::default(),
+            is_fortress: false,
             numerals_are_real: false,
         }
     }
@@ -167,7 +169,10 @@ impl Reader {
                         Ok(self.scope.pool.coerce(numeral, Sort::REAL))
                     }
                     Some(numeral) => Ok(numeral),
-                    None => self.apply(word, expression, &[]),
+                    None => self
+                        .named_element(word)
+                        .filter(|_| self.is_fortress)
+                        .map_or_else(|| self.apply(word, expression, &[]), Ok),
                 }
             }
             Kind::Word(name) | Kind::Quoted(name) => self.apply(name, expression, &[]),
@@ -226,6 +231,9 @@ impl Reader {
                     [(_, index)] => Ok(pool.bind(Op::Comprehension, &[index], body)),
                     _ => Err(Diagnostic::unsupported(whole.span, "arrays with several indices")),
                 }
+            }
+            (Some("closure" | "reflexive-closure"), [relation, args @ ..]) if self.is_fortress => {
+                self.closure(head, relation, args)
             }
             (Some("!"), [term, attributes @ ..]) => self.annotated(term, attributes),
             (Some("as"), [term, sort]) => {

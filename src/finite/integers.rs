@@ -1,0 +1,192 @@
+//! Finite integers (Chapter 3), spelled out in ordinary arithmetic.
+//!
+//! Variables, constants and function values lie in the range; the modes differ in what happens to
+//! a term that leaves it. An overflow that involves a universal variable excuses its literal, and
+//! any other makes the literal false. So an overflow never refutes a `forall`, and never supplies
+//! the witness of an `exists`.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Refusal;
+use crate::logic::{IntRange, Op, Pool, Problem, Role, Set, Sort, Term, nnf, recurse};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum IntMode {
+    /// Arithmetic is exact; only what is compared or passed to a function can overflow
+    #[default]
+    Opfi,
+    /// Every numeral and every operation can overflow
+    Nobv,
+    /// Every numeral and every operation wraps around
+    Ubv,
+}
+
+struct Restrictor<'p> {
+    pool: &'p Pool,
+    mode: IntMode,
+    range: IntRange,
+    /// The variables that are universal where the walk is now.
+    universal: Set<Term>,
+    done: FxHashMap<(Term, Vec<Term>), Term>,
+}
+
+/// When a term overflows in a part with a universal variable, and when in a part without one.
+type Overflows = [Term; 2];
+
+pub fn restrict(problem: &mut Problem, mode: IntMode, range: IntRange) -> Result<(), Refusal> {
+    let pool = &*problem.pool.clone();
+    if pool
+        .subterms(problem.formulas())
+        .into_iter()
+        .any(|term| pool.op(term) == Op::Lambda && pool.sort(pool.args(term)[0]) == Sort::INT)
+    {
+        return Err(Refusal::Unfit("a closure over the integers is not supported".into()));
+    }
+    let mut restrictor =
+        Restrictor { pool, mode, range, universal: Set::default(), done: FxHashMap::default() };
+    for assertion in &mut problem.assertions {
+        assertion.formula = restrictor.formula(nnf(pool, assertion.formula, |_| false));
+    }
+    for symbol in pool
+        .symbols_in(problem.formulas())
+        .into_iter()
+        .filter(|&symbol| pool.symbol(symbol).result == Sort::INT)
+    {
+        let point = pool.parameters_of(symbol);
+        let stays_inside = restrictor.inside(pool.apply(symbol, &point));
+        problem.assert(pool.forall(&point, stays_inside), "the range of the integers", Role::Fact);
+    }
+    Ok(())
+}
+
+impl Restrictor<'_> {
+    fn inside(&self, term: Term) -> Term {
+        let pool = self.pool;
+        pool.and([
+            pool.le(pool.int(self.range.low), term),
+            pool.le(term, pool.int(self.range.high)),
+        ])
+    }
+
+    fn formula(&mut self, formula: Term) -> Term {
+        let pool = self.pool;
+        let key = (
+            formula,
+            pool.free_variables(formula)
+                .iter()
+                .copied()
+                .filter(|v| self.universal.contains(v))
+                .collect(),
+        );
+        if let Some(&known) = self.done.get(&key) {
+            return known;
+        }
+        let result = recurse(|| match pool.view(formula) {
+            (op @ (Op::And | Op::Or), parts) => {
+                pool.fold(op, &parts.iter().map(|&part| self.formula(part)).collect_vec())
+            }
+            (op @ (Op::Forall | Op::Exists), [variables @ .., body]) => {
+                let outer = self.universal.clone();
+                self.universal.retain(|variable| !variables.contains(variable));
+                self.universal.extend(variables.iter().filter(|_| op == Op::Forall));
+                let body = self.formula(*body);
+                self.universal = outer;
+                let in_range = pool.and(
+                    variables
+                        .iter()
+                        .filter(|&&v| pool.sort(v) == Sort::INT)
+                        .map(|&v| self.inside(v)),
+                );
+                pool.quantify(
+                    op,
+                    variables,
+                    if op == Op::Forall {
+                        pool.or([pool.not(in_range), body])
+                    } else {
+                        pool.and([in_range, body])
+                    },
+                )
+            }
+            _ if self.mode == IntMode::Ubv => self.wrapped(formula),
+            _ => {
+                let [excused, spoilt] = self.overflows(formula);
+                pool.and([pool.not(spoilt), pool.or([excused, formula])])
+            }
+        });
+        self.done.insert(key, result);
+        result
+    }
+
+    fn is_operation(&self, term: Term) -> bool {
+        use Op::*;
+        self.pool.sort(term) == Sort::INT
+            && matches!(
+                self.pool.op(term),
+                Numeral(..) | Add | Sub | Neg | Mul | IntDiv | Mod | Abs | ToInt
+            )
+    }
+
+    /// Division by zero gives 0, and leaves the dividend as the remainder.
+    fn wrapped(&self, literal: Term) -> Term {
+        let pool = self.pool;
+        let (low, zero) = (pool.int(self.range.low), pool.int(0));
+        let wrap = |term: Term| {
+            pool.add(pool.fold(Op::Mod, &[pool.sub(term, low), pool.int(self.range.count())]), low)
+        };
+        pool.rewrite(literal, &mut FxHashMap::default(), |term, args| {
+            match (pool.op(term), pool.rebuild(term, args)) {
+                (op @ (Op::IntDiv | Op::Mod), exact) => wrap(pool.ite(
+                    pool.eq(args[1], zero),
+                    if op == Op::Mod { args[0] } else { zero },
+                    exact,
+                )),
+                (_, exact) if self.is_operation(term) => wrap(exact),
+                (_, exact) => exact,
+            }
+        })
+    }
+
+    fn overflows(&self, literal: Term) -> Overflows {
+        let pool = self.pool;
+        let mut known: FxHashMap<Term, Overflows> = FxHashMap::default();
+        for term in pool.subterms_where([literal], |term| !pool.op(term).is_binder()) {
+            let (op, args) = pool.view(term);
+            let of = |position: usize, side: usize| {
+                known.get(&args[position]).map_or(Term::FALSE, |overflows| overflows[side])
+            };
+            let mut overflows = [0, 1].map(|side| match op {
+                // Only the branch that is taken counts.
+                Op::Ite => pool.or([of(0, side), pool.ite(args[0], of(1, side), of(2, side))]),
+                _ => pool.or((0..args.len()).map(|position| of(position, side))),
+            });
+            let checked = match (self.mode, op) {
+                (IntMode::Nobv, Op::Add | Op::Mul) if self.is_operation(term) => {
+                    (2..=args.len()).map(|count| pool.make(op, &args[..count])).collect()
+                }
+                (IntMode::Nobv, _) if self.is_operation(term) => vec![term],
+                (IntMode::Opfi, _) if !self.is_operation(term) && op != Op::Ite => {
+                    args.iter().copied().filter(|&arg| pool.sort(arg) == Sort::INT).collect()
+                }
+                _ => vec![],
+            };
+            let by_zero =
+                matches!(op, Op::IntDiv | Op::Mod).then(|| (term, pool.eq(args[1], pool.int(0))));
+            let outside = checked
+                .into_iter()
+                .filter(|&part| pool.head(part).is_none() && !pool.is_variable(part))
+                .map(|part| (part, pool.not(self.inside(part))));
+            for (part, condition) in by_zero.into_iter().chain(outside) {
+                let side = usize::from(
+                    !pool
+                        .free_variables(part)
+                        .iter()
+                        .any(|variable| self.universal.contains(variable)),
+                );
+                overflows[side] = pool.or([overflows[side], condition]);
+            }
+            known.insert(term, overflows);
+        }
+        known[&literal]
+    }
+}

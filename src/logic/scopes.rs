@@ -1,0 +1,60 @@
+//! Bounds on the sizes of sorts, as an input or a command line states them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Map, Sort};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Size {
+    Exactly(usize),
+    /// From one element up to this many.
+    AtMost(usize),
+}
+
+/// A size on Int counts its values, which lie around zero.
+pub type Scopes = Map<Sort, Size>;
+
+impl Size {
+    pub fn limit(self) -> usize {
+        let (Size::Exactly(limit) | Size::AtMost(limit)) = self;
+        limit
+    }
+}
+
+/// The integers from `low` to `high`, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IntRange {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl IntRange {
+    pub fn of_size(count: usize) -> IntRange {
+        let count = i64::try_from(count).unwrap_or(i64::MAX);
+        IntRange { low: count / 2 - count, high: count / 2 - 1 }
+    }
+
+    pub fn count(self) -> u128 {
+        u128::from(self.high.abs_diff(self.low)) + 1
+    }
+}
+
+impl FromStr for IntRange {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<IntRange, Self::Err> {
+        let bounds = text.split_once("..").and_then(|(low, high)| {
+            Some(IntRange { low: low.parse().ok()?, high: high.parse().ok()? })
+        });
+        bounds
+            .filter(|range| range.low <= range.high)
+            .ok_or("expected LO..HI with LO <= HI, such as -8..7")
+    }
+}
+
+impl fmt::Display for IntRange {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}..{}", self.low, self.high)
+    }
+}

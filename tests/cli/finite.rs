@@ -1,0 +1,201 @@
+//! The finite engine, against brute force.
+
+use fastrand::Rng;
+use itertools::{Itertools, iproduct};
+
+use crate::support::*;
+
+fn smttc(arguments: &str, problem: &str) -> Run {
+    lore(&format!("check --engine finite --input-format smttc {arguments} -"), problem)
+}
+
+#[test]
+fn every_encoding_gives_the_closure_in_both_polarities() {
+    for_seeds(12, |rng| {
+        let size = rng.usize(1..=5);
+        let pairs = iproduct!(0..size, 0..size).collect_vec();
+        let edges = pairs.iter().copied().filter(|_| rng.usize(..size + 2) == 0).collect_vec();
+        let mut paths = edges.clone();
+        for (via, from, to) in iproduct!(0..size, 0..size, 0..size) {
+            paths.extend(
+                (paths.contains(&(from, via)) && paths.contains(&(via, to))).then_some((from, to)),
+            );
+        }
+        let literal = |relation: &str, (from, to): (usize, usize), holds: bool| {
+            let atom = format!("({relation} _@{}A _@{}A)", from + 1, to + 1);
+            if holds { atom } else { format!("(not {atom})") }
+        };
+        let graph = pairs.iter().map(|&pair| literal("r", pair, edges.contains(&pair))).join(" ");
+        let facts = |is_right: bool| {
+            let strict = pairs
+                .iter()
+                .map(|&pair| literal("closure r", pair, paths.contains(&pair) == is_right));
+            let reflexive = pairs.iter().map(|&pair| {
+                literal(
+                    "reflexive-closure r",
+                    pair,
+                    (paths.contains(&pair) || pair.0 == pair.1) == is_right,
+                )
+            });
+            strict.chain(reflexive).join(" ")
+        };
+        let problem = |claim: String| {
+            format!("(declare-sort A) (declare-fun r (A A) Bool) (assert (and {graph} {claim}))")
+        };
+        for method in ["iterative", "squaring", "claessen", "eijck", "liu", "negative"] {
+            let arguments = format!("--scope {size} --closure {method}");
+            smttc(&arguments, &problem(facts(true))).answers("sat").says("passed a check");
+            smttc(&arguments, &problem(format!("(or {})", facts(false)))).answers("unsat");
+        }
+    });
+}
+
+#[test]
+fn symmetry_breaking_never_changes_an_answer() {
+    let results = for_seeds(80, |rng| {
+        let script = crate::differential::relational(rng);
+        let arguments = format!("--engine finite -S U{}{}", pick(rng, &["=", "<="]), rng.u8(1..=4));
+        let verdict = script.check(&arguments).verdict().to_owned();
+        assert_eq!(
+            script.check(&format!("{arguments} --keep-symmetries")).verdict(),
+            verdict,
+            "{arguments} {}",
+            script.text()
+        );
+        verdict
+    });
+    assert_varied(&results, &["sat", "unsat"]);
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Opfi,
+    Nobv,
+    Ubv,
+}
+
+enum Sum {
+    /// The outer or the inner variable.
+    Variable(usize),
+    Numeral(i64),
+    Operation(&'static str, Box<[Sum; 2]>),
+}
+
+impl Sum {
+    fn random(rng: &mut Rng, depth: u32) -> Sum {
+        match rng.u8(if depth == 0 { 0..3 } else { 0..7 }) {
+            0 | 1 => Sum::Variable(rng.usize(..2)),
+            2 => Sum::Numeral(rng.i64(-5..=5)),
+            _ => Sum::Operation(
+                pick(rng, &["+", "-", "*"]),
+                Box::new([Sum::random(rng, depth - 1), Sum::random(rng, depth - 1)]),
+            ),
+        }
+    }
+
+    fn text(&self) -> String {
+        match self {
+            Sum::Variable(index) => ["x", "y"][*index].into(),
+            Sum::Numeral(value) => value.to_string(),
+            Sum::Operation(sign, parts) => {
+                format!("({sign} {} {})", parts[0].text(), parts[1].text())
+            }
+        }
+    }
+
+    /// The value and whether a universal variable occurs. Each overflow notes the latter.
+    fn evaluate(
+        &self,
+        mode: Mode,
+        point: [(i64, bool); 2],
+        is_compared: bool,
+        overflows: &mut Vec<bool>,
+    ) -> (i64, bool) {
+        let (value, is_universal) = match self {
+            Sum::Variable(index) => point[*index],
+            Sum::Numeral(value) => (*value, false),
+            Sum::Operation(sign, parts) => {
+                let [(a, first), (b, second)] =
+                    parts.each_ref().map(|part| part.evaluate(mode, point, false, overflows));
+                (
+                    if *sign == "+" {
+                        a + b
+                    } else if *sign == "-" {
+                        a - b
+                    } else {
+                        a * b
+                    },
+                    first || second,
+                )
+            }
+        };
+        let is_checked = mode == Mode::Nobv || mode == Mode::Opfi && is_compared;
+        overflows.extend((is_checked && !(-4..=3).contains(&value)).then_some(is_universal));
+        (if mode == Mode::Ubv { (value + 4).rem_euclid(8) - 4 } else { value }, is_universal)
+    }
+}
+
+#[test]
+fn each_integer_mode_has_its_documented_meaning() {
+    let results = for_seeds(150, |rng| {
+        let (mode, name) =
+            [(Mode::Opfi, "opfi"), (Mode::Nobv, "nobv"), (Mode::Ubv, "ubv")][rng.usize(..3)];
+        let (is_forall, is_negated, sides) =
+            ([rng.bool(), rng.bool()], rng.bool(), [Sum::random(rng, 2), Sum::random(rng, 2)]);
+        let literal = |x: i64, y: i64| {
+            let mut overflows = vec![];
+            let [left, right] = sides.each_ref().map(|side| {
+                side.evaluate(mode, [(x, is_forall[0]), (y, is_forall[1])], true, &mut overflows).0
+            });
+            !overflows.contains(&false)
+                && (overflows.contains(&true) || (left < right) != is_negated)
+        };
+        let quantify = |is_forall: bool, body: &dyn Fn(i64) -> bool| {
+            if is_forall { (-4..=3).all(body) } else { (-4..=3).any(body) }
+        };
+        let holds = quantify(is_forall[0], &|x| quantify(is_forall[1], &|y| literal(x, y)));
+        let [outer, inner] = is_forall.map(|is_forall| if is_forall { "forall" } else { "exists" });
+        let atom = format!("(< {} {})", sides[0].text(), sides[1].text());
+        let problem = format!(
+            "(assert ({outer} ((x Int)) ({inner} ((y Int)) {})))",
+            if is_negated { format!("(not {atom})") } else { atom }
+        );
+        let run = smttc(&format!("--ints {name} --int-range=-4..3"), &problem);
+        assert_eq!(run.verdict(), if holds { "sat" } else { "unsat" }, "{name} {problem}");
+        run.verdict().to_owned()
+    });
+    assert_varied(&results, &["sat", "unsat"]);
+}
+
+#[test]
+fn the_search_returns_a_smallest_model() {
+    lore("check --engine finite --model examples/finite/file-system.lore", "")
+        .says("Entry = {Entry#0, Entry#1, Entry#2}\n");
+    let problem =
+        "sort A, B  const a, b, c: A  fun f(A): B  goal distinct(a, b, c) and f(a) != f(b)";
+    lore("check --engine finite --model -", problem).says("A#2}").says("B = {B#0, B#1}");
+    let endless =
+        "sort A  const z: A  fun s(A): A  goal forall x, y. s(x) != z and (s(x) = s(y) -> x = y)";
+    lore("check --engine finite -", endless)
+        .answers("unknown")
+        .says("no model with at most 24 elements");
+}
+
+#[test]
+fn scopes_are_stated_and_ranked() {
+    let problem = "(set-info :exact-scope \"(A 2)\") (declare-sort A) (declare-const a A) (declare-const b A) (declare-const c A) (assert (distinct a b c))";
+    smttc("--scope 3", problem).answers("unsat").says("unsat\nbound: |A| = 2\n");
+    smttc("-S A=3", problem).answers("sat");
+    smttc("-S B=3", problem).exits(2);
+    lore("check --engine local --input-format smttc -", problem).answers("unknown");
+    assert_eq!(z3(&lore("reduce --to z3 --input-format smttc -", problem).out), "unsat");
+}
+
+#[test]
+fn a_huge_expansion_is_refused() {
+    let problem = "sort A  fun r(A, A, A, A): Bool  goal forall a, b, c, d. r(a, b, c, d)";
+    lore("check --scope 100 -", problem)
+        .exits(3)
+        .says("`forall a: A, b: A")
+        .says("100000000 instances");
+}
