@@ -8,6 +8,7 @@ mod derive;
 mod emit;
 mod esmt;
 mod finite;
+mod infinite;
 mod local;
 mod logic;
 mod model;

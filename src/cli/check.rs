@@ -11,11 +11,11 @@ use super::{Failure, Outcome, Status, output, progress};
 use crate::answer::{Answer, Verdict};
 use crate::budget::Budget;
 use crate::context::Context;
-use crate::esmt;
 use crate::local::{self, Instantiation};
 use crate::logic::{Problem, Question, Role};
 use crate::portfolio::{self, Engine, Settings};
 use crate::syntax;
+use crate::{esmt, infinite};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -49,10 +49,26 @@ pub struct Arguments {
     /// How to search for a contract
     #[arg(long, default_value = "lazy", help_heading = "ESMT engine")]
     contracts: esmt::Search,
+    /// Fix the nodes of a sort: Round=1+2 is one regular and two summary nodes; x2 adds a dimension
+    #[arg(long, value_name = "SORT=NODES", value_parser = shaped_sort, value_delimiter = ',', help_heading = "Infinite engine")]
+    template: Vec<(String, infinite::Shape)>,
+    /// How to fill in a template
+    #[arg(
+        long,
+        value_name = "METHOD",
+        default_value = "counterexamples",
+        help_heading = "Infinite engine"
+    )]
+    template_search: infinite::Method,
     #[command(flatten)]
     scopes: Scopes,
     #[command(flatten)]
     common: Common,
+}
+
+fn shaped_sort(text: &str) -> Result<(String, infinite::Shape), &'static str> {
+    let (name, shape) = text.rsplit_once('=').ok_or("expected SORT=NODES")?;
+    Ok((name.to_owned(), shape.parse()?))
 }
 
 pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
@@ -75,11 +91,23 @@ impl Arguments {
             wants_core: self.core,
         };
         let finite = self.scopes.apply(problem)?;
+        let shape = |(name, shape): &(String, infinite::Shape)| {
+            let sort = problem.sorts.iter().find(|&&sort| problem.pool.sort_name(sort) == *name);
+            let unknown = || {
+                Failure::Usage(format!("--template names `{name}`, which is not a declared sort"))
+            };
+            sort.map(|&sort| (sort, *shape)).ok_or_else(unknown)
+        };
+        let infinite = infinite::Options {
+            shapes: self.template.iter().map(shape).collect::<Result<_, _>>()?,
+            method: self.template_search,
+        };
         Ok(Settings {
             engine: self.engine,
             wants_model: local.wants_model,
             local,
             finite,
+            infinite,
             contracts: self.contracts,
         })
     }

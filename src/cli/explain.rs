@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 use super::args::Input;
 use super::{Outcome, Status, output, progress};
 use crate::budget::Budget;
+use crate::infinite::{self, Osc};
 use crate::local::{self, Explanation, LevelReport};
+use crate::logic::Problem;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -29,14 +31,32 @@ pub fn run(Arguments { input }: &Arguments, whole: &Budget) -> Outcome {
         });
         return Ok(Status::Answered);
     }
+    let fragment = (!problem.sorts.is_empty()).then(|| describe_fragment(&problem));
     let explanation = context.detached(move |context| local::explain(&problem, context))?;
     if input.common.json {
-        output::print_json(&to_json(&explanation));
+        let mut json = to_json(&explanation);
+        json["ordered_self_cycle"] = fragment.into();
+        output::print_json(&json);
     } else {
-        output::print(&to_text(&explanation));
+        let fragment = fragment.map(|text| format!("Ordered Self Cycle fragment: {text}\n"));
+        output::print(&(to_text(&explanation) + &fragment.unwrap_or_default()));
     }
     progress::statistics(&input.common, &context, start);
     Ok(Status::Answered)
+}
+
+fn describe_fragment(problem: &Problem) -> String {
+    match infinite::ordered_self_cycle(problem) {
+        Err(why) => format!("no; {why}"),
+        Ok(Osc { sort, regular_nodes, summary_nodes }) => {
+            let summary =
+                summary_nodes.map_or("astronomically many".into(), |count| count.to_string());
+            format!(
+                "yes; {} needs at most {regular_nodes} regular and {summary} summary nodes",
+                problem.pool.sort_name(sort)
+            )
+        }
+    }
 }
 
 fn outcome(status: local::Status) -> &'static str {

@@ -65,6 +65,11 @@ pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
         }
         Engine::Auto if problem.is_second_order() => arguments.esmt(&problem, &context)?,
         Engine::Auto | Engine::Local => arguments.local(&problem, &context)?,
+        Engine::Infinite => {
+            return Err(Failure::Usage(
+                "the infinite engine searches, and has no reduction to write".into(),
+            ));
+        }
         Engine::Esmt => arguments.esmt(&problem, &context)?,
     };
     let text = query

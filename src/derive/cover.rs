@@ -59,28 +59,22 @@ enum Sample {
 }
 
 fn sample(pool: &Pool, session: &mut Session, region: Term, atoms: &[Term]) -> Run<Sample> {
-    let truths = session.assuming(region, |session| match session.check()? {
-        Outcome::Sat => session.values(atoms).map(Ok),
-        outcome => Ok(Err(outcome)),
-    })?;
-    let sign = |(&atom, truth): (&Term, bool)| if truth { atom } else { pool.complement(atom) };
-    Ok(
-        match truths.map(|truths| {
-            truths.into_iter().map(|truth| truth?.as_bool()).collect::<Option<Vec<bool>>>()
-        }) {
-            Ok(Some(truths)) => Sample::Point(
-                atoms
-                    .iter()
-                    .zip(truths)
-                    .map(sign)
-                    .flat_map(|sign| halves(pool, sign))
-                    .unique()
-                    .collect(),
-            ),
-            Err(Outcome::Unsat) => Sample::None,
-            _ => Sample::Unknown,
-        },
-    )
+    let sign = |(&atom, truth): (&Term, Term)| {
+        if truth == Term::TRUE { atom } else { pool.complement(atom) }
+    };
+    Ok(match session.counterexample(pool.not(region), atoms)? {
+        Ok(truths) => Sample::Point(
+            atoms
+                .iter()
+                .zip(truths)
+                .map(sign)
+                .flat_map(|sign| halves(pool, sign))
+                .unique()
+                .collect(),
+        ),
+        Err(Outcome::Unsat) => Sample::None,
+        Err(_) => Sample::Unknown,
+    })
 }
 
 /// The atoms of `region`, with both inequalities for each polynomial.

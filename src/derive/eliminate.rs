@@ -171,7 +171,7 @@ impl Projector<'_> {
             .filter(|constant| !stubborn.contains(constant))
             .collect_vec();
 
-        let sentence = quantified(pool, linear, &easy);
+        let sentence = pool.exists_constants(&easy, linear);
         let Some(result) = self.session.eliminate(sentence)? else {
             return Err(DeriveError::NotEliminated(
                 "Z3 left a quantifier; the base theory may have no elimination".into(),
@@ -183,7 +183,7 @@ impl Projector<'_> {
             pool.replace(result, stand_ins.iter().map(|(&term, &constant)| (constant, term))),
         );
         if pool.contains(result, |term| stubborn.contains(&term)) {
-            let sentence = quantified(pool, result, &stubborn);
+            let sentence = pool.exists_constants(&stubborn, result);
             let Some(path) = Solvers::locate("qepcad", "LORE_QEPCAD") else {
                 return Err(DeriveError::NotEliminated("it is nonlinear in more than the parameters, which needs QEPCAD; install `qepcad`".into()));
             };
@@ -202,13 +202,4 @@ impl Projector<'_> {
                 .session
                 .proves_by_elimination(self.pool.implies(result, sentence), TIME_PER_CONVERSE)?)
     }
-}
-
-/// `formula` with an existential variable for each of `constants`.
-pub fn quantified(pool: &Pool, formula: Term, constants: &[Term]) -> Term {
-    let variables = pool.variables_for(&pool.sorts_of(constants));
-    pool.exists(
-        &variables,
-        pool.replace(formula, constants.iter().copied().zip(variables.iter().copied())),
-    )
 }

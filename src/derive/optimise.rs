@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::eliminate::quantified;
 use super::{Derivation, DeriveError};
 use crate::context::Context;
 use crate::logic::{Op, Pool, Term};
@@ -42,7 +41,8 @@ pub fn optimise(
     let better = |a: Term, b: Term| {
         if direction == Direction::Maximize { pool.lt(b, a) } else { pool.lt(a, b) }
     };
-    let somewhere = |condition: Term| quantified(pool, pool.and([region, condition]), &parameters);
+    let somewhere =
+        |condition: Term| pool.exists_constants(&parameters, pool.and([region, condition]));
     let sort = pool.sort(objective);
     let (optimum, worse) = (pool.fresh_constant("optimum", sort), pool.variable("worse", sort));
     let mut session = Session::new(pool, context);

@@ -219,7 +219,6 @@ impl<'a> Contracts<'a> {
         let solver = self.solvers.entry(theory).or_insert_with(|| {
             Session::new(pool, self.context).with_domains(self.carriers.clone())
         });
-        solver.foresee(own.iter().copied());
         let mut closed = vec![];
         for &part in parts {
             // A part comes up in many contracts, so linear arithmetic loses its quantifiers once.
@@ -231,19 +230,9 @@ impl<'a> Contracts<'a> {
             }
             closed.push(self.closed_parts[&part]);
         }
-        let (outcome, values) = solver.assuming(pool.and(closed), |solver| {
-            let outcome = solver.check()?;
-            Run::Ok((
-                outcome,
-                if outcome == Outcome::Sat {
-                    solver.values(&own)?.into_iter().collect::<Option<Vec<_>>>()
-                } else {
-                    None
-                },
-            ))
-        })?;
-        self.has_gap |= outcome != Outcome::Unsat && values.is_none();
-        Ok(values.map(|values| own.into_iter().zip(values).collect()))
+        let values = solver.counterexample(pool.not(pool.and(closed)), &own)?;
+        self.has_gap |= values == Err(Outcome::Unknown);
+        Ok(values.ok().map(|values| own.into_iter().zip(values).collect()))
     }
 
     /// The joint witness of a contract, or the first theory that refuses it.
@@ -279,18 +268,10 @@ impl<'a> Contracts<'a> {
         for &part in parts {
             let (violation, atoms) = (nnf(pool, pool.not(part), |_| false), pool.atoms(part));
             let residues = atoms.iter().map(|&atom| evaluator.evaluate(atom)).collect_vec();
-            session.foresee(residues.iter().copied());
-            let truths =
-                session.assuming(evaluator.evaluate(violation), |session| {
-                    match session.check()? {
-                        Outcome::Sat => session.values(&residues).map(Ok),
-                        outcome => Ok(Err(outcome)),
-                    }
-                })?;
-            let truths: Vec<Term> = match truths.map(|truths| truths.into_iter().collect()) {
-                Ok(Some(truths)) => truths,
+            let truths = match session.counterexample(evaluator.evaluate(part), &residues)? {
+                Ok(truths) => truths,
                 Err(Outcome::Unsat) => continue,
-                _ => return Ok(None),
+                Err(_) => return Ok(None),
             };
             let mut known = atoms.into_iter().zip(truths).collect();
             let cube = pool.implicant(violation, |part| {

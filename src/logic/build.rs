@@ -1,5 +1,7 @@
 //! Short constructors for the passes. They fold what is trivial and never rearrange arithmetic.
 
+use itertools::Itertools;
+
 use super::{Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, integer};
 
 /// Wider junctions are not merged into their parent, which keeps long chains linear.
@@ -107,6 +109,10 @@ impl Pool {
         }
     }
 
+    pub fn at_most_one(&self, formulas: &[Term]) -> Term {
+        self.and(formulas.iter().tuple_combinations().map(|(&a, &b)| self.not(self.and([a, b]))))
+    }
+
     pub fn implies(&self, premise: Term, conclusion: Term) -> Term {
         if premise == conclusion || premise.as_bool().or(conclusion.as_bool()).is_some() {
             return self.or([self.not(premise), conclusion]);
@@ -177,6 +183,15 @@ impl Pool {
 
     pub fn exists(&self, variables: &[Term], body: Term) -> Term {
         self.quantify(Op::Exists, variables, body)
+    }
+
+    /// `formula` with an existential variable for each of `constants`.
+    pub fn exists_constants(&self, constants: &[Term], formula: Term) -> Term {
+        let variables = self.variables_for(&self.sorts_of(constants));
+        self.exists(
+            &variables,
+            self.replace(formula, constants.iter().copied().zip(variables.iter().copied())),
+        )
     }
 
     /// Binds those of `variables` that occur; sorts are never empty, so the others do not matter.

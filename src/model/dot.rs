@@ -21,6 +21,8 @@ pub struct Node {
 #[derive(Clone, Copy, Debug)]
 pub enum Shape {
     Element,
+    /// Infinitely many elements.
+    Summary,
     /// What the picture cannot show, as text.
     Note,
 }
@@ -42,6 +44,7 @@ impl Drawing {
         for (index, node) in self.nodes.iter().enumerate() {
             let (shape, line_end) = match node.shape {
                 Shape::Element => ("shape=ellipse", "\\n"),
+                Shape::Summary => ("shape=ellipse, peripheries=2", "\\n"),
                 Shape::Note => ("shape=note, fontname=monospace", "\\l"),
             };
             let label: String = node.lines.iter().map(|line| escape(line) + line_end).collect();
@@ -57,6 +60,9 @@ impl Drawing {
 
 impl Model {
     pub fn to_dot(&self, problem: &Problem) -> String {
+        if let Some(sketch) = &self.sketch {
+            return sketch.drawing.to_dot();
+        }
         let pool = &self.pool;
         let elements = |sort: Sort| {
             (0..self.size(sort).unwrap_or(0)).map(move |index| pool.element(sort, index))

@@ -8,6 +8,7 @@ mod text;
 use std::sync::Arc;
 
 pub use check::{Checker, Finding};
+pub use dot::{Drawing, Edge, Node, Shape};
 pub use text::{columns, value_order};
 
 use crate::logic::{
@@ -49,9 +50,17 @@ impl Definition {
 }
 
 #[derive(Clone, Debug)]
+pub struct Sketch {
+    pub lines: Vec<String>,
+    pub drawing: Drawing,
+}
+
+#[derive(Clone, Debug)]
 pub struct Model {
     pub pool: Arc<Pool>,
     pub domains: Domains,
+    /// How the finder of an infinite model would show it.
+    pub sketch: Option<Sketch>,
     /// In dependency order.
     definitions: Map<Symbol, Definition>,
     /// The same definitions as single terms, without the table entries that the rule gives anyway.
@@ -63,6 +72,7 @@ impl Model {
         Model {
             pool: pool.clone(),
             domains,
+            sketch: None,
             definitions: Map::default(),
             functions: Map::default(),
         }

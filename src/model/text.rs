@@ -14,6 +14,7 @@ impl Model {
         let mut blocks = vec![
             problem.sorts.iter().map(|&sort| self.show_domain(sort) + "\n").collect::<String>(),
         ];
+        blocks.splice(..0, self.sketch.iter().map(|sketch| sketch.lines.join("\n") + "\n"));
         let symbols = self
             .needed_symbols(problem)
             .into_iter()

@@ -6,7 +6,7 @@ use crate::answer::Answer;
 use crate::context::{Context, Run};
 use crate::logic::Problem;
 use crate::solver::SolverError;
-use crate::{esmt, finite, local};
+use crate::{esmt, finite, infinite, local};
 
 /// A method of deciding problems.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -21,6 +21,8 @@ pub enum Engine {
     Esmt,
     /// Finite models, with transitive closure and finite integers.
     Finite,
+    /// Infinite models with a finite description.
+    Infinite,
 }
 
 impl fmt::Display for Engine {
@@ -35,6 +37,7 @@ pub struct Settings {
     pub wants_model: bool,
     pub local: local::Options,
     pub finite: finite::Options,
+    pub infinite: infinite::Options,
     pub contracts: esmt::Search,
 }
 
@@ -70,6 +73,7 @@ fn run(engine: Engine, problem: &Problem, settings: &Settings, context: &Context
             local::Options { wants_model: settings.wants_model, ..settings.local },
             context,
         ),
+        Engine::Infinite => infinite::check(problem, &settings.infinite, context),
         Engine::Esmt => esmt::check(problem, settings.contracts, context),
     }
 }

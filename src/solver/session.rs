@@ -128,6 +128,26 @@ impl<'p> Session<'p> {
         Ok(self.assuming(self.pool.not(formula), Session::check)? == Outcome::Unsat)
     }
 
+    /// Exact values of `terms` in a model that violates `formula`; otherwise, why there are none.
+    pub fn counterexample(
+        &mut self,
+        formula: Term,
+        terms: &[Term],
+    ) -> Run<Result<Vec<Term>, Outcome>> {
+        if formula == Term::TRUE {
+            return Ok(Err(Outcome::Unsat));
+        }
+        self.foresee(terms.iter().copied());
+        self.assuming(self.pool.not(formula), |session| match session.check()? {
+            Outcome::Sat => Ok(session
+                .values(terms)?
+                .into_iter()
+                .collect::<Option<_>>()
+                .ok_or(Outcome::Unknown)),
+            outcome => Ok(Err(outcome)),
+        })
+    }
+
     pub fn check(&mut self) -> Run<Outcome> {
         self.check_assuming(&[])
     }

@@ -42,15 +42,11 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
             break;
         };
         let results =
-            solver.assuming(pool.all_equal(&inputs, &point), |solver| match solver.check()? {
-                Outcome::Sat => solver.values(&outputs).map(Ok),
-                outcome => Ok(Err(outcome)),
-            })?;
-        let results: Vec<Term> = match results.map(|results| results.into_iter().collect()) {
-            Ok(Some(results)) => results,
-            Err(Outcome::Unsat) => return Ok(Some(Functions::Impossible)),
-            _ => break,
-        };
+            match solver.counterexample(pool.not(pool.all_equal(&inputs, &point)), &outputs)? {
+                Ok(results) => results,
+                Err(Outcome::Unsat) => return Ok(Some(Functions::Impossible)),
+                Err(_) => break,
+            };
         let values =
             inputs.iter().copied().zip(point).chain(outputs.iter().copied().zip(results)).collect();
         let terms = witnesses(problem, matrix, &outputs, values);

@@ -103,8 +103,7 @@ impl<'p> Builder<'p> {
             None => (0..count).map(|_| pool.fresh_constant("chosen", Sort::BOOL)).collect_vec(),
         };
         self.constraints.push(pool.or(choices.iter().copied()));
-        self.constraints
-            .extend(choices.iter().tuple_combinations().map(|(&a, &b)| pool.not(pool.and([a, b]))));
+        self.constraints.push(pool.at_most_one(&choices));
         choices
     }
 

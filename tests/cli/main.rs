@@ -9,6 +9,7 @@ mod esmt;
 mod examples;
 mod faults;
 mod finite;
+mod infinite;
 mod local;
 mod reduce;
 mod support;

@@ -133,9 +133,13 @@ impl Script {
                 (forall ((i Int)) (= (select p i) (select q i))))";
             let query =
                 format!("{model}{same}(assert (not (and true {})))", self.assertions.join(" "));
-            let mut judgement = z3_within(2000, &format!("{query}(check-sat)"));
+            // By default it also misreads a write to a lambda, unless that is spelled out.
+            let strategy = "(then (using-params simplify :blast_select_store true) smt)";
+            let mut judgement = z3_within(2000, &format!("{query}(check-sat-using {strategy})"));
             if matches!(judgement.as_str(), "unknown" | "timeout") {
-                judgement = z3(&format!("{query}(check-sat-using (then simplify qe smt))"));
+                judgement = z3(&format!(
+                    "{query}(check-sat-using (then (using-params simplify :blast_select_store true) qe smt))"
+                ));
             }
             assert_eq!(judgement, "unsat", "{}\n{}{}", self.text(), run.out, run.err);
         }

@@ -1,0 +1,133 @@
+//! The infinite engine, and the checker on symbolic structures.
+
+use itertools::Itertools;
+
+use crate::support::*;
+
+const SUCCESSOR: &str =
+    "sort U  const z: U  fun s(U): U  goal forall x, y. s(x) != z and (s(x) = s(y) -> x = y)";
+
+#[test]
+fn the_echo_machine_has_an_infinite_counterexample_until_it_is_repaired() {
+    let run = lore("verify --timeout 60 examples/infinite/echo.lore", "");
+    run.exits(1)
+        .says("echo_start preserves agreement: counterexample")
+        .says("above it, an infinite descending chain");
+    lore("verify examples/infinite/echo-induction.lore", "").exits(0);
+}
+
+#[test]
+fn models_survive_the_model_file() {
+    let directory = tempfile::tempdir().unwrap();
+    let file = directory.path().join("model").display().to_string();
+    for example in
+        ["sorted-list", "list-length"].map(|name| format!("examples/infinite/{name}.lore"))
+    {
+        lore(&format!("check --engine infinite --model-dot - --model-out {file} {example}"), "")
+            .says("peripheries=2");
+        lore(&format!("check-model {example} {file}"), "").answers("valid");
+    }
+}
+
+#[test]
+fn a_users_template_is_kept_to() {
+    for method in ["counterexamples", "quantified"] {
+        let check = |template: &str| {
+            lore(
+                &format!(
+                    "check --engine infinite --template-search {method} --template U={template} -"
+                ),
+                SUCCESSOR,
+            )
+        };
+        check("0+1").answers("sat");
+        check("3+0").answers("unknown");
+    }
+    lore("check --engine infinite --template U=0+1x2 -", SUCCESSOR).answers("sat");
+}
+
+#[test]
+fn a_written_structure_must_be_well_formed() {
+    let directory = tempfile::tempdir().unwrap();
+    let file = directory.path().join("model");
+    let check = |member: &str, step: &str| {
+        let model = format!(
+            "(define-sort U () Int) (define-fun U.member ((x U)) Bool {member}) (define-fun z () U 0) (define-fun s ((x U)) U {step})"
+        );
+        std::fs::write(&file, model).unwrap();
+        lore(&format!("check-model - {}", file.display()), SUCCESSOR)
+    };
+    check("(>= x 0)", "(+ x 1)").answers("valid");
+    check("true", "(+ x 1)").answers("invalid").says("x = -1");
+    check("(<= 0 x 5)", "(+ x 1)").answers("invalid").says("s stays within U");
+    check("false", "x").answers("invalid").says("U is not empty");
+}
+
+#[test]
+fn the_fragment_is_recognised_and_alone_may_be_unsat() {
+    lore("explain examples/infinite/ring-leader.lore", "")
+        .says("fragment: no; ")
+        .says("several arguments");
+    lore(
+        "explain -",
+        "sort U  const z: U  fun s(U): U  fun p(U): Bool  goal p(z) and forall x. p(x) -> p(s(x))",
+    )
+    .says("yes; U needs at most 1 regular and 48 summary nodes");
+    lore(
+        "check --engine infinite -",
+        "sort U  fun s(U): U  fun p(U): Bool  goal forall x. p(x) and not p(s(x))",
+    )
+    .answers("unsat");
+    lore(
+        "check --engine infinite --timeout 1 -",
+        "sort U  fun r(U, U): Bool  goal forall x, y. r(x, y) and not r(y, x)",
+    )
+    .answers("unknown");
+}
+
+#[test]
+fn the_symbolic_checker_agrees_with_the_explicit_structure() {
+    let results = for_seeds(60, |rng| {
+        let mut script = crate::differential::relational(rng);
+        script.assertions.truncate(1);
+        // One regular node, and a summary node with the coordinates 1 to `size`.
+        let size = rng.usize(0..4);
+        let (threshold, order) = (rng.usize(0..4), pick(rng, &["<", "<=", "=", ">"]));
+        let definitions = |element: &dyn Fn(usize) -> String, next: &str| {
+            format!(
+                "(define-fun null () U {}) (define-fun c () U {}) (define-fun d () U {})
+                 (define-fun next ((x U)) U {next}) (define-fun key ((x U)) Int (- (at x)))
+                 (define-fun p ((x U)) Bool (< (at x) {threshold})) (define-fun r ((x U) (y U)) Bool ({order} (at x) (at y)))",
+                element(0), element(size), element(size / 2),
+            )
+        };
+        let symbolic = format!(
+            "(declare-datatype U ((regular) (summary (i Int))))
+             (define-fun at ((x U)) Int (ite ((_ is regular) x) 0 (i x)))
+             (define-fun U.member ((x U)) Bool (or ((_ is regular) x) (<= 1 (i x) {size}))) {}",
+            definitions(
+                &|i| if i == 0 { "regular".into() } else { format!("(summary {i})") },
+                &format!("(ite (< (at x) {size}) (summary (+ (at x) 1)) regular)")
+            )
+        );
+        let table = |value: &dyn Fn(usize) -> String| {
+            (0..size).rfold(value(size), |rest, i| format!("(ite (= x e{i}) {} {rest})", value(i)))
+        };
+        let explicit = format!(
+            "(declare-datatype U ({})) (define-fun at ((x U)) Int {}) {}",
+            (0..=size).map(|i| format!("(e{i})")).join(" "),
+            table(&|i| i.to_string()),
+            definitions(&|i| format!("e{i}"), &table(&|i| format!("e{}", (i + 1) % (size + 1)))),
+        );
+        let [symbolic, explicit] = [symbolic, explicit].map(|model| {
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, model).unwrap();
+            lore(&format!("check-model - {}", file.path().display()), &script.text())
+                .verdict()
+                .to_owned()
+        });
+        assert_eq!(symbolic, explicit, "{}", script.text());
+        explicit
+    });
+    assert_varied(&results, &["valid", "invalid"]);
+}
