@@ -73,7 +73,7 @@ def _run(suite: Suite, arguments: argparse.Namespace) -> bool:
         facts = _facts(suite, setting)
         contenders = suite.contenders(setting)
         rows = measure(setting, contenders, suite.cases(setting))
-    files = {f"{suite.name}.md": report.markdown(suite, facts, contenders, rows)}
+    files = {f"{suite.name}.md": report.markdown(suite, facts, contenders, rows, setting.timeout)}
     if suite.has_plot:
         title = f"Suite {suite.name}"
         files[f"{suite.name}.svg"] = cactus.svg(title, contenders, rows, setting.timeout)

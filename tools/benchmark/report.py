@@ -1,5 +1,6 @@
 """Writes the results of a suite as Markdown."""
 
+import statistics
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -8,7 +9,11 @@ from .suite import Contender, Suite
 
 
 def markdown(
-    suite: Suite, facts: Mapping[str, str], contenders: Sequence[Contender], rows: Sequence[Row]
+    suite: Suite,
+    facts: Mapping[str, str],
+    contenders: Sequence[Contender],
+    rows: Sequence[Row],
+    timeout: float,
 ) -> str:
     """The whole page. `facts` say how the run was made."""
     first = contenders[0].label
@@ -28,6 +33,7 @@ def markdown(
             "contender was not given.",
         ),
         _times(contenders, rows),
+        _means(contenders, rows, timeout) if suite.has_mean else "",
         "## Memory, and time outside the solver",
         _paragraph(
             "Memory is the peak resident size in MB. It is sampled while the process runs, so very",
@@ -80,8 +86,31 @@ def _time(result: Result) -> str:
 def _ratio(result: Result, baseline: Result) -> str:
     if result.outcome is not Outcome.SOLVED or baseline.outcome is not Outcome.SOLVED:
         return _time(result)
-    ratio = result.seconds / baseline.seconds
+    return _factor(result.seconds / baseline.seconds)
+
+
+def _factor(ratio: float) -> str:
     return f"{ratio:.2g}×" if ratio < 10 else f"{ratio:.0f}×"
+
+
+def _means(contenders: Sequence[Contender], rows: Sequence[Row], timeout: float) -> str:
+    def seconds(result: Result) -> float:
+        return result.seconds if result.outcome is Outcome.SOLVED else timeout
+
+    first, *others = (contender.label for contender in contenders)
+    lines = []
+    for label in others:
+        pairs = ((row.results[label], row.results[first]) for row in rows)
+        ratios = [
+            seconds(own) / seconds(baseline)
+            for own, baseline in pairs
+            if Outcome.ABSENT not in (own.outcome, baseline.outcome)
+        ]
+        if ratios:
+            lines.append([label, str(len(ratios)), _factor(statistics.geometric_mean(ratios))])
+    rule = f"In the mean, a timeout or any other run without an answer counts as {timeout:g} s."
+    header = ["Contender", "Cases", f"Geometric mean of the ratios to {first}"]
+    return f"{rule}\n\n{_table(header, lines, text_columns=1)}" if lines else ""
 
 
 def _costs(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:

@@ -75,3 +75,5 @@ class Suite:
     contenders: Callable[[Setting], list[Contender]]
     cases: Callable[[Setting], Iterable[Case]]
     has_plot: bool = False
+    # Whether the report sums up the ratios in their geometric mean.
+    has_mean: bool = False

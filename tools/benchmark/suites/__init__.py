@@ -1,6 +1,13 @@
 """The suites. To add one, write a module here that defines `SUITE`, and list it below."""
 
 from ..suite import Suite
-from . import derive, local
+from . import closure, derive, finite, infinite, integers, local
 
-SUITES: list[Suite] = [local.SUITE, derive.SUITE]
+SUITES: list[Suite] = [
+    local.SUITE,
+    derive.SUITE,
+    finite.SUITE,
+    closure.SUITE,
+    integers.SUITE,
+    infinite.SUITE,
+]
