@@ -14,6 +14,7 @@ mod logic;
 mod model;
 mod parallel;
 mod portfolio;
+mod schema;
 mod shrink;
 mod solver;
 mod syntax;

@@ -15,7 +15,7 @@ use crate::local::{self, Instantiation};
 use crate::logic::{Problem, Question, Role};
 use crate::portfolio::{self, Engine, Settings};
 use crate::syntax;
-use crate::{esmt, infinite};
+use crate::{esmt, infinite, schema};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -60,6 +60,9 @@ pub struct Arguments {
         help_heading = "Infinite engine"
     )]
     template_search: infinite::Method,
+    /// How to decide a regular schema
+    #[arg(long, default_value = "reach", help_heading = "Schema engine")]
+    procedure: schema::Procedure,
     #[command(flatten)]
     scopes: Scopes,
     #[command(flatten)]
@@ -108,6 +111,7 @@ impl Arguments {
             local,
             finite,
             infinite,
+            procedure: self.procedure,
             contracts: self.contracts,
         })
     }

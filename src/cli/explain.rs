@@ -10,6 +10,7 @@ use crate::budget::Budget;
 use crate::infinite::{self, Osc};
 use crate::local::{self, Explanation, LevelReport};
 use crate::logic::Problem;
+use crate::schema::{self, Class, Schema};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,6 +23,21 @@ pub fn run(Arguments { input }: &Arguments, whole: &Budget) -> Outcome {
     let (problem, context) = input.open(whole)?;
     if problem.system.is_some() || !problem.targets.is_empty() {
         output::note("note: this is about the axioms outside the `system` or `synth` block");
+    }
+    if let Some(schema) = Schema::of(&problem) {
+        let (class, why) = match schema::classify(schema) {
+            Class::Regular => ("regular", None),
+            Class::BoundLinear(why) => ("bound-linear, but not regular", Some(why)),
+            Class::Neither(why) => ("not bound-linear", Some(why)),
+        };
+        output::print(&match input.common.json {
+            true => format!("{}\n", json!({ "engine": "schema", "class": class, "cause": why })),
+            false => format!(
+                "the schema is {class}{}\n",
+                why.map_or(String::new(), |why| format!(": {why}"))
+            ),
+        });
+        return Ok(Status::Answered);
     }
     if problem.is_finite() || problem.is_second_order() {
         let engine = if problem.is_finite() { "finite" } else { "esmt" };

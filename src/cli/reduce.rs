@@ -8,9 +8,10 @@ use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::budget::Budget;
 use crate::context::Context;
-use crate::emit::{Dialect, Query};
+use crate::emit::{Dialect, Query, dimacs, stab};
 use crate::logic::Problem;
 use crate::portfolio::Engine;
+use crate::schema::Schema;
 use crate::{esmt, finite, local, synth};
 
 #[derive(clap::Args)]
@@ -27,6 +28,9 @@ pub struct Arguments {
     /// Show each step of the reduction on standard error
     #[arg(long)]
     trace: bool,
+    /// For a schema: expand it for this value of its parameter
+    #[arg(long, value_name = "N")]
+    size: Option<u32>,
     /// For a synthesis problem: the depth of the program tree
     #[arg(long, value_name = "D", default_value_t = 2, value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(..=8))]
     depth: usize,
@@ -45,44 +49,52 @@ enum Target {
     Mathsat,
     Yices1,
     Redlog,
+    Dimacs,
 }
 
 pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
     let start = Instant::now();
     let (mut problem, context) = arguments.input.open(whole)?;
     let options = arguments.scopes.apply(&mut problem)?;
-    let is_finite = problem.is_finite() || options.int_range.is_some();
-    let finite = || {
-        finite::reduce(&problem, &options, &context)
-            .map_err(|why| Failure::Undecided(why.to_string()))
+    let text = match Schema::of(&problem)
+        .filter(|_| matches!(arguments.engine, Engine::Auto | Engine::Schema))
+    {
+        Some(schema) => arguments.schema(&problem, schema, &context)?,
+        None => arguments.write(&problem, &arguments.query(&problem, &options, &context)?)?,
     };
-    let query = match arguments.engine {
-        _ if !problem.targets.is_empty() => synth::encoding(&problem, arguments.depth),
-        Engine::Finite => finite()?,
-        Engine::Auto if is_finite => finite()?,
-        _ if is_finite => {
-            return Err(Failure::Usage("scopes and closures need --engine finite".into()));
-        }
-        Engine::Auto if problem.is_second_order() => arguments.esmt(&problem, &context)?,
-        Engine::Auto | Engine::Local => arguments.local(&problem, &context)?,
-        Engine::Infinite => {
-            return Err(Failure::Usage(
-                "the infinite engine searches, and has no reduction to write".into(),
-            ));
-        }
-        Engine::Esmt => arguments.esmt(&problem, &context)?,
-    };
-    let text = query
-        .write(&problem.pool, arguments.dialect())
-        .map_err(|lack| Failure::Usage(lack.to_string()))?;
     output::write_file(&arguments.output, &text)?;
     progress::statistics(&arguments.input.common, &context, start);
     Ok(Status::Answered)
 }
 
 impl Arguments {
-    fn dialect(&self) -> Dialect {
-        match self.to {
+    fn query(
+        &self,
+        problem: &Problem,
+        options: &finite::Options,
+        context: &Context,
+    ) -> Result<Query, Failure> {
+        let is_finite = problem.is_finite() || options.int_range.is_some();
+        let refuse = |why: &str| Err(Failure::Usage(why.into()));
+        match self.engine {
+            _ if !problem.targets.is_empty() => Ok(synth::encoding(problem, self.depth)),
+            engine if engine == Engine::Finite || engine == Engine::Auto && is_finite => {
+                finite::reduce(problem, options, context)
+                    .map_err(|why| Failure::Undecided(why.to_string()))
+            }
+            _ if is_finite => refuse("scopes and closures need --engine finite"),
+            Engine::Auto if problem.is_second_order() => self.esmt(problem, context),
+            Engine::Esmt => self.esmt(problem, context),
+            Engine::Infinite => {
+                refuse("the infinite engine searches, and has no reduction to write")
+            }
+            Engine::Schema => refuse("the problem is not a propositional schema"),
+            _ => self.local(problem, context),
+        }
+    }
+
+    fn write(&self, problem: &Problem, query: &Query) -> Result<String, Failure> {
+        let dialect = match self.to {
             Target::Smtlib => Dialect::SmtLib,
             Target::Z3 => Dialect::Z3,
             Target::Yices => Dialect::Yices,
@@ -90,6 +102,43 @@ impl Arguments {
             Target::Mathsat => Dialect::MathSat,
             Target::Yices1 => Dialect::Yices1,
             Target::Redlog => Dialect::Redlog,
+            Target::Dimacs => {
+                return Err(Failure::Usage("DIMACS is for a schema, with --size N".into()));
+            }
+        };
+        query.write(&problem.pool, dialect).map_err(|lack| Failure::Usage(lack.to_string()))
+    }
+
+    fn schema(
+        &self,
+        problem: &Problem,
+        schema: Schema,
+        context: &Context,
+    ) -> Result<String, Failure> {
+        let pool = &problem.pool;
+        let Some(size) = self.size else {
+            if self.to != Target::Smtlib {
+                return Err(Failure::Usage(
+                    "a solver needs one size of the schema; give --size N".into(),
+                ));
+            }
+            let outside =
+                |why| Failure::Undecided(format!("the schema is not bound-linear: {why}"));
+            let cases = pool.disjuncts(schema.to_regular(&context.budget)?.map_err(outside)?);
+            let cases: Vec<String> =
+                cases.into_iter().map(|case| stab::write(pool, case)).collect();
+            return Ok(if cases.is_empty() { "false".into() } else { cases.join("\n\\/ ") } + "\n");
+        };
+        let formula = schema.at_size(size.into(), &context.budget)?;
+        match self.to {
+            Target::Dimacs => Ok(dimacs::write(pool, formula, |atom| stab::write(pool, atom))),
+            _ => self.write(
+                problem,
+                &Query {
+                    sections: vec![(format!("size {size}"), vec![formula])],
+                    ..Query::default()
+                },
+            ),
         }
     }
 

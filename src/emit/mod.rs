@@ -1,10 +1,12 @@
 //! One writer per output format.
 
+pub mod dimacs;
 mod lore;
 mod names;
 mod redlog;
 mod script;
 pub mod smtlib;
+pub mod stab;
 mod yices1;
 
 pub use lore::{show, show_name};

@@ -266,7 +266,7 @@ impl Structure<'_> {
                 .join("")
             )
         };
-        Sketch { lines: self.nodes.keys().map(line).collect(), drawing }
+        Sketch { lines: self.nodes.keys().map(line).collect(), drawing, is_whole: false }
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Problem {
     /// If there is one, the assertions are its background.
     pub system: Option<System>,
     pub scopes: Scopes,
+    /// Set if the last assertion is a propositional schema. It is also the first symbol.
+    pub schema_parameter: Option<Symbol>,
     /// The functions to synthesise, which must make the assertions unsatisfiable.
     pub targets: Vec<Target>,
     /// The sort that the input names as the foreground of an ESMT sentence.

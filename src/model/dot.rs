@@ -60,7 +60,8 @@ impl Drawing {
 
 impl Model {
     pub fn to_dot(&self, problem: &Problem) -> String {
-        if let Some(sketch) = &self.sketch {
+        if let Some(sketch) = self.sketch.as_ref().filter(|sketch| !sketch.drawing.nodes.is_empty())
+        {
             return sketch.drawing.to_dot();
         }
         let pool = &self.pool;

@@ -53,13 +53,15 @@ impl Definition {
 pub struct Sketch {
     pub lines: Vec<String>,
     pub drawing: Drawing,
+    /// The lines leave nothing for the definitions to add.
+    pub is_whole: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Model {
     pub pool: Arc<Pool>,
     pub domains: Domains,
-    /// How the finder of an infinite model would show it.
+    /// How its finder would show the model.
     pub sketch: Option<Sketch>,
     /// In dependency order.
     definitions: Map<Symbol, Definition>,

@@ -10,6 +10,9 @@ use crate::logic::{
 
 impl Model {
     pub fn to_text(&self, problem: &Problem) -> String {
+        if let Some(sketch) = self.sketch.as_ref().filter(|sketch| sketch.is_whole) {
+            return sketch.lines.join("\n") + "\n";
+        }
         let pool = &self.pool;
         let mut blocks = vec![
             problem.sorts.iter().map(|&sort| self.show_domain(sort) + "\n").collect::<String>(),

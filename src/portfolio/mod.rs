@@ -6,7 +6,7 @@ use crate::answer::Answer;
 use crate::context::{Context, Run};
 use crate::logic::Problem;
 use crate::solver::SolverError;
-use crate::{esmt, finite, infinite, local};
+use crate::{esmt, finite, infinite, local, schema};
 
 /// A method of deciding problems.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -23,6 +23,8 @@ pub enum Engine {
     Finite,
     /// Infinite models with a finite description.
     Infinite,
+    /// Propositional schemata, for every size.
+    Schema,
 }
 
 impl fmt::Display for Engine {
@@ -38,6 +40,7 @@ pub struct Settings {
     pub local: local::Options,
     pub finite: finite::Options,
     pub infinite: infinite::Options,
+    pub procedure: schema::Procedure,
     pub contracts: esmt::Search,
 }
 
@@ -50,6 +53,7 @@ pub fn check(
     let engine = match settings.engine {
         Engine::Auto if problem.is_second_order() => Engine::Esmt,
         Engine::Auto if is_finite(problem, settings) => Engine::Finite,
+        Engine::Auto if problem.schema_parameter.is_some() => Engine::Schema,
         Engine::Auto => Engine::Local,
         named => named,
     };
@@ -74,6 +78,7 @@ fn run(engine: Engine, problem: &Problem, settings: &Settings, context: &Context
             context,
         ),
         Engine::Infinite => infinite::check(problem, &settings.infinite, context),
+        Engine::Schema => schema::check(problem, settings.procedure, context),
         Engine::Esmt => esmt::check(problem, settings.contracts, context),
     }
 }

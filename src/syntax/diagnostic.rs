@@ -1,6 +1,7 @@
 //! Errors in input: what is wrong, where, and what to do about it.
 
 use annotate_snippets::{Level, Renderer, Snippet};
+use pest::error::InputLocation;
 
 use super::Source;
 
@@ -14,6 +15,14 @@ pub struct Span {
 impl Span {
     pub fn at(start: usize) -> Span {
         Span { start, end: start }
+    }
+
+    /// The word or the character at which a grammar gave up.
+    pub fn of_failure(text: &str, location: &InputLocation) -> Span {
+        let (&InputLocation::Pos(start) | &InputLocation::Span((start, _))) = location;
+        let rest = &text[start..];
+        let word = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
+        Span { start, end: start + word.max(rest.chars().next().map_or(0, char::len_utf8)) }
     }
 
     pub fn to(self, last: Span) -> Span {

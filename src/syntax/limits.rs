@@ -21,3 +21,33 @@ pub fn with_stack_for<R>(depth: usize, parse: impl FnOnce() -> R) -> R {
     let needed = (depth + 32) * STACK_PER_LEVEL;
     stacker::maybe_grow(needed, 2 * needed, parse)
 }
+
+/// How deep a grammar will recurse on `text`, in which `comment` starts a comment.
+pub fn depth(
+    text: &str,
+    comment: &str,
+    openers: &[&str],
+    closers: &[&str],
+) -> Result<usize, Diagnostic> {
+    let (mut current, mut deepest, mut rest) = (0usize, 0, text);
+    while let Some(first) = rest.chars().next() {
+        let through = |end: &str| rest[1..].find(end).map_or(rest.len(), |at| at + 1 + end.len());
+        let word =
+            || rest.find(|c: char| !c.is_alphanumeric() && !"_'".contains(c)).unwrap_or(rest.len());
+        let length = match first {
+            _ if rest.starts_with(comment) => rest.find(['\n', '\r']).unwrap_or(rest.len()),
+            '/' if rest.starts_with("/*") => through("*/"),
+            '`' => through("`"),
+            _ => word().max(first.len_utf8()),
+        };
+        let token = &rest[..length];
+        current = (current + usize::from(openers.contains(&token)))
+            .saturating_sub(closers.contains(&token).into());
+        deepest = deepest.max(current);
+        if deepest > NESTING {
+            return Err(too_deep(Span::at(text.len() - rest.len())));
+        }
+        rest = &rest[length..];
+    }
+    Ok(deepest)
+}

@@ -7,6 +7,7 @@ mod scope;
 pub mod sexpr;
 pub mod smtlib;
 mod source;
+mod stab;
 
 use std::path::Path;
 
@@ -28,6 +29,8 @@ pub enum Format {
     SmtLib,
     /// SMT-LIB with the closures and scopes of Fortress.
     Smttc,
+    /// Propositional schemata, in the manner of RegSTAB.
+    Stab,
     /// SyGuS 2.
     #[value(name = "sl", alias = "sy", alias = "sygus")]
     Sygus,
@@ -54,6 +57,7 @@ pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError>
     let problems = match format {
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
         Format::SmtLib | Format::Smttc => smtlib::read(source, format),
+        Format::Stab => stab::read(source).map(|problem| vec![problem]),
         Format::Sygus => smtlib::sygus::read(source).map(|problem| vec![problem]),
     };
     problems.map_err(|diagnostic| source.locate(diagnostic))

@@ -145,8 +145,7 @@ fn parse_at(text: &str, offset: usize) -> Result<Option<SExpr<'_>>, Diagnostic> 
             Ok(pairs.find(|pair| pair.as_rule() != Rule::EOI).map(|pair| tree(pair, offset)))
         }
         Err(error) => {
-            let (pest::error::InputLocation::Pos(at) | pest::error::InputLocation::Span((at, _))) =
-                error.location;
+            let at = Span::of_failure(rest, &error.location).start;
             let found = rest[at..].chars().next().unwrap_or(')');
             let error = Diagnostic::new(
                 Span::at(offset + at),

@@ -12,6 +12,7 @@ mod finite;
 mod infinite;
 mod local;
 mod reduce;
+mod schema;
 mod support;
 mod syntax;
 mod synth;

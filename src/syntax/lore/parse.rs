@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use pest::Parser;
-use pest::error::{ErrorVariant, InputLocation};
+use pest::error::ErrorVariant;
 
 use crate::syntax::{Diagnostic, Span, limits};
 
@@ -17,36 +17,12 @@ pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
 /// The parts of `text`, read as a whole file or a lone term.
 pub fn parse(rule: Rule, text: &str) -> Result<Vec<Pair<'_>>, Diagnostic> {
-    let parsed = limits::with_stack_for(depth(text)?, || grammar::Grammar::parse(rule, text));
+    let parsed = limits::with_stack_for(
+        limits::depth(text, "//", &["(", "[", "if", "let"], &[")", "]", "else", "in"])?,
+        || grammar::Grammar::parse(rule, text),
+    );
     let items = parsed.map_err(|error| explain(text, error))?;
     Ok(items.filter(|item| item.as_rule() != Rule::EOI).collect())
-}
-
-/// How deep the grammar will recurse on `text`.
-fn depth(text: &str) -> Result<usize, Diagnostic> {
-    let (mut current, mut deepest, mut rest) = (0usize, 0, text);
-    while let Some(first) = rest.chars().next() {
-        let through = |end: &str| rest[1..].find(end).map_or(rest.len(), |at| at + 1 + end.len());
-        let word =
-            rest.find(|c: char| !c.is_alphanumeric() && !"_'".contains(c)).unwrap_or(rest.len());
-        let length = match first {
-            '/' if rest.starts_with("//") => rest.find(['\n', '\r']).unwrap_or(rest.len()),
-            '/' if rest.starts_with("/*") => through("*/"),
-            '`' => through("`"),
-            _ => word.max(first.len_utf8()),
-        };
-        match &rest[..length] {
-            "(" | "[" | "if" | "let" => current += 1,
-            ")" | "]" | "else" | "in" => current = current.saturating_sub(1),
-            _ => {}
-        }
-        deepest = deepest.max(current);
-        if deepest > limits::NESTING {
-            return Err(limits::too_deep(Span::at(text.len() - rest.len())));
-        }
-        rest = &rest[length..];
-    }
-    Ok(deepest)
 }
 
 /// The children of a node, without its punctuation and fixed words.
@@ -74,13 +50,11 @@ pub fn span(pair: &Pair) -> Span {
 }
 
 fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
-    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    let place = Span::of_failure(text, &error.location);
+    let (at, token) = (place.start, &text[place.start..place.end]);
     let ErrorVariant::ParsingError { positives, .. } = error.variant else {
-        return limits::too_deep(Span::at(at));
+        return limits::too_deep(place);
     };
-    let rest = &text[at..];
-    let word_length = rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len());
-    let token = &rest[..word_length.max(rest.chars().next().map_or(0, char::len_utf8))];
     let found = if token.is_empty() { "the end of the file".into() } else { format!("`{token}`") };
     let mut expected = positives.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
     if expected.contains(&"a term") {
@@ -104,7 +78,7 @@ fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
         _ => "something is missing before this point",
     };
     let message = format!("expected {}, found {found}", expected.join(" or "));
-    Diagnostic::new(Span { start: at, end: at + token.len() }, message).hint(hint)
+    Diagnostic::new(place, message).hint(hint)
 }
 
 const ITEM: &str = "a declaration or a statement";

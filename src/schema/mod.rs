@@ -1,0 +1,199 @@
+//! Propositional schemata: a family of formulas, decided for every size at once.
+//!
+//! After Aravantinos, Caferra and Peltier, "Decidability and undecidability results for
+//! propositional schemata". [`flatten`] and [`regular`] turn a bound-linear schema into regular
+//! ones, which [`reach`] or the paper's [`tableau`] decides.
+
+mod class;
+mod expand;
+mod flatten;
+mod reach;
+mod regular;
+mod tableau;
+
+use itertools::Itertools;
+
+pub use class::{Class, classify};
+
+use crate::answer::Answer;
+use crate::budget::{Budget, Limit};
+use crate::context::{Context, Run};
+use crate::emit::stab;
+use crate::logic::{Domains, Iteration, Map, Pool, Problem, Purifier, Symbol, Term};
+use crate::model::{Definition, Drawing, Model, Sketch, Table, columns};
+use crate::solver::{Outcome, Session};
+use expand::expand;
+use regular::Regular;
+
+/// Outside the decidable class, sizes below this are tried.
+const SIZES_SEARCHED: i64 = 32;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Procedure {
+    /// Reachability over windows of propositions, with BDDs
+    #[default]
+    Reach,
+    /// The paper's STAB tableau; the reference
+    Tableau,
+}
+
+/// A schema and its parameter.
+#[derive(Clone, Copy)]
+pub struct Schema<'p> {
+    pool: &'p Pool,
+    formula: Term,
+    parameter: Term,
+}
+
+impl<'p> Schema<'p> {
+    pub fn of(problem: &'p Problem) -> Option<Self> {
+        let (pool, formula) = (&*problem.pool, problem.formulas().last()?);
+        Some(Schema { pool, formula, parameter: pool.apply(problem.schema_parameter?, &[]) })
+    }
+
+    /// The propositional formula for one value of the parameter.
+    pub fn at_size(self, size: i64, budget: &Budget) -> Result<Term, Limit> {
+        expand(self, size, budget)
+    }
+
+    /// One regular schema that is satisfiable exactly if this one is, unless it is not bound-linear.
+    pub fn to_regular(self, budget: &Budget) -> Result<Result<Term, String>, Limit> {
+        match classify(self) {
+            Class::Regular => return Ok(Ok(self.formula)),
+            Class::Neither(why) => return Ok(Err(why)),
+            Class::BoundLinear(_) => {}
+        }
+        let parts = regular::regularise(self, budget)?;
+        let small: Vec<Term> =
+            (0..first_large_size(&parts)).map(|size| self.at_size(size, budget)).try_collect()?;
+        Ok(Ok(self
+            .pool
+            .or(small.into_iter().chain(parts.iter().map(|part| part.to_term(self.pool))))))
+    }
+}
+
+fn first_large_size(parts: &[Regular]) -> i64 {
+    parts.iter().map(|part| part.size_for(part.least)).max().unwrap_or(0)
+}
+
+pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<Answer> {
+    let Some(schema) = Schema::of(problem) else {
+        return Ok(Answer::unknown("the problem is not a propositional schema"));
+    };
+    let class = classify(schema);
+    let parts = if matches!(class, Class::Neither(_)) {
+        vec![]
+    } else {
+        regular::regularise(schema, &context.budget)?
+    };
+    let mut session = Session::new(&problem.pool, context);
+    for size in 0..if parts.is_empty() { SIZES_SEARCHED } else { first_large_size(&parts) } {
+        if let Some(answer) = at_size(problem, schema, size, &mut session, context)? {
+            return Ok(answer);
+        }
+    }
+    if let Class::Neither(why) = class {
+        let undecidable = "satisfiability is undecidable outside the bound-linear schemata";
+        return Ok(Answer::unknown(format!(
+            "there is no model below size {SIZES_SEARCHED}, and {undecidable}: {why}"
+        )));
+    }
+    let mut sizes = vec![];
+    for part in &parts {
+        let least = match procedure {
+            Procedure::Reach => reach::least(schema.pool, part, context)?,
+            Procedure::Tableau => tableau::least(schema.pool, part, context)?,
+        };
+        sizes.extend(least.map(|least| part.size_for(least)));
+    }
+    let Some(size) = sizes.into_iter().min() else {
+        return Ok(Answer::unsat("a complete procedure found no model of any size"));
+    };
+    let answer = at_size(problem, schema, size, &mut session, context)?;
+    Ok(answer.unwrap_or_else(|| {
+        Answer::unknown(format!("the model of size {size} was not confirmed by expansion"))
+    }))
+}
+
+/// The answer, unless there is no model of this size.
+fn at_size(
+    problem: &Problem,
+    schema: Schema,
+    size: i64,
+    session: &mut Session,
+    context: &Context,
+) -> Run<Option<Answer>> {
+    let pool = &problem.pool;
+    let (formula, mut purifier) = (schema.at_size(size, &context.budget)?, Purifier::new(pool));
+    let propositional = purifier.purify(formula, |_| true);
+    let constants = purifier.definitions().map(|(_, (_, constant))| constant).collect_vec();
+    let values = match propositional {
+        Term::TRUE => vec![],
+        _ => match session.counterexample(pool.not(propositional), &constants)? {
+            Ok(values) => values,
+            Err(Outcome::Unsat) => return Ok(None),
+            Err(_) => {
+                return Ok(Some(Answer::unknown(format!(
+                    "the solver could not decide size {size}"
+                ))));
+            }
+        },
+    };
+    let mut tables: Map<Symbol, Table> =
+        problem.symbols[1..].iter().map(|&symbol| (symbol, Table::default())).collect();
+    for ((symbol, (atom, _)), value) in purifier.definitions().zip(values) {
+        tables[&symbol].insert(pool.args(atom).to_vec(), value);
+    }
+    let mut model = Model::new(pool, Domains::default());
+    model.sketch = Some(Sketch {
+        lines: bit_rows(pool, schema, size, &tables),
+        drawing: Drawing::default(),
+        is_whole: true,
+    });
+    model.define(problem.symbols[0], Definition::constant(pool.int(size)));
+    tables
+        .into_iter()
+        .for_each(|(symbol, table)| model.define(symbol, Definition::tabled(pool, symbol, table)));
+    let reason = format!(
+        "the least model has {} = {size}, and the schema evaluates to true in it",
+        stab::index(pool, schema.parameter)
+    );
+    Ok(Some(match expand::evaluate(schema, &model, &context.budget)? {
+        true => Answer::sat(reason, Some(model)),
+        false => {
+            Answer::unknown(format!("the solver's assignment for size {size} failed the check"))
+        }
+    }))
+}
+
+/// One row of bits per proposition, by rising index. A dot is a bit that does not matter.
+fn bit_rows(pool: &Pool, schema: Schema, size: i64, tables: &Map<Symbol, Table>) -> Vec<String> {
+    let indices = tables
+        .values()
+        .flat_map(|table| table.keys().flatten().copied())
+        .unique()
+        .sorted_by_key(|&index| pool.as_number(index))
+        .collect_vec();
+    let row = |(&symbol, table): (&Symbol, &Table)| {
+        let bit = |&index: &Term| {
+            table
+                .get([index].as_slice())
+                .map_or('.', |&value| if value == Term::TRUE { '1' } else { '0' })
+        };
+        vec![pool.symbol(symbol).name.clone(), indices.iter().map(bit).collect()]
+    };
+    let span = indices.first().zip(indices.last()).map(|(&first, &last)| {
+        format!(", indices {} to {}", stab::index(pool, first), stab::index(pool, last))
+    });
+    let header =
+        format!("{} = {size}{}", stab::index(pool, schema.parameter), span.unwrap_or_default());
+    [header]
+        .into_iter()
+        .chain(columns(&tables.iter().map(row).collect_vec()).lines().map(str::to_owned))
+        .collect()
+}
+
+/// The iterations of a schema, outer ones first.
+fn iterations(pool: &Pool, formula: Term) -> impl Iterator<Item = Iteration> {
+    pool.subterms([formula]).into_iter().rev().filter_map(|term| Iteration::of(pool, term))
+}
