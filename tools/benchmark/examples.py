@@ -13,12 +13,17 @@ EXAMPLES = ROOT / "examples"
 STATED_ANSWER = re.compile(r"lore check\b.*=>\s*(sat|unsat)\s*$", re.MULTILINE)
 
 
-def example_case(setting: Setting, path: Path, readers: Iterable[str]) -> Case:
-    """The contenders labelled `readers` get the file itself, and the peers get it as SMT-LIB."""
-    name = path.relative_to(EXAMPLES).with_suffix("").as_posix()
+def stated_answer(path: Path) -> str:
+    """The answer that an example gives in its closing comment."""
     stated = STATED_ANSWER.search(path.read_text(encoding="utf-8"))
     if stated is None:
         raise BenchmarkError(f"{path} has no comment `lore check  =>  sat` or `unsat`")
+    return stated[1]
+
+
+def example_case(setting: Setting, path: Path, readers: Iterable[str]) -> Case:
+    """The contenders labelled `readers` get the file itself, and the peers get it as SMT-LIB."""
+    name = path.relative_to(EXAMPLES).with_suffix("").as_posix()
     inputs = dict.fromkeys(readers, path)
     command = [str(setting.lore), "reduce", "--engine", "direct", str(path)]
     export = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
@@ -27,4 +32,4 @@ def example_case(setting: Setting, path: Path, readers: Iterable[str]) -> Case:
         inputs |= {peer.label: original for peer in peers(setting)}
     else:
         print(f"{name}: no SMT-LIB form, so the other solvers are left out", file=sys.stderr)
-    return Case(name, stated[1], inputs)
+    return Case(name, stated_answer(path), inputs)

@@ -1,7 +1,7 @@
 """The suites. To add one, write a module here that defines `SUITE`, and list it below."""
 
 from ..suite import Suite
-from . import closure, derive, finite, infinite, integers, local
+from . import closure, derive, finite, infinite, integers, local, schema
 
 SUITES: list[Suite] = [
     local.SUITE,
@@ -10,4 +10,5 @@ SUITES: list[Suite] = [
     closure.SUITE,
     integers.SUITE,
     infinite.SUITE,
+    schema.SUITE,
 ]
