@@ -1,0 +1,112 @@
+//! Damaged and outsized input ends in an answer or a message: never a panic, a signal or a hang.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use crate::support::*;
+
+const FORMATS: [&str; 5] = ["lore", "smt2", "smttc", "sl", "stab"];
+const INSERTIONS: &str = "( ) { } [ ] | ` \" ' , . .. : ; - / * _ = 0 -1 1/0 0.5 \
+    99999999999999999999 α \u{0} \u{feff} // /* forall let not Int Bool true";
+
+fn files_under(directory: &Path) -> Vec<PathBuf> {
+    let paths = directory.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+}
+
+/// Makes one or two changes to the words of `text`. Comments go first, or they would take most.
+fn mutate(rng: &mut fastrand::Rng, text: &str) -> String {
+    let lines = text.lines().filter(|line| !line.starts_with("//") && !line.starts_with(';'));
+    let code = lines.collect::<Vec<_>>().join("\n");
+    let mut words: Vec<&str> = code.split_inclusive([' ', '\n', '(', ')']).collect();
+    let insertions: Vec<&str> = INSERTIONS.split(' ').collect();
+    for _ in 0..rng.usize(1..=2) {
+        let (here, there) = (rng.usize(..words.len()), rng.usize(..words.len()));
+        match rng.u8(..6) {
+            0 => words[here] = "",
+            1 => words[here] = words[there],
+            2 => words[here] = pick(rng, &insertions),
+            3 => words.insert(here, pick(rng, &insertions)),
+            4 => words.swap(here, there),
+            _ => words.truncate(here + 1),
+        }
+    }
+    words.concat()
+}
+
+#[test]
+fn damaged_examples_get_an_answer_or_a_message() {
+    let mut files = files_under(&root().join("examples"));
+    files.sort();
+    let examples_in = |format: &'static str| {
+        let paths = files.iter().filter(|path| path.extension().is_some_and(|end| end == format));
+        let texts: Vec<_> = paths.map(|path| std::fs::read_to_string(path).unwrap()).collect();
+        (!texts.is_empty()).then_some((format, texts))
+    };
+    let examples: Vec<_> = FORMATS.into_iter().filter_map(examples_in).collect();
+    let statuses = for_seeds(300, |rng| {
+        let (format, texts) = &examples[rng.usize(..examples.len())];
+        let text = &texts[rng.usize(..texts.len())];
+        let mut verbs = ["synth", "verify", "derive"].into_iter();
+        let verb = verbs.find(|verb| text.contains(&format!("lore {verb}"))).unwrap_or("check");
+        let input = mutate(rng, text);
+        let arguments = format!("{verb} --timeout 0.3 --input-format {format} -");
+        let mut command = command(&arguments);
+        let output =
+            command.write_stdin(&*input).timeout(Duration::from_secs(30)).output().unwrap();
+        let err = String::from_utf8_lossy(&output.stderr);
+        let is_orderly = match output.status.code() {
+            Some(0 | 1 | 3) => true,
+            Some(2) => err.contains("error: "),
+            _ => false,
+        };
+        let report = format!("lore {arguments}: {}\n{err}\n{input}", output.status);
+        assert!(is_orderly && !err.contains("panicked at"), "{report}");
+        output.status.code()
+    });
+    assert!(statuses.contains(&Some(0)) && statuses.contains(&Some(2)));
+}
+
+fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
+    format!("{}{core}{}", open.repeat(depth), close.repeat(depth))
+}
+
+fn check(format: &str, input: &str) -> Run {
+    lore(&format!("check --input-format {format} -"), input)
+}
+
+#[test]
+fn deep_nesting_works() {
+    let lets = nested("(let ((p (not p))) ", "p", ")", 10_000);
+    check("smt2", &format!("(declare-const p Bool) (assert (not p)) (assert {lets}) (check-sat)"))
+        .answers("unsat");
+    check("lore", &format!("goal {}", nested("(", "false", ")", 10_000))).answers("unsat");
+    check("stab", &nested("(", "P_1 /\\ ~P_1", ")", 10_000)).answers("unsat");
+}
+
+#[test]
+fn nesting_past_the_limit_is_refused() {
+    for (format, start) in [("smt2", ""), ("lore", "goal "), ("stab", "")] {
+        let run = check(format, &format!("{start}{}", nested("(", "true", ")", 100_001)));
+        run.exits(2).says("nested more than 100000 levels");
+        assert!(run.err.len() < 2000, "the message repeats the whole line");
+    }
+}
+
+#[test]
+fn numerals_and_scopes_have_limits() {
+    let goal = |digits: usize| format!("goal {} < 0", "9".repeat(digits));
+    check("lore", &goal(10_000)).answers("unsat");
+    check("lore", &goal(10_001)).exits(2).says("more than 10000 digits");
+    check("smt2", &format!("(assert (< {} 0))", "9".repeat(10_001)))
+        .exits(2)
+        .says("more than 10000 digits");
+    lore("check --scope 10001 -", "sort A").exits(2).says("10000");
+}
+
+#[test]
+fn an_oversized_file_is_refused() {
+    let file = tempfile::Builder::new().suffix(".lore").tempfile().unwrap();
+    file.as_file().set_len((256 << 20) + 1).unwrap();
+    finish(command("check").arg(file.path()), "").exits(2).says("larger than 256 MiB");
+}
