@@ -1,10 +1,19 @@
 //! Answers quantified problems on which SMT solvers give up.
+//!
+//! Read or build a [`Problem`], check it, and read the [`Model`]. Z3 must be installed, by
+//! `lore solvers install` or on `PATH`.
+//!
+//! ```no_run
+#![doc = include_str!("../examples/library.rs")]
+//! ```
 
 mod answer;
+mod api;
 mod budget;
 mod cli;
 mod context;
 mod derive;
+mod direct;
 mod emit;
 mod esmt;
 mod finite;
@@ -20,6 +29,11 @@ mod solver;
 mod syntax;
 mod synth;
 mod verify;
+
+pub use answer::Verdict;
+pub use api::{Answer, Error, Model, Options, Problem};
+pub use portfolio::Engine;
+pub use syntax::Format;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::{Failure, check, check_model, derive, explain, reduce, solvers, synth, verify};
+use super::{Failure, check, check_model, derive, explain, reduce, smt, solvers, synth, verify};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::logic::Problem;
@@ -37,6 +37,10 @@ pub enum Command {
     Derive(derive::Arguments),
     /// Synthesise functions that meet a specification
     Synth(synth::Arguments),
+    /// Be an SMT-LIB solver on standard input and output
+    Smt(smt::Arguments),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
     /// List the solvers that were found, or install them
     Solvers(solvers::Arguments),
 }

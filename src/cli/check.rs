@@ -1,30 +1,37 @@
 //! `lore check`.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde_json::{Value, json};
 
 use super::args::Common;
 use super::scopes::Scopes;
-use super::{Failure, Outcome, Status, output, progress};
+use super::{Failure, Outcome, Status, batch, output, progress};
 use crate::answer::{Answer, Verdict};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::local::{self, Instantiation};
-use crate::logic::{Problem, Question, Role};
+use crate::logic::{Problem, Question};
 use crate::portfolio::{self, Engine, Settings};
-use crate::syntax;
-use crate::{esmt, infinite, schema};
+use crate::solver::SolverError;
+use crate::solver::verbatim::Command;
+use crate::syntax::{self, Format, Source};
+use crate::{direct, esmt, infinite, schema};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Problems, or - for standard input
+    /// Problems, directories of them, or - for standard input
     #[arg(required = true)]
     files: Vec<PathBuf>,
     /// The engine; a named one never hands over to another
     #[arg(long, default_value = "auto")]
     engine: Engine,
+    /// Check this many files at a time
+    #[arg(long, short, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
     /// Exit with status 1 unless this is the answer
     #[arg(long, value_name = "ANSWER")]
     expect: Option<Verdict>,
@@ -75,11 +82,25 @@ fn shaped_sort(text: &str) -> Result<(String, infinite::Shape), &'static str> {
 }
 
 pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
-    let check = |file: &PathBuf| {
-        arguments.check_file(file, whole).unwrap_or_else(|failure| failure.report())
-    };
-    Ok(arguments.files.iter().map(check).max().unwrap_or(Status::Answered))
+    let files = batch::files(&arguments.files)?;
+    if let [file] = &files[..]
+        && files == arguments.files
+    {
+        let context = arguments.common.context(whole);
+        let mut show = |_, text: String| output::print(&text);
+        let outcome =
+            progress::watching(&context, || arguments.check_file(file, &context, &mut show));
+        return outcome
+            .inspect_err(|failure| output::print(&arguments.failure_line(file, failure)));
+    }
+    if arguments.model_out.is_some() || arguments.model_dot.is_some() {
+        return Err(Failure::Usage("--model-out and --model-dot take one problem file".into()));
+    }
+    Ok(batch::run(&files, arguments.jobs, |file| arguments.report(file, whole)))
 }
+
+/// Takes each verdict with its text, as soon as it is known.
+type Sink<'s> = &'s mut dyn FnMut(Verdict, String);
 
 impl Arguments {
     fn wants_model(&self) -> bool {
@@ -113,46 +134,105 @@ impl Arguments {
             infinite,
             procedure: self.procedure,
             contracts: self.contracts,
+            original: None,
         })
     }
 
-    fn check_file(&self, file: &Path, whole: &Budget) -> Outcome {
-        let (start, context) = (Instant::now(), self.common.context(whole));
+    fn report(&self, file: &Path, whole: &Budget) -> batch::Report {
+        let mut text =
+            if self.common.json { String::new() } else { format!("== {}\n", file.display()) };
+        let mut verdicts = vec![];
+        let outcome = self.check_file(file, &self.common.context(whole), &mut |verdict, result| {
+            verdicts.push(verdict);
+            text += &result;
+        });
+        text.extend(outcome.as_ref().err().map(|failure| self.failure_line(file, failure)));
+        batch::Report { text, verdicts, outcome }
+    }
+
+    /// In JSON, a file that fails has its line too.
+    fn failure_line(&self, file: &Path, failure: &Failure) -> String {
+        let error = match failure {
+            _ if !self.common.json => return String::new(),
+            Failure::Input(error) => error.summary.clone(),
+            other => other.to_string(),
+        };
+        format!("{}\n", json!({ "file": file.display().to_string(), "error": error }))
+    }
+
+    fn check_file(&self, file: &Path, context: &Context, sink: Sink) -> Outcome {
+        let start = Instant::now();
         let (source, format) = self.common.load(file)?;
+        let may_pass_on =
+            format == Format::SmtLib && matches!(self.engine, Engine::Auto | Engine::Direct);
+        let problems = match syntax::read(&source, format) {
+            Err(error) if error.is_unsupported && may_pass_on => {
+                return self.pass_on(&source, context, sink);
+            }
+            problems => problems?,
+        };
+        let script: Option<Arc<str>> = may_pass_on.then(|| source.text.as_str().into());
         let mut status = Status::Answered;
-        for mut problem in syntax::read(&source, format)? {
-            let settings = self.settings(&mut problem)?;
-            status = status.max(self.check_problem(&source.name, &problem, &settings, &context)?);
+        for (position, mut problem) in problems.into_iter().enumerate() {
+            if let Some(why) = problem.command_needed() {
+                return Err(Failure::Usage(format!("{} {why}", source.name)));
+            }
+            if problem.assertions.is_empty() && problem.symbols.is_empty() {
+                output::note(&format!("warning: {} declares and asserts nothing", source.name));
+            }
+            let original = script.clone().map(|script| direct::Original { script, position });
+            let settings = Settings { original, ..self.settings(&mut problem)? };
+            let (answer, engine) = portfolio::check(&problem, &settings, context)?;
+            status = status.max(self.deliver(&source.name, &problem, answer, engine, sink)?);
         }
-        progress::statistics(&self.common, &context, start);
+        progress::statistics(&self.common, context, start);
         Ok(status)
     }
 
-    fn check_problem(
+    /// Hands a script in a theory that no engine reads to a solver.
+    fn pass_on(&self, source: &Source, context: &Context, sink: Sink) -> Outcome {
+        let mut unread = Problem::default();
+        let settings = self.settings(&mut unread)?;
+        if portfolio::is_finite(&unread, &settings) {
+            return Err(Failure::Usage(format!(
+                "{} uses a theory that the finite engine lacks",
+                source.name
+            )));
+        }
+        let commands = Command::all_of(&source.text).map_err(|error| source.locate(error))?;
+        let mut status = None;
+        for question in direct::questions(&commands) {
+            let answer =
+                Answer::from_run(direct::ask(question, context)).map_err(|error| match error {
+                    SolverError::Failed { detail, .. } if detail.starts_with("(error") => {
+                        Failure::Usage(format!("the solver cannot read {}: {detail}", source.name))
+                    }
+                    error => error.into(),
+                })?;
+            status = status.max(Some(self.deliver(
+                &source.name,
+                &unread,
+                answer,
+                Engine::Direct,
+                sink,
+            )?));
+        }
+        status.ok_or_else(|| Failure::Usage(format!("{} has no (check-sat)", source.name)))
+    }
+
+    fn deliver(
         &self,
         name: &str,
         problem: &Problem,
-        settings: &Settings,
-        context: &Context,
+        answer: Answer,
+        engine: Engine,
+        sink: Sink,
     ) -> Outcome {
-        if problem.system.is_some()
-            && problem.assertions.iter().all(|assertion| assertion.role != Role::Goal)
-        {
-            return Err(Failure::Usage(format!(
-                "{name} holds a system and no goal; use `lore verify`"
-            )));
-        }
-        if !problem.targets.is_empty() {
-            return Err(Failure::Usage(format!(
-                "{name} holds functions to synthesise; use `lore synth`"
-            )));
-        }
-        let (answer, engine) =
-            progress::watching(context, || portfolio::check(problem, settings, context))?;
-        match self.common.json {
-            true => output::print_json(&self.to_json(name, problem, &answer, engine)),
-            false => output::print(&self.to_text(problem, &answer, engine)),
-        }
+        let text = match self.common.json {
+            true => format!("{}\n", self.to_json(name, problem, &answer, engine)),
+            false => self.to_text(problem, &answer, engine),
+        };
+        sink(answer.verdict, text);
         self.write_model(problem, &answer)?;
         Ok(match (self.expect, answer.verdict) {
             (Some(expected), found) if expected != found => {

@@ -1,6 +1,7 @@
 //! The command line: arguments, output, progress and exit statuses.
 
 mod args;
+mod batch;
 mod check;
 mod check_model;
 mod derive;
@@ -9,13 +10,14 @@ mod output;
 mod progress;
 mod reduce;
 mod scopes;
+mod smt;
 mod solvers;
 mod synth;
 mod verify;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::budget::{Budget, Limit};
 use crate::context::Stop;
@@ -87,6 +89,13 @@ impl Failure {
 
 type Outcome = Result<Status, Failure>;
 
+fn completions(shell: clap_complete::Shell) -> Status {
+    let mut script = vec![];
+    clap_complete::generate(shell, &mut Arguments::command(), "lore", &mut script);
+    output::print(&String::from_utf8_lossy(&script));
+    Status::Answered
+}
+
 /// Runs the `lore` command with the arguments of the process.
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
@@ -99,6 +108,8 @@ pub fn run() -> ExitCode {
         Command::Verify(verify) => verify::run(verify, whole),
         Command::Derive(derive) => derive::run(derive, whole),
         Command::Synth(synth) => synth::run(synth, whole),
+        Command::Smt(smt) => smt::run(smt, whole),
+        Command::Completions { shell } => Ok(completions(*shell)),
         Command::Solvers(solvers) => solvers::run(solvers, whole),
     };
     let status = outcome.unwrap_or_else(|failure| failure.report());

@@ -12,7 +12,7 @@ use crate::emit::{Dialect, Query, dimacs, stab};
 use crate::logic::Problem;
 use crate::portfolio::Engine;
 use crate::schema::Schema;
-use crate::{esmt, finite, local, synth};
+use crate::{direct, esmt, finite, local, synth};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -85,6 +85,7 @@ impl Arguments {
             _ if is_finite => refuse("scopes and closures need --engine finite"),
             Engine::Auto if problem.is_second_order() => self.esmt(problem, context),
             Engine::Esmt => self.esmt(problem, context),
+            Engine::Direct if !problem.is_second_order() => Ok(direct::query(problem)),
             Engine::Infinite => {
                 refuse("the infinite engine searches, and has no reduction to write")
             }

@@ -10,7 +10,7 @@ pub mod stab;
 mod yices1;
 
 pub use lore::{show, show_name};
-pub use names::{Entity, Names, Style};
+pub use names::{Entity, Names, Style, quotable};
 pub use script::{Dialect, Query};
 
 /// Text for a comment that ends with its line.

@@ -100,9 +100,9 @@ impl<'p> Names<'p> {
         };
         let is_quotable = !wish.contains(['|', '\\']);
         let stem = match (self.style, origin) {
-            (Style::Exact, Origin::User) if is_quotable => {
+            (Style::Exact, Origin::User) => {
                 self.taken.insert(wish.clone());
-                return quote(&wish);
+                return quote(&quotable(&wish));
             }
             (Style::Portable, Origin::User) if is_quotable && is_portable(&wish) => wish,
             (Style::Plain, _) => identifier(&wish, "").to_lowercase(),
@@ -148,4 +148,9 @@ pub fn quote(name: &str) -> String {
     } else {
         name.to_owned()
     }
+}
+
+/// SMT-LIB cannot quote a bar or a backslash, so a model file has signs that look like them.
+pub fn quotable(name: &str) -> String {
+    name.replace('|', "\u{2223}").replace('\\', "\u{2216}")
 }

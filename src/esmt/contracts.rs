@@ -31,7 +31,7 @@ pub type Contract = Map<Sort, Vec<Term>>;
 type SplitClause = Vec<(Sort, Term)>;
 
 pub enum Conclusion {
-    Met { contract: Contract, witness: Model },
+    Met { contract: Contract, witness: Box<Model> },
     Refuted,
     Undecided,
 }
@@ -109,7 +109,7 @@ impl<'a> Contracts<'a> {
             self.context.budget.check()?;
             let contract = contract(choice);
             if let Ok(witness) = self.offer(&contract)? {
-                return Ok(Some(Conclusion::Met { contract, witness }));
+                return Ok(Some(Conclusion::Met { contract, witness: Box::new(witness) }));
             }
         }
         Ok(None)
@@ -176,7 +176,7 @@ impl<'a> Contracts<'a> {
             match self.offer(&contract)? {
                 Ok(witness) => match self.violated_clauses(&witness, &mixed)? {
                     Some(violated) if violated.is_empty() => {
-                        return Ok(Some(Conclusion::Met { contract, witness }));
+                        return Ok(Some(Conclusion::Met { contract, witness: Box::new(witness) }));
                     }
                     Some(violated) if !violated.iter().any(|clause| clauses.contains(clause)) => {
                         news = violated

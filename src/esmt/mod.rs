@@ -53,7 +53,7 @@ pub fn check(problem: &Problem, search: Search, context: &Context) -> Run<Answer
             }
         }
         Conclusion::Met { witness, .. } => {
-            let model = pull_back(problem, witness, &images);
+            let model = pull_back(problem, *witness, &images);
             let (finding, label) = Checker::new(&model, context).check_problem(problem)?;
             match finding {
                 Finding::Holds => Answer::sat(

@@ -15,9 +15,11 @@ struct Structure<'a> {
     pool: &'a Pool,
     template: &'a Template<'a>,
     choices: &'a Choices,
-    /// For each sort and node: its constructor, and for each dimension whether it reaches down and up.
-    nodes: Map<Sort, Vec<(Constructor, Vec<[bool; 2]>)>>,
+    nodes: Map<Sort, Vec<NodeForm>>,
 }
+
+/// The constructor of a node, and for each dimension whether it reaches down and up.
+type NodeForm = (Constructor, Vec<[bool; 2]>);
 
 /// `orders` are the relations that are known to be strict linear orders.
 pub fn model(

@@ -48,10 +48,10 @@ impl Candidate {
         let mut evaluator = Evaluator::new(pool, &nothing);
         let known = || observed.iter().filter_map(|&(term, value)| Some((term, value?)));
         known().for_each(|(term, value)| evaluator.assume(term, value));
-        let mut candidate = Candidate::default();
-        candidate.has_gaps = observed
+        let has_gaps = observed
             .iter()
             .any(|&(term, value)| value.is_none() && pool.function_head(term).is_some());
+        let mut candidate = Candidate { has_gaps, ..Candidate::default() };
         let shorter = |known: &mut Term, term: Term| {
             *known = std::cmp::min_by_key(*known, term, |&t| pool.size(t))
         };

@@ -94,7 +94,7 @@ impl<'p> Decider<'p> {
             let stable = match self.refiner.stabilise()? {
                 Round::Refuted => return self.refuted(),
                 Round::GaveUp(why) => return Ok(Answer::unknown(why)),
-                Round::Stable(stable) => stable,
+                Round::Stable(stable) => *stable,
             };
             let Some(doubts) = self.doubts(&stable)? else { continue };
             if doubts.reasons.is_empty() {

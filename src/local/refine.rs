@@ -41,7 +41,7 @@ pub struct Refiner<'p> {
 pub enum Round {
     Refuted,
     GaveUp(String),
-    Stable(Stable),
+    Stable(Box<Stable>),
 }
 
 /// A candidate that violates no instance of any recognised level.
@@ -158,19 +158,19 @@ impl<'p> Refiner<'p> {
                     axioms,
                     &self.context.budget,
                 )?);
-                return Ok(Round::Stable(Stable {
+                return Ok(Round::Stable(Box::new(Stable {
                     chain,
                     candidate,
                     tables: Map::default(),
                     verdicts: vec![],
-                }));
+                })));
             }
             let Some((chain, tables, verdicts)) = self.sweep(&candidate)? else { continue };
             let stable = Stable { chain, candidate, tables, verdicts };
             match stable.verdicts.iter().find_map(|verdict| {
                 if let Verdict::TooFew(elements) = verdict { Some(elements) } else { None }
             }) {
-                None => return Ok(Round::Stable(stable)),
+                None => return Ok(Round::Stable(Box::new(stable))),
                 Some(elements) if self.fold_into(elements, &stable.candidate) => {}
                 Some(_) => {
                     return Ok(Round::GaveUp(

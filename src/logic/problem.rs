@@ -95,6 +95,15 @@ impl Problem {
         !self.scopes.is_empty() || self.pool.subterms(self.formulas()).into_iter().any(needs_scope)
     }
 
+    /// If the input asks no question about satisfiability, what it holds instead.
+    pub fn command_needed(&self) -> Option<&'static str> {
+        let has_goal = self.assertions.iter().any(|assertion| assertion.role == Role::Goal);
+        if self.system.is_some() && !has_goal {
+            return Some("holds a system and no goal; use `lore verify`");
+        }
+        (!self.targets.is_empty()).then_some("holds functions to synthesise; use `lore synth`")
+    }
+
     /// A copy with a pool of its own, for another thread.
     pub fn fork(&self) -> Problem {
         Problem { pool: Arc::new(Pool::clone(&self.pool)), ..self.clone() }

@@ -2,7 +2,7 @@
 
 use super::{Definition, Model};
 use crate::emit::smtlib::{Writer, quote};
-use crate::emit::{Entity, Style};
+use crate::emit::{Entity, Style, quotable};
 use crate::logic::{Domain, Domains, Op, Pool, Problem, Sort, SortKind, Symbol, Term};
 use crate::syntax::sexpr::{self, SExpr};
 use crate::syntax::smtlib::Script;
@@ -49,7 +49,7 @@ impl Model {
 }
 
 fn member_name(pool: &Pool, sort: Sort) -> String {
-    format!("{}.member", pool.sort_name(sort))
+    format!("{}.member", quotable(&pool.sort_name(sort)))
 }
 
 fn read(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
@@ -103,7 +103,7 @@ fn read(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
         .hint("compare the sorts")
     };
     for &sort in &problem.sorts {
-        let name = pool.sort_name(sort);
+        let name = quotable(&pool.sort_name(sort));
         let carrier = *scope.sorts.get(&name).ok_or_else(|| missing(&name))?;
         let member = match scope.lookup(&member_name(pool, sort)) {
             None => None,
@@ -118,7 +118,7 @@ fn read(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
     }
     let mut model = Model::new(pool, domains);
     for &symbol in &problem.symbols {
-        let name = &pool.symbol(symbol).name;
+        let name = &quotable(&pool.symbol(symbol).name);
         let Some(Binding::Value(function)) = scope.lookup(name) else { return Err(missing(name)) };
         model.define_carried(symbol, function).ok_or_else(|| misfit(name))?;
     }
@@ -142,7 +142,7 @@ fn enumerate(
             _ => None,
         })
         .collect();
-    let sort = problem.sorts.iter().find(|&&sort| pool.sort_name(sort) == text);
+    let sort = problem.sorts.iter().find(|&&sort| quotable(&pool.sort_name(sort)) == text);
     let (Some(&sort), Some(elements @ [_, ..])) = (sort, elements.as_deref()) else {
         return Ok(false);
     };

@@ -1,15 +1,17 @@
 //! Chooses and runs engines.
 
+mod race;
+
 use std::fmt;
 
 use crate::answer::Answer;
 use crate::context::{Context, Run};
 use crate::logic::Problem;
 use crate::solver::SolverError;
-use crate::{esmt, finite, infinite, local, schema};
+use crate::{direct, esmt, finite, infinite, local, schema};
 
 /// A method of deciding problems.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Engine {
     /// Whichever engine answers first.
@@ -25,6 +27,8 @@ pub enum Engine {
     Infinite,
     /// Propositional schemata, for every size.
     Schema,
+    /// A solver on the original problem.
+    Direct,
 }
 
 impl fmt::Display for Engine {
@@ -42,6 +46,8 @@ pub struct Settings {
     pub infinite: infinite::Options,
     pub procedure: schema::Procedure,
     pub contracts: esmt::Search,
+    /// The text of the problem, if it is SMT-LIB.
+    pub original: Option<direct::Original>,
 }
 
 /// The answer, and the engine that gave it.
@@ -54,12 +60,27 @@ pub fn check(
         Engine::Auto if problem.is_second_order() => Engine::Esmt,
         Engine::Auto if is_finite(problem, settings) => Engine::Finite,
         Engine::Auto if problem.schema_parameter.is_some() => Engine::Schema,
-        Engine::Auto => Engine::Local,
+        Engine::Auto if needs_local(&settings.local) => Engine::Local,
+        Engine::Auto if !settings.infinite.shapes.is_empty() => Engine::Infinite,
+        Engine::Auto => return race::race(problem, settings, context),
         named => named,
     };
-    let (problem, settings) = (problem.clone(), settings.clone());
-    let run = context.detached(move |context| run(engine, &problem, &settings, context));
-    Ok((Answer::from_run(run)?, engine))
+    Ok((run_alone(engine, problem.clone(), settings.clone(), context)?, engine))
+}
+
+fn needs_local(options: &local::Options) -> bool {
+    options.assume_local
+        || options.wants_core
+        || options.instantiation == local::Instantiation::Eager
+}
+
+fn run_alone(
+    engine: Engine,
+    problem: Problem,
+    settings: Settings,
+    context: &Context,
+) -> Result<Answer, SolverError> {
+    Answer::from_run(context.detached(move |context| run(engine, &problem, &settings, context)))
 }
 
 pub fn is_finite(problem: &Problem, settings: &Settings) -> bool {
@@ -77,6 +98,12 @@ fn run(engine: Engine, problem: &Problem, settings: &Settings, context: &Context
             local::Options { wants_model: settings.wants_model, ..settings.local },
             context,
         ),
+        Engine::Direct if problem.is_second_order() => {
+            Ok(Answer::unknown("the problem quantifies over functions or relations"))
+        }
+        Engine::Direct => {
+            direct::check(problem, settings.original.as_ref(), settings.wants_model, context)
+        }
         Engine::Infinite => infinite::check(problem, &settings.infinite, context),
         Engine::Schema => schema::check(problem, settings.procedure, context),
         Engine::Esmt => esmt::check(problem, settings.contracts, context),

@@ -8,6 +8,7 @@ mod process;
 pub mod qepcad;
 mod session;
 mod values;
+pub mod verbatim;
 
 pub use discovery::{Solver, Solvers};
 pub use install::{InstallError, install};

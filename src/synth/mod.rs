@@ -119,7 +119,7 @@ fn carriers(problem: &Problem) -> Domains {
 enum Verdict {
     Right,
     /// Values for all universal symbols.
-    Wrong(Model),
+    Wrong(Box<Model>),
     Undecided,
 }
 
@@ -172,7 +172,7 @@ impl<'p> Verifier<'p> {
                 model.define(symbol, Definition::tabled(pool, symbol, table))
             });
             model.complete(problem);
-            Ok(Verdict::Wrong(model))
+            Ok(Verdict::Wrong(Box::new(model)))
         })
     }
 }

@@ -154,7 +154,7 @@ impl Search<'_> {
             };
             match self.verifier.check(&programs)? {
                 Verdict::Right => return Ok(Level::Solved(programs)),
-                Verdict::Wrong(example) => self.examples.push(example),
+                Verdict::Wrong(example) => self.examples.push(*example),
                 Verdict::Undecided => return Ok(Level::Undecided),
             }
         }

@@ -52,8 +52,8 @@ impl<'p> Builder<'p> {
     ) -> Option<Node<'g>> {
         let pool = self.pool;
         let Nonterminal { sort, productions } = &grammar[nonterminal];
-        let (mut slots, mut children): (Map<(usize, usize), Option<usize>>, Vec<Node>) =
-            Default::default();
+        let mut slots: Map<(usize, usize), Option<usize>> = Map::default();
+        let mut children: Vec<Node> = vec![];
         let mut fitting = vec![];
         for production in productions {
             let kinds = production.holes().iter().map(|hole| hole.1).collect_vec();

@@ -38,9 +38,9 @@ impl Pointwise {
     }
 
     /// Each case with its only effect as a bound.
-    pub fn bounds(&self, pool: &Pool) -> Result<Vec<(&Case, Bound)>, Refusal> {
-        let solve = |case| {
-            let &Case { ref effects, .. } = case;
+    pub fn bounds<'s>(&'s self, pool: &Pool) -> Result<Vec<(&'s Case, Bound)>, Refusal> {
+        let solve = |case: &'s Case| {
+            let Case { effects, .. } = case;
             Some((case, Bound::of(pool, *effects.iter().exactly_one().ok()?, self.point)?))
         };
         self.cases.iter().map(solve).collect::<Option<_>>().or_unlike()
