@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod limits;
+mod loc;
 mod lore;
 mod scope;
 pub mod sexpr;
@@ -31,6 +32,8 @@ pub enum Format {
     Smttc,
     /// Propositional schemata, in the manner of RegSTAB.
     Stab,
+    /// The input language of H-PILoT.
+    Loc,
     /// SyGuS 2.
     #[value(name = "sl", alias = "sy", alias = "sygus")]
     Sygus,
@@ -47,6 +50,7 @@ impl Format {
         match text.trim_start().starts_with(['(', ';']) {
             true if text.contains("(synth-") => Format::Sygus,
             true => Format::SmtLib,
+            false if loc::is_likely(text) => Format::Loc,
             false => Format::Lore,
         }
     }
@@ -57,6 +61,7 @@ pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError>
     let problems = match format {
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
         Format::SmtLib | Format::Smttc => smtlib::read(source, format),
+        Format::Loc => loc::read(source).map(|problem| vec![problem]),
         Format::Stab => stab::read(source).map(|problem| vec![problem]),
         Format::Sygus => smtlib::sygus::read(source).map(|problem| vec![problem]),
     };

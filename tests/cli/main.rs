@@ -10,6 +10,7 @@ mod examples;
 mod faults;
 mod finite;
 mod infinite;
+mod loc;
 mod local;
 mod mutation;
 mod names;

@@ -1,0 +1,176 @@
+//! Formulas and terms, once every name has a sort.
+
+use itertools::Itertools;
+
+use super::{Pair, Read, Rule, Writes, children, span, unwrapped};
+use crate::logic::{Map, Op, Sort, Term, recurse};
+use crate::syntax::scope::Spanned;
+use crate::syntax::{Diagnostic, Scope, Span};
+
+pub struct Reader {
+    pub scope: Scope,
+    /// The sort of each variable, by the place that binds it.
+    pub variables: Map<Span, Sort>,
+}
+
+/// The truth value that `name` stands for unless it is declared.
+pub fn truth(name: &str) -> Option<Term> {
+    name.to_ascii_lowercase().parse::<bool>().ok().map(Term::from)
+}
+
+impl Reader {
+    pub fn formula(&mut self, pair: Pair) -> Read<Term> {
+        self.term_of_sort(pair, Sort::BOOL)
+    }
+
+    fn formulas(&mut self, pairs: &[Pair]) -> Read<Vec<Term>> {
+        pairs.iter().map(|pair| self.formula(pair.clone())).collect()
+    }
+
+    fn term_of_sort(&mut self, pair: Pair, sort: Sort) -> Read<Term> {
+        let term = self.term(pair)?;
+        self.scope.expect(term, sort)
+    }
+
+    fn term(&mut self, pair: Pair) -> Read<Spanned> {
+        let pair = unwrapped(pair);
+        let place = span(&pair);
+        let term = recurse(|| match pair.as_rule() {
+            Rule::clause | Rule::formula => self.quantified(place, &children(pair)),
+            Rule::connective => self.connective(place, &children(pair)),
+            Rule::atom | Rule::sum | Rule::product => self.chain(&children(pair)),
+            Rule::factor => self.negated(place, &children(pair)),
+            Rule::application => self.application(place, &children(pair)),
+            Rule::read => self.read(Writes::of(pair)),
+            Rule::numeral => (self.scope.numeral(&pair.as_str()[1..], place)?)
+                .ok_or_else(|| Diagnostic::new(place, "expected a numeral")),
+            _ => Err(ambiguous_list(place)),
+        })?;
+        Ok((term, place))
+    }
+
+    fn quantified(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
+        let pool = self.scope.pool.clone();
+        let length = parts.iter().take_while(|part| part.as_rule() == Rule::quantifier).count();
+        let mut prefix = vec![];
+        for quantifier in &parts[..length] {
+            let words = children(quantifier.clone());
+            let op = if words[0].as_str() == "FORALL" { Op::Forall } else { Op::Exists };
+            let bindings = words[1..]
+                .iter()
+                .map(|name| {
+                    (name.as_str(), pool.variable(name.as_str(), self.variables[&span(name)]))
+                })
+                .collect_vec();
+            self.scope.bind(&bindings);
+            prefix.push((op, bindings));
+        }
+        let mut formula = self.clause(place, &parts[length..])?;
+        for (op, bindings) in prefix.into_iter().rev() {
+            self.scope.unbind(&bindings);
+            let variables = bindings.iter().map(|binding| binding.1).collect_vec();
+            formula = pool.quantify(op, &variables, formula);
+        }
+        Ok(formula)
+    }
+
+    /// `A, B --> C, D`, `A <--> B` or `A`.
+    fn clause(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
+        let pool = self.scope.pool.clone();
+        let Some(arrow) = parts.iter().position(|part| part.as_rule() == Rule::arrow) else {
+            return self.formula(parts[0].clone());
+        };
+        let [left, right] = [&parts[..arrow], &parts[arrow + 1..]]
+            .map(|side| side.iter().cloned().flat_map(children).collect_vec());
+        let (left, right) = (self.formulas(&left)?, self.formulas(&right)?);
+        match (parts[arrow].as_str(), &left[..], &right[..]) {
+            ("-->", ..) => Ok(pool.implies(pool.and(left), pool.or(right))),
+            (_, &[left], &[right]) => Ok(pool.eq(left, right)),
+            _ => Err(Diagnostic::new(place, "`<-->` needs one formula on each side")
+                .hint("join several with AND(..) or OR(..)")),
+        }
+    }
+
+    fn connective(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
+        let (operands, pool) = (self.formulas(&parts[1..])?, &self.scope.pool);
+        match (parts[0].as_str(), &operands[..]) {
+            ("AND", _) => Ok(pool.and(operands)),
+            ("OR", _) => Ok(pool.or(operands)),
+            (_, &[operand]) => Ok(pool.not(operand)),
+            _ => Err(ambiguous_list(place)),
+        }
+    }
+
+    /// Operands with operators between them, which associate to the left.
+    fn chain(&mut self, parts: &[Pair]) -> Read<Term> {
+        let mut left = self.term(parts[0].clone())?;
+        for (operator, operand) in parts[1..].iter().tuples() {
+            let right = self.term(operand.clone())?;
+            let place = left.1.to(right.1);
+            left = (self.binary(operator.as_str(), place, left, right)?, place);
+        }
+        Ok(left.0)
+    }
+
+    fn binary(&self, operator: &str, place: Span, left: Spanned, right: Spanned) -> Read<Term> {
+        let pool = &self.scope.pool;
+        let (op, args) = match operator {
+            "+" => (Op::Add, [left, right]),
+            "-" => (Op::Sub, [left, right]),
+            "*" => (Op::Mul, [left, right]),
+            "/" => (Op::Div, [left, right]),
+            "<=" => (Op::Le, [left, right]),
+            ">=" => (Op::Le, [right, left]),
+            "<" => (Op::Lt, [left, right]),
+            ">" => (Op::Lt, [right, left]),
+            _ => (Op::Eq, [left, right]),
+        };
+        if op == Op::Div && args.iter().all(|arg| pool.sort(arg.0) == Sort::INT) {
+            return Err(Diagnostic::new(place, "a division of integers may or may not round")
+                .hint("for exact division make an operand real, as in _1.0 / _2"));
+        }
+        let term = self.scope.make(operator, op, place, &args)?;
+        Ok(if operator == "!=" { pool.not(term) } else { term })
+    }
+
+    /// An operand after at least one minus sign.
+    fn negated(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
+        let signs = parts.len() - 1;
+        let operand = self.term(parts[signs].clone())?;
+        let negation = self.scope.make("-", Op::Neg, place, &[operand])?;
+        Ok(if signs % 2 == 1 { negation } else { operand.0 })
+    }
+
+    fn application(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
+        let args: Vec<_> = parts[1..].iter().map(|arg| self.term(arg.clone())).try_collect()?;
+        self.apply(&parts[0], place, &args)
+    }
+
+    fn apply(&self, name: &Pair, place: Span, args: &[Spanned]) -> Read<Term> {
+        let text = name.as_str();
+        match self.scope.lookup(text) {
+            Some(binding) => self.scope.apply(text, binding, place, args),
+            None => truth(text).ok_or_else(|| self.scope.unknown_name(text, span(name))),
+        }
+    }
+
+    fn read(&mut self, Writes { function, updates, argument }: Writes) -> Read<Term> {
+        let pool = self.scope.pool.clone();
+        let argument = self.term(argument)?;
+        let old = self.apply(&function, span(&function), &[argument])?;
+        let mut cases = vec![];
+        for (index, value) in updates {
+            let index = self.term(index)?;
+            // The index must be one that the function takes.
+            self.apply(&function, span(&function), &[index])?;
+            let is_hit = self.scope.make("write", Op::Eq, index.1, &[argument, index])?;
+            cases.push((is_hit, self.term_of_sort(value, pool.sort(old))?));
+        }
+        Ok(pool.cases(&cases, old))
+    }
+}
+
+fn ambiguous_list(place: Span) -> Diagnostic {
+    Diagnostic::new(place, "expected one formula, found a list")
+        .hint("join the parts with AND(..) or OR(..)")
+}
