@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 
 use super::{Engine, Settings, run_alone};
 use crate::answer::{Answer, Verdict};
+use crate::budget::Limit;
 use crate::context::Context;
 use crate::logic::Problem;
+use crate::parallel;
 use crate::solver::SolverError;
 
 /// How long an engine works before the next one joins, unless it gives up earlier.
@@ -18,12 +20,27 @@ const WAIT_FOR_MODEL: Duration = Duration::from_secs(5);
 
 type Attempt = Result<Answer, SolverError>;
 
-fn entrants(problem: &Problem) -> VecDeque<Engine> {
-    let mut engines = VecDeque::from([Engine::Local, Engine::Direct]);
-    if !problem.sorts.is_empty()
-        && problem.formulas().any(|formula| problem.pool.has_quantifier(formula))
-    {
-        engines.extend([Engine::Infinite, Engine::Finite]);
+/// Most finite models are small, so their search first gets this long, and resumes on a free core.
+const FIRST_FINITE_TURN: Duration = Duration::from_secs(1);
+/// After this long, an engine no longer waits for a free core.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turn {
+    Whole,
+    Brief,
+    OnFreeCore,
+}
+
+fn entrants(problem: &Problem) -> VecDeque<(Engine, Turn)> {
+    let mut engines = VecDeque::from([(Engine::Local, Turn::Whole), (Engine::Direct, Turn::Whole)]);
+    let has_axioms = problem.formulas().any(|formula| problem.pool.has_quantifier(formula));
+    if has_axioms && !problem.sorts.is_empty() {
+        engines.extend([
+            (Engine::Finite, Turn::Brief),
+            (Engine::Infinite, Turn::Whole),
+            (Engine::Finite, Turn::OnFreeCore),
+        ]);
     }
     engines
 }
@@ -33,7 +50,7 @@ pub fn race(
     settings: &Settings,
     context: &Context,
 ) -> Result<(Answer, Engine), SolverError> {
-    let context = context.share(None);
+    let (start, context) = (Instant::now(), context.share(None));
     // Each engine has a pool of its own, so that its result does not depend on the others' timing.
     let untouched = problem.fork();
     let (sender, receiver) = channel();
@@ -41,12 +58,15 @@ pub fn race(
     let mut attempts: BTreeMap<Engine, Attempt> = BTreeMap::new();
     let mut bare_sat: Option<(Instant, Answer, Engine)> = None;
     let winner = loop {
-        if let Some(engine) = waiting
-            .pop_front()
-            .filter(|&engine| engine == Engine::Local || context.budget.check().is_ok())
-        {
+        let has_room = || running < parallel::cores().get() || start.elapsed() > PATIENCE;
+        let is_over = context.budget.check().is_err();
+        let may_start =
+            |&(_, turn): &(Engine, Turn)| !is_over && (turn != Turn::OnFreeCore || has_room());
+        if let Some((engine, turn)) = waiting.front().copied().filter(may_start) {
+            waiting.pop_front();
+            let context = context.share((turn == Turn::Brief).then_some(FIRST_FINITE_TURN));
             let problem = if engine == Engine::Local { problem.clone() } else { untouched.fork() };
-            let (sender, settings, context) = (sender.clone(), settings.clone(), context.clone());
+            let (sender, settings) = (sender.clone(), settings.clone());
             let work = move || run_alone(engine, problem, settings, &context);
             std::thread::spawn(move || {
                 sender.send((engine, catch_unwind(AssertUnwindSafe(work)))).ok()
@@ -85,7 +105,7 @@ fn is_conclusive(answer: &Answer) -> bool {
 /// The reason of the local engine, followed by those of the others that add to it.
 fn why_not(mut attempts: BTreeMap<Engine, Attempt>) -> Result<(Answer, Engine), SolverError> {
     let local = attempts.remove(&Engine::Local).transpose()?;
-    let mut reasons = local.map(|answer| answer.reason).unwrap_or_default();
+    let mut reasons = local.map_or_else(|| Limit::Time.to_string(), |answer| answer.reason);
     for (engine, attempt) in attempts {
         let reason = attempt.map_or_else(|error| error.to_string(), |answer| answer.reason);
         if !reasons.contains(&reason) {
