@@ -113,6 +113,7 @@ impl Arguments {
             assume_local: self.assume_local,
             wants_model: self.wants_model(),
             wants_core: self.core,
+            time_in_doubt: None,
         };
         let finite = self.scopes.apply(problem)?;
         let shape = |(name, shape): &(String, infinite::Shape)| {

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 use std::time::Duration;
+use std::time::Instant;
 
 use itertools::Itertools;
 
@@ -89,7 +90,7 @@ impl<'p> Decider<'p> {
             Instantiation::Lazy if !self.options.wants_core && self.refiner.prove_lemmas()? => {}
             Instantiation::Lazy => self.refiner.seed()?,
         }
-        let mut explorations = 0;
+        let (start, mut explorations) = (Instant::now(), 0);
         loop {
             let stable = match self.refiner.stabilise()? {
                 Round::Refuted => return self.refuted(),
@@ -101,6 +102,9 @@ impl<'p> Decider<'p> {
                 return self.justified(&stable, &doubts);
             }
             let why = doubts.reasons[0].clone();
+            if self.options.time_in_doubt.is_some_and(|limit| start.elapsed() > limit) {
+                return Ok(Answer::unknown(why));
+            }
             self.doubt = Some(why.clone());
             if explorations > 0 && self.refiner.explore(&doubts.axioms, &stable.candidate)? {
                 explorations -= 1;

@@ -27,6 +27,8 @@ pub use conditions::Status;
 pub use explain::{Explanation, LevelReport, explain};
 pub use reduce::{Reduction, reduce};
 
+use std::time::Duration;
+
 use crate::answer::Answer;
 use crate::context::{Context, Run, Stop};
 use crate::logic::Problem;
@@ -47,6 +49,8 @@ pub struct Options {
     pub assume_local: bool,
     pub wants_model: bool,
     pub wants_core: bool,
+    /// How long to go on with axioms that are not known to be local.
+    pub time_in_doubt: Option<Duration>,
 }
 
 pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Answer> {

@@ -9,7 +9,7 @@ use super::{Engine, Settings, run_alone};
 use crate::answer::{Answer, Verdict};
 use crate::budget::Limit;
 use crate::context::Context;
-use crate::logic::Problem;
+use crate::logic::{Problem, Sort};
 use crate::parallel;
 use crate::solver::SolverError;
 
@@ -20,29 +20,39 @@ const WAIT_FOR_MODEL: Duration = Duration::from_secs(5);
 
 type Attempt = Result<Answer, SolverError>;
 
-/// Most finite models are small, so their search first gets this long, and resumes on a free core.
-const FIRST_FINITE_TURN: Duration = Duration::from_secs(1);
-/// After this long, an engine no longer waits for a free core.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// The others mostly answer early or never, and the infinite engine needs longer. So where it
+/// applies they first get a brief turn, and start again when the machine has room.
+const BRIEF_TURN: Duration = Duration::from_secs(2);
+/// After this long, an engine no longer waits for room.
+const PATIENCE: Duration = Duration::from_secs(8);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Turn {
     Whole,
     Brief,
-    OnFreeCore,
+    Later,
 }
 
 fn entrants(problem: &Problem) -> VecDeque<(Engine, Turn)> {
-    let mut engines = VecDeque::from([(Engine::Local, Turn::Whole), (Engine::Direct, Turn::Whole)]);
-    let has_axioms = problem.formulas().any(|formula| problem.pool.has_quantifier(formula));
-    if has_axioms && !problem.sorts.is_empty() {
-        engines.extend([
-            (Engine::Finite, Turn::Brief),
-            (Engine::Infinite, Turn::Whole),
-            (Engine::Finite, Turn::OnFreeCore),
-        ]);
+    use Engine::{Direct, Finite, Infinite, Local};
+    use Turn::{Brief, Later, Whole};
+    let pool = &problem.pool;
+    if problem.sorts.is_empty() || !problem.formulas().any(|formula| pool.has_quantifier(formula)) {
+        return [(Local, Whole), (Direct, Whole)].into();
     }
-    engines
+    let is_plain = |term| pool.sort(term) == Sort::BOOL || pool.is_declared(pool.sort(term));
+    if !pool.subterms(problem.formulas()).into_iter().all(is_plain) {
+        return [
+            (Local, Whole),
+            (Direct, Whole),
+            (Finite, Brief),
+            (Infinite, Whole),
+            (Finite, Later),
+        ]
+        .into();
+    }
+    let first = [(Local, Brief), (Direct, Brief), (Finite, Brief), (Infinite, Whole)];
+    first.into_iter().chain([Direct, Local, Finite].map(|engine| (engine, Later))).collect()
 }
 
 pub fn race(
@@ -58,15 +68,21 @@ pub fn race(
     let mut attempts: BTreeMap<Engine, Attempt> = BTreeMap::new();
     let mut bare_sat: Option<(Instant, Answer, Engine)> = None;
     let winner = loop {
-        let has_room = || running < parallel::cores().get() || start.elapsed() > PATIENCE;
+        // The infinite engine and its two solvers keep more than one core busy.
+        let reserved = usize::from(!attempts.contains_key(&Engine::Infinite));
+        let has_room =
+            || running + reserved < parallel::cores().get() || start.elapsed() > PATIENCE;
         let is_over = context.budget.check().is_err();
         let may_start =
-            |&(_, turn): &(Engine, Turn)| !is_over && (turn != Turn::OnFreeCore || has_room());
+            |&(_, turn): &(Engine, Turn)| !is_over && (turn != Turn::Later || has_room());
         if let Some((engine, turn)) = waiting.front().copied().filter(may_start) {
             waiting.pop_front();
-            let context = context.share((turn == Turn::Brief).then_some(FIRST_FINITE_TURN));
+            let limit = (turn == Turn::Brief).then_some(BRIEF_TURN);
+            // The local engine is never stopped on a problem that it decides.
+            let context = context.share(limit.filter(|_| engine != Engine::Local));
             let problem = if engine == Engine::Local { problem.clone() } else { untouched.fork() };
-            let (sender, settings) = (sender.clone(), settings.clone());
+            let (sender, mut settings) = (sender.clone(), settings.clone());
+            settings.local.time_in_doubt = limit;
             let work = move || run_alone(engine, problem, settings, &context);
             std::thread::spawn(move || {
                 sender.send((engine, catch_unwind(AssertUnwindSafe(work)))).ok()

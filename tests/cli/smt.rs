@@ -12,8 +12,9 @@ fn rsmt2_is_a_client() {
     // This style adds no arguments of its own.
     let mut configuration = rsmt2::SmtConf::yices_2(LORE);
     configuration.option("smt");
-    configuration.models();
+
     let mut solver = configuration.spawn(()).unwrap();
+    solver.set_option(":produce-models", "true").unwrap();
     solver.declare_fun("f", ["Int"], "Int").unwrap();
     solver.assert("(forall ((x Int) (y Int)) (=> (<= x y) (<= (f x) (f y))))").unwrap();
     solver.assert("(= (f 1) 5)").unwrap();
