@@ -21,6 +21,12 @@ def stated_answer(path: Path) -> str:
     return stated[1]
 
 
+def questions(directory: str) -> list[Path]:
+    """The `.lore` examples that are for `lore check`, and not transition systems."""
+    paths = sorted((EXAMPLES / directory).glob("*.lore"))
+    return [path for path in paths if STATED_ANSWER.search(path.read_text(encoding="utf-8"))]
+
+
 def example_case(setting: Setting, path: Path, readers: Iterable[str]) -> Case:
     """The contenders labelled `readers` get the file itself, and the peers get it as SMT-LIB."""
     name = path.relative_to(EXAMPLES).with_suffix("").as_posix()

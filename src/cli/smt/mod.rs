@@ -2,7 +2,7 @@
 
 mod conversation;
 
-use std::io::BufRead;
+use std::io::{BufRead, BufReader};
 
 use super::args::Common;
 use super::{Failure, Outcome, Status, output};
@@ -22,7 +22,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
     let mut conversation = Conversation::new(arguments, whole);
-    let mut input = std::io::stdin().lock();
+    let mut input = BufReader::with_capacity(1 << 20, std::io::stdin());
     let mut pending = vec![];
     loop {
         // A client may wait for the reply without ending its line.

@@ -1,14 +1,12 @@
 """The two searches for a symbolic structure, and Z3, on problems with only infinite models."""
 
-import re
 from collections.abc import Iterator
 
 from ..contenders import lore, peers
-from ..examples import EXAMPLES, example_case
+from ..examples import example_case, questions
 from ..suite import Case, Contender, Setting, Suite
 
 DEFAULT, QUANTIFIED = "lore", "lore quantified"
-SYSTEM = re.compile(r"^system\b", re.MULTILINE)
 
 DESCRIPTION = """
 `lore` is `lore check --engine infinite`, and `lore quantified` adds `--template-search quantified`.
@@ -27,8 +25,7 @@ def contenders(setting: Setting) -> list[Contender]:
 
 
 def cases(setting: Setting) -> Iterator[Case]:
-    files = sorted((EXAMPLES / "infinite").glob("*.lore"))
-    paths = [path for path in files if not SYSTEM.search(path.read_text(encoding="utf-8"))]
+    paths = questions("infinite")
     for path in paths[:1] if setting.quick else paths:
         yield example_case(setting, path, (DEFAULT, QUANTIFIED))
 

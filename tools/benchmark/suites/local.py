@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..contenders import lore, peers
-from ..examples import EXAMPLES, example_case
+from ..examples import example_case, questions
 from ..families import FAMILIES
 from ..suite import Case, Contender, Setting, Suite
 
@@ -30,7 +30,7 @@ def contenders(setting: Setting) -> list[Contender]:
 
 def cases(setting: Setting) -> Iterator[Case]:
     for directory in ("trains", "local"):
-        paths = sorted((EXAMPLES / directory).glob("*.lore"))
+        paths = questions(directory)
         for path in paths[:1] if setting.quick else paths:
             yield example_case(setting, path, (LAZY, EAGER))
     labels = [contender.label for contender in contenders(setting)]
