@@ -11,8 +11,10 @@ fn stab(arguments: &str, schema: &str) -> Run {
 /// A schema as text, and as a function from n and the counters to an SMT-LIB formula.
 struct Random {
     text: String,
-    expand: Box<dyn Fn(&[i64]) -> String>,
+    expand: Expansion,
 }
+
+type Expansion = Box<dyn Fn(&[i64]) -> String>;
 
 /// Over n, which is the first variable, and at most one counter.
 fn linear(
@@ -46,7 +48,7 @@ fn random(rng: &mut Rng, depth: u32, counters: usize) -> Random {
         1..=3 if counters == 0 || counters == 1 && rng.u8(..3) == 0 => {
             let ((low, from), (high, to)) = (
                 linear(rng, &[0, 0, 0, 1], 0),
-                linear(rng, &[&[1, 1, 2][..], &[0]][counters], counters),
+                linear(rng, [&[1, 1, 2][..], &[0]][counters], counters),
             );
             let ((sign, op), body) = (
                 [("/\\", "and true"), ("/\\", "and true"), ("\\/", "or false")][rng.usize(..3)],
