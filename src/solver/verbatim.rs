@@ -51,6 +51,10 @@ impl Command {
         Ok(Some(Command { purpose, line }))
     }
 
+    fn is_recursive(&self) -> bool {
+        ["(define-fun-rec ", "(define-funs-rec "].iter().any(|start| self.line.starts_with(start))
+    }
+
     /// The changes and checks of a script, up to its `exit`.
     pub fn all_of(script: &str) -> Result<Vec<Command>, Diagnostic> {
         let mut commands = vec![];
@@ -92,7 +96,11 @@ fn write(expression: &SExpr, out: &mut String) -> Result<(), Diagnostic> {
 }
 
 /// A solver that reads every theory.
-pub struct Relay(Process);
+pub struct Relay {
+    process: Process,
+    /// Solvers take it on trust that a recursive definition has a solution, so `sat` proves nothing.
+    has_recursion: bool,
+}
 
 impl Relay {
     /// Starts a solver and sends it `options` and the changes among `history`.
@@ -105,19 +113,21 @@ impl Relay {
         let changes = history.iter().filter(|command| command.purpose == Purpose::Change);
         process
             .request(&format!("{options}\n{}", changes.map(|command| &command.line).join("\n")))?;
-        Ok(Relay(process))
+        Ok(Relay { process, has_recursion: history.iter().any(Command::is_recursive) })
     }
 
     /// The reply to `command`. The relay is of no use after an error or the end of `budget`.
     pub fn send(&mut self, command: &Command, budget: &Budget) -> Run<String> {
-        let _alarm = self.0.tie_to(budget);
-        let reply = self.0.request(&command.line);
+        self.has_recursion |= command.is_recursive();
+        let _alarm = self.process.tie_to(budget);
+        let reply = self.process.request(&command.line);
         budget.check()?;
         let reply = reply?.trim().to_owned();
         match (command.purpose, reply.as_str()) {
+            (Purpose::Check, "sat") if self.has_recursion => Ok("unknown".into()),
             (Purpose::Check, "sat" | "unsat" | "unknown")
             | (Purpose::Change | Purpose::Inspect, _) => Ok(reply),
-            _ => Err(self.0.fail(&format!("it answered `{reply}`"))),
+            _ => Err(self.process.fail(&format!("it answered `{reply}`"))),
         }
     }
 }

@@ -25,6 +25,14 @@ fn the_direct_engine_gives_a_checked_model() {
 }
 
 #[test]
+fn a_recursive_definition_without_a_solution_is_never_sat() {
+    for rest in ["", "(declare-const b (_ BitVec 2))"] {
+        let script = format!("(define-fun-rec f ((x Int)) Int (+ (f x) 1)) {rest} (check-sat)");
+        lore("check --engine direct -", &script).answers("unknown");
+    }
+}
+
+#[test]
 fn each_question_in_another_theory_is_answered() {
     let script = r#"(declare-const s String) (push 1) (assert (= (str.len s) (- 1))) (check-sat)
         (pop 1) (assert (= s "a""b")) (check-sat)"#;
