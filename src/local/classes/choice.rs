@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::pointwise::{Pointwise};
+use super::pointwise::Pointwise;
 use super::{Class, Condition, Group, OrUnlike, Refusal};
 use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
@@ -14,13 +14,20 @@ const MOST_CANDIDATES: usize = 48;
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
     let axioms = Pointwise::read(group)?;
-    let constraint = pool.and(axioms.cases.iter().map(|case| pool.implies(case.guard, pool.or(case.effects.iter().copied()))));
+    let constraint = pool.and(
+        axioms
+            .cases
+            .iter()
+            .map(|case| pool.implies(case.guard, pool.or(case.effects.iter().copied()))),
+    );
     let candidates = candidates(pool, &axioms);
     (1..=MOST_CANDIDATES).contains(&candidates.len()).or_unlike()?;
-    let fits = |value: Term| (simplify(pool, pool.replace(constraint, [(axioms.point, value)])), value);
+    let fits =
+        |value: Term| (simplify(pool, pool.replace(constraint, [(axioms.point, value)])), value);
     let cases = candidates.into_iter().map(fits).collect_vec();
     let formula = pool.forall(&axioms.parameters, pool.or(cases.iter().map(|case| case.0)));
-    let condition = Condition { purpose: "some value fits at every point", formula, consequence_of: None };
+    let condition =
+        Condition { purpose: "some value fits at every point", formula, consequence_of: None };
     let rule = pool.cases(&cases, pool.default_value(pool.sort(axioms.point)));
     Ok(axioms.class("guarded choices", rule, vec![condition]))
 }
@@ -32,7 +39,8 @@ fn candidates(pool: &Pool, axioms: &Pointwise) -> Set<Term> {
         return values.into_iter().collect();
     }
     let effects = axioms.cases.iter().flat_map(|case| &case.effects);
-    let marks = effects.filter_map(|&effect| Bound::of(pool, pool.unsigned(effect).0, axioms.point));
+    let marks =
+        effects.filter_map(|&effect| Bound::of(pool, pool.unsigned(effect).0, axioms.point));
     let marks = marks.map(|bound| bound.term).unique().collect_vec();
     let mut candidates = marks.clone();
     if sort.is_numeric() {

@@ -4,9 +4,9 @@
 
 use itertools::Itertools;
 
-use super::pointwise::{Pointwise};
+use super::pointwise::Pointwise;
 use super::{Class, Group, OrUnlike, Refusal};
-use crate::logic::{Side};
+use crate::logic::Side;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

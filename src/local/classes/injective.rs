@@ -26,7 +26,9 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         _ if pool.is_declared(range) && domain == Sort::INT => SortUse::Enlarges(range),
         _ => {
             let [domain, range] = [domain, range].map(|sort| pool.sort_name(sort));
-            return Err(Refusal::NearMiss(format!("{range} may be too small to hold a copy of {domain}")));
+            return Err(Refusal::NearMiss(format!(
+                "{range} may be too small to hold a copy of {domain}"
+            )));
         }
     };
     let instances = Instances::Neighbours(pairs.neighbours(pool, NeighbourOrder::Value));
@@ -37,10 +39,19 @@ fn complete(model: &Model, symbol: Symbol, partial: &Partial) -> Option<Definiti
     let pool = &model.pool;
     let (parameters, range) = (pool.parameters_of(symbol), pool.symbol(symbol).result);
     let carrier = Some(model.carrier(range)).filter(|carrier| carrier.is_numeric())?;
-    let size = |&value: &Term| Some(pool.as_number(pool.fold(Op::Cast(carrier), &[value]))?.abs().ceil());
+    let size =
+        |&value: &Term| Some(pool.as_number(pool.fold(Op::Cast(carrier), &[value]))?.abs().ceil());
     let sizes = partial.table.values().map(size).collect::<Option<Vec<_>>>()?;
     let shift = pool.numeral(sizes.into_iter().max().unwrap_or_default() + integer(1), carrier);
     let x = pool.coerce(parameters.iter().copied().exactly_one().ok()?, carrier);
-    let shifted = pool.ite(simplify(pool, pool.lt(x, pool.whole(0, carrier))), pool.sub(x, shift), pool.add(x, shift));
-    Some(Definition { parameters, table: partial.table.clone(), rule: pool.fold(Op::Cast(range), &[shifted]) })
+    let shifted = pool.ite(
+        simplify(pool, pool.lt(x, pool.whole(0, carrier))),
+        pool.sub(x, shift),
+        pool.add(x, shift),
+    );
+    Some(Definition {
+        parameters,
+        table: partial.table.clone(),
+        rule: pool.fold(Op::Cast(range), &[shifted]),
+    })
 }

@@ -7,6 +7,21 @@
 //!
 //! To add a class, write its file and put it into [`CLASSES`].
 
+mod array_property;
+mod bounded_monotone;
+mod bounds;
+mod choice;
+mod definitions;
+mod injective;
+mod lipschitz;
+mod monotone;
+mod pairs;
+mod pointers;
+mod pointwise;
+mod slopes;
+pub mod stratified;
+mod strict;
+
 use std::rc::Rc;
 
 use itertools::Itertools;
@@ -15,31 +30,20 @@ use super::theory::{Axiom, Provenance};
 use crate::logic::{Pool, Sort, Symbol, Term};
 use crate::model::{Definition, Model, Table};
 
-mod pairs;
-mod pointwise;
-mod slopes;
-
-macro_rules! classes {
-    ($($module:ident: $reach:ident,)*) => {
-        $(pub mod $module;)*
-        /// The recognisers, in the order in which they are tried.
-        pub const CLASSES: &[(Reach, Recogniser)] = &[$((Reach::$reach, $module::recognise),)*];
-    };
-}
-
-classes! {
-    stratified: Component,
-    pointers: Component,
-    definitions: Symbol,
-    bounds: Symbol,
-    monotone: Symbol,
-    strict: Symbol,
-    lipschitz: Symbol,
-    injective: Symbol,
-    array_property: Component,
-    bounded_monotone: Symbol,
-    choice: Symbol,
-}
+/// The recognisers, in the order in which they are tried.
+pub const CLASSES: &[(Reach, Recogniser)] = &[
+    (Reach::Component, stratified::recognise),
+    (Reach::Component, pointers::recognise),
+    (Reach::Symbol, definitions::recognise),
+    (Reach::Symbol, bounds::recognise),
+    (Reach::Symbol, monotone::recognise),
+    (Reach::Symbol, strict::recognise),
+    (Reach::Symbol, lipschitz::recognise),
+    (Reach::Symbol, injective::recognise),
+    (Reach::Component, array_property::recognise),
+    (Reach::Symbol, bounded_monotone::recognise),
+    (Reach::Symbol, choice::recognise),
+];
 
 /// Which axioms a recogniser is shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

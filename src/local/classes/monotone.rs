@@ -25,7 +25,11 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let (monotone, rules) = Monotone::read(group, &pairs)?;
     let class = Class::new("monotone", rules, move |model, symbol, partial| {
         let rule = monotone.staircase(model, &partial.table, model.pool.symbol(symbol).result)?;
-        Some(Definition { parameters: monotone.range.parameters.clone(), table: partial.table.clone(), rule })
+        Some(Definition {
+            parameters: monotone.range.parameters.clone(),
+            table: partial.table.clone(),
+            rule,
+        })
     });
     Ok(Class { instances: pairs.instances(group.pool), ..class })
 }
@@ -34,14 +38,22 @@ impl Monotone {
     /// The directions, and the clauses to instantiate.
     pub fn read(group: &Group, pairs: &Pairs) -> Result<(Monotone, Vec<Rc<Axiom>>), Refusal> {
         let pool = group.pool;
-        let each: Vec<Vec<Ordering>> = pairs.laws.iter().map(|law| directions(pool, law)).collect::<Option<_>>().or_unlike()?;
+        let each: Vec<Vec<Ordering>> = pairs
+            .laws
+            .iter()
+            .map(|law| directions(pool, law))
+            .collect::<Option<_>>()
+            .or_unlike()?;
         let joint = |position: usize| {
-            let mut stated = each.iter().map(|directions| directions[position]).filter(|order| order.is_ne());
+            let mut stated =
+                each.iter().map(|directions| directions[position]).filter(|order| order.is_ne());
             let first = stated.next().unwrap_or(Ordering::Equal);
             stated.all(|order| order == first).then_some(first)
         };
-        let directions: Vec<Ordering> = (0..pairs.parameters.len()).map(joint).collect::<Option<_>>().or_unlike()?;
-        let monotone = Monotone { directions, range: pairs.neighbours(pool, NeighbourOrder::Value) };
+        let directions: Vec<Ordering> =
+            (0..pairs.parameters.len()).map(joint).collect::<Option<_>>().or_unlike()?;
+        let monotone =
+            Monotone { directions, range: pairs.neighbours(pool, NeighbourOrder::Value) };
         if each.contains(&monotone.directions) {
             return Ok((monotone, pairs.rules()));
         }
@@ -50,15 +62,18 @@ impl Monotone {
         let symbol = group.symbol();
         let formula = monotone.holds_for(pool, |point| pool.apply(symbol, point));
         let clause = clausify(pool, formula).into_iter().exactly_one().ok().or_unlike()?;
-        let provenance = Provenance::joint(pool, pairs.laws.iter().map(|law| &law.axiom.provenance));
+        let provenance =
+            Provenance::joint(pool, pairs.laws.iter().map(|law| &law.axiom.provenance));
         Ok((monotone, vec![Axiom { clause, provenance }.into()]))
     }
 
     fn is_below(&self, pool: &Pool, low: &[Term], high: &[Term]) -> Term {
-        pool.and(itertools::izip!(&self.directions, low, high).map(|(direction, &low, &high)| match direction {
-            Ordering::Less => pool.le(low, high),
-            Ordering::Equal => pool.eq(low, high),
-            Ordering::Greater => pool.le(high, low),
+        pool.and(itertools::izip!(&self.directions, low, high).map(|(direction, &low, &high)| {
+            match direction {
+                Ordering::Less => pool.le(low, high),
+                Ordering::Equal => pool.eq(low, high),
+                Ordering::Greater => pool.le(high, low),
+            }
         }))
     }
 
@@ -66,26 +81,40 @@ impl Monotone {
     pub fn holds_for(&self, pool: &Pool, function: impl Fn(&[Term]) -> Term) -> Term {
         let Neighbours { parameters: low, domain, .. } = &self.range;
         let high = low.iter().map(|&parameter| pool.rename(parameter)).collect_vec();
-        let premise = pool.and([*domain, pool.assign(*domain, low, &high), self.is_below(pool, low, &high)]);
-        pool.forall(&[&low[..], &high].concat(), pool.implies(premise, pool.le(function(low), function(&high))))
+        let premise =
+            pool.and([*domain, pool.assign(*domain, low, &high), self.is_below(pool, low, &high)]);
+        pool.forall(
+            &[&low[..], &high].concat(),
+            pool.implies(premise, pool.le(function(low), function(&high))),
+        )
     }
 
     pub fn staircase(&self, model: &Model, table: &Table, sort: Sort) -> Option<Term> {
         let pool = &model.pool;
         let mut points = self.range.inside(model, table)?;
         let position = |point: &[Term]| {
-            let coordinates = point.iter().zip(&self.directions).filter_map(|(&value, direction)| {
-                let number = pool.as_number(value)?;
-                Some(if direction.is_gt() { -number } else { number.clone() })
-            });
+            let coordinates =
+                point.iter().zip(&self.directions).filter_map(|(&value, direction)| {
+                    let number = pool.as_number(value)?;
+                    Some(if direction.is_gt() { -number } else { number.clone() })
+                });
             coordinates.collect_vec()
         };
         points.sort_by_cached_key(|(point, value)| (value.clone(), position(point)));
         let least = points.first().map_or_else(Default::default, |(_, value)| value.clone());
         points.retain(|(_, value)| *value != least);
-        points.dedup_by(|(later, a), (earlier, b)| a == b && self.is_below(pool, earlier, later) == Term::TRUE);
-        let step = |(point, value): (Vec<Term>, _)| (self.is_below(pool, &point, &self.range.parameters), pool.numeral(value, sort));
-        Some(pool.cases(&points.into_iter().rev().map(step).collect_vec(), pool.numeral(least, sort)))
+        points.dedup_by(|(later, a), (earlier, b)| {
+            a == b && self.is_below(pool, earlier, later) == Term::TRUE
+        });
+        let step = |(point, value): (Vec<Term>, _)| {
+            (self.is_below(pool, &point, &self.range.parameters), pool.numeral(value, sort))
+        };
+        Some(
+            pool.cases(
+                &points.into_iter().rev().map(step).collect_vec(),
+                pool.numeral(least, sort),
+            ),
+        )
     }
 }
 
@@ -99,5 +128,6 @@ fn directions(pool: &Pool, law: &Law) -> Option<Vec<Ordering>> {
         let direction = direction.unwrap_or(Ordering::Equal);
         is_complete.then_some(if sign.is_lt() { direction } else { direction.reverse() })
     };
-    (rest.is_zero() && relation == Relation::Le).then(|| law.orders.iter().map(direction).collect())?
+    (rest.is_zero() && relation == Relation::Le)
+        .then(|| law.orders.iter().map(direction).collect())?
 }

@@ -15,14 +15,19 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let mut nulls: Map<Sort, Set<Term>> = Map::default();
     for clause in class.rules.iter().map(|rule| &rule.clause) {
         for field in fields_in_use(pool, clause) {
-            let guards: Set<Term> = clause.literals.iter().filter_map(|&literal| pool.solve(literal, field)).collect();
+            let guards: Set<Term> =
+                clause.literals.iter().filter_map(|&literal| pool.solve(literal, field)).collect();
             let candidates = nulls.entry(pool.sort(field)).or_insert_with(|| guards.clone());
             candidates.retain(|&null| pool.is_ground(null) && guards.contains(&null));
             if candidates.is_empty() {
                 // A Skolem function is not a field that the user could guard.
-                pool.head(field).is_some_and(|symbol| pool.symbol(symbol).origin == Origin::User).or_unlike()?;
+                pool.head(field)
+                    .is_some_and(|symbol| pool.symbol(symbol).origin == Origin::User)
+                    .or_unlike()?;
                 let field = show(pool, field);
-                return Err(Refusal::NearMiss(format!("`{field}` is used without the guard `{field} != null`")));
+                return Err(Refusal::NearMiss(format!(
+                    "`{field}` is used without the guard `{field} != null`"
+                )));
             }
         }
     }
@@ -34,7 +39,9 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 /// The pointer fields of `clause` that are more than a side of a positive equation.
 fn fields_in_use(pool: &Pool, clause: &Clause) -> Vec<Term> {
     let uses = clause.literals.iter().flat_map(|&literal| match pool.view(literal) {
-        (Op::Eq, sides) if pool.is_declared(pool.sort(sides[0])) => sides.iter().flat_map(|&side| pool.args(side)).copied().collect(),
+        (Op::Eq, sides) if pool.is_declared(pool.sort(sides[0])) => {
+            sides.iter().flat_map(|&side| pool.args(side)).copied().collect()
+        }
         _ => vec![literal],
     });
     let mut fields = pool.open_subterms(uses);

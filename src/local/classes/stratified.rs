@@ -14,13 +14,19 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let mut steps: Set<(Sort, Sort, Symbol)> = Set::default();
     for term in class.rules.iter().flat_map(|rule| rule.clause.open_applications(pool)) {
         if let Some(symbol) = pool.head(term).filter(|_| pool.is_declared(pool.sort(term))) {
-            steps.extend(pool.free_variables(term).iter().map(|&variable| (pool.sort(variable), pool.sort(term), symbol)));
+            steps.extend(
+                pool.free_variables(term)
+                    .iter()
+                    .map(|&variable| (pool.sort(variable), pool.sort(term), symbol)),
+            );
         }
     }
     // What survives the removal of dead ends and fresh starts lies on a cycle.
     loop {
         let before = steps.clone();
-        steps.retain(|(from, to, _)| before.iter().any(|step| step.0 == *to) && before.iter().any(|step| step.1 == *from));
+        steps.retain(|(from, to, _)| {
+            before.iter().any(|step| step.0 == *to) && before.iter().any(|step| step.1 == *from)
+        });
         if steps.len() == before.len() {
             break;
         }
@@ -38,9 +44,15 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 /// The search for a finite model, for axioms whose variables all have declared or finite sorts.
 pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal> {
     let pool = group.pool;
-    let is_finite = |sort: Sort| pool.is_declared(sort) || sort == Sort::BOOL || pool.is_enumeration(sort);
+    let is_finite =
+        |sort: Sort| pool.is_declared(sort) || sort == Sort::BOOL || pool.is_enumeration(sort);
     for axiom in &group.skolemised {
-        axiom.clause.variables.iter().all(|&variable| is_finite(pool.sort(variable))).or_unlike()?;
+        axiom
+            .clause
+            .variables
+            .iter()
+            .all(|&variable| is_finite(pool.sort(variable)))
+            .or_unlike()?;
         axiom.clause.literals.iter().all(|&literal| !pool.has_quantifier(literal)).or_unlike()?;
     }
     Ok(Class {
