@@ -8,12 +8,12 @@ use std::time::Duration;
 use crate::answer::{self, Verdict};
 use crate::budget::Budget;
 use crate::context::Context;
-use crate::emit::show;
 use crate::logic::{self, Role, Sort};
 use crate::model;
 use crate::portfolio::{self, Engine, Settings};
 use crate::solver::Solvers;
-use crate::syntax::{self, Format, InputError, Source};
+use crate::text::read::{self, Format, InputError, Source};
+use crate::text::write::show;
 
 /// Why there is no answer, not even `unknown`.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -51,7 +51,7 @@ impl Problem {
     }
 
     fn of(source: &Source, format: Format) -> Result<Problem, Error> {
-        let problem = syntax::read(source, format).map_err(input_error)?.swap_remove(0);
+        let problem = read::problems(source, format).map_err(input_error)?.swap_remove(0);
         match problem.command_needed() {
             Some(why) => Err(Error::Input(format!("{} {why}", source.name))),
             None => Ok(Problem(problem)),
@@ -63,8 +63,7 @@ impl Problem {
         if self.0.schema_parameter.is_some() {
             return Err(Error::Input("a schema takes no further assertions".into()));
         }
-        let term =
-            syntax::read_term(&self.0, &Source::new("<formula>", formula)).map_err(input_error)?;
+        let term = read::term(&self.0, &Source::new("<formula>", formula)).map_err(input_error)?;
         if self.0.pool.sort(term) != Sort::BOOL {
             return Err(Error::Input(format!("`{formula}` is not a formula")));
         }
@@ -165,8 +164,7 @@ pub struct Model {
 impl Model {
     /// The value of a ground term. Both are in the `.lore` language.
     pub fn value(&self, term: &str) -> Result<String, Error> {
-        let term =
-            syntax::read_term(&self.problem, &Source::new("<term>", term)).map_err(input_error)?;
+        let term = read::term(&self.problem, &Source::new("<term>", term)).map_err(input_error)?;
         Ok(show(&self.model.pool, self.model.evaluate(term)).to_string())
     }
 

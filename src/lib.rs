@@ -14,7 +14,6 @@ mod cli;
 mod context;
 mod derive;
 mod direct;
-mod emit;
 mod esmt;
 mod finite;
 mod infinite;
@@ -26,14 +25,14 @@ mod portfolio;
 mod schema;
 mod shrink;
 mod solver;
-mod syntax;
 mod synth;
+mod text;
 mod verify;
 
 pub use answer::Verdict;
 pub use api::{Answer, Error, Model, Options, Problem};
 pub use portfolio::Engine;
-pub use syntax::Format;
+pub use text::read::Format;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;

@@ -11,7 +11,7 @@ use crate::budget::Budget;
 use crate::context::Context;
 use crate::logic::Problem;
 use crate::solver::{Solver, Solvers};
-use crate::syntax::{self, Format, Source};
+use crate::text::read::{self, Format, Source};
 
 /// Answers quantified problems on which SMT solvers give up
 #[derive(Parser)]
@@ -105,7 +105,7 @@ impl Common {
     /// The first question that a file asks.
     pub fn problem(&self, path: &Path) -> Result<Problem, Failure> {
         let (source, format) = self.load(path)?;
-        Ok(syntax::read(&source, format)?.swap_remove(0))
+        Ok(read::problems(&source, format)?.swap_remove(0))
     }
 }
 

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::{Failure, Status, output};
 use crate::answer::{Verdict, counted};
 use crate::parallel;
-use crate::syntax::Format;
+use crate::text::read::Format;
 
 /// All that one file gave.
 pub struct Report {

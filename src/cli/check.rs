@@ -18,7 +18,7 @@ use crate::logic::{Problem, Question};
 use crate::portfolio::{self, Engine, Settings};
 use crate::solver::SolverError;
 use crate::solver::verbatim::Command;
-use crate::syntax::{self, Format, Source};
+use crate::text::read::{self, Format, Source};
 use crate::{direct, esmt, infinite, schema};
 
 #[derive(clap::Args)]
@@ -166,7 +166,7 @@ impl Arguments {
         let (source, format) = self.common.load(file)?;
         let may_pass_on =
             format == Format::SmtLib && matches!(self.engine, Engine::Auto | Engine::Direct);
-        let problems = match syntax::read(&source, format) {
+        let problems = match read::problems(&source, format) {
             Err(error) if error.is_unsupported && may_pass_on => {
                 return self.pass_on(&source, context, sink);
             }
@@ -264,7 +264,7 @@ impl Arguments {
         let mut out = format!("{}\n", answer.verdict);
         out.extend(meaning(problem, answer).map(|meaning| format!("{meaning}\n")));
         out.extend(answer.bound.iter().map(|bound| format!("bound: {bound}\n")));
-        out += &format!("{engine}: {}\n", crate::emit::one_line(&answer.reason));
+        out += &format!("{engine}: {}\n", crate::text::write::one_line(&answer.reason));
         if let Some(model) = answer.model.as_ref().filter(|_| self.model) {
             out += &format!("\n{}", model.to_text(problem));
         }

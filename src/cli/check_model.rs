@@ -9,7 +9,7 @@ use super::args::Input;
 use super::{Outcome, Status, output, progress};
 use crate::budget::Budget;
 use crate::model::{Checker, Finding, Model};
-use crate::syntax::Source;
+use crate::text::read::Source;
 
 #[derive(clap::Args)]
 pub struct Arguments {

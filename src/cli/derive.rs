@@ -11,10 +11,10 @@ use super::{Failure, Outcome, Status, output, progress};
 use crate::budget::Budget;
 use crate::context::Context;
 use crate::derive::{self, Derivation, DeriveError, Direction, Optimum};
-use crate::emit::smtlib::Writer;
-use crate::emit::{Style, show};
 use crate::logic::{Map, Problem, Sort, Symbol, Term, simplify};
-use crate::syntax::{self, Source};
+use crate::text::read::{self, Source};
+use crate::text::write::smtlib::Writer;
+use crate::text::write::{Style, show};
 use crate::verify;
 
 #[derive(clap::Args)]
@@ -133,7 +133,7 @@ fn assignment(problem: &Problem, setting: &str) -> Result<(Symbol, Term), Failur
     let info = pool.symbol(symbol);
     let value = simplify(
         pool,
-        pool.coerce(syntax::read_term(problem, &Source::new("--set", value))?, info.result),
+        pool.coerce(read::term(problem, &Source::new("--set", value))?, info.result),
     );
     match info.parameters.is_empty() && pool.is_value(value) && pool.sort(value) == info.result {
         true => Ok((symbol, value)),
@@ -182,7 +182,7 @@ impl Arguments {
             _ => return Ok(None),
         };
         let (pool, term) =
-            (&problem.pool, fix(syntax::read_term(problem, &Source::new("the objective", text))?));
+            (&problem.pool, fix(read::term(problem, &Source::new("the objective", text))?));
         match Sort::is_numeric(pool.sort(term))
             && pool.symbols_in([term]).iter().all(|symbol| parameters.contains(symbol))
         {
@@ -236,7 +236,7 @@ impl Arguments {
         let marker = if self.format == Notation::Lore { "//" } else { ";" };
         let remarks: String = remarks
             .iter()
-            .map(|remark| format!("{marker} {}\n", crate::emit::one_line(remark)))
+            .map(|remark| format!("{marker} {}\n", crate::text::write::one_line(remark)))
             .collect();
         if self.input.common.json {
             output::print_json(&json)

@@ -22,7 +22,7 @@ use clap::{CommandFactory, Parser};
 use crate::budget::{Budget, Limit};
 use crate::context::Stop;
 use crate::solver::SolverError;
-use crate::syntax::InputError;
+use crate::text::read::InputError;
 use args::{Arguments, Command};
 
 /// The exit statuses. When there are several results, the greatest counts.

@@ -8,10 +8,10 @@ use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::budget::Budget;
 use crate::context::Context;
-use crate::emit::{Dialect, Query, dimacs, stab};
 use crate::logic::Problem;
 use crate::portfolio::Engine;
 use crate::schema::Schema;
+use crate::text::write::{Dialect, Query, dimacs, stab};
 use crate::{direct, esmt, finite, local, synth};
 
 #[derive(clap::Args)]

@@ -3,7 +3,7 @@
 use super::Failure;
 use crate::finite::{self, ClosureMethod, IntMode};
 use crate::logic::{IntRange, Problem, Size, Sort};
-use crate::syntax::LARGEST_SCOPE;
+use crate::text::read::LARGEST_SCOPE;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Finite engine")]

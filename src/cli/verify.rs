@@ -9,11 +9,11 @@ use super::{Failure, Outcome, Status, output, progress};
 use crate::answer::{Answer, Verdict, counted};
 use crate::budget::Budget;
 use crate::context::Context;
-use crate::emit::show_name;
 use crate::logic::{Problem, System};
 use crate::parallel;
 use crate::portfolio::{self, Engine, Settings};
 use crate::solver::SolverError;
+use crate::text::write::show_name;
 use crate::verify::{self, Bounded, Obligation, Trace};
 
 const TIME_PER_PREMISE: Duration = Duration::from_secs(2);

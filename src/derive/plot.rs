@@ -6,9 +6,9 @@ use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
 use super::Derivation;
-use crate::emit::{one_line, show};
 use crate::logic::{Domains, Number, Pool, Sort, Term, integer, simplify};
 use crate::model::Model;
+use crate::text::write::{one_line, show};
 
 const CELLS: i64 = 160;
 const CELL_PIXELS: i64 = 3;

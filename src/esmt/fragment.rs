@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::emit::{show, show_name};
 use crate::logic::{
     Map, Op, Origin, Pool, Problem, Set, Sort, SortKind, Symbol, Term, nnf, recurse,
 };
+use crate::text::write::{show, show_name};
 
 /// Both blocks of quantifiers are symbols here, so that the matrix is ground.
 #[derive(Clone)]

@@ -10,9 +10,9 @@ mod steps;
 
 use crate::answer::Answer;
 use crate::context::{Context, Run};
-use crate::emit::{Query, show};
 use crate::logic::{Problem, Term};
 use crate::model::{Checker, Definition, Finding, Model};
+use crate::text::write::{Query, show};
 pub use contracts::Search;
 use contracts::{Conclusion, Contracts};
 use fragment::Sentence;

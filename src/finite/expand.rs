@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::Refusal;
 use super::closure::{self, ClosureMethod};
 use crate::budget::{Budget, Limit};
-use crate::emit::show;
 use crate::logic::{Environment, IntRange, Map, Op, Pool, Sort, Term, recurse};
+use crate::text::write::show;
 
 pub struct Expander<'a> {
     pool: &'a Pool,

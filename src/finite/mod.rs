@@ -18,12 +18,12 @@ pub use integers::IntMode;
 use crate::answer::{Answer, Verdict};
 use crate::budget::Limit;
 use crate::context::{Context, Run, Stop};
-use crate::emit::Query;
 use crate::logic::{
     Domain, IntRange, Map, Op, Problem, Scopes, Set, Size, Sort, Symbol, Term, integer,
 };
 use crate::model::{Checker, Definition, Finding, Model, Table};
 use crate::solver::{Outcome, Session};
+use crate::text::write::Query;
 use reduce::Reduction;
 
 /// Without a time limit, the search for a smallest model ends at this size.

@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::expand::Expander;
 use super::{Bounds, Options, Refusal, integers, symmetry};
 use crate::budget::Budget;
-use crate::emit::Query;
 use crate::logic::{
     Map, Op, Pool, Problem, Set, Size, Skolemiser, Sort, SortKind, Symbol, Term, nnf,
 };
+use crate::text::write::Query;
 
 pub struct Reduction {
     pub query: Query,

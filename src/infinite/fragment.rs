@@ -6,8 +6,8 @@
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use crate::emit::show;
 use crate::logic::{Clause, Map, Op, Pool, Problem, Set, Sort, Symbol, Term, simplify};
+use crate::text::write::show;
 
 /// Past this, the bound is not worth computing.
 const MOST_FUNCTIONS: usize = 64;

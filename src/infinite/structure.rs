@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::search::Choices;
 use super::template::{Template, Value};
-use crate::emit::{show, show_name};
 use crate::logic::{Constructor, Domain, Map, Op, Pool, Problem, Sort, Symbol, Term, simplify};
 use crate::model::{Definition, Drawing, Edge, Model, Node, Shape, Sketch};
+use crate::text::write::{show, show_name};
 
 struct Structure<'a> {
     pool: &'a Pool,

@@ -11,8 +11,8 @@ use itertools::Itertools;
 use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
-use crate::emit::show;
 use crate::logic::{Clause, Map, Number, Op, Pool, Sort, Symbol, Term, integer, recurse};
+use crate::text::write::show;
 
 /// A template with more choices than this is skipped.
 const MOST_CHOICES: usize = 20_000;

@@ -12,8 +12,8 @@ use rustc_hash::FxHashSet;
 use super::classes::{CLASSES, Class, Group, Reach, Refusal, SortUse, stratified};
 use super::theory::{Axiom, Theory};
 use crate::budget::{Budget, Limit};
-use crate::emit::{show, show_name};
 use crate::logic::{Claim, Extension, Pool, Problem, Set, Sort, Symbol, Term};
+use crate::text::write::{show, show_name};
 
 /// The levels, from the top down.
 pub struct Chain {

@@ -17,9 +17,9 @@ use super::theory::{Axiom, BaseQuantifiers, Theory};
 use super::{Instantiation, Options, closed_forms, core};
 use crate::answer::{Answer, counted};
 use crate::context::{Context, Run};
-use crate::emit::show;
 use crate::logic::{Problem, Sort, Term};
 use crate::model::{Checker, Finding, Model};
+use crate::text::write::show;
 
 const TIME_PER_CHECK: Duration = Duration::from_secs(3);
 pub const CHECKED: &str = "a total model passed a check against the original assertions";

@@ -4,8 +4,8 @@ use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
 use super::theory::{BaseQuantifiers, Theory};
 use crate::context::{Context, Run};
-use crate::emit::show;
 use crate::logic::Problem;
+use crate::text::write::show;
 
 pub struct Explanation {
     /// From the bottom up.

@@ -9,8 +9,8 @@ use super::chain::Locality;
 use super::eager::{self, Extent, Stage};
 use super::theory::{BaseQuantifiers, Theory};
 use crate::budget::{Budget, Limit};
-use crate::emit::{Query, show};
 use crate::logic::{Map, Pool, Problem, Purifier, Set, Symbol, Term};
+use crate::text::write::{Query, show};
 
 pub struct Reduction {
     pub query: Query,

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::Model;
 use crate::context::{Context, Run};
-use crate::emit::{show, show_name};
 use crate::logic::{Domain, Evaluator, Op, Pool, Problem, Simplifier, Sort, SortKind, Term};
 use crate::solver::{Outcome, Session};
+use crate::text::write::{show, show_name};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Finding {

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::Model;
-use crate::emit::{one_line, show};
 use crate::logic::{Interpretation, Map, Problem, Set, Sort, Symbol, Term};
+use crate::text::write::{one_line, show};
 
 #[derive(Clone, Debug, Default)]
 pub struct Drawing {

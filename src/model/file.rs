@@ -1,12 +1,12 @@
 //! The model file: SMT-LIB definitions that can replace a problem's declarations.
 
 use super::{Definition, Model};
-use crate::emit::smtlib::{Writer, quote};
-use crate::emit::{Entity, Style, quotable};
 use crate::logic::{Domain, Domains, Op, Pool, Problem, Sort, SortKind, Symbol, Term};
-use crate::syntax::sexpr::{self, SExpr};
-use crate::syntax::smtlib::Script;
-use crate::syntax::{Binding, Diagnostic, InputError, Scope, Source, Span};
+use crate::text::read::sexpr::{self, SExpr};
+use crate::text::read::smtlib::Script;
+use crate::text::read::{Binding, Diagnostic, InputError, Scope, Source, Span};
+use crate::text::write::smtlib::{Writer, quote};
+use crate::text::write::{Entity, Style, quotable};
 
 impl Model {
     /// A writer that calls things as `problem` does, and gives helpers names that it lacks.

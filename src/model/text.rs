@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::{Definition, Model};
-use crate::emit::{show, show_name};
 use crate::logic::{
     Domain, Interpretation, Number, Op, Pool, Problem, Sort, Symbol, Term, simplify,
 };
+use crate::text::write::{show, show_name};
 
 impl Model {
     pub fn to_text(&self, problem: &Problem) -> String {

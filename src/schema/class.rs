@@ -4,8 +4,8 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::{Schema, iterations};
-use crate::emit::stab;
 use crate::logic::{Op, Polynomial, Term};
+use crate::text::write::stab;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Class {

@@ -11,10 +11,10 @@ use super::process::Process;
 use super::values::Decoder;
 use super::{Outcome, Solver, SolverError};
 use crate::context::{Context, Run, Stop};
-use crate::emit::Style;
-use crate::emit::smtlib::Writer;
 use crate::logic::{Domains, Features, Pool, Term};
-use crate::syntax::sexpr::{self, SExpr};
+use crate::text::read::sexpr::{self, SExpr};
+use crate::text::write::Style;
+use crate::text::write::smtlib::Writer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {

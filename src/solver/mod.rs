@@ -35,7 +35,8 @@ pub enum SolverError {
 
 impl Solver {
     pub(crate) fn failed(self, detail: impl AsRef<str>) -> SolverError {
-        let detail = crate::emit::one_line(detail.as_ref().trim()).chars().take(300).collect();
+        let detail =
+            crate::text::write::one_line(detail.as_ref().trim()).chars().take(300).collect();
         SolverError::Failed { solver: self, detail }
     }
 }

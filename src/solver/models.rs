@@ -1,10 +1,10 @@
 //! Reads the reply to `get-model`.
 
 use super::values::Decoder;
-use crate::emit::smtlib::Writer;
 use crate::logic::{Domain, Domains, Map, Op, Set, Symbol, Term};
-use crate::syntax::Binding;
-use crate::syntax::sexpr::SExpr;
+use crate::text::read::Binding;
+use crate::text::read::sexpr::SExpr;
+use crate::text::write::smtlib::Writer;
 
 /// The sizes of the declared sorts, and a value or a lambda for each symbol that matters.
 pub type Definitions = (Domains, Map<Symbol, Term>);

@@ -167,7 +167,7 @@ impl Parser<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::emit::show;
+    use crate::text::write::show;
 
     #[test]
     fn formulas_are_read_and_written_in_its_notation() {

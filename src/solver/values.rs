@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::Solver;
-use crate::emit::Entity;
-use crate::emit::smtlib::Writer;
 use crate::logic::{Domain, Domains, Map, Op, Pool, Set, Sort, Term};
-use crate::syntax::Binding;
-use crate::syntax::sexpr::{Kind, SExpr};
-use crate::syntax::smtlib::Reader;
+use crate::text::read::Binding;
+use crate::text::read::sexpr::{Kind, SExpr};
+use crate::text::read::smtlib::Reader;
+use crate::text::write::Entity;
+use crate::text::write::smtlib::Writer;
 
 pub struct Decoder<'p> {
     pool: &'p Pool,

@@ -9,8 +9,8 @@ use super::Solver;
 use super::process::Process;
 use crate::budget::Budget;
 use crate::context::{Context, Run};
-use crate::syntax::Diagnostic;
-use crate::syntax::sexpr::{self, Kind, SExpr};
+use crate::text::read::Diagnostic;
+use crate::text::read::sexpr::{self, Kind, SExpr};
 
 #[derive(Clone, Debug)]
 pub struct Command {

@@ -18,12 +18,12 @@ use itertools::Itertools;
 pub use tree::encoding;
 
 use crate::context::{Context, Run};
-use crate::emit::smtlib::Writer;
-use crate::emit::{Entity, Style};
 use crate::logic::{Domain, Domains, Map, Problem, Sort, Symbol, Term};
 use crate::model::{Definition, Model, Table};
 use crate::parallel;
 use crate::solver::{Outcome, Session};
+use crate::text::write::smtlib::Writer;
+use crate::text::write::{Entity, Style};
 use program::Program;
 
 const TIME_FOR_SHORTCUTS: Duration = Duration::from_secs(4);

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use crate::emit::smtlib::Writer;
 use crate::logic::{Pattern, Pool, Term, recurse};
+use crate::text::write::smtlib::Writer;
 
 #[derive(Clone)]
 pub struct Program {

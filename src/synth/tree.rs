@@ -8,10 +8,10 @@ use itertools::Itertools;
 use super::program::Program;
 use super::search::universal_symbols;
 use super::violation;
-use crate::emit::Query;
 use crate::logic::{
     Map, Nonterminal, Op, Pool, Problem, Production, Sort, SortKind, Substitution, Target, Term,
 };
+use crate::text::write::Query;
 
 pub struct Node<'g> {
     /// The productions that fit the depth.

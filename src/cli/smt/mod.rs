@@ -8,7 +8,7 @@ use super::args::Common;
 use super::{Failure, Outcome, Status, output};
 use crate::budget::Budget;
 use crate::portfolio::Engine;
-use crate::syntax::sexpr::{self, Extent};
+use crate::text::read::sexpr::{self, Extent};
 use conversation::{Conversation, Reply};
 
 #[derive(clap::Args)]

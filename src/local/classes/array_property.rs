@@ -8,9 +8,9 @@ use itertools::Itertools;
 
 use super::slopes::piecewise;
 use super::{Class, Group, Instances, OrUnlike, Partial, Refusal};
-use crate::emit::show;
 use crate::logic::{Bound, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::model::{Definition, Model};
+use crate::text::write::show;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

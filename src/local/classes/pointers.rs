@@ -6,8 +6,8 @@
 
 use super::stratified::over_elements;
 use super::{Class, Closure, Group, Instances, OrUnlike, Refusal, SortUse};
-use crate::emit::show;
 use crate::logic::{Clause, Map, Op, Origin, Pool, Set, Sort, Term};
+use crate::text::write::show;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

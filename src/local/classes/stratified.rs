@@ -4,8 +4,8 @@
 //! Every substructure of a model of universal axioms is a model, so the ground terms are enough.
 
 use super::{Class, Closure, Group, Instances, OrUnlike, Refusal, SortUse};
-use crate::emit::show_name;
 use crate::logic::{Set, Sort, Symbol};
+use crate::text::write::show_name;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

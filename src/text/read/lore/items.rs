@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::parse::{Pair, Rule, name, parts, span};
 use super::{ast, terms};
 use crate::logic::{Claim, Extension, Problem, Question, Role, Size, Sort, Symbol, Term};
-use crate::syntax::scope::Variant;
-use crate::syntax::{Binding, Diagnostic, Scope, Source};
+use crate::text::read::scope::Variant;
+use crate::text::read::{Binding, Diagnostic, Scope, Source};
 
 type Read<T> = Result<T, Diagnostic>;
 

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use crate::logic::{Op, Sort, Term};
-use crate::syntax::scope::Spanned;
-use crate::syntax::{Diagnostic, Scope, Span};
+use crate::text::read::scope::Spanned;
+use crate::text::read::{Diagnostic, Scope, Span};
 
 const HIGHEST_POWER: usize = 64;
 

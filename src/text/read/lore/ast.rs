@@ -4,7 +4,7 @@ use std::iter::Peekable;
 
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Op, recurse};
-use crate::syntax::{Scope, Span};
+use crate::text::read::{Scope, Span};
 
 pub struct Expr<'t> {
     pub kind: Kind<'t>,

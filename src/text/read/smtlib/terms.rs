@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::operators;
 use crate::logic::{Map, Op, Pool, Sort, SortKind, Term, recurse};
-use crate::syntax::scope::Spanned;
-use crate::syntax::sexpr::{Kind, SExpr};
-use crate::syntax::{Binding, Diagnostic, Scope, Span};
+use crate::text::read::scope::Spanned;
+use crate::text::read::sexpr::{Kind, SExpr};
+use crate::text::read::{Binding, Diagnostic, Scope, Span};
 
 type Read<T> = Result<T, Diagnostic>;
 

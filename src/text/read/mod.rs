@@ -57,7 +57,7 @@ impl Format {
 }
 
 /// The questions that a source asks: one per `check-sat`, and never none.
-pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError> {
+pub fn problems(source: &Source, format: Format) -> Result<Vec<Problem>, InputError> {
     let problems = match format {
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
         Format::SmtLib | Format::Smttc => smtlib::read(source, format),
@@ -69,6 +69,6 @@ pub fn read(source: &Source, format: Format) -> Result<Vec<Problem>, InputError>
 }
 
 /// Reads a term in the `.lore` language over the symbols of `problem`.
-pub fn read_term(problem: &Problem, source: &Source) -> Result<Term, InputError> {
+pub fn term(problem: &Problem, source: &Source) -> Result<Term, InputError> {
     lore::read_term(problem, source).map_err(|diagnostic| source.locate(diagnostic))
 }

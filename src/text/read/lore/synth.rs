@@ -6,7 +6,7 @@ use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
 use super::{ast, terms};
 use crate::logic::{Nonterminal, Production, Target, Term};
-use crate::syntax::Diagnostic;
+use crate::text::read::Diagnostic;
 
 impl File<'_> {
     pub(super) fn synth(&mut self, title: &Pair, rest: &[Pair]) -> Result<(), Diagnostic> {

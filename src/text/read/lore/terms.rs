@@ -7,8 +7,8 @@ use super::ast::{self, Expr, Kind, Variable};
 use super::inference::infer;
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::syntax::scope::Spanned;
-use crate::syntax::{Diagnostic, Scope, Span};
+use crate::text::read::scope::Spanned;
+use crate::text::read::{Diagnostic, Scope, Span};
 
 type Read<T> = Result<T, Diagnostic>;
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Pair, Read, Rule, children, span};
 use crate::logic::{Extension, Op, Problem, Set, Sort, Symbol};
-use crate::syntax::{Binding, Diagnostic, Scope, Span};
+use crate::text::read::{Binding, Diagnostic, Scope, Span};
 
 /// The largest arity and the largest level.
 const LARGEST_COUNT: usize = 1000;

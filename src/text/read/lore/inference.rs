@@ -10,7 +10,7 @@ use super::ast::{Expr, Kind};
 use super::parse::Rule;
 use super::terms::sort;
 use crate::logic::{Op, Sort, SortKind, recurse};
-use crate::syntax::{Binding, Scope, Span};
+use crate::text::read::{Binding, Scope, Span};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Evidence {

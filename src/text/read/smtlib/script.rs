@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::terms::{Reader, SortFamily, name_attribute};
 use crate::logic::{Problem, Role, Sort, Symbol, Term};
-use crate::syntax::scope::Variant;
-use crate::syntax::sexpr::{Kind, SExpr};
-use crate::syntax::{Binding, Diagnostic};
+use crate::text::read::scope::Variant;
+use crate::text::read::sexpr::{Kind, SExpr};
+use crate::text::read::{Binding, Diagnostic};
 
 type Read<T> = Result<T, Diagnostic>;
 

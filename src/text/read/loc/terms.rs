@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::{Pair, Read, Rule, Writes, children, span, unwrapped};
 use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::syntax::scope::Spanned;
-use crate::syntax::{Diagnostic, Scope, Span};
+use crate::text::read::scope::Spanned;
+use crate::text::read::{Diagnostic, Scope, Span};
 
 pub struct Reader {
     pub scope: Scope,

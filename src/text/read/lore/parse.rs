@@ -4,7 +4,7 @@ use itertools::Itertools;
 use pest::Parser;
 use pest::error::ErrorVariant;
 
-use crate::syntax::{Diagnostic, Span, limits};
+use crate::text::read::{Diagnostic, Span, limits};
 
 mod grammar {
     #[derive(pest_derive::Parser)]

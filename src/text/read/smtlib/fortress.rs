@@ -2,8 +2,8 @@
 
 use super::Reader;
 use crate::logic::{Scopes, Size, Term};
-use crate::syntax::sexpr::{self, Kind, SExpr};
-use crate::syntax::{Diagnostic, limits};
+use crate::text::read::sexpr::{self, Kind, SExpr};
+use crate::text::read::{Diagnostic, limits};
 
 impl Reader {
     /// `(closure R x y fixed...)`.

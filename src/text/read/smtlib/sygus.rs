@@ -7,8 +7,8 @@ use super::{Effect, Script};
 use crate::logic::{
     Nonterminal, Op, Pattern, Problem, Production, Question, Role, Sort, Target, Term, recurse,
 };
-use crate::syntax::sexpr::{self, Kind, SExpr};
-use crate::syntax::{Binding, Diagnostic, Source};
+use crate::text::read::sexpr::{self, Kind, SExpr};
+use crate::text::read::{Binding, Diagnostic, Source};
 
 type Read<T> = Result<T, Diagnostic>;
 
