@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use crate::context::{Run, Stop};
+use crate::backend::context::{Run, Stop};
+use crate::backend::solver::SolverError;
 use crate::model::Model;
-use crate::solver::SolverError;
 
 /// Whether a problem has a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::answer::{self, Verdict};
-use crate::budget::Budget;
-use crate::context::Context;
+use crate::backend::budget::Budget;
+use crate::backend::context::Context;
+use crate::backend::solver::Solvers;
 use crate::logic::{self, Role, Sort};
 use crate::model;
 use crate::portfolio::{self, Engine, Settings};
-use crate::solver::Solvers;
 use crate::text::read::{self, Format, InputError, Source};
 use crate::text::write::show;
 

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::answer::{Answer, Verdict};
-use crate::context::{Context, Run, Stop};
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::solver::verbatim::{Command, Purpose, Relay};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Op, Problem};
 use crate::model::{Checker, Definition, Finding, Model};
-use crate::solver::verbatim::{Command, Purpose, Relay};
-use crate::solver::{Outcome, Session};
 use crate::text::write::Query;
 
 const TIME_PER_CHECK: Duration = Duration::from_secs(3);

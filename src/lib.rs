@@ -9,9 +9,8 @@
 
 mod answer;
 mod api;
-mod budget;
+mod backend;
 mod cli;
-mod context;
 mod derive;
 mod direct;
 mod esmt;
@@ -20,11 +19,8 @@ mod infinite;
 mod local;
 mod logic;
 mod model;
-mod parallel;
 mod portfolio;
 mod schema;
-mod shrink;
-mod solver;
 mod synth;
 mod text;
 mod verify;

@@ -7,10 +7,10 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 
 use super::{Failure, check, check_model, derive, explain, reduce, smt, solvers, synth, verify};
-use crate::budget::Budget;
-use crate::context::Context;
+use crate::backend::budget::Budget;
+use crate::backend::context::Context;
+use crate::backend::solver::{Solver, Solvers};
 use crate::logic::Problem;
-use crate::solver::{Solver, Solvers};
 use crate::text::read::{self, Format, Source};
 
 /// Answers quantified problems on which SMT solvers give up

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::{Failure, Status, output};
 use crate::answer::{Verdict, counted};
-use crate::parallel;
+use crate::backend::parallel;
 use crate::text::read::Format;
 
 /// All that one file gave.

@@ -11,13 +11,13 @@ use super::args::Common;
 use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, batch, output, progress};
 use crate::answer::{Answer, Verdict};
-use crate::budget::Budget;
-use crate::context::Context;
+use crate::backend::budget::Budget;
+use crate::backend::context::Context;
+use crate::backend::solver::SolverError;
+use crate::backend::solver::verbatim::Command;
 use crate::local::{self, Instantiation};
 use crate::logic::{Problem, Question};
 use crate::portfolio::{self, Engine, Settings};
-use crate::solver::SolverError;
-use crate::solver::verbatim::Command;
 use crate::text::read::{self, Format, Source};
 use crate::{direct, esmt, infinite, schema};
 

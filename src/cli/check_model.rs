@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::args::Input;
 use super::{Outcome, Status, output, progress};
-use crate::budget::Budget;
+use crate::backend::budget::Budget;
 use crate::model::{Checker, Finding, Model};
 use crate::text::read::Source;
 

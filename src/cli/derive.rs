@@ -8,8 +8,8 @@ use serde_json::json;
 
 use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
-use crate::budget::Budget;
-use crate::context::Context;
+use crate::backend::budget::Budget;
+use crate::backend::context::Context;
 use crate::derive::{self, Derivation, DeriveError, Direction, Optimum};
 use crate::logic::{Map, Problem, Sort, Symbol, Term, simplify};
 use crate::text::read::{self, Source};

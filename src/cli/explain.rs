@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::args::Input;
 use super::{Outcome, Status, output, progress};
-use crate::budget::Budget;
+use crate::backend::budget::Budget;
 use crate::infinite::{self, Osc};
 use crate::local::{self, Explanation, LevelReport};
 use crate::logic::Problem;

@@ -19,9 +19,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::budget::{Budget, Limit};
-use crate::context::Stop;
-use crate::solver::SolverError;
+use crate::backend::budget::{Budget, Limit};
+use crate::backend::context::Stop;
+use crate::backend::solver::SolverError;
 use crate::text::read::InputError;
 use args::{Arguments, Command};
 
@@ -60,7 +60,7 @@ enum Failure {
     #[error(transparent)]
     Solver(#[from] SolverError),
     #[error(transparent)]
-    Install(#[from] crate::solver::InstallError),
+    Install(#[from] crate::backend::solver::InstallError),
 }
 
 impl From<Stop> for Failure {

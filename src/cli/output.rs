@@ -9,7 +9,7 @@ use std::sync::{LazyLock, Mutex};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
 
 use super::{Failure, Status};
-use crate::budget::Budget;
+use crate::backend::budget::Budget;
 
 /// The budget that all others are part of. Cancelling it kills every solver.
 static WHOLE: LazyLock<Budget> = LazyLock::new(Budget::default);

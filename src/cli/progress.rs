@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::args::Common;
 use super::output;
-use crate::context::Context;
+use crate::backend::context::Context;
 use crate::model::columns;
 
 const QUIET_PERIOD: Duration = Duration::from_secs(1);

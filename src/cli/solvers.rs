@@ -6,9 +6,9 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::{Outcome, Status, output};
-use crate::budget::Budget;
+use crate::backend::budget::Budget;
+use crate::backend::solver::{self, Solver, Solvers};
 use crate::model::columns;
-use crate::solver::{self, Solver, Solvers};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
-use crate::budget::Budget;
+use crate::backend::budget::Budget;
 use crate::logic::Question;
 use crate::synth::{self, Synthesis};
 

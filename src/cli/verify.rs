@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::answer::{Answer, Verdict, counted};
-use crate::budget::Budget;
-use crate::context::Context;
+use crate::backend::budget::Budget;
+use crate::backend::context::Context;
+use crate::backend::parallel;
+use crate::backend::solver::SolverError;
 use crate::logic::{Problem, System};
-use crate::parallel;
 use crate::portfolio::{self, Engine, Settings};
-use crate::solver::SolverError;
 use crate::text::write::show_name;
 use crate::verify::{self, Bounded, Obligation, Trace};
 

@@ -8,10 +8,10 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use num_traits::One;
 
-use crate::context::Run;
+use crate::backend::context::Run;
+use crate::backend::shrink::shrink;
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
-use crate::shrink::shrink;
-use crate::solver::{Outcome, Session};
 
 const MOST_CLAUSES: usize = 64;
 

@@ -10,9 +10,9 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::DeriveError;
-use crate::context::Context;
+use crate::backend::context::Context;
+use crate::backend::solver::{Outcome, Session, Solvers, qepcad};
 use crate::logic::{Domain, Features, Map, Op, Pool, Set, Sort, Symbol, Term, simplify};
-use crate::solver::{Outcome, Session, Solvers, qepcad};
 
 /// How many values of the multiplying integers are tried before their products are given up on.
 const MOST_PIECES: usize = 8;

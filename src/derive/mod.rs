@@ -18,11 +18,11 @@ pub use optimise::{Direction, Optimum, optimise};
 pub use plot::plot;
 
 use crate::answer::Verdict;
-use crate::budget::Limit;
-use crate::context::{Context, Stop};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Stop};
+use crate::backend::solver::{Outcome, Session};
 use crate::local;
 use crate::logic::{Map, Pool, Problem, Role, Set, Symbol, Term};
-use crate::solver::{Outcome, Session};
 
 #[derive(Debug, thiserror::Error)]
 pub enum DeriveError {

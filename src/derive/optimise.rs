@@ -5,9 +5,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Derivation, DeriveError};
-use crate::context::Context;
+use crate::backend::context::Context;
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Op, Pool, Term};
-use crate::solver::{Outcome, Session};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {

@@ -10,11 +10,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::fragment::Sentence;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::shrink::shrink;
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Domain, Domains, Features, Map, Op, Pool, Set, Sort, Term, nnf, simplify};
 use crate::model::{Definition, Model};
-use crate::shrink::shrink;
-use crate::solver::{Outcome, Session};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Search {

@@ -9,7 +9,7 @@ mod fragment;
 mod steps;
 
 use crate::answer::Answer;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
 use crate::logic::{Problem, Term};
 use crate::model::{Checker, Definition, Finding, Model};
 use crate::text::write::{Query, show};

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Refusal;
 use super::closure::{self, ClosureMethod};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Environment, IntRange, Map, Op, Pool, Sort, Term, recurse};
 use crate::text::write::show;
 

@@ -16,13 +16,13 @@ pub use closure::ClosureMethod;
 pub use integers::IntMode;
 
 use crate::answer::{Answer, Verdict};
-use crate::budget::Limit;
-use crate::context::{Context, Run, Stop};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
     Domain, IntRange, Map, Op, Problem, Scopes, Set, Size, Sort, Symbol, Term, integer,
 };
 use crate::model::{Checker, Definition, Finding, Model, Table};
-use crate::solver::{Outcome, Session};
 use crate::text::write::Query;
 use reduce::Reduction;
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::expand::Expander;
 use super::{Bounds, Options, Refusal, integers, symmetry};
-use crate::budget::Budget;
+use crate::backend::budget::Budget;
 use crate::logic::{
     Map, Op, Pool, Problem, Set, Size, Skolemiser, Sort, SortKind, Symbol, Term, nnf,
 };

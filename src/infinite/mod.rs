@@ -18,10 +18,10 @@ pub use search::Method;
 pub use template::Shape;
 
 use crate::answer::Answer;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Clause, Map, Problem, Skolemiser, Sort, clausify, nnf};
 use crate::model::{Checker, Finding};
-use crate::solver::{Outcome, Session};
 use template::Template;
 
 const MOST_NODES: usize = 12;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::template::{Template, Value};
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Clause, Map, Pool, Sort, Term};
-use crate::solver::{Outcome, Session};
 
 /// A requirement starts with all its points around zero if they are no more than this.
 const MOST_SEEDS: usize = 800;

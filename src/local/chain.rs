@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::classes::{CLASSES, Class, Group, Reach, Refusal, SortUse, stratified};
 use super::theory::{Axiom, Theory};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Claim, Extension, Pool, Problem, Set, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 

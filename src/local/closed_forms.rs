@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::Options;
 use super::decide::{Decider, Effort};
 use super::theory::Axiom;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
 use crate::logic::{Map, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, simplify};
 use crate::model::{Checker, Definition, Finding, Model};
 

@@ -10,9 +10,9 @@ use super::chain::Chain;
 use super::classes::Condition;
 use super::refine::refutes;
 use super::theory::Theory;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::Session;
 use crate::logic::{Problem, Term};
-use crate::solver::Session;
 
 const TIME_PER_CONDITION: Duration = Duration::from_secs(1);
 

@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::theory::{FactKind, Theory};
 use crate::answer::Core;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::Session;
 use crate::logic::{Map, Problem, Sort, Term};
-use crate::solver::Session;
 use crate::text::write::show;
 
 /// Refutes the facts of `theory` once more, with a selector on each.

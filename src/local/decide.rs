@@ -16,7 +16,7 @@ use super::refine::{Refiner, Round, Stable};
 use super::theory::{Axiom, BaseQuantifiers, Theory};
 use super::{Instantiation, Options, closed_forms, core};
 use crate::answer::{Answer, counted};
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
 use crate::logic::{Problem, Sort, Term};
 use crate::model::{Checker, Finding, Model};
 use crate::text::write::show;

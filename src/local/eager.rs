@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::chain::{Chain, Level, Locality};
 use super::classes::{Closure, Instances, SortUse};
 use super::theory::{Axiom, Theory};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
     Claim, Clause, Features, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify,
 };

@@ -3,7 +3,7 @@
 use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
 use super::theory::{BaseQuantifiers, Theory};
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
 use crate::logic::Problem;
 use crate::text::write::show;
 

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::candidate::{Candidate, is_observed};
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Map, Pool, Purifier, Set, Sort, Symbol, Term};
-use crate::solver::{Outcome, Session};
 
 /// Up to this many applications, a function gets all its congruence clauses.
 const FEW_APPLICATIONS: usize = 48;

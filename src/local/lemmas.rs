@@ -13,7 +13,7 @@ use super::chain::Chain;
 use super::classes::{Class, Instances, SortUse};
 use super::refine::refutes;
 use super::theory::{Axiom, Provenance, Theory};
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
 use crate::logic::{Clause, Map, Op, Pool, Problem, Symbol, Term};
 
 /// A shorter chain is solved faster than its lemmas are proved.

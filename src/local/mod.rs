@@ -30,7 +30,7 @@ pub use reduce::{Reduction, reduce};
 use std::time::Duration;
 
 use crate::answer::Answer;
-use crate::context::{Context, Run, Stop};
+use crate::backend::context::{Context, Run, Stop};
 use crate::logic::Problem;
 use decide::{Decider, Effort};
 

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::chain::Locality;
 use super::eager::{self, Extent, Stage};
 use super::theory::{BaseQuantifiers, Theory};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Map, Pool, Problem, Purifier, Set, Symbol, Term};
 use crate::text::write::{Query, show};
 

@@ -12,8 +12,8 @@ use super::eager::{self, Extent};
 use super::ground::{Ground, Solution};
 use super::search::{Sweep, Verdict};
 use super::theory::{Axiom, FactKind, Provenance, Theory};
-use crate::budget::Limit;
-use crate::context::{Context, Run};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Run};
 use crate::logic::{Map, Problem, Set, Sort, Symbol, Term};
 use crate::model::Table;
 

@@ -8,9 +8,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Model;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Domain, Evaluator, Op, Pool, Problem, Simplifier, Sort, SortKind, Term};
-use crate::solver::{Outcome, Session};
 use crate::text::write::{show, show_name};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,9 +5,9 @@ mod race;
 use std::fmt;
 
 use crate::answer::Answer;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::SolverError;
 use crate::logic::Problem;
-use crate::solver::SolverError;
 use crate::{direct, esmt, finite, infinite, local, schema};
 
 /// A method of deciding problems.

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use super::{Engine, Settings, run_alone};
 use crate::answer::{Answer, Verdict};
-use crate::budget::Limit;
-use crate::context::Context;
+use crate::backend::budget::Limit;
+use crate::backend::context::Context;
+use crate::backend::parallel;
+use crate::backend::solver::SolverError;
 use crate::logic::{Problem, Sort};
-use crate::parallel;
-use crate::solver::SolverError;
 
 /// How long an engine works before the next one joins, unless it gives up earlier.
 const HEAD_START: Duration = Duration::from_millis(200);

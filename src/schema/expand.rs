@@ -4,7 +4,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::Schema;
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Iteration, Op, Pool, Term, recurse};
 use crate::model::Model;
 

@@ -5,7 +5,7 @@
 //! iteration, and a new proposition can name all its prefixes.
 
 use super::Schema;
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Iteration, Map, Origin, Sort, Term, recurse, simplify};
 
 struct Flattener<'a> {

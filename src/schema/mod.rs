@@ -16,11 +16,11 @@ use itertools::Itertools;
 pub use class::{Class, classify};
 
 use crate::answer::Answer;
-use crate::budget::{Budget, Limit};
-use crate::context::{Context, Run};
+use crate::backend::budget::{Budget, Limit};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Domains, Iteration, Map, Pool, Problem, Purifier, Symbol, Term};
 use crate::model::{Definition, Drawing, Model, Sketch, Table, columns};
-use crate::solver::{Outcome, Session};
 use crate::text::write::stab;
 use expand::expand;
 use regular::Regular;

@@ -8,8 +8,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::regular::{Place, Regular};
-use crate::budget::{Budget, Limit};
-use crate::context::Context;
+use crate::backend::budget::{Budget, Limit};
+use crate::backend::context::Context;
 use crate::logic::{Map, Op, Pool, Set, Sort, Term, recurse};
 
 /// BDD nodes count as this fraction of an instance.

@@ -13,7 +13,7 @@ use itertools::Itertools;
 use super::class::Index;
 use super::flatten::flatten;
 use super::{Schema, iterations};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
     Comparison, Iteration, Map, Op, Origin, Pool, Relation, Sort, Symbol, Term, recurse,
 };

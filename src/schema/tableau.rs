@@ -8,8 +8,8 @@
 use std::collections::BTreeSet;
 
 use super::regular::{Place, Regular};
-use crate::budget::Limit;
-use crate::context::Context;
+use crate::backend::budget::Limit;
+use crate::backend::context::Context;
 use crate::logic::{Map, Op, Pool, Term, nnf};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

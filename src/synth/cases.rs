@@ -6,13 +6,13 @@
 use itertools::Itertools;
 
 use super::Functions;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
     Bound, Domains, Map, Op, Polynomial, Pool, Problem, Set, Side, Sort, Target, Term, nnf,
     simplify,
 };
 use crate::model::{Definition, Model};
-use crate::solver::{Outcome, Session};
 
 const MOST_CASES: usize = 200;
 

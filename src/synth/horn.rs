@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::Functions;
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session, Solver};
 use crate::logic::{Map, Op, Problem, Sort, Symbol, Term, simplify};
-use crate::solver::{Outcome, Session, Solver};
 
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
     let pool = &problem.pool;

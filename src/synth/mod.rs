@@ -17,11 +17,11 @@ use itertools::Itertools;
 
 pub use tree::encoding;
 
-use crate::context::{Context, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::parallel;
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Domain, Domains, Map, Problem, Sort, Symbol, Term};
 use crate::model::{Definition, Model, Table};
-use crate::parallel;
-use crate::solver::{Outcome, Session};
 use crate::text::write::smtlib::Writer;
 use crate::text::write::{Entity, Style};
 use program::Program;

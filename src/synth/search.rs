@@ -9,12 +9,12 @@ use num_traits::Signed;
 use super::program::Program;
 use super::tree::{Builder, Node, grammar_of};
 use super::{Synthesis, Verdict, Verifier, carriers, solved, violation};
-use crate::context::{Context, Run, Stop};
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
     Map, Nonterminal, Op, Pool, Problem, Production, Sort, Symbol, Term, integer, simplify,
 };
 use crate::model::{Definition, Model};
-use crate::solver::{Outcome, Session};
 
 /// Which productions are used.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::{Trace, assumptions, rename, written};
 use crate::answer::{Answer, Verdict};
+use crate::backend::solver::SolverError;
 use crate::logic::{Map, Origin, Problem, Role, Sort, Symbol, System, Term};
-use crate::solver::SolverError;
 
 pub enum Bounded {
     Safe,

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use super::facts::{FactId, Facts, Reason};
 use super::plan::{Joiner, Rule, Step};
 use super::{Sweep, Verdict};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::local::candidate::Candidate;
 use crate::local::theory::Axiom;
 use crate::logic::{Clause, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};

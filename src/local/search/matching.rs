@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::{Binding, Sweep};
-use crate::budget::Limit;
+use crate::backend::budget::Limit;
 use crate::local::candidate::Entry;
 use crate::local::theory::Axiom;
 use crate::logic::{Map, Pool, Set, Symbol, Term};

@@ -11,7 +11,7 @@ pub use elements::Structure;
 use super::candidate::Focus;
 use super::classes::{Class, Instances};
 use super::theory::{Axiom, Theory};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Environment, Symbol, Term};
 
 /// One sweep over the axioms, against one candidate.

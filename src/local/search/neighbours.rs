@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::{Binding, Sweep};
-use crate::budget::Limit;
+use crate::backend::budget::Limit;
 use crate::local::candidate::Entry;
 use crate::local::classes::{NeighbourOrder, Neighbours};
 use crate::local::theory::Axiom;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::facts::{FactId, Facts};
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::local::theory::Axiom;
 use crate::logic::{Environment, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
 

@@ -10,7 +10,7 @@ use super::models::Definitions;
 use super::process::Process;
 use super::values::Decoder;
 use super::{Outcome, Solver, SolverError};
-use crate::context::{Context, Run, Stop};
+use crate::backend::context::{Context, Run, Stop};
 use crate::logic::{Domains, Features, Pool, Term};
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::write::Style;

@@ -4,9 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
+use crate::backend::solver::{SolverError, Solvers};
 use crate::logic::Map;
-use crate::solver::{SolverError, Solvers};
 
 /// Why work ended early.
 #[derive(Clone, Debug, thiserror::Error)]

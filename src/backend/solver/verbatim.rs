@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use super::Solver;
 use super::process::Process;
-use crate::budget::Budget;
-use crate::context::{Context, Run};
+use crate::backend::budget::Budget;
+use crate::backend::context::{Context, Run};
 use crate::text::read::Diagnostic;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 

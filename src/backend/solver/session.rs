@@ -12,8 +12,8 @@ use rustc_hash::FxHashSet;
 use super::link::{Entry, Link, Setup, Strategy};
 use super::models::Definitions;
 use super::{Solver, SolverError};
-use crate::budget::Budget;
-use crate::context::{Context, Run, Stop};
+use crate::backend::budget::Budget;
+use crate::backend::context::{Context, Run, Stop};
 use crate::logic::{Domain, Domains, Features, Pool, Term};
 
 /// How long a query runs before a second solver joins in. It doubles when that was in vain.

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rustix::process::Pid;
 
 use super::process::kill_tree;
-use crate::budget::{Budget, Limit};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
     Comparison, Number, Op, Polynomial, Pool, Relation, Set, Sort, Term, nnf, simplify,
 };

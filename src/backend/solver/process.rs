@@ -16,8 +16,8 @@ use rsmt2::SmtConf;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
 
 use super::Solver;
-use crate::budget::{Alarm, Budget};
-use crate::context::{Run, Stop};
+use crate::backend::budget::{Alarm, Budget};
+use crate::backend::context::{Run, Stop};
 
 /// This much fits into a pipe on every supported system.
 const PIECE_BYTES: usize = 16_000;
