@@ -5,12 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::answer::{self, Verdict};
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::solver::Solvers;
+use crate::kernel::{self, Verdict};
 use crate::logic::{self, Role, Sort};
-use crate::model;
 use crate::portfolio::{self, Engine, Settings};
 use crate::text::read::{self, Format, InputError, Source};
 use crate::text::write::show;
@@ -122,7 +121,7 @@ impl Options {
 /// A verdict and what it rests on.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    answer: answer::Answer,
+    answer: kernel::Answer,
     engine: Engine,
     model: Option<Model>,
 }
@@ -157,7 +156,7 @@ impl Answer {
 /// A total model. It displays as `lore check --model` prints it.
 #[derive(Clone, Debug)]
 pub struct Model {
-    model: model::Model,
+    model: logic::Model,
     problem: logic::Problem,
 }
 

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::answer::{Answer, Verdict};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::verbatim::{Command, Purpose, Relay};
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Op, Problem};
-use crate::model::{Checker, Definition, Finding, Model};
+use crate::kernel::{Answer, Checker, Finding, Verdict};
+use crate::logic::{Definition, Model, Op, Problem};
 use crate::text::write::Query;
 
 const TIME_PER_CHECK: Duration = Duration::from_secs(3);

@@ -7,7 +7,6 @@
 #![doc = include_str!("../examples/library.rs")]
 //! ```
 
-mod answer;
 mod api;
 mod backend;
 mod cli;
@@ -16,17 +15,17 @@ mod direct;
 mod esmt;
 mod finite;
 mod infinite;
+mod kernel;
 mod local;
 mod logic;
-mod model;
 mod portfolio;
 mod schema;
 mod synth;
 mod text;
 mod verify;
 
-pub use answer::Verdict;
 pub use api::{Answer, Error, Model, Options, Problem};
+pub use kernel::Verdict;
 pub use portfolio::Engine;
 pub use text::read::Format;
 

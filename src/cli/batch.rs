@@ -8,9 +8,10 @@ use indicatif::ProgressBar;
 use itertools::Itertools;
 
 use super::{Failure, Status, output};
-use crate::answer::{Verdict, counted};
 use crate::backend::parallel;
+use crate::kernel::Verdict;
 use crate::text::read::Format;
+use crate::text::write::counted;
 
 /// All that one file gave.
 pub struct Report {

@@ -8,7 +8,8 @@ use serde_json::json;
 use super::args::Input;
 use super::{Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
-use crate::model::{Checker, Finding, Model};
+use crate::kernel::{Checker, Finding};
+use crate::logic::Model;
 use crate::text::read::Source;
 
 #[derive(clap::Args)]

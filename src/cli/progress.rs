@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::args::Common;
 use super::output;
 use crate::backend::context::Context;
-use crate::model::columns;
+use crate::text::write::columns;
 
 const QUIET_PERIOD: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(100);

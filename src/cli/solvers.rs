@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Outcome, Status, output};
 use crate::backend::budget::Budget;
 use crate::backend::solver::{self, Solver, Solvers};
-use crate::model::columns;
+use crate::text::write::columns;
 
 #[derive(clap::Args)]
 pub struct Arguments {

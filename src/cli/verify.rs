@@ -6,14 +6,14 @@ use serde_json::{Value, json};
 
 use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
-use crate::answer::{Answer, Verdict, counted};
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::parallel;
 use crate::backend::solver::SolverError;
+use crate::kernel::{Answer, Verdict};
 use crate::logic::{Problem, System};
 use crate::portfolio::{self, Engine, Settings};
-use crate::text::write::show_name;
+use crate::text::write::{counted, show_name};
 use crate::verify::{self, Bounded, Obligation, Trace};
 
 const TIME_PER_PREMISE: Duration = Duration::from_secs(2);

@@ -17,10 +17,10 @@ use itertools::Itertools;
 pub use optimise::{Direction, Optimum, optimise};
 pub use plot::plot;
 
-use crate::answer::Verdict;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Stop};
 use crate::backend::solver::{Outcome, Session};
+use crate::kernel::Verdict;
 use crate::local;
 use crate::logic::{Map, Pool, Problem, Role, Set, Symbol, Term};
 

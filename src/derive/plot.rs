@@ -6,8 +6,7 @@ use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
 use super::Derivation;
-use crate::logic::{Domains, Number, Pool, Sort, Term, integer, simplify};
-use crate::model::Model;
+use crate::logic::{Domains, Model, Number, Pool, Sort, Term, integer, simplify};
 use crate::text::write::{one_line, show};
 
 const CELLS: i64 = 160;

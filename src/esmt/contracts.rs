@@ -13,8 +13,9 @@ use super::fragment::Sentence;
 use crate::backend::context::{Context, Run};
 use crate::backend::shrink::shrink;
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Domain, Domains, Features, Map, Op, Pool, Set, Sort, Term, nnf, simplify};
-use crate::model::{Definition, Model};
+use crate::logic::{
+    Definition, Domain, Domains, Features, Map, Model, Op, Pool, Set, Sort, Term, nnf, simplify,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Search {

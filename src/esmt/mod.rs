@@ -8,10 +8,9 @@ mod contracts;
 mod fragment;
 mod steps;
 
-use crate::answer::Answer;
 use crate::backend::context::{Context, Run};
-use crate::logic::{Problem, Term};
-use crate::model::{Checker, Definition, Finding, Model};
+use crate::kernel::{Answer, Checker, Finding};
+use crate::logic::{Definition, Model, Problem, Term};
 use crate::text::write::{Query, show};
 pub use contracts::Search;
 use contracts::{Conclusion, Contracts};
@@ -125,7 +124,7 @@ pub fn trace(problem: &Problem, context: &Context) -> Run<String> {
         out += &format!(
             "  {} takes {}, and is asked\n",
             pool.sort_name(theory),
-            crate::answer::counted(parts.len(), "clause")
+            crate::text::write::counted(parts.len(), "clause")
         );
         out.extend(
             parts.iter().map(|&part| format!("    {}\n", show(pool, stages[3].close(pool, part)))),

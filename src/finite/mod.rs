@@ -15,14 +15,14 @@ use itertools::Itertools;
 pub use closure::ClosureMethod;
 pub use integers::IntMode;
 
-use crate::answer::{Answer, Verdict};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::{Outcome, Session};
+use crate::kernel::{Answer, Checker, Finding, Verdict};
 use crate::logic::{
-    Domain, IntRange, Map, Op, Problem, Scopes, Set, Size, Sort, Symbol, Term, integer,
+    Definition, Domain, IntRange, Map, Model, Op, Problem, Scopes, Set, Size, Sort, Symbol, Table,
+    Term, integer,
 };
-use crate::model::{Checker, Definition, Finding, Model, Table};
 use crate::text::write::Query;
 use reduce::Reduction;
 

@@ -17,11 +17,10 @@ pub use fragment::{Osc, ordered_self_cycle};
 pub use search::Method;
 pub use template::Shape;
 
-use crate::answer::Answer;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
+use crate::kernel::{Answer, Checker, Finding};
 use crate::logic::{Clause, Map, Problem, Skolemiser, Sort, clausify, nnf};
-use crate::model::{Checker, Finding};
 use template::Template;
 
 const MOST_NODES: usize = 12;

@@ -7,8 +7,10 @@ use itertools::Itertools;
 
 use super::search::Choices;
 use super::template::{Template, Value};
-use crate::logic::{Constructor, Domain, Map, Op, Pool, Problem, Sort, Symbol, Term, simplify};
-use crate::model::{Definition, Drawing, Edge, Model, Node, Shape, Sketch};
+use crate::logic::{
+    Constructor, Definition, Domain, Drawing, Edge, Map, Model, Node, Op, Pool, Problem, Shape,
+    Sketch, Sort, Symbol, Term, simplify,
+};
 use crate::text::write::{show, show_name};
 
 struct Structure<'a> {

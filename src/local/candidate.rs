@@ -6,9 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::{
-    Environment, Evaluator, Interpretation, Map, Op, Pool, Set, Sort, Symbol, Term, recurse,
+    Environment, Evaluator, Interpretation, Map, Op, Pool, Set, Sort, Symbol, Table, Term, recurse,
 };
-use crate::model::Table;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {

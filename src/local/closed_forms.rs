@@ -12,8 +12,10 @@ use super::Options;
 use super::decide::{Decider, Effort};
 use super::theory::Axiom;
 use crate::backend::context::{Context, Run};
-use crate::logic::{Map, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, simplify};
-use crate::model::{Checker, Definition, Finding, Model};
+use crate::kernel::{Checker, Finding};
+use crate::logic::{
+    Definition, Map, Model, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, simplify,
+};
 
 const TIME_PER_FORM: Duration = Duration::from_millis(800);
 

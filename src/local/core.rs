@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::theory::{FactKind, Theory};
-use crate::answer::Core;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::Session;
+use crate::kernel::Core;
 use crate::logic::{Map, Problem, Sort, Term};
 use crate::text::write::show;
 

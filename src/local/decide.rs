@@ -15,11 +15,10 @@ use super::lift::{Lifted, lift};
 use super::refine::{Refiner, Round, Stable};
 use super::theory::{Axiom, BaseQuantifiers, Theory};
 use super::{Instantiation, Options, closed_forms, core};
-use crate::answer::{Answer, counted};
 use crate::backend::context::{Context, Run};
-use crate::logic::{Problem, Sort, Term};
-use crate::model::{Checker, Finding, Model};
-use crate::text::write::show;
+use crate::kernel::{Answer, Checker, Finding};
+use crate::logic::{Model, Problem, Sort, Term};
+use crate::text::write::{counted, show};
 
 const TIME_PER_CHECK: Duration = Duration::from_secs(3);
 pub const CHECKED: &str = "a total model passed a check against the original assertions";

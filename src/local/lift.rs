@@ -7,8 +7,9 @@ use super::classes::{self, Partial, SortUse};
 use super::refine::Stable;
 use super::search::Verdict;
 use super::theory::Theory;
-use crate::logic::{Domain, Domains, Map, Op, Pool, Problem, Sort, Symbol, Term, recurse};
-use crate::model::{Definition, Model, Table};
+use crate::logic::{
+    Definition, Domain, Domains, Map, Model, Op, Pool, Problem, Sort, Symbol, Table, Term, recurse,
+};
 
 pub struct Lifted {
     pub model: Model,

@@ -29,8 +29,8 @@ pub use reduce::{Reduction, reduce};
 
 use std::time::Duration;
 
-use crate::answer::Answer;
 use crate::backend::context::{Context, Run, Stop};
+use crate::kernel::Answer;
 use crate::logic::Problem;
 use decide::{Decider, Effort};
 

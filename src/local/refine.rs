@@ -14,8 +14,7 @@ use super::search::{Sweep, Verdict};
 use super::theory::{Axiom, FactKind, Provenance, Theory};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
-use crate::logic::{Map, Problem, Set, Sort, Symbol, Term};
-use crate::model::Table;
+use crate::logic::{Map, Problem, Set, Sort, Symbol, Table, Term};
 
 const FIRST_QUOTA: usize = 2000;
 

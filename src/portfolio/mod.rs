@@ -4,9 +4,9 @@ mod race;
 
 use std::fmt;
 
-use crate::answer::Answer;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::SolverError;
+use crate::kernel::Answer;
 use crate::logic::Problem;
 use crate::{direct, esmt, finite, infinite, local, schema};
 

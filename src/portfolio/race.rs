@@ -6,11 +6,11 @@ use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
 use super::{Engine, Settings, run_alone};
-use crate::answer::{Answer, Verdict};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::backend::parallel;
 use crate::backend::solver::SolverError;
+use crate::kernel::{Answer, Verdict};
 use crate::logic::{Problem, Sort};
 
 /// How long an engine works before the next one joins, unless it gives up earlier.

@@ -5,8 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Schema;
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Iteration, Op, Pool, Term, recurse};
-use crate::model::Model;
+use crate::logic::{Iteration, Model, Op, Pool, Term, recurse};
 
 struct Expander<'a> {
     pool: &'a Pool,

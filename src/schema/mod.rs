@@ -15,13 +15,15 @@ use itertools::Itertools;
 
 pub use class::{Class, classify};
 
-use crate::answer::Answer;
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Domains, Iteration, Map, Pool, Problem, Purifier, Symbol, Term};
-use crate::model::{Definition, Drawing, Model, Sketch, Table, columns};
-use crate::text::write::stab;
+use crate::kernel::Answer;
+use crate::logic::{
+    Definition, Domains, Drawing, Iteration, Map, Model, Pool, Problem, Purifier, Sketch, Symbol,
+    Table, Term,
+};
+use crate::text::write::{columns, stab};
 use expand::expand;
 use regular::Regular;
 

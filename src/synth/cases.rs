@@ -9,10 +9,9 @@ use super::Functions;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
-    Bound, Domains, Map, Op, Polynomial, Pool, Problem, Set, Side, Sort, Target, Term, nnf,
-    simplify,
+    Bound, Definition, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Sort, Target,
+    Term, nnf, simplify,
 };
-use crate::model::{Definition, Model};
 
 const MOST_CASES: usize = 200;
 

@@ -12,9 +12,9 @@ use super::{Synthesis, Verdict, Verifier, carriers, solved, violation};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
-    Map, Nonterminal, Op, Pool, Problem, Production, Sort, Symbol, Term, integer, simplify,
+    Definition, Map, Model, Nonterminal, Op, Pool, Problem, Production, Sort, Symbol, Term,
+    integer, simplify,
 };
-use crate::model::{Definition, Model};
 
 /// Which productions are used.
 #[derive(Clone, Copy, PartialEq, Eq)]

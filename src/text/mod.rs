@@ -1,4 +1,5 @@
 //! One reader or writer per format. Nothing here knows of solvers or engines.
 
+mod model_file;
 pub mod read;
 pub mod write;

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::{Trace, assumptions, rename, written};
-use crate::answer::{Answer, Verdict};
 use crate::backend::solver::SolverError;
+use crate::kernel::{Answer, Verdict};
 use crate::logic::{Map, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 pub enum Bounded {

@@ -3,9 +3,8 @@
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
-use crate::logic::{Domain, Interpretation, Op, Problem, Set, Sort, Symbol, System, Term};
-use crate::model::{Model, columns, value_order};
-use crate::text::write::show;
+use crate::logic::{Domain, Interpretation, Model, Op, Problem, Set, Sort, Symbol, System, Term};
+use crate::text::write::{columns, show, value_order};
 
 /// Up to this many points, a function is shown at all elements, or without gaps between integers.
 const MOST_FILLED: usize = 24;

@@ -6,15 +6,14 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::Arguments;
-use crate::answer::{Answer, Verdict};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Stop};
 use crate::backend::solver::SolverError;
 use crate::backend::solver::verbatim::{Command, Purpose, Relay};
 use crate::direct::Original;
+use crate::kernel::{Answer, Verdict};
 use crate::local;
-use crate::logic::Problem;
-use crate::model::Model;
+use crate::logic::{Model, Problem};
 use crate::portfolio::{self, Settings};
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::{Effect, Script};

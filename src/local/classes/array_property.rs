@@ -8,8 +8,7 @@ use itertools::Itertools;
 
 use super::slopes::piecewise;
 use super::{Class, Group, Instances, OrUnlike, Partial, Refusal};
-use crate::logic::{Bound, Op, Pool, Set, Sort, Symbol, Term, simplify};
-use crate::model::{Definition, Model};
+use crate::logic::{Bound, Definition, Model, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {

@@ -8,8 +8,7 @@ use super::monotone::Monotone;
 use super::pairs::Pairs;
 use super::pointwise::Pointwise;
 use super::{Class, Condition, Group, OrUnlike, Refusal};
-use crate::logic::{Side, Term};
-use crate::model::Definition;
+use crate::logic::{Definition, Side, Term};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

@@ -9,8 +9,7 @@ use num_traits::Signed;
 
 use super::pairs::Pairs;
 use super::{Class, Group, Instances, NeighbourOrder, OrUnlike, Partial, Refusal, SortUse};
-use crate::logic::{Op, Sort, Symbol, Term, integer, simplify};
-use crate::model::{Definition, Model};
+use crate::logic::{Definition, Model, Op, Sort, Symbol, Term, integer, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

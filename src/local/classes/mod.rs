@@ -27,8 +27,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::theory::{Axiom, Provenance};
-use crate::logic::{Pool, Sort, Symbol, Term};
-use crate::model::{Definition, Model, Table};
+use crate::logic::{Definition, Model, Pool, Sort, Symbol, Table, Term};
 
 /// The recognisers, in the order in which they are tried.
 pub const CLASSES: &[(Reach, Recogniser)] = &[

@@ -10,8 +10,7 @@ use itertools::Itertools;
 use super::pairs::{Law, Pairs};
 use super::{Class, Group, NeighbourOrder, Neighbours, OrUnlike, Refusal};
 use crate::local::theory::{Axiom, Provenance};
-use crate::logic::{Pool, Relation, Sort, Term, clausify};
-use crate::model::{Definition, Model, Table};
+use crate::logic::{Definition, Model, Pool, Relation, Sort, Table, Term, clausify};
 
 /// For each argument, how a point compares to one with a value at least as great.
 #[derive(Clone)]

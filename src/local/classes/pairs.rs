@@ -8,8 +8,9 @@ use num_traits::{Signed, Zero};
 
 use super::{Group, Instances, NeighbourOrder, Neighbours, OrUnlike, Refusal};
 use crate::local::theory::Axiom;
-use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
-use crate::model::{Model, Table};
+use crate::logic::{
+    Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,
+};
 
 /// The axioms of a group, which all speak of the same domain.
 pub struct Pairs {

@@ -9,8 +9,7 @@ use itertools::Itertools;
 
 use super::{Class, Condition, Group, OrUnlike, Refusal, SortUse};
 use crate::local::theory::{Axiom, Provenance};
-use crate::logic::{Bound, Clause, Pool, Side, Substitution, Term, simplify};
-use crate::model::Definition;
+use crate::logic::{Bound, Clause, Definition, Pool, Side, Substitution, Term, simplify};
 
 pub struct Pointwise {
     pub parameters: Vec<Term>,

@@ -12,10 +12,9 @@ use super::pairs::{Law, Pairs};
 use super::{Class, Condition, Group, NeighbourOrder, Neighbours, OrUnlike, Partial, Refusal};
 use crate::local::theory::Axiom;
 use crate::logic::{
-    Bound, Clause, Map, Number, Polynomial, Pool, Relation, Side, Sort, Symbol, Term, integer,
-    simplify,
+    Bound, Clause, Definition, Map, Model, Number, Polynomial, Pool, Relation, Side, Sort, Symbol,
+    Term, integer, simplify,
 };
-use crate::model::{Definition, Model};
 
 pub struct Slopes {
     pairs: Pairs,

@@ -17,8 +17,9 @@ use super::{Sweep, Verdict};
 use crate::backend::budget::{Budget, Limit};
 use crate::local::candidate::Candidate;
 use crate::local::theory::Axiom;
-use crate::logic::{Clause, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
-use crate::model::{Definition, Table};
+use crate::logic::{
+    Clause, Definition, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term,
+};
 
 /// A derived fact is this much cheaper to keep than an instance, as the instance limit counts.
 const FACTS_PER_INSTANCE: usize = 4;

@@ -1,18 +1,10 @@
-//! Total models: evaluate them, check them against a problem, write, read and draw them.
-
-mod check;
-mod dot;
-mod file;
-mod text;
+//! Total models, as data that can be evaluated.
 
 use std::sync::Arc;
 
-pub use check::{Checker, Finding};
-pub use dot::{Drawing, Edge, Node, Shape};
-pub use text::{columns, value_order};
-
-use crate::logic::{
-    Domain, Domains, Evaluator, Interpretation, Map, Op, Pool, Problem, Set, Sort, Symbol, Term,
+use super::{
+    Domain, Domains, Drawing, Evaluator, Interpretation, Map, Op, Pool, Problem, Set, Sort,
+    SortKind, Symbol, Term,
 };
 
 /// The values of a function at finitely many points.
@@ -64,9 +56,9 @@ pub struct Model {
     /// How its finder would show the model.
     pub sketch: Option<Sketch>,
     /// In dependency order.
-    definitions: Map<Symbol, Definition>,
+    pub definitions: Map<Symbol, Definition>,
     /// The same definitions as single terms, without the table entries that the rule gives anyway.
-    functions: Map<Symbol, Term>,
+    pub functions: Map<Symbol, Term>,
 }
 
 impl Model {
@@ -122,7 +114,7 @@ impl Model {
     }
 
     /// For an array that only wraps a function of the same name, that function.
-    fn wrapped_function(&self, symbol: Symbol) -> Option<Symbol> {
+    pub fn wrapped_function(&self, symbol: Symbol) -> Option<Symbol> {
         let (pool, mut body) = (&self.pool, self.definitions.get(&symbol)?.rule);
         while pool.op(body) == Op::Comprehension {
             body = pool.binder(body).1;
@@ -152,7 +144,7 @@ impl Model {
     }
 
     /// The symbols of `problem` and the helpers that they need, in dependency order.
-    fn needed_symbols(&self, problem: &Problem) -> Vec<Symbol> {
+    pub fn needed_symbols(&self, problem: &Problem) -> Vec<Symbol> {
         let mut needed: Set<Symbol> = problem.symbols.iter().copied().collect();
         for (symbol, &function) in self.functions.iter().rev() {
             if needed.contains(symbol) {
@@ -179,5 +171,39 @@ impl Interpretation for Model {
             Domain::Finite(size) => Some(*size),
             Domain::Carried { .. } => None,
         }
+    }
+}
+
+impl Model {
+    /// The sort that stands for `sort` in a model file.
+    pub fn carrier(&self, sort: Sort) -> Sort {
+        match (self.domains.get(&sort), self.pool.kind(sort)) {
+            (Some(Domain::Carried { carrier, .. }), _) => *carrier,
+            (_, SortKind::Array(index, element)) => {
+                self.pool.array_sort(self.carrier(*index), self.carrier(*element))
+            }
+            _ => sort,
+        }
+    }
+
+    /// Defines `symbol` by a function over the carriers of its sorts, if the sorts fit.
+    pub fn define_carried(&mut self, symbol: Symbol, function: Term) -> Option<()> {
+        let pool = self.pool.clone();
+        let given = Definition::of(&pool, function);
+        let parameters = pool.parameters_of(symbol);
+        let carried: Vec<Term> = parameters
+            .iter()
+            .map(|&p| pool.fold(Op::Cast(self.carrier(pool.sort(p))), &[p]))
+            .collect();
+        let result = pool.symbol(symbol).result;
+        if pool.sorts_of(&carried) != pool.sorts_of(&given.parameters)
+            || pool.sort(given.rule) != self.carrier(result)
+        {
+            return None;
+        }
+        let rule =
+            pool.fold(Op::Cast(result), &[pool.assign(given.rule, &given.parameters, &carried)]);
+        self.define(symbol, Definition { parameters, rule, ..given });
+        Some(())
     }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::backend::context::{Run, Stop};
 use crate::backend::solver::SolverError;
-use crate::model::Model;
+use crate::logic::Model;
 
 /// Whether a problem has a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -71,9 +71,4 @@ impl Answer {
             Err(Stop::Solver(error)) => Err(error),
         }
     }
-}
-
-/// `1 instance`, `2 instances`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,7 +1,6 @@
 //! The model file: SMT-LIB definitions that can replace a problem's declarations.
 
-use super::{Definition, Model};
-use crate::logic::{Domain, Domains, Op, Pool, Problem, Sort, SortKind, Symbol, Term};
+use crate::logic::{Domain, Domains, Model, Pool, Problem, Sort};
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::read::smtlib::Script;
 use crate::text::read::{Binding, Diagnostic, InputError, Scope, Source, Span};
@@ -152,38 +151,4 @@ fn enumerate(
     }
     domains.insert(sort, Domain::Finite(elements.len()));
     Ok(true)
-}
-
-impl Model {
-    /// The sort that stands for `sort` in a model file.
-    pub fn carrier(&self, sort: Sort) -> Sort {
-        match (self.domains.get(&sort), self.pool.kind(sort)) {
-            (Some(Domain::Carried { carrier, .. }), _) => *carrier,
-            (_, SortKind::Array(index, element)) => {
-                self.pool.array_sort(self.carrier(*index), self.carrier(*element))
-            }
-            _ => sort,
-        }
-    }
-
-    /// Defines `symbol` by a function over the carriers of its sorts, if the sorts fit.
-    pub fn define_carried(&mut self, symbol: Symbol, function: Term) -> Option<()> {
-        let pool = self.pool.clone();
-        let given = Definition::of(&pool, function);
-        let parameters = pool.parameters_of(symbol);
-        let carried: Vec<Term> = parameters
-            .iter()
-            .map(|&p| pool.fold(Op::Cast(self.carrier(pool.sort(p))), &[p]))
-            .collect();
-        let result = pool.symbol(symbol).result;
-        if pool.sorts_of(&carried) != pool.sorts_of(&given.parameters)
-            || pool.sort(given.rule) != self.carrier(result)
-        {
-            return None;
-        }
-        let rule =
-            pool.fold(Op::Cast(result), &[pool.assign(given.rule, &given.parameters, &carried)]);
-        self.define(symbol, Definition { parameters, rule, ..given });
-        Some(())
-    }
 }

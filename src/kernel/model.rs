@@ -7,10 +7,9 @@ use std::time::Duration;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Model;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Domain, Evaluator, Op, Pool, Problem, Simplifier, Sort, SortKind, Term};
+use crate::logic::{Domain, Evaluator, Model, Op, Pool, Problem, Simplifier, Sort, SortKind, Term};
 use crate::text::write::{show, show_name};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

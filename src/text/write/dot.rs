@@ -2,38 +2,10 @@
 
 use itertools::Itertools;
 
-use super::Model;
-use crate::logic::{Interpretation, Map, Problem, Set, Sort, Symbol, Term};
+use crate::logic::{
+    Drawing, Edge, Interpretation, Map, Model, Node, Problem, Set, Shape, Sort, Symbol, Term,
+};
 use crate::text::write::{one_line, show};
-
-#[derive(Clone, Debug, Default)]
-pub struct Drawing {
-    pub nodes: Vec<Node>,
-    pub edges: Vec<Edge>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Node {
-    pub lines: Vec<String>,
-    pub shape: Shape,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Shape {
-    Element,
-    /// Infinitely many elements.
-    Summary,
-    /// What the picture cannot show, as text.
-    Note,
-}
-
-#[derive(Clone, Debug)]
-pub struct Edge {
-    pub from: usize,
-    pub to: usize,
-    pub label: String,
-    pub is_relation: bool,
-}
 
 impl Drawing {
     pub fn to_dot(&self) -> String {

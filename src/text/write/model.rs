@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::{Definition, Model};
 use crate::logic::{
-    Domain, Interpretation, Number, Op, Pool, Problem, Sort, Symbol, Term, simplify,
+    Definition, Domain, Interpretation, Model, Number, Op, Pool, Problem, Sort, Symbol, Term,
+    simplify,
 };
 use crate::text::write::{show, show_name};
 
