@@ -10,23 +10,15 @@
 mod api;
 mod backend;
 mod cli;
-mod derive;
-mod direct;
-mod esmt;
-mod finite;
-mod infinite;
+mod engines;
 mod kernel;
-mod local;
 mod logic;
-mod portfolio;
-mod schema;
-mod synth;
+mod tasks;
 mod text;
-mod verify;
 
 pub use api::{Answer, Error, Model, Options, Problem};
+pub use engines::portfolio::Engine;
 pub use kernel::Verdict;
-pub use portfolio::Engine;
 pub use text::read::Format;
 
 #[doc(hidden)]

@@ -14,12 +14,12 @@ use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::solver::SolverError;
 use crate::backend::solver::verbatim::Command;
+use crate::engines::local::{self, Instantiation};
+use crate::engines::portfolio::{self, Engine, Settings};
+use crate::engines::{direct, esmt, infinite, schema};
 use crate::kernel::{Answer, Verdict};
-use crate::local::{self, Instantiation};
 use crate::logic::{Problem, Question};
-use crate::portfolio::{self, Engine, Settings};
 use crate::text::read::{self, Format, Source};
-use crate::{direct, esmt, infinite, schema};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -10,12 +10,12 @@ use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
-use crate::derive::{self, Derivation, DeriveError, Direction, Optimum};
 use crate::logic::{Map, Problem, Sort, Symbol, Term, simplify};
+use crate::tasks::derive::{self, Derivation, DeriveError, Direction, Optimum};
+use crate::tasks::verify;
 use crate::text::read::{self, Source};
 use crate::text::write::smtlib::Writer;
 use crate::text::write::{Style, show};
-use crate::verify;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 use super::args::Input;
 use super::{Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
-use crate::infinite::{self, Osc};
-use crate::local::{self, Explanation, LevelReport};
+use crate::engines::infinite::{self, Osc};
+use crate::engines::local::{self, Explanation, LevelReport};
+use crate::engines::schema::{self, Class, Schema};
 use crate::logic::Problem;
-use crate::schema::{self, Class, Schema};
 
 #[derive(clap::Args)]
 pub struct Arguments {

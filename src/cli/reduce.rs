@@ -8,11 +8,12 @@ use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
+use crate::engines::portfolio::Engine;
+use crate::engines::schema::Schema;
+use crate::engines::{direct, esmt, finite, local};
 use crate::logic::Problem;
-use crate::portfolio::Engine;
-use crate::schema::Schema;
+use crate::tasks::synth;
 use crate::text::write::{Dialect, Query, dimacs, stab};
-use crate::{direct, esmt, finite, local, synth};
 
 #[derive(clap::Args)]
 pub struct Arguments {

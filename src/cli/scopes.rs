@@ -1,7 +1,7 @@
 //! The arguments of the finite engine.
 
 use super::Failure;
-use crate::finite::{self, ClosureMethod, IntMode};
+use crate::engines::finite::{self, ClosureMethod, IntMode};
 use crate::logic::{IntRange, Problem, Size, Sort};
 use crate::text::read::LARGEST_SCOPE;
 

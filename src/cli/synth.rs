@@ -8,7 +8,7 @@ use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
 use crate::logic::Question;
-use crate::synth::{self, Synthesis};
+use crate::tasks::synth::{self, Synthesis};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -10,11 +10,11 @@ use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::parallel;
 use crate::backend::solver::SolverError;
+use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Verdict};
 use crate::logic::{Problem, System};
-use crate::portfolio::{self, Engine, Settings};
+use crate::tasks::verify::{self, Bounded, Obligation, Trace};
 use crate::text::write::{counted, show_name};
-use crate::verify::{self, Bounded, Obligation, Trace};
 
 const TIME_PER_PREMISE: Duration = Duration::from_secs(2);
 

@@ -7,7 +7,7 @@ use std::io::{BufRead, BufReader};
 use super::args::Common;
 use super::{Failure, Outcome, Status, output};
 use crate::backend::budget::Budget;
-use crate::portfolio::Engine;
+use crate::engines::portfolio::Engine;
 use crate::text::read::sexpr::{self, Extent};
 use conversation::{Conversation, Reply};
 

@@ -6,9 +6,9 @@ use std::fmt;
 
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::SolverError;
+use crate::engines::{direct, esmt, finite, infinite, local, schema};
 use crate::kernel::Answer;
 use crate::logic::Problem;
-use crate::{direct, esmt, finite, infinite, local, schema};
 
 /// A method of deciding problems.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]

@@ -10,7 +10,7 @@ use num_traits::{One, Signed};
 
 use super::pairs::{Law, Pairs};
 use super::{Class, Condition, Group, NeighbourOrder, Neighbours, OrUnlike, Partial, Refusal};
-use crate::local::theory::Axiom;
+use crate::engines::local::theory::Axiom;
 use crate::logic::{
     Bound, Clause, Definition, Map, Model, Number, Polynomial, Pool, Relation, Side, Sort, Symbol,
     Term, integer, simplify,

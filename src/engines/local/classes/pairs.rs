@@ -7,7 +7,7 @@ use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use super::{Group, Instances, NeighbourOrder, Neighbours, OrUnlike, Refusal};
-use crate::local::theory::Axiom;
+use crate::engines::local::theory::Axiom;
 use crate::logic::{
     Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,
 };

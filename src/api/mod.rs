@@ -8,9 +8,9 @@ use std::time::Duration;
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::solver::Solvers;
+use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{self, Verdict};
 use crate::logic::{self, Role, Sort};
-use crate::portfolio::{self, Engine, Settings};
 use crate::text::read::{self, Format, InputError, Source};
 use crate::text::write::show;
 

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::{Class, Condition, Group, OrUnlike, Refusal, SortUse};
-use crate::local::theory::{Axiom, Provenance};
+use crate::engines::local::theory::{Axiom, Provenance};
 use crate::logic::{Bound, Clause, Definition, Pool, Side, Substitution, Term, simplify};
 
 pub struct Pointwise {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::pairs::{Law, Pairs};
 use super::{Class, Group, NeighbourOrder, Neighbours, OrUnlike, Refusal};
-use crate::local::theory::{Axiom, Provenance};
+use crate::engines::local::theory::{Axiom, Provenance};
 use crate::logic::{Definition, Model, Pool, Relation, Sort, Table, Term, clausify};
 
 /// For each argument, how a point compares to one with a value at least as great.

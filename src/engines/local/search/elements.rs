@@ -15,8 +15,8 @@ use super::facts::{FactId, Facts, Reason};
 use super::plan::{Joiner, Rule, Step};
 use super::{Sweep, Verdict};
 use crate::backend::budget::{Budget, Limit};
-use crate::local::candidate::Candidate;
-use crate::local::theory::Axiom;
+use crate::engines::local::candidate::Candidate;
+use crate::engines::local::theory::Axiom;
 use crate::logic::{
     Clause, Definition, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term,
 };

@@ -20,8 +20,8 @@ pub use plot::plot;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Stop};
 use crate::backend::solver::{Outcome, Session};
+use crate::engines::local;
 use crate::kernel::Verdict;
-use crate::local;
 use crate::logic::{Map, Pool, Problem, Role, Set, Symbol, Term};
 
 #[derive(Debug, thiserror::Error)]

@@ -1,0 +1,5 @@
+//! Questions that take several problems to answer.
+
+pub mod derive;
+pub mod synth;
+pub mod verify;
