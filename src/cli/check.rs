@@ -193,8 +193,8 @@ impl Arguments {
     /// Hands a script in a theory that no engine reads to a solver.
     fn pass_on(&self, source: &Source, context: &Context, sink: Sink) -> Outcome {
         let mut unread = Problem::default();
-        let settings = self.settings(&mut unread)?;
-        if portfolio::is_finite(&unread, &settings) {
+        self.settings(&mut unread)?;
+        if unread.is_finite() {
             return Err(Failure::Usage(format!(
                 "{} uses a theory that the finite engine lacks",
                 source.name

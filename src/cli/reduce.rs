@@ -75,7 +75,7 @@ impl Arguments {
         options: &finite::Options,
         context: &Context,
     ) -> Result<Query, Failure> {
-        let is_finite = problem.is_finite() || options.int_range.is_some();
+        let is_finite = problem.is_finite();
         let refuse = |why: &str| Err(Failure::Usage(why.into()));
         match self.engine {
             _ if !problem.targets.is_empty() => Ok(synth::encoding(problem, self.depth)),

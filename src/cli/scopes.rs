@@ -1,8 +1,8 @@
 //! The arguments of the finite engine.
 
 use super::Failure;
-use crate::engines::finite::{self, ClosureMethod, IntMode};
-use crate::logic::{IntRange, Problem, Size, Sort};
+use crate::engines::finite::{self, ClosureMethod};
+use crate::logic::{IntMode, IntRange, Problem, Size, Sort};
 use crate::text::read::LARGEST_SCOPE;
 
 #[derive(clap::Args)]
@@ -64,11 +64,8 @@ impl Scopes {
         {
             return Err(Failure::Usage("--ints needs a range; give --int-range=LO..HI".into()));
         }
-        Ok(finite::Options {
-            ints: self.ints,
-            int_range: self.int_range,
-            closure: self.closure,
-            keeps_symmetries: self.keep_symmetries,
-        })
+        problem.int_range = self.int_range;
+        problem.int_mode = self.ints.unwrap_or_default();
+        Ok(finite::Options { closure: self.closure, keeps_symmetries: self.keep_symmetries })
     }
 }

@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Op, Pool, Scopes, Sort, SortKind, Symbol, System, Target, Term};
+use itertools::Itertools;
+
+use super::{
+    IntMode, IntRange, Op, Pool, Scopes, Size, Sort, SortKind, Symbol, System, Target, Term,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
@@ -20,6 +24,9 @@ pub struct Problem {
     /// If there is one, the assertions are its background.
     pub system: Option<System>,
     pub scopes: Scopes,
+    /// A range for the integers. It overrides a scope on them.
+    pub int_range: Option<IntRange>,
+    pub int_mode: IntMode,
     /// Set if the last assertion is a propositional schema. It is also the first symbol.
     pub schema_parameter: Option<Symbol>,
     /// The functions to synthesise, which must make the assertions unsatisfiable.
@@ -92,7 +99,30 @@ impl Problem {
     pub fn is_finite(&self) -> bool {
         let needs_scope =
             |term: Term| matches!(self.pool.op(term), Op::Closure { .. } | Op::Element(..));
-        !self.scopes.is_empty() || self.pool.subterms(self.formulas()).into_iter().any(needs_scope)
+        !self.scopes.is_empty()
+            || self.int_range.is_some()
+            || self.pool.subterms(self.formulas()).into_iter().any(needs_scope)
+    }
+
+    /// The range of the integers, if they are finite.
+    pub fn finite_integers(&self) -> Option<IntRange> {
+        self.int_range.or_else(|| Some(IntRange::of_size(self.scopes.get(&Sort::INT)?.limit())))
+    }
+
+    /// The scopes of the declared sorts.
+    pub fn sort_scopes(&self) -> impl Iterator<Item = (Sort, Size)> {
+        self.scopes.iter().map(|(&sort, &size)| (sort, size)).filter(|scope| scope.0 != Sort::INT)
+    }
+
+    /// The scopes and the range of the integers in words, if there are any.
+    pub fn bound(&self) -> Option<String> {
+        let sizes = self.sort_scopes().map(|(sort, size)| {
+            let relation = if matches!(size, Size::Exactly(_)) { "=" } else { "<=" };
+            format!("|{}| {relation} {}", self.pool.sort_name(sort), size.limit())
+        });
+        let mode = format!("{:?}", self.int_mode).to_lowercase();
+        let integers = self.finite_integers().map(|range| format!("Int = {range} ({mode})"));
+        Some(sizes.chain(integers).join(", ")).filter(|text| !text.is_empty())
     }
 
     /// If the input asks no question about satisfiability, what it holds instead.

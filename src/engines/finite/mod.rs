@@ -6,22 +6,20 @@
 
 mod closure;
 mod expand;
-mod integers;
+
 mod reduce;
 mod symmetry;
 
 use itertools::Itertools;
 
 pub use closure::ClosureMethod;
-pub use integers::IntMode;
 
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Answer, Checker, Finding, Verdict};
 use crate::logic::{
-    Definition, Domain, IntRange, Map, Model, Op, Problem, Scopes, Set, Size, Sort, Symbol, Table,
-    Term, integer,
+    Definition, Domain, Map, Model, Op, Problem, Set, Size, Sort, Symbol, Table, Term, integer,
 };
 use crate::text::write::Query;
 use reduce::Reduction;
@@ -31,17 +29,8 @@ const LARGEST_SEARCHED: usize = 24;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    pub ints: Option<IntMode>,
-    pub int_range: Option<IntRange>,
     pub closure: Option<ClosureMethod>,
     pub keeps_symmetries: bool,
-}
-
-/// What one reduction is bounded by.
-#[derive(Clone)]
-struct Bounds {
-    sizes: Scopes,
-    integers: Option<(IntMode, IntRange)>,
 }
 
 /// Why a problem was not reduced.
@@ -53,33 +42,7 @@ pub enum Refusal {
     Limit(#[from] Limit),
 }
 
-impl Bounds {
-    fn stated(problem: &Problem, options: &Options) -> Bounds {
-        let mut sizes = problem.scopes.clone();
-        let range = options
-            .int_range
-            .or(sizes.shift_remove(&Sort::INT).map(|size| IntRange::of_size(size.limit())));
-        Bounds { sizes, integers: range.map(|range| (options.ints.unwrap_or_default(), range)) }
-    }
-
-    fn describe(&self, problem: &Problem) -> Option<String> {
-        let sizes = self.sizes.iter().map(|(&sort, size)| {
-            format!(
-                "|{}| {} {}",
-                problem.pool.sort_name(sort),
-                if matches!(size, Size::Exactly(_)) { "=" } else { "<=" },
-                size.limit()
-            )
-        });
-        let integers = self
-            .integers
-            .map(|(mode, range)| format!("Int = {range} ({})", format!("{mode:?}").to_lowercase()));
-        Some(sizes.chain(integers).join(", ")).filter(|text| !text.is_empty())
-    }
-}
-
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Answer> {
-    let bounds = Bounds::stated(problem, options);
     let used: Set<Sort> = problem
         .pool
         .subterms(problem.formulas())
@@ -87,18 +50,17 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Ans
         .map(|term| problem.pool.sort(term))
         .collect();
     let sorts = problem.sorts.iter().copied().filter(|sort| used.contains(sort)).collect_vec();
-    if bounds.sizes.is_empty() && !sorts.is_empty() {
-        return smallest(problem, &sorts, bounds, options, context);
+    if problem.sort_scopes().next().is_none() && !sorts.is_empty() {
+        return smallest(problem, &sorts, options, context);
     }
-    Ok(Answer { bound: bounds.describe(problem), ..decide(problem, &bounds, options, context)? })
+    Ok(Answer { bound: problem.bound(), ..decide(problem, options, context)? })
 }
 
 /// The ground problem for the stated scopes.
 pub fn reduce(problem: &Problem, options: &Options, context: &Context) -> Result<Query, Refusal> {
-    let bounds = Bounds::stated(problem, options);
     let unscoped = || Refusal::Unfit("the finite reduction needs scopes; give --scope N".into());
-    let scopes = bounds.describe(problem).ok_or_else(unscoped)?;
-    let query = reduce::reduce(problem, &bounds, options, &context.budget)?.query;
+    let scopes = problem.bound().ok_or_else(unscoped)?;
+    let query = reduce::reduce(problem, options, &context.budget)?.query;
     Ok(Query {
         notes: vec![format!(
             "Satisfiable exactly if the original problem has a model with {scopes}."
@@ -111,17 +73,17 @@ pub fn reduce(problem: &Problem, options: &Options, context: &Context) -> Result
 fn smallest(
     problem: &Problem,
     sorts: &[Sort],
-    mut bounds: Bounds,
+
     options: &Options,
     context: &Context,
 ) -> Run<Answer> {
-    let bound = bounds.describe(problem);
+    let (bound, mut problem) = (problem.bound(), problem.clone());
     let (mut tried, mut reason) = (0, format!("sizes above {LARGEST_SEARCHED} are not searched"));
     let size_of = if sorts.len() == 1 { Size::Exactly } else { Size::AtMost };
     while tried < LARGEST_SEARCHED {
         context.monitor.report(format!("finite: size {}", tried + 1));
-        bounds.sizes = sorts.iter().map(|&sort| (sort, size_of(tried + 1))).collect();
-        let mut answer = match decide(problem, &bounds, options, context) {
+        problem.scopes.extend(sorts.iter().map(|&sort| (sort, size_of(tried + 1))));
+        let mut answer = match decide(&problem, options, context) {
             Err(Stop::Limit(limit)) => Answer::unknown(limit.to_string()),
             result => result?,
         };
@@ -133,7 +95,7 @@ fn smallest(
             }
             Verdict::Sat => {
                 for &sort in sorts.iter().filter(|_| sorts.len() > 1) {
-                    answer = shrink_sort(problem, sort, answer, &mut bounds, options, context)?;
+                    answer = shrink_sort(&mut problem, sort, answer, options, context)?;
                 }
                 return Ok(Answer { bound, ..answer });
             }
@@ -148,22 +110,21 @@ fn smallest(
 }
 
 fn shrink_sort(
-    problem: &Problem,
+    problem: &mut Problem,
     sort: Sort,
     mut best: Answer,
-    bounds: &mut Bounds,
     options: &Options,
     context: &Context,
 ) -> Run<Answer> {
     while let Some(&Domain::Finite(size)) =
         best.model.as_ref().and_then(|model| model.domains.get(&sort))
     {
-        bounds.sizes[&sort] = Size::AtMost(size - 1);
-        match (size > 1).then(|| decide(problem, bounds, options, context)) {
+        problem.scopes[&sort] = Size::AtMost(size - 1);
+        match (size > 1).then(|| decide(problem, options, context)) {
             Some(Ok(smaller)) if smaller.model.is_some() => best = smaller,
             Some(Err(failure @ Stop::Solver(_))) => return Err(failure),
             _ => {
-                bounds.sizes[&sort] = Size::AtMost(size);
+                problem.scopes[&sort] = Size::AtMost(size);
                 break;
             }
         }
@@ -171,8 +132,8 @@ fn shrink_sort(
     Ok(best)
 }
 
-fn decide(problem: &Problem, bounds: &Bounds, options: &Options, context: &Context) -> Run<Answer> {
-    let reduction = match reduce::reduce(problem, bounds, options, &context.budget) {
+fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<Answer> {
+    let reduction = match reduce::reduce(problem, options, &context.budget) {
         Ok(reduction) => reduction,
         Err(Refusal::Unfit(why)) => return Ok(Answer::unknown(why)),
         Err(Refusal::Limit(limit)) => return Err(limit.into()),
@@ -187,7 +148,7 @@ fn decide(problem: &Problem, bounds: &Bounds, options: &Options, context: &Conte
         }
         Outcome::Sat => {}
     }
-    if let Some(model) = read_model(problem, &reduction, bounds, &mut session)?
+    if let Some(model) = read_model(problem, &reduction, &mut session)?
         && Checker::new(&model, context).check_problem(&reduction.bounded)?.0 == Finding::Holds
     {
         return Ok(Answer::sat(
@@ -204,7 +165,7 @@ fn decide(problem: &Problem, bounds: &Bounds, options: &Options, context: &Conte
 fn read_model(
     problem: &Problem,
     reduction: &Reduction,
-    bounds: &Bounds,
+
     session: &mut Session,
 ) -> Run<Option<Model>> {
     let pool = &problem.pool;
@@ -236,8 +197,8 @@ fn read_model(
         return Ok(None);
     }
     // Points outside the range are never relied on, so nothing has kept their values inside it.
-    let is_in_range = |value: &Term| match (bounds.integers, pool.as_number(*value)) {
-        (Some((_, range)), Some(number)) if pool.sort(*value) == Sort::INT => {
+    let is_in_range = |value: &Term| match (problem.finite_integers(), pool.as_number(*value)) {
+        (Some(range), Some(number)) if pool.sort(*value) == Sort::INT => {
             (integer(range.low)..=integer(range.high)).contains(number)
         }
         _ => true,
@@ -256,7 +217,7 @@ fn read_model(
             Some(&value) => Definition::constant(value),
             None => Definition::tabled(pool, symbol, table.clone()),
         };
-        if let Some((_, range)) = bounds.integers.filter(|_| definition.rule == pool.int(0)) {
+        if let Some(range) = problem.finite_integers().filter(|_| definition.rule == pool.int(0)) {
             definition.rule = pool.int(0.clamp(range.low, range.high));
         }
         model.define(symbol, definition);

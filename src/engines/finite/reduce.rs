@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::expand::Expander;
-use super::{Bounds, Options, Refusal, integers, symmetry};
+use super::{Options, Refusal, symmetry};
 use crate::backend::budget::Budget;
 use crate::logic::{
-    Map, Op, Pool, Problem, Set, Size, Skolemiser, Sort, SortKind, Symbol, Term, nnf,
+    Map, Op, Pool, Problem, Scopes, Set, Size, Skolemiser, Sort, SortKind, Symbol, Term, nnf,
+    spell_out_integers,
 };
 use crate::text::write::Query;
 
@@ -22,7 +23,7 @@ pub struct Reduction {
 
 pub(super) fn reduce(
     problem: &Problem,
-    bounds: &Bounds,
+
     options: &Options,
     budget: &Budget,
 ) -> Result<Reduction, Refusal> {
@@ -30,10 +31,10 @@ pub(super) fn reduce(
     if problem.is_second_order() {
         return Err(Refusal::Unfit("the problem quantifies over functions or relations".into()));
     }
-    let mut bounded = problem.clone();
-    if let Some((mode, range)) = bounds.integers {
-        integers::restrict(&mut bounded, mode, range)?;
-    }
+    let assertions = spell_out_integers(problem).map_err(|why| Refusal::Unfit(why.into()))?;
+    let bounded = Problem { assertions, ..problem.clone() };
+    let (sizes, integers): (Scopes, _) =
+        (problem.sort_scopes().collect(), problem.finite_integers());
     let terms = pool.subterms(bounded.formulas());
     let mut named: Map<Sort, usize> = Map::default();
     for &term in &terms {
@@ -48,9 +49,9 @@ pub(super) fn reduce(
     };
     if let Some((&sort, count)) = named
         .iter()
-        .find(|(sort, count)| bounds.sizes.get(*sort).is_none_or(|size| size.limit() < **count))
+        .find(|(sort, count)| sizes.get(*sort).is_none_or(|size| size.limit() < **count))
     {
-        return match bounds.sizes.contains_key(&sort) {
+        return match sizes.contains_key(&sort) {
             true => Ok(Reduction {
                 query: sections(vec![Term::FALSE]),
                 elements: Map::default(),
@@ -67,11 +68,11 @@ pub(super) fn reduce(
         let name = |index: usize| format!("{}_{}", pool.sort_name(sort), index + 1);
         (sort, (0..size.limit()).map(|index| pool.fresh_constant(&name(index), sort)).collect_vec())
     };
-    let elements: Map<Sort, Vec<Term>> = bounds.sizes.iter().map(constants).collect();
+    let elements: Map<Sort, Vec<Term>> = sizes.iter().map(constants).collect();
     // Elements that are known to differ are values, so that equations between them fold. Those of
     // a scope that is not exact may coincide, which is all that makes it smaller.
     let distinct = |sort: Sort| {
-        if let Size::Exactly(size) = bounds.sizes[&sort] {
+        if let Size::Exactly(size) = sizes[&sort] {
             size
         } else {
             named.get(&sort).copied().unwrap_or(0)
@@ -90,13 +91,7 @@ pub(super) fn reduce(
         };
     let domains: Map<Sort, Vec<Term>> = elements.iter().map(domain).collect();
 
-    let mut expander = Expander::new(
-        pool,
-        &domains,
-        bounds.integers.map(|(_, range)| range),
-        options.closure,
-        budget,
-    );
+    let mut expander = Expander::new(pool, &domains, integers, options.closure, budget);
     let mut skolemiser = Skolemiser::new(pool);
     let formulas = bounded
         .formulas()
@@ -123,7 +118,7 @@ pub(super) fn reduce(
     if !options.keeps_symmetries {
         query.sections.push((
             "symmetry breaking".into(),
-            symmetry::constraints(pool, &symbols, &domains, &bounds.sizes, &named),
+            symmetry::constraints(pool, &symbols, &domains, &sizes, &named),
         ));
     }
     let differ = elements
@@ -142,7 +137,7 @@ pub(super) fn reduce(
         .filter(|&sort| sort > Sort::REAL && !pool.is_declared(sort))
         .collect();
     let is_bounded =
-        |sort: Sort| domains.contains_key(&sort) || sort == Sort::INT && bounds.integers.is_some();
+        |sort: Sort| domains.contains_key(&sort) || sort == Sort::INT && integers.is_some();
     let is_container = |&sort: &Sort| !matches!(pool.kind(sort), SortKind::Arrow(..));
     let is_exact = !sorts
         .into_iter()

@@ -58,7 +58,7 @@ pub fn check(
 ) -> Result<(Answer, Engine), SolverError> {
     let engine = match settings.engine {
         Engine::Auto if problem.is_second_order() => Engine::Esmt,
-        Engine::Auto if is_finite(problem, settings) => Engine::Finite,
+        Engine::Auto if problem.is_finite() => Engine::Finite,
         Engine::Auto if problem.schema_parameter.is_some() => Engine::Schema,
         Engine::Auto if needs_local(&settings.local) => Engine::Local,
         Engine::Auto if !settings.infinite.shapes.is_empty() => Engine::Infinite,
@@ -83,14 +83,10 @@ fn run_alone(
     Answer::from_run(context.detached(move |context| run(engine, &problem, &settings, context)))
 }
 
-pub fn is_finite(problem: &Problem, settings: &Settings) -> bool {
-    settings.finite.int_range.is_some() || problem.is_finite()
-}
-
 fn run(engine: Engine, problem: &Problem, settings: &Settings, context: &Context) -> Run<Answer> {
     match engine {
         Engine::Finite => finite::check(problem, &settings.finite, context),
-        _ if is_finite(problem, settings) => {
+        _ if problem.is_finite() => {
             Ok(Answer::unknown("scopes, closures and finite integers need the finite engine"))
         }
         Engine::Auto | Engine::Local => local::check(

@@ -1,4 +1,4 @@
-//! Finite integers (Chapter 3), spelled out in ordinary arithmetic.
+//! What finite integers mean, spelled out in ordinary arithmetic, after Fortress.
 //!
 //! Variables, constants and function values lie in the range; the modes differ in what happens to
 //! a term that leaves it. An overflow that involves a universal variable excuses its literal, and
@@ -8,9 +8,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Refusal;
-use crate::logic::{IntRange, Op, Pool, Problem, Role, Set, Sort, Term, nnf, recurse};
+use super::{Assertion, IntRange, Op, Pool, Problem, Role, Set, Sort, Term, nnf, recurse};
 
+/// What becomes of a term that leaves the range of the integers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum IntMode {
     /// Arithmetic is exact; only what is compared or passed to a function can overflow
@@ -34,30 +34,41 @@ struct Restrictor<'p> {
 /// When a term overflows in a part with a universal variable, and when in a part without one.
 type Overflows = [Term; 2];
 
-pub fn restrict(problem: &mut Problem, mode: IntMode, range: IntRange) -> Result<(), Refusal> {
-    let pool = &*problem.pool.clone();
-    if pool
-        .subterms(problem.formulas())
-        .into_iter()
-        .any(|term| pool.op(term) == Op::Lambda && pool.sort(pool.args(term)[0]) == Sort::INT)
-    {
-        return Err(Refusal::Unfit("a closure over the integers is not supported".into()));
+/// Assertions over the unbounded integers that say what those of `problem` say.
+///
+/// The error names a construct that has no meaning with finite integers.
+pub fn spell_out_integers(problem: &Problem) -> Result<Vec<Assertion>, &'static str> {
+    let (pool, mut assertions) = (&*problem.pool, problem.assertions.clone());
+    let Some(range) = problem.finite_integers() else { return Ok(assertions) };
+    let has_integers = |term: Term| pool.contains(term, |part| pool.sort(part) == Sort::INT);
+    for term in pool.subterms(problem.formulas()) {
+        match pool.op(term) {
+            Op::Lambda if pool.sort(pool.args(term)[0]) == Sort::INT => {
+                return Err("a closure over the integers is not supported");
+            }
+            Op::Lambda if pool.has_quantifier(term) && has_integers(term) => {
+                return Err("finite integers are not supported under a quantifier in a closure");
+            }
+            Op::Comprehension if has_integers(term) => {
+                return Err("finite integers are not supported in a lambda");
+            }
+            _ => {}
+        }
     }
-    let mut restrictor =
-        Restrictor { pool, mode, range, universal: Set::default(), done: FxHashMap::default() };
-    for assertion in &mut problem.assertions {
+
+    let (universal, done) = Default::default();
+    let mut restrictor = Restrictor { pool, mode: problem.int_mode, range, universal, done };
+    for assertion in &mut assertions {
         assertion.formula = restrictor.formula(nnf(pool, assertion.formula, |_| false));
     }
-    for symbol in pool
-        .symbols_in(problem.formulas())
-        .into_iter()
-        .filter(|&symbol| pool.symbol(symbol).result == Sort::INT)
-    {
+    let symbols = pool.symbols_in(assertions.iter().map(|assertion| assertion.formula));
+    for symbol in symbols.into_iter().filter(|&symbol| pool.symbol(symbol).result == Sort::INT) {
         let point = pool.parameters_of(symbol);
-        let stays_inside = restrictor.inside(pool.apply(symbol, &point));
-        problem.assert(pool.forall(&point, stays_inside), "the range of the integers", Role::Fact);
+        let formula = pool.forall(&point, restrictor.inside(pool.apply(symbol, &point)));
+        let label = "the range of the integers".into();
+        assertions.push(Assertion { formula, label, role: Role::Fact });
     }
-    Ok(())
+    Ok(assertions)
 }
 
 impl Restrictor<'_> {
