@@ -18,7 +18,7 @@ mod text;
 
 pub use api::{Answer, Error, Model, Options, Problem};
 pub use engines::portfolio::Engine;
-pub use kernel::Verdict;
+pub use kernel::{EvidenceKind, Verdict};
 pub use text::read::Format;
 
 #[doc(hidden)]

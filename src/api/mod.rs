@@ -9,7 +9,7 @@ use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::solver::Solvers;
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{self, Verdict};
+use crate::kernel::{self, Demands, EvidenceKind, Verdict};
 use crate::logic::{self, Role, Sort};
 use crate::text::read::{self, Format, InputError, Source};
 use crate::text::write::show;
@@ -79,13 +79,17 @@ impl Problem {
         };
         let settings = Settings {
             engine: options.engine,
-            wants_model: options.wants_model,
+            demands: Demands {
+                model: options.wants_model,
+                certify: options.certify,
+                ..Demands::default()
+            },
             ..Settings::default()
         };
         let result = portfolio::check(&self.0.fork(), &settings, &context);
         context.budget.cancel();
-        let (mut answer, engine) = result.map_err(|error| Error::Solver(error.to_string()))?;
-        let model = answer.model.take().map(|model| Model {
+        let (answer, engine) = result.map_err(|error| Error::Solver(error.to_string()))?;
+        let model = answer.model().cloned().map(|model| Model {
             problem: logic::Problem { pool: model.pool.clone(), ..self.0.clone() },
             model,
         });
@@ -99,6 +103,7 @@ pub struct Options {
     engine: Engine,
     timeout: Option<Duration>,
     wants_model: bool,
+    certify: bool,
 }
 
 impl Options {
@@ -110,6 +115,11 @@ impl Options {
     /// Gives up after this long.
     pub fn timeout(self, timeout: Duration) -> Options {
         Options { timeout: Some(timeout), ..self }
+    }
+
+    /// Lets only a checked model or a replayed proof count.
+    pub fn certified(self) -> Options {
+        Options { certify: true, ..self }
     }
 
     /// Asks for a model with `sat`.
@@ -129,7 +139,12 @@ pub struct Answer {
 impl Answer {
     /// Whether the problem has a model, within [`Answer::bound`] if there is one.
     pub fn verdict(&self) -> Verdict {
-        self.answer.verdict
+        self.answer.verdict()
+    }
+
+    /// What a `sat` or an `unsat` rests on.
+    pub fn evidence(&self) -> Option<EvidenceKind> {
+        self.answer.evidence()
     }
 
     /// The evidence for the verdict, or why there is none. The wording may change.
@@ -139,7 +154,7 @@ impl Answer {
 
     /// The scopes that the verdict is limited to.
     pub fn bound(&self) -> Option<&str> {
-        self.answer.bound.as_deref()
+        self.answer.bound()
     }
 
     /// The engine that answered.

@@ -1,5 +1,6 @@
 //! What every engine is handed: the solvers, the budget, and a place to report its work.
 
+use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -66,9 +67,30 @@ impl Context {
     }
 }
 
+/// Something that the user should hear of, whatever the answer turns out to be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Notice {
+    /// The evidence of a part of this program failed its check.
+    Fault { culprit: String, cause: String },
+    /// The axioms of these levels were said to be local, and are not.
+    FalseClaim(String),
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Notice::Fault { culprit, cause } => write!(f, "caught a fault in {culprit}: {cause}"),
+            Notice::FalseClaim(levels) => write!(f, "the claim that {levels} is local is false"),
+        }
+    }
+}
+
 /// Counts and the current activity, written by engines and read by whoever shows them.
 #[derive(Debug, Default)]
-pub struct Monitor(Mutex<Readings>);
+pub struct Monitor {
+    readings: Mutex<Readings>,
+    listener: Option<fn(&Notice)>,
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Readings {
@@ -76,11 +98,25 @@ pub struct Readings {
     /// The time spent waiting for solvers.
     pub solver_time: Duration,
     pub activity: String,
+    pub notices: Vec<Notice>,
 }
 
 impl Monitor {
+    /// A monitor that also tells `listener` of each new notice.
+    pub fn with_listener(listener: fn(&Notice)) -> Monitor {
+        Monitor { listener: Some(listener), ..Monitor::default() }
+    }
+
+    pub fn notify(&self, notice: Notice) {
+        let notices = &mut self.readings().notices;
+        if !notices.contains(&notice) {
+            self.listener.inspect(|listener| listener(&notice));
+            notices.push(notice);
+        }
+    }
+
     pub fn readings(&self) -> MutexGuard<'_, Readings> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.readings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn count(&self, what: &str, amount: usize) {

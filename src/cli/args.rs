@@ -6,9 +6,11 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::{Failure, check, check_model, derive, explain, reduce, smt, solvers, synth, verify};
+use super::{
+    Failure, check, check_file, derive, explain, output, reduce, smt, solvers, synth, verify,
+};
 use crate::backend::budget::Budget;
-use crate::backend::context::Context;
+use crate::backend::context::{Context, Monitor};
 use crate::backend::solver::{Solver, Solvers};
 use crate::logic::Problem;
 use crate::text::read::{self, Format, Source};
@@ -30,7 +32,9 @@ pub enum Command {
     /// Show the chain of extensions, and why each level is local or not
     Explain(explain::Arguments),
     /// Check a model file against a problem
-    CheckModel(check_model::Arguments),
+    CheckModel(check_file::ModelArguments),
+    /// Check a proof file against a problem
+    CheckProof(check_file::ProofArguments),
     /// Prove the invariants of a system, or find a run that violates them
     Verify(verify::Arguments),
     /// Derive the constraint on the parameters that makes a system or a conjecture safe
@@ -82,7 +86,9 @@ impl Common {
         Context {
             solvers: Arc::new(Solvers::discover(self.solver)),
             budget,
-            monitor: Arc::default(),
+            monitor: Arc::new(Monitor::with_listener(|notice| {
+                output::note(&format!("warning: {notice}"))
+            })),
         }
     }
 
@@ -101,15 +107,9 @@ impl Common {
         let format = format.ok_or_else(unclear)?;
         Ok((source, format))
     }
-
-    /// The first question that a file asks.
-    pub fn problem(&self, path: &Path) -> Result<Problem, Failure> {
-        let (source, format) = self.load(path)?;
-        Ok(read::problems(&source, format)?.swap_remove(0))
-    }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Input {
     /// The problem, or - for standard input
     pub file: PathBuf,
@@ -121,6 +121,19 @@ impl Input {
     /// Starts the clock and reads the problem.
     pub fn open(&self, whole: &Budget) -> Result<(Problem, Context), Failure> {
         let context = self.common.context(whole);
-        Ok((self.common.problem(&self.file)?, context))
+        let (common, file) = (self.common.clone(), self.file.clone());
+        let problem = in_time(&context, move |_| {
+            let (source, format) = common.load(&file)?;
+            Ok(read::problems(&source, format)?.swap_remove(0))
+        })?;
+        Ok((problem, context))
     }
+}
+
+/// Runs `work`, and gives it up at the time limit even if it does not look at the clock.
+pub fn in_time<T: Send + 'static>(
+    context: &Context,
+    work: impl FnOnce(&Context) -> Result<T, Failure> + Send + 'static,
+) -> Result<T, Failure> {
+    context.detached(move |context| Ok(work(context)))?
 }

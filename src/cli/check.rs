@@ -7,18 +7,19 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use super::args::Common;
+use super::args::{Common, in_time};
 use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, batch, output, progress};
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::solver::SolverError;
-use crate::backend::solver::verbatim::Command;
+use crate::backend::solver::verbatim::{self, Command, Relay};
 use crate::engines::local::{self, Instantiation};
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::engines::{direct, esmt, infinite, schema};
-use crate::kernel::{Answer, Verdict};
+use crate::engines::{esmt, infinite, schema};
+use crate::kernel::{Answer, Demands, Original, Verdict, consult_relay};
 use crate::logic::{Problem, Question};
+use crate::text::proof_file;
 use crate::text::read::{self, Format, Source};
 
 #[derive(clap::Args)]
@@ -44,6 +45,12 @@ pub struct Arguments {
     /// Draw the model for Graphviz
     #[arg(long, value_name = "FILE")]
     model_dot: Option<PathBuf>,
+    /// Write the proof after unsat
+    #[arg(long, value_name = "FILE")]
+    proof_out: Option<PathBuf>,
+    /// Answer only with a checked model or a replayed proof
+    #[arg(long)]
+    certify: bool,
     /// Name the assertions and instances that an unsat rests on
     #[arg(long)]
     core: bool,
@@ -93,8 +100,13 @@ pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
         return outcome
             .inspect_err(|failure| output::print(&arguments.failure_line(file, failure)));
     }
-    if arguments.model_out.is_some() || arguments.model_dot.is_some() {
-        return Err(Failure::Usage("--model-out and --model-dot take one problem file".into()));
+    if arguments.model_out.is_some()
+        || arguments.model_dot.is_some()
+        || arguments.proof_out.is_some()
+    {
+        return Err(Failure::Usage(
+            "--model-out, --model-dot and --proof-out take one problem file".into(),
+        ));
     }
     Ok(batch::run(&files, arguments.jobs, |file| arguments.report(file, whole)))
 }
@@ -111,7 +123,7 @@ impl Arguments {
         let local = local::Options {
             instantiation: self.instantiate,
             assume_local: self.assume_local,
-            wants_model: self.wants_model(),
+            wants_proof: false,
             wants_core: self.core,
             time_in_doubt: None,
         };
@@ -129,7 +141,12 @@ impl Arguments {
         };
         Ok(Settings {
             engine: self.engine,
-            wants_model: local.wants_model,
+            demands: Demands {
+                model: self.wants_model(),
+                proof: self.proof_out.is_some(),
+                is_patient: self.model_out.is_some() || self.proof_out.is_some(),
+                certify: self.certify,
+            },
             local,
             finite,
             infinite,
@@ -163,10 +180,27 @@ impl Arguments {
 
     fn check_file(&self, file: &Path, context: &Context, sink: Sink) -> Outcome {
         let start = Instant::now();
-        let (source, format) = self.common.load(file)?;
+        let (common, path) = (self.common.clone(), file.to_owned());
+        let loaded = in_time(context, move |_| {
+            let (source, format) = common.load(&path)?;
+            Ok((read::problems(&source, format), source, format))
+        });
+        let (problems, source, format) = match loaded {
+            Err(Failure::Limit(limit)) => {
+                let answer = Answer::unknown(format!("{limit} while the file was read"));
+                return self.deliver(
+                    &file.display().to_string(),
+                    &Problem::default(),
+                    answer,
+                    self.engine,
+                    sink,
+                );
+            }
+            loaded => loaded?,
+        };
         let may_pass_on =
             format == Format::SmtLib && matches!(self.engine, Engine::Auto | Engine::Direct);
-        let problems = match read::problems(&source, format) {
+        let problems = match problems {
             Err(error) if error.is_unsupported && may_pass_on => {
                 return self.pass_on(&source, context, sink);
             }
@@ -181,7 +215,7 @@ impl Arguments {
             if problem.assertions.is_empty() && problem.symbols.is_empty() {
                 output::note(&format!("warning: {} declares and asserts nothing", source.name));
             }
-            let original = script.clone().map(|script| direct::Original { script, position });
+            let original = script.clone().map(|script| Original { script, position });
             let settings = Settings { original, ..self.settings(&mut problem)? };
             let (answer, engine) = portfolio::check(&problem, &settings, context)?;
             status = status.max(self.deliver(&source.name, &problem, answer, engine, sink)?);
@@ -202,14 +236,16 @@ impl Arguments {
         }
         let commands = Command::all_of(&source.text).map_err(|error| source.locate(error))?;
         let mut status = None;
-        for question in direct::questions(&commands) {
-            let answer =
-                Answer::from_run(direct::ask(question, context)).map_err(|error| match error {
-                    SolverError::Failed { detail, .. } if detail.starts_with("(error") => {
-                        Failure::Usage(format!("the solver cannot read {}: {detail}", source.name))
-                    }
-                    error => error.into(),
-                })?;
+        for (check, history) in verbatim::questions(&commands) {
+            let answer = Relay::open("", history, context)
+                .and_then(|mut relay| consult_relay(&mut relay, check, &context.budget));
+            let answer = Answer::from_run(answer).map_err(|error| match error {
+                SolverError::Failed { detail, .. } if detail.starts_with("(error") => {
+                    Failure::Usage(format!("the solver cannot read {}: {detail}", source.name))
+                }
+                error => error.into(),
+            })?;
+            let answer = if self.certify { answer.certified() } else { answer };
             status = status.max(Some(self.deliver(
                 &source.name,
                 &unread,
@@ -233,9 +269,10 @@ impl Arguments {
             true => format!("{}\n", self.to_json(name, problem, &answer, engine)),
             false => self.to_text(problem, &answer, engine),
         };
-        sink(answer.verdict, text);
+        sink(answer.verdict(), text);
         self.write_model(problem, &answer)?;
-        Ok(match (self.expect, answer.verdict) {
+        self.write_proof(problem, &answer)?;
+        Ok(match (self.expect, answer.verdict()) {
             (Some(expected), found) if expected != found => {
                 output::note(&format!("{name}: expected {expected}, but the answer is {found}"));
                 Status::Refuted
@@ -246,8 +283,8 @@ impl Arguments {
     }
 
     fn write_model(&self, problem: &Problem, answer: &Answer) -> Result<(), Failure> {
-        let Some(model) = &answer.model else {
-            if answer.verdict == Verdict::Sat && self.wants_model() {
+        let Some(model) = answer.model() else {
+            if answer.verdict() == Verdict::Sat && self.wants_model() {
                 output::note(
                     "warning: no total model with exact values could be built and checked",
                 );
@@ -260,12 +297,27 @@ impl Arguments {
         self.model_dot.iter().try_for_each(|path| output::write_file(path, &model.to_dot(problem)))
     }
 
+    fn write_proof(&self, problem: &Problem, answer: &Answer) -> Result<(), Failure> {
+        match (&self.proof_out, answer.proof()) {
+            (Some(path), Some(proof)) => {
+                return output::write_file(path, &proof_file::write(problem, proof));
+            }
+            (Some(_), None) if answer.verdict() == Verdict::Unsat => {
+                output::note("warning: no proof could be written and replayed")
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
     fn to_text(&self, problem: &Problem, answer: &Answer, engine: Engine) -> String {
-        let mut out = format!("{}\n", answer.verdict);
+        let mut out = format!("{}\n", answer.verdict());
         out.extend(meaning(problem, answer).map(|meaning| format!("{meaning}\n")));
-        out.extend(answer.bound.iter().map(|bound| format!("bound: {bound}\n")));
-        out += &format!("{engine}: {}\n", crate::text::write::one_line(&answer.reason));
-        if let Some(model) = answer.model.as_ref().filter(|_| self.model) {
+        out.extend(answer.bound().iter().map(|bound| format!("bound: {bound}\n")));
+        let evidence =
+            answer.evidence().map_or(String::new(), |kind| format!(" (evidence: {kind})"));
+        out += &format!("{engine}: {}{evidence}\n", crate::text::write::one_line(&answer.reason));
+        if let Some(model) = answer.model().filter(|_| self.model) {
             out += &format!("\n{}", model.to_text(problem));
         }
         if let Some(core) = &answer.core {
@@ -280,17 +332,20 @@ impl Arguments {
     fn to_json(&self, name: &str, problem: &Problem, answer: &Answer, engine: Engine) -> Value {
         let mut value = json!({
             "file": name,
-            "answer": answer.verdict.to_string(),
+            "answer": answer.verdict().to_string(),
             "engine": engine.to_string(),
             "reason": answer.reason,
         });
-        if let Some(bound) = &answer.bound {
-            value["bound"] = bound.as_str().into();
+        if let Some(evidence) = answer.evidence() {
+            value["evidence"] = evidence.to_string().into();
+        }
+        if let Some(bound) = answer.bound() {
+            value["bound"] = bound.into();
         }
         if let Some(meaning) = meaning(problem, answer) {
             value["meaning"] = meaning.into();
         }
-        if let Some(model) = answer.model.as_ref().filter(|_| self.model) {
+        if let Some(model) = answer.model().filter(|_| self.model) {
             value["model"] = model.to_smtlib(problem).into();
         }
         if let Some(core) = &answer.core {
@@ -307,8 +362,8 @@ impl Arguments {
 
 /// What the verdict means for a conjecture.
 fn meaning(problem: &Problem, answer: &Answer) -> Option<&'static str> {
-    match (problem.question, answer.verdict) {
-        (Question::Prove, Verdict::Unsat) if answer.bound.is_some() => {
+    match (problem.question, answer.verdict()) {
+        (Question::Prove, Verdict::Unsat) if answer.bound().is_some() => {
             Some("no counterexample within the bound")
         }
         (Question::Prove, Verdict::Unsat) => Some("proved"),

@@ -11,11 +11,9 @@ use super::{Failure, Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::logic::{Map, Problem, Sort, Symbol, Term, simplify};
-use crate::tasks::derive::{self, Derivation, DeriveError, Direction, Optimum};
+use crate::tasks::derive::{self, Derivation, DeriveError, Direction, Notation, Optimum};
 use crate::tasks::verify;
 use crate::text::read::{self, Source};
-use crate::text::write::smtlib::Writer;
-use crate::text::write::{Style, show};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,12 +37,6 @@ pub struct Arguments {
     plot: Option<PathBuf>,
     #[command(flatten)]
     input: Input,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Notation {
-    Lore,
-    Smtlib,
 }
 
 impl From<DeriveError> for Failure {
@@ -85,7 +77,9 @@ pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
         .flat_map(|problem| &mut problem.assertions)
         .for_each(|assertion| assertion.formula = fix(assertion.formula));
 
-    let work = move |context: &Context| Ok(derive::derive(&problems, &parameters, context));
+    let notation = arguments.format;
+    let work =
+        move |context: &Context| Ok(derive::derive(&problems, &parameters, notation, context));
     let derivation = progress::watching(&context, || context.detached(work))??;
     let is_empty = derivation.constraint == Term::FALSE;
     if is_empty && let Some(shortfall) = &derivation.shortfall {
@@ -199,18 +193,14 @@ impl Arguments {
         derivation: &Derivation,
         optimum: Option<(Direction, &str, Optimum)>,
     ) {
-        let pool = &problem.pool;
-        let mut writer = Writer::new(pool, Style::Exact);
-        problem.symbols.iter().for_each(|&symbol| writer.names.reserve(&pool.symbol(symbol).name));
-        let mut write = |term: Term| {
-            if self.format == Notation::Lore {
-                show(pool, term)
-            } else {
-                writer.unshared_term(term)
-            }
-        };
-        let constraint = write(derivation.constraint);
-        let mut json = json!({ "constraint": constraint, "weakest": derivation.shortfall.is_none(), "shortfall": derivation.shortfall });
+        let write = |term: Term| self.format.write(problem, term);
+        let constraint = &derivation.text;
+        let mut json = json!({
+            "constraint": constraint,
+            "weakest": derivation.shortfall.is_none(),
+            "shortfall": derivation.shortfall.map(|why| why.to_string()),
+            "evidence": derivation.evidence.to_string(),
+        });
         let mut remarks = vec![
             derivation
                 .shortfall

@@ -47,8 +47,10 @@ pub fn run(Arguments { input }: &Arguments, whole: &Budget) -> Outcome {
         });
         return Ok(Status::Answered);
     }
-    let fragment = (!problem.sorts.is_empty()).then(|| describe_fragment(&problem));
-    let explanation = context.detached(move |context| local::explain(&problem, context))?;
+    let (fragment, explanation) = context.detached(move |context| {
+        let fragment = (!problem.sorts.is_empty()).then(|| describe_fragment(&problem));
+        Ok((fragment, local::explain(&problem, context)?))
+    })?;
     if input.common.json {
         let mut json = to_json(&explanation);
         json["ordered_self_cycle"] = fragment.into();

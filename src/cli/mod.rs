@@ -3,7 +3,7 @@
 mod args;
 mod batch;
 mod check;
-mod check_model;
+mod check_file;
 mod derive;
 mod explain;
 mod output;
@@ -104,7 +104,8 @@ pub fn run() -> ExitCode {
         Command::Check(check) => check::run(check, whole),
         Command::Reduce(reduce) => reduce::run(reduce, whole),
         Command::Explain(explain) => explain::run(explain, whole),
-        Command::CheckModel(check_model) => check_model::run(check_model, whole),
+        Command::CheckModel(model) => check_file::model(model, whole),
+        Command::CheckProof(proof) => check_file::proof(proof, whole),
         Command::Verify(verify) => verify::run(verify, whole),
         Command::Derive(derive) => derive::run(derive, whole),
         Command::Synth(synth) => synth::run(synth, whole),

@@ -3,19 +3,19 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::args::Input;
+use super::args::{Input, in_time};
 use super::scopes::Scopes;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::engines::portfolio::Engine;
 use crate::engines::schema::Schema;
-use crate::engines::{direct, esmt, finite, local};
+use crate::engines::{esmt, finite, local};
 use crate::logic::Problem;
 use crate::tasks::synth;
 use crate::text::write::{Dialect, Query, dimacs, stab};
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone)]
 pub struct Arguments {
     /// Whose reduction to write
     #[arg(long, default_value = "auto")]
@@ -57,12 +57,13 @@ pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
     let start = Instant::now();
     let (mut problem, context) = arguments.input.open(whole)?;
     let options = arguments.scopes.apply(&mut problem)?;
-    let text = match Schema::of(&problem)
-        .filter(|_| matches!(arguments.engine, Engine::Auto | Engine::Schema))
-    {
-        Some(schema) => arguments.schema(&problem, schema, &context)?,
-        None => arguments.write(&problem, &arguments.query(&problem, &options, &context)?)?,
-    };
+    let own = arguments.clone();
+    let text = in_time(&context, move |context| {
+        match Schema::of(&problem).filter(|_| matches!(own.engine, Engine::Auto | Engine::Schema)) {
+            Some(schema) => own.schema(&problem, schema, context),
+            None => own.write(&problem, &own.query(&problem, &options, context)?),
+        }
+    })?;
     output::write_file(&arguments.output, &text)?;
     progress::statistics(&arguments.input.common, &context, start);
     Ok(Status::Answered)
@@ -86,7 +87,11 @@ impl Arguments {
             _ if is_finite => refuse("scopes and closures need --engine finite"),
             Engine::Auto if problem.is_second_order() => self.esmt(problem, context),
             Engine::Esmt => self.esmt(problem, context),
-            Engine::Direct if !problem.is_second_order() => Ok(direct::query(problem)),
+            Engine::Direct if !problem.is_second_order() => {
+                let sections =
+                    vec![("the original problem".to_owned(), problem.formulas().collect())];
+                Ok(Query { sections, ..Query::default() })
+            }
             Engine::Infinite => {
                 refuse("the infinite engine searches, and has no reduction to write")
             }
@@ -159,9 +164,7 @@ impl Arguments {
                 "the local reduction takes no quantified functions or relations".into(),
             ));
         }
-        let copy = problem.clone();
-        let reduction =
-            context.detached(move |context| Ok(local::reduce(&copy, &[], &context.budget)?))?;
+        let reduction = local::reduce(problem, &[], &context.budget)?;
         if self.trace {
             output::note(&reduction.trace(&problem.pool));
         }

@@ -5,9 +5,10 @@ use crate::engines::finite::{self, ClosureMethod};
 use crate::logic::{IntMode, IntRange, Problem, Size, Sort};
 use crate::text::read::LARGEST_SCOPE;
 
-#[derive(clap::Args)]
+// The arguments that change what a problem means.
+#[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Finite engine")]
-pub struct Scopes {
+pub struct Bounds {
     /// Give N elements to each declared sort that has no scope
     #[arg(long, value_name = "N", value_parser = count)]
     scope: Option<usize>,
@@ -20,6 +21,13 @@ pub struct Scopes {
     /// Make the integers finite
     #[arg(long, value_name = "LO..HI", allow_hyphen_values = true)]
     int_range: Option<IntRange>,
+}
+
+#[derive(clap::Args, Clone)]
+#[command(next_help_heading = "Finite engine")]
+pub struct Scopes {
+    #[command(flatten)]
+    bounds: Bounds,
     /// How to encode transitive closure [default: by polarity]
     #[arg(long, value_name = "METHOD")]
     closure: Option<ClosureMethod>,
@@ -41,9 +49,9 @@ fn sized_sort(text: &str) -> Result<(String, Size), String> {
     })
 }
 
-impl Scopes {
+impl Bounds {
     /// Adds the scopes to the problem. `-S` beats the file, which beats `--scope`.
-    pub fn apply(&self, problem: &mut Problem) -> Result<finite::Options, Failure> {
+    pub fn apply(&self, problem: &mut Problem) -> Result<(), Failure> {
         for (&sort, size) in problem.sorts.iter().zip(self.scope.iter().cycle()) {
             problem.scopes.entry(sort).or_insert(Size::Exactly(*size));
         }
@@ -66,6 +74,17 @@ impl Scopes {
         }
         problem.int_range = self.int_range;
         problem.int_mode = self.ints.unwrap_or_default();
-        Ok(finite::Options { closure: self.closure, keeps_symmetries: self.keep_symmetries })
+        Ok(())
+    }
+}
+
+impl Scopes {
+    pub fn apply(&self, problem: &mut Problem) -> Result<finite::Options, Failure> {
+        self.bounds.apply(problem)?;
+        Ok(finite::Options {
+            closure: self.closure,
+            keeps_symmetries: self.keep_symmetries,
+            wants_proof: false,
+        })
     }
 }

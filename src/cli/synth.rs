@@ -7,7 +7,7 @@ use serde_json::json;
 use super::args::Input;
 use super::{Failure, Outcome, Status, output, progress};
 use crate::backend::budget::Budget;
-use crate::logic::Question;
+use crate::logic::{Features, Question};
 use crate::tasks::synth::{self, Synthesis};
 
 #[derive(clap::Args)]
@@ -31,6 +31,13 @@ pub fn run(&Arguments { depth, ref input }: &Arguments, whole: &Budget) -> Outco
     if problem.question != Question::Prove {
         return Err(Failure::Usage("the file has no specification; state it with `prove`".into()));
     }
+    if problem.finite_integers().is_some()
+        || Features::of(&problem.pool, problem.formulas()).higher_order
+    {
+        return Err(Failure::Usage(
+            "`synth` takes no finite integers, closures or quantified functions".into(),
+        ));
+    }
     let synthesis = progress::watching(&context, || {
         context.detached(move |context| synth::synthesise(&problem, depth, context))
     })?;
@@ -41,12 +48,14 @@ pub fn run(&Arguments { depth, ref input }: &Arguments, whole: &Budget) -> Outco
             (
                 Status::Answered,
                 format!("(\n{lines})\n"),
-                json!({ "result": "solved", "definitions": definitions }),
+                json!({ "result": "solved", "definitions": definitions, "evidence": "proof" }),
             )
         }
-        Synthesis::Infeasible => {
-            (Status::Answered, "infeasible\n".into(), json!({ "result": "infeasible" }))
-        }
+        Synthesis::Infeasible(why) => (
+            Status::Answered,
+            "infeasible\n".into(),
+            json!({ "result": "infeasible", "reason": why.to_string(), "evidence": why.evidence().to_string() }),
+        ),
         Synthesis::Open { depth, reason } => {
             let searched =
                 depth.map_or(String::new(), |depth| format!("no program up to depth {depth}; "));

@@ -11,7 +11,7 @@ use crate::backend::context::Context;
 use crate::backend::parallel;
 use crate::backend::solver::SolverError;
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{Answer, Verdict};
+use crate::kernel::{Answer, Demands, EvidenceKind, Verdict};
 use crate::logic::{Problem, System};
 use crate::tasks::verify::{self, Bounded, Obligation, Trace};
 use crate::text::write::{counted, show_name};
@@ -26,6 +26,9 @@ pub struct Arguments {
     /// The engine; a named one never hands over to another
     #[arg(long, default_value = "auto")]
     engine: Engine,
+    /// Count only what rests on a checked model or a replayed proof
+    #[arg(long)]
+    certify: bool,
     #[command(flatten)]
     input: Input,
 }
@@ -60,12 +63,26 @@ impl Verifier<'_> {
         wants_model: bool,
         context: &Context,
     ) -> Result<Answer, SolverError> {
-        let settings =
-            Settings { engine: self.arguments.engine, wants_model, ..Settings::default() };
+        let demands =
+            Demands { model: wants_model, certify: self.arguments.certify, ..Demands::default() };
+        let settings = Settings { engine: self.arguments.engine, demands, ..Settings::default() };
         Ok(portfolio::check(&problem.fork(), &settings, context)?.0)
     }
 
-    fn emit(&self, text: &str, json: Value) {
+    /// Prints one result. The JSON also says what it rests on, and what it is limited to.
+    fn emit(
+        &self,
+        text: &str,
+        mut json: Value,
+        evidence: Option<EvidenceKind>,
+        bound: Option<&str>,
+    ) {
+        if let Some(evidence) = evidence {
+            json["evidence"] = evidence.to_string().into();
+        }
+        if let Some(bound) = bound {
+            json["bound"] = bound.into();
+        }
         if self.arguments.input.common.json {
             output::print_json(&json)
         } else {
@@ -76,7 +93,7 @@ impl Verifier<'_> {
     fn warn_of_vacuity(&self) {
         let is_void = |(problem, _): &(Problem, String)| {
             let answer = self.check(problem, false, &self.context.share(Some(TIME_PER_PREMISE)));
-            answer.is_ok_and(|answer| answer.verdict == Verdict::Unsat)
+            answer.is_ok_and(|answer| answer.verdict() == Verdict::Unsat)
         };
         parallel::in_order(
             &verify::premises(self.background, self.system),
@@ -92,7 +109,7 @@ impl Verifier<'_> {
 
     fn inductive(&self) -> Outcome {
         let obligations = verify::obligations(self.background, self.system);
-        let (mut verdicts, mut failure) = (vec![], None);
+        let (mut verdicts, mut answers, mut failure) = (vec![], vec![], None);
         let work = |obligation: &Obligation| self.check(&obligation.problem, true, self.context);
         parallel::in_order(
             &obligations,
@@ -101,7 +118,8 @@ impl Verifier<'_> {
             |obligation, answer| match answer {
                 Ok(answer) => {
                     self.report(obligation, &answer);
-                    verdicts.push(answer.verdict);
+                    verdicts.push(answer.verdict());
+                    answers.push(answer);
                 }
                 Err(error) => failure = Some(error),
             },
@@ -114,10 +132,22 @@ impl Verifier<'_> {
             false if proved < verdicts.len() => (Status::Unknown, "unknown"),
             false => (Status::Answered, "safe"),
         };
+        // One counterexample is enough, while safety is as good as its weakest obligation.
+        let resting = |verdict| {
+            answers
+                .iter()
+                .filter(move |answer| answer.verdict() == verdict)
+                .filter_map(Answer::evidence)
+        };
+        let evidence = resting(Verdict::Sat)
+            .min()
+            .or(resting(Verdict::Unsat).max().filter(|_| status == Status::Answered));
         let text = format!("{summary}: {proved} of {} obligations hold\n", verdicts.len());
         self.emit(
             &text,
             json!({ "result": summary, "proved": proved, "obligations": verdicts.len() }),
+            evidence,
+            answers.iter().find_map(Answer::bound),
         );
         Ok(status)
     }
@@ -130,9 +160,9 @@ impl Verifier<'_> {
                 (format!("{} preserves {invariant}", show_name(name)), &["before", "after"][..])
             }
         };
-        let (result, detail) = match (answer.verdict, transition) {
+        let (result, detail) = match (answer.verdict(), transition) {
             (Verdict::Unsat, _) => {
-                ("proved", answer.bound.iter().map(|bound| format!(" for {bound}")).collect())
+                ("proved", answer.bound().iter().map(|bound| format!(" for {bound}")).collect())
             }
             (Verdict::Unknown, _) => ("unknown", format!(" ({})", answer.reason)),
             (Verdict::Sat, None) => ("counterexample", " (an initial state)".into()),
@@ -141,26 +171,37 @@ impl Verifier<'_> {
             }
         };
         let titles = titles.iter().map(|&title| title.to_owned()).collect();
-        let trace = answer
-            .model
-            .as_ref()
-            .map(|model| Trace::new(model, problem, self.system, states, titles));
+        let trace =
+            answer.model().map(|model| Trace::new(model, problem, self.system, states, titles));
         let json = json!({ "transition": transition, "invariant": invariant, "result": result, "reason": answer.reason, "trace": trace.as_ref().map(to_json) });
-        self.emit(&format!("{claim}: {result}{detail}\n{}", indented(trace.as_ref())), json);
+        self.emit(
+            &format!("{claim}: {result}{detail}\n{}", indented(trace.as_ref())),
+            json,
+            answer.evidence(),
+            answer.bound(),
+        );
     }
 
     fn bounded(&self, most_steps: usize) -> Outcome {
-        let check = |problem: &Problem| self.check(problem, true, self.context);
-        match progress::watching(self.context, || {
-            verify::search(self.background, self.system, most_steps, check)
-        })? {
-            Bounded::Safe => {
+        let mut bound = self.background.bound();
+        let check = |problem: &Problem| {
+            let answer = self.check(problem, true, self.context)?;
+            bound = bound.take().or(answer.bound().map(str::to_owned));
+            Ok(answer)
+        };
+        let result = progress::watching(self.context, || {
+            verify::search(self.background, self.system, most_steps, self.context, check)
+        })?;
+        let bound = bound.as_deref();
+        match result {
+            Bounded::Safe(evidence) => {
                 self.warn_of_vacuity();
-                let scopes =
-                    if self.background.scopes.is_empty() { "" } else { ", within the scopes" };
+                let scopes = if bound.is_none() { "" } else { ", within the scopes" };
                 self.emit(
                     &format!("safe up to depth {most_steps}{scopes}\n"),
                     json!({ "result": "safe", "depth": most_steps }),
+                    Some(evidence),
+                    bound,
                 );
                 Ok(Status::Answered)
             }
@@ -168,16 +209,18 @@ impl Verifier<'_> {
                 self.emit(
                     &format!("unknown at depth {depth}: {reason}\n"),
                     json!({ "result": "unknown", "depth": depth, "reason": reason }),
+                    None,
+                    bound,
                 );
                 Ok(Status::Unknown)
             }
-            Bounded::Violated { depth, invariant, trace } => {
+            Bounded::Violated { depth, invariant, trace, evidence } => {
                 let text = format!(
                     "{invariant} is violated after {}\n{}",
                     counted(depth, "step"),
                     indented(trace.as_ref())
                 );
-                self.emit(&text, json!({ "result": "violated", "depth": depth, "invariant": invariant, "trace": trace.as_ref().map(to_json) }));
+                self.emit(&text, json!({ "result": "violated", "depth": depth, "invariant": invariant, "trace": trace.as_ref().map(to_json) }), Some(evidence), bound);
                 Ok(Status::Refuted)
             }
         }

@@ -1,6 +1,6 @@
 //! The methods that search for answers, and the portfolio over them. No engine knows another.
 
-pub mod direct;
+mod derivation;
 pub mod esmt;
 pub mod finite;
 pub mod infinite;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::backend::context::{Run, Stop};
 use crate::backend::solver::SolverError;
-use crate::logic::Model;
+use crate::logic::{Model, Proof};
 
 /// Whether a problem has a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -27,16 +27,54 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// What a `sat` or an `unsat` rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum EvidenceKind {
+    /// A total model passed the check against the original assertions.
+    Model,
+    /// A proof was replayed from the original assertions, or a solver refuted them as they stand.
+    Proof,
+    /// A solver satisfied the original problem, which has no feature on which it is known to err.
+    Solver,
+    /// A complete procedure said so, and the check has no rule for it or did not finish.
+    Procedure,
+    /// The input claims that its axioms are local.
+    Claim,
+}
+
+impl EvidenceKind {
+    /// Whether it is a model or a proof that passed its check.
+    pub fn is_certified(self) -> bool {
+        matches!(self, EvidenceKind::Model | EvidenceKind::Proof)
+    }
+}
+
+impl fmt::Display for EvidenceKind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// A verdict with what it rests on. Outside the kernel, only `unknown` can be made.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    pub verdict: Verdict,
-    /// The evidence for the verdict, or why there is none.
+    pub(super) grounds: Grounds,
+    /// How the verdict came about, or why there is none.
     pub reason: String,
-    /// What the verdict is limited to, such as the sizes of sorts.
-    pub bound: Option<String>,
-    pub model: Option<Model>,
+    pub(super) bound: Option<String>,
     /// After `unsat` and on request: the assertions and instances that were used.
     pub core: Option<Core>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Grounds {
+    None,
+    Model(Box<Model>),
+    Proof(Proof),
+    /// A solver refuted a script that is not read here, so there are no terms to write down.
+    ScriptRefuted,
+    Unchecked(Verdict, EvidenceKind),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -47,20 +85,12 @@ pub struct Core {
 }
 
 impl Answer {
-    fn new(verdict: Verdict, reason: String, model: Option<Model>) -> Answer {
-        Answer { verdict, reason, model, bound: None, core: None }
-    }
-
-    pub fn sat(reason: impl Into<String>, model: Option<Model>) -> Answer {
-        Answer::new(Verdict::Sat, reason.into(), model)
-    }
-
-    pub fn unsat(reason: impl Into<String>) -> Answer {
-        Answer::new(Verdict::Unsat, reason.into(), None)
+    pub(super) fn new(grounds: Grounds, reason: impl Into<String>) -> Answer {
+        Answer { grounds, reason: reason.into(), bound: None, core: None }
     }
 
     pub fn unknown(reason: impl Into<String>) -> Answer {
-        Answer::new(Verdict::Unknown, reason.into(), None)
+        Answer::new(Grounds::None, reason)
     }
 
     /// A limit is an `unknown`; a failed solver is never an answer.
@@ -69,6 +99,61 @@ impl Answer {
             Ok(answer) => Ok(answer),
             Err(Stop::Limit(limit)) => Ok(Answer::unknown(limit.to_string())),
             Err(Stop::Solver(error)) => Err(error),
+        }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.grounds {
+            Grounds::None => Verdict::Unknown,
+            Grounds::Model(_) => Verdict::Sat,
+            Grounds::Proof(_) | Grounds::ScriptRefuted => Verdict::Unsat,
+            Grounds::Unchecked(verdict, _) => verdict,
+        }
+    }
+
+    pub fn evidence(&self) -> Option<EvidenceKind> {
+        match self.grounds {
+            Grounds::None => None,
+            Grounds::Model(_) => Some(EvidenceKind::Model),
+            Grounds::Proof(_) | Grounds::ScriptRefuted => Some(EvidenceKind::Proof),
+            Grounds::Unchecked(_, kind) => Some(kind),
+        }
+    }
+
+    /// What the verdict is limited to, such as the sizes of sorts.
+    pub fn bound(&self) -> Option<&str> {
+        self.bound.as_deref()
+    }
+
+    /// The model, which has passed its check.
+    pub fn model(&self) -> Option<&Model> {
+        if let Grounds::Model(model) = &self.grounds { Some(model) } else { None }
+    }
+
+    /// The proof, which has been replayed.
+    pub fn proof(&self) -> Option<&Proof> {
+        if let Grounds::Proof(proof) = &self.grounds { Some(proof) } else { None }
+    }
+
+    /// The answer for a channel that has no place for a bound.
+    pub fn unbounded(self) -> Answer {
+        match &self.bound {
+            Some(bound) if self.verdict() == Verdict::Unsat => {
+                Answer::unknown(format!("there is no model within the bound: {bound}"))
+            }
+            _ => self,
+        }
+    }
+
+    /// The answer if it rests on a model or a proof, and else `unknown`.
+    pub fn certified(self) -> Answer {
+        match self.evidence().filter(|kind| !kind.is_certified()) {
+            Some(kind) => Answer::unknown(format!(
+                "{} by the evidence `{kind}` is not certified: {}",
+                self.verdict(),
+                self.reason
+            )),
+            None => self,
         }
     }
 }

@@ -1,7 +1,24 @@
-//! Answers, and the check of models.
+//! The kernel: the only code that turns evidence into a verdict.
+//!
+//! An engine returns a [`Report`], and a [`Judge`] checks it against the problem as it was read.
+//! The fields of an [`Answer`] are private to this layer, so a bug in an engine costs an answer but
+//! never makes a wrong one. docs/kernel.md lists all that is trusted.
 
 mod answer;
+mod consult;
+mod evidence;
+mod judge;
+mod members;
 mod model;
+mod oracle;
+mod proof;
+mod rules;
+mod run;
 
-pub use answer::{Answer, Core, Verdict};
-pub use model::{Checker, Finding};
+pub use answer::{Answer, Core, EvidenceKind, Verdict};
+pub use consult::{Original, consult_relay};
+pub use evidence::{Evidence, Report, Warrant};
+pub use judge::{Demands, Judge};
+pub use model::{Checker, Finding, Truth, check_model};
+pub use proof::{Ruling, check_proof};
+pub use run::{Execution, check_run};

@@ -1,212 +1,263 @@
-//! Checks formulas in a model: by evaluation where that decides them, and else by a solver.
+//! Checks a model: by evaluation where that decides a formula, and else by a solver.
 //!
 //! With every symbol replaced by its definition, what is left is a sentence of the base theory.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
+use super::members::{inexpressible, is_restricted, membership, relativise};
+use super::oracle::{Oracle, Reply, pointwise};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Domain, Evaluator, Model, Op, Pool, Problem, Simplifier, Sort, SortKind, Term};
+use crate::logic::{
+    Definition, Domain, Evaluator, Interpretation, Model, Op, Problem, SortKind, Symbol, Term,
+    Visit, spell_out_integers,
+};
 use crate::text::write::{show, show_name};
 
+/// How many values of bounded integer variables are tried before a solver is asked instead.
+const INTEGER_POINTS: usize = 100_000;
+
+/// Why a model did not pass.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Finding {
+    /// What fails, and where.
+    Fails(String),
+    /// What could not be decided.
+    Undecided(String),
+}
+
+/// The value of one formula.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Truth {
     Holds,
-    /// False, with values for those leading universal variables that the solver could give.
+    /// With values for those leading universal variables that the solver could give.
     Fails(Vec<(Term, Term)>),
     Undecided,
 }
 
+/// The model in the form in which it satisfies `problem`, scopes and finite integers included.
+pub fn check_model(
+    problem: &Problem,
+    model: &Model,
+    context: &Context,
+) -> Run<Result<Model, Finding>> {
+    let model = match well_formed(problem, model) {
+        Ok(model) => model,
+        Err(flaw) => return Ok(Err(Finding::Fails(flaw))),
+    };
+    let finding = Checker::new(&model, None, context).check_problem(problem)?;
+    Ok(finding.map_or(Ok(model), Err))
+}
+
+/// The settled model, if it gives a meaning to all of `problem`.
+fn well_formed(problem: &Problem, model: &Model) -> Result<Model, String> {
+    let pool = &problem.pool;
+    if !Arc::ptr_eq(pool, &model.pool) {
+        return Err("the terms belong to another problem".into());
+    }
+    let name = |symbol: Symbol| show_name(&pool.symbol(symbol).name);
+    let sorts = pool.subterms(problem.formulas()).into_iter().map(|term| pool.sort(term)).unique();
+    let sorts = sorts.flat_map(|sort| pool.component_sorts(sort)).chain(problem.sorts.clone());
+    for sort in sorts.filter(|&sort| pool.is_declared(sort)) {
+        if matches!(model.domains.get(&sort), None | Some(Domain::Finite(0))) {
+            return Err(format!("{} has no elements", pool.sort_name(sort)));
+        }
+    }
+    if let Some(&symbol) = problem.symbols.iter().find(|&s| !model.definitions.contains_key(s)) {
+        return Err(format!("`{}` is not defined", name(symbol)));
+    }
+    if let Some((&symbol, _)) = model.definitions.iter().find(|(s, d)| !fits(model, **s, d)) {
+        return Err(format!("the definition of `{}` does not fit its declaration", name(symbol)));
+    }
+    let model =
+        model.settled().map_err(|symbol| format!("`{}` has no finite definition", name(symbol)))?;
+
+    let terms = model.definitions.values().flat_map(Definition::terms).chain(problem.formulas());
+    let terms = terms.chain(model.witnesses.values().flatten().copied());
+    match pool.subterms(terms).into_iter().find(|&term| is_stray(&model, term)) {
+        Some(element) => Err(format!("{} is not an element", show(pool, element))),
+        None => Ok(model),
+    }
+}
+
+fn fits(
+    model: &Model,
+    symbol: Symbol,
+    Definition { parameters, table, rule }: &Definition,
+) -> bool {
+    let (pool, info) = (&model.pool, model.pool.symbol(symbol));
+    let is_entry = |(point, &value): (&Vec<Term>, &Term)| {
+        pool.sorts_of(point) == info.parameters
+            && pool.sort(value) == info.result
+            && point.iter().chain([&value]).all(|&term| pool.is_ground(term))
+    };
+    pool.sorts_of(parameters) == info.parameters
+        && parameters.iter().all_unique()
+        && parameters.iter().all(|&parameter| pool.is_variable(parameter))
+        && pool.sort(*rule) == info.result
+        && pool.free_variables(*rule).iter().all(|variable| parameters.contains(variable))
+        && table.iter().all(is_entry)
+}
+
+/// Whether `term` names a value of a declared sort in a way that its domain does not have.
+fn is_stray(model: &Model, term: Term) -> bool {
+    let pool = &model.pool;
+    match pool.view(term) {
+        (Op::Element(index, sort), _) => model.size(sort).is_none_or(|size| index as usize >= size),
+        (Op::Cast(sort), &[inner]) => model.carrier(sort) != model.carrier(pool.sort(inner)),
+        _ => false,
+    }
+}
+
+/// Decides formulas in one model. Engines use it too, to find where a guess breaks.
 pub struct Checker<'m> {
     model: &'m Model,
     evaluator: Evaluator<'m, Model>,
-    simplifier: Simplifier<'m>,
-    session: Session<'m>,
+    oracle: Oracle<'m>,
 }
 
 impl<'m> Checker<'m> {
-    pub fn new(model: &'m Model, context: &Context) -> Self {
-        let session = Session::new(&model.pool, context).with_domains(model.domains.clone());
+    /// A formula that takes a solver longer than `limit` is undecided.
+    pub fn new(model: &'m Model, limit: Option<Duration>, context: &Context) -> Self {
+        let budget = context.budget.clone();
         Checker {
             model,
-            evaluator: model.evaluator(),
-            simplifier: Simplifier::new(&model.pool),
-            session,
+            evaluator: model
+                .evaluator()
+                .with_integers(INTEGER_POINTS)
+                .until(move || budget.check().is_err()),
+            oracle: Oracle::new(&model.pool, &model.domains, limit, context),
         }
     }
 
-    /// A formula that takes longer than `limit` is undecided.
-    pub fn with_time_limit(self, limit: Duration) -> Self {
-        Checker { session: self.session.with_time_limit(limit), ..self }
-    }
-
-    /// The first assertion of `problem` that fails, or else one that is undecided, with its label.
-    pub fn check_problem(&mut self, problem: &Problem) -> Run<(Finding, String)> {
-        let assertions =
-            problem.assertions.iter().map(|assertion| (assertion.formula, assertion.label.clone()));
-        let mut verdict = (Finding::Holds, String::new());
-        for (formula, label) in self.model.well_formedness(problem).into_iter().chain(assertions) {
-            for conjunct in problem.pool.conjuncts(formula) {
+    /// The first requirement of `problem` that fails, or else one that is undecided.
+    pub fn check_problem(&mut self, problem: &Problem) -> Run<Option<Finding>> {
+        let pool = &problem.pool;
+        let assertions = match spell_out_integers(problem) {
+            Ok(assertions) => assertions.into_iter().map(|fact| (fact.formula, fact.label)),
+            Err(why) => return Ok(Some(Finding::Undecided(why.into()))),
+        };
+        if let Some(sort) = inexpressible(self.model, problem) {
+            let why = format!("the members of {} cannot be told", pool.sort_name(sort));
+            return Ok(Some(Finding::Undecided(why)));
+        }
+        let mut finding = None;
+        for (formula, label) in self.domain_requirements(problem).into_iter().chain(assertions) {
+            for conjunct in pool.conjuncts(formula) {
                 match self.check(conjunct)? {
-                    Finding::Holds => {}
-                    Finding::Undecided => verdict = (Finding::Undecided, label.clone()),
-                    failure => return Ok((failure, label)),
+                    Truth::Holds => {}
+                    Truth::Undecided => {
+                        finding = Some(Finding::Undecided(format!(
+                            "the solver could not decide `{label}`"
+                        )))
+                    }
+                    Truth::Fails(point) => {
+                        let mut values = point.iter().map(|&(x, value)| {
+                            format!("{} = {}", show(pool, x), show(pool, value))
+                        });
+                        let place = if point.is_empty() {
+                            String::new()
+                        } else {
+                            format!(" at {}", values.join(", "))
+                        };
+                        return Ok(Some(Finding::Fails(format!("`{label}` fails{place}"))));
+                    }
                 }
             }
         }
-        Ok(verdict)
+        Ok(finding)
     }
 
-    pub fn check(&mut self, formula: Term) -> Run<Finding> {
-        let pool = &self.model.pool;
-        let formula = self.model.relativise(pointwise(pool, formula));
+    /// No domain is empty, no function leads out of one, and each has the size of its scope.
+    fn domain_requirements(&self, problem: &Problem) -> Vec<(Term, String)> {
+        let (model, pool) = (self.model, &self.model.pool);
+        let mut requirements = vec![];
+        for &sort in model.domains.keys().filter(|&&sort| is_restricted(model, sort)) {
+            let element = pool.variable("x", sort);
+            let label = format!("{} is not empty", pool.sort_name(sort));
+            requirements.push((pool.exists(&[element], membership(model, element)), label));
+        }
+        for symbol in problem.all_symbols() {
+            let (info, point) = (pool.symbol(symbol), pool.parameters_of(symbol));
+            let label =
+                format!("{} stays within {}", show_name(&info.name), pool.sort_name(info.result));
+            requirements
+                .push((pool.forall(&point, membership(model, pool.apply(symbol, &point))), label));
+        }
+        for (sort, size) in problem.sort_scopes() {
+            let fits = model
+                .size(sort)
+                .map_or_else(|| size.sentence(pool, sort), |count| size.admits(count).into());
+            requirements.push((fits, format!("the scope of {}", pool.sort_name(sort))));
+        }
+        requirements
+    }
+
+    pub fn check(&mut self, formula: Term) -> Run<Truth> {
+        // Witnesses make a formula stronger, so only a success with them says anything.
+        if let Some(witnessed) = self.witnessed(formula)
+            && self.decide(witnessed)? == Truth::Holds
+        {
+            return Ok(Truth::Holds);
+        }
+        self.decide(formula)
+    }
+
+    /// `formula` with the model's witnesses for its existential variables, if it has any.
+    fn witnessed(&self, formula: Term) -> Option<Term> {
+        let (model, pool) = (self.model, &self.model.pool);
+        let mut is_changed = false;
+        let result = pool.map_quantifiers(pool.quantifier_nnf(formula), |part| {
+            let fit = |terms: &&Vec<Term>| {
+                let mut free = terms.iter().flat_map(|&term| pool.free_variables(term));
+                pool.op(part) == Op::Exists
+                    && pool.sorts_of(terms) == pool.sorts_of(pool.binder(part).0)
+                    && free.all(|&variable| pool.depends_on(part, variable))
+                    && pool
+                        .symbols_in(terms.to_vec())
+                        .iter()
+                        .all(|s| model.definitions.contains_key(s))
+            };
+            let Some(terms) = model.witnesses.get(&part).filter(fit) else { return Visit::Enter };
+            is_changed = true;
+            let inside = terms.iter().map(|&term| membership(model, term));
+            Visit::Replace(pool.and(inside.chain([pool.instantiate(part, terms)])))
+        });
+        is_changed.then_some(result)
+    }
+
+    fn decide(&mut self, formula: Term) -> Run<Truth> {
+        let (model, pool) = (self.model, &self.model.pool);
+        let formula = relativise(model, pointwise(pool, model.totalise(formula)));
         let residue = self.evaluator.evaluate(formula);
         if residue == Term::TRUE {
-            return Ok(Finding::Holds);
+            return Ok(Truth::Holds);
         }
         let (mut variables, mut body) = (vec![], formula);
         while let (Op::Forall, [bound @ .., inner]) = pool.view(body) {
             variables.extend(bound);
             body = *inner;
         }
-        let functions: Vec<Term> = variables
-            .extract_if(.., |v| matches!(pool.kind(pool.sort(*v)), SortKind::Arrow(..)))
-            .collect();
-        let body = pool.forall(&functions, body);
-        let constant = |&variable: &Term| {
-            pool.fresh_constant(pool.variable_name(variable), pool.sort(variable))
-        };
-        let constants: Vec<Term> = variables.iter().map(constant).collect();
+        let is_function =
+            |variable: &mut Term| matches!(pool.kind(pool.sort(*variable)), SortKind::Arrow(..));
+        let body = pool.forall(&variables.extract_if(.., is_function).collect_vec(), body);
+        if residue == Term::FALSE && variables.is_empty() {
+            return Ok(Truth::Fails(vec![]));
+        }
+        let constant = |&x: &Term| pool.fresh_constant(pool.variable_name(x), pool.sort(x));
+        let constants = variables.iter().map(constant).collect_vec();
         let violation =
             self.evaluator.evaluate(pool.not(pool.assign(body, &variables, &constants)));
-        let violation = pool.skolemise_outermost(self.simplifier.simplify(violation));
-        match violation.as_bool() {
-            Some(false) => return Ok(Finding::Holds),
-            Some(true) if variables.is_empty() => return Ok(Finding::Fails(vec![])),
-            // No solver knows closures, so evaluation has the last word.
-            _ if pool.contains(violation, |part| matches!(pool.op(part), Op::Closure { .. })) => {
-                return Ok(if residue == Term::FALSE {
-                    Finding::Fails(vec![])
-                } else {
-                    Finding::Undecided
-                });
+        Ok(match self.oracle.ask(pool.skolemise_outermost(violation), &constants)? {
+            Reply::Satisfied(values) => {
+                let point = variables.into_iter().zip(values);
+                Truth::Fails(point.filter_map(|(x, value)| Some((x, value?))).collect())
             }
-            _ => {}
-        }
-        self.session.foresee(constants.iter().copied());
-        self.session.assuming(violation, |session| {
-            Ok(match session.check()? {
-                Outcome::Unsat => Finding::Holds,
-                Outcome::Unknown if residue == Term::FALSE => Finding::Fails(vec![]),
-                Outcome::Unknown => Finding::Undecided,
-                Outcome::Sat => {
-                    let point = variables.into_iter().zip(session.values(&constants)?);
-                    Finding::Fails(
-                        point.filter_map(|(variable, value)| Some((variable, value?))).collect(),
-                    )
-                }
-            })
+            _ if residue == Term::FALSE => Truth::Fails(vec![]),
+            Reply::Refuted => Truth::Holds,
+            Reply::Undecided => Truth::Undecided,
         })
-    }
-}
-
-/// Compares arrays element by element. Z3 can take two different lambdas to be equal.
-fn pointwise(pool: &Pool, formula: Term) -> Term {
-    fn equal(pool: &Pool, left: Term, right: Term) -> Term {
-        let SortKind::Array(index, _) = *pool.kind(pool.sort(left)) else {
-            return pool.eq(left, right);
-        };
-        let index = pool.variable("index", index);
-        pool.forall(
-            &[index],
-            equal(
-                pool,
-                pool.make(Op::Select, &[left, index]),
-                pool.make(Op::Select, &[right, index]),
-            ),
-        )
-    }
-    pool.rewrite(formula, &mut FxHashMap::default(), |term, args| match (pool.op(term), args) {
-        (Op::Eq, &[left, right]) => equal(pool, left, right),
-        (Op::Distinct, _) if matches!(pool.kind(pool.sort(args[0])), SortKind::Array(..)) => pool
-            .and(
-                args.iter()
-                    .tuple_combinations()
-                    .map(|(&left, &right)| pool.not(equal(pool, left, right))),
-            ),
-        _ => pool.rebuild(term, args),
-    })
-}
-
-impl Model {
-    /// The formula that says that `term` lies in the domain of its sort.
-    fn membership(&self, term: Term) -> Term {
-        match self.domains.get(&self.pool.sort(term)) {
-            Some(&Domain::Carried { carrier, member: Some(member) }) => {
-                self.pool.instantiate(member, &[self.pool.fold(Op::Cast(carrier), &[term])])
-            }
-            _ => Term::TRUE,
-        }
-    }
-
-    fn is_partial(&self, sort: Sort) -> bool {
-        matches!(self.domains.get(&sort), Some(Domain::Carried { member: Some(_), .. }))
-    }
-
-    /// Restricts each quantifier to the members of its sort.
-    fn relativise(&self, formula: Term) -> Term {
-        let pool = &self.pool;
-        if !self.domains.keys().any(|&sort| self.is_partial(sort)) {
-            return formula;
-        }
-        pool.rewrite(formula, &mut FxHashMap::default(), |term, args| match (pool.op(term), args) {
-            (op @ (Op::Forall | Op::Exists), &[ref variables @ .., body]) => {
-                let members = pool.and(variables.iter().map(|&variable| self.membership(variable)));
-                let body = if op == Op::Forall {
-                    pool.implies(members, body)
-                } else {
-                    pool.and([members, body])
-                };
-                pool.quantify(op, variables, body)
-            }
-            _ => pool.rebuild(term, args),
-        })
-    }
-
-    /// No domain is empty, and no function leads out of one.
-    fn well_formedness(&self, problem: &Problem) -> Vec<(Term, String)> {
-        let pool = &self.pool;
-        let inhabited = problem.sorts.iter().filter(|&&sort| self.is_partial(sort)).map(|&sort| {
-            let element = pool.variable("x", sort);
-            (
-                pool.exists(&[element], self.membership(element)),
-                format!("{} is not empty", pool.sort_name(sort)),
-            )
-        });
-        let closed = problem
-            .symbols
-            .iter()
-            .filter(|&&s| self.is_partial(pool.symbol(s).result))
-            .map(|&symbol| {
-                let (parameters, info) = (pool.parameters_of(symbol), pool.symbol(symbol));
-                let label = format!(
-                    "{} stays within {}",
-                    show_name(&info.name),
-                    pool.sort_name(info.result)
-                );
-                (pool.forall(&parameters, self.membership(pool.apply(symbol, &parameters))), label)
-            });
-        inhabited.chain(closed).collect()
-    }
-
-    /// `i = 1, j = 2`.
-    pub fn show_point(&self, point: &[(Term, Term)]) -> String {
-        let entries = point.iter().map(|&(variable, value)| {
-            format!("{} = {}", show(&self.pool, variable), show(&self.pool, value))
-        });
-        entries.collect::<Vec<_>>().join(", ")
     }
 }

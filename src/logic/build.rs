@@ -201,6 +201,16 @@ impl Pool {
         if used.is_empty() { body } else { self.bind(op, &used, body) }
     }
 
+    /// Binds all of `variables`, as the input does: an instance gives a term for each.
+    pub fn quantify_all(&self, op: Op, variables: &[Term], body: Term) -> Term {
+        if variables.is_empty() { body } else { self.bind(op, variables, body) }
+    }
+
+    /// The body that confines the quantifier `op` over `body` to where `condition` holds.
+    pub fn guard(&self, op: Op, condition: Term, body: Term) -> Term {
+        if op == Op::Forall { self.implies(condition, body) } else { self.and([condition, body]) }
+    }
+
     /// A function of `variables`; with none, just the body.
     pub fn lambda(&self, variables: &[Term], body: Term) -> Term {
         if variables.is_empty() { body } else { self.bind(Op::Lambda, variables, body) }
@@ -258,5 +268,22 @@ impl Pool {
                 value
             }
         }
+    }
+
+    /// `function`, which takes the arguments and then the indices of the array-valued `symbol`, in
+    /// terms of that symbol.
+    pub fn reader_of(&self, symbol: Symbol, function: Symbol) -> Term {
+        let variables = self.parameters_of(function);
+        let (args, indices) = variables.split_at(self.symbol(symbol).parameters.len());
+        let read = |array: Term, &index: &Term| self.make(Op::Select, &[array, index]);
+        self.lambda(&variables, indices.iter().fold(self.apply(symbol, args), read))
+    }
+
+    /// The opposite: `symbol` in terms of `function`.
+    pub fn array_of(&self, symbol: Symbol, function: Symbol) -> Term {
+        let variables = self.parameters_of(function);
+        let (args, indices) = variables.split_at(self.symbol(symbol).parameters.len());
+        let wrap = |body: Term, &index: &Term| self.bind(Op::Comprehension, &[index], body);
+        self.lambda(args, indices.iter().rfold(self.apply(function, &variables), wrap))
     }
 }

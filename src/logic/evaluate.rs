@@ -1,5 +1,6 @@
 //! Evaluation of terms under a total or partial interpretation.
 
+use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::{Op, Pool, Set, Sort, Symbol, Term, recurse};
@@ -27,16 +28,50 @@ pub struct Evaluator<'a, I> {
     steps: usize,
     /// How many more copies of quantified bodies may be built.
     copies: usize,
+    /// How many more values of bounded integer variables may be tried.
+    integers: usize,
+    /// Asked now and then. Once it says so, terms are left as they are.
+    must_stop: Option<Box<dyn Fn() -> bool>>,
+    has_stopped: bool,
+    ticks: usize,
 }
 
 /// Open terms are walked without a memo, which shared subterms could make exponential.
 const STEPS_PER_TERM: usize = 20_000;
 const STEPS_PER_QUANTIFIER: usize = 50_000_000;
 const COPIES: usize = 50_000;
+const DEEPEST_GUARD: usize = 5;
 
 impl<'a, I: Interpretation> Evaluator<'a, I> {
     pub fn new(pool: &'a Pool, interpretation: &'a I) -> Self {
-        Evaluator { pool, interpretation, done: FxHashMap::default(), steps: 0, copies: COPIES }
+        Evaluator {
+            pool,
+            interpretation,
+            done: FxHashMap::default(),
+            steps: 0,
+            copies: COPIES,
+            integers: 0,
+            must_stop: None,
+            has_stopped: false,
+            ticks: 0,
+        }
+    }
+
+    /// Also searches integer variables that have both bounds, at up to `points` values in all.
+    pub fn with_integers(self, points: usize) -> Self {
+        Evaluator { integers: points, ..self }
+    }
+
+    pub fn until(self, must_stop: impl Fn() -> bool + 'static) -> Self {
+        Evaluator { must_stop: Some(Box::new(must_stop)), ..self }
+    }
+
+    fn is_stopped(&mut self) -> bool {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(4096) {
+            self.has_stopped = self.must_stop.as_ref().is_some_and(|must_stop| must_stop());
+        }
+        self.has_stopped
     }
 
     /// Takes `value` for the ground term `term`.
@@ -45,7 +80,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
     }
 
     pub fn evaluate(&mut self, term: Term) -> Term {
-        if self.pool.is_value(term) {
+        if self.pool.is_value(term) || self.is_stopped() {
             return term;
         }
         if let Some(&known) = self.done.get(&term) {
@@ -104,7 +139,8 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             visited += 1;
         }
         let is_trivial = op == (Op::Closure { is_reflexive: true }) && from == to;
-        pool.is_value(to).then(|| Term::from(is_trivial || reached.contains(&to)))
+        (pool.is_value(from) && pool.is_value(to))
+            .then(|| Term::from(is_trivial || reached.contains(&to)))
     }
 
     fn elements(&self, variable: Term) -> Option<Vec<Term>> {
@@ -150,7 +186,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
     pub fn value_in(&mut self, term: Term, environment: &mut Environment) -> Option<Term> {
         self.steps = STEPS_PER_TERM;
         let value = self.walk(term, environment);
-        if value.is_some() || self.steps > 0 {
+        if value.is_some() || self.steps > 0 || self.has_stopped {
             return value;
         }
         let value =
@@ -163,7 +199,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         if pool.is_ground(term) {
             return Some(self.evaluate(term)).filter(|&value| pool.is_value(value));
         }
-        self.steps = self.steps.checked_sub(1)?;
+        self.steps = if self.is_stopped() { 0 } else { self.steps }.checked_sub(1)?;
         match pool.view(term) {
             (Op::Variable(..), _) => {
                 environment.iter().rfind(|entry| entry.0 == term).map(|entry| entry.1)
@@ -196,7 +232,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
                     environment.iter().copied().filter(|entry| !is_shadowed(entry)).collect();
                 self.search(op, variables, *body, &mut visible)
             }
-            (Op::Closure { .. }, _) => {
+            (Op::Closure { .. } | Op::Lambda | Op::Comprehension | Op::Root(_), _) => {
                 let atom = pool.substitute(term, &environment.iter().copied().collect());
                 pool.is_ground(atom).then(|| self.walk(atom, environment))?
             }
@@ -225,18 +261,54 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         };
         if decided.is_some()
             || self.steps == 0
+            || self.has_stopped
             || self.pool.free_variables(body).iter().any(is_open)
         {
             return decided;
         }
         let (&variable, rest) = variables.split_first()?;
-        let cases = self.elements(variable)?.into_iter().map(|value| {
+        let values =
+            self.elements(variable).or_else(|| self.range(op, variable, body, environment));
+        let cases = values?.into_iter().map(|value| {
             environment.push((variable, value));
             let truth = self.search(op, rest, body, environment);
             environment.pop();
             truth
         });
         combine(Term::from(op == Op::Exists), cases)
+    }
+
+    /// The integers outside of which `body` cannot decide its quantifier, if they are few.
+    fn range(
+        &mut self,
+        op: Op,
+        variable: Term,
+        body: Term,
+        environment: &mut Environment,
+    ) -> Option<Vec<Term>> {
+        let pool = self.pool;
+        if pool.sort(variable) != Sort::INT || self.integers == 0 {
+            return None;
+        }
+        let (mut lows, mut highs) = (vec![], vec![]);
+        for atom in required_atoms(pool, body, op == Op::Exists, DEEPEST_GUARD) {
+            let (order @ (Op::Le | Op::Lt), &[left, right]) = pool.view(atom) else { continue };
+            let gap = i128::from(order == Op::Lt);
+            let mut limit = |term: Term| {
+                let value =
+                    (!pool.depends_on(term, variable)).then(|| self.walk(term, environment))??;
+                pool.as_number(value)?.to_i64().map(i128::from)
+            };
+            if right == variable {
+                lows.extend(limit(left).map(|low| low + gap));
+            } else if left == variable {
+                highs.extend(limit(right).map(|high| high - gap));
+            }
+        }
+        let (low, high) = (lows.into_iter().max()?, highs.into_iter().min()?);
+        let count = usize::try_from((high - low + 1).max(0)).ok()?;
+        self.integers = self.integers.checked_sub(count)?;
+        Some((low..=high).map(|value| pool.int(value)).collect())
     }
 }
 
@@ -251,4 +323,21 @@ fn combine(decisive: Term, operands: impl Iterator<Item = Option<Term>>) -> Opti
         }
     }
     result
+}
+
+/// Atoms that are true whenever `formula` has the value `truth`.
+fn required_atoms(pool: &Pool, formula: Term, truth: bool, depth: usize) -> Vec<Term> {
+    let Some(depth) = depth.checked_sub(1) else { return vec![] };
+    let of = |part: Term, truth: bool| required_atoms(pool, part, truth, depth);
+    match (pool.view(formula), truth) {
+        ((Op::And, parts), true) | ((Op::Or, parts), false) => {
+            parts.iter().flat_map(|&part| of(part, truth)).collect()
+        }
+        ((Op::Implies, &[premise, conclusion]), false) => {
+            [of(premise, true), of(conclusion, false)].concat()
+        }
+        ((Op::Not, &[inner]), _) => of(inner, !truth),
+        (_, true) => vec![formula],
+        (_, false) => vec![],
+    }
 }

@@ -15,8 +15,12 @@ pub struct Features {
     pub integers: bool,
     pub reals: bool,
     pub nonlinear: bool,
-    /// Lambdas, algebraic numbers or second-order variables, which no standard logic has.
+    /// Anything that no standard logic has: constant arrays, algebraic numbers, or one of the rest.
     pub extensions: bool,
+    /// Arrays that are given by a formula.
+    pub lambdas: bool,
+    /// Closures, or variables for functions and relations.
+    pub higher_order: bool,
 }
 
 impl Features {
@@ -41,9 +45,8 @@ impl Features {
                 (Op::Div | Op::IntDiv | Op::Mod, &[_, divisor]) => {
                     self.nonlinear |= pool.as_number(divisor).is_none_or(Zero::is_zero)
                 }
-                (Op::Comprehension | Op::Lambda | Op::Root(_) | Op::ConstArray(_), _) => {
-                    self.extensions = true
-                }
+                (Op::Comprehension, _) => (self.extensions, self.lambdas) = (true, true),
+                (Op::Lambda | Op::Root(_) | Op::ConstArray(_), _) => self.extensions = true,
                 _ => {}
             }
         }
@@ -61,7 +64,7 @@ impl Features {
                 SortKind::Declared(_) => self.declared_sorts = true,
                 SortKind::Datatype(..) => self.datatypes = true,
                 SortKind::Array(..) => self.arrays = true,
-                SortKind::Arrow(..) => self.extensions = true,
+                SortKind::Arrow(..) => (self.extensions, self.higher_order) = (true, true),
             }
         }
     }

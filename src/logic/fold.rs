@@ -87,6 +87,7 @@ impl Pool {
         let (value, sort) = match (op, &numbers[..]) {
             (Op::Le, [left, right]) => return Some(Term::from(left <= right)),
             (Op::Lt, [left, right]) => return Some(Term::from(left < right)),
+            _ if numbers.iter().any(|number| is_huge(number)) => return None,
             (Op::Div | Op::IntDiv | Op::Mod, [_, divisor]) if divisor.is_zero() => return None,
             (Op::Add, [first, rest @ ..]) => {
                 (rest.iter().fold((*first).clone(), |sum, n| add(&sum, n)), sort)
@@ -123,4 +124,11 @@ pub(super) fn multiply(left: &Number, right: &Number) -> Number {
     } else {
         left * right
     }
+}
+
+/// Whether a number is too long to compute with. Squaring doubles the length, so a short input
+/// could otherwise take any time. Every numeral that a reader accepts is shorter.
+pub(super) fn is_huge(number: &Number) -> bool {
+    const MOST_BITS: u64 = 40_000;
+    number.numer().bits().max(number.denom().bits()) > MOST_BITS
 }

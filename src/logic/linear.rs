@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::fold::{add, multiply};
+use super::fold::{add, is_huge, multiply};
 use super::{Number, Op, Pool, Sort, Term, integer, recurse};
 
 /// Larger subterms count as atoms. This bounds the cost of multiplying out and of shared sums.
@@ -35,7 +35,7 @@ impl Polynomial {
             ..=LARGEST_EXPANDED => recurse(|| Polynomial::of(pool, arg)),
             _ => Polynomial::atom(arg),
         };
-        if let Some(value) = pool.as_number(term) {
+        if let Some(value) = pool.as_number(term).filter(|value| !is_huge(value)) {
             return Polynomial::constant(value.clone());
         }
         match pool.view(term) {
@@ -51,11 +51,15 @@ impl Polynomial {
                     let factor = part(arg);
                     let is_small = product.0.len().min(factor.0.len()) <= 1
                         || product.0.len() * factor.0.len() <= MOST_PRODUCT_TERMS;
-                    is_small.then(|| product.times(&factor))
+                    is_small
+                        .then(|| product.times(&factor))
+                        .filter(|product| !product.0.values().any(is_huge))
                 })
                 .unwrap_or_else(|| Polynomial::atom(term)),
             (Op::Div, &[left, right]) => match pool.as_number(right) {
-                Some(divisor) if !divisor.is_zero() => part(left).scaled(&divisor.recip()),
+                Some(divisor) if !divisor.is_zero() && !is_huge(divisor) => {
+                    part(left).scaled(&divisor.recip())
+                }
                 _ => Polynomial::atom(term),
             },
             _ => Polynomial::atom(term),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{
     Domain, Domains, Drawing, Evaluator, Interpretation, Map, Op, Pool, Problem, Set, Sort,
-    SortKind, Symbol, Term,
+    SortKind, Symbol, Term, Witnesses, recurse,
 };
 
 /// The values of a function at finitely many points.
@@ -34,6 +34,12 @@ impl Definition {
         }
     }
 
+    /// The rule, and all that stands in the table.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        let entries = self.table.iter().flat_map(|(point, value)| point.iter().chain([value]));
+        entries.copied().chain([self.rule])
+    }
+
     /// The table, with the default value of the sort everywhere else.
     pub fn tabled(pool: &Pool, symbol: Symbol, table: Table) -> Definition {
         let rule = pool.default_value(pool.symbol(symbol).result);
@@ -49,16 +55,24 @@ pub struct Sketch {
     pub is_whole: bool,
 }
 
+/// A domain for each declared sort, and a total definition for each symbol.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub pool: Arc<Pool>,
     pub domains: Domains,
     /// How its finder would show the model.
     pub sketch: Option<Sketch>,
+    /// Hints that spare a check the search for the values of existential variables.
+    pub witnesses: Witnesses,
+    /// For a division or a field, the function of its first argument that gives it a value where
+    /// the logic does not: for the divisor zero, or on another constructor.
+    pub fallbacks: Map<Op, Symbol>,
     /// In dependency order.
     pub definitions: Map<Symbol, Definition>,
     /// The same definitions as single terms, without the table entries that the rule gives anyway.
     pub functions: Map<Symbol, Term>,
+    /// The symbols whose tables have a point that is no literal value, and cannot be looked up.
+    inexact: Set<Symbol>,
 }
 
 impl Model {
@@ -67,14 +81,17 @@ impl Model {
             pool: pool.clone(),
             domains,
             sketch: None,
+            witnesses: Witnesses::default(),
+            fallbacks: Map::default(),
             definitions: Map::default(),
             functions: Map::default(),
+            inexact: Set::default(),
         }
     }
 
     /// Defines or redefines `symbol`, after all that is defined so far.
     pub fn define(&mut self, symbol: Symbol, mut definition: Definition) {
-        definition.rule = self.carry_elements(definition.rule);
+        definition.rule = self.totalise(self.carry_elements(definition.rule));
         self.definitions.shift_remove(&symbol);
         self.functions.shift_remove(&symbol);
         let pool = &self.pool;
@@ -87,10 +104,66 @@ impl Model {
                 exceptions.entry(value).or_default().push(pool.all_equal(parameters, point));
             }
         }
+        if !table.keys().flatten().all(|&coordinate| pool.is_value(coordinate)) {
+            self.inexact.insert(symbol);
+        }
         let cases: Vec<(Term, Term)> =
             exceptions.into_iter().map(|(value, points)| (pool.or(points), value)).collect();
         self.functions.insert(symbol, pool.lambda(parameters, pool.cases(&cases, *rule)));
         self.definitions.insert(symbol, definition);
+    }
+
+    /// The same model with each symbol defined after those that it uses, or a symbol that is
+    /// undefined or defined by itself.
+    ///
+    /// [`Model::define`] drops the entries that a rule gives anyway. A later change to a symbol
+    /// in that rule would let the table and the function drift apart, and this joins them again.
+    pub fn settled(&self) -> Result<Model, Symbol> {
+        let (definitions, functions, fallbacks) = Default::default();
+        let mut settled = Model { definitions, functions, fallbacks, ..self.clone() };
+        for &symbol in self.definitions.keys().chain(self.fallbacks.values()) {
+            self.settle(symbol, &mut settled, &mut Set::default())?;
+        }
+        Ok(Model { fallbacks: self.fallbacks.clone(), ..settled })
+    }
+
+    fn settle(
+        &self,
+        symbol: Symbol,
+        settled: &mut Model,
+        open: &mut Set<Symbol>,
+    ) -> Result<(), Symbol> {
+        if settled.definitions.contains_key(&symbol) {
+            return Ok(());
+        }
+        let definition =
+            self.definitions.get(&symbol).filter(|_| open.insert(symbol)).ok_or(symbol)?;
+        for used in self.pool.symbols_in(definition.terms()) {
+            recurse(|| self.settle(used, settled, open))?;
+        }
+        settled.define(symbol, definition.clone());
+        Ok(())
+    }
+
+    /// Gives the partial operator `op` the values in `table`, by its first argument.
+    pub fn define_fallback(&mut self, op: Op, table: Table) {
+        let symbol = self.pool.declare_fallback(op);
+        self.define(symbol, Definition::tabled(&self.pool, symbol, table));
+        self.fallbacks.insert(op, symbol);
+    }
+
+    /// `term` with the fallbacks in the places where a division or a field has no fixed value.
+    pub fn totalise(&self, term: Term) -> Term {
+        let pool = &self.pool;
+        if self.fallbacks.is_empty() {
+            return term;
+        }
+        pool.rewrite(term, &mut Default::default(), |term, args| {
+            let term = pool.rebuild(term, args);
+            self.fallbacks.get(&pool.op(term)).map_or(term, |&fallback| {
+                pool.ite(pool.is_unspecified(term), pool.apply(fallback, &args[..1]), term)
+            })
+        })
     }
 
     /// Where the integers carry a sort, its n-th element is the number n.
@@ -128,7 +201,7 @@ impl Model {
         for &sort in &problem.sorts {
             self.domains.entry(sort).or_insert(Domain::Finite(1));
         }
-        for &symbol in &problem.symbols {
+        for symbol in problem.all_symbols() {
             if !self.definitions.contains_key(&symbol) {
                 self.define(symbol, Definition::tabled(&self.pool, symbol, Table::default()));
             }
@@ -140,12 +213,13 @@ impl Model {
     }
 
     pub fn evaluate(&self, term: Term) -> Term {
-        self.evaluator().evaluate(term)
+        self.evaluator().evaluate(self.totalise(term))
     }
 
     /// The symbols of `problem` and the helpers that they need, in dependency order.
     pub fn needed_symbols(&self, problem: &Problem) -> Vec<Symbol> {
-        let mut needed: Set<Symbol> = problem.symbols.iter().copied().collect();
+        let mut needed: Set<Symbol> =
+            problem.symbols.iter().chain(self.fallbacks.values()).copied().collect();
         for (symbol, &function) in self.functions.iter().rev() {
             if needed.contains(symbol) {
                 needed.extend(self.pool.symbols_in([function]));
@@ -158,9 +232,7 @@ impl Model {
 impl Interpretation for Model {
     fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
         let Definition { parameters, table, rule } = self.definitions.get(&symbol)?;
-        if !args.iter().all(|&arg| pool.is_value(arg))
-            || !table.keys().take(1).flatten().all(|&key| pool.is_value(key))
-        {
+        if !args.iter().all(|&arg| pool.is_value(arg)) || self.inexact.contains(&symbol) {
             return Some(pool.instantiate(self.functions[&symbol], args));
         }
         Some(table.get(args).copied().unwrap_or_else(|| pool.assign(*rule, parameters, args)))

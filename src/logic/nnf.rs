@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Op, Origin, Pool, Sort, SortKind, Substitution, Term, recurse};
+use super::{Map, Op, Origin, Pool, Sort, SortKind, Term, recurse};
 
 /// An equivalent formula of `and`, `or`, quantifiers and literals, with no quantifier in an atom.
 ///
@@ -91,7 +91,12 @@ fn inner_quantifier(pool: &Pool, atom: Term) -> Option<Term> {
 impl Pool {
     /// An equisatisfiable formula with constants for its outermost existential quantifiers.
     pub fn skolemise_outermost(&self, formula: Term) -> Term {
-        Skolemiser::new(self).outermost(nnf(self, formula, |part| !self.has_quantifier(part)))
+        Skolemiser::new(self).outermost(self.quantifier_nnf(formula))
+    }
+
+    /// The NNF in which every part without a quantifier counts as an atom.
+    pub fn quantifier_nnf(&self, formula: Term) -> Term {
+        nnf(self, formula, |part| !self.has_quantifier(part))
     }
 
     /// `term` with `condition` taken to be true, and with it taken to be false, outside binders.
@@ -108,63 +113,106 @@ impl Pool {
     }
 }
 
+/// For existential formulas in NNF, a term over their free variables for each bound one.
+pub type Witnesses = Map<Term, Vec<Term>>;
+
 /// Replaces existential quantifiers in NNF by fresh symbols. Equal subformulas share them.
 #[derive(Clone)]
 pub struct Skolemiser<'p> {
     pool: &'p Pool,
-    done: FxHashMap<Term, Term>,
+    pub witnesses: Witnesses,
+    /// The existential formulas that the last call removed.
+    pub removed: Vec<Term>,
 }
 
 impl<'p> Skolemiser<'p> {
     pub fn new(pool: &'p Pool) -> Self {
-        Skolemiser { pool, done: FxHashMap::default() }
+        Skolemiser { pool, witnesses: Witnesses::default(), removed: vec![] }
     }
 
     /// Removes every existential quantifier.
     pub fn all(&mut self, formula: Term) -> Term {
-        self.descend(formula, &mut FxHashMap::default(), &[Op::And, Op::Or, Op::Forall])
+        self.remove(formula, Visit::Enter)
     }
 
     /// Removes the existential quantifiers that stand under no universal one.
     pub fn outermost(&mut self, formula: Term) -> Term {
-        self.descend(formula, &mut FxHashMap::default(), &[Op::And, Op::Or])
+        self.remove(formula, Visit::Keep)
     }
 
-    fn descend(&mut self, formula: Term, seen: &mut FxHashMap<Term, Term>, through: &[Op]) -> Term {
+    /// Removes the existential quantifiers that depend on no variable, wherever they stand.
+    pub fn closed(&mut self, formula: Term) -> Term {
         let pool = self.pool;
-        if !pool.has_quantifier(formula) {
-            return formula;
-        }
-        if let Some(&known) = seen.get(&formula) {
-            return known;
-        }
-        let result = recurse(|| match pool.view(formula) {
-            (Op::Exists, _) => {
-                let body = self.witnessed(formula);
-                self.descend(body, seen, through)
-            }
-            (op, args) if through.contains(&op) => {
-                let args = args.iter().map(|&arg| self.descend(arg, seen, through));
-                pool.fold(op, &args.collect_vec())
-            }
-            _ => formula,
-        });
-        seen.insert(formula, result);
-        result
+        self.removed.clear();
+        pool.map_quantifiers(formula, |part| match pool.op(part) {
+            Op::Exists if pool.is_ground(part) => Visit::Replace(self.witnessed(part)),
+            _ => Visit::Enter,
+        })
+    }
+
+    fn remove(&mut self, formula: Term, universal: Visit) -> Term {
+        let pool = self.pool;
+        self.removed.clear();
+        pool.map_quantifiers(formula, |part| match pool.op(part) {
+            Op::Exists => Visit::Replace(self.witnessed(part)),
+            _ => universal,
+        })
     }
 
     /// The body of an existential formula, with a function of its free variables for each witness.
     fn witnessed(&mut self, formula: Term) -> Term {
         let pool = self.pool;
-        *self.done.entry(formula).or_insert_with(|| {
-            let (variables, body) = pool.binder(formula);
-            let free = pool.free_variables(formula);
-            let witnesses: Substitution = variables
-                .iter()
-                .map(|&variable| (variable, witness(pool, variable, free)))
-                .collect();
-            pool.substitute(body, &witnesses)
-        })
+        let terms = self.witnesses.entry(formula).or_insert_with(|| {
+            let (variables, free) = (pool.binder(formula).0, pool.free_variables(formula));
+            variables.iter().map(|&variable| witness(pool, variable, free)).collect()
+        });
+        self.removed.push(formula);
+        pool.instantiate(formula, terms)
+    }
+}
+
+/// What to do with a quantified subformula.
+#[derive(Clone, Copy)]
+pub enum Visit {
+    Keep,
+    /// Go on with its body.
+    Enter,
+    /// Go on with this formula in its place.
+    Replace(Term),
+}
+
+impl Pool {
+    /// Visits the quantifiers of a formula in NNF from the outside in, each shared one once.
+    pub fn map_quantifiers(&self, formula: Term, mut visit: impl FnMut(Term) -> Visit) -> Term {
+        self.map_below(formula, &mut visit, &mut FxHashMap::default())
+    }
+
+    fn map_below(
+        &self,
+        formula: Term,
+        visit: &mut impl FnMut(Term) -> Visit,
+        seen: &mut FxHashMap<Term, Term>,
+    ) -> Term {
+        let (op, args) = self.view(formula);
+        if !self.has_quantifier(formula)
+            || !matches!(op, Op::And | Op::Or | Op::Forall | Op::Exists)
+        {
+            return formula;
+        }
+        if let Some(&known) = seen.get(&formula) {
+            return known;
+        }
+        let result =
+            recurse(|| match if op.is_quantifier() { visit(formula) } else { Visit::Enter } {
+                Visit::Keep => formula,
+                Visit::Replace(other) => self.map_below(other, visit, seen),
+                Visit::Enter => self.fold(
+                    op,
+                    &args.iter().map(|&arg| self.map_below(arg, visit, seen)).collect_vec(),
+                ),
+            });
+        seen.insert(formula, result);
+        result
     }
 }
 

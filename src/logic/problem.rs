@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{
-    IntMode, IntRange, Op, Pool, Scopes, Size, Sort, SortKind, Symbol, System, Target, Term,
+    IntMode, IntRange, Op, Pool, Scopes, Set, Size, Sort, SortKind, Symbol, System, Target, Term,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -33,8 +33,10 @@ pub struct Problem {
     pub targets: Vec<Target>,
     /// The sort that the input names as the foreground of an ESMT sentence.
     pub foreground: Option<Sort>,
-    /// The names of the input's own definitions, which a model file must not reuse.
-    pub defined_names: Vec<String>,
+    /// The input's own definitions. They are expanded already, but a proof may use their names.
+    pub definitions: Vec<(String, Term)>,
+    /// Likewise, its other names for sorts.
+    pub sort_aliases: Vec<(String, Sort)>,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +54,8 @@ pub enum Role {
     Assumption,
     /// An axiom of the extension with this index.
     Axiom(usize),
+    /// The equation of this recursive function.
+    Recursion(Symbol),
     Goal,
 }
 
@@ -86,6 +90,11 @@ impl Problem {
 
     pub fn assert(&mut self, formula: Term, label: impl Into<String>, role: Role) {
         self.assertions.push(Assertion { formula, label: label.into(), role });
+    }
+
+    /// The declared symbols, and any others that the assertions use.
+    pub fn all_symbols(&self) -> Set<Symbol> {
+        self.symbols.iter().copied().chain(self.pool.symbols_in(self.formulas())).collect()
     }
 
     pub fn is_second_order(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Map, Sort};
+use super::{Map, Op, Pool, Sort, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Size {
@@ -19,6 +19,25 @@ impl Size {
     pub fn limit(self) -> usize {
         let (Size::Exactly(limit) | Size::AtMost(limit)) = self;
         limit
+    }
+
+    /// The sentence that says that `sort` has this size.
+    pub fn sentence(self, pool: &Pool, sort: Sort) -> Term {
+        let elements = pool.variables_for(&vec![sort; self.limit()]);
+        let any = pool.variable("any", sort);
+        let cover = pool.forall(&[any], pool.or(elements.iter().map(|&e| pool.eq(any, e))));
+        let differ = match self {
+            Size::Exactly(2..) => pool.make(Op::Distinct, &elements),
+            _ => Term::TRUE,
+        };
+        pool.bind(Op::Exists, &elements, pool.and([differ, cover]))
+    }
+
+    pub fn admits(self, count: usize) -> bool {
+        match self {
+            Size::Exactly(size) => count == size,
+            Size::AtMost(size) => (1..=size).contains(&count),
+        }
     }
 }
 

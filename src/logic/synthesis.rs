@@ -29,8 +29,22 @@ pub struct Pattern {
     pub meaning: Term,
     /// A variable for each occurrence of a nonterminal, with the index of that nonterminal.
     pub holes: Vec<(Term, usize)>,
+    /// If the pattern binds the name of a parameter anew, the holes are functions of these.
+    pub arguments: Vec<Term>,
     /// The SMT-LIB text around the holes, where the input gives the exact spelling.
     pub text: Option<Vec<String>>,
+}
+
+impl Pattern {
+    /// The meaning with these terms in the holes.
+    pub fn fill(&self, pool: &Pool, parts: impl Iterator<Item = Term>) -> Term {
+        let filling = self
+            .holes
+            .iter()
+            .zip(parts)
+            .map(|(hole, part)| (hole.0, pool.lambda(&self.arguments, part)));
+        pool.substitute(self.meaning, &filling.collect())
+    }
 }
 
 impl Production {
@@ -64,6 +78,6 @@ impl Production {
         }
         let mut holes = vec![];
         let meaning = split(pool, term, nonterminals, &mut holes);
-        Production::Pattern(Pattern { meaning, holes, text: None })
+        Production::Pattern(Pattern { meaning, holes, arguments: vec![], text: None })
     }
 }

@@ -1,6 +1,6 @@
 //! Transition systems whose state is made of constants and functions.
 
-use super::{Assertion, Symbol};
+use super::{Assertion, Map, Pool, Set, Symbol, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct System {
@@ -17,4 +17,29 @@ pub struct Transition {
     /// Symbols that are chosen anew each time the transition is taken.
     pub inputs: Vec<Symbol>,
     pub axioms: Vec<Assertion>,
+    /// The symbols that its text names, also those that its formulas have lost by simplification.
+    pub mentioned: Set<Symbol>,
+}
+
+impl System {
+    /// For each state symbol whose primed form `transition` does not mention, that it keeps its value.
+    pub fn frames(&self, pool: &Pool, transition: &Transition) -> Vec<Term> {
+        let kept = self.state.iter().filter(|(_, next)| !transition.mentioned.contains(next));
+        let frame = |&(now, next): &(Symbol, Symbol)| {
+            let point = pool.parameters_of(now);
+            pool.forall(&point, pool.eq(pool.apply(next, &point), pool.apply(now, &point)))
+        };
+        kept.map(frame).collect()
+    }
+}
+
+impl Pool {
+    pub fn rename_symbols(&self, formula: Term, names: &Map<Symbol, Symbol>) -> Term {
+        self.rewrite(formula, &mut Default::default(), |term, args| {
+            match self.head(term).and_then(|symbol| names.get(&symbol)) {
+                Some(&renamed) => self.apply(renamed, args),
+                None => self.rebuild(term, args),
+            }
+        })
+    }
 }

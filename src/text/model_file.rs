@@ -1,27 +1,16 @@
 //! The model file: SMT-LIB definitions that can replace a problem's declarations.
 
-use crate::logic::{Domain, Domains, Model, Pool, Problem, Sort};
+use crate::logic::{Domain, Domains, Map, Model, Op, Pool, Problem, Sort};
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::read::smtlib::Script;
 use crate::text::read::{Binding, Diagnostic, InputError, Scope, Source, Span};
 use crate::text::write::smtlib::{Writer, quote};
-use crate::text::write::{Entity, Style, quotable};
+use crate::text::write::{Entity, quotable};
 
 impl Model {
     /// A writer that calls things as `problem` does, and gives helpers names that it lacks.
     pub fn writer(&self, problem: &Problem) -> Writer<'_> {
-        let pool = &self.pool;
-        let mut writer = Writer::over(pool, Style::Exact, self.domains.clone());
-        problem.defined_names.iter().for_each(|name| writer.names.reserve(name));
-        problem.symbols.iter().for_each(|&symbol| writer.names.reserve(&pool.symbol(symbol).name));
-        for &sort in &problem.datatypes {
-            writer.assume_declared(Entity::Sort(sort));
-            for constructor in pool.constructors(sort).iter().map(|&c| pool.constructor(c)) {
-                writer.names.reserve(&constructor.name);
-                constructor.fields.iter().for_each(|(name, _)| writer.names.reserve(name));
-            }
-        }
-        writer
+        Writer::beside(&self.pool, problem, self.domains.clone())
     }
 
     pub fn to_smtlib(&self, problem: &Problem) -> String {
@@ -121,7 +110,28 @@ fn read(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
         let Some(Binding::Value(function)) = scope.lookup(name) else { return Err(missing(name)) };
         model.define_carried(symbol, function).ok_or_else(|| misfit(name))?;
     }
+    let mut fallbacks = Map::default();
+    for op in partial_operators(problem) {
+        let name = quotable(&pool.fallback_name(op));
+        let is_taken = problem.symbols.iter().any(|&symbol| pool.symbol(symbol).name == name);
+        if let Some(Binding::Value(function)) = scope.lookup(&name).filter(|_| !is_taken) {
+            let symbol = pool.declare_fallback(op);
+            model.define_carried(symbol, function).ok_or_else(|| misfit(&name))?;
+            fallbacks.insert(op, symbol);
+        }
+    }
+    model.fallbacks = fallbacks;
     Ok(model)
+}
+
+fn partial_operators(problem: &Problem) -> impl Iterator<Item = Op> {
+    let pool = &problem.pool;
+    let constructors = problem.datatypes.iter().flat_map(|&sort| pool.constructors(sort));
+    let fields = constructors.flat_map(|&constructor| {
+        (0..pool.constructor(constructor).fields.len() as u32)
+            .map(move |field| Op::Field(constructor, field))
+    });
+    fields.chain([Op::Div, Op::IntDiv, Op::Mod])
 }
 
 /// Takes a list of bare constructors as the elements of a declared sort, if that is what it is.

@@ -67,15 +67,20 @@ impl Run {
 }
 
 pub fn finish(command: &mut Command, input: impl Into<Vec<u8>>) -> Run {
-    let output =
-        command.write_stdin(input).timeout(std::time::Duration::from_secs(300)).output().unwrap();
+    let input = input.into();
+    let output = command
+        .write_stdin(input.clone())
+        .timeout(std::time::Duration::from_secs(300))
+        .output()
+        .unwrap();
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     let run = Run {
         status: output.status.code().unwrap_or(-1),
         out: text(&output.stdout),
         err: text(&output.stderr),
     };
-    assert!(!run.err.contains("panicked at") && run.status >= 0, "{run:#?}");
+    let is_sound = !run.err.contains("panicked at") && !run.err.contains("caught a fault");
+    assert!(is_sound && run.status >= 0, "{}\n{run:#?}", text(&input));
     run
 }
 

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::models::Definitions;
 use super::process::Process;
+use super::trust::Tactic;
 use super::values::Decoder;
 use super::{Outcome, Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
@@ -26,8 +27,7 @@ pub enum Entry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Strategy {
     pub solver: Solver,
-    /// A Z3 tactic that replaces its default search.
-    pub tactic: Option<&'static str>,
+    pub tactic: Option<Tactic>,
 }
 
 /// What a process must know before its first assertion.
@@ -136,7 +136,7 @@ impl<'p> Link<'p> {
         self.catch_up(log);
         self.decoder.forget_elements();
         let command = match (self.strategy.tactic, assumptions) {
-            (Some(tactic), []) => format!("(check-sat-using {tactic})"),
+            (Some(tactic), []) => format!("(check-sat-using {})", tactic.text()),
             (None, []) => "(check-sat)".to_owned(),
             _ => format!("(check-sat-assuming ({}))", self.spell(assumptions)),
         };

@@ -7,6 +7,8 @@ mod models;
 mod process;
 pub mod qepcad;
 mod session;
+mod tables;
+pub mod trust;
 mod values;
 pub mod verbatim;
 

@@ -11,22 +11,14 @@ use rustc_hash::FxHashSet;
 
 use super::link::{Entry, Link, Setup, Strategy};
 use super::models::Definitions;
+use super::trust::{self, Tactic};
 use super::{Solver, SolverError};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run, Stop};
-use crate::logic::{Domain, Domains, Features, Pool, Term};
+use crate::logic::{Domain, Domains, Features, Numbering, Pool, Term};
 
 /// How long a query runs before a second solver joins in. It doubles when that was in vain.
 const HEAD_START: Duration = Duration::from_millis(150);
-
-/// Z3's default search gives up on some arithmetic sentences that these tactics decide.
-fn elimination(features: Features) -> &'static str {
-    match features.nonlinear {
-        true if features.integers => "(then simplify qe-light smt)",
-        true => "(then simplify nlqsat)",
-        false => "(then simplify qe2 smt)",
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -40,6 +32,8 @@ pub struct Session<'p> {
     context: Context,
     setup: Setup,
     seen: FxHashSet<Term>,
+    /// Some term has a declared sort without a domain.
+    has_open_sorts: bool,
     log: Vec<Entry>,
     link: Option<Link<'p>>,
     assumptions: Vec<Term>,
@@ -55,12 +49,17 @@ impl<'p> Session<'p> {
             context: context.clone(),
             setup: Setup::default(),
             seen: FxHashSet::default(),
+            has_open_sorts: false,
             log: vec![],
             link: None,
             assumptions: vec![],
             head_start: HEAD_START,
             time_limit: None,
         }
+    }
+
+    pub fn pool(&self) -> &'p Arc<Pool> {
+        self.pool
     }
 
     pub fn with_cores(mut self) -> Self {
@@ -86,6 +85,8 @@ impl<'p> Session<'p> {
         let new = pool.subterms_where(terms, |term| self.seen.insert(term));
         let Setup { features, domains, .. } = &mut self.setup;
         features.add(pool, &new);
+        let is_open = |sort| pool.is_declared(sort) && !domains.contains_key(&sort);
+        self.has_open_sorts |= new.iter().any(|&term| is_open(pool.sort(term)));
         for domain in
             domains.values().filter(|_| features.declared_sorts).copied().collect::<Vec<_>>()
         {
@@ -186,14 +187,23 @@ impl<'p> Session<'p> {
             usable.iter().map(|&solver| Strategy { solver, tactic: None }).collect();
         if features.quantifiers && is_plain_check && usable[0] == Z3 {
             strategies.truncate(1);
-            let is_arithmetic = !(features.functions || features.arrays || features.declared_sorts);
-            strategies.extend(
-                is_arithmetic
-                    .then_some(Strategy { solver: Z3, tactic: Some(elimination(features)) }),
-            );
+            let tactic = Tactic::eliminating(self.without_carried(features));
+            strategies.extend(tactic.map(|tactic| Strategy { solver: Z3, tactic: Some(tactic) }));
         }
         strategies.truncate(2);
         Ok(strategies)
+    }
+
+    /// `features` as a solver sees them, to which a sort that numbers carry is no declared one.
+    fn without_carried(&self, features: Features) -> Features {
+        Features { declared_sorts: features.declared_sorts && self.has_open_sorts, ..features }
+    }
+
+    /// Whether the solver in use can be given `formula`.
+    pub fn reads(&self, formula: Term) -> bool {
+        let mut features = Features::of(self.pool, [formula]);
+        features.datatypes |= features.declared_sorts && !self.setup.domains.is_empty();
+        trust::reads(self.context.solvers.chosen.unwrap_or(Solver::Z3), features)
     }
 
     fn race(&mut self, strategies: &[Strategy]) -> Run<Outcome> {
@@ -296,7 +306,12 @@ impl<'p> Session<'p> {
         if !self.pool.has_quantifier(formula) {
             return Ok(Some(formula));
         }
-        let result = self.assuming(formula, |session| {
+        let mut numbering = Numbering::new(self.pool);
+        let Some(numbered) = numbering.encode(formula) else { return Ok(None) };
+        let result = self.assuming(numbered, |session| {
+            if !Tactic::LinearElimination.admits(session.asserted_features()) {
+                return Ok(None);
+            }
             let mut link = session.link_to(Strategy { solver: Solver::Z3, tactic: None })?;
             let result = session.timed(|session| {
                 link.apply(&session.log, "(then simplify (when has-quantifiers qe2) simplify)")
@@ -304,15 +319,33 @@ impl<'p> Session<'p> {
             session.link = Some(link);
             Run::Ok(result)
         });
-        Ok(result?.filter(|&result| !self.pool.has_quantifier(result)))
+        Ok(result?
+            .filter(|&result| !self.pool.has_quantifier(result))
+            .map(|result| numbering.decode(result)))
+    }
+
+    /// The features of what is asserted now, without those of what was taken back.
+    fn asserted_features(&self) -> Features {
+        let formulas = self.log.iter().filter_map(|entry| match entry {
+            Entry::Assert(formula) => Some(*formula),
+            Entry::Push => None,
+        });
+        let mut features = Features::of(self.pool, formulas);
+        let is_finite = |domain: &Domain| matches!(domain, Domain::Finite(_));
+        features.datatypes |= features.declared_sorts && self.setup.domains.values().any(is_finite);
+        self.without_carried(features)
     }
 
     /// Like [`Session::proves`], for a formula of arithmetic with alternating quantifiers.
     pub fn proves_by_elimination(&mut self, formula: Term, limit: Duration) -> Run<bool> {
-        let tactic = elimination(Features::of(self.pool, [formula]));
+        let mut numbering = Numbering::new(self.pool);
+        let formula = numbering
+            .encode(formula)
+            .map_or(formula, |numbered| self.pool.implies(numbering.ranges(), numbered));
         let outer_limit = self.time_limit.replace(limit);
         let outcome = self.assuming(self.pool.not(formula), |session| {
-            let strategy = Strategy { solver: Solver::Z3, tactic: Some(tactic) };
+            let tactic = Tactic::eliminating(session.asserted_features());
+            let strategy = Strategy { solver: Solver::Z3, tactic };
             session.link = Some(session.link_to(strategy)?);
             session.timed(|session| session.race(&[strategy]))
         });
@@ -322,7 +355,11 @@ impl<'p> Session<'p> {
 
     /// Looks for predicates that satisfy the assertions, which must be Horn clauses.
     pub fn check_horn_clauses(&mut self) -> Run<Outcome> {
-        self.timed(|session| session.race(&[Strategy { solver: Solver::Z3, tactic: Some("horn") }]))
+        if !Tactic::Horn.admits(self.asserted_features()) {
+            return Ok(Outcome::Unknown);
+        }
+        let strategy = Strategy { solver: Solver::Z3, tactic: Some(Tactic::Horn) };
+        self.timed(|session| session.race(&[strategy]))
     }
 
     /// After `Sat`: the solver's own definitions, if they can be read. Those of Yices cannot.

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::Solver;
 use super::process::Process;
+use super::trust::Vocabulary;
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run};
 use crate::text::read::Diagnostic;
@@ -47,12 +48,12 @@ impl Command {
             _ => return Err(Diagnostic::new(command.span, format!("unknown command `{name}`"))),
         };
         let mut line = String::new();
-        write(command, &mut line)?;
+        match name {
+            // The tactic may be one that is not trusted.
+            "check-sat-using" => line += "(check-sat)",
+            _ => write(command, &mut line)?,
+        }
         Ok(Some(Command { purpose, line }))
-    }
-
-    fn is_recursive(&self) -> bool {
-        ["(define-fun-rec ", "(define-funs-rec "].iter().any(|start| self.line.starts_with(start))
     }
 
     /// The changes and checks of a script, up to its `exit`.
@@ -98,8 +99,7 @@ fn write(expression: &SExpr, out: &mut String) -> Result<(), Diagnostic> {
 /// A solver that reads every theory.
 pub struct Relay {
     process: Process,
-    /// Solvers take it on trust that a recursive definition has a solution, so `sat` proves nothing.
-    has_recursion: bool,
+    vocabulary: Vocabulary,
 }
 
 impl Relay {
@@ -113,21 +113,39 @@ impl Relay {
         let changes = history.iter().filter(|command| command.purpose == Purpose::Change);
         process
             .request(&format!("{options}\n{}", changes.map(|command| &command.line).join("\n")))?;
-        Ok(Relay { process, has_recursion: history.iter().any(Command::is_recursive) })
+        let mut relay = Relay { process, vocabulary: Vocabulary::default() };
+        history.iter().for_each(|command| relay.note(command));
+        Ok(relay)
+    }
+
+    fn note(&mut self, command: &Command) {
+        if command.purpose != Purpose::Inspect {
+            sexpr::parse(&command.line).flatten().for_each(|command| self.vocabulary.add(&command));
+        }
+    }
+
+    /// A command or an operator that was sent, and with which a `sat` does not count.
+    pub fn unlisted(&self) -> Option<&str> {
+        self.vocabulary.unlisted.as_deref()
     }
 
     /// The reply to `command`. The relay is of no use after an error or the end of `budget`.
     pub fn send(&mut self, command: &Command, budget: &Budget) -> Run<String> {
-        self.has_recursion |= command.is_recursive();
+        self.note(command);
         let _alarm = self.process.tie_to(budget);
         let reply = self.process.request(&command.line);
         budget.check()?;
         let reply = reply?.trim().to_owned();
         match (command.purpose, reply.as_str()) {
-            (Purpose::Check, "sat") if self.has_recursion => Ok("unknown".into()),
             (Purpose::Check, "sat" | "unsat" | "unknown")
             | (Purpose::Change | Purpose::Inspect, _) => Ok(reply),
             _ => Err(self.process.fail(&format!("it answered `{reply}`"))),
         }
     }
+}
+
+/// Each check among `commands`, with those before it.
+pub fn questions(commands: &[Command]) -> impl Iterator<Item = (&Command, &[Command])> {
+    let checks = commands.iter().positions(|command| command.purpose == Purpose::Check);
+    checks.map(|position| (&commands[position], &commands[..position]))
 }

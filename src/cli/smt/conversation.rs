@@ -10,10 +10,9 @@ use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Stop};
 use crate::backend::solver::SolverError;
 use crate::backend::solver::verbatim::{Command, Purpose, Relay};
-use crate::engines::direct::Original;
 use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
-use crate::kernel::{Answer, Verdict};
+use crate::kernel::{Answer, Demands, Original, Verdict, consult_relay};
 use crate::logic::{Model, Problem};
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::{Effect, Script};
@@ -61,6 +60,8 @@ pub struct Conversation<'a> {
     /// The accepted commands that changed the assertions.
     history: String,
     last: Option<(Problem, Answer)>,
+    /// The model of the last answer over the terms of the script, once it has been asked for.
+    model: Option<Model>,
     reason_unknown: String,
     prints_success: bool,
     produces_models: bool,
@@ -76,6 +77,7 @@ impl<'a> Conversation<'a> {
             keeper: Keeper::Script(Box::default()),
             history: String::new(),
             last: None,
+            model: None,
             reason_unknown: String::new(),
             prints_success: false,
             produces_models: false,
@@ -176,11 +178,11 @@ impl<'a> Conversation<'a> {
     }
 
     fn check(&mut self, problem: Problem, text: &str) -> Response {
-        self.last = None;
+        (self.last, self.model) = (None, None);
         let original = Original { script: format!("{}{text}", self.history).into(), position: 0 };
         let settings = Settings { original: Some(original), ..self.settings(self.produces_models) };
-        let (answer, _) = portfolio::check(&problem, &settings, &self.context())?;
-        let verdict = answer.verdict;
+        let answer = portfolio::check(&problem, &settings, &self.context())?.0.unbounded();
+        let verdict = answer.verdict();
         self.reason_unknown =
             if verdict == Verdict::Unknown { answer.reason.clone() } else { String::new() };
         self.last = Some((problem, answer));
@@ -188,7 +190,8 @@ impl<'a> Conversation<'a> {
     }
 
     fn settings(&self, wants_model: bool) -> Settings {
-        Settings { engine: self.arguments.engine, wants_model, ..Settings::default() }
+        let demands = Demands { model: wants_model, ..Demands::default() };
+        Settings { engine: self.arguments.engine, demands, ..Settings::default() }
     }
 
     fn query(&mut self, command: &SExpr, text: &str) -> Response {
@@ -207,21 +210,27 @@ impl<'a> Conversation<'a> {
     /// The model of the last answer, over the terms of the script.
     fn model(&mut self) -> Result<(Problem, Model), Refusal> {
         let (settings, context) = (self.settings(true), self.context());
-        let last = self.last.as_mut().filter(|last| last.1.verdict == Verdict::Sat);
+        let last = self.last.as_mut().filter(|last| last.1.verdict() == Verdict::Sat);
         let (problem, answer) = last.ok_or_else(|| {
             Refusal("there is no model, since the last answer was not sat".into())
         })?;
-        if answer.model.is_none() && !self.produces_models {
-            answer.model = portfolio::check(problem, &settings, &context)?.0.model;
+        if let Some(model) = &self.model {
+            return Ok((problem.clone(), model.clone()));
+        }
+        if answer.model().is_none() && !self.produces_models {
+            let again = portfolio::check(problem, &settings, &context)?.0;
+            if again.model().is_some() {
+                *answer = again;
+            }
         }
         let lacking =
             || Refusal("no total model with exact values could be built and checked".into());
-        let model = answer.model.as_mut().ok_or_else(lacking)?;
+        let mut model = answer.model().ok_or_else(lacking)?.clone();
         if !Arc::ptr_eq(&model.pool, &problem.pool) {
             let file = Source::new("<model>", model.to_smtlib(problem));
-            *model = Model::read(problem, &file).map_err(|_| lacking())?;
+            model = Model::read(problem, &file).map_err(|_| lacking())?;
         }
-        Ok((problem.clone(), model.clone()))
+        Ok((problem.clone(), self.model.insert(model).clone()))
     }
 
     fn values(&mut self, terms: &[SExpr], text: &str) -> Result<String, Refusal> {
@@ -242,7 +251,7 @@ impl<'a> Conversation<'a> {
 
     /// The names that the local engine's refutation uses or, if it finds none, all names.
     fn core(&self) -> Result<String, Refusal> {
-        let last = self.last.as_ref().filter(|last| last.1.verdict == Verdict::Unsat);
+        let last = self.last.as_ref().filter(|last| last.1.verdict() == Verdict::Unsat);
         let (problem, _) = last.ok_or_else(|| {
             Refusal("there is no core, since the last answer was not unsat".into())
         })?;
@@ -276,7 +285,15 @@ impl<'a> Conversation<'a> {
                 &lasting,
             ),
         };
-        match relay.and_then(|mut relay| Ok((relay.send(&command, &budget)?, relay))) {
+        let mut exchange = |relay: &mut Relay| {
+            if command.purpose != Purpose::Check {
+                return relay.send(&command, &budget);
+            }
+            let answer = consult_relay(relay, &command, &budget)?;
+            self.reason_unknown = answer.reason.clone();
+            Ok(answer.verdict().to_string())
+        };
+        match relay.and_then(|mut relay| Ok((exchange(&mut relay)?, relay))) {
             Ok((reply, relay)) => {
                 self.keeper = Keeper::Solver(Some(Box::new(relay)));
                 if command.purpose != Purpose::Change {

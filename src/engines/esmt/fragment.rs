@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::logic::{
-    Map, Op, Origin, Pool, Problem, Set, Sort, SortKind, Symbol, Term, nnf, recurse,
+    Map, Op, Origin, Pool, Problem, Set, Skolemiser, Sort, SortKind, Symbol, Term, Visit, Witnesses,
 };
 use crate::text::write::{show, show_name};
 
@@ -14,12 +14,15 @@ pub struct Sentence {
     /// All other symbols of the matrix are existential.
     pub universal: Set<Symbol>,
     pub matrix: Term,
+    /// The symbols that stand for the outer existential variables.
+    pub witnesses: Witnesses,
 }
 
 pub fn read(problem: &Problem) -> Result<Sentence, String> {
     let pool = &*problem.pool;
     let mut universal = Set::default();
-    let formula = pool.skolemise_outermost(pool.and(problem.formulas()));
+    let mut skolemiser = Skolemiser::new(pool);
+    let formula = skolemiser.outermost(pool.quantifier_nnf(pool.and(problem.formulas())));
     let matrix = open(pool, formula, &mut universal)?;
     let terms = pool.subterms([matrix]);
     let functions = pool
@@ -62,37 +65,31 @@ pub fn read(problem: &Problem) -> Result<Sentence, String> {
             ));
         }
     }
-    Ok(Sentence { foreground, universal, matrix })
+    Ok(Sentence { foreground, universal, matrix, witnesses: skolemiser.witnesses })
 }
 
 /// Replaces the universal variables of a formula in NNF by new symbols.
 fn open(pool: &Pool, formula: Term, universal: &mut Set<Symbol>) -> Result<Term, String> {
-    recurse(|| match pool.view(formula) {
-        _ if !pool.has_quantifier(formula) => Ok(formula),
-        (Op::Forall, [variables @ .., body]) => {
-            let mut stand_in = |&variable: &Term| {
-                let (parameters, result) = match pool.kind(pool.sort(variable)) {
-                    SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
-                    _ => (vec![], pool.sort(variable)),
-                };
-                let symbol =
-                    pool.declare(pool.variable_name(variable), parameters, result, Origin::Fresh);
-                universal.insert(symbol);
-                let point = pool.parameters_of(symbol);
-                pool.lambda(&point, pool.apply(symbol, &point))
-            };
-            let body =
-                pool.assign(*body, variables, &variables.iter().map(&mut stand_in).collect_vec());
-            open(pool, nnf(pool, body, |part| !pool.has_quantifier(part)), universal)
+    let mut stand_in = |&variable: &Term| {
+        let (parameters, result) = match pool.kind(pool.sort(variable)) {
+            SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
+            _ => (vec![], pool.sort(variable)),
+        };
+        let symbol = pool.declare(pool.variable_name(variable), parameters, result, Origin::Fresh);
+        universal.insert(symbol);
+        let point = pool.parameters_of(symbol);
+        pool.lambda(&point, pool.apply(symbol, &point))
+    };
+    let matrix = pool.map_quantifiers(formula, |part| match pool.view(part) {
+        (Op::Forall, [variables @ .., _]) => {
+            let symbols = variables.iter().map(&mut stand_in).collect_vec();
+            Visit::Replace(pool.quantifier_nnf(pool.instantiate(part, &symbols)))
         }
-        (op @ (Op::And | Op::Or), parts) => Ok(pool.fold(
-            op,
-            &parts
-                .iter()
-                .map(|&part| open(pool, part, universal))
-                .collect::<Result<Vec<_>, _>>()?,
-        )),
-        _ => Err(format!("`{}` is a further alternation of quantifiers", show(pool, formula))),
+        _ => Visit::Keep,
+    });
+    let left = pool.subterms([matrix]).into_iter().rfind(|&part| pool.op(part).is_quantifier());
+    left.map_or(Ok(matrix), |part| {
+        Err(format!("`{}` is a further alternation of quantifiers", show(pool, part)))
     })
 }
 

@@ -9,9 +9,9 @@ mod fragment;
 mod steps;
 
 use crate::backend::context::{Context, Run};
-use crate::kernel::{Answer, Checker, Finding};
+use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Definition, Model, Problem, Term};
-use crate::text::write::{Query, show};
+use crate::text::write::{Guarantee, Query, show};
 pub use contracts::Search;
 use contracts::{Conclusion, Contracts};
 use fragment::Sentence;
@@ -27,15 +27,15 @@ fn first_order(problem: &Problem) -> Result<([Sentence; 4], Images), String> {
     Ok(([original, functional, universal, flat], images))
 }
 
-pub fn check(problem: &Problem, search: Search, context: &Context) -> Run<Answer> {
+pub fn check(problem: &Problem, search: Search, context: &Context) -> Run<Report> {
     let ([.., sentence], images) = match first_order(problem) {
         Ok(stages) => stages,
-        Err(why) => return Ok(Answer::unknown(format!("the sentence is not in ESMT: {why}"))),
+        Err(why) => return Ok(Report::nothing(format!("the sentence is not in ESMT: {why}"))),
     };
     let pool = &problem.pool;
     Ok(match Contracts::new(pool, &sentence, context).search(search)? {
         Conclusion::Undecided => {
-            Answer::unknown("a theory's solver could not decide its part of a contract")
+            Report::nothing("a theory's solver could not decide its part of a contract")
         }
         Conclusion::Refuted => {
             let infinite = sentence
@@ -43,29 +43,25 @@ pub fn check(problem: &Problem, search: Search, context: &Context) -> Run<Answer
                 .iter()
                 .map(|&symbol| pool.symbol(symbol).result)
                 .find(|&sort| sentence.is_infinite(pool, sort));
-            let answer = Answer::unsat("no contract can be met by all theories");
-            match infinite.map(|sort| format!("the sort {} is infinite", pool.sort_name(sort))) {
-                Some(bound) if problem.foreground.is_none() => Answer::unknown(format!(
-                    "there is no model if {bound}; declare the foreground sort if that is meant"
+            match infinite {
+                Some(sort) if problem.foreground.is_none() => Report::nothing(format!(
+                    "there is no model if the sort {} is infinite; declare the foreground sort if that is meant",
+                    pool.sort_name(sort)
                 )),
-                bound => Answer { bound, ..answer },
+                _ => Report::new(
+                    Evidence::Unsatisfiable { infinite },
+                    "no contract can be met by all theories",
+                ),
             }
         }
         Conclusion::Met { witness, .. } => {
-            let model = pull_back(problem, *witness, &images);
-            let (finding, label) = Checker::new(&model, context).check_problem(problem)?;
-            match finding {
-                Finding::Holds => Answer::sat(
-                    "a contract was met, and its witness passed a check against the original sentence",
-                    Some(model),
-                ),
-                Finding::Undecided => {
-                    Answer::sat("a contract was met by all theories", Some(model))
-                }
-                Finding::Fails(_) => {
-                    Answer::unknown(format!("the witness of a contract fails `{label}`"))
-                }
-            }
+            let mut model = pull_back(problem, *witness, &images);
+            model.witnesses = sentence.witnesses.clone();
+            // The witness does not say what the solver made of a division by zero.
+            let is_partial =
+                pool.contains(sentence.matrix, |term| pool.is_unspecified(term) != Term::FALSE);
+            let warrant = if is_partial { Warrant::Guess } else { Warrant::Procedure };
+            Report::model(model, warrant, "a contract was met by all theories")
         }
     })
 }
@@ -91,13 +87,7 @@ pub fn reduce(problem: &Problem) -> Result<Query, String> {
         "the sentence after Steps 1 to 3".into(),
         vec![sentence.close(&problem.pool, sentence.matrix)],
     )];
-    Ok(Query {
-        notes: vec![
-            "A first-order sentence that is satisfiable exactly if the ESMT sentence is.".into(),
-        ],
-        sections,
-        ..Query::default()
-    })
+    Ok(Query { guarantee: Some(Guarantee::default()), sections, ..Query::default() })
 }
 
 /// Each step, the contract, and the query that each theory's solver gets under it.

@@ -179,6 +179,12 @@ impl<'a> Expander<'a> {
                 Ok(pool.not(self.closure(atom, environment, true)?))
             }
             (Op::Closure { .. }, _) => self.closure(term, environment, false),
+            (Op::Comprehension, &[index, body]) => {
+                environment.push((index, index));
+                let body = self.expand(body, environment, false);
+                environment.pop();
+                Ok(pool.bind(Op::Comprehension, &[index], body?))
+            }
             (op, _) if op.is_binder() => {
                 Ok(pool.substitute(term, &environment.iter().copied().collect()))
             }

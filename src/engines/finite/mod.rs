@@ -7,6 +7,8 @@
 mod closure;
 mod expand;
 
+mod model;
+mod proof;
 mod reduce;
 mod symmetry;
 
@@ -17,11 +19,9 @@ pub use closure::ClosureMethod;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::{Outcome, Session};
-use crate::kernel::{Answer, Checker, Finding, Verdict};
-use crate::logic::{
-    Definition, Domain, Map, Model, Op, Problem, Set, Size, Sort, Symbol, Table, Term, integer,
-};
-use crate::text::write::Query;
+use crate::kernel::{Evidence, Report};
+use crate::logic::{Domain, Problem, Set, Size, Sort};
+use crate::text::write::{Converse, Guarantee, Query};
 use reduce::Reduction;
 
 /// Without a time limit, the search for a smallest model ends at this size.
@@ -31,6 +31,8 @@ const LARGEST_SEARCHED: usize = 24;
 pub struct Options {
     pub closure: Option<ClosureMethod>,
     pub keeps_symmetries: bool,
+    /// A refutation is worth doing again without the symmetries broken, which no proof rule covers.
+    pub wants_proof: bool,
 }
 
 /// Why a problem was not reduced.
@@ -42,7 +44,7 @@ pub enum Refusal {
     Limit(#[from] Limit),
 }
 
-pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Answer> {
+pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
     let used: Set<Sort> = problem
         .pool
         .subterms(problem.formulas())
@@ -53,20 +55,31 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Ans
     if problem.sort_scopes().next().is_none() && !sorts.is_empty() {
         return smallest(problem, &sorts, options, context);
     }
-    Ok(Answer { bound: problem.bound(), ..decide(problem, options, context)? })
+    let (mut report, breaks_symmetry) = decide(problem, options, context)?;
+    if matches!(report.evidence, Evidence::Unsatisfiable { .. })
+        && (options.wants_proof || !breaks_symmetry)
+    {
+        match proof::by_expansion(problem, options.wants_proof, context) {
+            Ok(Some(proof)) => report.evidence = Evidence::Proof(proof),
+            Ok(None) | Err(Stop::Limit(_)) => {}
+            Err(failure) => return Err(failure),
+        }
+    }
+    Ok(report)
 }
 
 /// The ground problem for the stated scopes.
 pub fn reduce(problem: &Problem, options: &Options, context: &Context) -> Result<Query, Refusal> {
     let unscoped = || Refusal::Unfit("the finite reduction needs scopes; give --scope N".into());
     let scopes = problem.bound().ok_or_else(unscoped)?;
-    let query = reduce::reduce(problem, options, &context.budget)?.query;
-    Ok(Query {
-        notes: vec![format!(
-            "Satisfiable exactly if the original problem has a model with {scopes}."
-        )],
-        ..query
-    })
+    let Reduction { query, is_exact, .. } = reduce::reduce(problem, options, &context.budget)?;
+    let converse = match is_exact {
+        true => Converse::Holds,
+        false => {
+            Converse::MayFail("an array or a datatype can hide elements beyond the bound".into())
+        }
+    };
+    Ok(Query { guarantee: Some(Guarantee { converse, bound: Some(scopes) }), ..query })
 }
 
 /// Grows one bound on all sorts until there is a model, and then shrinks each sort in turn.
@@ -76,28 +89,28 @@ fn smallest(
 
     options: &Options,
     context: &Context,
-) -> Run<Answer> {
-    let (bound, mut problem) = (problem.bound(), problem.clone());
+) -> Run<Report> {
+    let mut problem = problem.clone();
     let (mut tried, mut reason) = (0, format!("sizes above {LARGEST_SEARCHED} are not searched"));
     let size_of = if sorts.len() == 1 { Size::Exactly } else { Size::AtMost };
     while tried < LARGEST_SEARCHED {
         context.monitor.report(format!("finite: size {}", tried + 1));
         problem.scopes.extend(sorts.iter().map(|&sort| (sort, size_of(tried + 1))));
-        let mut answer = match decide(&problem, options, context) {
-            Err(Stop::Limit(limit)) => Answer::unknown(limit.to_string()),
-            result => result?,
+        let mut report = match decide(&problem, options, context) {
+            Err(Stop::Limit(limit)) => Report::nothing(limit.to_string()),
+            result => result?.0,
         };
-        match answer.verdict {
-            Verdict::Unsat => tried += 1,
-            Verdict::Unknown => {
-                reason = answer.reason;
+        match report.evidence {
+            Evidence::Unsatisfiable { .. } => tried += 1,
+            Evidence::Nothing => {
+                reason = report.reason;
                 break;
             }
-            Verdict::Sat => {
+            _ => {
                 for &sort in sorts.iter().filter(|_| sorts.len() > 1) {
-                    answer = shrink_sort(&mut problem, sort, answer, options, context)?;
+                    report = shrink_sort(&mut problem, sort, report, options, context)?;
                 }
-                return Ok(Answer { bound, ..answer });
+                return Ok(report);
             }
         }
     }
@@ -106,22 +119,22 @@ fn smallest(
     } else {
         format!("there is no model with at most {tried} elements in each sort; ")
     };
-    Ok(Answer::unknown(format!("{sizes}{reason}")))
+    Ok(Report::nothing(format!("{sizes}{reason}")))
 }
 
 fn shrink_sort(
     problem: &mut Problem,
     sort: Sort,
-    mut best: Answer,
+    mut best: Report,
     options: &Options,
     context: &Context,
-) -> Run<Answer> {
-    while let Some(&Domain::Finite(size)) =
-        best.model.as_ref().and_then(|model| model.domains.get(&sort))
+) -> Run<Report> {
+    while let Evidence::Model(model, _) = &best.evidence
+        && let Some(&Domain::Finite(size)) = model.domains.get(&sort)
     {
         problem.scopes[&sort] = Size::AtMost(size - 1);
         match (size > 1).then(|| decide(problem, options, context)) {
-            Some(Ok(smaller)) if smaller.model.is_some() => best = smaller,
+            Some(Ok((smaller @ Report { evidence: Evidence::Model(..), .. }, _))) => best = smaller,
             Some(Err(failure @ Stop::Solver(_))) => return Err(failure),
             _ => {
                 problem.scopes[&sort] = Size::AtMost(size);
@@ -132,95 +145,20 @@ fn shrink_sort(
     Ok(best)
 }
 
-fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<Answer> {
+/// The report for the problem's own scopes, and whether symmetries were broken on the way.
+fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<(Report, bool)> {
     let reduction = match reduce::reduce(problem, options, &context.budget) {
         Ok(reduction) => reduction,
-        Err(Refusal::Unfit(why)) => return Ok(Answer::unknown(why)),
+        Err(Refusal::Unfit(why)) => return Ok((Report::nothing(why), false)),
         Err(Refusal::Limit(limit)) => return Err(limit.into()),
     };
     let mut session = Session::new(&problem.pool, context);
     session.assert_all(reduction.query.assertions());
     session.foresee(reduction.elements.values().flatten().copied());
-    match session.check()? {
-        Outcome::Unsat => return Ok(Answer::unsat("a solver refuted the expanded problem")),
-        Outcome::Unknown => {
-            return Ok(Answer::unknown("the solver could not decide the expanded problem"));
-        }
-        Outcome::Sat => {}
-    }
-    if let Some(model) = read_model(problem, &reduction, &mut session)?
-        && Checker::new(&model, context).check_problem(&reduction.bounded)?.0 == Finding::Holds
-    {
-        return Ok(Answer::sat(
-            "a finite model passed a check against the original assertions",
-            Some(model),
-        ));
-    }
-    Ok(match reduction.is_exact {
-        true => Answer::sat("a solver satisfied the expanded problem", None),
-        false => Answer::unknown("the solver's model of the expanded problem failed the check"),
-    })
-}
-
-fn read_model(
-    problem: &Problem,
-    reduction: &Reduction,
-
-    session: &mut Session,
-) -> Run<Option<Model>> {
-    let pool = &problem.pool;
-    let symbols: Set<Symbol> = problem.symbols.iter().copied().collect();
-    let is_wanted = |&term: &Term| {
-        pool.is_ground(term) && pool.head(term).is_some_and(|symbol| symbols.contains(&symbol))
+    let report = match session.check()? {
+        Outcome::Unsat => Report::unsatisfiable("a solver refuted the expanded problem"),
+        Outcome::Unknown => Report::nothing("the solver could not decide the expanded problem"),
+        Outcome::Sat => model::report(problem, &reduction, &mut session, context)?,
     };
-    let applications =
-        pool.subterms(reduction.query.assertions()).into_iter().filter(is_wanted).collect_vec();
-    let parts = applications.iter().flat_map(|&term| pool.args(term).iter().copied().chain([term]));
-    let wanted: Set<Term> = reduction.elements.values().flatten().copied().chain(parts).collect();
-    // Values are numbered as they first occur, so the elements keep their order.
-    let Some(values) = session
-        .values(&wanted.iter().copied().collect_vec())?
-        .into_iter()
-        .collect::<Option<Vec<Term>>>()
-    else {
-        return Ok(None);
-    };
-    let value = |term: &Term| wanted.get_index_of(term).map(|index| values[index]);
-    let elements = pool
-        .subterms(values.iter().copied())
-        .into_iter()
-        .filter(|&part| matches!(pool.op(part), Op::Element(..)));
-    let sizes = elements.counts_by(|element| pool.sort(element));
-    let domain = |&sort: &Sort| (sort, Domain::Finite(sizes.get(&sort).copied().unwrap_or(1)));
-    let mut model = Model::new(pool, problem.sorts.iter().map(domain).collect());
-    if reduction.elements.iter().any(|(sort, elements)| sizes[sort] > elements.len()) {
-        return Ok(None);
-    }
-    // Points outside the range are never relied on, so nothing has kept their values inside it.
-    let is_in_range = |value: &Term| match (problem.finite_integers(), pool.as_number(*value)) {
-        (Some(range), Some(number)) if pool.sort(*value) == Sort::INT => {
-            (integer(range.low)..=integer(range.high)).contains(number)
-        }
-        _ => true,
-    };
-    let mut tables: Map<Symbol, Table> =
-        problem.symbols.iter().map(|&symbol| (symbol, Table::default())).collect();
-    for (symbol, term) in applications.iter().filter_map(|term| Some((pool.head(*term)?, term))) {
-        tables[&symbol].extend(
-            value(term)
-                .filter(is_in_range)
-                .map(|result| (pool.args(*term).iter().filter_map(value).collect(), result)),
-        );
-    }
-    for (symbol, table) in tables {
-        let mut definition = match table.get([].as_slice()) {
-            Some(&value) => Definition::constant(value),
-            None => Definition::tabled(pool, symbol, table.clone()),
-        };
-        if let Some(range) = problem.finite_integers().filter(|_| definition.rule == pool.int(0)) {
-            definition.rule = pool.int(0.clamp(range.low, range.high));
-        }
-        model.define(symbol, definition);
-    }
-    Ok(Some(model))
+    Ok((report, reduction.breaks_symmetry))
 }

@@ -15,8 +15,7 @@ pub struct Reduction {
     pub query: Query,
     /// The constants that stand for the elements of each scoped sort.
     pub elements: Map<Sort, Vec<Term>>,
-    /// The problem with the meaning of finite integers spelled out.
-    pub bounded: Problem,
+    pub breaks_symmetry: bool,
     /// Every model of the query gives one of the problem. Arrays and datatypes can hide elements.
     pub is_exact: bool,
 }
@@ -55,7 +54,7 @@ pub(super) fn reduce(
             true => Ok(Reduction {
                 query: sections(vec![Term::FALSE]),
                 elements: Map::default(),
-                bounded,
+                breaks_symmetry: false,
                 is_exact: true,
             }),
             false => Err(Refusal::Unfit(format!(
@@ -115,12 +114,12 @@ pub(super) fn reduce(
         .collect();
     let ranges = range_formulas(pool, &query, &symbols, &domains, &mut expander)?;
     query.sections.push(("range formulas".into(), ranges));
-    if !options.keeps_symmetries {
-        query.sections.push((
-            "symmetry breaking".into(),
-            symmetry::constraints(pool, &symbols, &domains, &sizes, &named),
-        ));
-    }
+    let order = match options.keeps_symmetries {
+        true => vec![],
+        false => symmetry::constraints(pool, &symbols, &domains, &sizes, &named),
+    };
+    let breaks_symmetry = !order.is_empty();
+    query.sections.push(("symmetry breaking".into(), order));
     let differ = elements
         .iter()
         .filter(|(sort, _)| distinct(**sort) > 1)
@@ -144,7 +143,7 @@ pub(super) fn reduce(
         .filter(is_container)
         .flat_map(|sort| pool.component_sorts(sort))
         .any(is_bounded);
-    Ok(Reduction { query, elements, bounded, is_exact })
+    Ok(Reduction { query, elements, breaks_symmetry, is_exact })
 }
 
 /// Each function into a scoped sort yields one of its elements.

@@ -52,7 +52,7 @@ pub(super) fn linear_orders(pool: &Pool, clauses: &[Clause]) -> Vec<(Symbol, Vec
 
 /// The bound for `problem`, or the condition of the fragment that it breaks.
 pub fn ordered_self_cycle(problem: &Problem) -> Result<Osc, String> {
-    let (pool, clauses) = (&problem.pool, super::clauses(problem));
+    let (pool, clauses) = (&problem.pool, super::clauses(problem).0);
     let all = pool.subterms(clauses.iter().flat_map(|clause| clause.literals.clone()));
     if let Some(&term) = all.iter().find(|&&term| {
         pool.sort(term) != Sort::BOOL && !pool.is_declared(pool.sort(term))

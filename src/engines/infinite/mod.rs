@@ -19,14 +19,13 @@ pub use template::Shape;
 
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::kernel::{Answer, Checker, Finding};
-use crate::logic::{Clause, Map, Problem, Skolemiser, Sort, clausify, nnf};
+use crate::kernel::{Evidence, Report, Warrant};
+use crate::logic::{Clause, Map, Problem, Proof, Skolemiser, Sort, Witnesses, clausify};
 use template::Template;
 
 const MOST_NODES: usize = 12;
 /// In the order of templates, a second dimension counts as this many nodes.
 const COST_OF_DIMENSION: usize = 2;
-const TIME_PER_CHECK: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -35,22 +34,21 @@ pub struct Options {
     pub method: Method,
 }
 
-fn clauses(problem: &Problem) -> Vec<Clause> {
+/// The Skolemised assertions, and the witnesses that they use.
+fn clauses(problem: &Problem) -> (Vec<Clause>, Witnesses) {
     let pool = &problem.pool;
     let mut skolemiser = Skolemiser::new(pool);
-    problem
+    let clauses = problem
         .formulas()
-        .flat_map(|formula| {
-            clausify(pool, skolemiser.all(nnf(pool, formula, |part| !pool.has_quantifier(part))))
-        })
-        .collect()
+        .flat_map(|formula| clausify(pool, skolemiser.all(pool.quantifier_nnf(formula))));
+    (clauses.collect(), skolemiser.witnesses)
 }
 
-pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Answer> {
+pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
     let pool = &problem.pool;
-    let clauses = clauses(problem);
+    let (clauses, witnesses) = clauses(problem);
     if let Some(why) = template::obstacle(pool, &clauses) {
-        return Ok(Answer::unknown(why));
+        return Ok(Report::nothing(why));
     }
     let is_decidable = ordered_self_cycle(problem).is_ok();
     let free = problem
@@ -74,40 +72,31 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Ans
             else {
                 continue;
             };
-            let model = structure::model(
+            let mut model = structure::model(
                 problem,
                 &template,
                 &choices,
                 fragment::linear_orders(pool, &clauses).into_iter().map(|order| order.0).collect(),
             );
-            let mut checker = Checker::new(&model, context).with_time_limit(TIME_PER_CHECK);
-            let reason = match checker.check_problem(problem)? {
-                (Finding::Holds, _) => {
-                    "a symbolic structure passed a check against the original assertions"
-                }
-                (Finding::Undecided, _) => {
-                    "a symbolic structure passed a check against the Skolemised assertions"
-                }
-                (Finding::Fails(_), label) => {
-                    return Ok(Answer::unknown(format!(
-                        "a symbolic structure was found, but it fails `{label}`"
-                    )));
-                }
-            };
-            drop(checker);
-            return Ok(Answer::sat(reason, Some(model)));
+            model.witnesses = witnesses;
+            return Ok(Report::model(
+                model,
+                Warrant::Procedure,
+                "a symbolic structure satisfies the assertions",
+            ));
         }
         // The bound of the fragment is far too large to exhaust, so refutations are left to a solver.
         if is_decidable
             && extra > 0
             && is_refuted(problem, Duration::from_millis(100 << extra.min(6)), context)?
         {
-            return Ok(Answer::unsat(
+            return Ok(Report::new(
+                Evidence::Proof(Proof::in_one_step(problem)),
                 "the problem is in the Ordered Self Cycle fragment, and a solver refuted it",
             ));
         }
     }
-    Ok(Answer::unknown("no symbolic structure fits the templates that were tried"))
+    Ok(Report::nothing("no symbolic structure fits the templates that were tried"))
 }
 
 fn is_refuted(problem: &Problem, limit: Duration, context: &Context) -> Run<bool> {

@@ -1,8 +1,8 @@
 //! Turns arrays into functions, so that one set of classes serves both.
 //!
 //! A read becomes an application, a read of a write becomes an `ite`, and an equation becomes a
-//! quantified one between elements. Arrays that are quantified over, passed to a function or kept
-//! in a datatype stay with the base theory.
+//! quantified one between elements. Arrays that are quantified over, passed to a function, used
+//! as an index or kept in a datatype stay with the base theory.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -21,9 +21,12 @@ pub struct Arrays<'p> {
 
 impl<'p> Arrays<'p> {
     pub fn new(pool: &'p Pool, formulas: &[Term]) -> Self {
-        let is_quantified = formulas.iter().any(|&formula| pool.has_quantifier(formula));
-        let mut opaque = Set::default();
-        for term in pool.subterms(formulas.iter().copied()) {
+        let terms = pool.subterms(formulas.iter().copied());
+        let is_quantified = terms
+            .iter()
+            .any(|&term| pool.op(term).is_quantifier() || pool.op(term) == Op::Comprehension);
+        let (mut opaque, mut sorts) = (Set::default(), Set::default());
+        for term in terms {
             let (op, args) = pool.view(term);
             match op {
                 _ if !is_quantified => opaque.extend([pool.sort(term)]),
@@ -34,8 +37,13 @@ impl<'p> Arrays<'p> {
                 Op::Variable(_, sort) => opaque.extend([sort]),
                 _ => {}
             }
-            if matches!(pool.kind(pool.sort(term)), SortKind::Datatype(..)) {
-                opaque.insert(pool.sort(term));
+            // What an array that stays holds must stay too.
+            let stays = |&part: &Sort| match *pool.kind(part) {
+                SortKind::Array(index, _) => matches!(pool.kind(index), SortKind::Array(..)),
+                ref kind => matches!(kind, SortKind::Datatype(..)),
+            };
+            if pool.sort(term) > Sort::REAL && sorts.insert(pool.sort(term)) {
+                opaque.extend(pool.component_sorts(pool.sort(term)).into_iter().filter(stays));
             }
         }
         let kept = opaque.into_iter().flat_map(|sort| pool.component_sorts(sort)).collect();
@@ -53,7 +61,6 @@ impl<'p> Arrays<'p> {
         let mut indices = vec![];
         while let SortKind::Array(index, element) = *self.pool.kind(sort)
             && !self.kept.contains(&sort)
-            && !matches!(self.pool.kind(index), SortKind::Array(..))
         {
             indices.push(index);
             sort = element;
@@ -134,18 +141,8 @@ impl<'p> Arrays<'p> {
         *self.functions.entry(symbol).or_insert_with(declare)
     }
 
-    /// Each array symbol, the function that replaced it, and the array in terms of that function.
-    pub fn definitions(&self) -> Vec<(Symbol, Symbol, Term)> {
-        let pool = self.pool;
-        let define = |(&array, &function): (&Symbol, &Symbol)| {
-            let variables = pool.parameters_of(function);
-            let (parameters, indices) = variables.split_at(pool.symbol(array).parameters.len());
-            let element = pool.apply(function, &variables);
-            let body = indices
-                .iter()
-                .rfold(element, |body, &index| pool.bind(Op::Comprehension, &[index], body));
-            (array, function, pool.lambda(parameters, body))
-        };
-        self.functions.iter().map(define).collect()
+    /// Each array symbol, and the function that replaced it.
+    pub fn functions(&self) -> Map<Symbol, Symbol> {
+        self.functions.clone()
     }
 }

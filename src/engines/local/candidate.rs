@@ -25,6 +25,12 @@ pub struct Candidate {
     opaque: Vec<(Term, Term)>,
     /// Some argument has no exact value, so the tables are incomplete.
     pub has_gaps: bool,
+    /// The entries that the tables lack because a coordinate is irrational or an array.
+    inexact: Vec<(Symbol, Vec<Term>, Term)>,
+    /// The solver gave no exact value for some term, so no model can be written down.
+    pub is_partial: bool,
+    /// The values of divisions by zero, and of the fields of other constructors.
+    pub fallbacks: Map<Op, Table>,
 }
 
 /// Whether a ground term's value must come from the solver.
@@ -50,7 +56,8 @@ impl Candidate {
         let has_gaps = observed
             .iter()
             .any(|&(term, value)| value.is_none() && pool.function_head(term).is_some());
-        let mut candidate = Candidate { has_gaps, ..Candidate::default() };
+        let is_partial = observed.iter().any(|(_, value)| value.is_none());
+        let mut candidate = Candidate { has_gaps, is_partial, ..Candidate::default() };
         let shorter = |known: &mut Term, term: Term| {
             *known = std::cmp::min_by_key(*known, term, |&t| pool.size(t))
         };
@@ -58,12 +65,17 @@ impl Candidate {
             shorter(candidate.witnesses.entry(value).or_insert(term), term);
             let Some(symbol) = pool.head(term) else {
                 candidate.opaque.push((term, value));
+                if evaluator.evaluate(pool.is_unspecified(term)) == Term::TRUE {
+                    let table = candidate.fallbacks.entry(pool.op(term)).or_default();
+                    table.insert(vec![evaluator.evaluate(pool.args(term)[0])], value);
+                }
                 continue;
             };
             let point: Vec<Term> =
                 pool.args(term).iter().map(|&arg| evaluator.evaluate(arg)).collect();
             if !point.iter().all(|&coordinate| pool.is_value(coordinate)) {
                 candidate.has_gaps = true;
+                candidate.inexact.push((symbol, point, value));
                 continue;
             }
             let entry = candidate
@@ -72,13 +84,27 @@ impl Candidate {
                 .or_default()
                 .entry(point)
                 .or_insert(Entry { value, witness: term });
-            if entry.value != value && pool.is_value(value) {
+            if entry.value != value && pool.is_value(value) && pool.is_value(entry.value) {
                 clashes.push((entry.witness, term));
                 continue;
             }
+            // Irrational numbers cannot be told apart by their spelling.
+            candidate.has_gaps |= entry.value != value && pool.sort(value).is_numeric();
             shorter(&mut entry.witness, term);
         }
         (candidate, clashes)
+    }
+
+    /// Every point that the solver gave a value.
+    pub fn all_tables(&self) -> Map<Symbol, Table> {
+        let exact = self.tables.iter().flat_map(|(&symbol, table)| {
+            table.iter().map(move |(point, entry)| (symbol, point.clone(), entry.value))
+        });
+        let mut tables: Map<Symbol, Table> = Map::default();
+        for (symbol, point, value) in exact.chain(self.inexact.iter().cloned()) {
+            tables.entry(symbol).or_default().insert(point, value);
+        }
+        tables
     }
 
     /// A term that the solver knows and that has `value`.

@@ -94,38 +94,41 @@ impl Chain {
             })
     }
 
-    /// Why the levels, each local by itself, might not be local together.
-    ///
-    /// Theorem 5 combines extensions that leave the sorts as they are. One that shrinks or enlarges
-    /// a sort must be alone in speaking about all of its elements.
+    /// Why the levels might not be local together.
     pub fn conflict(&self, pool: &Pool, base_sorts: &Set<Sort>) -> Option<String> {
-        for (position, level) in self.levels.iter().enumerate() {
-            let Some(class) = level.class() else { continue };
-            let changed = match class.sorts {
-                SortUse::Keeps | SortUse::Updates => continue,
-                SortUse::Enlarges(sort) => Set::from_iter([sort]),
-                SortUse::Shrinks | SortUse::ShrinksUnderUpdates => level.open_sorts(pool),
-            };
-            let interferes = |(other_position, other): (usize, &Level)| {
-                let is_harmless = match (class.sorts, other.class().map(|class| class.sorts)) {
-                    (SortUse::ShrinksUnderUpdates, Some(SortUse::Updates)) => {
-                        other_position < position
-                    }
-                    (SortUse::Enlarges(_), Some(SortUse::Keeps | SortUse::Updates)) => true,
-                    _ => other_position == position,
-                };
-                !is_harmless && !other.open_sorts(pool).is_disjoint(&changed)
-            };
-            if self.levels.iter().enumerate().any(interferes) || !changed.is_disjoint(base_sorts) {
-                let sorts = changed.iter().map(|&sort| pool.sort_name(sort)).join(", ");
-                return Some(format!(
-                    "the {} axioms fix the size of {sorts}, which is also used elsewhere",
-                    class.name
-                ));
-            }
-        }
-        None
+        conflict(pool, &self.levels.iter().collect_vec(), base_sorts)
     }
+}
+
+/// Why the levels, each local by itself, might not be local together.
+///
+/// Theorem 5 combines extensions that leave the sorts as they are. One that shrinks or enlarges
+/// a sort must be alone in speaking about all of its elements.
+pub fn conflict(pool: &Pool, levels: &[&Level], base_sorts: &Set<Sort>) -> Option<String> {
+    for (position, level) in levels.iter().copied().enumerate() {
+        let Some(class) = level.class() else { continue };
+        let changed = match class.sorts {
+            SortUse::Keeps | SortUse::Updates => continue,
+            SortUse::Enlarges(sort) => Set::from_iter([sort]),
+            SortUse::Shrinks | SortUse::ShrinksUnderUpdates => level.open_sorts(pool),
+        };
+        let interferes = |(other_position, other): (usize, &Level)| {
+            let is_harmless = match (class.sorts, other.class().map(|class| class.sorts)) {
+                (SortUse::ShrinksUnderUpdates, Some(SortUse::Updates)) => other_position < position,
+                (SortUse::Enlarges(_), Some(SortUse::Keeps | SortUse::Updates)) => true,
+                _ => other_position == position,
+            };
+            !is_harmless && !other.open_sorts(pool).is_disjoint(&changed)
+        };
+        if levels.iter().copied().enumerate().any(interferes) || !changed.is_disjoint(base_sorts) {
+            let sorts = changed.iter().map(|&sort| pool.sort_name(sort)).join(", ");
+            return Some(format!(
+                "the {} axioms fix the size of {sorts}, which is also used elsewhere",
+                class.name
+            ));
+        }
+    }
+    None
 }
 
 impl Level {
@@ -184,12 +187,11 @@ fn extension_of(problem: &Problem, symbol: Symbol) -> Option<&Extension> {
 impl<'p> Peeler<'_, 'p> {
     fn peel(&mut self) -> Option<Level> {
         let first = *self.remaining.first()?;
+        // A parameter is given, so it goes as low as it can.
         let rank = |&symbol: &Symbol| {
-            self.theory
-                .arrays
-                .iter()
-                .find(|array| array.1 == symbol)
-                .map_or(symbol, |array| array.0)
+            let array = self.theory.arrays.iter().find(|array| *array.1 == symbol);
+            let declared = array.map_or(symbol, |array| *array.0);
+            (!self.problem.parameters.contains(&declared), declared)
         };
         let symbols = self
             .symbols_of(&self.remaining)

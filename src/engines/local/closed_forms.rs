@@ -12,7 +12,7 @@ use super::Options;
 use super::decide::{Decider, Effort};
 use super::theory::Axiom;
 use crate::backend::context::{Context, Run};
-use crate::kernel::{Checker, Finding};
+use crate::kernel::{Evidence, check_model};
 use crate::logic::{
     Definition, Map, Model, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, simplify,
 };
@@ -84,17 +84,13 @@ fn fit(problem: &Problem, symbols: &[Symbol], form: Form, context: &Context) -> 
         assertion.formula =
             pool.inline(assertion.formula, |symbol| templates.get(&symbol).copied());
     }
-    let Some(found) =
-        Decider::new(&fitted, Options::default(), Effort::Coefficients, context).run()?.model
-    else {
-        return Ok(None);
-    };
-    let mut model = found.clone();
+    let report = Decider::new(&fitted, Options::default(), Effort::Coefficients, context).run()?;
+    let Evidence::Model(found, _) = report.evidence else { return Ok(None) };
+    let mut model = Model::clone(&found);
     for (&symbol, &template) in &templates {
         model.define(symbol, Definition::of(pool, simplify(pool, found.evaluate(template))));
     }
-    let (finding, _) = Checker::new(&model, context).check_problem(problem)?;
-    Ok((finding == Finding::Holds).then_some(model))
+    Ok(check_model(problem, &model, context)?.ok())
 }
 
 impl Form {

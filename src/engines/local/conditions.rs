@@ -1,6 +1,5 @@
 //! Discharges the side conditions of a chain, each under the levels below it.
 
-use std::rc::Rc;
 use std::time::Duration;
 
 use itertools::Itertools;
@@ -8,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::chain::Chain;
 use super::classes::Condition;
-use super::refine::refutes;
-use super::theory::Theory;
+use super::refine::refute;
+use super::theory::{Provenance, Theory};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::Session;
 use crate::logic::{Problem, Term};
@@ -95,17 +94,16 @@ impl<'p> Prover<'p> {
         if self.proved.contains(&formula) {
             return Ok(Status::Proved);
         }
-        let lower =
-            chain.levels[position + 1..].iter().flat_map(|level| &level.axioms).map(Rc::as_ref);
+        let lower = chain.levels[position + 1..].iter().flat_map(|level| &level.axioms);
         let setting = pool.and(lower.clone().map(|axiom| axiom.clause.formula(pool)));
         if !self.tried.contains_key(&(formula, setting)) {
             if self.is_immediate(formula)? {
                 self.proved.insert(formula);
                 return Ok(Status::Proved);
             }
-            let below = theory.with_axioms(lower.map(|axiom| axiom.clause.clone()));
-            let holds =
-                refutes(self.problem, below, pool.not(formula), TIME_PER_CONDITION, &self.context)?;
+            let mut below = theory.with_axioms(lower);
+            below.add(pool.not(formula), &Provenance::none());
+            let holds = refute(self.problem, below, TIME_PER_CONDITION, &self.context)?.is_some();
             self.tried.insert((formula, setting), holds);
         }
         Ok(match (&condition.consequence_of, key) {

@@ -14,14 +14,17 @@ use super::conditions::{Prover, Status};
 use super::lift::{Lifted, lift};
 use super::refine::{Refiner, Round, Stable};
 use super::theory::{Axiom, BaseQuantifiers, Theory};
-use super::{Instantiation, Options, closed_forms, core};
-use crate::backend::context::{Context, Run};
-use crate::kernel::{Answer, Checker, Finding};
+use super::{Instantiation, Options, closed_forms, refutation};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Notice, Run, Stop};
+use crate::kernel::{Checker, Evidence, Finding, Report, Truth, Warrant};
 use crate::logic::{Model, Problem, Sort, Term};
-use crate::text::write::{counted, show};
+use crate::text::write::show;
 
 const TIME_PER_CHECK: Duration = Duration::from_secs(3);
-pub const CHECKED: &str = "a total model passed a check against the original assertions";
+/// How long a claim is put to the test before it is taken on trust.
+const TIME_AGAINST_CLAIM: Duration = Duration::from_secs(1);
+const CHECKED: &str = "a total model passed a check against the original assertions";
 
 /// How hard to try when locality cannot be proved.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,6 +46,8 @@ pub struct Decider<'p> {
     reach: i64,
     /// Why the last candidate was not enough for `sat`.
     pub doubt: Option<String>,
+    /// The levels that the user vouched for, once the answer would be `sat` by that.
+    claimed: Option<String>,
 }
 
 /// What stands between a stable candidate and `sat`.
@@ -72,37 +77,68 @@ impl<'p> Decider<'p> {
             attempts: 0,
             reach: 1,
             doubt: None,
+            claimed: None,
         }
     }
 
-    pub fn run(&mut self) -> Run<Answer> {
+    pub fn run(&mut self) -> Run<Report> {
         let answer = self.search();
         self.refiner.context.monitor.count("instances", self.refiner.theory.instance_count());
-        answer
+        let Some(levels) = self.claimed.take() else { return answer };
+        match answer {
+            Ok(Report { evidence: Evidence::Nothing, .. })
+            | Err(Stop::Limit(Limit::Time | Limit::Instances(_))) => {
+                let trust = match self.options.assume_local {
+                    true => "the axioms are assumed to be local".to_owned(),
+                    false => format!("this rests on the file's claim that {levels} is local"),
+                };
+                Ok(Report::new(
+                    Evidence::Satisfiable(Warrant::Claim),
+                    format!("the reduction is satisfiable; {trust}"),
+                ))
+            }
+            Ok(Report { evidence: Evidence::Proof(_), .. }) => {
+                self.refiner.context.monitor.notify(Notice::FalseClaim(levels));
+                answer
+            }
+            _ => answer,
+        }
     }
 
-    fn search(&mut self) -> Run<Answer> {
+    fn search(&mut self) -> Run<Report> {
         let most_attempts = if self.effort == Effort::Full { 64 } else { 24 };
         match self.options.instantiation {
             Instantiation::Eager => drop(self.refiner.exhaust()?),
             // A core would not show what a lemma rests on.
-            Instantiation::Lazy if !self.options.wants_core && self.refiner.prove_lemmas()? => {}
+            Instantiation::Lazy
+                if !self.options.wants_core
+                    && self.refiner.prove_lemmas(self.options.wants_proof)? => {}
             Instantiation::Lazy => self.refiner.seed()?,
         }
         let (start, mut explorations) = (Instant::now(), 0);
         loop {
             let stable = match self.refiner.stabilise()? {
-                Round::Refuted => return self.refuted(),
-                Round::GaveUp(why) => return Ok(Answer::unknown(why)),
+                Round::Refuted => {
+                    return refutation::report(
+                        self.problem,
+                        &self.refiner.theory,
+                        self.options,
+                        &self.refiner.context,
+                    );
+                }
+                Round::GaveUp(why) => return Ok(Report::nothing(why)),
                 Round::Stable(stable) => *stable,
             };
             let Some(doubts) = self.doubts(&stable)? else { continue };
-            if doubts.reasons.is_empty() {
-                return self.justified(&stable, &doubts);
-            }
-            let why = doubts.reasons[0].clone();
-            if self.options.time_in_doubt.is_some_and(|limit| start.elapsed() > limit) {
-                return Ok(Answer::unknown(why));
+            let why = match (doubts.reasons.first(), &doubts.claims[..]) {
+                (Some(why), _) => why.clone(),
+                (None, []) => return self.justified(&stable),
+                (None, claims) => self.claimed.insert(claims.join(" and ")).clone(),
+            };
+            let patience =
+                self.claimed.as_ref().map(|_| TIME_AGAINST_CLAIM).or(self.options.time_in_doubt);
+            if patience.is_some_and(|limit| self.attempts > 0 && start.elapsed() > limit) {
+                return Ok(Report::nothing(why));
             }
             self.doubt = Some(why.clone());
             if explorations > 0 && self.refiner.explore(&doubts.axioms, &stable.candidate)? {
@@ -111,7 +147,7 @@ impl<'p> Decider<'p> {
             }
             let instances = self.refiner.theory.instance_count();
             if let Some(model) = self.check_or_instantiate(&stable, &doubts)? {
-                return Ok(Answer::sat(CHECKED, Some(model)));
+                return Ok(Report::model(model, Warrant::Guess, CHECKED));
             }
             self.attempts += 1;
             if self.effort == Effort::Full {
@@ -129,26 +165,13 @@ impl<'p> Decider<'p> {
                     &self.refiner.context,
                 )?
             {
-                return Ok(Answer::sat(CHECKED, Some(model)));
+                return Ok(Report::model(model, Warrant::Guess, CHECKED));
             }
             if is_over {
-                return Ok(Answer::unknown(format!("{why}; no model passed the check")));
+                return Ok(Report::nothing(format!("{why}; no model passed the check")));
             }
             self.wish_small_constants(&stable);
         }
-    }
-
-    fn refuted(&self) -> Run<Answer> {
-        let theory = &self.refiner.theory;
-        let answer = Answer::unsat(match theory.instance_count() {
-            0 => "a solver refuted the assertions without any instance".to_owned(),
-            count => format!("a solver refuted {} of the axioms", counted(count, "instance")),
-        });
-        let core = self
-            .options
-            .wants_core
-            .then(|| core::find(self.problem, theory, &self.refiner.context));
-        Ok(Answer { core: core.transpose()?.flatten(), ..answer })
     }
 
     /// `None` if settling the doubts gave the solver more to do.
@@ -156,7 +179,7 @@ impl<'p> Decider<'p> {
         let (problem, chain) = (self.problem, &*stable.chain);
         let size = |theory: &Theory| (theory.facts.len(), theory.axioms.len());
         let before = size(&self.refiner.theory);
-        let mut doubts = Doubts::default();
+        let (mut doubts, mut needs_all) = (Doubts::default(), false);
         if !self.options.assume_local {
             self.prover.prepare(chain)?;
         }
@@ -164,7 +187,10 @@ impl<'p> Decider<'p> {
             let subject =
                 || format!("the level of {} ({})", level.title(problem), level.labels(problem));
             let reason = match &level.locality {
-                Locality::Recognised(_) if self.options.assume_local => None,
+                Locality::Recognised(_) if self.options.assume_local => {
+                    doubts.claims.push(level.title(problem));
+                    None
+                }
                 Locality::Recognised(class) => {
                     let mut open = None;
                     for condition in &class.conditions {
@@ -189,6 +215,8 @@ impl<'p> Decider<'p> {
                     if claim.is_some() || self.options.assume_local =>
                 {
                     doubts.claims.push(level.title(problem));
+                    doubts.axioms.extend(level.axioms.iter().cloned());
+                    needs_all = true;
                     None
                 }
                 Locality::Unrecognised { why, .. } => {
@@ -200,8 +228,8 @@ impl<'p> Decider<'p> {
                 doubts.axioms.extend(level.axioms.iter().cloned());
             }
         }
-        let has_news = size(&self.refiner.theory) != before
-            || !doubts.claims.is_empty() && self.refiner.exhaust()?;
+        let has_news =
+            size(&self.refiner.theory) != before || needs_all && self.refiner.exhaust()?;
         if !self.options.assume_local
             && let Some(conflict) = chain.conflict(&problem.pool, &self.refiner.theory.base_sorts())
         {
@@ -213,44 +241,43 @@ impl<'p> Decider<'p> {
                 .reasons
                 .push("the candidate model has values that cannot be computed with exactly".into());
         }
+        if self.refiner.theory.has_lambdas() {
+            doubts.reasons.push("a lambda stands where no function can replace it".into());
+        }
         Ok((!has_news).then_some(doubts))
     }
 
-    /// The answer for a chain that is local, or said to be.
-    fn justified(&mut self, stable: &Stable, doubts: &Doubts) -> Run<Answer> {
+    /// The report for a chain that is local.
+    fn justified(&self, stable: &Stable) -> Run<Report> {
+        let (theory, context) = (&self.refiner.theory, &self.refiner.context);
         let reason = match &stable.chain.levels[..] {
             [] => "a solver satisfied the assertions, which need no instances".to_owned(),
-            _ if self.options.assume_local => {
-                "the reduction is satisfiable, and the axioms are assumed to be local".to_owned()
-            }
-            _ if !doubts.claims.is_empty() => {
-                format!(
-                    "the reduction is satisfiable; this rests on the file's claim that {} is local",
-                    doubts.claims.join(" and ")
-                )
-            }
             _ => format!(
                 "the reduction is satisfiable, and every level is local: {}",
                 class_names(&stable.chain)
             ),
         };
-        let is_wanted = self.options.wants_model || self.effort == Effort::Coefficients;
-        let Some(Lifted { model, .. }) =
-            is_wanted.then(|| lift(self.problem, &self.refiner.theory, stable, 0)).flatten()
-        else {
-            return Ok(Answer::sat(reason, None));
+        let unwritten = Evidence::Satisfiable(Warrant::Procedure);
+        let Some(Lifted { model, has_guess, .. }) = lift(self.problem, theory, stable, 0) else {
+            return Ok(Report::new(
+                unwritten,
+                format!("{reason}; no model with exact values could be built"),
+            ));
         };
-        let check = Checker::new(&model, &self.refiner.context)
-            .with_time_limit(TIME_PER_CHECK)
-            .check_problem(self.problem)?;
-        let is_proved = doubts.claims.is_empty() && !self.options.assume_local;
-        Ok(match check.0 {
-            Finding::Holds if is_proved => {
-                Answer::sat(format!("{reason}; the model passed a check"), Some(model))
+        if !has_guess && !stable.candidate.has_gaps && !theory.hides_choices() {
+            return Ok(Report::model(model, Warrant::Procedure, reason));
+        }
+        // Here locality does not promise that the tables give a model.
+        let finding =
+            Checker::new(&model, Some(TIME_PER_CHECK), context).check_problem(self.problem)?;
+        Ok(match finding {
+            None => Report::model(model, Warrant::Procedure, reason),
+            Some(Finding::Fails(flaw)) if !has_guess => {
+                Report::nothing(format!("{reason}, but in the lifted model {flaw}"))
             }
-            Finding::Holds => Answer::sat(CHECKED, Some(model)),
-            Finding::Undecided if is_proved => Answer::sat(reason, Some(model)),
-            _ => Answer::sat(reason, None),
+            Some(_) => {
+                Report::new(unwritten, format!("{reason}; no model could be built and checked"))
+            }
         })
     }
 
@@ -261,9 +288,9 @@ impl<'p> Decider<'p> {
         };
         let context = self.refiner.context.clone();
         context.monitor.count("model checks", 1);
-        let mut checker = Checker::new(&lifted.model, &context).with_time_limit(TIME_PER_CHECK);
+        let mut checker = Checker::new(&lifted.model, Some(TIME_PER_CHECK), &context);
         if !self.instantiate_failures(&mut checker, &doubts.axioms, &lifted, stable)? {
-            if checker.check_problem(self.problem)?.0 == Finding::Holds {
+            if checker.check_problem(self.problem)?.is_none() {
                 drop(checker);
                 return Ok(Some(lifted.model));
             }
@@ -284,7 +311,7 @@ impl<'p> Decider<'p> {
         let (pool, candidate) = (&self.problem.pool, &stable.candidate);
         let mut has_failed = false;
         for axiom in axioms {
-            let Finding::Fails(point) = checker.check(axiom.clause.formula(pool))? else {
+            let Truth::Fails(point) = checker.check(axiom.clause.formula(pool))? else {
                 continue;
             };
             has_failed = true;

@@ -229,7 +229,7 @@ impl Instantiator<'_, '_> {
                 .map(|(symbol, variables)| (variables, tuples[&symbol].clone()))
                 .collect_vec();
             if !factors.is_empty() {
-                self.product(&rule.restated(clause), &factors)?;
+                self.product(&rule.restated(pool, clause, Map::default()), &factors)?;
             }
         }
         Ok(())

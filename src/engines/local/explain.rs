@@ -33,7 +33,8 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
     let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
     let mut prover = Prover::new(problem, &theory, context);
     prover.prepare(&chain)?;
-    let is_open_ended = !theory.switches.is_empty() || chain.has_quantified_instances(pool);
+    let is_open_ended =
+        !theory.switches.is_empty() || theory.has_lambdas() || chain.has_quantified_instances(pool);
     let mut levels = vec![];
     for (position, level) in chain.levels.iter().enumerate().rev() {
         let (class, is_claimed) = match &level.locality {

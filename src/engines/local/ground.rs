@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::candidate::{Candidate, is_observed};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Map, Pool, Purifier, Set, Sort, Symbol, Term};
+use crate::logic::{Map, Op, Pool, Purifier, Set, Sort, Symbol, Term};
 
 /// Up to this many applications, a function gets all its congruence clauses.
 const FEW_APPLICATIONS: usize = 48;
@@ -80,6 +80,12 @@ impl<'p> Ground<'p> {
                 self.observed.insert(part, purified);
             } else if pool.function_head(part).is_some_and(|symbol| !is_purified(pool, symbol)) {
                 self.session.foresee([part]);
+            } else if pool.op(part) == Op::Comprehension {
+                // The solver sees these functions under the lambda, and must know their other points.
+                for symbol in pool.symbols_in([part]) {
+                    let repairs = &mut self.functions.entry(symbol).or_default().repairs;
+                    *repairs = MOST_REPAIRS.max(*repairs);
+                }
             }
         }
     }

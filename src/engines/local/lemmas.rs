@@ -11,9 +11,11 @@ use itertools::Itertools;
 
 use super::chain::Chain;
 use super::classes::{Class, Instances, SortUse};
-use super::refine::refutes;
+use super::refine::refute;
+use super::refutation;
 use super::theory::{Axiom, Provenance, Theory};
 use crate::backend::context::{Context, Run};
+use crate::engines::derivation::Derivation;
 use crate::logic::{Clause, Map, Op, Pool, Problem, Symbol, Term};
 
 /// A shorter chain is solved faster than its lemmas are proved.
@@ -24,6 +26,7 @@ const TIME_PER_LEMMA: Duration = Duration::from_millis(250);
 pub fn inherit<'p>(
     problem: &'p Problem,
     theory: &mut Theory<'p>,
+    wants_proof: bool,
     context: &Context,
 ) -> Run<Map<Symbol, Class>> {
     let pool = &problem.pool;
@@ -59,14 +62,15 @@ pub fn inherit<'p>(
             update.rules.iter().flat_map(|rule| rule.symbols(pool)).filter(has_same_sorts);
         let Some((old, law)) = read.find_map(|old| Some((old, laws.get(&old)?))) else { continue };
         let premises = || law.rules.iter().chain(&update.rules);
-        let provenance = Provenance::joint(pool, premises().map(|rule| &rule.provenance));
-        let rules = law.rules.iter().filter_map(|rule| renamed(pool, &rule.clause, old, new));
-        let rules = rules
-            .map(|clause| Rc::new(Axiom { clause, provenance: provenance.clone() }))
-            .collect_vec();
-        let conjecture = pool.and(rules.iter().map(|rule| rule.clause.formula(pool)));
-        let setting = theory.with_axioms(premises().map(|rule| rule.clause.clone()));
-        if refutes(problem, setting, pool.not(conjecture), TIME_PER_LEMMA, context)? {
+        let clauses =
+            law.rules.iter().filter_map(|rule| renamed(pool, &rule.clause, old, new)).collect_vec();
+        let conjecture = pool.and(clauses.iter().map(|clause| clause.formula(pool)));
+        if let Some(proof) =
+            prove(problem, theory.with_axioms(premises()), conjecture, wants_proof, context)?
+        {
+            let provenance = Provenance::joint(pool, premises().map(Rc::as_ref)).through([proof]);
+            let rules =
+                clauses.into_iter().map(|clause| Axiom::new(clause, provenance.clone())).collect();
             let lemma = Class { rules, ..law.clone() };
             laws.insert(new, lemma.clone());
             lemmas.insert(new, lemma);
@@ -74,6 +78,29 @@ pub fn inherit<'p>(
     }
     context.monitor.count("lemmas", lemmas.len());
     Ok(lemmas)
+}
+
+/// How `conjecture` follows from `setting`: instances rule out the witnesses of its denial.
+fn prove<'p>(
+    problem: &'p Problem,
+    mut setting: Theory<'p>,
+    conjecture: Term,
+    wants_proof: bool,
+    context: &Context,
+) -> Run<Option<Derivation>> {
+    let (pool, start) = (&problem.pool, setting.facts.len());
+    setting.add(pool.not(conjecture), &Provenance::none());
+    let denial = start..setting.facts.len();
+    let Some(refuted) = refute(problem, setting, TIME_PER_LEMMA, context)? else { return Ok(None) };
+
+    let used = refutation::used_facts(problem, &refuted, wants_proof, context)?;
+    let others = used.into_iter().filter(|index| !denial.contains(index));
+    let others = others.map(|index| refuted.derivation(&refuted.facts[index])).collect_vec();
+    let denial = &refuted.facts[denial];
+    let ground =
+        Derivation::lemma(pool.not(pool.and(denial.iter().map(|fact| fact.formula))), others);
+    let witnesses = denial.iter().flat_map(|fact| fact.provenance.premises.iter().cloned());
+    Ok(Some(Derivation::lemma(conjecture, witnesses.chain([ground]).collect_vec())))
 }
 
 fn renamed(pool: &Pool, clause: &Clause, old: Symbol, new: Symbol) -> Option<Clause> {

@@ -15,12 +15,18 @@ pub struct Lifted {
     pub model: Model,
     /// For each element of the model, the candidate's value that it came from.
     pub origins: Map<Term, Term>,
+    /// Some level was completed by a guess, and not by its class.
+    pub has_guess: bool,
 }
 
 /// The model, unless a value is not exact. `attempt` varies the guesses for levels in no class.
 pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize) -> Option<Lifted> {
     let pool = &problem.pool;
-    if stable.candidate.has_gaps {
+    // Only the classes about one point can do without comparing the points.
+    let is_pointwise =
+        |level: &Level| level.class().is_some_and(|class| class.sorts == SortUse::Updates);
+    let Stable { candidate, chain, .. } = stable;
+    if candidate.is_partial || candidate.has_gaps && !chain.levels.iter().all(is_pointwise) {
         return None;
     }
     let (domains, names) = number_elements(problem, stable);
@@ -30,6 +36,9 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
     let renamer = Renamer { pool, names: &names };
     let tables: Map<Symbol, Table> =
         stable.tables.iter().map(|(&symbol, table)| (symbol, renamer.table(table))).collect();
+    for (&op, table) in &candidate.fallbacks {
+        model.define_fallback(op, renamer.table(table));
+    }
     let (constants, functions): (Vec<_>, Vec<_>) =
         tables.iter().partition(|(_, table)| table.contains_key([].as_slice()));
     for (&symbol, table) in constants {
@@ -39,13 +48,13 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
     for (&symbol, table) in functions {
         model.define(symbol, Definition::tabled(pool, symbol, table.clone()));
     }
-    for &(_, function, _) in
-        theory.arrays.iter().filter(|(_, function, _)| !tables.contains_key(function))
-    {
+    for &function in theory.arrays.values().filter(|&function| !tables.contains_key(function)) {
         model.define(function, Definition::tabled(pool, function, Table::default()));
     }
     model.complete(problem);
-    for (level, verdict) in stable.chain.levels.iter().zip(&stable.verdicts).rev() {
+    let mut has_guess = false;
+    for (position, level) in chain.levels.iter().enumerate().rev() {
+        let verdict = stable.verdicts.get(position).unwrap_or(&Verdict::Checked);
         if let Verdict::Modelled(structure) = verdict {
             for (symbol, Definition { parameters, table, rule }) in &structure.definitions {
                 model.define(
@@ -64,7 +73,11 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
                 if let Verdict::Indexed(indices) = verdict { indices.clone() } else { vec![] };
             let partial =
                 Partial { table: tables.get(&symbol).cloned().unwrap_or_default(), indices };
-            let mut definition = complete(&model, level, symbol, &partial, attempt)?;
+            let own = level
+                .class()
+                .and_then(|class| class.completion.as_ref()?(&model, symbol, &partial));
+            has_guess |= own.is_none();
+            let mut definition = own.or_else(|| guess(&model, level, symbol, &partial, attempt))?;
             let ground = pool
                 .subterms([definition.rule])
                 .into_iter()
@@ -76,23 +89,24 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
             model.define(symbol, definition);
         }
     }
-    for &(array, _, function) in &theory.arrays {
-        model.define(array, Definition::of(pool, function));
+    for (&array, &function) in &theory.arrays {
+        model.define(array, Definition::of(pool, pool.array_of(array, function)));
     }
-    Some(Lifted { model, origins: names.into_iter().map(|(old, new)| (new, old)).collect() })
+    model.witnesses = theory.witnesses();
+    Some(Lifted {
+        model,
+        has_guess,
+        origins: names.into_iter().map(|(old, new)| (new, old)).collect(),
+    })
 }
 
-fn complete(
+fn guess(
     model: &Model,
     level: &Level,
     symbol: Symbol,
     partial: &Partial,
     attempt: usize,
 ) -> Option<Definition> {
-    let own = level.class().and_then(|class| class.completion.as_ref()?(model, symbol, partial));
-    if own.is_some() {
-        return own;
-    }
     let guesses = classes::guesses(&level.group(&model.pool));
     guesses
         .iter()
@@ -109,6 +123,7 @@ fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Te
     let used = stable
         .tables
         .values()
+        .chain(stable.candidate.fallbacks.values())
         .flatten()
         .flat_map(|(point, value)| point.iter().chain([value]))
         .copied();

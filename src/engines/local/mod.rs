@@ -3,7 +3,7 @@
 //! [`theory`] splits a problem into ground facts and axioms, and [`chain`] sorts the axioms into
 //! levels by their [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`]
 //! add only the instances that a candidate model violates, and [`decide`] turns the outcome into
-//! an answer, with [`conditions`] for a proof of locality or [`lift`] for a model to check.
+//! evidence: a model from [`lift`], with [`conditions`] for its locality, or a [`refutation`].
 
 mod arrays;
 mod candidate;
@@ -11,7 +11,6 @@ mod chain;
 mod classes;
 mod closed_forms;
 mod conditions;
-mod core;
 mod decide;
 mod eager;
 mod explain;
@@ -20,6 +19,7 @@ mod lemmas;
 mod lift;
 mod reduce;
 mod refine;
+mod refutation;
 mod search;
 mod theory;
 
@@ -30,7 +30,7 @@ pub use reduce::{Reduction, reduce};
 use std::time::Duration;
 
 use crate::backend::context::{Context, Run, Stop};
-use crate::kernel::Answer;
+use crate::kernel::Report;
 use crate::logic::Problem;
 use decide::{Decider, Effort};
 
@@ -47,19 +47,20 @@ pub enum Instantiation {
 pub struct Options {
     pub instantiation: Instantiation,
     pub assume_local: bool,
-    pub wants_model: bool,
+    /// The proof will be kept, so it is worth cutting.
+    pub wants_proof: bool,
     pub wants_core: bool,
     /// How long to go on with axioms that are not known to be local.
     pub time_in_doubt: Option<Duration>,
 }
 
-pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Answer> {
+pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Report> {
     if problem.is_second_order() {
-        return Ok(Answer::unknown("the problem quantifies over functions or relations"));
+        return Ok(Report::nothing("the problem quantifies over functions or relations"));
     }
     let mut decider = Decider::new(problem, options, Effort::Full, context);
     match (decider.run(), decider.doubt) {
-        (Err(Stop::Limit(limit)), Some(doubt)) => Ok(Answer::unknown(format!("{limit}; {doubt}"))),
+        (Err(Stop::Limit(limit)), Some(doubt)) => Ok(Report::nothing(format!("{limit}; {doubt}"))),
         (answer, _) => answer,
     }
 }

@@ -5,12 +5,13 @@
 
 use itertools::Itertools;
 
-use super::chain::Locality;
+use super::chain::{Level, Locality, conflict};
+use super::classes::SortUse;
 use super::eager::{self, Extent, Stage};
 use super::theory::{BaseQuantifiers, Theory};
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Map, Pool, Problem, Purifier, Set, Symbol, Term};
-use crate::text::write::{Query, show};
+use crate::text::write::{Converse, Guarantee, Query, show};
 
 pub struct Reduction {
     pub query: Query,
@@ -35,9 +36,15 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
     let pool = &*problem.pool;
     let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
     let stages = eager::instantiate(problem, &mut theory, Extent::Everything, budget)?;
+    // A function under a lambda cannot be replaced point by point.
+    let open = pool.open_subterms(theory.facts.iter().map(|fact| fact.formula));
+    let open: Set<Symbol> = open.into_iter().filter_map(|term| pool.head(term)).collect();
     let mut purifier = Purifier::new(pool);
-    let mut purify = |formula: Term| purifier.purify(formula, |symbol| !kept.contains(&symbol));
-    let mut query = Query { notes: notes(problem, &stages), ..Query::default() };
+    let mut purify = |formula: Term| {
+        purifier.purify(formula, |symbol| !kept.contains(&symbol) && !open.contains(&symbol))
+    };
+    let guarantee = Guarantee { converse: converse(problem, &theory, &stages), bound: None };
+    let mut query = Query { guarantee: Some(guarantee), ..Query::default() };
     query.sections.push((
         "the goal".into(),
         theory.goal().map(|fact| purify(theory.guarded(fact))).collect(),
@@ -91,20 +98,43 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
     Ok(Reduction { query, steps })
 }
 
-fn notes(problem: &Problem, stages: &[Stage]) -> Vec<String> {
-    let mut notes =
-        vec!["A reduction by lore. If it is unsatisfiable, so is the original problem.".to_owned()];
+fn converse(problem: &Problem, theory: &Theory, stages: &[Stage]) -> Converse {
+    let levels = stages.iter().map(|stage| &stage.level).collect_vec();
     let unrecognised =
-        stages.iter().filter(|stage| matches!(stage.level.locality, Locality::Unrecognised { .. }));
-    let titles: Set<String> = unrecognised.map(|stage| stage.level.title(problem)).collect();
-    notes.push(match titles.is_empty() {
-        true => "The converse holds under the side conditions that `lore explain` shows.".into(),
-        false => format!(
-            "The converse may fail: not known to be local are {}.",
+        levels.iter().filter(|level| matches!(level.locality, Locality::Unrecognised { .. }));
+    let titles: Set<String> = unrecognised.map(|level| level.title(problem)).collect();
+    if !titles.is_empty() {
+        return Converse::MayFail(format!(
+            "not known to be local are {}",
             titles.iter().join("; ")
-        ),
-    });
-    notes
+        ));
+    }
+    if theory.has_lambdas() {
+        return Converse::MayFail("a lambda stands where no function can replace it".into());
+    }
+    // An axiom that is switched off must not bring terms or laws that the others would lack.
+    let is_conditional = |level: &&Level| {
+        level.class().is_some_and(|class| class.sorts != SortUse::Updates)
+            && level.axioms.iter().any(|axiom| axiom.provenance.guard != Term::TRUE)
+    };
+    if let Some(level) = levels.iter().copied().find(is_conditional) {
+        return Converse::MayFail(format!(
+            "the axioms of {} hold only in some cases",
+            level.title(problem)
+        ));
+    }
+    if let Some(conflict) = conflict(&problem.pool, &levels, &theory.base_sorts()) {
+        return Converse::MayFail(conflict);
+    }
+    let classes = levels.iter().filter_map(|level| level.class());
+    match classes
+        .flat_map(|class| &class.conditions)
+        .map(|condition| condition.formula)
+        .collect_vec()
+    {
+        conditions if conditions.is_empty() => Converse::Holds,
+        conditions => Converse::HoldsIf(conditions),
+    }
 }
 
 impl Reduction {

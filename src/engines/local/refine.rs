@@ -11,7 +11,7 @@ use super::classes::Class;
 use super::eager::{self, Extent};
 use super::ground::{Ground, Solution};
 use super::search::{Sweep, Verdict};
-use super::theory::{Axiom, FactKind, Provenance, Theory};
+use super::theory::{Axiom, FactKind, Theory};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
 use crate::logic::{Map, Problem, Set, Sort, Symbol, Table, Term};
@@ -78,8 +78,9 @@ impl<'p> Refiner<'p> {
     }
 
     /// Proves lemmas for a long chain of updates, and tells whether they reach its top.
-    pub fn prove_lemmas(&mut self) -> Run<bool> {
-        self.lemmas = super::lemmas::inherit(self.problem, &mut self.theory, &self.context)?;
+    pub fn prove_lemmas(&mut self, wants_proof: bool) -> Run<bool> {
+        self.lemmas =
+            super::lemmas::inherit(self.problem, &mut self.theory, wants_proof, &self.context)?;
         let top =
             self.theory.axioms.iter().flat_map(|axiom| axiom.symbols(&self.problem.pool)).max();
         Ok(top.is_some_and(|top| self.lemmas.contains_key(&top)))
@@ -159,8 +160,8 @@ impl<'p> Refiner<'p> {
                 )?);
                 return Ok(Round::Stable(Box::new(Stable {
                     chain,
+                    tables: candidate.all_tables(),
                     candidate,
-                    tables: Map::default(),
                     verdicts: vec![],
                 })));
             }
@@ -273,21 +274,19 @@ impl<'p> Refiner<'p> {
     }
 }
 
-/// Whether instantiation refutes `theory` together with `formula` within `time`.
-pub fn refutes<'p>(
+/// `theory` with the instances that refute it, if those are found within `time`.
+pub fn refute<'p>(
     problem: &'p Problem,
-    mut theory: Theory<'p>,
-    formula: Term,
+    theory: Theory<'p>,
     time: Duration,
     context: &Context,
-) -> Run<bool> {
-    theory.add(formula, &Provenance { sources: [].into(), guard: Term::TRUE });
+) -> Run<Option<Theory<'p>>> {
     let outcome = context.attempt(time, |context| {
         let mut refiner = Refiner::new(problem, theory, context);
         refiner.seed()?;
-        Ok(matches!(refiner.stabilise()?, Round::Refuted))
+        Ok(matches!(refiner.stabilise()?, Round::Refuted).then_some(refiner.theory))
     });
-    Ok(outcome? == Some(true))
+    Ok(outcome?.flatten())
 }
 
 /// Justifies the goal and the ground parts of the axioms in force, and returns their indices.

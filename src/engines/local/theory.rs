@@ -11,8 +11,10 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrays::Arrays;
+use crate::engines::derivation::{Derivation, Introductions, Premises};
 use crate::logic::{
-    Clause, Op, Pool, Problem, Set, Simplifier, Skolemiser, Sort, Symbol, Term, clausify, nnf,
+    Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort,
+    Substitution, Symbol, Term, Witnesses, clausify,
 };
 
 /// What a formula was derived from, and when it applies.
@@ -22,16 +24,35 @@ pub struct Provenance {
     pub sources: Rc<[usize]>,
     /// A conjunction of switches.
     pub guard: Term,
+    /// What implies the formula under its guard.
+    pub premises: Premises,
 }
 
 impl Provenance {
-    pub fn joint<'a>(
-        pool: &Pool,
-        parts: impl Iterator<Item = &'a Provenance> + Clone,
-    ) -> Provenance {
-        let sources =
-            parts.clone().flat_map(|part| part.sources.iter().copied()).unique().collect();
-        Provenance { sources, guard: pool.and(parts.map(|part| part.guard)) }
+    /// For a formula that is only supposed.
+    pub fn none() -> Provenance {
+        Provenance { sources: [].into(), guard: Term::TRUE, premises: [].into() }
+    }
+
+    /// For a consequence of several axioms.
+    pub fn joint<'a>(pool: &Pool, axioms: impl Iterator<Item = &'a Axiom> + Clone) -> Provenance {
+        let parts = axioms.clone().map(|axiom| &axiom.provenance);
+        Provenance {
+            sources: parts.clone().flat_map(|part| part.sources.iter().copied()).unique().collect(),
+            guard: pool.and(parts.map(|part| part.guard)),
+            premises: axioms.map(|axiom| axiom.derivation(pool, &[])).collect(),
+        }
+    }
+
+    /// The same source, by way of other premises.
+    pub fn through(&self, premises: impl Into<Premises>) -> Provenance {
+        Provenance { premises: premises.into(), ..self.clone() }
+    }
+
+    /// The lemma that `body` holds under the guard, for all values of its variables.
+    pub fn lemma(&self, pool: &Pool, body: Term) -> Derivation {
+        let body = pool.implies(self.guard, body);
+        Derivation::lemma(pool.forall(pool.free_variables(body), body), self.premises.clone())
     }
 }
 
@@ -55,6 +76,8 @@ pub enum FactKind {
 pub struct Axiom {
     pub clause: Clause,
     pub provenance: Provenance,
+    /// For a restatement: the body that it came from, and the variables of that in terms of its own.
+    original: Option<(Term, Substitution)>,
 }
 
 /// Who deals with quantified formulas that mention no function.
@@ -74,8 +97,9 @@ pub struct Theory<'p> {
     pub facts: Vec<Fact>,
     pub axioms: Vec<Rc<Axiom>>,
     pub switches: FxHashSet<Term>,
-    /// See [`Arrays::definitions`].
-    pub arrays: Vec<(Symbol, Symbol, Term)>,
+    /// Each array symbol, and the function that replaced it.
+    pub arrays: Map<Symbol, Symbol>,
+    pub introductions: Introductions,
     /// The facts that each guarded instance turned into.
     instances: FxHashMap<(Term, Term), Range<usize>>,
     known_axioms: FxHashSet<(Term, Term)>,
@@ -88,8 +112,14 @@ impl<'p> Theory<'p> {
     pub fn new(problem: &'p Problem, base_quantifiers: BaseQuantifiers) -> Self {
         let pool = &*problem.pool;
         // Skolemising first lets an existential array become a function too.
-        let formulas =
-            problem.formulas().map(|formula| pool.skolemise_outermost(formula)).collect_vec();
+        let (mut skolemiser, introductions) = (Skolemiser::new(pool), Introductions::default());
+        let skolemise = |(source, formula): (usize, Term)| {
+            let given: Premises = [Derivation::given(Premise::Assertion(source))].into();
+            let formula = skolemiser.outermost(pool.quantifier_nnf(formula));
+            (formula, introductions.beside(pool, &given, &skolemiser))
+        };
+        let (formulas, premises): (Vec<Term>, Vec<Premises>) =
+            problem.formulas().enumerate().map(skolemise).unzip();
         let constants = pool
             .subterms(formulas.iter().copied())
             .into_iter()
@@ -100,31 +130,36 @@ impl<'p> Theory<'p> {
             pool,
             base_quantifiers,
             simplifier: Simplifier::new(pool),
-            skolemiser: Skolemiser::new(pool),
+            skolemiser,
+            introductions,
             facts: vec![],
             axioms: vec![],
             switches: FxHashSet::default(),
-            arrays: vec![],
+            arrays: Map::default(),
             requested: FxHashSet::default(),
             instances: FxHashMap::default(),
             known_axioms: FxHashSet::default(),
         };
-        for (source, formula) in formulas.into_iter().enumerate() {
+        for (source, (formula, premises)) in formulas.into_iter().zip(premises).enumerate() {
             let formula = theory.without_arrays(formula);
-            theory.add(formula, &Provenance { sources: [source].into(), guard: Term::TRUE });
+            theory.add(
+                formula,
+                &Provenance { sources: [source].into(), guard: Term::TRUE, premises },
+            );
         }
-        theory.arrays = theory.converter.definitions();
+        theory.arrays = theory.converter.functions();
         theory
     }
 
     /// The goal of this theory with other axioms, which hold unconditionally.
-    pub fn with_axioms(&self, clauses: impl Iterator<Item = Clause>) -> Theory<'p> {
-        let provenance = Provenance { sources: [].into(), guard: Term::TRUE };
+    pub fn with_axioms<'a>(&self, axioms: impl Iterator<Item = &'a Rc<Axiom>>) -> Theory<'p> {
+        let unguarded = |axiom: &Rc<Axiom>| {
+            let provenance = Provenance { guard: Term::TRUE, ..axiom.provenance.clone() };
+            Rc::new(Axiom { provenance, ..Axiom::clone(axiom) })
+        };
         Theory {
             facts: self.goal().cloned().collect(),
-            axioms: clauses
-                .map(|clause| Rc::new(Axiom { clause, provenance: provenance.clone() }))
-                .collect(),
+            axioms: axioms.map(unguarded).collect(),
             instances: FxHashMap::default(),
             known_axioms: FxHashSet::default(),
             ..self.clone()
@@ -153,14 +188,47 @@ impl<'p> Theory<'p> {
 
     /// A constant of `sort`, so that no sort is empty.
     pub fn inhabitant(&mut self, sort: Sort) -> Term {
-        *self.inhabitants.entry(sort).or_insert_with(|| self.pool.fresh_constant("some", sort))
+        let pool = self.pool;
+        *self.inhabitants.entry(sort).or_insert_with(|| {
+            let (constant, variable) =
+                (pool.fresh_constant("some", sort), pool.variable("x", sort));
+            self.introductions.introduce(
+                pool,
+                pool.bind(Op::Exists, &[variable], Term::TRUE),
+                &[constant],
+            );
+            constant
+        })
+    }
+
+    pub fn witnesses(&self) -> Witnesses {
+        self.skolemiser.witnesses.clone()
+    }
+
+    fn formulas(&self) -> impl Iterator<Item = Term> {
+        let literals = self.axioms.iter().flat_map(|axiom| axiom.clause.literals.iter().copied());
+        self.goal().map(|fact| fact.formula).chain(literals)
+    }
+
+    /// Whether an array that is given by a formula has stayed. That formula is like an axiom, but
+    /// belongs to no level.
+    pub fn has_lambdas(&self) -> bool {
+        Features::of(self.pool, self.formulas()).lambdas
+    }
+
+    /// Whether a solver's model may rest on more than the values of ground terms: on the size of
+    /// a sort that a container holds, or on a division or a field under a quantifier.
+    pub fn hides_choices(&self) -> bool {
+        let pool = self.pool;
+        let open = pool.open_subterms(self.facts.iter().map(|fact| fact.formula));
+        self.base_sorts().iter().any(|&sort| pool.is_declared(sort))
+            || open.into_iter().any(|term| pool.is_unspecified(term) != Term::FALSE)
     }
 
     /// The declared sorts that stand inside arrays or datatypes of the base theory.
     pub fn base_sorts(&self) -> Set<Sort> {
         let pool = self.pool;
-        let literals = self.axioms.iter().flat_map(|axiom| axiom.clause.literals.iter().copied());
-        let terms = pool.subterms(self.goal().map(|fact| fact.formula).chain(literals));
+        let terms = pool.subterms(self.formulas());
         let sorts: Set<Sort> = terms
             .into_iter()
             .map(|term| pool.sort(term))
@@ -179,22 +247,30 @@ impl<'p> Theory<'p> {
         self.pool.implies(fact.provenance.guard, fact.formula)
     }
 
-    fn witnessed(&mut self, formula: Term) -> Term {
-        let pool = self.pool;
-        self.skolemiser.outermost(nnf(pool, formula, |part| !pool.has_quantifier(part)))
+    /// How a fact, with its guard, follows from the assertions.
+    pub fn derivation(&self, fact: &Fact) -> Derivation {
+        fact.provenance.lemma(self.pool, fact.formula)
+    }
+
+    /// `provenance` with the witnesses that the last Skolemisation took.
+    fn witnessed(&self, provenance: &Provenance) -> Provenance {
+        provenance.through(self.introductions.beside(
+            self.pool,
+            &provenance.premises,
+            &self.skolemiser,
+        ))
     }
 
     /// Adds any sentence.
     pub fn add(&mut self, formula: Term, provenance: &Provenance) {
         let pool = self.pool;
         let formula = self.simplifier.simplify(formula);
-        for conjunct in pool.conjuncts(self.witnessed(formula)) {
+        let formula = self.skolemiser.outermost(pool.quantifier_nnf(formula));
+        let provenance = &self.witnessed(provenance);
+        for conjunct in pool.conjuncts(formula) {
             match pool.op(conjunct) {
                 Op::Forall => self.add_universal(conjunct, provenance),
-                _ => {
-                    let formula = self.switched(conjunct, provenance);
-                    self.add_fact(formula, provenance);
-                }
+                _ => self.add_switched(conjunct, provenance),
             }
         }
     }
@@ -204,8 +280,8 @@ impl<'p> Theory<'p> {
         self.facts.push(Fact { formula, provenance: provenance.clone(), kind: FactKind::Goal });
     }
 
-    /// Replaces the universal parts of a formula in NNF by switches.
-    fn switched(&mut self, formula: Term, provenance: &Provenance) -> Term {
+    /// Adds a formula in NNF, with switches for its universal parts.
+    fn add_switched(&mut self, formula: Term, provenance: &Provenance) {
         let pool = self.pool;
         let mut switches = vec![];
         pool.subterms_where([formula], |part| {
@@ -214,11 +290,23 @@ impl<'p> Theory<'p> {
             }
             pool.has_quantifier(part) && matches!(pool.op(part), Op::And | Op::Or)
         });
-        for &(universal, switch) in &switches {
-            self.switches.insert(switch);
-            self.add_universal(universal, &Provenance { guard: switch, ..provenance.clone() });
+        if switches.is_empty() {
+            return self.add_fact(formula, provenance);
         }
-        if switches.is_empty() { formula } else { pool.replace(formula, switches) }
+        let mut premises = provenance.premises.to_vec();
+        for &(universal, switch) in &switches {
+            let truth = pool.variable("truth", Sort::BOOL);
+            let choice = pool.exists(&[truth], pool.eq(truth, universal));
+            let meaning = self.introductions.introduce(pool, choice, &[switch]);
+            let direction =
+                |from: Term, to: Term| Derivation::lemma(pool.implies(from, to), [meaning.clone()]);
+            premises.push(direction(universal, switch));
+            self.switches.insert(switch);
+            let inner =
+                Provenance { guard: switch, ..provenance.through([direction(switch, universal)]) };
+            self.add_universal(universal, &inner);
+        }
+        self.add_fact(pool.replace(formula, switches), &provenance.through(premises));
     }
 
     fn add_universal(&mut self, formula: Term, provenance: &Provenance) {
@@ -227,22 +315,19 @@ impl<'p> Theory<'p> {
             return;
         }
         for clause in clausify(pool, formula) {
-            let is_closed_existential =
-                |&literal: &Term| pool.is_ground(literal) && pool.op(literal) == Op::Exists;
             if clause.variables.is_empty() {
                 self.add(clause.body(pool), provenance);
             } else if self.base_quantifiers == BaseQuantifiers::Solver
                 && is_in_base_theory(pool, &clause)
             {
                 self.add_fact(clause.formula(pool), provenance);
-            } else if clause.literals.iter().any(is_closed_existential) {
-                let witness = |literal: &Term| {
-                    if is_closed_existential(literal) { self.witnessed(*literal) } else { *literal }
-                };
-                let body = pool.or(clause.literals.iter().map(witness));
-                self.add(pool.forall(&clause.variables, body), provenance);
             } else {
-                self.axioms.push(Rc::new(Axiom { clause, provenance: provenance.clone() }));
+                // A constant that came up only with the Skolem functions would be no term of the goal.
+                let witnessed = self.skolemiser.closed(pool.quantifier_nnf(clause.formula(pool)));
+                match self.skolemiser.removed[..] {
+                    [] => self.axioms.push(Axiom::new(clause, provenance.clone())),
+                    _ => self.add(witnessed, &self.witnessed(provenance)),
+                }
             }
         }
     }
@@ -253,12 +338,12 @@ impl<'p> Theory<'p> {
         if !axiom.clause.literals.iter().any(|&literal| pool.has_quantifier(literal)) {
             return vec![axiom.clone()];
         }
-        let formula = self
-            .skolemiser
-            .all(nnf(pool, axiom.clause.formula(pool), |part| !pool.has_quantifier(part)));
-        let with_provenance =
-            |clause| Rc::new(Axiom { clause, provenance: axiom.provenance.clone() });
-        clausify(pool, formula).into_iter().map(with_provenance).collect()
+        let formula = self.skolemiser.all(pool.quantifier_nnf(axiom.clause.formula(pool)));
+        let provenance = self.witnessed(&axiom.provenance.through([axiom.derivation(pool, &[])]));
+        clausify(pool, formula)
+            .into_iter()
+            .map(|clause| Axiom::new(clause, provenance.clone()))
+            .collect()
     }
 
     /// Adds the instance of `axiom` at `binding`; variables that it leaves out stay quantified.
@@ -278,7 +363,7 @@ impl<'p> Theory<'p> {
             return (facts, false);
         }
         let start = self.facts.len();
-        self.add(instance, &axiom.provenance);
+        self.add(instance, &axiom.provenance.through([axiom.derivation(pool, binding)]));
         self.facts[start..].iter_mut().for_each(|fact| fact.kind = FactKind::Instance);
         self.instances.insert(key, start..self.facts.len());
         (start..self.facts.len(), true)
@@ -295,6 +380,27 @@ fn is_in_base_theory(pool: &Pool, clause: &Clause) -> bool {
 }
 
 impl Axiom {
+    pub fn new(clause: Clause, provenance: Provenance) -> Rc<Axiom> {
+        Rc::new(Axiom { clause, provenance, original: None })
+    }
+
+    /// How the instance at `binding` follows from the assertions.
+    pub fn derivation(&self, pool: &Pool, binding: &[(Term, Term)]) -> Derivation {
+        let Provenance { guard, premises, .. } = &self.provenance;
+        let Some((body, shift)) = &self.original else {
+            return Derivation::instance(
+                pool.implies(*guard, self.clause.body(pool)),
+                binding.to_vec(),
+                premises.clone(),
+            );
+        };
+        let values = binding.iter().copied().collect();
+        let value = |x: &Term| (*x, pool.substitute(*shift.get(x).unwrap_or(x), &values));
+        let binding =
+            pool.free_variables(*body).iter().map(value).filter(|entry| pool.is_ground(entry.1));
+        Derivation::instance(pool.implies(*guard, *body), binding.collect(), premises.clone())
+    }
+
     /// The function symbols that are applied to variables.
     pub fn symbols(&self, pool: &Pool) -> Set<Symbol> {
         self.clause.open_applications(pool).into_iter().filter_map(|term| pool.head(term)).collect()
@@ -311,8 +417,13 @@ impl Axiom {
             .collect()
     }
 
-    /// The same source, in a form that a class prefers to instantiate.
-    pub fn restated(&self, clause: Clause) -> Rc<Axiom> {
-        Rc::new(Axiom { clause, provenance: self.provenance.clone() })
+    /// A consequence that a class prefers to instantiate. Each of its instances follows from this
+    /// axiom with `shift` for its variables.
+    pub fn restated(&self, pool: &Pool, clause: Clause, shift: Substitution) -> Rc<Axiom> {
+        let provenance = match self.original {
+            Some(_) => self.provenance.through([self.derivation(pool, &[])]),
+            None => self.provenance.clone(),
+        };
+        Rc::new(Axiom { clause, provenance, original: Some((self.clause.body(pool), shift)) })
     }
 }

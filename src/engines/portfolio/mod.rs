@@ -6,8 +6,8 @@ use std::fmt;
 
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::SolverError;
-use crate::engines::{direct, esmt, finite, infinite, local, schema};
-use crate::kernel::Answer;
+use crate::engines::{esmt, finite, infinite, local, schema};
+use crate::kernel::{Answer, Demands, Judge, Original, Report};
 use crate::logic::Problem;
 
 /// A method of deciding problems.
@@ -40,14 +40,14 @@ impl fmt::Display for Engine {
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub engine: Engine,
-    pub wants_model: bool,
+    pub demands: Demands,
     pub local: local::Options,
     pub finite: finite::Options,
     pub infinite: infinite::Options,
     pub procedure: schema::Procedure,
     pub contracts: esmt::Search,
     /// The text of the problem, if it is SMT-LIB.
-    pub original: Option<direct::Original>,
+    pub original: Option<Original>,
 }
 
 /// The answer, and the engine that gave it.
@@ -83,25 +83,36 @@ fn run_alone(
     Answer::from_run(context.detached(move |context| run(engine, &problem, &settings, context)))
 }
 
+/// Lets `engine` search, and the kernel judge.
 fn run(engine: Engine, problem: &Problem, settings: &Settings, context: &Context) -> Run<Answer> {
+    let judge = Judge::new(problem, settings.demands, context);
     match engine {
-        Engine::Finite => finite::check(problem, &settings.finite, context),
+        Engine::Direct => judge.consult(settings.original.as_ref()),
+        _ => judge.judge(&engine.to_string(), search(engine, problem, settings, context)?),
+    }
+}
+
+fn search(
+    engine: Engine,
+    problem: &Problem,
+    settings: &Settings,
+    context: &Context,
+) -> Run<Report> {
+    let Demands { proof, certify, .. } = settings.demands;
+    match engine {
+        Engine::Finite => {
+            let options =
+                finite::Options { wants_proof: proof || certify, ..settings.finite.clone() };
+            finite::check(problem, &options, context)
+        }
         _ if problem.is_finite() => {
-            Ok(Answer::unknown("scopes, closures and finite integers need the finite engine"))
-        }
-        Engine::Auto | Engine::Local => local::check(
-            problem,
-            local::Options { wants_model: settings.wants_model, ..settings.local },
-            context,
-        ),
-        Engine::Direct if problem.is_second_order() => {
-            Ok(Answer::unknown("the problem quantifies over functions or relations"))
-        }
-        Engine::Direct => {
-            direct::check(problem, settings.original.as_ref(), settings.wants_model, context)
+            Ok(Report::nothing("scopes, closures and finite integers need the finite engine"))
         }
         Engine::Infinite => infinite::check(problem, &settings.infinite, context),
         Engine::Schema => schema::check(problem, settings.procedure, context),
         Engine::Esmt => esmt::check(problem, settings.contracts, context),
+        _ => {
+            local::check(problem, local::Options { wants_proof: proof, ..settings.local }, context)
+        }
     }
 }

@@ -7,16 +7,16 @@ use std::time::{Duration, Instant};
 
 use super::{Engine, Settings, run_alone};
 use crate::backend::budget::Limit;
-use crate::backend::context::Context;
+use crate::backend::context::{Context, Notice};
 use crate::backend::parallel;
 use crate::backend::solver::SolverError;
-use crate::kernel::{Answer, Verdict};
+use crate::kernel::{Answer, Demands, EvidenceKind, Verdict};
 use crate::logic::{Problem, Sort};
 
 /// How long an engine works before the next one joins, unless it gives up earlier.
 const HEAD_START: Duration = Duration::from_millis(200);
-/// How long a `sat` that lacks the wanted model waits for one that has it.
-const WAIT_FOR_MODEL: Duration = Duration::from_secs(5);
+/// How long an answer that lacks the wanted model or proof waits for one that has it.
+const WAIT_FOR_EVIDENCE: Duration = Duration::from_secs(5);
 
 type Attempt = Result<Answer, SolverError>;
 
@@ -66,7 +66,7 @@ pub fn race(
     let (sender, receiver) = channel();
     let (mut waiting, mut running) = (entrants(problem), 0);
     let mut attempts: BTreeMap<Engine, Attempt> = BTreeMap::new();
-    let mut bare_sat: Option<(Instant, Answer, Engine)> = None;
+    let mut bare: Option<(Instant, Answer, Engine)> = None;
     let winner = loop {
         // The infinite engine and its two solvers keep more than one core busy.
         let reserved = usize::from(!attempts.contains_key(&Engine::Infinite));
@@ -89,24 +89,28 @@ pub fn race(
             });
             running += 1;
         }
-        if running == 0 || bare_sat.as_ref().is_some_and(|found| found.0.elapsed() > WAIT_FOR_MODEL)
+        if running == 0 || bare.as_ref().is_some_and(|found| found.0.elapsed() > WAIT_FOR_EVIDENCE)
         {
-            break bare_sat.map(|(_, answer, engine)| (answer, engine));
+            break bare.map(|(_, answer, engine)| (answer, engine));
         }
         let Ok((engine, attempt)) = receiver.recv_timeout(HEAD_START) else { continue };
         running -= 1;
         match attempt.unwrap_or_else(|panic| resume_unwind(panic)) {
-            Ok(answer)
-                if answer.verdict == Verdict::Sat
-                    && settings.wants_model
-                    && answer.model.is_none() =>
-            {
-                bare_sat.get_or_insert((Instant::now(), answer, engine));
+            Ok(answer) if is_conclusive(&answer) => {
+                if let Some((_, earlier, _)) = &bare
+                    && earlier.verdict() != answer.verdict()
+                {
+                    // Only what has not passed the kernel can be wrong.
+                    if !answer.evidence().is_some_and(EvidenceKind::is_certified) {
+                        break Some((Answer::unknown("two engines contradict each other"), engine));
+                    }
+                    blame(earlier, &context);
+                }
+                if !lacks_evidence(&answer, settings.demands) {
+                    break Some((answer, engine));
+                }
+                bare.get_or_insert((Instant::now(), answer, engine));
             }
-            Ok(answer) if answer.verdict == Verdict::Unsat && bare_sat.is_some() => {
-                break Some((Answer::unknown("its refutation contradicts another engine"), engine));
-            }
-            Ok(answer) if is_conclusive(&answer) => break Some((answer, engine)),
             attempt => drop(attempts.insert(engine, attempt)),
         }
     };
@@ -115,7 +119,26 @@ pub fn race(
 }
 
 fn is_conclusive(answer: &Answer) -> bool {
-    answer.verdict == Verdict::Sat || answer.verdict == Verdict::Unsat && answer.bound.is_none()
+    answer.verdict() == Verdict::Sat
+        || answer.verdict() == Verdict::Unsat && answer.bound().is_none()
+}
+
+fn lacks_evidence(answer: &Answer, demands: Demands) -> bool {
+    match answer.verdict() {
+        Verdict::Sat => demands.model && answer.model().is_none(),
+        _ => demands.proof && answer.proof().is_none(),
+    }
+}
+
+/// Reports an answer that a checked one contradicts.
+fn blame(answer: &Answer, context: &Context) {
+    context.monitor.notify(match answer.evidence() {
+        Some(EvidenceKind::Claim) => Notice::FalseClaim("each level".into()),
+        _ => Notice::Fault {
+            culprit: "the portfolio".into(),
+            cause: format!("a checked answer contradicts that {}", answer.reason),
+        },
+    });
 }
 
 /// The reason of the local engine, followed by those of the others that add to it.

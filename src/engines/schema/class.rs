@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::{Schema, iterations};
-use crate::logic::{Op, Polynomial, Term};
+use crate::logic::{Comparison, Polynomial, Term};
 use crate::text::write::stab;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,7 +35,9 @@ impl Schema<'_> {
         for (atoms, factor) in polynomial.monomials() {
             match (atoms, i64::from(factor.to_i32()?)) {
                 (&[atom], slope) if atom == self.parameter => index.slope = slope,
-                (&[counter], direction @ (1 | -1)) if index.counter.is_none() => {
+                (&[counter], direction @ (1 | -1))
+                    if index.counter.is_none() && self.pool.is_variable(counter) =>
+                {
                     index.counter = Some((counter, direction))
                 }
                 _ => return None,
@@ -84,15 +86,16 @@ fn nonlinearity(schema: Schema) -> Option<String> {
             return Some(format!("the upper bound `{}` {RULE}", stab::index(pool, iteration.high)));
         }
     }
-    let is_constraint = |&atom: &Term| matches!(pool.op(atom), Op::Le | Op::Lt | Op::Eq);
-    let is_about_size =
-        |&side: &Term| schema.index(side).is_some_and(|index| index.counter.is_none());
-    let constraint = bodies
-        .into_iter()
-        .flat_map(|body| pool.atoms(body))
-        .filter(is_constraint)
-        .find(|&atom| !pool.args(atom).iter().all(is_about_size))?;
-    Some(format!("the constraint `{}` may hold no counter", stab::write(pool, constraint)))
+    let is_about_size = |atom: &Term| {
+        let sum = Comparison::of(pool, *atom).map(|comparison| comparison.polynomial);
+        sum.is_none_or(|sum| schema.linear(&sum).is_some_and(|index| index.counter.is_none()))
+    };
+    let constraint =
+        bodies.into_iter().flat_map(|body| pool.atoms(body)).find(|atom| !is_about_size(atom))?;
+    Some(format!(
+        "the constraint `{}` may hold no counter, and no number beyond 32 bits",
+        stab::write(pool, constraint)
+    ))
 }
 
 fn irregularity(schema: Schema) -> Option<String> {

@@ -1,34 +1,23 @@
-//! A schema at one size: its iterations unrolled, or its truth value in a model.
+//! A schema at one size: its iterations unrolled.
 
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
 use super::Schema;
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Iteration, Model, Op, Pool, Term, recurse};
+use crate::logic::{Iteration, Op, Pool, Term, recurse};
 
 struct Expander<'a> {
     pool: &'a Pool,
     budget: &'a Budget,
-    model: Option<&'a Model>,
+
     done: FxHashMap<Term, Term>,
     instances: usize,
 }
 
 pub fn expand(schema: Schema, size: i64, budget: &Budget) -> Result<Term, Limit> {
     let done = FxHashMap::from_iter([(schema.parameter, schema.pool.int(size))]);
-    Expander { pool: schema.pool, budget, model: None, done, instances: 0 }.expand(schema.formula)
-}
-
-pub fn evaluate(schema: Schema, model: &Model, budget: &Budget) -> Result<bool, Limit> {
-    let mut expander = Expander {
-        pool: schema.pool,
-        budget,
-        model: Some(model),
-        done: FxHashMap::default(),
-        instances: 0,
-    };
-    Ok(expander.expand(schema.formula)? == Term::TRUE)
+    Expander { pool: schema.pool, budget, done, instances: 0 }.expand(schema.formula)
 }
 
 impl Expander<'_> {
@@ -45,10 +34,9 @@ impl Expander<'_> {
         let pool = self.pool;
         if let Some(iteration) = Iteration::of(pool, term) {
             let mut bound = |bound: Term| {
-                Ok(pool
-                    .as_number(self.expand(bound)?)
+                pool.as_number(self.expand(bound)?)
                     .and_then(ToPrimitive::to_i64)
-                    .unwrap_or(i64::MAX))
+                    .ok_or(Limit::Instances(usize::MAX))
             };
             let (low, high): (i64, i64) = (bound(iteration.low)?, bound(iteration.high)?);
             self.instances = self
@@ -67,13 +55,7 @@ impl Expander<'_> {
                 return Ok(Term::FALSE);
             }
         }
-        let term = pool.refold(
-            term,
-            &args.iter().map(|&arg| self.expand(arg)).collect::<Result<Vec<_>, _>>()?,
-        );
-        Ok(self
-            .model
-            .filter(|_| pool.head(term).is_some())
-            .map_or(term, |model| model.evaluate(term)))
+        let args: Vec<Term> = args.iter().map(|&arg| self.expand(arg)).collect::<Result<_, _>>()?;
+        Ok(pool.refold(term, &args))
     }
 }

@@ -18,10 +18,10 @@ pub use class::{Class, classify};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::kernel::Answer;
+use crate::kernel::{Report, Warrant};
 use crate::logic::{
-    Definition, Domains, Drawing, Iteration, Map, Model, Pool, Problem, Purifier, Sketch, Symbol,
-    Table, Term,
+    Definition, Domains, Drawing, Iteration, Map, Model, Polynomial, Pool, Problem, Purifier,
+    Sketch, Sort, Symbol, Table, Term,
 };
 use crate::text::write::{columns, stab};
 use expand::expand;
@@ -50,6 +50,16 @@ pub struct Schema<'p> {
 impl<'p> Schema<'p> {
     pub fn of(problem: &'p Problem) -> Option<Self> {
         let (pool, formula) = (&*problem.pool, problem.formulas().last()?);
+        problem.schema_parameter?;
+        // A definition may be called so that a counter cancels out, and then must not seem to occur.
+        let formula = pool.rewrite(formula, &mut Default::default(), |term, args| {
+            match pool.rebuild(term, args) {
+                index if pool.sort(index) == Sort::INT => {
+                    Polynomial::of(pool, index).to_term(pool, Sort::INT)
+                }
+                other => other,
+            }
+        });
         Some(Schema { pool, formula, parameter: pool.apply(problem.schema_parameter?, &[]) })
     }
 
@@ -78,9 +88,9 @@ fn first_large_size(parts: &[Regular]) -> i64 {
     parts.iter().map(|part| part.size_for(part.least)).max().unwrap_or(0)
 }
 
-pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<Answer> {
+pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<Report> {
     let Some(schema) = Schema::of(problem) else {
-        return Ok(Answer::unknown("the problem is not a propositional schema"));
+        return Ok(Report::nothing("the problem is not a propositional schema"));
     };
     let class = classify(schema);
     let parts = if matches!(class, Class::Neither(_)) {
@@ -96,7 +106,7 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
     }
     if let Class::Neither(why) = class {
         let undecidable = "satisfiability is undecidable outside the bound-linear schemata";
-        return Ok(Answer::unknown(format!(
+        return Ok(Report::nothing(format!(
             "there is no model below size {SIZES_SEARCHED}, and {undecidable}: {why}"
         )));
     }
@@ -109,11 +119,11 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
         sizes.extend(least.map(|least| part.size_for(least)));
     }
     let Some(size) = sizes.into_iter().min() else {
-        return Ok(Answer::unsat("a complete procedure found no model of any size"));
+        return Ok(Report::unsatisfiable("a complete procedure found no model of any size"));
     };
     let answer = at_size(problem, schema, size, &mut session, context)?;
     Ok(answer.unwrap_or_else(|| {
-        Answer::unknown(format!("the model of size {size} was not confirmed by expansion"))
+        Report::nothing(format!("the model of size {size} was not confirmed by expansion"))
     }))
 }
 
@@ -124,7 +134,7 @@ fn at_size(
     size: i64,
     session: &mut Session,
     context: &Context,
-) -> Run<Option<Answer>> {
+) -> Run<Option<Report>> {
     let pool = &problem.pool;
     let (formula, mut purifier) = (schema.at_size(size, &context.budget)?, Purifier::new(pool));
     let propositional = purifier.purify(formula, |_| true);
@@ -135,7 +145,7 @@ fn at_size(
             Ok(values) => values,
             Err(Outcome::Unsat) => return Ok(None),
             Err(_) => {
-                return Ok(Some(Answer::unknown(format!(
+                return Ok(Some(Report::nothing(format!(
                     "the solver could not decide size {size}"
                 ))));
             }
@@ -156,16 +166,8 @@ fn at_size(
     tables
         .into_iter()
         .for_each(|(symbol, table)| model.define(symbol, Definition::tabled(pool, symbol, table)));
-    let reason = format!(
-        "the least model has {} = {size}, and the schema evaluates to true in it",
-        stab::index(pool, schema.parameter)
-    );
-    Ok(Some(match expand::evaluate(schema, &model, &context.budget)? {
-        true => Answer::sat(reason, Some(model)),
-        false => {
-            Answer::unknown(format!("the solver's assignment for size {size} failed the check"))
-        }
-    }))
+    let reason = format!("the least model has {} = {size}", stab::index(pool, schema.parameter));
+    Ok(Some(Report::model(model, Warrant::Procedure, reason)))
 }
 
 /// One row of bits per proposition, by rising index. A dot is a bit that does not matter.

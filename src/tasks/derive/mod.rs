@@ -2,10 +2,13 @@
 //!
 //! The problem is reduced, every constant that is not a parameter is eliminated, and the result is
 //! negated. A parameter may be a function: the constants in its arguments then stay, and become
-//! universally quantified. No step is trusted: the problem is run again under the constraint.
+//! universally quantified. The constraint is printed and read back, and the kernel must then
+//! find each problem unsatisfiable under it.
 
+mod arrays;
 mod cover;
 mod eliminate;
+mod notation;
 mod optimise;
 mod plot;
 mod wording;
@@ -14,15 +17,19 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+pub use notation::Notation;
 pub use optimise::{Direction, Optimum, optimise};
 pub use plot::plot;
 
 use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Stop};
+use crate::backend::context::{Context, Notice, Stop};
 use crate::backend::solver::{Outcome, Session};
 use crate::engines::local;
-use crate::kernel::Verdict;
-use crate::logic::{Map, Pool, Problem, Role, Set, Symbol, Term};
+use crate::engines::portfolio::{self, Settings};
+use crate::kernel::{Answer, EvidenceKind, Verdict};
+use crate::logic::{Map, Pool, Problem, Role, Set, Sort, Symbol, Term};
+
+const TIME_FOR_CONVERSE: Duration = Duration::from_secs(1);
 
 #[derive(Debug, thiserror::Error)]
 pub enum DeriveError {
@@ -46,10 +53,23 @@ impl From<Limit> for DeriveError {
 
 pub struct Derivation {
     pub constraint: Term,
+    /// The constraint as it was checked.
+    pub text: String,
+    /// The weakest evidence that it suffices.
+    pub evidence: EvidenceKind,
     /// The conjunction of the assertions that mention parameters only.
     pub assumptions: Term,
     /// Why the constraint is not known to be the weakest.
-    pub shortfall: Option<String>,
+    pub shortfall: Option<Shortfall>,
+}
+
+/// A constraint is the weakest if the reduction is complete, and the elimination exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Shortfall {
+    #[error("the converse of the elimination could not be checked")]
+    Elimination,
+    #[error("the reduction is not known to be complete")]
+    Reduction,
 }
 
 /// The constraint that makes all of `problems` unsatisfiable. They share one pool and their
@@ -57,8 +77,44 @@ pub struct Derivation {
 pub fn derive(
     problems: &[Problem],
     parameters: &[Symbol],
+    notation: Notation,
     context: &Context,
 ) -> Result<Derivation, DeriveError> {
+    let functions = arrays::Functions::for_arrays(problems);
+    let flat_parameters =
+        parameters.iter().map(|&symbol| functions.replacing(symbol)).collect_vec();
+    let flatten =
+        |problem| Problem { parameters: flat_parameters.clone(), ..functions.flatten(problem) };
+    let flat = problems.iter().map(flatten).collect_vec();
+    let Found { constraint, assumptions, mut shortfall } = find(&flat, &flat_parameters, context)?;
+
+    let text = notation.write(&problems[0], functions.restore(constraint));
+    let constraint = notation.read(&problems[0], &text).map_err(DeriveError::NotConfirmed)?;
+    let mut evidence = EvidenceKind::Proof;
+    for problem in problems {
+        evidence = evidence.max(confirm(problem, constraint, context)?);
+    }
+    let assumptions = functions.restore(assumptions);
+    if shortfall.is_none() && excludes_in_vain(problems, assumptions, constraint, context)? {
+        let cause = format!("no values outside `{text}` have a counterexample");
+        context.monitor.notify(Notice::Fault { culprit: "the derivation".into(), cause });
+        shortfall = Some(Shortfall::Reduction);
+    }
+    Ok(Derivation { constraint, text, evidence, assumptions, shortfall })
+}
+
+/// A constraint that has not been checked yet.
+struct Found {
+    constraint: Term,
+    assumptions: Term,
+    shortfall: Option<Shortfall>,
+}
+
+fn find(
+    problems: &[Problem],
+    parameters: &[Symbol],
+    context: &Context,
+) -> Result<Found, DeriveError> {
     let pool = &problems[0].pool;
     let is_assumption = |formula: Term, role: Role| {
         let symbols = pool.symbols_in([formula]);
@@ -82,7 +138,12 @@ pub fn derive(
     let (mut unsafe_region, mut shortfall) = (vec![], None);
     for problem in problems {
         let mut own = problem.clone();
-        own.assertions.retain(|assertion| !assumptions.contains(&assertion.formula));
+        // An assumption about all elements of a sort also speaks of those that are no parameters.
+        let is_element =
+            |term: Term| pool.is_variable(term) && has_declared_part(pool, pool.sort(term));
+        own.assertions.retain(|fact| {
+            !assumptions.contains(&fact.formula) || pool.contains(fact.formula, is_element)
+        });
         let reduction = local::reduce(&own, parameters, &context.budget)?;
         let projection = eliminate::project(
             pool,
@@ -93,9 +154,9 @@ pub fn derive(
         )?;
         if projection.formula != Term::FALSE && shortfall.is_none() {
             shortfall = if !projection.is_exact {
-                Some("the converse of the elimination could not be checked".to_owned())
+                Some(Shortfall::Elimination)
             } else if !is_complete(problem, &reduction, parameters, context)? {
-                Some("the reduction is not known to be complete".to_owned())
+                Some(Shortfall::Reduction)
             } else {
                 None
             };
@@ -106,10 +167,11 @@ pub fn derive(
     let constraint = pool.and(
         clauses.iter().map(|clause| generalise(pool, wording::clause(pool, clause), parameters)),
     );
-    for problem in problems {
-        confirm(problem, constraint, context)?;
-    }
-    Ok(Derivation { constraint, assumptions: domain, shortfall })
+    Ok(Found { constraint, assumptions: domain, shortfall })
+}
+
+fn has_declared_part(pool: &Pool, sort: Sort) -> bool {
+    pool.component_sorts(sort).iter().any(|&part| pool.is_declared(part))
 }
 
 /// Whether every model of the reduction extends to the problem with the same parameters.
@@ -125,10 +187,13 @@ fn is_complete(
         .iter()
         .flat_map(|step| &step.symbols)
         .any(|symbol| parameters.contains(symbol));
-    let has_elements = parameters
+    let mut functions = parameters
         .iter()
-        .flat_map(|&symbol| &pool.symbol(symbol).parameters)
-        .any(|&sort| pool.is_declared(sort));
+        .map(|&symbol| pool.symbol(symbol))
+        .filter(|info| !info.parameters.is_empty());
+    let has_elements = functions.any(|info| {
+        info.parameters.iter().chain([&info.result]).any(|&sort| has_declared_part(pool, sort))
+    });
     Ok(!constrains_parameter && !has_elements && local::explain(problem, context)?.is_complete())
 }
 
@@ -146,16 +211,45 @@ fn generalise(pool: &Pool, clause: Term, parameters: &[Symbol]) -> Term {
     )
 }
 
-fn confirm(problem: &Problem, constraint: Term, context: &Context) -> Result<(), DeriveError> {
+fn check_under(problem: &Problem, formula: Term, context: &Context) -> Result<Answer, Stop> {
     let mut constrained = problem.clone();
-    constrained.assert(constraint, "the derived constraint", Role::Assumption);
-    let answer = local::check(&constrained, local::Options::default(), context)?;
+    constrained.assert(formula, "the derived constraint", Role::Assumption);
+    Ok(portfolio::check(&constrained.fork(), &Settings::default(), context)?.0)
+}
+
+fn confirm(
+    problem: &Problem,
+    constraint: Term,
+    context: &Context,
+) -> Result<EvidenceKind, DeriveError> {
+    let answer = check_under(problem, constraint, context)?;
     context.budget.check()?;
-    match answer.verdict {
-        Verdict::Unsat => Ok(()),
-        Verdict::Sat => {
+    match (answer.verdict(), answer.evidence()) {
+        (Verdict::Unsat, Some(evidence)) => Ok(evidence),
+        (Verdict::Sat, _) => {
             Err(DeriveError::NotConfirmed("the problem still has a model under it".into()))
         }
-        Verdict::Unknown => Err(DeriveError::NotConfirmed(answer.reason)),
+        _ => Err(DeriveError::NotConfirmed(answer.reason)),
     }
+}
+
+/// Whether the kernel shows that the constraint excludes some values, though all are safe.
+fn excludes_in_vain(
+    problems: &[Problem],
+    assumptions: Term,
+    constraint: Term,
+    context: &Context,
+) -> Result<bool, Stop> {
+    let (pool, context) = (&problems[0].pool, &context.share(Some(TIME_FOR_CONVERSE)));
+    if constraint == Term::TRUE {
+        return Ok(false);
+    }
+    for problem in problems.iter().rev() {
+        if check_under(problem, pool.not(constraint), context)?.verdict() != Verdict::Unsat {
+            return Ok(false);
+        }
+    }
+    let bare = Problem { assertions: vec![], ..problems[0].clone() };
+    Ok(check_under(&bare, pool.and([assumptions, pool.not(constraint)]), context)?.verdict()
+        == Verdict::Sat)
 }

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::Functions;
+use super::{Functions, Infeasibility, confirm};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
@@ -43,7 +43,11 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
         let results =
             match solver.counterexample(pool.not(pool.all_equal(&inputs, &point)), &outputs)? {
                 Ok(results) => results,
-                Err(Outcome::Unsat) => return Ok(Some(Functions::Impossible)),
+                Err(Outcome::Unsat) => {
+                    let is_refuted =
+                        confirm::impossible_at(problem, pool.all_equal(&inputs, &point), context)?;
+                    return Ok(is_refuted.then_some(Functions::Impossible(Infeasibility::AtPoint)));
+                }
                 Err(_) => break,
             };
         let values =

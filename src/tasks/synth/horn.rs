@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Functions;
+use super::{Functions, Infeasibility, productions};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session, Solver};
 use crate::logic::{Map, Op, Problem, Sort, Symbol, Term, simplify};
@@ -48,7 +48,11 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
         ));
     }
     match session.check_horn_clauses()? {
-        Outcome::Unsat => return Ok(Some(Functions::Impossible)),
+        // A program that reads a universal symbol can do more than a predicate of its arguments.
+        Outcome::Unsat => {
+            let is_closed = pool.symbols_in(productions(problem)).is_empty();
+            return Ok(is_closed.then_some(Functions::Impossible(Infeasibility::Horn)));
+        }
         Outcome::Unknown => return Ok(None),
         Outcome::Sat => {}
     }

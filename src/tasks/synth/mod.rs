@@ -5,6 +5,7 @@
 //! better ones: [`cases`] for a single invocation, and [`horn`] for invariants.
 
 mod cases;
+mod confirm;
 mod express;
 mod horn;
 mod program;
@@ -20,9 +21,13 @@ pub use tree::encoding;
 use crate::backend::context::{Context, Run};
 use crate::backend::parallel;
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Definition, Domain, Domains, Map, Model, Problem, Sort, Symbol, Table, Term};
+use crate::kernel::EvidenceKind;
+use crate::logic::{
+    Definition, Domain, Domains, Features, Map, Model, Problem, Production, Sort, Symbol, Table,
+    Term,
+};
+use crate::text::write::Entity;
 use crate::text::write::smtlib::Writer;
-use crate::text::write::{Entity, Style};
 use program::Program;
 
 const TIME_FOR_SHORTCUTS: Duration = Duration::from_secs(4);
@@ -30,20 +35,56 @@ const TIME_FOR_SHORTCUTS: Duration = Duration::from_secs(4);
 pub enum Synthesis {
     /// One verified `define-fun` per function.
     Solved(Vec<String>),
-    /// No functions at all meet the constraints, or none in a finite grammar.
-    Infeasible,
+    Infeasible(Infeasibility),
     /// There is no program up to this depth; why the search ended there.
-    Open { depth: Option<usize>, reason: String },
+    Open {
+        depth: Option<usize>,
+        reason: String,
+    },
+}
+
+/// Why there is no solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Infeasibility {
+    /// The kernel has refuted the constraints at one value of the universal variables.
+    #[error("at one input, no results meet the constraints")]
+    AtPoint,
+    /// It counts only where no program can read a universal symbol.
+    #[error("the constraints are Horn clauses without a solution")]
+    Horn,
+    #[error("the grammar is finite, and each of its programs has a counterexample")]
+    Exhausted,
+}
+
+impl Infeasibility {
+    pub fn evidence(self) -> EvidenceKind {
+        if self == Infeasibility::AtPoint { EvidenceKind::Proof } else { EvidenceKind::Procedure }
+    }
 }
 
 /// What a method that ignores the grammar found.
 enum Functions {
     /// A body for each target.
     Found(Vec<Term>),
-    Impossible,
+    Impossible(Infeasibility),
 }
 
 pub fn synthesise(problem: &Problem, most_depth: usize, context: &Context) -> Run<Synthesis> {
+    let open = |reason: String| Synthesis::Open { depth: None, reason };
+    Ok(match find(problem, most_depth, context)? {
+        Synthesis::Solved(definitions) => match confirm::printed(problem, &definitions, context)? {
+            Ok(()) => Synthesis::Solved(definitions),
+            Err(why) => open(why),
+        },
+        // The counterexamples may have any size.
+        Synthesis::Infeasible(_) if problem.is_finite() => {
+            open("no program is right for all sizes of the sorts".into())
+        }
+        other => other,
+    })
+}
+
+fn find(problem: &Problem, most_depth: usize, context: &Context) -> Run<Synthesis> {
     let mut problem = problem.clone();
     problem.assertions.iter_mut().for_each(|assertion| {
         assertion.formula = problem.pool.skolemise_outermost(assertion.formula)
@@ -68,7 +109,7 @@ fn shortcut(problem: &Problem, context: &Context) -> Run<Option<Synthesis>> {
     };
     let bodies = match functions {
         None => return Ok(None),
-        Some(Functions::Impossible) => return Ok(Some(Synthesis::Infeasible)),
+        Some(Functions::Impossible(why)) => return Ok(Some(Synthesis::Infeasible(why))),
         Some(Functions::Found(bodies)) => bodies,
     };
     let programs = problem
@@ -84,8 +125,16 @@ fn shortcut(problem: &Problem, context: &Context) -> Run<Option<Synthesis>> {
 fn solved(problem: &Problem, programs: &[Program]) -> Synthesis {
     let pool = &problem.pool;
     let definitions = problem.targets.iter().zip(programs).map(|(target, program)| {
-        let mut writer = Writer::new(pool, Style::Exact);
-        target.parameters.iter().for_each(|&parameter| writer.names.keep(parameter));
+        let mut writer = Writer::beside(pool, problem, Domains::default());
+        let used = pool.symbols_in([program.meaning]);
+        let hides = |parameter: Term| {
+            used.iter().any(|&symbol| pool.symbol(symbol).name == pool.variable_name(parameter))
+        };
+        target
+            .parameters
+            .iter()
+            .filter(|&&parameter| !hides(parameter))
+            .for_each(|&parameter| writer.names.keep(parameter));
         let name = writer.names.get(Entity::Symbol(target.symbol)).to_owned();
         let (parameters, sort) =
             (writer.variables(&target.parameters), writer.sort(pool.symbol(target.symbol).result));
@@ -106,7 +155,24 @@ fn violation(problem: &Problem, bodies: impl IntoIterator<Item = Term>) -> Term 
     pool.inline(pool.and(problem.formulas()), |symbol| functions.get(&symbol).copied())
 }
 
-/// Without quantifiers, the integers can stand in for every declared sort.
+/// The meanings of all productions.
+fn productions(problem: &Problem) -> impl Iterator<Item = Term> {
+    let nonterminals = problem.targets.iter().flat_map(|target| &target.grammar);
+    nonterminals.flat_map(|nonterminal| &nonterminal.productions).filter_map(|production| {
+        match production {
+            Production::Pattern(pattern) => Some(pattern.meaning),
+            Production::Constant => None,
+        }
+    })
+}
+
+/// Whether a quantifier or an array could tell how many elements a declared sort has.
+fn sees_sizes(problem: &Problem) -> bool {
+    let features = Features::of(&problem.pool, problem.formulas().chain(productions(problem)));
+    features.declared_sorts && (features.quantifiers || features.arrays)
+}
+
+/// Where nothing [sees their sizes](sees_sizes), the integers can stand in for every declared sort.
 fn carriers(problem: &Problem) -> Domains {
     problem
         .sorts
@@ -129,8 +195,7 @@ struct Verifier<'p> {
 
 impl<'p> Verifier<'p> {
     fn new(problem: &'p Problem, context: &Context) -> Self {
-        let is_quantified = problem.formulas().any(|formula| problem.pool.has_quantifier(formula));
-        let domains = if is_quantified { Domains::default() } else { carriers(problem) };
+        let domains = if sees_sizes(problem) { Domains::default() } else { carriers(problem) };
         Verifier { problem, session: Session::new(&problem.pool, context).with_domains(domains) }
     }
 
@@ -147,6 +212,12 @@ impl<'p> Verifier<'p> {
                 Outcome::Unsat => return Ok(Verdict::Right),
                 Outcome::Unknown => return Ok(Verdict::Undecided),
                 Outcome::Sat => {}
+            }
+            if sees_sizes(problem) {
+                let universal = Problem { assertions: vec![], ..problem.clone() };
+                return Ok(session
+                    .total_model(&universal)?
+                    .map_or(Verdict::Undecided, |model| Verdict::Wrong(Box::new(model))));
             }
             let wanted = applications
                 .iter()
@@ -170,7 +241,6 @@ impl<'p> Verifier<'p> {
             tables.into_iter().for_each(|(symbol, table)| {
                 model.define(symbol, Definition::tabled(pool, symbol, table))
             });
-            model.complete(problem);
             Ok(Verdict::Wrong(Box::new(model)))
         })
     }

@@ -19,11 +19,9 @@ impl Program {
     }
 
     pub fn derived(pool: &Pool, pattern: &Pattern, parts: Vec<Program>) -> Program {
-        let filling =
-            pattern.holes.iter().zip(&parts).map(|(hole, part)| (hole.0, part.meaning)).collect();
         let size = parts.iter().fold(1, |size, part| part.size.saturating_add(size));
         Program {
-            meaning: pool.substitute(pattern.meaning, &filling),
+            meaning: pattern.fill(pool, parts.iter().map(|part| part.meaning)),
             derivation: Some(Rc::new((pattern.clone(), parts))),
             size,
         }

@@ -8,7 +8,7 @@ use num_traits::Signed;
 
 use super::program::Program;
 use super::tree::{Builder, Node, grammar_of};
-use super::{Synthesis, Verdict, Verifier, carriers, solved, violation};
+use super::{Infeasibility, Synthesis, Verdict, Verifier, carriers, solved, violation};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
@@ -77,7 +77,7 @@ pub fn deepen(
             Ok(Level::Empty { .. })
                 if part == Part::Whole && problem.targets.iter().all(|t| !t.grammar.is_empty()) =>
             {
-                return Ok(Synthesis::Infeasible);
+                return Ok(Synthesis::Infeasible(Infeasibility::Exhausted));
             }
             Ok(Level::Empty { .. }) => return open(depth + 1, "the grammar is exhausted".into()),
             Ok(Level::Undecided) => return open(depth, "a solver could not decide a query".into()),
@@ -131,13 +131,19 @@ impl Search<'_> {
         let mut proposer = Session::new(pool, self.context).with_domains(carriers(problem));
         proposer.assert_all(builder.constraints);
         proposer.foresee(unknowns.iter().copied());
-        let mut told = 0;
+        let (mut told, numbered) = (0, Model::new(pool, carriers(problem)));
         loop {
             for example in &mut self.examples[told..] {
                 // Symbols that an example leaves open get any value, so that they stay universal.
-                let universal = Problem { symbols: universal_symbols(problem), ..problem.clone() };
+                let universal = Problem {
+                    symbols: universal_symbols(problem),
+                    assertions: vec![],
+                    ..problem.clone()
+                };
                 example.complete(&universal);
-                proposer.assert(simplify(pool, linearise(pool, example.evaluate(specification))));
+                // The elements of a finite example become numbers, as the proposer's sorts are.
+                let instance = numbered.carry_elements(example.evaluate(specification));
+                proposer.assert(simplify(pool, linearise(pool, instance)));
             }
             told = self.examples.len();
             match proposer.check()? {

@@ -8,9 +8,7 @@ use itertools::Itertools;
 use super::program::Program;
 use super::search::universal_symbols;
 use super::violation;
-use crate::logic::{
-    Map, Nonterminal, Op, Pool, Problem, Production, Sort, SortKind, Substitution, Target, Term,
-};
+use crate::logic::{Map, Nonterminal, Op, Pool, Problem, Production, Sort, SortKind, Target, Term};
 use crate::text::write::Query;
 
 pub struct Node<'g> {
@@ -132,13 +130,7 @@ impl<'p> Builder<'p> {
 impl Node<'_> {
     fn meaning(&self, pool: &Pool, choice: &Choice) -> Term {
         let Production::Pattern(pattern) = choice.production else { return self.constant };
-        let filling: Substitution = pattern
-            .holes
-            .iter()
-            .zip(&choice.children)
-            .map(|(hole, &child)| (hole.0, self.children[child].value))
-            .collect();
-        pool.substitute(pattern.meaning, &filling)
+        pattern.fill(pool, choice.children.iter().map(|&child| self.children[child].value))
     }
 
     /// The terms whose values determine the program.

@@ -2,15 +2,25 @@
 
 use itertools::Itertools;
 
-use super::{Trace, assumptions, rename, written};
+use super::{Trace, assumptions};
+use crate::backend::context::{Context, Notice, Run, Stop};
 use crate::backend::solver::SolverError;
-use crate::kernel::{Answer, Verdict};
-use crate::logic::{Map, Origin, Problem, Role, Sort, Symbol, System, Term};
+use crate::kernel::{Answer, EvidenceKind, Execution, Finding, Verdict, check_run};
+use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 pub enum Bounded {
-    Safe,
-    Violated { depth: usize, invariant: String, trace: Option<Trace> },
-    Unknown { depth: usize, reason: String },
+    /// With the weakest evidence of any depth.
+    Safe(EvidenceKind),
+    Violated {
+        depth: usize,
+        invariant: String,
+        trace: Option<Trace>,
+        evidence: EvidenceKind,
+    },
+    Unknown {
+        depth: usize,
+        reason: String,
+    },
 }
 
 /// A run under construction.
@@ -18,8 +28,15 @@ struct Unrolling<'s> {
     system: &'s System,
     problem: Problem,
     states: Vec<Vec<Symbol>>,
-    /// For each step, the index of the transition that it takes.
-    choices: Vec<Term>,
+    steps: Vec<Choice>,
+}
+
+/// What is open in one step.
+struct Choice {
+    /// For each transition, the proposition that it is taken.
+    is_taken: Vec<Term>,
+    /// The copy of each input.
+    inputs: Map<Symbol, Symbol>,
 }
 
 /// Looks for a violation within `most_steps` steps. `check` decides one problem, with a model.
@@ -27,54 +44,88 @@ pub fn search(
     background: &Problem,
     system: &System,
     most_steps: usize,
+    context: &Context,
     mut check: impl FnMut(&Problem) -> Result<Answer, SolverError>,
 ) -> Result<Bounded, SolverError> {
     let pool = &background.pool;
     let mut run =
-        Unrolling { system, problem: assumptions(background), states: vec![], choices: vec![] };
+        Unrolling { system, problem: assumptions(background), states: vec![], steps: vec![] };
     run.add_state();
     for fact in &system.initial {
         run.problem.assert(run.in_last_state(fact.formula), &fact.label, Role::Fact);
     }
+    let mut weakest = EvidenceKind::Proof;
     for depth in 0..=most_steps {
         if depth > 0 {
             run.add_step();
         }
-        let invariants = system
-            .invariants
-            .iter()
-            .map(|invariant| (&invariant.label, run.in_last_state(invariant.formula)));
-        for (label, holds) in invariants {
-            let mut problem = run.problem.clone();
-            problem.assert(pool.not(holds), format!("not {label}"), Role::Goal);
+        for (index, invariant) in system.invariants.iter().enumerate() {
+            let (mut problem, label) = (run.problem.clone(), &invariant.label);
+            problem.assert(
+                pool.not(run.in_last_state(invariant.formula)),
+                format!("not {label}"),
+                Role::Goal,
+            );
             let answer = check(&problem)?;
-            match answer.verdict {
-                Verdict::Unsat => {}
-                Verdict::Unknown => return Ok(Bounded::Unknown { depth, reason: answer.reason }),
-                Verdict::Sat => {
-                    let trace = answer.model.map(|model| {
-                        let taken = |&choice: &Term| {
-                            (0..)
-                                .zip(&system.transitions)
-                                .find(|(index, _)| model.evaluate(choice) == model.pool.int(*index))
-                        };
-                        let steps = run.choices.iter().map(|choice| {
-                            taken(choice).map_or("", |(_, transition)| &transition.name)
-                        });
-                        let titles = ["start".to_owned()]
-                            .into_iter()
-                            .chain((1..).zip(steps).map(|(step, name)| format!("{step}: {name}")));
-                        Trace::new(&model, &problem, system, &run.states, titles.collect())
-                    });
-                    return Ok(Bounded::Violated { depth, invariant: label.clone(), trace });
-                }
+            let Some(evidence) = answer.evidence() else {
+                return Ok(Bounded::Unknown { depth, reason: answer.reason });
+            };
+            if answer.verdict() == Verdict::Unsat {
+                weakest = weakest.max(evidence);
+                continue;
             }
+            let trace =
+                answer.model().map(|model| run.replay(background, &problem, model, index, context));
+            return match trace.transpose() {
+                Ok(Some(Err(reason))) => Ok(Bounded::Unknown { depth, reason }),
+                Ok(trace) => Ok(Bounded::Violated {
+                    depth,
+                    invariant: label.clone(),
+                    trace: trace.and_then(Result::ok),
+                    evidence,
+                }),
+                Err(Stop::Limit(limit)) => {
+                    Ok(Bounded::Unknown { depth, reason: limit.to_string() })
+                }
+                Err(Stop::Solver(error)) => Err(error),
+            };
         }
     }
-    Ok(Bounded::Safe)
+    Ok(Bounded::Safe(weakest))
 }
 
 impl Unrolling<'_> {
+    /// The trace that `model` gives, once the kernel has replayed it; or why it could not.
+    fn replay(
+        &self,
+        background: &Problem,
+        problem: &Problem,
+        model: &Model,
+        violated: usize,
+        context: &Context,
+    ) -> Run<Result<Trace, String>> {
+        let taken =
+            |step: &Choice| step.is_taken.iter().position(|&is| model.evaluate(is) == Term::TRUE);
+        let steps =
+            self.steps.iter().filter_map(|step| Some((taken(step)?, &step.inputs))).collect();
+        let execution = Execution { states: &self.states, steps, violated };
+        Ok(match check_run(background, self.system, &execution, model, context)? {
+            None => {
+                let names =
+                    execution.steps.iter().map(|step| &self.system.transitions[step.0].name);
+                let steps = (1..).zip(names).map(|(step, name)| format!("{step}: {name}"));
+                let titles = ["start".to_owned()].into_iter().chain(steps).collect();
+                Ok(Trace::new(model, problem, self.system, &self.states, titles))
+            }
+            Some(Finding::Undecided(why)) => Err(format!("a trace could not be replayed: {why}")),
+            Some(Finding::Fails(cause)) => {
+                let reason = format!("a trace failed its replay: {cause}");
+                context.monitor.notify(Notice::Fault { culprit: "the unrolling".into(), cause });
+                Err(reason)
+            }
+        })
+    }
+
     fn copy(&mut self, symbol: Symbol, step: usize) -> Symbol {
         let (pool, info) = (&self.problem.pool, self.problem.pool.symbol(symbol));
         let copy = pool.declare(
@@ -100,14 +151,15 @@ impl Unrolling<'_> {
             .iter()
             .map(|&(now, _)| now)
             .zip(self.states[self.states.len() - 1].iter().copied());
-        rename(&self.problem.pool, formula, &names.collect())
+        self.problem.pool.rename_symbols(formula, &names.collect())
     }
 
     fn add_step(&mut self) {
         let (pool, system, step) = (self.problem.pool.clone(), self.system, self.states.len());
         let inputs = system.transitions.iter().flat_map(|transition| &transition.inputs);
-        let mut names: Map<Symbol, Symbol> =
+        let inputs: Map<Symbol, Symbol> =
             inputs.map(|&input| (input, self.copy(input, step))).collect();
+        let mut names = inputs.clone();
         self.add_state();
         for (&(now, next), &before, &after) in
             itertools::izip!(&system.state, &self.states[step - 1], &self.states[step])
@@ -115,30 +167,16 @@ impl Unrolling<'_> {
             names.extend([(now, before), (next, after)]);
         }
         // With one transition its axioms are unconditional, which lets lemmas climb the chain.
-        let choice = if system.transitions.len() == 1 {
-            pool.int(0)
-        } else {
-            pool.fresh_constant("choice", Sort::INT)
+        // The choices are propositions, so that no bound on the integers cuts them off.
+        let is_taken = match &system.transitions[..] {
+            [_] => vec![Term::TRUE],
+            all => all.iter().map(|_| pool.fresh_constant("taken", Sort::BOOL)).collect_vec(),
         };
-        let is_taken = (0..system.transitions.len())
-            .map(|index| pool.eq(choice, pool.int(index)))
-            .collect_vec();
         self.problem.assert(pool.or(is_taken.iter().copied()), "some transition", Role::Fact);
-        self.choices.push(choice);
+        self.steps.push(Choice { is_taken: is_taken.clone(), inputs });
         for (transition, &is_taken) in system.transitions.iter().zip(&is_taken) {
-            let written = written(&pool, system, transition);
-            let frames = system.state.iter().filter(|(_, next)| !written.contains(next)).map(
-                |&(now, next)| {
-                    let point = pool.parameters_of(now);
-                    (
-                        pool.forall(
-                            &point,
-                            pool.eq(pool.apply(next, &point), pool.apply(now, &point)),
-                        ),
-                        "unchanged",
-                    )
-                },
-            );
+            let frames =
+                system.frames(&pool, transition).into_iter().map(|frame| (frame, "unchanged"));
             for (formula, label) in transition
                 .axioms
                 .iter()
@@ -146,7 +184,7 @@ impl Unrolling<'_> {
                 .chain(frames)
             {
                 self.problem.assert(
-                    pool.implies(is_taken, rename(&pool, formula, &names)),
+                    pool.implies(is_taken, pool.rename_symbols(formula, &names)),
                     format!("{label} in step {step}"),
                     Role::Fact,
                 );

@@ -6,7 +6,7 @@ mod trace;
 pub use bounded::{Bounded, search};
 pub use trace::Trace;
 
-use crate::logic::{Assertion, Map, Pool, Problem, Role, Symbol, System, Term, Transition};
+use crate::logic::{Assertion, Problem, Role, Symbol, System, Transition};
 
 /// A problem that is unsatisfiable exactly if one step of the induction holds.
 pub struct Obligation {
@@ -36,8 +36,7 @@ pub fn obligations(background: &Problem, system: &System) -> Vec<Obligation> {
             .collect();
         for invariant in &system.invariants {
             let mut problem = setting.clone();
-            let holds = rename(
-                pool,
+            let holds = pool.rename_symbols(
                 invariant.formula,
                 &before.iter().copied().zip(after.iter().copied()).collect(),
             );
@@ -99,22 +98,9 @@ fn initially(background: &Problem, system: &System) -> Problem {
 fn during(background: &Problem, system: &System, transition: &Transition) -> Problem {
     let mut problem = in_some_state(background, system, &system.invariants);
     problem.symbols.extend(&transition.inputs);
-    problem.symbols.extend(written(&background.pool, system, transition));
+    // The rest of the state keeps its value, and so needs no second symbol.
+    let primed = system.state.iter().map(|&(_, next)| next);
+    problem.symbols.extend(primed.filter(|next| transition.mentioned.contains(next)));
     problem.assertions.extend_from_slice(&transition.axioms);
     problem
-}
-
-/// The primed symbols that a transition mentions. The rest of the state keeps its value.
-fn written(pool: &Pool, system: &System, transition: &Transition) -> Vec<Symbol> {
-    let mentioned = pool.symbols_in(transition.axioms.iter().map(|axiom| axiom.formula));
-    system.state.iter().map(|&(_, next)| next).filter(|next| mentioned.contains(next)).collect()
-}
-
-fn rename(pool: &Pool, formula: Term, names: &Map<Symbol, Symbol>) -> Term {
-    pool.rewrite(formula, &mut Default::default(), |term, args| {
-        match pool.head(term).and_then(|symbol| names.get(&symbol)) {
-            Some(&renamed) => pool.apply(renamed, args),
-            None => pool.rebuild(term, args),
-        }
-    })
 }

@@ -6,7 +6,9 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::{Diagnostic, Span, limits};
-use crate::logic::{Map, Number, Op, Origin, Pool, Size, Sort, SortError, SortKind, Symbol, Term};
+use crate::logic::{
+    Map, Number, Op, Origin, Pool, Problem, Set, Size, Sort, SortError, SortKind, Symbol, Term,
+};
 
 /// A term and the place where it was written.
 pub type Spanned = (Term, Span);
@@ -27,6 +29,13 @@ pub struct Scope {
     pub sorts: Map<String, Sort>,
     pub globals: Map<String, Binding>,
     locals: FxHashMap<String, Vec<Term>>,
+    /// The symbols that the text has named since this was last cleared, also through definitions.
+    pub mentioned: Set<Symbol>,
+    /// The same for the text of each definition.
+    pub mentioned_by: FxHashMap<String, Set<Symbol>>,
+    /// The nonterminals of a grammar. Each time the text names one, it becomes a new hole.
+    pub nonterminals: Vec<Term>,
+    pub holes: Vec<(Term, usize)>,
 }
 
 impl Scope {
@@ -155,6 +164,42 @@ impl Scope {
     pub fn lookup(&self, name: &str) -> Option<Binding> {
         let local = self.locals.get(name).and_then(|stack| stack.last());
         local.map(|&term| Binding::Value(term)).or_else(|| self.globals.get(name).copied())
+    }
+
+    /// Like [`Scope::lookup`], and notes that the text has the name.
+    pub fn mention(&mut self, name: &str) -> Option<Binding> {
+        let binding = self.lookup(name)?;
+        let is_local = self.locals.get(name).is_some_and(|stack| !stack.is_empty());
+        match binding {
+            Binding::Operator(Op::Apply(symbol)) => drop(self.mentioned.insert(symbol)),
+            Binding::Value(term) if is_local => {
+                if let Some(index) = self.nonterminals.iter().position(|&known| known == term) {
+                    let hole = self.pool.rename(term);
+                    self.holes.push((hole, index));
+                    return Some(Binding::Value(hole));
+                }
+            }
+            _ => self.mentioned.extend(self.mentioned_by.get(name).into_iter().flatten()),
+        }
+        Some(binding)
+    }
+
+    /// Makes the sorts and symbols of `problem` known, by the names that `spell` gives them.
+    pub fn import(&mut self, problem: &Problem, spell: impl Fn(&str) -> String) {
+        let pool = &problem.pool;
+        let sorts = problem.sorts.iter().chain(&problem.datatypes);
+        self.sorts.extend(sorts.map(|&sort| (spell(&pool.sort_name(sort)), sort)));
+        self.sorts.extend(problem.sort_aliases.iter().map(|(name, sort)| (spell(name), *sort)));
+        let mut know = |name: &str, op: Op| self.globals.insert(spell(name), Binding::Operator(op));
+        for &constructor in problem.datatypes.iter().flat_map(|&sort| pool.constructors(sort)) {
+            know(&pool.constructor(constructor).name, Op::Construct(constructor));
+            for (position, (name, _)) in (0..).zip(&pool.constructor(constructor).fields) {
+                know(name, Op::Field(constructor, position));
+            }
+        }
+        for &symbol in &problem.symbols {
+            know(&pool.symbol(symbol).name, Op::Apply(symbol));
+        }
     }
 
     pub fn unknown_name(&self, name: &str, span: Span) -> Diagnostic {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_traits::Signed;
 
 use super::one_line;
-use crate::logic::{Op, Pool, Term};
+use crate::logic::{Op, Pool, Set, Term};
 
 /// Without sharing a term can be exponentially long, so printing stops after this many nodes.
 const MOST_NODES: usize = 20_000;
@@ -25,7 +25,7 @@ enum Power {
 }
 
 pub fn show(pool: &Pool, term: Term) -> String {
-    Printer { pool, fuel: MOST_NODES, depth: 0 }.at(term, Power::Body)
+    Printer { pool, fuel: MOST_NODES, depth: 0, bound: vec![] }.at(term, Power::Body)
 }
 
 /// The name, between backticks unless it is an ordinary word.
@@ -48,6 +48,8 @@ struct Printer<'p> {
     pool: &'p Pool,
     fuel: usize,
     depth: usize,
+    /// The variables that are bound here, innermost last, with the names that they are given.
+    bound: Vec<(Term, String)>,
 }
 
 impl Printer<'_> {
@@ -61,6 +63,34 @@ impl Printer<'_> {
         let (text, power) = self.root(term);
         self.depth -= 1;
         if power < floor { format!("({text})") } else { text }
+    }
+
+    fn name_of(&self, variable: Term) -> String {
+        let given = self.bound.iter().rfind(|entry| entry.0 == variable);
+        given.map_or(self.pool.variable_name(variable), |entry| &entry.1).to_owned()
+    }
+
+    /// Names the variables of `binder` so that none hides anything that its body uses.
+    fn bind(&mut self, variables: &[Term], binder: Term) {
+        let pool = self.pool;
+        let mut taken: Set<String> =
+            pool.free_variables(binder).iter().map(|&x| self.name_of(x)).collect();
+        taken.extend(pool.subterms([binder]).into_iter().filter_map(|part| match pool.op(part) {
+            Op::Apply(symbol) => Some(pool.symbol(symbol).name.clone()),
+            Op::Construct(c) | Op::Is(c) => Some(pool.constructor(c).name.clone()),
+            Op::Field(c, field) => Some(pool.constructor(c).fields[field as usize].0.clone()),
+            Op::Abs => Some("abs".into()),
+            Op::ToInt => Some("floor".into()),
+            Op::Distinct => Some("distinct".into()),
+            _ => None,
+        }));
+        for &variable in variables {
+            let stem = pool.variable_name(variable);
+            let mut names =
+                std::iter::once(stem.to_owned()).chain((2..).map(|n| format!("{stem}{n}")));
+            self.bound
+                .extend(names.find(|name| taken.insert(name.clone())).map(|name| (variable, name)));
+        }
     }
 
     fn joined(&mut self, args: &[Term], separator: &str, floor: Power) -> String {
@@ -118,7 +148,7 @@ impl Printer<'_> {
             Op::Element(index, sort) => {
                 self.call(&format!("{}#{index}", one_line(&pool.sort_name(sort))), args)
             }
-            Op::Variable(..) => self.call(&show_name(pool.variable_name(term)), args),
+            Op::Variable(..) => self.call(&show_name(&self.name_of(term)), args),
             Op::Apply(symbol) => self.call(&show_name(&pool.symbol(symbol).name), args),
             Op::Construct(c) => self.call(&show_name(&pool.constructor(c).name), args),
             Op::Field(c, field) => {
@@ -180,12 +210,16 @@ impl Printer<'_> {
             }
             Op::Forall | Op::Exists | Op::Lambda | Op::Comprehension | Op::Numeral(..) => {
                 let (variables, body) = pool.binder(term);
+                let outer = self.bound.len();
+                self.bind(variables, term);
                 let sorted = variables.iter().map(|&v| {
                     format!("{}: {}", self.at(v, Power::Atom), pool.sort_name(pool.sort(v)))
                 });
                 let variables = sorted.collect_vec().join(", ");
                 let word = super::smtlib::operator(op);
-                (format!("{word} {variables}. {}", self.at(body, Power::Body)), Power::Body)
+                let body = self.at(body, Power::Body);
+                self.bound.truncate(outer);
+                (format!("{word} {variables}. {body}"), Power::Body)
             }
         }
     }

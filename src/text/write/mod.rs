@@ -2,6 +2,7 @@
 
 pub mod dimacs;
 mod dot;
+mod guarantee;
 mod lore;
 mod model;
 mod names;
@@ -11,6 +12,7 @@ pub mod smtlib;
 pub mod stab;
 mod yices1;
 
+pub use guarantee::{Converse, Guarantee};
 pub use lore::{show, show_name};
 pub use model::{columns, value_order};
 pub use names::{Entity, Names, Style, quotable};

@@ -62,6 +62,17 @@ impl<'p> Names<'p> {
         self.taken.insert(name.to_owned());
     }
 
+    /// Gives `entity` this name, whether or not it is taken.
+    pub fn call(&mut self, entity: Entity, name: &str) {
+        self.assigned.insert(entity, quote(name));
+    }
+
+    /// Gives `entity` a new name that starts like `hint`.
+    pub fn invent(&mut self, entity: Entity, hint: &str) {
+        let name = self.unused(identifier(hint, "!"));
+        self.assigned.insert(entity, name);
+    }
+
     /// Gives a variable exactly the name that the user gave it.
     pub fn keep(&mut self, variable: Term) {
         let name = self.pool.variable_name(variable);
@@ -108,6 +119,10 @@ impl<'p> Names<'p> {
             (Style::Plain, _) => identifier(&wish, "").to_lowercase(),
             _ => identifier(&wish, "!"),
         };
+        self.unused(stem)
+    }
+
+    fn unused(&mut self, stem: String) -> String {
         let mut name = stem.clone();
         while !self.taken.insert(name.clone()) {
             let suffix = self.suffixes.entry(stem.clone()).or_default();

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::smtlib::Writer;
-use super::{Entity, Names, Style, one_line, redlog, show, yices1};
+use super::{Entity, Guarantee, Names, Style, one_line, redlog, show, yices1};
 use crate::logic::{Features, Map, Origin, Pool, Symbol, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +28,8 @@ pub struct Unwritable {
 pub struct Query {
     /// Comments for the top of the file.
     pub notes: Vec<String>,
+    /// Set if the query stands for another problem.
+    pub guarantee: Option<Guarantee>,
     /// What each fresh constant stands for.
     pub definitions: Map<Symbol, Term>,
     /// Assertions in groups, each under a comment.
@@ -102,6 +104,7 @@ impl Query {
     /// The notes and the meaning of each new or changed name, as comments.
     pub(super) fn preamble(&self, pool: &Pool, names: &mut Names, marker: &str) -> String {
         let mut lines = self.notes.clone();
+        lines.extend(self.guarantee.iter().flat_map(|guarantee| guarantee.lines(pool)));
         // The user's symbols get the first choice of names.
         let symbols = pool.symbols_in(self.assertions()).into_iter().sorted();
         for symbol in symbols.sorted_by_key(|&symbol| pool.symbol(symbol).origin == Origin::Fresh) {

@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use super::names::quote;
 use super::{Entity, Names, Style};
-use crate::logic::{Domain, Domains, Number, Op, Pool, Set, Sort, SortKind, Symbol, Term, recurse};
+use crate::logic::{
+    Domain, Domains, Number, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, recurse,
+};
 
 /// A smaller subterm is easier to read where it is used.
 const SMALLEST_SHARED: u32 = 16;
@@ -31,6 +33,25 @@ impl<'p> Writer<'p> {
     pub fn over(pool: &'p Pool, style: Style, domains: Domains) -> Self {
         let names = Names::new(pool, style);
         Writer { pool, names, domains, declared: FxHashSet::default(), named: FxHashSet::default() }
+    }
+
+    /// A writer for text that stands beside `problem`: it calls things as the input does, and
+    /// gives all else names that the input lacks.
+    pub fn beside(pool: &'p Pool, problem: &Problem, domains: Domains) -> Self {
+        let mut writer = Writer::over(pool, Style::Exact, domains);
+        let symbols =
+            problem.symbols.iter().chain(problem.targets.iter().map(|target| &target.symbol));
+        symbols.for_each(|&symbol| writer.names.reserve(&pool.symbol(symbol).name));
+        problem.definitions.iter().for_each(|(name, _)| writer.names.reserve(name));
+        problem.assertions.iter().for_each(|fact| writer.names.reserve(&fact.label));
+        for &sort in &problem.datatypes {
+            writer.assume_declared(Entity::Sort(sort));
+            for constructor in pool.constructors(sort).iter().map(|&c| pool.constructor(c)) {
+                writer.names.reserve(&constructor.name);
+                constructor.fields.iter().for_each(|(name, _)| writer.names.reserve(name));
+            }
+        }
+        writer
     }
 
     /// The sorts and symbols that have been declared, in no particular order.
@@ -225,8 +246,9 @@ impl<'p> Writer<'p> {
                 out.push_str(")) (ite (< a 0.0) (- a) a))");
             }
             (Op::Root(index), &[variable, polynomial]) => {
-                let name = self.names.get(Entity::Variable(variable)).to_owned();
-                let polynomial = self.unshared_term(polynomial).replace(&name, "x");
+                // Z3 knows the variable only by this name, and the polynomial holds no other.
+                self.names.call(Entity::Variable(variable), "x");
+                let polynomial = self.unshared_term(polynomial);
                 let _ = write!(out, "(root-obj {polynomial} {index})");
             }
             (op, [variables @ .., body]) if op.is_binder() => {

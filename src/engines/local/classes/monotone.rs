@@ -8,9 +8,10 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::pairs::{Law, Pairs};
+use super::slopes::piecewise;
 use super::{Class, Group, NeighbourOrder, Neighbours, OrUnlike, Refusal};
 use crate::engines::local::theory::{Axiom, Provenance};
-use crate::logic::{Definition, Model, Pool, Relation, Sort, Table, Term, clausify};
+use crate::logic::{Definition, Model, Op, Pool, Relation, Sort, Table, Term, clausify};
 
 /// For each argument, how a point compares to one with a value at least as great.
 #[derive(Clone)]
@@ -59,11 +60,29 @@ impl Monotone {
         // Stated argument by argument, monotonicity needs corner points. Its joint form does not.
         pairs.domain.iter().all(|&literal| pool.free_variables(literal).len() <= 1).or_unlike()?;
         let symbol = group.symbol();
+        let (low, high, premise) = monotone.pair(pool);
+        let corner = |moved: usize| pool.apply(symbol, &[&high[..moved], &low[moved..]].concat());
+        let laws = Provenance::joint(pool, pairs.laws.iter().map(|law| &*law.axiom));
+        let path = (0..low.len()).map(|moved| pool.le(corner(moved), corner(moved + 1)));
+        let path = path.map(|step| laws.lemma(pool, pool.implies(premise, step))).collect_vec();
+
         let formula = monotone.holds_for(pool, |point| pool.apply(symbol, point));
         let clause = clausify(pool, formula).into_iter().exactly_one().ok().or_unlike()?;
-        let provenance =
-            Provenance::joint(pool, pairs.laws.iter().map(|law| &law.axiom.provenance));
-        Ok((monotone, vec![Axiom { clause, provenance }.into()]))
+        // The joint form holds only while all the laws do, so one that holds more often stays.
+        let mut rules = pairs.rules();
+        rules.retain(|rule| rule.provenance.guard != laws.guard);
+        rules.push(Axiom::new(clause, laws.through(path)));
+        Ok((monotone, rules))
+    }
+
+    /// Two points, and that both are in the range with the first below the second.
+    fn pair(&self, pool: &Pool) -> (&[Term], Vec<Term>, Term) {
+        let Neighbours { parameters: low, domain, .. } = &self.range;
+        let twin = |&x: &Term| pool.variable(&format!("{}'", pool.variable_name(x)), pool.sort(x));
+        let high = low.iter().map(twin).collect_vec();
+        let premise =
+            pool.and([*domain, pool.assign(*domain, low, &high), self.is_below(pool, low, &high)]);
+        (low, high, premise)
     }
 
     fn is_below(&self, pool: &Pool, low: &[Term], high: &[Term]) -> Term {
@@ -78,12 +97,9 @@ impl Monotone {
 
     /// The sentence that says that `function` is monotone in this way.
     pub fn holds_for(&self, pool: &Pool, function: impl Fn(&[Term]) -> Term) -> Term {
-        let Neighbours { parameters: low, domain, .. } = &self.range;
-        let high = low.iter().map(|&parameter| pool.rename(parameter)).collect_vec();
-        let premise =
-            pool.and([*domain, pool.assign(*domain, low, &high), self.is_below(pool, low, &high)]);
+        let (low, high, premise) = self.pair(pool);
         pool.forall(
-            &[&low[..], &high].concat(),
+            &[low, &high].concat(),
             pool.implies(premise, pool.le(function(low), function(&high))),
         )
     }
@@ -105,6 +121,16 @@ impl Monotone {
         points.dedup_by(|(later, a), (earlier, b)| {
             a == b && self.is_below(pool, earlier, later) == Term::TRUE
         });
+        if let (&[x], [direction @ (Ordering::Less | Ordering::Greater)]) =
+            (&self.range.parameters[..], &self.directions[..])
+        {
+            let along =
+                |term: Term| if direction.is_gt() { pool.fold(Op::Neg, &[term]) } else { term };
+            let steps = points
+                .into_iter()
+                .map(|(point, value)| (along(point[0]), pool.numeral(value, sort)));
+            return Some(piecewise(pool, along(x), pool.numeral(least, sort), steps));
+        }
         let step = |(point, value): (Vec<Term>, _)| {
             (self.is_below(pool, &point, &self.range.parameters), pool.numeral(value, sort))
         };

@@ -72,8 +72,7 @@ impl Pointwise {
                 return None;
             }
             let body = simplify(pool, pool.implies(pool.and([a.guard, b.guard]), room));
-            let provenance =
-                Provenance::joint(pool, [&a.rule.provenance, &b.rule.provenance].into_iter());
+            let provenance = Provenance::joint(pool, [&*a.rule, &b.rule].into_iter());
             let formula = pool.forall(&self.parameters, body);
             (body != Term::TRUE).then_some(Condition {
                 purpose,
@@ -127,5 +126,5 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<Case, Refusal> {
     let others =
         clause.variables.iter().copied().filter(|variable| !is_local(variable)).collect_vec();
     let guard = pool.and([premises(plain), pool.exists(&others, premises(inner))]);
-    Ok(Case { guard, effects, rule: axiom.restated(clause) })
+    Ok(Case { guard, effects, rule: axiom.restated(pool, clause, substitution) })
 }

@@ -10,7 +10,8 @@ use num_traits::{One, Signed};
 
 use super::pairs::{Law, Pairs};
 use super::{Class, Condition, Group, NeighbourOrder, Neighbours, OrUnlike, Partial, Refusal};
-use crate::engines::local::theory::Axiom;
+use crate::engines::derivation::Derivation;
+use crate::engines::local::theory::{Axiom, Provenance};
 use crate::logic::{
     Bound, Clause, Definition, Map, Model, Number, Polynomial, Pool, Relation, Side, Sort, Symbol,
     Term, integer, simplify,
@@ -42,6 +43,8 @@ impl Slopes {
         let [x, y] = law.points.map(|point| pool.args(point)[self.position]);
         let (sign, rest, relation) = law.difference(pool).filter(|_| x != y).or_unlike()?;
         matches!(relation, Relation::Le | Relation::Lt).or_unlike()?;
+        // The restated law would say something even where the premises contradict each other.
+        law.orders.iter().all(|allowed| !allowed.is_empty()).or_unlike()?;
         // The conclusion is `±(f(x) - f(y)) + rate * (x - y) + gap ⋈ 0`.
         let (rate, rest) = rest.split(x).or_unlike()?;
         let (of_y, mut gap) = rest.split(y).or_unlike()?;
@@ -109,9 +112,16 @@ impl Slopes {
         let inside = law.points.iter().flat_map(|&point| {
             self.pairs.domain.iter().map(move |&d| pool.assign(d, parameters, pool.args(point)))
         });
-        let literals =
-            inside.chain([pool.lt(x, y)]).map(|premise| pool.not(premise)).chain([conclusion]);
-        self.rules.push(law.axiom.restated(Clause::new(pool, literals).or_unlike()?));
+        let pairs = pool.args(low).iter().zip(pool.args(high));
+        let same_row = pairs.filter(|&(&u, _)| u != x).map(|(&u, &v)| pool.eq(u, v));
+        let literals = inside
+            .chain(same_row)
+            .chain([pool.lt(x, y)])
+            .map(|premise| pool.not(premise))
+            .chain([conclusion]);
+        let clause = Clause::new(pool, literals).or_unlike()?;
+        let provenance = by_induction(pool, &law.axiom, clause.body(pool), [x, y]);
+        self.rules.push(Axiom::new(clause, provenance));
         let formula = pool.le(pool.whole(0, range), gap);
         self.conditions.push(Condition {
             purpose: "the gap is not negative",
@@ -150,6 +160,15 @@ impl Slopes {
         });
         Class { conditions, instances, ..class }
     }
+}
+
+/// How `body`, which is about all `x < y`, follows from what `law` says of neighbours.
+fn by_induction(pool: &Pool, law: &Axiom, body: Term, [x, y]: [Term; 2]) -> Provenance {
+    let source = law.provenance.through([law.derivation(pool, &[])]);
+    let nearer = pool.assign(body, &[y], &[pool.sub(y, pool.int(1))]);
+    let step = source.lemma(pool, pool.implies(pool.implies(pool.lt(x, y), nearer), body));
+    let claim = pool.forall(pool.free_variables(body), pool.implies(source.guard, body));
+    source.through([Derivation::induction(claim, pool.sub(y, x)), step])
 }
 
 /// A guess for a function in no class: straight lines through its points, continued outwards.

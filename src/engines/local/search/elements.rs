@@ -180,7 +180,14 @@ impl Sweep<'_, '_, '_> {
             let literals = escapes.chain([pool.replace(body, targets.iter().copied())]).collect();
             if self
                 .theory
-                .instantiate(&axiom.restated(Clause { literals, ..axiom.clause.clone() }), &binding)
+                .instantiate(
+                    &axiom.restated(
+                        pool,
+                        Clause { literals, ..axiom.clause.clone() },
+                        Map::default(),
+                    ),
+                    &binding,
+                )
                 .1
             {
                 self.added += 1;

@@ -69,7 +69,7 @@ impl Reader {
         for (op, bindings) in prefix.into_iter().rev() {
             self.scope.unbind(&bindings);
             let variables = bindings.iter().map(|binding| binding.1).collect_vec();
-            formula = pool.quantify(op, &variables, formula);
+            formula = pool.quantify_all(op, &variables, formula);
         }
         Ok(formula)
     }

@@ -170,17 +170,17 @@ impl File<'_> {
         let (bindings, result): (Vec<Pair>, Vec<Pair>) =
             signature.iter().cloned().partition(|part| part.as_rule() == Rule::bindings);
         let variables = bindings.into_iter().flat_map(ast::variables).collect_vec();
+        let outer = std::mem::take(&mut self.scope.mentioned);
         let (variables, mut body) =
             terms::under(&mut self.scope, &variables, &ast::expression(body.clone()))?;
+        self.scope.mentioned_by.insert(name(title).to_owned(), self.scope.mentioned.clone());
+        self.scope.mentioned.extend(outer);
         for sort in result {
             body.0 = self.scope.expect(body, terms::sort(&self.scope, sort)?)?;
         }
-        self.problem.defined_names.push(name(title).to_owned());
-        self.scope.define(
-            name(title),
-            span(title),
-            Binding::Value(self.problem.pool.lambda(&variables, body.0)),
-        )
+        let function = self.problem.pool.lambda(&variables, body.0);
+        self.problem.definitions.push((name(title).to_owned(), function));
+        self.scope.define(name(title), span(title), Binding::Value(function))
     }
 
     /// The formula and the label of `name: formula`, or of a bare formula after `word`.

@@ -8,8 +8,8 @@ mod synth;
 mod system;
 mod terms;
 
-use super::{Binding, Diagnostic, Scope, Source};
-use crate::logic::{Op, Problem, Term};
+use super::{Diagnostic, Scope, Source};
+use crate::logic::{Problem, Term};
 
 pub(super) fn read(source: &Source) -> Result<Problem, Diagnostic> {
     items::read(source, parse::parse(parse::Rule::file, &source.text)?)
@@ -17,12 +17,7 @@ pub(super) fn read(source: &Source) -> Result<Problem, Diagnostic> {
 
 pub(super) fn read_term(problem: &Problem, source: &Source) -> Result<Term, Diagnostic> {
     let mut scope = Scope::new(problem.pool.clone());
-    problem.datatypes.iter().try_for_each(|&sort| scope.import_datatype(sort))?;
-    for &symbol in &problem.symbols {
-        scope
-            .globals
-            .insert(problem.pool.symbol(symbol).name.clone(), Binding::Operator(Op::Apply(symbol)));
-    }
+    scope.import(problem, str::to_owned);
     let term = parse::parse(parse::Rule::lone_term, &source.text)?.swap_remove(0);
     Ok(terms::term(&mut scope, term)?.0)
 }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
 use super::{ast, terms};
-use crate::logic::{Nonterminal, Production, Target, Term};
+use crate::logic::{Nonterminal, Pattern, Production, Target, Term};
 use crate::text::read::Diagnostic;
 
 impl File<'_> {
@@ -41,6 +41,7 @@ impl File<'_> {
             .hint("it is the start"));
         }
         let mut grammar = vec![];
+        self.scope.nonterminals = nonterminals.to_vec();
         for (rule, sort) in rules.iter().zip(pool.sorts_of(nonterminals)) {
             let production = |written: &Pair| match written.as_rule() {
                 Rule::any_word => Ok(Production::Constant),
@@ -48,7 +49,14 @@ impl File<'_> {
                     let term = self
                         .scope
                         .with_locals(&names, |scope| terms::term(scope, written.clone()))?;
-                    Ok(Production::from_term(&pool, self.scope.expect(term, sort)?, nonterminals))
+                    let (meaning, holes) =
+                        (self.scope.expect(term, sort)?, std::mem::take(&mut self.scope.holes));
+                    Ok(Production::Pattern(Pattern {
+                        meaning,
+                        holes,
+                        arguments: vec![],
+                        text: None,
+                    }))
                 }
             };
             let written = rule[3..].iter().filter(|part| part.as_rule() != Rule::bar);
@@ -57,6 +65,7 @@ impl File<'_> {
                 productions: written.map(production).collect::<Result<_, Diagnostic>>()?,
             });
         }
+        self.scope.nonterminals.clear();
         let symbol =
             self.scope.declare(name(title), span(title), pool.sorts_of(parameters), result)?;
         self.problem.targets.push(Target { symbol, parameters: parameters.to_vec(), grammar });

@@ -2,7 +2,7 @@
 
 use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
-use crate::logic::{Assertion, Role, System, Transition};
+use crate::logic::{Assertion, Role, Set, System, Transition};
 use crate::text::read::Diagnostic;
 
 impl File<'_> {
@@ -87,8 +87,13 @@ impl File<'_> {
 
     fn transition(&mut self, title: &Pair, items: &[Pair]) -> Result<Transition, Diagnostic> {
         let names = self.scope.globals.len();
-        let mut transition =
-            Transition { name: name(title).to_owned(), inputs: vec![], axioms: vec![] };
+        let mut transition = Transition {
+            name: name(title).to_owned(),
+            inputs: vec![],
+            axioms: vec![],
+            mentioned: Set::default(),
+        };
+        self.scope.mentioned.clear();
         for item in items {
             let parts = parts(item.clone());
             let (word, rest) = (&parts[0], &parts[1..]);
@@ -110,6 +115,7 @@ impl File<'_> {
             }
         }
         self.scope.globals.truncate(names);
+        transition.mentioned = std::mem::take(&mut self.scope.mentioned);
         Ok(transition)
     }
 }

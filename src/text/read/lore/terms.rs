@@ -125,12 +125,17 @@ impl Checker<'_> {
         let Expr { kind, span, args } = expression;
         if let Some((relation, is_reflexive)) = expression.as_closure(self.scope) {
             let ends: Vec<Spanned> = args[1..].iter().map(|arg| self.check(arg)).try_collect()?;
+            self.scope.mention(relation);
             return self.scope.closure(relation, args[0].span, is_reflexive, &ends);
         }
         match kind {
             Kind::Quantifier(op, variables) => {
                 let (variables, body) = self.binder(variables, &args[0])?;
-                Ok(self.scope.pool.quantify(*op, &variables, self.scope.expect(body, Sort::BOOL)?))
+                Ok(self.scope.pool.quantify_all(
+                    *op,
+                    &variables,
+                    self.scope.expect(body, Sort::BOOL)?,
+                ))
             }
             Kind::Let(name) => {
                 let (value, _) = self.check(&args[0])?;
@@ -143,13 +148,15 @@ impl Checker<'_> {
         }
     }
 
-    fn apply(&self, expression: &Expr, span: Span, args: &[Spanned]) -> Read<Term> {
+    fn apply(&mut self, expression: &Expr, span: Span, args: &[Spanned]) -> Read<Term> {
+        let binding =
+            if let Kind::Name(name) = expression.kind { self.scope.mention(name) } else { None };
         let (scope, pool) = (&*self.scope, &self.scope.pool);
         match &expression.kind {
             Kind::Number(text) => {
                 scope.numeral(text, span)?.ok_or_else(|| Diagnostic::new(span, "malformed number"))
             }
-            Kind::Name(name) => match scope.lookup(name) {
+            Kind::Name(name) => match binding {
                 Some(binding) => scope.apply(name, binding, span, args),
                 None => self.built_in(name, name_span(name, expression), args),
             },

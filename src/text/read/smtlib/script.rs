@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::terms::{Reader, SortFamily, name_attribute};
-use crate::logic::{Problem, Role, Sort, Symbol, Term};
+use crate::logic::{Op, Problem, Role, Sort, Symbol, Term};
 use crate::text::read::scope::Variant;
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::{Binding, Diagnostic};
@@ -28,7 +28,7 @@ pub struct Script {
 
 /// Everything grows at its end only, so lengths describe a state.
 #[derive(Clone, Copy)]
-struct Mark([usize; 8]);
+struct Mark([usize; 9]);
 
 /// The forms of the commands, for the message about a malformed one.
 const FORMS: [&str; 15] = [
@@ -134,7 +134,8 @@ impl Script {
                     self.restore(bottom);
                 }
                 self.stack.clear();
-                self.problem.assertions.clear();
+                // The definitions stay, and so the equations of the recursive ones do.
+                self.problem.assertions.retain(|fact| matches!(fact.role, Role::Recursion(_)));
             }
             ("set-logic", [logic]) => {
                 let logic = logic.symbol()?;
@@ -195,7 +196,7 @@ impl Script {
     }
 
     fn define(&mut self, name: &SExpr, function: Term) -> Read<()> {
-        self.problem.defined_names.push(name.symbol()?.to_owned());
+        self.problem.definitions.push((name.symbol()?.to_owned(), function));
         self.reader.scope.define(name.symbol()?, name.span, Binding::Value(function))
     }
 
@@ -222,9 +223,9 @@ impl Script {
             let equation =
                 pool.eq(pool.apply(symbol, &variables), pool.instantiate(function, &variables));
             self.problem.assert(
-                pool.forall(&variables, equation),
+                pool.quantify_all(Op::Forall, &variables, equation),
                 format!("line {line}"),
-                Role::Fact,
+                Role::Recursion(symbol),
             );
         }
         Ok(())
@@ -244,6 +245,7 @@ impl Script {
     fn define_sort(&mut self, name: &SExpr, parameters: &[SExpr], body: &SExpr) -> Read<()> {
         if parameters.is_empty() {
             let sort = self.reader.sort(body)?;
+            self.problem.sort_aliases.push((name.symbol()?.to_owned(), sort));
             return self.reader.scope.name_sort(name.symbol()?, name.span, sort).map(drop);
         }
         let outer = self.reader.scope.sorts.clone();
@@ -316,13 +318,24 @@ impl Script {
             problem.datatypes.len(),
             problem.symbols.len(),
             problem.assertions.len(),
-            problem.defined_names.len(),
+            problem.definitions.len(),
+            problem.sort_aliases.len(),
         ])
     }
 
     fn restore(&mut self, mark: Mark) {
         let Mark(
-            [sort_names, globals, families, sorts, datatypes, symbols, assertions, defined_names],
+            [
+                sort_names,
+                globals,
+                families,
+                sorts,
+                datatypes,
+                symbols,
+                assertions,
+                definitions,
+                aliases,
+            ],
         ) = mark;
         let (reader, problem) = (&mut self.reader, &mut self.problem);
         reader.scope.sorts.truncate(sort_names);
@@ -333,7 +346,8 @@ impl Script {
         problem.datatypes.truncate(datatypes);
         problem.symbols.truncate(symbols);
         problem.assertions.truncate(assertions);
-        problem.defined_names.truncate(defined_names);
+        problem.definitions.truncate(definitions);
+        problem.sort_aliases.truncate(aliases);
     }
 }
 

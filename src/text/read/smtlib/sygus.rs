@@ -130,11 +130,19 @@ impl File<'_> {
         let pool = self.script.problem.pool.clone();
         let (mut text, mut holes) = (vec![String::new()], vec![]);
         let reader = &mut self.script.reader;
+        let is_rebound = parameters.iter().any(|(name, _)| binds(written, name));
+        let arguments = if is_rebound { parameters } else { &[] };
+        reader.hole_arguments = arguments.iter().map(|(name, _)| (*name).to_owned()).collect();
+        let arguments = terms_of(arguments);
         spell(&self.source.text, written, &mut text, &mut |part| {
             let Some(index) = heads.iter().position(|head| part.symbol() == Ok(head.0)) else {
                 return false;
             };
-            let hole = pool.variable(heads[index].0, heads[index].1);
+            let (name, sort, _) = heads[index];
+            let hole = pool.variable(
+                name,
+                if is_rebound { pool.arrow_sort(pool.sorts_of(&arguments), sort) } else { sort },
+            );
             reader.placeholders.insert(part.span, hole);
             holes.push((hole, index));
             true
@@ -143,6 +151,7 @@ impl File<'_> {
         Ok(Production::Pattern(Pattern {
             meaning: reader.scope.expect(meaning, sort)?,
             holes,
+            arguments,
             text: Some(text),
         }))
     }
@@ -201,4 +210,18 @@ fn spell(
         _ if is_hole(part) => pieces.push(String::new()),
         _ => push(pieces, &source[part.span.start..part.span.end]),
     }
+}
+
+/// Whether a `let` or a quantifier in `term` binds `name`.
+fn binds(term: &SExpr, name: &str) -> bool {
+    let is_named = |pair: &SExpr| {
+        pair.list().is_ok_and(|pair| pair.first().is_some_and(|head| head.symbol() == Ok(name)))
+    };
+    let is_here = match term.form() {
+        Some(("let" | "forall" | "exists" | "lambda", [pairs, ..])) => {
+            pairs.list().is_ok_and(|pairs| pairs.iter().any(is_named))
+        }
+        _ => false,
+    };
+    is_here || recurse(|| term.list().is_ok_and(|items| items.iter().any(|item| binds(item, name))))
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::operators;
-use crate::logic::{Map, Op, Pool, Sort, SortKind, Term, recurse};
+use crate::logic::{Map, Op, Pool, Problem, Sort, SortKind, Term, recurse};
 use crate::text::read::scope::Spanned;
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::{Binding, Diagnostic, Scope, Span};
+use crate::text::write::quotable;
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -27,8 +28,10 @@ pub struct Reader {
     pub(super) families: Map<String, SortFamily>,
     /// The sorts made from declared families.
     pub(super) members: Map<(String, Vec<Sort>), Sort>,
-    /// Terms that stand for the text at these places: the holes of a grammar.
+    /// The holes of a grammar by their places, each a function of [`Reader::hole_arguments`].
     pub(super) placeholders: Map<Span, Term>,
+    /// The names of the parameters. A binder around a hole may give one a new meaning there.
+    pub(super) hole_arguments: Vec<String>,
     pub(super) is_fortress: bool,
     /// Whether `12` is a Real, as in the logics without integers.
     pub(super) numerals_are_real: bool,
@@ -42,9 +45,27 @@ impl Reader {
             families: Map::default(),
             members: Map::default(),
             placeholders: Map::default(),
+            hole_arguments: vec![],
             is_fortress: false,
             numerals_are_real: false,
         }
+    }
+
+    /// A reader that knows what `problem` declares and defines, by the names in a model file.
+    pub fn over(problem: &Problem) -> Reader {
+        let (pool, mut reader) = (&problem.pool, Reader::new(problem.pool.clone()));
+        reader.scope.import(problem, quotable);
+        let named = problem.assertions.iter().map(|fact| (&fact.label, fact.formula));
+        for (name, term) in
+            problem.definitions.iter().map(|(name, term)| (name, *term)).chain(named)
+        {
+            reader.scope.globals.entry(quotable(name)).or_insert(Binding::Value(term));
+        }
+        for target in &problem.targets {
+            let name = quotable(&pool.symbol(target.symbol).name);
+            reader.scope.globals.insert(name, Binding::Operator(Op::Apply(target.symbol)));
+        }
+        reader
     }
 
     pub fn sort(&mut self, expression: &SExpr) -> Read<Sort> {
@@ -160,15 +181,30 @@ impl Reader {
 
     pub fn term(&mut self, expression: &SExpr) -> Read<Term> {
         if let Some(&hole) = self.placeholders.get(&expression.span) {
-            return Ok(hole);
+            let meaning = |name: &String| Ok((self.apply(name, expression, &[])?, expression.span));
+            let args: Vec<Spanned> =
+                self.hole_arguments.iter().map(meaning).collect::<Read<_>>()?;
+            return self.scope.apply(
+                "this nonterminal",
+                Binding::Value(hole),
+                expression.span,
+                &args,
+            );
         }
         match &expression.kind {
-            Kind::Word(word) if self.scope.lookup(word).is_none() => {
+            // Only between bars can a name start with a digit.
+            Kind::Word(word)
+                if expression.symbol().is_err() || self.scope.lookup(word).is_none() =>
+            {
                 match self.scope.numeral(word, expression.span)? {
                     Some(numeral) if self.numerals_are_real => {
                         Ok(self.scope.pool.coerce(numeral, Sort::REAL))
                     }
                     Some(numeral) => Ok(numeral),
+                    None if expression.symbol().is_err() => Err(expression.expected(
+                        "a numeral",
+                        "a name that starts with a digit goes between bars",
+                    )),
                     None => self
                         .named_element(word)
                         .filter(|_| self.is_fortress)
@@ -218,7 +254,11 @@ impl Reader {
                 let variables = self.variables(variables)?;
                 let body = self.term_under(&variables, body)?;
                 let op = if word == "forall" { Op::Forall } else { Op::Exists };
-                Ok(pool.quantify(op, &terms_of(&variables), self.scope.expect(body, Sort::BOOL)?))
+                Ok(pool.quantify_all(
+                    op,
+                    &terms_of(&variables),
+                    self.scope.expect(body, Sort::BOOL)?,
+                ))
             }
             (Some(word @ ("let" | "forall" | "exists")), _) => Err(whole.expected(
                 "a list of bindings and one body",

@@ -1,0 +1,44 @@
+//! Total models from a solver's last `sat`.
+
+use itertools::Itertools;
+
+use super::Session;
+use crate::backend::context::Run;
+use crate::logic::{Definition, Map, Model, Op, Problem, Table, Term};
+
+impl Session<'_> {
+    /// The solver's own definitions as a model of `problem`, if they can be read.
+    pub fn total_model(&mut self, problem: &Problem) -> Run<Option<Model>> {
+        let pool = &problem.pool;
+        let fallbacks = self.fallbacks(problem.formulas())?;
+        let Some((domains, functions)) = self.model()? else { return Ok(None) };
+        let mut model = Model::new(pool, domains);
+        fallbacks.into_iter().for_each(|(op, table)| model.define_fallback(op, table));
+        for (symbol, function) in functions {
+            model.define(symbol, Definition::of(pool, function));
+        }
+        model.complete(problem);
+        Ok(Some(model))
+    }
+
+    /// The values that the solver chose for the ground divisions by zero in `formulas`, and for
+    /// the fields of other constructors.
+    pub fn fallbacks(&mut self, formulas: impl IntoIterator<Item = Term>) -> Run<Map<Op, Table>> {
+        let pool = self.pool();
+        let mut partial = pool.subterms(formulas);
+        partial.retain(|&term| {
+            pool.is_ground(term)
+                && !pool.has_quantifier(term)
+                && pool.is_unspecified(term) != Term::FALSE
+        });
+        let parts =
+            partial.iter().flat_map(|&term| [pool.is_unspecified(term), pool.args(term)[0], term]);
+        let mut tables: Map<Op, Table> = Map::default();
+        for (&term, values) in partial.iter().zip(self.values(&parts.collect_vec())?.chunks(3)) {
+            if let &[Some(Term::TRUE), Some(argument), Some(value)] = values {
+                tables.entry(pool.op(term)).or_default().insert(vec![argument], value);
+            }
+        }
+        Ok(tables)
+    }
+}

@@ -1,0 +1,244 @@
+//! How an engine came by a formula, kept as a graph until a refutation asks for its proof.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
+use crate::logic::{
+    Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort, Step, Symbol, Term,
+    recurse,
+};
+
+#[derive(Clone, Debug)]
+pub struct Derivation(Rc<Node>);
+
+pub type Premises = Rc<[Derivation]>;
+
+#[derive(Debug)]
+enum Node {
+    Given(Premise),
+    Witness { symbols: Vec<Symbol>, formula: Term },
+    Induction { formula: Term, measure: Term },
+    Lemma { formula: Term, premises: Premises },
+    Instance { body: Term, binding: Vec<(Term, Term)>, premises: Premises },
+}
+
+impl Derivation {
+    pub fn given(premise: Premise) -> Derivation {
+        Derivation(Rc::new(Node::Given(premise)))
+    }
+
+    pub fn induction(formula: Term, measure: Term) -> Derivation {
+        Derivation(Rc::new(Node::Induction { formula, measure }))
+    }
+
+    pub fn lemma(formula: Term, premises: impl Into<Premises>) -> Derivation {
+        Derivation(Rc::new(Node::Lemma { formula, premises: premises.into() }))
+    }
+
+    /// `body` at `binding`, where `premises` imply it for all values of its variables. Those that
+    /// the binding leaves out stay quantified.
+    pub fn instance(body: Term, binding: Vec<(Term, Term)>, premises: Premises) -> Derivation {
+        Derivation(Rc::new(Node::Instance { body, binding, premises }))
+    }
+}
+
+/// The witness step behind each symbol that an engine made up. Clones share their entries.
+#[derive(Clone, Default)]
+pub struct Introductions(Rc<RefCell<FxHashMap<Symbol, Derivation>>>);
+
+impl Introductions {
+    /// The step that makes the applications `terms` the witnesses of `existential`.
+    pub fn introduce(&self, pool: &Pool, existential: Term, terms: &[Term]) -> Derivation {
+        let symbols = terms.iter().filter_map(|&term| pool.head(term)).collect_vec();
+        let mut known = self.0.borrow_mut();
+        if let Some(step) = symbols.first().and_then(|symbol| known.get(symbol)) {
+            return step.clone();
+        }
+        let formula = pool.forall(pool.free_variables(existential), existential);
+        let step = Derivation(Rc::new(Node::Witness { symbols: symbols.clone(), formula }));
+        known.extend(symbols.into_iter().map(|symbol| (symbol, step.clone())));
+        step
+    }
+
+    /// `premises`, and the steps for the existentials that `skolemiser` has just removed.
+    pub fn beside(&self, pool: &Pool, premises: &Premises, skolemiser: &Skolemiser) -> Premises {
+        if skolemiser.removed.is_empty() {
+            return premises.clone();
+        }
+        let step = |removed: &Term| self.introduce(pool, *removed, &skolemiser.witnesses[removed]);
+        premises.iter().cloned().chain(skolemiser.removed.iter().map(step)).collect()
+    }
+
+    /// The proof of `false` from `premises`. The symbols in `meanings` give way to their lambdas.
+    pub fn prove(
+        &self,
+        problem: &Problem,
+        premises: &[Derivation],
+        meanings: &Map<Symbol, Term>,
+    ) -> Proof {
+        let mut writer = Linearisation {
+            problem,
+            introductions: self,
+            meanings,
+            steps: vec![],
+            has_quantifier: vec![],
+            done: FxHashMap::default(),
+            lemmas: FxHashMap::default(),
+            translated: FxHashMap::default(),
+            declared: FxHashSet::default(),
+        };
+        let premises = writer.all(premises);
+        writer.steps.push(Step {
+            name: "end".into(),
+            rule: Rule::Lemma { formula: Term::FALSE, premises },
+        });
+        Proof { pool: problem.pool.clone(), steps: writer.steps }
+    }
+}
+
+/// The positions of some `formulas` that are unsatisfiable by themselves; all, if none are found.
+pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Run<Vec<usize>> {
+    let pool = &problem.pool;
+    let mut session = Session::new(pool, context).with_cores();
+    let selectors: Set<Term> =
+        formulas.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
+    session.assert_all(
+        selectors.iter().zip(formulas).map(|(&on, &formula)| pool.implies(on, formula)),
+    );
+    let mut used = selectors.iter().copied().collect_vec();
+    // A second core, of the first, is often much smaller.
+    for _ in 0..2 {
+        if session.check_assuming(&used)? != Outcome::Unsat {
+            break;
+        }
+        used = session.core()?;
+    }
+    Ok(used.iter().filter_map(|selector| selectors.get_index_of(selector)).collect())
+}
+
+/// Puts the steps of a graph in order, each once.
+struct Linearisation<'a> {
+    problem: &'a Problem,
+    introductions: &'a Introductions,
+    meanings: &'a Map<Symbol, Term>,
+    steps: Vec<Step>,
+    /// For each step, whether its fact has one.
+    has_quantifier: Vec<bool>,
+    done: FxHashMap<*const Node, Vec<Premise>>,
+    lemmas: FxHashMap<Term, Premise>,
+    translated: FxHashMap<Term, Term>,
+    /// The terms whose symbols have had their witness steps.
+    declared: FxHashSet<Term>,
+}
+
+impl Linearisation<'_> {
+    fn all(&mut self, derivations: &[Derivation]) -> Vec<Premise> {
+        derivations.iter().flat_map(|derivation| self.facts(derivation)).unique().collect()
+    }
+
+    /// Facts that together say all that `derivation` does.
+    fn facts(&mut self, derivation: &Derivation) -> Vec<Premise> {
+        let key = Rc::as_ptr(&derivation.0);
+        if let Some(known) = self.done.get(&key) {
+            return known.clone();
+        }
+        let facts = recurse(|| self.steps_for(&derivation.0));
+        self.done.insert(key, facts.clone());
+        facts
+    }
+
+    fn steps_for(&mut self, node: &Node) -> Vec<Premise> {
+        let pool = &self.problem.pool;
+        vec![match node {
+            Node::Given(premise) => *premise,
+            Node::Witness { symbols, formula } => {
+                let formula = self.term(*formula);
+                self.push("w", Rule::Witness { symbols: symbols.clone(), formula }, true)
+            }
+            Node::Induction { formula, measure } => {
+                let (formula, measure) = (self.term(*formula), self.term(*measure));
+                self.push("induction", Rule::Induction { formula, measure }, true)
+            }
+            Node::Lemma { formula, premises } => {
+                let facts = self.all(premises);
+                // One ground fact serves as well as its restatement.
+                if matches!(facts[..], [only] if self.is_ground(only))
+                    && !pool.has_quantifier(*formula)
+                {
+                    return facts;
+                }
+                self.lemma(*formula, premises)
+            }
+            Node::Instance { body, binding, premises } => {
+                let value = |variable: &Term| {
+                    binding.iter().rfind(|entry| entry.0 == *variable).map(|entry| entry.1)
+                };
+                let (bound, rest): (Vec<Term>, Vec<Term>) = pool
+                    .free_variables(*body)
+                    .iter()
+                    .partition(|variable| value(variable).is_some());
+                let inner = pool.forall(&rest, *body);
+                let of = self.lemma(pool.forall(&bound, inner), premises);
+                if bound.is_empty() {
+                    return vec![of];
+                }
+                let terms = bound.iter().filter_map(value).map(|term| self.term(term)).collect();
+                self.push("i", Rule::Instance { of, terms }, pool.has_quantifier(inner))
+            }
+        }]
+    }
+
+    fn is_ground(&self, premise: Premise) -> bool {
+        !match premise {
+            Premise::Assertion(index) => {
+                self.problem.pool.has_quantifier(self.problem.assertions[index].formula)
+            }
+            Premise::Step(index) => self.has_quantifier[index],
+            Premise::Scope(_) => true,
+        }
+    }
+
+    fn lemma(&mut self, original: Term, premises: &[Derivation]) -> Premise {
+        if let Some(&known) = self.lemmas.get(&original) {
+            return known;
+        }
+        let (premises, formula) = (self.all(premises), self.term(original));
+        let fact = self.push(
+            "c",
+            Rule::Lemma { formula, premises },
+            self.problem.pool.has_quantifier(formula),
+        );
+        self.lemmas.insert(original, fact);
+        fact
+    }
+
+    fn push(&mut self, stem: &str, rule: Rule, has_quantifier: bool) -> Premise {
+        self.steps.push(Step { name: format!("{stem}{}", self.steps.len() + 1), rule });
+        self.has_quantifier.push(has_quantifier);
+        Premise::Step(self.steps.len() - 1)
+    }
+
+    /// `term` in the words of the problem, after the steps that introduce its other symbols.
+    fn term(&mut self, term: Term) -> Term {
+        let pool = &self.problem.pool;
+        let term = pool.rewrite(term, &mut self.translated, |term, args| {
+            match pool.head(term).and_then(|symbol| self.meanings.get(&symbol)) {
+                Some(&meaning) => pool.instantiate(meaning, args),
+                None => pool.rebuild(term, args),
+            }
+        });
+        for part in pool.subterms_where([term], |part| !self.declared.contains(&part)) {
+            if let Op::Apply(symbol) = pool.op(part) {
+                let step = self.introductions.0.borrow().get(&symbol).cloned();
+                self.all(step.as_slice());
+            }
+            self.declared.insert(part);
+        }
+        term
+    }
+}

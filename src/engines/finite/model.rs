@@ -1,0 +1,126 @@
+//! From a solver's model of the expanded problem to one of the original.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::reduce::Reduction;
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::Session;
+use crate::kernel::{Checker, Evidence, Finding, Report, Warrant};
+use crate::logic::{
+    Definition, Domain, Features, Map, Model, Op, Problem, Set, Sort, Symbol, Table, Term, integer,
+};
+
+const TIME_PER_CHECK: Duration = Duration::from_secs(3);
+const FOUND: &str = "a solver satisfied the expanded problem";
+
+pub fn report(
+    problem: &Problem,
+    reduction: &Reduction,
+    session: &mut Session,
+    context: &Context,
+) -> Run<Report> {
+    let features = Features::of(&problem.pool, reduction.query.assertions());
+    let is_exact = reduction.is_exact && !features.lambdas;
+    let unwritten = || {
+        let warrant = if is_exact { Warrant::Procedure } else { Warrant::Guess };
+        Report::new(
+            Evidence::Satisfiable(warrant),
+            format!("{FOUND}, but gave no model within the scopes"),
+        )
+    };
+    let Some(tables) = read_tables(problem, reduction, session)? else { return Ok(unwritten()) };
+    let has_containers = features.arrays || features.datatypes;
+    if is_exact && !features.quantifiers && !(has_containers && features.declared_sorts) {
+        return Ok(Report::model(tables, Warrant::Procedure, FOUND));
+    }
+
+    // The ground terms are not all that matters here, so the solver's definitions may do better.
+    let check =
+        |model: &Model| Checker::new(model, Some(TIME_PER_CHECK), context).check_problem(problem);
+    if check(&tables)?.is_none() {
+        return Ok(Report::model(tables, Warrant::Guess, FOUND));
+    }
+    let fits = |model: &Model| {
+        reduction.elements.keys().all(|sort| model.domains.get(sort) == tables.domains.get(sort))
+    };
+    let Some(whole) = session.total_model(problem)?.filter(fits) else { return Ok(unwritten()) };
+    Ok(match check(&whole)? {
+        None => Report::model(whole, Warrant::Guess, FOUND),
+        // Outside the range of the integers, nothing has kept the solver's functions inside it.
+        Some(Finding::Fails(flaw)) if problem.finite_integers().is_none() => {
+            Report::nothing(format!("{FOUND}, but in its model {flaw}"))
+        }
+        Some(_) => unwritten(),
+    })
+}
+
+/// The values of the ground terms, unless one is not exact or lies outside the scopes.
+fn read_tables(
+    problem: &Problem,
+    reduction: &Reduction,
+
+    session: &mut Session,
+) -> Run<Option<Model>> {
+    let pool = &problem.pool;
+    let symbols = problem.all_symbols();
+    let is_wanted = |&term: &Term| {
+        pool.is_ground(term) && pool.head(term).is_some_and(|symbol| symbols.contains(&symbol))
+    };
+    let applications =
+        pool.subterms(reduction.query.assertions()).into_iter().filter(is_wanted).collect_vec();
+    let parts = applications.iter().flat_map(|&term| pool.args(term).iter().copied().chain([term]));
+    let wanted: Set<Term> = reduction.elements.values().flatten().copied().chain(parts).collect();
+    // Values are numbered as they first occur, so the elements keep their order.
+    let Some(values) = session
+        .values(&wanted.iter().copied().collect_vec())?
+        .into_iter()
+        .collect::<Option<Vec<Term>>>()
+    else {
+        return Ok(None);
+    };
+    let value = |term: &Term| wanted.get_index_of(term).map(|index| values[index]);
+    let fallbacks = session.fallbacks(reduction.query.assertions())?;
+    let chosen =
+        fallbacks.values().flatten().flat_map(|(point, value)| point.iter().chain([value]));
+    let elements = pool
+        .subterms(values.iter().chain(chosen).copied())
+        .into_iter()
+        .filter(|&part| matches!(pool.op(part), Op::Element(..)));
+    let sizes = elements.counts_by(|element| pool.sort(element));
+    let domain = |&sort: &Sort| (sort, Domain::Finite(sizes.get(&sort).copied().unwrap_or(1)));
+    let mut model = Model::new(pool, problem.sorts.iter().map(domain).collect());
+    if reduction.elements.iter().any(|(sort, elements)| sizes[sort] > elements.len()) {
+        return Ok(None);
+    }
+    fallbacks.into_iter().for_each(|(op, table)| model.define_fallback(op, table));
+
+    // Points outside the range are never relied on, so nothing has kept their values inside it.
+    let is_in_range = |value: &Term| match (problem.finite_integers(), pool.as_number(*value)) {
+        (Some(range), Some(number)) if pool.sort(*value) == Sort::INT => {
+            (integer(range.low)..=integer(range.high)).contains(number)
+        }
+        _ => true,
+    };
+    let mut tables: Map<Symbol, Table> =
+        symbols.iter().map(|&symbol| (symbol, Table::default())).collect();
+    for (symbol, term) in applications.iter().filter_map(|term| Some((pool.head(*term)?, term))) {
+        tables[&symbol].extend(
+            value(term)
+                .filter(is_in_range)
+                .map(|result| (pool.args(*term).iter().filter_map(value).collect(), result)),
+        );
+    }
+    for (symbol, table) in tables {
+        let mut definition = match table.get([].as_slice()) {
+            Some(&value) => Definition::constant(value),
+            None => Definition::tabled(pool, symbol, table.clone()),
+        };
+        if let Some(range) = problem.finite_integers().filter(|_| definition.rule == pool.int(0)) {
+            definition.rule = pool.int(0.clamp(range.low, range.high));
+        }
+        model.define(symbol, definition);
+    }
+    Ok(Some(model))
+}

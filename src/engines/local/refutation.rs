@@ -1,0 +1,78 @@
+//! From refuted facts to a proof, and to the assertions and instances that it uses.
+
+use itertools::Itertools;
+
+use super::Options;
+use super::theory::{Fact, FactKind, Theory};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::solver::Session;
+use crate::engines::derivation::cut;
+use crate::kernel::{Core, Evidence, Report};
+use crate::logic::{Problem, Set, Sort, Term};
+use crate::text::write::{counted, show};
+
+/// The report on a theory whose facts a solver has refuted.
+pub fn report(
+    problem: &Problem,
+    theory: &Theory,
+    options: Options,
+    context: &Context,
+) -> Run<Report> {
+    let pool = &problem.pool;
+    let minimal = if options.wants_core { minimal_facts(problem, theory, context)? } else { None };
+    let used = match &minimal {
+        Some(minimal) => minimal.clone(),
+        None => used_facts(problem, theory, options.wants_proof, context)?,
+    };
+    let used = used.into_iter().map(|index| &theory.facts[index]).collect_vec();
+    let premises = used.iter().map(|fact| theory.derivation(fact)).collect_vec();
+    let meanings =
+        theory.arrays.iter().map(|(&array, &function)| (function, pool.reader_of(array, function)));
+    let proof = theory.introductions.prove(problem, &premises, &meanings.collect());
+    let reason = match theory.instance_count() {
+        0 => "a solver refuted the assertions without any instance".to_owned(),
+        count => format!("a solver refuted {} of the axioms", counted(count, "instance")),
+    };
+    Ok(Report {
+        evidence: Evidence::Proof(proof),
+        reason,
+        core: minimal.map(|_| core(problem, &used)),
+    })
+}
+
+/// The indices of facts that are enough for the refutation. Cutting takes a further solver, and is
+/// worth that only for a proof that is kept.
+pub fn used_facts(
+    problem: &Problem,
+    theory: &Theory,
+    is_cut: bool,
+    context: &Context,
+) -> Run<Vec<usize>> {
+    let formulas = theory.facts.iter().map(|fact| theory.guarded(fact)).collect_vec();
+    match is_cut.then(|| cut(problem, &formulas, context)) {
+        Some(Err(Stop::Limit(Limit::Time))) | None => Ok((0..formulas.len()).collect()),
+        Some(used) => used,
+    }
+}
+
+/// Refutes the facts once more, with a selector on each.
+fn minimal_facts(problem: &Problem, theory: &Theory, context: &Context) -> Run<Option<Vec<usize>>> {
+    let pool = &problem.pool;
+    let mut session = Session::new(pool, context).with_cores();
+    let selectors: Set<Term> =
+        theory.facts.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
+    let guarded = |(&selector, fact)| pool.implies(selector, theory.guarded(fact));
+    session.assert_all(selectors.iter().zip(&theory.facts).map(guarded));
+    let used = session.minimal_core(&selectors.iter().copied().collect_vec())?;
+    Ok(used.map(|used| used.iter().filter_map(|on| selectors.get_index_of(on)).collect()))
+}
+
+fn core(problem: &Problem, used: &[&Fact]) -> Core {
+    let label = |&source: &usize| problem.assertions[source].label.clone();
+    let sources = used.iter().flat_map(|fact| fact.provenance.sources.iter()).sorted();
+    let instances = used.iter().filter(|fact| fact.kind != FactKind::Goal).map(|fact| {
+        (fact.provenance.sources.iter().map(label).join(", "), show(&problem.pool, fact.formula))
+    });
+    Core { assertions: sources.map(label).dedup().collect(), instances: instances.collect() }
+}

@@ -1,0 +1,56 @@
+//! What an engine hands in. None of it is believed yet.
+
+use super::answer::Core;
+use crate::logic::{Model, Proof, Sort};
+
+/// The outcome of a search.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub evidence: Evidence,
+    /// How the evidence was found, or why there is none.
+    pub reason: String,
+    pub core: Option<Core>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Evidence {
+    Nothing,
+    Model(Box<Model>, Warrant),
+    /// There is a model, but its values cannot be written down.
+    Satisfiable(Warrant),
+    Proof(Proof),
+    /// A complete procedure found no model, in a way that no proof rule covers.
+    Unsatisfiable {
+        /// A sort that it took to be infinite.
+        infinite: Option<Sort>,
+    },
+}
+
+/// What speaks for a model, apart from its check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Warrant {
+    /// Nothing: it is a guess, and no fault if it fails.
+    Guess,
+    /// A complete procedure.
+    Procedure,
+    /// The user's word that the axioms are local.
+    Claim,
+}
+
+impl Report {
+    pub fn new(evidence: Evidence, reason: impl Into<String>) -> Report {
+        Report { evidence, reason: reason.into(), core: None }
+    }
+
+    pub fn nothing(reason: impl Into<String>) -> Report {
+        Report::new(Evidence::Nothing, reason)
+    }
+
+    pub fn model(model: Model, warrant: Warrant, reason: impl Into<String>) -> Report {
+        Report::new(Evidence::Model(Box::new(model), warrant), reason)
+    }
+
+    pub fn unsatisfiable(reason: impl Into<String>) -> Report {
+        Report::new(Evidence::Unsatisfiable { infinite: None }, reason)
+    }
+}

@@ -1,0 +1,137 @@
+//! From a report to an answer.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
+use super::consult::{Original, consult};
+use super::evidence::{Evidence, Report, Warrant};
+use super::model::{Finding, check_model};
+use super::proof::{Ruling, check_proof};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Notice, Run, Stop};
+use crate::logic::{Model, Problem, Proof};
+
+/// A check that has a procedure to fall back on gets as long as the search took, or this long.
+const LEAST_TIME_FOR_CHECK: Duration = Duration::from_secs(2);
+
+/// What the user asks of an answer.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Demands {
+    pub model: bool,
+    pub proof: bool,
+    /// A check may use all the remaining time.
+    pub is_patient: bool,
+    /// Only a model or a proof counts.
+    pub certify: bool,
+}
+
+/// Holds a problem as it was read, and decides what evidence about it is worth.
+pub struct Judge<'a> {
+    problem: &'a Problem,
+    demands: Demands,
+    context: &'a Context,
+    start: Instant,
+}
+
+impl<'a> Judge<'a> {
+    /// Made before the search starts, whose length sets the time for the check.
+    pub fn new(problem: &'a Problem, demands: Demands, context: &'a Context) -> Self {
+        Judge { problem, demands, context, start: Instant::now() }
+    }
+
+    /// The answer that the report of `engine` supports.
+    pub fn judge(&self, engine: &str, report: Report) -> Run<Answer> {
+        let Report { evidence, reason, core } = report;
+        let mut bound = self.problem.bound();
+        let answer = match evidence {
+            Evidence::Nothing => Answer::unknown(reason),
+            Evidence::Model(model, warrant) => self.model(engine, &model, warrant, reason)?,
+            Evidence::Satisfiable(warrant) => unchecked_sat(warrant, reason),
+            Evidence::Proof(proof) => self.proof(engine, proof, reason)?,
+            Evidence::Unsatisfiable { infinite } => {
+                let name = infinite.map(|sort| self.problem.pool.sort_name(sort));
+                bound = bound.or(name.map(|name| format!("the sort {name} is infinite")));
+                unchecked_unsat(reason)
+            }
+        };
+        let core = core.filter(|_| answer.verdict() == Verdict::Unsat);
+        Ok(self.demanded(Answer { bound, core, ..answer }))
+    }
+
+    /// The answer of a solver to the problem as it stands.
+    pub fn consult(&self, original: Option<&Original>) -> Run<Answer> {
+        let wants_model = self.demands.model || self.demands.certify;
+        let check = |model: &Model| {
+            let finding = self.timed(true, |context| check_model(self.problem, model, context))?;
+            Ok(finding.and_then(Result::ok))
+        };
+        Ok(self.demanded(consult(self.problem, original, wants_model, check, self.context)?))
+    }
+
+    fn demanded(&self, answer: Answer) -> Answer {
+        if self.demands.certify { answer.certified() } else { answer }
+    }
+
+    /// The result of `check`, unless it ran out of time.
+    fn timed<T>(
+        &self,
+        has_fallback: bool,
+        check: impl FnOnce(&Context) -> Run<T>,
+    ) -> Run<Option<T>> {
+        let is_patient = self.demands.is_patient || self.demands.certify || !has_fallback;
+        let time = (!is_patient).then(|| self.start.elapsed().max(LEAST_TIME_FOR_CHECK));
+        match check(&self.context.share(time)) {
+            Err(Stop::Limit(Limit::Time)) if has_fallback => Ok(None),
+            result => result.map(Some),
+        }
+    }
+
+    fn model(&self, engine: &str, model: &Model, warrant: Warrant, reason: String) -> Run<Answer> {
+        let has_fallback = warrant != Warrant::Guess;
+        let checked =
+            self.timed(has_fallback, |context| check_model(self.problem, model, context))?;
+        Ok(match checked {
+            Some(Ok(model)) => Answer::new(Grounds::Model(Box::new(model)), reason),
+            Some(Err(Finding::Fails(flaw))) if has_fallback => {
+                self.fault(engine, format!("in its model, {flaw}"))
+            }
+            Some(Err(Finding::Fails(flaw))) => {
+                Answer::unknown(format!("in the model that was found, {flaw}"))
+            }
+            _ => unchecked_sat(warrant, format!("{reason}; the model could not be checked")),
+        })
+    }
+
+    fn proof(&self, engine: &str, proof: Proof, reason: String) -> Run<Answer> {
+        if !Arc::ptr_eq(&proof.pool, &self.problem.pool) {
+            return Ok(self.fault(engine, "its proof is about another problem".into()));
+        }
+        Ok(match self.timed(true, |context| check_proof(self.problem, &proof, context))? {
+            Some(Ruling::Valid) => Answer::new(Grounds::Proof(proof), reason),
+            Some(Ruling::Invalid(flaw)) => self.fault(engine, format!("in its proof, {flaw}")),
+            _ => unchecked_unsat(format!("{reason}; the proof could not be replayed")),
+        })
+    }
+
+    fn fault(&self, engine: &str, cause: String) -> Answer {
+        let answer = Answer::unknown(format!("the evidence failed its check: {cause}"));
+        self.context
+            .monitor
+            .notify(Notice::Fault { culprit: format!("the {engine} engine"), cause });
+        answer
+    }
+}
+
+fn unchecked_sat(warrant: Warrant, reason: String) -> Answer {
+    let grounds = match warrant {
+        Warrant::Guess => Grounds::None,
+        Warrant::Procedure => Grounds::Unchecked(Verdict::Sat, EvidenceKind::Procedure),
+        Warrant::Claim => Grounds::Unchecked(Verdict::Sat, EvidenceKind::Claim),
+    };
+    Answer::new(grounds, reason)
+}
+
+fn unchecked_unsat(reason: String) -> Answer {
+    Answer::new(Grounds::Unchecked(Verdict::Unsat, EvidenceKind::Procedure), reason)
+}

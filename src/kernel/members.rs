@@ -1,0 +1,81 @@
+//! Sorts that are only a part of their carrier: what lies inside, and quantifiers over just that.
+
+use rustc_hash::FxHashMap;
+
+use crate::logic::{Domain, Model, Op, Problem, Set, Sort, SortKind, Term, recurse};
+
+/// Whether values of `sort` can hold something that is no member of its own sort.
+pub fn is_restricted(model: &Model, sort: Sort) -> bool {
+    let is_part = |sort: &Sort| {
+        matches!(model.domains.get(sort), Some(Domain::Carried { member: Some(_), .. }))
+    };
+    model.domains.keys().any(is_part) && model.pool.component_sorts(sort).iter().any(is_part)
+}
+
+/// The formula that says that `term` lies in the domain of its sort.
+///
+/// Like any formula of a problem, it has yet to be [relativised](relativise).
+pub fn membership(model: &Model, term: Term) -> Term {
+    let (pool, sort) = (&model.pool, model.pool.sort(term));
+    let everywhere = |op: Op, sorts: &[Sort]| {
+        let point = pool.variables_for(sorts);
+        let value = pool.fold(op, &[&[term], &point[..]].concat());
+        pool.forall(&point, recurse(|| membership(model, value)))
+    };
+    match (model.domains.get(&sort), pool.kind(sort)) {
+        _ if !is_restricted(model, sort) => Term::TRUE,
+        (Some(&Domain::Carried { carrier, member: Some(member) }), _) => {
+            pool.instantiate(member, &[pool.fold(Op::Cast(carrier), &[term])])
+        }
+        (_, SortKind::Array(index, _)) => everywhere(Op::Select, &[*index]),
+        (_, SortKind::Arrow(parameters, _)) => everywhere(Op::Call, parameters),
+        // A datatype; `inexpressible` turns those away.
+        _ => Term::TRUE,
+    }
+}
+
+/// Restricts each quantifier to the members of its sort.
+pub fn relativise(model: &Model, formula: Term) -> Term {
+    let pool = &model.pool;
+    if !model.domains.keys().any(|&sort| is_restricted(model, sort)) {
+        return formula;
+    }
+    // The quantifiers that a member predicate has range over carriers, and stay as they are.
+    pool.rewrite(formula, &mut FxHashMap::default(), |term, args| match (pool.op(term), args) {
+        (op @ (Op::Forall | Op::Exists), &[ref variables @ .., body]) => {
+            let inside = pool.and(variables.iter().map(|&variable| membership(model, variable)));
+            let inside = recurse(|| relativise(model, inside));
+            pool.quantify(op, variables, pool.guard(op, inside, body))
+        }
+        _ => pool.rebuild(term, args),
+    })
+}
+
+/// A sort of `problem` whose members, or whose equality, the formulas here do not capture.
+///
+/// Two arrays over a restricted index are equal if they agree on its members. Only `=` is made to
+/// respect that, so no function, array or datatype may look at such an array as a whole.
+pub fn inexpressible(model: &Model, problem: &Problem) -> Option<Sort> {
+    let pool = &model.pool;
+    let is_blurred = |sort: Sort| {
+        pool.component_sorts(sort).into_iter().any(|part| {
+            matches!(*pool.kind(part), SortKind::Array(index, _) if is_restricted(model, index))
+        })
+    };
+    let mut sorts: Set<Sort> =
+        pool.sorts_of(&pool.subterms(problem.formulas())).into_iter().collect();
+    let mut arguments = vec![];
+    for info in problem.all_symbols().into_iter().map(|symbol| pool.symbol(symbol)) {
+        sorts.extend(info.parameters.iter().chain([&info.result]));
+        arguments.extend(&info.parameters);
+    }
+    for sort in sorts.into_iter().flat_map(|sort| pool.component_sorts(sort)) {
+        match pool.kind(sort) {
+            SortKind::Datatype(..) if is_restricted(model, sort) => return Some(sort),
+            SortKind::Array(index, _) => arguments.push(*index),
+            SortKind::Arrow(parameters, _) => arguments.extend(parameters),
+            _ => {}
+        }
+    }
+    arguments.into_iter().find(|&sort| is_blurred(sort))
+}

@@ -1,0 +1,69 @@
+//! Refutations, as data.
+
+use std::sync::Arc;
+
+use super::{Pool, Problem, Sort, Symbol, Term};
+
+/// Steps that lead from the assertions of a problem to `false`. Each gives one new fact.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    pub pool: Arc<Pool>,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// What the step's fact is called.
+    pub name: String,
+    pub rule: Rule,
+}
+
+/// Something that a step may rely on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Premise {
+    /// The assertion with this index.
+    Assertion(usize),
+    /// That the sort has the size which its scope gives it.
+    Scope(Sort),
+    /// The fact of the step with this index.
+    Step(usize),
+}
+
+#[derive(Clone, Debug)]
+pub enum Rule {
+    /// The body of a universal fact, at these terms.
+    Instance { of: Premise, terms: Vec<Term> },
+    /// For `∀x ∃y. F`, that new functions of x satisfy F wherever some y does.
+    Witness { symbols: Vec<Symbol>, formula: Term },
+    /// For `∀x. F`, that it holds if F at all points of smaller measure always implies F.
+    Induction { formula: Term, measure: Term },
+    /// A formula that a solver derives from the premises.
+    Lemma { formula: Term, premises: Vec<Premise> },
+}
+
+impl Proof {
+    /// The proof that leaves it all to a solver.
+    pub fn in_one_step(problem: &Problem) -> Proof {
+        let premises = (0..problem.assertions.len()).map(Premise::Assertion).collect();
+        let rule = Rule::Lemma { formula: Term::FALSE, premises };
+        Proof { pool: problem.pool.clone(), steps: vec![Step { name: "end".into(), rule }] }
+    }
+}
+
+impl Rule {
+    pub fn premises(&self) -> &[Premise] {
+        match self {
+            Rule::Instance { of, .. } => std::slice::from_ref(of),
+            Rule::Lemma { premises, .. } => premises,
+            Rule::Witness { .. } | Rule::Induction { .. } => &[],
+        }
+    }
+
+    pub fn terms(&self) -> Vec<Term> {
+        match self {
+            Rule::Instance { terms, .. } => terms.clone(),
+            Rule::Witness { formula, .. } | Rule::Lemma { formula, .. } => vec![*formula],
+            Rule::Induction { formula, measure } => vec![*formula, *measure],
+        }
+    }
+}

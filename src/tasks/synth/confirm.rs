@@ -1,0 +1,61 @@
+//! Puts the results of a synthesis before the kernel.
+
+use crate::backend::context::{Context, Notice, Run};
+use crate::kernel::{Answer, Demands, Judge, Verdict};
+use crate::logic::{Map, Problem, Role, Scopes, Symbol, Target, Term};
+use crate::text::read::smtlib::Reader;
+use crate::text::read::{Binding, sexpr};
+
+/// Reads the definitions back, and checks that they meet the specification; or says why not.
+pub fn printed(
+    problem: &Problem,
+    definitions: &[String],
+    context: &Context,
+) -> Run<Result<(), String>> {
+    let pool = &problem.pool;
+    let cause = match read_back(problem, definitions) {
+        None => "the printed program cannot be read back",
+        Some(functions) => {
+            let violation =
+                pool.inline(pool.and(problem.formulas()), |symbol| functions.get(&symbol).copied());
+            let answer = consult(problem, violation, context)?;
+            match answer.verdict() {
+                Verdict::Unsat => return Ok(Ok(())),
+                Verdict::Unknown => {
+                    return Ok(Err(format!("a program could not be checked: {}", answer.reason)));
+                }
+                Verdict::Sat => "the printed program has a counterexample",
+            }
+        }
+    };
+    context.monitor.notify(Notice::Fault { culprit: "the synthesis".into(), cause: cause.into() });
+    Ok(Err(cause.into()))
+}
+
+/// Whether no functions at all meet the specification where the universal symbols satisfy `point`.
+pub fn impossible_at(problem: &Problem, point: Term, context: &Context) -> Run<bool> {
+    let pool = &problem.pool;
+    let specification = pool.not(pool.and(problem.formulas()));
+    Ok(consult(problem, pool.and([point, specification]), context)?.verdict() == Verdict::Unsat)
+}
+
+fn read_back(problem: &Problem, definitions: &[String]) -> Option<Map<Symbol, Term>> {
+    let (pool, mut reader) = (&problem.pool, Reader::over(problem));
+    let read = |(target, text): (&Target, &String)| {
+        let command = sexpr::parse(text).next()?.ok()?;
+        let ("define-fun", [name, parameters, sort, body]) = command.form()? else { return None };
+        let function = reader.function(parameters, sort, body).ok()?;
+        reader.scope.globals.insert(name.symbol().ok()?.to_owned(), Binding::Value(function));
+        let declared =
+            pool.lambda(&target.parameters, pool.apply(target.symbol, &target.parameters));
+        (pool.sort(function) == pool.sort(declared)).then_some((target.symbol, function))
+    };
+    problem.targets.iter().zip(definitions).map(read).collect()
+}
+
+/// The answer for `formula` alone, over sorts of any size.
+fn consult(problem: &Problem, formula: Term, context: &Context) -> Run<Answer> {
+    let mut question = Problem { assertions: vec![], scopes: Scopes::default(), ..problem.clone() };
+    question.assert(formula, "the specification", Role::Goal);
+    Judge::new(&question, Demands::default(), context).consult(None)
+}

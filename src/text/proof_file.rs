@@ -1,0 +1,191 @@
+//! The proof file: one step to a line, each naming the fact that it gives.
+
+use itertools::Itertools;
+
+use crate::logic::{
+    Domains, Map, Op, Pool, Premise, Problem, Proof, Role, Rule, Step, Symbol, Term,
+};
+use crate::text::read::sexpr::{self, SExpr};
+use crate::text::read::smtlib::Reader;
+use crate::text::read::{Binding, Diagnostic, InputError, Source};
+use crate::text::write::smtlib::{Writer, quote};
+use crate::text::write::{Entity, quotable};
+
+const FORMS: [&str; 5] = [
+    "(instance NAME FACT (TERM ...))",
+    "(witness NAME (SYMBOL ...) FORMULA)",
+    "(induction NAME FORMULA MEASURE)",
+    "(lemma NAME FORMULA (FACT ...))",
+    "(define-fun NAME ((x SORT) ...) SORT TERM)",
+];
+
+/// The facts that a proof starts with, and their names.
+fn given_facts(pool: &Pool, problem: &Problem) -> Vec<(String, Premise)> {
+    let mut number = 0;
+    let assertions = problem.assertions.iter().enumerate().map(|(index, assertion)| {
+        let name = match assertion.role {
+            Role::Recursion(symbol) => quotable(&pool.symbol(symbol).name),
+            _ => {
+                number += 1;
+                number.to_string()
+            }
+        };
+        (format!("@{name}"), Premise::Assertion(index))
+    });
+    let scopes = problem.sort_scopes().map(|(sort, _)| {
+        (format!("@scope.{}", quotable(&pool.sort_name(sort))), Premise::Scope(sort))
+    });
+    assertions.chain(scopes).collect()
+}
+
+pub fn write(problem: &Problem, proof: &Proof) -> String {
+    let pool = &proof.pool;
+    let mut writer = Writer::beside(pool, problem, Domains::default());
+    let given: Map<Premise, String> =
+        given_facts(pool, problem).into_iter().map(|(name, fact)| (fact, name)).collect();
+    let fact = |premise: &Premise| match premise {
+        Premise::Step(index) => quote(&proof.steps[*index].name),
+        _ => quote(&given[premise]),
+    };
+    let line = |Step { name, rule }: &Step| match rule {
+        Rule::Instance { of, terms } => {
+            let terms = terms.iter().map(|&term| writer.term(term)).join(" ");
+            format!("(instance {name} {} ({terms}))\n", fact(of))
+        }
+        Rule::Witness { symbols, formula } => {
+            let mut invent = |&symbol: &Symbol| {
+                writer.names.invent(
+                    Entity::Symbol(symbol),
+                    &format!("{}!{name}", pool.symbol(symbol).name),
+                );
+                writer.names.get(Entity::Symbol(symbol)).to_owned()
+            };
+            let symbols = symbols.iter().map(&mut invent).join(" ");
+            format!("(witness {name} ({symbols}) {})\n", prenex(pool, &mut writer, *formula))
+        }
+        Rule::Induction { formula, measure } => {
+            format!(
+                "(induction {name} {} {})\n",
+                prenex(pool, &mut writer, *formula),
+                writer.term(*measure)
+            )
+        }
+        Rule::Lemma { formula, premises } => {
+            let premises = premises.iter().map(fact).join(" ");
+            format!("(lemma {name} {} ({premises}))\n", prenex(pool, &mut writer, *formula))
+        }
+    };
+    proof.steps.iter().map(line).collect()
+}
+
+/// The rules go by the leading quantifiers, so no `let` may come before those.
+fn prenex(pool: &Pool, writer: &mut Writer, mut formula: Term) -> String {
+    let (mut prefix, mut suffix) = (String::new(), String::new());
+    while let (op @ (Op::Forall | Op::Exists), [variables @ .., body]) = pool.view(formula) {
+        let word = if op == Op::Forall { "forall" } else { "exists" };
+        prefix += &format!("({word} {} ", writer.variables(variables));
+        suffix.push(')');
+        formula = *body;
+    }
+    prefix + &writer.term(formula) + &suffix
+}
+
+pub fn read(problem: &Problem, source: &Source) -> Result<Proof, InputError> {
+    let facts = given_facts(&problem.pool, problem).into_iter().collect();
+    let mut file = File { reader: Reader::over(problem), facts, steps: vec![] };
+    sexpr::parse(&source.text)
+        .try_for_each(|step| file.step(&step?))
+        .map_err(|error| source.locate(error))?;
+    Ok(Proof { pool: problem.pool.clone(), steps: file.steps })
+}
+
+struct File {
+    reader: Reader,
+    facts: Map<String, Premise>,
+    steps: Vec<Step>,
+}
+
+impl File {
+    fn step(&mut self, step: &SExpr) -> Result<(), Diagnostic> {
+        let (name, rule) = match step.form() {
+            Some(("define-fun", [name, parameters, sort, body])) => {
+                let function = self.reader.function(parameters, sort, body)?;
+                return self.reader.scope.define(
+                    name.symbol()?,
+                    name.span,
+                    Binding::Value(function),
+                );
+            }
+            Some(("instance", [name, fact, terms])) => {
+                let terms =
+                    terms.list()?.iter().map(|term| self.reader.term(term)).try_collect()?;
+                (name, Rule::Instance { of: self.fact(fact)?, terms })
+            }
+            Some(("witness", [name, symbols, formula])) => (name, self.witness(symbols, formula)?),
+            Some(("induction", [name, formula, measure])) => {
+                (name, self.induction(formula, measure)?)
+            }
+            Some(("lemma", [name, formula, facts])) => {
+                let premises = facts.list()?.iter().map(|fact| self.fact(fact)).try_collect()?;
+                (name, Rule::Lemma { formula: self.reader.formula(formula)?, premises })
+            }
+            form => {
+                let meant = FORMS
+                    .iter()
+                    .find(|shape| form.is_some_and(|form| shape[1..].starts_with(form.0)));
+                let hint = "the steps are instance, witness, induction, lemma and define-fun";
+                return Err(step.expected(
+                    "a step",
+                    &meant.map_or(hint.into(), |shape| format!("write {shape}")),
+                ));
+            }
+        };
+        let text = name.symbol()?.to_owned();
+        if self.facts.insert(text.clone(), Premise::Step(self.steps.len())).is_some() {
+            return Err(Diagnostic::new(name.span, format!("`{text}` is stated twice"))
+                .hint("choose another name"));
+        }
+        self.steps.push(Step { name: text, rule });
+        Ok(())
+    }
+
+    fn fact(&self, name: &SExpr) -> Result<Premise, Diagnostic> {
+        let text = name.symbol()?;
+        self.facts.get(text).copied().ok_or_else(|| {
+            let error = Diagnostic::new(name.span, format!("unknown fact `{text}`"));
+            error.hint("a step may name the assertions @1, @2, ... and the steps before it")
+        })
+    }
+
+    fn witness(&mut self, symbols: &SExpr, written: &SExpr) -> Result<Rule, Diagnostic> {
+        let (pool, formula) = (self.reader.scope.pool.clone(), self.reader.formula(written)?);
+        let (outer, inner) =
+            if pool.op(formula) == Op::Forall { pool.binder(formula) } else { (&[][..], formula) };
+        let variables = pool.binder(inner).0;
+        if pool.op(inner) != Op::Exists || variables.len() != symbols.list()?.len() {
+            return Err(symbols.expected(
+                "one symbol for each existential variable",
+                "the formula is (forall (x ...) (exists (y ...) F)), or just the `exists`",
+            ));
+        }
+        let declare = |(name, &variable): (&SExpr, &Term)| {
+            self.reader.scope.declare(
+                name.symbol()?,
+                name.span,
+                pool.sorts_of(outer),
+                pool.sort(variable),
+            )
+        };
+        Ok(Rule::Witness {
+            symbols: symbols.list()?.iter().zip(variables).map(declare).try_collect()?,
+            formula,
+        })
+    }
+
+    fn induction(&mut self, formula: &SExpr, measure: &SExpr) -> Result<Rule, Diagnostic> {
+        let (pool, formula) = (self.reader.scope.pool.clone(), self.reader.formula(formula)?);
+        let variables =
+            pool.binder(formula).0.iter().map(|&x| (pool.variable_name(x), x)).collect_vec();
+        Ok(Rule::Induction { formula, measure: self.reader.term_under(&variables, measure)?.0 })
+    }
+}
