@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_traits::{Euclid, Signed, Zero};
 
-use super::{Number, Op, Pool, Sort, Term};
+use super::{Number, Op, Pool, Sort, SortKind, Term};
 
 impl Pool {
     /// The term `op(args)`, computed as far as its arguments are known.
@@ -64,6 +64,14 @@ impl Pool {
                         value,
                         super::recurse(|| self.fold_select(rest, index)),
                     );
+                }
+                (Op::Cast(_), &[carried]) => {
+                    let sorts = [array, carried].map(|array| self.kind(self.sort(array)));
+                    let [&SortKind::Array(_, element), &SortKind::Array(own, _)] = sorts else {
+                        return self.make(Op::Select, &[array, index]);
+                    };
+                    let value = self.fold_select(carried, self.fold(Op::Cast(own), &[index]));
+                    return self.fold(Op::Cast(element), &[value]);
                 }
                 (Op::ConstArray(_), &[value]) => return value,
                 (Op::Comprehension, _) => return self.instantiate(array, &[index]),
