@@ -92,7 +92,10 @@ impl<'a> Judge<'a> {
         let checked =
             self.timed(has_fallback, |context| check_model(self.problem, model, context))?;
         Ok(match checked {
-            Some(Ok(model)) => Answer::new(Grounds::Model(Box::new(model)), reason),
+            Some(Ok(model)) => Answer::new(
+                Grounds::Model(Box::new(model)),
+                format!("{reason}; the model passed a check"),
+            ),
             Some(Err(Finding::Fails(flaw))) if has_fallback => {
                 self.fault(engine, format!("in its model, {flaw}"))
             }

@@ -42,3 +42,10 @@ impl Solver {
         SolverError::Failed { solver: self, detail }
     }
 }
+
+/// The pinned solvers, installed if need be.
+#[cfg(test)]
+pub fn installed_for_tests() -> std::sync::Arc<Solvers> {
+    install(Solver::Z3).unwrap();
+    Solvers::discover(None).into()
+}

@@ -24,7 +24,7 @@ use crate::text::write::show;
 const TIME_PER_CHECK: Duration = Duration::from_secs(3);
 /// How long a claim is put to the test before it is taken on trust.
 const TIME_AGAINST_CLAIM: Duration = Duration::from_secs(1);
-const CHECKED: &str = "a total model passed a check against the original assertions";
+const GUESSED: &str = "the search reached a total model";
 
 /// How hard to try when locality cannot be proved.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,7 +147,7 @@ impl<'p> Decider<'p> {
             }
             let instances = self.refiner.theory.instance_count();
             if let Some(model) = self.check_or_instantiate(&stable, &doubts)? {
-                return Ok(Report::model(model, Warrant::Guess, CHECKED));
+                return Ok(Report::model(model, Warrant::Guess, GUESSED));
             }
             self.attempts += 1;
             if self.effort == Effort::Full {
@@ -165,7 +165,7 @@ impl<'p> Decider<'p> {
                     &self.refiner.context,
                 )?
             {
-                return Ok(Report::model(model, Warrant::Guess, CHECKED));
+                return Ok(Report::model(model, Warrant::Guess, GUESSED));
             }
             if is_over {
                 return Ok(Report::nothing(format!("{why}; no model passed the check")));
@@ -367,4 +367,55 @@ fn class_names(chain: &Chain) -> String {
         .map(|class| class.name)
         .unique()
         .join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::solver::installed_for_tests;
+    use crate::kernel::{Demands, Judge, Verdict};
+    use crate::text::read::{self, Format, Source};
+
+    /// The verdict on what `sabotage` reports, and how many faults were caught.
+    fn judged(text: &str, sabotage: impl FnOnce(&mut Decider) -> Run<Report>) -> (Verdict, usize) {
+        let problem = read::problems(&Source::new("test", text), Format::Lore).unwrap().remove(0);
+        let context = Context { solvers: installed_for_tests(), ..Context::default() };
+        let report =
+            sabotage(&mut Decider::new(&problem, Options::default(), Effort::Full, &context))
+                .unwrap();
+        let judge = Judge::new(&problem, Demands { certify: true, ..Demands::default() }, &context);
+        let verdict = judge.judge("local", report).unwrap().verdict();
+        (verdict, context.monitor.readings().notices.len())
+    }
+
+    #[test]
+    fn a_false_instance_is_caught() {
+        let outcome = judged(
+            "fun f(Int): Int  axiom forall i. i > 0 -> f(i) > 0  goal f(0) = 0",
+            |decider| {
+                let (pool, theory) = (&decider.problem.pool, &mut decider.refiner.theory);
+                let mut clause = theory.axioms[0].clause.clone();
+                clause.literals.retain(|&literal| !pool.symbols_in([literal]).is_empty());
+                let binding = [(clause.variables[0], pool.int(0))];
+                theory.instantiate(
+                    &Axiom::new(clause, theory.axioms[0].provenance.clone()),
+                    &binding,
+                );
+                decider.run()
+            },
+        );
+        assert_eq!(outcome, (Verdict::Unknown, 1));
+    }
+
+    #[test]
+    fn a_wrong_class_is_never_certified() {
+        let call_it_local = |decider: &mut Decider| match decider.refiner.stabilise()? {
+            Round::Stable(stable) => decider.justified(&stable),
+            _ => panic!("the instances should be satisfiable"),
+        };
+        let no_room = "fun f(Int): Int  axiom forall i. i < f(i) and f(i) < 5  goal f(0) = 1";
+        assert_eq!(judged(no_room, call_it_local), (Verdict::Unknown, 1));
+        let no_class = "fun f(Int): Int  axiom forall i. f(i) < f(i + 1)  goal f(0) > f(9)";
+        assert_eq!(judged(no_class, call_it_local).0, Verdict::Unknown);
+    }
 }

@@ -1,6 +1,8 @@
 //! Chooses and runs engines.
 
 mod race;
+#[cfg(test)]
+mod sabotage;
 
 use std::fmt;
 

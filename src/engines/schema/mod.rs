@@ -166,7 +166,10 @@ fn at_size(
     tables
         .into_iter()
         .for_each(|(symbol, table)| model.define(symbol, Definition::tabled(pool, symbol, table)));
-    let reason = format!("the least model has {} = {size}", stab::index(pool, schema.parameter));
+    let reason = format!(
+        "the least model has {} = {size}, by expansion",
+        stab::index(pool, schema.parameter)
+    );
     Ok(Some(Report::model(model, Warrant::Procedure, reason)))
 }
 
