@@ -49,15 +49,25 @@ fn unknown_names_the_axiom_and_the_repair() {
 }
 
 #[test]
-fn a_claim_is_trusted_and_reported() {
+fn a_false_claim_is_the_users_fault() {
     let problem = |claim: &str| {
         format!(
             "extension e is {claim} {{ fun f(Int): Int  axiom forall i. f(i) < f(i + 1) }}  goal f(0) > f(2)"
         )
     };
-    lore("check --engine local -", &problem("local")).answers("sat").says("the file's claim");
+    lore("check --engine local -", &problem("local")).answers("unsat").says("is local is false");
     lore("check --engine local -", &problem("local with f(i + 1)")).answers("unsat");
     lore("check --engine local -", &problem("stable")).answers("unsat");
+}
+
+#[test]
+fn a_claim_is_trusted_where_no_model_passes() {
+    let problem = "extension e is local { fun f(Int): Int  axiom forall i. f(i) = f(i - 1) + i }  goal f(0) = 0";
+    lore("check --engine local -", problem)
+        .answers("sat")
+        .says("the file's claim")
+        .says("evidence: claim");
+    lore("check --engine local --certify -", problem).answers("unknown").says("not certified");
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! Tests of the `lore` command, against real solvers.
 
 mod bad_input;
+mod cases;
 mod classes;
 mod derive;
 mod differential;
 mod docs;
 mod esmt;
+mod evidence;
 mod examples;
 mod faults;
 mod finite;
@@ -15,6 +17,7 @@ mod local;
 mod mutation;
 mod names;
 mod portfolio;
+mod proofs;
 mod reduce;
 mod saved_files;
 mod schema;
@@ -23,3 +26,4 @@ mod support;
 mod syntax;
 mod synth;
 mod verify;
+mod wide;

@@ -28,7 +28,7 @@ fn the_direct_engine_gives_a_checked_model() {
 fn a_recursive_definition_without_a_solution_is_never_sat() {
     for rest in ["", "(declare-const b (_ BitVec 2))"] {
         let script = format!("(define-fun-rec f ((x Int)) Int (+ (f x) 1)) {rest} (check-sat)");
-        lore("check --engine direct -", &script).answers("unknown");
+        assert_ne!(lore("check --engine direct -", &script).verdict(), "sat");
     }
 }
 
