@@ -56,6 +56,11 @@ impl Budget {
         Budget::below(Some(self), time, instances)
     }
 
+    /// The time until the deadline, if there is one.
+    pub fn remaining(&self) -> Option<Duration> {
+        self.0.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// Ends this budget and all its shares, and rings their alarms before it returns.
     pub fn cancel(&self) {
         self.0.is_cancelled.store(true, Ordering::SeqCst);

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::context::Context;
+use crate::backend::solver::Session;
 use crate::logic::{
     Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort, Step, Symbol, Term,
     recurse,
@@ -102,9 +102,11 @@ impl Introductions {
 }
 
 /// The positions of some `formulas` that are unsatisfiable by themselves; all, if none are found.
-pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Run<Vec<usize>> {
+pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize> {
     let pool = &problem.pool;
-    let mut session = Session::new(pool, context).with_cores();
+    // The replay needs time too.
+    let share = context.share(context.budget.remaining().map(|time| time / 2));
+    let mut session = Session::new(pool, &share).with_cores();
     let selectors: Set<Term> =
         formulas.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
     session.assert_all(
@@ -113,12 +115,13 @@ pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Run<Vec<u
     let mut used = selectors.iter().copied().collect_vec();
     // A second core, of the first, is often much smaller.
     for _ in 0..2 {
-        if session.check_assuming(&used)? != Outcome::Unsat {
-            break;
+        match session.known_core(&used) {
+            Ok(core) => used = core,
+            // If the formulas are not refuted after all, the kernel will say so.
+            Err(_) => break,
         }
-        used = session.core()?;
     }
-    Ok(used.iter().filter_map(|selector| selectors.get_index_of(selector)).collect())
+    used.iter().filter_map(|selector| selectors.get_index_of(selector)).collect()
 }
 
 /// Puts the steps of a graph in order, each once.

@@ -50,12 +50,7 @@ impl<'p> Oracle<'p> {
             return Ok(Reply::Refuted);
         }
         let features = Features::of(self.pool, [formula]);
-        let is_plain = !(features.quantifiers
-            || features.arrays
-            || features.datatypes
-            || features.extensions
-            || features.nonlinear);
-        let session = if is_plain { &mut self.plain } else { &mut self.general };
+        let session = if features.is_plain() { &mut self.plain } else { &mut self.general };
         if !session.reads(formula) {
             return Ok(Reply::Undecided);
         }

@@ -69,6 +69,11 @@ impl Features {
         }
     }
 
+    /// Whether there is no more than functions and linear arithmetic, without quantifiers.
+    pub fn is_plain(&self) -> bool {
+        !(self.quantifiers || self.arrays || self.datatypes || self.extensions || self.nonlinear)
+    }
+
     /// The smallest logic.
     pub fn logic(&self) -> String {
         if self.extensions {

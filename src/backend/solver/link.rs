@@ -206,15 +206,39 @@ impl<'p> Link<'p> {
         if self.strategy.solver == Solver::Yices {
             return Ok(assumptions.to_vec());
         }
-        self.ask("(get-unsat-assumptions)", |link, reply, used| {
-            let used: FxHashSet<&str> =
-                used.iter().map(|item| &reply[item.span.start..item.span.end]).collect();
+        let reply = self.request("(get-unsat-assumptions)")?;
+        self.read_core(&reply, assumptions)
+    }
+
+    /// A core of assumptions that are known to be refuted. With no command between the check and the
+    /// question, Yices gets it right too.
+    pub fn known_core(&mut self, log: &[Entry], assumptions: &[Term]) -> Run<Vec<Term>> {
+        self.catch_up(log);
+        let command =
+            format!("(check-sat-assuming ({}))(get-unsat-assumptions)", self.spell(assumptions));
+        let reply = self.request(&command)?;
+        match reply.trim_start().strip_prefix("unsat") {
+            Some(core) => self.read_core(core, assumptions),
+            None => Err(self.confused(&reply)),
+        }
+    }
+
+    fn read_core(&mut self, reply: &str, assumptions: &[Term]) -> Run<Vec<Term>> {
+        let list = sexpr::parse(reply).exactly_one().ok().and_then(Result::ok);
+        let core = list.and_then(|list| {
+            let used: FxHashSet<&str> = list
+                .list()
+                .ok()?
+                .iter()
+                .map(|item| &reply[item.span.start..item.span.end])
+                .collect();
             let is_used = |literal: &Term| {
-                link.spellings.get(literal).is_some_and(|text| used.contains(text.as_str()))
+                self.spellings.get(literal).is_some_and(|text| used.contains(text.as_str()))
             };
             let core = assumptions.iter().copied().filter(is_used).unique().collect_vec();
             (core.len() == used.len()).then_some(core)
-        })
+        });
+        core.ok_or_else(|| self.confused(reply))
     }
 }
 

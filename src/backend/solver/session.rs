@@ -401,6 +401,28 @@ impl<'p> Session<'p> {
         Ok(Some(core))
     }
 
+    /// In a session with cores: a subset of `assumptions`, which are known to be refuted, that is.
+    pub fn known_core(&mut self, assumptions: &[Term]) -> Run<Vec<Term>> {
+        self.foresee(assumptions.iter().copied());
+        let yices = Strategy { solver: Solver::Yices, tactic: None };
+        if self.setup.features.is_plain()
+            && self
+                .context
+                .solvers
+                .usable(&[Solver::Yices])
+                .is_ok_and(|usable| usable == [Solver::Yices])
+        {
+            let mut link = self.link_to(yices)?;
+            let core = self.timed(|session| link.known_core(&session.log, assumptions))?;
+            self.link = Some(link);
+            return Ok(core);
+        }
+        match self.check_assuming(assumptions)? {
+            Outcome::Unsat => self.core(),
+            _ => Ok(assumptions.to_vec()),
+        }
+    }
+
     /// After `Unsat`, in a session with cores: assumptions that suffice for it.
     pub fn core(&mut self) -> Run<Vec<Term>> {
         let assumptions = self.assumptions.clone();

@@ -85,7 +85,7 @@ pub fn by_expansion(problem: &Problem, is_wanted: bool, context: &Context) -> Ru
 
     let (formulas, mut premises): (Vec<Term>, Vec<Derivation>) = facts.into_iter().unzip();
     if is_wanted {
-        premises = cut(problem, &formulas, context)?
+        premises = cut(problem, &formulas, context)
             .into_iter()
             .map(|index| premises[index].clone())
             .collect();

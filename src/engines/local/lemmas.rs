@@ -93,7 +93,7 @@ fn prove<'p>(
     let denial = start..setting.facts.len();
     let Some(refuted) = refute(problem, setting, TIME_PER_LEMMA, context)? else { return Ok(None) };
 
-    let used = refutation::used_facts(problem, &refuted, wants_proof, context)?;
+    let used = refutation::used_facts(problem, &refuted, wants_proof, context);
     let others = used.into_iter().filter(|index| !denial.contains(index));
     let others = others.map(|index| refuted.derivation(&refuted.facts[index])).collect_vec();
     let denial = &refuted.facts[denial];

@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use super::Options;
 use super::theory::{Fact, FactKind, Theory};
-use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Run, Stop};
+use crate::backend::context::{Context, Run};
 use crate::backend::solver::Session;
 use crate::engines::derivation::cut;
 use crate::kernel::{Core, Evidence, Report};
@@ -23,7 +22,7 @@ pub fn report(
     let minimal = if options.wants_core { minimal_facts(problem, theory, context)? } else { None };
     let used = match &minimal {
         Some(minimal) => minimal.clone(),
-        None => used_facts(problem, theory, options.wants_proof, context)?,
+        None => used_facts(problem, theory, options.wants_proof, context),
     };
     let used = used.into_iter().map(|index| &theory.facts[index]).collect_vec();
     let premises = used.iter().map(|fact| theory.derivation(fact)).collect_vec();
@@ -48,12 +47,9 @@ pub fn used_facts(
     theory: &Theory,
     is_cut: bool,
     context: &Context,
-) -> Run<Vec<usize>> {
+) -> Vec<usize> {
     let formulas = theory.facts.iter().map(|fact| theory.guarded(fact)).collect_vec();
-    match is_cut.then(|| cut(problem, &formulas, context)) {
-        Some(Err(Stop::Limit(Limit::Time))) | None => Ok((0..formulas.len()).collect()),
-        Some(used) => used,
-    }
+    if is_cut { cut(problem, &formulas, context) } else { (0..formulas.len()).collect() }
 }
 
 /// Refutes the facts once more, with a selector on each.
