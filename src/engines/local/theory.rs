@@ -420,10 +420,10 @@ impl Axiom {
     /// A consequence that a class prefers to instantiate. Each of its instances follows from this
     /// axiom with `shift` for its variables.
     pub fn restated(&self, pool: &Pool, clause: Clause, shift: Substitution) -> Rc<Axiom> {
-        let provenance = match self.original {
-            Some(_) => self.provenance.through([self.derivation(pool, &[])]),
-            None => self.provenance.clone(),
-        };
-        Rc::new(Axiom { clause, provenance, original: Some((self.clause.body(pool), shift)) })
+        let (body, earlier) =
+            self.original.clone().unwrap_or((self.clause.body(pool), Map::default()));
+        let composed = |x: &Term| (*x, pool.substitute(*earlier.get(x).unwrap_or(x), &shift));
+        let original = Some((body, pool.free_variables(body).iter().map(composed).collect()));
+        Rc::new(Axiom { clause, provenance: self.provenance.clone(), original })
     }
 }
