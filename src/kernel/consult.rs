@@ -49,7 +49,7 @@ pub(super) fn consult(
                 return Ok(answer);
             }
             Err(Stop::Limit(limit)) => return Err(limit.into()),
-            // A `sat` needs a model here, or our reader takes a spelling that the solver does not.
+            // The text gave no answer that counts, or has a spelling that only our reader takes.
             _ => {}
         }
     }
@@ -93,12 +93,22 @@ fn consult_text(original: &Original, context: &Context) -> Run<Answer> {
     let Some((check, history)) = verbatim::questions(&commands).nth(original.position) else {
         return Ok(Answer::unknown("the script does not ask"));
     };
-    consult_relay(&mut Relay::open("", history, context)?, check, &context.budget)
+    let mut relay = Relay::open("", history, context)?;
+    let answer = consult_relay(&mut relay, check, &context.budget)?;
+    Ok(if relay.vocabulary().is_ambiguous {
+        Answer::unknown("the solver reads it differently")
+    } else {
+        answer
+    })
 }
 
 /// The answer to `check` of a solver that has been given a script as it was written.
 pub fn consult_relay(relay: &mut Relay, check: &Command, budget: &Budget) -> Run<Answer> {
-    Ok(match (relay.send(check, budget)?.as_str(), relay.unlisted()) {
+    let reply = relay.send(check, budget)?;
+    Ok(match (reply.as_str(), &relay.vocabulary().unlisted) {
+        _ if relay.vocabulary().is_beyond_horn() => {
+            Answer::unknown("a solver's answer to Horn clauses over a declared sort does not count")
+        }
         ("unsat", _) => Answer::new(Grounds::ScriptRefuted, REFUTED),
         ("sat", None) => satisfied(),
         ("sat", Some(name)) => {

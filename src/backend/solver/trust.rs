@@ -6,6 +6,7 @@
 //! - `qe2` gives wrong answers of both kinds once a datatype or an enumeration is in the query.
 //! - It says `sat` without a model on `(_ transitive-closure r)` under quantifiers, and on a
 //!   `define-fun-rec` that has no solution.
+//! - Under `(set-logic HORN)` it takes a declared sort to have several elements.
 //! - It can take two different lambdas to be equal, and misreads a write to one.
 
 use rustc_hash::FxHashSet;
@@ -95,6 +96,12 @@ pub struct Vocabulary {
     own: FxHashSet<String>,
     /// The first command or operator that is not on the list.
     pub unlisted: Option<String>,
+    /// The names that the current command binds.
+    bound: FxHashSet<String>,
+    /// Z3 may give some name another meaning than the standard does, or than our reader.
+    pub is_ambiguous: bool,
+    is_horn: bool,
+    has_declared_sort: bool,
 }
 
 impl Vocabulary {
@@ -103,7 +110,13 @@ impl Vocabulary {
         if !COMMANDS.split_whitespace().any(|listed| listed == name) {
             self.unlisted.get_or_insert_with(|| name.to_owned());
         }
+        self.bound.clear();
+        self.has_declared_sort |= name == "declare-sort";
+        if let ("define-fun", [_, parameters, ..]) = (name, args) {
+            self.bind(parameters);
+        }
         match (name, args) {
+            ("set-logic", [logic]) => self.is_horn |= logic.symbol() == Ok("HORN"),
             ("assert", [term]) | ("define-fun" | "define-const", [.., term]) => self.term(term),
             ("check-sat-assuming", [list]) => self.terms(list.list().unwrap_or_default()),
             ("check-sat", terms) => self.terms(terms),
@@ -115,11 +128,32 @@ impl Vocabulary {
         }
     }
 
+    /// Whether the solver's default search is replaced by one that is not trusted on this script.
+    pub fn is_beyond_horn(&self) -> bool {
+        self.is_horn && self.has_declared_sort
+    }
+
+    fn bind(&mut self, pairs: &SExpr) {
+        let names = pairs
+            .list()
+            .unwrap_or_default()
+            .iter()
+            .filter_map(|pair| pair.list().ok()?.first()?.symbol().ok());
+        for name in names {
+            self.is_ambiguous |= looks_numeric(name);
+            self.bound.insert(name.to_owned());
+        }
+    }
+
     fn declare(&mut self, items: &[SExpr]) {
         for item in items {
             match item.list() {
                 Ok(inner) => recurse(|| self.declare(inner)),
-                Err(_) => self.own.extend(item.symbol().ok().map(str::to_owned)),
+                Err(_) => {
+                    let name = item.symbol().unwrap_or_default();
+                    self.is_ambiguous |= looks_numeric(name);
+                    self.own.insert(name.to_owned());
+                }
             }
         }
     }
@@ -130,6 +164,9 @@ impl Vocabulary {
 
     fn term(&mut self, term: &SExpr) {
         let Kind::List(items) = &term.kind else { return };
+        if let Some(("forall" | "exists" | "let", [pairs, _])) = term.form() {
+            self.bind(pairs);
+        }
         match (term.form(), &items[..]) {
             (Some(("forall" | "exists", [_, body]) | ("!", [body, ..])), _) => {
                 self.terms(std::slice::from_ref(body))
@@ -153,17 +190,26 @@ impl Vocabulary {
 
     fn head(&mut self, head: &SExpr) {
         match head.symbol() {
-            Ok(name) if self.own.contains(name) => {}
+            Ok(name) if self.own.contains(name) => {
+                let is_tester =
+                    name.strip_prefix("is-").is_some_and(|rest| self.own.contains(rest));
+                self.is_ambiguous |= is_tester || self.bound.contains(name);
+            }
             Ok(name) => self.built_in(name),
             Err(_) => self.terms(std::slice::from_ref(head)),
         }
     }
 
     fn built_in(&mut self, name: &str) {
+        self.is_ambiguous |= self.bound.contains(name);
         let is_listed = OPERATORS.split_whitespace().any(|listed| listed == name)
             || FAMILIES.iter().any(|family| name.starts_with(family));
         if !is_listed {
             self.unlisted.get_or_insert_with(|| name.to_owned());
         }
     }
+}
+
+fn looks_numeric(name: &str) -> bool {
+    name.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
 }

@@ -124,9 +124,9 @@ impl Relay {
         }
     }
 
-    /// A command or an operator that was sent, and with which a `sat` does not count.
-    pub fn unlisted(&self) -> Option<&str> {
-        self.vocabulary.unlisted.as_deref()
+    /// What has been sent, which decides whether a result counts.
+    pub fn vocabulary(&self) -> &Vocabulary {
+        &self.vocabulary
     }
 
     /// The reply to `command`. The relay is of no use after an error or the end of `budget`.
