@@ -59,7 +59,10 @@ pub fn spell_out_integers(problem: &Problem) -> Result<Vec<Assertion>, &'static 
     let (universal, done) = Default::default();
     let mut restrictor = Restrictor { pool, mode: problem.int_mode, range, universal, done };
     for assertion in &mut assertions {
-        assertion.formula = restrictor.formula(nnf(pool, assertion.formula, |_| false));
+        let sign = assertion.role != Role::Unrefuted;
+        let restricted =
+            restrictor.formula(nnf(pool, pool.signed(assertion.formula, sign), |_| false));
+        assertion.formula = pool.signed(restricted, sign);
     }
     let symbols = pool.symbols_in(assertions.iter().map(|assertion| assertion.formula));
     for symbol in symbols.into_iter().filter(|&symbol| pool.symbol(symbol).result == Sort::INT) {

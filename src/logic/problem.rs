@@ -56,6 +56,9 @@ pub enum Role {
     Axiom(usize),
     /// The equation of this recursive function.
     Recursion(Symbol),
+    /// Its negation has no model. With finite integers that says less than that it holds, since an
+    /// overflow can make both false.
+    Unrefuted,
     Goal,
 }
 
