@@ -57,6 +57,12 @@ pub fn relativise(model: &Model, formula: Term) -> Term {
 /// respect that, so no function, array or datatype may look at such an array as a whole.
 pub fn inexpressible(model: &Model, problem: &Problem) -> Option<Sort> {
     let pool = &model.pool;
+    let has_elements =
+        |sort: Sort| pool.component_sorts(sort).iter().any(|&part| pool.is_declared(part));
+    let is_borrowed = |domain: &Domain| matches!(*domain, Domain::Carried { carrier, .. } if has_elements(carrier));
+    if let Some((&sort, _)) = model.domains.iter().find(|(_, domain)| is_borrowed(domain)) {
+        return Some(sort);
+    }
     let is_blurred = |sort: Sort| {
         pool.component_sorts(sort).into_iter().any(|part| {
             matches!(*pool.kind(part), SortKind::Array(index, _) if is_restricted(model, index))

@@ -11,8 +11,8 @@ use super::members::{inexpressible, is_restricted, membership, relativise};
 use super::oracle::{Oracle, Reply, pointwise};
 use crate::backend::context::{Context, Run};
 use crate::logic::{
-    Definition, Domain, Evaluator, Interpretation, Model, Op, Problem, SortKind, Symbol, Term,
-    Visit, spell_out_integers,
+    Definition, Domain, Evaluator, Interpretation, Model, Op, Problem, Sort, SortKind, Symbol,
+    Term, Visit, spell_out_integers,
 };
 use crate::text::write::{show, show_name};
 
@@ -143,7 +143,10 @@ impl<'m> Checker<'m> {
             let why = format!("the members of {} cannot be told", pool.sort_name(sort));
             return Ok(Some(Finding::Undecided(why)));
         }
-        let mut finding = None;
+        let mut finding = self.check_roots()?;
+        if matches!(finding, Some(Finding::Fails(_))) {
+            return Ok(finding);
+        }
         for (formula, label) in self.domain_requirements(problem).into_iter().chain(assertions) {
             for conjunct in pool.conjuncts(formula) {
                 match self.check(conjunct)? {
@@ -168,6 +171,39 @@ impl<'m> Checker<'m> {
             }
         }
         Ok(finding)
+    }
+
+    /// Each algebraic number exists: its polynomial is not zero, and has that many roots.
+    fn check_roots(&mut self) -> Run<Option<Finding>> {
+        let pool = &self.model.pool;
+        for root in pool.subterms(self.model.functions.values().copied()) {
+            let Op::Root(count) = pool.op(root) else { continue };
+            // The size of a polynomial bounds its degree.
+            let is_plain = pool.is_ground(root)
+                && pool.symbols_in([root]).is_empty()
+                && (1..=pool.size(root)).contains(&count);
+            let points = (0..=if is_plain { count } else { 0 })
+                .map(|_| pool.fresh_constant("root", Sort::REAL))
+                .collect_vec();
+            let is_zero = |&point: &Term| {
+                pool.eq(pool.instantiate(root, &[point]), pool.whole(0, Sort::REAL))
+            };
+            let rising = points[1..].iter().tuple_windows().map(|(&low, &high)| pool.lt(low, high));
+            let facts = [is_plain.into(), pool.not(is_zero(&points[0]))]
+                .into_iter()
+                .chain(points[1..].iter().map(is_zero));
+            let doubt = format!("there is a {}", show(pool, root));
+            match self.oracle.ask(pool.and(facts.chain(rising)), &[])? {
+                Reply::Satisfied(_) => {}
+                Reply::Refuted => return Ok(Some(Finding::Fails(format!("`{doubt}` fails")))),
+                Reply::Undecided => {
+                    return Ok(Some(Finding::Undecided(format!(
+                        "the solver could not decide `{doubt}`"
+                    ))));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// No domain is empty, no function leads out of one, and each has the size of its scope.

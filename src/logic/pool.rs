@@ -115,7 +115,10 @@ impl Pool {
         let is_value = match op {
             Op::Bool(_) | Op::Numeral(..) | Op::Element(..) => true,
             Op::Construct(_) => children().all(|child| child.is_value),
-            Op::Cast(sort) => self.is_declared(sort) && children().all(|child| child.is_value),
+            Op::Cast(sort) => {
+                self.is_declared(sort)
+                    && children().all(|child| child.is_value && !self.is_declared(child.sort))
+            }
             _ => false,
         };
         Node {
