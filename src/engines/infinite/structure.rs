@@ -41,12 +41,12 @@ pub fn model(
     }
     for &symbol in problem.symbols.iter().filter(|symbol| !template.symbols().contains(symbol)) {
         let definition = Definition::tabled(pool, symbol, Default::default());
-        let sort = pool.symbol(symbol).result;
-        let rule = if structure.nodes.contains_key(&sort) {
-            structure.element(sort, 0, &[pool.int(0); 4])
-        } else {
-            definition.rule
-        };
+        let rule = pool.rewrite(definition.rule, &mut Default::default(), |term, args| match pool
+            .op(term)
+        {
+            Op::Element(_, sort) => structure.element(sort, 0, &[pool.int(0); 4]),
+            _ => pool.rebuild(term, args),
+        });
         model.define(symbol, Definition { rule, ..definition });
     }
     model.sketch = Some(structure.sketch(problem, &model, &orders));
