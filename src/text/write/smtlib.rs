@@ -107,6 +107,12 @@ impl<'p> Writer<'p> {
         if sort <= Sort::REAL || self.declared.contains(&Entity::Sort(sort)) {
             return;
         }
+        // Only datatypes that need each other may share a command.
+        for part in pool.component_sorts(sort) {
+            if !pool.component_sorts(part).contains(&sort) {
+                recurse(|| self.declare_sort(part, out));
+            }
+        }
         let mut datatypes = vec![];
         for part in pool.component_sorts(sort) {
             match pool.kind(part) {
