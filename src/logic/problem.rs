@@ -5,7 +5,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{
-    IntMode, IntRange, Op, Pool, Scopes, Set, Size, Sort, SortKind, Symbol, System, Target, Term,
+    IntMode, IntRange, Map, Op, Pool, Scopes, Set, Size, Sort, SortKind, Symbol, System, Target,
+    Term,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -37,6 +38,8 @@ pub struct Problem {
     pub definitions: Vec<(String, Term)>,
     /// Likewise, its other names for sorts.
     pub sort_aliases: Vec<(String, Sort)>,
+    /// The declared sorts that are a family applied to sorts, as `(List Int)` is.
+    pub family_members: Map<Sort, (String, Vec<Sort>)>,
 }
 
 #[derive(Clone, Debug)]

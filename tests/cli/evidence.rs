@@ -155,3 +155,10 @@ fn a_model_says_what_a_division_by_zero_is() {
         check_model(problem, &model, "").answers(verdict);
     }
 }
+
+#[test]
+fn a_proof_writes_a_sort_as_its_problem_does() {
+    let problem = "(declare-sort P 1) (declare-fun p ((P Int)) Bool) (declare-const c (P Int))
+        (assert (forall ((x (P Int))) (p x))) (assert (not (p c)))";
+    assert!(proof("--engine local", problem).contains(" (P Int))"));
+}

@@ -62,9 +62,9 @@ impl<'p> Names<'p> {
         self.taken.insert(name.to_owned());
     }
 
-    /// Gives `entity` this name, whether or not it is taken.
-    pub fn call(&mut self, entity: Entity, name: &str) {
-        self.assigned.insert(entity, quote(name));
+    /// Has `entity` written as `text`, whether or not that is taken.
+    pub fn call(&mut self, entity: Entity, text: &str) {
+        self.assigned.insert(entity, text.to_owned());
     }
 
     /// Gives `entity` a new name that starts like `hint`.

@@ -65,7 +65,10 @@ impl Script {
     pub fn execute(&mut self, command: &SExpr, line: usize) -> Read<Effect> {
         let (before, members) = (self.mark(), self.reader.members.len());
         let effect = self.dispatch(command, line).inspect_err(|_| self.restore(before));
-        self.problem.sorts.extend(self.reader.members.values().skip(members));
+        for (member, &sort) in self.reader.members.iter().skip(members) {
+            self.problem.sorts.push(sort);
+            self.problem.family_members.insert(sort, member.clone());
+        }
         effect
     }
 

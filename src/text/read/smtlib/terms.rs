@@ -55,6 +55,10 @@ impl Reader {
     pub fn over(problem: &Problem) -> Reader {
         let (pool, mut reader) = (&problem.pool, Reader::new(problem.pool.clone()));
         reader.scope.import(problem, quotable);
+        for (&sort, (family, args)) in &problem.family_members {
+            reader.families.insert(family.clone(), SortFamily::Declared { arity: args.len() });
+            reader.members.insert((family.clone(), args.clone()), sort);
+        }
         let named = problem.assertions.iter().map(|fact| (&fact.label, fact.formula));
         for (name, term) in
             problem.definitions.iter().map(|(name, term)| (name, *term)).chain(named)
