@@ -43,7 +43,7 @@ pub struct Ground<'p> {
 pub enum Solution {
     Refuted,
     Undecided,
-    Candidate(Candidate),
+    Candidate(Box<Candidate>),
 }
 
 impl<'p> Ground<'p> {
@@ -126,7 +126,7 @@ impl<'p> Ground<'p> {
                 // Violations cannot be seen without exact values.
                 unsettled.for_each(|function| function.repairs = MOST_REPAIRS);
             } else if clashes.is_empty() {
-                return Ok(Solution::Candidate(candidate));
+                return Ok(Solution::Candidate(Box::new(candidate)));
             } else {
                 self.repair(&clashes)?;
             }

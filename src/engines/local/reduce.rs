@@ -37,7 +37,8 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
     let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
     let stages = eager::instantiate(problem, &mut theory, Extent::Everything, budget)?;
     // A function under a lambda cannot be replaced point by point.
-    let open = pool.open_subterms(theory.facts.iter().map(|fact| fact.formula));
+    let mut open = pool.subterms(theory.facts.iter().map(|fact| fact.formula));
+    open.retain(|&term| !pool.is_ground(term));
     let open: Set<Symbol> = open.into_iter().filter_map(|term| pool.head(term)).collect();
     let mut purifier = Purifier::new(pool);
     let mut purify = |formula: Term| {

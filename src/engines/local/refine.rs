@@ -145,7 +145,7 @@ impl<'p> Refiner<'p> {
                         "the solver could not decide the reduced problem".into(),
                     ));
                 }
-                Solution::Candidate(candidate) => candidate,
+                Solution::Candidate(candidate) => *candidate,
             };
             if candidate.has_gaps {
                 if self.exhaust()? {
