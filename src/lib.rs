@@ -1,9 +1,23 @@
-//! Answers quantified problems on which SMT solvers give up.
+//! Answers quantified problems on which SMT solvers give up, and checks each answer.
 //!
-//! Read or build a [`Problem`], check it, and read the [`Model`]. Z3 must be installed, by
-//! `lore solvers install` or on `PATH`.
+//! | Task | Entry | Result |
+//! | --- | --- | --- |
+//! | decide a problem | [`Problem::check`] | [`Answer`] |
+//! | check a model or a proof | [`Problem::check_model`], [`Problem::check_proof`] | [`Ruling`] |
+//! | write the reduction for a solver | [`Problem::reduce`] | [`Reduction`] |
+//! | tell why it is decidable, or not | [`Problem::explain`] | [`Explanation`] |
+//! | verify a system | [`Problem::verify`], [`Problem::find_violation`] | [`Verification`], [`BoundedSearch`] |
+//! | derive a constraint on parameters | [`Problem::derive`] | [`Constraint`] |
+//! | synthesise functions | [`Problem::synthesise`] | [`Synthesis`] |
+//! | ask one question after another | [`Session`] | [`Answer`], [`Reply`] |
 //!
-//! ```no_run
+//! A [`Problem`] is parsed, taken from a [`Document`], or [built from terms](Problem::declare).
+//! [`Options`] limit a run, cancel it and follow its progress. The library never prints, exits or
+//! handles a signal, and no solver outlives the call or the session that started it.
+//!
+//! Z3 must be installed: by [`Solver::install`], by `lore solvers install`, or on `PATH`.
+//!
+//! ```
 #![doc = include_str!("../examples/library.rs")]
 //! ```
 
@@ -16,10 +30,6 @@ mod logic;
 mod tasks;
 mod text;
 
-pub use api::{Answer, Error, Model, Options, Problem};
-pub use engines::portfolio::Engine;
-pub use kernel::{EvidenceKind, Verdict};
-pub use text::read::Format;
-
+pub use api::*;
 #[doc(hidden)]
 pub use cli::run as run_command_line;

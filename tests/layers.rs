@@ -13,6 +13,13 @@ fn files(directory: &Path) -> Vec<PathBuf> {
     entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
 }
 
+/// A file without its comments, whose links may point anywhere.
+fn code(file: &Path) -> String {
+    let text = std::fs::read_to_string(file).unwrap();
+    let lines = text.lines().filter(|line| !line.trim_start().starts_with("//"));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
 /// The first name of each path that starts with `prefix`, and of each item in a list after it.
 fn names_after<'t>(prefix: &str, text: &'t str) -> Vec<&'t str> {
     let word = |rest: &'t str| rest.trim_start().split(|c: char| !c.is_alphanumeric()).next();
@@ -41,7 +48,7 @@ fn every_folder_is_a_layer() {
 fn no_import_goes_against_the_order() {
     for layer in LAYERS {
         for file in files(&source().join(layer)) {
-            let found = breaches(layer, &std::fs::read_to_string(&file).unwrap());
+            let found = breaches(layer, &code(&file));
             assert!(found.is_empty(), "{} imports {found:?}", file.display());
         }
     }
@@ -52,7 +59,7 @@ fn no_engine_imports_another() {
     let engines = ["local", "finite", "infinite", "esmt", "schema"];
     for engine in engines {
         for file in files(&source().join("engines").join(engine)) {
-            let text = std::fs::read_to_string(&file).unwrap();
+            let text = code(&file);
             let mut named = names_after("engines::", &text).into_iter();
             let other = named.find(|name| *name != engine && engines.contains(name));
             assert_eq!(other, None, "{}", file.display());

@@ -1,26 +1,34 @@
 //! One budget is passed down to all work: a deadline, an instance limit and cancellation.
 
+use super::limits::{Slice, USUAL_BUDGET};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Which part of a budget ran out.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+/// Why a run stopped before its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Limit {
+    /// The time was up.
     #[error("the time limit was reached")]
     Time,
+    /// It was cancelled.
     #[error("the run was cancelled")]
     Cancelled,
+    /// It would have needed more instances than this.
     #[error("the limit of {0} instances was reached")]
     Instances(usize),
 }
 
+/// What a piece of work may use. A share of a budget ends with it, and can also end by itself.
 #[derive(Clone, Debug)]
 pub struct Budget(Arc<Allowance>);
 
 #[derive(Debug)]
 struct Allowance {
     deadline: Option<Instant>,
+    /// The time limit that the user gave, of which slices are shares.
+    whole: Option<Duration>,
     instances: usize,
     is_cancelled: AtomicBool,
     parent: Option<Budget>,
@@ -28,22 +36,25 @@ struct Allowance {
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget::new(None, Budget::DEFAULT_INSTANCES)
+        Budget::below(None, None, Budget::DEFAULT_INSTANCES)
     }
 }
 
 impl Budget {
     pub const DEFAULT_INSTANCES: usize = 1_000_000;
 
-    pub fn new(time: Option<Duration>, instances: usize) -> Budget {
-        Budget::below(None, time, instances)
-    }
-
     fn below(parent: Option<&Budget>, time: Option<Duration>, instances: usize) -> Budget {
         let own = time.and_then(|time| Instant::now().checked_add(time));
         let deadline = own.into_iter().chain(parent.and_then(|parent| parent.0.deadline)).min();
         let is_cancelled = AtomicBool::new(false);
-        Budget(Arc::new(Allowance { deadline, instances, is_cancelled, parent: parent.cloned() }))
+        let whole = parent.and_then(|parent| parent.0.whole);
+        Budget(Arc::new(Allowance {
+            deadline,
+            whole,
+            instances,
+            is_cancelled,
+            parent: parent.cloned(),
+        }))
     }
 
     /// A part of this budget that can be cancelled by itself, and lasts at most `time`.
@@ -51,9 +62,22 @@ impl Budget {
         Budget::below(Some(self), time, self.0.instances)
     }
 
-    /// Like [`Budget::share`], with an instance limit of its own.
-    pub fn allot(&self, time: Option<Duration>, instances: usize) -> Budget {
-        Budget::below(Some(self), time, instances)
+    /// The budget of a whole run below this one: `time` from `start` on, and `instances`.
+    pub fn allot(&self, start: Instant, time: Option<Duration>, instances: usize) -> Budget {
+        let (deadline, is_cancelled) =
+            (time.and_then(|time| start.checked_add(time)), AtomicBool::new(false));
+        Budget(Arc::new(Allowance {
+            deadline,
+            whole: time,
+            instances,
+            is_cancelled,
+            parent: Some(self.clone()),
+        }))
+    }
+
+    /// How long `slice` is under this budget.
+    pub fn time_for(&self, slice: Slice) -> Duration {
+        slice.of(self.0.whole.unwrap_or(USUAL_BUDGET))
     }
 
     /// The time until the deadline, if there is one.

@@ -2,6 +2,10 @@
 
 pub mod budget;
 pub mod context;
+pub mod limits;
+pub mod monitor;
 pub mod parallel;
+pub mod projection;
+pub mod race;
 pub mod shrink;
 pub mod solver;

@@ -5,8 +5,6 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::channel;
 
-use crate::backend::context::Context;
-
 pub fn cores() -> NonZeroUsize {
     std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
 }
@@ -40,32 +38,4 @@ pub fn in_order<T: Sync, R: Send>(
             }
         }
     });
-}
-
-/// Runs all entrants at once. The first result that `is_final` cancels the others and is returned;
-/// if there is none, the result of the first entrant is.
-pub fn race<T: Sync, R: Send>(
-    entrants: &[T],
-    context: &Context,
-    run: impl Fn(&T, &Context) -> R + Sync,
-    is_final: impl Fn(&R) -> bool,
-) -> R {
-    let context = context.share(None);
-    let (sender, receiver) = channel();
-    std::thread::scope(|scope| {
-        for (position, entrant) in entrants.iter().enumerate() {
-            let (sender, run, context) = (sender.clone(), &run, &context);
-            scope.spawn(move || sender.send((position, run(entrant, context))).ok());
-        }
-        drop(sender);
-        let mut fallback = None;
-        for (position, result) in receiver {
-            if is_final(&result) {
-                context.budget.cancel();
-                return result;
-            }
-            fallback = fallback.or((position == 0).then_some(result));
-        }
-        fallback.expect("a race has a first entrant")
-    })
 }

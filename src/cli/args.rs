@@ -1,53 +1,13 @@
-//! The commands, and the arguments that several of them share.
+//! The arguments that several commands share.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::Args;
 
-use super::{
-    Failure, check, check_file, derive, explain, output, reduce, smt, solvers, synth, verify,
-};
-use crate::backend::budget::Budget;
-use crate::backend::context::{Context, Monitor};
-use crate::backend::solver::{Solver, Solvers};
-use crate::logic::Problem;
-use crate::text::read::{self, Format, Source};
-
-/// Answers quantified problems on which SMT solvers give up
-#[derive(Parser)]
-#[command(name = "lore", version)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Decide problems: sat, unsat, or unknown with the reason
-    Check(check::Arguments),
-    /// Write the problem in the base theory, as input for a solver
-    Reduce(reduce::Arguments),
-    /// Show the chain of extensions, and why each level is local or not
-    Explain(explain::Arguments),
-    /// Check a model file against a problem
-    CheckModel(check_file::ModelArguments),
-    /// Check a proof file against a problem
-    CheckProof(check_file::ProofArguments),
-    /// Prove the invariants of a system, or find a run that violates them
-    Verify(verify::Arguments),
-    /// Derive the constraint on the parameters that makes a system or a conjecture safe
-    Derive(derive::Arguments),
-    /// Synthesise functions that meet a specification
-    Synth(synth::Arguments),
-    /// Be an SMT-LIB solver on standard input and output
-    Smt(smt::Arguments),
-    /// Print the completion script for a shell
-    Completions { shell: clap_complete::Shell },
-    /// List the solvers that were found, or install them
-    Solvers(solvers::Arguments),
-}
+use super::output;
+use super::progress::Progress;
+use crate::api::{Document, Error, Format, Options, Problem, Solver};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
@@ -62,7 +22,7 @@ pub struct Common {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Give up after this many instances
-    #[arg(long, value_name = "N", default_value_t = Budget::DEFAULT_INSTANCES)]
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_INSTANCES)]
     pub max_instances: usize,
     /// Print results as JSON, one object to a line
     #[arg(long)]
@@ -79,37 +39,37 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a positive number of seconds")
 }
 
-impl Common {
-    /// A context whose clock starts now.
-    pub fn context(&self, whole: &Budget) -> Context {
-        let budget = whole.allot(self.timeout, self.max_instances);
-        Context {
-            solvers: Arc::new(Solvers::discover(self.solver)),
-            budget,
-            monitor: Arc::new(Monitor::with_listener(|notice| {
-                output::note(&format!("warning: {notice}"))
-            })),
-        }
-    }
-
-    pub fn load(&self, path: &Path) -> Result<(Source, Format), Failure> {
-        let source = Source::load(path)?;
-        let format = self
-            .input_format
-            .or_else(|| Format::of_path(path))
-            .or_else(|| (path == "-").then(|| Format::of_text(&source.text)));
-        let unclear = || {
-            Failure::Usage(format!(
-                "the name {} does not tell its format; give --input-format",
-                source.name
-            ))
-        };
-        let format = format.ok_or_else(unclear)?;
-        Ok((source, format))
+/// `value`, changed by `change` if there is a `setting`.
+pub fn given<T, S>(value: T, setting: Option<S>, change: impl FnOnce(T, S) -> T) -> T {
+    match setting {
+        Some(setting) => change(value, setting),
+        None => value,
     }
 }
 
-#[derive(Args, Clone)]
+/// `value`, changed by `change` if the flag `is_set`.
+pub fn when<T>(value: T, is_set: bool, change: impl FnOnce(T) -> T) -> T {
+    if is_set { change(value) } else { value }
+}
+
+impl Common {
+    /// Options whose time limit is that of each call.
+    pub fn options(&self, progress: &Progress) -> Options {
+        let options =
+            Options::default().max_instances(self.max_instances).cancelled_by(&output::WHOLE);
+        let options =
+            given(given(options, self.solver, Options::solver), self.timeout, Options::timeout);
+        options.on_event(progress.listener())
+    }
+
+    /// Starts the clock for one file.
+    pub fn start(&self) -> (Options, Progress) {
+        let progress = Progress::new(self.stats);
+        (self.options(&progress).since(progress.start), progress)
+    }
+}
+
+#[derive(Args)]
 pub struct Input {
     /// The problem, or - for standard input
     pub file: PathBuf,
@@ -118,22 +78,13 @@ pub struct Input {
 }
 
 impl Input {
-    /// Starts the clock and reads the problem.
-    pub fn open(&self, whole: &Budget) -> Result<(Problem, Context), Failure> {
-        let context = self.common.context(whole);
-        let (common, file) = (self.common.clone(), self.file.clone());
-        let problem = in_time(&context, move |_| {
-            let (source, format) = common.load(&file)?;
-            Ok(read::problems(&source, format)?.swap_remove(0))
-        })?;
-        Ok((problem, context))
+    /// Starts the clock, and reads the first question of the file.
+    pub fn open(&self) -> Result<(Problem, Options, Progress), Error> {
+        let (options, progress) = self.common.start();
+        Ok((
+            Document::read(&self.file, self.common.input_format, &options)?.problem(),
+            options,
+            progress,
+        ))
     }
-}
-
-/// Runs `work`, and gives it up at the time limit even if it does not look at the clock.
-pub fn in_time<T: Send + 'static>(
-    context: &Context,
-    work: impl FnOnce(&Context) -> Result<T, Failure> + Send + 'static,
-) -> Result<T, Failure> {
-    context.detached(move |context| Ok(work(context)))?
 }

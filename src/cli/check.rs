@@ -2,25 +2,18 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::Instant;
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::args::{Common, in_time};
-use super::scopes::Scopes;
-use super::{Failure, Outcome, Status, batch, output, progress};
-use crate::backend::budget::Budget;
-use crate::backend::context::Context;
-use crate::backend::solver::SolverError;
-use crate::backend::solver::verbatim::{self, Command, Relay};
-use crate::engines::local::{self, Instantiation};
-use crate::engines::portfolio::{self, Engine, Settings};
-use crate::engines::{esmt, infinite, schema};
-use crate::kernel::{Answer, Demands, Original, Verdict, consult_relay};
-use crate::logic::{Problem, Question};
-use crate::text::proof_file;
-use crate::text::read::{self, Format, Source};
+use super::args::{Common, when};
+use super::bounds::{Bounds, Expansion};
+use super::progress::Progress;
+use super::status::{Outcome, Status};
+use super::{batch, output};
+use crate::api::{
+    Answer, ContractSearch, Document, Engine, Error, Instantiation, Options, Problem,
+    SchemaProcedure, Template, TemplateSearch, Verdict, one_line,
+};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -62,10 +55,10 @@ pub struct Arguments {
     instantiate: Instantiation,
     /// How to search for a contract
     #[arg(long, default_value = "lazy", help_heading = "ESMT engine")]
-    contracts: esmt::Search,
+    contracts: ContractSearch,
     /// Fix the nodes of a sort: Round=1+2 is one regular and two summary nodes; x2 adds a dimension
     #[arg(long, value_name = "SORT=NODES", value_parser = shaped_sort, value_delimiter = ',', help_heading = "Infinite engine")]
-    template: Vec<(String, infinite::Shape)>,
+    template: Vec<(String, Template)>,
     /// How to fill in a template
     #[arg(
         long,
@@ -73,42 +66,79 @@ pub struct Arguments {
         default_value = "counterexamples",
         help_heading = "Infinite engine"
     )]
-    template_search: infinite::Method,
+    template_search: TemplateSearch,
     /// How to decide a regular schema
     #[arg(long, default_value = "reach", help_heading = "Schema engine")]
-    procedure: schema::Procedure,
+    procedure: SchemaProcedure,
     #[command(flatten)]
-    scopes: Scopes,
+    bounds: Bounds,
+    #[command(flatten)]
+    expansion: Expansion,
     #[command(flatten)]
     common: Common,
 }
 
-fn shaped_sort(text: &str) -> Result<(String, infinite::Shape), &'static str> {
+fn shaped_sort(text: &str) -> Result<(String, Template), &'static str> {
     let (name, shape) = text.rsplit_once('=').ok_or("expected SORT=NODES")?;
     Ok((name.to_owned(), shape.parse()?))
 }
 
-pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
+#[derive(Serialize)]
+struct AnswerJson<'a> {
+    file: &'a str,
+    answer: String,
+    engine: String,
+    reason: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evidence: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meaning: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    core: Option<CoreJson>,
+}
+
+#[derive(Serialize)]
+struct CoreJson {
+    assertions: Vec<String>,
+    instances: Vec<InstanceJson>,
+}
+
+#[derive(Serialize)]
+struct InstanceJson {
+    axiom: String,
+    formula: String,
+}
+
+#[derive(Serialize)]
+struct ErrorJson<'a> {
+    file: String,
+    error: &'a str,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
     let files = batch::files(&arguments.files)?;
     if let [file] = &files[..]
         && files == arguments.files
     {
-        let context = arguments.common.context(whole);
+        let (options, progress) = arguments.common.start();
         let mut show = |_, text: String| output::print(&text);
         let outcome =
-            progress::watching(&context, || arguments.check_file(file, &context, &mut show));
-        return outcome
-            .inspect_err(|failure| output::print(&arguments.failure_line(file, failure)));
+            progress.watching(|| arguments.check_file(file, options, &progress, &mut show));
+        return outcome.inspect_err(|error| output::print(&arguments.error_line(file, error)));
     }
     if arguments.model_out.is_some()
         || arguments.model_dot.is_some()
         || arguments.proof_out.is_some()
     {
-        return Err(Failure::Usage(
+        return Err(Error::Usage(
             "--model-out, --model-dot and --proof-out take one problem file".into(),
         ));
     }
-    Ok(batch::run(&files, arguments.jobs, |file| arguments.report(file, whole)))
+    Ok(batch::run(&files, arguments.jobs, |file| arguments.report(file)))
 }
 
 /// Takes each verdict with its text, as soon as it is known.
@@ -119,159 +149,87 @@ impl Arguments {
         self.model || self.model_out.is_some() || self.model_dot.is_some()
     }
 
-    fn settings(&self, problem: &mut Problem) -> Result<Settings, Failure> {
-        let local = local::Options {
-            instantiation: self.instantiate,
-            assume_local: self.assume_local,
-            wants_proof: false,
-            wants_core: self.core,
-            time_in_doubt: None,
-        };
-        let finite = self.scopes.apply(problem)?;
-        let shape = |(name, shape): &(String, infinite::Shape)| {
-            let sort = problem.sorts.iter().find(|&&sort| problem.pool.sort_name(sort) == *name);
-            let unknown = || {
-                Failure::Usage(format!("--template names `{name}`, which is not a declared sort"))
-            };
-            sort.map(|&sort| (sort, *shape)).ok_or_else(unknown)
-        };
-        let infinite = infinite::Options {
-            shapes: self.template.iter().map(shape).collect::<Result<_, _>>()?,
-            method: self.template_search,
-        };
-        Ok(Settings {
-            engine: self.engine,
-            demands: Demands {
-                model: self.wants_model(),
-                proof: self.proof_out.is_some(),
-                is_patient: self.model_out.is_some() || self.proof_out.is_some(),
-                certify: self.certify,
-            },
-            local,
-            finite,
-            infinite,
-            procedure: self.procedure,
-            contracts: self.contracts,
-            original: None,
-        })
+    fn options(&self, options: Options) -> Options {
+        let options = (self.expansion.apply(options).engine(self.engine))
+            .instantiation(self.instantiate)
+            .contract_search(self.contracts)
+            .template_search(self.template_search)
+            .schema_procedure(self.procedure);
+        let flags: [(bool, fn(Options) -> Options); 6] = [
+            (self.wants_model(), Options::with_model),
+            (self.proof_out.is_some(), Options::with_proof),
+            (self.model_out.is_some() || self.proof_out.is_some(), Options::patient),
+            (self.certify, Options::certified),
+            (self.core, Options::with_core),
+            (self.assume_local, Options::assume_local),
+        ];
+        let options =
+            flags.into_iter().fold(options, |options, (is_set, set)| when(options, is_set, set));
+        self.template.iter().fold(options, |options, (sort, nodes)| options.template(sort, *nodes))
     }
 
-    fn report(&self, file: &Path, whole: &Budget) -> batch::Report {
+    fn report(&self, file: &Path) -> batch::Report {
         let mut text =
             if self.common.json { String::new() } else { format!("== {}\n", file.display()) };
-        let mut verdicts = vec![];
-        let outcome = self.check_file(file, &self.common.context(whole), &mut |verdict, result| {
+        let ((options, progress), mut verdicts) = (self.common.start(), vec![]);
+        let outcome = self.check_file(file, options, &progress, &mut |verdict, result| {
             verdicts.push(verdict);
             text += &result;
         });
-        text.extend(outcome.as_ref().err().map(|failure| self.failure_line(file, failure)));
+        text.extend(outcome.as_ref().err().map(|error| self.error_line(file, error)));
         batch::Report { text, verdicts, outcome }
     }
 
     /// In JSON, a file that fails has its line too.
-    fn failure_line(&self, file: &Path, failure: &Failure) -> String {
-        let error = match failure {
-            _ if !self.common.json => return String::new(),
-            Failure::Input(error) => error.summary.clone(),
-            other => other.to_string(),
+    fn error_line(&self, file: &Path, error: &Error) -> String {
+        let message = error.to_string();
+        let json = ErrorJson {
+            file: file.display().to_string(),
+            error: message.lines().next().unwrap_or_default(),
         };
-        format!("{}\n", json!({ "file": file.display().to_string(), "error": error }))
+        if self.common.json { output::json_line(&json) } else { String::new() }
     }
 
-    fn check_file(&self, file: &Path, context: &Context, sink: Sink) -> Outcome {
-        let start = Instant::now();
-        let (common, path) = (self.common.clone(), file.to_owned());
-        let loaded = in_time(context, move |_| {
-            let (source, format) = common.load(&path)?;
-            Ok((read::problems(&source, format), source, format))
-        });
-        let (problems, source, format) = match loaded {
-            Err(Failure::Limit(limit)) => {
-                let answer = Answer::unknown(format!("{limit} while the file was read"));
+    fn check_file(
+        &self,
+        file: &Path,
+        options: Options,
+        progress: &Progress,
+        sink: Sink,
+    ) -> Outcome {
+        let options = self.options(options);
+        let document = match Document::read(file, self.common.input_format, &options) {
+            Err(Error::Stopped(limit)) => {
+                let answer = Answer::unread(limit, self.engine);
                 return self.deliver(
                     &file.display().to_string(),
                     &Problem::default(),
-                    answer,
-                    self.engine,
+                    &answer,
                     sink,
                 );
             }
-            loaded => loaded?,
+            document => document?,
         };
-        let may_pass_on =
-            format == Format::SmtLib && matches!(self.engine, Engine::Auto | Engine::Direct);
-        let problems = match problems {
-            Err(error) if error.is_unsupported && may_pass_on => {
-                return self.pass_on(&source, context, sink);
+        let (name, mut status) = (document.name().to_owned(), Status::Answered);
+        for mut problem in document.problems() {
+            if problem.is_empty() && !problem.has_block() {
+                output::note(&format!("warning: {name} declares and asserts nothing"));
             }
-            problems => problems?,
-        };
-        let script: Option<Arc<str>> = may_pass_on.then(|| source.text.as_str().into());
-        let mut status = Status::Answered;
-        for (position, mut problem) in problems.into_iter().enumerate() {
-            if let Some(why) = problem.command_needed() {
-                return Err(Failure::Usage(format!("{} {why}", source.name)));
-            }
-            if problem.assertions.is_empty() && problem.symbols.is_empty() {
-                output::note(&format!("warning: {} declares and asserts nothing", source.name));
-            }
-            let original = script.clone().map(|script| Original { script, position });
-            let settings = Settings { original, ..self.settings(&mut problem)? };
-            let (answer, engine) = portfolio::check(&problem, &settings, context)?;
-            status = status.max(self.deliver(&source.name, &problem, answer, engine, sink)?);
+            self.bounds.apply(&mut problem)?;
+            status = status.max(self.deliver(&name, &problem, &problem.check(&options)?, sink)?);
         }
-        progress::statistics(&self.common, context, start);
+        progress.finish();
         Ok(status)
     }
 
-    /// Hands a script in a theory that no engine reads to a solver.
-    fn pass_on(&self, source: &Source, context: &Context, sink: Sink) -> Outcome {
-        let mut unread = Problem::default();
-        self.settings(&mut unread)?;
-        if unread.is_finite() {
-            return Err(Failure::Usage(format!(
-                "{} uses a theory that the finite engine lacks",
-                source.name
-            )));
-        }
-        let commands = Command::all_of(&source.text).map_err(|error| source.locate(error))?;
-        let mut status = None;
-        for (check, history) in verbatim::questions(&commands) {
-            let answer = Relay::open("", history, context)
-                .and_then(|mut relay| consult_relay(&mut relay, check, &context.budget));
-            let answer = Answer::from_run(answer).map_err(|error| match error {
-                SolverError::Failed { detail, .. } if detail.starts_with("(error") => {
-                    Failure::Usage(format!("the solver cannot read {}: {detail}", source.name))
-                }
-                error => error.into(),
-            })?;
-            let answer = if self.certify { answer.certified() } else { answer };
-            status = status.max(Some(self.deliver(
-                &source.name,
-                &unread,
-                answer,
-                Engine::Direct,
-                sink,
-            )?));
-        }
-        status.ok_or_else(|| Failure::Usage(format!("{} has no (check-sat)", source.name)))
-    }
-
-    fn deliver(
-        &self,
-        name: &str,
-        problem: &Problem,
-        answer: Answer,
-        engine: Engine,
-        sink: Sink,
-    ) -> Outcome {
+    fn deliver(&self, name: &str, problem: &Problem, answer: &Answer, sink: Sink) -> Outcome {
+        let meaning = meaning(problem, answer);
         let text = match self.common.json {
-            true => format!("{}\n", self.to_json(name, problem, &answer, engine)),
-            false => self.to_text(problem, &answer, engine),
+            true => output::json_line(&self.to_json(name, answer, meaning)),
+            false => self.to_text(answer, meaning),
         };
         sink(answer.verdict(), text);
-        self.write_model(problem, &answer)?;
-        self.write_proof(problem, &answer)?;
+        self.write_files(answer)?;
         Ok(match (self.expect, answer.verdict()) {
             (Some(expected), found) if expected != found => {
                 output::note(&format!("{name}: expected {expected}, but the answer is {found}"));
@@ -282,27 +240,20 @@ impl Arguments {
         })
     }
 
-    fn write_model(&self, problem: &Problem, answer: &Answer) -> Result<(), Failure> {
-        let Some(model) = answer.model() else {
-            if answer.verdict() == Verdict::Sat && self.wants_model() {
-                output::note(
-                    "warning: no total model with exact values could be built and checked",
-                );
-            }
-            return Ok(());
+    fn write_files(&self, answer: &Answer) -> Result<(), Error> {
+        let write = |path: &Option<PathBuf>, text: &dyn Fn() -> String| {
+            path.iter().try_for_each(|path| output::write_file(path, &text()))
         };
-        self.model_out
-            .iter()
-            .try_for_each(|path| output::write_file(path, &model.to_smtlib(problem)))?;
-        self.model_dot.iter().try_for_each(|path| output::write_file(path, &model.to_dot(problem)))
-    }
-
-    fn write_proof(&self, problem: &Problem, answer: &Answer) -> Result<(), Failure> {
-        match (&self.proof_out, answer.proof()) {
-            (Some(path), Some(proof)) => {
-                return output::write_file(path, &proof_file::write(problem, proof));
+        match (answer.verdict(), answer.model(), answer.proof()) {
+            (_, Some(model), _) => {
+                write(&self.model_out, &|| model.to_smtlib())?;
+                write(&self.model_dot, &|| model.to_dot())?;
             }
-            (Some(_), None) if answer.verdict() == Verdict::Unsat => {
+            (_, _, Some(proof)) => write(&self.proof_out, &|| proof.to_string())?,
+            (Verdict::Sat, ..) if self.wants_model() => {
+                output::note("warning: no total model with exact values could be built and checked")
+            }
+            (Verdict::Unsat, ..) if self.proof_out.is_some() => {
                 output::note("warning: no proof could be written and replayed")
             }
             _ => {}
@@ -310,17 +261,15 @@ impl Arguments {
         Ok(())
     }
 
-    fn to_text(&self, problem: &Problem, answer: &Answer, engine: Engine) -> String {
+    fn to_text(&self, answer: &Answer, meaning: Option<&str>) -> String {
         let mut out = format!("{}\n", answer.verdict());
-        out.extend(meaning(problem, answer).map(|meaning| format!("{meaning}\n")));
-        out.extend(answer.bound().iter().map(|bound| format!("bound: {bound}\n")));
+        out.extend(meaning.map(|meaning| format!("{meaning}\n")));
+        out.extend(answer.bound().map(|bound| format!("bound: {bound}\n")));
         let evidence =
             answer.evidence().map_or(String::new(), |kind| format!(" (evidence: {kind})"));
-        out += &format!("{engine}: {}{evidence}\n", crate::text::write::one_line(&answer.reason));
-        if let Some(model) = answer.model().filter(|_| self.model) {
-            out += &format!("\n{}", model.to_text(problem));
-        }
-        if let Some(core) = &answer.core {
+        out += &format!("{}: {}{evidence}\n", answer.engine(), one_line(answer.reason()));
+        out.extend(answer.model().filter(|_| self.model).map(|model| format!("\n{model}")));
+        if let Some(core) = answer.core() {
             out += &format!("\nuses {}\n", core.assertions.join(", "));
             out.extend(
                 core.instances.iter().map(|(axiom, instance)| format!("  {axiom}: {instance}\n")),
@@ -329,45 +278,39 @@ impl Arguments {
         out
     }
 
-    fn to_json(&self, name: &str, problem: &Problem, answer: &Answer, engine: Engine) -> Value {
-        let mut value = json!({
-            "file": name,
-            "answer": answer.verdict().to_string(),
-            "engine": engine.to_string(),
-            "reason": answer.reason,
+    fn to_json<'a>(
+        &self,
+        file: &'a str,
+        answer: &'a Answer,
+        meaning: Option<&'a str>,
+    ) -> AnswerJson<'a> {
+        let core = answer.core().map(|core| {
+            let instances = core.instances.into_iter();
+            let instances = instances
+                .map(|(axiom, formula)| InstanceJson { axiom, formula: formula.to_string() });
+            CoreJson { assertions: core.assertions, instances: instances.collect() }
         });
-        if let Some(evidence) = answer.evidence() {
-            value["evidence"] = evidence.to_string().into();
+        AnswerJson {
+            file,
+            answer: answer.verdict().to_string(),
+            engine: answer.engine().to_string(),
+            reason: answer.reason(),
+            evidence: answer.evidence().map(|kind| kind.to_string()),
+            bound: answer.bound(),
+            meaning,
+            model: answer.model().filter(|_| self.model).map(|model| model.to_smtlib()),
+            core,
         }
-        if let Some(bound) = answer.bound() {
-            value["bound"] = bound.into();
-        }
-        if let Some(meaning) = meaning(problem, answer) {
-            value["meaning"] = meaning.into();
-        }
-        if let Some(model) = answer.model().filter(|_| self.model) {
-            value["model"] = model.to_smtlib(problem).into();
-        }
-        if let Some(core) = &answer.core {
-            let instances = core
-                .instances
-                .iter()
-                .map(|(axiom, formula)| json!({ "axiom": axiom, "formula": formula }));
-            value["core"] =
-                json!({ "assertions": core.assertions, "instances": instances.collect::<Value>() });
-        }
-        value
     }
 }
 
 /// What the verdict means for a conjecture.
 fn meaning(problem: &Problem, answer: &Answer) -> Option<&'static str> {
-    match (problem.question, answer.verdict()) {
-        (Question::Prove, Verdict::Unsat) if answer.bound().is_some() => {
-            Some("no counterexample within the bound")
-        }
-        (Question::Prove, Verdict::Unsat) => Some("proved"),
-        (Question::Prove, Verdict::Sat) => Some("counterexample"),
-        _ => None,
+    match answer.verdict() {
+        _ if !problem.is_conjecture() => None,
+        Verdict::Unsat if answer.bound().is_some() => Some("no counterexample within the bound"),
+        Verdict::Unsat => Some("proved"),
+        Verdict::Sat => Some("counterexample"),
+        Verdict::Unknown => None,
     }
 }

@@ -1,19 +1,14 @@
 //! `lore check-model` and `lore check-proof`.
 
-use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::path::PathBuf;
 
-use serde_json::json;
+use serde::Serialize;
 
-use super::args::{Input, in_time};
-use super::scopes::Bounds;
-use super::{Failure, Outcome, Status, output, progress};
-use crate::backend::budget::Budget;
-use crate::backend::context::Context;
-use crate::kernel::{Finding, Ruling, check_model, check_proof};
-use crate::logic::{Model, Problem};
-use crate::text::proof_file;
-use crate::text::read::Source;
+use super::args::Input;
+use super::bounds::Bounds;
+use super::output;
+use super::status::{Outcome, Status};
+use crate::api::{Error, Options, Problem, Ruling};
 
 #[derive(clap::Args)]
 pub struct ModelArguments {
@@ -37,56 +32,46 @@ pub struct ProofArguments {
     bounds: Bounds,
 }
 
-pub fn model(ModelArguments { input, model, bounds }: &ModelArguments, whole: &Budget) -> Outcome {
-    run(input, bounds, model, "every assertion holds", whole, |problem, source, context| {
-        Ok(match check_model(problem, &Model::read(problem, source)?, context)? {
-            Ok(_) => Ruling::Valid,
-            Err(Finding::Fails(flaw)) => Ruling::Invalid(flaw),
-            Err(Finding::Undecided(why)) => Ruling::Undecided(why),
-        })
+#[derive(Serialize)]
+struct RulingJson<'a> {
+    answer: &'a str,
+    reason: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<String>,
+}
+
+pub fn model(ModelArguments { input, model, bounds }: &ModelArguments) -> Outcome {
+    run(input, bounds, "every assertion holds", |problem, options| {
+        problem.check_model_file(model, options)
     })
 }
 
-pub fn proof(ProofArguments { input, proof, bounds }: &ProofArguments, whole: &Budget) -> Outcome {
-    run(input, bounds, proof, "every step holds", whole, |problem, source, context| {
-        Ok(check_proof(problem, &proof_file::read(problem, source)?, context)?)
+pub fn proof(ProofArguments { input, proof, bounds }: &ProofArguments) -> Outcome {
+    run(input, bounds, "every step holds", |problem, options| {
+        problem.check_proof_file(proof, options)
     })
 }
-
-type Check = fn(&Problem, &Source, &Context) -> Result<Ruling, Failure>;
 
 fn run(
     input: &Input,
     bounds: &Bounds,
-    file: &Path,
     success: &str,
-    whole: &Budget,
-    check: Check,
+    check: impl FnOnce(&Problem, &Options) -> Result<Ruling, Error>,
 ) -> Outcome {
-    let start = Instant::now();
-    let (mut problem, context) = input.open(whole)?;
+    let (mut problem, options, progress) = input.open()?;
     bounds.apply(&mut problem)?;
-    let (file, bound) = (file.to_owned(), problem.bound());
-    let ruling =
-        match in_time(&context, move |context| check(&problem, &Source::load(&file)?, context)) {
-            Err(Failure::Limit(limit)) => Ruling::Undecided(limit.to_string()),
-            ruling => ruling?,
-        };
-    let (status, verdict, detail) = match &ruling {
+    let (ruling, bound) = (check(&problem, &options)?, problem.bound());
+    let (status, answer, reason) = match &ruling {
         Ruling::Valid => (Status::Answered, "valid", success),
         Ruling::Undecided(why) => (Status::Unknown, "unknown", why.as_str()),
         Ruling::Invalid(flaw) => (Status::Refuted, "invalid", flaw.as_str()),
     };
     if input.common.json {
-        let mut json = json!({ "answer": verdict, "reason": detail });
-        if let Some(bound) = bound {
-            json["bound"] = bound.into();
-        }
-        output::print_json(&json);
+        output::print_json(&RulingJson { answer, reason, bound });
     } else {
         let bound = bound.map_or(String::new(), |bound| format!("bound: {bound}\n"));
-        output::print(&format!("{verdict}\n{detail}\n{bound}"));
+        output::print(&format!("{answer}\n{reason}\n{bound}"));
     }
-    progress::statistics(&input.common, &context, start);
+    progress.finish();
     Ok(status)
 }

@@ -1,16 +1,11 @@
 //! `lore explain`.
 
-use std::time::Instant;
-
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::args::Input;
-use super::{Outcome, Status, output, progress};
-use crate::backend::budget::Budget;
-use crate::engines::infinite::{self, Osc};
-use crate::engines::local::{self, Explanation, LevelReport};
-use crate::engines::schema::{self, Class, Schema};
-use crate::logic::Problem;
+use super::output;
+use super::status::{Outcome, Status};
+use crate::api::{Chain, ConditionStatus, Explanation, Fragment, Level, Locality, SchemaClass};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,119 +13,159 @@ pub struct Arguments {
     input: Input,
 }
 
-pub fn run(Arguments { input }: &Arguments, whole: &Budget) -> Outcome {
-    let start = Instant::now();
-    let (problem, context) = input.open(whole)?;
-    if problem.system.is_some() || !problem.targets.is_empty() {
+#[derive(Serialize)]
+#[serde(untagged)]
+enum ExplanationJson<'a> {
+    Chain {
+        local: bool,
+        levels: Vec<LevelJson<'a>>,
+        conflict: Option<&'a str>,
+        ordered_self_cycle: Option<String>,
+    },
+    Schema {
+        engine: &'a str,
+        class: &'a str,
+        cause: Option<&'a str>,
+    },
+    Elsewhere {
+        engine: String,
+    },
+}
+
+#[derive(Serialize)]
+struct LevelJson<'a> {
+    symbols: &'a str,
+    axioms: &'a str,
+    class: Option<&'a str>,
+    why_not: Option<&'a str>,
+    claimed: bool,
+    conditions: Vec<ConditionJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct ConditionJson<'a> {
+    purpose: &'a str,
+    formula: String,
+    outcome: String,
+}
+
+pub fn run(Arguments { input }: &Arguments) -> Outcome {
+    let (problem, options, progress) = input.open()?;
+    if problem.has_block() {
         output::note("note: this is about the axioms outside the `system` or `synth` block");
     }
-    if let Some(schema) = Schema::of(&problem) {
-        let (class, why) = match schema::classify(schema) {
-            Class::Regular => ("regular", None),
-            Class::BoundLinear(why) => ("bound-linear, but not regular", Some(why)),
-            Class::Neither(why) => ("not bound-linear", Some(why)),
-        };
-        output::print(&match input.common.json {
-            true => format!("{}\n", json!({ "engine": "schema", "class": class, "cause": why })),
-            false => format!(
+    let explanation = problem.explain(&options)?;
+    let (text, json) = match &explanation {
+        Explanation::Schema(class) => {
+            let (class, cause) = match class {
+                SchemaClass::Regular => ("regular", None),
+                SchemaClass::BoundLinear(why) => {
+                    ("bound-linear, but not regular", Some(why.as_str()))
+                }
+                SchemaClass::Neither(why) => ("not bound-linear", Some(why.as_str())),
+            };
+            let text = format!(
                 "the schema is {class}{}\n",
-                why.map_or(String::new(), |why| format!(": {why}"))
-            ),
-        });
-        return Ok(Status::Answered);
-    }
-    if problem.is_finite() || problem.is_second_order() {
-        let engine = if problem.is_finite() { "finite" } else { "esmt" };
-        output::print(&match input.common.json {
-            true => format!("{}\n", json!({ "engine": engine })),
-            false => format!("there is no chain: this is a problem for the {engine} engine\n"),
-        });
-        return Ok(Status::Answered);
-    }
-    let (fragment, explanation) = context.detached(move |context| {
-        let fragment = (!problem.sorts.is_empty()).then(|| describe_fragment(&problem));
-        Ok((fragment, local::explain(&problem, context)?))
-    })?;
-    if input.common.json {
-        let mut json = to_json(&explanation);
-        json["ordered_self_cycle"] = fragment.into();
-        output::print_json(&json);
-    } else {
-        let fragment = fragment.map(|text| format!("Ordered Self Cycle fragment: {text}\n"));
-        output::print(&(to_text(&explanation) + &fragment.unwrap_or_default()));
-    }
-    progress::statistics(&input.common, &context, start);
+                cause.map_or(String::new(), |why| format!(": {why}"))
+            );
+            (text, ExplanationJson::Schema { engine: "schema", class, cause })
+        }
+        Explanation::Elsewhere(engine) => {
+            let text = format!("there is no chain: this is a problem for the {engine} engine\n");
+            (text, ExplanationJson::Elsewhere { engine: engine.to_string() })
+        }
+        Explanation::Chain(chain) => {
+            let json = ExplanationJson::Chain {
+                local: chain.is_local,
+                levels: chain.levels.iter().map(level_json).collect(),
+                conflict: chain.conflict.as_deref(),
+                ordered_self_cycle: chain.fragment.as_ref().map(describe),
+            };
+            (to_text(chain), json)
+        }
+    };
+    output::print(&if input.common.json { output::json_line(&json) } else { text });
+    progress.finish();
     Ok(Status::Answered)
 }
 
-fn describe_fragment(problem: &Problem) -> String {
-    match infinite::ordered_self_cycle(problem) {
-        Err(why) => format!("no; {why}"),
-        Ok(Osc { sort, regular_nodes, summary_nodes }) => {
-            let summary =
-                summary_nodes.map_or("astronomically many".into(), |count| count.to_string());
-            format!(
-                "yes; {} needs at most {regular_nodes} regular and {summary} summary nodes",
-                problem.pool.sort_name(sort)
-            )
+fn describe(fragment: &Fragment) -> String {
+    match fragment {
+        Fragment::Outside(why) => format!("no; {why}"),
+        Fragment::Inside { sort, regular_nodes, summary_nodes } => {
+            let summary = summary_nodes.as_deref().unwrap_or("astronomically many");
+            format!("yes; {sort} needs at most {regular_nodes} regular and {summary} summary nodes")
         }
     }
 }
 
-fn outcome(status: local::Status) -> &'static str {
-    match status {
-        local::Status::Proved => "proved",
-        local::Status::Added => "not proved, so it joins the lower axioms",
-        local::Status::Open => "not proved",
-    }
-}
-
-fn to_text(explanation: &Explanation) -> String {
+fn to_text(chain: &Chain) -> String {
     let mut out = String::new();
-    for (number, level) in (1..).zip(&explanation.levels) {
+    for (number, level) in (1..).zip(&chain.levels) {
         out += &format!("level {number}: {}\n  axioms: {}\n", level.title, level.axioms);
-        out += &match &level.class {
-            Ok(class) => format!("  class: {class}\n"),
-            Err(why) if level.is_claimed => {
+        out += &match &level.locality {
+            Locality::Class(class) => format!("  class: {class}\n"),
+            Locality::Claimed(why) => {
                 format!("  class: local by the file's claim; otherwise {why}\n")
             }
-            Err(why) => format!("  class: none; {why}\n"),
+            Locality::Unknown(why) => format!("  class: none; {why}\n"),
         };
-        for (purpose, formula, status) in &level.conditions {
-            out += &format!("  side condition, {purpose}: {}\n    {formula}\n", outcome(*status));
+        for condition in &level.conditions {
+            let outcome = match condition.status {
+                ConditionStatus::Proved => "proved",
+                ConditionStatus::Added => "not proved, so it joins the lower axioms",
+                ConditionStatus::Open => "not proved",
+            };
+            out += &format!(
+                "  side condition, {}: {outcome}\n    {}\n",
+                condition.purpose, condition.formula
+            );
         }
     }
-    out.extend(explanation.conflict.iter().map(|conflict| format!("together: {conflict}\n")));
-    let is_open = |level: &LevelReport| {
-        level.conditions.iter().any(|condition| condition.2 == local::Status::Open)
+    out.extend(chain.conflict.iter().map(|conflict| format!("together: {conflict}\n")));
+    out += conclusion(chain);
+    out.extend(
+        chain
+            .fragment
+            .iter()
+            .map(|fragment| format!("Ordered Self Cycle fragment: {}\n", describe(fragment))),
+    );
+    out
+}
+
+fn conclusion(chain: &Chain) -> &'static str {
+    let is_in_doubt = |level: &Level| {
+        matches!(level.locality, Locality::Unknown(_))
+            || level.conditions.iter().any(|condition| condition.status == ConditionStatus::Open)
     };
-    let any = |test: &dyn Fn(&LevelReport) -> bool| explanation.levels.iter().any(test);
-    out + if explanation.is_complete() {
+    if chain.is_local {
         "every level is local, so the reduction decides the problem\n"
-    } else if explanation.conflict.is_some()
-        || any(&|level| is_open(level) || level.class.is_err() && !level.is_claimed)
-    {
+    } else if chain.conflict.is_some() || chain.levels.iter().any(is_in_doubt) {
         "a sat needs a checked model\n"
-    } else if any(&|level| level.is_claimed) {
+    } else if chain.levels.iter().any(|level| matches!(level.locality, Locality::Claimed(_))) {
         "a sat rests on the file's claim\n"
     } else {
         "further axioms arise during the search, so a sat may need a checked model\n"
     }
 }
 
-fn to_json(explanation: &Explanation) -> Value {
-    let levels = explanation.levels.iter().map(|level| {
-        let conditions = level.conditions.iter().map(|(purpose, formula, status)| {
-            json!({ "purpose": purpose, "formula": formula, "outcome": format!("{status:?}").to_lowercase() })
-        });
-        json!({
-            "symbols": level.title,
-            "axioms": level.axioms,
-            "class": level.class.as_ref().ok(),
-            "why_not": level.class.as_ref().err(),
-            "claimed": level.is_claimed,
-            "conditions": conditions.collect::<Value>(),
-        })
+fn level_json(level: &Level) -> LevelJson<'_> {
+    let (class, why_not) = match &level.locality {
+        Locality::Class(class) => (Some(class.as_str()), None),
+        Locality::Claimed(why) | Locality::Unknown(why) => (None, Some(why.as_str())),
+    };
+    let conditions = level.conditions.iter().map(|condition| ConditionJson {
+        purpose: &condition.purpose,
+        formula: condition.formula.to_string(),
+        outcome: format!("{:?}", condition.status).to_lowercase(),
     });
-    json!({ "local": explanation.is_complete(), "levels": levels.collect::<Value>(), "conflict": explanation.conflict })
+    let claimed = matches!(level.locality, Locality::Claimed(_));
+    LevelJson {
+        symbols: &level.title,
+        axioms: &level.axioms,
+        class,
+        why_not,
+        claimed,
+        conditions: conditions.collect(),
+    }
 }

@@ -1,7 +1,8 @@
-//! The command line: arguments, output, progress and exit statuses.
+//! The command line: it parses arguments, calls the library, and renders what comes back.
 
 mod args;
 mod batch;
+mod bounds;
 mod check;
 mod check_file;
 mod derive;
@@ -9,85 +10,51 @@ mod explain;
 mod output;
 mod progress;
 mod reduce;
-mod scopes;
 mod smt;
 mod solvers;
+mod status;
 mod synth;
 mod verify;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::backend::budget::{Budget, Limit};
-use crate::backend::context::Stop;
-use crate::backend::solver::SolverError;
-use crate::text::read::InputError;
-use args::{Arguments, Command};
+use status::Status;
 
-/// The exit statuses. When there are several results, the greatest counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    Answered,
-    Unknown,
-    Refuted,
-    BadInput,
-    SolverFailed,
+/// Answers quantified problems on which SMT solvers give up
+#[derive(Parser)]
+#[command(name = "lore", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
 }
 
-impl Status {
-    fn code(self) -> u8 {
-        match self {
-            Status::Answered => 0,
-            Status::Refuted => 1,
-            Status::BadInput => 2,
-            Status::Unknown => 3,
-            Status::SolverFailed => 4,
-        }
-    }
+#[derive(Subcommand)]
+enum Command {
+    /// Decide problems: sat, unsat, or unknown with the reason
+    Check(check::Arguments),
+    /// Write the problem in the base theory, as input for a solver
+    Reduce(reduce::Arguments),
+    /// Show the chain of extensions, and why each level is local or not
+    Explain(explain::Arguments),
+    /// Check a model file against a problem
+    CheckModel(check_file::ModelArguments),
+    /// Check a proof file against a problem
+    CheckProof(check_file::ProofArguments),
+    /// Prove the invariants of a system, or find a run that violates them
+    Verify(verify::Arguments),
+    /// Derive the constraint on the parameters that makes a system or a conjecture safe
+    Derive(derive::Arguments),
+    /// Synthesise functions that meet a specification
+    Synth(synth::Arguments),
+    /// Be an SMT-LIB solver on standard input and output
+    Smt(smt::Arguments),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// List the solvers that were found, or install them
+    Solvers(solvers::Arguments),
 }
-
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error(transparent)]
-    Input(#[from] InputError),
-    #[error("{0}")]
-    Usage(String),
-    #[error("{0}")]
-    Undecided(String),
-    #[error(transparent)]
-    Limit(#[from] Limit),
-    #[error(transparent)]
-    Solver(#[from] SolverError),
-    #[error(transparent)]
-    Install(#[from] crate::backend::solver::InstallError),
-}
-
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Failure {
-        match stop {
-            Stop::Limit(limit) => limit.into(),
-            Stop::Solver(error) => error.into(),
-        }
-    }
-}
-
-impl Failure {
-    fn status(&self) -> Status {
-        match self {
-            Failure::Input(_) | Failure::Usage(_) => Status::BadInput,
-            Failure::Limit(_) | Failure::Undecided(_) => Status::Unknown,
-            Failure::Solver(_) | Failure::Install(_) => Status::SolverFailed,
-        }
-    }
-
-    fn report(&self) -> Status {
-        output::note(&format!("error: {self}"));
-        self.status()
-    }
-}
-
-type Outcome = Result<Status, Failure>;
 
 fn completions(shell: clap_complete::Shell) -> Status {
     let mut script = vec![];
@@ -99,21 +66,21 @@ fn completions(shell: clap_complete::Shell) -> Status {
 /// Runs the `lore` command with the arguments of the process.
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    let whole: &Budget = output::guard_process();
+    output::guard_process();
     let outcome = match &arguments.command {
-        Command::Check(check) => check::run(check, whole),
-        Command::Reduce(reduce) => reduce::run(reduce, whole),
-        Command::Explain(explain) => explain::run(explain, whole),
-        Command::CheckModel(model) => check_file::model(model, whole),
-        Command::CheckProof(proof) => check_file::proof(proof, whole),
-        Command::Verify(verify) => verify::run(verify, whole),
-        Command::Derive(derive) => derive::run(derive, whole),
-        Command::Synth(synth) => synth::run(synth, whole),
-        Command::Smt(smt) => smt::run(smt, whole),
+        Command::Check(check) => check::run(check),
+        Command::Reduce(reduce) => reduce::run(reduce),
+        Command::Explain(explain) => explain::run(explain),
+        Command::CheckModel(model) => check_file::model(model),
+        Command::CheckProof(proof) => check_file::proof(proof),
+        Command::Verify(verify) => verify::run(verify),
+        Command::Derive(derive) => derive::run(derive),
+        Command::Synth(synth) => synth::run(synth),
+        Command::Smt(smt) => smt::run(smt),
         Command::Completions { shell } => Ok(completions(*shell)),
-        Command::Solvers(solvers) => solvers::run(solvers, whole),
+        Command::Solvers(solvers) => solvers::run(solvers),
     };
-    let status = outcome.unwrap_or_else(|failure| failure.report());
+    let status = output::conclude(outcome);
     output::finish();
     ExitCode::from(status.code())
 }

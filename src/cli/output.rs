@@ -6,19 +6,20 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex};
 
+use serde::Serialize;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
 
-use super::{Failure, Status};
-use crate::backend::budget::Budget;
+use super::status::{Outcome, Status};
+use crate::api::{Canceller, Error};
 
-/// The budget that all others are part of. Cancelling it kills every solver.
-static WHOLE: LazyLock<Budget> = LazyLock::new(Budget::default);
+/// Every run is under this switch, so cancelling it kills every solver.
+pub static WHOLE: LazyLock<Canceller> = LazyLock::new(Canceller::default);
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// Held while a temporary file exists.
 static WRITING: Mutex<()> = Mutex::new(());
 
 /// Makes a signal end the solvers first, and then the process in the usual way.
-pub fn guard_process() -> &'static Budget {
+pub fn guard_process() {
     if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]) {
         std::thread::spawn(move || {
             for signal in &mut signals {
@@ -29,7 +30,6 @@ pub fn guard_process() -> &'static Budget {
             }
         });
     }
-    &WHOLE
 }
 
 /// Cancelled work must not be reported as a result, so this waits for the signal to take effect.
@@ -58,8 +58,22 @@ pub fn print(text: &str) {
     }
 }
 
-pub fn print_json(value: &serde_json::Value) {
-    print(&format!("{value}\n"));
+/// One line of JSON.
+pub fn json_line(value: &impl Serialize) -> String {
+    // Only a map with keys that are no strings could fail.
+    serde_json::to_string(value).unwrap_or_default() + "\n"
+}
+
+pub fn print_json(value: &impl Serialize) {
+    print(&json_line(value));
+}
+
+/// The status of `outcome`. An error is reported.
+pub fn conclude(outcome: Outcome) -> Status {
+    outcome.unwrap_or_else(|error| {
+        note(&format!("error: {error}"));
+        Status::of(&error)
+    })
 }
 
 /// Writes a line to standard error.
@@ -69,14 +83,13 @@ pub fn note(text: &str) {
 }
 
 /// Writes a whole file or nothing; `-` is standard output.
-pub fn write_file(path: &Path, text: &str) -> Result<(), Failure> {
+pub fn write_file(path: &Path, text: &str) -> Result<(), Error> {
     if path == "-" {
         print(text);
         return Ok(());
     }
-    replace(path, text).map_err(|error| {
-        Failure::Usage(format!("cannot write {}: {}", path.display(), error.kind()))
-    })
+    replace(path, text)
+        .map_err(|error| Error::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
 }
 
 fn replace(path: &Path, text: &str) -> std::io::Result<()> {

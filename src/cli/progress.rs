@@ -1,55 +1,88 @@
-//! What a long run shows on a terminal, and the statistics after any run.
+//! What a run shows besides its result: warnings, its activity on a terminal, and statistics.
 
 use std::io::IsTerminal;
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use indexmap::IndexMap;
 use indicatif::ProgressBar;
-use itertools::Itertools;
 
-use super::args::Common;
 use super::output;
-use crate::backend::context::Context;
-use crate::text::write::columns;
+use crate::api::{Event, columns};
 
 const QUIET_PERIOD: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(100);
 
-/// Runs `work`, and shows the engine's activity once it has taken a while.
-pub fn watching<T>(context: &Context, work: impl FnOnce() -> T) -> T {
-    if !std::io::stderr().is_terminal() {
-        return work();
-    }
-    let (done, waiting) = channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let (mut pause, mut spinner) = (QUIET_PERIOD, None);
-            while waiting.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let spinner = spinner.get_or_insert_with(ProgressBar::new_spinner);
-                spinner.set_message(context.monitor.readings().activity.clone());
-                spinner.tick();
-                pause = REFRESH;
-            }
-            spinner.inspect(ProgressBar::finish_and_clear);
-        });
-        let _done = done;
-        work()
-    })
+/// Collects the events of the work on one file.
+#[derive(Clone)]
+pub struct Progress {
+    pub start: Instant,
+    prints_statistics: bool,
+    readings: Arc<Mutex<Readings>>,
 }
 
-/// Prints the counts and times since `start`, if they were asked for.
-pub fn statistics(common: &Common, context: &Context, start: Instant) {
-    if common.stats {
-        let readings = context.monitor.readings().clone();
-        let mut rows = readings
-            .counts
-            .iter()
-            .map(|(what, count)| vec![what.clone(), count.to_string()])
-            .collect_vec();
-        for (what, time) in [("solver time", readings.solver_time), ("total time", start.elapsed())]
-        {
-            rows.push(vec![what.into(), format!("{:.4} s", time.as_secs_f64())]);
+#[derive(Default)]
+struct Readings {
+    counts: IndexMap<String, usize>,
+    solver_time: Duration,
+    activity: String,
+}
+
+impl Progress {
+    pub fn new(prints_statistics: bool) -> Progress {
+        Progress { start: Instant::now(), prints_statistics, readings: Arc::default() }
+    }
+
+    fn readings(&self) -> MutexGuard<'_, Readings> {
+        self.readings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn listener(&self) -> impl Fn(Event) + use<> {
+        let progress = self.clone();
+        move |event| match event {
+            Event::Activity(activity) => progress.readings().activity = activity,
+            Event::Count { what, amount } => {
+                *progress.readings().counts.entry(what).or_default() += amount
+            }
+            Event::SolverTime(time) => progress.readings().solver_time += time,
+            Event::Warning(warning) => output::note(&format!("warning: {warning}")),
         }
-        output::note(&columns(&rows));
+    }
+
+    /// Runs `work`, and shows the engine's activity once it has taken a while.
+    pub fn watching<T>(&self, work: impl FnOnce() -> T) -> T {
+        if !std::io::stderr().is_terminal() {
+            return work();
+        }
+        let (done, waiting) = channel::<()>();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let (mut pause, mut spinner) = (QUIET_PERIOD, None);
+                while waiting.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                    let spinner = spinner.get_or_insert_with(ProgressBar::new_spinner);
+                    spinner.set_message(self.readings().activity.clone());
+                    spinner.tick();
+                    pause = REFRESH;
+                }
+                spinner.inspect(ProgressBar::finish_and_clear);
+            });
+            let _done = done;
+            work()
+        })
+    }
+
+    /// Prints the counts and times, if they were asked for.
+    pub fn finish(&self) {
+        if self.prints_statistics {
+            let readings = self.readings();
+            let counts =
+                readings.counts.iter().map(|(what, count)| vec![what.clone(), count.to_string()]);
+            let times =
+                [("solver time", readings.solver_time), ("total time", self.start.elapsed())];
+            let times =
+                times.map(|(what, time)| vec![what.into(), format!("{:.4} s", time.as_secs_f64())]);
+            output::note(&columns(&Vec::from_iter(counts.chain(times))));
+        }
     }
 }

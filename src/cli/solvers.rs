@@ -1,14 +1,10 @@
 //! `lore solvers`.
 
-use std::time::Duration;
+use serde::Serialize;
 
-use itertools::Itertools;
-use serde_json::json;
-
-use super::{Outcome, Status, output};
-use crate::backend::budget::Budget;
-use crate::backend::solver::{self, Solver, Solvers};
-use crate::text::write::columns;
+use super::output;
+use super::status::{Outcome, Status};
+use crate::api::{Options, Solver, columns};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,40 +21,34 @@ enum Action {
     Install,
 }
 
-pub fn run(arguments: &Arguments, whole: &Budget) -> Outcome {
+#[derive(Serialize)]
+struct SolverJson {
+    solver: String,
+    version: Option<String>,
+    path: Option<String>,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
     if let Some(Action::Install) = arguments.action {
-        solver::install(Solver::Z3)?;
-        if let Err(error) = solver::install(Solver::Yices) {
+        Solver::Z3.install()?;
+        if let Err(error) = Solver::Yices.install() {
             output::note(&format!("warning: carrying on with Z3 alone, since {error}"));
         }
     }
-    let solvers = Solvers::discover(None);
-    let budget = whole.share(Some(Duration::from_secs(10)));
-    let found = Solver::ALL.map(|solver| {
-        (
-            solver,
-            solvers.path(solver).map(|path| (solver.version(path, &budget).ok(), path.display())),
-        )
+    let options = Options::default().cancelled_by(&output::WHOLE);
+    let found = Solver::all().iter().map(|solver| SolverJson {
+        solver: solver.to_string(),
+        version: solver.version(&options).ok(),
+        path: solver.path().map(|path| path.display().to_string()),
     });
     if arguments.json {
-        for (solver, place) in &found {
-            let (version, path) =
-                place.as_ref().map(|(version, path)| (version, path.to_string())).unzip();
-            output::print_json(
-                &json!({ "solver": solver.to_string(), "version": version, "path": path }),
-            );
-        }
+        found.for_each(|solver| output::print_json(&solver));
     } else {
-        let row = |(solver, place): &(Solver, Option<(Option<String>, _)>)| match place {
-            Some((version, path)) => vec![
-                solver.to_string(),
-                version.clone().unwrap_or("does not run".into()),
-                format!("{path}"),
-            ],
-            None => vec![solver.to_string(), "not found".into()],
+        let row = |SolverJson { solver, version, path }| match path {
+            Some(path) => vec![solver, version.unwrap_or("does not run".into()), path],
+            None => vec![solver, "not found".into()],
         };
-        output::print(&columns(&found.iter().map(row).collect_vec()));
+        output::print(&columns(&Vec::from_iter(found.map(row))));
     }
-    solvers.usable(&Solver::ALL)?;
-    Ok(Status::Answered)
+    Solver::expect_some().map(|()| Status::Answered)
 }

@@ -1,14 +1,11 @@
 //! `lore synth`.
 
-use std::time::Instant;
-
-use serde_json::json;
+use serde::Serialize;
 
 use super::args::Input;
-use super::{Failure, Outcome, Status, output, progress};
-use crate::backend::budget::Budget;
-use crate::logic::{Features, Question};
-use crate::tasks::synth::{self, Synthesis};
+use super::output;
+use super::status::{Outcome, Status};
+use crate::api::{EvidenceKind, Program, Synthesis};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -19,58 +16,42 @@ pub struct Arguments {
     input: Input,
 }
 
-pub fn run(&Arguments { depth, ref input }: &Arguments, whole: &Budget) -> Outcome {
-    let start = Instant::now();
-    let (problem, context) = input.open(whole)?;
-    if problem.targets.is_empty() {
-        return Err(Failure::Usage(
-            "the file has no function to synthesise; declare one with `synth` or `synth-fun`"
-                .into(),
-        ));
-    }
-    if problem.question != Question::Prove {
-        return Err(Failure::Usage("the file has no specification; state it with `prove`".into()));
-    }
-    if problem.finite_integers().is_some()
-        || Features::of(&problem.pool, problem.formulas()).higher_order
-    {
-        return Err(Failure::Usage(
-            "`synth` takes no finite integers, closures or quantified functions".into(),
-        ));
-    }
-    let synthesis = progress::watching(&context, || {
-        context.detached(move |context| synth::synthesise(&problem, depth, context))
-    })?;
-    let (status, text, json) = match synthesis {
-        Synthesis::Solved(definitions) => {
-            let lines: String =
-                definitions.iter().map(|definition| format!("  {definition}\n")).collect();
-            (
-                Status::Answered,
-                format!("(\n{lines})\n"),
-                json!({ "result": "solved", "definitions": definitions, "evidence": "proof" }),
-            )
+#[derive(Serialize)]
+#[serde(tag = "result", rename_all = "lowercase")]
+enum SynthesisJson {
+    Solved { definitions: Vec<String>, evidence: String },
+    Infeasible { reason: String, evidence: String },
+    Unknown { depth: Option<usize>, reason: String },
+}
+
+pub fn run(Arguments { depth, input }: &Arguments) -> Outcome {
+    let (problem, options, progress) = input.open()?;
+    let (status, text, json) = match progress.watching(|| problem.synthesise(*depth, &options))? {
+        Synthesis::Solved(programs) => {
+            let lines: String = programs.iter().map(|program| format!("  {program}\n")).collect();
+            let definitions = programs.iter().map(Program::to_string).collect();
+            let json =
+                SynthesisJson::Solved { definitions, evidence: EvidenceKind::Proof.to_string() };
+            (Status::Answered, format!("(\n{lines})\n"), json)
         }
-        Synthesis::Infeasible(why) => (
-            Status::Answered,
-            "infeasible\n".into(),
-            json!({ "result": "infeasible", "reason": why.to_string(), "evidence": why.evidence().to_string() }),
-        ),
+        Synthesis::Infeasible(why) => {
+            let json = SynthesisJson::Infeasible {
+                reason: why.to_string(),
+                evidence: why.evidence().to_string(),
+            };
+            (Status::Answered, "infeasible\n".into(), json)
+        }
         Synthesis::Open { depth, reason } => {
             let searched =
                 depth.map_or(String::new(), |depth| format!("no program up to depth {depth}; "));
             (
                 Status::Unknown,
                 format!("fail\n; {searched}{reason}\n"),
-                json!({ "result": "unknown", "depth": depth, "reason": reason }),
+                SynthesisJson::Unknown { depth, reason },
             )
         }
     };
-    if input.common.json {
-        output::print_json(&json)
-    } else {
-        output::print(&text)
-    }
-    progress::statistics(&input.common, &context, start);
+    output::print(&if input.common.json { output::json_line(&json) } else { text });
+    progress.finish();
     Ok(status)
 }

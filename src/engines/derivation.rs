@@ -7,6 +7,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::backend::context::Context;
+use crate::backend::limits;
 use crate::backend::solver::Session;
 use crate::logic::{
     Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort, Step, Symbol, Term,
@@ -113,8 +114,7 @@ pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize
         selectors.iter().zip(formulas).map(|(&on, &formula)| pool.implies(on, formula)),
     );
     let mut used = selectors.iter().copied().collect_vec();
-    // A second core, of the first, is often much smaller.
-    for _ in 0..2 {
+    for _ in 0..limits::CORE_ROUNDS {
         match session.known_core(&used) {
             Ok(core) => used = core,
             // If the formulas are not refuted after all, the kernel will say so.

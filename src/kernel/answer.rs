@@ -1,10 +1,12 @@
 //! Answers, and what they rest on.
 
 use std::fmt;
+use std::sync::Arc;
 
+use crate::backend::budget::Limit;
 use crate::backend::context::{Run, Stop};
 use crate::backend::solver::SolverError;
-use crate::logic::{Model, Proof};
+use crate::logic::{Model, Pool, Proof, Term};
 
 /// Whether a problem has a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -65,6 +67,8 @@ pub struct Answer {
     pub(super) bound: Option<String>,
     /// After `unsat` and on request: the assertions and instances that were used.
     pub core: Option<Core>,
+    /// After `unknown`: the limit that ended the search, if one did.
+    pub limit: Option<Limit>,
 }
 
 #[derive(Clone, Debug)]
@@ -77,27 +81,34 @@ pub(super) enum Grounds {
     Unchecked(Verdict, EvidenceKind),
 }
 
-#[derive(Clone, Debug, Default)]
+/// What a refutation uses.
+#[derive(Clone, Debug)]
 pub struct Core {
+    pub pool: Arc<Pool>,
+    /// The labels of the assertions.
     pub assertions: Vec<String>,
     /// The label of an axiom, and an instance of it.
-    pub instances: Vec<(String, String)>,
+    pub instances: Vec<(String, Term)>,
 }
 
 impl Answer {
     pub(super) fn new(grounds: Grounds, reason: impl Into<String>) -> Answer {
-        Answer { grounds, reason: reason.into(), bound: None, core: None }
+        Answer { grounds, reason: reason.into(), bound: None, core: None, limit: None }
     }
 
     pub fn unknown(reason: impl Into<String>) -> Answer {
         Answer::new(Grounds::None, reason)
     }
 
+    pub fn stopped(limit: Limit) -> Answer {
+        Answer { limit: Some(limit), ..Answer::unknown(limit.to_string()) }
+    }
+
     /// A limit is an `unknown`; a failed solver is never an answer.
     pub fn from_run(run: Run<Answer>) -> Result<Answer, SolverError> {
         match run {
             Ok(answer) => Ok(answer),
-            Err(Stop::Limit(limit)) => Ok(Answer::unknown(limit.to_string())),
+            Err(Stop::Limit(limit)) => Ok(Answer::stopped(limit)),
             Err(Stop::Solver(error)) => Err(error),
         }
     }

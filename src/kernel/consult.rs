@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run, Stop};
+use crate::backend::solver::trust::Vocabulary;
 use crate::backend::solver::verbatim::{self, Command, Relay};
 use crate::backend::solver::{Outcome, Session, trust};
 use crate::logic::{Features, Model, Problem, Proof, Role};
@@ -88,18 +89,28 @@ fn refuted(problem: &Problem) -> Answer {
     Answer::new(Grounds::Proof(Proof::in_one_step(problem)), REFUTED)
 }
 
+/// The answer to a script that only a solver reads.
+pub fn consult_unread(original: &Original, context: &Context) -> Run<Answer> {
+    Ok(relay(original, context)?.0)
+}
+
+/// The answer to the text, unless that may mean something else than the problem does.
 fn consult_text(original: &Original, context: &Context) -> Run<Answer> {
-    let commands = Command::all_of(&original.script).unwrap_or_default();
-    let Some((check, history)) = verbatim::questions(&commands).nth(original.position) else {
-        return Ok(Answer::unknown("the script does not ask"));
-    };
-    let mut relay = Relay::open("", history, context)?;
-    let answer = consult_relay(&mut relay, check, &context.budget)?;
-    Ok(if relay.vocabulary().is_ambiguous {
+    let (answer, vocabulary) = relay(original, context)?;
+    Ok(if vocabulary.is_ambiguous {
         Answer::unknown("the solver reads it differently")
     } else {
         answer
     })
+}
+
+fn relay(original: &Original, context: &Context) -> Run<(Answer, Vocabulary)> {
+    let commands = Command::all_of(&original.script).unwrap_or_default();
+    let Some((check, history)) = verbatim::questions(&commands).nth(original.position) else {
+        return Ok((Answer::unknown("the script does not ask"), Vocabulary::default()));
+    };
+    let mut relay = Relay::open("", history, context)?;
+    Ok((consult_relay(&mut relay, check, &context.budget)?, relay.vocabulary().clone()))
 }
 
 /// The answer to `check` of a solver that has been given a script as it was written.

@@ -1,6 +1,7 @@
 //! What an engine hands in. None of it is believed yet.
 
 use super::answer::Core;
+use crate::backend::budget::Limit;
 use crate::logic::{Model, Proof, Sort};
 
 /// The outcome of a search.
@@ -15,6 +16,8 @@ pub struct Report {
 #[derive(Clone, Debug)]
 pub enum Evidence {
     Nothing,
+    /// The search ran into this limit.
+    Stopped(Limit),
     Model(Box<Model>, Warrant),
     /// There is a model, but its values cannot be written down.
     Satisfiable(Warrant),

@@ -1,7 +1,7 @@
 //! From a report to an answer.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
 use super::consult::{Original, consult};
@@ -9,11 +9,10 @@ use super::evidence::{Evidence, Report, Warrant};
 use super::model::{Finding, check_model};
 use super::proof::{Ruling, check_proof};
 use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Notice, Run, Stop};
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
+use crate::backend::monitor::Warning;
 use crate::logic::{Model, Problem, Proof};
-
-/// A check that has a procedure to fall back on gets as long as the search took, or this long.
-const LEAST_TIME_FOR_CHECK: Duration = Duration::from_secs(2);
 
 /// What the user asks of an answer.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +45,7 @@ impl<'a> Judge<'a> {
         let mut bound = self.problem.bound();
         let answer = match evidence {
             Evidence::Nothing => Answer::unknown(reason),
+            Evidence::Stopped(limit) => Answer { reason, ..Answer::stopped(limit) },
             Evidence::Model(model, warrant) => self.model(engine, &model, warrant, reason)?,
             Evidence::Satisfiable(warrant) => unchecked_sat(warrant, reason),
             Evidence::Proof(proof) => self.proof(engine, proof, reason)?,
@@ -80,7 +80,8 @@ impl<'a> Judge<'a> {
         check: impl FnOnce(&Context) -> Run<T>,
     ) -> Run<Option<T>> {
         let is_patient = self.demands.is_patient || self.demands.certify || !has_fallback;
-        let time = (!is_patient).then(|| self.start.elapsed().max(LEAST_TIME_FOR_CHECK));
+        let time = (!is_patient)
+            .then(|| self.start.elapsed().max(self.context.budget.time_for(limits::CHECK)));
         match check(&self.context.share(time)) {
             Err(Stop::Limit(Limit::Time)) if has_fallback => Ok(None),
             result => result.map(Some),
@@ -121,7 +122,7 @@ impl<'a> Judge<'a> {
         let answer = Answer::unknown(format!("the evidence failed its check: {cause}"));
         self.context
             .monitor
-            .notify(Notice::Fault { culprit: format!("the {engine} engine"), cause });
+            .warn(Warning::Fault { culprit: format!("the {engine} engine"), cause });
         answer
     }
 }

@@ -16,7 +16,7 @@ mod rules;
 mod run;
 
 pub use answer::{Answer, Core, EvidenceKind, Verdict};
-pub use consult::{Original, consult_relay};
+pub use consult::{Original, consult_relay, consult_unread};
 pub use evidence::{Evidence, Report, Warrant};
 pub use judge::{Demands, Judge};
 pub use model::{Checker, Finding, Truth, check_model};

@@ -16,10 +16,13 @@ use crate::text::write::show_name;
 const ROUNDS: usize = 4;
 const MOST_INSTANCES: usize = 16;
 
+/// What the check of a model or a proof comes to.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Ruling {
+    /// Every assertion, or every step, holds.
     Valid,
-    /// The step, and what is wrong with it.
+    /// The assertion or the step that fails, and how.
     Invalid(String),
     /// What could not be decided.
     Undecided(String),

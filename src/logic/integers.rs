@@ -12,6 +12,7 @@ use super::{Assertion, IntRange, Op, Pool, Problem, Role, Set, Sort, Term, nnf, 
 
 /// What becomes of a term that leaves the range of the integers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum IntMode {
     /// Arithmetic is exact; only what is compared or passed to a function can overflow
     #[default]

@@ -103,6 +103,11 @@ impl Problem {
         self.symbols.iter().copied().chain(self.pool.symbols_in(self.formulas())).collect()
     }
 
+    /// The declared, uninterpreted sort of this name.
+    pub fn sort_named(&self, name: &str) -> Option<Sort> {
+        self.sorts.iter().copied().find(|&sort| self.pool.sort_name(sort) == name)
+    }
+
     pub fn is_second_order(&self) -> bool {
         let pool = &self.pool;
         pool.subterms(self.formulas()).into_iter().any(|term| {

@@ -1,12 +1,14 @@
 //! Bounds on the sizes of sorts, as an input or a command line states them.
 
 use std::fmt;
-use std::str::FromStr;
 
 use super::{Map, Op, Pool, Sort, Term};
 
+/// How many elements a sort has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Size {
+    /// This many.
     Exactly(usize),
     /// From one element up to this many.
     AtMost(usize),
@@ -16,13 +18,13 @@ pub enum Size {
 pub type Scopes = Map<Sort, Size>;
 
 impl Size {
-    pub fn limit(self) -> usize {
+    pub(crate) fn limit(self) -> usize {
         let (Size::Exactly(limit) | Size::AtMost(limit)) = self;
         limit
     }
 
     /// The sentence that says that `sort` has this size.
-    pub fn sentence(self, pool: &Pool, sort: Sort) -> Term {
+    pub(crate) fn sentence(self, pool: &Pool, sort: Sort) -> Term {
         let elements = pool.variables_for(&vec![sort; self.limit()]);
         let any = pool.variable("any", sort);
         let cover = pool.forall(&[any], pool.or(elements.iter().map(|&e| pool.eq(any, e))));
@@ -33,7 +35,7 @@ impl Size {
         pool.bind(Op::Exists, &elements, pool.and([differ, cover]))
     }
 
-    pub fn admits(self, count: usize) -> bool {
+    pub(crate) fn admits(self, count: usize) -> bool {
         match self {
             Size::Exactly(size) => count == size,
             Size::AtMost(size) => (1..=size).contains(&count),
@@ -56,19 +58,6 @@ impl IntRange {
 
     pub fn count(self) -> u128 {
         u128::from(self.high.abs_diff(self.low)) + 1
-    }
-}
-
-impl FromStr for IntRange {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<IntRange, Self::Err> {
-        let bounds = text.split_once("..").and_then(|(low, high)| {
-            Some(IntRange { low: low.parse().ok()?, high: high.parse().ok()? })
-        });
-        bounds
-            .filter(|range| range.low <= range.high)
-            .ok_or("expected LO..HI with LO <= HI, such as -8..7")
     }
 }
 

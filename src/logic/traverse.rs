@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Map, Op, Pool, Set, Symbol, Term};
+use super::{Map, Op, Pool, Set, Sort, SortKind, Symbol, Term};
 
 /// Variables and the terms that replace them.
 pub type Substitution = Map<Term, Term>;
@@ -139,6 +139,32 @@ impl Pool {
         }
         let (variables, body) = self.binder(binder);
         self.assign(body, variables, args)
+    }
+
+    /// A term of `source`, of which this pool is a copy from before the term was built.
+    ///
+    /// Its symbols and declared sorts must be older than the copy.
+    pub fn import(&self, source: &Pool, term: Term) -> Term {
+        source.rewrite(term, &mut FxHashMap::default(), |term, args| {
+            let sort = || self.import_sort(source, source.sort(term));
+            match (source.op(term), source.as_number(term)) {
+                (_, Some(number)) => self.numeral(number.clone(), sort()),
+                (Op::Variable(..), _) => self.variable(source.variable_name(term), sort()),
+                (Op::ConstArray(_), _) => self.make(Op::ConstArray(sort()), args),
+                (op, _) => self.make(op, args),
+            }
+        })
+    }
+
+    fn import_sort(&self, source: &Pool, sort: Sort) -> Sort {
+        let import = |sort: &Sort| recurse(|| self.import_sort(source, *sort));
+        match source.kind(sort) {
+            SortKind::Array(index, element) => self.array_sort(import(index), import(element)),
+            SortKind::Arrow(parameters, result) => {
+                self.arrow_sort(parameters.iter().map(import).collect(), import(result))
+            }
+            _ => sort,
+        }
     }
 
     /// Substitutes `values` for `variables`, position by position.

@@ -1,5 +1,11 @@
-//! Questions that take several problems to answer.
+//! What a user can ask for. Each task turns its question into problems, and their answers into a
+//! typed result. None of them knows the terminal.
 
+pub mod check;
 pub mod derive;
+pub mod explain;
+pub mod failure;
+pub mod reduce;
+pub mod session;
 pub mod synth;
 pub mod verify;

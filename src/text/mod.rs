@@ -1,6 +1,6 @@
 //! One reader or writer per format. Nothing here knows of solvers or engines.
 
-mod model_file;
+pub mod model_file;
 pub mod proof_file;
 pub mod read;
 pub mod write;

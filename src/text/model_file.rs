@@ -7,40 +7,33 @@ use crate::text::read::{Binding, Diagnostic, InputError, Scope, Source, Span};
 use crate::text::write::smtlib::{Writer, quote};
 use crate::text::write::{Entity, quotable};
 
-impl Model {
-    /// A writer that calls things as `problem` does, and gives helpers names that it lacks.
-    pub fn writer(&self, problem: &Problem) -> Writer<'_> {
-        Writer::beside(&self.pool, problem, self.domains.clone())
+pub fn write(problem: &Problem, model: &Model) -> String {
+    let mut writer = Writer::beside(&model.pool, problem, model.domains.clone());
+    let mut out = String::new();
+    for &sort in &problem.sorts {
+        writer.declare_sort(sort, &mut out);
     }
+    for &sort in &problem.sorts {
+        if let Some(&Domain::Carried { member: Some(member), .. }) = model.domains.get(&sort) {
+            out += &(writer.definition(&quote(&member_name(&model.pool, sort)), member) + "\n");
+        }
+    }
+    for symbol in model.needed_symbols(problem) {
+        let name = writer.names.get(Entity::Symbol(symbol)).to_owned();
+        out += &(writer.definition(&name, model.functions[&symbol]) + "\n");
+    }
+    out
+}
 
-    pub fn to_smtlib(&self, problem: &Problem) -> String {
-        let mut writer = self.writer(problem);
-        let mut out = String::new();
-        for &sort in &problem.sorts {
-            writer.declare_sort(sort, &mut out);
-        }
-        for &sort in &problem.sorts {
-            if let Some(&Domain::Carried { member: Some(member), .. }) = self.domains.get(&sort) {
-                out += &(writer.definition(&quote(&member_name(&self.pool, sort)), member) + "\n");
-            }
-        }
-        for symbol in self.needed_symbols(problem) {
-            let name = writer.names.get(Entity::Symbol(symbol)).to_owned();
-            out += &(writer.definition(&name, self.functions[&symbol]) + "\n");
-        }
-        out
-    }
-
-    pub fn read(problem: &Problem, source: &Source) -> Result<Model, InputError> {
-        read(problem, source).map_err(|diagnostic| source.locate(diagnostic))
-    }
+pub fn read(problem: &Problem, source: &Source) -> Result<Model, InputError> {
+    definitions(problem, source).map_err(|diagnostic| source.locate(diagnostic))
 }
 
 fn member_name(pool: &Pool, sort: Sort) -> String {
     format!("{}.member", quotable(&pool.sort_name(sort)))
 }
 
-fn read(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
+fn definitions(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
     let pool = &problem.pool;
     let mut script = Script::new(Problem { pool: pool.clone(), ..Problem::default() });
     for &sort in &problem.datatypes {

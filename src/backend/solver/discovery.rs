@@ -1,6 +1,5 @@
 //! Where solvers are looked for: an environment variable each, our own directory, then `PATH`.
 
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::{env, fmt};
 
@@ -70,11 +69,9 @@ impl Solvers {
         if let Some(path) = env::var_os(variable).filter(|path| !path.is_empty()) {
             return Some(path.into());
         }
-        let path = env::var_os("PATH").unwrap_or_default();
-        let directories = Solvers::directory().into_iter().chain(env::split_paths(&path));
-        directories
-            .map(|directory| directory.join(executable))
-            .find(|candidate| is_executable(candidate))
+        let own = Solvers::directory().map(|directory| directory.join(executable));
+        own.and_then(|path| which::which(path).ok())
+            .or_else(|| which::which_global(executable).ok())
     }
 
     /// The per-user directory that `lore solvers install` fills.
@@ -101,8 +98,4 @@ impl Solvers {
             _ => Err(SolverError::Missing("a solver for this problem".into())),
         }
     }
-}
-
-fn is_executable(path: &Path) -> bool {
-    path.metadata().is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
 }

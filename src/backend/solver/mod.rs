@@ -13,7 +13,8 @@ mod values;
 pub mod verbatim;
 
 pub use discovery::{Solver, Solvers};
-pub use install::{InstallError, install};
+pub use install::install;
+pub use process::version;
 pub use session::{Outcome, Session};
 
 /// A solver is missing, or did not behave.

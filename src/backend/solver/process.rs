@@ -146,15 +146,13 @@ pub fn kill_tree(pid: Pid) {
     let _ = kill_process(pid, Signal::KILL);
 }
 
-impl Solver {
-    /// The version that the solver at `path` reports.
-    pub(crate) fn version(self, path: &Path, budget: &Budget) -> Run<String> {
-        let mut process = Process::start(self, path, budget)?;
-        let reply = process.request("(get-info :version)")?;
-        reply
-            .split('"')
-            .nth(1)
-            .map(str::to_owned)
-            .ok_or_else(|| process.fail("it does not tell its version"))
-    }
+/// The version that the solver at `path` reports.
+pub fn version(solver: Solver, path: &Path, budget: &Budget) -> Run<String> {
+    let mut process = Process::start(solver, path, budget)?;
+    let reply = process.request("(get-info :version)")?;
+    reply
+        .split('"')
+        .nth(1)
+        .map(str::to_owned)
+        .ok_or_else(|| process.fail("it does not tell its version"))
 }

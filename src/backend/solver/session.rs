@@ -4,7 +4,7 @@
 //! logic of the current one, after a query was cut short, and to race a query that runs long.
 
 use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
@@ -15,10 +15,10 @@ use super::trust::{self, Tactic};
 use super::{Solver, SolverError};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
+use crate::backend::monitor::Event;
+use crate::backend::race::racing;
 use crate::logic::{Domain, Domains, Features, Numbering, Pool, Term};
-
-/// How long a query runs before a second solver joins in. It doubles when that was in vain.
-const HEAD_START: Duration = Duration::from_millis(150);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -37,6 +37,7 @@ pub struct Session<'p> {
     log: Vec<Entry>,
     link: Option<Link<'p>>,
     assumptions: Vec<Term>,
+    /// How long a query runs before a second solver joins in. It doubles when that was in vain.
     head_start: Duration,
     time_limit: Option<Duration>,
 }
@@ -53,7 +54,7 @@ impl<'p> Session<'p> {
             log: vec![],
             link: None,
             assumptions: vec![],
-            head_start: HEAD_START,
+            head_start: context.budget.time_for(limits::SOLVER_HEAD_START),
             time_limit: None,
         }
     }
@@ -165,7 +166,7 @@ impl<'p> Session<'p> {
     fn timed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let start = Instant::now();
         let result = work(self);
-        self.context.monitor.readings().solver_time += start.elapsed();
+        self.context.monitor.tell(Event::SolverTime(start.elapsed()));
         result
     }
 
@@ -214,35 +215,33 @@ impl<'p> Session<'p> {
             None => Link::open(self.pool, &self.context, strategies[0], &self.setup)?,
         };
         let rival = strategies.iter().copied().find(|&strategy| strategy != leader.strategy);
-        let query = self.context.budget.share(self.time_limit);
-        let (leader_budget, rival_budget) = (query.share(None), query.share(None));
-        let (result, challenge) = std::thread::scope(|scope| {
-            let (sender, receiver) = channel::<()>();
-            let (session, leader_budget, rival_budget) = (&*self, &leader_budget, &rival_budget);
-            let challenge = rival.map(|strategy| {
-                scope.spawn(move || match receiver.recv_timeout(session.head_start) {
-                    Err(RecvTimeoutError::Disconnected) => None,
-                    _ => Some(session.challenge(strategy, rival_budget, leader_budget)),
-                })
+        let (session, start) = (&*self, Instant::now());
+        let (result, is_cut_short, challenge) =
+            racing(&self.context.share(self.time_limit), |race| {
+                if let Some(strategy) = rival {
+                    race.start_after(session.head_start, move |context| {
+                        session.challenge(strategy, &context.budget)
+                    });
+                }
+                // The leader stays on this thread, since most queries end before another could start.
+                let result = session.run(&mut leader, &race.context.budget);
+                let is_open =
+                    matches!(result, Ok(Outcome::Unknown)) || race.context.budget.check().is_err();
+                let challenge = is_open.then(|| {
+                    race.hurry();
+                    race.next()
+                });
+                (result, race.context.budget.check().is_err(), challenge.flatten().flatten())
             });
-            let result = self.run(&mut leader, leader_budget);
-            match result {
-                Ok(Outcome::Unknown) => drop(sender.send(())),
-                _ => rival_budget.cancel(),
-            }
-            drop(sender);
-            (result, challenge.and_then(|thread| thread.join().ok()?))
-        });
         self.context.budget.check()?;
-        match challenge {
-            Some(Some((link, outcome))) => {
-                self.link = Some(link);
-                return Ok(outcome);
-            }
-            Some(None) => self.head_start = self.head_start.saturating_mul(2),
-            None => {}
+        if let Some((link, outcome)) = challenge {
+            self.link = Some(link);
+            return Ok(outcome);
         }
-        if leader_budget.check().is_err() {
+        if rival.is_some() && start.elapsed() > self.head_start {
+            self.head_start = self.head_start.saturating_mul(2);
+        }
+        if is_cut_short {
             return Ok(Outcome::Unknown);
         }
         self.link = result.is_ok().then_some(leader);
@@ -254,18 +253,14 @@ impl<'p> Session<'p> {
         link.check(&self.log, &self.assumptions)
     }
 
-    /// Runs the query on a second process, which ends the leader if it finds the answer.
-    fn challenge(
-        &self,
-        strategy: Strategy,
-        own: &Budget,
-        leader: &Budget,
-    ) -> Option<(Link<'p>, Outcome)> {
+    /// Runs the query on a second process, which ends the race if it finds the answer.
+    fn challenge(&self, strategy: Strategy, race: &Budget) -> Option<(Link<'p>, Outcome)> {
+        race.check().ok()?;
         let mut link = Link::open(self.pool, &self.context, strategy, &self.setup).ok()?;
         let outcome =
-            self.run(&mut link, own).ok().filter(|&outcome| outcome != Outcome::Unknown)?;
-        own.check().ok()?;
-        leader.cancel();
+            self.run(&mut link, race).ok().filter(|&outcome| outcome != Outcome::Unknown)?;
+        race.check().ok()?;
+        race.cancel();
         Some((link, outcome))
     }
 

@@ -1,10 +1,10 @@
-//! Total models from a solver's last `sat`.
+//! Tables and total models, from a solver's last `sat`.
 
 use itertools::Itertools;
 
 use super::Session;
 use crate::backend::context::Run;
-use crate::logic::{Definition, Map, Model, Op, Problem, Table, Term};
+use crate::logic::{Definition, Map, Model, Op, Problem, Set, Symbol, Table, Term};
 
 impl Session<'_> {
     /// The solver's own definitions as a model of `problem`, if they can be read.
@@ -19,6 +19,25 @@ impl Session<'_> {
         }
         model.complete(problem);
         Ok(Some(model))
+    }
+
+    /// The table of each symbol at its ground `applications`, unless a value is not exact.
+    pub fn tables(&mut self, applications: &[Term]) -> Run<Option<Map<Symbol, Table>>> {
+        let pool = self.pool();
+        let parts =
+            applications.iter().flat_map(|&term| pool.args(term).iter().copied().chain([term]));
+        let parts: Set<Term> = parts.collect();
+        let values: Option<Vec<Term>> =
+            self.values(&parts.iter().copied().collect_vec())?.into_iter().collect();
+        let Some(values) = values else { return Ok(None) };
+        let values: Map<Term, Term> = parts.into_iter().zip(values).collect();
+        let mut tables: Map<Symbol, Table> = Map::default();
+        for (symbol, term) in applications.iter().filter_map(|term| Some((pool.head(*term)?, term)))
+        {
+            let point = pool.args(*term).iter().map(|arg| values[arg]).collect();
+            tables.entry(symbol).or_default().insert(point, values[term]);
+        }
+        Ok(Some(tables))
     }
 
     /// The values that the solver chose for the ground divisions by zero in `formulas`, and for

@@ -17,7 +17,9 @@ use crate::logic::{
     Definition, Domain, Domains, Features, Map, Model, Op, Pool, Set, Sort, Term, nnf, simplify,
 };
 
+/// How the ESMT engine looks for a contract.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Search {
     /// Propose contracts by SAT, and learn from refusals
     #[default]

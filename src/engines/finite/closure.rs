@@ -2,7 +2,9 @@
 
 use crate::logic::{Origin, Pool, Sort, Term};
 
+/// How the finite engine encodes a transitive closure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum ClosureMethod {
     /// One relation per path length
     Iterative,
@@ -20,7 +22,7 @@ pub enum ClosureMethod {
 }
 
 impl ClosureMethod {
-    pub fn choose(wish: Option<ClosureMethod>, is_negative: bool) -> ClosureMethod {
+    pub(super) fn choose(wish: Option<ClosureMethod>, is_negative: bool) -> ClosureMethod {
         match wish {
             None | Some(ClosureMethod::Negative) if is_negative => ClosureMethod::Negative,
             None | Some(ClosureMethod::Negative) => ClosureMethod::Squaring,

@@ -18,14 +18,12 @@ pub use closure::ClosureMethod;
 
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Domain, Problem, Set, Size, Sort};
 use crate::text::write::{Converse, Guarantee, Query};
 use reduce::Reduction;
-
-/// Without a time limit, the search for a smallest model ends at this size.
-const LARGEST_SEARCHED: usize = 24;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -91,19 +89,20 @@ fn smallest(
     context: &Context,
 ) -> Run<Report> {
     let mut problem = problem.clone();
-    let (mut tried, mut reason) = (0, format!("sizes above {LARGEST_SEARCHED} are not searched"));
+    let (mut tried, mut last) =
+        (0, Report::nothing(format!("sizes above {} are not searched", limits::LARGEST_SCOPE)));
     let size_of = if sorts.len() == 1 { Size::Exactly } else { Size::AtMost };
-    while tried < LARGEST_SEARCHED {
+    while tried < limits::LARGEST_SCOPE {
         context.monitor.report(format!("finite: size {}", tried + 1));
         problem.scopes.extend(sorts.iter().map(|&sort| (sort, size_of(tried + 1))));
         let mut report = match decide(&problem, options, context) {
-            Err(Stop::Limit(limit)) => Report::nothing(limit.to_string()),
+            Err(Stop::Limit(limit)) => Report::new(Evidence::Stopped(limit), limit.to_string()),
             result => result?.0,
         };
         match report.evidence {
             Evidence::Unsatisfiable { .. } => tried += 1,
-            Evidence::Nothing => {
-                reason = report.reason;
+            Evidence::Nothing | Evidence::Stopped(_) => {
+                last = report;
                 break;
             }
             _ => {
@@ -119,7 +118,7 @@ fn smallest(
     } else {
         format!("there is no model with at most {tried} elements in each sort; ")
     };
-    Ok(Report::nothing(format!("{sizes}{reason}")))
+    Ok(Report { reason: sizes + &last.reason, ..last })
 }
 
 fn shrink_sort(

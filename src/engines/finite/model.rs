@@ -1,18 +1,14 @@
 //! From a solver's model of the expanded problem to one of the original.
 
-use std::time::Duration;
-
 use itertools::Itertools;
 
 use super::reduce::Reduction;
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::backend::solver::Session;
 use crate::kernel::{Checker, Evidence, Finding, Report, Warrant};
-use crate::logic::{
-    Definition, Domain, Features, Map, Model, Op, Problem, Set, Sort, Symbol, Table, Term, integer,
-};
+use crate::logic::{Definition, Domain, Features, Model, Op, Problem, Sort, Term, integer};
 
-const TIME_PER_CHECK: Duration = Duration::from_secs(3);
 const FOUND: &str = "a solver satisfied the expanded problem";
 
 pub fn report(
@@ -37,8 +33,10 @@ pub fn report(
     }
 
     // The ground terms are not all that matters here, so the solver's definitions may do better.
-    let check =
-        |model: &Model| Checker::new(model, Some(TIME_PER_CHECK), context).check_problem(problem);
+    let check = |model: &Model| {
+        Checker::new(model, Some(context.budget.time_for(limits::GUESS_CHECK)), context)
+            .check_problem(problem)
+    };
     if check(&tables)?.is_none() {
         return Ok(Report::model(tables, Warrant::Guess, FOUND));
     }
@@ -70,22 +68,19 @@ fn read_tables(
     };
     let applications =
         pool.subterms(reduction.query.assertions()).into_iter().filter(is_wanted).collect_vec();
-    let parts = applications.iter().flat_map(|&term| pool.args(term).iter().copied().chain([term]));
-    let wanted: Set<Term> = reduction.elements.values().flatten().copied().chain(parts).collect();
-    // Values are numbered as they first occur, so the elements keep their order.
-    let Some(values) = session
-        .values(&wanted.iter().copied().collect_vec())?
-        .into_iter()
-        .collect::<Option<Vec<Term>>>()
-    else {
+    // Elements are numbered as they first occur, so those of the scopes keep their order.
+    let named = reduction.elements.values().flatten().copied();
+    let Some(mut tables) = session.tables(&named.chain(applications).collect_vec())? else {
         return Ok(None);
     };
-    let value = |term: &Term| wanted.get_index_of(term).map(|index| values[index]);
     let fallbacks = session.fallbacks(reduction.query.assertions())?;
-    let chosen =
-        fallbacks.values().flatten().flat_map(|(point, value)| point.iter().chain([value]));
+    let chosen = tables
+        .values()
+        .chain(fallbacks.values())
+        .flatten()
+        .flat_map(|(point, value)| point.iter().chain([value]));
     let elements = pool
-        .subterms(values.iter().chain(chosen).copied())
+        .subterms(chosen.copied())
         .into_iter()
         .filter(|&part| matches!(pool.op(part), Op::Element(..)));
     let sizes = elements.counts_by(|element| pool.sort(element));
@@ -103,19 +98,12 @@ fn read_tables(
         }
         _ => true,
     };
-    let mut tables: Map<Symbol, Table> =
-        symbols.iter().map(|&symbol| (symbol, Table::default())).collect();
-    for (symbol, term) in applications.iter().filter_map(|term| Some((pool.head(*term)?, term))) {
-        tables[&symbol].extend(
-            value(term)
-                .filter(is_in_range)
-                .map(|result| (pool.args(*term).iter().filter_map(value).collect(), result)),
-        );
-    }
-    for (symbol, table) in tables {
+    for symbol in symbols {
+        let mut table = tables.swap_remove(&symbol).unwrap_or_default();
+        table.retain(|_, value| is_in_range(value));
         let mut definition = match table.get([].as_slice()) {
             Some(&value) => Definition::constant(value),
-            None => Definition::tabled(pool, symbol, table.clone()),
+            None => Definition::tabled(pool, symbol, table),
         };
         if let Some(range) = problem.finite_integers().filter(|_| definition.rule == pool.int(0)) {
             definition.rule = pool.int(0.clamp(range.low, range.high));

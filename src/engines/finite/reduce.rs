@@ -42,10 +42,7 @@ pub(super) fn reduce(
             *count = (index as usize + 1).max(*count);
         }
     }
-    let sections = |assertions: Vec<Term>| Query {
-        sections: vec![("the assertions".into(), assertions)],
-        ..Query::default()
-    };
+    let sections = |assertions: Vec<Term>| Query::of("the assertions", assertions);
     if let Some((&sort, count)) = named
         .iter()
         .find(|(sort, count)| sizes.get(*sort).is_none_or(|size| size.limit() < **count))

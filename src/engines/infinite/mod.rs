@@ -18,12 +18,12 @@ pub use search::Method;
 pub use template::Shape;
 
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Clause, Map, Problem, Proof, Skolemiser, Sort, Witnesses, clausify};
 use template::Template;
 
-const MOST_NODES: usize = 12;
 /// In the order of templates, a second dimension counts as this many nodes.
 const COST_OF_DIMENSION: usize = 2;
 
@@ -57,7 +57,7 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
         .copied()
         .filter(|sort| !options.shapes.contains_key(sort))
         .collect_vec();
-    for extra in 0..=if free.is_empty() { 0 } else { MOST_NODES } {
+    for extra in 0..=if free.is_empty() { 0 } else { limits::EXTRA_NODES } {
         for mut shapes in shapes_with(&free, extra) {
             shapes.extend(options.shapes.clone());
             context.budget.check()?;
@@ -88,7 +88,12 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
         // The bound of the fragment is far too large to exhaust, so refutations are left to a solver.
         if is_decidable
             && extra > 0
-            && is_refuted(problem, Duration::from_millis(100 << extra.min(6)), context)?
+            && is_refuted(
+                problem,
+                context.budget.time_for(limits::FIRST_REFUTATION)
+                    * (1 << (extra - 1).min(limits::REFUTATION_DOUBLINGS)),
+                context,
+            )?
         {
             return Ok(Report::new(
                 Evidence::Proof(Proof::in_one_step(problem)),

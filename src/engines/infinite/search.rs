@@ -6,15 +6,17 @@ use itertools::Itertools;
 
 use super::template::{Template, Value};
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Clause, Map, Pool, Sort, Term};
 
 /// A requirement starts with all its points around zero if they are no more than this.
 const MOST_SEEDS: usize = 800;
-const ROUNDS_TO_SIMPLIFY: usize = 24;
 const MOST_LESSONS: usize = 32;
 
+/// How the infinite engine fills in a template.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Method {
     /// Propose a structure, and learn from the points where it fails
     #[default]
@@ -165,7 +167,7 @@ pub fn instantiate(
     let Some(mut best) = search.solve(&mut proposer)? else { return Ok(None) };
     // A structure is easier to read the less of it is infinite.
     let mut finite = Term::TRUE;
-    search.rounds_left = ROUNDS_TO_SIMPLIFY;
+    search.rounds_left = limits::SIMPLIFYING_ROUNDS;
     for &reach in template
         .reaches
         .values()

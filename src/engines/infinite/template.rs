@@ -18,16 +18,18 @@ use crate::text::write::show;
 const MOST_CHOICES: usize = 20_000;
 
 /// The nodes of one sort: regular ones first, then summary ones, then those that may be either.
+///
+/// It is parsed from a text such as `1+2` or `0+2x2`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
-    pub regular: usize,
-    pub summary: usize,
-    pub open: usize,
-    pub dimensions: usize,
+    pub(super) regular: usize,
+    pub(super) summary: usize,
+    pub(super) open: usize,
+    pub(super) dimensions: usize,
 }
 
 impl Shape {
-    pub fn nodes(&self) -> usize {
+    pub(super) fn nodes(&self) -> usize {
         self.regular + self.summary + self.open
     }
 }

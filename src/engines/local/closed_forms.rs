@@ -4,7 +4,6 @@
 //! by the ordinary search, from one counterexample to the next.
 
 use std::rc::Rc;
-use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -12,12 +11,11 @@ use super::Options;
 use super::decide::{Decider, Effort};
 use super::theory::Axiom;
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::kernel::{Evidence, check_model};
 use crate::logic::{
     Definition, Map, Model, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, simplify,
 };
-
-const TIME_PER_FORM: Duration = Duration::from_millis(800);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
@@ -61,7 +59,7 @@ pub fn try_due(
         !symbols.is_empty() && (turn == attempts || is_last && turn > attempts)
     }) {
         if let Some(model) = context
-            .attempt(TIME_PER_FORM, |context| fit(problem, &symbols, form, context))?
+            .attempt(limits::CLOSED_FORM, |context| fit(problem, &symbols, form, context))?
             .flatten()
         {
             return Ok(Some(model));

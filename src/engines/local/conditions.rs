@@ -1,7 +1,5 @@
 //! Discharges the side conditions of a chain, each under the levels below it.
 
-use std::time::Duration;
-
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,16 +8,19 @@ use super::classes::Condition;
 use super::refine::refute;
 use super::theory::{Provenance, Theory};
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::backend::solver::Session;
 use crate::logic::{Problem, Term};
 
-const TIME_PER_CONDITION: Duration = Duration::from_secs(1);
-
+/// How a side condition came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Status {
+    /// The lower levels imply it.
     Proved,
     /// It follows from the level's axioms, and has been added below them.
     Added,
+    /// Neither.
     Open,
 }
 
@@ -37,7 +38,8 @@ pub struct Prover<'p> {
 impl<'p> Prover<'p> {
     pub fn new(problem: &'p Problem, theory: &Theory, context: &Context) -> Self {
         let pool = &problem.pool;
-        let mut quick = Session::new(pool, context).with_time_limit(TIME_PER_CONDITION);
+        let mut quick = Session::new(pool, context)
+            .with_time_limit(context.budget.time_for(limits::SIDE_CONDITION));
         let is_simple = |&formula: &Term| {
             !pool.has_quantifier(formula)
                 && !pool.contains(formula, |part| pool.function_head(part).is_some())
@@ -103,7 +105,8 @@ impl<'p> Prover<'p> {
             }
             let mut below = theory.with_axioms(lower);
             below.add(pool.not(formula), &Provenance::none());
-            let holds = refute(self.problem, below, TIME_PER_CONDITION, &self.context)?.is_some();
+            let holds =
+                refute(self.problem, below, limits::SIDE_CONDITION, &self.context)?.is_some();
             self.tried.insert((formula, setting), holds);
         }
         Ok(match (&condition.consequence_of, key) {

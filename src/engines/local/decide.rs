@@ -4,7 +4,6 @@
 //! goes round again; this is how problems outside every class still get answers.
 
 use std::rc::Rc;
-use std::time::Duration;
 use std::time::Instant;
 
 use itertools::Itertools;
@@ -16,14 +15,13 @@ use super::refine::{Refiner, Round, Stable};
 use super::theory::{Axiom, BaseQuantifiers, Theory};
 use super::{Instantiation, Options, closed_forms, refutation};
 use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Notice, Run, Stop};
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
+use crate::backend::monitor::Warning;
 use crate::kernel::{Checker, Evidence, Finding, Report, Truth, Warrant};
 use crate::logic::{Model, Problem, Sort, Term};
 use crate::text::write::show;
 
-const TIME_PER_CHECK: Duration = Duration::from_secs(3);
-/// How long a claim is put to the test before it is taken on trust.
-const TIME_AGAINST_CLAIM: Duration = Duration::from_secs(1);
 const GUESSED: &str = "the search reached a total model";
 
 /// How hard to try when locality cannot be proved.
@@ -98,7 +96,7 @@ impl<'p> Decider<'p> {
                 ))
             }
             Ok(Report { evidence: Evidence::Proof(_), .. }) => {
-                self.refiner.context.monitor.notify(Notice::FalseClaim(levels));
+                self.refiner.context.monitor.warn(Warning::FalseClaim(levels));
                 answer
             }
             _ => answer,
@@ -106,7 +104,8 @@ impl<'p> Decider<'p> {
     }
 
     fn search(&mut self) -> Run<Report> {
-        let most_attempts = if self.effort == Effort::Full { 64 } else { 24 };
+        let most_attempts =
+            if self.effort == Effort::Full { limits::GUESSES } else { limits::COEFFICIENT_GUESSES };
         match self.options.instantiation {
             Instantiation::Eager => drop(self.refiner.exhaust()?),
             // A core would not show what a lemma rests on.
@@ -135,8 +134,11 @@ impl<'p> Decider<'p> {
                 (None, []) => return self.justified(&stable),
                 (None, claims) => self.claimed.insert(claims.join(" and ")).clone(),
             };
-            let patience =
-                self.claimed.as_ref().map(|_| TIME_AGAINST_CLAIM).or(self.options.time_in_doubt);
+            let patience = self
+                .claimed
+                .as_ref()
+                .map(|_| self.refiner.context.budget.time_for(limits::CLAIM_TEST))
+                .or(self.options.time_in_doubt);
             if patience.is_some_and(|limit| self.attempts > 0 && start.elapsed() > limit) {
                 return Ok(Report::nothing(why));
             }
@@ -154,7 +156,8 @@ impl<'p> Decider<'p> {
                 self.refiner.explore(&doubts.axioms, &stable.candidate)?;
                 explorations = self.attempts;
             }
-            let is_stuck = self.refiner.theory.instance_count() == instances && self.attempts > 4;
+            let is_stuck = self.refiner.theory.instance_count() == instances
+                && self.attempts > limits::GUESSES_WITHOUT_NEWS;
             let is_over = is_stuck || self.attempts == most_attempts;
             if self.effort == Effort::Full
                 && let Some(model) = closed_forms::try_due(
@@ -269,7 +272,8 @@ impl<'p> Decider<'p> {
         }
         // Here locality does not promise that the tables give a model.
         let finding =
-            Checker::new(&model, Some(TIME_PER_CHECK), context).check_problem(self.problem)?;
+            Checker::new(&model, Some(context.budget.time_for(limits::GUESS_CHECK)), context)
+                .check_problem(self.problem)?;
         Ok(match finding {
             None => Report::model(model, Warrant::Procedure, reason),
             Some(Finding::Fails(flaw)) if !has_guess => {
@@ -288,7 +292,11 @@ impl<'p> Decider<'p> {
         };
         let context = self.refiner.context.clone();
         context.monitor.count("model checks", 1);
-        let mut checker = Checker::new(&lifted.model, Some(TIME_PER_CHECK), &context);
+        let mut checker = Checker::new(
+            &lifted.model,
+            Some(context.budget.time_for(limits::GUESS_CHECK)),
+            &context,
+        );
         if !self.instantiate_failures(&mut checker, &doubts.axioms, &lifted, stable)? {
             if checker.check_problem(self.problem)?.is_none() {
                 drop(checker);
@@ -385,7 +393,7 @@ mod tests {
                 .unwrap();
         let judge = Judge::new(&problem, Demands { certify: true, ..Demands::default() }, &context);
         let verdict = judge.judge("local", report).unwrap().verdict();
-        (verdict, context.monitor.readings().notices.len())
+        (verdict, context.monitor.warnings().len())
     }
 
     #[test]

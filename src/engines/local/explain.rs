@@ -4,8 +4,7 @@ use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
 use super::theory::{BaseQuantifiers, Theory};
 use crate::backend::context::{Context, Run};
-use crate::logic::Problem;
-use crate::text::write::show;
+use crate::logic::{Problem, Term};
 
 pub struct Explanation {
     /// From the bottom up.
@@ -23,7 +22,7 @@ pub struct LevelReport {
     pub class: Result<&'static str, String>,
     pub is_claimed: bool,
     /// The purpose, the formula and the outcome of each side condition.
-    pub conditions: Vec<(&'static str, String, Status)>,
+    pub conditions: Vec<(&'static str, Term, Status)>,
 }
 
 pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
@@ -44,7 +43,7 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
         let mut conditions = vec![];
         for condition in level.class().iter().flat_map(|class| &class.conditions) {
             let status = prover.discharge(&mut theory, &chain, position, condition)?;
-            conditions.push((condition.purpose, show(pool, condition.formula), status));
+            conditions.push((condition.purpose, condition.formula, status));
         }
         levels.push(LevelReport {
             title: level.title(problem),

@@ -10,13 +10,12 @@ use itertools::Itertools;
 
 use super::candidate::{Candidate, is_observed};
 use crate::backend::context::{Context, Run};
+use crate::backend::limits::CONGRUENCE_REPAIRS;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Map, Op, Pool, Purifier, Set, Sort, Symbol, Term};
 
 /// Up to this many applications, a function gets all its congruence clauses.
 const FEW_APPLICATIONS: usize = 48;
-/// After this many rounds of violations, a function is handed back to the solver.
-const MOST_REPAIRS: usize = 24;
 
 #[derive(Default)]
 struct Function {
@@ -84,7 +83,7 @@ impl<'p> Ground<'p> {
                 // The solver sees these functions under the lambda, and must know their other points.
                 for symbol in pool.symbols_in([part]) {
                     let repairs = &mut self.functions.entry(symbol).or_default().repairs;
-                    *repairs = MOST_REPAIRS.max(*repairs);
+                    *repairs = CONGRUENCE_REPAIRS.max(*repairs);
                 }
             }
         }
@@ -124,7 +123,7 @@ impl<'p> Ground<'p> {
                 self.functions.values_mut().filter(|f| f.settled < f.definitions.len()).peekable();
             if candidate.has_gaps && unsettled.peek().is_some() {
                 // Violations cannot be seen without exact values.
-                unsettled.for_each(|function| function.repairs = MOST_REPAIRS);
+                unsettled.for_each(|function| function.repairs = CONGRUENCE_REPAIRS);
             } else if clashes.is_empty() {
                 return Ok(Solution::Candidate(Box::new(candidate)));
             } else {
@@ -139,12 +138,12 @@ impl<'p> Ground<'p> {
             self.known_definitions += 1;
         }
         for Function { definitions, settled, repairs } in self.functions.values_mut() {
-            if *repairs == MOST_REPAIRS {
-                (*settled, *repairs) = (0, MOST_REPAIRS + 1);
+            if *repairs == CONGRUENCE_REPAIRS {
+                (*settled, *repairs) = (0, CONGRUENCE_REPAIRS + 1);
             }
             for new in *settled..definitions.len() {
                 let (application, constant) = definitions[new];
-                match *repairs > MOST_REPAIRS {
+                match *repairs > CONGRUENCE_REPAIRS {
                     true => self.session.assert(self.pool.eq(application, constant)),
                     false if definitions.len() > FEW_APPLICATIONS => break,
                     false => self.session.assert_all(
@@ -162,7 +161,10 @@ impl<'p> Ground<'p> {
     fn repair(&mut self, clashes: &[(Term, Term)]) -> Run<()> {
         let pool = self.pool;
         for symbol in clashes.iter().filter_map(|&(term, _)| pool.head(term)).unique() {
-            match self.functions.get_mut(&symbol).filter(|function| function.repairs < MOST_REPAIRS)
+            match self
+                .functions
+                .get_mut(&symbol)
+                .filter(|function| function.repairs < CONGRUENCE_REPAIRS)
             {
                 Some(function) => function.repairs += 1,
                 None => return Err(self.session.distrust("its model gives one term two values")),

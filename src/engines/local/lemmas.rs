@@ -5,7 +5,6 @@
 //! each update of `f`, proved from the level below, and then instantiated like an axiom.
 
 use std::rc::Rc;
-use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -15,12 +14,12 @@ use super::refine::refute;
 use super::refutation;
 use super::theory::{Axiom, Provenance, Theory};
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::engines::derivation::Derivation;
 use crate::logic::{Clause, Map, Op, Pool, Problem, Symbol, Term};
 
 /// A shorter chain is solved faster than its lemmas are proved.
 const FEWEST_UPDATES: usize = 4;
-const TIME_PER_LEMMA: Duration = Duration::from_millis(250);
 
 /// The laws that were proved for updated functions.
 pub fn inherit<'p>(
@@ -91,7 +90,7 @@ fn prove<'p>(
     let (pool, start) = (&problem.pool, setting.facts.len());
     setting.add(pool.not(conjecture), &Provenance::none());
     let denial = start..setting.facts.len();
-    let Some(refuted) = refute(problem, setting, TIME_PER_LEMMA, context)? else { return Ok(None) };
+    let Some(refuted) = refute(problem, setting, limits::LEMMA, context)? else { return Ok(None) };
 
     let used = refutation::used_facts(problem, &refuted, wants_proof, context);
     let others = used.into_iter().filter(|index| !denial.contains(index));

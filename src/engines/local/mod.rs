@@ -30,11 +30,13 @@ pub use reduce::{Reduction, reduce};
 use std::time::Duration;
 
 use crate::backend::context::{Context, Run, Stop};
-use crate::kernel::Report;
+use crate::kernel::{Evidence, Report};
 use crate::logic::Problem;
 use decide::{Decider, Effort};
 
+/// When the local engine adds instances.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Instantiation {
     /// Add the instances that a candidate model violates
     #[default]
@@ -60,7 +62,9 @@ pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Repo
     }
     let mut decider = Decider::new(problem, options, Effort::Full, context);
     match (decider.run(), decider.doubt) {
-        (Err(Stop::Limit(limit)), Some(doubt)) => Ok(Report::nothing(format!("{limit}; {doubt}"))),
+        (Err(Stop::Limit(limit)), Some(doubt)) => {
+            Ok(Report::new(Evidence::Stopped(limit), format!("{limit}; {doubt}")))
+        }
         (answer, _) => answer,
     }
 }

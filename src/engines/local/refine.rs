@@ -1,7 +1,6 @@
 //! Lazy instantiation: solve, sweep the candidate for violated instances, add them, solve again.
 
 use std::rc::Rc;
-use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -14,6 +13,7 @@ use super::search::{Sweep, Verdict};
 use super::theory::{Axiom, FactKind, Theory};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
+use crate::backend::limits::{ROUNDS_PER_DEPTH, Slice};
 use crate::logic::{Map, Problem, Set, Sort, Symbol, Table, Term};
 
 const FIRST_QUOTA: usize = 2000;
@@ -193,7 +193,9 @@ impl<'p> Refiner<'p> {
                 sorts.contains(&pool.sort(entry.value)) && !inside.contains(&entry.value)
             })
             .collect_vec();
-        if outside.len() * inside.len() > MOST_EQUATIONS || self.rounds > 50 * (self.depth + 1) {
+        if outside.len() * inside.len() > MOST_EQUATIONS
+            || self.rounds > ROUNDS_PER_DEPTH * (self.depth + 1)
+        {
             self.depth += 1;
             self.ground.drop_wishes();
         } else {
@@ -278,7 +280,7 @@ impl<'p> Refiner<'p> {
 pub fn refute<'p>(
     problem: &'p Problem,
     theory: Theory<'p>,
-    time: Duration,
+    time: Slice,
     context: &Context,
 ) -> Run<Option<Theory<'p>>> {
     let outcome = context.attempt(time, |context| {

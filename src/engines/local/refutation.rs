@@ -9,7 +9,7 @@ use crate::backend::solver::Session;
 use crate::engines::derivation::cut;
 use crate::kernel::{Core, Evidence, Report};
 use crate::logic::{Problem, Set, Sort, Term};
-use crate::text::write::{counted, show};
+use crate::text::write::counted;
 
 /// The report on a theory whose facts a solver has refuted.
 pub fn report(
@@ -67,8 +67,13 @@ fn minimal_facts(problem: &Problem, theory: &Theory, context: &Context) -> Run<O
 fn core(problem: &Problem, used: &[&Fact]) -> Core {
     let label = |&source: &usize| problem.assertions[source].label.clone();
     let sources = used.iter().flat_map(|fact| fact.provenance.sources.iter()).sorted();
-    let instances = used.iter().filter(|fact| fact.kind != FactKind::Goal).map(|fact| {
-        (fact.provenance.sources.iter().map(label).join(", "), show(&problem.pool, fact.formula))
-    });
-    Core { assertions: sources.map(label).dedup().collect(), instances: instances.collect() }
+    let instances = used
+        .iter()
+        .filter(|fact| fact.kind != FactKind::Goal)
+        .map(|fact| (fact.provenance.sources.iter().map(label).join(", "), fact.formula));
+    Core {
+        pool: problem.pool.clone(),
+        assertions: sources.map(label).dedup().collect(),
+        instances: instances.collect(),
+    }
 }

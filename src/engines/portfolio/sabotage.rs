@@ -1,7 +1,8 @@
 //! Engines that lie, and a kernel that must not believe them.
 
 use super::{Engine, Settings, search};
-use crate::backend::context::{Context, Notice};
+use crate::backend::context::Context;
+use crate::backend::monitor::Warning;
 use crate::backend::solver::installed_for_tests;
 use crate::kernel::{Answer, Demands, Evidence, Judge, Report, Verdict};
 use crate::logic::{Definition, Problem, Term};
@@ -51,7 +52,7 @@ fn judge(problem: &Problem, report: Report, certify: bool) -> (Answer, bool) {
     let context = Context { solvers: installed_for_tests(), ..Context::default() };
     let judge = Judge::new(problem, Demands { certify, ..Demands::default() }, &context);
     let answer = judge.judge("sabotaged", report).unwrap();
-    let has_fault = matches!(context.monitor.readings().notices[..], [Notice::Fault { .. }]);
+    let has_fault = matches!(context.monitor.warnings()[..], [Warning::Fault { .. }]);
     (answer, has_fault)
 }
 

@@ -7,12 +7,15 @@ use super::{Schema, iterations};
 use crate::logic::{Comparison, Polynomial, Term};
 use crate::text::write::stab;
 
+/// How much can be decided about a propositional schema.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Class {
+    /// It is decided as it stands.
     Regular,
-    /// With why it is not regular.
+    /// It is decided after a transformation. The text says why it is not regular.
     BoundLinear(String),
-    /// With why it is not bound-linear.
+    /// Only small sizes are searched. The text says why it is not bound-linear.
     Neither(String),
 }
 

@@ -17,6 +17,7 @@ pub use class::{Class, classify};
 
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Report, Warrant};
 use crate::logic::{
@@ -27,10 +28,9 @@ use crate::text::write::{columns, stab};
 use expand::expand;
 use regular::Regular;
 
-/// Outside the decidable class, sizes below this are tried.
-const SIZES_SEARCHED: i64 = 32;
-
+/// How the schema engine decides a regular schema.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Procedure {
     /// Reachability over windows of propositions, with BDDs
     #[default]
@@ -99,7 +99,7 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
         regular::regularise(schema, &context.budget)?
     };
     let mut session = Session::new(&problem.pool, context);
-    for size in 0..if parts.is_empty() { SIZES_SEARCHED } else { first_large_size(&parts) } {
+    for size in 0..if parts.is_empty() { limits::SCHEMA_SIZES } else { first_large_size(&parts) } {
         if let Some(answer) = at_size(problem, schema, size, &mut session, context)? {
             return Ok(answer);
         }
@@ -107,7 +107,8 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
     if let Class::Neither(why) = class {
         let undecidable = "satisfiability is undecidable outside the bound-linear schemata";
         return Ok(Report::nothing(format!(
-            "there is no model below size {SIZES_SEARCHED}, and {undecidable}: {why}"
+            "there is no model below size {}, and {undecidable}: {why}",
+            limits::SCHEMA_SIZES
         )));
     }
     let mut sizes = vec![];

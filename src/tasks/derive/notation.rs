@@ -8,14 +8,19 @@ use crate::text::read::{self, Source, sexpr};
 use crate::text::write::show;
 use crate::text::write::smtlib::Writer;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+/// A language for terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Notation {
+    /// That of `.lore` files
+    #[default]
     Lore,
+    /// SMT-LIB
     Smtlib,
 }
 
 impl Notation {
-    pub fn write(self, problem: &Problem, term: Term) -> String {
+    pub(super) fn write(self, problem: &Problem, term: Term) -> String {
         match self {
             Notation::Lore => show(&problem.pool, term),
             Notation::Smtlib => {

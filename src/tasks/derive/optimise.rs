@@ -4,22 +4,29 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Derivation, DeriveError};
+use super::constraint::Derivation;
 use crate::backend::context::Context;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Op, Pool, Term};
+use crate::tasks::failure::Failure;
 
+/// Which end of the safe values is sought.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
+    /// The greatest.
     Maximize,
+    /// The least.
     Minimize,
 }
 
+/// The best value of a term over the safe region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Optimum {
-    Attained(Term),
+pub enum Optimum<T> {
+    /// Some safe values give it.
+    Attained(T),
     /// Safe values come arbitrarily close to it.
-    Approached(Term),
+    Approached(T),
+    /// There is no best value.
     Unbounded,
 }
 
@@ -30,12 +37,12 @@ pub fn optimise(
     objective: Term,
     direction: Direction,
     context: &Context,
-) -> Result<Optimum, DeriveError> {
+) -> Result<Optimum<Term>, Failure> {
     let region = pool.and([derivation.assumptions, derivation.constraint]);
     let symbols = pool.symbols_in([region, objective]);
-    let undecided = || DeriveError::NoOptimum("the solver gave up; fix more parameters with --set");
+    let undecided = || no_optimum("the solver gave up; fix more parameters with --set");
     if symbols.iter().any(|&symbol| !pool.symbol(symbol).parameters.is_empty()) {
-        return Err(DeriveError::NoOptimum("a parameter is a function"));
+        return Err(no_optimum("a parameter is a function"));
     }
     let parameters = symbols.iter().map(|&symbol| pool.apply(symbol, &[])).collect_vec();
     let better = |a: Term, b: Term| {
@@ -68,4 +75,8 @@ pub fn optimise(
             }
         }
     }
+}
+
+fn no_optimum(why: &str) -> Failure {
+    Failure::Undecided(format!("the optimum could not be found: {why}"))
 }

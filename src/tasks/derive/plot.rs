@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
-use super::Derivation;
+use super::constraint::Derivation;
 use crate::logic::{Domains, Model, Number, Pool, Sort, Term, integer, simplify};
 use crate::text::write::{one_line, show};
 

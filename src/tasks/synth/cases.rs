@@ -7,13 +7,12 @@ use itertools::Itertools;
 
 use super::{Functions, Infeasibility, confirm};
 use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
     Bound, Definition, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Sort, Target,
     Term, nnf, simplify,
 };
-
-const MOST_CASES: usize = 200;
 
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
     let pool = &problem.pool;
@@ -31,7 +30,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
     solver.assert(matrix);
     solver.foresee(outputs.iter().copied());
     let mut cases: Vec<(Term, Vec<Term>)> = vec![];
-    while cases.len() < MOST_CASES {
+    while cases.len() < limits::SYNTHESIS_CASES {
         match uncovered.check()? {
             Outcome::Unsat => return Ok(Some(Functions::Found(bodies(problem, &calls, &cases)))),
             Outcome::Unknown => break,

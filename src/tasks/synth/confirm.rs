@@ -1,17 +1,18 @@
 //! Puts the results of a synthesis before the kernel.
 
-use crate::backend::context::{Context, Notice, Run};
+use crate::backend::context::{Context, Run};
+use crate::backend::monitor::Warning;
 use crate::kernel::{Answer, Demands, Judge, Verdict};
 use crate::logic::{Map, Problem, Role, Scopes, Symbol, Target, Term};
 use crate::text::read::smtlib::Reader;
 use crate::text::read::{Binding, sexpr};
 
-/// Reads the definitions back, and checks that they meet the specification; or says why not.
+/// Reads the definitions back, and returns their functions if those meet the specification.
 pub fn printed(
     problem: &Problem,
     definitions: &[String],
     context: &Context,
-) -> Run<Result<(), String>> {
+) -> Run<Result<Vec<Term>, String>> {
     let pool = &problem.pool;
     let cause = match read_back(problem, definitions) {
         None => "the printed program cannot be read back",
@@ -20,7 +21,7 @@ pub fn printed(
                 pool.inline(pool.and(problem.formulas()), |symbol| functions.get(&symbol).copied());
             let answer = consult(problem, violation, context)?;
             match answer.verdict() {
-                Verdict::Unsat => return Ok(Ok(())),
+                Verdict::Unsat => return Ok(Ok(functions.into_values().collect())),
                 Verdict::Unknown => {
                     return Ok(Err(format!("a program could not be checked: {}", answer.reason)));
                 }
@@ -28,7 +29,7 @@ pub fn printed(
             }
         }
     };
-    context.monitor.notify(Notice::Fault { culprit: "the synthesis".into(), cause: cause.into() });
+    context.monitor.warn(Warning::Fault { culprit: "the synthesis".into(), cause: cause.into() });
     Ok(Err(cause.into()))
 }
 

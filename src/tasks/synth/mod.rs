@@ -12,28 +12,27 @@ mod program;
 mod search;
 mod tree;
 
-use std::time::Duration;
-
 use itertools::Itertools;
 
 pub use tree::encoding;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::parallel;
+use crate::backend::limits;
+use crate::backend::race::racing;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::EvidenceKind;
 use crate::logic::{
-    Definition, Domain, Domains, Features, Map, Model, Problem, Production, Sort, Symbol, Table,
+    Definition, Domain, Domains, Features, Map, Model, Problem, Production, Question, Sort, Symbol,
     Term,
 };
+use crate::tasks::failure::{Failure, refuse};
 use crate::text::write::Entity;
 use crate::text::write::smtlib::Writer;
 use program::Program;
-
-const TIME_FOR_SHORTCUTS: Duration = Duration::from_secs(4);
+use search::Part;
 
 pub enum Synthesis {
-    /// One verified `define-fun` per function.
+    /// One `define-fun` per function.
     Solved(Vec<String>),
     Infeasible(Infeasibility),
     /// There is no program up to this depth; why the search ended there.
@@ -45,18 +44,21 @@ pub enum Synthesis {
 
 /// Why there is no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Infeasibility {
     /// The kernel has refuted the constraints at one value of the universal variables.
     #[error("at one input, no results meet the constraints")]
     AtPoint,
-    /// It counts only where no program can read a universal symbol.
+    /// A solver has refuted them as Horn clauses, and no program can read a universal symbol.
     #[error("the constraints are Horn clauses without a solution")]
     Horn,
+    /// Every program has been tried.
     #[error("the grammar is finite, and each of its programs has a counterexample")]
     Exhausted,
 }
 
 impl Infeasibility {
+    /// What the result rests on.
     pub fn evidence(self) -> EvidenceKind {
         if self == Infeasibility::AtPoint { EvidenceKind::Proof } else { EvidenceKind::Procedure }
     }
@@ -69,18 +71,36 @@ enum Functions {
     Impossible(Infeasibility),
 }
 
-pub fn synthesise(problem: &Problem, most_depth: usize, context: &Context) -> Run<Synthesis> {
-    let open = |reason: String| Synthesis::Open { depth: None, reason };
+/// The result of the search and, for a solution, the function that each printed program is.
+pub fn synthesise(
+    problem: &Problem,
+    most_depth: usize,
+    context: &Context,
+) -> Result<(Synthesis, Vec<Term>), Failure> {
+    if problem.targets.is_empty() {
+        return refuse(
+            "the file has no function to synthesise; declare one with `synth` or `synth-fun`",
+        );
+    }
+    if problem.question != Question::Prove {
+        return refuse("the file has no specification; state it with `prove`");
+    }
+    if problem.finite_integers().is_some()
+        || Features::of(&problem.pool, problem.formulas()).higher_order
+    {
+        return refuse("`synth` takes no finite integers, closures or quantified functions");
+    }
+    let open = |reason: String| (Synthesis::Open { depth: None, reason }, vec![]);
     Ok(match find(problem, most_depth, context)? {
         Synthesis::Solved(definitions) => match confirm::printed(problem, &definitions, context)? {
-            Ok(()) => Synthesis::Solved(definitions),
+            Ok(functions) => (Synthesis::Solved(definitions), functions),
             Err(why) => open(why),
         },
         // The counterexamples may have any size.
         Synthesis::Infeasible(_) if problem.is_finite() => {
             open("no program is right for all sizes of the sorts".into())
         }
-        other => other,
+        other => (other, vec![]),
     })
 }
 
@@ -91,15 +111,27 @@ fn find(problem: &Problem, most_depth: usize, context: &Context) -> Run<Synthesi
     });
     let problem = &problem;
     if let Some(Some(synthesis)) =
-        context.attempt(TIME_FOR_SHORTCUTS, |context| shortcut(problem, context))?
+        context.attempt(limits::SYNTHESIS_SHORTCUTS, |context| shortcut(problem, context))?
     {
         return Ok(synthesis);
     }
-    let search = |&part: &search::Part, context: &Context| {
-        search::deepen(&problem.fork(), part, most_depth, context)
-    };
-    let is_final = |result: &Run<Synthesis>| !matches!(result, Ok(Synthesis::Open { .. }));
-    parallel::race(&[search::Part::Whole, search::Part::Comparisons], context, search, is_final)
+    racing(context, |race| {
+        for part in [Part::Whole, Part::Comparisons] {
+            race.start(move |context| {
+                (part, search::deepen(&problem.fork(), part, most_depth, context))
+            });
+        }
+        // Only the search of the whole grammar can tell how deep there is no program.
+        let mut open = Ok(Synthesis::Open { depth: None, reason: String::new() });
+        for (part, result) in race {
+            match result {
+                Ok(Synthesis::Open { .. }) if part == Part::Whole => open = result,
+                Ok(Synthesis::Open { .. }) => {}
+                decided => return decided,
+            }
+        }
+        open
+    })
 }
 
 fn shortcut(problem: &Problem, context: &Context) -> Run<Option<Synthesis>> {
@@ -219,24 +251,9 @@ impl<'p> Verifier<'p> {
                     .total_model(&universal)?
                     .map_or(Verdict::Undecided, |model| Verdict::Wrong(Box::new(model))));
             }
-            let wanted = applications
-                .iter()
-                .flat_map(|&term| pool.args(term).iter().copied().chain([term]))
-                .collect_vec();
-            let Some(values) = session.values(&wanted)?.into_iter().collect::<Option<Vec<_>>>()
-            else {
+            let Some(tables) = session.tables(&applications)? else {
                 return Ok(Verdict::Undecided);
             };
-            let values: Map<Term, Term> = wanted.into_iter().zip(values).collect();
-            let mut tables: Map<Symbol, Table> = Map::default();
-            for (symbol, &term) in
-                applications.iter().filter_map(|term| Some((pool.head(*term)?, term)))
-            {
-                tables
-                    .entry(symbol)
-                    .or_default()
-                    .insert(pool.args(term).iter().map(|arg| values[arg]).collect(), values[&term]);
-            }
             let mut model = Model::new(pool, carriers(problem));
             tables.into_iter().for_each(|(symbol, table)| {
                 model.define(symbol, Definition::tabled(pool, symbol, table))

@@ -2,25 +2,24 @@
 
 use itertools::Itertools;
 
-use super::{Trace, assumptions};
-use crate::backend::context::{Context, Notice, Run, Stop};
+use super::obligations::assumptions;
+use super::trace::Trace;
+use super::verifier::Verifier;
+use crate::backend::context::{Context, Run};
+use crate::backend::monitor::Warning;
 use crate::backend::solver::SolverError;
-use crate::kernel::{Answer, EvidenceKind, Execution, Finding, Verdict, check_run};
+use crate::kernel::{Answer, Execution, Finding, Verdict, check_run};
 use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
 
-pub enum Bounded {
-    /// With the weakest evidence of any depth.
-    Safe(EvidenceKind),
-    Violated {
-        depth: usize,
-        invariant: String,
-        trace: Option<Trace>,
-        evidence: EvidenceKind,
-    },
-    Unknown {
-        depth: usize,
-        reason: String,
-    },
+/// How a search for a violation ended.
+pub struct Bounded {
+    /// The length of the longest runs that were looked at.
+    pub depth: usize,
+    /// The answer that ended it. After `unsat`, it is the one with the weakest evidence.
+    pub answer: Answer,
+    /// After `sat`: the label of the invariant that fails.
+    pub invariant: Option<String>,
+    pub trace: Option<Trace>,
 }
 
 /// A run under construction.
@@ -39,59 +38,44 @@ struct Choice {
     inputs: Map<Symbol, Symbol>,
 }
 
-/// Looks for a violation within `most_steps` steps. `check` decides one problem, with a model.
-pub fn search(
-    background: &Problem,
-    system: &System,
-    most_steps: usize,
-    context: &Context,
-    mut check: impl FnMut(&Problem) -> Result<Answer, SolverError>,
-) -> Result<Bounded, SolverError> {
-    let pool = &background.pool;
+/// Looks for a violation within `most_steps` steps.
+pub fn search(verifier: &Verifier, most_steps: usize) -> Result<Bounded, SolverError> {
+    let Verifier { background, system, context, .. } = *verifier;
     let mut run =
         Unrolling { system, problem: assumptions(background), states: vec![], steps: vec![] };
     run.add_state();
     for fact in &system.initial {
         run.problem.assert(run.in_last_state(fact.formula), &fact.label, Role::Fact);
     }
-    let mut weakest = EvidenceKind::Proof;
+    let mut weakest = Answer::unknown("the system has no invariant");
     for depth in 0..=most_steps {
         if depth > 0 {
             run.add_step();
         }
         for (index, invariant) in system.invariants.iter().enumerate() {
             let (mut problem, label) = (run.problem.clone(), &invariant.label);
-            problem.assert(
-                pool.not(run.in_last_state(invariant.formula)),
-                format!("not {label}"),
-                Role::Goal,
-            );
-            let answer = check(&problem)?;
-            let Some(evidence) = answer.evidence() else {
-                return Ok(Bounded::Unknown { depth, reason: answer.reason });
-            };
+            let fails = problem.pool.not(run.in_last_state(invariant.formula));
+            problem.assert(fails, format!("not {label}"), Role::Goal);
+            let answer = verifier.check(&problem)?;
             if answer.verdict() == Verdict::Unsat {
-                weakest = weakest.max(evidence);
+                weakest = std::cmp::max_by_key(weakest, answer, |answer| {
+                    (answer.bound().is_some(), answer.evidence())
+                });
                 continue;
             }
-            let trace =
+            let replay =
                 answer.model().map(|model| run.replay(background, &problem, model, index, context));
-            return match trace.transpose() {
-                Ok(Some(Err(reason))) => Ok(Bounded::Unknown { depth, reason }),
-                Ok(trace) => Ok(Bounded::Violated {
-                    depth,
-                    invariant: label.clone(),
-                    trace: trace.and_then(Result::ok),
-                    evidence,
-                }),
-                Err(Stop::Limit(limit)) => {
-                    Ok(Bounded::Unknown { depth, reason: limit.to_string() })
-                }
-                Err(Stop::Solver(error)) => Err(error),
+            let (answer, trace) = match replay.transpose() {
+                Ok(Some(Err(reason))) => (Answer::unknown(reason), None),
+                Ok(trace) => (answer, trace.and_then(Result::ok)),
+                Err(stop) => (Answer::from_run(Err(stop))?, None),
             };
+            let invariant = (answer.verdict() == Verdict::Sat).then(|| label.clone());
+            return Ok(Bounded { depth, answer, invariant, trace });
         }
     }
-    Ok(Bounded::Safe(weakest))
+    verifier.warn_of_vacuity();
+    Ok(Bounded { depth: most_steps, answer: weakest, invariant: None, trace: None })
 }
 
 impl Unrolling<'_> {
@@ -120,7 +104,7 @@ impl Unrolling<'_> {
             Some(Finding::Undecided(why)) => Err(format!("a trace could not be replayed: {why}")),
             Some(Finding::Fails(cause)) => {
                 let reason = format!("a trace failed its replay: {cause}");
-                context.monitor.notify(Notice::Fault { culprit: "the unrolling".into(), cause });
+                context.monitor.warn(Warning::Fault { culprit: "the unrolling".into(), cause });
                 Err(reason)
             }
         })

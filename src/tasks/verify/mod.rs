@@ -1,111 +1,13 @@
-//! Verification of transition systems (Section 4.1): each question becomes an ordinary problem.
+//! Verification of transition systems: by induction, or by a search for a short violation.
 
 mod bounded;
+mod induction;
+mod obligations;
 mod trace;
+mod verifier;
 
 pub use bounded::{Bounded, search};
+pub use induction::{Settled, prove};
+pub use obligations::obligations;
 pub use trace::Trace;
-
-use crate::logic::{Assertion, Problem, Role, Symbol, System, Transition};
-
-/// A problem that is unsatisfiable exactly if one step of the induction holds.
-pub struct Obligation {
-    /// `None` for the initial condition.
-    pub transition: Option<String>,
-    pub invariant: String,
-    pub problem: Problem,
-    /// The symbols of the one or two states that the problem speaks of.
-    pub states: Vec<Vec<Symbol>>,
-}
-
-/// Initiation for each invariant, and consecution for each transition and invariant.
-pub fn obligations(background: &Problem, system: &System) -> Vec<Obligation> {
-    let pool = &background.pool;
-    let mut obligations = vec![];
-    for transition in [None].into_iter().chain(system.transitions.iter().map(Some)) {
-        let setting = match transition {
-            None => initially(background, system),
-            Some(transition) => during(background, system, transition),
-        };
-        let before = system.state.iter().map(|&(now, _)| now).collect::<Vec<_>>();
-        let changes = |next: &Symbol| setting.symbols.contains(next);
-        let after: Vec<Symbol> = system
-            .state
-            .iter()
-            .map(|&(now, next)| if changes(&next) { next } else { now })
-            .collect();
-        for invariant in &system.invariants {
-            let mut problem = setting.clone();
-            let holds = pool.rename_symbols(
-                invariant.formula,
-                &before.iter().copied().zip(after.iter().copied()).collect(),
-            );
-            problem.assert(pool.not(holds), format!("not {}", invariant.label), Role::Goal);
-            let states =
-                transition.map(|_| before.clone()).into_iter().chain([after.clone()]).collect();
-            let transition = transition.map(|transition| transition.name.clone());
-            obligations.push(Obligation {
-                transition,
-                invariant: invariant.label.clone(),
-                problem,
-                states,
-            });
-        }
-    }
-    obligations
-}
-
-/// Problems that should be satisfiable, each with what it means if one is not.
-pub fn premises(background: &Problem, system: &System) -> Vec<(Problem, String)> {
-    let general = [
-        (
-            assumptions(background),
-            "the assumptions contradict each other, so everything is proved vacuously".into(),
-        ),
-        (
-            initially(background, system),
-            "no state satisfies the initial condition, so its obligations hold vacuously".into(),
-        ),
-    ];
-    let transitions = system.transitions.iter().map(|transition| {
-        let meaning = format!(
-            "the transition `{}` can never be taken, so its obligations hold vacuously",
-            transition.name
-        );
-        (during(background, system, transition), meaning)
-    });
-    general.into_iter().chain(transitions).collect()
-}
-
-fn assumptions(background: &Problem) -> Problem {
-    let mut problem = Problem { system: None, question: Default::default(), ..background.clone() };
-    problem.assertions.retain(|assertion| assertion.role != Role::Goal);
-    problem
-}
-
-fn in_some_state(background: &Problem, system: &System, facts: &[Assertion]) -> Problem {
-    let mut problem = assumptions(background);
-    problem.symbols.extend(system.state.iter().map(|&(now, _)| now));
-    problem.assertions.extend_from_slice(facts);
-    problem
-}
-
-fn initially(background: &Problem, system: &System) -> Problem {
-    in_some_state(background, system, &system.initial)
-}
-
-/// The transition, taken from a state that satisfies all invariants.
-fn during(background: &Problem, system: &System, transition: &Transition) -> Problem {
-    let assumed = |invariant: &Assertion| Assertion { role: Role::Unrefuted, ..invariant.clone() };
-    let mut problem = in_some_state(
-        background,
-        system,
-        &system.invariants.iter().map(assumed).collect::<Vec<_>>(),
-    );
-    problem.symbols.extend(&transition.inputs);
-    // The rest of the state keeps its value, and so needs no second symbol.
-    let primed = system.state.iter().map(|&(_, next)| next);
-    problem.symbols.extend(primed.filter(|next| transition.mentioned.contains(next)));
-    problem.assertions.extend_from_slice(&transition.axioms);
-    problem
-}
+pub use verifier::Verifier;

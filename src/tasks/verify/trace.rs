@@ -4,19 +4,22 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use crate::logic::{Domain, Interpretation, Model, Op, Problem, Set, Sort, Symbol, System, Term};
-use crate::text::write::{columns, show, value_order};
+use crate::text::write::value_order;
 
 /// Up to this many points, a function is shown at all elements, or without gaps between integers.
 const MOST_FILLED: usize = 24;
 
+/// States that follow each other, as far as they fit into a table.
+#[derive(Clone, Debug)]
 pub struct Trace {
-    /// What does not change: the sorts, the parameters and the inputs, as text.
-    pub background: String,
-    /// The same constants as names and values.
-    pub constants: Vec<(String, String)>,
+    pub model: Model,
+    /// Declares what stands outside the table: the sorts, the parameters and the inputs.
+    pub background: Problem,
+    /// The constants among those, and their values.
+    pub constants: Vec<(Term, Term)>,
     pub titles: Vec<String>,
     /// A point such as `pos(1)`, and its value in each state.
-    pub rows: Vec<(String, Vec<String>)>,
+    pub rows: Vec<(Term, Vec<Term>)>,
 }
 
 impl Trace {
@@ -34,36 +37,17 @@ impl Trace {
         rest.symbols.retain(|symbol| !is_tabular || !states.iter().flatten().contains(symbol));
         let constants =
             rest.symbols.iter().filter(|&&symbol| pool.symbol(symbol).parameters.is_empty());
-        let constants = constants.map(|&symbol| {
-            (pool.symbol(symbol).name.clone(), show(pool, model.evaluate(pool.apply(symbol, &[]))))
-        });
+        let constants = constants.map(|&symbol| pool.apply(symbol, &[]));
+        let constants = constants.map(|constant| (constant, model.evaluate(constant))).collect();
         let mut rows = vec![];
         for (position, &(symbol, _)) in system.state.iter().enumerate().filter(|_| is_tabular) {
             let versions = states.iter().map(|state| state[position]).collect_vec();
             for point in points(model, &versions) {
-                let value =
-                    |&version: &Symbol| show(pool, model.evaluate(at(model, version, &point)));
-                rows.push((
-                    show(pool, at(model, symbol, &point)),
-                    versions.iter().map(value).collect(),
-                ));
+                let value = |&version: &Symbol| model.evaluate(at(model, version, &point));
+                rows.push((at(model, symbol, &point), versions.iter().map(value).collect()));
             }
         }
-        Trace { background: model.to_text(&rest), constants: constants.collect(), titles, rows }
-    }
-
-    pub fn to_text(&self) -> String {
-        let header = [" ".to_owned()].into_iter().chain(self.titles.iter().cloned()).collect();
-        let rows = self
-            .rows
-            .iter()
-            .map(|(point, values)| [point].into_iter().chain(values).cloned().collect());
-        let table = if self.rows.is_empty() {
-            String::new()
-        } else {
-            columns(&[header].into_iter().chain(rows).collect_vec())
-        };
-        [&self.background, &table].into_iter().filter(|part| !part.is_empty()).join("\n")
+        Trace { model: model.clone(), background: rest, constants, titles, rows }
     }
 }
 

@@ -83,15 +83,14 @@ impl Diagnostic {
 #[error("{report}")]
 pub struct InputError {
     report: String,
-    pub(crate) summary: String,
+
     pub(crate) is_unsupported: bool,
 }
 
 impl InputError {
     /// An error about a file as a whole.
     pub(crate) fn plain(message: impl Into<String>) -> InputError {
-        let summary = message.into();
-        InputError { report: summary.clone(), summary, is_unsupported: false }
+        InputError { report: message.into(), is_unsupported: false }
     }
 }
 
@@ -128,6 +127,6 @@ impl Source {
         let rendered = Level::Error.title(&summary).snippet(snippet).footers(footer);
         let report = Renderer::plain().render(rendered).to_string();
         let report = report.strip_prefix("error: ").unwrap_or(&report).to_owned();
-        InputError { report, summary, is_unsupported }
+        InputError { report, is_unsupported }
     }
 }

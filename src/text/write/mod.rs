@@ -12,9 +12,10 @@ pub mod smtlib;
 pub mod stab;
 mod yices1;
 
+pub use dot::draw_model;
 pub use guarantee::{Converse, Guarantee};
 pub use lore::{show, show_name};
-pub use model::{columns, value_order};
+pub use model::{columns, show_model, value_order};
 pub use names::{Entity, Names, Style, quotable};
 pub use script::{Dialect, Query};
 

@@ -8,93 +8,90 @@ use crate::logic::{
 };
 use crate::text::write::{show, show_name};
 
-impl Model {
-    pub fn to_text(&self, problem: &Problem) -> String {
-        if let Some(sketch) = self.sketch.as_ref().filter(|sketch| sketch.is_whole) {
-            return sketch.lines.join("\n") + "\n";
-        }
-        let pool = &self.pool;
-        let mut blocks = vec![
-            problem.sorts.iter().map(|&sort| self.show_domain(sort) + "\n").collect::<String>(),
-        ];
-        blocks.splice(..0, self.sketch.iter().map(|sketch| sketch.lines.join("\n") + "\n"));
-        let symbols = self
-            .needed_symbols(problem)
-            .into_iter()
-            .filter(|&symbol| self.wrapped_function(symbol).is_none());
-        let (constants, functions): (Vec<Symbol>, Vec<Symbol>) =
-            symbols.sorted().partition(|&symbol| pool.symbol(symbol).parameters.is_empty());
-        let (parameters, constants): (Vec<_>, Vec<_>) =
-            constants.iter().partition(|s| problem.parameters.contains(s));
-        for group in [parameters, constants] {
-            let row = |&symbol: &Symbol| {
-                vec![
-                    show_name(&pool.symbol(symbol).name),
-                    format!("= {}", show(pool, self.definitions[&symbol].rule)),
-                ]
-            };
-            blocks.push(columns(&group.iter().map(row).collect_vec()));
-        }
-        blocks.extend(functions.into_iter().map(|symbol| self.show_function(symbol)));
-        blocks.iter().filter(|block| !block.is_empty()).join("\n")
+pub fn show_model(model: &Model, problem: &Problem) -> String {
+    if let Some(sketch) = model.sketch.as_ref().filter(|sketch| sketch.is_whole) {
+        return sketch.lines.join("\n") + "\n";
     }
+    let pool = &model.pool;
+    let mut blocks =
+        vec![problem.sorts.iter().map(|&sort| show_domain(model, sort) + "\n").collect::<String>()];
+    blocks.splice(..0, model.sketch.iter().map(|sketch| sketch.lines.join("\n") + "\n"));
+    let symbols = model
+        .needed_symbols(problem)
+        .into_iter()
+        .filter(|&symbol| model.wrapped_function(symbol).is_none());
+    let (constants, functions): (Vec<Symbol>, Vec<Symbol>) =
+        symbols.sorted().partition(|&symbol| pool.symbol(symbol).parameters.is_empty());
+    let (parameters, constants): (Vec<_>, Vec<_>) =
+        constants.iter().partition(|s| problem.parameters.contains(s));
+    for group in [parameters, constants] {
+        let row = |&symbol: &Symbol| {
+            vec![
+                show_name(&pool.symbol(symbol).name),
+                format!("= {}", show(pool, model.definitions[&symbol].rule)),
+            ]
+        };
+        blocks.push(columns(&group.iter().map(row).collect_vec()));
+    }
+    blocks.extend(functions.into_iter().map(|symbol| show_function(model, symbol)));
+    blocks.iter().filter(|block| !block.is_empty()).join("\n")
+}
 
-    fn show_domain(&self, sort: Sort) -> String {
-        let (pool, name) = (&self.pool, self.pool.sort_name(sort));
-        match self.domains.get(&sort) {
-            Some(&Domain::Finite(size)) => {
-                format!(
-                    "{name} = {{{}}}",
-                    (0..size).map(|index| show(pool, pool.element(sort, index))).join(", ")
-                )
+fn show_domain(model: &Model, sort: Sort) -> String {
+    let (pool, name) = (&model.pool, model.pool.sort_name(sort));
+    match model.domains.get(&sort) {
+        Some(&Domain::Finite(size)) => {
+            format!(
+                "{name} = {{{}}}",
+                (0..size).map(|index| show(pool, pool.element(sort, index))).join(", ")
+            )
+        }
+        Some(&Domain::Carried { member: Some(member), .. }) => {
+            let (variables, body) = pool.binder(member);
+            format!("{name} = {{{} | {}}}", show(pool, variables[0]), show(pool, body))
+        }
+        _ => format!("{name} = {}", pool.sort_name(model.carrier(sort))),
+    }
+}
+
+fn show_function(model: &Model, symbol: Symbol) -> String {
+    let pool = &model.pool;
+    let Definition { parameters, table, rule } = &model.definitions[&symbol];
+    let is_closed_table = pool.is_value(*rule) && table.len() > 8;
+    let points = table.iter().filter(|(_, value)| !is_closed_table || *value != rule);
+    let mut rows = points
+        .sorted_by_key(|(point, _)| {
+            point.iter().map(|&value| value_order(pool, value)).collect_vec()
+        })
+        .map(|(point, &value)| {
+            vec![show(pool, pool.apply(symbol, point)), format!("= {}", show(pool, value))]
+        })
+        .collect_vec();
+    let sizes: Option<Vec<usize>> = parameters.iter().map(|&p| cardinality(model, p)).collect();
+    if sizes
+        .is_some_and(|sizes| sizes.into_iter().try_fold(1, usize::checked_mul) == Some(rows.len()))
+    {
+        return columns(&rows);
+    }
+    let head = show(pool, pool.apply(symbol, parameters));
+    let mut is_first = rows.is_empty();
+    for (condition, value) in pieces(pool, *rule) {
+        let place = match condition {
+            Term::TRUE if is_first => String::new(),
+            Term::TRUE => "otherwise".to_owned(),
+            _ => {
+                format!("{} {}", if is_first { "if" } else { "else if" }, show(pool, condition))
             }
-            Some(&Domain::Carried { member: Some(member), .. }) => {
-                let (variables, body) = pool.binder(member);
-                format!("{name} = {{{} | {}}}", show(pool, variables[0]), show(pool, body))
-            }
-            _ => format!("{name} = {}", pool.sort_name(self.carrier(sort))),
-        }
+        };
+        rows.push(vec![head.clone(), format!("= {}", show(pool, value)), place]);
+        is_first = false;
     }
+    columns(&rows)
+}
 
-    fn show_function(&self, symbol: Symbol) -> String {
-        let pool = &self.pool;
-        let Definition { parameters, table, rule } = &self.definitions[&symbol];
-        let is_closed_table = pool.is_value(*rule) && table.len() > 8;
-        let points = table.iter().filter(|(_, value)| !is_closed_table || *value != rule);
-        let mut rows = points
-            .sorted_by_key(|(point, _)| {
-                point.iter().map(|&value| value_order(pool, value)).collect_vec()
-            })
-            .map(|(point, &value)| {
-                vec![show(pool, pool.apply(symbol, point)), format!("= {}", show(pool, value))]
-            })
-            .collect_vec();
-        let sizes: Option<Vec<usize>> = parameters.iter().map(|&p| self.cardinality(p)).collect();
-        if sizes.is_some_and(|sizes| {
-            sizes.into_iter().try_fold(1, usize::checked_mul) == Some(rows.len())
-        }) {
-            return columns(&rows);
-        }
-        let head = show(pool, pool.apply(symbol, parameters));
-        let mut is_first = rows.is_empty();
-        for (condition, value) in pieces(pool, *rule) {
-            let place = match condition {
-                Term::TRUE if is_first => String::new(),
-                Term::TRUE => "otherwise".to_owned(),
-                _ => {
-                    format!("{} {}", if is_first { "if" } else { "else if" }, show(pool, condition))
-                }
-            };
-            rows.push(vec![head.clone(), format!("= {}", show(pool, value)), place]);
-            is_first = false;
-        }
-        columns(&rows)
-    }
-
-    fn cardinality(&self, variable: Term) -> Option<usize> {
-        let sort = self.pool.sort(variable);
-        self.size(sort).or_else(|| Some(self.pool.enumerate(sort)?.len()))
-    }
+fn cardinality(model: &Model, variable: Term) -> Option<usize> {
+    let sort = model.pool.sort(variable);
+    model.size(sort).or_else(|| Some(model.pool.enumerate(sort)?.len()))
 }
 
 /// Sorts numbers by size and elements by their index.

@@ -6,15 +6,27 @@ use super::smtlib::Writer;
 use super::{Entity, Guarantee, Names, Style, one_line, redlog, show, yices1};
 use crate::logic::{Features, Map, Origin, Pool, Symbol, Term};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The input language of a solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[value(rename_all = "lower")]
+#[non_exhaustive]
 pub enum Dialect {
+    /// SMT-LIB 2.6, with the smallest logic
     SmtLib,
+    /// The same, with a logic that Z3 knows
     Z3,
+    /// SMT-LIB for Yices 2
     Yices,
+    /// SMT-LIB for cvc5
     Cvc5,
+    /// SMT-LIB for MathSAT 5
     MathSat,
+    /// The native language of Yices 1
     Yices1,
+    /// A Redlog session
     Redlog,
+    /// Clauses, for one size of a schema
+    Dimacs,
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -42,6 +54,11 @@ const Z3_LOGICS: &str = "QF_UF QF_AX QF_DT QF_UFDT QF_LIA QF_LRA QF_LIRA QF_NIA 
     UFLIA UFLRA UFNIA UFNRA UFNIRA ALIA AUFLIA AUFLIRA AUFNIA AUFNIRA";
 
 impl Query {
+    /// Assertions under one heading.
+    pub fn of(title: &str, assertions: Vec<Term>) -> Query {
+        Query { sections: vec![(title.to_owned(), assertions)], ..Query::default() }
+    }
+
     pub fn assertions(&self) -> impl Iterator<Item = Term> {
         self.sections.iter().flat_map(|(_, assertions)| assertions).copied()
     }

@@ -21,7 +21,7 @@ pub enum Effect {
 
 pub struct Script {
     pub reader: Reader,
-    pub(super) problem: Problem,
+    pub problem: Problem,
     /// The states to return to, each with the number of `push` levels that share it.
     stack: Vec<(Mark, usize)>,
 }

@@ -5,19 +5,26 @@
 //! model after another until none is left. What is still nonlinear then goes to QEPCAD.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::DeriveError;
-use crate::backend::context::Context;
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session, Solvers, qepcad};
 use crate::logic::{Domain, Features, Map, Op, Pool, Set, Sort, Symbol, Term, simplify};
 
-/// How many values of the multiplying integers are tried before their products are given up on.
-const MOST_PIECES: usize = 8;
-const TIME_PER_CONVERSE: Duration = Duration::from_secs(5);
+/// Why a formula could not be projected.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum Obstacle {
+    #[error("Z3 left a quantifier; the base theory may have no elimination")]
+    Theory,
+    #[error("it is nonlinear in more than the parameters, which needs QEPCAD; install `qepcad`")]
+    NoQepcad,
+    #[error("it is nonlinear, and QEPCAD gave no result")]
+    QepcadFailed,
+}
 
+/// What a formula says about its parameters.
 pub struct Projection {
     /// True for all parameters with which the formula has a model.
     pub formula: Term,
@@ -39,7 +46,7 @@ pub fn project(
     assumptions: Term,
     parameters: &[Symbol],
     context: &Context,
-) -> Result<Projection, DeriveError> {
+) -> Run<Result<Projection, Obstacle>> {
     let formula = without_aliases(pool, simplify(pool, formula), parameters);
     let terms = pool.subterms([formula]);
     let kept: Set<Term> = pool
@@ -73,7 +80,8 @@ pub fn project(
     if multipliers.is_empty() {
         return projector.eliminate(formula);
     }
-    let mut search = Session::new(pool, context).with_time_limit(TIME_PER_CONVERSE);
+    let mut search =
+        Session::new(pool, context).with_time_limit(context.budget.time_for(limits::CONVERSE));
     search.assert_all(
         pool.conjuncts(assumptions)
             .into_iter()
@@ -81,9 +89,9 @@ pub fn project(
             .chain([formula]),
     );
     let mut union = Projection { formula: Term::FALSE, is_exact: true };
-    for _ in 0..MOST_PIECES {
+    for _ in 0..limits::PROJECTION_PIECES {
         let values = match search.check()? {
-            Outcome::Unsat => return Ok(union),
+            Outcome::Unsat => return Ok(Ok(union)),
             Outcome::Sat => search.values(&multipliers)?,
             Outcome::Unknown => break,
         };
@@ -91,7 +99,10 @@ pub fn project(
             .iter()
             .zip(values)
             .filter_map(|(&multiplier, value)| Some((multiplier, value?)));
-        let piece = projector.eliminate(simplify(pool, pool.replace(formula, fixed)))?;
+        let piece = match projector.eliminate(simplify(pool, pool.replace(formula, fixed)))? {
+            Ok(piece) => piece,
+            obstacle => return Ok(obstacle),
+        };
         search.assert(pool.not(piece.formula));
         union = Projection {
             formula: pool.or([union.formula, piece.formula]),
@@ -105,7 +116,9 @@ pub fn project(
         .map(|p| (p, pool.fresh_constant("product", pool.sort(p))))
         .collect_vec();
     projector.hidden.extend(stand_ins.iter().map(|pair| pair.1));
-    Ok(Projection { is_exact: false, ..projector.eliminate(pool.replace(formula, stand_ins))? })
+    Ok(projector
+        .eliminate(pool.replace(formula, stand_ins))?
+        .map(|wider| Projection { is_exact: false, ..wider }))
 }
 
 /// Substitutes for the constants that an equation defines, such as `k'` in `k' = k + 1`.
@@ -140,7 +153,7 @@ fn products(pool: &Pool, formula: Term) -> Vec<Term> {
 }
 
 impl Projector<'_> {
-    fn eliminate(&mut self, formula: Term) -> Result<Projection, DeriveError> {
+    fn eliminate(&mut self, formula: Term) -> Run<Result<Projection, Obstacle>> {
         let pool = self.pool;
         let applications =
             pool.subterms([formula]).into_iter().filter(|&term| pool.function_head(term).is_some());
@@ -173,9 +186,7 @@ impl Projector<'_> {
 
         let sentence = pool.exists_constants(&easy, linear);
         let Some(result) = self.session.eliminate(sentence)? else {
-            return Err(DeriveError::NotEliminated(
-                "Z3 left a quantifier; the base theory may have no elimination".into(),
-            ));
+            return Ok(Err(Obstacle::Theory));
         };
         let mut is_exact = self.implies(result, sentence)?;
         let mut result = simplify(
@@ -185,21 +196,24 @@ impl Projector<'_> {
         if pool.contains(result, |term| stubborn.contains(&term)) {
             let sentence = pool.exists_constants(&stubborn, result);
             let Some(path) = Solvers::locate("qepcad", "LORE_QEPCAD") else {
-                return Err(DeriveError::NotEliminated("it is nonlinear in more than the parameters, which needs QEPCAD; install `qepcad`".into()));
+                return Ok(Err(Obstacle::NoQepcad));
             };
-            result = qepcad::eliminate(pool, &path, result, &stubborn, &self.context.budget)?
-                .ok_or_else(|| {
-                    DeriveError::NotEliminated("it is nonlinear, and QEPCAD gave no result".into())
-                })?;
+            let Some(polynomials) =
+                qepcad::eliminate(pool, &path, result, &stubborn, &self.context.budget)?
+            else {
+                return Ok(Err(Obstacle::QepcadFailed));
+            };
+            result = polynomials;
             is_exact &= self.implies(result, sentence)?;
         }
-        Ok(Projection { formula: result, is_exact })
+        Ok(Ok(Projection { formula: result, is_exact }))
     }
 
-    fn implies(&mut self, result: Term, sentence: Term) -> Result<bool, DeriveError> {
+    fn implies(&mut self, result: Term, sentence: Term) -> Run<bool> {
         Ok(result == Term::FALSE
-            || self
-                .session
-                .proves_by_elimination(self.pool.implies(result, sentence), TIME_PER_CONVERSE)?)
+            || self.session.proves_by_elimination(
+                self.pool.implies(result, sentence),
+                self.context.budget.time_for(limits::CONVERSE),
+            )?)
     }
 }

@@ -1,0 +1,225 @@
+//! How a task is run: its engine, its limits, and who follows or cancels it.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::error::Error;
+use crate::backend::budget::Budget;
+use crate::backend::context::Context;
+use crate::backend::monitor::{Event, Listener, Monitor};
+use crate::backend::solver::{Solver, Solvers};
+use crate::engines::finite::ClosureMethod;
+use crate::engines::infinite::{Method, Shape};
+use crate::engines::local::Instantiation;
+use crate::engines::portfolio::{Engine, Settings};
+use crate::engines::{esmt, schema};
+use crate::logic;
+use crate::tasks::failure::{Failure, in_time};
+
+/// Ends runs from any thread. All clones are the same switch.
+///
+/// ```
+/// use lore::{Canceller, Format, Limit, Options, Problem};
+///
+/// let cubes = "const x, y, z: Int  goal x > 0 and y > 0 and x*x*x + y*y*y = z*z*z";
+/// let (problem, canceller) = (Problem::parse(cubes, Format::Lore)?, Canceller::default());
+/// let options = Options::default().cancelled_by(&canceller);
+/// std::thread::spawn(move || canceller.cancel());
+/// assert_eq!(problem.check(&options)?.limit(), Some(Limit::Cancelled));
+/// # Ok::<(), lore::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Canceller(Budget);
+
+impl Canceller {
+    /// Ends every present and future run under this switch. Their solvers are killed on return.
+    pub fn cancel(&self) {
+        self.0.cancel();
+    }
+}
+
+/// How to run a task. The default is every engine, no time limit, and neither model nor proof.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    settings: Settings,
+    templates: Vec<(String, Shape)>,
+    pub(super) timeout: Option<Duration>,
+    start: Option<Instant>,
+    instances: Option<usize>,
+    solver: Option<Solver>,
+    canceller: Canceller,
+    listener: Option<Listener>,
+}
+
+impl Options {
+    /// The limit on instances unless [`Options::max_instances`] sets another.
+    pub const DEFAULT_INSTANCES: usize = Budget::DEFAULT_INSTANCES;
+
+    fn with(mut self, change: impl FnOnce(&mut Settings)) -> Options {
+        change(&mut self.settings);
+        self
+    }
+
+    /// Uses this engine alone.
+    pub fn engine(self, engine: Engine) -> Options {
+        self.with(|settings| settings.engine = engine)
+    }
+
+    /// Uses this solver for every query.
+    pub fn solver(self, solver: Solver) -> Options {
+        Options { solver: Some(solver), ..self }
+    }
+
+    /// Gives up after this long.
+    pub fn timeout(self, timeout: Duration) -> Options {
+        Options { timeout: Some(timeout), ..self }
+    }
+
+    /// Counts the timeout from `start` and not from each call, so that several calls share it.
+    pub fn since(self, start: Instant) -> Options {
+        Options { start: Some(start), ..self }
+    }
+
+    /// Gives up after this many instances.
+    pub fn max_instances(self, count: usize) -> Options {
+        Options { instances: Some(count), ..self }
+    }
+
+    /// Gives up once `canceller` says so.
+    pub fn cancelled_by(self, canceller: &Canceller) -> Options {
+        Options { canceller: canceller.clone(), ..self }
+    }
+
+    /// Tells `listener` of progress and of warnings.
+    ///
+    /// ```
+    /// use lore::{Event, Format, Options, Problem};
+    ///
+    /// let (sender, events) = std::sync::mpsc::channel();
+    /// let options = Options::default().on_event(move |event| drop(sender.send(event)));
+    /// Problem::parse("const x: Int  goal x > 0", Format::Lore)?.check(&options)?;
+    /// assert!(events.try_iter().any(|event| matches!(event, Event::Activity(_))));
+    /// # Ok::<(), lore::Error>(())
+    /// ```
+    pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Options {
+        Options { listener: Some(Listener(Arc::new(listener))), ..self }
+    }
+
+    /// Asks for a model with `sat`.
+    pub fn with_model(self) -> Options {
+        self.with(|settings| settings.demands.model = true)
+    }
+
+    /// Asks for a short proof with `unsat`.
+    pub fn with_proof(self) -> Options {
+        self.with(|settings| settings.demands.proof = true)
+    }
+
+    /// Asks for the assertions and instances that an `unsat` of the local engine uses.
+    pub fn with_core(self) -> Options {
+        self.with(|settings| settings.local.wants_core = true)
+    }
+
+    /// Lets the check of a model or a proof use all the remaining time.
+    pub fn patient(self) -> Options {
+        self.with(|settings| settings.demands.is_patient = true)
+    }
+
+    /// Lets only a checked model or a replayed proof count.
+    pub fn certified(self) -> Options {
+        self.with(|settings| settings.demands.certify = true)
+    }
+
+    /// Trusts that the axioms are local. If they are not, `sat` may be wrong.
+    pub fn assume_local(self) -> Options {
+        self.with(|settings| settings.local.assume_local = true)
+    }
+
+    /// Sets when the local engine adds instances.
+    pub fn instantiation(self, when: Instantiation) -> Options {
+        self.with(|settings| settings.local.instantiation = when)
+    }
+
+    /// Sets how the ESMT engine looks for a contract.
+    pub fn contract_search(self, search: esmt::Search) -> Options {
+        self.with(|settings| settings.contracts = search)
+    }
+
+    /// Sets how the finite engine encodes closures.
+    pub fn closure_method(self, method: ClosureMethod) -> Options {
+        self.with(|settings| settings.finite.closure = Some(method))
+    }
+
+    /// Keeps the finite engine from breaking symmetries.
+    pub fn keep_symmetries(self) -> Options {
+        self.with(|settings| settings.finite.keeps_symmetries = true)
+    }
+
+    /// Fixes the nodes that the infinite engine gives the declared sort of this name.
+    pub fn template(mut self, sort: &str, nodes: Shape) -> Options {
+        self.templates.push((sort.to_owned(), nodes));
+        self
+    }
+
+    /// Sets how the infinite engine fills in a template.
+    pub fn template_search(self, method: Method) -> Options {
+        self.with(|settings| settings.infinite.method = method)
+    }
+
+    /// Sets how the schema engine decides a regular schema.
+    pub fn schema_procedure(self, procedure: schema::Procedure) -> Options {
+        self.with(|settings| settings.procedure = procedure)
+    }
+
+    pub(super) fn settings(&self, problem: &logic::Problem) -> Result<Settings, Error> {
+        let mut settings = self.settings.clone();
+        for (name, shape) in &self.templates {
+            let unknown =
+                || Error::Usage(format!("--template names `{name}`, which is not a declared sort"));
+            settings.infinite.shapes.insert(problem.sort_named(name).ok_or_else(unknown)?, *shape);
+        }
+        Ok(settings)
+    }
+
+    pub(super) fn settings_for_any(&self) -> Settings {
+        self.settings.clone()
+    }
+
+    /// A run that lasts at most `time`.
+    pub(super) fn begin(&self, time: Option<Duration>) -> Running {
+        let (start, instances) = (
+            self.start.unwrap_or_else(Instant::now),
+            self.instances.unwrap_or(Options::DEFAULT_INSTANCES),
+        );
+        Running(Context {
+            solvers: Arc::new(Solvers::discover(self.solver)),
+            budget: self.canceller.0.allot(start, time, instances),
+            monitor: Arc::new(Monitor::new(self.listener.clone())),
+        })
+    }
+
+    /// Runs a task that stops by itself at the time limit, with what it has by then.
+    pub(super) fn run<T>(
+        &self,
+        task: impl FnOnce(&Context) -> Result<T, Failure>,
+    ) -> Result<T, Error> {
+        task(&self.begin(self.timeout).0).map_err(Error::of)
+    }
+
+    /// Runs a task that is given up at the time limit.
+    pub(super) fn run_in_time<T: Send + 'static>(
+        &self,
+        task: impl FnOnce(&Context) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.run(|context| in_time(context, task))
+    }
+}
+
+/// The context of a run. Dropping it ends the run's solvers.
+pub(super) struct Running(pub Context);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.budget.cancel();
+    }
+}

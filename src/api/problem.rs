@@ -1,0 +1,292 @@
+//! A problem, and the ways to read it, build it and bound it.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::error::Error;
+use super::term::{Operator, Sort, Term};
+use crate::logic::{self, IntMode, IntRange, Number, Op, Role, Size};
+use crate::tasks::check::Question;
+use crate::text::read::{self, Diagnostic, Format, LARGEST_SCOPE, Scope, Source, Span};
+
+/// Declarations and assertions, and perhaps a system or functions to synthesise.
+///
+/// The default has none of them.
+#[derive(Clone, Debug, Default)]
+pub struct Problem(pub(super) Question);
+
+impl Problem {
+    /// Reads a problem from text. Of a script, it is the first question.
+    ///
+    /// A system or a synthesis problem comes from a [`Document`](crate::Document) instead.
+    pub fn parse(text: &str, format: Format) -> Result<Problem, Error> {
+        Problem::of(&Source::new("<text>", text), format)
+    }
+
+    /// Likewise reads a file, in the format that its extension selects.
+    pub fn read(path: impl AsRef<Path>) -> Result<Problem, Error> {
+        let path = path.as_ref();
+        let unclear =
+            || Error::Input(format!("the name {} does not tell its format", path.display()));
+        let format = Format::of_path(path).ok_or_else(unclear)?;
+        Problem::of(&Source::load(path).map_err(Error::of)?, format)
+    }
+
+    fn of(source: &Source, format: Format) -> Result<Problem, Error> {
+        let problem = Problem(Question::all_of(source, format).map_err(Error::of)?.swap_remove(0));
+        match problem.inner()?.command_needed() {
+            Some(why) => Err(Error::Input(format!("{} {why}", source.name))),
+            None => Ok(problem),
+        }
+    }
+
+    pub(super) fn inner(&self) -> Result<&logic::Problem, Error> {
+        self.0.read().map_err(Error::of)
+    }
+
+    /// The problem for a change, after which its text no longer says the same.
+    fn changed(&mut self) -> Result<&mut logic::Problem, Error> {
+        self.inner()?;
+        self.0.original = None;
+        Ok(&mut self.0.problem)
+    }
+
+    /// Whether it declares and asserts nothing.
+    pub fn is_empty(&self) -> bool {
+        self.inner()
+            .is_ok_and(|problem| problem.assertions.is_empty() && problem.symbols.is_empty())
+    }
+
+    /// Whether it asks to prove a conjecture, so that a model is a counterexample.
+    pub fn is_conjecture(&self) -> bool {
+        self.0.problem.question == logic::Question::Prove
+    }
+
+    /// Whether it has a system, or functions to synthesise.
+    pub fn has_block(&self) -> bool {
+        self.0.problem.system.is_some() || !self.0.problem.targets.is_empty()
+    }
+
+    /// Adds a formula in the `.lore` language over the declared symbols.
+    pub fn assert(&mut self, formula: &str) -> Result<(), Error> {
+        let term = self.read_term("<formula>", formula)?;
+        if term.sort() != Sort::Bool {
+            return Err(Error::Input(format!("`{formula}` is not a formula")));
+        }
+        self.add(term.term, formula)
+    }
+
+    /// Adds a formula. A core calls it by its text.
+    pub fn assert_term(&mut self, formula: &Term) -> Result<(), Error> {
+        self.add(self.sentence(formula)?, &formula.to_string())
+    }
+
+    fn add(&mut self, formula: logic::Term, label: &str) -> Result<(), Error> {
+        if self.0.problem.schema_parameter.is_some() {
+            return Err(Error::Input("a schema takes no further assertions".into()));
+        }
+        self.changed()?.assert(formula, label, Role::Fact);
+        Ok(())
+    }
+
+    /// Declares an uninterpreted sort.
+    pub fn declare_sort(&mut self, name: &str) -> Result<Sort, Error> {
+        let (mut scope, problem) = (self.scope(), self.changed()?);
+        let sort = scope.name_sort(name, Span::default(), problem.pool.declare_sort(name));
+        problem.sorts.push(sort.map_err(misuse)?);
+        Ok(Sort::Named(name.to_owned()))
+    }
+
+    /// Declares a constant or a function, which [`Problem::call`] then applies.
+    ///
+    /// ```
+    /// use lore::{Operator, Options, Problem, Sort};
+    ///
+    /// let mut problem = Problem::default();
+    /// problem.declare("f", &[Sort::Int], &Sort::Int)?;
+    /// let x = problem.variable("x", &Sort::Int)?;
+    /// let grows = problem.apply(Operator::Less, &[&x, &problem.call("f", &[&x])?])?;
+    /// problem.assert_term(&problem.forall(&[&x], &grows)?)?;
+    ///
+    /// let answer = problem.check(&Options::default().with_model())?;
+    /// let at_seven = problem.call("f", &[&problem.integer(7)])?;
+    /// assert!(answer.model().unwrap().evaluate(&at_seven)?.as_integer() > Some(7));
+    /// # Ok::<(), lore::Error>(())
+    /// ```
+    pub fn declare(&mut self, name: &str, parameters: &[Sort], result: &Sort) -> Result<(), Error> {
+        let (mut scope, problem) = (self.scope(), self.changed()?);
+        let parameters = parameters.iter().map(|sort| sort.within(problem)).try_collect()?;
+        let symbol = scope.declare(name, Span::default(), parameters, result.within(problem)?);
+        problem.symbols.push(symbol.map_err(misuse)?);
+        Ok(())
+    }
+
+    /// Reads a term in the `.lore` language over the declared symbols.
+    pub fn term(&self, text: &str) -> Result<Term, Error> {
+        self.read_term("<term>", text)
+    }
+
+    fn read_term(&self, name: &str, text: &str) -> Result<Term, Error> {
+        Ok(self.wrap(read::term(self.inner()?, &Source::new(name, text)).map_err(Error::of)?))
+    }
+
+    /// `true` or `false`.
+    pub fn boolean(&self, value: bool) -> Term {
+        self.wrap(value.into())
+    }
+
+    /// An integer.
+    pub fn integer(&self, value: i128) -> Term {
+        self.wrap(self.0.problem.pool.int(value))
+    }
+
+    /// A real, as a fraction.
+    pub fn real(&self, numerator: i128, denominator: i128) -> Result<Term, Error> {
+        if denominator == 0 {
+            return Err(Error::Usage(format!("{numerator}/0 is not a number")));
+        }
+        let value = Number::new(numerator.into(), denominator.into());
+        Ok(self.wrap(self.0.problem.pool.numeral(value, logic::Sort::REAL)))
+    }
+
+    /// A new variable, for [`Problem::forall`] or [`Problem::exists`] to bind.
+    pub fn variable(&self, name: &str, sort: &Sort) -> Result<Term, Error> {
+        Ok(self.wrap(self.0.problem.pool.variable(name, sort.within(self.inner()?)?)))
+    }
+
+    /// The declared symbol, constructor or field `name`, applied to `args`.
+    pub fn call(&self, name: &str, args: &[&Term]) -> Result<Term, Error> {
+        let scope = self.scope();
+        let binding =
+            scope.lookup(name).ok_or_else(|| misuse(scope.unknown_name(name, Span::default())))?;
+        self.build(args, |args| scope.apply(name, binding, Span::default(), args))
+    }
+
+    /// A built-in operator, applied to `args`.
+    pub fn apply(&self, operator: Operator, args: &[&Term]) -> Result<Term, Error> {
+        let (scope, name) = (Scope::new(self.0.problem.pool.clone()), format!("{operator:?}"));
+        self.build(args, |args| scope.make(&name, operator.op(), Span::default(), args))
+    }
+
+    /// That `body` holds for all values of `variables`.
+    pub fn forall(&self, variables: &[&Term], body: &Term) -> Result<Term, Error> {
+        self.quantify(Op::Forall, variables, body)
+    }
+
+    /// That `body` holds for some values of `variables`.
+    pub fn exists(&self, variables: &[&Term], body: &Term) -> Result<Term, Error> {
+        self.quantify(Op::Exists, variables, body)
+    }
+
+    fn quantify(&self, op: Op, variables: &[&Term], body: &Term) -> Result<Term, Error> {
+        let pool = &self.0.problem.pool;
+        let bound = |variable: &&Term| match self.own(variable)? {
+            term if pool.is_variable(term) => Ok(term),
+            _ => Err(Error::Usage(format!("`{variable}` is not a variable"))),
+        };
+        let variables: Vec<logic::Term> = variables.iter().map(bound).try_collect()?;
+        let variables = variables.into_iter().unique().collect_vec();
+        Ok(self.wrap(pool.quantify_all(op, &variables, self.formula(body)?)))
+    }
+
+    /// The span of each argument is its position, so that an error can name it.
+    fn build(
+        &self,
+        args: &[&Term],
+        make: impl FnOnce(&[(logic::Term, Span)]) -> Result<logic::Term, Diagnostic>,
+    ) -> Result<Term, Error> {
+        let placed =
+            (1..).zip(args).map(|(position, arg)| Ok((self.own(arg)?, Span::at(position))));
+        let term = make(&placed.collect::<Result<Vec<_>, Error>>()?).map_err(|error| {
+            match error.span.start.checked_sub(1).and_then(|position| args.get(position)) {
+                Some(arg) => Error::Usage(format!("`{arg}` does not fit: {}", error.message)),
+                None => misuse(error),
+            }
+        });
+        Ok(self.wrap(term?))
+    }
+
+    fn scope(&self) -> Scope {
+        let mut scope = Scope::new(self.0.problem.pool.clone());
+        scope.import(&self.0.problem, str::to_owned);
+        scope
+    }
+
+    pub(super) fn wrap(&self, term: logic::Term) -> Term {
+        Term::new(&self.0.problem.pool, term)
+    }
+
+    fn own(&self, term: &Term) -> Result<logic::Term, Error> {
+        term.within(&self.0.problem.pool, self.inner()?)
+    }
+
+    fn formula(&self, term: &Term) -> Result<logic::Term, Error> {
+        let formula = self.own(term)?;
+        (term.sort() == Sort::Bool)
+            .then_some(formula)
+            .ok_or_else(|| Error::Usage(format!("`{term}` is not a formula")))
+    }
+
+    pub(super) fn sentence(&self, term: &Term) -> Result<logic::Term, Error> {
+        let formula = self.formula(term)?;
+        let is_closed = term.pool.is_ground(formula);
+        is_closed
+            .then_some(formula)
+            .ok_or_else(|| Error::Usage(format!("`{term}` has a free variable")))
+    }
+
+    /// Bounds the size of a declared sort or, with `Int`, the number of integers around zero.
+    pub fn set_scope(&mut self, sort: &str, size: Size) -> Result<(), Error> {
+        let problem = &mut self.0.problem;
+        let found = problem.sort_named(sort).or((sort == "Int").then_some(logic::Sort::INT));
+        let unknown =
+            || Error::Usage(format!("a scope names `{sort}`, which is not a declared sort"));
+        problem.scopes.insert(found.ok_or_else(unknown)?, checked(size)?);
+        Ok(())
+    }
+
+    /// Bounds each declared sort that has no scope yet.
+    pub fn set_missing_scopes(&mut self, size: Size) -> Result<(), Error> {
+        let (problem, size) = (&mut self.0.problem, checked(size)?);
+        for &sort in &problem.sorts {
+            problem.scopes.entry(sort).or_insert(size);
+        }
+        Ok(())
+    }
+
+    /// Confines the integers to `range`.
+    pub fn set_integers(&mut self, range: RangeInclusive<i64>) -> Result<(), Error> {
+        if range.is_empty() {
+            return Err(Error::Usage(format!("there is no integer in {range:?}")));
+        }
+        self.0.problem.int_range = Some(IntRange { low: *range.start(), high: *range.end() });
+        Ok(())
+    }
+
+    /// Sets what becomes of a term that leaves the range of the integers, which must have one.
+    pub fn set_overflow(&mut self, mode: IntMode) -> Result<(), Error> {
+        if self.0.problem.finite_integers().is_none() {
+            return Err(Error::Usage("--ints needs a range; give --int-range=LO..HI".into()));
+        }
+        self.0.problem.int_mode = mode;
+        Ok(())
+    }
+
+    /// Its scopes and the range of its integers in words, if it has any.
+    pub fn bound(&self) -> Option<String> {
+        self.0.problem.bound()
+    }
+}
+
+fn checked(size: Size) -> Result<Size, Error> {
+    let is_size = (1..=LARGEST_SCOPE).contains(&size.limit());
+    is_size
+        .then_some(size)
+        .ok_or_else(|| Error::Usage(format!("expected a size from 1 to {LARGEST_SCOPE}")))
+}
+
+fn misuse(diagnostic: Diagnostic) -> Error {
+    Error::Usage(diagnostic.message)
+}

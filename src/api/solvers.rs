@@ -1,0 +1,39 @@
+//! Finding and installing solvers.
+
+use std::path::PathBuf;
+
+use super::error::Error;
+use super::options::Options;
+use crate::backend::limits;
+use crate::backend::solver::{self, Solver, Solvers};
+
+impl Solver {
+    /// All that `lore` can drive.
+    pub fn all() -> &'static [Solver] {
+        &Solver::ALL
+    }
+
+    /// Where it is: by its environment variable, in `lore`'s own directory, or on `PATH`.
+    pub fn path(self) -> Option<PathBuf> {
+        Solvers::discover(None).path(self).map(PathBuf::from)
+    }
+
+    /// The version that it reports.
+    pub fn version(self, options: &Options) -> Result<String, Error> {
+        let path =
+            self.path().ok_or_else(|| Error::of(solver::SolverError::Missing(self.to_string())))?;
+        options.run(|context| {
+            Ok(solver::version(self, &path, &context.slice(limits::VERSION).budget)?)
+        })
+    }
+
+    /// Puts its pinned version into `lore`'s own directory, through pip, unless it is there.
+    pub fn install(self) -> Result<PathBuf, Error> {
+        solver::install(self).map_err(|error| Error::Solver(error.to_string()))
+    }
+
+    /// The error for a machine that has none.
+    pub(crate) fn expect_some() -> Result<(), Error> {
+        Solvers::discover(None).usable(&Solver::ALL).map(drop).map_err(Error::of)
+    }
+}

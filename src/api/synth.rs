@@ -1,0 +1,86 @@
+//! Synthesis of functions.
+
+use std::fmt;
+
+use super::error::Error;
+use super::options::Options;
+use super::problem::Problem;
+use super::term::Term;
+use crate::logic::Definition;
+use crate::tasks::synth::{self, Infeasibility};
+
+/// How a synthesis ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Synthesis {
+    /// One program for each function. The kernel has checked their text.
+    Solved(Vec<Program>),
+    /// There are none.
+    Infeasible(Infeasibility),
+    /// None were found.
+    Open {
+        /// There is no program up to this depth.
+        depth: Option<usize>,
+        /// Why the search ended there.
+        reason: String,
+    },
+}
+
+/// A synthesised function. It displays as its `define-fun`, in the words of its grammar.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Program {
+    text: String,
+    /// The name of the function.
+    pub name: String,
+    /// Its variables.
+    pub parameters: Vec<Term>,
+    /// Its value, as a term over those.
+    pub body: Term,
+}
+
+impl Problem {
+    /// Finds programs that meet the specification. The tree search goes at most `depth` deep.
+    ///
+    /// ```
+    /// use lore::{Document, Format, Options, Synthesis};
+    ///
+    /// let text = "synth f(x: Int): Int { rule S: Int = x | S + S }  prove forall x. f(x) = 2*x";
+    /// let problem = Document::parse(text, Format::Lore)?.problem();
+    /// let Synthesis::Solved(programs) = problem.synthesise(4, &Options::default())? else { panic!() };
+    /// assert_eq!(programs[0].body.to_string(), "x + x");
+    /// # Ok::<(), lore::Error>(())
+    /// ```
+    pub fn synthesise(&self, depth: usize, options: &Options) -> Result<Synthesis, Error> {
+        let problem = self.inner()?;
+        let (pool, own) = (&problem.pool, problem.clone());
+        let (outcome, functions) =
+            options.run_in_time(move |context| synth::synthesise(&own, depth, context))?;
+        Ok(match outcome {
+            synth::Synthesis::Solved(texts) => {
+                let programs = itertools::izip!(texts, &problem.targets, functions).map(
+                    |(text, target, function)| {
+                        let Definition { parameters, rule, .. } = Definition::of(pool, function);
+                        let parameters =
+                            parameters.into_iter().map(|parameter| self.wrap(parameter)).collect();
+                        Program {
+                            text,
+                            name: pool.symbol(target.symbol).name.clone(),
+                            parameters,
+                            body: self.wrap(rule),
+                        }
+                    },
+                );
+                Synthesis::Solved(programs.collect())
+            }
+            synth::Synthesis::Infeasible(why) => Synthesis::Infeasible(why),
+            synth::Synthesis::Open { depth, reason } => Synthesis::Open { depth, reason },
+        })
+    }
+}
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

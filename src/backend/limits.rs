@@ -1,0 +1,103 @@
+//! The table of limits: every time slice and every count of retries, with its reason.
+//!
+//! The shares are of the user's whole time limit. Without one, they are of [`USUAL_BUDGET`].
+
+use std::time::Duration;
+
+pub const USUAL_BUDGET: Duration = Duration::from_secs(10);
+
+/// A share of the whole budget, kept within two bounds.
+#[derive(Clone, Copy, Debug)]
+pub struct Slice {
+    percent: f64,
+    least: Duration,
+    most: Duration,
+}
+
+impl Slice {
+    pub fn of(self, whole: Duration) -> Duration {
+        whole.mul_f64(self.percent / 100.0).clamp(self.least, self.most)
+    }
+}
+
+/// The bounds are in milliseconds.
+const fn slice(percent: f64, least: u64, most: u64) -> Slice {
+    Slice { percent, least: Duration::from_millis(least), most: Duration::from_millis(most) }
+}
+
+// Waits. They shrink with a small budget, and never grow: a larger one must not delay an answer.
+
+/// Before a second solver joins a query. Most queries end sooner than a solver starts.
+pub const SOLVER_HEAD_START: Slice = slice(5.0, 50, 150);
+/// Before the next engine joins. The local engine decides most of what it can by then.
+pub const ENGINE_HEAD_START: Slice = slice(10.0, 50, 200);
+/// The first turn of engines that answer early or never, which leaves time to the infinite one.
+pub const BRIEF_TURN: Slice = slice(40.0, 1000, 2000);
+/// Before an engine starts again even though no core is free.
+pub const PATIENCE: Slice = slice(80.0, 2000, 8000);
+/// For an engine with the wanted model or proof, once another has answered without it.
+pub const WAIT_FOR_EVIDENCE: Slice = slice(50.0, 1000, 5000);
+/// After the deadline, for work to hand in what it has.
+pub const GRACE: Slice = slice(3.0, 300, 300);
+
+// Side attempts. They grow with the budget, and failing one only costs a shortcut or a remark.
+
+/// The least that the kernel gets for a check that has a procedure to fall back on.
+pub const CHECK: Slice = slice(20.0, 2000, 20_000);
+/// For one formula of a guessed model. The next guess may be easier.
+pub const GUESS_CHECK: Slice = slice(30.0, 3000, 10_000);
+/// For a side condition of a class. An open one leaves the way through a checked model.
+pub const SIDE_CONDITION: Slice = slice(10.0, 1000, 5000);
+/// For carrying a law over one update, which pays only if it is quick.
+pub const LEMMA: Slice = slice(2.5, 250, 1000);
+/// For the coefficients of one closed form.
+pub const CLOSED_FORM: Slice = slice(8.0, 800, 4000);
+/// For refuting a claim of locality before it is taken on trust.
+pub const CLAIM_TEST: Slice = slice(10.0, 1000, 3000);
+/// For a solver's first try at refuting a problem of the infinite engine. It then doubles.
+pub const FIRST_REFUTATION: Slice = slice(2.0, 200, 1000);
+/// For showing that a premise of a system is contradictory.
+pub const VACUITY: Slice = slice(20.0, 2000, 4000);
+/// For one query while a derived constraint is shortened.
+pub const SHORTENING: Slice = slice(20.0, 2000, 10_000);
+/// For the converse of an elimination, without which a constraint is only sufficient.
+pub const CONVERSE: Slice = slice(50.0, 5000, 30_000);
+/// For showing that a weakest constraint excludes only safe values, which would be a fault.
+pub const WEAKEST_TEST: Slice = slice(10.0, 1000, 2000);
+/// For the methods of synthesis that ignore the grammar, before the tree search.
+pub const SYNTHESIS_SHORTCUTS: Slice = slice(40.0, 4000, 30_000);
+/// For an unsat core in a session. Without one, all names are given.
+pub const CORE: Slice = slice(100.0, 10_000, 60_000);
+/// For a solver to tell its version.
+pub const VERSION: Slice = slice(100.0, 10_000, 10_000);
+
+// Counts. They end searches that would otherwise take all of the budget.
+
+/// Guessed models that may fail before the local engine gives up.
+pub const GUESSES: usize = 64;
+/// The same in the search for the coefficients of a closed form.
+pub const COEFFICIENT_GUESSES: usize = 24;
+/// Failed guesses after which a round that adds no instance means that none ever will.
+pub const GUESSES_WITHOUT_NEWS: usize = 4;
+/// Rounds of violated congruence after which a function is handed back to the solver.
+pub const CONGRUENCE_REPAIRS: usize = 24;
+/// Rounds spent on fitting a model into the known elements before deeper terms are allowed.
+pub const ROUNDS_PER_DEPTH: usize = 50;
+/// How often the time for a refutation in the infinite engine doubles.
+pub const REFUTATION_DOUBLINGS: usize = 5;
+/// The largest size in the search for a smallest finite model.
+pub const LARGEST_SCOPE: usize = 24;
+/// The most nodes that a symbolic structure has beyond one for each sort.
+pub const EXTRA_NODES: usize = 12;
+/// Rounds spent on making a symbolic structure simpler, once there is one.
+pub const SIMPLIFYING_ROUNDS: usize = 24;
+/// Sizes that are tried for a schema outside the decidable class.
+pub const SCHEMA_SIZES: i64 = 32;
+/// Values of multiplying integers that a projection tries before it gives up on their products.
+pub const PROJECTION_PIECES: usize = 8;
+/// Clauses of a derived constraint, beyond which it is left unshortened.
+pub const CONSTRAINT_CLAUSES: usize = 64;
+/// Cases of a synthesised function, beyond which the tree search takes over.
+pub const SYNTHESIS_CASES: usize = 200;
+/// Cores taken to cut a proof. A second one, of the first, is often much smaller.
+pub const CORE_ROUNDS: usize = 2;

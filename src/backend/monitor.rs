@@ -1,0 +1,115 @@
+//! What a run tells of itself while it works.
+
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+/// A piece of news from a run. It may come from any thread.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// What an engine is doing now. The wording may change.
+    Activity(String),
+    /// More of something that is counted, such as instances or queries.
+    Count {
+        /// What is counted.
+        what: String,
+        /// How many more there are.
+        amount: usize,
+    },
+    /// More time that was spent waiting for a solver.
+    SolverTime(Duration),
+    /// Something that the user should hear of. Each comes once.
+    Warning(Warning),
+}
+
+/// Something that the user should hear of, whatever the answer turns out to be.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// Evidence failed its check. This is a bug in `lore`, and has cost at most an answer.
+    Fault {
+        /// The engine or the task whose evidence it was.
+        culprit: String,
+        /// What was wrong with it.
+        cause: String,
+    },
+    /// The axioms of these levels were said to be local, and are not.
+    FalseClaim(String),
+    /// The assumptions of a system contradict each other.
+    NoBackground,
+    /// No state satisfies the initial condition.
+    NoInitialState,
+    /// The transition of this name can never be taken.
+    DeadTransition(String),
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const VACUOUS: &str = "so its obligations hold vacuously";
+        match self {
+            Warning::Fault { culprit, cause } => write!(f, "caught a fault in {culprit}: {cause}"),
+            Warning::FalseClaim(levels) => write!(f, "the claim that {levels} is local is false"),
+            Warning::NoBackground => f.write_str(
+                "the assumptions contradict each other, so everything is proved vacuously",
+            ),
+            Warning::NoInitialState => {
+                write!(f, "no state satisfies the initial condition, {VACUOUS}")
+            }
+            Warning::DeadTransition(name) => {
+                write!(f, "the transition `{name}` can never be taken, {VACUOUS}")
+            }
+        }
+    }
+}
+
+/// Whoever wants the events of a run.
+#[derive(Clone)]
+pub struct Listener(pub Arc<dyn Fn(Event) + Send + Sync>);
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("Listener")
+    }
+}
+
+/// Passes the events of one run on, and remembers its warnings.
+#[derive(Debug, Default)]
+pub struct Monitor {
+    listener: Option<Listener>,
+    warnings: Mutex<Vec<Warning>>,
+}
+
+impl Monitor {
+    pub fn new(listener: Option<Listener>) -> Monitor {
+        Monitor { listener, warnings: Mutex::default() }
+    }
+
+    pub fn tell(&self, event: Event) {
+        if let Some(Listener(listener)) = &self.listener {
+            listener(event);
+        }
+    }
+
+    pub fn count(&self, what: &str, amount: usize) {
+        self.tell(Event::Count { what: what.to_owned(), amount });
+    }
+
+    pub fn report(&self, activity: String) {
+        self.tell(Event::Activity(activity));
+    }
+
+    pub fn warn(&self, warning: Warning) {
+        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        if !warnings.contains(&warning) {
+            warnings.push(warning.clone());
+            drop(warnings);
+            self.tell(Event::Warning(warning));
+        }
+    }
+
+    #[cfg(test)]
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}

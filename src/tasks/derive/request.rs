@@ -1,0 +1,161 @@
+//! What a user asks `derive` for, by names and texts, and all that comes of it.
+
+use itertools::Itertools;
+
+use super::constraint::{self, Derivation};
+use super::notation::Notation;
+use super::optimise::{Direction, Optimum, optimise};
+use super::plot::plot;
+use crate::backend::context::Context;
+use crate::logic::{Map, Problem, Symbol, Term, simplify};
+use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::verify;
+use crate::text::read::{self, Source};
+
+/// What to derive. The default is the constraint on all that the input declares with `param`.
+#[derive(Clone, Debug, Default)]
+pub struct Derive {
+    parameters: Vec<String>,
+    fixed: Vec<(String, String)>,
+    notation: Notation,
+    objective: Option<(Direction, String)>,
+    wants_plot: bool,
+}
+
+impl Derive {
+    /// Makes the symbol `name` a parameter. If any is named, the declared ones do not count.
+    pub fn parameter(mut self, name: &str) -> Derive {
+        self.parameters.push(name.to_owned());
+        self
+    }
+
+    /// Fixes the constant `name` to a value, which is written as in a `.lore` file.
+    pub fn fix(mut self, name: &str, value: &str) -> Derive {
+        self.fixed.push((name.to_owned(), value.to_owned()));
+        self
+    }
+
+    /// Writes the constraint in this language. It is that text which is checked.
+    pub fn notation(self, notation: Notation) -> Derive {
+        Derive { notation, ..self }
+    }
+
+    /// Also finds the best safe value of a term, which is written as in a `.lore` file.
+    pub fn optimise(self, direction: Direction, term: &str) -> Derive {
+        Derive { objective: Some((direction, term.to_owned())), ..self }
+    }
+
+    /// Also draws the safe region of the two parameters that are not fixed.
+    pub fn with_plot(self) -> Derive {
+        Derive { wants_plot: true, ..self }
+    }
+}
+
+/// The constraint, and what else was asked for.
+#[derive(Clone, Debug)]
+pub struct Derived {
+    pub derivation: Derivation,
+    pub optimum: Option<Optimum<Term>>,
+    /// An SVG picture.
+    pub plot: Option<String>,
+}
+
+pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<Derived, Failure> {
+    if problem.is_finite() || problem.is_second_order() {
+        return refuse("`derive` takes no scopes, closures or quantified functions");
+    }
+    let pool = &problem.pool;
+    let values: Map<Symbol, Term> =
+        request.fixed.iter().map(|(name, value)| assignment(problem, name, value)).try_collect()?;
+    let fix = |term: Term| pool.inline(term, |symbol| values.get(&symbol).copied());
+    let mut parameters = match (&request.parameters[..], &problem.parameters[..]) {
+        ([], []) => {
+            return refuse("there are no parameters; declare some with `param`, or give --params");
+        }
+        ([], declared) => declared.to_vec(),
+        (names, _) => names.iter().map(|name| symbol_named(problem, name)).try_collect()?,
+    };
+    parameters.retain(|symbol| !values.contains_key(symbol));
+    let objective = request.objective.as_ref().map(|(direction, text)| {
+        let term = fix(read::term(problem, &Source::new("the objective", text))?);
+        match pool.sort(term).is_numeric()
+            && pool.symbols_in([term]).iter().all(|s| parameters.contains(s))
+        {
+            true => Ok((*direction, term)),
+            false => {
+                refuse(format!("`{text}` is not a number that depends on the parameters alone"))
+            }
+        }
+    });
+    let objective = objective.transpose()?;
+    let axes = request.wants_plot.then(|| axes(problem, &parameters)).transpose()?;
+
+    let mut problems = match &problem.system {
+        Some(system) => {
+            verify::obligations(problem, system).into_iter().map(|one| one.problem).collect()
+        }
+        None => vec![problem.clone()],
+    };
+    for assertion in problems.iter_mut().flat_map(|problem| &mut problem.assertions) {
+        assertion.formula = fix(assertion.formula);
+    }
+    let derivation = constraint::derive(&problems, &parameters, request.notation, context)?;
+    let is_empty = derivation.constraint == Term::FALSE;
+    if is_empty && let Some(shortfall) = &derivation.shortfall {
+        let why = format!("no safe parameters were found, but there may be some: {shortfall}");
+        return Err(Failure::Undecided(why));
+    }
+    let optimum = objective
+        .filter(|_| !is_empty)
+        .map(|(direction, term)| optimise(pool, &derivation, term, direction, context));
+    Ok(Derived {
+        optimum: optimum.transpose()?,
+        plot: axes.map(|axes| plot(pool, &derivation, axes)),
+        derivation,
+    })
+}
+
+fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Failure> {
+    let name_of = |symbol: &Symbol| &problem.pool.symbol(*symbol).name;
+    let unknown = || {
+        Failure::Usage(format!(
+            "unknown parameter `{name}`; the file declares {}",
+            problem.symbols.iter().map(name_of).take(20).join(", ")
+        ))
+    };
+    problem
+        .symbols
+        .iter()
+        .copied()
+        .find(|symbol| name_of(symbol) == name.trim())
+        .ok_or_else(unknown)
+}
+
+fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term), Failure> {
+    let (pool, symbol) = (&problem.pool, symbol_named(problem, name)?);
+    let info = pool.symbol(symbol);
+    let value =
+        simplify(pool, pool.coerce(read::term(problem, &Source::new("--set", text))?, info.result));
+    if !info.parameters.is_empty() || !pool.is_value(value) || pool.sort(value) != info.result {
+        let sort = pool.sort_name(info.result);
+        return refuse(format!(
+            "cannot use `--set {name}={text}`: it needs a constant and a value of sort {sort}"
+        ));
+    }
+    Ok((symbol, value))
+}
+
+fn axes(problem: &Problem, parameters: &[Symbol]) -> Result<[Term; 2], Failure> {
+    let pool = &problem.pool;
+    let is_number = |&symbol: &Symbol| {
+        pool.symbol(symbol).parameters.is_empty() && pool.symbol(symbol).result.is_numeric()
+    };
+    match *parameters {
+        [x, y] if parameters.iter().all(is_number) => {
+            Ok([x, y].map(|symbol| pool.apply(symbol, &[])))
+        }
+        _ => Err(Failure::Usage(
+            "a plot needs exactly two numeric parameters; fix the others with --set".into(),
+        )),
+    }
+}

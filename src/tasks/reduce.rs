@@ -1,0 +1,152 @@
+//! Writing a problem's reduction, as input for a solver.
+
+use super::failure::{Failure, refuse};
+use super::synth;
+use crate::backend::context::Context;
+use crate::engines::portfolio::{Engine, Settings};
+use crate::engines::schema::Schema;
+use crate::engines::{esmt, finite, local};
+use crate::logic::Problem;
+use crate::text::write::{Dialect, Guarantee, Query, dimacs, stab};
+
+/// How to write a reduction. The default is SMT-LIB, with no trace.
+#[derive(Clone, Debug)]
+pub struct Reduce {
+    dialect: Dialect,
+    wants_trace: bool,
+    size: Option<u32>,
+    depth: usize,
+}
+
+impl Default for Reduce {
+    fn default() -> Reduce {
+        Reduce { dialect: Dialect::SmtLib, wants_trace: false, size: None, depth: 2 }
+    }
+}
+
+impl Reduce {
+    /// Writes for this solver.
+    pub fn dialect(self, dialect: Dialect) -> Reduce {
+        Reduce { dialect, ..self }
+    }
+
+    /// Also describes each step.
+    pub fn with_trace(self) -> Reduce {
+        Reduce { wants_trace: true, ..self }
+    }
+
+    /// Expands a schema for this value of its parameter.
+    pub fn size(self, size: u32) -> Reduce {
+        Reduce { size: Some(size), ..self }
+    }
+
+    /// For a synthesis problem: the depth of the program tree, at most 8.
+    pub fn depth(self, depth: usize) -> Reduce {
+        Reduce { depth, ..self }
+    }
+}
+
+/// A reduction as it is written.
+#[derive(Clone, Debug, Default)]
+pub struct Written {
+    pub text: String,
+    pub trace: Option<String>,
+    /// `None` if the text asks another question than the problem does.
+    pub guarantee: Option<Guarantee>,
+}
+
+const DEEPEST_TREE: usize = 8;
+
+pub fn reduce(
+    problem: &Problem,
+    request: &Reduce,
+    settings: &Settings,
+    context: &Context,
+) -> Result<Written, Failure> {
+    let engine = settings.engine;
+    if let Some(schema) =
+        Schema::of(problem).filter(|_| matches!(engine, Engine::Auto | Engine::Schema))
+    {
+        return Ok(Written {
+            text: of_schema(problem, schema, request, context)?,
+            ..Written::default()
+        });
+    }
+    let (is_finite, is_second_order) = (problem.is_finite(), problem.is_second_order());
+    let (query, trace) = match engine {
+        _ if request.depth > DEEPEST_TREE => {
+            return refuse(format!("a tree is at most {DEEPEST_TREE} deep"));
+        }
+        _ if !problem.targets.is_empty() => (synth::encoding(problem, request.depth), None),
+        _ if engine == Engine::Finite || engine == Engine::Auto && is_finite => {
+            let query = finite::reduce(problem, &settings.finite, context);
+            (query.map_err(|why| Failure::Undecided(why.to_string()))?, None)
+        }
+        _ if is_finite => return refuse("scopes and closures need --engine finite"),
+        _ if engine == Engine::Esmt || engine == Engine::Auto && is_second_order => {
+            let outside = |why| Failure::Undecided(format!("the sentence is not in ESMT: {why}"));
+            let query = esmt::reduce(problem).map_err(outside)?;
+            (query, request.wants_trace.then(|| esmt::trace(problem, context)).transpose()?)
+        }
+        Engine::Infinite => {
+            return refuse("the infinite engine searches, and has no reduction to write");
+        }
+        Engine::Schema => return refuse("the problem is not a propositional schema"),
+        _ if is_second_order => {
+            return refuse("the local reduction takes no quantified functions or relations");
+        }
+        Engine::Direct => (Query::of("the original problem", problem.formulas().collect()), None),
+        _ => of_chain(problem, request, context)?,
+    };
+    Ok(Written { text: write(problem, &query, request)?, trace, guarantee: query.guarantee })
+}
+
+fn write(problem: &Problem, query: &Query, request: &Reduce) -> Result<String, Failure> {
+    if request.dialect == Dialect::Dimacs {
+        return refuse("DIMACS is for a schema, with --size N");
+    }
+    query.write(&problem.pool, request.dialect).or_else(|lack| refuse(lack.to_string()))
+}
+
+fn of_schema(
+    problem: &Problem,
+    schema: Schema,
+    request: &Reduce,
+    context: &Context,
+) -> Result<String, Failure> {
+    let pool = &problem.pool;
+    let Some(size) = request.size else {
+        if request.dialect != Dialect::SmtLib {
+            return refuse("a solver needs one size of the schema; give --size N");
+        }
+        let outside = |why| Failure::Undecided(format!("the schema is not bound-linear: {why}"));
+        let cases = pool.disjuncts(schema.to_regular(&context.budget)?.map_err(outside)?);
+        let cases: Vec<String> = cases.into_iter().map(|case| stab::write(pool, case)).collect();
+        return Ok(if cases.is_empty() { "false".into() } else { cases.join("\n\\/ ") } + "\n");
+    };
+    let formula = schema.at_size(size.into(), &context.budget)?;
+    match request.dialect {
+        Dialect::Dimacs => Ok(dimacs::write(pool, formula, |atom| stab::write(pool, atom))),
+        _ => write(problem, &Query::of(&format!("size {size}"), vec![formula]), request),
+    }
+}
+
+fn of_chain(
+    problem: &Problem,
+    request: &Reduce,
+    context: &Context,
+) -> Result<(Query, Option<String>), Failure> {
+    let reduction = local::reduce(problem, &[], &context.budget)?;
+    for step in &reduction.steps {
+        let counts = [
+            ("|K|", step.clauses),
+            ("|K[G]|", step.instances.len()),
+            ("|N0|", step.congruence.len()),
+        ];
+        for (what, count) in counts {
+            context.monitor.count(&format!("{what} of {}", step.title), count);
+        }
+    }
+    let trace = request.wants_trace.then(|| reduction.trace(&problem.pool));
+    Ok((reduction.query, trace))
+}
