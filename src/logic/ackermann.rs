@@ -3,7 +3,10 @@
 use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
 
-use super::{Map, Op, Pool, Simplifier, Symbol, Term};
+use super::collections::Map;
+use super::pool::Pool;
+use super::simplify::Simplifier;
+use super::term::{Op, Symbol, Term};
 
 const LONGEST_NAME: usize = 48;
 

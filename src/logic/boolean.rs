@@ -1,6 +1,10 @@
 //! The propositional skeleton of a formula: its atoms, and why it is true.
 
-use super::{Op, Pool, Set, Sort, Term, recurse};
+use super::collections::Set;
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Op, Term};
+use super::traverse::recurse;
 
 impl Pool {
     pub fn is_connective(&self, formula: Term) -> bool {

@@ -2,7 +2,11 @@
 
 use num_traits::{Signed, Zero};
 
-use super::{Comparison, Op, Pool, Relation, Sort, Term, simplify};
+use super::linear::{Comparison, Relation};
+use super::pool::Pool;
+use super::simplify;
+use super::sort::Sort;
+use super::term::{Op, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {

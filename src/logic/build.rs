@@ -2,7 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, integer};
+use super::collections::Set;
+use super::pool::Pool;
+use super::sort::{Sort, SortKind};
+use super::term::{Op, Origin, Symbol, Term, integer};
 
 /// Wider junctions are not merged into their parent, which keeps long chains linear.
 const WIDEST_MERGED: usize = 64;

@@ -4,7 +4,13 @@ use itertools::Itertools;
 
 use num_traits::{Signed, Zero};
 
-use super::{Comparison, Op, Pool, Relation, Set, Sort, Term, nnf, recurse, simplify};
+use super::collections::Set;
+use super::linear::{Comparison, Relation};
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Op, Term};
+use super::traverse::recurse;
+use super::{nnf, simplify};
 
 /// A disjunction is not multiplied out into more clauses than this.
 const MOST_CLAUSES: usize = 256;

@@ -1,6 +1,8 @@
 //! What a declared sort is in a model.
 
-use super::{Map, Sort, Term};
+use super::collections::Map;
+use super::sort::Sort;
+use super::term::Term;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Domain {

@@ -3,7 +3,11 @@
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::{Op, Pool, Set, Sort, Symbol, Term, recurse};
+use super::collections::Set;
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Op, Symbol, Term};
+use super::traverse::recurse;
 
 /// Variables with their values. A later entry hides an earlier one.
 pub type Environment = Vec<(Term, Term)>;

@@ -3,7 +3,9 @@
 use num_traits::Zero;
 use rustc_hash::FxHashSet;
 
-use super::{Op, Pool, Sort, SortKind, Term};
+use super::pool::Pool;
+use super::sort::{Sort, SortKind};
+use super::term::{Op, Term};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Features {

@@ -3,7 +3,9 @@
 use itertools::Itertools;
 use num_traits::{Euclid, Signed, Zero};
 
-use super::{Number, Op, Pool, Sort, SortKind, Term};
+use super::pool::Pool;
+use super::sort::{Sort, SortKind};
+use super::term::{Number, Op, Term};
 
 impl Pool {
     /// The term `op(args)`, computed as far as its arguments are known.

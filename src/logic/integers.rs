@@ -8,20 +8,15 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Assertion, IntRange, Op, Pool, Problem, Role, Set, Sort, Term, nnf, recurse};
-
-/// What becomes of a term that leaves the range of the integers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum IntMode {
-    /// Arithmetic is exact; only what is compared or passed to a function can overflow
-    #[default]
-    Opfi,
-    /// Every numeral and every operation can overflow
-    Nobv,
-    /// Every numeral and every operation wraps around
-    Ubv,
-}
+use super::assertion::{Assertion, Role};
+use super::collections::Set;
+use super::nnf;
+use super::pool::Pool;
+use super::problem::Problem;
+use super::scopes::{IntMode, IntRange};
+use super::sort::Sort;
+use super::term::{Op, Term};
+use super::traverse::recurse;
 
 struct Restrictor<'p> {
     pool: &'p Pool,

@@ -1,6 +1,7 @@
 //! Iterated conjunctions and disjunctions, which are bounded quantifiers of one fixed shape.
 
-use super::{Op, Pool, Term};
+use super::pool::Pool;
+use super::term::{Op, Term};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Iteration {

@@ -7,7 +7,10 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::fold::{add, is_huge, multiply};
-use super::{Number, Op, Pool, Sort, Term, integer, recurse};
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Number, Op, Term, integer};
+use super::traverse::recurse;
 
 /// Larger subterms count as atoms. This bounds the cost of multiplying out and of shared sums.
 const LARGEST_EXPANDED: u32 = 400;

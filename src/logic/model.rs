@@ -2,10 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{
-    Domain, Domains, Drawing, Evaluator, Interpretation, Map, Op, Pool, Problem, Set, Sort,
-    SortKind, Symbol, Term, Witnesses, recurse,
-};
+use super::collections::{Map, Set};
+use super::domain::{Domain, Domains};
+use super::drawing::Drawing;
+use super::evaluate::{Evaluator, Interpretation};
+use super::nnf::Witnesses;
+use super::pool::Pool;
+use super::problem::Problem;
+use super::sort::{Sort, SortKind};
+use super::term::{Op, Symbol, Term};
+use super::traverse::recurse;
 
 /// The values of a function at finitely many points.
 pub type Table = Map<Vec<Term>, Term>;

@@ -3,7 +3,11 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Map, Op, Origin, Pool, Sort, SortKind, Term, recurse};
+use super::collections::Map;
+use super::pool::Pool;
+use super::sort::{Sort, SortKind};
+use super::term::{Op, Origin, Term};
+use super::traverse::recurse;
 
 /// An equivalent formula of `and`, `or`, quantifiers and literals, with no quantifier in an atom.
 ///

@@ -3,7 +3,11 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Constructor, Map, Op, Pool, Sort, Term, simplify};
+use super::collections::Map;
+use super::pool::Pool;
+use super::simplify;
+use super::sort::{Constructor, Sort};
+use super::term::{Op, Term};
 
 pub struct Numbering<'p> {
     pool: &'p Pool,

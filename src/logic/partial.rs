@@ -1,6 +1,8 @@
 //! The operators that the logic leaves open in places: divisions, and the fields of datatypes.
 
-use super::{Op, Origin, Pool, Sort, Symbol, Term};
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Op, Origin, Symbol, Term};
 
 impl Pool {
     /// The formula that says that the root of `term` has no fixed value at its arguments.

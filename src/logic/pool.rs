@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::term::SymbolInfo;
-use super::{ConstructorInfo, Number, Op, Origin, Sort, SortKind, Symbol, Term};
+use super::sort::{ConstructorInfo, Sort, SortKind};
+use super::term::{Number, Op, Origin, Symbol, SymbolInfo, Term};
 
 #[derive(Clone)]
 struct Node {

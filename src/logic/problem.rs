@@ -4,10 +4,14 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{
-    IntMode, IntRange, Map, Op, Pool, Scopes, Set, Size, Sort, SortKind, Symbol, System, Target,
-    Term,
-};
+use super::assertion::{Assertion, Role};
+use super::collections::{Map, Set};
+use super::pool::Pool;
+use super::scopes::{IntMode, IntRange, Scopes, Size};
+use super::sort::{Sort, SortKind};
+use super::synthesis::Target;
+use super::system::System;
+use super::term::{Op, Symbol, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
@@ -40,29 +44,6 @@ pub struct Problem {
     pub sort_aliases: Vec<(String, Sort)>,
     /// The declared sorts that are a family applied to sorts, as `(List Int)` is.
     pub family_members: Map<Sort, (String, Vec<Sort>)>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Assertion {
-    pub formula: Term,
-    /// The name given in the input, or else its place there.
-    pub label: String,
-    pub role: Role,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// A fact that the input does not classify.
-    Fact,
-    Assumption,
-    /// An axiom of the extension with this index.
-    Axiom(usize),
-    /// The equation of this recursive function.
-    Recursion(Symbol),
-    /// Its negation has no model. With finite integers that says less than that it holds, since an
-    /// overflow can make both false.
-    Unrefuted,
-    Goal,
 }
 
 #[derive(Clone, Debug)]

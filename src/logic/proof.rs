@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Pool, Problem, Sort, Symbol, Term};
+use super::pool::Pool;
+use super::problem::Problem;
+use super::sort::Sort;
+use super::term::{Symbol, Term};
 
 /// Steps that lead from the assertions of a problem to `false`. Each gives one new fact.
 #[derive(Clone, Debug)]

@@ -2,7 +2,10 @@
 
 use std::fmt;
 
-use super::{Map, Op, Pool, Sort, Term};
+use super::collections::Map;
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Op, Term};
 
 /// How many elements a sort has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,4 +68,17 @@ impl fmt::Display for IntRange {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{}..{}", self.low, self.high)
     }
+}
+
+/// What becomes of a term that leaves the range of the integers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum IntMode {
+    /// Arithmetic is exact; only what is compared or passed to a function can overflow
+    #[default]
+    Opfi,
+    /// Every numeral and every operation can overflow
+    Nobv,
+    /// Every numeral and every operation wraps around
+    Ubv,
 }

@@ -4,7 +4,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Comparison, Op, Polynomial, Pool, Sort, Term};
+use super::linear::{Comparison, Polynomial};
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Op, Term};
 
 /// Simplifies many terms, and does the work for a shared subterm once.
 #[derive(Clone)]

@@ -1,6 +1,9 @@
 //! Functions to be synthesised, and the grammars that their programs must follow.
 
-use super::{Pool, Sort, Symbol, Term, recurse};
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Symbol, Term};
+use super::traverse::recurse;
 
 #[derive(Clone, Debug)]
 pub struct Target {

@@ -1,6 +1,9 @@
 //! Transition systems whose state is made of constants and functions.
 
-use super::{Assertion, Map, Pool, Set, Symbol, Term};
+use super::assertion::Assertion;
+use super::collections::{Map, Set};
+use super::pool::Pool;
+use super::term::{Symbol, Term};
 
 #[derive(Clone, Debug, Default)]
 pub struct System {

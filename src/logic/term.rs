@@ -1,6 +1,6 @@
 //! The vocabulary of terms: operators and symbols.
 
-use super::{Constructor, Sort};
+use super::sort::{Constructor, Sort};
 
 pub type Number = num_rational::BigRational;
 
@@ -121,4 +121,9 @@ impl Op {
     pub fn is_binder(self) -> bool {
         matches!(self, Op::Forall | Op::Exists | Op::Lambda | Op::Comprehension | Op::Root(_))
     }
+}
+
+/// The exact number `value`.
+pub fn integer(value: impl Into<num_bigint::BigInt>) -> Number {
+    Number::from_integer(value.into())
 }

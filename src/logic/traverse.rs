@@ -2,7 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Map, Op, Pool, Set, Sort, SortKind, Symbol, Term};
+use super::collections::{Map, Set};
+use super::pool::Pool;
+use super::sort::{Sort, SortKind};
+use super::term::{Op, Symbol, Term};
+use itertools::Itertools;
 
 /// Variables and the terms that replace them.
 pub type Substitution = Map<Term, Term>;
@@ -210,5 +214,16 @@ impl Pool {
         });
         done.insert(term, result);
         result
+    }
+
+    /// The large ground subterms of `roots` that occur more than once, inner ones first.
+    pub fn repeated_parts(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
+        let parts = self.subterms_where(roots, |term| self.size(term) > 64);
+        let uses = parts.iter().flat_map(|&part| self.args(part)).counts();
+        parts
+            .iter()
+            .copied()
+            .filter(|part| uses.get(part) > Some(&1) && self.is_ground(*part))
+            .collect()
     }
 }

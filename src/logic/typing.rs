@@ -1,6 +1,8 @@
 //! The sort rules of the operators.
 
-use super::{Op, Pool, Sort, SortKind, Term};
+use super::pool::Pool;
+use super::sort::{Sort, SortKind};
+use super::term::{Op, Term};
 
 /// Why arguments do not fit an operator. Positions count from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,52 +1,10 @@
 //! Where solvers are looked for: an environment variable each, our own directory, then `PATH`.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fmt};
 
-use super::SolverError;
-
-/// An SMT solver that `lore` can drive.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Solver {
-    /// Z3.
-    Z3,
-    /// Yices 2.
-    Yices,
-    /// cvc5.
-    Cvc5,
-    /// MathSAT 5.
-    #[value(name = "mathsat")]
-    MathSat,
-}
-
-impl Solver {
-    pub(crate) const ALL: [Solver; 4] = [Solver::Z3, Solver::Yices, Solver::Cvc5, Solver::MathSat];
-
-    pub(crate) fn executable(self) -> &'static str {
-        match self {
-            Solver::Z3 => "z3",
-            Solver::Yices => "yices-smt2",
-            Solver::Cvc5 => "cvc5",
-            Solver::MathSat => "mathsat",
-        }
-    }
-
-    pub(crate) fn variable(self) -> String {
-        format!("LORE_{}", self.to_string().to_uppercase())
-    }
-}
-
-impl fmt::Display for Solver {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Solver::Z3 => "Z3",
-            Solver::Yices => "Yices",
-            Solver::Cvc5 => "cvc5",
-            Solver::MathSat => "MathSAT",
-        })
-    }
-}
+use super::error::SolverError;
+use super::kind::Solver;
 
 /// The solvers that a run may use.
 #[derive(Clone, Debug, Default)]

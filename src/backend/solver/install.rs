@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::{Solver, Solvers};
+use super::discovery::Solvers;
+use super::kind::Solver;
 
 #[derive(Debug, thiserror::Error)]
 pub enum InstallError {

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::error::SolverError;
+use super::kind::Solver;
 use super::models::Definitions;
 use super::process::Process;
 use super::trust::Tactic;
 use super::values::Decoder;
-use super::{Outcome, Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
 use crate::logic::{Domains, Features, Pool, Term};
 use crate::text::read::sexpr::{self, SExpr};
@@ -248,4 +249,11 @@ fn logic_for(solver: Solver, features: Features) -> Option<String> {
         Solver::Cvc5 => Some("ALL".into()),
         Solver::Yices | Solver::MathSat => Some(features.logic()),
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Sat,
+    Unsat,
+    Unknown,
 }

@@ -1,7 +1,9 @@
 //! Finding solvers, running them through rsmt2, and getting exact values back.
 
 mod discovery;
+mod error;
 mod install;
+mod kind;
 mod link;
 mod models;
 mod process;
@@ -12,37 +14,13 @@ pub mod trust;
 mod values;
 pub mod verbatim;
 
-pub use discovery::{Solver, Solvers};
+pub use discovery::Solvers;
+pub use error::SolverError;
 pub use install::install;
+pub use kind::Solver;
+pub use link::Outcome;
 pub use process::version;
-pub use session::{Outcome, Session};
-
-/// A solver is missing, or did not behave.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum SolverError {
-    /// No solver that can take the query was found. The text names what is needed.
-    #[error(
-        "{0} was not found; `lore solvers install` sets up Z3 and Yices, and others are taken from PATH"
-    )]
-    Missing(String),
-    /// The solver failed to start, reported an error, stopped, or gave a reply that made no sense.
-    #[error("{solver} failed: {detail}")]
-    Failed {
-        /// Which solver.
-        solver: Solver,
-        /// What happened.
-        detail: String,
-    },
-}
-
-impl Solver {
-    pub(crate) fn failed(self, detail: impl AsRef<str>) -> SolverError {
-        let detail =
-            crate::text::write::one_line(detail.as_ref().trim()).chars().take(300).collect();
-        SolverError::Failed { solver: self, detail }
-    }
-}
+pub use session::Session;
 
 /// The pinned solvers, installed if need be.
 #[cfg(test)]

@@ -15,7 +15,7 @@ use std::path::Path;
 use rsmt2::SmtConf;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
 
-use super::Solver;
+use super::kind::Solver;
 use crate::backend::budget::{Alarm, Budget};
 use crate::backend::context::{Run, Stop};
 

@@ -9,23 +9,17 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use super::link::{Entry, Link, Setup, Strategy};
+use super::error::SolverError;
+use super::kind::Solver;
+use super::link::{Entry, Link, Outcome, Setup, Strategy};
 use super::models::Definitions;
 use super::trust::{self, Tactic};
-use super::{Solver, SolverError};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::monitor::Event;
 use crate::backend::race::racing;
 use crate::logic::{Domain, Domains, Features, Numbering, Pool, Term};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Sat,
-    Unsat,
-    Unknown,
-}
 
 pub struct Session<'p> {
     pool: &'p Arc<Pool>,

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Session;
+use super::session::Session;
 use crate::backend::context::Run;
 use crate::logic::{Definition, Map, Model, Op, Problem, Set, Symbol, Table, Term};
 

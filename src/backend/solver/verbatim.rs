@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::Solver;
+use super::kind::Solver;
 use super::process::Process;
 use super::trust::Vocabulary;
 use crate::backend::budget::Budget;

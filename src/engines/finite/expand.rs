@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Refusal;
 use super::closure::{self, ClosureMethod};
+use super::request::Refusal;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Environment, IntRange, Map, Op, Pool, Sort, Term, recurse};
 use crate::text::write::show;
@@ -218,7 +218,7 @@ impl<'a> Expander<'a> {
         let (size, method) =
             (size.ok_or_else(unbounded)?, ClosureMethod::choose(self.method, is_negative));
         let relation =
-            pool.with_canonical_variables(relation, self.closures.keys().map(|key| key.0));
+            with_canonical_variables(pool, relation, self.closures.keys().map(|key| key.0));
         let closed = *self.closures.entry((relation, method)).or_insert_with(|| {
             let (closed, axioms) = closure::encode(pool, relation, size, method);
             self.pending_axioms.extend(axioms);
@@ -233,17 +233,15 @@ impl<'a> Expander<'a> {
     }
 }
 
-impl Pool {
-    /// The lambda over the variables of a known one of its sort, so that equal relations are shared.
-    fn with_canonical_variables(
-        &self,
-        lambda: Term,
-        mut known: impl Iterator<Item = Term>,
-    ) -> Term {
-        let Some(model) = known.find(|&other| self.sort(other) == self.sort(lambda)) else {
-            return lambda;
-        };
-        let (variables, _) = self.binder(model);
-        self.lambda(variables, self.instantiate(lambda, variables))
-    }
+/// The lambda over the variables of a known one of its sort, so that equal relations are shared.
+fn with_canonical_variables(
+    pool: &Pool,
+    lambda: Term,
+    mut known: impl Iterator<Item = Term>,
+) -> Term {
+    let Some(model) = known.find(|&other| pool.sort(other) == pool.sort(lambda)) else {
+        return lambda;
+    };
+    let (variables, _) = pool.binder(model);
+    pool.lambda(variables, pool.instantiate(lambda, variables))
 }

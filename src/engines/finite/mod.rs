@@ -6,6 +6,7 @@
 
 mod closure;
 mod expand;
+mod request;
 
 mod model;
 mod proof;
@@ -15,8 +16,8 @@ mod symmetry;
 use itertools::Itertools;
 
 pub use closure::ClosureMethod;
+pub use request::{Options, Refusal};
 
-use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
@@ -24,23 +25,6 @@ use crate::kernel::{Evidence, Report};
 use crate::logic::{Domain, Problem, Set, Size, Sort};
 use crate::text::write::{Converse, Guarantee, Query};
 use reduce::Reduction;
-
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub closure: Option<ClosureMethod>,
-    pub keeps_symmetries: bool,
-    /// A refutation is worth doing again without the symmetries broken, which no proof rule covers.
-    pub wants_proof: bool,
-}
-
-/// Why a problem was not reduced.
-#[derive(Debug, thiserror::Error)]
-pub enum Refusal {
-    #[error("{0}")]
-    Unfit(String),
-    #[error(transparent)]
-    Limit(#[from] Limit),
-}
 
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
     let used: Set<Sort> = problem

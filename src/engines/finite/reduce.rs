@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::expand::Expander;
-use super::{Options, Refusal, symmetry};
+use super::request::{Options, Refusal};
+use super::symmetry;
 use crate::backend::budget::Budget;
 use crate::logic::{
     Map, Op, Pool, Problem, Scopes, Set, Size, Skolemiser, Sort, SortKind, Symbol, Term, nnf,

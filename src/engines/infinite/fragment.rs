@@ -6,7 +6,10 @@
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use crate::logic::{Clause, Map, Op, Pool, Problem, Set, Sort, Symbol, Term, simplify};
+use crate::logic::{
+    Clause, Map, Op, Pool, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses, clausify,
+    simplify,
+};
 use crate::text::write::show;
 
 /// Past this, the bound is not worth computing.
@@ -185,4 +188,14 @@ fn ordered_bell(count: usize) -> BigUint {
         );
     }
     known.swap_remove(count)
+}
+
+/// The Skolemised assertions, and the witnesses that they use.
+pub fn clauses(problem: &Problem) -> (Vec<Clause>, Witnesses) {
+    let pool = &problem.pool;
+    let mut skolemiser = Skolemiser::new(pool);
+    let clauses = problem
+        .formulas()
+        .flat_map(|formula| clausify(pool, skolemiser.all(pool.quantifier_nnf(formula))));
+    (clauses.collect(), skolemiser.witnesses)
 }

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-pub use fragment::{Osc, ordered_self_cycle};
+pub use fragment::{Osc, clauses, ordered_self_cycle};
 pub use search::Method;
 pub use template::Shape;
 
@@ -21,7 +21,7 @@ use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Report, Warrant};
-use crate::logic::{Clause, Map, Problem, Proof, Skolemiser, Sort, Witnesses, clausify};
+use crate::logic::{Map, Problem, Proof, Sort};
 use template::Template;
 
 /// In the order of templates, a second dimension counts as this many nodes.
@@ -32,16 +32,6 @@ pub struct Options {
     /// The user's template. Sorts that it leaves out grow as usual.
     pub shapes: Map<Sort, Shape>,
     pub method: Method,
-}
-
-/// The Skolemised assertions, and the witnesses that they use.
-fn clauses(problem: &Problem) -> (Vec<Clause>, Witnesses) {
-    let pool = &problem.pool;
-    let mut skolemiser = Skolemiser::new(pool);
-    let clauses = problem
-        .formulas()
-        .flat_map(|formula| clausify(pool, skolemiser.all(pool.quantifier_nnf(formula))));
-    (clauses.collect(), skolemiser.witnesses)
 }
 
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {

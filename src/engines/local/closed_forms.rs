@@ -7,15 +7,16 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::Options;
-use super::decide::{Decider, Effort};
 use super::theory::Axiom;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
-use crate::kernel::{Evidence, check_model};
+use crate::kernel::{Evidence, Report, check_model};
 use crate::logic::{
     Definition, Map, Model, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, simplify,
 };
+
+/// The search for the coefficients.
+type Solve = fn(&Problem, &Context) -> Run<Report>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Form {
@@ -40,6 +41,7 @@ pub fn try_due(
     doubted: &[Rc<Axiom>],
     attempts: usize,
     is_last: bool,
+    solve: Solve,
     context: &Context,
 ) -> Run<Option<Model>> {
     let pool = &problem.pool;
@@ -59,7 +61,7 @@ pub fn try_due(
         !symbols.is_empty() && (turn == attempts || is_last && turn > attempts)
     }) {
         if let Some(model) = context
-            .attempt(limits::CLOSED_FORM, |context| fit(problem, &symbols, form, context))?
+            .attempt(limits::CLOSED_FORM, |context| fit(problem, &symbols, form, solve, context))?
             .flatten()
         {
             return Ok(Some(model));
@@ -68,7 +70,13 @@ pub fn try_due(
     Ok(None)
 }
 
-fn fit(problem: &Problem, symbols: &[Symbol], form: Form, context: &Context) -> Run<Option<Model>> {
+fn fit(
+    problem: &Problem,
+    symbols: &[Symbol],
+    form: Form,
+    solve: Solve,
+    context: &Context,
+) -> Run<Option<Model>> {
     let pool = &problem.pool;
     let template = |&symbol: &Symbol| {
         let parameters = pool.parameters_of(symbol);
@@ -82,7 +90,7 @@ fn fit(problem: &Problem, symbols: &[Symbol], form: Form, context: &Context) -> 
         assertion.formula =
             pool.inline(assertion.formula, |symbol| templates.get(&symbol).copied());
     }
-    let report = Decider::new(&fitted, Options::default(), Effort::Coefficients, context).run()?;
+    let report = solve(&fitted, context)?;
     let Evidence::Model(found, _) = report.evidence else { return Ok(None) };
     let mut model = Model::clone(&found);
     for (&symbol, &template) in &templates {

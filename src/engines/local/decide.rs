@@ -11,9 +11,10 @@ use itertools::Itertools;
 use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
 use super::lift::{Lifted, lift};
+use super::options::{Instantiation, Options};
 use super::refine::{Refiner, Round, Stable};
 use super::theory::{Axiom, BaseQuantifiers, Theory};
-use super::{Instantiation, Options, closed_forms, refutation};
+use super::{closed_forms, lemmas, refutation};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
@@ -111,7 +112,7 @@ impl<'p> Decider<'p> {
             // A core would not show what a lemma rests on.
             Instantiation::Lazy
                 if !self.options.wants_core
-                    && self.refiner.prove_lemmas(self.options.wants_proof)? => {}
+                    && lemmas::prove_for(&mut self.refiner, self.options.wants_proof)? => {}
             Instantiation::Lazy => self.refiner.seed()?,
         }
         let (start, mut explorations) = (Instant::now(), 0);
@@ -165,6 +166,7 @@ impl<'p> Decider<'p> {
                     &doubts.axioms,
                     self.attempts,
                     is_over,
+                    find_coefficients,
                     &self.refiner.context,
                 )?
             {
@@ -375,6 +377,10 @@ fn class_names(chain: &Chain) -> String {
         .map(|class| class.name)
         .unique()
         .join(", ")
+}
+
+fn find_coefficients(fitted: &Problem, context: &Context) -> Run<Report> {
+    Decider::new(fitted, Options::default(), Effort::Coefficients, context).run()
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::chain::Chain;
 use super::classes::{Class, Instances, SortUse};
-use super::refine::refute;
+use super::refine::{Refiner, refute};
 use super::refutation;
 use super::theory::{Axiom, Provenance, Theory};
 use crate::backend::context::{Context, Run};
@@ -21,8 +21,16 @@ use crate::logic::{Clause, Map, Op, Pool, Problem, Symbol, Term};
 /// A shorter chain is solved faster than its lemmas are proved.
 const FEWEST_UPDATES: usize = 4;
 
+/// Proves lemmas for a long chain of updates, and tells whether they reach its top.
+pub fn prove_for(refiner: &mut Refiner, wants_proof: bool) -> Run<bool> {
+    let problem = refiner.problem;
+    refiner.lemmas = inherit(problem, &mut refiner.theory, wants_proof, &refiner.context)?;
+    let top = refiner.theory.axioms.iter().flat_map(|axiom| axiom.symbols(&problem.pool)).max();
+    Ok(top.is_some_and(|top| refiner.lemmas.contains_key(&top)))
+}
+
 /// The laws that were proved for updated functions.
-pub fn inherit<'p>(
+fn inherit<'p>(
     problem: &'p Problem,
     theory: &mut Theory<'p>,
     wants_proof: bool,

@@ -17,6 +17,7 @@ mod explain;
 mod ground;
 mod lemmas;
 mod lift;
+mod options;
 mod reduce;
 mod refine;
 mod refutation;
@@ -25,36 +26,13 @@ mod theory;
 
 pub use conditions::Status;
 pub use explain::{Explanation, LevelReport, explain};
+pub use options::{Instantiation, Options};
 pub use reduce::{Reduction, reduce};
-
-use std::time::Duration;
 
 use crate::backend::context::{Context, Run, Stop};
 use crate::kernel::{Evidence, Report};
 use crate::logic::Problem;
 use decide::{Decider, Effort};
-
-/// When the local engine adds instances.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Instantiation {
-    /// Add the instances that a candidate model violates
-    #[default]
-    Lazy,
-    /// Add all instances at the start
-    Eager,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    pub instantiation: Instantiation,
-    pub assume_local: bool,
-    /// The proof will be kept, so it is worth cutting.
-    pub wants_proof: bool,
-    pub wants_core: bool,
-    /// How long to go on with axioms that are not known to be local.
-    pub time_in_doubt: Option<Duration>,
-}
 
 pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Report> {
     if problem.is_second_order() {

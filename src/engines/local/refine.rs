@@ -23,7 +23,8 @@ pub struct Refiner<'p> {
     pub context: Context,
     pub theory: Theory<'p>,
     pub ground: Ground<'p>,
-    lemmas: Map<Symbol, Class>,
+    /// Laws that were proved for updated functions.
+    pub lemmas: Map<Symbol, Class>,
     /// How many facts and axioms have been passed on to the solver.
     sent: (usize, usize),
     /// How many axioms there were when all instances were last added.
@@ -75,15 +76,6 @@ impl<'p> Refiner<'p> {
     pub fn seed(&mut self) -> Result<(), Limit> {
         eager::instantiate(self.problem, &mut self.theory, Extent::Seeds, &self.context.budget)
             .map(drop)
-    }
-
-    /// Proves lemmas for a long chain of updates, and tells whether they reach its top.
-    pub fn prove_lemmas(&mut self, wants_proof: bool) -> Run<bool> {
-        self.lemmas =
-            super::lemmas::inherit(self.problem, &mut self.theory, wants_proof, &self.context)?;
-        let top =
-            self.theory.axioms.iter().flat_map(|axiom| axiom.symbols(&self.problem.pool)).max();
-        Ok(top.is_some_and(|top| self.lemmas.contains_key(&top)))
     }
 
     /// Adds all instances, and tells whether that had still to be done.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Options;
+use super::options::Options;
 use super::theory::{Fact, FactKind, Theory};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::Session;

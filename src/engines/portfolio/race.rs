@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, VecDeque};
 
 use std::time::Instant;
 
-use super::{Engine, Settings, run_alone};
+use super::run::run_alone;
+use super::settings::{Engine, Settings};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::backend::monitor::Warning;

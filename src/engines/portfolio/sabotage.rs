@@ -1,6 +1,7 @@
 //! Engines that lie, and a kernel that must not believe them.
 
-use super::{Engine, Settings, search};
+use super::run::search;
+use super::settings::{Engine, Settings};
 use crate::backend::context::Context;
 use crate::backend::monitor::Warning;
 use crate::backend::solver::installed_for_tests;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
-use super::{Schema, iterations};
+use super::family::{Schema, iterations};
 use crate::logic::{Comparison, Polynomial, Term};
 use crate::text::write::stab;
 

@@ -3,7 +3,7 @@
 use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 
-use super::Schema;
+use super::family::Schema;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Iteration, Op, Pool, Term, recurse};
 

@@ -4,7 +4,7 @@
 //! one. What is left depends on them through its upper bound only, so it is a prefix of one long
 //! iteration, and a new proposition can name all its prefixes.
 
-use super::Schema;
+use super::family::Schema;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Iteration, Map, Origin, Sort, Term, recurse, simplify};
 

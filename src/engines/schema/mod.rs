@@ -6,6 +6,7 @@
 
 mod class;
 mod expand;
+mod family;
 mod flatten;
 mod reach;
 mod regular;
@@ -14,6 +15,7 @@ mod tableau;
 use itertools::Itertools;
 
 pub use class::{Class, classify};
+pub use family::Schema;
 
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
@@ -21,8 +23,7 @@ use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Report, Warrant};
 use crate::logic::{
-    Definition, Domains, Drawing, Iteration, Map, Model, Polynomial, Pool, Problem, Purifier,
-    Sketch, Sort, Symbol, Table, Term,
+    Definition, Domains, Drawing, Map, Model, Pool, Problem, Purifier, Sketch, Symbol, Table, Term,
 };
 use crate::text::write::{columns, stab};
 use expand::expand;
@@ -39,30 +40,7 @@ pub enum Procedure {
     Tableau,
 }
 
-/// A schema and its parameter.
-#[derive(Clone, Copy)]
-pub struct Schema<'p> {
-    pool: &'p Pool,
-    formula: Term,
-    parameter: Term,
-}
-
-impl<'p> Schema<'p> {
-    pub fn of(problem: &'p Problem) -> Option<Self> {
-        let (pool, formula) = (&*problem.pool, problem.formulas().last()?);
-        problem.schema_parameter?;
-        // A definition may be called so that a counter cancels out, and then must not seem to occur.
-        let formula = pool.rewrite(formula, &mut Default::default(), |term, args| {
-            match pool.rebuild(term, args) {
-                index if pool.sort(index) == Sort::INT => {
-                    Polynomial::of(pool, index).to_term(pool, Sort::INT)
-                }
-                other => other,
-            }
-        });
-        Some(Schema { pool, formula, parameter: pool.apply(problem.schema_parameter?, &[]) })
-    }
-
+impl Schema<'_> {
     /// The propositional formula for one value of the parameter.
     pub fn at_size(self, size: i64, budget: &Budget) -> Result<Term, Limit> {
         expand(self, size, budget)
@@ -199,9 +177,4 @@ fn bit_rows(pool: &Pool, schema: Schema, size: i64, tables: &Map<Symbol, Table>)
         .into_iter()
         .chain(columns(&tables.iter().map(row).collect_vec()).lines().map(str::to_owned))
         .collect()
-}
-
-/// The iterations of a schema, outer ones first.
-fn iterations(pool: &Pool, formula: Term) -> impl Iterator<Item = Iteration> {
-    pool.subterms([formula]).into_iter().rev().filter_map(|term| Iteration::of(pool, term))
 }

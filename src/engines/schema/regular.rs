@@ -11,8 +11,8 @@
 use itertools::Itertools;
 
 use super::class::Index;
+use super::family::{Schema, iterations};
 use super::flatten::flatten;
-use super::{Schema, iterations};
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
     Comparison, Iteration, Map, Op, Origin, Pool, Relation, Sort, Symbol, Term, recurse,

@@ -5,7 +5,8 @@
 
 use itertools::Itertools;
 
-use super::{Functions, Infeasibility, confirm};
+use super::confirm;
+use super::outcome::{Functions, Infeasibility};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Functions, Infeasibility, productions};
+use super::outcome::{Functions, Infeasibility};
+use super::specification::productions;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session, Solver};
 use crate::logic::{Map, Op, Problem, Sort, Symbol, Term, simplify};

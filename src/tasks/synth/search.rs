@@ -6,14 +6,16 @@
 use itertools::Itertools;
 use num_traits::Signed;
 
+use super::outcome::{Infeasibility, Synthesis, solved};
 use super::program::Program;
+use super::specification::{carriers, universal_symbols, violation};
 use super::tree::{Builder, Node, grammar_of};
-use super::{Infeasibility, Synthesis, Verdict, Verifier, carriers, solved, violation};
+use super::verifier::{Verdict, Verifier};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
-    Definition, Map, Model, Nonterminal, Op, Pool, Problem, Production, Sort, Symbol, Term,
-    integer, simplify,
+    Definition, Map, Model, Nonterminal, Op, Pool, Problem, Production, Sort, Term, integer,
+    simplify,
 };
 
 /// Which productions are used.
@@ -180,18 +182,6 @@ impl Search<'_> {
         }
         Ok(programs)
     }
-}
-
-pub(super) fn universal_symbols(problem: &Problem) -> Vec<Symbol> {
-    let symbols = problem
-        .pool
-        .symbols_in(problem.formulas())
-        .into_iter()
-        .chain(problem.symbols.iter().copied());
-    symbols
-        .filter(|&symbol| problem.targets.iter().all(|target| target.symbol != symbol))
-        .unique()
-        .collect()
 }
 
 /// Multiplies out each factor that only chooses among numerals, which keeps the query linear.

@@ -6,8 +6,7 @@
 use itertools::Itertools;
 
 use super::program::Program;
-use super::search::universal_symbols;
-use super::violation;
+use super::specification::{universal_symbols, violation};
 use crate::logic::{Map, Nonterminal, Op, Pool, Problem, Production, Sort, SortKind, Target, Term};
 use crate::text::write::Query;
 

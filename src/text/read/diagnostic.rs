@@ -1,9 +1,6 @@
 //! Errors in input: what is wrong, where, and what to do about it.
 
-use annotate_snippets::{Level, Renderer, Snippet};
 use pest::error::InputLocation;
-
-use super::Source;
 
 /// A range of bytes in a source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -75,58 +72,5 @@ impl Diagnostic {
             Some((_, name)) => self.hint(format!("did you mean `{name}`?")),
             None => self.hint(fallback),
         }
-    }
-}
-
-/// Input that cannot be read. It displays with the file, the place, the source line and a hint.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{report}")]
-pub struct InputError {
-    report: String,
-
-    pub(crate) is_unsupported: bool,
-}
-
-impl InputError {
-    /// An error about a file as a whole.
-    pub(crate) fn plain(message: impl Into<String>) -> InputError {
-        InputError { report: message.into(), is_unsupported: false }
-    }
-}
-
-impl Source {
-    pub fn locate(&self, diagnostic: Diagnostic) -> InputError {
-        const CONTEXT: usize = 60;
-        let Diagnostic { span, message, hint, is_unsupported } = diagnostic;
-        let start = span.start.min(self.text.len());
-        let (line, column) = self.line_and_column(start);
-        let printable = |c: char| if c.is_control() { ' ' } else { c };
-        let shown: String = self.text[..start]
-            .chars()
-            .rev()
-            .take((column - 1).min(CONTEXT))
-            .map(printable)
-            .collect();
-        let mut shown: String = shown.chars().rev().collect();
-        let mark = shown.len();
-        let rest = self.text[start..].chars().take_while(|&c| c != '\n' && c != '\r').take(CONTEXT);
-        let mut mark_end = mark;
-        let mut offset = start;
-        for c in rest.chain([' ']) {
-            shown.push(printable(c));
-            if offset < span.end || offset == start {
-                mark_end = shown.len();
-            }
-            offset += c.len_utf8();
-        }
-        let message: String = message.chars().map(printable).take(400).collect();
-        let summary = format!("{}:{line}:{column}: {message}", self.name);
-        let snippet =
-            Snippet::source(&shown).line_start(line).annotation(Level::Error.span(mark..mark_end));
-        let footer = hint.iter().map(|hint| Level::Help.title(hint));
-        let rendered = Level::Error.title(&summary).snippet(snippet).footers(footer);
-        let report = Renderer::plain().render(rendered).to_string();
-        let report = report.strip_prefix("error: ").unwrap_or(&report).to_owned();
-        InputError { report, is_unsupported }
     }
 }

@@ -1,6 +1,6 @@
 //! The limits on input. Each lies far above real use; docs/command-line.md lists them.
 
-use super::{Diagnostic, Span};
+use super::diagnostic::{Diagnostic, Span};
 
 pub const FILE_BYTES: u64 = 256 << 20;
 pub const NESTING: usize = 100_000;

@@ -1,6 +1,7 @@
 //! One reader per input format, each from text to a sort-checked [`Problem`].
 
 mod diagnostic;
+mod format;
 mod limits;
 mod loc;
 mod lore;
@@ -12,32 +13,14 @@ mod stab;
 
 use std::path::Path;
 
-pub use diagnostic::{Diagnostic, InputError, Span};
+pub use diagnostic::{Diagnostic, Span};
+pub use format::Format;
 pub use limits::SCOPE as LARGEST_SCOPE;
 pub use scope::{Binding, Scope};
-pub use source::Source;
+
+pub use source::{InputError, Source};
 
 use crate::logic::{Problem, Term};
-
-/// An input format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Format {
-    /// The `.lore` language.
-    Lore,
-    /// SMT-LIB 2.6.
-    #[value(name = "smt2", alias = "smt", alias = "smtlib")]
-    SmtLib,
-    /// SMT-LIB with the closures and scopes of Fortress.
-    Smttc,
-    /// Propositional schemata, in the manner of RegSTAB.
-    Stab,
-    /// The input language of H-PILoT.
-    Loc,
-    /// SyGuS 2.
-    #[value(name = "sl", alias = "sy", alias = "sygus")]
-    Sygus,
-}
 
 impl Format {
     /// The format that the extension of `path` selects, in any letter case.

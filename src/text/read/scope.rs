@@ -5,7 +5,8 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::{Diagnostic, Span, limits};
+use super::diagnostic::{Diagnostic, Span};
+use super::limits;
 use crate::logic::{
     Map, Number, Op, Origin, Pool, Problem, Set, Size, Sort, SortError, SortKind, Symbol, Term,
 };

@@ -3,7 +3,8 @@
 use pest::Parser;
 use pest::iterators::Pair;
 
-use super::{Diagnostic, Span, limits};
+use super::diagnostic::{Diagnostic, Span};
+use super::limits;
 use crate::logic::recurse;
 
 mod grammar {

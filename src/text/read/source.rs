@@ -3,7 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::{InputError, limits};
+use super::diagnostic::Diagnostic;
+use super::limits;
+use annotate_snippets::Level;
+use annotate_snippets::Renderer;
+use annotate_snippets::Snippet;
 
 #[derive(Clone, Debug)]
 pub struct Source {
@@ -76,5 +80,58 @@ fn decode(bytes: &[u8]) -> Result<String, &'static str> {
             }
             Ok(text)
         }
+    }
+}
+
+/// Input that cannot be read. It displays with the file, the place, the source line and a hint.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{report}")]
+pub struct InputError {
+    report: String,
+
+    pub(crate) is_unsupported: bool,
+}
+
+impl InputError {
+    /// An error about a file as a whole.
+    pub(crate) fn plain(message: impl Into<String>) -> InputError {
+        InputError { report: message.into(), is_unsupported: false }
+    }
+}
+
+impl Source {
+    pub fn locate(&self, diagnostic: Diagnostic) -> InputError {
+        const CONTEXT: usize = 60;
+        let Diagnostic { span, message, hint, is_unsupported } = diagnostic;
+        let start = span.start.min(self.text.len());
+        let (line, column) = self.line_and_column(start);
+        let printable = |c: char| if c.is_control() { ' ' } else { c };
+        let shown: String = self.text[..start]
+            .chars()
+            .rev()
+            .take((column - 1).min(CONTEXT))
+            .map(printable)
+            .collect();
+        let mut shown: String = shown.chars().rev().collect();
+        let mark = shown.len();
+        let rest = self.text[start..].chars().take_while(|&c| c != '\n' && c != '\r').take(CONTEXT);
+        let mut mark_end = mark;
+        let mut offset = start;
+        for c in rest.chain([' ']) {
+            shown.push(printable(c));
+            if offset < span.end || offset == start {
+                mark_end = shown.len();
+            }
+            offset += c.len_utf8();
+        }
+        let message: String = message.chars().map(printable).take(400).collect();
+        let summary = format!("{}:{line}:{column}: {message}", self.name);
+        let snippet =
+            Snippet::source(&shown).line_start(line).annotation(Level::Error.span(mark..mark_end));
+        let footer = hint.iter().map(|hint| Level::Help.title(hint));
+        let rendered = Level::Error.title(&summary).snippet(snippet).footers(footer);
+        let report = Renderer::plain().render(rendered).to_string();
+        let report = report.strip_prefix("error: ").unwrap_or(&report).to_owned();
+        InputError { report, is_unsupported }
     }
 }

@@ -7,7 +7,10 @@ use pest::Parser;
 use pest::error::ErrorVariant;
 use pest::iterators::Pairs;
 
-use super::{Binding, Diagnostic, Scope, Source, Span, limits};
+use super::diagnostic::{Diagnostic, Span};
+use super::limits;
+use super::scope::{Binding, Scope};
+use super::source::Source;
 use crate::logic::{
     Iteration, Map, Op, Origin, Polynomial, Problem, Role, Sort, Symbol, Term, integer, recurse,
 };

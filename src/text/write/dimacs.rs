@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::one_line;
+use super::words::one_line;
 use crate::logic::{Op, Pool, Set, Term};
 
 /// The atoms are the first variables, and comments give their names.

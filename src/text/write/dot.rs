@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::lore::show;
 use super::model::show_model;
+use super::words::one_line;
 use crate::logic::{
     Drawing, Edge, Interpretation, Map, Model, Node, Problem, Set, Shape, Sort, Symbol, Term,
 };
-use crate::text::write::{one_line, show};
 
 fn to_dot(drawing: &Drawing) -> String {
     let escape = |text: &str| {

@@ -1,6 +1,6 @@
 //! What a reduction promises about the problem that it came from.
 
-use super::show;
+use super::lore::show;
 use crate::logic::{Pool, Term};
 
 /// If a reduction is unsatisfiable, so is its problem. This says when the converse holds.

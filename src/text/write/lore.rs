@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_traits::Signed;
 
-use super::one_line;
+use super::words::one_line;
 use crate::logic::{Op, Pool, Set, Term};
 
 /// Without sharing a term can be exponentially long, so printing stops after this many nodes.

@@ -1,5 +1,6 @@
 //! One writer per output format.
 
+mod dialect;
 pub mod dimacs;
 mod dot;
 mod guarantee;
@@ -10,21 +11,14 @@ mod redlog;
 mod script;
 pub mod smtlib;
 pub mod stab;
+mod words;
 mod yices1;
 
+pub use dialect::Dialect;
 pub use dot::draw_model;
 pub use guarantee::{Converse, Guarantee};
 pub use lore::{show, show_name};
 pub use model::{columns, show_model, value_order};
-pub use names::{Entity, Names, Style, quotable};
-pub use script::{Dialect, Query};
-
-/// Text for a comment that ends with its line.
-pub fn one_line(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-/// `1 instance`, `2 instances`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
+pub use names::{Entity, Style, quotable};
+pub use script::Query;
+pub use words::{counted, one_line};

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
+use super::lore::{show, show_name};
 use crate::logic::{
     Definition, Domain, Interpretation, Model, Number, Op, Pool, Problem, Sort, Symbol, Term,
     simplify,
 };
-use crate::text::write::{show, show_name};
 
 pub fn show_model(model: &Model, problem: &Problem) -> String {
     if let Some(sketch) = model.sketch.as_ref().filter(|sketch| sketch.is_whole) {

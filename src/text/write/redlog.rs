@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Entity, Names, Query, Style};
+use super::names::{Entity, Names, Style};
+use super::script::Query;
 use crate::logic::{Features, Op, Pool, Sort, Term, nnf, recurse};
 
 /// Redlog formulas cannot share parts, so their written size is bounded.

@@ -7,7 +7,7 @@ use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use super::names::quote;
-use super::{Entity, Names, Style};
+use super::names::{Entity, Names, Style};
 use crate::logic::{
     Domain, Domains, Number, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, recurse,
 };

@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::{Entity, Names, Query, Style, smtlib};
+use super::names::{Entity, Names, Style};
+use super::script::Query;
+use super::smtlib;
 use crate::logic::{Op, Pool, Set, Sort, SortKind, Term, recurse};
 
 pub fn write(pool: &Pool, query: &Query) -> String {

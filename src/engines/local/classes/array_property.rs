@@ -6,8 +6,9 @@
 
 use itertools::Itertools;
 
+use super::class::{Class, Instances, Partial};
+use super::group::{Group, OrUnlike, Refusal};
 use super::slopes::piecewise;
-use super::{Class, Group, Instances, OrUnlike, Partial, Refusal};
 use crate::logic::{Bound, Definition, Model, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 

@@ -4,10 +4,11 @@
 
 use itertools::Itertools;
 
+use super::class::{Class, Condition};
+use super::group::{Group, OrUnlike, Refusal};
 use super::monotone::Monotone;
 use super::pairs::Pairs;
 use super::pointwise::Pointwise;
-use super::{Class, Condition, Group, OrUnlike, Refusal};
 use crate::logic::{Definition, Side, Term};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {

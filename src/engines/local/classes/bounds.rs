@@ -5,8 +5,9 @@
 
 use itertools::Itertools;
 
+use super::class::Class;
+use super::group::{Group, OrUnlike, Refusal};
 use super::pointwise::{Case, Pointwise};
-use super::{Class, Group, OrUnlike, Refusal};
 use crate::logic::{Bound, Op, Pool, Side, Sort, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {

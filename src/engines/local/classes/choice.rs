@@ -5,8 +5,9 @@
 
 use itertools::Itertools;
 
+use super::class::{Class, Condition};
+use super::group::{Group, OrUnlike, Refusal};
 use super::pointwise::Pointwise;
-use super::{Class, Condition, Group, OrUnlike, Refusal};
 use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
 const MOST_CANDIDATES: usize = 48;

@@ -4,8 +4,9 @@
 
 use itertools::Itertools;
 
+use super::class::Class;
+use super::group::{Group, OrUnlike, Refusal};
 use super::pointwise::Pointwise;
-use super::{Class, Group, OrUnlike, Refusal};
 use crate::logic::Side;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {

@@ -7,8 +7,9 @@ use std::cmp::Ordering;
 use itertools::Itertools;
 use num_traits::Signed;
 
+use super::class::{Class, Instances, NeighbourOrder, Partial, SortUse};
+use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::Pairs;
-use super::{Class, Group, Instances, NeighbourOrder, OrUnlike, Partial, Refusal, SortUse};
 use crate::logic::{Definition, Model, Op, Sort, Symbol, Term, integer, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {

@@ -7,9 +7,10 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::class::{Class, NeighbourOrder, Neighbours};
+use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::{Law, Pairs};
 use super::slopes::piecewise;
-use super::{Class, Group, NeighbourOrder, Neighbours, OrUnlike, Refusal};
 use crate::engines::local::theory::{Axiom, Provenance};
 use crate::logic::{Definition, Model, Op, Pool, Relation, Sort, Table, Term, clausify};
 

@@ -6,7 +6,8 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
-use super::{Group, Instances, NeighbourOrder, Neighbours, OrUnlike, Refusal};
+use super::class::{Instances, NeighbourOrder, Neighbours};
+use super::group::{Group, OrUnlike, Refusal};
 use crate::engines::local::theory::Axiom;
 use crate::logic::{
     Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,

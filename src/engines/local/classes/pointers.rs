@@ -4,8 +4,9 @@
 //! to null. That keeps an equation between pointers true; any other use of a field must therefore
 //! be excused when the field is null.
 
+use super::class::{Class, Closure, Instances, SortUse};
+use super::group::{Group, OrUnlike, Refusal};
 use super::stratified::over_elements;
-use super::{Class, Closure, Group, Instances, OrUnlike, Refusal, SortUse};
 use crate::logic::{Clause, Map, Op, Origin, Pool, Set, Sort, Term};
 use crate::text::write::show;
 

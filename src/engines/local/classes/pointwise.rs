@@ -7,7 +7,8 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::{Class, Condition, Group, OrUnlike, Refusal, SortUse};
+use super::class::{Class, Condition, SortUse};
+use super::group::{Group, OrUnlike, Refusal};
 use crate::engines::local::theory::{Axiom, Provenance};
 use crate::logic::{Bound, Clause, Definition, Pool, Side, Substitution, Term, simplify};
 

@@ -8,8 +8,9 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
+use super::class::{Class, Condition, NeighbourOrder, Neighbours, Partial};
+use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::{Law, Pairs};
-use super::{Class, Condition, Group, NeighbourOrder, Neighbours, OrUnlike, Partial, Refusal};
 use crate::engines::derivation::Derivation;
 use crate::engines::local::theory::{Axiom, Provenance};
 use crate::logic::{

@@ -3,7 +3,8 @@
 //!
 //! Every substructure of a model of universal axioms is a model, so the ground terms are enough.
 
-use super::{Class, Closure, Group, Instances, OrUnlike, Refusal, SortUse};
+use super::class::{Class, Closure, Instances, SortUse};
+use super::group::{Group, OrUnlike, Refusal};
 use crate::logic::{Set, Sort, Symbol};
 use crate::text::write::show_name;
 

@@ -5,8 +5,9 @@
 
 use itertools::Itertools;
 
+use super::class::Class;
+use super::group::{Group, OrUnlike, Refusal};
 use super::slopes::Slopes;
-use super::{Class, Group, OrUnlike, Refusal};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let slopes = Slopes::read(group)?;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::{Binding, Sweep};
+use super::sweep::{Binding, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::candidate::Entry;
 use crate::engines::local::classes::{NeighbourOrder, Neighbours};

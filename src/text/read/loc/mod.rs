@@ -3,23 +3,18 @@
 mod inference;
 mod signature;
 mod terms;
+mod tree;
 
 use itertools::Itertools;
 use pest::Parser;
 use pest::error::ErrorVariant;
 
-use super::{Diagnostic, Source, Span, limits};
+use super::diagnostic::{Diagnostic, Span};
+use super::limits;
+use super::source::Source;
 use crate::logic::{Problem, Role};
 
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "../grammars/loc.pest"]
-    pub struct Grammar;
-}
-use grammar::Rule;
-
-type Pair<'t> = pest::iterators::Pair<'t, Rule>;
-type Read<T> = Result<T, Diagnostic>;
+use tree::{Read, Rule, children, grammar, span};
 
 pub fn read(source: &Source) -> Read<Problem> {
     let depth = limits::depth(&source.text, "%", &["(", "[", "{"], &[")", "]", "}"])?;
@@ -54,50 +49,6 @@ pub fn read(source: &Source) -> Read<Problem> {
         problem.assert(reader.formula(clause)?, format!("line {line}"), role);
     }
     Ok(problem)
-}
-
-fn span(pair: &Pair) -> Span {
-    pair.as_span().into()
-}
-
-/// The parts of `pair`, without the punctuation.
-fn children(pair: Pair) -> Vec<Pair> {
-    use Rule::{close, close_set, close_square, comma, defines, dot, end, open_set};
-    let punctuation = [close, close_set, close_square, comma, defines, dot, end, open_set];
-    pair.into_inner().filter(|part| !punctuation.contains(&part.as_rule())).collect()
-}
-
-/// Skips the rules that only wrap a single part.
-fn unwrapped(mut pair: Pair) -> Pair {
-    use Rule::{atom, clause, factor, formula, product, side, single, sum};
-    while [clause, formula, side, single, atom, sum, product, factor].contains(&pair.as_rule()) {
-        match children(pair.clone()).into_iter().exactly_one() {
-            Ok(only) if only.as_rule() != Rule::arrow => pair = only,
-            _ => break,
-        }
-    }
-    pair
-}
-
-/// `write(write(function, ..), ..)(argument)`.
-struct Writes<'t> {
-    function: Pair<'t>,
-    /// The indices and values, from the outermost write inwards.
-    updates: Vec<(Pair<'t>, Pair<'t>)>,
-    argument: Pair<'t>,
-}
-
-impl<'t> Writes<'t> {
-    fn of(read: Pair<'t>) -> Writes<'t> {
-        let parts = children(read);
-        let (mut function, mut updates) = (parts[0].clone(), vec![]);
-        while function.as_rule() == Rule::write {
-            let write = children(function);
-            updates.push((write[1].clone(), write[2].clone()));
-            function = write[0].clone();
-        }
-        Writes { function, updates, argument: parts[1].clone() }
-    }
 }
 
 fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {

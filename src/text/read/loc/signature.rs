@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{Pair, Read, Rule, children, span};
+use super::tree::{Pair, Read, Rule, children, span};
 use crate::logic::{Extension, Op, Problem, Set, Sort, Symbol};
-use crate::text::read::{Binding, Diagnostic, Scope, Span};
+use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::scope::{Binding, Scope};
 
 /// The largest arity and the largest level.
 const LARGEST_COUNT: usize = 1000;

@@ -2,10 +2,10 @@
 
 use itertools::Itertools;
 
-use super::{Pair, Read, Rule, Writes, children, span, unwrapped};
+use super::tree::{Pair, Read, Rule, Writes, children, span, unwrapped};
 use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::text::read::scope::Spanned;
-use crate::text::read::{Diagnostic, Scope, Span};
+use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::scope::{Scope, Spanned};
 
 pub struct Reader {
     pub scope: Scope,

@@ -4,7 +4,8 @@ use std::iter::Peekable;
 
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Op, recurse};
-use crate::text::read::{Scope, Span};
+use crate::text::read::diagnostic::Span;
+use crate::text::read::scope::Scope;
 
 pub struct Expr<'t> {
     pub kind: Kind<'t>,

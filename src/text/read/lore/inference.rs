@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Expr, Kind};
 use super::parse::Rule;
-use super::terms::sort;
+use super::sorts::sort;
 use crate::logic::{Op, Sort, SortKind, recurse};
-use crate::text::read::{Binding, Scope, Span};
+use crate::text::read::diagnostic::Span;
+use crate::text::read::scope::{Binding, Scope};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Evidence {

@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::parse::{Pair, Rule, name, parts, span};
-use super::{ast, terms};
+use super::{ast, sorts, terms};
 use crate::logic::{Claim, Extension, Problem, Question, Role, Size, Sort, Symbol, Term};
-use crate::text::read::scope::Variant;
-use crate::text::read::{Binding, Diagnostic, Scope, Source};
+use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::scope::{Binding, Scope, Variant};
+use crate::text::read::source::Source;
 
 type Read<T> = Result<T, Diagnostic>;
 
@@ -136,7 +137,7 @@ impl File<'_> {
                 Ok((
                     field.name.to_owned(),
                     field.span,
-                    terms::sort(&self.scope, field.sort.clone().ok_or_else(missing)?)?,
+                    sorts::sort(&self.scope, field.sort.clone().ok_or_else(missing)?)?,
                 ))
             });
         Ok((name(&parts[0]).to_owned(), span(&parts[0]), fields.try_collect()?))
@@ -145,13 +146,13 @@ impl File<'_> {
     /// Declares the symbols of `f(Int), g(Real): Real`.
     pub fn declaration(&mut self, declaration: &[Pair]) -> Read<Vec<Symbol>> {
         let (declarators, result) = declaration.split_at(declaration.len() - 1);
-        let result = terms::sort(&self.scope, result[0].clone())?;
+        let result = sorts::sort(&self.scope, result[0].clone())?;
         let mut symbols = vec![];
         for declarator in declarators {
             let parts = parts(declarator.clone());
             let parameters = parts[1..]
                 .iter()
-                .map(|sort| terms::sort(&self.scope, sort.clone()))
+                .map(|sort| sorts::sort(&self.scope, sort.clone()))
                 .try_collect()?;
             symbols.push(self.scope.declare(
                 name(&parts[0]),
@@ -176,7 +177,7 @@ impl File<'_> {
         self.scope.mentioned_by.insert(name(title).to_owned(), self.scope.mentioned.clone());
         self.scope.mentioned.extend(outer);
         for sort in result {
-            body.0 = self.scope.expect(body, terms::sort(&self.scope, sort)?)?;
+            body.0 = self.scope.expect(body, sorts::sort(&self.scope, sort)?)?;
         }
         let function = self.problem.pool.lambda(&variables, body.0);
         self.problem.definitions.push((name(title).to_owned(), function));

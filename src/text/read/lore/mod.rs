@@ -4,11 +4,14 @@ mod ast;
 mod inference;
 mod items;
 mod parse;
+mod sorts;
 mod synth;
 mod system;
 mod terms;
 
-use super::{Diagnostic, Scope, Source};
+use super::diagnostic::Diagnostic;
+use super::scope::Scope;
+use super::source::Source;
 use crate::logic::{Problem, Term};
 
 pub(super) fn read(source: &Source) -> Result<Problem, Diagnostic> {

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use pest::Parser;
 use pest::error::ErrorVariant;
 
-use crate::text::read::{Diagnostic, Span, limits};
+use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::limits;
 
 mod grammar {
     #[derive(pest_derive::Parser)]

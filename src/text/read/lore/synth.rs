@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
-use super::{ast, terms};
+use super::{ast, sorts, terms};
 use crate::logic::{Nonterminal, Pattern, Production, Target, Term};
-use crate::text::read::Diagnostic;
+use crate::text::read::diagnostic::Diagnostic;
 
 impl File<'_> {
     pub(super) fn synth(&mut self, title: &Pair, rest: &[Pair]) -> Result<(), Diagnostic> {
@@ -14,21 +14,21 @@ impl File<'_> {
         let (rules, signature): (Vec<Pair>, Vec<Pair>) =
             rest.iter().cloned().partition(|part| part.as_rule() == Rule::productions);
         let (bindings, result) = signature.split_at(signature.len() - 1);
-        let result = terms::sort(&self.scope, result[0].clone())?;
+        let result = sorts::sort(&self.scope, result[0].clone())?;
         let mut names: Vec<(&str, Term)> = vec![];
         for parameter in bindings.iter().cloned().flat_map(ast::variables) {
             let missing = || {
                 Diagnostic::new(parameter.span, "this parameter has no sort")
                     .hint("write it as `x: Int`")
             };
-            let sort = terms::sort(&self.scope, parameter.sort.clone().ok_or_else(missing)?)?;
+            let sort = sorts::sort(&self.scope, parameter.sort.clone().ok_or_else(missing)?)?;
             names.push((parameter.name, pool.variable(parameter.name, sort)));
         }
         let (arity, rules) = (names.len(), rules.into_iter().map(parts).collect_vec());
         for rule in &rules {
             names.push((
                 name(&rule[1]),
-                pool.variable(name(&rule[1]), terms::sort(&self.scope, rule[2].clone())?),
+                pool.variable(name(&rule[1]), sorts::sort(&self.scope, rule[2].clone())?),
             ));
         }
         let variables = names.iter().map(|entry| entry.1).collect_vec();

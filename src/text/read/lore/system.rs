@@ -3,7 +3,7 @@
 use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Assertion, Role, Set, System, Transition};
-use crate::text::read::Diagnostic;
+use crate::text::read::diagnostic::Diagnostic;
 
 impl File<'_> {
     pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Result<(), Diagnostic> {

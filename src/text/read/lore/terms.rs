@@ -5,30 +5,16 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{self, Expr, Kind, Variable};
 use super::inference::infer;
-use super::parse::{Pair, Rule, name, parts, span};
+use super::parse::{Pair, Rule};
+use super::sorts::sort;
 use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::text::read::scope::Spanned;
-use crate::text::read::{Diagnostic, Scope, Span};
+use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::scope::{Scope, Spanned};
 
 type Read<T> = Result<T, Diagnostic>;
 
 const BUILT_IN: [&str; 7] =
     ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];
-
-pub fn sort(scope: &Scope, written: Pair) -> Read<Sort> {
-    if written.as_rule() == Rule::name {
-        return scope.sort(name(&written), span(&written));
-    }
-    let is_array = written.as_rule() == Rule::array_sort;
-    let parts = parts(written).into_iter().filter(|part| part.as_rule() != Rule::implies);
-    let mut sorts: Vec<Sort> = recurse(|| parts.map(|part| sort(scope, part)).try_collect())?;
-    let last = sorts.remove(sorts.len() - 1);
-    Ok(if is_array {
-        scope.pool.array_sort(sorts[0], last)
-    } else {
-        scope.pool.arrow_sort(sorts, last)
-    })
-}
 
 /// Reads a term under `variables`, and returns them with it.
 pub fn under<'t>(

@@ -1,9 +1,10 @@
 //! What Fortress adds to SMT-LIB in `.smttc` files: closures, scopes and named elements.
 
-use super::Reader;
+use super::terms::Reader;
 use crate::logic::{Scopes, Size, Term};
+use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::limits;
 use crate::text::read::sexpr::{self, Kind, SExpr};
-use crate::text::read::{Diagnostic, limits};
 
 impl Reader {
     /// `(closure R x y fixed...)`.

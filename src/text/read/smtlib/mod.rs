@@ -9,7 +9,10 @@ mod terms;
 pub use script::{Effect, Script};
 pub use terms::Reader;
 
-use super::{Diagnostic, Format, Source, sexpr};
+use super::diagnostic::Diagnostic;
+use super::format::Format;
+use super::sexpr;
+use super::source::Source;
 use crate::logic::Problem;
 
 pub(super) fn read(source: &Source, format: Format) -> Result<Vec<Problem>, Diagnostic> {

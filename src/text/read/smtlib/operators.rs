@@ -4,8 +4,8 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use crate::logic::{Op, Sort, Term};
-use crate::text::read::scope::Spanned;
-use crate::text::read::{Diagnostic, Scope, Span};
+use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::scope::{Scope, Spanned};
 
 const HIGHEST_POWER: usize = 64;
 

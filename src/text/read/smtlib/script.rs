@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::terms::{Reader, SortFamily, name_attribute};
 use crate::logic::{Op, Problem, Role, Sort, Symbol, Term};
-use crate::text::read::scope::Variant;
+use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::scope::{Binding, Variant};
 use crate::text::read::sexpr::{Kind, SExpr};
-use crate::text::read::{Binding, Diagnostic};
 
 type Read<T> = Result<T, Diagnostic>;
 

@@ -2,13 +2,15 @@
 
 use itertools::Itertools;
 
+use super::script::{Effect, Script};
 use super::terms::terms_of;
-use super::{Effect, Script};
 use crate::logic::{
     Nonterminal, Op, Pattern, Problem, Production, Question, Role, Sort, Target, Term, recurse,
 };
+use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::scope::Binding;
 use crate::text::read::sexpr::{self, Kind, SExpr};
-use crate::text::read::{Binding, Diagnostic, Source};
+use crate::text::read::source::Source;
 
 type Read<T> = Result<T, Diagnostic>;
 

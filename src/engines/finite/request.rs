@@ -1,0 +1,21 @@
+//! What the finite engine is asked, and why it may decline.
+
+use super::closure::ClosureMethod;
+use crate::backend::budget::Limit;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub closure: Option<ClosureMethod>,
+    pub keeps_symmetries: bool,
+    /// A refutation is worth doing again without the symmetries broken, which no proof rule covers.
+    pub wants_proof: bool,
+}
+
+/// Why a problem was not reduced.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("{0}")]
+    Unfit(String),
+    #[error(transparent)]
+    Limit(#[from] Limit),
+}

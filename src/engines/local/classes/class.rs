@@ -1,0 +1,109 @@
+//! What a recogniser finds: the instances that suffice, and the completion that shows why.
+
+use std::rc::Rc;
+
+use crate::engines::local::theory::{Axiom, Provenance};
+use crate::logic::{Definition, Model, Sort, Symbol, Table, Term};
+
+/// What a recogniser found.
+#[derive(Clone)]
+pub struct Class {
+    pub name: &'static str,
+    /// The clauses to instantiate. Given the side conditions, they are equivalent to the axioms.
+    pub rules: Vec<Rc<Axiom>>,
+    pub conditions: Vec<Condition>,
+    pub instances: Instances,
+    /// `None` where the search for instances yields the total functions as well.
+    pub completion: Option<Completion>,
+    pub sorts: SortUse,
+}
+
+/// Extends the table of a symbol to a total function, over a model of the lower levels.
+pub type Completion = Rc<dyn Fn(&Model, Symbol, &Partial) -> Option<Definition>>;
+
+/// The part of a candidate model that a completion must keep.
+pub struct Partial {
+    pub table: Table,
+    /// The values of the index set, for [`Instances::Indices`].
+    pub indices: Vec<Term>,
+}
+
+/// A sentence over the lower levels that the completion relies on.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub purpose: &'static str,
+    pub formula: Term,
+    /// Set if the axioms imply the condition, so that it may be added when it cannot be proved.
+    pub consequence_of: Option<Provenance>,
+}
+
+/// Which instances are enough.
+#[derive(Clone, Debug)]
+pub enum Instances {
+    /// K[G]: the level's terms in each instance are ground terms of the goal.
+    Matching,
+    /// K[G] again, but it is violated only if it is for two neighbours.
+    Neighbours(Neighbours),
+    /// K[Ψ(G)]: the variables range over the level's ground indices and these terms.
+    Indices(Vec<Term>),
+    /// The variables range over the ground terms of their sort. Fields that lead elsewhere are
+    /// redirected to these null pointers.
+    Elements { nulls: Vec<Term>, closure: Closure },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Closure {
+    /// Only the terms of the goal: stable locality.
+    Goal,
+    /// Also the terms that instances bring, of which there are finitely many.
+    Finite,
+}
+
+#[derive(Clone, Debug)]
+pub struct Neighbours {
+    pub parameters: Vec<Term>,
+    /// Where the axioms apply, over the parameters.
+    pub domain: Term,
+    pub order: NeighbourOrder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NeighbourOrder {
+    /// By this argument, among points that agree in the others.
+    Argument(usize),
+    Value,
+}
+
+/// What a completion does to the declared sorts, which decides how levels combine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SortUse {
+    /// It works in any lower model.
+    Keeps,
+    /// It works in any lower model, and gives only values that lower terms have (Theorem 8).
+    Updates,
+    /// It cuts them down to the ground terms.
+    Shrinks,
+    /// The same, but updates may stand on top.
+    ShrinksUnderUpdates,
+    /// It needs this sort to be infinite.
+    Enlarges(Sort),
+}
+
+impl Class {
+    /// A class with no side conditions that instantiates `rules` by matching.
+    pub fn new(
+        name: &'static str,
+        rules: Vec<Rc<Axiom>>,
+        completion: impl Fn(&Model, Symbol, &Partial) -> Option<Definition> + 'static,
+    ) -> Class {
+        let completion: Option<Completion> = Some(Rc::new(completion));
+        Class {
+            name,
+            rules,
+            conditions: vec![],
+            instances: Instances::Matching,
+            completion,
+            sorts: SortUse::Keeps,
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! What a recogniser is shown, and how it declines.
+
+use std::rc::Rc;
+
+use crate::engines::local::theory::Axiom;
+use crate::logic::{Pool, Symbol, Term};
+
+/// Axioms that might form a level, and the symbols that they would define.
+#[derive(Clone)]
+pub struct Group<'p> {
+    pub pool: &'p Pool,
+    pub symbols: Vec<Symbol>,
+    pub axioms: Vec<Rc<Axiom>>,
+    /// The same axioms without existential quantifiers.
+    pub skolemised: Vec<Rc<Axiom>>,
+}
+
+impl<'p> Group<'p> {
+    /// The symbol of a group with the reach [`Reach::Symbol`].
+    pub fn symbol(&self) -> Symbol {
+        self.symbols[0]
+    }
+
+    /// The applications of the group's symbols to variables in `axiom`.
+    pub fn own_terms(&self, axiom: &Axiom) -> Vec<Term> {
+        let mut terms = axiom.clause.open_applications(self.pool);
+        terms.retain(|&term| {
+            self.pool.head(term).is_some_and(|symbol| self.symbols.contains(&symbol))
+        });
+        terms
+    }
+
+    /// The axioms about one point, and the others.
+    pub fn split_by_points(&self) -> (Group<'p>, Group<'p>) {
+        let (single, several) =
+            self.axioms.iter().cloned().partition(|axiom| self.own_terms(axiom).len() == 1);
+        let part = |axioms| Group { axioms, skolemised: vec![], ..self.clone() };
+        (part(single), part(several))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The axioms do not look like the class.
+    Unlike,
+    /// They nearly belong to it, and this is what is wrong.
+    NearMiss(String),
+}
+
+pub trait OrUnlike<T> {
+    fn or_unlike(self) -> Result<T, Refusal>;
+}
+
+impl<T> OrUnlike<T> for Option<T> {
+    fn or_unlike(self) -> Result<T, Refusal> {
+        self.ok_or(Refusal::Unlike)
+    }
+}
+
+impl OrUnlike<()> for bool {
+    fn or_unlike(self) -> Result<(), Refusal> {
+        self.then_some(()).or_unlike()
+    }
+}

@@ -1,0 +1,25 @@
+//! The choices that a caller of the local engine has.
+
+use std::time::Duration;
+
+/// When the local engine adds instances.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Instantiation {
+    /// Add the instances that a candidate model violates
+    #[default]
+    Lazy,
+    /// Add all instances at the start
+    Eager,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub instantiation: Instantiation,
+    pub assume_local: bool,
+    /// The proof will be kept, so it is worth cutting.
+    pub wants_proof: bool,
+    pub wants_core: bool,
+    /// How long to go on with axioms that are not known to be local.
+    pub time_in_doubt: Option<Duration>,
+}

@@ -1,0 +1,46 @@
+//! The engines by name, and the options of each.
+
+use std::fmt;
+
+use crate::engines::{esmt, finite, infinite, local, schema};
+use crate::kernel::{Demands, Original};
+
+/// A method of deciding problems.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Whichever engine answers first.
+    #[default]
+    Auto,
+    /// Reduction of local theory extensions.
+    Local,
+    /// Second-order sentences, by contracts between theories.
+    Esmt,
+    /// Finite models, with transitive closure and finite integers.
+    Finite,
+    /// Infinite models with a finite description.
+    Infinite,
+    /// Propositional schemata, for every size.
+    Schema,
+    /// A solver on the original problem.
+    Direct,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub engine: Engine,
+    pub demands: Demands,
+    pub local: local::Options,
+    pub finite: finite::Options,
+    pub infinite: infinite::Options,
+    pub procedure: schema::Procedure,
+    pub contracts: esmt::Search,
+    /// The text of the problem, if it is SMT-LIB.
+    pub original: Option<Original>,
+}

@@ -1,0 +1,26 @@
+//! A formula together with its part in a problem.
+
+use super::term::{Symbol, Term};
+
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub formula: Term,
+    /// The name given in the input, or else its place there.
+    pub label: String,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A fact that the input does not classify.
+    Fact,
+    Assumption,
+    /// An axiom of the extension with this index.
+    Axiom(usize),
+    /// The equation of this recursive function.
+    Recursion(Symbol),
+    /// Its negation has no model. With finite integers that says less than that it holds, since an
+    /// overflow can make both false.
+    Unrefuted,
+    Goal,
+}

@@ -1,0 +1,68 @@
+//! How a search for programs can end.
+
+use super::program::Program;
+use crate::kernel::EvidenceKind;
+use crate::logic::{Domains, Problem, Term};
+use crate::text::write::Entity;
+use crate::text::write::smtlib::Writer;
+
+pub enum Synthesis {
+    /// One `define-fun` per function.
+    Solved(Vec<String>),
+    Infeasible(Infeasibility),
+    /// There is no program up to this depth; why the search ended there.
+    Open {
+        depth: Option<usize>,
+        reason: String,
+    },
+}
+
+/// Why there is no solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Infeasibility {
+    /// The kernel has refuted the constraints at one value of the universal variables.
+    #[error("at one input, no results meet the constraints")]
+    AtPoint,
+    /// A solver has refuted them as Horn clauses, and no program can read a universal symbol.
+    #[error("the constraints are Horn clauses without a solution")]
+    Horn,
+    /// Every program has been tried.
+    #[error("the grammar is finite, and each of its programs has a counterexample")]
+    Exhausted,
+}
+
+impl Infeasibility {
+    /// What the result rests on.
+    pub fn evidence(self) -> EvidenceKind {
+        if self == Infeasibility::AtPoint { EvidenceKind::Proof } else { EvidenceKind::Procedure }
+    }
+}
+
+/// What a method that ignores the grammar found.
+pub enum Functions {
+    /// A body for each target.
+    Found(Vec<Term>),
+    Impossible(Infeasibility),
+}
+
+pub fn solved(problem: &Problem, programs: &[Program]) -> Synthesis {
+    let pool = &problem.pool;
+    let definitions = problem.targets.iter().zip(programs).map(|(target, program)| {
+        let mut writer = Writer::beside(pool, problem, Domains::default());
+        let used = pool.symbols_in([program.meaning]);
+        let hides = |parameter: Term| {
+            used.iter().any(|&symbol| pool.symbol(symbol).name == pool.variable_name(parameter))
+        };
+        target
+            .parameters
+            .iter()
+            .filter(|&&parameter| !hides(parameter))
+            .for_each(|&parameter| writer.names.keep(parameter));
+        let name = writer.names.get(Entity::Symbol(target.symbol)).to_owned();
+        let (parameters, sort) =
+            (writer.variables(&target.parameters), writer.sort(pool.symbol(target.symbol).result));
+        format!("(define-fun {name} {parameters} {sort} {})", program.write(&mut writer))
+    });
+    Synthesis::Solved(definitions.collect())
+}

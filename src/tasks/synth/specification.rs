@@ -1,0 +1,55 @@
+//! What a synthesis problem demands of a solution.
+
+use itertools::Itertools;
+
+use crate::logic::{Domain, Domains, Features, Map, Problem, Production, Sort, Symbol, Term};
+
+pub fn universal_symbols(problem: &Problem) -> Vec<Symbol> {
+    let symbols = problem
+        .pool
+        .symbols_in(problem.formulas())
+        .into_iter()
+        .chain(problem.symbols.iter().copied());
+    symbols
+        .filter(|&symbol| problem.targets.iter().all(|target| target.symbol != symbol))
+        .unique()
+        .collect()
+}
+
+/// The negated specification, with `bodies` for the targets.
+pub fn violation(problem: &Problem, bodies: impl IntoIterator<Item = Term>) -> Term {
+    let pool = &problem.pool;
+    let functions: Map<Symbol, Term> = problem
+        .targets
+        .iter()
+        .zip(bodies)
+        .map(|(t, body)| (t.symbol, pool.lambda(&t.parameters, body)))
+        .collect();
+    pool.inline(pool.and(problem.formulas()), |symbol| functions.get(&symbol).copied())
+}
+
+/// The meanings of all productions.
+pub fn productions(problem: &Problem) -> impl Iterator<Item = Term> {
+    let nonterminals = problem.targets.iter().flat_map(|target| &target.grammar);
+    nonterminals.flat_map(|nonterminal| &nonterminal.productions).filter_map(|production| {
+        match production {
+            Production::Pattern(pattern) => Some(pattern.meaning),
+            Production::Constant => None,
+        }
+    })
+}
+
+/// Whether a quantifier or an array could tell how many elements a declared sort has.
+pub fn sees_sizes(problem: &Problem) -> bool {
+    let features = Features::of(&problem.pool, problem.formulas().chain(productions(problem)));
+    features.declared_sorts && (features.quantifiers || features.arrays)
+}
+
+/// Where nothing [sees their sizes](sees_sizes), the integers can stand in for every declared sort.
+pub fn carriers(problem: &Problem) -> Domains {
+    problem
+        .sorts
+        .iter()
+        .map(|&sort| (sort, Domain::Carried { carrier: Sort::INT, member: None }))
+        .collect()
+}

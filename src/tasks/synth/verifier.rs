@@ -1,0 +1,59 @@
+//! Finds the inputs on which candidate programs go wrong.
+
+use itertools::Itertools;
+
+use super::program::Program;
+use super::specification::{carriers, sees_sizes, violation};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
+use crate::logic::{Definition, Domains, Model, Problem};
+
+pub enum Verdict {
+    Right,
+    /// Values for all universal symbols.
+    Wrong(Box<Model>),
+    Undecided,
+}
+
+pub struct Verifier<'p> {
+    problem: &'p Problem,
+    session: Session<'p>,
+}
+
+impl<'p> Verifier<'p> {
+    pub fn new(problem: &'p Problem, context: &Context) -> Self {
+        let domains = if sees_sizes(problem) { Domains::default() } else { carriers(problem) };
+        Verifier { problem, session: Session::new(&problem.pool, context).with_domains(domains) }
+    }
+
+    pub fn check(&mut self, programs: &[Program]) -> Run<Verdict> {
+        let (problem, pool) = (self.problem, &self.problem.pool);
+        let violation = violation(problem, programs.iter().map(|program| program.meaning));
+        let applications = pool
+            .subterms([violation])
+            .into_iter()
+            .filter(|&term| pool.head(term).is_some() && pool.is_ground(term))
+            .collect_vec();
+        self.session.assuming(violation, |session| {
+            match session.check()? {
+                Outcome::Unsat => return Ok(Verdict::Right),
+                Outcome::Unknown => return Ok(Verdict::Undecided),
+                Outcome::Sat => {}
+            }
+            if sees_sizes(problem) {
+                let universal = Problem { assertions: vec![], ..problem.clone() };
+                return Ok(session
+                    .total_model(&universal)?
+                    .map_or(Verdict::Undecided, |model| Verdict::Wrong(Box::new(model))));
+            }
+            let Some(tables) = session.tables(&applications)? else {
+                return Ok(Verdict::Undecided);
+            };
+            let mut model = Model::new(pool, carriers(problem));
+            tables.into_iter().for_each(|(symbol, table)| {
+                model.define(symbol, Definition::tabled(pool, symbol, table))
+            });
+            Ok(Verdict::Wrong(Box::new(model)))
+        })
+    }
+}

@@ -1,0 +1,21 @@
+//! The input formats.
+
+/// An input format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// The `.lore` language.
+    Lore,
+    /// SMT-LIB 2.6.
+    #[value(name = "smt2", alias = "smt", alias = "smtlib")]
+    SmtLib,
+    /// SMT-LIB with the closures and scopes of Fortress.
+    Smttc,
+    /// Propositional schemata, in the manner of RegSTAB.
+    Stab,
+    /// The input language of H-PILoT.
+    Loc,
+    /// SyGuS 2.
+    #[value(name = "sl", alias = "sy", alias = "sygus")]
+    Sygus,
+}

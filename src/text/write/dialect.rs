@@ -1,0 +1,145 @@
+//! The dialects of solvers, and what each cannot express.
+
+use itertools::Itertools;
+
+use super::lore::show;
+use super::names::{Entity, Names, Style};
+use super::script::Query;
+use super::smtlib::Writer;
+use super::words::one_line;
+use super::{redlog, yices1};
+use crate::logic::{Features, Origin, Pool, Term};
+
+/// The input language of a solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[value(rename_all = "lower")]
+#[non_exhaustive]
+pub enum Dialect {
+    /// SMT-LIB 2.6, with the smallest logic
+    SmtLib,
+    /// The same, with a logic that Z3 knows
+    Z3,
+    /// SMT-LIB for Yices 2
+    Yices,
+    /// SMT-LIB for cvc5
+    Cvc5,
+    /// SMT-LIB for MathSAT 5
+    MathSat,
+    /// The native language of Yices 1
+    Yices1,
+    /// A Redlog session
+    Redlog,
+    /// Clauses, for one size of a schema
+    Dimacs,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{dialect} has no {what}; choose another dialect with --to")]
+pub struct Unwritable {
+    dialect: &'static str,
+    what: &'static str,
+}
+
+/// Z3 answers `unsupported` to the name of any other logic.
+const Z3_LOGICS: &str = "QF_UF QF_AX QF_DT QF_UFDT QF_LIA QF_LRA QF_LIRA QF_NIA QF_NRA QF_NIRA QF_UFLIA QF_UFLRA \
+    QF_UFNIA QF_UFNRA QF_UFNIRA QF_ALIA QF_ANIA QF_AUFLIA QF_AUFNIA QF_AUFLIRA QF_AUFNIRA UF LIA LRA NIA NRA \
+    UFLIA UFLRA UFNIA UFNRA UFNIRA ALIA AUFLIA AUFLIRA AUFNIA AUFNIRA";
+
+impl Query {
+    /// Assertions under one heading.
+    pub fn of(title: &str, assertions: Vec<Term>) -> Query {
+        Query { sections: vec![(title.to_owned(), assertions)], ..Query::default() }
+    }
+
+    pub fn assertions(&self) -> impl Iterator<Item = Term> {
+        self.sections.iter().flat_map(|(_, assertions)| assertions).copied()
+    }
+
+    /// The notes and the meaning of each new or changed name, as comments.
+    pub(super) fn preamble(&self, pool: &Pool, names: &mut Names, marker: &str) -> String {
+        let mut lines = self.notes.clone();
+        lines.extend(self.guarantee.iter().flat_map(|guarantee| guarantee.lines(pool)));
+        // The user's symbols get the first choice of names.
+        let symbols = pool.symbols_in(self.assertions()).into_iter().sorted();
+        for symbol in symbols.sorted_by_key(|&symbol| pool.symbol(symbol).origin == Origin::Fresh) {
+            let (info, name) = (pool.symbol(symbol), names.get(Entity::Symbol(symbol)));
+            match self.definitions.get(&symbol) {
+                Some(&meaning) => lines.push(format!("{name} = {}", show(pool, meaning))),
+                None if info.origin == Origin::User && name.trim_matches('|') != info.name => {
+                    lines.push(format!("{name} = {}", super::show_name(&info.name)))
+                }
+                None => {}
+            }
+        }
+        lines.iter().map(|line| format!("{marker} {}\n", one_line(line))).collect()
+    }
+
+    pub(super) fn body(&self, marker: &str, mut statement: impl FnMut(Term) -> String) -> String {
+        let sections = self.sections.iter().filter(|(_, assertions)| !assertions.is_empty());
+        let write = |(title, assertions): &(String, Vec<Term>)| {
+            format!(
+                "\n{marker} {}\n{}\n",
+                one_line(title),
+                assertions.iter().map(|&a| statement(a)).join("\n")
+            )
+        };
+        sections.map(write).collect()
+    }
+}
+
+impl Query {
+    pub fn write(&self, pool: &Pool, dialect: Dialect) -> Result<String, Unwritable> {
+        let features = Features::of(pool, self.assertions());
+        let lacks = |dialect, missing: &[(bool, &'static str)]| match missing
+            .iter()
+            .find(|feature| feature.0)
+        {
+            Some(&(_, what)) => Err(Unwritable { dialect, what }),
+            None => Ok(()),
+        };
+        let datatypes = (features.datatypes, "datatypes");
+        let extensions = (features.extensions, "constant arrays or lambdas");
+        match dialect {
+            Dialect::Yices => lacks("Yices", &[datatypes, extensions])?,
+            Dialect::MathSat => {
+                lacks("MathSAT", &[datatypes, (features.quantifiers, "quantifiers")])?
+            }
+            Dialect::Yices1 => {
+                lacks(
+                    "Yices 1",
+                    &[datatypes, extensions, (features.nonlinear, "nonlinear arithmetic")],
+                )?;
+                return Ok(yices1::write(pool, self));
+            }
+            Dialect::Redlog => {
+                let other_theories =
+                    features.functions || features.declared_sorts || features.arrays;
+                lacks(
+                    "Redlog",
+                    &[
+                        datatypes,
+                        extensions,
+                        (other_theories, "functions, arrays or declared sorts"),
+                    ],
+                )?;
+                return redlog::write(pool, self, features)
+                    .map_err(|what| Unwritable { dialect: "Redlog", what });
+            }
+            _ => {}
+        }
+        let mut logic = features.logic();
+        if dialect == Dialect::Z3 && !Z3_LOGICS.split_whitespace().contains(&logic.as_str()) {
+            logic = "ALL".into();
+        }
+        Ok(self.write_smtlib(pool, &logic))
+    }
+
+    fn write_smtlib(&self, pool: &Pool, logic: &str) -> String {
+        let mut writer = Writer::new(pool, Style::Portable);
+        let mut out = self.preamble(pool, &mut writer.names, ";");
+        out += &format!("(set-logic {logic})\n");
+        writer.declare_all(&pool.subterms(self.assertions()), &mut out);
+        out += &self.body(";", |assertion| format!("(assert {})", writer.term(assertion)));
+        out + "\n(check-sat)\n"
+    }
+}
