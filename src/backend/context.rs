@@ -18,8 +18,10 @@ pub enum Stop {
     Solver(#[from] SolverError),
 }
 
+/// The result of work that a limit or a failing solver can stop.
 pub type Run<T> = Result<T, Stop>;
 
+/// All that work needs besides its problem. A clone shares the budget and the monitor.
 #[derive(Clone, Debug, Default)]
 pub struct Context {
     pub solvers: Arc<Solvers>,

@@ -14,9 +14,11 @@ use crate::logic::{
     recurse,
 };
 
+/// How a formula follows from the assertions. Clones share their steps.
 #[derive(Clone, Debug)]
 pub struct Derivation(Rc<Node>);
 
+/// The derivations that a step rests on.
 pub type Premises = Rc<[Derivation]>;
 
 #[derive(Debug)]

@@ -71,6 +71,7 @@ pub struct Answer {
     pub limit: Option<Limit>,
 }
 
+/// What an answer rests on. Its verdict is a function of this.
 #[derive(Clone, Debug)]
 pub(super) enum Grounds {
     None,

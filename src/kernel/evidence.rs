@@ -13,6 +13,7 @@ pub struct Report {
     pub core: Option<Core>,
 }
 
+/// What an engine offers in place of a verdict.
 #[derive(Clone, Debug)]
 pub enum Evidence {
     Nothing,

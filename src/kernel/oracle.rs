@@ -10,6 +10,7 @@ use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session, trust};
 use crate::logic::{Domains, Features, Op, Pool, SortKind, Term, recurse};
 
+/// A solver's word on one of the kernel's questions.
 pub enum Reply {
     Refuted,
     /// With the value of each wanted term that has an exact one.
@@ -17,6 +18,7 @@ pub enum Reply {
     Undecided,
 }
 
+/// The solvers that the kernel asks what it cannot evaluate.
 pub struct Oracle<'p> {
     pool: &'p Arc<Pool>,
     /// A session keeps the widest logic that it has met, so the plain queries have their own.

@@ -2,6 +2,7 @@
 
 use super::term::{Symbol, Term};
 
+/// A closed formula, with the name by which reports call it.
 #[derive(Clone, Debug)]
 pub struct Assertion {
     pub formula: Term,
@@ -10,6 +11,7 @@ pub struct Assertion {
     pub role: Role,
 }
 
+/// The part that an assertion plays in its problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// A fact that the input does not classify.

@@ -8,6 +8,7 @@ use super::simplify;
 use super::sort::Sort;
 use super::term::{Op, Term};
 
+/// From which side a bound confines a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Exactly,

@@ -4,6 +4,7 @@ use super::collections::Map;
 use super::sort::Sort;
 use super::term::Term;
 
+/// The elements of a declared sort in a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Domain {
     /// The elements numbered below this size.
@@ -12,4 +13,5 @@ pub enum Domain {
     Carried { carrier: Sort, member: Option<Term> },
 }
 
+/// The domain of each declared sort.
 pub type Domains = Map<Sort, Domain>;

@@ -1,17 +1,20 @@
 //! A picture of a model, as nodes and edges.
 
+/// A model as a graph, in no particular format.
 #[derive(Clone, Debug, Default)]
 pub struct Drawing {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
 }
 
+/// A box of text in a drawing.
 #[derive(Clone, Debug)]
 pub struct Node {
     pub lines: Vec<String>,
     pub shape: Shape,
 }
 
+/// What a node stands for.
 #[derive(Clone, Copy, Debug)]
 pub enum Shape {
     Element,
@@ -21,6 +24,7 @@ pub enum Shape {
     Note,
 }
 
+/// An arrow between two nodes, which are given by position.
 #[derive(Clone, Debug)]
 pub struct Edge {
     pub from: usize,

@@ -7,6 +7,7 @@ use super::pool::Pool;
 use super::sort::{Sort, SortKind};
 use super::term::{Op, Term};
 
+/// The theories that some formulas use, which decide their logic and who can solve them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Features {
     pub quantifiers: bool,

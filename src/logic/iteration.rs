@@ -3,6 +3,7 @@
 use super::pool::Pool;
 use super::term::{Op, Term};
 
+/// The conjunction or disjunction of `body` for each `counter` from `low` to `high`.
 #[derive(Clone, Copy, Debug)]
 pub struct Iteration {
     pub is_conjunction: bool,

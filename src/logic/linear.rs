@@ -200,6 +200,7 @@ impl Polynomial {
     }
 }
 
+/// How a polynomial compares with zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
     Le,

@@ -53,6 +53,7 @@ impl Definition {
     }
 }
 
+/// An engine's own picture of a model, for people. Nothing is judged by it.
 #[derive(Clone, Debug)]
 pub struct Sketch {
     pub lines: Vec<String>,

@@ -20,6 +20,7 @@ struct Node {
     free_variables: Box<[Term]>,
 }
 
+/// Finds a term or a number by its content, so that each is stored once.
 #[derive(Clone, Default)]
 pub(super) struct Index {
     terms: HashTable<Term>,

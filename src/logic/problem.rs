@@ -13,6 +13,7 @@ use super::synthesis::Target;
 use super::system::System;
 use super::term::{Op, Symbol, Term};
 
+/// Declarations and assertions over one pool. All terms are well sorted, and assertions are closed.
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
     pub pool: Arc<Pool>,
@@ -46,6 +47,7 @@ pub struct Problem {
     pub family_members: Map<Sort, (String, Vec<Sort>)>,
 }
 
+/// Symbols that the user has grouped into one level.
 #[derive(Clone, Debug)]
 pub struct Extension {
     pub name: String,
@@ -62,6 +64,7 @@ pub enum Claim {
     WithTerms(Vec<Term>),
 }
 
+/// How the answer is worded. A conjecture is stored negated, so engines need not care.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Question {
     #[default]

@@ -14,6 +14,7 @@ pub struct Proof {
     pub steps: Vec<Step>,
 }
 
+/// A rule's conclusion under a name, by which later steps cite it.
 #[derive(Clone, Debug)]
 pub struct Step {
     /// What the step's fact is called.
@@ -32,6 +33,7 @@ pub enum Premise {
     Step(usize),
 }
 
+/// A way to derive a fact. docs/kernel.md has the conditions of each.
 #[derive(Clone, Debug)]
 pub enum Rule {
     /// The body of a universal fact, at these terms.

@@ -16,6 +16,7 @@ impl Sort {
     }
 }
 
+/// What a [`Sort`] stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SortKind {
     Bool,
@@ -30,9 +31,11 @@ pub enum SortKind {
     Arrow(Vec<Sort>, Sort),
 }
 
+/// A constructor of a datatype of one pool.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Constructor(pub(super) u32);
 
+/// What a [`Constructor`] stands for.
 #[derive(Clone, Debug)]
 pub struct ConstructorInfo {
     pub name: String,

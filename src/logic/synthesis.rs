@@ -5,6 +5,7 @@ use super::sort::Sort;
 use super::term::{Symbol, Term};
 use super::traverse::recurse;
 
+/// A function to synthesise, and the grammar of its body.
 #[derive(Clone, Debug)]
 pub struct Target {
     pub symbol: Symbol,
@@ -13,12 +14,14 @@ pub struct Target {
     pub grammar: Vec<Nonterminal>,
 }
 
+/// The ways to build a program of one sort.
 #[derive(Clone, Debug)]
 pub struct Nonterminal {
     pub sort: Sort,
     pub productions: Vec<Production>,
 }
 
+/// One way to build a program.
 #[derive(Clone, Debug)]
 pub enum Production {
     /// Any literal of the sort.
@@ -26,6 +29,7 @@ pub enum Production {
     Pattern(Pattern),
 }
 
+/// A term with holes for smaller programs.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     /// A term over the target's parameters and the holes.

@@ -5,6 +5,7 @@ use super::collections::{Map, Set};
 use super::pool::Pool;
 use super::term::{Symbol, Term};
 
+/// Initial states and transitions, with the invariants that are to hold of all that they reach.
 #[derive(Clone, Debug, Default)]
 pub struct System {
     /// Each state symbol, and its primed copy.
@@ -14,6 +15,7 @@ pub struct System {
     pub invariants: Vec<Assertion>,
 }
 
+/// A relation between a state and the next, for some values of its inputs.
 #[derive(Clone, Debug)]
 pub struct Transition {
     pub name: String,

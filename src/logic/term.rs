@@ -2,6 +2,7 @@
 
 use super::sort::{Constructor, Sort};
 
+/// An exact rational. Integers are stored the same way.
 pub type Number = num_rational::BigRational;
 
 /// A term of one pool. Two terms are the same expression exactly when their ids are equal.
@@ -38,6 +39,7 @@ impl Symbol {
     }
 }
 
+/// Whether the user declared a symbol, or we made it up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     /// Declared in the input.
@@ -46,6 +48,7 @@ pub enum Origin {
     Fresh,
 }
 
+/// What a [`Symbol`] stands for. Two symbols may have the same name.
 #[derive(Clone, Debug)]
 pub struct SymbolInfo {
     pub name: String,

@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 use super::discovery::Solvers;
 use super::kind::Solver;
 
+/// Why a solver could not be installed.
 #[derive(Debug, thiserror::Error)]
 pub enum InstallError {
     #[error("there is no home directory; set LORE_HOME")]

@@ -18,6 +18,7 @@ use crate::text::read::sexpr::{self, SExpr};
 use crate::text::write::Style;
 use crate::text::write::smtlib::Writer;
 
+/// One step in the log from which a conversation can be replayed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {
     Assert(Term),
@@ -39,6 +40,7 @@ pub struct Setup {
     pub wants_cores: bool,
 }
 
+/// One solver process, and the names and assertions that it knows.
 pub struct Link<'p> {
     pub strategy: Strategy,
     pub process: Process,
@@ -251,6 +253,7 @@ fn logic_for(solver: Solver, features: Features) -> Option<String> {
     }
 }
 
+/// What a solver says of a query. It is no verdict: only the kernel makes those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Sat,

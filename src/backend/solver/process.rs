@@ -24,6 +24,7 @@ const PIECE_BYTES: usize = 16_000;
 const LONGEST_REPLY: u64 = 256 << 20;
 const END: &str = "lore-end-of-reply";
 
+/// A running solver. It is killed when its budget ends, and when it is dropped.
 pub struct Process {
     solver: Solver,
     pid: Pid,

@@ -21,6 +21,7 @@ use crate::backend::monitor::Event;
 use crate::backend::race::racing;
 use crate::logic::{Domain, Domains, Features, Numbering, Pool, Term};
 
+/// A stack of assertions over one pool, which outlives the processes that answer for it.
 pub struct Session<'p> {
     pool: &'p Arc<Pool>,
     context: Context,

@@ -10,6 +10,7 @@ use crate::text::read::smtlib::Reader;
 use crate::text::write::Entity;
 use crate::text::write::smtlib::Writer;
 
+/// Reads a solver's values as terms, and numbers its elements of declared sorts.
 pub struct Decoder<'p> {
     pool: &'p Pool,
     solver: Solver,

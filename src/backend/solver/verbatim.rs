@@ -13,12 +13,14 @@ use crate::backend::context::{Context, Run};
 use crate::text::read::Diagnostic;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 
+/// A command of the user's script, to be passed on unread.
 #[derive(Clone, Debug)]
 pub struct Command {
     pub purpose: Purpose,
     line: String,
 }
 
+/// Whether a command changes a solver's state, asks for a verdict, or asks about the last one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     /// It changes the declarations or assertions.

@@ -33,12 +33,14 @@ pub type Contract = Map<Sort, Vec<Term>>;
 /// For each theory, the disjunction of its literals.
 type SplitClause = Vec<(Sort, Term)>;
 
+/// How the search for a contract ended.
 pub enum Conclusion {
     Met { contract: Contract, witness: Box<Model> },
     Refuted,
     Undecided,
 }
 
+/// The search for a contract that every theory of a sentence can meet, with a solver for each.
 pub struct Contracts<'a> {
     pool: &'a Arc<Pool>,
     sentence: &'a Sentence,

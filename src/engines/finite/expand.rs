@@ -9,6 +9,7 @@ use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Environment, IntRange, Map, Op, Pool, Sort, Term, recurse};
 use crate::text::write::show;
 
+/// Replaces quantifiers and closures by their cases over finite domains.
 pub struct Expander<'a> {
     pool: &'a Pool,
     domains: &'a Map<Sort, Vec<Term>>,

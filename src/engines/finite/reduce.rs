@@ -12,6 +12,7 @@ use crate::logic::{
 };
 use crate::text::write::Query;
 
+/// A query without quantifiers that stands for a problem within its scopes.
 pub struct Reduction {
     pub query: Query,
     /// The constants that stand for the elements of each scoped sort.

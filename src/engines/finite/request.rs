@@ -3,6 +3,7 @@
 use super::closure::ClosureMethod;
 use crate::backend::budget::Limit;
 
+/// How the finite engine encodes a problem.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub closure: Option<ClosureMethod>,

@@ -27,6 +27,7 @@ use template::Template;
 /// In the order of templates, a second dimension counts as this many nodes.
 const COST_OF_DIMENSION: usize = 2;
 
+/// Which templates the infinite engine tries, and how it fills them in.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// The user's template. Sorts that it leaves out grow as usual.

@@ -25,6 +25,7 @@ pub enum Method {
     Quantified,
 }
 
+/// A value for each open choice of a template.
 pub type Choices = Map<Term, Term>;
 
 /// A formula over the choices that must hold at every point.

@@ -77,6 +77,8 @@ struct Coordinate {
     sources: Vec<(Term, usize, bool)>,
 }
 
+/// A family of symbolic structures: each assignment to its choices that meets its constraints is
+/// one.
 pub struct Template<'p> {
     pool: &'p Pool,
     pub shapes: Map<Sort, Shape>,

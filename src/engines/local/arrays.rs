@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Map, Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, recurse};
 
+/// Rewrites reads of arrays as applications of functions, but for the sorts that must be kept.
 #[derive(Clone)]
 pub struct Arrays<'p> {
     pool: &'p Pool,

@@ -9,6 +9,7 @@ use crate::logic::{
     Environment, Evaluator, Interpretation, Map, Op, Pool, Set, Sort, Symbol, Table, Term, recurse,
 };
 
+/// The value of a function at one point, and a ground term that has it.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub value: Term,
@@ -16,6 +17,7 @@ pub struct Entry {
     pub witness: Term,
 }
 
+/// A model of the ground facts so far. It may violate instances that were not added yet.
 #[derive(Debug, Default)]
 pub struct Candidate {
     pub tables: Map<Symbol, Map<Vec<Term>, Entry>>,

@@ -20,12 +20,14 @@ pub struct Chain {
     pub levels: Vec<Level>,
 }
 
+/// One extension in a chain: its symbols, and the axioms that constrain them.
 pub struct Level {
     pub symbols: Vec<Symbol>,
     pub axioms: Vec<Rc<Axiom>>,
     pub locality: Locality,
 }
 
+/// What is known of whether a level is local.
 pub enum Locality {
     Recognised(Class),
     Unrecognised {

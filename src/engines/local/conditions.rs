@@ -24,6 +24,7 @@ pub enum Status {
     Open,
 }
 
+/// Proves the side conditions of classes, and remembers the outcomes.
 pub struct Prover<'p> {
     problem: &'p Problem,
     context: Context,

@@ -33,6 +33,7 @@ pub enum Effort {
     Coefficients,
 }
 
+/// One run of the local engine, from the first instances to evidence.
 pub struct Decider<'p> {
     problem: &'p Problem,
     options: Options,

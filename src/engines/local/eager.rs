@@ -16,6 +16,7 @@ use crate::logic::{
 const MOST_SEEDS: usize = 20_000;
 const MOST_PAIRED: usize = 40;
 
+/// Whether to add all instances, or only those that start the lazy search.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
     Everything,

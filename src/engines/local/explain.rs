@@ -6,6 +6,7 @@ use super::theory::{BaseQuantifiers, Theory};
 use crate::backend::context::{Context, Run};
 use crate::logic::{Problem, Term};
 
+/// The chain that was found in a problem.
 pub struct Explanation {
     /// From the bottom up.
     pub levels: Vec<LevelReport>,
@@ -15,6 +16,7 @@ pub struct Explanation {
     pub is_open_ended: bool,
 }
 
+/// One level with its class and side conditions, or with the reason that it has none.
 pub struct LevelReport {
     pub title: String,
     pub axioms: String,

@@ -26,6 +26,7 @@ struct Function {
     repairs: usize,
 }
 
+/// The ground facts in a live solver.
 pub struct Ground<'p> {
     pool: &'p Pool,
     session: Session<'p>,
@@ -39,6 +40,7 @@ pub struct Ground<'p> {
     wishes: Vec<Term>,
 }
 
+/// What the solver makes of the ground facts so far.
 pub enum Solution {
     Refuted,
     Undecided,

@@ -11,6 +11,7 @@ use crate::logic::{
     Definition, Domain, Domains, Map, Model, Op, Pool, Problem, Sort, Symbol, Table, Term, recurse,
 };
 
+/// A total model made from a candidate. The kernel has yet to check it.
 pub struct Lifted {
     pub model: Model,
     /// For each element of the model, the candidate's value that it came from.

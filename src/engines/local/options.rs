@@ -13,6 +13,7 @@ pub enum Instantiation {
     Eager,
 }
 
+/// How the local engine searches, and what it must deliver.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     pub instantiation: Instantiation,

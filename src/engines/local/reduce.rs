@@ -13,12 +13,14 @@ use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Map, Pool, Problem, Purifier, Set, Symbol, Term};
 use crate::text::write::{Converse, Guarantee, Query, show};
 
+/// The paper's reduction of a whole chain, with its steps.
 pub struct Reduction {
     pub query: Query,
     /// From the top level down, and then the functions without axioms.
     pub steps: Vec<Step>,
 }
 
+/// What the reduction of one level added.
 #[derive(Default)]
 pub struct Step {
     pub title: String,

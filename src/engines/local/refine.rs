@@ -18,6 +18,7 @@ use crate::logic::{Map, Problem, Set, Sort, Symbol, Table, Term};
 
 const FIRST_QUOTA: usize = 2000;
 
+/// The state of lazy instantiation. Facts are only ever added, and each follows from the problem.
 pub struct Refiner<'p> {
     pub problem: &'p Problem,
     pub context: Context,
@@ -38,6 +39,7 @@ pub struct Refiner<'p> {
     level: usize,
 }
 
+/// How a run of refinements ended.
 pub enum Round {
     Refuted,
     GaveUp(String),

@@ -56,6 +56,7 @@ impl Provenance {
     }
 }
 
+/// A formula for the solver, and where it came from.
 #[derive(Clone, Debug)]
 pub struct Fact {
     pub formula: Term,
@@ -63,6 +64,7 @@ pub struct Fact {
     pub kind: FactKind,
 }
 
+/// Why a fact was added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FactKind {
     Goal,
@@ -72,6 +74,7 @@ pub enum FactKind {
     Probe,
 }
 
+/// A universally quantified clause, and where it came from.
 #[derive(Clone, Debug)]
 pub struct Axiom {
     pub clause: Clause,
@@ -88,6 +91,7 @@ pub enum BaseQuantifiers {
     Counterexamples,
 }
 
+/// A problem as ground facts and axioms. It grows by instances.
 #[derive(Clone)]
 pub struct Theory<'p> {
     pool: &'p Pool,

@@ -32,6 +32,7 @@ impl fmt::Display for Engine {
     }
 }
 
+/// Which engine to run, what evidence is wanted, and the options of each engine.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub engine: Engine,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::logic::{Map, Origin, Pool, Problem, SortKind, Symbol, Term};
 
+/// The functions that stand in for arrays during elimination.
 pub struct Functions<'p> {
     pool: &'p Arc<Pool>,
     /// Each array-valued symbol, and the function that takes its arguments and then its indices.

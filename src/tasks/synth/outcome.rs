@@ -6,6 +6,7 @@ use crate::logic::{Domains, Problem, Term};
 use crate::text::write::Entity;
 use crate::text::write::smtlib::Writer;
 
+/// The result of synthesis.
 pub enum Synthesis {
     /// One `define-fun` per function.
     Solved(Vec<String>),

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::logic::{Pattern, Pool, Term, recurse};
 use crate::text::write::smtlib::Writer;
 
+/// A term, and how a grammar derives it.
 #[derive(Clone)]
 pub struct Program {
     pub meaning: Term,

@@ -10,6 +10,7 @@ use super::specification::{universal_symbols, violation};
 use crate::logic::{Map, Nonterminal, Op, Pool, Problem, Production, Sort, SortKind, Target, Term};
 use crate::text::write::Query;
 
+/// A place in a program whose production a solver chooses.
 pub struct Node<'g> {
     /// The productions that fit the depth.
     options: Vec<Choice<'g>>,
@@ -25,6 +26,7 @@ struct Choice<'g> {
     children: Vec<usize>,
 }
 
+/// Unfolds a grammar into a tree of choices, and collects the constraints on them.
 pub struct Builder<'p> {
     pool: &'p Pool,
     /// The foreground sort and its labels. Without it, choices are propositions.

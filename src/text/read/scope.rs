@@ -16,6 +16,7 @@ pub type Spanned = (Term, Span);
 /// A constructor's name and fields, with the places of the names.
 pub type Variant = (String, Span, Vec<(String, Span, Sort)>);
 
+/// What a name stands for.
 #[derive(Clone, Copy, Debug)]
 pub enum Binding {
     /// A declared symbol, a constructor, a field or a tester.
@@ -24,6 +25,7 @@ pub enum Binding {
     Value(Term),
 }
 
+/// The names in force at one point of the input. Every reader resolves names through it.
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub pool: Arc<Pool>,

@@ -14,12 +14,14 @@ mod grammar {
 }
 use grammar::{Grammar, Rule};
 
+/// An S-expression, and its place in the source.
 #[derive(Debug)]
 pub struct SExpr<'t> {
     pub kind: Kind<'t>,
     pub span: Span,
 }
 
+/// An atom or a list. Atoms borrow from the source.
 #[derive(Debug)]
 pub enum Kind<'t> {
     /// A numeral, a decimal or a simple symbol.

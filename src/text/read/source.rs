@@ -9,6 +9,7 @@ use annotate_snippets::Level;
 use annotate_snippets::Renderer;
 use annotate_snippets::Snippet;
 
+/// Decoded input, with the name by which errors call it.
 #[derive(Clone, Debug)]
 pub struct Source {
     pub name: String,

@@ -33,6 +33,7 @@ pub enum Dialect {
     Dimacs,
 }
 
+/// A query uses something that the dialect lacks.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{dialect} has no {what}; choose another dialect with --to")]
 pub struct Unwritable {

@@ -14,6 +14,7 @@ pub enum Converse {
     MayFail(String),
 }
 
+/// What a solver's answer to a reduction says of the original problem.
 #[derive(Clone, Debug, Default)]
 pub struct Guarantee {
     pub converse: Converse,

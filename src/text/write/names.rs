@@ -17,6 +17,7 @@ pub enum Entity {
     Shared(Term),
 }
 
+/// How far names may differ from the user's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     /// Short ASCII names, for a solver's pipe.
@@ -38,6 +39,7 @@ const RESERVED: &str = "_ ! as let exists forall match par lambda assert check-s
     all ex impl repl equiv neq nil t e i infinity begin end for do while in on off let sub df log sum \
     where write load then else return procedure clear order factor goto go repeat until step product";
 
+/// Gives each entity a name that is legal in the output, and that no other has.
 pub struct Names<'p> {
     pool: &'p Pool,
     style: Style,

@@ -3,6 +3,7 @@
 use super::guarantee::Guarantee;
 use crate::logic::{Map, Symbol, Term};
 
+/// Assertions to hand to a solver, with the comments that explain them.
 #[derive(Clone, Debug, Default)]
 pub struct Query {
     /// Comments for the top of the file.

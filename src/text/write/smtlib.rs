@@ -15,6 +15,7 @@ use crate::logic::{
 /// A smaller subterm is easier to read where it is used.
 const SMALLEST_SHARED: u32 = 16;
 
+/// Writes terms as SMT-LIB, and remembers what it has declared.
 pub struct Writer<'p> {
     pool: &'p Pool,
     pub names: Names<'p>,

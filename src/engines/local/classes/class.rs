@@ -51,6 +51,7 @@ pub enum Instances {
     Elements { nulls: Vec<Term>, closure: Closure },
 }
 
+/// Which elements the variables of declared sorts range over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Closure {
     /// Only the terms of the goal: stable locality.
@@ -59,6 +60,7 @@ pub enum Closure {
     Finite,
 }
 
+/// Says that comparing each point with the next in some order is enough.
 #[derive(Clone, Debug)]
 pub struct Neighbours {
     pub parameters: Vec<Term>,
@@ -67,6 +69,7 @@ pub struct Neighbours {
     pub order: NeighbourOrder,
 }
 
+/// What the points of a function are sorted by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NeighbourOrder {
     /// By this argument, among points that agree in the others.

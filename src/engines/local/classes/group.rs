@@ -39,6 +39,7 @@ impl<'p> Group<'p> {
     }
 }
 
+/// Why axioms are not of a class.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Refusal {
     /// The axioms do not look like the class.
@@ -47,6 +48,7 @@ pub enum Refusal {
     NearMiss(String),
 }
 
+/// Lets `?` decline axioms of another shape.
 pub trait OrUnlike<T> {
     fn or_unlike(self) -> Result<T, Refusal>;
 }

@@ -57,6 +57,7 @@ pub enum Reach {
     Component,
 }
 
+/// Finds the class of a group of axioms, or declines. Accepting too much is unsound.
 pub type Recogniser = fn(&Group) -> Result<Class, Refusal>;
 
 /// The completions worth trying for axioms in no class: those of their recognisable parts.

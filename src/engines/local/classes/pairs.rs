@@ -21,6 +21,7 @@ pub struct Pairs {
     pub laws: Vec<Law>,
 }
 
+/// An axiom that relates the values of a function at two points.
 pub struct Law {
     pub axiom: Rc<Axiom>,
     /// The two applications.

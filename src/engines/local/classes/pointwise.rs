@@ -12,6 +12,7 @@ use super::group::{Group, OrUnlike, Refusal};
 use crate::engines::local::theory::{Axiom, Provenance};
 use crate::logic::{Bound, Clause, Definition, Pool, Side, Substitution, Term, simplify};
 
+/// Axioms that each speak of a function at one point only.
 pub struct Pointwise {
     pub parameters: Vec<Term>,
     /// The symbol applied to the parameters.
@@ -19,6 +20,7 @@ pub struct Pointwise {
     pub cases: Vec<Case>,
 }
 
+/// What one axiom demands at the points that meet its guard.
 pub struct Case {
     pub guard: Term,
     /// The literals about the point, of which one must hold.

@@ -18,6 +18,7 @@ use crate::logic::{
     Term, integer, simplify,
 };
 
+/// Bounds on how fast a function changes along one argument.
 pub struct Slopes {
     pairs: Pairs,
     position: usize,

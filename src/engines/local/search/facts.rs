@@ -8,8 +8,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::logic::{Symbol, Term};
 
+/// The position of a fact in the order of derivation.
 pub type FactId = usize;
 
+/// Why an atom is among the facts.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reason {
     /// The goal needs the atom to be false.
@@ -31,6 +33,7 @@ struct Fact {
 /// A predicate with the value of one argument, or with none for all of its facts.
 type IndexKey = (Symbol, Option<(usize, Term)>);
 
+/// Atoms over values, indexed for joins. They can be taken back to a [`Mark`].
 #[derive(Default)]
 pub struct Facts {
     facts: Vec<Fact>,
@@ -41,6 +44,7 @@ pub struct Facts {
     published: Vec<FactId>,
 }
 
+/// A point in the history of [`Facts`].
 #[derive(Clone, Copy)]
 pub struct Mark {
     facts: usize,

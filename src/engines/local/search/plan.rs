@@ -15,6 +15,7 @@ pub struct Atom {
     args: Vec<(Term, Option<usize>)>,
 }
 
+/// A clause as premises and conclusions, with the plans that join them.
 pub struct Rule {
     pub axiom: Rc<Axiom>,
     pub premises: Vec<Atom>,
@@ -25,6 +26,7 @@ pub struct Rule {
     pub plans: Vec<Vec<Step>>,
 }
 
+/// One step of a join.
 pub enum Step {
     Scan(Scan),
     /// Goes through all values of a variable.

@@ -10,6 +10,7 @@ use crate::text::read::scope::{Binding, Scope};
 /// The largest arity and the largest level.
 const LARGEST_COUNT: usize = 1000;
 
+/// The declarations of a `.loc` file.
 pub struct Signature<'t> {
     pub scope: Scope,
     /// The arithmetic operators that are declared on the reals.

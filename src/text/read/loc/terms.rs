@@ -7,6 +7,7 @@ use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Span};
 use crate::text::read::scope::{Scope, Spanned};
 
+/// Turns parsed terms into sort-checked ones, once the sorts of variables are inferred.
 pub struct Reader {
     pub scope: Scope,
     /// The sort of each variable, by the place that binds it.

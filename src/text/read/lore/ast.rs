@@ -7,12 +7,14 @@ use crate::logic::{Op, recurse};
 use crate::text::read::diagnostic::Span;
 use crate::text::read::scope::Scope;
 
+/// A term as it is written, after precedence and before names and sorts are resolved.
 pub struct Expr<'t> {
     pub kind: Kind<'t>,
     pub span: Span,
     pub args: Vec<Expr<'t>>,
 }
 
+/// What stands at the root of an [`Expr`].
 pub enum Kind<'t> {
     Number(&'t str),
     /// A name, with or without arguments.
@@ -27,6 +29,7 @@ pub enum Kind<'t> {
     Let(&'t str),
 }
 
+/// A bound variable as it is written, perhaps without a sort.
 pub struct Variable<'t> {
     pub name: &'t str,
     pub span: Span,

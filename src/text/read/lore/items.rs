@@ -53,6 +53,7 @@ fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnos
     .hint(format!("a level sees only the levels before it; move this into `{owner}` or after it"))
 }
 
+/// What has been read of a `.lore` file so far.
 pub(super) struct File<'s> {
     source: &'s Source,
     pub scope: Scope,

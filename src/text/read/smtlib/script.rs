@@ -19,6 +19,7 @@ pub enum Effect {
     Exit,
 }
 
+/// The state of an SMT-LIB script: its problem so far, and its stack of levels.
 pub struct Script {
     pub reader: Reader,
     pub problem: Problem,

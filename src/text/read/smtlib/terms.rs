@@ -22,6 +22,7 @@ pub(super) enum SortFamily {
     Defined { placeholders: Vec<Sort>, body: Sort },
 }
 
+/// Turns S-expressions into sorts and sort-checked terms.
 #[derive(Clone, Debug)]
 pub struct Reader {
     pub scope: Scope,
