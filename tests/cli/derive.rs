@@ -1,5 +1,6 @@
 //! `lore derive`.
 
+use crate::random::{assert_varied, for_seeds, pick};
 use crate::support::*;
 
 const SPEEDS: &str = "--set dt=1,vmin=10,vmax=30";

@@ -1,7 +1,6 @@
 //! Random chains, near misses among them, with Z3 on the original problem as the judge.
 
-use fastrand::Rng;
-
+use crate::random::{Rng, assert_varied, for_seeds, pick};
 use crate::support::*;
 
 fn number(rng: &mut Rng) -> &'static str {

@@ -1,7 +1,6 @@
 //! The ESMT engine.
 
-use fastrand::Rng;
-
+use crate::random::{Rng, assert_varied, for_seeds};
 use crate::support::*;
 
 fn esmt(problem: &str) -> Run {

@@ -1,8 +1,8 @@
 //! The finite engine, against brute force.
 
-use fastrand::Rng;
 use itertools::{Itertools, iproduct};
 
+use crate::random::{Rng, assert_varied, for_seeds, pick};
 use crate::support::*;
 
 fn smttc(arguments: &str, problem: &str) -> Run {

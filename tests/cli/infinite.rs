@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::random::{assert_varied, for_seeds, pick};
 use crate::support::*;
 
 const SUCCESSOR: &str =

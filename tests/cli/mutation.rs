@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::random::{Rng, for_seeds, pick};
 use crate::support::*;
 
 const FORMATS: [&str; 5] = ["lore", "smt2", "smttc", "sl", "stab"];
@@ -15,7 +16,7 @@ fn files_under(directory: &Path) -> Vec<PathBuf> {
 }
 
 /// Makes one or two changes to the words of `text`. Comments go first, or they would take most.
-fn mutate(rng: &mut fastrand::Rng, text: &str) -> String {
+fn mutate(rng: &mut Rng, text: &str) -> String {
     let lines = text.lines().filter(|line| !line.starts_with("//") && !line.starts_with(';'));
     let code = lines.collect::<Vec<_>>().join("\n");
     let mut words: Vec<&str> = code.split_inclusive([' ', '\n', '(', ')']).collect();

@@ -2,6 +2,7 @@
 
 use assert_cmd::Command;
 
+use crate::random::{Rng, assert_varied, for_seeds, pick};
 use crate::support::*;
 
 fn trains() -> impl Iterator<Item = (String, &'static str)> {
@@ -77,8 +78,8 @@ fn a_failed_reduction_leaves_the_old_output_alone() {
     assert_eq!(directory.path().read_dir().unwrap().count(), 1);
 }
 
-fn ground_term(rng: &mut fastrand::Rng, depth: u32) -> String {
-    let part = |rng: &mut fastrand::Rng| ground_term(rng, depth - 1);
+fn ground_term(rng: &mut Rng, depth: u32) -> String {
+    let part = |rng: &mut Rng| ground_term(rng, depth - 1);
     match if depth == 0 { 0 } else { rng.u8(..7) } {
         0 | 1 => pick(rng, &["a", "b", "c", "0", "1"]).into(),
         2 | 3 => format!("(f {})", part(rng)),

@@ -1,7 +1,6 @@
 //! The schema engine, against expansion.
 
-use fastrand::Rng;
-
+use crate::random::{Rng, assert_varied, for_seeds, pick};
 use crate::support::*;
 
 fn stab(arguments: &str, schema: &str) -> Run {

@@ -151,35 +151,3 @@ impl Script {
         run
     }
 }
-
-/// Runs `case` for each seed, on two threads. `LORE_CASES` replaces the usual number.
-pub fn for_seeds<T: Send>(usual: u64, case: impl Fn(&mut fastrand::Rng) -> T + Sync) -> Vec<T> {
-    let count = std::env::var("LORE_CASES").map_or(usual, |count| count.parse().unwrap());
-    let half = |first: u64| {
-        (first..count)
-            .step_by(2)
-            .map(|seed| case(&mut fastrand::Rng::with_seed(seed)))
-            .collect::<Vec<T>>()
-    };
-    std::thread::scope(|scope| {
-        let odd = scope.spawn(|| half(1));
-        half(0).into_iter().chain(odd.join().unwrap()).collect()
-    })
-}
-
-pub fn pick<'a>(rng: &mut fastrand::Rng, options: &[&'a str]) -> &'a str {
-    options[rng.usize(..options.len())]
-}
-
-/// Asserts that a random test met each of `verdicts` in at least a tenth of its cases.
-#[track_caller]
-pub fn assert_varied(results: &[String], verdicts: &[&str]) {
-    for verdict in verdicts {
-        let count = results.iter().filter(|result| result == verdict).count();
-        assert!(
-            10 * count >= results.len(),
-            "only {count} of {} cases are {verdict}",
-            results.len()
-        );
-    }
-}

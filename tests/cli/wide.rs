@@ -1,8 +1,7 @@
 //! Random problems with arrays as values and indices, lambdas, enumerations, nested quantifiers,
 //! irrational values and premises on laws. The kernel must catch no fault, and Z3 must not disagree.
 
-use fastrand::Rng;
-
+use crate::random::{Rng, assert_varied, for_seeds, pick};
 use crate::support::*;
 
 const DECLARATIONS: &str = "(declare-sort U 0) (declare-datatype E ((red) (green) (blue)))
