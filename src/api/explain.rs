@@ -6,7 +6,7 @@ use super::error::Error;
 use super::options::Options;
 use super::problem::Problem;
 use super::term::Term;
-use crate::engines::infinite::Osc;
+use crate::engines::infinite::ModelBound;
 use crate::engines::local::{LevelReport, Status};
 use crate::engines::portfolio::Engine;
 use crate::engines::schema::Class;
@@ -138,7 +138,7 @@ fn level(pool: &Arc<Pool>, report: LevelReport) -> Level {
     Level { title: report.title, axioms: report.axioms, locality, conditions: conditions.collect() }
 }
 
-fn inside(pool: &Pool, Osc { sort, regular_nodes, summary_nodes }: Osc) -> Fragment {
+fn inside(pool: &Pool, ModelBound { sort, regular_nodes, summary_nodes }: ModelBound) -> Fragment {
     let summary_nodes = summary_nodes.map(|count| count.to_string());
     Fragment::Inside { sort: pool.sort_name(sort), regular_nodes, summary_nodes }
 }

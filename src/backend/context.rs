@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::limits::{self, Slice};
 use super::monitor::Monitor;
 use crate::backend::budget::{Budget, Limit};
-use crate::backend::solver::{SolverError, Solvers};
+use crate::backend::catalogue::{SolverError, Solvers};
 
 /// Why work ended early.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -16,7 +16,8 @@ pub struct Slice {
 
 impl Slice {
     pub fn of(self, whole: Duration) -> Duration {
-        whole.mul_f64(self.percent / 100.0).clamp(self.least, self.most)
+        let share = Duration::try_from_secs_f64(whole.as_secs_f64() * self.percent / 100.0);
+        share.unwrap_or(self.most).clamp(self.least, self.most)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Solver processes, and the budgets that all work runs under. Nothing here knows of engines.
 
 pub mod budget;
+pub mod catalogue;
 pub mod context;
 pub mod limits;
 pub mod monitor;

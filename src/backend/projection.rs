@@ -65,8 +65,7 @@ pub fn project(
         .collect();
     // Only equality is asked of declared sorts, and the integers provide that.
     let declared = terms.iter().map(|&term| pool.sort(term)).filter(|&sort| pool.is_declared(sort));
-    let domains =
-        declared.map(|sort| (sort, Domain::Carried { carrier: Sort::INT, member: None })).collect();
+    let domains = declared.map(|sort| (sort, Domain::INTEGERS)).collect();
     let mut projector = Projector {
         pool,
         context,

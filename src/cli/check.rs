@@ -141,6 +141,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     Ok(batch::run(&files, arguments.jobs, |file| arguments.report(file)))
 }
 
+type Setter = fn(Options) -> Options;
+
 /// Takes each verdict with its text, as soon as it is known.
 type Sink<'s> = &'s mut dyn FnMut(Verdict, String);
 
@@ -155,7 +157,7 @@ impl Arguments {
             .contract_search(self.contracts)
             .template_search(self.template_search)
             .schema_procedure(self.procedure);
-        let flags: [(bool, fn(Options) -> Options); 6] = [
+        let flags: [(bool, Setter); 6] = [
             (self.wants_model(), Options::with_model),
             (self.proof_out.is_some(), Options::with_proof),
             (self.model_out.is_some() || self.proof_out.is_some(), Options::patient),

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::collections::Set;
+use super::collections::{Map, Set};
 use super::pool::Pool;
 use super::sort::{Sort, SortKind};
 use super::term::{Op, Origin, Symbol, Term, integer};
@@ -195,6 +195,17 @@ impl Pool {
             &variables,
             self.replace(formula, constants.iter().copied().zip(variables.iter().copied())),
         )
+    }
+
+    /// `formula` with a universal variable for each of its constants that passes `is_universal`.
+    pub fn generalise(&self, formula: Term, is_universal: impl FnMut(&Symbol) -> bool) -> Term {
+        let constants = self.symbols_in([formula]).into_iter().filter(is_universal);
+        let variable =
+            |symbol| self.variable(&self.symbol(symbol).name, self.symbol(symbol).result);
+        let variables: Map<Symbol, Term> =
+            constants.map(|symbol| (symbol, variable(symbol))).collect();
+        let body = self.inline(formula, |symbol| variables.get(&symbol).copied());
+        self.forall(&variables.into_values().collect_vec(), body)
     }
 
     /// Binds those of `variables` that occur; sorts are never empty, so the others do not matter.

@@ -13,5 +13,10 @@ pub enum Domain {
     Carried { carrier: Sort, member: Option<Term> },
 }
 
+impl Domain {
+    /// Infinitely many elements, which are numbered by the integers.
+    pub const INTEGERS: Domain = Domain::Carried { carrier: Sort::INT, member: None };
+}
+
 /// The domain of each declared sort.
 pub type Domains = Map<Sort, Domain>;

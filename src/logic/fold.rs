@@ -6,6 +6,7 @@ use num_traits::{Euclid, Signed, Zero};
 use super::pool::Pool;
 use super::sort::{Sort, SortKind};
 use super::term::{Number, Op, Term};
+use super::traverse::recurse;
 
 impl Pool {
     /// The term `op(args)`, computed as far as its arguments are known.
@@ -64,7 +65,7 @@ impl Pool {
                     return self.ite(
                         self.eq(index, written),
                         value,
-                        super::recurse(|| self.fold_select(rest, index)),
+                        recurse(|| self.fold_select(rest, index)),
                     );
                 }
                 (Op::Cast(_), &[carried]) => {

@@ -22,6 +22,10 @@ mod partial;
 mod pool;
 mod problem;
 mod proof;
+#[cfg(test)]
+mod properties;
+#[cfg(test)]
+pub mod sample;
 mod scopes;
 mod simplify;
 mod sort;

@@ -9,7 +9,7 @@ use super::simplify;
 use super::sort::{Constructor, Sort};
 use super::term::{Op, Term};
 
-/// Numbers that stand in for elements.
+/// Replaces each value of an enumeration by its position, and back.
 pub struct Numbering<'p> {
     pool: &'p Pool,
     /// Each constant of an enumeration, and the integer constant for its position.

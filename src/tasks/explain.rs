@@ -1,7 +1,7 @@
 //! Which engine a problem is for, and why that engine decides it or not.
 
 use crate::backend::context::{Context, Run};
-use crate::engines::infinite::{self, Osc};
+use crate::engines::infinite::{self, ModelBound};
 use crate::engines::local;
 use crate::engines::portfolio::Engine;
 use crate::engines::schema::{self, Class, Schema};
@@ -15,7 +15,7 @@ pub enum Analysis {
     Chain {
         chain: local::Explanation,
         /// With declared sorts: the bound of the infinite engine's fragment, or why it is outside.
-        fragment: Option<Result<Osc, String>>,
+        fragment: Option<Result<ModelBound, String>>,
     },
 }
 

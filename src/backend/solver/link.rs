@@ -6,12 +6,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::error::SolverError;
-use super::kind::Solver;
 use super::models::Definitions;
 use super::process::Process;
 use super::trust::Tactic;
 use super::values::Decoder;
+use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
 use crate::logic::{Domains, Features, Pool, Term};
 use crate::text::read::sexpr::{self, SExpr};

@@ -1,9 +1,5 @@
-//! Finding solvers, running them through rsmt2, and getting exact values back.
+//! Running solvers through rsmt2, and getting exact values back.
 
-mod discovery;
-mod error;
-mod install;
-mod kind;
 mod link;
 mod models;
 mod process;
@@ -14,13 +10,11 @@ pub mod trust;
 mod values;
 pub mod verbatim;
 
-pub use discovery::Solvers;
-pub use error::SolverError;
-pub use install::install;
-pub use kind::Solver;
 pub use link::Outcome;
 pub use process::version;
 pub use session::Session;
+
+pub use super::catalogue::{Solver, SolverError, Solvers, install};
 
 /// The pinned solvers, installed if need be.
 #[cfg(test)]

@@ -15,8 +15,8 @@ use std::path::Path;
 use rsmt2::SmtConf;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
 
-use super::kind::Solver;
 use crate::backend::budget::{Alarm, Budget};
+use crate::backend::catalogue::Solver;
 use crate::backend::context::{Run, Stop};
 
 /// This much fits into a pipe on every supported system.

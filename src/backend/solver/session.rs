@@ -9,12 +9,11 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use super::error::SolverError;
-use super::kind::Solver;
 use super::link::{Entry, Link, Outcome, Setup, Strategy};
 use super::models::Definitions;
 use super::trust::{self, Tactic};
 use crate::backend::budget::Budget;
+use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::monitor::Event;

@@ -11,7 +11,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::kind::Solver;
+use crate::backend::catalogue::Solver;
 use crate::logic::{Features, recurse};
 use crate::text::read::sexpr::{Kind, SExpr};
 

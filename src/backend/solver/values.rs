@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::kind::Solver;
+use crate::backend::catalogue::Solver;
 use crate::logic::{Domain, Domains, Map, Op, Pool, Set, Sort, Term};
 use crate::text::read::Binding;
 use crate::text::read::sexpr::{Kind, SExpr};

@@ -5,11 +5,12 @@
 
 use itertools::Itertools;
 
-use super::kind::Solver;
 use super::process::Process;
 use super::trust::Vocabulary;
 use crate::backend::budget::Budget;
+use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run};
+use crate::logic::recurse;
 use crate::text::read::Diagnostic;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 
@@ -89,7 +90,7 @@ fn write(expression: &SExpr, out: &mut String) -> Result<(), Diagnostic> {
         Kind::List(items) => {
             out.push('(');
             for item in items {
-                stacker::maybe_grow(64 << 10, 1 << 20, || write(item, out))?;
+                recurse(|| write(item, out))?;
                 out.push(' ');
             }
             out.push(')');
@@ -108,7 +109,7 @@ impl Relay {
     /// Starts a solver and sends it `options` and the changes among `history`.
     pub fn open(options: &str, history: &[Command], context: &Context) -> Run<Relay> {
         let solver = context.solvers.usable(&[Solver::Z3, Solver::Cvc5])?[0];
-        let missing = || super::SolverError::Missing(solver.to_string());
+        let missing = || SolverError::Missing(solver.to_string());
         let path = context.solvers.path(solver).ok_or_else(missing)?;
         let mut process = Process::start(solver, path, &context.budget)?;
         context.monitor.count("solver processes", 1);

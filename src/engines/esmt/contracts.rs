@@ -73,7 +73,7 @@ impl<'a> Contracts<'a> {
                 false
             });
         let sorts = pool.subterms([sentence.matrix]).into_iter().map(|term| pool.sort(term));
-        let integers = Domain::Carried { carrier: Sort::INT, member: None };
+        let integers = Domain::INTEGERS;
         let carriers = sorts
             .filter(|&sort| sentence.is_infinite(pool, sort))
             .map(|sort| (sort, integers))

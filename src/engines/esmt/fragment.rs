@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::logic::{
-    Map, Op, Origin, Pool, Problem, Set, Skolemiser, Sort, SortKind, Symbol, Term, Visit, Witnesses,
+    Op, Origin, Pool, Problem, Set, Skolemiser, Sort, SortKind, Symbol, Term, Visit, Witnesses,
 };
 use crate::text::write::{show, show_name};
 
@@ -109,15 +109,7 @@ impl Sentence {
 
     /// A part of a first-order matrix, under its universal quantifiers.
     pub fn close(&self, pool: &Pool, part: Term) -> Term {
-        let symbols =
-            pool.symbols_in([part]).into_iter().filter(|symbol| self.universal.contains(symbol));
-        let variables: Map<Symbol, Term> = symbols
-            .map(|s| (s, pool.variable(&pool.symbol(s).name, pool.symbol(s).result)))
-            .collect();
-        pool.forall(
-            &variables.values().copied().collect_vec(),
-            pool.inline(part, |symbol| variables.get(&symbol).copied()),
-        )
+        pool.generalise(part, |symbol| self.universal.contains(symbol))
     }
 
     pub fn show(&self, pool: &Pool) -> String {

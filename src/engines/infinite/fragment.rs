@@ -16,7 +16,7 @@ use crate::text::write::show;
 const MOST_FUNCTIONS: usize = 64;
 
 /// The template that is enough for a formula of the fragment.
-pub struct Osc {
+pub struct ModelBound {
     pub sort: Sort,
     pub regular_nodes: usize,
     /// `None` if it has thousands of digits.
@@ -54,8 +54,8 @@ pub(super) fn linear_orders(pool: &Pool, clauses: &[Clause]) -> Vec<(Symbol, Vec
 }
 
 /// The bound for `problem`, or the condition of the fragment that it breaks.
-pub fn ordered_self_cycle(problem: &Problem) -> Result<Osc, String> {
-    let (pool, clauses) = (&problem.pool, super::clauses(problem).0);
+pub fn ordered_self_cycle(problem: &Problem) -> Result<ModelBound, String> {
+    let (pool, clauses) = (&problem.pool, clauses(problem).0);
     let all = pool.subterms(clauses.iter().flat_map(|clause| clause.literals.clone()));
     if let Some(&term) = all.iter().find(|&&term| {
         pool.sort(term) != Sort::BOOL && !pool.is_declared(pool.sort(term))
@@ -139,7 +139,7 @@ pub fn ordered_self_cycle(problem: &Problem) -> Result<Osc, String> {
             * (BigUint::from(1u8) << (relations * (functions + 1)))
             * (BigUint::from(ground) + 1u8).pow(functions as u32 + 1)
     });
-    Ok(Osc { sort, regular_nodes: ground, summary_nodes })
+    Ok(ModelBound { sort, regular_nodes: ground, summary_nodes })
 }
 
 /// How many ground terms each sort other than `infinite` has, unless that is unbounded.

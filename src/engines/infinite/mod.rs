@@ -13,7 +13,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-pub use fragment::{Osc, clauses, ordered_self_cycle};
+use fragment::clauses;
+pub use fragment::{ModelBound, ordered_self_cycle};
 pub use search::Method;
 pub use template::Shape;
 

@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::chain::Level;
 use super::classes::{self, Partial, SortUse};
 use super::refine::Stable;
-use super::search::Verdict;
+use super::search::Lesson;
 use super::theory::Theory;
 use crate::logic::{
-    Definition, Domain, Domains, Map, Model, Op, Pool, Problem, Sort, Symbol, Table, Term, recurse,
+    Definition, Domain, Domains, Map, Model, Op, Pool, Problem, Symbol, Table, Term, recurse,
 };
 
 /// A total model made from a candidate. The kernel has yet to check it.
@@ -55,8 +55,8 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
     model.complete(problem);
     let mut has_guess = false;
     for (position, level) in chain.levels.iter().enumerate().rev() {
-        let verdict = stable.verdicts.get(position).unwrap_or(&Verdict::Checked);
-        if let Verdict::Modelled(structure) = verdict {
+        let lesson = stable.lessons.get(position).unwrap_or(&Lesson::Checked);
+        if let Lesson::Modelled(structure) = lesson {
             for (symbol, Definition { parameters, table, rule }) in &structure.definitions {
                 model.define(
                     *symbol,
@@ -71,7 +71,7 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
         }
         for &symbol in &level.symbols {
             let indices =
-                if let Verdict::Indexed(indices) = verdict { indices.clone() } else { vec![] };
+                if let Lesson::Indexed(indices) = lesson { indices.clone() } else { vec![] };
             let partial =
                 Partial { table: tables.get(&symbol).cloned().unwrap_or_default(), indices };
             let own = level
@@ -134,8 +134,8 @@ fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Te
         .filter(|&part| matches!(pool.op(part), Op::Element(..)))
         .collect_vec();
     for &sort in &problem.sorts {
-        let shrunk = stable.verdicts.iter().find_map(|verdict| match verdict {
-            Verdict::Modelled(structure) => structure.domains.get(&sort).cloned(),
+        let shrunk = stable.lessons.iter().find_map(|lesson| match lesson {
+            Lesson::Modelled(structure) => structure.domains.get(&sort).cloned(),
             _ => None,
         });
         let is_enlarged = shrunk.is_none()
@@ -154,7 +154,7 @@ fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Te
                 .enumerate()
                 .map(|(index, &element)| (element, pool.element(sort, index))),
         );
-        let infinite = Domain::Carried { carrier: Sort::INT, member: None };
+        let infinite = Domain::INTEGERS;
         domains.insert(
             sort,
             if is_enlarged { infinite } else { Domain::Finite(elements.len().max(1)) },

@@ -1,5 +1,9 @@
 //! The local engine: hierarchical reasoning in chains of local theory extensions.
 //!
+//! After Sofronie-Stokkermans, Ihlemann and Jacobs, "Local theory extensions, hierarchical reasoning
+//! and applications to verification". The paper is given the chain and adds all instances; here the
+//! chain is inferred, and instances come lazily.
+//!
 //! [`theory`] splits a problem into ground facts and axioms, and [`chain`] sorts the axioms into
 //! levels by their [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`]
 //! add only the instances that a candidate model violates, and [`decide`] turns the outcome into

@@ -9,7 +9,7 @@ use super::chain::Chain;
 use super::classes::Class;
 use super::eager::{self, Extent};
 use super::ground::{Ground, Solution};
-use super::search::{Sweep, Verdict};
+use super::search::{Lesson, Sweep};
 use super::theory::{Axiom, FactKind, Theory};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
@@ -53,7 +53,7 @@ pub struct Stable {
     /// The points that a completion must keep.
     pub tables: Map<Symbol, Table>,
     /// One for each level; none if the candidate has gaps and all instances were added instead.
-    pub verdicts: Vec<Verdict>,
+    pub lessons: Vec<Lesson>,
 }
 
 impl<'p> Refiner<'p> {
@@ -156,13 +156,13 @@ impl<'p> Refiner<'p> {
                     chain,
                     tables: candidate.all_tables(),
                     candidate,
-                    verdicts: vec![],
+                    lessons: vec![],
                 })));
             }
-            let Some((chain, tables, verdicts)) = self.sweep(&candidate)? else { continue };
-            let stable = Stable { chain, candidate, tables, verdicts };
-            match stable.verdicts.iter().find_map(|verdict| {
-                if let Verdict::TooFew(elements) = verdict { Some(elements) } else { None }
+            let Some((chain, tables, lessons)) = self.sweep(&candidate)? else { continue };
+            let stable = Stable { chain, candidate, tables, lessons };
+            match stable.lessons.iter().find_map(|lesson| {
+                if let Lesson::TooFew(elements) = lesson { Some(elements) } else { None }
             }) {
                 None => return Ok(Round::Stable(Box::new(stable))),
                 Some(elements) if self.fold_into(elements, &stable.candidate) => {}
@@ -209,7 +209,7 @@ impl<'p> Refiner<'p> {
     fn sweep(
         &mut self,
         candidate: &Candidate,
-    ) -> Result<Option<(Rc<Chain>, Map<Symbol, Table>, Vec<Verdict>)>, Limit> {
+    ) -> Result<Option<(Rc<Chain>, Map<Symbol, Table>, Vec<Lesson>)>, Limit> {
         let (problem, budget) = (self.problem, &self.context.budget);
         let mut sweep =
             Sweep::new(Focus::new(&problem.pool, candidate), &mut self.theory, budget, self.quota);
@@ -224,7 +224,7 @@ impl<'p> Refiner<'p> {
                 }
             };
             self.chain = Some((active.clone(), chain.clone()));
-            let (mut verdicts, mut seen) = (vec![], vec![]);
+            let (mut lessons, mut seen) = (vec![], vec![]);
             for (position, level) in chain.levels.iter().enumerate() {
                 let before = sweep.added;
                 seen.push(sweep.focus.point_count(&level.symbols));
@@ -233,9 +233,9 @@ impl<'p> Refiner<'p> {
                 {
                     sweep.level(&level.symbols, lemma, self.depth)?;
                 }
-                let verdict =
+                let lesson =
                     level.class().map(|class| sweep.level(&level.symbols, class, self.depth));
-                verdicts.push(verdict.transpose()?.unwrap_or(Verdict::Checked));
+                lessons.push(lesson.transpose()?.unwrap_or(Lesson::Checked));
                 if sweep.added > before {
                     self.level = chain.levels.len() - position;
                 }
@@ -252,7 +252,7 @@ impl<'p> Refiner<'p> {
                     .map(|level| sweep.focus.point_count(&level.symbols))
                     .eq(seen);
             if is_settled {
-                return Ok(Some((chain, sweep.focus.tables(), verdicts)));
+                return Ok(Some((chain, sweep.focus.tables(), lessons)));
             }
         }
     }

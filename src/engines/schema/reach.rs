@@ -7,7 +7,7 @@ use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::regular::{Place, Regular};
+use super::regular::{Aligned, Place, Regular};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::Context;
 use crate::logic::{Map, Op, Pool, Set, Sort, Term, recurse};
@@ -40,8 +40,9 @@ pub fn least(pool: &Pool, regular: &Regular, context: &Context) -> Result<Option
             .iter()
             .all(|atom| matches!(regular.atoms.get(atom), Some((_, Place::Low(_)))))
     };
-    let is_invariant =
-        |part: &Term| regular.iterations.get(part).is_some_and(|iteration| iteration.0);
+    let is_invariant = |part: &Term| {
+        regular.iterations.get(part).is_some_and(|iteration| iteration.is_conjunction)
+    };
     let (initial, rest): (Vec<Term>, Vec<Term>) =
         pool.conjuncts(regular.skeleton).into_iter().partition(|&part| is_low(part));
     let (invariants, rest): (Vec<Term>, Vec<Term>) = rest.into_iter().partition(is_invariant);
@@ -56,17 +57,16 @@ pub fn least(pool: &Pool, regular: &Regular, context: &Context) -> Result<Option
 
     let mut machine =
         Machine::new(pool, regular, memories.values().chain(&tracked).copied(), &context.budget)?;
-    let starts = memories
-        .iter()
-        .map(|(&part, &memory)| pool.eq(memory, part))
-        .chain(tracked.iter().map(|&name| pool.signed(name, regular.iterations[&name].0)));
+    let starts = memories.iter().map(|(&part, &memory)| pool.eq(memory, part)).chain(
+        tracked.iter().map(|&name| pool.signed(name, regular.iterations[&name].is_conjunction)),
+    );
     let initial = machine.compile(pool.and(initial.into_iter().chain(starts)))?;
     let accepting = machine.compile(accepting)?;
     let mut step =
-        machine.compile(pool.and(invariants.iter().map(|name| regular.iterations[name].1)))?;
+        machine.compile(pool.and(invariants.iter().map(|name| regular.iterations[name].body)))?;
     let mut updates = vec![];
     for &name in &tracked {
-        let (is_conjunction, body) = regular.iterations[&name];
+        let Aligned { is_conjunction, body } = regular.iterations[&name];
         updates.push((
             Bit::Other(name),
             machine.compile(if is_conjunction {

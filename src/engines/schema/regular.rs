@@ -32,8 +32,8 @@ pub enum Place {
 pub struct Regular {
     /// A formula over `Low` and `High` atoms and the names of iterations.
     pub skeleton: Term,
-    /// By their names: whether each is a conjunction, and its body over `Step` atoms.
-    pub iterations: Map<Term, (bool, Term)>,
+    /// By their names.
+    pub iterations: Map<Term, Aligned>,
     /// The index of each atom's track, and its place.
     pub atoms: Map<Term, (usize, Place)>,
     pub margin: i64,
@@ -43,6 +43,14 @@ pub struct Regular {
     remainder: i64,
     parameter: Term,
     counter: Term,
+}
+
+/// An iteration over the common range.
+#[derive(Clone, Copy)]
+pub struct Aligned {
+    pub is_conjunction: bool,
+    /// A formula over `Step` atoms.
+    pub body: Term,
 }
 
 impl Regular {
@@ -82,7 +90,7 @@ impl Regular {
 
     pub fn to_term(&self, pool: &Pool) -> Term {
         let (low, high) = (pool.int(self.margin), pool.sub(self.parameter, pool.int(self.margin)));
-        let spelled = self.iterations.iter().map(|(&name, &(is_conjunction, body))| {
+        let spelled = self.iterations.iter().map(|(&name, &Aligned { is_conjunction, body })| {
             (
                 name,
                 Iteration { is_conjunction, counter: self.counter, low, high, body }.to_term(pool),
@@ -306,7 +314,7 @@ impl Builder<'_> {
 
     fn name(&mut self, is_conjunction: bool, body: Term) -> Term {
         let name = self.schema.pool.fresh_constant("iteration", Sort::BOOL);
-        self.regular.iterations.insert(name, (is_conjunction, body));
+        self.regular.iterations.insert(name, Aligned { is_conjunction, body });
         name
     }
 

@@ -7,7 +7,7 @@
 
 use std::collections::BTreeSet;
 
-use super::regular::{Place, Regular};
+use super::regular::{Aligned, Place, Regular};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::logic::{Map, Op, Pool, Term, nnf};
@@ -90,7 +90,7 @@ impl Tableau<'_> {
     /// With empty iterations the upper bound is known, so both kinds of index can be compared.
     fn is_open_when_empty(&mut self, branch: &Branch) -> bool {
         let is_open = branch.iter().all(|item| match *item {
-            Item::Pending(name, sign) => self.regular.iterations[&name].0 == sign,
+            Item::Pending(name, sign) => self.regular.iterations[&name].is_conjunction == sign,
             Item::High(track, offset, sign) => {
                 !branch.contains(&Item::Low(track, offset + self.regular.margin - 1, !sign))
             }
@@ -108,7 +108,7 @@ impl Tableau<'_> {
                 kept.insert(item);
                 continue;
             };
-            let (is_conjunction, body) = self.regular.iterations[&name];
+            let Aligned { is_conjunction, body } = self.regular.iterations[&name];
             let parts = [body, name].map(|part| pool.signed(part, sign));
             unfolded.push(if is_conjunction == sign { pool.and(parts) } else { pool.or(parts) });
         }

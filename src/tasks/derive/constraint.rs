@@ -16,7 +16,7 @@ use crate::backend::{limits, projection};
 use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
 use crate::kernel::{Answer, EvidenceKind, Verdict};
-use crate::logic::{Map, Pool, Problem, Role, Set, Sort, Symbol, Term};
+use crate::logic::{Pool, Problem, Role, Set, Sort, Symbol, Term};
 use crate::tasks::failure::{Failure, refuse};
 
 /// A constraint under which the kernel has found no counterexample.
@@ -137,9 +137,9 @@ fn find(problems: &[Problem], parameters: &[Symbol], context: &Context) -> Resul
         unsafe_region.push(projected.formula);
     }
     let clauses = cover::clauses(pool, &mut session, pool.or(unsafe_region))?;
-    let constraint = pool.and(
-        clauses.iter().map(|clause| generalise(pool, wording::clause(pool, clause), parameters)),
-    );
+    let worded = clauses.iter().map(|clause| wording::clause(pool, clause));
+    let constraint = pool
+        .and(worded.map(|clause| pool.generalise(clause, |symbol| !parameters.contains(symbol))));
     Ok(Found { constraint, assumptions: domain, shortfall })
 }
 
@@ -168,20 +168,6 @@ fn is_complete(
         info.parameters.iter().chain([&info.result]).any(|&sort| has_declared_part(pool, sort))
     });
     Ok(!constrains_parameter && !has_elements && local::explain(problem, context)?.is_complete())
-}
-
-/// Quantifies over the constants that are not parameters.
-fn generalise(pool: &Pool, clause: Term, parameters: &[Symbol]) -> Term {
-    let others =
-        pool.symbols_in([clause]).into_iter().filter(|symbol| !parameters.contains(symbol));
-    let variable = |symbol: Symbol| {
-        (symbol, pool.variable(&pool.symbol(symbol).name, pool.symbol(symbol).result))
-    };
-    let variables: Map<Symbol, Term> = others.map(variable).collect();
-    pool.forall(
-        &variables.values().copied().collect_vec(),
-        pool.inline(clause, |symbol| variables.get(&symbol).copied()),
-    )
 }
 
 fn check_under(problem: &Problem, formula: Term, context: &Context) -> Result<Answer, Stop> {

@@ -6,7 +6,7 @@ use super::outcome::{Functions, Infeasibility};
 use super::specification::productions;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session, Solver};
-use crate::logic::{Map, Op, Problem, Sort, Symbol, Term, simplify};
+use crate::logic::{Op, Problem, Sort, Symbol, Term, simplify};
 
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
     let pool = &problem.pool;
@@ -35,19 +35,9 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
         return Ok(None);
     }
     let mut session = Session::new(pool, context);
-    for rule in rules {
-        let constants = pool
-            .symbols_in([rule])
-            .into_iter()
-            .filter(|&symbol| problem.targets.iter().all(|target| target.symbol != symbol));
-        let variables: Map<Symbol, Term> = constants
-            .map(|symbol| (symbol, pool.variable("x", pool.symbol(symbol).result)))
-            .collect();
-        session.assert(pool.forall(
-            &variables.values().copied().collect_vec(),
-            pool.inline(rule, |symbol| variables.get(&symbol).copied()),
-        ));
-    }
+    let is_universal =
+        |symbol: &Symbol| problem.targets.iter().all(|target| target.symbol != *symbol);
+    session.assert_all(rules.into_iter().map(|rule| pool.generalise(rule, is_universal)));
     match session.check_horn_clauses()? {
         // A program that reads a universal symbol can do more than a predicate of its arguments.
         Outcome::Unsat => {

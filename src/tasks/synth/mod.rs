@@ -18,7 +18,7 @@ mod verifier;
 use outcome::{Functions, solved};
 pub use outcome::{Infeasibility, Synthesis};
 pub use tree::encoding;
-use verifier::{Verdict, Verifier};
+use verifier::{Correctness, Verifier};
 
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
@@ -107,6 +107,6 @@ fn shortcut(problem: &Problem, context: &Context) -> Run<Option<Synthesis>> {
         .zip(bodies)
         .map(|(target, body)| express::in_grammar(&problem.pool, target, body));
     let Some(programs) = programs.collect::<Option<Vec<Program>>>() else { return Ok(None) };
-    let is_right = matches!(Verifier::new(problem, context).check(&programs)?, Verdict::Right);
+    let is_right = matches!(Verifier::new(problem, context).check(&programs)?, Correctness::Right);
     Ok(is_right.then(|| solved(problem, &programs)))
 }

@@ -10,7 +10,7 @@ use super::outcome::{Infeasibility, Synthesis, solved};
 use super::program::Program;
 use super::specification::{carriers, universal_symbols, violation};
 use super::tree::{Builder, Node, grammar_of};
-use super::verifier::{Verdict, Verifier};
+use super::verifier::{Correctness, Verifier};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
@@ -71,7 +71,7 @@ pub fn deepen(
     };
     let open =
         |depth: usize, reason: String| Ok(Synthesis::Open { depth: depth.checked_sub(1), reason });
-    for depth in (0..=most_depth).filter(|_| part == Part::Whole || removed > 0) {
+    for depth in (0..=most_depth).take_while(|_| part == Part::Whole || removed > 0) {
         context.monitor.report(format!("synth: depth {depth}, {} examples", search.examples.len()));
         match search.at_depth(&grammars, depth) {
             Ok(Level::Solved(programs)) => return Ok(solved(problem, &search.prune(programs)?)),
@@ -87,7 +87,7 @@ pub fn deepen(
             Err(failure) => return Err(failure),
         }
     }
-    open(most_depth + 1, "the depth limit was reached".into())
+    open(most_depth.saturating_add(1), "the depth limit was reached".into())
 }
 
 /// Examples at and next to the large numerals of the specification, where its cases change.
@@ -161,9 +161,9 @@ impl Search<'_> {
                 return Ok(Level::Undecided);
             };
             match self.verifier.check(&programs)? {
-                Verdict::Right => return Ok(Level::Solved(programs)),
-                Verdict::Wrong(example) => self.examples.push(*example),
-                Verdict::Undecided => return Ok(Level::Undecided),
+                Correctness::Right => return Ok(Level::Solved(programs)),
+                Correctness::Wrong(example) => self.examples.push(*example),
+                Correctness::Undecided => return Ok(Level::Undecided),
             }
         }
     }
@@ -175,7 +175,9 @@ impl Search<'_> {
             while let Some(option) = options.pop() {
                 let before = std::mem::replace(&mut programs[position], option);
                 match self.verifier.check(&programs)? {
-                    Verdict::Right => options = programs[position].prunings(&self.problem.pool, 0),
+                    Correctness::Right => {
+                        options = programs[position].prunings(&self.problem.pool, 0)
+                    }
                     _ => programs[position] = before,
                 }
             }

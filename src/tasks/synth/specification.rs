@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::logic::{Domain, Domains, Features, Map, Problem, Production, Sort, Symbol, Term};
+use crate::logic::{Domain, Domains, Features, Map, Problem, Production, Symbol, Term};
 
 pub fn universal_symbols(problem: &Problem) -> Vec<Symbol> {
     let symbols = problem
@@ -47,9 +47,5 @@ pub fn sees_sizes(problem: &Problem) -> bool {
 
 /// Where nothing [sees their sizes](sees_sizes), the integers can stand in for every declared sort.
 pub fn carriers(problem: &Problem) -> Domains {
-    problem
-        .sorts
-        .iter()
-        .map(|&sort| (sort, Domain::Carried { carrier: Sort::INT, member: None }))
-        .collect()
+    problem.sorts.iter().map(|&sort| (sort, Domain::INTEGERS)).collect()
 }

@@ -8,13 +8,15 @@ use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Definition, Domains, Model, Problem};
 
-pub enum Verdict {
+/// Whether programs meet the specification, by a solver. The kernel checks them again.
+pub enum Correctness {
     Right,
     /// Values for all universal symbols.
     Wrong(Box<Model>),
     Undecided,
 }
 
+/// A live solver that tries one candidate after another.
 pub struct Verifier<'p> {
     problem: &'p Problem,
     session: Session<'p>,
@@ -26,7 +28,7 @@ impl<'p> Verifier<'p> {
         Verifier { problem, session: Session::new(&problem.pool, context).with_domains(domains) }
     }
 
-    pub fn check(&mut self, programs: &[Program]) -> Run<Verdict> {
+    pub fn check(&mut self, programs: &[Program]) -> Run<Correctness> {
         let (problem, pool) = (self.problem, &self.problem.pool);
         let violation = violation(problem, programs.iter().map(|program| program.meaning));
         let applications = pool
@@ -36,24 +38,24 @@ impl<'p> Verifier<'p> {
             .collect_vec();
         self.session.assuming(violation, |session| {
             match session.check()? {
-                Outcome::Unsat => return Ok(Verdict::Right),
-                Outcome::Unknown => return Ok(Verdict::Undecided),
+                Outcome::Unsat => return Ok(Correctness::Right),
+                Outcome::Unknown => return Ok(Correctness::Undecided),
                 Outcome::Sat => {}
             }
             if sees_sizes(problem) {
                 let universal = Problem { assertions: vec![], ..problem.clone() };
                 return Ok(session
                     .total_model(&universal)?
-                    .map_or(Verdict::Undecided, |model| Verdict::Wrong(Box::new(model))));
+                    .map_or(Correctness::Undecided, |model| Correctness::Wrong(Box::new(model))));
             }
             let Some(tables) = session.tables(&applications)? else {
-                return Ok(Verdict::Undecided);
+                return Ok(Correctness::Undecided);
             };
             let mut model = Model::new(pool, carriers(problem));
             tables.into_iter().for_each(|(symbol, table)| {
                 model.define(symbol, Definition::tabled(pool, symbol, table))
             });
-            Ok(Verdict::Wrong(Box::new(model)))
+            Ok(Correctness::Wrong(Box::new(model)))
         })
     }
 }

@@ -74,3 +74,6 @@ impl Diagnostic {
         }
     }
 }
+
+/// What every reader returns.
+pub type Read<T> = Result<T, Diagnostic>;

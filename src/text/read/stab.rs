@@ -7,7 +7,7 @@ use pest::Parser;
 use pest::error::ErrorVariant;
 use pest::iterators::Pairs;
 
-use super::diagnostic::{Diagnostic, Span};
+use super::diagnostic::{Diagnostic, Read, Span};
 use super::limits;
 use super::scope::{Binding, Scope};
 use super::source::Source;
@@ -23,7 +23,6 @@ mod grammar {
 use grammar::Rule;
 
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
-type Read<T> = Result<T, Diagnostic>;
 
 const LARGEST_NUMBER: i64 = 1_000_000_000;
 /// From the loosest to the tightest.

@@ -2,13 +2,11 @@
 
 use itertools::Itertools;
 
-use super::lore::show;
-use super::names::{Entity, Names, Style};
-use super::script::Query;
+use super::names::Style;
+use super::query::Query;
 use super::smtlib::Writer;
-use super::words::one_line;
 use super::{redlog, yices1};
-use crate::logic::{Features, Origin, Pool, Term};
+use crate::logic::{Features, Pool};
 
 /// The input language of a solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -45,48 +43,6 @@ pub struct Unwritable {
 const Z3_LOGICS: &str = "QF_UF QF_AX QF_DT QF_UFDT QF_LIA QF_LRA QF_LIRA QF_NIA QF_NRA QF_NIRA QF_UFLIA QF_UFLRA \
     QF_UFNIA QF_UFNRA QF_UFNIRA QF_ALIA QF_ANIA QF_AUFLIA QF_AUFNIA QF_AUFLIRA QF_AUFNIRA UF LIA LRA NIA NRA \
     UFLIA UFLRA UFNIA UFNRA UFNIRA ALIA AUFLIA AUFLIRA AUFNIA AUFNIRA";
-
-impl Query {
-    /// Assertions under one heading.
-    pub fn of(title: &str, assertions: Vec<Term>) -> Query {
-        Query { sections: vec![(title.to_owned(), assertions)], ..Query::default() }
-    }
-
-    pub fn assertions(&self) -> impl Iterator<Item = Term> {
-        self.sections.iter().flat_map(|(_, assertions)| assertions).copied()
-    }
-
-    /// The notes and the meaning of each new or changed name, as comments.
-    pub(super) fn preamble(&self, pool: &Pool, names: &mut Names, marker: &str) -> String {
-        let mut lines = self.notes.clone();
-        lines.extend(self.guarantee.iter().flat_map(|guarantee| guarantee.lines(pool)));
-        // The user's symbols get the first choice of names.
-        let symbols = pool.symbols_in(self.assertions()).into_iter().sorted();
-        for symbol in symbols.sorted_by_key(|&symbol| pool.symbol(symbol).origin == Origin::Fresh) {
-            let (info, name) = (pool.symbol(symbol), names.get(Entity::Symbol(symbol)));
-            match self.definitions.get(&symbol) {
-                Some(&meaning) => lines.push(format!("{name} = {}", show(pool, meaning))),
-                None if info.origin == Origin::User && name.trim_matches('|') != info.name => {
-                    lines.push(format!("{name} = {}", super::show_name(&info.name)))
-                }
-                None => {}
-            }
-        }
-        lines.iter().map(|line| format!("{marker} {}\n", one_line(line))).collect()
-    }
-
-    pub(super) fn body(&self, marker: &str, mut statement: impl FnMut(Term) -> String) -> String {
-        let sections = self.sections.iter().filter(|(_, assertions)| !assertions.is_empty());
-        let write = |(title, assertions): &(String, Vec<Term>)| {
-            format!(
-                "\n{marker} {}\n{}\n",
-                one_line(title),
-                assertions.iter().map(|&a| statement(a)).join("\n")
-            )
-        };
-        sections.map(write).collect()
-    }
-}
 
 impl Query {
     pub fn write(&self, pool: &Pool, dialect: Dialect) -> Result<String, Unwritable> {

@@ -5,24 +5,11 @@ use num_traits::Signed;
 
 use super::words::one_line;
 use crate::logic::{Op, Pool, Set, Term};
+use crate::text::precedence::Power;
 
 /// Without sharing a term can be exponentially long, so printing stops after this many nodes.
 const MOST_NODES: usize = 20_000;
 const DEEPEST: usize = 400;
-
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Power {
-    Body,
-    Implies,
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
-    Sign,
-    Atom,
-}
 
 pub fn show(pool: &Pool, term: Term) -> String {
     Printer { pool, fuel: MOST_NODES, depth: 0, bound: vec![] }.at(term, Power::Body)

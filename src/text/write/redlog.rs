@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::names::{Entity, Names, Style};
-use super::script::Query;
+use super::query::Query;
 use crate::logic::{Features, Op, Pool, Sort, Term, nnf, recurse};
 
 /// Redlog formulas cannot share parts, so their written size is bounded.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::names::{Entity, Names, Style};
-use super::script::Query;
+use super::query::Query;
 use super::smtlib;
 use crate::logic::{Op, Pool, Set, Sort, SortKind, Term, recurse};
 

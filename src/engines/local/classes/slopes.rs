@@ -8,7 +8,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
-use super::class::{Class, Condition, NeighbourOrder, Neighbours, Partial};
+use super::class::{Class, Condition, Instances, NeighbourOrder, Neighbours, Partial};
 use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::{Law, Pairs};
 use crate::engines::derivation::Derivation;
@@ -146,7 +146,7 @@ impl Slopes {
         }
         conditions.retain(|condition| condition.formula != Term::TRUE);
         let range = pairs.neighbours(pool, NeighbourOrder::Argument(position));
-        let instances = super::Instances::Neighbours(range.clone());
+        let instances = Instances::Neighbours(range.clone());
         let class = Class::new(name, rules, move |model, symbol, partial| {
             let value = |limit: &Bound| model.pool.as_number(model.evaluate(limit.term)).cloned();
             let values = |side: Side| {

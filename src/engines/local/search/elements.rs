@@ -2,7 +2,7 @@
 //!
 //! The elements and the functions are the candidate's. The relations start as what the goal needs,
 //! and grow by [saturation](super::saturation). When that runs into a contradiction, the solver gets
-//! only the instances that derived it. So it //! never hears of the bulk of a transitive closure.
+//! only the instances that derived it. So it never hears of the bulk of a transitive closure.
 
 use std::rc::Rc;
 
@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::plan::Rule;
 use super::saturation::Saturation;
 use super::structure::{Functions, Structure};
-use super::sweep::{Sweep, Verdict};
+use super::sweep::{Lesson, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::theory::Axiom;
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
@@ -23,7 +23,7 @@ impl Sweep<'_, '_, '_> {
         axioms: &[Rc<Axiom>],
         nulls: &[Term],
         depth: usize,
-    ) -> Result<Verdict, Limit> {
+    ) -> Result<Lesson, Limit> {
         let (pool, candidate) = (self.focus.pool, self.focus.candidate);
         let symbols: Set<Symbol> = axioms.iter().flat_map(|axiom| axiom.symbols(pool)).collect();
         let domains = self.domains(axioms, &symbols, depth);
@@ -65,7 +65,7 @@ impl Sweep<'_, '_, '_> {
             let definitions = symbols.iter().map(|&symbol| {
                 (symbol, saturation.definition(&functions, symbol, relations.contains(&symbol)))
             });
-            return Ok(Verdict::Modelled(Structure {
+            return Ok(Lesson::Modelled(Structure {
                 definitions: definitions.collect(),
                 domains: domains.clone(),
             }));
@@ -77,9 +77,9 @@ impl Sweep<'_, '_, '_> {
             self.add_flattened(&rules[*rule].axiom, values);
         }
         Ok(if self.added > before {
-            Verdict::Checked
+            Lesson::Checked
         } else {
-            Verdict::TooFew(declared().flat_map(|(_, all)| all).copied().collect())
+            Lesson::TooFew(declared().flat_map(|(_, all)| all).copied().collect())
         })
     }
 

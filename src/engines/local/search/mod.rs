@@ -9,7 +9,7 @@ mod saturation;
 mod structure;
 mod sweep;
 
-pub use sweep::{Sweep, Verdict};
+pub use sweep::{Lesson, Sweep};
 
 use super::classes::{Class, Instances};
 use crate::backend::budget::Limit;
@@ -22,7 +22,7 @@ impl Sweep<'_, '_, '_> {
         symbols: &[Symbol],
         class: &Class,
         depth: usize,
-    ) -> Result<Verdict, Limit> {
+    ) -> Result<Lesson, Limit> {
         match &class.instances {
             Instances::Matching => {
                 class.rules.iter().try_for_each(|rule| self.match_own_terms(rule, symbols))?
@@ -31,12 +31,10 @@ impl Sweep<'_, '_, '_> {
                 self.compare_neighbours(&class.rules, symbols, neighbours)?
             }
             Instances::Indices(bounds) => {
-                return self
-                    .range_over_indices(&class.rules, symbols, bounds)
-                    .map(Verdict::Indexed);
+                return self.range_over_indices(&class.rules, symbols, bounds).map(Lesson::Indexed);
             }
             Instances::Elements { nulls, .. } => return self.saturate(&class.rules, nulls, depth),
         }
-        Ok(Verdict::Checked)
+        Ok(Lesson::Checked)
     }
 }

@@ -38,7 +38,7 @@ impl Binding {
 }
 
 /// What a sweep learnt about a level, besides its instances.
-pub enum Verdict {
+pub enum Lesson {
     Checked,
     /// The values of the index set.
     Indexed(Vec<Term>),

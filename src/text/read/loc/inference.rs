@@ -5,9 +5,9 @@
 
 use super::signature::Signature;
 use super::terms::truth;
-use super::tree::{Pair, Read, Rule, Writes, children, span, unwrapped};
+use super::tree::{Pair, Rule, Writes, children, span, unwrapped};
 use crate::logic::{Map, Sort, recurse};
-use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 
 /// Declares the undeclared constants, and gives each variable's sort by the place that binds it.
 pub fn infer<'t>(

@@ -9,12 +9,12 @@ use itertools::Itertools;
 use pest::Parser;
 use pest::error::ErrorVariant;
 
-use super::diagnostic::{Diagnostic, Span};
+use super::diagnostic::{Diagnostic, Read, Span};
 use super::limits;
 use super::source::Source;
 use crate::logic::{Problem, Role};
 
-use tree::{Read, Rule, children, grammar, span};
+use tree::{Rule, children, grammar, span};
 
 pub fn read(source: &Source) -> Read<Problem> {
     let depth = limits::depth(&source.text, "%", &["(", "[", "{"], &[")", "]", "}"])?;

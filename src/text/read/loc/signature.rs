@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::tree::{Pair, Read, Rule, children, span};
+use super::tree::{Pair, Rule, children, span};
 use crate::logic::{Extension, Op, Problem, Set, Sort, Symbol};
-use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Binding, Scope};
 
 /// The largest arity and the largest level.

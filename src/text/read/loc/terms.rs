@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::tree::{Pair, Read, Rule, Writes, children, span, unwrapped};
+use super::tree::{Pair, Rule, Writes, children, span, unwrapped};
 use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Scope, Spanned};
 
 /// Turns parsed terms into sort-checked ones, once the sorts of variables are inferred.

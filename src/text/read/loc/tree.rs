@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::diagnostic::Span;
 
 pub mod grammar {
     #[derive(pest_derive::Parser)]
@@ -13,8 +13,6 @@ pub mod grammar {
 pub use grammar::Rule;
 
 pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
-
-pub type Read<T> = Result<T, Diagnostic>;
 
 pub fn span(pair: &Pair) -> Span {
     pair.as_span().into()

@@ -4,6 +4,7 @@ use std::iter::Peekable;
 
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Op, recurse};
+use crate::text::precedence::Power;
 use crate::text::read::diagnostic::Span;
 use crate::text::read::scope::Scope;
 
@@ -55,22 +56,6 @@ impl Drop for Expr<'_> {
     fn drop(&mut self) {
         recurse(|| self.args.clear());
     }
-}
-
-/// How tightly an operator binds, from the loosest.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Power {
-    Body,
-    Iff,
-    Implies,
-    Or,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
-    Sign,
-    Postfix,
 }
 
 type Tokens<'t> = Peekable<std::vec::IntoIter<Pair<'t>>>;
@@ -178,7 +163,7 @@ fn power(rule: Rule) -> Power {
         Rule::and => Power::And,
         Rule::plus | Rule::minus => Power::Sum,
         Rule::times | Rule::over | Rule::div | Rule::r#mod => Power::Product,
-        Rule::index | Rule::test => Power::Postfix,
+        Rule::index | Rule::test => Power::Atom,
         _ => Power::Comparison,
     }
 }

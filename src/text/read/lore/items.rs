@@ -5,11 +5,9 @@ use itertools::Itertools;
 use super::parse::{Pair, Rule, name, parts, span};
 use super::{ast, sorts, terms};
 use crate::logic::{Claim, Extension, Problem, Question, Role, Size, Sort, Symbol, Term};
-use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Binding, Scope, Variant};
 use crate::text::read::source::Source;
-
-type Read<T> = Result<T, Diagnostic>;
 
 pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
     let problem = Problem::default();

@@ -8,10 +8,8 @@ use super::inference::infer;
 use super::parse::{Pair, Rule};
 use super::sorts::sort;
 use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Scope, Spanned};
-
-type Read<T> = Result<T, Diagnostic>;
 
 const BUILT_IN: [&str; 7] =
     ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];

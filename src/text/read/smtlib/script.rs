@@ -4,11 +4,9 @@ use itertools::Itertools;
 
 use super::terms::{Reader, SortFamily, name_attribute};
 use crate::logic::{Op, Problem, Role, Sort, Symbol, Term};
-use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Binding, Variant};
 use crate::text::read::sexpr::{Kind, SExpr};
-
-type Read<T> = Result<T, Diagnostic>;
 
 /// What a command asks of whoever runs the script.
 pub enum Effect {
@@ -29,7 +27,17 @@ pub struct Script {
 
 /// Everything grows at its end only, so lengths describe a state.
 #[derive(Clone, Copy)]
-struct Mark([usize; 9]);
+struct Mark {
+    sort_names: usize,
+    globals: usize,
+    families: usize,
+    sorts: usize,
+    datatypes: usize,
+    symbols: usize,
+    assertions: usize,
+    definitions: usize,
+    aliases: usize,
+}
 
 /// The forms of the commands, for the message about a malformed one.
 const FORMS: [&str; 15] = [
@@ -314,44 +322,31 @@ impl Script {
 
     fn mark(&self) -> Mark {
         let (reader, problem) = (&self.reader, &self.problem);
-        Mark([
-            reader.scope.sorts.len(),
-            reader.scope.globals.len(),
-            reader.families.len(),
-            problem.sorts.len(),
-            problem.datatypes.len(),
-            problem.symbols.len(),
-            problem.assertions.len(),
-            problem.definitions.len(),
-            problem.sort_aliases.len(),
-        ])
+        Mark {
+            sort_names: reader.scope.sorts.len(),
+            globals: reader.scope.globals.len(),
+            families: reader.families.len(),
+            sorts: problem.sorts.len(),
+            datatypes: problem.datatypes.len(),
+            symbols: problem.symbols.len(),
+            assertions: problem.assertions.len(),
+            definitions: problem.definitions.len(),
+            aliases: problem.sort_aliases.len(),
+        }
     }
 
     fn restore(&mut self, mark: Mark) {
-        let Mark(
-            [
-                sort_names,
-                globals,
-                families,
-                sorts,
-                datatypes,
-                symbols,
-                assertions,
-                definitions,
-                aliases,
-            ],
-        ) = mark;
         let (reader, problem) = (&mut self.reader, &mut self.problem);
-        reader.scope.sorts.truncate(sort_names);
-        reader.scope.globals.truncate(globals);
-        reader.families.truncate(families);
-        problem.sorts.truncate(sorts);
+        reader.scope.sorts.truncate(mark.sort_names);
+        reader.scope.globals.truncate(mark.globals);
+        reader.families.truncate(mark.families);
+        problem.sorts.truncate(mark.sorts);
         reader.members.retain(|_, sort| problem.sorts.contains(sort));
-        problem.datatypes.truncate(datatypes);
-        problem.symbols.truncate(symbols);
-        problem.assertions.truncate(assertions);
-        problem.definitions.truncate(definitions);
-        problem.sort_aliases.truncate(aliases);
+        problem.datatypes.truncate(mark.datatypes);
+        problem.symbols.truncate(mark.symbols);
+        problem.assertions.truncate(mark.assertions);
+        problem.definitions.truncate(mark.definitions);
+        problem.sort_aliases.truncate(mark.aliases);
     }
 }
 

@@ -7,12 +7,10 @@ use super::terms::terms_of;
 use crate::logic::{
     Nonterminal, Op, Pattern, Problem, Production, Question, Role, Sort, Target, Term, recurse,
 };
-use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::diagnostic::Read;
 use crate::text::read::scope::Binding;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::source::Source;
-
-type Read<T> = Result<T, Diagnostic>;
 
 /// The problem whose models are the counterexamples to a solution.
 pub fn read(source: &Source) -> Read<Problem> {

@@ -6,12 +6,10 @@ use itertools::Itertools;
 
 use super::operators;
 use crate::logic::{Map, Op, Pool, Problem, Sort, SortKind, Term, recurse};
-use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Binding, Scope, Spanned};
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::write::quotable;
-
-type Read<T> = Result<T, Diagnostic>;
 
 /// A sort with parameters.
 #[derive(Clone, Debug)]

@@ -1,0 +1,11 @@
+//! The solvers that can be driven: their names, where they are found, and how they are installed.
+
+mod discovery;
+mod error;
+mod install;
+mod kind;
+
+pub use discovery::Solvers;
+pub use error::SolverError;
+pub use install::install;
+pub use kind::Solver;
