@@ -9,8 +9,9 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::axiom::Axiom;
 use super::classes::{CLASSES, Class, Group, Reach, Refusal, SortUse, stratified};
-use super::theory::{Axiom, Theory};
+use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Claim, Extension, Pool, Problem, Set, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::theory::Axiom;
+use super::axiom::Axiom;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::kernel::{Evidence, Report, check_model};

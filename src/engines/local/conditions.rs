@@ -3,10 +3,11 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::axiom::Provenance;
 use super::chain::Chain;
 use super::classes::Condition;
 use super::refine::refute;
-use super::theory::{Provenance, Theory};
+use super::theory::Theory;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::Session;

@@ -8,12 +8,13 @@ use std::time::Instant;
 
 use itertools::Itertools;
 
+use super::axiom::Axiom;
 use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
 use super::lift::{Lifted, lift};
 use super::options::{Instantiation, Options};
 use super::refine::{Refiner, Round, Stable};
-use super::theory::{Axiom, BaseQuantifiers, Theory};
+use super::theory::{BaseQuantifiers, Theory};
 use super::{closed_forms, lemmas, refutation};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};

@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::axiom::Axiom;
 use super::chain::{Chain, Level, Locality};
 use super::classes::{Closure, Instances, SortUse};
-use super::theory::{Axiom, Theory};
+use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
     Claim, Clause, Features, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify,

@@ -8,11 +8,12 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::axiom::{Axiom, Provenance};
 use super::chain::Chain;
 use super::classes::{Class, Instances, SortUse};
 use super::refine::{Refiner, refute};
 use super::refutation;
-use super::theory::{Axiom, Provenance, Theory};
+use super::theory::Theory;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::engines::derivation::Derivation;

@@ -10,6 +10,7 @@
 //! evidence: a model from [`lift`], with [`conditions`] for its locality, or a [`refutation`].
 
 mod arrays;
+mod axiom;
 mod candidate;
 mod chain;
 mod classes;

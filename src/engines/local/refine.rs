@@ -4,13 +4,14 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::axiom::Axiom;
 use super::candidate::{Candidate, Focus};
 use super::chain::Chain;
 use super::classes::Class;
 use super::eager::{self, Extent};
 use super::ground::{Ground, Solution};
 use super::search::{Lesson, Sweep};
-use super::theory::{Axiom, FactKind, Theory};
+use super::theory::{FactKind, Theory};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits::{ROUNDS_PER_DEPTH, Slice};

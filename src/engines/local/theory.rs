@@ -7,54 +7,15 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arrays::Arrays;
+use super::axiom::{Axiom, Provenance};
 use crate::engines::derivation::{Derivation, Introductions, Premises};
 use crate::logic::{
-    Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort,
-    Substitution, Symbol, Term, Witnesses, clausify,
+    Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort, Symbol,
+    Term, Witnesses, clausify,
 };
-
-/// What a formula was derived from, and when it applies.
-#[derive(Clone, Debug)]
-pub struct Provenance {
-    /// Indices of assertions of the problem.
-    pub sources: Rc<[usize]>,
-    /// A conjunction of switches.
-    pub guard: Term,
-    /// What implies the formula under its guard.
-    pub premises: Premises,
-}
-
-impl Provenance {
-    /// For a formula that is only supposed.
-    pub fn none() -> Provenance {
-        Provenance { sources: [].into(), guard: Term::TRUE, premises: [].into() }
-    }
-
-    /// For a consequence of several axioms.
-    pub fn joint<'a>(pool: &Pool, axioms: impl Iterator<Item = &'a Axiom> + Clone) -> Provenance {
-        let parts = axioms.clone().map(|axiom| &axiom.provenance);
-        Provenance {
-            sources: parts.clone().flat_map(|part| part.sources.iter().copied()).unique().collect(),
-            guard: pool.and(parts.map(|part| part.guard)),
-            premises: axioms.map(|axiom| axiom.derivation(pool, &[])).collect(),
-        }
-    }
-
-    /// The same source, by way of other premises.
-    pub fn through(&self, premises: impl Into<Premises>) -> Provenance {
-        Provenance { premises: premises.into(), ..self.clone() }
-    }
-
-    /// The lemma that `body` holds under the guard, for all values of its variables.
-    pub fn lemma(&self, pool: &Pool, body: Term) -> Derivation {
-        let body = pool.implies(self.guard, body);
-        Derivation::lemma(pool.forall(pool.free_variables(body), body), self.premises.clone())
-    }
-}
 
 /// A formula for the solver, and where it came from.
 #[derive(Clone, Debug)]
@@ -72,15 +33,6 @@ pub enum FactKind {
     Instance,
     /// An instance that no class asked for. A model keeps its points, so that it stays true.
     Probe,
-}
-
-/// A universally quantified clause, and where it came from.
-#[derive(Clone, Debug)]
-pub struct Axiom {
-    pub clause: Clause,
-    pub provenance: Provenance,
-    /// For a restatement: the body that it came from, and the variables of that in terms of its own.
-    original: Option<(Term, Substitution)>,
 }
 
 /// Who deals with quantified formulas that mention no function.
@@ -157,13 +109,9 @@ impl<'p> Theory<'p> {
 
     /// The goal of this theory with other axioms, which hold unconditionally.
     pub fn with_axioms<'a>(&self, axioms: impl Iterator<Item = &'a Rc<Axiom>>) -> Theory<'p> {
-        let unguarded = |axiom: &Rc<Axiom>| {
-            let provenance = Provenance { guard: Term::TRUE, ..axiom.provenance.clone() };
-            Rc::new(Axiom { provenance, ..Axiom::clone(axiom) })
-        };
         Theory {
             facts: self.goal().cloned().collect(),
-            axioms: axioms.map(unguarded).collect(),
+            axioms: axioms.map(|axiom| axiom.unguarded()).collect(),
             instances: FxHashMap::default(),
             known_axioms: FxHashSet::default(),
             ..self.clone()
@@ -381,53 +329,4 @@ fn is_in_base_theory(pool: &Pool, clause: &Clause) -> bool {
         pool.head(part).is_some() || pool.is_variable(part) && pool.is_declared(pool.sort(part))
     };
     !parts.iter().any(is_extension)
-}
-
-impl Axiom {
-    pub fn new(clause: Clause, provenance: Provenance) -> Rc<Axiom> {
-        Rc::new(Axiom { clause, provenance, original: None })
-    }
-
-    /// How the instance at `binding` follows from the assertions.
-    pub fn derivation(&self, pool: &Pool, binding: &[(Term, Term)]) -> Derivation {
-        let Provenance { guard, premises, .. } = &self.provenance;
-        let Some((body, shift)) = &self.original else {
-            return Derivation::instance(
-                pool.implies(*guard, self.clause.body(pool)),
-                binding.to_vec(),
-                premises.clone(),
-            );
-        };
-        let values = binding.iter().copied().collect();
-        let value = |x: &Term| (*x, pool.substitute(*shift.get(x).unwrap_or(x), &values));
-        let binding =
-            pool.free_variables(*body).iter().map(value).filter(|entry| pool.is_ground(entry.1));
-        Derivation::instance(pool.implies(*guard, *body), binding.collect(), premises.clone())
-    }
-
-    /// The function symbols that are applied to variables.
-    pub fn symbols(&self, pool: &Pool) -> Set<Symbol> {
-        self.clause.open_applications(pool).into_iter().filter_map(|term| pool.head(term)).collect()
-    }
-
-    /// The declared sorts of the terms that have a variable.
-    pub fn open_sorts(&self, pool: &Pool) -> Set<Sort> {
-        let parts = pool.open_subterms(self.clause.literals.iter().copied());
-        let sorts: Set<Sort> = parts.into_iter().map(|part| pool.sort(part)).collect();
-        sorts
-            .into_iter()
-            .flat_map(|sort| pool.component_sorts(sort))
-            .filter(|&sort| pool.is_declared(sort))
-            .collect()
-    }
-
-    /// A consequence that a class prefers to instantiate. Each of its instances follows from this
-    /// axiom with `shift` for its variables.
-    pub fn restated(&self, pool: &Pool, clause: Clause, shift: Substitution) -> Rc<Axiom> {
-        let (body, earlier) =
-            self.original.clone().unwrap_or((self.clause.body(pool), Map::default()));
-        let composed = |x: &Term| (*x, pool.substitute(*earlier.get(x).unwrap_or(x), &shift));
-        let original = Some((body, pool.free_variables(body).iter().map(composed).collect()));
-        Rc::new(Axiom { clause, provenance: self.provenance.clone(), original })
-    }
 }

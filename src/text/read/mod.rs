@@ -1,5 +1,6 @@
 //! One reader per input format, each from text to a sort-checked [`Problem`].
 
+mod application;
 mod diagnostic;
 mod format;
 mod limits;

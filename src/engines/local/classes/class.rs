@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::engines::local::theory::{Axiom, Provenance};
+use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::logic::{Definition, Model, Sort, Symbol, Table, Term};
 
 /// What a recogniser found.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::engines::local::theory::Axiom;
+use crate::engines::local::axiom::Axiom;
 use crate::logic::{Pool, Symbol, Term};
 
 /// Axioms that might form a level, and the symbols that they would define.

@@ -11,7 +11,7 @@ use super::class::{Class, NeighbourOrder, Neighbours};
 use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::{Law, Pairs};
 use super::slopes::piecewise;
-use crate::engines::local::theory::{Axiom, Provenance};
+use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::logic::{Definition, Model, Op, Pool, Relation, Sort, Table, Term, clausify};
 
 /// For each argument, how a point compares to one with a value at least as great.

@@ -8,7 +8,7 @@ use num_traits::{Signed, Zero};
 
 use super::class::{Instances, NeighbourOrder, Neighbours};
 use super::group::{Group, OrUnlike, Refusal};
-use crate::engines::local::theory::Axiom;
+use crate::engines::local::axiom::Axiom;
 use crate::logic::{
     Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,
 };

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::class::{Class, Condition, SortUse};
 use super::group::{Group, OrUnlike, Refusal};
-use crate::engines::local::theory::{Axiom, Provenance};
+use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::logic::{Bound, Clause, Definition, Pool, Side, Substitution, Term, simplify};
 
 /// Axioms that each speak of a function at one point only.

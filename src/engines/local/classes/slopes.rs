@@ -12,7 +12,7 @@ use super::class::{Class, Condition, Instances, NeighbourOrder, Neighbours, Part
 use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::{Law, Pairs};
 use crate::engines::derivation::Derivation;
-use crate::engines::local::theory::{Axiom, Provenance};
+use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::logic::{
     Bound, Clause, Definition, Map, Model, Number, Polynomial, Pool, Relation, Side, Sort, Symbol,
     Term, integer, simplify,

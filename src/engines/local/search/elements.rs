@@ -14,7 +14,7 @@ use super::saturation::Saturation;
 use super::structure::{Functions, Structure};
 use super::sweep::{Lesson, Sweep};
 use crate::backend::budget::Limit;
-use crate::engines::local::theory::Axiom;
+use crate::engines::local::axiom::Axiom;
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
 
 impl Sweep<'_, '_, '_> {

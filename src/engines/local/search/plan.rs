@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::facts::{FactId, Facts};
 use crate::backend::budget::{Budget, Limit};
-use crate::engines::local::theory::Axiom;
+use crate::engines::local::axiom::Axiom;
 use crate::logic::{Environment, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
 
 /// A relation applied to arguments; a bare variable is given by its position in the clause.

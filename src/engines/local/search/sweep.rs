@@ -2,8 +2,9 @@
 
 use super::structure::Structure;
 use crate::backend::budget::{Budget, Limit};
+use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::Focus;
-use crate::engines::local::theory::{Axiom, Theory};
+use crate::engines::local::theory::Theory;
 use crate::logic::{Environment, Term};
 
 /// One sweep over the axioms, against one candidate.

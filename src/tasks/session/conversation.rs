@@ -1,75 +1,20 @@
 //! An SMT-LIB conversation: its state, and the reply to each command.
 
-use std::fmt;
-use std::sync::Arc;
 use std::time::Duration;
 
-use itertools::Itertools;
-
+use super::reply::{Refusal, Reply, Response, string};
 use crate::backend::context::{Context, Stop};
-use crate::backend::limits;
-use crate::backend::solver::SolverError;
 use crate::backend::solver::verbatim::{Command, Purpose, Relay};
-use crate::engines::local;
 use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Demands, Original, Verdict, consult_relay};
 use crate::logic::{Model, Problem};
-use crate::text::model_file;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::{Effect, Script};
-use crate::text::read::{Diagnostic, Source};
-use crate::text::write::one_line;
-use crate::text::write::smtlib::{Writer, quote};
 
 const RELAY_OPTIONS: &str = "(set-option :produce-models true)";
 
-/// What a command is answered with. It displays as the protocol has it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Reply {
-    /// The command was carried out, and nothing is printed.
-    Silent,
-    /// The same under `:print-success`.
-    Success,
-    /// The answer to a check.
-    Verdict(Verdict),
-    /// Any other response.
-    Text(String),
-    /// The command was refused, and has changed nothing.
-    Error(String),
-}
-
-impl fmt::Display for Reply {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Reply::Silent => Ok(()),
-            Reply::Success => writeln!(f, "success"),
-            Reply::Verdict(verdict) => writeln!(f, "{verdict}"),
-            Reply::Text(text) => writeln!(f, "{text}"),
-            Reply::Error(why) => writeln!(f, "(error {})", string(why)),
-        }
-    }
-}
-
-/// The text of an `(error ...)`.
-struct Refusal(String);
-
-impl From<Diagnostic> for Refusal {
-    fn from(diagnostic: Diagnostic) -> Refusal {
-        Refusal(diagnostic.message)
-    }
-}
-
-impl From<SolverError> for Refusal {
-    fn from(error: SolverError) -> Refusal {
-        Refusal(error.to_string())
-    }
-}
-
-type Response = Result<Reply, Refusal>;
-
 /// Who holds the assertions.
-enum Keeper {
+pub(super) enum Keeper {
     Script(Box<Script>),
     /// They use a theory that only a solver reads. It is started again after an error.
     Solver(Option<Box<Relay>>),
@@ -82,15 +27,15 @@ pub struct Conversation {
     context: Context,
     time_per_check: Option<Duration>,
     pub has_ended: bool,
-    keeper: Keeper,
+    pub(super) keeper: Keeper,
     /// The accepted commands that changed the assertions.
     history: String,
     pub last: Option<(Problem, Answer, Engine)>,
     /// The model of the last answer over the terms of the script, once it has been asked for.
-    model: Option<Model>,
+    pub(super) model: Option<Model>,
     reason_unknown: String,
     prints_success: bool,
-    produces_models: bool,
+    pub(super) produces_models: bool,
     produces_cores: bool,
     timeout: Option<Duration>,
 }
@@ -209,7 +154,7 @@ impl Conversation {
         format!("({key} {value})")
     }
 
-    fn context(&self) -> Context {
+    pub(super) fn context(&self) -> Context {
         self.context.share(self.time_per_check.into_iter().chain(self.timeout).min())
     }
 
@@ -226,88 +171,12 @@ impl Conversation {
         Ok(Reply::Verdict(verdict))
     }
 
-    fn settings(&self, wants_model: bool) -> Settings {
+    pub(super) fn settings(&self, wants_model: bool) -> Settings {
         let own = self.settings.demands;
         Settings {
             demands: Demands { model: wants_model || own.model, ..own },
             ..self.settings.clone()
         }
-    }
-
-    fn query(&mut self, command: &SExpr, text: &str) -> Response {
-        Ok(Reply::Text(match command.form() {
-            Some(("set-info", _)) => return Ok(Reply::Silent),
-            Some(("get-model", [])) => {
-                let (problem, model) = self.model()?;
-                format!("(\n{})", model_file::write(&problem, &model))
-            }
-            Some(("get-value", [terms])) => self.values(terms.list()?, text)?,
-            Some(("get-unsat-core", [])) => self.core()?,
-            _ => "unsupported".into(),
-        }))
-    }
-
-    /// The model of the last answer, over the terms of the script.
-    fn model(&mut self) -> Result<(Problem, Model), Refusal> {
-        let (settings, context) = (self.settings(true), self.context());
-        let last = self.last.as_mut().filter(|last| last.1.verdict() == Verdict::Sat);
-        let (problem, answer, _) = last.ok_or_else(|| {
-            Refusal("there is no model, since the last answer was not sat".into())
-        })?;
-        if let Some(model) = &self.model {
-            return Ok((problem.clone(), model.clone()));
-        }
-        if answer.model().is_none() && !self.produces_models {
-            let again = portfolio::check(problem, &settings, &context)?.0;
-            if again.model().is_some() {
-                *answer = again;
-            }
-        }
-        let lacking =
-            || Refusal("no total model with exact values could be built and checked".into());
-        let mut model = answer.model().ok_or_else(lacking)?.clone();
-        if !Arc::ptr_eq(&model.pool, &problem.pool) {
-            let file = Source::new("<model>", model_file::write(problem, &model));
-            model = model_file::read(problem, &file).map_err(|_| lacking())?;
-        }
-        Ok((problem.clone(), self.model.insert(model).clone()))
-    }
-
-    fn values(&mut self, terms: &[SExpr], text: &str) -> Result<String, Refusal> {
-        let (problem, model) = self.model()?;
-        let Keeper::Script(script) = &mut self.keeper else { return Ok("unsupported".into()) };
-        let mut writer = Writer::beside(&model.pool, &problem, model.domains.clone());
-        let mut pairs = vec![];
-        for term in terms {
-            let written = &text[term.span.start..term.span.end];
-            let value = model.evaluate(script.reader.term(term)?);
-            if problem.pool.has_quantifier(value) {
-                return Err(Refusal(format!("{written} holds a quantifier")));
-            }
-            pairs.push(format!("({written} {})", writer.unshared_term(value)));
-        }
-        Ok(format!("({})", pairs.join("\n ")))
-    }
-
-    /// The names that the local engine's refutation uses or, if it finds none, all names.
-    fn core(&self) -> Result<String, Refusal> {
-        let last = self.last.as_ref().filter(|last| last.1.verdict() == Verdict::Unsat);
-        let (problem, ..) = last.ok_or_else(|| {
-            Refusal("there is no core, since the last answer was not unsat".into())
-        })?;
-        let local = local::Options { wants_core: true, ..local::Options::default() };
-        let settings = Settings { local, ..Settings::default() };
-        let core =
-            portfolio::check(problem, &settings, &self.context().slice(limits::CORE))?.0.core;
-        let is_used =
-            |name: &&String| core.as_ref().is_none_or(|core| core.assertions.contains(name));
-        // Commands are run as line 0, which is the label of those without a name.
-        let names = problem
-            .assertions
-            .iter()
-            .map(|assertion| &assertion.label)
-            .filter(|label| *label != "line 0");
-        Ok(format!("({})", names.filter(is_used).map(|name| quote(name)).join(" ")))
     }
 
     fn relay(&mut self, command: &SExpr, text: &str) -> Response {
@@ -348,8 +217,4 @@ impl Conversation {
             Err(stop) => Err(Refusal(stop.to_string())),
         }
     }
-}
-
-fn string(text: &str) -> String {
-    format!("\"{}\"", one_line(text).replace('"', "\"\""))
 }

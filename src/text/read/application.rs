@@ -1,0 +1,168 @@
+//! Building terms from what the input wrote, with the sort checks that all readers share.
+
+use num_bigint::BigInt;
+
+use super::diagnostic::{Diagnostic, Span};
+use super::limits;
+use super::scope::{Binding, Scope, Spanned};
+use crate::logic::{Number, Op, Sort, SortError, SortKind, Term};
+
+impl Scope {
+    /// Applies what `name` stands for.
+    pub fn apply(
+        &self,
+        name: &str,
+        binding: Binding,
+        span: Span,
+        args: &[Spanned],
+    ) -> Result<Term, Diagnostic> {
+        let pool = &self.pool;
+        let function = match binding {
+            Binding::Operator(op) => return self.make(name, op, span, args),
+            Binding::Value(term) => term,
+        };
+        let parameters = match pool.kind(pool.sort(function)) {
+            _ if args.is_empty() && pool.op(function) != Op::Lambda => return Ok(function),
+            SortKind::Arrow(parameters, _) => &parameters[..],
+            _ => &[],
+        };
+        if parameters.len() != args.len() {
+            let error = SortError::Arity { expected: parameters.len(), found: args.len() };
+            return Err(self.explain(name, error, span, args));
+        }
+        let mut call = vec![function];
+        for (&arg, &sort) in args.iter().zip(parameters) {
+            call.push(self.expect(arg, sort)?);
+        }
+        let term = pool.fold(Op::Call, &call);
+        if pool.term_count() > limits::TERMS {
+            let message = format!("expanding `{name}` gives more than {} terms", limits::TERMS);
+            return Err(Diagnostic::new(span, message)
+                .hint("declare it, and state its definition as an axiom"));
+        }
+        Ok(term)
+    }
+
+    /// The closure of the relation or function `name` from `args[0]` to `args[1]`. Any further
+    /// arguments stay fixed along the path.
+    pub fn closure(
+        &self,
+        name: &str,
+        span: Span,
+        is_reflexive: bool,
+        args: &[Spanned],
+    ) -> Result<Term, Diagnostic> {
+        let (pool, binding) =
+            (&self.pool, self.lookup(name).ok_or_else(|| self.unknown_name(name, span))?);
+        let [from, to, fixed @ ..] = args else {
+            return Err(Diagnostic::new(span, "a closure needs a relation and two elements")
+                .hint("add what is missing"));
+        };
+        let sort = pool.sort(from.0);
+        let ends = pool.variables_for(&[sort, sort]);
+        let call = |ends: &[Term]| {
+            self.apply(
+                name,
+                binding,
+                span,
+                &ends
+                    .iter()
+                    .map(|&end| (end, from.1))
+                    .chain(fixed.iter().copied())
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let step = match call(&ends[..1]) {
+            Ok(image) if pool.sort(image) == sort => pool.eq(image, ends[1]),
+            _ => self.expect((call(&ends)?, span), Sort::BOOL)?,
+        };
+        Ok(pool.make(
+            Op::Closure { is_reflexive },
+            &[pool.lambda(&ends, step), from.0, self.expect(*to, sort)?],
+        ))
+    }
+
+    /// The term `op(args)`, where the input calls the operator `name`.
+    pub fn make(
+        &self,
+        name: &str,
+        op: Op,
+        span: Span,
+        args: &[Spanned],
+    ) -> Result<Term, Diagnostic> {
+        let terms: Vec<Term> = args.iter().map(|arg| arg.0).collect();
+        self.pool.try_make(op, &terms).map_err(|error| self.explain(name, error, span, args))
+    }
+
+    /// The term at `sort`, widened from Int to Real if need be.
+    pub fn expect(&self, (term, span): Spanned, sort: Sort) -> Result<Term, Diagnostic> {
+        let term = self.pool.coerce(term, sort);
+        match self.pool.sort(term) {
+            found if found == sort => Ok(term),
+            found => Err(self.mismatch(span, "", sort, found)),
+        }
+    }
+
+    fn mismatch(&self, span: Span, context: &str, expected: Sort, found: Sort) -> Diagnostic {
+        let [wanted, given] = [expected, found].map(|sort| self.pool.sort_name(sort));
+        let hint = match (expected, found) {
+            (Sort::BOOL, _) => "a formula belongs here, such as a comparison".to_owned(),
+            (Sort::INT, Sort::REAL) => {
+                "an Int is widened to a Real, but a Real is never narrowed".to_owned()
+            }
+            _ => format!("put a term of sort {wanted} here"),
+        };
+        Diagnostic::new(span, format!("expected {wanted}{context}, found {given}")).hint(hint)
+    }
+
+    fn explain(&self, name: &str, error: SortError, span: Span, args: &[Spanned]) -> Diagnostic {
+        let place = |position: usize| args.get(position).map_or(span, |arg| arg.1);
+        let needs = |position: usize, what: &str, found: Sort| {
+            let message = format!("`{name}` needs {what}, found {}", self.pool.sort_name(found));
+            Diagnostic::new(place(position), message).hint(format!("put {what} here"))
+        };
+        match error {
+            SortError::Arity { expected, found } => {
+                let plural = if expected == 1 { "" } else { "s" };
+                let hint =
+                    if found < expected { "add what is missing" } else { "remove what is extra" };
+                Diagnostic::new(
+                    span,
+                    format!("`{name}` takes {expected} argument{plural}, but has {found}"),
+                )
+                .hint(hint)
+            }
+            SortError::Mismatch { position, expected, found } => self.mismatch(
+                place(position),
+                &format!(" as an argument of `{name}`"),
+                expected,
+                found,
+            ),
+            SortError::NotNumeric { position, found } => needs(position, "a number", found),
+            SortError::NotArray { found } => needs(0, "an array", found),
+            SortError::NotFunction { found } => needs(0, "a function", found),
+        }
+    }
+
+    /// Reads `12`, `-3` or `0.05`; other text gives `None`.
+    pub fn numeral(&self, text: &str, span: Span) -> Result<Option<Term>, Diagnostic> {
+        let unsigned = text.strip_prefix(['-', '−']).unwrap_or(text);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        if whole.is_empty()
+            || !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit())
+        {
+            return Ok(None);
+        }
+        if text.len() > limits::NUMERAL_DIGITS {
+            let message = format!("this numeral has more than {} digits", limits::NUMERAL_DIGITS);
+            return Err(
+                Diagnostic::new(span, message).hint("write it as a product of shorter ones")
+            );
+        }
+        let sign = if unsigned.len() < text.len() { "-" } else { "" };
+        let sort = if unsigned.contains('.') { Sort::REAL } else { Sort::INT };
+        let scale = BigInt::from(10).pow(fraction.len() as u32);
+        let digits = format!("{sign}{whole}{fraction}").parse().ok();
+        Ok(digits.map(|digits| self.pool.numeral(Number::new(digits, scale), sort)))
+    }
+}
