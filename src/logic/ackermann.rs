@@ -10,6 +10,14 @@ use super::term::{Op, Symbol, Term};
 
 const LONGEST_NAME: usize = 48;
 
+/// An application over purified arguments, and the constant that stands for it.
+#[derive(Clone, Copy, Debug)]
+pub struct Purified {
+    pub symbol: Symbol,
+    pub application: Term,
+    pub constant: Term,
+}
+
 /// Replaces ground applications by fresh constants, from the leaves up.
 #[derive(Clone)]
 pub struct Purifier<'p> {
@@ -39,18 +47,18 @@ impl<'p> Purifier<'p> {
         })
     }
 
-    /// Each application over purified arguments with its constant, oldest first.
-    pub fn definitions(&self) -> impl Iterator<Item = (Symbol, (Term, Term))> {
+    /// The oldest first.
+    pub fn definitions(&self) -> impl Iterator<Item = Purified> {
         self.definitions.iter().filter_map(|(&application, &constant)| {
-            Some((self.pool.head(application)?, (application, constant)))
+            Some(Purified { symbol: self.pool.head(application)?, application, constant })
         })
     }
 
     /// The clause of N0 for two definitions of one symbol: equal arguments give equal results.
-    pub fn congruence(&mut self, (left, c): (Term, Term), (right, d): (Term, Term)) -> Term {
+    pub fn congruence(&mut self, left: Purified, right: Purified) -> Term {
         let pool = self.pool;
-        let premise = self.simplifier.simplify(pool.all_equal(pool.args(left), pool.args(right)));
-        pool.implies(premise, pool.eq(c, d))
+        let same_point = pool.all_equal(pool.args(left.application), pool.args(right.application));
+        pool.implies(self.simplifier.simplify(same_point), pool.eq(left.constant, right.constant))
     }
 }
 

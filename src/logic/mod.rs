@@ -36,7 +36,7 @@ mod term;
 mod traverse;
 mod typing;
 
-pub use ackermann::Purifier;
+pub use ackermann::{Purified, Purifier};
 pub use assertion::{Assertion, Role};
 pub use bound::{Bound, Side};
 pub use clause::{Clause, clausify};

@@ -86,8 +86,7 @@ pub fn eliminate_universal_functions(pool: &Pool, sentence: &Sentence) -> Senten
     let parts = pool.conjuncts(sentence.matrix).into_iter().map(|part| {
         let mut purifier = Purifier::new(pool);
         let part = purifier.purify(part, |_| true);
-        universal
-            .extend(purifier.definitions().filter_map(|(_, (_, constant))| pool.head(constant)));
+        universal.extend(purifier.definitions().filter_map(|named| pool.head(named.constant)));
         pool.implies(congruence(pool, &mut purifier), part)
     });
     let matrix = pool.and(parts.collect_vec());
@@ -96,6 +95,6 @@ pub fn eliminate_universal_functions(pool: &Pool, sentence: &Sentence) -> Senten
 
 fn congruence(pool: &Pool, purifier: &mut Purifier) -> Term {
     let definitions = purifier.definitions().collect_vec();
-    let pairs = definitions.into_iter().tuple_combinations().filter(|((f, _), (g, _))| f == g);
-    pool.and(pairs.map(|((_, first), (_, second))| purifier.congruence(first, second)))
+    let pairs = definitions.into_iter().tuple_combinations().filter(|(a, b)| a.symbol == b.symbol);
+    pool.and(pairs.map(|(first, second)| purifier.congruence(first, second)))
 }

@@ -37,7 +37,7 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
     if problem.sort_scopes().next().is_none() && !sorts.is_empty() {
         return smallest(problem, &sorts, options, context);
     }
-    let (mut report, breaks_symmetry) = decide(problem, options, context)?;
+    let Decision { mut report, breaks_symmetry } = decide(problem, options, context)?;
     if matches!(report.evidence, Evidence::Unsatisfiable { .. })
         && (options.wants_proof || !breaks_symmetry)
     {
@@ -68,7 +68,6 @@ pub fn reduce(problem: &Problem, options: &Options, context: &Context) -> Result
 fn smallest(
     problem: &Problem,
     sorts: &[Sort],
-
     options: &Options,
     context: &Context,
 ) -> Run<Report> {
@@ -81,7 +80,7 @@ fn smallest(
         problem.scopes.extend(sorts.iter().map(|&sort| (sort, size_of(tried + 1))));
         let mut report = match decide(&problem, options, context) {
             Err(Stop::Limit(limit)) => Report::new(Evidence::Stopped(limit), limit.to_string()),
-            result => result?.0,
+            result => result?.report,
         };
         match report.evidence {
             Evidence::Unsatisfiable { .. } => tried += 1,
@@ -117,7 +116,9 @@ fn shrink_sort(
     {
         problem.scopes[&sort] = Size::AtMost(size - 1);
         match (size > 1).then(|| decide(problem, options, context)) {
-            Some(Ok((smaller @ Report { evidence: Evidence::Model(..), .. }, _))) => best = smaller,
+            Some(Ok(Decision { report, .. })) if matches!(report.evidence, Evidence::Model(..)) => {
+                best = report
+            }
             Some(Err(failure @ Stop::Solver(_))) => return Err(failure),
             _ => {
                 problem.scopes[&sort] = Size::AtMost(size);
@@ -128,11 +129,19 @@ fn shrink_sort(
     Ok(best)
 }
 
-/// The report for the problem's own scopes, and whether symmetries were broken on the way.
-fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<(Report, bool)> {
+/// The outcome for the problem's own scopes.
+struct Decision {
+    report: Report,
+    /// If so, a refutation is not one of the plain expansion.
+    breaks_symmetry: bool,
+}
+
+fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<Decision> {
     let reduction = match reduce::reduce(problem, options, &context.budget) {
         Ok(reduction) => reduction,
-        Err(Refusal::Unfit(why)) => return Ok((Report::nothing(why), false)),
+        Err(Refusal::Unfit(why)) => {
+            return Ok(Decision { report: Report::nothing(why), breaks_symmetry: false });
+        }
         Err(Refusal::Limit(limit)) => return Err(limit.into()),
     };
     let mut session = Session::new(&problem.pool, context);
@@ -143,5 +152,5 @@ fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<(Repor
         Outcome::Unknown => Report::nothing("the solver could not decide the expanded problem"),
         Outcome::Sat => model::report(problem, &reduction, &mut session, context)?,
     };
-    Ok((report, reduction.breaks_symmetry))
+    Ok(Decision { report, breaks_symmetry: reduction.breaks_symmetry })
 }

@@ -340,7 +340,7 @@ impl<'p> Decider<'p> {
                 .map(|&(x, term)| (x, candidate.witnesses.get(&term).copied().unwrap_or(term)))
                 .collect_vec();
             for binding in [literal, symbolic].iter().filter(|binding| !binding.is_empty()) {
-                let (facts, _) = self.refiner.theory.instantiate(axiom, binding);
+                let facts = self.refiner.theory.instantiate(axiom, binding).facts;
                 self.refiner.theory.keep(facts);
             }
         }

@@ -246,7 +246,7 @@ impl Instantiator<'_, '_> {
             self.budget.check()?;
             let binding =
                 variables.iter().copied().zip(tuples.into_iter().flatten().copied()).collect_vec();
-            let (facts, _) = self.theory.instantiate(rule, &binding);
+            let facts = self.theory.instantiate(rule, &binding).facts;
             self.collect(
                 self.theory.facts[facts.clone()].iter().map(|fact| fact.formula).collect(),
             );

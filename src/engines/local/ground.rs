@@ -12,15 +12,14 @@ use super::candidate::{Candidate, is_observed};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits::CONGRUENCE_REPAIRS;
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Map, Op, Pool, Purifier, Set, Sort, Symbol, Term};
+use crate::logic::{Map, Op, Pool, Purified, Purifier, Set, Sort, Symbol, Term};
 
 /// Up to this many applications, a function gets all its congruence clauses.
 const FEW_APPLICATIONS: usize = 48;
 
 #[derive(Default)]
 struct Function {
-    /// The applications over purified arguments, each with its constant.
-    definitions: Vec<(Term, Term)>,
+    definitions: Vec<Purified>,
     /// How many of them need no more attention.
     settled: usize,
     repairs: usize,
@@ -135,8 +134,8 @@ impl<'p> Ground<'p> {
     }
 
     fn settle_congruence(&mut self) {
-        for (symbol, definition) in self.purifier.definitions().skip(self.known_definitions) {
-            self.functions.entry(symbol).or_default().definitions.push(definition);
+        for definition in self.purifier.definitions().skip(self.known_definitions) {
+            self.functions.entry(definition.symbol).or_default().definitions.push(definition);
             self.known_definitions += 1;
         }
         for Function { definitions, settled, repairs } in self.functions.values_mut() {
@@ -144,7 +143,7 @@ impl<'p> Ground<'p> {
                 (*settled, *repairs) = (0, CONGRUENCE_REPAIRS + 1);
             }
             for new in *settled..definitions.len() {
-                let (application, constant) = definitions[new];
+                let Purified { application, constant, .. } = definitions[new];
                 match *repairs > CONGRUENCE_REPAIRS {
                     true => self.session.assert(self.pool.eq(application, constant)),
                     false if definitions.len() > FEW_APPLICATIONS => break,

@@ -10,7 +10,7 @@ use super::classes::SortUse;
 use super::eager::{self, Extent, Stage};
 use super::theory::{BaseQuantifiers, Theory};
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Map, Pool, Problem, Purifier, Set, Symbol, Term};
+use crate::logic::{Map, Pool, Problem, Purified, Purifier, Set, Symbol, Term};
 use crate::text::write::{Converse, Guarantee, Query, show};
 
 /// The paper's reduction of a whole chain, with its steps.
@@ -74,10 +74,10 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
     }
     let free = steps.len();
     steps.push(Step { title: "functions without axioms".into(), ..Step::default() });
-    let mut groups: Map<Symbol, Vec<(Term, Term)>> = Map::default();
-    purifier
-        .definitions()
-        .for_each(|(symbol, definition)| groups.entry(symbol).or_default().push(definition));
+    let mut groups: Map<Symbol, Vec<Purified>> = Map::default();
+    for named in purifier.definitions() {
+        groups.entry(named.symbol).or_default().push(named);
+    }
     for (symbol, definitions) in groups {
         let step = &mut steps[owners.get(&symbol).copied().unwrap_or(free)];
         for (&first, &second) in definitions.iter().tuple_combinations() {
@@ -87,7 +87,7 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
             budget.admit(step.congruence.len())?;
         }
         step.definitions
-            .extend(definitions.iter().map(|&(application, constant)| (constant, application)));
+            .extend(definitions.iter().map(|named| (named.constant, named.application)));
     }
     steps.retain(|step| step.clauses > 0 || !step.definitions.is_empty());
     for step in &steps {

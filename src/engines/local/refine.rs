@@ -28,7 +28,8 @@ pub struct Refiner<'p> {
     /// Laws that were proved for updated functions.
     pub lemmas: Map<Symbol, Class>,
     /// How many facts and axioms have been passed on to the solver.
-    sent: (usize, usize),
+    sent_facts: usize,
+    sent_axioms: usize,
     /// How many axioms there were when all instances were last added.
     exhausted: Option<usize>,
     /// The chain of the axioms that were last in force, by their indices.
@@ -65,7 +66,8 @@ impl<'p> Refiner<'p> {
             theory,
             ground: Ground::new(&problem.pool, context),
             lemmas: Map::default(),
-            sent: (0, 0),
+            sent_facts: 0,
+            sent_axioms: 0,
             exhausted: None,
             chain: None,
             quota: FIRST_QUOTA,
@@ -98,8 +100,8 @@ impl<'p> Refiner<'p> {
 
     fn send_news(&mut self) {
         let pool = &self.problem.pool;
-        let (facts, axioms) =
-            std::mem::replace(&mut self.sent, (self.theory.facts.len(), self.theory.axioms.len()));
+        let facts = std::mem::replace(&mut self.sent_facts, self.theory.facts.len());
+        let axioms = std::mem::replace(&mut self.sent_axioms, self.theory.axioms.len());
         for fact in &self.theory.facts[facts..] {
             self.ground.assert(self.theory.guarded(fact));
         }

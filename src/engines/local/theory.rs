@@ -35,6 +35,13 @@ pub enum FactKind {
     Probe,
 }
 
+/// What became of an instance.
+pub struct Instance {
+    /// The indices of the facts that express it.
+    pub facts: Range<usize>,
+    pub is_new: bool,
+}
+
 /// Who deals with quantified formulas that mention no function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BaseQuantifiers {
@@ -299,9 +306,7 @@ impl<'p> Theory<'p> {
     }
 
     /// Adds the instance of `axiom` at `binding`; variables that it leaves out stay quantified.
-    ///
-    /// Returns the indices of the facts that express the instance, and whether it is new.
-    pub fn instantiate(&mut self, axiom: &Axiom, binding: &[(Term, Term)]) -> (Range<usize>, bool) {
+    pub fn instantiate(&mut self, axiom: &Axiom, binding: &[(Term, Term)]) -> Instance {
         let pool = self.pool;
         let body = pool.substitute(axiom.clause.body(pool), &binding.iter().copied().collect());
         let mut instance = self.simplifier.simplify(pool.forall(&axiom.clause.variables, body));
@@ -312,13 +317,13 @@ impl<'p> Theory<'p> {
         if let Some(facts) =
             self.instances.get(&key).cloned().or((instance == Term::TRUE).then_some(0..0))
         {
-            return (facts, false);
+            return Instance { facts, is_new: false };
         }
         let start = self.facts.len();
         self.add(instance, &axiom.provenance.through([axiom.derivation(pool, binding)]));
         self.facts[start..].iter_mut().for_each(|fact| fact.kind = FactKind::Instance);
         self.instances.insert(key, start..self.facts.len());
-        (start..self.facts.len(), true)
+        Instance { facts: start..self.facts.len(), is_new: true }
     }
 }
 

@@ -117,7 +117,7 @@ fn at_size(
     let pool = &problem.pool;
     let (formula, mut purifier) = (schema.at_size(size, &context.budget)?, Purifier::new(pool));
     let propositional = purifier.purify(formula, |_| true);
-    let constants = purifier.definitions().map(|(_, (_, constant))| constant).collect_vec();
+    let constants = purifier.definitions().map(|atom| atom.constant).collect_vec();
     let values = match propositional {
         Term::TRUE => vec![],
         _ => match session.counterexample(pool.not(propositional), &constants)? {
@@ -132,8 +132,8 @@ fn at_size(
     };
     let mut tables: Map<Symbol, Table> =
         problem.symbols[1..].iter().map(|&symbol| (symbol, Table::default())).collect();
-    for ((symbol, (atom, _)), value) in purifier.definitions().zip(values) {
-        tables[&symbol].insert(pool.args(atom).to_vec(), value);
+    for (atom, value) in purifier.definitions().zip(values) {
+        tables[&atom.symbol].insert(pool.args(atom.application).to_vec(), value);
     }
     let mut model = Model::new(pool, Domains::default());
     model.sketch = Some(Sketch {

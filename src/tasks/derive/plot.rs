@@ -13,8 +13,34 @@ const CELLS: i64 = 160;
 const CELL_PIXELS: i64 = 3;
 const MARGIN: i64 = 70;
 const TICKS: i64 = 4;
-const COLOURS: [(&str, &str); 3] =
-    [("#7fc8a9", "safe"), ("#e8998d", "not shown safe"), ("#eeeeee", "outside the assumptions")];
+
+/// What is known of a point of the plane.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Region {
+    Safe,
+    NotShownSafe,
+    Excluded,
+}
+
+impl Region {
+    const ALL: [Region; 3] = [Region::Safe, Region::NotShownSafe, Region::Excluded];
+
+    fn colour(self) -> &'static str {
+        match self {
+            Region::Safe => "#7fc8a9",
+            Region::NotShownSafe => "#e8998d",
+            Region::Excluded => "#eeeeee",
+        }
+    }
+
+    fn meaning(self) -> &'static str {
+        match self {
+            Region::Safe => "safe",
+            Region::NotShownSafe => "not shown safe",
+            Region::Excluded => "outside the assumptions",
+        }
+    }
+}
 
 struct Axis {
     parameter: Term,
@@ -43,17 +69,21 @@ pub fn plot(pool: &Arc<Pool>, derivation: &Derivation, parameters: [Term; 2]) ->
     let (assumptions, constraint) = (open(derivation.assumptions), open(derivation.constraint));
     let nothing = Model::new(pool, Domains::default());
     let mut evaluator = nothing.evaluator();
-    let mut grid = |axes: &[Axis; 2]| -> Vec<Vec<usize>> {
-        let mut colour = |x: i64, y: i64| {
+    let mut grid = |axes: &[Axis; 2]| -> Vec<Vec<Region>> {
+        let mut region = |x: i64, y: i64| {
             let mut point = vec![
                 (variables[0], axes[0].sample(pool, x)),
                 (variables[1], axes[1].sample(pool, y)),
             ];
             let mut holds =
                 |formula: Term| evaluator.value_in(formula, &mut point) == Some(Term::TRUE);
-            if holds(assumptions) { usize::from(!holds(constraint)) } else { 2 }
+            match holds(assumptions) {
+                true if holds(constraint) => Region::Safe,
+                true => Region::NotShownSafe,
+                false => Region::Excluded,
+            }
         };
-        (0..CELLS).rev().map(|y| (0..CELLS).map(|x| colour(x, y)).collect()).collect()
+        (0..CELLS).rev().map(|y| (0..CELLS).map(|x| region(x, y)).collect()).collect()
     };
     let reach = reach(pool, derivation);
     let mut axes =
@@ -67,7 +97,7 @@ pub fn plot(pool: &Arc<Pool>, derivation: &Derivation, parameters: [Term; 2]) ->
     for (axis, _) in axes
         .iter_mut()
         .zip(negative_halves)
-        .filter(|(_, cells)| cells.iter().all(|&&colour| colour == 2))
+        .filter(|(_, cells)| cells.iter().all(|&&region| region == Region::Excluded))
     {
         axis.low = integer(0);
     }
@@ -101,7 +131,7 @@ fn reach(pool: &Pool, derivation: &Derivation) -> Number {
     reach
 }
 
-fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<usize>], title: &str) -> String {
+fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Region>], title: &str) -> String {
     let side = CELLS * CELL_PIXELS;
     let (size, far, middle) = (side + 2 * MARGIN, MARGIN + side, MARGIN + side / 2);
     let text = |x: i64, y: i64, anchor: &str, content: &str| {
@@ -125,15 +155,9 @@ fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<usize>], title: &str) -> Stri
     ];
     for (y, row) in (0..).zip(grid) {
         let mut x = MARGIN;
-        for (count, &colour) in row.iter().dedup_with_count() {
+        for (count, region) in row.iter().dedup_with_count() {
             let width = count as i64 * CELL_PIXELS;
-            lines.push(rectangle(
-                x,
-                MARGIN + y * CELL_PIXELS,
-                width,
-                CELL_PIXELS,
-                COLOURS[colour].0,
-            ));
+            lines.push(rectangle(x, MARGIN + y * CELL_PIXELS, width, CELL_PIXELS, region.colour()));
             x += width;
         }
     }
@@ -144,8 +168,9 @@ fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<usize>], title: &str) -> Stri
         lines.push(text(MARGIN + tick * side / TICKS, far + 20, "middle", &x));
         lines.push(text(MARGIN - 8, far + 4 - tick * side / TICKS, "end", &y));
     }
-    for (x, (fill, meaning)) in [130, 210, 350].into_iter().zip(COLOURS) {
-        lines.extend([rectangle(x, 40, 12, 12, fill), text(x + 18, 51, "start", meaning)]);
+    for (x, region) in [130, 210, 350].into_iter().zip(Region::ALL) {
+        lines.push(rectangle(x, 40, 12, 12, region.colour()));
+        lines.push(text(x + 18, 51, "start", region.meaning()));
     }
     lines.join("\n") + "\n</svg>\n"
 }

@@ -115,23 +115,14 @@ impl Sweep<'_, '_, '_> {
         {
             let escapes = targets.iter().map(|&(field, target)| pool.ne(field, target));
             let literals = escapes.chain([pool.replace(body, targets.iter().copied())]).collect();
-            if self
-                .theory
-                .instantiate(
-                    &axiom.restated(
-                        pool,
-                        Clause { literals, ..axiom.clause.clone() },
-                        Map::default(),
-                    ),
-                    &binding,
-                )
-                .1
-            {
+            let clause = Clause { literals, ..axiom.clause.clone() };
+            let restated = axiom.restated(pool, clause, Map::default());
+            if self.theory.instantiate(&restated, &binding).is_new {
                 self.added += 1;
                 return;
             }
         }
-        self.added += usize::from(self.theory.instantiate(axiom, &binding).1);
+        self.added += usize::from(self.theory.instantiate(axiom, &binding).is_new);
     }
 
     /// The elements that the goal relies on, and those that `depth` applications lead to.

@@ -62,7 +62,8 @@ impl<'c> Sweep<'_, 'c, '_> {
                     .filter(|literal| !is_about_values(literal)));
                 for binding in &mut bindings {
                     if self.focus.value(premises, &mut binding.values) == Some(Term::FALSE) {
-                        self.added += usize::from(self.theory.instantiate(rule, &binding.terms).1);
+                        self.added +=
+                            usize::from(self.theory.instantiate(rule, &binding.terms).is_new);
                     }
                 }
             }

@@ -4,7 +4,7 @@ use super::structure::Structure;
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::Focus;
-use crate::engines::local::theory::Theory;
+use crate::engines::local::theory::{Instance, Theory};
 use crate::logic::{Environment, Term};
 
 /// One sweep over the axioms, against one candidate.
@@ -78,7 +78,7 @@ impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
 
     /// Adds an instance that the candidate is not known to satisfy.
     pub fn require(&mut self, rule: &Axiom, binding: &Binding) {
-        let (facts, is_new) = self.theory.instantiate(rule, &binding.terms);
+        let Instance { facts, is_new } = self.theory.instantiate(rule, &binding.terms);
         self.added += usize::from(is_new);
         if !is_new {
             // The solver has satisfied it in a way that evaluation cannot follow.
