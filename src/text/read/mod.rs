@@ -11,6 +11,7 @@ pub mod sexpr;
 pub mod smtlib;
 mod source;
 mod stab;
+mod syntax_error;
 
 use std::path::Path;
 

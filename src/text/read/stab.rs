@@ -4,13 +4,14 @@ use std::iter::Peekable;
 
 use itertools::Itertools;
 use pest::Parser;
-use pest::error::ErrorVariant;
+
 use pest::iterators::Pairs;
 
 use super::diagnostic::{Diagnostic, Read, Span};
 use super::limits;
 use super::scope::{Binding, Scope};
 use super::source::Source;
+use super::syntax_error::SyntaxError;
 use crate::logic::{
     Iteration, Map, Op, Origin, Polynomial, Problem, Role, Sort, Symbol, Term, integer, recurse,
 };
@@ -32,7 +33,7 @@ pub fn read(source: &Source) -> Read<Problem> {
     let depth = limits::depth(&source.text, "//", &["("], &[")"])?;
     let parts =
         limits::with_stack_for(2 * depth, || grammar::Grammar::parse(Rule::file, &source.text))
-            .map_err(|error| explain(&source.text, error))?;
+            .map_err(|error| SyntaxError::explain(&source.text, error, describe, word))?;
     let mut problem = Problem::default();
     let mut reader = Reader {
         scope: Scope::new(problem.pool.clone()),
@@ -61,12 +62,8 @@ pub fn read(source: &Source) -> Read<Problem> {
     Ok(problem)
 }
 
-fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
-    let at = Span::of_failure(text, &error.location);
-    let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-        return limits::too_deep(at);
-    };
-    let describe = |rule: &Rule| match rule {
+fn describe(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
         Rule::in_word => "`in`",
         Rule::defines => "`:=`",
         Rule::close => "`)`",
@@ -74,12 +71,13 @@ fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
         Rule::relation => "a comparison",
         Rule::EOI | Rule::xor | Rule::implies | Rule::iff | Rule::and | Rule::or => "a connective",
         _ => "a schema",
-    };
-    Diagnostic::new(
-        at,
-        format!("expected {}", positives.iter().map(describe).unique().join(" or ")),
+    })
+}
+
+fn word(error: SyntaxError) -> Diagnostic {
+    error.with_hint(
+        "an iteration is written /\\i=1..n (P_i -> P_i+1), with no blanks inside an index",
     )
-    .hint("an iteration is written /\\i=1..n (P_i -> P_i+1), with no blanks inside an index")
 }
 
 struct Reader {

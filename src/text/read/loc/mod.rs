@@ -5,13 +5,12 @@ mod signature;
 mod terms;
 mod tree;
 
-use itertools::Itertools;
 use pest::Parser;
-use pest::error::ErrorVariant;
 
-use super::diagnostic::{Diagnostic, Read, Span};
+use super::diagnostic::{Diagnostic, Read};
 use super::limits;
 use super::source::Source;
+use super::syntax_error::SyntaxError;
 use crate::logic::{Problem, Role};
 
 use tree::{Rule, children, grammar, span};
@@ -20,7 +19,7 @@ pub fn read(source: &Source) -> Read<Problem> {
     let depth = limits::depth(&source.text, "%", &["(", "[", "{"], &[")", "]", "}"])?;
     let sections =
         limits::with_stack_for(3 * depth, || grammar::Grammar::parse(Rule::file, &source.text))
-            .map_err(|error| explain(&source.text, error))?;
+            .map_err(|error| SyntaxError::explain(&source.text, error, describe, word))?;
     let (mut declarations, mut statements) = (vec![], vec![]);
     for section in sections {
         let rule = section.as_rule();
@@ -51,12 +50,8 @@ pub fn read(source: &Source) -> Read<Problem> {
     Ok(problem)
 }
 
-fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
-    let at = Span::of_failure(text, &error.location);
-    let ErrorVariant::ParsingError { positives, .. } = &error.variant else {
-        return limits::too_deep(at);
-    };
-    let describe = |rule: &Rule| match rule {
+fn describe(rule: Rule) -> Option<&'static str> {
+    Some(match rule {
         Rule::defines => "`:=`",
         Rule::comma => "`,`",
         Rule::dot => "`.`",
@@ -76,13 +71,15 @@ fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
         | Rule::stable_word
         | Rule::interval_word => "a section",
         _ => "a term",
-    };
-    let hint = match text[at.start..].starts_with(|c: char| c.is_ascii_digit()) {
+    })
+}
+
+fn word(error: SyntaxError) -> Diagnostic {
+    let hint = match error.token.starts_with(|c: char| c.is_ascii_digit()) {
         true => "a numeral has a leading underscore, as in _1",
         false => "a section is written Clauses := (FORALL x, y). x <= y --> f(x) <= f(y);",
     };
-    let expected = positives.iter().map(describe).unique().join(" or ");
-    Diagnostic::new(at, format!("expected {expected}")).hint(hint)
+    error.with_hint(hint)
 }
 
 /// Whether `text` starts with a comment or a section of this format.

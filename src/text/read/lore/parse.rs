@@ -1,11 +1,10 @@
 //! Runs the grammar, and words its failures for people.
 
-use itertools::Itertools;
 use pest::Parser;
-use pest::error::ErrorVariant;
 
 use crate::text::read::diagnostic::{Diagnostic, Span};
 use crate::text::read::limits;
+use crate::text::read::syntax_error::SyntaxError;
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -22,7 +21,8 @@ pub fn parse(rule: Rule, text: &str) -> Result<Vec<Pair<'_>>, Diagnostic> {
         limits::depth(text, "//", &["(", "[", "if", "let"], &[")", "]", "else", "in"])?,
         || grammar::Grammar::parse(rule, text),
     );
-    let items = parsed.map_err(|error| explain(text, error))?;
+    let items = parsed
+        .map_err(|error| SyntaxError::explain(text, error, describe, |error| word(text, error)))?;
     Ok(items.filter(|item| item.as_rule() != Rule::EOI).collect())
 }
 
@@ -50,36 +50,23 @@ pub fn span(pair: &Pair) -> Span {
     pair.as_span().into()
 }
 
-fn explain(text: &str, error: pest::error::Error<Rule>) -> Diagnostic {
-    let place = Span::of_failure(text, &error.location);
-    let (at, token) = (place.start, &text[place.start..place.end]);
-    let ErrorVariant::ParsingError { positives, .. } = error.variant else {
-        return limits::too_deep(place);
-    };
-    let found = if token.is_empty() { "the end of the file".into() } else { format!("`{token}`") };
-    let mut expected = positives.iter().filter_map(|&rule| describe(rule)).unique().collect_vec();
-    if expected.contains(&"a term") {
-        expected.retain(|&what| what != "a name" && what != "`(`");
-    }
-    if expected.contains(&"an operator") {
-        expected.retain(|&what| what != "`(`");
-    }
-    let hint = match token {
+fn word(text: &str, error: SyntaxError) -> Diagnostic {
+    let (at, error) = (error.place.start, error.shortened());
+    let hint = match error.token {
         "&" | "|" | "!" | "~" => "the connectives are `and`, `or`, `not`, `->` and `<->`",
         "=" | ">" if text[..at].ends_with('=') => "equality is `=`, and implication is `->`",
         ";" => "statements need no semicolon",
         "sort" | "enum" | "datatype" => "sorts are declared outside any braces",
         "#" => "comments start with `//`",
-        _ if expected.contains(&"`.`") => "a quantifier is written `forall i, j. formula`",
-        _ if expected.contains(&"`:`") => "a declaration is written `fun f(Int): Real`",
-        _ if expected.contains(&"`)`") => "a parenthesis may be missing",
-        _ if expected.contains(&ITEM) => {
+        _ if error.expects("`.`") => "a quantifier is written `forall i, j. formula`",
+        _ if error.expects("`:`") => "a declaration is written `fun f(Int): Real`",
+        _ if error.expects("`)`") => "a parenthesis may be missing",
+        _ if error.expects(ITEM) => {
             "items start with a word such as `const`, `fun`, `axiom` or `prove`"
         }
         _ => "something is missing before this point",
     };
-    let message = format!("expected {}, found {found}", expected.join(" or "));
-    Diagnostic::new(place, message).hint(hint)
+    error.with_hint(hint)
 }
 
 const ITEM: &str = "a declaration or a statement";
