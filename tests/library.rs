@@ -149,3 +149,26 @@ fn a_session_survives_its_errors() {
     session.run("(declare-const x Int) (assert (> x 0))").unwrap();
     assert_eq!(session.check().unwrap().verdict(), Verdict::Sat);
 }
+
+#[test]
+fn an_ended_session_blames_no_solver() {
+    let mut session = Session::new(&options());
+    session.run("(exit)").unwrap();
+    assert_names(session.check(), "ended");
+}
+
+/// The processes that this thread has started, and that have not been reaped.
+#[cfg(target_os = "linux")]
+fn children() -> usize {
+    std::fs::read_to_string("/proc/thread-self/children").unwrap().split_whitespace().count()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn dropping_a_session_ends_its_solver() {
+    let mut session = Session::new(&options());
+    session.run("(declare-const bits (_ BitVec 8)) (check-sat)").unwrap();
+    assert_eq!(children(), 1);
+    drop(session);
+    assert_eq!(children(), 0);
+}

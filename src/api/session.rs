@@ -113,7 +113,11 @@ impl Session {
     /// Decides the assertions in force.
     pub fn check(&mut self) -> Result<Answer, Error> {
         let problem = self.problem()?;
-        self.run("(check-sat)").map_err(|error| Error::Solver(error.to_string()))?;
+        // The command is well formed, so only a solver can have refused it.
+        self.run("(check-sat)").map_err(|error| match error {
+            Error::Input(why) => Error::Solver(why),
+            other => other,
+        })?;
         let (_, answer, engine) = self.conversation.last.clone().ok_or_else(unread)?;
         Ok(Answer::new(answer, engine, problem.inner()?))
     }
