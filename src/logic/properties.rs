@@ -6,7 +6,7 @@ use super::clause::clausify;
 use super::linear::{Comparison, Polynomial};
 use super::nnf::nnf;
 use super::pool::Pool;
-use super::sample::{NAMES, Point, comparison, constants, formula, point, seeded, sum};
+use super::sample::{NAMES, Point, comparison, constants, formula, point, seeded, sentence, sum};
 use super::simplify::simplify;
 use super::sort::Sort;
 use super::term::{Op, Origin, Term};
@@ -70,6 +70,15 @@ proptest! {
             (op, _) => op == Op::Implies,
         };
         prop_assert!(!pool.contains(normal, is_misplaced));
+    }
+
+    #[test]
+    fn quantifiers_keep_their_meaning(sentence in sentence(), point in point()) {
+        let pool = Pool::default();
+        let term = sentence.term(&pool, &constants(&pool));
+        for version in [term, pool.quantifier_nnf(term), simplify(&pool, term)] {
+            prop_assert_eq!(point.satisfies(&pool, version), sentence.holds(point));
+        }
     }
 
     #[test]

@@ -36,6 +36,15 @@ pub enum Formula {
     Ite(Box<[Formula; 3]>),
 }
 
+/// Each quantifier is over a truth value, which says whether one of [`NAMES`] is moved up by one.
+#[derive(Clone, Debug)]
+pub enum Sentence {
+    Plain(Formula),
+    Quantified(Op, usize, Box<Sentence>),
+    Implies(Box<[Sentence; 2]>),
+    Iff(Box<[Sentence; 2]>),
+}
+
 pub fn point() -> impl Strategy<Value = Point> {
     prop::array::uniform3(-4..=4_i128).prop_map(Point)
 }
@@ -69,6 +78,19 @@ pub fn formula() -> impl Strategy<Value = Formula> {
             4 => binary.prop_map(|(op, a, b)| Formula::Connect(op, a.into(), b.into())),
             1 => part.clone().prop_map(|a| Formula::Not(a.into())),
             1 => prop::array::uniform3(part).prop_map(|parts| Formula::Ite(parts.into())),
+        ]
+    })
+}
+
+pub fn sentence() -> impl Strategy<Value = Sentence> {
+    comparison().prop_map(Sentence::Plain).prop_recursive(4, 8, 2, |part| {
+        let op = prop::sample::select(&[Op::Forall, Op::Exists][..]);
+        let quantified = (op, 0..NAMES.len(), part.clone());
+        let pair = prop::array::uniform2(part).prop_map(Box::new);
+        prop_oneof![
+            2 => quantified.prop_map(|(op, name, body)| Sentence::Quantified(op, name, body.into())),
+            1 => pair.clone().prop_map(Sentence::Implies),
+            1 => pair.prop_map(Sentence::Iff),
         ]
     })
 }
@@ -148,6 +170,37 @@ impl Formula {
             Formula::Not(a) => pool.make(Op::Not, &[term(a)]),
             Formula::Connect(op, a, b) => pool.make(*op, &[term(a), term(b)]),
             Formula::Ite(parts) => pool.make(Op::Ite, &parts.each_ref().map(term)),
+        }
+    }
+}
+
+impl Sentence {
+    pub fn holds(&self, point: Point) -> bool {
+        match self {
+            Sentence::Plain(formula) => formula.holds(point),
+            Sentence::Implies(parts) => !parts[0].holds(point) || parts[1].holds(point),
+            Sentence::Iff(parts) => parts[0].holds(point) == parts[1].holds(point),
+            Sentence::Quantified(op, name, body) => {
+                let mut moved = point;
+                moved.0[*name] += 1;
+                let (here, there) = (body.holds(point), body.holds(moved));
+                if *op == Op::Forall { here && there } else { here || there }
+            }
+        }
+    }
+
+    /// All its variables have one name, which a writer must tell apart.
+    pub fn term(&self, pool: &Pool, names: &[Term]) -> Term {
+        let term = |part: &Sentence| part.term(pool, names);
+        match self {
+            Sentence::Plain(formula) => formula.term(pool, names),
+            Sentence::Implies(parts) => pool.make(Op::Implies, &parts.each_ref().map(term)),
+            Sentence::Iff(parts) => pool.make(Op::Eq, &parts.each_ref().map(term)),
+            Sentence::Quantified(op, name, body) => {
+                let (is_moved, mut names) = (pool.variable("x", Sort::BOOL), names.to_vec());
+                names[*name] = pool.add(names[*name], pool.ite(is_moved, pool.int(1), pool.int(0)));
+                pool.bind(*op, &[is_moved], body.term(pool, &names))
+            }
         }
     }
 }

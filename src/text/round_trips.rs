@@ -1,15 +1,19 @@
 //! What a writer writes, its reader reads with the same meaning.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use proptest::prelude::*;
 
 use super::read::{self, Format, Source};
 use super::write::smtlib::Writer;
-use super::write::{Dialect, Query, Style, dimacs, show, stab};
+use super::write::{Dialect, Query, Style, dimacs, draw_model, show, stab};
 use super::{model_file, proof_file};
-use crate::logic::sample::{Formula, NAMES, Point, Sum, constants, formula, point, seeded, sum};
+use crate::logic::sample::{
+    Formula, NAMES, Point, Sum, constants, formula, point, seeded, sentence, sum,
+};
 use crate::logic::{
-    Definition, Domains, Model, Op, Origin, Pool, Problem, Proof, Rule, Sort, Step, Term,
+    Definition, Domain, Domains, Model, Op, Origin, Pool, Problem, Proof, Rule, Sort, Step, Term,
 };
 
 fn parsed(text: &str, format: Format) -> Problem {
@@ -87,6 +91,13 @@ fn is_satisfiable(clauses: &[Vec<i64>]) -> bool {
     })
 }
 
+/// The pairs that some path of `steps` connects.
+fn paths(steps: &BTreeSet<(usize, usize)>) -> BTreeSet<(usize, usize)> {
+    let joined = itertools::iproduct!(steps, steps).filter(|(first, second)| first.1 == second.0);
+    let longer = joined.map(|(first, second)| (first.0, second.1)).chain(steps.clone()).collect();
+    if longer == *steps { longer } else { paths(&longer) }
+}
+
 proptest! {
     #![proptest_config(seeded())]
 
@@ -104,6 +115,61 @@ proptest! {
         let query = Query::of("goal", vec![formula.term(&pool, &constants(&pool))]);
         let text = query.write(&pool, Dialect::SmtLib).unwrap();
         prop_assert_eq!(holds(&text, Format::SmtLib, point), formula.holds(point), "{}", text);
+    }
+
+    #[test]
+    fn variables_of_one_name_stay_apart(sentence in sentence(), point in point()) {
+        let pool = Pool::default();
+        let term = sentence.term(&pool, &constants(&pool));
+        let lore = format!("const x, y, z: Int  goal {}", show(&pool, term));
+        let smtlib = Query::of("goal", vec![term]).write(&pool, Dialect::SmtLib).unwrap();
+        for (text, format) in [(lore, Format::Lore), (smtlib, Format::SmtLib)] {
+            prop_assert_eq!(holds(&text, format, point), sentence.holds(point), "{}", text);
+        }
+    }
+
+    /// Apart from its declarations, this part of Yices 1 is SMT-LIB.
+    #[test]
+    fn yices1_keeps_the_meaning(formula in formula(), point in point()) {
+        let pool = Pool::default();
+        let query = Query::of("goal", vec![formula.term(&pool, &constants(&pool))]);
+        if let Ok(text) = query.write(&pool, Dialect::Yices1) {
+            let text = text.replace("(define ", "(declare-const ").replace("::int", " Int");
+            let text = text.replace("(check)", "");
+            prop_assert_eq!(holds(&text, Format::SmtLib, point), formula.holds(point), "{}", text);
+        }
+    }
+
+    /// Redlog's formulas without quantifiers are those of `.lore`.
+    #[test]
+    fn redlog_keeps_the_meaning(formula in formula(), point in point()) {
+        let pool = Pool::default();
+        let query = Query::of("goal", vec![formula.term(&pool, &constants(&pool))]);
+        if let Ok(text) = query.write(&pool, Dialect::Redlog) {
+            let goals = text.lines().filter_map(|line| line.strip_prefix("the_problem := the_problem and"));
+            let goals = goals.map(|goal| goal.trim_end_matches('$')).chain(["true"]).join(" and ");
+            let text = format!("const x, y, z: Int  goal {goals}");
+            prop_assert_eq!(holds(&text, Format::Lore, point), formula.holds(point), "{}", text);
+        }
+    }
+
+    #[test]
+    fn a_drawing_keeps_the_paths(pairs in prop::collection::btree_set((0..4_usize, 0..4_usize), 0..6)) {
+        let problem = parsed("sort Node  fun edge(Node, Node): Bool", Format::Lore);
+        let (pool, sort, edge) = (&problem.pool, problem.sorts[0], problem.symbols[0]);
+        let entry = |&(a, b): &_| (vec![pool.element(sort, a), pool.element(sort, b)], Term::TRUE);
+        let mut model = Model::new(pool, [(sort, Domain::Finite(4))].into_iter().collect());
+        model.define(edge, Definition::tabled(pool, edge, pairs.iter().map(entry).collect()));
+
+        let arrow = |line: &str| {
+            let (from, rest) = line.trim().strip_prefix('n')?.split_once(" -> n")?;
+            Some((from.parse().ok()?, rest.split_once(' ')?.0.parse().ok()?))
+        };
+        let drawn: BTreeSet<_> = draw_model(&model, &problem).lines().filter_map(arrow).collect();
+        prop_assert!(drawn.is_subset(&pairs));
+        // An order is drawn by its steps, without the loops.
+        let proper = |all: BTreeSet<(usize, usize)>| all.into_iter().filter(|(a, b)| a != b).collect_vec();
+        prop_assert_eq!(proper(paths(&drawn)), proper(paths(&pairs)));
     }
 
     #[test]
