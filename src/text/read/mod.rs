@@ -3,6 +3,7 @@
 mod application;
 mod diagnostic;
 mod format;
+mod infix;
 mod limits;
 mod loc;
 mod lore;

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use super::parse::{Pair, Rule, name, parts, span};
-use super::{ast, sorts, terms};
+use super::{sorts, terms};
 use crate::logic::{Claim, Extension, Problem, Question, Role, Size, Sort, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::infix;
 use crate::text::read::scope::{Binding, Scope, Variant};
 use crate::text::read::source::Source;
 
@@ -128,7 +129,7 @@ impl File<'_> {
     fn variant(&self, variant: Pair) -> Read<Variant> {
         let parts = parts(variant);
         let fields =
-            parts.get(1).cloned().map_or(vec![], ast::variables).into_iter().map(|field| {
+            parts.get(1).cloned().map_or(vec![], terms::variables).into_iter().map(|field| {
                 let missing = || {
                     Diagnostic::new(field.span, "this field has no sort")
                         .hint("write it as `head: Int`")
@@ -136,7 +137,7 @@ impl File<'_> {
                 Ok((
                     field.name.to_owned(),
                     field.span,
-                    sorts::sort(&self.scope, field.sort.clone().ok_or_else(missing)?)?,
+                    field.sort.as_ref().ok_or_else(missing)?.resolve(&self.scope)?,
                 ))
             });
         Ok((name(&parts[0]).to_owned(), span(&parts[0]), fields.try_collect()?))
@@ -169,10 +170,10 @@ impl File<'_> {
             (&parts[0], &parts[1..parts.len() - 1], &parts[parts.len() - 1]);
         let (bindings, result): (Vec<Pair>, Vec<Pair>) =
             signature.iter().cloned().partition(|part| part.as_rule() == Rule::bindings);
-        let variables = bindings.into_iter().flat_map(ast::variables).collect_vec();
+        let variables = bindings.into_iter().flat_map(terms::variables).collect_vec();
         let outer = std::mem::take(&mut self.scope.mentioned);
         let (variables, mut body) =
-            terms::under(&mut self.scope, &variables, &ast::expression(body.clone()))?;
+            infix::under(&mut self.scope, &variables, &terms::expression(body.clone()))?;
         self.scope.mentioned_by.insert(name(title).to_owned(), self.scope.mentioned.clone());
         self.scope.mentioned.extend(outer);
         for sort in result {
@@ -219,8 +220,9 @@ impl File<'_> {
                 [word] if word.as_rule() == Rule::stable_word => Claim::Stable,
                 [_] => Claim::Local,
                 all => {
-                    let patterns =
-                        all[1..].iter().map(|term| terms::pattern(&mut self.scope, term.clone()));
+                    let patterns = all[1..].iter().map(|term| {
+                        infix::pattern(&mut self.scope, &terms::expression(term.clone()))
+                    });
                     Claim::WithTerms(patterns.try_collect()?)
                 }
             });

@@ -1,7 +1,5 @@
 //! The reader of the `.lore` language.
 
-mod ast;
-mod inference;
 mod items;
 mod parse;
 mod sorts;

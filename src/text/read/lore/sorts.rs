@@ -1,23 +1,33 @@
 //! Sorts as they are written.
 
-use itertools::Itertools;
-
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Sort, recurse};
-use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::diagnostic::Read;
+use crate::text::read::infix::{SortPiece, WrittenSort};
 use crate::text::read::scope::Scope;
 
-pub fn sort(scope: &Scope, written: Pair) -> Result<Sort, Diagnostic> {
-    if written.as_rule() == Rule::name {
-        return scope.sort(name(&written), span(&written));
+pub fn sort(scope: &Scope, sort: Pair) -> Read<Sort> {
+    written(sort).resolve(scope)
+}
+
+pub fn written(sort: Pair<'_>) -> WrittenSort<'_> {
+    let mut pieces = vec![];
+    push_pieces(sort, &mut pieces);
+    WrittenSort(pieces)
+}
+
+fn push_pieces<'t>(sort: Pair<'t>, pieces: &mut Vec<SortPiece<'t>>) {
+    let rule = sort.as_rule();
+    if rule == Rule::name {
+        return pieces.push(SortPiece::Name(name(&sort), span(&sort)));
     }
-    let is_array = written.as_rule() == Rule::array_sort;
-    let parts = parts(written).into_iter().filter(|part| part.as_rule() != Rule::implies);
-    let mut sorts: Vec<Sort> = recurse(|| parts.map(|part| sort(scope, part)).try_collect())?;
-    let last = sorts.remove(sorts.len() - 1);
-    Ok(if is_array {
-        scope.pool.array_sort(sorts[0], last)
+    let mut parts = parts(sort);
+    parts.retain(|part| part.as_rule() != Rule::implies);
+    let parameters = parts.len() - 1;
+    recurse(|| parts.into_iter().for_each(|part| push_pieces(part, pieces)));
+    pieces.push(if rule == Rule::array_sort {
+        SortPiece::Array
     } else {
-        scope.pool.arrow_sort(sorts, last)
-    })
+        SortPiece::Arrow { parameters }
+    });
 }

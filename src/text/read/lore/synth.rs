@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
-use super::{ast, sorts, terms};
+use super::{sorts, terms};
 use crate::logic::{Nonterminal, Pattern, Production, Target, Term};
 use crate::text::read::diagnostic::Diagnostic;
 
@@ -16,12 +16,12 @@ impl File<'_> {
         let (bindings, result) = signature.split_at(signature.len() - 1);
         let result = sorts::sort(&self.scope, result[0].clone())?;
         let mut names: Vec<(&str, Term)> = vec![];
-        for parameter in bindings.iter().cloned().flat_map(ast::variables) {
+        for parameter in bindings.iter().cloned().flat_map(terms::variables) {
             let missing = || {
                 Diagnostic::new(parameter.span, "this parameter has no sort")
                     .hint("write it as `x: Int`")
             };
-            let sort = sorts::sort(&self.scope, parameter.sort.clone().ok_or_else(missing)?)?;
+            let sort = parameter.sort.as_ref().ok_or_else(missing)?.resolve(&self.scope)?;
             names.push((parameter.name, pool.variable(parameter.name, sort)));
         }
         let (arity, rules) = (names.len(), rules.into_iter().map(parts).collect_vec());

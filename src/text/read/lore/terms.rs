@@ -1,203 +1,151 @@
-//! Sort-checks the terms of a `.lore` file.
+//! From the tokens of a `.lore` term to its tree.
 
-use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use std::iter::Peekable;
 
-use super::ast::{self, Expr, Kind, Variable};
-use super::inference::infer;
-use super::parse::{Pair, Rule};
-use super::sorts::sort;
-use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use super::parse::{Pair, Rule, name, parts, span};
+use super::sorts::written;
+use crate::logic::{Op, recurse};
+use crate::text::precedence::Power;
+use crate::text::read::diagnostic::Read;
+use crate::text::read::infix::{self, Expr, Kind, Link, Variable};
 use crate::text::read::scope::{Scope, Spanned};
 
-const BUILT_IN: [&str; 7] =
-    ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];
+type Tokens<'t> = Peekable<std::vec::IntoIter<Pair<'t>>>;
 
-/// Reads a term under `variables`, and returns them with it.
-pub fn under<'t>(
-    scope: &mut Scope,
-    variables: &[Variable<'t>],
-    term: &Expr<'t>,
-) -> Read<(Vec<Term>, Spanned)> {
-    let (written, unsorted): (Vec<_>, Vec<_>) =
-        variables.iter().partition(|variable| variable.sort.is_some());
-    let mut checker = Checker { scope, sorts: FxHashMap::default() };
-    let written = checker.bindings(written)?;
-    let implicit = unsorted.iter().map(|variable| (variable.name, variable.span)).collect_vec();
-    checker.sorts = checker.scope.with_locals(&written, |scope| infer(scope, &implicit, term));
-    checker.binder(variables, term)
+pub fn variables(bindings: Pair<'_>) -> Vec<Variable<'_>> {
+    let mut sort = None;
+    let mut variables: Vec<Variable> = parts(bindings)
+        .into_iter()
+        .rev()
+        .map(|binding| {
+            let parts = parts(binding);
+            sort = parts.get(1).cloned().map(written).or(sort.take());
+            Variable { name: name(&parts[0]), span: span(&parts[0]), sort: sort.clone() }
+        })
+        .collect();
+    variables.reverse();
+    variables
 }
 
+/// Reads and sort-checks a term.
 pub fn term(scope: &mut Scope, term: Pair) -> Read<Spanned> {
-    Ok(under(scope, &[], &ast::expression(term))?.1)
+    Ok(infix::under(scope, &[], &expression(term))?.1)
 }
 
-/// Reads a term in which every undeclared name without arguments is a variable.
-pub fn pattern(scope: &mut Scope, term: Pair) -> Read<Term> {
-    let term = ast::expression(term);
-    let mut free = Map::default();
-    let mut pending = vec![&term];
-    while let Some(part) = pending.pop() {
-        match part.kind {
-            Kind::Name(name) if part.args.is_empty() && scope.lookup(name).is_none() => {
-                free.entry(name).or_insert(Variable { name, span: part.span, sort: None });
-            }
-            _ => pending.extend(part.args.iter().rev()),
-        }
-    }
-    let (_, (pattern, _)) = under(scope, &free.into_values().collect_vec(), &term)?;
-    Ok(pattern)
+pub fn expression(term: Pair<'_>) -> Expr<'_> {
+    climb(&mut parts(term).into_iter().peekable(), Power::Body)
 }
 
-struct Checker<'a> {
-    scope: &'a mut Scope,
-    sorts: FxHashMap<Span, Sort>,
-}
-
-impl Checker<'_> {
-    fn bindings<'a, 't: 'a>(
-        &self,
-        variables: impl IntoIterator<Item = &'a Variable<'t>>,
-    ) -> Read<Vec<(&'t str, Term)>> {
-        let bind = |&Variable { name, span, sort: ref written }: &Variable<'t>| {
-            let sort = match written {
-                Some(written) => sort(self.scope, written.clone())?,
-                None => self.sorts.get(&span).copied().ok_or_else(|| {
-                    Diagnostic::new(span, format!("the sort of `{name}` cannot be inferred"))
-                        .hint(format!("write it down, as in `{name}: Int`"))
-                })?,
-            };
-            Ok((name, self.scope.pool.variable(name, sort)))
-        };
-        variables.into_iter().map(bind).collect()
-    }
-
-    fn binder(&mut self, variables: &[Variable], body: &Expr) -> Read<(Vec<Term>, Spanned)> {
-        // A misspelt function hides the sort of its arguments, and is the error to report.
-        let bindings = self
-            .bindings(variables)
-            .map_err(|error| self.unknown_function(body).unwrap_or(error))?;
-        Ok((bindings.iter().map(|binding| binding.1).collect(), self.check_under(&bindings, body)?))
-    }
-
-    fn unknown_function(&self, expression: &Expr) -> Option<Diagnostic> {
-        match expression.kind {
-            Kind::Name(name)
-                if !expression.args.is_empty()
-                    && self.scope.lookup(name).is_none()
-                    && !BUILT_IN.contains(&name) =>
-            {
-                Some(self.scope.unknown_name(name, name_span(name, expression)))
+/// Precedence climbing over the operators that bind more tightly than `floor`.
+fn climb<'t>(tokens: &mut Tokens<'t>, floor: Power) -> Expr<'t> {
+    let mut left = recurse(|| operand(tokens));
+    while let Some(token) = tokens.next_if(|token| power(token.as_rule()) > floor) {
+        let (rule, text, start) = (token.as_rule(), token.as_str(), left.span);
+        let mut end = span(&token);
+        let mut args = vec![left];
+        let kind = match rule {
+            Rule::index => {
+                args.extend(parts(token).into_iter().map(expression));
+                Kind::Operator(if args.len() == 2 { Op::Select } else { Op::Store }, "[]")
             }
-            _ => recurse(|| expression.args.iter().find_map(|arg| self.unknown_function(arg))),
-        }
-    }
-
-    fn check_under(&mut self, bindings: &[(&str, Term)], body: &Expr) -> Read<Spanned> {
-        self.scope.bind(bindings);
-        let body = self.check(body);
-        self.scope.unbind(bindings);
-        body
-    }
-
-    fn check(&mut self, expression: &Expr) -> Read<Spanned> {
-        Ok((recurse(|| self.check_root(expression))?, expression.span))
-    }
-
-    fn check_root(&mut self, expression: &Expr) -> Read<Term> {
-        let Expr { kind, span, args } = expression;
-        if let Some((relation, is_reflexive)) = expression.as_closure(self.scope) {
-            let ends: Vec<Spanned> = args[1..].iter().map(|arg| self.check(arg)).try_collect()?;
-            self.scope.mention(relation);
-            return self.scope.closure(relation, args[0].span, is_reflexive, &ends);
-        }
-        match kind {
-            Kind::Quantifier(op, variables) => {
-                let (variables, body) = self.binder(variables, &args[0])?;
-                Ok(self.scope.pool.quantify_all(
-                    *op,
-                    &variables,
-                    self.scope.expect(body, Sort::BOOL)?,
-                ))
+            Rule::test => Kind::Test(name(&parts(token)[0])),
+            Rule::implies => {
+                args.push(recurse(|| climb(tokens, Power::Iff)));
+                Kind::Operator(Op::Implies, text)
             }
-            Kind::Let(name) => {
-                let (value, _) = self.check(&args[0])?;
-                Ok(self.check_under(&[(name, value)], &args[1])?.0)
+            _ if power(rule) == Power::Comparison => {
+                let mut links = vec![(link(rule), text)];
+                args.push(climb(tokens, Power::Comparison));
+                while let Some(sign) =
+                    tokens.next_if(|next| power(next.as_rule()) == Power::Comparison)
+                {
+                    links.push((link(sign.as_rule()), sign.as_str()));
+                    args.push(climb(tokens, Power::Comparison));
+                }
+                Kind::Chain(links)
             }
             _ => {
-                let args: Vec<Spanned> = args.iter().map(|arg| self.check(arg)).try_collect()?;
-                self.apply(expression, *span, &args)
-            }
-        }
-    }
-
-    fn apply(&mut self, expression: &Expr, span: Span, args: &[Spanned]) -> Read<Term> {
-        let binding =
-            if let Kind::Name(name) = expression.kind { self.scope.mention(name) } else { None };
-        let (scope, pool) = (&*self.scope, &self.scope.pool);
-        match &expression.kind {
-            Kind::Number(text) => {
-                scope.numeral(text, span)?.ok_or_else(|| Diagnostic::new(span, "malformed number"))
-            }
-            Kind::Name(name) => match binding {
-                Some(binding) => scope.apply(name, binding, span, args),
-                None => self.built_in(name, name_span(name, expression), args),
-            },
-            Kind::Operator(op, text) => {
-                if *op == Op::Eq {
-                    args.iter().try_for_each(|&arg| scope.expect(arg, Sort::BOOL).map(drop))?;
+                let is_variadic = matches!(rule, Rule::and | Rule::or | Rule::plus | Rule::times);
+                args.push(climb(tokens, power(rule)));
+                while tokens.next_if(|next| is_variadic && next.as_rule() == rule).is_some() {
+                    args.push(climb(tokens, power(rule)));
                 }
-                let term = scope.make(text, *op, span, args)?;
-                let is_literal = matches!(op, Op::Neg | Op::Div);
-                Ok(if is_literal { pool.refold(term, pool.args(term)) } else { term })
+                Kind::Operator(operator(rule), text)
             }
-            Kind::Chain(links) => {
-                let compare =
-                    |(&(rule, text), (&left, &right)): (&(Rule, &str), (&Spanned, &Spanned))| {
-                        match rule {
-                            Rule::le => scope.make(text, Op::Le, span, &[left, right]),
-                            Rule::lt => scope.make(text, Op::Lt, span, &[left, right]),
-                            Rule::ge => scope.make(text, Op::Le, span, &[right, left]),
-                            Rule::gt => scope.make(text, Op::Lt, span, &[right, left]),
-                            _ => Ok(pool.signed(
-                                scope.make(text, Op::Eq, span, &[left, right])?,
-                                rule == Rule::eq,
-                            )),
-                        }
-                    };
-                let links: Vec<Term> =
-                    links.iter().zip(args.iter().tuple_windows()).map(compare).try_collect()?;
-                Ok(pool.and(links))
-            }
-            Kind::Test(name) => scope.make("is", scope.tester(name, span)?, span, args),
-            Kind::Quantifier(..) | Kind::Let(_) => {
-                unreachable!("binders are checked with their scope")
-            }
-        }
+        };
+        end.end = end.end.max(args[args.len() - 1].span.end);
+        left = Expr { kind, span: start.to(end), args };
     }
+    left
+}
 
-    fn built_in(&self, name: &str, span: Span, args: &[Spanned]) -> Read<Term> {
-        let pool = &self.scope.pool;
-        let make = |op: Op| self.scope.make(name, op, span, args);
-        match name {
-            _ if args.is_empty() => Err(self.scope.unknown_name(name, span)),
-            "abs" => make(Op::Abs),
-            "floor" => make(Op::ToInt),
-            "distinct" => make(Op::Distinct),
-            "min" | "max" => make(Op::Le).map(|order| {
-                let (left, right) = (pool.args(order)[0], pool.args(order)[1]);
-                if name == "min" {
-                    pool.ite(order, left, right)
-                } else {
-                    pool.ite(order, right, left)
-                }
-            }),
-            _ => Err(self.scope.unknown_name(name, span)),
+fn operand<'t>(tokens: &mut Tokens<'t>) -> Expr<'t> {
+    let token = tokens.next().expect("the grammar ends a term with an operand");
+    let (rule, text, span) = (token.as_rule(), token.as_str(), span(&token));
+    let leaf = |kind| Expr { kind, span, args: vec![] };
+    let mut prefix = |kind, mut args: Vec<Expr<'t>>, floor| {
+        let body = climb(tokens, floor);
+        let span = span.to(body.span);
+        args.push(body);
+        Expr { kind, span, args }
+    };
+    match rule {
+        Rule::term => return expression(token),
+        Rule::number => return leaf(Kind::Number(text)),
+        Rule::truth => return leaf(Kind::Operator(Op::Bool(text == "true"), text)),
+        Rule::name => return leaf(Kind::Name(name(&token))),
+        _ => {}
+    }
+    let parts = parts(token);
+    let terms =
+        parts.iter().filter(|part| part.as_rule() == Rule::term).cloned().map(expression).collect();
+    match rule {
+        Rule::call => Expr { kind: Kind::Name(name(&parts[0])), span, args: terms },
+        Rule::not => prefix(Kind::Operator(Op::Not, text), terms, Power::Not),
+        Rule::negate => prefix(Kind::Operator(Op::Neg, text), terms, Power::Sign),
+        Rule::conditional => prefix(Kind::Operator(Op::Ite, "if"), terms, Power::Body),
+        Rule::local => prefix(Kind::Let(name(&parts[0])), terms, Power::Body),
+        _ => {
+            let op = if parts[0].as_rule() == Rule::forall { Op::Forall } else { Op::Exists };
+            prefix(Kind::Quantifier(op, variables(parts[1].clone())), terms, Power::Body)
         }
     }
 }
 
-fn name_span(name: &str, call: &Expr) -> Span {
-    Span { start: call.span.start, end: call.span.start + name.len() }
+fn power(rule: Rule) -> Power {
+    match rule {
+        Rule::iff => Power::Iff,
+        Rule::implies => Power::Implies,
+        Rule::or => Power::Or,
+        Rule::and => Power::And,
+        Rule::plus | Rule::minus => Power::Sum,
+        Rule::times | Rule::over | Rule::div | Rule::r#mod => Power::Product,
+        Rule::index | Rule::test => Power::Atom,
+        _ => Power::Comparison,
+    }
+}
+
+fn operator(rule: Rule) -> Op {
+    match rule {
+        Rule::or => Op::Or,
+        Rule::and => Op::And,
+        Rule::plus => Op::Add,
+        Rule::minus => Op::Sub,
+        Rule::times => Op::Mul,
+        Rule::over => Op::Div,
+        Rule::div => Op::IntDiv,
+        Rule::r#mod => Op::Mod,
+        _ => Op::Eq,
+    }
+}
+
+fn link(rule: Rule) -> Link {
+    match rule {
+        Rule::le => Link::Le,
+        Rule::lt => Link::Lt,
+        Rule::ge => Link::Ge,
+        Rule::gt => Link::Gt,
+        Rule::eq => Link::Eq,
+        _ => Link::Ne,
+    }
 }

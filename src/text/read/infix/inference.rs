@@ -6,9 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Expr, Kind};
-use super::parse::Rule;
-use super::sorts::sort;
+use super::ast::{Expr, Kind, Link};
 use crate::logic::{Op, Sort, SortKind, recurse};
 use crate::text::read::diagnostic::Span;
 use crate::text::read::scope::{Binding, Scope};
@@ -118,6 +116,7 @@ impl<'t> Pass<'_, 't> {
         }
         match &expression.kind {
             Kind::Number(text) => text.contains('.').then_some(Sort::REAL),
+            Kind::Integer(_) => Some(Sort::INT),
             Kind::Name(name) => match self.signature(name) {
                 Some((parameters, result)) => {
                     for (position, arg) in args.iter().enumerate() {
@@ -160,7 +159,7 @@ impl<'t> Pass<'_, 't> {
                 if *op == Op::Div { Some(Sort::REAL) } else { widest }
             }
             Kind::Chain(links) => {
-                let is_equation = links.iter().all(|link| matches!(link.0, Rule::eq | Rule::ne));
+                let is_equation = links.iter().all(|link| matches!(link.0, Link::Eq | Link::Ne));
                 self.compare(
                     args,
                     if is_equation { Evidence::Equation } else { Evidence::Comparison },
@@ -174,7 +173,7 @@ impl<'t> Pass<'_, 't> {
             Kind::Quantifier(_, variables) => {
                 for variable in variables {
                     let written =
-                        variable.sort.clone().and_then(|written| sort(self.scope, written).ok());
+                        variable.sort.as_ref().and_then(|sort| sort.resolve(self.scope).ok());
                     self.known.extend(written.map(|sort| (variable.span, sort)));
                     self.names.entry(variable.name).or_default().push(variable.span);
                 }

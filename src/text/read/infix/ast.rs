@@ -1,0 +1,102 @@
+//! Terms as written, with their places and before any sort is known.
+
+use crate::logic::{Op, Sort, recurse};
+use crate::text::read::diagnostic::{Read, Span};
+use crate::text::read::scope::Scope;
+
+/// A term as it is written, after precedence and before names and sorts are resolved.
+pub struct Expr<'t> {
+    pub kind: Kind<'t>,
+    pub span: Span,
+    pub args: Vec<Expr<'t>>,
+}
+
+/// What stands at the root of an [`Expr`].
+pub enum Kind<'t> {
+    Number(&'t str),
+    /// A numeral of a language that has no reals.
+    Integer(&'t str),
+    /// A name, with or without arguments.
+    Name(&'t str),
+    /// A built-in operator, and how it was spelled.
+    Operator(Op, &'t str),
+    /// `a < b <= c`: one comparison between each two arguments.
+    Chain(Vec<(Link, &'t str)>),
+    Test(&'t str),
+    Quantifier(Op, Vec<Variable<'t>>),
+    /// The arguments are the value and the body.
+    Let(&'t str),
+}
+
+/// One comparison of a chain.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Link {
+    Le,
+    Lt,
+    Ge,
+    Gt,
+    Eq,
+    Ne,
+}
+
+/// A sort as it is written, in postfix order.
+#[derive(Clone)]
+pub struct WrittenSort<'t>(pub Vec<SortPiece<'t>>);
+
+/// A name, or what is made of the sorts before it.
+#[derive(Clone, Copy)]
+pub enum SortPiece<'t> {
+    Name(&'t str, Span),
+    Array,
+    Arrow { parameters: usize },
+}
+
+impl WrittenSort<'_> {
+    pub fn resolve(&self, scope: &Scope) -> Read<Sort> {
+        let mut sorts = vec![];
+        for &piece in &self.0 {
+            let mut take = |count: usize| sorts.split_off(sorts.len() - count);
+            let sort = match piece {
+                SortPiece::Name(name, span) => scope.sort(name, span)?,
+                SortPiece::Array => {
+                    let parts = take(2);
+                    scope.pool.array_sort(parts[0], parts[1])
+                }
+                SortPiece::Arrow { parameters } => {
+                    let result = take(1)[0];
+                    scope.pool.arrow_sort(take(parameters), result)
+                }
+            };
+            sorts.push(sort);
+        }
+        Ok(sorts[0])
+    }
+}
+
+/// A bound variable as it is written, perhaps without a sort.
+pub struct Variable<'t> {
+    pub name: &'t str,
+    pub span: Span,
+    pub sort: Option<WrittenSort<'t>>,
+}
+
+impl<'t> Expr<'t> {
+    /// For `closure(r, ...)` and `reflexive_closure(r, ...)`: the relation, and which of the two.
+    pub fn as_closure(&self, scope: &Scope) -> Option<(&'t str, bool)> {
+        let Kind::Name(name @ ("closure" | "reflexive_closure")) = self.kind else { return None };
+        match self.args.first()? {
+            &Expr { kind: Kind::Name(relation), ref args, .. }
+                if args.is_empty() && scope.lookup(name).is_none() =>
+            {
+                Some((relation, name != "closure"))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl Drop for Expr<'_> {
+    fn drop(&mut self) {
+        recurse(|| self.args.clear());
+    }
+}

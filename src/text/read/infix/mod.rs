@@ -1,0 +1,8 @@
+//! What the languages with infix operators share: a tree, the inference of its sorts, and its check.
+
+mod ast;
+mod inference;
+mod terms;
+
+pub use ast::{Expr, Kind, Link, SortPiece, Variable, WrittenSort};
+pub use terms::{pattern, under};

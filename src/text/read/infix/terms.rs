@@ -1,0 +1,196 @@
+//! Sort-checks the terms of a tree.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::ast::{Expr, Kind, Link, Variable};
+use super::inference::infer;
+use crate::logic::{Map, Op, Sort, Term, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::scope::{Scope, Spanned};
+
+const BUILT_IN: [&str; 7] =
+    ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];
+
+/// Reads a term under `variables`, and returns them with it.
+pub fn under<'t>(
+    scope: &mut Scope,
+    variables: &[Variable<'t>],
+    term: &Expr<'t>,
+) -> Read<(Vec<Term>, Spanned)> {
+    let (written, unsorted): (Vec<_>, Vec<_>) =
+        variables.iter().partition(|variable| variable.sort.is_some());
+    let mut checker = Checker { scope, sorts: FxHashMap::default() };
+    let written = checker.bindings(written)?;
+    let implicit = unsorted.iter().map(|variable| (variable.name, variable.span)).collect_vec();
+    checker.sorts = checker.scope.with_locals(&written, |scope| infer(scope, &implicit, term));
+    checker.binder(variables, term)
+}
+
+/// Reads a term in which every undeclared name without arguments is a variable.
+pub fn pattern(scope: &mut Scope, term: &Expr) -> Read<Term> {
+    let mut free = Map::default();
+    let mut pending = vec![term];
+    while let Some(part) = pending.pop() {
+        match part.kind {
+            Kind::Name(name) if part.args.is_empty() && scope.lookup(name).is_none() => {
+                free.entry(name).or_insert(Variable { name, span: part.span, sort: None });
+            }
+            _ => pending.extend(part.args.iter().rev()),
+        }
+    }
+    let (_, (pattern, _)) = under(scope, &free.into_values().collect_vec(), term)?;
+    Ok(pattern)
+}
+
+struct Checker<'a> {
+    scope: &'a mut Scope,
+    sorts: FxHashMap<Span, Sort>,
+}
+
+impl Checker<'_> {
+    fn bindings<'a, 't: 'a>(
+        &self,
+        variables: impl IntoIterator<Item = &'a Variable<'t>>,
+    ) -> Read<Vec<(&'t str, Term)>> {
+        let bind = |&Variable { name, span, sort: ref written }: &Variable<'t>| {
+            let sort = match written {
+                Some(written) => written.resolve(self.scope)?,
+                None => self.sorts.get(&span).copied().ok_or_else(|| {
+                    Diagnostic::new(span, format!("the sort of `{name}` cannot be inferred"))
+                        .hint(format!("write it down, as in `{name}: Int`"))
+                })?,
+            };
+            Ok((name, self.scope.pool.variable(name, sort)))
+        };
+        variables.into_iter().map(bind).collect()
+    }
+
+    fn binder(&mut self, variables: &[Variable], body: &Expr) -> Read<(Vec<Term>, Spanned)> {
+        // A misspelt function hides the sort of its arguments, and is the error to report.
+        let bindings = self
+            .bindings(variables)
+            .map_err(|error| self.unknown_function(body).unwrap_or(error))?;
+        Ok((bindings.iter().map(|binding| binding.1).collect(), self.check_under(&bindings, body)?))
+    }
+
+    fn unknown_function(&self, expression: &Expr) -> Option<Diagnostic> {
+        match expression.kind {
+            Kind::Name(name)
+                if !expression.args.is_empty()
+                    && self.scope.lookup(name).is_none()
+                    && !BUILT_IN.contains(&name) =>
+            {
+                Some(self.scope.unknown_name(name, name_span(name, expression)))
+            }
+            _ => recurse(|| expression.args.iter().find_map(|arg| self.unknown_function(arg))),
+        }
+    }
+
+    fn check_under(&mut self, bindings: &[(&str, Term)], body: &Expr) -> Read<Spanned> {
+        self.scope.bind(bindings);
+        let body = self.check(body);
+        self.scope.unbind(bindings);
+        body
+    }
+
+    fn check(&mut self, expression: &Expr) -> Read<Spanned> {
+        Ok((recurse(|| self.check_root(expression))?, expression.span))
+    }
+
+    fn check_root(&mut self, expression: &Expr) -> Read<Term> {
+        let Expr { kind, span, args } = expression;
+        if let Some((relation, is_reflexive)) = expression.as_closure(self.scope) {
+            let ends: Vec<Spanned> = args[1..].iter().map(|arg| self.check(arg)).try_collect()?;
+            self.scope.mention(relation);
+            return self.scope.closure(relation, args[0].span, is_reflexive, &ends);
+        }
+        match kind {
+            Kind::Quantifier(op, variables) => {
+                let (variables, body) = self.binder(variables, &args[0])?;
+                Ok(self.scope.pool.quantify_all(
+                    *op,
+                    &variables,
+                    self.scope.expect(body, Sort::BOOL)?,
+                ))
+            }
+            Kind::Let(name) => {
+                let (value, _) = self.check(&args[0])?;
+                Ok(self.check_under(&[(name, value)], &args[1])?.0)
+            }
+            _ => {
+                let args: Vec<Spanned> = args.iter().map(|arg| self.check(arg)).try_collect()?;
+                self.apply(expression, *span, &args)
+            }
+        }
+    }
+
+    fn apply(&mut self, expression: &Expr, span: Span, args: &[Spanned]) -> Read<Term> {
+        let binding =
+            if let Kind::Name(name) = expression.kind { self.scope.mention(name) } else { None };
+        let (scope, pool) = (&*self.scope, &self.scope.pool);
+        match &expression.kind {
+            Kind::Number(text) | Kind::Integer(text) => {
+                scope.numeral(text, span)?.ok_or_else(|| Diagnostic::new(span, "malformed number"))
+            }
+            Kind::Name(name) => match binding {
+                Some(binding) => scope.apply(name, binding, span, args),
+                None => self.built_in(name, name_span(name, expression), args),
+            },
+            Kind::Operator(op, text) => {
+                if *op == Op::Eq {
+                    args.iter().try_for_each(|&arg| scope.expect(arg, Sort::BOOL).map(drop))?;
+                }
+                let term = scope.make(text, *op, span, args)?;
+                let is_literal = matches!(op, Op::Neg | Op::Div);
+                Ok(if is_literal { pool.refold(term, pool.args(term)) } else { term })
+            }
+            Kind::Chain(links) => {
+                let compare =
+                    |(&(link, text), (&left, &right)): (&(Link, &str), (&Spanned, &Spanned))| {
+                        match link {
+                            Link::Le => scope.make(text, Op::Le, span, &[left, right]),
+                            Link::Lt => scope.make(text, Op::Lt, span, &[left, right]),
+                            Link::Ge => scope.make(text, Op::Le, span, &[right, left]),
+                            Link::Gt => scope.make(text, Op::Lt, span, &[right, left]),
+                            _ => Ok(pool.signed(
+                                scope.make(text, Op::Eq, span, &[left, right])?,
+                                link == Link::Eq,
+                            )),
+                        }
+                    };
+                let links: Vec<Term> =
+                    links.iter().zip(args.iter().tuple_windows()).map(compare).try_collect()?;
+                Ok(pool.and(links))
+            }
+            Kind::Test(name) => scope.make("is", scope.tester(name, span)?, span, args),
+            Kind::Quantifier(..) | Kind::Let(_) => {
+                unreachable!("binders are checked with their scope")
+            }
+        }
+    }
+
+    fn built_in(&self, name: &str, span: Span, args: &[Spanned]) -> Read<Term> {
+        let pool = &self.scope.pool;
+        let make = |op: Op| self.scope.make(name, op, span, args);
+        match name {
+            _ if args.is_empty() => Err(self.scope.unknown_name(name, span)),
+            "abs" => make(Op::Abs),
+            "floor" => make(Op::ToInt),
+            "distinct" => make(Op::Distinct),
+            "min" | "max" => make(Op::Le).map(|order| {
+                let (left, right) = (pool.args(order)[0], pool.args(order)[1]);
+                if name == "min" {
+                    pool.ite(order, left, right)
+                } else {
+                    pool.ite(order, right, left)
+                }
+            }),
+            _ => Err(self.scope.unknown_name(name, span)),
+        }
+    }
+}
+
+fn name_span(name: &str, call: &Expr) -> Span {
+    Span { start: call.span.start, end: call.span.start + name.len() }
+}
