@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use itertools::Itertools;
+
 /// A piece of news from a run. It may come from any thread.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,6 +44,8 @@ pub enum Warning {
     NoInitialState,
     /// The transition of this name can never be taken.
     DeadTransition(String),
+    /// The theorems and traces that start on these lines are not answered.
+    SideQuestions(Vec<usize>),
 }
 
 impl fmt::Display for Warning {
@@ -55,6 +59,14 @@ impl fmt::Display for Warning {
             ),
             Warning::NoInitialState => {
                 write!(f, "no state satisfies the initial condition, {VACUOUS}")
+            }
+            Warning::SideQuestions(lines) => {
+                let plural = if lines.len() == 1 { "" } else { "s" };
+                write!(
+                    f,
+                    "skipped the theorems and traces on line{plural} {}",
+                    lines.iter().join(", ")
+                )
             }
             Warning::DeadTransition(name) => {
                 write!(f, "the transition `{name}` can never be taken, {VACUOUS}")

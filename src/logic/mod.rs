@@ -58,7 +58,7 @@ pub use scopes::{IntMode, IntRange, Scopes, Size};
 pub use simplify::{Simplifier, simplify};
 pub use sort::{Constructor, Sort, SortKind};
 pub use synthesis::{Nonterminal, Pattern, Production, Target};
-pub use system::{System, Transition};
+pub use system::{Language, System, Transition};
 pub use term::{Number, Op, Origin, Symbol, Term, integer};
 pub use traverse::{Substitution, recurse};
 pub use typing::SortError;

@@ -13,6 +13,19 @@ pub struct System {
     pub initial: Vec<Assertion>,
     pub transitions: Vec<Transition>,
     pub invariants: Vec<Assertion>,
+    pub language: Language,
+    /// The definitions that an invariant at the end of the system could use.
+    pub definitions: Vec<(String, Term)>,
+    /// The lines of the input's other questions, which are not answered.
+    pub side_questions: Vec<usize>,
+}
+
+/// What a system was written in, and so what its invariants are to be written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    #[default]
+    Lore,
+    Pyv,
 }
 
 /// A relation between a state and the next, for some values of its inputs.

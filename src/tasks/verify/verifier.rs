@@ -2,6 +2,7 @@
 
 use super::obligations::premises;
 use crate::backend::context::Context;
+use crate::backend::monitor::Warning;
 use crate::backend::solver::SolverError;
 use crate::backend::{limits, parallel};
 use crate::engines::portfolio::{self, Settings};
@@ -26,6 +27,9 @@ impl<'a> Verifier<'a> {
         let Some(system) = &background.system else {
             return refuse("the file has no `system` block; `lore check` decides plain problems");
         };
+        if !system.side_questions.is_empty() {
+            context.monitor.warn(Warning::SideQuestions(system.side_questions.clone()));
+        }
         let demands = Demands { model: true, ..settings.demands };
         Ok(Verifier { background, system, context, settings: Settings { demands, ..settings } })
     }

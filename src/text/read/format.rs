@@ -18,4 +18,10 @@ pub enum Format {
     /// SyGuS 2.
     #[value(name = "sl", alias = "sy", alias = "sygus")]
     Sygus,
+    /// The language of mypyvy, in the dialect that the text shows.
+    Pyv,
+    /// The same, where a bare symbol in a transition is the state before.
+    PyvNew,
+    /// The same, where it is the state after.
+    PyvOld,
 }

@@ -7,6 +7,7 @@ mod infix;
 mod limits;
 mod loc;
 mod lore;
+mod pyv;
 mod scope;
 pub mod sexpr;
 pub mod smtlib;
@@ -23,7 +24,7 @@ pub use scope::{Binding, Scope};
 
 pub use source::{InputError, Source};
 
-use crate::logic::{Problem, Term};
+use crate::logic::{Language, Problem, Sort, System, Term};
 
 impl Format {
     /// The format that the extension of `path` selects, in any letter case.
@@ -48,6 +49,9 @@ pub fn problems(source: &Source, format: Format) -> Result<Vec<Problem>, InputEr
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
         Format::SmtLib | Format::Smttc => smtlib::read(source, format),
         Format::Loc => loc::read(source).map(|problem| vec![problem]),
+        Format::Pyv | Format::PyvNew | Format::PyvOld => {
+            pyv::read(source, format).map(|problem| vec![problem])
+        }
         Format::Stab => stab::read(source).map(|problem| vec![problem]),
         Format::Sygus => smtlib::sygus::read(source).map(|problem| vec![problem]),
     };
@@ -56,5 +60,26 @@ pub fn problems(source: &Source, format: Format) -> Result<Vec<Problem>, InputEr
 
 /// Reads a term in the `.lore` language over the symbols of `problem`.
 pub fn term(problem: &Problem, source: &Source) -> Result<Term, InputError> {
-    lore::read_term(problem, source).map_err(|diagnostic| source.locate(diagnostic))
+    let mut scope = Scope::new(problem.pool.clone());
+    scope.import(problem, str::to_owned);
+    lore::read_term(&mut scope, source).map_err(|diagnostic| source.locate(diagnostic))
+}
+
+/// Reads a formula as if it followed the word `invariant` at the end of `system`.
+pub fn invariant(
+    background: &Problem,
+    system: &System,
+    source: &Source,
+) -> Result<Term, InputError> {
+    let symbols = background.symbols.iter().copied().chain(system.state.iter().map(|pair| pair.0));
+    let mut scope = Scope::new(background.pool.clone());
+    scope.import(&Problem { symbols: symbols.collect(), ..background.clone() }, str::to_owned);
+    let definitions = system.definitions.iter();
+    scope.globals.extend(definitions.map(|(name, term)| (name.clone(), Binding::Value(*term))));
+    let formula = match system.language {
+        Language::Lore => lore::read_term(&mut scope, source)
+            .and_then(|term| scope.expect((term, Span::default()), Sort::BOOL)),
+        Language::Pyv => pyv::read_formula(&mut scope, source),
+    };
+    formula.map_err(|diagnostic| source.locate(diagnostic))
 }

@@ -1,10 +1,10 @@
-//! Terms in the notation of the `.lore` language, for people.
+//! Terms in the notation of the `.lore` language or of mypyvy, for people.
 
 use itertools::Itertools;
 use num_traits::Signed;
 
 use super::words::one_line;
-use crate::logic::{Op, Pool, Set, Term};
+use crate::logic::{Language, Op, Pool, Set, Sort, Term};
 use crate::text::precedence::Power;
 
 /// Without sharing a term can be exponentially long, so printing stops after this many nodes.
@@ -12,7 +12,11 @@ const MOST_NODES: usize = 20_000;
 const DEEPEST: usize = 400;
 
 pub fn show(pool: &Pool, term: Term) -> String {
-    Printer { pool, fuel: MOST_NODES, depth: 0, bound: vec![] }.at(term, Power::Body)
+    show_in(Language::Lore, pool, term)
+}
+
+pub fn show_in(language: Language, pool: &Pool, term: Term) -> String {
+    Printer { pool, language, fuel: MOST_NODES, depth: 0, bound: vec![] }.at(term, Power::Body)
 }
 
 /// The name, between backticks unless it is an ordinary word.
@@ -33,6 +37,7 @@ pub fn show_name(name: &str) -> String {
 
 struct Printer<'p> {
     pool: &'p Pool,
+    language: Language,
     fuel: usize,
     depth: usize,
     /// The variables that are bound here, innermost last, with the names that they are given.
@@ -123,8 +128,42 @@ impl Printer<'_> {
         (self.joined(&sides, sign, Power::Sum), Power::Comparison)
     }
 
+    /// The forms that mypyvy writes in another way. It has no sign, and no precedence for `*`.
+    fn pyv_root(&mut self, term: Term) -> Option<(String, Power)> {
+        let pool = self.pool;
+        if let Some(number) = pool.as_number(term).filter(|number| number.is_negative()) {
+            return Some((format!("0 - {}", number.abs()), Power::Sum));
+        }
+        Some(match pool.view(term) {
+            (Op::Apply(symbol), args) => self.call(&pool.symbol(symbol).name, args),
+            (Op::And, args) => (self.joined(args, " & ", Power::And), Power::And),
+            (Op::Or, args) => (self.joined(args, " | ", Power::Or), Power::Or),
+            (Op::Not, &[inner]) if pool.op(inner) != Op::Eq => {
+                (format!("!{}", self.at(inner, Power::Atom)), Power::Sign)
+            }
+            (Op::Eq, args) if pool.sort(args[0]) == Sort::BOOL => {
+                (self.joined(args, " <-> ", Power::Implies), Power::Iff)
+            }
+            (Op::Neg, &[inner]) => (format!("0 - {}", self.at(inner, Power::Atom)), Power::Sum),
+            (Op::Mul, args) => {
+                (format!("({})", self.joined(args, " * ", Power::Atom)), Power::Atom)
+            }
+            _ => return None,
+        })
+    }
+
+    fn sort_name(&self, sort: Sort) -> String {
+        let name = self.pool.sort_name(sort);
+        if self.language == Language::Pyv && sort <= Sort::INT { name.to_lowercase() } else { name }
+    }
+
     fn root(&mut self, term: Term) -> (String, Power) {
         let pool = self.pool;
+        if let Some(written) =
+            (self.language == Language::Pyv).then(|| self.pyv_root(term)).flatten()
+        {
+            return written;
+        }
         if let Some(number) = pool.as_number(term) {
             let sign = if number.is_negative() { Power::Sign } else { Power::Atom };
             return (number.to_string(), if number.is_integer() { sign } else { Power::Product });
@@ -200,7 +239,7 @@ impl Printer<'_> {
                 let outer = self.bound.len();
                 self.bind(variables, term);
                 let sorted = variables.iter().map(|&v| {
-                    format!("{}: {}", self.at(v, Power::Atom), pool.sort_name(pool.sort(v)))
+                    format!("{}: {}", self.at(v, Power::Atom), self.sort_name(pool.sort(v)))
                 });
                 let variables = sorted.collect_vec().join(", ");
                 let word = super::smtlib::operator(op);

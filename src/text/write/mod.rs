@@ -17,7 +17,7 @@ mod yices1;
 pub use dialect::Dialect;
 pub use dot::draw_model;
 pub use guarantee::{Converse, Guarantee};
-pub use lore::{show, show_name};
+pub use lore::{show, show_in, show_name};
 pub use model::{columns, show_model, value_order};
 pub use names::{Entity, Style, quotable};
 pub use query::Query;

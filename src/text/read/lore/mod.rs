@@ -16,9 +16,7 @@ pub(super) fn read(source: &Source) -> Result<Problem, Diagnostic> {
     items::read(source, parse::parse(parse::Rule::file, &source.text)?)
 }
 
-pub(super) fn read_term(problem: &Problem, source: &Source) -> Result<Term, Diagnostic> {
-    let mut scope = Scope::new(problem.pool.clone());
-    scope.import(problem, str::to_owned);
+pub(super) fn read_term(scope: &mut Scope, source: &Source) -> Result<Term, Diagnostic> {
     let term = parse::parse(parse::Rule::lone_term, &source.text)?.swap_remove(0);
-    Ok(terms::term(&mut scope, term)?.0)
+    Ok(terms::term(scope, term)?.0)
 }

@@ -4,6 +4,7 @@ use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
 use crate::logic::{Assertion, Role, Set, System, Transition};
 use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::scope::Binding;
 
 impl File<'_> {
     pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Result<(), Diagnostic> {
@@ -35,6 +36,11 @@ impl File<'_> {
             return Err(Diagnostic::new(span(title), "this system has no invariant")
                 .hint("add `invariant name: formula`"));
         }
+        let visible = self.scope.globals.iter().filter_map(|(name, binding)| match binding {
+            Binding::Value(term) => Some((name.clone(), *term)),
+            Binding::Operator(_) => None,
+        });
+        system.definitions = visible.collect();
         // What follows the block holds in every state, so it does not see the state.
         self.scope.globals.truncate(names);
         self.problem.symbols.truncate(symbols);

@@ -1,0 +1,201 @@
+//! The declarations of a `.pyv` file, as a system and its background.
+
+use itertools::Itertools;
+
+use super::dialect::Dialect;
+use super::parse::{Pair, Rule, all, span, the};
+use super::terms::{self, Primes, Tense};
+use crate::logic::{
+    Assertion, Language, Map, Op, Origin, Problem, Role, Set, Sort, Symbol, System, Term,
+    Transition,
+};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::scope::{Binding, Scope};
+use crate::text::read::source::Source;
+
+/// What has been read of a file so far.
+struct File<'s> {
+    source: &'s Source,
+    dialect: Dialect,
+    scope: Scope,
+    primes: Primes,
+    problem: Problem,
+    system: System,
+    /// Each derived relation, and what holds of it in every state.
+    derived: Map<Symbol, Assertion>,
+}
+
+pub fn read(source: &Source, items: &[Pair], dialect: Dialect) -> Read<Problem> {
+    let problem = Problem::default();
+    let mut file = File {
+        source,
+        dialect,
+        scope: Scope::new(problem.pool.clone()),
+        primes: Primes::default(),
+        problem,
+        system: System { language: Language::Pyv, ..System::default() },
+        derived: Map::default(),
+    };
+    file.scope.sorts = terms::built_in_sorts();
+
+    // A name may be used before its declaration, so the kinds of items are read in turn.
+    let of = |rules: &'static [Rule]| items.iter().filter(|item| rules.contains(&item.as_rule()));
+    of(&[Rule::sort]).try_for_each(|item| file.sort(item))?;
+    of(&[Rule::symbol, Rule::derived]).try_for_each(|item| file.symbol(item))?;
+    of(&[Rule::definition]).try_for_each(|item| file.definition(item))?;
+    of(&[Rule::derived]).try_for_each(|item| file.derivation(item))?;
+    of(&[Rule::statement]).try_for_each(|item| file.statement(item))?;
+    of(&[Rule::transition]).try_for_each(|item| file.transition(item))?;
+    file.system.side_questions =
+        of(&[Rule::theorem, Rule::trace]).map(|item| file.line(item)).collect();
+
+    if file.system.invariants.is_empty() {
+        let error = Diagnostic::new(Span::at(source.text.len()), "this file has nothing to prove");
+        return Err(error.hint("add `safety formula`"));
+    }
+    Ok(Problem { system: Some(file.system), ..file.problem })
+}
+
+impl File<'_> {
+    fn line(&self, item: &Pair) -> usize {
+        self.source.line(span(item).start)
+    }
+
+    fn sort(&mut self, item: &Pair) -> Read<()> {
+        let name = the(item, Rule::name);
+        let sort = self.problem.pool.declare_sort(name.as_str());
+        self.problem.sorts.push(self.scope.name_sort(name.as_str(), span(&name), sort)?);
+        Ok(())
+    }
+
+    fn symbol(&mut self, item: &Pair) -> Read<()> {
+        let sort = |name: Pair| self.scope.sort(name.as_str(), span(&name));
+        let parameters: Vec<Sort> =
+            all(&the(item, Rule::arity), Rule::name).map(sort).try_collect()?;
+        let result = all(item, Rule::result).next();
+        let result = result.map_or(Ok(Sort::BOOL), |result| sort(the(&result, Rule::name)))?;
+        let name = the(item, Rule::name);
+        let symbol = self.scope.declare(name.as_str(), span(&name), parameters.clone(), result)?;
+        if item.as_str().starts_with("immutable") {
+            self.problem.symbols.push(symbol);
+        } else {
+            let primed = self.prime(name.as_str());
+            let next = self.scope.declare(&primed, span(&name), parameters, result)?;
+            self.system.state.push((symbol, next));
+        }
+        Ok(())
+    }
+
+    fn prime(&mut self, name: &str) -> String {
+        self.primes.entry(name.to_owned()).or_insert_with(|| format!("{name}'")).clone()
+    }
+
+    fn in_next_state(&self, term: Term) -> Term {
+        self.problem.pool.rename_symbols(term, &self.system.state.iter().copied().collect())
+    }
+
+    /// The parameters and the formula of an item.
+    fn formula(&mut self, item: &Pair, tense: Tense) -> Read<(Vec<Term>, Term)> {
+        let (parameters, term) = (all(item, Rule::parameters).next(), the(item, Rule::term));
+        let (variables, formula) =
+            terms::formula(&mut self.scope, &self.primes, tense, parameters, term)?;
+        let used = self.problem.pool.symbols_in([formula]);
+        if matches!(tense, Tense::One)
+            && self.system.state.iter().any(|(_, next)| used.contains(next))
+        {
+            let message = "this formula is about one state, but uses a twostate definition";
+            return Err(
+                Diagnostic::new(span(item), message).hint("only a transition has two states")
+            );
+        }
+        Ok((variables, formula))
+    }
+
+    fn assertion(&mut self, item: &Pair) -> Read<Assertion> {
+        let label = match all(item, Rule::label).next() {
+            Some(label) => the(&label, Rule::name).as_str().to_owned(),
+            None => format!("line {}", self.line(item)),
+        };
+        Ok(Assertion { formula: self.formula(item, Tense::One)?.1, label, role: Role::Fact })
+    }
+
+    fn definition(&mut self, item: &Pair) -> Read<()> {
+        if let Some(modifies) = all(item, Rule::modifies).next() {
+            let error =
+                Diagnostic::new(span(&modifies), "`modifies` is not supported in a definition");
+            return Err(error.hint("list the symbols in the transitions that use it"));
+        }
+        let has_two = item.as_str().starts_with("twostate");
+        let tense = if has_two { Tense::Two(self.dialect) } else { Tense::One };
+        let ((variables, body), title) = (self.formula(item, tense)?, the(item, Rule::name));
+        let (name, function) = (title.as_str(), self.problem.pool.lambda(&variables, body));
+        self.scope.define(name, span(&title), Binding::Value(function))?;
+        if has_two {
+            return Ok(());
+        }
+        self.system.definitions.push((name.to_owned(), function));
+        let (primed, next) = (self.prime(name), self.in_next_state(function));
+        self.scope.define(&primed, span(&title), Binding::Value(next))
+    }
+
+    fn derivation(&mut self, item: &Pair) -> Read<()> {
+        let law = self.assertion(item)?;
+        self.system.initial.push(law.clone());
+        self.derived.insert(self.mutable(&the(item, Rule::name))?.1, law);
+        Ok(())
+    }
+
+    fn statement(&mut self, item: &Pair) -> Read<()> {
+        let assertion = self.assertion(item)?;
+        match the(item, Rule::statement_word).as_str() {
+            "init" => self.system.initial.push(assertion),
+            "axiom" if self.in_next_state(assertion.formula) != assertion.formula => {
+                let error = Diagnostic::new(span(item), "an axiom cannot mention a mutable symbol");
+                return Err(error.hint("state it with `init` or `invariant`"));
+            }
+            "axiom" => self.problem.assertions.push(assertion),
+            _ => self.system.invariants.push(assertion),
+        }
+        Ok(())
+    }
+
+    /// The mutable symbol of this name, and its primed copy.
+    fn mutable(&self, name: &Pair) -> Read<(Symbol, Symbol)> {
+        let (text, place) = (name.as_str(), span(name));
+        let binding =
+            self.scope.lookup(text).ok_or_else(|| self.scope.unknown_name(text, place))?;
+        let is_meant = |pair: &(Symbol, Symbol)| matches!(binding, Binding::Operator(op) if op == Op::Apply(pair.0));
+        let fixed = || Diagnostic::new(place, format!("`{text}` is not mutable"));
+        let pair = self.system.state.iter().copied().find(is_meant);
+        pair.ok_or_else(|| fixed().hint("only a mutable symbol can be modified"))
+    }
+
+    fn transition(&mut self, item: &Pair) -> Read<()> {
+        let pool = self.problem.pool.clone();
+        let mut mentioned: Set<Symbol> = self.derived.keys().copied().collect();
+        for name in all(item, Rule::modifies).flat_map(|list| all(&list, Rule::name)) {
+            mentioned.insert(self.mutable(&name)?.1);
+        }
+        let (variables, body) = self.formula(item, Tense::Two(self.dialect))?;
+        let input =
+            |&x: &Term| pool.declare(pool.variable_name(x), vec![], pool.sort(x), Origin::User);
+        let inputs = variables.iter().map(input).collect_vec();
+        let constants = inputs.iter().map(|&input| pool.apply(input, &[])).collect_vec();
+        let (formula, label) =
+            (pool.assign(body, &variables, &constants), format!("line {}", self.line(item)));
+
+        let mut axioms = vec![Assertion { formula, label, role: Role::Fact }];
+        for law in self.derived.values() {
+            let after = Assertion { formula: self.in_next_state(law.formula), ..law.clone() };
+            axioms.extend([law.clone(), after]);
+        }
+        let kept = self.system.state.iter().filter(|(_, next)| !mentioned.contains(next));
+        let kept = kept.map(|&(now, next)| (next, now)).collect();
+        for axiom in &mut axioms {
+            axiom.formula = pool.rename_symbols(axiom.formula, &kept);
+        }
+        let name = the(item, Rule::name).as_str().to_owned();
+        self.system.transitions.push(Transition { name, inputs, axioms, mentioned });
+        Ok(())
+    }
+}

@@ -1,0 +1,27 @@
+//! The reader of mypyvy's `.pyv` files.
+
+mod dialect;
+mod items;
+mod parse;
+mod terms;
+
+use super::diagnostic::Read;
+use super::format::Format;
+use super::scope::Scope;
+use super::source::Source;
+use crate::logic::{Problem, Term};
+use dialect::Dialect;
+use parse::Rule;
+use terms::{Primes, Tense};
+
+pub(super) fn read(source: &Source, format: Format) -> Read<Problem> {
+    let items = parse::parse(Rule::file, &source.text)?;
+    items::read(source, &items, Dialect::of(&items, format)?)
+}
+
+/// Reads a formula about one state.
+pub(super) fn read_formula(scope: &mut Scope, source: &Source) -> Read<Term> {
+    scope.sorts.extend(terms::built_in_sorts());
+    let term = parse::parse(Rule::lone_term, &source.text)?.swap_remove(0);
+    Ok(terms::formula(scope, &Primes::default(), Tense::One, None, term)?.1)
+}

@@ -1,0 +1,213 @@
+//! From the tokens of a formula to its term.
+//!
+//! Each name is resolved to the state that it speaks of before any `let` is expanded, so that a
+//! variable keeps its value under `new`.
+
+use std::iter::Peekable;
+
+use itertools::Itertools;
+
+use super::dialect::Dialect;
+use super::parse::{Pair, Rule, all, span, the};
+use crate::logic::{Map, Op, Sort, Term, recurse};
+use crate::text::precedence::Power;
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::infix::{self, Expr, Kind, Link, SortPiece, Variable, WrittenSort};
+use crate::text::read::scope::{Binding, Scope};
+
+/// For each name whose meaning depends on the state, the name that it has in the next one.
+pub type Primes = Map<String, String>;
+
+/// Which states a formula can speak of.
+#[derive(Clone, Copy)]
+pub enum Tense {
+    One,
+    Two(Dialect),
+}
+
+pub fn built_in_sorts() -> Map<String, Sort> {
+    [("bool".into(), Sort::BOOL), ("int".into(), Sort::INT)].into_iter().collect()
+}
+
+/// Reads a formula under `parameters`, and returns their variables with it. An undeclared name in
+/// capitals is universally quantified.
+pub fn formula(
+    scope: &mut Scope,
+    primes: &Primes,
+    tense: Tense,
+    parameters: Option<Pair>,
+    term: Pair,
+) -> Read<(Vec<Term>, Term)> {
+    let parameters = parameters.as_ref().map_or(vec![], variables);
+    let bound = parameters.iter().map(|parameter| parameter.name).collect();
+    let implicit = Map::default();
+    let mut builder = Builder { scope, primes, tense, is_shifted: false, bound, implicit };
+    let body = builder.expression(term)?;
+    let kind = Kind::Quantifier(Op::Forall, builder.implicit.into_values().collect());
+    let closed = Expr { kind, span: body.span, args: vec![body] };
+    let (variables, body) = infix::under(scope, &parameters, &closed)?;
+    Ok((variables, scope.expect(body, Sort::BOOL)?))
+}
+
+fn variables<'t>(binder: &Pair<'t>) -> Vec<Variable<'t>> {
+    let variable = |binding: Pair<'t>| {
+        let (name, sort) = (the(&binding, Rule::name), all(&binding, Rule::name).nth(1));
+        let sort = sort.map(|sort| WrittenSort(vec![SortPiece::Name(sort.as_str(), span(&sort))]));
+        Variable { name: name.as_str(), span: span(&name), sort }
+    };
+    all(binder, Rule::binding).map(variable).collect()
+}
+
+type Tokens<'t> = Peekable<std::vec::IntoIter<Pair<'t>>>;
+
+struct Builder<'s, 't> {
+    scope: &'s Scope,
+    primes: &'t Primes,
+    tense: Tense,
+    /// Inside `new` or `old`.
+    is_shifted: bool,
+    bound: Vec<&'t str>,
+    implicit: Map<&'t str, Variable<'t>>,
+}
+
+impl<'t> Builder<'_, 't> {
+    fn expression(&mut self, term: Pair<'t>) -> Read<Expr<'t>> {
+        let is_filler =
+            |token: &Pair| matches!(token.as_rule(), Rule::open | Rule::close | Rule::bullet);
+        let tokens = term.into_inner().filter(|token| !is_filler(token)).collect_vec();
+        self.climb(&mut tokens.into_iter().peekable(), Power::Body)
+    }
+
+    fn arguments(&mut self, node: &Pair<'t>) -> Read<Vec<Expr<'t>>> {
+        all(node, Rule::term).map(|term| self.expression(term)).collect()
+    }
+
+    /// Precedence climbing over the operators that bind more tightly than `floor`.
+    fn climb(&mut self, tokens: &mut Tokens<'t>, floor: Power) -> Read<Expr<'t>> {
+        let mut left = recurse(|| self.operand(tokens))?;
+        while let Some(sign) = tokens.next_if(|sign| operator(sign).1 > floor) {
+            let (kind, power) = operator(&sign);
+            let right_floor = if power == Power::Implies { Power::Iff } else { power };
+            let mut args = vec![left, recurse(|| self.climb(tokens, right_floor))?];
+            let is_variadic = matches!(power, Power::And | Power::Or);
+            while tokens.next_if(|next| is_variadic && next.as_rule() == sign.as_rule()).is_some() {
+                args.push(self.climb(tokens, power)?);
+            }
+            let is_unchained = matches!(power, Power::Iff | Power::Comparison);
+            if let Some(next) = tokens.next_if(|next| is_unchained && operator(next).1 == power) {
+                let message = format!("`{}` cannot follow `{}`", next.as_str(), sign.as_str());
+                return Err(Diagnostic::new(span(&next), message).hint("add parentheses"));
+            }
+            left = Expr { kind, span: args[0].span.to(args[args.len() - 1].span), args };
+        }
+        Ok(left)
+    }
+
+    fn operand(&mut self, tokens: &mut Tokens<'t>) -> Read<Expr<'t>> {
+        let token = tokens.next().expect("the grammar ends a term with an operand");
+        let (text, place) = (token.as_str(), span(&token));
+        let leaf = |kind| Ok(Expr { kind, span: place, args: vec![] });
+        let (kind, names, floor) = match token.as_rule() {
+            Rule::term => return self.expression(token),
+            Rule::number => return leaf(Kind::Integer(text)),
+            Rule::truth => return leaf(Kind::Operator(Op::Bool(text == "true"), text)),
+            Rule::call => return self.call(&token),
+            Rule::shifted => return self.shifted(&token),
+            Rule::not => (Kind::Operator(Op::Not, text), vec![], Power::Sign),
+            Rule::conditional => (Kind::Operator(Op::Ite, "if"), vec![], Power::Body),
+            Rule::local => {
+                let name = variables(&token)[0].name;
+                (Kind::Let(name), vec![name], Power::Body)
+            }
+            _ => {
+                let op = if text.starts_with("forall") { Op::Forall } else { Op::Exists };
+                let variables = variables(&token);
+                let names = variables.iter().map(|variable| variable.name).collect();
+                (Kind::Quantifier(op, variables), names, Power::Body)
+            }
+        };
+        let (mut args, outer) = (self.arguments(&token)?, self.bound.len());
+        self.bound.extend(names);
+        let body = self.climb(tokens, floor)?;
+        self.bound.truncate(outer);
+        let span = place.to(body.span);
+        args.push(body);
+        Ok(Expr { kind, span, args })
+    }
+
+    fn shifted(&mut self, token: &Pair<'t>) -> Read<Expr<'t>> {
+        self.admit(&the(token, Rule::shift_word))?;
+        self.is_shifted = true;
+        let inner = self.expression(the(token, Rule::term));
+        self.is_shifted = false;
+        inner
+    }
+
+    /// Checks that `marker`, which is `new`, `old` or a prime, may stand here.
+    fn admit(&self, marker: &Pair) -> Read<()> {
+        let text = marker.as_str();
+        let own = if text == "old" { Dialect::Old } else { Dialect::New };
+        let (fault, hint) = match self.tense {
+            Tense::One => {
+                ("needs two states", "only a transition or a twostate definition has them")
+            }
+            Tense::Two(dialect) if dialect != own => {
+                ("belongs to the other dialect", "a file has either `old`, or `new` and primes")
+            }
+            _ if self.is_shifted => ("would lead to a third state", "remove it"),
+            _ => return Ok(()),
+        };
+        Err(Diagnostic::new(span(marker), format!("`{text}` {fault}")).hint(hint))
+    }
+
+    fn call(&mut self, token: &Pair<'t>) -> Read<Expr<'t>> {
+        let head = all(token, Rule::name).next().unwrap_or_else(|| the(token, Rule::safety_word));
+        let (mut name, args) = (head.as_str(), self.arguments(token)?);
+        let prime = all(token, Rule::prime).next();
+        prime.iter().try_for_each(|prime| self.admit(prime))?;
+        let is_next = match self.tense {
+            Tense::One => false,
+            Tense::Two(Dialect::New) => self.is_shifted || prime.is_some(),
+            Tense::Two(Dialect::Old) => !self.is_shifted,
+        };
+        let is_capitals = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
+        match (self.scope.lookup(name), self.primes.get(name)) {
+            _ if self.bound.contains(&name) => {}
+            (None, _) if is_capitals && args.is_empty() => {
+                self.implicit.entry(name).or_insert(Variable {
+                    name,
+                    span: span(&head),
+                    sort: None,
+                });
+            }
+            (_, Some(next)) if is_next => name = next,
+            // Of the definitions, only those of two states have no primed form.
+            (Some(Binding::Value(_)), None) if self.is_shifted || prime.is_some() => {
+                let message = format!("`{name}` speaks of two states already");
+                return Err(Diagnostic::new(span(&head), message).hint("use it bare"));
+            }
+            _ => {}
+        }
+        Ok(Expr { kind: Kind::Name(name), span: span(token), args })
+    }
+}
+
+fn operator<'t>(sign: &Pair<'t>) -> (Kind<'t>, Power) {
+    let infix = |op, power| (Kind::Operator(op, sign.as_str()), power);
+    let link = |link| (Kind::Chain(vec![(link, sign.as_str())]), Power::Comparison);
+    match sign.as_rule() {
+        Rule::iff => infix(Op::Eq, Power::Iff),
+        Rule::implies => infix(Op::Implies, Power::Implies),
+        Rule::or => infix(Op::Or, Power::Or),
+        Rule::and => infix(Op::And, Power::And),
+        Rule::plus => infix(Op::Add, Power::Sum),
+        Rule::minus => infix(Op::Sub, Power::Sum),
+        Rule::times => infix(Op::Mul, Power::Product),
+        Rule::le => link(Link::Le),
+        Rule::lt => link(Link::Lt),
+        Rule::ge => link(Link::Ge),
+        Rule::gt => link(Link::Gt),
+        Rule::eq => link(Link::Eq),
+        _ => link(Link::Ne),
+    }
+}
