@@ -1,6 +1,7 @@
 //! Sorts, symbols, hash-consed terms and the passes over them that every engine shares.
 
 mod ackermann;
+mod arrays;
 mod assertion;
 mod boolean;
 mod bound;
@@ -37,6 +38,7 @@ mod traverse;
 mod typing;
 
 pub use ackermann::{Purified, Purifier};
+pub use arrays::Arrays;
 pub use assertion::{Assertion, Role};
 pub use bound::{Bound, Side};
 pub use clause::{Clause, clausify};

@@ -9,7 +9,6 @@
 //! add only the instances that a candidate model violates, and [`decide`] turns the outcome into
 //! evidence: a model from [`lift`], with [`conditions`] for its locality, or a [`refutation`].
 
-mod arrays;
 mod axiom;
 mod candidate;
 mod chain;

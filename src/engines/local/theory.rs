@@ -9,12 +9,11 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::arrays::Arrays;
 use super::axiom::{Axiom, Provenance};
 use crate::engines::derivation::{Derivation, Introductions, Premises};
 use crate::logic::{
-    Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort, Symbol,
-    Term, Witnesses, clausify,
+    Arrays, Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort,
+    Symbol, Term, Witnesses, clausify,
 };
 
 /// A formula for the solver, and where it came from.

@@ -1,4 +1,4 @@
-//! Turns arrays into functions, so that one set of classes serves both.
+//! Turns arrays into functions, so that one method serves both.
 //!
 //! A read becomes an application, a read of a write becomes an `ite`, and an equation becomes a
 //! quantified one between elements. Arrays that are quantified over, passed to a function, used
@@ -7,7 +7,11 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::logic::{Map, Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, recurse};
+use super::collections::{Map, Set};
+use super::pool::Pool;
+use super::sort::{Sort, SortKind};
+use super::term::{Op, Origin, Symbol, Term};
+use super::traverse::recurse;
 
 /// Rewrites reads of arrays as applications of functions, but for the sorts that must be kept.
 #[derive(Clone)]
@@ -48,13 +52,13 @@ impl<'p> Arrays<'p> {
             }
         }
         let kept = opaque.into_iter().flat_map(|sort| pool.component_sorts(sort)).collect();
-        Arrays {
-            pool,
-            kept,
-            functions: Map::default(),
-            reads: FxHashMap::default(),
-            done: FxHashMap::default(),
-        }
+        Arrays { kept, ..Arrays::all(pool) }
+    }
+
+    /// Keeps no sort. An array that is not read or compared stays in the result.
+    pub fn all(pool: &'p Pool) -> Self {
+        let (kept, functions, reads, done) = Default::default();
+        Arrays { pool, kept, functions, reads, done }
     }
 
     /// The index sorts of all the dimensions that go away, and the sort that is left.
@@ -128,9 +132,13 @@ impl<'p> Arrays<'p> {
         element
     }
 
-    fn function(&mut self, symbol: Symbol) -> Symbol {
+    /// The symbol that stands for `symbol`, which is itself unless it is an array that goes away.
+    pub fn function(&mut self, symbol: Symbol) -> Symbol {
         let (pool, info) = (self.pool, self.pool.symbol(symbol));
         let (indices, element) = self.dimensions(info.result);
+        if indices.is_empty() {
+            return symbol;
+        }
         let declare = || {
             pool.declare(
                 &info.name,
