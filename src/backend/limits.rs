@@ -57,6 +57,10 @@ pub const CLOSED_FORM: Slice = slice(8.0, 800, 4000);
 pub const CLAIM_TEST: Slice = slice(10.0, 1000, 3000);
 /// For a solver's first try at refuting a problem of the infinite engine. It then doubles.
 pub const FIRST_REFUTATION: Slice = slice(2.0, 200, 1000);
+/// For a live solver on an obligation with arithmetic, which it answers at once or never.
+pub const LIVE_ARITHMETIC: Slice = slice(3.0, 100, 300);
+/// The same without arithmetic. There it is the best engine, if the obligation holds.
+pub const LIVE_RELATIONS: Slice = slice(10.0, 500, 2000);
 /// For showing that a premise of a system is contradictory.
 pub const VACUITY: Slice = slice(20.0, 2000, 4000);
 /// For one query while a derived constraint is shortened.

@@ -85,7 +85,7 @@ fn satisfied() -> Answer {
 }
 
 /// A refutation of the assertions as they stand is a proof of one step.
-fn refuted(problem: &Problem) -> Answer {
+pub(super) fn refuted(problem: &Problem) -> Answer {
     Answer::new(Grounds::Proof(Proof::in_one_step(problem)), REFUTED)
 }
 

@@ -5,7 +5,7 @@ use crate::backend::context::Context;
 use crate::backend::monitor::Warning;
 use crate::backend::solver::SolverError;
 use crate::backend::{limits, parallel};
-use crate::engines::portfolio::{self, Settings};
+use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Demands, Verdict};
 use crate::logic::{Problem, System};
 use crate::tasks::failure::{Failure, refuse};
@@ -32,6 +32,10 @@ impl<'a> Verifier<'a> {
         }
         let demands = Demands { model: true, ..settings.demands };
         Ok(Verifier { background, system, context, settings: Settings { demands, ..settings } })
+    }
+
+    pub(super) fn may_use_any_engine(&self) -> bool {
+        self.settings.engine == Engine::Auto
     }
 
     /// The answer, with a model if there is one.
