@@ -40,6 +40,12 @@ impl Context {
         self.share(Some(self.budget.time_for(slice)))
     }
 
+    /// The same context with a deadline that leaves `slice` for what comes after.
+    pub fn all_but(&self, slice: Slice) -> Context {
+        let rest = self.budget.remaining();
+        self.share(rest.map(|rest| rest.saturating_sub(self.budget.time_for(slice))))
+    }
+
     /// Runs `work` on a thread of its own, and stops waiting soon after the budget has ended.
     ///
     /// Work looks at its budget often, but a single step, such as arithmetic on huge numbers, may

@@ -61,6 +61,20 @@ pub const FIRST_REFUTATION: Slice = slice(2.0, 200, 1000);
 pub const LIVE_ARITHMETIC: Slice = slice(3.0, 100, 300);
 /// The same without arithmetic. There it is the best engine, if the obligation holds.
 pub const LIVE_RELATIONS: Slice = slice(10.0, 500, 2000);
+/// For the first query of a small instance. It then has as long as it has had so far.
+pub const SMALL_RUN: Slice = slice(3.0, 300, 1000);
+/// For a trace with fewer elements and smaller numbers, once there is one.
+pub const SMALLER_TRACE: Slice = slice(10.0, 1000, 3000);
+/// For ruling out shorter traces, once there is one.
+pub const SHORTER_TRACE: Slice = slice(30.0, 1000, 10_000);
+/// Before runs over all instances join an inference. They would take its core.
+pub const SMALL_INSTANCES_ALONE: Slice = slice(50.0, 1000, 120_000);
+/// For one query of an inference. A lemma that needs longer is dropped.
+pub const PROBE: Slice = slice(10.0, 1000, 20_000);
+/// What an inference leaves for saying what it has proved, and what it has not.
+pub const LAST_WORD: Slice = slice(10.0, 0, 10_000);
+/// For the elements at which an invariant fails.
+pub const CULPRITS: Slice = slice(5.0, 500, 1000);
 /// For showing that a premise of a system is contradictory.
 pub const VACUITY: Slice = slice(20.0, 2000, 4000);
 /// For one query while a derived constraint is shortened.
@@ -106,3 +120,22 @@ pub const CONSTRAINT_CLAUSES: usize = 64;
 pub const SYNTHESIS_CASES: usize = 200;
 /// Cores taken to cut a proof. A second one, of the first, is often much smaller.
 pub const CORE_ROUNDS: usize = 2;
+
+/// States that are sampled for the first grammar of an inference, and again for each of the next few.
+pub const SAMPLES: usize = 3000;
+/// Walks without a new state, after which sampling ends.
+pub const IDLE_WALKS: usize = 100;
+/// Walks from a state that a solver has found.
+pub const WALKS_PER_SAMPLE: usize = 3;
+/// Failed attempts, for each step that could be next, after which a walk is stuck.
+pub const STEP_ATTEMPTS: usize = 8;
+/// Passes of local search over the constraints of a step.
+pub const STEP_REPAIRS: usize = 4;
+/// The same over axioms and initial conditions, which have many more unknowns.
+pub const AXIOM_REPAIRS: usize = 60;
+/// Values that are tried to make an atom true, for each of its cells.
+pub const ATOM_REPAIRS: usize = 8;
+/// Nodes in the search for a clause that excludes one state.
+pub const SEPARATION_NODES: usize = 3_000_000;
+/// Dropped lemmas that a solver may hold before it is replaced.
+pub const DEAD_LEMMAS: usize = 100;

@@ -34,6 +34,7 @@ pub struct Session<'p> {
     /// How long a query runs before a second solver joins in. It doubles when that was in vain.
     head_start: Duration,
     time_limit: Option<Duration>,
+    is_unrivalled: bool,
 }
 
 impl<'p> Session<'p> {
@@ -50,6 +51,7 @@ impl<'p> Session<'p> {
             assumptions: vec![],
             head_start: context.budget.time_for(limits::SOLVER_HEAD_START),
             time_limit: None,
+            is_unrivalled: false,
         }
     }
 
@@ -70,7 +72,18 @@ impl<'p> Session<'p> {
 
     /// A check that takes longer than `limit` is `Unknown`.
     pub fn with_time_limit(mut self, limit: Duration) -> Self {
+        self.set_time_limit(limit);
+        self
+    }
+
+    pub fn set_time_limit(&mut self, limit: Duration) {
         self.time_limit = Some(limit);
+    }
+
+    /// Keeps one solver, for a long series of queries in which what it has learnt pays. Cores come
+    /// from [`Session::known_core`] only.
+    pub fn unrivalled(mut self) -> Self {
+        self.is_unrivalled = true;
         self
     }
 
@@ -172,7 +185,9 @@ impl<'p> Session<'p> {
             !(features.quantifiers || features.datatypes || features.arrays || features.extensions);
         let is_plain_check = self.assumptions.is_empty() && !self.setup.wants_cores;
         let ranking: &[Solver] = match (is_basic, features.nonlinear) {
-            (true, false) if self.setup.wants_cores => &[Z3, Cvc5, Yices, MathSat],
+            (true, false) if self.setup.wants_cores && !self.is_unrivalled => {
+                &[Z3, Cvc5, Yices, MathSat]
+            }
             (true, false) => &[Yices, Z3, Cvc5, MathSat],
             (true, true) if is_plain_check => &[Z3, Yices, Cvc5],
             _ => &[Z3, Cvc5],
@@ -185,7 +200,7 @@ impl<'p> Session<'p> {
             let tactic = Tactic::eliminating(self.without_carried(features));
             strategies.extend(tactic.map(|tactic| Strategy { solver: Z3, tactic: Some(tactic) }));
         }
-        strategies.truncate(2);
+        strategies.truncate(if self.is_unrivalled { 1 } else { 2 });
         Ok(strategies)
     }
 
