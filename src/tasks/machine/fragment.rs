@@ -1,0 +1,50 @@
+//! What a machine may hold: declared sorts, enumerations and arithmetic, with functions over all
+//! but the reals.
+
+use rustc_hash::FxHashMap;
+
+use crate::logic::{Op, Pool, Set, Sort, Symbol, Term};
+
+/// Formulas are run as trees, by recursion.
+const LARGEST: u32 = 200_000;
+const DEEPEST: usize = 300;
+
+/// Names the first thing that lies outside the fragment.
+pub fn check(
+    pool: &Pool,
+    symbols: &Set<Symbol>,
+    roots: impl IntoIterator<Item = Term>,
+) -> Result<(), String> {
+    let is_value = |sort| sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort);
+    let is_index = |sort| is_value(sort) && sort != Sort::REAL;
+    for info in symbols.iter().map(|&symbol| pool.symbol(symbol)) {
+        if !is_value(info.result) || !info.parameters.iter().all(|&sort| is_index(sort)) {
+            return Err(format!("the sorts of `{}`", info.name));
+        }
+    }
+    let mut depths: FxHashMap<Term, usize> = FxHashMap::default();
+    for term in pool.subterms(roots) {
+        let depth = pool.args(term).iter().map(|arg| depths[arg] + 1).max().unwrap_or(0);
+        depths.insert(term, depth);
+        let obstacle = match pool.op(term) {
+            _ if depth > DEEPEST || pool.size(term) > LARGEST => "a formula of this size".into(),
+            Op::Lambda => continue,
+            Op::Variable(_, sort) if !is_index(sort) => {
+                format!("a quantifier over {}", pool.sort_name(sort))
+            }
+            _ if !is_value(pool.sort(term)) => {
+                format!("a term of the sort {}", pool.sort_name(pool.sort(term)))
+            }
+            Op::Apply(symbol) if !symbols.contains(&symbol) => {
+                format!("`{}`", pool.symbol(symbol).name)
+            }
+            Op::Element(..) => "named elements".into(),
+            Op::Closure { .. } | Op::Call | Op::Root(_) | Op::Cast(_) => {
+                "closures and functions as values".into()
+            }
+            _ => continue,
+        };
+        return Err(obstacle);
+    }
+    Ok(())
+}

@@ -1,0 +1,327 @@
+//! Formulas about one instance of a machine, in propositional logic and arithmetic.
+//!
+//! A term of a finite sort becomes one condition per value, so the solver needs no theory for it.
+//! The finite engine keeps such terms, to lift models and proofs; here speed is all that counts.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::sizes::Sizes;
+use crate::backend::budget::{Budget, Limit};
+use crate::backend::context::Run;
+use crate::backend::solver::Session;
+use crate::logic::{IntRange, Map, Op, Origin, Pool, Set, Sort, Symbol, Term};
+
+/// How quantifiers over the integers are made finite.
+#[derive(Clone, Debug)]
+pub enum Integers {
+    /// A universal one is instantiated at the `points`, and an existential one is witnessed by one
+    /// of the first `spares` of them. Functions stay functions.
+    Points { points: Vec<Term>, spares: usize },
+    /// They range over this window, and beyond either end a function keeps its value at that end.
+    Window(IntRange),
+}
+
+/// A term without quantifiers and finite sorts.
+#[derive(Clone, Debug)]
+pub enum Ground {
+    /// A formula or a number.
+    Plain(Term),
+    /// For each value of a finite sort, the condition that the term has it. Exactly one holds.
+    Choice(Arc<[Term]>),
+}
+
+/// Variables with their values. That of an integer is any ground term.
+type Bindings = Vec<(Term, Term)>;
+
+/// Expands the formulas of one instance, and remembers what stands for each point of each symbol.
+pub struct Grounder<'p> {
+    pool: &'p Pool,
+    sizes: Sizes,
+    integers: Integers,
+    budget: Budget,
+    /// For a symbol and its finite arguments: one symbol or, for a finite result, one per value but
+    /// the last. The first that is true gives the value, so they need no side condition.
+    cells: FxHashMap<(Symbol, Vec<Term>), Vec<Symbol>>,
+    done: FxHashMap<(Term, Vec<Term>), Ground>,
+}
+
+impl<'p> Grounder<'p> {
+    pub fn new(pool: &'p Pool, sizes: Sizes, integers: Integers, budget: &Budget) -> Self {
+        let (cells, done) = Default::default();
+        Grounder { pool, sizes, integers, budget: budget.clone(), cells, done }
+    }
+
+    /// Takes the closed terms `points` for the integers. The first `spares` are for witnesses.
+    pub fn set_points(&mut self, points: &[Term], spares: usize) -> Result<(), Limit> {
+        let points = points.iter().map(|&point| self.plain(point, &mut vec![])).try_collect()?;
+        self.integers = Integers::Points { points, spares };
+        Ok(())
+    }
+
+    /// What is asserted in place of the sentence `formula`.
+    pub fn formula(&mut self, formula: Term) -> Result<Term, Limit> {
+        self.plain(self.polarised(formula), &mut vec![])
+    }
+
+    /// What is asserted in place of the negation of `formula`. Elements are interchangeable, so
+    /// this takes those that break it to be the first ones.
+    pub fn violation(&mut self, formula: Term) -> Result<Term, Limit> {
+        let pool = self.pool;
+        let (mut variables, mut body) = (vec![], formula);
+        while let (Op::Forall, [bound @ .., inner]) = pool.view(body) {
+            variables.extend(bound);
+            body = *inner;
+        }
+        let mut assignments: Vec<Bindings> = vec![vec![]];
+        for variable in variables {
+            let extend = |earlier: &Bindings| {
+                let values = self.next_values(pool.sort(variable), earlier).into_iter();
+                values.map(|value| [&earlier[..], &[(variable, value)]].concat()).collect_vec()
+            };
+            assignments = assignments.iter().flat_map(extend).collect();
+            self.budget.admit(assignments.len())?;
+        }
+        let fails = self.polarised(pool.not(body));
+        let cases = assignments.iter_mut().map(|bindings| self.plain(fails, bindings));
+        Ok(pool.or(cases.collect::<Result<Vec<_>, _>>()?))
+    }
+
+    /// The values worth trying for an existential variable, after the `earlier` ones.
+    fn next_values(&self, sort: Sort, earlier: &Bindings) -> Vec<Term> {
+        let used = earlier.iter().map(|pair| pair.1).filter(|&value| self.pool.sort(value) == sort);
+        let (used, values) = (used.unique().count(), self.range(Op::Exists, sort));
+        match self.integers {
+            Integers::Points { .. } if sort == Sort::INT && used < values.len() => {
+                vec![values[used]]
+            }
+            _ if self.pool.is_declared(sort) => values.into_iter().take(used + 1).collect(),
+            _ => values,
+        }
+    }
+
+    /// With points, a quantifier over the integers must show whether it is universal.
+    fn polarised(&self, formula: Term) -> Term {
+        let pool = self.pool;
+        let is_index = |term| pool.is_variable(term) && pool.sort(term) == Sort::INT;
+        match self.integers {
+            Integers::Points { .. } if pool.contains(formula, is_index) => {
+                pool.quantifier_nnf(formula)
+            }
+            _ => formula,
+        }
+    }
+
+    /// The values that the quantifier `op` gives to a variable of `sort`.
+    pub fn range(&self, op: Op, sort: Sort) -> Vec<Term> {
+        self.sizes.values(self.pool, sort).unwrap_or_else(|| match &self.integers {
+            Integers::Points { points, spares } if op == Op::Exists => points[..*spares].to_vec(),
+            Integers::Points { points, .. } => points.clone(),
+            Integers::Window(range) => (range.low..=range.high).map(|n| self.pool.int(n)).collect(),
+        })
+    }
+
+    /// A closed term, in which elements may stand.
+    pub fn term(&mut self, term: Term) -> Result<Ground, Limit> {
+        self.ground(term, &mut vec![])
+    }
+
+    /// After `Sat`: the value of each closed term, unless the solver has no exact one.
+    pub fn values(&mut self, session: &mut Session, terms: &[Term]) -> Run<Vec<Option<Term>>> {
+        let grounds: Vec<Ground> = terms.iter().map(|&term| self.term(term)).try_collect()?;
+        let asked = grounds.iter().flat_map(|ground| match ground {
+            Ground::Plain(term) => std::slice::from_ref(term),
+            Ground::Choice(conditions) => conditions,
+        });
+        let asked = asked.copied().filter(|&term| !self.pool.is_value(term)).unique().collect_vec();
+        let known: Map<Term, Option<Term>> =
+            asked.iter().copied().zip(session.values(&asked)?).collect();
+        let value = |term: &Term| known.get(term).copied().unwrap_or(Some(*term));
+        let read = |(ground, &term): (&Ground, &Term)| match ground {
+            Ground::Plain(plain) => value(plain),
+            Ground::Choice(conditions) => {
+                let position = conditions.iter().position(|is| value(is) == Some(Term::TRUE))?;
+                Some(self.range(Op::Forall, self.pool.sort(term))[position])
+            }
+        };
+        Ok(grounds.iter().zip(terms).map(read).collect())
+    }
+
+    fn plain(&mut self, term: Term, bindings: &mut Bindings) -> Result<Term, Limit> {
+        match self.ground(term, bindings)? {
+            Ground::Plain(plain) => Ok(plain),
+            Ground::Choice(_) => unreachable!("formulas and numbers are plain"),
+        }
+    }
+
+    fn ground(&mut self, term: Term, bindings: &mut Bindings) -> Result<Ground, Limit> {
+        let pool = self.pool;
+        let value_of =
+            |&x: &Term| bindings.iter().rfind(|pair| pair.0 == x).map_or(x, |pair| pair.1);
+        let values = pool.free_variables(term).iter().map(value_of).collect_vec();
+        if pool.is_variable(term) && pool.sort(term) <= Sort::REAL {
+            return Ok(Ground::Plain(values[0]));
+        }
+        let key = if pool.is_variable(term) { (values[0], vec![]) } else { (term, values) };
+        if let Some(known) = self.done.get(&key) {
+            return Ok(known.clone());
+        }
+        if self.done.len().is_multiple_of(1024) {
+            self.budget.admit(self.done.len() / 8)?;
+        }
+        let result = self.ground_root(key.0, bindings)?;
+        self.done.insert(key, result.clone());
+        Ok(result)
+    }
+
+    fn ground_root(&mut self, term: Term, bindings: &mut Bindings) -> Result<Ground, Limit> {
+        let pool = self.pool;
+        let (op, args) = pool.view(term);
+        match op {
+            Op::Forall | Op::Exists => {
+                let (variables, body) = pool.binder(term);
+                return self.expand(op, variables, body, bindings).map(Ground::Plain);
+            }
+            Op::Element(..) | Op::Construct(_) => {
+                let values = self.range(Op::Forall, pool.sort(term)).into_iter();
+                return Ok(Ground::Choice(values.map(|value| (value == term).into()).collect()));
+            }
+            _ => {}
+        }
+        let parts: Vec<Ground> =
+            args.iter().map(|&arg| self.ground(arg, bindings)).try_collect()?;
+        Ok(match (op, &parts[..]) {
+            (Op::Apply(symbol), _) => self.application(symbol, &parts),
+            (Op::Eq, [left, right]) => Ground::Plain(equal(pool, left, right)),
+            (Op::Distinct, _) => {
+                let pairs = parts.iter().tuple_combinations();
+                Ground::Plain(pool.and(pairs.map(|(a, b)| pool.not(equal(pool, a, b)))))
+            }
+            (Op::Ite, [Ground::Plain(condition), then, otherwise]) => {
+                choose(pool, *condition, then, otherwise)
+            }
+            (Op::Is(constructor), [value]) => {
+                let built = self.term(pool.make(Op::Construct(constructor), &[]))?;
+                Ground::Plain(equal(pool, value, &built))
+            }
+            _ => {
+                let args: Vec<Term> =
+                    args.iter().map(|&arg| self.plain(arg, bindings)).try_collect()?;
+                Ground::Plain(pool.refold(term, &args))
+            }
+        })
+    }
+
+    fn expand(
+        &mut self,
+        op: Op,
+        variables: &[Term],
+        body: Term,
+        bindings: &mut Bindings,
+    ) -> Result<Term, Limit> {
+        let Some((&variable, rest)) = variables.split_first() else {
+            return self.plain(body, bindings);
+        };
+        let mut parts = vec![];
+        for value in self.range(op, self.pool.sort(variable)) {
+            bindings.push((variable, value));
+            parts.push(self.expand(op, rest, body, bindings)?);
+            bindings.pop();
+        }
+        Ok(if op == Op::Forall { self.pool.and(parts) } else { self.pool.or(parts) })
+    }
+
+    /// A choice between the cells that the arguments may name.
+    fn application(&mut self, symbol: Symbol, args: &[Ground]) -> Ground {
+        let pool = self.pool;
+        let (mut open, mut points) = (vec![], vec![(vec![], Term::TRUE)]);
+        for (arg, &sort) in args.iter().zip(&pool.symbol(symbol).parameters) {
+            let conditions = match (arg, &self.integers) {
+                (Ground::Choice(conditions), _) => conditions.to_vec(),
+                (&Ground::Plain(is), _) if sort == Sort::BOOL => vec![pool.not(is), is],
+                (&Ground::Plain(index), &Integers::Window(range)) => {
+                    (range.low..=range.high).map(|point| is_at(pool, index, point, range)).collect()
+                }
+                (&Ground::Plain(index), Integers::Points { .. }) => {
+                    open.push(index);
+                    continue;
+                }
+            };
+            let cases = self.range(Op::Forall, sort).into_iter().zip(conditions);
+            let cases = cases.filter(|case| case.1 != Term::FALSE).collect_vec();
+            let extend = |((point, so_far), &(value, is)): (&(Vec<Term>, Term), &(Term, Term))| {
+                ([&point[..], &[value]].concat(), pool.and([*so_far, is]))
+            };
+            points = points.iter().cartesian_product(&cases).map(extend).collect();
+        }
+        let cells = points.into_iter().map(|(point, is)| (is, self.cell(symbol, point, &open)));
+        let last = cells.reduce(|(_, rest), (is, cell)| (is, choose(pool, is, &cell, &rest)));
+        last.map_or(Ground::Plain(Term::FALSE), |(_, value)| value)
+    }
+
+    fn cell(&mut self, symbol: Symbol, point: Vec<Term>, indices: &[Term]) -> Ground {
+        let (pool, info) = (self.pool, self.pool.symbol(symbol));
+        let is_plain = info.result <= Sort::REAL;
+        let (count, sort) = match is_plain {
+            true => (1, info.result),
+            false => (self.range(Op::Forall, info.result).len() - 1, Sort::BOOL),
+        };
+        let declare = |_| pool.declare(&info.name, pool.sorts_of(indices), sort, Origin::Fresh);
+        let symbols = self.cells.entry((symbol, point)).or_insert_with(|| match is_plain {
+            true if info.parameters.is_empty() => vec![symbol],
+            _ => (0..count).map(declare).collect(),
+        });
+        let bits = symbols.iter().map(|&symbol| pool.apply(symbol, indices)).collect_vec();
+        if is_plain {
+            return Ground::Plain(bits[0]);
+        }
+        let is_first = |position: usize| {
+            let earlier = bits[..position].iter().map(|&bit| pool.not(bit));
+            pool.and(earlier.chain(bits.get(position).copied()))
+        };
+        Ground::Choice((0..=count).map(is_first).collect())
+    }
+
+    /// The applications of `symbol` at all points, with these values for an integer.
+    pub fn points(&self, symbol: Symbol, integers: &Set<Term>) -> Vec<Term> {
+        let pool = self.pool;
+        let values = |&sort: &Sort| {
+            self.sizes.values(pool, sort).unwrap_or_else(|| integers.iter().copied().collect())
+        };
+        let points = pool.symbol(symbol).parameters.iter().map(values).multi_cartesian_product();
+        points.map(|point| pool.apply(symbol, &point)).collect()
+    }
+}
+
+/// That `index` is read at `point` of the window.
+pub fn is_at(pool: &Pool, index: Term, point: i64, window: IntRange) -> Term {
+    match pool.int(point) {
+        end if point == window.low => pool.le(index, end),
+        end if point == window.high => pool.le(end, index),
+        inner => pool.eq(index, inner),
+    }
+}
+
+fn equal(pool: &Pool, left: &Ground, right: &Ground) -> Term {
+    match (left, right) {
+        (&Ground::Plain(left), &Ground::Plain(right)) => pool.eq(left, right),
+        (Ground::Choice(left), Ground::Choice(right)) => {
+            let (left, right) =
+                if right.contains(&Term::TRUE) { (right, left) } else { (left, right) };
+            pool.and(left.iter().zip(&right[..]).map(|(&a, &b)| pool.implies(a, b)))
+        }
+        _ => unreachable!("the sides of an equation have one sort"),
+    }
+}
+
+fn choose(pool: &Pool, condition: Term, then: &Ground, otherwise: &Ground) -> Ground {
+    match (then, otherwise) {
+        (&Ground::Plain(a), &Ground::Plain(b)) => Ground::Plain(pool.ite(condition, a, b)),
+        (Ground::Choice(a), Ground::Choice(b)) => {
+            Ground::Choice(a.iter().zip(&b[..]).map(|(&a, &b)| pool.ite(condition, a, b)).collect())
+        }
+        _ => unreachable!("the branches of a choice have one sort"),
+    }
+}

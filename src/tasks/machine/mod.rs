@@ -1,0 +1,16 @@
+//! Systems and Horn clauses in the one form that the searches for bugs and for invariants work on.
+//!
+//! Nothing here is trusted. What a search finds is judged against the input as it was written.
+
+mod fragment;
+mod ground;
+mod program;
+mod runs;
+mod sizes;
+mod step;
+
+pub use ground::{Grounder, Integers, is_at};
+pub use program::{Location, Machine};
+pub use runs::{Instance, Runs, Witness};
+pub use sizes::Sizes;
+pub use step::{Draft, Step, copied};

@@ -1,0 +1,34 @@
+//! The sizes of the declared sorts in one instance of a machine.
+
+use itertools::Itertools;
+
+use super::program::Machine;
+use crate::logic::{Map, Pool, Size, Sort, Term};
+
+/// How many elements each declared sort has.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sizes(pub Map<Sort, usize>);
+
+impl Sizes {
+    /// The sizes that `wish` gives, as far as the scopes allow.
+    pub fn of(machine: &Machine, mut wish: impl FnMut(Sort) -> usize) -> Sizes {
+        let size = |&sort: &Sort| match machine.scopes.get(&sort) {
+            Some(&Size::Exactly(size)) => (sort, size),
+            Some(&Size::AtMost(most)) => (sort, wish(sort).min(most)),
+            None => (sort, wish(sort)),
+        };
+        Sizes(machine.sorts.iter().map(size).collect())
+    }
+
+    /// All values of `sort`, unless it is numeric.
+    pub fn values(&self, pool: &Pool, sort: Sort) -> Option<Vec<Term>> {
+        match self.0.get(&sort) {
+            Some(&size) => Some((0..size).map(|index| pool.element(sort, index)).collect()),
+            None => pool.enumerate(sort),
+        }
+    }
+
+    pub fn describe(&self, pool: &Pool) -> String {
+        self.0.iter().map(|(&sort, size)| format!("{size} {}", pool.sort_name(sort))).join(", ")
+    }
+}

@@ -1,0 +1,224 @@
+//! A transition as a guarded assignment. Equations that define a symbol become its update.
+
+use itertools::Itertools;
+
+use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term, recurse};
+
+/// For any inputs that satisfy the constraints, the state changes by the updates.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The location before, which an initial step lacks.
+    pub from: Option<usize>,
+    pub to: usize,
+    /// What is chosen anew each time. That includes a next value that no equation defines.
+    pub inputs: Vec<Symbol>,
+    pub constraints: Vec<Term>,
+    /// For each state symbol that may change, a term or a lambda over the state and the inputs.
+    pub updates: Map<Symbol, Term>,
+}
+
+impl Step {
+    /// What `formula` says of the state after the step, in terms of the state before.
+    pub fn after(&self, pool: &Pool, formula: Term) -> Term {
+        pool.inline(formula, |symbol| self.updates.get(&symbol).copied())
+    }
+
+    /// The inputs that become the next value of a state symbol as they are, each with that symbol.
+    pub fn outputs(&self, pool: &Pool) -> Map<Symbol, Symbol> {
+        let output = |(&symbol, &update): (&Symbol, &Term)| {
+            let source = copied(pool, update).filter(|source| self.inputs.contains(source))?;
+            Some((source, symbol))
+        };
+        self.updates.iter().filter_map(output).collect()
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        self.constraints.iter().chain(self.updates.values()).copied()
+    }
+}
+
+/// A step whose constraints are still being solved.
+#[derive(Clone)]
+pub struct Draft<'p> {
+    pool: &'p Pool,
+    /// The symbols for next values that have no definition yet.
+    outputs: Set<Symbol>,
+    inputs: Set<Symbol>,
+    constraints: Vec<Term>,
+    updates: Map<Symbol, Term>,
+    /// Whether nobody asks for the values of the inputs, so that they may be solved for too.
+    are_inputs_hidden: bool,
+}
+
+impl<'p> Draft<'p> {
+    /// `outputs` pairs each state symbol that may change with the symbol for its next value.
+    pub fn new(
+        pool: &'p Pool,
+        outputs: Vec<(Symbol, Symbol)>,
+        inputs: Vec<Symbol>,
+        formulas: impl IntoIterator<Item = Term>,
+    ) -> Self {
+        let copy = |&(now, next): &(Symbol, Symbol)| {
+            let point = pool.parameters_of(next);
+            (now, pool.lambda(&point, pool.apply(next, &point)))
+        };
+        let mut draft = Draft {
+            pool,
+            outputs: outputs.iter().map(|pair| pair.1).collect(),
+            inputs: inputs.into_iter().collect(),
+            constraints: vec![],
+            updates: outputs.iter().map(copy).collect(),
+            are_inputs_hidden: false,
+        };
+        formulas.into_iter().for_each(|formula| draft.require(formula));
+        draft
+    }
+
+    pub fn step(mut self, from: Option<usize>, to: usize) -> Step {
+        self.solve();
+        let pool = self.pool;
+        self.updates.retain(|&symbol, &mut update| copied(pool, update) != Some(symbol));
+        if self.are_inputs_hidden {
+            let used =
+                pool.symbols_in(self.constraints.iter().chain(self.updates.values()).copied());
+            self.inputs.retain(|input| used.contains(input));
+        }
+        let inputs = self.inputs.into_iter().chain(self.outputs).collect();
+        Step { from, to, inputs, constraints: self.constraints, updates: self.updates }
+    }
+
+    /// Up to about `most` drafts that together do the same, with the inputs solved for. Compilers
+    /// encode several paths in one clause, and then an equation holds on one path only.
+    pub fn paths(mut self, most: usize) -> Vec<Draft<'p>> {
+        self.are_inputs_hidden = true;
+        let pool = self.pool;
+        let (mut open, mut done) = (vec![self], vec![]);
+        while let Some(mut draft) = open.pop() {
+            draft.solve();
+            if draft.constraints.contains(&Term::FALSE) {
+                continue;
+            }
+            let branching = draft.constraints.iter().position(|&part| draft.hides_definition(part));
+            let Some(position) = branching.filter(|_| open.len() + done.len() + 1 < most) else {
+                done.push(draft);
+                continue;
+            };
+            let cases = pool.disjuncts(draft.constraints.remove(position));
+            let (mut first, mut rest) = (draft.clone(), draft);
+            first.require(cases[0]);
+            rest.require(pool.or(cases[1..].iter().copied()));
+            if !pool.has_quantifier(cases[0]) {
+                rest.require(pool.not(cases[0]));
+            }
+            open.extend([rest, first]);
+        }
+        done
+    }
+
+    fn hides_definition(&self, constraint: Term) -> bool {
+        let pool = self.pool;
+        let defines =
+            |part: Term| pool.op(pool.binder(part).1) == Op::Eq && self.definition(part).is_some();
+        pool.op(constraint) == Op::Or
+            && pool.args(constraint).iter().flat_map(|&case| pool.conjuncts(case)).any(defines)
+    }
+
+    /// Adds the conjuncts of `formula`. The variables of an existential one become inputs.
+    fn require(&mut self, formula: Term) {
+        let pool = self.pool;
+        let parts = match pool.view(formula) {
+            _ if formula == Term::TRUE => vec![],
+            (Op::And, parts) => parts.to_vec(),
+            (Op::Implies, &[premise, conclusion]) => vec![pool.or([pool.not(premise), conclusion])],
+            (Op::Exists, [variables @ .., _]) => {
+                let witness = |&x: &Term| pool.fresh_constant(pool.variable_name(x), pool.sort(x));
+                let witnesses = variables.iter().map(witness).collect_vec();
+                self.inputs.extend(witnesses.iter().filter_map(|&witness| pool.head(witness)));
+                vec![pool.instantiate(formula, &witnesses)]
+            }
+            (Op::Forall, [variables @ .., body]) if pool.op(*body) == Op::And => {
+                pool.args(*body).iter().map(|&part| pool.forall(variables, part)).collect()
+            }
+            (Op::Forall, [variables @ .., body]) if pool.op(*body) == Op::Forall => {
+                let (inner, body) = pool.binder(*body);
+                vec![pool.forall(&[variables, inner].concat(), body)]
+            }
+            (Op::Not, &[inner]) => match pool.view(inner) {
+                (Op::Or, parts) => parts.iter().map(|&part| pool.not(part)).collect(),
+                (Op::Implies, &[premise, conclusion]) => vec![premise, pool.not(conclusion)],
+                (Op::Forall, [bound @ .., body]) => vec![pool.exists(bound, pool.not(*body))],
+                (Op::Eq, &[left, right]) if pool.sort(left) == Sort::BOOL => {
+                    vec![pool.eq(left, pool.not(right))]
+                }
+                _ => return self.constraints.push(formula),
+            },
+            _ => return self.constraints.push(formula),
+        };
+        recurse(|| parts.into_iter().for_each(|part| self.require(part)));
+    }
+
+    fn solve(&mut self) {
+        let pool = self.pool;
+        while let Some((position, (symbol, value))) = (self.constraints.iter().enumerate())
+            .find_map(|(position, &part)| Some((position, self.definition(part)?)))
+        {
+            self.constraints.remove(position);
+            self.outputs.shift_remove(&symbol);
+            self.inputs.shift_remove(&symbol);
+            let without = |term| {
+                pool.replace(pool.inline(term, |other| (other == symbol).then_some(value)), [])
+            };
+            self.updates.values_mut().for_each(|update| *update = without(*update));
+            for constraint in std::mem::take(&mut self.constraints) {
+                self.require(without(constraint));
+            }
+        }
+    }
+
+    /// A symbol that `constraint` defines at all points, with its term or lambda.
+    fn definition(&self, constraint: Term) -> Option<(Symbol, Term)> {
+        let pool = self.pool;
+        let (variables, body) = match pool.op(constraint) {
+            Op::Forall => pool.binder(constraint),
+            _ => (&[][..], constraint),
+        };
+        let is_general = |term: &Term| {
+            let args = pool.args(*term);
+            args.len() == variables.len() && variables.iter().all(|x| args.contains(x))
+        };
+        let applications = pool.subterms([body]).into_iter().filter(is_general);
+        let applications = applications.filter_map(|term| Some((pool.head(term)?, term)));
+        let (outputs, others): (Vec<_>, Vec<_>) =
+            applications.partition(|(symbol, _)| self.outputs.contains(symbol));
+        let inputs = others
+            .into_iter()
+            .filter(|(symbol, _)| self.are_inputs_hidden && self.inputs.contains(symbol));
+        outputs.into_iter().chain(inputs).find_map(|(symbol, term)| {
+            let value = solved(pool, body, term)?;
+            let is_free = !pool.symbols_in([value]).contains(&symbol);
+            is_free.then(|| (symbol, pool.lambda(pool.args(term), value)))
+        })
+    }
+}
+
+/// The value that `formula` gives to `unknown`, which may be a proposition.
+fn solved(pool: &Pool, formula: Term, unknown: Term) -> Option<Term> {
+    let (atom, is_positive) = pool.unsigned(formula);
+    match pool.view(formula) {
+        _ if atom == unknown => Some(is_positive.into()),
+        (Op::Eq, &[left, right]) if pool.sort(left) == Sort::BOOL => {
+            [(left, right), (right, left)].into_iter().find_map(|(side, other)| {
+                let (atom, is_positive) = pool.unsigned(side);
+                (atom == unknown).then(|| pool.signed(other, is_positive))
+            })
+        }
+        (Op::Eq, _) => pool.solve(formula, unknown),
+        _ => None,
+    }
+}
+
+/// The symbol of which `update` is a mere copy.
+pub fn copied(pool: &Pool, update: Term) -> Option<Symbol> {
+    let (variables, body) = pool.binder(update);
+    pool.head(body).filter(|_| pool.args(body) == variables && !pool.op(update).is_quantifier())
+}
