@@ -16,6 +16,7 @@ mod session;
 mod solvers;
 mod synth;
 mod term;
+mod trace;
 mod verify;
 
 pub use answer::{Answer, Core};
@@ -30,7 +31,8 @@ pub use reduce::{Converse, Reduction};
 pub use session::Session;
 pub use synth::{Program, Synthesis};
 pub use term::{Operator, Sort, Term};
-pub use verify::{BoundedSearch, Obligation, Safety, Trace, Verification};
+pub use trace::Trace;
+pub use verify::{BoundedSearch, Obligation, Safety, Verification};
 
 pub use crate::backend::budget::Limit;
 pub use crate::backend::monitor::{Event, Warning};

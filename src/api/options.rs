@@ -80,6 +80,11 @@ impl Options {
         Options { start: Some(start), ..self }
     }
 
+    /// The same options for several calls that share the timeout, from now on at the latest.
+    pub(super) fn since_now(self) -> Options {
+        Options { start: self.start.or_else(|| Some(Instant::now())), ..self }
+    }
+
     /// Gives up after this many instances.
     pub fn max_instances(self, count: usize) -> Options {
         Options { instances: Some(count), ..self }

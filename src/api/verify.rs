@@ -1,17 +1,17 @@
 //! Verification of transition systems.
 
-use std::fmt;
+use std::time::Duration;
 
 use itertools::Itertools;
 
 use super::error::Error;
 use super::options::Options;
 use super::problem::Problem;
-use super::term::Term;
+use super::trace::Trace;
 use crate::backend::budget::Limit;
 use crate::kernel::{Answer, EvidenceKind, Verdict};
-use crate::tasks::verify::{self, Settled, Verifier};
-use crate::text::write::{columns, show_model};
+use crate::logic;
+use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 
 /// Whether invariants hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +54,8 @@ pub struct Obligation {
 pub struct Verification {
     /// In that order.
     pub obligations: Vec<Obligation>,
+    /// The labels of the invariants that the obligations assume, and that were not proved.
+    pub assumed: Vec<String>,
 }
 
 /// How a search for a real violation ended.
@@ -74,13 +76,11 @@ pub struct BoundedSearch {
     pub limit: Option<Limit>,
     /// The scopes that the result is limited to.
     pub bound: Option<String>,
-    /// A shortest violating run, which has been replayed against the system.
+    /// A violating run, which has been replayed against the system.
     pub trace: Option<Trace>,
+    /// Whether all shorter runs were ruled out. The smallest instances always were.
+    pub is_shortest: bool,
 }
-
-/// States that follow each other. It displays as a table, below all that does not change.
-#[derive(Clone, Debug)]
-pub struct Trace(verify::Trace);
 
 impl Problem {
     /// Proves the invariants of the problem's system by induction.
@@ -103,28 +103,66 @@ impl Problem {
     pub fn verify_each(
         &self,
         options: &Options,
+        watch: impl FnMut(&Obligation),
+    ) -> Result<Verification, Error> {
+        self.verify_some(options, |_| true, watch)
+    }
+
+    /// Proves the invariant with this label by induction: by itself if that works, and otherwise
+    /// with the others [assumed](Verification::assumed).
+    pub fn verify_invariant(&self, label: &str, options: &Options) -> Result<Verification, Error> {
+        let (mut alone, options) = (self.clone(), &options.clone().since_now());
+        alone.keep_invariant(label)?;
+        let verification = alone.verify(options)?;
+        let others = self.invariants().into_iter().filter(|other| other != label).collect_vec();
+        if verification.safety() == Safety::Holds || others.is_empty() {
+            return Ok(verification);
+        }
+        let verification = self.verify_some(options, |other| other == label, |_| {})?;
+        Ok(Verification { assumed: others, ..verification })
+    }
+
+    /// The labels of the invariants of the problem's system.
+    pub fn invariants(&self) -> Vec<String> {
+        let invariants = self.0.problem.system.iter().flat_map(|system| &system.invariants);
+        invariants.map(|invariant| invariant.label.clone()).collect()
+    }
+
+    /// Drops all invariants of the problem's system but the one with this label.
+    pub fn keep_invariant(&mut self, label: &str) -> Result<(), Error> {
+        let labels = self.invariants();
+        match &mut self.0.problem.system {
+            Some(system) if labels.iter().any(|known| known == label) => {
+                system.invariants.retain(|invariant| invariant.label == label);
+                Ok(())
+            }
+            _ => Err(Error::Usage(format!(
+                "no invariant is called `{label}`; there are: {}",
+                labels.join(", ")
+            ))),
+        }
+    }
+
+    fn verify_some(
+        &self,
+        options: &Options,
+        is_wanted: impl Fn(&str) -> bool,
         mut watch: impl FnMut(&Obligation),
     ) -> Result<Verification, Error> {
         let problem = self.inner()?.fork();
         let (settings, mut obligations) = (options.settings(&problem)?, vec![]);
-        let deliver = |Settled { transition, invariant, answer, trace }| {
-            let obligation = Obligation {
-                transition,
-                invariant,
-                safety: safety(&answer),
-                evidence: answer.evidence(),
-                limit: answer.limit,
-                bound: answer.bound().map(str::to_owned),
-                reason: answer.reason,
-                trace: trace.map(Trace),
-            };
+        let deliver = |settled| {
+            let obligation = Obligation::of(settled);
             watch(&obligation);
             obligations.push(obligation);
         };
         options.run(|context| {
-            Ok(verify::prove(&Verifier::new(&problem, settings, context)?, deliver)?)
+            let verifier = Verifier::new(&problem, settings, context)?;
+            verify::prove(&verifier, is_wanted, deliver)?;
+            verifier.warn_of_vacuity();
+            Ok(())
         })?;
-        Ok(Verification { obligations })
+        Ok(Verification { obligations, assumed: vec![] })
     }
 
     /// Looks for a run of at most `depth` steps that violates an invariant.
@@ -143,19 +181,64 @@ impl Problem {
     pub fn find_violation(&self, depth: usize, options: &Options) -> Result<BoundedSearch, Error> {
         let problem = self.inner()?.fork();
         let settings = options.settings(&problem)?;
-        let verify::Bounded { depth, answer, invariant, trace } = options.run(|context| {
-            Ok(verify::search(&Verifier::new(&problem, settings, context)?, depth)?)
+        let bounded = options.run(|context| {
+            let verifier = Verifier::new(&problem, settings, context)?;
+            let bounded = verify::search(&verifier, depth, Duration::ZERO)?;
+            if let Bounded::Safe(..) = bounded {
+                verifier.warn_of_vacuity();
+            }
+            Ok(bounded)
         })?;
-        Ok(BoundedSearch {
-            safety: safety(&answer),
-            depth,
+        Ok(match bounded {
+            Bounded::Safe(depth, answer) | Bounded::Open(depth, answer) => {
+                BoundedSearch::of(depth, answer)
+            }
+            Bounded::Violated(violation) => BoundedSearch::violated(&problem, *violation),
+        })
+    }
+}
+
+impl Obligation {
+    pub(super) fn of(Settled { transition, invariant, answer, trace }: Settled) -> Obligation {
+        Obligation {
+            transition,
             invariant,
+            safety: safety(&answer),
             evidence: answer.evidence(),
             limit: answer.limit,
             bound: answer.bound().map(str::to_owned),
             reason: answer.reason,
             trace: trace.map(Trace),
-        })
+        }
+    }
+}
+
+impl BoundedSearch {
+    fn of(depth: usize, answer: Answer) -> BoundedSearch {
+        BoundedSearch {
+            safety: safety(&answer),
+            depth,
+            invariant: None,
+            evidence: answer.evidence(),
+            limit: answer.limit,
+            bound: answer.bound().map(str::to_owned),
+            reason: answer.reason,
+            trace: None,
+            is_shortest: false,
+        }
+    }
+
+    pub(super) fn violated(problem: &logic::Problem, violation: Violation) -> BoundedSearch {
+        let Violation { steps, invariant, answer, trace, is_shortest } = violation;
+        BoundedSearch {
+            invariant: problem
+                .system
+                .as_ref()
+                .map(|system| system.invariants[invariant].label.clone()),
+            trace: trace.map(Trace),
+            is_shortest,
+            ..BoundedSearch::of(steps, answer)
+        }
     }
 }
 
@@ -188,51 +271,5 @@ impl Verification {
     /// The scopes that the result is limited to.
     pub fn bound(&self) -> Option<&str> {
         self.obligations.iter().find_map(|obligation| obligation.bound.as_deref())
-    }
-}
-
-impl Trace {
-    /// A heading for each state, such as the transition that led there.
-    pub fn titles(&self) -> &[String] {
-        &self.0.titles
-    }
-
-    /// The parameters and inputs that are constants, with their values.
-    pub fn constants(&self) -> Vec<(Term, Term)> {
-        let pool = &self.0.model.pool;
-        self.0
-            .constants
-            .iter()
-            .map(|&(name, value)| (Term::new(pool, name), Term::new(pool, value)))
-            .collect()
-    }
-
-    /// Each point of the state that matters, such as `pos(1)`, with its value in each state.
-    ///
-    /// There are none if a sort is infinite; the display then has the definitions.
-    pub fn rows(&self) -> Vec<(Term, Vec<Term>)> {
-        let wrap = |term: &_| Term::new(&self.0.model.pool, *term);
-        self.0
-            .rows
-            .iter()
-            .map(|(point, values)| (wrap(point), values.iter().map(wrap).collect()))
-            .collect()
-    }
-}
-
-impl fmt::Display for Trace {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let header = [" ".to_owned()].into_iter().chain(self.titles().to_vec()).collect();
-        let rows = self
-            .rows()
-            .into_iter()
-            .map(|(point, values)| [point].iter().chain(&values).map(Term::to_string).collect());
-        let table = if self.0.rows.is_empty() {
-            String::new()
-        } else {
-            columns(&[header].into_iter().chain(rows).collect_vec())
-        };
-        let background = show_model(&self.0.model, &self.0.background);
-        f.write_str(&[background, table].iter().filter(|part| !part.is_empty()).join("\n"))
     }
 }

@@ -3,12 +3,11 @@
 use itertools::Itertools;
 
 use super::obligations::{Obligation, obligations};
-use super::trace::Trace;
+use super::trace::{Column, Trace};
 use super::verifier::Verifier;
+use crate::backend::parallel;
 use crate::backend::solver::SolverError;
-use crate::backend::{limits, parallel};
-use crate::kernel::{Answer, Attempt, Refuter};
-use crate::logic::Features;
+use crate::kernel::Answer;
 
 /// An obligation with its answer, which is `unsat` if it holds.
 #[derive(Clone, Debug)]
@@ -20,56 +19,53 @@ pub struct Settled {
     pub trace: Option<Trace>,
 }
 
-/// Decides the obligations in parallel, and hands each to `deliver` in their order.
-pub fn prove(verifier: &Verifier, mut deliver: impl FnMut(Settled)) -> Result<(), SolverError> {
-    let obligations = obligations(verifier.background, verifier.system);
+/// Decides the obligations of the invariants that pass `is_wanted`, with all invariants assumed.
+/// They are decided in parallel, and handed to `deliver` in their order.
+pub fn prove(
+    verifier: &Verifier,
+    is_wanted: impl Fn(&str) -> bool,
+    mut deliver: impl FnMut(Settled),
+) -> Result<(), SolverError> {
+    let mut obligations = obligations(verifier.background, verifier.system);
+    obligations.retain(|obligation| is_wanted(&obligation.invariant.label));
+    let refute_together = |group: &&[Obligation]| {
+        let mut live = verifier.live_solver(&verifier.background.pool);
+        group.iter().map(|obligation| live.refute(&obligation.problem)).collect_vec()
+    };
     let by_transition = obligations.chunk_by(|a, b| a.transition == b.transition).collect_vec();
     let mut screened = vec![];
-    parallel::in_order(
-        &by_transition,
-        parallel::cores(),
-        |group| refute_together(verifier, group),
-        |group, answers| screened.extend(group.iter().zip(answers)),
-    );
+    parallel::in_order(&by_transition, parallel::cores(), refute_together, |group, answers| {
+        screened.extend(group.iter().zip(answers))
+    });
 
     let settle = |(obligation, known): &(&Obligation, Option<Answer>)| {
-        let Obligation { transition, invariant, problem, states } = obligation;
+        let Obligation { transition, invariant, problem, .. } = obligation;
         let answer = known.clone().map_or_else(|| verifier.check(problem), Ok)?;
-        let titles = if transition.is_some() { &["before", "after"][..] } else { &["initially"] };
-        let titles = titles.iter().map(|&title| title.to_owned()).collect();
-        let trace =
-            answer.model().map(|model| Trace::new(model, problem, verifier.system, states, titles));
-        Ok(Settled { transition: transition.clone(), invariant: invariant.clone(), answer, trace })
+        let trace = answer
+            .model()
+            .map(|model| Trace::new(verifier, model, &columns(obligation), invariant));
+        let (transition, invariant) = (transition.clone(), invariant.label.clone());
+        Ok(Settled { transition, invariant, answer, trace })
     };
     let mut outcome = Ok(());
     parallel::in_order(&screened, parallel::cores(), settle, |_, settled| match settled {
         Ok(settled) => deliver(settled),
         Err(error) => outcome = Err(error),
     });
-    outcome.inspect(|()| verifier.warn_of_vacuity())
+    outcome
 }
 
-/// The answers that one solver finds quickly for the obligations of one transition.
-///
-/// Most obligations hold, and cost less than the start of an engine.
-fn refute_together(verifier: &Verifier, group: &[Obligation]) -> Vec<Option<Answer>> {
-    let (pool, context) = (&verifier.background.pool, verifier.context);
-    let features = Features::of(pool, group[0].problem.formulas());
-    let slice = match features.integers || features.reals {
-        true => limits::LIVE_ARITHMETIC,
-        false => limits::LIVE_RELATIONS,
+fn columns(obligation: &Obligation) -> Vec<Column> {
+    let column = |title: &str, state: &Vec<_>| Column {
+        title: title.to_owned(),
+        state: state.clone(),
+        inputs: vec![],
     };
-    let mut refuter = verifier
-        .may_use_any_engine()
-        .then(|| Refuter::new(pool, context.budget.time_for(slice), context));
-    let attempt = |obligation: &Obligation| match refuter.as_mut()?.refute(&obligation.problem) {
-        Ok(Attempt::Refuted(answer)) => Some(answer),
-        Ok(Attempt::Doubted) => None,
-        // The engines meet a limit or a failing solver again, and report it.
-        Ok(Attempt::Undecided) | Err(_) => {
-            refuter = None;
-            None
+    match &obligation.states[..] {
+        [before, after] => {
+            let inputs = obligation.inputs.iter().map(|&input| (input, input)).collect();
+            vec![column("before", before), Column { inputs, ..column("after", after) }]
         }
-    };
-    group.iter().map(attempt).collect()
+        states => states.iter().map(|state| column("initially", state)).collect(),
+    }
 }

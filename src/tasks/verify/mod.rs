@@ -3,11 +3,15 @@
 mod bounded;
 mod induction;
 mod obligations;
+mod small;
 mod trace;
+mod unrolling;
 mod verifier;
+mod violation;
 
 pub use bounded::{Bounded, search};
 pub use induction::{Settled, prove};
 pub use obligations::obligations;
 pub use trace::Trace;
 pub use verifier::Verifier;
+pub use violation::Violation;

@@ -7,10 +7,11 @@ use crate::logic::{Assertion, Problem, Role, Symbol, System, Transition};
 pub struct Obligation {
     /// `None` for the initial condition.
     pub transition: Option<String>,
-    pub invariant: String,
+    pub invariant: Assertion,
     pub problem: Problem,
     /// The symbols of the one or two states that the problem speaks of.
     pub states: Vec<Vec<Symbol>>,
+    pub inputs: Vec<Symbol>,
 }
 
 /// Initiation for each invariant, and consecution for each transition and invariant.
@@ -38,12 +39,12 @@ pub fn obligations(background: &Problem, system: &System) -> Vec<Obligation> {
             problem.assert(pool.not(holds), format!("not {}", invariant.label), Role::Goal);
             let states =
                 transition.map(|_| before.clone()).into_iter().chain([after.clone()]).collect();
-            let transition = transition.map(|transition| transition.name.clone());
             obligations.push(Obligation {
-                transition,
-                invariant: invariant.label.clone(),
+                transition: transition.map(|transition| transition.name.clone()),
+                invariant: invariant.clone(),
                 problem,
                 states,
+                inputs: transition.map_or(vec![], |transition| transition.inputs.clone()),
             });
         }
     }

@@ -3,7 +3,12 @@
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
-use crate::logic::{Domain, Interpretation, Model, Op, Problem, Set, Sort, Symbol, System, Term};
+use super::verifier::Verifier;
+use crate::backend::limits;
+use crate::kernel::{Checker, Truth};
+use crate::logic::{
+    Assertion, Domain, Interpretation, Map, Model, Op, Problem, Set, Sort, Symbol, Term,
+};
 use crate::text::write::value_order;
 
 /// Up to this many points, a function is shown at all elements, or without gaps between integers.
@@ -13,41 +18,86 @@ const MOST_FILLED: usize = 24;
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub model: Model,
-    /// Declares what stands outside the table: the sorts, the parameters and the inputs.
+    /// Declares what stands outside the table, such as the sorts and the parameters.
     pub background: Problem,
-    /// The constants among those, and their values.
+    /// The constants of the background and of the steps, and their values.
     pub constants: Vec<(Term, Term)>,
     pub titles: Vec<String>,
+    /// For each state, the constant inputs of the step that led there, and their values.
+    pub inputs: Vec<Vec<(Term, Term)>>,
     /// A point such as `pos(1)`, and its value in each state.
     pub rows: Vec<(Term, Vec<Term>)>,
+    /// The label of the invariant that fails in the last state.
+    pub invariant: String,
+    /// Values of its leading variables at which it does.
+    pub culprits: Vec<(Term, Term)>,
+}
+
+/// Where a model keeps one state, and the inputs that led there.
+pub struct Column {
+    pub title: String,
+    /// One symbol per state symbol of the system.
+    pub state: Vec<Symbol>,
+    /// Each input, and the symbol that has its value.
+    pub inputs: Vec<(Symbol, Symbol)>,
 }
 
 impl Trace {
     pub fn new(
+        verifier: &Verifier,
         model: &Model,
-        problem: &Problem,
-        system: &System,
-        states: &[Vec<Symbol>],
-        titles: Vec<String>,
+        columns: &[Column],
+        broken: &Assertion,
     ) -> Trace {
         let pool = &model.pool;
-        let mut rest = problem.clone();
+        let is_constant = |symbol: &Symbol| pool.symbol(*symbol).parameters.is_empty();
+        let value = |symbol: Symbol| model.evaluate(pool.apply(symbol, &[]));
+        let copies = columns.iter().flat_map(|column| &column.inputs).map(|input| input.1);
+        let mut background = Problem { system: None, ..verifier.background.clone() };
+        let constants =
+            background.symbols.iter().copied().chain(copies.clone()).filter(is_constant);
+        let constants = constants.map(|symbol| (pool.apply(symbol, &[]), value(symbol))).collect();
+
+        let is_cell = |symbol: &Symbol| is_constant(symbol) && pool.is_value(value(*symbol));
+        let inputs = |column: &Column| {
+            let cells = column.inputs.iter().filter(|input| is_cell(&input.1));
+            cells.map(|&(input, copy)| (pool.apply(input, &[]), value(copy))).collect()
+        };
+        background.symbols.extend(copies.filter(|copy| !is_cell(copy)));
+
         // An infinite state does not fit a table, and is shown by its definitions.
         let is_tabular = model.domains.values().all(|domain| matches!(domain, Domain::Finite(_)));
-        rest.symbols.retain(|symbol| !is_tabular || !states.iter().flatten().contains(symbol));
-        let constants =
-            rest.symbols.iter().filter(|&&symbol| pool.symbol(symbol).parameters.is_empty());
-        let constants = constants.map(|&symbol| pool.apply(symbol, &[]));
-        let constants = constants.map(|constant| (constant, model.evaluate(constant))).collect();
-        let mut rows = vec![];
-        for (position, &(symbol, _)) in system.state.iter().enumerate().filter(|_| is_tabular) {
-            let versions = states.iter().map(|state| state[position]).collect_vec();
+        let (mut rows, mut last) = (vec![], Map::default());
+        for (position, &(symbol, _)) in verifier.system.state.iter().enumerate() {
+            let versions = columns.iter().map(|column| column.state[position]).collect_vec();
+            last.extend(versions.last().map(|&version| (symbol, version)));
+            if !is_tabular {
+                background.symbols.extend(versions.iter().unique());
+                continue;
+            }
             for point in points(model, &versions) {
                 let value = |&version: &Symbol| model.evaluate(at(model, version, &point));
                 rows.push((at(model, symbol, &point), versions.iter().map(value).collect()));
             }
         }
-        Trace { model: model.clone(), background: rest, constants, titles, rows }
+
+        let context = verifier.context;
+        let mut checker =
+            Checker::new(model, Some(context.budget.time_for(limits::CULPRITS)), context);
+        let culprits = match checker.check(pool.rename_symbols(broken.formula, &last)) {
+            Ok(Truth::Fails(point)) => point,
+            _ => vec![],
+        };
+        Trace {
+            model: model.clone(),
+            background,
+            constants,
+            titles: columns.iter().map(|column| column.title.clone()).collect(),
+            inputs: columns.iter().map(inputs).collect(),
+            rows,
+            invariant: broken.label.clone(),
+            culprits,
+        }
     }
 }
 

@@ -1,4 +1,6 @@
-//! What both kinds of verification share: a system, and a way to decide its problems.
+//! What all kinds of verification share: a system, and a way to decide its problems.
+
+use std::sync::Arc;
 
 use super::obligations::premises;
 use crate::backend::context::Context;
@@ -6,17 +8,21 @@ use crate::backend::monitor::Warning;
 use crate::backend::solver::SolverError;
 use crate::backend::{limits, parallel};
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{Answer, Demands, Verdict};
-use crate::logic::{Problem, System};
+use crate::kernel::{Answer, Attempt, Demands, Refuter, Verdict};
+use crate::logic::{Features, Pool, Problem, System};
 use crate::tasks::failure::{Failure, refuse};
 
 /// A system with its background, and the settings under which its problems are decided.
+#[derive(Clone)]
 pub struct Verifier<'a> {
-    pub(super) background: &'a Problem,
-    pub(super) system: &'a System,
-    pub(super) context: &'a Context,
-    settings: Settings,
+    pub background: &'a Problem,
+    pub system: &'a System,
+    pub context: &'a Context,
+    pub settings: Settings,
 }
+
+/// One solver for a series of problems. Most are unsatisfiable, and cost less than an engine's start.
+pub(super) struct LiveSolver<'p>(Option<Refuter<'p>>);
 
 impl<'a> Verifier<'a> {
     pub fn new(
@@ -34,8 +40,24 @@ impl<'a> Verifier<'a> {
         Ok(Verifier { background, system, context, settings: Settings { demands, ..settings } })
     }
 
+    /// The same verifier with another budget.
+    pub fn under(&self, context: &'a Context) -> Verifier<'a> {
+        Verifier { context, ..self.clone() }
+    }
+
     pub(super) fn may_use_any_engine(&self) -> bool {
         self.settings.engine == Engine::Auto
+    }
+
+    pub(super) fn live_solver<'p>(&self, pool: &'p Arc<Pool>) -> LiveSolver<'p> {
+        let facts = self.system.transitions.iter().flat_map(|transition| &transition.axioms);
+        let facts = facts.chain(&self.system.invariants).map(|fact| fact.formula);
+        let features = Features::of(pool, facts.chain(self.background.formulas()));
+        let limit = self.context.budget.time_for(match features.integers || features.reals {
+            true => limits::LIVE_ARITHMETIC,
+            false => limits::LIVE_RELATIONS,
+        });
+        LiveSolver(self.may_use_any_engine().then(|| Refuter::new(pool, limit, self.context)))
     }
 
     /// The answer, with a model if there is one.
@@ -44,7 +66,7 @@ impl<'a> Verifier<'a> {
     }
 
     /// Contradictory premises prove anything, so the user hears of them.
-    pub(super) fn warn_of_vacuity(&self) {
+    pub fn warn_of_vacuity(&self) {
         let settings = Settings { demands: Demands::default(), ..self.settings.clone() };
         let is_void = |(problem, _): &(Problem, _)| {
             let answer =
@@ -57,5 +79,18 @@ impl<'a> Verifier<'a> {
                 self.context.monitor.warn(warning.clone());
             }
         });
+    }
+}
+
+impl LiveSolver<'_> {
+    /// `unsat`, if that is quickly shown. After one hesitation it leaves all to the engines.
+    pub fn refute(&mut self, problem: &Problem) -> Option<Answer> {
+        match self.0.as_mut()?.refute(problem) {
+            Ok(Attempt::Refuted(answer)) => return Some(answer),
+            Ok(Attempt::Doubted) => {}
+            // The engines meet a limit or a failing solver again, and report it.
+            Ok(Attempt::Undecided) | Err(_) => self.0 = None,
+        }
+        None
     }
 }

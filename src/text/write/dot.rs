@@ -9,7 +9,7 @@ use crate::logic::{
     Drawing, Edge, Interpretation, Map, Model, Node, Problem, Set, Shape, Sort, Symbol, Term,
 };
 
-fn to_dot(drawing: &Drawing) -> String {
+pub fn draw(drawing: &Drawing) -> String {
     let escape = |text: &str| {
         one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
     };
@@ -32,7 +32,7 @@ fn to_dot(drawing: &Drawing) -> String {
 
 pub fn draw_model(model: &Model, problem: &Problem) -> String {
     if let Some(sketch) = model.sketch.as_ref().filter(|sketch| !sketch.drawing.nodes.is_empty()) {
-        return to_dot(&sketch.drawing);
+        return draw(&sketch.drawing);
     }
     let pool = &model.pool;
     let elements =
@@ -93,7 +93,7 @@ pub fn draw_model(model: &Model, problem: &Problem) -> String {
             .nodes
             .push(Node { lines: text.lines().map(str::to_owned).collect(), shape: Shape::Note });
     }
-    to_dot(&drawing)
+    draw(&drawing)
 }
 
 /// An order is drawn by its steps alone; any other relation is drawn whole.

@@ -15,7 +15,7 @@ mod words;
 mod yices1;
 
 pub use dialect::Dialect;
-pub use dot::draw_model;
+pub use dot::{draw, draw_model};
 pub use guarantee::{Converse, Guarantee};
 pub use lore::{show, show_in, show_name};
 pub use model::{columns, show_model, value_order};

@@ -1,0 +1,194 @@
+//! The search for a violation in small instances. Most bugs need few elements and small numbers,
+//! and there a solver goes deep quickly.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+
+use super::unrolling::Unrolling;
+use super::verifier::Verifier;
+use super::violation::Violation;
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
+use crate::kernel::{Judge, Report, Warrant};
+use crate::logic::{
+    Definition, Domain, IntRange, Map, Model, Origin, Pool, Sort, Symbol, Table, Term,
+};
+use crate::tasks::machine::{Instance, Machine, Runs, Sizes, Witness, is_at};
+
+/// The size of each sort and the width of the integers, in the instances that take turns.
+const LADDER: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
+
+/// A violation in at most `most_steps`, a number that another thread may lower.
+pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Violation>> {
+    let context = verifier.context;
+    let Ok(machine) = Machine::of_system(&verifier.background.fork(), verifier.system) else {
+        return Ok(None);
+    };
+    let mut turns = (ladder(&machine).into_iter().enumerate())
+        .map(|(rung, instance)| Turn {
+            runs: Runs::new(&machine, instance, context),
+            spent: Duration::ZERO,
+            price: 1 << rung,
+        })
+        .collect_vec();
+    loop {
+        turns.retain(|turn| turn.runs.depth <= most_steps.load(Ordering::Relaxed));
+        let Some(next) = turns.iter().position_min_by_key(|turn| turn.spent * turn.price) else {
+            return Ok(None);
+        };
+        let (turn, start) = (&mut turns[next], Instant::now());
+        let outcome = turn.runs.advance(turn.spent + context.budget.time_for(limits::SMALL_RUN));
+        turn.spent += start.elapsed();
+        match outcome {
+            Ok(None) => continue,
+            Ok(Some(witness)) => {
+                let smallest = shrunk(&machine, &witness, context)?;
+                for witness in smallest.iter().chain([&witness]) {
+                    if let Some(violation) = confirm(verifier, &machine, witness)? {
+                        return Ok(Some(violation));
+                    }
+                }
+            }
+            Err(Stop::Limit(Limit::Instances(_))) => {}
+            Err(stop) => return Err(stop),
+        }
+        turns.remove(next);
+    }
+}
+
+/// An instance with the time that it has had. A larger one pays more for the same time.
+struct Turn<'m> {
+    runs: Runs<'m>,
+    spent: Duration,
+    price: u32,
+}
+
+fn ladder(machine: &Machine) -> Vec<Instance> {
+    let pool = &machine.pool;
+    let has_integers = machine.has_indices()
+        || machine.symbols().iter().any(|&symbol| pool.symbol(symbol).result == Sort::INT);
+    let rungs = LADDER.iter().enumerate().map(|(rung, &(size, width))| Instance {
+        sizes: Sizes::of(machine, |_| size),
+        width: if has_integers { width } else { 0 },
+        has_small_numbers: has_integers && rung + 1 < LADDER.len(),
+    });
+    rungs.dedup().collect()
+}
+
+/// A witness that is no longer, in an instance that is as small as a short search can make it.
+fn shrunk(machine: &Machine, witness: &Witness, context: &Context) -> Run<Option<Witness>> {
+    let context = &context.slice(limits::SMALLER_TRACE);
+    let mut best: Option<Witness> = None;
+    let mut take_first = |candidates: &dyn Fn(&Instance) -> Vec<Instance>| -> Run<()> {
+        let known = best.as_ref().unwrap_or(witness);
+        let length = known.moments.len();
+        for instance in candidates(&known.instance) {
+            let mut runs = Runs::new(machine, instance, context);
+            for _ in 0..length {
+                if let Some(smaller) = runs.advance(Duration::MAX)? {
+                    best = Some(smaller);
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    };
+    let with_fewer = |sort: Sort, known: &Instance| {
+        let sizes = (1..known.sizes.0[&sort]).map(|size| {
+            Sizes::of(machine, |other| if other == sort { size } else { known.sizes.0[&other] })
+        });
+        let smaller = sizes.filter(|sizes| *sizes != known.sizes);
+        smaller.map(|sizes| Instance { sizes, ..known.clone() }).collect()
+    };
+    let narrower = |known: &Instance| {
+        let widths = 1..known.width;
+        widths.map(|width| Instance { width, has_small_numbers: true, ..known.clone() }).collect()
+    };
+    let outcome = (machine.sorts.iter())
+        .try_for_each(|&sort| take_first(&|known| with_fewer(sort, known)))
+        .and_then(|()| take_first(&narrower));
+    match outcome {
+        Ok(()) | Err(Stop::Limit(_)) => Ok(best),
+        Err(stop) => Err(stop),
+    }
+}
+
+/// The violation that the kernel accepts: the witness itself, or another run by its transitions.
+fn confirm(verifier: &Verifier, machine: &Machine, witness: &Witness) -> Run<Option<Violation>> {
+    let mut run = Unrolling::new(verifier);
+    for moment in &witness.moments[1..] {
+        run.add_step(&[moment.step - 1]);
+    }
+    let problem = run.violating(witness.goal);
+    let model = model_of(verifier, machine, &run, witness);
+    let report = Report::model(model, Warrant::Guess, "a small instance has such a run");
+    let context = verifier.context;
+    let judged = context.attempt(limits::GUESS_CHECK, |context| {
+        Judge::new(&problem, verifier.settings.demands, context).judge("small", report)
+    })?;
+    let answer = match judged.filter(|answer| answer.model().is_some()) {
+        Some(answer) => answer,
+        None => verifier.under(&context.slice(limits::GUESS_CHECK)).check(&problem)?,
+    };
+    Ok(Violation::of(&run, answer, witness.goal)?.ok())
+}
+
+fn model_of(verifier: &Verifier, machine: &Machine, run: &Unrolling, witness: &Witness) -> Model {
+    let pool = &run.problem.pool;
+    let sizes = witness.instance.sizes.0.iter();
+    let mut model = Model::new(pool, sizes.map(|(&sort, &n)| (sort, Domain::Finite(n))).collect());
+    let mut define = |tables: &Map<Symbol, Table>, original: Symbol, copy: Symbol| {
+        let function = machine.arrays.get(&original).unwrap_or(&original);
+        let import = |term: &Term| pool.import(&machine.pool, *term);
+        let entries = tables.get(function).into_iter().flatten();
+        let table =
+            entries.map(|(point, value)| (point.iter().map(import).collect(), import(value)));
+        let (info, name) = (machine.pool.symbol(*function), &pool.symbol(copy).name);
+        let tabled = match *function == original {
+            true => copy,
+            false => pool.declare(name, info.parameters.clone(), info.result, Origin::Fresh),
+        };
+        model.define(tabled, extended(pool, tabled, table.collect(), witness.instance.window()));
+        if tabled != copy {
+            model.define(copy, Definition::of(pool, pool.array_of(copy, tabled)));
+        }
+    };
+    for &symbol in &verifier.background.symbols {
+        define(&witness.rigid, symbol, symbol);
+    }
+    for (moment, state) in witness.moments.iter().zip(&run.states) {
+        for (&(original, _), &copy) in verifier.system.state.iter().zip(state) {
+            define(&moment.tables, original, copy);
+        }
+    }
+    for (moment, step) in witness.moments[1..].iter().zip(&run.steps) {
+        step.inputs.iter().for_each(|(&original, &copy)| define(&moment.tables, original, copy));
+    }
+    model
+}
+
+/// The function of which `table` shows the window. Points that add nothing are left out.
+fn extended(pool: &Pool, symbol: Symbol, table: Table, window: IntRange) -> Definition {
+    let Definition { parameters, rule, .. } = Definition::tabled(pool, symbol, Table::default());
+    if parameters.is_empty() {
+        return Definition::constant(table.values().copied().next().unwrap_or(rule));
+    }
+    let ends = [window.low, window.high];
+    let end_of = |coordinate: Term| ends.into_iter().find(|&end| pool.int(end) == coordinate);
+    let (outer, mut table): (Table, Table) =
+        table.into_iter().partition(|(point, _)| point.iter().any(|&at| end_of(at).is_some()));
+    let usual = outer.values().copied().next().unwrap_or(rule);
+    let case = |(point, &value): (&Vec<Term>, &Term)| {
+        let is_there = parameters.iter().zip(point).map(|(&x, &at)| match end_of(at) {
+            Some(end) => is_at(pool, x, end, window),
+            None => pool.eq(x, at),
+        });
+        (pool.and(is_there), value)
+    };
+    let cases = outer.iter().filter(|entry| *entry.1 != usual).map(case).collect_vec();
+    table.retain(|_, value| outer.is_empty() || *value != usual);
+    Definition { parameters, table, rule: pool.cases(&cases, usual) }
+}

@@ -1,0 +1,144 @@
+//! The runs of a system up to some length, as a problem with one copy of the state per step.
+
+use itertools::Itertools;
+
+use super::obligations::assumptions;
+use super::trace::{Column, Trace};
+use super::verifier::Verifier;
+use crate::backend::context::Run;
+use crate::backend::monitor::Warning;
+use crate::kernel::{Execution, Finding, check_run};
+use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, Term};
+
+/// A run under construction.
+pub struct Unrolling<'v> {
+    verifier: &'v Verifier<'v>,
+    pub problem: Problem,
+    pub states: Vec<Vec<Symbol>>,
+    pub steps: Vec<Choice>,
+}
+
+/// What is open in one step.
+pub struct Choice {
+    /// The transitions that may be taken, each with the proposition that it is.
+    transitions: Vec<(usize, Term)>,
+    /// The copy of each input.
+    pub inputs: Map<Symbol, Symbol>,
+}
+
+impl<'v> Unrolling<'v> {
+    /// The runs of no steps.
+    pub fn new(verifier: &'v Verifier) -> Self {
+        let problem = assumptions(verifier.background).fork();
+        let mut run = Unrolling { verifier, problem, states: vec![], steps: vec![] };
+        run.add_state();
+        for fact in &verifier.system.initial {
+            run.problem.assert(run.in_last_state(fact.formula), &fact.label, Role::Fact);
+        }
+        run
+    }
+
+    /// The problem whose models are the runs that end in a violation of this invariant.
+    pub fn violating(&self, invariant: usize) -> Problem {
+        let (mut problem, invariant) =
+            (self.problem.clone(), &self.verifier.system.invariants[invariant]);
+        let fails = problem.pool.not(self.in_last_state(invariant.formula));
+        problem.assert(fails, format!("not {}", invariant.label), Role::Goal);
+        problem
+    }
+
+    /// The trace that `model` gives, once the kernel has replayed it; or why it could not.
+    pub fn replay(&self, model: &Model, violated: usize) -> Run<Result<Trace, String>> {
+        let Verifier { background, system, context, .. } = *self.verifier;
+        let taken = |step: &Choice| {
+            let is_taken = |option: &&(usize, Term)| model.evaluate(option.1) == Term::TRUE;
+            Some(step.transitions.iter().find(is_taken)?.0)
+        };
+        let steps =
+            self.steps.iter().filter_map(|step| Some((taken(step)?, &step.inputs))).collect();
+        let execution = Execution { states: &self.states, steps, violated };
+        Ok(match check_run(background, system, &execution, model, context)? {
+            None => Ok(self.trace(model, &execution)),
+            Some(Finding::Undecided(why)) => Err(format!("a trace could not be replayed: {why}")),
+            Some(Finding::Fails(cause)) => {
+                let reason = format!("a trace failed its replay: {cause}");
+                context.monitor.warn(Warning::Fault { culprit: "the unrolling".into(), cause });
+                Err(reason)
+            }
+        })
+    }
+
+    fn trace(&self, model: &Model, execution: &Execution) -> Trace {
+        let system = self.verifier.system;
+        let start = Column { title: "start".into(), state: self.states[0].clone(), inputs: vec![] };
+        let later = (1..).zip(&execution.steps).map(|(time, &(index, copies))| {
+            let transition = &system.transitions[index];
+            Column {
+                title: format!("{time}: {}", transition.name),
+                state: self.states[time].clone(),
+                inputs: transition.inputs.iter().map(|input| (*input, copies[input])).collect(),
+            }
+        });
+        let columns = [start].into_iter().chain(later).collect_vec();
+        Trace::new(self.verifier, model, &columns, &system.invariants[execution.violated])
+    }
+
+    fn copy(&mut self, symbol: Symbol, step: usize) -> Symbol {
+        let (pool, info) = (&self.problem.pool, self.problem.pool.symbol(symbol));
+        let name = format!("{}@{step}", info.name);
+        let copy = pool.declare(&name, info.parameters.clone(), info.result, Origin::User);
+        self.problem.symbols.push(copy);
+        copy
+    }
+
+    fn add_state(&mut self) {
+        let (step, state) = (self.states.len(), self.verifier.system.state.iter());
+        let state = state.map(|&(now, _)| self.copy(now, step)).collect();
+        self.states.push(state);
+    }
+
+    fn in_last_state(&self, formula: Term) -> Term {
+        let state = self.verifier.system.state.iter().map(|&(now, _)| now);
+        let names = state.zip(self.states[self.steps.len()].iter().copied());
+        self.problem.pool.rename_symbols(formula, &names.collect())
+    }
+
+    /// Adds a step by one of the transitions with these positions.
+    pub fn add_step(&mut self, options: &[usize]) {
+        let (pool, system) = (self.problem.pool.clone(), self.verifier.system);
+        let step = self.states.len();
+        let inputs = options.iter().flat_map(|&index| &system.transitions[index].inputs);
+        let inputs: Map<Symbol, Symbol> =
+            inputs.map(|&input| (input, self.copy(input, step))).collect();
+        let mut names = inputs.clone();
+        self.add_state();
+        for (&(now, next), &before, &after) in
+            itertools::izip!(&system.state, &self.states[step - 1], &self.states[step])
+        {
+            names.extend([(now, before), (next, after)]);
+        }
+        // With one transition its axioms are unconditional, which lets lemmas climb the chain.
+        // The choices are propositions, so that no bound on the integers cuts them off.
+        let is_taken = |&index: &usize| match options.len() {
+            1 => (index, Term::TRUE),
+            _ => (index, pool.fresh_constant("taken", Sort::BOOL)),
+        };
+        let transitions = options.iter().map(is_taken).collect_vec();
+        let some = pool.or(transitions.iter().map(|option| option.1));
+        self.problem.assert(some, "some transition", Role::Fact);
+        for &(index, is_taken) in &transitions {
+            let transition = &system.transitions[index];
+            let axioms = transition.axioms.iter().map(|axiom| (axiom.formula, &axiom.label[..]));
+            let frames =
+                system.frames(&pool, transition).into_iter().map(|frame| (frame, "unchanged"));
+            for (formula, label) in axioms.chain(frames) {
+                self.problem.assert(
+                    pool.implies(is_taken, pool.rename_symbols(formula, &names)),
+                    format!("{label} in step {step}"),
+                    Role::Fact,
+                );
+            }
+        }
+        self.steps.push(Choice { transitions, inputs });
+    }
+}

@@ -1,0 +1,36 @@
+//! A run that breaks an invariant.
+
+use super::trace::Trace;
+use super::unrolling::Unrolling;
+use crate::backend::context::Run;
+use crate::kernel::{Answer, Verdict};
+
+/// A run that ends in a violation. It has been replayed, if the answer has a model.
+#[derive(Clone, Debug)]
+pub struct Violation {
+    pub steps: usize,
+    /// The position of the invariant that fails.
+    pub invariant: usize,
+    /// It is `sat`.
+    pub answer: Answer,
+    pub trace: Option<Trace>,
+    /// Whether all shorter runs were ruled out.
+    pub is_shortest: bool,
+}
+
+impl Violation {
+    /// What `answer` shows of the runs that break `invariant`; or else the answer that is left.
+    pub(super) fn of(
+        run: &Unrolling,
+        answer: Answer,
+        invariant: usize,
+    ) -> Run<Result<Violation, Answer>> {
+        let trace = match answer.model().map(|model| run.replay(model, invariant)).transpose()? {
+            _ if answer.verdict() != Verdict::Sat => return Ok(Err(answer)),
+            Some(Err(reason)) => return Ok(Err(Answer::unknown(reason))),
+            replayed => replayed.and_then(Result::ok),
+        };
+        let steps = run.steps.len();
+        Ok(Ok(Violation { steps, invariant, answer, trace, is_shortest: steps == 0 }))
+    }
+}
