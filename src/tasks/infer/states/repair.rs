@@ -1,0 +1,184 @@
+//! Local search for values that satisfy constraints, in the manner of WalkSAT: descend into a
+//! formula that is false, and change a cell of an atom that is to blame.
+
+use fastrand::Rng;
+
+use super::code::Code;
+use super::reading::Reading;
+use super::state::{FALSE, Signature, State, TRUE, Value};
+use crate::backend::limits;
+use crate::logic::Sort;
+
+/// Draws random values.
+pub struct Dice {
+    pub rng: Rng,
+    /// About the largest number that is drawn.
+    pub scale: i32,
+}
+
+/// A state, some of whose symbols may change.
+pub struct Repair<'a> {
+    pub signature: &'a Signature,
+    pub state: &'a mut State,
+    pub free: &'a [usize],
+    pub dice: &'a mut Dice,
+    pub bound: Vec<Value>,
+}
+
+/// A cell that may change.
+#[derive(Clone, Copy)]
+struct Leaf {
+    address: usize,
+    sort: Sort,
+}
+
+impl Dice {
+    fn value(&mut self, signature: &Signature, state: &State, sort: Sort) -> Value {
+        match sort {
+            Sort::INT => self.rng.i32(-2..=self.scale).into(),
+            Sort::REAL => Value::from(self.rng.i32(-4..=4 * self.scale)) / 4.0,
+            _ => {
+                self.rng.usize(..state.layout.ranges[signature.sort_position(sort)].len()) as Value
+            }
+        }
+    }
+
+    /// Gives random values to all cells of `symbol`.
+    pub fn scramble(&mut self, signature: &Signature, state: &mut State, symbol: usize) {
+        let sort = signature.pool.symbol(signature.symbols[symbol]).result;
+        for address in state.layout.cells(symbol) {
+            state.cells[address] = self.value(signature, state, sort);
+        }
+    }
+
+    /// A number at or near `root`. Bounds are often met exactly in the states that matter.
+    fn near(&mut self, root: Value, sort: Sort) -> Value {
+        let reach = self.rng.i32(0..=self.scale.min(4));
+        match sort {
+            Sort::INT => root.round() + Value::from(self.rng.i32(-reach..=reach)),
+            _ if reach == 0 => root,
+            _ => ((8.0 * root).round() + Value::from(self.rng.i32(-4 * reach..=4 * reach))) / 8.0,
+        }
+    }
+}
+
+impl Repair<'_> {
+    /// Whether all `constraints` hold after at most `passes` over them.
+    pub fn satisfy(&mut self, constraints: &[Code], passes: usize) -> bool {
+        for _ in 0..passes {
+            let Some(first) = constraints.iter().position(|code| self.value(code) != TRUE) else {
+                return true;
+            };
+            if !constraints[first..].iter().all(|code| self.force(code, true)) {
+                return false;
+            }
+        }
+        constraints.iter().all(|code| self.value(code) == TRUE)
+    }
+
+    fn reading(&mut self) -> Reading<'_> {
+        Reading { state: self.state, bound: &mut self.bound }
+    }
+
+    fn value(&mut self, code: &Code) -> Value {
+        self.reading().value(code)
+    }
+
+    /// Tries to give `code` the truth value `wanted`. A later part may undo an earlier one.
+    fn force(&mut self, code: &Code, wanted: bool) -> bool {
+        if self.value(code) == Value::from(wanted) {
+            return true;
+        }
+        match code {
+            Code::Not(inner) => self.force(inner, !wanted),
+            Code::Junction { decider, parts } => {
+                self.force_among(parts.len(), *decider == wanted, |repair, position| {
+                    repair.force(&parts[position], wanted)
+                })
+            }
+            Code::Quantifier { decider, sort, body } => {
+                let (layout, is_one_enough) = (self.state.layout.clone(), *decider == wanted);
+                self.force_among(layout.ranges[*sort].len(), is_one_enough, |repair, position| {
+                    repair.bound.push(layout.ranges[*sort][position]);
+                    let is_met =
+                        !is_one_enough && repair.value(body).is_nan() || repair.force(body, wanted);
+                    repair.bound.pop();
+                    is_met
+                })
+            }
+            Code::Equivalent(sides) => self.force_among(2, true, |repair, side| {
+                let other = repair.value(&sides[1 - side]) == TRUE;
+                repair.force(&sides[side], other == wanted)
+            }),
+            Code::Ite(parts) => {
+                let holds = self.value(&parts[0]) != FALSE;
+                let (taken, other) =
+                    if holds { (&parts[1], &parts[2]) } else { (&parts[2], &parts[1]) };
+                self.force(taken, wanted)
+                    || self.force(&parts[0], !holds) && self.force(other, wanted)
+            }
+            _ => self.force_atom(code, wanted),
+        }
+    }
+
+    fn force_among(
+        &mut self,
+        count: usize,
+        is_one_enough: bool,
+        mut force: impl FnMut(&mut Self, usize) -> bool,
+    ) -> bool {
+        let start = self.dice.rng.usize(..count.max(1));
+        let mut outcomes = (0..count).map(|offset| force(self, (start + offset) % count));
+        if is_one_enough { outcomes.any(|is_met| is_met) } else { outcomes.all(|is_met| is_met) }
+    }
+
+    fn force_atom(&mut self, atom: &Code, wanted: bool) -> bool {
+        let mut leaves = vec![];
+        self.find_leaves(atom, &mut leaves);
+        if leaves.is_empty() {
+            return false;
+        }
+        let before: Vec<Value> = leaves.iter().map(|leaf| self.state.cells[leaf.address]).collect();
+        for _ in 0..limits::ATOM_REPAIRS * leaves.len() {
+            let leaf = leaves[self.dice.rng.usize(..leaves.len())];
+            self.state.cells[leaf.address] = self.proposal(atom, leaf);
+            if self.value(atom) == Value::from(wanted) {
+                return true;
+            }
+        }
+        for (leaf, value) in leaves.iter().zip(before) {
+            self.state.cells[leaf.address] = value;
+        }
+        false
+    }
+
+    fn find_leaves(&mut self, code: &Code, leaves: &mut Vec<Leaf>) {
+        match code {
+            Code::Quantifier { .. } => {}
+            Code::Cell(symbol, args) if self.free.contains(symbol) => {
+                let sort = self.signature.pool.symbol(self.signature.symbols[*symbol]).result;
+                leaves.extend(
+                    self.reading().address(*symbol, args).map(|address| Leaf { address, sort }),
+                );
+            }
+            _ => code.parts().into_iter().for_each(|part| self.find_leaves(part, leaves)),
+        }
+    }
+
+    /// A value for `leaf`. In a comparison that is linear in it, one near the turning point.
+    fn proposal(&mut self, atom: &Code, Leaf { address, sort }: Leaf) -> Value {
+        if let Code::Comparison(_, sides) = atom
+            && sort.is_numeric()
+        {
+            let [at_zero, at_one] = [0.0, 1.0].map(|value| {
+                self.state.cells[address] = value;
+                self.value(&sides[0]) - self.value(&sides[1])
+            });
+            let root = at_zero / (at_zero - at_one);
+            if root.is_finite() && self.dice.rng.u8(..4) > 0 {
+                return self.dice.near(root, sort);
+            }
+        }
+        self.dice.value(self.signature, self.state, sort)
+    }
+}

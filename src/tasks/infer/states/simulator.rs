@@ -1,0 +1,188 @@
+//! Random walks through instances of many sizes, without a solver.
+//!
+//! Each walk has weights of its own for the steps (swarm testing, Groce and others, 2012). With
+//! equal weights, the states that need many steps of one kind would hardly ever come up.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use itertools::Itertools;
+
+use super::code::Code;
+use super::reading::Reading;
+use super::repair::{Dice, Repair};
+use super::state::{Layout, Signature, State, Value};
+use crate::backend::limits;
+use crate::logic::{Op, Symbol, Term};
+use crate::tasks::machine::{Machine, Sizes, Step};
+
+const SIZES: [usize; 8] = [1, 2, 2, 3, 3, 3, 4, 4];
+const SCALES: [i32; 5] = [2, 3, 4, 6, 8];
+const WEIGHTS: [usize; 6] = [0, 1, 3, 3, 9, 27];
+const MOST_CELLS: usize = 100_000;
+
+/// Runs a machine. The same seed gives the same walks.
+pub struct Simulator<'m> {
+    machine: &'m Machine,
+    signature: &'m Signature,
+    axioms: Vec<Code>,
+    moves: Vec<Move>,
+    dice: Dice,
+}
+
+/// A step, ready to be run. Its inputs are chosen first, and then the next values that are open.
+struct Move {
+    inputs: Vec<usize>,
+    guards: Vec<Code>,
+    outputs: Vec<usize>,
+    /// For each output, the state symbol whose next value it is.
+    origins: Vec<usize>,
+    effects: Vec<Code>,
+    updates: Vec<Update>,
+}
+
+struct Update {
+    symbol: usize,
+    sorts: Vec<usize>,
+    value: Code,
+}
+
+impl Move {
+    fn of(signature: &Signature, step: &Step) -> Move {
+        let pool = &signature.pool;
+        let (outputs, origins): (Vec<Symbol>, Vec<Symbol>) = step.outputs(pool).into_iter().unzip();
+        let inputs = step.inputs.iter().filter(|input| !outputs.contains(input)).copied();
+        let is_effect = |&part: &Term| pool.symbols_in([part]).iter().any(|s| outputs.contains(s));
+        let (effects, guards): (Vec<Term>, Vec<Term>) =
+            step.constraints.iter().copied().partition(is_effect);
+        let positions =
+            |symbols: &[Symbol]| symbols.iter().map(|&s| signature.position(s)).collect();
+        let codes =
+            |terms: Vec<Term>| terms.into_iter().map(|t| Code::of(signature, t, &[])).collect();
+        let update = |(&symbol, &update): (&Symbol, &Term)| {
+            let (variables, body) =
+                if pool.op(update) == Op::Lambda { pool.binder(update) } else { (&[][..], update) };
+            Update {
+                symbol: signature.position(symbol),
+                sorts: variables.iter().map(|&x| signature.sort_position(pool.sort(x))).collect(),
+                value: Code::of(signature, body, variables),
+            }
+        };
+        Move {
+            inputs: positions(&inputs.collect_vec()),
+            guards: codes(guards),
+            outputs: positions(&outputs),
+            origins: positions(&origins),
+            effects: codes(effects),
+            updates: step.updates.iter().map(update).collect(),
+        }
+    }
+}
+
+impl<'m> Simulator<'m> {
+    pub fn new(machine: &'m Machine, signature: &'m Signature) -> Self {
+        Simulator {
+            machine,
+            signature,
+            axioms: machine.axioms.iter().map(|&axiom| Code::of(signature, axiom, &[])).collect(),
+            moves: machine.steps.iter().map(|step| Move::of(signature, step)).collect(),
+            dice: Dice { rng: Rng::with_seed(0), scale: SCALES[0] },
+        }
+    }
+
+    /// Random sizes, and rigid symbols that satisfy the axioms, if a short search finds them.
+    pub fn world(&mut self) -> Option<State> {
+        let (signature, dice) = (self.signature, &mut self.dice);
+        let sizes = Sizes::of(self.machine, |_| SIZES[dice.rng.usize(..SIZES.len())]);
+        dice.scale = SCALES[dice.rng.usize(..SCALES.len())];
+        let window = (-2..=2 * dice.scale + 1).map(Value::from).collect_vec();
+        let layout = Layout::new(signature, &sizes, window.clone(), window);
+        let mut state = (layout.size() <= MOST_CELLS).then(|| State::blank(Arc::new(layout)))?;
+        let free = (0..signature.rigid).collect_vec();
+        free.iter().for_each(|&symbol| dice.scramble(signature, &mut state, symbol));
+        let mut repair = Repair { signature, state: &mut state, free: &free, dice, bound: vec![] };
+        repair.satisfy(&self.axioms, limits::AXIOM_REPAIRS).then_some(state)
+    }
+
+    /// Walks on from `state` for at most `length` steps, while `visit` says so.
+    pub fn walk(
+        &mut self,
+        mut location: Option<usize>,
+        mut state: State,
+        length: usize,
+        mut visit: impl FnMut(usize, &State) -> bool,
+    ) {
+        let steps = &self.machine.steps;
+        let mut weight = |_| WEIGHTS[self.dice.rng.usize(..WEIGHTS.len())];
+        let weights = steps.iter().map(&mut weight).collect_vec();
+        state.cells.resize(state.layout.size(), Value::NAN);
+        let mut failures = 0;
+        for _ in 0..length {
+            let options = steps.iter().positions(|step| step.from == location).collect_vec();
+            let step = loop {
+                if options.is_empty() || failures > limits::STEP_ATTEMPTS * options.len() {
+                    return;
+                }
+                // When the favourites are stuck, all steps get their chance.
+                let floor = usize::from(failures > 2 * options.len()) * WEIGHTS[5];
+                let ticket = |&step: &usize| self.dice.rng.f64() * (weights[step] + floor) as f64;
+                let tickets = options.iter().map(ticket);
+                let step = options[tickets.position_max_by(f64::total_cmp).unwrap_or(0)];
+                if self.choose_inputs(step, &mut state) && self.apply(step, &mut state) {
+                    break step;
+                }
+                failures += 1;
+            };
+            (failures, location) = (0, Some(steps[step].to));
+            if !visit(steps[step].to, &state) {
+                return;
+            }
+        }
+    }
+
+    fn choose_inputs(&mut self, step: usize, state: &mut State) -> bool {
+        let (signature, dice) = (self.signature, &mut self.dice);
+        let Move { inputs, guards, outputs, origins, effects, .. } = &self.moves[step];
+        inputs.iter().for_each(|&input| dice.scramble(signature, state, input));
+        let mut repair = Repair { signature, state, free: inputs, dice, bound: vec![] };
+        if !repair.satisfy(guards, limits::STEP_REPAIRS) {
+            return false;
+        }
+        let is_initial = self.machine.steps[step].from.is_none();
+        for (&output, &origin) in outputs.iter().zip(origins) {
+            let Repair { state, dice, .. } = &mut repair;
+            match is_initial || dice.rng.bool() {
+                true => dice.scramble(signature, state, output),
+                false => {
+                    state.cells.copy_within(state.layout.cells(origin), state.layout.offset(output))
+                }
+            }
+        }
+        let passes = if is_initial { limits::AXIOM_REPAIRS } else { limits::STEP_REPAIRS };
+        Repair { free: outputs, ..repair }.satisfy(effects, passes)
+    }
+
+    /// Makes the updates of `step`, with the inputs that `state` has. Tells if anything changed.
+    pub fn apply(&self, step: usize, state: &mut State) -> bool {
+        let (mut changes, mut bound) = (vec![], vec![]);
+        for Update { symbol, sorts, value } in &self.moves[step].updates {
+            let layout = &state.layout;
+            for (mut rest, address) in layout.cells(*symbol).enumerate() {
+                bound.resize(sorts.len(), 0.0);
+                for (at, &sort) in bound.iter_mut().zip(sorts).rev() {
+                    let coordinates = layout.coordinates(sort);
+                    *at = coordinates[rest % coordinates.len()];
+                    rest /= coordinates.len();
+                }
+                let new = Reading { state, bound: &mut bound }.value(value);
+                let old = state.cells[address];
+                if new != old && !(new.is_nan() && old.is_nan()) {
+                    changes.push((address, new));
+                }
+            }
+        }
+        changes.iter().for_each(|&(address, value)| state.cells[address] = value);
+        let Step { from, to, .. } = self.machine.steps[step];
+        !changes.is_empty() || from != Some(to)
+    }
+}
