@@ -1,0 +1,87 @@
+//! The atoms of clauses, numbered up to the names of their variables, so that each is run only once.
+
+use itertools::Itertools;
+
+use crate::logic::{Map, Op, Sort, Symbol, Term};
+use crate::tasks::infer::states::{Code, Signature};
+
+/// All atoms that have come up.
+pub struct Atoms<'m> {
+    pub signature: &'m Signature,
+    /// The symbols that stand for the user's definitions, and their bodies.
+    definitions: Map<Symbol, Term>,
+    variables: Map<(Sort, usize), Term>,
+    known: Map<Term, Test>,
+}
+
+/// An atom over the standard variables.
+pub struct Test {
+    /// With the names of definitions.
+    pub shown: Term,
+    pub variables: Vec<Term>,
+    pub sorts: Vec<usize>,
+    pub code: Code,
+}
+
+/// A test, applied to variables of a clause.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Atom {
+    pub test: usize,
+    pub arguments: Vec<usize>,
+}
+
+impl<'m> Atoms<'m> {
+    pub fn new(signature: &'m Signature, definitions: Map<Symbol, Term>) -> Self {
+        Atoms { signature, definitions, variables: Map::default(), known: Map::default() }
+    }
+
+    pub fn test(&self, test: usize) -> &Test {
+        &self.known[test]
+    }
+
+    /// `term` with the definitions spelt out.
+    pub fn meaning(&self, term: Term) -> Term {
+        self.signature.pool.inline(term, |symbol| self.definitions.get(&symbol).copied())
+    }
+
+    /// The standard variables of these sorts.
+    pub fn variables(&mut self, sorts: &[Sort]) -> Vec<Term> {
+        let pool = &self.signature.pool;
+        let variable = |(position, &sort): (usize, &Sort)| {
+            let earlier = sorts[..position].iter().filter(|&&other| other == sort).count();
+            *self.variables.entry((sort, earlier)).or_insert_with(|| pool.variable("x", sort))
+        };
+        sorts.iter().enumerate().map(variable).collect()
+    }
+
+    /// The atom for `shown`, whose free variables are among `variables`, unless it is trivial.
+    pub fn atom(&mut self, shown: Term, variables: &[Term]) -> Option<Atom> {
+        let (signature, pool) = (self.signature, &self.signature.pool);
+        let shown = match pool.view(shown) {
+            (Op::Eq | Op::Le | Op::Lt, [left, right]) if left == right => return None,
+            (Op::Eq, &[left, right])
+                if pool.op(left) == pool.op(right) || pool.is_variable(left) =>
+            {
+                let rank = |side| (pool.is_variable(side), pool.free_variables(side), side);
+                if rank(left) < rank(right) { shown } else { pool.eq(right, left) }
+            }
+            _ => shown,
+        };
+        let free = pool.subterms([shown]).into_iter();
+        let free = free.filter(|&term| pool.is_variable(term) && pool.depends_on(shown, term));
+        let free = free.collect_vec();
+        let standard = self.variables(&pool.sorts_of(&free));
+        let shown = pool.assign(shown, &free, &standard);
+        let meaning = self.meaning(shown);
+        let entry = self.known.entry(meaning);
+        let test = entry.index();
+        entry.or_insert_with(|| Test {
+            shown,
+            sorts: standard.iter().map(|&x| signature.sort_position(pool.sort(x))).collect(),
+            code: Code::of(signature, meaning, &standard),
+            variables: standard,
+        });
+        let arguments = free.iter().map(|x| variables.iter().position(|y| x == y));
+        Some(Atom { test, arguments: arguments.collect::<Option<_>>()? })
+    }
+}

@@ -1,0 +1,102 @@
+//! Small hitting sets, for a family of sets that is only known through its counterexamples.
+//!
+//! A *row* holds the disjuncts that are not false in some sample under some assignment. A clause
+//! holds in all samples exactly if it has a disjunct in every row. Rows are fetched as needed.
+
+use fixedbitset::FixedBitSet;
+
+/// What the samples say of a set of disjuncts.
+pub enum Reply {
+    Accepted,
+    /// It has no disjunct in this row.
+    Missed(FixedBitSet),
+    /// The search is to end without a result.
+    Abandoned,
+}
+
+/// A search for a set that meets all rows.
+pub struct Hitting<'a> {
+    /// The rows that have come up, which later searches for the same disjuncts can use.
+    pub rows: &'a mut Vec<FixedBitSet>,
+    pub judge: &'a mut dyn FnMut(&[usize]) -> Reply,
+    /// How many more nodes may be visited.
+    pub fuel: &'a mut usize,
+}
+
+/// What may still be added to a set.
+#[derive(Clone)]
+pub struct Options {
+    /// How many of `free` may be added.
+    pub count: usize,
+    pub free: FixedBitSet,
+    /// One more is taken from here, or else from `free`.
+    pub last: Option<FixedBitSet>,
+}
+
+impl Hitting<'_> {
+    pub fn find(&mut self, options: Options) -> Option<Vec<usize>> {
+        let mut chosen = vec![];
+        let open = (0..self.rows.len()).collect();
+        self.extend(&mut chosen, open, options).then_some(chosen)
+    }
+
+    /// `open` holds the rows that `chosen` misses. On failure `chosen` is as it was.
+    fn extend(
+        &mut self,
+        chosen: &mut Vec<usize>,
+        mut open: Vec<usize>,
+        mut options: Options,
+    ) -> bool {
+        let mut known = self.rows.len();
+        while *self.fuel > 0 {
+            *self.fuel = self.fuel.saturating_sub(1 + open.len() / 16);
+            open.extend(known..self.rows.len());
+            known = self.rows.len();
+            if options.count == 0 {
+                let last = options.last.as_mut().unwrap_or(&mut options.free);
+                for row in open.drain(..) {
+                    last.intersect_with(&self.rows[row]);
+                    if last.is_clear() {
+                        return false;
+                    }
+                }
+            }
+            let last = options.last.as_ref().unwrap_or(&options.free);
+            let Some(first) = last.minimum() else { return false };
+            open.retain(|&row| !last.is_subset(&self.rows[row]));
+            let choices = |row: &usize| self.rows[*row].intersection_count(&options.free);
+            let Some(row) = open.iter().copied().min_by_key(choices) else {
+                chosen.push(first);
+                match (self.judge)(chosen) {
+                    Reply::Accepted => return true,
+                    Reply::Missed(row) => self.rows.push(row),
+                    Reply::Abandoned => *self.fuel = 0,
+                }
+                chosen.pop();
+                continue;
+            };
+            for bit in Vec::from_iter(self.rows[row].intersection(&options.free)) {
+                options.free.remove(bit);
+                open.extend(known..self.rows.len());
+                known = self.rows.len();
+                let missed = open.iter().copied().filter(|&row| !self.rows[row].contains(bit));
+                let missed = missed.collect();
+                chosen.push(bit);
+                if self.extend(
+                    chosen,
+                    missed,
+                    Options { count: options.count - 1, ..options.clone() },
+                ) {
+                    return true;
+                }
+                chosen.pop();
+            }
+            // No free disjunct is left for this row, so the last one must be in it.
+            match &mut options.last {
+                Some(last) => last.intersect_with(&self.rows[row]),
+                None => return false,
+            }
+        }
+        false
+    }
+}

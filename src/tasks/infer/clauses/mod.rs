@@ -1,0 +1,13 @@
+//! Candidate invariants as clauses, and the search for one that separates a state from the samples.
+
+mod atoms;
+mod clause;
+mod frame;
+mod hitting;
+mod samples;
+mod separator;
+
+pub use atoms::Atoms;
+pub use clause::Clause;
+pub use samples::{Samples, Standing};
+pub use separator::{Grammar, Outlier, Separator};

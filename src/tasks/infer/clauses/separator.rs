@@ -1,0 +1,160 @@
+//! The simplest clause that holds in all samples and fails in one given state.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+
+use super::atoms::Atoms;
+use super::clause::Clause;
+use super::frame::{Frame, Shape};
+use super::hitting::{Hitting, Options, Reply};
+use super::samples::Samples;
+use crate::backend::budget::{Budget, Limit};
+use crate::backend::limits;
+use crate::logic::{Map, Term};
+use crate::tasks::infer::states::{INTEGERS, State, Value};
+
+/// A probe has only so many constants for the integers at which a clause fails.
+const MOST_INTEGER_VARIABLES: usize = 2;
+/// What it costs, in disjuncts, that a clause excludes the state for a reason other than its fault.
+const DETOUR: usize = 2;
+
+/// The clauses that may be used.
+pub struct Grammar {
+    /// Atoms, whose variables may be renamed and identified. Earlier ones are preferred.
+    pub seeds: Vec<Term>,
+    /// The sorts of universal variables.
+    pub sorts: Vec<usize>,
+    pub variables: usize,
+    pub literals: usize,
+    /// The sorts of an existential variable, each with the sorts that may stand above it.
+    pub witnesses: Vec<(usize, Vec<usize>)>,
+    /// The most literals in a cube, and beside one.
+    pub cube_length: usize,
+    pub cube_premises: usize,
+}
+
+/// A state that is to be excluded.
+pub struct Outlier {
+    pub state: State,
+    /// The part of it that leads to the fault. A clause that fails here excludes all its kind.
+    pub reason: State,
+}
+
+/// Searches the clauses of one grammar, for one location.
+pub struct Separator {
+    grammar: Grammar,
+    /// In the order of their cost.
+    attempts: Vec<Attempt>,
+    frames: Map<Shape, (Frame, Vec<FixedBitSet>)>,
+}
+
+struct Attempt {
+    shape: Shape,
+    length: usize,
+    /// Whether the clause must fail in the reason alone.
+    is_direct: bool,
+}
+
+/// The disjuncts that fail under one assignment: in the whole outlier, and in its reason.
+struct Failing {
+    whole: FixedBitSet,
+    direct: FixedBitSet,
+}
+
+impl Separator {
+    pub fn new(grammar: Grammar) -> Separator {
+        let multisets = (0..=grammar.variables)
+            .flat_map(|count| grammar.sorts.iter().copied().combinations_with_replacement(count))
+            .filter(|sorts| {
+                sorts.iter().filter(|&&sort| sort == INTEGERS).count() <= MOST_INTEGER_VARIABLES
+            });
+        let mut forms = vec![];
+        for sorts in multisets {
+            let shape = |witness| Shape { sorts: sorts.clone(), witness };
+            forms.extend((1..=grammar.literals).map(|length| (shape(None), length)));
+            for (witness, above) in &grammar.witnesses {
+                let lengths =
+                    (1..=grammar.cube_premises + 1).map(|length| (shape(Some(*witness)), length));
+                forms.extend(lengths.filter(|_| sorts.iter().all(|sort| above.contains(sort))));
+            }
+        }
+        let attempts = forms.into_iter().cartesian_product([true, false]);
+        let attempts =
+            attempts.map(|((shape, length), is_direct)| Attempt { shape, length, is_direct });
+        let attempts = attempts.sorted_by_key(|attempt| (attempt.cost(), attempt.length)).collect();
+        Separator { grammar, attempts, frames: Map::default() }
+    }
+
+    pub fn separate(
+        &mut self,
+        outlier: &Outlier,
+        samples: &mut Samples,
+        atoms: &mut Atoms,
+        budget: &Budget,
+    ) -> Result<Option<Clause>, Limit> {
+        let nothing = Clause { sorts: vec![], literals: vec![], cube: None };
+        if samples.refute(&nothing, atoms).is_none() {
+            return Ok(Some(nothing));
+        }
+        let mut failures: Map<&Shape, Vec<Failing>> = Map::default();
+        let mut fuel = limits::SEPARATION_NODES;
+        for Attempt { shape, length, is_direct } in &self.attempts {
+            budget.check()?;
+            let assignments = assignments(shape, &outlier.state);
+            if assignments.is_empty() || fuel == 0 {
+                continue;
+            }
+            let (frame, rows) = self.frames.entry(shape.clone()).or_insert_with(|| {
+                let Grammar { seeds, cube_length, .. } = &self.grammar;
+                (Frame::new(shape.clone(), seeds, *cube_length, atoms), vec![])
+            });
+            let failing = |values: &Vec<Value>| {
+                let whole = frame.falsified(&outlier.state, values, atoms);
+                Failing { direct: &frame.falsified(&outlier.reason, values, atoms) & &whole, whole }
+            };
+            let failures =
+                failures.entry(shape).or_insert_with(|| assignments.iter().map(failing).collect());
+            let mut judge = |bits: &[usize]| match samples.refute(&frame.clause(bits), atoms) {
+                None => Reply::Accepted,
+                Some(_) if budget.check().is_err() => Reply::Abandoned,
+                Some(sample) => {
+                    let mut row = frame.falsified(sample.state, &sample.values, atoms);
+                    row.toggle_range(..);
+                    Reply::Missed(row)
+                }
+            };
+            let mut hitting = Hitting { rows, judge: &mut judge, fuel: &mut fuel };
+            let sets = failures.iter().map(|set| if *is_direct { &set.direct } else { &set.whole });
+            for set in sets.unique() {
+                let (mut free, mut cubes) = (set.clone(), set.clone());
+                free.remove_range(frame.literal_count()..);
+                cubes.remove_range(..frame.literal_count());
+                let last = shape.witness.map(|_| cubes);
+                if let Some(bits) = hitting.find(Options { count: length - 1, free, last }) {
+                    return Ok(Some(frame.clause(&bits)));
+                }
+            }
+        }
+        budget.check().map(|()| None)
+    }
+}
+
+impl Attempt {
+    fn cost(&self) -> usize {
+        let Attempt { shape, length, is_direct } = self;
+        length
+            + shape.sorts.len()
+            + 2 * shape.witness.iter().len()
+            + DETOUR * usize::from(!is_direct)
+    }
+}
+
+/// Different values for the variables. The atoms of a frame come in every order, so one will do.
+fn assignments(shape: &Shape, state: &State) -> Vec<Vec<Value>> {
+    let choices = shape
+        .sorts
+        .iter()
+        .dedup_with_count()
+        .map(|(count, &sort)| state.layout.ranges[sort].iter().copied().combinations(count));
+    choices.multi_cartesian_product().map(|parts| parts.concat()).collect()
+}
