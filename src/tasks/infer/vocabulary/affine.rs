@@ -1,0 +1,174 @@
+//! Linear equations that hold in all samples, or in those that satisfy one or two guards.
+//!
+//! They are the null space of the matrix of sampled values (Sharma and others, 2013).
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+
+use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Term, integer};
+use crate::tasks::infer::states::{Code, FALSE, Reading, Signature, State, TRUE, Value};
+
+const MOST_ROWS: usize = 4000;
+const MOST_COLUMNS: usize = 24;
+const MOST_GUARDS: usize = 80;
+/// An equation must hold in this many rows more than it has unknowns.
+const SURPLUS: usize = 16;
+const MOST_SUMMANDS: usize = 4;
+const LARGEST_FACTOR: Value = 8.0;
+const MOST_EQUATIONS: usize = 120;
+const TOLERANCE: Value = 1e-6;
+
+/// Equations between `quantities` with at most one variable. The guards are made from `atoms`.
+pub fn fit(
+    signature: &Signature,
+    samples: &[&State],
+    quantities: &[Term],
+    atoms: &[Term],
+) -> Vec<Term> {
+    let pool = &signature.pool;
+    let free = quantities.iter().flat_map(|&term| pool.free_variables(term));
+    let variables = free.map(|&x| pool.sort(x)).unique().map(|sort| Some(pool.variable("k", sort)));
+    let mut equations = Set::default();
+    for variable in [None].into_iter().chain(variables) {
+        let over = |&term: &Term| match (pool.free_variables(term), variable) {
+            ([], _) => Some(term),
+            (&[x], Some(y)) if pool.sort(x) == pool.sort(y) => Some(pool.assign(term, &[x], &[y])),
+            _ => None,
+        };
+        let is_simple = |&term: &Term| {
+            pool.is_variable(term)
+                || pool.head(term).is_some() && pool.is_ground(term) == pool.args(term).is_empty()
+        };
+        let columns = quantities.iter().filter_map(over).filter(is_simple).unique();
+        let columns = columns.sorted_by_key(|&term| (!pool.is_ground(term), pool.size(term)));
+        let columns = columns.take(MOST_COLUMNS).collect_vec();
+        let is_guard = |&atom: &Term| {
+            let is_small = |&side: &Term| pool.size(side) == 1;
+            pool.is_ground(atom) == variable.is_none()
+                && (pool.args(atom).iter().all(is_small) && pool.op(atom) != Op::Eq
+                    || !pool.contains(atom, |part| {
+                        pool.sort(part).is_numeric() && !pool.is_variable(part)
+                    }))
+        };
+        let guards = atoms.iter().filter_map(over).filter(is_guard).unique().take(MOST_GUARDS / 2);
+        let matrix = Matrix::new(signature, samples, variable, columns, &guards.collect_vec());
+        for rows in matrix.selections(if variable.is_some() { 2 } else { 1 }) {
+            let found = matrix.equations(pool, &rows).into_iter();
+            equations.extend(found.filter(|&atom| pool.is_ground(atom) == variable.is_none()));
+        }
+    }
+    equations.into_iter().sorted_by_key(|&atom| pool.size(atom)).take(MOST_EQUATIONS).collect()
+}
+
+/// The values of some terms in samples, with each value of a variable.
+struct Matrix {
+    columns: Vec<Term>,
+    /// Each starts with 1, for the constant part.
+    rows: Vec<Vec<Value>>,
+    /// For each guard and its negation, the rows in which it holds.
+    guards: Vec<FixedBitSet>,
+}
+
+impl Matrix {
+    fn new(
+        signature: &Signature,
+        samples: &[&State],
+        variable: Option<Term>,
+        columns: Vec<Term>,
+        guards: &[Term],
+    ) -> Matrix {
+        let compile = |&term: &Term| Code::of(signature, term, variable.as_slice());
+        let (values, tests) =
+            (columns.iter().map(compile).collect_vec(), guards.iter().map(compile).collect_vec());
+        let guards = vec![FixedBitSet::with_capacity(MOST_ROWS); 2 * guards.len()];
+        let mut matrix = Matrix { columns, rows: vec![], guards };
+        let mut rng = fastrand::Rng::with_seed(0);
+        for _ in 0..MOST_ROWS {
+            let Some(state) = rng.choice(samples) else { break };
+            let sort = variable.map(|x| signature.sort_position(signature.pool.sort(x)));
+            let mut bound = Vec::from_iter(
+                sort.and_then(|sort| rng.choice(&state.layout.ranges[sort])).copied(),
+            );
+            let mut reading = Reading { state, bound: &mut bound };
+            let row = [1.0]
+                .into_iter()
+                .chain(values.iter().map(|code| reading.value(code)))
+                .collect_vec();
+            if row.iter().any(|value| value.is_nan()) {
+                continue;
+            }
+            for (position, test) in tests.iter().enumerate() {
+                let truth = reading.value(test);
+                matrix.guards[2 * position].set(matrix.rows.len(), truth == TRUE);
+                matrix.guards[2 * position + 1].set(matrix.rows.len(), truth == FALSE);
+            }
+            matrix.rows.push(row);
+        }
+        matrix
+    }
+
+    /// The different sets of rows that up to `most` guards select, if they are large enough.
+    fn selections(&self, most: usize) -> Vec<FixedBitSet> {
+        let mut all = FixedBitSet::with_capacity(MOST_ROWS);
+        all.insert_range(..self.rows.len());
+        let choices = (0..=most).flat_map(|count| self.guards.iter().combinations(count));
+        let selections =
+            choices.map(|guards| guards.into_iter().fold(all.clone(), |rows, guard| &rows & guard));
+        selections
+            .filter(|rows| rows.count_ones(..) > self.columns.len() + SURPLUS)
+            .unique()
+            .collect()
+    }
+
+    /// Each column that the earlier ones determine in `selection`, as a short equation.
+    fn equations(&self, pool: &Pool, selection: &FixedBitSet) -> Vec<Term> {
+        let width = self.columns.len() + 1;
+        let mut basis: Map<usize, Vec<Value>> = Map::default();
+        let mut idle = 0;
+        for mut row in selection.ones().map(|position| self.rows[position].clone()) {
+            basis.iter().for_each(|(&pivot, known)| eliminate(&mut row, known, pivot));
+            let Some(pivot) = row.iter().position(|value| value.abs() > TOLERANCE) else {
+                idle += 1;
+                if idle > 8 * SURPLUS {
+                    break;
+                }
+                continue;
+            };
+            let row = row.iter().map(|value| value / row[pivot]).collect_vec();
+            basis.values_mut().for_each(|known| eliminate(known, &row, pivot));
+            basis.insert(pivot, row);
+            if basis.len() == width {
+                break;
+            }
+        }
+        let dependent = (1..width).filter(|column| !basis.contains_key(column));
+        dependent.filter_map(|column| self.equation(pool, column, &basis)).collect()
+    }
+
+    fn equation(&self, pool: &Pool, column: usize, basis: &Map<usize, Vec<Value>>) -> Option<Term> {
+        let (target, mut sum) = (self.columns[column - 1], Polynomial::default());
+        for (&pivot, row) in basis {
+            let factor = row[column].round();
+            if (row[column] - factor).abs() > TOLERANCE
+                || pivot > 0 && factor.abs() > LARGEST_FACTOR
+            {
+                return None;
+            }
+            let summand = match pivot {
+                0 => Polynomial::constant(integer(1)),
+                _ => Polynomial::atom(self.columns[pivot - 1]),
+            };
+            sum = sum.plus(&summand.scaled(&integer(factor as i64)));
+        }
+        let sort = pool.sort(target);
+        let is_fit = sum.monomials().count() <= MOST_SUMMANDS
+            && (sort == Sort::REAL || sum.is_integral(pool));
+        (is_fit && !pool.is_variable(target)).then(|| pool.eq(target, sum.to_term(pool, sort)))
+    }
+}
+
+/// Clears the entry of `row` at `pivot`, where `known` has a 1.
+fn eliminate(row: &mut [Value], known: &[Value], pivot: usize) {
+    let factor = row[pivot];
+    row.iter_mut().zip(known).for_each(|(value, known)| *value -= factor * known);
+}

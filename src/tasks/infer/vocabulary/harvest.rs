@@ -1,0 +1,179 @@
+//! What the machine's own text suggests: its atoms, guards and updates, and the terms that it uses
+//! as indices. Inputs become variables, and so do loop counters (as in FreqHorn and Quic3).
+
+use itertools::Itertools;
+
+use super::units::{Place, Units};
+use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Symbol, Term};
+use crate::tasks::machine::{Machine, Step};
+
+const LARGEST_ATOM: u32 = 60;
+const LARGEST_GUARD: u32 = 200;
+
+/// Terms over the rigid symbols and the state, with free variables.
+pub struct Harvest<'m> {
+    pub(super) machine: &'m Machine,
+    pub(super) units: Units,
+    /// The atoms of the goals, and of the steps into a location that must not be reached.
+    pub(super) sought: Set<Term>,
+    pub(super) atoms: Set<Term>,
+    /// Formulas with a quantifier.
+    pub(super) guards: Set<Term>,
+    /// The integer terms at which each argument of each symbol is read or written.
+    pub(super) indices: Map<(Symbol, usize), Set<Term>>,
+    /// The integer constants that some loop counts up or down.
+    pub counters: Vec<Term>,
+    lasting: Set<Symbol>,
+}
+
+impl<'m> Harvest<'m> {
+    pub fn of(machine: &'m Machine) -> Self {
+        let mut harvest = Harvest {
+            machine,
+            units: Units::of(machine),
+            sought: Set::default(),
+            atoms: Set::default(),
+            guards: Set::default(),
+            indices: Map::default(),
+            counters: machine
+                .steps
+                .iter()
+                .flat_map(|step| counters(&machine.pool, step))
+                .unique()
+                .collect(),
+            lasting: machine.rigid.iter().chain(&machine.state).copied().collect(),
+        };
+        let is_fatal = |step: &&Step| machine.locations[step.to].goals.contains(&Term::FALSE);
+        let goals = machine.locations.iter().flat_map(|location| &location.goals);
+        goals.for_each(|&goal| harvest.reap(goal));
+        machine.steps.iter().filter(is_fatal).for_each(|step| harvest.reap_step(step));
+        harvest.sought = harvest.atoms.clone();
+        machine.steps.iter().for_each(|step| harvest.reap_step(step));
+        harvest
+    }
+
+    /// Whether `symbol` is an integer constant that serves as an index, or is compared with one.
+    pub fn is_index(&self, symbol: Symbol) -> bool {
+        let info = self.machine.pool.symbol(symbol);
+        info.parameters.is_empty()
+            && info.result == Sort::INT
+            && self.units.is_index(self.units.unit(Place::Result(symbol)))
+    }
+
+    /// The integer terms at which some function is read or written.
+    pub fn index_terms(&self) -> impl Iterator<Item = Term> {
+        self.indices.values().flatten().copied().unique()
+    }
+
+    fn reap_step(&mut self, step: &Step) {
+        let pool = &self.machine.pool;
+        let outputs = step.outputs(pool);
+        let mut formulas = step.constraints.clone();
+        for (&symbol, &update) in &step.updates {
+            let point = pool.parameters_of(symbol);
+            let value = pool.instantiate(update, &point);
+            formulas.push(value);
+            assignments(pool, pool.apply(symbol, &point), value, &mut formulas);
+        }
+        let inputs = step.inputs.iter().filter(|&&input| self.is_quantifiable(input));
+        let variables: Map<Symbol, Term> = (inputs.filter(|input| !outputs.contains_key(*input)))
+            .map(|&input| {
+                (input, pool.variable(&pool.symbol(input).name, pool.symbol(input).result))
+            })
+            .collect();
+        let general = |formula: Term| {
+            let formula = pool.inline(formula, |symbol| variables.get(&symbol).copied());
+            pool.rename_symbols(formula, &outputs)
+        };
+        for formula in formulas {
+            self.reap(general(formula));
+        }
+        // A guard that held for some input, such as a quorum, often still does.
+        for guard in step.constraints.iter().filter(|&&part| pool.has_quantifier(part)) {
+            let guard = general(*guard);
+            let closed = pool.free_variables(guard).iter().map(|&x| pool.exists(&[x], guard));
+            let closed = closed.filter(|&guard| self.is_usable(guard, LARGEST_GUARD)).collect_vec();
+            self.guards.extend(closed);
+        }
+    }
+
+    fn is_quantifiable(&self, input: Symbol) -> bool {
+        let info = self.machine.pool.symbol(input);
+        info.parameters.is_empty() && !info.result.is_numeric() && info.result != Sort::BOOL
+            || self.is_index(input)
+    }
+
+    fn is_usable(&self, term: Term, largest: u32) -> bool {
+        let pool = &self.machine.pool;
+        pool.size(term) <= largest && pool.symbols_in([term]).is_subset(&self.lasting)
+    }
+
+    fn reap(&mut self, formula: Term) {
+        let pool = &self.machine.pool;
+        for term in pool.subterms([formula]) {
+            let (op, args) = pool.view(term);
+            if let Op::Apply(symbol) = op {
+                for position in args.iter().positions(|&arg| pool.sort(arg) == Sort::INT) {
+                    let forms = self.generalised(args[position]);
+                    self.indices.entry((symbol, position)).or_default().extend(forms);
+                }
+            }
+            let is_comparison =
+                matches!(op, Op::Eq | Op::Le | Op::Lt) && pool.sort(args[0]) != Sort::BOOL;
+            if op.is_quantifier() && self.is_usable(term, LARGEST_GUARD) {
+                self.guards.insert(term);
+            } else if is_comparison || pool.sort(term) == Sort::BOOL && pool.head(term).is_some() {
+                let forms = self.generalised(term);
+                self.atoms.extend(forms);
+            }
+        }
+    }
+
+    /// `term`, and `term` with a variable for one of its counters.
+    fn generalised(&self, term: Term) -> Vec<Term> {
+        let pool = &self.machine.pool;
+        if !self.is_usable(term, LARGEST_ATOM) || pool.has_quantifier(term) {
+            return vec![];
+        }
+        let is_index =
+            |&counter: &Term| pool.head(counter).is_some_and(|symbol| self.is_index(symbol));
+        let counters =
+            pool.subterms([term]).into_iter().filter(|part| self.counters.contains(part));
+        let counters = counters.filter(is_index).filter(|_| pool.is_ground(term));
+        let general =
+            counters.map(|counter| pool.replace(term, [(counter, pool.variable("k", Sort::INT))]));
+        [term].into_iter().chain(general).collect()
+    }
+}
+
+/// The equations between `target` and each value that it may get, at the point where it does.
+fn assignments(pool: &Pool, target: Term, value: Term, equations: &mut Vec<Term>) {
+    match pool.view(value) {
+        (Op::Ite, &[condition, then, otherwise]) => {
+            let solved = |&x: &Term| {
+                let point =
+                    pool.conjuncts(condition).into_iter().find_map(|part| pool.solve(part, x));
+                Some((x, point?))
+            };
+            let point = pool.free_variables(target).iter().filter_map(solved).collect();
+            let there = |term| pool.substitute(term, &point);
+            assignments(pool, there(target), there(then), equations);
+            assignments(pool, target, otherwise, equations);
+        }
+        _ if pool.contains(value, |part| part == target) => equations.push(target),
+        _ => equations.push(pool.eq(target, value)),
+    }
+}
+
+/// The constants to which `step` may add a number.
+fn counters(pool: &Pool, step: &Step) -> Vec<Term> {
+    let counter = |(&symbol, &update): (&Symbol, &Term)| {
+        let constant = (pool.sort(update) == Sort::INT).then(|| pool.apply(symbol, &[]))?;
+        let is_shift = |part: Term| {
+            let shift = || Polynomial::of(pool, part).minus(&Polynomial::atom(constant));
+            part != constant && pool.sort(part) == Sort::INT && shift().as_constant().is_some()
+        };
+        pool.contains(update, is_shift).then_some(constant)
+    };
+    step.updates.iter().filter_map(counter).collect()
+}

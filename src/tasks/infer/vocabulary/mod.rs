@@ -1,0 +1,12 @@
+//! The atoms that invariants are built from: those of the signature, those of the machine's own
+//! text, and equations that are fitted to samples.
+
+mod affine;
+mod harvest;
+mod seeds;
+mod strata;
+mod units;
+
+pub use harvest::Harvest;
+pub use seeds::{Richness, Vocabulary};
+pub use strata::{Strata, Witnesses};

@@ -1,0 +1,65 @@
+//! Which existential quantifiers keep the obligations decidable.
+//!
+//! A function, or an existential quantifier below a universal one, leads from one sort to another.
+//! While those edges form no circle, the obligations have finite models (Padon and others, 2017).
+
+use itertools::Itertools;
+
+use crate::logic::{Op, Set, Sort};
+use crate::tasks::machine::Machine;
+
+/// The sorts that an existential variable may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Witnesses {
+    None,
+    /// Those of which the axioms promise elements, as where quorums meet.
+    Promised,
+    /// Any, below the sorts with which it forms no circle.
+    Stratified,
+    Any,
+}
+
+/// The edges between the sorts of a machine.
+pub struct Strata {
+    edges: Set<(Sort, Sort)>,
+    promised: Set<Sort>,
+}
+
+impl Strata {
+    pub fn of(machine: &Machine) -> Strata {
+        let pool = &machine.pool;
+        let alternations = |formula| {
+            let parts = pool.subterms([pool.quantifier_nnf(formula)]).into_iter();
+            parts.filter(|&part| pool.op(part) == Op::Exists).flat_map(|part| {
+                let above = pool.sorts_of(pool.free_variables(part));
+                above.into_iter().cartesian_product(pool.sorts_of(pool.binder(part).0))
+            })
+        };
+        let mut edges: Set<(Sort, Sort)> =
+            machine.axioms.iter().copied().flat_map(alternations).collect();
+        let promised = edges.iter().map(|edge| edge.1).collect();
+        let goals = machine.locations.iter().flat_map(|location| &location.goals);
+        let constraints = machine.steps.iter().flat_map(|step| &step.constraints);
+        edges.extend(goals.chain(constraints).copied().flat_map(alternations));
+        for info in machine.symbols().into_iter().map(|symbol| pool.symbol(symbol)) {
+            edges.extend(info.parameters.iter().map(|&parameter| (parameter, info.result)));
+        }
+        Strata { edges, promised }
+    }
+
+    /// Those of `sorts` that may stand above a variable of the sort `witness`, if it may be one.
+    pub fn above(&self, witness: Sort, sorts: &[Sort], policy: Witnesses) -> Option<Vec<Sort>> {
+        let mut below: Set<Sort> = match policy {
+            Witnesses::None => return None,
+            Witnesses::Promised if !self.promised.contains(&witness) => return None,
+            Witnesses::Any => return Some(sorts.to_vec()),
+            _ => [witness].into_iter().collect(),
+        };
+        while let Some(&(_, next)) =
+            self.edges.iter().find(|(from, to)| below.contains(from) && !below.contains(to))
+        {
+            below.insert(next);
+        }
+        Some(sorts.iter().copied().filter(|sort| !below.contains(sort)).collect())
+    }
+}
