@@ -1,0 +1,273 @@
+//! The search for an inductive set of clauses.
+//!
+//! It is Houdini, run lazily. Enumerating all clauses that hold in the samples, as DistAI and DuoAI
+//! do, gives thousands. Here a clause is made only when a counterexample to induction calls for it,
+//! as in IC3. If no clause of the grammar excludes that state, then none excludes its successor,
+//! which becomes a sample and refutes clauses in turn. Once a goal falls, the grammar has no proof.
+
+use itertools::Itertools;
+
+use super::clauses::{Atoms, Outlier, Separator, Standing};
+use super::ledger::{Duty, Ledger, Lemma};
+use super::levels::LEVELS;
+use super::probe::{Finding, Probe};
+use super::states::{Code, Reading, Signature, State};
+use super::teacher::Teacher;
+use super::vocabulary::{Harvest, Strata, Vocabulary};
+use super::wording::worded;
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::logic::{Map, Set, Term};
+use crate::tasks::machine::{Machine, Sizes};
+
+/// The size of every sort in the instances that are looked at first.
+const FIRST_SIZES: [usize; 2] = [2, 3];
+
+/// A clause that the learner has come to believe.
+#[derive(Clone, Debug)]
+pub struct Conjecture {
+    pub location: usize,
+    /// As a person would write it, with the user's definitions.
+    pub shown: Term,
+    /// The same with those spelt out.
+    pub formula: Term,
+}
+
+/// Looks for invariants that are inductive in some finite instances.
+pub struct Learner<'m> {
+    machine: &'m Machine,
+    signature: &'m Signature,
+    context: &'m Context,
+    vocabulary: Vocabulary<'m>,
+    strata: Strata,
+    atoms: Atoms<'m>,
+    teacher: Teacher<'m>,
+    ledger: Ledger<'m>,
+    instances: Vec<Sizes>,
+    /// For an instance and a step.
+    probes: Map<(usize, usize), Probe<'m>>,
+    level: usize,
+    /// For each location that has needed one at this level.
+    separators: Map<usize, Separator>,
+    /// The lemmas that were made at this level, each with its location.
+    tried: Set<(usize, Term)>,
+}
+
+impl<'m> Learner<'m> {
+    pub fn new(machine: &'m Machine, signature: &'m Signature, context: &'m Context) -> Self {
+        let vocabulary = Vocabulary::new(Harvest::of(machine));
+        let mut learner = Learner {
+            machine,
+            signature,
+            context,
+            atoms: Atoms::new(signature, vocabulary.definitions.clone()),
+            vocabulary,
+            strata: Strata::of(machine),
+            teacher: Teacher::new(machine, signature),
+            ledger: Ledger::new(machine),
+            instances: vec![],
+            probes: Map::default(),
+            level: 0,
+            separators: Map::default(),
+            tried: Set::default(),
+        };
+        for size in FIRST_SIZES {
+            learner.add_instance(Sizes::of(machine, |_| size));
+        }
+        learner
+    }
+
+    /// Makes the next proof hold in this instance too. Tells whether the instance is new.
+    pub fn add_instance(&mut self, sizes: Sizes) -> bool {
+        let is_new = !self.instances.contains(&sizes);
+        self.instances.extend(is_new.then_some(sizes));
+        self.ledger.instances = self.instances.len();
+        is_new
+    }
+
+    /// Clauses that make the goals inductive in all instances, none of which can be left out.
+    pub fn prove(&mut self) -> Run<Option<Vec<Conjecture>>> {
+        while let Some(duty) = self.ledger.open_duty() {
+            if self.level == LEVELS.len() {
+                return Ok(None);
+            }
+            let lemmas = self.ledger.needed().len();
+            let (level, levels) = (self.level + 1, LEVELS.len());
+            self.context
+                .monitor
+                .report(format!("inferring: {lemmas} lemmas, grammar {level} of {levels}"));
+            if !self.discharge(duty)? {
+                self.next_level();
+            }
+        }
+        self.minimise()?;
+        Ok(Some(self.conjectures(self.ledger.needed())))
+    }
+
+    /// The clauses that are inductive by themselves, in all instances.
+    pub fn settled(&mut self) -> Vec<Conjecture> {
+        self.conjectures(self.ledger.settled())
+    }
+
+    fn conjectures(&mut self, lemmas: Set<usize>) -> Vec<Conjecture> {
+        let conjecture = |position: usize| {
+            let Lemma { location, clause, .. } = &self.ledger.lemmas[position];
+            let (variables, disjuncts) = clause.as_ref()?.parts(&mut self.atoms);
+            let shown = worded(self.machine, &variables, &disjuncts);
+            Some(Conjecture { location: *location, shown, formula: self.atoms.meaning(shown) })
+        };
+        let pool = &self.machine.pool;
+        let conjectures = lemmas.into_iter().sorted().filter_map(conjecture);
+        conjectures.sorted_by_key(|conjecture| pool.size(conjecture.shown)).collect()
+    }
+
+    fn next_level(&mut self) {
+        self.level += 1;
+        self.separators.clear();
+        self.tried.clear();
+        self.teacher.samples.iter_mut().for_each(|samples| samples.forget_conceded());
+        dbg_log(self.context, format!("LEVEL {}", self.level));
+    }
+
+    /// Works on `duty`. Tells whether the grammar may still have a proof.
+    fn discharge(&mut self, duty: Duty) -> Run<bool> {
+        let state = match self.examine(duty)? {
+            Finding::Preserved(reasons) => {
+                self.ledger.proofs.insert(duty, reasons);
+                return Ok(true);
+            }
+            Finding::Undecided => return Ok(self.give_up(duty.lemma)),
+            Finding::Broken(state) => state,
+        };
+        self.context.monitor.count("counterexamples to induction", 1);
+        let step = &self.machine.steps[duty.step];
+        self.teacher.explore(limits::SAMPLES * (1 + self.level.min(4)), &self.context.budget)?;
+        if let Some(location) = step.from
+            && self.exclude(location, &self.outlier(duty, &state))?
+        {
+            return Ok(true);
+        }
+        let mut successor = state;
+        self.teacher.simulator.apply(duty.step, &mut successor);
+        let standing = if step.from.is_some() { Standing::Conceded } else { Standing::Reached };
+        let is_safe = self.teacher.admit(step.to, successor, standing);
+        dbg_log(self.context, format!("concede {duty:?} {is_safe}"));
+        for position in 0..self.ledger.lemmas.len() {
+            if let Lemma { location, clause: Some(clause), is_live: true, .. } =
+                &self.ledger.lemmas[position]
+                && self.teacher.samples[*location].refute(clause, &self.atoms).is_some()
+            {
+                self.ledger.drop_lemma(position);
+            }
+        }
+        Ok(self.give_up(duty.lemma) && is_safe)
+    }
+
+    /// Drops `lemma`, unless it is a goal.
+    fn give_up(&mut self, lemma: usize) -> bool {
+        let Lemma { location, formula, ref clause, .. } = self.ledger.lemmas[lemma];
+        let is_ours = clause.is_some();
+        if is_ours {
+            self.tried.insert((location, formula));
+            self.ledger.drop_lemma(lemma);
+        }
+        is_ours
+    }
+
+    fn examine(&mut self, duty: Duty) -> Run<Finding> {
+        let (machine, step) = (self.machine, &self.machine.steps[duty.step]);
+        let Lemma { formula, location, .. } = self.ledger.lemmas[duty.lemma];
+        if step.from == Some(location) && step.after(&machine.pool, formula) == formula {
+            return Ok(Finding::Preserved(vec![]));
+        }
+        let (hypotheses, key) = (self.ledger.hypotheses(duty), (duty.instance, duty.step));
+        let is_fit = |probe: &Probe| probe.load() <= 2 * hypotheses.len() + limits::DEAD_LEMMAS;
+        if !self.probes.get(&key).is_some_and(is_fit) {
+            let (harvest, sizes) =
+                (&self.vocabulary.harvest, self.instances[duty.instance].clone());
+            let probe = Probe::new(machine, self.signature, harvest, step, sizes, self.context)?;
+            self.probes.insert(key, probe);
+        }
+        self.probes[&key].examine(formula, &hypotheses)
+    }
+
+    fn outlier(&self, duty: Duty, state: &State) -> Outlier {
+        let (signature, step) = (self.signature, &self.machine.steps[duty.step]);
+        let mut reason = State::blank(state.layout.clone());
+        let rigid = ..state.layout.offset(signature.rigid);
+        reason.cells[rigid].copy_from_slice(&state.cells[rigid]);
+        let broken = step.after(&signature.pool, self.ledger.lemmas[duty.lemma].formula);
+        for &formula in step.constraints.iter().chain([&broken]) {
+            Reading { state, bound: &mut vec![] }
+                .justify(&Code::of(signature, formula, &[]), &mut reason);
+        }
+        Outlier { state: state.clone(), reason }
+    }
+
+    /// Adds a lemma that excludes `outlier`, if the grammar has one.
+    fn exclude(&mut self, location: usize, outlier: &Outlier) -> Run<bool> {
+        let (level, samples) = (LEVELS[self.level], &mut self.teacher.samples[location]);
+        let separator = self.separators.entry(location).or_insert_with(|| {
+            let states = samples.states().collect_vec();
+            let seeds = self.vocabulary.seeds(location, level.richness, self.signature, &states);
+            dbg_log(self.context, format!("seeds {} samples {}", seeds.len(), states.len()));
+            Separator::new(level.grammar(seeds, self.signature, &self.strata))
+        });
+        let Some(clause) =
+            separator.separate(outlier, samples, &mut self.atoms, &self.context.budget)?
+        else {
+            return Ok(false);
+        };
+        let formula = clause.formula(&mut self.atoms);
+        // Rounding, or a cell that is not known, can make a lemma seem to do what it does not.
+        let is_new = self.tried.insert((location, formula));
+        dbg_log(
+            self.context,
+            format!(
+                "lemma {} @{location} {is_new} {}",
+                self.ledger.lemmas.len(),
+                crate::text::write::show(&self.machine.pool, formula)
+            ),
+        );
+        if is_new {
+            self.context.monitor.count("lemmas", 1);
+            self.ledger.lemmas.push(Lemma {
+                location,
+                formula,
+                clause: Some(clause),
+                is_live: true,
+            });
+        }
+        Ok(is_new)
+    }
+
+    /// Drops each lemma that the others can do without, the longest first.
+    fn minimise(&mut self) -> Run<()> {
+        let (pool, needed) = (&self.machine.pool, self.ledger.needed());
+        dbg_log(self.context, format!("minimise {}", needed.len()));
+        for lemma in (0..self.ledger.lemmas.len()).filter(|lemma| !needed.contains(lemma)) {
+            self.ledger.drop_lemma(lemma);
+        }
+        let ours = needed.into_iter().filter(|&lemma| self.ledger.lemmas[lemma].clause.is_some());
+        for lemma in ours.sorted_by_key(|&lemma| pool.size(self.ledger.lemmas[lemma].formula)).rev()
+        {
+            let whole = self.ledger.clone();
+            self.ledger.drop_lemma(lemma);
+            while let Some(duty) = self.ledger.open_duty() {
+                let Finding::Preserved(reasons) = self.examine(duty)? else {
+                    self.ledger = whole;
+                    break;
+                };
+                self.ledger.proofs.insert(duty, reasons);
+            }
+        }
+        self.tried.clear();
+        Ok(())
+    }
+}
+
+pub fn dbg_log(context: &Context, text: String) {
+    if std::env::var_os("DBG").is_some() {
+        eprintln!("[{:.2}] {text}", context.budget.remaining().unwrap_or_default().as_secs_f64());
+    }
+}

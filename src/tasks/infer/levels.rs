@@ -1,0 +1,69 @@
+//! The grammars that are tried in turn. A small one is searched quickly, and ends quickly if it
+//! has no proof.
+
+use itertools::Itertools;
+
+use super::clauses::Grammar;
+use super::states::Signature;
+use super::vocabulary::{Richness, Strata, Witnesses};
+use crate::logic::{Sort, Term};
+
+/// The bounds on the clauses of one grammar.
+#[derive(Clone, Copy, Debug)]
+pub struct Level {
+    pub richness: Richness,
+    variables: usize,
+    literals: usize,
+    witnesses: Witnesses,
+    cube_length: usize,
+}
+
+const fn universal(richness: Richness, variables: usize, literals: usize) -> Level {
+    Level { richness, variables, literals, witnesses: Witnesses::None, cube_length: 0 }
+}
+
+const fn existential(
+    witnesses: Witnesses,
+    variables: usize,
+    literals: usize,
+    cube_length: usize,
+) -> Level {
+    Level { richness: Richness::Guarded, variables, literals, witnesses, cube_length }
+}
+
+pub const LEVELS: [Level; 10] = [
+    universal(Richness::Lean, 2, 3),
+    universal(Richness::Guarded, 3, 4),
+    universal(Richness::Rich, 1, 4),
+    universal(Richness::Rich, 2, 5),
+    existential(Witnesses::Stratified, 2, 3, 2),
+    existential(Witnesses::Promised, 5, 4, 3),
+    universal(Richness::Guarded, 5, 5),
+    existential(Witnesses::Any, 3, 4, 2),
+    existential(Witnesses::Any, 4, 5, 3),
+    universal(Richness::Rich, 6, 6),
+];
+
+impl Level {
+    pub fn grammar(self, seeds: Vec<Term>, signature: &Signature, strata: &Strata) -> Grammar {
+        let pool = &signature.pool;
+        let sorts = seeds.iter().flat_map(|&seed| pool.sorts_of(pool.free_variables(seed)));
+        let sorts =
+            sorts.unique().sorted_by_key(|&sort| signature.sort_position(sort)).collect_vec();
+        let positions =
+            |sorts: &[Sort]| sorts.iter().map(|&sort| signature.sort_position(sort)).collect();
+        let witnesses = sorts.iter().filter(|&&sort| pool.is_declared(sort)).filter_map(|&sort| {
+            let above = strata.above(sort, &sorts, self.witnesses)?;
+            Some((signature.sort_position(sort), positions(&above)))
+        });
+        Grammar {
+            seeds,
+            witnesses: witnesses.collect(),
+            sorts: positions(&sorts),
+            variables: self.variables,
+            literals: self.literals,
+            cube_length: self.cube_length,
+            cube_premises: self.literals - 1,
+        }
+    }
+}

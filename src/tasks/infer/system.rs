@@ -1,0 +1,192 @@
+//! `verify --infer`: a proof or a bug, from the given invariants alone.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::learner::{Conjecture, Learner, dbg_log};
+use super::states::Signature;
+use crate::backend::budget::Limit;
+use crate::backend::context::{Run, Stop};
+use crate::backend::limits;
+use crate::backend::race::racing;
+use crate::backend::solver::SolverError;
+use crate::kernel::{Answer, Verdict};
+use crate::logic::{Assertion, Interpretation, Language, Pool, Role, System, Term};
+use crate::tasks::machine::{Machine, Sizes};
+use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
+use crate::text::read::{self, Source};
+use crate::text::write::show_in;
+
+/// How an inference ended.
+#[derive(Clone, Debug)]
+pub enum Inferred {
+    /// All obligations of the system with these invariants hold.
+    Safe(Strengthening),
+    Violated(Box<Violation>),
+    Open {
+        /// The answer says why.
+        answer: Answer,
+        /// Invariants that are inductive by themselves, and the obligations of the system with them.
+        partial: Strengthening,
+    },
+}
+
+/// Invariants that were added to a system, and what plain verification says of the result.
+#[derive(Clone, Debug, Default)]
+pub struct Strengthening {
+    pub pool: Arc<Pool>,
+    /// Each in the language of the system, and as that text is read.
+    pub invariants: Vec<(String, Term)>,
+    pub obligations: Vec<Settled>,
+}
+
+enum Finding {
+    Proof(Result<Inferred, SolverError>),
+    Bug(Result<Bounded, SolverError>),
+}
+
+/// Races the search for invariants against the search for a violation.
+pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
+    let budget = &verifier.context.budget;
+    // The search for a proof gets a pool of its own, so that its course does not depend on timing.
+    let background = verifier.background.fork();
+    let inferred = racing(verifier.context, |race| {
+        race.start(|context| {
+            Finding::Proof(prove(&Verifier { background: &background, ..verifier.under(context) }))
+        });
+        race.start(|context| {
+            let head_start = budget.time_for(limits::SMALL_INSTANCES_ALONE);
+            Finding::Bug(verify::search(&verifier.under(context), usize::MAX, head_start))
+        });
+        let (mut open, mut patience) = (None, Duration::MAX);
+        while let Some(finding) = race.next_within(patience) {
+            match finding {
+                Finding::Proof(proof) => match proof? {
+                    safe @ Inferred::Safe(_) => return Ok(safe),
+                    other => {
+                        let rest =
+                            budget.remaining().map(|rest| rest + budget.time_for(limits::GRACE));
+                        (open, patience) = (Some(other), rest.unwrap_or(limits::USUAL_BUDGET));
+                    }
+                },
+                Finding::Bug(bounded) => {
+                    if let Bounded::Violated(violation) = bounded? {
+                        return Ok(Inferred::Violated(violation));
+                    }
+                }
+            }
+        }
+        Ok(open.unwrap_or_else(|| unproved(Answer::stopped(Limit::Time))))
+    });
+    if let Ok(Inferred::Safe(_)) = inferred {
+        verifier.warn_of_vacuity();
+    }
+    inferred
+}
+
+fn unproved(answer: Answer) -> Inferred {
+    Inferred::Open { answer, partial: Strengthening::default() }
+}
+
+fn prove(verifier: &Verifier) -> Result<Inferred, SolverError> {
+    let Verifier { background, system, context, .. } = *verifier;
+    let machine = match Machine::of_system(background, system) {
+        Ok(machine) => machine,
+        Err(obstacle) => {
+            let reason = format!("no invariants are inferred for a system with {obstacle}");
+            return conclude(verifier, vec![], Answer::unknown(reason));
+        }
+    };
+    let (signature, searching) = (Signature::of(&machine), context.all_but(limits::LAST_WORD));
+    let mut learner = Learner::new(&machine, &signature, &searching);
+    let answer = match search(verifier, &machine, &mut learner) {
+        Ok(Ok(strengthening)) => return Ok(Inferred::Safe(strengthening)),
+        Ok(Err(reason)) => Answer::unknown(reason),
+        Err(Stop::Limit(limit)) => Answer::stopped(limit),
+        Err(Stop::Solver(error)) => return Err(error),
+    };
+    let settled = texts(&machine, system.language, &learner.settled());
+    let alone = System { invariants: vec![], ..system.clone() };
+    let is_inductive =
+        judge(&Verifier { system: &alone, ..verifier.clone() }, settled.clone())?.holds();
+    conclude(verifier, if is_inductive { settled } else { vec![] }, answer)
+}
+
+/// What is left to say when the search has ended for the reason in `answer`.
+fn conclude(
+    verifier: &Verifier,
+    invariants: Vec<String>,
+    answer: Answer,
+) -> Result<Inferred, SolverError> {
+    let partial = judge(verifier, invariants)?;
+    Ok(if partial.holds() { Inferred::Safe(partial) } else { Inferred::Open { answer, partial } })
+}
+
+/// Learns in finite instances, until what is learnt holds in all; or says why it gave up.
+fn search(
+    verifier: &Verifier,
+    machine: &Machine,
+    learner: &mut Learner,
+) -> Run<Result<Strengthening, &'static str>> {
+    while let Some(conjectures) = learner.prove()? {
+        let invariants = texts(machine, verifier.system.language, &conjectures);
+        dbg_log(verifier.context, format!("judging {invariants:#?}"));
+        verifier.context.monitor.report(format!("checking {} invariants", invariants.len()));
+        let strengthening = judge(verifier, invariants)?;
+        if strengthening.holds() {
+            return Ok(Ok(strengthening));
+        }
+        verifier.context.budget.check()?;
+        let models = strengthening.obligations.iter().filter_map(|settled| settled.answer.model());
+        let sizes = models.map(|model| Sizes::of(machine, |sort| model.size(sort).unwrap_or(4)));
+        let sizes = sizes.sorted_by_key(|sizes| sizes.0.values().sum::<usize>());
+        if !sizes.chain([Sizes::of(machine, |_| 4)]).any(|sizes| learner.add_instance(sizes)) {
+            return Ok(Err("the invariants that were found could not be confirmed"));
+        }
+    }
+    Ok(Err("no invariant of the forms that are tried proves the system"))
+}
+
+fn texts(machine: &Machine, language: Language, conjectures: &[Conjecture]) -> Vec<String> {
+    let text = |conjecture: &Conjecture| {
+        let formula = machine.with_arrays(conjecture.shown);
+        let formula =
+            if language == Language::Pyv { capitalised(&machine.pool, formula) } else { formula };
+        show_in(language, &machine.pool, formula)
+    };
+    conjectures.iter().map(text).collect()
+}
+
+/// mypyvy's users write variables in capitals.
+fn capitalised(pool: &Pool, formula: Term) -> Term {
+    pool.rewrite(formula, &mut Default::default(), |term, args| match pool.is_variable(term) {
+        true => pool.variable(&pool.variable_name(term).to_uppercase(), pool.sort(term)),
+        false => pool.rebuild(term, args),
+    })
+}
+
+/// Reads `invariants` as if they had been pasted into the system, and verifies that.
+fn judge(verifier: &Verifier, invariants: Vec<String>) -> Result<Strengthening, SolverError> {
+    let (background, mut system) = (verifier.background.fork(), verifier.system.clone());
+    let mut readable = vec![];
+    for text in invariants {
+        let source = Source::new("an inferred invariant", text.clone());
+        if let Ok(formula) = read::invariant(&background, verifier.system, &source) {
+            let label = format!("inferred {}", readable.len() + 1);
+            system.invariants.push(Assertion { formula, label, role: Role::Fact });
+            readable.push((text, formula));
+        }
+    }
+    let mut obligations = vec![];
+    let verifier = Verifier { background: &background, system: &system, ..verifier.clone() };
+    verify::prove(&verifier, |_| true, |settled| obligations.push(settled))?;
+    Ok(Strengthening { pool: background.pool.clone(), invariants: readable, obligations })
+}
+
+impl Strengthening {
+    fn holds(&self) -> bool {
+        self.obligations.iter().all(|settled| settled.answer.verdict() == Verdict::Unsat)
+    }
+}

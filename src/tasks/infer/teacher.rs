@@ -1,0 +1,96 @@
+//! The samples of all locations, and the walks that add to them.
+
+use itertools::Itertools;
+
+use super::clauses::{Samples, Standing};
+use super::states::{Code, FALSE, Reading, Signature, Simulator, State};
+use crate::backend::budget::{Budget, Limit};
+use crate::backend::limits;
+use crate::tasks::machine::Machine;
+
+/// Walks are up to this long. Short ones keep the first states from being crowded out.
+const LENGTHS: [usize; 4] = [8, 24, 48, 120];
+
+/// Knows states that an invariant must admit.
+pub struct Teacher<'m> {
+    signature: &'m Signature,
+    pub simulator: Simulator<'m>,
+    /// For each location.
+    pub samples: Vec<Samples>,
+    goals: Vec<Vec<Code>>,
+    /// How many states have been reached from initial ones.
+    reached: usize,
+}
+
+impl<'m> Teacher<'m> {
+    pub fn new(machine: &'m Machine, signature: &'m Signature) -> Self {
+        let locations = machine.locations.iter();
+        let goals = locations.clone().map(|location| {
+            location.goals.iter().map(|&goal| Code::of(signature, goal, &[])).collect_vec()
+        });
+        Teacher {
+            signature,
+            simulator: Simulator::new(machine, signature),
+            samples: locations.map(|_| Samples::default()).collect(),
+            goals: goals.collect(),
+            reached: 0,
+        }
+    }
+
+    /// Walks from initial states until there are `wanted` samples, or hardly any new ones come.
+    pub fn explore(&mut self, wanted: usize, budget: &Budget) -> Result<(), Limit> {
+        let mut idle = 0;
+        for length in LENGTHS.into_iter().cycle() {
+            budget.check()?;
+            if self.reached >= wanted || idle > limits::IDLE_WALKS {
+                break;
+            }
+            let world = self.simulator.world();
+            let new =
+                world.map_or(0, |world| self.walk(None, world, length, Standing::Reached).new);
+            self.reached += new;
+            idle = if new == 0 { idle + 1 } else { idle - idle.min(2) };
+        }
+        Ok(())
+    }
+
+    /// Takes `state` and some of its successors as samples. Tells whether all satisfy the goals.
+    pub fn admit(&mut self, location: usize, state: State, standing: Standing) -> bool {
+        if breaks(&self.goals[location], &state) {
+            return false;
+        }
+        self.samples[location].add(state.lasting(self.signature), standing);
+        (0..limits::WALKS_PER_SAMPLE)
+            .all(|_| self.walk(Some(location), state.clone(), LENGTHS[0], standing).is_safe)
+    }
+
+    fn walk(
+        &mut self,
+        from: Option<usize>,
+        state: State,
+        length: usize,
+        standing: Standing,
+    ) -> Walk {
+        let mut walk = Walk { new: 0, is_safe: true };
+        self.simulator.walk(from, state, length, |location, state| {
+            walk.is_safe = !breaks(&self.goals[location], state);
+            if walk.is_safe {
+                walk.new += usize::from(
+                    self.samples[location].add(state.lasting(self.signature), standing),
+                );
+            }
+            walk.is_safe
+        });
+        walk
+    }
+}
+
+struct Walk {
+    /// How many samples it added.
+    new: usize,
+    is_safe: bool,
+}
+
+fn breaks(goals: &[Code], state: &State) -> bool {
+    goals.iter().any(|goal| Reading { state, bound: &mut vec![] }.value(goal) == FALSE)
+}
