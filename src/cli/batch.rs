@@ -6,16 +6,48 @@ use std::path::{Path, PathBuf};
 
 use indicatif::ProgressBar;
 use itertools::Itertools;
+use serde::Serialize;
 
 use super::output;
 use super::status::{Outcome, Status};
-use crate::api::{Document, Error, Verdict, counted, in_order};
+use crate::api::{Document, Error, counted, in_order};
 
 /// All that one file gave.
 pub struct Report {
-    pub text: String,
-    pub verdicts: Vec<Verdict>,
-    pub outcome: Outcome,
+    text: String,
+    /// The word for each of its answers.
+    results: Vec<String>,
+    outcome: Outcome,
+}
+
+#[derive(Serialize)]
+struct ErrorJson<'a> {
+    file: String,
+    error: &'a str,
+}
+
+impl Report {
+    pub fn new(
+        file: &Path,
+        is_json: bool,
+        text: String,
+        results: Vec<String>,
+        outcome: Outcome,
+    ) -> Report {
+        let text = match &outcome {
+            _ if !is_json => format!("== {}\n{text}", file.display()),
+            Ok(_) => text,
+            Err(error) => text + &error_line(file, error),
+        };
+        Report { text, results, outcome }
+    }
+}
+
+/// In JSON, a file that fails has its line too.
+pub fn error_line(file: &Path, error: &Error) -> String {
+    let message = error.to_string();
+    let error = message.lines().next().unwrap_or_default();
+    output::json_line(&ErrorJson { file: file.display().to_string(), error })
 }
 
 /// The files themselves and, for a directory, those of a known format below it, by name.
@@ -52,7 +84,7 @@ pub fn run(
     };
     in_order(files, jobs, work, |_, report| {
         let failure = report.outcome.is_err().then(|| "failed".to_owned());
-        for result in report.verdicts.iter().map(Verdict::to_string).chain(failure) {
+        for result in report.results.into_iter().chain(failure) {
             *tally.entry(result).or_default() += 1;
         }
         bar.suspend(|| {

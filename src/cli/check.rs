@@ -113,12 +113,6 @@ struct InstanceJson {
     formula: String,
 }
 
-#[derive(Serialize)]
-struct ErrorJson<'a> {
-    file: String,
-    error: &'a str,
-}
-
 pub fn run(arguments: &Arguments) -> Outcome {
     let files = batch::files(&arguments.files)?;
     if let [file] = &files[..]
@@ -128,7 +122,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         let mut show = |_, text: String| output::print(&text);
         let outcome =
             progress.watching(|| arguments.check_file(file, options, &progress, &mut show));
-        return outcome.inspect_err(|error| output::print(&arguments.error_line(file, error)));
+        if let (Err(error), true) = (&outcome, arguments.common.json) {
+            output::print(&batch::error_line(file, error));
+        }
+        return outcome;
     }
     if arguments.model_out.is_some()
         || arguments.model_dot.is_some()
@@ -171,25 +168,13 @@ impl Arguments {
     }
 
     fn report(&self, file: &Path) -> batch::Report {
-        let mut text =
-            if self.common.json { String::new() } else { format!("== {}\n", file.display()) };
-        let ((options, progress), mut verdicts) = (self.common.start(), vec![]);
+        let ((options, progress), mut results, mut text) =
+            (self.common.start(), vec![], String::new());
         let outcome = self.check_file(file, options, &progress, &mut |verdict, result| {
-            verdicts.push(verdict);
+            results.push(verdict.to_string());
             text += &result;
         });
-        text.extend(outcome.as_ref().err().map(|error| self.error_line(file, error)));
-        batch::Report { text, verdicts, outcome }
-    }
-
-    /// In JSON, a file that fails has its line too.
-    fn error_line(&self, file: &Path, error: &Error) -> String {
-        let message = error.to_string();
-        let json = ErrorJson {
-            file: file.display().to_string(),
-            error: message.lines().next().unwrap_or_default(),
-        };
-        if self.common.json { output::json_line(&json) } else { String::new() }
+        batch::Report::new(file, self.common.json, text, results, outcome)
     }
 
     fn check_file(

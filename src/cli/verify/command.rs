@@ -1,0 +1,130 @@
+//! The arguments of `lore verify`, and the call that each of them selects.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use super::render::{Conclusion, Renderer};
+use crate::api::{Document, Engine, Error, Options, Problem, Safety, Size, Trace};
+use crate::cli::args::{Common, when};
+use crate::cli::progress::Progress;
+use crate::cli::status::{Outcome, Status};
+use crate::cli::{batch, output};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Systems, directories of them, or - for standard input
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// Look for the invariants that a proof needs, and for a real violation
+    #[arg(long, conflicts_with = "depth")]
+    infer: bool,
+    /// Look for a real violation within this many steps, instead of an inductive proof
+    #[arg(long, value_name = "K")]
+    depth: Option<usize>,
+    /// Check only the invariant with this name
+    #[arg(long, value_name = "NAME")]
+    invariant: Option<String>,
+    /// Give each declared sort at most this many elements
+    #[arg(long, value_name = "N")]
+    scope: Option<usize>,
+    /// Draw the first trace for Graphviz
+    #[arg(long, value_name = "FILE")]
+    trace_dot: Option<PathBuf>,
+    /// The engine; a named one never hands over to another
+    #[arg(long, default_value = "auto")]
+    engine: Engine,
+    /// Count only what rests on a checked model or a replayed proof
+    #[arg(long)]
+    certify: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let files = batch::files(&arguments.files)?;
+    if let [file] = &files[..]
+        && files == arguments.files
+    {
+        let renderer =
+            Renderer { is_json: arguments.common.json, file: None, sink: &mut output::print };
+        return arguments.verify_file(file, renderer).map(|conclusion| status(conclusion.safety));
+    }
+    if arguments.trace_dot.is_some() {
+        return Err(Error::Usage("--trace-dot takes one file".into()));
+    }
+    Ok(batch::run(&files, NonZeroUsize::MIN, |file| arguments.report(file)))
+}
+
+fn status(safety: Safety) -> Status {
+    match safety {
+        Safety::Holds => Status::Answered,
+        Safety::Fails => Status::Refuted,
+        Safety::Unknown => Status::Unknown,
+    }
+}
+
+impl Arguments {
+    fn report(&self, file: &Path) -> batch::Report {
+        let (is_json, mut text) = (self.common.json, String::new());
+        let renderer = Renderer { is_json, file: Some(file), sink: &mut |part| text += part };
+        let conclusion = self.verify_file(file, renderer);
+        let results = conclusion.iter().map(|conclusion| conclusion.result.to_owned()).collect();
+        let outcome = conclusion.map(|conclusion| status(conclusion.safety));
+        batch::Report::new(file, is_json, text, results, outcome)
+    }
+
+    fn verify_file(&self, file: &Path, renderer: Renderer) -> Result<Conclusion, Error> {
+        let (options, progress) = self.common.start();
+        let options = when(options.engine(self.engine), self.certify, Options::certified);
+        let mut problem = Document::read(file, self.common.input_format, &options)?.problem();
+        if let Some(size) = self.scope {
+            problem.set_missing_scopes(Size::AtMost(size))?;
+        }
+        let conclusion = self.verify(problem, &options, &progress, renderer)?;
+        if let Some(path) = &self.trace_dot {
+            match conclusion.trace.as_ref().map(Trace::to_dot) {
+                Some(drawing) => output::write_file(path, &drawing)?,
+                None => output::note(&format!(
+                    "note: there is no trace, so {} is not written",
+                    path.display()
+                )),
+            }
+        }
+        progress.finish();
+        Ok(conclusion)
+    }
+
+    fn verify(
+        &self,
+        mut problem: Problem,
+        options: &Options,
+        progress: &Progress,
+        mut renderer: Renderer,
+    ) -> Result<Conclusion, Error> {
+        if let Some(label) = self.invariant.as_ref().filter(|_| self.infer || self.depth.is_some())
+        {
+            problem.keep_invariant(label)?;
+        }
+        if self.infer {
+            return Ok(renderer.inference(&progress.watching(|| problem.infer(options))?));
+        }
+        if let Some(depth) = self.depth {
+            return Ok(
+                renderer.search(&progress.watching(|| problem.find_violation(depth, options))?)
+            );
+        }
+        let verification = match &self.invariant {
+            None => problem.verify_each(options, |obligation| renderer.obligation(obligation))?,
+            Some(label) => {
+                let verification =
+                    progress.watching(|| problem.verify_invariant(label, options))?;
+                verification
+                    .obligations
+                    .iter()
+                    .for_each(|obligation| renderer.obligation(obligation));
+                verification
+            }
+        };
+        Ok(renderer.summary(&verification))
+    }
+}

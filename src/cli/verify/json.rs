@@ -1,0 +1,93 @@
+//! The lines of `lore verify --json`.
+
+use serde::Serialize;
+
+use crate::api::{Term, Trace};
+
+/// One line: a result, what it rests on, and what it is limited to.
+#[derive(Serialize)]
+pub struct Line<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    #[serde(flatten)]
+    pub result: ResultJson<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub evidence: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum ResultJson<'a> {
+    Obligation {
+        transition: Option<&'a str>,
+        invariant: &'a str,
+        result: &'a str,
+        reason: &'a str,
+        trace: Option<TraceJson<'a>>,
+    },
+    Summary {
+        result: &'a str,
+        proved: usize,
+        obligations: usize,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        assumed: &'a [String],
+    },
+    Depth {
+        result: &'a str,
+        depth: usize,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<&'a str>,
+    },
+    Violated {
+        result: &'a str,
+        depth: usize,
+        invariant: &'a str,
+        trace: Option<TraceJson<'a>>,
+        shortest: bool,
+    },
+    Inferred {
+        result: &'a str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<&'a str>,
+        invariants: Vec<String>,
+    },
+}
+
+#[derive(Serialize)]
+pub struct TraceJson<'a> {
+    constants: Object<String>,
+    states: &'a [String],
+    values: Object<Vec<String>>,
+    inputs: Vec<Object<String>>,
+    culprits: Object<String>,
+}
+
+/// Keys and values, in their order.
+struct Object<T>(Vec<(String, T)>);
+
+impl<T: Serialize> Serialize for Object<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
+    }
+}
+
+impl<'a> TraceJson<'a> {
+    pub fn of(trace: &'a Trace) -> Self {
+        let named = |(name, value): (Term, Term)| {
+            (name.symbol().map_or_else(|| name.to_string(), str::to_owned), value.to_string())
+        };
+        let object = |pairs: Vec<(Term, Term)>| Object(pairs.into_iter().map(named).collect());
+        let row = |(point, values): (Term, Vec<Term>)| {
+            (point.to_string(), values.iter().map(Term::to_string).collect())
+        };
+        TraceJson {
+            constants: object(trace.constants()),
+            states: trace.titles(),
+            values: Object(trace.rows().into_iter().map(row).collect()),
+            inputs: trace.inputs().into_iter().map(object).collect(),
+            culprits: object(trace.culprits()),
+        }
+    }
+}

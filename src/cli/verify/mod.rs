@@ -1,0 +1,7 @@
+//! `lore verify`.
+
+mod command;
+mod json;
+mod render;
+
+pub use command::{Arguments, run};

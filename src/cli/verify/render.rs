@@ -1,0 +1,184 @@
+//! The results of `lore verify`, as text or as JSON.
+
+use std::path::Path;
+
+use super::json::{Line, ResultJson, TraceJson};
+use crate::api::{
+    BoundedSearch, EvidenceKind, Inference, Invariant, Obligation, Safety, Strengthening, Trace,
+    Verification, counted, show_name,
+};
+use crate::cli::output;
+
+/// Words the results of one file, and hands them to `sink`.
+pub struct Renderer<'a> {
+    pub is_json: bool,
+    /// Set if there are several.
+    pub file: Option<&'a Path>,
+    pub sink: &'a mut dyn FnMut(&str),
+}
+
+/// How the work on one file ended.
+pub struct Conclusion {
+    pub safety: Safety,
+    pub result: &'static str,
+    pub trace: Option<Trace>,
+}
+
+impl Renderer<'_> {
+    fn print(
+        &mut self,
+        text: &str,
+        result: ResultJson,
+        evidence: Option<EvidenceKind>,
+        bound: Option<&str>,
+    ) {
+        if !self.is_json {
+            return (self.sink)(text);
+        }
+        let file = self.file.map(|file| file.display().to_string());
+        let evidence = evidence.map(|kind| kind.to_string());
+        (self.sink)(&output::json_line(&Line { file, result, evidence, bound }));
+    }
+
+    pub fn obligation(&mut self, obligation: &Obligation) {
+        let Obligation { invariant, reason, evidence, trace, .. } = obligation;
+        let (transition, bound) = (obligation.transition.as_deref(), obligation.bound.as_deref());
+        let claim = match transition {
+            None => format!("init establishes {invariant}"),
+            Some(name) => format!("{} preserves {invariant}", show_name(name)),
+        };
+        let (result, detail) = match (obligation.safety, transition) {
+            (Safety::Holds, _) => ("proved", within(bound)),
+            (Safety::Unknown, _) => ("unknown", format!(" ({reason})")),
+            (Safety::Fails, None) => ("counterexample", " (an initial state)".into()),
+            (Safety::Fails, Some(_)) => {
+                ("counterexample", " to induction (the state before may be unreachable)".into())
+            }
+        };
+        let text = format!("{claim}: {result}{detail}\n{}", indented(trace.as_ref()));
+        let trace = trace.as_ref().map(TraceJson::of);
+        let json = ResultJson::Obligation { transition, invariant, result, reason, trace };
+        self.print(&text, json, *evidence, bound);
+    }
+
+    pub fn summary(&mut self, verification: &Verification) -> Conclusion {
+        let (safety, assumed, bound) =
+            (verification.safety(), &verification.assumed, verification.bound());
+        let result = match safety {
+            Safety::Holds if assumed.is_empty() => "safe",
+            Safety::Holds => "relatively inductive",
+            Safety::Fails => "not inductive",
+            Safety::Unknown => "unknown",
+        };
+        let (proved, obligations) =
+            (verification.with(Safety::Holds).count(), verification.obligations.len());
+        let mut text =
+            format!("{result}: {proved} of {obligations} obligations hold{}", within(bound));
+        if !assumed.is_empty() {
+            text += &format!(", assuming {}", assumed.join(", "));
+        }
+        let json = ResultJson::Summary { result, proved, obligations, assumed };
+        self.print(&(text + "\n"), json, verification.evidence(), bound);
+        let trace = verification.obligations.iter().find_map(|obligation| obligation.trace.clone());
+        Conclusion { safety, result, trace }
+    }
+
+    pub fn search(&mut self, search: &BoundedSearch) -> Conclusion {
+        let BoundedSearch { safety, depth, ref reason, ref trace, ref bound, is_shortest, .. } =
+            *search;
+        let result = match safety {
+            Safety::Holds => "safe",
+            Safety::Fails => "violated",
+            Safety::Unknown => "unknown",
+        };
+        let (text, json) = match (safety, &search.invariant) {
+            (Safety::Holds, _) => {
+                let scopes = bound.as_ref().map(|bound| format!(", within the scopes {bound}"));
+                let text = format!("safe up to depth {depth}{}\n", scopes.unwrap_or_default());
+                (text, ResultJson::Depth { result, depth, reason: None })
+            }
+            (_, Some(invariant)) => {
+                let doubt = if is_shortest { "" } else { " (a larger instance may need fewer)" };
+                let (steps, table) = (counted(depth, "step"), indented(trace.as_ref()));
+                let trace = trace.as_ref().map(TraceJson::of);
+                let json =
+                    ResultJson::Violated { result, depth, invariant, trace, shortest: is_shortest };
+                (format!("{invariant} is violated after {steps}{doubt}\n{table}"), json)
+            }
+            _ => {
+                let text = format!("unknown at depth {depth}: {reason}\n");
+                (text, ResultJson::Depth { result, depth, reason: Some(reason) })
+            }
+        };
+        self.print(&text, json, search.evidence, bound.as_deref());
+        Conclusion { safety, result, trace: trace.clone() }
+    }
+
+    pub fn inference(&mut self, inference: &Inference) -> Conclusion {
+        match inference {
+            Inference::Safe(proof) => self.proof(proof),
+            Inference::Violated(search) => self.search(search),
+            Inference::Unknown { reason, partial, .. } => self.remainder(reason, partial),
+        }
+    }
+
+    fn proof(&mut self, Strengthening { invariants, verification }: &Strengthening) -> Conclusion {
+        let (result, bound) = ("safe", verification.bound());
+        let text = match invariants.len() {
+            0 => format!("safe{}: the given invariants are inductive\n", within(bound)),
+            count => {
+                let added = counted(count, "inferred invariant");
+                format!("safe{}, with {added}:\n{}", within(bound), declarations(invariants))
+            }
+        };
+        let json = ResultJson::Inferred { result, reason: None, invariants: texts(invariants) };
+        self.print(&text, json, verification.evidence(), bound);
+        Conclusion { safety: Safety::Holds, result, trace: None }
+    }
+
+    /// The verdict comes first for people, and last for programs.
+    fn remainder(
+        &mut self,
+        reason: &str,
+        Strengthening { invariants, verification }: &Strengthening,
+    ) -> Conclusion {
+        let (result, left) = ("unknown", verification.with(verification.safety()).next());
+        let mut text = format!("unknown: {reason}\n");
+        if !invariants.is_empty() {
+            text += &format!("proved so far:\n{}", declarations(invariants));
+        }
+        let json =
+            ResultJson::Inferred { result, reason: Some(reason), invariants: texts(invariants) };
+        if self.is_json {
+            left.inspect(|left| self.obligation(left));
+            self.print(&text, json, None, verification.bound());
+        } else {
+            (self.sink)(&text);
+            left.inspect(|left| self.obligation(left));
+        }
+        Conclusion {
+            safety: Safety::Unknown,
+            result,
+            trace: left.and_then(|left| left.trace.clone()),
+        }
+    }
+}
+
+fn within(bound: Option<&str>) -> String {
+    bound.map_or(String::new(), |bound| format!(" for {bound}"))
+}
+
+fn texts(invariants: &[Invariant]) -> Vec<String> {
+    invariants.iter().map(Invariant::to_string).collect()
+}
+
+fn declarations(invariants: &[Invariant]) -> String {
+    invariants.iter().map(|invariant| format!("  invariant {invariant}\n")).collect()
+}
+
+fn indented(trace: Option<&Trace>) -> String {
+    let Some(trace) = trace else { return String::new() };
+    let text = trace.to_string();
+    let lines = text.lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n");
+    format!("\n{}\n", lines.collect::<String>())
+}
