@@ -71,6 +71,9 @@ pub enum Question {
     Satisfy,
     /// The goal is the negation of a conjecture.
     Prove,
+    /// The goal denies a query of Horn clauses. Z3 words this the other way round: `sat` says
+    /// that the query is reached, and so that the assertions have no model.
+    Reach,
 }
 
 impl Problem {

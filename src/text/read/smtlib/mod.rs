@@ -2,6 +2,7 @@
 
 mod fortress;
 mod operators;
+mod rules;
 mod script;
 pub(super) mod sygus;
 mod terms;

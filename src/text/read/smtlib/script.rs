@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::rules::Rules;
 use super::terms::{Reader, SortFamily, name_attribute};
 use crate::logic::{Op, Problem, Role, Sort, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
@@ -21,6 +22,7 @@ pub enum Effect {
 pub struct Script {
     pub reader: Reader,
     pub problem: Problem,
+    rules: Rules,
     /// The states to return to, each with the number of `push` levels that share it.
     stack: Vec<(Mark, usize)>,
 }
@@ -37,10 +39,12 @@ struct Mark {
     assertions: usize,
     definitions: usize,
     aliases: usize,
+    relations: usize,
+    rules: usize,
 }
 
 /// The forms of the commands, for the message about a malformed one.
-const FORMS: [&str; 15] = [
+const FORMS: [&str; 19] = [
     "(assert formula)",
     "(check-sat-assuming (formula ...))",
     "(declare-const name sort)",
@@ -56,6 +60,10 @@ const FORMS: [&str; 15] = [
     "(pop 1)",
     "(push 1)",
     "(set-logic name)",
+    "(declare-rel name (sort ...))",
+    "(declare-var name sort)",
+    "(rule formula)",
+    "(query relation)",
 ];
 
 impl Default for Script {
@@ -67,7 +75,12 @@ impl Default for Script {
 impl Script {
     /// A script that adds to `problem`, whose names it does not see.
     pub fn new(problem: Problem) -> Script {
-        Script { reader: Reader::new(problem.pool.clone()), problem, stack: vec![] }
+        Script {
+            reader: Reader::new(problem.pool.clone()),
+            problem,
+            rules: Rules::default(),
+            stack: vec![],
+        }
     }
 
     /// Runs one command that stands on `line`. A command that fails changes nothing.
@@ -102,6 +115,27 @@ impl Script {
             ("declare-const", [name, sort]) => self.declare(name, &[], sort)?,
             ("declare-fun", [name, parameters, sort]) => {
                 self.declare(name, parameters.list()?, sort)?
+            }
+            ("declare-rel", [name, parameters, ..]) => {
+                let sorts =
+                    parameters.list()?.iter().map(|sort| self.reader.sort(sort)).try_collect()?;
+                let relation =
+                    self.reader.scope.declare(name.symbol()?, name.span, sorts, Sort::BOOL)?;
+                self.problem.symbols.push(relation);
+                self.rules.relations.insert(relation);
+            }
+            ("declare-var", [name, sort]) => {
+                let variable = self.declare_with(name, vec![], sort)?;
+                self.rules.variables.insert(variable);
+            }
+            ("rule", [rule, name @ ..]) => {
+                let name = name.first().and_then(|name| name.symbol().ok());
+                let label = name.map_or_else(|| format!("line {line}"), str::to_owned);
+                self.rules.add(&mut self.reader, rule, label)?
+            }
+            ("query", [query, ..]) => {
+                let problem = self.rules.query(&mut self.reader, &self.problem, query, line)?;
+                return Ok(Effect::Check(Box::new(problem)));
             }
             ("declare-sort", [name, arity @ ..]) => self.declare_sort(name, count(arity, 0)?)?,
             ("define-sort", [name, parameters, body]) => {
@@ -332,6 +366,8 @@ impl Script {
             assertions: problem.assertions.len(),
             definitions: problem.definitions.len(),
             aliases: problem.sort_aliases.len(),
+            relations: self.rules.relations.len(),
+            rules: self.rules.rules.len(),
         }
     }
 
@@ -347,6 +383,8 @@ impl Script {
         problem.assertions.truncate(mark.assertions);
         problem.definitions.truncate(mark.definitions);
         problem.sort_aliases.truncate(mark.aliases);
+        self.rules.relations.truncate(mark.relations);
+        self.rules.rules.truncate(mark.rules);
     }
 }
 

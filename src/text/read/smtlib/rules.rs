@@ -1,0 +1,80 @@
+//! Z3's commands for Horn clauses: `declare-rel`, `declare-var`, `rule` and `query`.
+
+use super::terms::Reader;
+use crate::logic::{Assertion, HornClause, Problem, Question, Role, Set, Symbol, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::sexpr::SExpr;
+
+/// What those commands have said. It is apart from the assertions, as it is in Z3.
+#[derive(Default)]
+pub struct Rules {
+    pub relations: Set<Symbol>,
+    /// Constants that each rule and each query takes for variables.
+    pub variables: Set<Symbol>,
+    pub rules: Vec<Assertion>,
+}
+
+impl Rules {
+    pub fn add(&mut self, reader: &mut Reader, rule: &SExpr, label: String) -> Read<()> {
+        let formula = reader.formula(rule)?;
+        for part in reader.scope.pool.conjuncts(formula) {
+            let formula = self.closed(reader, part, Role::Fact, rule)?;
+            self.rules.push(Assertion { formula, label: label.clone(), role: Role::Fact });
+        }
+        Ok(())
+    }
+
+    /// The problem that has a model unless the rules derive `query`, a relation or a formula.
+    pub fn query(
+        &self,
+        reader: &mut Reader,
+        script: &Problem,
+        query: &SExpr,
+        line: usize,
+    ) -> Read<Problem> {
+        let pool = script.pool.clone();
+        if !script.assertions.is_empty() || !script.sorts.is_empty() {
+            let error =
+                Diagnostic::new(query.span, "a query takes no assertions or declared sorts");
+            return Err(error.hint("state all facts as rules over the built-in sorts"));
+        }
+        let is_named = |relation: &&Symbol| query.symbol() == Ok(&pool.symbol(**relation).name);
+        let denial = match self.relations.iter().find(is_named) {
+            Some(&relation) => {
+                let point = pool.parameters_of(relation);
+                pool.forall(&point, pool.not(pool.apply(relation, &point)))
+            }
+            None => {
+                let denial = pool.not(reader.formula(query)?);
+                self.closed(reader, denial, Role::Goal, query)?
+            }
+        };
+        let mut problem = Problem {
+            symbols: self.relations.iter().copied().collect(),
+            assertions: self.rules.clone(),
+            question: Question::Reach,
+            ..script.clone()
+        };
+        problem.assert(denial, format!("line {line}"), Role::Goal);
+        Ok(problem)
+    }
+
+    /// `formula` for all values of the variables. Only for a Horn clause over the relations is
+    /// what Z3 derives the same as what follows.
+    fn closed(&self, reader: &Reader, formula: Term, role: Role, written: &SExpr) -> Read<Term> {
+        let pool = &reader.scope.pool;
+        let sentence = pool.generalise(formula, |symbol| self.variables.contains(symbol));
+        if let Some(&other) = pool.symbols_in([sentence]).difference(&self.relations).next() {
+            let message =
+                format!("`{}` is neither a relation nor a variable", pool.symbol(other).name);
+            return Err(
+                Diagnostic::new(written.span, message).hint("use declare-rel or declare-var")
+            );
+        }
+        match HornClause::of(pool, sentence, &self.relations) {
+            Some(clause) if clause.head.is_none() == (role == Role::Goal) => Ok(sentence),
+            _ => Err(Diagnostic::new(written.span, "this is not a Horn clause")
+                .hint("a rule concludes one relation, and neither a rule nor a query negates one")),
+        }
+    }
+}
