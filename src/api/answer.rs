@@ -6,11 +6,13 @@ use crate::backend::budget::Limit;
 use crate::engines::portfolio::Engine;
 use crate::kernel::{self, EvidenceKind, Verdict};
 use crate::logic;
+use crate::tasks::check;
 
 /// A verdict and what it rests on.
 #[derive(Clone, Debug)]
 pub struct Answer {
     answer: kernel::Answer,
+    verdict: Verdict,
     engine: Engine,
     model: Option<Model>,
     proof: Option<Proof>,
@@ -31,19 +33,21 @@ impl Answer {
         let model = answer.model().map(|model| Model::new(model, problem));
         let proof =
             answer.proof().map(|proof| Proof { proof: proof.clone(), problem: problem.clone() });
-        Answer { answer, engine, model, proof }
+        Answer { verdict: check::as_asked(problem, &answer), answer, engine, model, proof }
     }
 
     /// The `unknown` for an input that could not even be read within `limit`.
     pub(crate) fn unread(limit: Limit, engine: Engine) -> Answer {
         let mut answer = kernel::Answer::stopped(limit);
         answer.reason += " while the file was read";
-        Answer { answer, engine, model: None, proof: None }
+        Answer { answer, verdict: Verdict::Unknown, engine, model: None, proof: None }
     }
 
     /// Whether the problem has a model, within [`Answer::bound`] if there is one.
+    ///
+    /// For a [query](crate::Problem::is_query) it is the opposite.
     pub fn verdict(&self) -> Verdict {
-        self.answer.verdict()
+        self.verdict
     }
 
     /// What a `sat` or an `unsat` rests on.

@@ -64,6 +64,12 @@ impl Problem {
         self.0.problem.question == logic::Question::Prove
     }
 
+    /// Whether it is a `query` of Z3's rules. Then `sat` says that the query is reached and comes
+    /// with a proof, and `unsat` comes with a model of the rules in which it is not.
+    pub fn is_query(&self) -> bool {
+        self.0.problem.question == logic::Question::Reach
+    }
+
     /// Whether it has a system, or functions to synthesise.
     pub fn has_block(&self) -> bool {
         self.0.problem.system.is_some() || !self.0.problem.targets.is_empty()

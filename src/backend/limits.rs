@@ -38,6 +38,10 @@ pub const BRIEF_TURN: Slice = slice(40.0, 1000, 2000);
 pub const PATIENCE: Slice = slice(80.0, 2000, 8000);
 /// For an engine with the wanted model or proof, once another has answered without it.
 pub const WAIT_FOR_EVIDENCE: Slice = slice(50.0, 1000, 5000);
+/// The first turn of the engines on Horn clauses, most of which need an invariant.
+pub const HORN_FIRST_TURN: Slice = slice(5.0, 300, 500);
+/// Before they get their second turn, beside the searches for invariants.
+pub const HORN_SECOND_TURN: Slice = slice(70.0, 1000, 30_000);
 /// After the deadline, for work to hand in what it has.
 pub const GRACE: Slice = slice(3.0, 300, 300);
 
@@ -139,3 +143,5 @@ pub const ATOM_REPAIRS: usize = 8;
 pub const SEPARATION_NODES: usize = 3_000_000;
 /// Dropped lemmas that a solver may hold before it is replaced.
 pub const DEAD_LEMMAS: usize = 100;
+/// Paths into which one Horn clause is split.
+pub const PATHS: usize = 12;

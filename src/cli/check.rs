@@ -291,9 +291,11 @@ impl Arguments {
     }
 }
 
-/// What the verdict means for a conjecture.
+/// What the verdict means for a conjecture or a query.
 fn meaning(problem: &Problem, answer: &Answer) -> Option<&'static str> {
     match answer.verdict() {
+        Verdict::Sat if problem.is_query() => Some("the query is reachable"),
+        Verdict::Unsat if problem.is_query() => Some("the query is unreachable"),
         _ if !problem.is_conjecture() => None,
         Verdict::Unsat if answer.bound().is_some() => Some("no counterexample within the bound"),
         Verdict::Unsat => Some("proved"),

@@ -8,7 +8,7 @@ use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::trust::Vocabulary;
 use crate::backend::solver::verbatim::{self, Command, Relay};
 use crate::backend::solver::{Outcome, Session, trust};
-use crate::logic::{Features, Model, Problem, Proof, Role};
+use crate::logic::{Features, HornClause, Model, Problem, Proof, Role};
 
 const REFUTED: &str = "a solver refuted the original problem";
 const SATISFIED: &str = "a solver found a model of the original problem";
@@ -77,6 +77,19 @@ pub(super) fn consult(
         ),
         None if sat_counts => satisfied(),
         None => Answer::unknown("a solver's sat needs a checked model here, and none passed"),
+    })
+}
+
+/// Spacer's refutation of a problem that consists of Horn clauses.
+pub(super) fn refute_horn_clauses(problem: &Problem, context: &Context) -> Run<Answer> {
+    if problem.is_finite() || HornClause::all_of(problem).is_none() {
+        return Ok(Answer::unknown("the assertions are not Horn clauses"));
+    }
+    let mut session = Session::new(&problem.pool, context);
+    session.assert_all(problem.formulas());
+    Ok(match session.check_horn_clauses(trust::Tactic::Horn)? {
+        Outcome::Unsat => refuted(problem),
+        _ => Answer::unknown("Spacer found no refutation"),
     })
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
-use super::consult::{Original, consult};
+use super::consult::{Original, consult, refute_horn_clauses};
 use super::evidence::{Evidence, Report, Warrant};
 use super::model::{Finding, check_model};
 use super::proof::{Ruling, check_proof};
@@ -67,6 +67,11 @@ impl<'a> Judge<'a> {
             Ok(finding.and_then(Result::ok))
         };
         Ok(self.demanded(consult(self.problem, original, wants_model, check, self.context)?))
+    }
+
+    /// `unsat`, if the problem consists of Horn clauses and Spacer derives `false` from them.
+    pub fn refute_horn_clauses(&self) -> Run<Answer> {
+        refute_horn_clauses(self.problem, self.context)
     }
 
     fn demanded(&self, answer: Answer) -> Answer {

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::failure::{Failure, refuse};
+use super::horn;
 use crate::backend::context::Context;
 use crate::backend::solver::SolverError;
 use crate::backend::solver::verbatim::{self, Command};
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{self, Answer, Finding, Original, Ruling};
-use crate::logic::Problem;
+use crate::kernel::{self, Answer, Finding, Original, Ruling, Verdict};
+use crate::logic::{self, Problem};
 use crate::text::read::{self, Format, InputError, Source};
 use crate::text::{model_file, proof_file};
 
@@ -30,7 +31,8 @@ impl Question {
         let script: Option<Arc<str>> =
             (format == Format::SmtLib).then(|| source.text.as_str().into());
         let question = |position: usize, problem: Problem, unread: Option<InputError>| {
-            let original = script.clone().map(|script| Original { script, position });
+            let text = script.clone().filter(|_| problem.question != logic::Question::Reach);
+            let original = text.map(|script| Original { script, position });
             Question { name: source.name.clone(), problem, original, unread }
         };
         match read::problems(source, format) {
@@ -71,7 +73,7 @@ pub fn decide(
         (unread, original, settings.engine)
     else {
         let settings = Settings { original: original.clone(), ..settings };
-        return Ok(portfolio::check(&question.read()?.fork(), &settings, context)?);
+        return Ok(solve(&question.read()?.fork(), &settings, context)?);
     };
     if problem.is_finite() {
         return refuse(format!("{name} uses a theory that the finite engine lacks"));
@@ -83,6 +85,30 @@ pub fn decide(
             refuse(format!("the solver cannot read {name}: {detail}"))
         }
         Err(error) => Err(error.into()),
+    }
+}
+
+/// The answer of the chosen engine or, by default, of all that suit `problem`.
+pub fn solve(
+    problem: &Problem,
+    settings: &Settings,
+    context: &Context,
+) -> Result<(Answer, Engine), SolverError> {
+    match settings.engine {
+        Engine::Horn => horn::check(problem, settings, context),
+        Engine::Auto if !settings.is_specific() && horn::is_suited(problem) => {
+            horn::check(problem, settings, context)
+        }
+        _ => portfolio::check(problem, settings, context),
+    }
+}
+
+/// The verdict in the sense in which `problem` was asked.
+pub fn as_asked(problem: &Problem, answer: &Answer) -> Verdict {
+    match (problem.question, answer.verdict()) {
+        (logic::Question::Reach, Verdict::Sat) => Verdict::Unsat,
+        (logic::Question::Reach, Verdict::Unsat) => Verdict::Sat,
+        (_, verdict) => verdict,
     }
 }
 

@@ -5,6 +5,7 @@ pub mod check;
 pub mod derive;
 pub mod explain;
 pub mod failure;
+mod horn;
 pub mod infer;
 mod machine;
 pub mod reduce;

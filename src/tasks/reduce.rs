@@ -6,7 +6,7 @@ use crate::backend::context::Context;
 use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::schema::Schema;
 use crate::engines::{esmt, finite, local};
-use crate::logic::Problem;
+use crate::logic::{Problem, Question};
 use crate::text::write::{Dialect, Guarantee, Query, dimacs, stab};
 
 /// How to write a reduction. The default is SMT-LIB, with no trace.
@@ -63,6 +63,9 @@ pub fn reduce(
     settings: &Settings,
     context: &Context,
 ) -> Result<Written, Failure> {
+    if problem.question == Question::Reach {
+        return refuse("a reduction would turn the sense of `query` round; use `lore check`");
+    }
     let engine = settings.engine;
     if let Some(schema) =
         Schema::of(problem).filter(|_| matches!(engine, Engine::Auto | Engine::Schema))

@@ -358,11 +358,13 @@ impl<'p> Session<'p> {
     }
 
     /// Looks for predicates that satisfy the assertions, which must be Horn clauses.
-    pub fn check_horn_clauses(&mut self) -> Run<Outcome> {
-        if !Tactic::Horn.admits(self.asserted_features()) {
+    pub fn check_horn_clauses(&mut self, tactic: Tactic) -> Run<Outcome> {
+        let has_z3 =
+            self.context.solvers.usable(&[Solver::Z3]).is_ok_and(|all| all == [Solver::Z3]);
+        if !has_z3 || !tactic.admits(self.asserted_features()) {
             return Ok(Outcome::Unknown);
         }
-        let strategy = Strategy { solver: Solver::Z3, tactic: Some(Tactic::Horn) };
+        let strategy = Strategy { solver: Solver::Z3, tactic: Some(tactic) };
         self.timed(|session| session.race(&[strategy]))
     }
 

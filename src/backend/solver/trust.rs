@@ -22,7 +22,10 @@ pub enum Tactic {
     RealElimination,
     /// Eliminates only the variables that equations define.
     LightElimination,
+    /// Spacer.
     Horn,
+    /// Spacer with quantified lemmas. Its result never counts unchecked.
+    QuantifiedHorn,
 }
 
 impl Tactic {
@@ -34,14 +37,16 @@ impl Tactic {
     }
 
     pub fn admits(self, features: Features) -> bool {
-        let Features { quantifiers, functions, integers, reals, nonlinear, .. } = features;
+        let Features { quantifiers, functions, integers, reals, nonlinear, arrays, .. } = features;
         let none = Features { quantifiers, ..Features::default() };
         features
             == match self {
                 Tactic::LinearElimination => Features { integers, reals, ..none },
                 Tactic::RealElimination => Features { reals, nonlinear, ..none },
                 Tactic::LightElimination => Features { integers, reals, nonlinear, ..none },
-                Tactic::Horn => Features { functions, integers, reals, nonlinear, ..none },
+                Tactic::Horn | Tactic::QuantifiedHorn => {
+                    Features { functions, integers, reals, nonlinear, arrays, ..none }
+                }
             }
     }
 
@@ -51,6 +56,12 @@ impl Tactic {
             Tactic::RealElimination => "(then simplify nlqsat)",
             Tactic::LightElimination => "(then simplify qe-light smt)",
             Tactic::Horn => "horn",
+            // Without slicing and inlining, the model defines each predicate as it was written.
+            Tactic::QuantifiedHorn => {
+                "(! horn :spacer.q3.use_qgen true :spacer.ground_pobs false :spacer.mbqi false \
+                 :spacer.use_euf_gen true :xform.slice false :xform.inline_linear false \
+                 :xform.inline_eager false)"
+            }
         }
     }
 }

@@ -11,7 +11,7 @@ pub use settings::{Engine, Settings};
 
 use crate::backend::context::Context;
 use crate::backend::solver::SolverError;
-use crate::engines::local;
+
 use crate::kernel::Answer;
 use crate::logic::Problem;
 
@@ -25,16 +25,10 @@ pub fn check(
         Engine::Auto if problem.is_second_order() => Engine::Esmt,
         Engine::Auto if problem.is_finite() => Engine::Finite,
         Engine::Auto if problem.schema_parameter.is_some() => Engine::Schema,
-        Engine::Auto if needs_local(&settings.local) => Engine::Local,
+        Engine::Auto if settings.needs_local() => Engine::Local,
         Engine::Auto if !settings.infinite.shapes.is_empty() => Engine::Infinite,
         Engine::Auto => return race::race(problem, settings, context),
         named => named,
     };
     Ok((run_alone(engine, problem.clone(), settings.clone(), context)?, engine))
-}
-
-fn needs_local(options: &local::Options) -> bool {
-    options.assume_local
-        || options.wants_core
-        || options.instantiation == local::Instantiation::Eager
 }

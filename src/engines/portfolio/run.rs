@@ -41,6 +41,7 @@ pub fn search(
         _ if problem.is_finite() => {
             Ok(Report::nothing("scopes, closures and finite integers need the finite engine"))
         }
+        Engine::Horn => Ok(Report::nothing("only `check` solves Horn clauses")),
         Engine::Infinite => infinite::check(problem, &settings.infinite, context),
         Engine::Schema => schema::check(problem, settings.procedure, context),
         Engine::Esmt => esmt::check(problem, settings.contracts, context),

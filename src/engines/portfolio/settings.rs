@@ -24,6 +24,8 @@ pub enum Engine {
     Schema,
     /// A solver on the original problem.
     Direct,
+    /// Invariants for Horn clauses, by inference and by Spacer.
+    Horn,
 }
 
 impl fmt::Display for Engine {
@@ -44,4 +46,17 @@ pub struct Settings {
     pub contracts: esmt::Search,
     /// The text of the problem, if it is SMT-LIB.
     pub original: Option<Original>,
+}
+
+impl Settings {
+    pub(super) fn needs_local(&self) -> bool {
+        self.local.assume_local
+            || self.local.wants_core
+            || self.local.instantiation == local::Instantiation::Eager
+    }
+
+    /// Whether an option selects the one engine that obeys it.
+    pub fn is_specific(&self) -> bool {
+        self.needs_local() || !self.infinite.shapes.is_empty()
+    }
 }

@@ -1,6 +1,7 @@
 //! Inference of inductive invariants. It is only a search: the kernel judges what it finds.
 
 mod clauses;
+mod horn;
 mod learner;
 mod ledger;
 mod levels;
@@ -11,6 +12,5 @@ mod teacher;
 mod vocabulary;
 mod wording;
 
-pub use learner::{Conjecture, Learner};
-pub use states::Signature;
+pub use horn::solve_clauses;
 pub use system::{Inferred, Strengthening, infer};

@@ -2,6 +2,7 @@
 //!
 //! Nothing here is trusted. What a search finds is judged against the input as it was written.
 
+mod clauses;
 mod fragment;
 mod ground;
 mod program;
@@ -9,8 +10,9 @@ mod runs;
 mod sizes;
 mod step;
 
+pub use clauses::Program;
 pub use ground::{Grounder, Integers, is_at};
-pub use program::{Location, Machine};
+pub use program::Machine;
 pub use runs::{Instance, Runs, Witness};
 pub use sizes::Sizes;
-pub use step::{Draft, Step, copied};
+pub use step::Step;

@@ -9,7 +9,7 @@ use super::step::{Draft, Step};
 use crate::logic::{Arrays, Map, Pool, Problem, Role, Scopes, Set, Sort, Symbol, System, Term};
 
 /// Steps between locations. A system has one location, and Horn clauses have one per predicate.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Machine {
     pub pool: Arc<Pool>,
     /// The declared sorts.

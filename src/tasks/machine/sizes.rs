@@ -1,7 +1,5 @@
 //! The sizes of the declared sorts in one instance of a machine.
 
-use itertools::Itertools;
-
 use super::program::Machine;
 use crate::logic::{Map, Pool, Size, Sort, Term};
 
@@ -26,9 +24,5 @@ impl Sizes {
             Some(&size) => Some((0..size).map(|index| pool.element(sort, index)).collect()),
             None => pool.enumerate(sort),
         }
-    }
-
-    pub fn describe(&self, pool: &Pool) -> String {
-        self.0.iter().map(|(&sort, size)| format!("{size} {}", pool.sort_name(sort))).join(", ")
     }
 }

@@ -5,9 +5,10 @@ use std::time::Duration;
 use super::reply::{Refusal, Reply, Response, string};
 use crate::backend::context::{Context, Stop};
 use crate::backend::solver::verbatim::{Command, Purpose, Relay};
-use crate::engines::portfolio::{self, Engine, Settings};
+use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::{Answer, Demands, Original, Verdict, consult_relay};
-use crate::logic::{Model, Problem};
+use crate::logic::{Model, Problem, Question};
+use crate::tasks::check;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::{Effect, Script};
 
@@ -161,10 +162,11 @@ impl Conversation {
     fn check(&mut self, problem: Problem, text: &str) -> Response {
         (self.last, self.model) = (None, None);
         let original = Original { script: format!("{}{text}", self.history).into(), position: 0 };
-        let settings = Settings { original: Some(original), ..self.settings(self.produces_models) };
-        let (answer, engine) = portfolio::check(&problem, &settings, &self.context())?;
+        let original = Some(original).filter(|_| problem.question != Question::Reach);
+        let settings = Settings { original, ..self.settings(self.produces_models) };
+        let (answer, engine) = check::solve(&problem, &settings, &self.context())?;
         let answer = answer.unbounded();
-        let verdict = answer.verdict();
+        let verdict = check::as_asked(&problem, &answer);
         self.reason_unknown =
             if verdict == Verdict::Unknown { answer.reason.clone() } else { String::new() };
         self.last = Some((problem, answer, engine));

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use super::outcome::{Functions, Infeasibility};
 use super::specification::productions;
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session, Solver};
+use crate::backend::solver::trust::Tactic;
+use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Op, Problem, Sort, Symbol, Term, simplify};
 
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
@@ -27,9 +28,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
         _ => is_simple(rule),
     };
     let rules = pool.conjuncts(pool.not(pool.and(problem.formulas())));
-    let has_z3 = context.solvers.usable(&[Solver::Z3]).is_ok_and(|usable| usable == [Solver::Z3]);
-    if !has_z3
-        || !rules.iter().all(is_horn)
+    if !rules.iter().all(is_horn)
         || problem.targets.iter().any(|target| pool.symbol(target.symbol).result != Sort::BOOL)
     {
         return Ok(None);
@@ -38,7 +37,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
     let is_universal =
         |symbol: &Symbol| problem.targets.iter().all(|target| target.symbol != *symbol);
     session.assert_all(rules.into_iter().map(|rule| pool.generalise(rule, is_universal)));
-    match session.check_horn_clauses()? {
+    match session.check_horn_clauses(Tactic::Horn)? {
         // A program that reads a universal symbol can do more than a predicate of its arguments.
         Outcome::Unsat => {
             let is_closed = pool.symbols_in(productions(problem)).is_empty();

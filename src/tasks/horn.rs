@@ -1,0 +1,93 @@
+//! Horn clauses: our inference, Z3's Spacer and the engines race, and the kernel judges them all.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::infer;
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::backend::race::racing;
+use crate::backend::solver::trust::Tactic;
+use crate::backend::solver::{Outcome, Session, SolverError};
+use crate::engines::portfolio::{self, Engine, Settings};
+use crate::kernel::{Answer, Demands, Judge, Report, Verdict, Warrant};
+use crate::logic::{HornClause, Problem, Sort};
+
+type Attempt = Result<(Answer, Engine), SolverError>;
+
+/// Whether `problem` consists of Horn clauses, and its predicates may need invariants.
+pub fn is_suited(problem: &Problem) -> bool {
+    let pool = &problem.pool;
+    let is_step = |clause: &HornClause| {
+        !clause.locals.is_empty() && !clause.body.is_empty() && clause.head.is_some()
+    };
+    let is_predicate = |&symbol: &_| pool.symbol(symbol).result == Sort::BOOL;
+    problem.schema_parameter.is_none()
+        && pool.symbols_in(problem.formulas()).iter().all(is_predicate)
+        && !problem.is_finite()
+        && !problem.is_second_order()
+        && HornClause::all_of(&problem.fork()).is_some_and(|clauses| clauses.iter().any(is_step))
+}
+
+/// The first verdict. A `sat` without a model waits a while for one with a model.
+pub fn check(problem: &Problem, settings: &Settings, context: &Context) -> Attempt {
+    let settings =
+        &Settings { demands: Demands { model: true, ..settings.demands }, ..settings.clone() };
+    let time = |slice| context.budget.time_for(slice);
+    let own = |search: fn(&Problem, &Judge, &Context) -> Run<Answer>, context: &Context| {
+        let (problem, demands) = (problem.fork(), settings.demands);
+        let run = context.detached(move |context| {
+            search(&problem, &Judge::new(&problem, demands, context), context)
+        });
+        Ok((Answer::from_run(run)?, Engine::Horn))
+    };
+    let engines = |context: &Context| portfolio::check(&problem.fork(), settings, context);
+    racing(context, |race| {
+        race.start(|context| own(inference, context));
+        race.start(|context| own(spacer, context));
+        if settings.engine == Engine::Auto {
+            race.start(|context| engines(&context.slice(limits::HORN_FIRST_TURN)));
+            race.start_after(time(limits::HORN_SECOND_TURN), engines);
+        }
+        let (mut open, mut bare, mut patience) = (vec![], None, Duration::MAX);
+        while let Some(attempt) = race.next_within(patience) {
+            let (answer, engine) = attempt?;
+            match answer.verdict() {
+                Verdict::Sat if answer.model().is_none() => {
+                    (bare, patience) = (Some((answer, engine)), time(limits::WAIT_FOR_EVIDENCE));
+                }
+                Verdict::Unknown if engine == Engine::Horn => {
+                    open.push(answer.reason);
+                    race.hurry();
+                }
+                Verdict::Unknown => {}
+                _ => return Ok((answer, engine)),
+            }
+        }
+        let mut unknown = Answer::unknown(open.into_iter().unique().sorted().join("; "));
+        unknown.limit = context.budget.check().err();
+        Ok(bare.unwrap_or((unknown, Engine::Horn)))
+    })
+}
+
+fn inference(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
+    let report = match HornClause::all_of(problem) {
+        Some(clauses) => infer::solve_clauses(problem, &clauses, context)?,
+        None => Report::nothing("the assertions are not Horn clauses"),
+    };
+    judge.judge("horn", report)
+}
+
+/// The options for quantified lemmas are experimental, so what they find is only a hint: a model
+/// is checked, and a refutation is repeated without them.
+fn spacer(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
+    let mut session = Session::new(&problem.pool, context);
+    session.assert_all(problem.formulas());
+    let model = match session.check_horn_clauses(Tactic::QuantifiedHorn)? {
+        Outcome::Sat => session.total_model(problem)?,
+        _ => return judge.refute_horn_clauses(),
+    };
+    let report = model.map(|model| Report::model(model, Warrant::Guess, "Spacer found invariants"));
+    judge.judge("horn", report.unwrap_or_else(|| Report::nothing("Spacer's model cannot be read")))
+}

@@ -1,0 +1,42 @@
+//! Models of Horn clauses, from invariants of their machine.
+
+use super::learner::{Conjecture, Learner};
+use super::states::Signature;
+use crate::backend::context::{Context, Run};
+use crate::kernel::{Report, Warrant};
+use crate::logic::{Definition, HornClause, Model, Problem, Symbol, Term};
+use crate::tasks::machine::Program;
+
+/// A guess at a model of `clauses`, which are those of `problem`.
+pub fn solve_clauses(problem: &Problem, clauses: &[HornClause], context: &Context) -> Run<Report> {
+    let program = match Program::of(problem, clauses, &context.budget) {
+        Ok(program) => program,
+        Err(obstacle) => {
+            context.budget.check()?;
+            return Ok(Report::nothing(format!("no invariants are inferred with {obstacle}")));
+        }
+    };
+    let signature = Signature::of(&program.machine);
+    let Some(conjectures) = Learner::new(&program.machine, &signature, context).prove()? else {
+        return Ok(Report::nothing("no invariant of the forms that are tried solves the clauses"));
+    };
+    let mut model = Model::new(&problem.pool, Default::default());
+    for predicate in problem.all_symbols() {
+        model.define(predicate, definition(&program, predicate, &conjectures));
+    }
+    Ok(Report::model(model, Warrant::Guess, "invariants were inferred"))
+}
+
+fn definition(program: &Program, predicate: Symbol, conjectures: &[Conjecture]) -> Definition {
+    let (machine, pool) = (&program.machine, &program.machine.pool);
+    let nowhere = Definition::tabled(pool, predicate, Default::default());
+    let Some((location, _, slots)) = program.predicates.get_full(&predicate) else {
+        return nowhere;
+    };
+    let lemmas = conjectures.iter().filter(|conjecture| conjecture.location == location);
+    let lemmas = lemmas.map(|conjecture| conjecture.formula);
+    let holds: Term = pool.and(lemmas.chain(machine.locations[location].goals.iter().copied()));
+    let parameter =
+        |symbol| Some(nowhere.parameters[slots.iter().position(|&slot| slot == symbol)?]);
+    Definition { rule: pool.inline(machine.with_arrays(holds), parameter), ..nowhere }
+}

@@ -1,0 +1,159 @@
+//! Linear Horn clauses as a machine: a predicate is a location, and its arguments are the state.
+//!
+//! An argument that a clause passes on unchanged is the same state symbol in both predicates. What
+//! the text says of it in one place is then a candidate in the other.
+
+use itertools::Itertools;
+
+use super::program::{Location, Machine};
+use super::step::{Draft, Step, copied};
+use crate::backend::budget::Budget;
+use crate::backend::limits;
+use crate::logic::{Arrays, HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
+
+/// The machine of some clauses, and where it keeps each predicate that they can derive.
+pub struct Program {
+    pub machine: Machine,
+    /// In the order of the locations: each predicate, with the state symbol for each argument.
+    pub predicates: Map<Symbol, Vec<Symbol>>,
+}
+
+struct Builder<'p> {
+    pool: &'p Pool,
+    arrays: Arrays<'p>,
+    predicates: Map<Symbol, Vec<Symbol>>,
+}
+
+impl Program {
+    /// The error says what the searches cannot treat.
+    pub fn of(
+        problem: &Problem,
+        clauses: &[HornClause],
+        budget: &Budget,
+    ) -> Result<Program, String> {
+        let pool = &problem.pool;
+        if clauses.iter().any(|clause| clause.body.len() > 1) {
+            return Err("two predicates in one body".into());
+        }
+        let mut builder = Builder { pool, arrays: Arrays::all(pool), predicates: Map::default() };
+        let mut forbidden = Set::default();
+        let (mut steps, mut fatal) = (vec![], vec![]);
+        // The sources are the start, and then each predicate in the order in which it is reached.
+        for position in 0.. {
+            let from = usize::checked_sub(position, 1);
+            let source = match from.map(|from| builder.predicates.get_index(from)) {
+                Some(None) => break,
+                known => known.flatten().map(|(&predicate, _)| predicate),
+            };
+            for clause in clauses.iter().filter(|clause| source_of(pool, clause) == source) {
+                budget.check().map_err(|_| "this many clauses")?;
+                match clause.head {
+                    Some(head) => {
+                        let to = builder.place(clause, head);
+                        steps.extend(builder.steps(
+                            clause,
+                            &builder.predicates[to].clone(),
+                            from,
+                            to,
+                        ));
+                    }
+                    None if is_bare(pool, clause) => forbidden.extend(from),
+                    None => fatal.extend(builder.steps(clause, &[], from, 0)),
+                }
+            }
+        }
+        let Builder { mut arrays, predicates, .. } = builder;
+        let error = predicates.len();
+        steps.extend(fatal.into_iter().map(|step| Step { to: error, ..step }));
+        forbidden.insert(error);
+        let slots = predicates.values().map(|slots| &slots[..]).chain([&[][..]]);
+        let locations = slots.enumerate().map(|(position, slots)| Location {
+            symbols: slots.iter().map(|&slot| arrays.function(slot)).collect(),
+            goals: Vec::from_iter(forbidden.contains(&position).then_some(Term::FALSE)),
+        });
+        let locations = locations.collect_vec();
+        let machine = Machine {
+            pool: pool.clone(),
+            state: locations
+                .iter()
+                .flat_map(|location| location.symbols.clone())
+                .unique()
+                .collect(),
+            locations,
+            steps,
+            arrays: arrays.functions(),
+            ..Machine::default()
+        };
+        Ok(Program { machine: machine.checked()?, predicates })
+    }
+}
+
+fn source_of(pool: &Pool, clause: &HornClause) -> Option<Symbol> {
+    clause.body.first().and_then(|&call| pool.head(call))
+}
+
+/// Whether the clause denies a proposition outright.
+fn is_bare(pool: &Pool, clause: &HornClause) -> bool {
+    clause.constraints.is_empty() && matches!(clause.body[..], [call] if pool.args(call).is_empty())
+}
+
+impl Builder<'_> {
+    fn copy(&self, symbol: Symbol) -> Symbol {
+        let info = self.pool.symbol(symbol);
+        self.pool.declare(&info.name, vec![], info.result, Origin::Fresh)
+    }
+
+    /// The location of the predicate in `head`, which `clause` may be the first to reach.
+    fn place(&mut self, clause: &HornClause, head: Term) -> usize {
+        let pool = self.pool;
+        let predicate = pool.head(head).expect("a head applies a predicate");
+        if let Some(known) = self.predicates.get_index_of(&predicate) {
+            return known;
+        }
+        let sorts = pool.symbol(predicate).parameters.iter();
+        let mut slots =
+            sorts.map(|&sort| pool.declare("x", vec![], sort, Origin::Fresh)).collect_vec();
+        let steps = self.steps(clause, &slots, None, 0);
+        let earlier =
+            source_of(pool, clause).map_or(vec![], |source| self.predicates[&source].clone());
+        for position in 0..slots.len() {
+            let function = self.arrays.function(slots[position]);
+            let origin = steps.first().and_then(|step| copied(pool, *step.updates.get(&function)?));
+            let kept =
+                earlier.iter().copied().find(|&slot| Some(self.arrays.function(slot)) == origin);
+            slots[position] = kept.filter(|kept| !slots.contains(kept)).unwrap_or(slots[position]);
+        }
+        self.predicates.insert_full(predicate, slots).0
+    }
+
+    /// The paths of `clause`, when the arguments of its head are kept in `slots`.
+    fn steps(
+        &mut self,
+        clause: &HornClause,
+        slots: &[Symbol],
+        from: Option<usize>,
+        to: usize,
+    ) -> Vec<Step> {
+        let pool = self.pool;
+        let next = slots.iter().map(|&slot| self.copy(slot)).collect_vec();
+        let equations = |call: Term, symbols: &[Symbol]| {
+            let pairs = pool.args(call).iter().zip(symbols);
+            pairs.map(|(&arg, &symbol)| pool.eq(pool.apply(symbol, &[]), arg)).collect_vec()
+        };
+        let before = clause.body.iter().zip(source_of(pool, clause));
+        let before = before.flat_map(|(&call, source)| equations(call, &self.predicates[&source]));
+        let after = clause.head.into_iter().flat_map(|call| equations(call, &next));
+        let formulas = before.chain(after).chain(clause.constraints.iter().copied()).collect_vec();
+
+        let arrays = &mut self.arrays;
+        let formulas = formulas.into_iter().map(|formula| arrays.convert(formula)).collect_vec();
+        let outputs = slots
+            .iter()
+            .zip(next)
+            .map(|(&now, next)| (arrays.function(now), arrays.function(next)));
+        let outputs = outputs.collect();
+        let inputs = clause.locals.iter().map(|&local| arrays.function(local)).collect();
+        let paths = Draft::new(pool, outputs, inputs, formulas).paths(limits::PATHS);
+        paths.into_iter().map(|path| path.step(from, to)).collect()
+    }
+}
