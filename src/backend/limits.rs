@@ -75,6 +75,8 @@ pub const SHORTER_TRACE: Slice = slice(30.0, 1000, 10_000);
 pub const SMALL_INSTANCES_ALONE: Slice = slice(50.0, 1000, 120_000);
 /// For one query of an inference. A lemma that needs longer is dropped.
 pub const PROBE: Slice = slice(10.0, 1000, 20_000);
+/// For the obligations of inferred invariants. Other invariants may be easier to confirm.
+pub const CONFIRMATION: Slice = slice(40.0, 4000, 120_000);
 /// What an inference leaves for saying what it has proved, and what it has not.
 pub const LAST_WORD: Slice = slice(10.0, 0, 10_000);
 /// For the elements at which an invariant fails.

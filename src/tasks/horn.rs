@@ -5,7 +5,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::infer;
-use crate::backend::context::{Context, Run};
+use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::race::racing;
 use crate::backend::solver::trust::Tactic;
@@ -79,15 +79,25 @@ fn inference(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer>
     judge.judge("horn", report)
 }
 
-/// The options for quantified lemmas are experimental, so what they find is only a hint: a model
-/// is checked, and a refutation is repeated without them.
+/// The options for quantified lemmas are experimental, and can crash Z3. So what they find is only
+/// a hint: a model is checked, and a refutation is repeated without them.
 fn spacer(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
     let mut session = Session::new(&problem.pool, context);
     session.assert_all(problem.formulas());
-    let model = match session.check_horn_clauses(Tactic::QuantifiedHorn)? {
-        Outcome::Sat => session.total_model(problem)?,
-        _ => return judge.refute_horn_clauses(),
-    };
-    let report = model.map(|model| Report::model(model, Warrant::Guess, "Spacer found invariants"));
-    judge.judge("horn", report.unwrap_or_else(|| Report::nothing("Spacer's model cannot be read")))
+    for tactic in [Tactic::QuantifiedHorn, Tactic::Horn] {
+        let model = match session.check_horn_clauses(tactic) {
+            Ok(Outcome::Sat) => session.total_model(problem)?,
+            Ok(Outcome::Unsat) => return judge.refute_horn_clauses(),
+            Ok(Outcome::Unknown) => None,
+            Err(Stop::Solver(_)) if tactic == Tactic::QuantifiedHorn => None,
+            Err(stop) => return Err(stop),
+        };
+        let Some(model) = model else { continue };
+        let answer =
+            judge.judge("horn", Report::model(model, Warrant::Guess, "Spacer found invariants"))?;
+        if answer.verdict() == Verdict::Sat {
+            return Ok(answer);
+        }
+    }
+    Ok(Answer::unknown("Spacer found no model that passes a check"))
 }

@@ -87,10 +87,11 @@ impl<'m> Learner<'m> {
 
     /// Clauses that make the goals inductive in all instances, none of which can be left out.
     pub fn prove(&mut self) -> Run<Option<Vec<Conjecture>>> {
-        while let Some(duty) = self.ledger.open_duty() {
-            if self.level == LEVELS.len() {
-                return Ok(None);
-            }
+        while self.level < LEVELS.len() {
+            let Some(duty) = self.ledger.open_duty() else {
+                self.minimise()?;
+                return Ok(Some(self.conjectures(self.ledger.needed())));
+            };
             let lemmas = self.ledger.needed().len();
             let (level, levels) = (self.level + 1, LEVELS.len());
             self.context
@@ -100,8 +101,15 @@ impl<'m> Learner<'m> {
                 self.next_level();
             }
         }
-        self.minimise()?;
-        Ok(Some(self.conjectures(self.ledger.needed())))
+        Ok(None)
+    }
+
+    /// Forgets the last proof, which could not be confirmed, and goes on to the next grammar.
+    pub fn reject(&mut self) {
+        for lemma in self.ledger.needed() {
+            self.give_up(lemma);
+        }
+        self.next_level();
     }
 
     /// The clauses that are inductive by themselves, in all instances.
@@ -141,7 +149,10 @@ impl<'m> Learner<'m> {
         };
         self.context.monitor.count("counterexamples to induction", 1);
         let step = &self.machine.steps[duty.step];
-        self.teacher.explore(limits::SAMPLES * (1 + self.level.min(4)), &self.context.budget)?;
+        self.teacher.explore(
+            limits::SAMPLES * (self.level.min(2) + self.machine.locations.len().min(4)),
+            &self.context.budget,
+        )?;
         if let Some(location) = step.from
             && self.exclude(location, &self.outlier(duty, &state))?
         {
@@ -241,16 +252,21 @@ impl<'m> Learner<'m> {
         Ok(is_new)
     }
 
-    /// Drops each lemma that the others can do without, the longest first.
+    /// Drops each lemma that the others can do without, the longest first, in half the time left.
     fn minimise(&mut self) -> Run<()> {
         let (pool, needed) = (&self.machine.pool, self.ledger.needed());
         dbg_log(self.context, format!("minimise {}", needed.len()));
         for lemma in (0..self.ledger.lemmas.len()).filter(|lemma| !needed.contains(lemma)) {
             self.ledger.drop_lemma(lemma);
         }
+        let budget = &self.context.budget;
+        let share = budget.share(budget.remaining().map(|rest| rest / 2));
         let ours = needed.into_iter().filter(|&lemma| self.ledger.lemmas[lemma].clause.is_some());
         for lemma in ours.sorted_by_key(|&lemma| pool.size(self.ledger.lemmas[lemma].formula)).rev()
         {
+            if share.check().is_err() {
+                break;
+            }
             let whole = self.ledger.clone();
             self.ledger.drop_lemma(lemma);
             while let Some(duty) = self.ledger.open_duty() {

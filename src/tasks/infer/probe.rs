@@ -13,7 +13,7 @@ use crate::logic::{Map, Op, Set, Sort, Term};
 use crate::tasks::machine::{Grounder, Integers, Machine, Sizes, Step};
 
 /// The most integers at which lemmas are instantiated.
-const MOST_POINTS: usize = 12;
+const MOST_POINTS: usize = 14;
 const MOST_READ_TERMS: usize = 400;
 
 /// What a probe found.
@@ -153,7 +153,12 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
         pool.sort(term) == Sort::INT && pool.is_ground(term) && !pool.has_quantifier(term)
     });
     let fresh = (0..spares).map(|_| pool.fresh_constant("spare", Sort::INT));
-    let points = fresh.chain(busy).chain(indices).chain(idle).chain([pool.int(0)]);
+    // A lemma about `a(i)` needs, before the step, what is known of the next `i`.
+    let next = harvest
+        .index_terms()
+        .filter(|&term| pool.is_ground(term) && harvest.is_visible(term, step.to));
+    let next = next.map(|term| step.after(pool, term)).filter(|&term| !pool.has_quantifier(term));
+    let points = fresh.chain(busy).chain(indices).chain(next).chain(idle).chain([pool.int(0)]);
     (points.unique().take(MOST_POINTS).collect(), spares)
 }
 

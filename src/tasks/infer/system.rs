@@ -130,11 +130,13 @@ fn search(
     machine: &Machine,
     learner: &mut Learner,
 ) -> Run<Result<Strengthening, &'static str>> {
+    let mut reason = "no invariant of the forms that are tried proves the system";
     while let Some(conjectures) = learner.prove()? {
         let invariants = texts(machine, verifier.system.language, &conjectures);
         dbg_log(verifier.context, format!("judging {invariants:#?}"));
         verifier.context.monitor.report(format!("checking {} invariants", invariants.len()));
-        let strengthening = judge(verifier, invariants)?;
+        let strengthening =
+            judge(&verifier.under(&verifier.context.slice(limits::CONFIRMATION)), invariants)?;
         if strengthening.holds() {
             return Ok(Ok(strengthening));
         }
@@ -143,10 +145,11 @@ fn search(
         let sizes = models.map(|model| Sizes::of(machine, |sort| model.size(sort).unwrap_or(4)));
         let sizes = sizes.sorted_by_key(|sizes| sizes.0.values().sum::<usize>());
         if !sizes.chain([Sizes::of(machine, |_| 4)]).any(|sizes| learner.add_instance(sizes)) {
-            return Ok(Err("the invariants that were found could not be confirmed"));
+            learner.reject();
+            reason = "the invariants that were found could not be confirmed";
         }
     }
-    Ok(Err("no invariant of the forms that are tried proves the system"))
+    Ok(Err(reason))
 }
 
 fn texts(machine: &Machine, language: Language, conjectures: &[Conjecture]) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! The samples of all locations, and the walks that add to them.
 
+use fastrand::Rng;
 use itertools::Itertools;
 
 use super::clauses::{Samples, Standing};
@@ -20,6 +21,10 @@ pub struct Teacher<'m> {
     goals: Vec<Vec<Code>>,
     /// How many states have been reached from initial ones.
     reached: usize,
+    /// Whether the machine has numbers. The states of one run then have much in common by chance,
+    /// so only some are kept, and more runs are made.
+    is_thinned: bool,
+    rng: Rng,
 }
 
 impl<'m> Teacher<'m> {
@@ -34,6 +39,11 @@ impl<'m> Teacher<'m> {
             samples: locations.map(|_| Samples::default()).collect(),
             goals: goals.collect(),
             reached: 0,
+            is_thinned: machine
+                .symbols()
+                .iter()
+                .any(|&s| machine.pool.symbol(s).result.is_numeric()),
+            rng: Rng::with_seed(0),
         }
     }
 
@@ -72,9 +82,11 @@ impl<'m> Teacher<'m> {
         standing: Standing,
     ) -> Walk {
         let mut walk = Walk { new: 0, is_safe: true };
+        let (mut time, is_thinned) = (0, self.is_thinned && from.is_none());
         self.simulator.walk(from, state, length, |location, state| {
+            time += 1;
             walk.is_safe = !breaks(&self.goals[location], state);
-            if walk.is_safe {
+            if walk.is_safe && (!is_thinned || self.rng.usize(..2 + time / 4) == 0) {
                 walk.new += usize::from(
                     self.samples[location].add(state.lasting(self.signature), standing),
                 );

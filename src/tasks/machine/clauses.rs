@@ -111,8 +111,9 @@ impl Builder<'_> {
             return known;
         }
         let sorts = pool.symbol(predicate).parameters.iter();
-        let mut slots =
-            sorts.map(|&sort| pool.declare("x", vec![], sort, Origin::Fresh)).collect_vec();
+        let name = |position| format!("x{}_{position}", self.predicates.len());
+        let slot = |(position, &sort)| pool.declare(&name(position), vec![], sort, Origin::Fresh);
+        let mut slots = sorts.enumerate().map(slot).collect_vec();
         let steps = self.steps(clause, &slots, None, 0);
         let earlier =
             source_of(pool, clause).map_or(vec![], |source| self.predicates[&source].clone());

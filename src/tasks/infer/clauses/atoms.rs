@@ -21,6 +21,7 @@ pub struct Test {
     pub variables: Vec<Term>,
     pub sorts: Vec<usize>,
     pub code: Code,
+    pub reads_state: bool,
 }
 
 /// A test, applied to variables of a clause.
@@ -79,6 +80,10 @@ impl<'m> Atoms<'m> {
             shown,
             sorts: standard.iter().map(|&x| signature.sort_position(pool.sort(x))).collect(),
             code: Code::of(signature, meaning, &standard),
+            reads_state: pool
+                .symbols_in([meaning])
+                .iter()
+                .any(|&s| signature.position(s) >= signature.rigid),
             variables: standard,
         });
         let arguments = free.iter().map(|x| variables.iter().position(|y| x == y));

@@ -60,6 +60,16 @@ impl Frame {
         Frame { shape, atoms, inner, cubes }
     }
 
+    /// The disjuncts that speak of the state. A clause without one is idle or false.
+    pub fn changing(&self, atoms: &Atoms) -> FixedBitSet {
+        let mut bits = FixedBitSet::with_capacity(self.literal_count() + self.cubes.len());
+        bits.insert_range(self.literal_count()..);
+        for position in self.atoms.iter().positions(|atom| atoms.test(atom.test).reads_state) {
+            bits.extend([2 * position, 2 * position + 1]);
+        }
+        bits
+    }
+
     /// How many of the bits are literals.
     pub fn literal_count(&self) -> usize {
         2 * self.atoms.len()

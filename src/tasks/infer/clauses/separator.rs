@@ -106,7 +106,9 @@ impl Separator {
             }
             let (frame, rows) = self.frames.entry(shape.clone()).or_insert_with(|| {
                 let Grammar { seeds, cube_length, .. } = &self.grammar;
-                (Frame::new(shape.clone(), seeds, *cube_length, atoms), vec![])
+                let frame = Frame::new(shape.clone(), seeds, *cube_length, atoms);
+                let rows = vec![frame.changing(atoms)];
+                (frame, rows)
             });
             let failing = |values: &Vec<Value>| {
                 let whole = frame.falsified(&outlier.state, values, atoms);

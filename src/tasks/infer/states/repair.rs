@@ -12,8 +12,10 @@ use crate::logic::Sort;
 /// Draws random values.
 pub struct Dice {
     pub rng: Rng,
-    /// About the largest number that is drawn.
+    /// About the largest number that is usually drawn.
     pub scale: i32,
+    /// The same for the occasional large one. Without those, false bounds would hold in all samples.
+    pub reach: i32,
 }
 
 /// A state, some of whose symbols may change.
@@ -43,11 +45,18 @@ impl Dice {
         }
     }
 
-    /// Gives random values to all cells of `symbol`.
+    /// Gives random values to all cells of `symbol`. A constant is often an index or a length, and
+    /// a run with a large one shows little of the arrays.
     pub fn scramble(&mut self, signature: &Signature, state: &mut State, symbol: usize) {
-        let sort = signature.pool.symbol(signature.symbols[symbol]).result;
+        let info = signature.pool.symbol(signature.symbols[symbol]);
+        let odds = if info.parameters.is_empty() { 8 } else { 2 };
+        let is_large = info.result.is_numeric() && self.rng.u8(..odds) == 0;
+        let reach = self.rng.i32(self.scale..=self.reach);
         for address in state.layout.cells(symbol) {
-            state.cells[address] = self.value(signature, state, sort);
+            state.cells[address] = match is_large {
+                true => self.rng.i32(-reach..=reach).into(),
+                false => self.value(signature, state, info.result),
+            };
         }
     }
 

@@ -20,6 +20,8 @@ const SIZES: [usize; 8] = [1, 2, 2, 3, 3, 3, 4, 4];
 const SCALES: [i32; 5] = [2, 3, 4, 6, 8];
 const WEIGHTS: [usize; 6] = [0, 1, 3, 3, 9, 27];
 const MOST_CELLS: usize = 100_000;
+/// Variables also take this value and its negative, so that no bound holds of them by accident.
+const FAR: Value = 10_000.0;
 
 /// Runs a machine. The same seed gives the same walks.
 pub struct Simulator<'m> {
@@ -79,6 +81,13 @@ impl Move {
     }
 }
 
+/// A number well beyond those that the machine names.
+fn reach(machine: &Machine, signature: &Signature) -> i32 {
+    let pool = &machine.pool;
+    let numerals = pool.subterms(machine.formulas()).into_iter().filter_map(|t| signature.value(t));
+    (4.0 * numerals.map(Value::abs).fold(0.0, Value::max)).clamp(40.0, FAR / 2.0) as i32
+}
+
 impl<'m> Simulator<'m> {
     pub fn new(machine: &'m Machine, signature: &'m Signature) -> Self {
         Simulator {
@@ -86,7 +95,11 @@ impl<'m> Simulator<'m> {
             signature,
             axioms: machine.axioms.iter().map(|&axiom| Code::of(signature, axiom, &[])).collect(),
             moves: machine.steps.iter().map(|step| Move::of(signature, step)).collect(),
-            dice: Dice { rng: Rng::with_seed(0), scale: SCALES[0] },
+            dice: Dice {
+                rng: Rng::with_seed(0),
+                scale: SCALES[0],
+                reach: reach(machine, signature),
+            },
         }
     }
 
@@ -95,7 +108,8 @@ impl<'m> Simulator<'m> {
         let (signature, dice) = (self.signature, &mut self.dice);
         let sizes = Sizes::of(self.machine, |_| SIZES[dice.rng.usize(..SIZES.len())]);
         dice.scale = SCALES[dice.rng.usize(..SCALES.len())];
-        let window = (-2..=2 * dice.scale + 1).map(Value::from).collect_vec();
+        let near = (-2..=2 * dice.scale + 1).map(Value::from);
+        let window = [-FAR].into_iter().chain(near).chain([FAR]).collect_vec();
         let layout = Layout::new(signature, &sizes, window.clone(), window);
         let mut state = (layout.size() <= MOST_CELLS).then(|| State::blank(Arc::new(layout)))?;
         let free = (0..signature.rigid).collect_vec();

@@ -8,7 +8,8 @@ use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::machine::{Machine, Step};
 
 const LARGEST_ATOM: u32 = 60;
-const LARGEST_GUARD: u32 = 200;
+const LARGEST_GUARD: u32 = 30;
+const LARGEST_GOAL: u32 = 200;
 
 /// Terms over the rigid symbols and the state, with free variables.
 pub struct Harvest<'m> {
@@ -45,7 +46,7 @@ impl<'m> Harvest<'m> {
         };
         let is_fatal = |step: &&Step| machine.locations[step.to].goals.contains(&Term::FALSE);
         let goals = machine.locations.iter().flat_map(|location| &location.goals);
-        goals.for_each(|&goal| harvest.reap(goal));
+        goals.for_each(|&goal| harvest.reap(goal, LARGEST_GOAL));
         machine.steps.iter().filter(is_fatal).for_each(|step| harvest.reap_step(step));
         harvest.sought = harvest.atoms.clone();
         machine.steps.iter().for_each(|step| harvest.reap_step(step));
@@ -58,6 +59,19 @@ impl<'m> Harvest<'m> {
         info.parameters.is_empty()
             && info.result == Sort::INT
             && self.units.is_index(self.units.unit(Place::Result(symbol)))
+    }
+
+    /// Whether all symbols of `term` have a value at `location`.
+    pub fn is_visible(&self, term: Term, location: usize) -> bool {
+        let Machine { pool, rigid, locations, .. } = self.machine;
+        let is_known =
+            |symbol| rigid.contains(symbol) || locations[location].symbols.contains(symbol);
+        pool.symbols_in([term]).iter().all(is_known)
+    }
+
+    /// Whether `term` is or holds a counter.
+    pub(super) fn has_counter(&self, term: Term) -> bool {
+        self.machine.pool.contains(term, |part| self.counters.contains(&part))
     }
 
     /// The integer terms at which some function is read or written.
@@ -86,7 +100,7 @@ impl<'m> Harvest<'m> {
             pool.rename_symbols(formula, &outputs)
         };
         for formula in formulas {
-            self.reap(general(formula));
+            self.reap(general(formula), LARGEST_GUARD);
         }
         // A guard that held for some input, such as a quorum, often still does.
         for guard in step.constraints.iter().filter(|&&part| pool.has_quantifier(part)) {
@@ -108,7 +122,7 @@ impl<'m> Harvest<'m> {
         pool.size(term) <= largest && pool.symbols_in([term]).is_subset(&self.lasting)
     }
 
-    fn reap(&mut self, formula: Term) {
+    fn reap(&mut self, formula: Term, largest_guard: u32) {
         let pool = &self.machine.pool;
         for term in pool.subterms([formula]) {
             let (op, args) = pool.view(term);
@@ -120,7 +134,7 @@ impl<'m> Harvest<'m> {
             }
             let is_comparison =
                 matches!(op, Op::Eq | Op::Le | Op::Lt) && pool.sort(args[0]) != Sort::BOOL;
-            if op.is_quantifier() && self.is_usable(term, LARGEST_GUARD) {
+            if op.is_quantifier() && self.is_usable(term, largest_guard) {
                 self.guards.insert(term);
             } else if is_comparison || pool.sort(term) == Sort::BOOL && pool.head(term).is_some() {
                 let forms = self.generalised(term);

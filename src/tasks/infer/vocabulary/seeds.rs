@@ -11,16 +11,17 @@ use crate::tasks::infer::states::{Signature, State};
 /// Up to this many terms of a unit are tried everywhere, even in a lean vocabulary.
 const FEW: usize = 6;
 const MOST_NUMERALS: usize = 4;
+const MOST_PROJECTED: usize = 4;
 const MOST_SEEDS: usize = 4000;
 
 /// How many atoms are offered. Each kind has those of the kinds before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Richness {
-    /// Relations, equations and comparisons over the signature, and the machine's own atoms.
+    /// Atoms over the signature, the machine's own atoms, and equations that hold in all samples.
     Lean,
     /// Its own quantified formulas too.
     Guarded,
-    /// Variations of its comparisons too, and fitted equations.
+    /// Variations of its comparisons too, equations that hold in some, and projections of relations.
     Rich,
 }
 
@@ -36,6 +37,7 @@ struct Sower<'v> {
     pool: &'v Pool,
     harvest: &'v Harvest<'v>,
     symbols: Set<Symbol>,
+    location: usize,
     richness: Richness,
 }
 
@@ -64,31 +66,42 @@ impl<'m> Vocabulary<'m> {
     ) -> Vec<Term> {
         let (harvest, machine) = (&self.harvest, self.harvest.machine);
         let symbols = machine.locations[location].symbols.iter().chain(&machine.rigid);
-        let sower =
-            Sower { pool: &machine.pool, harvest, symbols: symbols.copied().collect(), richness };
+        let sower = Sower {
+            pool: &machine.pool,
+            harvest,
+            symbols: symbols.copied().collect(),
+            location,
+            richness,
+        };
         let own = |terms: &Set<Term>| {
             terms.iter().copied().filter(|&t| sower.is_visible(t)).collect_vec()
         };
         let relations =
             sower.symbols.iter().filter(|&&s| sower.pool.symbol(s).result == Sort::BOOL);
 
+        let quantities = sower.quantities();
+        let numbers = quantities.values().flatten().copied().collect_vec();
+
         let mut seeds: Set<Term> = Set::default();
-        seeds.extend(self.definitions.keys().chain(relations).flat_map(|&s| sower.applications(s)));
+        seeds.extend(
+            self.definitions.keys().chain(relations.clone()).flat_map(|&s| sower.applications(s)),
+        );
         seeds.extend(signature.sorts.iter().flat_map(|&sort| sower.equations(sort)));
         seeds.extend(own(&harvest.atoms).into_iter().flat_map(|atom| sower.relatives(atom)));
-        let quantities = sower.quantities();
-        seeds.extend(quantities.values().flat_map(|terms| sower.comparisons(terms)));
+        let laws = affine::fit(signature, samples, &numbers, &[]);
+        seeds.extend(laws);
+        seeds.extend(quantities.iter().flat_map(|(key, terms)| sower.comparisons(key.0, terms)));
         if richness >= Richness::Guarded {
             seeds.extend(own(&harvest.guards));
         }
         if richness >= Richness::Rich {
-            let terms = quantities.values().flatten().copied().collect_vec();
-            let fitted = affine::fit(signature, samples, &terms, &self.meanings(&seeds));
+            let fitted = affine::fit(signature, samples, &numbers, &self.meanings(&seeds));
             seeds.extend(fitted);
+            seeds.extend(relations.flat_map(|&relation| sower.projections(relation)));
             let variations =
                 own(&harvest.sought).into_iter().flat_map(|atom| sower.variations(atom));
             seeds.extend(variations.flat_map(|atom| sower.relatives(atom)));
-            seeds.extend(quantities.values().flat_map(|terms| sower.offsets(terms)));
+            seeds.extend(quantities.iter().flat_map(|(key, terms)| sower.offsets(key.0, terms)));
         }
         seeds.into_iter().filter(|seed| seed.as_bool().is_none()).take(MOST_SEEDS).collect()
     }
@@ -101,7 +114,7 @@ impl<'m> Vocabulary<'m> {
 
 impl Sower<'_> {
     fn is_visible(&self, term: Term) -> bool {
-        self.pool.symbols_in([term]).is_subset(&self.symbols)
+        self.harvest.is_visible(term, self.location)
     }
 
     fn unit(&self, symbol: Symbol) -> Place {
@@ -137,12 +150,22 @@ impl Sower<'_> {
         let unit = self.harvest.units.unit(Place::Argument(symbol, position));
         let mut alike =
             simple.filter(|pair| self.unit(pair.0) == unit).map(|pair| pair.1).collect_vec();
-        if alike.len() > FEW {
+        if alike.len() > FEW
+            || self.richness < Richness::Rich && self.reads_by_counter(symbol, position)
+        {
             alike.clear();
         }
         let own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten().copied();
         let own = own.filter(|&term| !pool.is_variable(term) && self.is_visible(term));
+        // What holds at a counter mostly holds of a range, and is better said of a variable.
+        let is_passing = |&term: &Term| pool.is_ground(term) && self.harvest.has_counter(term);
+        let own = own.filter(|term| self.richness == Richness::Rich || !is_passing(term));
         own.chain(alike).unique_by(|&term| self.pattern(term)).collect()
+    }
+
+    fn reads_by_counter(&self, symbol: Symbol, position: usize) -> bool {
+        let mut own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten();
+        own.any(|&term| self.harvest.has_counter(term))
     }
 
     /// The same for terms that differ only in their variables.
@@ -165,6 +188,16 @@ impl Sower<'_> {
             points.extend((0..variables.len()).map(options).multi_cartesian_product());
         }
         points.iter().map(|point| pool.apply(symbol, point)).collect()
+    }
+
+    /// That the changing `relation` holds for some values of some of its arguments.
+    fn projections(&self, relation: Symbol) -> Vec<Term> {
+        let (pool, variables) = (self.pool, self.pool.parameters_of(relation));
+        let is_changing = self.harvest.machine.state.contains(&relation);
+        let elements =
+            variables.iter().copied().filter(|&x| is_changing && pool.is_declared(pool.sort(x)));
+        let subsets = elements.take(MOST_PROJECTED).powerset().skip(1);
+        subsets.map(|hidden| pool.exists(&hidden, pool.apply(relation, &variables))).collect()
     }
 
     fn equations(&self, sort: Sort) -> Vec<Term> {
@@ -202,7 +235,11 @@ impl Sower<'_> {
         let mut add = |unit: Place, sort: Sort, terms: Vec<Term>| {
             let group = groups.entry((unit, sort)).or_insert_with(|| {
                 let numerals = units.numerals(unit).filter(|&numeral| pool.sort(numeral) == sort);
-                let numerals = [pool.whole(0, sort)].into_iter().chain(numerals).unique();
+                let is_measured = units.is_index(unit)
+                    || units.is_shifted(unit)
+                    || self.richness > Richness::Lean;
+                let zero = (is_measured && units.is_ordered(unit)).then(|| pool.whole(0, sort));
+                let numerals = zero.into_iter().chain(numerals).unique();
                 let index =
                     (sort == Sort::INT && units.is_index(unit)).then(|| pool.variable("k", sort));
                 numerals.take(MOST_NUMERALS).chain(index).collect()
@@ -223,29 +260,41 @@ impl Sower<'_> {
         groups
     }
 
-    fn comparisons(&self, terms: &[Term]) -> Vec<Term> {
-        let pool = self.pool;
-        let all =
-            self.pairs(terms).flat_map(|(a, b)| [pool.eq(a, b), pool.le(a, b), pool.lt(a, b)]);
-        let offsets = (terms.len() <= FEW).then(|| self.offsets(terms));
-        all.chain(offsets.into_iter().flatten()).collect()
+    fn comparisons(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
+        let (pool, is_ordered) = (self.pool, self.harvest.units.is_ordered(unit));
+        let compare = |(a, b): (Term, Term)| {
+            // A variable that equals a numeral might as well be replaced by it.
+            let equation = (!(pool.is_variable(a) && pool.is_value(b))).then(|| pool.eq(a, b));
+            equation
+                .into_iter()
+                .chain([pool.le(a, b), pool.lt(a, b)].into_iter().filter(move |_| is_ordered))
+        };
+        let offsets = (terms.len() <= FEW).then(|| self.offsets(unit, terms));
+        self.pairs(terms).flat_map(compare).chain(offsets.into_iter().flatten()).collect()
     }
 
-    /// Comparisons of integers that differ by one.
-    fn offsets(&self, terms: &[Term]) -> Vec<Term> {
-        let pool = self.pool;
-        let pairs = self.pairs(terms).filter(|&(a, b)| !pool.is_value(a) && !pool.is_value(b));
-        let pairs =
-            pairs.filter(|&(a, _)| pool.sort(a) == Sort::INT).flat_map(|(a, b)| [(a, b), (b, a)]);
-        let shifted = pairs.map(|(a, b)| (a, pool.add(b, pool.int(1))));
+    /// Comparisons of integers that differ by one, in a unit that is counted.
+    fn offsets(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
+        let (pool, is_shifted) = (self.pool, self.harvest.units.is_shifted(unit));
+        let moves =
+            |term: Term| pool.function_head(term).is_some() || self.harvest.has_counter(term);
+        let is_plain = |term: Term| {
+            pool.is_value(term) || pool.is_variable(term) && self.richness < Richness::Rich
+        };
+        let pairs = self.pairs(terms).filter(|&(a, b)| is_shifted && !is_plain(a) && !is_plain(b));
+        let pairs = pairs.filter(|&(a, b)| pool.sort(a) == Sort::INT && (moves(a) || moves(b)));
+        let shifted =
+            pairs.flat_map(|(a, b)| [(a, b), (b, a)]).map(|(a, b)| (a, pool.add(b, pool.int(1))));
         shifted.flat_map(|(a, b)| [pool.eq(a, b), pool.le(a, b)]).collect()
     }
 
     /// `atom` and, if it compares numbers, the other comparisons of its sides.
     fn relatives(&self, atom: Term) -> Vec<Term> {
-        let pool = self.pool;
+        let (pool, units) = (self.pool, &self.harvest.units);
+        let is_ordered =
+            |side| pool.head(side).is_none_or(|symbol| units.is_ordered(self.unit(symbol)));
         match pool.view(atom) {
-            (Op::Eq | Op::Le | Op::Lt, &[a, b]) if pool.sort(a).is_numeric() => {
+            (Op::Eq | Op::Le | Op::Lt, &[a, b]) if pool.sort(a).is_numeric() && is_ordered(a) => {
                 vec![atom, pool.eq(a, b), pool.le(a, b), pool.lt(a, b)]
             }
             _ => vec![atom],
