@@ -154,11 +154,13 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
     });
     let fresh = (0..spares).map(|_| pool.fresh_constant("spare", Sort::INT));
     // A lemma about `a(i)` needs, before the step, what is known of the next `i`.
-    let next = harvest
-        .index_terms()
+    let next = harvest.counters.iter().copied().filter(|counter| busy.contains(counter));
+    let next = next
+        .chain(harvest.index_terms())
         .filter(|&term| pool.is_ground(term) && harvest.is_visible(term, step.to));
     let next = next.map(|term| step.after(pool, term)).filter(|&term| !pool.has_quantifier(term));
-    let points = fresh.chain(busy).chain(indices).chain(next).chain(idle).chain([pool.int(0)]);
+    let points =
+        fresh.chain(busy.clone()).chain(indices).chain(next).chain(idle).chain([pool.int(0)]);
     (points.unique().take(MOST_POINTS).collect(), spares)
 }
 

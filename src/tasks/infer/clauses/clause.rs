@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::atoms::{Atom, Atoms};
-use crate::logic::Term;
+use crate::logic::{Op, Term};
 
 /// An atom or its negation.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -46,6 +46,24 @@ impl Clause {
         let disjuncts = self.literals.iter().map(term).chain(cube).collect();
         variables.truncate(self.sorts.len());
         (variables, disjuncts)
+    }
+
+    /// The comparisons of the same two numbers that say more than the literal at `position`.
+    pub fn stronger_literals(&self, position: usize, atoms: &mut Atoms) -> Vec<Literal> {
+        let (pool, (variables, disjuncts)) = (&atoms.signature.pool, self.parts(atoms));
+        let (atom, is_positive) = pool.unsigned(disjuncts[position]);
+        let stronger = match (pool.view(atom), is_positive) {
+            ((Op::Le, &[a, b]), true) | ((Op::Lt, &[b, a]), false) => {
+                [pool.eq(a, b), pool.lt(a, b)]
+            }
+            ((Op::Eq, &[a, b]), false) if pool.sort(a).is_numeric() => {
+                [pool.lt(a, b), pool.lt(b, a)]
+            }
+            _ => return vec![],
+        };
+        let literal =
+            |term| Some(Literal { atom: atoms.atom(term, &variables)?, is_positive: true });
+        stronger.into_iter().filter(|term| term.as_bool().is_none()).filter_map(literal).collect()
     }
 
     pub fn formula(&self, atoms: &mut Atoms) -> Term {

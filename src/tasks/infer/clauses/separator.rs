@@ -133,12 +133,26 @@ impl Separator {
                 cubes.remove_range(..frame.literal_count());
                 let last = shape.witness.map(|_| cubes);
                 if let Some(bits) = hitting.find(Options { count: length - 1, free, last }) {
-                    return Ok(Some(frame.clause(&bits)));
+                    return Ok(Some(tightened(frame.clause(&bits), samples, atoms)));
                 }
             }
         }
         budget.check().map(|()| None)
     }
+}
+
+/// `clause` with `<` for `<=` and the like, wherever the samples allow it.
+fn tightened(mut clause: Clause, samples: &mut Samples, atoms: &mut Atoms) -> Clause {
+    for position in 0..clause.literals.len() {
+        for literal in clause.stronger_literals(position, atoms) {
+            let weaker = std::mem::replace(&mut clause.literals[position], literal);
+            if samples.refute(&clause, atoms).is_none() {
+                break;
+            }
+            clause.literals[position] = weaker;
+        }
+    }
+    clause
 }
 
 impl Attempt {

@@ -99,11 +99,16 @@ impl<'m> Harvest<'m> {
             let formula = pool.inline(formula, |symbol| variables.get(&symbol).copied());
             pool.rename_symbols(formula, &outputs)
         };
+        // A formula about the next state is no guard.
+        let is_guard =
+            |formula| pool.symbols_in([formula]).iter().all(|s| !outputs.contains_key(s));
         for formula in formulas {
-            self.reap(general(formula), LARGEST_GUARD);
+            self.reap(general(formula), if is_guard(formula) { LARGEST_GUARD } else { 0 });
         }
         // A guard that held for some input, such as a quorum, often still does.
-        for guard in step.constraints.iter().filter(|&&part| pool.has_quantifier(part)) {
+        for guard in
+            step.constraints.iter().filter(|&&part| pool.has_quantifier(part) && is_guard(part))
+        {
             let guard = general(*guard);
             let closed = pool.free_variables(guard).iter().map(|&x| pool.exists(&[x], guard));
             let closed = closed.filter(|&guard| self.is_usable(guard, LARGEST_GUARD)).collect_vec();

@@ -103,12 +103,23 @@ impl<'m> Vocabulary<'m> {
             seeds.extend(variations.flat_map(|atom| sower.relatives(atom)));
             seeds.extend(quantities.iter().flat_map(|(key, terms)| sower.offsets(key.0, terms)));
         }
-        seeds.into_iter().filter(|seed| seed.as_bool().is_none()).take(MOST_SEEDS).collect()
+        seeds.into_iter().filter(|&seed| !is_idle(&machine.pool, seed)).take(MOST_SEEDS).collect()
     }
 
     fn meanings(&self, seeds: &Set<Term>) -> Vec<Term> {
         let pool = &self.harvest.machine.pool;
         seeds.iter().map(|&seed| pool.inline(seed, |s| self.definitions.get(&s).copied())).collect()
+    }
+}
+
+/// Whether `atom` is trivial, or equates a variable with a numeral that could stand in its place.
+fn is_idle(pool: &Pool, atom: Term) -> bool {
+    let is_numeral = |&side: &Term| pool.as_number(side).is_some();
+    match pool.view(atom) {
+        (Op::Eq, sides) => {
+            sides.iter().any(is_numeral) && sides.iter().any(|&x| pool.is_variable(x))
+        }
+        _ => atom.as_bool().is_some(),
     }
 }
 
@@ -163,6 +174,17 @@ impl Sower<'_> {
         own.chain(alike).unique_by(|&term| self.pattern(term)).collect()
     }
 
+    /// Whether the argument is always an address, made of a base and a counter.
+    fn has_base(&self, symbol: Symbol, position: usize) -> bool {
+        let own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten();
+        let mut ground = own.filter(|&&term| self.pool.is_ground(term));
+        let is_address =
+            |&term: &Term| self.pool.op(term) == Op::Add && self.pool.symbols_in([term]).len() > 1;
+        self.richness < Richness::Rich
+            && self.reads_by_counter(symbol, position)
+            && ground.all(is_address)
+    }
+
     fn reads_by_counter(&self, symbol: Symbol, position: usize) -> bool {
         let mut own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten();
         own.any(|&term| self.harvest.has_counter(term))
@@ -183,6 +205,7 @@ impl Sower<'_> {
         for filled in (0..=most).flat_map(|count| (0..variables.len()).combinations(count)) {
             let options = |position: usize| match filled.contains(&position) {
                 true => self.fillers(symbol, position).into_iter().map(|t| self.apart(t)).collect(),
+                false if self.has_base(symbol, position) => vec![],
                 false => vec![variables[position]],
             };
             points.extend((0..variables.len()).map(options).multi_cartesian_product());
@@ -263,11 +286,11 @@ impl Sower<'_> {
     fn comparisons(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
         let (pool, is_ordered) = (self.pool, self.harvest.units.is_ordered(unit));
         let compare = |(a, b): (Term, Term)| {
-            // A variable that equals a numeral might as well be replaced by it.
-            let equation = (!(pool.is_variable(a) && pool.is_value(b))).then(|| pool.eq(a, b));
-            equation
-                .into_iter()
-                .chain([pool.le(a, b), pool.lt(a, b)].into_iter().filter(move |_| is_ordered))
+            [pool.eq(a, b), pool.le(a, b), pool.lt(a, b)].into_iter().take(if is_ordered {
+                3
+            } else {
+                1
+            })
         };
         let offsets = (terms.len() <= FEW).then(|| self.offsets(unit, terms));
         self.pairs(terms).flat_map(compare).chain(offsets.into_iter().flatten()).collect()
