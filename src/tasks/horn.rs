@@ -45,7 +45,8 @@ pub fn check(problem: &Problem, settings: &Settings, context: &Context) -> Attem
     let engines = |context: &Context| portfolio::check(&problem.fork(), settings, context);
     racing(context, |race| {
         race.start(|context| own(inference, context));
-        race.start(|context| own(spacer, context));
+        race.start(|context| own(tuned_spacer, context));
+        race.start_after(time(limits::HORN_SECOND_TURN), |context| own(plain_spacer, context));
         if settings.engine == Engine::Auto {
             race.start(|context| engines(&context.slice(limits::HORN_FIRST_TURN)));
             race.start_after(time(limits::HORN_SECOND_TURN), engines);
@@ -79,25 +80,27 @@ fn inference(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer>
     judge.judge("horn", report)
 }
 
-/// The options for quantified lemmas are experimental, and can crash Z3. So what they find is only
-/// a hint: a model is checked, and a refutation is repeated without them.
-fn spacer(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
+/// The options for quantified lemmas are experimental, and can crash Z3.
+fn tuned_spacer(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
+    match spacer(Tactic::QuantifiedHorn, problem, judge, context) {
+        Err(Stop::Solver(error)) => Ok(Answer::unknown(format!("with quantified lemmas, {error}"))),
+        answer => answer,
+    }
+}
+
+fn plain_spacer(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
+    spacer(Tactic::Horn, problem, judge, context)
+}
+
+/// What Spacer says here is only a hint: its model is checked, and the kernel refutes by itself.
+fn spacer(tactic: Tactic, problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
     let mut session = Session::new(&problem.pool, context);
     session.assert_all(problem.formulas());
-    for tactic in [Tactic::QuantifiedHorn, Tactic::Horn] {
-        let model = match session.check_horn_clauses(tactic) {
-            Ok(Outcome::Sat) => session.total_model(problem)?,
-            Ok(Outcome::Unsat) => return judge.refute_horn_clauses(),
-            Ok(Outcome::Unknown) => None,
-            Err(Stop::Solver(_)) if tactic == Tactic::QuantifiedHorn => None,
-            Err(stop) => return Err(stop),
-        };
-        let Some(model) = model else { continue };
-        let answer =
-            judge.judge("horn", Report::model(model, Warrant::Guess, "Spacer found invariants"))?;
-        if answer.verdict() == Verdict::Sat {
-            return Ok(answer);
-        }
-    }
-    Ok(Answer::unknown("Spacer found no model that passes a check"))
+    let model = match session.check_horn_clauses(tactic)? {
+        Outcome::Sat => session.total_model(problem)?,
+        Outcome::Unsat => return judge.refute_horn_clauses(),
+        Outcome::Unknown => None,
+    };
+    let report = model.map(|model| Report::model(model, Warrant::Guess, "Spacer found invariants"));
+    judge.judge("horn", report.unwrap_or_else(|| Report::nothing("Spacer found no model")))
 }

@@ -111,7 +111,9 @@ impl Builder<'_> {
             return known;
         }
         let sorts = pool.symbol(predicate).parameters.iter();
-        let name = |position| format!("x{}_{position}", self.predicates.len());
+        let name = |position: usize| {
+            format!("{} (argument {})", pool.symbol(predicate).name, position + 1)
+        };
         let slot = |(position, &sort)| pool.declare(&name(position), vec![], sort, Origin::Fresh);
         let mut slots = sorts.enumerate().map(slot).collect_vec();
         let steps = self.steps(clause, &slots, None, 0);

@@ -10,7 +10,7 @@ mod terms;
 pub use script::{Effect, Script};
 pub use terms::Reader;
 
-use super::diagnostic::Diagnostic;
+use super::diagnostic::{Diagnostic, Span};
 use super::format::Format;
 use super::sexpr;
 use super::source::Source;
@@ -31,6 +31,10 @@ pub(super) fn read(source: &Source, format: Format) -> Result<Vec<Problem>, Diag
             Effect::Query if format == Format::Smttc => notes.push(command),
             Effect::Done | Effect::Query => {}
         }
+    }
+    if problems.is_empty() && !script.rules.rules.is_empty() {
+        let error = Diagnostic::new(Span::at(source.text.len()), "these rules have no query");
+        return Err(error.hint("add (query relation)"));
     }
     if problems.is_empty() {
         problems.push(Problem { scopes: script.reader.scopes(&notes)?, ..script.problem });

@@ -1,7 +1,7 @@
 //! Z3's commands for Horn clauses: `declare-rel`, `declare-var`, `rule` and `query`.
 
 use super::terms::Reader;
-use crate::logic::{Assertion, HornClause, Problem, Question, Role, Set, Symbol, Term};
+use crate::logic::{Assertion, HornClause, Op, Problem, Question, Role, Set, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::sexpr::SExpr;
 
@@ -71,10 +71,19 @@ impl Rules {
                 Diagnostic::new(written.span, message).hint("use declare-rel or declare-var")
             );
         }
+        let may_divide_by_zero = |part: Term| {
+            matches!(pool.op(part), Op::Div | Op::IntDiv | Op::Mod)
+                && pool.is_unspecified(part) != Term::FALSE
+        };
+        if pool.contains(sentence, may_divide_by_zero) {
+            let error = Diagnostic::new(written.span, "this may divide by zero");
+            return Err(error.hint("a divisor in a rule must be a numeral other than 0"));
+        }
+        let fits_role = |clause: &HornClause| clause.head.is_none() == (role == Role::Goal);
         match HornClause::of(pool, sentence, &self.relations) {
-            Some(clause) if clause.head.is_none() == (role == Role::Goal) => Ok(sentence),
+            Some(clauses) if clauses.iter().all(fits_role) => Ok(sentence),
             _ => Err(Diagnostic::new(written.span, "this is not a Horn clause")
-                .hint("a rule concludes one relation, and neither a rule nor a query negates one")),
+                .hint("a rule concludes relations, and neither a rule nor a query negates one")),
         }
     }
 }

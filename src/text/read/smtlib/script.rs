@@ -22,7 +22,7 @@ pub enum Effect {
 pub struct Script {
     pub reader: Reader,
     pub problem: Problem,
-    rules: Rules,
+    pub(super) rules: Rules,
     /// The states to return to, each with the number of `push` levels that share it.
     stack: Vec<(Mark, usize)>,
 }
