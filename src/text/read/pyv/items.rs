@@ -42,6 +42,9 @@ pub fn read(source: &Source, items: &[Pair], dialect: Dialect) -> Read<Problem> 
     let of = |rules: &'static [Rule]| items.iter().filter(|item| rules.contains(&item.as_rule()));
     of(&[Rule::sort]).try_for_each(|item| file.sort(item))?;
     of(&[Rule::symbol, Rule::derived]).try_for_each(|item| file.symbol(item))?;
+    for item in of(&[Rule::definition]) {
+        file.prime(the(item, Rule::name).as_str());
+    }
     of(&[Rule::definition]).try_for_each(|item| file.definition(item))?;
     of(&[Rule::derived]).try_for_each(|item| file.derivation(item))?;
     of(&[Rule::statement]).try_for_each(|item| file.statement(item))?;
@@ -131,6 +134,7 @@ impl File<'_> {
         let (name, function) = (title.as_str(), self.problem.pool.lambda(&variables, body));
         self.scope.define(name, span(&title), Binding::Value(function))?;
         if has_two {
+            self.primes.shift_remove(name);
             return Ok(());
         }
         self.system.definitions.push((name.to_owned(), function));

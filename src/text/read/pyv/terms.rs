@@ -172,7 +172,15 @@ impl<'t> Builder<'_, 't> {
         };
         let is_capitals = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
         match (self.scope.lookup(name), self.primes.get(name)) {
+            _ if self.bound.contains(&name) && prime.is_some() => {
+                let message = format!("the variable `{name}` has no next value");
+                return Err(Diagnostic::new(span(&head), message).hint("remove the prime"));
+            }
             _ if self.bound.contains(&name) => {}
+            (None, Some(_)) => {
+                let message = format!("`{name}` is used before its definition");
+                return Err(Diagnostic::new(span(&head), message).hint("move the definition up"));
+            }
             (None, _) if is_capitals && args.is_empty() => {
                 self.implicit.entry(name).or_insert(Variable {
                     name,
