@@ -14,7 +14,7 @@ const MOST_GUARDS: usize = 80;
 /// An equation must hold in this many rows more than it has unknowns.
 const SURPLUS: usize = 16;
 const MOST_SUMMANDS: usize = 4;
-const LARGEST_FACTOR: Value = 8.0;
+const LARGEST_FACTOR: i64 = 12;
 const MOST_EQUATIONS: usize = 120;
 const TOLERANCE: Value = 1e-6;
 
@@ -145,25 +145,27 @@ impl Matrix {
         dependent.filter_map(|column| self.equation(pool, column, &basis)).collect()
     }
 
+    /// The equation of a multiple of `column` in which all factors are whole.
     fn equation(&self, pool: &Pool, column: usize, basis: &Map<usize, Vec<Value>>) -> Option<Term> {
+        let is_whole = |value: Value| (value - value.round()).abs() < TOLERANCE;
+        let clears =
+            |&multiple: &i64| basis.values().all(|row| is_whole(row[column] * multiple as Value));
+        let multiple = (1..=LARGEST_FACTOR).find(clears)?;
         let (target, mut sum) = (self.columns[column - 1], Polynomial::default());
         for (&pivot, row) in basis {
-            let factor = row[column].round();
-            if (row[column] - factor).abs() > TOLERANCE
-                || pivot > 0 && factor.abs() > LARGEST_FACTOR
-            {
-                return None;
-            }
+            let factor = (row[column] * multiple as Value).round() as i64;
             let summand = match pivot {
                 0 => Polynomial::constant(integer(1)),
+                _ if factor.unsigned_abs() > LARGEST_FACTOR.unsigned_abs() => return None,
                 _ => Polynomial::atom(self.columns[pivot - 1]),
             };
-            sum = sum.plus(&summand.scaled(&integer(factor as i64)));
+            sum = sum.plus(&summand.scaled(&integer(factor)));
         }
         let sort = pool.sort(target);
         let is_fit = sum.monomials().count() <= MOST_SUMMANDS
             && (sort == Sort::REAL || sum.is_integral(pool));
-        (is_fit && !pool.is_variable(target)).then(|| pool.eq(target, sum.to_term(pool, sort)))
+        let left = Polynomial::atom(target).scaled(&integer(multiple)).to_term(pool, sort);
+        (is_fit && !pool.is_variable(target)).then(|| pool.eq(left, sum.to_term(pool, sort)))
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod affine;
 mod harvest;
+mod preimages;
 mod seeds;
 mod strata;
 mod units;

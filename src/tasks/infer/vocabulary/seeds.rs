@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::affine;
 use super::harvest::Harvest;
+use super::preimages::preimages;
 use super::units::Place;
 use crate::logic::{Map, Op, Origin, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::infer::states::{Signature, State};
@@ -21,7 +22,7 @@ pub enum Richness {
     Lean,
     /// Its own quantified formulas too.
     Guarded,
-    /// Variations of its comparisons too, equations that hold in some, and projections of relations.
+    /// Variations and preimages of its comparisons too, equations that hold in some, and projections of relations.
     Rich,
 }
 
@@ -98,6 +99,9 @@ impl<'m> Vocabulary<'m> {
             let fitted = affine::fit(signature, samples, &numbers, &self.meanings(&seeds));
             seeds.extend(fitted);
             seeds.extend(relations.flat_map(|&relation| sower.projections(relation)));
+            let earlier = preimages(machine, &Vec::from_iter(harvest.sought.iter().copied()));
+            let earlier = earlier.into_iter().filter(|&atom| sower.is_visible(atom));
+            seeds.extend(earlier.flat_map(|atom| sower.relatives(atom)));
             let variations =
                 own(&harvest.sought).into_iter().flat_map(|atom| sower.variations(atom));
             seeds.extend(variations.flat_map(|atom| sower.relatives(atom)));
@@ -324,7 +328,7 @@ impl Sower<'_> {
         }
     }
 
-    /// Comparisons that differ a little from `atom`: by one symbol, by one summand, or by one step.
+    /// Comparisons that differ a little from `atom`: by one symbol, or by one summand.
     fn variations(&self, atom: Term) -> Vec<Term> {
         let pool = self.pool;
         let (op @ (Op::Eq | Op::Le | Op::Lt), &[left, right]) = pool.view(atom) else {
@@ -346,9 +350,6 @@ impl Sower<'_> {
                 }
             }
         }
-        let earlier = self.harvest.machine.steps.iter().map(|step| step.after(pool, atom));
-        let is_atom = |&term: &Term| !pool.contains(term, |part| pool.op(part) == Op::Ite);
-        variations.extend(earlier.filter(is_atom).filter(|&term| self.is_visible(term)));
         variations
     }
 }

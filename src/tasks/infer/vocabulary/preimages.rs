@@ -1,0 +1,101 @@
+//! Comparisons that decide, before a step, whether another one can hold after it.
+//!
+//! This is backward reachability on single atoms. A numeric input is eliminated as by Fourier and
+//! Motzkin: it is set to each bound that the step puts on it.
+
+use itertools::Itertools;
+
+use crate::logic::{Comparison, Map, Op, Pool, Set, Symbol, Term};
+use crate::tasks::machine::{Machine, Step};
+
+const STEPS_BACK: usize = 2;
+const MOST_BRANCHES: usize = 8;
+const MOST_CANDIDATES: usize = 400;
+const MOST_PREIMAGES: usize = 60;
+const LARGEST: u32 = 40;
+
+/// The preimages of the comparisons among `atoms`, the nearest and shortest first.
+pub fn preimages(machine: &Machine, atoms: &[Term]) -> Vec<Term> {
+    let pool = &machine.pool;
+    let mut found: Set<Term> = atoms.iter().filter_map(|&atom| normal(pool, atom)).collect();
+    let (given, mut start) = (found.len(), 0);
+    for _ in 0..STEPS_BACK {
+        let steps = machine.steps.iter().filter(|step| step.from.is_some());
+        let pairs = found.iter().skip(start).cartesian_product(steps).take(MOST_CANDIDATES);
+        let earlier = pairs.flat_map(|(&atom, step)| before(pool, step, atom));
+        let earlier = earlier.sorted_by_key(|&atom| pool.size(atom)).collect_vec();
+        start = found.len();
+        found.extend(earlier);
+        found.truncate(start + MOST_PREIMAGES / STEPS_BACK);
+    }
+    found.into_iter().skip(given).collect()
+}
+
+fn normal(pool: &Pool, atom: Term) -> Option<Term> {
+    let normal = Comparison::of(pool, atom)?.to_term(pool);
+    (normal.as_bool().is_none() && pool.size(normal) <= LARGEST).then_some(normal)
+}
+
+fn before(pool: &Pool, step: &Step, atom: Term) -> Vec<Term> {
+    let bounds = pool.subterms(step.constraints.iter().copied()).into_iter();
+    let bounds = bounds.filter(|&part| normal(pool, part).is_some() && pool.op(part) != Op::Not);
+    let bounds = bounds.collect_vec();
+    let (mut open, mut done) = (branches(pool, step.after(pool, atom)), vec![]);
+    for _ in 0..MOST_CANDIDATES {
+        let Some(atom) = open.pop() else { break };
+        match numeric_inputs(pool, step, atom).next() {
+            None => done.extend(normal(pool, with_variables(pool, step, atom))),
+            Some(input) => {
+                let values = bounds.iter().filter_map(|&bound| extreme(pool, step, bound, input));
+                open.extend(values.map(|value| pool.replace(atom, [(input, value)])));
+                open.retain(|&atom| pool.size(atom) <= LARGEST);
+            }
+        }
+    }
+    done
+}
+
+/// `atom` for each way in which its conditions may turn out.
+fn branches(pool: &Pool, atom: Term) -> Vec<Term> {
+    let (mut open, mut done) = (vec![atom], vec![]);
+    while let Some(atom) = open.pop().filter(|_| done.len() < MOST_BRANCHES) {
+        match pool.subterms([atom]).into_iter().rfind(|&part| pool.op(part) == Op::Ite) {
+            None => done.push(atom),
+            Some(choice) => {
+                let condition = pool.args(choice)[0];
+                open.extend(
+                    [Term::FALSE, Term::TRUE].map(|is| pool.replace(atom, [(condition, is)])),
+                );
+                open.retain(|&branch| branch != atom);
+            }
+        }
+    }
+    done
+}
+
+fn numeric_inputs(pool: &Pool, step: &Step, term: Term) -> impl Iterator<Item = Term> {
+    let is_input = move |&part: &Term| {
+        pool.sort(part).is_numeric()
+            && pool.head(part).is_some_and(|head| step.inputs.contains(&head))
+    };
+    pool.subterms([term]).into_iter().rev().filter(is_input)
+}
+
+/// The value of `input` at which the two sides of `bound` meet.
+fn extreme(pool: &Pool, step: &Step, bound: Term, input: Term) -> Option<Term> {
+    let own = numeric_inputs(pool, step, bound).find(|&own| pool.head(own) == pool.head(input))?;
+    let point = pool.args(own).iter().copied().zip(pool.args(input).iter().copied());
+    let bound = pool.substitute(bound, &point.filter(|pair| pool.is_variable(pair.0)).collect());
+    let &[left, right] = pool.args(bound) else { return None };
+    pool.solve(pool.eq(left, right), input)
+}
+
+/// `atom` with a variable for each input that is an element.
+fn with_variables(pool: &Pool, step: &Step, atom: Term) -> Term {
+    let elements = step.inputs.iter().map(|&input| (input, pool.symbol(input)));
+    let elements =
+        elements.filter(|(_, info)| info.parameters.is_empty() && pool.is_declared(info.result));
+    let variables: Map<Symbol, Term> =
+        elements.map(|(input, info)| (input, pool.variable(&info.name, info.result))).collect();
+    pool.inline(atom, |symbol| variables.get(&symbol).copied())
+}
