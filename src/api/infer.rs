@@ -67,8 +67,14 @@ impl Problem {
     pub fn infer(&self, options: &Options) -> Result<Inference, Error> {
         let problem = self.inner()?.fork();
         let settings = options.settings(&problem)?;
-        let inferred = options
-            .run(|context| Ok(infer::infer(&Verifier::new(&problem, settings, context)?)?))?;
+        let background = problem.clone();
+        let run = options.run_in_time(move |context| {
+            Ok(infer::infer(&Verifier::new(&background, settings, context)?)?)
+        });
+        let inferred = match run {
+            Err(Error::Stopped(limit)) => Inferred::stopped(limit),
+            run => run?,
+        };
         Ok(match inferred {
             Inferred::Safe(proof) => Inference::Safe(Strengthening::of(proof)),
             Inferred::Violated(violation) => {

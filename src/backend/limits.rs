@@ -40,7 +40,7 @@ pub const PATIENCE: Slice = slice(80.0, 2000, 8000);
 pub const WAIT_FOR_EVIDENCE: Slice = slice(50.0, 1000, 5000);
 /// The first turn of the engines on Horn clauses, most of which need an invariant.
 pub const HORN_FIRST_TURN: Slice = slice(5.0, 300, 500);
-/// Before they get their second turn, beside the searches for invariants.
+/// Before they get their second turn, and Spacer with its default options joins.
 pub const HORN_SECOND_TURN: Slice = slice(70.0, 1000, 30_000);
 /// After the deadline, for work to hand in what it has.
 pub const GRACE: Slice = slice(3.0, 300, 300);

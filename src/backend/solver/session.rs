@@ -419,9 +419,13 @@ impl<'p> Session<'p> {
                 .is_ok_and(|usable| usable == [Solver::Yices])
         {
             let mut link = self.link_to(yices)?;
-            let core = self.timed(|session| link.known_core(&session.log, assumptions))?;
-            self.link = Some(link);
-            return Ok(core);
+            let core = self.timed(|session| link.known_core(&session.log, assumptions));
+            self.link = core.is_ok().then_some(link);
+            // With `mod`, Yices can call satisfiable what it has just refuted.
+            return match core {
+                Err(Stop::Solver(_)) => Ok(assumptions.to_vec()),
+                core => core,
+            };
         }
         match self.check_assuming(assumptions)? {
             Outcome::Unsat => self.core(),

@@ -24,7 +24,7 @@ pub struct Arguments {
     /// Check only the invariant with this name
     #[arg(long, value_name = "NAME")]
     invariant: Option<String>,
-    /// Give each declared sort at most this many elements
+    /// Give each declared sort without a scope at most this many elements
     #[arg(long, value_name = "N")]
     scope: Option<usize>,
     /// Draw the first trace for Graphviz

@@ -10,6 +10,7 @@ use super::states::Signature;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Run, Stop};
 use crate::backend::limits;
+use crate::backend::monitor::Warning;
 use crate::backend::race::racing;
 use crate::backend::solver::SolverError;
 use crate::kernel::{Answer, Verdict};
@@ -17,7 +18,7 @@ use crate::logic::{Assertion, Interpretation, Language, Pool, Role, System, Term
 use crate::tasks::machine::{Machine, Sizes};
 use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 use crate::text::read::{self, Source};
-use crate::text::write::show_in;
+use crate::text::write::{counted, show_in};
 
 /// How an inference ended.
 #[derive(Clone, Debug)]
@@ -60,7 +61,7 @@ pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
             let head_start = budget.time_for(limits::SMALL_INSTANCES_ALONE);
             Finding::Bug(verify::search(&verifier.under(context), usize::MAX, head_start))
         });
-        let (mut open, mut patience) = (None, Duration::MAX);
+        let (mut open, mut patience, mut cleared) = (None, Duration::MAX, 0);
         while let Some(finding) = race.next_within(patience) {
             match finding {
                 Finding::Proof(proof) => match proof? {
@@ -71,14 +72,18 @@ pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
                         (open, patience) = (Some(other), rest.unwrap_or(limits::USUAL_BUDGET));
                     }
                 },
-                Finding::Bug(bounded) => {
-                    if let Bounded::Violated(violation) = bounded? {
-                        return Ok(Inferred::Violated(violation));
-                    }
-                }
+                Finding::Bug(bounded) => match bounded? {
+                    Bounded::Violated(violation) => return Ok(Inferred::Violated(violation)),
+                    Bounded::Safe(depth, _) | Bounded::Open(depth, _) => cleared = depth,
+                },
             }
         }
-        Ok(open.unwrap_or_else(|| unproved(Answer::stopped(Limit::Time))))
+        let mut open = open.unwrap_or_else(|| Inferred::stopped(Limit::Time));
+        if let (Inferred::Open { answer, .. }, 1..) = (&mut open, cleared) {
+            answer.reason +=
+                &format!("; a violation would need at least {}", counted(cleared, "step"));
+        }
+        Ok(open)
     });
     if let Ok(Inferred::Safe(_)) = inferred {
         verifier.warn_of_vacuity();
@@ -86,8 +91,10 @@ pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
     inferred
 }
 
-fn unproved(answer: Answer) -> Inferred {
-    Inferred::Open { answer, partial: Strengthening::default() }
+impl Inferred {
+    pub fn stopped(limit: Limit) -> Inferred {
+        Inferred::Open { answer: Answer::stopped(limit), partial: Strengthening::default() }
+    }
 }
 
 fn prove(verifier: &Verifier) -> Result<Inferred, SolverError> {
@@ -176,10 +183,19 @@ fn judge(verifier: &Verifier, invariants: Vec<String>) -> Result<Strengthening, 
     let mut readable = vec![];
     for text in invariants {
         let source = Source::new("an inferred invariant", text.clone());
-        if let Ok(formula) = read::invariant(&background, verifier.system, &source) {
-            let label = format!("inferred {}", readable.len() + 1);
-            system.invariants.push(Assertion { formula, label, role: Role::Fact });
-            readable.push((text, formula));
+        match read::invariant(&background, verifier.system, &source) {
+            Ok(formula) => {
+                let label = format!("inferred {}", readable.len() + 1);
+                system.invariants.push(Assertion { formula, label, role: Role::Fact });
+                readable.push((text, formula));
+            }
+            Err(_) => {
+                let cause = format!("`{text}` cannot be read back");
+                verifier
+                    .context
+                    .monitor
+                    .warn(Warning::Fault { culprit: "inference".into(), cause });
+            }
         }
     }
     let mut obligations = vec![];

@@ -2,15 +2,17 @@
 
 use itertools::Itertools;
 
-use crate::logic::{Map, Op, Pool, Sort, Term};
+use crate::logic::{Map, Op, Pool, Set, Sort, Term};
 use crate::tasks::machine::Machine;
 
-const INTEGER_NAMES: [&str; 3] = ["i", "j", "k"];
+const INTEGER_NAMES: [&str; 6] = ["i", "j", "k", "l", "p", "q"];
 
 /// The sentence that says that for all `variables` one of the `disjuncts` holds.
 pub fn worded(machine: &Machine, variables: &[Term], disjuncts: &[Term]) -> Term {
     let pool = &machine.pool;
-    let ranked = disjuncts.iter().copied().sorted_by_key(|&part| weight(pool, part)).collect_vec();
+    let rank =
+        |&part: &Term| (weight(pool, part), !is_lower_bound(pool, plain(pool, pool.not(part))));
+    let ranked = without_aliases(pool, disjuncts).into_iter().sorted_by_key(rank).collect_vec();
     let heaviest = ranked.last().map_or(0, |&part| weight(pool, part));
     let premises = match heaviest {
         CLAIM.. => ranked.iter().take_while(|&&part| weight(pool, part) < heaviest).count(),
@@ -21,6 +23,21 @@ pub fn worded(machine: &Machine, variables: &[Term], disjuncts: &[Term]) -> Term
     let body = pool.implies(premise, conclusion);
     let used = pool.subterms([body]).into_iter().filter(|part| variables.contains(part));
     named(machine, pool.forall(&used.collect_vec(), body))
+}
+
+/// The same clause without the variables that a premise equates with a constant.
+fn without_aliases(pool: &Pool, disjuncts: &[Term]) -> Vec<Term> {
+    let alias = |&part: &Term| {
+        let (equation, false) = pool.unsigned(part) else { return None };
+        let &[variable] = pool.free_variables(equation) else { return None };
+        Some((variable, pool.solve(equation, variable).filter(|&value| pool.size(value) == 1)?))
+    };
+    let aliases: Map<Term, Term> = disjuncts.iter().filter_map(alias).collect();
+    pool.disjuncts(pool.replace(pool.substitute(pool.or(disjuncts.to_vec()), &aliases), []))
+}
+
+fn is_lower_bound(pool: &Pool, premise: Term) -> bool {
+    matches!(pool.view(premise), (Op::Le | Op::Lt, &[_, right]) if pool.is_variable(right))
 }
 
 /// Disjuncts of this weight or more may stand side by side in a conclusion.
@@ -52,25 +69,31 @@ fn plain(pool: &Pool, literal: Term) -> Term {
     }
 }
 
-/// `formula` with each bound variable named after its sort, and numbered if it is not alone.
+/// `formula` with each bound variable named after its sort, and unlike any symbol of the machine.
 fn named(machine: &Machine, formula: Term) -> Term {
     let pool = &machine.pool;
     let variables = pool.subterms([formula]).into_iter().filter(|&part| pool.is_variable(part));
     let variables = variables.collect_vec();
     let sorts = pool.sorts_of(&variables);
-    let mut seen: Map<Sort, usize> = Map::default();
+    let symbols = machine.rigid.iter().chain(&machine.state);
+    let mut taken: Set<String> =
+        symbols.map(|&symbol| pool.symbol(symbol).name.to_lowercase()).collect();
     let renamed = variables.iter().zip(&sorts).map(|(&variable, &sort)| {
-        let count = seen.entry(sort).and_modify(|count| *count += 1).or_insert(1);
-        let name = match INTEGER_NAMES.get(*count - 1) {
-            Some(&name) if sort == Sort::INT => name.to_owned(),
-            _ if sorts.iter().filter(|&&other| other == sort).count() == 1 => {
-                stem(pool, sort, &sorts)
-            }
-            _ => format!("{}{count}", stem(pool, sort, &sorts)),
-        };
+        let (stem, is_alone) =
+            (stem(pool, sort, &sorts), sorts.iter().filter(|&&s| s == sort).count() == 1);
+        let letters =
+            INTEGER_NAMES.iter().filter(|_| sort == Sort::INT).map(|&name| name.to_owned());
+        let numbered = (1..).map(|number| format!("{stem}{number}"));
+        let mut names = letters.chain(is_alone.then(|| stem.clone())).chain(numbered);
+        let name = names.find(|name| taken.insert(name.clone())).unwrap_or_default();
         (variable, pool.variable(&name, sort))
     });
-    pool.rewrite(formula, &mut renamed.collect(), |term, args| pool.rebuild(term, args))
+    pool.rewrite(formula, &mut renamed.collect(), |term, args| match (pool.op(term), args) {
+        (Op::Eq, &[left, right]) if pool.is_variable(left) && pool.is_variable(right) => {
+            pool.eq(left.min(right), left.max(right))
+        }
+        _ => pool.rebuild(term, args),
+    })
 }
 
 /// The shortest start of the sort's name that no other of `sorts` shares.

@@ -33,6 +33,9 @@ impl<'a> Verifier<'a> {
         let Some(system) = &background.system else {
             return refuse("the file has no `system` block; `lore check` decides plain problems");
         };
+        if settings.engine == Engine::Horn {
+            return refuse("the horn engine is for `lore check`; for a system, use --infer");
+        }
         if !system.side_questions.is_empty() {
             context.monitor.warn(Warning::SideQuestions(system.side_questions.clone()));
         }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_traits::Signed;
 
 use super::words::one_line;
-use crate::logic::{Language, Op, Pool, Set, Sort, Term};
+use crate::logic::{Language, Op, Pool, Set, Sort, SortKind, Term};
 use crate::text::precedence::Power;
 
 /// Without sharing a term can be exponentially long, so printing stops after this many nodes.
@@ -154,7 +154,11 @@ impl Printer<'_> {
 
     fn sort_name(&self, sort: Sort) -> String {
         let name = self.pool.sort_name(sort);
-        if self.language == Language::Pyv && sort <= Sort::INT { name.to_lowercase() } else { name }
+        match (self.language, self.pool.kind(sort)) {
+            (Language::Pyv, SortKind::Bool | SortKind::Int) => name.to_lowercase(),
+            (Language::Lore, SortKind::Declared(_) | SortKind::Datatype(..)) => show_name(&name),
+            _ => name,
+        }
     }
 
     fn root(&mut self, term: Term) -> (String, Power) {

@@ -11,6 +11,7 @@ use crate::tasks::infer::states::{FALSE, Reading, State, TRUE, Value};
 /// The literals of a cube are a set of bits in one word.
 const MOST_INNER_ATOMS: usize = 32;
 const MOST_CUBES: usize = 12_000;
+const MOST_INSTANCES: usize = 1000;
 
 /// The variables of a clause.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,7 +43,7 @@ impl Frame {
             let options = |&x: &Term| {
                 variables.iter().copied().filter(move |&y| pool.sort(x) == pool.sort(y))
             };
-            for choice in free.iter().map(options).multi_cartesian_product() {
+            for choice in free.iter().map(options).multi_cartesian_product().take(MOST_INSTANCES) {
                 let atom = atoms.atom(pool.assign(seed, free, &choice), &variables);
                 let is_inner = |atom: &Atom| atom.arguments.contains(&shape.sorts.len());
                 all.extend(atom.filter(|atom| !is_inner(atom) || !pool.has_quantifier(seed)));

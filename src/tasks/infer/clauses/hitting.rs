@@ -34,6 +34,7 @@ pub struct Options {
 }
 
 impl Hitting<'_> {
+    /// Smaller counts must have been tried: a set that needs no more disjuncts may be missed.
     pub fn find(&mut self, options: Options) -> Option<Vec<usize>> {
         let mut chosen = vec![];
         let open = (0..self.rows.len()).collect();
@@ -98,5 +99,49 @@ impl Hitting<'_> {
             }
         }
         false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use super::*;
+
+    const BITS: usize = 9;
+
+    #[test]
+    fn a_set_is_found_exactly_if_brute_force_finds_one() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let mut found = 0;
+        for _ in 0..2000 {
+            let mut subset = || {
+                let mut set = FixedBitSet::with_capacity(BITS);
+                set.extend((0..BITS).filter(|_| rng.u8(..3) == 0));
+                set
+            };
+            let (family, mut free, mut last) = ([(); 5].map(|()| subset()), subset(), subset());
+            free.toggle_range(..);
+            last.difference_with(&free);
+            let (count, last) = (rng.usize(..3), rng.bool().then_some(last));
+            let missed =
+                |bits: &[usize]| family.iter().find(|row| !bits.iter().any(|&bit| row[bit]));
+
+            let starts = (0..=count).flat_map(|size| free.ones().combinations(size));
+            let mut sets =
+                starts.cartesian_product(last.as_ref().unwrap_or(&free).ones().collect_vec());
+            let exists = sets.any(|(start, end)| missed(&[start, vec![end]].concat()).is_none());
+
+            let mut judge =
+                |bits: &[usize]| missed(bits).cloned().map_or(Reply::Accepted, Reply::Missed);
+            let mut search = Hitting { rows: &mut vec![], judge: &mut judge, fuel: &mut 100_000 };
+            let result = (0..=count).find_map(|count| {
+                search.find(Options { count, free: free.clone(), last: last.clone() })
+            });
+            assert_eq!(result.is_some(), exists, "{}", family.iter().join(" "));
+            assert!(result.is_none_or(|bits| bits.len() <= count + 1 && missed(&bits).is_none()));
+            found += usize::from(exists);
+        }
+        assert!((200..1800).contains(&found), "{found} cases have a set");
     }
 }
