@@ -147,3 +147,5 @@ pub const SEPARATION_NODES: usize = 3_000_000;
 pub const DEAD_LEMMAS: usize = 100;
 /// Paths into which one Horn clause is split.
 pub const PATHS: usize = 12;
+/// Clauses for one state that turn out to be known, after which the state is conceded.
+pub const REPEATED_LEMMAS: usize = 4;

@@ -134,7 +134,6 @@ impl<'m> Learner<'m> {
         self.separators.clear();
         self.tried.clear();
         self.teacher.samples.iter_mut().for_each(|samples| samples.forget_conceded());
-        dbg_log(self.context, format!("LEVEL {}", self.level));
     }
 
     /// Works on `duty`. Tells whether the grammar may still have a proof.
@@ -162,7 +161,6 @@ impl<'m> Learner<'m> {
         self.teacher.simulator.apply(duty.step, &mut successor);
         let standing = if step.from.is_some() { Standing::Conceded } else { Standing::Reached };
         let is_safe = self.teacher.admit(step.to, successor, standing);
-        dbg_log(self.context, format!("concede {duty:?} {is_safe}"));
         for position in 0..self.ledger.lemmas.len() {
             if let Lemma { location, clause: Some(clause), is_live: true, .. } =
                 &self.ledger.lemmas[position]
@@ -221,41 +219,33 @@ impl<'m> Learner<'m> {
         let separator = self.separators.entry(location).or_insert_with(|| {
             let states = samples.states().collect_vec();
             let seeds = self.vocabulary.seeds(location, level.richness, self.signature, &states);
-            dbg_log(self.context, format!("seeds {} samples {}", seeds.len(), states.len()));
             Separator::new(level.grammar(seeds, self.signature, &self.strata))
         });
-        let Some(clause) =
-            separator.separate(outlier, samples, &mut self.atoms, &self.context.budget)?
-        else {
-            return Ok(false);
-        };
-        let formula = clause.formula(&mut self.atoms);
-        // Rounding, or a cell that is not known, can make a lemma seem to do what it does not.
-        let is_new = self.tried.insert((location, formula));
-        dbg_log(
-            self.context,
-            format!(
-                "lemma {} @{location} {is_new} {}",
-                self.ledger.lemmas.len(),
-                crate::text::write::show(&self.machine.pool, formula)
-            ),
-        );
-        if is_new {
-            self.context.monitor.count("lemmas", 1);
-            self.ledger.lemmas.push(Lemma {
-                location,
-                formula,
-                clause: Some(clause),
-                is_live: true,
-            });
+        let budget = &self.context.budget;
+        for _ in 0..limits::REPEATED_LEMMAS {
+            let Some(clause) = separator.separate(outlier, samples, &mut self.atoms, budget)?
+            else {
+                break;
+            };
+            let formula = clause.formula(&mut self.atoms);
+            // Rounding, or a cell that is not known, can make a lemma seem to do what it does not.
+            if self.tried.insert((location, formula)) {
+                self.context.monitor.count("lemmas", 1);
+                self.ledger.lemmas.push(Lemma {
+                    location,
+                    formula,
+                    clause: Some(clause),
+                    is_live: true,
+                });
+                return Ok(true);
+            }
         }
-        Ok(is_new)
+        Ok(false)
     }
 
     /// Drops each lemma that the others can do without, the longest first, in half the time left.
     fn minimise(&mut self) -> Run<()> {
         let (pool, needed) = (&self.machine.pool, self.ledger.needed());
-        dbg_log(self.context, format!("minimise {}", needed.len()));
         for lemma in (0..self.ledger.lemmas.len()).filter(|lemma| !needed.contains(lemma)) {
             self.ledger.drop_lemma(lemma);
         }
@@ -278,12 +268,7 @@ impl<'m> Learner<'m> {
             }
         }
         self.tried.clear();
+        self.separators.clear();
         Ok(())
-    }
-}
-
-pub fn dbg_log(context: &Context, text: String) {
-    if std::env::var_os("DBG").is_some() {
-        eprintln!("[{:.2}] {text}", context.budget.remaining().unwrap_or_default().as_secs_f64());
     }
 }

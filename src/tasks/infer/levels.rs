@@ -31,14 +31,17 @@ const fn existential(
     Level { richness: Richness::Guarded, variables, literals, witnesses, cube_length }
 }
 
-pub const LEVELS: [Level; 10] = [
+pub const LEVELS: [Level; 13] = [
     universal(Richness::Lean, 2, 3),
     universal(Richness::Guarded, 3, 4),
+    universal(Richness::Rich, 1, 3),
+    universal(Richness::Guarded, 2, 5),
     universal(Richness::Rich, 1, 4),
     universal(Richness::Guarded, 5, 4),
     universal(Richness::Rich, 2, 5),
     existential(Witnesses::Promised, 5, 4, 3),
     universal(Richness::Guarded, 6, 5),
+    universal(Richness::Guarded, 4, 7),
     existential(Witnesses::Stratified, 3, 4, 2),
     existential(Witnesses::Any, 4, 5, 3),
     universal(Richness::Rich, 6, 6),

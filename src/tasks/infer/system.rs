@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::learner::{Conjecture, Learner, dbg_log};
+use super::learner::{Conjecture, Learner};
 use super::states::Signature;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Run, Stop};
@@ -140,7 +140,6 @@ fn search(
     let mut reason = "no invariant of the forms that are tried proves the system";
     while let Some(conjectures) = learner.prove()? {
         let invariants = texts(machine, verifier.system.language, &conjectures);
-        dbg_log(verifier.context, format!("judging {invariants:#?}"));
         verifier.context.monitor.report(format!("checking {} invariants", invariants.len()));
         let strengthening =
             judge(&verifier.under(&verifier.context.slice(limits::CONFIRMATION)), invariants)?;

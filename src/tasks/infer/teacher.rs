@@ -19,8 +19,9 @@ pub struct Teacher<'m> {
     /// For each location.
     pub samples: Vec<Samples>,
     goals: Vec<Vec<Code>>,
-    /// How many states have been reached from initial ones.
+    /// How many states have been reached from initial ones, and how many were last asked for.
     reached: usize,
+    wanted: usize,
     /// Whether the machine has numbers. The states of one run then have much in common by chance,
     /// so only some are kept, and more runs are made.
     is_thinned: bool,
@@ -39,6 +40,7 @@ impl<'m> Teacher<'m> {
             samples: locations.map(|_| Samples::default()).collect(),
             goals: goals.collect(),
             reached: 0,
+            wanted: 0,
             is_thinned: machine
                 .symbols()
                 .iter()
@@ -49,6 +51,9 @@ impl<'m> Teacher<'m> {
 
     /// Walks from initial states until there are `wanted` samples, or hardly any new ones come.
     pub fn explore(&mut self, wanted: usize, budget: &Budget) -> Result<(), Limit> {
+        if std::mem::replace(&mut self.wanted, wanted) == wanted {
+            return Ok(());
+        }
         let mut idle = 0;
         for length in LENGTHS.into_iter().cycle() {
             budget.check()?;
@@ -85,8 +90,11 @@ impl<'m> Teacher<'m> {
         let (mut time, is_thinned) = (0, self.is_thinned && from.is_none());
         self.simulator.walk(from, state, length, |location, state| {
             time += 1;
+            if is_thinned && self.rng.usize(..2 + time / 4) > 0 {
+                return true;
+            }
             walk.is_safe = !breaks(&self.goals[location], state);
-            if walk.is_safe && (!is_thinned || self.rng.usize(..2 + time / 4) == 0) {
+            if walk.is_safe {
                 walk.new += usize::from(
                     self.samples[location].add(state.lasting(self.signature), standing),
                 );

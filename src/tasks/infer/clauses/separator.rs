@@ -133,6 +133,11 @@ impl Separator {
                 cubes.remove_range(..frame.literal_count());
                 let last = shape.witness.map(|_| cubes);
                 if let Some(bits) = hitting.find(Options { count: length - 1, free, last }) {
+                    // A cell that is not known can keep the samples from refuting a clause that
+                    // fails later. This row keeps it from being offered again.
+                    let mut others = FixedBitSet::with_capacity(set.len());
+                    others.extend((0..set.len()).filter(|bit| !bits.contains(bit)));
+                    rows.push(others);
                     return Ok(Some(tightened(frame.clause(&bits), samples, atoms)));
                 }
             }

@@ -100,7 +100,9 @@ impl<'m> Vocabulary<'m> {
             seeds.extend(fitted);
             seeds.extend(relations.flat_map(|&relation| sower.projections(relation)));
             let earlier = preimages(machine, &Vec::from_iter(harvest.sought.iter().copied()));
-            let earlier = earlier.into_iter().filter(|&atom| sower.is_visible(atom));
+            let earlier = earlier
+                .into_iter()
+                .filter(|&atom| sower.is_visible(atom) && !sower.reads_at_counter(atom));
             seeds.extend(earlier.flat_map(|atom| sower.relatives(atom)));
             let variations =
                 own(&harvest.sought).into_iter().flat_map(|atom| sower.variations(atom));
@@ -165,9 +167,7 @@ impl Sower<'_> {
         let unit = self.harvest.units.unit(Place::Argument(symbol, position));
         let mut alike =
             simple.filter(|pair| self.unit(pair.0) == unit).map(|pair| pair.1).collect_vec();
-        if alike.len() > FEW
-            || self.richness < Richness::Rich && self.reads_by_counter(symbol, position)
-        {
+        if alike.len() > FEW || self.reads_by_counter(symbol, position) {
             alike.clear();
         }
         let own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten().copied();
@@ -187,6 +187,13 @@ impl Sower<'_> {
         self.richness < Richness::Rich
             && self.reads_by_counter(symbol, position)
             && ground.all(is_address)
+    }
+
+    /// The preimages of such an atom only move on from cell to cell.
+    fn reads_at_counter(&self, atom: Term) -> bool {
+        let is_read =
+            |part| self.pool.function_head(part).is_some() && self.harvest.has_counter(part);
+        self.pool.contains(atom, is_read)
     }
 
     fn reads_by_counter(&self, symbol: Symbol, position: usize) -> bool {
