@@ -28,7 +28,7 @@ pub enum Bounded {
 
 /// What one of the two searches found.
 enum Finding {
-    Small(Run<Option<Violation>>),
+    Small(Run<Option<Box<Violation>>>),
     Exact(Result<Bounded, SolverError>),
 }
 
@@ -44,7 +44,10 @@ pub fn search(
     }
     let time = |slice| verifier.context.budget.time_for(slice);
     racing(verifier.context, |race| {
-        race.start(|context| Finding::Small(small::search(&verifier.under(context), &for_small)));
+        race.start(|context| {
+            let found = small::search(&verifier.under(context), &for_small);
+            Finding::Small(found.map(|violation| violation.map(Box::new)))
+        });
         race.start_after(head_start, |context| {
             Finding::Exact(exact(&verifier.under(context), &for_exact))
         });
@@ -55,11 +58,11 @@ pub fn search(
                     return Err(error);
                 }
                 Finding::Small(Ok(Some(violation))) if violation.is_shortest => {
-                    return Ok(Bounded::Violated(Box::new(violation)));
+                    return Ok(Bounded::Violated(violation));
                 }
                 Finding::Small(Ok(Some(violation))) => {
                     for_exact.store(violation.steps - 1, Ordering::Relaxed);
-                    (small, patience) = (Some(violation), time(limits::SHORTER_TRACE));
+                    (small, patience) = (Some(*violation), time(limits::SHORTER_TRACE));
                 }
                 Finding::Small(_) => {}
                 Finding::Exact(Ok(bounded)) => {
