@@ -22,7 +22,9 @@ fn each_example_does_what_it_says() {
         let text = std::fs::read_to_string(path).unwrap();
         let name = path.strip_prefix(root()).unwrap().display();
         let claims = text.lines().filter_map(|line| {
-            line.trim_start_matches(['/', ';', '%']).strip_prefix(" lore ")?.split_once("  =>  ")
+            line.trim_start_matches(['/', ';', '%', '#'])
+                .strip_prefix(" lore ")?
+                .split_once("  =>  ")
         });
         let claims: Vec<_> = claims.collect();
         assert!(!claims.is_empty(), "{name} says nothing about its result");
