@@ -15,8 +15,9 @@ use crate::examples::files;
 use crate::support::*;
 
 fn clauses<'t>(text: &'t str, key: &str) -> Vec<&'t str> {
-    let clause =
-        |line: &'t str| line.trim_start_matches([';', '/', '%']).strip_prefix(&format!(" {key}: "));
+    let clause = |line: &'t str| {
+        line.trim_start_matches([';', '/', '%', '#']).strip_prefix(&format!(" {key}: "))
+    };
     text.lines().filter_map(clause).collect()
 }
 

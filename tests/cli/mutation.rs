@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::random::{Rng, for_seeds, pick};
 use crate::support::*;
 
-const FORMATS: [&str; 5] = ["lore", "smt2", "smttc", "sl", "stab"];
+const FORMATS: [&str; 6] = ["lore", "pyv", "smt2", "smttc", "sl", "stab"];
 const INSERTIONS: &str = "( ) { } [ ] | ` \" ' , . .. : ; - / * _ = 0 -1 1/0 0.5 \
     99999999999999999999 α \u{0} \u{feff} // /* forall let not Int Bool true";
 
@@ -17,7 +17,8 @@ fn files_under(directory: &Path) -> Vec<PathBuf> {
 
 /// Makes one or two changes to the words of `text`. Comments go first, or they would take most.
 fn mutate(rng: &mut Rng, text: &str) -> String {
-    let lines = text.lines().filter(|line| !line.starts_with("//") && !line.starts_with(';'));
+    let lines =
+        text.lines().filter(|line| !line.starts_with("//") && !line.starts_with([';', '#']));
     let code = lines.collect::<Vec<_>>().join("\n");
     let mut words: Vec<&str> = code.split_inclusive([' ', '\n', '(', ')']).collect();
     let insertions: Vec<&str> = INSERTIONS.split(' ').collect();
@@ -48,7 +49,7 @@ fn damaged_examples_get_an_answer_or_a_message() {
     let statuses = for_seeds(300, |rng| {
         let (format, texts) = &examples[rng.usize(..examples.len())];
         let text = &texts[rng.usize(..texts.len())];
-        let mut verbs = ["synth", "verify", "derive"].into_iter();
+        let mut verbs = ["synth", "verify --infer", "verify", "derive"].into_iter();
         let verb = verbs.find(|verb| text.contains(&format!("lore {verb}"))).unwrap_or("check");
         let input = mutate(rng, text);
         let arguments = format!("{verb} --timeout 0.3 --input-format {format} -");

@@ -3,7 +3,7 @@
 use crate::support::*;
 
 /// An extension, a command, a problem with a comment and a minus, and part of the right result.
-const SAMPLES: [(&str, &str, &str, &str); 5] = [
+const SAMPLES: [(&str, &str, &str, &str); 6] = [
     ("lore", "check --model", "// café\nconst n: Int\ngoal n = -3 and n - 1 < 0\n", "n = -3"),
     (
         "smt2",
@@ -24,6 +24,12 @@ const SAMPLES: [(&str, &str, &str, &str); 5] = [
         "; café\n(set-logic LIA)\n(synth-fun f ((a Int)) Int)\n(declare-var a Int)\n\
          (constraint (= (f a) (- a 3)))\n(check-synth)\n",
         "(- a 3)",
+    ),
+    (
+        "pyv",
+        "verify",
+        "# café\nmutable constant n: int\ninit n = 5 - 3\nsafety n - 1 > 0\n",
+        "safe: 1 of 1",
     ),
     ("stab", "check", "// café\nP_1 /\\ ~P_n+1 /\\\n/\\i=2..n+1 (P_i-1 -> P_i)\n", "unsat"),
 ];

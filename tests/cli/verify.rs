@@ -33,7 +33,7 @@ fn a_counterexample_to_induction_is_called_that() {
     run.exits(1)
         .says("left preserves odd: counterexample to induction")
         .says("before  after")
-        .says("a  -6      -5");
+        .says("a  -6      -5 *");
     run.says("right preserves odd: proved");
     lore("verify --depth 4 -", &format!("{COUNTER} invariant odd: a != -5 }}")).exits(0);
 }
