@@ -1,7 +1,7 @@
 """The suites. To add one, write a module here that defines `SUITE`, and list it below."""
 
 from ..suite import Suite
-from . import closure, derive, finite, infinite, integers, local, schema
+from . import closure, derive, finite, horn, infinite, integers, local, schema
 
 SUITES: list[Suite] = [
     local.SUITE,
@@ -11,4 +11,5 @@ SUITES: list[Suite] = [
     integers.SUITE,
     infinite.SUITE,
     schema.SUITE,
+    horn.SUITE,
 ]
