@@ -49,6 +49,8 @@ struct Member {
 struct Peeler<'a, 'p> {
     problem: &'p Problem,
     theory: &'a mut Theory<'p>,
+    /// The problem's symbols in its order, in which a next state follows the inputs of its step.
+    declared: Set<Symbol>,
     members: Vec<Member>,
     remaining: Vec<usize>,
     /// Groups that no class took, so that they are not tried again.
@@ -70,8 +72,8 @@ impl Chain {
         };
         let members = axioms.into_iter().map(member).collect_vec();
         let remaining = (0..members.len()).collect();
-        let mut peeler =
-            Peeler { problem, theory, members, remaining, refused: FxHashSet::default() };
+        let (declared, refused) = (problem.symbols.iter().copied().collect(), FxHashSet::default());
+        let mut peeler = Peeler { problem, theory, declared, members, remaining, refused };
         let levels =
             std::iter::from_fn(|| peeler.peel()).map(|level| budget.check().map(|()| level));
         Ok(Chain { levels: levels.try_collect()? })
@@ -194,7 +196,8 @@ impl<'p> Peeler<'_, 'p> {
         let rank = |&symbol: &Symbol| {
             let array = self.theory.arrays.iter().find(|array| *array.1 == symbol);
             let declared = array.map_or(symbol, |array| *array.0);
-            (!self.problem.parameters.contains(&declared), declared)
+            let position = self.declared.get_index_of(&declared).unwrap_or(usize::MAX);
+            (!self.problem.parameters.contains(&declared), position, declared)
         };
         let symbols = self
             .symbols_of(&self.remaining)
