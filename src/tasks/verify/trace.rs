@@ -65,29 +65,23 @@ impl Trace {
         };
         background.symbols.extend(copies.filter(|copy| !is_cell(copy)));
 
+        let culprits = culprits(verifier, model, &columns[columns.len() - 1], broken);
         // An infinite state does not fit a table, and is shown by its definitions.
         let is_tabular = model.domains.values().all(|domain| matches!(domain, Domain::Finite(_)));
-        let (mut rows, mut last) = (vec![], Map::default());
+        let mut rows = vec![];
         for (position, &(symbol, _)) in verifier.system.state.iter().enumerate() {
             let versions = columns.iter().map(|column| column.state[position]).collect_vec();
-            last.extend(versions.last().map(|&version| (symbol, version)));
+
             if !is_tabular {
                 background.symbols.extend(versions.iter().unique());
                 continue;
             }
-            for point in points(model, &versions) {
+            for point in points(model, &versions, &culprits) {
                 let value = |&version: &Symbol| model.evaluate(at(model, version, &point));
                 rows.push((at(model, symbol, &point), versions.iter().map(value).collect()));
             }
         }
 
-        let context = verifier.context;
-        let mut checker =
-            Checker::new(model, Some(context.budget.time_for(limits::CULPRITS)), context);
-        let culprits = match checker.check(pool.rename_symbols(broken.formula, &last)) {
-            Ok(Truth::Fails(point)) => point,
-            _ => vec![],
-        };
         Trace {
             model: model.clone(),
             background,
@@ -101,6 +95,21 @@ impl Trace {
     }
 }
 
+fn culprits(
+    verifier: &Verifier,
+    model: &Model,
+    last: &Column,
+    broken: &Assertion,
+) -> Vec<(Term, Term)> {
+    let (context, state) = (verifier.context, verifier.system.state.iter().map(|&(now, _)| now));
+    let names: Map<Symbol, Symbol> = state.zip(last.state.iter().copied()).collect();
+    let mut checker = Checker::new(model, Some(context.budget.time_for(limits::CULPRITS)), context);
+    match checker.check(model.pool.rename_symbols(broken.formula, &names)) {
+        Ok(Truth::Fails(point)) => point,
+        _ => vec![],
+    }
+}
+
 /// The symbol at a point, whose further coordinates index into an array.
 fn at(model: &Model, symbol: Symbol, point: &[Term]) -> Term {
     let pool = &model.pool;
@@ -111,7 +120,7 @@ fn at(model: &Model, symbol: Symbol, point: &[Term]) -> Term {
 }
 
 /// The points at which some version of a state symbol matters.
-fn points(model: &Model, versions: &[Symbol]) -> Vec<Vec<Term>> {
+fn points(model: &Model, versions: &[Symbol], culprits: &[(Term, Term)]) -> Vec<Vec<Term>> {
     let pool = &model.pool;
     let parameters = &pool.symbol(versions[0]).parameters;
     let elements = |&sort: &Sort| {
@@ -120,6 +129,13 @@ fn points(model: &Model, versions: &[Symbol]) -> Vec<Vec<Term>> {
     };
     let mut points: Set<Vec<Term>> =
         versions.iter().flat_map(|&version| model.points(version)).collect();
+    // A solver's own model has rules and no tables.
+    if points.is_empty() && !parameters.is_empty() {
+        let of_sort = |&sort: &Sort| {
+            culprits.iter().map(|pair| pair.1).filter(move |&x| pool.sort(x) == sort)
+        };
+        points.extend(parameters.iter().map(of_sort).multi_cartesian_product().take(MOST_FILLED));
+    }
     if let Some(ranges) = parameters.iter().map(elements).collect::<Option<Vec<_>>>()
         && points.iter().all(|point| point.len() == parameters.len())
         && ranges
