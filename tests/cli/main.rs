@@ -1,5 +1,6 @@
 //! Tests of the `lore` command, against real solvers.
 
+mod assignments;
 mod bad_input;
 mod cases;
 mod classes;

@@ -1,6 +1,7 @@
 //! Building terms from what the input wrote, with the sort checks that all readers share.
 
 use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
 
 use super::diagnostic::{Diagnostic, Span};
 use super::limits;
@@ -80,6 +81,30 @@ impl Scope {
             Op::Closure { is_reflexive },
             &[pool.lambda(&ends, step), from.0, self.expect(*to, sort)?],
         ))
+    }
+
+    /// `base` to the power of the only one of `exponents`, as a product.
+    pub fn power(&self, base: Spanned, exponents: &[Spanned]) -> Result<Term, Diagnostic> {
+        let (pool, (exponent, place)) = (&self.pool, exponents[0]);
+        if let Some(&(_, place)) = exponents.get(1) {
+            return Err(Diagnostic::new(place, "this is a power of a power")
+                .hint("say with parentheses which is meant"));
+        }
+        self.make("^", Op::Mul, base.1, &[base, base])?;
+        let count = pool.as_number(pool.replace(exponent, []));
+        let Some(count) = count.filter(|count| count.is_integer() && !count.is_negative()) else {
+            return Err(Diagnostic::new(place, "this exponent is not a constant natural number")
+                .hint("write `1/x^2` for a negative power, and name a root by its equation"));
+        };
+        match count.to_usize().filter(|&count| count <= limits::EXPONENT) {
+            Some(0) => Ok(pool.whole(1, pool.sort(base.0))),
+            Some(1) => Ok(base.0),
+            Some(count) => Ok(pool.fold(Op::Mul, &vec![base.0; count])),
+            None => {
+                Err(Diagnostic::new(place, format!("this exponent is above {}", limits::EXPONENT))
+                    .hint("raise to a smaller power twice"))
+            }
+        }
     }
 
     /// The term `op(args)`, where the input calls the operator `name`.

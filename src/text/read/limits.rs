@@ -2,6 +2,7 @@
 
 use super::diagnostic::{Diagnostic, Span};
 
+pub const EXPONENT: usize = 100;
 pub const FILE_BYTES: u64 = 256 << 20;
 pub const NESTING: usize = 100_000;
 pub const NUMERAL_DIGITS: usize = 10_000;

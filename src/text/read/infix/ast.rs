@@ -22,6 +22,9 @@ pub enum Kind<'t> {
     Operator(Op, &'t str),
     /// `a < b <= c`: one comparison between each two arguments.
     Chain(Vec<(Link, &'t str)>),
+    /// A base and its exponent. A tower of them is an error.
+    Power,
+
     Test(&'t str),
     Quantifier(Op, Vec<Variable<'t>>),
     /// The arguments are the value and the body.

@@ -85,6 +85,7 @@ impl<'t> Pass<'_, 't> {
                     self.variable(name).filter(|variable| !self.known.contains_key(variable));
                 self.hints.extend(unknown.map(|variable| (variable, sort, evidence)));
             }
+            Kind::Power => recurse(|| self.hint(&expression.args[0], sort, evidence)),
             Kind::Operator(Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div, _) => {
                 // A Real sum may well have Int parts.
                 let evidence = if sort == Sort::REAL { Evidence::Comparison } else { evidence };
@@ -166,6 +167,7 @@ impl<'t> Pass<'_, 't> {
                 );
                 Some(Sort::BOOL)
             }
+            Kind::Power => self.visit(&args[0], None),
             Kind::Test(name) => {
                 self.visit_all(args, self.signature(name).map(|signature| signature.1));
                 Some(Sort::BOOL)

@@ -5,4 +5,4 @@ mod inference;
 mod terms;
 
 pub use ast::{Expr, Kind, Link, SortPiece, Variable, WrittenSort};
-pub use terms::{pattern, under};
+pub use terms::{all_under, pattern, under};

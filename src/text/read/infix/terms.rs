@@ -18,13 +18,20 @@ pub fn under<'t>(
     variables: &[Variable<'t>],
     term: &Expr<'t>,
 ) -> Read<(Vec<Term>, Spanned)> {
-    let (written, unsorted): (Vec<_>, Vec<_>) =
-        variables.iter().partition(|variable| variable.sort.is_some());
-    let mut checker = Checker { scope, sorts: FxHashMap::default() };
-    let written = checker.bindings(written)?;
-    let implicit = unsorted.iter().map(|variable| (variable.name, variable.span)).collect_vec();
-    checker.sorts = checker.scope.with_locals(&written, |scope| infer(scope, &implicit, term));
-    checker.binder(variables, term)
+    Checker::for_term(scope, variables, term)?.binder(variables, term)
+}
+
+/// The same for terms that share the variables, and are to have one sort.
+pub fn all_under<'t>(
+    scope: &mut Scope,
+    variables: &[Variable<'t>],
+    terms: Vec<Expr<'t>>,
+) -> Read<(Vec<Term>, Vec<Spanned>)> {
+    let together = Expr { kind: Kind::Chain(vec![]), span: Span::default(), args: terms };
+    let mut checker = Checker::for_term(scope, variables, &together)?;
+    let bindings = checker.bindings_for(variables, &together)?;
+    let terms = together.args.iter().map(|term| checker.check_under(&bindings, term));
+    Ok((bindings.iter().map(|binding| binding.1).collect(), terms.try_collect()?))
 }
 
 /// Reads a term in which every undeclared name without arguments is a variable.
@@ -48,7 +55,21 @@ struct Checker<'a> {
     sorts: FxHashMap<Span, Sort>,
 }
 
-impl Checker<'_> {
+impl<'s> Checker<'s> {
+    /// A checker that knows the sorts which `term` implies for its variables.
+    fn for_term<'t>(
+        scope: &'s mut Scope,
+        variables: &[Variable<'t>],
+        term: &Expr<'t>,
+    ) -> Read<Self> {
+        let (written, unsorted): (Vec<_>, Vec<_>) =
+            variables.iter().partition(|variable| variable.sort.is_some());
+        let mut checker = Checker { scope, sorts: FxHashMap::default() };
+        let written = checker.bindings(written)?;
+        let implicit = unsorted.iter().map(|variable| (variable.name, variable.span)).collect_vec();
+        checker.sorts = checker.scope.with_locals(&written, |scope| infer(scope, &implicit, term));
+        Ok(checker)
+    }
     fn bindings<'a, 't: 'a>(
         &self,
         variables: impl IntoIterator<Item = &'a Variable<'t>>,
@@ -66,11 +87,17 @@ impl Checker<'_> {
         variables.into_iter().map(bind).collect()
     }
 
-    fn binder(&mut self, variables: &[Variable], body: &Expr) -> Read<(Vec<Term>, Spanned)> {
+    fn bindings_for<'t>(
+        &self,
+        variables: &[Variable<'t>],
+        body: &Expr,
+    ) -> Read<Vec<(&'t str, Term)>> {
         // A misspelt function hides the sort of its arguments, and is the error to report.
-        let bindings = self
-            .bindings(variables)
-            .map_err(|error| self.unknown_function(body).unwrap_or(error))?;
+        self.bindings(variables).map_err(|error| self.unknown_function(body).unwrap_or(error))
+    }
+
+    fn binder(&mut self, variables: &[Variable], body: &Expr) -> Read<(Vec<Term>, Spanned)> {
+        let bindings = self.bindings_for(variables, body)?;
         Ok((bindings.iter().map(|binding| binding.1).collect(), self.check_under(&bindings, body)?))
     }
 
@@ -163,6 +190,7 @@ impl Checker<'_> {
                     links.iter().zip(args.iter().tuple_windows()).map(compare).try_collect()?;
                 Ok(pool.and(links))
             }
+            Kind::Power => scope.power(args[0], &args[1..]),
             Kind::Test(name) => scope.make("is", scope.tester(name, span)?, span, args),
             Kind::Quantifier(..) | Kind::Let(_) => {
                 unreachable!("binders are checked with their scope")

@@ -54,7 +54,7 @@ fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnos
 
 /// What has been read of a `.lore` file so far.
 pub(super) struct File<'s> {
-    source: &'s Source,
+    pub source: &'s Source,
     pub scope: Scope,
     pub problem: Problem,
     conjectures: Vec<(Term, String)>,

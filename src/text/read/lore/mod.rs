@@ -1,5 +1,6 @@
 //! The reader of the `.lore` language.
 
+mod assignments;
 mod items;
 mod parse;
 mod sorts;

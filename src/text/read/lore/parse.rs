@@ -33,11 +33,13 @@ pub fn parts(pair: Pair<'_>) -> Vec<Pair<'_>> {
         matches!(
             part.as_rule(),
             open | close | open_brace | close_brace | open_bracket | close_bracket
-        ) || matches!(part.as_rule(), comma | colon | assign | equals | dot | is | with_word)
-            || matches!(
-                part.as_rule(),
-                if_word | then_word | else_word | let_word | in_word | array_word
-            )
+        ) || matches!(
+            part.as_rule(),
+            comma | colon | assign | equals | dot | caret | is | with_word
+        ) || matches!(
+            part.as_rule(),
+            if_word | then_word | else_word | let_word | in_word | array_word
+        )
     };
     pair.into_inner().filter(|part| !is_filler(part)).collect()
 }
@@ -58,6 +60,10 @@ fn word(text: &str, error: SyntaxError) -> Diagnostic {
         ";" => "statements need no semicolon",
         "sort" | "enum" | "datatype" => "sorts are declared outside any braces",
         "#" => "comments start with `//`",
+        "*" if text[..at].ends_with('*') => "a power is written `x^2`",
+        _ if error.expects("`:=`") && !error.expects("`]`") => {
+            "write `x := value`, or put `assume` before a formula"
+        }
         _ if error.expects("`.`") => "a quantifier is written `forall i, j. formula`",
         _ if error.expects("`:`") => "a declaration is written `fun f(Int): Real`",
         _ if error.expects("`)`") => "a parenthesis may be missing",
@@ -77,7 +83,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         name | binding | bindings | declarator | variant => "a name",
         term | number | truth | not | negate | forall | exists | if_word | let_word => "a term",
         iff | implies | or | and | le | ge | ne | lt | gt | eq => "an operator",
-        plus | minus | times | over | div | r#mod => "an operator",
+        plus | minus | times | over | caret | div | r#mod => "an operator",
         sort_word | datatype_word | declaration_word | def_word | statement_word => ITEM,
         extension_word | system_word | synth_word | scope_word | EOI => ITEM,
         rule_word => "`rule`",
@@ -98,6 +104,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
         colon => "`:`",
         equals => "`=`",
         dot => "`.`",
+        assign => "`:=`",
         _ => return None,
     })
 }

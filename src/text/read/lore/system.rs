@@ -2,8 +2,10 @@
 
 use super::items::File;
 use super::parse::{Pair, Rule, name, parts, span};
-use crate::logic::{Assertion, Role, Set, System, Transition};
+use super::terms;
+use crate::logic::{Assertion, Role, Set, Symbol, System, Transition};
 use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::infix::Variable;
 use crate::text::read::scope::Binding;
 
 impl File<'_> {
@@ -20,7 +22,9 @@ impl File<'_> {
             match item.as_rule() {
                 Rule::state => self.state(rest, &mut system)?,
                 Rule::definition => self.definition(rest)?,
-                Rule::transition => system.transitions.push(self.transition(&rest[0], &rest[1..])?),
+                Rule::transition => {
+                    system.transitions.push(self.transition(&rest[0], &rest[1..], &system)?)
+                }
                 _ => {
                     let assertion = self.unprimed(word, rest, &system)?;
                     if word.as_str() == "init" {
@@ -91,7 +95,12 @@ impl File<'_> {
         .hint("a prime means the next state, which only a transition has"))
     }
 
-    fn transition(&mut self, title: &Pair, items: &[Pair]) -> Result<Transition, Diagnostic> {
+    fn transition(
+        &mut self,
+        title: &Pair,
+        items: &[Pair],
+        system: &System,
+    ) -> Result<Transition, Diagnostic> {
         let names = self.scope.globals.len();
         let mut transition = Transition {
             name: name(title).to_owned(),
@@ -100,10 +109,15 @@ impl File<'_> {
             mentioned: Set::default(),
         };
         self.scope.mentioned.clear();
+        let mut assignments = vec![];
         for item in items {
             let parts = parts(item.clone());
             let (word, rest) = (&parts[0], &parts[1..]);
             match word.as_str() {
+                _ if item.as_rule() == Rule::bindings => transition.inputs = self.inputs(item)?,
+                _ if item.as_rule() == Rule::assignment => {
+                    assignments.push(self.assignment(item, system)?)
+                }
                 "const" | "fun" => transition.inputs.extend(self.declaration(rest)?),
                 "def" => self.definition(rest)?,
                 "axiom" | "assume" => {
@@ -115,13 +129,29 @@ impl File<'_> {
                         span(word),
                         format!("`{other}` cannot stand in a transition"),
                     );
-                    return Err(error
-                        .hint("a transition holds `const`, `fun`, `def`, `assume` and `axiom`"));
+                    return Err(error.hint(
+                        "a transition holds `const`, `fun`, `def`, `assume`, `axiom` and `:=`",
+                    ));
                 }
             }
         }
         self.scope.globals.truncate(names);
         transition.mentioned = std::mem::take(&mut self.scope.mentioned);
+        transition.axioms.extend(self.definitions(&assignments, &transition.axioms)?);
         Ok(transition)
+    }
+
+    /// Declares the parameters of a transition.
+    fn inputs(&mut self, bindings: &Pair) -> Result<Vec<Symbol>, Diagnostic> {
+        let mut inputs = vec![];
+        for Variable { name, span, sort } in terms::variables(bindings.clone()) {
+            let missing = || {
+                Diagnostic::new(span, "this parameter has no sort")
+                    .hint(format!("write it as `{name}: Int`"))
+            };
+            let sort = sort.ok_or_else(missing)?.resolve(&self.scope)?;
+            inputs.push(self.scope.declare(name, span, vec![], sort)?);
+        }
+        Ok(inputs)
     }
 }

@@ -44,11 +44,18 @@ fn climb<'t>(tokens: &mut Tokens<'t>, floor: Power) -> Expr<'t> {
         let mut end = span(&token);
         let mut args = vec![left];
         let kind = match rule {
-            Rule::index => {
+            Rule::index | Rule::element => {
                 args.extend(parts(token).into_iter().map(expression));
                 Kind::Operator(if args.len() == 2 { Op::Select } else { Op::Store }, "[]")
             }
             Rule::test => Kind::Test(name(&parts(token)[0])),
+            Rule::raise => {
+                let exponents = &mut parts(token).into_iter().peekable();
+                while exponents.peek().is_some() {
+                    args.push(operand(exponents));
+                }
+                Kind::Power
+            }
             Rule::implies => {
                 args.push(recurse(|| climb(tokens, Power::Iff)));
                 Kind::Operator(Op::Implies, text)
@@ -120,7 +127,7 @@ fn power(rule: Rule) -> Power {
         Rule::and => Power::And,
         Rule::plus | Rule::minus => Power::Sum,
         Rule::times | Rule::over | Rule::div | Rule::r#mod => Power::Product,
-        Rule::index | Rule::test => Power::Atom,
+        Rule::index | Rule::element | Rule::test | Rule::raise => Power::Atom,
         _ => Power::Comparison,
     }
 }
