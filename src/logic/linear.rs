@@ -69,7 +69,8 @@ impl Polynomial {
         }
     }
 
-    fn add_monomial(&mut self, monomial: Vec<Term>, coefficient: &Number) {
+    /// `monomial` must be sorted.
+    pub fn add_monomial(&mut self, monomial: Vec<Term>, coefficient: &Number) {
         let sum = match self.0.remove(&monomial) {
             Some(known) => add(&known, coefficient),
             None => coefficient.clone(),
@@ -124,9 +125,14 @@ impl Polynomial {
         self.monomials().next().is_none().then(|| self.constant_part())
     }
 
+    /// All monomials, with their coefficients.
+    pub fn terms(&self) -> impl Iterator<Item = (&[Term], &Number)> {
+        self.0.iter().map(|(monomial, coefficient)| (&monomial[..], coefficient))
+    }
+
     /// The monomials other than the constant one, with their coefficients.
     pub fn monomials(&self) -> impl Iterator<Item = (&[Term], &Number)> {
-        self.0.iter().filter(|(monomial, _)| !monomial.is_empty()).map(|(m, c)| (&m[..], c))
+        self.terms().filter(|(monomial, _)| !monomial.is_empty())
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = Term> {

@@ -1,6 +1,7 @@
 //! Sorts, symbols, hash-consed terms and the passes over them that every engine shares.
 
 mod ackermann;
+mod algebra;
 mod arrays;
 mod assertion;
 mod boolean;
@@ -39,6 +40,7 @@ mod traverse;
 mod typing;
 
 pub use ackermann::{Purified, Purifier};
+pub use algebra::Factors;
 pub use arrays::Arrays;
 pub use assertion::{Assertion, Role};
 pub use bound::{Bound, Side};
