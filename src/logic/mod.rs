@@ -36,6 +36,7 @@ mod sort_table;
 mod synthesis;
 mod system;
 mod term;
+mod test_points;
 mod traverse;
 mod typing;
 
@@ -66,5 +67,6 @@ pub use sort::{Constructor, Sort, SortKind};
 pub use synthesis::{Nonterminal, Pattern, Production, Target};
 pub use system::{Language, System, Transition};
 pub use term::{Number, Op, Origin, Symbol, Term, integer};
+pub use test_points::{End, TestPoint};
 pub use traverse::{Substitution, recurse};
 pub use typing::SortError;
