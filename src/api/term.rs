@@ -7,7 +7,7 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::error::Error;
-use crate::logic::{self, Op, Pool, SortKind, recurse};
+use crate::logic::{self, Algebraic, Op, Pool, SortKind, recurse};
 use crate::text::write::smtlib::Writer;
 use crate::text::write::{Style, show};
 
@@ -183,6 +183,16 @@ impl Term {
     /// Its value, if it is a whole number that fits.
     pub fn as_integer(&self) -> Option<i128> {
         self.as_fraction().filter(|fraction| fraction.1 == 1).map(|fraction| fraction.0)
+    }
+
+    /// Its approximate value, if it is an irrational number.
+    pub fn as_irrational(&self) -> Option<f64> {
+        Some(Algebraic::of(&self.pool, self.term)?.approximation)
+    }
+
+    /// An irrational number in a form such as `2*sqrt(5) - 1`, if it has a simple one.
+    pub fn to_radical(&self) -> Option<String> {
+        Algebraic::of(&self.pool, self.term)?.radical()
     }
 
     /// The term in SMT-LIB.

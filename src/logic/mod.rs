@@ -2,6 +2,7 @@
 
 mod ackermann;
 mod algebra;
+mod algebraic;
 mod arrays;
 mod assertion;
 mod boolean;
@@ -42,6 +43,7 @@ mod typing;
 
 pub use ackermann::{Purified, Purifier};
 pub use algebra::Factors;
+pub use algebraic::Algebraic;
 pub use arrays::Arrays;
 pub use assertion::{Assertion, Role};
 pub use bound::{Bound, Side};
