@@ -35,6 +35,7 @@ pub struct Session<'p> {
     head_start: Duration,
     time_limit: Option<Duration>,
     is_unrivalled: bool,
+    expects_polynomials: bool,
 }
 
 impl<'p> Session<'p> {
@@ -52,6 +53,7 @@ impl<'p> Session<'p> {
             head_start: context.budget.time_for(limits::SOLVER_HEAD_START),
             time_limit: None,
             is_unrivalled: false,
+            expects_polynomials: false,
         }
     }
 
@@ -84,6 +86,12 @@ impl<'p> Session<'p> {
     /// from [`Session::known_core`] only.
     pub fn unrivalled(mut self) -> Self {
         self.is_unrivalled = true;
+        self
+    }
+
+    /// For many small queries on real polynomials. After a `push`, Z3's own choice is incomplete.
+    pub fn for_polynomials(mut self) -> Self {
+        self.expects_polynomials = true;
         self
     }
 
@@ -199,6 +207,10 @@ impl<'p> Session<'p> {
             strategies.truncate(1);
             let tactic = Tactic::eliminating(self.without_carried(features));
             strategies.extend(tactic.map(|tactic| Strategy { solver: Z3, tactic: Some(tactic) }));
+        }
+        let is_polynomial = features.nonlinear && Tactic::Polynomials.admits(features);
+        if self.expects_polynomials && is_polynomial && is_plain_check && usable[0] == Z3 {
+            strategies[0].tactic = Some(Tactic::Polynomials);
         }
         strategies.truncate(if self.is_unrivalled { 1 } else { 2 });
         Ok(strategies)
@@ -348,7 +360,10 @@ impl<'p> Session<'p> {
             .map_or(formula, |numbered| self.pool.implies(numbering.ranges(), numbered));
         let outer_limit = self.time_limit.replace(limit);
         let outcome = self.assuming(self.pool.not(formula), |session| {
-            let tactic = Tactic::eliminating(session.asserted_features());
+            let features = session.asserted_features();
+            let polynomials = Some(Tactic::Polynomials)
+                .filter(|tactic| features.nonlinear && tactic.admits(features));
+            let tactic = polynomials.or(Tactic::eliminating(features));
             let strategy = Strategy { solver: Solver::Z3, tactic };
             session.link = Some(session.link_to(strategy)?);
             session.timed(|session| session.race(&[strategy]))

@@ -22,6 +22,8 @@ pub enum Tactic {
     RealElimination,
     /// Eliminates only the variables that equations define.
     LightElimination,
+    /// The decision procedure for real polynomials without quantifiers.
+    Polynomials,
     /// Spacer.
     Horn,
     /// Spacer with quantified lemmas. Its result never counts unchecked.
@@ -43,6 +45,7 @@ impl Tactic {
             == match self {
                 Tactic::LinearElimination => Features { integers, reals, ..none },
                 Tactic::RealElimination => Features { reals, nonlinear, ..none },
+                Tactic::Polynomials => Features { reals, nonlinear, ..Features::default() },
                 Tactic::LightElimination => Features { integers, reals, nonlinear, ..none },
                 Tactic::Horn | Tactic::QuantifiedHorn => {
                     Features { functions, integers, reals, nonlinear, arrays, ..none }
@@ -55,6 +58,7 @@ impl Tactic {
             Tactic::LinearElimination => "(then simplify qe2 smt)",
             Tactic::RealElimination => "(then simplify nlqsat)",
             Tactic::LightElimination => "(then simplify qe-light smt)",
+            Tactic::Polynomials => "qfnra-nlsat",
             Tactic::Horn => "horn",
             // Without slicing and inlining, the model defines each predicate as it was written.
             Tactic::QuantifiedHorn => {
