@@ -6,6 +6,7 @@
 
 mod answer;
 mod consult;
+mod elimination;
 mod evidence;
 mod judge;
 mod live;
@@ -18,6 +19,7 @@ mod run;
 
 pub use answer::{Answer, Core, EvidenceKind, Verdict};
 pub use consult::{Original, consult_relay, consult_unread};
+pub use elimination::check_elimination;
 pub use evidence::{Evidence, Report, Warrant};
 pub use judge::{Demands, Judge};
 pub use live::{Attempt, Refuter};
