@@ -7,5 +7,5 @@ mod kind;
 
 pub use discovery::Solvers;
 pub use error::SolverError;
-pub use install::install;
+pub use install::{install, install_qepcad};
 pub use kind::Solver;

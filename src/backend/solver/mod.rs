@@ -14,7 +14,7 @@ pub use link::Outcome;
 pub use process::version;
 pub use session::Session;
 
-pub use super::catalogue::{Solver, SolverError, Solvers, install};
+pub use super::catalogue::{Solver, SolverError, Solvers, install, install_qepcad};
 
 /// The pinned solvers, installed if need be.
 #[cfg(test)]
