@@ -229,7 +229,7 @@ impl BoundedSearch {
     }
 
     pub(super) fn violated(problem: &logic::Problem, violation: Violation) -> BoundedSearch {
-        let Violation { steps, invariant, answer, trace, is_shortest } = violation;
+        let Violation { steps, invariant, answer, trace, is_shortest, .. } = violation;
         BoundedSearch {
             invariant: problem
                 .system

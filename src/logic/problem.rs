@@ -141,6 +141,21 @@ impl Problem {
         (!self.targets.is_empty()).then_some("holds functions to synthesise; use `lore synth`")
     }
 
+    /// The problem with each formula changed, those of its system too.
+    pub fn map_formulas(&self, change: impl Fn(Term) -> Term) -> Problem {
+        let mut changed = self.clone();
+        let mut facts = changed.assertions.iter_mut().collect_vec();
+        if let Some(System { initial, transitions, invariants, definitions, .. }) =
+            &mut changed.system
+        {
+            let axioms = transitions.iter_mut().flat_map(|transition| &mut transition.axioms);
+            facts.extend(initial.iter_mut().chain(axioms).chain(invariants));
+            definitions.iter_mut().for_each(|(_, term)| *term = change(*term));
+        }
+        facts.into_iter().for_each(|fact| fact.formula = change(fact.formula));
+        changed
+    }
+
     /// A copy with a pool of its own, for another thread.
     pub fn fork(&self) -> Problem {
         Problem { pool: Arc::new(Pool::clone(&self.pool)), ..self.clone() }

@@ -13,5 +13,6 @@ pub use bounded::{Bounded, search};
 pub use induction::{Settled, prove};
 pub use obligations::obligations;
 pub use trace::Trace;
-pub use verifier::Verifier;
+pub use unrolling::induction_over;
+pub use verifier::{Verifier, warn_of_vacuity};
 pub use violation::Violation;

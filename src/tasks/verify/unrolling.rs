@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::obligations::assumptions;
 use super::trace::{Column, Trace};
 use super::verifier::Verifier;
-use crate::backend::context::Run;
+use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::kernel::{Execution, Finding, check_run};
-use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, Term};
+use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 /// A run under construction.
 pub struct Unrolling<'v> {
@@ -141,4 +141,23 @@ impl<'v> Unrolling<'v> {
         }
         self.steps.push(Choice { transitions, inputs });
     }
+}
+
+/// For each invariant, the problem of whether it can fail after all held in `steps` states in a row.
+pub fn induction_over(
+    background: &Problem,
+    system: &System,
+    steps: usize,
+    context: &Context,
+) -> Vec<Problem> {
+    let system = &System { initial: vec![], ..system.clone() };
+    let verifier = Verifier { background, system, context, settings: Default::default() };
+    let mut run = Unrolling::new(&verifier);
+    for _ in 0..steps {
+        for fact in &system.invariants {
+            run.problem.assert(run.in_last_state(fact.formula), &fact.label, Role::Fact);
+        }
+        run.add_step(&(0..system.transitions.len()).collect_vec());
+    }
+    (0..system.invariants.len()).map(|invariant| run.violating(invariant)).collect()
 }

@@ -85,6 +85,11 @@ impl<'a> Verifier<'a> {
     }
 }
 
+/// The same warnings for a system that no verifier has.
+pub fn warn_of_vacuity(background: &Problem, system: &System, context: &Context) {
+    Verifier { background, system, context, settings: Settings::default() }.warn_of_vacuity();
+}
+
 impl LiveSolver<'_> {
     /// `unsat`, if that is quickly shown. After one hesitation it leaves all to the engines.
     pub fn refute(&mut self, problem: &Problem) -> Option<Answer> {

@@ -4,6 +4,7 @@ use super::trace::Trace;
 use super::unrolling::Unrolling;
 use crate::backend::context::Run;
 use crate::kernel::{Answer, Verdict};
+use crate::logic::Problem;
 
 /// A run that ends in a violation. It has been replayed, if the answer has a model.
 #[derive(Clone, Debug)]
@@ -11,6 +12,8 @@ pub struct Violation {
     pub steps: usize,
     /// The position of the invariant that fails.
     pub invariant: usize,
+    /// Its models are such runs.
+    pub problem: Problem,
     /// It is `sat`.
     pub answer: Answer,
     pub trace: Option<Trace>,
@@ -30,7 +33,7 @@ impl Violation {
             Some(Err(reason)) => return Ok(Err(Answer::unknown(reason))),
             replayed => replayed.and_then(Result::ok),
         };
-        let steps = run.steps.len();
-        Ok(Ok(Violation { steps, invariant, answer, trace, is_shortest: steps == 0 }))
+        let (steps, problem) = (run.steps.len(), run.violating(invariant));
+        Ok(Ok(Violation { steps, invariant, problem, answer, trace, is_shortest: steps == 0 }))
     }
 }
