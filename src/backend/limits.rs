@@ -85,6 +85,12 @@ pub const CULPRITS: Slice = slice(5.0, 500, 1000);
 pub const VACUITY: Slice = slice(20.0, 2000, 4000);
 /// For one query while a derived constraint is shortened.
 pub const SHORTENING: Slice = slice(20.0, 2000, 10_000);
+/// For one query on a case of a nonlinear elimination. QEPCAD gets a case that takes longer.
+pub const NONLINEAR_CASE: Slice = slice(10.0, 2000, 10_000);
+/// For generalising counterexamples, before a reduction that may be incomplete has to do.
+pub const COUNTEREXAMPLE_SEARCH: Slice = slice(60.0, 10_000, 600_000);
+/// What `derive --infer` leaves for a constraint under which the given invariants are inductive.
+pub const INDUCTIVE_FALLBACK: Slice = slice(40.0, 0, 60_000);
 /// For the converse of an elimination, without which a constraint is only sufficient.
 pub const CONVERSE: Slice = slice(50.0, 5000, 30_000);
 /// For showing that a weakest constraint excludes only safe values, which would be a fault.
@@ -120,6 +126,12 @@ pub const SIMPLIFYING_ROUNDS: usize = 24;
 pub const SCHEMA_SIZES: i64 = 32;
 /// Values of multiplying integers that a projection tries before it gives up on their products.
 pub const PROJECTION_PIECES: usize = 8;
+/// Counterexamples that are generalised before their regions are taken not to converge.
+pub const GENERALISED_MODELS: usize = 24;
+/// The same for the different lengths of the violations that `derive --infer` meets.
+pub const VIOLATION_LENGTHS: usize = 4;
+/// The most steps of an induction that guesses a constraint in their place.
+pub const INDUCTION_STEPS: usize = 3;
 /// Clauses of a derived constraint, beyond which it is left unshortened.
 pub const CONSTRAINT_CLAUSES: usize = 64;
 /// Cases of a synthesised function, beyond which the tree search takes over.

@@ -130,8 +130,13 @@ impl Drop for Process {
         // Once rsmt2 reaps the child its id may be reused, so the alarm goes first.
         self.alarm = None;
         kill_tree(self.pid);
-        let _ = waitid(WaitId::Pid(self.pid), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
+        await_exit(self.pid);
     }
+}
+
+/// Waits for a child to end, and leaves it to be reaped.
+pub fn await_exit(pid: Pid) {
+    let _ = waitid(WaitId::Pid(pid), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
 }
 
 /// Kills a process and, where the system lists them, the children of a wrapper script.

@@ -1,48 +1,67 @@
-//! Derives the constraint on the parameters under which a problem has no model (Section 4.1).
+//! Derives the constraint on the parameters under which some problems have no model.
 //!
-//! The problem is reduced, every constant that is not a parameter is eliminated, and the result is
-//! negated. A parameter may be a function: the constants in its arguments then stay, and become
-//! universally quantified. The constraint is printed and read back, and the kernel must then
-//! find each problem unsatisfiable under it.
+//! It is the negation of the region where one has. A parameter may be a function: the constants in
+//! its arguments then stay, and become universally quantified. The constraint is printed and read
+//! back, and the kernel must then find each problem unsatisfiable under it.
 
 use itertools::Itertools;
 
 use super::notation::Notation;
-use super::{arrays, cover, wording};
-use crate::backend::context::{Context, Stop};
+use super::region::{Region, Shortfall, Space, check_under, constrained};
+use super::wording::{self, Division};
+use super::{arrays, cover};
+use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::backend::solver::{Outcome, Session};
-use crate::backend::{limits, projection};
-use crate::engines::local;
-use crate::engines::portfolio::{self, Settings};
-use crate::kernel::{Answer, EvidenceKind, Verdict};
-use crate::logic::{Pool, Problem, Role, Set, Sort, Symbol, Term};
+use crate::backend::{limits, parallel};
+use crate::kernel::{Demands, EvidenceKind, Verdict, check_elimination};
+use crate::logic::{Elimination, Problem, Symbol, System, Term};
 use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::infer::Strengthening;
+use crate::tasks::verify;
 
 /// A constraint under which the kernel has found no counterexample.
 #[derive(Clone, Debug)]
 pub struct Derivation {
     pub constraint: Term,
-    /// The constraint as it was checked.
+    /// The constraint as it was read back.
     pub text: String,
+    /// The same under the assumptions, without division.
+    pub checked: Term,
     /// The weakest evidence that it suffices.
     pub evidence: EvidenceKind,
     /// The conjunction of the assertions that mention parameters only.
     pub assumptions: Term,
     /// Why the constraint is not known to be the weakest.
     pub shortfall: Option<Shortfall>,
+    /// The invariants that were inferred under it.
+    pub strengthening: Strengthening,
 }
 
-/// Why a constraint suffices, but may exclude safe values too.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Shortfall {
-    /// The elimination may have lost some.
-    #[error("the converse of the elimination could not be checked")]
-    Elimination,
-    /// A model of the reduction may not extend to one of the problem.
-    #[error("the reduction is not known to be complete")]
-    Reduction,
+/// The negation of a region in two forms, neither of which has been checked.
+#[derive(Clone, Copy, Debug)]
+pub struct Worded {
+    /// Comparisons of polynomials, which solvers prefer.
+    pub plain: Term,
+    /// It may divide by what the assumptions keep from zero.
+    pub solved: Term,
+}
+
+/// The constraint under which the invariants of `system` are inductive.
+pub fn for_system(
+    background: &Problem,
+    system: &System,
+    parameters: &[Symbol],
+    notation: Notation,
+    context: &Context,
+) -> Result<Derivation, Failure> {
+    let obligations = verify::obligations(background, system).into_iter();
+    let problems = obligations.map(|obligation| obligation.problem).collect_vec();
+    let derived = derive(&problems, parameters, notation, context)?;
+    if derived.checked != Term::FALSE {
+        verify::warn_of_vacuity(&constrained(background, derived.checked), system, context);
+    }
+    Ok(derived)
 }
 
 /// The constraint that makes all of `problems` unsatisfiable. They share one pool and their
@@ -53,127 +72,122 @@ pub fn derive(
     notation: Notation,
     context: &Context,
 ) -> Result<Derivation, Failure> {
-    let functions = arrays::Functions::for_arrays(problems);
-    let flat_parameters =
-        parameters.iter().map(|&symbol| functions.replacing(symbol)).collect_vec();
+    let (pool, functions) = (&problems[0].pool, arrays::Functions::for_arrays(problems));
+    let parameters = parameters.iter().map(|&symbol| functions.replacing(symbol)).collect_vec();
     let flatten =
-        |problem| Problem { parameters: flat_parameters.clone(), ..functions.flatten(problem) };
+        |problem| Problem { parameters: parameters.clone(), ..functions.flatten(problem) };
     let flat = problems.iter().map(flatten).collect_vec();
-    let Found { constraint, assumptions, mut shortfall } = find(&flat, &flat_parameters, context)?;
+    let space = Space::of(&flat, &parameters);
+    expect_values(&problems[0], &space, context)?;
 
-    let text = notation.write(&problems[0], functions.restore(constraint));
-    let constraint = notation.read(&problems[0], &text).map_err(unconfirmed)?;
-    let mut evidence = EvidenceKind::Proof;
-    for problem in problems {
-        evidence = evidence.max(confirm(problem, constraint, context)?);
+    let mut region = Region::EMPTY;
+    for (done, problem) in flat.iter().enumerate() {
+        context.monitor.report(format!("eliminating from problem {} of {}", done + 1, flat.len()));
+        region = space.extend(region, problem, context)?;
     }
-    let assumptions = functions.restore(assumptions);
-    if shortfall.is_none() && excludes_in_vain(problems, assumptions, constraint, context)? {
-        let cause = format!("no values outside `{text}` have a counterexample");
+    let Worded { plain, solved } = negate(&problems[0], &space, region.formula, context)?;
+    let [plain, solved, assumptions] =
+        [plain, solved, space.domain(pool)].map(|formula| functions.restore(formula));
+    let printed = print(&problems[0], &space, Worded { plain, solved }, notation, context)?;
+
+    let (check, mut kinds) =
+        (|problem: &Problem| confirm(problem, printed.checked, context), vec![]);
+    parallel::in_order(problems, parallel::cores(), check, |_, kind| kinds.push(kind));
+    let evidence = kinds.into_iter().fold_ok(EvidenceKind::Proof, EvidenceKind::max)?;
+    let mut shortfall = shortfall(&problems[0], &space, region, printed.checked, context)?;
+    if shortfall.is_none() && excludes_in_vain(problems, assumptions, printed.checked, context)? {
+        let cause = format!("no values outside `{}` have a counterexample", printed.text);
         context.monitor.warn(Warning::Fault { culprit: "the derivation".into(), cause });
         shortfall = Some(Shortfall::Reduction);
     }
-    Ok(Derivation { constraint, text, evidence, assumptions, shortfall })
+    let (Printed { text, constraint, checked }, strengthening) =
+        (printed, Strengthening::default());
+    Ok(Derivation { constraint, text, checked, evidence, assumptions, shortfall, strengthening })
 }
 
-/// A constraint that has not been checked yet.
-struct Found {
-    constraint: Term,
-    assumptions: Term,
-    shortfall: Option<Shortfall>,
-}
-
-fn find(problems: &[Problem], parameters: &[Symbol], context: &Context) -> Result<Found, Failure> {
-    let pool = &problems[0].pool;
-    let is_assumption = |formula: Term, role: Role| {
-        let symbols = pool.symbols_in([formula]);
-        role != Role::Goal && symbols.iter().all(|symbol| parameters.contains(symbol))
-    };
-    let is_shared =
-        |formula: &Term| problems.iter().all(|problem| problem.formulas().contains(formula));
-    let assertions = problems[0]
-        .assertions
-        .iter()
-        .filter(|assertion| is_assumption(assertion.formula, assertion.role));
-    let assumptions: Set<Term> =
-        assertions.map(|assertion| assertion.formula).filter(is_shared).collect();
-    let domain = pool.and(assumptions.iter().copied());
-    let mut session =
-        Session::new(pool, context).with_time_limit(context.budget.time_for(limits::SHORTENING));
-    session.assert(domain);
-    if session.check()? == Outcome::Unsat {
-        return refuse("the assumptions on the parameters contradict each other");
+pub fn expect_values(problem: &Problem, space: &Space, context: &Context) -> Result<(), Failure> {
+    match assuming(problem, space, context).check()? {
+        Outcome::Unsat => refuse("the assumptions on the parameters contradict each other"),
+        _ => Ok(()),
     }
+}
 
-    let (mut unsafe_region, mut shortfall) = (vec![], None);
-    for problem in problems {
-        let mut own = problem.clone();
-        // An assumption about all elements of a sort also speaks of those that are no parameters.
-        let is_element =
-            |term: Term| pool.is_variable(term) && has_declared_part(pool, pool.sort(term));
-        own.assertions.retain(|fact| {
-            !assumptions.contains(&fact.formula) || pool.contains(fact.formula, is_element)
-        });
-        let reduction = local::reduce(&own, parameters, &context.budget)?;
-        let projected = projection::project(
-            pool,
-            pool.and(reduction.query.assertions()),
-            domain,
-            parameters,
-            context,
-        )?
-        .map_err(|why| {
-            Failure::Undecided(format!("the constraint could not be eliminated: {why}"))
-        })?;
-        if projected.formula != Term::FALSE && shortfall.is_none() {
-            shortfall = if !projected.is_exact {
-                Some(Shortfall::Elimination)
-            } else if !is_complete(problem, &reduction, parameters, context)? {
-                Some(Shortfall::Reduction)
-            } else {
-                None
-            };
+fn assuming<'p>(problem: &'p Problem, space: &Space, context: &Context) -> Session<'p> {
+    let limit = context.budget.time_for(limits::SHORTENING);
+    let mut session = Session::new(&problem.pool, context).for_polynomials().with_time_limit(limit);
+    session.assert(space.domain(&problem.pool));
+    session
+}
+
+pub fn negate(problem: &Problem, space: &Space, region: Term, context: &Context) -> Run<Worded> {
+    let (pool, mut session) = (&problem.pool, assuming(problem, space, context));
+    let clauses = cover::clauses(pool, &mut session, region)?;
+    let mut worded = |division: Division| -> Run<Term> {
+        let mut formulas = vec![];
+        for clause in &clauses {
+            let clause = wording::clause(pool, &mut session, clause, division)?;
+            formulas.push(pool.generalise(clause, |symbol| !space.parameters.contains(symbol)));
         }
-        unsafe_region.push(projected.formula);
-    }
-    let clauses = cover::clauses(pool, &mut session, pool.or(unsafe_region))?;
-    let worded = clauses.iter().map(|clause| wording::clause(pool, clause));
-    let constraint = pool
-        .and(worded.map(|clause| pool.generalise(clause, |symbol| !parameters.contains(symbol))));
-    Ok(Found { constraint, assumptions: domain, shortfall })
+        Ok(pool.and(formulas))
+    };
+    Ok(Worded { plain: worded(Division::Never)?, solved: worded(Division::IfShorter)? })
 }
 
-fn has_declared_part(pool: &Pool, sort: Sort) -> bool {
-    pool.component_sorts(sort).iter().any(|&part| pool.is_declared(part))
+/// A constraint as text.
+pub struct Printed {
+    pub text: String,
+    /// What the text is read as.
+    pub constraint: Term,
+    /// The same, or a form without division that the kernel has found equivalent.
+    pub checked: Term,
 }
 
-/// Whether every model of the reduction extends to the problem with the same parameters.
-fn is_complete(
+pub fn print(
     problem: &Problem,
-    reduction: &local::Reduction,
-    parameters: &[Symbol],
+    space: &Space,
+    Worded { plain, solved }: Worded,
+    notation: Notation,
     context: &Context,
-) -> Result<bool, Stop> {
+) -> Result<Printed, Failure> {
     let pool = &problem.pool;
-    let constrains_parameter = reduction
-        .steps
-        .iter()
-        .flat_map(|step| &step.symbols)
-        .any(|symbol| parameters.contains(symbol));
-    let mut functions = parameters
-        .iter()
-        .map(|&symbol| pool.symbol(symbol))
-        .filter(|info| !info.parameters.is_empty());
-    let has_elements = functions.any(|info| {
-        info.parameters.iter().chain([&info.result]).any(|&sort| has_declared_part(pool, sort))
-    });
-    Ok(!constrains_parameter && !has_elements && local::explain(problem, context)?.is_complete())
+    if solved != plain && notation == Notation::Lore && !space.has_functions(pool) {
+        let text = notation.write(problem, solved);
+        let constraint = notation.read(problem, &text).map_err(unconfirmed)?;
+        if follows(problem, space, Term::TRUE, pool.eq(constraint, plain), context)? {
+            return Ok(Printed { text, constraint, checked: plain });
+        }
+    }
+    let text = notation.write(problem, plain);
+    let constraint = notation.read(problem, &text).map_err(unconfirmed)?;
+    Ok(Printed { text, constraint, checked: constraint })
 }
 
-fn check_under(problem: &Problem, formula: Term, context: &Context) -> Result<Answer, Stop> {
-    let mut constrained = problem.clone();
-    constrained.assert(formula, "the derived constraint", Role::Assumption);
-    Ok(portfolio::check(&constrained.fork(), &Settings::default(), context)?.0)
+/// Why `constraint` may exclude more than values with a counterexample, which `region` is to have.
+pub fn shortfall(
+    problem: &Problem,
+    space: &Space,
+    region: Region,
+    constraint: Term,
+    context: &Context,
+) -> Run<Option<Shortfall>> {
+    let pool = &problem.pool;
+    let is_inside = region.shortfall.is_some()
+        || space.has_functions(pool)
+        || follows(problem, space, pool.not(constraint), region.formula, context)?;
+    Ok(if is_inside { region.shortfall } else { Some(Shortfall::Elimination) })
+}
+
+/// Whether the kernel shows that under the assumptions `premise` implies `formula`.
+fn follows(
+    problem: &Problem,
+    space: &Space,
+    premise: Term,
+    formula: Term,
+    context: &Context,
+) -> Run<bool> {
+    let cases = vec![Elimination::Done(premise)];
+    let (pool, claim) = (&problem.pool, Elimination::Step { formula, constants: vec![], cases });
+    check_elimination(pool, &claim, space.domain(pool), &space.parameters, context)
 }
 
 fn confirm(
@@ -181,7 +195,7 @@ fn confirm(
     constraint: Term,
     context: &Context,
 ) -> Result<EvidenceKind, Failure> {
-    let answer = check_under(problem, constraint, context)?;
+    let answer = check_under(problem, constraint, Demands::default(), context)?;
     context.budget.check()?;
     match (answer.verdict(), answer.evidence()) {
         (Verdict::Unsat, Some(evidence)) => Ok(evidence),
@@ -196,19 +210,21 @@ fn excludes_in_vain(
     assumptions: Term,
     constraint: Term,
     context: &Context,
-) -> Result<bool, Stop> {
+) -> Run<bool> {
     let (pool, context) = (&problems[0].pool, &context.slice(limits::WEAKEST_TEST));
+    let verdict = |problem, formula| {
+        check_under(problem, formula, Demands::default(), context).map(|answer| answer.verdict())
+    };
     if constraint == Term::TRUE {
         return Ok(false);
     }
     for problem in problems.iter().rev() {
-        if check_under(problem, pool.not(constraint), context)?.verdict() != Verdict::Unsat {
+        if verdict(problem, pool.not(constraint))? != Verdict::Unsat {
             return Ok(false);
         }
     }
     let bare = Problem { assertions: vec![], ..problems[0].clone() };
-    Ok(check_under(&bare, pool.and([assumptions, pool.not(constraint)]), context)?.verdict()
-        == Verdict::Sat)
+    Ok(verdict(&bare, pool.and([assumptions, pool.not(constraint)]))? == Verdict::Sat)
 }
 
 fn unconfirmed(why: String) -> Failure {

@@ -16,6 +16,12 @@ use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, si
 
 /// Clauses that are equivalent to the negation of `region`, given what `session` assumes.
 pub fn clauses(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Vec<Term>>> {
+    // A piece that the others cover would bring its boundaries for nothing.
+    let pieces =
+        pool.disjuncts(region).into_iter().sorted_by_key(|&piece| Reverse(pool.size(piece)));
+    let region = pool.or(shrink(pieces.collect(), |rest| {
+        session.proves(pool.implies(region, pool.or(rest.iter().copied())))
+    })?);
     let atoms = atoms(pool, session, region)?;
     let mut cubes: Vec<Vec<Term>> = vec![];
     let union =
@@ -76,28 +82,28 @@ fn sample(pool: &Pool, session: &mut Session, region: Term, atoms: &[Term]) -> R
     })
 }
 
-/// The atoms of `region`, with both inequalities for each polynomial.
+/// The atoms of `region`, with both inequalities for each factor of a polynomial.
 fn atoms(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Term>> {
     let mut atoms = Set::default();
     for leaf in pool.atoms(region) {
-        let Some(Comparison { mut polynomial, .. }) = Comparison::of(pool, leaf) else {
+        let Some(Comparison { polynomial, .. }) = Comparison::of(pool, leaf) else {
             atoms.insert(leaf);
             continue;
         };
+        let compare = |polynomial, relation| Comparison { polynomial, relation }.to_term(pool);
         // A factor that is never zero, as in `dt*vmax - dt*vmin`, does not change the boundary.
-        for factor in polynomial.atoms().unique().collect_vec() {
-            if let Some((rest, _)) = polynomial
-                .split(factor)
-                .filter(|(rest, left)| left.is_zero() && rest.as_constant().is_none())
-                && session.proves(pool.lt(pool.whole(0, pool.sort(factor)), factor))?
-            {
-                polynomial = rest;
+        let mut boundaries = vec![];
+        for (factor, _) in polynomial.factors().powers {
+            if !session.proves(compare(factor.clone(), Relation::Ne))? {
+                boundaries.push(factor);
             }
         }
-        atoms.extend(
-            [polynomial.clone(), polynomial.negated()]
-                .map(|polynomial| Comparison { polynomial, relation: Relation::Le }.to_term(pool)),
-        );
+        // The sign of one parameter often tells the two halves of a cone apart.
+        let is_curved = |part: &Polynomial| part.atoms().any(|atom| part.degree_in(atom) > 1);
+        let axes = boundaries.iter().filter(|part| is_curved(part)).flat_map(Polynomial::atoms);
+        boundaries.extend(axes.unique().map(Polynomial::atom).collect_vec());
+        let sides = boundaries.into_iter().flat_map(|factor| [factor.clone(), factor.negated()]);
+        atoms.extend(sides.map(|side| compare(side, Relation::Le)));
     }
     Ok(atoms.into_iter().collect())
 }

@@ -1,15 +1,19 @@
 //! Derives the constraint on the parameters that makes a system or a conjecture safe.
 
+mod alternation;
 mod arrays;
 mod constraint;
 mod cover;
+mod expression;
+mod family;
 mod notation;
 mod optimise;
 mod plot;
+mod region;
 mod request;
 mod wording;
 
-pub use constraint::Shortfall;
 pub use notation::Notation;
 pub use optimise::{Direction, Optimum};
+pub use region::Shortfall;
 pub use request::{Derive, Derived, derive};

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::constraint::Derivation;
-use crate::backend::context::Context;
+use super::region::{Region, Space};
+use crate::backend::context::{Context, Run};
+use crate::backend::projection::Obstacle;
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Op, Pool, Term};
+use crate::logic::{Features, Op, Origin, Pool, Term};
 use crate::tasks::failure::Failure;
 
 /// Which end of the safe values is sought.
@@ -38,12 +40,17 @@ pub fn optimise(
     direction: Direction,
     context: &Context,
 ) -> Result<Optimum<Term>, Failure> {
-    let region = pool.and([derivation.assumptions, derivation.constraint]);
+    let region = pool.and([derivation.assumptions, derivation.checked]);
     let symbols = pool.symbols_in([region, objective]);
     let undecided = || no_optimum("the solver gave up; fix more parameters with --set");
     if symbols.iter().any(|&symbol| !pool.symbol(symbol).parameters.is_empty()) {
         return Err(no_optimum("a parameter is a function"));
     }
+    let (region, objective) = match Features::of(pool, [region, objective]).nonlinear {
+        true => range(pool, region, objective, context)?,
+        false => (region, objective),
+    };
+    let symbols = pool.symbols_in([region, objective]);
     let parameters = symbols.iter().map(|&symbol| pool.apply(symbol, &[])).collect_vec();
     let better = |a: Term, b: Term| {
         if direction == Direction::Maximize { pool.lt(b, a) } else { pool.lt(a, b) }
@@ -75,6 +82,21 @@ pub fn optimise(
             }
         }
     }
+}
+
+/// The same question in one variable, if the others can be eliminated both ways.
+fn range(pool: &Arc<Pool>, region: Term, objective: Term, context: &Context) -> Run<(Term, Term)> {
+    let symbol = pool.declare("objective", vec![], pool.sort(objective), Origin::Fresh);
+    let (value, space) = (pool.apply(symbol, &[]), Space::free(symbol));
+    let formula = pool.and([region, pool.eq(value, objective)]);
+    let values = match space.project(pool, formula, Term::FALSE, context) {
+        Ok(Region { formula, shortfall: None }) => formula,
+        Err(Obstacle::Stop(stop)) => return Err(stop),
+        _ => return Ok((region, objective)),
+    };
+    let mut session = Session::new(pool, context).for_polynomials();
+    let is_all = session.proves(pool.implies(formula, values))?;
+    Ok(if is_all { (values, value) } else { (region, objective) })
 }
 
 fn no_optimum(why: &str) -> Failure {

@@ -6,7 +6,9 @@ use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
 use super::constraint::Derivation;
-use crate::logic::{Domains, Model, Number, Pool, Sort, Term, integer, simplify};
+use crate::logic::{
+    Comparison, Domains, Model, Number, Polynomial, Pool, Sort, Term, integer, simplify,
+};
 use crate::text::write::{one_line, show};
 
 const CELLS: i64 = 160;
@@ -66,7 +68,7 @@ pub fn plot(pool: &Arc<Pool>, derivation: &Derivation, parameters: [Term; 2]) ->
     let open = |formula: Term| {
         pool.replace(formula, parameters.into_iter().zip(variables.iter().copied()))
     };
-    let (assumptions, constraint) = (open(derivation.assumptions), open(derivation.constraint));
+    let (assumptions, constraint) = (open(derivation.assumptions), open(derivation.checked));
     let nothing = Model::new(pool, Domains::default());
     let mut evaluator = nothing.evaluator();
     let mut grid = |axes: &[Axis; 2]| -> Vec<Vec<Region>> {
@@ -85,9 +87,12 @@ pub fn plot(pool: &Arc<Pool>, derivation: &Derivation, parameters: [Term; 2]) ->
         };
         (0..CELLS).rev().map(|y| (0..CELLS).map(|x| region(x, y)).collect()).collect()
     };
-    let reach = reach(pool, derivation);
     let mut axes =
-        parameters.map(|parameter| Axis { parameter, low: -&reach, high: reach.clone() });
+        parameters.map(|parameter| Axis { parameter, low: integer(-2), high: integer(2) });
+    for (own, other) in [(0, 1), (1, 0), (0, 1)] {
+        let high = reach(pool, derivation, parameters[own], &axes[other]);
+        (axes[own].low, axes[own].high) = (-&high, high);
+    }
     // Most parameters are assumed to be positive, and then the other half is not worth showing.
     let (whole, half) = (grid(&axes), CELLS as usize / 2);
     let negative_halves = [
@@ -104,29 +109,29 @@ pub fn plot(pool: &Arc<Pool>, derivation: &Derivation, parameters: [Term; 2]) ->
     draw(pool, &axes, &grid(&axes), &show(pool, derivation.constraint))
 }
 
-/// A round number that is at least twice each numeral in the formulas.
-fn reach(pool: &Pool, derivation: &Derivation) -> Number {
-    let terms = pool.subterms(
-        [derivation.assumptions, derivation.constraint].map(|formula| simplify(pool, formula)),
-    );
-    let needed = terms
-        .iter()
-        .filter_map(|&term| pool.as_number(term))
-        .map(|number| number.abs() * integer(2))
-        .max()
-        .unwrap_or_default();
+/// A round number that is at least twice as far out as a boundary in the middle of the `other` axis.
+fn reach(pool: &Pool, derivation: &Derivation, parameter: Term, other: &Axis) -> Number {
+    let middle = &other.high / integer(2);
+    let formula = simplify(pool, pool.and([derivation.assumptions, derivation.checked]));
+    let comparisons = pool.atoms(formula).into_iter().filter_map(|atom| Comparison::of(pool, atom));
+    let mut needed = 0.0_f64;
+    for Comparison { polynomial, .. } in comparisons {
+        let size = |part: &Polynomial| {
+            let terms = part.terms().map(|(atoms, c)| c.abs() * middle.pow(atoms.len() as i32));
+            terms.max().and_then(|size| size.to_f64()).unwrap_or(0.0)
+        };
+        let sizes = polynomial.coefficients(parameter).iter().map(size).collect_vec();
+        // There a lower power of the parameter weighs as much as the highest one.
+        let balance =
+            |(gap, size): (i32, &f64)| (size / sizes[sizes.len() - 1]).powf(1.0 / f64::from(gap));
+        needed = (0..).zip(sizes.iter().rev()).skip(1).map(balance).fold(needed, f64::max);
+    }
     let mut reach = integer(4);
-    for factor in [2, 5, 4]
-        .map(integer)
-        .into_iter()
-        .cycle()
-        .zip([1, 2, 2].map(integer).into_iter().cycle())
-        .map(|(a, b)| a / b)
-    {
-        if reach >= needed {
+    for (times, over) in [(2, 1), (5, 2), (2, 1)].into_iter().cycle() {
+        if reach.to_f64().is_none_or(|reach| reach >= 2.0 * needed) {
             break;
         }
-        reach *= factor;
+        reach = reach * integer(times) / integer(over);
     }
     reach
 }

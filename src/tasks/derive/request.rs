@@ -1,15 +1,19 @@
 //! What a user asks `derive` for, by names and texts, and all that comes of it.
 
+use std::slice::from_ref;
+
 use itertools::Itertools;
 
+use super::alternation;
 use super::constraint::{self, Derivation};
 use super::notation::Notation;
 use super::optimise::{Direction, Optimum, optimise};
 use super::plot::plot;
+
 use crate::backend::context::Context;
 use crate::logic::{Map, Problem, Symbol, Term, simplify};
 use crate::tasks::failure::{Failure, refuse};
-use crate::tasks::verify;
+
 use crate::text::read::{self, Source};
 
 /// What to derive. The default is the constraint on all that the input declares with `param`.
@@ -20,6 +24,7 @@ pub struct Derive {
     notation: Notation,
     objective: Option<(Direction, String)>,
     wants_plot: bool,
+    wants_inference: bool,
 }
 
 impl Derive {
@@ -43,6 +48,12 @@ impl Derive {
     /// Also finds the best safe value of a term, which is written as in a `.lore` file.
     pub fn optimise(self, direction: Direction, term: &str) -> Derive {
         Derive { objective: Some((direction, term.to_owned())), ..self }
+    }
+
+    /// Asks that the invariants of the system hold, rather than that they are inductive, and infers
+    /// those that the proof needs.
+    pub fn with_inference(self) -> Derive {
+        Derive { wants_inference: true, ..self }
     }
 
     /// Also draws the safe region of the two parameters that are not fixed.
@@ -90,16 +101,7 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     let objective = objective.transpose()?;
     let axes = request.wants_plot.then(|| axes(problem, &parameters)).transpose()?;
 
-    let mut problems = match &problem.system {
-        Some(system) => {
-            verify::obligations(problem, system).into_iter().map(|one| one.problem).collect()
-        }
-        None => vec![problem.clone()],
-    };
-    for assertion in problems.iter_mut().flat_map(|problem| &mut problem.assertions) {
-        assertion.formula = fix(assertion.formula);
-    }
-    let derivation = constraint::derive(&problems, &parameters, request.notation, context)?;
+    let derivation = find(&problem.map_formulas(fix), &parameters, request, context)?;
     let is_empty = derivation.constraint == Term::FALSE;
     if is_empty && let Some(shortfall) = &derivation.shortfall {
         let why = format!("no safe parameters were found, but there may be some: {shortfall}");
@@ -113,6 +115,23 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
         plot: axes.map(|axes| plot(pool, &derivation, axes)),
         derivation,
     })
+}
+
+fn find(
+    problem: &Problem,
+    parameters: &[Symbol],
+    request: &Derive,
+    context: &Context,
+) -> Result<Derivation, Failure> {
+    let notation = request.notation;
+    match (&problem.system, request.wants_inference) {
+        (None, true) => refuse("--infer needs a `system` block, and the file has none"),
+        (None, false) => constraint::derive(from_ref(problem), parameters, notation, context),
+        (Some(system), true) => alternation::derive(problem, system, parameters, notation, context),
+        (Some(system), false) => {
+            constraint::for_system(problem, system, parameters, notation, context)
+        }
+    }
 }
 
 fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Failure> {

@@ -1,49 +1,151 @@
-//! Writes a clause the way a person would: `alarm >= len + dt*(vmax - vmin)`.
+//! Writes a clause the way a textbook would: `sight >= vmax*react + vmax*vmax / (2*brake)`.
+//!
+//! Each comparison is arranged in several ways, and the one with the fewest symbols is taken.
 
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
+use super::expression::{Sum, length};
+use crate::backend::context::Run;
+use crate::backend::solver::Session;
 use crate::logic::{Comparison, Number, Op, Polynomial, Pool, Relation, Sort, Term};
 
-pub fn clause(pool: &Pool, literals: &[Term]) -> Term {
-    let occurrences = literals.iter().filter_map(|&literal| Comparison::of(pool, literal));
-    let occurrences =
-        occurrences.flat_map(|comparison| comparison.polynomial.atoms().collect_vec()).counts();
-    let reword =
-        |&literal: &Term| solved(pool, literal, |atom| occurrences[&atom]).unwrap_or(literal);
-    pool.or(literals.iter().map(reword))
+/// Whether a comparison may be solved for a parameter whose coefficient is no number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Division {
+    Never,
+    IfShorter,
 }
 
-/// The comparison solved for the atom that occurs least in the clause.
-fn solved(pool: &Pool, literal: Term, occurrences: impl Fn(Term) -> usize) -> Option<Term> {
-    let Comparison { polynomial, relation } = Comparison::of(pool, literal)?;
-    let is_lone =
-        |(atoms, coefficient): &(&[Term], &Number)| atoms.len() == 1 && coefficient.abs().is_one();
-    let lone =
-        polynomial.monomials().filter(is_lone).map(|(atoms, coefficient)| (atoms[0], coefficient));
-    let (subject, coefficient) =
-        lone.min_by_key(|&(atom, _)| (occurrences(atom), pool.head(atom)))?;
-    let (factor, rest) =
-        polynomial.split(subject).filter(|_| polynomial.monomials().count() > 2)?;
-    let sort = if polynomial.is_integral(pool) { Sort::INT } else { Sort::REAL };
-    let sides =
-        [pool.coerce(subject, sort), factored(pool, rest.scaled(&-factor.as_constant()?), sort)];
-    let [left, right] = if coefficient.is_positive() { sides } else { [sides[1], sides[0]] };
-    Some(match relation {
-        Relation::Le => pool.le(left, right),
-        Relation::Lt => pool.lt(left, right),
-        _ => pool.signed(pool.eq(sides[0], sides[1]), relation == Relation::Eq),
-    })
+/// `session` holds the assumptions.
+pub fn clause(
+    pool: &Pool,
+    session: &mut Session,
+    literals: &[Term],
+    division: Division,
+) -> Run<Term> {
+    let comparisons = literals.iter().filter_map(|&literal| Comparison::of(pool, literal));
+    let occurrences = comparisons.flat_map(|one| one.polynomial.atoms().collect_vec()).counts();
+    let mut worded = vec![];
+    for &literal in literals {
+        let Some(Comparison { polynomial, relation }) = Comparison::of(pool, literal) else {
+            worded.push(literal);
+            continue;
+        };
+        let is_linear = polynomial.monomials().all(|(atoms, _)| atoms.len() == 1);
+        let scale = if is_linear { Number::one() } else { polynomial.numeric_content().recip() };
+        let polynomial = polynomial.scaled(&scale);
+        let sort = if polynomial.is_integral(pool) { Sort::INT } else { Sort::REAL };
+        let wording = Wording { pool, polynomial: &polynomial, relation, sort };
+        let subjects = polynomial.atoms().unique();
+        // A product is most often what a margin must make up for, so the margin is solved for.
+        let is_below = |atom: Term| {
+            !is_linear && polynomial.derivative(atom).terms().any(|term| term.1.is_positive())
+        };
+        let subjects = subjects
+            .sorted_by_key(|&atom| (is_below(atom), occurrences[&atom], pool.head(atom)))
+            .collect_vec();
+
+        let mut candidates = vec![];
+        if polynomial.monomials().count() > 2 {
+            candidates.extend(subjects.iter().filter_map(|&subject| wording.solved(subject)));
+        }
+        if !is_linear {
+            if division == Division::IfShorter && sort == Sort::REAL {
+                for &subject in &subjects {
+                    candidates.extend(wording.divided(subject, session)?);
+                }
+            }
+            candidates.extend(wording.grouped(&subjects));
+            candidates.sort_by_key(|&candidate| length(pool, candidate));
+        }
+        worded.push(candidates.first().copied().unwrap_or(literal));
+    }
+    Ok(pool.or(worded))
 }
 
-/// The polynomial with an atom taken out that several products share.
-fn factored(pool: &Pool, polynomial: Polynomial, sort: Sort) -> Term {
-    let mut splits = polynomial.atoms().filter_map(|atom| Some((atom, polynomial.split(atom)?)));
-    let Some((atom, (factor, rest))) =
-        splits.find(|(_, (factor, _))| factor.monomials().count() > 1)
-    else {
-        return polynomial.to_term(pool, sort);
-    };
-    let product = pool.make(Op::Mul, &[pool.coerce(atom, sort), factor.to_term(pool, sort)]);
-    if rest.is_zero() { product } else { pool.make(Op::Add, &[rest.to_term(pool, sort), product]) }
+/// The ways to write `polynomial relation 0`.
+struct Wording<'a> {
+    pool: &'a Pool,
+    polynomial: &'a Polynomial,
+    relation: Relation,
+    sort: Sort,
+}
+
+impl Wording<'_> {
+    fn term(&self, polynomial: &Polynomial) -> Term {
+        Sum::of(self.pool, polynomial, self.sort).to_term(self.pool, self.sort)
+    }
+
+    /// `subject` and `value` compared, where the first is on the lower side or not.
+    fn compare(&self, subject: Term, value: Term, is_below: bool) -> Term {
+        let (left, right) = if is_below { (subject, value) } else { (value, subject) };
+        match self.relation {
+            Relation::Le => self.pool.le(left, right),
+            Relation::Lt => self.pool.lt(left, right),
+            relation => self.pool.signed(self.pool.eq(subject, value), relation == Relation::Eq),
+        }
+    }
+
+    /// With `subject` alone on one side, if its coefficient is 1 or -1.
+    fn solved(&self, subject: Term) -> Option<Term> {
+        let (factor, rest) = self.polynomial.split(subject)?;
+        let unit = factor.as_constant().filter(|unit| unit.abs().is_one())?;
+        let value = self.term(&rest.scaled(&-&unit));
+        Some(self.compare(self.pool.coerce(subject, self.sort), value, unit.is_positive()))
+    }
+
+    /// The same with a coefficient whose sign the assumptions settle.
+    fn divided(&self, subject: Term, session: &mut Session) -> Run<Option<Term>> {
+        let pool = self.pool;
+        let Some((factor, rest)) = self.polynomial.split(subject) else { return Ok(None) };
+        if self.polynomial.terms().count() <= 2 || factor.as_constant().is_some() {
+            return Ok(None);
+        }
+        for sign in [Number::one(), -Number::one()] {
+            let divisor = factor.clone().scaled(&sign);
+            if !session.proves(pool.lt(pool.whole(0, self.sort), self.term(&divisor)))? {
+                continue;
+            }
+            let dividend = rest.clone().scaled(&-&sign);
+            let (whole, remainder) = dividend.divided_by(&divisor);
+            let quotients = [(Polynomial::default(), dividend), (whole, remainder)]
+                .map(|(whole, remainder)| self.mixed_fraction(&whole, &remainder, &divisor));
+            let value = quotients.into_iter().min_by_key(|&value| length(pool, value));
+            let subject = pool.coerce(subject, self.sort);
+            return Ok(value.map(|value| self.compare(subject, value, sign.is_positive())));
+        }
+        Ok(None)
+    }
+
+    fn mixed_fraction(
+        &self,
+        whole: &Polynomial,
+        dividend: &Polynomial,
+        divisor: &Polynomial,
+    ) -> Term {
+        let mut sum = Sum::of(self.pool, whole, self.sort);
+        let is_negative = dividend.terms().all(|(_, coefficient)| coefficient.is_negative());
+        let size = if is_negative { dividend.clone().negated() } else { dividend.clone() };
+        if !size.is_zero() {
+            let fraction = self.pool.make(Op::Div, &[self.term(&size), self.term(divisor)]);
+            if is_negative { &mut sum.subtracted } else { &mut sum.added }.push(fraction);
+        }
+        sum.to_term(self.pool, self.sort)
+    }
+
+    /// With the positive terms on one side, or those of one of the `subjects`, or all.
+    fn grouped(&self, subjects: &[Term]) -> Vec<Term> {
+        let polynomial = self.polynomial;
+        let positive = polynomial.part(|_, coefficient| coefficient.is_positive());
+        let groups =
+            subjects.iter().map(|subject| polynomial.part(|atoms, _| atoms.contains(subject)));
+        let lefts = groups
+            .chain([polynomial.clone()])
+            .flat_map(|group| [group.clone(), polynomial.clone().minus(&group)]);
+        let arrange = |left: Polynomial| {
+            self.compare(self.term(&left), self.term(&left.clone().minus(polynomial)), true)
+        };
+        [positive].into_iter().chain(lefts).map(arrange).collect()
+    }
 }

@@ -201,7 +201,8 @@ impl Printer<'_> {
             Op::Eq => self.comparison(args[0], args[1], " = ", " = "),
             Op::Le | Op::Lt => {
                 let (sign, mirrored) = if op == Op::Le { (" <= ", " >= ") } else { (" < ", " > ") };
-                let is_compound = |term: Term| matches!(pool.op(term), Op::Add | Op::Sub | Op::Mul);
+                let is_compound =
+                    |term: Term| matches!(pool.op(term), Op::Add | Op::Sub | Op::Mul | Op::Div);
                 match is_compound(args[0]) && pool.head(args[1]).is_some() {
                     true => self.comparison(args[1], args[0], mirrored, sign),
                     false => self.comparison(args[0], args[1], sign, mirrored),

@@ -1,0 +1,77 @@
+//! Rewritings that leave less to eliminate, and keep the parameters for which there is a model.
+
+use itertools::Itertools;
+use num_traits::Zero;
+
+use crate::logic::{Op, Pool, Sort, Symbol, Term, simplify};
+
+/// Substitutes for the constants that an equation defines, such as `k'` in `k' = k + 1`.
+pub fn without_aliases(pool: &Pool, mut formula: Term, parameters: &[Symbol]) -> Term {
+    let definition = |equation: Term| {
+        let symbols =
+            pool.symbols_in([equation]).into_iter().filter(|symbol| !parameters.contains(symbol));
+        let constants = symbols.filter(|&symbol| pool.symbol(symbol).parameters.is_empty());
+        let constants = constants.sorted().rev().map(|symbol| pool.apply(symbol, &[]));
+        constants.filter_map(|constant| Some((constant, pool.solve(equation, constant)?))).next()
+    };
+    while let Some(alias) = pool
+        .conjuncts(formula)
+        .into_iter()
+        .filter(|&part| pool.op(part) == Op::Eq)
+        .find_map(definition)
+    {
+        formula = simplify(pool, pool.replace(formula, [alias]));
+    }
+    formula
+}
+
+/// Names each quotient of reals by a constant, and states what is known of it by a product. For the
+/// divisor zero that is only that equal dividends have equal quotients.
+pub fn without_quotients(pool: &Pool, formula: Term) -> Term {
+    let zero = pool.whole(0, Sort::REAL);
+    let mut quotients = vec![];
+    let named = pool.rewrite(formula, &mut Default::default(), |term, args| {
+        let is_proper = |divisor: Term| pool.as_number(divisor).is_none_or(Zero::is_zero);
+        match (pool.op(term), args) {
+            (Op::Div, &[dividend, divisor]) if is_proper(divisor) && pool.is_ground(term) => {
+                let quotient = pool.fresh_constant("quotient", Sort::REAL);
+                quotients.push(Quotient { quotient, dividend, divisor });
+                quotient
+            }
+            _ => pool.rebuild(term, args),
+        }
+    });
+    let is_open = |one: &Quotient| pool.eq(one.divisor, zero);
+    let products = quotients.iter().map(|one| {
+        pool.or([pool.eq(pool.mul(one.quotient, one.divisor), one.dividend), is_open(one)])
+    });
+    let congruences = quotients.iter().tuple_combinations().map(|(one, other)| {
+        let same = [is_open(one), is_open(other), pool.eq(one.dividend, other.dividend)];
+        pool.implies(pool.and(same), pool.eq(one.quotient, other.quotient))
+    });
+    pool.and([named].into_iter().chain(products).chain(congruences))
+}
+
+struct Quotient {
+    quotient: Term,
+    dividend: Term,
+    divisor: Term,
+}
+
+/// Spells out each `abs`, and splits the atoms under quantifiers by their conditions, which makes
+/// the product of a parameter and a table ground.
+pub fn without_open_conditions(pool: &Pool, formula: Term) -> Term {
+    let is_lifted = |atom, condition| !pool.has_quantifier(atom) && !pool.is_ground(condition);
+    // Z3 eliminates no quantifier that stands in a condition or an equivalence.
+    let formula = pool.quantifier_nnf(formula);
+    pool.rewrite(formula, &mut Default::default(), |term, args| match (pool.op(term), args) {
+        (op @ (Op::Forall | Op::Exists), &[ref variables @ .., body]) => {
+            pool.quantify(op, variables, pool.lift_conditions(body, &is_lifted))
+        }
+        (Op::Abs, &[value]) => {
+            let is_natural = pool.le(pool.whole(0, pool.sort(value)), value);
+            pool.ite(is_natural, value, pool.fold(Op::Neg, &[value]))
+        }
+        _ => pool.rebuild(term, args),
+    })
+}

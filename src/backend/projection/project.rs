@@ -1,0 +1,130 @@
+//! The order in which constants are eliminated.
+//!
+//! Z3's `qe2` handles linear arithmetic, so products are hidden from it behind constants. Integers
+//! that multiply a parameter, as in `(i - j)*len`, are fixed to the values of a model, one model
+//! after another until none is left. The reals inside products go last.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::obstacle::Obstacle;
+use super::preparation::{without_aliases, without_open_conditions, without_quotients};
+use super::reals::RealSearch;
+use crate::backend::context::Context;
+use crate::backend::limits;
+use crate::backend::solver::{Outcome, Session};
+use crate::logic::{Domain, Elimination, Pool, Set, Sort, Symbol, Term, simplify};
+
+/// What a formula says about its parameters.
+pub struct Projection {
+    /// True for all parameters with which the formula has a model, other than the known ones.
+    pub formula: Term,
+    /// If these hold, it is true for no others. `None` if it is only an upper bound.
+    pub eliminations: Option<Vec<Elimination>>,
+}
+
+/// What projections are made onto.
+#[derive(Clone, Copy)]
+pub struct Projector<'a> {
+    pub pool: &'a Arc<Pool>,
+    pub parameters: &'a [Symbol],
+    /// Holds of the parameters. Where it does not, a projection may say anything.
+    pub assumptions: Term,
+    pub context: &'a Context,
+}
+
+impl Projector<'_> {
+    /// The projection of `formula`, which may leave out the parameters for which `known` holds.
+    pub fn project(&self, formula: Term, known: Term) -> Result<Projection, Obstacle> {
+        let pool = self.pool;
+        let formula = without_quotients(pool, without_open_conditions(pool, formula));
+        let formula = without_aliases(pool, simplify(pool, formula), self.parameters);
+        let hidden = self.hidden_in(formula);
+        let mut multipliers = pool.subterms(pool.products(formula));
+        multipliers.retain(|term| pool.sort(*term) == Sort::INT && hidden.contains(term));
+        if multipliers.is_empty() {
+            return Ok(self.union(vec![self.eliminate(formula, known)?]));
+        }
+        if let Some(pieces) = self.by_values(formula, known, &multipliers)? {
+            return Ok(self.union(pieces));
+        }
+        let mut unruly = pool.products(formula);
+        unruly.retain(|&product| pool.contains(product, |part| multipliers.contains(&part)));
+        let stand_in = |product| (product, pool.fresh_constant("product", pool.sort(product)));
+        let wider = pool.replace(formula, unruly.into_iter().map(stand_in).collect_vec());
+        Ok(Projection { eliminations: None, ..self.union(vec![self.eliminate(wider, known)?]) })
+    }
+
+    /// The assumptions that have no quantifier.
+    pub fn ground_assumptions(&self) -> Term {
+        let facts = self.pool.conjuncts(self.assumptions).into_iter();
+        self.pool.and(facts.filter(|&fact| !self.pool.has_quantifier(fact)))
+    }
+
+    fn union(&self, pieces: Vec<Elimination>) -> Projection {
+        let formula = self.pool.or(pieces.iter().map(|piece| piece.result(self.pool)));
+        Projection { formula, eliminations: Some(pieces) }
+    }
+
+    /// What is to be eliminated: all but the parameters, and the constants in their arguments.
+    fn hidden_in(&self, formula: Term) -> Set<Term> {
+        let pool = self.pool;
+        let mut named = pool.subterms([formula]);
+        named.retain(|&term| pool.head(term).is_some() && pool.is_ground(term));
+        let is_parameter =
+            |&term: &Term| pool.head(term).is_some_and(|head| self.parameters.contains(&head));
+        let kept = Set::from_iter(pool.subterms(named.iter().copied().filter(is_parameter)));
+        named.into_iter().filter(|term| !kept.contains(term)).collect()
+    }
+
+    /// Eliminations for some values of the `multipliers`, if a few cover all.
+    fn by_values(
+        &self,
+        formula: Term,
+        known: Term,
+        multipliers: &[Term],
+    ) -> Result<Option<Vec<Elimination>>, Obstacle> {
+        let (pool, limit) = (self.pool, self.context.budget.time_for(limits::CONVERSE));
+        let mut search = Session::new(pool, self.context).with_time_limit(limit);
+        search.assert_all([self.ground_assumptions(), formula, pool.not(known)]);
+        let mut pieces = vec![];
+        for _ in 0..limits::PROJECTION_PIECES {
+            let values = match search.check()? {
+                Outcome::Unsat => return Ok(Some(pieces)),
+                Outcome::Sat => search.values(multipliers)?,
+                Outcome::Unknown => break,
+            };
+            let fixed = multipliers.iter().zip(values);
+            let fixed = fixed.filter_map(|(&multiplier, value)| Some((multiplier, value?)));
+            let piece = self.eliminate(simplify(pool, pool.replace(formula, fixed)), known)?;
+            search.assert(pool.not(piece.result(pool)));
+            pieces.push(piece);
+        }
+        Ok(None)
+    }
+
+    fn eliminate(&self, formula: Term, known: Term) -> Result<Elimination, Obstacle> {
+        let pool = self.pool;
+        let (linear, meanings) = pool.linearised(formula);
+        let inside = Set::from_iter(pool.subterms(meanings.values().copied()));
+        let (stubborn, constants): (Vec<Term>, Vec<Term>) =
+            self.hidden_in(formula).into_iter().partition(|constant| inside.contains(constant));
+
+        // Only equality is asked of declared sorts, and the integers provide that.
+        let sorts = pool.sorts_of(&pool.subterms([formula])).into_iter();
+        let domains = sorts.filter(|&sort| pool.is_declared(sort));
+        let domains = domains.map(|sort| (sort, Domain::INTEGERS)).collect();
+        let result = Session::new(pool, self.context)
+            .with_domains(domains)
+            .eliminate(pool.exists_constants(&constants, linear))?;
+        let result = simplify(pool, pool.replace(result.ok_or(Obstacle::Theory)?, meanings));
+
+        let rest = match pool.contains(result, |term| stubborn.contains(&term)) {
+            false => Elimination::Done(result),
+            true => RealSearch::new(pool, stubborn, self.ground_assumptions(), known, self.context)
+                .run(result)?,
+        };
+        Ok(Elimination::Step { formula, constants, cases: vec![rest] })
+    }
+}

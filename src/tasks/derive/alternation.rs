@@ -1,0 +1,195 @@
+//! `derive --infer`: the constraint under which the invariants hold, inductive or not.
+//!
+//! Inference runs under the constraint so far. If it finds a violation, that run is generalised, and
+//! the values which allow it are excluded too. If it finds a proof, nothing safe was excluded.
+//!
+//! That does not end where ever longer runs exclude ever more. Then the values for which an induction
+//! over a few steps fails are excluded all at once, and the result may be only sufficient.
+
+use itertools::Itertools;
+
+use super::constraint::{self, Derivation, Printed};
+use super::notation::Notation;
+use super::region::{Region, Shortfall, Space, constrained};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Stop};
+use crate::backend::limits;
+use crate::engines::portfolio::Settings;
+use crate::kernel::EvidenceKind;
+use crate::logic::{Assertion, Problem, Role, SortKind, Symbol, System, Term};
+use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::infer::{Inferred, Strengthening, infer};
+use crate::tasks::verify::{self, Verifier, Violation};
+use crate::text::read::{self, Source};
+
+struct Alternation<'a> {
+    background: &'a Problem,
+    system: &'a System,
+    space: Space,
+    notation: Notation,
+    /// Values for which some run breaks an invariant.
+    violating: Region,
+    /// What the first violation shows to be necessary.
+    necessary: Option<String>,
+    /// Invariants that hold for all other values.
+    proved: Vec<String>,
+}
+
+pub fn derive(
+    background: &Problem,
+    system: &System,
+    parameters: &[Symbol],
+    notation: Notation,
+    context: &Context,
+) -> Result<Derivation, Failure> {
+    let (pool, space) = (&background.pool, Space::of(std::slice::from_ref(background), parameters));
+    let is_array =
+        |&symbol: &Symbol| matches!(pool.kind(pool.symbol(symbol).result), SortKind::Array(..));
+    if space.has_functions(pool) || parameters.iter().any(is_array) {
+        return refuse("with --infer, a parameter cannot be a function or an array");
+    }
+    constraint::expect_values(background, &space, context)?;
+    let (violating, necessary, proved) = (Region::EMPTY, None, vec![]);
+    let mut search =
+        Alternation { background, system, space, notation, violating, necessary, proved };
+    let exact = search.run(Term::FALSE, &context.all_but(limits::INDUCTIVE_FALLBACK));
+    let why = match attempt(exact)? {
+        Ok(derivation) => return Ok(derivation),
+        Err(why) => why,
+    };
+    for steps in 1..=limits::INDUCTION_STEPS {
+        let derivation = match steps {
+            1 => search.by_induction(context),
+            _ => search.failing_after(steps, context).and_then(|guess| search.run(guess, context)),
+        };
+        if let Some(derivation) =
+            attempt(derivation)?.ok().filter(|found| found.checked != Term::FALSE)
+        {
+            return Ok(derivation);
+        }
+    }
+
+    let known = search.necessary.map(|text| format!("; the system is unsafe unless {text}"));
+    Err(Failure::Undecided(format!(
+        "no values were proved safe: {why}{}",
+        known.unwrap_or_default()
+    )))
+}
+
+/// Tells the reasons why one attempt has no result from the failures that end all.
+fn attempt(result: Result<Derivation, Failure>) -> Result<Result<Derivation, String>, Failure> {
+    match result {
+        Err(Failure::Undecided(why)) => Ok(Err(why)),
+        Err(Failure::Stop(Stop::Limit(limit))) if limit != Limit::Cancelled => {
+            Ok(Err(limit.to_string()))
+        }
+        result => result.map(Ok),
+    }
+}
+
+impl Alternation<'_> {
+    /// Alternates, with the values of `guess` excluded from the start.
+    fn run(&mut self, guess: Term, context: &Context) -> Result<Derivation, Failure> {
+        let (background, pool) = (self.background, &self.background.pool);
+        let mut lengths = vec![];
+        while lengths.len() < limits::GENERALISED_MODELS
+            && lengths.iter().unique().count() <= limits::VIOLATION_LENGTHS
+        {
+            let excluded = pool.or([self.violating.formula, guess]);
+            let worded = constraint::negate(background, &self.space, excluded, context)?;
+            let printed =
+                constraint::print(background, &self.space, worded, self.notation, context)?;
+            if printed.checked == Term::FALSE {
+                return self.conclude(printed, Strengthening::default(), context);
+            }
+            if guess == Term::FALSE && lengths.len() == 1 && self.violating.shortfall.is_none() {
+                self.necessary = Some(printed.text.clone());
+            }
+            context.monitor.report(format!("inferring under {}", printed.text));
+            let problem = constrained(background, printed.checked).fork();
+            match infer(&Verifier::new(&problem, Settings::default(), context)?)? {
+                Inferred::Safe(proof) => return self.conclude(printed, proof, context),
+                Inferred::Violated(violation) => {
+                    lengths.push(violation.steps);
+                    self.violating = self.violating.join(pool, self.allowing(*violation, context)?);
+                }
+                Inferred::Open { answer, partial } => {
+                    self.proved = partial.invariants.into_iter().map(|(text, _)| text).collect();
+                    return Err(Failure::Undecided(answer.reason));
+                }
+            }
+        }
+        Err(Failure::Undecided("ever longer runs exclude ever more values".into()))
+    }
+
+    /// The values that allow a run like this one.
+    fn allowing(&self, violation: Violation, context: &Context) -> Result<Region, Failure> {
+        let Violation { problem, answer, .. } = violation;
+        let around = answer.model().map(|model| self.space.around(&problem, model, context));
+        let Region { formula, shortfall } = match around.transpose()?.flatten() {
+            Some(region) => region,
+            None => self.space.extend(Region::EMPTY, &problem, context)?,
+        };
+        Ok(Region { formula: self.background.pool.import(&problem.pool, formula), shortfall })
+    }
+
+    /// The values for which the invariants can fail after they held in `steps` states in a row.
+    fn failing_after(&self, steps: usize, context: &Context) -> Result<Term, Failure> {
+        let problems = verify::induction_over(self.background, self.system, steps, context);
+        let mut region = Region::EMPTY;
+        for problem in &problems {
+            region = self.space.extend(region, problem, context)?;
+        }
+        Ok(self.background.pool.import(&problems[0].pool, region.formula))
+    }
+
+    fn conclude(
+        &self,
+        Printed { text, constraint, checked }: Printed,
+        strengthening: Strengthening,
+        context: &Context,
+    ) -> Result<Derivation, Failure> {
+        let kinds = strengthening.obligations.iter().filter_map(|one| one.answer.evidence());
+        Ok(Derivation {
+            constraint,
+            text,
+            checked,
+            evidence: kinds.max().unwrap_or(EvidenceKind::Proof),
+            assumptions: self.space.domain(&self.background.pool),
+            shortfall: self.shortfall(checked, context)?,
+            strengthening,
+        })
+    }
+
+    fn shortfall(&self, constraint: Term, context: &Context) -> Result<Option<Shortfall>, Failure> {
+        let Alternation { background, space, violating, .. } = self;
+        let doubt = constraint::shortfall(background, space, *violating, constraint, context)?;
+        Ok(doubt.and(Some(Shortfall::Induction)))
+    }
+
+    /// The constraint under which the given invariants are inductive with those that were proved.
+    fn by_induction(&self, context: &Context) -> Result<Derivation, Failure> {
+        let Alternation { background, system, space, .. } = self;
+        let (mut stronger, mut invariants) = (System::clone(system), vec![]);
+        for text in &self.proved {
+            let source = Source::new("an inferred invariant", text.clone());
+            let formula = read::invariant(background, system, &source)?;
+            stronger.invariants.push(Assertion { formula, label: text.clone(), role: Role::Fact });
+            invariants.push((text.clone(), formula));
+        }
+        let derived = constraint::for_system(
+            background,
+            &stronger,
+            &space.parameters,
+            self.notation,
+            context,
+        )?;
+        let strengthening =
+            Strengthening { pool: background.pool.clone(), invariants, obligations: vec![] };
+        Ok(Derivation {
+            shortfall: self.shortfall(derived.checked, context)?,
+            strengthening,
+            ..derived
+        })
+    }
+}

@@ -1,0 +1,226 @@
+//! The values of the parameters for which a problem has a model.
+//!
+//! Where the reduction is complete, its projection is that region (Section 4.1). Where it is not,
+//! the projection is only an upper bound, and the region is built from below instead: the kernel
+//! finds a model outside of what is known, and that is generalised, until none is left.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::family;
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
+use crate::backend::projection::{Obstacle, Projection, Projector};
+use crate::engines::local;
+use crate::engines::portfolio::{self, Settings};
+use crate::kernel::{Answer, Demands, Verdict, check_elimination};
+use crate::logic::{Model, Pool, Problem, Role, Set, Sort, Symbol, Term};
+use crate::tasks::failure::Failure;
+
+/// Why a constraint suffices, but may exclude safe values too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Shortfall {
+    /// The elimination may have lost some.
+    #[error("the converse of the elimination could not be checked")]
+    Elimination,
+    /// A model of the reduction may not extend to one of the problem.
+    #[error("the reduction is not known to be complete")]
+    Reduction,
+    /// The invariants are not inductive with the other values, but no run was found that breaks one.
+    #[error("not all excluded values have a known violation")]
+    Induction,
+}
+
+/// Values of the parameters that are excluded.
+#[derive(Clone, Copy, Debug)]
+pub struct Region {
+    pub formula: Term,
+    /// Why some of them may have no counterexample.
+    pub shortfall: Option<Shortfall>,
+}
+
+/// The parameters, and what is assumed of them.
+#[derive(Clone, Debug)]
+pub struct Space {
+    pub parameters: Vec<Symbol>,
+    pub assumptions: Set<Term>,
+}
+
+impl Region {
+    pub const EMPTY: Region = Region { formula: Term::FALSE, shortfall: None };
+
+    pub fn join(self, pool: &Pool, other: Region) -> Region {
+        let shortfall = other.shortfall.filter(|_| other.formula != Term::FALSE);
+        Region {
+            formula: pool.or([self.formula, other.formula]),
+            shortfall: self.shortfall.or(shortfall),
+        }
+    }
+}
+
+impl Space {
+    /// The assumptions are the assertions that all `problems` have, and that mention parameters only.
+    pub fn of(problems: &[Problem], parameters: &[Symbol]) -> Space {
+        let pool = &problems[0].pool;
+        let is_assumption = |formula: &Term| {
+            pool.symbols_in([*formula]).iter().all(|symbol| parameters.contains(symbol))
+                && problems.iter().all(|problem| problem.formulas().contains(formula))
+        };
+        let facts = problems[0].assertions.iter().filter(|fact| fact.role != Role::Goal);
+        let assumptions = facts.map(|fact| fact.formula).filter(is_assumption).collect();
+        Space { parameters: parameters.to_vec(), assumptions }
+    }
+
+    /// One parameter, of which nothing is assumed.
+    pub fn free(parameter: Symbol) -> Space {
+        Space { parameters: vec![parameter], assumptions: Set::default() }
+    }
+
+    pub fn domain(&self, pool: &Pool) -> Term {
+        pool.and(self.assumptions.iter().copied())
+    }
+
+    pub fn has_functions(&self, pool: &Pool) -> bool {
+        self.parameters.iter().any(|&symbol| !pool.symbol(symbol).parameters.is_empty())
+    }
+
+    /// `known`, and the values for which `problem` has a model.
+    pub fn extend(
+        &self,
+        known: Region,
+        problem: &Problem,
+        context: &Context,
+    ) -> Result<Region, Failure> {
+        let reduction = self.reduce(problem, context)?;
+        let is_complete = self.is_complete(problem, &reduction, context)?;
+        let mut known = known;
+        if !is_complete && !self.has_functions(&problem.pool) {
+            let search = |context: &Context| self.by_models(&mut known, problem, context);
+            if context.attempt(limits::COUNTEREXAMPLE_SEARCH, search)? == Some(true) {
+                return Ok(known);
+            }
+        }
+        let formula = problem.pool.and(reduction.query.assertions());
+        let mut found = self.project(&problem.pool, formula, known.formula, context)?;
+        found.shortfall = found.shortfall.or((!is_complete).then_some(Shortfall::Reduction));
+        Ok(known.join(&problem.pool, found))
+    }
+
+    /// Values that have a model like this one of `problem`, whose own are among them.
+    pub fn around(
+        &self,
+        problem: &Problem,
+        model: &Model,
+        context: &Context,
+    ) -> Run<Option<Region>> {
+        let Some(condition) = family::condition(problem, model, &self.parameters) else {
+            return Ok(None);
+        };
+        match self.project(&model.pool, condition, Term::FALSE, context) {
+            Ok(Region { formula, shortfall }) => {
+                Ok(Some(Region { formula: problem.pool.import(&model.pool, formula), shortfall }))
+            }
+            Err(Obstacle::Stop(stop)) => Err(stop),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// Adds to `known` for as long as there is a model outside it, and tells whether that ended.
+    fn by_models(&self, known: &mut Region, problem: &Problem, context: &Context) -> Run<bool> {
+        let pool = &problem.pool;
+        for _ in 0..limits::GENERALISED_MODELS {
+            let demands = Demands { model: true, ..Demands::default() };
+            let answer = check_under(problem, pool.not(known.formula), demands, context)?;
+            let Some(model) = answer.model() else {
+                return Ok(answer.verdict() == Verdict::Unsat);
+            };
+            match self.around(problem, model, context)? {
+                Some(found) if found.shortfall.is_none() => *known = known.join(pool, found),
+                _ => break,
+            }
+        }
+        Ok(false)
+    }
+
+    fn reduce(&self, problem: &Problem, context: &Context) -> Result<local::Reduction, Stop> {
+        let (pool, mut own) = (&problem.pool, problem.clone());
+        // An assumption about all elements of a sort also speaks of those that are no parameters.
+        let is_element =
+            |term: Term| pool.is_variable(term) && has_declared_part(pool, pool.sort(term));
+        own.assertions.retain(|fact| {
+            !self.assumptions.contains(&fact.formula) || pool.contains(fact.formula, is_element)
+        });
+        Ok(local::reduce(&own, &self.parameters, &context.budget)?)
+    }
+
+    /// Whether every model of the reduction extends to the problem with the same parameters.
+    fn is_complete(
+        &self,
+        problem: &Problem,
+        reduction: &local::Reduction,
+        context: &Context,
+    ) -> Run<bool> {
+        let pool = &problem.pool;
+        let mut constrained = reduction.steps.iter().flat_map(|step| &step.symbols);
+        let signatures = self.parameters.iter().map(|&symbol| pool.symbol(symbol));
+        let mut sorts = signatures
+            .filter(|info| !info.parameters.is_empty())
+            .flat_map(|info| info.parameters.iter().chain([&info.result]));
+        Ok(!constrained.any(|symbol| self.parameters.contains(symbol))
+            && !sorts.any(|&sort| has_declared_part(pool, sort))
+            && local::explain(problem, context)?.is_complete())
+    }
+
+    /// The values outside `known` for which `formula` has a model, as far as the kernel agrees.
+    pub fn project(
+        &self,
+        pool: &Arc<Pool>,
+        formula: Term,
+        known: Term,
+        context: &Context,
+    ) -> Result<Region, Obstacle> {
+        let parameters = &self.parameters[..];
+        let projector = Projector { pool, parameters, assumptions: self.domain(pool), context };
+        // The points of a function parameter differ from one problem to the next.
+        let known = if self.has_functions(pool) { Term::FALSE } else { known };
+        let Projection { formula, eliminations } = projector.project(formula, known)?;
+        let (mut is_exact, assumptions) = (eliminations.is_some(), projector.ground_assumptions());
+        for elimination in eliminations.iter().flatten() {
+            is_exact =
+                is_exact && check_elimination(pool, elimination, assumptions, parameters, context)?;
+        }
+        Ok(Region { formula, shortfall: (!is_exact).then_some(Shortfall::Elimination) })
+    }
+}
+
+fn has_declared_part(pool: &Pool, sort: Sort) -> bool {
+    pool.component_sorts(sort).iter().any(|&part| pool.is_declared(part))
+}
+
+/// The kernel's answer to `problem` with `formula` assumed.
+pub fn check_under(
+    problem: &Problem,
+    formula: Term,
+    demands: Demands,
+    context: &Context,
+) -> Run<Answer> {
+    let settings = Settings { demands, ..Settings::default() };
+    Ok(portfolio::check(&constrained(problem, formula).fork(), &settings, context)?.0)
+}
+
+pub fn constrained(problem: &Problem, formula: Term) -> Problem {
+    let mut constrained = problem.clone();
+    constrained.assert(formula, "the derived constraint", Role::Assumption);
+    constrained
+}
+
+impl From<Obstacle> for Failure {
+    fn from(obstacle: Obstacle) -> Failure {
+        match obstacle {
+            Obstacle::Stop(stop) => stop.into(),
+            why => Failure::Undecided(format!("the constraint could not be eliminated: {why}")),
+        }
+    }
+}
