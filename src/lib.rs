@@ -7,6 +7,7 @@
 //! | write the reduction for a solver | [`Problem::reduce`] | [`Reduction`] |
 //! | tell why it is decidable, or not | [`Problem::explain`] | [`Explanation`] |
 //! | verify a system | [`Problem::verify`], [`Problem::find_violation`] | [`Verification`], [`BoundedSearch`] |
+//! | infer the invariants that it needs | [`Problem::infer`] | [`Inference`] |
 //! | derive a constraint on parameters | [`Problem::derive`] | [`Constraint`] |
 //! | synthesise functions | [`Problem::synthesise`] | [`Synthesis`] |
 //! | ask one question after another | [`Session`] | [`Answer`], [`Reply`] |

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::error::Error;
+use super::infer::{Invariant, Strengthening};
 use super::options::Options;
 use super::problem::Problem;
 use super::term::Term;
@@ -26,6 +27,8 @@ pub struct Constraint {
     pub optimum: Option<Optimum<Term>>,
     /// The safe region as an SVG picture, if [that was asked for](Derive::with_plot).
     pub plot: Option<String>,
+    /// The invariants that its proof needs, if [they were inferred](Derive::with_inference).
+    pub invariants: Vec<Invariant>,
 }
 
 impl Problem {
@@ -55,6 +58,7 @@ impl Problem {
                 Optimum::Unbounded => Optimum::Unbounded,
             }),
             plot,
+            invariants: Strengthening::of(derivation.strengthening).invariants,
         })
     }
 }

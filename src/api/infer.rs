@@ -90,7 +90,9 @@ impl Problem {
 }
 
 impl Strengthening {
-    fn of(infer::Strengthening { pool, invariants, obligations }: infer::Strengthening) -> Self {
+    pub(super) fn of(
+        infer::Strengthening { pool, invariants, obligations }: infer::Strengthening,
+    ) -> Self {
         let invariant = |(text, formula)| Invariant { text, formula: Term::new(&pool, formula) };
         let obligations = obligations.into_iter().map(Obligation::of).collect();
         Strengthening {

@@ -31,6 +31,7 @@ pub use options::{Canceller, Options};
 pub use problem::Problem;
 pub use reduce::{Converse, Reduction};
 pub use session::Session;
+pub use solvers::Qepcad;
 pub use synth::{Program, Synthesis};
 pub use term::{Operator, Sort, Term};
 pub use trace::Trace;

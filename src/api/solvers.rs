@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::error::Error;
 use super::options::Options;
 use crate::backend::limits;
-use crate::backend::solver::{self, Solver, Solvers};
+use crate::backend::solver::{self, Solver, Solvers, qepcad};
 
 impl Solver {
     /// All that `lore` can drive.
@@ -35,5 +35,30 @@ impl Solver {
     /// The error for a machine that has none.
     pub(crate) fn expect_some() -> Result<(), Error> {
         Solvers::discover(None).usable(&Solver::ALL).map(drop).map_err(Error::of)
+    }
+}
+
+/// The program that eliminates quantifiers of a degree above two for [`derive`](super::Problem::derive).
+///
+/// It is under the GPL, version 2 or later, and always runs as a separate process.
+#[derive(Clone, Copy, Debug)]
+pub struct Qepcad;
+
+impl Qepcad {
+    /// Where it is: by `LORE_QEPCAD`, in `lore`'s own directory, or on `PATH`.
+    pub fn path(self) -> Option<PathBuf> {
+        qepcad::path()
+    }
+
+    /// The version that it reports.
+    pub fn version(self, options: &Options) -> Result<String, Error> {
+        let version =
+            options.run(|context| Ok(qepcad::version(&context.slice(limits::VERSION).budget)))?;
+        version.map_err(|error| Error::Solver(error.to_string()))
+    }
+
+    /// Puts its pinned version into `lore`'s own directory, through pip, unless it is there.
+    pub fn install(self) -> Result<PathBuf, Error> {
+        solver::install_qepcad().map_err(|error| Error::Solver(error.to_string()))
     }
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::args::{Input, given, when};
 use super::output;
 use super::status::{Outcome, Status};
-use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, Term, one_line};
+use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, one_line};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Fix a parameter
     #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',')]
     set: Vec<String>,
+    /// Ask that the invariants hold, not that they are inductive, and infer what the proof needs
+    #[arg(long)]
+    infer: bool,
     /// How to write the constraint
     #[arg(long, default_value = "lore")]
     format: Notation,
@@ -43,12 +46,18 @@ struct ConstraintJson {
     maximum: Option<OptimumJson>,
     #[serde(skip_serializing_if = "Option::is_none")]
     minimum: Option<OptimumJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    invariants: Option<Vec<String>>,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Default, Serialize)]
 struct OptimumJson {
     value: Option<String>,
     attained: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    radical: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    approximation: Option<f64>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -90,19 +99,24 @@ impl Arguments {
         let request = given(request, self.objective(), |request, (direction, term)| {
             request.optimise(direction, term)
         });
+        let request = when(request, self.infer, Derive::with_inference);
         Ok(when(request.notation(self.format), self.plot.is_some(), Derive::with_plot))
     }
 
     fn optimum(&self, constraint: &Constraint) -> Option<OptimumJson> {
-        let write = |value: &Term| {
-            if self.format == Notation::Lore { value.to_string() } else { value.to_smtlib() }
+        let (value, attained) = match constraint.optimum.as_ref()? {
+            Optimum::Attained(value) => (value, true),
+            Optimum::Approached(value) => (value, false),
+            Optimum::Unbounded => return Some(OptimumJson::default()),
         };
-        Some(match constraint.optimum.as_ref()? {
-            Optimum::Attained(value) => OptimumJson { value: Some(write(value)), attained: true },
-            Optimum::Approached(value) => {
-                OptimumJson { value: Some(write(value)), attained: false }
-            }
-            Optimum::Unbounded => OptimumJson { value: None, attained: false },
+        let text =
+            if self.format == Notation::Lore { value.to_string() } else { value.to_smtlib() };
+        let approximation = value.as_irrational();
+        Some(OptimumJson {
+            value: Some(text),
+            attained,
+            radical: value.to_radical(),
+            approximation,
         })
     }
 
@@ -114,6 +128,9 @@ impl Arguments {
             evidence: constraint.evidence.to_string(),
             maximum: self.maximize.as_ref().and(self.optimum(constraint)),
             minimum: self.minimize.as_ref().and(self.optimum(constraint)),
+            invariants: self
+                .infer
+                .then(|| constraint.invariants.iter().map(|one| one.to_string()).collect()),
         }
     }
 
@@ -122,15 +139,27 @@ impl Arguments {
             vec![constraint.shortfall.map_or("weakest".into(), |why| format!("sufficient; {why}"))];
         if let Some(((direction, term), optimum)) = self.objective().zip(self.optimum(constraint)) {
             let name = if direction == Direction::Maximize { "maximum" } else { "minimum" };
-            remarks.push(match optimum.value {
-                Some(value) if optimum.attained => format!("{name} of {term}: {value}, attained"),
-                Some(value) => format!("{name} of {term}: {value}, not attained"),
+            let about =
+                optimum.approximation.map_or(String::new(), |x| format!(" (about {})", decimal(x)));
+            remarks.push(match optimum.radical.or(optimum.value) {
+                Some(value) if optimum.attained => {
+                    format!("{name} of {term}: {value}{about}, attained")
+                }
+                Some(value) => format!("{name} of {term}: {value}{about}, not attained"),
                 None => format!("{name} of {term}: none, it is unbounded"),
             });
         }
-        let marker = if self.format == Notation::Lore { "//" } else { ";" };
-        let remarks: String =
-            remarks.iter().map(|remark| format!("{marker} {}\n", one_line(remark))).collect();
-        format!("{constraint}\n{remarks}")
+        // SMT-LIB output stays one term, so there the invariants are comments too.
+        let (marker, indent) = if self.format == Notation::Lore { ("//", "") } else { (";", "; ") };
+        let remarks = remarks.iter().map(|remark| format!("{marker} {}\n", one_line(remark)));
+        let invariants =
+            constraint.invariants.iter().map(|one| format!("{indent}invariant {one}\n"));
+        format!("{constraint}\n{}", remarks.chain(invariants).collect::<String>())
     }
+}
+
+/// Six significant digits.
+fn decimal(number: f64) -> String {
+    let places = (5.0 - number.abs().log10().floor()).clamp(0.0, 100.0);
+    format!("{number:.*}", places as usize)
 }

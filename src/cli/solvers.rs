@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::output;
 use super::status::{Outcome, Status};
-use crate::api::{Options, Solver, columns};
+use crate::api::{Options, Qepcad, Solver, columns};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,7 +17,7 @@ pub struct Arguments {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Put pinned versions of Z3 and Yices into a directory of the user's own
+    /// Put pinned versions of Z3, Yices and QEPCAD into a directory of the user's own
     Install,
 }
 
@@ -34,6 +34,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
         if let Err(error) = Solver::Yices.install() {
             output::note(&format!("warning: carrying on with Z3 alone, since {error}"));
         }
+        if let Err(error) = Qepcad.install() {
+            output::note(&format!(
+                "warning: QEPCAD is missing, so `derive` eliminates only up to degree two; {error}"
+            ));
+        }
     }
     let options = Options::default().cancelled_by(&output::WHOLE);
     let found = Solver::all().iter().map(|solver| SolverJson {
@@ -41,6 +46,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
         version: solver.version(&options).ok(),
         path: solver.path().map(|path| path.display().to_string()),
     });
+    let found = found.chain([SolverJson {
+        solver: "QEPCAD".into(),
+        version: Qepcad.version(&options).ok(),
+        path: Qepcad.path().map(|path| path.display().to_string()),
+    }]);
     if arguments.json {
         found.for_each(|solver| output::print_json(&solver));
     } else {
