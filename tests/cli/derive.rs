@@ -18,10 +18,69 @@ fn the_trains_get_the_known_constraints() {
 }
 
 #[test]
-fn an_incomplete_reduction_gives_only_a_sufficient_constraint() {
+fn models_make_up_for_an_incomplete_reduction() {
     lore("derive --format smtlib examples/local/scheduler-unsafe.lore", "")
         .answers("(< reset gain)")
-        .says("; sufficient");
+        .says("; weakest");
+}
+
+#[test]
+fn an_incomplete_reduction_by_itself_gives_only_a_sufficient_constraint() {
+    let tied = "param f(Int): Real  const c: Real  const k: Int
+        axiom forall i. f(i) <= c  prove f(k) <= 10";
+    lore("derive -", tied).says("// sufficient; the reduction is not known to be complete");
+}
+
+#[test]
+fn fischers_protocol_gets_its_margin_from_its_invariants() {
+    let path = root().join("examples/controllers/fischer.lore");
+    let invariants = "
+        invariant forall i. x(i) >= 0 and (pc(i) != idle -> proc(i))
+        invariant forall i, j. pc(i) = crit -> lock = i and pc(j) != req
+        invariant forall j. pc(lock) = wait and pc(j) = req -> x(lock) <= x(j) <= d1
+        invariant mutex";
+    let system = std::fs::read_to_string(path).unwrap().replace("invariant mutex", invariants);
+    lore("derive -", &system).answers("d1 < d2").says("// weakest");
+}
+
+#[test]
+fn a_vacuous_proof_is_pointed_out() {
+    let system = "param top: Real
+        system s { state x: Real  init 0 < x < top  transition t { x := x + 1 }  invariant x < top }";
+    for command in ["derive -", "derive --infer -"] {
+        lore(command, system).answers("top <= 0").says("no state satisfies the initial condition");
+    }
+}
+
+const COUNTERS: &str = "param gap, step: Real  assume step > 0
+    system s {
+        state low, high, spare: Real
+        init low = 0 and high = gap and spare = 0
+        transition save { spare := spare + step }
+        transition spend { high := high + spare  spare := 0 }
+        invariant low < high
+    }";
+
+#[test]
+fn inference_finds_values_for_which_the_induction_fails() {
+    lore("derive -", COUNTERS).exits(1).answers("false");
+    lore("derive --infer -", COUNTERS).exits(0).answers("gap > 0").says("// weakest\ninvariant ");
+    let run = lore("derive --infer --json -", COUNTERS);
+    let report: serde_json::Value = serde_json::from_str(&run.out).unwrap();
+    let invariants = report["invariants"].as_array().unwrap().iter();
+    let pasted: String =
+        invariants.map(|one| format!("invariant {} ", one.as_str().unwrap())).collect();
+    let system = COUNTERS.replace("invariant ", &format!("{pasted} invariant "));
+    lore("verify -", &format!("{system} assume gap > 0")).exits(0);
+    lore("derive --infer --format smtlib -", COUNTERS).says("; invariant ");
+    lore("derive --infer examples/controllers/braking.lore", "").exits(2).says("needs a `system`");
+}
+
+#[test]
+fn ever_longer_violations_leave_a_sufficient_constraint() {
+    let system = "param top, stop: Int  assume 0 <= stop
+        system s { state x: Int  init x = 0  transition t { assume x < stop  x := x + 1 }  invariant x <= top }";
+    lore("derive --infer -", system).answers("stop <= top").says("// sufficient; not all excluded");
 }
 
 #[test]
@@ -65,13 +124,6 @@ fn each_failure_has_its_message() {
         .exits(1)
         .answers("false")
         .says("safe region is empty");
-    let mut without_qepcad = command("derive -");
-    finish(
-        without_qepcad.env("PATH", "").env_remove("LORE_QEPCAD"),
-        "param a: Real  const x: Real  prove x*x + a*x + 1 > 0",
-    )
-    .exits(3)
-    .says("needs QEPCAD");
 }
 
 #[test]

@@ -20,6 +20,7 @@ mod loc;
 mod local;
 mod mutation;
 mod names;
+mod nonlinear;
 mod portfolio;
 mod proofs;
 mod pyv;
