@@ -146,11 +146,15 @@ impl Space {
 
     fn reduce(&self, problem: &Problem, context: &Context) -> Result<local::Reduction, Stop> {
         let (pool, mut own) = (&problem.pool, problem.clone());
-        // An assumption about all elements of a sort also speaks of those that are no parameters.
-        let is_element =
-            |term: Term| pool.is_variable(term) && has_declared_part(pool, pool.sort(term));
+        // Some assumptions speak of more than the parameters: of all elements of a sort, or of what a
+        // division by zero gives.
+        let reaches_further = |term: Term| {
+            pool.is_variable(term) && has_declared_part(pool, pool.sort(term))
+                || pool.is_unspecified(term) != Term::FALSE
+        };
         own.assertions.retain(|fact| {
-            !self.assumptions.contains(&fact.formula) || pool.contains(fact.formula, is_element)
+            !self.assumptions.contains(&fact.formula)
+                || pool.contains(fact.formula, reaches_further)
         });
         Ok(local::reduce(&own, &self.parameters, &context.budget)?)
     }
