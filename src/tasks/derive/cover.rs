@@ -91,10 +91,12 @@ fn atoms(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Term>> {
             continue;
         };
         let compare = |polynomial, relation| Comparison { polynomial, relation }.to_term(pool);
-        // A factor that is never zero, as in `dt*vmax - dt*vmin`, does not change the boundary.
+        // A factor of one sign, as in `dt*vmax - dt*vmin`, does not change the boundary.
         let mut boundaries = vec![];
         for (factor, _) in polynomial.factors().powers {
-            if !session.proves(compare(factor.clone(), Relation::Ne))? {
+            let [negative, positive] =
+                [factor.clone(), factor.clone().negated()].map(|side| compare(side, Relation::Lt));
+            if !session.proves(positive)? && !session.proves(negative)? {
                 boundaries.push(factor);
             }
         }
