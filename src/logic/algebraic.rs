@@ -18,6 +18,9 @@ const LARGEST_BASE: u32 = 10_000;
 pub struct Algebraic {
     variable: Term,
     polynomial: Polynomial,
+    /// Its position among the real roots, from 1, and their number.
+    position: usize,
+    count: usize,
     pub approximation: f64,
 }
 
@@ -49,12 +52,13 @@ impl Algebraic {
         let leading = chain[0].last().filter(|leading| !leading.is_zero())?;
         let mut high: Number = chain[0].iter().map(|c| (c / leading).abs()).sum();
         let mut low = -&high;
-        let wanted = changes(&low).checked_sub(index as usize)?;
+        let (position, count) = (index as usize, changes(&low) - changes(&high));
+        let wanted = changes(&low).checked_sub(position)?;
         while (&high - &low) * integer(PRECISION) > high.abs().max(integer(PRECISION).pow(-4)) {
             let middle = (&low + &high) / integer(2);
             if changes(&middle) <= wanted { high = middle } else { low = middle }
         }
-        Some(Algebraic { variable, polynomial, approximation: high.to_f64()? })
+        Some(Algebraic { variable, polynomial, position, count, approximation: high.to_f64()? })
     }
 
     /// As in `2*sqrt(5) - 1`. There is one if the polynomial is, after a shift, of degree one or
@@ -67,10 +71,13 @@ impl Algebraic {
         let centred = coefficients.iter().rfold(Polynomial::default(), |sum, coefficient| {
             sum.times(&moved).plus(&Polynomial::constant(coefficient / leading))
         });
-        let candidates = roots(&numbers(&centred, x)?).into_iter().map(|root| root.plus(&shift));
-        let error = |root: &Radical| (root.value / self.approximation - 1.0).abs();
-        let best = candidates.min_by(|a, b| error(a).total_cmp(&error(b)));
-        best.filter(|root| error(root) < 1e-6).map(|root| root.text)
+        let mut roots = roots(&numbers(&centred, x)?);
+        roots.sort_by(|a, b| a.value.total_cmp(&b.value));
+        // The order tells which root this is, if rounding can neither have lost one nor swapped two.
+        let is_apart = |(a, b): (&Radical, &Radical)| b.value - a.value > 1e-6 * a.value.abs();
+        let is_clear = roots.len() == self.count && roots.iter().tuple_windows().all(is_apart);
+        let root = roots.get(self.position.checked_sub(1)?).filter(|_| is_clear)?;
+        Some(root.clone().plus(&shift).text)
     }
 }
 
@@ -176,6 +183,13 @@ mod tests {
             (1, &[1, 0, 0, -16], Some("2*cbrt(2)"), "2.51984"),
             (3, &[1, 0, -4, 0, 2], Some("sqrt(2 - sqrt(2))"), "0.76537"),
             (1, &[1, 0, 3, -2], Some("cbrt(1 + sqrt(2)) + cbrt(1 - sqrt(2))"), "0.59607"),
+            (2, &[1, 1_000_000_000, -1], Some("sqrt(250000000000000001) - 500000000"), "0.00000"),
+            (
+                1,
+                &[1, -2_000_000_000, 999_999_999_999_999_998],
+                Some("1000000000 - sqrt(2)"),
+                "999999998.58579",
+            ),
             (3, &[1, 0, -3, 1], None, "1.53209"),
             (1, &[1, 0, 0, 0, -1, -1], None, "1.16730"),
         ] {
