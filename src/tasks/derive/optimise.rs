@@ -46,6 +46,11 @@ pub fn optimise(
     if symbols.iter().any(|&symbol| !pool.symbol(symbol).parameters.is_empty()) {
         return Err(no_optimum("a parameter is a function"));
     }
+    let gaps = pool.subterms([objective]).into_iter().map(|term| pool.is_unspecified(term));
+    let is_defined = pool.implies(region, pool.not(pool.or(gaps)));
+    if !Session::new(pool, context).for_polynomials().proves(is_defined)? {
+        return Err(no_optimum("the objective may divide by zero"));
+    }
     let (region, objective) = match Features::of(pool, [region, objective]).nonlinear {
         true => range(pool, region, objective, context)?,
         false => (region, objective),
