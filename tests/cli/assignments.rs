@@ -122,6 +122,13 @@ fn a_bad_assignment_is_an_error_at_its_place() {
 }
 
 #[test]
+fn state_may_have_the_name_of_a_statement() {
+    let system = "system s { state goal(Int): Int  init goal(1) = 0
+        transition t { goal(1) := 1 }  invariant low: goal(1) < 1 }";
+    lore("verify --depth 1 -", system).answers("low is violated after 1 step");
+}
+
+#[test]
 fn powers_bind_tighter_than_signs() {
     let problem = "const x: Real  const k: Int  def two = 2
         prove -x^2 = 0 - x*x and 2*x^3 = 2*x*x*x and (k + 1)^two = k*k + 2*k + 1
