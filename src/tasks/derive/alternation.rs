@@ -22,6 +22,8 @@ use crate::tasks::infer::{Inferred, Strengthening, infer};
 use crate::tasks::verify::{self, Verifier, Violation};
 use crate::text::read::{self, Source};
 
+const LONGEST_QUOTED: usize = 80;
+
 struct Alternation<'a> {
     background: &'a Problem,
     system: &'a System,
@@ -29,7 +31,7 @@ struct Alternation<'a> {
     notation: Notation,
     /// Values for which some run breaks an invariant.
     violating: Region,
-    /// What the first violation shows to be necessary.
+    /// The last short constraint that they show to be necessary.
     necessary: Option<String>,
     /// Invariants that hold for all other values.
     proved: Vec<String>,
@@ -102,7 +104,8 @@ impl Alternation<'_> {
             if printed.checked == Term::FALSE {
                 return self.conclude(printed, Strengthening::default(), context);
             }
-            if guess == Term::FALSE && lengths.len() == 1 && self.violating.shortfall.is_none() {
+            let is_brief = !lengths.is_empty() && printed.text.len() <= LONGEST_QUOTED;
+            if guess == Term::FALSE && is_brief && self.violating.shortfall.is_none() {
                 self.necessary = Some(printed.text.clone());
             }
             context.monitor.report(format!("inferring under {}", printed.text));
