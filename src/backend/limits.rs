@@ -125,7 +125,7 @@ pub const SIMPLIFYING_ROUNDS: usize = 24;
 /// Sizes that are tried for a schema outside the decidable class.
 pub const SCHEMA_SIZES: i64 = 32;
 /// Values of multiplying integers that a projection tries before it gives up on their products.
-pub const PROJECTION_PIECES: usize = 8;
+pub const PROJECTION_PIECES: usize = 16;
 /// Counterexamples that are generalised before their regions are taken not to converge.
 pub const GENERALISED_MODELS: usize = 24;
 /// The same for the different lengths of the violations that `derive --infer` meets.

@@ -2,7 +2,7 @@
 //!
 //! Z3's `qe2` handles linear arithmetic, so products are hidden from it behind constants. Integers
 //! that multiply a parameter, as in `(i - j)*len`, are fixed to the values of a model, one model
-//! after another until none is left. The reals inside products go last.
+//! after another until none is left, or else to their bounds. The reals inside products go last.
 
 use std::sync::Arc;
 
@@ -14,11 +14,15 @@ use super::reals::RealSearch;
 use crate::backend::context::Context;
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Domain, Elimination, Pool, Set, Sort, Symbol, Term, simplify};
+use crate::logic::{
+    Comparison, Domain, Elimination, Op, Polynomial, Pool, Relation, Set, Sort, Symbol, Term,
+    simplify,
+};
 
 /// What a formula says about its parameters.
 pub struct Projection {
-    /// True for all parameters with which the formula has a model, other than the known ones.
+    /// Meant to be true for all parameters with which the formula has a model, other than the known
+    /// ones. The caller checks that.
     pub formula: Term,
     /// If these hold, it is true for no others. `None` if it is only an upper bound.
     pub eliminations: Option<Vec<Elimination>>,
@@ -40,13 +44,14 @@ impl Projector<'_> {
         let pool = self.pool;
         let formula = without_quotients(pool, without_open_conditions(pool, formula));
         let formula = without_aliases(pool, simplify(pool, formula), self.parameters);
-        let hidden = self.hidden_in(formula);
-        let mut multipliers = pool.subterms(pool.products(formula));
-        multipliers.retain(|term| pool.sort(*term) == Sort::INT && hidden.contains(term));
+        let multipliers = self.multipliers(formula);
         if multipliers.is_empty() {
             return Ok(self.union(vec![self.eliminate(formula, known)?]));
         }
         if let Some(pieces) = self.by_values(formula, known, &multipliers)? {
+            return Ok(self.union(pieces));
+        }
+        if let Some(pieces) = self.by_bounds(formula, known)? {
             return Ok(self.union(pieces));
         }
         let mut unruly = pool.products(formula);
@@ -78,6 +83,40 @@ impl Projector<'_> {
         named.into_iter().filter(|term| !kept.contains(term)).collect()
     }
 
+    fn multipliers(&self, formula: Term) -> Vec<Term> {
+        let (pool, hidden) = (self.pool, self.hidden_in(formula));
+        let mut factors = pool.subterms(pool.products(formula));
+        factors.retain(|term| pool.sort(*term) == Sort::INT && hidden.contains(term));
+        factors
+    }
+
+    /// Eliminations with each multiplier at one of its bounds, unless those are seen to miss something.
+    fn by_bounds(&self, formula: Term, known: Term) -> Result<Option<Vec<Elimination>>, Obstacle> {
+        let (pool, mut pending, mut pieces) = (self.pool, vec![formula], vec![]);
+        while let Some(corner) = pending.pop().filter(|_| pieces.len() < limits::PROJECTION_PIECES)
+        {
+            self.context.budget.check()?;
+            match self.multipliers(corner).first() {
+                _ if corner == Term::FALSE => {}
+                None => pieces.push(self.eliminate(corner, known)?),
+                Some(&multiplier) => pending.extend(
+                    bounds(pool, corner, multiplier)
+                        .map(|bound| simplify(pool, pool.replace(corner, [(multiplier, bound)]))),
+                ),
+            }
+        }
+        let mut search = self.search(formula, known);
+        search.assert_all(pieces.iter().map(|piece| pool.not(piece.result(pool))));
+        Ok((search.check()? != Outcome::Sat).then_some(pieces))
+    }
+
+    fn search(&self, formula: Term, known: Term) -> Session<'_> {
+        let limit = self.context.budget.time_for(limits::NONLINEAR_CASE);
+        let mut search = Session::new(self.pool, self.context).with_time_limit(limit);
+        search.assert_all([self.ground_assumptions(), formula, self.pool.not(known)]);
+        search
+    }
+
     /// Eliminations for some values of the `multipliers`, if a few cover all.
     fn by_values(
         &self,
@@ -85,10 +124,7 @@ impl Projector<'_> {
         known: Term,
         multipliers: &[Term],
     ) -> Result<Option<Vec<Elimination>>, Obstacle> {
-        let (pool, limit) = (self.pool, self.context.budget.time_for(limits::CONVERSE));
-        let mut search = Session::new(pool, self.context).with_time_limit(limit);
-        search.assert_all([self.ground_assumptions(), formula, pool.not(known)]);
-        let mut pieces = vec![];
+        let (pool, mut search, mut pieces) = (self.pool, self.search(formula, known), vec![]);
         for _ in 0..limits::PROJECTION_PIECES {
             let values = match search.check()? {
                 Outcome::Unsat => return Ok(Some(pieces)),
@@ -104,8 +140,32 @@ impl Projector<'_> {
         Ok(None)
     }
 
+    /// The outermost quantifiers whose real variables stand in products, each with its elimination.
+    fn inner_quantifiers(&self, formula: Term) -> Result<Vec<(Term, Term)>, Obstacle> {
+        let (pool, mut eliminated) = (self.pool, vec![]);
+        for atom in pool.atoms(formula).into_iter().filter(|&atom| pool.op(atom).is_quantifier()) {
+            let (variables, is_existential) = (pool.binder(atom).0, pool.op(atom) == Op::Exists);
+            let is_real = variables.iter().all(|&variable| pool.sort(variable) == Sort::REAL);
+            if !is_real || pool.products(atom).iter().all(|&product| pool.is_ground(product)) {
+                continue;
+            }
+            let constants = variables.iter().map(|_| pool.fresh_constant("inner", Sort::REAL));
+            let body =
+                pool.signed(pool.instantiate(atom, &constants.collect_vec()), is_existential);
+            let parameters = &Vec::from_iter(pool.symbols_in([atom]));
+            let result = Projector { parameters, ..*self }.project(body, Term::FALSE)?.formula;
+            eliminated.push((atom, pool.signed(result, is_existential)));
+        }
+        Ok(eliminated)
+    }
+
     fn eliminate(&self, formula: Term, known: Term) -> Result<Elimination, Obstacle> {
         let pool = self.pool;
+        let inner = self.inner_quantifiers(formula)?;
+        if !inner.is_empty() {
+            let rest = self.eliminate(simplify(pool, pool.replace(formula, inner)), known)?;
+            return Ok(Elimination::Step { formula, constants: vec![], cases: vec![rest] });
+        }
         let (linear, meanings) = pool.linearised(formula);
         let inside = Set::from_iter(pool.subterms(meanings.values().copied()));
         let (stubborn, constants): (Vec<Term>, Vec<Term>) =
@@ -127,4 +187,14 @@ impl Projector<'_> {
         };
         Ok(Elimination::Step { formula, constants, cases: vec![rest] })
     }
+}
+
+/// The values of the integer `constant` at which a conjunct of `formula` just holds.
+fn bounds(pool: &Pool, formula: Term, constant: Term) -> impl Iterator<Item = Term> {
+    pool.conjuncts(formula).into_iter().filter_map(move |literal| {
+        let Comparison { polynomial, relation } = Comparison::of(pool, literal)?;
+        let polynomial = polynomial.plus(&Polynomial::whole((relation == Relation::Lt).into()));
+        let tight = Comparison { polynomial, relation: Relation::Eq }.to_term(pool);
+        pool.solve(tight, constant).filter(|_| relation != Relation::Ne)
+    })
 }
