@@ -37,7 +37,7 @@ fn fischers_protocol_gets_its_margin_from_its_invariants() {
     let invariants = "
         invariant forall i. x(i) >= 0 and (pc(i) != idle -> proc(i))
         invariant forall i, j. pc(i) = crit -> lock = i and pc(j) != req
-        invariant forall j. pc(lock) = wait and pc(j) = req -> x(lock) <= x(j) <= d1
+        invariant forall j. pc(j) = req -> x(j) <= d1 and (pc(lock) = wait -> x(lock) <= x(j))
         invariant mutex";
     let system = std::fs::read_to_string(path).unwrap().replace("invariant mutex", invariants);
     lore("derive -", &system).answers("d1 < d2").says("// weakest");
@@ -46,10 +46,38 @@ fn fischers_protocol_gets_its_margin_from_its_invariants() {
 #[test]
 fn a_vacuous_proof_is_pointed_out() {
     let system = "param top: Real
-        system s { state x: Real  init 0 < x < top  transition t { x := x + 1 }  invariant x < top }";
+        system s { state x: Real  init 0 < x < top  transition t { x := x }  invariant x < 0 }";
     for command in ["derive -", "derive --infer -"] {
         lore(command, system).answers("top <= 0").says("no state satisfies the initial condition");
     }
+}
+
+#[test]
+fn a_boundary_counts_even_if_no_value_lies_on_it() {
+    for (problem, constraint) in [
+        ("param a, b: Real  assume a != b  prove a < b", "a < b"),
+        ("param n: Int  assume n mod 2 = 0  prove n <= 4", "n <= 4"),
+        ("param n: Int  assume n > 0  prove n*n <= 50", "n*n <= 50"),
+    ] {
+        lore("derive -", problem).answers(constraint).says("// weakest");
+    }
+}
+
+#[test]
+fn an_assumption_may_say_what_a_division_by_zero_gives() {
+    lore("derive -", "param a, b: Real  assume a/b > 1  prove a/b > 0").answers("true");
+    let problem = "param d, t: Real  assume d/0 <= t  prove d/0 <= 10";
+    lore("derive -", problem).answers("t <= 10").says("// weakest");
+    lore("derive --minimize 1/a -", "param a: Real  prove 0 <= a <= 2")
+        .exits(3)
+        .says("may divide by zero");
+}
+
+#[test]
+fn an_integer_factor_is_tried_at_its_bounds() {
+    let problem = "param n: Int  param s: Real  assume n > 0 and s > 0
+        const k: Int  assume 0 <= k < n  prove (k + 1)*s <= 100";
+    lore("derive -", problem).answers("n*s <= 100").says("// weakest");
 }
 
 const COUNTERS: &str = "param gap, step: Real  assume step > 0

@@ -19,9 +19,10 @@ fn degrees_up_to_two_and_monotone_powers_need_no_qepcad() {
         ("param a, b: Real  const x: Real  prove x^2 + a*x + b > 0", "a*a < 4*b"),
         (
             "param a, b: Real  const x: Real  assume a > 0  prove 0 <= x <= a -> x^5 < b",
-            "a*a*a*a*a < b",
+            "b > a*a*a*a*a",
         ),
         ("param u, r: Real  const x: Real  assume r > 0  prove x >= r -> 1/x <= u", "1 <= u*r"),
+        ("param a, b: Real  prove exists x: Real. x^2 + a*x + b = 0", "4*b <= a*a"),
         ("param k: Real  const x: Real  prove abs(x) <= 1 -> abs(k*x) < 2", "k > -2 and k < 2"),
     ] {
         let run = with_qepcad("/nowhere".as_ref(), "derive -", problem);
@@ -45,8 +46,10 @@ fn each_failure_of_qepcad_is_called_by_its_name() {
         std::fs::set_permissions(&path, std::fs::Permissions::from_mode(0o755)).unwrap();
         path
     };
-    let real = solver_path("QEPCAD");
-    let starved = format!("exec '{}' -noecho +N20000", real.display());
+    // The real program, with its least heap and a larger question.
+    let question = "[q]\n(a,b,c,d,x)\n4\n(E x)[x^6 + a x^4 + b x^3 + c x^2 + d x + 1 < 0].\nfinish";
+    let starved =
+        format!("echo '{question}' | '{}' -noecho +N20000", solver_path("QEPCAD").display());
     let sleeper = directory.path().join("sleeper");
     let hanging = format!("sleep 100 & echo $! > '{}'; wait", sleeper.display());
     for (path, message) in [
