@@ -5,8 +5,10 @@
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
+use super::expansion::expand;
 use crate::logic::{
-    Definition, Domain, Features, Model, Op, Pool, Problem, Set, Sort, Symbol, Table, Term, recurse,
+    Comparison, Definition, Domain, Features, Model, Op, Pool, Problem, Set, Sort, Symbol, Table,
+    Term, recurse,
 };
 
 /// A function gets unknowns at all indices that the model names, if that makes no more points.
@@ -26,7 +28,7 @@ pub fn condition(problem: &Problem, model: &Model, parameters: &[Symbol]) -> Opt
     if !parameters.iter().all(is_number) || !model.domains.values().all(is_finite) {
         return None;
     }
-    let indexing = pool.symbols_in(indices(pool, problem));
+    let indexing = pool.symbols_in(indices(pool, problem).into_iter().chain(ranges(pool, problem)));
     let values = named_indices(problem, model);
     // An unknown factor of a variable would leave arithmetic that has no elimination.
     let products = model.functions.values().flat_map(|&function| pool.products(function));
@@ -44,7 +46,7 @@ pub fn condition(problem: &Problem, model: &Model, parameters: &[Symbol]) -> Opt
             false => family.define(symbol, definition.clone()),
         }
     }
-    let condition = family.evaluate(pool.and(problem.formulas()));
+    let condition = expand(pool, family.evaluate(pool.and(problem.formulas())));
     (!Features::of(pool, [condition]).declared_sorts).then_some(condition)
 }
 
@@ -56,6 +58,15 @@ fn indices(pool: &Pool, problem: &Problem) -> Vec<Term> {
         _ => &[],
     };
     pool.subterms(problem.formulas()).into_iter().flat_map(indices).copied().unique().collect()
+}
+
+/// The comparisons that confine an integer variable, as `i <= n` does.
+fn ranges(pool: &Pool, problem: &Problem) -> Vec<Term> {
+    let is_range = |&atom: &Term| {
+        let is_counter = |term: Term| pool.is_variable(term) && pool.sort(term) == Sort::INT;
+        Comparison::of(pool, atom).is_some_and(|one| one.polynomial.atoms().any(is_counter))
+    };
+    pool.open_subterms(problem.formulas()).into_iter().filter(is_range).collect()
 }
 
 /// The values of the ground indices, and the integers between them if those are few.

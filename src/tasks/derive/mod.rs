@@ -4,6 +4,7 @@ mod alternation;
 mod arrays;
 mod constraint;
 mod cover;
+mod expansion;
 mod expression;
 mod family;
 mod notation;
