@@ -21,9 +21,9 @@ fn degrees_up_to_two_and_monotone_powers_need_no_qepcad() {
             "param a, b: Real  const x: Real  assume a > 0  prove 0 <= x <= a -> x^5 < b",
             "b > a*a*a*a*a",
         ),
-        ("param u, r: Real  const x: Real  assume r > 0  prove x >= r -> 1/x <= u", "1 <= u*r"),
+        ("param u, r: Real  const x: Real  assume r > 0  prove x >= r -> 1/x <= u", "r*u >= 1"),
         ("param a, b: Real  prove exists x: Real. x^2 + a*x + b = 0", "4*b <= a*a"),
-        ("param k: Real  const x: Real  prove abs(x) <= 1 -> abs(k*x) < 2", "k > -2 and k < 2"),
+        ("param k: Real  const x: Real  prove abs(x) <= 1 -> abs(k*x) < 2", "k < 2 and k > -2"),
     ] {
         let run = with_qepcad("/nowhere".as_ref(), "derive -", problem);
         run.answers(constraint).says("// weakest");

@@ -47,7 +47,7 @@ pub fn clause(
             .collect_vec();
 
         let mut candidates = vec![];
-        if polynomial.monomials().count() > 2 {
+        if polynomial.monomials().count() != 2 {
             candidates.extend(subjects.iter().filter_map(|&subject| wording.solved(subject)));
         }
         if !is_linear {
