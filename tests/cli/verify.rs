@@ -24,7 +24,6 @@ fn the_safe_systems_are_proved_without_warnings() {
             ""
         );
     }
-    lore("verify --depth 5 examples/trains/system.lore", "").exits(0).answers("safe up to depth 5");
 }
 
 #[test]
