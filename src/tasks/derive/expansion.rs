@@ -79,7 +79,9 @@ mod tests {
         for (text, is_confined) in [
             ("forall i: Int. (if i = 1 then a else if i > 3 then b else c) > 0", true),
             ("exists i: Int. 2*i > 3 and 3*i < 8 and a < i", true),
-            ("forall i, j: Int. 0 <= i < j <= 2 -> (if i = 0 then a else b) + j < c", true),
+            ("forall i, j: Int. 0 <= i <= 1 and 0 <= j <= 2 and i < j -> a + i + j < c", true),
+            // Here `i` is confined only through `j`.
+            ("forall i, j: Int. 0 <= i < j <= 2 -> (if i = 0 then a else b) + j < c", false),
             (
                 "forall i: Int. -2 < i < 1 -> exists j: Int. 0 < j < 3 and j != i + 1 and a < j",
                 true,
