@@ -25,7 +25,6 @@ pub use evidence::{Demands, Evidence, Report, Warrant};
 pub use judge::Judge;
 pub use live::{Attempt, Inquiry, Refuter};
 pub use model::{Checker, Finding, Truth, check_model};
-pub use oracle::pointwise;
 pub use proof::{Ruling, check_proof};
 pub use run::{Execution, check_run};
 pub use termination::endless_function;

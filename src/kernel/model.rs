@@ -8,13 +8,13 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::members::{inexpressible, is_restricted, membership, relativise};
-use super::oracle::{Oracle, Reply, pointwise};
+use super::oracle::{Oracle, Reply};
 use super::termination::endless_function;
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run};
 use crate::logic::{
     Definition, Domain, Evaluator, Interpretation, Map, Model, Op, Problem, Sort, SortKind, Symbol,
-    Term, Visit, spell_out_integers,
+    Term, Visit, pointwise, spell_out_integers,
 };
 use crate::text::write::{show, show_name};
 

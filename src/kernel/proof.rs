@@ -5,13 +5,13 @@ use std::time::Duration;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::oracle::{Oracle, Reply, pointwise};
+use super::oracle::{Oracle, Reply};
 use super::rules;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::logic::{
     Domains, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort,
-    Symbol, Term, Visit,
+    Symbol, Term, Visit, pointwise,
 };
 use crate::text::write::show_name;
 

@@ -12,9 +12,9 @@ use super::tree::{Builder, Node};
 use super::verifier::{Correctness, Verifier};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::kernel::pointwise;
 use crate::logic::{
-    Definition, Map, Model, Nonterminal, Op, Pool, Problem, Sort, SortKind, Term, integer, simplify,
+    Definition, Map, Model, Nonterminal, Op, Pool, Problem, Sort, SortKind, Term, integer,
+    pointwise, simplify,
 };
 
 /// Values of the universal symbols on which earlier trees have failed.
