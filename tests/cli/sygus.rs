@@ -91,3 +91,12 @@ fn a_finite_counterexample_rules_out_no_right_program() {
         (constraint (=> (= (select b i) 7) (= (f a i) b)))";
     sygus("", problem).says("(store a i 7)");
 }
+
+#[test]
+fn a_very_wide_grammar_fails_in_time_without_an_error() {
+    let problem = "(synth-fun f ((x (_ BitVec 8))) (_ BitVec 8)
+          ((S (_ BitVec 8))) ((S (_ BitVec 8) (x (bvor S S S S S S S S S S)))))
+        (declare-var x (_ BitVec 8)) (constraint (= (f x) (bvnot x)))";
+    let run = sygus("--timeout 1", problem);
+    assert!(["fail", "infeasible"].contains(&run.verdict()), "{}{}", run.out, run.err);
+}
