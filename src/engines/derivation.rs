@@ -68,6 +68,24 @@ impl Introductions {
         step
     }
 
+    /// A new constant of `sort`, about which nothing is said.
+    pub fn inhabitant(&self, pool: &Pool, sort: Sort) -> Term {
+        self.counterexample(pool, "some", pool.variable("x", sort), Term::FALSE).0
+    }
+
+    /// A new constant at which `claim` fails if it does for any `variable`, and the step for that.
+    pub fn counterexample(
+        &self,
+        pool: &Pool,
+        name: &str,
+        variable: Term,
+        claim: Term,
+    ) -> (Term, Derivation) {
+        let constant = pool.fresh_constant(name, pool.sort(variable));
+        let existential = pool.bind(Op::Exists, &[variable], pool.not(claim));
+        (constant, self.introduce(pool, existential, &[constant]))
+    }
+
     /// `premises`, and the steps for the existentials that `skolemiser` has just removed.
     pub fn beside(&self, pool: &Pool, premises: &Premises, skolemiser: &Skolemiser) -> Premises {
         if skolemiser.removed.is_empty() {

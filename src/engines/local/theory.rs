@@ -146,17 +146,8 @@ impl<'p> Theory<'p> {
 
     /// A constant of `sort`, so that no sort is empty.
     pub fn inhabitant(&mut self, sort: Sort) -> Term {
-        let pool = self.pool;
-        *self.inhabitants.entry(sort).or_insert_with(|| {
-            let (constant, variable) =
-                (pool.fresh_constant("some", sort), pool.variable("x", sort));
-            self.introductions.introduce(
-                pool,
-                pool.bind(Op::Exists, &[variable], Term::TRUE),
-                &[constant],
-            );
-            constant
-        })
+        let new = || self.introductions.inhabitant(self.pool, sort);
+        *self.inhabitants.entry(sort).or_insert_with(new)
     }
 
     /// An index for a level whose goal has none.
