@@ -85,7 +85,7 @@ pub const THOROUGH_STEP: Slice = slice(10.0, 1000, 10_000);
 pub const TEMPLATE: Slice = slice(10.0, 2000, 10_000);
 /// For making a symbolic structure simpler, once there is one.
 pub const SIMPLIFYING: Slice = slice(5.0, 500, 3000);
-/// For a solver's first try at refuting a problem of the infinite engine. It then doubles.
+/// For a try at deciding a problem of the infinite engine's fragment, unless templates have had more.
 pub const FIRST_REFUTATION: Slice = slice(2.0, 200, 1000);
 /// For a live solver on an obligation with arithmetic, which it answers at once or never.
 pub const LIVE_ARITHMETIC: Slice = slice(3.0, 100, 300);
@@ -148,8 +148,6 @@ pub const RESTLESS_REPAIRS: usize = 2;
 pub const CONGRUENCE_REPAIRS: usize = 24;
 /// Rounds spent on fitting a model into the known elements before deeper terms are allowed.
 pub const ROUNDS_PER_DEPTH: usize = 50;
-/// How often the time for a refutation in the infinite engine doubles.
-pub const REFUTATION_DOUBLINGS: usize = 5;
 /// Rounds of unfolding between two attempts to refute what has been unfolded.
 pub const UNFOLDINGS_PER_REFUTATION: usize = 2;
 /// The largest size in the search for a smallest finite model.
@@ -158,8 +156,6 @@ pub const LARGEST_SCOPE: usize = 24;
 pub const EXTRA_NODES: usize = 12;
 /// Rounds of templates with one infinite sort, before a problem with many sorts gets all others too.
 pub const ROUNDS_WITH_ONE_RAY: usize = 2;
-/// The most nodes of a sort for which the bound of the decidable fragment is searched.
-pub const EXHAUSTED_NODES: usize = 24;
 /// How far from their neighbours the samples of an inner quantifier may lie.
 pub const SAMPLE_RADIUS: i64 = 6;
 /// Proposals for each way to make a symbolic structure simpler.

@@ -142,32 +142,69 @@ fn a_function_can_lead_out_of_a_chain() {
     lore("check --engine infinite --certify --template U=0+1 -", &predecessor).answers("sat");
 }
 
+const ORDER: [&str; 3] = [
+    "(forall ((x U)) (not (below x x)))",
+    "(forall ((x U) (y U) (z U)) (=> (and (below x y) (below y z)) (below x z)))",
+    "(forall ((x U) (y U)) (or (below x y) (below y x) (= x y)))",
+];
+
 #[test]
-fn small_sentences_of_the_fragment_are_decided() {
-    let results = for_seeds(20, |rng| {
-        let mut literal = || {
-            let atom = pick(rng, &["(p x)", "(p (s x))", "(= (s x) x)", "(< x (s x))"]);
-            let atom = atom.replace('<', "below");
+fn sentences_of_the_fragment_are_decided() {
+    let results = for_seeds(40, |rng| {
+        let mut literal = |x: &str| {
+            let [left, right] = [(); 2].map(|()| {
+                pick(rng, &["_", "_", "(s _)", "(s _)", "(g _ t)", "c", "(h t)"]).replace('_', x)
+            });
+            let atom = match rng.usize(0..5) {
+                0 => format!("(p {left})"),
+                1 => format!("(q {left} t)"),
+                2 => format!("(= {left} {right})"),
+                _ => format!("(below {left} {right})"),
+            };
             if rng.bool() { atom } else { format!("(not {atom})") }
         };
-        let clauses = [(); 3].map(|()| format!("(or {} {})", literal(), literal())).join(" ");
+        let clauses = ["x", "x", "x", "x", "x", "x", "y"].map(|other| {
+            format!("(forall ((x U) (y U) (t T)) (or {} {}))", literal("x"), literal(other))
+        });
+        let assertions = ORDER.into_iter().chain(clauses.iter().map(String::as_str)).collect_vec();
         let script = Script::new(
-            "(declare-sort U 0) (declare-fun s (U) U) (declare-fun p (U) Bool)
-             (declare-fun below (U U) Bool)",
-            &[
-                "(forall ((x U)) (not (below x x)))",
-                "(forall ((x U) (y U) (z U)) (=> (and (below x y) (below y z)) (below x z)))",
-                "(forall ((x U) (y U)) (or (below x y) (below y x) (= x y)))",
-                &format!("(forall ((x U)) (and {clauses} {}))", literal()),
-            ],
+            "(declare-sort U 0) (declare-sort T 0) (declare-const c U) (declare-fun h (T) U)
+             (declare-fun s (U) U) (declare-fun g (U T) U) (declare-fun p (U) Bool)
+             (declare-fun q (U T) Bool) (declare-fun below (U U) Bool)",
+            &assertions,
         );
-        // A `sat` has its model checked by the kernel, and an `unsat` by Z3.
-        let run = lore("check --engine infinite --timeout 60 -", &script.text());
+        // The kernel is the judge: it checks each model, and replays each proof.
+        let run = lore("check --engine infinite --certify --timeout 60 -", &script.text());
         match run.verdict() {
-            "unsat" => assert_eq!(z3(&script.text()), "unsat", "{}", script.text()),
-            _ => drop(run.answers("sat").says("evidence: model")),
-        }
+            "unsat" => run.says("left no structure within its bound"),
+            _ => run.answers("sat"),
+        };
         run.verdict().to_owned()
     });
     assert_varied(&results, &["sat", "unsat"]);
+}
+
+#[test]
+fn a_contradiction_many_steps_away_exhausts_the_bound() {
+    // `s` counts up in binary, and always leads upwards, so no ground term names the overflow.
+    let counter = {
+        let bit = |index: usize| {
+            let carry = (0..index).map(|lower| format!("(b{lower} x)")).join(" ");
+            format!(
+                "(declare-fun b{index} (U) Bool) (assert (not (b{index} zero)))
+                 (assert (forall ((x U)) (= (b{index} (s x)) (xor (b{index} x) (and true {carry})))))"
+            )
+        };
+        format!(
+            "(declare-sort U 0) (declare-const zero U) (declare-fun s (U) U)
+             (declare-fun below (U U) Bool) (declare-fun on (U) Bool) {} {} (assert (on zero))
+             (assert (forall ((x U)) (and (below x (s x)) (=> (on x) (on (s x))))))
+             (assert (forall ((x U)) (not (and (on x) (b0 x) (b1 x) (b2 x) (b3 x) (b4 x)))))",
+            ORDER.map(|axiom| format!("(assert {axiom})")).join(" "),
+            (0..5).map(bit).join(" "),
+        )
+    };
+    lore("check --engine infinite --certify --timeout 60 -", &counter)
+        .answers("unsat")
+        .says("lemmas left no structure within its bound");
 }

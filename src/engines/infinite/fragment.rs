@@ -6,40 +6,77 @@
 use itertools::Itertools;
 use num_bigint::BigUint;
 
-use super::shape::{Kind, Shape, Shapes};
-use crate::backend::limits;
+use super::sentences::Sentences;
+use crate::engines::derivation::{Derivation, Introductions, Premises};
 use crate::logic::{
-    Clause, Map, Op, Pool, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses, clausify,
-    simplify,
+    Clause, Map, Op, Pool, Premise, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,
+    clausify, simplify,
 };
 use crate::text::write::show;
 
 /// Past this, the bound is not worth computing.
 const MOST_FUNCTIONS: usize = 64;
 
-/// The template that is enough for a formula of the fragment.
+/// The nodes that are enough for a model of a formula of the fragment.
 pub struct ModelBound {
     pub sort: Sort,
     pub regular_nodes: usize,
     /// `None` if it has thousands of digits.
     pub summary_nodes: Option<BigUint>,
-    /// How many unary functions the sort has, in effect. No function needs a greater step.
-    functions: usize,
-    /// How many elements each other sort needs.
-    sizes: Map<Sort, usize>,
 }
 
-impl ModelBound {
-    /// The template of all structures within the bound, if it is small enough to be searched.
-    pub(super) fn shapes(&self) -> Option<Shapes> {
-        let nodes =
-            self.regular_nodes.checked_add(self.summary_nodes.as_ref()?.try_into().ok()?)?;
-        let own = (self.sort, Shape::at_most(nodes, Kind::Open).with_step(self.functions.max(1)));
-        let others =
-            self.sizes.iter().map(|(&sort, &size)| (sort, Shape::at_most(size, Kind::Regular)));
-        let is_small =
-            self.sizes.values().chain([&nodes]).all(|&count| count <= limits::EXHAUSTED_NODES);
-        is_small.then(|| others.chain([own]).collect())
+/// A problem that is in the fragment, as clauses.
+pub(super) struct Fragment {
+    /// The sort that may have to be infinite.
+    pub sort: Sort,
+    pub order: Option<Order>,
+    pub clauses: Clauses,
+    pub symbols: Set<Symbol>,
+    /// How many ground terms each other sort has. Those of a sort are made of earlier sorts.
+    pub term_counts: Map<Sort, usize>,
+    pub bound: ModelBound,
+}
+
+/// The Skolemised assertions.
+pub(super) struct Clauses {
+    pub all: Vec<Clause>,
+    /// For each clause, what it follows from.
+    premises: Vec<Premises>,
+    pub introductions: Introductions,
+    pub witnesses: Witnesses,
+}
+
+impl Clauses {
+    pub fn of(problem: &Problem) -> Clauses {
+        let (pool, mut skolemiser) = (&problem.pool, Skolemiser::new(&problem.pool));
+        let (mut all, mut premises, introductions) = (vec![], vec![], Introductions::default());
+        for (index, formula) in problem.formulas().enumerate() {
+            all.extend(clausify(pool, skolemiser.all(pool.quantifier_nnf(formula))));
+            let given = [Derivation::given(Premise::Assertion(index))].into();
+            premises.resize(all.len(), introductions.beside(pool, &given, &skolemiser));
+        }
+        Clauses { all, premises, introductions, witnesses: skolemiser.witnesses }
+    }
+}
+
+impl Fragment {
+    /// The clauses that are no axioms of the order, each with what it follows from.
+    pub fn beside_order(&self) -> impl Iterator<Item = (&Clause, &Premises)> {
+        let all = self.clauses.all.iter().zip(&self.clauses.premises).enumerate();
+        let is_other = |index| self.order.as_ref().is_none_or(|it| !it.clauses.contains(&index));
+        all.filter_map(move |(index, clause)| is_other(index).then_some(clause))
+    }
+
+    pub fn sentences(&self, pool: &Pool) -> Sentences {
+        let all = self.clauses.all.iter().map(|clause| clause.formula(pool)).collect();
+        Sentences { all, definitions: vec![], witnesses: self.clauses.witnesses.clone() }
+    }
+
+    pub fn order_axioms(&self, pool: &Pool) -> Vec<Derivation> {
+        let Clauses { all, premises, .. } = &self.clauses;
+        let axiom =
+            |&index: &usize| Derivation::lemma(all[index].formula(pool), premises[index].clone());
+        self.order.iter().flat_map(|order| &order.clauses).map(axiom).collect()
     }
 }
 
@@ -93,8 +130,13 @@ pub(super) fn linear_orders(pool: &Pool, clauses: &[Clause]) -> Vec<Order> {
 
 /// The bound for `problem`, or the condition of the fragment that it breaks.
 pub fn ordered_self_cycle(problem: &Problem) -> Result<ModelBound, String> {
-    let (pool, clauses) = (&problem.pool, clauses(problem).0);
-    let all = pool.subterms(clauses.iter().flat_map(|clause| clause.literals.clone()));
+    recognise(problem).map(|fragment| fragment.bound)
+}
+
+/// `problem` as one of the fragment, or the condition that it breaks.
+pub(super) fn recognise(problem: &Problem) -> Result<Fragment, String> {
+    let (pool, clauses) = (&problem.pool, Clauses::of(problem));
+    let all = pool.subterms(clauses.all.iter().flat_map(|clause| clause.literals.clone()));
     if let Some(&term) = all.iter().find(|&&term| {
         pool.sort(term) != Sort::BOOL && !pool.is_declared(pool.sort(term))
             || pool.has_quantifier(term)
@@ -107,7 +149,7 @@ pub fn ordered_self_cycle(problem: &Problem) -> Result<ModelBound, String> {
         .map(|&symbol| pool.symbol(symbol))
         .filter(|info| info.result != Sort::BOOL && info.parameters.contains(&info.result));
     let orders =
-        linear_orders(pool, &clauses).into_iter().filter(|order| order.is_strict).collect_vec();
+        linear_orders(pool, &clauses.all).into_iter().filter(|order| order.is_strict).collect_vec();
     let ordered = orders.iter().map(|order| pool.symbol(order.symbol).parameters[0]);
     let sort = loops
         .map(|info| info.result)
@@ -115,12 +157,13 @@ pub fn ordered_self_cycle(problem: &Problem) -> Result<ModelBound, String> {
         .chain(problem.sorts.iter().copied())
         .next()
         .ok_or("there is no declared sort")?;
-    let order = orders.iter().find(|order| pool.symbol(order.symbol).parameters[0] == sort);
-    let is_order = |symbol: Symbol| order.is_some_and(|order| order.symbol == symbol);
+    let order = orders.into_iter().find(|order| pool.symbol(order.symbol).parameters[0] == sort);
+    let is_order = |symbol: Symbol| order.as_ref().is_some_and(|order| order.symbol == symbol);
     let others = clauses
+        .all
         .iter()
         .enumerate()
-        .filter(|(index, _)| order.is_none_or(|order| !order.clauses.contains(index)));
+        .filter(|(index, _)| order.as_ref().is_none_or(|order| !order.clauses.contains(index)));
     for term in pool.subterms(others.flat_map(|(_, clause)| clause.literals.clone())) {
         let own = |terms: &[Term]| {
             terms.iter().copied().filter(|&term| pool.sort(term) == sort).collect_vec()
@@ -182,8 +225,8 @@ pub fn ordered_self_cycle(problem: &Problem) -> Result<ModelBound, String> {
             * (BigUint::from(1u8) << (relations * (functions + 1)))
             * (BigUint::from(ground) + 1u8).pow(functions as u32 + 1)
     });
-    let sizes = counts.into_iter().filter(|&(sort, _)| sort != Sort::BOOL).collect();
-    Ok(ModelBound { sort, regular_nodes: ground, summary_nodes, functions, sizes })
+    let bound = ModelBound { sort, regular_nodes: ground, summary_nodes };
+    Ok(Fragment { sort, order, clauses, symbols, term_counts: counts, bound })
 }
 
 /// How many ground terms each sort other than `infinite` has, unless that is unbounded.
@@ -232,14 +275,4 @@ fn ordered_bell(count: usize) -> BigUint {
         );
     }
     known.swap_remove(count)
-}
-
-/// The Skolemised assertions, and the witnesses that they use.
-pub fn clauses(problem: &Problem) -> (Vec<Clause>, Witnesses) {
-    let pool = &problem.pool;
-    let mut skolemiser = Skolemiser::new(pool);
-    let clauses = problem
-        .formulas()
-        .flat_map(|formula| clausify(pool, skolemiser.all(pool.quantifier_nnf(formula))));
-    (clauses.collect(), skolemiser.witnesses)
 }

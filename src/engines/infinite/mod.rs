@@ -3,9 +3,12 @@
 //! After Elad, Padon and Shoham, "An infinite needle in a finite haystack". An element is a node
 //! with integer coordinates, so a first-order formula about a structure is one of linear
 //! arithmetic ([`translate`]). A [`template`] of some [`shape`] leaves the details of a structure
-//! open, and [`search`] fills them in.
+//! open, and [`search`] fills them in. In the decidable [`fragment`], an [`elimination`] refutes
+//! the problem, or finds a template that is large enough.
 
+mod elimination;
 mod fragment;
+mod grounding;
 mod search;
 mod sentences;
 mod shape;
@@ -14,7 +17,8 @@ mod structure;
 mod template;
 mod translate;
 
-use std::time::Duration;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
@@ -28,6 +32,9 @@ use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Problem, Proof};
+use crate::text::write::counted;
+use elimination::Decision;
+use fragment::Fragment;
 use search::Filling;
 use sentences::Sentences;
 use shape::Shapes;
@@ -50,11 +57,11 @@ enum Attempt {
 }
 
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
-    let (pool, sentences) = (&problem.pool, Sentences::of(problem, context)?);
+    let (pool, sentences) = (&problem.pool, Rc::new(Sentences::of(problem, context)?));
     if let Some(why) = sentences.obstacle(pool) {
         return Ok(Report::nothing(why));
     }
-    let bound = ordered_self_cycle(problem).ok();
+    let mut undecided = fragment::recognise(problem).ok();
     let free = problem
         .sorts
         .iter()
@@ -65,28 +72,40 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
     let first_turn = context.budget.time_for(limits::TEMPLATE);
     let (mut rounds, mut unfinished) = (shape::rounds(&free, &unbounded).peekable(), vec![]);
 
+    let mut time_on_templates = Duration::ZERO;
+
     for round in 0.. {
-        let new = rounds.next().into_iter().flatten().map(|shapes| (shapes, first_turn));
+        let start = Instant::now();
+        let new = rounds.next().into_iter().flatten();
+        let new = new.map(|shapes| (shapes, Rc::clone(&sentences), first_turn));
         // Showing that a template is too small can take longer than filling in the next.
-        for (mut shapes, time) in new.chain(std::mem::take(&mut unfinished)).collect_vec() {
+        for (mut shapes, sentences, time) in new.chain(unfinished.drain(..)).collect_vec() {
             shapes.extend(options.shapes.clone());
-            let time = Some(time).filter(|_| !free.is_empty());
-            match attempt(problem, &sentences, &shapes, options.method, time, context)? {
+            let limit = Some(time).filter(|_| !free.is_empty());
+            match attempt(problem, &sentences, &shapes, options.method, limit, context)? {
                 Attempt::Model(report) => return Ok(report),
-                Attempt::CutShort => {
-                    unfinished.extend(time.map(|time| (shapes, time.saturating_mul(2))))
+                Attempt::CutShort if limit.is_some() => {
+                    unfinished.push((shapes, sentences, time.saturating_mul(2)))
                 }
-                Attempt::Impossible | Attempt::Undecided => {}
+                _ => {}
             }
         }
-        if let Some(bound) = bound.as_ref().filter(|_| round > 0) {
-            let time = context.budget.time_for(limits::FIRST_REFUTATION)
-                * (1 << (round - 1).min(limits::REFUTATION_DOUBLINGS));
-            if let Some(report) = decide(problem, bound, time, context)? {
-                return Ok(report);
+        time_on_templates += start.elapsed();
+
+        let are_templates_left = rounds.peek().is_some() || !unfinished.is_empty();
+        if let Some(fragment) = undecided.as_ref().filter(|_| round > 0) {
+            let share = time_on_templates.max(context.budget.time_for(limits::FIRST_REFUTATION));
+            match decide(problem, fragment, share, are_templates_left, context)? {
+                Some(Finding::Refutation(report)) => return Ok(report),
+                Some(Finding::Template(shapes)) => {
+                    unfinished.push((shapes, Rc::new(fragment.sentences(pool)), first_turn));
+                    undecided = None;
+                    continue;
+                }
+                None => {}
             }
         }
-        if rounds.peek().is_none() && unfinished.is_empty() {
+        if !are_templates_left {
             break;
         }
     }
@@ -126,38 +145,40 @@ fn attempt(
     })
 }
 
-/// For a problem in the decidable fragment: the template of its bound, and then a solver, have `time`.
+/// What is known of a problem in the decidable fragment.
+enum Finding {
+    Refutation(Report),
+    /// One that holds a model.
+    Template(Shapes),
+}
+
+/// Gives the elimination `time`, or all that it needs if it has no rival, and then a solver.
 fn decide(
     problem: &Problem,
-    bound: &ModelBound,
+    fragment: &Fragment,
     time: Duration,
+    has_rival: bool,
     context: &Context,
-) -> Run<Option<Report>> {
-    let pool = &problem.pool;
-    let mut is_exhausted = false;
-    if let Some(shapes) = bound.shapes() {
-        let (clauses, witnesses) = fragment::clauses(problem);
-        let all = clauses.iter().map(|clause| clause.formula(pool)).collect();
-        let sentences = Sentences { all, definitions: vec![], witnesses };
-        match attempt(problem, &sentences, &shapes, Method::Counterexamples, Some(time), context)? {
-            Attempt::Model(report) => return Ok(Some(report)),
-            attempt => is_exhausted = matches!(attempt, Attempt::Impossible),
-        }
-    }
-    let mut session = Session::new(pool, context).with_time_limit(time);
-    session.assert_all(problem.formulas());
-    let how = if is_exhausted {
-        "no structure within its bound is a model"
-    } else {
-        "a solver refuted it"
+) -> Run<Option<Finding>> {
+    let refutation = |proof: Proof, how: &str| {
+        let reason = format!("the problem is in the Ordered Self Cycle fragment, and {how}");
+        Ok(Some(Finding::Refutation(Report::new(Evidence::Proof(proof), reason))))
     };
-    let reason = format!("the problem is in the Ordered Self Cycle fragment, and {how}");
-    Ok(match session.check()? {
-        Outcome::Unsat => Some(Report::new(
-            Evidence::Proof(Proof::in_one_step(pool, 0..problem.assertions.len())),
-            reason,
-        )),
-        Outcome::Unknown => is_exhausted.then(|| Report::unsatisfiable(reason)),
-        Outcome::Sat => None,
-    })
+    match elimination::decide(problem, fragment, &context.share(has_rival.then_some(time))) {
+        Ok(Some(Decision::Satisfiable(shapes))) => return Ok(Some(Finding::Template(shapes))),
+        Ok(Some(Decision::Refuted(proof, lemmas))) => {
+            let lemmas = counted(lemmas, "lemma");
+            return refutation(proof, &format!("{lemmas} left no structure within its bound"));
+        }
+        Ok(None) | Err(Stop::Limit(_)) => context.budget.check()?,
+        Err(failure) => return Err(failure),
+    }
+    // The elimination takes all ground instances at once, where a solver may need only a few.
+    let mut session = Session::new(&problem.pool, context).with_time_limit(time);
+    session.assert_all(problem.formulas());
+    if session.check()? != Outcome::Unsat {
+        return Ok(None);
+    }
+    let proof = Proof::in_one_step(&problem.pool, 0..problem.assertions.len());
+    refutation(proof, "a solver refuted it")
 }

@@ -25,7 +25,7 @@ impl Structure<'_> {
             self.nodes.iter().map(|(&sort, nodes)| (sort, nodes.len())).chain(self.sizes.clone());
         let places =
             counts.flat_map(|(sort, count)| (0..count).map(move |node| (sort, node))).collect();
-        let orders = fragment::linear_orders(self.pool, &fragment::clauses(problem).0);
+        let orders = fragment::linear_orders(self.pool, &fragment::Clauses::of(problem).all);
         let orders = orders.into_iter().map(|order| order.symbol).collect();
         let sketcher = Sketcher { structure: self, problem, model, places, orders };
         let finite = self.sizes.iter().map(|(&sort, &size)| {
