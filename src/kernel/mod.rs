@@ -2,7 +2,7 @@
 //!
 //! An engine returns a [`Report`], and a [`Judge`] checks it against the problem as it was read.
 //! The fields of an [`Answer`] are private to this layer, so a bug in an engine costs an answer but
-//! never makes a wrong one. docs/kernel.md lists all that is trusted.
+//! never makes a wrong one. docs/trust.md lists all that is trusted.
 
 mod answer;
 mod consult;

@@ -1,4 +1,4 @@
-//! The limits on input. Each lies far above real use; docs/command-line.md lists them.
+//! The limits on input. Each lies far above real use; docs/reference/command-line.md lists them.
 
 use super::diagnostic::{Diagnostic, Span};
 

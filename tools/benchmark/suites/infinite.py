@@ -40,7 +40,7 @@ Z3 runs with its default options on the original problem. The cases are the file
 `examples/infinite/` that are not transition systems.
 
 The paper reports the following times for its tool FEST on an Apple M1 Pro. They were not measured
-here, and are for its own encodings, of which ours are [reconstructions](../infinite.md#the-examples).
+here, and are for its own encodings, of which ours are [reconstructions](../methods/infinite.md#the-examples).
 
 | Example | FEST in the paper, s |
 | --- | --: |
