@@ -34,7 +34,7 @@ pub enum Premise {
     Step(usize),
 }
 
-/// A way to derive a fact. docs/trust.md has the conditions of each.
+/// A way to derive a fact. docs/reference/evidence.md has the conditions of each.
 #[derive(Clone, Debug)]
 pub enum Rule {
     /// The body of a universal fact, at these terms.
