@@ -226,6 +226,7 @@ impl<'p> Session<'p> {
             !(features.quantifiers || features.datatypes || features.arrays || features.extensions);
         let is_plain_check = self.assumptions.is_empty() && !self.setup.wants_cores;
         let ranking: &[Solver] = match (is_basic, features.nonlinear) {
+            // Yices garbles a core once another command has run, so it comes late.
             (true, false) if self.setup.wants_cores && !self.is_unrivalled => {
                 &[Z3, Cvc5, Yices, MathSat]
             }

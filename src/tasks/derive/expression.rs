@@ -45,6 +45,7 @@ impl Sum {
     }
 
     fn add_product(&mut self, pool: &Pool, Factors { mut unit, powers }: Factors, sort: Sort) {
+        // A power is written as a product, which every reader of the output knows.
         let repeated = powers.into_iter().flat_map(|(factor, count)| vec![factor; count]);
         let mut factors = repeated.collect_vec();
         let is_difference = |factor: &&mut Polynomial| factor.terms().any(|(_, c)| c.is_negative());
