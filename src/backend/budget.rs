@@ -1,10 +1,11 @@
 //! One budget is passed down to all work: a deadline, an instance limit and cancellation.
 
-use super::children;
-use super::limits::{MEMORY_POLL, Slice, USUAL_BUDGET};
-
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
+
+use super::children;
+use super::limits::{MEMORY_POLL, Slice, USUAL_BUDGET};
+use crate::text::write::counted;
 
 /// Why a run stopped before its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -17,7 +18,7 @@ pub enum Limit {
     #[error("the run was cancelled")]
     Cancelled,
     /// It would have needed more instances than this.
-    #[error("the limit of {0} instances was reached")]
+    #[error("the limit of {} was reached", counted(*.0, "instance"))]
     Instances(usize),
     /// It and its solvers came to hold more megabytes than this.
     #[error("the memory limit of {0} MB was reached")]

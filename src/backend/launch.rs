@@ -23,6 +23,9 @@ pub struct Launched {
 
 impl Launched {
     pub fn start(solver: Solver, path: &Path) -> Result<Launched, SolverError> {
+        if path.components().count() > 1 && !path.exists() {
+            return Err(solver.failed(format!("there is no file {}", path.display())));
+        }
         let arguments: &[&str] = match solver {
             Solver::Z3 => &["-in", "-smt2"],
             Solver::Yices => &["--incremental"],

@@ -17,7 +17,7 @@ pub enum ClosureMethod {
     Eijck,
     /// Integer distances
     Liu,
-    /// Two axioms where a closure is only denied, and the default elsewhere
+    /// Two axioms where a closure is only denied, and squaring elsewhere
     Negative,
 }
 

@@ -50,7 +50,7 @@ impl Diagnostic {
 
     pub fn unsupported(span: Span, what: &str) -> Diagnostic {
         let diagnostic = Diagnostic::new(span, format!("{what} are not supported"))
-            .hint("the manual lists the theories, under SMT-LIB in language.md");
+            .hint("the manual says what is read of each format, under docs/reference");
         Diagnostic { is_unsupported: true, ..diagnostic }
     }
 
