@@ -50,14 +50,28 @@ pub fn functions(writer: &mut Writer, model: &Model, symbols: &[Symbol]) -> Stri
 }
 
 pub fn read(problem: &Problem, source: &Source) -> Result<Model, InputError> {
-    definitions(problem, source).map_err(|diagnostic| source.locate(diagnostic))
+    definitions(problem, source, Gaps::Refused).map_err(|diagnostic| source.locate(diagnostic))
+}
+
+/// The same for a problem that may declare more than the file defines.
+pub fn read_and_complete(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
+    let mut model = definitions(problem, source, Gaps::Left)?;
+    model.complete(problem);
+    Ok(model)
+}
+
+/// What becomes of the sorts and symbols that a file does not define.
+#[derive(Clone, Copy, PartialEq)]
+enum Gaps {
+    Refused,
+    Left,
 }
 
 fn member_name(pool: &Pool, sort: Sort) -> String {
     format!("{}.member", quotable(&pool.sort_name(sort)))
 }
 
-fn definitions(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
+fn definitions(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, Diagnostic> {
     let pool = &problem.pool;
     let family_members = problem.family_members.clone();
     let mut script =
@@ -113,7 +127,11 @@ fn definitions(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> 
     };
     for &sort in &problem.sorts {
         let name = quotable(&pool.sort_name(sort));
-        let carrier = *scope.sorts.get(&name).ok_or_else(|| missing(&name))?;
+        let carrier = match scope.sorts.get(&name) {
+            Some(&carrier) => carrier,
+            None if gaps == Gaps::Left => continue,
+            None => return Err(missing(&name)),
+        };
         let member = match scope.lookup(&member_name(pool, sort)) {
             None => None,
             Some(Binding::Value(member))
@@ -144,6 +162,7 @@ fn definitions(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> 
         match (&Vec::from_iter(functions)[..], given.get(&symbol)) {
             (all, _) if all.iter().any(|&one| model.define_carried(symbol, one).is_some()) => {}
             ([], Some(&function)) => left_out.push((symbol, function)),
+            ([], None) if gaps == Gaps::Left => {}
             ([], None) => return Err(missing(name)),
             _ => return Err(misfit(name)),
         }

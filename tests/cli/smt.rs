@@ -152,7 +152,6 @@ fn values_agree_with_the_model_where_nothing_constrains_them() {
 #[test]
 fn an_option_is_obeyed_or_unsupported() {
     for option in [
-        ":produce-proofs true",
         ":smt.arith.ignore_int true",
         ":opt.priority box",
         ":pp.decimal true",
@@ -273,4 +272,38 @@ fn replies_go_to_the_file_that_the_client_names() {
     );
     assert_eq!(lore("smt", &script).out, "");
     assert_eq!(std::fs::read_to_string(file).unwrap(), "sat\n\"end\"\n");
+}
+
+#[test]
+fn a_proof_and_the_evidence_can_be_asked_for() {
+    let problem = "(declare-fun f (Int) Int) (declare-const p Bool)
+        (assert (forall ((x Int)) (< x (f x)))) (assert (=> p (< (f 0) 0)))";
+    let replies = replies(&format!(
+        "(set-option :produce-proofs true) {problem} (get-info :evidence) (get-proof)
+         (check-sat-assuming (p)) (get-info :evidence) (get-proof)"
+    ));
+    assert!(replies[0].contains("evidence is not available"), "{replies:?}");
+    assert!(replies[1].contains("proof is not available"), "{replies:?}");
+    assert_eq!(replies[2..4], ["unsat", "(:evidence proof)"]);
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, replies[5..replies.len() - 1].join("\n")).unwrap();
+    let check = format!("check-proof - {}", file.path().display());
+    lore(&check, &format!("{problem} (assert p)")).answers("valid");
+}
+
+#[test]
+fn a_model_file_gives_values_in_another_session() {
+    let declarations = "(declare-const s String) (declare-fun f (Int) Int)";
+    let file = replies(&format!(
+        r#"{declarations} (assert (= s "a""b")) (assert (= (f 1) 5)) (check-sat) (get-model-file)"#
+    ));
+    let text = file[2..file.len() - 1].join("\n").replace('"', "\"\"");
+    let script = format!(
+        r#"{declarations} (declare-const new Bool) (set-model-file "{text}")
+           (eval (+ (f 1) (str.len s))) (eval (or new (not new))) (set-model-file "(assert true)")"#
+    );
+    let replies = replies(&script);
+    assert_eq!(replies[..2], ["8", "true"]);
+    assert!(replies[2].contains("expected a definition"), "{replies:?}");
 }

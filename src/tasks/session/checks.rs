@@ -85,15 +85,19 @@ impl Conversation {
         self.script.names.keys().copied().take_while(|_| is_tracking).collect()
     }
 
-    /// One check, which becomes the last.
-    pub(super) fn decide(&mut self, assumptions: &[Term], context: &Context) -> Refused<Verdict> {
+    /// Whether checks go to the live solver.
+    pub(super) fn may_consult(&self) -> bool {
         let logic = self.problem().guidance.as_ref().and_then(|given| given.logic.as_deref());
-        let is_live = match self.settings.engine {
+        match self.settings.engine {
             Engine::Auto => logic != Some("HORN") && !self.settings.is_specific(),
             engine => engine == Engine::Direct,
-        };
+        }
+    }
+
+    /// One check, which becomes the last.
+    pub(super) fn decide(&mut self, assumptions: &[Term], context: &Context) -> Refused<Verdict> {
         self.last = None;
-        let finding = if is_live {
+        let finding = if self.may_consult() {
             self.contest(assumptions, context)
         } else {
             let settings = Settings { direct: Direct::Guided, ..self.settings.clone() };
@@ -171,18 +175,8 @@ impl Conversation {
             (None, Some(limit)) => words_for(limit),
             _ => incomplete(&answer.reason),
         };
-        self.last = Some(Last {
-            answer,
-            engine,
-            assumptions: assumptions.to_vec(),
-            written: vec![],
-            source,
-            model: None,
-            shown: Default::default(),
-            told: vec![],
-            settled: vec![],
-            optima: vec![],
-        });
+        let assumptions = assumptions.to_vec();
+        self.last = Some(Last { assumptions, ..Last::new(answer, engine, source) });
         verdict
     }
 }

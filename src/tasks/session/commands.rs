@@ -70,7 +70,7 @@ impl Conversation {
             self.script.texts.get_or_insert_default();
         }
         match self.script.execute(command, line)? {
-            Effect::Declared if self.problem().symbols.len() == 1 => {
+            Effect::Declared if self.problem().symbols.len() == 1 && self.may_consult() => {
                 self.solver(|live| live.warm_up())
             }
             Effect::Declared => {}
@@ -114,6 +114,11 @@ impl Conversation {
         };
         Ok(Reply::Text(match command.form().unwrap_or_default() {
             ("set-info", _) => return Ok(Reply::Silent),
+            ("set-option", [SExpr { kind: Kind::Keyword(":produce-proofs"), .. }, value])
+                if self.persona == Persona::Standard =>
+            {
+                return self.preferences.ask_for_proofs(value);
+            }
             ("set-option", [key, value]) => return self.preferences.set(&keyword(key)?, value),
             ("get-option", [key]) => return Ok(self.preferences.get(&keyword(key)?)),
             ("get-info", [key]) => return self.info(&keyword(key)?),
@@ -128,6 +133,12 @@ impl Conversation {
                 format!("({})", self.script.texts.as_ref().ok_or_else(unkept)?.join("\n "))
             }
             ("get-model", _) => self.model_text()?,
+            ("get-model-file", []) => self.model_file_text()?,
+            ("set-model-file", [SExpr { kind: Kind::Text(text), .. }]) => {
+                return self.set_model(text.replace("\"\"", "\"")).map(|()| Reply::Silent);
+            }
+            // A client of Z3 would expect its rules.
+            ("get-proof", []) if self.persona == Persona::Standard => self.proof_text()?,
             ("get-value", [terms]) => {
                 let written = terms.list()?;
                 let terms: Vec<_> =
@@ -166,6 +177,7 @@ impl Conversation {
             ":authors" => string("the lore project"),
             ":error-behavior" => "continued-execution".into(),
             ":reason-unknown" => string(&self.reason_unknown),
+            ":evidence" => self.evidence()?,
             ":assertion-stack-levels" => self.script.depth().to_string(),
             ":rlimit" => self.resources(),
             ":all-statistics" => return Ok(Reply::Text(self.statistics())),
@@ -195,12 +207,14 @@ impl Conversation {
 }
 
 /// The queries that are served, if they are well formed.
-const SERVED: [&str; 13] = [
+const SERVED: [&str; 15] = [
     "set-option",
     "get-option",
     "get-info",
     "echo",
     "get-assertions",
+    "get-model-file",
+    "set-model-file",
     "get-value",
     "eval",
     "get-assignment",

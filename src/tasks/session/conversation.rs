@@ -57,7 +57,6 @@ pub struct Conversation {
 pub(super) struct Last {
     pub answer: Answer,
     pub engine: Engine,
-
     pub assumptions: Vec<Term>,
     /// The client's own assumptions, as it wrote them.
     pub written: Vec<String>,
@@ -72,6 +71,23 @@ pub(super) struct Last {
     pub settled: Vec<Term>,
     /// The reply to `get-objectives`, entry by entry.
     pub optima: Vec<String>,
+}
+
+impl Last {
+    pub fn new(answer: Answer, engine: Engine, source: Source) -> Last {
+        Last {
+            answer,
+            engine,
+            assumptions: vec![],
+            written: vec![],
+            source,
+            model: None,
+            shown: Set::default(),
+            told: vec![],
+            settled: vec![],
+            optima: vec![],
+        }
+    }
 }
 
 /// Who can tell more about the last answer.

@@ -6,6 +6,7 @@ mod checks;
 mod commands;
 mod conversation;
 mod cores;
+mod evidence;
 mod labels;
 mod models;
 mod objectives;

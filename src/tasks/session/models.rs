@@ -51,12 +51,12 @@ impl Conversation {
 
     pub(super) fn model_text(&mut self) -> Refused<String> {
         let model = self.model(&self.allowance())?.clone();
-        let (problem, pool) = (self.visible_problem(&model), &model.pool);
         // Abstract values cannot spell out an infinite sort, so its carrier stands in for it.
         if model.domains.values().any(|domain| matches!(domain, Domain::Carried { .. })) {
-            return Ok(format!("(\n{})", model_file::write(&problem, &model)));
+            return self.model_file_text();
         }
 
+        let (problem, pool) = (self.visible_problem(&model), &model.pool);
         let elements = model.domains.iter().flat_map(|(&sort, domain)| {
             let size = if let Domain::Finite(size) = domain { *size } else { 0 };
             (0..size).map(move |index| pool.element(sort, index))
@@ -77,7 +77,7 @@ impl Conversation {
     }
 
     /// The problem with those of its symbols that the model defines and the client can name.
-    fn visible_problem(&self, model: &Model) -> Problem {
+    pub(super) fn visible_problem(&self, model: &Model) -> Problem {
         let (mut problem, scope) = (self.problem().clone(), &self.script.reader.scope);
         if let Some(checked) = self.last.as_ref().and_then(|last| last.source.problem()) {
             // Later declarations have no place in the model's own pool.

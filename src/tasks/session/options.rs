@@ -154,7 +154,18 @@ impl Preferences {
             _ if lists(IDLE, module) => {}
             _ => return Ok(Reply::unsupported()),
         }
-        self.values.insert(name, value.to_string());
+        // A quoted value, as each one from the command line is, means what the bare one does.
+        let is_bare = flag().is_ok() || count().is_ok();
+        self.values.insert(name, if is_bare { text } else { value.to_string() });
+        Ok(Reply::Silent)
+    }
+
+    /// Only `get-option` tells the difference, since any `unsat` can be asked for its proof.
+    pub fn ask_for_proofs(&mut self, value: &SExpr) -> Refused<Reply> {
+        let Kind::Word(flag @ ("true" | "false")) = value.kind else {
+            return Err(Refusal::at(value.span, ":produce-proofs takes true or false"));
+        };
+        self.values.insert(plain(":produce-proofs"), flag.into());
         Ok(Reply::Silent)
     }
 

@@ -175,7 +175,7 @@ impl Script {
             ("exit", _) => return Ok(Effect::Exit),
             (
                 "set-info" | "set-option" | "echo" | "eval" | "simplify" | "labels" | "apply"
-                | "help",
+                | "help" | "set-model-file",
                 _,
             ) => {
                 return Ok(Effect::Query);
