@@ -5,12 +5,17 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex};
+use std::time::Duration;
 
 use serde::Serialize;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
 
 use super::status::{Outcome, Status};
 use crate::api::{Canceller, Error};
+
+/// Holds the id of the parent process, if `lore` is to end when that does.
+const PARENT: &str = "LORE_PARENT";
+const PARENT_POLL: Duration = Duration::from_millis(200);
 
 /// Every run is under this switch, so cancelling it kills every solver.
 pub static WHOLE: LazyLock<Canceller> = LazyLock::new(Canceller::default);
@@ -28,6 +33,14 @@ pub fn guard_process() {
                 let _no_half_files = WRITING.lock();
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             }
+        });
+    }
+    if let Some(parent) = std::env::var(PARENT).ok().and_then(|id| id.parse::<u32>().ok()) {
+        std::thread::spawn(move || {
+            while std::os::unix::process::parent_id() == parent {
+                std::thread::sleep(PARENT_POLL);
+            }
+            let _ = signal_hook::low_level::raise(SIGHUP);
         });
     }
 }
@@ -97,8 +110,16 @@ pub fn write_file(path: &Path, text: &str) -> Result<(), Error> {
         print(text);
         return Ok(());
     }
-    replace(path, text)
-        .map_err(|error| Error::Usage(format!("cannot write {}: {}", path.display(), error.kind())))
+    replace(path, text).map_err(|error| Error::Usage(unwritable(path, &error)))
+}
+
+/// The error's own text would name a temporary file.
+pub fn unwritable(path: &Path, error: &std::io::Error) -> String {
+    let cause = match error.kind() {
+        ErrorKind::NotFound => "its folder does not exist".to_owned(),
+        kind => kind.to_string(),
+    };
+    format!("cannot write {}: {cause}", path.display())
 }
 
 fn replace(path: &Path, text: &str) -> std::io::Result<()> {

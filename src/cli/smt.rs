@@ -101,7 +101,7 @@ fn write(channel: &Channel, text: &str) {
         Channel::File(path) => {
             let file = File::options().append(true).create(true).open(path);
             if let Err(error) = file.and_then(|mut file| file.write_all(text.as_bytes())) {
-                let why = format!("cannot write {}: {}", path.display(), error.kind());
+                let why = output::unwritable(path, &error);
                 output::print(&format!("{}{text}", Reply::Error(why)));
             }
         }
