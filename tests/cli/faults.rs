@@ -205,3 +205,21 @@ fn an_irrational_value_is_never_rounded() {
     let run = lore("check --engine local --model --solver yices -", problem);
     assert!(!run.answers("sat").says("no total model").out.contains("1.41"));
 }
+
+#[test]
+fn solvers_are_found_beside_the_program() {
+    // A link within one file system costs no copy.
+    let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+    let [own, z3, cvc5] = ["lore", "z3", "lore-cvc5"].map(|name| folder.path().join(name));
+    std::fs::hard_link(LORE, &own).unwrap();
+    std::os::unix::fs::symlink(solver_path("Z3"), &z3).unwrap();
+    std::os::unix::fs::symlink(solver_path("cvc5"), &cvc5).unwrap();
+    let mut command = Command::new(own);
+    let listing = command.arg("solvers").env_clear().env("HOME", folder.path()).output().unwrap();
+    let listing = String::from_utf8(listing.stdout).unwrap();
+    for path in [z3, cvc5] {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let tail = Path::new(folder.path().file_name().unwrap()).join(name);
+        assert!(listing.contains(tail.to_str().unwrap()), "{listing}");
+    }
+}

@@ -1,15 +1,18 @@
+#!python
 """Runs cvc5's Python library as its executable would run: commands in, replies out.
 
-The wheel has no executable. This file stands beside the wheel's package, and takes a file or
-standard input, and options of the form --NAME, --no-NAME or --NAME=VALUE.
+The wheel has no executable. This file takes a file or standard input, and options of the form
+--NAME, --no-NAME or --NAME=VALUE. `lore solvers install` puts it beside the wheel's package, and
+our own wheel installs it as `lore-cvc5`, with the path of Python in its first line.
 """
 
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
 
 # Importing the package would also load its Z3-like interface, which takes most of the start.
-sys.path.insert(0, f"{sys.path[0]}/cvc5")
+sys.path.extend(filter(os.path.isdir, [f"{folder}/cvc5" for folder in sys.path]))
 import cvc5_python_base as cvc5  # type: ignore[import-not-found]
 
 QUOTED = re.compile(r'"[^"]*"|\|[^|]*\||;[^\n]*')

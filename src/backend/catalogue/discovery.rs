@@ -1,4 +1,5 @@
-//! Where solvers are looked for: an environment variable each, our own directory, then `PATH`.
+//! Where solvers are looked for: an environment variable each, our own directory, the folder of
+//! this program, then `PATH`.
 
 use std::env;
 use std::os::unix::fs::MetadataExt;
@@ -30,9 +31,15 @@ impl Solvers {
     pub fn locate(executable: &str, variable: &str) -> Option<PathBuf> {
         let named = env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from);
         let own = || which::which(Solvers::directory()?.join(executable)).ok();
+        // pip puts the solvers there. Those that are no programs get a launcher from our wheel.
+        let beside = || {
+            let own = env::current_exe().ok()?.canonicalize().ok()?;
+            let mut names = [format!("lore-{executable}"), executable.to_owned()].into_iter();
+            names.find_map(|name| which::which(own.with_file_name(name)).ok())
+        };
         let on_path = || which::which_all_global(executable).ok()?.find(|path| !is_lore(path));
         let real = |path: Option<PathBuf>| path.filter(|path| !is_lore(path));
-        real(named).or_else(|| real(own())).or_else(on_path)
+        real(named).or_else(|| real(own())).or_else(|| real(beside())).or_else(on_path)
     }
 
     /// The per-user directory that `lore solvers install` fills.
