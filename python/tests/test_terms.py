@@ -1,0 +1,180 @@
+"""Terms mean to `lore` what they mean to Z3, and values come back as z3py's."""
+
+import pytest
+import z3
+from z3 import (
+    And,
+    Array,
+    BitVec,
+    BitVecVal,
+    BoolSort,
+    Const,
+    Consts,
+    Datatype,
+    DeclareSort,
+    Exists,
+    ForAll,
+    Function,
+    If,
+    Implies,
+    Int,
+    Ints,
+    IntSort,
+    IntVal,
+    Not,
+    Real,
+    RealVal,
+    String,
+    StringVal,
+)
+
+from lore_prover import InputError, Solver, UndecidedError
+
+ODD_NAMES = ["", "a b", "|", "\\", ")(assert false)", '"', "true", "and", "7", "x!1", "é\n;", 7]
+
+
+def model_of(*formulas):
+    solver = Solver()
+    solver.set(timeout=30_000)
+    solver.add(formulas)
+    assert solver.check() == z3.sat, solver.reason_unknown()
+    return solver.model()
+
+
+def lists():
+    declared = Datatype("list of ) numbers")
+    declared.declare("nil")
+    declared.declare("ite", ("+", IntSort()), ("rest", declared))
+    return declared.create()
+
+
+def ground_terms():
+    n, r, b, s = IntVal(-7), RealVal("2/3"), BitVecVal(0xA5, 8), StringVal('a"b\\u{e9}\n')
+    yes, no, half = z3.BoolVal(True), z3.BoolVal(False), z3.FPVal(0.5, z3.Float32())
+    table, one = z3.Store(z3.K(IntSort(), n), 1, 5), z3.Unit(n)
+    numbers, x = lists(), Int("x")
+    single = numbers.constructor(1)(3, numbers.nil)
+    members = z3.SetAdd(z3.EmptySet(IntSort()), 3)
+    yield from [n / 2, n % 2, -n, abs(n), n * r, r / 4, r**2, z3.ToInt(r), z3.IsInt(r), z3.Sum(n)]
+    yield from [And(), z3.Or(), z3.Xor(yes, no), Implies(yes, no), z3.Distinct(n, 1, n), yes == no]
+    yield from [z3.AtMost(yes, yes, 1), z3.PbEq([(yes, 2), (no, 3)], 2), z3.PbLe([(yes, -2)], -3)]
+    yield from [b / 3, b % 3, b >> 1, z3.LShR(b, 1), z3.UDiv(b, 0), z3.SRem(b, 7), ~b ^ 3, b < 0]
+    yield from [z3.Extract(5, 2, b), z3.Concat(b, b), z3.SignExt(4, b), z3.RepeatBitVec(2, b)]
+    yield from [z3.RotateLeft(b, 3), z3.BV2Int(b, True), z3.Int2BV(n, 8), z3.BVRedOr(b)]
+    yield from [z3.BVMulNoOverflow(b, b, True), z3.BVAddNoOverflow(b, b, False)]
+    yield from [s + s, z3.Length(s), z3.SubString(s, 1, 2), z3.IndexOf(s, "b"), s < StringVal("b")]
+    yield from [z3.StrToInt(StringVal("12")), z3.IntToStr(-n), z3.Replace(s, "a", "")]
+    yield z3.InRe(s, z3.Concat(z3.Loop(z3.Range("a", "c"), 1, 2), z3.Full(z3.ReSort(s.sort()))))
+    yield from [z3.Length(one + z3.Empty(one.sort())), (one + one)[1], one + one]
+    yield from [half + half, z3.fpIsNaN(half / 0), z3.fpToReal(half), z3.fpNaN(half.sort())]
+    yield from [z3.fpToSBV(z3.RTP(), half, b.sort()), z3.fpToFP(z3.RNE(), r, z3.Float16())]
+    yield from [table[1], table[2], table, z3.Lambda([x], x + 1)[2], If(no, n, 4)]
+    yield from [z3.IsMember(3, z3.SetUnion(members, members)), z3.IsSubset(members, members)]
+    yield from [single, numbers.accessor(1, 0)(single), numbers.is_nil(single)]
+    yield numbers.accessor(1, 0)(z3.DatatypeRef.update_field(single, numbers.accessor(1, 0), n))
+
+
+@pytest.mark.parametrize("term", list(ground_terms()), ids=lambda term: term.sexpr())
+def test_a_term_has_the_value_that_z3_gives_it(term):
+    result = Const("result", term.sort())
+    value = model_of(result == term)[result]
+    assert z3.Solver().check(value != term) == z3.unsat
+    assert z3.is_array(value) or value.eq(z3.simplify(term))
+
+
+def test_any_name_stays_a_name():
+    constants = [make(name) for name in ODD_NAMES for make in (Int, Real)]
+    model = model_of([constant == index for index, constant in enumerate(constants)])
+    assert [model[one].as_string() for one in constants] == list(map(str, range(len(constants))))
+    assert set(model.decls()) == {constant.decl() for constant in constants}
+
+    for name in ODD_NAMES:
+        sort = DeclareSort(name)
+        f, x = Function(name, sort, sort), Const(name, sort)
+        solver = Solver()
+        solver.assert_and_track(ForAll([x], f(x) != x), z3.Bool(name))
+        assert solver.check(f(x) == x) == z3.unsat
+        assert set(solver.unsat_core()) == {z3.Bool(name), f(x) == x}
+
+
+def test_a_bound_variable_captures_nothing():
+    x, y = Ints("x y")
+    above = z3.substitute(Exists([x], And(x > y, x < y + 2)), (y, x))
+    assert Solver().check(Not(ForAll([x], above))) == z3.unsat
+    assert Solver().check(ForAll([x, y], Exists([x], x > y), patterns=[])) == z3.sat
+
+
+def test_deep_and_shared_terms_stay_small():
+    x, y = Ints("x y")
+    doubled = chain = x
+    for _ in range(200):
+        doubled = doubled + doubled
+    for _ in range(5000):
+        chain = chain + 1
+    model = model_of(doubled == 2**200, ForAll([y], z3.substitute(doubled, (x, y)) != 1))
+    assert model.eval(chain).as_long() == 5001
+
+
+def test_recursive_functions_keep_their_definitions():
+    n, step = Ints("n step")
+    down, up = (z3.RecFunction(name, IntSort(), IntSort(), IntSort()) for name in ("down", "up"))
+    z3.RecAddDefinition(down, [n, step], If(n <= 0, step, up(n - 1, step) - 1))
+    z3.RecAddDefinition(up, [n, step], If(n <= 0, 0, down(n - 1, step) + step))
+    assert model_of(n == down(4, 10))[n].as_long() == 28
+    assert model_of().eval(up(1, 3)).as_long() == 6
+
+
+def test_every_term_has_a_value(monotone):
+    (f, axiom), (x, y) = monotone, z3.Reals("x y")
+    model = model_of(axiom, f(2) == 7)
+    assert z3.is_true(model.eval(axiom))
+    assert z3.is_false(model.eval(Exists([x], And(x > 2, f(x) == 7))))
+    assert z3.simplify(model[f][2]).as_fraction() == 7
+    assert model[y] is None
+    assert z3.is_rational_value(model.eval(y / 0))
+    assert z3.is_bv_value(model.eval(BitVec("new", 4)))
+    assert z3.is_string_value(model.eval(String("new")))
+    assert model.eval(Const("new", lists())).decl().kind() == z3.Z3_OP_DT_CONSTRUCTOR
+    assert z3.is_const(model.eval(Const("new", DeclareSort("New"))))
+    with pytest.raises(InputError, match="expected a z3py term"):
+        model.eval(3)
+
+
+def test_an_irrational_value_is_exact():
+    x = Real("x")
+    assert model_of(x * x == 2, x > 0)[x].as_decimal(3) == "1.414?"
+
+
+def test_a_division_by_zero_keeps_its_value():
+    x, y = Ints("x y")
+    assert model_of(y == 0, x / y == 5).eval(x / y).as_long() == 5
+
+
+@pytest.mark.parametrize("is_infinite", [False, True])
+def test_elements_can_be_told_apart_and_used(is_infinite):
+    sort = DeclareSort("U")
+    (a, b, x, y), step = Consts("a b x y", sort), Function("step", sort, sort)
+    marked, table = Function("marked", sort, BoolSort()), Array("table", IntSort(), sort)
+    formulas = [step(a) == b, a != b, marked(a), Not(marked(b))]
+    if is_infinite:
+        formulas += [ForAll([x, y], And(step(x) != a, Implies(step(x) == step(y), x == y)))]
+    else:
+        formulas += [table[0] == b]
+    model = model_of(formulas)
+    second, first = model[b], model[a]
+    assert not first.eq(second)
+    assert model.eval(step(first)).eq(second)
+    assert model.eval(a).eq(first)
+    assert z3.is_false(model.eval(marked(second)))
+    if is_infinite:
+        assert "declare-datatype" in repr(model)
+        with pytest.raises(UndecidedError, match="endless sort"):
+            model[step]
+    else:
+        assert z3.simplify(model[table][0]).eq(second)
+
+
+def test_a_function_of_two_arguments_is_one_lambda():
+    f = Function("f", IntSort(), BoolSort(), IntSort())
+    table = model_of(f(1, True) == 4, f(1, False) == 5)[f]
+    assert [z3.simplify(table[1, flag]).as_long() for flag in (True, False)] == [4, 5]
