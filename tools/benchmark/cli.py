@@ -75,7 +75,7 @@ def _run(suite: Suite, arguments: argparse.Namespace) -> bool:
         rows = measure(setting, contenders, suite.cases(setting))
     files = {f"{suite.name}.md": report.markdown(suite, facts, contenders, rows, setting.timeout)}
     if suite.has_plot:
-        title = f"Suite {suite.name}"
+        title = suite.title.replace("`", "")
         files[f"{suite.name}.svg"] = cactus.svg(title, contenders, rows, setting.timeout)
     directory = QUICK if setting.quick else PUBLISHED
     (ROOT / directory).mkdir(parents=True, exist_ok=True)

@@ -24,6 +24,8 @@ def markdown(
         "## Cases answered",
         _answered(contenders, rows),
         f"![Cases answered within a given time]({suite.name}.svg)" if suite.has_plot else "",
+        f"## Where {first} is beaten",
+        _beaten(contenders, rows),
         "## Wall time",
         _paragraph(
             f"A ratio is a contender's time divided by that of {first} in the same run, so above 1",
@@ -65,6 +67,26 @@ def _answered(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
     answers = sorted({row.case.expected for row in rows})
     lines = ([c.label, *(score(c.label, answer) for answer in answers)] for c in contenders)
     return _table(["Contender", *answers], lines, text_columns=1)
+
+
+def _beaten(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
+    first, *others = (contender.label for contender in contenders)
+
+    def line(label: str) -> list[str]:
+        own = [row for row in rows if row.results[label].outcome is Outcome.SOLVED]
+        shared = [row for row in own if row.results[first].outcome is Outcome.SOLVED]
+        gains = [row.results[first].seconds / row.results[label].seconds for row in shared]
+        faster = [gain for gain in gains if gain > 1]
+        alone = [
+            f"{row.case.name} {row.case.expected}"
+            for row in own
+            if row.results[first].outcome not in (Outcome.SOLVED, Outcome.ABSENT)
+        ]
+        most = _factor(max(faster)) if faster else ""
+        return [label, ", ".join(alone) or "none", f"{len(faster)} of {len(shared)}", most]
+
+    header = ["Contender", f"Answers where {first} does not", "Faster where both answer", "At most"]
+    return _table(header, map(line, others), text_columns=2)
 
 
 def _times(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:

@@ -1,9 +1,23 @@
 """The suites. To add one, write a module here that defines `SUITE`, and list it below."""
 
 from ..suite import Suite
-from . import closure, derive, finite, horn, infinite, integers, local, schema, synthesis
+from . import (
+    check,
+    closure,
+    derive,
+    finite,
+    horn,
+    infinite,
+    integers,
+    local,
+    python,
+    schema,
+    synthesis,
+)
 
 SUITES: list[Suite] = [
+    check.SUITE,
+    python.SUITE,
     local.SUITE,
     derive.SUITE,
     finite.SUITE,

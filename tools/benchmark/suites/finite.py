@@ -77,8 +77,8 @@ FAMILIES = (
 )
 
 DESCRIPTION = """
-`lore` is `lore check --engine finite --scope n`, with the solver that it picks itself. Z3 runs with
-its default options on the same assertions, with the sort declared as a datatype of n constants.
+`lore` is `lore check --engine finite --scope n`, with the solver that it picks itself. Z3 and cvc5
+run with their default options on the same assertions, with the sort as a datatype of n constants.
 
 | Family | Problem on n elements |
 | --- | --- |
@@ -86,7 +86,7 @@ its default options on the same assertions, with the sort declared as a datatype
 
 
 def contenders(setting: Setting) -> list[Contender]:
-    return [lore(setting, LORE, "check", "--engine", "finite"), *peers(setting, [Z3])]
+    return [lore(setting, LORE, "check", "--engine", "finite"), *peers(setting)]
 
 
 def cases(setting: Setting) -> Iterator[Case]:
@@ -101,6 +101,7 @@ def cases(setting: Setting) -> Iterator[Case]:
                 )
                 for label, sort in sorts.items()
             }
+            inputs |= {peer.label: inputs[Z3] for peer in peers(setting)}
             options = {LORE: ("--scope", str(size))}
             yield Case(f"{family.name} {size}", answer, inputs, options=options)
 

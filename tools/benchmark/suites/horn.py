@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..contenders import lore
+from ..contenders import lore, peers
 from ..examples import EXAMPLES, stated_answer
 from ..suite import Case, Contender, Setting, Suite
 
@@ -68,8 +68,9 @@ FAMILIES = [
 DESCRIPTION = f"""
 `lore` is `lore check --certify`, so each `sat` has a checked model. `Spacer` is Z3 with its default
 options, and `tuned Spacer` adds `{" ".join(TUNING)}`.
-`lore` races Spacer itself and uses two cores, while each Spacer uses one. The cases are the files
-in `examples/horn/`, and chains of n loops over arrays:
+`lore` races Spacer itself and uses two cores, while each Spacer uses one. cvc5 has no engine for
+Horn clauses, and takes them as any quantified formulas. The cases are the files in
+`examples/horn/`, and chains of n loops over arrays:
 
 | Family | Each loop |
 | --- | --- |
@@ -82,6 +83,7 @@ def contenders(setting: Setting) -> list[Contender]:
         lore(setting, "lore", "check", "--certify"),
         Contender("Spacer", (z3,)),
         Contender("tuned Spacer", (z3, *TUNING)),
+        *peers(setting, ["cvc5"]),
     ]
 
 

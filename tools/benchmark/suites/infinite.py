@@ -1,4 +1,4 @@
-"""The two searches for a symbolic structure, and Z3, on problems with only infinite models."""
+"""The two searches for a symbolic structure, and solvers, on problems with only infinite models."""
 
 from collections.abc import Iterator
 
@@ -36,7 +36,7 @@ QUOTED = "\n".join(f"| {name} | {seconds:.2f} |" for name, seconds in PAPERS_TIM
 
 DESCRIPTION = f"""
 `lore` is `lore check --engine infinite`, and `lore quantified` adds `--template-search quantified`.
-Z3 runs with its default options on the original problem. The cases are the files in
+Z3 and cvc5 run with their default options on the original problem. The cases are the files in
 `examples/infinite/` that are not transition systems.
 
 The paper reports the following times for its tool FEST on an Apple M1 Pro. They were not measured
@@ -53,7 +53,7 @@ def contenders(setting: Setting) -> list[Contender]:
     return [
         lore(setting, DEFAULT, *check),
         lore(setting, QUANTIFIED, *check, "--template-search", "quantified"),
-        *peers(setting, ["Z3"]),
+        *peers(setting),
     ]
 
 

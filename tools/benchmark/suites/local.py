@@ -42,4 +42,4 @@ def cases(setting: Setting) -> Iterator[Case]:
                 yield Case(f"{family.name} {size}", answer, dict.fromkeys(labels, path), series)
 
 
-SUITE = Suite("local", "the local engine", DESCRIPTION, contenders, cases, has_plot=True)
+SUITE = Suite("local", "the local engine", DESCRIPTION, contenders, cases)
