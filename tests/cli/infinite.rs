@@ -151,60 +151,60 @@ const ORDER: [&str; 3] = [
 #[test]
 fn sentences_of_the_fragment_are_decided() {
     let results = for_seeds(40, |rng| {
-        let mut literal = |x: &str| {
-            let [left, right] = [(); 2].map(|()| {
-                pick(rng, &["_", "_", "(s _)", "(s _)", "(g _ t)", "c", "(h t)"]).replace('_', x)
-            });
-            let atom = match rng.usize(0..5) {
-                0 => format!("(p {left})"),
-                1 => format!("(q {left} t)"),
-                2 => format!("(= {left} {right})"),
-                _ => format!("(below {left} {right})"),
-            };
+        let mut literal = |subjects: &[&str]| {
+            let atoms = ["(p _)", "(q _ t)", "(r _)", "(below _ c)", "(= _ (h t))", "(below x _)"];
+            let atom = pick(rng, &atoms).replace('_', pick(rng, subjects));
             if rng.bool() { atom } else { format!("(not {atom})") }
         };
-        let clauses = ["x", "x", "x", "x", "x", "x", "y"].map(|other| {
-            format!("(forall ((x U) (y U) (t T)) (or {} {}))", literal("x"), literal(other))
+        // Most say what an image is like, so that a contradiction may lie some steps away.
+        let steps = [(); 8].map(|()| {
+            let (here, there) = (literal(&["x"]), literal(&["(s x)", "(s x)", "(g x t)"]));
+            format!("(forall ((x U) (t T)) (or {here} {there}))")
         });
-        let assertions = ORDER.into_iter().chain(clauses.iter().map(String::as_str)).collect_vec();
+        let apart = format!(
+            "(forall ((x U) (y U) (t T)) (or {} {}))",
+            literal(&["x"]),
+            literal(&["(s x)"]).replace('x', "y")
+        );
+        let assertions = steps.iter().chain([&apart]).map(String::as_str);
+        let assertions = ORDER.into_iter().chain(assertions).collect_vec();
         let script = Script::new(
             "(declare-sort U 0) (declare-sort T 0) (declare-const c U) (declare-fun h (T) U)
              (declare-fun s (U) U) (declare-fun g (U T) U) (declare-fun p (U) Bool)
-             (declare-fun q (U T) Bool) (declare-fun below (U U) Bool)",
+             (declare-fun q (U T) Bool) (declare-fun r (U) Bool) (declare-fun below (U U) Bool)",
             &assertions,
         );
         // The kernel is the judge: it checks each model, and replays each proof.
         let run = lore("check --engine infinite --certify --timeout 60 -", &script.text());
-        match run.verdict() {
-            "unsat" => run.says("left no structure within its bound"),
-            _ => run.answers("sat"),
-        };
-        run.verdict().to_owned()
+        if run.verdict() != "unsat" {
+            run.answers("sat");
+        }
+        let has_lemmas = run.out.contains(" lemma") && !run.out.contains(" 0 lemmas");
+        if has_lemmas { "lemmas" } else { run.verdict() }.to_owned()
     });
-    assert_varied(&results, &["sat", "unsat"]);
+    assert_varied(&results, &["sat", "unsat", "lemmas"]);
 }
 
 #[test]
 fn a_contradiction_many_steps_away_exhausts_the_bound() {
-    // `s` counts up in binary, and always leads upwards, so no ground term names the overflow.
-    let counter = {
-        let bit = |index: usize| {
-            let carry = (0..index).map(|lower| format!("(b{lower} x)")).join(" ");
-            format!(
-                "(declare-fun b{index} (U) Bool) (assert (not (b{index} zero)))
-                 (assert (forall ((x U)) (= (b{index} (s x)) (xor (b{index} x) (and true {carry})))))"
-            )
-        };
+    // `s` counts up in binary, and may never reach 63. Z3 gives up long before.
+    let bits = |count: usize| (0..count).map(|index| format!("(b{index} x)")).join(" ");
+    let bit = |index: usize| {
+        let next = format!("(xor (b{index} x) (and true {}))", bits(index));
         format!(
-            "(declare-sort U 0) (declare-const zero U) (declare-fun s (U) U)
-             (declare-fun below (U U) Bool) (declare-fun on (U) Bool) {} {} (assert (on zero))
-             (assert (forall ((x U)) (and (below x (s x)) (=> (on x) (on (s x))))))
-             (assert (forall ((x U)) (not (and (on x) (b0 x) (b1 x) (b2 x) (b3 x) (b4 x)))))",
-            ORDER.map(|axiom| format!("(assert {axiom})")).join(" "),
-            (0..5).map(bit).join(" "),
+            "(declare-fun b{index} (U) Bool) (assert (not (b{index} zero)))
+             (assert (forall ((x U)) (= (b{index} (s x)) {next})))"
         )
     };
-    lore("check --engine infinite --certify --timeout 60 -", &counter)
+    let counter = format!(
+        "(declare-sort U 0) (declare-const zero U) (declare-fun s (U) U)
+         (declare-fun below (U U) Bool) {} {}
+         (assert (forall ((x U)) (and (below x (s x)) (not (and {})))))",
+        ORDER.map(|axiom| format!("(assert {axiom})")).join(" "),
+        (0..6).map(bit).join(" "),
+        bits(6),
+    );
+    lore("check --engine infinite --certify --timeout 100 -", &counter)
         .answers("unsat")
         .says("lemmas left no structure within its bound");
 }
