@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::checks::whole;
-use super::conversation::{Conversation, Source};
+use super::conversation::{Conversation, Last, Source};
 use super::reply::{Refusal, Refused};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
@@ -118,9 +118,11 @@ impl Conversation {
 
     fn evaluate(&mut self, term: Term, context: &Context) -> Refused<Term> {
         let term = self.in_model(term, context)?;
-        let mut settled = std::mem::take(&mut self.satisfied()?.settled);
-        let value = value_in(self.model(context)?, term, &mut settled, context);
-        self.satisfied()?.settled = settled;
+        let Some(Last { model: Some(model), source, settled, .. }) = &mut self.last else {
+            return Err(Refusal::new("model is not available"));
+        };
+        let checked = source.problem().unwrap_or(&self.script.problem);
+        let value = value_in(model, term, checked, settled, context);
         value?.ok_or_else(|| Refusal::new("no exact value of a term could be found"))
     }
 }
@@ -146,6 +148,7 @@ fn is_final(pool: &Pool, term: Term) -> bool {
 fn value_in(
     model: &mut Model,
     term: Term,
+    checked: &Problem,
     settled: &mut Vec<Term>,
     context: &Context,
 ) -> Run<Option<Term>> {
@@ -177,6 +180,10 @@ fn value_in(
     let mut session = Session::new(&pool, context).with_domains(model.domains.clone());
     let result = pool.fresh_constant("value", pool.sort(term));
     session.assert_all(settled.iter().copied().chain([pool.eq(result, residue)]));
+    // The assertions may fix what a theory leaves open, such as `seq.nth` out of range.
+    let ground = checked.formulas().filter(|&formula| !pool.has_quantifier(formula));
+    let rests = ground.map(|formula| model.evaluate(formula));
+    session.assert_all(rests.filter(|&rest| Features::of(&pool, [rest]).theories));
     if session.check()? != Outcome::Sat {
         return Ok(None);
     }
