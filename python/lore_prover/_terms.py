@@ -34,6 +34,12 @@ class _Scope:
     texts: dict[int, str] = field(default_factory=dict)
     """Of the terms that have been written here, by their addresses."""
 
+    bindings: list[str] = field(default_factory=list)
+    """Of the long ones among them, if there are variables."""
+
+    def around(self, body: str) -> str:
+        return "".join(f"(let ({one}) " for one in self.bindings) + body + ")" * len(self.bindings)
+
     def binders(self, start: int = 0) -> str:
         return f"({' '.join(f'({name} {sort})' for name, sort in self.variables[start:])})"
 
@@ -73,12 +79,16 @@ class Writer:
                     return text
 
     def _shortened(self, text: str, term: z3.Ast, scope: _Scope) -> str:
-        # A recursive function cannot be used before all of its definition is there.
-        if len(text) <= _LONGEST_INLINE or self._unfinished:
+        if len(text) <= _LONGEST_INLINE:
             return text
-        name, sort = self._vocabulary.fresh("term"), self._sort(z3.Z3_get_sort(self._ref, term))
-        self._vocabulary.commands.append(f"(define-fun {name} {scope.binders()} {sort} {text})")
-        return _applied(name, [variable for variable, _ in scope.variables])
+        name = self._vocabulary.fresh("term")
+        # A recursive function cannot be used before all of its definition is there.
+        if scope.variables or self._unfinished:
+            scope.bindings.append(f"({name} {text})")
+        else:
+            sort = self._sort(z3.Z3_get_sort(self._ref, term))
+            self._vocabulary.commands.append(f"(define-fun {name} () {sort} {text})")
+        return name
 
     def _sort(self, sort: z3.Sort) -> str:
         return self._vocabulary.sort(z3.z3._to_sort_ref(sort, self._context))
@@ -133,16 +143,17 @@ class Writer:
             for index in range(count)
         ]
         scope = _Scope(outer.variables + own)
-        body = yield term.body().as_ast(), scope
+        body = scope.around((yield term.body().as_ast(), scope))
         if term.is_lambda():
             return f"(lambda {scope.binders(-count)} {body})"
 
         patterns = ""
         for index in range(term.num_patterns()):
-            parts = []
+            parts, apart = [], _Scope(scope.variables)
             for part in term.pattern(index).children():
-                parts.append((yield part.as_ast(), scope))
-            patterns += f" :pattern ({' '.join(parts)})"
+                parts.append((yield part.as_ast(), apart))
+            # A pattern has no place for `let`, and is only a hint.
+            patterns += "" if apart.bindings else f" :pattern ({' '.join(parts)})"
         body = f"(! {body}{patterns})" if patterns else body
         return f"({'forall' if term.is_forall() else 'exists'} {scope.binders(-count)} {body})"
 
@@ -190,15 +201,26 @@ class Writer:
         for member in self._unfinished:
             if not z3.Z3_model_has_interp(self._ref, model.model, member.ast):
                 raise Untranslatable(f"the recursive function {member} has no definition")
-            definition = model.get_interp(member)
-            body = definition.else_value() if member.arity() else definition
             parameters = [(vocabulary.fresh("x"), vocabulary.sort(sort)) for sort in domain(member)]
             signature = f"{_Scope(parameters).binders()} {vocabulary.sort(member.range())}"
             heads.append(f"({vocabulary.names[key(member)]} {signature})")
-            bodies.append(self._walk(body.as_ast(), _Scope(parameters[::-1])))
+            body, scope = _body(model, member), _Scope(parameters[::-1])
+            bodies.append(scope.around(self._walk(body.as_ast(), scope)))
         self._unfinished.clear()
         vocabulary.commands.append(f"(define-funs-rec ({' '.join(heads)}) ({' '.join(bodies)}))")
         return name
+
+
+def _body(model: z3.ModelRef, function: z3.FuncDeclRef) -> z3.ExprRef:
+    """Over `Var(i)` for each parameter. Z3 has made a table of the cases that test for values."""
+    definition = model.get_interp(function)
+    if not function.arity():
+        return definition
+    body = definition.else_value()
+    for entry in map(definition.entry, reversed(range(definition.num_entries()))):
+        tests = [z3.Var(i, sort) == entry.arg_value(i) for i, sort in enumerate(domain(function))]
+        body = z3.If(z3.And(tests), entry.value(), body)
+    return body
 
 
 def _applied(function: str, arguments: list[str]) -> str:
