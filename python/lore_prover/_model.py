@@ -1,113 +1,89 @@
 """Models that stay what they are, whatever their solver does next."""
 
-import threading
-import weakref
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import z3
 
+from ._elements import Elements
 from ._errors import InputError, UndecidedError
-from ._process import Refusal, Session
+from ._evaluator import Evaluator, State
+from ._process import Refusal
 from ._terms import Writer
 from ._values import read_value
-from ._vocabulary import Untranslatable, Vocabulary
+from ._vocabulary import Untranslatable, Vocabulary, is_element, key
 
-
-@dataclass
-class _State:
-    """The commands that make a model that of a session."""
-
-    declarations: list[str]
-    model: list[str]
-
-
-class Evaluator:
-    """The one `lore` that evaluates terms for all models, so that a model costs no process."""
-
-    _shared: "weakref.ref[Evaluator] | None" = None
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._session: Session | None = None
-        self._loaded: _State | None = None
-
-    @classmethod
-    def shared(cls) -> "Evaluator":
-        evaluator = cls._shared and cls._shared() or Evaluator()
-        cls._shared = weakref.ref(evaluator)
-        return evaluator
-
-    def ask(self, state: _State, question: str) -> str:
-        """The reply to `question` in `state`."""
-        with self._lock:
-            loaded, self._loaded = self._loaded, None
-            if not (self._session and self._session.is_open):
-                # Any engine but `auto` keeps the session from starting a solver in advance.
-                self._session, loaded = Session("--engine", "local"), None
-            changes = [] if loaded is state else state.model
-            if changes and not (loaded and loaded.declarations == state.declarations):
-                changes = ["(reset)", *state.declarations, *changes]
-            self._session.send(changes, [question])
-            try:
-                self._session.receive()
-            except Refusal:
-                self._session.close()
-                raise
-            self._loaded = state
-            return self._session.receive()
-
-    def rest(self) -> None:
-        """Ends the process until it is needed again."""
-        with self._lock:
-            if self._session:
-                self._session.close()
+_PARTIAL = re.compile(r"seq\.|str\.|fp\.|\(\^ ")
+"""Operators that may have no fixed value, for which a model file has none either."""
 
 
 class Model:
     """A value for every term. It is used as z3py's `ModelRef` is."""
 
-    def __init__(self, text: str, vocabulary: Vocabulary, context: z3.Context) -> None:
+    def __init__(
+        self, text: str, vocabulary: Vocabulary, timeout: int, context: z3.Context
+    ) -> None:
         self.ctx = context
         self._text = text
+        self._timeout = timeout
         self._vocabulary = vocabulary
+        self._checked = vocabulary.copy()
+        """As it was at the check. The other one grows with the terms that are evaluated."""
+
         self._evaluator = Evaluator.shared()
-        self._declarations = [
-            one
-            for one in vocabulary.meanings.values()
-            if isinstance(one, z3.FuncDeclRef) and one.kind() == z3.Z3_OP_UNINTERPRETED
-        ]
-        self._own = {one.get_id() for one in self._declarations}
-        self._state: _State | None = None
+        self._state: State | None = None
         self._numbering: list[str] = []
         """The questions whose replies had elements. Those are numbered in the order of asking."""
-        self._elements: dict[int, tuple[z3.ExprRef, z3.ExprRef]] = {}
+
+        self._witnesses: dict[int, tuple[z3.ExprRef, z3.ExprRef]] = {}
         """Elements that were handed out, each with a term whose value it is."""
+
+        self._elements: Elements | None = None
+
+    @property
+    def problem(self) -> str:
+        """What was checked, in SMT-LIB. `lore check-model` takes it with `sexpr()`."""
+        return self._checked.script()
+
+    def sexpr(self) -> str:
+        """The model file."""
+        return self._text
 
     def eval(self, term: z3.ExprRef, model_completion: bool = False) -> z3.ExprRef:
         """The value of `term`. Symbols that no assertion has get one too, whatever the flag."""
         if not z3.is_expr(term) or term.ctx is not self.ctx:
             raise InputError(f"expected a z3py term of the solver's context, but got {term!r}")
-        term = z3.substitute(term, *self._elements.values()) if self._elements else term
+        term = z3.substitute(term, *self._witnesses.values()) if self._witnesses else term
         try:
-            value = read_value(self._text_of(term), term.sort(), self._vocabulary)
+            text = self._text_of(term)
+            elements = self._named_elements() if "(as @" in text else Elements()
+            value = read_value(text, term.sort(), self._vocabulary, elements)
         except (Refusal, Untranslatable) as error:
             raise UndecidedError(f"the value is not available: {error}") from None
-        if term.sort().kind() == z3.Z3_UNINTERPRETED_SORT:
-            self._elements.setdefault(value.get_id(), (value, term))
+        if text.startswith("(as @") and key(value.decl()) not in self._checked.names:
+            self._witnesses.setdefault(key(value), (value, term))
         return value
 
     evaluate = eval
 
+    def _named_elements(self) -> Elements:
+        """Elements of earlier models that stand in the assertions keep their names."""
+        if self._elements is None:
+            elements = Elements()
+            for element in self._checked.elements():
+                elements.name(self._text_of(element()), element())
+            self._elements = elements
+        return self._elements
+
     def _text_of(self, term: z3.ExprRef) -> str:
-        before = self._vocabulary.mark()
+        vocabulary, before = self._vocabulary, self._vocabulary.mark()
         try:
-            question = f"(eval {Writer(self._vocabulary, self.ctx).term(term)})"
-            if not self._state or self._vocabulary.mark() != before:
+            question = f"(eval {Writer(vocabulary, self.ctx).term(term)})"
+            if self._state is None or vocabulary.mark() != before:
                 self._state = self._new_state()
             text = self._evaluator.ask(self._state, question)
         except BaseException:
-            self._vocabulary.return_to(before)
+            vocabulary.return_to(before)
             self._state = None
             raise
         if "(as @" in text and question not in self._numbering:
@@ -115,40 +91,50 @@ class Model:
             self._state.model.append(question)
         return text
 
-    def _new_state(self) -> _State:
-        declarations = [one for one in self._vocabulary.commands if not one.startswith("(assert")]
+    def _new_state(self) -> State:
+        for added in list(self._vocabulary.meanings.values())[len(self._checked.meanings) :]:
+            is_constant = z3.is_func_decl(added) and added.kind() == z3.Z3_OP_UNINTERPRETED
+            if is_constant and is_element(added):
+                raise Untranslatable(f"{added} has not been the value of a term in this model")
+        commands = self._vocabulary.commands
+        if not any(map(_PARTIAL.search, commands)):
+            commands = [one for one in commands if not one.startswith("(assert")]
         file = self._text.replace('"', '""')
-        return _State(declarations, [f'(set-model-file "{file}")', *self._numbering])
+        model = [f"(set-option :timeout {self._timeout})", f'(set-model-file "{file}")']
+        return State(commands.copy(), model + self._numbering)
 
     def decls(self) -> list[z3.FuncDeclRef]:
         """The constants and functions of the assertions."""
-        return self._declarations.copy()
+        return [one for one in self._checked.functions() if not is_element(one)]
 
-    def __getitem__(self, key: int | z3.FuncDeclRef | z3.ExprRef) -> z3.AstRef | None:
+    def __getitem__(self, symbol: int | z3.FuncDeclRef | z3.ExprRef) -> z3.AstRef | None:
         """A constant's value, a function's `Lambda`, or the declaration with that index.
 
         It is `None` for a symbol that no assertion has.
         """
-        if isinstance(key, int):
-            return self._declarations[key]
-        function = key.decl() if z3.is_const(key) else key
+        if isinstance(symbol, int):
+            return self.decls()[symbol]
+        function = symbol.decl() if z3.is_const(symbol) else symbol
         if not z3.is_func_decl(function) or function.ctx is not self.ctx:
-            raise InputError(f"expected a constant, a function or an index, but got {key!r}")
-        if function.get_id() not in self._own:
+            raise InputError(f"expected a constant, a function or an index, but got {symbol!r}")
+        if key(function) not in self._checked.names:
             return None
         parameters = [z3.FreshConst(function.domain(i), "x") for i in range(function.arity())]
         application = function(*parameters)
         return self.eval(z3.Lambda(parameters, application) if parameters else application)
 
+    get_interp = __getitem__
+
     def __iter__(self) -> Iterator[z3.FuncDeclRef]:
-        return iter(self._declarations)
+        return iter(self.decls())
 
     def __len__(self) -> int:
-        return len(self._declarations)
+        return len(self.decls())
 
-    def sexpr(self) -> str:
-        """The model file, which `lore check-model` takes with the solver's `to_smt2()`."""
-        return self._text
+    def __deepcopy__(self, memo: object = None) -> "Model":
+        return self
+
+    __copy__ = __deepcopy__
 
     def __repr__(self) -> str:
         try:

@@ -70,7 +70,3 @@ class Script:
 
     def trackers(self) -> dict[str, z3.BoolRef]:
         return {name: one for level in self._levels for name, one in level.trackers.items()}
-
-    def text(self) -> str:
-        """A file with the same question."""
-        return "\n".join([*self.vocabulary.commands, "(check-sat)\n"])

@@ -1,5 +1,6 @@
 """z3py's `Solver`, over a live session of `lore`."""
 
+import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -7,8 +8,9 @@ from typing import TypeAlias
 import z3
 
 from ._errors import InputError, SolverError, UndecidedError
+from ._evaluator import Evaluator
 from ._evidence import Evidence, Proof
-from ._model import Evaluator, Model
+from ._model import Model
 from ._process import Refusal, Session
 from ._script import Assertion, Script
 from ._vocabulary import Untranslatable
@@ -17,6 +19,7 @@ Formulas: TypeAlias = "z3.BoolRef | bool | Iterable[Formulas]"
 
 _VERDICTS = {"sat": z3.sat, "unsat": z3.unsat, "unknown": z3.unknown}
 _LIMITS = ("timeout", "rlimit")
+_GLOBAL_OPTIONS = threading.Lock()
 
 
 @dataclass
@@ -62,7 +65,7 @@ class Solver:
         for key, value in options.items():
             name = str(key).lower().rpartition(".")[2].removeprefix(":")
             if name not in _LIMITS:
-                _validate(key, value)
+                _validate(key, value, self.ctx)
             elif isinstance(value, int) and not isinstance(value, bool):
                 # Z3 takes it as an unsigned number of 32 bits.
                 self._limits[name] = value % 2**32
@@ -85,6 +88,32 @@ class Solver:
         if not z3.is_const(self._formula(constant)):
             raise InputError(f"expected a Boolean constant or a name, but got {tracker!r}")
         self._levels[-1].append(Assertion(self._formula(formula), constant))
+
+    def from_string(self, text: str) -> None:
+        """Adds the assertions of an SMT-LIB script, as Z3 reads them."""
+        self.add(z3.parse_smt2_string(text, ctx=self.ctx))
+
+    def from_file(self, filename: str) -> None:
+        self.add(z3.parse_smt2_file(filename, ctx=self.ctx))
+
+    def translate(self, target: z3.Context) -> "Solver":
+        """A solver in `target` with the same assertions, levels and options."""
+
+        def moved(one: Assertion) -> Assertion:
+            if target is self.ctx:
+                return one
+            tracker = None if one.tracker is None else one.tracker.translate(target)
+            return Assertion(one.formula.translate(target), tracker)
+
+        twin = Solver(target)
+        twin._levels = [list(map(moved, level)) for level in self._levels]
+        twin._limits = self._limits.copy()
+        return twin
+
+    def __deepcopy__(self, memo: object = None) -> "Solver":
+        return self.translate(self.ctx)
+
+    __copy__ = __deepcopy__
 
     def _formulas(self, formulas: Iterable[Formulas]) -> Iterator[z3.BoolRef]:
         for one in formulas:
@@ -166,7 +195,7 @@ class Solver:
             self._script, self._kept = Script(self.ctx), 0
             commands += ["(reset)", "(set-option :produce-unsat-cores true)"]
             self._sent_limits = {}
-        limits = {"timeout": int(z3.get_param("timeout"))} | self._limits
+        limits = {"timeout": _global_timeout()} | self._limits
         commands += [
             f"(set-option :{name} {value})"
             for name, value in limits.items() - self._sent_limits.items()
@@ -219,7 +248,9 @@ class Solver:
         last, script = self._after("model", z3.sat)
         if last.model is None:
             text = _unwrapped(self._ask("(get-model-file)"))
-            last.model = Model(text, script.vocabulary.copy(), self.ctx)
+            last.model = Model(
+                text, script.vocabulary.copy(), self._sent_limits["timeout"], self.ctx
+            )
         return last.model
 
     def unsat_core(self) -> z3.AstVector:
@@ -245,7 +276,7 @@ class Solver:
     def proof(self) -> Proof:
         """The proof of the last `unsat`, in `lore`'s own rules."""
         script = self._after("proof", z3.unsat)[1]
-        return Proof(script.text(), _unwrapped(self._ask("(get-proof)")))
+        return Proof(script.vocabulary.script(), _unwrapped(self._ask("(get-proof)")))
 
     def to_smt2(self) -> str:
         """The assertions as a file for `lore check`."""
@@ -254,7 +285,7 @@ class Solver:
             script.catch_up(self._levels, 0)
         except Untranslatable as error:
             raise InputError(str(error)) from None
-        return script.text()
+        return script.vocabulary.script()
 
     sexpr = to_smt2
 
@@ -266,8 +297,14 @@ def _unwrapped(reply: str) -> str:
     return reply[1:-1].lstrip("\n")
 
 
-def _validate(key: object, value: object) -> None:
-    solver = z3.Solver()
+def _global_timeout() -> int:
+    # Z3 answers all threads from one buffer.
+    with _GLOBAL_OPTIONS:
+        return int(z3.get_param("timeout"))
+
+
+def _validate(key: object, value: object, context: z3.Context) -> None:
+    solver = z3.Solver(ctx=context)
     # Until then it takes any option.
     solver.push()
     try:

@@ -4,6 +4,7 @@ import re
 
 import z3
 
+from ._elements import Elements
 from ._vocabulary import NAME, Untranslatable, Vocabulary, parts
 
 _INTEGER = re.compile(r"[0-9]+")
@@ -12,8 +13,10 @@ _ELEMENT = re.compile(rf"{_STRING}|\(as @({NAME.pattern})_([0-9]+) \1\)")
 _TESTER = re.compile(rf"{_STRING}|\(_ is ({NAME.pattern})\)")
 
 
-def read_value(text: str, sort: z3.SortRef, vocabulary: Vocabulary) -> z3.ExprRef:
-    """An element of a declared sort becomes a constant such as `U!val!0`, as in Z3."""
+def read_value(
+    text: str, sort: z3.SortRef, vocabulary: Vocabulary, elements: Elements
+) -> z3.ExprRef:
+    """The term for `text`, which is a value of `sort`."""
     if text in ("true", "false"):
         return z3.BoolVal(text == "true", sort.ctx)
     if _INTEGER.fullmatch(text):
@@ -26,7 +29,7 @@ def read_value(text: str, sort: z3.SortRef, vocabulary: Vocabulary) -> z3.ExprRe
         if not match[1]:
             return match[0]
         name, own = f"{match[1]}-{match[2]}", vocabulary.meanings[match[1]]
-        functions[name] = z3.Const(f"{own.name()}!val!{match[2]}", own).decl()
+        functions[name] = elements.value(match[0], own).decl()
         return name
 
     def tester(match: re.Match[str]) -> str:

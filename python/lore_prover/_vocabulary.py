@@ -35,6 +35,10 @@ class Vocabulary:
         commands, names, meanings = self.commands.copy(), self.names.copy(), self.meanings.copy()
         return Vocabulary(commands, names, meanings, self.operators, self.count)
 
+    def script(self) -> str:
+        """A file that asks whether the commands have a model."""
+        return "\n".join([*self.commands, "(check-sat)\n"])
+
     def mark(self) -> tuple[int, int]:
         return len(self.commands), len(self.meanings)
 
@@ -58,7 +62,20 @@ class Vocabulary:
         parameters = " ".join(self.sort(sort) for sort in domain(function))
         result, name = self.sort(function.range()), self.christen(function)
         self.commands.append(f"(declare-fun {name} ({parameters}) {result})")
+        if is_element(function):
+            alike = [
+                self.names[key(one)] for one in self.elements() if one.range().eq(function.range())
+            ]
+            self.commands += [f"(assert (distinct {other} {name}))" for other in alike[:-1]]
         return name
+
+    def functions(self) -> list[z3.FuncDeclRef]:
+        """The uninterpreted ones."""
+        functions = (one for one in self.meanings.values() if isinstance(one, z3.FuncDeclRef))
+        return [one for one in functions if one.kind() == z3.Z3_OP_UNINTERPRETED]
+
+    def elements(self) -> list[z3.FuncDeclRef]:
+        return list(filter(is_element, self.functions()))
 
     def sort(self, sort: z3.SortRef) -> str:
         """The text for `sort`, which is declared if need be."""
@@ -111,6 +128,11 @@ def key(declaration: z3.AstRef) -> int:
     """Z3 has each term once, so its address identifies it. Its id would cost a call."""
     address: int = declaration.ast.value
     return address
+
+
+def is_element(function: z3.FuncDeclRef) -> bool:
+    """Whether an uninterpreted constant is a value of a model, and so unlike all others."""
+    return bool(z3.Z3_get_decl_num_parameters(function.ctx_ref(), function.ast))
 
 
 def domain(function: z3.FuncDeclRef) -> list[z3.SortRef]:

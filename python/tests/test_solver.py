@@ -1,5 +1,6 @@
 """`Solver` in z3py's place."""
 
+import copy
 import random
 
 import pytest
@@ -15,7 +16,7 @@ def test_a_monotone_function_gets_a_checked_model(monotone, ruling):
     assert solver.check() == z3.sat
     assert solver.evidence() is Evidence.MODEL
     assert solver.model().eval(f(3)).as_fraction() > 7
-    assert ruling("check-model", solver.to_smt2(), solver.model().sexpr()) == "valid"
+    assert ruling("check-model", solver.model().problem, solver.model().sexpr()) == "valid"
 
 
 def test_a_refutation_has_a_proof_that_can_be_replayed(monotone, ruling):
@@ -89,6 +90,17 @@ def test_the_last_answer_outlasts_changes_and_a_model_outlasts_its_solver():
         solver.add(x != models[-1][x])
     del solver
     assert sorted(model.eval(x + 1).as_long() for model in models) == [1, 2, 3, 4]
+
+
+def test_a_copy_goes_its_own_way():
+    x, solver = Int("x"), Solver()
+    solver.from_string("(declare-const x Int) (assert (> x 1))")
+    assert solver.check() == z3.sat
+    twin = copy.copy(solver)
+    twin.add(x < 0)
+    assert (twin.check(), solver.check()) == (z3.unsat, z3.sat)
+    assert twin.translate(z3.Context()).check() == z3.unsat
+    assert z3.Solver().check(z3.parse_smt2_string(twin.to_smt2())) == z3.unsat
 
 
 def test_a_timeout_gives_unknown_with_its_reason(endless):

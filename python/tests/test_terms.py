@@ -113,6 +113,7 @@ def test_deep_and_shared_terms_stay_small():
         chain = chain + 1
     model = model_of(doubled == 2**200, ForAll([y], z3.substitute(doubled, (x, y)) != 1))
     assert model.eval(chain).as_long() == 5001
+    assert Solver().check(Exists([x], chain < x)) == z3.unsat
 
 
 def test_recursive_functions_keep_their_definitions():
@@ -122,6 +123,48 @@ def test_recursive_functions_keep_their_definitions():
     z3.RecAddDefinition(up, [n, step], If(n <= 0, 0, down(n - 1, step) + step))
     assert model_of(n == down(4, 10))[n].as_long() == 28
     assert model_of().eval(up(1, 3)).as_long() == 6
+
+
+def test_base_cases_at_values_are_kept():
+    (n, k), numbers = Ints("n k"), lists()
+    factorial = z3.RecFunction("factorial", IntSort(), IntSort())
+    z3.RecAddDefinition(factorial, [n], If(n == 0, 1, If(n < 0, 0, n * factorial(n - 1))))
+    assert model_of(k == factorial(5))[k].as_long() == 120
+
+    xs, count = Const("xs", numbers), z3.RecFunction("count", numbers, IntSort(), IntSort())
+    rest = If(xs == numbers.nil, k, count(numbers.rest(xs), k + 1))
+    z3.RecAddDefinition(count, [xs, k], If(And(xs == numbers.nil, k == 2), -1, rest))
+    single = numbers.constructor(1)(3, numbers.nil)
+    assert [model_of().eval(count(single, start)).as_long() for start in (1, 2)] == [-1, 3]
+
+
+def test_what_a_theory_leaves_open_keeps_its_value():
+    items = Const("items", z3.SeqSort(IntSort()))
+    assert model_of(z3.Length(items) == 1, items[5] == 7).eval(items[5]).as_long() == 7
+
+
+def test_a_value_is_given_up_at_the_timeout(endless):
+    solver = Solver()
+    solver.set(timeout=2000)
+    assert solver.check() == z3.sat
+    with pytest.raises(UndecidedError):
+        solver.model().eval(Exists(Ints("x y z"), endless))
+
+
+def test_elements_are_values_as_in_z3():
+    sort = DeclareSort("U")
+    a, b, namesake = Consts("a b U!val!0", sort)
+    first = model_of(a != b, a != namesake)
+    assert not first[a].eq(first[namesake])
+    assert z3.is_false(z3.simplify(first[a] == first[b]))
+    assert Solver().check(first[a] == first[b]) == z3.unsat
+
+    second = model_of(a != first[a], b == first[a])
+    assert second[b].eq(first[a])
+    assert z3.is_true(second.eval(And(a != first[a], a == second[a])))
+    assert not second[a].eq(first[a])
+    with pytest.raises(UndecidedError, match="has not been the value of a term"):
+        model_of(a != b).eval(first[b])
 
 
 def test_every_term_has_a_value(monotone):
