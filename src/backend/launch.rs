@@ -14,6 +14,10 @@ use rustix::process::Pid;
 use super::catalogue::{STARTED_AS_SOLVER, Solver, SolverError, Solvers};
 use super::children::Child;
 
+/// Z3 spends half of its start on page faults, unless glibc asks for huge pages. A user's own
+/// setting stays, even an empty one.
+const HUGE_PAGES: &str = r#"GLIBC_TUNABLES="${GLIBC_TUNABLES-glibc.malloc.hugetlb=1}""#;
+
 /// A solver that has been told nothing yet. Dropping it kills it.
 pub struct Launched {
     // Once rsmt2 reaps the child its id may be reused, so these are dropped in this order.
@@ -34,8 +38,9 @@ impl Launched {
         };
         // This style adds no arguments and sends no commands of its own.
         let mut configuration = SmtConf::yices_2("/bin/sh");
+        let pages = if solver == Solver::Z3 { HUGE_PAGES } else { "" };
         let script = format!(
-            "echo $$; read -r _ || exit; export {STARTED_AS_SOLVER}=1; exec \"$@\" 2>/dev/null"
+            "echo $$; read -r _ || exit; export {STARTED_AS_SOLVER}=1 {pages}; exec \"$@\" 2>/dev/null"
         );
         let launcher = ["-c", &script, "sh", &path.to_string_lossy()];
         for &word in launcher.iter().chain(arguments) {
