@@ -12,7 +12,8 @@ LORE = "lore"
 
 DESCRIPTION = """
 `lore` is `lore check`. It, Z3 and cvc5 get the same SMT-LIB file and no options. `lore` runs those
-solvers itself and may use both cores, while each of them alone uses one.
+solvers itself and may use both cores, while each of them alone uses one. It also starts Z3
+with huge pages, which saves about 10 ms.
 
 The cases are those of the benchmarks of [the local engine](local.md),
 [the infinite engine](infinite.md) and [Horn clauses](horn.md), and the files in
