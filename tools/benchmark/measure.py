@@ -100,7 +100,8 @@ def _judge(run: process.Run, label: str, case: Case) -> Outcome:
         return Outcome.TIMEOUT
     if answer == expected and run.status == 0:
         return Outcome.SOLVED
-    if answer == "unknown":
+    # cvc5 adds its reason.
+    if answer.partition(" ")[0] == "unknown":
         return Outcome.UNKNOWN
     detail = (run.output + run.errors).strip()[:500]
     print(f"{label} failed on {case.name} with status {run.status}: {detail}", file=sys.stderr)

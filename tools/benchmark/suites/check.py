@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..contenders import lore, peers
-from ..examples import EXAMPLES, example_case, questions, stated_answer
+from ..examples import example_case, questions
 from ..suite import Case, Contender, Setting, Suite
 from . import horn, local
 
@@ -16,7 +16,7 @@ solvers itself and may use both cores, while each of them alone uses one. It als
 with huge pages, which saves about 10 ms.
 
 The cases are those of the benchmarks of [the local engine](local.md),
-[the infinite engine](infinite.md) and [Horn clauses](horn.md), and the files in
+[the infinite engine](infinite.md) and [Horn clauses](horn.md), and the `.lore` files in
 `examples/recursion/`. They are the project's own, and of the kinds that `lore` is made for, so they
 are no sample of what solvers are given in general.
 """
@@ -33,15 +33,12 @@ def _all_cases(setting: Setting) -> Iterator[Case]:
         return
     for path in [*questions("infinite"), *questions("recursion")]:
         yield example_case(setting, path, ())
-    for path in sorted((EXAMPLES / "recursion").glob("*.smt2")):
-        yield Case(f"recursion/{path.stem}", stated_answer(path), {LORE: path})
 
 
 def cases(setting: Setting) -> Iterator[Case]:
-    labels = [contender.label for contender in contenders(setting)]
     for case in _all_cases(setting):
-        for path in [path for path in case.inputs.values() if path.suffix == ".smt2"][:1]:
-            yield replace(case, inputs=dict.fromkeys(labels, path))
+        if (path := case.inputs.get("Z3") or case.inputs.get("Spacer")) is not None:
+            yield replace(case, inputs={**case.inputs, LORE: path, "Z3": path})
 
 
 SUITE = Suite("check", "`lore check`, Z3 and cvc5", DESCRIPTION, contenders, cases, has_plot=True)

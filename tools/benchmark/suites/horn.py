@@ -90,7 +90,9 @@ def contenders(setting: Setting) -> list[Contender]:
 def cases(setting: Setting) -> Iterator[Case]:
     labels = [contender.label for contender in contenders(setting)]
     for path in sorted((EXAMPLES / "horn").glob("*.smt2")):
-        yield Case(f"horn/{path.stem}", stated_answer(path), dict.fromkeys(labels, path))
+        has_rules = "(declare-rel" in path.read_text(encoding="utf-8")
+        readers = [label for label in labels if label != "cvc5" or not has_rules]
+        yield Case(f"horn/{path.stem}", stated_answer(path), dict.fromkeys(readers, path))
     for family in FAMILIES:
         for answer in ("sat", "unsat"):
             series = f"{family.name}-{answer}"
