@@ -80,7 +80,8 @@ def _measure_one(setting: Setting, contender: Contender, case: Case) -> Result:
     if outcome is not Outcome.SOLVED:
         return Result(outcome)
     # Sampling would distort a short run, so its time comes from the repeats alone.
-    repeats = 0 if setting.quick else min(MOST_REPEATS, int(REPEAT_BUDGET / first.seconds))
+    affordable = min(MOST_REPEATS, int(REPEAT_BUDGET / first.seconds))
+    repeats = 0 if setting.quick else max(affordable, case.least_repeats)
     runs = [process.run(command, setting.timeout, samples_memory=False) for _ in range(repeats)]
     for run in runs:
         if (outcome := _judge(run, label, case)) is not Outcome.SOLVED:

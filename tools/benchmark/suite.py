@@ -35,6 +35,8 @@ class Case:
     options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # The first line of a right answer, by label, for contenders that are asked another question.
     answers: Mapping[str, str] = field(default_factory=dict)
+    # How often it is repeated even if it is slow.
+    least_repeats: int = 0
 
 
 @dataclass(frozen=True)

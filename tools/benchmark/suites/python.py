@@ -9,11 +9,13 @@ from ..suite import ROOT, Case, Contender, Setting, Suite
 SCRIPT = Path(__file__).parents[1] / "incremental.py"
 MODULES = {"lore_prover": "lore_prover", "z3py": "z3"}
 ROUNDS = 1000
+REPEATS = 9
 
 DESCRIPTION = f"""
 One script, `tools/benchmark/incremental.py`, takes its `Solver` from `lore_prover` or from z3py. It
 asserts a chain of ten integers, and makes {ROUNDS} checks, of which half are `unsat`. A time is
 that of the whole process, so the case `start`, which makes one check, shows what to take off.
+Each is the median of {REPEATS} runs.
 
 | Case | Each check |
 | --- | --- |
@@ -45,7 +47,8 @@ def cases(setting: Setting) -> Iterator[Case]:
         style: f"{style} {rounds}" for style in ("push", "assumptions", "models")
     }
     for name, workload in workloads.items():
-        yield Case(name, "right", dict.fromkeys(MODULES, setting.write(name, workload)))
+        inputs = dict.fromkeys(MODULES, setting.write(name, workload))
+        yield Case(name, "right", inputs, least_repeats=REPEATS)
 
 
 SUITE = Suite("python", "checks from Python", DESCRIPTION, contenders, cases)
