@@ -7,7 +7,7 @@ const SAMPLES: [(&str, &str, &str, &str); 6] = [
     ("lore", "check --model", "// café\nconst n: Int\ngoal n = -3 and n - 1 < 0\n", "n = -3"),
     (
         "smt2",
-        "check --model",
+        "check --model --engine local",
         "; café\n(declare-const n Int)\n(assert (= n (- 3)))\n(check-sat)\n",
         "n = -3",
     ),

@@ -108,8 +108,8 @@ fn vacuous_proofs_come_with_a_warning() {
 
 #[test]
 fn unknown_is_never_proved() {
-    let system = "fun f(Int): Int  axiom forall i. f(i) <= f(i + 1)  const n: Int  assume n > 0
-        system s { state x: Int  init x = f(n)  invariant x >= f(0) }";
+    // The least counterexample has sixteen digits.
+    let system = "system s { state x, y, z: Int  init true  invariant x^3 + y^3 + z^3 != 33 }";
     let run = lore("verify --timeout 1 -", system);
     assert!(!run.exits(3).says("unknown: 0 of 1").out.contains("proved"));
 }
