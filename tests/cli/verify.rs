@@ -108,7 +108,7 @@ fn vacuous_proofs_come_with_a_warning() {
 
 #[test]
 fn unknown_is_never_proved() {
-    // The least counterexample has sixteen digits.
+    // The known counterexample has numbers of sixteen digits.
     let system = "system s { state x, y, z: Int  init true  invariant x^3 + y^3 + z^3 != 33 }";
     let run = lore("verify --timeout 1 -", system);
     assert!(!run.exits(3).says("unknown: 0 of 1").out.contains("proved"));
