@@ -67,6 +67,9 @@ impl Server {
             bytes = rest;
             while let Some(reply) = self.session.next_reply() {
                 self.deliver(&reply);
+                if matches!(reply, Reply::Error(_)) && self.session.has_ended() {
+                    return Ok(Status::BadInput);
+                }
             }
             match length {
                 0 if self.session.is_inside_command() => {

@@ -293,6 +293,20 @@ fn a_proof_and_the_evidence_can_be_asked_for() {
 }
 
 #[test]
+fn a_client_can_have_an_error_end_the_session() {
+    let script = r#"(get-info :error-behavior) (set-option :error-behavior at-times)
+        (set-option :error-behavior immediate-exit) (get-info :error-behavior)
+        (assert undeclared) (check-sat)"#;
+    let run = lore("smt", script);
+    let replies: Vec<&str> = run.exits(2).out.lines().collect();
+    assert_eq!(replies.len(), 4, "{replies:?}");
+    assert_eq!(replies[0], "(:error-behavior continued-execution)");
+    assert!(replies[1].contains("takes continued-execution or immediate-exit"), "{replies:?}");
+    assert_eq!(replies[2], "(:error-behavior immediate-exit)");
+    assert!(replies[3].contains("undeclared"), "{replies:?}");
+}
+
+#[test]
 fn a_model_file_gives_values_in_another_session() {
     let declarations = "(declare-const s String) (declare-fun f (Int) Int)";
     let file = replies(&format!(

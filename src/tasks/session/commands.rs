@@ -57,6 +57,7 @@ impl Conversation {
         {
             self.omissions.push(Omission { depth: self.script.depth(), line, is_unsupported });
         }
+        self.has_ended |= self.preferences.exits_on_error();
         Reply::Error(format!("line {line} column {column}: {message}"))
     }
 
@@ -175,7 +176,7 @@ impl Conversation {
             ":version" if is_z3 => string(&self.z3_version()?),
             ":version" => string(env!("CARGO_PKG_VERSION")),
             ":authors" => string("the lore project"),
-            ":error-behavior" => "continued-execution".into(),
+            ":error-behavior" => self.preferences.error_behavior().into(),
             ":reason-unknown" => string(&self.reason_unknown),
             ":evidence" => self.evidence()?,
             ":assertion-stack-levels" => self.script.depth().to_string(),

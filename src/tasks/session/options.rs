@@ -53,11 +53,14 @@ const ALIASES: [(&str, &str); 9] = [
 const TIMEOUTS: &str = "timeout smt.timeout solver.timeout opt.timeout fp.timeout soft_timeout \
     smt.soft_timeout tlimit_per";
 
+/// The values of `:error-behavior`.
+const CONTINUE: &str = "continued-execution";
+const EXIT: &str = "immediate-exit";
+
 /// Options that would change what a reply means, with the only value that is supported.
-const FIXED: [(&str, &str); 22] = [
+const FIXED: [(&str, &str); 21] = [
     ("proof", "false"),
     ("produce_interpolants", "false"),
-    ("error_behavior", "continued-execution"),
     ("encoding", "unicode"),
     ("numeral_as_real", "false"),
     ("int_real_coercions", "true"),
@@ -133,6 +136,8 @@ impl Preferences {
                 self.timeout = Some(count()?).filter(is_limit).map(Duration::from_millis);
             }
             "memory_max_size" => drop(count()?),
+            "error_behavior" if text == CONTINUE || text == EXIT => {}
+            "error_behavior" => return Err(takes(&format!("{CONTINUE} or {EXIT}"))),
             "regular_output_channel" => self.output = channel(&text)?,
             "diagnostic_output_channel" => self.diagnostics = channel(&text)?,
             "rlimit" | "memory_max_alloc_count" => self.pass(&name, count()?),
@@ -185,6 +190,7 @@ impl Preferences {
             "diagnostic_output_channel" => Some("\"stderr\""),
             "smt.random_seed" | "verbosity" | "rlimit" | "memory_max_size" => Some("0"),
             "timeout" => Some("4294967295"),
+            "error_behavior" => Some(CONTINUE),
             "smt.mbqi" | "auto_config" | "pp.bv_literals" => Some("true"),
             name => FIXED.iter().find(|fixed| fixed.0 == name).map(|fixed| fixed.1),
         };
@@ -206,6 +212,14 @@ impl Preferences {
 
     pub fn is_compliant(&self) -> bool {
         self.is_on("smtlib2_compliant")
+    }
+
+    pub fn exits_on_error(&self) -> bool {
+        self.error_behavior() == EXIT
+    }
+
+    pub fn error_behavior(&self) -> &str {
+        self.value("error_behavior").unwrap_or(CONTINUE)
     }
 
     pub fn tracks_names(&self) -> bool {
