@@ -75,6 +75,12 @@ class Refusal(Exception):
     """`lore smt` has answered a command with an error."""
 
 
+def _raise_any_refusal(replies: str) -> None:
+    # The place of an error is in a text that the caller has never seen.
+    if error := _ERROR.search(replies):
+        raise Refusal(error[1].replace('""', '"'))
+
+
 class Session:
     """One `lore smt`. After a failure it is closed, and its owner starts another."""
 
@@ -127,6 +133,7 @@ class Session:
 
     def _read(self) -> None:
         if not (piece := os.read(self._replies, 1 << 16)):
+            _raise_any_refusal(self._received.decode(errors="replace"))
             raise SolverError(f"lore has ended with the status {self._process.wait()}")
         self._received += piece
 
@@ -141,7 +148,5 @@ class Session:
             raise
         text = self._received[:end].decode()
         del self._received[: end + len(_END)]
-        # The place of an error is in a text that the caller has never seen.
-        if error := _ERROR.search(text):
-            raise Refusal(error[1].replace('""', '"'))
+        _raise_any_refusal(text)
         return text.removesuffix("\n")

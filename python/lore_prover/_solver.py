@@ -19,6 +19,8 @@ Formulas: TypeAlias = "z3.BoolRef | bool | Iterable[Formulas]"
 
 _VERDICTS = {"sat": z3.sat, "unsat": z3.unsat, "unknown": z3.unknown}
 _LIMITS = ("timeout", "rlimit")
+_EXIT_ON_ERROR = "(set-option :error-behavior immediate-exit)"
+_CONTINUE_ON_ERROR = "(set-option :error-behavior continued-execution)"
 _GLOBAL_OPTIONS = threading.Lock()
 
 
@@ -188,27 +190,28 @@ class Solver:
         return self._last.verdict
 
     def _decide(self, assumed: list[z3.BoolRef]) -> _Check:
-        commands = []
+        preamble = []
         if not (self._session and self._session.is_open):
             self._session, self._script = Session(), None
         if self._script is None:
             self._script, self._kept = Script(self.ctx), 0
-            commands += ["(reset)", "(set-option :produce-unsat-cores true)"]
+            preamble += ["(reset)", "(set-option :produce-unsat-cores true)"]
             self._sent_limits = {}
         limits = {"timeout": _global_timeout()} | self._limits
-        commands += [
+        preamble += [
             f"(set-option :{name} {value})"
             for name, value in limits.items() - self._sent_limits.items()
         ]
         # The assumptions are one more level, which the next check pops.
         extra = [[Assertion(one, one) for one in assumed]] if assumed else []
-        commands += self._script.catch_up(self._levels + extra, self._kept)
+        changes = self._script.catch_up(self._levels + extra, self._kept)
         self._kept, self._sent_limits = self.num_scopes(), limits
         if self._is_interrupted:
             self._session.interrupt()
 
-        self._session.send(commands, ["(check-sat)"])
         # After a refused assertion, the answer would be about the others.
+        commands = [*preamble, _EXIT_ON_ERROR, *changes, _CONTINUE_ON_ERROR]
+        self._session.send(commands, ["(check-sat)"])
         self._session.receive()
         try:
             return _Check(_VERDICTS[self._session.receive()])

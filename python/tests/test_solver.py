@@ -116,10 +116,15 @@ def test_a_timeout_gives_unknown_with_its_reason(endless):
 
 @pytest.mark.parametrize(
     "unreadable",
-    [z3.Var(0, IntSort()) > 0, z3.RecFunction("undefined", IntSort(), IntSort())(1) > 0],
+    [
+        z3.Var(0, IntSort()) > 0,
+        z3.RecFunction("undefined", IntSort(), IntSort())(1) > 0,
+        z3.Ext(z3.K(IntSort(), 0), z3.K(IntSort(), 1)) > 0,
+    ],
 )
-def test_an_assertion_that_cannot_be_read_is_never_left_out(unreadable):
+def test_an_assertion_that_cannot_be_read_is_never_left_out(unreadable, capfd):
     solver = Solver()
+    assert solver.check() == z3.sat
     with solver:
         solver.add(unreadable)
         assert solver.check() == z3.unknown
@@ -127,6 +132,7 @@ def test_an_assertion_that_cannot_be_read_is_never_left_out(unreadable):
         assert solver.check() == z3.unknown
     assert solver.check(unreadable) == z3.unknown
     assert solver.check() == z3.sat
+    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize(
