@@ -36,11 +36,10 @@ class Evaluator:
         with self._lock:
             loaded, self._loaded = self._loaded, None
             if not (self._session and self._session.is_open):
-                # Any engine but `auto` keeps the session from starting a solver in advance.
-                self._session, loaded = Session("--engine", "local"), None
+                self._session, loaded = Session(), None
             changes = [] if loaded is state else state.model
             if changes and not (loaded and loaded.declarations == state.declarations):
-                changes = ["(reset)", *state.declarations, *changes]
+                changes = ["(reset)", "(set-option :warm-up false)", *state.declarations, *changes]
             self._session.send(changes, [question])
             try:
                 self._session.receive()

@@ -84,9 +84,9 @@ def _raise_any_refusal(replies: str) -> None:
 class Session:
     """One `lore smt`. After a failure it is closed, and its owner starts another."""
 
-    def __init__(self, *arguments: str) -> None:
+    def __init__(self) -> None:
         self._owner = os.getpid()
-        self._process = _start(["smt", *arguments], subprocess.PIPE, None)
+        self._process = _start(["smt"], subprocess.PIPE, None)
         assert self._process.stdin and self._process.stdout
         self._requests, self._replies = self._process.stdin.fileno(), self._process.stdout.fileno()
         self._received = bytearray()

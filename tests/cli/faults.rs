@@ -172,6 +172,18 @@ fn a_solver_that_dies_in_a_session_is_replaced() {
 }
 
 #[test]
+fn a_session_without_warm_up_starts_no_solver_before_a_check() {
+    let started = |commands: &str| {
+        let fake = Fake::new("exec \"$Z3\" \"$@\"");
+        let script = format!("(set-option :warm-up false) (declare-const a Int) {commands}");
+        finish(command("smt --solver z3").env("LORE_Z3", fake.path()), script).exits(0);
+        fake.pids().len()
+    };
+    assert_eq!(started("(assert (> a 0))"), 0);
+    assert_ne!(started("(assert (> a 0)) (check-sat)"), 0);
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);

@@ -71,10 +71,12 @@ impl Conversation {
             self.script.texts.get_or_insert_default();
         }
         match self.script.execute(command, line)? {
-            Effect::Declared if self.problem().symbols.len() == 1 && self.may_consult() => {
-                self.solver(|live| live.warm_up())
+            Effect::Declared => {
+                let is_first = self.problem().symbols.len() == 1;
+                if is_first && self.preferences.warms_up() && self.may_consult() {
+                    self.solver(|live| live.warm_up());
+                }
             }
-            Effect::Declared => {}
             Effect::Changed => {
                 let is_reset = matches!(command.form(), Some(("reset-assertions", _)));
                 let depth = self.script.depth();

@@ -37,6 +37,9 @@ pub(super) struct Preferences {
 const FLAGS: &str = "print_success produce_models produce_unsat_cores produce_unsat_assumptions \
     produce_assertions produce_assignments global_declarations smtlib2_compliant dump_models model.v2";
 
+/// Those that are true at first.
+const RAISED_FLAGS: &str = "pp.bv_literals warm_up";
+
 /// Other names of options, with the one that counts.
 const ALIASES: [(&str, &str); 9] = [
     ("interactive_mode", "produce_assertions"),
@@ -130,7 +133,7 @@ impl Preferences {
         let is_noisy = NOISY.split_whitespace().any(|word| name.contains(word));
 
         match name.as_str() {
-            name if lists(FLAGS, name) || name == "pp.bv_literals" => drop(flag()?),
+            name if lists(FLAGS, name) || lists(RAISED_FLAGS, name) => drop(flag()?),
             name if lists(TIMEOUTS, name) => {
                 let is_limit = |&millis: &u64| millis != 0 && millis != u64::from(u32::MAX);
                 self.timeout = Some(count()?).filter(is_limit).map(Duration::from_millis);
@@ -186,12 +189,13 @@ impl Preferences {
         let name = plain(keyword);
         let default = match name.as_str() {
             name if lists(FLAGS, name) => Some("false"),
+            name if lists(RAISED_FLAGS, name) => Some("true"),
             "regular_output_channel" => Some("\"stdout\""),
             "diagnostic_output_channel" => Some("\"stderr\""),
             "smt.random_seed" | "verbosity" | "rlimit" | "memory_max_size" => Some("0"),
             "timeout" => Some("4294967295"),
             "error_behavior" => Some(CONTINUE),
-            "smt.mbqi" | "auto_config" | "pp.bv_literals" => Some("true"),
+            "smt.mbqi" | "auto_config" => Some("true"),
             name => FIXED.iter().find(|fixed| fixed.0 == name).map(|fixed| fixed.1),
         };
         let value = self.values.get(&name).map(String::as_str).or(default);
@@ -236,6 +240,11 @@ impl Preferences {
 
     pub fn dumps_models(&self) -> bool {
         self.is_on("dump_models")
+    }
+
+    /// Whether the solver is to start before a check needs it.
+    pub fn warms_up(&self) -> bool {
+        self.value("warm_up") != Some("false")
     }
 
     pub fn prints_tables(&self) -> bool {
