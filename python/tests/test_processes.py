@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import z3
@@ -108,6 +109,19 @@ def test_another_thread_runs_during_a_check_and_can_interrupt_it(endless):
     assert (solver.check(), solver.reason_unknown()) == (z3.unknown, "canceled")
     thread.join()
     assert solver.check(False) == z3.unsat
+
+
+def test_each_thread_can_have_a_context_of_its_own():
+    def least_above(bound, solver):
+        x = z3.Int("x", solver.ctx)
+        for _ in range(10):
+            solver.set(unsat_core=True)
+        assert solver.check(x > bound, x < bound + 2) == z3.sat
+        return solver.model()[x].as_long()
+
+    solvers = [Solver(z3.Context()) for _ in range(8)]
+    with ThreadPoolExecutor(8) as threads:
+        assert list(threads.map(least_above, range(8), solvers)) == list(range(1, 9))
 
 
 def test_models_keep_no_solver_running():
