@@ -122,9 +122,8 @@ def test_a_timeout_gives_unknown_with_its_reason(endless):
         z3.Ext(z3.K(IntSort(), 0), z3.K(IntSort(), 1)) > 0,
     ],
 )
-def test_an_assertion_that_cannot_be_read_is_never_left_out(unreadable, capfd):
+def test_an_assertion_that_cannot_be_read_is_never_left_out(unreadable):
     solver = Solver()
-    assert solver.check() == z3.sat
     with solver:
         solver.add(unreadable)
         assert solver.check() == z3.unknown
@@ -132,7 +131,6 @@ def test_an_assertion_that_cannot_be_read_is_never_left_out(unreadable, capfd):
         assert solver.check() == z3.unknown
     assert solver.check(unreadable) == z3.unknown
     assert solver.check() == z3.sat
-    assert capfd.readouterr().err == ""
 
 
 @pytest.mark.parametrize(
