@@ -3,6 +3,7 @@
 import threading
 import weakref
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ._process import Refusal, Session
 
@@ -11,7 +12,9 @@ from ._process import Refusal, Session
 class State:
     """The commands that make a model that of a session."""
 
-    declarations: list[str]
+    problem: list[str]
+    """With the assertions, which fix what a theory leaves open, such as `seq.nth` out of range."""
+
     model: list[str]
 
 
@@ -24,6 +27,8 @@ class Evaluator:
         self._lock = threading.Lock()
         self._session: Session | None = None
         self._loaded: State | None = None
+        self._settled = 0
+        """How many commands of the loaded problem stand before the session's one `push`."""
 
     @classmethod
     def shared(cls) -> "Evaluator":
@@ -37,9 +42,7 @@ class Evaluator:
             loaded, self._loaded = self._loaded, None
             if not (self._session and self._session.is_open):
                 self._session, loaded = Session(), None
-            changes = [] if loaded is state else state.model
-            if changes and not (loaded and loaded.declarations == state.declarations):
-                changes = ["(reset)", "(set-option :warm-up false)", *state.declarations, *changes]
+            changes = [] if loaded is state else [*self._replace(loaded, state), *state.model]
             self._session.send(changes, [question])
             try:
                 self._session.receive()
@@ -48,6 +51,18 @@ class Evaluator:
                 raise
             self._loaded = state
             return self._session.receive()
+
+    def _replace(self, old: State | None, new: State) -> list[str]:
+        """The commands that lead to the new problem. What both start with is not sent again."""
+        pairs = zip(old.problem if old else [], new.problem, strict=False)
+        shared = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+        # Only a reset frees terms, so it is taken whenever little would be kept.
+        if shared >= self._settled and 2 * shared > len(new.problem):
+            start = ["(pop 1)", *new.problem[self._settled : shared]]
+        else:
+            start = ["(reset)", "(set-option :warm-up false)", *new.problem[:shared]]
+        self._settled = shared
+        return [*start, "(push 1)", *new.problem[shared:]]
 
     def rest(self) -> None:
         """Ends the process until it is needed again."""

@@ -1,6 +1,5 @@
 """Models that stay what they are, whatever their solver does next."""
 
-import re
 from collections.abc import Iterator
 
 import z3
@@ -12,9 +11,6 @@ from ._process import Refusal
 from ._terms import Writer
 from ._values import read_value
 from ._vocabulary import Untranslatable, Vocabulary, is_element, key
-
-_PARTIAL = re.compile(r"seq\.|str\.|fp\.|\(\^ ")
-"""Operators that may have no fixed value, for which a model file has none either."""
 
 
 class Model:
@@ -96,12 +92,9 @@ class Model:
             is_constant = z3.is_func_decl(added) and added.kind() == z3.Z3_OP_UNINTERPRETED
             if is_constant and is_element(added):
                 raise Untranslatable(f"{added} has not been the value of a term in this model")
-        commands = self._vocabulary.commands
-        if not any(map(_PARTIAL.search, commands)):
-            commands = [one for one in commands if not one.startswith("(assert")]
         file = self._text.replace('"', '""')
         model = [f"(set-option :timeout {self._timeout})", f'(set-model-file "{file}")']
-        return State(commands.copy(), model + self._numbering)
+        return State(self._vocabulary.commands.copy(), model + self._numbering)
 
     def decls(self) -> list[z3.FuncDeclRef]:
         """The constants and functions of the assertions."""

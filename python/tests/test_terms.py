@@ -1,5 +1,7 @@
 """Terms mean to `lore` what they mean to Z3, and values come back as z3py's."""
 
+import random
+
 import pytest
 import z3
 from z3 import (
@@ -141,6 +143,19 @@ def test_base_cases_at_values_are_kept():
 def test_what_a_theory_leaves_open_keeps_its_value():
     items = Const("items", z3.SeqSort(IntSort()))
     assert model_of(z3.Length(items) == 1, items[5] == 7).eval(items[5]).as_long() == 7
+
+
+def test_models_of_one_solver_keep_their_own_assertions_in_any_order():
+    items, solver, models = Const("items", z3.SeqSort(IntSort())), Solver(), {}
+    solver.add(z3.Length(items) == 1, *(Int(f"x{i}") == i for i in range(5)))
+    for base in (10, 20):
+        with solver:
+            solver.add(items[4] == base)
+            for value in range(base, base + 3):
+                assert solver.check(items[5] == value) == z3.sat
+                models[base, value] = solver.model()
+    for base, value in [*models, *reversed(models), *random.Random(1).choices([*models], k=10)]:
+        assert models[base, value].eval(100 * items[4] + items[5]).as_long() == 100 * base + value
 
 
 def test_a_value_is_given_up_at_the_timeout(endless):
