@@ -1,6 +1,7 @@
 """Terms mean to `lore` what they mean to Z3, and values come back as z3py's."""
 
 import random
+import re
 
 import pytest
 import z3
@@ -116,6 +117,22 @@ def test_deep_and_shared_terms_stay_small():
     model = model_of(doubled == 2**200, ForAll([y], z3.substitute(doubled, (x, y)) != 1))
     assert model.eval(chain).as_long() == 5001
     assert Solver().check(Exists([x], chain < x)) == z3.unsat
+
+
+def test_a_deep_term_under_a_quantifier_is_written_once_and_needs_no_expansion():
+    x, f = Int("x"), Function("f", IntSort(), IntSort())
+
+    def script(depth):
+        term = x
+        for level in range(depth):
+            term = If(term > level, term - 1, f(term))
+        solver = Solver()
+        solver.add(ForAll([x], term > 0))
+        return solver.to_smt2()
+
+    # A definition with parameters is expanded at each use, at a cost cubic in the depth.
+    assert not re.search(r"define-fun \S+ \(\(", script(700))
+    assert len(script(700)) < 2.2 * len(script(350))
 
 
 def test_recursive_functions_keep_their_definitions():
