@@ -39,10 +39,11 @@ pub(super) fn decide(
     context: &Context,
 ) -> Run<Option<Decision>> {
     let grounding = Grounding::of(&problem.pool, fragment, context)?;
-    Elimination::new(problem, fragment, grounding, context)?.run()
+    TypeSearch::new(problem, fragment, grounding, context)?.run()
 }
 
-struct Elimination<'a> {
+/// Rules out types, until those that are left make a model or the lemmas a refutation.
+struct TypeSearch<'a> {
     problem: &'a Problem,
     fragment: &'a Fragment,
     context: &'a Context,
@@ -71,13 +72,13 @@ struct Sample<'a> {
 
 /// What came of looking for an element of some type.
 #[derive(PartialEq)]
-enum Verdict {
+enum Prospect {
     Possible,
     RuledOut,
     Unknown,
 }
 
-impl<'a> Elimination<'a> {
+impl<'a> TypeSearch<'a> {
     fn new(
         problem: &'a Problem,
         fragment: &'a Fragment,
@@ -96,7 +97,7 @@ impl<'a> Elimination<'a> {
             [true, false].map(|sign| (pool.signed(atom, sign), pool.signed(name, sign)))
         });
         let (assumptions, types) = (assumptions.collect(), Set::default());
-        Ok(Elimination {
+        Ok(TypeSearch {
             problem,
             fragment,
             context,
@@ -122,31 +123,33 @@ impl<'a> Elimination<'a> {
             };
             self.types.clear();
             match self.explore_all(&setting, images)? {
-                Verdict::Possible => return Ok(Some(Decision::Satisfiable(self.shapes(&setting)))),
-                Verdict::RuledOut => {}
-                Verdict::Unknown => return Ok(None),
+                Prospect::Possible => {
+                    return Ok(Some(Decision::Satisfiable(self.shapes(&setting))));
+                }
+                Prospect::RuledOut => {}
+                Prospect::Unknown => return Ok(None),
             }
         }
     }
 
-    fn explore_all(&mut self, setting: &Literals, types: Vec<Literals>) -> Run<Verdict> {
+    fn explore_all(&mut self, setting: &Literals, types: Vec<Literals>) -> Run<Prospect> {
         for literals in types {
             let (position, is_new) = self.types.insert_full(literals.clone());
             if !is_new {
                 continue;
             }
-            let verdict = recurse(|| self.explore(setting, &literals))?;
-            if verdict != Verdict::Possible {
+            let prospect = recurse(|| self.explore(setting, &literals))?;
+            if prospect != Prospect::Possible {
                 // Those that were found since may rest on this one.
                 self.types.truncate(position);
-                return Ok(verdict);
+                return Ok(prospect);
             }
         }
-        Ok(Verdict::Possible)
+        Ok(Prospect::Possible)
     }
 
     /// Looks for an element of the type `literals`, all of whose images have possible types.
-    fn explore(&mut self, setting: &Literals, literals: &Literals) -> Run<Verdict> {
+    fn explore(&mut self, setting: &Literals, literals: &Literals) -> Run<Prospect> {
         let assumed: Map<Term, Term> =
             literals.iter().chain(setting).map(|&one| (self.assumptions[&one], one)).collect();
         let assumptions = assumed.keys().copied().collect_vec();
@@ -154,17 +157,17 @@ impl<'a> Elimination<'a> {
             self.context.budget.check()?;
             if self.unnamed.session.check_assuming(&assumptions)? != Outcome::Sat {
                 let Some(core) = self.unnamed.session.minimal_core(&assumptions)? else {
-                    return Ok(Verdict::Unknown);
+                    return Ok(Prospect::Unknown);
                 };
                 self.rule_out(core.iter().filter_map(|name| assumed.get(name)).copied().collect());
-                return Ok(Verdict::RuledOut);
+                return Ok(Prospect::RuledOut);
             }
             let Some((_, images)) = self.unnamed.read(&self.grounding)? else {
-                return Ok(Verdict::Unknown);
+                return Ok(Prospect::Unknown);
             };
             match self.explore_all(setting, images)? {
-                Verdict::RuledOut => {}
-                verdict => return Ok(verdict),
+                Prospect::RuledOut => {}
+                prospect => return Ok(prospect),
             }
         }
     }
