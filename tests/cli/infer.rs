@@ -187,6 +187,37 @@ fn at_the_time_limit_the_counterexample_to_induction_is_left() {
 }
 
 #[test]
+fn outside_the_fragment_invariants_are_still_checked_and_bugs_found() {
+    let table = "const t: Array(Int, Int)";
+    for (declarations, guard, obstacle) in [
+        ("scope Int = 8  const k: Int", "k > 0", "finite integers"),
+        ("sort C  scope C <= 3  fun r(C, C): Bool", "exists c. closure(r, c, c)", "closures"),
+        ("datatype Box { empty, full(n: Int) }  const x: Box", "x is full", "the sorts of `x`"),
+        ("fun f(Real): Real", "f(0) > 0", "the sorts of `f`"),
+        ("const k: Real", "forall x: Real. x > k -> x > 0", "a quantifier over Real"),
+        (table, "exists u: Array(Int, Int). u[0] > t[0]", "the sorts of `u`"),
+        (&format!("{table}  fun p(Array(Int, Int)): Bool"), "p(t)", "the sorts of `p`"),
+    ] {
+        let verify = |seconds: f32, more: &str| {
+            let system = format!(
+                "{declarations}
+                system s {{
+                  state a, b: Bool
+                  init not a and not b
+                  transition copy {{ b := a  assume {guard} }}
+                  invariant not b
+                  {more}
+                }}"
+            );
+            lore(&format!("verify --infer --timeout {seconds} -"), &system)
+        };
+        verify(0.3, "").exits(3).says(&format!("inferred for a system with {obstacle}"));
+        verify(60.0, "invariant not a").exits(0).says("the given invariants are inductive");
+        verify(60.0, "transition raise { a := true }").exits(1).says("violated after 2 steps");
+    }
+}
+
+#[test]
 fn a_vacuous_proof_keeps_its_warning() {
     let system =
         "system s { state x: Int  init x < x  transition t { axiom x' = x + 1 }  invariant x < 5 }";
