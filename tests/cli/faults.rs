@@ -1,5 +1,6 @@
 //! A solver that misbehaves never yields an answer, and never outlives `lore`.
 
+use std::io::{Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
@@ -172,15 +173,21 @@ fn a_solver_that_dies_in_a_session_is_replaced() {
 }
 
 #[test]
-fn a_session_without_warm_up_starts_no_solver_before_a_check() {
-    let started = |commands: &str| {
-        let fake = Fake::new("exec \"$Z3\" \"$@\"");
-        let script = format!("(set-option :warm-up false) (declare-const a Int) {commands}");
-        finish(command("smt --solver z3").env("LORE_Z3", fake.path()), script).exits(0);
-        fake.pids().len()
-    };
-    assert_eq!(started("(assert (> a 0))"), 0);
-    assert_ne!(started("(assert (> a 0)) (check-sat)"), 0);
+fn only_a_session_that_warms_up_starts_a_solver_before_a_check() {
+    solver_path("Z3");
+    for warms_up in [true, false] {
+        let mut command = Command::new(LORE);
+        command.arg("smt").stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let script = format!("(set-option :warm-up {warms_up}) (declare-const a Int) (echo \"\")");
+        child.stdin.as_mut().unwrap().write_all(script.as_bytes()).unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+
+        let parents = Command::new("ps").args(["-A", "-o", "ppid="]).output().unwrap().stdout;
+        let (parents, own) = (String::from_utf8(parents).unwrap(), child.id().to_string());
+        assert_eq!(parents.split_whitespace().any(|parent| parent == own), warms_up);
+        child.wait().unwrap();
+    }
 }
 
 #[test]
