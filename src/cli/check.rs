@@ -229,6 +229,9 @@ impl Arguments {
             false => self.to_text(answer, meaning, szs),
         };
         sink(answer.verdict(), text);
+        if self.core && answer.verdict() == Verdict::Unsat && answer.core().is_none() {
+            output::note("warning: this answer has no core; only the local engine gives one");
+        }
         self.write_files(answer)?;
         Ok(match (self.expect, answer.verdict()) {
             (Some(expected), found) if expected != found => {

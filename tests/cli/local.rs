@@ -78,6 +78,12 @@ fn a_core_names_only_what_is_needed() {
 }
 
 #[test]
+fn a_core_that_another_engine_lacks_gets_a_warning() {
+    let problem = "sort S  scope S = 1  const a, b: S  goal a != b";
+    lore("check --core -", problem).answers("unsat").says("warning: this answer has no core");
+}
+
+#[test]
 fn check_model_names_the_axiom_and_the_point() {
     let directory = tempfile::tempdir().unwrap();
     let file = directory.path().join("model");
