@@ -216,6 +216,19 @@ fn values_are_exact_with_either_solver() {
 }
 
 #[test]
+fn a_chosen_solver_that_cannot_take_a_query_is_told_from_a_broken_one() {
+    for (problem, what) in [
+        ("(assert (forall ((x Int)) (exists ((y Int)) (> y x))))", "quantifiers"),
+        ("(declare-datatype L ((a) (b))) (declare-const l L) (assert (distinct l a))", "datatypes"),
+        ("(declare-const s String) (assert (= (str.len s) 2))", "operators beyond arithmetic"),
+    ] {
+        lore("check --engine local --solver yices -", problem)
+            .exits(4)
+            .says(&format!("Yices failed: it was chosen for every query, but one has {what}"));
+    }
+}
+
+#[test]
 fn an_irrational_value_is_never_rounded() {
     let problem = "const a: Real  goal a*a = 2 and a > 0";
     lore("check --engine local --model --solver z3 -", problem)

@@ -205,7 +205,20 @@ impl<'p> Session<'p> {
         self.assumptions = literals.to_vec();
         self.context.monitor.count("solver queries", 1);
         let strategies = self.strategies()?;
-        self.timed(|session| session.race(&strategies))
+        let outcome = self.timed(|session| session.race(&strategies));
+        outcome.map_err(|stop| self.blame_choice(stop))
+    }
+
+    /// A solver that the user chose gets every query, and its own error would not say so.
+    fn blame_choice(&self, stop: Stop) -> Stop {
+        let chosen = self.context.solvers.chosen;
+        match (&stop, chosen.and_then(|solver| trust::unread(solver, self.setup.features))) {
+            (Stop::Solver(SolverError::Failed { solver, .. }), Some(what)) => {
+                let detail = format!("it was chosen for every query, but one has {what}");
+                Stop::Solver(solver.failed(detail))
+            }
+            _ => stop,
+        }
     }
 
     pub(super) fn timed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
