@@ -1,6 +1,6 @@
 //! The local engine beyond its classes: checked models, claims, cores and laziness.
 
-use crate::random::{assert_varied, for_seeds, pick};
+use crate::random::{Rng, assert_varied, for_seeds, pick};
 use crate::support::*;
 
 const F: &str = "(declare-fun f (Int) Int) (declare-const c Int)";
@@ -172,6 +172,64 @@ fn a_long_chain_of_bounds_is_refuted_just_if_it_is_too_tight() {
         run.verdict().to_owned()
     });
     assert_varied(&verdicts, &["sat", "unsat"]);
+}
+
+/// A list whose keys rise, with links that hold in one of two ways.
+fn list_with_split_links(rng: &mut Rng, length: usize) -> (Script, i64) {
+    let mut script = Script::new(
+        "(declare-sort Cell 0) (declare-fun next (Cell) Cell) (declare-fun prev (Cell) Cell)
+         (declare-const null Cell) (declare-fun key (Cell) Int) (declare-const p0 Cell)",
+        &[
+            "(forall ((p Cell)) (or (= p null) (= (prev p) null) (= (next (prev p)) p)))",
+            "(forall ((p Cell)) (or (= p null) (= (next p) null) (< (key p) (key (next p)))))",
+            "(distinct p0 null)",
+        ],
+    );
+    let mut least = 0;
+    for link in 0..length {
+        let (here, there) = (format!("p{link}"), format!("p{}", link + 1));
+        let mut case = || match rng.i64(0..6) {
+            0 | 1 => (format!("(= (next {here}) {there})"), 1),
+            2 | 3 => (format!("(= (prev {there}) {here})"), 1),
+            _ => {
+                let gap = rng.i64(1..4);
+                (format!("(<= (+ (key {here}) {gap}) (key {there}))"), gap)
+            }
+        };
+        let ((first, first_gap), (second, second_gap)) = (case(), case());
+        least += first_gap.min(second_gap);
+        script.declarations += &format!("(declare-const {there} Cell)");
+        script.assertions.push(format!("(and (distinct {there} null) (or {first} {second}))"));
+    }
+    (script, least)
+}
+
+#[test]
+fn a_long_chain_of_case_splits_is_refuted_just_if_its_weakest_cases_are_too_tight() {
+    let verdicts = for_seeds(6, |rng| {
+        let (length, slack) = (520, rng.i64(-1..1));
+        let (mut script, least) = list_with_split_links(rng, length);
+        script.assertions.push(format!("(<= (key p{length}) (+ (key p0) {}))", least + slack));
+        let run = lore("check --engine local --certify --timeout 60 -", &script.text());
+        match slack {
+            0 => run.answers("sat"),
+            _ => run.answers("unsat").says("a chain of bounds"),
+        };
+        run.verdict().to_owned()
+    });
+    assert_varied(&verdicts, &["sat", "unsat"]);
+}
+
+#[test]
+fn a_spacing_that_other_facts_forbid_refutes_nothing() {
+    let mut script = Script::new("(declare-const x0 Int)", &["(distinct x600 (+ x0 600))"]);
+    for link in 1..=600 {
+        script.declarations += &format!("(declare-const x{link} Int)");
+        script.assertions.push(format!("(< x{} x{link})", link - 1));
+    }
+    lore("check --engine local --certify --timeout 60 -", &script.text()).answers("sat");
+    script.assertions.push("(<= x600 (+ x0 600))".into());
+    lore("check --engine local --certify --timeout 60 -", &script.text()).answers("unsat");
 }
 
 #[test]

@@ -8,7 +8,8 @@
 //! levels by their [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`]
 //! add only the instances that a candidate model violates, and [`decide`] turns the outcome into
 //! evidence: a model from [`lift`], with [`conditions`] for its locality, or a [`refutation`].
-//! [`lemmas`] and [`cycles`] spare the solver long chains.
+//! [`lemmas`] and [`cycles`] spare the solver long chains; the latter takes its bounds from
+//! [`differences`], which uses [`propagation`].
 
 mod axiom;
 mod candidate;
@@ -18,12 +19,14 @@ mod closed_forms;
 mod conditions;
 mod cycles;
 mod decide;
+mod differences;
 mod eager;
 mod explain;
 mod ground;
 mod lemmas;
 mod lift;
 mod options;
+mod propagation;
 mod reduce;
 mod refine;
 mod refutation;

@@ -9,7 +9,8 @@ use super::axiom::Axiom;
 use super::candidate::{Candidate, Focus};
 use super::chain::{Chain, Level, Locality};
 use super::classes::Class;
-use super::cycles;
+use super::cycles::{self, Insight};
+use super::differences::{self, Reach};
 use super::eager::{self, Extent};
 use super::ground::{Ground, Solution};
 use super::search::{Lesson, Sweep};
@@ -44,6 +45,16 @@ pub struct Refiner<'p> {
     rounds: usize,
     /// The lowest level that the last sweep added instances to, counted from the bottom.
     level: usize,
+    bet: Bet,
+}
+
+/// Whether the solver has been told to space a long chain of bounds. That is no fact, so while it
+/// stands a refutation means nothing. As a wish it would escape the solver's preprocessing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bet {
+    Open,
+    Placed,
+    Lost,
 }
 
 /// How a run of refinements ended.
@@ -81,6 +92,7 @@ impl<'p> Refiner<'p> {
             depth: 0,
             rounds: 0,
             level: 0,
+            bet: Bet::Open,
         }
     }
 
@@ -144,14 +156,51 @@ impl<'p> Refiner<'p> {
         solution
     }
 
+    fn restart_solver(&mut self) {
+        self.ground = Ground::new(&self.problem.pool, &self.context);
+        (self.sent_facts, self.sent_axioms) = (0, 0);
+    }
+
+    /// Lemmas that contradict each other, if a long chain of bounds yields any.
+    fn study_bounds(&mut self) -> Result<Option<Vec<Derivation>>, Limit> {
+        let (pool, budget) = (&*self.problem.pool, &self.context.budget);
+        let insight = match self.bet {
+            Bet::Placed => None,
+            _ if self.rounds > 0 => cycles::study(pool, &self.theory, Reach::Units, budget)?,
+            _ => {
+                // A case often leads to its bound only by way of the axioms.
+                let richer = differences::with_instances(pool, &self.theory, budget)?;
+                let theory = richer.as_ref().unwrap_or(&self.theory);
+                let insight = cycles::study(pool, theory, Reach::Cases, budget)?;
+                if let (Some(richer), Some(_)) = (richer, &insight) {
+                    self.theory = richer;
+                }
+                insight
+            }
+        };
+        match insight {
+            Some(Insight::Contradiction(lemmas)) => return Ok(Some(lemmas)),
+            Some(Insight::Spacing(spacing)) if self.bet == Bet::Open => {
+                self.restart_solver();
+                self.ground.assert(spacing);
+                self.bet = Bet::Placed;
+            }
+            _ => {}
+        }
+        Ok(None)
+    }
+
     pub fn stabilise(&mut self) -> Run<Round> {
         loop {
-            if let lemmas @ Some(_) =
-                cycles::contradiction(&self.problem.pool, &self.theory, &self.context.budget)?
-            {
+            if let lemmas @ Some(_) = self.study_bounds()? {
                 return Ok(Round::Refuted(lemmas));
             }
             let candidate = match self.solve()? {
+                Solution::Refuted | Solution::Undecided if self.bet == Bet::Placed => {
+                    self.restart_solver();
+                    self.bet = Bet::Lost;
+                    continue;
+                }
                 Solution::Refuted => return Ok(Round::Refuted(None)),
                 Solution::Undecided => {
                     return Ok(Round::GaveUp(
