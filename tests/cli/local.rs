@@ -220,16 +220,36 @@ fn a_long_chain_of_case_splits_is_refuted_just_if_its_weakest_cases_are_too_tigh
     assert_varied(&verdicts, &["sat", "unsat"]);
 }
 
-#[test]
-fn a_spacing_that_other_facts_forbid_refutes_nothing() {
-    let mut script = Script::new("(declare-const x0 Int)", &["(distinct x600 (+ x0 600))"]);
-    for link in 1..=600 {
+/// Integers that rise from `x0` to `x600`, where one link has two cases.
+fn rising_with_a_split(declarations: &str, assertions: &[&str]) -> Script {
+    let mut script = Script::new(declarations, assertions);
+    script.declarations += "(declare-const x0 Int) (declare-const x1 Int)";
+    script.assertions.push("(or (< x0 x1) (< (+ x0 5) x1))".into());
+    for link in 2..=600 {
         script.declarations += &format!("(declare-const x{link} Int)");
         script.assertions.push(format!("(< x{} x{link})", link - 1));
     }
+    script
+}
+
+#[test]
+fn a_spacing_that_other_facts_forbid_refutes_nothing() {
+    let mut script = rising_with_a_split("", &["(distinct x600 (+ x0 600))"]);
     lore("check --engine local --certify --timeout 60 -", &script.text()).answers("sat");
     script.assertions.push("(<= x600 (+ x0 600))".into());
     lore("check --engine local --certify --timeout 60 -", &script.text()).answers("unsat");
+}
+
+#[test]
+fn a_spacing_hides_no_cycle_that_later_instances_close() {
+    let mut script = rising_with_a_split(
+        "(declare-fun f (Int) Real)",
+        &["(forall ((i Int) (j Int)) (=> (< i j) (< (f i) (f j))))", "(<= (f x600) (f x1))"],
+    );
+    script.assertions.extend((1..600).map(|link| format!("(<= (f x{link}) (+ (f x0) 9000))")));
+    let run = lore("check --engine local --certify --stats --timeout 60 -", &script.text());
+    run.answers("unsat").says("a chain of bounds");
+    assert_eq!(run.count("rounds"), 1);
 }
 
 #[test]

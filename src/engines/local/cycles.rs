@@ -93,6 +93,10 @@ fn spacing(pool: &Pool, paths: &Paths) -> Option<Term> {
     let (&lowest, _) = paths.iter().min_by_key(|(_, best)| best.0)?;
     let path = path_to(paths, lowest).take(paths.len()).collect_vec();
     let start = path.last().filter(|_| path.len() >= FEWEST_BOUNDS)?.from;
+    // Without case splits a solver finds values itself, and a spacing only gets in its way.
+    if path.iter().all(|edge| edge.weakest_case.is_empty()) {
+        return None;
+    }
     // All infinitesimals of a path together stay below the step between two whole numbers.
     let infinitesimal = Number::new(1.into(), (paths.len() + 1).into());
     let place = |edge: &&Edge| {

@@ -45,16 +45,9 @@ pub struct Refiner<'p> {
     rounds: usize,
     /// The lowest level that the last sweep added instances to, counted from the bottom.
     level: usize,
-    bet: Bet,
-}
-
-/// Whether the solver has been told to space a long chain of bounds. That is no fact, so while it
-/// stands a refutation means nothing. As a wish it would escape the solver's preprocessing.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Bet {
-    Open,
-    Placed,
-    Lost,
+    /// Whether the solver has been told to space a long chain of bounds. That is no fact, so while
+    /// it stands a refutation means nothing. As a wish it would escape the solver's preprocessing.
+    is_spaced: bool,
 }
 
 /// How a run of refinements ended.
@@ -92,7 +85,7 @@ impl<'p> Refiner<'p> {
             depth: 0,
             rounds: 0,
             level: 0,
-            bet: Bet::Open,
+            is_spaced: false,
         }
     }
 
@@ -156,36 +149,33 @@ impl<'p> Refiner<'p> {
         solution
     }
 
-    fn restart_solver(&mut self) {
+    fn restart_unspaced(&mut self) {
         self.ground = Ground::new(&self.problem.pool, &self.context);
-        (self.sent_facts, self.sent_axioms) = (0, 0);
+        (self.sent_facts, self.sent_axioms, self.is_spaced) = (0, 0, false);
     }
 
     /// Lemmas that contradict each other, if a long chain of bounds yields any.
     fn study_bounds(&mut self) -> Result<Option<Vec<Derivation>>, Limit> {
         let (pool, budget) = (&*self.problem.pool, &self.context.budget);
-        let insight = match self.bet {
-            Bet::Placed => None,
-            _ if self.rounds > 0 => cycles::study(pool, &self.theory, Reach::Units, budget)?,
-            _ => {
-                // A case often leads to its bound only by way of the axioms.
-                let richer = differences::with_instances(pool, &self.theory, budget)?;
-                let theory = richer.as_ref().unwrap_or(&self.theory);
-                let insight = cycles::study(pool, theory, Reach::Cases, budget)?;
-                if let (Some(richer), Some(_)) = (richer, &insight) {
-                    self.theory = richer;
-                }
-                insight
+        let insight = if self.rounds > 0 {
+            cycles::study(pool, &self.theory, Reach::Units, budget)?
+        } else {
+            // A case often leads to its bound only by way of the axioms.
+            let richer = differences::with_instances(pool, &self.theory, budget)?;
+            let theory = richer.as_ref().unwrap_or(&self.theory);
+            let insight = cycles::study(pool, theory, Reach::Cases, budget)?;
+            if let (Some(richer), Some(_)) = (richer, &insight) {
+                self.theory = richer;
             }
+            insight
         };
         match insight {
             Some(Insight::Contradiction(lemmas)) => return Ok(Some(lemmas)),
-            Some(Insight::Spacing(spacing)) if self.bet == Bet::Open => {
-                self.restart_solver();
+            Some(Insight::Spacing(spacing)) => {
                 self.ground.assert(spacing);
-                self.bet = Bet::Placed;
+                self.is_spaced = true;
             }
-            _ => {}
+            None => {}
         }
         Ok(None)
     }
@@ -196,9 +186,8 @@ impl<'p> Refiner<'p> {
                 return Ok(Round::Refuted(lemmas));
             }
             let candidate = match self.solve()? {
-                Solution::Refuted | Solution::Undecided if self.bet == Bet::Placed => {
-                    self.restart_solver();
-                    self.bet = Bet::Lost;
+                Solution::Refuted | Solution::Undecided if self.is_spaced => {
+                    self.restart_unspaced();
                     continue;
                 }
                 Solution::Refuted => return Ok(Round::Refuted(None)),
