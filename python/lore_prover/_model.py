@@ -31,9 +31,6 @@ class Model:
         self._numbering: list[str] = []
         """The questions whose replies had elements. Those are numbered in the order of asking."""
 
-        self._witnesses: dict[int, tuple[z3.ExprRef, z3.ExprRef]] = {}
-        """Elements that were handed out, each with a term whose value it is."""
-
         self._elements: Elements | None = None
 
     @property
@@ -49,15 +46,15 @@ class Model:
         """The value of `term`. Symbols that no assertion has get one too, whatever the flag."""
         if not z3.is_expr(term) or term.ctx is not self.ctx:
             raise InputError(f"expected a z3py term of the solver's context, but got {term!r}")
-        term = z3.substitute(term, *self._witnesses.values()) if self._witnesses else term
         try:
-            text = self._text_of(term)
+            written, text = self._ask(term)
             elements = self._named_elements() if "(as @" in text else Elements()
             value = read_value(text, term.sort(), self._vocabulary, elements)
         except (Refusal, Untranslatable) as error:
             raise UndecidedError(f"the value is not available: {error}") from None
-        if text.startswith("(as @") and key(value.decl()) not in self._checked.names:
-            self._witnesses.setdefault(key(value), (value, term))
+        if text.startswith("(as @"):
+            # A session reads no elements, so from now on the term stands for its value.
+            self._vocabulary.names.setdefault(key(value.decl()), written)
         return value
 
     evaluate = eval
@@ -67,14 +64,16 @@ class Model:
         if self._elements is None:
             elements = Elements()
             for element in self._checked.elements():
-                elements.name(self._text_of(element()), element())
+                elements.name(self._ask(element())[1], element())
             self._elements = elements
         return self._elements
 
-    def _text_of(self, term: z3.ExprRef) -> str:
+    def _ask(self, term: z3.ExprRef) -> tuple[str, str]:
+        """The texts of `term` and of its value."""
         vocabulary, before = self._vocabulary, self._vocabulary.mark()
         try:
-            question = f"(eval {Writer(vocabulary, self.ctx).term(term)})"
+            written = Writer(vocabulary, self.ctx).term(term)
+            question = f"(eval {written})"
             if self._state is None or vocabulary.mark() != before:
                 self._state = self._new_state()
             text = self._evaluator.ask(self._state, question)
@@ -85,7 +84,7 @@ class Model:
         if "(as @" in text and question not in self._numbering:
             self._numbering.append(question)
             self._state.model.append(question)
-        return text
+        return written, text
 
     def _new_state(self) -> State:
         for added in list(self._vocabulary.meanings.values())[len(self._checked.meanings) :]:
