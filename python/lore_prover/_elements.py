@@ -1,5 +1,7 @@
 """The elements of declared sorts, as the values that Z3's own models have for them."""
 
+import re
+
 import z3
 
 from ._vocabulary import key
@@ -26,6 +28,12 @@ class Elements:
                 self._spare[key(sort)] = [one for one in universe if key(one) not in taken]
             self._values[text] = self._spare[key(sort)].pop()
         return self._values[text]
+
+
+def listed(model_file: str, sort: str) -> list[str]:
+    """The names of the elements of `sort`, or none if the file describes them in another way."""
+    listing = re.search(rf"^\(declare-datatype {sort} \((.*)\)\)$", model_file, re.MULTILINE)
+    return re.findall(r"\(([^()]+)\)", listing[1]) if listing else []
 
 
 def _universe(sort: z3.SortRef, size: int) -> list[z3.ExprRef]:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import z3
 
-from ._elements import Elements
+from ._elements import Elements, listed
 from ._errors import InputError, UndecidedError
 from ._evaluator import Evaluator, State
 from ._process import Refusal
 from ._terms import Writer
-from ._values import read_value
+from ._values import read_value, vector
 from ._vocabulary import Untranslatable, Vocabulary, is_element, key
 
 
@@ -28,10 +28,15 @@ class Model:
 
         self._evaluator = Evaluator.shared()
         self._state: State | None = None
-        self._numbering: list[str] = []
+        self._numbering: dict[str, None] = {}
         """The questions whose replies had elements. Those are numbered in the order of asking."""
 
         self._elements: Elements | None = None
+        self._universes: dict[int, list[z3.ExprRef]] = {}
+        """By the `key` of their sort."""
+
+        self._additions: list[str] = []
+        """To the model file: a constant for each element of those universes."""
 
     @property
     def problem(self) -> str:
@@ -55,6 +60,11 @@ class Model:
         if text.startswith("(as @"):
             # A session reads no elements, so from now on the term stands for its value.
             self._vocabulary.names.setdefault(key(value.decl()), written)
+        elif "(as @" in text:
+            # Those inside a value can be taken out of it, and need such terms too.
+            for sort in self.sorts():
+                if f"(as @{self._vocabulary.sort(sort)}_" in text:
+                    self._universe(sort)
         return value
 
     evaluate = eval
@@ -82,7 +92,7 @@ class Model:
             self._state = None
             raise
         if "(as @" in text and question not in self._numbering:
-            self._numbering.append(question)
+            self._numbering[question] = None
             self._state.model.append(question)
         return written, text
 
@@ -91,31 +101,64 @@ class Model:
             is_constant = z3.is_func_decl(added) and added.kind() == z3.Z3_OP_UNINTERPRETED
             if is_constant and is_element(added):
                 raise Untranslatable(f"{added} has not been the value of a term in this model")
-        file = self._text.replace('"', '""')
+        file = "\n".join([self._text, *self._additions]).replace('"', '""')
         model = [f"(set-option :timeout {self._timeout})", f'(set-model-file "{file}")']
-        return State(self._vocabulary.commands.copy(), model + self._numbering)
+        return State(self._vocabulary.commands.copy(), [*model, *self._numbering])
 
     def decls(self) -> list[z3.FuncDeclRef]:
         """The constants and functions of the assertions."""
         return [one for one in self._checked.functions() if not is_element(one)]
 
-    def __getitem__(self, symbol: int | z3.FuncDeclRef | z3.ExprRef) -> z3.AstRef | None:
-        """A constant's value, a function's `Lambda`, or the declaration with that index.
+    def sorts(self) -> list[z3.SortRef]:
+        """The declared sorts of the assertions."""
+        return self._checked.sorts()
 
-        It is `None` for a symbol that no assertion has.
-        """
-        if isinstance(symbol, int):
-            return self.decls()[symbol]
+    def num_sorts(self) -> int:
+        return len(self.sorts())
+
+    def get_sort(self, index: int) -> z3.SortRef:
+        return self.sorts()[index]
+
+    def get_universe(self, sort: z3.SortRef) -> z3.AstVector | None:
+        """All elements of a declared sort. It is `None` for any sort that is not in `sorts`."""
+        if not z3.is_sort(sort) or sort.ctx is not self.ctx:
+            raise InputError(f"expected a sort of the solver's context, but got {sort!r}")
+        if not any(map(sort.eq, self.sorts())):
+            return None
+        if not (elements := self._universe(sort)):
+            raise UndecidedError(f"the model has no list of {sort}, which may be infinite in it")
+        return vector(elements, self.ctx)
+
+    def _universe(self, sort: z3.SortRef) -> list[z3.ExprRef]:
+        """It is empty if the model file does not list the elements."""
+        if key(sort) not in self._universes:
+            name, constants = self._vocabulary.sort(sort), []
+            for element in listed(self._text, name):
+                constants.append(z3.FreshConst(sort, "element"))
+                constant = self._vocabulary.function(constants[-1].decl())
+                self._additions.append(f"(define-fun {constant} () {name} {element})")
+                self._state = None
+            self._universes[key(sort)] = list(map(self.eval, constants))
+        return self._universes[key(sort)]
+
+    def __getitem__(
+        self, item: int | z3.SortRef | z3.FuncDeclRef | z3.ExprRef
+    ) -> z3.AstRef | z3.AstVector | None:
+        """The declaration with an index, the universe of a sort, or what a symbol means."""
+        if isinstance(item, int):
+            return self.decls()[item]
+        return self.get_universe(item) if z3.is_sort(item) else self.get_interp(item)
+
+    def get_interp(self, symbol: z3.FuncDeclRef | z3.ExprRef) -> z3.AstRef | None:
+        """A constant's value or a function's `Lambda`. It is `None` if no assertion has it."""
         function = symbol.decl() if z3.is_const(symbol) else symbol
         if not z3.is_func_decl(function) or function.ctx is not self.ctx:
-            raise InputError(f"expected a constant, a function or an index, but got {symbol!r}")
+            raise InputError(f"expected a constant or a function, but got {symbol!r}")
         if key(function) not in self._checked.names:
             return None
         parameters = [z3.FreshConst(function.domain(i), "x") for i in range(function.arity())]
         application = function(*parameters)
         return self.eval(z3.Lambda(parameters, application) if parameters else application)
-
-    get_interp = __getitem__
 
     def __iter__(self) -> Iterator[z3.FuncDeclRef]:
         return iter(self.decls())

@@ -13,6 +13,7 @@ from ._evidence import Evidence, Proof
 from ._model import Model
 from ._process import Refusal, Session
 from ._script import Assertion, Script
+from ._values import vector
 from ._vocabulary import Untranslatable
 
 Formulas: TypeAlias = "z3.BoolRef | bool | Iterable[Formulas]"
@@ -156,17 +157,12 @@ class Solver:
         self.pop()
 
     def assertions(self) -> z3.AstVector:
-        return self._vector(
+        formulas = (
             one.formula if one.tracker is None else z3.Implies(one.tracker, one.formula)
             for level in self._levels
             for one in level
         )
-
-    def _vector(self, formulas: Iterable[z3.BoolRef]) -> z3.AstVector:
-        vector = z3.AstVector(ctx=self.ctx)
-        for formula in formulas:
-            vector.push(formula)
-        return vector
+        return vector(formulas, self.ctx)
 
     def check(self, *assumptions: Formulas) -> z3.CheckSatResult:
         """`z3.sat`, `z3.unsat` or `z3.unknown`. A term that `lore` cannot read gives the last."""
@@ -259,10 +255,10 @@ class Solver:
     def unsat_core(self) -> z3.AstVector:
         """Trackers and assumptions that are enough for the last `unsat`, or else none."""
         if self._last is None or self._last.verdict != z3.unsat:
-            return self._vector([])
+            return vector([], self.ctx)
         trackers = self._after("core", z3.unsat)[1].trackers()
         core = (trackers[name] for name in _unwrapped(self._ask("(get-unsat-core)")).split())
-        return self._vector({one.get_id(): one for one in core}.values())
+        return vector({one.get_id(): one for one in core}.values(), self.ctx)
 
     def reason_unknown(self) -> str:
         """`timeout`, `memout`, `canceled`, or a text with `incomplete`; empty after an answer."""

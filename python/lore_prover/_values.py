@@ -1,6 +1,7 @@
 """The values that `lore` prints, as z3py terms."""
 
 import re
+from collections.abc import Iterable
 
 import z3
 
@@ -53,6 +54,13 @@ def read_value(
         ) from None
     # Fractions and negative numbers are terms until they are simplified.
     return z3.simplify(_uncurried(formula.arg(0), sort))
+
+
+def vector(terms: Iterable[z3.ExprRef], context: z3.Context) -> z3.AstVector:
+    result = z3.AstVector(ctx=context)
+    for term in terms:
+        result.push(term)
+    return result
 
 
 def _curried(sort: z3.SortRef) -> z3.SortRef:

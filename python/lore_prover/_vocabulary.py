@@ -74,6 +74,11 @@ class Vocabulary:
         functions = (one for one in self.meanings.values() if isinstance(one, z3.FuncDeclRef))
         return [one for one in functions if one.kind() == z3.Z3_OP_UNINTERPRETED]
 
+    def sorts(self) -> list[z3.SortRef]:
+        """The uninterpreted ones."""
+        sorts = (one for one in self.meanings.values() if isinstance(one, z3.SortRef))
+        return [one for one in sorts if one.kind() == z3.Z3_UNINTERPRETED_SORT]
+
     def elements(self) -> list[z3.FuncDeclRef]:
         return list(filter(is_element, self.functions()))
 

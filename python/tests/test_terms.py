@@ -253,3 +253,41 @@ def test_a_function_of_two_arguments_is_one_lambda():
     f = Function("f", IntSort(), BoolSort(), IntSort())
     table = model_of(f(1, True) == 4, f(1, False) == 5)[f]
     assert [z3.simplify(table[1, flag]).as_long() for flag in (True, False)] == [4, 5]
+
+
+@pytest.mark.parametrize("name", ["U", *ODD_NAMES])
+def test_a_universe_has_every_element_even_if_no_term_names_it(name):
+    sort = DeclareSort(name)
+    (a, x, y, z), step = Consts("a x y z", sort), Function("step", sort, sort)
+    three = Exists([x, y, z], And(z3.Distinct(x, y, z), ForAll([a], z3.Or(a == x, a == y, a == z))))
+    model = model_of(three, ForAll([x], step(step(x)) != x))
+    assert (model.sorts(), model.num_sorts(), model.get_sort(0)) == ([sort], 1, sort)
+    universe = list(model.get_universe(sort))
+    assert len(set(universe)) == len(universe) == 3
+    assert list(model[sort]) == universe
+    assert {model.eval(step(one)) for one in universe} == set(universe)
+    assert z3.is_true(model.eval(ForAll([x], z3.Or([x == one for one in universe]))))
+    assert model.decls() == [step]
+    assert "element" not in model.sexpr() + model.problem
+
+
+def test_only_a_finite_declared_sort_has_a_universe():
+    cells, colours = DeclareSort("Cell"), DeclareSort("Colour")
+    (head, x, y), (red, blue) = Consts("head x y", cells), Consts("red blue", colours)
+    step = Function("step", cells, cells)
+    endless = ForAll([x, y], And(step(x) != head, Implies(step(x) == step(y), x == y)))
+    model = model_of(endless, red != blue)
+    assert {model[red], model[blue]} <= set(model[colours])
+    assert (model[IntSort()], model[DeclareSort("Unused")]) == (None, None)
+    with pytest.raises(UndecidedError, match="no list of Cell"):
+        model.get_universe(cells)
+    with pytest.raises(InputError, match="expected a sort"):
+        model.get_universe(red)
+
+
+def test_an_element_inside_a_value_can_be_used():
+    sort = DeclareSort("U")
+    table, weight = Array("table", IntSort(), sort), Function("weight", sort, IntSort())
+    model = model_of(weight(table[0]) == 3, weight(table[1]) == 4)
+    inside = [z3.simplify(model[table][index]) for index in (0, 1)]
+    assert [model.eval(weight(one)).as_long() for one in inside] == [3, 4]
