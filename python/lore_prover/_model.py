@@ -8,9 +8,10 @@ from ._elements import Elements, listed
 from ._errors import InputError, UndecidedError
 from ._evaluator import Evaluator, State
 from ._process import Refusal
+from ._tables import table
 from ._terms import Writer
 from ._values import read_value, vector
-from ._vocabulary import Untranslatable, Vocabulary, is_element, key
+from ._vocabulary import Untranslatable, Vocabulary, domain, is_element, key
 
 
 class Model:
@@ -143,22 +144,24 @@ class Model:
 
     def __getitem__(
         self, item: int | z3.SortRef | z3.FuncDeclRef | z3.ExprRef
-    ) -> z3.AstRef | z3.AstVector | None:
+    ) -> z3.AstRef | z3.FuncInterp | z3.AstVector | None:
         """The declaration with an index, the universe of a sort, or what a symbol means."""
         if isinstance(item, int):
             return self.decls()[item]
         return self.get_universe(item) if z3.is_sort(item) else self.get_interp(item)
 
-    def get_interp(self, symbol: z3.FuncDeclRef | z3.ExprRef) -> z3.AstRef | None:
-        """A constant's value or a function's `Lambda`. It is `None` if no assertion has it."""
+    def get_interp(self, symbol: z3.FuncDeclRef | z3.ExprRef) -> z3.ExprRef | z3.FuncInterp | None:
+        """A constant's value or a function's table. It is `None` if no assertion has it."""
         function = symbol.decl() if z3.is_const(symbol) else symbol
         if not z3.is_func_decl(function) or function.ctx is not self.ctx:
             raise InputError(f"expected a constant or a function, but got {symbol!r}")
         if key(function) not in self._checked.names:
             return None
-        parameters = [z3.FreshConst(function.domain(i), "x") for i in range(function.arity())]
-        application = function(*parameters)
-        return self.eval(z3.Lambda(parameters, application) if parameters else application)
+        parameters = [z3.FreshConst(sort, "x") for sort in domain(function)]
+        if not parameters:
+            return self.eval(function())
+        meaning = self.eval(z3.Lambda(parameters, function(*parameters)))
+        return table(function, parameters, z3.Select(meaning, *parameters))
 
     def __iter__(self) -> Iterator[z3.FuncDeclRef]:
         return iter(self.decls())

@@ -1,5 +1,6 @@
 """Terms mean to `lore` what they mean to Z3, and values come back as z3py's."""
 
+import itertools
 import random
 import re
 
@@ -31,7 +32,7 @@ from z3 import (
     StringVal,
 )
 
-from lore_prover import InputError, Solver, UndecidedError
+from lore_prover import InputError, Solver, UndecidedError, _tables
 
 ODD_NAMES = ["", "a b", "|", "\\", ")(assert false)", '"', "true", "and", "7", "x!1", "é\n;", 7]
 
@@ -42,6 +43,12 @@ def model_of(*formulas):
     solver.add(formulas)
     assert solver.check() == z3.sat, solver.reason_unknown()
     return solver.model()
+
+
+def value_by_z3(function, table, *arguments):
+    model = z3.Model()
+    model.update_value(function, table)
+    return model.eval(function(*arguments))
 
 
 def lists():
@@ -204,7 +211,7 @@ def test_every_term_has_a_value(monotone):
     model = model_of(axiom, f(2) == 7)
     assert z3.is_true(model.eval(axiom))
     assert z3.is_false(model.eval(Exists([x], And(x > 2, f(x) == 7))))
-    assert z3.simplify(model[f][2]).as_fraction() == 7
+    assert value_by_z3(f, model[f], 2).as_fraction() == 7
     assert model[y] is None
     assert z3.is_rational_value(model.eval(y / 0))
     assert z3.is_bv_value(model.eval(BitVec("new", 4)))
@@ -249,10 +256,49 @@ def test_elements_can_be_told_apart_and_used(is_infinite):
         assert z3.simplify(model[table][0]).eq(second)
 
 
-def test_a_function_of_two_arguments_is_one_lambda():
+def test_a_function_is_a_table_as_in_z3():
     f = Function("f", IntSort(), BoolSort(), IntSort())
-    table = model_of(f(1, True) == 4, f(1, False) == 5)[f]
-    assert [z3.simplify(table[1, flag]).as_long() for flag in (True, False)] == [4, 5]
+    facts = [f(1, True) == 4, f(1, False) == 5, f(-2, True) == 6]
+    table = model_of(facts)[f]
+    assert isinstance(table, z3.FuncInterp)
+    assert (table.arity(), z3.is_int_value(table.else_value())) == (2, True)
+    *entries, otherwise = table.as_list()
+    values = {(n.as_long(), z3.is_true(flag)): value for n, flag, value in entries}
+    points = [(1, True), (1, False), (-2, True)]
+    assert [values.get(point, otherwise).as_long() for point in points] == [4, 5, 6]
+    assert re.fullmatch(r"\[f = \[.* -> .*else -> \d+\]\]", repr(model_of(facts)), re.DOTALL)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_z3_reads_a_table_as_the_model_does(seed):
+    rng, sort, numbers = random.Random(seed), DeclareSort("U"), lists()
+    samples = [
+        [IntVal(-1), IntVal(0), IntVal(3)],
+        [z3.BoolVal(True), z3.BoolVal(False)],
+        [RealVal("1/2"), RealVal(-2)],
+        [BitVecVal(0, 2), BitVecVal(3, 2)],
+        [numbers.nil, numbers.constructor(1)(3, numbers.nil)],
+        Consts("a b", sort),
+    ]
+    *columns, results = rng.choices(samples, k=rng.randint(2, 4))
+    f = Function("f", *(column[0].sort() for column in [*columns, results]))
+    points = list(itertools.product(*columns))
+    facts = [f(*point) == rng.choice(results) for point in points if rng.random() < 0.7]
+    model = model_of(facts, f(*points[0]) == f(*points[0]), z3.Distinct(samples[-1]))
+    for point in points:
+        value = value_by_z3(f, model[f], *map(model.eval, point))
+        assert value.eq(model.eval(f(*point)))
+
+
+def test_a_table_keeps_its_parameters_apart_also_under_a_binder():
+    x, y, z = Ints("x y z")
+    f = Function("f", IntSort(), IntSort(), IntSort())
+    table = model_of(ForAll([x, y], f(x, y) == x - 2 * y))[f]
+    assert value_by_z3(f, table, 10, 1).as_long() == 8
+
+    rows = Function("rows", IntSort(), IntSort(), z3.ArraySort(IntSort(), IntSort()))
+    table = _tables.table(rows, [x, y], z3.Lambda([z], 100 * x + 10 * y + z))
+    assert z3.simplify(value_by_z3(rows, table, 1, 2)[3]).as_long() == 123
 
 
 @pytest.mark.parametrize("name", ["U", *ODD_NAMES])
