@@ -14,6 +14,7 @@ from ._results import (
     Verification,
 )
 from ._solver import Solver
+from ._statistics import Statistics
 from ._tasks import derive, synth, verify
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "Safety",
     "Solver",
     "SolverError",
+    "Statistics",
     "Synthesis",
     "Trace",
     "UndecidedError",

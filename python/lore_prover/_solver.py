@@ -1,6 +1,7 @@
 """z3py's `Solver`, over a live session of `lore`."""
 
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -13,6 +14,7 @@ from ._evidence import Evidence, Proof
 from ._model import Model
 from ._process import Refusal, Session
 from ._script import Assertion, Script
+from ._statistics import Statistics
 from ._values import vector
 from ._vocabulary import Untranslatable
 
@@ -34,6 +36,7 @@ class _Check:
     """Why it is `unknown`, if `lore` was never asked."""
 
     model: Model | None = None
+    seconds: float = 0
 
 
 class Solver:
@@ -168,6 +171,7 @@ class Solver:
         """`z3.sat`, `z3.unsat` or `z3.unknown`. A term that `lore` cannot read gives the last."""
         assumed = list(self._formulas(assumptions))
         self._last, self._is_interrupted, self._is_checking = None, False, True
+        start = time.perf_counter()
         try:
             self._last = self._decide(assumed)
         except (Refusal, Untranslatable) as error:
@@ -183,6 +187,7 @@ class Solver:
             self._is_checking = False
             if self._last is None or self._last.reason:
                 self._abandon()
+        self._last.seconds = time.perf_counter() - start
         return self._last.verdict
 
     def _decide(self, assumed: list[z3.BoolRef]) -> _Check:
@@ -242,6 +247,9 @@ class Solver:
         except Refusal as error:
             raise UndecidedError(str(error)) from None
 
+    def _info(self, key: str) -> str:
+        return _unwrapped(self._ask(f"(get-info {key})")).split()[1]
+
     def model(self) -> Model:
         """The model after `sat`."""
         last, script = self._after("model", z3.sat)
@@ -267,10 +275,17 @@ class Solver:
         reply = self._last.reason or self._ask("(get-info :reason-unknown)")
         return reply.removeprefix('(:reason-unknown "').removesuffix('")').replace('""', '"')
 
+    def statistics(self) -> Statistics:
+        """The `time` of the last check in seconds, and the `rlimit count` of Z3's live process."""
+        if self._last is None:
+            return Statistics({"rlimit count": 0, "time": 0.0})
+        count = 0 if self._last.reason else int(self._info(":rlimit"))
+        return Statistics({"rlimit count": count, "time": round(self._last.seconds, 3)})
+
     def evidence(self) -> Evidence:
         """What the last `sat` or `unsat` rests on."""
         self._after("evidence", z3.sat, z3.unsat)
-        return Evidence(_unwrapped(self._ask("(get-info :evidence)")).split()[1])
+        return Evidence(self._info(":evidence"))
 
     def proof(self) -> Proof:
         """The proof of the last `unsat`, in `lore`'s own rules."""

@@ -114,6 +114,22 @@ def test_a_timeout_gives_unknown_with_its_reason(endless):
     assert solver.check() == z3.unknown
 
 
+def test_statistics_are_read_as_in_z3(endless):
+    solver = Solver()
+    assert list(solver.statistics()) == [("rlimit count", 0), ("time", 0)]
+    solver.set(timeout=100)
+    assert solver.check(endless) == z3.unknown
+    figures = solver.statistics()
+    assert figures.time == figures.get_key_value("time") == figures[-1][1] > 0
+    assert [key for key, _ in figures] == figures.keys() == ["rlimit count", "time"]
+    assert f":time {figures.time})" in repr(copy.copy(figures))
+    assert not hasattr(figures, "conflicts")
+    with pytest.raises(InputError, match="no statistic 'conflicts'"):
+        figures.get_key_value("conflicts")
+    assert solver.check(z3.Var(0, IntSort()) > 0) == z3.unknown
+    assert solver.statistics().rlimit_count == 0
+
+
 @pytest.mark.parametrize(
     "unreadable",
     [
