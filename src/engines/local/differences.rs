@@ -29,10 +29,31 @@ pub struct Edge {
 /// How far to look for bounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
-    /// To those that are all that is left of a clause. That is cheap enough for every round.
+    /// To those that are all that is left of a clause.
     Units,
     /// Also to those that follow in each case of a clause of the goal.
     Cases,
+}
+
+/// How many facts of a growing theory have a bound among their cases. It reads each fact once.
+#[derive(Default)]
+pub struct Census {
+    seen: usize,
+    with_bound: usize,
+}
+
+impl Census {
+    /// Whether [`Reach::Units`] might find a long chain. Looking for one reads all facts again.
+    pub fn allows_chain(&mut self, pool: &Pool, theory: &Theory) -> bool {
+        if self.with_bound < FEWEST_BOUNDS && theory.facts.len() >= FEWEST_BOUNDS {
+            let news = &theory.facts[self.seen..];
+            let clauses = news.iter().map(|fact| pool.disjuncts(theory.guarded(fact)));
+            let is_bound = |&case: &Term| as_edge(pool, case).is_some();
+            self.with_bound += clauses.filter(|cases| cases.iter().any(is_bound)).count();
+            self.seen = theory.facts.len();
+        }
+        self.with_bound >= FEWEST_BOUNDS
+    }
 }
 
 /// Whether each of a few `cases` is a bound, or an equation between elements that might lead to one.

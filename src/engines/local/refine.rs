@@ -10,7 +10,7 @@ use super::candidate::{Candidate, Focus};
 use super::chain::{Chain, Level, Locality};
 use super::classes::Class;
 use super::cycles::{self, Insight};
-use super::differences::{self, Reach};
+use super::differences::{self, Census, Reach};
 use super::eager::{self, Extent};
 use super::ground::{Ground, Solution};
 use super::search::{Lesson, Sweep};
@@ -48,6 +48,7 @@ pub struct Refiner<'p> {
     /// Whether the solver has been told to space a long chain of bounds. That is no fact, so while
     /// it stands a refutation means nothing. As a wish it would escape the solver's preprocessing.
     is_spaced: bool,
+    bounds: Census,
 }
 
 /// How a run of refinements ended.
@@ -86,6 +87,7 @@ impl<'p> Refiner<'p> {
             rounds: 0,
             level: 0,
             is_spaced: false,
+            bounds: Census::default(),
         }
     }
 
@@ -157,9 +159,7 @@ impl<'p> Refiner<'p> {
     /// Lemmas that contradict each other, if a long chain of bounds yields any.
     fn study_bounds(&mut self) -> Result<Option<Vec<Derivation>>, Limit> {
         let (pool, budget) = (&*self.problem.pool, &self.context.budget);
-        let insight = if self.rounds > 0 {
-            cycles::study(pool, &self.theory, Reach::Units, budget)?
-        } else {
+        let insight = if self.rounds == 0 {
             // A case often leads to its bound only by way of the axioms.
             let richer = differences::with_instances(pool, &self.theory, budget)?;
             let theory = richer.as_ref().unwrap_or(&self.theory);
@@ -168,6 +168,10 @@ impl<'p> Refiner<'p> {
                 self.theory = richer;
             }
             insight
+        } else if self.bounds.allows_chain(pool, &self.theory) {
+            cycles::study(pool, &self.theory, Reach::Units, budget)?
+        } else {
+            None
         };
         match insight {
             Some(Insight::Contradiction(lemmas)) => return Ok(Some(lemmas)),
