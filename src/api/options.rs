@@ -150,7 +150,10 @@ impl Options {
 
     /// Trusts that the axioms are local. If they are not, `sat` may be wrong.
     pub fn assume_local(self) -> Options {
-        self.with(|settings| settings.local.assume_local = true)
+        self.with(|settings| {
+            settings.local.assume_local = true;
+            settings.demands.assumes_locality = true;
+        })
     }
 
     /// Sets when the local engine adds instances.

@@ -13,6 +13,8 @@ pub struct Demands {
     pub is_patient: bool,
     /// Only a model or a proof counts.
     pub certify: bool,
+    /// The user vouches that the axioms are local.
+    pub assumes_locality: bool,
 }
 
 impl Demands {
@@ -52,7 +54,8 @@ pub enum Evidence {
 pub enum Warrant {
     /// Nothing: it is a guess, and no fault if it fails.
     Guess,
-    /// A complete procedure.
+    /// The engine holds it to be a model, so it is a fault if it fails. That makes it an answer
+    /// without a check only if the engine is a complete [`Procedure`](super::Procedure).
     Procedure,
     /// The user's word that the axioms are local.
     Claim,

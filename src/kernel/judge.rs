@@ -7,6 +7,7 @@ use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
 use super::consult::refute_horn_clauses;
 use super::evidence::{Demands, Evidence, Report, Warrant};
 use super::model::{Finding, check_model};
+use super::procedure::{Author, Procedure};
 use super::proof::{Ruling, check_proof};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
@@ -28,22 +29,24 @@ impl<'a> Judge<'a> {
         Judge { problem, demands, context, start: Instant::now() }
     }
 
-    /// The answer that the report of `engine` supports.
-    pub fn judge(&self, engine: &str, report: Report) -> Run<Answer> {
+    /// The answer that the report of `author` supports.
+    pub fn judge(&self, author: Author, report: Report) -> Run<Answer> {
         let Report { evidence, reason, core } = report;
+        let procedure = author.procedure.filter(|procedure| procedure.applies_to(self.problem));
+        let author = Author { procedure, ..author };
         let mut bound = self.problem.bound();
         let answer = match evidence {
             Evidence::Nothing => Answer::unknown(reason),
             Evidence::Stopped(limit) => Answer { reason, ..Answer::stopped(limit) },
-            Evidence::Model(model, warrant) => {
-                self.model(engine, &model, self.worth(warrant), reason)?
+            Evidence::Model(model, warrant) => self.model(author, &model, warrant, reason)?,
+            Evidence::Satisfiable(warrant) => {
+                unchecked(Verdict::Sat, self.word_on_sat(author, warrant), reason)
             }
-            Evidence::Satisfiable(warrant) => unchecked_sat(self.worth(warrant), reason),
-            Evidence::Proof(proof) => self.proof(engine, proof, reason)?,
+            Evidence::Proof(proof) => self.proof(author, proof, reason)?,
             Evidence::Unsatisfiable { infinite } => {
                 let name = infinite.map(|sort| self.problem.pool.sort_name(sort));
                 bound = bound.or(name.map(|name| format!("the sort {name} is infinite")));
-                unchecked_unsat(reason)
+                self.refutation_without_proof(author, reason)
             }
         };
         let core = core.filter(|_| answer.verdict() == Verdict::Unsat);
@@ -55,10 +58,23 @@ impl<'a> Judge<'a> {
         refute_horn_clauses(self.problem, self.context)
     }
 
-    /// No procedure of ours is complete for a theory that only a solver interprets.
-    fn worth(&self, warrant: Warrant) -> Warrant {
-        let has_theories = || Features::of(&self.problem.pool, self.problem.formulas()).theories;
-        if warrant == Warrant::Procedure && has_theories() { Warrant::Guess } else { warrant }
+    /// What a `sat` of `author` rests on if no model of it is checked. `None` if it does not count.
+    fn word_on_sat(&self, author: Author, warrant: Warrant) -> Option<EvidenceKind> {
+        let has_claim = || self.problem.extensions.iter().any(|level| level.claim.is_some());
+        match (warrant, author.procedure?) {
+            (Warrant::Procedure, _) if !self.has_theories() => Some(EvidenceKind::Procedure),
+            (Warrant::Claim, Procedure::Locality)
+                if self.demands.assumes_locality || has_claim() =>
+            {
+                Some(EvidenceKind::Claim)
+            }
+            _ => None,
+        }
+    }
+
+    /// No engine of ours is exact on a theory that only a solver interprets.
+    fn has_theories(&self) -> bool {
+        Features::of(&self.problem.pool, self.problem.formulas()).theories
     }
 
     /// The result of `check`, unless it ran out of time.
@@ -76,54 +92,66 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn model(&self, engine: &str, model: &Model, warrant: Warrant, reason: String) -> Run<Answer> {
-        let has_fallback = warrant != Warrant::Guess;
+    fn model(
+        &self,
+        author: Author,
+        model: &Model,
+        warrant: Warrant,
+        reason: String,
+    ) -> Run<Answer> {
+        let word = self.word_on_sat(author, warrant);
         let checked =
-            self.timed(has_fallback, |context| check_model(self.problem, model, context))?;
+            self.timed(word.is_some(), |context| check_model(self.problem, model, context))?;
         Ok(match checked {
             Some(Ok(model)) => Answer::new(
                 Grounds::Model(Box::new(model)),
                 format!("{reason}; the model passed a check"),
             ),
-            Some(Err(Finding::Fails(flaw))) if has_fallback => {
-                self.fault(engine, format!("in its model, {flaw}"))
-            }
-            Some(Err(Finding::Fails(flaw))) => {
+            Some(Err(Finding::Fails(flaw))) if warrant == Warrant::Guess || self.has_theories() => {
                 Answer::unknown(format!("in the model that was found, {flaw}"))
             }
-            _ => unchecked_sat(warrant, format!("{reason}; the model could not be checked")),
+            Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its model, {flaw}")),
+            Some(Err(Finding::Undecided(_))) | None => {
+                unchecked(Verdict::Sat, word, format!("{reason}; the model could not be checked"))
+            }
         })
     }
 
-    fn proof(&self, engine: &str, proof: Proof, reason: String) -> Run<Answer> {
+    fn proof(&self, author: Author, proof: Proof, reason: String) -> Run<Answer> {
         if !Arc::ptr_eq(&proof.pool, &self.problem.pool) {
-            return Ok(self.fault(engine, "its proof is about another problem".into()));
+            return Ok(self.fault(author, "its proof is about another problem".into()));
         }
-        Ok(match self.timed(true, |context| check_proof(self.problem, &proof, context))? {
+        let word = author.procedure.map(|_| EvidenceKind::Procedure);
+        let checked =
+            self.timed(word.is_some(), |context| check_proof(self.problem, &proof, context))?;
+        Ok(match checked {
             Some(Ruling::Valid) => Answer::new(Grounds::Proof(proof), reason),
-            Some(Ruling::Invalid(flaw)) => self.fault(engine, format!("in its proof, {flaw}")),
-            _ => unchecked_unsat(format!("{reason}; the proof could not be replayed")),
+            Some(Ruling::Invalid(flaw)) => self.fault(author, format!("in its proof, {flaw}")),
+            Some(Ruling::Undecided(_)) | None => {
+                let reason = format!("{reason}; the proof could not be replayed");
+                unchecked(Verdict::Unsat, word, reason)
+            }
         })
     }
 
-    fn fault(&self, engine: &str, cause: String) -> Answer {
+    fn refutation_without_proof(&self, author: Author, reason: String) -> Answer {
+        match author.procedure {
+            Some(procedure) if procedure.refutes_without_proof(self.problem) => {
+                unchecked(Verdict::Unsat, Some(EvidenceKind::Procedure), reason)
+            }
+            _ => self.fault(author, "it says unsat, and has no proof".into()),
+        }
+    }
+
+    fn fault(&self, author: Author, cause: String) -> Answer {
         let answer = Answer::unknown(format!("the evidence failed its check: {cause}"));
-        self.context
-            .monitor
-            .warn(Warning::Fault { culprit: format!("the {engine} engine"), cause });
+        let culprit = format!("the {} engine", author.name);
+        self.context.monitor.warn(Warning::Fault { culprit, cause });
         answer
     }
 }
 
-fn unchecked_sat(warrant: Warrant, reason: String) -> Answer {
-    let grounds = match warrant {
-        Warrant::Guess => Grounds::None,
-        Warrant::Procedure => Grounds::Unchecked(Verdict::Sat, EvidenceKind::Procedure),
-        Warrant::Claim => Grounds::Unchecked(Verdict::Sat, EvidenceKind::Claim),
-    };
-    Answer::new(grounds, reason)
-}
-
-fn unchecked_unsat(reason: String) -> Answer {
-    Answer::new(Grounds::Unchecked(Verdict::Unsat, EvidenceKind::Procedure), reason)
+/// `verdict` on somebody's `word`, or `unknown` if there is none that counts.
+fn unchecked(verdict: Verdict, word: Option<EvidenceKind>, reason: String) -> Answer {
+    Answer::new(word.map_or(Grounds::None, |kind| Grounds::Unchecked(verdict, kind)), reason)
 }

@@ -11,7 +11,7 @@ use crate::backend::race::racing;
 use crate::backend::solver::trust::Tactic;
 use crate::backend::solver::{Outcome, Session, SolverError};
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{Answer, Demands, Judge, Report, Verdict, Warrant};
+use crate::kernel::{Answer, Author, Demands, Judge, Report, Verdict, Warrant};
 use crate::logic::{HornClause, Problem, Sort};
 
 type Attempt = Result<(Answer, Engine), SolverError>;
@@ -77,7 +77,7 @@ fn inference(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer>
         Some(clauses) => infer::solve_clauses(problem, &clauses, context)?,
         None => Report::nothing("the assertions are not Horn clauses"),
     };
-    judge.judge("horn", report)
+    judge.judge(Author::heuristic("horn"), report)
 }
 
 /// The options for quantified lemmas are experimental, and can crash Z3.
@@ -102,5 +102,8 @@ fn spacer(tactic: Tactic, problem: &Problem, judge: &Judge, context: &Context) -
         Outcome::Unknown => None,
     };
     let report = model.map(|model| Report::model(model, Warrant::Guess, "Spacer found invariants"));
-    judge.judge("horn", report.unwrap_or_else(|| Report::nothing("Spacer found no model")))
+    judge.judge(
+        Author::heuristic("horn"),
+        report.unwrap_or_else(|| Report::nothing("Spacer found no model")),
+    )
 }

@@ -392,7 +392,7 @@ fn find_coefficients(fitted: &Problem, context: &Context) -> Run<Report> {
 mod tests {
     use super::*;
     use crate::backend::solver::installed_for_tests;
-    use crate::kernel::{Demands, Judge, Verdict};
+    use crate::kernel::{Author, Demands, Judge, Verdict};
     use crate::text::read::{self, Format, Source};
 
     /// The verdict on what `sabotage` reports, and how many faults were caught.
@@ -403,7 +403,7 @@ mod tests {
             sabotage(&mut Decider::new(&problem, Options::default(), Effort::Full, &context))
                 .unwrap();
         let judge = Judge::new(&problem, Demands { certify: true, ..Demands::default() }, &context);
-        let verdict = judge.judge("local", report).unwrap().verdict();
+        let verdict = judge.judge(Author::heuristic("local"), report).unwrap().verdict();
         (verdict, context.monitor.warnings().len())
     }
 

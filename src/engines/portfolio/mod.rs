@@ -9,6 +9,7 @@ mod run;
 mod sabotage;
 mod schedule;
 mod settings;
+mod table;
 
 use run::run_alone;
 use schedule::Entrant;

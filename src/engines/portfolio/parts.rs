@@ -37,7 +37,8 @@ pub fn check(
         return Ok(Report::nothing("the problem has no definitions and no independent parts"));
     }
     let how = format!("with {} inlined", counted(macros.meanings.len(), "definition"));
-    let demands = Demands { model: true, proof: true, certify: true, is_patient: true };
+    let demands =
+        Demands { model: true, proof: true, certify: true, is_patient: true, ..settings.demands };
     let settings = Settings { demands, ..settings.clone() };
 
     let mut union = Some(Model::new(&problem.pool, Default::default()));

@@ -180,7 +180,7 @@ fn why_not(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::{Evidence, Judge, Report, Warrant};
+    use crate::kernel::{Author, Evidence, Judge, Procedure, Report, Warrant};
     use crate::logic::Model;
 
     #[test]
@@ -201,8 +201,9 @@ mod tests {
         ] {
             let context = Context::default();
             let judge = Judge::new(&problem, Demands::default(), &context);
+            let author = Author { name: "", procedure: Some(Procedure::Esmt) };
             let [answer, later] = [Report::unsatisfiable(""), Report::new(evidence, "")]
-                .map(|report| judge.judge("", report).unwrap());
+                .map(|report| judge.judge(author, report).unwrap());
             let earlier = Bare { answer, entrant: LOCAL, since: Instant::now() };
             let settled = settle(&earlier, later, Entrant::Of(Engine::Finite), &context);
             assert_eq!(settled.verdict(), expected);

@@ -10,7 +10,7 @@ use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::solver::Mode;
 use crate::engines::local;
-use crate::kernel::{Answer, Consultant, Evidence, Judge, Verdict};
+use crate::kernel::{Answer, Author, Consultant, Evidence, Judge, Verdict};
 use crate::logic::{Map, Op, Problem, Role, Set, Symbol};
 
 /// Who tries a selection.
@@ -74,7 +74,7 @@ fn attempt(
                 local::Options { wants_proof: settings.demands.proof, ..Default::default() };
             let report = local::check(&problem.keeping(indices), options, context)?;
             return match report.evidence {
-                Evidence::Proof(_) => judge.judge("local", report),
+                Evidence::Proof(_) => judge.judge(Author::heuristic("relevance"), report),
                 _ => Ok(Answer::unknown(report.reason)),
             };
         }

@@ -12,7 +12,7 @@ use super::violation::Violation;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
-use crate::kernel::{Judge, Report, Warrant};
+use crate::kernel::{Author, Judge, Report, Warrant};
 use crate::logic::{
     Definition, Domain, IntRange, Map, Model, Origin, Pool, Sort, Symbol, Table, Term,
 };
@@ -127,7 +127,8 @@ fn confirm(verifier: &Verifier, machine: &Machine, witness: &Witness) -> Run<Opt
     let report = Report::model(model, Warrant::Guess, "a small instance has such a run");
     let context = verifier.context;
     let judged = context.attempt(limits::GUESS_CHECK, |context| {
-        Judge::new(&problem, verifier.settings.demands, context).judge("small", report)
+        Judge::new(&problem, verifier.settings.demands, context)
+            .judge(Author::heuristic("small"), report)
     })?;
     let answer = match judged.filter(|answer| answer.model().is_some()) {
         Some(answer) => answer,
