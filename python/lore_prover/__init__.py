@@ -1,7 +1,7 @@
 """A prover for quantified problems: z3py's `Solver`, and `verify`, `derive` and `synth`."""
 
 from ._errors import InputError, LoreError, SolverError, UndecidedError
-from ._evidence import Evidence, Proof
+from ._evidence import Evidence, Proof, Replay
 from ._model import Model
 from ._results import (
     Constraint,
@@ -27,6 +27,7 @@ __all__ = [
     "Obligation",
     "Optimum",
     "Proof",
+    "Replay",
     "Safety",
     "Solver",
     "SolverError",

@@ -15,8 +15,21 @@ class Evidence(Enum):
 
     @property
     def is_certified(self) -> bool:
-        """Whether it is a model or a proof that passed the kernel's check."""
+        """Whether it is a checked model, or a proof, however far that was replayed."""
         return self in (Evidence.MODEL, Evidence.PROOF)
+
+
+class Replay(Enum):
+    """How far the kernel replayed a proof."""
+
+    GROUND = "ground"
+    """Each step was replayed, and solvers saw no quantifier."""
+
+    QUANTIFIED = "quantified"
+    """Each step was replayed, but some lemma needed a solver's reasoning about quantifiers."""
+
+    NONE = "none"
+    """The proof has one step: a solver's word on the assertions as they stand."""
 
 
 @dataclass(frozen=True)

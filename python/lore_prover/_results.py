@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from ._evidence import Evidence
+from ._evidence import Evidence, Replay
 
 
 class Safety(Enum):
@@ -48,6 +48,7 @@ class Obligation:
     reason: str
     evidence: Evidence | None
     trace: Trace | None
+    replay: Replay | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ class Verification:
 
     obligations: list[Obligation]
     warnings: list[str]
+    replay: Replay | None = None
+    """If the evidence is a proof, how far it was replayed."""
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,8 @@ class Constraint:
     """Those that were inferred."""
 
     warnings: list[str]
+    replay: Replay | None = None
+    """If the evidence is a proof, how far it was replayed."""
 
     @property
     def is_weakest(self) -> bool:
@@ -139,3 +144,5 @@ class Synthesis:
     """After `UNKNOWN`: no program is this shallow."""
 
     warnings: list[str]
+    replay: Replay | None = None
+    """If the evidence is a proof, how far it was replayed."""

@@ -10,7 +10,7 @@ import z3
 
 from ._errors import InputError, SolverError, UndecidedError
 from ._evaluator import Evaluator
-from ._evidence import Evidence, Proof
+from ._evidence import Evidence, Proof, Replay
 from ._model import Model
 from ._process import Refusal, Session
 from ._script import Assertion, Script
@@ -286,6 +286,10 @@ class Solver:
         """What the last `sat` or `unsat` rests on."""
         self._after("evidence", z3.sat, z3.unsat)
         return Evidence(self._info(":evidence"))
+
+    def replay(self) -> Replay | None:
+        """How far the proof of the last answer was replayed, if it rests on one."""
+        return Replay(self._info(":replay")) if self.evidence() is Evidence.PROOF else None
 
     def proof(self) -> Proof:
         """The proof of the last `unsat`, in `lore`'s own rules."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from ._errors import InputError, LoreError, SolverError, UndecidedError
-from ._evidence import Evidence
+from ._evidence import Evidence, Replay
 from ._process import run
 from ._results import (
     Constraint,
@@ -61,6 +61,7 @@ def verify(
         invariants=last.get("invariants", []),
         obligations=obligations,
         warnings=warnings,
+        replay=_replay(last),
     )
 
 
@@ -90,6 +91,7 @@ def derive(
         optimum=_optimum(best) if best else None,
         invariants=line.get("invariants", []),
         warnings=warnings,
+        replay=_replay(line),
     )
 
 
@@ -113,6 +115,7 @@ def synth(
         reason=line.get("reason"),
         depth=line.get("depth"),
         warnings=warnings,
+        replay=_replay(line),
     )
 
 
@@ -154,6 +157,10 @@ def _evidence(line: Line) -> Evidence | None:
     return Evidence(line["evidence"]) if line.get("evidence") else None
 
 
+def _replay(line: Line) -> Replay | None:
+    return Replay(line["replay"]) if line.get("replay") else None
+
+
 def _trace(line: Line) -> Trace | None:
     if not (trace := line.get("trace")):
         return None
@@ -170,6 +177,7 @@ def _obligation(line: Line) -> Obligation:
         reason=line["reason"],
         evidence=_evidence(line),
         trace=_trace(line),
+        replay=_replay(line),
     )
 
 

@@ -6,7 +6,7 @@ use super::model::{Model, Proof};
 use super::term::Term;
 use crate::backend::budget::Limit;
 use crate::engines::portfolio::Engine;
-use crate::kernel::{self, EvidenceKind, Verdict};
+use crate::kernel::{self, EvidenceKind, Replay, Verdict};
 use crate::logic;
 use crate::tasks::check;
 
@@ -111,6 +111,11 @@ impl Answer {
         self.answer.evidence()
     }
 
+    /// How far the proof was replayed, if the [evidence](Answer::evidence) is one.
+    pub fn replay(&self) -> Option<Replay> {
+        self.answer.replay()
+    }
+
     /// How the verdict came about, or why there is none. The wording may change.
     pub fn reason(&self) -> &str {
         &self.answer.reason
@@ -136,7 +141,7 @@ impl Answer {
         self.model.as_ref()
     }
 
-    /// The proof, if one was built and has been replayed.
+    /// The proof, if there is one. [`Answer::replay`] tells how far it was replayed.
     pub fn proof(&self) -> Option<&Proof> {
         self.proof.as_ref()
     }

@@ -7,7 +7,7 @@ use super::infer::{Invariant, Strengthening};
 use super::options::Options;
 use super::problem::Problem;
 use super::term::Term;
-use crate::kernel::EvidenceKind;
+use crate::kernel::{EvidenceKind, Replay};
 use crate::logic::Optimum;
 use crate::tasks::derive::{Derive, Derived, Shortfall, derive};
 
@@ -22,6 +22,8 @@ pub struct Constraint {
     pub formula: Term,
     /// What it rests on that the constraint suffices.
     pub evidence: EvidenceKind,
+    /// If that is a proof, how far it was replayed.
+    pub replay: Option<Replay>,
     /// `None` if it is the weakest: all other values have a counterexample.
     pub shortfall: Option<Shortfall>,
     /// The best value, if [one was asked for](Derive::optimise) and any value is safe.
@@ -52,6 +54,7 @@ impl Problem {
             text: derivation.text,
             formula: self.wrap(derivation.constraint),
             evidence: derivation.evidence,
+            replay: derivation.replay,
             shortfall: derivation.shortfall,
             optimum: optimum.map(|optimum| match optimum {
                 Optimum::Attained(value) => Optimum::Attained(self.wrap(value)),

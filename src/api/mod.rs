@@ -47,7 +47,7 @@ pub use crate::engines::infinite::{Method as TemplateSearch, Shape as Template};
 pub use crate::engines::local::{Instantiation, Status as ConditionStatus};
 pub use crate::engines::portfolio::Engine;
 pub use crate::engines::schema::{Class as SchemaClass, Procedure as SchemaProcedure};
-pub use crate::kernel::{EvidenceKind, Ruling, Verdict};
+pub use crate::kernel::{EvidenceKind, Replay, Ruling, Verdict};
 pub use crate::logic::{IntMode, Optimum, Remark, Size};
 pub use crate::tasks::derive::{Derive, Direction, Notation, Shortfall};
 pub use crate::tasks::reduce::Reduce;

@@ -1,4 +1,4 @@
-//! Models and proofs that have passed the kernel.
+//! The models and proofs of answers.
 
 use std::fmt;
 use std::sync::Arc;

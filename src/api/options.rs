@@ -143,7 +143,7 @@ impl Options {
         self.with(|settings| settings.demands.is_patient = true)
     }
 
-    /// Lets only a checked model or a replayed proof count.
+    /// Lets only a checked model or a proof count, [however far](crate::Replay) it was replayed.
     pub fn certified(self) -> Options {
         self.with(|settings| settings.demands.certify = true)
     }

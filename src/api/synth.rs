@@ -6,6 +6,7 @@ use super::error::Error;
 use super::options::Options;
 use super::problem::Problem;
 use super::term::Term;
+use crate::kernel::{EvidenceKind, Replay};
 use crate::logic::Definition;
 use crate::tasks::synth::{self, Infeasibility, Method};
 
@@ -24,6 +25,23 @@ pub enum Synthesis {
         /// Why the search ended there.
         reason: String,
     },
+}
+
+impl Synthesis {
+    /// What it rests on that the programs meet the specification, or that none can.
+    pub fn evidence(&self) -> Option<EvidenceKind> {
+        match self {
+            Synthesis::Solved(_) => Some(EvidenceKind::Proof),
+            Synthesis::Infeasible(why) => Some(why.evidence()),
+            Synthesis::Open { .. } => None,
+        }
+    }
+
+    /// If that is a proof, how far it was replayed. The kernel puts the programs, or the input at
+    /// which none can be right, to a solver in one query.
+    pub fn replay(&self) -> Option<Replay> {
+        (self.evidence() == Some(EvidenceKind::Proof)).then_some(Replay::None)
+    }
 }
 
 /// A synthesised function. It displays as its `define-fun`, in the words of its grammar.

@@ -9,7 +9,7 @@ use super::options::Options;
 use super::problem::Problem;
 use super::trace::Trace;
 use crate::backend::budget::Limit;
-use crate::kernel::{Answer, EvidenceKind, Verdict};
+use crate::kernel::{Answer, EvidenceKind, Replay, Verdict};
 use crate::logic;
 use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 
@@ -37,6 +37,8 @@ pub struct Obligation {
     pub safety: Safety,
     /// What that rests on.
     pub evidence: Option<EvidenceKind>,
+    /// If that is a proof, how far it was replayed.
+    pub replay: Option<Replay>,
     /// How the result came about, or why there is none.
     pub reason: String,
     /// The limit that ended the search, if one did.
@@ -70,6 +72,8 @@ pub struct BoundedSearch {
     pub invariant: Option<String>,
     /// What the result rests on.
     pub evidence: Option<EvidenceKind>,
+    /// If that is a proof, how far it was replayed.
+    pub replay: Option<Replay>,
     /// How the result came about, or why there is none.
     pub reason: String,
     /// The limit that ended the search, if one did.
@@ -205,6 +209,7 @@ impl Obligation {
             invariant,
             safety: safety(&answer),
             evidence: answer.evidence(),
+            replay: answer.replay(),
             limit: answer.limit,
             bound: answer.bound().map(str::to_owned),
             reason: answer.reason,
@@ -220,6 +225,7 @@ impl BoundedSearch {
             depth,
             invariant: None,
             evidence: answer.evidence(),
+            replay: answer.replay(),
             limit: answer.limit,
             bound: answer.bound().map(str::to_owned),
             reason: answer.reason,
@@ -266,6 +272,12 @@ impl Verification {
     pub fn evidence(&self) -> Option<EvidenceKind> {
         let kinds = self.with(self.safety()).filter_map(|obligation| obligation.evidence);
         if self.safety() == Safety::Fails { kinds.min() } else { kinds.max() }
+    }
+
+    /// If the invariants are proved: how far the least replayed of the proofs was replayed.
+    pub fn replay(&self) -> Option<Replay> {
+        let replays = self.obligations.iter().filter_map(|obligation| obligation.replay);
+        replays.max().filter(|_| self.evidence() == Some(EvidenceKind::Proof))
     }
 
     /// The scopes that the result is limited to.

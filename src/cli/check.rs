@@ -41,7 +41,7 @@ pub struct Arguments {
     /// Write the proof after unsat
     #[arg(long, value_name = "FILE")]
     proof_out: Option<PathBuf>,
-    /// Answer only with a checked model or a replayed proof
+    /// Answer only with a checked model or a proof
     #[arg(long)]
     certify: bool,
     /// Name the assertions and instances that an unsat rests on
@@ -91,6 +91,8 @@ struct AnswerJson<'a> {
     reason: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     evidence: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bound: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -300,6 +302,7 @@ impl Arguments {
             engine: answer.engine().to_string(),
             reason: answer.reason(),
             evidence: answer.evidence().map(|kind| kind.to_string()),
+            replay: answer.replay().map(|replay| replay.to_string()),
             bound: answer.bound(),
             meaning,
             szs: None,

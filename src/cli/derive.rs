@@ -43,6 +43,8 @@ struct ConstraintJson {
     shortfall: Option<String>,
     evidence: String,
     #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     maximum: Option<OptimumJson>,
     #[serde(skip_serializing_if = "Option::is_none")]
     minimum: Option<OptimumJson>,
@@ -66,7 +68,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let constraint = progress.watching(|| problem.derive(&request, &options))?;
     match arguments.input.common.json {
         true => output::print_json(&arguments.to_json(&constraint)),
-        false => output::print(&arguments.to_text(&constraint)),
+        false => {
+            output::print(&arguments.to_text(&constraint));
+            output::note_evidence(Some(constraint.evidence), constraint.replay);
+        }
     }
     if let Some((path, picture)) = arguments.plot.as_ref().zip(constraint.plot) {
         output::write_file(path, &picture)?;
@@ -126,6 +131,7 @@ impl Arguments {
             weakest: constraint.shortfall.is_none(),
             shortfall: constraint.shortfall.map(|why| why.to_string()),
             evidence: constraint.evidence.to_string(),
+            replay: constraint.replay.map(|replay| replay.to_string()),
             maximum: self.maximize.as_ref().and(self.optimum(constraint)),
             minimum: self.minimize.as_ref().and(self.optimum(constraint)),
             invariants: self

@@ -11,7 +11,7 @@ use serde::Serialize;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
 
 use super::status::{Outcome, Status};
-use crate::api::{Canceller, Error};
+use crate::api::{Canceller, Error, EvidenceKind, Replay};
 
 /// Holds the id of the parent process, if `lore` is to end when that does.
 const PARENT: &str = "LORE_PARENT";
@@ -102,6 +102,15 @@ pub fn conclude(outcome: Outcome) -> Status {
 pub fn note(text: &str) {
     yield_to_signal();
     let _ = writeln!(std::io::stderr(), "{}", text.trim_end());
+}
+
+/// Tells people what a result rests on, where its own text has no place for that.
+pub fn note_evidence(evidence: Option<EvidenceKind>, replay: Option<Replay>) {
+    match (evidence, replay) {
+        (Some(kind), Some(replay)) => note(&format!("evidence: {kind}; {}", replay.in_words())),
+        (Some(kind), None) => note(&format!("evidence: {kind}")),
+        (None, _) => {}
+    }
 }
 
 /// Writes a whole file or nothing; `-` is standard output.

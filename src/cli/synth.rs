@@ -28,6 +28,14 @@ enum Search {
 }
 
 #[derive(Serialize)]
+struct Line {
+    #[serde(flatten)]
+    result: SynthesisJson,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<String>,
+}
+
+#[derive(Serialize)]
 #[serde(tag = "result", rename_all = "lowercase")]
 enum SynthesisJson {
     Solved { definitions: Vec<String>, evidence: String, method: String },
@@ -41,7 +49,9 @@ pub fn run(Arguments { depth, engine, input }: &Arguments) -> Outcome {
         Search::Auto => Engine::Auto,
         Search::Esmt => Engine::Esmt,
     });
-    let (status, text, json) = match progress.watching(|| problem.synthesise(*depth, &options))? {
+    let synthesis = progress.watching(|| problem.synthesise(*depth, &options))?;
+    let (evidence, replay) = (synthesis.evidence(), synthesis.replay());
+    let (status, text, result) = match synthesis {
         Synthesis::Solved(programs) => {
             let lines: String = programs.iter().map(|program| format!("  {program}\n")).collect();
             let definitions = programs.iter().map(Program::to_string).collect();
@@ -70,7 +80,12 @@ pub fn run(Arguments { depth, engine, input }: &Arguments) -> Outcome {
             )
         }
     };
-    output::print(&if input.common.json { output::json_line(&json) } else { text });
+    if input.common.json {
+        output::print_json(&Line { result, replay: replay.map(|replay| replay.to_string()) });
+    } else {
+        output::print(&text);
+        output::note_evidence(evidence, replay);
+    }
     progress.finish();
     Ok(status)
 }

@@ -36,6 +36,7 @@ pub enum EvidenceKind {
     /// A total model passed the check against the original assertions.
     Model,
     /// A proof was replayed from the original assertions, or a solver refuted them as they stand.
+    /// [`Replay`] tells which.
     Proof,
     /// A solver satisfied the original problem, which has no feature on which it is known to err.
     Solver,
@@ -53,6 +54,37 @@ impl EvidenceKind {
 }
 
 impl fmt::Display for EvidenceKind {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// How far the kernel replayed a proof. It displays as its name in JSON.
+///
+/// The order is from the strongest to the weakest, like that of [`EvidenceKind`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Replay {
+    /// Each step was replayed, and solvers saw no quantifier.
+    Ground,
+    /// Each step was replayed, but some lemma needed a solver's reasoning about quantifiers.
+    Quantified,
+    /// The proof has one step: a solver's word on the assertions as they stand.
+    None,
+}
+
+impl Replay {
+    /// What it means, as a clause of a sentence. The wording may change.
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Replay::Ground => "the proof was replayed without quantifiers",
+            Replay::Quantified => "the proof was replayed, with a solver's word on quantifiers",
+            Replay::None => "this is on a solver's word",
+        }
+    }
+}
+
+impl fmt::Display for Replay {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(&format!("{self:?}").to_lowercase())
     }
@@ -76,7 +108,7 @@ pub struct Answer {
 pub(super) enum Grounds {
     None,
     Model(Box<Model>),
-    Proof(Proof),
+    Proof(Proof, Replay),
     Unchecked(Verdict, EvidenceKind),
 }
 
@@ -116,7 +148,7 @@ impl Answer {
         match self.grounds {
             Grounds::None => Verdict::Unknown,
             Grounds::Model(_) => Verdict::Sat,
-            Grounds::Proof(_) => Verdict::Unsat,
+            Grounds::Proof(..) => Verdict::Unsat,
             Grounds::Unchecked(verdict, _) => verdict,
         }
     }
@@ -125,7 +157,7 @@ impl Answer {
         match self.grounds {
             Grounds::None => None,
             Grounds::Model(_) => Some(EvidenceKind::Model),
-            Grounds::Proof(_) => Some(EvidenceKind::Proof),
+            Grounds::Proof(..) => Some(EvidenceKind::Proof),
             Grounds::Unchecked(_, kind) => Some(kind),
         }
     }
@@ -140,9 +172,14 @@ impl Answer {
         if let Grounds::Model(model) = &self.grounds { Some(model) } else { None }
     }
 
-    /// The proof, which has been replayed.
+    /// The proof. [`Answer::replay`] tells how far it was replayed.
     pub fn proof(&self) -> Option<&Proof> {
-        if let Grounds::Proof(proof) = &self.grounds { Some(proof) } else { None }
+        if let Grounds::Proof(proof, _) = &self.grounds { Some(proof) } else { None }
+    }
+
+    /// How far the proof was replayed, if there is one.
+    pub fn replay(&self) -> Option<Replay> {
+        if let Grounds::Proof(_, replay) = self.grounds { Some(replay) } else { None }
     }
 
     /// The answer for a channel that has no place for a bound.

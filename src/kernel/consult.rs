@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
+use super::answer::{Answer, EvidenceKind, Grounds, Replay, Verdict};
 use super::evidence::Demands;
 use super::live::{Content, Inquiry, Mirror};
 use super::model::check_model;
@@ -125,17 +125,22 @@ impl<'p> Consultant<'p> {
 
         let sat_counts = trust::sat_counts(features) && !is_recursive && self.mode.is_none();
         Ok(demands.admit(match outcome {
-            Outcome::Unsat => inquiry.refuted(),
+            Outcome::Unsat => inquiry.refuted(&self.mirror.session),
             Outcome::Unknown => Answer::unknown("the solver gave up"),
-            Outcome::Sat if sat_counts && !demands.model && !demands.certify => satisfied(),
+            Outcome::Sat if sat_counts && !demands.model && !demands.certify => self.satisfied(),
             Outcome::Sat => match self.checked_model(&inquiry.whole(), demands, context)? {
                 Some(answer) => answer,
-                None if sat_counts => satisfied(),
+                None if sat_counts => self.satisfied(),
                 None => {
                     Answer::unknown("a solver's sat needs a checked model here, and none passed")
                 }
             },
         }))
+    }
+
+    fn satisfied(&self) -> Answer {
+        let reason = format!("the assertions have a model, {}", self.mirror.session.on_its_word());
+        Answer::new(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason)
     }
 
     fn checked_model(
@@ -175,9 +180,10 @@ impl Consultant<'_> {
             return Ok(Answer::unknown("the solver found no refutation"));
         }
         let proof = Proof::in_one_step(&problem.pool, indices.iter().copied());
-        let reason =
-            format!("a solver refuted {} of {} assertions", indices.len(), part.assertions.len());
-        Ok(Answer::new(Grounds::Proof(proof), reason))
+        let (used, all) = (indices.len(), part.assertions.len());
+        let word = self.mirror.session.on_its_word();
+        let reason = format!("{used} of {all} assertions are refuted as they stand, {word}");
+        Ok(Answer::new(Grounds::Proof(proof, Replay::None), reason))
     }
 }
 
@@ -189,12 +195,7 @@ pub(super) fn refute_horn_clauses(problem: &Problem, context: &Context) -> Run<A
     let mut session = Session::new(&problem.pool, context);
     session.assert_all(problem.formulas());
     Ok(match session.check_horn_clauses(trust::Tactic::Horn)? {
-        Outcome::Unsat => Inquiry::of(problem).refuted(),
+        Outcome::Unsat => Inquiry::of(problem).refuted(&session),
         _ => Answer::unknown("Spacer found no refutation"),
     })
-}
-
-fn satisfied() -> Answer {
-    let reason = "a solver found a model of the original problem";
-    Answer::new(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason)
 }

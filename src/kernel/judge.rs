@@ -8,7 +8,7 @@ use super::consult::refute_horn_clauses;
 use super::evidence::{Demands, Evidence, Report, Warrant};
 use super::model::{Finding, check_model};
 use super::procedure::{Author, Procedure};
-use super::proof::{Ruling, check_proof};
+use super::proof::{Replayed, check_proof};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
@@ -125,9 +125,12 @@ impl<'a> Judge<'a> {
         let checked =
             self.timed(word.is_some(), |context| check_proof(self.problem, &proof, context))?;
         Ok(match checked {
-            Some(Ruling::Valid) => Answer::new(Grounds::Proof(proof), reason),
-            Some(Ruling::Invalid(flaw)) => self.fault(author, format!("in its proof, {flaw}")),
-            Some(Ruling::Undecided(_)) | None => {
+            Some(Ok(Replayed { replay, .. })) => {
+                let reason = format!("{reason}; {}", replay.in_words());
+                Answer::new(Grounds::Proof(proof, replay), reason)
+            }
+            Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its proof, {flaw}")),
+            Some(Err(Finding::Undecided(_))) | None => {
                 let reason = format!("{reason}; the proof could not be replayed");
                 unchecked(Verdict::Unsat, word, reason)
             }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::answer::{Answer, Grounds};
+use super::answer::{Answer, Grounds, Replay};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term};
@@ -35,11 +35,13 @@ impl<'a> Inquiry<'a> {
         problem
     }
 
-    /// A refutation of the assertions as they stand is a proof of one step.
-    pub(super) fn refuted(&self) -> Answer {
+    /// A refutation of the assertions as they stand is a proof of one step, on the word of the
+    /// solver that answered `session` last.
+    pub(super) fn refuted(&self, session: &Session) -> Answer {
         let count = self.problem.assertions.len() + self.assumptions.len();
         let proof = Proof::in_one_step(&self.problem.pool, 0..count);
-        Answer::new(Grounds::Proof(proof), "a solver refuted the original problem")
+        let reason = format!("the assertions are refuted as they stand, {}", session.on_its_word());
+        Answer::new(Grounds::Proof(proof, Replay::None), reason)
     }
 }
 
@@ -205,10 +207,10 @@ impl<'p> Refuter<'p> {
             return Ok(Attempt::Undecided);
         }
         if problem.formulas().any(|formula| formula == denial) {
-            return Ok(Attempt::Refuted(inquiry.refuted()));
+            return Ok(Attempt::Refuted(inquiry.refuted(&self.0.session)));
         }
         Ok(match self.0.session.check()? {
-            Outcome::Unsat => Attempt::Refuted(inquiry.refuted()),
+            Outcome::Unsat => Attempt::Refuted(inquiry.refuted(&self.0.session)),
             Outcome::Sat => Attempt::Doubted,
             Outcome::Unknown => Attempt::Undecided,
         })

@@ -21,7 +21,7 @@ mod rules;
 mod run;
 mod termination;
 
-pub use answer::{Answer, Core, EvidenceKind, Verdict};
+pub use answer::{Answer, Core, EvidenceKind, Replay, Verdict};
 pub use consult::Consultant;
 pub use elimination::check_elimination;
 pub use evidence::{Demands, Evidence, Report, Warrant};

@@ -5,13 +5,15 @@ use std::time::Duration;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::answer::Replay;
+use super::model::Finding;
 use super::oracle::{Oracle, Reply};
 use super::rules;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::logic::{
     Domains, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort,
-    Symbol, Term, Visit, pointwise,
+    Step, Symbol, Term, Visit, pointwise,
 };
 use crate::text::write::show_name;
 
@@ -33,8 +35,24 @@ pub enum Ruling {
     Undecided(String),
 }
 
-/// The facts so far.
-struct Replay<'a> {
+impl From<Finding> for Ruling {
+    fn from(finding: Finding) -> Ruling {
+        match finding {
+            Finding::Fails(flaw) => Ruling::Invalid(flaw),
+            Finding::Undecided(why) => Ruling::Undecided(why),
+        }
+    }
+}
+
+/// What is known of a proof that has passed its check.
+pub struct Replayed {
+    /// The fact of each step.
+    pub facts: Vec<Term>,
+    pub replay: Replay,
+}
+
+/// The facts that the steps of a proof have given so far.
+struct Facts<'a> {
     problem: &'a Problem,
     facts: Vec<Term>,
     /// The symbols of the problem, and those that a witness has introduced.
@@ -43,51 +61,72 @@ struct Replay<'a> {
     admitted: FxHashSet<Term>,
 }
 
-pub fn check_proof(problem: &Problem, proof: &Proof, context: &Context) -> Run<Ruling> {
+/// Checks each step of `proof`: a lemma by a solver, and the other rules by their form.
+pub fn check_proof(
+    problem: &Problem,
+    proof: &Proof,
+    context: &Context,
+) -> Run<Result<Replayed, Finding>> {
     let pool = &problem.pool;
     let (facts, admitted) = Default::default();
-    let mut replay = Replay { problem, facts, symbols: problem.all_symbols(), admitted };
+    let mut known = Facts { problem, facts, symbols: problem.all_symbols(), admitted };
     let mut lemmas = vec![];
     for step in &proof.steps {
         context.budget.check()?;
-        match replay.step(&step.rule) {
+        match known.step(&step.rule) {
             Ok(None) => {}
-            Ok(Some(denial)) => lemmas.push((show_name(&step.name), denial)),
-            Err(cause) => {
-                return Ok(Ruling::Invalid(format!("step {}: {cause}", show_name(&step.name))));
-            }
+            Ok(Some(denial)) => lemmas.push((step, denial)),
+            Err(cause) => return Ok(Err(flaw_in(step, &cause))),
         }
     }
     let last = proof.steps.last().map(|step| &step.rule);
     if !matches!(last, Some(Rule::Lemma { formula: Term::FALSE, .. })) {
-        return Ok(Ruling::Invalid("the last step is not the lemma `false`".into()));
+        return Ok(Err(Finding::Fails("the last step is not the lemma `false`".into())));
     }
     if problem.finite_integers().is_some() {
-        return Ok(Ruling::Undecided("no rule covers finite integers".into()));
+        return Ok(Err(Finding::Undecided("no rule covers finite integers".into())));
     }
 
     let turn = context.budget.time_for(limits::LONG_TURN);
     let mut oracles = [None, Some(turn)].map(|limit| {
         Oracle::new(pool, &Domains::default(), limit, context).expecting_refutations()
     });
-    let mut ruling = Ruling::Valid;
-    for (name, denial) in lemmas {
-        match refute(problem, &mut oracles, turn, denial)? {
-            Reply::Refuted => {}
+    let mut replay = if proof.steps.len() == 1 { Replay::None } else { Replay::Ground };
+    let mut undecided = None;
+    for (step, denial) in lemmas {
+        let (reply, query) = refute(problem, &mut oracles, turn, denial)?;
+        let is_ground = !pool.has_quantifier(query)
+            && (!pool.has_quantifier(denial) || restates_one_fact(proof, step));
+        match reply {
+            Reply::Refuted if is_ground => {}
+            Reply::Refuted => replay = replay.max(Replay::Quantified),
             Reply::Satisfied(_) => {
-                return Ok(Ruling::Invalid(format!(
-                    "step {name}: it does not follow from the facts that it names"
-                )));
+                return Ok(Err(flaw_in(step, "it does not follow from the facts that it names")));
             }
-            Reply::Undecided => {
-                ruling = Ruling::Undecided(format!("the solver could not decide step {name}"))
-            }
+            Reply::Undecided => undecided = Some(show_name(&step.name)),
         }
     }
-    Ok(ruling)
+    Ok(match undecided {
+        Some(name) => Err(Finding::Undecided(format!("the solver could not decide step {name}"))),
+        None => Ok(Replayed { facts: known.facts, replay }),
+    })
 }
 
-impl Replay<'_> {
+fn flaw_in(step: &Step, cause: &str) -> Finding {
+    Finding::Fails(format!("step {}: {cause}", show_name(&step.name)))
+}
+
+/// Whether `lemma` names at most one fact besides witnesses, and is more than the final `false`.
+fn restates_one_fact(proof: &Proof, lemma: &Step) -> bool {
+    let is_witness = |premise: &&Premise| match **premise {
+        Premise::Step(index) => matches!(proof.steps[index].rule, Rule::Witness { .. }),
+        Premise::Assertion(_) | Premise::Scope(_) => false,
+    };
+    !matches!(lemma.rule, Rule::Lemma { formula: Term::FALSE, .. })
+        && lemma.rule.premises().iter().filter(|premise| !is_witness(premise)).count() <= 1
+}
+
+impl Facts<'_> {
     /// Adds the fact of a step. For a lemma, it returns the formula that is still to be refuted.
     fn step(&mut self, rule: &Rule) -> Result<Option<Term>, String> {
         let pool = &*self.problem.pool;
@@ -146,31 +185,36 @@ impl Replay<'_> {
     }
 }
 
-/// The second oracle has one `turn`. Other solvers get one too, before the first has all the time.
+/// What the solvers say of `formula`, and the query that they were asked in its place.
+///
+/// The `hasty` oracle gives up after one `turn`. Other solvers then get one turn each, before the
+/// first oracle is given all the remaining time.
 fn refute(
     problem: &Problem,
     [oracle, hasty]: &mut [Oracle; 2],
     turn: Duration,
     mut formula: Term,
-) -> Run<Reply> {
+) -> Run<(Reply, Term)> {
     let pool = &problem.pool;
     if pool.contains(formula, |term| matches!(pool.op(term), Op::Element(..))) {
-        return Ok(Reply::Undecided);
+        return Ok((Reply::Undecided, formula));
     }
     if Features::of(pool, [formula]).lambdas {
         formula = Model::new(pool, Domains::default()).evaluate(pointwise(pool, formula));
     }
     if !pool.has_quantifier(formula) {
-        return oracle.ask(formula, &[]);
+        return Ok((oracle.ask(formula, &[])?, formula));
     }
-    if matches!(oracle.ask(weakened(pool, formula), &[])?, Reply::Refuted) {
-        return Ok(Reply::Refuted);
+    let instances = weakened(pool, formula);
+    if matches!(oracle.ask(instances, &[])?, Reply::Refuted) {
+        return Ok((Reply::Refuted, instances));
     }
-    match hasty.ask(formula, &[])? {
-        Reply::Undecided if oracle.refutes_in_other_modes(formula, turn)? => Ok(Reply::Refuted),
-        Reply::Undecided => oracle.ask(formula, &[]),
-        reply => Ok(reply),
-    }
+    let reply = match hasty.ask(formula, &[])? {
+        Reply::Undecided if oracle.refutes_in_other_modes(formula, turn)? => Reply::Refuted,
+        Reply::Undecided => oracle.ask(formula, &[])?,
+        reply => reply,
+    };
+    Ok((reply, formula))
 }
 
 /// A formula without quantifiers that has a model if `formula` does.

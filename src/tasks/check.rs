@@ -6,7 +6,7 @@ use crate::backend::context::Context;
 use crate::backend::solver::SolverError;
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
-use crate::kernel::{self, Answer, Finding, Ruling, Verdict};
+use crate::kernel::{self, Answer, Ruling, Verdict};
 use crate::logic::{self, Problem};
 use crate::text::read::{self, Format, Source};
 use crate::text::{model_file, proof_file};
@@ -65,13 +65,11 @@ pub fn as_asked(problem: &Problem, answer: &Answer) -> Verdict {
 }
 
 pub fn model(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Failure> {
-    Ok(match kernel::check_model(problem, &model_file::read(problem, file)?, context)? {
-        Ok(_) => Ruling::Valid,
-        Err(Finding::Fails(flaw)) => Ruling::Invalid(flaw),
-        Err(Finding::Undecided(why)) => Ruling::Undecided(why),
-    })
+    let checked = kernel::check_model(problem, &model_file::read(problem, file)?, context)?;
+    Ok(checked.map_or_else(Ruling::from, |_| Ruling::Valid))
 }
 
 pub fn proof(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Failure> {
-    Ok(kernel::check_proof(problem, &proof_file::read(problem, file)?, context)?)
+    let checked = kernel::check_proof(problem, &proof_file::read(problem, file)?, context)?;
+    Ok(checked.map_or_else(Ruling::from, |_| Ruling::Valid))
 }

@@ -336,6 +336,14 @@ impl<'p> Session<'p> {
         Some((link, outcome))
     }
 
+    /// Names the solver that answered last, in words such as "on Z3's word".
+    pub fn on_its_word(&self) -> String {
+        match &self.link {
+            Some(link) => format!("on {}'s word", link.strategy.solver),
+            None => "on a solver's word".into(),
+        }
+    }
+
     pub(super) fn answered(&mut self) -> Run<&mut Link<'p>> {
         self.link
             .as_mut()

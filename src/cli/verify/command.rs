@@ -47,7 +47,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
     {
         let renderer =
             Renderer { is_json: arguments.common.json, file: None, sink: &mut output::print };
-        return arguments.verify_file(file, renderer).map(|conclusion| status(conclusion.safety));
+        let Conclusion { safety, grounds: (evidence, replay), .. } =
+            arguments.verify_file(file, renderer)?;
+        if safety == Safety::Holds && !arguments.common.json {
+            output::note_evidence(evidence, replay);
+        }
+        return Ok(status(safety));
     }
     if arguments.trace_dot.is_some() {
         return Err(Error::Usage("--trace-dot takes one file".into()));

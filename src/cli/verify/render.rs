@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::json::{Line, ResultJson, TraceJson};
 use crate::api::{
-    BoundedSearch, EvidenceKind, Inference, Invariant, Obligation, Safety, Strengthening, Trace,
-    Verification, counted, show_name,
+    BoundedSearch, EvidenceKind, Inference, Invariant, Obligation, Replay, Safety, Strengthening,
+    Trace, Verification, counted, show_name,
 };
 use crate::cli::output;
 
@@ -17,11 +17,15 @@ pub struct Renderer<'a> {
     pub sink: &'a mut dyn FnMut(&str),
 }
 
+/// The evidence of a result and, if that is a proof, how far it was replayed.
+type Grounds = (Option<EvidenceKind>, Option<Replay>);
+
 /// How the work on one file ended.
 pub struct Conclusion {
     pub safety: Safety,
     pub result: &'static str,
     pub trace: Option<Trace>,
+    pub grounds: Grounds,
 }
 
 impl Renderer<'_> {
@@ -29,7 +33,7 @@ impl Renderer<'_> {
         &mut self,
         text: &str,
         result: ResultJson,
-        evidence: Option<EvidenceKind>,
+        (evidence, replay): Grounds,
         bound: Option<&str>,
     ) {
         if !self.is_json {
@@ -37,11 +41,12 @@ impl Renderer<'_> {
         }
         let file = self.file.map(|file| file.display().to_string());
         let evidence = evidence.map(|kind| kind.to_string());
-        (self.sink)(&output::json_line(&Line { file, result, evidence, bound }));
+        let replay = replay.map(|replay| replay.to_string());
+        (self.sink)(&output::json_line(&Line { file, result, evidence, replay, bound }));
     }
 
     pub fn obligation(&mut self, obligation: &Obligation) {
-        let Obligation { invariant, reason, evidence, trace, .. } = obligation;
+        let Obligation { invariant, reason, evidence, replay, trace, .. } = obligation;
         let (transition, bound) = (obligation.transition.as_deref(), obligation.bound.as_deref());
         let claim = match transition {
             None => format!("init establishes {invariant}"),
@@ -58,7 +63,7 @@ impl Renderer<'_> {
         let text = format!("{claim}: {result}{detail}\n{}", indented(trace.as_ref()));
         let trace = trace.as_ref().map(TraceJson::of);
         let json = ResultJson::Obligation { transition, invariant, result, reason, trace };
-        self.print(&text, json, *evidence, bound);
+        self.print(&text, json, (*evidence, *replay), bound);
     }
 
     pub fn summary(&mut self, verification: &Verification) -> Conclusion {
@@ -78,9 +83,10 @@ impl Renderer<'_> {
             text += &format!(", assuming {}", assumed.join(", "));
         }
         let json = ResultJson::Summary { result, proved, obligations, assumed };
-        self.print(&(text + "\n"), json, verification.evidence(), bound);
+        let grounds = (verification.evidence(), verification.replay());
+        self.print(&(text + "\n"), json, grounds, bound);
         let trace = verification.obligations.iter().find_map(|obligation| obligation.trace.clone());
-        Conclusion { safety, result, trace }
+        Conclusion { safety, result, trace, grounds }
     }
 
     pub fn search(&mut self, search: &BoundedSearch) -> Conclusion {
@@ -110,8 +116,9 @@ impl Renderer<'_> {
                 (text, ResultJson::Depth { result, depth, reason: Some(reason) })
             }
         };
-        self.print(&text, json, search.evidence, bound.as_deref());
-        Conclusion { safety, result, trace: trace.clone() }
+        let grounds = (search.evidence, search.replay);
+        self.print(&text, json, grounds, bound.as_deref());
+        Conclusion { safety, result, trace: trace.clone(), grounds }
     }
 
     pub fn inference(&mut self, inference: &Inference) -> Conclusion {
@@ -132,8 +139,9 @@ impl Renderer<'_> {
             }
         };
         let json = ResultJson::Inferred { result, reason: None, invariants: texts(invariants) };
-        self.print(&text, json, verification.evidence(), bound);
-        Conclusion { safety: Safety::Holds, result, trace: None }
+        let grounds = (verification.evidence(), verification.replay());
+        self.print(&text, json, grounds, bound);
+        Conclusion { safety: Safety::Holds, result, trace: None, grounds }
     }
 
     /// The verdict comes first for people, and last for programs.
@@ -151,7 +159,7 @@ impl Renderer<'_> {
             ResultJson::Inferred { result, reason: Some(reason), invariants: texts(invariants) };
         if self.is_json {
             left.inspect(|left| self.obligation(left));
-            self.print(&text, json, None, verification.bound());
+            self.print(&text, json, (None, None), verification.bound());
         } else {
             (self.sink)(&text);
             left.inspect(|left| self.obligation(left));
@@ -160,6 +168,7 @@ impl Renderer<'_> {
             safety: Safety::Unknown,
             result,
             trace: left.and_then(|left| left.trace.clone()),
+            grounds: (None, None),
         }
     }
 }

@@ -13,7 +13,7 @@ use super::derivation::Derivation;
 use super::recurrences::Recurrences;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
-use crate::kernel::{Evidence, Report, Ruling, check_proof};
+use crate::kernel::{Evidence, Finding, Report, check_proof};
 use crate::logic::{Map, Problem};
 use crate::text::write::{counted, show};
 use goals::Goal;
@@ -64,9 +64,9 @@ fn refute(
             Derivation::instance(claim.body, binding.clone(), [proved.derivation].into());
         let premises = Vec::from_iter(facts.iter().cloned().chain([instance]));
         let proof = recurrences.introductions.prove(problem, &premises, &Map::default());
-        let ruling =
+        let checked =
             context.attempt(limits::CHECK, |context| check_proof(problem, &proof, context))?;
-        if ruling.is_none_or(|ruling| matches!(ruling, Ruling::Undecided(_))) {
+        if matches!(checked, None | Some(Err(Finding::Undecided(_)))) {
             continue;
         }
         let reason = format!("an induction shows that {:.200}", show(pool, proved.formula));

@@ -8,14 +8,13 @@
 
 use itertools::Itertools;
 
-use super::constraint::{self, Derivation, Printed};
+use super::constraint::{self, Derivation, Printed, weakest_grounds};
 use super::notation::Notation;
 use super::region::{Region, Shortfall, Space, constrained};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Stop};
 use crate::backend::limits;
 use crate::engines::portfolio::Settings;
-use crate::kernel::EvidenceKind;
 use crate::logic::{Assertion, Problem, Role, SortKind, Symbol, System, Term};
 use crate::tasks::failure::{Failure, refuse};
 use crate::tasks::infer::{Inferred, Strengthening, infer};
@@ -152,12 +151,14 @@ impl Alternation<'_> {
         strengthening: Strengthening,
         context: &Context,
     ) -> Result<Derivation, Failure> {
-        let kinds = strengthening.obligations.iter().filter_map(|one| one.answer.evidence());
+        let (evidence, replay) =
+            weakest_grounds(strengthening.obligations.iter().map(|one| &one.answer));
         Ok(Derivation {
             constraint,
             text,
             checked,
-            evidence: kinds.max().unwrap_or(EvidenceKind::Proof),
+            evidence,
+            replay,
             assumptions: self.space.domain(&self.background.pool),
             shortfall: self.shortfall(checked, context)?,
             strengthening,

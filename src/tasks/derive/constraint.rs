@@ -14,7 +14,7 @@ use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::backend::solver::{Outcome, Session};
 use crate::backend::{limits, parallel};
-use crate::kernel::{Demands, EvidenceKind, Verdict, check_elimination};
+use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict, check_elimination};
 use crate::logic::{Elimination, Problem, Symbol, System, Term};
 use crate::tasks::failure::{Failure, refuse};
 use crate::tasks::infer::Strengthening;
@@ -30,6 +30,8 @@ pub struct Derivation {
     pub checked: Term,
     /// The weakest evidence that it suffices.
     pub evidence: EvidenceKind,
+    /// If that is a proof, how far the least replayed one was replayed.
+    pub replay: Option<Replay>,
     /// The conjunction of the assertions that mention parameters only.
     pub assumptions: Term,
     /// Why the constraint is not known to be the weakest.
@@ -90,10 +92,11 @@ pub fn derive(
         [plain, solved, space.domain(pool)].map(|formula| functions.restore(formula));
     let printed = print(&problems[0], &space, Worded { plain, solved }, notation, context)?;
 
-    let (check, mut kinds) =
+    let (check, mut answers) =
         (|problem: &Problem| confirm(problem, printed.checked, context), vec![]);
-    parallel::in_order(problems, parallel::cores(), check, |_, kind| kinds.push(kind));
-    let evidence = kinds.into_iter().fold_ok(EvidenceKind::Proof, EvidenceKind::max)?;
+    parallel::in_order(problems, parallel::cores(), check, |_, answer| answers.push(answer));
+    let answers: Vec<Answer> = answers.into_iter().try_collect()?;
+    let (evidence, replay) = weakest_grounds(&answers);
     let mut shortfall = shortfall(&problems[0], &space, region, printed.checked, context)?;
     if shortfall.is_none() && excludes_in_vain(problems, assumptions, printed.checked, context)? {
         let cause = format!("no values outside `{}` have a counterexample", printed.text);
@@ -102,7 +105,16 @@ pub fn derive(
     }
     let (Printed { text, constraint, checked }, strengthening) =
         (printed, Strengthening::default());
-    Ok(Derivation { constraint, text, checked, evidence, assumptions, shortfall, strengthening })
+    Ok(Derivation {
+        constraint,
+        text,
+        checked,
+        evidence,
+        replay,
+        assumptions,
+        shortfall,
+        strengthening,
+    })
 }
 
 pub fn expect_values(problem: &Problem, space: &Space, context: &Context) -> Result<(), Failure> {
@@ -190,18 +202,23 @@ fn follows(
     check_elimination(pool, &claim, space.domain(pool), &space.parameters, context)
 }
 
-fn confirm(
-    problem: &Problem,
-    constraint: Term,
-    context: &Context,
-) -> Result<EvidenceKind, Failure> {
+/// The answer that `problem` is unsatisfiable under `constraint`.
+fn confirm(problem: &Problem, constraint: Term, context: &Context) -> Result<Answer, Failure> {
     let answer = check_under(problem, constraint, Demands::default(), context)?;
     context.budget.check()?;
-    match (answer.verdict(), answer.evidence()) {
-        (Verdict::Unsat, Some(evidence)) => Ok(evidence),
-        (Verdict::Sat, _) => Err(unconfirmed("the problem still has a model under it".into())),
-        _ => Err(unconfirmed(answer.reason)),
+    match answer.verdict() {
+        Verdict::Unsat => Ok(answer),
+        Verdict::Sat => Err(unconfirmed("the problem still has a model under it".into())),
+        Verdict::Unknown => Err(unconfirmed(answer.reason)),
     }
+}
+
+/// What the weakest of some refutations rests on.
+pub fn weakest_grounds<'a>(
+    answers: impl IntoIterator<Item = &'a Answer>,
+) -> (EvidenceKind, Option<Replay>) {
+    let grounds = answers.into_iter().filter_map(|one| Some((one.evidence()?, one.replay())));
+    grounds.max().unwrap_or((EvidenceKind::Proof, Some(Replay::Ground)))
 }
 
 /// Whether the kernel shows that the constraint excludes some values, though all are safe.

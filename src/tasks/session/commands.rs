@@ -181,6 +181,7 @@ impl Conversation {
             ":error-behavior" => self.preferences.error_behavior().into(),
             ":reason-unknown" => string(&self.reason_unknown),
             ":evidence" => self.evidence()?,
+            ":replay" => self.replay()?,
             ":assertion-stack-levels" => self.script.depth().to_string(),
             ":rlimit" => self.resources(),
             ":all-statistics" => return Ok(Reply::Text(self.statistics())),

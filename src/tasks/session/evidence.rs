@@ -19,6 +19,13 @@ impl Conversation {
         })
     }
 
+    pub(super) fn replay(&self) -> Refused<String> {
+        let replay = self.last.as_ref().and_then(|last| last.answer.replay());
+        replay.map(|replay| replay.to_string()).ok_or_else(|| {
+            Refusal::new("replay is not available, since the last answer rests on no proof")
+        })
+    }
+
     /// The steps of a proof file. The assumptions count as the last assertions.
     pub(super) fn proof_text(&self) -> Refused<String> {
         let last = self.last.as_ref().filter(|last| last.answer.verdict() == Verdict::Unsat);

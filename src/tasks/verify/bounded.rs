@@ -115,7 +115,7 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Result<Bounded, Solve
             let answer = live.refute(&problem).map_or_else(|| verifier.check(&problem), Ok)?;
             if answer.verdict() == Verdict::Unsat {
                 weakest = std::cmp::max_by_key(weakest, answer, |answer| {
-                    (answer.bound().is_some(), answer.evidence())
+                    (answer.bound().is_some(), answer.evidence(), answer.replay())
                 });
                 continue;
             }
