@@ -74,6 +74,7 @@ impl fmt::Display for Szs {
 
 impl Answer {
     pub(super) fn new(answer: kernel::Answer, engine: Engine, problem: &logic::Problem) -> Answer {
+        let answer = answer.about(problem);
         let model = answer.model().map(|model| Model::new(model, problem));
         let proof =
             answer.proof().map(|proof| Proof { proof: proof.clone(), problem: problem.clone() });
@@ -148,7 +149,7 @@ impl Answer {
 
     /// The core, if [one was asked for](crate::Options::with_core) and found.
     pub fn core(&self) -> Option<Core> {
-        let kernel::Core { pool, assertions, instances } = self.answer.core.as_ref()?;
+        let kernel::Core { pool, assertions, instances } = self.answer.core()?;
         let instances =
             instances.iter().map(|(axiom, instance)| (axiom.clone(), Term::new(pool, *instance)));
         Some(Core { assertions: assertions.clone(), instances: instances.collect() })

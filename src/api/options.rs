@@ -135,7 +135,10 @@ impl Options {
 
     /// Asks for the assertions and instances that an `unsat` of the local engine uses.
     pub fn with_core(self) -> Options {
-        self.with(|settings| settings.local.wants_core = true)
+        self.with(|settings| {
+            settings.local.wants_core = true;
+            settings.demands.core = true;
+        })
     }
 
     /// Lets the check of a model or a proof use all the remaining time.

@@ -160,7 +160,7 @@ impl Session {
             other => other,
         })?;
         let unanswered = || Error::Usage("the check left no answer".into());
-        let (answer, engine) = self.conversation.last_answer().ok_or_else(unanswered)?;
-        Ok(Answer::new(answer, engine, self.conversation.problem()))
+        let (answer, engine, problem) = self.conversation.last_answer().ok_or_else(unanswered)?;
+        Ok(Answer::new(answer, engine, &problem))
     }
 }

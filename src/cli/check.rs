@@ -232,7 +232,7 @@ impl Arguments {
         };
         sink(answer.verdict(), text);
         if self.core && answer.verdict() == Verdict::Unsat && answer.core().is_none() {
-            output::note("warning: this answer has no core; only the local engine gives one");
+            output::note("warning: this answer has no core; that takes a proof that was replayed");
         }
         self.write_files(answer)?;
         Ok(match (self.expect, answer.verdict()) {

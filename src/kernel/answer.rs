@@ -1,12 +1,13 @@
 //! Answers, and what they rest on.
 
 use std::fmt;
-use std::sync::Arc;
 
+use super::core::Core;
+use super::fingerprint::Fingerprint;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Run, Stop};
 use crate::backend::solver::SolverError;
-use crate::logic::{Model, Pool, Proof, Term};
+use crate::logic::{Model, Problem, Proof};
 
 /// Whether a problem has a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -93,12 +94,13 @@ impl fmt::Display for Replay {
 /// A verdict with what it rests on. Outside the kernel, only `unknown` can be made.
 #[derive(Clone, Debug)]
 pub struct Answer {
+    /// The problem that it is about. An `unknown` need not have one.
+    pub(super) subject: Option<Fingerprint>,
     pub(super) grounds: Grounds,
     /// How the verdict came about, or why there is none.
     pub reason: String,
     pub(super) bound: Option<String>,
-    /// After `unsat` and on request: the assertions and instances that were used.
-    pub core: Option<Core>,
+    pub(super) core: Option<Core>,
     /// After `unknown`: the limit that ended the search, if one did.
     pub limit: Option<Limit>,
 }
@@ -112,23 +114,14 @@ pub(super) enum Grounds {
     Unchecked(Verdict, EvidenceKind),
 }
 
-/// What a refutation uses.
-#[derive(Clone, Debug)]
-pub struct Core {
-    pub pool: Arc<Pool>,
-    /// The labels of the assertions.
-    pub assertions: Vec<String>,
-    /// The label of an axiom, and an instance of it.
-    pub instances: Vec<(String, Term)>,
-}
-
 impl Answer {
-    pub(super) fn new(grounds: Grounds, reason: impl Into<String>) -> Answer {
-        Answer { grounds, reason: reason.into(), bound: None, core: None, limit: None }
+    pub(super) fn new(subject: Fingerprint, grounds: Grounds, reason: impl Into<String>) -> Answer {
+        Answer { subject: Some(subject), grounds, ..Answer::unknown(reason) }
     }
 
     pub fn unknown(reason: impl Into<String>) -> Answer {
-        Answer::new(Grounds::None, reason)
+        let (subject, bound, core, limit) = Default::default();
+        Answer { subject, grounds: Grounds::None, reason: reason.into(), bound, core, limit }
     }
 
     pub fn stopped(limit: Limit) -> Answer {
@@ -180,6 +173,20 @@ impl Answer {
     /// How far the proof was replayed, if there is one.
     pub fn replay(&self) -> Option<Replay> {
         if let Grounds::Proof(_, replay) = self.grounds { Some(replay) } else { None }
+    }
+
+    /// After a replayed proof, and on request: the assertions and instances that it uses.
+    pub fn core(&self) -> Option<&Core> {
+        self.core.as_ref()
+    }
+
+    /// The answer if it is about `problem` or a fork of that, and else `unknown`.
+    pub fn about(self, problem: &Problem) -> Answer {
+        if self.verdict() == Verdict::Unknown || self.subject == Some(Fingerprint::of(problem, &[]))
+        {
+            return self;
+        }
+        Answer::unknown("the answer that was found is about another problem")
     }
 
     /// The answer for a channel that has no place for a bound.

@@ -127,10 +127,12 @@ impl<'p> Consultant<'p> {
         Ok(demands.admit(match outcome {
             Outcome::Unsat => inquiry.refuted(&self.mirror.session),
             Outcome::Unknown => Answer::unknown("the solver gave up"),
-            Outcome::Sat if sat_counts && !demands.model && !demands.certify => self.satisfied(),
+            Outcome::Sat if sat_counts && !demands.model && !demands.certify => {
+                self.satisfied(inquiry)
+            }
             Outcome::Sat => match self.checked_model(&inquiry.whole(), demands, context)? {
                 Some(answer) => answer,
-                None if sat_counts => self.satisfied(),
+                None if sat_counts => self.satisfied(inquiry),
                 None => {
                     Answer::unknown("a solver's sat needs a checked model here, and none passed")
                 }
@@ -138,9 +140,9 @@ impl<'p> Consultant<'p> {
         }))
     }
 
-    fn satisfied(&self) -> Answer {
+    fn satisfied(&self, inquiry: Inquiry) -> Answer {
         let reason = format!("the assertions have a model, {}", self.mirror.session.on_its_word());
-        Answer::new(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason)
+        inquiry.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason)
     }
 
     fn checked_model(
@@ -155,7 +157,7 @@ impl<'p> Consultant<'p> {
             model.map(|model| check_model(problem, &model, &context.share(time))).transpose()
         });
         match checked {
-            Ok(Some(Ok(model))) => Ok(Some(Answer::new(
+            Ok(Some(Ok(model))) => Ok(Some(Inquiry::of(problem).answer(
                 Grounds::Model(Box::new(model)),
                 "a solver's model passed a check against the original assertions",
             ))),
@@ -183,7 +185,7 @@ impl Consultant<'_> {
         let (used, all) = (indices.len(), part.assertions.len());
         let word = self.mirror.session.on_its_word();
         let reason = format!("{used} of {all} assertions are refuted as they stand, {word}");
-        Ok(Answer::new(Grounds::Proof(proof, Replay::None), reason))
+        Ok(Inquiry::of(problem).answer(Grounds::Proof(proof, Replay::None), reason))
     }
 }
 

@@ -1,6 +1,6 @@
 //! What an engine is asked for, and what it hands in. None of that is believed yet.
 
-use super::answer::{Answer, Core};
+use super::answer::Answer;
 use crate::backend::budget::Limit;
 use crate::logic::{Model, Proof, Sort};
 
@@ -9,6 +9,7 @@ use crate::logic::{Model, Proof, Sort};
 pub struct Demands {
     pub model: bool,
     pub proof: bool,
+    pub core: bool,
     /// A check may use all the remaining time.
     pub is_patient: bool,
     /// Only a model or a proof counts.
@@ -29,7 +30,6 @@ pub struct Report {
     pub evidence: Evidence,
     /// How the evidence was found, or why there is none.
     pub reason: String,
-    pub core: Option<Core>,
 }
 
 /// What an engine offers in place of a verdict.
@@ -63,7 +63,7 @@ pub enum Warrant {
 
 impl Report {
     pub fn new(evidence: Evidence, reason: impl Into<String>) -> Report {
-        Report { evidence, reason: reason.into(), core: None }
+        Report { evidence, reason: reason.into() }
     }
 
     pub fn nothing(reason: impl Into<String>) -> Report {

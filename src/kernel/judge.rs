@@ -5,7 +5,9 @@ use std::time::Instant;
 
 use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
 use super::consult::refute_horn_clauses;
+use super::core::Core;
 use super::evidence::{Demands, Evidence, Report, Warrant};
+use super::fingerprint::Fingerprint;
 use super::model::{Finding, check_model};
 use super::procedure::{Author, Procedure};
 use super::proof::{Replayed, check_proof};
@@ -31,7 +33,7 @@ impl<'a> Judge<'a> {
 
     /// The answer that the report of `author` supports.
     pub fn judge(&self, author: Author, report: Report) -> Run<Answer> {
-        let Report { evidence, reason, core } = report;
+        let Report { evidence, reason } = report;
         let procedure = author.procedure.filter(|procedure| procedure.applies_to(self.problem));
         let author = Author { procedure, ..author };
         let mut bound = self.problem.bound();
@@ -40,7 +42,7 @@ impl<'a> Judge<'a> {
             Evidence::Stopped(limit) => Answer { reason, ..Answer::stopped(limit) },
             Evidence::Model(model, warrant) => self.model(author, &model, warrant, reason)?,
             Evidence::Satisfiable(warrant) => {
-                unchecked(Verdict::Sat, self.word_on_sat(author, warrant), reason)
+                self.unchecked(Verdict::Sat, self.word_on_sat(author, warrant), reason)
             }
             Evidence::Proof(proof) => self.proof(author, proof, reason)?,
             Evidence::Unsatisfiable { infinite } => {
@@ -49,8 +51,7 @@ impl<'a> Judge<'a> {
                 self.refutation_without_proof(author, reason)
             }
         };
-        let core = core.filter(|_| answer.verdict() == Verdict::Unsat);
-        Ok(self.demands.admit(Answer { bound, core, ..answer }))
+        Ok(self.demands.admit(Answer { bound, ..answer }))
     }
 
     /// `unsat`, if the problem consists of Horn clauses and Spacer derives `false` from them.
@@ -83,7 +84,8 @@ impl<'a> Judge<'a> {
         has_fallback: bool,
         check: impl FnOnce(&Context) -> Run<T>,
     ) -> Run<Option<T>> {
-        let is_patient = self.demands.is_patient || self.demands.certify || !has_fallback;
+        let Demands { is_patient, certify, core, .. } = self.demands;
+        let is_patient = is_patient || certify || core || !has_fallback;
         let time = (!is_patient)
             .then(|| self.start.elapsed().max(self.context.budget.time_for(limits::CHECK)));
         match check(&self.context.share(time)) {
@@ -103,7 +105,7 @@ impl<'a> Judge<'a> {
         let checked =
             self.timed(word.is_some(), |context| check_model(self.problem, model, context))?;
         Ok(match checked {
-            Some(Ok(model)) => Answer::new(
+            Some(Ok(model)) => self.answer(
                 Grounds::Model(Box::new(model)),
                 format!("{reason}; the model passed a check"),
             ),
@@ -111,9 +113,11 @@ impl<'a> Judge<'a> {
                 Answer::unknown(format!("in the model that was found, {flaw}"))
             }
             Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its model, {flaw}")),
-            Some(Err(Finding::Undecided(_))) | None => {
-                unchecked(Verdict::Sat, word, format!("{reason}; the model could not be checked"))
-            }
+            Some(Err(Finding::Undecided(_))) | None => self.unchecked(
+                Verdict::Sat,
+                word,
+                format!("{reason}; the model could not be checked"),
+            ),
         })
     }
 
@@ -125,14 +129,15 @@ impl<'a> Judge<'a> {
         let checked =
             self.timed(word.is_some(), |context| check_proof(self.problem, &proof, context))?;
         Ok(match checked {
-            Some(Ok(Replayed { replay, .. })) => {
+            Some(Ok(Replayed { facts, replay })) => {
+                let core = self.demands.core.then(|| Core::of(self.problem, &proof, &facts));
                 let reason = format!("{reason}; {}", replay.in_words());
-                Answer::new(Grounds::Proof(proof, replay), reason)
+                Answer { core, ..self.answer(Grounds::Proof(proof, replay), reason) }
             }
             Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its proof, {flaw}")),
             Some(Err(Finding::Undecided(_))) | None => {
                 let reason = format!("{reason}; the proof could not be replayed");
-                unchecked(Verdict::Unsat, word, reason)
+                self.unchecked(Verdict::Unsat, word, reason)
             }
         })
     }
@@ -140,7 +145,7 @@ impl<'a> Judge<'a> {
     fn refutation_without_proof(&self, author: Author, reason: String) -> Answer {
         match author.procedure {
             Some(procedure) if procedure.refutes_without_proof(self.problem) => {
-                unchecked(Verdict::Unsat, Some(EvidenceKind::Procedure), reason)
+                self.unchecked(Verdict::Unsat, Some(EvidenceKind::Procedure), reason)
             }
             _ => self.fault(author, "it says unsat, and has no proof".into()),
         }
@@ -152,9 +157,13 @@ impl<'a> Judge<'a> {
         self.context.monitor.warn(Warning::Fault { culprit, cause });
         answer
     }
-}
 
-/// `verdict` on somebody's `word`, or `unknown` if there is none that counts.
-fn unchecked(verdict: Verdict, word: Option<EvidenceKind>, reason: String) -> Answer {
-    Answer::new(word.map_or(Grounds::None, |kind| Grounds::Unchecked(verdict, kind)), reason)
+    /// `verdict` on somebody's `word`, or `unknown` if there is none that counts.
+    fn unchecked(&self, verdict: Verdict, word: Option<EvidenceKind>, reason: String) -> Answer {
+        self.answer(word.map_or(Grounds::None, |kind| Grounds::Unchecked(verdict, kind)), reason)
+    }
+
+    fn answer(&self, grounds: Grounds, reason: String) -> Answer {
+        Answer::new(Fingerprint::of(self.problem, &[]), grounds, reason)
+    }
 }

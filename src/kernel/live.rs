@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::answer::{Answer, Grounds, Replay};
+use super::fingerprint::Fingerprint;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term};
@@ -41,7 +42,11 @@ impl<'a> Inquiry<'a> {
         let count = self.problem.assertions.len() + self.assumptions.len();
         let proof = Proof::in_one_step(&self.problem.pool, 0..count);
         let reason = format!("the assertions are refuted as they stand, {}", session.on_its_word());
-        Answer::new(Grounds::Proof(proof, Replay::None), reason)
+        self.answer(Grounds::Proof(proof, Replay::None), reason)
+    }
+
+    pub(super) fn answer(&self, grounds: Grounds, reason: impl Into<String>) -> Answer {
+        Answer::new(Fingerprint::of(self.problem, self.assumptions), grounds, reason)
     }
 }
 

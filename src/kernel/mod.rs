@@ -8,8 +8,10 @@
 
 mod answer;
 mod consult;
+mod core;
 mod elimination;
 mod evidence;
+mod fingerprint;
 mod judge;
 mod live;
 mod members;
@@ -21,8 +23,9 @@ mod rules;
 mod run;
 mod termination;
 
-pub use answer::{Answer, Core, EvidenceKind, Replay, Verdict};
+pub use answer::{Answer, EvidenceKind, Replay, Verdict};
 pub use consult::Consultant;
+pub use core::Core;
 pub use elimination::check_elimination;
 pub use evidence::{Demands, Evidence, Report, Warrant};
 pub use judge::Judge;

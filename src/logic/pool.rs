@@ -1,6 +1,7 @@
 //! The term pool: the only constructor of terms, and the owner of what is cached about them.
 
 use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashTable;
@@ -36,6 +37,8 @@ pub(super) struct Index {
 /// Everything is built through `&self`, so constructors nest. A clone keeps all ids, which lets
 /// each thread grow its own copy and number its terms reproducibly.
 pub struct Pool {
+    /// A number that only this pool and its clones have.
+    lineage: usize,
     pub(super) sorts: boxcar::Vec<SortKind>,
     pub(super) constructors: boxcar::Vec<ConstructorInfo>,
     symbols: boxcar::Vec<SymbolInfo>,
@@ -49,7 +52,9 @@ pub struct Pool {
 
 impl Default for Pool {
     fn default() -> Pool {
+        static LINEAGES: AtomicUsize = AtomicUsize::new(0);
         let pool = Pool {
+            lineage: LINEAGES.fetch_add(1, Ordering::Relaxed),
             sorts: [SortKind::Bool, SortKind::Int, SortKind::Real].into_iter().collect(),
             constructors: Default::default(),
             symbols: Default::default(),
@@ -70,6 +75,7 @@ impl Clone for Pool {
     fn clone(&self) -> Pool {
         let index = self.lock();
         Pool {
+            lineage: self.lineage,
             sorts: self.sorts.clone(),
             constructors: self.constructors.clone(),
             symbols: self.symbols.clone(),
@@ -208,6 +214,11 @@ impl Pool {
 
     pub fn symbol(&self, symbol: Symbol) -> &SymbolInfo {
         &self.symbols[symbol.index()]
+    }
+
+    /// It is the same for two pools exactly if they are clones of one.
+    pub fn lineage(&self) -> usize {
+        self.lineage
     }
 
     pub fn term_count(&self) -> usize {

@@ -63,7 +63,7 @@ pub fn check(problem: &Problem, settings: &Settings, context: &Context) -> Attem
                     race.hurry();
                 }
                 Verdict::Unknown => {}
-                _ => return Ok((answer, engine)),
+                _ => return Ok((answer.about(problem), engine)),
             }
         }
         let mut unknown = Answer::unknown(open.into_iter().unique().sorted().join("; "));

@@ -1,13 +1,13 @@
-//! From refuted facts to a proof, and to the assertions and instances that it uses.
+//! From refuted facts to a proof.
 
 use itertools::Itertools;
 
 use super::options::Options;
-use super::theory::{Fact, FactKind, Theory};
+use super::theory::Theory;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::Session;
 use crate::engines::derivation::{Derivation, cut};
-use crate::kernel::{Core, Evidence, Report};
+use crate::kernel::{Evidence, Report};
 use crate::logic::{Problem, Set, Sort, Term};
 use crate::text::write::counted;
 
@@ -21,8 +21,8 @@ pub fn report(
 ) -> Run<Report> {
     let pool = &problem.pool;
     let minimal = if options.wants_core { minimal_facts(problem, theory, context)? } else { None };
-    let used = match (&minimal, &lemmas) {
-        (Some(minimal), _) => minimal.clone(),
+    let used = match (minimal, &lemmas) {
+        (Some(minimal), _) => minimal,
         (None, Some(_)) => vec![],
         (None, None) => used_facts(problem, theory, options.wants_proof, context),
     };
@@ -37,11 +37,7 @@ pub fn report(
     let meanings =
         theory.arrays.iter().map(|(&array, &function)| (function, pool.reader_of(array, function)));
     let proof = theory.introductions.prove(problem, &premises, &meanings.collect());
-    Ok(Report {
-        evidence: Evidence::Proof(proof),
-        reason,
-        core: minimal.map(|_| core(problem, &used)),
-    })
+    Ok(Report::new(Evidence::Proof(proof), reason))
 }
 
 /// The indices of facts that are enough for the refutation. Cutting takes a further solver, and is
@@ -66,18 +62,4 @@ fn minimal_facts(problem: &Problem, theory: &Theory, context: &Context) -> Run<O
     session.assert_all(selectors.iter().zip(&theory.facts).map(guarded));
     let used = session.minimal_core(&selectors.iter().copied().collect_vec())?;
     Ok(used.map(|used| used.iter().filter_map(|on| selectors.get_index_of(on)).collect()))
-}
-
-fn core(problem: &Problem, used: &[&Fact]) -> Core {
-    let label = |&source: &usize| problem.assertions[source].label.clone();
-    let sources = used.iter().flat_map(|fact| fact.provenance.sources.iter()).sorted();
-    let instances = used
-        .iter()
-        .filter(|fact| fact.kind != FactKind::Goal)
-        .map(|fact| (fact.provenance.sources.iter().map(label).join(", "), fact.formula));
-    Core {
-        pool: problem.pool.clone(),
-        assertions: sources.map(label).dedup().collect(),
-        instances: instances.collect(),
-    }
 }

@@ -33,17 +33,14 @@ pub fn check(
         Engine::Auto if problem.schema_parameter.is_some() => Engine::Schema,
         Engine::Auto if settings.needs_local() => Engine::Local,
         Engine::Auto if !settings.infinite.shapes.is_empty() => Engine::Infinite,
-        Engine::Auto => return race::race(problem, settings, context),
-        named => named,
+        engine => engine,
     };
-    Ok((
-        run_alone(
-            Entrant::Of(engine),
-            problem.clone(),
-            settings.clone(),
-            race::on_one_pool,
-            context,
-        )?,
-        engine,
-    ))
+    let (answer, engine) = match engine {
+        Engine::Auto => race::race(problem, settings, context)?,
+        _ => {
+            let (entrant, decide) = (Entrant::Of(engine), race::on_one_pool);
+            (run_alone(entrant, problem.clone(), settings.clone(), decide, context)?, engine)
+        }
+    };
+    Ok((answer.about(problem), engine))
 }

@@ -11,7 +11,7 @@ use crate::backend::solver::installed_for_tests;
 use crate::kernel::{
     Answer, Author, Demands, Evidence, EvidenceKind, Judge, Procedure, Report, Verdict, Warrant,
 };
-use crate::logic::{Definition, Model, Problem, Proof, Term};
+use crate::logic::{Definition, IntRange, Model, Problem, Proof, Term};
 use crate::text::read::{self, Format, Source};
 
 const HEURISTICS: [Engine; 6] = [
@@ -229,4 +229,15 @@ fn a_model_that_defines_a_function_by_itself_is_caught() {
     let definition = &mut model.definitions[&symbol];
     definition.rule = pool.add(pool.apply(symbol, &definition.parameters), pool.int(1));
     assert!(judge(Engine::Local, &problem, report).1);
+}
+
+#[test]
+fn an_answer_counts_only_for_its_own_problem() {
+    let (engine, format, text) = PROBLEMS[0];
+    let (satisfiable, unsatisfiable) = pair(format, text);
+    let (answer, _) = judge(engine, &unsatisfiable, report(engine, &unsatisfiable));
+    let bounded = Problem { int_range: Some(IntRange::of_size(4)), ..unsatisfiable.clone() };
+    let verdicts = [unsatisfiable.fork(), satisfiable, bounded, parse(format, text)]
+        .map(|problem| answer.clone().about(&problem).verdict());
+    assert_eq!(verdicts, [Verdict::Unsat, Verdict::Unknown, Verdict::Unknown, Verdict::Unknown]);
 }

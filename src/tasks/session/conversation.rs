@@ -7,7 +7,7 @@ use super::options::{Channel, Preferences};
 use super::reply::{Refusal, Refused};
 use crate::backend::context::Context;
 use crate::engines::portfolio::{Engine, Settings};
-use crate::kernel::{Answer, Consultant, Verdict};
+use crate::kernel::{Answer, Consultant, Inquiry, Verdict};
 use crate::logic::{Model, Pool, Problem, Set, Term};
 use crate::text::read::smtlib::Script;
 
@@ -157,9 +157,11 @@ impl Conversation {
         &self.script.problem
     }
 
-    /// The answer to the last check, and the engine that gave it.
-    pub fn last_answer(&self) -> Option<(Answer, Engine)> {
-        self.last.as_ref().map(|last| (last.answer.clone(), last.engine))
+    /// The answer to the last check, the engine that gave it, and the problem that it is about.
+    pub fn last_answer(&self) -> Option<(Answer, Engine, Problem)> {
+        let last = self.last.as_ref()?;
+        let inquiry = Inquiry { assumptions: &last.assumptions, ..Inquiry::of(self.problem()) };
+        Some((last.answer.clone(), last.engine, inquiry.whole()))
     }
 
     /// Where replies go, and where remarks do.
