@@ -58,8 +58,6 @@ impl Definition {
 pub struct Sketch {
     pub lines: Vec<String>,
     pub drawing: Drawing,
-    /// The lines leave nothing for the definitions to add.
-    pub is_whole: bool,
 }
 
 /// A domain for each declared sort, and a total definition for each symbol.

@@ -32,7 +32,7 @@ impl Structure<'_> {
             format!("{}: {}", self.pool.sort_name(sort), counted(size, "element"))
         });
         let lines = self.nodes.keys().map(|&sort| sketcher.line(sort)).chain(finite).collect();
-        Sketch { lines, drawing: sketcher.drawing(), is_whole: false }
+        Sketch { lines, drawing: sketcher.drawing() }
     }
 }
 

@@ -22,10 +22,8 @@ use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Report, Warrant};
-use crate::logic::{
-    Definition, Domains, Drawing, Map, Model, Pool, Problem, Purifier, Sketch, Symbol, Table, Term,
-};
-use crate::text::write::{columns, stab};
+use crate::logic::{Definition, Domains, Map, Model, Problem, Purifier, Symbol, Table, Term};
+use crate::text::write::stab;
 use expand::expand;
 use regular::Regular;
 
@@ -136,11 +134,6 @@ fn at_size(
         tables[&atom.symbol].insert(pool.args(atom.application).to_vec(), value);
     }
     let mut model = Model::new(pool, Domains::default());
-    model.sketch = Some(Sketch {
-        lines: bit_rows(pool, schema, size, &tables),
-        drawing: Drawing::default(),
-        is_whole: true,
-    });
     model.define(problem.symbols[0], Definition::constant(pool.int(size)));
     tables
         .into_iter()
@@ -150,31 +143,4 @@ fn at_size(
         stab::index(pool, schema.parameter)
     );
     Ok(Some(Report::model(model, Warrant::Procedure, reason)))
-}
-
-/// One row of bits per proposition, by rising index. A dot is a bit that does not matter.
-fn bit_rows(pool: &Pool, schema: Schema, size: i64, tables: &Map<Symbol, Table>) -> Vec<String> {
-    let indices = tables
-        .values()
-        .flat_map(|table| table.keys().flatten().copied())
-        .unique()
-        .sorted_by_key(|&index| pool.as_number(index))
-        .collect_vec();
-    let row = |(&symbol, table): (&Symbol, &Table)| {
-        let bit = |&index: &Term| {
-            table
-                .get([index].as_slice())
-                .map_or('.', |&value| if value == Term::TRUE { '1' } else { '0' })
-        };
-        vec![pool.symbol(symbol).name.clone(), indices.iter().map(bit).collect()]
-    };
-    let span = indices.first().zip(indices.last()).map(|(&first, &last)| {
-        format!(", indices {} to {}", stab::index(pool, first), stab::index(pool, last))
-    });
-    let header =
-        format!("{} = {size}{}", stab::index(pool, schema.parameter), span.unwrap_or_default());
-    [header]
-        .into_iter()
-        .chain(columns(&tables.iter().map(row).collect_vec()).lines().map(str::to_owned))
-        .collect()
 }

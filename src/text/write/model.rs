@@ -3,14 +3,15 @@
 use itertools::Itertools;
 
 use super::lore::{show, show_name};
+use super::stab;
 use crate::logic::{
     Definition, Domain, Interpretation, Model, Number, Op, Pool, Problem, Sort, Symbol, Term,
     simplify,
 };
 
 pub fn show_model(model: &Model, problem: &Problem) -> String {
-    if let Some(sketch) = model.sketch.as_ref().filter(|sketch| sketch.is_whole) {
-        return sketch.lines.join("\n") + "\n";
+    if let Some(parameter) = problem.schema_parameter {
+        return bit_rows(model, parameter, &problem.symbols[1..]);
     }
     let pool = &model.pool;
     let mut blocks =
@@ -35,6 +36,30 @@ pub fn show_model(model: &Model, problem: &Problem) -> String {
     }
     blocks.extend(functions.into_iter().map(|symbol| show_function(model, symbol)));
     blocks.iter().filter(|block| !block.is_empty()).join("\n")
+}
+
+/// The model of a schema: one row of bits for each proposition, by rising index. A dot is a bit that
+/// does not matter.
+fn bit_rows(model: &Model, parameter: Symbol, propositions: &[Symbol]) -> String {
+    let pool = &model.pool;
+    let table = |symbol: &Symbol| &model.definitions[symbol].table;
+    let indices = propositions.iter().flat_map(|symbol| table(symbol).keys().flatten().copied());
+    let indices = indices.unique().sorted_by_key(|&index| pool.as_number(index)).collect_vec();
+    let row = |symbol: &Symbol| {
+        let bit = |&index: &Term| match table(symbol).get([index].as_slice()) {
+            Some(&Term::TRUE) => '1',
+            Some(_) => '0',
+            None => '.',
+        };
+        vec![pool.symbol(*symbol).name.clone(), indices.iter().map(bit).collect()]
+    };
+    let span = indices.first().zip(indices.last()).map(|(&first, &last)| {
+        format!(", indices {} to {}", stab::index(pool, first), stab::index(pool, last))
+    });
+    let parameter = pool.apply(parameter, &[]);
+    let [name, size] = [parameter, model.evaluate(parameter)].map(|term| stab::index(pool, term));
+    let rows = columns(&propositions.iter().map(row).collect_vec());
+    format!("{name} = {size}{}\n{rows}", span.unwrap_or_default())
 }
 
 fn show_domain(model: &Model, sort: Sort) -> String {
