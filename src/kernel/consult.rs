@@ -12,6 +12,7 @@ use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::solver::{Inspector, Mode, Outcome, Session, trust};
 use crate::logic::{HornClause, Pool, Problem, Proof, Set, Term};
+use crate::text::write::show;
 
 /// A solver that answers one inquiry after another.
 pub struct Consultant<'p> {
@@ -190,14 +191,25 @@ impl Consultant<'_> {
 }
 
 /// Spacer's refutation of a problem that consists of Horn clauses.
+///
+/// Spacer chooses an unspecified value anew in each step, so it gets only the steps that use none.
 pub(super) fn refute_horn_clauses(problem: &Problem, context: &Context) -> Run<Answer> {
-    if problem.is_finite() || HornClause::all_of(problem).is_none() {
+    let Some(clauses) = HornClause::all_of(problem).filter(|_| !problem.is_finite()) else {
         return Ok(Answer::unknown("the assertions are not Horn clauses"));
+    };
+    let (pool, mut session) = (&problem.pool, Session::new(&problem.pool, context));
+    let mut parts = pool.subterms(problem.formulas()).into_iter();
+    let partial = parts.find(|&part| pool.may_be_unspecified(part) != Term::FALSE);
+    match partial {
+        Some(_) => session.assert_all(clauses.iter().map(|clause| clause.where_specified(pool))),
+        None => session.assert_all(problem.formulas()),
     }
-    let mut session = Session::new(&problem.pool, context);
-    session.assert_all(problem.formulas());
-    Ok(match session.check_horn_clauses(trust::Tactic::Horn)? {
-        Outcome::Unsat => Inquiry::of(problem).refuted(&session),
-        _ => Answer::unknown("Spacer found no refutation"),
+    Ok(match (session.check_horn_clauses(trust::Tactic::Horn)?, partial) {
+        (Outcome::Unsat, _) => Inquiry::of(problem).refuted(&session),
+        (_, None) => Answer::unknown("Spacer found no refutation"),
+        (_, Some(term)) => Answer::unknown(format!(
+            "Spacer found no refutation that is free of unspecified values, as `{:.80}` may have one",
+            show(pool, term)
+        )),
     })
 }

@@ -163,6 +163,10 @@ impl<'m> Checker<'m> {
             let why = format!("the members of {} cannot be told", pool.sort_name(sort));
             return Ok(Some(Finding::Undecided(why)));
         }
+        if let Some(term) = self.hidden_division(problem) {
+            let why = format!("`{:.80}` may hide a division by zero", show(pool, term));
+            return Ok(Some(Finding::Undecided(why)));
+        }
         let mut finding = self.check_roots()?;
         if matches!(finding, Some(Finding::Fails(_))) {
             return Ok(finding);
@@ -191,6 +195,13 @@ impl<'m> Checker<'m> {
             }
         }
         Ok(finding)
+    }
+
+    /// A term in which a solver would divide by zero without the model's own choice for that.
+    fn hidden_division(&self, problem: &Problem) -> Option<Term> {
+        let (pool, fallbacks) = (&problem.pool, &self.model.fallbacks);
+        fallbacks.keys().find(|op| !matches!(op, Op::Field(..)))?;
+        pool.subterms(problem.formulas()).into_iter().find(|&term| pool.hides_division(term))
     }
 
     /// Each algebraic number exists: its polynomial is not zero, and has that many roots.

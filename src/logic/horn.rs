@@ -50,6 +50,17 @@ impl HornClause {
         }
         Some(clauses)
     }
+
+    /// The clause as a sentence that says nothing where it would depend on an unspecified value.
+    /// The clause implies it, whatever those values are.
+    pub fn where_specified(&self, pool: &Pool) -> Term {
+        let constraint = pool.and(self.constraints.iter().copied());
+        let parts = self.body.iter().chain(&self.head).chain([&constraint]);
+        let guards = parts.map(|&part| pool.is_specified(part));
+        let premise = pool.and(self.body.iter().copied().chain([constraint]).chain(guards));
+        let rule = pool.implies(premise, self.head.unwrap_or(Term::FALSE));
+        pool.generalise(rule, |symbol| self.locals.contains(symbol))
+    }
 }
 
 /// The most clauses into which the disjunctions of one sentence are split.

@@ -186,7 +186,6 @@ const SEQUENCES: &[Entry] = &[
 ];
 
 const Z3: &[Entry] = &[
-    fixed("rem", &[Int, Int], Int),
     fixed("^ **", &[Int, Int], Int),
     fixed("^ **", &[Real, Real], Real),
     variadic("union intersection", &[Set], Set),

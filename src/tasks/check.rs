@@ -46,13 +46,22 @@ pub fn solve(
     settings: &Settings,
     context: &Context,
 ) -> Result<(Answer, Engine), SolverError> {
-    match settings.engine {
+    let (answer, engine) = match settings.engine {
         Engine::Horn => horn::check(problem, settings, context),
         Engine::Auto if !settings.is_specific() && horn::is_suited(problem) => {
             horn::check(problem, settings, context)
         }
         _ => portfolio::check(problem, settings, context),
+    }?;
+    let is_unreachable =
+        problem.question == logic::Question::Reach && answer.verdict() == Verdict::Sat;
+    if is_unreachable && problem.pool.may_use_unspecified(problem.formulas()) {
+        return Ok((
+            Answer::from_run(horn::whatever_is_unspecified(problem, answer, context))?,
+            engine,
+        ));
     }
+    Ok((answer, engine))
 }
 
 /// The verdict in the sense in which `problem` was asked.

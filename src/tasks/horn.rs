@@ -11,7 +11,7 @@ use crate::backend::race::racing;
 use crate::backend::solver::trust::Tactic;
 use crate::backend::solver::{Outcome, Session, SolverError};
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{Answer, Author, Demands, Judge, Report, Verdict, Warrant};
+use crate::kernel::{Answer, Author, Demands, Judge, Report, Verdict, Warrant, check_model};
 use crate::logic::{HornClause, Problem, Sort};
 
 type Attempt = Result<(Answer, Engine), SolverError>;
@@ -70,6 +70,24 @@ pub fn check(problem: &Problem, settings: &Settings, context: &Context) -> Attem
         unknown.limit = context.budget.check().err();
         Ok(bare.unwrap_or((unknown, Engine::Horn)))
     })
+}
+
+/// The `answer` that a query is unreachable, if its model needs no choice of unspecified values.
+///
+/// Z3 lets a rule take any such value, so one choice that avoids the query is not enough.
+pub fn whatever_is_unspecified(
+    problem: &Problem,
+    answer: Answer,
+    context: &Context,
+) -> Run<Answer> {
+    if let Some(mut model) = answer.model().cloned() {
+        model.fallbacks.clear();
+        let problem = Problem { pool: model.pool.clone(), ..problem.clone() };
+        if check_model(&problem, &model, context)?.is_ok() {
+            return Ok(answer);
+        }
+    }
+    Ok(Answer::unknown("whether the query is reached may depend on an unspecified value"))
 }
 
 fn inference(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {

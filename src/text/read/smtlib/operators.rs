@@ -104,6 +104,11 @@ pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
         }
         ("div", _) => left_associative(Op::IntDiv),
         ("mod", _) => make(Op::Mod, args),
+        // This is how Z3 defines it, for the divisor zero too.
+        ("rem", _) => make(Op::Mod, args).map(|modulus| {
+            let is_natural = pool.le(pool.int(0), args[1].0);
+            pool.ite(is_natural, modulus, pool.make(Op::Neg, &[modulus]))
+        }),
         ("abs", _) => make(Op::Abs, args),
         ("^", &[base, (exponent, _)]) => {
             let whole = pool.as_number(exponent).filter(|number| number.is_integer());
