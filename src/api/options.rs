@@ -220,6 +220,7 @@ impl Options {
             standby: self.standby.clone(),
             budget: self.canceller.0.allot(start, time, instances),
             monitor: Arc::new(Monitor::new(self.listener.clone())),
+            objections: Default::default(),
         })
     }
 

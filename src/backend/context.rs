@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::launch::Standby;
 use super::limits::{self, Slice};
 use super::monitor::Monitor;
+use super::objections::Objections;
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::catalogue::{SolverError, Solvers};
 
@@ -29,12 +30,18 @@ pub struct Context {
     pub standby: Standby,
     pub budget: Budget,
     pub monitor: Arc<Monitor>,
+    pub objections: Objections,
 }
 
 impl Context {
     /// The same context with a share of the budget.
     pub fn share(&self, time: Option<Duration>) -> Context {
         Context { budget: self.budget.share(time), ..self.clone() }
+    }
+
+    /// The same context for a question of its own, which has met no objection yet.
+    pub fn for_new_question(&self) -> Context {
+        Context { objections: Objections::default(), ..self.clone() }
     }
 
     /// The same context with one of the [`limits`] on its time.

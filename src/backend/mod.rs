@@ -7,6 +7,7 @@ pub mod context;
 pub mod launch;
 pub mod limits;
 pub mod monitor;
+pub mod objections;
 pub mod optimum;
 pub mod parallel;
 pub mod projection;

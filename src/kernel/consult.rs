@@ -5,20 +5,22 @@ use std::sync::Arc;
 use super::answer::{Answer, EvidenceKind, Grounds, Replay, Verdict};
 use super::evidence::Demands;
 use super::live::{Content, Inquiry, Mirror};
-use super::model::check_model;
+use super::model::{Finding, check_solvers_model};
 use crate::backend::budget::Limit;
 
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
-use crate::backend::solver::{Inspector, Mode, Outcome, Session, trust};
-use crate::logic::{HornClause, Pool, Problem, Proof, Set, Term};
+use crate::backend::monitor::Warning;
+use crate::backend::solver::trust::{Claim, Tactic};
+use crate::backend::solver::{Inspector, Mode, Outcome, Session};
+use crate::logic::{HornClause, Model, Pool, Problem, Proof, Set, SolverOptions, Term};
 use crate::text::write::show;
 
 /// A solver that answers one inquiry after another.
 pub struct Consultant<'p> {
     mirror: Mirror<'p>,
     /// The options for the solver, if it is to stand in for the user's own.
-    options: Option<Vec<String>>,
+    options: Option<SolverOptions>,
     mode: Option<Mode>,
     /// What the last inquiry assumed, and the index in its whole problem that each stands for.
     literals: Vec<Term>,
@@ -44,18 +46,22 @@ impl<'p> Consultant<'p> {
     /// One solver gets each problem with its patterns and its logic.
     pub fn guided(pool: &'p Arc<Pool>, context: &Context) -> Self {
         let mirror = Mirror::new(Session::new(pool, context).with_cores());
-        Consultant { mirror, options: Some(vec![]), ..Consultant::new(pool, context) }
+        Consultant {
+            mirror,
+            options: Some(SolverOptions::default()),
+            ..Consultant::new(pool, context)
+        }
     }
 
     /// The same for one inquiry without a core, which lets the solver simplify more.
     pub fn guided_once(pool: &'p Arc<Pool>, context: &Context) -> Self {
-        Consultant { options: Some(vec![]), ..Consultant::new(pool, context) }
+        Consultant { options: Some(SolverOptions::default()), ..Consultant::new(pool, context) }
     }
 
     /// For one inquiry to a solver in `mode`. Its `sat` counts only with a checked model.
     pub fn in_mode(pool: &'p Arc<Pool>, mode: Mode, context: &Context) -> Self {
         let mirror = Mirror::new(Session::new(pool, context).in_mode(mode));
-        let options = mode.is_guided().then(Vec::new);
+        let options = mode.is_guided().then(SolverOptions::default);
         Consultant { mirror, options, mode: Some(mode), ..Consultant::new(pool, context) }
     }
 
@@ -63,11 +69,9 @@ impl<'p> Consultant<'p> {
         self.mirror.session.warm_up();
     }
 
-    /// Gives a guided solver these `set-option` commands, of which earlier calls gave the first.
-    pub fn set_options(&mut self, commands: &[String]) {
-        if let Some(options) = &mut self.options {
-            options.extend_from_slice(commands.get(options.len()..).unwrap_or_default());
-        }
+    /// Sets the options of a guided solver.
+    pub fn set_options(&mut self, options: SolverOptions) {
+        self.options = self.options.is_some().then_some(options);
     }
 
     /// Asks the solver about its last outcome. It is not told anything.
@@ -97,7 +101,7 @@ impl<'p> Consultant<'p> {
     ) -> Run<Answer> {
         self.outcome = None;
         let literals = self.mirror.reflect(inquiry);
-        let Content { features, is_recursive, is_foreign } = self.mirror.content;
+        let Content { features, is_foreign } = self.mirror.content;
         let Some(literals) = literals.filter(|_| !is_foreign && inquiry.problem.bound().is_none())
         else {
             return Ok(Answer::unknown(
@@ -122,28 +126,53 @@ impl<'p> Consultant<'p> {
                 session.check_on(solver, &self.literals, &context.budget)?
             }
         };
-        self.outcome = Some(outcome);
+        let objection = session.objection();
+        self.outcome = Some(if objection.is_some() { Outcome::Unsat } else { outcome });
 
-        let sat_counts = trust::sat_counts(features) && !is_recursive && self.mode.is_none();
-        Ok(demands.admit(match outcome {
-            Outcome::Unsat => inquiry.refuted(&self.mirror.session),
-            Outcome::Unknown => Answer::unknown("the solver gave up"),
-            Outcome::Sat if sat_counts && !demands.model && !demands.certify => {
-                self.satisfied(inquiry)
-            }
-            Outcome::Sat => match self.checked_model(&inquiry.whole(), demands, context)? {
-                Some(answer) => answer,
-                None if sat_counts => self.satisfied(inquiry),
-                None => {
-                    Answer::unknown("a solver's sat needs a checked model here, and none passed")
-                }
-            },
+        Ok(demands.admit(match (outcome, objection) {
+            (Outcome::Sat, _) => self.satisfied(inquiry, demands, context)?,
+            (Outcome::Unsat, _) => inquiry.refuted(&self.mirror.session),
+            (Outcome::Unknown, Some(unlisted)) => Answer::unknown(unlisted.to_string()),
+            (Outcome::Unknown, None) => Answer::unknown("the solver gave up"),
         }))
     }
 
-    fn satisfied(&self, inquiry: Inquiry) -> Answer {
-        let reason = format!("the assertions have a model, {}", self.mirror.session.on_its_word());
-        inquiry.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason)
+    /// The answer after the solver has said `sat`. Its word counts on the allow-list, unless its
+    /// model is checked and fails.
+    fn satisfied(&mut self, inquiry: Inquiry, demands: Demands, context: &Context) -> Run<Answer> {
+        let session = &self.mirror.session;
+        let distrust = match (session.unlisted(Claim::Sat), self.mode) {
+            (Some(unlisted), _) => Some(unlisted.to_string()),
+            (None, Some(_)) => {
+                Some("the solver says sat, which is not trusted in this mode".into())
+            }
+            (None, None) => None,
+        };
+        let reason = format!("the assertions have a model, {}", session.on_its_word());
+        let on_word =
+            inquiry.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason);
+        if distrust.is_none() && !demands.model && !demands.certify {
+            return Ok(on_word);
+        }
+        Ok(match (self.checked_model(&inquiry.whole(), demands, context)?, distrust) {
+            (Ok(model), _) => inquiry.answer(
+                Grounds::Model(Box::new(model)),
+                "a solver's model passed a check against the original assertions",
+            ),
+            (Err(Finding::Undecided(_)), None) => on_word,
+            (Err(Finding::Undecided(why)), Some(distrust)) => {
+                Answer::unknown(format!("{distrust}, and its model was not checked: {why}"))
+            }
+            (Err(Finding::Fails(flaw)), Some(distrust)) => {
+                Answer::unknown(format!("{distrust}, and in its model {flaw}"))
+            }
+            (Err(Finding::Fails(flaw)), None) => {
+                let cause = format!("in the solver's model, {flaw}");
+                let answer = Answer::unknown(format!("the evidence failed its check: {cause}"));
+                context.monitor.warn(Warning::Fault { culprit: "the direct engine".into(), cause });
+                answer
+            }
+        })
     }
 
     fn checked_model(
@@ -151,19 +180,18 @@ impl<'p> Consultant<'p> {
         problem: &Problem,
         demands: Demands,
         context: &Context,
-    ) -> Run<Option<Answer>> {
+    ) -> Run<Result<Model, Finding>> {
         let time = (!demands.is_patient && !demands.certify)
             .then(|| context.budget.time_for(limits::CHECK));
         let checked = self.inspect(context, |solver| solver.model(problem)).and_then(|model| {
-            model.map(|model| check_model(problem, &model, &context.share(time))).transpose()
+            let unread = || Ok(Err(Finding::Undecided("it could not be read".into())));
+            model.map_or_else(unread, |model| {
+                check_solvers_model(problem, &model, &context.share(time))
+            })
         });
         match checked {
-            Ok(Some(Ok(model))) => Ok(Some(Inquiry::of(problem).answer(
-                Grounds::Model(Box::new(model)),
-                "a solver's model passed a check against the original assertions",
-            ))),
-            Ok(_) | Err(Stop::Limit(Limit::Time)) => Ok(None),
-            Err(stop) => Err(stop),
+            Err(Stop::Limit(limit @ Limit::Time)) => Ok(Err(Finding::Undecided(limit.to_string()))),
+            checked => checked,
         }
     }
 }
@@ -204,7 +232,11 @@ pub(super) fn refute_horn_clauses(problem: &Problem, context: &Context) -> Run<A
         Some(_) => session.assert_all(clauses.iter().map(|clause| clause.where_specified(pool))),
         None => session.assert_all(problem.formulas()),
     }
-    Ok(match (session.check_horn_clauses(trust::Tactic::Horn)?, partial) {
+    let outcome = session.check_horn_clauses(Tactic::Horn)?;
+    if let Some(unlisted) = session.objection() {
+        return Ok(Answer::unknown(unlisted.to_string()));
+    }
+    Ok(match (outcome, partial) {
         (Outcome::Unsat, _) => Inquiry::of(problem).refuted(&session),
         (_, None) => Answer::unknown("Spacer found no refutation"),
         (_, Some(term)) => Answer::unknown(format!(

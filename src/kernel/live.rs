@@ -63,7 +63,6 @@ enum Held {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Content {
     pub features: Features,
-    pub is_recursive: bool,
     /// Closures, named elements or quantified functions, which only our engines take.
     pub is_foreign: bool,
 }
@@ -150,7 +149,6 @@ impl<'p> Mirror<'p> {
     fn hold(&mut self, held: Held) {
         let (Held::Plain(formula) | Held::Tracked(formula) | Held::Equation(formula)) = held;
         self.account_for(formula);
-        self.content.is_recursive |= matches!(held, Held::Equation(_));
         match held {
             Held::Plain(_) => self.session.assert(formula),
             Held::Tracked(_) => drop(self.selector(formula)),

@@ -61,6 +61,26 @@ pub fn check_model(
     Ok(finding.map_or(Ok(model), Err))
 }
 
+/// The same for a model that was read from a solver, which does not tell all the values that it
+/// chose where the logic leaves them open. Such a model fails only if no choice would mend it.
+pub(super) fn check_solvers_model(
+    problem: &Problem,
+    model: &Model,
+    context: &Context,
+) -> Run<Result<Model, Finding>> {
+    let checked = check_model(problem, model, context)?;
+    let terms = problem.formulas().chain(model.functions.values().copied());
+    if !matches!(checked, Err(Finding::Fails(_))) || !problem.pool.may_use_unspecified(terms) {
+        return Ok(checked);
+    }
+    let Ok(mut open) = well_formed(problem, model) else { return Ok(checked) };
+    open.fallbacks.clear();
+    if Checker::new(&open, None, context).refutes(problem.pool.and(problem.formulas()))? {
+        return Ok(checked);
+    }
+    Ok(Err(Finding::Undecided("it depends on values that the solver does not tell".into())))
+}
+
 /// The settled model, if it gives a meaning to all of `problem`.
 fn well_formed(problem: &Problem, model: &Model) -> Result<Model, String> {
     let pool = &problem.pool;
@@ -275,6 +295,12 @@ impl<'m> Checker<'m> {
     /// The same, but a failure may be one of the witnesses alone.
     pub fn check_witnesses(&mut self, formula: Term) -> Run<Truth> {
         self.decide(self.witnessed(formula).unwrap_or(formula))
+    }
+
+    /// Whether `formula` is false in the model, whatever the unspecified values are.
+    fn refutes(&mut self, formula: Term) -> Run<bool> {
+        let formula = relativise(self.model, pointwise(&self.model.pool, formula));
+        Ok(matches!(self.oracle.ask(self.evaluator.evaluate(formula), &[])?, Reply::Refuted))
     }
 
     /// `formula` with the model's witnesses for its existential variables, if it has any.

@@ -6,7 +6,8 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Mode, Outcome, Session, trust};
+use crate::backend::solver::trust::Claim;
+use crate::backend::solver::{Mode, Outcome, Session};
 use crate::logic::{Domains, Features, Op, Pool, Sort, Term};
 
 /// A solver's word on one of the kernel's questions.
@@ -104,7 +105,7 @@ impl<'p> Oracle<'p> {
         session.assuming(formula, |session| {
             Ok(match session.check()? {
                 Outcome::Unsat => Reply::Refuted,
-                Outcome::Sat if trust::sat_counts(features) => {
+                Outcome::Sat if session.unlisted(Claim::Sat).is_none() => {
                     Reply::Satisfied(session.values(wanted)?)
                 }
                 _ => Reply::Undecided,

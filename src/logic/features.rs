@@ -40,18 +40,12 @@ impl Features {
     /// Accounts for the roots of `terms`.
     pub fn add(&mut self, pool: &Pool, terms: &[Term]) {
         let mut sorts = FxHashSet::default();
-        let is_numeral = |term: Term| pool.as_number(term).is_some();
         for &term in terms {
             sorts.insert(pool.sort(term));
             match pool.view(term) {
                 (Op::Forall | Op::Exists, _) => self.quantifiers = true,
                 (Op::Apply(_), [_, ..]) => self.functions = true,
-                (Op::Mul, factors) => {
-                    self.nonlinear |= factors.iter().filter(|&&f| !is_numeral(f)).count() > 1
-                }
-                (Op::Div | Op::IntDiv | Op::Mod, &[_, divisor]) => {
-                    self.nonlinear |= pool.as_number(divisor).is_none_or(Zero::is_zero)
-                }
+                _ if pool.is_nonlinear(term) => self.nonlinear = true,
                 (Op::Comprehension, _) => (self.extensions, self.lambdas) = (true, true),
                 (Op::Lambda | Op::Root(_) | Op::ConstArray(_), _) => self.extensions = true,
                 (Op::Builtin(id), _) => {
@@ -112,5 +106,20 @@ impl Features {
             part(has_numbers, "A"),
         ]
         .concat()
+    }
+}
+
+impl Pool {
+    /// Whether the root of `term` multiplies two unknowns, or divides by one or by zero.
+    pub fn is_nonlinear(&self, term: Term) -> bool {
+        match self.view(term) {
+            (Op::Mul, factors) => {
+                factors.iter().filter(|&&factor| self.as_number(factor).is_none()).count() > 1
+            }
+            (Op::Div | Op::IntDiv | Op::Mod, &[_, divisor]) => {
+                self.as_number(divisor).is_none_or(Zero::is_zero)
+            }
+            _ => false,
+        }
     }
 }

@@ -6,12 +6,38 @@ use super::collections::Map;
 use super::pool::Pool;
 use super::term::{Op, Term};
 
-/// Advice for a solver on the original problem. No engine reads it, and no answer depends on it.
+/// Advice for a solver on the original problem. No engine reads it.
 #[derive(Clone, Debug, Default)]
 pub struct Guidance {
     pub logic: Option<String>,
+    pub options: SolverOptions,
     /// For an assertion by its index and its formula, that formula with its notes.
     pub annotated: Map<(usize, Term), Term>,
+}
+
+/// The options that a script has set for Z3. A name is in lower case, with `_` for `-`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SolverOptions(Map<String, String>);
+
+impl SolverOptions {
+    pub fn set(&mut self, name: &str, value: &str) {
+        self.0.insert(name.to_owned(), value.to_owned());
+    }
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
+    }
+
+    /// The names with their values, in the order in which they were first set.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+}
+
+impl<'a> FromIterator<(&'a str, &'a str)> for SolverOptions {
+    fn from_iter<I: IntoIterator<Item = (&'a str, &'a str)>>(pairs: I) -> Self {
+        SolverOptions(pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
+    }
 }
 
 impl Pool {

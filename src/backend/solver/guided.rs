@@ -1,29 +1,29 @@
 //! A session that stands in for a user's own solver: one process, with the user's logic and options.
 
-use super::link::{Entry, Guide, Link, Outcome, Strategy};
+use super::link::{Entry, Guide, Link, Outcome, Setup, Strategy};
 use super::session::Session;
-use super::trust;
+use super::trust::{self, Construct};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Run, Stop};
-use crate::logic::{Features, Model, Problem, Term};
+use crate::logic::{Features, Model, Problem, SolverOptions, Term};
 
 impl<'p> Session<'p> {
-    /// Sets the logic and the options. A solver that runs already gets the new options only.
-    pub fn guide(&mut self, logic: Option<&str>, options: &[String]) {
-        // Z3 decides these logics in another way, which is trusted on fewer problems.
-        let logic = logic.filter(|logic| !["HORN", "QF_FD", "SMTFD"].contains(logic));
-        let is_plain = |name: &&str| name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    /// Sets the options and, the first time, the logic. Z3 gets those that are on the allow-list.
+    pub fn guide(&mut self, logic: Option<&str>, options: &SolverOptions) {
         let guide = self.setup.guide.get_or_insert_with(|| Guide {
-            logic: logic.filter(is_plain).map(str::to_owned),
-            options: vec![],
+            logic: logic.map(str::to_owned),
+            options: SolverOptions::default(),
         });
-        guide.options.extend_from_slice(options.get(guide.options.len()..).unwrap_or_default());
+        if guide.options != *options {
+            guide.options = options.clone();
+        }
     }
 
     /// Asserts the equation of a recursive function, which a guided solver gets as a definition.
     pub fn define(&mut self, equation: Term) {
         self.foresee([equation]);
+        self.setup.constructs.insert(Construct::RecursiveDefinitions);
         self.log.push(Entry::Equation(equation));
     }
 
@@ -50,14 +50,19 @@ impl<'p> Session<'p> {
         self.assumptions = literals.to_vec();
         self.context.monitor.count("solver queries", 1);
         let strategy = Strategy { solver, tactic: None };
-        match self.timed(|session| session.check_once(strategy, budget)) {
+        let Setup { guide, features, constructs, .. } = &mut self.setup;
+        if let Some(guide) = guide {
+            guide.logic.take_if(|logic| !trust::logic_covers(logic, *features, constructs));
+        }
+        let outcome = match self.timed(|session| session.check_once(strategy, budget)) {
             Err(Stop::Solver(_)) => {
-                // A script may use more than its logic has, which only the solver minds.
+                // Z3 may read a logic more narrowly than its name says.
                 self.setup.guide.iter_mut().for_each(|guide| guide.logic = None);
                 self.timed(|session| session.check_once(strategy, budget))
             }
             outcome => outcome,
-        }
+        };
+        self.vetted(outcome?, budget)
     }
 
     fn check_once(&mut self, strategy: Strategy, budget: &Budget) -> Run<Outcome> {

@@ -9,11 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::models::Definitions;
 use super::modes::Mode;
 use super::process::Process;
-use super::trust::Tactic;
+use super::trust::{Constructs, Tactic, option_command};
 use super::values::Decoder;
 use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
-use crate::logic::{Domains, Features, Optimum, Pool, Symbol, Term};
+use crate::logic::{Domains, Features, Optimum, Pool, SolverOptions, Symbol, Term};
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::write::smtlib::{LABEL, Writer};
 use crate::text::write::{Entity, Style};
@@ -49,6 +49,7 @@ pub struct Strategy {
 #[derive(Clone, Debug, Default)]
 pub struct Setup {
     pub features: Features,
+    pub constructs: Constructs,
     pub domains: Domains,
     pub wants_cores: bool,
     pub guide: Option<Guide>,
@@ -56,11 +57,10 @@ pub struct Setup {
 }
 
 /// What a user has told Z3 about how to search.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Guide {
     pub logic: Option<String>,
-    /// Whole commands.
-    pub options: Vec<String>,
+    pub options: SolverOptions,
 }
 
 /// One solver process, and the names and assertions that it knows.
@@ -77,8 +77,8 @@ pub struct Link<'p> {
     /// How many entries of the session's log the process has.
     sent: usize,
     pending: String,
-    /// How many of the options of its guide it has, if it follows one.
-    followed: Option<usize>,
+    /// The guide as it was when the process last heard of it, if it follows one.
+    followed: Option<Guide>,
     /// The equations that it has as definitions, which outlive their levels.
     defined: FxHashSet<Term>,
 }
@@ -126,8 +126,17 @@ impl<'p> Link<'p> {
     /// Hands Z3 what it lacks of the guide. It may refuse any of that, since versions differ.
     pub fn follow(&mut self, setup: &Setup) -> Run<()> {
         let Some(guide) = setup.guide.as_ref().filter(|_| self.is_z3()) else { return Ok(()) };
-        let mut commands = guide.options[self.followed.unwrap_or(0)..].join("\n");
-        if self.followed.replace(guide.options.len()).is_none() {
+        if self.followed.as_ref() == Some(guide) {
+            return Ok(());
+        }
+        let told = self.followed.replace(guide.clone());
+        let is_new = |&(name, value): &(&str, &str)| {
+            told.as_ref().is_none_or(|told| told.options.get(name) != Some(value))
+        };
+        let options = guide.options.iter().filter(is_new);
+        let mut commands =
+            options.filter_map(|(name, value)| option_command(name, value)).join("\n");
+        if told.is_none() {
             commands = std::mem::take(&mut self.pending)
                 + "(set-option :model.user_functions false)"
                 + &commands;
@@ -143,8 +152,14 @@ impl<'p> Link<'p> {
         self.strategy.solver == Solver::Z3
     }
 
+    /// Whether the process can serve `setup`. It cannot change its logic, nor forget an option.
     pub fn covers(&self, setup: &Setup) -> bool {
+        let can_follow = |(told, guide): (&Guide, &Guide)| {
+            told.logic == guide.logic
+                && told.options.iter().all(|(name, _)| guide.options.get(name).is_some())
+        };
         self.logic == logic_for(self.strategy.solver, setup)
+            && self.followed.as_ref().zip(setup.guide.as_ref()).is_none_or(can_follow)
     }
 
     /// The session dropped its log from the `Push` at `position` on.

@@ -10,6 +10,7 @@ mod session;
 mod tables;
 pub mod trust;
 mod values;
+mod vetting;
 
 pub use guided::Inspector;
 pub use link::Outcome;

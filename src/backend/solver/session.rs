@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::link::{Entry, Link, Outcome, Setup, Strategy};
 use super::models::Definitions;
 use super::modes::Mode;
-use super::trust::{self, Tactic};
+use super::trust::{self, Claim, Standing, Tactic};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
@@ -34,7 +34,8 @@ pub struct Session<'p> {
     pub(super) assumptions: Vec<Term>,
     /// How long a query runs before a second solver joins in. It doubles when that was in vain.
     head_start: Duration,
-    time_limit: Option<Duration>,
+    pub(super) time_limit: Option<Duration>,
+    pub(super) standing: Standing,
     is_unrivalled: bool,
     expects_polynomials: bool,
     expects_refutations: bool,
@@ -54,6 +55,7 @@ impl<'p> Session<'p> {
             assumptions: vec![],
             head_start: context.budget.time_for(limits::SOLVER_HEAD_START),
             time_limit: None,
+            standing: Standing::default(),
             is_unrivalled: false,
             expects_polynomials: false,
             expects_refutations: false,
@@ -113,8 +115,9 @@ impl<'p> Session<'p> {
     pub fn foresee(&mut self, terms: impl IntoIterator<Item = Term>) {
         let pool = self.pool;
         let new = pool.subterms_where(terms, |term| self.seen.insert(term));
-        let Setup { features, domains, .. } = &mut self.setup;
+        let Setup { features, constructs, domains, .. } = &mut self.setup;
         features.add(pool, &new);
+        constructs.add(pool, domains, &new);
         let is_open = |sort| pool.is_declared(sort) && !domains.contains_key(&sort);
         self.has_open_sorts |= new.iter().any(|&term| is_open(pool.sort(term)));
         for domain in
@@ -280,7 +283,13 @@ impl<'p> Session<'p> {
         trust::reads(self.context.solvers.chosen.unwrap_or(Solver::Z3), features)
     }
 
+    /// The first outcome of `strategies`, if the allow-list lets it count.
     fn race(&mut self, strategies: &[Strategy]) -> Run<Outcome> {
+        let outcome = self.first_outcome(strategies)?;
+        self.vetted(outcome, &self.context.budget.clone())
+    }
+
+    fn first_outcome(&mut self, strategies: &[Strategy]) -> Run<Outcome> {
         let is_fit = |link: &Link| strategies.contains(&link.strategy) && link.covers(&self.setup);
         let mut leader = match self.link.take().filter(is_fit) {
             Some(link) => link,
@@ -431,8 +440,9 @@ impl<'p> Session<'p> {
     /// The greatest value of `objective` by Z3's optimiser, where that is reliable.
     pub fn maximum(mut self, objective: Term) -> Run<Option<Optimum<Term>>> {
         self.foresee([objective]);
-        let Features { quantifiers, nonlinear, lambdas, experimental, .. } = self.setup.features;
-        if quantifiers || nonlinear || lambdas || experimental || !self.has_z3() {
+        let Features { quantifiers, nonlinear, .. } = self.setup.features;
+        let is_listed = trust::unlisted(Solver::Z3, Claim::Sat, &self.setup.constructs).is_none();
+        if quantifiers || nonlinear || !is_listed || !self.has_z3() {
             return Ok(None);
         }
         let mut link = self.link_to(Strategy { solver: Solver::Z3, tactic: None })?;
@@ -514,6 +524,9 @@ impl<'p> Session<'p> {
     /// After `Unsat`, in a session with cores: assumptions that suffice for it.
     pub fn core(&mut self) -> Run<Vec<Term>> {
         let assumptions = self.assumptions.clone();
-        if assumptions.is_empty() { Ok(vec![]) } else { self.answered()?.core(&assumptions) }
+        if assumptions.is_empty() || self.standing == Standing::Repeated {
+            return Ok(assumptions);
+        }
+        self.answered()?.core(&assumptions)
     }
 }

@@ -19,11 +19,11 @@ const UNFOLDING_DEPTH: usize = 3;
 const MOST_UNFOLDED: usize = 60;
 
 /// A failing step would otherwise match its lemmas against each other until its time is up.
-const QUICK: [&str; 4] = [
-    "(set-option :rlimit 100000)",
-    "(set-option :smt.mbqi false)",
-    "(set-option :smt.qi.eager_threshold 3)",
-    "(set-option :smt.qi.lazy_threshold 3)",
+const QUICK: [(&str, &str); 4] = [
+    ("rlimit", "100000"),
+    ("smt.mbqi", "false"),
+    ("smt.qi.eager_threshold", "3"),
+    ("smt.qi.lazy_threshold", "3"),
 ];
 
 /// How hard a solver tries a step.
@@ -53,12 +53,12 @@ impl<'a, 'p> Prover<'a, 'p> {
         recurrences: &'a Recurrences<'p>,
         context: &'a Context,
     ) -> Self {
-        let session = |options: &[String]| {
+        let session = |options: &[(&str, &str)]| {
             let mut session = Session::new(&problem.pool, context).with_cores();
-            session.guide(None, options);
+            session.guide(None, &options.iter().copied().collect());
             session
         };
-        let (quick, thorough) = (session(&QUICK.map(str::to_owned)), session(&[]));
+        let (quick, thorough) = (session(&QUICK), session(&[]));
         let (lemmas, failed) = Default::default();
         Prover {
             problem,

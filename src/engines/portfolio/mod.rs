@@ -18,7 +18,7 @@ pub use settings::{Direct, Engine, Settings};
 use crate::backend::context::Context;
 use crate::backend::solver::SolverError;
 
-use crate::kernel::Answer;
+use crate::kernel::{Answer, Verdict};
 use crate::logic::Problem;
 
 /// The answer, and the engine that gave it.
@@ -35,12 +35,16 @@ pub fn check(
         Engine::Auto if !settings.infinite.shapes.is_empty() => Engine::Infinite,
         engine => engine,
     };
-    let (answer, engine) = match engine {
+    let context = &context.for_new_question();
+    let (mut answer, engine) = match engine {
         Engine::Auto => race::race(problem, settings, context)?,
         _ => {
             let (entrant, decide) = (Entrant::Of(engine), race::on_one_pool);
             (run_alone(entrant, problem.clone(), settings.clone(), decide, context)?, engine)
         }
     };
+    if answer.verdict() == Verdict::Unknown {
+        context.objections.add_to(&mut answer.reason);
+    }
     Ok((answer.about(problem), engine))
 }

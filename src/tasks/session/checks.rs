@@ -114,7 +114,7 @@ impl Conversation {
         let rival = (self.settings.engine == Engine::Auto)
             .then(|| self.rival(&problem, assumptions, context));
         let finding = self.live.with_dependent_mut(|_, solver| {
-            solver.set_options(&self.preferences.passed);
+            solver.set_options(self.preferences.passed.clone());
             let inquiry = Inquiry { problem: &problem, assumptions, boundaries, tracked };
             match rival {
                 Some(rival) => {

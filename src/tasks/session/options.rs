@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::reply::{Refusal, Refused, Reply};
-use crate::logic::Map;
+use crate::logic::{Map, SolverOptions};
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::write::Bits;
 
@@ -23,8 +23,8 @@ pub enum Channel {
 pub(super) struct Preferences {
     pub output: Channel,
     pub diagnostics: Channel,
-    /// The commands for the solver, in order.
-    pub passed: Vec<String>,
+    /// Those that are meant for the solver. It gets the ones that are on the allow-list.
+    pub passed: SolverOptions,
     /// Each option that was set, by its [`plain`] name.
     values: Map<String, String>,
     /// The limits of the caller. The client can only lower them.
@@ -89,7 +89,8 @@ const FIXED: [(&str, &str); 21] = [
 const NOISY: &str =
     "file dump log print display console profile trace proof drat .out prefix stats";
 
-/// The modules of Z3 whose options tune the search of the live solver.
+/// The modules of Z3 whose options tune its search. Those that are not on the allow-list are
+/// without effect.
 const TUNING: &str = "smt sat nnf pi nlsat rewriter combined_solver lp sls parallel";
 
 /// Modules and options that bear on nothing that is done or said here.
@@ -112,7 +113,7 @@ impl Preferences {
         Preferences {
             output: Channel::StandardOutput,
             diagnostics: Channel::StandardError,
-            passed: vec![],
+            passed: SolverOptions::default(),
             values: Map::default(),
             most_time,
             most_megabytes,
@@ -143,8 +144,8 @@ impl Preferences {
             "error_behavior" => return Err(takes(&format!("{CONTINUE} or {EXIT}"))),
             "regular_output_channel" => self.output = channel(&text)?,
             "diagnostic_output_channel" => self.diagnostics = channel(&text)?,
-            "rlimit" | "memory_max_alloc_count" => self.pass(&name, count()?),
-            "auto_config" => self.pass(&name, flag()?),
+            "rlimit" | "memory_max_alloc_count" => self.passed.set(&name, &count()?.to_string()),
+            "auto_config" => self.passed.set(&name, &flag()?.to_string()),
             name if FIXED.iter().any(|fixed| fixed.0 == name) => {
                 if !FIXED.contains(&(name, &text)) {
                     return Ok(Reply::unsupported());
@@ -153,12 +154,7 @@ impl Preferences {
             name if lists(IDLE, name) => {}
             _ if is_noisy && flag().is_ok_and(|is_on| !is_on) => {}
             _ if is_noisy && module != "pp" => return Ok(Reply::unsupported()),
-            _ if lists(TUNING, module) => {
-                // Any other value might name a file or a tactic, and is only a heuristic if not.
-                if flag().is_ok() || text.chars().all(|c| c.is_ascii_digit() || c == '.') {
-                    self.pass(&name, &text);
-                }
-            }
+            _ if lists(TUNING, module) => self.passed.set(&name, &text),
             _ if lists(IDLE, module) => {}
             _ => return Ok(Reply::unsupported()),
         }
@@ -175,14 +171,6 @@ impl Preferences {
         };
         self.values.insert(plain(":produce-proofs"), flag.into());
         Ok(Reply::Silent)
-    }
-
-    fn pass(&mut self, name: &str, value: impl std::fmt::Display) {
-        let value = value.to_string();
-        let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "._".contains(c));
-        if is_plain && !value.is_empty() {
-            self.passed.push(format!("(set-option :{name} {value})"));
-        }
     }
 
     pub fn get(&self, keyword: &str) -> Reply {

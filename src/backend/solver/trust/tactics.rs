@@ -1,15 +1,10 @@
-//! The allow-list: where the result of a solver counts.
+//! The tactics of Z3 that may replace its default search, and the queries on which they count.
 //!
-//! An `unsat` of a solver's default search counts on all that the solver reads. Everything else
-//! counts only on what is listed here. These are the errors of Z3 5.5 that keep the lists short:
+//! These errors of Z3 5.5 keep the list short:
 //!
 //! - `qe2` gives wrong answers of both kinds once a datatype or an enumeration is in the query.
-//! - It says `sat` without a model on `(_ transitive-closure r)` under quantifiers, and on a
-//!   `define-fun-rec` that has no solution.
-//! - Under `(set-logic HORN)` it takes a declared sort to have several elements.
-//! - It can take two different lambdas to be equal, and misreads a write to one.
+//! - Spacer takes a declared sort to have several elements.
 
-use crate::backend::catalogue::Solver;
 use crate::logic::Features;
 
 /// A Z3 tactic that replaces its default search.
@@ -55,7 +50,7 @@ impl Tactic {
             }
     }
 
-    pub(super) fn text(self) -> &'static str {
+    pub fn text(self) -> &'static str {
         match self {
             Tactic::LinearElimination => "(then simplify qe2 smt)",
             Tactic::RealElimination => "(then simplify nlqsat)",
@@ -71,31 +66,4 @@ impl Tactic {
             }
         }
     }
-}
-
-/// Whether `solver` can be given a query with these features at all.
-pub fn reads(solver: Solver, features: Features) -> bool {
-    unread(solver, features).is_none()
-}
-
-/// One of the features that keep a query from `solver`.
-pub fn unread(solver: Solver, features: Features) -> Option<&'static str> {
-    match solver {
-        _ if features.higher_order => Some("functions as values"),
-        Solver::Cvc5 if features.lambdas => Some("lambdas"),
-        Solver::Z3 | Solver::Cvc5 => None,
-        Solver::Yices | Solver::MathSat => {
-            let obstacles = [
-                (features.quantifiers, "quantifiers"),
-                (features.datatypes, "datatypes"),
-                (features.extensions, "operators beyond arithmetic, `select` and `store`"),
-            ];
-            obstacles.into_iter().find_map(|(is_used, what)| is_used.then_some(what))
-        }
-    }
-}
-
-/// Whether a solver's `sat` counts on terms with these features.
-pub fn sat_counts(features: Features) -> bool {
-    !features.lambdas && !features.higher_order && !features.experimental
 }
