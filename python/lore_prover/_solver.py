@@ -1,6 +1,5 @@
 """z3py's `Solver`, over a live session of `lore`."""
 
-import threading
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from ._errors import InputError, SolverError, UndecidedError
 from ._evaluator import Evaluator
 from ._evidence import Evidence, Proof, Replay
 from ._model import Model
+from ._options import Options, global_options, read_option
 from ._process import Refusal, Session
 from ._script import Assertion, Script
 from ._statistics import Statistics
@@ -21,10 +21,8 @@ from ._vocabulary import Untranslatable
 Formulas: TypeAlias = "z3.BoolRef | bool | Iterable[Formulas]"
 
 _VERDICTS = {"sat": z3.sat, "unsat": z3.unsat, "unknown": z3.unknown}
-_LIMITS = ("timeout", "rlimit")
 _EXIT_ON_ERROR = "(set-option :error-behavior immediate-exit)"
 _CONTINUE_ON_ERROR = "(set-option :error-behavior continued-execution)"
-_GLOBAL_OPTIONS = threading.Lock()
 
 
 @dataclass
@@ -47,8 +45,8 @@ class Solver:
 
     def __init__(self, ctx: z3.Context | None = None) -> None:
         self.ctx = ctx or z3.main_ctx()
-        self._limits: dict[str, int] = {}
-        self._sent_limits: dict[str, int] = {}
+        self._options: Options = {}
+        self._sent_options: Options = {}
         self._evaluator = Evaluator.shared()
         self._session: Session | None = None
         self._is_interrupted = False
@@ -64,19 +62,13 @@ class Solver:
         self._last: _Check | None = None
 
     def set(self, *arguments: object, **keywords: object) -> None:
-        """Sets `timeout`, in milliseconds, or `rlimit`. Z3's other options have no effect."""
+        """Sets `timeout`, in milliseconds, `rlimit`, an option on the instances of quantifiers such
+        as `mbqi`, or `beyond_patterns`. Z3's other options have no effect."""
         if len(arguments) % 2:
             raise InputError(f"the option {arguments[-1]} needs a value")
         options = dict(zip(arguments[::2], arguments[1::2], strict=True)) | keywords
         for key, value in options.items():
-            name = str(key).lower().rpartition(".")[2].removeprefix(":")
-            if name not in _LIMITS:
-                _validate(key, value, self.ctx)
-            elif isinstance(value, int) and not isinstance(value, bool):
-                # Z3 takes it as an unsigned number of 32 bits.
-                self._limits[name] = value % 2**32
-            else:
-                raise InputError(f"the option {key} takes an integer, but got {value!r}")
+            self._options |= read_option(key, value, self.ctx)
 
     def add(self, *formulas: Formulas) -> None:
         """Asserts all of the formulas or, if one is none, nothing."""
@@ -113,7 +105,7 @@ class Solver:
 
         twin = Solver(target)
         twin._levels = [list(map(moved, level)) for level in self._levels]
-        twin._limits = self._limits.copy()
+        twin._options = self._options.copy()
         return twin
 
     def __deepcopy__(self, memo: object = None) -> "Solver":
@@ -197,16 +189,16 @@ class Solver:
         if self._script is None:
             self._script, self._kept = Script(self.ctx), 0
             preamble += ["(reset)", "(set-option :produce-unsat-cores true)"]
-            self._sent_limits = {}
-        limits = {"timeout": _global_timeout()} | self._limits
+            self._sent_options = {}
+        options = global_options() | self._options
         preamble += [
             f"(set-option :{name} {value})"
-            for name, value in limits.items() - self._sent_limits.items()
+            for name, value in sorted(options.items() - self._sent_options.items())
         ]
         # The assumptions are one more level, which the next check pops.
         extra = [[Assertion(one, one) for one in assumed]] if assumed else []
         changes = self._script.catch_up(self._levels + extra, self._kept)
-        self._kept, self._sent_limits = self.num_scopes(), limits
+        self._kept, self._sent_options = self.num_scopes(), options
         if self._is_interrupted:
             self._session.interrupt()
 
@@ -255,9 +247,8 @@ class Solver:
         last, script = self._after("model", z3.sat)
         if last.model is None:
             text = _unwrapped(self._ask("(get-model-file)"))
-            last.model = Model(
-                text, script.vocabulary.copy(), self._sent_limits["timeout"], self.ctx
-            )
+            timeout = int(self._sent_options["timeout"].strip('"'))
+            last.model = Model(text, script.vocabulary.copy(), timeout, self.ctx)
         return last.model
 
     def unsat_core(self) -> z3.AstVector:
@@ -313,20 +304,3 @@ class Solver:
 
 def _unwrapped(reply: str) -> str:
     return reply[1:-1].lstrip("\n")
-
-
-def _global_timeout() -> int:
-    # Z3 answers all threads from one buffer.
-    with _GLOBAL_OPTIONS:
-        return int(z3.get_param("timeout"))
-
-
-def _validate(key: object, value: object, context: z3.Context) -> None:
-    solver = z3.Solver(ctx=context)
-    # Until then it takes any option.
-    solver.push()
-    try:
-        solver.set(key, value)
-    except z3.Z3Exception as error:
-        cause = error.value.decode() if isinstance(error.value, bytes) else str(error.value)
-        raise InputError(f"cannot set the option {key}: {cause.splitlines()[0]}") from None

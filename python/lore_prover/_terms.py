@@ -147,15 +147,21 @@ class Writer:
         if term.is_lambda():
             return f"(lambda {scope.binders(-count)} {body})"
 
-        patterns = ""
+        notes = "" if term.weight() == 1 else f" :weight {term.weight()}"
         for index in range(term.num_patterns()):
-            parts, apart = [], _Scope(scope.variables)
+            parts = []
             for part in term.pattern(index).children():
-                parts.append((yield part.as_ast(), apart))
-            # A pattern has no place for `let`, and is only a hint.
-            patterns += "" if apart.bindings else f" :pattern ({' '.join(parts)})"
-        body = f"(! {body}{patterns})" if patterns else body
+                parts.append((yield from self._pattern(part, scope)))
+            notes += f" :pattern ({' '.join(parts)})"
+        for index in range(term.num_no_patterns()):
+            notes += " :no-pattern " + (yield from self._pattern(term.no_pattern(index), scope))
+        body = f"(! {body}{notes})" if notes else body
         return f"({'forall' if term.is_forall() else 'exists'} {scope.binders(-count)} {body})"
+
+    def _pattern(self, term: z3.ExprRef, scope: _Scope) -> _Writing:
+        """A pattern stands outside the `let`s of its body, so it has its own."""
+        apart = _Scope(scope.variables)
+        return apart.around((yield term.as_ast(), apart))
 
     def _function(self, function: z3.FuncDeclRef) -> str:
         vocabulary, kind = self._vocabulary, function.kind()

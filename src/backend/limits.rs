@@ -42,7 +42,7 @@ pub const WAIT_FOR_EVIDENCE: Slice = slice(50.0, 1000, 5000);
 pub const HORN_FIRST_TURN: Slice = slice(5.0, 300, 500);
 /// Before they get their second turn, and Spacer with its default options joins.
 pub const HORN_SECOND_TURN: Slice = slice(70.0, 1000, 30_000);
-/// For the engines, once a solver has given up that its client told not to look for models.
+/// For the engines, once a solver has given up whose client has limited its effort.
 pub const AFTER_PATTERNS: Slice = slice(5.0, 100, 500);
 
 /// For values that satisfy the ground assertions, after a check that left no model.

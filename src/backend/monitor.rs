@@ -61,14 +61,26 @@ pub enum Warning {
     Disagreement(String, String),
     /// The input may not mean what its author thinks.
     Input(Remark),
+    /// A script that limits its instances was refuted, and Z3 does not refute it within that limit.
+    BeyondPatterns,
+    /// The same, but Z3 did not finish.
+    PatternsUndecided,
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         const VACUOUS: &str = "so its obligations hold vacuously";
+        const UNSAFE_AXIOMS: &str = "to which its options confine Z3; the axioms alone may be \
+            contradictory, and then it shows nothing about the goal";
         match self {
             Warning::Fault { culprit, cause } => write!(f, "caught a fault in {culprit}: {cause}"),
             Warning::Input(remark) => remark.fmt(f),
+            Warning::BeyondPatterns => {
+                write!(f, "the refutation goes beyond the script's patterns, {UNSAFE_AXIOMS}")
+            }
+            Warning::PatternsUndecided => {
+                write!(f, "the refutation may go beyond the script's patterns, {UNSAFE_AXIOMS}")
+            }
             Warning::FalseClaim(levels) => write!(f, "the claim that {levels} is local is false"),
             Warning::NoBackground => f.write_str(
                 "the assumptions contradict each other, so everything is proved vacuously",

@@ -19,7 +19,51 @@ pub struct Guidance {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SolverOptions(Map<String, String>);
 
+/// How far a script's options keep Z3 from instantiating its quantifiers.
+///
+/// Under a limit, the axioms need not be consistent as pure logic, and those of verifiers often are
+/// not: `wrap(unwrap(s)) = s` is harmless as long as only its pattern brings instances.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InstanceLimit {
+    /// Any instance may be used.
+    None,
+    /// Z3 may take instances from models, but is held back in another way.
+    Partial,
+    /// Only the instances that patterns give may be used.
+    Patterns,
+}
+
 impl SolverOptions {
+    pub fn instance_limit(&self) -> InstanceLimit {
+        let differs = |name, usual: &str| {
+            self.get(name).is_some_and(|value| !value.eq_ignore_ascii_case(usual))
+        };
+        let is_below = |name, usual: f64| {
+            self.get(name).is_some_and(|value| value.parse().is_ok_and(|value: f64| value < usual))
+        };
+        if differs("smt.mbqi", "true")
+            || differs("smt.mbqi.id", "")
+            || is_below("smt.mbqi.max_iterations", 1.0)
+        {
+            InstanceLimit::Patterns
+        } else if differs("smt.ematching", "true")
+            || differs("smt.qi.cost", "(+ weight generation)")
+            || is_below("smt.mbqi.max_iterations", 1000.0)
+            || is_below("smt.mbqi.max_cexs", 1.0)
+            || is_below("smt.qi.max_instances", u32::MAX.into())
+            || is_below("smt.qi.lazy_threshold", 20.0)
+        {
+            InstanceLimit::Partial
+        } else {
+            InstanceLimit::None
+        }
+    }
+
+    /// Allows only the instances that patterns give.
+    pub fn confine_to_patterns(&mut self) {
+        self.set("smt.mbqi", "false");
+    }
+
     pub fn set(&mut self, name: &str, value: &str) {
         self.0.insert(name.to_owned(), value.to_owned());
     }

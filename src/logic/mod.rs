@@ -64,7 +64,7 @@ pub use drawing::{Drawing, Edge, Node, Shape};
 pub use elimination::Elimination;
 pub use evaluate::{Environment, Evaluator, Interpretation};
 pub use features::Features;
-pub use guidance::{Guidance, SolverOptions};
+pub use guidance::{Guidance, InstanceLimit, SolverOptions};
 pub use horn::HornClause;
 pub use integers::{numerals_out_of_range, spell_out_integers};
 pub use iteration::Iteration;

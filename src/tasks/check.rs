@@ -1,7 +1,7 @@
 //! Deciding a problem, and checking a model or a proof of it.
 
 use super::failure::{Failure, refuse};
-use super::horn;
+use super::{horn, patterns};
 use crate::backend::context::Context;
 use crate::backend::solver::SolverError;
 
@@ -37,7 +37,12 @@ pub fn decide(
         return refuse(format!("{name} {why}"));
     }
     let direct = if problem.guidance.is_some() { Direct::Guided } else { Direct::Plain };
-    Ok(solve(&problem.fork(), &Settings { direct, ..settings }, context)?)
+    let (own, settings) = (problem.fork(), Settings { direct, ..settings });
+    let solve = |context: &Context| solve(&own, &settings, context);
+    Ok(match patterns::limiting_options(problem) {
+        Some(options) => patterns::decide(problem, options, &settings, solve, context)?,
+        None => solve(context)?,
+    })
 }
 
 /// The answer of the chosen engine or, by default, of all that suit `problem`.

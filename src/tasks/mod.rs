@@ -8,6 +8,7 @@ pub mod failure;
 mod horn;
 pub mod infer;
 mod machine;
+mod patterns;
 pub mod reduce;
 pub mod session;
 pub mod synth;

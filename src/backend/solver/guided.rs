@@ -6,7 +6,7 @@ use super::trust::{self, Construct};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Run, Stop};
-use crate::logic::{Features, Model, Problem, SolverOptions, Term};
+use crate::logic::{Features, InstanceLimit, Model, Problem, SolverOptions, Term};
 
 impl<'p> Session<'p> {
     /// Sets the options and, the first time, the logic. Z3 gets those that are on the allow-list.
@@ -15,8 +15,11 @@ impl<'p> Session<'p> {
             logic: logic.map(str::to_owned),
             options: SolverOptions::default(),
         });
-        if guide.options != *options {
-            guide.options = options.clone();
+        guide.options.clone_from(options);
+        if options.instance_limit() == InstanceLimit::Patterns {
+            guide.options.confine_to_patterns();
+            // Z3 would otherwise choose its own options, and take instances from models after all.
+            guide.options.set("smt.auto_config", "false");
         }
     }
 
@@ -52,7 +55,12 @@ impl<'p> Session<'p> {
         let strategy = Strategy { solver, tactic: None };
         let Setup { guide, features, constructs, .. } = &mut self.setup;
         if let Some(guide) = guide {
-            guide.logic.take_if(|logic| !trust::logic_covers(logic, *features, constructs));
+            // Some logics, such as UFBV, select a procedure that ignores the patterns.
+            let needs_patterns =
+                features.quantifiers && guide.options.instance_limit() == InstanceLimit::Patterns;
+            guide.logic.take_if(|logic| {
+                needs_patterns || !trust::logic_covers(logic, *features, constructs)
+            });
         }
         let outcome = match self.timed(|session| session.check_once(strategy, budget)) {
             Err(Stop::Solver(_)) => {

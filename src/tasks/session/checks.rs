@@ -10,11 +10,14 @@ use crate::backend::context::Context;
 use crate::backend::limits;
 use crate::backend::monitor::Warning;
 use crate::backend::race::Latecomer;
-use crate::backend::solver::{Outcome, SolverError};
+use crate::backend::solver::{Outcome, Solver, SolverError};
 use crate::engines::portfolio::{Direct, Engine, Settings};
 use crate::kernel::{Answer, Consultant, Demands, Inquiry, Verdict};
-use crate::logic::{Problem, Term};
+use crate::logic::{HornClause, InstanceLimit, Problem, Term};
 use crate::tasks::check;
+
+const BEYOND_PATTERNS: &str = "the refutation may use instances that the options do not allow; \
+    with :beyond-patterns it counts";
 
 /// What came of a check, and the words for it if that is `unknown`.
 struct Finding {
@@ -87,9 +90,8 @@ impl Conversation {
 
     /// Whether checks go to the live solver.
     pub(super) fn may_consult(&self) -> bool {
-        let logic = self.problem().guidance.as_ref().and_then(|given| given.logic.as_deref());
         match self.settings.engine {
-            Engine::Auto => logic != Some("HORN") && !self.settings.is_specific(),
+            Engine::Auto => self.logic() != Some("HORN") && !self.settings.is_specific(),
             engine => engine == Engine::Direct,
         }
     }
@@ -103,7 +105,34 @@ impl Conversation {
             let settings = Settings { direct: Direct::Guided, ..self.settings.clone() };
             engines(whole(self.problem(), assumptions).fork(), &settings, context)
         };
-        Ok(self.record(finding?, assumptions))
+        let mut finding = finding?;
+        if finding.answer.verdict() == Verdict::Unsat && !self.may_refute(assumptions) {
+            finding.answer = Answer::unknown(BEYOND_PATTERNS);
+        }
+        Ok(self.record(finding, assumptions))
+    }
+
+    /// Whether the client has limited Z3's instances, so that only Z3 may refute its axioms.
+    pub(super) fn keeps_to_patterns(&self) -> bool {
+        self.options.instance_limit() != InstanceLimit::None
+            && !self.preferences.goes_beyond_patterns()
+    }
+
+    /// Whether an `unsat` of whoever has answered the check means what the client takes it to.
+    fn may_refute(&self, assumptions: &[Term]) -> bool {
+        if !self.keeps_to_patterns()
+            || self.may_consult() && self.context.solvers.offers(Solver::Z3)
+        {
+            return true;
+        }
+        let problem = whole(self.problem(), assumptions).fork();
+        // Z3 does not decide Horn clauses by patterns either.
+        !problem.formulas().any(|formula| problem.pool.has_quantifier(formula))
+            || self.logic() == Some("HORN") && HornClause::all_of(&problem).is_some()
+    }
+
+    fn logic(&self) -> Option<&str> {
+        self.problem().guidance.as_ref()?.logic.as_deref()
     }
 
     fn contest(&mut self, assumptions: &[Term], context: &Context) -> Attempt {
@@ -111,10 +140,10 @@ impl Conversation {
         let (demands, patience) = (self.settings.demands, self.patience());
         // The engines borrow the problem, since a copy would cost as much as the whole state.
         let problem = Arc::new(std::mem::take(&mut self.script.problem));
-        let rival = (self.settings.engine == Engine::Auto)
+        let rival = (self.settings.engine == Engine::Auto && !self.keeps_to_patterns())
             .then(|| self.rival(&problem, assumptions, context));
         let finding = self.live.with_dependent_mut(|_, solver| {
-            solver.set_options(self.preferences.passed.clone());
+            solver.set_options(self.options.clone());
             let inquiry = Inquiry { problem: &problem, assumptions, boundaries, tracked };
             match rival {
                 Some(rival) => {
@@ -152,8 +181,9 @@ impl Conversation {
     /// How long the engines go on after the solver has given up.
     fn patience(&self) -> Duration {
         let time = self.preferences.time();
+        let is_limited = self.options.instance_limit() != InstanceLimit::None;
         match self.persona {
-            _ if self.preferences.is_impatient() => {
+            _ if is_limited || self.preferences.has_resource_limit() => {
                 limits::AFTER_PATTERNS.of(time.unwrap_or(limits::USUAL_BUDGET))
             }
             // At `-T` the client would get no reply at all.

@@ -10,6 +10,7 @@ use crate::kernel::Verdict;
 use crate::logic::simplify;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::Effect;
+use crate::text::read::smtlib::options::options_for;
 
 impl Conversation {
     /// The reply to `text`, which holds one command.
@@ -90,6 +91,7 @@ impl Conversation {
                     _ => &[],
                 };
                 let assumptions = assumptions.iter().map(|fact| fact.formula).collect();
+                self.options = options_for(command, &self.preferences.passed);
                 let verdict = self.check(assumptions, written.iter().map(SExpr::to_string))?;
                 return self.announce(verdict);
             }

@@ -8,7 +8,7 @@ use super::reply::{Refusal, Refused};
 use crate::backend::context::Context;
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::{Answer, Consultant, Inquiry, Verdict};
-use crate::logic::{Model, Pool, Problem, Set, Term};
+use crate::logic::{Model, Pool, Problem, Set, SolverOptions, Term};
 use crate::text::read::smtlib::Script;
 
 self_cell::self_cell!(
@@ -40,6 +40,8 @@ pub struct Conversation {
     pub(super) preferences: Preferences,
     pub(super) script: Script,
     pub(super) live: LiveSolver,
+    /// The options for the solver in the last check.
+    pub(super) options: SolverOptions,
     /// Whether the engines were faster than the solver last time. Then they start with it.
     pub(super) engines_lead: bool,
     pub(super) last: Option<Last>,
@@ -129,6 +131,7 @@ impl Conversation {
             persona: Persona::Standard,
             preferences: presets.clone(),
             presets,
+            options: SolverOptions::default(),
             engines_lead: false,
             last: None,
             reason_unknown: String::new(),
@@ -145,7 +148,8 @@ impl Conversation {
     }
 
     pub(super) fn reset(&mut self) {
-        (self.script, self.preferences) = (empty_script(), self.presets.clone());
+        self.script = empty_script();
+        self.preferences = self.preferences.after_reset(&self.presets);
         self.live = live_solver(&self.script, &self.context);
         (self.last, self.engines_lead) = (None, false);
         self.reason_unknown.clear();

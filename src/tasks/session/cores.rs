@@ -55,6 +55,11 @@ impl Conversation {
             return Ok(&all - &spared);
         }
 
+        // The engines might find a core that the patterns do not allow.
+        if self.keeps_to_patterns() {
+            return Ok(all);
+        }
+
         // A proof that has been replayed names the assertions that it takes.
         let problem = whole(self.problem(), &assumptions);
         let local = local::Options { wants_core: true, ..local::Options::default() };

@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::reply::{Refusal, Refused, Reply};
 use crate::logic::{Map, SolverOptions};
 use crate::text::read::sexpr::{Kind, SExpr};
+use crate::text::read::smtlib::options::{option_name, option_value, outlives_reset};
 use crate::text::write::Bits;
 
 /// Where a session's replies or remarks are to go.
@@ -25,7 +26,7 @@ pub(super) struct Preferences {
     pub diagnostics: Channel,
     /// Those that are meant for the solver. It gets the ones that are on the allow-list.
     pub passed: SolverOptions,
-    /// Each option that was set, by its [`plain`] name.
+    /// Each option that was set, by its [name](option_name).
     values: Map<String, String>,
     /// The limits of the caller. The client can only lower them.
     most_time: Option<Duration>,
@@ -35,23 +36,11 @@ pub(super) struct Preferences {
 
 /// The options that are obeyed here and are true or false. All are false at first.
 const FLAGS: &str = "print_success produce_models produce_unsat_cores produce_unsat_assumptions \
-    produce_assertions produce_assignments global_declarations smtlib2_compliant dump_models model.v2";
+    produce_assertions produce_assignments global_declarations smtlib2_compliant dump_models model.v2 \
+    beyond_patterns";
 
 /// Those that are true at first.
 const RAISED_FLAGS: &str = "pp.bv_literals warm_up";
-
-/// Other names of options, with the one that counts.
-const ALIASES: [(&str, &str); 9] = [
-    ("interactive_mode", "produce_assertions"),
-    ("unsat_core", "produce_unsat_cores"),
-    ("global_decls", "global_declarations"),
-    ("reproducible_resource_limit", "rlimit"),
-    ("smt.rlimit", "rlimit"),
-    ("solver.rlimit", "rlimit"),
-    ("opt.rlimit", "rlimit"),
-    ("random_seed", "smt.random_seed"),
-    ("produce_proofs", "proof"),
-];
 
 const TIMEOUTS: &str = "timeout smt.timeout solver.timeout opt.timeout fp.timeout soft_timeout \
     smt.soft_timeout tlimit_per";
@@ -102,12 +91,6 @@ fn lists(list: &str, word: &str) -> bool {
     list.split_whitespace().any(|listed| listed == word)
 }
 
-/// Z3 takes names in any case, and with either `-` or `_`.
-fn plain(keyword: &str) -> String {
-    let name = keyword.trim_start_matches(':').to_lowercase().replace('-', "_");
-    ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1.to_owned())
-}
-
 impl Preferences {
     pub fn within(most_time: Option<Duration>, most_megabytes: Option<u64>) -> Preferences {
         Preferences {
@@ -121,12 +104,19 @@ impl Preferences {
         }
     }
 
+    /// The options after `reset`: the `presets`, and those of the present ones that outlive it.
+    pub fn after_reset(&self, presets: &Preferences) -> Preferences {
+        let mut kept = presets.clone();
+        for (name, value) in self.passed.iter().filter(|(name, _)| outlives_reset(name)) {
+            kept.passed.set(name, value);
+            kept.values.extend(self.values.get(name).map(|text| (name.to_owned(), text.clone())));
+        }
+        kept
+    }
+
     pub fn set(&mut self, keyword: &str, value: &SExpr) -> Refused<Reply> {
-        let name = plain(keyword);
-        let text = match value.kind {
-            Kind::Word(text) | Kind::Quoted(text) | Kind::Text(text) => text.to_owned(),
-            _ => value.to_string(),
-        };
+        let name = option_name(keyword);
+        let text = option_value(value);
         let takes = |what: &str| Refusal::at(value.span, format!("{keyword} takes {what}"));
         let flag = || text.parse::<bool>().map_err(|_| takes("true or false"));
         let count = || text.parse::<u64>().map_err(|_| takes("a numeral"));
@@ -147,6 +137,8 @@ impl Preferences {
             "rlimit" | "memory_max_alloc_count" => self.passed.set(&name, &count()?.to_string()),
             "auto_config" => self.passed.set(&name, &flag()?.to_string()),
             name if FIXED.iter().any(|fixed| fixed.0 == name) => {
+                // A later check must know whether the client has asked for another meaning.
+                self.passed.set(name, &text);
                 if !FIXED.contains(&(name, &text)) {
                     return Ok(Reply::unsupported());
                 }
@@ -169,12 +161,12 @@ impl Preferences {
         let Kind::Word(flag @ ("true" | "false")) = value.kind else {
             return Err(Refusal::at(value.span, ":produce-proofs takes true or false"));
         };
-        self.values.insert(plain(":produce-proofs"), flag.into());
+        self.values.insert(option_name(":produce-proofs"), flag.into());
         Ok(Reply::Silent)
     }
 
     pub fn get(&self, keyword: &str) -> Reply {
-        let name = plain(keyword);
+        let name = option_name(keyword);
         let default = match name.as_str() {
             name if lists(FLAGS, name) => Some("false"),
             name if lists(RAISED_FLAGS, name) => Some("true"),
@@ -243,9 +235,13 @@ impl Preferences {
         if self.value("pp.bv_literals") == Some("false") { Bits::Indexed } else { Bits::Digits }
     }
 
-    /// Whether the client has asked for a quick `unknown` over a long search.
-    pub fn is_impatient(&self) -> bool {
-        self.value("smt.mbqi") == Some("false") || self.value("rlimit").is_some_and(|n| n != "0")
+    /// Whether the engines may refute a script whose options limit its instances.
+    pub fn goes_beyond_patterns(&self) -> bool {
+        self.is_on("beyond_patterns")
+    }
+
+    pub fn has_resource_limit(&self) -> bool {
+        self.value("rlimit").is_some_and(|limit| limit != "0")
     }
 
     pub fn time(&self) -> Option<Duration> {

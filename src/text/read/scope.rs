@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::diagnostic::{Diagnostic, Span};
@@ -242,6 +243,12 @@ impl Scope {
 
     pub fn local(&self, name: &str) -> Option<Term> {
         self.locals.get(name)?.last().copied()
+    }
+
+    /// The variables of the binders around the place that is being read, the oldest first.
+    pub fn variables(&self) -> Vec<Term> {
+        let locals = self.locals.values().flatten().copied();
+        locals.filter(|&term| self.pool.is_variable(term)).sorted().dedup().collect()
     }
 
     /// Like [`Scope::lookup`], and notes that the text has the name.

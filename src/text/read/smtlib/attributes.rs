@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::reader::Reader;
-use crate::logic::{Note, Op, Sort, Term};
+use crate::logic::{Note, Op, Origin, Sort, Term};
 use crate::text::read::diagnostic::Read;
 use crate::text::read::scope::Binding;
 use crate::text::read::sexpr::{Kind, SExpr};
@@ -51,30 +51,42 @@ impl Reader {
         Ok(())
     }
 
-    /// A malformed note is dropped, as it is by Z3: it means nothing.
+    /// The note of an attribute, and its terms. One that says nothing is dropped, as it is by Z3.
     fn note(&mut self, key: &str, value: &SExpr) -> Option<(Note, Vec<Term>)> {
-        let pool = self.scope.pool.clone();
-        let mut terms = |terms: &[SExpr]| {
-            let terms: Vec<Term> = terms.iter().map(|term| self.term(term)).try_collect().ok()?;
-            let is_application = |&term: &Term| {
-                let (op, args) = pool.view(term);
-                !args.is_empty() && !op.is_binder() && !matches!(op, Op::Note(_))
-            };
-            (!terms.is_empty() && terms.iter().all(is_application)).then_some(terms)
-        };
         Some(match key {
             ":pattern" => {
-                let items = value.list().ok()?;
+                let items = value.list().ok().filter(|items| !items.is_empty())?;
                 // Z3 takes one term without the list around it.
-                let is_bare = items.first().is_some_and(|first| first.list().is_err());
-                (Note::Pattern, terms(if is_bare { std::slice::from_ref(value) } else { items })?)
+                let is_bare = items[0].list().is_err();
+                let written = if is_bare { std::slice::from_ref(value) } else { items };
+                (Note::Pattern, self.pattern(written).unwrap_or_else(|| self.dead_pattern()))
             }
-            ":no-pattern" => (Note::NoPattern, terms(std::slice::from_ref(value))?),
+            ":no-pattern" => (Note::NoPattern, self.pattern(std::slice::from_ref(value))?),
             ":weight" => (Note::Weight(value.word()?.parse().ok()?), vec![]),
             ":lblpos" | ":lblneg" => {
                 (Note::Label(value.symbol().ok()?.to_owned(), key == ":lblpos"), vec![])
             }
             _ => return None,
         })
+    }
+
+    /// The terms of a pattern with its constants last, unless Z3 could not be given them.
+    fn pattern(&mut self, written: &[SExpr]) -> Option<Vec<Term>> {
+        let pool = self.scope.pool.clone();
+        let mut terms: Vec<Term> = written.iter().map(|term| self.term(term)).try_collect().ok()?;
+        terms.sort_by_key(|&term| pool.args(term).is_empty());
+        let is_application = |&term: &Term| {
+            !pool.op(term).is_binder() && !matches!(pool.op(term), Op::Note(_) | Op::Variable(..))
+        };
+        terms.iter().all(is_application).then_some(terms)
+    }
+
+    /// A pattern that matches nothing, in the place of one that cannot be read. Without any, Z3
+    /// would choose its own, and take instances that the script does not allow.
+    fn dead_pattern(&self) -> Vec<Term> {
+        let (pool, variables) = (&self.scope.pool, self.scope.variables());
+        let function =
+            pool.declare("unmatched", pool.sorts_of(&variables), Sort::BOOL, Origin::Fresh);
+        vec![pool.apply(function, &variables)]
     }
 }

@@ -7,6 +7,7 @@ mod literals;
 mod names;
 mod objectives;
 mod operators;
+pub mod options;
 mod questions;
 mod reader;
 mod rules;

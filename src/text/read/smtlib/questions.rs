@@ -2,11 +2,14 @@
 
 use std::borrow::Borrow;
 
+use super::options::{
+    option_name, option_value, options_for, outlives_reset, reinterpreting_option,
+};
 use super::script::Effect;
 use super::stack::Script;
-use crate::logic::Problem;
+use crate::logic::{Problem, SolverOptions};
 use crate::text::read::diagnostic::{Diagnostic, Span};
-use crate::text::read::sexpr::SExpr;
+use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::source::Source;
 
 /// What `commands` ask, and never nothing.
@@ -15,13 +18,17 @@ pub fn questions<'t>(
     script: &mut Script,
     commands: impl Iterator<Item = Result<impl Borrow<SExpr<'t>>, Diagnostic>>,
 ) -> Result<Vec<Problem>, Diagnostic> {
-    let mut problems = vec![];
+    let (mut problems, mut options) = (vec![], SolverOptions::default());
     for command in commands {
         let command = command?;
-        let place = command.borrow().span;
-        match script.execute(command.borrow(), source.line(place.start))? {
-            Effect::Check(assumptions) => problems.push(script.assuming(&assumptions)),
-            Effect::Ask(problem) => problems.push(*problem),
+        let (command, place) = (command.borrow(), command.borrow().span);
+        follow_options(command, &mut options);
+        match script.execute(command, source.line(place.start))? {
+            Effect::Check(assumptions) => {
+                let options = options_for(command, &options);
+                problems.push(under(options, script.assuming(&assumptions), place)?);
+            }
+            Effect::Ask(problem) => problems.push(under(options.clone(), *problem, place)?),
             _ if !script.objectives.is_empty() => {
                 let error = Diagnostic::new(place, "only a session has objectives");
                 return Err(error.hint("run the file with `lore smt`"));
@@ -35,7 +42,31 @@ pub fn questions<'t>(
         return Err(error.hint("add (query relation)"));
     }
     if problems.is_empty() {
-        problems.push(script.problem.clone());
+        problems.push(under(options, script.problem.clone(), Span::at(source.text.len()))?);
     }
     Ok(problems)
+}
+
+fn follow_options(command: &SExpr, options: &mut SolverOptions) {
+    match command.form() {
+        Some(("set-option", [SExpr { kind: Kind::Keyword(keyword), .. }, value])) => {
+            options.set(&option_name(keyword), &option_value(value));
+        }
+        Some(("reset", _)) => {
+            *options = options.iter().filter(|(name, _)| outlives_reset(name)).collect();
+        }
+        _ => {}
+    }
+}
+
+/// `problem`, which is asked at `place`, with the options that are in force there.
+fn under(options: SolverOptions, mut problem: Problem, place: Span) -> Result<Problem, Diagnostic> {
+    if let Some(name) = reinterpreting_option(&options, &problem) {
+        let error = Diagnostic::new(place, format!("the option :{name} changes what this asks"));
+        return Err(error.hint("only the standard's meaning is supported; remove the option"));
+    }
+    if let Some(guidance) = &mut problem.guidance {
+        guidance.options = options;
+    }
+    Ok(problem)
 }
