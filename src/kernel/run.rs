@@ -2,7 +2,7 @@
 
 use super::model::{Finding, check_model};
 use crate::backend::context::{Context, Run};
-use crate::logic::{Map, Model, Problem, Role, Symbol, System};
+use crate::logic::{Assertion, Map, Model, Problem, Role, Symbol, System};
 
 /// Where a model keeps the states of a run, and what leads from each to the next.
 pub struct Execution<'a> {
@@ -48,14 +48,9 @@ pub fn check_run(
         let inputs =
             transition.inputs.iter().filter_map(|input| Some((*input, *inputs.get(input)?)));
         let names = current(time).chain(next).chain(inputs).collect();
-        for formula in transition
-            .axioms
-            .iter()
-            .map(|axiom| axiom.formula)
-            .chain(system.frames(pool, transition))
-        {
+        for Assertion { formula, role, .. } in system.step(&problem, transition) {
             let label = format!("{} in step {}", transition.name, time + 1);
-            problem.assert(pool.rename_symbols(formula, &names), label, Role::Fact);
+            problem.assert(pool.rename_symbols(formula, &names), label, role);
         }
     }
     let invariant = &system.invariants[*violated];

@@ -24,5 +24,11 @@ pub enum Role {
     /// Its negation has no model. With finite integers that says less than that it holds, since an
     /// overflow can make both false.
     Unrefuted,
+    /// The next value of a state symbol: `forall point. condition -> cell = value`, of which the
+    /// whole may stand under a condition too. With finite integers, no overflow in it is excused.
+    Assignment,
+    /// That some state keeps its value. It computes nothing, so it holds as it stands, and also of
+    /// the indices and elements of an array that lie outside the finite integers.
+    Frame,
     Goal,
 }

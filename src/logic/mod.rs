@@ -43,6 +43,7 @@ mod scopes;
 mod simplify;
 mod sort;
 mod sort_table;
+mod step;
 mod synthesis;
 mod system;
 mod term;

@@ -59,6 +59,13 @@ impl IntRange {
         IntRange { low: count / 2 - count, high: count / 2 - 1 }
     }
 
+    /// The formula that says that the integers among `terms` lie in this range.
+    pub(crate) fn contains(self, pool: &Pool, terms: &[Term]) -> Term {
+        let integers = terms.iter().filter(|&&term| pool.sort(term) == Sort::INT);
+        let (low, high) = (pool.int(self.low), pool.int(self.high));
+        pool.and(integers.flat_map(|&term| [pool.le(low, term), pool.le(term, high)]))
+    }
+
     pub fn count(self) -> u128 {
         u128::from(self.high.abs_diff(self.low)) + 1
     }

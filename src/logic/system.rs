@@ -39,18 +39,6 @@ pub struct Transition {
     pub mentioned: Set<Symbol>,
 }
 
-impl System {
-    /// For each state symbol whose primed form `transition` does not mention, that it keeps its value.
-    pub fn frames(&self, pool: &Pool, transition: &Transition) -> Vec<Term> {
-        let kept = self.state.iter().filter(|(_, next)| !transition.mentioned.contains(next));
-        let frame = |&(now, next): &(Symbol, Symbol)| {
-            let point = pool.parameters_of(now);
-            pool.forall(&point, pool.eq(pool.apply(next, &point), pool.apply(now, &point)))
-        };
-        kept.map(frame).collect()
-    }
-}
-
 impl Pool {
     pub fn rename_symbols(&self, formula: Term, names: &Map<Symbol, Symbol>) -> Term {
         self.rewrite(formula, &mut Default::default(), |term, args| {

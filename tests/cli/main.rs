@@ -23,6 +23,7 @@ mod mutation;
 mod names;
 mod nonlinear;
 mod objectives;
+mod overflow;
 mod portfolio;
 mod proofs;
 mod pyv;

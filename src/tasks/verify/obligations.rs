@@ -92,6 +92,6 @@ fn during(background: &Problem, system: &System, transition: &Transition) -> Pro
     // The rest of the state keeps its value, and so needs no second symbol.
     let primed = system.state.iter().map(|&(_, next)| next);
     problem.symbols.extend(primed.filter(|next| transition.mentioned.contains(next)));
-    problem.assertions.extend_from_slice(&transition.axioms);
+    problem.assertions.extend(system.changes(background, transition));
     problem
 }

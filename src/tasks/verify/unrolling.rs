@@ -8,7 +8,7 @@ use super::verifier::Verifier;
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::kernel::{Execution, Finding, check_run};
-use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
+use crate::logic::{Assertion, Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 /// A run under construction.
 pub struct Unrolling<'v> {
@@ -128,14 +128,11 @@ impl<'v> Unrolling<'v> {
         self.problem.assert(some, "some transition", Role::Fact);
         for &(index, is_taken) in &transitions {
             let transition = &system.transitions[index];
-            let axioms = transition.axioms.iter().map(|axiom| (axiom.formula, &axiom.label[..]));
-            let frames =
-                system.frames(&pool, transition).into_iter().map(|frame| (frame, "unchanged"));
-            for (formula, label) in axioms.chain(frames) {
+            for Assertion { formula, label, role } in system.step(&self.problem, transition) {
                 self.problem.assert(
                     pool.implies(is_taken, pool.rename_symbols(formula, &names)),
                     format!("{label} in step {step}"),
-                    Role::Fact,
+                    role,
                 );
             }
         }

@@ -123,7 +123,7 @@ impl File<'_> {
             axioms.extend((formula != Term::TRUE).then_some(Assertion {
                 formula,
                 label,
-                role: Role::Fact,
+                role: Role::Assignment,
             }));
         }
         Ok(axioms)
