@@ -13,15 +13,17 @@ pub struct Macros {
 }
 
 impl Macros {
-    /// A definition that is larger than `largest` stays an axiom.
+    /// A definition stays an axiom if it is larger than `largest`, or if an operator names its
+    /// symbol where no term can stand.
     pub fn of(
         pool: &Pool,
-        formulas: impl Iterator<Item = Term>,
+        formulas: impl IntoIterator<Item = Term>,
         largest: u32,
         context: &Context,
     ) -> Run<Macros> {
-        let mut macros = Macros::default();
-        for (index, formula) in formulas.enumerate() {
+        let (mut macros, formulas) = (Macros::default(), Vec::from_iter(formulas));
+        let unapplied = pool.unapplied_symbols(formulas.iter().copied());
+        for (index, formula) in formulas.into_iter().enumerate() {
             context.budget.check()?;
             let (variables, body) = pool.binder(formula);
             let (Op::Forall, (Op::Eq, &[left, right])) = (pool.op(formula), pool.view(body)) else {
@@ -34,7 +36,10 @@ impl Macros {
                     && variables.iter().all(|variable| parameters.contains(variable));
                 let is_new = !macros.meanings.contains_key(&symbol)
                     && !pool.symbols_in([value]).contains(&symbol);
-                (is_general && is_new && pool.size(value) <= largest)
+                (is_general
+                    && is_new
+                    && !unapplied.contains(&symbol)
+                    && pool.size(value) <= largest)
                     .then(|| (symbol, pool.lambda(parameters, value)))
             };
             if let Some((symbol, meaning)) =

@@ -301,6 +301,20 @@ impl Pool {
         }
     }
 
+    /// The symbol that the root names without applying it, as Z3's closure names its relation.
+    /// The term depends on all its values, and no substitution reaches it there.
+    pub fn unapplied_symbol(&self, term: Term) -> Option<Symbol> {
+        match self.op(term) {
+            Op::Builtin(id) => self.builtin(id).relation,
+            _ => None,
+        }
+    }
+
+    /// The symbol that the root applies or names.
+    pub fn root_symbol(&self, term: Term) -> Option<Symbol> {
+        self.head(term).or_else(|| self.unapplied_symbol(term))
+    }
+
     /// The symbol at the root, unless it is a constant.
     pub fn function_head(&self, term: Term) -> Option<Symbol> {
         self.head(term).filter(|_| !self.args(term).is_empty())

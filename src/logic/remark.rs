@@ -12,6 +12,13 @@ pub enum Remark {
     ReplacedScopes(usize),
     /// This line has a second `check-sat`, in a format that asks one question.
     OneQuestion(usize),
+    /// The input breaks a rule of its format. Its meaning is clear, and it is read all the same.
+    Nonstandard {
+        /// The file and the line.
+        place: String,
+        /// What is written there, and the rule.
+        departure: String,
+    },
     /// A numeral lies outside the range of the finite integers.
     OutOfRange {
         /// The numeral.
@@ -41,6 +48,7 @@ impl fmt::Display for Remark {
                     "the check-sat on line {line} asks nothing, since the file is one question"
                 )
             }
+            Remark::Nonstandard { place, departure } => write!(f, "{place}: {departure}"),
             Remark::OutOfRange { numeral, range } => {
                 let (low, high) = (range.start(), range.end());
                 write!(f, "the numeral {numeral} lies outside the integers {low}..{high}")

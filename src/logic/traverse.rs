@@ -64,8 +64,14 @@ impl Pool {
         found
     }
 
+    /// The symbols that `roots` depend on, whether they apply them or only name them.
     pub fn symbols_in(&self, roots: impl IntoIterator<Item = Term>) -> Set<Symbol> {
-        self.subterms(roots).into_iter().filter_map(|term| self.head(term)).collect()
+        self.subterms(roots).into_iter().filter_map(|term| self.root_symbol(term)).collect()
+    }
+
+    /// Those of them that some operator [names without applying](Pool::unapplied_symbol).
+    pub fn unapplied_symbols(&self, roots: impl IntoIterator<Item = Term>) -> Set<Symbol> {
+        self.subterms(roots).into_iter().filter_map(|term| self.unapplied_symbol(term)).collect()
     }
 
     pub fn contains(&self, term: Term, is_sought: impl FnMut(Term) -> bool) -> bool {

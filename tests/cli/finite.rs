@@ -266,3 +266,35 @@ fn inferred_sorts_break_more_symmetry() {
     let reduction = lore("reduce --engine finite --scope 3 -", problem);
     reduction.says("(assert (= a A_1))").says("(assert (= b A_1))");
 }
+
+#[test]
+fn a_relation_that_only_a_closure_of_z3_names_is_not_overlooked() {
+    let declarations = "(declare-sort U 0) (declare-fun r (U U) Bool) (declare-fun s (U U) Bool)
+        (declare-const a U) (declare-const b U) (declare-const c U) (declare-const d U)
+        (define-fun path ((x U) (y U)) Bool ((_ transitive-closure r) x y))";
+    let apart = "(assert (distinct a b)) (assert (distinct c d)) (assert (not (path a b)))";
+    let empty = "(assert (forall ((x U) (y U)) (not (r x y))))";
+    let same = "(assert (forall ((x U) (y U)) (= (r x y) (s x y))))";
+    for (options, assertions, wrong) in [
+        ("--scope 2", format!("{apart} (assert (r c d))"), "unsat"),
+        ("-S U<=2", format!("{apart} (assert (r c d))"), "unsat"),
+        ("--engine finite", format!("{apart} (assert (r c d))"), "unsat"),
+        ("--scope 2", format!("{apart} {same} (assert (s c d))"), "unsat"),
+        ("--scope 2", format!("{empty} (assert (distinct a b)) (assert (path a b))"), "sat"),
+        ("--engine parts", format!("{apart} {same} (assert (s a b))"), "sat"),
+    ] {
+        let arguments = format!("check --timeout 2 --input-format smt2 {options} -");
+        let run = lore(&arguments, &format!("{declarations} {assertions}"));
+        assert!(["sat", "unsat", "unknown"].contains(&run.verdict()), "{run:?}");
+        assert_ne!(run.verdict(), wrong, "{options}: {assertions}");
+    }
+    let converse = "(define-fun back ((x U) (y U)) Bool (r y x))
+        (assert ((_ transitive-closure back) a a))";
+    lore("check --input-format smt2 -", &format!("{declarations} {converse}"))
+        .exits(2)
+        .says("a declared relation");
+    for engine in ["--engine finite --scope 2", "--engine local"] {
+        let problem = format!("{declarations} {empty} (assert (path a b))");
+        lore(&format!("reduce {engine} --input-format smt2 -"), &problem).says("converse may fail");
+    }
+}

@@ -63,9 +63,9 @@ pub fn reduce(problem: &Problem, options: &Options, context: &Context) -> Result
         reduce::reduce(problem, Grounding::Eager, options, &context.budget)?;
     let converse = match is_exact {
         true => Converse::Holds,
-        false => {
-            Converse::MayFail("an array or a datatype can hide elements beyond the bound".into())
-        }
+        false => Converse::MayFail(
+            "an array, a datatype or a closure of Z3's can hide elements beyond the bound".into(),
+        ),
     };
     Ok(Query { guarantee: Some(Guarantee { converse, bound: Some(scopes) }), ..query })
 }

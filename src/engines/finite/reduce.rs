@@ -32,7 +32,8 @@ pub struct Reduction {
     /// The symbols whose range formulas cover all their points.
     covered: Set<Symbol>,
     pub breaks_symmetry: bool,
-    /// Every model of the query gives one of the problem. Arrays and datatypes can hide elements.
+    /// Every model of the query gives one of the problem. Arrays, datatypes and the paths
+    /// of Z3's closure can hide elements.
     pub is_exact: bool,
 }
 
@@ -173,6 +174,7 @@ pub(super) fn reduce(
         |sort: Sort| domains.contains_key(&sort) || sort == Sort::INT && integers.is_some();
     let is_container = |&sort: &Sort| !matches!(pool.kind(sort), SortKind::Arrow(..));
     let is_exact = deferred.is_empty()
+        && pool.unapplied_symbols(bounded.formulas()).is_empty()
         && !sorts
             .into_iter()
             .filter(is_container)

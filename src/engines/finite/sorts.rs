@@ -43,11 +43,22 @@ impl Classes {
                     Op::Ite => Place::Term(term),
                     _ => Place::Elsewhere(sort),
                 };
-                let (one, other) = (classes.of(Place::Term(part)), classes.of(place));
-                classes.links.union(one.0, other.0);
+                classes.link(Place::Term(part), place);
+            }
+            if let Some(symbol) = pool.unapplied_symbol(term) {
+                let info = pool.symbol(symbol);
+                for (position, &sort) in info.parameters.iter().enumerate() {
+                    classes.link(Place::Argument(symbol, position), Place::Elsewhere(sort));
+                }
+                classes.link(Place::Result(symbol), Place::Elsewhere(info.result));
             }
         }
         classes
+    }
+
+    fn link(&mut self, one: Place, other: Place) {
+        let (one, other) = (self.of(one), self.of(other));
+        self.links.union(one.0, other.0);
     }
 
     pub fn of(&mut self, place: Place) -> Class {

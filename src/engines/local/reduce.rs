@@ -38,10 +38,11 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
     let pool = &*problem.pool;
     let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
     let stages = eager::instantiate(problem, &mut theory, Extent::Everything, budget)?;
-    // A function under a lambda cannot be replaced point by point.
-    let mut open = pool.subterms(theory.facts.iter().map(|fact| fact.formula));
-    open.retain(|&term| !pool.is_ground(term));
-    let open: Set<Symbol> = open.into_iter().filter_map(|term| pool.head(term)).collect();
+    // A function under a lambda, or one that an operator names, cannot be replaced point by point.
+    let terms = pool.subterms(theory.facts.iter().map(|fact| fact.formula));
+    let open = terms.into_iter().filter(|&term| !pool.is_ground(term));
+    let mut open: Set<Symbol> = open.filter_map(|term| pool.head(term)).collect();
+    open.extend(pool.unapplied_symbols(problem.formulas()));
     let mut purifier = Purifier::new(pool);
     let mut purify = |formula: Term| {
         purifier.purify(formula, |symbol| !kept.contains(&symbol) && !open.contains(&symbol))
@@ -114,6 +115,9 @@ fn converse(problem: &Problem, theory: &Theory, stages: &[Stage]) -> Converse {
     }
     if theory.has_lambdas() {
         return Converse::MayFail("a lambda stands where no function can replace it".into());
+    }
+    if !levels.is_empty() && !problem.pool.unapplied_symbols(problem.formulas()).is_empty() {
+        return Converse::MayFail("a closure sees points that no instance reaches".into());
     }
     // An axiom that is switched off must not bring terms or laws that the others would lack.
     let is_conditional = |level: &&Level| {

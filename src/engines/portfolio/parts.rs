@@ -108,7 +108,7 @@ fn split(problem: &Problem) -> Vec<Problem> {
         let terms = pool.subterms([formula]);
         let sorts =
             pool.sorts_of(&terms).into_iter().unique().flat_map(|s| pool.component_sorts(s));
-        let symbols = terms.iter().filter_map(|&term| pool.head(term)).map(Link::Symbol);
+        let symbols = terms.iter().filter_map(|&term| pool.root_symbol(term)).map(Link::Symbol);
         symbols.chain(sorts.filter(|&sort| pool.is_declared(sort)).map(Link::Sort)).collect()
     };
     let links = problem.formulas().map(links_of).collect_vec();

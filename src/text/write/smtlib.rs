@@ -132,11 +132,7 @@ impl<'p> Writer<'p> {
             self.declare_sort(sort, out);
         }
         let pool = self.pool;
-        let symbol_of = |&term: &Term| match pool.op(term) {
-            Op::Builtin(id) => pool.builtin(id).relation,
-            _ => pool.head(term),
-        };
-        for symbol in terms.iter().filter_map(symbol_of) {
+        for symbol in terms.iter().filter_map(|&term| pool.root_symbol(term)) {
             self.declare_symbol(symbol, out);
         }
     }

@@ -178,9 +178,13 @@ impl Reader {
             }
             ("map", [index], [_, ..]) => self.map(Call::of(&function(index)?, index, args)),
             ("transitive-closure", [index], _) => {
-                let step = self.apply_global(Call::of(&function(index)?, index, args))?;
+                let ends = args.iter().map(|arg| (pool.variable("x", pool.sort(arg.0)), arg.1));
+                let ends = ends.collect_vec();
+                let step = self.apply_global(Call::of(&function(index)?, index, &ends))?;
+                // A definition may apply a relation to other arguments than its own.
+                let is_direct = pool.args(step).iter().eq(ends.iter().map(|end| &end.0));
                 match (pool.head(step), &pool.sorts_of(pool.args(step))[..], pool.sort(step)) {
-                    (Some(relation), [from, to], Sort::BOOL) if from == to => {
+                    (Some(relation), [from, to], Sort::BOOL) if from == to && is_direct => {
                         self.scope.make(name, pool.z3_closure(relation), span, args)
                     }
                     _ => Err(index.expected("a declared relation", "it must relate one sort")),
