@@ -100,3 +100,30 @@ fn a_very_wide_grammar_fails_in_time_without_an_error() {
     let run = sygus("--timeout 1", problem);
     assert!(["fail", "infeasible"].contains(&run.verdict()), "{}{}", run.out, run.err);
 }
+
+#[test]
+fn every_binder_gives_its_meaning_to_the_holes_below_it() {
+    let problem = |production: &str, result: &str| {
+        format!(
+            "(declare-datatype P ((mk (fst Int)))) (declare-datatype O ((none) (some (val Int))))
+            (synth-fun f ((x Int) (p P) (q P)) Int ((S Int) (T Int))
+                ((S Int ({production})) (T Int (x (fst q)))))
+            (declare-var x Int) (declare-var p P) (declare-var q P)
+            (constraint (= (f x p q) {result}))"
+        )
+    };
+    for (production, hidden) in [
+        ("(let ((x (fst p))) T)", "x"),
+        ("(match p (((mk x) T)))", "x"),
+        ("(match p (((mk |x|) (+ 0 T))))", "x"),
+        ("(match p ((q T)))", "(fst q)"),
+        ("(match (some (fst p)) ((none 0) ((some x) T)))", "x"),
+        ("(select (lambda ((x Int)) T) (fst p))", "x"),
+    ] {
+        sygus("", &problem(production, "(fst p)")).exits(0).says("(define-fun f");
+        sygus("", &problem(production, hidden)).answers("infeasible");
+    }
+    for production in ["(match p (((mk none) T)))", "(match p (((mk T) T)))", "(let ((S 1)) T)"] {
+        sygus("", &problem(production, "x")).exits(2).says("hides a name");
+    }
+}

@@ -42,6 +42,8 @@ pub struct Scope {
     /// The nonterminals of a grammar. Each time the text names one, it becomes a new hole.
     pub nonterminals: Vec<Term>,
     pub holes: Vec<(Term, usize)>,
+    /// While this is set, it collects the names that binders of any kind introduce.
+    pub bound_names: Option<Set<String>>,
 }
 
 pub fn taken_sort(name: &str, span: Span) -> Diagnostic {
@@ -227,6 +229,9 @@ impl Scope {
     pub fn bind(&mut self, bindings: &[(&str, Term)]) {
         for &(name, term) in bindings {
             self.locals.entry(name.to_owned()).or_default().push(term);
+            if let Some(names) = &mut self.bound_names {
+                names.insert(name.to_owned());
+            }
         }
     }
 

@@ -39,6 +39,9 @@ pub fn read(source: &Source) -> Read<Problem> {
     Ok(problem)
 }
 
+/// The name of a nonterminal, its sort and its productions.
+type Head<'a, 't> = (&'a str, Sort, &'a [SExpr<'t>]);
+
 struct File<'s> {
     source: &'s Source,
     script: Script,
@@ -207,28 +210,52 @@ impl File<'_> {
         Ok(())
     }
 
+    /// The production `written`. Where it binds the name of a parameter anew, that name has the
+    /// new meaning in its holes too.
     fn pattern(
         &mut self,
         written: &SExpr,
         sort: Sort,
-        heads: &[(&str, Sort, &[SExpr])],
+        heads: &[Head],
         parameters: &[(&str, Term)],
     ) -> Read<Production> {
-        let pool = self.script.problem.pool.clone();
-        let (mut text, mut holes) = (vec![String::new()], vec![]);
-        let reader = &mut self.script.reader;
+        let scope = &mut self.script.reader.scope;
+        scope.bind(parameters);
+        scope.bound_names = Some(Set::default());
+        let mut pattern = self.with_holes(written, sort, heads, &[])?;
+        let scope = &mut self.script.reader.scope;
+        let bound = scope.bound_names.take().unwrap_or_default();
         let is_parameter = |name: &str| parameters.iter().any(|parameter| parameter.0 == name);
-        let is_rebound = binds(written, &is_parameter);
-        let is_global = |name: &str| match reader.scope.globals.get(name) {
+        let is_global = |name: &str| match scope.globals.get(name) {
             Some(Binding::Operator(Op::Apply(symbol))) => !self.variables.contains(symbol),
-            binding => binding.is_some(),
+            binding => binding.is_some() || matches!(name, "true" | "false"),
         };
-        if binds(written, &|name| is_global(name) && !is_parameter(name)) {
+        let is_shared = |name: &String| {
+            is_global(name) && !is_parameter(name) || heads.iter().any(|head| head.0 == name)
+        };
+        if bound.iter().any(is_shared) {
             let error =
                 Diagnostic::new(written.span, "this production hides a name that others may use");
             return Err(error.hint("rename its variable"));
         }
-        let arguments = if is_rebound { parameters } else { &[] };
+        if bound.iter().any(|name| is_parameter(name)) {
+            pattern = self.with_holes(written, sort, heads, parameters)?;
+        }
+        self.script.reader.scope.unbind(parameters);
+        Ok(Production::Pattern(pattern))
+    }
+
+    /// Reads `written` with a function of `arguments` in the place of each nonterminal.
+    fn with_holes(
+        &mut self,
+        written: &SExpr,
+        sort: Sort,
+        heads: &[Head],
+        arguments: &[(&str, Term)],
+    ) -> Read<Pattern> {
+        let pool = self.script.problem.pool.clone();
+        let (mut text, mut holes) = (vec![String::new()], vec![]);
+        let reader = &mut self.script.reader;
         reader.hole_arguments = arguments.iter().map(|(name, _)| (*name).to_owned()).collect();
         let arguments = terms_of(arguments);
         spell(&self.source.text, written, &mut text, &mut |part| {
@@ -236,15 +263,16 @@ impl File<'_> {
                 return false;
             };
             let (name, sort, _) = heads[index];
-            let hole = pool.variable(
-                name,
-                if is_rebound { pool.arrow_sort(pool.sorts_of(&arguments), sort) } else { sort },
-            );
+            let sort = match arguments[..] {
+                [] => sort,
+                _ => pool.arrow_sort(pool.sorts_of(&arguments), sort),
+            };
+            let hole = pool.variable(name, sort);
             reader.placeholders.insert(part.span, hole);
             holes.push((hole, index));
             true
         });
-        let meaning = reader.term_under(parameters, written)?;
+        let meaning = reader.term_under(&[], written)?;
         if let Some(&variable) = pool.symbols_in([meaning.0]).intersection(&self.variables).next() {
             let error =
                 format!("a grammar may not use the variable `{}`", pool.symbol(variable).name);
@@ -252,12 +280,8 @@ impl File<'_> {
                 Diagnostic::new(written.span, error).hint("make it a parameter of the function")
             );
         }
-        Ok(Production::Pattern(Pattern {
-            meaning: reader.scope.expect(meaning, sort)?,
-            holes,
-            arguments,
-            text: Some(text),
-        }))
+        let meaning = reader.scope.expect(meaning, sort)?;
+        Ok(Pattern { meaning, holes, arguments, text: Some(text) })
     }
 
     fn invariant(&mut self, names: [&SExpr; 4]) -> Read<()> {
@@ -314,20 +338,4 @@ fn spell(
         _ if is_hole(part) => pieces.push(String::new()),
         _ => push(pieces, &source[part.span.start..part.span.end]),
     }
-}
-
-/// Whether a `let` or a quantifier in `term` binds one of the `names`.
-fn binds(term: &SExpr, names: &dyn Fn(&str) -> bool) -> bool {
-    let is_named = |pair: &SExpr| {
-        pair.list()
-            .is_ok_and(|pair| pair.first().is_some_and(|head| head.symbol().is_ok_and(names)))
-    };
-    let is_here = match term.form() {
-        Some(("let" | "forall" | "exists" | "lambda", [pairs, ..])) => {
-            pairs.list().is_ok_and(|pairs| pairs.iter().any(is_named))
-        }
-        _ => false,
-    };
-    is_here
-        || recurse(|| term.list().is_ok_and(|items| items.iter().any(|item| binds(item, names))))
 }
