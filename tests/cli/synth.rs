@@ -121,3 +121,27 @@ fn both_tree_searches_agree_with_trying_each_program() {
     });
     assert_varied(&results, &["(", "infeasible"]);
 }
+
+#[test]
+fn a_finite_counterexample_says_nothing_of_infinite_sorts() {
+    for claim in [
+        "exists o: Option. forall p: Option. p is some -> p = o",
+        "forall u: U. exists o: Option. forall p: Option. p is some -> p = o",
+        "exists o: Option. o is some and not exists p: Option. p is some and p != o",
+    ] {
+        let problem = format!(
+            "sort U  datatype Option {{ none, some(value: U) }}  const c: U
+            assume forall u: U. u = c
+            synth f(x: Int): Int {{ rule S: Int = constant }}
+            prove forall x: Int. f(x) = 3 and ({claim})"
+        );
+        lore("synth -", &problem).says("Int 3)");
+    }
+}
+
+#[test]
+fn a_binder_in_a_rule_does_not_reach_into_other_rules() {
+    let problem = "synth f(x, y: Int): Int { rule S: Int = let x = y in x + T  rule T: Int = x }
+        prove forall x, y. f(x, y) = x + y";
+    lore("synth -", problem).says("(define-fun f");
+}

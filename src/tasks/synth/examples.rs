@@ -13,8 +13,8 @@ use super::verifier::{Correctness, Verifier};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
-    Definition, Map, Model, Nonterminal, Op, Pool, Problem, Sort, SortKind, Term, integer,
-    pointwise, simplify,
+    Definition, Interpretation, Map, Model, Nonterminal, Op, Pool, Problem, Set, Sort, SortKind,
+    Term, Visit, integer, pointwise, simplify,
 };
 
 /// Values of the universal symbols on which earlier trees have failed.
@@ -49,6 +49,7 @@ impl<'p> Examples<'p> {
         proposer.assert_all(builder.constraints);
         proposer.foresee(unknowns.iter().copied());
         let (mut told, numbered) = (0, Model::new(pool, carriers(problem)));
+        let mut proposed = Set::default();
         loop {
             for example in &mut self.examples[told..] {
                 // Symbols that an example leaves open get any value, so that they stay universal.
@@ -58,8 +59,9 @@ impl<'p> Examples<'p> {
                     ..problem.clone()
                 };
                 example.complete(&universal);
+                let instance = for_any_size(example, example.evaluate(specification));
                 // The elements of a finite example become numbers, as the proposer's sorts are.
-                let instance = numbered.carry_elements(example.evaluate(specification));
+                let instance = numbered.carry_elements(instance);
                 proposer.assert(simplify(pool, pool.multiply_out_choices(instance)));
             }
             told = self.examples.len();
@@ -75,6 +77,11 @@ impl<'p> Examples<'p> {
             else {
                 return Ok(undecided());
             };
+            if !proposed.insert(programs.iter().map(|program| program.meaning).collect_vec()) {
+                return Ok(Level::Undecided(
+                    "a counterexample does not rule its program out".into(),
+                ));
+            }
             match verifier.check(&programs)? {
                 Correctness::Right => return Ok(Level::Solved(programs)),
                 Correctness::Wrong(example) => self.examples.push(*example),
@@ -82,6 +89,28 @@ impl<'p> Examples<'p> {
             }
         }
     }
+}
+
+/// A consequence of `instance` that means the same however many elements the sorts have.
+///
+/// Evaluation can leave a variable that ranges over a finite sort of `example`, or over containers
+/// of its elements. The proposer's sorts are infinite, so it must not hear of that.
+fn for_any_size(example: &Model, instance: Term) -> Term {
+    let pool = &example.pool;
+    let is_sized = |&variable: &Term| {
+        let parts = pool.component_sorts(pool.sort(variable));
+        parts.into_iter().any(|sort| example.size(sort).is_some())
+    };
+    let sees_size =
+        |term: Term| pool.op(term).is_quantifier() && pool.binder(term).0.iter().any(is_sized);
+    if !pool.contains(instance, sees_size) {
+        return instance;
+    }
+    let weaker = pool.map_quantifiers(pool.quantifier_nnf(instance), |quantifier| {
+        if sees_size(quantifier) { Visit::Replace(Term::TRUE) } else { Visit::Enter }
+    });
+    // The normal form does not reach the quantifiers inside a lambda.
+    pool.and(pool.conjuncts(weaker).into_iter().filter(|&part| !pool.contains(part, sees_size)))
 }
 
 /// `formula` with its arrays over declared sorts compared element by element, if that is all that
@@ -92,9 +121,12 @@ fn with_visible_sizes(pool: &Pool, formula: Term) -> Option<Term> {
     let is_sized =
         |sort| matches!(*pool.kind(sort), SortKind::Array(index, _) if is_declared(index));
     let hides_size = |term| {
-        let (op, args) = pool.view(term);
-        let mut sorts = args.iter().flat_map(|&arg| pool.component_sorts(pool.sort(arg)));
-        matches!(op, Op::Eq | Op::Distinct | Op::Apply(_)) && sorts.any(is_sized)
+        let compared = match pool.view(term) {
+            (Op::Eq | Op::Distinct | Op::Apply(_) | Op::Builtin(_), args) => args,
+            (Op::Select | Op::Store, args) => &args[1..2],
+            _ => &[],
+        };
+        compared.iter().flat_map(|&arg| pool.component_sorts(pool.sort(arg))).any(is_sized)
     };
     if !pool.contains(formula, hides_size) {
         return Some(formula);
