@@ -198,3 +198,30 @@ fn random_constraints_are_equivalent_to_the_quantified_question() {
     });
     assert_varied(&results, &["constraint", "true"]);
 }
+
+#[test]
+fn parameters_that_are_elements_count_towards_the_size_of_their_sort() {
+    for (assumption, constraint) in [
+        ("n < -5 -> a != b", "a != b or n > 0"),
+        ("a = b or n < -5", "a != b or n > 0"),
+        ("true", "a != b or n > 0"),
+        ("a != b", "true"),
+        ("a = b", "n > 0"),
+    ] {
+        let problem = format!(
+            "sort U  param a, b: U  param n: Int  assume {assumption}
+            const c: U  axiom forall x: U. x = c  prove n > 0"
+        );
+        let run = lore("derive -", &problem);
+        let mut cases: Vec<&str> = run.says("// weakest").verdict().split(" or ").collect();
+        cases.sort();
+        assert_eq!(cases.join(" or "), constraint, "{assumption}");
+    }
+}
+
+#[test]
+fn a_parameter_that_holds_elements_leaves_the_constraint_sufficient() {
+    let problem = "sort U  datatype Pair { pair(left: U, right: U) }  param p: Pair  param n: Int
+        const c: U  axiom forall x: U. x = c  prove n > 0";
+    lore("derive -", problem).answers("n > 0").says("// sufficient");
+}

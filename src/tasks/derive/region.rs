@@ -146,16 +146,23 @@ impl Space {
 
     fn reduce(&self, problem: &Problem, context: &Context) -> Result<local::Reduction, Stop> {
         let (pool, mut own) = (&problem.pool, problem.clone());
-        // Some assumptions speak of more than the parameters: of all elements of a sort, or of what a
-        // division by zero gives.
+        // Some assumptions speak of more than the parameters: of how many elements a sort has, or of
+        // what a division by zero gives.
         let reaches_further = |term: Term| {
-            pool.is_variable(term) && has_declared_part(pool, pool.sort(term))
-                || pool.is_unspecified(term) != Term::FALSE
+            has_declared_part(pool, pool.sort(term)) || pool.is_unspecified(term) != Term::FALSE
         };
         own.assertions.retain(|fact| {
             !self.assumptions.contains(&fact.formula)
                 || pool.contains(fact.formula, reaches_further)
         });
+        // The axioms hold of a parameter that is an element, even if no assertion mentions it.
+        for &symbol in &self.parameters {
+            let info = pool.symbol(symbol);
+            if info.parameters.is_empty() && pool.is_declared(info.result) {
+                let element = pool.fresh_constant("element", info.result);
+                own.assert(pool.eq(pool.apply(symbol, &[]), element), &info.name, Role::Fact);
+            }
+        }
         Ok(local::reduce(&own, &self.parameters, &context.budget)?)
     }
 
@@ -168,9 +175,10 @@ impl Space {
     ) -> Run<bool> {
         let pool = &problem.pool;
         let mut constrained = reduction.steps.iter().flat_map(|step| &step.symbols);
+        // A function or a container can hold elements that the reduction has no terms for.
         let signatures = self.parameters.iter().map(|&symbol| pool.symbol(symbol));
         let mut sorts = signatures
-            .filter(|info| !info.parameters.is_empty())
+            .filter(|info| !info.parameters.is_empty() || !pool.is_declared(info.result))
             .flat_map(|info| info.parameters.iter().chain([&info.result]));
         Ok(!constrained.any(|symbol| self.parameters.contains(symbol))
             && !sorts.any(|&sort| has_declared_part(pool, sort))
