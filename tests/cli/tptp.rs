@@ -94,3 +94,40 @@ fn includes_are_found_selected_and_reported() {
     let elsewhere = "include('Axioms/both.ax').";
     finish(command("check -").env("TPTP", library.path()), elsewhere).answers("unsat");
 }
+
+#[test]
+fn what_would_change_the_question_is_refused() {
+    for (problem, message) in [
+        ("fof(c, conjecure, q).", "did you mean `conjecture`?"),
+        ("cnf(c, negated-conjecture, q).", "did you mean `negated_conjecture`?"),
+        ("fof(c, goal, q).", "neither to assume nor to prove"),
+        ("cnf(c, axiom, q, ~ p).", ":2:"),
+        ("fof(c, axiom, q, r => p).", ":2:"),
+        ("include('other.ax', []).", ":2:"),
+    ] {
+        check("", &format!("fof(a, axiom, p).\n{problem}")).exits(2).says(message);
+    }
+}
+
+#[test]
+fn standard_roles_and_annotations_are_read_in_silence() {
+    let problem = "fof(a, hypothesis, p, file('x.p', a), [description('it')]).
+        fof(b, axiom-local, p => q, unknown).  fof(1, plain, q => r, [a, b]).
+        fof(c, conjecture, r, inference(mp, [status(thm)], [a:[bind(X, $fot(b))], 1])).";
+    assert_eq!(check("", problem).answers("unsat").err, "");
+}
+
+#[test]
+fn a_departure_with_a_clear_meaning_gets_a_warning() {
+    for (problem, message) in [
+        ("fof(b, axiom, ~ p(a, a)).", ":2: `p` has the arity 2 here and 1 before"),
+        ("fof(a, axiom, q).", ":2: a second formula is named `a`"),
+        ("fof(b, unknown, q).", "the role `unknown` is assumed"),
+        ("cnf(b, axiom, q & r).", "is no clause"),
+        ("cnf(b, axiom, ?[X]: p(X)).", "is no clause"),
+        ("fof(b, axiom, ![X: $i]: p(X)).", "types only in `tff`"),
+        ("fof(b, type, c: $i).", "types only in `tff`"),
+    ] {
+        check("", &format!("fof(a, axiom, p(a)).\n{problem}")).answers("sat").says(message);
+    }
+}

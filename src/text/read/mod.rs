@@ -1,6 +1,7 @@
 //! One reader per input format, each from text to a sort-checked [`Problem`].
 
 mod application;
+mod departures;
 mod diagnostic;
 mod format;
 mod infix;

@@ -17,6 +17,22 @@ use parse::{Pair, Rule, name, parts, span, unsupported};
 use signature::Signature;
 use terms::Language;
 
+/// The roles of the formulas that are assumed.
+const ASSUMED: [&str; 12] = [
+    "axiom",
+    "hypothesis",
+    "definition",
+    "assumption",
+    "lemma",
+    "theorem",
+    "corollary",
+    "plain",
+    "interpretation",
+    "fi_domain",
+    "fi_functors",
+    "fi_predicates",
+];
+
 /// Whether text without a file name starts as TPTP does.
 pub(super) fn is_likely(text: &str) -> bool {
     let is_code = |line: &&str| !line.is_empty() && !line.starts_with('%');
@@ -58,10 +74,14 @@ impl Reader {
     fn file(&mut self, source: &Source, selections: &mut [Selection]) -> Result<(), InputError> {
         let locate = |diagnostic| source.locate(diagnostic);
         self.includes.enter(source);
+        let mut labels = Set::default();
         for item in parse::parse(&source.text).map_err(locate)? {
             match item.as_rule() {
                 Rule::include => self.include(source, &item, selections)?,
-                Rule::statement => self.statement(&item, selections).map_err(locate)?,
+                Rule::statement => {
+                    self.statement(&item, &mut labels, selections).map_err(locate)?;
+                    self.signature.departures.locate(source);
+                }
                 _ => {
                     let word = &parts(&item)[0];
                     return Err(locate(unsupported(
@@ -96,7 +116,13 @@ impl Reader {
         })
     }
 
-    fn statement(&mut self, statement: &Pair, selections: &mut [Selection]) -> Read<()> {
+    /// `labels` has the names of the formulas before this one in its file.
+    fn statement(
+        &mut self,
+        statement: &Pair,
+        labels: &mut Set<String>,
+        selections: &mut [Selection],
+    ) -> Read<()> {
         let items = parts(statement);
         let [language, label, role, content @ ..] = &items[..] else { return Ok(()) };
         let label = name(label);
@@ -104,20 +130,35 @@ impl Reader {
             found.insert(label.clone());
             wanted.contains(&label)
         });
-        // A selection need not name the types of its formulas.
-        let role = match role.as_str().split('-').next().unwrap_or_default() {
-            "type" => return self.signature.declare(&content[0], &content[1..]),
-            _ if !is_selected => return Ok(()),
-            "logic" => return Err(unsupported(role, "non-classical logics")),
-            "conjecture" | "question" => None,
-            "negated_conjecture" => Some(Role::Goal),
-            _ => Some(Role::Fact),
-        };
         let language = match language.as_str() {
             "cnf" => Language::Cnf,
             "fof" => Language::Fof,
             _ => Language::Tff,
         };
+        let departures = &mut self.signature.departures;
+        let role = match role.as_str().split('-').next().unwrap_or_default() {
+            // A selection need not name the types of its formulas.
+            "type" => {
+                if language != Language::Tff {
+                    departures.note(span(role), "the TPTP has types only in `tff`");
+                }
+                return self.signature.declare(&content[0], &content[1..]);
+            }
+            _ if !is_selected => return Ok(()),
+            "logic" => return Err(unsupported(role, "non-classical logics")),
+            "conjecture" | "question" => None,
+            "negated_conjecture" => Some(Role::Goal),
+            "unknown" => {
+                departures.note(span(role), "a formula with the role `unknown` is assumed");
+                Some(Role::Fact)
+            }
+            word if ASSUMED.contains(&word) => Some(Role::Fact),
+            _ => return Err(unknown_role(role)),
+        };
+        if !labels.insert(label.clone()) {
+            let departure = format!("a second formula is named `{label}`; TPTP names are unique");
+            departures.note(span(statement), departure);
+        }
         let formula = terms::sentence(&mut self.signature, language, &content[0])?;
         match role {
             Some(role) => self.signature.problem.assert(formula, label, role),
@@ -125,4 +166,14 @@ impl Reader {
         }
         Ok(())
     }
+}
+
+fn unknown_role(role: &Pair) -> Diagnostic {
+    let known = ASSUMED.into_iter().chain(["conjecture", "negated_conjecture", "question", "type"]);
+    let message = format!("the role `{}` says neither to assume nor to prove", role.as_str());
+    Diagnostic::new(span(role), message).suggest(
+        role.as_str(),
+        known,
+        "use `axiom` or `conjecture`",
+    )
 }

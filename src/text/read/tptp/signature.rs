@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::numbers::Rationals;
 use super::parse::{Pair, Rule, name, span, unsupported};
 use crate::logic::{Map, Op, Origin, Problem, Role, Sort, Symbol, Term};
+use crate::text::read::departures::Departures;
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::Scope;
 
@@ -17,10 +18,13 @@ pub struct Signature {
     /// It has the variables, and words the errors about sorts.
     pub scope: Scope,
     pub rationals: Rationals,
+    pub departures: Departures,
     sorts: Map<String, Sort>,
     declared: Map<String, Symbol>,
-    /// A name without a declaration may be used with several numbers of arguments.
+    /// A name without a declaration is another symbol for each number of arguments.
     implied: Map<(String, usize), Symbol>,
+    /// The number of arguments with which each of those names was first used.
+    arities: Map<String, usize>,
     /// The constants that differ from each other by their names.
     objects: Map<Object, Term>,
     helpers: Map<String, Symbol>,
@@ -30,8 +34,20 @@ impl Default for Signature {
     fn default() -> Signature {
         let problem = Problem::default();
         let scope = Scope::new(problem.pool.clone());
-        let (rationals, sorts, declared, implied, objects, helpers) = Default::default();
-        Signature { problem, scope, rationals, sorts, declared, implied, objects, helpers }
+        let (rationals, departures, sorts, declared, implied, arities, objects, helpers) =
+            Default::default();
+        Signature {
+            problem,
+            scope,
+            rationals,
+            departures,
+            sorts,
+            declared,
+            implied,
+            arities,
+            objects,
+            helpers,
+        }
     }
 }
 
@@ -108,12 +124,20 @@ impl Signature {
         symbol
     }
 
-    /// The symbol `name`. Without a declaration it takes individuals, and is a predicate if it
+    /// The symbol that `head` names. Without a declaration it takes individuals, and is a predicate if it
     /// first stands where a formula must.
-    pub fn symbol(&mut self, name: String, arity: usize, is_formula: bool) -> Symbol {
-        let key = (name, arity);
+    pub fn symbol(&mut self, head: &Pair, arity: usize, is_formula: bool) -> Symbol {
+        let key = (name(head), arity);
         if let Some(&known) = self.declared.get(&key.0).or(self.implied.get(&key)) {
             return known;
+        }
+        let first = *self.arities.entry(key.0.clone()).or_insert(arity);
+        if first != arity {
+            let departure = format!(
+                "`{}` has the arity {arity} here and {first} before, which makes it two symbols",
+                key.0
+            );
+            self.departures.note(span(head), departure);
         }
         let parameters = (0..arity).map(|_| self.individuals()).collect();
         let result = if is_formula { Sort::BOOL } else { self.individuals() };
@@ -143,7 +167,8 @@ impl Signature {
 
     /// The problem with what its names imply, and with the goal that `conclude` adds.
     pub fn finish(self, conclude: impl FnOnce(&mut Problem)) -> Problem {
-        let Signature { mut problem, rationals, objects, .. } = self;
+        let Signature { mut problem, rationals, departures, objects, .. } = self;
+        problem.remarks = departures.into_remarks();
         if objects.len() > 1 {
             let differ = problem.pool.make(Op::Distinct, &objects.into_values().collect_vec());
             problem.assert(differ, "the distinct objects", Role::Fact);

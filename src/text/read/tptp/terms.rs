@@ -98,6 +98,9 @@ impl Reader<'_> {
             let error = format!("`{}` follows `{connective}` without parentheses", odd.as_str());
             return Err(Diagnostic::new(span(odd), error).hint("TPTP has no precedences"));
         }
+        if connective != "|" {
+            self.note_if_in_clause(&items[1]);
+        }
         let sides: Vec<Term> =
             items.iter().step_by(2).map(|unit| self.formula(unit)).try_collect()?;
         let pool = &self.signature.problem.pool;
@@ -123,6 +126,7 @@ impl Reader<'_> {
         match items {
             [first, ..] if first.as_rule() == Rule::not => Ok(pool.not(below(self)?)),
             [first, ..] if first.as_rule() == Rule::quantifier => {
+                self.note_if_in_clause(first);
                 let parts = parts(first);
                 let op = if parts[0].as_rule() == Rule::forall { Op::Forall } else { Op::Exists };
                 let bindings: Vec<_> =
@@ -142,6 +146,13 @@ impl Reader<'_> {
         }
     }
 
+    fn note_if_in_clause(&mut self, node: &Pair) {
+        if self.language == Language::Cnf {
+            let departure = "this `cnf` formula is no clause, and is read as `fof`";
+            self.signature.departures.note(span(node), departure);
+        }
+    }
+
     fn binding<'t>(&mut self, node: &Pair<'t>) -> Read<(&'t str, Term)> {
         let parts = parts(node);
         let sort = match &parts[1..] {
@@ -149,6 +160,9 @@ impl Reader<'_> {
             [sort] => self.signature.sort(sort)?,
             _ => return Err(unsupported(node, "variables of higher-order types")),
         };
+        if parts.len() > 1 && self.language != Language::Tff {
+            self.signature.departures.note(span(node), "the TPTP has types only in `tff`");
+        }
         let variable = self.signature.problem.pool.variable(parts[0].as_str(), sort);
         if parts.last().is_some_and(|sort| sort.as_str() == "$rat") {
             self.signature.rationals.variables.insert(variable);
@@ -166,7 +180,7 @@ impl Reader<'_> {
                 return variable.is_some_and(|x| !self.signature.rationals.contains(&pool, x));
             }
             Rule::application if parts[0].as_rule() != Rule::defined => {
-                let symbol = self.signature.symbol(name(&parts[0]), parts.len() - 1, false);
+                let symbol = self.signature.symbol(&parts[0], parts.len() - 1, false);
                 return pool.symbol(symbol).result == Sort::REAL
                     && !self.signature.rationals.symbols.contains(&symbol);
             }
@@ -191,7 +205,7 @@ impl Reader<'_> {
         let args: Vec<Spanned> = parts[1..].iter().enumerate().map(argument).try_collect()?;
         let op = match name.as_str() {
             _ if head.as_rule() != Rule::defined => {
-                Op::Apply(self.signature.symbol(name.clone(), args.len(), place == Place::Formula))
+                Op::Apply(self.signature.symbol(head, args.len(), place == Place::Formula))
             }
             "$true" | "$false" => Op::Bool(name == "$true"),
             "$distinct" if args.len() == 1 => return Ok(Term::TRUE),
