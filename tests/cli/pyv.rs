@@ -156,3 +156,34 @@ fn an_error_has_its_place_and_cause() {
         verify("", &format!("{FLAG}{text}")).exits(2).says(message);
     }
 }
+
+#[test]
+fn the_next_value_of_an_unlisted_symbol_is_refused() {
+    for text in [
+        "transition t() modifies other new(on) & new(other)",
+        "transition t() on'",
+        "transition t() modifies other on & !old(other)",
+        "definition lit() = on  transition t() modifies other new(lit & other)",
+        "twostate definition light() = new(on)  transition t() light",
+        "transition t() modifies other let unused = new(on) in new(other)",
+    ] {
+        let run = verify("", &format!("{FLAG}mutable relation other  {text}"));
+        run.exits(2).says("uses `on` in the next state, but does not modify it");
+    }
+}
+
+#[test]
+fn what_mypyvy_refuses_is_not_taken_in_silence() {
+    for (text, status, message) in [
+        ("immutable relation r  transition t() modifies on r' & on'", 2, "`r` is immutable"),
+        ("zerostate definition lit() = on", 2, "cannot mention a mutable symbol"),
+        ("mutable relation r  transition t() modifies on, r !on'", 0, "next value of `r`"),
+        ("derived relation d: d <-> on  transition t() modifies on, d !on'", 0, "`d` is derived"),
+        ("invariant forall on: bool. on | !on", 0, ":2: the variable `on` hides a symbol"),
+        ("invariant true", 0, "no mutable symbol"),
+        ("transition t() modifies on !on'  transition t() !on", 0, "second transition"),
+        ("immutable constant c(int): int", 0, "a `constant` has none"),
+    ] {
+        verify("", &format!("{FLAG}{text}")).exits(status).says(message);
+    }
+}

@@ -9,6 +9,7 @@ use crate::logic::{
     Assertion, Language, Map, Op, Origin, Problem, Role, Set, Sort, Symbol, System, Term,
     Transition,
 };
+use crate::text::read::departures::Departures;
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Binding, Scope};
 use crate::text::read::source::Source;
@@ -23,6 +24,7 @@ struct File<'s> {
     system: System,
     /// Each derived relation, and what holds of it in every state.
     derived: Map<Symbol, Assertion>,
+    departures: Departures,
 }
 
 pub fn read(source: &Source, items: &[Pair], dialect: Dialect) -> Read<Problem> {
@@ -35,6 +37,7 @@ pub fn read(source: &Source, items: &[Pair], dialect: Dialect) -> Read<Problem> 
         problem,
         system: System { language: Language::Pyv, ..System::default() },
         derived: Map::default(),
+        departures: Departures::default(),
     };
     file.scope.sorts = terms::built_in_sorts();
 
@@ -56,7 +59,9 @@ pub fn read(source: &Source, items: &[Pair], dialect: Dialect) -> Read<Problem> 
         let error = Diagnostic::new(Span::at(source.text.len()), "this file has nothing to prove");
         return Err(error.hint("add `safety formula`"));
     }
-    Ok(Problem { system: Some(file.system), ..file.problem })
+    file.departures.locate(source);
+    let remarks = file.departures.into_remarks();
+    Ok(Problem { system: Some(file.system), remarks, ..file.problem })
 }
 
 impl File<'_> {
@@ -78,6 +83,11 @@ impl File<'_> {
         let result = all(item, Rule::result).next();
         let result = result.map_or(Ok(Sort::BOOL), |result| sort(the(&result, Rule::name)))?;
         let name = the(item, Rule::name);
+        let kind = all(item, Rule::function_word).next();
+        if kind.is_some_and(|kind| (kind.as_str() == "constant") != parameters.is_empty()) {
+            let departure = "in mypyvy, a `function` has arguments and a `constant` has none";
+            self.departures.note(span(&name), departure);
+        }
         let symbol = self.scope.declare(name.as_str(), span(&name), parameters.clone(), result)?;
         if item.as_str().starts_with("immutable") {
             self.problem.symbols.push(symbol);
@@ -97,12 +107,15 @@ impl File<'_> {
         self.problem.pool.rename_symbols(term, &self.system.state.iter().copied().collect())
     }
 
-    /// The parameters and the formula of an item.
+    /// The parameters and the formula of an item. The symbols that its text names, also through
+    /// definitions, are then those that the scope has as mentioned.
     fn formula(&mut self, item: &Pair, tense: Tense) -> Read<(Vec<Term>, Term)> {
         let (parameters, term) = (all(item, Rule::parameters).next(), the(item, Rule::term));
+        self.note_hidden_symbols(item);
+        self.scope.mentioned.clear();
         let (variables, formula) =
             terms::formula(&mut self.scope, &self.primes, tense, parameters, term)?;
-        let used = self.problem.pool.symbols_in([formula]);
+        let used = &self.scope.mentioned;
         if matches!(tense, Tense::One)
             && self.system.state.iter().any(|(_, next)| used.contains(next))
         {
@@ -112,6 +125,23 @@ impl File<'_> {
             );
         }
         Ok((variables, formula))
+    }
+
+    fn note_hidden_symbols(&mut self, item: &Pair) {
+        let parts = item.clone().into_inner().flatten();
+        for binding in parts.filter(|part| part.as_rule() == Rule::binding) {
+            let name = the(&binding, Rule::name).as_str();
+            if matches!(self.scope.lookup(name), Some(Binding::Operator(_))) {
+                let departure =
+                    format!("the variable `{name}` hides a symbol; mypyvy refuses that");
+                self.departures.note(span(&binding), departure);
+            }
+        }
+    }
+
+    /// Whether the text of the last formula names a mutable symbol in the present state.
+    fn mentions_state(&self) -> bool {
+        self.system.state.iter().any(|(now, _)| self.scope.mentioned.contains(now))
     }
 
     fn assertion(&mut self, item: &Pair) -> Read<Assertion> {
@@ -132,13 +162,21 @@ impl File<'_> {
         let tense = if has_two { Tense::Two(self.dialect) } else { Tense::One };
         let ((variables, body), title) = (self.formula(item, tense)?, the(item, Rule::name));
         let (name, function) = (title.as_str(), self.problem.pool.lambda(&variables, body));
+        if item.as_str().starts_with("zerostate") && self.mentions_state() {
+            let message = "a zerostate definition cannot mention a mutable symbol";
+            return Err(Diagnostic::new(span(&title), message).hint("make it `onestate`"));
+        }
         self.scope.define(name, span(&title), Binding::Value(function))?;
+        let mentioned = std::mem::take(&mut self.scope.mentioned);
+        self.scope.mentioned_by.insert(name.to_owned(), mentioned.clone());
         if has_two {
             self.primes.shift_remove(name);
             return Ok(());
         }
         self.system.definitions.push((name.to_owned(), function));
         let (primed, next) = (self.prime(name), self.in_next_state(function));
+        let state = self.system.state.iter().filter(|(now, _)| mentioned.contains(now));
+        self.scope.mentioned_by.insert(primed.clone(), state.map(|&(_, next)| next).collect());
         self.scope.define(&primed, span(&title), Binding::Value(next))
     }
 
@@ -153,12 +191,18 @@ impl File<'_> {
         let assertion = self.assertion(item)?;
         match the(item, Rule::statement_word).as_str() {
             "init" => self.system.initial.push(assertion),
-            "axiom" if self.in_next_state(assertion.formula) != assertion.formula => {
+            "axiom" if self.mentions_state() => {
                 let error = Diagnostic::new(span(item), "an axiom cannot mention a mutable symbol");
                 return Err(error.hint("state it with `init` or `invariant`"));
             }
             "axiom" => self.problem.assertions.push(assertion),
-            _ => self.system.invariants.push(assertion),
+            _ => {
+                if !self.mentions_state() {
+                    let departure = "this invariant has no mutable symbol; mypyvy refuses that";
+                    self.departures.note(span(item), departure);
+                }
+                self.system.invariants.push(assertion)
+            }
         }
         Ok(())
     }
@@ -174,13 +218,44 @@ impl File<'_> {
         pair.ok_or_else(|| fixed().hint("only a mutable symbol can be modified"))
     }
 
-    fn transition(&mut self, item: &Pair) -> Read<()> {
-        let pool = self.problem.pool.clone();
-        let mut mentioned: Set<Symbol> = self.derived.keys().copied().collect();
+    /// The primed symbols that may change in the transition `item`, whose formula was read last.
+    fn modified(&mut self, item: &Pair) -> Read<Set<Symbol>> {
+        let mut modified: Set<Symbol> = self.derived.keys().copied().collect();
         for name in all(item, Rule::modifies).flat_map(|list| all(&list, Rule::name)) {
-            mentioned.insert(self.mutable(&name)?.1);
+            let (next, text) = (self.mutable(&name)?.1, name.as_str());
+            if self.derived.contains_key(&next) {
+                let departure = format!("`{text}` is derived; mypyvy refuses it after `modifies`");
+                self.departures.note(span(&name), departure);
+            } else if !self.scope.mentioned.contains(&next) {
+                let departure = format!(
+                    "nothing is said of the next value of `{text}`, so it may be any; \
+                     mypyvy refuses that"
+                );
+                self.departures.note(span(&name), departure);
+            }
+            modified.insert(next);
+        }
+        let is_unlisted = |next| self.scope.mentioned.contains(next) && !modified.contains(next);
+        let Some(&(unlisted, _)) = self.system.state.iter().find(|(_, next)| is_unlisted(next))
+        else {
+            return Ok(modified);
+        };
+        let name = &self.problem.pool.symbol(unlisted).name;
+        let message =
+            format!("this transition uses `{name}` in the next state, but does not modify it");
+        Err(Diagnostic::new(span(&the(item, Rule::name)), message)
+            .hint(format!("list `{name}` after `modifies`, or use its value in the state before")))
+    }
+
+    fn transition(&mut self, item: &Pair) -> Read<()> {
+        let (pool, title) = (self.problem.pool.clone(), the(item, Rule::name));
+        let name = title.as_str().to_owned();
+        if self.system.transitions.iter().any(|earlier| earlier.name == name) {
+            let departure = format!("a second transition is named `{name}`; mypyvy refuses that");
+            self.departures.note(span(&title), departure);
         }
         let (variables, body) = self.formula(item, Tense::Two(self.dialect))?;
+        let mentioned = self.modified(item)?;
         let input =
             |&x: &Term| pool.declare(pool.variable_name(x), vec![], pool.sort(x), Origin::User);
         let inputs = variables.iter().map(input).collect_vec();
@@ -198,7 +273,6 @@ impl File<'_> {
         for axiom in &mut axioms {
             axiom.formula = pool.rename_symbols(axiom.formula, &kept);
         }
-        let name = the(item, Rule::name).as_str().to_owned();
         self.system.transitions.push(Transition { name, inputs, axioms, mentioned });
         Ok(())
     }

@@ -189,6 +189,10 @@ impl<'t> Builder<'_, 't> {
                 });
             }
             (_, Some(next)) if is_next => name = next,
+            (Some(Binding::Operator(_)), None) if prime.is_some() => {
+                let message = format!("`{name}` is immutable, and has no next value");
+                return Err(Diagnostic::new(span(&head), message).hint("declare it `mutable`"));
+            }
             // Of the definitions, only those of two states have no primed form.
             (Some(Binding::Value(_)), None) if self.is_shifted || prime.is_some() => {
                 let message = format!("`{name}` speaks of two states already");
