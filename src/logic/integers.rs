@@ -133,6 +133,14 @@ impl Restrictor<'_> {
         body
     }
 
+    /// Runs `restrict` as if none of the variables that are bound so far were universal.
+    fn in_isolation<R>(&mut self, restrict: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = std::mem::take(&mut self.universal);
+        let result = restrict(self);
+        self.universal = outer;
+        result
+    }
+
     fn in_normal_form(&mut self, formula: Term) -> Term {
         let pool = self.pool;
         let free = pool.free_variables(formula).iter().copied();
@@ -205,11 +213,20 @@ impl Restrictor<'_> {
         if !pool.contains(lambda, |part| pool.sort(part) == Sort::INT) {
             return lambda;
         }
-        let op = if is_positive { Op::Exists } else { Op::Forall };
-        let body = nnf(pool, pool.signed(body, is_positive), |_| false);
-        let body = self.holds_under(op, variables, body);
+        let [claim, denial] =
+            [true, false].map(|sign| nnf(pool, pool.signed(body, sign), |_| false));
+        let satisfies = if is_positive {
+            self.holds_under(Op::Exists, variables, claim)
+        } else {
+            let is_unrefuted = pool.not(self.holds_under(Op::Forall, variables, denial));
+            // An overflow over these variables and inner ones would excuse both the claim and its
+            // denial. The claim prevails, so that a closure and its negation never both hold.
+            let has_binder = pool.contains(body, |part| pool.op(part).is_binder());
+            let claim = if has_binder { claim } else { Term::FALSE };
+            pool.or([is_unrefuted, self.in_isolation(|this| this.in_normal_form(claim))])
+        };
         // Evaluation finds the points by their bounds, so those stay even where there is no point.
-        let bounded = [self.range.contains(pool, variables), pool.signed(body, is_positive)];
+        let bounded = [self.range.contains(pool, variables), satisfies];
         let bounded = match pool.and(bounded) {
             Term::FALSE => pool.make(Op::And, &bounded),
             folded => folded,
@@ -219,9 +236,9 @@ impl Restrictor<'_> {
 
     /// The elements that count, and when an overflow leaves that open for another one.
     fn counted(&mut self, predicate: Term) -> (Term, Term) {
-        let (pool, outer) = (self.pool, std::mem::take(&mut self.universal));
-        let [counted, unrefuted] = [true, false].map(|sign| self.satisfying(predicate, sign));
-        self.universal = outer;
+        let pool = self.pool;
+        let [counted, unrefuted] =
+            self.in_isolation(|this| [true, false].map(|sign| this.satisfying(predicate, sign)));
         let [(variables, counts), (_, may_count)] = [counted, unrefuted].map(|x| pool.binder(x));
         let is_open = pool.lambda(variables, pool.make(Op::And, &[may_count, pool.not(counts)]));
         let some_is_open = pool.lt(pool.int(0), pool.make(Op::Cardinality, &[is_open]));

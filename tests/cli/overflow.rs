@@ -43,6 +43,8 @@ fn a_closure_is_an_exists_over_its_path() {
         ("x + 1 > 1", "(if closure(step, 1, 0) then 1 else 0) = 0", ["sat"; 3]),
         ("exists z: Int. z > 1 + 0*x", "closure(step, 1, 0)", ["unsat"; 3]),
         ("exists z: Int. x < z < y", "closure(step, -1, 1)", ["sat"; 3]),
+        ("forall z: Int. z + x <= 1", "closure(step, 1, 0)", ["sat"; 3]),
+        ("forall z: Int. z + x <= 1", "not closure(step, 1, 0)", ["unsat"; 3]),
         ("x < y", "closure(step, if (exists z: Int. z > 1) then 0 else 1, 1)", ["unsat"; 3]),
         // An overflow without a universal variable makes the step and its negation false.
         ("c + 1 > 1", "c = 1 and closure(step, 0, 0)", ["unsat"; 3]),
