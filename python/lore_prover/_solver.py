@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeAlias
 
 import z3
@@ -12,6 +13,7 @@ from ._evaluator import Evaluator
 from ._evidence import Evidence, Proof, Replay
 from ._model import Model
 from ._options import Options, global_options, read_option
+from ._parsing import assertions_of
 from ._process import Refusal, Session
 from ._script import Assertion, Script
 from ._statistics import Statistics
@@ -89,10 +91,11 @@ class Solver:
 
     def from_string(self, text: str) -> None:
         """Adds the assertions of an SMT-LIB script, as Z3 reads them."""
-        self.add(z3.parse_smt2_string(text, ctx=self.ctx))
+        self._levels[-1] += assertions_of(z3.parse_smt2_string(text, ctx=self.ctx), text)
 
     def from_file(self, filename: str) -> None:
-        self.add(z3.parse_smt2_file(filename, ctx=self.ctx))
+        formulas = z3.parse_smt2_file(filename, ctx=self.ctx)
+        self._levels[-1] += assertions_of(formulas, Path(filename).read_text(errors="replace"))
 
     def translate(self, target: z3.Context) -> "Solver":
         """A solver in `target` with the same assertions, levels and options."""
