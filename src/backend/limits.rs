@@ -45,8 +45,6 @@ pub const HORN_SECOND_TURN: Slice = slice(70.0, 1000, 30_000);
 /// For the engines, once a solver has given up whose client has limited its effort.
 pub const AFTER_PATTERNS: Slice = slice(5.0, 100, 500);
 
-/// For values that satisfy the ground assertions, after a check that left no model.
-pub const CANDIDATE: Slice = slice(10.0, 200, 1000);
 /// After the deadline, for work to hand in what it has.
 pub const GRACE: Slice = slice(3.0, 300, 300);
 

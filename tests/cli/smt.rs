@@ -191,9 +191,12 @@ fn each_limit_ends_a_check_with_its_word() {
 }
 
 #[test]
-fn there_are_values_after_a_time_limit() {
-    let script = format!("(set-option :timeout 300) {CUBES} (check-sat) (get-value ((* 0 x)))");
-    assert_eq!(replies(&script), ["unknown", "(((* 0 x) 0))"]);
+fn there_are_no_values_after_a_time_limit() {
+    let script =
+        format!("(set-option :timeout 300) {CUBES} (check-sat) (get-value (x)) (get-model)");
+    let replies = replies(&script);
+    assert_eq!((replies.len(), &*replies[0]), (3, "unknown"));
+    assert!(replies[1..].iter().all(|reply| reply.contains("without a candidate")), "{replies:?}");
 }
 
 /// With it in force the solver hesitates, so the answers are the engines'.

@@ -6,24 +6,28 @@ use super::checks::whole;
 use super::conversation::{Conversation, Last, Source};
 use super::reply::{Refusal, Refused};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::engines::portfolio::{Direct, Settings};
-use crate::kernel::{Checker, Consultant, Demands, Inquiry, Truth, Verdict};
+use crate::kernel::{Checker, Demands, Truth, Verdict};
 use crate::logic::{
     Definition, Features, Model, Op, Pool, Problem, Sort, SortKind, Table, Term, recurse,
 };
 use crate::tasks::check;
 
 impl Conversation {
-    /// The model of the last check. After `unknown` it need not satisfy the assertions.
+    /// The model of the last check. After `unknown` it is the solver's candidate, if that has one,
+    /// and need not satisfy the assertions.
     pub(super) fn model(&mut self, context: &Context) -> Refused<&mut Model> {
         if self.satisfied()?.model.is_none() {
             let model = self.find_model(context)?;
             self.satisfied()?.model = model;
         }
-        let lacking = || Refusal::new("model is not available: none with exact values was found");
-        self.satisfied()?.model.as_mut().ok_or_else(lacking)
+        let last = self.satisfied()?;
+        let lacking = match last.answer.verdict() {
+            Verdict::Unknown => "model is not available: the check ended without a candidate",
+            _ => "model is not available: none with exact values was found",
+        };
+        last.model.as_mut().ok_or_else(|| Refusal::new(lacking))
     }
 
     fn find_model(&mut self, context: &Context) -> Refused<Option<Model>> {
@@ -41,11 +45,13 @@ impl Conversation {
             }
         }
 
+        // Values that nobody has proposed would pass for a counterexample.
+        if verdict == Verdict::Unknown {
+            return Ok(None);
+        }
+
         let problem = whole(&problem, &told).fork();
         self.satisfied()?.source = Source::Problem(problem.clone().into());
-        if verdict == Verdict::Unknown {
-            return Ok(Some(candidate(problem, context)));
-        }
         let demands = Demands { model: true, ..self.settings.demands };
         let settings = Settings { demands, direct: Direct::Guided, ..self.settings.clone() };
         Ok(check::solve(&problem, &settings, context)?.0.model().cloned())
@@ -190,18 +196,4 @@ fn value_in(
     let value = session.values(&[result])?[0].filter(|&value| is_final(&pool, value));
     settled.extend(value.map(|value| pool.eq(residue, value)));
     Ok(value)
-}
-
-/// Some model of the assertions without quantifiers or, failing that, any values at all.
-fn candidate(mut problem: Problem, context: &Context) -> Model {
-    let pool = problem.pool.clone();
-    problem.assertions.retain(|fact| !pool.has_quantifier(fact.formula));
-    let (context, demands) =
-        (context.slice(limits::CANDIDATE), Demands { model: true, ..Demands::default() });
-    let answer = Consultant::new(&pool, &context).consult(Inquiry::of(&problem), demands, &context);
-    answer.ok().and_then(|answer| answer.model().cloned()).unwrap_or_else(|| {
-        let mut model = Model::new(&pool, Default::default());
-        model.complete(&problem);
-        model
-    })
 }
