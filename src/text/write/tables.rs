@@ -18,18 +18,20 @@ pub fn write(writer: &mut Writer, model: &Model, symbols: &[Symbol]) -> String {
         for (position, &parameter) in parameters.iter().enumerate() {
             writer.names.call(Entity::Variable(parameter), &format!("(:var {position})"));
         }
-        let mut text = format!("{name} -> {{\n");
+        let mut entries = String::new();
         while let (Op::Ite, &[condition, then, otherwise]) = pool.view(body)
             && let Some(points) = points(pool, condition, parameters)
             && pool.is_ground(then)
         {
             for point in points {
                 let point = point.iter().map(|&value| writer.unshared_term(value)).join(" ");
-                text += &format!("  {point} -> {}\n", writer.unshared_term(then));
+                entries += &format!("  {point} -> {}\n", writer.unshared_term(then));
             }
             body = otherwise;
         }
-        text + &format!("  else -> {}\n}}", writer.unshared_term(body))
+        // Boogie reads `else` only after an entry.
+        let otherwise = if entries.is_empty() { "" } else { "else -> " };
+        format!("{name} -> {{\n{entries}  {otherwise}{}\n}}", writer.unshared_term(body))
     };
     symbols.iter().map(entry).join("\n").replace('"', "\"\"")
 }
