@@ -35,6 +35,10 @@ impl Reader {
         if name == "_" {
             return self.indexed_sort(expression, rest);
         }
+        // Z3 takes a sort without parameters in parentheses, and F* writes one so.
+        if rest.is_empty() {
+            return self.open_sort(head);
+        }
         if name == "BitVec" && self.extension == Extension::Sygus {
             return self.indexed_sort(expression, items);
         }
