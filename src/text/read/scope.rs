@@ -34,6 +34,8 @@ pub struct Scope {
     /// What names meant before [`Scope::retire`], for as long as they mean nothing else.
     former: Map<String, Vec<Binding>>,
     former_sorts: Map<String, Sort>,
+    /// How many of the first `sorts` are built in.
+    built_in_sorts: usize,
     locals: FxHashMap<String, Vec<Term>>,
     /// The symbols that the text has named since this was last cleared, also through definitions.
     pub mentioned: Set<Symbol>,
@@ -54,7 +56,16 @@ impl Scope {
     pub fn new(pool: Arc<Pool>) -> Scope {
         let built_in = [("Bool", Sort::BOOL), ("Int", Sort::INT), ("Real", Sort::REAL)];
         let sorts = built_in.into_iter().map(|(name, sort)| (name.to_owned(), sort)).collect();
-        Scope { pool, sorts, ..Scope::default() }
+        Scope { pool, sorts, built_in_sorts: built_in.len(), ..Scope::default() }
+    }
+
+    /// Lets the name of a built-in sort be declared again, provided that no sort has been declared
+    /// yet. It keeps its meaning until then.
+    pub fn free_sort(&mut self, name: &str) {
+        if self.sorts.len() == self.built_in_sorts {
+            self.former_sorts.extend(self.sorts.shift_remove_entry(name));
+            self.built_in_sorts = self.sorts.len();
+        }
     }
 
     pub fn sort(&self, name: &str, span: Span) -> Result<Sort, Diagnostic> {
@@ -148,7 +159,7 @@ impl Scope {
         let former: Vec<_> = former.collect();
         self.former.extend(former);
         self.former_sorts.extend(self.sorts.clone());
-        self.truncate(Scope::new(self.pool.clone()).extent());
+        self.truncate([self.built_in_sorts, 0, 0]);
     }
 
     /// Declares a symbol. A constant of an arrow sort is a function.

@@ -159,11 +159,7 @@ impl Script {
             ("reset", []) => self.reset(),
             ("reset-assertions", []) => self.reset_assertions(),
             ("set-logic", [logic]) => {
-                let logic = logic.symbol()?;
-                self.reader.numerals_are_real =
-                    ["LRA", "NRA", "RDL"].iter().any(|end| logic.ends_with(end))
-                        && !logic.contains("FP");
-                self.problem.guidance.iter_mut().for_each(|given| given.logic = Some(logic.into()));
+                self.set_logic(logic.symbol()?);
                 return Ok(Effect::Declared);
             }
             ("set-info", [key, sort]) if matches!(key.kind, Kind::Keyword(":foreground")) => {
@@ -194,6 +190,23 @@ impl Script {
         } else {
             Effect::Changed
         })
+    }
+
+    /// A logic restricts nothing, but it decides what a numeral is and which names are free.
+    fn set_logic(&mut self, logic: &str) {
+        let has = |letters: &[&str]| letters.iter().any(|letters| logic.contains(letters));
+        self.reader.numerals_are_real =
+            ["LRA", "NRA", "RDL"].iter().any(|end| logic.ends_with(end)) && !has(&["FP"]);
+        // The levels count the names that they keep, so none may go while there are levels.
+        if self.depth() == 0 && !has(&["ALL", "HORN"]) {
+            if !has(&["IA", "IRA", "IDL"]) {
+                self.reader.scope.free_sort("Int");
+            }
+            if !has(&["RA", "RDL"]) {
+                self.reader.scope.free_sort("Real");
+            }
+        }
+        self.problem.guidance.iter_mut().for_each(|given| given.logic = Some(logic.into()));
     }
 
     fn check(&mut self, assumptions: &[SExpr], line: usize) -> Read<Effect> {
