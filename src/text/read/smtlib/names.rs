@@ -41,11 +41,13 @@ impl Reader {
             self.infer_member(name, &call.terms(), span)?;
         }
         let (meanings, former) = (self.scope.meanings(name), self.scope.former_meanings(name));
-        for (candidates, fit) in
-            [(&meanings, Fit::Exact), (&meanings, Fit::Widened), (&former, Fit::Widened)]
-        {
+        for candidates in [&meanings, &former] {
             if binding.is_none() {
-                binding = self.overload(candidates, call, fit)?;
+                binding = self.overload(candidates, call, Fit::Exact)?;
+            }
+            if binding.is_none() {
+                let widened = self.overload(candidates, call, Fit::Widened)?;
+                binding = widened.filter(|_| !self.is_built_in_on_integers(call));
             }
         }
         if let Some(binding) = binding {
@@ -59,6 +61,15 @@ impl Reader {
             },
             (built_in, _) => built_in,
         }
+    }
+
+    /// Whether a built-in operator takes the integers of `call` as they are. A declaration on the
+    /// reals does not hide such a one: `(abs (- 3))` stays 3, whatever `abs` is declared to be there.
+    fn is_built_in_on_integers(&self, call: Call) -> bool {
+        let pool = &self.scope.pool;
+        let widened = call.args.iter().map(|&(arg, span)| (pool.coerce(arg, Sort::REAL), span));
+        let on_reals = operators::apply(&self.scope, Call { args: &widened.collect_vec(), ..call });
+        operators::apply(&self.scope, call).is_ok_and(|term| on_reals != Ok(term))
     }
 
     pub(super) fn is_array(&self, term: Term) -> bool {
