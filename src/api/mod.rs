@@ -55,5 +55,6 @@ pub(crate) use crate::tasks::session::Channel;
 pub use crate::tasks::session::Reply;
 pub use crate::tasks::synth::{Infeasibility, Method as SynthesisMethod};
 pub use crate::text::read::Format;
+pub(crate) use crate::text::read::utf8_or_latin1;
 pub use crate::text::write::Dialect;
 pub(crate) use crate::text::write::{columns, counted, one_line, show_name};

@@ -9,7 +9,7 @@ use super::args::Common;
 use super::output;
 use super::progress::Progress;
 use super::status::{Outcome, Status};
-use crate::api::{Channel, Engine, Error, Event, Options, Reply, Session, Warning};
+use crate::api::{Channel, Engine, Error, Event, Options, Reply, Session, Warning, utf8_or_latin1};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -63,7 +63,7 @@ impl Server {
             // The last character may still be incomplete.
             let last = bytes.utf8_chunks().last().filter(|_| length > 0);
             let rest = bytes.split_off(bytes.len() - last.map_or(0, |chunk| chunk.invalid().len()));
-            self.session.receive(&String::from_utf8_lossy(&bytes));
+            self.session.receive(&utf8_or_latin1(&bytes));
             bytes = rest;
             while let Some(reply) = self.session.next_reply() {
                 self.deliver(&reply);

@@ -60,7 +60,7 @@ impl Source {
     }
 }
 
-/// Reads UTF-8 or UTF-16. A byte that is not UTF-8 counts as Latin-1, as in older comments.
+/// Reads UTF-16, or else UTF-8.
 fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, odd) = bytes.as_chunks::<2>();
@@ -75,15 +75,18 @@ fn decode(bytes: &[u8]) -> Result<String, &'static str> {
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
         [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => {
-            let mut text = String::with_capacity(rest.len());
-            for chunk in rest.utf8_chunks() {
-                text.push_str(chunk.valid());
-                text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
-            }
-            Ok(text)
-        }
+        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => Ok(utf8_or_latin1(rest)),
     }
+}
+
+/// Reads UTF-8. A byte that is not part of a character counts as Latin-1, as in older comments.
+pub fn utf8_or_latin1(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
+    }
+    text
 }
 
 /// Input that cannot be read. It displays with the file, the place, the source line and a hint.
