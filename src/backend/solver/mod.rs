@@ -4,6 +4,7 @@ mod guided;
 mod link;
 mod models;
 mod modes;
+mod parser;
 mod process;
 pub mod qepcad;
 mod session;
@@ -15,6 +16,7 @@ mod vetting;
 pub use guided::Inspector;
 pub use link::Outcome;
 pub use modes::Mode;
+pub use parser::Z3Parser;
 pub use process::version;
 pub use session::Session;
 

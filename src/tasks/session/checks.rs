@@ -8,13 +8,13 @@ use super::reply::Refused;
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::backend::limits;
-use crate::backend::monitor::Warning;
 use crate::backend::race::Latecomer;
 use crate::backend::solver::{Outcome, Solver, SolverError};
 use crate::engines::portfolio::{Direct, Engine, Settings};
 use crate::kernel::{Answer, Consultant, Demands, Inquiry, Verdict};
-use crate::logic::{HornClause, InstanceLimit, Problem, Term};
+use crate::logic::{HornClause, InstanceLimit, Problem, Question, Term};
 use crate::tasks::check;
+use crate::text::read::smtlib::options::reinterpreting_option;
 
 const BEYOND_PATTERNS: &str = "the refutation may use instances that the options do not allow; \
     with :beyond-patterns it counts";
@@ -48,38 +48,57 @@ impl Conversation {
         if verdict == Verdict::Sat && !self.script.objectives.is_empty() {
             verdict = self.optimise(assumptions, &context)?;
         }
-        if verdict == Verdict::Sat {
-            verdict = self.with_omissions();
-        }
         if let Some(last) = &mut self.last {
             last.written = written.collect();
         }
-        Ok(verdict)
+        let option = reinterpreting_option(&self.options, self.problem());
+        let option = option.or_else(|| self.unsupported_priority());
+        Ok(match self.unread_part(Question::Satisfy, verdict, option) {
+            Some(why) => self.give_up(why),
+            None => verdict,
+        })
     }
 
-    /// A `sat` is about the assertions that were taken. Z3 carries on so too, but it might have
-    /// taken one that is beyond our reader.
-    fn with_omissions(&mut self) -> Verdict {
-        for omission in &self.omissions {
-            self.context.monitor.warn(Warning::RefusedCommand(omission.line));
+    /// The option on the order of objectives, if it asks for another one than ours.
+    fn unsupported_priority(&self) -> Option<&'static str> {
+        let is_other = self.options.get("opt.priority").is_some_and(|order| order != "lex");
+        (is_other && self.script.objectives.len() > 1).then_some("opt.priority")
+    }
+
+    /// What the client has sent and we have refused, if that could have changed `verdict`.
+    /// `option` is one that would have.
+    fn unread_part(
+        &mut self,
+        question: Question,
+        verdict: Verdict,
+        option: Option<&str>,
+    ) -> Option<String> {
+        if let Some(name) = option.filter(|_| verdict != Verdict::Unknown) {
+            return Some(format!("the option :{name} is not supported"));
         }
-        let Some(omission) = self.omissions.iter().find(|one| one.is_unsupported) else {
-            return Verdict::Sat;
-        };
-        self.give_up(format!("the command on line {} could not be read", omission.line))
+        let line = self.omissions.spoiler(question, verdict, &self.context)?;
+        Some(format!("the command on line {line} could not be read"))
     }
 
-    /// Turns the last answer into `unknown`. Its model stays.
+    /// Turns the last answer into `unknown`. Its model stays, as a candidate.
     pub(super) fn give_up(&mut self, why: String) -> Verdict {
         self.reason_unknown = incomplete(&why);
+        if let Some(last) = &mut self.last {
+            last.model = last.model.take().or_else(|| last.answer.model().cloned());
+            last.answer = Answer::unknown(why);
+        }
         Verdict::Unknown
     }
 
     pub(super) fn ask_rules(&mut self, problem: &Problem) -> Refused<Verdict> {
         let finding = engines(problem.fork(), &self.settings, &self.allowance())?;
-        let verdict = check::as_asked(problem, &finding.answer);
-        self.record(finding, &[]);
-        Ok(verdict)
+        let as_asked = check::as_asked(problem, &finding.answer);
+        let verdict = self.record(finding, &[]);
+        let option = reinterpreting_option(&self.preferences.passed, problem);
+        Ok(match self.unread_part(Question::Reach, verdict, option) {
+            Some(why) => self.give_up(why),
+            None => as_asked,
+        })
     }
 
     /// The indices of the assertions that the live solver can leave out of a core.
@@ -279,6 +298,9 @@ fn combine(own: Attempt, rival: &Latecomer<Attempt>, patience: Duration) -> Atte
         (Some(Ok(theirs)), _) if theirs.is_answer() => Ok(theirs),
         (Some(Ok(Finding { mut answer, .. })), Ok(own)) => {
             answer.limit = own.answer.limit.or(answer.limit);
+            if own.excuse.as_deref() == Some("") {
+                answer.reason = format!("{}; {}", own.answer.reason, answer.reason);
+            }
             Ok(Finding { answer, ..own })
         }
         (Some(Err(error)), Ok(Finding { excuse: None, .. })) => Err(error),

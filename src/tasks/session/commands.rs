@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::conversation::{Conversation, Omission, Persona};
+use super::conversation::{Conversation, Persona};
+use super::omissions::Place;
 use super::reply::{Refusal, Refused, Reply, string};
 use crate::backend::limits;
 use crate::backend::solver::{self, Solver};
@@ -21,7 +22,7 @@ impl Conversation {
             Some(Err(diagnostic)) => (Err(diagnostic.into()), ""),
             Some(Ok(command)) => {
                 let line = self.place_of(text, command.span.start).0;
-                (self.respond(&command, line), command.form().map_or("", |form| form.0))
+                (self.respond(&command, text, line), command.form().map_or("", |form| form.0))
             }
         };
         let reply = match response {
@@ -32,7 +33,7 @@ impl Conversation {
             }
             Ok(Reply::Text(text)) if text.is_empty() && name != "echo" => Reply::Silent,
             Ok(reply) => reply,
-            Err(refusal) => self.refuse(refusal, name, text),
+            Err(refusal) => self.refuse(refusal, text),
         };
         self.place = self.place_of(text, text.len());
         reply
@@ -47,22 +48,22 @@ impl Conversation {
         }
     }
 
-    fn refuse(&mut self, refusal: Refusal, command: &str, text: &str) -> Reply {
+    fn refuse(&mut self, refusal: Refusal, text: &str) -> Reply {
         let Refusal { message, span, is_unsupported } = refusal;
         let start = span.map_or_else(|| text.find('(').unwrap_or(0), |span| span.start);
         let (line, column) = self.place_of(text, start);
-        let is_declaration = command.starts_with("de");
-        if matches!(command, "assert" | "assert-not")
-            || command.ends_with("-rec")
-            || is_unsupported && is_declaration
-        {
-            self.omissions.push(Omission { depth: self.script.depth(), line, is_unsupported });
-        }
+        self.omissions.refuse(text, is_unsupported, self.standing_at(line));
         self.has_ended |= self.preferences.exits_on_error();
         Reply::Error(format!("line {line} column {column}: {message}"))
     }
 
-    fn respond(&mut self, command: &SExpr, line: usize) -> Refused<Reply> {
+    fn standing_at(&self, line: usize) -> Place {
+        let has_global_declarations = self.preferences.has_global_declarations();
+        Place { line, depth: self.script.depth(), has_global_declarations }
+    }
+
+    /// The reply to `command`, which is parsed from `text`.
+    fn respond(&mut self, command: &SExpr, text: &str, line: usize) -> Refused<Reply> {
         if let Some(("reset", [])) = command.form() {
             self.reset();
             return Ok(Reply::Silent);
@@ -71,7 +72,13 @@ impl Conversation {
         if self.preferences.keeps_assertions() {
             self.script.texts.get_or_insert_default();
         }
-        match self.script.execute(command, line)? {
+        let (name, named) = (command.form().unwrap_or_default().0, self.script.reader.named.len());
+        let effect = self.script.execute(command, line)?;
+        if !matches!(effect, Effect::Query) {
+            let declares = name.starts_with("de") || self.script.reader.named.len() > named;
+            self.omissions.accept(command, text, declares, self.standing_at(line));
+        }
+        match effect {
             Effect::Declared => {
                 let is_first = self.problem().symbols.len() == 1;
                 if is_first && self.preferences.warms_up() && self.may_consult() {
@@ -79,9 +86,11 @@ impl Conversation {
                 }
             }
             Effect::Changed => {
-                let is_reset = matches!(command.form(), Some(("reset-assertions", _)));
-                let depth = self.script.depth();
-                self.omissions.retain(|omission| omission.depth <= depth && !is_reset);
+                match name {
+                    "pop" => self.omissions.pop_to(self.script.depth()),
+                    "reset-assertions" => self.omissions.reset_assertions(),
+                    _ => {}
+                }
                 self.last = None;
             }
             Effect::Check(assumptions) => {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::omissions::Omissions;
 use super::options::{Channel, Preferences};
 use super::reply::{Refusal, Refused};
 use crate::backend::context::Context;
@@ -47,8 +48,7 @@ pub struct Conversation {
     pub(super) last: Option<Last>,
     /// Why the last check was `unknown`, in the words that clients know.
     pub(super) reason_unknown: String,
-    /// The commands that were refused on the levels in force.
-    pub(super) omissions: Vec<Omission>,
+    pub(super) omissions: Omissions,
     /// The line and the column at which the next command starts.
     pub(super) place: (usize, usize),
     pub(super) start: Instant,
@@ -106,14 +106,6 @@ impl Source {
     }
 }
 
-/// A command that the client takes to be in force, though it was refused.
-pub(super) struct Omission {
-    pub depth: usize,
-    pub line: usize,
-    /// It may be valid, and Z3 may take it.
-    pub is_unsupported: bool,
-}
-
 impl Conversation {
     /// Each check gets at most `time` and `megabytes`.
     pub fn new(
@@ -135,7 +127,7 @@ impl Conversation {
             engines_lead: false,
             last: None,
             reason_unknown: String::new(),
-            omissions: vec![],
+            omissions: Omissions::default(),
             place: (1, 1),
             start: Instant::now(),
             has_ended: false,
@@ -153,7 +145,7 @@ impl Conversation {
         self.live = live_solver(&self.script, &self.context);
         (self.last, self.engines_lead) = (None, false);
         self.reason_unknown.clear();
-        self.omissions.clear();
+        self.omissions = Omissions::default();
     }
 
     /// The declarations and assertions in force.

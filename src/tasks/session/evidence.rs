@@ -12,9 +12,7 @@ use crate::text::{model_file, proof_file, read};
 impl Conversation {
     pub(super) fn evidence(&self) -> Refused<String> {
         let kind = self.last.as_ref().and_then(|last| last.answer.evidence());
-        // An answer that was given up keeps its model.
-        let kind = kind.filter(|_| self.reason_unknown.is_empty()).map(|kind| kind.to_string());
-        kind.ok_or_else(|| {
+        kind.map(|kind| kind.to_string()).ok_or_else(|| {
             Refusal::new("evidence is not available, since the last answer was not sat or unsat")
         })
     }

@@ -10,6 +10,7 @@ mod evidence;
 mod labels;
 mod models;
 mod objectives;
+mod omissions;
 mod options;
 mod reply;
 mod values;

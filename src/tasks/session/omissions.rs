@@ -1,0 +1,261 @@
+//! The commands that a session has refused, and the verdicts that they could have changed.
+//!
+//! A client takes a command that Z3 accepts to be in force, whatever our reader makes of it. So a
+//! refused command spoils every verdict that it could change, unless Z3 refuses it too. For
+//! example, a refused `assert` spoils a later `sat` on its level, but not an `unsat`.
+
+use itertools::Itertools;
+
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::backend::monitor::Warning;
+use crate::backend::solver::Z3Parser;
+use crate::kernel::Verdict;
+use crate::logic::{Question, Set, recurse};
+use crate::text::read::sexpr::{self, Kind, SExpr};
+
+/// What a command would have done.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Bearing {
+    /// It adds an assertion or an objective.
+    Constraint,
+    /// It adds a rule, on which only a query depends.
+    Rule,
+    /// It declares some of these names.
+    Declaration(Set<String>),
+    /// It changes the levels.
+    Levels,
+    /// Nothing is known of it, or it is one that may do anything, such as `include`.
+    Anything,
+}
+
+/// Whether a refused command is one that the client may take to be in force.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Validity {
+    /// Z3 has yet to be asked.
+    Unasked,
+    /// Z3 or the standard takes it, or that could not be ruled out.
+    Valid,
+    /// Z3 refuses it too.
+    Invalid,
+}
+
+#[derive(Debug)]
+struct Omission {
+    line: usize,
+    bearing: Bearing,
+    validity: Validity,
+    /// The lowest level on which an accepted command has one of the names that it declares. That
+    /// command may have meant something else.
+    misread_at: Option<usize>,
+}
+
+/// A command that declares something, or that was refused.
+#[derive(Debug)]
+struct Entry {
+    text: String,
+    /// It ends with the level of this depth.
+    depth: usize,
+    omission: Option<Omission>,
+}
+
+/// Where a command stands in its script.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub line: usize,
+    pub depth: usize,
+    /// Whether declarations outlive their level there.
+    pub has_global_declarations: bool,
+}
+
+impl Place {
+    fn depth_of_declarations(self) -> usize {
+        if self.has_global_declarations { 0 } else { self.depth }
+    }
+}
+
+/// The refused commands that are in force, among the declarations that Z3 needs to read them.
+#[derive(Default)]
+pub struct Omissions {
+    entries: Vec<Entry>,
+    /// Whether any command has been refused. Most sessions never need to look.
+    has_any: bool,
+}
+
+/// Z3's commands that we lack, and that change no verdict.
+const HARMLESS: &str = "display display-dimacs display-tactic help-tactic help-simplifier eufi \
+    euf-project mbi mbp mbp-qel qel qe-lite prefer reset-preferences set-initial-value \
+    set-simplifier check-sat check-sat-assuming check-sat-using query echo eval simplify labels \
+    apply help exit set-info set-option set-logic set-model-file";
+
+impl Omissions {
+    /// Notes a command that was carried out. Its `text` is kept if it `declares` a name.
+    pub fn accept(&mut self, command: &SExpr, text: &str, declares: bool, place: Place) {
+        let depth = if declares { place.depth_of_declarations() } else { place.depth };
+        for omission in self.omissions_mut() {
+            if matches!(&omission.bearing, Bearing::Declaration(names) if mentions(command, names))
+            {
+                omission.misread_at = omission.misread_at.into_iter().chain([depth]).min();
+            }
+        }
+        if declares {
+            self.entries.push(Entry { text: text.to_owned(), depth, omission: None });
+        }
+    }
+
+    /// Notes that the command in `text` was refused. Our reader may know that it `is_valid`.
+    pub fn refuse(&mut self, text: &str, is_valid: bool, place: Place) {
+        let command = sexpr::parse(text).next().and_then(Result::ok);
+        let bearing = match &command {
+            Some(command) => bearing_of(command),
+            None => text.contains('(').then_some(Bearing::Anything),
+        };
+        let Some(bearing) = bearing else { return };
+        let depth = match bearing {
+            Bearing::Constraint | Bearing::Rule | Bearing::Levels => place.depth,
+            Bearing::Declaration(_) => place.depth_of_declarations(),
+            Bearing::Anything => 0,
+        };
+        let validity =
+            if is_valid || command.is_none() { Validity::Valid } else { Validity::Unasked };
+        let omission = Omission { line: place.line, bearing, validity, misread_at: None };
+        self.entries.push(Entry { text: text.to_owned(), depth, omission: Some(omission) });
+        self.has_any = true;
+    }
+
+    /// Forgets what has ended with the levels above `depth`.
+    pub fn pop_to(&mut self, depth: usize) {
+        // If Z3 has taken a refused `push` or `pop`, its levels are no longer ours.
+        let is_lasting = |omission: &Omission| omission.bearing == Bearing::Levels;
+        match self.has_any {
+            true => {
+                self.entries.retain(|one| one.depth <= depth || one.omission.iter().any(is_lasting))
+            }
+            false => while self.entries.pop_if(|entry| entry.depth > depth).is_some() {},
+        }
+        for omission in self.omissions_mut() {
+            omission.misread_at.take_if(|level| *level > depth);
+        }
+    }
+
+    /// Follows `reset-assertions`, which leaves declarations and rules alone.
+    pub fn reset_assertions(&mut self) {
+        self.pop_to(0);
+        let is_constraint = |omission: &Omission| omission.bearing == Bearing::Constraint;
+        self.entries.retain(|entry| !entry.omission.iter().any(is_constraint));
+    }
+
+    /// The line of a command that could have changed `verdict` on the assertions of a `question`.
+    /// There is a warning for each other one that a model may violate.
+    pub fn spoiler(
+        &mut self,
+        question: Question,
+        verdict: Verdict,
+        context: &Context,
+    ) -> Option<usize> {
+        let bears = |omission: &Omission| omission.bears_on(question, verdict);
+        if self.omissions_mut().any(|one| bears(one) && one.validity == Validity::Unasked) {
+            // Whatever keeps Z3 from telling, the commands then count as valid.
+            let _ = self.ask_z3(&context.slice(limits::VERSION));
+            for omission in self.omissions_mut().filter(|one| one.validity == Validity::Unasked) {
+                omission.validity = Validity::Valid;
+            }
+        }
+        let bearing = self.omissions_mut().filter(|omission| bears(omission)).collect_vec();
+        for omission in bearing.iter().filter(|_| verdict == Verdict::Sat) {
+            if omission.validity == Validity::Valid || omission.bearing == Bearing::Constraint {
+                context.monitor.warn(Warning::RefusedCommand(omission.line));
+            }
+        }
+        bearing.iter().find(|one| one.validity == Validity::Valid).map(|omission| omission.line)
+    }
+
+    /// Has Z3 read the entries in turn, for as long as it agrees with us on the declarations.
+    fn ask_z3(&mut self, context: &Context) -> Run<()> {
+        let mut z3 = Z3Parser::start(context)?;
+        for Entry { text, depth, omission } in &mut self.entries {
+            let Some(Ok(command)) = sexpr::parse(text).next() else { break };
+            let is_taken = match (omission.as_ref().map(|one| &one.bearing), command.form()) {
+                (Some(Bearing::Anything), Some((name, _))) => Some(z3.has_command(name)?),
+                (Some(Bearing::Levels), _) => {
+                    z3.push(*depth)?;
+                    z3.takes(&command)?
+                }
+                _ => z3.takes(&command)?,
+            };
+            match (omission, is_taken) {
+                (None, Some(true)) => {}
+                (None, Some(false)) | (_, None) => break,
+                (Some(Omission { validity: validity @ Validity::Unasked, .. }), Some(is_taken)) => {
+                    *validity = if is_taken { Validity::Valid } else { Validity::Invalid };
+                }
+                (Some(_), Some(_)) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn omissions_mut(&mut self) -> impl Iterator<Item = &mut Omission> {
+        let looked_at = if self.has_any { self.entries.len() } else { 0 };
+        self.entries[..looked_at].iter_mut().filter_map(|entry| entry.omission.as_mut())
+    }
+}
+
+impl Omission {
+    /// Whether the command could have changed `verdict` on the assertions of a `question`.
+    fn bears_on(&self, question: Question, verdict: Verdict) -> bool {
+        let is_query = question == Question::Reach;
+        match (&self.bearing, verdict) {
+            (_, Verdict::Unknown) => false,
+            // To a query, assertions are a background that can keep a rule from firing.
+            (Bearing::Constraint, _) => is_query || verdict == Verdict::Sat,
+            (Bearing::Rule, _) => is_query && verdict == Verdict::Sat,
+            (Bearing::Declaration(_), _) => verdict == Verdict::Sat || self.misread_at.is_some(),
+            (Bearing::Levels | Bearing::Anything, _) => true,
+        }
+    }
+}
+
+/// What `command` would have done, unless it is a question, or no command at all.
+fn bearing_of(command: &SExpr) -> Option<Bearing> {
+    let (name, args) = command.form()?;
+    Some(match name {
+        "assert" | "assert-not" | "assert-soft" | "minimize" | "maximize" => Bearing::Constraint,
+        "rule" => Bearing::Rule,
+        "push" | "pop" | "reset" | "reset-assertions" => Bearing::Levels,
+        "declare-datatype" | "declare-datatypes" | "define-funs-rec" => {
+            Bearing::Declaration(args.iter().flat_map(declared_names).collect())
+        }
+        _ if name.starts_with("declare-") || name.starts_with("define-") || name == "model-add" => {
+            Bearing::Declaration(args.iter().take(1).flat_map(declared_names).collect())
+        }
+        _ if name.starts_with("get-") || HARMLESS.split(' ').any(|known| known == name) => {
+            return None;
+        }
+        _ => Bearing::Anything,
+    })
+}
+
+/// The names that a part of a declaration may declare: all but the sort of a field or parameter.
+fn declared_names(part: &SExpr) -> Vec<String> {
+    match &part.kind {
+        Kind::List(items) => match &items[..] {
+            [name, sort] if name.symbol().is_ok() && sort.symbol().is_ok() && is_sort(sort) => {
+                declared_names(name)
+            }
+            _ => recurse(|| items.iter().flat_map(declared_names).collect()),
+        },
+        _ => Vec::from_iter(part.symbol().ok().map(str::to_owned)),
+    }
+}
+
+fn is_sort(name: &SExpr) -> bool {
+    matches!(name.word(), Some("Bool" | "Int" | "Real"))
+}
+
+fn mentions(expression: &SExpr, names: &Set<String>) -> bool {
+    match &expression.kind {
+        Kind::List(items) => recurse(|| items.iter().any(|item| mentions(item, names))),
+        _ => expression.symbol().is_ok_and(|name| names.contains(name)),
+    }
+}
