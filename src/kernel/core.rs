@@ -20,34 +20,40 @@ pub struct Core {
 impl Core {
     /// The core of `proof`, which has passed its check. Its steps gave `facts`.
     pub(super) fn of(problem: &Problem, proof: &Proof, facts: &[Term]) -> Core {
-        let labels = |indices: BTreeSet<usize>| {
-            indices.into_iter().map(|index| problem.assertions[index].label.clone()).dedup()
-        };
-        let (steps, assertions) = support(proof, proof.steps.len() - 1);
+        let (steps, given) = support(proof, proof.steps.len() - 1);
         let instances = steps
             .into_iter()
             .filter(|&step| matches!(proof.steps[step].rule, Rule::Instance { .. }))
-            .map(|step| (labels(support(proof, step).1).join(", "), facts[step]));
+            .map(|step| (labels(problem, &support(proof, step).1).join(", "), facts[step]));
         Core {
             pool: proof.pool.clone(),
-            assertions: labels(assertions).collect(),
+            assertions: labels(problem, &given),
             instances: instances.collect(),
         }
     }
 }
 
-/// The indices of the steps and of the assertions on which the step `last` depends.
-fn support(proof: &Proof, last: usize) -> (BTreeSet<usize>, BTreeSet<usize>) {
-    let (mut steps, mut assertions) = (BTreeSet::new(), BTreeSet::new());
+/// The indices of the steps on which the step `last` depends, and the assertions and scopes.
+fn support(proof: &Proof, last: usize) -> (BTreeSet<usize>, BTreeSet<Premise>) {
+    let (mut steps, mut given) = (BTreeSet::new(), BTreeSet::new());
     let mut pending = proof.steps[last].rule.premises().to_vec();
     while let Some(premise) = pending.pop() {
         match premise {
-            Premise::Assertion(index) => drop(assertions.insert(index)),
             Premise::Step(index) if steps.insert(index) => {
                 pending.extend(proof.steps[index].rule.premises());
             }
-            Premise::Step(_) | Premise::Scope(_) => {}
+            Premise::Step(_) => {}
+            Premise::Assertion(_) | Premise::Scope(_) => drop(given.insert(premise)),
         }
     }
-    (steps, assertions)
+    (steps, given)
+}
+
+fn labels(problem: &Problem, given: &BTreeSet<Premise>) -> Vec<String> {
+    let label = |premise: &Premise| match *premise {
+        Premise::Assertion(index) => Some(problem.assertions[index].label.clone()),
+        Premise::Scope(sort) => Some(format!("the scope of {}", problem.pool.sort_name(sort))),
+        Premise::Step(_) => None,
+    };
+    given.iter().filter_map(label).dedup().collect()
 }

@@ -24,7 +24,7 @@ pub struct Step {
 }
 
 /// Something that a step may rely on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Premise {
     /// The assertion with this index.
     Assertion(usize),

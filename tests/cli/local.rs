@@ -74,13 +74,15 @@ fn a_claim_is_trusted_where_no_model_passes() {
 #[test]
 fn a_core_names_only_what_is_needed() {
     let problem = "fun f(Int), g(Int): Int  axiom up: forall i. f(i) > i  axiom down: forall i. g(i) < i  prove wanted: f(3) > 2 + 0*g(1)";
-    lore("check --engine local --core -", problem).says("uses up, wanted\n  up: f(3) >= 4\n");
+    lore("check --engine local --core -", problem).says("uses up, wanted\n  up: f(3) > 3\n");
 }
 
 #[test]
-fn a_core_that_another_engine_lacks_gets_a_warning() {
-    let problem = "sort S  scope S = 1  const a, b: S  goal a != b";
-    lore("check --core -", problem).answers("unsat").says("warning: this answer has no core");
+fn a_core_takes_a_replayed_proof() {
+    let problem = "sort S  scope S = 1  const a, b: S  axiom idle: a = a  goal apart: a != b";
+    lore("check --core -", problem).answers("unsat").says("uses apart, the scope of S\n");
+    let problem = "const a: Int  goal a < a";
+    lore("check --core --engine direct -", problem).says("warning: this answer has no core");
 }
 
 #[test]
