@@ -70,7 +70,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
         true => output::print_json(&arguments.to_json(&constraint)),
         false => {
             output::print(&arguments.to_text(&constraint));
-            output::note_evidence(Some(constraint.evidence), constraint.replay);
+            output::note_evidence(
+                Some(constraint.evidence),
+                constraint.replay,
+                arguments.input.common.stats,
+            );
         }
     }
     if let Some((path, picture)) = arguments.plot.as_ref().zip(constraint.plot) {

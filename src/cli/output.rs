@@ -1,6 +1,6 @@
 //! Everything that leaves the process: results, notes, files, and the way it ends.
 
-use std::io::{ErrorKind, Write};
+use std::io::{ErrorKind, IsTerminal, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -104,8 +104,16 @@ pub fn note(text: &str) {
     let _ = writeln!(std::io::stderr(), "{}", text.trim_end());
 }
 
-/// Tells people what a result rests on, where its own text has no place for that.
-pub fn note_evidence(evidence: Option<EvidenceKind>, replay: Option<Replay>) {
+/// Tells what a result rests on, where its own text has no place for that. A script may take any
+/// line on standard error for a warning, so it gets this one only if it `wants_statistics`.
+pub fn note_evidence(
+    evidence: Option<EvidenceKind>,
+    replay: Option<Replay>,
+    wants_statistics: bool,
+) {
+    if !wants_statistics && !std::io::stderr().is_terminal() {
+        return;
+    }
     match (evidence, replay) {
         (Some(kind), Some(replay)) => note(&format!("evidence: {kind}; {}", replay.in_words())),
         (Some(kind), None) => note(&format!("evidence: {kind}")),

@@ -84,7 +84,7 @@ pub fn run(Arguments { depth, engine, input }: &Arguments) -> Outcome {
         output::print_json(&Line { result, replay: replay.map(|replay| replay.to_string()) });
     } else {
         output::print(&text);
-        output::note_evidence(evidence, replay);
+        output::note_evidence(evidence, replay, input.common.stats);
     }
     progress.finish();
     Ok(status)

@@ -47,10 +47,7 @@ fn commands_in_the_manual_print_what_it_shows() {
         for session in format!("\n{block}").split("\n$ lore ").skip(1) {
             let (arguments, shown) = session.split_once('\n').unwrap_or((session, ""));
             let run = lore(arguments, "");
-            // How far a proof is replayed depends on who wins a race, so most examples leave it out.
-            let is_shown = |line: &&str| !line.starts_with("evidence: ") || shown.contains(line);
-            let actual =
-                run.out + &run.err.split_inclusive('\n').filter(is_shown).collect::<String>();
+            let actual = run.out + &run.err;
             let [shown, lines] =
                 [shown, &actual].map(|text| text.trim_end().lines().collect::<Vec<_>>());
             assert!(agree(&shown, &lines), "{page}: lore {arguments}\n{actual}");

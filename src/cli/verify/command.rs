@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         let Conclusion { safety, grounds: (evidence, replay), .. } =
             arguments.verify_file(file, renderer)?;
         if safety == Safety::Holds && !arguments.common.json {
-            output::note_evidence(evidence, replay);
+            output::note_evidence(evidence, replay, arguments.common.stats);
         }
         return Ok(status(safety));
     }
