@@ -79,6 +79,26 @@ fn an_error_never_turns_into_sat() {
 }
 
 #[test]
+fn a_model_that_fails_is_never_sat() {
+    // This Z3 never hears of the second assertion.
+    let liar = Fake::new("sed -u '/^(assert (< 0 /d' | \"$Z3\" -in");
+    for problem in [PROBLEM.to_owned(), format!("{PROBLEM} (assert (= (div a 0) 1))")] {
+        let mut command = command("check --solver z3 --engine direct --model -");
+        let output = command.env("LORE_Z3", liar.path()).write_stdin(problem).output().unwrap();
+        assert!(output.stdout.starts_with(b"unknown\n"), "{output:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("caught a fault in the direct"));
+    }
+}
+
+#[test]
+fn a_false_unsat_is_said_to_be_on_the_solvers_word() {
+    let liar = Fake::new("\"$Z3\" -in | sed -u 's/^sat$/unsat/'");
+    let problem = "(declare-const a Int) (assert (> a 0))";
+    liar.check("--engine direct", problem).answers("unsat").says("on Z3's word");
+    liar.check("--engine direct --json", problem).says(r#""replay":"none""#);
+}
+
+#[test]
 fn crashes_and_garbage_are_errors() {
     let replying = |reply: &str| {
         format!(

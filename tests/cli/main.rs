@@ -1,5 +1,6 @@
 //! Tests of the `lore` command, against real solvers.
 
+mod allow_list;
 mod assignments;
 mod bad_input;
 mod cases;
@@ -24,12 +25,14 @@ mod names;
 mod nonlinear;
 mod objectives;
 mod overflow;
+mod patterns;
 mod portfolio;
 mod proofs;
 mod pyv;
 mod random;
 mod recursion;
 mod reduce;
+mod refusals;
 mod saved_files;
 mod schema;
 mod sessions;

@@ -227,28 +227,13 @@ fn labels_follow_a_model_of_the_engines() {
 fn a_core_of_the_engines_names_what_they_used() {
     let script = format!(
         "(set-option :produce-unsat-cores true) (set-option :smt.mbqi false)
+         (set-option :beyond-patterns true)
          (set-option :smt.ematching false) (set-option :timeout 60000) {RISING}
          (declare-const p Bool) (declare-const q Bool) (assert (! (> (f 5) 0) :named idle))
          (assert (or p (> (f 0) (f 1)))) (check-sat-assuming (q (not p)))
          (get-unsat-core) (get-unsat-assumptions)"
     );
     assert_eq!(replies(&script), ["unsat", "(rising (not p))", "((not p))"]);
-}
-
-#[test]
-fn patterns_and_options_reach_the_solver() {
-    // Under these options only a term that matches the pattern brings the contradiction.
-    let script = |pattern: &str| {
-        format!(
-            "(set-option :auto_config false) (set-option :smt.mbqi false)
-             (declare-fun f (Int) Int) (declare-fun g (Int) Int)
-             (define-fun law ((low Int)) Bool (forall ((x Int)) (! (> (f x) low) :pattern ({pattern}))))
-             (assert (law 0)) (assert (< (f 1) 0)) (check-sat)"
-        )
-    };
-    lore("smt --engine direct", &script("(f x)")).answers("unsat");
-    lore("smt --engine direct", &script("(g x)")).answers("unknown");
-    lore("smt", &script("(g x)")).answers("unsat");
 }
 
 #[test]
