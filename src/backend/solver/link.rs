@@ -13,7 +13,7 @@ use super::trust::{Constructs, Tactic, option_command};
 use super::values::Decoder;
 use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
-use crate::logic::{Domains, Features, Optimum, Pool, SolverOptions, Symbol, Term};
+use crate::logic::{Domains, Features, Note, Op, Optimum, Pool, SolverOptions, Symbol, Term};
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::write::smtlib::{LABEL, Writer};
 use crate::text::write::{Entity, Style};
@@ -198,8 +198,18 @@ impl<'p> Link<'p> {
         let new = self.declare(&[formula]);
         if self.followed.is_some() {
             self.abbreviate_old_parts(&new);
+            self.prepare_for_labels(&new);
         }
         let _ = writeln!(self.pending, "(assert {})", self.writer.term(formula));
+    }
+
+    /// Until its first `push`, Z3 may take a labelled formula for an unknown one, and satisfy `false`.
+    fn prepare_for_labels(&mut self, new: &[Term]) {
+        let pool = self.pool;
+        let is_label = |&term: &Term| matches!(pool.op(term), Op::Note(id) if matches!(pool.note(id), Some(Note::Label(..))));
+        if new.iter().any(is_label) {
+            self.pending += "(push 1)\n(pop 1)\n";
+        }
     }
 
     /// Names the large parts that come up again. A script whose definitions build on each other
