@@ -56,6 +56,11 @@ def global_options() -> Options:
     return {name: _written("" if value == "default" else value) for name, value in values.items()}
 
 
+def inherited_options() -> Options:
+    """What a new solver keeps of the global options, as one of Z3's does, even if those change."""
+    return {"smt.mbqi": _written(False)} if global_options()["smt.mbqi"] == _written(False) else {}
+
+
 def _written(value: object) -> str:
     """A quoted value means what the bare one does, and no text can break out of its quotes."""
     text = str(value).lower() if isinstance(value, bool) else str(value)

@@ -12,7 +12,7 @@ from ._errors import InputError, SolverError, UndecidedError
 from ._evaluator import Evaluator
 from ._evidence import Evidence, Proof, Replay
 from ._model import Model
-from ._options import Options, global_options, read_option
+from ._options import Options, global_options, inherited_options, read_option
 from ._parsing import assertions_of
 from ._process import Refusal, Session
 from ._script import Assertion, Script
@@ -47,7 +47,7 @@ class Solver:
 
     def __init__(self, ctx: z3.Context | None = None) -> None:
         self.ctx = ctx or z3.main_ctx()
-        self._options: Options = {}
+        self._options = inherited_options()
         self._sent_options: Options = {}
         self._evaluator = Evaluator.shared()
         self._session: Session | None = None

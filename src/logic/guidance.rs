@@ -41,8 +41,13 @@ impl SolverOptions {
         let is_below = |name, usual: f64| {
             self.get(name).is_some_and(|value| value.parse().is_ok_and(|value: f64| value < usual))
         };
+        // No tactic is followed, so one that has such a parameter stands for the strictest limit.
+        let tunes_instances = |tactic: &str| {
+            ["mbqi", "ematching", "qi."].iter().any(|name| tactic.to_lowercase().contains(name))
+        };
         if differs("smt.mbqi", "true")
             || differs("smt.mbqi.id", "")
+            || self.get("tactic.default_tactic").is_some_and(tunes_instances)
             || is_below("smt.mbqi.max_iterations", 1.0)
         {
             InstanceLimit::Patterns

@@ -29,6 +29,8 @@ fn only_instances_that_the_patterns_allow_refute() {
         "(set-option :smt.mbqi false) (reset)",
         "(set-option :smt.mbqi.max-iterations 0)",
         "(set-option :smt.mbqi.id chosen)",
+        "(set-option :smt.mbqi false) (set-option :smt.mbqi True) (set-option :mbqi true)",
+        "(set-option :tactic.default_tactic \"(! smt :mbqi false)\")",
         "(declare-const early Int) (check-sat) (set-option :smt.mbqi false)",
     ] {
         assert_eq!(verdict(before, "(g x)", "(check-sat)"), "unknown", "{before}");
@@ -47,6 +49,12 @@ fn a_pattern_that_cannot_be_passed_on_matches_nothing() {
 fn a_tactic_limits_its_own_check_alone() {
     let checks = "(check-sat-using (then simplify (using-params smt :mbqi false))) (check-sat)";
     assert_eq!(replies(&format!("{} {checks}", axioms("(g x)"))), ["unknown", "unsat"]);
+}
+
+#[test]
+fn no_instance_from_before_the_limit_is_kept() {
+    let script = format!("(push) {} (check-sat) {NO_MODELS} (check-sat)", axioms("(g x)"));
+    assert_eq!(replies(&script), ["unsat", "unknown"]);
 }
 
 #[test]

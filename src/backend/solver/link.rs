@@ -152,10 +152,12 @@ impl<'p> Link<'p> {
         self.strategy.solver == Solver::Z3
     }
 
-    /// Whether the process can serve `setup`. It cannot change its logic, nor forget an option.
+    /// Whether the process can serve `setup`. It cannot change its logic, forget an option, or
+    /// forget the instances that it took under another limit.
     pub fn covers(&self, setup: &Setup) -> bool {
         let can_follow = |(told, guide): (&Guide, &Guide)| {
             told.logic == guide.logic
+                && told.options.instance_limit() == guide.options.instance_limit()
                 && told.options.iter().all(|(name, _)| guide.options.get(name).is_some())
         };
         self.logic == logic_for(self.strategy.solver, setup)

@@ -7,7 +7,9 @@ use std::time::Duration;
 use super::reply::{Refusal, Refused, Reply};
 use crate::logic::{Map, SolverOptions};
 use crate::text::read::sexpr::{Kind, SExpr};
-use crate::text::read::smtlib::options::{option_name, option_value, outlives_reset};
+use crate::text::read::smtlib::options::{
+    is_void_lifting, option_name, option_value, outlives_reset,
+};
 use crate::text::write::Bits;
 
 /// Where a session's replies or remarks are to go.
@@ -124,6 +126,8 @@ impl Preferences {
         let is_noisy = NOISY.split_whitespace().any(|word| name.contains(word));
 
         match name.as_str() {
+            _ if is_void_lifting(keyword, &text) => return Ok(Reply::unsupported()),
+            "tactic.default_tactic" => self.passed.set(&name, &text),
             name if lists(FLAGS, name) || lists(RAISED_FLAGS, name) => drop(flag()?),
             name if lists(TIMEOUTS, name) => {
                 let is_limit = |&millis: &u64| millis != 0 && millis != u64::from(u32::MAX);

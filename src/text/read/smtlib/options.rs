@@ -5,7 +5,7 @@ use crate::logic::{Features, InstanceLimit, Problem, SolverOptions, recurse};
 use crate::text::read::sexpr::{Kind, SExpr};
 
 /// Other names of options, with the one that counts.
-const ALIASES: [(&str, &str); 13] = [
+const ALIASES: [(&str, &str); 10] = [
     ("interactive_mode", "produce_assertions"),
     ("unsat_core", "produce_unsat_cores"),
     ("global_decls", "global_declarations"),
@@ -16,9 +16,6 @@ const ALIASES: [(&str, &str); 13] = [
     ("random_seed", "smt.random_seed"),
     ("produce_proofs", "proof"),
     ("mbqi", "smt.mbqi"),
-    ("mbqi_max_iterations", "smt.mbqi.max_iterations"),
-    ("mbqi.max_iterations", "smt.mbqi.max_iterations"),
-    ("ematching", "smt.ematching"),
 ];
 
 /// An option with which Z3 gives the same terms another meaning.
@@ -59,9 +56,22 @@ pub fn option_value(value: &SExpr) -> String {
     }
 }
 
+/// Whether this would switch an option on instances back on, in a spelling that Z3 refuses.
+///
+/// Such a spelling counts where it sets a limit, since a client that meant one must not be
+/// surprised by `unsat`. It never lifts one.
+pub fn is_void_lifting(keyword: &str, value: &str) -> bool {
+    let is_exact = keyword.to_lowercase().starts_with(":smt.") && value == "true";
+    matches!(&*option_name(keyword), "smt.mbqi" | "smt.ematching")
+        && value.eq_ignore_ascii_case("true")
+        && !is_exact
+}
+
 /// Whether an option outlives `reset`. In Z3 all do, and these decide what an answer means.
 pub fn outlives_reset(name: &str) -> bool {
-    ["smt.mbqi", "smt.qi.", "smt.ematching", "pi."].iter().any(|start| name.starts_with(start))
+    ["smt.mbqi", "smt.qi.", "smt.ematching", "pi.", "tactic.default_tactic"]
+        .iter()
+        .any(|start| name.starts_with(start))
         || REINTERPRETATIONS.iter().any(|option| option.name == name)
 }
 

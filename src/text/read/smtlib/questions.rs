@@ -3,7 +3,7 @@
 use std::borrow::Borrow;
 
 use super::options::{
-    option_name, option_value, options_for, outlives_reset, reinterpreting_option,
+    is_void_lifting, option_name, option_value, options_for, outlives_reset, reinterpreting_option,
 };
 use super::script::Effect;
 use super::stack::Script;
@@ -50,7 +50,10 @@ pub fn questions<'t>(
 fn follow_options(command: &SExpr, options: &mut SolverOptions) {
     match command.form() {
         Some(("set-option", [SExpr { kind: Kind::Keyword(keyword), .. }, value])) => {
-            options.set(&option_name(keyword), &option_value(value));
+            let value = option_value(value);
+            if !is_void_lifting(keyword, &value) {
+                options.set(&option_name(keyword), &value);
+            }
         }
         Some(("reset", _)) => {
             *options = options.iter().filter(|(name, _)| outlives_reset(name)).collect();
