@@ -4,8 +4,8 @@ use std::sync::{Once, mpsc};
 use std::time::Duration;
 
 use lore::{
-    Canceller, Derive, Document, Error, Format, Limit, Operator, Options, Problem, Ruling, Safety,
-    Session, Solver, Sort, Synthesis, Verdict,
+    Canceller, Derive, Document, Error, Format, Limit, Operator, Options, Problem, Replay, Ruling,
+    Safety, Session, Solver, Sort, Synthesis, Verdict,
 };
 
 /// No solver decides this.
@@ -148,6 +148,15 @@ fn a_session_survives_its_errors() {
     assert!(session.run("(assert undeclared)").is_err());
     session.run("(declare-const x Int) (assert (> x 0))").unwrap();
     assert_eq!(session.check().unwrap().verdict(), Verdict::Sat);
+}
+
+#[test]
+fn a_session_has_no_verdict_on_what_it_could_not_read() {
+    let mut session = Session::new(&options());
+    assert!(session.run("(assert (< (choice ((n Int)) (> n 3)) 3))").is_err());
+    assert_eq!(session.check().unwrap().verdict(), Verdict::Unknown);
+    session.run("(assert false)").unwrap();
+    assert_eq!(session.check().unwrap().replay(), Some(Replay::None));
 }
 
 #[test]

@@ -61,6 +61,19 @@ fn a_refused_declaration_spoils_unsat_once_its_name_is_used() {
 }
 
 #[test]
+fn the_name_of_a_refused_assertion_lasts_as_a_declaration_does() {
+    let script = "(set-option :global-declarations true)
+        (push) (assert (! (< CHOICE 0) :named never)) (pop) (assert never) (check-sat)";
+    assert_eq!(verdicts(script), "unknown");
+}
+
+#[test]
+fn a_spoilt_check_has_no_values() {
+    let script = "(declare-const x Int) (assert (= x CHOICE)) (check-sat) (get-value (x))";
+    assert_eq!(verdicts(script), "unknown");
+}
+
+#[test]
 fn a_command_of_unknown_effect_spoils_everything_until_reset() {
     let script =
         "(include \"more.smt2\") (check-sat) (assert false) (check-sat) (reset) (check-sat)";

@@ -54,7 +54,7 @@ impl Conversation {
         let option = reinterpreting_option(&self.options, self.problem());
         let option = option.or_else(|| self.unsupported_priority());
         Ok(match self.unread_part(Question::Satisfy, verdict, option) {
-            Some(why) => self.give_up(why),
+            Some(why) => self.withdraw(why),
             None => verdict,
         })
     }
@@ -80,6 +80,16 @@ impl Conversation {
         Some(format!("the command on line {line} could not be read"))
     }
 
+    /// Turns the last answer into `unknown`. It was about other assertions than the client's, and
+    /// so its model is not even a candidate.
+    fn withdraw(&mut self, why: String) -> Verdict {
+        self.reason_unknown = incomplete(&why);
+        let engine = self.last.as_ref().map_or(Engine::Direct, |last| last.engine);
+        let source = Source::Problem(self.problem().clone().into());
+        self.last = Some(Last::new(Answer::unknown(why), engine, source));
+        Verdict::Unknown
+    }
+
     /// Turns the last answer into `unknown`. Its model stays, as a candidate.
     pub(super) fn give_up(&mut self, why: String) -> Verdict {
         self.reason_unknown = incomplete(&why);
@@ -96,7 +106,7 @@ impl Conversation {
         let verdict = self.record(finding, &[]);
         let option = reinterpreting_option(&self.preferences.passed, problem);
         Ok(match self.unread_part(Question::Reach, verdict, option) {
-            Some(why) => self.give_up(why),
+            Some(why) => self.withdraw(why),
             None => as_asked,
         })
     }

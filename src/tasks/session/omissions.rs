@@ -21,7 +21,7 @@ enum Bearing {
     Constraint,
     /// It adds a rule, on which only a query depends.
     Rule,
-    /// It declares some of these names.
+    /// It declares some of these names, and may assert something too.
     Declaration(Set<String>),
     /// It changes the levels.
     Levels,
@@ -163,9 +163,7 @@ impl Omissions {
         }
         let bearing = self.omissions_mut().filter(|omission| bears(omission)).collect_vec();
         for omission in bearing.iter().filter(|_| verdict == Verdict::Sat) {
-            if omission.validity == Validity::Valid || omission.bearing == Bearing::Constraint {
-                context.monitor.warn(Warning::RefusedCommand(omission.line));
-            }
+            context.monitor.warn(Warning::RefusedCommand(omission.line));
         }
         bearing.iter().find(|one| one.validity == Validity::Valid).map(|omission| omission.line)
     }
@@ -210,7 +208,9 @@ impl Omission {
             // To a query, assertions are a background that can keep a rule from firing.
             (Bearing::Constraint, _) => is_query || verdict == Verdict::Sat,
             (Bearing::Rule, _) => is_query && verdict == Verdict::Sat,
-            (Bearing::Declaration(_), _) => verdict == Verdict::Sat || self.misread_at.is_some(),
+            (Bearing::Declaration(_), _) => {
+                is_query || verdict == Verdict::Sat || self.misread_at.is_some()
+            }
             (Bearing::Levels | Bearing::Anything, _) => true,
         }
     }
@@ -220,7 +220,11 @@ impl Omission {
 fn bearing_of(command: &SExpr) -> Option<Bearing> {
     let (name, args) = command.form()?;
     Some(match name {
-        "assert" | "assert-not" | "assert-soft" | "minimize" | "maximize" => Bearing::Constraint,
+        "assert" | "assert-not" | "assert-soft" | "minimize" | "maximize" => {
+            // The name of a term lasts as a declaration does, which may be longer.
+            let names = Set::from_iter(term_names(command));
+            if names.is_empty() { Bearing::Constraint } else { Bearing::Declaration(names) }
+        }
         "rule" => Bearing::Rule,
         "push" | "pop" | "reset" | "reset-assertions" => Bearing::Levels,
         "declare-datatype" | "declare-datatypes" | "define-funs-rec" => {
@@ -247,6 +251,15 @@ fn declared_names(part: &SExpr) -> Vec<String> {
         },
         _ => Vec::from_iter(part.symbol().ok().map(str::to_owned)),
     }
+}
+
+/// The names that `:named` gives within `expression`.
+fn term_names(expression: &SExpr) -> Vec<String> {
+    let Kind::List(items) = &expression.kind else { return vec![] };
+    let named =
+        items.iter().tuple_windows().filter(|(key, _)| matches!(key.kind, Kind::Keyword(":named")));
+    let own = named.flat_map(|(_, name)| declared_names(name));
+    recurse(|| own.chain(items.iter().flat_map(term_names)).collect())
 }
 
 fn is_sort(name: &SExpr) -> bool {
