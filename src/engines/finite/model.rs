@@ -52,11 +52,8 @@ pub fn report(
     let Some(whole) = session.total_model(problem)?.filter(fits) else { return Ok(unwritten()) };
     Ok(match check(&whole)? {
         None => Report::model(whole, Warrant::Guess, FOUND),
-        // Outside the range of the integers, nothing has kept the solver's functions inside it.
-        Some(Finding::Fails(flaw)) if problem.finite_integers().is_none() => {
-            Report::nothing(format!("{FOUND}, but in its model {flaw}"))
-        }
-        Some(_) => unwritten(),
+        Some(Finding::Fails(flaw)) => Report::nothing(format!("{FOUND}, but in its model {flaw}")),
+        Some(Finding::Undecided(_)) => unwritten(),
     })
 }
 

@@ -283,10 +283,10 @@ impl<'p> Decider<'p> {
                 .check_problem(self.problem)?;
         Ok(match finding {
             None => Report::model(model, Warrant::Procedure, reason),
-            Some(Finding::Fails(flaw)) if !has_guess => {
+            Some(Finding::Fails(flaw)) => {
                 Report::nothing(format!("{reason}, but in the lifted model {flaw}"))
             }
-            Some(_) => {
+            Some(Finding::Undecided(_)) => {
                 Report::new(unwritten, format!("{reason}; no model could be built and checked"))
             }
         })
