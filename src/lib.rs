@@ -1,4 +1,4 @@
-//! Answers quantified problems on which SMT solvers give up, and checks each answer.
+//! Answers quantified problems on which SMT solvers give up, and says what each answer rests on.
 //!
 //! | Task | Entry | Result |
 //! | --- | --- | --- |
