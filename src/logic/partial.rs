@@ -1,7 +1,8 @@
 //! The one table of the values that the logic leaves open, such as that of a division by zero.
 //!
 //! Each such value is fixed within one model, but may be any. A model file can choose it for a
-//! division and for a field. For the other operators, a model must hold whatever it is.
+//! division and for a field. For the other operators, a model must hold whatever it is. Z3 does
+//! fix a few of those values, such as `0^0`, but its versions differ on them.
 
 use itertools::Itertools;
 

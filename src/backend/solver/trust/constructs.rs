@@ -26,6 +26,13 @@ pub enum Construct {
     RecursiveDefinitions,
     BitVectors,
     Floats,
+    /// Arithmetic on unknown floats of a format whose subnormal numbers need more exponents than it
+    /// has, such as (2, 6). The usual formats are not among those.
+    UnusualFloats,
+    /// A datatype, an array or a sequence that holds rounding modes.
+    StoredRoundingModes,
+    /// A datatype that contains itself within a sequence or an array.
+    NestedDatatypes,
     /// Strings and regular expressions too.
     Sequences,
     /// Closures and cardinalities, which only our engines take.
@@ -54,7 +61,9 @@ impl Constructs {
         }
         let sorts = terms.iter().map(|&term| pool.sort(term)).dedup().unique();
         let parts = sorts.flat_map(|sort| pool.component_sorts(sort));
-        self.0.extend(parts.filter_map(|sort| of_sort(pool.kind(sort))));
+        for sort in parts {
+            self.0.extend(of_sort(pool.kind(sort)).into_iter().chain(of_container(pool, sort)));
+        }
     }
 
     pub fn insert(&mut self, construct: Construct) {
@@ -82,6 +91,24 @@ fn of_sort(kind: &SortKind) -> Option<Construct> {
     }
 }
 
+/// What a sort that holds values of other sorts adds to the constructs of those.
+fn of_container(pool: &Pool, sort: Sort) -> Option<Construct> {
+    let held = match *pool.kind(sort) {
+        SortKind::Array(_, element) | SortKind::Sequence(element) => {
+            if pool.component_sorts(element).contains(&sort) {
+                return Some(Construct::NestedDatatypes);
+            }
+            vec![element]
+        }
+        _ => {
+            let constructors = pool.constructors(sort).iter().map(|&one| pool.constructor(one));
+            constructors.flat_map(|constructor| &constructor.fields).map(|field| field.1).collect()
+        }
+    };
+    let is_mode = |&sort: &Sort| *pool.kind(sort) == SortKind::RoundingMode;
+    held.iter().any(is_mode).then_some(Construct::StoredRoundingModes)
+}
+
 /// What the root of `term` adds to the constructs that its sorts are.
 pub(super) fn of_root(pool: &Pool, domains: &Domains, term: Term) -> Option<Construct> {
     let (op, args) = pool.view(term);
@@ -106,6 +133,9 @@ pub(super) fn of_root(pool: &Pool, domains: &Domains, term: Term) -> Option<Cons
         Op::Builtin(id) if is_on_sets(pool.builtin(id)) && has_unusual_index(args[0]) => {
             Some(Construct::UnusualIndices)
         }
+        Op::Builtin(id) if computes_on_unusual_floats(pool, pool.builtin(id), term) => {
+            Some(Construct::UnusualFloats)
+        }
         Op::Builtin(id) => Some(of_operator(pool, pool.builtin(id), args)),
     }
 }
@@ -122,6 +152,19 @@ fn of_operator(pool: &Pool, builtin: &Builtin, args: &[Term]) -> Construct {
         true => Construct::Operator(builtin.name),
         false => Construct::SymbolicOperator(builtin.name),
     }
+}
+
+fn computes_on_unusual_floats(pool: &Pool, builtin: &Builtin, term: Term) -> bool {
+    let is_unusual = |&sort: &Sort| match *pool.kind(sort) {
+        SortKind::Float(exponent, significand) => u64::from(significand) > 1 << (exponent - 1),
+        _ => false,
+    };
+    let only_looks =
+        builtin.result == Sort::BOOL || matches!(builtin.name, "fp" | "fp.abs" | "fp.neg");
+    let has_unknown = || !pool.is_ground(term) || !pool.symbols_in([term]).is_empty();
+    builtin.parameters.iter().chain([&builtin.result]).any(is_unusual)
+        && !only_looks
+        && has_unknown()
 }
 
 fn is_on_sets(builtin: &Builtin) -> bool {
@@ -161,6 +204,9 @@ impl fmt::Display for Construct {
             Construct::RecursiveDefinitions => "recursive definitions",
             Construct::BitVectors => "bit-vectors",
             Construct::Floats => "floats",
+            Construct::UnusualFloats => "floats with a long significand and a short exponent",
+            Construct::StoredRoundingModes => "rounding modes in datatypes, arrays or sequences",
+            Construct::NestedDatatypes => "datatypes that nest through sequences or arrays",
             Construct::Sequences => "strings and sequences",
             Construct::FiniteOperators => "closures and cardinalities",
             Construct::Operator(name) => return write!(f, "`{name}`"),

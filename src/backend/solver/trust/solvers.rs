@@ -4,6 +4,8 @@
 //!
 //! - refutes satisfiable problems with `tree-order`, with `char.from_bv`, with `to_fp` of a real
 //!   and a symbolic exponent, and with [unusual indices](Construct::UnusualIndices);
+//! - errs both ways on the subnormal numbers of [unusual floats](Construct::UnusualFloats);
+//! - finds a sixth rounding mode in a field, and a value that contains itself in a sequence;
 //! - can take two different lambdas to be equal, and misreads a write to one;
 //! - says `sat` without a model on `transitive-closure` under quantifiers, on `re.reverse`, on
 //!   `re.loop` with symbolic bounds, and on a `define-fun-rec` that has no solution.
@@ -103,7 +105,10 @@ pub(super) fn is_listed_for_z3(claim: Claim, construct: Construct) -> bool {
                 || claim == Claim::Unsat && lists(Z3_REFUTES, name)
         }
         Construct::AlgebraicNumbers => true,
-        Construct::RecursiveDefinitions | Construct::FunctionValues => claim == Claim::Unsat,
+        Construct::RecursiveDefinitions
+        | Construct::FunctionValues
+        | Construct::StoredRoundingModes
+        | Construct::NestedDatatypes => claim == Claim::Unsat,
         construct => is_standard(construct),
     }
 }
