@@ -39,14 +39,21 @@ def test_a_global_option_limits_instances_too(global_options):
     assert verdict(Solver(), patterns=[g(x)]) == z3.unsat
 
 
-def test_long_patterns_and_excluded_ones_are_kept():
+def test_long_patterns_are_kept():
     long = x
     for _ in range(200):
         long = g(long)
-    for notes in [{"patterns": [long]}, {"no_patterns": [f(x)]}]:
+    solver = Solver()
+    solver.set(mbqi=False)
+    assert verdict(solver, patterns=[long]) == z3.unknown
+
+
+def test_excluded_patterns_are_kept():
+    for excluded, expected in [(f(x), z3.unknown), (g(x), z3.unsat)]:
         solver = Solver()
         solver.set(mbqi=False)
-        assert verdict(solver, **notes) == z3.unknown
+        solver.add(z3.ForAll([x], z3.And(f(x) > 0, f(x) > g(x)), no_patterns=[excluded]))
+        assert solver.check(f(1) < 0) == expected
 
 
 def test_the_engines_can_be_let_in():
@@ -64,7 +71,7 @@ def test_named_assertions_of_a_script_are_tracked(tmp_path):
     for read, source in [(Solver.from_string, script), (Solver.from_file, str(file))]:
         read(solver := Solver(), source)
         assert solver.check() == z3.unsat
-        assert set(solver.unsat_core()) == set(z3.Bools(["too high", "low"]))
+        assert {name.decl().name() for name in solver.unsat_core()} == {"too high", "low"}
 
 
 def test_each_result_says_how_far_it_was_replayed():
