@@ -107,7 +107,7 @@ impl Pool {
                 let length: usize = parts.iter().map(|part| part.len()).sum();
                 (length <= LONGEST_JOINED).then(|| self.make(op, &parts.concat()))
             }
-            _ => None,
+            _ => self.fold_bits(builtin, args),
         }
     }
 }

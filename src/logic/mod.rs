@@ -5,6 +5,7 @@ mod algebra;
 mod algebraic;
 mod arrays;
 mod assertion;
+mod bits;
 mod boolean;
 mod bound;
 mod build;
