@@ -24,6 +24,7 @@ pub type Premises = Rc<[Derivation]>;
 #[derive(Debug)]
 enum Node {
     Given(Premise),
+    All(Premises),
     Witness { symbols: Vec<Symbol>, formula: Term },
     Induction { formula: Term, measure: Term },
     Lemma { formula: Term, premises: Premises },
@@ -33,6 +34,14 @@ enum Node {
 impl Derivation {
     pub fn given(premise: Premise) -> Derivation {
         Derivation(Rc::new(Node::Given(premise)))
+    }
+
+    /// What several derivations say together.
+    pub fn all(parts: Vec<Derivation>) -> Derivation {
+        parts
+            .into_iter()
+            .exactly_one()
+            .unwrap_or_else(|all| Derivation(Rc::new(Node::All(all.collect()))))
     }
 
     pub fn induction(formula: Term, measure: Term) -> Derivation {
@@ -179,6 +188,7 @@ impl Linearisation<'_> {
         let pool = &self.problem.pool;
         vec![match node {
             Node::Given(premise) => *premise,
+            Node::All(parts) => return self.all(parts),
             Node::Witness { symbols, formula } => {
                 let formula = self.term(*formula);
                 self.push("w", Rule::Witness { symbols: symbols.clone(), formula }, true)

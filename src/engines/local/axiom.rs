@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::derivation::{Derivation, Premises};
-use crate::logic::{Clause, Map, Pool, Set, Sort, Substitution, Symbol, Term};
+use crate::logic::{Clause, Pool, Set, Sort, Substitution, Symbol, Term};
 
 /// What a formula was derived from, and when it applies.
 #[derive(Clone, Debug)]
@@ -51,13 +51,52 @@ impl Provenance {
 pub struct Axiom {
     pub clause: Clause,
     pub provenance: Provenance,
-    /// For a restatement: the body that it came from, and the variables of that in terms of its own.
-    original: Option<(Term, Substitution)>,
+    /// The clauses of the problem whose instances imply those of this one.
+    parts: Vec<Part>,
+}
+
+/// A clause that follows from the assertions, as another axiom uses it.
+#[derive(Clone, Debug)]
+struct Part {
+    /// Its body, under its guard.
+    statement: Term,
+    premises: Premises,
+    /// Its variables, in terms of those of the axiom.
+    shift: Substitution,
+}
+
+impl Part {
+    fn shifted(&self, pool: &Pool, change: impl Fn(Term) -> Term) -> Part {
+        let moved = |x: &Term| (*x, change(*self.shift.get(x).unwrap_or(x)));
+        let shift = pool.free_variables(self.statement).iter().map(moved).collect();
+        Part { shift, ..self.clone() }
+    }
 }
 
 impl Axiom {
-    pub fn new(clause: Clause, provenance: Provenance) -> Rc<Axiom> {
-        Rc::new(Axiom { clause, provenance, original: None })
+    pub fn new(pool: &Pool, clause: Clause, provenance: Provenance) -> Rc<Axiom> {
+        let part = Part {
+            statement: pool.implies(provenance.guard, clause.body(pool)),
+            premises: provenance.premises.clone(),
+            shift: Substitution::default(),
+        };
+        Rc::new(Axiom { clause, provenance, parts: vec![part] })
+    }
+
+    /// A clause that follows, without any reasoning about quantifiers, from the `uses` of axioms.
+    /// Each gives the variables of its axiom in terms of those of the clause.
+    pub fn derived(pool: &Pool, clause: Clause, uses: &[(&Axiom, Substitution)]) -> Rc<Axiom> {
+        let parts = uses.iter().flat_map(|(axiom, shift)| {
+            axiom.parts.iter().map(|part| part.shifted(pool, |term| pool.substitute(term, shift)))
+        });
+        let key = |part: &Part| (part.statement, part.shift.values().copied().collect_vec());
+        let provenance = Provenance::joint(pool, uses.iter().map(|(axiom, _)| *axiom));
+        Rc::new(Axiom { clause, provenance, parts: parts.unique_by(key).collect() })
+    }
+
+    /// This axiom as [`Axiom::derived`] uses it, with `terms` for its variables in their order.
+    pub fn at(&self, terms: &[Term]) -> (&Axiom, Substitution) {
+        (self, self.clause.variables.iter().copied().zip(terms.iter().copied()).collect())
     }
 
     /// The same axiom, taken to hold whatever its switches say.
@@ -68,19 +107,14 @@ impl Axiom {
 
     /// How the instance at `binding` follows from the assertions.
     pub fn derivation(&self, pool: &Pool, binding: &[(Term, Term)]) -> Derivation {
-        let Provenance { guard, premises, .. } = &self.provenance;
-        let Some((body, shift)) = &self.original else {
-            return Derivation::instance(
-                pool.implies(*guard, self.clause.body(pool)),
-                binding.to_vec(),
-                premises.clone(),
-            );
+        let values: Substitution = binding.iter().copied().collect();
+        let instance = |part: &Part| {
+            let value = |x: &Term| (*x, pool.substitute(*part.shift.get(x).unwrap_or(x), &values));
+            let binding = pool.free_variables(part.statement).iter().map(value);
+            let binding = binding.filter(|entry| pool.is_ground(entry.1)).collect();
+            Derivation::instance(part.statement, binding, part.premises.clone())
         };
-        let values = binding.iter().copied().collect();
-        let value = |x: &Term| (*x, pool.substitute(*shift.get(x).unwrap_or(x), &values));
-        let binding =
-            pool.free_variables(*body).iter().map(value).filter(|entry| pool.is_ground(entry.1));
-        Derivation::instance(pool.implies(*guard, *body), binding.collect(), premises.clone())
+        Derivation::all(self.parts.iter().map(instance).collect_vec())
     }
 
     /// The function symbols that are applied to variables.
@@ -102,10 +136,6 @@ impl Axiom {
     /// A consequence that a class prefers to instantiate. Each of its instances follows from this
     /// axiom with `shift` for its variables.
     pub fn restated(&self, pool: &Pool, clause: Clause, shift: Substitution) -> Rc<Axiom> {
-        let (body, earlier) =
-            self.original.clone().unwrap_or((self.clause.body(pool), Map::default()));
-        let composed = |x: &Term| (*x, pool.substitute(*earlier.get(x).unwrap_or(x), &shift));
-        let original = Some((body, pool.free_variables(body).iter().map(composed).collect()));
-        Rc::new(Axiom { clause, provenance: self.provenance.clone(), original })
+        Axiom::derived(pool, clause, &[(self, shift)])
     }
 }

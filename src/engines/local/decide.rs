@@ -417,7 +417,7 @@ mod tests {
                 clause.literals.retain(|&literal| !pool.symbols_in([literal]).is_empty());
                 let binding = [(clause.variables[0], pool.int(0))];
                 theory.instantiate(
-                    &Axiom::new(clause, theory.axioms[0].provenance.clone()),
+                    &Axiom::new(pool, clause, theory.axioms[0].provenance.clone()),
                     &binding,
                 );
                 decider.run()

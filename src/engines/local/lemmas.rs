@@ -77,8 +77,10 @@ fn inherit<'p>(
             prove(problem, theory.with_axioms(premises()), conjecture, wants_proof, context)?
         {
             let provenance = Provenance::joint(pool, premises().map(Rc::as_ref)).through([proof]);
-            let rules =
-                clauses.into_iter().map(|clause| Axiom::new(clause, provenance.clone())).collect();
+            let rules = clauses
+                .into_iter()
+                .map(|clause| Axiom::new(pool, clause, provenance.clone()))
+                .collect();
             let lemma = Class { rules, ..law.clone() };
             laws.insert(new, lemma.clone());
             lemmas.insert(new, lemma);

@@ -283,7 +283,7 @@ impl<'p> Theory<'p> {
                 // A constant that came up only with the Skolem functions would be no term of the goal.
                 let witnessed = self.skolemiser.closed(pool.quantifier_nnf(clause.formula(pool)));
                 match self.skolemiser.removed[..] {
-                    [] => self.axioms.push(Axiom::new(clause, provenance.clone())),
+                    [] => self.axioms.push(Axiom::new(pool, clause, provenance.clone())),
                     _ => self.add(witnessed, &self.witnessed(provenance)),
                 }
             }
@@ -300,7 +300,7 @@ impl<'p> Theory<'p> {
         let provenance = self.witnessed(&axiom.provenance.through([axiom.derivation(pool, &[])]));
         clausify(pool, formula)
             .into_iter()
-            .map(|clause| Axiom::new(clause, provenance.clone()))
+            .map(|clause| Axiom::new(pool, clause, provenance.clone()))
             .collect()
     }
 

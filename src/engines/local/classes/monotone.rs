@@ -72,7 +72,7 @@ impl Monotone {
         // The joint form holds only while all the laws do, so one that holds more often stays.
         let mut rules = pairs.rules();
         rules.retain(|rule| rule.provenance.guard != laws.guard);
-        rules.push(Axiom::new(clause, laws.through(path)));
+        rules.push(Axiom::new(pool, clause, laws.through(path)));
         Ok((monotone, rules))
     }
 

@@ -123,7 +123,7 @@ impl Slopes {
             .chain([conclusion]);
         let clause = Clause::new(pool, literals).or_unlike()?;
         let provenance = by_induction(pool, &law.axiom, clause.body(pool), [x, y]);
-        self.rules.push(Axiom::new(clause, provenance));
+        self.rules.push(Axiom::new(pool, clause, provenance));
         let formula = pool.le(pool.whole(0, range), gap);
         self.conditions.push(Condition {
             purpose: "the gap is not negative",
