@@ -33,6 +33,8 @@ pub struct Chain {
     pub levels: Vec<Level>,
     /// Why the levels might not be local together.
     pub conflict: Option<String>,
+    /// What keeps some axioms from being those of an order or a lattice.
+    pub near_misses: Vec<String>,
     /// Whether the reduction decides the problem.
     pub is_local: bool,
     /// With declared sorts: whether the problem is in the infinite engine's fragment.
@@ -116,6 +118,7 @@ impl Problem {
                 is_local: chain.is_complete(),
                 levels: chain.levels.into_iter().map(|report| level(&pool, report)).collect(),
                 conflict: chain.conflict,
+                near_misses: chain.near_misses,
                 fragment: fragment.map(|found| {
                     found.map_or_else(Fragment::Outside, |bound| inside(&pool, bound))
                 }),

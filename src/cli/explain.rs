@@ -21,6 +21,8 @@ enum ExplanationJson<'a> {
         levels: Vec<LevelJson<'a>>,
         conflict: Option<&'a str>,
         ordered_self_cycle: Option<String>,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        near_misses: &'a [String],
     },
     Schema {
         engine: &'a str,
@@ -80,6 +82,7 @@ pub fn run(Arguments { input }: &Arguments) -> Outcome {
                 levels: chain.levels.iter().map(level_json).collect(),
                 conflict: chain.conflict.as_deref(),
                 ordered_self_cycle: chain.fragment.as_ref().map(describe),
+                near_misses: &chain.near_misses,
             };
             (to_text(chain), json)
         }
@@ -123,6 +126,7 @@ fn to_text(chain: &Chain) -> String {
         }
     }
     out.extend(chain.conflict.iter().map(|conflict| format!("together: {conflict}\n")));
+    out.extend(chain.near_misses.iter().map(|lack| format!("near miss: {lack}\n")));
     out += conclusion(chain);
     out.extend(
         chain

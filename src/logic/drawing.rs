@@ -5,6 +5,16 @@
 pub struct Drawing {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
+    pub direction: Direction,
+}
+
+/// Which way the edges of a drawing point, as far as they can.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Direction {
+    #[default]
+    Rightwards,
+    /// As in a Hasse diagram.
+    Upwards,
 }
 
 /// A box of text in a drawing.

@@ -212,7 +212,8 @@ impl Model {
         })
     }
 
-    /// Where the integers carry a sort, its n-th element is the number n.
+    /// Where the integers carry a sort, its n-th element is the number n. With another carrier,
+    /// the first element is the default value of that.
     pub fn carry_elements(&self, term: Term) -> Term {
         let pool = &self.pool;
         if self.domains.values().all(|domain| matches!(domain, Domain::Finite(_))) {
@@ -221,6 +222,9 @@ impl Model {
         pool.rewrite(term, &mut Default::default(), |term, args| match pool.op(term) {
             Op::Element(index, sort) if self.carrier(sort) == Sort::INT => {
                 pool.make(Op::Cast(sort), &[pool.int(index)])
+            }
+            Op::Element(0, sort) if self.carrier(sort) != sort => {
+                pool.make(Op::Cast(sort), &[pool.default_value(self.carrier(sort))])
             }
             _ => pool.rebuild(term, args),
         })

@@ -10,10 +10,11 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::axiom::Axiom;
-use super::classes::{CLASSES, Class, Group, Reach, Refusal, SortUse, stratified};
+use super::classes::{CLASSES, Class, Group, Instances, Reach, Refusal, SortUse, stratified};
+use super::order::{OrderedSort, Orders};
 use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Claim, Extension, Pool, Problem, Set, Sort, Symbol, Term};
+use crate::logic::{Claim, Clause, Extension, Pool, Problem, Set, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 
 /// The levels, from the top down.
@@ -65,18 +66,32 @@ impl Chain {
         budget: &Budget,
     ) -> Result<Chain, Limit> {
         let pool = &problem.pool;
-        let member = |axiom: Rc<Axiom>| Member {
-            symbols: axiom.symbols(pool),
-            sorts: axiom.open_sorts(pool),
-            axiom,
+        let orders = theory.orders.clone();
+        let laws = orders.iter().flat_map(|ordered| ordered.laws.values());
+        let laws: FxHashSet<&Clause> = laws.map(|law| &law.clause).collect();
+        let member = |axiom: Rc<Axiom>| {
+            let (mut symbols, mut sorts) = (axiom.symbols(pool), axiom.open_sorts(pool));
+            for ordered in orders.iter() {
+                symbols = &symbols - &ordered.symbols();
+                sorts.shift_remove(&ordered.sort);
+            }
+            Member { symbols, sorts, axiom }
         };
-        let members = axioms.into_iter().map(member).collect_vec();
+        let others = axioms.into_iter().filter(|axiom| !laws.contains(&axiom.clause));
+        let members = others.map(member).collect_vec();
         let remaining = (0..members.len()).collect();
         let (declared, refused) = (problem.symbols.iter().copied().collect(), FxHashSet::default());
         let mut peeler = Peeler { problem, theory, declared, members, remaining, refused };
         let levels =
-            std::iter::from_fn(|| peeler.peel()).map(|level| budget.check().map(|()| level));
-        Ok(Chain { levels: levels.try_collect()? })
+            std::iter::from_fn(|| peeler.peel()).chain(orders.iter().rev().map(Level::of_order));
+        Ok(Chain { levels: levels.map(|level| budget.check().map(|()| level)).try_collect()? })
+    }
+
+    /// Whether each level is in a class, or is claimed to be local.
+    pub fn is_recognised(&self) -> bool {
+        self.levels
+            .iter()
+            .all(|level| !matches!(level.locality, Locality::Unrecognised { claim: None, .. }))
     }
 
     /// Whether some rule leaves quantifiers in its instances, which then form further levels.
@@ -137,6 +152,15 @@ pub fn conflict(pool: &Pool, levels: &[&Level], base_sorts: &Set<Sort>) -> Optio
 }
 
 impl Level {
+    fn of_order(ordered: &Rc<OrderedSort>) -> Level {
+        let class = Class::of_order(ordered);
+        Level {
+            symbols: ordered.symbols().into_iter().collect(),
+            axioms: class.rules.clone(),
+            locality: Locality::Recognised(class),
+        }
+    }
+
     /// The class whose instances are to be checked.
     pub fn class(&self) -> Option<&Class> {
         match &self.locality {
@@ -145,9 +169,10 @@ impl Level {
         }
     }
 
-    pub fn group<'p>(&self, pool: &'p Pool) -> Group<'p> {
+    pub fn group<'p>(&self, pool: &'p Pool, orders: &Orders) -> Group<'p> {
         Group {
             pool,
+            orders: orders.clone(),
             symbols: self.symbols.clone(),
             axioms: self.axioms.clone(),
             skolemised: vec![],
@@ -172,6 +197,9 @@ impl Level {
             .iter()
             .map(|&symbol| show_name(&problem.pool.symbol(symbol).name))
             .join(", ");
+        if let Some(Class { instances: Instances::Order(ordered), .. }) = self.class() {
+            return format!("the order of {}", show_name(&problem.pool.sort_name(ordered.sort)));
+        }
         match self.symbols.first().and_then(|&symbol| extension_of(problem, symbol)) {
             Some(extension) => format!("{names} (extension {})", show_name(&extension.name)),
             None if names.is_empty() => "built-in functions".into(),
@@ -337,7 +365,13 @@ impl<'p> Peeler<'_, 'p> {
                 axioms.iter().flat_map(|axiom| self.theory.skolemised(axiom)).collect(),
             ),
         };
-        Group { pool: &self.problem.pool, symbols, axioms, skolemised }
+        Group {
+            pool: &self.problem.pool,
+            orders: self.theory.orders.clone(),
+            symbols,
+            axioms,
+            skolemised,
+        }
     }
 }
 

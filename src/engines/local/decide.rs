@@ -62,13 +62,14 @@ struct Doubts {
 }
 
 impl<'p> Decider<'p> {
-    pub fn new(problem: &'p Problem, options: Options, effort: Effort, context: &Context) -> Self {
-        let base = if effort == Effort::Full {
-            BaseQuantifiers::Solver
-        } else {
-            BaseQuantifiers::Counterexamples
-        };
-        let (theory, context) = (Theory::new(problem, base), &context.share(None));
+    pub fn new(
+        problem: &'p Problem,
+        theory: Theory<'p>,
+        options: Options,
+        effort: Effort,
+        context: &Context,
+    ) -> Self {
+        let context = &context.share(None);
         let prover = Prover::new(problem, &theory, context);
         let mut refiner = Refiner::new(problem, theory, context);
         refiner.time_in_doubt = options.time_in_doubt;
@@ -246,7 +247,8 @@ impl<'p> Decider<'p> {
             doubts.reasons.push(conflict);
             doubts.axioms = chain.levels.iter().flat_map(|level| level.axioms.clone()).collect();
         }
-        if stable.candidate.has_gaps && !self.refiner.theory.switches.is_empty() {
+        let Theory { switches, orders, .. } = &self.refiner.theory;
+        if stable.candidate.has_gaps && !(switches.is_empty() && orders.is_empty()) {
             doubts
                 .reasons
                 .push("the candidate model has values that cannot be computed with exactly".into());
@@ -385,7 +387,8 @@ fn class_names(chain: &Chain) -> String {
 }
 
 fn find_coefficients(fitted: &Problem, context: &Context) -> Run<Report> {
-    Decider::new(fitted, Options::default(), Effort::Coefficients, context).run()
+    let theory = Theory::new(fitted, BaseQuantifiers::Counterexamples);
+    Decider::new(fitted, theory, Options::default(), Effort::Coefficients, context).run()
 }
 
 #[cfg(test)]
@@ -399,9 +402,10 @@ mod tests {
     fn judged(text: &str, sabotage: impl FnOnce(&mut Decider) -> Run<Report>) -> (Verdict, usize) {
         let problem = read::problems(&Source::new("test", text), Format::Lore).unwrap().remove(0);
         let context = Context { solvers: installed_for_tests(), ..Context::default() };
-        let report =
-            sabotage(&mut Decider::new(&problem, Options::default(), Effort::Full, &context))
-                .unwrap();
+        let theory = Theory::new(&problem, BaseQuantifiers::Solver);
+        let mut decider =
+            Decider::new(&problem, theory, Options::default(), Effort::Full, &context);
+        let report = sabotage(&mut decider).unwrap();
         let judge = Judge::new(&problem, Demands { certify: true, ..Demands::default() }, &context);
         let verdict = judge.judge(Author::heuristic("local"), report).unwrap().verdict();
         (verdict, context.monitor.warnings().len())

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::axiom::Axiom;
 use super::chain::{Chain, Level, Locality};
 use super::classes::{Closure, Instances, SortUse, index_sort};
+use super::order::{Law, OrderedSort};
 use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
@@ -154,6 +155,7 @@ impl Instantiator<'_, '_> {
                 Instances::Elements { closure, .. } => {
                     self.over_ground_terms(&class.rules, *closure)
                 }
+                Instances::Order(ordered) => self.over_known_points(ordered),
             },
             Locality::Unrecognised { claim: Some(Claim::Stable), .. } => {
                 self.over_ground_terms(&level.axioms, Closure::Goal)
@@ -210,6 +212,28 @@ impl Instantiator<'_, '_> {
             }
             done = ranges;
         }
+    }
+
+    /// The laws that bring no new element: at each known meet and join, and at all elements.
+    fn over_known_points(&mut self, ordered: &OrderedSort) -> Result<(), Limit> {
+        let pool = self.pool;
+        let elements =
+            self.terms_of_sort(ordered.sort).into_iter().map(|term| vec![term]).collect_vec();
+        for (law, axiom) in &ordered.laws {
+            let variables = &axiom.clause.variables;
+            let (mut factors, rest) = match *law {
+                Law::Distributive(_) | Law::Complement(_) => continue,
+                Law::Projection(side, _) | Law::Universal(side) => {
+                    let points = self.terms_of(ordered.operation(side)).iter();
+                    let points = points.map(|&term| pool.args(term).to_vec()).collect();
+                    (vec![(variables[..2].to_vec(), points)], &variables[2..])
+                }
+                _ => (vec![], &variables[..]),
+            };
+            factors.extend(rest.iter().map(|&variable| (vec![variable], elements.clone())));
+            self.product(axiom, &factors)?;
+        }
+        Ok(())
     }
 
     fn over_ranges(

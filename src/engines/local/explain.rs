@@ -2,7 +2,7 @@
 
 use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
-use super::theory::{BaseQuantifiers, Theory};
+use super::reading::Reading;
 use crate::backend::context::{Context, Run};
 use crate::logic::{Problem, Term};
 
@@ -14,6 +14,8 @@ pub struct Explanation {
     pub conflict: Option<String>,
     /// Quantifiers stand inside axioms or disjunctions, so the chain depends on the model.
     pub is_open_ended: bool,
+    /// What keeps axioms from being laws of order.
+    pub near_misses: Vec<String>,
 }
 
 /// One level with its class and side conditions, or with the reason that it has none.
@@ -29,7 +31,8 @@ pub struct LevelReport {
 
 pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
     let pool = &problem.pool;
-    let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
+    let Reading { theory, ordered, near_misses } = Reading::of(problem, context)?;
+    let mut theory = ordered.unwrap_or(theory);
     let axioms = theory.axioms.clone();
     let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
     let mut prover = Prover::new(problem, &theory, context);
@@ -55,7 +58,8 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
             conditions,
         });
     }
-    Ok(Explanation { levels, conflict: chain.conflict(pool, &theory.base_sorts()), is_open_ended })
+    let conflict = chain.conflict(pool, &theory.base_sorts());
+    Ok(Explanation { levels, conflict, is_open_ended, near_misses })
 }
 
 impl Explanation {

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::chain::Level;
-use super::classes::{self, Partial, SortUse};
+use super::classes::{self, Group, Partial, SortUse};
+use super::order::{Representation, sketch};
 use super::refine::Stable;
 use super::search::Lesson;
 use super::theory::Theory;
@@ -30,7 +31,15 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
     if candidate.is_partial || candidate.has_gaps && !chain.levels.iter().all(is_pointwise) {
         return None;
     }
-    let (domains, names) = number_elements(problem, stable);
+    let posets = stable.posets();
+    let representations: Vec<Representation> =
+        posets.iter().map(|poset| Representation::of(pool, poset)).collect::<Option<_>>()?;
+    let (mut domains, mut names) = number_elements(problem, stable);
+    for (poset, representation) in posets.iter().zip(&representations) {
+        domains.insert(poset.ordered.sort, representation.domain);
+        names.retain(|&element, _| pool.sort(element) != poset.ordered.sort);
+        names.extend(poset.elements.iter().copied().zip(representation.names.iter().copied()));
+    }
     let mut model = Model::new(pool, domains);
     let names: Map<Term, Term> =
         names.into_iter().map(|(old, new)| (old, model.carry_elements(new))).collect();
@@ -53,8 +62,10 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
         model.define(function, Definition::tabled(pool, function, Table::default()));
     }
     model.complete(problem);
+    representations.iter().for_each(|representation| representation.define(&mut model, &tables));
+    model.sketch = (!posets.is_empty()).then(|| sketch(pool, posets, candidate, &stable.tables));
     let mut has_guess = false;
-    for (position, level) in chain.levels.iter().enumerate().rev() {
+    for (position, level) in chain.levels.iter().enumerate().rev().skip(posets.len()) {
         let lesson = stable.lessons.get(position).unwrap_or(&Lesson::Checked);
         if let Lesson::Modelled(structure) = lesson {
             for (symbol, Definition { parameters, table, rule }) in &structure.definitions {
@@ -78,7 +89,9 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
                 .class()
                 .and_then(|class| class.completion.as_ref()?(&model, symbol, &partial));
             has_guess |= own.is_none();
-            let mut definition = own.or_else(|| guess(&model, level, symbol, &partial, attempt))?;
+            let mut definition = own.or_else(|| {
+                guess(&model, &level.group(pool, &theory.orders), symbol, &partial, attempt)
+            })?;
             let ground = pool
                 .subterms([definition.rule])
                 .into_iter()
@@ -103,12 +116,12 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
 
 fn guess(
     model: &Model,
-    level: &Level,
+    group: &Group,
     symbol: Symbol,
     partial: &Partial,
     attempt: usize,
 ) -> Option<Definition> {
-    let guesses = classes::guesses(&level.group(&model.pool));
+    let guesses = classes::guesses(group);
     guesses
         .iter()
         .cycle()

@@ -12,6 +12,7 @@
 //! [`differences`], which uses [`propagation`].
 
 mod axiom;
+mod axiomatisation;
 mod candidate;
 mod chain;
 mod classes;
@@ -26,7 +27,9 @@ mod ground;
 mod lemmas;
 mod lift;
 mod options;
+mod order;
 mod propagation;
+mod reading;
 mod reduce;
 mod refine;
 mod refutation;
@@ -39,15 +42,40 @@ pub use options::{Instantiation, Options};
 pub use reduce::{Reduction, reduce};
 
 use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
 use crate::kernel::{Evidence, Report};
 use crate::logic::Problem;
 use decide::{Decider, Effort};
+use reading::Reading;
+use theory::Theory;
 
 pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Report> {
     if problem.is_second_order() {
         return Ok(Report::nothing("the problem quantifies over functions or relations"));
     }
-    let mut decider = Decider::new(problem, options, Effort::Full, context);
+    let Reading { theory, ordered, .. } = Reading::of(problem, context)?;
+    // The laws of a lattice refute at once what its equations would bury in new terms.
+    let has_operations =
+        |theory: &Theory| theory.orders.iter().any(|one| !one.operations.is_empty());
+    if let Some(ordered) = ordered.filter(has_operations) {
+        let report = context
+            .attempt(limits::SHORT_TURN, |context| decide(problem, ordered, options, context))?;
+        if let Some(report @ Report { evidence: Evidence::Proof(_) | Evidence::Model(..), .. }) =
+            report
+        {
+            return Ok(report);
+        }
+    }
+    decide(problem, theory, options, context)
+}
+
+fn decide<'p>(
+    problem: &'p Problem,
+    theory: Theory<'p>,
+    options: Options,
+    context: &Context,
+) -> Run<Report> {
+    let mut decider = Decider::new(problem, theory, options, Effort::Full, context);
     match (decider.run(), decider.doubt) {
         (Err(Stop::Limit(limit)), Some(doubt)) => {
             Ok(Report::new(Evidence::Stopped(limit), format!("{limit}; {doubt}")))

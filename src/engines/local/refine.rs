@@ -7,12 +7,13 @@ use itertools::Itertools;
 
 use super::axiom::Axiom;
 use super::candidate::{Candidate, Focus};
-use super::chain::{Chain, Level, Locality};
+use super::chain::Chain;
 use super::classes::Class;
 use super::cycles::{self, Insight};
 use super::differences::{self, Census, Reach};
 use super::eager::{self, Extent};
 use super::ground::{Ground, Solution};
+use super::order::Poset;
 use super::search::{Lesson, Sweep};
 use super::theory::{FactKind, Theory};
 use crate::backend::budget::Limit;
@@ -67,6 +68,16 @@ pub struct Stable {
     pub tables: Map<Symbol, Table>,
     /// One for each level; none if the candidate has gaps and all instances were added instead.
     pub lessons: Vec<Lesson>,
+}
+
+impl Stable {
+    /// The elements of each ordered sort.
+    pub fn posets(&self) -> &[Poset] {
+        match self.lessons.last() {
+            Some(Lesson::Ordered(posets)) => posets,
+            _ => &[],
+        }
+    }
 }
 
 impl<'p> Refiner<'p> {
@@ -291,11 +302,7 @@ impl<'p> Refiner<'p> {
                 }
             };
             self.chain = Some((active.clone(), chain.clone()));
-            let is_doubtful = |level: &Level| {
-                matches!(level.locality, Locality::Unrecognised { claim: None, .. })
-            };
-            if let Some(time) = self.time_in_doubt.take_if(|_| chain.levels.iter().any(is_doubtful))
-            {
+            if let Some(time) = self.time_in_doubt.take_if(|_| !chain.is_recognised()) {
                 budget.shorten_to(time);
             }
             let (mut lessons, mut seen) = (vec![], vec![]);

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axiom::{Axiom, Provenance};
+use super::order::{OrderedSort, Orders};
 use crate::engines::derivation::{Derivation, Introductions, Premises};
 use crate::logic::{
     Arrays, Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort,
@@ -61,6 +62,10 @@ pub struct Theory<'p> {
     pub switches: FxHashSet<Term>,
     /// Each array symbol, and the function that replaced it.
     pub arrays: Map<Symbol, Symbol>,
+    /// The sorts whose laws of order are among the axioms.
+    pub orders: Orders,
+    /// The lambda of each symbol that only abbreviates a formula.
+    pub meanings: Map<Symbol, Term>,
     pub introductions: Introductions,
     /// The facts that each guarded instance turned into.
     instances: FxHashMap<(Term, Term), Range<usize>>,
@@ -98,6 +103,8 @@ impl<'p> Theory<'p> {
             axioms: vec![],
             switches: FxHashSet::default(),
             arrays: Map::default(),
+            orders: Orders::default(),
+            meanings: Map::default(),
             requested: FxHashSet::default(),
             instances: FxHashMap::default(),
             known_axioms: FxHashSet::default(),
@@ -122,6 +129,12 @@ impl<'p> Theory<'p> {
             known_axioms: FxHashSet::default(),
             ..self.clone()
         }
+    }
+
+    /// The laws of one sort, with no goal.
+    pub fn of_order_alone(&self, ordered: &Rc<OrderedSort>) -> Theory<'p> {
+        let (facts, orders) = (vec![], [ordered.clone()].into());
+        Theory { facts, orders, ..self.with_axioms(ordered.laws.values()) }
     }
 
     /// The facts other than instances.

@@ -6,14 +6,19 @@ use super::lore::show;
 use super::model::show_model;
 use super::words::one_line;
 use crate::logic::{
-    Drawing, Edge, Interpretation, Map, Model, Node, Problem, Set, Shape, Sort, Symbol, Term,
+    Direction, Drawing, Edge, Interpretation, Map, Model, Node, Problem, Set, Shape, Sort, Symbol,
+    Term,
 };
 
 pub fn draw(drawing: &Drawing) -> String {
     let escape = |text: &str| {
         one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
     };
-    let mut out = "digraph model {\n  rankdir=LR;\n".to_owned();
+    let direction = match drawing.direction {
+        Direction::Rightwards => "LR",
+        Direction::Upwards => "BT",
+    };
+    let mut out = format!("digraph model {{\n  rankdir={direction};\n");
     for (index, node) in drawing.nodes.iter().enumerate() {
         let (shape, line_end) = match node.shape {
             Shape::Element => ("shape=ellipse", "\\n"),

@@ -7,58 +7,57 @@ use itertools::Itertools;
 use super::class::{Class, Condition};
 use super::group::{Group, OrUnlike, Refusal};
 use super::monotone::Monotone;
-use super::pairs::Pairs;
-use super::pointwise::Pointwise;
-use crate::logic::{Definition, Side, Term};
+use super::pointwise::{Case, Pointwise};
+use super::staircase::Staircase;
+use crate::engines::local::order::{Extremum, Order};
+use crate::logic::{Bound, Definition, Pool, Side, Term};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
     let (single, several) = group.split_by_points();
-    let pairs = Pairs::read(&several)?;
-    let axioms = Pointwise::over(&single, pairs.parameters.clone())?;
-    let bounds = axioms.bounds(pool)?;
-    let (monotone, mut rules) = Monotone::read(&several, &pairs).map_err(|refusal| match bounds
-        .len()
-    {
-        0 => refusal,
-        _ => Refusal::NearMiss(
-            "bounds may leave too few values for a strictly monotone or injective function".into(),
-        ),
-    })?;
-    // A bound must apply on the whole range, or its edge would be a step.
-    let covers_range =
-        |guard: Term| pool.conjuncts(guard).iter().all(|literal| pairs.domain.contains(literal));
-    bounds.iter().all(|(_, bound)| bound.side != Side::Exactly).or_unlike()?;
-    if bounds.iter().any(|(case, bound)| bound.is_strict || !covers_range(case.guard)) {
-        return Err(Refusal::NearMiss(
-            "a bound on a monotone function must be non-strict and cover its whole range".into(),
-        ));
+    (!single.axioms.is_empty()).or_unlike()?;
+    let Monotone { staircase, mut rules, mut conditions, instances } = Monotone::read(&several)?;
+    let axioms = Pointwise::over(&single, staircase.high.clone())?;
+    let order = &staircase.order;
+    let mut bounds = axioms.bounds(pool, order)?;
+    for (_, bound) in bounds.iter_mut().filter(|_| *order == Order::Truth) {
+        bound.side = match bound.term {
+            Term::TRUE => Side::Lower,
+            Term::FALSE => Side::Upper,
+            _ => bound.side,
+        };
     }
-    let mut conditions = axioms.consistency(pool, &bounds);
-    conditions.extend(bounds.iter().map(|(_, bound)| Condition {
-        purpose: "the bound is monotone too",
-        formula:
-            monotone.holds_for(pool, |point| pool.assign(bound.term, &axioms.parameters, point)),
-        consequence_of: None,
+    bounds.iter().all(|(_, bound)| bound.side != Side::Exactly).or_unlike()?;
+    if bounds.iter().any(|(_, bound)| bound.is_strict) {
+        return Err(Refusal::NearMiss("a bound on a monotone function must not be strict".into()));
+    }
+    if order.is_tree() {
+        return Err(Refusal::NearMiss("a tree lacks the joins that bounds need".into()));
+    }
+    conditions.extend(axioms.consistency(pool, order, &bounds));
+    conditions.extend(bounds.iter().filter_map(|&(case, bound)| {
+        Condition::that(pool, "the bound is monotone too", rises(pool, &staircase, case, bound))
     }));
     rules.extend(axioms.cases.iter().map(|case| case.rule.clone()));
     let clamps = bounds.iter().map(|(case, bound)| (case.guard, *bound)).collect_vec();
     let class = Class::new("monotone with bounds", rules, move |model, symbol, partial| {
         let pool = &model.pool;
-        let staircase = monotone.staircase(model, &partial.table, pool.symbol(symbol).result)?;
-        let rule = clamps.iter().fold(staircase, |value, &(guard, bound)| {
-            let exceeds = if bound.side == Side::Lower {
-                pool.lt(value, bound.term)
-            } else {
-                pool.lt(bound.term, value)
-            };
-            pool.ite(pool.and([guard, exceeds]), bound.term, value)
+        let rule = staircase.through(model, symbol, &partial.table)?;
+        let rule = clamps.iter().fold(rule, |value, &(guard, bound)| {
+            let side = if bound.side == Side::Lower { Extremum::Join } else { Extremum::Meet };
+            pool.ite(guard, staircase.order.extremum(pool, side, value, bound.term), value)
         });
-        Some(Definition {
-            parameters: monotone.range.parameters.clone(),
-            table: partial.table.clone(),
-            rule,
-        })
+        Some(Definition { parameters: staircase.high.clone(), table: partial.table.clone(), rule })
     });
-    Ok(Class { conditions, instances: pairs.instances(pool), ..class })
+    Ok(Class { conditions, instances, ..class })
+}
+
+/// That a lower bound goes on and rises above each point that has it, or an upper one below.
+fn rises(pool: &Pool, staircase: &Staircase, case: &Case, bound: Bound) -> Term {
+    let Staircase { order, low, high, relation, .. } = staircase;
+    let below = |term: Term| pool.assign(term, high, low);
+    let guards = [below(case.guard), case.guard];
+    let [given, needed] = if bound.side == Side::Lower { guards } else { [guards[1], guards[0]] };
+    let step = order.le(pool, below(bound.term), bound.term);
+    pool.implies(pool.and([*relation, given]), pool.and([needed, step]))
 }

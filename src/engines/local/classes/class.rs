@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use crate::engines::local::axiom::{Axiom, Provenance};
-use crate::logic::{Definition, Model, Pool, Sort, Symbol, Table, Term};
+use crate::engines::local::order::OrderedSort;
+use crate::logic::{Definition, Model, Pool, Sort, Symbol, Table, Term, simplify};
 
 /// What a recogniser found.
 #[derive(Clone)]
@@ -49,6 +50,8 @@ pub enum Instances {
     /// The variables range over the ground terms of their sort. Fields that lead elsewhere are
     /// redirected to these null pointers.
     Elements { nulls: Vec<Term>, closure: Closure },
+    /// The laws of an ordered sort, at its ground terms and the known points of its operations.
+    Order(Rc<OrderedSort>),
 }
 
 /// The one sort of the arguments of `symbols`, in a class with [`Instances::Indices`].
@@ -96,11 +99,33 @@ pub enum SortUse {
     Shrinks,
     /// The same, but updates may stand on top.
     ShrinksUnderUpdates,
-    /// It needs this sort to be infinite.
+    /// It needs this sort to be infinite, or to hold a whole lattice.
     Enlarges(Sort),
 }
 
+impl Condition {
+    /// A condition that the level's axioms need not imply, unless `body` is plainly true. It is
+    /// about all values of its variables.
+    pub fn that(pool: &Pool, purpose: &'static str, body: Term) -> Option<Condition> {
+        let body = simplify(pool, body);
+        let formula = pool.forall(pool.free_variables(body), body);
+        (body != Term::TRUE).then_some(Condition { purpose, formula, consequence_of: None })
+    }
+}
+
 impl Class {
+    /// The class of an ordered sort. Its representation gives the total functions.
+    pub fn of_order(ordered: &Rc<OrderedSort>) -> Class {
+        Class {
+            name: ordered.name(),
+            rules: ordered.laws.values().cloned().collect(),
+            conditions: vec![],
+            instances: Instances::Order(ordered.clone()),
+            completion: None,
+            sorts: SortUse::Enlarges(ordered.sort),
+        }
+    }
+
     /// A class with no side conditions that instantiates `rules` by matching.
     pub fn new(
         name: &'static str,

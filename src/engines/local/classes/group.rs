@@ -3,12 +3,15 @@
 use std::rc::Rc;
 
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::order::Orders;
 use crate::logic::{Pool, Symbol, Term};
 
 /// Axioms that might form a level, and the symbols that they would define.
 #[derive(Clone)]
 pub struct Group<'p> {
     pub pool: &'p Pool,
+    /// The ordered sorts, which lie below all other levels.
+    pub orders: Orders,
     pub symbols: Vec<Symbol>,
     pub axioms: Vec<Rc<Axiom>>,
     /// The same axioms without existential quantifiers.

@@ -10,7 +10,7 @@ use super::class::{Class, Condition, Instances, Partial};
 use super::group::{Group, OrUnlike, Refusal};
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{
-    Comparison, Definition, Model, Number, Pool, Relation, Sort, Symbol, Term, integer, simplify,
+    Comparison, Definition, Model, Number, Pool, Relation, Sort, Symbol, Term, integer,
 };
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
@@ -114,12 +114,7 @@ fn conditions(
             pool.implies(pool.and([is_apart, with(laws, there, back)]), is_sound),
         ),
     ];
-    let condition = |(purpose, body): (&'static str, Term)| {
-        let body = Some(simplify(pool, body)).filter(|&body| body != Term::TRUE)?;
-        let formula = pool.forall(pool.free_variables(body), body);
-        Some(Condition { purpose, formula, consequence_of: None })
-    };
-    claims.into_iter().filter_map(condition).collect()
+    claims.into_iter().filter_map(|(purpose, body)| Condition::that(pool, purpose, body)).collect()
 }
 
 fn complete(

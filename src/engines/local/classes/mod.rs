@@ -22,6 +22,7 @@ mod pairs;
 mod pointers;
 mod pointwise;
 mod slopes;
+mod staircase;
 pub mod stratified;
 mod strict;
 
@@ -47,6 +48,7 @@ pub const CLASSES: &[(Reach, Recogniser)] = &[
     (Reach::Symbol, injective::recognise),
     (Reach::Symbol, metric::recognise),
     (Reach::Component, array_property::recognise),
+    (Reach::Symbol, monotone::recognise_with_conditions),
     (Reach::Symbol, bounded_monotone::recognise),
     (Reach::Symbol, choice::recognise),
 ];

@@ -1,159 +1,302 @@
-//! Monotone and antitone functions, in any mix of arguments and over any one range.
+//! Monotone functions: `R(x, y) -> f(x) <= f(y)`, into any order and for any transitive `R`.
 //!
-//! The completion is a staircase: the greatest value of a known point that lies below.
+//! That covers rising and falling in any mix of arguments, ranges, blocks, and orders of tuples.
+//! The completion is a [staircase](super::staircase).
 
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::class::{Class, NeighbourOrder, Neighbours};
+use super::class::{Class, Condition, Instances};
 use super::group::{Group, OrUnlike, Refusal};
-use super::pairs::{Law, Pairs};
-use super::slopes::piecewise;
-use crate::engines::local::axiom::{Axiom, Provenance};
-use crate::logic::{Definition, Model, Op, Pool, Relation, Sort, Table, Term, clausify};
+use super::pairs::Pairs;
+use super::staircase::Staircase;
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::order::{Inequality, Law, Order, Orders};
+use crate::logic::{Clause, Definition, Op, Pool, Set, Substitution, Symbol, Term, simplify};
+use crate::text::write::show_name;
 
-/// For each argument, how a point compares to one with a value at least as great.
-#[derive(Clone)]
+/// The axioms that make one function monotone.
 pub struct Monotone {
-    pub directions: Vec<Ordering>,
-    pub range: Neighbours,
+    pub staircase: Staircase,
+    pub rules: Vec<Rc<Axiom>>,
+    pub conditions: Vec<Condition>,
+    pub instances: Instances,
 }
 
+/// One axiom, over the two points of a [`Staircase`].
+struct Rise {
+    axiom: Rc<Axiom>,
+    order: Order,
+    /// The variables of the axiom that stand at each point.
+    points: [Vec<Term>; 2],
+    premises: Set<Term>,
+}
+
+/// Accepts only what needs no side condition, so that other classes get the first try at the rest.
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
-    let pairs = Pairs::read(group)?;
-    let (monotone, rules) = Monotone::read(group, &pairs)?;
+    let class = recognise_with_conditions(group)?;
+    class.conditions.is_empty().or_unlike()?;
+    Ok(class)
+}
+
+pub fn recognise_with_conditions(group: &Group) -> Result<Class, Refusal> {
+    let Monotone { staircase, rules, conditions, instances } = Monotone::read(group)?;
     let class = Class::new("monotone", rules, move |model, symbol, partial| {
-        let rule = monotone.staircase(model, &partial.table, model.pool.symbol(symbol).result)?;
-        Some(Definition {
-            parameters: monotone.range.parameters.clone(),
-            table: partial.table.clone(),
-            rule,
-        })
+        let rule = staircase.through(model, symbol, &partial.table)?;
+        Some(Definition { parameters: staircase.high.clone(), table: partial.table.clone(), rule })
     });
-    Ok(Class { instances: pairs.instances(group.pool), ..class })
+    Ok(Class { conditions, instances, ..class })
 }
 
 impl Monotone {
-    /// The directions, and the clauses to instantiate.
-    pub fn read(group: &Group, pairs: &Pairs) -> Result<(Monotone, Vec<Rc<Axiom>>), Refusal> {
-        let pool = group.pool;
-        let each: Vec<Vec<Ordering>> = pairs
-            .laws
-            .iter()
-            .map(|law| directions(pool, law))
-            .collect::<Option<_>>()
-            .or_unlike()?;
-        let joint = |position: usize| {
-            let mut stated =
-                each.iter().map(|directions| directions[position]).filter(|order| order.is_ne());
-            let first = stated.next().unwrap_or(Ordering::Equal);
-            stated.all(|order| order == first).then_some(first)
-        };
-        let directions: Vec<Ordering> =
-            (0..pairs.parameters.len()).map(joint).collect::<Option<_>>().or_unlike()?;
-        let monotone =
-            Monotone { directions, range: pairs.neighbours(pool, NeighbourOrder::Value) };
-        if each.contains(&monotone.directions) {
-            return Ok((monotone, pairs.rules()));
-        }
-        // Stated argument by argument, monotonicity needs corner points. Its joint form does not.
-        pairs.domain.iter().all(|&literal| pool.free_variables(literal).len() <= 1).or_unlike()?;
-        let symbol = group.symbol();
-        let (low, high, premise) = monotone.pair(pool);
-        let corner = |moved: usize| pool.apply(symbol, &[&high[..moved], &low[moved..]].concat());
-        let laws = Provenance::joint(pool, pairs.laws.iter().map(|law| &*law.axiom));
-        let path = (0..low.len()).map(|moved| pool.le(corner(moved), corner(moved + 1)));
-        let path = path.map(|step| laws.lemma(pool, pool.implies(premise, step))).collect_vec();
+    pub fn read(group: &Group) -> Result<Monotone, Refusal> {
+        let (pool, symbol) = (group.pool, group.symbol());
+        let high = pool.parameters_of(symbol);
+        let twin = |&x: &Term| pool.variable(&format!("{}0", pool.variable_name(x)), pool.sort(x));
+        let low = high.iter().map(twin).collect_vec();
+        let reader = Reader { pool, orders: &group.orders, symbol, low: &low, high: &high };
+        let rises: Vec<Rise> =
+            group.axioms.iter().map(|axiom| reader.rise(group, axiom)).try_collect()?;
+        let order =
+            rises.iter().map(|rise| &rise.order).all_equal_value().ok().or_unlike()?.clone();
 
-        let formula = monotone.holds_for(pool, |point| pool.apply(symbol, point));
-        let clause = clausify(pool, formula).into_iter().exactly_one().ok().or_unlike()?;
-        // The joint form holds only while all the laws do, so one that holds more often stays.
-        let mut rules = pairs.rules();
-        rules.retain(|rule| rule.provenance.guard != laws.guard);
-        rules.push(Axiom::new(pool, clause, laws.through(path)));
-        Ok((monotone, rules))
-    }
-
-    /// Two points, and that both are in the range with the first below the second.
-    fn pair(&self, pool: &Pool) -> (&[Term], Vec<Term>, Term) {
-        let Neighbours { parameters: low, domain, .. } = &self.range;
-        let twin = |&x: &Term| pool.variable(&format!("{}'", pool.variable_name(x)), pool.sort(x));
-        let high = low.iter().map(twin).collect_vec();
-        let premise =
-            pool.and([*domain, pool.assign(*domain, low, &high), self.is_below(pool, low, &high)]);
-        (low, high, premise)
-    }
-
-    fn is_below(&self, pool: &Pool, low: &[Term], high: &[Term]) -> Term {
-        pool.and(itertools::izip!(&self.directions, low, high).map(|(direction, &low, &high)| {
-            match direction {
-                Ordering::Less => pool.le(low, high),
-                Ordering::Equal => pool.eq(low, high),
-                Ordering::Greater => pool.le(high, low),
+        let (mut rules, mut conditions) = (group.axioms.clone(), vec![]);
+        let cases = match reader.joint(&rises, &order) {
+            Some((premises, joint)) => {
+                let relation = pool.and(premises.iter().copied());
+                let is_covered = |rise: &Rise| reader.implies(&rise.premises, relation);
+                let covered = pool.and(rises.iter().map(is_covered));
+                conditions.extend(Condition::that(pool, "its axioms share one range", covered));
+                // The joint form holds only while all the laws do, so one that holds more often stays.
+                rules.retain(|rule| rule.provenance.guard != joint.provenance.guard);
+                rules.push(joint);
+                vec![premises]
             }
-        }))
-    }
-
-    /// The sentence that says that `function` is monotone in this way.
-    pub fn holds_for(&self, pool: &Pool, function: impl Fn(&[Term]) -> Term) -> Term {
-        let (low, high, premise) = self.pair(pool);
-        pool.forall(
-            &[low, &high].concat(),
-            pool.implies(premise, pool.le(function(low), function(&high))),
-        )
-    }
-
-    pub fn staircase(&self, model: &Model, table: &Table, sort: Sort) -> Option<Term> {
-        let pool = &model.pool;
-        let mut points = self.range.inside(model, table)?;
-        let position = |point: &[Term]| {
-            let coordinates =
-                point.iter().zip(&self.directions).filter_map(|(&value, direction)| {
-                    let number = pool.as_number(value)?;
-                    Some(if direction.is_gt() { -number } else { number.clone() })
-                });
-            coordinates.collect_vec()
+            None => weakest(rises.into_iter().map(|rise| rise.premises).collect()),
         };
-        points.sort_by_cached_key(|(point, value)| (value.clone(), position(point)));
-        let least = points.first().map_or_else(Default::default, |(_, value)| value.clone());
-        points.retain(|(_, value)| *value != least);
-        points.dedup_by(|(later, a), (earlier, b)| {
-            a == b && self.is_below(pool, earlier, later) == Term::TRUE
-        });
-        if let (&[x], [direction @ (Ordering::Less | Ordering::Greater)]) =
-            (&self.range.parameters[..], &self.directions[..])
-        {
-            let along =
-                |term: Term| if direction.is_gt() { pool.fold(Op::Neg, &[term]) } else { term };
-            let steps = points
-                .into_iter()
-                .map(|(point, value)| (along(point[0]), pool.numeral(value, sort)));
-            return Some(piecewise(pool, along(x), pool.numeral(least, sort), steps));
+        let relation = pool.or(cases.iter().map(|case| pool.and(case.iter().copied())));
+        let is_evident = matches!(&cases[..], [only] if reader.is_transitive(only));
+        if !is_evident {
+            let last = high.iter().map(|&x| pool.rename(x)).collect_vec();
+            let step = |from: &[Term], to: &[Term]| reader.at(relation, from, to);
+            let chain = pool.implies(pool.and([relation, step(&high, &last)]), step(&low, &last));
+            conditions.extend(Condition::that(pool, "its premise is transitive", chain));
         }
-        let step = |(point, value): (Vec<Term>, _)| {
-            (self.is_below(pool, &point, &self.range.parameters), pool.numeral(value, sort))
+        if order.is_tree() && !reader.has_chains_below(&cases) {
+            let (name, sort) =
+                (&pool.symbol(symbol).name, pool.sort_name(pool.symbol(symbol).result));
+            return Err(Refusal::NearMiss(format!(
+                "the tree {sort} lacks the joins that `{}` needs above two incomparable points",
+                show_name(name)
+            )));
+        }
+        let pairs = Pairs::read(group).ok().filter(|_| is_evident);
+        let instances = pairs.as_ref().map_or(Instances::Matching, |pairs| pairs.instances(pool));
+        let steps = pairs.map(|pairs| (pairs.domain(pool), pairs.parameters));
+        let direction = match (steps, &low[..], &high[..]) {
+            (Some((domain, own)), &[x], &[y]) if pool.sort(x).is_numeric() => {
+                let says = |low: Term, high: Term| {
+                    let forms = [pool.le(low, high), pool.lt(low, high)];
+                    forms.iter().any(|&form| cases[0].contains(&simplify(pool, form)))
+                };
+                let direction = says(y, x).cmp(&says(x, y));
+                let domain = pool.assign(domain, &own, &high);
+                (direction != Ordering::Equal).then_some((direction, domain))
+            }
+            _ => None,
         };
-        Some(
-            pool.cases(
-                &points.into_iter().rev().map(step).collect_vec(),
-                pool.numeral(least, sort),
-            ),
-        )
+        let staircase = Staircase { order, low, high, relation, direction };
+        Ok(Monotone { staircase, rules, conditions, instances })
     }
 }
 
-fn directions(pool: &Pool, law: &Law) -> Option<Vec<Ordering>> {
-    let (sign, rest, relation) = law.difference(pool)?;
-    let is_single = law.varying().count() == 1;
-    let direction = |allowed: &Vec<Ordering>| {
-        let direction = allowed.iter().copied().filter(|order| order.is_ne()).at_most_one().ok()?;
-        // With several arguments, strict premises say less than monotonicity.
-        let is_complete = is_single && direction.is_some() || allowed.contains(&Ordering::Equal);
-        let direction = direction.unwrap_or(Ordering::Equal);
-        is_complete.then_some(if sign.is_lt() { direction } else { direction.reverse() })
-    };
-    (rest.is_zero() && relation == Relation::Le)
-        .then(|| law.orders.iter().map(direction).collect())?
+/// The conjunctions that have no other one within them.
+fn weakest(cases: Vec<Set<Term>>) -> Vec<Set<Term>> {
+    let mut kept: Vec<Set<Term>> = vec![];
+    for case in cases.into_iter().sorted_by_key(Set::len) {
+        if !kept.iter().any(|known| known.is_subset(&case)) {
+            kept.push(case);
+        }
+    }
+    kept
+}
+
+/// Reads axioms about `symbol` as statements about the points `low` and `high`.
+struct Reader<'a> {
+    pool: &'a Pool,
+    orders: &'a Orders,
+    symbol: Symbol,
+    low: &'a [Term],
+    high: &'a [Term],
+}
+
+impl Reader<'_> {
+    fn at(&self, formula: Term, low: &[Term], high: &[Term]) -> Term {
+        let (own, other) = ([self.low, self.high].concat(), [low, high].concat());
+        simplify(self.pool, self.pool.assign(formula, &own, &other))
+    }
+
+    fn rise(&self, group: &Group, axiom: &Rc<Axiom>) -> Result<Rise, Refusal> {
+        let pool = self.pool;
+        let terms = group.own_terms(axiom);
+        let (conclusions, escapes): (Vec<Term>, Vec<Term>) = (axiom.clause.literals.iter())
+            .partition(|&&literal| pool.contains(literal, |part| terms.contains(&part)));
+        let Inequality { order, low, high, is_strict } =
+            Inequality::of_any(pool, self.orders, &conclusions).or_unlike()?;
+        (!is_strict && (terms == [low, high] || terms == [high, low])).or_unlike()?;
+        let points = [low, high].map(|term| pool.args(term).to_vec());
+        let pairs = points[0].iter().zip(&points[1]);
+        let variables = pairs.clone().flat_map(|(&x, &y)| [x, y].into_iter().dedup());
+        variables.sorted().eq(axiom.clause.variables.iter().copied()).or_unlike()?;
+
+        let shared =
+            pairs.positions(|(x, y)| x == y).map(|at| pool.eq(self.low[at], self.high[at]));
+        let own = [self.low, self.high].concat();
+        let renamed =
+            escapes.iter().map(|&escape| pool.assign(pool.not(escape), &points.concat(), &own));
+        let premises =
+            shared.chain(renamed).flat_map(|premise| pool.conjuncts(simplify(pool, premise)));
+        Ok(Rise { axiom: axiom.clone(), order, premises: premises.collect(), points })
+    }
+
+    /// Whether `premise` compares a term over the low point with the same over the high one. If so,
+    /// whether it holds of equal points.
+    fn comparison(&self, premise: Term) -> Option<bool> {
+        let pool = self.pool;
+        let (sides, is_reflexive) =
+            match (Inequality::of(pool, self.orders, premise), pool.view(premise)) {
+                (Some(found), _) => ([found.low, found.high], !found.is_strict),
+                (None, (Op::Eq, &[left, right])) => ([left, right], true),
+                _ => return None,
+            };
+        let is_copy = |[first, second]: [Term; 2]| {
+            self.is_about(first, self.low) && self.at(first, self.high, self.high) == second
+        };
+        (is_copy(sides) || is_copy([sides[1], sides[0]])).then_some(is_reflexive)
+    }
+
+    fn is_about(&self, term: Term, point: &[Term]) -> bool {
+        self.pool.free_variables(term).iter().all(|x| point.contains(x))
+    }
+
+    /// Whether each premise is a comparison, or says something of one point alone.
+    fn is_transitive(&self, premises: &Set<Term>) -> bool {
+        premises.iter().all(|&premise| {
+            self.is_about(premise, self.low)
+                || self.is_about(premise, self.high)
+                || self.comparison(premise).is_some()
+        })
+    }
+
+    /// Whether the points below any one are comparable among themselves.
+    fn has_chains_below(&self, cases: &[Set<Term>]) -> bool {
+        let (pool, [premises], &[x], &[y]) = (self.pool, cases, self.low, self.high) else {
+            return false;
+        };
+        let only = premises.iter().exactly_one().ok();
+        only.and_then(|&premise| Inequality::of(pool, self.orders, premise)).is_some_and(|found| {
+            let is_total = found.order.is_total() && [found.high, found.low] == [x, y];
+            is_total
+                || (found.order.is_total() || found.order.is_tree())
+                    && [found.low, found.high] == [x, y]
+        })
+    }
+
+    /// That `premises` imply `conclusion`, which is often plain once equal arguments are one.
+    fn implies(&self, premises: &Set<Term>, conclusion: Term) -> Term {
+        let pool = self.pool;
+        let is_shared =
+            |at: usize| premises.contains(&simplify(pool, pool.eq(self.low[at], self.high[at])));
+        let low =
+            (0..self.low.len()).map(|at| [self.low, self.high][usize::from(is_shared(at))][at]);
+        let low = low.collect_vec();
+        let known: Set<Term> = premises.iter().map(|&one| self.at(one, &low, self.high)).collect();
+        let is_plain = |part: Term| {
+            let found = Inequality::of(pool, self.orders, part).filter(|found| !found.is_strict);
+            known.contains(&part)
+                || found.is_some_and(|Inequality { order, low, high, .. }| {
+                    low == high
+                        || known.contains(&pool.complement(order.le(pool, high, low)))
+                            && order.is_total()
+                })
+        };
+        let mut open = pool.conjuncts(self.at(conclusion, &low, self.high));
+        open.retain(|&part| !is_plain(part));
+        pool.implies(pool.and(known), pool.and(open))
+    }
+
+    /// Stated argument by argument, monotonicity needs corner points. Its joint form does not.
+    /// This gives the premises of that form and the form itself, unless some axiom is it already.
+    fn joint(&self, rises: &[Rise], order: &Order) -> Option<(Set<Term>, Rc<Axiom>)> {
+        let (pool, arity) = (self.pool, self.low.len());
+        let is_same = |at: usize| simplify(pool, pool.eq(self.low[at], self.high[at]));
+        let (mut guards, mut steps) = (Set::default(), vec![Set::default(); arity]);
+        let mut moves = vec![];
+        for rise in rises {
+            let mut own = vec![vec![]; arity];
+            for &premise in &rise.premises {
+                let is_at = |at: &usize| self.is_about(premise, &[self.low[*at], self.high[*at]]);
+                let at = (0..arity).find(is_at)?;
+                match pool.free_variables(premise).len() {
+                    2 => own[at].push(premise),
+                    _ => guards
+                        .extend([self.low, self.high].map(|point| self.at(premise, point, point))),
+                }
+            }
+            let moved = (0..arity).filter(|&at| own[at] != [is_same(at)]).collect_vec();
+            let is_reflexive = |premise: &Term| self.comparison(*premise) == Some(true);
+            (moved.len() == 1 || own.iter().flatten().all(is_reflexive)).then_some(())?;
+            for &at in &moved {
+                steps[at].insert(pool.and(own[at].iter().copied()));
+            }
+            moves.push(moved);
+        }
+        let moved: Set<usize> = moves.iter().flatten().copied().collect();
+        moves.iter().all(|own| own.len() < moved.len()).then_some(())?;
+
+        let step = |(at, options): (usize, &Set<Term>)| {
+            let is_reflexive = |&option: &Term| {
+                pool.conjuncts(option).iter().all(|&part| self.comparison(part) == Some(true))
+            };
+            let weakened = |&option: &Term| match Inequality::of(pool, self.orders, option) {
+                _ if is_reflexive(&option) => option,
+                Some(Inequality { order, low, high, .. })
+                    if pool.is_variable(low)
+                        && pool.is_variable(high)
+                        && !matches!(order, Order::Declared(_)) =>
+                {
+                    order.le(pool, low, high)
+                }
+                _ => pool.or([option, is_same(at)]),
+            };
+            if options.is_empty() { is_same(at) } else { pool.or(options.iter().map(weakened)) }
+        };
+        let steps = steps.iter().enumerate().flat_map(|one| pool.conjuncts(step(one)));
+        let premises: Set<Term> = guards.into_iter().chain(steps).collect();
+        let corner = |moved: usize| [&self.high[..moved], &self.low[moved..]].concat();
+        let mut uses = vec![];
+        for (rise, &at) in
+            rises.iter().zip(&moves).flat_map(|(rise, own)| own.iter().map(move |at| (rise, at)))
+        {
+            let values = [corner(at), corner(at + 1)].concat();
+            uses.push((
+                &*rise.axiom,
+                Substitution::from_iter(rise.points.concat().into_iter().zip(values)),
+            ));
+        }
+        let value = |moved: usize| pool.apply(self.symbol, &corner(moved));
+        if let Order::Declared(ordered) = order {
+            let link = |at: usize| {
+                ordered.laws[&Law::Transitive].at(&[value(0), value(at), value(at + 1)])
+            };
+            uses.extend((1..arity).map(link));
+            uses.extend((0..arity).map(|at| ordered.laws[&Law::Reflexive].at(&[value(at)])));
+        }
+        let conclusion = order.le(pool, value(0), value(arity));
+        let clause =
+            Clause::new(pool, premises.iter().map(|&one| pool.not(one)).chain([conclusion]))?;
+        Some((premises, Axiom::derived(pool, clause, &uses)))
+    }
 }

@@ -10,6 +10,7 @@ use itertools::Itertools;
 use super::class::{Class, Condition, SortUse};
 use super::group::{Group, OrUnlike, Refusal};
 use crate::engines::local::axiom::{Axiom, Provenance};
+use crate::engines::local::order::{Inequality, Law, Order, Orders};
 use crate::logic::{Bound, Clause, Definition, Pool, Side, Substitution, Term, simplify};
 
 /// Axioms that each speak of a function at one point only.
@@ -18,6 +19,7 @@ pub struct Pointwise {
     /// The symbol applied to the parameters.
     pub point: Term,
     pub cases: Vec<Case>,
+    orders: Orders,
 }
 
 /// What one axiom demands at the points that meet its guard.
@@ -36,16 +38,31 @@ impl Pointwise {
     pub fn over(group: &Group, parameters: Vec<Term>) -> Result<Pointwise, Refusal> {
         let point = group.pool.apply(group.symbol(), &parameters);
         let cases = group.axioms.iter().map(|axiom| case(group, axiom, point)).try_collect()?;
-        Ok(Pointwise { parameters, point, cases })
+        Ok(Pointwise { parameters, point, cases, orders: group.orders.clone() })
     }
 
-    /// Each case with its only effect as a bound.
-    pub fn bounds<'s>(&'s self, pool: &Pool) -> Result<Vec<(&'s Case, Bound)>, Refusal> {
-        let solve = |case: &'s Case| {
-            let Case { effects, .. } = case;
-            Some((case, Bound::of(pool, *effects.iter().exactly_one().ok()?, self.point)?))
+    /// The order in which the effects bound the point. Equations fit any.
+    pub fn order(&self, pool: &Pool) -> Order {
+        let effects = self.cases.iter().flat_map(|case| &case.effects);
+        let mut found = effects.filter_map(|&effect| Inequality::of(pool, &self.orders, effect));
+        found.next().map_or(Order::Numbers, |inequality| inequality.order)
+    }
+
+    /// Each case with its only effect as a bound in `order`.
+    pub fn bounds(&self, pool: &Pool, order: &Order) -> Result<Vec<(&Case, Bound)>, Refusal> {
+        let solve = |effect: Term| {
+            let found = Inequality::of(pool, &self.orders, effect);
+            match found.filter(|found| found.order == *order && *order != Order::Numbers) {
+                Some(inequality) => inequality.bound_on(pool, self.point),
+                None => Bound::of(pool, effect, self.point)
+                    .filter(|bound| bound.side == Side::Exactly || *order == Order::Numbers),
+            }
         };
-        self.cases.iter().map(solve).collect::<Option<_>>().or_unlike()
+        let bounds = self
+            .cases
+            .iter()
+            .map(|case| Some((case, solve(*case.effects.iter().exactly_one().ok()?)?)));
+        bounds.collect::<Option<_>>().or_unlike()
     }
 
     /// The class whose completion is `rule`, a term over the parameters.
@@ -59,7 +76,12 @@ impl Pointwise {
     }
 
     /// Wherever two guards hold together, their bounds leave room. The axioms imply this.
-    pub fn consistency(&self, pool: &Pool, bounds: &[(&Case, Bound)]) -> Vec<Condition> {
+    pub fn consistency(
+        &self,
+        pool: &Pool,
+        order: &Order,
+        bounds: &[(&Case, Bound)],
+    ) -> Vec<Condition> {
         let condition = |(&(a, first), &(b, second)): (&(&Case, Bound), &(&Case, Bound))| {
             let (purpose, room) = match (first.side, second.side) {
                 (Side::Exactly, Side::Exactly) => {
@@ -67,15 +89,18 @@ impl Pointwise {
                 }
                 (one, other) if one == other => return None,
                 (Side::Lower, _) | (_, Side::Upper) => {
-                    ("the bounds leave room", first.is_below(pool, second))
+                    ("the bounds leave room", order.leaves_room(pool, first, second))
                 }
-                _ => ("the bounds leave room", second.is_below(pool, first)),
+                _ => ("the bounds leave room", order.leaves_room(pool, second, first)),
             };
             if pool.exclude_each_other(a.guard, b.guard) {
                 return None;
             }
             let body = simplify(pool, pool.implies(pool.and([a.guard, b.guard]), room));
-            let provenance = Provenance::joint(pool, [&*a.rule, &b.rule].into_iter());
+            let laws =
+                order.declared().into_iter().flat_map(|ordered| ordered.laws.get(&Law::Transitive));
+            let sources = [&a.rule, &b.rule].into_iter().chain(laws);
+            let provenance = Provenance::joint(pool, sources.map(Rc::as_ref));
             let formula = pool.forall(&self.parameters, body);
             (body != Term::TRUE).then_some(Condition {
                 purpose,

@@ -48,6 +48,8 @@ pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal
     let is_finite =
         |sort: Sort| pool.is_declared(sort) || sort == Sort::BOOL || pool.is_enumeration(sort);
     for axiom in &group.skolemised {
+        let sorts = axiom.open_sorts(pool);
+        group.orders.iter().all(|ordered| !sorts.contains(&ordered.sort)).or_unlike()?;
         axiom
             .clause
             .variables

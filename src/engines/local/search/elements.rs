@@ -7,10 +7,9 @@
 use std::rc::Rc;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 use super::plan::Rule;
-use super::saturation::Saturation;
+use super::saturation::{Needed, Saturation, Units};
 use super::structure::{Functions, Structure};
 use super::sweep::{Lesson, Sweep};
 use crate::backend::budget::Limit;
@@ -39,27 +38,12 @@ impl Sweep<'_, '_, '_> {
             nulls.iter().map(|&null| (pool.sort(null), self.focus.evaluator.evaluate(null))),
         );
         let relations = relations(pool, axioms, &symbols);
-        let rules = axioms.iter().map(|axiom| Rule::compile(pool, axiom, &relations)).collect_vec();
+        let compile = |axiom| Rule::compile(pool, axiom, &relations, &Set::default());
+        let rules = axioms.iter().map(compile).collect_vec();
         let mut saturation = Saturation::new(pool, &rules, &functions, &domains, self.budget);
 
-        let is_unit =
-            |&formula: &Term| pool.head(formula).is_some_and(|symbol| relations.contains(&symbol));
-        let units = self.theory.goal().map(|fact| fact.formula).filter(is_unit).collect_vec();
-        let point_of = |unit: Term| {
-            Some((
-                pool.head(unit)?,
-                pool.args(unit).iter().map(|&arg| self.focus.evaluator.evaluate(arg)).collect_vec(),
-            ))
-        };
-        let units: FxHashSet<(Symbol, Vec<Term>)> =
-            units.into_iter().filter_map(point_of).collect();
-        let needed = relations.iter().flat_map(|&symbol| {
-            self.focus
-                .points(symbol)
-                .into_iter()
-                .map(move |(point, entry)| (symbol, point, entry.value))
-        });
-        saturation.run(&needed.collect_vec(), &units, self.quota)?;
+        let (needed, units) = self.needed_atoms(&relations);
+        saturation.run(&needed, &units, self.quota)?;
 
         if saturation.contradictions == 0 {
             let definitions = symbols.iter().map(|&symbol| {
@@ -81,6 +65,24 @@ impl Sweep<'_, '_, '_> {
         } else {
             Lesson::TooFew(declared().flat_map(|(_, all)| all).copied().collect())
         })
+    }
+
+    /// The atoms of `relations` that the goal relies on, and those that it asserts outright.
+    pub(super) fn needed_atoms(&mut self, relations: &Set<Symbol>) -> (Vec<Needed>, Units) {
+        let pool = self.focus.pool;
+        let is_unit =
+            |&formula: &Term| pool.head(formula).is_some_and(|symbol| relations.contains(&symbol));
+        let units = self.theory.goal().map(|fact| fact.formula).filter(is_unit).collect_vec();
+        let point_of = |unit: Term| {
+            let point = pool.args(unit).iter().map(|&arg| self.focus.evaluator.evaluate(arg));
+            Some((pool.head(unit)?, point.collect_vec()))
+        };
+        let units = units.into_iter().filter_map(point_of).collect();
+        let needed = relations.iter().flat_map(|&symbol| {
+            let points = self.focus.points(symbol).into_iter();
+            points.map(move |(point, entry)| (symbol, point.to_vec(), entry.value))
+        });
+        (needed.collect(), units)
     }
 
     /// Adds an instance, at first with `key(next(p))` as `key(q)` under the premise `next(p) = q`.
@@ -126,7 +128,7 @@ impl Sweep<'_, '_, '_> {
     }
 
     /// The elements that the goal relies on, and those that `depth` applications lead to.
-    fn domains(
+    pub(super) fn domains(
         &self,
         axioms: &[Rc<Axiom>],
         symbols: &Set<Symbol>,
@@ -139,8 +141,8 @@ impl Sweep<'_, '_, '_> {
             .into_values()
             .flatten()
             .flat_map(|(point, value)| point.into_iter().chain([value]));
-        let mut elements: Set<Term> =
-            relied_on.filter(|&value| pool.is_declared(pool.sort(value))).collect();
+        let is_element = |&value: &Term| pool.is_declared(pool.sort(value));
+        let mut elements: Set<Term> = relied_on.filter(is_element).collect();
         for _ in 0..depth {
             let is_known = |point: &[Term]| {
                 point
@@ -173,7 +175,7 @@ impl Sweep<'_, '_, '_> {
 }
 
 /// The predicates that occur only as whole literals. Any other is treated as a function.
-fn relations(pool: &Pool, axioms: &[Rc<Axiom>], symbols: &Set<Symbol>) -> Set<Symbol> {
+pub(super) fn relations(pool: &Pool, axioms: &[Rc<Axiom>], symbols: &Set<Symbol>) -> Set<Symbol> {
     let literals = axioms.iter().flat_map(|axiom| &axiom.clause.literals);
     let inner = pool
         .open_subterms(literals.flat_map(|&literal| pool.args(pool.unsigned(literal).0)).copied());

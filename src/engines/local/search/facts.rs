@@ -21,6 +21,8 @@ pub enum Reason {
     Given,
     /// It is a conclusion of this rule.
     Rule(usize),
+    /// It is the conclusion of this lemma, which the saturation was told.
+    Lemma(usize),
 }
 
 struct Fact {

@@ -1,5 +1,6 @@
 //! Finds the instances that a candidate model violates, without listing all instances.
 
+mod closure;
 mod elements;
 mod facts;
 mod matching;
@@ -26,8 +27,17 @@ impl Sweep<'_, '_, '_> {
     ) -> Result<Lesson, Limit> {
         match &class.instances {
             Instances::Matching => {
-                class.rules.iter().try_for_each(|rule| self.match_own_terms(rule, symbols))?
+                for rule in &class.rules {
+                    if !self.defer(rule, symbols) {
+                        self.match_own_terms(rule, symbols)?;
+                    }
+                }
             }
+            // The orders are the lowest levels, and the last of them closes all.
+            Instances::Order(ordered) if ordered.sort == self.theory.orders[0].sort => {
+                return self.close_orders();
+            }
+            Instances::Order(_) => {}
             Instances::Neighbours(neighbours) => {
                 self.compare_neighbours(&class.rules, symbols, neighbours)?
             }

@@ -66,7 +66,13 @@ impl Scan {
 }
 
 impl Rule {
-    pub fn compile(pool: &Pool, axiom: &Rc<Axiom>, relations: &Set<Symbol>) -> Rule {
+    /// Those of the `relations` that are in `graphs` have few facts, and are scanned first.
+    pub fn compile(
+        pool: &Pool,
+        axiom: &Rc<Axiom>,
+        relations: &Set<Symbol>,
+        graphs: &Set<Symbol>,
+    ) -> Rule {
         let mut rule = Rule {
             axiom: axiom.clone(),
             premises: vec![],
@@ -91,12 +97,12 @@ impl Rule {
         }
         let seeds =
             (0..rule.premises.len()).map(Some).chain(rule.premises.is_empty().then_some(None));
-        rule.plans = seeds.map(|seed| rule.plan(pool, seed)).collect();
+        rule.plans = seeds.map(|seed| rule.plan(pool, seed, graphs)).collect();
         rule
     }
 
     /// Checks each literal as soon as its variables are bound, and scans the most bound premise.
-    fn plan(&self, pool: &Pool, seed: Option<usize>) -> Vec<Step> {
+    fn plan(&self, pool: &Pool, seed: Option<usize>, graphs: &Set<Symbol>) -> Vec<Step> {
         let variables = &self.axiom.clause.variables;
         let terms = |atom: &Atom| atom.args.iter().map(|arg| arg.0).collect_vec();
         let mut checks: Vec<(Step, Vec<Term>)> = itertools::chain!(
@@ -134,7 +140,9 @@ impl Rule {
             };
             let scannable = self.premises.iter().enumerate().filter(|(_, atom)| news(atom) > 0);
             next = scannable
-                .min_by_key(|(_, atom)| (news(atom) == atom.args.len(), news(atom)))
+                .min_by_key(|(_, atom)| {
+                    (news(atom) == atom.args.len(), !graphs.contains(&atom.predicate), news(atom))
+                })
                 .map(|(index, _)| index);
             if next.is_none() {
                 steps.push(Step::Each(unbound));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 use super::facts::{FactId, Facts, Reason};
-use super::plan::{Joiner, Rule, Step};
+use super::plan::{Atom, Joiner, Rule, Step};
 use super::structure::Functions;
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::candidate::Candidate;
@@ -21,6 +21,11 @@ const FACTS_PER_CULPRIT: usize = 10;
 
 /// A rule, and values for its variables.
 pub type Instance = (usize, Vec<Term>);
+
+/// A relation, a point, and the truth value that the goal needs there.
+pub type Needed = (Symbol, Vec<Term>, Term);
+/// Atoms that hold in every model.
+pub type Units = FxHashSet<(Symbol, Vec<Term>)>;
 
 /// The least relations that satisfy some rules, as far as they have been derived.
 pub struct Saturation<'a> {
@@ -39,6 +44,10 @@ pub struct Saturation<'a> {
     /// The instances that took part in contradictions.
     pub culprits: Set<Instance>,
     pub contradictions: usize,
+    /// For each lemma, the facts that it rests on.
+    lemmas: Vec<Vec<FactId>>,
+    /// The lemmas that took part in contradictions.
+    pub used_lemmas: Set<usize>,
 }
 
 impl<'a> Saturation<'a> {
@@ -66,18 +75,15 @@ impl<'a> Saturation<'a> {
             choices: VecDeque::new(),
             culprits: Set::default(),
             contradictions: 0,
+            lemmas: vec![],
+            used_lemmas: Set::default(),
         }
     }
 
-    /// Saturates from the `needed` atoms. Those in `units` hold in every model, and go in first.
-    pub fn run(
-        &mut self,
-        needed: &[(Symbol, &[Term], Term)],
-        units: &FxHashSet<(Symbol, Vec<Term>)>,
-        quota: usize,
-    ) -> Result<(), Limit> {
+    /// Saturates from the `needed` atoms. Those in `units` go in first.
+    pub fn run(&mut self, needed: &[Needed], units: &Units, quota: usize) -> Result<(), Limit> {
         let mut optional = vec![];
-        for &(symbol, point, value) in needed {
+        for &(symbol, ref point, value) in needed {
             if value != Term::TRUE {
                 self.facts.add(symbol, point, Reason::Denied, &[]);
             } else if units.contains(&(symbol, point.to_vec())) {
@@ -118,12 +124,44 @@ impl<'a> Saturation<'a> {
                 self.record(culprits);
             }
         }
+        self.make_choices(quota)
+    }
+
+    /// Satisfies each instance that has several conclusions by one of them.
+    pub fn make_choices(&mut self, quota: usize) -> Result<(), Limit> {
         while (self.contradictions == 0 || self.culprits.len() < quota)
             && let Some(choice) = self.choices.pop_front()
         {
             self.choose(choice)?;
         }
         Ok(())
+    }
+
+    /// Adds the next lemma: that the pair `conclusion` is in `relation` because `premises` are.
+    pub fn conclude(
+        &mut self,
+        relation: Symbol,
+        premises: impl Iterator<Item = [Term; 2]>,
+        conclusion: [Term; 2],
+    ) -> Result<(), Limit> {
+        let lemma = self.lemmas.len();
+        self.lemmas.push(premises.filter_map(|pair| self.facts.find(relation, &pair)).collect());
+        let known = self.facts.find(relation, &conclusion).map(|id| self.facts.reason(id));
+        let culprits = match known {
+            Some(Reason::Denied) => {
+                self.used_lemmas.insert(lemma);
+                Some(self.trace(vec![], self.lemmas[lemma].clone()))
+            }
+            _ => self.attempt(relation, &conclusion, Reason::Lemma(lemma), &[])?,
+        };
+        culprits.into_iter().for_each(|culprits| self.record(culprits));
+        Ok(())
+    }
+
+    /// The arguments at which `relation` holds.
+    pub fn tuples(&self, relation: Symbol) -> impl Iterator<Item = &[Term]> {
+        let facts = self.facts.candidates(relation, std::iter::empty());
+        facts.iter().map(|&id| self.facts.atom(id).1)
     }
 
     fn record(&mut self, culprits: Vec<Instance>) {
@@ -242,24 +280,35 @@ impl<'a> Saturation<'a> {
     }
 
     /// The conflicts, and the instances that derived their premises.
-    fn explain(&mut self, mut instances: Vec<Instance>) -> Vec<Instance> {
-        let mut seen = FxHashSet::default();
-        let mut next = 0;
-        while let Some((rule, values)) = instances.get(next) {
+    fn explain(&mut self, conflicts: Vec<Instance>) -> Vec<Instance> {
+        let premises = conflicts.iter().flat_map(|conflict| self.premises_of(conflict)).collect();
+        self.trace(conflicts, premises)
+    }
+
+    fn premises_of(&mut self, (rule, values): &Instance) -> Vec<FactId> {
+        let rule = &self.rules[*rule];
+        self.joiner.load(rule, values);
+        let fact =
+            |premise: &Atom| self.facts.find(premise.predicate, self.joiner.ground(premise)?);
+        rule.premises.iter().filter_map(fact).collect()
+    }
+
+    /// `instances`, and those that derived `facts`.
+    fn trace(&mut self, mut instances: Vec<Instance>, facts: Vec<FactId>) -> Vec<Instance> {
+        let (mut facts, mut next) = (Set::from_iter(facts), 0);
+        while let Some(&id) = facts.get_index(next) {
             next += 1;
-            let rule = &self.rules[*rule];
-            self.joiner.load(rule, values);
-            for premise in &rule.premises {
-                let fact = self
-                    .joiner
-                    .ground(premise)
-                    .and_then(|args| self.facts.find(premise.predicate, args));
-                if let Some(id) = fact
-                    && let Reason::Rule(rule) = self.facts.reason(id)
-                    && seen.insert(id)
-                {
-                    instances.push((rule, self.facts.binding(id).to_vec()));
+            match self.facts.reason(id) {
+                Reason::Rule(rule) => {
+                    let instance = (rule, self.facts.binding(id).to_vec());
+                    facts.extend(self.premises_of(&instance));
+                    instances.push(instance);
                 }
+                Reason::Lemma(lemma) => {
+                    self.used_lemmas.insert(lemma);
+                    facts.extend(&self.lemmas[lemma]);
+                }
+                Reason::Given | Reason::Denied => {}
             }
         }
         instances
@@ -273,8 +322,7 @@ impl<'a> Saturation<'a> {
     ) -> Definition {
         let pool = self.joiner.pool;
         let table: Table = if is_relation {
-            let facts = self.facts.candidates(symbol, std::iter::empty()).iter();
-            facts.map(|&id| (self.facts.atom(id).1.to_vec(), Term::TRUE)).collect()
+            self.tuples(symbol).map(|args| (args.to_vec(), Term::TRUE)).collect()
         } else {
             let entries = self.candidate.tables.get(&symbol).into_iter().flatten();
             let inside = entries.filter(|(point, entry)| {

@@ -1,9 +1,12 @@
 //! The state of one pass over a candidate, which each way of searching shares.
 
+use std::rc::Rc;
+
 use super::structure::Structure;
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::Focus;
+use crate::engines::local::order::Poset;
 use crate::engines::local::theory::{Instance, Theory};
 use crate::logic::{Environment, Term};
 
@@ -16,6 +19,8 @@ pub struct Sweep<'a, 'c, 'p> {
     pub quota: usize,
     pub added: usize,
     pub was_benched: bool,
+    /// The rules of upper levels that wait for the closure of the orders.
+    pub(super) deferred: Vec<Rc<Axiom>>,
     ticks: usize,
 }
 
@@ -45,6 +50,8 @@ pub enum Lesson {
     Indexed(Vec<Term>),
     /// The level's axioms hold in this finite structure.
     Modelled(Structure),
+    /// The laws of all ordered sorts hold among these elements.
+    Ordered(Vec<Poset>),
     /// There is no such structure over these elements, though all instances that show it are in.
     TooFew(Vec<Term>),
 }
@@ -56,7 +63,16 @@ impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
         budget: &'a Budget,
         quota: usize,
     ) -> Self {
-        Sweep { focus, theory, budget, quota, added: 0, was_benched: false, ticks: 0 }
+        Sweep {
+            focus,
+            theory,
+            budget,
+            quota,
+            added: 0,
+            was_benched: false,
+            deferred: vec![],
+            ticks: 0,
+        }
     }
 
     pub fn tick(&mut self) -> Result<(), Limit> {

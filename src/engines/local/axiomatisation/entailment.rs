@@ -1,0 +1,72 @@
+//! Derives a clause from a few axioms, by instances at its own subterms.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::backend::solver::Session;
+use crate::engines::local::axiom::Axiom;
+use crate::logic::{Clause, Map, Problem, Set, Sort, Substitution, Symbol, Term};
+
+/// With more instances than these, a law is not worth looking for.
+const MOST_INSTANCES: usize = 30_000;
+
+/// Derives laws, with one solver for all of them.
+pub struct Entailment<'p> {
+    problem: &'p Problem,
+    session: Session<'p>,
+    /// The lambdas of the symbols that the axioms do not have.
+    pub meanings: Map<Symbol, Term>,
+}
+
+impl<'p> Entailment<'p> {
+    pub fn new(problem: &'p Problem, context: &Context) -> Self {
+        let limit = context.budget.time_for(limits::SIDE_CONDITION);
+        let session = Session::new(&problem.pool, context).with_cores().with_time_limit(limit);
+        Entailment { problem, session, meanings: Map::default() }
+    }
+
+    fn expanded(&self, formula: Term) -> Term {
+        self.problem.pool.inline(formula, |symbol| self.meanings.get(&symbol).copied())
+    }
+
+    /// `clause` as an axiom, if it follows from `premises`. All their variables are of one sort.
+    pub fn derive(&mut self, premises: &[Rc<Axiom>], clause: &Clause) -> Run<Option<Rc<Axiom>>> {
+        let pool = &*self.problem.pool;
+        let (variables, body) = (&clause.variables, self.expanded(clause.body(pool)));
+        let mut terms = pool.subterms([body]);
+        terms.retain(|&term| pool.is_declared(pool.sort(term)));
+        let count =
+            |axiom: &Rc<Axiom>| terms.len().saturating_pow(axiom.clause.variables.len() as u32);
+        if premises.iter().map(count).fold(0, usize::saturating_add) > MOST_INSTANCES {
+            return Ok(None);
+        }
+        let constant = |&x: &Term| (x, pool.fresh_constant(pool.variable_name(x), pool.sort(x)));
+        let constants: Substitution = variables.iter().map(constant).collect();
+        let grounded: Map<Term, Term> =
+            terms.iter().map(|&term| (term, pool.substitute(term, &constants))).collect();
+
+        let mut instances: Map<Term, (&Axiom, Vec<Term>)> = Map::default();
+        for axiom in premises {
+            let (own, body) = (&axiom.clause.variables, self.expanded(axiom.clause.body(pool)));
+            for tuple in own.iter().map(|_| terms.iter().copied()).multi_cartesian_product() {
+                let values = tuple.iter().map(|term| grounded[term]).collect_vec();
+                instances.entry(pool.assign(body, own, &values)).or_insert((axiom, tuple));
+            }
+        }
+        let selectors: Set<Term> =
+            instances.keys().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
+        let selected = selectors.iter().zip(instances.keys());
+        let selected = selected.map(|(&selector, &instance)| pool.implies(selector, instance));
+        let query = pool.and(selected.chain([pool.not(pool.substitute(body, &constants))]));
+        let all = selectors.iter().copied().collect_vec();
+        let core = self.session.assuming(query, |session| session.minimal_core(&all))?;
+        Ok(core.map(|core| {
+            let used = core.iter().filter_map(|selector| selectors.get_index_of(selector));
+            let uses = used.map(|index| instances[index].0.at(&instances[index].1)).collect_vec();
+            Axiom::derived(pool, clause.clone(), &uses)
+        }))
+    }
+}

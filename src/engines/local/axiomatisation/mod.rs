@@ -1,0 +1,115 @@
+//! Recognises the declared sorts that the axioms make into orders, lattices or Boolean algebras.
+//!
+//! The [`finder`] derives the laws from the axioms, by [`entailment`]. Each axiom that the laws
+//! imply in turn gives way to them, and the others get one [`spelling`] of the order.
+
+mod entailment;
+mod finder;
+mod spelling;
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::axiom::{Axiom, Provenance};
+use super::order::OrderedSort;
+use super::refine::refute;
+use super::theory::Theory;
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::logic::{Problem, Set, Sort};
+use entailment::Entailment;
+use finder::Finder;
+use spelling::respelled;
+
+/// What the axioms say about order.
+pub struct Axiomatisation<'p> {
+    /// The theory with laws in place of those axioms, if some sort is ordered.
+    pub theory: Option<Theory<'p>>,
+    /// What keeps other axioms from being such laws.
+    pub near_misses: Vec<String>,
+}
+
+pub fn recognise<'p>(
+    problem: &'p Problem,
+    plain: &Theory<'p>,
+    context: &Context,
+) -> Run<Axiomatisation<'p>> {
+    let pool = &*problem.pool;
+    let variables = plain.axioms.iter().flat_map(|axiom| &axiom.clause.variables);
+    let sorts: Set<Sort> =
+        variables.map(|&x| pool.sort(x)).filter(|&sort| pool.is_declared(sort)).collect();
+    let (mut entailment, mut near_misses) = (Entailment::new(problem, context), vec![]);
+    let mut found: Option<Theory> = None;
+    for sort in sorts {
+        let mut theory = found.as_ref().unwrap_or(plain).clone();
+        skolemise_relations(problem, &mut theory, sort);
+        let mut finder = Finder::new(pool, sort, &theory.axioms, &mut entailment);
+        let order = finder.find()?;
+        near_misses.extend(finder.near_misses);
+        let Some((ordered, aliases)) = order else { continue };
+
+        let axioms = theory.axioms.iter().flat_map(|axiom| respelled(pool, axiom, &aliases));
+        let axioms = axioms.unique_by(|axiom| (axiom.clause.clone(), axiom.provenance.guard));
+        let (ordered, axioms) = (Rc::new(ordered), axioms.collect_vec());
+        let others = beyond_laws(problem, &theory, &ordered, axioms, context)?;
+        let relations = aliases.iter().filter(|alias| pool.head(alias.atom).is_some());
+        let definitions = relations.flat_map(|alias| alias.bridges.iter().cloned());
+        theory.axioms = ordered.laws.values().cloned().chain(definitions).chain(others).collect();
+        theory.meanings.extend(entailment.meanings.get_key_value(&ordered.le));
+        theory.orders = theory.orders.iter().cloned().chain([ordered]).collect();
+        found = Some(theory);
+    }
+    Ok(Axiomatisation { theory: found, near_misses: near_misses.into_iter().unique().collect() })
+}
+
+/// Gives functions to the axioms that only say which elements exist, as density does.
+fn skolemise_relations(problem: &Problem, theory: &mut Theory, sort: Sort) {
+    let pool = &problem.pool;
+    let is_relational = |axiom: &Axiom| {
+        axiom
+            .symbols(pool)
+            .iter()
+            .map(|&symbol| pool.symbol(symbol))
+            .all(|info| info.parameters == [sort, sort] && info.result == Sort::BOOL)
+    };
+    for axiom in std::mem::take(&mut theory.axioms) {
+        let clauses = if is_relational(&axiom) { theory.skolemised(&axiom) } else { vec![axiom] };
+        theory.axioms.extend(clauses);
+    }
+}
+
+/// Those of `axioms` that the laws do not imply.
+fn beyond_laws<'p>(
+    problem: &'p Problem,
+    theory: &Theory<'p>,
+    ordered: &Rc<OrderedSort>,
+    mut axioms: Vec<Rc<Axiom>>,
+    context: &Context,
+) -> Run<Vec<Rc<Axiom>>> {
+    let pool = &*problem.pool;
+    axioms.retain(|axiom| {
+        ordered.laws.values().all(|law| law.clause.subsumes(pool, &axiom.clause).is_none())
+    });
+    let mut vocabulary = ordered.symbols();
+    vocabulary.extend(pool.symbols_in(ordered.extremes.values().copied()));
+    let is_about_order = |axiom: &Rc<Axiom>| {
+        let symbols = pool.symbols_in([axiom.clause.body(pool)]);
+        !symbols.is_empty() && symbols.is_subset(&vocabulary)
+    };
+    let (doubtful, mut others): (Vec<_>, Vec<_>) = axioms.into_iter().partition(is_about_order);
+    let are_implied = |axioms: &[Rc<Axiom>]| -> Run<bool> {
+        let mut laws = theory.of_order_alone(ordered);
+        let claim = pool.and(axioms.iter().map(|axiom| axiom.clause.formula(pool)));
+        laws.add(pool.not(claim), &Provenance::none());
+        Ok(refute(problem, laws, limits::SIDE_CONDITION, context)?.is_some())
+    };
+    if !doubtful.is_empty() && !are_implied(&doubtful)? {
+        for axiom in doubtful {
+            if !are_implied(std::slice::from_ref(&axiom))? {
+                others.push(axiom);
+            }
+        }
+    }
+    Ok(others)
+}

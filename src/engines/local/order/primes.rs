@@ -1,0 +1,297 @@
+//! Decides what distributivity adds to a finite order, by looking for prime filters.
+//!
+//! In a distributive lattice, `a <= b` holds unless some prime filter has `a` and lacks `b`. The
+//! search grows a filter from `a`, and splits at each join in it. If every branch reaches `b`, the
+//! branches are a proof of `a <= b` from the laws. This is written for meets; where the problem
+//! states distributivity the other way round, the order is reversed throughout.
+
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
+
+use super::laws::{Extremum, Law};
+use super::poset::Poset;
+use crate::backend::budget::{Budget, Limit};
+use crate::logic::{Map, Pool, Set, Symbol, Term, recurse};
+
+/// The search in one poset, whose elements are given by their positions.
+pub struct PrimeFilters<'a> {
+    poset: &'a Poset,
+    side: Extremum,
+    /// The arguments and the value of each known meet.
+    meets: Vec<[usize; 3]>,
+    joins: Vec<[usize; 3]>,
+    /// Each element whose complement is known, and that.
+    complements: Vec<[usize; 2]>,
+    budget: &'a Budget,
+}
+
+/// A pair that is not in the order, and follows from it by distributivity.
+pub struct Entailed {
+    side: Extremum,
+    start: usize,
+    target: usize,
+    proof: Branch,
+}
+
+/// Why an element is in a filter.
+#[derive(Clone, Copy)]
+enum Reason {
+    Assumed,
+    Above(usize),
+    Meet(usize, usize),
+}
+
+/// A filter: each member with its reason, after the members that the reason names.
+type Members = Map<usize, Reason>;
+
+/// A proof that the meet of some assumed elements lies below the target.
+struct Branch {
+    /// The members that the ending needs.
+    members: Members,
+    ending: Ending,
+}
+
+enum Ending {
+    Reached,
+    /// The filter has this element and its complement.
+    Disjoint([usize; 2]),
+    /// The filter has a join, or else the two are complements. There is a branch for each.
+    Split {
+        join: Option<usize>,
+        cases: [usize; 2],
+        branches: Box<[Branch; 2]>,
+    },
+}
+
+impl<'a> PrimeFilters<'a> {
+    /// `table` gives the known points of an operation, each followed by its value.
+    pub fn new(
+        poset: &'a Poset,
+        side: Extremum,
+        table: impl Fn(Symbol) -> Vec<Vec<Term>>,
+        budget: &'a Budget,
+    ) -> Self {
+        fn positions<const N: usize>(poset: &Poset, rows: Vec<Vec<Term>>) -> Vec<[usize; N]> {
+            let position = |element: &Term| poset.elements.get_index_of(element);
+            rows.iter().filter_map(|row| row.iter().filter_map(position).collect_array()).collect()
+        }
+        let ordered = &poset.ordered;
+        PrimeFilters {
+            poset,
+            side,
+            meets: positions(poset, table(ordered.operation(side))),
+            joins: positions(poset, table(ordered.operation(side.dual()))),
+            complements: positions(poset, ordered.complement.map_or(vec![], table)),
+            budget,
+        }
+    }
+
+    /// Prime filters that tell apart all pairs that can be, and proofs for some of the others.
+    /// There are no proofs only if there are no such pairs.
+    pub fn separate(&self) -> Result<(Vec<FixedBitSet>, Vec<Entailed>), Limit> {
+        let beyond = self.poset.beyond(self.side);
+        let (mut filters, mut entailed): (Vec<FixedBitSet>, _) = (vec![], vec![]);
+        for start in 0..beyond.len() {
+            let mut open = beyond[start].clone();
+            open.toggle_range(..);
+            filters
+                .iter()
+                .filter(|one| one.contains(start))
+                .for_each(|one| open.intersect_with(one));
+            while let Some(target) = open.minimum() {
+                match self.search(&mut Members::default(), start, target)? {
+                    Ok(filter) => {
+                        open.intersect_with(&filter);
+                        filters.push(filter);
+                    }
+                    Err(proof) => {
+                        open.difference_with(&beyond[target]);
+                        entailed.push(Entailed { side: self.side, start, target, proof });
+                    }
+                }
+            }
+        }
+        if self.side == Extremum::Join {
+            filters.iter_mut().for_each(|ideal| ideal.toggle_range(..));
+        }
+        Ok((filters, entailed))
+    }
+
+    /// A prime filter with `members` and `assumed` but not `target`, or why there is none.
+    fn search(
+        &self,
+        members: &mut Members,
+        assumed: usize,
+        target: usize,
+    ) -> Result<Result<FixedBitSet, Branch>, Limit> {
+        self.budget.check()?;
+        let mark = members.len();
+        self.add(members, assumed, Reason::Assumed);
+        while let Some(&[x, y, meet]) = self.meets.iter().find(|[x, y, meet]| {
+            members.contains_key(x) && members.contains_key(y) && !members.contains_key(meet)
+        }) {
+            self.add(members, meet, Reason::Meet(x, y));
+        }
+        let outcome = recurse(|| self.complete(members, target));
+        members.truncate(mark);
+        outcome
+    }
+
+    fn add(&self, members: &mut Members, element: usize, reason: Reason) {
+        members.insert(element, reason);
+        for higher in self.poset.beyond(self.side)[element].ones() {
+            members.entry(higher).or_insert(Reason::Above(element));
+        }
+    }
+
+    fn complete(
+        &self,
+        members: &mut Members,
+        target: usize,
+    ) -> Result<Result<FixedBitSet, Branch>, Limit> {
+        let has = |element: &usize| members.contains_key(element);
+        if has(&target) {
+            return Ok(Err(Branch::new(members, [target], Ending::Reached)));
+        }
+        if let Some(&pair) = self.complements.iter().find(|pair| pair.iter().all(has)) {
+            return Ok(Err(Branch::new(members, pair, Ending::Disjoint(pair))));
+        }
+        let joins = self.joins.iter().filter(|[.., join]| has(join));
+        let splits = joins.map(|&[x, y, join]| (Some(join), [x, y]));
+        let splits = splits.chain(self.complements.iter().map(|&pair| (None, pair)));
+        // A split that leaves no real choice goes first.
+        let fails = |case: &usize| self.poset.beyond(self.side)[*case].contains(target);
+        let split = splits.filter(|(_, cases)| !cases.iter().any(has));
+        let Some((join, cases)) = split.min_by_key(|(_, cases)| !cases.iter().any(fails)) else {
+            let mut filter = FixedBitSet::with_capacity(self.poset.elements.len());
+            filter.extend(members.keys().copied());
+            return Ok(Ok(filter));
+        };
+        let mut attempt = |case: usize| -> Result<_, Limit> {
+            Ok(match self.search(members, case, target)? {
+                // A proof that does not use its case makes the split needless.
+                Err(branch) if branch.assumptions().contains(&case) => Ok(branch),
+                outcome => Err(outcome),
+            })
+        };
+        let first = match attempt(cases[0])? {
+            Ok(branch) => branch,
+            Err(outcome) => return Ok(outcome),
+        };
+        let second = match attempt(cases[1])? {
+            Ok(branch) => branch,
+            Err(outcome) => return Ok(outcome),
+        };
+        let inherited = [(&first, cases[0]), (&second, cases[1])]
+            .map(|(branch, case)| branch.assumptions().filter(|&one| one != case).collect_vec());
+        let ending = Ending::Split { join, cases, branches: Box::new([first, second]) };
+        Ok(Err(Branch::new(members, inherited.concat().into_iter().chain(join), ending)))
+    }
+}
+
+impl Branch {
+    fn new(all: &Members, needed: impl IntoIterator<Item = usize>, ending: Ending) -> Branch {
+        let (mut needed, mut next): (Set<usize>, _) = (needed.into_iter().collect(), 0);
+        while let Some(element) = needed.get_index(next) {
+            match all[element] {
+                Reason::Assumed => {}
+                Reason::Above(lower) => needed.extend([lower]),
+                Reason::Meet(x, y) => needed.extend([x, y]),
+            }
+            next += 1;
+        }
+        let members = needed.into_iter().map(|element| (element, all[&element])).collect();
+        Branch { members, ending }
+    }
+
+    fn assumptions(&self) -> impl Iterator<Item = usize> {
+        let assumed = self.members.iter().filter(|(_, reason)| matches!(reason, Reason::Assumed));
+        assumed.map(|(&element, _)| element)
+    }
+
+    fn children(&self) -> &[Branch] {
+        match &self.ending {
+            Ending::Split { branches, .. } => &branches[..],
+            _ => &[],
+        }
+    }
+}
+
+impl Entailed {
+    /// The lower and the higher element.
+    pub fn pair(&self) -> [usize; 2] {
+        self.side.oriented(self.start, self.target)
+    }
+
+    /// The pairs of the order that the proof uses.
+    pub fn premises(&self) -> Set<[usize; 2]> {
+        let (mut pairs, mut pending) = (Set::default(), vec![&self.proof]);
+        while let Some(branch) = pending.pop() {
+            for (&element, &reason) in &branch.members {
+                if let Reason::Above(lower) = reason {
+                    pairs.insert(self.side.oriented(lower, element));
+                }
+            }
+            pending.extend(branch.children());
+        }
+        pairs
+    }
+
+    /// Instances of the laws that lead from the premises to the pair. `terms` names the elements.
+    pub fn instances(&self, pool: &Pool, poset: &Poset, terms: &[Term]) -> Vec<(Law, Vec<Term>)> {
+        let (side, target) = (self.side, terms[self.target]);
+        let both = |side: Extremum, x, y| pool.apply(poset.ordered.operation(side), &[x, y]);
+        let chain = |first: Term, middle: Term, last: Term| {
+            let [low, high] = side.oriented(first, last);
+            (Law::Transitive, vec![low, middle, high])
+        };
+        // The context of a branch is the meet of what it assumes.
+        let (mut instances, mut pending) = (vec![], vec![(&self.proof, terms[self.start])]);
+        while let Some((branch, context)) = pending.pop() {
+            instances.push((Law::Reflexive, vec![context]));
+            let below_both = |x: Term, y: Term| (Law::Universal(side), vec![x, y, context]);
+            for (&element, &reason) in &branch.members {
+                instances.extend(match reason {
+                    Reason::Assumed => None,
+                    Reason::Above(lower) => Some(chain(context, terms[lower], terms[element])),
+                    Reason::Meet(x, y) => Some(below_both(terms[x], terms[y])),
+                });
+            }
+            match &branch.ending {
+                Ending::Reached => {}
+                Ending::Disjoint(pair) => {
+                    let [x, opposite] = pair.map(|element| terms[element]);
+                    instances.push(below_both(x, opposite));
+                    instances.push((Law::Complement(side), vec![x, target]));
+                    instances.push(chain(context, both(side, x, opposite), target));
+                }
+                Ending::Split { join, cases, branches } => {
+                    let [x, y] = cases.map(|element| terms[element]);
+                    let either = both(side.dual(), x, y);
+                    let [with_x, with_y] = [x, y].map(|case| both(side, context, case));
+                    let spread = both(side.dual(), with_x, with_y);
+                    if join.is_none() {
+                        instances.push((Law::Complement(side.dual()), vec![x, context]));
+                    }
+                    instances.extend([
+                        below_both(context, either),
+                        (Law::Distributive(side), vec![context, x, y]),
+                        chain(context, both(side, context, either), spread),
+                        (Law::Universal(side.dual()), vec![with_x, with_y, target]),
+                        chain(context, spread, target),
+                    ]);
+                    for (branch, case) in branches.iter().zip(cases) {
+                        let inner = both(side, context, terms[*case]);
+                        let projection =
+                            |at| (Law::Projection(side, at), vec![context, terms[*case]]);
+                        instances.extend([projection(0), projection(1)]);
+                        let inherited = branch.assumptions().filter(|one| one != case);
+                        instances.extend(inherited.map(|one| chain(inner, context, terms[one])));
+                        pending.push((branch, inner));
+                    }
+                }
+            }
+        }
+        instances
+    }
+}

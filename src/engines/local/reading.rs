@@ -1,0 +1,43 @@
+//! Chooses how to read the axioms: as they stand, or with some sorts as ordered structures.
+//!
+//! A chain that is local as it stands is left so. That keeps the finite models of a stratified
+//! problem, whose axioms often have an order among them.
+
+use super::axiomatisation::{self, Axiomatisation};
+use super::chain::Chain;
+use super::theory::{BaseQuantifiers, Theory};
+use crate::backend::context::{Context, Run};
+use crate::logic::Problem;
+
+/// The theory to work with.
+pub struct Reading<'p> {
+    pub theory: Theory<'p>,
+    /// The theory with ordered sorts, if it has a level in no class and was passed over for that.
+    pub ordered: Option<Theory<'p>>,
+    /// What keeps axioms from being laws of order.
+    pub near_misses: Vec<String>,
+}
+
+impl<'p> Reading<'p> {
+    pub fn of(problem: &'p Problem, context: &Context) -> Run<Self> {
+        let pool = &problem.pool;
+        let mut plain = Theory::new(problem, BaseQuantifiers::Solver);
+        let chain_of = |theory: &mut Theory<'p>| {
+            let axioms = theory.axioms.clone();
+            Chain::infer(problem, theory, axioms, &context.budget)
+        };
+        let mut variables = plain.axioms.iter().flat_map(|axiom| &axiom.clause.variables);
+        let is_local = !variables.any(|&x| pool.is_declared(pool.sort(x))) || {
+            let chain = chain_of(&mut plain)?;
+            chain.is_recognised() && chain.conflict(pool, &plain.base_sorts()).is_none()
+        };
+        if is_local {
+            return Ok(Reading { theory: plain, ordered: None, near_misses: vec![] });
+        }
+        let Axiomatisation { theory: mut ordered, near_misses } =
+            axiomatisation::recognise(problem, &plain, context)?;
+        let chain = ordered.as_mut().map(chain_of).transpose()?;
+        let theory = ordered.take_if(|_| chain.is_some_and(|chain| chain.is_recognised()));
+        Ok(Reading { theory: theory.unwrap_or(plain), ordered, near_misses })
+    }
+}
