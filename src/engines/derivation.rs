@@ -64,9 +64,10 @@ impl Derivation {
 pub struct Introductions(Rc<RefCell<FxHashMap<Symbol, Derivation>>>);
 
 impl Introductions {
-    /// The step that makes the applications `terms` the witnesses of `existential`.
+    /// The step that makes the applications `terms` the witnesses of `existential`. That of a
+    /// function stands under a lambda.
     pub fn introduce(&self, pool: &Pool, existential: Term, terms: &[Term]) -> Derivation {
-        let symbols = terms.iter().filter_map(|&term| pool.head(term)).collect_vec();
+        let symbols = terms.iter().filter_map(|&term| pool.head(pool.binder(term).1)).collect_vec();
         let mut known = self.0.borrow_mut();
         if let Some(step) = symbols.first().and_then(|symbol| known.get(symbol)) {
             return step.clone();

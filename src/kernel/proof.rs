@@ -199,7 +199,8 @@ fn refute(
     if pool.contains(formula, |term| matches!(pool.op(term), Op::Element(..))) {
         return Ok((Reply::Undecided, formula));
     }
-    if Features::of(pool, [formula]).lambdas {
+    let features = Features::of(pool, [formula]);
+    if features.lambdas {
         formula = Model::new(pool, Domains::default()).evaluate(pointwise(pool, formula));
     }
     if !pool.has_quantifier(formula) {
@@ -209,12 +210,41 @@ fn refute(
     if matches!(oracle.ask(instances, &[])?, Reply::Refuted) {
         return Ok((Reply::Refuted, instances));
     }
+    if features.higher_order {
+        let skeleton = skeleton(pool, formula);
+        if matches!(oracle.ask(skeleton, &[])?, Reply::Refuted) {
+            return Ok((Reply::Refuted, skeleton));
+        }
+    }
     let reply = match hasty.ask(formula, &[])? {
         Reply::Undecided if oracle.refutes_in_other_modes(formula, turn)? => Reply::Refuted,
         Reply::Undecided => oracle.ask(formula, &[])?,
         reply => reply,
     };
     Ok((reply, formula))
+}
+
+/// The sentence `formula` with a proposition for each of its closed quantified parts. Parts that
+/// differ only in their variables share one.
+fn skeleton(pool: &Pool, formula: Term) -> Term {
+    let (mut standard, mut propositions) = (Map::default(), Map::default());
+    pool.rewrite(formula, &mut Default::default(), |term, args| {
+        let (op, part) = (pool.op(term), pool.rebuild(term, args));
+        if !op.is_quantifier() {
+            return part;
+        }
+        let (variables, body) = pool.binder(part);
+        let new = |(position, &x): (usize, &Term)| {
+            let place = (pool.size(part), position, pool.sort(x));
+            *standard.entry(place).or_insert_with(|| pool.rename(x))
+        };
+        let renamed = variables.iter().enumerate().map(new).collect_vec();
+        let part = pool.bind(op, &renamed, pool.assign(body, variables, &renamed));
+        if !pool.is_ground(part) {
+            return part;
+        }
+        *propositions.entry(part).or_insert_with(|| pool.fresh_constant("part", Sort::BOOL))
+    })
 }
 
 /// A formula without quantifiers that has a model if `formula` does.
@@ -227,7 +257,7 @@ fn weakened(pool: &Pool, formula: Term) -> Term {
     let mut constants: Map<Sort, Vec<(&str, Term)>> = Map::default();
     constants.insert(Sort::BOOL, vec![("", Term::FALSE), ("", Term::TRUE)]);
     let mut left = MOST_IN_ALL;
-    for _ in 0..ROUNDS {
+    for round in 1..=ROUNDS {
         formula = skolemiser.outermost(formula);
         for &removed in &skolemiser.removed {
             for (&x, &constant) in
@@ -247,7 +277,10 @@ fn weakened(pool: &Pool, formula: Term) -> Term {
                 } else {
                     named.collect()
                 };
-                chosen.into_iter().map(|constant| constant.1)
+                // No sort is empty, so in the end a new constant serves where there is none.
+                let new = || pool.fresh_witness(x, &[]);
+                let last_resort = (chosen.is_empty() && round == ROUNDS).then(new);
+                chosen.into_iter().map(|constant| constant.1).chain(last_resort)
             };
             let tuples = pool.binder(part).0.iter().map(namesakes).multi_cartesian_product();
             let instances =

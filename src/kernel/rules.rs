@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::logic::{Op, Pool, Sort, Symbol, Term};
+use crate::logic::{Op, Pool, Sort, SortKind, Symbol, Term};
 use crate::text::write::{counted, show};
 
 type Fact = Result<Term, String>;
@@ -27,7 +27,7 @@ pub fn instance(pool: &Pool, fact: Term, terms: &[Term]) -> Fact {
         ));
     }
     let fit = |(&variable, &term): (&Term, &Term)| {
-        let (sort, term) = (pool.sort(variable), pool.coerce(term, pool.sort(variable)));
+        let (sort, term) = (pool.sort(variable), read_as(pool, term, pool.sort(variable)));
         let misfit =
             || format!("`{:.80}` is not of the sort {}", show(pool, term), pool.sort_name(sort));
         (pool.sort(term) == sort).then_some(term).ok_or_else(misfit)
@@ -36,17 +36,31 @@ pub fn instance(pool: &Pool, fact: Term, terms: &[Term]) -> Fact {
     Ok(pool.assign(body, variables, &terms))
 }
 
+/// `term` where `sort` is expected. A file writes a function as it does an array, with `lambda`.
+fn read_as(pool: &Pool, mut term: Term, sort: Sort) -> Term {
+    let SortKind::Arrow(parameters, _) = pool.kind(sort) else { return pool.coerce(term, sort) };
+    let mut variables = vec![];
+    while let (Op::Comprehension, &[index, element]) = pool.view(term)
+        && variables.len() < parameters.len()
+        && !variables.contains(&index)
+    {
+        variables.push(index);
+        term = element;
+    }
+    pool.lambda(&variables, term)
+}
+
 /// The caller sees to it that `symbols` are new.
 pub fn witness(pool: &Pool, symbols: &[Symbol], formula: Term) -> Fact {
     let (outer, inner) = quantified(pool, Op::Forall, formula).unwrap_or((&[], formula));
     let (variables, body) = quantified(pool, Op::Exists, inner)?;
     let fits = |(&symbol, &variable): (&Symbol, &Term)| {
-        pool.signature(Op::Apply(symbol)) == Some((pool.sorts_of(outer), pool.sort(variable)))
+        pool.signature(Op::Apply(symbol)) == Some(pool.witness_signature(variable, outer))
     };
     if symbols.len() != variables.len() || !symbols.iter().zip(variables).all(fits) {
         return Err("it needs one new symbol for each existential variable".into());
     }
-    let terms = symbols.iter().map(|&symbol| pool.apply(symbol, outer)).collect_vec();
+    let terms = symbols.iter().map(|&symbol| pool.partly_apply(symbol, outer)).collect_vec();
     let choice = pool.implies(inner, pool.assign(body, variables, &terms));
     Ok(if outer.is_empty() { choice } else { pool.bind(Op::Forall, outer, choice) })
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::collections::Map;
 use super::pool::Pool;
 use super::sort::{Sort, SortKind};
-use super::term::{Op, Origin, Term};
+use super::term::{Op, Origin, Symbol, Term};
 use super::traverse::recurse;
 
 /// An equivalent formula of `and`, `or`, quantifiers and literals, with no quantifier in an atom.
@@ -168,7 +168,7 @@ impl<'p> Skolemiser<'p> {
         let pool = self.pool;
         let terms = self.witnesses.entry(formula).or_insert_with(|| {
             let (variables, free) = (pool.binder(formula).0, pool.free_variables(formula));
-            variables.iter().map(|&variable| witness(pool, variable, free)).collect()
+            variables.iter().map(|&variable| pool.fresh_witness(variable, free)).collect()
         });
         self.removed.push(formula);
         pool.instantiate(formula, terms)
@@ -220,13 +220,25 @@ impl Pool {
     }
 }
 
-fn witness(pool: &Pool, variable: Term, free: &[Term]) -> Term {
-    let (own, result) = match pool.kind(pool.sort(variable)) {
-        SortKind::Arrow(parameters, result) => (pool.variables_for(parameters), *result),
-        _ => (vec![], pool.sort(variable)),
-    };
-    let args = [free, &own].concat();
-    let symbol =
-        pool.declare(pool.variable_name(variable), pool.sorts_of(&args), result, Origin::Fresh);
-    pool.lambda(&own, pool.apply(symbol, &args))
+impl Pool {
+    /// A term for `variable`, made of a new symbol that takes the variables `free`.
+    pub fn fresh_witness(&self, variable: Term, free: &[Term]) -> Term {
+        let (parameters, result) = self.witness_signature(variable, free);
+        let symbol = self.declare(self.variable_name(variable), parameters, result, Origin::Fresh);
+        self.partly_apply(symbol, free)
+    }
+
+    /// The witness of a function takes its arguments after the variables `free`.
+    pub fn witness_signature(&self, variable: Term, free: &[Term]) -> (Vec<Sort>, Sort) {
+        match self.kind(self.sort(variable)) {
+            SortKind::Arrow(own, result) => ([&self.sorts_of(free), &own[..]].concat(), *result),
+            _ => (self.sorts_of(free), self.sort(variable)),
+        }
+    }
+
+    /// `symbol` at its `first` arguments, as a function of the others.
+    pub fn partly_apply(&self, symbol: Symbol, first: &[Term]) -> Term {
+        let others = self.variables_for(&self.symbol(symbol).parameters[first.len()..]);
+        self.lambda(&others, self.apply(symbol, &[first, &others].concat()))
+    }
 }
