@@ -69,6 +69,8 @@ pub const GUESS_CHECK: Slice = slice(30.0, 3000, 10_000);
 pub const SIDE_CONDITION: Slice = slice(10.0, 1000, 5000);
 /// For carrying a law over one update, which pays only if it is quick.
 pub const LEMMA: Slice = slice(2.5, 250, 1000);
+/// For one query on the instances that are to replace a quantifier over bit-vectors.
+pub const COVER: Slice = slice(5.0, 500, 2000);
 /// For the coefficients of one closed form.
 pub const CLOSED_FORM: Slice = slice(8.0, 800, 4000);
 /// For refuting a claim of locality before it is taken on trust.

@@ -1,5 +1,7 @@
 //! The ESMT engine.
 
+use itertools::{Itertools, iproduct};
+
 use crate::random::{Rng, assert_varied, for_seeds};
 use crate::support::*;
 
@@ -50,7 +52,7 @@ fn an_infinite_background_sort_is_stated() {
 #[test]
 fn the_trace_shows_steps_and_contract() {
     let run = lore("reduce --engine esmt --trace examples/esmt/weights.lore", "");
-    run.says("Step 2").says("any_weight").says("Step 4").says("Parcel takes").says("(forall (");
+    run.says("Step 2").says("any_weight").says("Step 4").says("Real takes").says("(forall (");
 }
 
 #[derive(Clone)]
@@ -104,7 +106,7 @@ impl Formula {
     /// Brute force over universes of up to three elements.
     fn is_satisfiable(&self) -> bool {
         (1..=3).any(|size| {
-            let choices = || itertools::iproduct!(0..size, 0..size, 0..1 << size, 0..2);
+            let choices = || iproduct!(0..size, 0..size, 0..1 << size, 0..2);
             choices().any(|(a, b, r, q)| {
                 choices().all(|(u, image, p, s)| self.holds([a, b, u, image], [r, p], [q, s]))
             })
@@ -134,4 +136,138 @@ fn lazy_contracts_enumerated_contracts_and_brute_force_agree() {
 fn a_universal_function_tells_two_elements_apart() {
     let problem = "sort U  const a, b: U  goal a != b and forall g: (U) -> Int. g(a) = g(b)";
     lore("check --engine esmt -", problem).answers("unsat");
+}
+
+fn certified(problem: &str) -> Run {
+    lore("check --engine esmt --certify --stats -", problem)
+}
+
+#[test]
+fn a_refutation_has_a_proof_however_the_quantifiers_are_written() {
+    for claim in [
+        "exists w: (U) -> Int. forall g: (Int) -> Int, u: U. g(w(u)) = g(3) and w(a) > w(b)",
+        "not forall w: (U) -> Int. exists g: (Int) -> Int. g(w(a)) != g(w(b)) or w(a) = w(b)",
+        "forall p: (U) -> Bool, u: U. p(u) and a = b and not p(u)",
+        "forall p: (U) -> Bool, g: (U) -> Real. p(a) and g(a) <= g(a) + g(b) * g(b)",
+    ] {
+        certified(&format!("sort U  const a, b: U  goal {claim}")).answers("unsat");
+    }
+}
+
+#[test]
+fn a_proof_with_functions_survives_the_proof_file() {
+    let problem = "sort U  const a, b: U
+        goal exists w: (U) -> Int. w(a) < w(b) and forall g: (Int, U) -> Real. g(w(a), a) <= g(w(b), a)";
+    let directory = tempfile::tempdir().unwrap();
+    let file = directory.path().join("proof").display().to_string();
+    lore(&format!("check --proof-out {file} -"), problem).answers("unsat");
+    lore(&format!("check-proof - {file}"), problem).answers("valid");
+}
+
+/// `size` nodes, each of which has an `edge` to the next, and the last to the first.
+fn ring(size: usize) -> String {
+    let nodes = (0..size).map(|index| format!("(declare-const n{index} N)"));
+    let edges = (0..size).map(|index| format!("(assert (edge n{index} n{}))", (index + 1) % size));
+    format!("(declare-sort N 0) (declare-fun edge (N N) Bool) {}", nodes.chain(edges).join(" "))
+}
+
+#[test]
+fn the_solvers_do_not_grow_with_the_contracts() {
+    // Each node gives its clause to the integers or to the reals, and neighbours must differ.
+    let windows = "(declare-fun low (N) Int) (declare-fun late (N) Real)
+        (assert (forall ((n N) (i Int) (t Real)) (not (and (< (low n) i 0) (< 0.0 t (late n))))))
+        (assert (forall ((m N) (n N)) (=> (edge m n) (and
+            (or (< (low m) (- 1)) (< (low n) (- 1))) (or (> (late m) 0.0) (> (late n) 0.0))))))";
+    for (size, verdict) in [(40, "sat"), (41, "unsat")] {
+        let run = certified(&format!("{} {windows}", ring(size)));
+        assert!(run.answers(verdict).count("clauses") >= size, "{run:#?}");
+        assert!(run.count("solver processes") < size / 2, "{run:#?}");
+    }
+}
+
+#[test]
+fn wide_words_alternate_only_in_an_even_ring() {
+    let masks = "(define-sort W () (_ BitVec 32)) (declare-fun mask (N) W)
+        (assert (forall ((m N) (n N) (x W) (g (-> W Int)))
+            (=> (edge m n) (= (g (bvand x (mask m))) (g (bvand x (bvnot (mask n))))))))";
+    certified(&format!("{} {masks}", ring(6))).answers("sat");
+    certified(&format!("{} {masks}", ring(7))).answers("unsat");
+}
+
+/// The terms on words of two bits from which [`WordLiteral`] builds its own.
+const WORDS: [&str; 6] = ["(w a)", "(w b)", "(w u)", "x", "y", "#b01"];
+
+/// An operator's name, and its meaning before the result is cut to two bits.
+type Operator = (&'static str, fn(u8, u8) -> u8);
+const OPERATORS: [Operator; 4] = [
+    ("bvand", |x, y| x & y),
+    ("bvadd", |x, y| x + y),
+    ("bvmul", |x, y| x * y),
+    ("bvudiv", |x, y| x.checked_div(y).unwrap_or(3)),
+];
+
+/// Compares an operation with a word: by `=`, by `bvult`, or under the universal relation p.
+struct WordLiteral {
+    words: [usize; 3],
+    operator: Operator,
+    comparison: u8,
+    is_positive: bool,
+}
+
+impl WordLiteral {
+    fn random(rng: &mut Rng) -> WordLiteral {
+        WordLiteral {
+            words: [(); 3].map(|()| rng.usize(..WORDS.len())),
+            operator: OPERATORS[rng.usize(..OPERATORS.len())],
+            comparison: rng.u8(..3),
+            is_positive: rng.bool(),
+        }
+    }
+
+    fn text(&self) -> String {
+        let [first, second, right] = self.words.map(|word| WORDS[word]);
+        let left = format!("({} {first} {second})", self.operator.0);
+        let atom = match self.comparison {
+            0 => format!("(= {left} {right})"),
+            1 => format!("(bvult {left} {right})"),
+            _ => format!("(= (p {left}) (p {right}))"),
+        };
+        if self.is_positive { atom } else { format!("(not {atom})") }
+    }
+
+    fn holds(&self, words: [u8; 6], p: u8) -> bool {
+        let [first, second, right] = self.words.map(|word| words[word]);
+        let left = self.operator.1(first, second) & 3;
+        self.is_positive
+            == match self.comparison {
+                0 => left == right,
+                1 => left < right,
+                _ => p >> left & 1 == p >> right & 1,
+            }
+    }
+}
+
+#[test]
+fn sentences_on_words_agree_with_brute_force() {
+    let results = for_seeds(40, |rng| {
+        let clauses = [(); 2].map(|()| [(); 2].map(|()| WordLiteral::random(rng)));
+        let text =
+            |[first, second]: &[WordLiteral; 2]| format!("(or {} {})", first.text(), second.text());
+        let problem = format!(
+            "(declare-sort N 0) (define-sort W () (_ BitVec 2))
+             (declare-const a N) (declare-const b N) (declare-fun w (N) W)
+             (assert (forall ((u N) (x W) (y W) (p (-> W Bool))) (and {})))",
+            clauses.iter().map(text).join(" ")
+        );
+        let is_satisfiable = iproduct!(0..4, 0..4).any(|(a, b)| {
+            iproduct!([a, b], 0..4, 0..4, 0..16).all(|(u, x, y, p)| {
+                let holds = |literal: &WordLiteral| literal.holds([a, b, u, x, y, 1], p);
+                clauses.iter().all(|clause| clause.iter().any(holds))
+            })
+        });
+        let expected = if is_satisfiable { "sat" } else { "unsat" };
+        assert_eq!(certified(&problem).verdict(), expected, "{problem}");
+        expected.to_owned()
+    });
+    assert_varied(&results, &["sat", "unsat"]);
 }

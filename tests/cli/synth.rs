@@ -98,7 +98,12 @@ fn the_esmt_engine_finds_programs_and_rules_out_depths() {
     lore("synth --engine esmt --depth 1 examples/synthesis/list-search.lore", "")
         .exits(3)
         .says("no program up to depth 1");
-    lore("synth --engine esmt examples/synthesis/lowest-bit.sl", "").exits(3).says("not in ESMT");
+    lore("synth --engine esmt examples/synthesis/lowest-bit.sl", "").says("method: esmt");
+    let mixed =
+        "(synth-fun f ((x Real)) Real) (declare-var n Int) (constraint (> (f (to_real n)) 0.0))";
+    lore("synth --engine esmt --input-format sygus -", &format!("{mixed} (check-synth)"))
+        .exits(3)
+        .says("not in ESMT");
     lore("synth --engine local examples/synthesis/max.sl", "").exits(2).says("auto, esmt");
 }
 

@@ -2,8 +2,10 @@
 
 use itertools::Itertools;
 
+use super::origins::Origins;
+use crate::engines::facts::Fact;
 use crate::logic::{
-    Map, Op, Origin, Pool, Problem, Purified, Set, Skolemiser, Sort, SortKind, Symbol, Term, Visit,
+    Domain, Domains, Op, Pool, Problem, Set, Skolemiser, Sort, SortKind, Symbol, Term, Visit,
     Witnesses,
 };
 use crate::text::write::{show, show_name};
@@ -17,16 +19,24 @@ pub struct Sentence {
     pub matrix: Term,
     /// The symbols that stand for the outer existential variables.
     pub witnesses: Witnesses,
-    /// For a conjunct after Step 3: what it was before, and what its new constants stand for.
-    pub applications: Map<Term, (Term, Vec<Purified>)>,
+    /// Those of the conjuncts of the matrix as it was read.
+    pub origins: Origins,
 }
 
 pub fn read(problem: &Problem) -> Result<Sentence, String> {
     let pool = &*problem.pool;
-    let mut universal = Set::default();
+    let (mut universal, mut origins) = (Set::default(), Origins::default());
     let mut skolemiser = Skolemiser::new(pool);
-    let formula = skolemiser.outermost(pool.quantifier_nnf(pool.and(problem.formulas())));
-    let matrix = pairwise(pool, open(pool, formula, &mut universal)?);
+    for index in 0..problem.assertions.len() {
+        let Fact { formula, derivation } = origins.skolemise(problem, index, &mut skolemiser);
+        origins.add(pool, pairwise(pool, open(pool, formula, &mut universal)?), derivation);
+    }
+    let conjuncts = origins.premises.keys().copied().collect_vec();
+    // Two conjuncts that contradict each other must stay, since the search starts from them.
+    let matrix = match conjuncts.len() {
+        0 | 1 => pool.and(conjuncts),
+        _ => pool.make(Op::And, &conjuncts),
+    };
     let terms = pool.subterms([matrix]);
     let functions = pool
         .symbols_in([matrix])
@@ -55,35 +65,40 @@ pub fn read(problem: &Problem) -> Result<Sentence, String> {
             return Err(format!("`{name}` is an existential function into the foreground"));
         }
     }
-    for term in terms {
-        let sort = pool.sort(term);
-        if matches!(pool.op(term), Op::ToReal | Op::ToInt) {
-            return Err(format!("`{}` makes an atom mix the sorts Int and Real", show(pool, term)));
-        }
-        if let Op::Builtin(id) = pool.op(term) {
-            return Err(format!("`{}` belongs to no background theory", pool.builtin(id).name));
-        }
-        if !(sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort)) {
-            return Err(format!(
-                "`{}` has the sort {}, which is not a background theory",
-                show(pool, term),
-                pool.sort_name(sort)
-            ));
-        }
-    }
-    Ok(Sentence {
-        foreground,
-        universal,
-        matrix,
-        witnesses: skolemiser.witnesses,
-        applications: Map::default(),
-    })
+    terms.into_iter().try_for_each(|term| is_pure(pool, term))?;
+    Ok(Sentence { foreground, universal, matrix, witnesses: skolemiser.witnesses, origins })
 }
 
-/// Spells out `distinct`, which on formulas could mix theories in one atom.
+/// The root of `term` must belong to one theory.
+fn is_pure(pool: &Pool, term: Term) -> Result<(), String> {
+    let sort = pool.sort(term);
+    let is_word = |sort: &Sort| matches!(pool.kind(*sort), SortKind::BitVec(_));
+    if matches!(pool.op(term), Op::ToReal | Op::ToInt) {
+        return Err(format!("`{}` makes an atom mix the sorts Int and Real", show(pool, term)));
+    }
+    if let Op::Builtin(id) = pool.op(term) {
+        let builtin = pool.builtin(id);
+        let takes_words = !builtin.parameters.is_empty() && builtin.parameters.iter().all(is_word);
+        if !(takes_words && (is_word(&sort) || sort == Sort::BOOL)) {
+            return Err(format!("`{}` belongs to no background theory", builtin.name));
+        }
+    }
+    if sort <= Sort::REAL || is_word(&sort) || pool.is_declared(sort) || pool.is_enumeration(sort) {
+        return Ok(());
+    }
+    Err(format!(
+        "`{}` has the sort {}, which is not a background theory",
+        show(pool, term),
+        pool.sort_name(sort)
+    ))
+}
+
+/// Spells out `distinct` on formulas, which could mix theories in one atom.
 fn pairwise(pool: &Pool, formula: Term) -> Term {
     pool.rewrite(formula, &mut Default::default(), |term, args| match pool.op(term) {
-        Op::Distinct => pool.and(args.iter().tuple_combinations().map(|(&a, &b)| pool.ne(a, b))),
+        Op::Distinct if args.len() == 2 || pool.sort(args[0]) == Sort::BOOL => {
+            pool.and(args.iter().tuple_combinations().map(|(&a, &b)| pool.ne(a, b)))
+        }
         _ => pool.rebuild(term, args),
     })
 }
@@ -91,14 +106,9 @@ fn pairwise(pool: &Pool, formula: Term) -> Term {
 /// Replaces the universal variables of a formula in NNF by new symbols.
 fn open(pool: &Pool, formula: Term, universal: &mut Set<Symbol>) -> Result<Term, String> {
     let mut stand_in = |&variable: &Term| {
-        let (parameters, result) = match pool.kind(pool.sort(variable)) {
-            SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
-            _ => (vec![], pool.sort(variable)),
-        };
-        let symbol = pool.declare(pool.variable_name(variable), parameters, result, Origin::Fresh);
-        universal.insert(symbol);
-        let point = pool.parameters_of(symbol);
-        pool.lambda(&point, pool.apply(symbol, &point))
+        let term = pool.fresh_witness(variable, &[]);
+        universal.extend(pool.symbols_in([term]));
+        term
     };
     let matrix = pool.map_quantifiers(formula, |part| match pool.view(part) {
         (Op::Forall, [variables @ .., _]) => {
@@ -117,6 +127,18 @@ impl Sentence {
     /// A declared sort other than the foreground is a background theory with infinitely many elements.
     pub fn is_infinite(&self, pool: &Pool, sort: Sort) -> bool {
         pool.is_declared(sort) && Some(sort) != self.foreground
+    }
+
+    /// The infinite sorts, as the integers.
+    pub fn carriers(&self, pool: &Pool) -> Domains {
+        let sorts = pool.subterms([self.matrix]).into_iter().map(|term| pool.sort(term));
+        Domain::integers_for(pool, sorts.filter(|&sort| self.is_infinite(pool, sort)))
+    }
+
+    /// An infinite sort in which some universal has its values.
+    pub fn infinite_universal(&self, pool: &Pool) -> Option<Sort> {
+        let mut sorts = self.universal.iter().map(|&symbol| pool.symbol(symbol).result);
+        sorts.find(|&sort| self.is_infinite(pool, sort))
     }
 
     pub fn existentials(&self, pool: &Pool) -> Vec<Symbol> {

@@ -1,23 +1,65 @@
 //! ESMT: second-order ∃∀ sentences over a foreground sort and disjoint background theories.
 //!
 //! After Madhusudan, Mathur, Saha and Viswanathan, "A decidable fragment of second order logic with
-//! applications to synthesis". [`fragment`] reads a sentence, [`steps`] makes it first-order, and
-//! [`contracts`] splits it among the theories.
+//! applications to synthesis". [`fragment`] reads a sentence. The paper's [`steps`] make it
+//! first-order, and the [`exhaustive`] search splits that among the [`theories`]. The [`lazy`]
+//! search takes the same steps only where a candidate model shows that they matter.
 
-mod contracts;
+mod candidate;
+mod components;
+mod conjunct;
+mod cover;
+mod exhaustive;
 mod fragment;
 mod lazy;
+mod lesson;
+mod origins;
+mod path;
+mod promises;
+mod proposer;
 mod steps;
+mod theories;
 mod violation;
 
 use crate::backend::context::{Context, Run};
 use crate::kernel::{Evidence, Report, Warrant};
-use crate::logic::{Definition, Model, Problem, Term};
-use crate::text::write::{Guarantee, Query, show};
-pub use contracts::Search;
-use contracts::{Conclusion, Contracts};
+use crate::logic::{Definition, Model, Problem, Sort, Term};
+use crate::text::write::{Guarantee, Query, counted, show};
 use fragment::Sentence;
+use lazy::Learner;
 use steps::Images;
+
+const REFUTED: &str = "no contract can be met by all theories";
+
+/// How the ESMT engine looks for a contract.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Search {
+    /// Propose contracts by SAT, and learn from refusals
+    #[default]
+    Lazy,
+    /// Build the whole CNF and try every contract; for comparison
+    Enumerate,
+}
+
+/// What the lazy search hands in for a sentence without a model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Refutation {
+    /// A proof, if the rules allow one.
+    Proved,
+    /// Its word alone.
+    Stated,
+}
+
+/// How the search for a contract ended.
+enum Conclusion {
+    Met(Box<Model>),
+    Refuted {
+        /// A background sort that it took to be infinite.
+        infinite: Option<Sort>,
+    },
+    Undecided,
+}
 
 /// The sentence after each of the first three steps, and what became of its functions.
 fn first_order(problem: &Problem) -> Result<([Sentence; 4], Images), String> {
@@ -30,56 +72,79 @@ fn first_order(problem: &Problem) -> Result<([Sentence; 4], Images), String> {
 }
 
 pub fn check(problem: &Problem, search: Search, context: &Context) -> Run<Report> {
+    match search {
+        Search::Lazy => check_lazily(problem, Refutation::Proved, context),
+        Search::Enumerate => check_exhaustively(problem, context),
+    }
+}
+
+pub fn check_lazily(problem: &Problem, refutation: Refutation, context: &Context) -> Run<Report> {
+    let sentence = match fragment::read(problem) {
+        Ok(sentence) => sentence,
+        Err(why) => return Ok(outside(&why)),
+    };
+    let mut learner = Learner::new(&problem.pool, &sentence, context);
+    Ok(match learner.search()? {
+        Conclusion::Refuted { infinite: None } if refutation == Refutation::Proved => {
+            Report::new(Evidence::Proof(learner.proof(problem)), REFUTED)
+        }
+        conclusion => report(problem, &sentence, conclusion),
+    })
+}
+
+fn check_exhaustively(problem: &Problem, context: &Context) -> Run<Report> {
     let ([.., sentence], images) = match first_order(problem) {
         Ok(stages) => stages,
-        Err(why) => return Ok(Report::nothing(format!("the sentence is not in ESMT: {why}"))),
+        Err(why) => return Ok(outside(&why)),
     };
+    let mut conclusion = exhaustive::search(&problem.pool, &sentence, context)?;
+    if let Conclusion::Met(model) = &mut conclusion {
+        pull_back(model, &images);
+    }
+    Ok(report(problem, &sentence, conclusion))
+}
+
+fn outside(why: &str) -> Report {
+    Report::nothing(format!("the sentence is not in ESMT: {why}"))
+}
+
+fn report(problem: &Problem, sentence: &Sentence, conclusion: Conclusion) -> Report {
     let pool = &problem.pool;
-    Ok(match Contracts::new(pool, &sentence, context).search(search)? {
+    match conclusion {
         Conclusion::Undecided => {
             Report::nothing("a theory's solver could not decide its part of a contract")
         }
-        Conclusion::Refuted => {
-            let infinite = sentence
-                .universal
-                .iter()
-                .map(|&symbol| pool.symbol(symbol).result)
-                .find(|&sort| sentence.is_infinite(pool, sort));
-            match infinite {
-                Some(sort) if problem.foreground.is_none() => Report::nothing(format!(
-                    "there is no model if the sort {} is infinite; declare the foreground sort if that is meant",
-                    pool.sort_name(sort)
-                )),
-                _ => Report::new(
-                    Evidence::Unsatisfiable { infinite },
-                    "no contract can be met by all theories",
-                ),
-            }
+        Conclusion::Refuted { infinite: Some(sort) } if problem.foreground.is_none() => {
+            Report::nothing(format!(
+                "there is no model if the sort {} is infinite; declare the foreground sort if that is meant",
+                pool.sort_name(sort)
+            ))
         }
-        Conclusion::Met { witness, .. } => {
-            let mut model = pull_back(problem, *witness, &images);
+        Conclusion::Refuted { infinite } => {
+            Report::new(Evidence::Unsatisfiable { infinite }, REFUTED)
+        }
+        Conclusion::Met(mut model) => {
+            model.complete(problem);
             model.witnesses = sentence.witnesses.clone();
             // The witness does not say what the solver made of a division by zero.
             let is_partial =
                 pool.contains(sentence.matrix, |term| pool.is_unspecified(term) != Term::FALSE);
             let warrant = if is_partial { Warrant::Guess } else { Warrant::Procedure };
-            Report::model(model, warrant, "a contract was met by all theories")
+            Report::model(*model, warrant, "a contract was met by all theories")
         }
-    })
+    }
 }
 
 /// Defines each existential function by the values of its images.
-fn pull_back(problem: &Problem, mut model: Model, images: &Images) -> Model {
+fn pull_back(model: &mut Model, images: &Images) {
     for (&symbol, images) in images {
         let value = |term: &Term| model.evaluate(*term);
         let table = images
             .iter()
             .map(|(point, image)| (point.iter().map(value).collect(), value(image)))
             .collect();
-        model.define(symbol, Definition::tabled(&problem.pool, symbol, table));
+        model.define(symbol, Definition::tabled(&model.pool, symbol, table));
     }
-    model.complete(problem);
-    model
 }
 
 /// The first-order sentence that Step 4 starts from, or why there is none.
@@ -108,19 +173,14 @@ pub fn trace(problem: &Problem, context: &Context) -> Run<String> {
         .map(|(title, sentence)| format!("{title}\n{}", sentence.show(pool)))
         .collect();
     out += "Step 4, contracts\n";
-    let mut contracts = Contracts::new(pool, &stages[3], context);
-    let Conclusion::Met { contract, .. } = contracts.search(Search::Lazy)? else {
+    let mut learner = Learner::new(pool, &stages[0], context);
+    if !matches!(learner.search()?, Conclusion::Met(_)) {
         return Ok(out + "  no contract was met\n");
-    };
-    for (theory, parts) in contract {
-        out += &format!(
-            "  {} takes {}, and is asked\n",
-            pool.sort_name(theory),
-            crate::text::write::counted(parts.len(), "clause")
-        );
-        out.extend(
-            parts.iter().map(|&part| format!("    {}\n", show(pool, stages[3].close(pool, part)))),
-        );
+    }
+    for (theory, parts) in learner.contract()? {
+        let count = counted(parts.len(), "clause");
+        out += &format!("  {} takes {count}, and is asked\n", theory.name(pool));
+        out.extend(parts.iter().map(|&part| format!("    {}\n", show(pool, part))));
     }
     Ok(out)
 }

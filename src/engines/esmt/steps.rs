@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::fragment::Sentence;
-use crate::logic::{Map, Op, Origin, Pool, Purifier, Sort, Symbol, Term};
+use crate::logic::{Map, Op, Origin, Pool, Purified, Purifier, Sort, Symbol, Term};
 
 /// Congruence is quadratic in this.
 const MOST_IMAGES: usize = 1000;
@@ -82,17 +82,26 @@ pub fn eliminate_existential_functions(
 
 /// Step 3: Ackermann's reduction. Each application becomes a universal constant.
 pub fn eliminate_universal_functions(pool: &Pool, sentence: &Sentence) -> Sentence {
-    let (mut universal, mut applications) = (sentence.universal.clone(), Map::default());
+    let mut universal = sentence.universal.clone();
     let parts = pool.conjuncts(sentence.matrix).into_iter().map(|original| {
-        let mut purifier = Purifier::new(pool);
-        let part = purifier.purify(original, |_| true);
-        universal.extend(purifier.definitions().filter_map(|named| pool.head(named.constant)));
-        let part = pool.implies(congruence(pool, &mut purifier), part);
-        applications.insert(part, (original, purifier.definitions().collect()));
+        let (part, applications) = ackermann(pool, original, |_| true);
+        universal.extend(applications.iter().filter_map(|named| pool.head(named.constant)));
         part
     });
     let matrix = pool.and(parts.collect_vec());
-    Sentence { universal, matrix, applications, ..sentence.clone() }
+    Sentence { universal, matrix, ..sentence.clone() }
+}
+
+/// `formula` with new constants for the applications of the functions that pass `is_universal`. It
+/// holds for all values of those just if `formula` does for all functions.
+pub fn ackermann(
+    pool: &Pool,
+    formula: Term,
+    is_universal: impl Fn(Symbol) -> bool,
+) -> (Term, Vec<Purified>) {
+    let mut purifier = Purifier::new(pool);
+    let pure = purifier.purify(formula, is_universal);
+    (pool.implies(congruence(pool, &mut purifier), pure), purifier.definitions().collect())
 }
 
 fn congruence(pool: &Pool, purifier: &mut Purifier) -> Term {

@@ -1,148 +1,203 @@
-//! What there is to learn from universal values at which a witness fails.
+//! Finds the values of the universals at which a candidate fails.
+//!
+//! Those of the foreground run through its elements, and evaluation mostly settles the rest. What
+//! it leaves goes to one live solver, which numbers the elements and so serves for every size.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use num_traits::ToPrimitive;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::contracts::{Contracts, SplitClause};
-use crate::backend::context::Run;
+use super::candidate::Candidate;
+use super::conjunct::Conjunct;
+use super::fragment::Sentence;
+use super::path::{Path, atoms};
+use crate::backend::budget::Budget;
+use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{
-    Definition, Map, Model, Op, Pool, Set, Sort, Symbol, Table, Term, nnf, recurse, simplify,
-};
+use crate::logic::{Domain, Environment, Evaluator, Model, Op, Pool, Sort, Substitution, Term};
 
-/// Two consequences of a sentence that a witness violates.
+/// So many foreground variables always run through the elements, since a guard mostly cuts that short.
+const ALWAYS_ENUMERATED: usize = 3;
+/// More of them do if they have at most so many tuples. Otherwise the solver chooses their values.
+const MOST_TUPLES: usize = 1_000_000;
+
+/// A place at which a conjunct does not hold.
 pub struct Violation {
-    /// A clause of its CNF, which holds for all values.
-    pub clause: SplitClause,
-    /// The sentence at these values, if they can be named. It rules out many other witnesses.
-    pub instance: Option<Term>,
+    /// For each universal constant. An element of the foreground is given by its name.
+    pub values: Substitution,
+    /// Literals that hold there and contradict the conjunct, unless it has foreground variables only.
+    pub literals: Option<Vec<Term>>,
 }
 
-impl<'a> Contracts<'a> {
-    /// How `witness` violates a conjunct of the matrix, or else what a solver said to that.
-    pub(super) fn violation(
-        &self,
-        witness: &Model,
-        part: Term,
-        tester: &mut Session<'a>,
-    ) -> Run<Result<Violation, Outcome>> {
-        let (pool, sentence) = (self.pool, self.sentence);
-        let symbols =
-            pool.symbols_in([part]).intersection(&sentence.universal).copied().collect_vec();
-        let universal = symbols.iter().map(|&symbol| pool.apply(symbol, &[])).collect_vec();
-        let residue = witness.evaluate(part);
-        let atoms = pool.subterms([part]).into_iter();
-        let atoms =
-            atoms.filter(|&term| pool.sort(term) == Sort::BOOL && !pool.is_connective(term));
-        let (atoms, mut evaluator) = (atoms.collect_vec(), witness.evaluator());
+/// The search for violations, over all candidates for one sentence.
+pub struct Critic<'a> {
+    pool: &'a Pool,
+    foreground: Option<Sort>,
+    budget: &'a Budget,
+    solver: Session<'a>,
+    /// It has the domains of the solver, in which the integers carry the foreground.
+    numbering: Model,
+    /// The formulas that the solver has shown to hold for all values.
+    valid: FxHashSet<Term>,
+    /// For others, the values of some terms where they fail. Many places leave the same formula.
+    failures: FxHashMap<(Term, Vec<Term>), Vec<Term>>,
+    /// The solver has given up on some formula.
+    pub has_gap: bool,
+}
+
+impl<'a> Critic<'a> {
+    pub fn new(pool: &'a Arc<Pool>, sentence: &Sentence, context: &'a Context) -> Self {
+        let mut domains = sentence.carriers(pool);
+        domains.extend(sentence.foreground.map(|sort| (sort, Domain::INTEGERS)));
+        Critic {
+            pool,
+            foreground: sentence.foreground,
+            budget: &context.budget,
+            solver: Session::new(pool, context).with_domains(domains.clone()),
+            numbering: Model::new(pool, domains),
+            valid: FxHashSet::default(),
+            failures: FxHashMap::default(),
+            has_gap: false,
+        }
+    }
+
+    /// At most `most` violations of `conjunct`, and none only if there are none.
+    pub fn violations(
+        &mut self,
+        conjunct: &Conjunct,
+        candidate: &Candidate,
+        most: usize,
+    ) -> Run<Vec<Violation>> {
+        let pool = self.pool;
+        let mut enumerated = conjunct.own_constants.clone();
+        enumerated.retain(|&constant| self.is_foreground(constant));
+        let tuples = candidate.names.len().saturating_pow(enumerated.len() as u32);
+        if enumerated.len() > ALWAYS_ENUMERATED && tuples > MOST_TUPLES {
+            enumerated.clear();
+        }
+        let variables = pool.variables_for(&pool.sorts_of(&enumerated));
+        let open = pool.replace(conjunct.flat, enumerated.iter().copied().zip(variables.clone()));
+        let mut evaluator = candidate.model.evaluator();
+        let mut suspects = Tuples::new(pool, open, variables, candidate.names.len());
+        let mut found = vec![];
+        while found.len() < most
+            && let Some(tuple) = suspects.next(&mut evaluator, self.budget)?
+        {
+            let names = tuple.into_iter().map(|element| candidate.name(element));
+            let placement = enumerated.iter().copied().zip(names).collect();
+            found.extend(self.violation(conjunct, placement, candidate, &mut evaluator)?);
+        }
+        Ok(found)
+    }
+
+    /// A violation in which some constants have the `values` that are given.
+    fn violation(
+        &mut self,
+        conjunct: &Conjunct,
+        mut values: Substitution,
+        candidate: &Candidate,
+        evaluator: &mut Evaluator<Model>,
+    ) -> Run<Option<Violation>> {
+        let (pool, placed) = (self.pool, self.pool.replace(conjunct.flat, values.clone()));
+        let open = conjunct.constants.iter().filter(|constant| !values.contains_key(*constant));
+        let (open, residue) = (open.copied().collect_vec(), evaluator.evaluate(placed));
+        if open.is_empty() && residue == Term::FALSE {
+            return Ok(Some(Violation { values, literals: None }));
+        }
+        let in_foreground = open.iter().filter(|&&constant| self.is_foreground(constant));
+        let is_element = |&constant: &Term| {
+            let elements = (0..candidate.names.len()).map(|n| pool.element(pool.sort(constant), n));
+            pool.or(elements.map(|element| pool.eq(constant, element)))
+        };
+        let claim = pool.implies(pool.and(in_foreground.map(is_element)), residue);
+        if claim == Term::TRUE || self.valid.contains(&claim) {
+            return Ok(None);
+        }
+
+        let atoms = atoms(pool, [placed]);
         let residues = atoms.iter().map(|&atom| evaluator.evaluate(atom));
-        let wanted = residues.chain(universal.iter().copied()).collect_vec();
-
-        let is_nameable =
-            !pool.contains(residue, |term| Some(pool.sort(term)) == sentence.foreground);
-        let mut sized = Session::new(pool, self.context).with_domains(witness.domains.clone());
-        let tester = if is_nameable { tester } else { &mut sized };
-        let (truths, values) = match tester.counterexample(residue, &wanted)? {
-            Ok(mut truths) => {
-                let values = truths.split_off(atoms.len());
-                (truths, values)
-            }
-            Err(outcome) => return Ok(Err(outcome)),
-        };
-        let mut path =
-            Path { pool, truths: atoms.into_iter().zip(truths).collect(), ..Path::of(pool) };
-        path.explain(pool.not(part));
-        let clause =
-            self.split(path.literals.into_iter().map(|literal| pool.not(literal)).sorted());
-
-        let is_foreign = |&value: &Term| Some(pool.sort(value)) == sentence.foreground;
-        let instance = (!values.iter().any(is_foreign))
-            .then(|| self.instance(witness, part, symbols.into_iter().zip(values).collect()));
-        // The elements of this witness mean nothing in the next.
-        let is_element = |term: Term| pool.is_value(term) && is_foreign(&term);
-        let instance = instance.filter(|&instance| !pool.contains(instance, is_element));
-        Ok(Ok(Violation { clause, instance }))
+        let wanted = residues.chain(open.iter().copied()).collect_vec();
+        let Some(mut truths) = self.counterexample(claim, &wanted)? else { return Ok(None) };
+        let chosen = truths.split_off(atoms.len()).into_iter();
+        values.extend(open.into_iter().zip(chosen.map(|value| candidate.name(value))));
+        let mut path = Path::new(pool, atoms.into_iter().zip(truths));
+        path.explain(pool.not(placed));
+        Ok(Some(Violation { values, literals: Some(path.literals.into_iter().sorted().collect()) }))
     }
 
-    /// `part` with tables for its universal functions. Constants for their applications would
-    /// excuse every witness that applies them elsewhere.
-    fn instance(&self, witness: &Model, part: Term, values: Map<Symbol, Term>) -> Term {
-        let (pool, mut point) = (self.pool, Model::new(self.pool, self.carriers.clone()));
-        values
-            .into_iter()
-            .for_each(|(symbol, value)| point.define(symbol, Definition::constant(value)));
-        let Some((original, applications)) = self.sentence.applications.get(&part) else {
-            return simplify(pool, pool.multiply_out_choices(point.evaluate(part)));
-        };
-        let mut tables: Map<Symbol, Table> = Map::default();
-        let value = |&term: &Term| witness.evaluate(point.evaluate(term));
-        for named in applications {
-            let (args, result) = (
-                pool.args(named.application).iter().map(value).collect_vec(),
-                value(&named.constant),
-            );
-            let table = tables.entry(named.symbol).or_default();
-            if args.iter().chain([&result]).all(|&term| pool.is_value(term)) {
-                table.insert(args, result);
+    /// The values of `terms` where `claim` fails, if the solver finds such a place.
+    fn counterexample(&mut self, claim: Term, terms: &[Term]) -> Run<Option<Vec<Term>>> {
+        let question = (claim, terms.to_vec());
+        if let Some(known) = self.failures.get(&question) {
+            return Ok(Some(known.clone()));
+        }
+        let numbered = |term: Term| self.numbering.carry_elements(term);
+        let asked = terms.iter().filter(|term| term.as_bool().is_none());
+        let asked = asked.map(|&term| numbered(term)).collect_vec();
+        match self.solver.counterexample(numbered(claim), &asked)? {
+            Ok(values) => {
+                let mut values = values.into_iter().map(|value| self.unnumbered(value));
+                let value = |&term: &Term| term.as_bool().map(Term::from).or_else(|| values.next());
+                let values: Option<Vec<Term>> = terms.iter().map(value).collect();
+                self.failures.extend(values.clone().map(|values| (question, values)));
+                return Ok(values);
             }
+            Err(Outcome::Unsat) => drop(self.valid.insert(claim)),
+            Err(_) => self.has_gap = true,
         }
-        for (symbol, table) in tables {
-            point.define(symbol, Definition::tabled(pool, symbol, table));
-        }
-        point.complete_with(
-            pool.symbols_in([*original]).intersection(&self.sentence.universal).copied().collect(),
-        );
-        simplify(pool, pool.multiply_out_choices(point.evaluate(*original)))
+        Ok(None)
+    }
+
+    /// The element of the foreground that a value of the solver numbers. Other values stay.
+    fn unnumbered(&self, value: Term) -> Term {
+        let pool = self.pool;
+        let element = || {
+            let (Op::Cast(sort), &[number]) = pool.view(value) else { return None };
+            Some(pool.element(sort, pool.as_number(number)?.to_usize()?))
+        };
+        self.is_foreground(value).then(element).flatten().unwrap_or(value)
+    }
+
+    fn is_foreground(&self, term: Term) -> bool {
+        Some(self.pool.sort(term)) == self.foreground
     }
 }
 
-/// True literals, each of one theory, that together make some formulas true.
-struct Path<'p> {
+/// The tuples of elements at which a formula is not plainly true, in lexicographic order.
+struct Tuples<'p> {
     pool: &'p Pool,
-    /// The value of each atom, and of the formulas that have been asked for.
-    truths: FxHashMap<Term, Term>,
-    /// Terms with the branches that are taken in the places of their `ite`s.
-    resolved: FxHashMap<Term, Term>,
-    literals: Set<Term>,
+    formula: Term,
+    variables: Vec<Term>,
+    size: usize,
+    /// The prefixes that are still to be looked at, the next one last.
+    pending: Vec<Environment>,
 }
 
-impl<'p> Path<'p> {
-    fn of(pool: &'p Pool) -> Self {
-        let (truths, resolved, literals) = Default::default();
-        Path { pool, truths, resolved, literals }
+impl<'p> Tuples<'p> {
+    fn new(pool: &'p Pool, formula: Term, variables: Vec<Term>, size: usize) -> Self {
+        Tuples { pool, formula, variables, size, pending: vec![vec![]] }
     }
 
-    fn holds(&mut self, formula: Term) -> bool {
-        let pool = self.pool;
-        pool.rewrite(formula, &mut self.truths, |term, args| pool.refold(term, args)) == Term::TRUE
-    }
-
-    fn explain(&mut self, formula: Term) {
-        let pool = self.pool;
-        let formula = nnf(pool, formula, |part| !pool.is_connective(part));
-        for literal in pool.implicant(formula, |part| self.holds(part)) {
-            let (atom, is_positive) = pool.unsigned(literal);
-            let literal = simplify(pool, pool.signed(self.resolve(atom), is_positive));
-            self.literals.extend((literal != Term::TRUE).then_some(literal));
-        }
-    }
-
-    fn resolve(&mut self, term: Term) -> Term {
-        let pool = self.pool;
-        if let Some(&known) = self.resolved.get(&term) {
-            return known;
-        }
-        let result = recurse(|| match pool.view(term) {
-            (Op::Ite, &[condition, then, otherwise]) => {
-                let holds = self.holds(condition);
-                self.explain(pool.signed(condition, holds));
-                self.resolve(if holds { then } else { otherwise })
+    fn next(
+        &mut self,
+        evaluator: &mut Evaluator<Model>,
+        budget: &Budget,
+    ) -> Run<Option<Vec<Term>>> {
+        while let Some(mut prefix) = self.pending.pop() {
+            let Some(&variable) = self.variables.get(prefix.len()) else {
+                return Ok(Some(prefix.into_iter().map(|entry| entry.1).collect()));
+            };
+            budget.check()?;
+            for index in (0..self.size).rev() {
+                prefix.push((variable, self.pool.element(self.pool.sort(variable), index)));
+                if evaluator.value_in(self.formula, &mut prefix) != Some(Term::TRUE) {
+                    self.pending.push(prefix.clone());
+                }
+                prefix.pop();
             }
-            (_, args) => {
-                pool.rebuild(term, &args.iter().map(|&arg| self.resolve(arg)).collect_vec())
-            }
-        });
-        self.resolved.insert(term, result);
-        result
+        }
+        Ok(None)
     }
 }

@@ -102,14 +102,14 @@ fn an_engine_that_drops_an_axiom_is_caught() {
     }
 }
 
-/// Only two procedures refute without a proof. Their answer says so, and is never certified.
+/// Schemata are refuted without a proof. That answer says so, and is never certified.
 #[test]
 fn an_engine_that_adds_an_axiom_is_caught_or_named() {
     for (engine, format, text) in PROBLEMS {
         let (satisfiable, unsatisfiable) = pair(format, text);
         let (answer, has_fault) = judge(engine, &satisfiable, report(engine, &unsatisfiable));
         let expected = match engine {
-            Engine::Esmt | Engine::Schema => (Some(EvidenceKind::Procedure), false),
+            Engine::Schema => (Some(EvidenceKind::Procedure), false),
             _ => (None, true),
         };
         assert_eq!((answer.evidence(), has_fault), expected, "{engine}");

@@ -53,7 +53,7 @@ pub fn at_depth(
         Problem { pool: pool.clone(), sorts, foreground: Some(label), ..Problem::default() };
     sentence.assert(pool.and(builder.constraints), "the tree", Role::Fact);
     sentence.assert(is_right(problem, &trees), "the specification", Role::Fact);
-    let report = esmt::check(&sentence, esmt::Search::Lazy, context)?;
+    let report = esmt::check_lazily(&sentence, esmt::Refutation::Stated, context)?;
     Ok(match report.evidence {
         // A program must be right for sorts of every size, so also for infinite ones.
         Evidence::Unsatisfiable { .. } => Level::Empty { is_cut: builder.is_cut },

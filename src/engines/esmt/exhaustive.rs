@@ -1,0 +1,96 @@
+//! Step 4 as the paper has it: the whole CNF of a first-order sentence, and every contract for it.
+//!
+//! The theories share no variables, so a clause holds for all values exactly if the part of one
+//! theory does. A contract gives each clause to one theory.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::Conclusion;
+use super::fragment::Sentence;
+use super::theories::{Contract, Theories, Theory, Values};
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::Outcome;
+use crate::logic::{Definition, Domain, Map, Model, Op, Pool, Term, nnf, simplify};
+
+pub fn search(pool: &Arc<Pool>, sentence: &Sentence, context: &Context) -> Run<Conclusion> {
+    let is_foreign = |atom: Term, condition: Term| {
+        pool.atoms(condition).iter().any(|&inner| Theory::of(pool, inner) != Theory::of(pool, atom))
+    };
+    let pure = pool.lift_conditions(simplify(pool, sentence.matrix), &is_foreign);
+    let clauses = clauses_of(pool, nnf(pool, pure, |_| false), context)?;
+    let clauses = clauses.into_iter().map(|clause| split(pool, sentence, clause)).collect_vec();
+
+    let mut theories = Theories::new(pool, sentence.carriers(pool), context);
+    let mut conclusion = Conclusion::Refuted { infinite: sentence.infinite_universal(pool) };
+    for choice in clauses.into_iter().multi_cartesian_product() {
+        context.budget.check()?;
+        let mut contract = Contract::default();
+        for (theory, part) in choice {
+            contract.entry(theory).or_default().push(part);
+        }
+        match offer(pool, contract, &mut theories)? {
+            Ok(values) => return Ok(Conclusion::Met(witness(pool, sentence, &values).into())),
+            Err(Outcome::Unsat) => {}
+            Err(_) => conclusion = Conclusion::Undecided,
+        }
+    }
+    Ok(conclusion)
+}
+
+fn clauses_of(pool: &Pool, formula: Term, context: &Context) -> Run<Vec<Vec<Term>>> {
+    match pool.view(formula) {
+        (Op::Bool(value), _) => Ok(if value { vec![] } else { vec![vec![]] }),
+        (Op::And, parts) => {
+            parts.iter().map(|&part| clauses_of(pool, part, context)).flatten_ok().collect()
+        }
+        (Op::Or, parts) => parts.iter().try_fold(vec![vec![]], |clauses, &part| {
+            let options = clauses_of(pool, part, context)?;
+            context.budget.admit(clauses.len() * options.len())?;
+            Ok(itertools::iproduct!(&clauses, &options)
+                .map(|(a, b)| [&a[..], b].concat())
+                .collect())
+        }),
+        _ => Ok(vec![vec![formula]]),
+    }
+}
+
+/// For each theory, the sentence that says that one of its literals always holds.
+fn split(pool: &Pool, sentence: &Sentence, clause: Vec<Term>) -> Vec<(Theory, Term)> {
+    let mut parts: Map<Theory, Vec<Term>> = Map::default();
+    for literal in clause {
+        parts.entry(Theory::of(pool, literal)).or_default().push(literal);
+    }
+    let close = |(theory, literals)| (theory, sentence.close(pool, pool.or(literals)));
+    parts.into_iter().map(close).collect()
+}
+
+/// The values at which all theories meet `contract`, or what the first that does not has said.
+fn offer(pool: &Pool, contract: Contract, theories: &mut Theories) -> Run<Result<Values, Outcome>> {
+    let mut values = Values::default();
+    for (theory, parts) in contract {
+        let plain = |part| Run::Ok(theories.eliminate(theory, part)?.unwrap_or(part));
+        let parts: Vec<Term> = parts.into_iter().map(plain).try_collect()?;
+        match theories.solve(theory, pool.and(parts))? {
+            Ok(own) => values.extend(own),
+            refusal => return Ok(refusal),
+        }
+    }
+    Ok(Ok(values))
+}
+
+fn witness(pool: &Arc<Pool>, sentence: &Sentence, values: &Values) -> Model {
+    let mut domains = sentence.carriers(pool);
+    if let Some(foreground) = sentence.foreground {
+        let elements = values.values().filter(|&&value| pool.sort(value) == foreground);
+        domains.insert(foreground, Domain::Finite(elements.unique().count().max(1)));
+    }
+    let mut model = Model::new(pool, domains);
+    for symbol in sentence.existentials(pool) {
+        let value = values.get(&pool.apply(symbol, &[])).copied();
+        let value = value.unwrap_or_else(|| pool.default_value(pool.symbol(symbol).result));
+        model.define(symbol, Definition::constant(value));
+    }
+    model
+}
