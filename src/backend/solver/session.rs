@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::link::{Entry, Link, Outcome, Setup, Strategy};
 use super::models::Definitions;
 use super::modes::Mode;
-use super::trust::{self, Claim, Standing, Tactic};
+use super::trust::{self, Claim, Construct, Standing, Tactic};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
@@ -266,6 +266,12 @@ impl<'p> Session<'p> {
         let is_polynomial = features.nonlinear && Tactic::Polynomials.admits(features);
         if self.expects_polynomials && is_polynomial && is_plain_check && usable[0] == Z3 {
             strategies[0].tactic = Some(Tactic::Polynomials);
+        }
+        let is_bits = |one: Construct| matches!(one, Construct::BitVectors | Construct::Operator(_));
+        let has_only_bits = Tactic::BitBlasting.admits(self.without_carried(features))
+            && self.setup.constructs.iter().all(is_bits);
+        if has_only_bits && is_plain_check && usable[0] == Z3 {
+            strategies.push(Strategy { solver: Z3, tactic: Some(Tactic::BitBlasting) });
         }
         strategies.truncate(if self.is_unrivalled { 1 } else { 2 });
         Ok(strategies)

@@ -16,6 +16,8 @@ pub enum Tactic {
     LightElimination,
     /// The decision procedure for real polynomials without quantifiers.
     Polynomials,
+    /// Turns bit-vectors into propositions at once, which the incremental search does not.
+    BitBlasting,
     /// The default search by patterns alone, without the instances that stem from long chains.
     Shallow,
     /// Spacer.
@@ -41,6 +43,9 @@ impl Tactic {
                 Tactic::RealElimination => Features { reals, nonlinear, ..none },
                 Tactic::Polynomials => Features { reals, nonlinear, ..Features::default() },
                 Tactic::LightElimination => Features { integers, reals, nonlinear, ..none },
+                Tactic::BitBlasting => {
+                    Features { functions, extensions: true, theories: true, ..Features::default() }
+                }
                 Tactic::Shallow => features,
                 Tactic::Horn | Tactic::QuantifiedHorn => {
                     let Features { datatypes, extensions, theories, .. } = features;
@@ -56,6 +61,7 @@ impl Tactic {
             Tactic::RealElimination => "(then simplify nlqsat)",
             Tactic::LightElimination => "(then simplify qe-light smt)",
             Tactic::Polynomials => "qfnra-nlsat",
+            Tactic::BitBlasting => "qfufbv",
             Tactic::Shallow => "(! smt :mbqi false :qi.eager_threshold 3 :qi.lazy_threshold 3)",
             Tactic::Horn => "horn",
             // Without slicing and inlining, the model defines each predicate as it was written.
