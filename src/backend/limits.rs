@@ -71,6 +71,8 @@ pub const SIDE_CONDITION: Slice = slice(10.0, 1000, 5000);
 pub const LEMMA: Slice = slice(2.5, 250, 1000);
 /// For one query on the instances that are to replace a quantifier over bit-vectors.
 pub const COVER: Slice = slice(5.0, 500, 2000);
+/// For each turn of the local engine's search for a model, and of that for a refutation.
+pub const FLOOR_TURN: Slice = slice(1.0, 50, 100);
 /// For the coefficients of one closed form.
 pub const CLOSED_FORM: Slice = slice(8.0, 800, 4000);
 /// For refuting a claim of locality before it is taken on trust.

@@ -322,15 +322,17 @@ impl Model {
         }
     }
 
+    /// `term` as one of the sort that carries its own.
+    pub fn carried(&self, term: Term) -> Term {
+        self.pool.fold(Op::Cast(self.carrier(self.pool.sort(term))), &[term])
+    }
+
     /// Defines `symbol` by a function over the carriers of its sorts, if the sorts fit.
     pub fn define_carried(&mut self, symbol: Symbol, function: Term) -> Option<()> {
         let pool = self.pool.clone();
         let given = Definition::of(&pool, function);
         let parameters = pool.parameters_of(symbol);
-        let carried: Vec<Term> = parameters
-            .iter()
-            .map(|&p| pool.fold(Op::Cast(self.carrier(pool.sort(p))), &[p]))
-            .collect();
+        let carried: Vec<Term> = parameters.iter().map(|&one| self.carried(one)).collect();
         let result = pool.symbol(symbol).result;
         if pool.sorts_of(&carried) != pool.sorts_of(&given.parameters)
             || pool.sort(given.rule) != self.carrier(result)

@@ -267,7 +267,8 @@ impl<'p> Session<'p> {
         if self.expects_polynomials && is_polynomial && is_plain_check && usable[0] == Z3 {
             strategies[0].tactic = Some(Tactic::Polynomials);
         }
-        let is_bits = |one: Construct| matches!(one, Construct::BitVectors | Construct::Operator(_));
+        let is_bits =
+            |one: Construct| matches!(one, Construct::BitVectors | Construct::Operator(_));
         let has_only_bits = Tactic::BitBlasting.admits(self.without_carried(features))
             && self.setup.constructs.iter().all(is_bits);
         if has_only_bits && is_plain_check && usable[0] == Z3 {

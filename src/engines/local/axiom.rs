@@ -133,6 +133,14 @@ impl Axiom {
             .collect()
     }
 
+    /// The same axiom, with `change` made to its terms. That must put equals for equals.
+    pub fn rewritten(&self, pool: &Pool, change: impl Fn(Term) -> Term) -> Option<Rc<Axiom>> {
+        let clause =
+            Clause::new(pool, self.clause.literals.iter().map(|&literal| change(literal)))?;
+        let parts = self.parts.iter().map(|part| part.shifted(pool, &change)).collect();
+        Some(Rc::new(Axiom { clause, provenance: self.provenance.clone(), parts }))
+    }
+
     /// A consequence that a class prefers to instantiate. Each of its instances follows from this
     /// axiom with `shift` for its variables.
     pub fn restated(&self, pool: &Pool, clause: Clause, shift: Substitution) -> Rc<Axiom> {

@@ -181,8 +181,8 @@ impl<'c> Focus<'c> {
             .collect()
     }
 
-    pub fn point_count(&self, symbols: &[Symbol]) -> usize {
-        symbols.iter().filter_map(|symbol| self.relevant.get(symbol)).map(Set::len).sum()
+    pub fn point_count<'s>(&self, symbols: impl IntoIterator<Item = &'s Symbol>) -> usize {
+        symbols.into_iter().filter_map(|symbol| self.relevant.get(symbol)).map(Set::len).sum()
     }
 
     /// The relevant points of the functions, and all constants.

@@ -100,18 +100,20 @@ impl Chain {
             .levels
             .iter()
             .filter(|level| level.class().is_some_and(|class| class.sorts == SortUse::Updates));
-        pointwise
-            .flat_map(|level| {
-                level
-                    .class()
-                    .into_iter()
-                    .flat_map(|class| &class.rules)
-                    .map(move |rule| (level, rule))
-            })
-            .any(|(level, rule)| {
-                let arity = pool.symbol(level.symbols[0]).parameters.len();
-                rule.clause.variables.len() > arity || pool.has_quantifier(rule.clause.body(pool))
-            })
+        let mut rules = self.levels.iter().filter_map(Level::class).flat_map(|class| &class.rules);
+        rules.any(|rule| pool.has_quantifier(rule.clause.body(pool)))
+            || pointwise
+                .flat_map(|level| {
+                    level
+                        .class()
+                        .into_iter()
+                        .flat_map(|class| &class.rules)
+                        .map(move |rule| (level, rule))
+                })
+                .any(|(level, rule)| {
+                    let arity = pool.symbol(level.symbols[0]).parameters.len();
+                    rule.clause.variables.len() > arity
+                })
     }
 
     /// Why the levels might not be local together.
@@ -125,17 +127,22 @@ impl Chain {
 /// Theorem 5 combines extensions that leave the sorts as they are. One that shrinks or enlarges
 /// a sort must be alone in speaking about all of its elements.
 pub fn conflict(pool: &Pool, levels: &[&Level], base_sorts: &Set<Sort>) -> Option<String> {
+    let ordered: Set<Sort> = levels.iter().filter_map(|level| Some(level.order()?.sort)).collect();
     for (position, level) in levels.iter().copied().enumerate() {
         let Some(class) = level.class() else { continue };
         let changed = match class.sorts {
             SortUse::Keeps | SortUse::Updates => continue,
-            SortUse::Enlarges(sort) => Set::from_iter([sort]),
-            SortUse::Shrinks | SortUse::ShrinksUnderUpdates => level.open_sorts(pool),
+            SortUse::Enlarges(sort) | SortUse::Generates(sort, _) => Set::from_iter([sort]),
+            SortUse::Shrinks | SortUse::ShrinksUnderUpdates => &level.open_sorts(pool) - &ordered,
         };
         let interferes = |(other_position, other): (usize, &Level)| {
             let is_harmless = match (class.sorts, other.class().map(|class| class.sorts)) {
                 (SortUse::ShrinksUnderUpdates, Some(SortUse::Updates)) => other_position < position,
-                (SortUse::Enlarges(_), Some(SortUse::Keeps | SortUse::Updates)) => true,
+                (
+                    SortUse::Enlarges(_) | SortUse::Generates(..),
+                    Some(SortUse::Keeps | SortUse::Updates),
+                ) => true,
+                (SortUse::Enlarges(_), Some(SortUse::Shrinks)) if level.order().is_some() => true,
                 _ => other_position == position,
             };
             !is_harmless && !other.open_sorts(pool).is_disjoint(&changed)
@@ -169,6 +176,14 @@ impl Level {
         }
     }
 
+    /// The sort whose laws of order the level has.
+    pub fn order(&self) -> Option<&Rc<OrderedSort>> {
+        match &self.class()?.instances {
+            Instances::Order(ordered) => Some(ordered),
+            _ => None,
+        }
+    }
+
     pub fn group<'p>(&self, pool: &'p Pool, orders: &Orders) -> Group<'p> {
         Group {
             pool,
@@ -197,7 +212,7 @@ impl Level {
             .iter()
             .map(|&symbol| show_name(&problem.pool.symbol(symbol).name))
             .join(", ");
-        if let Some(Class { instances: Instances::Order(ordered), .. }) = self.class() {
+        if let Some(ordered) = self.order() {
             return format!("the order of {}", show_name(&problem.pool.sort_name(ordered.sort)));
         }
         match self.symbols.first().and_then(|&symbol| extension_of(problem, symbol)) {

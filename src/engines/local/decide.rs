@@ -4,7 +4,7 @@
 //! goes round again; this is how problems outside every class still get answers.
 
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
@@ -12,6 +12,7 @@ use super::axiom::Axiom;
 use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
 use super::eager::Extent;
+use super::floor::{Floor, Turn};
 use super::lift::{Lifted, lift};
 use super::options::{Instantiation, Options};
 use super::refine::{Refiner, Round, Stable};
@@ -42,6 +43,8 @@ pub struct Decider<'p> {
     effort: Effort,
     refiner: Refiner<'p>,
     prover: Prover<'p>,
+    /// It takes turns with the search for a model, while a level is in no class.
+    pub floor: Option<Floor<'p>>,
     /// How many models have failed their check.
     attempts: usize,
     /// The size within which integer constants are wished to stay.
@@ -79,6 +82,7 @@ impl<'p> Decider<'p> {
             effort,
             refiner,
             prover,
+            floor: None,
             attempts: 0,
             reach: 1,
             doubt: None,
@@ -123,7 +127,11 @@ impl<'p> Decider<'p> {
         }
         let (start, mut explorations) = (Instant::now(), 0);
         loop {
+            if let Some(report) = self.give_way(start)? {
+                return Ok(report);
+            }
             let stable = match self.refiner.stabilise()? {
+                Round::Paused => continue,
                 Round::Refuted(lemmas) => {
                     return refutation::report(
                         self.problem,
@@ -133,7 +141,7 @@ impl<'p> Decider<'p> {
                         &self.refiner.context,
                     );
                 }
-                Round::GaveUp(why) => return Ok(Report::nothing(why)),
+                Round::GaveUp(why) => return self.give_up(why),
                 Round::Stable(stable) => *stable,
             };
             let Some(doubts) = self.doubts(&stable)? else { continue };
@@ -150,7 +158,8 @@ impl<'p> Decider<'p> {
                 return Ok(Report::nothing(why));
             }
             self.doubt = Some(why.clone());
-            if explorations > 0 && self.refiner.explore(&doubts.axioms, &stable.candidate)? {
+            if explorations > 0 && self.refiner.explore(&doubts.axioms, &stable.candidate)?.has_news
+            {
                 explorations -= 1;
                 continue;
             }
@@ -179,10 +188,44 @@ impl<'p> Decider<'p> {
                 return Ok(Report::model(model, Warrant::Guess, GUESSED));
             }
             if is_over {
-                return Ok(Report::nothing(format!("{why}; no model passed the check")));
+                return self.give_up(format!("{why}; no model passed the check"));
             }
             self.wish_small_constants(&stable);
         }
+    }
+
+    /// Gives the floor a turn if it has had less than a third of the time since `start`.
+    fn give_way(&mut self, start: Instant) -> Run<Option<Report>> {
+        let Some(floor) = &self.floor else { return Ok(None) };
+        let turn = self.refiner.context.budget.time_for(limits::FLOOR_TURN);
+        let is_due =
+            start.elapsed() > floor.spent * 3 + turn && self.refiner.has_unrecognised_level();
+        let report = if is_due { self.turn_of_floor(turn)? } else { None };
+        self.refiner.pause_at = Some(Instant::now() + turn);
+        Ok(report)
+    }
+
+    fn turn_of_floor(&mut self, time: Duration) -> Run<Option<Report>> {
+        let Some(mut floor) = self.floor.take() else { return Ok(None) };
+        match floor.turn(time) {
+            Ok(Turn::Refuted(lemmas)) => {
+                let Refiner { theory, context, .. } = &floor.refiner;
+                return refutation::report(self.problem, theory, lemmas, self.options, context)
+                    .map(Some);
+            }
+            Ok(Turn::Open) => self.floor = Some(floor),
+            Ok(Turn::Exhausted) | Err(Stop::Limit(Limit::Instances(_))) => {}
+            Err(stop) => return Err(stop),
+        }
+        Ok(None)
+    }
+
+    /// Ends the search, after a last turn of the floor.
+    fn give_up(&mut self, why: String) -> Run<Report> {
+        let time = self.refiner.context.budget.time_for(limits::GLANCE);
+        let report =
+            if self.refiner.has_unrecognised_level() { self.turn_of_floor(time)? } else { None };
+        Ok(report.unwrap_or_else(|| Report::nothing(why)))
     }
 
     /// `None` if settling the doubts gave the solver more to do.

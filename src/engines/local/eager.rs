@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::axiom::Axiom;
 use super::chain::{Chain, Level, Locality};
-use super::classes::{Closure, Instances, SortUse, index_sort};
+use super::classes::{Closure, Companion, Instances, SortUse, Triggered, index_sort};
 use super::order::{Law, OrderedSort};
 use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
@@ -135,6 +135,10 @@ impl Instantiator<'_, '_> {
 
     fn level(&mut self, level: &Level) -> Result<(), Limit> {
         let pool = self.pool;
+        if let Locality::Recognised(class) = &level.locality {
+            self.add_companions(&class.companions);
+            self.by_triggers(&class.triggered)?;
+        }
         match &level.locality {
             Locality::Recognised(class) => match &class.instances {
                 Instances::Matching | Instances::Neighbours(_) => {
@@ -170,6 +174,47 @@ impl Instantiator<'_, '_> {
                 self.by_matching(&level.axioms, &level.symbols)
             }
         }
+    }
+
+    /// Ψ for a class. A companion has the arguments of its trigger, so they come to an end.
+    fn add_companions(&mut self, companions: &[Companion]) {
+        let (pool, mut known) = (self.pool, None);
+        while known.replace(self.ground.len()) != Some(self.ground.len()) {
+            for &Companion { trigger, term } in companions {
+                let at = |trigger: Term| {
+                    let points = pool.head(trigger).map_or(&[][..], |symbol| self.terms_of(symbol));
+                    points
+                        .iter()
+                        .map(|&point| pool.assign(term, pool.args(trigger), pool.args(point)))
+                        .collect()
+                };
+                let terms: Vec<Term> = trigger.map_or(vec![term], at);
+                self.theory.wanted.extend(&terms);
+                self.collect(terms);
+            }
+        }
+    }
+
+    fn by_triggers(&mut self, clauses: &[Triggered]) -> Result<(), Limit> {
+        let pool = self.pool;
+        for Triggered { rule, triggers } in clauses {
+            let points = |&trigger: &Term| {
+                let terms = pool.head(trigger).map_or(&[][..], |symbol| self.terms_of(symbol));
+                (
+                    pool.args(trigger).to_vec(),
+                    terms.iter().map(|&term| pool.args(term).to_vec()).collect(),
+                )
+            };
+            let mut factors: Vec<Factor> = triggers.iter().map(points).collect();
+            for &x in &rule.clause.variables {
+                if !triggers.iter().any(|&term| pool.depends_on(term, x)) {
+                    let terms = self.terms_of_sort(pool.sort(x)).into_iter();
+                    factors.push((vec![x], terms.map(|term| vec![term]).collect()));
+                }
+            }
+            self.product(rule, &factors)?;
+        }
+        Ok(())
     }
 
     /// Ψ: each pattern, with its variables ranging over the arguments of the level's terms.

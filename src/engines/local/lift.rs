@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::chain::Level;
-use super::classes::{self, Group, Partial, SortUse};
+use super::classes::{self, Class, Group, Partial, SortUse};
 use super::order::{Representation, sketch};
 use super::refine::Stable;
 use super::search::Lesson;
@@ -29,6 +29,10 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
         |level: &Level| level.class().is_some_and(|class| class.sorts == SortUse::Updates);
     let Stable { candidate, chain, .. } = stable;
     if candidate.is_partial || candidate.has_gaps && !chain.levels.iter().all(is_pointwise) {
+        return None;
+    }
+    let is_unwritable = |class: &Class| class.completion.is_none() && !class.triggered.is_empty();
+    if chain.levels.iter().filter_map(Level::class).any(is_unwritable) {
         return None;
     }
     let posets = stable.posets();
@@ -67,24 +71,20 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
     let mut has_guess = false;
     for (position, level) in chain.levels.iter().enumerate().rev().skip(posets.len()) {
         let lesson = stable.lessons.get(position).unwrap_or(&Lesson::Checked);
+        let mut open = level.symbols.clone();
         if let Lesson::Modelled(structure) = lesson {
             for (symbol, Definition { parameters, table, rule }) in &structure.definitions {
-                model.define(
-                    *symbol,
-                    Definition {
-                        parameters: parameters.clone(),
-                        table: renamer.table(table),
-                        rule: renamer.value(*rule),
-                    },
-                );
+                let (table, rule) = (renamer.table(table), renamer.value(*rule));
+                model.define(*symbol, Definition { parameters: parameters.clone(), table, rule });
+                open.retain(|own| own != symbol);
             }
-            continue;
         }
-        for &symbol in &level.symbols {
+        let table = |symbol: Symbol| tables.get(&symbol).cloned().unwrap_or_default();
+        for symbol in open {
             let indices =
                 if let Lesson::Indexed(indices) = lesson { indices.clone() } else { vec![] };
-            let partial =
-                Partial { table: tables.get(&symbol).cloned().unwrap_or_default(), indices };
+            let tables = level.symbols.iter().map(|&symbol| (symbol, table(symbol))).collect();
+            let partial = Partial { table: table(symbol), tables, indices };
             let own = level
                 .class()
                 .and_then(|class| class.completion.as_ref()?(&model, symbol, &partial));
@@ -151,27 +151,29 @@ fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Te
             Lesson::Modelled(structure) => structure.domains.get(&sort).cloned(),
             _ => None,
         });
-        let is_enlarged = shrunk.is_none()
-            && stable
-                .chain
-                .levels
-                .iter()
-                .filter_map(Level::class)
-                .any(|class| class.sorts == SortUse::Enlarges(sort));
+        let mut uses = stable.chain.levels.iter().filter_map(Level::class).map(|class| class.sorts);
+        let change = uses.find(|&one| {
+            matches!(one, SortUse::Enlarges(own) | SortUse::Generates(own, _) if own == sort)
+        });
+        let change = change.filter(|_| shrunk.is_none());
         let elements = shrunk.unwrap_or_else(|| {
             used.iter().copied().filter(|&element| pool.sort(element) == sort).collect()
         });
-        names.extend(
-            elements
-                .iter()
-                .enumerate()
-                .map(|(index, &element)| (element, pool.element(sort, index))),
-        );
-        let infinite = Domain::INTEGERS;
-        domains.insert(
-            sort,
-            if is_enlarged { infinite } else { Domain::Finite(elements.len().max(1)) },
-        );
+        let name = |index: usize| match change {
+            Some(SortUse::Generates(_, leaf)) => {
+                pool.make(Op::Cast(sort), &[pool.make(Op::Construct(leaf), &[pool.int(index)])])
+            }
+            _ => pool.element(sort, index),
+        };
+        names.extend(elements.iter().enumerate().map(|(index, &element)| (element, name(index))));
+        let domain = match change {
+            None => Domain::Finite(elements.len().max(1)),
+            Some(SortUse::Generates(_, leaf)) => {
+                Domain::Carried { carrier: pool.constructor(leaf).sort, member: None }
+            }
+            Some(_) => Domain::INTEGERS,
+        };
+        domains.insert(sort, domain);
     }
     (domains, names)
 }

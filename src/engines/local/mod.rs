@@ -23,6 +23,7 @@ mod decide;
 mod differences;
 mod eager;
 mod explain;
+mod floor;
 mod ground;
 mod lemmas;
 mod lift;
@@ -42,40 +43,21 @@ pub use options::{Instantiation, Options};
 pub use reduce::{Reduction, reduce};
 
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::kernel::{Evidence, Report};
 use crate::logic::Problem;
 use decide::{Decider, Effort};
+use floor::Floor;
 use reading::Reading;
-use theory::Theory;
 
 pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Report> {
     if problem.is_second_order() {
         return Ok(Report::nothing("the problem quantifies over functions or relations"));
     }
     let Reading { theory, ordered, .. } = Reading::of(problem, context)?;
-    // The laws of a lattice refute at once what its equations would bury in new terms.
-    let has_operations =
-        |theory: &Theory| theory.orders.iter().any(|one| !one.operations.is_empty());
-    if let Some(ordered) = ordered.filter(has_operations) {
-        let report = context
-            .attempt(limits::SHORT_TURN, |context| decide(problem, ordered, options, context))?;
-        if let Some(report @ Report { evidence: Evidence::Proof(_) | Evidence::Model(..), .. }) =
-            report
-        {
-            return Ok(report);
-        }
-    }
-    decide(problem, theory, options, context)
-}
-
-fn decide<'p>(
-    problem: &'p Problem,
-    theory: Theory<'p>,
-    options: Options,
-    context: &Context,
-) -> Run<Report> {
+    // The laws of an order refute at once what its axioms might bury in new terms.
+    let floor = Floor::new(problem, ordered.unwrap_or_else(|| theory.clone()), context);
     let mut decider = Decider::new(problem, theory, options, Effort::Full, context);
+    decider.floor = Some(floor);
     match (decider.run(), decider.doubt) {
         (Err(Stop::Limit(limit)), Some(doubt)) => {
             Ok(Report::new(Evidence::Stopped(limit), format!("{limit}; {doubt}")))

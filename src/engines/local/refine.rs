@@ -1,13 +1,13 @@
 //! Lazy instantiation: solve, sweep the candidate for violated instances, add them, solve again.
 
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
 use super::axiom::Axiom;
 use super::candidate::{Candidate, Focus};
-use super::chain::Chain;
+use super::chain::{Chain, Level, Locality};
 use super::classes::Class;
 use super::cycles::{self, Insight};
 use super::differences::{self, Census, Reach};
@@ -34,6 +34,9 @@ pub struct Refiner<'p> {
     pub lemmas: Map<Symbol, Class>,
     /// How long the run may go on once it turns out not to be a decision.
     pub time_in_doubt: Option<Duration>,
+    pub aim: Aim,
+    /// When to return, though the candidate is not stable yet.
+    pub pause_at: Option<Instant>,
     /// How many facts and axioms have been passed on to the solver.
     sent_facts: usize,
     sent_axioms: usize,
@@ -52,8 +55,25 @@ pub struct Refiner<'p> {
     bounds: Census,
 }
 
+/// What to do about the levels that are in no class.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    /// Look for a finite model of them, where there can be one.
+    Decision,
+    /// Only add the instances that contradict a candidate without any new term.
+    Refutation,
+}
+
+/// What came of [`Refiner::explore`].
+pub struct Exploration {
+    pub has_news: bool,
+    /// The axioms that had more instances than they were allowed.
+    pub prolific: Vec<Rc<Axiom>>,
+}
+
 /// How a run of refinements ended.
 pub enum Round {
+    Paused,
     /// With the lemmas that contradict each other, if no solver was needed.
     Refuted(Option<Vec<Derivation>>),
     GaveUp(String),
@@ -89,6 +109,8 @@ impl<'p> Refiner<'p> {
             ground: Ground::new(&problem.pool, context),
             lemmas: Map::default(),
             time_in_doubt: None,
+            aim: Aim::Decision,
+            pause_at: None,
             sent_facts: 0,
             sent_axioms: 0,
             exhausted: None,
@@ -100,6 +122,11 @@ impl<'p> Refiner<'p> {
             is_spaced: false,
             bounds: Census::default(),
         }
+    }
+
+    /// Whether the last sweep met a level that is in no class.
+    pub fn has_unrecognised_level(&self) -> bool {
+        self.chain.as_ref().is_some_and(|(_, chain)| !chain.is_recognised())
     }
 
     /// Starts the time in doubt.
@@ -134,6 +161,7 @@ impl<'p> Refiner<'p> {
         for fact in &self.theory.facts[facts..] {
             self.ground.assert(self.theory.guarded(fact));
         }
+        self.theory.wanted.iter().for_each(|&term| self.ground.observe(term));
         for axiom in self.theory.axioms.clone().into_iter().skip(axioms) {
             let inhabitants =
                 axiom.open_sorts(pool).into_iter().map(|sort| self.theory.inhabitant(sort));
@@ -197,6 +225,9 @@ impl<'p> Refiner<'p> {
 
     pub fn stabilise(&mut self) -> Run<Round> {
         loop {
+            if self.pause_at.take_if(|time| *time <= Instant::now()).is_some() {
+                return Ok(Round::Paused);
+            }
             if let lemmas @ Some(_) = self.study_bounds()? {
                 return Ok(Round::Refuted(lemmas));
             }
@@ -308,15 +339,20 @@ impl<'p> Refiner<'p> {
             let (mut lessons, mut seen) = (vec![], vec![]);
             for (position, level) in chain.levels.iter().enumerate() {
                 let before = sweep.added;
-                seen.push(sweep.focus.point_count(&level.symbols));
+                seen.push(extent(&sweep.focus, level));
                 if let Some(lemma) =
                     level.symbols.first().and_then(|symbol| self.lemmas.get(symbol))
                 {
                     sweep.level(&level.symbols, lemma, self.depth)?;
                 }
-                let lesson =
-                    level.class().map(|class| sweep.level(&level.symbols, class, self.depth));
-                lessons.push(lesson.transpose()?.unwrap_or(Lesson::Checked));
+                lessons.push(match (&level.locality, level.class(), self.aim) {
+                    (Locality::Unrecognised { .. }, class, Aim::Refutation) => {
+                        sweep.without_new_terms(&level.symbols, &level.axioms, class)?;
+                        Lesson::Checked
+                    }
+                    (_, Some(class), _) => sweep.level(&level.symbols, class, self.depth)?,
+                    (_, None, _) => Lesson::Checked,
+                });
                 if sweep.added > before {
                     self.level = chain.levels.len() - position;
                 }
@@ -327,27 +363,31 @@ impl<'p> Refiner<'p> {
             }
             // Relying on an instance may have turned a switch on, or added points to a swept level.
             let is_settled = rely_on_goal(&mut sweep) == active
-                && chain
-                    .levels
-                    .iter()
-                    .map(|level| sweep.focus.point_count(&level.symbols))
-                    .eq(seen);
+                && chain.levels.iter().map(|level| extent(&sweep.focus, level)).eq(seen);
             if is_settled {
                 return Ok(Some((chain, sweep.focus.tables(), lessons)));
             }
         }
     }
 
-    /// Adds instances of `axioms` that any of their terms trigger, and tells whether there were any.
-    pub fn explore(&mut self, axioms: &[Rc<Axiom>], candidate: &Candidate) -> Result<bool, Limit> {
+    /// Adds instances of `axioms` that any of their terms trigger.
+    pub fn explore(
+        &mut self,
+        axioms: &[Rc<Axiom>],
+        candidate: &Candidate,
+    ) -> Result<Exploration, Limit> {
         const QUOTA: usize = 64;
         let known = self.theory.facts.len();
         let mut focus = Focus::new(&self.problem.pool, candidate);
         focus.include_everything();
         let mut sweep =
             Sweep::new(focus, &mut self.theory, &self.context.budget, QUOTA + self.rounds);
-        axioms.iter().try_for_each(|axiom| sweep.match_any_terms(axiom))?;
-        Ok(self.theory.keep(known..self.theory.facts.len()))
+        let mut prolific = vec![];
+        for axiom in axioms {
+            sweep.match_any_terms(axiom)?;
+            prolific.extend(std::mem::take(&mut sweep.was_benched).then(|| axiom.clone()));
+        }
+        Ok(Exploration { has_news: self.theory.keep(known..self.theory.facts.len()), prolific })
     }
 }
 
@@ -364,6 +404,14 @@ pub fn refute<'p>(
         Ok(matches!(refiner.stabilise()?, Round::Refuted(_)).then_some(refiner.theory))
     });
     Ok(outcome?.flatten())
+}
+
+/// How many points a sweep of `level` has to look at. Those of all symbols may bring elements.
+fn extent(focus: &Focus, level: &Level) -> usize {
+    match level.class().is_some_and(|class| !class.triggered.is_empty()) {
+        true => focus.point_count(focus.candidate.tables.keys()),
+        false => focus.point_count(&level.symbols),
+    }
 }
 
 /// Justifies the goal and the ground parts of the axioms in force, and returns their indices.

@@ -60,6 +60,8 @@ pub struct Theory<'p> {
     pub facts: Vec<Fact>,
     pub axioms: Vec<Rc<Axiom>>,
     pub switches: FxHashSet<Term>,
+    /// Ground terms that a class needs values for, though no fact may have them.
+    pub wanted: Set<Term>,
     /// Each array symbol, and the function that replaced it.
     pub arrays: Map<Symbol, Symbol>,
     /// The sorts whose laws of order are among the axioms.
@@ -102,6 +104,7 @@ impl<'p> Theory<'p> {
             facts: vec![],
             axioms: vec![],
             switches: FxHashSet::default(),
+            wanted: Set::default(),
             arrays: Map::default(),
             orders: Orders::default(),
             meanings: Map::default(),

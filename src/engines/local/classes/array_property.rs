@@ -7,8 +7,8 @@
 use itertools::Itertools;
 
 use super::class::{Class, Instances, Partial};
+use super::curves::piecewise;
 use super::group::{Group, OrUnlike, Refusal};
-use super::slopes::piecewise;
 use crate::logic::{Bound, Definition, Model, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 

@@ -10,7 +10,7 @@ use super::monotone::Monotone;
 use super::pointwise::{Case, Pointwise};
 use super::staircase::Staircase;
 use crate::engines::local::order::{Extremum, Order};
-use crate::logic::{Bound, Definition, Pool, Side, Term};
+use crate::logic::{Bound, Pool, Side, Term};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
@@ -47,7 +47,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             let side = if bound.side == Side::Lower { Extremum::Join } else { Extremum::Meet };
             pool.ite(guard, staircase.order.extremum(pool, side, value, bound.term), value)
         });
-        Some(Definition { parameters: staircase.high.clone(), table: partial.table.clone(), rule })
+        partial.with_rule(&staircase.high, rule)
     });
     Ok(Class { conditions, instances, ..class })
 }

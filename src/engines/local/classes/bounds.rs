@@ -14,7 +14,7 @@ use crate::engines::local::order::{Extremum, Law, Order};
 use crate::logic::{Bound, Op, Pool, Side, Sort, Term, simplify};
 
 /// A bound, and where it applies.
-type Guarded = (Term, Bound);
+pub type Guarded = (Term, Bound);
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
@@ -117,7 +117,7 @@ fn on_a_line(pool: &Pool, bounds: &[Guarded], sort: Sort) -> Term {
 }
 
 /// The bounds on one side as cases, of which the first that applies is the tightest.
-fn tightest(pool: &Pool, bounds: &[Guarded], side: Side) -> Vec<(Term, Term)> {
+pub fn tightest(pool: &Pool, bounds: &[Guarded], side: Side) -> Vec<(Term, Term)> {
     let bounds = bounds
         .iter()
         .filter(|(_, bound)| bound.side == side)

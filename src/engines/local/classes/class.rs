@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::order::OrderedSort;
-use crate::logic::{Definition, Model, Pool, Sort, Symbol, Table, Term, simplify};
+use crate::logic::{
+    Constructor, Definition, Map, Model, Pool, Sort, Symbol, Table, Term, simplify,
+};
 
 /// What a recogniser found.
 #[derive(Clone)]
@@ -13,18 +15,42 @@ pub struct Class {
     /// The clauses to instantiate. Given the side conditions, they are equivalent to the axioms.
     pub rules: Vec<Rc<Axiom>>,
     pub conditions: Vec<Condition>,
+    /// Which instances of the rules are enough.
     pub instances: Instances,
-    /// `None` where the search for instances yields the total functions as well.
+    /// Ψ: the terms that count as the goal's, beside its own.
+    pub companions: Vec<Companion>,
+    /// Further clauses, whose instances bring terms. They go before the rules, in their order.
+    pub triggered: Vec<Triggered>,
+    /// `None` where the search for instances yields the total functions as well, or where no
+    /// model file can hold them.
     pub completion: Option<Completion>,
     pub sorts: SortUse,
+}
+
+/// A term that must have a value wherever `trigger` has one, or always if there is no trigger.
+#[derive(Clone, Copy)]
+pub struct Companion {
+    pub trigger: Option<Term>,
+    pub term: Term,
+}
+
+/// A clause that is instantiated wherever its `triggers`, which apply a function to variables, all
+/// stand at known points. Its other variables range over the elements of their sort.
+#[derive(Clone)]
+pub struct Triggered {
+    pub rule: Rc<Axiom>,
+    pub triggers: Vec<Term>,
 }
 
 /// Extends the table of a symbol to a total function, over a model of the lower levels.
 pub type Completion = Rc<dyn Fn(&Model, Symbol, &Partial) -> Option<Definition>>;
 
 /// The part of a candidate model that a completion must keep.
+#[derive(Default)]
 pub struct Partial {
     pub table: Table,
+    /// The tables of all symbols of the level.
+    pub tables: Map<Symbol, Table>,
     /// The values of the index set, for [`Instances::Indices`].
     pub indices: Vec<Term>,
 }
@@ -101,6 +127,8 @@ pub enum SortUse {
     ShrinksUnderUpdates,
     /// It needs this sort to be infinite, or to hold a whole lattice.
     Enlarges(Sort),
+    /// It needs this sort to be a datatype, in which this constructor numbers the known elements.
+    Generates(Sort, Constructor),
 }
 
 impl Condition {
@@ -117,12 +145,22 @@ impl Class {
     /// The class of an ordered sort. Its representation gives the total functions.
     pub fn of_order(ordered: &Rc<OrderedSort>) -> Class {
         Class {
-            name: ordered.name(),
-            rules: ordered.laws.values().cloned().collect(),
-            conditions: vec![],
             instances: Instances::Order(ordered.clone()),
-            completion: None,
             sorts: SortUse::Enlarges(ordered.sort),
+            ..Class::without_completion(ordered.name(), ordered.laws.values().cloned().collect())
+        }
+    }
+
+    pub fn without_completion(name: &'static str, rules: Vec<Rc<Axiom>>) -> Class {
+        Class {
+            name,
+            rules,
+            conditions: vec![],
+            instances: Instances::Matching,
+            companions: vec![],
+            triggered: vec![],
+            completion: None,
+            sorts: SortUse::Keeps,
         }
     }
 
@@ -132,14 +170,26 @@ impl Class {
         rules: Vec<Rc<Axiom>>,
         completion: impl Fn(&Model, Symbol, &Partial) -> Option<Definition> + 'static,
     ) -> Class {
-        let completion: Option<Completion> = Some(Rc::new(completion));
-        Class {
-            name,
-            rules,
-            conditions: vec![],
-            instances: Instances::Matching,
-            completion,
-            sorts: SortUse::Keeps,
-        }
+        Class { completion: Some(Rc::new(completion)), ..Class::without_completion(name, rules) }
+    }
+}
+
+impl Companion {
+    /// The value of `function` at one point.
+    pub fn anchor(pool: &Pool, function: Symbol, point: Term) -> Companion {
+        Companion { trigger: None, term: pool.apply(function, &[simplify(pool, point)]) }
+    }
+}
+
+impl Partial {
+    /// The arguments and the values in all tables of the level.
+    pub fn known(&self) -> impl Iterator<Item = Term> {
+        let entries = self.tables.values().flatten();
+        entries.flat_map(|(point, value)| point.iter().chain([value])).copied()
+    }
+
+    /// The table, with `rule` at all other values of `parameters`.
+    pub fn with_rule(&self, parameters: &[Term], rule: Term) -> Option<Definition> {
+        Some(Definition { parameters: parameters.to_vec(), table: self.table.clone(), rule })
     }
 }

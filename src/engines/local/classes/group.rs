@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::order::Orders;
-use crate::logic::{Pool, Symbol, Term};
+use crate::engines::local::order::{Order, Orders};
+use crate::logic::{Pool, Sort, Symbol, Term};
 
 /// Axioms that might form a level, and the symbols that they would define.
 #[derive(Clone)]
@@ -31,6 +31,22 @@ impl<'p> Group<'p> {
             self.pool.head(term).is_some_and(|symbol| self.symbols.contains(&symbol))
         });
         terms
+    }
+
+    pub fn is_ordered(&self, sort: Sort) -> bool {
+        self.orders.iter().any(|ordered| ordered.sort == sort)
+    }
+
+    /// The order of `sort`, if its elements are numbers in a model.
+    pub fn line_of(&self, sort: Sort) -> Option<Order> {
+        let declared = self.orders.iter().find(|ordered| ordered.sort == sort).cloned();
+        let order = declared.map(Order::Declared).or(sort.is_numeric().then_some(Order::Numbers));
+        order.filter(|order| order.line(sort).is_some())
+    }
+
+    /// The group of `symbol` with these axioms.
+    pub fn with(&self, symbol: Symbol, axioms: Vec<Rc<Axiom>>) -> Group<'p> {
+        Group { symbols: vec![symbol], axioms, skolemised: vec![], ..self.clone() }
     }
 
     /// The axioms about one point, and the others.

@@ -8,27 +8,43 @@
 //! To add a class, write its file and put it into [`CLASSES`].
 
 mod array_property;
+mod betweenness;
+mod blocks;
 mod bounded_monotone;
 mod bounds;
 mod choice;
 mod class;
+mod closure_operators;
+mod cones;
+mod coordinates;
+mod corners;
+mod curves;
 mod definitions;
+mod filling;
+mod galois;
+mod generated;
 mod group;
+mod inclusions;
 mod injective;
 mod lipschitz;
 mod metric;
 mod monotone;
 mod pairs;
+mod permutations;
+mod piecewise;
 mod pointers;
 mod pointwise;
+mod read_write;
+mod selectors;
 mod slopes;
 mod staircase;
 pub mod stratified;
 mod strict;
+mod two_points;
 
 pub use class::{
-    Class, Closure, Completion, Condition, Instances, NeighbourOrder, Neighbours, Partial, SortUse,
-    index_sort,
+    Class, Closure, Companion, Completion, Condition, Instances, NeighbourOrder, Neighbours,
+    Partial, SortUse, Triggered, index_sort,
 };
 pub use group::{Group, Refusal};
 
@@ -48,9 +64,23 @@ pub const CLASSES: &[(Reach, Recogniser)] = &[
     (Reach::Symbol, injective::recognise),
     (Reach::Symbol, metric::recognise),
     (Reach::Component, array_property::recognise),
+    (Reach::Symbol, piecewise::recognise_without_bounds),
     (Reach::Symbol, monotone::recognise_with_conditions),
     (Reach::Symbol, bounded_monotone::recognise),
     (Reach::Symbol, choice::recognise),
+    (Reach::Symbol, piecewise::recognise),
+    (Reach::Symbol, injective::recognise_with_bounds),
+    (Reach::Symbol, blocks::recognise),
+    (Reach::Symbol, cones::recognise),
+    (Reach::Symbol, closure_operators::recognise),
+    (Reach::Symbol, coordinates::recognise),
+    (Reach::Component, galois::recognise),
+    (Reach::Component, inclusions::recognise),
+    (Reach::Component, permutations::recognise),
+    (Reach::Component, selectors::recognise),
+    (Reach::Component, read_write::recognise),
+    (Reach::Component, betweenness::recognise),
+    (Reach::Component, stratified::recognise_above_orders),
 ];
 
 /// Which axioms a recogniser is shown.
@@ -78,6 +108,6 @@ pub fn guesses(group: &Group) -> Vec<Completion> {
         guesses = classes.filter_map(|class| class.completion).collect_vec();
     }
     guesses.push(Rc::new(array_property::nearest_point));
-    guesses.push(Rc::new(slopes::interpolate_freely));
+    guesses.push(Rc::new(curves::interpolate_freely));
     guesses
 }

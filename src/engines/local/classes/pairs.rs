@@ -29,7 +29,7 @@ pub struct Law {
     /// For each argument, how the first point may compare to the second.
     pub orders: Vec<Vec<Ordering>>,
     pub conclusion: Term,
-    domain: Set<Term>,
+    pub domain: Set<Term>,
 }
 
 impl Pairs {
@@ -61,10 +61,10 @@ impl Pairs {
     /// Neighbours if the points differ in one argument only, and else all pairs.
     pub fn instances(&self, pool: &Pool) -> Instances {
         match self.laws.iter().flat_map(Law::varying).unique().exactly_one() {
-            Ok(position) => {
+            Ok(position) if pool.sort(self.parameters[position]).is_numeric() => {
                 Instances::Neighbours(self.neighbours(pool, NeighbourOrder::Argument(position)))
             }
-            Err(_) => Instances::Matching,
+            _ => Instances::Matching,
         }
     }
 
@@ -86,7 +86,7 @@ impl Neighbours {
             let mut environment =
                 self.parameters.iter().copied().zip(point.iter().copied()).collect();
             if evaluator.value_in(self.domain, &mut environment)? == Term::TRUE {
-                points.push((point.clone(), model.pool.as_number(value)?.clone()));
+                points.push((point.clone(), model.pool.as_number(model.carried(value))?.clone()));
             }
         }
         Some(points)
@@ -94,7 +94,7 @@ impl Neighbours {
 }
 
 impl Law {
-    fn read(group: &Group, axiom: &Rc<Axiom>, parameters: &[Term]) -> Result<Law, Refusal> {
+    pub fn read(group: &Group, axiom: &Rc<Axiom>, parameters: &[Term]) -> Result<Law, Refusal> {
         let pool = group.pool;
         let (first, second) = group.own_terms(axiom).into_iter().collect_tuple().or_unlike()?;
         let (xs, ys) = (pool.args(first), pool.args(second));
@@ -129,7 +129,7 @@ impl Law {
                 }
             } else {
                 let compared = |position: usize| {
-                    Some((position, comparison(pool, premise, xs[position], ys[position])?))
+                    Some((position, comparison(group, premise, xs[position], ys[position])?))
                 };
                 let (position, allowed) = (0..xs.len()).find_map(compared).or_unlike()?;
                 orders[position].retain(|order| allowed.contains(order));
@@ -165,30 +165,35 @@ impl Law {
     pub fn varying(&self) -> impl Iterator<Item = usize> {
         self.orders.iter().positions(|allowed| allowed.iter().any(|order| order.is_ne()))
     }
+}
 
-    /// The conclusion as `f(first) - f(second) + rest ⋈ 0`, up to a positive factor or the sign,
-    /// which is returned: `Less` if the first value is bounded from above.
-    pub fn difference(&self, pool: &Pool) -> Option<(Ordering, Polynomial, Relation)> {
-        let Comparison { polynomial, relation } = Comparison::of(pool, self.conclusion)?;
-        let (of_first, rest) = polynomial.split(self.points[0])?;
-        let (of_second, rest) = rest.split(self.points[1])?;
-        let factor = of_first.as_constant().filter(|factor| !factor.is_zero())?;
-        let is_hidden =
-            rest.atoms().any(|atom| pool.contains(atom, |part| self.points.contains(&part)));
-        let sign = if factor.is_positive() { Ordering::Less } else { Ordering::Greater };
-        (of_second.as_constant()? == -&factor && !is_hidden)
-            .then(|| (sign, rest.scaled(&factor.abs().recip()), relation))
-    }
+/// A conclusion as `first - second + rest ⋈ 0`, up to a positive factor or the sign, which is
+/// returned: `Less` if the first value is bounded from above.
+pub fn difference(
+    pool: &Pool,
+    conclusion: Term,
+    points: [Term; 2],
+) -> Option<(Ordering, Polynomial, Relation)> {
+    let Comparison { polynomial, relation } = Comparison::of(pool, conclusion)?;
+    let (of_first, rest) = polynomial.split(points[0])?;
+    let (of_second, rest) = rest.split(points[1])?;
+    let factor = of_first.as_constant().filter(|factor| !factor.is_zero())?;
+    let is_hidden = rest.atoms().any(|atom| pool.contains(atom, |part| points.contains(&part)));
+    let sign = if factor.is_positive() { Ordering::Less } else { Ordering::Greater };
+    (of_second.as_constant()? == -&factor && !is_hidden)
+        .then(|| (sign, rest.scaled(&factor.abs().recip()), relation))
 }
 
 /// The ways in which `x` may compare to `y`, if `premise` says nothing else.
-fn comparison(pool: &Pool, premise: Term, x: Term, y: Term) -> Option<Vec<Ordering>> {
+fn comparison(group: &Group, premise: Term, x: Term, y: Term) -> Option<Vec<Ordering>> {
     use Ordering::*;
+    let pool = group.pool;
     let is = |formula: Term| simplify(pool, formula) == premise;
     let mut forms = vec![(pool.ne(x, y), vec![Less, Greater])];
-    if pool.sort(x).is_numeric() {
-        forms.extend([(pool.lt(x, y), vec![Less]), (pool.le(x, y), vec![Less, Equal])]);
-        forms.extend([(pool.lt(y, x), vec![Greater]), (pool.le(y, x), vec![Equal, Greater])]);
+    if let Some(order) = group.line_of(pool.sort(x)) {
+        let [up, down] = [order.le(pool, x, y), order.le(pool, y, x)];
+        forms.extend([(pool.not(down), vec![Less]), (up, vec![Less, Equal])]);
+        forms.extend([(pool.not(up), vec![Greater]), (down, vec![Equal, Greater])]);
     }
     forms.into_iter().find(|(formula, _)| is(*formula)).map(|(_, allowed)| allowed)
 }

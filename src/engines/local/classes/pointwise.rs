@@ -11,7 +11,7 @@ use super::class::{Class, Condition, SortUse};
 use super::group::{Group, OrUnlike, Refusal};
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::order::{Inequality, Law, Order, Orders};
-use crate::logic::{Bound, Clause, Definition, Pool, Side, Substitution, Term, simplify};
+use crate::logic::{Bound, Clause, Pool, Side, Substitution, Term, simplify};
 
 /// Axioms that each speak of a function at one point only.
 pub struct Pointwise {
@@ -69,9 +69,8 @@ impl Pointwise {
     pub fn class(&self, name: &'static str, rule: Term, conditions: Vec<Condition>) -> Class {
         let parameters = self.parameters.clone();
         let rules = self.cases.iter().map(|case| case.rule.clone()).collect();
-        let class = Class::new(name, rules, move |_, _, partial| {
-            Some(Definition { parameters: parameters.clone(), table: partial.table.clone(), rule })
-        });
+        let class =
+            Class::new(name, rules, move |_, _, partial| partial.with_rule(&parameters, rule));
         Class { conditions, sorts: SortUse::Updates, ..class }
     }
 

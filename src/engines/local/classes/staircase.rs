@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 
-use super::slopes::piecewise;
+use super::curves::piecewise;
 use crate::engines::local::order::{Carrier, Extremum, Order};
 use crate::logic::{Model, Number, Op, Pool, Symbol, Table, Term, integer, simplify};
 
@@ -27,6 +27,15 @@ impl Staircase {
     pub fn relates(&self, pool: &Pool, low: &[Term], high: &[Term]) -> Term {
         let own = [&self.low[..], &self.high].concat();
         simplify(pool, pool.assign(self.relation, &own, &[low, high].concat()))
+    }
+
+    /// Whether this is plain monotonicity, of a function within one order.
+    pub fn is_plain(&self, pool: &Pool, symbol: Symbol) -> bool {
+        let (&[x], &[y]) = (&self.low[..], &self.high[..]) else { return false };
+        let strict = || pool.complement(self.order.le(pool, y, x));
+        pool.sort(x) == pool.symbol(symbol).result
+            && (self.relation == self.order.le(pool, x, y)
+                || self.order == Order::Numbers && self.relation == strict())
     }
 
     /// The rule for the points outside `table`.
@@ -52,18 +61,21 @@ impl Staircase {
     }
 
     /// The join of the values below a point, or the meet of those above it.
-    pub fn by_extremum(&self, model: &Model, side: Extremum, table: &Table) -> Option<Term> {
+    fn by_extremum(&self, model: &Model, side: Extremum, table: &Table) -> Option<Term> {
         let (pool, values) = (&model.pool, table.values().copied().collect_vec());
         let neutral = self.order.extreme(pool, side.dual(), pool.sort(*values.first()?));
         let neutral = neutral.or_else(|| self.order.extremum_of(pool, side.dual(), &values))?;
-        let mut evaluator = model.evaluator();
-        let neutral = evaluator.evaluate(neutral);
+        Some(self.rising_from(pool, side, table, model.evaluate(neutral)))
+    }
+
+    /// The same, with `neutral` where there are none.
+    pub fn rising_from(&self, pool: &Pool, side: Extremum, table: &Table, neutral: Term) -> Term {
         let step = |(point, &value): (&Vec<Term>, &Term)| {
             let [low, high] = side.oriented(&self.high, point);
             pool.ite(self.relates(pool, low, high), value, neutral)
         };
         let steps = table.iter().map(step).filter(|&step| step != neutral).collect_vec();
-        Some(self.order.extremum_of(pool, side, &steps).unwrap_or(neutral))
+        self.order.extremum_of(pool, side, &steps).unwrap_or(neutral)
     }
 
     /// In a total order, the greatest value below a point is the first that applies.
@@ -107,7 +119,7 @@ impl Staircase {
             Order::Signed => {
                 pool.on_bits("bvxor", &[value, self.order.extreme(pool, Extremum::Meet, sort)?])
             }
-            _ => pool.fold(Op::Cast(model.carrier(sort)), &[value]),
+            _ => model.carried(value),
         };
         pool.as_number(value).cloned().or_else(|| Some(integer(pool.as_literal(value)?.clone())))
     }

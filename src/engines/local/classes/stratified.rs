@@ -3,9 +3,12 @@
 //!
 //! Every substructure of a model of universal axioms is a model, so the ground terms are enough.
 
-use super::class::{Class, Closure, Instances, SortUse};
+use std::rc::Rc;
+
+use super::class::{Class, Closure, Instances, SortUse, Triggered};
 use super::group::{Group, OrUnlike, Refusal};
-use crate::logic::{Set, Sort, Symbol};
+use crate::engines::local::axiom::Axiom;
+use crate::logic::{Definition, Set, Sort, Symbol, Term};
 use crate::text::write::show_name;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
@@ -48,8 +51,7 @@ pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal
     let is_finite =
         |sort: Sort| pool.is_declared(sort) || sort == Sort::BOOL || pool.is_enumeration(sort);
     for axiom in &group.skolemised {
-        let sorts = axiom.open_sorts(pool);
-        group.orders.iter().all(|ordered| !sorts.contains(&ordered.sort)).or_unlike()?;
+        axiom.open_sorts(pool).iter().all(|&sort| !group.is_ordered(sort)).or_unlike()?;
         axiom
             .clause
             .variables
@@ -59,11 +61,40 @@ pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal
         axiom.clause.literals.iter().all(|&literal| !pool.has_quantifier(literal)).or_unlike()?;
     }
     Ok(Class {
-        name,
-        rules: group.skolemised.clone(),
-        conditions: vec![],
         instances: Instances::Elements { nulls: vec![], closure: Closure::Finite },
-        completion: None,
         sorts: SortUse::Shrinks,
+        ..Class::without_completion(name, group.skolemised.clone())
     })
+}
+
+/// Axioms over plain declared sorts that also compare values in an ordered one, as in
+/// `flows(p, q) -> level(p) <= level(q)`. Each instance at the known elements is checked.
+pub fn recognise_above_orders(group: &Group) -> Result<Class, Refusal> {
+    let pool = group.pool;
+    let is_plain = |sort: Sort| pool.is_declared(sort) && !group.is_ordered(sort);
+    (!group.orders.is_empty() && !group.symbols.is_empty()).or_unlike()?;
+    for axiom in &group.skolemised {
+        let is_finite =
+            |&x: &Term| is_plain(pool.sort(x)) || pool.enumerate(pool.sort(x)).is_some();
+        let brings_elements = |&term: &Term| is_plain(pool.sort(term));
+        let fits = axiom.clause.variables.iter().all(is_finite)
+            && !axiom.clause.open_applications(pool).iter().any(brings_elements)
+            && !pool.has_quantifier(axiom.clause.body(pool));
+        fits.or_unlike()?;
+    }
+    group
+        .skolemised
+        .iter()
+        .flat_map(|axiom| axiom.symbols(pool))
+        .all(|symbol| {
+            group.symbols.contains(&symbol)
+                || group.orders.iter().any(|one| one.symbols().contains(&symbol))
+        })
+        .or_unlike()?;
+    let triggered = |rule: &Rc<Axiom>| Triggered { rule: rule.clone(), triggers: vec![] };
+    let class = Class::new("stratified", vec![], |model, symbol, partial| {
+        Some(Definition::tabled(&model.pool, symbol, partial.table.clone()))
+    });
+    let triggered = group.skolemised.iter().map(triggered).collect();
+    Ok(Class { triggered, sorts: SortUse::Shrinks, ..class })
 }

@@ -6,7 +6,8 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::laws::{Carrier, Extremum, Law, OrderedSort, Orders};
-use crate::logic::{Bound, Op, Pool, Side, Sort, Term, simplify};
+use crate::engines::local::axiom::Axiom;
+use crate::logic::{Bound, Op, Pool, Side, Sort, Substitution, Term, simplify};
 
 /// A preorder on some sort.
 #[derive(Clone, Debug)]
@@ -56,6 +57,11 @@ impl Order {
 
     pub fn declared(&self) -> Option<&OrderedSort> {
         if let Order::Declared(ordered) = self { Some(ordered) } else { None }
+    }
+
+    /// An instance of a law, where the solver does not know the law by itself.
+    pub fn law(&self, law: Law, terms: &[Term]) -> Option<(&Axiom, Substitution)> {
+        Some(self.declared()?.laws.get(&law)?.at(terms))
     }
 
     pub fn is_total(&self) -> bool {

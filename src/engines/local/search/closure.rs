@@ -9,12 +9,14 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::elements::relations;
 use super::plan::Rule;
 use super::saturation::{Instance, Saturation};
 use super::structure::Functions;
 use super::sweep::{Lesson, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::Class;
 use crate::engines::local::order::{Carrier, Entailed, Law, OrderedSort, Poset, PrimeFilters};
 use crate::logic::{Clause, Map, Origin, Pool, Set, Sort, Symbol, Term};
 
@@ -88,17 +90,24 @@ impl Sweep<'_, '_, '_> {
         fits
     }
 
-    /// Adds the instances of `axioms` that show a contradiction among the known points, and tells
-    /// whether there were any.
-    pub(super) fn close(
+    /// For a level in no class: adds the instances that show a contradiction among the known points.
+    /// `search` has its axioms as rules over declared sorts, if they are such.
+    pub fn without_new_terms(
         &mut self,
+        symbols: &[Symbol],
         axioms: &[Rc<Axiom>],
-        relations: Set<Symbol>,
-    ) -> Result<bool, Limit> {
-        let before = self.added;
-        let relational = Relational::new(self.focus.pool, axioms, relations);
-        self.saturate_relational(&relational, |_, _, _| Ok(()))?;
-        Ok(self.added > before)
+        search: Option<&Class>,
+    ) -> Result<(), Limit> {
+        let pool = self.focus.pool;
+        let Some(Class { rules, .. }) = search else {
+            for axiom in axioms {
+                self.defer(axiom, symbols);
+            }
+            return Ok(());
+        };
+        let symbols = rules.iter().flat_map(|rule| rule.symbols(pool)).collect();
+        let relational = Relational::new(pool, rules, relations(pool, rules, &symbols));
+        self.saturate_relational(&relational, |_, _, _| Ok(())).map(drop)
     }
 
     /// Closes all orders under their laws and the deferred rules.

@@ -8,7 +8,7 @@ use super::sweep::{Binding, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::Entry;
-use crate::engines::local::classes::index_sort;
+use crate::engines::local::classes::{Companion, Triggered, index_sort};
 use crate::logic::{Map, Pool, Set, Symbol, Term};
 
 /// How many of an unrecognised axiom's terms are tried as its first trigger.
@@ -74,6 +74,46 @@ impl<'c> Sweep<'_, 'c, '_> {
         let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| symbols.contains(&symbol));
         let terms = rule.clause.open_applications(pool).into_iter().filter(is_own);
         let sources = terms.map(|term| self.trigger(term)).collect_vec();
+        self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
+    }
+
+    /// Relies on the terms that `companion` stands for, and asks for those that have no value yet.
+    pub(super) fn accompany(&mut self, companion: &Companion) {
+        let (pool, variables) =
+            (self.focus.pool, companion.trigger.map_or(&[][..], |term| self.focus.pool.args(term)));
+        let points = match companion.trigger.and_then(|term| pool.head(term)) {
+            Some(symbol) => {
+                let points = self.focus.points(symbol).into_iter();
+                points.map(|(point, entry)| (point, pool.args(entry.witness))).collect()
+            }
+            None => vec![(&[][..], &[][..])],
+        };
+        for (point, terms) in points {
+            let mut environment = variables.iter().copied().zip(point.iter().copied()).collect();
+            if self.focus.value(companion.term, &mut environment).is_some() {
+                self.focus.justify(companion.term, &mut environment);
+            } else {
+                let term = pool.assign(companion.term, variables, terms);
+                self.added += usize::from(self.theory.wanted.insert(term));
+            }
+        }
+    }
+
+    pub(super) fn match_triggers(
+        &mut self,
+        Triggered { rule, triggers }: &Triggered,
+    ) -> Result<(), Limit> {
+        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let mut sources = triggers.iter().map(|&term| self.trigger(term)).collect_vec();
+        let is_free = |&&x: &&Term| !triggers.iter().any(|&term| pool.depends_on(term, x));
+        let free = rule.clause.variables.iter().filter(is_free).collect_vec();
+        if !free.is_empty() {
+            let domains = self.domains(std::slice::from_ref(rule), &Set::default(), 0);
+            sources.extend(free.into_iter().map(|&x| {
+                let named = |&value: &Term| Some((value, candidate.term_for(pool, value)?));
+                Source::Values(x, domains[&pool.sort(x)].iter().filter_map(named).collect())
+            }));
+        }
         self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
     }
 

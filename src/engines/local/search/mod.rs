@@ -25,6 +25,8 @@ impl Sweep<'_, '_, '_> {
         class: &Class,
         depth: usize,
     ) -> Result<Lesson, Limit> {
+        class.companions.iter().for_each(|companion| self.accompany(companion));
+        class.triggered.iter().try_for_each(|triggered| self.match_triggers(triggered))?;
         match &class.instances {
             Instances::Matching => {
                 for rule in &class.rules {

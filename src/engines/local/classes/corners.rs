@@ -1,0 +1,107 @@
+//! Joins axioms that each move some arguments of a function into one that moves them all.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::two_points::{Reader, Rise};
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::order::{Inequality, Law, Order};
+use crate::logic::{Clause, Set, Substitution, Term};
+
+impl Reader<'_> {
+    /// That `premises` imply `conclusion`, which is often plain once equal arguments are one.
+    pub fn implies(&self, premises: &Set<Term>, conclusion: Term) -> Term {
+        let pool = self.pool;
+        let is_shared = |at: usize| premises.contains(&self.is_same(at));
+        let low =
+            (0..self.low.len()).map(|at| [&self.low, &self.high][usize::from(is_shared(at))][at]);
+        let low = low.collect_vec();
+        let known: Set<Term> = premises.iter().map(|&one| self.at(one, &low, &self.high)).collect();
+        let is_plain = |part: Term| {
+            let found = Inequality::of(pool, self.orders, part).filter(|found| !found.is_strict);
+            known.contains(&part)
+                || found.is_some_and(|Inequality { order, low, high, .. }| {
+                    low == high
+                        || known.contains(&pool.complement(order.le(pool, high, low)))
+                            && order.is_total()
+                })
+        };
+        let mut open = pool.conjuncts(self.at(conclusion, &low, &self.high));
+        open.retain(|&part| !is_plain(part));
+        pool.implies(pool.and(known), pool.and(open))
+    }
+
+    /// Stated argument by argument, monotonicity needs corner points. Its joint form does not.
+    /// This gives the premises of that form and the form itself, unless some axiom is it already.
+    pub fn joint(&self, rises: &[Rise], order: &Order) -> Option<(Set<Term>, Rc<Axiom>)> {
+        let (pool, arity) = (self.pool, self.low.len());
+        let (mut guards, mut steps) = (Set::default(), vec![Set::default(); arity]);
+        let mut moves = vec![];
+        for rise in rises {
+            let mut own = vec![vec![]; arity];
+            for &premise in &rise.premises {
+                let is_at = |at: &usize| self.is_about(premise, &[self.low[*at], self.high[*at]]);
+                let at = (0..arity).find(is_at)?;
+                match pool.free_variables(premise).len() {
+                    2 => own[at].push(premise),
+                    _ => guards.extend(
+                        [&self.low, &self.high].map(|point| self.at(premise, point, point)),
+                    ),
+                }
+            }
+            let moved = (0..arity).filter(|&at| own[at] != [self.is_same(at)]).collect_vec();
+            let is_reflexive = |premise: &Term| self.comparison(*premise) == Some(true);
+            (moved.len() == 1 || own.iter().flatten().all(is_reflexive)).then_some(())?;
+            for &at in &moved {
+                steps[at].insert(pool.and(own[at].iter().copied()));
+            }
+            moves.push(moved);
+        }
+        let moved: Set<usize> = moves.iter().flatten().copied().collect();
+        moves.iter().all(|own| own.len() < moved.len()).then_some(())?;
+
+        let step = |(at, options): (usize, &Set<Term>)| {
+            let is_reflexive = |&option: &Term| {
+                pool.conjuncts(option).iter().all(|&part| self.comparison(part) == Some(true))
+            };
+            let weakened = |&option: &Term| match Inequality::of(pool, self.orders, option) {
+                _ if is_reflexive(&option) => option,
+                Some(Inequality { order, low, high, .. })
+                    if pool.is_variable(low)
+                        && pool.is_variable(high)
+                        && !matches!(order, Order::Declared(_)) =>
+                {
+                    order.le(pool, low, high)
+                }
+                _ => pool.or([option, self.is_same(at)]),
+            };
+            if options.is_empty() {
+                self.is_same(at)
+            } else {
+                pool.or(options.iter().map(weakened))
+            }
+        };
+        let steps = steps.iter().enumerate().flat_map(|one| pool.conjuncts(step(one)));
+        let premises: Set<Term> = guards.into_iter().chain(steps).collect();
+        let corner = |moved: usize| [&self.high[..moved], &self.low[moved..]].concat();
+        let mut uses = vec![];
+        for (rise, &at) in
+            rises.iter().zip(&moves).flat_map(|(rise, own)| own.iter().map(move |at| (rise, at)))
+        {
+            let values = [corner(at), corner(at + 1)].concat();
+            uses.push((
+                &*rise.axiom,
+                Substitution::from_iter(rise.points.concat().into_iter().zip(values)),
+            ));
+        }
+        let value = |moved: usize| pool.apply(self.symbol, &corner(moved));
+        let link = |at: usize| order.law(Law::Transitive, &[value(0), value(at), value(at + 1)]);
+        uses.extend((1..arity).filter_map(link));
+        uses.extend((0..arity).filter_map(|at| order.law(Law::Reflexive, &[value(at)])));
+        let conclusion = order.le(pool, value(0), value(arity));
+        let clause =
+            Clause::new(pool, premises.iter().map(|&one| pool.not(one)).chain([conclusion]))?;
+        Some((premises, Axiom::derived(pool, clause, &uses)))
+    }
+}
