@@ -23,6 +23,8 @@ pub struct Oracle<'p> {
     pool: &'p Arc<Pool>,
     /// A session keeps the widest logic that it has met, so the narrower queries have their own.
     plain: Session<'p>,
+    /// For bit-vectors and the like, without quantifiers.
+    theories: Session<'p>,
     general: Session<'p>,
     rootless: Session<'p>,
     context: Context,
@@ -46,6 +48,7 @@ impl<'p> Oracle<'p> {
         Oracle {
             pool,
             plain: session(),
+            theories: session(),
             general: session(),
             rootless: session(),
             context: context.clone(),
@@ -96,6 +99,7 @@ impl<'p> Oracle<'p> {
         let session = match rootless {
             Some(_) => &mut self.rootless,
             None if features.is_plain() => &mut self.plain,
+            None if features.theories && !features.quantifiers => &mut self.theories,
             None => &mut self.general,
         };
         if !session.reads(formula) {
