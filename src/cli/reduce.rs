@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Show each step of the reduction on standard error
     #[arg(long)]
     trace: bool,
+    /// Refute the problem first, and write only the instances that this needed
+    #[arg(long, conflicts_with = "trace")]
+    needed: bool,
     /// For a schema: expand it for this value of its parameter
     #[arg(long, value_name = "N")]
     size: Option<u32>,
@@ -42,6 +45,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let request = Reduce::default().dialect(arguments.to).depth(arguments.depth);
     let request =
         when(given(request, arguments.size, Reduce::size), arguments.trace, Reduce::with_trace);
+    let request = when(request, arguments.needed, Reduce::only_needed);
     let reduction =
         problem.reduce(&request, &arguments.expansion.apply(options).engine(arguments.engine))?;
     reduction.trace.as_deref().inspect(|trace| output::note(trace));

@@ -102,12 +102,20 @@ fn well_formed(problem: &Problem, model: &Model) -> Result<Model, String> {
         return Err(format!("the definition of `{}` does not fit its declaration", name(symbol)));
     }
     // Z3's closure names its relation without applying it, so a circle through it would not show.
-    let is_opaque =
-        |term| matches!(pool.op(term), Op::Builtin(id) if pool.builtin(id).relation.is_some());
+    // The same goes for a special relation, which the model itself may define.
+    let is_opaque = |term| match pool.op(term) {
+        op @ Op::Builtin(id) => {
+            pool.builtin(id).relation.is_some() || model.fallbacks.contains_key(&op)
+        }
+        _ => false,
+    };
     let hides =
         |definition: &Definition| pool.subterms(definition.terms()).into_iter().any(is_opaque);
     if let Some((&symbol, _)) = model.definitions.iter().find(|(_, definition)| hides(definition)) {
-        return Err(format!("the definition of `{}` uses a closure of Z3's", name(symbol)));
+        return Err(format!(
+            "the definition of `{}` uses a closure or an order of Z3's",
+            name(symbol)
+        ));
     }
     let model =
         model.settled().map_err(|symbol| format!("`{}` has no finite definition", name(symbol)))?;
@@ -220,7 +228,7 @@ impl<'m> Checker<'m> {
     /// A term in which a solver would divide by zero without the model's own choice for that.
     fn hidden_division(&self, problem: &Problem) -> Option<Term> {
         let (pool, fallbacks) = (&problem.pool, &self.model.fallbacks);
-        fallbacks.keys().find(|op| !matches!(op, Op::Field(..)))?;
+        fallbacks.keys().find(|op| matches!(op, Op::Div | Op::IntDiv | Op::Mod))?;
         pool.subterms(problem.formulas()).into_iter().find(|&term| pool.hides_division(term))
     }
 
@@ -257,7 +265,8 @@ impl<'m> Checker<'m> {
         Ok(None)
     }
 
-    /// No domain is empty, no function leads out of one, and each has the size of its scope.
+    /// No domain is empty, no function leads out of one, and each has the size of its scope. Each
+    /// special relation obeys its laws.
     fn domain_requirements(&self, problem: &Problem) -> Vec<(Term, String)> {
         let (model, pool) = (self.model, &self.model.pool);
         let mut requirements = vec![];
@@ -272,6 +281,10 @@ impl<'m> Checker<'m> {
                 format!("{} stays within {}", show_name(&info.name), pool.sort_name(info.result));
             requirements
                 .push((pool.forall(&point, membership(model, pool.apply(symbol, &point))), label));
+        }
+        for &op in model.fallbacks.keys().filter(|&&op| pool.is_special_relation(op)) {
+            let label = format!("the laws of {}", pool.fallback_name(op));
+            requirements.push((pool.and(pool.special_laws(op, op)), label));
         }
         for (sort, size) in problem.sort_scopes() {
             let fits = model

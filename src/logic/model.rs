@@ -70,7 +70,8 @@ pub struct Model {
     /// Hints that spare a check the search for the values of existential variables.
     pub witnesses: Witnesses,
     /// For a division or a field, the function of its first argument that gives it a value where
-    /// the logic does not: for the divisor zero, or on another constructor.
+    /// the logic does not: for the divisor zero, or on another constructor. For a special
+    /// relation, the relation that it is.
     pub fallbacks: Map<Op, Symbol>,
     /// In dependency order.
     pub definitions: Map<Symbol, Definition>,
@@ -207,7 +208,12 @@ impl Model {
         pool.rewrite(term, &mut Default::default(), |term, args| {
             let term = pool.rebuild(term, args);
             self.fallbacks.get(&pool.op(term)).map_or(term, |&fallback| {
-                pool.ite(pool.is_unspecified(term), pool.apply(fallback, &args[..1]), term)
+                match pool.is_special_relation(pool.op(term)) {
+                    true => pool.apply(fallback, args),
+                    false => {
+                        pool.ite(pool.is_unspecified(term), pool.apply(fallback, &args[..1]), term)
+                    }
+                }
             })
         })
     }

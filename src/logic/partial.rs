@@ -1,7 +1,7 @@
 //! The one table of the values that the logic leaves open, such as that of a division by zero.
 //!
 //! Each such value is fixed within one model, but may be any. A model file can choose it for a
-//! division and for a field. For the other operators, a model must hold whatever it is. Z3 does
+//! division, a field and a special relation. For the other operators, a model must hold whatever it is. Z3 does
 //! fix a few of those values, such as `0^0`, but its versions differ on them.
 
 use itertools::Itertools;
@@ -97,9 +97,18 @@ impl Pool {
         })
     }
 
-    /// What a model file calls the function that fills the gaps of a division or a field.
+    /// What a model file calls the function that fills the gaps of a division or a field, or that
+    /// stands for a special relation.
     pub fn fallback_name(&self, op: Op) -> String {
         let stem = match op {
+            Op::Builtin(id) => {
+                let Builtin { name, indices, parameters, .. } = self.builtin(id);
+                return format!(
+                    "{}.{name}.{}",
+                    self.sort_name(parameters[0]),
+                    indices.iter().join(".")
+                );
+            }
             Op::Field(own, field) => &self.constructor(own).fields[field as usize].0,
             Op::IntDiv => "div",
             Op::Mod => "mod",
@@ -110,7 +119,10 @@ impl Pool {
 
     pub fn declare_fallback(&self, op: Op) -> Symbol {
         let number = if op == Op::Div { Sort::REAL } else { Sort::INT };
-        let (parameters, result) = self.signature(op).unwrap_or((vec![number], number));
+        let (parameters, result) = match op {
+            Op::Builtin(id) => (self.builtin(id).parameters.clone(), Sort::BOOL),
+            _ => self.signature(op).unwrap_or((vec![number], number)),
+        };
         self.declare(&self.fallback_name(op), parameters, result, Origin::User)
     }
 }

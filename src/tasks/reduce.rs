@@ -14,13 +14,20 @@ use crate::text::write::{Dialect, Guarantee, Query, dimacs, stab};
 pub struct Reduce {
     dialect: Dialect,
     wants_trace: bool,
+    is_lazy: bool,
     size: Option<u32>,
     depth: usize,
 }
 
 impl Default for Reduce {
     fn default() -> Reduce {
-        Reduce { dialect: Dialect::SmtLib, wants_trace: false, size: None, depth: 2 }
+        Reduce {
+            dialect: Dialect::SmtLib,
+            wants_trace: false,
+            is_lazy: false,
+            size: None,
+            depth: 2,
+        }
     }
 }
 
@@ -33,6 +40,11 @@ impl Reduce {
     /// Also describes each step.
     pub fn with_trace(self) -> Reduce {
         Reduce { wants_trace: true, ..self }
+    }
+
+    /// Writes only the instances that the local engine needs to refute the problem.
+    pub fn only_needed(self) -> Reduce {
+        Reduce { is_lazy: true, ..self }
     }
 
     /// Expands a schema for this value of its parameter.
@@ -66,7 +78,13 @@ pub fn reduce(
     if problem.question == Question::Reach {
         return refuse("a reduction would turn the sense of `query` round; use `lore check`");
     }
-    let engine = settings.engine;
+    let engine = match settings.engine {
+        Engine::Auto | Engine::Local if request.is_lazy => Engine::Local,
+        _ if request.is_lazy => {
+            return refuse("only the local engine can tell the needed instances");
+        }
+        engine => engine,
+    };
     if let Some(schema) =
         Schema::of(problem).filter(|_| matches!(engine, Engine::Auto | Engine::Schema))
     {
@@ -148,7 +166,11 @@ fn of_chain(
     request: &Reduce,
     context: &Context,
 ) -> Result<(Query, Option<String>), Failure> {
-    let reduction = local::reduce(problem, &[], &context.budget)?;
+    if request.is_lazy {
+        let unrefuted = |why| Failure::Undecided(format!("no instances refute the problem: {why}"));
+        return Ok((local::needed_instances(problem, context)?.map_err(unrefuted)?, None));
+    }
+    let reduction = local::reduce(problem, context)?;
     for step in &reduction.steps {
         let counts = [
             ("|K|", step.clauses),

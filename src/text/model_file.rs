@@ -191,7 +191,7 @@ fn partial_operators(problem: &Problem) -> impl Iterator<Item = Op> {
         (0..pool.constructor(constructor).fields.len() as u32)
             .map(move |field| Op::Field(constructor, field))
     });
-    fields.chain([Op::Div, Op::IntDiv, Op::Mod])
+    fields.chain([Op::Div, Op::IntDiv, Op::Mod]).chain(pool.special_relations(problem.formulas()))
 }
 
 /// Takes a list of bare constructors as the elements of a declared sort, if that is what it is.

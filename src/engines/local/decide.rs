@@ -15,6 +15,7 @@ use super::eager::Extent;
 use super::floor::{Floor, Turn};
 use super::lift::{Lifted, lift};
 use super::options::{Instantiation, Options};
+use super::reading::Reading;
 use super::refine::{Refiner, Round, Stable};
 use super::theory::{BaseQuantifiers, Theory};
 use super::{closed_forms, lemmas, refutation};
@@ -30,7 +31,7 @@ const GUESSED: &str = "the search reached a total model";
 
 /// How hard to try when locality cannot be proved.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
+enum Effort {
     Full,
     /// The search for the coefficients of a closed form.
     Coefficients,
@@ -44,7 +45,7 @@ pub struct Decider<'p> {
     refiner: Refiner<'p>,
     prover: Prover<'p>,
     /// It takes turns with the search for a model, while a level is in no class.
-    pub floor: Option<Floor<'p>>,
+    floor: Option<Floor<'p>>,
     /// How many models have failed their check.
     attempts: usize,
     /// The size within which integer constants are wished to stay.
@@ -65,7 +66,27 @@ struct Doubts {
 }
 
 impl<'p> Decider<'p> {
-    pub fn new(
+    pub fn of(
+        problem: &'p Problem,
+        reading: Reading<'p>,
+        options: Options,
+        context: &Context,
+    ) -> Self {
+        // The laws of an order refute at once what its axioms might bury in new terms.
+        let Reading { theory, ordered, .. } = reading;
+        let floor = Floor::new(problem, ordered.unwrap_or_else(|| theory.clone()), context);
+        Decider {
+            floor: Some(floor),
+            ..Decider::new(problem, theory, options, Effort::Full, context)
+        }
+    }
+
+    /// The facts so far. After a refutation they are contradictory.
+    pub fn theory(&self) -> &Theory<'p> {
+        &self.refiner.theory
+    }
+
+    fn new(
         problem: &'p Problem,
         theory: Theory<'p>,
         options: Options,
@@ -209,7 +230,8 @@ impl<'p> Decider<'p> {
         let Some(mut floor) = self.floor.take() else { return Ok(None) };
         match floor.turn(time) {
             Ok(Turn::Refuted(lemmas)) => {
-                let Refiner { theory, context, .. } = &floor.refiner;
+                self.refiner = floor.refiner;
+                let Refiner { theory, context, .. } = &self.refiner;
                 return refutation::report(self.problem, theory, lemmas, self.options, context)
                     .map(Some);
             }

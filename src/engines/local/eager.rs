@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::axiom::Axiom;
 use super::chain::{Chain, Level, Locality};
 use super::classes::{Closure, Companion, Instances, SortUse, Triggered, index_sort};
-use super::order::{Law, OrderedSort};
+use super::order::{Law, OrderedSort, is_encodable};
 use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
@@ -21,6 +21,8 @@ const MOST_SEEDS: usize = 20_000;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
     Everything,
+    /// All but the laws of the ordered sorts that have an encoding.
+    AboveEncodings,
     /// Only the levels whose instances are few. Pairs count as few for up to this many terms.
     Seeds(usize),
 }
@@ -88,6 +90,7 @@ pub fn instantiate<'p>(
             work.theory.instance_count() + terms.len() * level.axioms.len() <= MOST_SEEDS;
         let is_due = match extent {
             Extent::Everything => true,
+            Extent::AboveEncodings => !level.order().is_some_and(|ordered| is_encodable(ordered)),
             Extent::Seeds(most) => is_affordable && is_cheap(pool, &level, terms.len() <= most),
         };
         if is_due {

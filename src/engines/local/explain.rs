@@ -3,6 +3,7 @@
 use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
 use super::reading::Reading;
+use super::translation;
 use crate::backend::context::{Context, Run};
 use crate::logic::{Problem, Term};
 
@@ -30,6 +31,8 @@ pub struct LevelReport {
 }
 
 pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
+    let translation = translation::by_axioms(problem);
+    let problem = translation.as_ref().map_or(problem, |translation| &translation.inner);
     let pool = &problem.pool;
     let Reading { theory, ordered, near_misses } = Reading::of(problem, context)?;
     let mut theory = ordered.unwrap_or(theory);
@@ -37,8 +40,10 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
     let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
     let mut prover = Prover::new(problem, &theory, context);
     prover.prepare(&chain)?;
-    let is_open_ended =
-        !theory.switches.is_empty() || theory.has_lambdas() || chain.has_quantified_instances(pool);
+    let is_open_ended = translation.as_ref().is_some_and(|one| one.shortfall.is_some())
+        || !theory.switches.is_empty()
+        || theory.has_lambdas()
+        || chain.has_quantified_instances(pool);
     let mut levels = vec![];
     for (position, level) in chain.levels.iter().enumerate().rev() {
         let (class, is_claimed) = match &level.locality {

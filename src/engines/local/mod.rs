@@ -36,28 +36,72 @@ mod refine;
 mod refutation;
 mod search;
 mod theory;
+mod translation;
 
 pub use conditions::Status;
 pub use explain::{Explanation, LevelReport, explain};
 pub use options::{Instantiation, Options};
-pub use reduce::{Reduction, reduce};
+pub use reduce::{Reduction, needed_instances, reduce, reduce_around};
 
 use crate::backend::context::{Context, Run, Stop};
-use crate::kernel::{Evidence, Report};
+use crate::backend::limits;
+use crate::kernel::{Checker, Evidence, Finding, Report, Warrant};
 use crate::logic::Problem;
-use decide::{Decider, Effort};
-use floor::Floor;
+use decide::Decider;
 use reading::Reading;
+use translation::Translation;
 
 pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Report> {
     if problem.is_second_order() {
         return Ok(Report::nothing("the problem quantifies over functions or relations"));
     }
-    let Reading { theory, ordered, .. } = Reading::of(problem, context)?;
-    // The laws of an order refute at once what its axioms might bury in new terms.
-    let floor = Floor::new(problem, ordered.unwrap_or_else(|| theory.clone()), context);
-    let mut decider = Decider::new(problem, theory, options, Effort::Full, context);
-    decider.floor = Some(floor);
+    let translation = match translation::by_axioms(problem) {
+        None if !options.assume_local => translation::by_instances(problem, context)?,
+        translation => translation,
+    };
+    if let Some(translation) = translation
+        && let Some(report) = through(problem, &translation, options, context)?
+    {
+        return Ok(report);
+    }
+    decide(problem, Reading::of(problem, context)?, options, context)
+}
+
+/// The report by way of a translation, if that is a chain and its evidence holds for `problem`.
+fn through(
+    problem: &Problem,
+    translation: &Translation,
+    options: Options,
+    context: &Context,
+) -> Run<Option<Report>> {
+    let reading = Reading::of(&translation.inner, context)?;
+    if !reading.is_recognised(&translation.inner, context)? {
+        return Ok(None);
+    }
+    let Report { evidence, reason } = decide(&translation.inner, reading, options, context)?;
+    Ok(match evidence {
+        Evidence::Proof(proof) => {
+            Some(Report::new(Evidence::Proof(translation.carry_back(problem, proof)), reason))
+        }
+        Evidence::Model(model, _) => {
+            let Some(mut model) = (translation.extend)(*model) else { return Ok(None) };
+            model.complete(problem);
+            let limit = Some(context.budget.time_for(limits::GUESS_CHECK));
+            let finding = Checker::new(&model, limit, context).check_problem(problem)?;
+            (!matches!(finding, Some(Finding::Fails(_))))
+                .then(|| Report::model(model, Warrant::Guess, reason))
+        }
+        _ => None,
+    })
+}
+
+fn decide<'p>(
+    problem: &'p Problem,
+    reading: Reading<'p>,
+    options: Options,
+    context: &Context,
+) -> Run<Report> {
+    let mut decider = Decider::of(problem, reading, options, context);
     match (decider.run(), decider.doubt) {
         (Err(Stop::Limit(limit)), Some(doubt)) => {
             Ok(Report::new(Evidence::Stopped(limit), format!("{limit}; {doubt}")))

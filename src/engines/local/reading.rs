@@ -40,4 +40,10 @@ impl<'p> Reading<'p> {
         let theory = ordered.take_if(|_| chain.is_some_and(|chain| chain.is_recognised()));
         Ok(Reading { theory: theory.unwrap_or(plain), ordered, near_misses })
     }
+
+    /// Whether each level of the theory is in a class.
+    pub fn is_recognised(&self, problem: &'p Problem, context: &Context) -> Run<bool> {
+        let (mut theory, axioms) = (self.theory.clone(), self.theory.axioms.clone());
+        Ok(Chain::infer(problem, &mut theory, axioms, &context.budget)?.is_recognised())
+    }
 }

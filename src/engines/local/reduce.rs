@@ -3,14 +3,24 @@
 //! A ground term of an upper level is as good as a constant to the levels below it. So all levels
 //! are instantiated first and purified together, with the same result as one level at a time.
 
+use std::rc::Rc;
+
 use itertools::Itertools;
 
 use super::chain::{Level, Locality, conflict};
 use super::classes::SortUse;
+use super::decide::Decider;
 use super::eager::{self, Extent, Stage};
-use super::theory::{BaseQuantifiers, Theory};
+use super::options::Options;
+use super::order::{Carrier, Encoding, OrderedSort, encode, is_encodable};
+use super::reading::Reading;
+use super::refutation::used_facts;
+use super::theory::{Fact, FactKind, Theory};
+use super::translation;
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Map, Pool, Problem, Purified, Purifier, Set, Symbol, Term};
+use crate::backend::context::{Context, Run};
+use crate::kernel::Evidence;
+use crate::logic::{Map, Op, Pool, Problem, Purified, Purifier, Set, Symbol, Term};
 use crate::text::write::{Converse, Guarantee, Query, show};
 
 /// The paper's reduction of a whole chain, with its steps.
@@ -33,21 +43,82 @@ pub struct Step {
     pub congruence: Vec<Term>,
 }
 
-/// Reduces `problem` to its base theory. The functions in `kept` stay as they are.
-pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Reduction, Limit> {
+/// Reduces `problem` to its base theory, in which ordered sorts are numbers or bit-vectors.
+pub fn reduce(problem: &Problem, context: &Context) -> Run<Reduction> {
+    let translation = translation::by_axioms(problem);
+    let inner = translation.as_ref().map_or(problem, |translation| &translation.inner);
+    let theory = Reading::of(inner, context)?.theory;
+    let encoded = reduction(inner, theory.clone(), &[], Extent::AboveEncodings, &context.budget)?;
+    let mut reduction = match theory
+        .orders
+        .iter()
+        .try_fold(encoded, |one, ordered| one.encoded(&problem.pool, ordered))
+    {
+        Some(reduction) => reduction,
+        None => reduction(inner, theory, &[], Extent::Everything, &context.budget)?,
+    };
+    if let Some((guarantee, why)) =
+        reduction.query.guarantee.as_mut().zip(translation.and_then(|one| one.shortfall))
+    {
+        guarantee.converse = Converse::MayFail(why.into());
+    }
+    Ok(reduction)
+}
+
+/// Reduces `problem` by instances alone. Its sorts and the functions in `kept` stay as they are.
+pub fn reduce_around(problem: &Problem, kept: &[Symbol], context: &Context) -> Run<Reduction> {
+    let theory = Reading::of(problem, context)?.theory;
+    Ok(reduction(problem, theory, kept, Extent::Everything, &context.budget)?)
+}
+
+/// The facts and instances that a lazy run needs to refute `problem`, or else why it does not.
+pub fn needed_instances(problem: &Problem, context: &Context) -> Run<Result<Query, String>> {
+    let translation = translation::by_axioms(problem);
+    let problem = translation.as_ref().map_or(problem, |translation| &translation.inner);
+    let mut decider =
+        Decider::of(problem, Reading::of(problem, context)?, Options::default(), context);
+    let report = decider.run()?;
+    if !matches!(report.evidence, Evidence::Proof(_)) {
+        return Ok(Err(report.reason));
+    }
+    let theory = decider.theory();
+    let used =
+        used_facts(problem, theory, true, context).into_iter().map(|index| &theory.facts[index]);
+    let (goal, instances): (Vec<&Fact>, Vec<&Fact>) =
+        used.partition(|fact| fact.kind == FactKind::Goal);
+    let section = |title: &str, facts: Vec<&Fact>| {
+        (title.to_owned(), facts.into_iter().map(|fact| theory.guarded(fact)).collect())
+    };
+    let converse = Converse::MayFail("it has only what one refutation needs".into());
+    Ok(Ok(Query {
+        guarantee: Some(Guarantee { converse, bound: None }),
+        sections: vec![section("the goal", goal), section("instances", instances)],
+        ..Query::default()
+    }))
+}
+
+fn reduction<'p>(
+    problem: &'p Problem,
+    mut theory: Theory<'p>,
+    kept: &[Symbol],
+    extent: Extent,
+    budget: &Budget,
+) -> Result<Reduction, Limit> {
     let pool = &*problem.pool;
-    let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
-    let stages = eager::instantiate(problem, &mut theory, Extent::Everything, budget)?;
+    let stages = eager::instantiate(problem, &mut theory, extent, budget)?;
     // A function under a lambda, or one that an operator names, cannot be replaced point by point.
     let terms = pool.subterms(theory.facts.iter().map(|fact| fact.formula));
     let open = terms.into_iter().filter(|&term| !pool.is_ground(term));
     let mut open: Set<Symbol> = open.filter_map(|term| pool.head(term)).collect();
     open.extend(pool.unapplied_symbols(problem.formulas()));
+    // Congruence for an order would take a clause for each four terms.
+    open.extend(theory.orders.iter().flat_map(|ordered| ordered.symbols()));
     let mut purifier = Purifier::new(pool);
     let mut purify = |formula: Term| {
         purifier.purify(formula, |symbol| !kept.contains(&symbol) && !open.contains(&symbol))
     };
-    let guarantee = Guarantee { converse: converse(problem, &theory, &stages), bound: None };
+    let guarantee =
+        Guarantee { converse: converse(problem, &theory, &stages, extent), bound: None };
     let mut query = Query { guarantee: Some(guarantee), ..Query::default() };
     query.sections.push((
         "the goal".into(),
@@ -102,7 +173,7 @@ pub fn reduce(problem: &Problem, kept: &[Symbol], budget: &Budget) -> Result<Red
     Ok(Reduction { query, steps })
 }
 
-fn converse(problem: &Problem, theory: &Theory, stages: &[Stage]) -> Converse {
+fn converse(problem: &Problem, theory: &Theory, stages: &[Stage], extent: Extent) -> Converse {
     let levels = stages.iter().map(|stage| &stage.level).collect_vec();
     let unrecognised =
         levels.iter().filter(|level| matches!(level.locality, Locality::Unrecognised { .. }));
@@ -112,6 +183,14 @@ fn converse(problem: &Problem, theory: &Theory, stages: &[Stage]) -> Converse {
             "not known to be local are {}",
             titles.iter().join("; ")
         ));
+    }
+    let lacks_primes = |ordered: &&Rc<OrderedSort>| {
+        matches!(ordered.carrier(), Carrier::Primes(_))
+            && (extent == Extent::Everything || !is_encodable(ordered))
+    };
+    if let Some(ordered) = theory.orders.iter().find(lacks_primes) {
+        let sort = problem.pool.sort_name(ordered.sort);
+        return Converse::MayFail(format!("the instances leave out that {sort} is distributive"));
     }
     if theory.has_lambdas() {
         return Converse::MayFail("a lambda stands where no function can replace it".into());
@@ -145,6 +224,43 @@ fn converse(problem: &Problem, theory: &Theory, stages: &[Stage]) -> Converse {
 }
 
 impl Reduction {
+    /// The reduction with numbers or bit-vectors for an ordered sort that has an encoding. `None`
+    /// if the sort has stayed in a container, under a quantifier or under another function.
+    fn encoded(mut self, pool: &Pool, ordered: &OrderedSort) -> Option<Reduction> {
+        if !is_encodable(ordered) {
+            return Some(self);
+        }
+        let (formulas, symbols) = (self.query.assertions().collect_vec(), ordered.symbols());
+        let is_plain = |term: Term| {
+            let is_involved = pool.sorts_of(pool.args(term)).contains(&ordered.sort)
+                || pool.component_sorts(pool.sort(term)).contains(&ordered.sort);
+            !is_involved
+                || match pool.view(term) {
+                    (Op::Apply(symbol), args) => {
+                        symbols.contains(&symbol)
+                            || args.is_empty() && pool.sort(term) == ordered.sort
+                    }
+                    (op, _) => matches!(op, Op::Eq | Op::Distinct | Op::Ite),
+                }
+        };
+        pool.subterms(formulas.iter().copied()).into_iter().all(is_plain).then_some(())?;
+        let Encoding { formulas, constraints, copies } = encode(pool, ordered, &formulas)?;
+        let Query { sections, definitions, .. } = &mut self.query;
+        sections
+            .iter_mut()
+            .flat_map(|section| &mut section.1)
+            .zip(formulas)
+            .for_each(|(old, new)| *old = new);
+        sections.push((
+            format!("the {} {}", ordered.name(), pool.sort_name(ordered.sort)),
+            constraints,
+        ));
+        let renamed =
+            |(symbol, term): (Symbol, Term)| (copies.get(&symbol).copied().unwrap_or(symbol), term);
+        *definitions = std::mem::take(definitions).into_iter().map(renamed).collect();
+        Some(self)
+    }
+
     pub fn trace(&self, pool: &Pool) -> String {
         let mut out = String::new();
         for step in &self.steps {

@@ -17,6 +17,7 @@ use crate::engines::portfolio::{self, Settings};
 use crate::kernel::{Answer, Demands, Verdict, check_elimination};
 use crate::logic::{Model, Pool, Problem, Role, Set, Sort, Symbol, Term};
 use crate::tasks::failure::Failure;
+use crate::text::write::Converse;
 
 /// Why a constraint suffices, but may exclude safe values too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -163,7 +164,7 @@ impl Space {
                 own.assert(pool.eq(pool.apply(symbol, &[]), element), &info.name, Role::Fact);
             }
         }
-        Ok(local::reduce(&own, &self.parameters, &context.budget)?)
+        local::reduce_around(&own, &self.parameters, context)
     }
 
     /// Whether every model of the reduction extends to the problem with the same parameters.
@@ -180,7 +181,9 @@ impl Space {
         let mut sorts = signatures
             .filter(|info| !info.parameters.is_empty() || !pool.is_declared(info.result))
             .flat_map(|info| info.parameters.iter().chain([&info.result]));
-        Ok(!constrained.any(|symbol| self.parameters.contains(symbol))
+        let guarantee = reduction.query.guarantee.as_ref();
+        Ok(!guarantee.is_some_and(|one| matches!(one.converse, Converse::MayFail(_)))
+            && !constrained.any(|symbol| self.parameters.contains(symbol))
             && !sorts.any(|&sort| has_declared_part(pool, sort))
             && local::explain(problem, context)?.is_complete())
     }

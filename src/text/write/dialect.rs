@@ -6,7 +6,7 @@ use super::names::Style;
 use super::query::Query;
 use super::smtlib::Writer;
 use super::{redlog, yices1};
-use crate::logic::{Features, Pool};
+use crate::logic::{Features, Pool, Sort, Term};
 
 /// The input language of a solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -44,6 +44,10 @@ const Z3_LOGICS: &str = "QF_UF QF_AX QF_DT QF_UFDT QF_LIA QF_LRA QF_LIRA QF_NIA 
     QF_UFNIA QF_UFNRA QF_UFNIRA QF_ALIA QF_ANIA QF_AUFLIA QF_AUFNIA QF_AUFLIRA QF_AUFNIRA UF LIA LRA NIA NRA \
     UFLIA UFLRA UFNIA UFNRA UFNIRA ALIA AUFLIA AUFLIRA AUFNIA AUFNIRA";
 
+/// Those that all solvers have read for long.
+const BASIC_BIT_OPERATORS: &str = "bvnot bvand bvor bvxor bvneg bvadd bvsub bvmul bvudiv bvurem bvshl \
+    bvlshr bvashr bvule bvult bvuge bvugt bvsle bvslt bvsge bvsgt concat extract zero_extend sign_extend";
+
 impl Query {
     pub fn write(&self, pool: &Pool, dialect: Dialect) -> Result<String, Unwritable> {
         let features = Features::of(pool, self.assertions());
@@ -59,7 +63,9 @@ impl Query {
             true => (true, "theories beyond arithmetic and arrays here"),
             false => (features.extensions, "constant arrays or lambdas"),
         };
+        let bit_logic = self.bit_logic(pool, features);
         match dialect {
+            Dialect::Yices if bit_logic.is_some() => {}
             Dialect::Yices => lacks("Yices", &[datatypes, extensions])?,
             Dialect::MathSat => {
                 lacks("MathSAT", &[datatypes, (features.quantifiers, "quantifiers")])?
@@ -91,7 +97,25 @@ impl Query {
         if dialect == Dialect::Z3 && !Z3_LOGICS.split_whitespace().contains(&logic.as_str()) {
             logic = "ALL".into();
         }
-        Ok(self.write_smtlib(pool, &logic))
+        Ok(self.write_smtlib(pool, bit_logic.unwrap_or(&logic)))
+    }
+
+    /// The logic of a query that has only functions and the basic operators of bit-vectors.
+    fn bit_logic(&self, pool: &Pool, features: Features) -> Option<&'static str> {
+        let is_basic = |term: Term| {
+            let sort = pool.sort(term);
+            let is_listed = |name| BASIC_BIT_OPERATORS.split_whitespace().contains(&name);
+            (sort == Sort::BOOL || pool.is_declared(sort) || pool.width(sort).is_some())
+                && pool.builtin_name(term).is_none_or(is_listed)
+        };
+        let is_fit = features.theories
+            && !features.quantifiers
+            && pool.subterms(self.assertions()).into_iter().all(is_basic);
+        is_fit.then_some(if features.functions || features.declared_sorts {
+            "QF_UFBV"
+        } else {
+            "QF_BV"
+        })
     }
 
     fn write_smtlib(&self, pool: &Pool, logic: &str) -> String {

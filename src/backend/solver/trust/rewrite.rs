@@ -5,7 +5,6 @@
 //! For example, `tree-order(a, b) and tree-order(b, a) and a != b` becomes the same formula over a
 //! declared relation, with the axioms of a tree order.
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::constructs::of_root;
@@ -77,6 +76,9 @@ impl Abstraction<'_> {
         let (pool, point) = (self.pool, self.pool.parameters_of(function));
         let value = pool.apply(function, &point);
         let law = match op {
+            _ if pool.is_special_relation(op) => {
+                pool.and(pool.special_laws(op, Op::Apply(function)))
+            }
             Op::Builtin(id) => self.builtin_law(pool.builtin(id), function, &point),
             _ => self.at_each_index(value, |at| pool.eq(at(value), point[0])),
         };
@@ -107,32 +109,14 @@ impl Abstraction<'_> {
                 pool.implies(is_constant, pool.eq(value, element))
             }
             ("sin" | "cos", _) => pool.le(pool.make(Op::Abs, &[value]), pool.whole(1, Sort::REAL)),
-            (_, &[x, y]) if builtin.result == Sort::BOOL => self.order_law(builtin, function, x, y),
+            ("transitive-closure", &[x, y]) => {
+                let (z, below) = (pool.rename(x), |low, high| pool.apply(function, &[low, high]));
+                let step = builtin.relation.map_or(Term::FALSE, |step| pool.apply(step, &[x, y]));
+                let transitive = pool.implies(pool.and([value, below(y, z)]), below(x, z));
+                pool.and([pool.implies(step, value), pool.forall(&[z], transitive)])
+            }
             _ => Term::TRUE,
         }
-    }
-
-    /// What holds of `x` and `y` if `relation` is one of Z3's special relations.
-    fn order_law(&self, builtin: &Builtin, relation: Symbol, x: Term, y: Term) -> Term {
-        let (pool, z) = (self.pool, self.pool.rename(x));
-        let below = |low: Term, high: Term| pool.apply(relation, &[low, high]);
-        let whenever = |premises: [Term; 2], then: Term| pool.implies(pool.and(premises), then);
-        let transitive = whenever([below(x, y), below(y, z)], below(x, z));
-        let order = [below(x, x), whenever([below(x, y), below(y, x)], pool.eq(x, y)), transitive];
-        let comparable = pool.or([below(x, y), below(y, x)]);
-        let one_path_down = whenever([below(x, z), below(y, z)], comparable);
-        let one_path_up = whenever([below(z, x), below(z, y)], comparable);
-        let laws = match (builtin.name, builtin.relation) {
-            ("tree-order", _) => order.into_iter().chain([one_path_down]).collect_vec(),
-            ("piecewise-linear-order", _) => {
-                order.into_iter().chain([one_path_down, one_path_up]).collect()
-            }
-            ("transitive-closure", Some(step)) => {
-                vec![pool.implies(pool.apply(step, &[x, y]), below(x, y)), transitive]
-            }
-            _ => vec![],
-        };
-        pool.and(laws.into_iter().map(|law| pool.forall(&[z], law)))
     }
 
     /// That `claim` holds at each index of `array`. It is given the way to read an array there.

@@ -1,0 +1,141 @@
+//! Functions that take whole arrays, such as a length, or a merge of vector clocks.
+//!
+//! An array that is an argument cannot become a function. So these functions are reduced first, as
+//! the paper does it: their axioms are instantiated, and their terms become constants, with the
+//! clauses of congruence. After that all arrays can go.
+
+use itertools::Itertools;
+
+use super::translated::Translation;
+use crate::backend::context::{Context, Run};
+use crate::engines::local::chain::{Chain, Level};
+use crate::engines::local::classes::{Completion, Partial};
+use crate::engines::local::theory::{BaseQuantifiers, Theory};
+use crate::logic::{
+    Definition, Map, Model, Pool, Problem, Purified, Purifier, Set, Sort, SortKind, Symbol, Table,
+    Term, pointwise,
+};
+
+/// With more instances and clauses than these, the problem is better left as it is.
+const MOST_CLAUSES: usize = 2000;
+
+pub fn translate(problem: &Problem, context: &Context) -> Run<Option<Translation>> {
+    let pool = &*problem.pool;
+    let mut functions = pool.symbols_in(problem.formulas());
+    functions
+        .retain(|&symbol| pool.symbol(symbol).parameters.iter().any(|&sort| is_array(pool, sort)));
+    if functions.is_empty() || !problem.formulas().any(|formula| pool.has_quantifier(formula)) {
+        return Ok(None);
+    }
+    let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
+    let mut axioms = theory.axioms.clone();
+    axioms.retain(|axiom| !axiom.symbols(pool).is_disjoint(&functions));
+    let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
+    Ok(chain.is_recognised().then(|| by_instances(problem, &functions, &chain.levels)).flatten())
+}
+
+fn is_array(pool: &Pool, sort: Sort) -> bool {
+    matches!(pool.kind(sort), SortKind::Array(..))
+}
+
+fn by_instances(
+    problem: &Problem,
+    functions: &Set<Symbol>,
+    levels: &[Level],
+) -> Option<Translation> {
+    let (pool, known) = (&*problem.pool, problem.all_symbols());
+    let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| functions.contains(&symbol));
+    let is_axiom = |formula: Term| pool.open_subterms([formula]).iter().any(is_own);
+    let facts = problem
+        .formulas()
+        .map(|formula| pool.and(pool.conjuncts(formula).into_iter().filter(|&one| !is_axiom(one))));
+    let facts = facts.collect_vec();
+    let mut instances: Map<Term, Vec<usize>> = Map::default();
+    let mut completions: Map<Symbol, Completion> = Map::default();
+    for level in levels {
+        let (class, &[symbol]) = (level.class()?, &level.symbols[..]) else { return None };
+        completions
+            .insert(symbol, class.completion.clone().filter(|_| functions.contains(&symbol))?);
+        let is_term = |term: &Term| pool.head(*term) == Some(symbol);
+        let terms = pool.subterms(problem.formulas().chain(instances.keys().copied()));
+        let points =
+            terms.into_iter().filter(|term| is_term(term) && pool.is_ground(*term)).collect_vec();
+        for rule in &class.rules {
+            let (body, variables) = (rule.clause.body(pool), &rule.clause.variables);
+            let triggers =
+                rule.clause.open_applications(pool).into_iter().filter(is_term).collect_vec();
+            let bound = triggers.iter().flat_map(|&term| pool.args(term)).copied().collect_vec();
+            let is_plain = rule.provenance.guard == Term::TRUE
+                && pool.symbols_in([body]).is_subset(&known)
+                && bound.iter().all(|&x| pool.is_variable(x));
+            (is_plain && points.len().saturating_pow(triggers.len() as u32) <= MOST_CLAUSES)
+                .then_some(())?;
+            for tuple in triggers.iter().map(|_| &points).multi_cartesian_product() {
+                let values =
+                    tuple.into_iter().flat_map(|&point| pool.args(point)).copied().collect_vec();
+                let instance = pool.forall(variables, pool.assign(body, &bound, &values));
+                instances.insert(instance, rule.provenance.sources.to_vec());
+            }
+        }
+    }
+    let mut purifier = Purifier::new(pool);
+    let mut purify = |formula: Term| purifier.purify(formula, |symbol| functions.contains(&symbol));
+    let mut translation = Translation::new(problem, facts.into_iter().map(&mut purify).collect());
+    for (instance, sources) in instances {
+        translation.assert(purify(instance), &problem.assertions[*sources.first()?].label, sources);
+    }
+    let definitions = purifier.definitions().collect_vec();
+    for (&first, &second) in
+        definitions.iter().tuple_combinations().filter(|(a, b)| a.symbol == b.symbol)
+    {
+        translation.assert(purifier.congruence(first, second), "congruence", vec![]);
+        (translation.inner.assertions.len() <= problem.assertions.len() + MOST_CLAUSES)
+            .then_some(())?;
+    }
+    pool.symbols_in(translation.inner.formulas()).is_disjoint(functions).then_some(())?;
+    for &Purified { application, constant, .. } in &definitions {
+        translation.meanings.insert(pool.head(constant)?, application);
+    }
+    let order: Set<Symbol> = functions
+        .iter()
+        .filter(|one| !completions.contains_key(*one))
+        .chain(completions.keys().rev())
+        .copied()
+        .collect();
+    translation.extend = Box::new(move |mut model| {
+        let pool = model.pool.clone();
+        model.complete_with(
+            pool.symbols_in(definitions.iter().flat_map(|one| [one.application, one.constant])),
+        );
+        for &symbol in &order {
+            define(&mut model, symbol, &definitions, completions.get(&symbol))?;
+        }
+        Some(model)
+    });
+    Some(translation)
+}
+
+/// The points are arrays, so they are told apart element by element.
+fn define(
+    model: &mut Model,
+    symbol: Symbol,
+    definitions: &[Purified],
+    completion: Option<&Completion>,
+) -> Option<()> {
+    let pool = model.pool.clone();
+    let entry = |one: &Purified| {
+        let point = pool.args(one.application).iter().map(|&arg| model.evaluate(arg));
+        (point.collect(), model.evaluate(one.constant))
+    };
+    let table: Table = definitions.iter().filter(|one| one.symbol == symbol).map(entry).collect();
+    let Definition { parameters, table, rule } = match completion {
+        Some(complete) => complete(model, symbol, &Partial { table, ..Partial::default() })?,
+        None => Definition::tabled(&pool, symbol, table),
+    };
+    let case = |(point, &value): (&Vec<Term>, &Term)| {
+        (pointwise(&pool, pool.all_equal(&parameters, point)), value)
+    };
+    let rule = pool.cases(&table.iter().map(case).collect_vec(), rule);
+    model.define(symbol, Definition { parameters, table: Table::default(), rule });
+    Some(())
+}

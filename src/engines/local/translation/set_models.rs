@@ -1,0 +1,150 @@
+//! Turns a model whose sets are bit-vectors into one whose sets are arrays.
+//!
+//! Each bit gets an index: that of its singleton, or else a new one. All remaining indices behave
+//! as one bit does that is no singleton's.
+
+use itertools::Itertools;
+use num_bigint::BigInt;
+use num_traits::One;
+
+use crate::logic::{
+    Definition, Domain, Map, Model, Op, Pool, Resorter, Set, Sort, SortKind, Symbol, Term,
+};
+
+/// What the translation of sets has to remember.
+pub struct SetModels {
+    pub sort: Sort,
+    pub arrays: Sort,
+    /// For each symbol that takes or gives a set, its copy over the lattice.
+    pub copies: Map<Symbol, Symbol>,
+    /// For each ground index, its singleton.
+    pub singletons: Map<Term, Term>,
+}
+
+/// The correspondence between bit-vectors and arrays.
+struct Bits<'a> {
+    pool: &'a Pool,
+    carrier: Sort,
+    /// For each bit, its index.
+    indices: Vec<Term>,
+    /// The bit that all other indices follow.
+    rest: usize,
+}
+
+impl SetModels {
+    pub fn extend(&self, mut inner: Model) -> Option<Model> {
+        let pool = inner.pool.clone();
+        let Some(&Domain::Carried { carrier, member: None }) = inner.domains.get(&self.sort) else {
+            return None;
+        };
+        let bits = self.bits(&pool, &mut inner, carrier)?;
+        let mut domains = inner.domains.clone();
+        domains.shift_remove(&self.sort);
+        let mut model = Model::new(&pool, domains);
+        (model.fallbacks, model.sketch) = (inner.fallbacks.clone(), inner.sketch.clone());
+        let mut plain =
+            Resorter::new(&pool, Map::from_iter([(self.sort, carrier)]), Map::default());
+        for (&symbol, definition) in &inner.definitions {
+            let definition = match plain.symbol(symbol) == symbol
+                && pool.symbols_in([definition.rule]).is_empty()
+            {
+                true => definition.clone(),
+                false => Definition::of(&pool, plain.term(inner.functions[&symbol])),
+            };
+            model.define(plain.symbol(symbol), definition);
+        }
+        for (&symbol, &copy) in &self.copies {
+            let parameters = pool.parameters_of(symbol);
+            let at = |other: Option<Term>| {
+                let code =
+                    |&x: &Term| if pool.sort(x) == self.arrays { bits.code(x, other) } else { x };
+                pool.apply(plain.copies[&copy], &parameters.iter().map(code).collect_vec())
+            };
+            let rule = match pool.symbol(symbol).result == self.arrays {
+                true if parameters.is_empty() => {
+                    bits.by_writes(model.evaluate(at(None)), self.arrays)?
+                }
+                true => {
+                    let index = pool.variable("e", pool.sort(bits.indices[0]));
+                    pool.bind(
+                        Op::Comprehension,
+                        &[index],
+                        bits.has(index, at(None), at(Some(index))),
+                    )
+                }
+                false => at(None),
+            };
+            model.define(symbol, Definition { parameters, table: Default::default(), rule });
+        }
+        Some(model)
+    }
+
+    /// A declared sort of indices may have to grow for this.
+    fn bits<'a>(&self, pool: &'a Pool, inner: &mut Model, carrier: Sort) -> Option<Bits<'a>> {
+        let (&SortKind::Array(sort, _), width) =
+            (pool.kind(self.arrays), pool.width(carrier)? as usize)
+        else {
+            return None;
+        };
+        let mut own: Map<usize, Term> = Map::default();
+        for (&index, &singleton) in &self.singletons {
+            let code = pool.as_literal(inner.carried(inner.evaluate(singleton)))?;
+            own.insert(code.trailing_zeros()? as usize, inner.evaluate(index));
+        }
+        if let Some(Domain::Finite(size)) = inner.domains.get_mut(&sort) {
+            *size = width.max(*size);
+        }
+        let numbered = |number: usize| match pool.kind(sort) {
+            SortKind::Int | SortKind::Real => Some(pool.whole(number as i64, sort)),
+            SortKind::Declared(_) => Some(inner.carry_elements(pool.element(sort, number))),
+            SortKind::BitVec(_) => Some(pool.bit_vector(number.into(), sort)),
+            SortKind::Sequence(_) if sort == pool.string_sort() => {
+                Some(pool.string(number.to_string().chars().map(u32::from)))
+            }
+            _ => pool.enumerate(sort)?.get(number).copied(),
+        };
+        let taken: Set<Term> = own.values().copied().collect();
+        let mut fresh =
+            (0..width).map_while(numbered).unique().filter(|index| !taken.contains(index));
+        let indices = (0..width).map(|bit| own.get(&bit).copied().or_else(|| fresh.next()));
+        let rest = (0..width).find(|bit| !own.contains_key(bit)).unwrap_or(0);
+        Some(Bits { pool, carrier, indices: indices.collect::<Option<_>>()?, rest })
+    }
+}
+
+impl Bits<'_> {
+    fn mask(&self, bit: usize) -> Term {
+        self.pool.literal(BigInt::one() << bit, self.carrier)
+    }
+
+    /// The bit-vector of `set`. With `other`, that index takes the place of the one that it follows.
+    fn code(&self, set: Term, other: Option<Term>) -> Term {
+        let (pool, zero) = (self.pool, self.pool.literal(0, self.carrier));
+        let part = |(bit, &index): (usize, &Term)| {
+            let index = other.filter(|_| bit == self.rest).unwrap_or(index);
+            pool.ite(pool.make(Op::Select, &[set, index]), self.mask(bit), zero)
+        };
+        pool.on_bits("bvor", &self.indices.iter().enumerate().map(part).chain([zero]).collect_vec())
+    }
+
+    /// Whether `index` is in the set with this code, which is `elsewhere` for an index without a bit.
+    fn has(&self, index: Term, code: Term, elsewhere: Term) -> Term {
+        let pool = self.pool;
+        let is_set = |bit: usize, code: Term| pool.is_submask(self.mask(bit), code);
+        let own = self.indices.iter().enumerate().filter(|(bit, _)| *bit != self.rest);
+        let cases = own.map(|(bit, &one)| (pool.eq(index, one), is_set(bit, code))).collect_vec();
+        pool.cases(&cases, is_set(self.rest, elsewhere))
+    }
+
+    /// The array with the value `code`.
+    fn by_writes(&self, code: Term, arrays: Sort) -> Option<Term> {
+        let (pool, code) = (self.pool, self.pool.as_literal(code)?);
+        let usual = code.bit(self.rest as u64);
+        let unusual =
+            self.indices.iter().enumerate().filter(|(bit, _)| code.bit(*bit as u64) != usual);
+        let constant = pool.make(Op::ConstArray(arrays), &[usual.into()]);
+        Some(unusual.fold(constant, |array, (_, &index)| {
+            pool.make(Op::Store, &[array, index, (!usual).into()])
+        }))
+    }
+}
