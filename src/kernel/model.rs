@@ -389,7 +389,8 @@ impl<'m> Checker<'m> {
     }
 
     /// Where datatypes carry sorts, a case for each constructor leaves only arithmetic. Solvers can
-    /// eliminate alternating quantifiers there, and not over datatypes.
+    /// eliminate alternating quantifiers there, and not over datatypes, beside which Z3 also loops
+    /// on integers that are compared as reals.
     fn holds_node_by_node(&mut self, formula: Term) -> Run<bool> {
         let (model, pool, budget) = (self.model, &self.model.pool, self.budget.clone());
         let has_nodes =
@@ -398,7 +399,9 @@ impl<'m> Checker<'m> {
             pool.contains(pool.quantifier_nnf(formula), |part| pool.op(part) == Op::Exists)
                 || model.functions.values().any(|&function| pool.has_quantifier(function))
         };
-        if !has_nodes || !model.recursive.is_empty() || !alternates() {
+        let mixes =
+            || model.functions.values().any(|&it| pool.contains(it, |t| pool.op(t) == Op::ToReal));
+        if !has_nodes || !model.recursive.is_empty() || !(alternates() || mixes()) {
             return Ok(false);
         }
         let mut evaluator =
