@@ -56,7 +56,7 @@ pub struct Arguments {
     /// How to search for a contract
     #[arg(long, default_value = "lazy", help_heading = "ESMT engine")]
     contracts: ContractSearch,
-    /// Fix the nodes of a sort: Round=1+2 is one regular and two summary nodes; x2 adds a dimension
+    /// Fix the nodes of a sort: Round=1+2 is one regular and two summary nodes; x2 adds a dimension; r makes them dense
     #[arg(long, value_name = "SORT=NODES", value_parser = shaped_sort, value_delimiter = ',', help_heading = "Infinite engine")]
     template: Vec<(String, Template)>,
     /// How to fill in a template

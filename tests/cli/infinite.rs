@@ -148,6 +148,77 @@ const ORDER: [&str; 3] = [
     "(forall ((x U) (y U)) (or (below x y) (below y x) (= x y)))",
 ];
 
+const DENSITY: &str =
+    "(forall ((x U) (y U)) (=> (below x y) (exists ((z U)) (and (below x z) (below z y)))))";
+
+/// A dense linear order in which `a` is below `b`, with one more assertion.
+fn dense_order(assertion: &str) -> String {
+    let declarations = "(declare-sort U 0) (declare-const a U) (declare-const b U)
+        (declare-fun below (U U) Bool) (declare-fun f (U) U) (declare-fun v (U) Real)";
+    Script::new(declarations, &[&ORDER[..], &[DENSITY, "(below a b)", assertion]].concat()).text()
+}
+
+#[test]
+fn dense_orders_have_models() {
+    for assertion in [
+        "true",
+        "(forall ((x U)) (and (not (below x a)) (not (below b x))))",
+        "(forall ((x U) (y U)) (exists ((z U) (u U)) (and (below x z) (below y z) (below u x) (below u y))))",
+        "(forall ((x U)) (=> (below x b) (and (below x (f x)) (below (f x) b))))",
+        "(forall ((x U) (y U)) (=> (below x y) (< 0.0 (v x) (v y) 1.0)))",
+    ] {
+        lore("check --engine infinite --certify --model -", &dense_order(assertion))
+            .answers("sat")
+            .says("a dense chain");
+    }
+}
+
+#[test]
+fn a_dense_order_needs_real_coordinates_and_has_no_neighbours() {
+    let check = |template: &str, assertion: &str| {
+        lore(&format!("check --template U={template} -"), &dense_order(assertion))
+    };
+    check("0+1r", "true").answers("sat");
+    check("0+1", "true").answers("unknown");
+    check("0+1r", "(forall ((x U)) (not (and (below a x) (below x b))))").answers("unknown");
+}
+
+const EVENTS: &str = "(declare-sort E 0) (declare-const first E) (declare-fun next (E) E)
+    (declare-fun time (E) Real)";
+
+#[test]
+fn events_have_real_times() {
+    for law in [
+        "(forall ((e E)) (>= (time (next e)) (+ (time e) 0.5)))",
+        "(forall ((e E)) (< 2.5 (- (time (next e)) (time e)) 2.6))",
+        "(forall ((e E)) (= (* 3 (time (next (next e)))) (+ (* 3 (time e)) 1)))",
+        "(forall ((e E)) (= (time (next e)) (* 3 (time e))))",
+        "(forall ((e E)) (< 0.0 (time e) (time (next e)) 1.0))",
+        "(forall ((t Real)) (exists ((e E)) (= (time e) t)))",
+    ] {
+        let script = Script::new(EVENTS, &[law, "(= (time first) 0.25)"]);
+        lore("check --engine infinite --certify -", &script.text()).answers("sat");
+    }
+}
+
+#[test]
+fn steps_in_time_have_a_model_just_if_their_bounds_agree() {
+    let results = for_seeds(30, |rng| {
+        let [least, most] = [(); 2].map(|()| rng.i64(1..6));
+        let [above, below] = [(); 2].map(|()| pick(rng, &["<", "<="]));
+        let step = "(- (time (next e)) (time e))";
+        let law = format!(
+            "(forall ((e E)) (and ({above} (/ {least} 3) {step}) ({below} {step} (/ {most} 3))))"
+        );
+        let is_satisfiable = least < most || least == most && [above, below] == ["<="; 2];
+        let expected = if is_satisfiable { "sat" } else { "unknown" };
+        let script = Script::new(EVENTS, &[&law]);
+        lore("check --certify --template E=0+1 -", &script.text()).answers(expected);
+        expected.to_owned()
+    });
+    assert_varied(&results, &["sat", "unknown"]);
+}
+
 #[test]
 fn sentences_of_the_fragment_are_decided() {
     let results = for_seeds(40, |rng| {

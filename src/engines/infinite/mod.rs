@@ -1,13 +1,16 @@
 //! Infinite models with a finite description: the symbolic structures of FEST.
 //!
 //! After Elad, Padon and Shoham, "An infinite needle in a finite haystack". An element is a node
-//! with integer coordinates, so a first-order formula about a structure is one of linear
+//! with integer or real coordinates, so a first-order formula about a structure is one of linear
 //! arithmetic ([`translate`]). A [`template`] of some [`shape`] leaves the details of a structure
 //! open, and [`search`] fills them in. In the decidable [`fragment`], an [`elimination`] refutes
 //! the problem, or finds a template that is large enough.
 
+mod choices;
+mod coordinate;
 mod elimination;
 mod fragment;
+mod grid;
 mod grounding;
 mod search;
 mod sentences;
@@ -36,7 +39,7 @@ use crate::text::write::counted;
 use elimination::Decision;
 use fragment::Fragment;
 use search::Filling;
-use sentences::Sentences;
+use sentences::{Elements, Sentences};
 use shape::Shapes;
 use template::Template;
 
@@ -57,7 +60,9 @@ enum Attempt {
 }
 
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
-    let (pool, sentences) = (&problem.pool, Rc::new(Sentences::of(problem, context)?));
+    let is_dense = options.shapes.values().any(|shape| shape.is_dense);
+    let elements = if is_dense { Elements::Dense } else { Elements::Discrete };
+    let (pool, sentences) = (&problem.pool, Rc::new(Sentences::of(problem, elements, context)?));
     if let Some(why) = sentences.obstacle(pool) {
         return Ok(Report::nothing(why));
     }
@@ -69,6 +74,11 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
         .filter(|sort| !options.shapes.contains_key(sort))
         .collect_vec();
     let unbounded = sentences.unbounded(pool, &free);
+    let dense = sentences.dense(pool, &free);
+    let dense_sentences = match dense.is_empty() {
+        true => Rc::clone(&sentences),
+        false => Rc::new(Sentences::of(problem, Elements::Dense, context)?),
+    };
     let first_turn = context.budget.time_for(limits::TEMPLATE);
     let (mut rounds, mut unfinished) = (shape::rounds(&free, &unbounded).peekable(), vec![]);
 
@@ -76,8 +86,11 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
 
     for round in 0.. {
         let start = Instant::now();
-        let new = rounds.next().into_iter().flatten();
-        let new = new.map(|shapes| (shapes, Rc::clone(&sentences), first_turn));
+        let discrete = rounds.next().unwrap_or_default();
+        let variants = discrete.iter().flat_map(|shapes| shape::dense_variants(shapes, &dense));
+        let new = discrete.iter().map(|shapes| (shapes.clone(), &sentences));
+        let new = new.chain(variants.map(|shapes| (shapes, &dense_sentences)));
+        let new = new.map(|(shapes, sentences)| (shapes, Rc::clone(sentences), first_turn));
         // Showing that a template is too small can take longer than filling in the next.
         for (mut shapes, sentences, time) in new.chain(unfinished.drain(..)).collect_vec() {
             shapes.extend(options.shapes.clone());
@@ -132,9 +145,11 @@ fn attempt(
     Ok(match search::fill(pool, &template, &sentences.all, method, &context.share(time)) {
         Ok(Filling::Structure(structure)) => {
             let model = structure::model(problem, sentences, &structure);
+            // The structure does not say what the solver made of a division by zero.
+            let is_partial = pool.may_use_unspecified(sentences.all.iter().copied());
             Attempt::Model(Report::model(
                 model,
-                Warrant::Procedure,
+                if is_partial { Warrant::Guess } else { Warrant::Procedure },
                 "a symbolic structure satisfies the assertions",
             ))
         }

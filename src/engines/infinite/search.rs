@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 use super::template::{Template, Value};
 use super::translate::{Extent, Point, Translator};
@@ -12,7 +11,7 @@ use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Map, Op, Pool, Sort, Term};
+use crate::logic::{Map, Op, Pool, Set, Sort, Term};
 
 /// A requirement starts with all its points around zero if they are no more than this.
 const MOST_SEEDS: usize = 800;
@@ -125,9 +124,11 @@ impl Requirement {
             }
             false => (MOST_SEEDS, &[&[-1, 0, 1][..], &[0, 1]][..]),
         };
-        let within = |window: &&[i32]| {
-            let places = self
-                .places(template, |_, _| window.iter().map(|&x| template.pool.int(x)).collect());
+        let within = |window: &&[i64]| {
+            let places = self.places(template, |position, _| {
+                let axis = template.axis(template.pool.sort(self.variables[position]));
+                window.iter().map(|&x| template.pool.whole(x, axis)).collect()
+            });
             (count(&places) <= most).then(|| places.into_iter().multi_cartesian_product().collect())
         };
         windows.iter().find_map(within).unwrap_or_default()
@@ -156,14 +157,15 @@ pub fn fill<'p>(
     context: &Context,
 ) -> Run<Filling<'p>> {
     let mut proposer = Session::new(pool, context);
-    proposer.foresee(template.choices.iter().copied());
-    proposer.assert_all(template.constraints.iter().copied());
+    proposer.foresee(template.choices.all.iter().copied());
+    proposer.assert_all(template.choices.constraints.iter().copied());
     let mut search = Search {
         template,
         context,
         requirements: Requirement::all_of(template, sentences),
         samplers: Map::default(),
-        told: FxHashSet::default(),
+        told: Set::default(),
+        proposed_with: 0,
         critic: Session::new(pool, context),
     };
     if method == Method::Quantified {
@@ -187,7 +189,9 @@ struct Search<'t, 'p> {
     /// By their radii.
     samplers: Map<i64, Translator<'t>>,
     /// The instances that the proposer has.
-    told: FxHashSet<Term>,
+    told: Set<Term>,
+    /// How many of those it had when it proposed the last structure.
+    proposed_with: usize,
     critic: Session<'p>,
 }
 
@@ -208,21 +212,22 @@ impl<'p> Search<'_, 'p> {
             Outcome::Unsat => return Ok(Filling::Impossible),
             Outcome::Unknown => return Ok(Filling::Undecided),
         }
-        let values = self.template.choices.iter().zip(proposer.values(&self.template.choices)?);
+        let choices = &self.template.choices.all;
+        let values = choices.iter().zip(proposer.values(choices)?);
         let values: Option<_> = values.map(|(&choice, value)| Some((choice, value?))).collect();
         Ok(values.map_or(Filling::Undecided, |values| {
             Filling::Structure(self.template.fixed(&values).into())
         }))
     }
 
-    /// Asserts a requirement at `points`, and tells whether that was news.
+    /// Asserts a requirement at `points`, and tells whether the last proposal did not know that.
     fn teach(
         &mut self,
         index: usize,
         points: Vec<Vec<Value>>,
         proposer: &mut Session,
     ) -> Result<bool, Limit> {
-        let (requirement, known) = (&self.requirements[index], self.told.len());
+        let (requirement, mut is_news) = (&self.requirements[index], false);
         let sampler = self.samplers.entry(requirement.radius).or_insert_with(|| {
             Translator::new(
                 self.template,
@@ -232,13 +237,16 @@ impl<'p> Search<'_, 'p> {
         });
         for point in points {
             let instance = requirement.at(self.template, sampler, point)?;
-            proposer.assert_all(self.told.insert(instance).then_some(instance));
+            let (position, is_new) = self.told.insert_full(instance);
+            proposer.assert_all(is_new.then_some(instance));
+            is_news |= position >= self.proposed_with;
         }
-        Ok(self.told.len() > known)
+        Ok(is_news)
     }
 
     fn solve(&mut self, proposer: &mut Session, rounds: usize) -> Run<Filling<'p>> {
         for _ in 0..rounds {
+            self.proposed_with = self.told.len();
             let structure = match self.propose(proposer)? {
                 Filling::Structure(structure) => structure,
                 other => return Ok(other),
@@ -283,26 +291,22 @@ impl<'p> Search<'_, 'p> {
         Ok(Some(failures))
     }
 
-    /// A structure is easier to read the fewer nodes it has, and the less of it is infinite.
+    /// Grants as many of the template's wishes as a short time allows.
     fn shrink(
         &mut self,
         mut best: Box<Template<'p>>,
         proposer: &mut Session,
     ) -> Run<Box<Template<'p>>> {
-        let extents = |template: &Template| {
-            let nodes = template.nodes.values().flat_map(|nodes| nodes.iter().rev());
-            nodes
-                .flat_map(|node| [vec![node.is_present], node.reaches.concat()].concat())
-                .collect_vec()
-        };
         let (pool, budget) = (self.template.pool, &self.context.budget);
         let (mut kept, time) = (Term::TRUE, budget.time_for(limits::SIMPLIFYING));
-        let (start, choices) = (Instant::now(), extents(self.template));
-        for (position, choice) in
-            choices.into_iter().enumerate().filter(|(_, choice)| choice.as_bool().is_none())
-        {
-            let wish = pool.and([kept, pool.not(choice)]);
-            if extents(&best)[position] == Term::TRUE {
+        let (start, wishes) = (Instant::now(), self.template.wishes().into_iter().enumerate());
+        let mut granted = best.wishes();
+        for (position, wish) in wishes.filter(|(_, wish)| wish.as_bool().is_none()) {
+            let wish = pool.and([kept, wish]);
+            if wish == Term::FALSE {
+                continue;
+            }
+            if granted[position] != Term::TRUE {
                 let Some(left) = time.checked_sub(start.elapsed()) else { break };
                 proposer.set_time_limit(left);
                 let told = self.told.clone();
@@ -310,7 +314,9 @@ impl<'p> Search<'_, 'p> {
                     .assuming(wish, |proposer| self.solve(proposer, limits::SIMPLIFYING_ROUNDS));
                 self.told = told;
                 match simpler {
-                    Ok(Filling::Structure(simpler)) => best = simpler,
+                    Ok(Filling::Structure(simpler)) => {
+                        (granted, best) = (simpler.wishes(), simpler)
+                    }
                     Ok(_) => continue,
                     Err(Stop::Limit(_)) => break,
                     Err(failure) => return Err(failure),

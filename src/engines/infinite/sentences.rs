@@ -23,8 +23,17 @@ pub struct Sentences {
     pub witnesses: Witnesses,
 }
 
+/// What the variables of a template range over.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Elements {
+    /// The nodes have integer coordinates.
+    Discrete,
+    /// Some have real ones.
+    Dense,
+}
+
 impl Sentences {
-    pub fn of(problem: &Problem, context: &Context) -> Run<Sentences> {
+    pub fn of(problem: &Problem, elements: Elements, context: &Context) -> Run<Sentences> {
         let (pool, mut skolemiser) = (&*problem.pool, Skolemiser::new(&problem.pool));
         let (mut all, mut definitions) = (problem.formulas().collect_vec(), vec![]);
         // NNF takes a definition with quantifiers apart, and an `exists` can hide one without.
@@ -39,10 +48,10 @@ impl Sentences {
             all = others.map(open).collect();
             definitions.splice(..0, macros.meanings);
         }
-        // A function may choose any integer, and a witness only a near one.
-        let has_integers =
-            pool.subterms(all.clone()).into_iter().any(|term| pool.sort(term) == Sort::INT);
-        let split = |formula| match has_integers {
+        // A function may choose any number, and a witness only one that is a few steps away.
+        let has_numbers = elements == Elements::Dense
+            || pool.subterms(all.clone()).into_iter().any(|term| pool.sort(term).is_numeric());
+        let split = |formula| match has_numbers {
             true => parts(pool, skolemiser.all(formula)),
             false => parts(pool, formula),
         };
@@ -54,12 +63,13 @@ impl Sentences {
     pub fn obstacle(&self, pool: &Pool) -> Option<String> {
         let is_foreign = |&term: &Term| {
             let (sort, op) = (pool.sort(term), pool.op(term));
-            let is_known = sort <= Sort::INT || pool.is_declared(sort) || pool.is_enumeration(sort);
+            let is_known =
+                sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort);
             !is_known || op.is_binder() && !op.is_quantifier() || matches!(op, Op::Builtin(_))
         };
         let term = pool.subterms(self.all.iter().copied()).into_iter().find(is_foreign)?;
         Some(format!(
-            "symbolic structures have declared sorts, enumerations and Int, which excludes `{}`",
+            "symbolic structures have declared sorts, enumerations, Int and Real, which excludes `{}`",
             show(pool, term)
         ))
     }
@@ -67,20 +77,7 @@ impl Sentences {
     /// Those of `sorts` whose terms can lead to ever new ones, the ordered ones first.
     pub fn unbounded(&self, pool: &Pool, sorts: &[Sort]) -> Vec<Sort> {
         let terms = pool.subterms(self.all.iter().copied());
-        let mut steps: Set<(Sort, Sort)> = Set::default();
-        for &term in &terms {
-            let made = match pool.view(term) {
-                (Op::Exists, [variables @ .., _]) => variables,
-                (Op::Apply(_), _) => &[term][..],
-                _ => continue,
-            };
-            steps.extend(
-                pool.sorts_of(pool.free_variables(term))
-                    .into_iter()
-                    .cartesian_product(pool.sorts_of(made)),
-            );
-        }
-        let graph: DiGraphMap<Sort, ()> = steps.iter().copied().collect();
+        let graph = growth(pool, &terms);
         let is_on_cycle = |&sort: &Sort| {
             graph.neighbors(sort).any(|next| has_path_connecting(&graph, next, sort, None))
         };
@@ -93,9 +90,47 @@ impl Sentences {
             }
         }
         let likelihood =
-            |sort: &Sort| (comparisons.get(sort).copied(), steps.contains(&(*sort, *sort)));
+            |sort: &Sort| (comparisons.get(sort).copied(), graph.contains_edge(*sort, *sort));
         sorts.iter().copied().filter(is_on_cycle).sorted_by_key(likelihood).rev().collect()
     }
+
+    /// Those of `sorts` that may have to be dense: an element may lie between two others, or the
+    /// elements answer to the reals.
+    pub fn dense(&self, pool: &Pool, sorts: &[Sort]) -> Vec<Sort> {
+        let terms = pool.subterms(self.all.iter().copied());
+        let graph = growth(pool, &terms);
+        let leads = |from: Sort, to: Sort| has_path_connecting(&graph, from, to, None);
+        let between = terms.iter().flat_map(|&term| {
+            let given = pool.sorts_of(pool.free_variables(term));
+            let is_between = move |sort: &Sort| given.iter().filter(|&it| it == sort).count() > 1;
+            sorts_made(pool, term).into_iter().filter(is_between)
+        });
+        let mut measured = self.unbounded(pool, sorts);
+        measured.retain(|&sort| leads(sort, Sort::REAL));
+        let between = between.filter(|&sort| pool.is_declared(sort));
+        let sources: Set<Sort> = between.chain(measured).chain([Sort::REAL]).collect();
+        let is_reached = |&sort: &Sort| sources.iter().any(|&source| leads(source, sort));
+        sorts.iter().copied().filter(is_reached).collect()
+    }
+}
+
+/// The sorts of the values that `term` makes of its free variables.
+fn sorts_made(pool: &Pool, term: Term) -> Vec<Sort> {
+    match pool.view(term) {
+        (Op::Exists, [variables @ .., _]) => pool.sorts_of(variables),
+        (Op::Apply(_), _) => vec![pool.sort(term)],
+        _ => vec![],
+    }
+}
+
+/// The graph with an edge wherever one of `terms` makes a value of one sort from one of another.
+fn growth(pool: &Pool, terms: &[Term]) -> DiGraphMap<Sort, ()> {
+    let steps = |&term: &Term| {
+        pool.sorts_of(pool.free_variables(term))
+            .into_iter()
+            .cartesian_product(sorts_made(pool, term))
+    };
+    terms.iter().flat_map(steps).collect()
 }
 
 /// Clauses where all quantifiers are universal, and otherwise parts with the least scopes.

@@ -13,7 +13,7 @@ const MOST_PER_COST: usize = 64;
 
 /// The nodes of one sort.
 ///
-/// It is parsed from a text such as `1+2` or `0+2x2`.
+/// It is parsed from a text such as `1+2`, `0+2x2` or `1+1r`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     /// The nodes come in runs of one kind.
@@ -23,6 +23,8 @@ pub struct Shape {
     pub(super) dimensions: usize,
     /// The greatest number that a function adds to a coordinate.
     pub(super) step: usize,
+    /// Whether the coordinates are reals, and not integers.
+    pub(super) is_dense: bool,
 }
 
 /// How many elements a node has.
@@ -43,7 +45,7 @@ impl Shape {
     fn of(runs: [(Kind, usize); 2], dimensions: usize) -> Shape {
         let is_finite = runs.iter().all(|&(kind, count)| kind == Kind::Regular || count == 0);
         let dimensions = if is_finite { 0 } else { dimensions };
-        Shape { runs, required: runs[0].1 + runs[1].1, dimensions, step: 1 }
+        Shape { runs, required: runs[0].1 + runs[1].1, dimensions, step: 1, is_dense: false }
     }
 
     /// From one node up to `count`.
@@ -53,6 +55,14 @@ impl Shape {
 
     pub(super) fn with_step(self, step: usize) -> Shape {
         Shape { step, ..self }
+    }
+
+    /// The same nodes with real coordinates. A ray may then be any interval.
+    fn dense(self) -> Shape {
+        let runs = self
+            .runs
+            .map(|(kind, count)| (if kind == Kind::Ray { Kind::Open } else { kind }, count));
+        Shape { runs, is_dense: true, ..self }
     }
 
     pub(super) fn kinds(&self) -> impl Iterator<Item = Kind> + use<> {
@@ -68,7 +78,9 @@ impl FromStr for Shape {
     type Err = &'static str;
 
     /// Reads `1+2`, which is one regular and two summary nodes, or `0+2x2` for two dimensions.
+    /// A final `r` makes the coordinates real.
     fn from_str(text: &str) -> Result<Shape, Self::Err> {
+        let (text, is_dense) = text.strip_suffix('r').map_or((text, false), |rest| (rest, true));
         let read = || {
             let (nodes, dimensions) = text.split_once('x').unwrap_or((text, "1"));
             let (regular, summary) = nodes.split_once('+')?;
@@ -79,7 +91,8 @@ impl FromStr for Shape {
         };
         read()
             .filter(|shape| shape.nodes() > 0)
-            .ok_or("expected REGULAR+SUMMARY[xDIMENSIONS], such as 1+1")
+            .map(|shape| Shape { is_dense, ..shape })
+            .ok_or("expected REGULAR+SUMMARY[xDIMENSIONS][r], such as 1+1")
     }
 }
 
@@ -102,6 +115,19 @@ pub fn rounds<'s>(
         });
         rays.chain(cost.into_iter().flat_map(|cost| all_open(sorts, cost))).collect()
     })
+}
+
+/// The templates that `shapes` becomes if all of `sorts` are dense, or just one of them.
+pub fn dense_variants(shapes: &Shapes, sorts: &[Sort]) -> Vec<Shapes> {
+    let is_line = |sort: &Sort| shapes.get(sort).is_some_and(|shape| shape.dimensions == 1);
+    let lines = sorts.iter().copied().filter(is_line).collect_vec();
+    let groups = std::iter::once(&lines[..]).chain(lines.chunks(1)).unique();
+    let variant = |group: &[Sort]| {
+        let mut variant = shapes.clone();
+        variant.extend(group.iter().map(|sort| (*sort, shapes[sort].dense())));
+        variant
+    };
+    groups.filter(|group| !group.is_empty()).map(variant).collect()
 }
 
 /// One sort has an endless chain and some single elements, and the others are finite.

@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 use super::fragment;
 use super::structure::Structure;
-use crate::logic::{Drawing, Edge, Model, Node, Op, Problem, Shape, Sketch, Sort, Symbol, Term};
+use crate::logic::{
+    Drawing, Edge, Model, Node, Op, Problem, Shape, Sketch, Sort, Symbol, Term, integer,
+};
 use crate::text::write::{counted, show, show_name};
 
 /// A node, by its sort and its number.
@@ -41,10 +43,17 @@ impl Sketcher<'_> {
         self.structure.nodes.get(&sort).map_or(&[], |nodes| &nodes[node].1)
     }
 
-    /// The element of a node that is `step` away from its origin.
+    fn is_dense(&self, (sort, _): Place) -> bool {
+        self.structure.template.axis(sort) == Sort::REAL
+    }
+
+    /// The element of a node that is `step` away from its origin. A dense node has steps of a tenth.
     fn sample(&self, place: Place, step: i64) -> Term {
-        let coordinate =
-            |&[_, up]: &[bool; 2]| self.structure.pool.int(if up { step } else { -step });
+        let distance = integer(step) / integer(if self.is_dense(place) { 10 } else { 1 });
+        let coordinate = |&[_, up]: &[bool; 2]| {
+            let value = if up { distance.clone() } else { -&distance };
+            self.structure.pool.numeral(value, self.structure.template.axis(place.0))
+        };
         self.structure.element(
             place.0,
             place.1,
@@ -94,6 +103,8 @@ impl Sketcher<'_> {
         let infinite = self.reach(place).iter().filter(|sides| sides.contains(&true)).collect_vec();
         let text = match (&infinite[..], self.is_below((place, 0), (place, 1))) {
             ([], _) => return ("one element", Shape::Element),
+            ([_], Some(_)) if self.is_dense(place) => "a dense chain",
+            ([_], None) if self.is_dense(place) => "an interval of the reals",
             ([[true, true]], _) => "a chain that is infinite in both directions",
             ([_], Some(true)) => "an infinite ascending chain",
             ([_], Some(false)) => "an infinite descending chain",

@@ -8,17 +8,19 @@ use itertools::Itertools;
 use super::sentences::Sentences;
 use super::template::{Template, Value};
 use crate::logic::{
-    Constructor, Definition, Domain, Map, Model, Op, Pool, Problem, Sort, Symbol, Term, simplify,
+    Constructor, Definition, Domain, Map, Model, Op, Pool, Problem, Sort, Symbol, Term, integer,
+    simplify,
 };
 
-/// The regions of a relation all have points this near to zero.
+/// The regions of a relation all have points this near to zero. Among reals it counts fractions
+/// that stay below one, so that the points lie within a short node.
 const WINDOW: i64 = 3;
 const MOST_COMPARED: usize = 3;
 
 /// The nodes that a structure has.
 pub(super) struct Structure<'a> {
     pub pool: &'a Pool,
-    template: &'a Template<'a>,
+    pub template: &'a Template<'a>,
     /// For each infinite sort.
     pub nodes: Map<Sort, Vec<NodeForm>>,
     /// For each finite one.
@@ -70,7 +72,10 @@ impl Structure<'_> {
         let variant = |(node, reach): (usize, &Vec<[bool; 2]>)| {
             let dimensions = reach.iter().positions(|sides| sides.contains(&true));
             let field = |dimension: usize| {
-                (format!("{name}_{node}_{}", ["i", "j", "k", "l"][dimension]), Sort::INT)
+                (
+                    format!("{name}_{node}_{}", ["i", "j", "k", "l"][dimension]),
+                    self.template.axis(sort),
+                )
             };
             (format!("{name}_{node}"), dimensions.map(field).collect())
         };
@@ -94,7 +99,11 @@ impl Structure<'_> {
         let (pool, (constructor, reach)) = (self.pool, &self.nodes[&sort][node]);
         let mut fields = (0..).map(|field| pool.fold(Op::Field(*constructor, field), &[carried]));
         let coordinate = |sides: &[bool; 2]| {
-            sides.contains(&true).then(|| fields.next()).flatten().unwrap_or(pool.int(0))
+            sides
+                .contains(&true)
+                .then(|| fields.next())
+                .flatten()
+                .unwrap_or(self.template.origin(sort))
         };
         Value::at(node, self.template.layout(sort).0, reach.iter().map(coordinate).collect())
     }
@@ -113,7 +122,7 @@ impl Structure<'_> {
         let pool = self.pool;
         pool.rewrite(pool.default_value(sort), &mut Default::default(), |term, args| {
             match pool.op(term) {
-                Op::Element(_, sort) => self.element(sort, 0, &[pool.int(0); 4]),
+                Op::Element(_, sort) => self.element(sort, 0, &[self.template.origin(sort); 4]),
                 _ => pool.rebuild(term, args),
             }
         })
@@ -163,7 +172,10 @@ impl Structure<'_> {
             return vec![(Term::TRUE, Value::at(0, 1, vec![parameter]))];
         };
         let case = |(node, own)| {
-            (pool.eq(parameter, own), Value::at(node, count, vec![pool.int(0); dimensions]))
+            (
+                pool.eq(parameter, own),
+                Value::at(node, count, vec![self.template.origin(sort); dimensions]),
+            )
         };
         values.into_iter().enumerate().map(case).collect()
     }
@@ -172,7 +184,7 @@ impl Structure<'_> {
     fn piecewise(&self, sort: Sort, value: &Value, args: &[Value]) -> Term {
         let pool = self.pool;
         let first = args.iter().flat_map(|arg| &arg.coordinates).next();
-        let is_origin = first.map_or(Term::FALSE, |&x| pool.eq(x, pool.int(0)));
+        let is_origin = first.map_or(Term::FALSE, |&x| pool.eq(x, pool.whole(0, pool.sort(x))));
         let element = |truth: Term| {
             let given = |&term: &Term| match is_origin.as_bool() {
                 Some(_) => simplify(pool, term),
@@ -202,7 +214,7 @@ impl Structure<'_> {
                     .map(|(&sort, arg)| self.template.contains(sort, arg));
                 shortest(pool, simplify(pool, value.nodes[1]), pool.and(bounds), args)
             }
-            (Sort::INT, _) => coordinates[0],
+            (Sort::INT | Sort::REAL, _) => coordinates[0],
             (_, Some(values)) => values[node],
             (sort, _) => self.piecewise(sort, &value, args),
         }
@@ -214,11 +226,15 @@ impl Structure<'_> {
 fn shortest(pool: &Pool, regions: Term, bounds: Term, args: &[Value]) -> Term {
     let coordinates = args.iter().flat_map(|arg| &arg.coordinates).copied();
     let coordinates = coordinates.filter(|&x| !pool.is_value(x)).collect_vec();
+    let Ok(axis) = pool.sorts_of(&coordinates).into_iter().all_equal_value() else {
+        return regions;
+    };
     if regions.as_bool().is_some() || coordinates.len() > MOST_COMPARED {
         return regions;
     }
-    let points =
-        coordinates.iter().map(|&x| (-WINDOW..=WINDOW).map(move |value| (x, pool.int(value))));
+    let (divisions, steps) = if axis == Sort::INT { (1, 0..=1) } else { (WINDOW + 1, 0..=0) };
+    let near = |count: i64| pool.numeral(integer(count) / integer(divisions), axis);
+    let points = coordinates.iter().map(|&x| (-WINDOW..=WINDOW).map(move |count| (x, near(count))));
     let holds = |formula: Term, point: &Vec<(Term, Term)>| {
         pool.replace(formula, point.clone()) == Term::TRUE
     };
@@ -226,9 +242,9 @@ fn shortest(pool: &Pool, regions: Term, bounds: Term, args: &[Value]) -> Term {
         points.multi_cartesian_product().filter(|point| holds(bounds, point)).collect_vec();
     let truths = |formula: Term| points.iter().map(|point| holds(formula, point)).collect_vec();
 
-    let sides = coordinates.iter().copied().chain([pool.int(0)]).permutations(2);
-    let comparisons = sides.cartesian_product([0, 1]).flat_map(|(sides, step)| {
-        let (low, high) = (pool.add(sides[0], pool.int(step)), sides[1]);
+    let sides = coordinates.iter().copied().chain([near(0)]).permutations(2);
+    let comparisons = sides.cartesian_product(steps).flat_map(|(sides, step)| {
+        let (low, high) = (pool.add(sides[0], near(step)), sides[1]);
         [pool.eq(low, high), pool.lt(low, high), pool.ne(low, high), pool.le(high, low)]
     });
     let comparisons = comparisons

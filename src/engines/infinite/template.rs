@@ -4,12 +4,16 @@
 //! term is a sum of coordinates of the arguments plus a small number. A relation is not picked from
 //! a list of formulas: it is given region by region, where a region fixes how the arguments'
 //! coordinates compare. So one proposition per region replaces a choice among their unions.
+//!
+//! The paper has only integer coordinates. Here those of a dense sort are real.
 
 use itertools::Itertools;
-use num_traits::Signed;
 
+use super::choices::Choices;
+use super::coordinate::{Coordinate, Source};
+use super::grid::Grid;
 use super::shape::{Kind, Shapes};
-use crate::logic::{Map, Number, Op, Pool, Sort, Symbol, Term, integer};
+use crate::logic::{Map, Pool, Sort, Symbol, Term, integer};
 
 /// A template with more choices than this is skipped.
 const MOST_CHOICES: usize = 20_000;
@@ -28,6 +32,8 @@ pub struct Node {
     pub is_present: Term,
     /// For each dimension: whether it reaches below zero, and above.
     pub reaches: Vec<[Term; 2]>,
+    /// Whether it reaches only as far as the coordinates lie strictly between -1 and 1.
+    pub is_short: Term,
 }
 
 /// What a symbol yields on one tuple of nodes.
@@ -44,21 +50,6 @@ enum Cell {
     },
 }
 
-/// `offset`, plus at most one of some sums.
-#[derive(Clone)]
-struct Coordinate {
-    offset: Term,
-    sources: Vec<(Term, Source)>,
-}
-
-/// By their positions among the coordinates of the arguments.
-#[derive(Clone, Copy)]
-enum Source {
-    Plus(usize),
-    Minus(usize),
-    Sum(usize, usize),
-}
-
 /// A family of symbolic structures: each assignment to its choices that meets its constraints is
 /// one.
 #[derive(Clone)]
@@ -67,10 +58,8 @@ pub struct Template<'p> {
     pub shapes: Shapes,
     pub nodes: Map<Sort, Vec<Node>>,
     tables: Map<Symbol, Vec<Cell>>,
-    pub choices: Vec<Term>,
-    pub constraints: Vec<Term>,
-    /// The greatest size of an integer constant.
-    largest: Term,
+    pub choices: Choices<'p>,
+    grid: Grid,
 }
 
 impl Value {
@@ -104,11 +93,12 @@ impl<'p> Template<'p> {
     /// The template for the symbols of `formulas`, unless it is too large.
     pub fn new(pool: &'p Pool, shapes: Shapes, formulas: &[Term]) -> Option<Self> {
         let terms = pool.subterms(formulas.iter().copied());
-        let numbers = terms.iter().filter_map(|&term| pool.as_number(term));
-        let largest =
-            pool.numeral(numbers.map(Signed::abs).sum::<Number>() + integer(4), Sort::INT);
-        let (nodes, tables, choices, constraints) = Default::default();
-        let mut template = Template { pool, shapes, nodes, tables, choices, constraints, largest };
+        let is_real = |sort| sort == Sort::REAL || shapes.get(&sort).is_some_and(|it| it.is_dense);
+        let is_constant = |term| pool.head(term).is_some() && pool.is_ground(term);
+        let reals = terms.iter().filter(|&&term| is_constant(term) && is_real(pool.sort(term)));
+        let (grid, choices) = (Grid::of(pool, &terms, reals.count()), Choices::new(pool));
+        let (nodes, tables) = Default::default();
+        let mut template = Template { pool, shapes, nodes, tables, choices, grid };
         for sort in template.shapes.keys().copied().collect_vec() {
             template.add_nodes(sort);
         }
@@ -120,7 +110,7 @@ impl<'p> Template<'p> {
             let regions = template
                 .regions(symbol, &sorts.iter().map(|&sort| template.unknown(sort)).collect_vec());
             let cell = |_| {
-                (template.choices.len() < MOST_CHOICES)
+                (template.choices.all.len() < MOST_CHOICES)
                     .then(|| template.cell(symbol, regions.len()))
             };
             let table = (0..cells).map(cell).collect::<Option<_>>()?;
@@ -131,27 +121,35 @@ impl<'p> Template<'p> {
 
     /// The one structure that has `values` for the choices.
     pub fn fixed(&self, values: &Map<Term, Term>) -> Template<'p> {
-        let mut fixed = Template { choices: vec![], constraints: vec![], ..self.clone() };
+        let mut fixed = Template { choices: Choices::new(self.pool), ..self.clone() };
         let fix = |term: &mut Term| *term = values.get(term).copied().unwrap_or(*term);
-        for Node { is_present, reaches } in fixed.nodes.values_mut().flatten() {
-            reaches.iter_mut().flatten().chain([is_present]).for_each(fix);
+        for Node { is_present, reaches, is_short } in fixed.nodes.values_mut().flatten() {
+            reaches.iter_mut().flatten().chain([is_present, is_short]).for_each(fix);
         }
         for cell in fixed.tables.values_mut().flatten() {
             match cell {
                 Cell::Relation(truths) => truths.iter_mut().for_each(fix),
                 Cell::Function { nodes, coordinates, at_origin } => {
                     nodes.iter_mut().chain(at_origin).for_each(fix);
-                    for Coordinate { offset, sources } in coordinates {
-                        sources
-                            .iter_mut()
-                            .map(|source| &mut source.0)
-                            .chain([offset])
-                            .for_each(fix);
-                    }
+                    coordinates.iter_mut().flat_map(Coordinate::choices_mut).for_each(fix);
                 }
             }
         }
         fixed
+    }
+
+    /// Conditions on the choices under which a structure is easier to read, the most wanted first:
+    /// it has fewer nodes, less of it is infinite, and its numbers are round.
+    pub fn wishes(&self) -> Vec<Term> {
+        let nodes = self.nodes.values().flat_map(|nodes| nodes.iter().rev());
+        let extents =
+            nodes.flat_map(|it| [vec![it.is_present], it.reaches.concat(), vec![it.is_short]]);
+        let coordinates = self.tables.values().flatten().flat_map(|cell| match cell {
+            Cell::Function { coordinates, .. } => &coordinates[..],
+            Cell::Relation(_) => &[],
+        });
+        let numbers = coordinates.flat_map(|coordinate| coordinate.wishes(self.pool));
+        extents.flatten().map(|extent| self.pool.not(extent)).chain(numbers).collect()
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
@@ -166,32 +164,40 @@ impl<'p> Template<'p> {
         }
     }
 
-    fn choice(&mut self, sort: Sort) -> Term {
-        self.choices.push(self.pool.fresh_constant("choice", sort));
-        self.choices[self.choices.len() - 1]
+    /// The sort of the coordinates of `sort`.
+    pub fn axis(&self, sort: Sort) -> Sort {
+        let is_dense = self.shapes.get(&sort).is_some_and(|shape| shape.is_dense);
+        if is_dense || sort == Sort::REAL { Sort::REAL } else { Sort::INT }
     }
 
-    fn at_most_one(&mut self, count: usize) -> Vec<Term> {
-        let options = (0..count).map(|_| self.choice(Sort::BOOL)).collect_vec();
-        self.constraints.push(self.pool.at_most_one(&options));
-        options
+    /// The coordinate 0 of `sort`.
+    pub fn origin(&self, sort: Sort) -> Term {
+        self.pool.whole(0, self.axis(sort))
     }
 
     fn add_nodes(&mut self, sort: Sort) {
         let (pool, shape, mut nodes) = (self.pool, self.shapes[&sort], Vec::<Node>::new());
         for kind in shape.kinds() {
             let is_present =
-                if nodes.len() < shape.required { Term::TRUE } else { self.choice(Sort::BOOL) };
-            self.constraints
+                if nodes.len() < shape.required { Term::TRUE } else { self.choices.flag() };
+            self.choices
+                .constraints
                 .extend(nodes.last().map(|last| pool.implies(is_present, last.is_present)));
             let reach = |_| match kind {
                 Kind::Regular => [Term::FALSE; 2],
                 Kind::Ray => [Term::FALSE, Term::TRUE],
-                Kind::Summary | Kind::Open => [(); 2].map(|()| self.choice(Sort::BOOL)),
+                Kind::Summary | Kind::Open => [(); 2].map(|()| self.choices.flag()),
             };
             let reaches = (0..shape.dimensions).map(reach).collect_vec();
-            self.constraints.extend((kind == Kind::Summary).then(|| pool.or(reaches.concat())));
-            nodes.push(Node { is_present, reaches });
+            self.choices
+                .constraints
+                .extend((kind == Kind::Summary).then(|| pool.or(reaches.concat())));
+            let is_short = if shape.is_dense && kind != Kind::Regular {
+                self.choices.flag()
+            } else {
+                Term::FALSE
+            };
+            nodes.push(Node { is_present, reaches, is_short });
         }
         self.nodes.insert(sort, nodes);
     }
@@ -199,37 +205,44 @@ impl<'p> Template<'p> {
     fn cell(&mut self, symbol: Symbol, regions: usize) -> Cell {
         let (pool, info) = (self.pool, self.pool.symbol(symbol));
         if info.result == Sort::BOOL {
-            return Cell::Relation((0..regions).map(|_| self.choice(Sort::BOOL)).collect());
+            return Cell::Relation((0..regions).map(|_| self.choices.flag()).collect());
         }
         let (nodes, dimensions) = self.layout(info.result);
         let is_step = info.parameters == [info.result] && pool.is_declared(info.result);
-        let at_origin = self.at_most_one(if is_step && dimensions == 1 { nodes } else { 0 });
-        let nodes = if nodes == 1 { vec![Term::TRUE] } else { self.at_most_one(nodes) };
-        self.constraints.push(pool.or(nodes.iter().copied()));
+        let at_origin =
+            self.choices.at_most_one(if is_step && dimensions == 1 { nodes } else { 0 });
+        let nodes = if nodes == 1 { vec![Term::TRUE] } else { self.choices.at_most_one(nodes) };
+        self.choices.constraints.push(pool.or(nodes.iter().copied()));
 
-        let inputs = 0..info.parameters.iter().map(|&sort| self.layout(sort).1).sum();
-        let mut sources = inputs.clone().map(Source::Plus).collect_vec();
-        if let ([left, right], 1) = (&info.parameters[..], dimensions)
-            && [left, right] == [&info.result; 2]
-        {
+        let coordinates = (0..dimensions).map(|_| self.coordinate(symbol)).collect();
+        Cell::Function { nodes, coordinates, at_origin }
+    }
+
+    fn coordinate(&mut self, symbol: Symbol) -> Coordinate {
+        let info = self.pool.symbol(symbol);
+        let (parameters, result) = (&info.parameters, &info.result);
+        let axes = |&sort: &Sort| vec![self.axis(sort); self.layout(sort).1];
+        let (inputs, axis) = (parameters.iter().flat_map(axes).collect_vec(), self.axis(*result));
+        if axis == Sort::REAL || inputs.contains(&Sort::REAL) {
+            let is_dense = axis == Sort::REAL && *result != Sort::REAL;
+            let factors = if is_dense { &self.grid.ratios } else { &self.grid.rates };
+            return Coordinate::scaled(axis, &inputs, factors, &self.grid, &mut self.choices);
+        }
+        let mut sources = (0..inputs.len()).map(Source::Plus).collect_vec();
+        if parameters[..] == [*result; 2] && self.layout(*result).1 == 1 {
             sources.push(Source::Sum(0, 1));
         }
         // An integer result may also fall with a coordinate, and have any offset.
-        let largest =
-            self.shapes.get(&info.result).map_or(self.largest, |shape| pool.int(shape.step));
-        sources.extend(inputs.filter(|_| info.result == Sort::INT).map(Source::Minus));
-        let coordinate = |_| {
-            let offset = self.choice(Sort::INT);
-            self.constraints.extend([
-                pool.le(pool.fold(Op::Neg, &[largest]), offset),
-                pool.le(offset, largest),
-            ]);
-            Coordinate {
-                offset,
-                sources: self.at_most_one(sources.len()).into_iter().zip(sources.clone()).collect(),
-            }
-        };
-        Cell::Function { nodes, coordinates: (0..dimensions).map(coordinate).collect(), at_origin }
+        sources.extend((0..inputs.len()).filter(|_| *result == Sort::INT).map(Source::Minus));
+        let step = self.shapes.get(result).map(|shape| integer(shape.step));
+        let largest = step.unwrap_or_else(|| self.grid.largest.clone());
+        Coordinate::step(sources, largest, &mut self.choices)
+    }
+
+    /// Whether a relation compares arguments of these sorts with each other.
+    fn are_comparable(&self, first: Sort, second: Sort) -> bool {
+        let are_real = self.axis(first) == Sort::REAL && self.axis(second) == Sort::REAL;
+        first == second || are_real && [first, second].contains(&Sort::REAL)
     }
 
     /// Formulas that partition the tuples of coordinates.
@@ -239,14 +252,16 @@ impl<'p> Template<'p> {
         let pairs = placed
             .clone()
             .tuple_combinations()
-            .filter(|&(a, b): &(usize, usize)| sorts[a] == sorts[b]);
+            .filter(|&(a, b): &(usize, usize)| self.are_comparable(sorts[a], sorts[b]));
         let pairs = pairs.take(3).collect_vec();
         let compare = |(a, b): &(usize, usize)| {
-            lexicographic(pool, &args[*a].coordinates, &args[*b].coordinates, pairs.len() == 1)
+            let has_steps = pairs.len() == 1 && self.axis(sorts[*a]) == Sort::INT;
+            lexicographic(pool, &args[*a].coordinates, &args[*b].coordinates, has_steps)
         };
         let sign = |position: usize| {
             let coordinates = &args[position].coordinates;
-            lexicographic(pool, coordinates, &vec![pool.int(0); coordinates.len()], false)
+            let origin = vec![self.origin(sorts[position]); coordinates.len()];
+            lexicographic(pool, coordinates, &origin, false)
         };
         let partitions: Vec<Vec<Term>> = if pairs.is_empty() {
             placed.take(2).map(sign).collect()
@@ -262,19 +277,25 @@ impl<'p> Template<'p> {
         let fresh = |count: usize, sort: Sort| {
             (0..count).map(|_| self.pool.fresh_constant("point", sort)).collect_vec()
         };
-        Value { nodes: fresh(nodes, Sort::BOOL), coordinates: fresh(dimensions, Sort::INT) }
+        Value { nodes: fresh(nodes, Sort::BOOL), coordinates: fresh(dimensions, self.axis(sort)) }
     }
 
     /// The formula that says that `value` lies within the bound of its node.
     pub fn contains(&self, sort: Sort, value: &Value) -> Term {
-        let (pool, zero) = (self.pool, self.pool.int(0));
+        let (pool, zero) = (self.pool, self.origin(sort));
+        let [least, most] = [-1, 1].map(|end| pool.whole(end, self.axis(sort)));
+        let is_near = || {
+            pool.and(value.coordinates.iter().flat_map(|&x| [pool.lt(least, x), pool.lt(x, most)]))
+        };
         let within = |(&[down, up], &x): (&[Term; 2], &Term)| {
             [pool.or([down, pool.le(zero, x)]), pool.or([up, pool.le(x, zero)])]
         };
         let nodes = value.nodes.iter().zip(self.nodes.get(&sort).into_iter().flatten());
         pool.and(nodes.filter(|(is_here, _)| **is_here != Term::FALSE).map(|(&is_here, node)| {
             let bounds = node.reaches.iter().zip(&value.coordinates).flat_map(within);
-            pool.implies(is_here, pool.and(bounds.chain([node.is_present])))
+            let ends =
+                (node.is_short != Term::FALSE).then(|| pool.implies(node.is_short, is_near()));
+            pool.implies(is_here, pool.and(bounds.chain(ends).chain([node.is_present])))
         }))
     }
 
@@ -310,7 +331,7 @@ impl<'p> Template<'p> {
                 if at_origin.is_empty() {
                     return usual;
                 }
-                let zero = pool.int(0);
+                let zero = self.origin(pool.symbol(symbol).result);
                 let applies = pool.and([pool.or(at_origin.clone()), pool.eq(inputs[0], zero)]);
                 let origin = Value { nodes: at_origin.clone(), coordinates: vec![zero] };
                 Value::select(pool, applies, &origin, &usual)
@@ -327,26 +348,12 @@ impl<'p> Template<'p> {
     }
 }
 
-impl Coordinate {
-    fn at(&self, pool: &Pool, inputs: &[Term]) -> Term {
-        let term = |source: Source| match source {
-            Source::Plus(input) => pool.add(inputs[input], self.offset),
-            Source::Minus(input) => pool.sub(self.offset, inputs[input]),
-            Source::Sum(left, right) => {
-                pool.add(pool.add(inputs[left], inputs[right]), self.offset)
-            }
-        };
-        let cases = self.sources.iter().map(|&(choice, source)| (choice, term(source)));
-        pool.cases(&cases.collect_vec(), self.offset)
-    }
-}
-
 /// The ways in which two tuples compare. With `has_steps`, neighbours are told apart too.
 fn lexicographic(pool: &Pool, left: &[Term], right: &[Term], has_steps: bool) -> Vec<Term> {
     let (mut regions, mut same) = (vec![], Term::TRUE);
     for (dimension, (&x, &y)) in left.iter().zip(right).enumerate() {
         for (low, high) in [(x, y), (y, x)] {
-            let next = pool.add(low, pool.int(1));
+            let next = pool.add(low, pool.whole(1, pool.sort(low)));
             let parts = match has_steps && dimension + 1 == left.len() {
                 true => vec![pool.eq(next, high), pool.lt(next, high)],
                 false => vec![pool.lt(low, high)],

@@ -136,6 +136,7 @@ impl<'t> Translator<'t> {
     fn places(&mut self, op: Op, variable: Term, free: &[Value]) -> Vec<Value> {
         let (template, pool) = (self.template, self.template.pool);
         let (count, dimensions) = template.layout(pool.sort(variable));
+        let axis = template.axis(pool.sort(variable));
         let radii = match (self.extent, op) {
             (Extent::Exact, _) | (Extent::NearWitnesses, Op::Forall) => None,
             (Extent::Samples(radius), Op::Forall) => Some([radius + 1, radius]),
@@ -143,14 +144,16 @@ impl<'t> Translator<'t> {
         };
         let coordinates = |dimension: usize| {
             let Some([around_zero, around_others]) = radii else {
-                let fresh = || pool.variables_for(&vec![Sort::INT; dimensions]);
+                let fresh = || pool.variables_for(&vec![axis; dimensions]);
                 return vec![self.variables.entry(variable).or_insert_with(fresh)[dimension]];
             };
             let others = free.iter().filter_map(|value| value.coordinates.get(dimension));
-            let centres =
-                others.map(|&centre| (centre, around_others)).chain([(pool.int(0), around_zero)]);
+            let others = others.filter(|&&other| pool.sort(other) == axis);
+            let centres = others
+                .map(|&centre| (centre, around_others))
+                .chain([(pool.whole(0, axis), around_zero)]);
             let near = |(centre, radius): (Term, i64)| {
-                (-radius..=radius).map(move |step| pool.add(centre, pool.int(step)))
+                (-radius..=radius).map(move |step| pool.add(centre, pool.whole(step, axis)))
             };
             centres.flat_map(near).unique().collect_vec()
         };
@@ -169,7 +172,7 @@ impl Template<'_> {
                 .nodes
                 .get(&sort)
                 .is_some_and(|nodes| nodes[node].reaches[dimension] == [Term::FALSE; 2]);
-            if is_flat { vec![self.pool.int(0)] } else { options.clone() }
+            if is_flat { vec![self.origin(sort)] } else { options.clone() }
         });
         let places = options
             .multi_cartesian_product()
