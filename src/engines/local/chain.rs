@@ -394,6 +394,15 @@ impl<'p> Peeler<'_, 'p> {
 fn diagnose(group: &Group) -> String {
     let pool = group.pool;
     for axiom in &group.axioms {
+        let sorts = axiom.open_sorts(pool);
+        let ordered = group.orders.iter().find(|ordered| sorts.contains(&ordered.sort));
+        if let Some(ordered) = ordered.filter(|_| group.symbols.is_empty()) {
+            let clause = show(pool, axiom.clause.body(pool));
+            return format!(
+                "`{clause}` is no law of a {}, and may fail where a model is completed",
+                ordered.name()
+            );
+        }
         let terms = group.own_terms(axiom);
         let is_computed = |&arg: &Term| !pool.is_variable(arg) && !pool.is_ground(arg);
         if let Some((term, arg)) = terms

@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::axiom::Axiom;
 use super::chain::{Chain, Level, Locality};
 use super::classes::{Closure, Companion, Instances, SortUse, Triggered, index_sort};
-use super::order::{Law, OrderedSort, is_encodable};
+use super::order::{OrderedSort, is_encodable};
 use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
-    Claim, Clause, Features, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify,
+    Claim, Clause, Features, Law, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify,
 };
 
 /// How many instances may be added before a solver has been asked at all.

@@ -1,11 +1,15 @@
 //! The chain, each level's class, and how its side conditions came out.
 
+use std::rc::Rc;
+
 use super::chain::{Chain, Locality};
 use super::conditions::{Prover, Status};
+use super::order::{Carrier, OrderedSort, is_encodable};
 use super::reading::Reading;
+use super::theory::Theory;
 use super::translation;
 use crate::backend::context::{Context, Run};
-use crate::logic::{Problem, Term};
+use crate::logic::{Features, Pool, Problem, Term};
 
 /// The chain that was found in a problem.
 pub struct Explanation {
@@ -15,6 +19,8 @@ pub struct Explanation {
     pub conflict: Option<String>,
     /// Quantifiers stand inside axioms or disjunctions, so the chain depends on the model.
     pub is_open_ended: bool,
+    /// What the reduction keeps that no solver decides.
+    pub undecidable: Option<&'static str>,
     /// What keeps axioms from being laws of order.
     pub near_misses: Vec<String>,
 }
@@ -44,6 +50,7 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
         || !theory.switches.is_empty()
         || theory.has_lambdas()
         || chain.has_quantified_instances(pool);
+    let undecidable = undecidable(pool, &theory);
     let mut levels = vec![];
     for (position, level) in chain.levels.iter().enumerate().rev() {
         let (class, is_claimed) = match &level.locality {
@@ -64,7 +71,26 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
         });
     }
     let conflict = chain.conflict(pool, &theory.base_sorts());
-    Ok(Explanation { levels, conflict, is_open_ended, near_misses })
+    Ok(Explanation { levels, conflict, is_open_ended, undecidable, near_misses })
+}
+
+fn undecidable(pool: &Pool, theory: &Theory) -> Option<&'static str> {
+    let facts = || theory.goal().map(|fact| fact.formula);
+    let quantified = Features::of(pool, facts().filter(|&fact| pool.has_quantifier(fact)));
+    let all = Features::of(
+        pool,
+        facts().chain(theory.axioms.iter().map(|axiom| axiom.clause.body(pool))),
+    );
+    let lacks_primes = |ordered: &Rc<OrderedSort>| {
+        matches!(ordered.carrier(), Carrier::Primes(_)) && !is_encodable(ordered)
+    };
+    let kinds = [
+        (quantified.arrays, "keeps quantifiers over arrays or their indices"),
+        (all.nonlinear && all.integers, "keeps nonlinear arithmetic on integers"),
+        (all.experimental, "keeps an operator that no solver decides"),
+        (theory.orders.iter().any(lacks_primes), "leaves out distributivity"),
+    ];
+    kinds.into_iter().find(|kind| kind.0).map(|kind| kind.1)
 }
 
 impl Explanation {

@@ -11,8 +11,10 @@ use super::entailment::Entailment;
 use super::spelling::Alias;
 use crate::backend::context::Run;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::order::{Extremum, Law, OrderedSort};
-use crate::logic::{Clause, Op, Origin, Pool, Sort, Symbol, Term, simplify};
+use crate::engines::local::order::OrderedSort;
+use crate::logic::{
+    Clause, Extremum, Law, Map, Op, OrderSignature, Origin, Pool, Sort, Symbol, Term, simplify,
+};
 use crate::text::write::show_name;
 
 /// What the order of a sort might be read from.
@@ -120,7 +122,8 @@ impl<'a, 'p> Finder<'a, 'p> {
             return Ok(None);
         }
         self.unexplained = self.axioms.clone();
-        let mut ordered = OrderedSort::new(pool, self.sort, self.relation_of(basis));
+        let signature = OrderSignature::new(pool, self.sort, self.relation_of(basis));
+        let mut ordered = OrderedSort { signature, laws: Map::default() };
         if !self.establish(&mut ordered, &[Law::Reflexive, Law::Transitive])? {
             return Ok(None);
         }
@@ -163,7 +166,7 @@ impl<'a, 'p> Finder<'a, 'p> {
     }
 
     fn note_lack_of_transitivity(&mut self, relation: Symbol, own: &[Rc<Axiom>]) {
-        let ordered = OrderedSort::new(self.pool, self.sort, relation);
+        let ordered = OrderSignature::new(self.pool, self.sort, relation);
         let is_stated = |law: Law| {
             let clause = ordered.clause(self.pool, law);
             let says = |axiom: &Rc<Axiom>| axiom.clause.subsumes(self.pool, clause.as_ref()?);
@@ -230,7 +233,7 @@ impl<'a, 'p> Finder<'a, 'p> {
                     continue;
                 }
                 let mut extended = ordered.clone();
-                extended.operations.insert(side, symbol);
+                extended.signature.operations.insert(side, symbol);
                 let unexplained = self.unexplained.clone();
                 if !self.establish(&mut extended, &[0, 1].map(|at| Law::Projection(side, at)))? {
                     continue;
@@ -256,7 +259,7 @@ impl<'a, 'p> Finder<'a, 'p> {
         {
             if !ordered.extremes.contains_key(&side) {
                 let mut extended = ordered.clone();
-                extended.extremes.insert(side, self.pool.apply(symbol, &[]));
+                extended.signature.extremes.insert(side, self.pool.apply(symbol, &[]));
                 if self.establish(&mut extended, &[Law::Extreme(side)])? {
                     *ordered = extended;
                 }
@@ -272,7 +275,7 @@ impl<'a, 'p> Finder<'a, 'p> {
         }
         for symbol in self.symbols(1, self.sort) {
             let mut extended = ordered.clone();
-            extended.complement = Some(symbol);
+            extended.signature.complement = Some(symbol);
             if self.establish(&mut extended, &Extremum::BOTH.map(Law::Complement))? {
                 *ordered = extended;
                 break;

@@ -9,8 +9,8 @@ use super::group::{Group, OrUnlike, Refusal};
 use super::monotone::Monotone;
 use super::pointwise::{Case, Pointwise};
 use super::staircase::Staircase;
-use crate::engines::local::order::{Extremum, Order};
-use crate::logic::{Bound, Pool, Side, Term};
+use crate::engines::local::order::Order;
+use crate::logic::{Bound, Extremum, Pool, Side, Term};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

@@ -10,8 +10,8 @@ use super::class::{Class, Condition};
 use super::group::{Group, OrUnlike, Refusal};
 use super::pointwise::{Case, Pointwise};
 use crate::engines::local::axiom::Provenance;
-use crate::engines::local::order::{Extremum, Law, Order};
-use crate::logic::{Bound, Op, Pool, Side, Sort, Term, simplify};
+use crate::engines::local::order::Order;
+use crate::logic::{Bound, Extremum, Law, Op, Pool, Side, Sort, Term, simplify};
 
 /// A bound, and where it applies.
 pub type Guarded = (Term, Bound);

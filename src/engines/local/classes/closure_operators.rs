@@ -11,8 +11,7 @@ use super::class::Class;
 use super::group::{Group, OrUnlike, Refusal};
 use super::inclusions::{Inclusion, Operators};
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::order::{Extremum, Law};
-use crate::logic::{Clause, simplify};
+use crate::logic::{Clause, Extremum, Law, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let operators = Operators::read(group)?;

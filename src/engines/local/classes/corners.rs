@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::two_points::{Reader, Rise};
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::order::{Inequality, Law, Order};
-use crate::logic::{Clause, Set, Substitution, Term};
+use crate::engines::local::order::{Inequality, Order};
+use crate::logic::{Clause, Law, Set, Substitution, Term};
 
 impl Reader<'_> {
     /// That `premises` imply `conclusion`, which is often plain once equal arguments are one.

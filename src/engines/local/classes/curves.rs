@@ -4,9 +4,9 @@ use itertools::Itertools;
 use num_traits::{One, Signed};
 
 use super::class::{NeighbourOrder, Neighbours, Partial};
-use crate::engines::local::order::Extremum;
 use crate::logic::{
-    Definition, Map, Model, Number, Op, Polynomial, Pool, Sort, Symbol, Term, integer, simplify,
+    Definition, Extremum, Map, Model, Number, Op, Polynomial, Pool, Sort, Symbol, Term, integer,
+    simplify,
 };
 
 /// A guess for a function in no class: straight lines through its points, continued outwards.

@@ -12,8 +12,8 @@ use super::curves::{moved, span};
 use super::group::{Group, OrUnlike, Refusal};
 use super::monotone::Monotone;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::order::{Extremum, Inequality, Law, Order};
-use crate::logic::{Clause, Symbol, Term};
+use crate::engines::local::order::{Inequality, Order};
+use crate::logic::{Clause, Extremum, Law, Symbol, Term};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;

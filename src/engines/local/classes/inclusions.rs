@@ -15,8 +15,8 @@ use super::group::{Group, OrUnlike, Refusal};
 use super::monotone::Monotone;
 use super::staircase::Staircase;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::order::{Carrier, Extremum, Inequality, Law, Order};
-use crate::logic::{Clause, Definition, Map, Model, Op, Substitution, Symbol, Term};
+use crate::engines::local::order::{Carrier, Inequality, Order};
+use crate::logic::{Clause, Definition, Extremum, Law, Map, Model, Op, Substitution, Symbol, Term};
 
 /// The monotone functions of a group within one order, and its other axioms.
 pub struct Operators {

@@ -21,10 +21,13 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             let candidates = nulls.entry(pool.sort(field)).or_insert_with(|| guards.clone());
             candidates.retain(|&null| pool.is_ground(null) && guards.contains(&null));
             if candidates.is_empty() {
-                // A Skolem function is not a field that the user could guard.
-                pool.head(field)
-                    .is_some_and(|symbol| pool.symbol(symbol).origin == Origin::User)
-                    .or_unlike()?;
+                // A Skolem function is not a field that the user could guard, and without any
+                // guard of this kind there is no sign that the sort has a null.
+                let is_field = |term: Term| {
+                    pool.head(term).is_some_and(|symbol| pool.symbol(symbol).origin == Origin::User)
+                        && pool.args(term).len() == 1
+                };
+                (is_field(field) && has_null(pool, &class, pool.sort(field))).or_unlike()?;
                 let field = show(pool, field);
                 return Err(Refusal::NearMiss(format!(
                     "`{field}` is used without the guard `{field} != null`"
@@ -48,4 +51,15 @@ fn fields_in_use(pool: &Pool, clause: &Clause) -> Vec<Term> {
     let mut fields = pool.open_subterms(uses);
     fields.retain(|&term| pool.is_declared(pool.sort(term)) && !pool.is_variable(term));
     fields
+}
+
+/// Whether some rule excuses a ground term of `sort`, as one does with null.
+fn has_null(pool: &Pool, class: &Class, sort: Sort) -> bool {
+    let mut literals = class.rules.iter().flat_map(|rule| &rule.clause.literals);
+    literals.any(|&literal| match pool.view(literal) {
+        (Op::Eq, sides) => {
+            pool.sort(sides[0]) == sort && sides.iter().any(|&side| pool.is_ground(side))
+        }
+        _ => false,
+    })
 }

@@ -10,8 +10,8 @@ use itertools::Itertools;
 use super::class::{Class, Condition, SortUse};
 use super::group::{Group, OrUnlike, Refusal};
 use crate::engines::local::axiom::{Axiom, Provenance};
-use crate::engines::local::order::{Inequality, Law, Order, Orders};
-use crate::logic::{Bound, Clause, Pool, Side, Substitution, Term, simplify};
+use crate::engines::local::order::{Inequality, Order, Orders};
+use crate::logic::{Bound, Clause, Law, Pool, Side, Substitution, Term, simplify};
 
 /// Axioms that each speak of a function at one point only.
 pub struct Pointwise {

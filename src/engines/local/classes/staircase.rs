@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use itertools::Itertools;
 
 use super::curves::piecewise;
-use crate::engines::local::order::{Carrier, Extremum, Order};
-use crate::logic::{Model, Number, Op, Pool, Symbol, Table, Term, integer, simplify};
+use crate::engines::local::order::{Carrier, Order};
+use crate::logic::{Extremum, Model, Number, Op, Pool, Symbol, Table, Term, integer, simplify};
 
 /// How a function is monotone: `relation(low, high) -> f(low) <= f(high)`.
 #[derive(Clone)]

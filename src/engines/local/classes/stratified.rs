@@ -38,7 +38,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     match steps.first() {
         None => Ok(class),
         Some(&(_, sort, symbol)) => Err(Refusal::NearMiss(format!(
-            "`{}` yields ever new terms of sort {}; guard each field against null, or use a relation",
+            "the axioms are nearly stratified, but `{}` yields ever new terms of sort {}",
             show_name(&pool.symbol(symbol).name),
             pool.sort_name(sort),
         ))),

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
-use super::laws::{Carrier, Extremum, Law, OrderedSort, Orders};
+use super::ordered_sort::{Carrier, OrderedSort, Orders};
 use crate::engines::local::axiom::Axiom;
-use crate::logic::{Bound, Op, Pool, Side, Sort, Substitution, Term, simplify};
+use crate::logic::{Bound, Extremum, Law, Op, Pool, Side, Sort, Substitution, Term, simplify};
 
 /// A preorder on some sort.
 #[derive(Clone, Debug)]

@@ -9,8 +9,8 @@
 use itertools::Itertools;
 
 use super::comparison::Order;
-use super::laws::{Carrier, Extremum, Law, OrderedSort};
-use crate::logic::{Map, Op, Pool, Resorter, Set, Sort, Symbol, Term};
+use super::ordered_sort::{Carrier, OrderedSort};
+use crate::logic::{Extremum, Law, Map, Op, Pool, Resorter, Set, Sort, Symbol, Term};
 
 /// The new form of some formulas.
 pub struct Encoding {

@@ -1,14 +1,14 @@
 //! One notion of order for all classes: the numbers, truth values, bit-vectors, and declared sorts.
 //!
-//! [`comparison`] reads and writes inequalities in any of them. A declared sort is ordered by some
-//! [`laws`]. The elements of a candidate model then form a [`poset`], whose [`representation`] by
-//! numbers or sets is a total model of the laws, and whose [`diagram`] shows it to people. An
-//! [`encoding`] does without the laws in a reduction.
+//! [`comparison`] reads and writes inequalities in any of them. In an [`ordered_sort`], the elements
+//! of a candidate model form a [`poset`], to which [`primes`] adds what distributivity entails. Its
+//! [`representation`] by numbers or sets is a total model of the laws, and its [`diagram`] shows it
+//! to people. An [`encoding`] does without the laws in a reduction.
 
 mod comparison;
 mod diagram;
 mod encoding;
-mod laws;
+mod ordered_sort;
 mod poset;
 mod primes;
 mod representation;
@@ -16,7 +16,7 @@ mod representation;
 pub use comparison::{Inequality, Order};
 pub use diagram::sketch;
 pub use encoding::{Encoding, encode, is_encodable};
-pub use laws::{Carrier, Extremum, Law, OrderedSort, Orders};
+pub use ordered_sort::{Carrier, OrderedSort, Orders};
 pub use poset::Poset;
 pub use primes::{Entailed, PrimeFilters};
 pub use representation::Representation;

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use super::laws::{Extremum, OrderedSort};
-use crate::logic::{Set, Term};
+use super::ordered_sort::OrderedSort;
+use crate::logic::{Extremum, Set, Term};
 
 /// A finite preorder, in which each meet and join that the goal relies on is the right one.
 #[derive(Clone)]

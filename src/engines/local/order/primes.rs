@@ -8,10 +8,9 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use super::laws::{Extremum, Law};
 use super::poset::Poset;
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Map, Pool, Set, Symbol, Term, recurse};
+use crate::logic::{Extremum, Law, Map, Pool, Set, Symbol, Term, recurse};
 
 /// The search in one poset, whose elements are given by their positions.
 pub struct PrimeFilters<'a> {

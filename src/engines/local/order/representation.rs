@@ -10,9 +10,11 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::One;
 
-use super::laws::{Carrier, Extremum, Law};
+use super::ordered_sort::Carrier;
 use super::poset::Poset;
-use crate::logic::{Definition, Domain, Map, Model, Op, Pool, Set, Sort, Symbol, Table, Term};
+use crate::logic::{
+    Definition, Domain, Extremum, Law, Map, Model, Op, Pool, Set, Sort, Symbol, Table, Term,
+};
 
 /// The model of one ordered sort.
 pub struct Representation<'a> {

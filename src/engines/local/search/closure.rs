@@ -17,8 +17,8 @@ use super::sweep::{Lesson, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::Class;
-use crate::engines::local::order::{Carrier, Entailed, Law, OrderedSort, Poset, PrimeFilters};
-use crate::logic::{Clause, Map, Origin, Pool, Set, Sort, Symbol, Term};
+use crate::engines::local::order::{Carrier, Entailed, OrderedSort, Poset, PrimeFilters};
+use crate::logic::{Clause, Law, Map, Origin, Pool, Set, Sort, Symbol, Term};
 
 /// Axioms as rules over relations alone.
 struct Relational<'a> {

@@ -99,16 +99,20 @@ impl<'c> Sweep<'_, 'c, '_> {
         }
     }
 
+    /// The elements are those of the level's other `rules`, at this `depth`.
     pub(super) fn match_triggers(
         &mut self,
         Triggered { rule, triggers }: &Triggered,
+        rules: &[Rc<Axiom>],
+        depth: usize,
     ) -> Result<(), Limit> {
         let (pool, candidate) = (self.focus.pool, self.focus.candidate);
         let mut sources = triggers.iter().map(|&term| self.trigger(term)).collect_vec();
         let is_free = |&&x: &&Term| !triggers.iter().any(|&term| pool.depends_on(term, x));
         let free = rule.clause.variables.iter().filter(is_free).collect_vec();
         if !free.is_empty() {
-            let domains = self.domains(std::slice::from_ref(rule), &Set::default(), 0);
+            let symbols = rules.iter().flat_map(|rule| rule.symbols(pool)).collect();
+            let domains = self.domains(std::slice::from_ref(rule), &symbols, depth);
             sources.extend(free.into_iter().map(|&x| {
                 let named = |&value: &Term| Some((value, candidate.term_for(pool, value)?));
                 Source::Values(x, domains[&pool.sort(x)].iter().filter_map(named).collect())

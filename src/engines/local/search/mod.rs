@@ -26,7 +26,10 @@ impl Sweep<'_, '_, '_> {
         depth: usize,
     ) -> Result<Lesson, Limit> {
         class.companions.iter().for_each(|companion| self.accompany(companion));
-        class.triggered.iter().try_for_each(|triggered| self.match_triggers(triggered))?;
+        class
+            .triggered
+            .iter()
+            .try_for_each(|triggered| self.match_triggers(triggered, &class.rules, depth))?;
         match &class.instances {
             Instances::Matching => {
                 for rule in &class.rules {

@@ -9,15 +9,17 @@ use rustc_hash::FxHashMap;
 
 use super::set_models::SetModels;
 use super::translated::Translation;
-use crate::engines::local::order::{Extremum, Law, OrderedSort};
-use crate::logic::{Map, Op, Origin, Pool, Problem, Sort, SortKind, Symbol, Term, nnf, recurse};
+use crate::logic::{
+    Extremum, Law, Map, Op, OrderSignature, Origin, Pool, Problem, Sort, SortKind, Symbol, Term,
+    nnf, recurse,
+};
 
 /// The translation of one sort of arrays.
 struct Sets<'p> {
     pool: &'p Pool,
     arrays: Sort,
     /// It has the operations that have been used so far.
-    lattice: OrderedSort,
+    lattice: OrderSignature,
     /// The copy of each symbol that takes or gives a set.
     copies: Map<Symbol, Symbol>,
     /// For each ground index, its singleton.
@@ -35,7 +37,7 @@ pub fn translate(problem: &Problem) -> Option<Translation> {
     let sort = pool.declare_sort("Set");
     let le = pool.declare("subset", vec![sort, sort], Sort::BOOL, Origin::Fresh);
     let (lattice, (copies, singletons, done)) =
-        (OrderedSort::new(pool, sort, le), Default::default());
+        (OrderSignature::new(pool, sort, le), Default::default());
     let mut sets = Sets { pool, arrays, lattice, copies, singletons, done };
     let formulas: Vec<Term> =
         problem.formulas().map(|formula| sets.term(formula)).collect::<Option<_>>()?;
@@ -297,15 +299,10 @@ impl Sets<'_> {
             self.operation(Extremum::Meet);
         }
         let (pool, lattice) = (self.pool, &self.lattice);
-        let mut laws = vec![Law::Reflexive, Law::Transitive, Law::Antisymmetric];
-        for &side in lattice.operations.keys() {
-            laws.extend([Law::Projection(side, 0), Law::Projection(side, 1), Law::Universal(side)]);
-        }
-        laws.extend(lattice.extremes.keys().map(|&side| Law::Extreme(side)));
-        laws.extend((lattice.operations.len() == 2).then_some(Law::Distributive(Extremum::Meet)));
-        laws.extend(Extremum::BOTH.map(Law::Complement));
-        let laws =
-            laws.into_iter().filter_map(|law| Some(lattice.clause(pool, law)?.formula(pool)));
+        let mut further = vec![Law::Antisymmetric];
+        further
+            .extend((lattice.operations.len() == 2).then_some(Law::Distributive(Extremum::Meet)));
+        let laws = lattice.axioms(pool, &further).into_iter();
         let extremes = lattice.extremes.values().collect_tuple();
         laws.chain(extremes.map(|(&first, &second)| pool.ne(first, second))).collect()
     }

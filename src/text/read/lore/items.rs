@@ -69,12 +69,7 @@ impl File<'_> {
         match rule {
             Rule::sorts => {
                 rest.iter().filter(|part| part.as_rule() == Rule::name).try_for_each(|sort| {
-                    let declared = self.problem.pool.declare_sort(name(sort));
-                    self.problem.sorts.push(self.scope.name_sort(
-                        name(sort),
-                        span(sort),
-                        declared,
-                    )?);
+                    let declared = self.sort(sort)?;
                     if word.as_rule() == Rule::foreground_word
                         && self.problem.foreground.replace(declared).is_some()
                     {
@@ -87,6 +82,7 @@ impl File<'_> {
                     Ok(())
                 })
             }
+            Rule::ordered_sort => self.ordered_sort(&rest[0], &rest[1], &rest[2..]),
             Rule::datatype => self.datatype(&rest[0], &rest[1..]),
             Rule::declaration => {
                 let symbols = self.declaration(rest)?;
@@ -114,6 +110,13 @@ impl File<'_> {
             Rule::system => self.system(&rest[0], &rest[1..]),
             _ => self.extension(&rest[0], &rest[1..]),
         }
+    }
+
+    /// Declares an uninterpreted sort.
+    pub fn sort(&mut self, title: &Pair) -> Read<Sort> {
+        let declared = self.problem.pool.declare_sort(name(title));
+        self.problem.sorts.push(self.scope.name_sort(name(title), span(title), declared)?);
+        Ok(declared)
     }
 
     fn datatype(&mut self, title: &Pair, variants: &[Pair]) -> Read<()> {

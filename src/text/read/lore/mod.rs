@@ -2,6 +2,7 @@
 
 mod assignments;
 mod items;
+mod orders;
 mod parse;
 mod sorts;
 mod synth;

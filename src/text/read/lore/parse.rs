@@ -80,7 +80,7 @@ const ITEM: &str = "a declaration or a statement";
 fn describe(rule: Rule) -> Option<&'static str> {
     use Rule::*;
     Some(match rule {
-        name | binding | bindings | declarator | variant => "a name",
+        name | binding | bindings | declarator | variant | structure | role => "a name",
         term | number | truth | not | negate | forall | exists | if_word | let_word => "a term",
         iff | implies | or | and | le | ge | ne | lt | gt | eq => "an operator",
         plus | minus | times | over | caret | div | r#mod => "an operator",

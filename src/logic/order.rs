@@ -1,9 +1,10 @@
-//! The laws of orders and lattices, and the declared sorts that obey some of them.
+//! The symbols and the laws of orders and lattices.
 
-use std::rc::Rc;
-
-use crate::engines::local::axiom::Axiom;
-use crate::logic::{Clause, Map, Origin, Pool, Set, Sort, Symbol, Term};
+use super::clause::Clause;
+use super::collections::{Map, Set};
+use super::pool::Pool;
+use super::sort::Sort;
+use super::term::{Origin, Symbol, Term};
 
 /// A greatest lower bound, or a least upper one. Each law of lattices has a form for both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,28 +58,9 @@ pub enum Law {
     Complement(Extremum),
 }
 
-/// What the elements of an ordered sort are in a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Carrier {
-    /// Real numbers, for a total order.
-    Line,
-    /// The elements of the candidate, for a tree or a total preorder.
-    Listed,
-    /// Sets, in which each element stands for those below it, or for a join those not above it.
-    /// That preserves this extremum.
-    Principal(Extremum),
-    /// The sets that are Dedekind cuts, which preserves both.
-    Cuts,
-    /// Sets of prime filters, for a distributive lattice.
-    Primes(Extremum),
-}
-
-/// The ordered sorts of a problem.
-pub type Orders = Rc<[Rc<OrderedSort>]>;
-
-/// A declared sort with a preorder, and the operations and further laws that its axioms give it.
+/// The symbols of an order on a declared sort.
 #[derive(Clone, Debug)]
-pub struct OrderedSort {
+pub struct OrderSignature {
     pub sort: Sort,
     pub le: Symbol,
     /// The meet and the join, as far as the problem has them.
@@ -86,24 +68,19 @@ pub struct OrderedSort {
     /// Likewise the bottom, which absorbs meets, and the top.
     pub extremes: Map<Extremum, Term>,
     pub complement: Option<Symbol>,
-    pub laws: Map<Law, Rc<Axiom>>,
     /// An operation and an extreme for each side, which a model defines where the problem has none.
     helpers: [(Symbol, Term); 2],
 }
 
-impl OrderedSort {
-    /// The sort with no laws yet.
-    pub fn new(pool: &Pool, sort: Sort, le: Symbol) -> OrderedSort {
+impl OrderSignature {
+    /// The order alone.
+    pub fn new(pool: &Pool, sort: Sort, le: Symbol) -> OrderSignature {
         let helpers = [("inf", "least"), ("sup", "greatest")].map(|(operation, extreme)| {
             let operation = pool.declare(operation, vec![sort, sort], sort, Origin::Fresh);
             (operation, pool.fresh_constant(extreme, sort))
         });
-        let (operations, extremes, laws) = Default::default();
-        OrderedSort { sort, le, operations, extremes, complement: None, laws, helpers }
-    }
-
-    pub fn obeys(&self, law: Law) -> bool {
-        self.laws.contains_key(&law)
+        let (operations, extremes) = Default::default();
+        OrderSignature { sort, le, operations, extremes, complement: None, helpers }
     }
 
     /// The order and its operations.
@@ -156,32 +133,14 @@ impl OrderedSort {
         Clause::new(pool, premises.into_iter().map(|atom| pool.not(atom)).chain(conclusions))
     }
 
-    pub fn carrier(&self) -> Carrier {
-        let has = |side: Extremum| self.operations.contains_key(&side);
-        let distributes = |&side: &Extremum| self.obeys(Law::Distributive(side));
-        match (has(Extremum::Meet), has(Extremum::Join)) {
-            _ if self.obeys(Law::Total) && self.obeys(Law::Antisymmetric) => Carrier::Line,
-            _ if self.obeys(Law::Total) || self.obeys(Law::Tree) => Carrier::Listed,
-            (true, true) => {
-                Extremum::BOTH.into_iter().find(distributes).map_or(Carrier::Cuts, Carrier::Primes)
-            }
-            (false, true) => Carrier::Principal(Extremum::Join),
-            (_, false) => Carrier::Principal(Extremum::Meet),
+    /// The laws that make each symbol what it is, beside those of a preorder and the `further` ones.
+    pub fn axioms(&self, pool: &Pool, further: &[Law]) -> Vec<Term> {
+        let mut laws = [&[Law::Reflexive, Law::Transitive], further].concat();
+        for &side in self.operations.keys() {
+            laws.extend([Law::Projection(side, 0), Law::Projection(side, 1), Law::Universal(side)]);
         }
-    }
-
-    /// What such a structure is called.
-    pub fn name(&self) -> &'static str {
-        match self.carrier() {
-            Carrier::Line => "total order",
-            Carrier::Listed if self.obeys(Law::Total) => "total preorder",
-            Carrier::Listed => "tree order",
-            Carrier::Primes(_) if self.complement.is_some() => "Boolean algebra",
-            Carrier::Primes(_) => "distributive lattice",
-            Carrier::Cuts => "lattice",
-            Carrier::Principal(_) if !self.operations.is_empty() => "semilattice",
-            Carrier::Principal(_) if self.obeys(Law::Antisymmetric) => "partial order",
-            Carrier::Principal(_) => "preorder",
-        }
+        laws.extend(self.extremes.keys().map(|&side| Law::Extreme(side)));
+        laws.extend(Extremum::BOTH.map(Law::Complement));
+        laws.into_iter().filter_map(|law| Some(self.clause(pool, law)?.formula(pool))).collect()
     }
 }

@@ -1,0 +1,145 @@
+//! Ordered sorts: `sort Label is lattice(order: flows, meet: both, join: either)` declares the sort
+//! and those symbols, and asserts their laws.
+
+use itertools::Itertools;
+
+use super::items::File;
+use super::parse::{Pair, name, parts, span};
+use crate::logic::{Extremum, Law, Map, OrderSignature, Pool, Role, Sort, Symbol, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
+
+/// What a symbol is to an order.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Part {
+    Order,
+    Operation(Extremum),
+    Extreme(Extremum),
+    Complement,
+}
+
+const PARTS: [(&str, Part); 6] = [
+    ("order", Part::Order),
+    ("meet", Part::Operation(Extremum::Meet)),
+    ("join", Part::Operation(Extremum::Join)),
+    ("bottom", Part::Extreme(Extremum::Meet)),
+    ("top", Part::Extreme(Extremum::Join)),
+    ("complement", Part::Complement),
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Structure {
+    Preorder,
+    PartialOrder,
+    TotalOrder,
+    DenseOrder,
+    Semilattice,
+    Lattice,
+    DistributiveLattice,
+    BooleanAlgebra,
+}
+
+const STRUCTURES: [(&str, Structure); 8] = [
+    ("preorder", Structure::Preorder),
+    ("partial order", Structure::PartialOrder),
+    ("total order", Structure::TotalOrder),
+    ("dense order", Structure::DenseOrder),
+    ("semilattice", Structure::Semilattice),
+    ("lattice", Structure::Lattice),
+    ("distributive lattice", Structure::DistributiveLattice),
+    ("boolean algebra", Structure::BooleanAlgebra),
+];
+
+impl Structure {
+    /// The laws beyond those of a preorder and of its symbols.
+    fn laws(self) -> &'static [Law] {
+        match self {
+            Structure::Preorder => &[],
+            Structure::TotalOrder | Structure::DenseOrder => &[Law::Antisymmetric, Law::Total],
+            Structure::DistributiveLattice | Structure::BooleanAlgebra => {
+                &[Law::Antisymmetric, Law::Distributive(Extremum::Meet)]
+            }
+            _ => &[Law::Antisymmetric],
+        }
+    }
+
+    /// What is wrong with having these operations, and perhaps a complement.
+    fn misfit(self, operations: usize, has_complement: bool) -> Option<&'static str> {
+        use Structure::*;
+        Some(match self {
+            BooleanAlgebra if !has_complement => "needs a `complement`",
+            _ if has_complement && self != BooleanAlgebra => "has no `complement`",
+            Preorder | PartialOrder if operations > 0 => "has no `meet` and no `join`",
+            Semilattice if operations != 1 => "needs either a `meet` or a `join`",
+            Lattice | DistributiveLattice | BooleanAlgebra if operations < 2 => {
+                "needs a `meet` and a `join`"
+            }
+            _ => return None,
+        })
+    }
+}
+
+/// The entry of `table` that `pair` names.
+fn look_up<T: Copy>(table: &[(&str, T)], what: &str, pair: &Pair, text: &str) -> Read<T> {
+    let unknown = || {
+        let known = table.iter().map(|entry| format!("`{}`", entry.0)).join(", ");
+        Diagnostic::new(span(pair), format!("`{text}` is no {what}"))
+            .hint(format!("there are {known}"))
+    };
+    table.iter().find(|entry| entry.0 == text).map(|entry| entry.1).ok_or_else(unknown)
+}
+
+impl File<'_> {
+    pub fn ordered_sort(&mut self, title: &Pair, kind: &Pair, roles: &[Pair]) -> Read<()> {
+        let words = parts(kind.clone()).iter().map(name).join(" ");
+        let structure = look_up(&STRUCTURES, "kind of order", kind, &words)?;
+        let (sort, pool) = (self.sort(title)?, self.problem.pool.clone());
+        let mut symbols: Map<Part, Symbol> = Map::default();
+        for role in roles.iter().cloned().map(parts) {
+            let part = look_up(&PARTS, "part of an order", &role[0], name(&role[0]))?;
+            let (arity, result) = match part {
+                Part::Order => (2, Sort::BOOL),
+                Part::Operation(_) => (2, sort),
+                Part::Extreme(_) => (0, sort),
+                Part::Complement => (1, sort),
+            };
+            let symbol =
+                self.scope.declare(name(&role[1]), span(&role[1]), vec![sort; arity], result)?;
+            self.problem.symbols.push(symbol);
+            if symbols.insert(part, symbol).is_some() {
+                let message = format!("`{}` is given twice", name(&role[0]));
+                return Err(Diagnostic::new(span(&role[0]), message).hint("remove one"));
+            }
+        }
+        let misfit = |why: &str| {
+            Diagnostic::new(span(kind), format!("a {words} {why}"))
+                .hint("name each part, as in `lattice(order: below, meet: both, join: either)`")
+        };
+        let le = *symbols.get(&Part::Order).ok_or_else(|| misfit("needs an `order`"))?;
+        let mut signature = OrderSignature::new(&pool, sort, le);
+        for (part, symbol) in symbols {
+            match part {
+                Part::Order => {}
+                Part::Operation(side) => signature.operations.extend([(side, symbol)]),
+                Part::Extreme(side) => signature.extremes.extend([(side, pool.apply(symbol, &[]))]),
+                Part::Complement => signature.complement = Some(symbol),
+            }
+        }
+        if let Some(why) =
+            structure.misfit(signature.operations.len(), signature.complement.is_some())
+        {
+            return Err(misfit(why));
+        }
+        let density = (structure == Structure::DenseOrder).then(|| density(&pool, &signature));
+        for law in signature.axioms(&pool, structure.laws()).into_iter().chain(density) {
+            self.problem.assert(law, format!("the laws of {}", name(title)), Role::Fact);
+        }
+        Ok(())
+    }
+}
+
+/// That a third element lies between any two.
+fn density(pool: &Pool, signature: &OrderSignature) -> Term {
+    let [x, y, z] = ["x", "y", "z"].map(|name| pool.variable(name, signature.sort));
+    let lt = |low: Term, high: Term| pool.not(pool.apply(signature.le, &[high, low]));
+    pool.forall(&[x, y], pool.implies(lt(x, y), pool.exists(&[z], pool.and([lt(x, z), lt(z, y)]))))
+}
