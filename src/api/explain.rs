@@ -35,8 +35,10 @@ pub struct Chain {
     pub conflict: Option<String>,
     /// What keeps some axioms from being those of an order or a lattice.
     pub near_misses: Vec<String>,
-    /// Whether the reduction decides the problem.
+    /// Whether all levels are local, each by itself and together.
     pub is_local: bool,
+    /// Why the reduction may not decide the problem even then, as the end of a sentence about it.
+    pub undecidable: Option<String>,
     /// With declared sorts: whether the problem is in the infinite engine's fragment.
     pub fragment: Option<Fragment>,
 }
@@ -118,6 +120,7 @@ impl Problem {
                 is_local: chain.is_complete(),
                 levels: chain.levels.into_iter().map(|report| level(&pool, report)).collect(),
                 conflict: chain.conflict,
+                undecidable: chain.undecidable.map(str::to_owned),
                 near_misses: chain.near_misses,
                 fragment: fragment.map(|found| {
                     found.map_or_else(Fragment::Outside, |bound| inside(&pool, bound))

@@ -127,7 +127,10 @@ fn to_text(chain: &Chain) -> String {
     }
     out.extend(chain.conflict.iter().map(|conflict| format!("together: {conflict}\n")));
     out.extend(chain.near_misses.iter().map(|lack| format!("near miss: {lack}\n")));
-    out += conclusion(chain);
+    out += &match chain.undecidable.as_ref().filter(|_| chain.is_local) {
+        Some(why) => format!("every level is local, but the reduction {why}\n"),
+        None => conclusion(chain).to_owned(),
+    };
     out.extend(
         chain
             .fragment

@@ -1,10 +1,12 @@
 //! Each locality class is recognised in three spellings, and refuses a near miss.
 
+use crate::random::{Rng, assert_varied, for_seeds, pick};
 use crate::support::*;
 
 const DECLARATIONS: &str = "sort P  const null, c: P  const n, m: Int  const r: Real
     fun g(Int): Int  fun f(Real), f2(Real, Real), s(Int): Real  fun z(Int): Int  const a: Array(Int, Int)
-    fun next(P): P  fun key(P): Int  fun lt(P, P): Bool";
+    fun next(P): P  fun key(P): Int  fun lt(P, P): Bool  fun h(Real): Real  fun z2(Int, Int): Int
+    fun cons(Int, P): P  fun btwn(P, P, P): Bool  fun rd(P, Int): Int  fun wr(P, Int, Int): P";
 
 #[track_caller]
 fn class(name: &str, goal: &str, spellings: [&str; 3], near_miss: &str) {
@@ -242,4 +244,246 @@ fn a_shrunken_sort_does_not_combine_with_other_axioms() {
         axiom forall i, j. i != j -> f(i) != f(j)";
     lore("explain -", problem).says("which is also used elsewhere");
     lore("check --engine local -", problem).answers("unsat");
+}
+
+#[test]
+fn monotone_by_any_transitive_premise() {
+    let spellings = [
+        "forall i, j, u, v. i < u or i = u and j <= v -> z2(i, j) <= z2(u, v)",
+        "forall i, j. i div 10 < j div 10 -> z(i) <= z(j)",
+        "forall i, j. g(i) <= g(j) -> z(i) <= z(j)",
+    ];
+    let near = "forall i, j. i < j < i + 5 -> z(i) <= z(j)";
+    class("monotone", "z(n) > z(25) and z2(1, n) > z2(m, 3)", spellings, near);
+}
+
+#[test]
+fn piecewise_monotone() {
+    let spellings = [
+        "forall i, j. 0 <= i < j <= m -> z(i) < z(j); forall i, j. m <= i < j <= n -> z(i) > z(j)",
+        "forall x, y. x <= y <= r -> f(x) <= f(y); forall x, y. r <= x <= y -> f(y) <= f(x)",
+        "forall x, y. x < y < 1 -> f(x) < f(y); forall x, y. 1 <= x < y -> f(y) - f(x) <= x - y",
+    ];
+    let overlap =
+        "forall i, j. 0 <= i < j <= 9 -> z(i) < z(j); forall i, j. 5 <= i < j -> z(i) > z(j)";
+    class(
+        "piecewise monotone",
+        "n > m + 900 and m > 900 and z(7) = 20 and f(0) = f(2)",
+        spellings,
+        overlap,
+    );
+}
+
+#[test]
+fn strictly_monotone_with_bounds() {
+    let spellings = [
+        "forall i, j. i < j -> s(i) < s(j); forall i. 0 < s(i) < 1",
+        "forall x, y. x < y -> f(x) > f(y); forall x. f(x) >= r",
+        "forall i, j. 0 <= i < j <= n -> z(i) < z(j); forall i. 0 <= i <= n -> 0 <= z(i) <= m",
+    ];
+    let no_room = "forall i, j. i < j -> z(i) < z(j); forall i. z(i) <= m";
+    class(
+        "strictly monotone with bounds",
+        "n > 900 and m > 0 and s(n) > s(0) + 0.9 and f(1) < r + 1",
+        spellings,
+        no_room,
+    );
+}
+
+#[test]
+fn strictly_monotone_by_blocks() {
+    let spellings = [
+        "forall i, j. i div 10 < j div 10 -> z(i) < z(j)",
+        "forall i, j. 0 <= i and 0 <= j and (i + 3) div 7 > (j + 3) div 7 -> z(i) < z(j)",
+        "forall x, y. h(x) < h(y) -> f(x) < f(y)",
+    ];
+    let no_room = "forall i, j. i + g(i) < j + g(j) -> z(i) < z(j)";
+    class(
+        "strictly monotone by blocks",
+        "z(n) = z(n + 1) + 4 and z(500) = 0 and f(1) > f(2)",
+        spellings,
+        no_room,
+    );
+}
+
+#[test]
+fn lipschitz_in_several_arguments() {
+    let spellings = [
+        "forall x, y, u, v. abs(f2(x, y) - f2(u, v)) <= abs(x - u) + 2*abs(y - v)",
+        "forall x, y, u, v. x >= 0 and u >= 0 -> f2(x, y) - f2(u, v) <= abs(x - u) + abs(y - v)",
+        "forall x, y, u, v. f2(x, y) - f2(u, v) <= abs(x - u) + abs(y - v);
+         forall x, y, u, v. x <= u and y <= v -> f2(x, y) <= f2(u, v)",
+    ];
+    let no_triangle = "forall x, y, u, v. abs(x - u) <= 1 -> f2(x, y) - f2(u, v) <= abs(y - v)";
+    class("Lipschitz", "f2(0, 0) = 0 and f2(1, 1) = 2 and f2(r, 0) = 7", spellings, no_triangle);
+}
+
+#[test]
+fn injective_with_bounds() {
+    let spellings = [
+        "forall i, j. i != j -> s(i) != s(j); forall i. 0 <= s(i) <= 1",
+        "forall i, j. z(i) = z(j) -> i = j; forall i. z(i) > m",
+        "forall x, y. 0 < x < y -> f(x) != f(y); forall x. x > 5 -> f(x) < r",
+    ];
+    let too_few = "forall i, j. z(i) = z(j) -> i = j; forall i. 0 <= z(i) <= 1000";
+    class(
+        "injective with bounds",
+        "s(n) = 0 and s(m) = 1 and z(3) = m + 1 and f(9) = 0",
+        spellings,
+        too_few,
+    );
+}
+
+#[test]
+fn injective_in_several_arguments() {
+    let spellings = [
+        "forall i, j, u, v. 0 <= j < 8 and 0 <= v < 8 and z2(i, j) = z2(u, v) -> i = u and j = v",
+        "forall i, p, j, q. cons(i, p) = cons(j, q) -> i = j and p = q",
+        "forall i, p, j, q. i != j or p != q -> cons(i, p) != cons(j, q); forall i, p. cons(i, p) != null",
+    ];
+    let too_few = "forall x, y, u, v. f2(x, y) = f2(u, v) -> x = u and y = v";
+    class("injective", "z2(n, 1) = z2(m, 2) + 1 and cons(1, c) = c", spellings, too_few);
+}
+
+#[test]
+fn selectors() {
+    let spellings = [
+        "forall i, p. key(cons(i, p)) = i and next(cons(i, p)) = p",
+        "forall i, p, q. q = cons(i, p) -> p = next(q)",
+        "forall i. g(z(i)) = i",
+    ];
+    let clash = "forall i, j. g(z2(i, j)) = i and g(z2(i, j)) = j";
+    class("selectors", "next(c) = cons(n, c) and z(0) = 5 and g(4) = 0", spellings, clash);
+}
+
+#[test]
+fn permutations() {
+    let spellings = [
+        "forall i. g(z(i)) = i and z(g(i)) = i",
+        "forall i. 0 <= i < n -> 0 <= z(i) < n and 0 <= g(i) < n and g(z(i)) = i and z(g(i)) = i",
+        "forall i. z(z(i)) = i",
+    ];
+    let leaves = "forall i. 0 <= i < n -> g(z(i)) = i and z(g(i)) = i";
+    class("permutation", "n > 900 and z(1) = 7 and z(2) = m and m > 7", spellings, leaves);
+}
+
+#[test]
+fn galois_conditions() {
+    let rising = "forall x, y. x <= y -> f(x) <= f(y) and h(x) <= h(y)";
+    let halves =
+        ["forall x, y. x <= h(y) -> f(x) <= y", "forall y. f(h(y)) <= y", "forall x. h(f(x)) >= x"];
+    let halves = halves.map(|half| format!("{rising}; {half}"));
+    let goal = "f(r) > r + 1 and h(0) = 5 and z(n) > g(n)";
+    class(
+        "semi-Galois",
+        goal,
+        [&halves[0], &halves[1], &halves[2]],
+        "forall y. f(h(y)) <= y; forall y. h(f(y)) < y",
+    );
+    let spellings = [
+        "forall x, y. f(x) <= y <-> x <= h(y)",
+        "forall i, j. g(j) < i <-> j < z(i)",
+        &format!("{rising}; forall x, y. h(y) >= x <-> y >= f(x)"),
+    ];
+    class("Galois connection", goal, spellings, "forall x, y. f(x) <= y <-> x < h(y)");
+}
+
+#[test]
+fn read_and_write() {
+    let written = "forall p, i, e. rd(wr(p, i, e), i) = e";
+    let frame = "forall p, i, j, e. i != j -> rd(wr(p, i, e), j) = rd(p, j)";
+    let spellings = [
+        &format!("{written}; {frame}")[..],
+        "forall p, i, j, e. rd(wr(p, i, e), j) = if i = j then e else rd(p, j)",
+        &format!(
+            "{frame}; {written}; forall p. key(p) >= 0; forall p, i, e. key(wr(p, i, e)) = key(p)"
+        ),
+    ];
+    let bounded = format!("{written}; {frame}; forall p, i. rd(p, i) > 0");
+    let goal = "wr(c, n, 1) = wr(null, m, 2) and rd(c, 5) = 9 and key(c) > 3 and wr(c, 5, 9) != c";
+    class("read and write", goal, spellings, &bounded);
+}
+
+#[test]
+fn betweenness() {
+    let laws = "forall x. btwn(x, x, x); forall x. btwn(x, next(x), next(x));
+        forall x, y. next(x) = x and btwn(x, y, y) -> x = y;
+        forall x, y. btwn(x, y, y) -> x = y or btwn(x, next(x), y);
+        forall x, y. btwn(x, y, x) -> x = y;
+        forall x, y, w. btwn(x, y, y) and btwn(x, w, w) -> btwn(x, y, w) or btwn(x, w, y);
+        forall x, y, w. btwn(x, y, w) -> btwn(x, y, y) and btwn(y, w, w);
+        forall x, y, w, u. btwn(x, y, w) and btwn(y, u, w) -> btwn(x, u, w) and btwn(x, y, u);
+        forall x, y, w, u. btwn(x, y, w) and btwn(x, u, y) -> btwn(x, u, w) and btwn(u, y, w)";
+    let all = format!("{laws}; forall x, y, w. btwn(x, y, y) and btwn(y, w, w) -> btwn(x, w, w)");
+    let sorted = format!("{all}; forall x, y. btwn(c, x, y) and y != null -> key(x) <= key(y)");
+    let acyclic = format!("forall x. btwn(x, null, null); {all}");
+    let goal = "next(null) = null and btwn(c, next(next(c)), null) and next(next(c)) != null";
+    class("betweenness", goal, [&all, &sorted, &acyclic], laws);
+}
+
+/// Every claim of locality must end in a certified answer, whatever the goal.
+#[test]
+fn random_goals_are_decided_in_each_class() {
+    let axioms = [
+        "forall i, j. 0 <= i < j <= m -> z(i) < z(j); forall i, j. m <= i < j -> z(i) >= z(j)",
+        "forall i, j. 0 <= i < j <= 9 -> z(i) > z(j); forall i. 0 <= i <= 9 -> 0 <= z(i) <= m",
+        "forall i, j. i < j -> s(i) < s(j); forall i. s(i) <= n",
+        "forall i, j. i != j -> z(i) != z(j); forall i. i > 0 -> z(i) < m",
+        "forall i, j. i div 3 < j div 3 -> z(i) < z(j)",
+        "forall i. g(z(i)) = i",
+        "forall i. g(z(i)) = i and z(g(i)) = i",
+        "forall i. 0 <= i < m -> 0 <= z(i) < m and z(z(i)) = i",
+        "forall i, j. z(i) <= j <-> i <= g(j)",
+        "forall i, j. i <= j -> z(i) <= z(j) and g(i) <= g(j); forall i. z(g(i)) <= z(i) and g(g(i)) <= i",
+        "forall i, j. i <= j -> z(i) <= z(j); forall i. z(i) <= i and z(z(i)) = z(i)",
+        "forall p, i, j, e. rd(wr(p, i, e), j) = if i = j then e else rd(p, j)",
+    ];
+    fn term(rng: &mut Rng, depth: u8) -> String {
+        let inner = |rng: &mut Rng| term(rng, depth - 1);
+        match if depth == 0 { 0 } else { rng.u8(..6) } {
+            0 | 1 => pick(rng, &["0", "1", "2", "7", "n", "m", "(n + 1)"]).to_owned(),
+            2 => format!("g({})", inner(rng)),
+            3 => format!("rd(wr({}, {}, 1), n)", pick(rng, &["c", "wr(c, m, 2)"]), inner(rng)),
+            _ => format!("z({})", inner(rng)),
+        }
+    }
+    let verdicts = for_seeds(96, |rng| {
+        let axioms = pick(rng, &axioms).replace(';', " axiom ");
+        let atom = |_| {
+            let ([left, right], relation) =
+                ([(); 2].map(|()| term(rng, 2)), pick(rng, &["<", "=", "<=", "!="]));
+            if rng.u8(..5) == 0 {
+                format!("s({left}) {relation} s({right}) + 1")
+            } else {
+                format!("{left} {relation} {right}")
+            }
+        };
+        let goal: Vec<String> = (0..4).map(atom).collect();
+        let text = format!("{DECLARATIONS} axiom {axioms} goal {}", goal.join(" and "));
+        let run = lore("check --engine local --certify -", &text);
+        assert_ne!(run.verdict(), "unknown", "{text}\n{run:#?}");
+        run.verdict().to_owned()
+    });
+    assert_varied(&verdicts, &["sat", "unsat"]);
+}
+
+#[test]
+fn explain_names_the_nearest_class_and_what_a_reduction_keeps() {
+    let explain = |text: &str| lore("explain -", &format!("{DECLARATIONS} {text}"));
+    explain("axiom forall p, q. lt(p, q) -> lt(next(p), next(q))").says("nearly stratified");
+    explain("axiom forall p. p != null -> key(p) < key(next(p))").says("`next(p) != null`");
+    explain("axiom forall i. z(i) > i goal z(n) * m = 7").says("keeps nonlinear arithmetic");
+    explain("fun sum(Array(Int, Int)): Int goal sum(a) < 0 and forall i. a[i] > 0")
+        .says("keeps quantifiers over arrays");
+}
+
+#[test]
+fn a_short_refutation_needs_no_class() {
+    // No finite model is in sight, and the last axiom has more instances than all others.
+    let axioms = "axiom forall p. lt(p, next(p))  axiom forall p. not lt(p, p)
+        axiom forall p, q, w. lt(p, q) and lt(q, w) -> lt(p, w)
+        fun pair(P, P): P  axiom forall p, q. lt(p, pair(p, q)) and lt(pair(q, p), pair(q, next(p)))";
+    let goal = "goal lt(pair(pair(c, next(next(null))), c), pair(c, null))";
+    lore("check --engine local --certify -", &format!("{DECLARATIONS} {axioms} {goal}"))
+        .answers("unsat");
 }

@@ -24,6 +24,7 @@ mod mutation;
 mod names;
 mod nonlinear;
 mod objectives;
+mod orders;
 mod overflow;
 mod patterns;
 mod portfolio;

@@ -142,7 +142,11 @@ pub fn conflict(pool: &Pool, levels: &[&Level], base_sorts: &Set<Sort>) -> Optio
                     SortUse::Enlarges(_) | SortUse::Generates(..),
                     Some(SortUse::Keeps | SortUse::Updates),
                 ) => true,
-                (SortUse::Enlarges(_), Some(SortUse::Shrinks)) if level.order().is_some() => true,
+                (SortUse::Enlarges(_), None | Some(SortUse::Shrinks))
+                    if level.order().is_some() =>
+                {
+                    true
+                }
                 _ => other_position == position,
             };
             !is_harmless && !other.open_sorts(pool).is_disjoint(&changed)

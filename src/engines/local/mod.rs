@@ -4,12 +4,13 @@
 //! and applications to verification". The paper is given the chain and adds all instances; here the
 //! chain is inferred, and instances come lazily.
 //!
-//! [`theory`] splits a problem into ground facts and axioms, and [`chain`] sorts the axioms into
-//! levels by their [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`]
-//! add only the instances that a candidate model violates, and [`decide`] turns the outcome into
-//! evidence: a model from [`lift`], with [`conditions`] for its locality, or a [`refutation`].
-//! [`lemmas`] and [`cycles`] spare the solver long chains; the latter takes its bounds from
-//! [`differences`], which uses [`propagation`].
+//! [`theory`] splits a problem, or its [`translation`], into ground facts and axioms. [`reading`]
+//! finds the sorts that those give an [`order`], and [`chain`] sorts them into levels by their
+//! [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`] add only the
+//! instances that a candidate model violates, and [`decide`] turns the outcome into evidence: a
+//! model from [`lift`], with [`conditions`] for its locality, or a [`refutation`]. [`floor`] refutes
+//! what is in no class. [`lemmas`] and [`cycles`] spare the solver long chains; the latter takes its
+//! bounds from [`differences`], which uses [`propagation`].
 
 mod axiom;
 mod axiomatisation;

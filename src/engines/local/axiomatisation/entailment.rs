@@ -36,7 +36,16 @@ impl<'p> Entailment<'p> {
     pub fn derive(&mut self, premises: &[Rc<Axiom>], clause: &Clause) -> Run<Option<Rc<Axiom>>> {
         let pool = &*self.problem.pool;
         let (variables, body) = (&clause.variables, self.expanded(clause.body(pool)));
-        let mut terms = pool.subterms([body]);
+        // A constant may be explained by other terms, as a bottom is by complements.
+        let constants = pool.ground_parts([body]);
+        let explains = |axiom: &Rc<Axiom>| match (&axiom.clause.variables[..], variables.first()) {
+            (&[x], Some(&y)) => {
+                let own = pool.assign(axiom.clause.body(pool), &[x], &[y]);
+                pool.ground_parts([own]).iter().any(|part| constants.contains(part)).then_some(own)
+            }
+            _ => None,
+        };
+        let mut terms = pool.subterms(premises.iter().filter_map(explains).chain([body]));
         terms.retain(|&term| pool.is_declared(pool.sort(term)));
         let count =
             |axiom: &Rc<Axiom>| terms.len().saturating_pow(axiom.clause.variables.len() as u32);

@@ -20,7 +20,7 @@ use crate::backend::limits;
 use crate::logic::{Problem, Set, Sort};
 use entailment::Entailment;
 use finder::Finder;
-use spelling::respelled;
+use spelling::{respelled, with_strict_conclusions, without_equations};
 
 /// What the axioms say about order.
 pub struct Axiomatisation<'p> {
@@ -51,7 +51,9 @@ pub fn recognise<'p>(
 
         let axioms = theory.axioms.iter().flat_map(|axiom| respelled(pool, axiom, &aliases));
         let axioms = axioms.unique_by(|axiom| (axiom.clause.clone(), axiom.provenance.guard));
-        let (ordered, axioms) = (Rc::new(ordered), axioms.collect_vec());
+        let axioms = with_strict_conclusions(pool, &ordered, axioms.collect()).into_iter();
+        let axioms = axioms.map(|axiom| without_equations(pool, &ordered, axiom)).collect();
+        let ordered = Rc::new(ordered);
         let others = beyond_laws(problem, &theory, &ordered, axioms, context)?;
         let relations = aliases.iter().filter(|alias| pool.head(alias.atom).is_some());
         let definitions = relations.flat_map(|alias| alias.bridges.iter().cloned());

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
-use crate::logic::{Clause, Pool, Term};
+use crate::engines::local::order::{Carrier, OrderedSort};
+use crate::logic::{Clause, Law, Map, Op, Pool, Set, Term};
 
 /// An atom over two variables, and what it says in terms of the order.
 pub struct Alias {
@@ -52,4 +53,83 @@ pub fn respelled(pool: &Pool, axiom: &Rc<Axiom>, aliases: &[Alias]) -> Vec<Rc<Ax
     let clauses = factors.into_iter().multi_cartesian_product();
     let clauses = clauses.filter_map(|parts| Clause::new(pool, parts.concat()));
     clauses.map(|clause| Axiom::derived(pool, clause, &uses)).collect()
+}
+
+/// `axiom` without the equations that its comparisons make needless, as in `x <= y or x = y`.
+pub fn without_equations(pool: &Pool, ordered: &OrderedSort, axiom: Rc<Axiom>) -> Rc<Axiom> {
+    let (literals, le) = (&axiom.clause.literals, |low, high| pool.apply(ordered.le, &[low, high]));
+    let law = |law: Law, terms: &[Term]| ordered.laws[&law].at(terms);
+    let shortened = |(equation, [s, t]): (Term, [Term; 2])| {
+        let mut rest = literals.iter().copied().filter(|&one| one != equation).collect_vec();
+        let strict = rest.iter().position(|&one| one == pool.not(le(t, s)));
+        let uses = match strict.filter(|_| ordered.carrier() == Carrier::Line) {
+            Some(position) => {
+                rest[position] = le(s, t);
+                vec![law(Law::Total, &[s, t]), law(Law::Reflexive, &[s])]
+            }
+            None => {
+                // Where the equation holds, some comparison is between equal terms.
+                let is_trivial = |&&one: &&Term| {
+                    let sides = || pool.args(one).iter().map(|&side| pool.replace(side, [(s, t)]));
+                    pool.head(one) == Some(ordered.le) && sides().all_equal()
+                };
+                vec![law(Law::Reflexive, &pool.args(*rest.iter().find(is_trivial)?)[..1])]
+            }
+        };
+        Some(Axiom::derived(pool, Clause::new(pool, rest)?, &[uses, vec![axiom.at(&[])]].concat()))
+    };
+    let mut equations =
+        literals.iter().flat_map(|&one| sides(pool, ordered, one).map(move |pair| (one, pair)));
+    equations.find_map(shortened).map_or(axiom.clone(), |one| without_equations(pool, ordered, one))
+}
+
+/// The sides of an equation between elements, both ways round.
+fn sides(
+    pool: &Pool,
+    ordered: &OrderedSort,
+    literal: Term,
+) -> impl Iterator<Item = [Term; 2]> + use<> {
+    let pair = match pool.view(literal) {
+        (Op::Eq, &[s, t]) if pool.sort(s) == ordered.sort => Some([[s, t], [t, s]]),
+        _ => None,
+    };
+    pair.into_iter().flatten()
+}
+
+/// In a total order, joins two axioms that conclude `s <= t` and `s != t` from the same premises.
+pub fn with_strict_conclusions(
+    pool: &Pool,
+    ordered: &OrderedSort,
+    axioms: Vec<Rc<Axiom>>,
+) -> Vec<Rc<Axiom>> {
+    if ordered.carrier() != Carrier::Line {
+        return axioms;
+    }
+    let key =
+        |literals: &[Term], guard: Term| (literals.iter().copied().sorted().collect_vec(), guard);
+    let known: Map<_, &Rc<Axiom>> =
+        axioms.iter().map(|one| (key(&one.clause.literals, one.provenance.guard), one)).collect();
+    let (mut merged, mut used) = (vec![], Set::default());
+    for axiom in &axioms {
+        let (literals, guard) = (&axiom.clause.literals, axiom.provenance.guard);
+        let with = |position: usize, literal: Term| {
+            [&literals[..position], &[literal], &literals[position + 1..]].concat()
+        };
+        let apart = literals.iter().enumerate().flat_map(|(position, &one)| {
+            sides(pool, ordered, pool.not(one)).map(move |pair| (position, pair))
+        });
+        let strict = apart.into_iter().find_map(|(position, [s, t])| {
+            let partner =
+                known.get(&key(&with(position, pool.apply(ordered.le, &[s, t])), guard))?;
+            let clause =
+                Clause::new(pool, with(position, pool.not(pool.apply(ordered.le, &[t, s]))))?;
+            let uses =
+                [axiom.at(&[]), partner.at(&[]), ordered.laws[&Law::Antisymmetric].at(&[s, t])];
+            used.insert(Rc::as_ptr(partner));
+            Some(Axiom::derived(pool, clause, &uses))
+        });
+        merged.push(strict.unwrap_or_else(|| axiom.clone()));
+    }
+    merged.retain(|axiom| !used.contains(&Rc::as_ptr(axiom)));
+    merged
 }

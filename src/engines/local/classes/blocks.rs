@@ -26,7 +26,9 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         Inequality::of(pool, &group.orders, premise).or_unlike()?;
     let is_numeric = order == Order::Numbers && rise.order == Order::Numbers;
     (is_numeric && rise.is_strict && reader.comparison(premise) == Some(false)).or_unlike()?;
-    let key = if reader.is_about(high, &reader.high) { high } else { pool.fold(Op::Neg, &[low]) };
+    let is_rising = reader.is_about(high, &reader.high);
+    let block = if is_rising { high } else { reader.at(low, &reader.high, &reader.high) };
+    let key = if is_rising { block } else { pool.fold(Op::Neg, &[block]) };
     let on = |point: &[Term]| pool.and(guards.iter().map(|&guard| reader.at(guard, point, point)));
     let (domain, sort) = (on(&reader.high), pool.symbol(reader.symbol).result);
     let inside = pool.and(pool.conjuncts(on(&reader.low)).into_iter().chain([domain]));
@@ -34,7 +36,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 
     let mut rule = rise.axiom.clone();
     if sort == Sort::INT {
-        let width = match (pool.view(key), &reader.high[..]) {
+        let width = match (pool.view(block), &reader.high[..]) {
             ((Op::IntDiv, &[shifted, width]), &[y])
                 if pool.is_ground(simplify(pool, pool.sub(shifted, y))) =>
             {
@@ -61,7 +63,8 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         let gain = pool.sub(pool.apply(reader.symbol, &[y]), pool.apply(reader.symbol, &[x]));
         let escapes = rise.premises.iter().map(|&one| pool.not(one));
         let clause = Clause::new(pool, escapes.chain([pool.le(steps, gain)])).or_unlike()?;
-        let provenance = by_induction(pool, &rise.axiom, clause.body(pool), [x, y], width);
+        let ends = if is_rising { [x, y] } else { [y, x] };
+        let provenance = by_induction(pool, &rise.axiom, clause.body(pool), ends, width);
         rule = Axiom::new(pool, clause, provenance);
     }
     let conditions =

@@ -61,6 +61,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     (undone.len() == group.symbols.len() && (rules.is_empty() || range.is_empty())).or_unlike()?;
     let needed: Set<(Symbol, Term)> =
         group.symbols.iter().copied().cartesian_product(range.iter().copied()).collect();
+    (stays == needed || !range.is_empty()).or_unlike()?;
     if stays != needed {
         return Err(Refusal::NearMiss(
             "a permutation must map its range into just that range, in both directions".into(),
