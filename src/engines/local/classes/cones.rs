@@ -13,7 +13,7 @@ use super::bounds::{Guarded, tightest};
 use super::class::{Class, Condition};
 use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::difference;
-use super::two_points::Reader;
+use super::two_points::{Reader, TwoPoints};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Clause, Extremum, Relation, Side, Sort, Substitution, Term, simplify};
@@ -30,7 +30,8 @@ struct Excess {
 impl Excess {
     fn read(group: &Group, reader: &Reader, axiom: &Rc<Axiom>) -> Result<Excess, Refusal> {
         let (pool, sort) = (group.pool, group.pool.symbol(reader.symbol).result);
-        let ([first, second], conclusions, escapes) = Reader::split(group, axiom)?;
+        let TwoPoints { applications: [first, second], conclusions, escapes } =
+            TwoPoints::of(group, axiom)?;
         let conclusion = *conclusions.iter().exactly_one().ok().or_unlike()?;
         let (sign, rest, relation) = difference(pool, conclusion, [first, second]).or_unlike()?;
         let is_whole = sort == Sort::REAL || rest.is_integral(pool);

@@ -19,6 +19,30 @@ pub struct Rise {
     pub premises: Set<Term>,
 }
 
+/// The parts of an axiom whose variables are just the arguments of two applications.
+pub struct TwoPoints {
+    pub applications: [Term; 2],
+    /// The literals about their values.
+    pub conclusions: Vec<Term>,
+    /// The other literals.
+    pub escapes: Vec<Term>,
+}
+
+impl TwoPoints {
+    pub fn of(group: &Group, axiom: &Axiom) -> Result<TwoPoints, Refusal> {
+        let pool = group.pool;
+        let applications: [Term; 2] =
+            group.own_terms(axiom).into_iter().collect_array().or_unlike()?;
+        let pairs = pool.args(applications[0]).iter().zip(pool.args(applications[1]));
+        let variables = pairs.flat_map(|(&x, &y)| [x, y].into_iter().dedup());
+        variables.sorted().eq(axiom.clause.variables.iter().copied()).or_unlike()?;
+        let is_about_values =
+            |&&literal: &&Term| pool.contains(literal, |part| applications.contains(&part));
+        let (conclusions, escapes) = axiom.clause.literals.iter().partition(is_about_values);
+        Ok(TwoPoints { applications, conclusions, escapes })
+    }
+}
+
 /// Reads axioms about `symbol` as statements about the points `low` and `high`.
 pub struct Reader<'a> {
     pub pool: &'a Pool,
@@ -40,22 +64,6 @@ impl<'a> Reader<'a> {
     pub fn at(&self, formula: Term, low: &[Term], high: &[Term]) -> Term {
         let (own, other) = ([&self.low[..], &self.high].concat(), [low, high].concat());
         simplify(self.pool, self.pool.assign(formula, &own, &other))
-    }
-
-    /// The two applications in `axiom`, the literals about their values, and the other literals.
-    pub fn split(
-        group: &Group,
-        axiom: &Axiom,
-    ) -> Result<([Term; 2], Vec<Term>, Vec<Term>), Refusal> {
-        let pool = group.pool;
-        let terms: [Term; 2] = group.own_terms(axiom).into_iter().collect_array().or_unlike()?;
-        let pairs = pool.args(terms[0]).iter().zip(pool.args(terms[1]));
-        let variables = pairs.flat_map(|(&x, &y)| [x, y].into_iter().dedup());
-        variables.sorted().eq(axiom.clause.variables.iter().copied()).or_unlike()?;
-        let is_about_values =
-            |&&literal: &&Term| pool.contains(literal, |part| terms.contains(&part));
-        let (conclusions, escapes) = axiom.clause.literals.iter().partition(is_about_values);
-        Ok((terms, conclusions, escapes))
     }
 
     /// A term over the arguments of the two `applications`, for the low and the high point.
@@ -81,7 +89,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn rise(&self, group: &Group, axiom: &Rc<Axiom>) -> Result<Rise, Refusal> {
-        let (terms, conclusions, escapes) = Reader::split(group, axiom)?;
+        let TwoPoints { applications: terms, conclusions, escapes } = TwoPoints::of(group, axiom)?;
         let Inequality { order, low, high, is_strict } =
             Inequality::of_any(self.pool, self.orders, &conclusions).or_unlike()?;
         (terms == [low, high] || terms == [high, low]).or_unlike()?;
