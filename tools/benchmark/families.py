@@ -1,9 +1,11 @@
 """Problems of any size in local theory extensions, whose answers are known by construction."""
 
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+
+from .suite import Case, Setting
 
 
 class Script:
@@ -153,3 +155,15 @@ FAMILIES = [
     Family("writes", "a sorted array after n writes", writes, (2, 8, 16, 32)),
     Family("list", "a sorted doubly linked list of n cells", linked_list, (30, 300, 1000, 3000)),
 ]
+
+
+def generated_cases(
+    setting: Setting, families: Iterable[Family], labels: list[str]
+) -> Iterator[Case]:
+    """Each family at each of its sizes, sat and unsat, for the contenders with these labels."""
+    for family in families:
+        for answer in ("sat", "unsat"):
+            series = f"{family.name}-{answer}"
+            for size in family.sizes[:1] if setting.quick else family.sizes:
+                path = setting.write(f"{series}-{size}.smt2", family.script(size, answer))
+                yield Case(f"{family.name} {size}", answer, dict.fromkeys(labels, path), series)

@@ -10,12 +10,14 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::axiom::Axiom;
-use super::classes::{CLASSES, Class, Group, Instances, Reach, Refusal, SortUse, stratified};
+use super::classes::{
+    CLASSES, Class, Group, Instances, Reach, Refusal, SortUse, diagnose, stratified,
+};
 use super::order::{OrderedSort, Orders};
 use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Claim, Clause, Extension, Pool, Problem, Set, Sort, Symbol, Term};
-use crate::text::write::{show, show_name};
+use crate::logic::{Claim, Clause, Extension, Pool, Problem, Set, Sort, Symbol};
+use crate::text::write::show_name;
 
 /// The levels, from the top down.
 pub struct Chain {
@@ -392,45 +394,4 @@ impl<'p> Peeler<'_, 'p> {
             skolemised,
         }
     }
-}
-
-/// Why axioms that are far from every class are not local, with the usual repair.
-fn diagnose(group: &Group) -> String {
-    let pool = group.pool;
-    for axiom in &group.axioms {
-        let sorts = axiom.open_sorts(pool);
-        let ordered = group.orders.iter().find(|ordered| sorts.contains(&ordered.sort));
-        if let Some(ordered) = ordered.filter(|_| group.symbols.is_empty()) {
-            let clause = show(pool, axiom.clause.body(pool));
-            return format!(
-                "`{clause}` is no law of a {}, and may fail where a model is completed",
-                ordered.name()
-            );
-        }
-        let terms = group.own_terms(axiom);
-        let is_computed = |&arg: &Term| !pool.is_variable(arg) && !pool.is_ground(arg);
-        if let Some((term, arg)) = terms
-            .iter()
-            .find_map(|&term| Some((term, pool.args(term).iter().copied().find(is_computed)?)))
-        {
-            let (clause, term) = (show(pool, axiom.clause.body(pool)), show(pool, term));
-            return match pool.head(arg) {
-                Some(_) => format!(
-                    "`{term}` applies a function to a computed value, so instances lead to ever new terms"
-                ),
-                None => format!(
-                    "`{clause}` is not local, because `{term}` leads to ever new terms; if it is about order, state it for all `i <= j`"
-                ),
-            };
-        }
-        let is_free =
-            |&&variable: &&Term| !terms.iter().any(|&term| pool.depends_on(term, variable));
-        if let Some(&variable) = axiom.clause.variables.iter().find(is_free) {
-            return format!(
-                "no ground term tells which values of `{}` matter; put it under the function",
-                show(pool, variable)
-            );
-        }
-    }
-    "its axioms relate several points in a way that no class covers".into()
 }

@@ -53,18 +53,7 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
     for (&op, table) in &candidate.fallbacks {
         model.define_fallback(op, renamer.table(table));
     }
-    let (constants, functions): (Vec<_>, Vec<_>) =
-        tables.iter().partition(|(_, table)| table.contains_key([].as_slice()));
-    for (&symbol, table) in constants {
-        model.define(symbol, Definition::constant(table[0]));
-    }
-    // Axioms may hold ground terms of any level, so every function starts out as its table.
-    for (&symbol, table) in functions {
-        model.define(symbol, Definition::tabled(pool, symbol, table.clone()));
-    }
-    for &function in theory.arrays.values().filter(|&function| !tables.contains_key(function)) {
-        model.define(function, Definition::tabled(pool, function, Table::default()));
-    }
+    define_by_tables(&mut model, theory, &tables);
     model.complete(problem);
     representations.iter().for_each(|representation| representation.define(&mut model, &tables));
     model.sketch = (!posets.is_empty()).then(|| sketch(pool, posets, candidate, &stable.tables));
@@ -92,14 +81,7 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
             let mut definition = own.or_else(|| {
                 guess(&model, &level.group(pool, &theory.orders), symbol, &partial, attempt)
             })?;
-            let ground = pool
-                .subterms([definition.rule])
-                .into_iter()
-                .filter(|&t| pool.is_ground(t) && pool.function_head(t).is_some());
-            definition.rule = pool.replace(
-                definition.rule,
-                ground.map(|term| (term, model.evaluate(term))).collect_vec(),
-            );
+            definition.rule = without_ground_applications(&model, definition.rule);
             model.define(symbol, definition);
         }
     }
@@ -112,6 +94,29 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
         has_guess,
         origins: names.into_iter().map(|(old, new)| (new, old)).collect(),
     })
+}
+
+fn define_by_tables(model: &mut Model, theory: &Theory, tables: &Map<Symbol, Table>) {
+    let pool = &model.pool.clone();
+    let (constants, functions): (Vec<_>, Vec<_>) =
+        tables.iter().partition(|(_, table)| table.contains_key([].as_slice()));
+    for (&symbol, table) in constants {
+        model.define(symbol, Definition::constant(table[0]));
+    }
+    // Axioms may hold ground terms of any level, so every function starts out as its table.
+    for (&symbol, table) in functions {
+        model.define(symbol, Definition::tabled(pool, symbol, table.clone()));
+    }
+    for &function in theory.arrays.values().filter(|&function| !tables.contains_key(function)) {
+        model.define(function, Definition::tabled(pool, function, Table::default()));
+    }
+}
+
+/// A rule may have a ground term of its own function, which must not make the definition circular.
+fn without_ground_applications(model: &Model, rule: Term) -> Term {
+    let (pool, mut ground) = (&model.pool, model.pool.subterms([rule]));
+    ground.retain(|&term| pool.is_ground(term) && pool.function_head(term).is_some());
+    pool.replace(rule, ground.into_iter().map(|term| (term, model.evaluate(term))).collect_vec())
 }
 
 fn guess(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..contenders import lore, peers
 from ..examples import example_case, questions
-from ..families import FAMILIES
+from ..families import FAMILIES, generated_cases
 from ..suite import Case, Contender, Setting, Suite
 
 LAZY, EAGER = "lore", "lore eager"
@@ -34,12 +34,7 @@ def cases(setting: Setting) -> Iterator[Case]:
         for path in paths[:1] if setting.quick else paths:
             yield example_case(setting, path, (LAZY, EAGER))
     labels = [contender.label for contender in contenders(setting)]
-    for family in FAMILIES:
-        for answer in ("sat", "unsat"):
-            series = f"{family.name}-{answer}"
-            for size in family.sizes[:1] if setting.quick else family.sizes:
-                path = setting.write(f"{series}-{size}.smt2", family.script(size, answer))
-                yield Case(f"{family.name} {size}", answer, dict.fromkeys(labels, path), series)
+    yield from generated_cases(setting, FAMILIES, labels)
 
 
 SUITE = Suite("local", "the local engine", DESCRIPTION, contenders, cases)

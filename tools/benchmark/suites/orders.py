@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..contenders import lore, peers
-from ..families import Family, Script
+from ..families import Family, Script, generated_cases
 from ..suite import Case, Contender, Setting, Suite
 
 DESCRIPTION = """
@@ -104,12 +104,7 @@ def contenders(setting: Setting) -> list[Contender]:
 
 def cases(setting: Setting) -> Iterator[Case]:
     labels = [contender.label for contender in contenders(setting)]
-    for family in FAMILIES:
-        for answer in ("sat", "unsat"):
-            series = f"{family.name}-{answer}"
-            for size in family.sizes[:1] if setting.quick else family.sizes:
-                path = setting.write(f"{series}-{size}.smt2", family.script(size, answer))
-                yield Case(f"{family.name} {size}", answer, dict.fromkeys(labels, path), series)
+    yield from generated_cases(setting, FAMILIES, labels)
 
 
 SUITE = Suite("orders", "monotone functions on lattices", DESCRIPTION, contenders, cases)

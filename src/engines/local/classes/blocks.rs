@@ -3,17 +3,21 @@
 //! The completion starts from the greatest value in the nearest known block below, and rises slowly
 //! with the key. Integer values need room for that, so the spacing form is instantiated for them.
 
-use itertools::Itertools;
-use num_traits::One;
+use std::rc::Rc;
 
-use super::class::{Class, Condition};
+use itertools::Itertools;
+use num_traits::Signed;
+
+use super::class::{Class, Condition, Partial};
 use super::curves::piecewise;
 use super::group::{Group, OrUnlike, Refusal};
 use super::slopes::by_induction;
-use super::two_points::Reader;
+use super::two_points::{Reader, Rise};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::{Inequality, Order};
-use crate::logic::{Clause, Map, Number, Op, Polynomial, Sort, Term, integer, simplify};
+use crate::logic::{
+    Clause, Definition, Map, Model, Number, Op, Polynomial, Sort, Term, integer, simplify,
+};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let (pool, reader) = (group.pool, Reader::new(group));
@@ -34,43 +38,71 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let inside = pool.and(pool.conjuncts(on(&reader.low)).into_iter().chain([domain]));
     let is_shared = pool.implies(pool.and(rise.premises.iter().copied()), inside);
 
-    let mut rule = rise.axiom.clone();
-    if sort == Sort::INT {
-        let width = match (pool.view(block), &reader.high[..]) {
-            ((Op::IntDiv, &[shifted, width]), &[y])
-                if pool.is_ground(simplify(pool, pool.sub(shifted, y))) =>
-            {
-                Some(width)
-            }
-            _ => None,
-        };
-        let width =
-            width.filter(|&width| pool.as_number(width).is_some_and(|n| *n >= Number::one()));
-        let is_interval = guards.iter().all(|&guard| {
-            Inequality::of(pool, &group.orders, guard).is_some_and(|one| {
-                [one.low, one.high]
-                    .iter()
-                    .all(|&side| pool.is_variable(side) || pool.is_ground(side))
-            })
-        });
-        let Some(width) = width.filter(|_| is_interval) else {
-            return Err(Refusal::NearMiss(
-                "the integers may have no room for the blocks between two points".into(),
-            ));
-        };
-        let [x, y] = [reader.low[0], reader.high[0]];
-        let steps = pool.sub(key, reader.at(key, &[x], &[x]));
-        let gain = pool.sub(pool.apply(reader.symbol, &[y]), pool.apply(reader.symbol, &[x]));
-        let escapes = rise.premises.iter().map(|&one| pool.not(one));
-        let clause = Clause::new(pool, escapes.chain([pool.le(steps, gain)])).or_unlike()?;
-        let ends = if is_rising { [x, y] } else { [y, x] };
-        let provenance = by_induction(pool, &rise.axiom, clause.body(pool), ends, width);
-        rule = Axiom::new(pool, clause, provenance);
-    }
+    let rule = match sort {
+        Sort::INT => {
+            let width = width(group, &reader, block, &guards).ok_or_else(|| {
+                Refusal::NearMiss(
+                    "the integers may have no room for the blocks between two points".into(),
+                )
+            })?;
+            let [x, y] = [reader.low[0], reader.high[0]];
+            spacing(&reader, &rise, key, if is_rising { [x, y] } else { [y, x] }, width)
+                .or_unlike()?
+        }
+        _ => rise.axiom.clone(),
+    };
     let conditions =
         Vec::from_iter(Condition::that(pool, "both points lie in one range", is_shared));
-    let parameters = reader.high.clone();
-    let class = Class::new("strictly monotone by blocks", vec![rule], move |model, _, partial| {
+    let blocks = Blocks { parameters: reader.high.clone(), domain, key };
+    let class =
+        Class::new("strictly monotone by blocks", vec![rule], move |model, symbol, partial| {
+            blocks.complete(model, model.pool.symbol(symbol).result, partial)
+        });
+    Ok(Class { conditions, ..class })
+}
+
+/// The `b` of a `block` that is `(x + a) div b`, if `guards` confine `x` to an interval.
+fn width(group: &Group, reader: &Reader, block: Term, guards: &[Term]) -> Option<Term> {
+    let pool = group.pool;
+    let ((Op::IntDiv, &[shifted, width]), &[x]) = (pool.view(block), &reader.high[..]) else {
+        return None;
+    };
+    let is_plain = |side: Term| pool.is_variable(side) || pool.is_ground(side);
+    let is_end = |&guard: &Term| {
+        let found = Inequality::of(pool, &group.orders, guard);
+        found.is_some_and(|found| is_plain(found.low) && is_plain(found.high))
+    };
+    let is_shift = pool.is_ground(simplify(pool, pool.sub(shifted, x)));
+    (is_shift && pool.as_number(width)?.is_positive() && guards.iter().all(is_end)).then_some(width)
+}
+
+/// The rule that the values gain at least as much as the key. `ends` are its points from the left.
+fn spacing(
+    reader: &Reader,
+    rise: &Rise,
+    key: Term,
+    ends: [Term; 2],
+    width: Term,
+) -> Option<Rc<Axiom>> {
+    let (pool, low, high) = (reader.pool, &reader.low, &reader.high);
+    let steps = pool.sub(key, reader.at(key, low, low));
+    let gain = pool.sub(pool.apply(reader.symbol, high), pool.apply(reader.symbol, low));
+    let escapes = rise.premises.iter().map(|&one| pool.not(one));
+    let clause = Clause::new(pool, escapes.chain([pool.le(steps, gain)]))?;
+    let provenance = by_induction(pool, &rise.axiom, clause.body(pool), ends, width);
+    Some(Axiom::new(pool, clause, provenance))
+}
+
+/// Within `domain`, the function rises strictly with `key`. Both are terms over `parameters`.
+struct Blocks {
+    parameters: Vec<Term>,
+    domain: Term,
+    key: Term,
+}
+
+impl Blocks {
+    fn complete(&self, model: &Model, sort: Sort, partial: &Partial) -> Option<Definition> {
+        let &Blocks { ref parameters, domain, key } = self;
         let (pool, mut evaluator) = (&model.pool, model.evaluator());
         // The least and the greatest value in each known block.
         let mut blocks: Map<Number, (Number, Number)> = Map::default();
@@ -98,7 +130,6 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         let pieces = blocks
             .iter()
             .map(|(at, (_, most))| (pool.numeral(at.clone(), pool.sort(key)), line(at, most)));
-        partial.with_rule(&parameters, piecewise(pool, key, line(first, least), pieces))
-    });
-    Ok(Class { conditions, ..class })
+        partial.with_rule(parameters, piecewise(pool, key, line(first, least), pieces))
+    }
 }

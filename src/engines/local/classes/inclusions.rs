@@ -16,7 +16,9 @@ use super::monotone::Monotone;
 use super::staircase::Staircase;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::{Carrier, Inequality, Order};
-use crate::logic::{Clause, Definition, Extremum, Law, Map, Model, Op, Substitution, Symbol, Term};
+use crate::logic::{
+    Clause, Definition, Extremum, Law, Map, Model, Op, Pool, Substitution, Symbol, Term,
+};
 
 /// The monotone functions of a group within one order, and its other axioms.
 pub struct Operators {
@@ -71,79 +73,67 @@ pub struct Inclusion {
 }
 
 impl Inclusion {
+    /// Reads an inclusion, or its local form.
     pub fn read(
         group: &Group,
         operators: &Operators,
         axiom: &Rc<Axiom>,
         side: Extremum,
     ) -> Option<Inclusion> {
-        let (pool, order) = (group.pool, &operators.order);
+        let pool = group.pool;
         let sides = |literal: Term| {
-            let found = Inequality::of(pool, &group.orders, literal)?;
-            (found.order == *order && !found.is_strict)
-                .then(|| side.oriented(found.low, found.high))
+            let Inequality { order, low, high, is_strict } =
+                Inequality::of(pool, &group.orders, literal)?;
+            (order == operators.order && !is_strict).then(|| side.oriented(low, high))
         };
         let applied = |term: Term| {
-            let symbol =
-                pool.head(term).filter(|symbol| operators.functions.contains_key(symbol))?;
+            let symbol = pool.head(term).filter(|head| operators.functions.contains_key(head))?;
             Some((symbol, pool.args(term)[0]))
         };
         let is_at = |term: Term, y: Term| applied(term).is_some_and(|(_, arg)| arg == y);
+        let as_stated =
+            |outer, inner, bound| Inclusion { side, outer, inner, bound, rule: axiom.clone() };
+        let local_form = |[escape, conclusion]: [Term; 2]| {
+            let ([x, inner], [image, bound]) =
+                (sides(pool.complement(escape))?, sides(conclusion)?);
+            let ((outer, own), (_, y)) = (applied(image)?, applied(inner)?);
+            let is_flat = own == x && x != y && pool.is_variable(x) && pool.is_variable(y);
+            (is_flat && (bound == y || is_at(bound, y)))
+                .then(|| as_stated(Some(outer), inner, bound))
+        };
         match (&axiom.clause.variables[..], &axiom.clause.literals[..]) {
-            (&[y], &[literal]) => {
-                let [composed, bound] =
-                    sides(literal).filter(|&[_, bound]| bound == y || is_at(bound, y))?;
-                if is_at(composed, y) {
-                    let rule = axiom.clone();
-                    return (bound != y).then_some(Inclusion {
-                        side,
-                        outer: None,
-                        inner: composed,
-                        bound,
-                        rule,
-                    });
+            (&[y], &[literal]) => match sides(literal)? {
+                [inner, bound] if is_at(inner, y) && is_at(bound, y) => {
+                    Some(as_stated(None, inner, bound))
                 }
-                let (outer, inner) = applied(composed).filter(|&(_, inner)| is_at(inner, y))?;
-                let x = pool.rename(y);
-                let below = |first: Term, second: Term| {
-                    let [low, high] = side.oriented(first, second);
-                    order.le(pool, low, high)
-                };
-                let image = pool.apply(outer, &[x]);
-                let clause = Clause::new(pool, [pool.not(below(x, inner)), below(image, bound)])?;
-                let [low, high] = side.oriented(image, bound);
-                let uses = operators.rise(outer, x, inner).into_iter().chain([axiom.at(&[y])]);
-                let uses =
-                    uses.chain(order.law(Law::Transitive, &[low, composed, high])).collect_vec();
-                Some(Inclusion {
-                    side,
-                    outer: Some(outer),
-                    inner,
-                    bound,
-                    rule: Axiom::derived(pool, clause, &uses),
-                })
-            }
+                [composed, bound] if bound == y || is_at(bound, y) => {
+                    let (outer, inner) = applied(composed).filter(|&(_, inner)| is_at(inner, y))?;
+                    as_stated(Some(outer), inner, bound).in_local_form(pool, operators)
+                }
+                _ => None,
+            },
             (&[_, _], &[first, second]) => {
-                [[first, second], [second, first]].into_iter().find_map(|[escape, conclusion]| {
-                    let ([x, inner], [image, bound]) =
-                        (sides(pool.complement(escape))?, sides(conclusion)?);
-                    let ((outer, own), (_, y)) = (applied(image)?, applied(inner)?);
-                    let fits = own == x
-                        && x != y
-                        && pool.is_variable(x)
-                        && pool.is_variable(y)
-                        && (bound == y || is_at(bound, y));
-                    fits.then(|| Inclusion {
-                        side,
-                        outer: Some(outer),
-                        inner,
-                        bound,
-                        rule: axiom.clone(),
-                    })
-                })
+                local_form([first, second]).or_else(|| local_form([second, first]))
             }
             _ => None,
         }
+    }
+
+    /// The local form follows from the inclusion by the monotonicity of the outer function.
+    fn in_local_form(self, pool: &Pool, operators: &Operators) -> Option<Inclusion> {
+        let (Inclusion { side, inner, bound, .. }, outer) = (&self, self.outer?);
+        let (order, x) = (&operators.order, pool.rename(pool.args(*inner)[0]));
+        let below = |first: Term, second: Term| {
+            let [low, high] = side.oriented(first, second);
+            order.le(pool, low, high)
+        };
+        let [image, composed] = [x, *inner].map(|term| pool.apply(outer, &[term]));
+        let clause = Clause::new(pool, [pool.not(below(x, *inner)), below(image, *bound)])?;
+        let [low, high] = side.oriented(image, *bound);
+        let uses = operators.rise(outer, x, *inner).into_iter().chain([self.rule.at(&[])]);
+        let uses = uses.chain(order.law(Law::Transitive, &[low, composed, high])).collect_vec();
+        let rule = Axiom::derived(pool, clause, &uses);
+        Some(Inclusion { rule, ..self })
     }
 }
 

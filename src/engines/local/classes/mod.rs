@@ -20,6 +20,7 @@ mod coordinates;
 mod corners;
 mod curves;
 mod definitions;
+mod diagnosis;
 mod filling;
 mod galois;
 mod generated;
@@ -46,6 +47,7 @@ pub use class::{
     Class, Closure, Companion, Completion, Condition, Instances, NeighbourOrder, Neighbours,
     Partial, SortUse, Triggered, index_sort,
 };
+pub use diagnosis::diagnose;
 pub use group::{Group, Refusal};
 
 use std::rc::Rc;

@@ -5,11 +5,11 @@
 
 use itertools::Itertools;
 
-use super::class::{Class, Triggered};
+use super::class::{Class, Partial, Triggered};
 use super::group::{Group, OrUnlike, Refusal};
 use super::injective;
 use super::selectors::Selection;
-use crate::logic::{Definition, Map, Set, Symbol, Term, simplify};
+use crate::logic::{Definition, Map, Model, Set, Symbol, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
@@ -38,17 +38,11 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             ranges.push(over_x(&selection.escapes, pool.args(selection.built)[0]));
             triggered.push(selection.triggered());
         } else if let (&[term], &[own]) = (&terms[..], &axiom.clause.variables[..]) {
-            let (effects, escapes): (Vec<Term>, Vec<Term>) = axiom
-                .clause
-                .literals
-                .iter()
-                .partition(|&&literal| pool.contains(literal, |part| part == term));
-            let effect = *effects
-                .iter()
-                .exactly_one()
-                .ok()
-                .filter(|_| pool.args(term) == [own])
-                .or_unlike()?;
+            let is_effect = |&&literal: &&Term| pool.contains(literal, |part| part == term);
+            let (effects, escapes): (Vec<Term>, Vec<Term>) =
+                axiom.clause.literals.iter().partition(is_effect);
+            let effect = *effects.iter().exactly_one().ok().or_unlike()?;
+            (pool.args(term) == [own]).or_unlike()?;
             stays.insert((symbol, simplify(pool, pool.replace(effect, [(term, x)]))));
             ranges.push(over_x(&escapes, own));
             triggered.push(Triggered { rule: axiom.clone(), triggers: vec![term] });
@@ -69,23 +63,32 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     }
     let range = pool.and(range);
     let class = Class::new("permutation", rules, move |model, symbol, partial| {
-        let mut evaluator = model.evaluator();
-        let mut steps: Map<Term, Term> = Map::default();
-        for (&own, table) in &partial.tables {
-            for (point, &value) in table {
-                if evaluator.value_in(range, &mut vec![(x, point[0])])? == Term::TRUE {
-                    steps.extend((own == symbol).then_some((point[0], value)));
-                    steps.extend(
-                        (own != symbol || forwards == backwards).then_some((value, point[0])),
-                    );
-                }
-            }
-        }
-        let mut table = partial.table.clone();
-        table.extend(closed(steps).into_iter().map(|(point, value)| (vec![point], value)));
-        Some(Definition { parameters: vec![x], table, rule: x })
+        complete(model, symbol, partial, x, range)
     });
     Ok(Class { triggered, ..class })
+}
+
+/// `range` is a formula over `x`. A point of the inverse tells a step too, backwards.
+fn complete(
+    model: &Model,
+    symbol: Symbol,
+    partial: &Partial,
+    x: Term,
+    range: Term,
+) -> Option<Definition> {
+    let (mut evaluator, mut steps) = (model.evaluator(), Map::default());
+    for (&own, table) in &partial.tables {
+        let is_inverse = own != symbol || partial.tables.len() == 1;
+        for (point, &value) in table {
+            if evaluator.value_in(range, &mut vec![(x, point[0])])? == Term::TRUE {
+                steps.extend((own == symbol).then_some((point[0], value)));
+                steps.extend(is_inverse.then_some((value, point[0])));
+            }
+        }
+    }
+    let mut table = partial.table.clone();
+    table.extend(closed(steps).into_iter().map(|(point, value)| (vec![point], value)));
+    Some(Definition { parameters: vec![x], table, rule: x })
 }
 
 /// A partial injection with one more step from the end of each path to its start.

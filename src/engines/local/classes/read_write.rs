@@ -14,7 +14,9 @@ use super::generated::{Generated, decoded, encoded, stored};
 use super::group::{Group, OrUnlike, Refusal};
 use super::{bounds, choice};
 use crate::engines::local::axiom::Axiom;
-use crate::logic::{Clause, Definition, Map, Model, Op, Sort, SortKind, Symbol, Term};
+use crate::logic::{
+    Clause, Definition, Map, Model, Op, Pool, Sort, SortKind, Substitution, Symbol, Term,
+};
 use crate::text::write::show;
 
 /// The symbols of the theory, and the datatype that carries its arrays.
@@ -28,88 +30,40 @@ struct Arrays {
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
-    let fits = |&(&read, &write): &(&Symbol, &Symbol)| {
-        let (read, write) = (pool.symbol(read), pool.symbol(write));
-        read.parameters.first() == Some(&write.result)
-            && read.parameters.len() == 2
-            && write.parameters == [&read.parameters[..], &[read.result]].concat()
-    };
-    let (&read, &write) =
-        group.symbols.iter().cartesian_product(&group.symbols).find(fits).or_unlike()?;
+    let (read, write) = read_and_write(group).or_unlike()?;
     let written = pool.parameters_of(write);
     let [array, index, value] = written.iter().copied().collect_array().or_unlike()?;
-    let (sort, other, any) = (pool.sort(array), pool.rename(index), pool.rename(array));
-    (pool.is_declared(sort)
-        && !group.is_ordered(sort)
-        && pool.sort(index) != sort
-        && pool.sort(value) != sort)
-        .or_unlike()?;
-    let after = pool.apply(write, &written);
+    let (sort, other, after) = (pool.sort(array), pool.rename(index), pool.apply(write, &written));
     let at = |array: Term, index: Term| pool.apply(read, &[array, index]);
+    let by_write = |rule: Rc<Axiom>| Triggered { rule, triggers: vec![after] };
 
     let mut rest = group.axioms.clone();
-    // The axioms that say `literals`, perhaps under further premises about the write.
-    let mut take = |literals: Vec<Term>| -> Vec<Rc<Axiom>> {
-        let law = Clause::new(pool, literals);
-        let restated = |axiom: &Rc<Axiom>| {
-            let (law, own) = (law.as_ref()?, &axiom.clause);
-            let shift = law
-                .subsumes(pool, own)
-                .filter(|shift| shift.values().sorted().eq(&own.variables))?;
-            let back: Map<Term, Term> = shift.into_iter().map(|(x, y)| (y, x)).collect();
-            let clause = Clause::new(
-                pool,
-                own.literals.iter().map(|&literal| pool.substitute(literal, &back)),
-            )?;
-            let is_guard = |literal: &Term| {
-                law.literals.contains(literal)
-                    || !pool.contains(*literal, |part| pool.sort(part) == sort)
-            };
-            clause.literals.iter().all(is_guard).then(|| axiom.restated(pool, clause, back))
-        };
-        let mut found = vec![];
-        rest.retain(|axiom| restated(axiom).map(|rule| found.push(rule)).is_none());
-        found
-    };
-    let by_write = |rule: Rc<Axiom>| Triggered { rule, triggers: vec![after] };
-    let mut triggered =
-        take(vec![pool.eq(at(after, index), value)]).into_iter().map(by_write).collect_vec();
-    let frames = take(vec![pool.eq(index, other), pool.eq(at(after, other), at(array, other))]);
-    (!triggered.is_empty() && !frames.is_empty()).or_unlike()?;
-    triggered.extend(
-        frames.into_iter().map(|rule| Triggered { rule, triggers: vec![after, at(any, other)] }),
-    );
-    let others = group
-        .symbols
-        .iter()
-        .copied()
-        .filter(|symbol| ![read, write].contains(symbol))
-        .collect_vec();
-    for &symbol in others.iter().filter(|&&symbol| pool.symbol(symbol).parameters == [sort]) {
-        let kept = take(vec![pool.eq(pool.apply(symbol, &[after]), pool.apply(symbol, &[array]))]);
-        triggered.extend(kept.into_iter().map(by_write));
-    }
+    let stores = take(pool, &mut rest, sort, &[pool.eq(at(after, index), value)]);
+    let frame = [pool.eq(index, other), pool.eq(at(after, other), at(array, other))];
+    let frames = take(pool, &mut rest, sort, &frame);
+    (!stores.is_empty() && !frames.is_empty()).or_unlike()?;
+    let triggers = vec![after, at(pool.rename(array), other)];
+    let by_any_read = |rule: Rc<Axiom>| Triggered { rule, triggers: triggers.clone() };
+    let mut triggered = stores.into_iter().map(by_write).collect_vec();
+    triggered.extend(frames.into_iter().map(by_any_read));
+
     let (mut rules, mut conditions, mut dimensions) = (vec![], vec![], Map::default());
-    for symbol in others {
-        let is_own = |axiom: &mut Rc<Axiom>| {
-            let terms = axiom.clause.open_applications(pool);
-            let is_alone = |literal: &Term| {
-                pool.is_ground(
-                    pool.replace(*literal, [(terms[0], pool.default_value(pool.sort(terms[0])))]),
-                )
-            };
-            matches!(terms[..], [term] if pool.head(term) == Some(symbol) && pool.args(term) == axiom.clause.variables)
-                && axiom.clause.literals.iter().all(is_alone)
+    for &symbol in group.symbols.iter().filter(|symbol| ![read, write].contains(symbol)) {
+        let info = pool.symbol(symbol);
+        (info.parameters == [sort] && info.result != sort).or_unlike()?;
+        let is_kept = pool.eq(pool.apply(symbol, &[after]), pool.apply(symbol, &[array]));
+        triggered.extend(take(pool, &mut rest, sort, &[is_kept]).into_iter().map(by_write));
+        let own = rest.extract_if(.., |axiom| limits_value(pool, axiom, symbol)).collect_vec();
+        let class = match own.is_empty() {
+            true => Class::without_completion("free", vec![]),
+            false => {
+                let own = group.with(symbol, own);
+                bounds::recognise(&own).or_else(|_| choice::recognise(&own))?
+            }
         };
-        let own = group.with(symbol, rest.extract_if(.., is_own).collect());
-        (pool.symbol(symbol).parameters == [sort] && pool.symbol(symbol).result != sort)
-            .or_unlike()?;
-        let class = (!own.axioms.is_empty())
-            .then(|| bounds::recognise(&own).or_else(|_| choice::recognise(&own)))
-            .transpose()?;
-        rules.extend(class.iter().flat_map(|class| class.rules.clone()));
-        conditions.extend(class.iter().flat_map(|class| class.conditions.clone()));
-        dimensions.insert(symbol, class.and_then(|class| class.completion));
+        rules.extend(class.rules);
+        conditions.extend(class.conditions);
+        dimensions.insert(symbol, class.completion);
     }
     if let Some(axiom) = rest.first() {
         let body = show(pool, axiom.clause.body(pool));
@@ -117,6 +71,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             "`{body}` goes beyond reading, writing, and a dimension that writes keep"
         )));
     }
+
     let (indices, values) =
         stored(pool, pool.sort(index)).zip(stored(pool, pool.sort(value))).or_unlike()?;
     let node = (&pool.symbol(write).name[..], vec![Sort::INT, pool.array_sort(indices, values)]);
@@ -126,6 +81,58 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         arrays.complete(model, symbol, partial)
     });
     Ok(Class { triggered, conditions, sorts, ..class })
+}
+
+/// Two symbols with the sorts of a read and a write, on a plain declared sort.
+fn read_and_write(group: &Group) -> Option<(Symbol, Symbol)> {
+    let pool = group.pool;
+    let symbols = group.symbols.iter().copied();
+    symbols.clone().cartesian_product(symbols).find(|&(read, write)| {
+        let (read, write) = (pool.symbol(read), pool.symbol(write));
+        let (sort, value) = (write.result, read.result);
+        let fits = |index: Sort| write.parameters == [sort, index, value] && index != sort;
+        matches!(read.parameters[..], [array, index] if array == sort && fits(index))
+            && value != sort
+            && pool.is_declared(sort)
+            && !group.is_ordered(sort)
+    })
+}
+
+/// Removes the axioms that say `literals`, perhaps under further premises that mention no array.
+/// They are returned over the variables of those literals.
+fn take(
+    pool: &Pool,
+    axioms: &mut Vec<Rc<Axiom>>,
+    arrays: Sort,
+    literals: &[Term],
+) -> Vec<Rc<Axiom>> {
+    let Some(law) = Clause::new(pool, literals.iter().copied()) else { return vec![] };
+    let is_guard = |literal: &Term| {
+        law.literals.contains(literal) || !pool.contains(*literal, |part| pool.sort(part) == arrays)
+    };
+    let restated = |axiom: &Axiom| {
+        let shift = law.subsumes(pool, &axiom.clause)?;
+        shift.values().sorted().eq(&axiom.clause.variables).then_some(())?;
+        let back: Substitution = shift.into_iter().map(|(x, y)| (y, x)).collect();
+        let literals = axiom.clause.literals.iter().map(|&literal| pool.substitute(literal, &back));
+        let clause = Clause::new(pool, literals)?;
+        clause.literals.iter().all(is_guard).then(|| axiom.restated(pool, clause, back))
+    };
+    let (taken, rest) = std::mem::take(axioms)
+        .into_iter()
+        .map(|axiom| restated(&axiom).ok_or(axiom))
+        .partition_result();
+    *axioms = rest;
+    taken
+}
+
+/// Whether `axiom` says the same of the value of `symbol` at each array.
+fn limits_value(pool: &Pool, axiom: &Axiom, symbol: Symbol) -> bool {
+    let [term] = axiom.clause.open_applications(pool)[..] else { return false };
+    let value = pool.fresh_constant("value", pool.sort(term));
+    pool.head(term) == Some(symbol)
+        && pool.args(term) == axiom.clause.variables
+        && pool.is_ground(pool.replace(axiom.clause.body(pool), [(term, value)]))
 }
 
 impl Arrays {

@@ -81,61 +81,58 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let constructors: Set<Symbol> =
         group.symbols.iter().copied().filter(|one| !selectors.contains_key(one)).collect();
     selectors.values().all(|(own, _)| constructors.contains(own)).or_unlike()?;
-    let sort = constructors
-        .iter()
-        .map(|&one| pool.symbol(one).result)
-        .all_equal_value()
-        .ok()
-        .or_unlike()?;
-    let mut rules = vec![];
-    for axiom in others {
+    let results = constructors.iter().map(|&one| pool.symbol(one).result);
+    let sort = results.into_iter().all_equal_value().ok().or_unlike()?;
+    let is_freeness = |axiom: &&Rc<Axiom>| {
         let terms = group.own_terms(axiom);
-        terms
-            .iter()
-            .all(|&term| pool.head(term).is_some_and(|head| constructors.contains(&head)))
-            .or_unlike()?;
-        let separates = || {
-            injective::separates(&group.with(pool.head(*terms.first()?)?, vec![axiom.clone()]))
-                .then_some(())
-        };
-        (pool.is_declared(sort) && tells_apart(pool, axiom, &terms) || separates().is_some())
-            .or_unlike()?;
-        rules.push(axiom.clone());
-    }
-    let name = if selectors.is_empty() { "injective" } else { "selectors" };
-    if pool.is_declared(sort) && !group.is_ordered(sort) {
-        let nodes = constructors
-            .iter()
-            .map(|&one| (&pool.symbol(one).name[..], pool.symbol(one).parameters.clone()));
-        let generated = Generated::new(pool, sort, &nodes.collect_vec()).or_unlike()?;
-        let sorts = generated.sort_use();
-        let class = Class::new(name, rules, move |model, symbol, partial| {
-            let (constructor, position) =
-                selectors.get(&symbol).map_or((symbol, None), |&(own, at)| (own, Some(at)));
-            by_nodes(
-                model,
-                &generated,
-                constructors.get_index_of(&constructor)?,
-                position,
-                symbol,
-                partial,
-            )
-        });
-        return Ok(Class { triggered, sorts, ..class });
-    }
-    let constructor =
-        *constructors.iter().exactly_one().ok().filter(|_| !selectors.is_empty()).or_unlike()?;
-    let parameters = &pool.symbol(constructor).parameters;
-    (sort.is_numeric() && parameters.iter().all(|&own| own == Sort::INT || own == sort))
-        .or_unlike()?;
-    let class = match parameters.len() {
-        1 => Class::new(name, rules, move |model, symbol, partial| {
+        let heads = terms.iter().filter_map(|&term| pool.head(term)).collect_vec();
+        let separates =
+            |&head: &Symbol| injective::separates(&group.with(head, vec![(*axiom).clone()]));
+        heads.iter().all(|head| constructors.contains(head))
+            && (pool.is_declared(sort) && tells_apart(pool, axiom, &terms)
+                || heads.first().is_some_and(separates))
+    };
+    others.iter().all(is_freeness).or_unlike()?;
+    let rules = others.into_iter().cloned().collect();
+    let class = match pool.is_declared(sort) && !group.is_ordered(sort) {
+        true => of_datatype(pool, sort, constructors, selectors, rules),
+        false if selectors.is_empty() => None,
+        false => of_numbers(pool, *constructors.iter().exactly_one().ok().or_unlike()?, rules),
+    };
+    Ok(Class { triggered, ..class.or_unlike()? })
+}
+
+fn of_datatype(
+    pool: &Pool,
+    sort: Sort,
+    constructors: Set<Symbol>,
+    selectors: Map<Symbol, (Symbol, usize)>,
+    rules: Vec<Rc<Axiom>>,
+) -> Option<Class> {
+    let node = |&one: &Symbol| (&pool.symbol(one).name[..], pool.symbol(one).parameters.clone());
+    let generated = Generated::new(pool, sort, &constructors.iter().map(node).collect_vec())?;
+    let (sorts, name) =
+        (generated.sort_use(), if selectors.is_empty() { "injective" } else { "selectors" });
+    let class = Class::new(name, rules, move |model, symbol, partial| {
+        let role = selectors.get(&symbol).copied();
+        let index = constructors.get_index_of(&role.map_or(symbol, |role| role.0))?;
+        by_nodes(model, &generated, index, role.map(|role| role.1), symbol, partial)
+    });
+    Some(Class { sorts, ..class })
+}
+
+fn of_numbers(pool: &Pool, constructor: Symbol, rules: Vec<Rc<Axiom>>) -> Option<Class> {
+    let (parameters, sort) =
+        (&pool.symbol(constructor).parameters, pool.symbol(constructor).result);
+    let has_room =
+        sort.is_numeric() && parameters.iter().all(|&own| own == Sort::INT || own == sort);
+    has_room.then(|| match parameters.len() {
+        1 => Class::new("selectors", rules, move |model, symbol, partial| {
             by_shifting(model, symbol == constructor, symbol, partial, sort)
         }),
         // Pairs of numbers can be numbered, but linear arithmetic cannot say how.
-        _ => Class::without_completion(name, rules),
-    };
-    Ok(Class { triggered, ..class })
+        _ => Class::without_completion("selectors", rules),
+    })
 }
 
 /// Whether `axiom` only says that a constructor gives no value of another, or not some ground term.

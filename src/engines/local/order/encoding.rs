@@ -7,6 +7,7 @@
 //! whole inclusion, so that a solver need not search among the bits.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::comparison::Order;
 use super::ordered_sort::{Carrier, OrderedSort};
@@ -36,84 +37,126 @@ pub fn encode(pool: &Pool, ordered: &OrderedSort, formulas: &[Term]) -> Option<E
     let atoms: Set<Term> =
         all.into_iter().filter(|&term| pool.head(term) == Some(ordered.le)).collect();
     let doubted = &atoms & &doubted_atoms(pool, &formulas);
-    let (side, witnesses) = match ordered.carrier() {
+    let (sets, side) = match ordered.carrier() {
         Carrier::Line => return Some(on_a_line(pool, ordered, &formulas, &terms)),
-        Carrier::Principal(side) => (side, &terms),
-        Carrier::Primes(_) => (Extremum::Meet, &doubted),
-        _ => (Extremum::Meet, &terms),
+        Carrier::Primes(_) => (Sets::of_primes(pool, ordered, &terms, &doubted)?, Extremum::Meet),
+        Carrier::Principal(side) => (Sets::of_lower_terms(pool, ordered, &terms, side)?, side),
+        _ => (Sets::of_lower_terms(pool, ordered, &terms, Extremum::Meet)?, Extremum::Meet),
     };
-    let carrier = pool.bit_vector_sort(u32::try_from(witnesses.len().max(1)).ok()?)?;
-    let has_primes = matches!(ordered.carrier(), Carrier::Primes(_));
-    let [x, y] = ["x", "y"].map(|name| pool.variable(name, carrier));
-    let mut meanings = Map::from_iter([(
-        ordered.operation(side),
-        pool.lambda(&[x, y], pool.on_bits("bvand", &[x, y])),
-    )]);
-    let (mut names, mut universe) = (vec![], None);
-    if has_primes {
-        meanings.insert(
-            ordered.operation(side.dual()),
-            pool.lambda(&[x, y], pool.on_bits("bvor", &[x, y])),
-        );
-        // Only the bits in this set count, so that the algebra may have a single element.
-        let all = pool.fresh_constant("all", carrier);
-        let opposite = pool.lambda(&[x], pool.on_bits("bvxor", &[x, all]));
-        meanings.extend(ordered.complement.map(|symbol| (symbol, opposite)));
-        universe = ordered.complement.map(|_| all);
-    } else {
-        let joins =
-            terms.iter().filter(|&&term| pool.head(term) == Some(ordered.operation(side.dual())));
-        names.extend(joins.map(|&join| (join, pool.fresh_constant("join", ordered.sort))));
-    }
-    let mut resorter = Resorter::new(pool, Map::from_iter([(ordered.sort, carrier)]), meanings);
-    let sets: Map<Term, Term> = terms
-        .iter()
-        .map(|&term| (term, resorter.term(pool.replace(term, names.iter().copied()))))
-        .collect();
-    let bit = |set: Term, witness: Term| {
-        let position = witnesses.get_index_of(&witness)? as i64;
-        let bit = pool.builtin_term("extract", &[position; 2], &[set], None).ok()?;
-        Some(pool.eq(bit, pool.literal(1, pool.sort(bit))))
-    };
-    let (mut constraints, mut replaced) = (vec![], vec![]);
+    let (mut constraints, mut tests) = (sets.constraints.clone(), FxHashMap::default());
     for &atom in &atoms {
         let [low, high] = side.oriented(pool.args(atom)[0], pool.args(atom)[1]);
-        let inclusion = pool.is_submask(sets[&low], sets[&high]);
-        let test = match has_primes {
+        let inclusion = sets.includes(low, high);
+        let test = match ordered.carrier() {
             _ if !doubted.contains(&atom) => inclusion,
-            true => pool.implies(bit(sets[&low], atom)?, bit(sets[&high], atom)?),
-            false => bit(sets[&high], low)?,
+            Carrier::Primes(_) => pool.implies(sets.has(low, atom)?, sets.has(high, atom)?),
+            _ => sets.has(high, low)?,
         };
         constraints.push(pool.implies(test, inclusion));
-        replaced.push((atom, test));
+        tests.insert(atom, test);
     }
-    for (&term, &set) in &sets {
-        constraints.extend(bit(set, term).filter(|_| !has_primes));
-        constraints.extend(universe.map(|all| pool.is_submask(set, all)));
-        for (&own, extreme) in &ordered.extremes {
-            let [low, high] = if own == side { [sets[extreme], set] } else { [set, sets[extreme]] };
-            constraints.push(pool.is_submask(low, high));
-        }
-        for &(join, _) in names.iter().filter(|_| pool.head(term) != Some(ordered.operation(side)))
-        {
-            let above = pool.and([bit(set, pool.args(join)[0])?, bit(set, pool.args(join)[1])?]);
-            constraints.push(pool.implies(above, pool.is_submask(sets[&join], set)));
-        }
-    }
-    for &(join, _) in &names {
-        constraints
-            .extend(pool.args(join).iter().map(|part| pool.is_submask(sets[part], sets[&join])));
-    }
-    for (&own, extreme) in &ordered.extremes {
-        let value = |all: Term| own.oriented(pool.literal(0, carrier), all)[0];
-        constraints.extend(universe.map(|all| pool.eq(sets[extreme], value(all))));
+    for ((&own, &extreme), &term) in ordered.extremes.iter().cartesian_product(&terms) {
+        let [low, high] = if own == side { [extreme, term] } else { [term, extreme] };
+        constraints.push(sets.includes(low, high));
     }
     constraints.retain(|&constraint| constraint != Term::TRUE);
-    let mut tests = replaced.into_iter().collect();
     let tested =
         |&formula: &Term| pool.rewrite(formula, &mut tests, |term, args| pool.refold(term, args));
     let formulas = formulas.iter().map(tested).collect();
-    Some(Encoding { formulas, constraints, copies: resorter.copies })
+    Some(Encoding { formulas, constraints, copies: sets.copies })
+}
+
+/// A bit-vector for each term of an ordered sort.
+struct Sets<'a> {
+    pool: &'a Pool,
+    /// What each bit stands for.
+    bits: &'a Set<Term>,
+    sets: Map<Term, Term>,
+    constraints: Vec<Term>,
+    copies: Map<Symbol, Symbol>,
+}
+
+impl<'a> Sets<'a> {
+    /// A bit for each of the `comparisons`: a prime filter that shows it if it fails.
+    fn of_primes(
+        pool: &'a Pool,
+        ordered: &OrderedSort,
+        terms: &Set<Term>,
+        comparisons: &'a Set<Term>,
+    ) -> Option<Self> {
+        let carrier = carrier(pool, comparisons)?;
+        let mut meanings = Map::from_iter([
+            (ordered.operation(Extremum::Meet), bitwise(pool, "bvand", carrier)),
+            (ordered.operation(Extremum::Join), bitwise(pool, "bvor", carrier)),
+        ]);
+        // Only the bits in this set count, so that a Boolean algebra may have a single element.
+        let (all, x) = (pool.fresh_constant("all", carrier), pool.variable("x", carrier));
+        let opposite = pool.lambda(&[x], pool.on_bits("bvxor", &[x, all]));
+        meanings.extend(ordered.complement.map(|symbol| (symbol, opposite)));
+        let mut resorter = Resorter::new(pool, Map::from_iter([(ordered.sort, carrier)]), meanings);
+        let sets: Map<Term, Term> = terms.iter().map(|&term| (term, resorter.term(term))).collect();
+        let mut constraints = vec![];
+        if ordered.complement.is_some() {
+            constraints.extend(sets.values().map(|&set| pool.is_submask(set, all)));
+            constraints.extend(ordered.extremes.iter().map(|(side, extreme)| {
+                pool.eq(sets[extreme], side.oriented(pool.literal(0, carrier), all)[0])
+            }));
+        }
+        Some(Sets { pool, bits: comparisons, sets, constraints, copies: resorter.copies })
+    }
+
+    /// A bit for each term, which those above it have. The operation of `side` is then bitwise.
+    /// Each term of the other is a constant, which is constrained to be the least upper bound.
+    fn of_lower_terms(
+        pool: &'a Pool,
+        ordered: &OrderedSort,
+        terms: &'a Set<Term>,
+        side: Extremum,
+    ) -> Option<Self> {
+        let carrier = carrier(pool, terms)?;
+        let is_of = |side: Extremum, term: Term| pool.head(term) == Some(ordered.operation(side));
+        let joins = terms.iter().copied().filter(|&term| is_of(side.dual(), term));
+        let names =
+            joins.map(|join| (join, pool.fresh_constant("join", ordered.sort))).collect_vec();
+        let meanings = Map::from_iter([(ordered.operation(side), bitwise(pool, "bvand", carrier))]);
+        let mut resorter = Resorter::new(pool, Map::from_iter([(ordered.sort, carrier)]), meanings);
+        let set = |&term: &Term| (term, resorter.term(pool.replace(term, names.iter().copied())));
+        let sets = terms.iter().map(set).collect();
+        let own = Sets { pool, bits: terms, sets, constraints: vec![], copies: resorter.copies };
+
+        let mut constraints: Vec<Term> =
+            terms.iter().map(|&term| own.has(term, term)).collect::<Option<_>>()?;
+        for &(join, _) in &names {
+            let &[x, y] = pool.args(join) else { return None };
+            constraints.extend([own.includes(x, join), own.includes(y, join)]);
+            for &term in terms.iter().filter(|&&term| !is_of(side, term)) {
+                let is_above = pool.and([own.has(term, x)?, own.has(term, y)?]);
+                constraints.push(pool.implies(is_above, own.includes(join, term)));
+            }
+        }
+        Some(Sets { constraints, ..own })
+    }
+
+    /// That the set of `term` has the bit of `witness`.
+    fn has(&self, term: Term, witness: Term) -> Option<Term> {
+        let (pool, position) = (self.pool, self.bits.get_index_of(&witness)? as i64);
+        let bit = pool.builtin_term("extract", &[position; 2], &[self.sets[&term]], None).ok()?;
+        Some(pool.eq(bit, pool.literal(1, pool.sort(bit))))
+    }
+
+    fn includes(&self, part: Term, whole: Term) -> Term {
+        self.pool.is_submask(self.sets[&part], self.sets[&whole])
+    }
+}
+
+fn carrier(pool: &Pool, bits: &Set<Term>) -> Option<Sort> {
+    pool.bit_vector_sort(u32::try_from(bits.len().max(1)).ok()?)
+}
+
+/// The lambda of a binary operator.
+fn bitwise(pool: &Pool, name: &'static str, sort: Sort) -> Term {
+    let variables = pool.variables_for(&[sort, sort]);
+    pool.lambda(&variables, pool.on_bits(name, &variables))
 }
 
 fn on_a_line(pool: &Pool, ordered: &OrderedSort, formulas: &[Term], terms: &Set<Term>) -> Encoding {

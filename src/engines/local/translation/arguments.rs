@@ -38,29 +38,17 @@ fn is_array(pool: &Pool, sort: Sort) -> bool {
     matches!(pool.kind(sort), SortKind::Array(..))
 }
 
-fn by_instances(
-    problem: &Problem,
-    functions: &Set<Symbol>,
-    levels: &[Level],
-) -> Option<Translation> {
+/// The instances of the rules of `levels`, each with the assertions that it follows from.
+fn instances(problem: &Problem, levels: &[Level]) -> Option<Map<Term, Vec<usize>>> {
     let (pool, known) = (&*problem.pool, problem.all_symbols());
-    let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| functions.contains(&symbol));
-    let is_axiom = |formula: Term| pool.open_subterms([formula]).iter().any(is_own);
-    let facts = problem
-        .formulas()
-        .map(|formula| pool.and(pool.conjuncts(formula).into_iter().filter(|&one| !is_axiom(one))));
-    let facts = facts.collect_vec();
     let mut instances: Map<Term, Vec<usize>> = Map::default();
-    let mut completions: Map<Symbol, Completion> = Map::default();
     for level in levels {
-        let (class, &[symbol]) = (level.class()?, &level.symbols[..]) else { return None };
-        completions
-            .insert(symbol, class.completion.clone().filter(|_| functions.contains(&symbol))?);
-        let is_term = |term: &Term| pool.head(*term) == Some(symbol);
+        let is_term =
+            |term: &Term| pool.head(*term).is_some_and(|head| level.symbols.contains(&head));
         let terms = pool.subterms(problem.formulas().chain(instances.keys().copied()));
         let points =
             terms.into_iter().filter(|term| is_term(term) && pool.is_ground(*term)).collect_vec();
-        for rule in &class.rules {
+        for rule in &level.class()?.rules {
             let (body, variables) = (rule.clause.body(pool), &rule.clause.variables);
             let triggers =
                 rule.clause.open_applications(pool).into_iter().filter(is_term).collect_vec();
@@ -78,9 +66,31 @@ fn by_instances(
             }
         }
     }
+    Some(instances)
+}
+
+fn by_instances(
+    problem: &Problem,
+    functions: &Set<Symbol>,
+    levels: &[Level],
+) -> Option<Translation> {
+    let pool = &*problem.pool;
+    let completion = |level: &Level| {
+        let symbol =
+            *level.symbols.iter().exactly_one().ok().filter(|one| functions.contains(*one))?;
+        Some((symbol, level.class()?.completion.clone()?))
+    };
+    let completions: Map<Symbol, Completion> =
+        levels.iter().map(completion).collect::<Option<_>>()?;
+    let instances = instances(problem, levels)?;
+    let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| functions.contains(&symbol));
+    let is_fact = |&formula: &Term| !pool.open_subterms([formula]).iter().any(is_own);
+    let facts =
+        problem.formulas().map(|one| pool.and(pool.conjuncts(one).into_iter().filter(is_fact)));
+
     let mut purifier = Purifier::new(pool);
     let mut purify = |formula: Term| purifier.purify(formula, |symbol| functions.contains(&symbol));
-    let mut translation = Translation::new(problem, facts.into_iter().map(&mut purify).collect());
+    let mut translation = Translation::new(problem, facts.map(&mut purify).collect());
     for (instance, sources) in instances {
         translation.assert(purify(instance), &problem.assertions[*sources.first()?].label, sources);
     }

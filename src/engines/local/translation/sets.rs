@@ -178,7 +178,8 @@ impl Sets<'_> {
         let (pool, (variables, body)) = (self.pool, self.pool.binder(formula));
         let indexes = |&x: &Term| {
             pool.contains(body, |part| {
-                matches!(pool.view(part), (Op::Select, &[set, index]) if index == x && pool.sort(set) == self.arrays)
+                let (Op::Select, &[set, index]) = pool.view(part) else { return false };
+                index == x && pool.sort(set) == self.arrays
             })
         };
         let (indices, others): (Vec<Term>, Vec<Term>) = variables.iter().partition(|x| indexes(x));
