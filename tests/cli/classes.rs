@@ -419,6 +419,14 @@ fn betweenness() {
     let acyclic = format!("forall x. btwn(x, null, null); {all}");
     let goal = "next(null) = null and btwn(c, next(next(c)), null) and next(next(c)) != null";
     class("betweenness", goal, [&all, &sorted, &acyclic], laws);
+    // Only instances bring the heads, and the laws of `next` must reach them too.
+    let heads = format!(
+        "{DECLARATIONS} sort T  const s1, s2: T  fun head(T): P  axiom {}
+         axiom forall u, v. head(u) = head(v) -> u = v  axiom forall u. btwn(c, head(u), head(u))
+         goal s1 != s2 and next(c) = c",
+        all.replace(';', " axiom ")
+    );
+    assert_eq!(z3(&lore("reduce --to z3 -", &heads).out), "unsat");
 }
 
 /// Every claim of locality must end in a certified answer, whatever the goal.
@@ -486,4 +494,14 @@ fn a_short_refutation_needs_no_class() {
     let goal = "goal lt(pair(pair(c, next(next(null))), c), pair(c, null))";
     lore("check --engine local --certify -", &format!("{DECLARATIONS} {axioms} {goal}"))
         .answers("unsat");
+}
+
+#[test]
+fn a_guard_may_not_apply_another_function_of_the_level() {
+    let text = "sort S  const c: S  const a, b, root: Real  fun f(Real), g(Real): S
+        axiom forall x, y. f(x) = f(y) -> x = y or g(x) = c or g(y) = c
+        axiom forall x. g(x) != c
+        goal a != b and f(a) = f(b) and root*root = 2";
+    lore("check --engine local -", text).answers("unsat");
+    assert_eq!(z3(&lore("reduce --to z3 -", text).out), "unsat");
 }

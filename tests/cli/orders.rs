@@ -457,3 +457,38 @@ fn a_reduction_has_bit_vectors_or_only_the_needed_instances() {
     lore("reduce --needed examples/orders/security-labels.lore", "")
         .says("no instances refute the problem");
 }
+
+#[test]
+fn a_condition_that_joins_the_axioms_of_an_order_is_instantiated() {
+    let text =
+        "sort S is total order(order: le, top: last)  fun g(S): S  axiom forall x. not le(g(x), x)";
+    lore("check --engine local --certify -", text).answers("unsat");
+}
+
+#[test]
+fn sets_are_more_than_any_lattice() {
+    let with = |facts: &str| {
+        format!(
+            "(define-sort S () (Array Int Bool)) (declare-const a S) (declare-const b S) (declare-fun f (S) S)
+             (assert (forall ((x S) (y S)) (=> (subset x y) (subset (f x) (f y))))) (assert {facts})"
+        )
+    };
+    for trivial in
+        ["(= (f a) (complement (f a)))", "(forall ((x S)) (and (subset x a) (subset a x)))"]
+    {
+        assert_eq!(z3(&lore("reduce --to z3 -", &with(trivial)).out), "unsat");
+    }
+    let total = "(forall ((x S) (y S)) (or (subset x y) (subset y x)))";
+    lore("reduce -", &with(total)).says("The converse may fail");
+    let closure = "(and (forall ((x S)) (and (subset x (f x)) (= (f (f x)) (f x))))
+        (not (= (f a) a)) (not (subset (f b) (f a))) (subset a (f b)))";
+    lore("check --engine local --certify -", &with(closure)).answers("sat");
+}
+
+#[test]
+fn an_axiom_may_speak_of_arrays_and_of_other_things() {
+    let text = "fun len(Array(Int, Int)): Int  fun g(Int): Int  const a: Array(Int, Int)
+        axiom forall b, i. len(b) >= 0 and g(i) > 7
+        goal len(a) = g(0) and forall i. i >= len(a) -> a[i] = 0";
+    lore("check --engine local --certify -", text).answers("sat");
+}

@@ -11,7 +11,7 @@ use super::theory::Theory;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::Session;
-use crate::logic::{Problem, Term};
+use crate::logic::{Problem, Sort, Term};
 
 /// How a side condition came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +35,9 @@ pub struct Prover<'p> {
     /// Outcomes under lower levels, by the condition and the conjunction of those levels.
     tried: FxHashMap<(Term, Term), bool>,
     added: FxHashSet<(Term, Term)>,
+    /// Each condition, by its form over the standard `variables`.
+    spellings: FxHashMap<Term, Term>,
+    variables: FxHashMap<(usize, Sort), Term>,
 }
 
 impl<'p> Prover<'p> {
@@ -54,6 +57,8 @@ impl<'p> Prover<'p> {
             proved: Default::default(),
             tried: Default::default(),
             added: Default::default(),
+            spellings: Default::default(),
+            variables: Default::default(),
         }
     }
 
@@ -64,16 +69,26 @@ impl<'p> Prover<'p> {
             .iter()
             .filter_map(|level| level.class())
             .flat_map(|class| &class.conditions);
-        let formulas = conditions
-            .map(|condition| condition.formula)
-            .filter(|formula| !self.proved.contains(formula))
-            .collect_vec();
+        let mut formulas = conditions.map(|one| self.standardised(one.formula)).collect_vec();
+        formulas.retain(|formula| !self.proved.contains(formula));
         if formulas.len() > 1
             && self.is_immediate(self.problem.pool.and(formulas.iter().copied()))?
         {
             self.proved.extend(formulas);
         }
         Ok(())
+    }
+
+    /// The first spelling of `formula` that has come up. Each inference of a chain has new variables.
+    fn standardised(&mut self, formula: Term) -> Term {
+        let pool = &self.problem.pool;
+        let variables = pool.subterms([formula]).into_iter().filter(|&term| pool.is_variable(term));
+        let standard = |(position, x): (usize, Term)| {
+            (x, *self.variables.entry((position, pool.sort(x))).or_insert_with(|| pool.rename(x)))
+        };
+        let mut renamed = variables.enumerate().map(standard).collect();
+        let key = pool.rewrite(formula, &mut renamed, |term, args| pool.rebuild(term, args));
+        *self.spellings.entry(key).or_insert(formula)
     }
 
     fn is_immediate(&mut self, formula: Term) -> Run<bool> {
@@ -90,7 +105,7 @@ impl<'p> Prover<'p> {
         position: usize,
         condition: &Condition,
     ) -> Run<Status> {
-        let (pool, formula) = (&self.problem.pool, condition.formula);
+        let (pool, formula) = (&self.problem.pool, self.standardised(condition.formula));
         let key = condition.consequence_of.as_ref().map(|provenance| (formula, provenance.guard));
         if key.is_some_and(|key| self.added.contains(&key)) {
             return Ok(Status::Added);

@@ -160,7 +160,9 @@ impl Instantiator<'_, '_> {
                     self.over_ranges(&class.rules, &Map::from_iter([(sort, indices)]))
                 }
                 Instances::Elements { closure, .. } => {
-                    self.over_ground_terms(&class.rules, *closure)
+                    self.over_ground_terms(&class.rules, *closure)?;
+                    // The rules may have brought further elements.
+                    self.by_triggers(&class.triggered)
                 }
                 Instances::Order(ordered) => self.over_known_points(ordered),
             },

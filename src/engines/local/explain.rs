@@ -46,10 +46,11 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
     let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
     let mut prover = Prover::new(problem, &theory, context);
     prover.prepare(&chain)?;
-    let is_open_ended = translation.as_ref().is_some_and(|one| one.shortfall.is_some())
-        || !theory.switches.is_empty()
-        || theory.has_lambdas()
-        || chain.has_quantified_instances(pool);
+    let is_open_ended =
+        translation.as_ref().is_some_and(|one| one.shortfall(&theory.orders).is_some())
+            || !theory.switches.is_empty()
+            || theory.has_lambdas()
+            || chain.has_quantified_instances(pool);
     let undecidable = undecidable(pool, &theory);
     let mut levels = vec![];
     for (position, level) in chain.levels.iter().enumerate().rev() {

@@ -80,20 +80,23 @@ fn through(
         return Ok(None);
     }
     let Report { evidence, reason } = decide(&translation.inner, reading, options, context)?;
-    Ok(match evidence {
+    let inner = match evidence {
         Evidence::Proof(proof) => {
-            Some(Report::new(Evidence::Proof(translation.carry_back(problem, proof)), reason))
+            let proof = translation.carry_back(problem, proof);
+            return Ok(Some(Report::new(Evidence::Proof(proof), reason)));
         }
-        Evidence::Model(model, _) => {
-            let Some(mut model) = (translation.extend)(*model) else { return Ok(None) };
-            model.complete(problem);
-            let limit = Some(context.budget.time_for(limits::GUESS_CHECK));
-            let finding = Checker::new(&model, limit, context).check_problem(problem)?;
-            (!matches!(finding, Some(Finding::Fails(_))))
-                .then(|| Report::model(model, Warrant::Guess, reason))
+        Evidence::Model(inner, _) => *inner,
+        _ => return Ok(None),
+    };
+    let limit = Some(context.budget.time_for(limits::GUESS_CHECK));
+    for mut model in translation.extensions.iter().filter_map(|extend| extend(inner.clone())) {
+        model.complete(problem);
+        let finding = Checker::new(&model, limit, context).check_problem(problem)?;
+        if !matches!(finding, Some(Finding::Fails(_))) {
+            return Ok(Some(Report::model(model, Warrant::Guess, reason)));
         }
-        _ => None,
-    })
+    }
+    Ok(None)
 }
 
 fn decide<'p>(

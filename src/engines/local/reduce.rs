@@ -48,6 +48,7 @@ pub fn reduce(problem: &Problem, context: &Context) -> Run<Reduction> {
     let translation = translation::by_axioms(problem);
     let inner = translation.as_ref().map_or(problem, |translation| &translation.inner);
     let theory = Reading::of(inner, context)?.theory;
+    let shortfall = translation.as_ref().and_then(|one| one.shortfall(&theory.orders));
     let encoded = reduction(inner, theory.clone(), &[], Extent::AboveEncodings, &context.budget)?;
     let mut reduction = match theory
         .orders
@@ -57,9 +58,7 @@ pub fn reduce(problem: &Problem, context: &Context) -> Run<Reduction> {
         Some(reduction) => reduction,
         None => reduction(inner, theory, &[], Extent::Everything, &context.budget)?,
     };
-    if let Some((guarantee, why)) =
-        reduction.query.guarantee.as_mut().zip(translation.and_then(|one| one.shortfall))
-    {
+    if let Some((guarantee, why)) = reduction.query.guarantee.as_mut().zip(shortfall) {
         guarantee.converse = Converse::MayFail(why.into());
     }
     Ok(reduction)

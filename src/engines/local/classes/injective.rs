@@ -4,6 +4,7 @@
 //! bounds, it [fills](super::filling) the values that are left.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use itertools::Itertools;
 
@@ -14,6 +15,7 @@ use super::generated::{all_values, encoded};
 use super::group::{Group, OrUnlike, Refusal};
 use super::pairs::Pairs;
 use super::pointwise::Pointwise;
+use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Definition, Model, Op, Pool, Side, Sort, Symbol, Term, simplify};
 
@@ -29,9 +31,11 @@ fn read(group: &Group) -> Result<Pairs, Refusal> {
     Ok(pairs)
 }
 
-/// Whether any injective function satisfies the axioms of `group`.
-pub fn separates(group: &Group) -> bool {
-    read(group).is_ok()
+/// Whether any injective function satisfies `axiom`, which must apply one symbol of `group` only.
+pub fn separates(group: &Group, axiom: &Rc<Axiom>) -> bool {
+    let heads = group.own_terms(axiom).into_iter().filter_map(|term| group.pool.head(term));
+    let symbol = heads.into_iter().all_equal_value();
+    symbol.is_ok_and(|symbol| read(&group.with(symbol, vec![axiom.clone()])).is_ok())
 }
 
 fn instances(pool: &Pool, pairs: &Pairs) -> Instances {

@@ -47,7 +47,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             ranges.push(over_x(&escapes, own));
             triggered.push(Triggered { rule: axiom.clone(), triggers: vec![term] });
         } else {
-            injective::separates(&group.with(symbol, vec![axiom.clone()])).or_unlike()?;
+            injective::separates(group, axiom).or_unlike()?;
             rules.push(axiom.clone());
         }
     }

@@ -85,12 +85,10 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let sort = results.into_iter().all_equal_value().ok().or_unlike()?;
     let is_freeness = |axiom: &&Rc<Axiom>| {
         let terms = group.own_terms(axiom);
-        let heads = terms.iter().filter_map(|&term| pool.head(term)).collect_vec();
-        let separates =
-            |&head: &Symbol| injective::separates(&group.with(head, vec![(*axiom).clone()]));
-        heads.iter().all(|head| constructors.contains(head))
-            && (pool.is_declared(sort) && tells_apart(pool, axiom, &terms)
-                || heads.first().is_some_and(separates))
+        let is_built =
+            |&term: &Term| pool.head(term).is_some_and(|one| constructors.contains(&one));
+        let is_apart = pool.is_declared(sort) && tells_apart(pool, axiom, &terms);
+        terms.iter().all(is_built) && (is_apart || injective::separates(group, axiom))
     };
     others.iter().all(is_freeness).or_unlike()?;
     let rules = others.into_iter().cloned().collect();

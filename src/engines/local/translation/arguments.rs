@@ -13,7 +13,7 @@ use crate::engines::local::classes::{Completion, Partial};
 use crate::engines::local::theory::{BaseQuantifiers, Theory};
 use crate::logic::{
     Definition, Map, Model, Pool, Problem, Purified, Purifier, Set, Sort, SortKind, Symbol, Table,
-    Term, pointwise,
+    Term, clausify, pointwise,
 };
 
 /// With more instances and clauses than these, the problem is better left as it is.
@@ -85,8 +85,13 @@ fn by_instances(
     let instances = instances(problem, levels)?;
     let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| functions.contains(&symbol));
     let is_fact = |&formula: &Term| !pool.open_subterms([formula]).iter().any(is_own);
-    let facts =
-        problem.formulas().map(|one| pool.and(pool.conjuncts(one).into_iter().filter(is_fact)));
+    let rest = |conjunct: Term| match is_fact(&conjunct) {
+        true => conjunct,
+        false => {
+            pool.and(clausify(pool, conjunct).iter().map(|one| one.formula(pool)).filter(is_fact))
+        }
+    };
+    let facts = problem.formulas().map(|one| pool.and(pool.conjuncts(one).into_iter().map(rest)));
 
     let mut purifier = Purifier::new(pool);
     let mut purify = |formula: Term| purifier.purify(formula, |symbol| functions.contains(&symbol));
@@ -112,7 +117,7 @@ fn by_instances(
         .chain(completions.keys().rev())
         .copied()
         .collect();
-    translation.extend = Box::new(move |mut model| {
+    translation.extensions = vec![Box::new(move |mut model| {
         let pool = model.pool.clone();
         model.complete_with(
             pool.symbols_in(definitions.iter().flat_map(|one| [one.application, one.constant])),
@@ -121,7 +126,7 @@ fn by_instances(
             define(&mut model, symbol, &definitions, completions.get(&symbol))?;
         }
         Some(model)
-    });
+    })];
     Some(translation)
 }
 

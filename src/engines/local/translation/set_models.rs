@@ -1,7 +1,6 @@
 //! Turns a model whose sets are bit-vectors into one whose sets are arrays.
 //!
-//! Each bit gets an index: that of its singleton, or else a new one. All remaining indices behave
-//! as one bit does that is no singleton's.
+//! Each bit gets an index: that of its singleton, or else a new one.
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -19,6 +18,17 @@ pub struct SetModels {
     pub copies: Map<Symbol, Symbol>,
     /// For each ground index, its singleton.
     pub singletons: Map<Term, Term>,
+    pub rest: Rest,
+}
+
+/// What becomes of the indices that no bit stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rest {
+    /// Each behaves as one bit does that is no singleton's. That keeps all ground facts, and the
+    /// axioms in which no function is applied to the result of another.
+    LikeOneBit,
+    /// No constant has them, and a function passes on those of its arguments.
+    Untouched,
 }
 
 /// The correspondence between bit-vectors and arrays.
@@ -27,8 +37,8 @@ struct Bits<'a> {
     carrier: Sort,
     /// For each bit, its index.
     indices: Vec<Term>,
-    /// The bit that all other indices follow.
-    rest: usize,
+    /// The bit that all other indices follow, if they follow one.
+    rest: Option<usize>,
 }
 
 impl SetModels {
@@ -66,11 +76,12 @@ impl SetModels {
                 }
                 true => {
                     let index = pool.variable("e", pool.sort(bits.indices[0]));
-                    pool.bind(
-                        Op::Comprehension,
-                        &[index],
-                        bits.has(index, at(None), at(Some(index))),
-                    )
+                    let sets = parameters.iter().filter(|&&x| pool.sort(x) == self.arrays);
+                    let elsewhere = match bits.rest {
+                        Some(rest) => pool.is_submask(bits.mask(rest), at(Some(index))),
+                        None => pool.or(sets.map(|&set| pool.make(Op::Select, &[set, index]))),
+                    };
+                    pool.bind(Op::Comprehension, &[index], bits.has(index, at(None), elsewhere))
                 }
                 false => at(None),
             };
@@ -108,6 +119,7 @@ impl SetModels {
             (0..width).map_while(numbered).unique().filter(|index| !taken.contains(index));
         let indices = (0..width).map(|bit| own.get(&bit).copied().or_else(|| fresh.next()));
         let rest = (0..width).find(|bit| !own.contains_key(bit)).unwrap_or(0);
+        let rest = (self.rest == Rest::LikeOneBit).then_some(rest);
         Some(Bits { pool, carrier, indices: indices.collect::<Option<_>>()?, rest })
     }
 }
@@ -121,25 +133,24 @@ impl Bits<'_> {
     fn code(&self, set: Term, other: Option<Term>) -> Term {
         let (pool, zero) = (self.pool, self.pool.literal(0, self.carrier));
         let part = |(bit, &index): (usize, &Term)| {
-            let index = other.filter(|_| bit == self.rest).unwrap_or(index);
+            let index = other.filter(|_| Some(bit) == self.rest).unwrap_or(index);
             pool.ite(pool.make(Op::Select, &[set, index]), self.mask(bit), zero)
         };
         pool.on_bits("bvor", &self.indices.iter().enumerate().map(part).chain([zero]).collect_vec())
     }
 
-    /// Whether `index` is in the set with this code, which is `elsewhere` for an index without a bit.
+    /// Whether `index` is in the set with this code. `elsewhere` tells that for one without a bit.
     fn has(&self, index: Term, code: Term, elsewhere: Term) -> Term {
         let pool = self.pool;
-        let is_set = |bit: usize, code: Term| pool.is_submask(self.mask(bit), code);
-        let own = self.indices.iter().enumerate().filter(|(bit, _)| *bit != self.rest);
-        let cases = own.map(|(bit, &one)| (pool.eq(index, one), is_set(bit, code))).collect_vec();
-        pool.cases(&cases, is_set(self.rest, elsewhere))
+        let own = self.indices.iter().enumerate().filter(|(bit, _)| Some(*bit) != self.rest);
+        let case = |(bit, &one)| (pool.eq(index, one), pool.is_submask(self.mask(bit), code));
+        pool.cases(&own.map(case).collect_vec(), elsewhere)
     }
 
     /// The array with the value `code`.
     fn by_writes(&self, code: Term, arrays: Sort) -> Option<Term> {
         let (pool, code) = (self.pool, self.pool.as_literal(code)?);
-        let usual = code.bit(self.rest as u64);
+        let usual = self.rest.is_some_and(|rest| code.bit(rest as u64));
         let unusual =
             self.indices.iter().enumerate().filter(|(bit, _)| code.bit(*bit as u64) != usual);
         let constant = pool.make(Op::ConstArray(arrays), &[usual.into()]);

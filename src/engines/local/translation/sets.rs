@@ -7,7 +7,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::set_models::SetModels;
+use super::set_models::{Rest, SetModels};
 use super::translated::Translation;
 use crate::logic::{
     Extremum, Law, Map, Op, OrderSignature, Origin, Pool, Problem, Sort, SortKind, Symbol, Term,
@@ -55,12 +55,19 @@ pub fn translate(problem: &Problem) -> Option<Translation> {
     }
     translation.sorts.insert(sort, arrays);
     translation.meanings = sets.meanings()?;
-    let has_room = sets.index_sort()?.is_numeric() && sets.singletons.is_empty();
-    translation.shortfall =
-        (!has_room).then_some("the lattice does not know how many indices the sets have");
-    let Sets { copies, singletons, .. } = sets;
-    let models = SetModels { sort, arrays, copies, singletons };
-    translation.extend = Box::new(move |model| models.extend(model));
+    // The lattice has two elements at least, whether or not the problem names its ends.
+    let [empty, full] = [false, true].map(|value| {
+        let set = pool.declare("set", vec![], sort, Origin::Fresh);
+        translation.meanings.insert(set, pool.make(Op::ConstArray(arrays), &[value.into()]));
+        pool.apply(set, &[])
+    });
+    translation.assert(pool.not(sets.le(full, empty)), "the laws of sets", vec![]);
+    translation.has_room = sets.index_sort()?.is_numeric() && sets.singletons.is_empty();
+    for rest in [Rest::LikeOneBit, Rest::Untouched] {
+        let (copies, singletons) = (sets.copies.clone(), sets.singletons.clone());
+        let models = SetModels { sort, arrays, copies, singletons, rest };
+        translation.extensions.push(Box::new(move |model| models.extend(model)));
+    }
     Some(translation)
 }
 
@@ -303,9 +310,7 @@ impl Sets<'_> {
         let mut further = vec![Law::Antisymmetric];
         further
             .extend((lattice.operations.len() == 2).then_some(Law::Distributive(Extremum::Meet)));
-        let laws = lattice.axioms(pool, &further).into_iter();
-        let extremes = lattice.extremes.values().collect_tuple();
-        laws.chain(extremes.map(|(&first, &second)| pool.ne(first, second))).collect()
+        lattice.axioms(pool, &further)
     }
 
     /// What each new symbol is among arrays.

@@ -25,9 +25,9 @@ pub fn translate(problem: &Problem) -> Option<Translation> {
             translation.assert(law, &format!("the laws of {}", pool.fallback_name(op)), vec![]);
         }
     }
-    translation.extend = Box::new(move |mut model| {
+    translation.extensions = vec![Box::new(move |mut model| {
         model.fallbacks.extend(&relations);
         Some(model)
-    });
+    })];
     Some(translation)
 }

@@ -2,9 +2,12 @@
 
 use itertools::Itertools;
 
+use crate::engines::local::order::{Carrier, Orders};
 use crate::logic::{
     Map, Model, Premise, Problem, Proof, Resorter, Role, Rule, Sort, Step, Symbol, Term,
 };
+
+pub type Extension = Box<dyn Fn(Model) -> Option<Model>>;
 
 /// A problem in other words. It has a model if the original has one.
 pub struct Translation {
@@ -15,10 +18,10 @@ pub struct Translation {
     /// What the new sorts and symbols are in the original.
     pub(super) sorts: Map<Sort, Sort>,
     pub(super) meanings: Map<Symbol, Term>,
-    /// Why it may have a model where the original has none.
-    pub shortfall: Option<&'static str>,
-    /// Turns a model of the translation into one that is likely to satisfy the original.
-    pub extend: Box<dyn Fn(Model) -> Option<Model>>,
+    /// Whether the new sorts are known to fit into the old ones, if they are lattices of sets.
+    pub(super) has_room: bool,
+    /// Ways to turn a model of the translation into one that may satisfy the original.
+    pub extensions: Vec<Extension>,
 }
 
 impl Translation {
@@ -31,12 +34,24 @@ impl Translation {
             .zip(formulas)
             .for_each(|(fact, formula)| fact.formula = formula);
         let (sources, sorts, meanings) = Default::default();
-        Translation { inner, sources, sorts, meanings, shortfall: None, extend: Box::new(Some) }
+        Translation { inner, sources, sorts, meanings, has_room: true, extensions: vec![] }
     }
 
     pub(super) fn assert(&mut self, formula: Term, label: &str, sources: Vec<usize>) {
         self.inner.assert(formula, label, Role::Fact);
         self.sources.push(sources);
+    }
+
+    /// Why the translation, with these ordered sorts, may have a model where the original has none.
+    pub fn shortfall(&self, orders: &Orders) -> Option<&'static str> {
+        let is_of_sets = |&sort: &Sort| {
+            let ordered = orders.iter().find(|ordered| ordered.sort == sort);
+            ordered.is_some_and(|one| {
+                matches!(one.carrier(), Carrier::Principal(_) | Carrier::Primes(_))
+            })
+        };
+        (!self.has_room || !self.sorts.keys().all(is_of_sets))
+            .then_some("the lattice does not know all that holds of these sets")
     }
 
     /// `proof`, which refutes the translation, as one that refutes `problem`.
