@@ -5,7 +5,7 @@ use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use super::collections::Set;
-use super::linear::{Comparison, Relation};
+use super::linear::{Comparison, Polynomial, Relation};
 use super::pool::Pool;
 use super::sort::Sort;
 use super::term::{Op, Term};
@@ -108,11 +108,29 @@ impl Pool {
 
 /// Clauses that together are equivalent to the sentence `formula`.
 pub fn clausify(pool: &Pool, formula: Term) -> Vec<Clause> {
+    let formula = with_absolute_values(pool, formula);
     let disjunctions = conjunctive_form(pool, open_nnf(pool, formula), 0);
     let clauses = disjunctions.into_iter().filter_map(|literals| Clause::new(pool, literals));
     Set::from_iter(clauses.filter_map(|clause| clause.without_defined_variables(pool)))
         .into_iter()
         .collect()
+}
+
+/// `formula` with `abs(t)` for each `if t >= 0 then t else -t` that has a variable. Splitting on
+/// that sign would hide that a bound on it is one on `t` and on `-t`.
+fn with_absolute_values(pool: &Pool, formula: Term) -> Term {
+    let absolute = |term: Term| {
+        let (Op::Ite, &[condition, then, otherwise]) = pool.view(term) else { return None };
+        (pool.sort(term).is_numeric() && !pool.is_ground(term)).then_some(())?;
+        let Comparison { polynomial, relation } = Comparison::of(pool, condition)?;
+        let [positive, negative] = [then, otherwise].map(|branch| Polynomial::of(pool, branch));
+        let is_sign = matches!(relation, Relation::Le | Relation::Lt) && polynomial == negative;
+        (is_sign && positive.plus(&negative).is_zero()).then(|| pool.make(Op::Abs, &[then]))
+    };
+    pool.rewrite(formula, &mut Default::default(), |term, args| {
+        let term = pool.rebuild(term, args);
+        absolute(term).unwrap_or(term)
+    })
 }
 
 fn open_nnf(pool: &Pool, formula: Term) -> Term {

@@ -309,7 +309,7 @@ fn strictly_monotone_by_blocks() {
 #[test]
 fn lipschitz_in_several_arguments() {
     let spellings = [
-        "forall x, y, u, v. abs(f2(x, y) - f2(u, v)) <= abs(x - u) + 2*abs(y - v)",
+        "forall x, y, u, v. let d = f2(x, y) - f2(u, v) in (if d < 0 then -d else d) <= abs(x - u) + 2*abs(y - v)",
         "forall x, y, u, v. x >= 0 and u >= 0 -> f2(x, y) - f2(u, v) <= abs(x - u) + abs(y - v)",
         "forall x, y, u, v. f2(x, y) - f2(u, v) <= abs(x - u) + abs(y - v);
          forall x, y, u, v. x <= u and y <= v -> f2(x, y) <= f2(u, v)",

@@ -223,7 +223,12 @@ impl Level {
         }
         match self.symbols.first().and_then(|&symbol| extension_of(problem, symbol)) {
             Some(extension) => format!("{names} (extension {})", show_name(&extension.name)),
-            None if names.is_empty() => "built-in functions".into(),
+            None if names.is_empty() => match self.open_sorts(&problem.pool).first() {
+                Some(&sort) => {
+                    format!("the elements of {}", show_name(&problem.pool.sort_name(sort)))
+                }
+                None => "built-in functions".into(),
+            },
             None => names,
         }
     }

@@ -153,6 +153,8 @@ impl<'c> Sweep<'_, 'c, '_> {
     pub fn match_any_terms(&mut self, rule: &Axiom) -> Result<(), Limit> {
         let pool = self.focus.pool;
         let mut terms = rule.clause.open_applications(pool);
+        // An order holds of many more pairs than the candidate knows.
+        terms.retain(|&term| self.theory.orders.iter().all(|one| pool.head(term) != Some(one.le)));
         terms.retain(|&term| {
             pool.free_variables(term)
                 .iter()
