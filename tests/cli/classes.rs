@@ -295,12 +295,12 @@ fn strictly_monotone_by_blocks() {
     let spellings = [
         "forall i, j. i div 10 < j div 10 -> z(i) < z(j)",
         "forall i, j. 0 <= i and 0 <= j and (i + 3) div 7 > (j + 3) div 7 -> z(i) < z(j)",
-        "forall x, y. h(x) < h(y) -> f(x) < f(y)",
+        "forall i, j. i mod 7 < j mod 7 -> s(i) < s(j)",
     ];
     let no_room = "forall i, j. i + g(i) < j + g(j) -> z(i) < z(j)";
     class(
         "strictly monotone by blocks",
-        "z(n) = z(n + 1) + 4 and z(500) = 0 and f(1) > f(2)",
+        "z(n) = z(n + 1) + 4 and z(500) = 0 and s(1) > s(m)",
         spellings,
         no_room,
     );
@@ -503,5 +503,5 @@ fn a_guard_may_not_apply_another_function_of_the_level() {
         axiom forall x. g(x) != c
         goal a != b and f(a) = f(b) and root*root = 2";
     lore("check --engine local -", text).answers("unsat");
-    assert_eq!(z3(&lore("reduce --to z3 -", text).out), "unsat");
+    lore("reduce -", text).says("The converse may fail");
 }

@@ -13,8 +13,8 @@ comparisons between terms, half of them denied. Those hold among the subsets of 
 images under two relations as the functions. An unsatisfiable problem adds a ladder of n rungs, each
 of which applies a function and an operation to both sides of an inequality, and denies its top.
 
-`lore` is `lore check --engine local`. With `--certify`, an answer needs a checked model or a replayed
-proof. Z3 and cvc5 run with their default options, and `cvc5 fmf` looks for finite models.
+`lore` is `lore check --engine local`. With `--certify`, an answer needs a checked model or a
+replayed proof. Z3 and cvc5 run with their default options, and `cvc5 fmf` looks for finite models.
 """
 
 POINTS = 12
