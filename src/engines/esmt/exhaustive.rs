@@ -7,9 +7,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::Conclusion;
 use super::fragment::Sentence;
-use super::theories::{Contract, Theories, Theory, Values};
+use super::theories::{Conclusion, Contract, Theories, Theory, Values};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::Outcome;
 use crate::logic::{Definition, Domain, Map, Model, Op, Pool, Term, nnf, simplify};

@@ -14,7 +14,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::Conclusion;
 use super::candidate::{Candidate, Signature};
 use super::components::components;
 use super::conjunct::Conjunct;
@@ -22,7 +21,7 @@ use super::fragment::Sentence;
 use super::lesson::{Lesson, Teacher};
 use super::promises::{Promise, Promises};
 use super::proposer::Proposer;
-use super::theories::{Contract, Theories, Theory, Values, unknowns};
+use super::theories::{Conclusion, Contract, Theories, Theory, Values, unknowns};
 use super::violation::Critic;
 use crate::backend::context::{Context, Run};
 use crate::backend::shrink::shrink;

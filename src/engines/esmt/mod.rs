@@ -23,11 +23,12 @@ mod violation;
 
 use crate::backend::context::{Context, Run};
 use crate::kernel::{Evidence, Report, Warrant};
-use crate::logic::{Definition, Model, Problem, Sort, Term};
+use crate::logic::{Definition, Model, Problem, Term};
 use crate::text::write::{Guarantee, Query, counted, show};
 use fragment::Sentence;
 use lazy::Learner;
 use steps::Images;
+use theories::Conclusion;
 
 const REFUTED: &str = "no contract can be met by all theories";
 
@@ -49,16 +50,6 @@ pub enum Refutation {
     Proved,
     /// Its word alone.
     Stated,
-}
-
-/// How the search for a contract ended.
-enum Conclusion {
-    Met(Box<Model>),
-    Refuted {
-        /// A background sort that it took to be infinite.
-        infinite: Option<Sort>,
-    },
-    Undecided,
 }
 
 /// The sentence after each of the first three steps, and what became of its functions.

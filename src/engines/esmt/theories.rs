@@ -12,7 +12,7 @@ use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::engines::derivation::Derivation;
-use crate::logic::{Domains, Features, Map, Pool, Sort, SortKind, Term};
+use crate::logic::{Domains, Features, Map, Model, Pool, Sort, SortKind, Term};
 
 /// What a literal speaks of.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,6 +27,16 @@ pub type Contract = Map<Theory, Vec<Term>>;
 
 /// Existential constants and images, with their values.
 pub type Values = Map<Term, Term>;
+
+/// How the search for a contract ended.
+pub enum Conclusion {
+    Met(Box<Model>),
+    Refuted {
+        /// A background sort that it took to be infinite.
+        infinite: Option<Sort>,
+    },
+    Undecided,
+}
 
 impl Theory {
     pub fn of(pool: &Pool, literal: Term) -> Theory {
