@@ -50,6 +50,20 @@ fn an_infinite_background_sort_is_stated() {
 }
 
 #[test]
+fn the_foreground_may_be_named_before_it_is_declared() {
+    let script = |foreground: &str| {
+        format!(
+            "(set-info :foreground {foreground}) (declare-sort U 0) (declare-sort V 0)
+            (declare-const a U) (declare-const v V)
+            (assert (forall ((u U) (w V)) (or (distinct u a) (= w v))))"
+        )
+    };
+    esmt(&script("U")).answers("unsat").says("bound: the sort V is infinite");
+    esmt(&script("W")).exits(2).says("unknown sort `W`");
+    esmt(&script("Int")).exits(2).says("a declared sort");
+}
+
+#[test]
 fn the_trace_shows_steps_and_contract() {
     let run = lore("reduce --engine esmt --trace examples/esmt/weights.lore", "");
     run.says("Step 2").says("any_weight").says("Step 4").says("Real takes").says("(forall (");

@@ -37,6 +37,9 @@ pub fn questions<'t>(
             Effect::Declared | Effect::Changed | Effect::Query => {}
         }
     }
+    if let Some((_, unknown)) = script.awaited_foreground.take() {
+        return Err(unknown);
+    }
     if problems.is_empty() && !script.rules.rules.is_empty() {
         let error = Diagnostic::new(Span::at(source.text.len()), "these rules have no query");
         return Err(error.hint("add (query relation)"));

@@ -163,10 +163,7 @@ impl Script {
                 return Ok(Effect::Declared);
             }
             ("set-info", [key, sort]) if matches!(key.kind, Kind::Keyword(":foreground")) => {
-                let sort = Some(self.reader.sort(sort)?)
-                    .filter(|&sort| self.problem.pool.is_declared(sort));
-                self.problem.foreground =
-                    Some(sort.ok_or_else(|| key.expected("a declared sort", "declare it first"))?);
+                self.set_foreground(sort)?
             }
             ("exit", _) => return Ok(Effect::Exit),
             (
@@ -207,6 +204,19 @@ impl Script {
             }
         }
         self.problem.guidance.iter_mut().for_each(|given| given.logic = Some(logic.into()));
+    }
+
+    /// A script's `set-info` commands usually come first, so the sort may be declared later.
+    fn set_foreground(&mut self, written: &SExpr) -> Read<()> {
+        self.awaited_foreground = match self.reader.sort(written) {
+            Ok(sort) if self.problem.pool.is_declared(sort) => {
+                self.problem.foreground = Some(sort);
+                None
+            }
+            Ok(_) => return Err(written.expected("a declared sort", "use `declare-sort`")),
+            Err(unknown) => Some((written.symbol()?.to_owned(), unknown)),
+        };
+        Ok(())
     }
 
     fn check(&mut self, assumptions: &[SExpr], line: usize) -> Read<Effect> {
@@ -287,6 +297,9 @@ impl Script {
         if arity == 0 {
             let sort = self.problem.pool.declare_sort(text);
             self.problem.sorts.push(self.reader.scope.name_sort(text, name.span, sort)?);
+            if self.awaited_foreground.take_if(|(awaited, _)| awaited == text).is_some() {
+                self.problem.foreground = Some(sort);
+            }
         } else {
             self.reader.declare_family(name, Family::Declared { arity })?;
         }

@@ -21,6 +21,8 @@ pub struct Script {
     /// Whether declarations outlive their level.
     pub has_global_declarations: bool,
     pub(super) rules: Rules,
+    /// The name of a foreground sort that is yet to be declared, with the error if it never is.
+    pub(super) awaited_foreground: Option<(String, Diagnostic)>,
     /// The states to return to, each with the number of `push` levels that share it.
     stack: Vec<(Mark, usize)>,
     /// The equations of recursive functions from before a `reset-assertions`. One counts only once
@@ -62,9 +64,9 @@ impl Script {
             texts: None,
             has_global_declarations: false,
             rules: Rules::default(),
+            awaited_foreground: None,
             stack: vec![],
             dormant: Map::default(),
-
             bare: FxHashMap::default(),
         }
     }
@@ -275,6 +277,7 @@ impl Script {
                 || reader.generic.contains(sort) && family < mark.families
         });
         problem.sorts.truncate(mark.sorts);
+        problem.foreground.take_if(|sort| !problem.sorts.contains(sort));
         problem.datatypes.truncate(mark.datatypes);
         problem.symbols.truncate(mark.symbols);
         problem.definitions.truncate(mark.definitions);
