@@ -174,6 +174,17 @@ fn dense_orders_have_models() {
 }
 
 #[test]
+fn a_real_can_lead_into_a_bounded_chain() {
+    let values_are_arbitrarily_close = "(and
+        (forall ((x U)) (and (not (below x a)) (not (below b x))))
+        (forall ((x U) (y U)) (=> (below x y) (<= 0.0 (v x) (v y) 1.0)))
+        (forall ((gap Real)) (=> (> gap 0.0)
+            (exists ((x U) (y U)) (< 0.0 (- (v y) (v x)) gap)))))";
+    lore("check --template U=2+1r --certify -", &dense_order(values_are_arbitrarily_close))
+        .answers("sat");
+}
+
+#[test]
 fn a_dense_order_needs_real_coordinates_and_has_no_neighbours() {
     let check = |template: &str, assertion: &str| {
         lore(&format!("check --template U={template} -"), &dense_order(assertion))

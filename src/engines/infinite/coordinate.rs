@@ -40,6 +40,8 @@ pub enum Source {
     Leaning(usize, usize),
     Size(usize),
     MinusSize(usize),
+    /// The nearest number from -1 to 1, which lets an unbounded input lead into a bounded node.
+    Clamped(usize),
     Distance(usize, usize),
     Greater(usize, usize),
     Lesser(usize, usize),
@@ -65,7 +67,7 @@ impl Coordinate {
     ) -> Coordinate {
         use Source::*;
         let reals = inputs.iter().positions(|&input| input == Sort::REAL);
-        let sizes = reals.flat_map(|x| [Size(x), MinusSize(x)]);
+        let sizes = reals.flat_map(|x| [Size(x), MinusSize(x), Clamped(x)]);
         let pairs = (0..inputs.len()).tuple_combinations().flat_map(|(x, y)| {
             let both_ways = [Difference, Leaning].map(|form| [form(x, y), form(y, x)]).concat();
             [Sum, Distance, Greater, Lesser].map(|form| form(x, y)).into_iter().chain(both_ways)
@@ -124,7 +126,10 @@ impl Coordinate {
 impl Source {
     fn has_corner(self) -> bool {
         use Source::*;
-        matches!(self, Size(_) | MinusSize(_) | Distance(..) | Greater(..) | Lesser(..))
+        matches!(
+            self,
+            Size(_) | MinusSize(_) | Clamped(_) | Distance(..) | Greater(..) | Lesser(..)
+        )
     }
 
     fn at(self, pool: &Pool, inputs: &[Term]) -> Term {
@@ -142,6 +147,10 @@ impl Source {
             }
             Source::Size(x) => size(inputs[x]),
             Source::MinusSize(x) => minus(size(inputs[x])),
+            Source::Clamped(x) => {
+                let one = pool.whole(1, pool.sort(inputs[x]));
+                greater(minus(one), lesser(inputs[x], one))
+            }
             Source::Distance(x, y) => size(pool.sub(inputs[x], inputs[y])),
             Source::Greater(x, y) => greater(inputs[x], inputs[y]),
             Source::Lesser(x, y) => lesser(inputs[x], inputs[y]),
