@@ -2,7 +2,8 @@
 //!
 //! Solvers try one value after another there, and take seconds for a few such formulas. But
 //! `∀x. x & a = x & b` says no more than its instance at the word of ones, and `∀x. x <= a ∨ x >= b`
-//! no more than that at `a + 1`. So the instances are sought among terms like these.
+//! no more than that at `a + 1`. If some `x` has both `x & m = a` and `x & n = b`, then `a | b` has.
+//! So the instances are sought among terms like these.
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -13,6 +14,8 @@ use crate::logic::{Pool, Sort, SortKind, Term};
 
 /// A formula that needs more mostly needs one for each value.
 const MOST_INSTANCES: usize = 16;
+/// The joins are quadratic in this, and each is a case for the solver.
+const MOST_JOINED_TERMS: usize = 8;
 
 /// Terms for the variables of a sentence, once for each instance.
 pub type Cover = Vec<Vec<Term>>;
@@ -44,7 +47,8 @@ pub fn cover(sentence: Term, solver: &mut Session) -> Run<Option<Cover>> {
     Ok(None)
 }
 
-/// The extreme values of `sort`, and the ground terms of `sentence` with their neighbours.
+/// The extreme values of `sort`, the ground terms of `sentence` with their neighbours, and the
+/// joins of two of those terms.
 fn notable_terms(pool: &Pool, sentence: Term, sort: Sort) -> Vec<Term> {
     let &SortKind::BitVec(width) = pool.kind(sort) else { return vec![] };
     let sign: BigInt = BigInt::from(1) << (width - 1);
@@ -54,5 +58,8 @@ fn notable_terms(pool: &Pool, sentence: Term, sort: Sort) -> Vec<Term> {
     ground.retain(|&term| pool.sort(term) == sort);
     let steps = ground.iter().cartesian_product(["bvadd", "bvsub"]);
     let neighbours = steps.map(|(&term, step)| pool.on_bits(step, &[term, pool.literal(1, sort)]));
-    extremes.into_iter().chain(ground.iter().copied()).chain(neighbours).unique().collect()
+    let pairs = ground.iter().take(MOST_JOINED_TERMS).tuple_combinations();
+    let joins = pairs.map(|(&left, &right)| pool.on_bits("bvor", &[left, right]));
+    let plain = extremes.into_iter().chain(ground.iter().copied());
+    plain.chain(neighbours).chain(joins).unique().collect()
 }
