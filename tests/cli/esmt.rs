@@ -200,6 +200,25 @@ fn the_solvers_do_not_grow_with_the_contracts() {
 }
 
 #[test]
+fn address_ranges_that_masks_select_are_kept_apart() {
+    let ranges = |last: &str| {
+        format!(
+            "(declare-sort Bank 0) (declare-const low Bank) (declare-const high Bank)
+            (define-sort Word () (_ BitVec 32))
+            (declare-fun prefix (Bank) Word) (declare-fun mask (Bank) Word)
+            (define-fun has ((b Bank) (w Word)) Bool (= (bvand w (mask b)) (prefix b)))
+            (assert (distinct low high))
+            (assert (forall ((b Bank) (c Bank) (w Word)) (=> (and (has b w) (has c w)) (= b c))))
+            (assert (and (has low #x00001000) (has low {last})))
+            (assert (and (has high #x00001400) (has high #x000017ff)))"
+        )
+    };
+    certified(&ranges("#x000013ff")).answers("sat");
+    certified(&ranges("#x00001fff")).answers("unsat");
+    lore("check --certify -", &ranges("#x000013ff")).answers("sat");
+}
+
+#[test]
 fn wide_words_alternate_only_in_an_even_ring() {
     let masks = "(define-sort W () (_ BitVec 32)) (declare-fun mask (N) W)
         (assert (forall ((m N) (n N) (x W) (g (-> W Int)))
