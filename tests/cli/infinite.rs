@@ -213,6 +213,14 @@ fn events_have_real_times() {
 }
 
 #[test]
+fn a_step_can_close_a_share_of_a_gap() {
+    let approach = "(forall ((e E)) (and (< (time e) 2.0)
+        (= (time (next e)) (+ (time e) (* 0.25 (- 2.0 (time e)))))))";
+    lore("check --engine infinite --certify -", &Script::new(EVENTS, &[approach]).text())
+        .answers("sat");
+}
+
+#[test]
 fn steps_in_time_have_a_model_just_if_their_bounds_agree() {
     let results = for_seeds(30, |rng| {
         let [least, most] = [(); 2].map(|()| rng.i64(1..6));

@@ -39,8 +39,11 @@ impl Grid {
         let divisions = (constants + 1).next_power_of_two().max(FEWEST_DIVISIONS);
         let largest = numbers.iter().sum::<Number>().ceil() + integer(4);
 
+        // A step that closes a share of a gap leaves the rest of it.
+        let shares = multipliers.iter().map(|it| it.clone().min(it.recip()));
+        let rests = shares.map(|share| integer(1) - share).collect_vec();
         let scalings = [integer(2)].into_iter().chain(multipliers).flat_map(|it| [it.recip(), it]);
-        let ratios = factors(scalings.chain([integer(FEWEST_DIVISIONS).recip()]));
+        let ratios = factors(scalings.chain([integer(FEWEST_DIVISIONS).recip()]).chain(rests));
         let named = &numbers[..numbers.len().min(MOST_FACTORS)];
         let scaled = iproduct!(&ratios, named).map(|(ratio, number)| ratio * number);
         let pairs = named.iter().tuple_combinations();
