@@ -59,6 +59,8 @@ fn the_foreground_may_be_named_before_it_is_declared() {
         )
     };
     esmt(&script("U")).answers("unsat").says("bound: the sort V is infinite");
+    // With one element in V there is a model, so the portfolio may not take that `unsat`.
+    lore("check -", &script("U")).answers("sat");
     esmt(&script("W")).exits(2).says("unknown sort `W`");
     esmt(&script("Int")).exits(2).says("a declared sort");
 }

@@ -62,10 +62,6 @@ fn first_order(problem: &Problem) -> Result<([Sentence; 4], Images), String> {
     Ok(([original, functional, universal, flat], images))
 }
 
-pub fn is_in_fragment(problem: &Problem) -> bool {
-    fragment::read(problem).is_ok()
-}
-
 pub fn check(problem: &Problem, search: Search, context: &Context) -> Run<Report> {
     match search {
         Search::Lazy => check_lazily(problem, Refutation::Proved, context),

@@ -8,7 +8,6 @@ use std::fmt;
 use super::settings::Engine::{self, *};
 use crate::backend::limits::{GLANCE, LONG_TURN, MOST_OF_THE_TIME, SHORT_TURN, Slice};
 use crate::backend::solver::Mode::{self, *};
-use crate::engines::esmt;
 use crate::logic::{Op, Problem, Sort};
 use Entrant::{Of, Solver};
 
@@ -58,14 +57,7 @@ const MIXED: Schedule = Schedule {
         (Of(Parts), Some(SHORT_TURN)),
         (Solver(EnumerationAlone), Some(GLANCE)),
     ],
-    engines: &[(Of(Local), Some(SHORT_TURN)), (Of(Infinite), None)],
-};
-
-/// As [`MIXED`], but in the ESMT fragment, whose models never need an infinite foreground. There
-/// is one declared sort, so that engine cannot take another one to be infinite.
-const ESMT_SENTENCE: Schedule = Schedule {
-    solvers: MIXED.solvers,
-    engines: &[(Of(Local), Some(SHORT_TURN)), (Of(Esmt), Some(LONG_TURN))],
+    engines: &[(Of(Local), Some(SHORT_TURN)), (Of(Esmt), Some(SHORT_TURN)), (Of(Infinite), None)],
 };
 
 /// A few axioms over declared sorts alone. The infinite engine needs more than its core for them.
@@ -133,7 +125,6 @@ impl Schedule {
             MANY_QUANTIFIERS.. => LIBRARY,
             _ if problem.sorts.is_empty() => INTERPRETED,
             _ if terms.iter().all(is_plain) => RELATIONAL,
-            _ if problem.sorts.len() == 1 && esmt::is_in_fragment(problem) => ESMT_SENTENCE,
             _ => MIXED,
         }
     }
@@ -143,7 +134,7 @@ impl Entrant {
     /// Whether it gets turns until it gives up. The others get two, so a run without a time limit
     /// does not go on for their sake alone.
     pub fn is_persistent(self) -> bool {
-        matches!(self, Of(Local | Direct | Finite | Infinite | Esmt | Recursion))
+        matches!(self, Of(Local | Direct | Finite | Infinite | Recursion))
     }
 
     /// The engine that its answers are credited to.
