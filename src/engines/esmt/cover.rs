@@ -2,8 +2,8 @@
 //!
 //! Solvers try one value after another there, and take seconds for a few such formulas. But
 //! `∀x. x & a = x & b` says no more than its instance at the word of ones, and `∀x. x <= a ∨ x >= b`
-//! no more than that at `a + 1`. If some `x` has both `x & m = a` and `x & n = b`, then `a | b` has.
-//! So the instances are sought among terms like these.
+//! no more than that at `a + 1`. Likewise `∀x. x & m ≠ a ∨ x & n ≠ b` follows from its instance at
+//! `a | b`. So the instances are sought among terms like these.
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -14,7 +14,7 @@ use crate::logic::{Pool, Sort, SortKind, Term};
 
 /// A formula that needs more mostly needs one for each value.
 const MOST_INSTANCES: usize = 16;
-/// The joins are quadratic in this, and each is a case for the solver.
+/// Only this many terms are combined by bitwise `or`, since each pair is a case for the solver.
 const MOST_JOINED_TERMS: usize = 8;
 
 /// Terms for the variables of a sentence, once for each instance.
@@ -48,7 +48,7 @@ pub fn cover(sentence: Term, solver: &mut Session) -> Run<Option<Cover>> {
 }
 
 /// The extreme values of `sort`, the ground terms of `sentence` with their neighbours, and the
-/// joins of two of those terms.
+/// bitwise `or` of any two of those terms.
 fn notable_terms(pool: &Pool, sentence: Term, sort: Sort) -> Vec<Term> {
     let &SortKind::BitVec(width) = pool.kind(sort) else { return vec![] };
     let sign: BigInt = BigInt::from(1) << (width - 1);

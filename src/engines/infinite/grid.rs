@@ -39,7 +39,7 @@ impl Grid {
         let divisions = (constants + 1).next_power_of_two().max(FEWEST_DIVISIONS);
         let largest = numbers.iter().sum::<Number>().ceil() + integer(4);
 
-        // A step that closes a share of a gap leaves the rest of it.
+        // The step `x + (c - x)/4` multiplies x by 3/4, a factor that the problem never writes.
         let shares = multipliers.iter().map(|it| it.clone().min(it.recip()));
         let rests = shares.map(|share| integer(1) - share).collect_vec();
         let scalings = [integer(2)].into_iter().chain(multipliers).flat_map(|it| [it.recip(), it]);
