@@ -151,6 +151,19 @@ fn lattices() {
     );
 }
 
+/// Each derived law is a premise of the next. If one kept all instances, they would multiply.
+#[test]
+fn laws_are_derived_from_few_instances_whichever_solver_answers() {
+    let boolean = "forall x, y, z. meet(x, join(y, z)) = join(meet(x, y), meet(x, z));
+        forall x. meet(x, neg(x)) = zero and join(x, neg(x)) = one";
+    let text = problem(&[EQUATIONS, boolean, RISING_BY_MEETS], "f(neg(neg(a))) != f(a)");
+    for solver in ["yices", "z3"] {
+        lore(&format!("check --engine local --certify --solver {solver} -"), &text)
+            .answers("unsat")
+            .says("replayed without quantifiers");
+    }
+}
+
 #[test]
 fn classes_over_a_semilattice() {
     let base = [PREORDER, ANTISYMMETRY, MEET, RISING];

@@ -498,6 +498,10 @@ impl<'p> Session<'p> {
             return Ok(None);
         }
         let mut core = self.core()?;
+        // Yices names a core only if it is asked together with the check, and else keeps them all.
+        if core.len() > LARGEST_SHRUNK && core.len() == assumptions.len() {
+            core = self.known_core(assumptions)?;
+        }
         let mut needed = 0;
         while needed < core.len() && core.len() <= LARGEST_SHRUNK {
             match self.check_assuming(&[&core[..needed], &core[needed + 1..]].concat())? {
