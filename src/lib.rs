@@ -31,6 +31,6 @@ mod logic;
 mod tasks;
 mod text;
 
-pub use api::*;
+pub use crate::api::*;
 #[doc(hidden)]
-pub use cli::run as run_command_line;
+pub use crate::cli::run as run_command_line;

@@ -10,7 +10,6 @@ pub mod monitor;
 pub mod objections;
 pub mod optimum;
 pub mod parallel;
-pub mod projection;
 pub mod race;
 pub mod shrink;
 pub mod solver;

@@ -1,100 +1,33 @@
-//! Sorts, symbols, hash-consed terms and the passes over them that every engine shares.
+//! Terms, problems and evidence as data, and the passes over them. Nothing here knows of files or
+//! solvers.
+//!
+//! All that this module exports directly is trusted code. [`rewrite`] is not.
 
-mod ackermann;
-mod algebra;
-mod algebraic;
-mod arrays;
-mod assertion;
-mod bits;
-mod boolean;
-mod bound;
-mod build;
-mod clause;
-mod collections;
-mod domain;
-mod drawing;
-mod elimination;
-mod evaluate;
-mod features;
-mod fold;
-mod guidance;
-mod horn;
-mod integers;
-mod iteration;
-mod linear;
-mod literals;
-mod matching;
-mod miniscope;
-mod model;
-mod nnf;
-mod numbering;
-mod optimum;
-mod order;
-mod partial;
-mod pointwise;
-mod pool;
-mod problem;
-mod proof;
+mod arithmetic;
+mod evidence;
+mod problems;
+pub mod rewrite;
+mod terms;
 #[cfg(test)]
-mod properties;
-mod recursion;
-mod remark;
-mod resorting;
-mod rows;
-#[cfg(test)]
-pub mod sample;
-mod scopes;
-mod simplify;
-mod sort;
-mod sort_table;
-mod special;
-mod step;
-mod synthesis;
-mod system;
-mod term;
-mod test_points;
+pub mod testing;
 mod theories;
-mod traverse;
-mod typing;
 
-pub use ackermann::{Purified, Purifier};
-pub use algebra::Factors;
-pub use algebraic::Algebraic;
-pub use arrays::Arrays;
-pub use assertion::{Assertion, Role};
-pub use bound::{Bound, Side};
-pub use clause::{Clause, clausify};
-pub use collections::{Map, Set};
-pub use domain::{Domain, Domains};
-pub use drawing::{Direction, Drawing, Edge, Node, Shape};
-pub use elimination::Elimination;
-pub use evaluate::{Environment, Evaluator, Interpretation};
-pub use features::Features;
-pub use guidance::{Guidance, InstanceLimit, SolverOptions};
-pub use horn::HornClause;
-pub use integers::{numerals_out_of_range, spell_out_integers};
-pub use iteration::Iteration;
-pub use linear::{Comparison, Polynomial, Relation};
-pub use literals::{FloatBits, LAST_CHARACTER, ROUNDING_MODES};
-pub use model::{Definition, Model, Sketch, Table};
-pub use nnf::{Skolemiser, Visit, Witnesses, nnf};
-pub use numbering::Numbering;
-pub use optimum::Optimum;
-pub use order::{Extremum, Law, OrderSignature};
-pub use pointwise::pointwise;
-pub use pool::Pool;
-pub use problem::{Claim, Extension, Problem, Question};
-pub use proof::{Premise, Proof, Rule, Step};
-pub use recursion::Call;
-pub use remark::Remark;
-pub use resorting::Resorter;
-pub use scopes::{IntMode, IntRange, Scopes, Size};
-pub use simplify::{Simplifier, simplify};
-pub use sort::{Constructor, Sort, SortKind};
-pub use synthesis::{Nonterminal, Pattern, Production, Target};
-pub use system::{Language, System, Transition};
-pub use term::{Builtin, Note, Number, Op, Origin, Symbol, Term, integer};
-pub use test_points::{End, TestPoint};
-pub use theories::Misfit;
-pub use traverse::{Substitution, recurse};
-pub use typing::SortError;
+pub use arithmetic::{
+    Algebraic, Bound, Comparison, Numbering, Polynomial, Relation, Side, Simplifier, simplify,
+};
+pub use evidence::{
+    Definition, Direction, Domain, Domains, Drawing, Edge, Elimination, Environment, Evaluator,
+    Interpretation, Model, Node, Optimum, Premise, Proof, Rule, Shape, Sketch, Step, Table,
+    pointwise,
+};
+pub use problems::{
+    Assertion, Call, Claim, Clause, Extension, Extremum, HornClause, IntMode, IntRange, Iteration,
+    Language, Law, Nonterminal, OrderSignature, Pattern, Problem, Production, Question, Remark,
+    Role, Scopes, Size, System, Target, Transition, numerals_out_of_range, spell_out_integers,
+};
+pub use terms::{
+    Builtin, Constructor, Guidance, InstanceLimit, Map, Note, Number, Op, Origin, Pool, Set,
+    Skolemiser, SolverOptions, Sort, SortError, SortKind, Substitution, Symbol, Term, Visit,
+    Witnesses, integer, nnf, recurse,
+};
+pub use theories::{Features, FloatBits, LAST_CHARACTER, Misfit, ROUNDING_MODES};

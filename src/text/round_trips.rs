@@ -9,7 +9,7 @@ use super::read::{self, Format, Source};
 use super::write::smtlib::Writer;
 use super::write::{Dialect, Query, Style, dimacs, draw_model, show, stab};
 use super::{model_file, proof_file};
-use crate::logic::sample::{
+use crate::logic::testing::sample::{
     Formula, NAMES, Point, Sum, constants, formula, point, seeded, sentence, sum,
 };
 use crate::logic::{

@@ -6,7 +6,8 @@ use super::fragment::Sentence;
 use super::steps;
 use crate::engines::derivation::{Derivation, Premises};
 use crate::engines::facts::Fact;
-use crate::logic::{Map, Op, Pool, Purified, Set, Substitution, Symbol, Table, Term, simplify};
+use crate::logic::rewrite::Purified;
+use crate::logic::{Map, Op, Pool, Set, Substitution, Symbol, Table, Term, simplify};
 
 /// A formula that is to hold for all values of its universal constants and functions.
 pub struct Conjunct<'p> {

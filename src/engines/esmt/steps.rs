@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::fragment::Sentence;
-use crate::logic::{Map, Op, Origin, Pool, Purified, Purifier, Sort, Symbol, Term};
+use crate::logic::rewrite::{Purified, Purifier};
+use crate::logic::{Map, Op, Origin, Pool, Sort, Symbol, Term};
 
 /// Congruence is quadratic in this.
 const MOST_IMAGES: usize = 1000;

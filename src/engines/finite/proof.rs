@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
 use crate::engines::derivation::{Derivation, Introductions, Premises, cut};
-use crate::logic::{Features, Map, Op, Premise, Problem, Proof, Skolemiser, Sort, Term, clausify};
+use crate::logic::rewrite::clausify;
+use crate::logic::{Features, Map, Op, Premise, Problem, Proof, Skolemiser, Sort, Term};
 
 /// Beyond this, a proof that nobody asked for is not worth its time.
 const MOST_UNASKED_INSTANCES: usize = 5000;

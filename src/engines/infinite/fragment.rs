@@ -8,9 +8,10 @@ use num_bigint::BigUint;
 
 use super::sentences::Sentences;
 use crate::engines::derivation::{Derivation, Introductions, Premises};
+use crate::logic::rewrite::clausify;
 use crate::logic::{
     Clause, Map, Op, Pool, Premise, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,
-    clausify, simplify,
+    simplify,
 };
 use crate::text::write::show;
 

@@ -6,8 +6,9 @@ use petgraph::graphmap::DiGraphMap;
 
 use crate::backend::context::{Context, Run};
 use crate::engines::macros::Macros;
+use crate::logic::rewrite::clausify;
 use crate::logic::{
-    Clause, Map, Op, Pool, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses, clausify,
+    Clause, Map, Op, Pool, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,
 };
 use crate::text::write::show;
 

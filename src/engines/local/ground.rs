@@ -12,7 +12,8 @@ use super::candidate::{Candidate, is_observed};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits::{CONGRUENCE_REPAIRS, RESTLESS_REPAIRS};
 use crate::backend::solver::{Outcome, Session};
-use crate::logic::{Map, Op, Pool, Purified, Purifier, Set, Sort, Symbol, Term};
+use crate::logic::rewrite::{Purified, Purifier};
+use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 
 /// Up to this many applications, a function gets all its congruence clauses.
 const FEW_APPLICATIONS: usize = 48;

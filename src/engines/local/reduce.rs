@@ -20,7 +20,8 @@ use super::translation;
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
 use crate::kernel::Evidence;
-use crate::logic::{Map, Op, Pool, Problem, Purified, Purifier, Set, Symbol, Term};
+use crate::logic::rewrite::{Purified, Purifier};
+use crate::logic::{Map, Op, Pool, Problem, Set, Symbol, Term};
 use crate::text::write::{Converse, Guarantee, Query, show};
 
 /// The paper's reduction of a whole chain, with its steps.

@@ -12,9 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::axiom::{Axiom, Provenance};
 use super::order::{OrderedSort, Orders};
 use crate::engines::derivation::{Derivation, Introductions, Premises};
+use crate::logic::rewrite::{Arrays, clausify};
 use crate::logic::{
-    Arrays, Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort,
-    Symbol, Term, Witnesses, clausify,
+    Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort, Symbol,
+    Term, Witnesses,
 };
 
 /// A formula for the solver, and where it came from.

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
-use crate::logic::{Factors, Op, Polynomial, Pool, Sort, Term};
+use super::projection::Factors;
+use crate::logic::{Op, Polynomial, Pool, Sort, Term};
 
 /// Products, each with its sign.
 #[derive(Clone, Debug, Default)]

@@ -10,6 +10,7 @@ mod family;
 mod notation;
 mod optimise;
 mod plot;
+mod projection;
 mod region;
 mod request;
 mod wording;

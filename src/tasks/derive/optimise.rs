@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::constraint::Derivation;
+use super::projection::Obstacle;
 use super::region::{Region, Space};
 use crate::backend::context::{Context, Run};
 use crate::backend::optimum::supremum;
-use crate::backend::projection::Obstacle;
 use crate::backend::solver::Session;
 use crate::logic::{Features, Optimum, Origin, Pool, Term};
 use crate::tasks::failure::Failure;

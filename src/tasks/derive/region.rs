@@ -9,9 +9,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::family;
+use super::projection::{Obstacle, Projection, Projector};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
-use crate::backend::projection::{Obstacle, Projection, Projector};
 use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
 use crate::kernel::{Answer, Demands, Verdict, check_elimination};

@@ -9,7 +9,8 @@ use super::program::{Location, Machine};
 use super::step::{Draft, Step, copied};
 use crate::backend::budget::Budget;
 use crate::backend::limits;
-use crate::logic::{Arrays, HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
+use crate::logic::rewrite::Arrays;
+use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
 
 /// The machine of some clauses, and where it keeps each predicate that they can derive.
 pub struct Program {

@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::fragment;
 use super::step::{Draft, Step};
-use crate::logic::{Arrays, Map, Pool, Problem, Role, Scopes, Set, Sort, Symbol, System, Term};
+use crate::logic::rewrite::Arrays;
+use crate::logic::{Map, Pool, Problem, Role, Scopes, Set, Sort, Symbol, System, Term};
 
 /// Steps between locations. A system has one location, and Horn clauses have one per predicate.
 #[derive(Clone, Debug, Default)]

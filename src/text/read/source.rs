@@ -5,9 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::diagnostic::Diagnostic;
 use super::limits;
-use annotate_snippets::Level;
-use annotate_snippets::Renderer;
-use annotate_snippets::Snippet;
+use annotate_snippets::{Level, Renderer, Snippet};
 
 /// Decoded input, with the name by which errors call it.
 #[derive(Clone, Debug)]

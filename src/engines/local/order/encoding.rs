@@ -11,7 +11,8 @@ use rustc_hash::FxHashMap;
 
 use super::comparison::Order;
 use super::ordered_sort::{Carrier, OrderedSort};
-use crate::logic::{Extremum, Law, Map, Op, Pool, Resorter, Set, Sort, Symbol, Term};
+use crate::logic::rewrite::Resorter;
+use crate::logic::{Extremum, Law, Map, Op, Pool, Set, Sort, Symbol, Term};
 
 /// The new form of some formulas.
 pub struct Encoding {

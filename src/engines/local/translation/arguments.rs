@@ -11,9 +11,9 @@ use crate::backend::context::{Context, Run};
 use crate::engines::local::chain::{Chain, Level};
 use crate::engines::local::classes::{Completion, Partial};
 use crate::engines::local::theory::{BaseQuantifiers, Theory};
+use crate::logic::rewrite::{Purified, Purifier, clausify};
 use crate::logic::{
-    Definition, Map, Model, Pool, Problem, Purified, Purifier, Set, Sort, SortKind, Symbol, Table,
-    Term, clausify, pointwise,
+    Definition, Map, Model, Pool, Problem, Set, Sort, SortKind, Symbol, Table, Term, pointwise,
 };
 
 /// With more instances and clauses than these, the problem is better left as it is.

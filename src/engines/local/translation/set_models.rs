@@ -6,9 +6,8 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::One;
 
-use crate::logic::{
-    Definition, Domain, Map, Model, Op, Pool, Resorter, Set, Sort, SortKind, Symbol, Term,
-};
+use crate::logic::rewrite::Resorter;
+use crate::logic::{Definition, Domain, Map, Model, Op, Pool, Set, Sort, SortKind, Symbol, Term};
 
 /// What the translation of sets has to remember.
 pub struct SetModels {

@@ -3,9 +3,8 @@
 use itertools::Itertools;
 
 use crate::engines::local::order::{Carrier, Orders};
-use crate::logic::{
-    Map, Model, Premise, Problem, Proof, Resorter, Role, Rule, Sort, Step, Symbol, Term,
-};
+use crate::logic::rewrite::Resorter;
+use crate::logic::{Map, Model, Premise, Problem, Proof, Role, Rule, Sort, Step, Symbol, Term};
 
 pub type Extension = Box<dyn Fn(Model) -> Option<Model>>;
 

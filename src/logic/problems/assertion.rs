@@ -1,0 +1,34 @@
+//! A formula together with its part in a problem.
+
+use crate::logic::terms::{Symbol, Term};
+
+/// A closed formula, with the name by which reports call it.
+#[derive(Clone, Debug)]
+pub struct Assertion {
+    pub formula: Term,
+    /// The name given in the input, or else its place there.
+    pub label: String,
+    pub role: Role,
+}
+
+/// The part that an assertion plays in its problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A fact that the input does not classify.
+    Fact,
+    Assumption,
+    /// An axiom of the extension with this index.
+    Axiom(usize),
+    /// The equation of this recursive function.
+    Recursion(Symbol),
+    /// Its negation has no model. With finite integers that says less than that it holds, since an
+    /// overflow can make both false.
+    Unrefuted,
+    /// The next value of a state symbol: `forall point. condition -> cell = value`, of which the
+    /// whole may stand under a condition too. With finite integers, no overflow in it is excused.
+    Assignment,
+    /// That some state keeps its value. It computes nothing, so it holds as it stands, and also of
+    /// the indices and elements of an array that lie outside the finite integers.
+    Frame,
+    Goal,
+}

@@ -1,0 +1,49 @@
+//! Transition systems whose state is made of constants and functions.
+
+use super::assertion::Assertion;
+use crate::logic::terms::{Map, Pool, Set, Symbol, Term};
+
+/// Initial states and transitions, with the invariants that are to hold of all that they reach.
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    /// Each state symbol, and its primed copy.
+    pub state: Vec<(Symbol, Symbol)>,
+    pub initial: Vec<Assertion>,
+    pub transitions: Vec<Transition>,
+    pub invariants: Vec<Assertion>,
+    pub language: Language,
+    /// The definitions that an invariant at the end of the system could use.
+    pub definitions: Vec<(String, Term)>,
+    /// The lines of the input's other questions, which are not answered.
+    pub side_questions: Vec<usize>,
+}
+
+/// What a system was written in, and so what its invariants are to be written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    #[default]
+    Lore,
+    Pyv,
+}
+
+/// A relation between a state and the next, for some values of its inputs.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    pub name: String,
+    /// Symbols that are chosen anew each time the transition is taken.
+    pub inputs: Vec<Symbol>,
+    pub axioms: Vec<Assertion>,
+    /// The symbols that its text names, also those that its formulas have lost by simplification.
+    pub mentioned: Set<Symbol>,
+}
+
+impl Pool {
+    pub fn rename_symbols(&self, formula: Term, names: &Map<Symbol, Symbol>) -> Term {
+        self.rewrite(formula, &mut Default::default(), |term, args| {
+            match self.head(term).and_then(|symbol| names.get(&symbol)) {
+                Some(&renamed) => self.apply(renamed, args),
+                None => self.rebuild(term, args),
+            }
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! Turns arrays into functions, so that one method serves both.
+//!
+//! A read becomes an application, a read of a write becomes an `ite`, and an equation becomes a
+//! quantified one between elements. Arrays that are quantified over, passed to a function, used
+//! as an index or kept in a datatype stay with the base theory.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::logic::terms::{Map, Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, recurse};
+
+/// Rewrites reads of arrays as applications of functions, but for the sorts that must be kept.
+#[derive(Clone)]
+pub struct Arrays<'p> {
+    pool: &'p Pool,
+    kept: Set<Sort>,
+    /// The function that takes the arguments and then the indices of an array-valued symbol.
+    functions: Map<Symbol, Symbol>,
+    reads: FxHashMap<(Term, Vec<Term>), Term>,
+    done: FxHashMap<Term, Term>,
+}
+
+impl<'p> Arrays<'p> {
+    pub fn new(pool: &'p Pool, formulas: &[Term]) -> Self {
+        let terms = pool.subterms(formulas.iter().copied());
+        let is_quantified = terms
+            .iter()
+            .any(|&term| pool.op(term).is_quantifier() || pool.op(term) == Op::Comprehension);
+        let (mut opaque, mut sorts) = (Set::default(), Set::default());
+        for term in terms {
+            let (op, args) = pool.view(term);
+            match op {
+                _ if !is_quantified => opaque.extend([pool.sort(term)]),
+                Op::Apply(_) | Op::Construct(_) | Op::Field(..) | Op::Is(_) => {
+                    opaque.extend(pool.sorts_of(args))
+                }
+                Op::Select | Op::Store => opaque.extend([pool.sort(args[1])]),
+                Op::Variable(_, sort) => opaque.extend([sort]),
+                Op::Builtin(_) => {
+                    opaque.extend(args.iter().chain([&term]).map(|&part| pool.sort(part)))
+                }
+                _ => {}
+            }
+            // What an array that stays holds must stay too.
+            let stays = |&part: &Sort| match *pool.kind(part) {
+                SortKind::Array(index, _) => matches!(pool.kind(index), SortKind::Array(..)),
+                ref kind => matches!(kind, SortKind::Datatype(..) | SortKind::Sequence(_)),
+            };
+            if pool.sort(term) > Sort::REAL && sorts.insert(pool.sort(term)) {
+                opaque.extend(pool.component_sorts(pool.sort(term)).into_iter().filter(stays));
+            }
+        }
+        let kept = opaque.into_iter().flat_map(|sort| pool.component_sorts(sort)).collect();
+        Arrays { kept, ..Arrays::all(pool) }
+    }
+
+    /// Keeps no sort. An array that is not read or compared stays in the result.
+    pub fn all(pool: &'p Pool) -> Self {
+        let (kept, functions, reads, done) = Default::default();
+        Arrays { pool, kept, functions, reads, done }
+    }
+
+    /// The index sorts of all the dimensions that go away, and the sort that is left.
+    fn dimensions(&self, mut sort: Sort) -> (Vec<Sort>, Sort) {
+        let mut indices = vec![];
+        while let SortKind::Array(index, element) = *self.pool.kind(sort)
+            && !self.kept.contains(&sort)
+        {
+            indices.push(index);
+            sort = element;
+        }
+        (indices, sort)
+    }
+
+    fn is_converted(&self, term: Term) -> bool {
+        !self.dimensions(self.pool.sort(term)).0.is_empty()
+    }
+
+    pub fn convert(&mut self, formula: Term) -> Term {
+        let pool = self.pool;
+        let mut done = std::mem::take(&mut self.done);
+        let result = pool.rewrite(formula, &mut done, |term, args| match (pool.op(term), args) {
+            (Op::Select, &[array, index])
+                if self.is_converted(array) && !self.is_converted(term) =>
+            {
+                self.read(array, vec![index])
+            }
+            (Op::Eq, &[left, right]) if self.is_converted(left) => self.equal(left, right),
+            (Op::Distinct, _) if self.is_converted(args[0]) => pool
+                .and(args.iter().tuple_combinations().map(|(&a, &b)| pool.not(self.equal(a, b)))),
+            _ => pool.rebuild(term, args),
+        });
+        self.done = done;
+        result
+    }
+
+    fn equal(&mut self, left: Term, right: Term) -> Term {
+        let indices = self.pool.variables_for(&self.dimensions(self.pool.sort(left)).0);
+        let (left, right) = (self.read(left, indices.clone()), self.read(right, indices.clone()));
+        self.pool.forall(&indices, self.pool.eq(left, right))
+    }
+
+    /// The element of `array` at `indices`, one for each of its dimensions.
+    fn read(&mut self, array: Term, indices: Vec<Term>) -> Term {
+        let pool = self.pool;
+        let Some((&first, rest)) = indices.split_first() else { return array };
+        let key = (array, indices.clone());
+        if let Some(&known) = self.reads.get(&key) {
+            return known;
+        }
+        let element = recurse(|| match pool.view(array) {
+            (Op::Store, &[old, index, value]) => pool.ite(
+                pool.eq(first, index),
+                self.read(value, rest.to_vec()),
+                self.read(old, indices.clone()),
+            ),
+            (Op::Ite, &[condition, then, otherwise]) => pool.ite(
+                condition,
+                self.read(then, indices.clone()),
+                self.read(otherwise, indices.clone()),
+            ),
+            (Op::Select, &[outer, index]) => self.read(outer, [&[index], &indices[..]].concat()),
+            (Op::ConstArray(_), &[value]) => self.read(value, rest.to_vec()),
+            (Op::Comprehension, _) => self.read(pool.instantiate(array, &[first]), rest.to_vec()),
+            (Op::Apply(symbol), args) => {
+                pool.apply(self.function(symbol), &[args, &indices].concat())
+            }
+            _ => indices.iter().fold(array, |array, &index| pool.make(Op::Select, &[array, index])),
+        });
+        self.reads.insert(key, element);
+        element
+    }
+
+    /// The symbol that stands for `symbol`, which is itself unless it is an array that goes away.
+    pub fn function(&mut self, symbol: Symbol) -> Symbol {
+        let (pool, info) = (self.pool, self.pool.symbol(symbol));
+        let (indices, element) = self.dimensions(info.result);
+        if indices.is_empty() {
+            return symbol;
+        }
+        let declare = || {
+            pool.declare(
+                &info.name,
+                [&info.parameters[..], &indices].concat(),
+                element,
+                Origin::Fresh,
+            )
+        };
+        *self.functions.entry(symbol).or_insert_with(declare)
+    }
+
+    /// Each array symbol, and the function that replaced it.
+    pub fn functions(&self) -> Map<Symbol, Symbol> {
+        self.functions.clone()
+    }
+}

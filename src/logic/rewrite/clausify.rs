@@ -1,0 +1,139 @@
+//! Conjunctive normal form: a sentence as universally quantified clauses.
+
+use itertools::Itertools;
+use num_traits::Signed;
+
+use crate::logic::arithmetic::{Comparison, Polynomial, Relation};
+use crate::logic::problems::Clause;
+use crate::logic::terms::{Op, Pool, Set, Term, nnf, recurse};
+
+/// A disjunction is not multiplied out into more clauses than this.
+const MOST_CLAUSES: usize = 256;
+/// Nor is a subformula taken apart that is larger than this when written without sharing.
+const LARGEST_SPLIT: u32 = 20_000;
+/// How many `ite` conditions are lifted out of one atom.
+const MOST_LIFTED: usize = 6;
+
+/// Clauses that together are equivalent to the sentence `formula`.
+pub fn clausify(pool: &Pool, formula: Term) -> Vec<Clause> {
+    let formula = with_absolute_values(pool, formula);
+    let disjunctions = conjunctive_form(pool, open_nnf(pool, formula), 0);
+    let clauses = disjunctions.into_iter().filter_map(|literals| Clause::new(pool, literals));
+    Set::from_iter(clauses.filter_map(|clause| without_defined_variables(pool, clause)))
+        .into_iter()
+        .collect()
+}
+
+/// `formula` with `abs(t)` for each `if t >= 0 then t else -t` that has a variable. Splitting on
+/// that sign would hide that a bound on it is one on `t` and on `-t`.
+fn with_absolute_values(pool: &Pool, formula: Term) -> Term {
+    let absolute = |term: Term| {
+        let (Op::Ite, &[condition, then, otherwise]) = pool.view(term) else { return None };
+        (pool.sort(term).is_numeric() && !pool.is_ground(term)).then_some(())?;
+        let Comparison { polynomial, relation } = Comparison::of(pool, condition)?;
+        let [positive, negative] = [then, otherwise].map(|branch| Polynomial::of(pool, branch));
+        let is_sign = matches!(relation, Relation::Le | Relation::Lt) && polynomial == negative;
+        (is_sign && positive.plus(&negative).is_zero()).then(|| pool.make(Op::Abs, &[then]))
+    };
+    pool.rewrite(formula, &mut Default::default(), |term, args| {
+        let term = pool.rebuild(term, args);
+        absolute(term).unwrap_or(term)
+    })
+}
+
+fn open_nnf(pool: &Pool, formula: Term) -> Term {
+    nnf(pool, formula, |part| pool.is_ground(part) && !pool.has_quantifier(part))
+}
+
+fn conjunctive_form(pool: &Pool, formula: Term, lifted: usize) -> Vec<Vec<Term>> {
+    let whole = || vec![vec![formula]];
+    if pool.is_ground(formula) && !pool.has_quantifier(formula) {
+        return whole();
+    }
+    recurse(|| match pool.view(formula) {
+        (Op::Forall, [variables @ .., body]) => {
+            // Two disjuncts may bind the same variable, and must not end up sharing it.
+            let renamed = variables.iter().map(|&variable| pool.rename(variable)).collect_vec();
+            conjunctive_form(pool, pool.assign(*body, variables, &renamed), lifted)
+        }
+        _ if pool.size(formula) > LARGEST_SPLIT => whole(),
+        (Op::And, parts) => {
+            parts.iter().flat_map(|&part| conjunctive_form(pool, part, lifted)).collect()
+        }
+        (Op::Or, parts) => parts.iter().fold(vec![vec![]], |clauses, &part| {
+            let mut options = conjunctive_form(pool, part, lifted);
+            if clauses.len() * options.len() > MOST_CLAUSES {
+                options = vec![vec![part]];
+            }
+            itertools::iproduct!(&clauses, &options).map(|(a, b)| [&a[..], b].concat()).collect()
+        }),
+        (Op::Exists, _) => whole(),
+        _ => match open_condition(pool, formula).filter(|_| lifted < MOST_LIFTED) {
+            Some(condition) => {
+                let (then, otherwise) = pool.cofactors(formula, condition);
+                let split = open_nnf(pool, pool.ite(condition, then, otherwise));
+                conjunctive_form(pool, split, lifted + 1)
+            }
+            None => match without_absolute_value(pool, formula).filter(|_| lifted < MOST_LIFTED) {
+                Some(split) => conjunctive_form(pool, split, lifted + 1),
+                None => whole(),
+            },
+        },
+    })
+}
+
+fn open_parts(pool: &Pool, literal: Term) -> impl Iterator<Item = Term> {
+    let is_open = |term: Term| !pool.is_ground(term) && !pool.op(term).is_binder();
+    pool.subterms_where([literal], is_open).into_iter().rev()
+}
+
+/// The condition of an outermost `ite` that has a variable.
+fn open_condition(pool: &Pool, literal: Term) -> Option<Term> {
+    open_parts(pool, literal).find(|&term| pool.op(term) == Op::Ite).map(|ite| pool.args(ite)[0])
+}
+
+/// The literal with one `abs(t)` split into cases. `abs(t) <= u` needs no test of the sign.
+fn without_absolute_value(pool: &Pool, literal: Term) -> Option<Term> {
+    let absolutes =
+        open_parts(pool, literal).filter(|&term| pool.op(term) == Op::Abs).collect_vec();
+    let inequality =
+        Comparison::of(pool, literal).filter(|c| matches!(c.relation, Relation::Le | Relation::Lt));
+    let is_bounded_above = |&absolute: &Term| {
+        let Some((factor, rest)) = inequality.as_ref().and_then(|c| c.polynomial.split(absolute))
+        else {
+            return false;
+        };
+        factor.as_constant().is_some_and(|factor| factor.is_positive())
+            && !rest.atoms().any(|atom| pool.contains(atom, |term| term == absolute))
+    };
+    let bounded = absolutes.iter().copied().find(is_bounded_above);
+    let absolute = bounded.or(absolutes.first().copied())?;
+    let inner = pool.args(absolute)[0];
+    let [kept, negated] = [inner, pool.fold(Op::Neg, &[inner])]
+        .map(|value| pool.replace(literal, [(absolute, value)]));
+    let is_negative = pool.lt(inner, pool.whole(0, pool.sort(inner)));
+    let cases = if bounded.is_some() {
+        pool.and([kept, negated])
+    } else {
+        pool.ite(is_negative, negated, kept)
+    };
+    Some(open_nnf(pool, cases))
+}
+
+/// Uses premises `x = t` to get rid of `x`, where `t` is a variable or `x` is under no symbol.
+///
+/// `i = 0 -> f(i) > 0` stays: as a ground fact it would add `f(0)` to every reduction.
+fn without_defined_variables(pool: &Pool, clause: Clause) -> Option<Clause> {
+    let applications = clause.open_applications(pool);
+    let definition = clause.literals.iter().find_map(|&literal| {
+        pool.free_variables(literal).iter().find_map(|&variable| {
+            let value = pool.solve(pool.not(literal), variable)?;
+            let is_shielded = applications.iter().any(|&term| pool.depends_on(term, variable));
+            (!is_shielded || pool.is_variable(value)).then_some((variable, value))
+        })
+    });
+    let Some((variable, value)) = definition else { return Some(clause) };
+    let literals =
+        clause.literals.iter().map(|&literal| pool.assign(literal, &[variable], &[value]));
+    without_defined_variables(pool, Clause::new(pool, literals)?)
+}

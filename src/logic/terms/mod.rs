@@ -1,0 +1,23 @@
+//! Sorts, symbols and hash-consed terms, with traversal, substitution and negation normal form.
+
+mod build;
+mod collections;
+mod fold;
+mod guidance;
+mod nnf;
+mod pool;
+mod sort;
+mod sort_table;
+mod term;
+mod traverse;
+mod typing;
+
+pub use collections::{Map, Set};
+pub use fold::{add, is_huge, multiply};
+pub use guidance::{Guidance, InstanceLimit, SolverOptions};
+pub use nnf::{Skolemiser, Visit, Witnesses, nnf};
+pub use pool::Pool;
+pub use sort::{Constructor, Sort, SortKind, Theory};
+pub use term::{Builtin, Note, Number, Op, Origin, Symbol, Term, integer};
+pub use traverse::{Substitution, recurse};
+pub use typing::SortError;

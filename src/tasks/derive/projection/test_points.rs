@@ -1,0 +1,209 @@
+//! Virtual substitution (Weispfenning, "Quantifier elimination for real algebra: the quadratic case
+//! and beyond", 1997).
+//!
+//! If some value of a variable satisfies a conjunction of comparisons, then one does at the lower
+//! end of an interval of solutions: at minus infinity, at a root, or just above a root. No term
+//! names such a point, but what a comparison says there can be written with polynomials alone.
+
+use crate::logic::{Comparison, Polynomial, Pool, Relation, Term};
+
+/// One end of an interval of solutions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Lower,
+    Upper,
+}
+
+/// A place on the line of one variable, given by the others.
+#[derive(Clone, Debug)]
+pub struct TestPoint {
+    /// When there is such a place.
+    pub guard: Term,
+    variable: Term,
+    place: Place,
+}
+
+#[derive(Clone, Debug)]
+enum Place {
+    Infinity(End),
+    At(Surd),
+    /// Infinitely close to a number, within an interval of which that is the open end.
+    Inside(End, Surd),
+}
+
+/// `(rational + multiple*sqrt(radicand)) / denominator`, with a positive denominator.
+#[derive(Clone, Debug, Default)]
+struct Surd {
+    rational: Polynomial,
+    multiple: Polynomial,
+    radicand: Polynomial,
+    denominator: Polynomial,
+}
+
+impl End {
+    pub const BOTH: [End; 2] = [End::Lower, End::Upper];
+
+    /// The slope of `polynomial` when walking inwards from this end.
+    fn inward_slope(self, polynomial: &Polynomial, variable: Term) -> Polynomial {
+        self.oriented(polynomial.derivative(variable))
+    }
+
+    fn oriented(self, polynomial: Polynomial) -> Polynomial {
+        if self == End::Lower { polynomial } else { polynomial.negated() }
+    }
+}
+
+impl TestPoint {
+    pub fn infinity(variable: Term, end: End) -> TestPoint {
+        TestPoint { guard: Term::TRUE, variable, place: Place::Infinity(end) }
+    }
+
+    /// The places where an interval of solutions of `comparison` can have this end. There are none
+    /// for a degree above two.
+    pub fn ends(pool: &Pool, comparison: &Comparison, variable: Term, end: End) -> Vec<TestPoint> {
+        let Comparison { polynomial, relation } = comparison;
+        let is_ordering = matches!(relation, Relation::Le | Relation::Lt);
+        // An inequality starts to hold only where its polynomial falls.
+        let directions = End::BOTH.into_iter().filter(|&other| !is_ordering || other == end);
+        let roots = directions.flat_map(|end| falling_roots(pool, polynomial, variable, end));
+        let point = |(guard, root)| {
+            let is_strict = matches!(relation, Relation::Lt | Relation::Ne);
+            let place = if is_strict { Place::Inside(end, root) } else { Place::At(root) };
+            TestPoint { guard, variable, place }
+        };
+        roots.filter(|root| root.0 != Term::FALSE).map(point).collect()
+    }
+
+    /// That `comparison` does not get easier to meet when walking inwards. If this is so at all
+    /// solutions, none of its [ends](TestPoint::ends) is one of theirs, whatever its degree.
+    pub fn tightens(pool: &Pool, comparison: &Comparison, variable: Term, end: End) -> Term {
+        let fall = end.inward_slope(&comparison.polynomial, variable).negated();
+        match comparison.relation {
+            Relation::Le => sign(pool, &fall, Relation::Lt),
+            Relation::Lt => sign(pool, &fall, Relation::Le),
+            Relation::Eq | Relation::Ne => Term::FALSE,
+        }
+    }
+
+    /// Where a quadratic inequality holds with the widest margin.
+    pub fn vertex(pool: &Pool, comparison: &Comparison, variable: Term) -> Option<TestPoint> {
+        let [_, b, a] = &comparison.polynomial.coefficients(variable)[..] else { return None };
+        let (guard, vertex) = fraction(pool, b.clone().negated(), a.times(&Polynomial::whole(2)));
+        Some(TestPoint { guard, variable, place: Place::At(vertex) })
+    }
+
+    /// Whether the point is given with a square root, which doubles degrees when it is substituted.
+    pub fn is_irrational(&self) -> bool {
+        matches!(&self.place, Place::At(root) | Place::Inside(_, root) if !root.multiple.is_zero())
+    }
+
+    /// What `comparison` says at this point, without the variable.
+    pub fn satisfies(&self, pool: &Pool, comparison: &Comparison) -> Term {
+        let (Comparison { polynomial, relation }, variable) = (comparison, self.variable);
+        let coefficients = polynomial.coefficients(variable);
+        let vanishes = || pool.and(coefficients.iter().map(|c| sign(pool, c, Relation::Eq)));
+        match (&self.place, relation) {
+            _ if coefficients.len() == 1 => comparison.to_term(pool),
+            (Place::At(root), _) => root.satisfies(pool, &coefficients, *relation),
+            (_, Relation::Eq) => vanishes(),
+            (_, Relation::Ne) => pool.not(vanishes()),
+            // The first derivative that is not zero decides.
+            (Place::Inside(end, root), _) => {
+                let slope = end.inward_slope(polynomial, variable);
+                let falls = self.satisfies(pool, &Comparison { polynomial: slope, ..*comparison });
+                let [weakly, strictly] =
+                    [Relation::Le, Relation::Lt].map(|at| root.satisfies(pool, &coefficients, at));
+                pool.or([pool.and([falls, weakly]), strictly])
+            }
+            // The highest coefficient that is not zero decides.
+            (Place::Infinity(end), _) => {
+                let mut holds = sign(pool, &coefficients[0], *relation);
+                for (degree, coefficient) in coefficients.iter().enumerate().skip(1) {
+                    let trend = match degree % 2 {
+                        0 => coefficient.clone(),
+                        _ => end.oriented(coefficient.clone().negated()),
+                    };
+                    let [weakly, strictly] =
+                        [Relation::Le, Relation::Lt].map(|at| sign(pool, &trend, at));
+                    holds = pool.or([strictly, pool.and([weakly, holds])]);
+                }
+                holds
+            }
+        }
+    }
+}
+
+fn sign(pool: &Pool, polynomial: &Polynomial, relation: Relation) -> Term {
+    Comparison { polynomial: polynomial.clone(), relation }.to_term(pool)
+}
+
+fn fraction(pool: &Pool, rational: Polynomial, denominator: Polynomial) -> (Term, Surd) {
+    let is_positive = sign(pool, &denominator.clone().negated(), Relation::Lt);
+    (is_positive, Surd { rational, denominator, ..Surd::default() })
+}
+
+/// The roots at which `polynomial` does not rise when walking inwards, each with its guard.
+fn falling_roots(
+    pool: &Pool,
+    polynomial: &Polynomial,
+    variable: Term,
+    end: End,
+) -> Vec<(Term, Surd)> {
+    let linear = |c: &Polynomial, b: &Polynomial| {
+        fraction(pool, end.oriented(c.clone()), end.oriented(b.clone().negated()))
+    };
+    match &polynomial.coefficients(variable)[..] {
+        [c, b] => vec![linear(c, b)],
+        [c, b, a] => {
+            let radicand = b.times(b).minus(&Polynomial::whole(4).times(a).times(c));
+            let is_real = sign(pool, &radicand.clone().negated(), Relation::Le);
+            let quadratic = |orientation: i64| {
+                let unit = Polynomial::whole(orientation);
+                let twice = a.times(&Polynomial::whole(2 * orientation));
+                let (guard, vertex) = fraction(pool, b.times(&unit).negated(), twice);
+                let multiple = end.oriented(unit.negated());
+                (
+                    pool.and([guard, is_real]),
+                    Surd { multiple, radicand: radicand.clone(), ..vertex },
+                )
+            };
+            let (guard, root) = linear(c, b);
+            vec![
+                (pool.and([sign(pool, a, Relation::Eq), guard]), root),
+                quadratic(1),
+                quadratic(-1),
+            ]
+        }
+        _ => vec![],
+    }
+}
+
+impl Surd {
+    /// How the polynomial with these coefficients compares with zero here.
+    fn satisfies(&self, pool: &Pool, coefficients: &[Polynomial], relation: Relation) -> Term {
+        // By Horner's rule, the value times a power of the denominator is `a + b*sqrt(radicand)`.
+        let (mut a, mut b) = (Polynomial::default(), Polynomial::default());
+        for (steps, coefficient) in coefficients.iter().rev().enumerate() {
+            let carried = b.times(&self.multiple).times(&self.radicand);
+            b = a.times(&self.multiple).plus(&b.times(&self.rational));
+            a = a.times(&self.rational).plus(&carried);
+            a = a.plus(&coefficient.times(&self.denominator.power(steps)));
+        }
+        if b.is_zero() {
+            return sign(pool, &a, relation);
+        }
+        let surplus = b.times(&b).times(&self.radicand).minus(&a.times(&a));
+        let holds = |polynomial: &Polynomial| sign(pool, polynomial, relation);
+        if let Relation::Eq | Relation::Ne = relation {
+            let opposed = sign(pool, &a.times(&b), Relation::Le);
+            let is_zero = pool.and([opposed, sign(pool, &surplus, Relation::Eq)]);
+            return pool.signed(is_zero, relation == Relation::Eq);
+        }
+        let root_helps = sign(pool, &b, Relation::Le);
+        pool.or([
+            pool.and([holds(&a), root_helps]),
+            pool.and([holds(&a), holds(&surplus)]),
+            pool.and([root_helps, holds(&surplus.clone().negated())]),
+        ])
+    }
+}
