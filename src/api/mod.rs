@@ -3,39 +3,30 @@
 //! Results wrap the inner types, so that those stay free to change. Plain enums are shared.
 
 mod answer;
-mod check;
-mod derive;
 mod document;
 mod error;
-mod explain;
-mod infer;
 mod model;
 mod options;
 mod problem;
-mod reduce;
 mod session;
 mod solvers;
-mod synth;
+mod tasks;
 mod term;
-mod trace;
-mod verify;
 
 pub use answer::{Answer, Core, Szs};
-pub use derive::Constraint;
 pub use document::Document;
 pub use error::Error;
-pub use explain::{Chain, Condition, Explanation, Fragment, Level, Locality};
-pub use infer::{Inference, Invariant, Strengthening};
 pub use model::{Model, Proof};
 pub use options::{Canceller, Options};
 pub use problem::Problem;
-pub use reduce::{Converse, Reduction};
 pub use session::Session;
 pub use solvers::Qepcad;
-pub use synth::{Program, Synthesis};
+pub use tasks::{
+    BoundedSearch, Chain, Condition, Constraint, Converse, Explanation, Fragment, Inference,
+    Invariant, Level, Locality, Obligation, Program, Reduction, Safety, Strengthening, Synthesis,
+    Trace, Verification,
+};
 pub use term::{Operator, Sort, Term};
-pub use trace::Trace;
-pub use verify::{BoundedSearch, Obligation, Safety, Verification};
 
 pub use crate::backend::budget::Limit;
 pub use crate::backend::monitor::{Event, Warning};

@@ -3,24 +3,16 @@
 mod args;
 mod batch;
 mod bounds;
-mod check;
-mod check_file;
-mod derive;
-mod explain;
+mod commands;
 mod output;
 mod progress;
-mod reduce;
-mod smt;
-mod solvers;
 mod status;
-mod synth;
-mod verify;
-mod z3;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use commands::{check, check_file, derive, explain, reduce, smt, solvers, synth, verify, z3};
 use status::Status;
 
 /// Answers quantified problems on which SMT solvers give up

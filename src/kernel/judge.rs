@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
-use super::consult::refute_horn_clauses;
 use super::core::Core;
 use super::evidence::{Demands, Evidence, Report, Warrant};
 use super::fingerprint::Fingerprint;
-use super::model::{Finding, check_model};
+use super::models::{Finding, check_model};
 use super::procedure::{Author, Procedure};
-use super::proof::{Replayed, check_proof};
+use super::proofs::{Replayed, check_proof};
+use super::solver::refute_horn_clauses;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;

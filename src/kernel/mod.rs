@@ -7,31 +7,23 @@
 //! trusted.
 
 mod answer;
-mod consult;
 mod core;
 mod elimination;
 mod evidence;
 mod fingerprint;
 mod judge;
-mod live;
-mod members;
-mod model;
+mod models;
 mod oracle;
 mod procedure;
-mod proof;
-mod rules;
-mod run;
-mod termination;
+mod proofs;
+mod solver;
 
 pub use answer::{Answer, EvidenceKind, Replay, Verdict};
-pub use consult::Consultant;
 pub use core::Core;
 pub use elimination::check_elimination;
 pub use evidence::{Demands, Evidence, Report, Warrant};
 pub use judge::Judge;
-pub use live::{Attempt, Inquiry, Refuter};
-pub use model::{Checker, Finding, Truth, check_model};
+pub use models::{Checker, Execution, Finding, Truth, check_model, check_run, endless_function};
 pub use procedure::{Author, Procedure};
-pub use proof::{Ruling, check_proof};
-pub use run::{Execution, check_run};
-pub use termination::endless_function;
+pub use proofs::{Ruling, check_proof};
+pub use solver::{Attempt, Consultant, Inquiry, Refuter};

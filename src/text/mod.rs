@@ -1,9 +1,9 @@
 //! One reader or writer per format. Nothing here knows of solvers or engines.
 
-pub mod model_file;
-mod precedence;
-pub mod proof_file;
+mod evidence;
 pub mod read;
 #[cfg(test)]
 mod round_trips;
 pub mod write;
+
+pub use evidence::{model_file, proof_file};

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use proptest::prelude::*;
 
+use super::evidence::{model_file, proof_file};
 use super::read::{self, Format, Source};
 use super::write::smtlib::Writer;
 use super::write::{Dialect, Query, Style, dimacs, draw_model, show, stab};
-use super::{model_file, proof_file};
 use crate::logic::testing::sample::{
     Formula, NAMES, Point, Sum, constants, formula, point, seeded, sentence, sum,
 };

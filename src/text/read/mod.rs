@@ -51,14 +51,14 @@ pub fn problems(source: &Source, format: Format) -> Result<Vec<Problem>, InputEr
     let problems = match format {
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
         Format::SmtLib => smtlib::read(source),
-        Format::Smttc => smtlib::fortress::read(source),
+        Format::Smttc => smtlib::dialects::fortress::read(source),
         Format::Loc => loc::read(source).map(|problem| vec![problem]),
         Format::Pyv | Format::PyvNew | Format::PyvOld => {
             pyv::read(source, format).map(|problem| vec![problem])
         }
         Format::Stab => stab::read(source).map(|problem| vec![problem]),
         Format::Tptp => return tptp::read(source).map(|problem| vec![problem]),
-        Format::Sygus => smtlib::sygus::read(source).map(|problem| vec![problem]),
+        Format::Sygus => smtlib::dialects::sygus::read(source).map(|problem| vec![problem]),
     };
     problems.map_err(|diagnostic| source.locate(diagnostic))
 }

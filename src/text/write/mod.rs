@@ -1,27 +1,19 @@
 //! One writer per output format.
 
-mod dialect;
-pub mod dimacs;
-mod dot;
-mod guarantee;
-mod literals;
-mod lore;
-mod model;
-mod names;
-mod query;
-mod redlog;
-pub mod smtlib;
+mod models;
+mod queries;
 pub mod stab;
-pub mod tables;
-mod words;
-mod yices1;
+mod terms;
 
-pub use dialect::Dialect;
-pub use dot::{draw, draw_model};
-pub use guarantee::{Converse, Guarantee};
-pub use literals::Bits;
-pub use lore::{show, show_in, show_name};
-pub use model::{columns, show_model, value_order};
-pub use names::{Entity, Style, quotable};
-pub use query::Query;
-pub use words::{counted, one_line};
+pub use models::dot::{draw, draw_model};
+pub use models::model::{columns, show_model, value_order};
+pub use models::tables;
+pub use queries::dialect::Dialect;
+pub use queries::dimacs;
+pub use queries::guarantee::{Converse, Guarantee};
+pub use queries::query::Query;
+pub use terms::literals::Bits;
+pub use terms::lore::{show, show_in, show_name};
+pub use terms::names::{Entity, Style, quotable};
+pub use terms::words::{counted, one_line};
+pub use terms::{precedence, smtlib};

@@ -5,10 +5,10 @@ use std::iter::Peekable;
 use super::parse::{Pair, Rule, name, parts, span};
 use super::sorts::written;
 use crate::logic::{Op, recurse};
-use crate::text::precedence::Power;
 use crate::text::read::diagnostic::Read;
 use crate::text::read::infix::{self, Expr, Kind, Link, Variable};
 use crate::text::read::scope::{Scope, Spanned};
+use crate::text::write::precedence::Power;
 
 type Tokens<'t> = Peekable<std::vec::IntoIter<Pair<'t>>>;
 

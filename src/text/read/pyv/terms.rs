@@ -10,10 +10,10 @@ use itertools::Itertools;
 use super::dialect::Dialect;
 use super::parse::{Pair, Rule, all, span, the};
 use crate::logic::{Map, Op, Sort, Term, recurse};
-use crate::text::precedence::Power;
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix::{self, Expr, Kind, Link, SortPiece, Variable, WrittenSort};
 use crate::text::read::scope::{Binding, Scope};
+use crate::text::write::precedence::Power;
 
 /// For each name whose meaning depends on the state, the name that it has in the next one.
 pub type Primes = Map<String, String>;

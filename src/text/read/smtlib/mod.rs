@@ -2,7 +2,7 @@
 
 mod attributes;
 mod datatypes;
-pub(super) mod fortress;
+pub(super) mod dialects;
 mod literals;
 mod names;
 mod objectives;
@@ -14,7 +14,6 @@ mod rules;
 mod script;
 mod sorts;
 mod stack;
-pub(super) mod sygus;
 mod terms;
 
 pub use objectives::{Aim, Objective};
@@ -26,6 +25,7 @@ use super::diagnostic::Diagnostic;
 use super::sexpr;
 use super::source::Source;
 use crate::logic::Problem;
+use dialects::fortress;
 
 pub(super) fn read(source: &Source) -> Result<Vec<Problem>, Diagnostic> {
     let mut remarks = vec![];

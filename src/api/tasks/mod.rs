@@ -1,0 +1,18 @@
+//! The entry of each task, as a method of `Problem`, with the type of its result.
+
+mod check;
+mod derive;
+mod explain;
+mod infer;
+mod reduce;
+mod synth;
+mod trace;
+mod verify;
+
+pub use derive::Constraint;
+pub use explain::{Chain, Condition, Explanation, Fragment, Level, Locality};
+pub use infer::{Inference, Invariant, Strengthening};
+pub use reduce::{Converse, Reduction};
+pub use synth::{Program, Synthesis};
+pub use trace::Trace;
+pub use verify::{BoundedSearch, Obligation, Safety, Verification};

@@ -1,0 +1,326 @@
+//! `lore check`.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::api::{
+    Answer, ContractSearch, Document, Engine, Error, Format, Instantiation, Options, Problem,
+    SchemaProcedure, Template, TemplateSearch, Verdict, one_line,
+};
+use crate::cli::args::{Common, when};
+use crate::cli::bounds::{Bounds, Expansion};
+use crate::cli::progress::Progress;
+use crate::cli::status::{Outcome, Status};
+use crate::cli::{batch, output};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Problems, directories of them, or - for standard input
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// The engine; a named one never hands over to another
+    #[arg(long, default_value = "auto")]
+    engine: Engine,
+    /// Check this many files at a time
+    #[arg(long, short, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
+    /// Exit with status 1 unless this is the answer
+    #[arg(long, value_name = "ANSWER")]
+    expect: Option<Verdict>,
+    /// Print the model after sat
+    #[arg(long)]
+    model: bool,
+    /// Write the model as SMT-LIB definitions
+    #[arg(long, value_name = "FILE")]
+    model_out: Option<PathBuf>,
+    /// Draw the model for Graphviz
+    #[arg(long, value_name = "FILE")]
+    model_dot: Option<PathBuf>,
+    /// Write the proof after unsat
+    #[arg(long, value_name = "FILE")]
+    proof_out: Option<PathBuf>,
+    /// Answer only with a checked model or a proof
+    #[arg(long)]
+    certify: bool,
+    /// Name the assertions and instances that an unsat rests on
+    #[arg(long)]
+    core: bool,
+    /// Trust that the axioms are local, without proof
+    #[arg(long, help_heading = "Local engine")]
+    assume_local: bool,
+    /// When to add instances
+    #[arg(long, default_value = "lazy", help_heading = "Local engine")]
+    instantiate: Instantiation,
+    /// How to search for a contract
+    #[arg(long, default_value = "lazy", help_heading = "ESMT engine")]
+    contracts: ContractSearch,
+    /// Fix the nodes of a sort: Round=1+2 is one regular and two summary nodes; x2 adds a dimension; r makes them dense
+    #[arg(long, value_name = "SORT=NODES", value_parser = shaped_sort, value_delimiter = ',', help_heading = "Infinite engine")]
+    template: Vec<(String, Template)>,
+    /// How to fill in a template
+    #[arg(
+        long,
+        value_name = "METHOD",
+        default_value = "counterexamples",
+        help_heading = "Infinite engine"
+    )]
+    template_search: TemplateSearch,
+    /// How to decide a regular schema
+    #[arg(long, default_value = "reach", help_heading = "Schema engine")]
+    procedure: SchemaProcedure,
+    #[command(flatten)]
+    bounds: Bounds,
+    #[command(flatten)]
+    expansion: Expansion,
+    #[command(flatten)]
+    common: Common,
+}
+
+fn shaped_sort(text: &str) -> Result<(String, Template), &'static str> {
+    let (name, shape) = text.rsplit_once('=').ok_or("expected SORT=NODES")?;
+    Ok((name.to_owned(), shape.parse()?))
+}
+
+#[derive(Serialize)]
+struct AnswerJson<'a> {
+    file: &'a str,
+    answer: String,
+    engine: String,
+    reason: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evidence: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meaning: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    szs: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    model: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    core: Option<CoreJson>,
+}
+
+#[derive(Serialize)]
+struct CoreJson {
+    assertions: Vec<String>,
+    instances: Vec<InstanceJson>,
+}
+
+#[derive(Serialize)]
+struct InstanceJson {
+    axiom: String,
+    formula: String,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let files = batch::files(&arguments.files)?;
+    if let [file] = &files[..]
+        && files == arguments.files
+    {
+        let (options, progress) = arguments.common.start();
+        let mut show = |_, text: String| output::print(&text);
+        let outcome =
+            progress.watching(|| arguments.check_file(file, options, &progress, &mut show));
+        if let (Err(error), true) = (&outcome, arguments.common.json) {
+            output::print(&batch::error_line(file, error));
+        }
+        return outcome;
+    }
+    if arguments.model_out.is_some()
+        || arguments.model_dot.is_some()
+        || arguments.proof_out.is_some()
+    {
+        return Err(Error::Usage(
+            "--model-out, --model-dot and --proof-out take one problem file".into(),
+        ));
+    }
+    Ok(batch::run(&files, arguments.jobs, |file| arguments.report(file)))
+}
+
+type Setter = fn(Options) -> Options;
+
+/// Takes each verdict with its text, as soon as it is known.
+type Sink<'s> = &'s mut dyn FnMut(Verdict, String);
+
+impl Arguments {
+    fn wants_model(&self) -> bool {
+        self.model || self.model_out.is_some() || self.model_dot.is_some()
+    }
+
+    fn options(&self, options: Options) -> Options {
+        let options = (self.expansion.apply(options).engine(self.engine))
+            .instantiation(self.instantiate)
+            .contract_search(self.contracts)
+            .template_search(self.template_search)
+            .schema_procedure(self.procedure);
+        let flags: [(bool, Setter); 6] = [
+            (self.wants_model(), Options::with_model),
+            (self.proof_out.is_some(), Options::with_proof),
+            (self.model_out.is_some() || self.proof_out.is_some(), Options::patient),
+            (self.certify, Options::certified),
+            (self.core, Options::with_core),
+            (self.assume_local, Options::assume_local),
+        ];
+        let options =
+            flags.into_iter().fold(options, |options, (is_set, set)| when(options, is_set, set));
+        self.template.iter().fold(options, |options, (sort, nodes)| options.template(sort, *nodes))
+    }
+
+    fn report(&self, file: &Path) -> batch::Report {
+        let ((options, progress), mut results, mut text) =
+            (self.common.start(), vec![], String::new());
+        let outcome = self.check_file(file, options, &progress, &mut |verdict, result| {
+            results.push(verdict.to_string());
+            text += &result;
+        });
+        batch::Report::new(file, self.common.json, text, results, outcome)
+    }
+
+    fn check_file(
+        &self,
+        file: &Path,
+        options: Options,
+        progress: &Progress,
+        sink: Sink,
+    ) -> Outcome {
+        let format = self.common.input_format.or_else(|| Format::of_path(file));
+        let is_for_z3 = format == Some(Format::SmtLib) && self.engine == Engine::Auto;
+        let options = when(self.options(options), is_for_z3, Options::warmed_up);
+        let document = match Document::read(file, self.common.input_format, &options) {
+            Err(Error::Stopped(limit)) => {
+                let answer = Answer::unread(limit, self.engine);
+                let name = file.display().to_string();
+                return self.deliver((&name, format), &Problem::default(), &answer, sink);
+            }
+            document => document?,
+        };
+        let (name, format) = (document.name().to_owned(), Some(document.format()));
+        let mut status = Status::Answered;
+        for mut problem in document.problems() {
+            if problem.is_empty() && !problem.has_block() {
+                output::note(&format!("warning: {name} declares and asserts nothing"));
+            }
+            self.bounds.apply(&mut problem)?;
+            status = status.max(self.deliver(
+                (&name, format),
+                &problem,
+                &problem.check(&options)?,
+                sink,
+            )?);
+        }
+        progress.finish();
+        Ok(status)
+    }
+
+    fn deliver(
+        &self,
+        (name, format): (&str, Option<Format>),
+        problem: &Problem,
+        answer: &Answer,
+        sink: Sink,
+    ) -> Outcome {
+        let meaning = meaning(problem, answer);
+        let szs = (format == Some(Format::Tptp)).then(|| answer.szs().to_string());
+        let text = match self.common.json {
+            true => output::json_line(&AnswerJson { szs, ..self.to_json(name, answer, meaning) }),
+            false => self.to_text(answer, meaning, szs),
+        };
+        sink(answer.verdict(), text);
+        if self.core && answer.verdict() == Verdict::Unsat && answer.core().is_none() {
+            output::note("warning: this answer has no core; that takes a proof that was replayed");
+        }
+        self.write_files(answer)?;
+        Ok(match (self.expect, answer.verdict()) {
+            (Some(expected), found) if expected != found => {
+                output::note(&format!("{name}: expected {expected}, but the answer is {found}"));
+                Status::Refuted
+            }
+            (_, Verdict::Unknown) => Status::Unknown,
+            _ => Status::Answered,
+        })
+    }
+
+    fn write_files(&self, answer: &Answer) -> Result<(), Error> {
+        let write = |path: &Option<PathBuf>, text: &dyn Fn() -> String| {
+            path.iter().try_for_each(|path| output::write_file(path, &text()))
+        };
+        match (answer.verdict(), answer.model(), answer.proof()) {
+            (_, Some(model), _) => {
+                write(&self.model_out, &|| model.to_smtlib())?;
+                write(&self.model_dot, &|| model.to_dot())?;
+            }
+            (_, _, Some(proof)) => write(&self.proof_out, &|| proof.to_string())?,
+            (Verdict::Sat, ..) if self.wants_model() => {
+                output::note("warning: no total model with exact values could be built and checked")
+            }
+            (Verdict::Unsat, ..) if self.proof_out.is_some() => {
+                output::note("warning: no proof could be written and replayed")
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn to_text(&self, answer: &Answer, meaning: Option<&str>, szs: Option<String>) -> String {
+        let mut out = format!("{}\n", answer.verdict());
+        out.extend(meaning.map(|meaning| format!("{meaning}\n")));
+        out.extend(answer.bound().map(|bound| format!("bound: {bound}\n")));
+        let evidence =
+            answer.evidence().map_or(String::new(), |kind| format!(" (evidence: {kind})"));
+        out += &format!("{}: {}{evidence}\n", answer.engine(), one_line(answer.reason()));
+        out.extend(szs.map(|status| format!("% SZS status {status}\n")));
+        out.extend(answer.model().filter(|_| self.model).map(|model| format!("\n{model}")));
+        if let Some(core) = answer.core() {
+            out += &format!("\nuses {}\n", core.assertions.join(", "));
+            out.extend(
+                core.instances.iter().map(|(axiom, instance)| format!("  {axiom}: {instance}\n")),
+            );
+        }
+        out
+    }
+
+    fn to_json<'a>(
+        &self,
+        file: &'a str,
+        answer: &'a Answer,
+        meaning: Option<&'a str>,
+    ) -> AnswerJson<'a> {
+        let core = answer.core().map(|core| {
+            let instances = core.instances.into_iter();
+            let instances = instances
+                .map(|(axiom, formula)| InstanceJson { axiom, formula: formula.to_string() });
+            CoreJson { assertions: core.assertions, instances: instances.collect() }
+        });
+        AnswerJson {
+            file,
+            answer: answer.verdict().to_string(),
+            engine: answer.engine().to_string(),
+            reason: answer.reason(),
+            evidence: answer.evidence().map(|kind| kind.to_string()),
+            replay: answer.replay().map(|replay| replay.to_string()),
+            bound: answer.bound(),
+            meaning,
+            szs: None,
+            model: answer.model().filter(|_| self.model).map(|model| model.to_smtlib()),
+            core,
+        }
+    }
+}
+
+/// What the verdict means for a conjecture or a query.
+fn meaning(problem: &Problem, answer: &Answer) -> Option<&'static str> {
+    match answer.verdict() {
+        Verdict::Sat if problem.is_query() => Some("the query is reachable"),
+        Verdict::Unsat if problem.is_query() => Some("the query is unreachable"),
+        _ if !problem.is_conjecture() => None,
+        Verdict::Unsat if answer.bound().is_some() => Some("no counterexample within the bound"),
+        Verdict::Unsat => Some("proved"),
+        Verdict::Sat => Some("counterexample"),
+        Verdict::Unknown => None,
+    }
+}

@@ -1,0 +1,77 @@
+//! `lore check-model` and `lore check-proof`.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::api::{Error, Options, Problem, Ruling};
+use crate::cli::args::Input;
+use crate::cli::bounds::Bounds;
+use crate::cli::output;
+use crate::cli::status::{Outcome, Status};
+
+#[derive(clap::Args)]
+pub struct ModelArguments {
+    #[command(flatten)]
+    input: Input,
+    /// The model file, as --model-out writes it
+    #[arg(help_heading = None)]
+    model: PathBuf,
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+#[derive(clap::Args)]
+pub struct ProofArguments {
+    #[command(flatten)]
+    input: Input,
+    /// The proof file, as --proof-out writes it
+    #[arg(help_heading = None)]
+    proof: PathBuf,
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+#[derive(Serialize)]
+struct RulingJson<'a> {
+    answer: &'a str,
+    reason: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<String>,
+}
+
+pub fn model(ModelArguments { input, model, bounds }: &ModelArguments) -> Outcome {
+    run(input, bounds, "every assertion holds", |problem, options| {
+        problem.check_model_file(model, options)
+    })
+}
+
+pub fn proof(ProofArguments { input, proof, bounds }: &ProofArguments) -> Outcome {
+    run(input, bounds, "every step holds", |problem, options| {
+        problem.check_proof_file(proof, options)
+    })
+}
+
+fn run(
+    input: &Input,
+    bounds: &Bounds,
+    success: &str,
+    check: impl FnOnce(&Problem, &Options) -> Result<Ruling, Error>,
+) -> Outcome {
+    let (mut problem, options, progress) = input.open()?;
+    bounds.apply(&mut problem)?;
+    let (ruling, bound) = (check(&problem, &options)?, problem.bound());
+    let (status, answer, reason) = match &ruling {
+        Ruling::Valid => (Status::Answered, "valid", success),
+        Ruling::Undecided(why) => (Status::Unknown, "unknown", why.as_str()),
+        Ruling::Invalid(flaw) => (Status::Refuted, "invalid", flaw.as_str()),
+    };
+    if input.common.json {
+        output::print_json(&RulingJson { answer, reason, bound });
+    } else {
+        let bound = bound.map_or(String::new(), |bound| format!("bound: {bound}\n"));
+        output::print(&format!("{answer}\n{reason}\n{bound}"));
+    }
+    progress.finish();
+    Ok(status)
+}

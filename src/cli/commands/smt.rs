@@ -1,0 +1,112 @@
+//! `lore smt`: an SMT-LIB solver on standard input and output.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, channel};
+
+use crate::api::{Channel, Engine, Error, Event, Options, Reply, Session, Warning, utf8_or_latin1};
+use crate::cli::args::Common;
+use crate::cli::output;
+use crate::cli::progress::Progress;
+use crate::cli::status::{Outcome, Status};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The script; by default standard input
+    file: Option<PathBuf>,
+    /// The engine; a named one never hands over to another
+    #[arg(long, default_value = "auto")]
+    engine: Engine,
+    #[command(flatten)]
+    common: Common,
+}
+
+pub fn run(Arguments { file, engine, common }: &Arguments) -> Outcome {
+    let mut server = Server::new(common.options(&Progress::new(false)).engine(*engine));
+    server.serve(file.as_deref().unwrap_or(Path::new("-")))
+}
+
+/// A session, and the channels to its client.
+pub struct Server {
+    pub session: Session,
+    warnings: Receiver<Warning>,
+    /// Whether any reply was an error.
+    pub has_refused: bool,
+}
+
+impl Server {
+    pub fn new(options: Options) -> Server {
+        let (sender, warnings) = channel();
+        let options = options.on_event(move |event| {
+            if let Event::Warning(warning) = event {
+                let _ = sender.send(warning);
+            }
+        });
+        Server { session: Session::new(&options), warnings, has_refused: false }
+    }
+
+    /// Answers the commands in the file, or on standard input for `-`.
+    pub fn serve(&mut self, path: &Path) -> Outcome {
+        let unreadable = |error| Error::Usage(format!("cannot read {}: {error}", path.display()));
+        let input: Box<dyn Read> = match path == Path::new("-") {
+            true => Box::new(std::io::stdin()),
+            false => Box::new(File::open(path).map_err(unreadable)?),
+        };
+        let (mut input, mut bytes) = (BufReader::with_capacity(1 << 20, input), vec![]);
+        while !self.session.has_ended() {
+            // A client may wait for the reply without ending its line.
+            let piece = input.fill_buf().map_err(unreadable)?;
+            let length = piece.len();
+            bytes.extend_from_slice(piece);
+            input.consume(length);
+            // The last character may still be incomplete.
+            let last = bytes.utf8_chunks().last().filter(|_| length > 0);
+            let rest = bytes.split_off(bytes.len() - last.map_or(0, |chunk| chunk.invalid().len()));
+            self.session.receive(&utf8_or_latin1(&bytes));
+            bytes = rest;
+            while let Some(reply) = self.session.next_reply() {
+                self.deliver(&reply);
+                if matches!(reply, Reply::Error(_)) && self.session.has_ended() {
+                    return Ok(Status::BadInput);
+                }
+            }
+            match length {
+                0 if self.session.is_inside_command() => {
+                    self.deliver(&Reply::Error("the input ends inside a command".into()));
+                    return Ok(Status::BadInput);
+                }
+                0 => break,
+                _ => {}
+            }
+        }
+        Ok(Status::Answered)
+    }
+
+    pub fn deliver(&mut self, reply: &Reply) {
+        let (regular, diagnostic) = self.session.channels();
+        for warning in self.warnings.try_iter() {
+            // Among replies, only a comment is harmless.
+            let mark = if diagnostic == regular { "; " } else { "" };
+            write(diagnostic, &format!("{mark}warning: {warning}\n"));
+        }
+        if *reply != Reply::Silent {
+            write(regular, &reply.to_string());
+        }
+        self.has_refused |= matches!(reply, Reply::Error(_));
+    }
+}
+
+fn write(channel: &Channel, text: &str) {
+    match channel {
+        Channel::StandardOutput => output::print(text),
+        Channel::StandardError => output::note(text),
+        Channel::File(path) => {
+            let file = File::options().append(true).create(true).open(path);
+            if let Err(error) = file.and_then(|mut file| file.write_all(text.as_bytes())) {
+                let why = output::unwritable(path, &error);
+                output::print(&format!("{}{text}", Reply::Error(why)));
+            }
+        }
+    }
+}

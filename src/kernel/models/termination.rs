@@ -1,0 +1,176 @@
+//! Shows that recursive definitions terminate. Then each has exactly one solution.
+//!
+//! A *measure* gives each function of a cycle an integer term over its parameters, or each a
+//! parameter of a datatype. If no call raises it, the calls that lower it can happen only finitely
+//! often in a row, and are set aside. The calls that are left need a further measure.
+//!
+//! The recursive functions are uninterpreted in every question, so nothing here assumes that they
+//! exist.
+
+use itertools::Itertools;
+
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::kernel::oracle::{Oracle, Reply};
+use crate::logic::{
+    Call, Evaluator, Interpretation, Map, Model, Op, Pool, Set, Sort, Symbol, Term,
+};
+
+/// The most measures that are tried on one set of calls.
+const MOST_MEASURES: usize = 200;
+
+#[derive(Clone, Copy)]
+struct Edge {
+    caller: Symbol,
+    callee: Symbol,
+    call: Call,
+}
+
+/// A model without its recursive functions.
+struct Given<'m>(&'m Model);
+
+impl Interpretation for Given<'_> {
+    fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
+        (!self.0.recursive.contains_key(&symbol)).then(|| self.0.apply(pool, symbol, args))?
+    }
+}
+
+/// A recursive function of the settled `model` that is not shown to terminate, if there is one.
+pub fn endless_function(model: &Model, context: &Context) -> Run<Option<Symbol>> {
+    let (pool, given) = (&model.pool, Given(model));
+    let symbols: Set<Symbol> = model.recursive.keys().copied().collect();
+    let mut edges = vec![];
+    for &caller in &symbols {
+        let body = Evaluator::new(pool, &given).evaluate(model.definitions[&caller].rule);
+        let Some(calls) = pool.calls(body, &symbols) else { return Ok(Some(caller)) };
+        let edge = |call: Call| Some(Edge { caller, callee: pool.head(call.term)?, call });
+        edges.extend(calls.into_iter().filter_map(edge));
+    }
+
+    let limit = Some(context.budget.time_for(limits::MEASURE));
+    let mut prover = Prover { model, oracle: Oracle::new(pool, &model.domains, limit, context) };
+    while let Some(cycle) = cycle(&edges) {
+        let (inside, outside): (Vec<Edge>, Vec<Edge>) =
+            edges.iter().partition(|e| cycle.contains(&e.caller) && cycle.contains(&e.callee));
+        match prover.remaining(&cycle, &inside)? {
+            Some(remaining) => edges = [remaining, outside].concat(),
+            None => return Ok(Some(cycle[0])),
+        }
+    }
+    Ok(None)
+}
+
+/// Functions that all call each other, with all that they both call and are called by.
+fn cycle(edges: &[Edge]) -> Option<Set<Symbol>> {
+    let reached = |start: Symbol| {
+        let callees =
+            |from: Symbol| edges.iter().filter(move |e| e.caller == from).map(|e| e.callee);
+        let (mut found, mut next) = (Set::from_iter(callees(start)), 0);
+        while let Some(&symbol) = found.get_index(next) {
+            found.extend(callees(symbol));
+            next += 1;
+        }
+        found
+    };
+    let start = edges.iter().map(|edge| edge.caller).find(|&f| reached(f).contains(&f))?;
+    Some(reached(start).into_iter().filter(|&other| reached(other).contains(&start)).collect())
+}
+
+struct Prover<'m> {
+    model: &'m Model,
+    oracle: Oracle<'m>,
+}
+
+impl Prover<'_> {
+    /// The calls that the first measure to lower any of `edges` merely does not raise.
+    fn remaining(&mut self, cycle: &Set<Symbol>, edges: &[Edge]) -> Run<Option<Vec<Edge>>> {
+        let candidates = cycle.iter().map(|&symbol| self.candidates(symbol, edges)).collect_vec();
+        'measures: for terms in candidates.into_iter().multi_cartesian_product().take(MOST_MEASURES)
+        {
+            if !terms.iter().map(|&term| self.model.pool.sort(term) == Sort::INT).all_equal() {
+                continue;
+            }
+            let measure: Map<Symbol, Term> = cycle.iter().copied().zip(terms).collect();
+            let mut level = vec![];
+            for &edge in edges {
+                let (falls, stays) = self.comparisons(edge, &measure);
+                if self.holds(edge, falls)? {
+                    continue;
+                }
+                if !self.holds(edge, self.model.pool.or([falls, stays]))? {
+                    continue 'measures;
+                }
+                level.push(edge);
+            }
+            if level.len() < edges.len() {
+                return Ok(Some(level));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Each datatype parameter, the gap in each comparison that guards a call, and each integer.
+    fn candidates(&self, symbol: Symbol, edges: &[Edge]) -> Vec<Term> {
+        let (pool, parameters) = (&self.model.pool, &self.model.definitions[&symbol].parameters);
+        let guards = edges.iter().filter(|edge| edge.caller == symbol).map(|edge| edge.call.guard);
+        let gaps = pool.subterms(guards).into_iter().flat_map(|atom| match pool.view(atom) {
+            (Op::Le | Op::Lt, &[a, b]) if pool.sort(a) == Sort::INT => {
+                vec![pool.sub(b, a), pool.sub(a, b)]
+            }
+            _ => vec![],
+        });
+        let is_own = |&gap: &Term| {
+            pool.free_variables(gap).iter().all(|x| parameters.contains(x))
+                && pool.symbols_in([gap]).is_empty()
+        };
+        let of_sort = |is_fit: &dyn Fn(Sort) -> bool| {
+            parameters.iter().copied().filter(|&x| is_fit(pool.sort(x))).collect_vec()
+        };
+        let structures = of_sort(&|sort| !pool.constructors(sort).is_empty());
+        let integers = of_sort(&|sort| sort == Sort::INT);
+        let sum = integers.iter().copied().reduce(|sum, x| pool.add(sum, x));
+        structures
+            .into_iter()
+            .chain(gaps.filter(is_own))
+            .chain(integers)
+            .chain(sum)
+            .unique()
+            .collect()
+    }
+
+    /// That the call lowers the measure, and that it does not raise it.
+    fn comparisons(&self, edge: Edge, measure: &Map<Symbol, Term>) -> (Term, Term) {
+        let (pool, parameters) =
+            (&self.model.pool, &self.model.definitions[&edge.callee].parameters);
+        let before = measure[&edge.caller];
+        let after = pool.assign(measure[&edge.callee], parameters, pool.args(edge.call.term));
+        if pool.sort(before) == Sort::INT {
+            let falls = pool.and([pool.le(pool.int(0), before), pool.lt(after, before)]);
+            return (falls, pool.le(after, before));
+        }
+        let is_same = |part: Term| match pool.sort(part) == pool.sort(after) {
+            true => pool.eq(after, part),
+            false => Term::FALSE,
+        };
+        // For each chain of fields that starts at the parameter, that all of them are there.
+        let mut parts = Map::from_iter([(before, Term::TRUE)]);
+        for part in pool.subterms([after]) {
+            if let (Op::Field(..), [whole]) = pool.view(part)
+                && let Some(&is_there) = parts.get(whole)
+            {
+                parts.insert(part, pool.and([is_there, pool.not(pool.is_unspecified(part))]));
+            }
+        }
+        let cases =
+            parts.iter().skip(1).map(|(&part, &is_there)| pool.and([is_there, is_same(part)]));
+        (pool.or(cases), is_same(before))
+    }
+
+    fn holds(&mut self, edge: Edge, claim: Term) -> Run<bool> {
+        let pool = &self.model.pool;
+        let violation = pool.and([edge.call.guard, pool.not(claim)]);
+        let sentence =
+            pool.skolemise_outermost(pool.exists(pool.free_variables(violation), violation));
+        Ok(matches!(self.oracle.ask(sentence, &[])?, Reply::Refuted))
+    }
+}

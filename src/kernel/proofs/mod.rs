@@ -1,0 +1,6 @@
+//! The replay of a proof from the assertions of a problem.
+
+mod proof;
+mod rules;
+
+pub use proof::{Replayed, Ruling, check_proof};

@@ -1,0 +1,298 @@
+//! Replays a proof from the assertions of a problem.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::rules;
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::kernel::answer::Replay;
+use crate::kernel::models::Finding;
+use crate::kernel::oracle::{Oracle, Reply};
+use crate::logic::{
+    Domains, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort,
+    Step, Symbol, Term, Visit, pointwise,
+};
+use crate::text::write::show_name;
+
+/// How often [`weakened`] goes from constants to instances, and how many of those one gives.
+const ROUNDS: usize = 4;
+const MOST_INSTANCES: usize = 16;
+/// Nested quantifiers multiply their instances.
+const MOST_IN_ALL: usize = 20_000;
+
+/// What the check of a model or a proof comes to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ruling {
+    /// Every assertion, or every step, holds.
+    Valid,
+    /// The assertion or the step that fails, and how.
+    Invalid(String),
+    /// What could not be decided.
+    Undecided(String),
+}
+
+impl From<Finding> for Ruling {
+    fn from(finding: Finding) -> Ruling {
+        match finding {
+            Finding::Fails(flaw) => Ruling::Invalid(flaw),
+            Finding::Undecided(why) => Ruling::Undecided(why),
+        }
+    }
+}
+
+/// What is known of a proof that has passed its check.
+pub struct Replayed {
+    /// The fact of each step.
+    pub facts: Vec<Term>,
+    pub replay: Replay,
+}
+
+/// The facts that the steps of a proof have given so far.
+struct Facts<'a> {
+    problem: &'a Problem,
+    facts: Vec<Term>,
+    /// The symbols of the problem, and those that a witness has introduced.
+    symbols: Set<Symbol>,
+    /// The terms that are known to use nothing else.
+    admitted: FxHashSet<Term>,
+}
+
+/// Checks each step of `proof`: a lemma by a solver, and the other rules by their form.
+pub fn check_proof(
+    problem: &Problem,
+    proof: &Proof,
+    context: &Context,
+) -> Run<Result<Replayed, Finding>> {
+    let pool = &problem.pool;
+    let (facts, admitted) = Default::default();
+    let mut known = Facts { problem, facts, symbols: problem.all_symbols(), admitted };
+    let mut lemmas = vec![];
+    for step in &proof.steps {
+        context.budget.check()?;
+        match known.step(&step.rule) {
+            Ok(None) => {}
+            Ok(Some(denial)) => lemmas.push((step, denial)),
+            Err(cause) => return Ok(Err(flaw_in(step, &cause))),
+        }
+    }
+    let last = proof.steps.last().map(|step| &step.rule);
+    if !matches!(last, Some(Rule::Lemma { formula: Term::FALSE, .. })) {
+        return Ok(Err(Finding::Fails("the last step is not the lemma `false`".into())));
+    }
+    if problem.finite_integers().is_some() {
+        return Ok(Err(Finding::Undecided("no rule covers finite integers".into())));
+    }
+
+    let turn = context.budget.time_for(limits::LONG_TURN);
+    let mut oracles = [None, Some(turn)].map(|limit| {
+        Oracle::new(pool, &Domains::default(), limit, context).expecting_refutations()
+    });
+    let mut replay = if proof.steps.len() == 1 { Replay::None } else { Replay::Ground };
+    let mut undecided = None;
+    for (step, denial) in lemmas {
+        let (reply, query) = refute(problem, &mut oracles, turn, denial)?;
+        let is_ground = !pool.has_quantifier(query)
+            && (!pool.has_quantifier(denial) || restates_one_fact(proof, step));
+        match reply {
+            Reply::Refuted if is_ground => {}
+            Reply::Refuted => replay = replay.max(Replay::Quantified),
+            Reply::Satisfied(_) => {
+                return Ok(Err(flaw_in(step, "it does not follow from the facts that it names")));
+            }
+            Reply::Undecided => undecided = Some(show_name(&step.name)),
+        }
+    }
+    Ok(match undecided {
+        Some(name) => Err(Finding::Undecided(format!("the solver could not decide step {name}"))),
+        None => Ok(Replayed { facts: known.facts, replay }),
+    })
+}
+
+fn flaw_in(step: &Step, cause: &str) -> Finding {
+    Finding::Fails(format!("step {}: {cause}", show_name(&step.name)))
+}
+
+/// Whether `lemma` names at most one fact besides witnesses, and is more than the final `false`.
+fn restates_one_fact(proof: &Proof, lemma: &Step) -> bool {
+    let is_witness = |premise: &&Premise| match **premise {
+        Premise::Step(index) => matches!(proof.steps[index].rule, Rule::Witness { .. }),
+        Premise::Assertion(_) | Premise::Scope(_) => false,
+    };
+    !matches!(lemma.rule, Rule::Lemma { formula: Term::FALSE, .. })
+        && lemma.rule.premises().iter().filter(|premise| !is_witness(premise)).count() <= 1
+}
+
+impl Facts<'_> {
+    /// Adds the fact of a step. For a lemma, it returns the formula that is still to be refuted.
+    fn step(&mut self, rule: &Rule) -> Result<Option<Term>, String> {
+        let pool = &*self.problem.pool;
+        self.admit(rule)?;
+        let premises: Vec<Term> =
+            rule.premises().iter().map(|&premise| self.fact(premise)).try_collect()?;
+        self.facts.push(match rule {
+            Rule::Instance { terms, .. } => rules::instance(pool, premises[0], terms)?,
+            Rule::Induction { formula, measure } => rules::induction(pool, *formula, *measure)?,
+            Rule::Witness { symbols, formula } => {
+                if let Some(&old) = symbols.iter().find(|&&symbol| !self.symbols.insert(symbol)) {
+                    return Err(format!("{} is not fresh", show_name(&pool.symbol(old).name)));
+                }
+                rules::witness(pool, symbols, *formula)?
+            }
+            Rule::Lemma { formula, .. } if pool.sort(*formula) == Sort::BOOL => *formula,
+            Rule::Lemma { .. } => return Err("it is not a formula".into()),
+        });
+        let fact = self.facts[self.facts.len() - 1];
+        if !pool.is_ground(fact) {
+            return Err("it has a free variable".into());
+        }
+        let is_lemma = matches!(rule, Rule::Lemma { .. });
+        Ok(is_lemma.then(|| pool.and(premises.into_iter().chain([pool.not(fact)]))))
+    }
+
+    /// A step may use only what the problem or an earlier witness declares.
+    fn admit(&mut self, rule: &Rule) -> Result<(), String> {
+        let pool = &self.problem.pool;
+        for term in pool.subterms_where(rule.terms(), |term| self.admitted.insert(term)) {
+            match pool.op(term) {
+                Op::Apply(symbol) if !self.symbols.contains(&symbol) => {
+                    return Err(format!(
+                        "{} is not declared",
+                        show_name(&pool.symbol(symbol).name)
+                    ));
+                }
+                Op::Cast(_) => return Err("it uses a value of a model".into()),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn fact(&self, premise: Premise) -> Result<Term, String> {
+        let problem = self.problem;
+        let fact = match premise {
+            Premise::Assertion(index) => problem.assertions.get(index).map(|fact| fact.formula),
+            Premise::Step(index) => self.facts.get(index).copied(),
+            Premise::Scope(sort) => {
+                let scope = problem.sort_scopes().find(|scope| scope.0 == sort);
+                scope.map(|(_, size)| size.sentence(&problem.pool, sort))
+            }
+        };
+        fact.ok_or_else(|| "it names a fact that is not there yet".into())
+    }
+}
+
+/// What the solvers say of `formula`, and the query that they were asked in its place.
+///
+/// The `hasty` oracle gives up after one `turn`. Other solvers then get one turn each, before the
+/// first oracle is given all the remaining time.
+fn refute(
+    problem: &Problem,
+    [oracle, hasty]: &mut [Oracle; 2],
+    turn: Duration,
+    mut formula: Term,
+) -> Run<(Reply, Term)> {
+    let pool = &problem.pool;
+    if pool.contains(formula, |term| matches!(pool.op(term), Op::Element(..))) {
+        return Ok((Reply::Undecided, formula));
+    }
+    let features = Features::of(pool, [formula]);
+    if features.lambdas {
+        formula = Model::new(pool, Domains::default()).evaluate(pointwise(pool, formula));
+    }
+    if !pool.has_quantifier(formula) {
+        return Ok((oracle.ask(formula, &[])?, formula));
+    }
+    let instances = weakened(pool, formula);
+    if matches!(oracle.ask(instances, &[])?, Reply::Refuted) {
+        return Ok((Reply::Refuted, instances));
+    }
+    if features.higher_order {
+        let skeleton = skeleton(pool, formula);
+        if matches!(oracle.ask(skeleton, &[])?, Reply::Refuted) {
+            return Ok((Reply::Refuted, skeleton));
+        }
+    }
+    let reply = match hasty.ask(formula, &[])? {
+        Reply::Undecided if oracle.refutes_in_other_modes(formula, turn)? => Reply::Refuted,
+        Reply::Undecided => oracle.ask(formula, &[])?,
+        reply => reply,
+    };
+    Ok((reply, formula))
+}
+
+/// The sentence `formula` with a proposition for each of its closed quantified parts. Parts that
+/// differ only in their variables share one.
+fn skeleton(pool: &Pool, formula: Term) -> Term {
+    let (mut standard, mut propositions) = (Map::default(), Map::default());
+    pool.rewrite(formula, &mut Default::default(), |term, args| {
+        let (op, part) = (pool.op(term), pool.rebuild(term, args));
+        if !op.is_quantifier() {
+            return part;
+        }
+        let (variables, body) = pool.binder(part);
+        let new = |(position, &x): (usize, &Term)| {
+            let place = (pool.size(part), position, pool.sort(x));
+            *standard.entry(place).or_insert_with(|| pool.rename(x))
+        };
+        let renamed = variables.iter().enumerate().map(new).collect_vec();
+        let part = pool.bind(op, &renamed, pool.assign(body, variables, &renamed));
+        if !pool.is_ground(part) {
+            return part;
+        }
+        *propositions.entry(part).or_insert_with(|| pool.fresh_constant("part", Sort::BOOL))
+    })
+}
+
+/// A formula without quantifiers that has a model if `formula` does.
+///
+/// Most lemmas restate a fact over variables of the same names. So each existential variable
+/// becomes a constant, and each universal one takes the constants of its name. That spares the
+/// start of a solver for quantifiers.
+fn weakened(pool: &Pool, formula: Term) -> Term {
+    let (mut formula, mut skolemiser) = (pool.quantifier_nnf(formula), Skolemiser::new(pool));
+    let mut constants: Map<Sort, Vec<(&str, Term)>> = Map::default();
+    constants.insert(Sort::BOOL, vec![("", Term::FALSE), ("", Term::TRUE)]);
+    let mut left = MOST_IN_ALL;
+    for round in 1..=ROUNDS {
+        formula = skolemiser.outermost(formula);
+        for &removed in &skolemiser.removed {
+            for (&x, &constant) in
+                pool.binder(removed).0.iter().zip(&skolemiser.witnesses[&removed])
+            {
+                constants.entry(pool.sort(x)).or_default().push((pool.variable_name(x), constant));
+            }
+        }
+        // Without a namesake, a variable waits for as long as new constants may bring one.
+        let takes_any = |x: Term| skolemiser.removed.is_empty() || pool.sort(x) == Sort::BOOL;
+        formula = pool.map_quantifiers(formula, |part| {
+            let namesakes = |&x: &Term| {
+                let all = constants.get(&pool.sort(x)).into_iter().flatten();
+                let named = all.clone().filter(|(name, _)| *name == pool.variable_name(x));
+                let chosen = if takes_any(x) && named.clone().next().is_none() {
+                    all.collect_vec()
+                } else {
+                    named.collect()
+                };
+                // No sort is empty, so in the end a new constant serves where there is none.
+                let new = || pool.fresh_witness(x, &[]);
+                let last_resort = (chosen.is_empty() && round == ROUNDS).then(new);
+                chosen.into_iter().map(|constant| constant.1).chain(last_resort)
+            };
+            let tuples = pool.binder(part).0.iter().map(namesakes).multi_cartesian_product();
+            let instances =
+                tuples.take(MOST_INSTANCES.min(left)).map(|terms| pool.instantiate(part, &terms));
+            match if pool.op(part) == Op::Forall { instances.collect_vec() } else { vec![] } {
+                instances if instances.is_empty() => Visit::Keep,
+                instances => {
+                    left -= instances.len();
+                    Visit::Replace(pool.and(instances))
+                }
+            }
+        });
+    }
+    pool.map_quantifiers(formula, |_| Visit::Replace(Term::TRUE))
+}

@@ -1,0 +1,247 @@
+//! A solver on the original problem. The kernel asks it itself, so nothing stands in between.
+
+use std::sync::Arc;
+
+use super::live::{Content, Inquiry, Mirror};
+use crate::backend::budget::Limit;
+use crate::kernel::answer::{Answer, EvidenceKind, Grounds, Replay, Verdict};
+use crate::kernel::evidence::Demands;
+use crate::kernel::models::{Finding, check_solvers_model};
+
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::limits;
+use crate::backend::monitor::Warning;
+use crate::backend::solver::trust::{Claim, Tactic};
+use crate::backend::solver::{Inspector, Mode, Outcome, Session};
+use crate::logic::{HornClause, Model, Pool, Problem, Proof, Set, SolverOptions, Term};
+use crate::text::write::show;
+
+/// A solver that answers one inquiry after another.
+pub struct Consultant<'p> {
+    mirror: Mirror<'p>,
+    /// The options for the solver, if it is to stand in for the user's own.
+    options: Option<SolverOptions>,
+    mode: Option<Mode>,
+    /// What the last inquiry assumed, and the index in its whole problem that each stands for.
+    literals: Vec<Term>,
+    indices: Vec<usize>,
+    /// What the solver said to it, whether or not that counts.
+    pub outcome: Option<Outcome>,
+}
+
+impl<'p> Consultant<'p> {
+    /// Whichever solvers suit a problem race on it. `context` bounds their lives.
+    pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
+        let mirror = Mirror::new(Session::new(pool, context));
+        Consultant {
+            mirror,
+            options: None,
+            mode: None,
+            literals: vec![],
+            indices: vec![],
+            outcome: None,
+        }
+    }
+
+    /// One solver gets each problem with its patterns and its logic.
+    pub fn guided(pool: &'p Arc<Pool>, context: &Context) -> Self {
+        let mirror = Mirror::new(Session::new(pool, context).with_cores());
+        Consultant {
+            mirror,
+            options: Some(SolverOptions::default()),
+            ..Consultant::new(pool, context)
+        }
+    }
+
+    /// The same for one inquiry without a core, which lets the solver simplify more.
+    pub fn guided_once(pool: &'p Arc<Pool>, context: &Context) -> Self {
+        Consultant { options: Some(SolverOptions::default()), ..Consultant::new(pool, context) }
+    }
+
+    /// For one inquiry to a solver in `mode`. Its `sat` counts only with a checked model.
+    pub fn in_mode(pool: &'p Arc<Pool>, mode: Mode, context: &Context) -> Self {
+        let mirror = Mirror::new(Session::new(pool, context).in_mode(mode));
+        let options = mode.is_guided().then(SolverOptions::default);
+        Consultant { mirror, options, mode: Some(mode), ..Consultant::new(pool, context) }
+    }
+
+    pub fn warm_up(&mut self) {
+        self.mirror.session.warm_up();
+    }
+
+    /// Sets the options of a guided solver.
+    pub fn set_options(&mut self, options: SolverOptions) {
+        self.options = self.options.is_some().then_some(options);
+    }
+
+    /// Asks the solver about its last outcome. It is not told anything.
+    pub fn inspect<T>(
+        &mut self,
+        context: &Context,
+        ask: impl FnOnce(&mut Inspector<'_, 'p>) -> Run<T>,
+    ) -> Run<T> {
+        self.mirror.session.within(&context.budget, |session| ask(&mut session.inspector()))
+    }
+
+    /// After `unsat`: the indices of the tracked assertions and the assumptions that it can spare.
+    pub fn unused(&mut self, context: &Context) -> Run<Set<usize>> {
+        let core = Set::from_iter(self.mirror.session.within(&context.budget, Session::core)?);
+        let literals = self.indices.iter().zip(&self.literals);
+        Ok(literals
+            .filter(|(_, literal)| !core.contains(*literal))
+            .map(|(&index, _)| index)
+            .collect())
+    }
+
+    pub fn consult(
+        &mut self,
+        inquiry: Inquiry,
+        demands: Demands,
+        context: &Context,
+    ) -> Run<Answer> {
+        self.outcome = None;
+        let literals = self.mirror.reflect(inquiry);
+        let Content { features, is_foreign } = self.mirror.content;
+        let Some(literals) = literals.filter(|_| !is_foreign && inquiry.problem.bound().is_none())
+        else {
+            return Ok(Answer::unknown(
+                "a solver takes no scopes, closures or quantified functions",
+            ));
+        };
+        let indices = inquiry.tracked.iter().copied().chain(inquiry.problem.assertions.len()..);
+        (self.indices, self.literals) = (indices.take(literals.len()).collect(), literals);
+
+        if self.mode.is_some_and(|mode| !mode.reads(features)) {
+            return Ok(Answer::unknown("the solver cannot read the problem"));
+        }
+        let session = &mut self.mirror.session;
+        let outcome = match &self.options {
+            None => session.check_assuming(&self.literals)?,
+            Some(options) => {
+                let guidance = inquiry.problem.guidance.as_ref();
+                session.guide(guidance.and_then(|guidance| guidance.logic.as_deref()), options);
+                let Some(solver) = session.guided_solver(features)? else {
+                    return Ok(Answer::unknown("the solver cannot read the problem"));
+                };
+                session.check_on(solver, &self.literals, &context.budget)?
+            }
+        };
+        let objection = session.objection();
+        self.outcome = Some(if objection.is_some() { Outcome::Unsat } else { outcome });
+
+        Ok(demands.admit(match (outcome, objection) {
+            (Outcome::Sat, _) => self.satisfied(inquiry, demands, context)?,
+            (Outcome::Unsat, _) => inquiry.refuted(&self.mirror.session),
+            (Outcome::Unknown, Some(unlisted)) => Answer::unknown(unlisted.to_string()),
+            (Outcome::Unknown, None) => Answer::unknown("the solver gave up"),
+        }))
+    }
+
+    /// The answer after the solver has said `sat`. Its word counts on the allow-list, unless its
+    /// model is checked and fails.
+    fn satisfied(&mut self, inquiry: Inquiry, demands: Demands, context: &Context) -> Run<Answer> {
+        let session = &self.mirror.session;
+        let distrust = match (session.unlisted(Claim::Sat), self.mode) {
+            (Some(unlisted), _) => Some(unlisted.to_string()),
+            (None, Some(_)) => {
+                Some("the solver says sat, which is not trusted in this mode".into())
+            }
+            (None, None) => None,
+        };
+        let reason = format!("the assertions have a model, {}", session.on_its_word());
+        let on_word =
+            inquiry.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason);
+        if distrust.is_none() && !demands.model && !demands.certify {
+            return Ok(on_word);
+        }
+        Ok(match (self.checked_model(&inquiry.whole(), demands, context)?, distrust) {
+            (Ok(model), _) => inquiry.answer(
+                Grounds::Model(Box::new(model)),
+                "a solver's model passed a check against the original assertions",
+            ),
+            (Err(Finding::Undecided(_)), None) => on_word,
+            (Err(Finding::Undecided(why)), Some(distrust)) => {
+                Answer::unknown(format!("{distrust}, and its model was not checked: {why}"))
+            }
+            (Err(Finding::Fails(flaw)), Some(distrust)) => {
+                Answer::unknown(format!("{distrust}, and in its model {flaw}"))
+            }
+            (Err(Finding::Fails(flaw)), None) => {
+                let cause = format!("in the solver's model, {flaw}");
+                let answer = Answer::unknown(format!("the evidence failed its check: {cause}"));
+                context.monitor.warn(Warning::Fault { culprit: "the direct engine".into(), cause });
+                answer
+            }
+        })
+    }
+
+    fn checked_model(
+        &mut self,
+        problem: &Problem,
+        demands: Demands,
+        context: &Context,
+    ) -> Run<Result<Model, Finding>> {
+        let time = (!demands.is_patient && !demands.certify)
+            .then(|| context.budget.time_for(limits::CHECK));
+        let checked = self.inspect(context, |solver| solver.model(problem)).and_then(|model| {
+            let unread = || Ok(Err(Finding::Undecided("it could not be read".into())));
+            model.map_or_else(unread, |model| {
+                check_solvers_model(problem, &model, &context.share(time))
+            })
+        });
+        match checked {
+            Err(Stop::Limit(limit @ Limit::Time)) => Ok(Err(Finding::Undecided(limit.to_string()))),
+            checked => checked,
+        }
+    }
+}
+
+impl Consultant<'_> {
+    /// `unsat`, if the solver refutes the assertions of `problem` that have these `indices`.
+    pub fn refute_some(
+        mut self,
+        problem: &Problem,
+        indices: &[usize],
+        context: &Context,
+    ) -> Run<Answer> {
+        let part = problem.keeping(indices);
+        if self.consult(Inquiry::of(&part), Demands::default(), context)?.verdict()
+            != Verdict::Unsat
+        {
+            return Ok(Answer::unknown("the solver found no refutation"));
+        }
+        let proof = Proof::in_one_step(&problem.pool, indices.iter().copied());
+        let (used, all) = (indices.len(), part.assertions.len());
+        let word = self.mirror.session.on_its_word();
+        let reason = format!("{used} of {all} assertions are refuted as they stand, {word}");
+        Ok(Inquiry::of(problem).answer(Grounds::Proof(proof, Replay::None), reason))
+    }
+}
+
+/// Spacer's refutation of a problem that consists of Horn clauses.
+///
+/// Spacer chooses an unspecified value anew in each step, so it gets only the steps that use none.
+pub fn refute_horn_clauses(problem: &Problem, context: &Context) -> Run<Answer> {
+    let Some(clauses) = HornClause::all_of(problem).filter(|_| !problem.is_finite()) else {
+        return Ok(Answer::unknown("the assertions are not Horn clauses"));
+    };
+    let (pool, mut session) = (&problem.pool, Session::new(&problem.pool, context));
+    let mut parts = pool.subterms(problem.formulas()).into_iter();
+    let partial = parts.find(|&part| pool.may_be_unspecified(part) != Term::FALSE);
+    match partial {
+        Some(_) => session.assert_all(clauses.iter().map(|clause| clause.where_specified(pool))),
+        None => session.assert_all(problem.formulas()),
+    }
+    let outcome = session.check_horn_clauses(Tactic::Horn)?;
+    if let Some(unlisted) = session.objection() {
+        return Ok(Answer::unknown(unlisted.to_string()));
+    }
+    Ok(match (outcome, partial) {
+        (Outcome::Unsat, _) => Inquiry::of(problem).refuted(&session),
+        (_, None) => Answer::unknown("Spacer found no refutation"),
+        (_, Some(term)) => Answer::unknown(format!(
+            "Spacer found no refutation that is free of unspecified values, as `{:.80}` may have one",
+            show(pool, term)
+        )),
+    })
+}

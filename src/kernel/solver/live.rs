@@ -1,0 +1,221 @@
+//! One solver for a series of problems that share most of their assertions.
+//!
+//! Nobody tells the solver what has changed. Each question is compared with what it holds, and it
+//! drops all from the first difference on. So nothing that was taken back can bear on an answer.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
+use crate::kernel::answer::{Answer, Grounds, Replay};
+use crate::kernel::fingerprint::Fingerprint;
+use crate::logic::{Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term};
+
+/// A problem as a live solver is asked it.
+#[derive(Clone, Copy)]
+pub struct Inquiry<'a> {
+    pub problem: &'a Problem,
+    /// Formulas that hold for this question only.
+    pub assumptions: &'a [Term],
+    /// The rising indices of the assertions from which the next problem may differ.
+    pub boundaries: &'a [usize],
+    /// The rising indices of the assertions that a core is to tell apart.
+    pub tracked: &'a [usize],
+}
+
+impl<'a> Inquiry<'a> {
+    pub fn of(problem: &'a Problem) -> Inquiry<'a> {
+        Inquiry { problem, assumptions: &[], boundaries: &[], tracked: &[] }
+    }
+
+    /// The problem with the assumptions as its last assertions.
+    pub fn whole(&self) -> Problem {
+        let mut problem = self.problem.clone();
+        self.assumptions.iter().for_each(|&one| problem.assert(one, "an assumption", Role::Goal));
+        problem
+    }
+
+    /// A refutation of the assertions as they stand is a proof of one step, on the word of the
+    /// solver that answered `session` last.
+    pub(super) fn refuted(&self, session: &Session) -> Answer {
+        let count = self.problem.assertions.len() + self.assumptions.len();
+        let proof = Proof::in_one_step(&self.problem.pool, 0..count);
+        let reason = format!("the assertions are refuted as they stand, {}", session.on_its_word());
+        self.answer(Grounds::Proof(proof, Replay::None), reason)
+    }
+
+    pub(super) fn answer(&self, grounds: Grounds, reason: impl Into<String>) -> Answer {
+        Answer::new(Fingerprint::of(self.problem, self.assumptions), grounds, reason)
+    }
+}
+
+/// An assertion as the solver is to hold it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Held {
+    Plain(Term),
+    /// It holds under its selector.
+    Tracked(Term),
+    Equation(Term),
+}
+
+/// What the formulas in a solver use.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Content {
+    pub features: Features,
+    /// Closures, named elements or quantified functions, which only our engines take.
+    pub is_foreign: bool,
+}
+
+/// A state to which the solver can return.
+#[derive(Clone, Copy, Default)]
+struct Level {
+    position: usize,
+    held: usize,
+    seen: usize,
+    selectors: usize,
+    content: Content,
+}
+
+/// A solver that holds exactly the assertions of the last inquiry.
+pub(super) struct Mirror<'p> {
+    pub session: Session<'p>,
+    pub content: Content,
+    held: Vec<Held>,
+    levels: Vec<Level>,
+    seen: Set<Term>,
+    /// For a tracked assertion or an assumption, the constant that switches it on.
+    selectors: Map<Term, Term>,
+}
+
+impl<'p> Mirror<'p> {
+    pub fn new(session: Session<'p>) -> Self {
+        let (content, held, levels, seen, selectors) = Default::default();
+        Mirror { session, content, held, levels, seen, selectors }
+    }
+
+    /// Brings the solver up to date, and returns the literals to assume: one for each tracked
+    /// assertion, and then one for each assumption. `None` if the problem is over other terms.
+    pub fn reflect(&mut self, inquiry: Inquiry) -> Option<Vec<Term>> {
+        let Inquiry { problem, assumptions, boundaries, tracked } = inquiry;
+        if !Arc::ptr_eq(&problem.pool, self.session.pool()) {
+            return None;
+        }
+        let wanted = |index: usize| match problem.assertions[index].role {
+            _ if tracked.binary_search(&index).is_ok() => Held::Tracked(problem.annotated(index)),
+            Role::Recursion(_) => Held::Equation(problem.annotated(index)),
+            _ => Held::Plain(problem.annotated(index)),
+        };
+        let count = problem.assertions.len();
+        let is_kept = |&index: &usize| self.held.get(index) == Some(&wanted(index));
+        let kept = (0..count).take_while(is_kept).count();
+        while self.held.len() > kept {
+            self.pop();
+        }
+        for index in self.held.len()..count {
+            let has_level = self.levels.last().is_some_and(|level| level.held == index);
+            if !has_level && boundaries.binary_search(&index).is_ok() {
+                self.push();
+            }
+            self.hold(wanted(index));
+        }
+        let switched = tracked.iter().map(|&index| problem.annotated(index));
+        Some(switched.chain(assumptions.iter().copied()).map(|one| self.selector(one)).collect())
+    }
+
+    fn push(&mut self) {
+        self.levels.push(Level {
+            position: self.session.push(),
+            held: self.held.len(),
+            seen: self.seen.len(),
+            selectors: self.selectors.len(),
+            content: self.content,
+        });
+    }
+
+    fn pop(&mut self) {
+        let level = self.levels.pop();
+        match level {
+            Some(level) => self.session.pop_to(level.position),
+            None => self.session.clear(),
+        }
+        let Level { held, seen, selectors, content, .. } = level.unwrap_or_default();
+        self.held.truncate(held);
+        self.seen.truncate(seen);
+        self.selectors.truncate(selectors);
+        self.content = content;
+    }
+
+    fn hold(&mut self, held: Held) {
+        let (Held::Plain(formula) | Held::Tracked(formula) | Held::Equation(formula)) = held;
+        self.account_for(formula);
+        match held {
+            Held::Plain(_) => self.session.assert(formula),
+            Held::Tracked(_) => drop(self.selector(formula)),
+            Held::Equation(_) => self.session.define(formula),
+        }
+        self.held.push(held);
+    }
+
+    /// A literal that implies `formula`, and says nothing else.
+    fn selector(&mut self, formula: Term) -> Term {
+        self.account_for(formula);
+        let (pool, session) = (self.session.pool(), &mut self.session);
+        if matches!(pool.view(pool.unsigned(formula).0), (Op::Apply(_), [])) {
+            return formula;
+        }
+        *self.selectors.entry(formula).or_insert_with(|| {
+            let selector = pool.fresh_constant("selector", Sort::BOOL);
+            session.assert(pool.make(Op::Implies, &[selector, formula]));
+            selector
+        })
+    }
+
+    fn account_for(&mut self, formula: Term) {
+        let pool = self.session.pool();
+        let new = pool.subterms_where([formula], |term| self.seen.insert(term));
+        self.content.features.add(pool, &new);
+        self.content.is_foreign |= new.iter().any(|&term| match pool.op(term) {
+            Op::Variable(_, sort) => matches!(pool.kind(sort), SortKind::Arrow(..)),
+            op => op.needs_scope(),
+        });
+    }
+}
+
+/// Refutes problems as they stand, and keeps all but the last assertion of each for the next.
+pub struct Refuter<'p>(Mirror<'p>);
+
+/// What came of an attempt at a refutation.
+pub enum Attempt {
+    Refuted(Answer),
+    /// The solver suggests that there is a model. That is no verdict.
+    Doubted,
+    Undecided,
+}
+
+impl<'p> Refuter<'p> {
+    /// A problem that takes longer than `limit` is undecided.
+    pub fn new(pool: &'p Arc<Pool>, limit: Duration, context: &Context) -> Self {
+        Refuter(Mirror::new(Session::new(pool, context).with_time_limit(limit)))
+    }
+
+    pub fn refute(&mut self, problem: &Problem) -> Run<Attempt> {
+        let Some(last) = problem.assertions.last().filter(|_| problem.bound().is_none()) else {
+            return Ok(Attempt::Undecided);
+        };
+        let boundaries = &[problem.assertions.len() - 1];
+        let (inquiry, denial) =
+            (Inquiry { boundaries, ..Inquiry::of(problem) }, problem.pool.not(last.formula));
+        if self.0.reflect(inquiry).is_none() || self.0.content.is_foreign {
+            return Ok(Attempt::Undecided);
+        }
+        if problem.formulas().any(|formula| formula == denial) {
+            return Ok(Attempt::Refuted(inquiry.refuted(&self.0.session)));
+        }
+        Ok(match self.0.session.check()? {
+            Outcome::Unsat => Attempt::Refuted(inquiry.refuted(&self.0.session)),
+            Outcome::Sat => Attempt::Doubted,
+            Outcome::Unknown => Attempt::Undecided,
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! A solver's answer about the original problem, which the kernel asks for itself.
+
+mod consult;
+mod live;
+
+pub use consult::{Consultant, refute_horn_clauses};
+pub use live::{Attempt, Inquiry, Refuter};

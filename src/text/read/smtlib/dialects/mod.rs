@@ -1,0 +1,4 @@
+//! The formats that extend SMT-LIB with commands of their own.
+
+pub mod fortress;
+pub mod sygus;

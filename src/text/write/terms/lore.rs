@@ -1,0 +1,274 @@
+//! Terms in the notation of the `.lore` language or of mypyvy, for people.
+
+use itertools::Itertools;
+use num_traits::Signed;
+
+use super::literals::{Bits, literal};
+use super::precedence::Power;
+use super::words::one_line;
+use crate::logic::{Language, Op, Pool, Set, Sort, SortKind, Term};
+
+/// Without sharing a term can be exponentially long, so printing stops after this many nodes.
+const MOST_NODES: usize = 20_000;
+const DEEPEST: usize = 400;
+
+pub fn show(pool: &Pool, term: Term) -> String {
+    show_in(Language::Lore, pool, term)
+}
+
+pub fn show_in(language: Language, pool: &Pool, term: Term) -> String {
+    Printer { pool, language, fuel: MOST_NODES, depth: 0, bound: vec![] }.at(term, Power::Body)
+}
+
+/// The name, between backticks unless it is an ordinary word.
+pub fn show_name(name: &str) -> String {
+    const RESERVED: [&str; 15] = [
+        "forall", "exists", "not", "and", "or", "if", "then", "else", "let", "in", "is", "div",
+        "mod", "true", "false",
+    ];
+    let stem = name.trim_end_matches('\'');
+    let is_word = stem.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && stem.chars().all(|c| c.is_alphanumeric() || c == '_');
+    if is_word && !RESERVED.contains(&name) {
+        name.to_owned()
+    } else {
+        format!("`{}`", one_line(name))
+    }
+}
+
+struct Printer<'p> {
+    pool: &'p Pool,
+    language: Language,
+    fuel: usize,
+    depth: usize,
+    /// The variables that are bound here, innermost last, with the names that they are given.
+    bound: Vec<(Term, String)>,
+}
+
+impl Printer<'_> {
+    /// The term where nothing that binds more loosely than `floor` may stand bare.
+    fn at(&mut self, term: Term, floor: Power) -> String {
+        if self.fuel == 0 || self.depth == DEEPEST {
+            return "…".into();
+        }
+        self.fuel -= 1;
+        self.depth += 1;
+        let (text, power) = self.root(term);
+        self.depth -= 1;
+        if power < floor { format!("({text})") } else { text }
+    }
+
+    fn name_of(&self, variable: Term) -> String {
+        let given = self.bound.iter().rfind(|entry| entry.0 == variable);
+        given.map_or(self.pool.variable_name(variable), |entry| &entry.1).to_owned()
+    }
+
+    /// Names the variables of `binder` so that none hides anything that its body uses.
+    fn bind(&mut self, variables: &[Term], binder: Term) {
+        let pool = self.pool;
+        let mut taken: Set<String> =
+            pool.free_variables(binder).iter().map(|&x| self.name_of(x)).collect();
+        taken.extend(pool.subterms([binder]).into_iter().filter_map(|part| match pool.op(part) {
+            Op::Apply(symbol) => Some(pool.symbol(symbol).name.clone()),
+            Op::Construct(c) | Op::Is(c) => Some(pool.constructor(c).name.clone()),
+            Op::Field(c, field) => Some(pool.constructor(c).fields[field as usize].0.clone()),
+            Op::Abs => Some("abs".into()),
+            Op::ToInt => Some("floor".into()),
+            Op::Distinct => Some("distinct".into()),
+            _ => None,
+        }));
+        for &variable in variables {
+            let stem = pool.variable_name(variable);
+            let mut names =
+                std::iter::once(stem.to_owned()).chain((2..).map(|n| format!("{stem}{n}")));
+            self.bound
+                .extend(names.find(|name| taken.insert(name.clone())).map(|name| (variable, name)));
+        }
+    }
+
+    fn joined(&mut self, args: &[Term], separator: &str, floor: Power) -> String {
+        args.iter().map(|&arg| self.at(arg, floor)).join(separator)
+    }
+
+    fn call(&mut self, name: &str, args: &[Term]) -> (String, Power) {
+        let text = if args.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{name}({})", self.joined(args, ", ", Power::Body))
+        };
+        (text, Power::Atom)
+    }
+
+    /// An operator whose right operand must bind more tightly than the operator itself.
+    fn left_associative(
+        &mut self,
+        args: &[Term],
+        sign: &str,
+        power: Power,
+        tighter: Power,
+    ) -> (String, Power) {
+        (
+            format!("{}{sign}{}", self.at(args[0], power), self.joined(&args[1..], sign, tighter)),
+            power,
+        )
+    }
+
+    fn comparison(
+        &mut self,
+        left: Term,
+        right: Term,
+        sign: &str,
+        mirrored: &str,
+    ) -> (String, Power) {
+        let is_literal = |term: Term| self.pool.is_value(term);
+        let (sides, sign) = if is_literal(left) && !is_literal(right) {
+            ([right, left], mirrored)
+        } else {
+            ([left, right], sign)
+        };
+        (self.joined(&sides, sign, Power::Sum), Power::Comparison)
+    }
+
+    /// The forms that mypyvy writes in another way. It has no sign, and no precedence for `*`.
+    fn pyv_root(&mut self, term: Term) -> Option<(String, Power)> {
+        let pool = self.pool;
+        if let Some(number) = pool.as_number(term).filter(|number| number.is_negative()) {
+            return Some((format!("0 - {}", number.abs()), Power::Sum));
+        }
+        Some(match pool.view(term) {
+            (Op::Apply(symbol), args) => self.call(&pool.symbol(symbol).name, args),
+            (Op::And, args) => (self.joined(args, " & ", Power::And), Power::And),
+            (Op::Or, args) => (self.joined(args, " | ", Power::Or), Power::Or),
+            (Op::Not, &[inner]) if pool.op(inner) != Op::Eq => {
+                (format!("!{}", self.at(inner, Power::Atom)), Power::Sign)
+            }
+            (Op::Eq, args) if pool.sort(args[0]) == Sort::BOOL => {
+                (self.joined(args, " <-> ", Power::Implies), Power::Iff)
+            }
+            (Op::Neg, &[inner]) => (format!("0 - {}", self.at(inner, Power::Atom)), Power::Sum),
+            (Op::Mul, args) => {
+                (format!("({})", self.joined(args, " * ", Power::Atom)), Power::Atom)
+            }
+            _ => return None,
+        })
+    }
+
+    fn sort_name(&self, sort: Sort) -> String {
+        let name = self.pool.sort_name(sort);
+        match (self.language, self.pool.kind(sort)) {
+            (Language::Pyv, SortKind::Bool | SortKind::Int) => name.to_lowercase(),
+            (Language::Lore, SortKind::Declared(_) | SortKind::Datatype(..)) => show_name(&name),
+            _ => name,
+        }
+    }
+
+    fn root(&mut self, term: Term) -> (String, Power) {
+        let pool = self.pool;
+        if let Some(written) =
+            (self.language == Language::Pyv).then(|| self.pyv_root(term)).flatten()
+        {
+            return written;
+        }
+        if let Some(number) = pool.as_number(term) {
+            let sign = if number.is_negative() { Power::Sign } else { Power::Atom };
+            return (number.to_string(), if number.is_integer() { sign } else { Power::Product });
+        }
+        if let Some(text) = literal(pool, term, Bits::Digits) {
+            return (text, Power::Atom);
+        }
+        let (op, args) = pool.view(term);
+        match op {
+            Op::Sequence(_) | Op::Literal(..) => {
+                (format!("[{}]", self.joined(args, ", ", Power::Body)), Power::Atom)
+            }
+            Op::Builtin(id) => {
+                let builtin = pool.builtin(id);
+                let relation = builtin.relation.map(|symbol| show_name(&pool.symbol(symbol).name));
+                let indices = builtin.indices.iter().map(i64::to_string).chain(relation).join(", ");
+                match indices.is_empty() {
+                    true => self.call(builtin.name, args),
+                    false => self.call(&format!("{}[{indices}]", builtin.name), args),
+                }
+            }
+            Op::Bool(value) => self.call(&value.to_string(), args),
+            Op::Element(index, sort) => {
+                self.call(&format!("{}#{index}", one_line(&pool.sort_name(sort))), args)
+            }
+            Op::Variable(..) => self.call(&show_name(&self.name_of(term)), args),
+            Op::Apply(symbol) => self.call(&show_name(&pool.symbol(symbol).name), args),
+            Op::Construct(c) => self.call(&show_name(&pool.constructor(c).name), args),
+            Op::Field(c, field) => {
+                self.call(&show_name(&pool.constructor(c).fields[field as usize].0), args)
+            }
+            Op::Is(c) => {
+                let name = show_name(&pool.constructor(c).name);
+                (format!("{} is {name}", self.at(args[0], Power::Atom)), Power::Sign)
+            }
+            Op::Not => match pool.view(args[0]) {
+                (Op::Eq, &[left, right]) => self.comparison(left, right, " != ", " != "),
+                _ => (format!("not {}", self.at(args[0], Power::Not)), Power::Not),
+            },
+            Op::And => (self.joined(args, " and ", Power::And), Power::And),
+            Op::Or => (self.joined(args, " or ", Power::Or), Power::Or),
+            Op::Implies => (
+                format!("{} -> {}", self.at(args[0], Power::Or), self.at(args[1], Power::Implies)),
+                Power::Implies,
+            ),
+            Op::Eq => self.comparison(args[0], args[1], " = ", " = "),
+            Op::Le | Op::Lt => {
+                let (sign, mirrored) = if op == Op::Le { (" <= ", " >= ") } else { (" < ", " > ") };
+                let is_compound =
+                    |term: Term| matches!(pool.op(term), Op::Add | Op::Sub | Op::Mul | Op::Div);
+                match is_compound(args[0]) && pool.head(args[1]).is_some() {
+                    true => self.comparison(args[1], args[0], mirrored, sign),
+                    false => self.comparison(args[0], args[1], sign, mirrored),
+                }
+            }
+            Op::Ite => {
+                let [condition, then, otherwise] =
+                    [0, 1, 2].map(|position| self.at(args[position], Power::Body));
+                (format!("if {condition} then {then} else {otherwise}"), Power::Body)
+            }
+            Op::Add => (self.joined(args, " + ", Power::Sum), Power::Sum),
+            Op::Sub => self.left_associative(args, " - ", Power::Sum, Power::Product),
+            Op::Mul => self.left_associative(args, "*", Power::Product, Power::Sign),
+            Op::Div => self.left_associative(args, " / ", Power::Product, Power::Sign),
+            Op::IntDiv => self.left_associative(args, " div ", Power::Product, Power::Sign),
+            Op::Mod => self.left_associative(args, " mod ", Power::Product, Power::Sign),
+            Op::Neg => (format!("-{}", self.at(args[0], Power::Atom)), Power::Sign),
+            Op::ToReal | Op::Cast(_) | Op::Note(_) => self.root(args[0]),
+            Op::Closure { is_reflexive } => {
+                self.call(if is_reflexive { "reflexive_closure" } else { "closure" }, args)
+            }
+            Op::Cardinality => self.call("cardinality", args),
+            Op::Abs => self.call("abs", args),
+            Op::ToInt => self.call("floor", args),
+            Op::Distinct => self.call("distinct", args),
+            Op::ConstArray(_) => self.call("everywhere", args),
+            Op::Select | Op::Store => {
+                let array = self.at(args[0], Power::Atom);
+                (format!("{array}[{}]", self.joined(&args[1..], " := ", Power::Body)), Power::Atom)
+            }
+            Op::Call => {
+                let function = self.at(args[0], Power::Atom);
+                self.call(&function, &args[1..])
+            }
+            Op::Root(index) => {
+                (format!("real root {index} of {}", self.at(args[1], Power::Sum)), Power::Body)
+            }
+            Op::Forall | Op::Exists | Op::Lambda | Op::Comprehension | Op::Numeral(..) => {
+                let (variables, body) = pool.binder(term);
+                let outer = self.bound.len();
+                self.bind(variables, term);
+                let sorted = variables.iter().map(|&v| {
+                    format!("{}: {}", self.at(v, Power::Atom), self.sort_name(pool.sort(v)))
+                });
+                let variables = sorted.collect_vec().join(", ");
+                let word = super::smtlib::operator(op);
+                let body = self.at(body, Power::Body);
+                self.bound.truncate(outer);
+                (format!("{word} {variables}. {body}"), Power::Body)
+            }
+        }
+    }
+}
