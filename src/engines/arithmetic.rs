@@ -6,8 +6,7 @@
 
 use itertools::Itertools;
 
-use super::derivation::Derivation;
-use super::facts::{Fact, Facts};
+use super::shared::{Derivation, Fact, Facts};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};

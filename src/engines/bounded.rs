@@ -6,8 +6,7 @@
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
-use super::derivation::{Derivation, Premises, cut};
-use super::facts::{Fact, Facts, conjuncts};
+use super::shared::{Derivation, Fact, Facts, Premises, conjuncts, cut};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};

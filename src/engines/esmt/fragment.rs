@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::origins::Origins;
-use crate::engines::facts::Fact;
+use crate::engines::shared::Fact;
 use crate::logic::{
     Domain, Domains, Op, Pool, Problem, Set, Skolemiser, Sort, SortKind, Symbol, Term, Visit,
     Witnesses,

@@ -5,21 +5,13 @@
 //! first-order, and the [`exhaustive`] search splits that among the [`theories`]. The [`lazy`]
 //! search takes the same steps only where a candidate model shows that they matter.
 
-mod candidate;
-mod components;
-mod conjunct;
 mod cover;
 mod exhaustive;
 mod fragment;
 mod lazy;
-mod lesson;
 mod origins;
-mod path;
-mod promises;
-mod proposer;
 mod steps;
 mod theories;
-mod violation;
 
 use crate::backend::context::{Context, Run};
 use crate::kernel::{Evidence, Report, Warrant};

@@ -1,7 +1,6 @@
 //! How the conjuncts of a sentence follow from the assertions, which is where its proof starts.
 
-use crate::engines::derivation::{Derivation, Introductions, Premises};
-use crate::engines::facts::{Fact, conjuncts};
+use crate::engines::shared::{Derivation, Fact, Introductions, Premises, conjuncts};
 use crate::logic::{Map, Pool, Premise, Problem, Skolemiser, Term};
 
 /// The conjuncts of a matrix, and the steps behind the symbols that were made up for it.

@@ -11,7 +11,7 @@ use super::cover::{Cover, cover};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
-use crate::engines::derivation::Derivation;
+use crate::engines::shared::Derivation;
 use crate::logic::{Domains, Features, Map, Model, Pool, Sort, SortKind, Term};
 
 /// What a literal speaks of.

@@ -5,7 +5,7 @@
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::engines::derivation::{Derivation, Introductions, Premises, cut};
+use crate::engines::shared::{Derivation, Introductions, Premises, cut};
 use crate::logic::rewrite::clausify;
 use crate::logic::{Features, Map, Op, Premise, Problem, Proof, Skolemiser, Sort, Term};
 

@@ -10,7 +10,7 @@ use num_traits::Signed;
 
 use super::claim::{Claim, is_inductive};
 use crate::backend::context::{Context, Run};
-use crate::engines::recurrences::Recurrences;
+use crate::engines::shared::Recurrences;
 use crate::kernel::endless_function;
 use crate::logic::{Evaluator, Map, Model, Op, Pool, Problem, Set, Sort, Term, integer, recurse};
 

@@ -3,9 +3,7 @@
 use itertools::Itertools;
 
 use super::claim::{Claim, is_inductive};
-use crate::engines::derivation::Derivation;
-use crate::engines::facts::Fact;
-use crate::engines::recurrences::Recurrences;
+use crate::engines::shared::{Derivation, Fact, Recurrences};
 use crate::logic::{Map, Op, Pool, Set, Sort, Term};
 
 /// A problem with more candidates than this is hardly one for induction.

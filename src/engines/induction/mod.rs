@@ -9,8 +9,7 @@ mod conjectures;
 mod goals;
 mod prover;
 
-use super::derivation::Derivation;
-use super::recurrences::Recurrences;
+use super::shared::{Derivation, Recurrences};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::kernel::{Evidence, Finding, Report, check_proof};

@@ -9,9 +9,7 @@ use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
-use crate::engines::derivation::Derivation;
-use crate::engines::facts::Fact;
-use crate::engines::recurrences::Recurrences;
+use crate::engines::shared::{Derivation, Fact, Recurrences};
 use crate::logic::{Problem, Set, Sort, Term};
 
 /// How deep the calls in a step are unfolded, and how many of them at most.

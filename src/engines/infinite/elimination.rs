@@ -17,8 +17,8 @@ use super::grounding::{Grounding, Law};
 use super::shape::{Kind, Shape, Shapes};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::engines::derivation::{self, Derivation};
-use crate::engines::facts::Fact;
+use crate::engines::shared::derivation::{self};
+use crate::engines::shared::{Derivation, Fact};
 use crate::logic::{Map, Origin, Problem, Proof, Set, Sort, Symbol, Term, recurse};
 
 /// What the elimination shows about a problem.

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::sentences::Sentences;
-use crate::engines::derivation::{Derivation, Introductions, Premises};
+use crate::engines::shared::{Derivation, Introductions, Premises};
 use crate::logic::rewrite::clausify;
 use crate::logic::{
     Clause, Map, Op, Pool, Premise, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,

@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use super::fragment::Fragment;
 use crate::backend::context::{Context, Run};
-use crate::engines::derivation::{Derivation, Premises};
-use crate::engines::facts::Fact;
+use crate::engines::shared::{Derivation, Fact, Premises};
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
 
 /// The laws of a problem, and all that they can say about one element of its infinite sort.

@@ -5,7 +5,7 @@ use petgraph::algo::has_path_connecting;
 use petgraph::graphmap::DiGraphMap;
 
 use crate::backend::context::{Context, Run};
-use crate::engines::macros::Macros;
+use crate::engines::shared::Macros;
 use crate::logic::rewrite::clausify;
 use crate::logic::{
     Clause, Map, Op, Pool, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,

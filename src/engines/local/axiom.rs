@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use crate::engines::derivation::{Derivation, Premises};
+use crate::engines::shared::{Derivation, Premises};
 use crate::logic::{Clause, Pool, Set, Sort, Substitution, Symbol, Term};
 
 /// What a formula was derived from, and when it applies.

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::chain::{Chain, Locality};
-use super::conditions::{Prover, Status};
+use super::lazy::conditions::{Prover, Status};
 use super::order::{Carrier, OrderedSort, is_encodable};
 use super::reading::Reading;
 use super::theory::Theory;

@@ -14,33 +14,23 @@
 
 mod axiom;
 mod axiomatisation;
-mod candidate;
 mod chain;
 mod classes;
-mod closed_forms;
-mod conditions;
-mod cycles;
 mod decide;
-mod differences;
 mod eager;
 mod explain;
-mod floor;
-mod ground;
-mod lemmas;
-mod lift;
+mod lazy;
+mod lifting;
 mod options;
 mod order;
-mod propagation;
 mod reading;
 mod reduce;
-mod refine;
 mod refutation;
-mod search;
 mod theory;
 mod translation;
 
-pub use conditions::Status;
 pub use explain::{Explanation, LevelReport, explain};
+pub use lazy::conditions::Status;
 pub use options::{Instantiation, Options};
 pub use reduce::{Reduction, needed_instances, reduce, reduce_around};
 

@@ -6,7 +6,7 @@ use super::options::Options;
 use super::theory::Theory;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::Session;
-use crate::engines::derivation::{Derivation, cut};
+use crate::engines::shared::{Derivation, cut};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Problem, Set, Sort, Term};
 use crate::text::write::counted;

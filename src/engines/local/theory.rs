@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axiom::{Axiom, Provenance};
 use super::order::{OrderedSort, Orders};
-use crate::engines::derivation::{Derivation, Introductions, Premises};
+use crate::engines::shared::{Derivation, Introductions, Premises};
 use crate::logic::rewrite::{Arrays, clausify};
 use crate::logic::{
     Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort, Symbol,

@@ -9,7 +9,7 @@ use super::settings::Settings;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::SolverError;
-use crate::engines::macros::Macros;
+use crate::engines::shared::Macros;
 use crate::kernel::{Answer, Demands, Evidence, Report, Warrant};
 use crate::logic::{
     Definition, Map, Model, Premise, Problem, Proof, Rule, Set, Sort, Step, Symbol, Term,

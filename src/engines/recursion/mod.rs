@@ -6,9 +6,7 @@
 
 use itertools::Itertools;
 
-use super::derivation::cut;
-use super::facts::Fact;
-use super::recurrences::Recurrences;
+use super::shared::{Fact, Recurrences, cut};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};

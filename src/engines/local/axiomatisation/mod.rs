@@ -12,8 +12,8 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::axiom::{Axiom, Provenance};
+use super::lazy::refine::refute;
 use super::order::OrderedSort;
-use super::refine::refute;
 use super::theory::Theory;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits;

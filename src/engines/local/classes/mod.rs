@@ -7,41 +7,15 @@
 //!
 //! To add a class, write its file and put it into [`CLASSES`].
 
-mod array_property;
-mod betweenness;
-mod blocks;
-mod bounded_monotone;
-mod bounds;
-mod choice;
 mod class;
-mod closure_operators;
-mod cones;
-mod coordinates;
-mod corners;
-mod curves;
-mod definitions;
+mod completions;
 mod diagnosis;
-mod filling;
-mod galois;
-mod generated;
 mod group;
-mod inclusions;
-mod injective;
-mod lipschitz;
-mod metric;
-mod monotone;
-mod pairs;
-mod permutations;
-mod piecewise;
-mod pointers;
-mod pointwise;
-mod read_write;
-mod selectors;
-mod slopes;
-mod staircase;
-pub mod stratified;
-mod strict;
-mod two_points;
+mod injectivity;
+mod monotonicity;
+mod one_point;
+mod shapes;
+mod structures;
 
 pub use class::{
     Class, Closure, Companion, Completion, Condition, Instances, NeighbourOrder, Neighbours,
@@ -49,10 +23,20 @@ pub use class::{
 };
 pub use diagnosis::diagnose;
 pub use group::{Group, Refusal};
+pub use structures::stratified;
 
 use std::rc::Rc;
 
 use itertools::Itertools;
+
+use completions::curves;
+use injectivity::{injective, permutations, selectors};
+use monotonicity::{
+    blocks, bounded_monotone, closure_operators, cones, coordinates, galois, inclusions, lipschitz,
+    metric, monotone, piecewise, strict,
+};
+use one_point::{bounds, choice, definitions};
+use structures::{array_property, betweenness, pointers, read_write};
 
 /// The recognisers, in the order in which they are tried.
 pub const CLASSES: &[(Reach, Recogniser)] = &[

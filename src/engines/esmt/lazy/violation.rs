@@ -1,0 +1,203 @@
+//! Finds the values of the universals at which a candidate fails.
+//!
+//! Those of the foreground run through its elements, and evaluation mostly settles the rest. What
+//! it leaves goes to one live solver, which numbers the elements and so serves for every size.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use num_traits::ToPrimitive;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::candidate::Candidate;
+use super::conjunct::Conjunct;
+use super::path::{Path, atoms};
+use crate::backend::budget::Budget;
+use crate::backend::context::{Context, Run};
+use crate::backend::solver::{Outcome, Session};
+use crate::engines::esmt::fragment::Sentence;
+use crate::logic::{Domain, Environment, Evaluator, Model, Op, Pool, Sort, Substitution, Term};
+
+/// So many foreground variables always run through the elements, since a guard mostly cuts that short.
+const ALWAYS_ENUMERATED: usize = 3;
+/// More of them do if they have at most so many tuples. Otherwise the solver chooses their values.
+const MOST_TUPLES: usize = 1_000_000;
+
+/// A place at which a conjunct does not hold.
+pub struct Violation {
+    /// For each universal constant. An element of the foreground is given by its name.
+    pub values: Substitution,
+    /// Literals that hold there and contradict the conjunct, unless it has foreground variables only.
+    pub literals: Option<Vec<Term>>,
+}
+
+/// The search for violations, over all candidates for one sentence.
+pub struct Critic<'a> {
+    pool: &'a Pool,
+    foreground: Option<Sort>,
+    budget: &'a Budget,
+    solver: Session<'a>,
+    /// It has the domains of the solver, in which the integers carry the foreground.
+    numbering: Model,
+    /// The formulas that the solver has shown to hold for all values.
+    valid: FxHashSet<Term>,
+    /// For others, the values of some terms where they fail. Many places leave the same formula.
+    failures: FxHashMap<(Term, Vec<Term>), Vec<Term>>,
+    /// The solver has given up on some formula.
+    pub has_gap: bool,
+}
+
+impl<'a> Critic<'a> {
+    pub fn new(pool: &'a Arc<Pool>, sentence: &Sentence, context: &'a Context) -> Self {
+        let mut domains = sentence.carriers(pool);
+        domains.extend(sentence.foreground.map(|sort| (sort, Domain::INTEGERS)));
+        Critic {
+            pool,
+            foreground: sentence.foreground,
+            budget: &context.budget,
+            solver: Session::new(pool, context).with_domains(domains.clone()),
+            numbering: Model::new(pool, domains),
+            valid: FxHashSet::default(),
+            failures: FxHashMap::default(),
+            has_gap: false,
+        }
+    }
+
+    /// At most `most` violations of `conjunct`, and none only if there are none.
+    pub fn violations(
+        &mut self,
+        conjunct: &Conjunct,
+        candidate: &Candidate,
+        most: usize,
+    ) -> Run<Vec<Violation>> {
+        let pool = self.pool;
+        let mut enumerated = conjunct.own_constants.clone();
+        enumerated.retain(|&constant| self.is_foreground(constant));
+        let tuples = candidate.names.len().saturating_pow(enumerated.len() as u32);
+        if enumerated.len() > ALWAYS_ENUMERATED && tuples > MOST_TUPLES {
+            enumerated.clear();
+        }
+        let variables = pool.variables_for(&pool.sorts_of(&enumerated));
+        let open = pool.replace(conjunct.flat, enumerated.iter().copied().zip(variables.clone()));
+        let mut evaluator = candidate.model.evaluator();
+        let mut suspects = Tuples::new(pool, open, variables, candidate.names.len());
+        let mut found = vec![];
+        while found.len() < most
+            && let Some(tuple) = suspects.next(&mut evaluator, self.budget)?
+        {
+            let names = tuple.into_iter().map(|element| candidate.name(element));
+            let placement = enumerated.iter().copied().zip(names).collect();
+            found.extend(self.violation(conjunct, placement, candidate, &mut evaluator)?);
+        }
+        Ok(found)
+    }
+
+    /// A violation in which some constants have the `values` that are given.
+    fn violation(
+        &mut self,
+        conjunct: &Conjunct,
+        mut values: Substitution,
+        candidate: &Candidate,
+        evaluator: &mut Evaluator<Model>,
+    ) -> Run<Option<Violation>> {
+        let (pool, placed) = (self.pool, self.pool.replace(conjunct.flat, values.clone()));
+        let open = conjunct.constants.iter().filter(|constant| !values.contains_key(*constant));
+        let (open, residue) = (open.copied().collect_vec(), evaluator.evaluate(placed));
+        if open.is_empty() && residue == Term::FALSE {
+            return Ok(Some(Violation { values, literals: None }));
+        }
+        let in_foreground = open.iter().filter(|&&constant| self.is_foreground(constant));
+        let is_element = |&constant: &Term| {
+            let elements = (0..candidate.names.len()).map(|n| pool.element(pool.sort(constant), n));
+            pool.or(elements.map(|element| pool.eq(constant, element)))
+        };
+        let claim = pool.implies(pool.and(in_foreground.map(is_element)), residue);
+        if claim == Term::TRUE || self.valid.contains(&claim) {
+            return Ok(None);
+        }
+
+        let atoms = atoms(pool, [placed]);
+        let residues = atoms.iter().map(|&atom| evaluator.evaluate(atom));
+        let wanted = residues.chain(open.iter().copied()).collect_vec();
+        let Some(mut truths) = self.counterexample(claim, &wanted)? else { return Ok(None) };
+        let chosen = truths.split_off(atoms.len()).into_iter();
+        values.extend(open.into_iter().zip(chosen.map(|value| candidate.name(value))));
+        let mut path = Path::new(pool, atoms.into_iter().zip(truths));
+        path.explain(pool.not(placed));
+        Ok(Some(Violation { values, literals: Some(path.literals.into_iter().sorted().collect()) }))
+    }
+
+    /// The values of `terms` where `claim` fails, if the solver finds such a place.
+    fn counterexample(&mut self, claim: Term, terms: &[Term]) -> Run<Option<Vec<Term>>> {
+        let question = (claim, terms.to_vec());
+        if let Some(known) = self.failures.get(&question) {
+            return Ok(Some(known.clone()));
+        }
+        let numbered = |term: Term| self.numbering.carry_elements(term);
+        let asked = terms.iter().filter(|term| term.as_bool().is_none());
+        let asked = asked.map(|&term| numbered(term)).collect_vec();
+        match self.solver.counterexample(numbered(claim), &asked)? {
+            Ok(values) => {
+                let mut values = values.into_iter().map(|value| self.unnumbered(value));
+                let value = |&term: &Term| term.as_bool().map(Term::from).or_else(|| values.next());
+                let values: Option<Vec<Term>> = terms.iter().map(value).collect();
+                self.failures.extend(values.clone().map(|values| (question, values)));
+                return Ok(values);
+            }
+            Err(Outcome::Unsat) => drop(self.valid.insert(claim)),
+            Err(_) => self.has_gap = true,
+        }
+        Ok(None)
+    }
+
+    /// The element of the foreground that a value of the solver numbers. Other values stay.
+    fn unnumbered(&self, value: Term) -> Term {
+        let pool = self.pool;
+        let element = || {
+            let (Op::Cast(sort), &[number]) = pool.view(value) else { return None };
+            Some(pool.element(sort, pool.as_number(number)?.to_usize()?))
+        };
+        self.is_foreground(value).then(element).flatten().unwrap_or(value)
+    }
+
+    fn is_foreground(&self, term: Term) -> bool {
+        Some(self.pool.sort(term)) == self.foreground
+    }
+}
+
+/// The tuples of elements at which a formula is not plainly true, in lexicographic order.
+struct Tuples<'p> {
+    pool: &'p Pool,
+    formula: Term,
+    variables: Vec<Term>,
+    size: usize,
+    /// The prefixes that are still to be looked at, the next one last.
+    pending: Vec<Environment>,
+}
+
+impl<'p> Tuples<'p> {
+    fn new(pool: &'p Pool, formula: Term, variables: Vec<Term>, size: usize) -> Self {
+        Tuples { pool, formula, variables, size, pending: vec![vec![]] }
+    }
+
+    fn next(
+        &mut self,
+        evaluator: &mut Evaluator<Model>,
+        budget: &Budget,
+    ) -> Run<Option<Vec<Term>>> {
+        while let Some(mut prefix) = self.pending.pop() {
+            let Some(&variable) = self.variables.get(prefix.len()) else {
+                return Ok(Some(prefix.into_iter().map(|entry| entry.1).collect()));
+            };
+            budget.check()?;
+            for index in (0..self.size).rev() {
+                prefix.push((variable, self.pool.element(self.pool.sort(variable), index)));
+                if evaluator.value_in(self.formula, &mut prefix) != Some(Term::TRUE) {
+                    self.pending.push(prefix.clone());
+                }
+                prefix.pop();
+            }
+        }
+        Ok(None)
+    }
+}

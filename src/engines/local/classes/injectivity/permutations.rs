@@ -1,0 +1,103 @@
+//! Permutations: two functions that undo each other, or one that undoes itself, on all of a sort or
+//! on a range that they stay within.
+//!
+//! The known points form paths. The completion closes each into a cycle, and fixes all other points.
+
+use itertools::Itertools;
+
+use super::injective;
+use super::selectors::Selection;
+use crate::engines::local::classes::class::{Class, Partial, Triggered};
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::logic::{Definition, Map, Model, Set, Symbol, Term, simplify};
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let pool = group.pool;
+    let (&forwards, &backwards) = group.symbols.first().zip(group.symbols.last()).or_unlike()?;
+    let sort = pool.symbol(forwards).result;
+    let is_operator = |&symbol: &Symbol| {
+        pool.symbol(symbol).parameters == [sort] && pool.symbol(symbol).result == sort
+    };
+    (group.symbols.len() <= 2 && group.symbols.iter().all(is_operator)).or_unlike()?;
+    let x = pool.variable("x", sort);
+    let over_x = |literals: &[Term], own: Term| -> Set<Term> {
+        literals
+            .iter()
+            .map(|&literal| simplify(pool, pool.assign(pool.not(literal), &[own], &[x])))
+            .collect()
+    };
+    let (mut undone, mut ranges, mut stays) = (Set::default(), vec![], Set::default());
+    let (mut triggered, mut rules) = (vec![], vec![]);
+    for axiom in &group.axioms {
+        let terms = group.own_terms(axiom);
+        let symbol = terms.first().and_then(|&term| pool.head(term)).or_unlike()?;
+        if let Some(selection) = Selection::read(group, axiom) {
+            (forwards == backwards || pool.head(selection.built) != Some(selection.selector))
+                .or_unlike()?;
+            undone.insert(selection.selector);
+            ranges.push(over_x(&selection.escapes, pool.args(selection.built)[0]));
+            triggered.push(selection.triggered());
+        } else if let (&[term], &[own]) = (&terms[..], &axiom.clause.variables[..]) {
+            let is_effect = |&&literal: &&Term| pool.contains(literal, |part| part == term);
+            let (effects, escapes): (Vec<Term>, Vec<Term>) =
+                axiom.clause.literals.iter().partition(is_effect);
+            let effect = *effects.iter().exactly_one().ok().or_unlike()?;
+            (pool.args(term) == [own]).or_unlike()?;
+            stays.insert((symbol, simplify(pool, pool.replace(effect, [(term, x)]))));
+            ranges.push(over_x(&escapes, own));
+            triggered.push(Triggered { rule: axiom.clone(), triggers: vec![term] });
+        } else {
+            injective::separates(group, axiom).or_unlike()?;
+            rules.push(axiom.clone());
+        }
+    }
+    let range = ranges.into_iter().all_equal_value().ok().or_unlike()?;
+    (undone.len() == group.symbols.len() && (rules.is_empty() || range.is_empty())).or_unlike()?;
+    let needed: Set<(Symbol, Term)> =
+        group.symbols.iter().copied().cartesian_product(range.iter().copied()).collect();
+    (stays == needed || !range.is_empty()).or_unlike()?;
+    if stays != needed {
+        return Err(Refusal::NearMiss(
+            "a permutation must map its range into just that range, in both directions".into(),
+        ));
+    }
+    let range = pool.and(range);
+    let class = Class::new("permutation", rules, move |model, symbol, partial| {
+        complete(model, symbol, partial, x, range)
+    });
+    Ok(Class { triggered, ..class })
+}
+
+/// `range` is a formula over `x`. A point of the inverse tells a step too, backwards.
+fn complete(
+    model: &Model,
+    symbol: Symbol,
+    partial: &Partial,
+    x: Term,
+    range: Term,
+) -> Option<Definition> {
+    let (mut evaluator, mut steps) = (model.evaluator(), Map::default());
+    for (&own, table) in &partial.tables {
+        let is_inverse = own != symbol || partial.tables.len() == 1;
+        for (point, &value) in table {
+            if evaluator.value_in(range, &mut vec![(x, point[0])])? == Term::TRUE {
+                steps.extend((own == symbol).then_some((point[0], value)));
+                steps.extend(is_inverse.then_some((value, point[0])));
+            }
+        }
+    }
+    let mut table = partial.table.clone();
+    table.extend(closed(steps).into_iter().map(|(point, value)| (vec![point], value)));
+    Some(Definition { parameters: vec![x], table, rule: x })
+}
+
+/// A partial injection with one more step from the end of each path to its start.
+fn closed(mut steps: Map<Term, Term>) -> Map<Term, Term> {
+    let reached: Set<Term> = steps.values().copied().collect();
+    for start in steps.keys().copied().filter(|point| !reached.contains(point)).collect_vec() {
+        let path = std::iter::successors(Some(start), |point| steps.get(point).copied());
+        let end = path.take(steps.len() + 1).last().unwrap_or(start);
+        steps.entry(end).or_insert(start);
+    }
+    steps
+}

@@ -1,0 +1,63 @@
+//! Monotone functions with bounds that are monotone in the same way.
+//!
+//! The completion clamps the staircase between the bounds, which keeps it monotone.
+
+use itertools::Itertools;
+
+use super::monotone::Monotone;
+use crate::engines::local::classes::class::{Class, Condition};
+use crate::engines::local::classes::completions::staircase::Staircase;
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::shapes::pointwise::{Case, Pointwise};
+use crate::engines::local::order::Order;
+use crate::logic::{Bound, Extremum, Pool, Side, Term};
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let pool = group.pool;
+    let (single, several) = group.split_by_points();
+    (!single.axioms.is_empty()).or_unlike()?;
+    let Monotone { staircase, mut rules, mut conditions, instances } = Monotone::read(&several)?;
+    let axioms = Pointwise::over(&single, staircase.high.clone())?;
+    let order = &staircase.order;
+    let mut bounds = axioms.bounds(pool, order)?;
+    for (_, bound) in bounds.iter_mut().filter(|_| *order == Order::Truth) {
+        bound.side = match bound.term {
+            Term::TRUE => Side::Lower,
+            Term::FALSE => Side::Upper,
+            _ => bound.side,
+        };
+    }
+    bounds.iter().all(|(_, bound)| bound.side != Side::Exactly).or_unlike()?;
+    if bounds.iter().any(|(_, bound)| bound.is_strict) {
+        return Err(Refusal::NearMiss("a bound on a monotone function must not be strict".into()));
+    }
+    if order.is_tree() {
+        return Err(Refusal::NearMiss("a tree lacks the joins that bounds need".into()));
+    }
+    conditions.extend(axioms.consistency(pool, order, &bounds));
+    conditions.extend(bounds.iter().filter_map(|&(case, bound)| {
+        Condition::that(pool, "the bound is monotone too", rises(pool, &staircase, case, bound))
+    }));
+    rules.extend(axioms.cases.iter().map(|case| case.rule.clone()));
+    let clamps = bounds.iter().map(|(case, bound)| (case.guard, *bound)).collect_vec();
+    let class = Class::new("monotone with bounds", rules, move |model, symbol, partial| {
+        let pool = &model.pool;
+        let rule = staircase.through(model, symbol, &partial.table)?;
+        let rule = clamps.iter().fold(rule, |value, &(guard, bound)| {
+            let side = if bound.side == Side::Lower { Extremum::Join } else { Extremum::Meet };
+            pool.ite(guard, staircase.order.extremum(pool, side, value, bound.term), value)
+        });
+        partial.with_rule(&staircase.high, rule)
+    });
+    Ok(Class { conditions, instances, ..class })
+}
+
+/// That a lower bound goes on and rises above each point that has it, or an upper one below.
+fn rises(pool: &Pool, staircase: &Staircase, case: &Case, bound: Bound) -> Term {
+    let Staircase { order, low, high, relation, .. } = staircase;
+    let below = |term: Term| pool.assign(term, high, low);
+    let guards = [below(case.guard), case.guard];
+    let [given, needed] = if bound.side == Side::Lower { guards } else { [guards[1], guards[0]] };
+    let step = order.le(pool, below(bound.term), bound.term);
+    pool.implies(pool.and([*relation, given]), pool.and([needed, step]))
+}

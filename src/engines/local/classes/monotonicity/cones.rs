@@ -1,0 +1,138 @@
+//! Lipschitz bounds in several arguments, or for any distance: `f(x) - f(y) <= d(x, y)`.
+//!
+//! The axioms may give `d` by cases, and for some pairs not at all. It need not be symmetric, so
+//! monotonicity is the case `d = 0`. But it must obey the triangle inequality. The completion is
+//! McShane's: the least of the cones `f(a) + d(x, a)` over the known points.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Condition};
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::one_point::bounds::{Guarded, tightest};
+use crate::engines::local::classes::shapes::pairs::difference;
+use crate::engines::local::classes::shapes::two_points::{Reader, TwoPoints};
+use crate::engines::local::order::Order;
+use crate::logic::{Bound, Clause, Extremum, Relation, Side, Sort, Substitution, Term, simplify};
+
+/// An axiom that bounds by how much the value at the low point exceeds that at the high one.
+struct Excess {
+    axiom: Rc<Axiom>,
+    /// The variables of the axiom at the two points.
+    variables: Vec<Term>,
+    guard: Term,
+    most: Term,
+}
+
+impl Excess {
+    fn read(group: &Group, reader: &Reader, axiom: &Rc<Axiom>) -> Result<Excess, Refusal> {
+        let (pool, sort) = (group.pool, group.pool.symbol(reader.symbol).result);
+        let TwoPoints { applications: [first, second], conclusions, escapes } =
+            TwoPoints::of(group, axiom)?;
+        let conclusion = *conclusions.iter().exactly_one().ok().or_unlike()?;
+        let (sign, rest, relation) = difference(pool, conclusion, [first, second]).or_unlike()?;
+        let is_whole = sort == Sort::REAL || rest.is_integral(pool);
+        (relation == Relation::Le && is_whole && !pool.has_quantifier(axiom.clause.body(pool)))
+            .or_unlike()?;
+        let points = if sign == Ordering::Less { [first, second] } else { [second, first] };
+        Ok(Excess {
+            axiom: axiom.clone(),
+            variables: points.map(|point| pool.args(point)).concat(),
+            guard: pool.and(reader.premises(&escapes, points).into_iter().sorted()),
+            most: reader.renamed(rest.negated().to_term(pool, sort), points),
+        })
+    }
+
+    fn at(&self, low: &[Term], high: &[Term]) -> (&Axiom, Substitution) {
+        (&self.axiom, self.variables.iter().copied().zip([low, high].concat()).collect())
+    }
+}
+
+/// Where some of `excesses` applies, and the least of those that do.
+fn joined(reader: &Reader, excesses: &[Excess]) -> (Term, Term) {
+    let (pool, sort) = (reader.pool, reader.pool.symbol(reader.symbol).result);
+    let bound = |(guard, term)| (guard, Bound { side: Side::Upper, term, is_strict: false });
+    let bounds: Vec<Guarded> =
+        excesses.iter().map(|one| (one.guard, one.most)).unique().map(bound).collect();
+    let least = pool.cases(&tightest(pool, &bounds, Side::Upper), pool.whole(0, sort));
+    (pool.or(bounds.iter().map(|bound| bound.0)), least)
+}
+
+/// In a monotone function, only the arguments that move the wrong way cost anything. This gives the
+/// rule that says so by way of a corner, with its guard and its bound.
+fn by_corner(
+    reader: &Reader,
+    rises: &[Excess],
+    slopes: &[Excess],
+) -> Option<(Rc<Axiom>, Term, Term)> {
+    let (pool, (x, y)) = (reader.pool, (&reader.low, &reader.high));
+    let premises = pool.conjuncts(rises.first()?.guard);
+    let coordinate = |(&x, &y): (&Term, &Term)| {
+        let says = |low, high| {
+            pool.sort(x).is_numeric() && premises.contains(&Order::Numbers.le(pool, low, high))
+        };
+        let side = Extremum::BOTH.into_iter().find(|side| {
+            let [low, high] = side.oriented(x, y);
+            says(low, high)
+        });
+        side.map_or(y, |side| Order::Numbers.extremum(pool, side, x, y))
+    };
+    let corner = x.iter().zip(y).map(coordinate).collect_vec();
+    let ((applies, most), (is_above, _)) = (joined(reader, slopes), joined(reader, rises));
+    let guard = pool.and([reader.at(applies, x, &corner), reader.at(is_above, &corner, y)]);
+    let most = reader.at(most, x, &corner);
+    let excess = pool.sub(pool.apply(reader.symbol, x), pool.apply(reader.symbol, y));
+    let clause = Clause::new(pool, [pool.not(guard), pool.le(excess, most)])?;
+    let uses = slopes
+        .iter()
+        .map(|one| one.at(x, &corner))
+        .chain(rises.iter().map(|one| one.at(&corner, y)));
+    Some((Axiom::derived(pool, clause, &uses.collect_vec()), guard, most))
+}
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let (pool, reader) = (group.pool, Reader::new(group));
+    let sort = pool.symbol(group.symbol()).result;
+    let excesses: Vec<Excess> =
+        group.axioms.iter().map(|axiom| Excess::read(group, &reader, axiom)).try_collect()?;
+    excesses.iter().any(|one| !pool.is_ground(one.most)).or_unlike()?;
+    let (x, y, zero) = (reader.low.clone(), reader.high.clone(), pool.whole(0, sort));
+    let (mut rules, (mut applies, mut distance)) =
+        (group.axioms.clone(), joined(&reader, &excesses));
+    let (rises, slopes): (Vec<Excess>, Vec<Excess>) =
+        excesses.into_iter().partition(|one| one.most == zero);
+    let mut claims = vec![];
+    if let Some((rule, guard, most)) = by_corner(&reader, &rises, &slopes) {
+        let is_tighter = pool.implies(applies, pool.and([guard, pool.le(most, distance)]));
+        claims.push(("the way round a corner is no longer", is_tighter));
+        rules.push(rule);
+        (applies, distance) = (guard, most);
+    }
+    let z = y.iter().map(|&one| pool.rename(one)).collect_vec();
+    let detour = pool.add(distance, reader.at(distance, &y, &z));
+    let is_shorter =
+        pool.and([reader.at(applies, &x, &z), pool.le(reader.at(distance, &x, &z), detour)]);
+    claims.extend([
+        ("the bound is not negative", pool.implies(applies, pool.le(zero, distance))),
+        (
+            "the bound obeys the triangle inequality",
+            pool.implies(pool.and([applies, reader.at(applies, &y, &z)]), is_shorter),
+        ),
+    ]);
+    let conditions =
+        claims.into_iter().filter_map(|(purpose, body)| Condition::that(pool, purpose, body));
+    let class = Class::new("Lipschitz", rules, move |model, _, partial| {
+        let (pool, values) = (&model.pool, partial.table.values().copied().collect_vec());
+        let greatest = Order::Numbers.extremum_of(pool, Extremum::Join, &values).unwrap_or(zero);
+        let cone = |(point, &value): (&Vec<Term>, &Term)| {
+            let own = pool.ite(applies, pool.add(value, distance), greatest);
+            simplify(pool, pool.assign(own, &[&x[..], &y].concat(), &[&y[..], point].concat()))
+        };
+        let cones = partial.table.iter().map(cone).chain([greatest]).collect_vec();
+        partial.with_rule(&y, Order::Numbers.extremum_of(pool, Extremum::Meet, &cones)?)
+    });
+    Ok(Class { conditions: conditions.collect(), ..class })
+}

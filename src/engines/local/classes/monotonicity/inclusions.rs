@@ -1,0 +1,209 @@
+//! Monotone functions with inclusions between their compositions: `g(h(x)) <= f(x)`, as between the
+//! roles of the description logic EL, and `g(h(x)) <= x`, which is half of a Galois connection.
+//!
+//! The local form of an inclusion is `x <= h(y) -> g(x) <= f(y)`. Each function is completed by its
+//! staircase. That keeps the inclusions if an element that lies below a join of known ones lies
+//! below one of them, as it does in a total order and among the principal ideals of a semilattice.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::monotone::Monotone;
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Companion, Partial, Triggered};
+use crate::engines::local::classes::completions::curves::{moved, span};
+use crate::engines::local::classes::completions::staircase::Staircase;
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::order::{Carrier, Inequality, Order};
+use crate::logic::{
+    Clause, Definition, Extremum, Law, Map, Model, Op, Pool, Substitution, Symbol, Term,
+};
+
+/// The monotone functions of a group within one order, and its other axioms.
+pub struct Operators {
+    pub order: Order,
+    pub functions: Map<Symbol, (Staircase, Rc<Axiom>)>,
+    pub others: Vec<Rc<Axiom>>,
+}
+
+impl Operators {
+    pub fn read(group: &Group) -> Result<Operators, Refusal> {
+        let (pool, mut functions, mut others) = (group.pool, Map::default(), vec![]);
+        for axiom in &group.axioms {
+            let heads = group.own_terms(axiom).into_iter().filter_map(|term| pool.head(term));
+            let monotone = heads.dedup().exactly_one().ok().and_then(|symbol| {
+                let staircase =
+                    Monotone::read(&group.with(symbol, vec![axiom.clone()])).ok()?.staircase;
+                staircase.is_plain(pool, symbol).then_some((symbol, (staircase, axiom.clone())))
+            });
+            match monotone {
+                Some((symbol, found)) if !functions.contains_key(&symbol) => {
+                    drop(functions.insert(symbol, found))
+                }
+                _ => others.push(axiom.clone()),
+            }
+        }
+        let kinds =
+            functions.iter().map(|(&symbol, (own, _))| (&own.order, pool.symbol(symbol).result));
+        let order = kinds.into_iter().all_equal_value().ok().or_unlike()?.0.clone();
+        Ok(Operators { order, functions, others })
+    }
+
+    /// The monotonicity of `symbol`, between two terms.
+    pub fn rise(&self, symbol: Symbol, low: Term, high: Term) -> [(&Axiom, Substitution); 2] {
+        let axiom = &self.functions[&symbol].1;
+        [axiom.at(&[low, high]), axiom.at(&[high, low])]
+    }
+
+    pub fn laws(&self) -> Vec<Rc<Axiom>> {
+        self.functions.values().map(|(_, axiom)| axiom.clone()).collect()
+    }
+}
+
+/// `outer(inner(y))`, or without an outer function `inner(y)`, lies below `bound`, which is `y` or
+/// a function of it. For a join, it lies above.
+pub struct Inclusion {
+    pub side: Extremum,
+    pub outer: Option<Symbol>,
+    pub inner: Term,
+    pub bound: Term,
+    /// The local form.
+    pub rule: Rc<Axiom>,
+}
+
+impl Inclusion {
+    /// Reads an inclusion, or its local form.
+    pub fn read(
+        group: &Group,
+        operators: &Operators,
+        axiom: &Rc<Axiom>,
+        side: Extremum,
+    ) -> Option<Inclusion> {
+        let pool = group.pool;
+        let sides = |literal: Term| {
+            let Inequality { order, low, high, is_strict } =
+                Inequality::of(pool, &group.orders, literal)?;
+            (order == operators.order && !is_strict).then(|| side.oriented(low, high))
+        };
+        let applied = |term: Term| {
+            let symbol = pool.head(term).filter(|head| operators.functions.contains_key(head))?;
+            Some((symbol, pool.args(term)[0]))
+        };
+        let is_at = |term: Term, y: Term| applied(term).is_some_and(|(_, arg)| arg == y);
+        let as_stated =
+            |outer, inner, bound| Inclusion { side, outer, inner, bound, rule: axiom.clone() };
+        let local_form = |[escape, conclusion]: [Term; 2]| {
+            let ([x, inner], [image, bound]) =
+                (sides(pool.complement(escape))?, sides(conclusion)?);
+            let ((outer, own), (_, y)) = (applied(image)?, applied(inner)?);
+            let is_flat = own == x && x != y && pool.is_variable(x) && pool.is_variable(y);
+            (is_flat && (bound == y || is_at(bound, y)))
+                .then(|| as_stated(Some(outer), inner, bound))
+        };
+        match (&axiom.clause.variables[..], &axiom.clause.literals[..]) {
+            (&[y], &[literal]) => match sides(literal)? {
+                [inner, bound] if is_at(inner, y) && is_at(bound, y) => {
+                    Some(as_stated(None, inner, bound))
+                }
+                [composed, bound] if bound == y || is_at(bound, y) => {
+                    let (outer, inner) = applied(composed).filter(|&(_, inner)| is_at(inner, y))?;
+                    as_stated(Some(outer), inner, bound).in_local_form(pool, operators)
+                }
+                _ => None,
+            },
+            (&[_, _], &[first, second]) => {
+                local_form([first, second]).or_else(|| local_form([second, first]))
+            }
+            _ => None,
+        }
+    }
+
+    /// The local form follows from the inclusion by the monotonicity of the outer function.
+    fn in_local_form(self, pool: &Pool, operators: &Operators) -> Option<Inclusion> {
+        let (Inclusion { side, inner, bound, .. }, outer) = (&self, self.outer?);
+        let (order, x) = (&operators.order, pool.rename(pool.args(*inner)[0]));
+        let below = |first: Term, second: Term| {
+            let [low, high] = side.oriented(first, second);
+            order.le(pool, low, high)
+        };
+        let [image, composed] = [x, *inner].map(|term| pool.apply(outer, &[term]));
+        let clause = Clause::new(pool, [pool.not(below(x, *inner)), below(image, *bound)])?;
+        let [low, high] = side.oriented(image, *bound);
+        let uses = operators.rise(outer, x, *inner).into_iter().chain([self.rule.at(&[])]);
+        let uses = uses.chain(order.law(Law::Transitive, &[low, composed, high])).collect_vec();
+        let rule = Axiom::derived(pool, clause, &uses);
+        Some(Inclusion { rule, ..self })
+    }
+}
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let (pool, operators) = (group.pool, Operators::read(group)?);
+    let order = operators.order.clone();
+    (operators.functions.len() == group.symbols.len()).or_unlike()?;
+    let read_all = |side: Extremum| -> Option<Vec<Inclusion>> {
+        operators
+            .others
+            .iter()
+            .map(|axiom| Inclusion::read(group, &operators, axiom, side))
+            .collect()
+    };
+    let inclusions = Extremum::BOTH.into_iter().find_map(read_all).or_unlike()?;
+    let side = inclusions.first().or_unlike()?.side;
+    let is_principal =
+        order.declared().is_some_and(|ordered| ordered.carrier() == Carrier::Principal(side));
+    let is_preorder = order.declared().is_some_and(|ordered| ordered.carrier() == Carrier::Listed);
+    if !is_principal && (!order.is_total() || is_preorder) {
+        return Err(Refusal::NearMiss(
+            "inclusions between compositions are local over total orders and semilattices, but a join of two elements can break them".into(),
+        ));
+    }
+    let sort = pool.symbol(group.symbol()).result;
+    let is_named =
+        |_: &Term| order.declared().is_none_or(|ordered| ordered.extremes.contains_key(&side));
+    let extreme = order.extreme(pool, side, sort).filter(is_named);
+    let (mut rules, mut companions, mut triggered) = (operators.laws(), vec![], vec![]);
+    for Inclusion { outer, inner, bound, rule, .. } in &inclusions {
+        if outer.is_none() {
+            triggered.push(Triggered { rule: rule.clone(), triggers: vec![*inner] });
+        } else {
+            rules.push(rule.clone());
+        }
+        companions.push(Companion { trigger: Some(*inner), term: *bound });
+        companions.extend(
+            extreme
+                .zip(pool.head(*inner))
+                .map(|(point, symbol)| Companion::anchor(pool, symbol, point)),
+        );
+    }
+    let is_galois = inclusions.iter().all(|inclusion| pool.is_variable(inclusion.bound));
+    let name = if is_galois { "semi-Galois" } else { "role inclusions" };
+    let class = Class::new(name, rules, move |model, symbol, partial| {
+        complete(model, &operators.functions[&symbol].0, side, partial)
+    });
+    Ok(Class { companions, triggered, ..class })
+}
+
+fn complete(
+    model: &Model,
+    staircase: &Staircase,
+    side: Extremum,
+    partial: &Partial,
+) -> Option<Definition> {
+    let (pool, order, x) = (&*model.pool, &staircase.order, staircase.high[0]);
+    let neutral = match order.extreme(pool, side, pool.sort(x)) {
+        Some(extreme) => model.evaluate(extreme),
+        // A line has no bottom. Each function starts so far down that all inclusions hold there.
+        None => {
+            let line = order.line(pool.sort(x))?;
+            let origin = pool.fold(Op::Cast(pool.sort(x)), &[pool.whole(0, line)]);
+            moved(
+                pool,
+                order.extremum(pool, side, x, origin),
+                side,
+                span(pool, partial.known(), line)?,
+            )
+        }
+    };
+    partial.with_rule(&[x], staircase.rising_from(pool, side.dual(), &partial.table, neutral))
+}

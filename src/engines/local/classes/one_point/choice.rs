@@ -1,0 +1,56 @@
+//! Guarded choices: any constraints on `f(x)` alone, such as `f(x) = 0 or f(x) = g(x)`.
+//!
+//! The completion takes the first of a few candidate values that fits, and the side condition says
+//! that one always does.
+
+use itertools::Itertools;
+
+use crate::engines::local::classes::class::{Class, Condition};
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::shapes::pointwise::Pointwise;
+use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
+
+const MOST_CANDIDATES: usize = 48;
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let pool = group.pool;
+    let axioms = Pointwise::read(group)?;
+    let constraint = pool.and(
+        axioms
+            .cases
+            .iter()
+            .map(|case| pool.implies(case.guard, pool.or(case.effects.iter().copied()))),
+    );
+    let candidates = candidates(pool, &axioms);
+    (1..=MOST_CANDIDATES).contains(&candidates.len()).or_unlike()?;
+    let fits =
+        |value: Term| (simplify(pool, pool.replace(constraint, [(axioms.point, value)])), value);
+    let cases = candidates.into_iter().map(fits).collect_vec();
+    let formula = pool.forall(&axioms.parameters, pool.or(cases.iter().map(|case| case.0)));
+    let condition =
+        Condition { purpose: "some value fits at every point", formula, consequence_of: None };
+    let rule = pool.cases(&cases, pool.default_value(pool.sort(axioms.point)));
+    Ok(axioms.class("guarded choices", rule, vec![condition]))
+}
+
+/// The terms that the point is compared with, and for numbers those next to and between them.
+fn candidates(pool: &Pool, axioms: &Pointwise) -> Set<Term> {
+    let sort = pool.sort(axioms.point);
+    if let Some(values) = pool.enumerate(sort) {
+        return values.into_iter().collect();
+    }
+    let effects = axioms.cases.iter().flat_map(|case| &case.effects);
+    let marks =
+        effects.filter_map(|&effect| Bound::of(pool, pool.unsigned(effect).0, axioms.point));
+    let marks = marks.map(|bound| bound.term).unique().collect_vec();
+    let mut candidates = marks.clone();
+    if sort.is_numeric() {
+        let steps = marks.iter().cartesian_product([1, -1]);
+        candidates.extend(steps.map(|(&mark, step)| pool.add(mark, pool.whole(step, sort))));
+    }
+    if sort == Sort::REAL {
+        let midpoint = |(&a, &b)| pool.fold(Op::Div, &[pool.add(a, b), pool.whole(2, sort)]);
+        candidates.extend(marks.iter().tuple_combinations().map(midpoint));
+    }
+    candidates.into_iter().map(|candidate| simplify(pool, candidate)).collect()
+}

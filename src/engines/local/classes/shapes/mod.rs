@@ -1,0 +1,7 @@
+//! Readers for the shapes of axiom that several classes share.
+
+mod corners;
+pub mod pairs;
+pub mod pointwise;
+pub mod slopes;
+pub mod two_points;

@@ -1,0 +1,209 @@
+//! What the classes about two points share: `domain(x) and domain(y) and x ~ y -> law(f(x), f(y))`.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use itertools::Itertools;
+use num_traits::{Signed, Zero};
+
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Instances, NeighbourOrder, Neighbours};
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::logic::{
+    Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,
+};
+
+/// The axioms of a group, which all speak of the same domain.
+pub struct Pairs {
+    pub parameters: Vec<Term>,
+    /// Literals over the parameters.
+    pub domain: Set<Term>,
+    pub laws: Vec<Law>,
+}
+
+/// An axiom that relates the values of a function at two points.
+pub struct Law {
+    pub axiom: Rc<Axiom>,
+    /// The two applications.
+    pub points: [Term; 2],
+    /// For each argument, how the first point may compare to the second.
+    pub orders: Vec<Vec<Ordering>>,
+    pub conclusion: Term,
+    pub domain: Set<Term>,
+}
+
+impl Pairs {
+    pub fn read(group: &Group) -> Result<Pairs, Refusal> {
+        let parameters = group.pool.parameters_of(group.symbol());
+        let laws: Vec<Law> =
+            group.axioms.iter().map(|axiom| Law::read(group, axiom, &parameters)).try_collect()?;
+        let domain = laws.first().or_unlike()?.domain.clone();
+        if laws.iter().any(|law| law.domain != domain) {
+            return Err(Refusal::NearMiss(
+                "its axioms apply to different ranges; state them over one range".into(),
+            ));
+        }
+        Ok(Pairs { parameters, domain, laws })
+    }
+
+    pub fn domain(&self, pool: &Pool) -> Term {
+        pool.and(self.domain.iter().copied())
+    }
+
+    pub fn rules(&self) -> Vec<Rc<Axiom>> {
+        self.laws.iter().map(|law| law.axiom.clone()).collect()
+    }
+
+    pub fn neighbours(&self, pool: &Pool, order: NeighbourOrder) -> Neighbours {
+        Neighbours { parameters: self.parameters.clone(), domain: self.domain(pool), order }
+    }
+
+    /// Neighbours if the points differ in one argument only, and else all pairs.
+    pub fn instances(&self, pool: &Pool) -> Instances {
+        match self.laws.iter().flat_map(Law::varying).unique().exactly_one() {
+            Ok(position) if pool.sort(self.parameters[position]).is_numeric() => {
+                Instances::Neighbours(self.neighbours(pool, NeighbourOrder::Argument(position)))
+            }
+            _ => Instances::Matching,
+        }
+    }
+
+    /// Whether the domain has no gaps in the argument at `position`.
+    pub fn is_interval(&self, pool: &Pool, position: usize) -> bool {
+        let parameter = self.parameters[position];
+        self.domain.iter().all(|&literal| {
+            !pool.depends_on(literal, parameter) || open_side(pool, literal, parameter).is_some()
+        })
+    }
+}
+
+impl Neighbours {
+    /// The entries of `table` that lie in the domain, with their values as numbers.
+    pub fn inside(&self, model: &Model, table: &Table) -> Option<Vec<(Vec<Term>, Number)>> {
+        let mut evaluator = model.evaluator();
+        let mut points = vec![];
+        for (point, &value) in table {
+            let mut environment =
+                self.parameters.iter().copied().zip(point.iter().copied()).collect();
+            if evaluator.value_in(self.domain, &mut environment)? == Term::TRUE {
+                points.push((point.clone(), model.pool.as_number(model.carried(value))?.clone()));
+            }
+        }
+        Some(points)
+    }
+}
+
+impl Law {
+    pub fn read(group: &Group, axiom: &Rc<Axiom>, parameters: &[Term]) -> Result<Law, Refusal> {
+        let pool = group.pool;
+        let (first, second) = group.own_terms(axiom).into_iter().collect_tuple().or_unlike()?;
+        let (xs, ys) = (pool.args(first), pool.args(second));
+        let variables = xs
+            .iter()
+            .zip(ys)
+            .flat_map(|(&x, &y)| [x, y].into_iter().dedup())
+            .sorted()
+            .collect_vec();
+        (variables == axiom.clause.variables).or_unlike()?;
+        let all = || vec![Ordering::Less, Ordering::Equal, Ordering::Greater];
+        let mut orders = xs
+            .iter()
+            .zip(ys)
+            .map(|(x, y)| if x == y { vec![Ordering::Equal] } else { all() })
+            .collect_vec();
+        let mut conclusions = vec![];
+        let mut domains = [Set::default(), Set::default()];
+        for &literal in &axiom.clause.literals {
+            (!pool.has_quantifier(literal)).or_unlike()?;
+            let premise = pool.complement(literal);
+            let is_about = |args: &[Term]| {
+                pool.free_variables(literal).iter().all(|variable| args.contains(variable))
+            };
+            if pool.contains(literal, |part| part == first || part == second) {
+                conclusions.push(literal);
+            } else if is_about(xs) || is_about(ys) {
+                for (domain, args) in
+                    domains.iter_mut().zip([xs, ys]).filter(|(_, args)| is_about(args))
+                {
+                    domain.insert(simplify(pool, pool.assign(premise, args, parameters)));
+                }
+            } else {
+                let compared = |position: usize| {
+                    Some((position, comparison(group, premise, xs[position], ys[position])?))
+                };
+                let (position, allowed) = (0..xs.len()).find_map(compared).or_unlike()?;
+                orders[position].retain(|order| allowed.contains(order));
+            }
+        }
+        // A bound stated for one point must follow for the other: `0 <= i < j < n`.
+        let is_inherited = |literal: Term, excluded: Ordering| match pool.free_variables(literal) {
+            &[parameter] => parameters.iter().zip(&orders).any(|(&known, allowed)| {
+                let side = open_side(pool, literal, parameter);
+                known == parameter
+                    && side.is_some_and(|side| {
+                        !allowed.contains(&if side.is_gt() { excluded } else { excluded.reverse() })
+                    })
+            }),
+            _ => false,
+        };
+        let [of_first, of_second] = &domains;
+        let is_symmetric = of_first
+            .difference(of_second)
+            .all(|&literal| is_inherited(literal, Ordering::Greater))
+            && of_second.difference(of_first).all(|&literal| is_inherited(literal, Ordering::Less));
+        let conclusion = conclusions.into_iter().exactly_one().ok().or_unlike()?;
+        if !is_symmetric {
+            return Err(Refusal::NearMiss(
+                "its two points lie in different ranges; give both the same guard".into(),
+            ));
+        }
+        let domain = of_first.union(of_second).copied().collect();
+        Ok(Law { axiom: axiom.clone(), points: [first, second], orders, conclusion, domain })
+    }
+
+    /// The arguments in which the two points may differ.
+    pub fn varying(&self) -> impl Iterator<Item = usize> {
+        self.orders.iter().positions(|allowed| allowed.iter().any(|order| order.is_ne()))
+    }
+}
+
+/// A conclusion as `first - second + rest ⋈ 0`, up to a positive factor or the sign, which is
+/// returned: `Less` if the first value is bounded from above.
+pub fn difference(
+    pool: &Pool,
+    conclusion: Term,
+    points: [Term; 2],
+) -> Option<(Ordering, Polynomial, Relation)> {
+    let Comparison { polynomial, relation } = Comparison::of(pool, conclusion)?;
+    let (of_first, rest) = polynomial.split(points[0])?;
+    let (of_second, rest) = rest.split(points[1])?;
+    let factor = of_first.as_constant().filter(|factor| !factor.is_zero())?;
+    let is_hidden = rest.atoms().any(|atom| pool.contains(atom, |part| points.contains(&part)));
+    let sign = if factor.is_positive() { Ordering::Less } else { Ordering::Greater };
+    (of_second.as_constant()? == -&factor && !is_hidden)
+        .then(|| (sign, rest.scaled(&factor.abs().recip()), relation))
+}
+
+/// The ways in which `x` may compare to `y`, if `premise` says nothing else.
+fn comparison(group: &Group, premise: Term, x: Term, y: Term) -> Option<Vec<Ordering>> {
+    use Ordering::*;
+    let pool = group.pool;
+    let is = |formula: Term| simplify(pool, formula) == premise;
+    let mut forms = vec![(pool.ne(x, y), vec![Less, Greater])];
+    if let Some(order) = group.line_of(pool.sort(x)) {
+        let [up, down] = [order.le(pool, x, y), order.le(pool, y, x)];
+        forms.extend([(pool.not(down), vec![Less]), (up, vec![Less, Equal])]);
+        forms.extend([(pool.not(up), vec![Greater]), (down, vec![Equal, Greater])]);
+    }
+    forms.into_iter().find(|(formula, _)| is(*formula)).map(|(_, allowed)| allowed)
+}
+
+/// If `literal` bounds `variable` on one side, the direction in which it is free to move.
+fn open_side(pool: &Pool, literal: Term, variable: Term) -> Option<Ordering> {
+    let comparison = Comparison::of(pool, literal)
+        .filter(|c| matches!(c.relation, Relation::Le | Relation::Lt))?;
+    let (factor, rest) = comparison.polynomial.split(variable)?;
+    let is_bound = !rest.atoms().any(|atom| pool.depends_on(atom, variable));
+    let factor = factor.as_constant().filter(|factor| is_bound && !factor.is_zero())?;
+    Some(if factor.is_positive() { Ordering::Less } else { Ordering::Greater })
+}

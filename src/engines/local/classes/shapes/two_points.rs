@@ -1,0 +1,144 @@
+//! Reads an axiom about two points of a function as premises and a conclusion, in any order.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::order::{Inequality, Order, Orders};
+use crate::logic::{Op, Pool, Set, Symbol, Term, simplify};
+
+/// An axiom that says that the value at the low point is below that at the high one.
+pub struct Rise {
+    pub axiom: Rc<Axiom>,
+    pub order: Order,
+    pub is_strict: bool,
+    /// The variables of the axiom that stand at each point.
+    pub points: [Vec<Term>; 2],
+    pub premises: Set<Term>,
+}
+
+/// The parts of an axiom whose variables are just the arguments of two applications.
+pub struct TwoPoints {
+    pub applications: [Term; 2],
+    /// The literals about their values.
+    pub conclusions: Vec<Term>,
+    /// The other literals.
+    pub escapes: Vec<Term>,
+}
+
+impl TwoPoints {
+    pub fn of(group: &Group, axiom: &Axiom) -> Result<TwoPoints, Refusal> {
+        let pool = group.pool;
+        let applications: [Term; 2] =
+            group.own_terms(axiom).into_iter().collect_array().or_unlike()?;
+        let pairs = pool.args(applications[0]).iter().zip(pool.args(applications[1]));
+        let variables = pairs.flat_map(|(&x, &y)| [x, y].into_iter().dedup());
+        variables.sorted().eq(axiom.clause.variables.iter().copied()).or_unlike()?;
+        let is_about_values =
+            |&&literal: &&Term| pool.contains(literal, |part| applications.contains(&part));
+        let (conclusions, escapes) = axiom.clause.literals.iter().partition(is_about_values);
+        Ok(TwoPoints { applications, conclusions, escapes })
+    }
+}
+
+/// Reads axioms about `symbol` as statements about the points `low` and `high`.
+pub struct Reader<'a> {
+    pub pool: &'a Pool,
+    pub orders: &'a Orders,
+    pub symbol: Symbol,
+    pub low: Vec<Term>,
+    pub high: Vec<Term>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(group: &'a Group) -> Self {
+        let (pool, symbol) = (group.pool, group.symbol());
+        let high = pool.parameters_of(symbol);
+        let twin = |&x: &Term| pool.variable(&format!("{}0", pool.variable_name(x)), pool.sort(x));
+        Reader { pool, orders: &group.orders, symbol, low: high.iter().map(twin).collect(), high }
+    }
+
+    /// `formula` for two other points.
+    pub fn at(&self, formula: Term, low: &[Term], high: &[Term]) -> Term {
+        let (own, other) = ([&self.low[..], &self.high].concat(), [low, high].concat());
+        simplify(self.pool, self.pool.assign(formula, &own, &other))
+    }
+
+    /// A term over the arguments of the two `applications`, for the low and the high point.
+    pub fn renamed(&self, term: Term, applications: [Term; 2]) -> Term {
+        let variables = applications.map(|one| self.pool.args(one)).concat();
+        simplify(
+            self.pool,
+            self.pool.assign(term, &variables, &[&self.low[..], &self.high].concat()),
+        )
+    }
+
+    /// What holds of the low and the high point where none of `escapes` does.
+    pub fn premises(&self, escapes: &[Term], applications: [Term; 2]) -> Set<Term> {
+        let (pool, [xs, ys]) = (self.pool, applications.map(|one| self.pool.args(one)));
+        let shared = xs.iter().zip(ys).positions(|(x, y)| x == y).map(|at| self.is_same(at));
+        let others = escapes.iter().map(|&escape| self.renamed(pool.not(escape), applications));
+        shared.chain(others.flat_map(|premise| pool.conjuncts(premise))).collect()
+    }
+
+    /// That the two points agree in one argument.
+    pub fn is_same(&self, position: usize) -> Term {
+        simplify(self.pool, self.pool.eq(self.low[position], self.high[position]))
+    }
+
+    pub fn rise(&self, group: &Group, axiom: &Rc<Axiom>) -> Result<Rise, Refusal> {
+        let TwoPoints { applications: terms, conclusions, escapes } = TwoPoints::of(group, axiom)?;
+        let Inequality { order, low, high, is_strict } =
+            Inequality::of_any(self.pool, self.orders, &conclusions).or_unlike()?;
+        (terms == [low, high] || terms == [high, low]).or_unlike()?;
+        let points = [low, high].map(|term| self.pool.args(term).to_vec());
+        let premises = self.premises(&escapes, [low, high]);
+        Ok(Rise { axiom: axiom.clone(), order, is_strict, points, premises })
+    }
+
+    /// Whether `premise` compares a term over the low point with the same over the high one. If so,
+    /// whether it holds of equal points.
+    pub fn comparison(&self, premise: Term) -> Option<bool> {
+        let pool = self.pool;
+        let (sides, is_reflexive) =
+            match (Inequality::of(pool, self.orders, premise), pool.view(premise)) {
+                (Some(found), _) => ([found.low, found.high], !found.is_strict),
+                (None, (Op::Eq, &[left, right])) => ([left, right], true),
+                _ => return None,
+            };
+        let is_copy = |[first, second]: [Term; 2]| {
+            self.is_about(first, &self.low) && self.at(first, &self.high, &self.high) == second
+        };
+        (is_copy(sides) || is_copy([sides[1], sides[0]])).then_some(is_reflexive)
+    }
+
+    pub fn is_about(&self, term: Term, point: &[Term]) -> bool {
+        self.pool.free_variables(term).iter().all(|x| point.contains(x))
+    }
+
+    /// Whether each premise is a comparison, or says something of one point alone.
+    pub fn is_transitive(&self, premises: &Set<Term>) -> bool {
+        premises.iter().all(|&premise| {
+            self.is_about(premise, &self.low)
+                || self.is_about(premise, &self.high)
+                || self.comparison(premise).is_some()
+        })
+    }
+
+    /// Whether the points below any one are comparable among themselves.
+    pub fn has_chains_below(&self, cases: &[Set<Term>]) -> bool {
+        let (pool, [premises], &[x], &[y]) = (self.pool, cases, &self.low[..], &self.high[..])
+        else {
+            return false;
+        };
+        let only = premises.iter().exactly_one().ok();
+        only.and_then(|&premise| Inequality::of(pool, self.orders, premise)).is_some_and(|found| {
+            let is_total = found.order.is_total() && [found.high, found.low] == [x, y];
+            is_total
+                || (found.order.is_total() || found.order.is_tree())
+                    && [found.low, found.high] == [x, y]
+        })
+    }
+}

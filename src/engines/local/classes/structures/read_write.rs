@@ -1,0 +1,195 @@
+//! Arrays as a declared sort, with McCarthy's axioms for `read` and `write`, and perhaps a
+//! dimension that a write leaves as it is.
+//!
+//! Each write is instantiated at each index in use. The completion gives a known array the default
+//! value at all other indices. Any other array is a node with its contents, and the number of the
+//! known array that it was written from.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Completion, Partial, Triggered};
+use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded, stored};
+use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::one_point::{bounds, choice};
+use crate::logic::{
+    Clause, Definition, Map, Model, Op, Pool, Sort, SortKind, Substitution, Symbol, Term,
+};
+use crate::text::write::show;
+
+/// The symbols of the theory, and the datatype that carries its arrays.
+struct Arrays {
+    read: Symbol,
+    write: Symbol,
+    generated: Generated,
+    /// The functions that a write leaves as they are, each with the completion of its own axioms.
+    dimensions: Map<Symbol, Option<Completion>>,
+}
+
+pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+    let pool = group.pool;
+    let (read, write) = read_and_write(group).or_unlike()?;
+    let written = pool.parameters_of(write);
+    let [array, index, value] = written.iter().copied().collect_array().or_unlike()?;
+    let (sort, other, after) = (pool.sort(array), pool.rename(index), pool.apply(write, &written));
+    let at = |array: Term, index: Term| pool.apply(read, &[array, index]);
+    let by_write = |rule: Rc<Axiom>| Triggered { rule, triggers: vec![after] };
+
+    let mut rest = group.axioms.clone();
+    let stores = take(pool, &mut rest, sort, &[pool.eq(at(after, index), value)]);
+    let frame = [pool.eq(index, other), pool.eq(at(after, other), at(array, other))];
+    let frames = take(pool, &mut rest, sort, &frame);
+    (!stores.is_empty() && !frames.is_empty()).or_unlike()?;
+    let triggers = vec![after, at(pool.rename(array), other)];
+    let by_any_read = |rule: Rc<Axiom>| Triggered { rule, triggers: triggers.clone() };
+    let mut triggered = stores.into_iter().map(by_write).collect_vec();
+    triggered.extend(frames.into_iter().map(by_any_read));
+
+    let (mut rules, mut conditions, mut dimensions) = (vec![], vec![], Map::default());
+    for &symbol in group.symbols.iter().filter(|symbol| ![read, write].contains(symbol)) {
+        let info = pool.symbol(symbol);
+        (info.parameters == [sort] && info.result != sort).or_unlike()?;
+        let is_kept = pool.eq(pool.apply(symbol, &[after]), pool.apply(symbol, &[array]));
+        triggered.extend(take(pool, &mut rest, sort, &[is_kept]).into_iter().map(by_write));
+        let own = rest.extract_if(.., |axiom| limits_value(pool, axiom, symbol)).collect_vec();
+        let class = match own.is_empty() {
+            true => Class::without_completion("free", vec![]),
+            false => {
+                let own = group.with(symbol, own);
+                bounds::recognise(&own).or_else(|_| choice::recognise(&own))?
+            }
+        };
+        rules.extend(class.rules);
+        conditions.extend(class.conditions);
+        dimensions.insert(symbol, class.completion);
+    }
+    if let Some(axiom) = rest.first() {
+        let body = show(pool, axiom.clause.body(pool));
+        return Err(Refusal::NearMiss(format!(
+            "`{body}` goes beyond reading, writing, and a dimension that writes keep"
+        )));
+    }
+
+    let (indices, values) =
+        stored(pool, pool.sort(index)).zip(stored(pool, pool.sort(value))).or_unlike()?;
+    let node = (&pool.symbol(write).name[..], vec![Sort::INT, pool.array_sort(indices, values)]);
+    let generated = Generated::new(pool, sort, &[node]).or_unlike()?;
+    let (sorts, arrays) = (generated.sort_use(), Arrays { read, write, generated, dimensions });
+    let class = Class::new("read and write", rules, move |model, symbol, partial| {
+        arrays.complete(model, symbol, partial)
+    });
+    Ok(Class { triggered, conditions, sorts, ..class })
+}
+
+/// Two symbols with the sorts of a read and a write, on a plain declared sort.
+fn read_and_write(group: &Group) -> Option<(Symbol, Symbol)> {
+    let pool = group.pool;
+    let symbols = group.symbols.iter().copied();
+    symbols.clone().cartesian_product(symbols).find(|&(read, write)| {
+        let (read, write) = (pool.symbol(read), pool.symbol(write));
+        let (sort, value) = (write.result, read.result);
+        let fits = |index: Sort| write.parameters == [sort, index, value] && index != sort;
+        matches!(read.parameters[..], [array, index] if array == sort && fits(index))
+            && value != sort
+            && pool.is_declared(sort)
+            && !group.is_ordered(sort)
+    })
+}
+
+/// Removes the axioms that say `literals`, perhaps under further premises that mention no array.
+/// They are returned over the variables of those literals.
+fn take(
+    pool: &Pool,
+    axioms: &mut Vec<Rc<Axiom>>,
+    arrays: Sort,
+    literals: &[Term],
+) -> Vec<Rc<Axiom>> {
+    let Some(law) = Clause::new(pool, literals.iter().copied()) else { return vec![] };
+    let is_guard = |literal: &Term| {
+        law.literals.contains(literal) || !pool.contains(*literal, |part| pool.sort(part) == arrays)
+    };
+    let restated = |axiom: &Axiom| {
+        let shift = law.subsumes(pool, &axiom.clause)?;
+        shift.values().sorted().eq(&axiom.clause.variables).then_some(())?;
+        let back: Substitution = shift.into_iter().map(|(x, y)| (y, x)).collect();
+        let literals = axiom.clause.literals.iter().map(|&literal| pool.substitute(literal, &back));
+        let clause = Clause::new(pool, literals)?;
+        clause.literals.iter().all(is_guard).then(|| axiom.restated(pool, clause, back))
+    };
+    let (taken, rest) = std::mem::take(axioms)
+        .into_iter()
+        .map(|axiom| restated(&axiom).ok_or(axiom))
+        .partition_result();
+    *axioms = rest;
+    taken
+}
+
+/// Whether `axiom` says the same of the value of `symbol` at each array.
+fn limits_value(pool: &Pool, axiom: &Axiom, symbol: Symbol) -> bool {
+    let [term] = axiom.clause.open_applications(pool)[..] else { return false };
+    let value = pool.fresh_constant("value", pool.sort(term));
+    pool.head(term) == Some(symbol)
+        && pool.args(term) == axiom.clause.variables
+        && pool.is_ground(pool.replace(axiom.clause.body(pool), [(term, value)]))
+}
+
+impl Arrays {
+    fn complete(&self, model: &Model, symbol: Symbol, partial: &Partial) -> Option<Definition> {
+        let (pool, Generated { leaf, nodes, .. }) = (&*model.pool, &self.generated);
+        let (parameters, result) = (pool.parameters_of(symbol), pool.symbol(symbol).result);
+        let (array, node) = (parameters[0], nodes[0]);
+        let is_leaf = self.generated.is(pool, *leaf, array);
+        let field = |own, position| self.generated.field(pool, own, position, array);
+        let origin = pool.ite(is_leaf, field(*leaf, 0), field(node, 0));
+        if let Some(completion) = self.dimensions.get(&symbol) {
+            let default = match completion {
+                Some(complete) => complete(model, symbol, partial)?.rule,
+                None => pool.default_value(result),
+            };
+            let known = self.generated.build(pool, *leaf, &[origin]);
+            let cases =
+                partial.table.iter().map(|(point, &value)| (pool.eq(known, point[0]), value));
+            return partial.with_rule(&parameters, pool.cases(&cases.collect_vec(), default));
+        }
+        let sort = pool.constructor(node).fields[1].1;
+        let &SortKind::Array(indices, values) = pool.kind(sort) else { return None };
+        let contents = pool.ite(
+            is_leaf,
+            self.known_contents(model, partial, array, sort, [indices, values])?,
+            field(node, 1),
+        );
+        let index = encoded(model, parameters[1], indices)?;
+        let rule = if symbol == self.write {
+            let written =
+                pool.make(Op::Store, &[contents, index, encoded(model, parameters[2], values)?]);
+            self.generated.build(pool, node, &[origin, written])
+        } else {
+            decoded(model, pool.make(Op::Select, &[contents, index]), result)?
+        };
+        partial.with_rule(&parameters, rule)
+    }
+
+    /// What the known reads say of `array`, with the default value elsewhere.
+    fn known_contents(
+        &self,
+        model: &Model,
+        partial: &Partial,
+        array: Term,
+        sort: Sort,
+        [indices, values]: [Sort; 2],
+    ) -> Option<Term> {
+        let pool = &model.pool;
+        let empty = pool.default_value(sort);
+        let mut contents: Map<Term, Term> = Map::default();
+        for (point, &value) in &partial.tables[&self.read] {
+            let own = contents.entry(pool.eq(array, point[0])).or_insert(empty);
+            *own = pool.make(
+                Op::Store,
+                &[*own, encoded(model, point[1], indices)?, encoded(model, value, values)?],
+            );
+        }
+        Some(pool.cases(&Vec::from_iter(contents), empty))
+    }
+}

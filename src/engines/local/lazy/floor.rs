@@ -1,0 +1,113 @@
+//! Refutes axioms that are in no class, by instances over the ground terms.
+//!
+//! Each round first adds the instances that need no new term, as far as they contradict the
+//! candidate. Then it adds those that any known term triggers, whose terms the next round knows. An
+//! axiom that has too many of those waits, each time twice as long, so that it cannot bury the rest.
+//!
+//! The search for a model would suffer from those terms. So this one has a solver of its own, and
+//! the two take turns.
+
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+
+use super::refine::{Aim, Refiner, Round};
+use crate::backend::context::{Context, Run};
+use crate::engines::local::chain::Locality;
+use crate::engines::local::eager::Extent;
+use crate::engines::local::theory::Theory;
+use crate::engines::shared::Derivation;
+use crate::logic::{Clause, Map, Problem, Sort};
+
+/// The search for a refutation.
+pub struct Floor<'p> {
+    pub refiner: Refiner<'p>,
+    round: usize,
+    /// For each prolific axiom: the round in which it comes back, and how long it has waited.
+    waiting: Map<Clause, (usize, usize)>,
+    /// The time that the turns have taken.
+    pub spent: Duration,
+}
+
+/// How a turn ended.
+pub enum Turn {
+    /// As in [`Round::Refuted`].
+    Refuted(Option<Vec<Derivation>>),
+    Open,
+    /// No axiom has a further instance.
+    Exhausted,
+}
+
+impl<'p> Floor<'p> {
+    pub fn new(problem: &'p Problem, theory: Theory<'p>, context: &Context) -> Self {
+        let mut refiner = Refiner::new(problem, theory, context);
+        refiner.aim = Aim::Refutation;
+        Floor { refiner, round: 0, waiting: Map::default(), spent: Duration::ZERO }
+    }
+
+    /// Goes on for about `time`.
+    pub fn turn(&mut self, time: Duration) -> Run<Turn> {
+        let start = Instant::now();
+        self.refiner.pause_at = Some(start + time);
+        let turn = self.search();
+        self.spent += start.elapsed();
+        turn
+    }
+
+    fn search(&mut self) -> Run<Turn> {
+        let pool = &self.refiner.problem.pool;
+        if self.spent.is_zero() {
+            self.refiner.seed(Extent::AT_FIRST)?;
+        }
+        loop {
+            let stable = match self.refiner.stabilise()? {
+                Round::Refuted(lemmas) => return Ok(Turn::Refuted(lemmas)),
+                Round::Paused => return Ok(Turn::Open),
+                Round::GaveUp(_) => return Ok(Turn::Exhausted),
+                Round::Stable(stable) => stable,
+            };
+            let mut axioms = vec![];
+            for level in &stable.chain.levels {
+                match &level.locality {
+                    Locality::Recognised(_) => {}
+                    // The sweep has all instances of the others.
+                    Locality::Unrecognised { search: Some(search), .. } => {
+                        axioms.extend(search.rules.iter().filter(|rule| {
+                            let terms = rule.clause.open_applications(pool);
+                            terms.iter().any(|&term| pool.sort(term) != Sort::BOOL)
+                        }))
+                    }
+                    Locality::Unrecognised { .. } => axioms.extend(&level.axioms),
+                }
+            }
+            let comes_back = |clause: &Clause| self.waiting.get(clause).map_or(0, |wait| wait.0);
+            let rounds = axioms.iter().map(|axiom| comes_back(&axiom.clause)).sorted().dedup();
+            let mut has_news = false;
+            // If the others have nothing to add, the wait is over.
+            for round in rounds.collect_vec() {
+                if has_news && round > self.round {
+                    break;
+                }
+                self.round = self.round.max(round);
+                let is_due =
+                    |clause: &Clause| self.waiting.get(clause).map_or(0, |wait| wait.0) == round;
+                let due = axioms
+                    .iter()
+                    .filter(|axiom| is_due(&axiom.clause))
+                    .map(|&axiom| axiom.clone())
+                    .collect_vec();
+                let found = self.refiner.explore(&due, &stable.candidate)?;
+                has_news |= found.has_news;
+                for axiom in found.prolific {
+                    let (comes_back, wait) = self.waiting.entry(axiom.clause.clone()).or_default();
+                    *wait = (*wait * 2).max(1);
+                    *comes_back = self.round + 1 + *wait;
+                }
+            }
+            self.round += 1;
+            if !has_news {
+                return Ok(Turn::Exhausted);
+            }
+        }
+    }
+}

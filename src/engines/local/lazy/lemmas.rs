@@ -1,0 +1,122 @@
+//! Carries a law such as sortedness up a chain of updates.
+//!
+//! That twelve writes keep an array sorted is hard for a solver, which has to consider every order
+//! of the indices. That one write does is easy. So a law about two points of `f` is conjectured for
+//! each update of `f`, proved from the level below, and then instantiated like an axiom.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::refine::{Refiner, refute};
+use crate::backend::context::{Context, Run};
+use crate::backend::limits;
+use crate::engines::local::axiom::{Axiom, Provenance};
+use crate::engines::local::chain::Chain;
+use crate::engines::local::classes::{Class, Instances, SortUse};
+use crate::engines::local::refutation;
+use crate::engines::local::theory::Theory;
+use crate::engines::shared::Derivation;
+use crate::logic::{Clause, Map, Op, Pool, Problem, Symbol, Term};
+
+/// A shorter chain is solved faster than its lemmas are proved.
+const FEWEST_UPDATES: usize = 4;
+
+/// Proves lemmas for a long chain of updates, and tells whether they reach its top.
+pub fn prove_for(refiner: &mut Refiner, wants_proof: bool) -> Run<bool> {
+    let problem = refiner.problem;
+    refiner.lemmas = inherit(problem, &mut refiner.theory, wants_proof, &refiner.context)?;
+    let top = refiner.theory.axioms.iter().flat_map(|axiom| axiom.symbols(&problem.pool)).max();
+    Ok(top.is_some_and(|top| refiner.lemmas.contains_key(&top)))
+}
+
+/// The laws that were proved for updated functions.
+fn inherit<'p>(
+    problem: &'p Problem,
+    theory: &mut Theory<'p>,
+    wants_proof: bool,
+    context: &Context,
+) -> Run<Map<Symbol, Class>> {
+    let pool = &problem.pool;
+    let unconditional = theory
+        .axioms
+        .iter()
+        .filter(|axiom| axiom.provenance.guard == Term::TRUE)
+        .cloned()
+        .collect_vec();
+    let mut lemmas = Map::default();
+    if unconditional.len() <= FEWEST_UPDATES {
+        return Ok(lemmas);
+    }
+    let chain = Chain::infer(problem, theory, unconditional, &context.budget)?;
+    let classes = chain
+        .levels
+        .iter()
+        .rev()
+        .filter_map(|level| Some((*level.symbols.first()?, level.class()?)))
+        .collect_vec();
+    let updates = classes.iter().filter(|(_, class)| class.sorts == SortUse::Updates).collect_vec();
+    if updates.len() < FEWEST_UPDATES {
+        return Ok(lemmas);
+    }
+    let has_law =
+        |(_, class): &&(Symbol, &Class)| matches!(class.instances, Instances::Neighbours(_));
+    let mut laws: Map<Symbol, Class> =
+        classes.iter().filter(has_law).map(|&(symbol, class)| (symbol, class.clone())).collect();
+    for &(new, update) in updates {
+        let has_same_sorts =
+            |old: &Symbol| pool.signature(Op::Apply(*old)) == pool.signature(Op::Apply(new));
+        let mut read =
+            update.rules.iter().flat_map(|rule| rule.symbols(pool)).filter(has_same_sorts);
+        let Some((old, law)) = read.find_map(|old| Some((old, laws.get(&old)?))) else { continue };
+        let premises = || law.rules.iter().chain(&update.rules);
+        let clauses =
+            law.rules.iter().filter_map(|rule| renamed(pool, &rule.clause, old, new)).collect_vec();
+        let conjecture = pool.and(clauses.iter().map(|clause| clause.formula(pool)));
+        if let Some(proof) =
+            prove(problem, theory.with_axioms(premises()), conjecture, wants_proof, context)?
+        {
+            let provenance = Provenance::joint(pool, premises().map(Rc::as_ref)).through([proof]);
+            let rules = clauses
+                .into_iter()
+                .map(|clause| Axiom::new(pool, clause, provenance.clone()))
+                .collect();
+            let lemma = Class { rules, ..law.clone() };
+            laws.insert(new, lemma.clone());
+            lemmas.insert(new, lemma);
+        }
+    }
+    context.monitor.count("lemmas", lemmas.len());
+    Ok(lemmas)
+}
+
+/// How `conjecture` follows from `setting`: instances rule out the witnesses of its denial.
+fn prove<'p>(
+    problem: &'p Problem,
+    mut setting: Theory<'p>,
+    conjecture: Term,
+    wants_proof: bool,
+    context: &Context,
+) -> Run<Option<Derivation>> {
+    let (pool, start) = (&problem.pool, setting.facts.len());
+    setting.add(pool.not(conjecture), &Provenance::none());
+    let denial = start..setting.facts.len();
+    let Some(refuted) = refute(problem, setting, limits::LEMMA, context)? else { return Ok(None) };
+
+    let used = refutation::used_facts(problem, &refuted, wants_proof, context);
+    let others = used.into_iter().filter(|index| !denial.contains(index));
+    let others = others.map(|index| refuted.derivation(&refuted.facts[index])).collect_vec();
+    let denial = &refuted.facts[denial];
+    let ground =
+        Derivation::lemma(pool.not(pool.and(denial.iter().map(|fact| fact.formula))), others);
+    let witnesses = denial.iter().flat_map(|fact| fact.provenance.premises.iter().cloned());
+    Ok(Some(Derivation::lemma(conjecture, witnesses.chain([ground]).collect_vec())))
+}
+
+fn renamed(pool: &Pool, clause: &Clause, old: Symbol, new: Symbol) -> Option<Clause> {
+    let terms =
+        clause.open_applications(pool).into_iter().filter(|&term| pool.head(term) == Some(old));
+    let body =
+        pool.replace(clause.body(pool), terms.map(|term| (term, pool.apply(new, pool.args(term)))));
+    Clause::new(pool, pool.disjuncts(body))
+}

@@ -1,0 +1,447 @@
+//! Lazy instantiation: solve, sweep the candidate for violated instances, add them, solve again.
+
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+
+use super::candidate::{Candidate, Focus};
+use super::cycles::{self, Insight};
+use super::differences::{self, Census, Reach};
+use super::ground::{Ground, Solution};
+use super::search::{Lesson, Sweep};
+use crate::backend::budget::Limit;
+use crate::backend::context::{Context, Run};
+use crate::backend::limits::{ROUNDS_PER_DEPTH, Slice};
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::chain::{Chain, Level, Locality};
+use crate::engines::local::classes::Class;
+use crate::engines::local::eager::{self, Extent};
+use crate::engines::local::order::Poset;
+use crate::engines::local::theory::{FactKind, Theory};
+use crate::engines::shared::Derivation;
+use crate::logic::{Map, Problem, Set, Sort, Symbol, Table, Term};
+
+const FIRST_QUOTA: usize = 2000;
+
+/// The state of lazy instantiation. Facts are only ever added, and each follows from the problem.
+pub struct Refiner<'p> {
+    pub problem: &'p Problem,
+    pub context: Context,
+    pub theory: Theory<'p>,
+    pub ground: Ground<'p>,
+    /// Laws that were proved for updated functions.
+    pub lemmas: Map<Symbol, Class>,
+    /// How long the run may go on once it turns out not to be a decision.
+    pub time_in_doubt: Option<Duration>,
+    pub aim: Aim,
+    /// When to return, though the candidate is not stable yet.
+    pub pause_at: Option<Instant>,
+    /// How many facts and axioms have been passed on to the solver.
+    sent_facts: usize,
+    sent_axioms: usize,
+    /// How many axioms there were when all instances were last added.
+    exhausted: Option<usize>,
+    /// The chain of the axioms that were last in force, by their indices.
+    chain: Option<(Vec<usize>, Rc<Chain>)>,
+    quota: usize,
+    depth: usize,
+    rounds: usize,
+    /// The lowest level that the last sweep added instances to, counted from the bottom.
+    level: usize,
+    /// Whether the solver has been told to space a long chain of bounds. That is no fact, so while
+    /// it stands a refutation means nothing. As a wish it would escape the solver's preprocessing.
+    is_spaced: bool,
+    bounds: Census,
+}
+
+/// What to do about the levels that are in no class.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    /// Look for a finite model of them, where there can be one.
+    Decision,
+    /// Only add the instances that contradict a candidate without any new term.
+    Refutation,
+}
+
+/// What came of [`Refiner::explore`].
+pub struct Exploration {
+    pub has_news: bool,
+    /// The axioms that had more instances than they were allowed.
+    pub prolific: Vec<Rc<Axiom>>,
+}
+
+/// How a run of refinements ended.
+pub enum Round {
+    Paused,
+    /// With the lemmas that contradict each other, if no solver was needed.
+    Refuted(Option<Vec<Derivation>>),
+    GaveUp(String),
+    Stable(Box<Stable>),
+}
+
+/// A candidate that violates no instance of any recognised level.
+pub struct Stable {
+    pub chain: Rc<Chain>,
+    pub candidate: Candidate,
+    /// The points that a completion must keep.
+    pub tables: Map<Symbol, Table>,
+    /// One for each level; none if the candidate has gaps and all instances were added instead.
+    pub lessons: Vec<Lesson>,
+}
+
+impl Stable {
+    /// The elements of each ordered sort.
+    pub fn posets(&self) -> &[Poset] {
+        match self.lessons.last() {
+            Some(Lesson::Ordered(posets)) => posets,
+            _ => &[],
+        }
+    }
+}
+
+impl<'p> Refiner<'p> {
+    pub fn new(problem: &'p Problem, theory: Theory<'p>, context: &Context) -> Self {
+        Refiner {
+            problem,
+            context: context.clone(),
+            theory,
+            ground: Ground::new(&problem.pool, context),
+            lemmas: Map::default(),
+            time_in_doubt: None,
+            aim: Aim::Decision,
+            pause_at: None,
+            sent_facts: 0,
+            sent_axioms: 0,
+            exhausted: None,
+            chain: None,
+            quota: FIRST_QUOTA,
+            depth: 0,
+            rounds: 0,
+            level: 0,
+            is_spaced: false,
+            bounds: Census::default(),
+        }
+    }
+
+    /// Whether the last sweep met a level that is in no class.
+    pub fn has_unrecognised_level(&self) -> bool {
+        self.chain.as_ref().is_some_and(|(_, chain)| !chain.is_recognised())
+    }
+
+    /// Starts the time in doubt.
+    pub fn doubt(&mut self) {
+        self.time_in_doubt.take().into_iter().for_each(|time| self.context.budget.shorten_to(time));
+    }
+
+    /// Adds the instances that are cheaper to state than to search for.
+    pub fn seed(&mut self, extent: Extent) -> Result<(), Limit> {
+        eager::instantiate(self.problem, &mut self.theory, extent, &self.context.budget).map(drop)
+    }
+
+    /// Adds all instances, and tells whether that had still to be done.
+    pub fn exhaust(&mut self) -> Result<bool, Limit> {
+        let is_due = self.exhausted != Some(self.theory.axioms.len());
+        if is_due {
+            eager::instantiate(
+                self.problem,
+                &mut self.theory,
+                Extent::Everything,
+                &self.context.budget,
+            )?;
+            self.exhausted = Some(self.theory.axioms.len());
+        }
+        Ok(is_due)
+    }
+
+    fn send_news(&mut self) {
+        let pool = &self.problem.pool;
+        let facts = std::mem::replace(&mut self.sent_facts, self.theory.facts.len());
+        let axioms = std::mem::replace(&mut self.sent_axioms, self.theory.axioms.len());
+        for fact in &self.theory.facts[facts..] {
+            self.ground.assert(self.theory.guarded(fact));
+        }
+        self.theory.wanted.iter().for_each(|&term| self.ground.observe(term));
+        for axiom in self.theory.axioms.clone().into_iter().skip(axioms) {
+            let inhabitants =
+                axiom.open_sorts(pool).into_iter().map(|sort| self.theory.inhabitant(sort));
+            for term in inhabitants
+                .chain(axiom.clause.literals.iter().copied())
+                .chain([axiom.provenance.guard])
+            {
+                self.ground.observe(term);
+            }
+        }
+    }
+
+    fn solve(&mut self) -> Run<Solution> {
+        self.send_news();
+        self.rounds += 1;
+        let (monitor, instances) = (&self.context.monitor, self.theory.instance_count());
+        monitor.count("rounds", 1);
+        monitor.report(format!(
+            "local: level {}, round {}, {instances} instances",
+            self.level, self.rounds
+        ));
+        self.context.budget.admit(instances)?;
+        let had_wishes = self.ground.has_wishes();
+        let solution = self.ground.solve();
+        self.depth += usize::from(had_wishes && !self.ground.has_wishes());
+        solution
+    }
+
+    fn restart_unspaced(&mut self) {
+        self.ground = Ground::new(&self.problem.pool, &self.context);
+        (self.sent_facts, self.sent_axioms, self.is_spaced) = (0, 0, false);
+    }
+
+    /// Lemmas that contradict each other, if a long chain of bounds yields any.
+    fn study_bounds(&mut self) -> Result<Option<Vec<Derivation>>, Limit> {
+        let (pool, budget) = (&*self.problem.pool, &self.context.budget);
+        let insight = if self.rounds == 0 {
+            // A case often leads to its bound only by way of the axioms.
+            let richer = differences::with_instances(pool, &self.theory, budget)?;
+            let theory = richer.as_ref().unwrap_or(&self.theory);
+            let insight = cycles::study(pool, theory, Reach::Cases, budget)?;
+            if let (Some(richer), Some(_)) = (richer, &insight) {
+                self.theory = richer;
+            }
+            insight
+        } else if self.bounds.allows_chain(pool, &self.theory) {
+            cycles::study(pool, &self.theory, Reach::Units, budget)?
+        } else {
+            None
+        };
+        match insight {
+            Some(Insight::Contradiction(lemmas)) => return Ok(Some(lemmas)),
+            Some(Insight::Spacing(spacing)) => {
+                self.ground.assert(spacing);
+                self.is_spaced = true;
+            }
+            None => {}
+        }
+        Ok(None)
+    }
+
+    pub fn stabilise(&mut self) -> Run<Round> {
+        loop {
+            if self.pause_at.take_if(|time| *time <= Instant::now()).is_some() {
+                return Ok(Round::Paused);
+            }
+            if let lemmas @ Some(_) = self.study_bounds()? {
+                return Ok(Round::Refuted(lemmas));
+            }
+            let candidate = match self.solve()? {
+                Solution::Refuted | Solution::Undecided if self.is_spaced => {
+                    self.restart_unspaced();
+                    continue;
+                }
+                Solution::Refuted => return Ok(Round::Refuted(None)),
+                Solution::Undecided => {
+                    return Ok(Round::GaveUp(
+                        "the solver could not decide the reduced problem".into(),
+                    ));
+                }
+                Solution::Restless => {
+                    self.seed(Extent::WHEN_RESTLESS)?;
+                    continue;
+                }
+                Solution::Candidate(candidate) => *candidate,
+            };
+            if candidate.has_gaps {
+                if self.exhaust()? {
+                    continue;
+                }
+                let axioms = self.theory.axioms.clone();
+                let chain = Rc::new(Chain::infer(
+                    self.problem,
+                    &mut self.theory,
+                    axioms,
+                    &self.context.budget,
+                )?);
+                return Ok(Round::Stable(Box::new(Stable {
+                    chain,
+                    tables: candidate.all_tables(),
+                    candidate,
+                    lessons: vec![],
+                })));
+            }
+            let Some((chain, tables, lessons)) = self.sweep(&candidate)? else { continue };
+            let stable = Stable { chain, candidate, tables, lessons };
+            match stable.lessons.iter().find_map(|lesson| {
+                if let Lesson::TooFew(elements) = lesson { Some(elements) } else { None }
+            }) {
+                None => return Ok(Round::Stable(Box::new(stable))),
+                Some(elements) if self.fold_into(elements, &stable.candidate) => {}
+                Some(_) => {
+                    return Ok(Round::GaveUp(
+                        "an axiom could not be evaluated in the candidate model".into(),
+                    ));
+                }
+            }
+        }
+    }
+
+    /// Wishes that the terms outside `elements` fall inside. Tells whether there are any.
+    fn fold_into(&mut self, elements: &[Term], candidate: &Candidate) -> bool {
+        const MOST_EQUATIONS: usize = 20_000;
+        let pool = &self.problem.pool;
+        let inside: Set<Term> = elements.iter().copied().collect();
+        let sorts: Set<Sort> = pool.sorts_of(elements).into_iter().collect();
+        let entries = candidate.tables.values().flat_map(Map::values);
+        let outside = entries
+            .filter(|entry| {
+                sorts.contains(&pool.sort(entry.value)) && !inside.contains(&entry.value)
+            })
+            .collect_vec();
+        if outside.len() * inside.len() > MOST_EQUATIONS
+            || self.rounds > ROUNDS_PER_DEPTH * (self.depth + 1)
+        {
+            self.depth += 1;
+            self.ground.drop_wishes();
+        } else {
+            let homes = |term: Term| {
+                let homes = inside.iter().filter(|&&element| pool.sort(element) == pool.sort(term));
+                pool.or(homes
+                    .filter_map(|&element| candidate.term_for(pool, element))
+                    .map(|home| pool.eq(term, home)))
+            };
+            self.ground.wish(pool.and(outside.iter().map(|entry| homes(entry.witness))));
+        }
+        !outside.is_empty()
+    }
+
+    /// Sweeps all levels from the top. If that adds no instance, it returns what it found.
+    #[allow(clippy::type_complexity)]
+    fn sweep(
+        &mut self,
+        candidate: &Candidate,
+    ) -> Result<Option<(Rc<Chain>, Map<Symbol, Table>, Vec<Lesson>)>, Limit> {
+        let (problem, budget) = (self.problem, &self.context.budget);
+        // A round costs as much as the goal is long, and may bring as much.
+        self.quota = self.quota.max(self.theory.goal().count());
+        let mut sweep =
+            Sweep::new(Focus::new(&problem.pool, candidate), &mut self.theory, budget, self.quota);
+        loop {
+            let active = rely_on_goal(&mut sweep);
+            let chain = match self.chain.take() {
+                Some((known, chain)) if known == active => chain,
+                _ => {
+                    let axioms =
+                        active.iter().map(|&index| sweep.theory.axioms[index].clone()).collect();
+                    Rc::new(Chain::infer(problem, sweep.theory, axioms, budget)?)
+                }
+            };
+            self.chain = Some((active.clone(), chain.clone()));
+            if let Some(time) = self.time_in_doubt.take_if(|_| !chain.is_recognised()) {
+                budget.shorten_to(time);
+            }
+            let (mut lessons, mut seen) = (vec![], vec![]);
+            for (position, level) in chain.levels.iter().enumerate() {
+                let before = sweep.added;
+                seen.push(extent(&sweep.focus, level));
+                if let Some(lemma) =
+                    level.symbols.first().and_then(|symbol| self.lemmas.get(symbol))
+                {
+                    sweep.level(&level.symbols, lemma, self.depth)?;
+                }
+                lessons.push(match (&level.locality, level.class(), self.aim) {
+                    (Locality::Unrecognised { .. }, class, Aim::Refutation) => {
+                        sweep.without_new_terms(&level.symbols, &level.axioms, class)?;
+                        Lesson::Checked
+                    }
+                    (_, Some(class), _) => sweep.level(&level.symbols, class, self.depth)?,
+                    (_, None, _) => Lesson::Checked,
+                });
+                if sweep.added > before {
+                    self.level = chain.levels.len() - position;
+                }
+            }
+            if sweep.added > 0 {
+                self.quota *= if sweep.was_benched { 2 } else { 1 };
+                return Ok(None);
+            }
+            // Relying on an instance may have turned a switch on, or added points to a swept level.
+            let is_settled = rely_on_goal(&mut sweep) == active
+                && chain.levels.iter().map(|level| extent(&sweep.focus, level)).eq(seen);
+            if is_settled {
+                return Ok(Some((chain, sweep.focus.tables(), lessons)));
+            }
+        }
+    }
+
+    /// Adds instances of `axioms` that any of their terms trigger.
+    pub fn explore(
+        &mut self,
+        axioms: &[Rc<Axiom>],
+        candidate: &Candidate,
+    ) -> Result<Exploration, Limit> {
+        const QUOTA: usize = 64;
+        let known = self.theory.facts.len();
+        let mut focus = Focus::new(&self.problem.pool, candidate);
+        focus.include_everything();
+        let mut sweep =
+            Sweep::new(focus, &mut self.theory, &self.context.budget, QUOTA + self.rounds);
+        let mut prolific = vec![];
+        for axiom in axioms {
+            sweep.match_any_terms(axiom)?;
+            prolific.extend(std::mem::take(&mut sweep.was_benched).then(|| axiom.clone()));
+        }
+        Ok(Exploration { has_news: self.theory.keep(known..self.theory.facts.len()), prolific })
+    }
+}
+
+/// `theory` with the instances that refute it, if those are found within `time`.
+pub fn refute<'p>(
+    problem: &'p Problem,
+    theory: Theory<'p>,
+    time: Slice,
+    context: &Context,
+) -> Run<Option<Theory<'p>>> {
+    let outcome = context.attempt(time, |context| {
+        let mut refiner = Refiner::new(problem, theory, context);
+        refiner.seed(Extent::AT_FIRST)?;
+        Ok(matches!(refiner.stabilise()?, Round::Refuted(_)).then_some(refiner.theory))
+    });
+    Ok(outcome?.flatten())
+}
+
+/// How many points a sweep of `level` has to look at. Those of all symbols may bring elements.
+fn extent(focus: &Focus, level: &Level) -> usize {
+    match level.class().is_some_and(|class| !class.triggered.is_empty()) {
+        true => focus.point_count(focus.candidate.tables.keys()),
+        false => focus.point_count(&level.symbols),
+    }
+}
+
+/// Justifies the goal and the ground parts of the axioms in force, and returns their indices.
+fn rely_on_goal(sweep: &mut Sweep) -> Vec<usize> {
+    let Sweep { focus, theory, .. } = sweep;
+    let mut active = None;
+    loop {
+        let mut in_force = 0;
+        for fact in theory.facts.iter().filter(|fact| fact.kind != FactKind::Instance) {
+            if fact.provenance.guard == Term::TRUE || focus.is_on(fact.provenance.guard) {
+                focus.justify(fact.formula, &mut vec![]);
+                in_force += 1;
+            }
+        }
+        let axioms = theory
+            .axioms
+            .iter()
+            .positions(|axiom| focus.is_on(axiom.provenance.guard))
+            .collect_vec();
+        for &index in &axioms {
+            for part in
+                focus.pool.ground_parts(theory.axioms[index].clause.literals.iter().copied())
+            {
+                focus.justify(part, &mut vec![]);
+            }
+        }
+        if theory.switches.is_empty()
+            || active.replace((in_force, axioms.len())) == Some((in_force, axioms.len()))
+        {
+            return axioms;
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! Instances by a join: triggers are matched against a candidate's points, by value.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::sweep::{Binding, Sweep};
+use crate::backend::budget::Limit;
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::{Companion, Triggered, index_sort};
+use crate::engines::local::lazy::candidate::Entry;
+use crate::logic::{Map, Pool, Set, Symbol, Term};
+
+/// How many of an unrecognised axiom's terms are tried as its first trigger.
+const MOST_TRIGGERS: usize = 4;
+
+enum Source<'c> {
+    Points(Vec<Pattern>, Vec<(&'c [Term], Entry)>),
+    /// A variable, and its values with their terms.
+    Values(Term, Vec<(Term, Term)>),
+}
+
+/// What an argument of a trigger says about the variables.
+enum Pattern {
+    Variable(Term),
+    /// `variable` is `inverse`, where `slot` stands for the argument.
+    Shifted {
+        variable: Term,
+        slot: Term,
+        inverse: Term,
+    },
+    Anything,
+}
+
+impl Pattern {
+    fn of(pool: &Pool, arg: Term) -> Pattern {
+        match *pool.free_variables(arg) {
+            [variable] if variable == arg => Pattern::Variable(variable),
+            [variable] => {
+                let slot = pool.variable("slot", pool.sort(arg));
+                let inverse = pool.solve(pool.eq(arg, slot), variable);
+                inverse.map_or(Pattern::Anything, |inverse| Pattern::Shifted {
+                    variable,
+                    slot,
+                    inverse,
+                })
+            }
+            _ => Pattern::Anything,
+        }
+    }
+
+    fn variable(&self) -> Option<Term> {
+        match self {
+            Pattern::Variable(variable) | Pattern::Shifted { variable, .. } => Some(*variable),
+            Pattern::Anything => None,
+        }
+    }
+}
+
+impl<'c> Sweep<'_, 'c, '_> {
+    fn trigger(&self, term: Term) -> Source<'c> {
+        let pool = self.focus.pool;
+        let points = pool.head(term).map_or(vec![], |symbol| self.focus.points(symbol));
+        Source::Points(pool.args(term).iter().map(|&arg| Pattern::of(pool, arg)).collect(), points)
+    }
+
+    /// K[G]: each application of `symbols` in the rule stands at a relevant point.
+    pub(super) fn match_own_terms(
+        &mut self,
+        rule: &Axiom,
+        symbols: &[Symbol],
+    ) -> Result<(), Limit> {
+        let pool = self.focus.pool;
+        let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| symbols.contains(&symbol));
+        let terms = rule.clause.open_applications(pool).into_iter().filter(is_own);
+        let sources = terms.map(|term| self.trigger(term)).collect_vec();
+        self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
+    }
+
+    /// Relies on the terms that `companion` stands for, and asks for those that have no value yet.
+    pub(super) fn accompany(&mut self, companion: &Companion) {
+        let (pool, variables) =
+            (self.focus.pool, companion.trigger.map_or(&[][..], |term| self.focus.pool.args(term)));
+        let points = match companion.trigger.and_then(|term| pool.head(term)) {
+            Some(symbol) => {
+                let points = self.focus.points(symbol).into_iter();
+                points.map(|(point, entry)| (point, pool.args(entry.witness))).collect()
+            }
+            None => vec![(&[][..], &[][..])],
+        };
+        for (point, terms) in points {
+            let mut environment = variables.iter().copied().zip(point.iter().copied()).collect();
+            if self.focus.value(companion.term, &mut environment).is_some() {
+                self.focus.justify(companion.term, &mut environment);
+            } else {
+                let term = pool.assign(companion.term, variables, terms);
+                self.added += usize::from(self.theory.wanted.insert(term));
+            }
+        }
+    }
+
+    /// The elements are those of the level's other `rules`, at this `depth`.
+    pub(super) fn match_triggers(
+        &mut self,
+        Triggered { rule, triggers }: &Triggered,
+        rules: &[Rc<Axiom>],
+        depth: usize,
+    ) -> Result<(), Limit> {
+        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let mut sources = triggers.iter().map(|&term| self.trigger(term)).collect_vec();
+        let is_free = |&&x: &&Term| !triggers.iter().any(|&term| pool.depends_on(term, x));
+        let free = rule.clause.variables.iter().filter(is_free).collect_vec();
+        if !free.is_empty() {
+            let symbols = rules.iter().flat_map(|rule| rule.symbols(pool)).collect();
+            let domains = self.domains(std::slice::from_ref(rule), &symbols, depth);
+            sources.extend(free.into_iter().map(|&x| {
+                let named = |&value: &Term| Some((value, candidate.term_for(pool, value)?));
+                Source::Values(x, domains[&pool.sort(x)].iter().filter_map(named).collect())
+            }));
+        }
+        self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
+    }
+
+    /// K[Ψ(G)]: each variable ranges over the index set, whose values are returned.
+    pub(super) fn range_over_indices(
+        &mut self,
+        rules: &[Rc<Axiom>],
+        symbols: &[Symbol],
+        bounds: &[Term],
+    ) -> Result<Vec<Term>, Limit> {
+        let pool = self.focus.pool;
+        let points = symbols.iter().flat_map(|&symbol| self.focus.points(symbol));
+        let terms = points
+            .flat_map(|(_, entry)| pool.args(entry.witness))
+            .chain(bounds)
+            .copied()
+            .collect_vec();
+        let mut indices: Map<Term, Term> = Map::default();
+        let any = terms.is_empty().then(|| self.theory.any_index(index_sort(pool, symbols)));
+        for term in terms.iter().copied().chain(any) {
+            indices.entry(self.focus.evaluator.evaluate(term)).or_insert(term);
+        }
+        for rule in rules {
+            let values =
+                |&variable: &Term| Source::Values(variable, indices.clone().into_iter().collect());
+            let sources = rule.clause.variables.iter().map(values).collect_vec();
+            self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)?;
+        }
+        Ok(indices.into_keys().collect())
+    }
+
+    /// For an axiom in no class: any of its terms may trigger it, so instances bring new terms.
+    pub fn match_any_terms(&mut self, rule: &Axiom) -> Result<(), Limit> {
+        let pool = self.focus.pool;
+        let mut terms = rule.clause.open_applications(pool);
+        // An order holds of many more pairs than the candidate knows.
+        terms.retain(|&term| self.theory.orders.iter().all(|one| pool.head(term) != Some(one.le)));
+        terms.retain(|&term| {
+            pool.free_variables(term)
+                .iter()
+                .all(|variable| rule.clause.variables.contains(variable))
+        });
+        let bound_by = |term: Term| {
+            pool.args(term)
+                .iter()
+                .filter_map(|&arg| Pattern::of(pool, arg).variable())
+                .collect_vec()
+        };
+        let triggers = terms
+            .into_iter()
+            .map(|term| (term, bound_by(term)))
+            .filter(|(_, bound)| !bound.is_empty());
+        let triggers =
+            triggers.sorted_by_key(|(_, bound)| std::cmp::Reverse(bound.len())).collect_vec();
+        let limit = self.added + self.quota;
+        for first in 0..triggers.len().clamp(1, MOST_TRIGGERS) {
+            let mut unbound: Set<Term> = rule.clause.variables.iter().copied().collect();
+            let mut sources = vec![];
+            for (term, bound) in triggers.iter().skip(first).chain(&triggers) {
+                if bound.iter().filter(|&variable| unbound.shift_remove(variable)).count() > 0 {
+                    sources.push(self.trigger(*term));
+                }
+            }
+            let candidate = self.focus.candidate;
+            for variable in unbound {
+                let values = candidate.values_of(pool, pool.sort(variable)).into_iter();
+                sources.push(Source::Values(
+                    variable,
+                    values
+                        .map(|value| (value, *candidate.witnesses.get(&value).unwrap_or(&value)))
+                        .collect(),
+                ));
+            }
+            self.join(rule, &sources, &mut Binding::default(), limit)?;
+        }
+        Ok(())
+    }
+
+    fn join(
+        &mut self,
+        rule: &Axiom,
+        sources: &[Source],
+        binding: &mut Binding,
+        limit: usize,
+    ) -> Result<(), Limit> {
+        self.tick()?;
+        if self.added >= limit {
+            self.was_benched = true;
+            return Ok(());
+        }
+        if self.holds(rule, binding) {
+            return Ok(());
+        }
+        let mark = binding.values.len();
+        match sources {
+            [] => self.require(rule, binding),
+            [Source::Values(variable, values), rest @ ..] => {
+                for &(value, term) in values {
+                    binding.push(*variable, value, term);
+                    self.join(rule, rest, binding, limit)?;
+                    binding.truncate(mark);
+                }
+            }
+            [Source::Points(patterns, points), rest @ ..] => {
+                for (point, entry) in points {
+                    if self.bind(patterns, point, entry.witness, binding) {
+                        self.join(rule, rest, binding, limit)?;
+                    }
+                    binding.truncate(mark);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn bind(
+        &mut self,
+        patterns: &[Pattern],
+        point: &[Term],
+        witness: Term,
+        binding: &mut Binding,
+    ) -> bool {
+        let pool = self.focus.pool;
+        itertools::izip!(patterns, point, pool.args(witness)).all(|(pattern, &value, &term)| {
+            let (variable, value, term) = match *pattern {
+                Pattern::Anything => return true,
+                Pattern::Variable(variable) => (variable, value, term),
+                Pattern::Shifted { variable, slot, inverse } => {
+                    let Some(value) = self.focus.value(inverse, &mut vec![(slot, value)]) else {
+                        return false;
+                    };
+                    (variable, value, pool.assign(inverse, &[slot], &[term]))
+                }
+            };
+            let known =
+                binding.values.iter().find(|entry| entry.0 == variable).map(|entry| entry.1);
+            if known.is_none() {
+                binding.push(variable, value, term);
+            }
+            known.is_none_or(|known| known == value)
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! Finds the instances that a candidate model violates, without listing all instances.
+
+mod closure;
+mod elements;
+mod facts;
+mod matching;
+mod matrix;
+mod neighbours;
+mod plan;
+mod saturation;
+mod structure;
+mod sweep;
+
+pub use sweep::{Lesson, Sweep};
+
+use crate::backend::budget::Limit;
+use crate::engines::local::classes::{Class, Instances};
+use crate::logic::Symbol;
+
+impl Sweep<'_, '_, '_> {
+    /// Adds violated instances of `class`. `depth` is how far beyond the goal its elements reach.
+    pub fn level(
+        &mut self,
+        symbols: &[Symbol],
+        class: &Class,
+        depth: usize,
+    ) -> Result<Lesson, Limit> {
+        class.companions.iter().for_each(|companion| self.accompany(companion));
+        class
+            .triggered
+            .iter()
+            .try_for_each(|triggered| self.match_triggers(triggered, &class.rules, depth))?;
+        match &class.instances {
+            Instances::Matching => {
+                for rule in &class.rules {
+                    if !self.defer(rule, symbols) {
+                        self.match_own_terms(rule, symbols)?;
+                    }
+                }
+            }
+            // The orders are the lowest levels, and the last of them closes all.
+            Instances::Order(ordered) if ordered.sort == self.theory.orders[0].sort => {
+                return self.close_orders();
+            }
+            Instances::Order(_) => {}
+            Instances::Neighbours(neighbours) => {
+                self.compare_neighbours(&class.rules, symbols, neighbours)?
+            }
+            Instances::Indices(bounds) => {
+                return self.range_over_indices(&class.rules, symbols, bounds).map(Lesson::Indexed);
+            }
+            Instances::Elements { nulls, .. } => return self.saturate(&class.rules, nulls, depth),
+        }
+        Ok(Lesson::Checked)
+    }
+}

@@ -1,0 +1,101 @@
+//! Instances for axioms about two points: sort the points, and compare only neighbours.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+
+use super::sweep::{Binding, Sweep};
+use crate::backend::budget::Limit;
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::{NeighbourOrder, Neighbours};
+use crate::engines::local::lazy::candidate::Entry;
+use crate::logic::{Map, Symbol, Term};
+
+type Point<'c> = (&'c [Term], Entry);
+
+impl<'c> Sweep<'_, 'c, '_> {
+    pub(super) fn compare_neighbours(
+        &mut self,
+        rules: &[Rc<Axiom>],
+        symbols: &[Symbol],
+        neighbours: &Neighbours,
+    ) -> Result<(), Limit> {
+        let pool = self.focus.pool;
+        let rows = self.rows(symbols[0], neighbours);
+        for rule in rules {
+            let terms = rule
+                .clause
+                .open_applications(pool)
+                .into_iter()
+                .filter(|&term| pool.head(term) == Some(symbols[0]));
+            let (Some(rows), Some((first, second))) = (&rows, terms.collect_tuple()) else {
+                self.match_own_terms(rule, symbols)?;
+                continue;
+            };
+            let bind = |points: [&Point; 2]| {
+                let mut binding = Binding::default();
+                for (term, (point, entry)) in [first, second].into_iter().zip(points) {
+                    itertools::izip!(pool.args(term), *point, pool.args(entry.witness))
+                        .for_each(|(&x, &v, &t)| binding.push(x, v, t));
+                }
+                binding
+            };
+            let pairs = rows.iter().flat_map(|row| row.iter().tuple_windows());
+            let mut bindings =
+                pairs.flat_map(|(low, high)| [bind([low, high]), bind([high, low])]).collect_vec();
+            let before = self.added;
+            for binding in &mut bindings {
+                self.tick()?;
+                if !self.holds(rule, binding) {
+                    self.require(rule, binding);
+                }
+            }
+            // Repairing one pair tends to break the next, so the solver hears of them all at once.
+            if self.added > before {
+                let is_about_values =
+                    |literal: &Term| pool.contains(*literal, |part| part == first);
+                let premises = pool.or(rule
+                    .clause
+                    .literals
+                    .iter()
+                    .copied()
+                    .filter(|literal| !is_about_values(literal)));
+                for binding in &mut bindings {
+                    if self.focus.value(premises, &mut binding.values) == Some(Term::FALSE) {
+                        self.added +=
+                            usize::from(self.theory.instantiate(rule, &binding.terms).is_new);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The points of the domain in sorted rows, unless the candidate does not tell which those are.
+    fn rows(&mut self, symbol: Symbol, neighbours: &Neighbours) -> Option<Vec<Vec<Point<'c>>>> {
+        let pool = self.focus.pool;
+        let mut rows: Map<Vec<Term>, Vec<Point>> = Map::default();
+        for (point, entry) in self.focus.points(symbol) {
+            let mut environment =
+                neighbours.parameters.iter().copied().zip(point.iter().copied()).collect();
+            let is_inside = self.focus.value(neighbours.domain, &mut environment)? == Term::TRUE;
+            self.focus.justify(neighbours.domain, &mut environment);
+            let key = match neighbours.order {
+                NeighbourOrder::Argument(position) => {
+                    [&point[..position], &point[position + 1..]].concat()
+                }
+                NeighbourOrder::Value => {
+                    vec![Some(entry.value).filter(|&value| pool.is_value(value))?]
+                }
+            };
+            if is_inside {
+                rows.entry(key).or_default().push((point, entry));
+            }
+        }
+        let position =
+            if let NeighbourOrder::Argument(position) = neighbours.order { position } else { 0 };
+        rows.values_mut()
+            .for_each(|row| row.sort_by_key(|(point, _)| pool.as_number(point[position])));
+        Some(rows.into_values().collect())
+    }
+}

@@ -1,0 +1,339 @@
+//! Grows relations by forward chaining, and traces each contradiction back to its instances.
+//!
+//! Where a clause leaves a choice, each option is tried in turn.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+
+use super::facts::{FactId, Facts, Reason};
+use super::plan::{Atom, Joiner, Rule, Step};
+use super::structure::Functions;
+use crate::backend::budget::{Budget, Limit};
+use crate::engines::local::lazy::candidate::Candidate;
+use crate::logic::{
+    Definition, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term,
+};
+
+/// A derived fact is this much cheaper to keep than an instance, as the instance limit counts.
+const FACTS_PER_INSTANCE: usize = 4;
+const FACTS_PER_CULPRIT: usize = 10;
+
+/// A rule, and values for its variables.
+pub type Instance = (usize, Vec<Term>);
+
+/// A relation, a point, and the truth value that the goal needs there.
+pub type Needed = (Symbol, Vec<Term>, Term);
+/// Atoms that hold in every model.
+pub type Units = FxHashSet<(Symbol, Vec<Term>)>;
+
+/// The least relations that satisfy some rules, as far as they have been derived.
+pub struct Saturation<'a> {
+    rules: &'a [Rule],
+    /// For each relation, the rules and premises that it can start.
+    starts: Map<Symbol, Vec<(usize, usize)>>,
+    joiner: Joiner<'a, Functions<'a>>,
+    candidate: &'a Candidate,
+    budget: &'a Budget,
+    facts: Facts,
+    /// Facts whose consequences are still to be drawn, and whether they are published. The newest
+    /// goes first, which follows a chain to its end before the closure is filled in.
+    agenda: Vec<(FactId, bool)>,
+    /// Violated instances that several conclusions could repair.
+    choices: VecDeque<Instance>,
+    /// The instances that took part in contradictions.
+    pub culprits: Set<Instance>,
+    pub contradictions: usize,
+    /// For each lemma, the facts that it rests on.
+    lemmas: Vec<Vec<FactId>>,
+    /// The lemmas that took part in contradictions.
+    pub used_lemmas: Set<usize>,
+}
+
+impl<'a> Saturation<'a> {
+    pub fn new(
+        pool: &'a Pool,
+        rules: &'a [Rule],
+        functions: &'a Functions,
+        domains: &'a Map<Sort, Vec<Term>>,
+        budget: &'a Budget,
+    ) -> Self {
+        let mut starts: Map<Symbol, Vec<(usize, usize)>> = Map::default();
+        for (index, rule) in rules.iter().enumerate() {
+            for (position, premise) in rule.premises.iter().enumerate() {
+                starts.entry(premise.predicate).or_default().push((index, position));
+            }
+        }
+        Saturation {
+            rules,
+            starts,
+            joiner: Joiner::new(pool, Evaluator::new(pool, functions), domains, budget),
+            candidate: functions.candidate,
+            budget,
+            facts: Facts::default(),
+            agenda: vec![],
+            choices: VecDeque::new(),
+            culprits: Set::default(),
+            contradictions: 0,
+            lemmas: vec![],
+            used_lemmas: Set::default(),
+        }
+    }
+
+    /// Saturates from the `needed` atoms. Those in `units` go in first.
+    pub fn run(&mut self, needed: &[Needed], units: &Units, quota: usize) -> Result<(), Limit> {
+        let mut optional = vec![];
+        for &(symbol, ref point, value) in needed {
+            if value != Term::TRUE {
+                self.facts.add(symbol, point, Reason::Denied, &[]);
+            } else if units.contains(&(symbol, point.to_vec())) {
+                let id = self.facts.add(symbol, point, Reason::Given, &[]);
+                self.facts.publish(id);
+                self.agenda.push((id, true));
+            } else {
+                optional.push((symbol, point));
+            }
+        }
+        let mut conflicts = vec![];
+        for (index, rule) in
+            self.rules.iter().enumerate().filter(|(_, rule)| rule.premises.is_empty())
+        {
+            conflicts.extend(self.fire(index, &rule.plans[0], None)?.into_iter().take(quota));
+        }
+        // Denials are many and unrelated, so it pays to go on after one; a cycle needs finding once.
+        while conflicts.len() < quota
+            && let Some(conflict) = self.propagate()?
+        {
+            let is_denial = !self.rules[conflict.0].conclusions.is_empty();
+            conflicts.push(conflict);
+            if !is_denial && self.facts.len() > needed.len() + quota / 4 {
+                break;
+            }
+        }
+        if !conflicts.is_empty() {
+            let culprits = self.explain(conflicts);
+            self.record(culprits);
+            return Ok(());
+        }
+        // Saturating again is the greater cost, so it is worth more instances.
+        let quota = quota.max(self.facts.len() / FACTS_PER_CULPRIT);
+        for (symbol, point) in optional {
+            if self.culprits.len() < quota
+                && let Some(culprits) = self.attempt(symbol, point, Reason::Given, &[])?
+            {
+                self.record(culprits);
+            }
+        }
+        self.make_choices(quota)
+    }
+
+    /// Satisfies each instance that has several conclusions by one of them.
+    pub fn make_choices(&mut self, quota: usize) -> Result<(), Limit> {
+        while (self.contradictions == 0 || self.culprits.len() < quota)
+            && let Some(choice) = self.choices.pop_front()
+        {
+            self.choose(choice)?;
+        }
+        Ok(())
+    }
+
+    /// Adds the next lemma: that the pair `conclusion` is in `relation` because `premises` are.
+    pub fn conclude(
+        &mut self,
+        relation: Symbol,
+        premises: impl Iterator<Item = [Term; 2]>,
+        conclusion: [Term; 2],
+    ) -> Result<(), Limit> {
+        let lemma = self.lemmas.len();
+        self.lemmas.push(premises.filter_map(|pair| self.facts.find(relation, &pair)).collect());
+        let known = self.facts.find(relation, &conclusion).map(|id| self.facts.reason(id));
+        let culprits = match known {
+            Some(Reason::Denied) => {
+                self.used_lemmas.insert(lemma);
+                Some(self.trace(vec![], self.lemmas[lemma].clone()))
+            }
+            _ => self.attempt(relation, &conclusion, Reason::Lemma(lemma), &[])?,
+        };
+        culprits.into_iter().for_each(|culprits| self.record(culprits));
+        Ok(())
+    }
+
+    /// The arguments at which `relation` holds.
+    pub fn tuples(&self, relation: Symbol) -> impl Iterator<Item = &[Term]> {
+        let facts = self.facts.candidates(relation, std::iter::empty());
+        facts.iter().map(|&id| self.facts.atom(id).1)
+    }
+
+    fn record(&mut self, culprits: Vec<Instance>) {
+        self.contradictions += 1;
+        self.culprits.extend(culprits);
+    }
+
+    /// Adds an atom with its consequences. If they contradict, it takes them back and says why.
+    fn attempt(
+        &mut self,
+        predicate: Symbol,
+        args: &[Term],
+        reason: Reason,
+        binding: &[Term],
+    ) -> Result<Option<Vec<Instance>>, Limit> {
+        if self.facts.find(predicate, args).is_some() {
+            return Ok(None);
+        }
+        let (mark, choices) = (self.facts.mark(), self.choices.len());
+        self.agenda.push((self.facts.add(predicate, args, reason, binding), false));
+        let Some(conflict) = self.propagate()? else { return Ok(None) };
+        let culprits = self.explain(vec![conflict]);
+        self.facts.undo(mark);
+        self.agenda.clear();
+        self.choices.truncate(choices);
+        Ok(Some(culprits))
+    }
+
+    fn choose(&mut self, (rule, values): Instance) -> Result<(), Limit> {
+        let Some(options) = self.options(rule, &values) else { return Ok(()) };
+        let mut culprits = vec![];
+        let opinion = |(predicate, args): &(Symbol, Vec<Term>)| {
+            self.candidate.apply(self.joiner.pool, *predicate, args)
+        };
+        let rank = |opinion: Option<Term>| {
+            opinion.map_or(1, |value| if value == Term::TRUE { 0 } else { 2 })
+        };
+        for (rank, (predicate, args)) in
+            options.into_iter().map(|option| (rank(opinion(&option)), option)).sorted()
+        {
+            let reason = if rank == 0 { Reason::Given } else { Reason::Rule(rule) };
+            match self.attempt(predicate, &args, reason, &values)? {
+                Some(more) => culprits.extend(more),
+                None => {
+                    // Should this choice fail later, the solver must learn why the others did.
+                    self.culprits.extend(culprits);
+                    return Ok(());
+                }
+            }
+        }
+        culprits.extend(self.explain(vec![(rule, values)]));
+        self.record(culprits);
+        Ok(())
+    }
+
+    /// The conclusions of an instance that could still be made true; `None` if one is true.
+    fn options(&mut self, rule: usize, values: &[Term]) -> Option<Vec<(Symbol, Vec<Term>)>> {
+        self.joiner.load(&self.rules[rule], values);
+        let mut options = vec![];
+        for atom in &self.rules[rule].conclusions {
+            let Some(args) = self.joiner.ground(atom) else { continue };
+            match self.facts.find(atom.predicate, args).map(|id| self.facts.reason(id)) {
+                None => options.push((atom.predicate, args.to_vec())),
+                Some(Reason::Denied) => {}
+                Some(_) => return None,
+            }
+        }
+        options.dedup();
+        Some(options)
+    }
+
+    /// Draws consequences until the agenda is empty or an instance cannot be satisfied.
+    fn propagate(&mut self) -> Result<Option<Instance>, Limit> {
+        let rules = self.rules;
+        while let Some((id, is_published)) = self.agenda.pop() {
+            if !is_published {
+                self.facts.publish(id);
+            }
+            let mut conflict = None;
+            let starts = self.starts.get_index_of(&self.facts.atom(id).0);
+            for position in 0..starts.map_or(0, |index| self.starts[index].len()) {
+                let (rule, premise) = self.starts[starts.unwrap_or_default()][position];
+                conflict =
+                    conflict.or(self.fire(rule, &rules[rule].plans[premise], Some(id))?.pop());
+            }
+            if conflict.is_some() {
+                return Ok(conflict);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Repairs the violations that one plan finds, and returns those that it cannot.
+    fn fire(
+        &mut self,
+        rule: usize,
+        plan: &[Step],
+        seed: Option<FactId>,
+    ) -> Result<Vec<Instance>, Limit> {
+        let found = self.joiner.run(&self.facts, &self.rules[rule], plan, seed)?;
+        let mut conflicts = vec![];
+        for values in found.chunks(self.rules[rule].axiom.clause.variables.len().max(1)) {
+            match self.options(rule, values).as_deref() {
+                None => {}
+                Some([]) => conflicts.push((rule, values.to_vec())),
+                Some([(predicate, args)]) => self
+                    .agenda
+                    .push((self.facts.add(*predicate, args, Reason::Rule(rule), values), false)),
+                Some(_) => self.choices.push_back((rule, values.to_vec())),
+            }
+        }
+        if !found.is_empty() {
+            self.budget.admit((self.facts.len() + self.choices.len()) / FACTS_PER_INSTANCE)?;
+        }
+        Ok(conflicts)
+    }
+
+    /// The conflicts, and the instances that derived their premises.
+    fn explain(&mut self, conflicts: Vec<Instance>) -> Vec<Instance> {
+        let premises = conflicts.iter().flat_map(|conflict| self.premises_of(conflict)).collect();
+        self.trace(conflicts, premises)
+    }
+
+    fn premises_of(&mut self, (rule, values): &Instance) -> Vec<FactId> {
+        let rule = &self.rules[*rule];
+        self.joiner.load(rule, values);
+        let fact =
+            |premise: &Atom| self.facts.find(premise.predicate, self.joiner.ground(premise)?);
+        rule.premises.iter().filter_map(fact).collect()
+    }
+
+    /// `instances`, and those that derived `facts`.
+    fn trace(&mut self, mut instances: Vec<Instance>, facts: Vec<FactId>) -> Vec<Instance> {
+        let (mut facts, mut next) = (Set::from_iter(facts), 0);
+        while let Some(&id) = facts.get_index(next) {
+            next += 1;
+            match self.facts.reason(id) {
+                Reason::Rule(rule) => {
+                    let instance = (rule, self.facts.binding(id).to_vec());
+                    facts.extend(self.premises_of(&instance));
+                    instances.push(instance);
+                }
+                Reason::Lemma(lemma) => {
+                    self.used_lemmas.insert(lemma);
+                    facts.extend(&self.lemmas[lemma]);
+                }
+                Reason::Given | Reason::Denied => {}
+            }
+        }
+        instances
+    }
+
+    pub fn definition(
+        &self,
+        functions: &Functions,
+        symbol: Symbol,
+        is_relation: bool,
+    ) -> Definition {
+        let pool = self.joiner.pool;
+        let table: Table = if is_relation {
+            self.tuples(symbol).map(|args| (args.to_vec(), Term::TRUE)).collect()
+        } else {
+            let entries = self.candidate.tables.get(&symbol).into_iter().flatten();
+            let inside = entries.filter(|(point, entry)| {
+                point.iter().chain([&entry.value]).all(|&v| functions.contains(pool, v))
+            });
+            inside.map(|(point, entry)| (point.clone(), entry.value)).collect()
+        };
+        Definition {
+            parameters: pool.parameters_of(symbol),
+            table,
+            rule: functions.fallback(pool, symbol),
+        }
+    }
+}

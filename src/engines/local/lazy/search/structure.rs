@@ -1,0 +1,41 @@
+//! Finite structures, and the part of one that a candidate fixes.
+
+use rustc_hash::FxHashSet;
+
+use crate::engines::local::lazy::candidate::Candidate;
+use crate::logic::{Definition, Interpretation, Map, Pool, Sort, Symbol, Term};
+
+/// A finite model of one level.
+pub struct Structure {
+    pub domains: Map<Sort, Vec<Term>>,
+    pub definitions: Vec<(Symbol, Definition)>,
+}
+
+/// The candidate's functions, made total and closed within the domains.
+pub struct Functions<'c> {
+    pub candidate: &'c Candidate,
+    pub elements: FxHashSet<Term>,
+    /// Where a field leads if it is unknown or leaves the domain.
+    pub nulls: Map<Sort, Term>,
+}
+
+impl Functions<'_> {
+    pub fn fallback(&self, pool: &Pool, symbol: Symbol) -> Term {
+        let sort = pool.symbol(symbol).result;
+        self.nulls.get(&sort).copied().unwrap_or_else(|| pool.default_value(sort))
+    }
+
+    pub fn contains(&self, pool: &Pool, value: Term) -> bool {
+        self.elements.contains(&value) || !self.nulls.contains_key(&pool.sort(value))
+    }
+}
+
+impl Interpretation for Functions<'_> {
+    fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
+        let known =
+            self.candidate.apply(pool, symbol, args).filter(|&value| self.contains(pool, value));
+        args.iter()
+            .all(|&arg| pool.is_value(arg))
+            .then(|| known.unwrap_or_else(|| self.fallback(pool, symbol)))
+    }
+}

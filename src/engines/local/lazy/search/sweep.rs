@@ -1,0 +1,107 @@
+//! The state of one pass over a candidate, which each way of searching shares.
+
+use std::rc::Rc;
+
+use super::structure::Structure;
+use crate::backend::budget::{Budget, Limit};
+use crate::engines::local::axiom::Axiom;
+use crate::engines::local::lazy::candidate::Focus;
+use crate::engines::local::order::Poset;
+use crate::engines::local::theory::{Instance, Theory};
+use crate::logic::{Environment, Term};
+
+/// One sweep over the axioms, against one candidate.
+pub struct Sweep<'a, 'c, 'p> {
+    pub focus: Focus<'c>,
+    pub theory: &'a mut Theory<'p>,
+    pub budget: &'a Budget,
+    /// How many instances one rule may add. A prolific rule then sits out the rest of the sweep.
+    pub quota: usize,
+    pub added: usize,
+    pub was_benched: bool,
+    /// The rules of upper levels that wait for the closure of the orders.
+    pub(super) deferred: Vec<Rc<Axiom>>,
+    ticks: usize,
+}
+
+/// Variables with their values in the candidate, and with ground terms that have those values.
+#[derive(Default)]
+pub struct Binding {
+    pub values: Environment,
+    pub terms: Vec<(Term, Term)>,
+}
+
+impl Binding {
+    pub fn push(&mut self, variable: Term, value: Term, term: Term) {
+        self.values.push((variable, value));
+        self.terms.push((variable, term));
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.values.truncate(length);
+        self.terms.truncate(length);
+    }
+}
+
+/// What a sweep learnt about a level, besides its instances.
+pub enum Lesson {
+    Checked,
+    /// The values of the index set.
+    Indexed(Vec<Term>),
+    /// The level's axioms hold in this finite structure.
+    Modelled(Structure),
+    /// The laws of all ordered sorts hold among these elements.
+    Ordered(Vec<Poset>),
+    /// There is no such structure over these elements, though all instances that show it are in.
+    TooFew(Vec<Term>),
+}
+
+impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
+    pub fn new(
+        focus: Focus<'c>,
+        theory: &'a mut Theory<'p>,
+        budget: &'a Budget,
+        quota: usize,
+    ) -> Self {
+        Sweep {
+            focus,
+            theory,
+            budget,
+            quota,
+            added: 0,
+            was_benched: false,
+            deferred: vec![],
+            ticks: 0,
+        }
+    }
+
+    pub fn tick(&mut self) -> Result<(), Limit> {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(256) {
+            self.budget.admit(self.theory.instance_count())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether the clause is true already under this part of a binding. If so, that is relied on.
+    pub fn holds(&mut self, rule: &Axiom, binding: &mut Binding) -> bool {
+        let is_true =
+            |literal: &&Term| self.focus.value(**literal, &mut binding.values) == Some(Term::TRUE);
+        let reason = rule.clause.literals.iter().find(is_true);
+        reason.inspect(|&&literal| self.focus.justify(literal, &mut binding.values)).is_some()
+    }
+
+    /// Adds an instance that the candidate is not known to satisfy.
+    pub fn require(&mut self, rule: &Axiom, binding: &Binding) {
+        let Instance { facts, is_new } = self.theory.instantiate(rule, &binding.terms);
+        self.added += usize::from(is_new);
+        if !is_new {
+            // The solver has satisfied it in a way that evaluation cannot follow.
+            let facts = self.theory.facts[facts].iter().map(|fact| fact.formula);
+            for term in facts.chain(binding.terms.iter().map(|entry| entry.1)) {
+                self.focus.justify(term, &mut vec![]);
+            }
+        }
+    }
+}

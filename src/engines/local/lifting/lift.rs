@@ -1,0 +1,214 @@
+//! Lifts a stable candidate to a total model, from the bottom level up.
+
+use itertools::Itertools;
+
+use crate::engines::local::chain::Level;
+use crate::engines::local::classes::{self, Class, Group, Partial, SortUse};
+use crate::engines::local::lazy::refine::Stable;
+use crate::engines::local::lazy::search::Lesson;
+use crate::engines::local::order::{Representation, sketch};
+use crate::engines::local::theory::Theory;
+use crate::logic::{
+    Definition, Domain, Domains, Map, Model, Op, Pool, Problem, Symbol, Table, Term, recurse,
+};
+
+/// A total model made from a candidate. The kernel has yet to check it.
+pub struct Lifted {
+    pub model: Model,
+    /// For each element of the model, the candidate's value that it came from.
+    pub origins: Map<Term, Term>,
+    /// Some level was completed by a guess, and not by its class.
+    pub has_guess: bool,
+}
+
+/// The model, unless a value is not exact. `attempt` varies the guesses for levels in no class.
+pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize) -> Option<Lifted> {
+    let pool = &problem.pool;
+    // Only the classes about one point can do without comparing the points.
+    let is_pointwise =
+        |level: &Level| level.class().is_some_and(|class| class.sorts == SortUse::Updates);
+    let Stable { candidate, chain, .. } = stable;
+    if candidate.is_partial || candidate.has_gaps && !chain.levels.iter().all(is_pointwise) {
+        return None;
+    }
+    let is_unwritable = |class: &Class| class.completion.is_none() && !class.triggered.is_empty();
+    if chain.levels.iter().filter_map(Level::class).any(is_unwritable) {
+        return None;
+    }
+    let posets = stable.posets();
+    let representations: Vec<Representation> =
+        posets.iter().map(|poset| Representation::of(pool, poset)).collect::<Option<_>>()?;
+    let (mut domains, mut names) = number_elements(problem, stable);
+    for (poset, representation) in posets.iter().zip(&representations) {
+        domains.insert(poset.ordered.sort, representation.domain);
+        names.retain(|&element, _| pool.sort(element) != poset.ordered.sort);
+        names.extend(poset.elements.iter().copied().zip(representation.names.iter().copied()));
+    }
+    let mut model = Model::new(pool, domains);
+    let names: Map<Term, Term> =
+        names.into_iter().map(|(old, new)| (old, model.carry_elements(new))).collect();
+    let renamer = Renamer { pool, names: &names };
+    let tables: Map<Symbol, Table> =
+        stable.tables.iter().map(|(&symbol, table)| (symbol, renamer.table(table))).collect();
+    for (&op, table) in &candidate.fallbacks {
+        model.define_fallback(op, renamer.table(table));
+    }
+    define_by_tables(&mut model, theory, &tables);
+    model.complete(problem);
+    representations.iter().for_each(|representation| representation.define(&mut model, &tables));
+    model.sketch = (!posets.is_empty()).then(|| sketch(pool, posets, candidate, &stable.tables));
+    let mut has_guess = false;
+    for (position, level) in chain.levels.iter().enumerate().rev().skip(posets.len()) {
+        let lesson = stable.lessons.get(position).unwrap_or(&Lesson::Checked);
+        let mut open = level.symbols.clone();
+        if let Lesson::Modelled(structure) = lesson {
+            for (symbol, Definition { parameters, table, rule }) in &structure.definitions {
+                let (table, rule) = (renamer.table(table), renamer.value(*rule));
+                model.define(*symbol, Definition { parameters: parameters.clone(), table, rule });
+                open.retain(|own| own != symbol);
+            }
+        }
+        let table = |symbol: Symbol| tables.get(&symbol).cloned().unwrap_or_default();
+        for symbol in open {
+            let indices =
+                if let Lesson::Indexed(indices) = lesson { indices.clone() } else { vec![] };
+            let tables = level.symbols.iter().map(|&symbol| (symbol, table(symbol))).collect();
+            let partial = Partial { table: table(symbol), tables, indices };
+            let own = level
+                .class()
+                .and_then(|class| class.completion.as_ref()?(&model, symbol, &partial));
+            has_guess |= own.is_none();
+            let mut definition = own.or_else(|| {
+                guess(&model, &level.group(pool, &theory.orders), symbol, &partial, attempt)
+            })?;
+            definition.rule = without_ground_applications(&model, definition.rule);
+            model.define(symbol, definition);
+        }
+    }
+    for (&array, &function) in &theory.arrays {
+        model.define(array, Definition::of(pool, pool.array_of(array, function)));
+    }
+    model.witnesses = theory.witnesses();
+    Some(Lifted {
+        model,
+        has_guess,
+        origins: names.into_iter().map(|(old, new)| (new, old)).collect(),
+    })
+}
+
+fn define_by_tables(model: &mut Model, theory: &Theory, tables: &Map<Symbol, Table>) {
+    let pool = &model.pool.clone();
+    let (constants, functions): (Vec<_>, Vec<_>) =
+        tables.iter().partition(|(_, table)| table.contains_key([].as_slice()));
+    for (&symbol, table) in constants {
+        model.define(symbol, Definition::constant(table[0]));
+    }
+    // Axioms may hold ground terms of any level, so every function starts out as its table.
+    for (&symbol, table) in functions {
+        model.define(symbol, Definition::tabled(pool, symbol, table.clone()));
+    }
+    for &function in theory.arrays.values().filter(|&function| !tables.contains_key(function)) {
+        model.define(function, Definition::tabled(pool, function, Table::default()));
+    }
+}
+
+/// A rule may have a ground term of its own function, which must not make the definition circular.
+fn without_ground_applications(model: &Model, rule: Term) -> Term {
+    let (pool, mut ground) = (&model.pool, model.pool.subterms([rule]));
+    ground.retain(|&term| pool.is_ground(term) && pool.function_head(term).is_some());
+    pool.replace(rule, ground.into_iter().map(|term| (term, model.evaluate(term))).collect_vec())
+}
+
+fn guess(
+    model: &Model,
+    group: &Group,
+    symbol: Symbol,
+    partial: &Partial,
+    attempt: usize,
+) -> Option<Definition> {
+    let guesses = classes::guesses(group);
+    guesses
+        .iter()
+        .cycle()
+        .skip(attempt)
+        .take(guesses.len())
+        .find_map(|guess| guess(model, symbol, partial))
+}
+
+/// The domain of each sort, and the new name of each element of the candidate that is kept.
+fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Term>) {
+    let pool = &problem.pool;
+    let (mut domains, mut names) = (Domains::default(), Map::default());
+    let used = stable
+        .tables
+        .values()
+        .chain(stable.candidate.fallbacks.values())
+        .flatten()
+        .flat_map(|(point, value)| point.iter().chain([value]))
+        .copied();
+    let used = pool
+        .subterms(used)
+        .into_iter()
+        .filter(|&part| matches!(pool.op(part), Op::Element(..)))
+        .collect_vec();
+    for &sort in &problem.sorts {
+        let shrunk = stable.lessons.iter().find_map(|lesson| match lesson {
+            Lesson::Modelled(structure) => structure.domains.get(&sort).cloned(),
+            _ => None,
+        });
+        let mut uses = stable.chain.levels.iter().filter_map(Level::class).map(|class| class.sorts);
+        let change = uses.find(|&one| {
+            matches!(one, SortUse::Enlarges(own) | SortUse::Generates(own, _) if own == sort)
+        });
+        let change = change.filter(|_| shrunk.is_none());
+        let elements = shrunk.unwrap_or_else(|| {
+            used.iter().copied().filter(|&element| pool.sort(element) == sort).collect()
+        });
+        let name = |index: usize| match change {
+            Some(SortUse::Generates(_, leaf)) => {
+                pool.make(Op::Cast(sort), &[pool.make(Op::Construct(leaf), &[pool.int(index)])])
+            }
+            _ => pool.element(sort, index),
+        };
+        names.extend(elements.iter().enumerate().map(|(index, &element)| (element, name(index))));
+        let domain = match change {
+            None => Domain::Finite(elements.len().max(1)),
+            Some(SortUse::Generates(_, leaf)) => {
+                Domain::Carried { carrier: pool.constructor(leaf).sort, member: None }
+            }
+            Some(_) => Domain::INTEGERS,
+        };
+        domains.insert(sort, domain);
+    }
+    (domains, names)
+}
+
+struct Renamer<'a> {
+    pool: &'a Pool,
+    names: &'a Map<Term, Term>,
+}
+
+impl Renamer<'_> {
+    /// An element that was not kept becomes the first of its sort.
+    fn value(&self, value: Term) -> Term {
+        let pool = self.pool;
+        match pool.view(value) {
+            (Op::Element(_, sort), _) => {
+                self.names.get(&value).copied().unwrap_or_else(|| pool.element(sort, 0))
+            }
+            (_, []) => value,
+            (_, args) => recurse(|| {
+                pool.rebuild(value, &args.iter().map(|&arg| self.value(arg)).collect_vec())
+            }),
+        }
+    }
+
+    fn table(&self, table: &Table) -> Table {
+        table
+            .iter()
+            .map(|(point, &value)| {
+                (point.iter().map(|&arg| self.value(arg)).collect(), self.value(value))
+            })
+            .collect()
+    }
+}

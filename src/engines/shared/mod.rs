@@ -1,0 +1,11 @@
+//! What several engines use to take a problem apart, and to turn a refutation into a proof.
+
+pub mod derivation;
+mod facts;
+mod macros;
+mod recurrences;
+
+pub use derivation::{Derivation, Introductions, Premises, cut};
+pub use facts::{Fact, Facts, conjuncts};
+pub use macros::Macros;
+pub use recurrences::Recurrences;
