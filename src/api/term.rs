@@ -7,7 +7,8 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::error::Error;
-use crate::logic::{self, Algebraic, Op, Pool, SortKind, recurse};
+use crate::logic::algebra::Algebraic;
+use crate::logic::{self, Op, Pool, SortKind, recurse};
 use crate::text::write::smtlib::Writer;
 use crate::text::write::{Style, show};
 

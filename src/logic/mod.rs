@@ -1,8 +1,9 @@
 //! Terms, problems and evidence as data, and the passes over them. Nothing here knows of files or
 //! solvers.
 //!
-//! All that this module exports directly is trusted code. [`rewrite`] is not.
+//! All that this module exports directly is trusted code. [`rewrite`] and [`algebra`] are not.
 
+pub mod algebra;
 mod arithmetic;
 mod evidence;
 mod problems;
@@ -13,7 +14,7 @@ pub mod testing;
 mod theories;
 
 pub use arithmetic::{
-    Algebraic, Bound, Comparison, Numbering, Polynomial, Relation, Side, Simplifier, simplify,
+    Bound, Comparison, Numbering, Polynomial, Relation, Side, Simplifier, simplify,
 };
 pub use evidence::{
     Definition, Direction, Domain, Domains, Drawing, Edge, Elimination, Environment, Evaluator,

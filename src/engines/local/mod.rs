@@ -14,6 +14,7 @@
 
 mod axiom;
 mod axiomatisation;
+mod candidate;
 mod chain;
 mod classes;
 mod decide;

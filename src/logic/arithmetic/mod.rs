@@ -1,13 +1,11 @@
 //! The normal form of arithmetic, and what can be read from it.
 
-mod algebraic;
 mod bound;
 mod numbering;
 mod polynomial;
 mod simplify;
 mod univariate;
 
-pub use algebraic::Algebraic;
 pub use bound::{Bound, Side};
 pub use numbering::Numbering;
 pub use polynomial::{Comparison, Polynomial, Relation};

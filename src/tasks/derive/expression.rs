@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
-use super::projection::Factors;
+use crate::logic::algebra::Factors;
 use crate::logic::{Op, Polynomial, Pool, Sort, Term};
 
 /// Products, each with its sign.

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::candidate::{Candidate, is_observed};
 use crate::backend::context::{Context, Run};
 use crate::backend::limits::{CONGRUENCE_REPAIRS, RESTLESS_REPAIRS};
 use crate::backend::solver::{Outcome, Session};
+use crate::engines::local::candidate::{Candidate, is_observed};
 use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 

@@ -1,6 +1,5 @@
 //! Lazy instantiation: solve the ground part, and add only the instances that its model violates.
 
-pub mod candidate;
 pub mod conditions;
 mod cycles;
 mod differences;

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::candidate::{Candidate, Focus};
 use super::cycles::{self, Insight};
 use super::differences::{self, Census, Reach};
 use super::ground::{Ground, Solution};
@@ -14,6 +13,7 @@ use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
 use crate::backend::limits::{ROUNDS_PER_DEPTH, Slice};
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::candidate::{Candidate, Focus};
 use crate::engines::local::chain::{Chain, Level, Locality};
 use crate::engines::local::classes::Class;
 use crate::engines::local::eager::{self, Extent};

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::poset::Poset;
-use crate::engines::local::lazy::candidate::Candidate;
+use crate::engines::local::candidate::Candidate;
 use crate::logic::{Direction, Drawing, Edge, Map, Node, Pool, Shape, Sketch, Symbol, Table, Term};
 use crate::text::write::{columns, show, show_name};
 

@@ -1,13 +1,11 @@
 //! Projects a formula of the base theory onto the parameters: Z3 removes the constants that occur
 //! linearly, virtual substitution those of low degree, and QEPCAD what remains.
 
-mod factors;
 mod obstacle;
 mod preparation;
 mod project;
 mod reals;
 mod test_points;
 
-pub use factors::Factors;
 pub use obstacle::Obstacle;
 pub use project::{Projection, Projector};

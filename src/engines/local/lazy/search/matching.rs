@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::sweep::{Binding, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::candidate::Entry;
 use crate::engines::local::classes::{Companion, Triggered, index_sort};
-use crate::engines::local::lazy::candidate::Entry;
 use crate::logic::{Map, Pool, Set, Symbol, Term};
 
 /// How many of an unrecognised axiom's terms are tried as its first trigger.

@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::sweep::{Binding, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::candidate::Entry;
 use crate::engines::local::classes::{NeighbourOrder, Neighbours};
-use crate::engines::local::lazy::candidate::Entry;
 use crate::logic::{Map, Symbol, Term};
 
 type Point<'c> = (&'c [Term], Entry);

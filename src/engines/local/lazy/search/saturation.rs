@@ -10,7 +10,7 @@ use super::facts::{FactId, Facts, Reason};
 use super::plan::{Atom, Joiner, Rule, Step};
 use super::structure::Functions;
 use crate::backend::budget::{Budget, Limit};
-use crate::engines::local::lazy::candidate::Candidate;
+use crate::engines::local::candidate::Candidate;
 use crate::logic::{
     Definition, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term,
 };

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::engines::local::lazy::candidate::Candidate;
+use crate::engines::local::candidate::Candidate;
 use crate::logic::{Definition, Interpretation, Map, Pool, Sort, Symbol, Term};
 
 /// A finite model of one level.

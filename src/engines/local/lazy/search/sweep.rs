@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::structure::Structure;
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::lazy::candidate::Focus;
+use crate::engines::local::candidate::Focus;
 use crate::engines::local::order::Poset;
 use crate::engines::local::theory::{Instance, Theory};
 use crate::logic::{Environment, Term};

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::polynomial::Polynomial;
+use crate::logic::arithmetic::Polynomial;
 use crate::logic::terms::{Number, Op, Pool, Term, integer};
 
 /// The interval of a root is halved until it is this many times smaller than the root.

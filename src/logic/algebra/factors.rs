@@ -7,7 +7,8 @@
 use itertools::Itertools;
 use num_traits::Signed;
 
-use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Term, integer};
+use crate::logic::arithmetic::{Comparison, Polynomial, Relation};
+use crate::logic::terms::{Number, Pool, Term, integer};
 
 /// Remainders can grow without bound, so the search for a common divisor ends at this many terms.
 const LARGEST_REMAINDER: usize = 150;
