@@ -1,25 +1,20 @@
 //! The folders of `src/` are layers, and each imports only from those before it, without circles.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
-use std::slice::from_ref;
+mod modules;
+mod trusted;
+
+use std::collections::BTreeSet;
+use std::path::Path;
 
 use itertools::Itertools;
 use petgraph::algo::tarjan_scc;
 use petgraph::graphmap::DiGraphMap;
-use syn::visit::{self, Visit};
+use syn::visit::Visit;
 use walkdir::WalkDir;
 
+use modules::{Mentions, Module, Sources, files, made_up, resolve, source, sources};
+
 const LAYERS: [&str; 8] = ["logic", "text", "backend", "kernel", "engines", "tasks", "api", "cli"];
-
-fn source() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
-}
-
-fn files(directory: &Path) -> Vec<PathBuf> {
-    let entries = WalkDir::new(directory).into_iter().map(|entry| entry.unwrap().into_path());
-    entries.filter(|path| path.extension().is_some_and(|extension| extension == "rs")).collect()
-}
 
 /// A file without its comments, whose links may point anywhere.
 fn code(file: &Path) -> String {
@@ -53,6 +48,16 @@ fn every_folder_is_a_layer() {
 }
 
 #[test]
+fn no_folder_has_more_than_fifteen_files_beside_its_own() {
+    for folder in WalkDir::new(source()).into_iter().map(|entry| entry.unwrap().into_path()) {
+        let Ok(entries) = folder.read_dir() else { continue };
+        let entries = entries.map(|entry| entry.unwrap().path());
+        let count = entries.filter(|path| path.is_file() && !path.ends_with("mod.rs")).count();
+        assert!(count <= 15, "{} has {count} files", folder.display());
+    }
+}
+
+#[test]
 fn no_import_goes_against_the_order() {
     for layer in LAYERS {
         for file in files(&source().join(layer)) {
@@ -64,14 +69,24 @@ fn no_import_goes_against_the_order() {
 
 #[test]
 fn no_engine_imports_another() {
-    let engines = ["local", "finite", "infinite", "esmt", "schema", "recursion", "induction"];
-    for engine in engines {
-        for file in files(&source().join("engines").join(engine)) {
-            let text = code(&file);
-            let mut named = names_after("engines::", &text).into_iter();
-            let other = named.find(|name| *name != engine && engines.contains(name));
-            assert_eq!(other, None, "{}", file.display());
+    let engines = sources().into_keys().filter(|path| path.len() == 2 && path[0] == "engines");
+    let engines = engines.map(|path| path[1].clone());
+    let engines = engines.filter(|name| name != "shared" && name != "portfolio").collect_vec();
+    assert!(engines.iter().any(|name| name == "local") && engines.len() > 8);
+    for (module, text) in sources() {
+        if module.len() < 2 || module[0] != "engines" || module[1] == "portfolio" {
+            continue;
         }
+        let mut mentions = Mentions::default();
+        mentions.visit_file(&syn::parse_file(&text).unwrap());
+        let is_other = |name: &&String| engines.contains(name) && **name != module[1];
+        let is_outside = |path: &&Vec<String>| {
+            path.starts_with(&["crate".into(), "engines".into()])
+                || (module.len() == 2 && path[0] == "super")
+        };
+        let outside = mentions.0.iter().filter(is_outside);
+        let named = outside.filter_map(|path| path.get(if path[0] == "crate" { 2 } else { 1 }));
+        assert_eq!(named.filter(is_other).collect_vec(), [""; 0], "{}", module.join("/"));
     }
 }
 
@@ -81,73 +96,8 @@ fn a_breach_is_seen_in_each_spelling() {
     assert_eq!(breaches("kernel", "use crate::{backend, engines::local};"), ["engines"]);
 }
 
-/// The paths in a `use` tree, each from its first name to its last.
-fn paths(tree: &syn::UseTree) -> Vec<Vec<String>> {
-    match tree {
-        syn::UseTree::Path(path) => {
-            let below = paths(&path.tree).into_iter();
-            below.map(|rest| [vec![path.ident.to_string()], rest].concat()).collect()
-        }
-        syn::UseTree::Name(syn::UseName { ident })
-        | syn::UseTree::Rename(syn::UseRename { ident, .. }) => vec![vec![ident.to_string()]],
-        syn::UseTree::Glob(_) => vec![vec!["*".into()]],
-        syn::UseTree::Group(group) => group.items.iter().flat_map(paths).collect(),
-    }
-}
-
-/// The paths that a file imports or spells out, but for those in its tests.
-#[derive(Default)]
-struct Mentions(Vec<Vec<String>>);
-
-impl Visit<'_> for Mentions {
-    fn visit_item_use(&mut self, item: &syn::ItemUse) {
-        self.0.extend(paths(&item.tree));
-    }
-
-    fn visit_path(&mut self, path: &syn::Path) {
-        if path.segments.len() > 1 {
-            self.0.push(path.segments.iter().map(|segment| segment.ident.to_string()).collect());
-        }
-        visit::visit_path(self, path);
-    }
-
-    fn visit_item_mod(&mut self, item: &syn::ItemMod) {
-        if item.ident != "tests" {
-            visit::visit_item_mod(self, item);
-        }
-    }
-
-    fn visit_visibility(&mut self, _: &syn::Visibility) {}
-}
-
-/// The path of a module from the root of the crate.
-type Module = Vec<String>;
-
-fn module_of(file: &Path) -> Module {
-    let relative = file.strip_prefix(source()).unwrap().with_extension("");
-    let names = relative.iter().map(|name| name.to_str().unwrap().to_owned());
-    names.filter(|name| name != "mod").collect()
-}
-
-/// The module that `path` leads to from inside `module`. A foreign path leads to `module` itself.
-fn resolve(module: &Module, path: &[String], sources: &BTreeMap<Module, String>) -> Module {
-    let mut reached = module.clone();
-    for name in path {
-        match name.as_str() {
-            "crate" => reached.clear(),
-            "super" => drop(reached.pop()),
-            "self" => {}
-            _ if sources.contains_key(&[&reached[..], from_ref(name)].concat()) => {
-                reached.push(name.clone());
-            }
-            _ => break,
-        }
-    }
-    reached
-}
-
 /// The files and folders that lie on a circle. Seen from outside, a folder is one node.
-fn circles(sources: &BTreeMap<Module, String>) -> Vec<String> {
+fn circles(sources: &Sources) -> Vec<String> {
     let mut edges = BTreeSet::new();
     for (module, text) in sources {
         let mut mentions = Mentions::default();
@@ -167,19 +117,13 @@ fn circles(sources: &BTreeMap<Module, String>) -> Vec<String> {
 
 #[test]
 fn no_imports_form_a_circle() {
-    let files = LAYERS.iter().flat_map(|layer| files(&source().join(layer)));
-    let sources = files.map(|file| (module_of(&file), std::fs::read_to_string(file).unwrap()));
-    assert_eq!(circles(&sources.collect()), [""; 0]);
+    assert_eq!(circles(&sources()), [""; 0]);
 }
 
 #[test]
 fn a_circle_is_seen_in_each_spelling() {
     let circles_with = |b: &str| {
-        let sources = [("d", "pub use a::A;"), ("d/a", "use super::b::B;"), ("d/b", b)];
-        let entry = |(path, text): (&str, &str)| {
-            (path.split('/').map(str::to_owned).collect(), text.to_owned())
-        };
-        circles(&sources.map(entry).into())
+        circles(&made_up(&[("d", "pub use a::A;"), ("d/a", "use super::b::B;"), ("d/b", b)]))
     };
     assert_eq!(circles_with("use super::a::A;"), ["d/a, d/b"]);
     assert_eq!(circles_with("fn f() { crate::d::a::f() }"), ["d/a, d/b"]);
