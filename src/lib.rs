@@ -16,14 +16,19 @@
 //! [`Options`] limit a run, cancel it and follow its progress. The library never prints, exits or
 //! handles a signal, and no solver outlives the call or the session that started it.
 //!
-//! Z3 must be installed: by [`Solver::install`], by `lore solvers install`, or on `PATH`.
+//! Z3 must be installed: by [`Solver::install`], by `lore solvers install`, or on `PATH`. The
+//! default feature `cli` builds the `lore` command; without it, no crate for terminals is needed.
 //!
 //! ```
 #![doc = include_str!("../examples/library.rs")]
 //! ```
 
+// Some of what the library knows is shown only by the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
 mod backend;
+#[cfg(feature = "cli")]
 mod cli;
 mod engines;
 mod kernel;
@@ -32,5 +37,6 @@ mod tasks;
 mod text;
 
 pub use crate::api::*;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use crate::cli::run as run_command_line;

@@ -10,7 +10,8 @@ use crate::backend::solver::SolverError;
 use crate::logic::{Model, Problem, Proof};
 
 /// Whether a problem has a model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum Verdict {
     /// It has one.
     Sat,

@@ -3,7 +3,8 @@
 use std::fmt;
 
 /// An SMT solver that `lore` can drive.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Solver {
     /// Z3.
@@ -13,7 +14,7 @@ pub enum Solver {
     /// cvc5.
     Cvc5,
     /// MathSAT 5.
-    #[value(name = "mathsat")]
+    #[cfg_attr(feature = "cli", value(name = "mathsat"))]
     MathSat,
 }
 

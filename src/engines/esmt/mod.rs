@@ -25,7 +25,8 @@ use theories::Conclusion;
 const REFUTED: &str = "no contract can be met by all theories";
 
 /// How the ESMT engine looks for a contract.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Search {
     /// Propose contracts by SAT, and learn from refusals

@@ -3,7 +3,8 @@
 use crate::logic::{Origin, Pool, Sort, Term};
 
 /// How the finite engine encodes a transitive closure.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum ClosureMethod {
     /// One relation per path length
@@ -13,7 +14,7 @@ pub enum ClosureMethod {
     /// A next step that is closer to the target
     Claessen,
     /// One relation of being closer to the target
-    #[value(alias = "van-eijck")]
+    #[cfg_attr(feature = "cli", value(alias = "van-eijck"))]
     Eijck,
     /// Integer distances
     Liu,

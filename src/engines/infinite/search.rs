@@ -20,7 +20,8 @@ const MOST_CERTAIN_SEEDS: usize = 12_000;
 const MOST_LESSONS: usize = 32;
 
 /// How the infinite engine fills in a template.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Method {
     /// Propose a structure, and learn from the points where it fails

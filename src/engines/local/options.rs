@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 /// When the local engine adds instances.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Instantiation {
     /// Add the instances that a candidate model violates

@@ -6,7 +6,8 @@ use crate::engines::{esmt, finite, infinite, local, schema};
 use crate::kernel::Demands;
 
 /// A method of deciding problems.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Engine {
     /// Whichever engine answers first.

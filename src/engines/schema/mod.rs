@@ -29,7 +29,8 @@ use expand::expand;
 use regular::Regular;
 
 /// How the schema engine decides a regular schema.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Procedure {
     /// Reachability over windows of propositions, with BDDs

@@ -75,7 +75,8 @@ impl fmt::Display for IntRange {
 }
 
 /// What becomes of a term that leaves the range of the integers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum IntMode {
     /// Arithmetic is exact; only what is compared or passed to a function can overflow

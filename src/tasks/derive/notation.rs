@@ -9,7 +9,8 @@ use crate::text::write::show;
 use crate::text::write::smtlib::Writer;
 
 /// A language for terms.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Notation {
     /// That of `.lore` files

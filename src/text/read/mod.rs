@@ -31,7 +31,19 @@ use crate::logic::{Language, Problem, Sort, System, Term};
 impl Format {
     /// The format that the extension of `path` selects, in any letter case.
     pub fn of_path(path: &Path) -> Option<Format> {
-        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+        Some(match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "lore" => Format::Lore,
+            "smt2" | "smt" | "smtlib" => Format::SmtLib,
+            "smttc" | "smt+" => Format::Smttc,
+            "stab" => Format::Stab,
+            "loc" => Format::Loc,
+            "sl" | "sy" | "sygus" => Format::Sygus,
+            "pyv" => Format::Pyv,
+            "pyv-new" => Format::PyvNew,
+            "pyv-old" => Format::PyvOld,
+            "tptp" | "p" | "ax" => Format::Tptp,
+            _ => return None,
+        })
     }
 
     /// A guess for input that has no name: SMT-LIB starts with a parenthesis or its comment sign.

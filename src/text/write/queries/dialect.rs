@@ -9,8 +9,9 @@ use crate::text::write::terms::names::Style;
 use crate::text::write::terms::smtlib::Writer;
 
 /// The input language of a solver.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[value(rename_all = "lower")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "cli", value(rename_all = "lower"))]
 #[non_exhaustive]
 pub enum Dialect {
     /// SMT-LIB 2.6, with the smallest logic
