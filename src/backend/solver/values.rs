@@ -61,7 +61,9 @@ impl<'p> Decoder<'p> {
             }
             // Yices writes rationals as fractions; a decimal is a rounded irrational.
             _ if self.solver == Solver::Yices && text.contains('.') => return None,
-            _ if sort <= Sort::REAL && !text.contains("root") => self.reader.term(value).ok()?,
+            _ if sort.is_bool_or_numeric() && !text.contains("root") => {
+                self.reader.term(value).ok()?
+            }
             _ => self.term(writer, value)?,
         };
         let value = match self.domains.get(&sort) {

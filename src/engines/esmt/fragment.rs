@@ -83,7 +83,11 @@ fn is_pure(pool: &Pool, term: Term) -> Result<(), String> {
             return Err(format!("`{}` belongs to no background theory", builtin.name));
         }
     }
-    if sort <= Sort::REAL || is_word(&sort) || pool.is_declared(sort) || pool.is_enumeration(sort) {
+    if sort.is_bool_or_numeric()
+        || is_word(&sort)
+        || pool.is_declared(sort)
+        || pool.is_enumeration(sort)
+    {
         return Ok(());
     }
     Err(format!(

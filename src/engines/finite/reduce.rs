@@ -168,7 +168,7 @@ pub(super) fn reduce(
     let sorts: Set<Sort> = terms
         .iter()
         .map(|&term| pool.sort(term))
-        .filter(|&sort| sort > Sort::REAL && !pool.is_declared(sort))
+        .filter(|&sort| !sort.is_bool_or_numeric() && !pool.is_declared(sort))
         .collect();
     let is_bounded =
         |sort: Sort| domains.contains_key(&sort) || sort == Sort::INT && integers.is_some();

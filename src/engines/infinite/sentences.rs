@@ -65,7 +65,7 @@ impl Sentences {
         let is_foreign = |&term: &Term| {
             let (sort, op) = (pool.sort(term), pool.op(term));
             let is_known =
-                sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort);
+                sort.is_bool_or_numeric() || pool.is_declared(sort) || pool.is_enumeration(sort);
             !is_known || op.is_binder() && !op.is_quantifier() || matches!(op, Op::Builtin(_))
         };
         let term = pool.subterms(self.all.iter().copied()).into_iter().find(is_foreign)?;

@@ -46,7 +46,7 @@ impl<'p> Arrays<'p> {
                 SortKind::Array(index, _) => matches!(pool.kind(index), SortKind::Array(..)),
                 ref kind => matches!(kind, SortKind::Datatype(..) | SortKind::Sequence(_)),
             };
-            if pool.sort(term) > Sort::REAL && sorts.insert(pool.sort(term)) {
+            if !pool.sort(term).is_bool_or_numeric() && sorts.insert(pool.sort(term)) {
                 opaque.extend(pool.component_sorts(pool.sort(term)).into_iter().filter(stays));
             }
         }

@@ -14,6 +14,10 @@ impl Sort {
     pub fn is_numeric(self) -> bool {
         self == Sort::INT || self == Sort::REAL
     }
+
+    pub fn is_bool_or_numeric(self) -> bool {
+        self == Sort::BOOL || self.is_numeric()
+    }
 }
 
 /// What a [`Sort`] stands for.

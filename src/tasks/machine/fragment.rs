@@ -15,7 +15,9 @@ pub fn check(
     symbols: &Set<Symbol>,
     roots: impl IntoIterator<Item = Term>,
 ) -> Result<(), String> {
-    let is_value = |sort| sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort);
+    let is_value = |sort: Sort| {
+        sort.is_bool_or_numeric() || pool.is_declared(sort) || pool.is_enumeration(sort)
+    };
     let is_index = |sort| is_value(sort) && sort != Sort::REAL;
     for info in symbols.iter().map(|&symbol| pool.symbol(symbol)) {
         if !is_value(info.result) || !info.parameters.iter().all(|&sort| is_index(sort)) {

@@ -161,7 +161,7 @@ impl<'p> Grounder<'p> {
         let value_of =
             |&x: &Term| bindings.iter().rfind(|pair| pair.0 == x).map_or(x, |pair| pair.1);
         let values = pool.free_variables(term).iter().map(value_of).collect_vec();
-        if pool.is_variable(term) && pool.sort(term) <= Sort::REAL {
+        if pool.is_variable(term) && pool.sort(term).is_bool_or_numeric() {
             return Ok(Ground::Plain(values[0]));
         }
         let key = if pool.is_variable(term) { (values[0], vec![]) } else { (term, values) };
@@ -263,7 +263,7 @@ impl<'p> Grounder<'p> {
 
     fn cell(&mut self, symbol: Symbol, point: Vec<Term>, indices: &[Term]) -> Ground {
         let (pool, info) = (self.pool, self.pool.symbol(symbol));
-        let is_plain = info.result <= Sort::REAL;
+        let is_plain = info.result.is_bool_or_numeric();
         let (count, sort) = match is_plain {
             true => (1, info.result),
             false => (self.range(Op::Forall, info.result).len() - 1, Sort::BOOL),

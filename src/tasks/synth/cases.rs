@@ -11,8 +11,8 @@ use crate::backend::context::{Context, Run};
 use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
-    Bound, Definition, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Sort, Target,
-    Term, nnf, simplify,
+    Bound, Definition, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Target, Term,
+    nnf, simplify,
 };
 
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
@@ -78,7 +78,7 @@ fn single_invocations(problem: &Problem, specification: Term) -> Option<(Vec<Ter
         pool.args(call).len() == variables.len()
             && pool.args(call).iter().copied().collect::<Set<_>>() == variables
     };
-    let is_plain = |&term: &Term| pool.sort(term) <= Sort::REAL;
+    let is_plain = |&term: &Term| pool.sort(term).is_bool_or_numeric();
     let fits = !pool.has_quantifier(specification)
         && calls.iter().map(|&call| pool.head(call)).all_unique()
         && calls.iter().all(takes_all)

@@ -203,7 +203,8 @@ impl<'p> Ground<'p> {
 fn is_purified(pool: &Pool, symbol: Symbol) -> bool {
     let info = pool.symbol(symbol);
     let mut sorts = info.parameters.iter().copied().chain([info.result]);
-    let is_plain =
-        |sort: Sort| sort <= Sort::REAL || pool.is_declared(sort) || pool.is_enumeration(sort);
+    let is_plain = |sort: Sort| {
+        sort.is_bool_or_numeric() || pool.is_declared(sort) || pool.is_enumeration(sort)
+    };
     sorts.clone().all(is_plain) && sorts.any(Sort::is_numeric)
 }

@@ -237,7 +237,7 @@ impl Sower<'_> {
     fn equations(&self, sort: Sort) -> Vec<Term> {
         let pool = self.pool;
         let variable = pool.variable("x", sort);
-        if sort <= Sort::REAL {
+        if sort.is_bool_or_numeric() {
             return vec![];
         }
         let applied = self.simple_terms(sort).flat_map(|(symbol, _)| self.applications(symbol));

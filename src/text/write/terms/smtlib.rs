@@ -149,7 +149,7 @@ impl<'p> Writer<'p> {
 
     pub fn declare_sort(&mut self, sort: Sort, out: &mut String) {
         let pool = self.pool;
-        if sort <= Sort::REAL || self.declared.contains(&Entity::Sort(sort)) {
+        if sort.is_bool_or_numeric() || self.declared.contains(&Entity::Sort(sort)) {
             return;
         }
         // Only datatypes that need each other may share a command.
