@@ -8,11 +8,13 @@ use itertools::Itertools;
 
 use super::shared::{Derivation, Fact, Facts};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Checker, Evidence, Report, Truth, Warrant};
 use crate::logic::{Features, Map, Model, Op, Problem, Sort, Term};
 use crate::text::write::counted;
+
+/// Counterexamples that may be found before the engine gives up.
+const GUESSES: usize = 64;
 
 pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     let pool = &problem.pool;
@@ -26,7 +28,7 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     let mut session = Session::new(pool, context);
     session.assert_all(known.iter().map(|fact| fact.formula));
 
-    for round in 0..limits::GUESSES {
+    for round in 0..GUESSES {
         let points = counted(round, "counterexample");
         match session.check()? {
             Outcome::Sat => {}

@@ -20,7 +20,6 @@ pub use closure::ClosureMethod;
 pub use request::{Options, Refusal};
 
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::backend::monitor::Warning;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Report};
@@ -28,6 +27,9 @@ use crate::logic::{Domain, Problem, Set, Size, Sort, numerals_out_of_range};
 use crate::text::write::{Converse, Guarantee, Query};
 use model::Tables;
 use reduce::{Grounding, Reduction};
+
+/// The largest size in the search for a smallest finite model.
+const LARGEST_SCOPE: usize = 24;
 
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
     warn_of_numerals(problem, context);
@@ -86,9 +88,9 @@ fn smallest(
 ) -> Run<Report> {
     let mut problem = problem.clone();
     let (mut tried, mut last) =
-        (0, Report::nothing(format!("sizes above {} are not searched", limits::LARGEST_SCOPE)));
+        (0, Report::nothing(format!("sizes above {} are not searched", LARGEST_SCOPE)));
     let size_of = if sorts.len() == 1 { Size::Exactly } else { Size::AtMost };
-    while tried < limits::LARGEST_SCOPE {
+    while tried < LARGEST_SCOPE {
         context.monitor.report(format!("finite: size {}", tried + 1));
         problem.scopes.extend(sorts.iter().map(|&sort| (sort, size_of(tried + 1))));
         let mut report = match decide(&problem, options, context) {

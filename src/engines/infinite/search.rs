@@ -13,6 +13,10 @@ use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Map, Op, Pool, Set, Sort, Term};
 
+/// How far from their neighbours the samples of an inner quantifier may lie.
+const SAMPLE_RADIUS: i64 = 6;
+/// Proposals for each way to make a symbolic structure simpler.
+const SIMPLIFYING_ROUNDS: usize = 24;
 /// A requirement starts with all its points around zero if they are no more than this.
 const MOST_SEEDS: usize = 800;
 /// The same where the nodes leave no doubt about their coordinates, so that all points are real.
@@ -261,7 +265,7 @@ impl<'p> Search<'_, 'p> {
                 // If the point was known, its samples were too few.
                 while !self.teach(index, lessons.clone(), proposer)? {
                     self.requirements[index].radius += 1;
-                    if self.requirements[index].radius > limits::SAMPLE_RADIUS {
+                    if self.requirements[index].radius > SAMPLE_RADIUS {
                         return Ok(Filling::Undecided);
                     }
                 }
@@ -311,8 +315,8 @@ impl<'p> Search<'_, 'p> {
                 let Some(left) = time.checked_sub(start.elapsed()) else { break };
                 proposer.set_time_limit(left);
                 let told = self.told.clone();
-                let simpler = proposer
-                    .assuming(wish, |proposer| self.solve(proposer, limits::SIMPLIFYING_ROUNDS));
+                let simpler =
+                    proposer.assuming(wish, |proposer| self.solve(proposer, SIMPLIFYING_ROUNDS));
                 self.told = told;
                 match simpler {
                     Ok(Filling::Structure(simpler)) => {

@@ -4,9 +4,12 @@ use std::str::FromStr;
 
 use itertools::Itertools;
 
-use crate::backend::limits;
 use crate::logic::{Map, Sort};
 
+/// The most nodes that a symbolic structure has beyond one for each sort.
+const EXTRA_NODES: usize = 12;
+/// Rounds of templates with one infinite sort, before a problem with many sorts gets all others too.
+const ROUNDS_WITH_ONE_RAY: usize = 2;
 /// In the order of templates, a second dimension counts as this many nodes.
 const COST_OF_DIMENSION: usize = 2;
 const MOST_PER_COST: usize = 64;
@@ -102,13 +105,10 @@ pub fn rounds<'s>(
     sorts: &'s [Sort],
     unbounded: &'s [Sort],
 ) -> impl Iterator<Item = Vec<Shapes>> + 's {
-    (0..=if sorts.is_empty() { 0 } else { limits::EXTRA_NODES }).map(move |extra| {
+    (0..=if sorts.is_empty() { 0 } else { EXTRA_NODES }).map(move |extra| {
         // With many sorts, sharing out nodes in every way reaches no useful size.
-        let cost = if sorts.len() > 2 {
-            extra.checked_sub(limits::ROUNDS_WITH_ONE_RAY)
-        } else {
-            Some(extra)
-        };
+        let cost =
+            if sorts.len() > 2 { extra.checked_sub(ROUNDS_WITH_ONE_RAY) } else { Some(extra) };
         let rays = unbounded.iter().filter(|_| sorts.len() > 1).enumerate();
         let rays = rays.filter_map(|(rank, &sort)| {
             Some(with_one_ray(sorts, sort, extra.checked_sub(2 * rank)?))

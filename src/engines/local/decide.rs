@@ -28,6 +28,12 @@ use crate::kernel::{Checker, Evidence, Finding, Report, Truth, Warrant};
 use crate::logic::{Model, Problem, Sort, Term};
 use crate::text::write::show;
 
+/// Guessed models that may fail before the local engine gives up.
+const GUESSES: usize = 64;
+/// The same in the search for the coefficients of a closed form.
+const COEFFICIENT_GUESSES: usize = 24;
+/// Failed guesses after which a round that adds no instance means that none ever will.
+const GUESSES_WITHOUT_NEWS: usize = 4;
 const GUESSED: &str = "the search reached a total model";
 
 /// How hard to try when locality cannot be proved.
@@ -137,8 +143,7 @@ impl<'p> Decider<'p> {
     }
 
     fn search(&mut self) -> Run<Report> {
-        let most_attempts =
-            if self.effort == Effort::Full { limits::GUESSES } else { limits::COEFFICIENT_GUESSES };
+        let most_attempts = if self.effort == Effort::Full { GUESSES } else { COEFFICIENT_GUESSES };
         match self.options.instantiation {
             Instantiation::Eager => drop(self.refiner.exhaust()?),
             // A core would not show what a lemma rests on.
@@ -195,7 +200,7 @@ impl<'p> Decider<'p> {
                 explorations = self.attempts;
             }
             let is_stuck = self.refiner.theory.instance_count() == instances
-                && self.attempts > limits::GUESSES_WITHOUT_NEWS;
+                && self.attempts > GUESSES_WITHOUT_NEWS;
             let is_over = is_stuck || self.attempts == most_attempts;
             if self.effort == Effort::Full
                 && let Some(model) = closed_forms::try_due(

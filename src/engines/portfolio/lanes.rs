@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use super::schedule::{Entrant, Schedule};
 use crate::backend::budget::Budget;
-use crate::backend::limits::TURN_GROWTH;
+
+/// By this factor a turn in the portfolio grows when it is repeated.
+const TURN_GROWTH: u32 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {

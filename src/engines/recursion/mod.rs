@@ -8,11 +8,13 @@ use itertools::Itertools;
 
 use super::shared::{Fact, Recurrences, cut};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Finding, Report, Warrant, check_model};
 use crate::logic::{Call, Map, Problem, Set, Sort, Term};
 use crate::text::write::counted;
+
+/// Rounds of unfolding between two attempts to refute what has been unfolded.
+const UNFOLDINGS_PER_REFUTATION: usize = 2;
 
 pub const NO_DEFINITIONS: &str = "no axiom defines a function";
 
@@ -63,7 +65,7 @@ impl Unfolder<'_, '_> {
                 Outcome::Unsat => self.session.core()?,
             };
             if obstacles.is_empty()
-                || round % limits::UNFOLDINGS_PER_REFUTATION == 0 && self.is_refuted()?
+                || round % UNFOLDINGS_PER_REFUTATION == 0 && self.is_refuted()?
             {
                 return Ok(self.refutation(context));
             }

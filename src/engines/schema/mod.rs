@@ -19,7 +19,6 @@ pub use family::Schema;
 
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Report, Warrant};
 use crate::logic::rewrite::Purifier;
@@ -27,6 +26,9 @@ use crate::logic::{Definition, Domains, Map, Model, Problem, Symbol, Table, Term
 use crate::text::write::stab;
 use expand::expand;
 use regular::Regular;
+
+/// Sizes that are tried for a schema outside the decidable class.
+const SCHEMA_SIZES: i64 = 32;
 
 /// How the schema engine decides a regular schema.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -77,7 +79,7 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
         regular::regularise(schema, &context.budget)?
     };
     let mut session = Session::new(&problem.pool, context);
-    for size in 0..if parts.is_empty() { limits::SCHEMA_SIZES } else { first_large_size(&parts) } {
+    for size in 0..if parts.is_empty() { SCHEMA_SIZES } else { first_large_size(&parts) } {
         if let Some(answer) = at_size(problem, schema, size, &mut session, context)? {
             return Ok(answer);
         }
@@ -86,7 +88,7 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
         let undecidable = "satisfiability is undecidable outside the bound-linear schemata";
         return Ok(Report::nothing(format!(
             "there is no model below size {}, and {undecidable}: {why}",
-            limits::SCHEMA_SIZES
+            SCHEMA_SIZES
         )));
     }
     let mut sizes = vec![];

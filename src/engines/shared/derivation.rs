@@ -7,12 +7,14 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::backend::context::Context;
-use crate::backend::limits;
 use crate::backend::solver::Session;
 use crate::logic::{
     Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort, Step, Symbol, Term,
     recurse,
 };
+
+/// Cores taken to cut a proof. A second one, of the first, is often much smaller.
+const CORE_ROUNDS: usize = 2;
 
 /// How a formula follows from the assertions. Clones share their steps.
 #[derive(Clone, Debug)]
@@ -144,7 +146,7 @@ pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize
         selectors.iter().zip(formulas).map(|(&on, &formula)| pool.implies(on, formula)),
     );
     let mut used = selectors.iter().copied().collect_vec();
-    for _ in 0..limits::CORE_ROUNDS {
+    for _ in 0..CORE_ROUNDS {
         match session.known_core(&used) {
             Ok(core) => used = core,
             // If the formulas are not refuted after all, the kernel will say so.

@@ -21,6 +21,12 @@ use crate::tasks::infer::{Inferred, Strengthening, infer};
 use crate::tasks::verify::{self, Verifier, Violation};
 use crate::text::read::{self, Source};
 
+/// Violations that are excluded before their regions are taken not to converge.
+const GENERALISED_MODELS: usize = 24;
+/// The same for the different lengths of the violations that `derive --infer` meets.
+const VIOLATION_LENGTHS: usize = 4;
+/// The most steps of an induction that guesses a constraint in their place.
+const INDUCTION_STEPS: usize = 3;
 const LONGEST_QUOTED: usize = 80;
 
 struct Alternation<'a> {
@@ -58,7 +64,7 @@ pub fn derive(
         Ok(derivation) => return Ok(derivation),
         Err(why) => why,
     };
-    for steps in 1..=limits::INDUCTION_STEPS {
+    for steps in 1..=INDUCTION_STEPS {
         let derivation = match steps {
             1 => search.by_induction(context),
             _ => search.failing_after(steps, context).and_then(|guess| search.run(guess, context)),
@@ -93,8 +99,8 @@ impl Alternation<'_> {
     fn run(&mut self, guess: Term, context: &Context) -> Result<Derivation, Failure> {
         let (background, pool) = (self.background, &self.background.pool);
         let mut lengths = vec![];
-        while lengths.len() < limits::GENERALISED_MODELS
-            && lengths.iter().unique().count() <= limits::VIOLATION_LENGTHS
+        while lengths.len() < GENERALISED_MODELS
+            && lengths.iter().unique().count() <= VIOLATION_LENGTHS
         {
             let excluded = pool.or([self.violating.formula, guess]);
             let worded = constraint::negate(background, &self.space, excluded, context)?;

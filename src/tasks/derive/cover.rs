@@ -9,10 +9,12 @@ use itertools::Itertools;
 use num_traits::One;
 
 use crate::backend::context::Run;
-use crate::backend::limits;
 use crate::backend::shrink::shrink;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
+
+/// Clauses of a derived constraint, beyond which it is left unshortened.
+const CONSTRAINT_CLAUSES: usize = 64;
 
 /// Clauses that are equivalent to the negation of `region`, given what `session` assumes.
 pub fn clauses(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Vec<Term>>> {
@@ -30,7 +32,7 @@ pub fn clauses(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Vec<
         let uncovered = pool.and([region, pool.not(union(&cubes))]);
         let mut point = match sample(pool, session, uncovered, &atoms)? {
             Sample::None => break,
-            Sample::Point(signs) if cubes.len() < limits::CONSTRAINT_CLAUSES => signs,
+            Sample::Point(signs) if cubes.len() < CONSTRAINT_CLAUSES => signs,
             _ => return Ok(vec![vec![simplify(pool, pool.not(region))]]),
         };
         // Signs that all of the uncovered part shares cost nothing to keep, so they are dropped last.

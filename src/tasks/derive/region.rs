@@ -19,6 +19,9 @@ use crate::logic::{Model, Pool, Problem, Role, Set, Sort, Symbol, Term};
 use crate::tasks::failure::Failure;
 use crate::text::write::Converse;
 
+/// Counterexamples that are generalised before their regions are taken not to converge.
+const GENERALISED_MODELS: usize = 24;
+
 /// Why a constraint suffices, but may exclude safe values too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -131,7 +134,7 @@ impl Space {
     /// Adds to `known` for as long as there is a model outside it, and tells whether that ended.
     fn by_models(&self, known: &mut Region, problem: &Problem, context: &Context) -> Run<bool> {
         let pool = &problem.pool;
-        for _ in 0..limits::GENERALISED_MODELS {
+        for _ in 0..GENERALISED_MODELS {
             let demands = Demands { model: true, ..Demands::default() };
             let answer = check_under(problem, pool.not(known.formula), demands, context)?;
             let Some(model) = answer.model() else {

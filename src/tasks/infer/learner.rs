@@ -16,10 +16,15 @@ use super::teacher::Teacher;
 use super::vocabulary::{Harvest, Strata, Vocabulary};
 use super::wording::worded;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::logic::{Map, Set, Term};
 use crate::tasks::machine::{Machine, Sizes};
 
+/// States that are sampled for the first grammar of an inference, and again for each of the next few.
+const SAMPLES: usize = 3000;
+/// Dropped lemmas that a solver may hold before it is replaced.
+const DEAD_LEMMAS: usize = 100;
+/// Clauses for one state that turn out to be known, after which the state is conceded.
+const REPEATED_LEMMAS: usize = 4;
 /// The size of every sort in the instances that are looked at first.
 const FIRST_SIZES: [usize; 2] = [2, 3];
 
@@ -149,7 +154,7 @@ impl<'m> Learner<'m> {
         self.context.monitor.count("counterexamples to induction", 1);
         let step = &self.machine.steps[duty.step];
         self.teacher.explore(
-            limits::SAMPLES * (self.level.min(2) + self.machine.locations.len().min(4)),
+            SAMPLES * (self.level.min(2) + self.machine.locations.len().min(4)),
             &self.context.budget,
         )?;
         if let Some(location) = step.from
@@ -190,7 +195,7 @@ impl<'m> Learner<'m> {
             return Ok(Finding::Preserved(vec![]));
         }
         let (hypotheses, key) = (self.ledger.hypotheses(duty), (duty.instance, duty.step));
-        let is_fit = |probe: &Probe| probe.load() <= 2 * hypotheses.len() + limits::DEAD_LEMMAS;
+        let is_fit = |probe: &Probe| probe.load() <= 2 * hypotheses.len() + DEAD_LEMMAS;
         if !self.probes.get(&key).is_some_and(is_fit) {
             let (harvest, sizes) =
                 (&self.vocabulary.harvest, self.instances[duty.instance].clone());
@@ -222,7 +227,7 @@ impl<'m> Learner<'m> {
             Separator::new(level.grammar(seeds, self.signature, &self.strata))
         });
         let budget = &self.context.budget;
-        for _ in 0..limits::REPEATED_LEMMAS {
+        for _ in 0..REPEATED_LEMMAS {
             let Some(clause) = separator.separate(outlier, samples, &mut self.atoms, budget)?
             else {
                 break;

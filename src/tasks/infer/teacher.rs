@@ -6,9 +6,12 @@ use itertools::Itertools;
 use super::clauses::{Samples, Standing};
 use super::states::{Code, FALSE, Reading, Signature, Simulator, State};
 use crate::backend::budget::{Budget, Limit};
-use crate::backend::limits;
 use crate::tasks::machine::Machine;
 
+/// Walks without a new state, after which sampling ends.
+const IDLE_WALKS: usize = 100;
+/// Walks from a state that a solver has found.
+const WALKS_PER_SAMPLE: usize = 3;
 /// Walks are up to this long. Short ones keep the first states from being crowded out.
 const LENGTHS: [usize; 4] = [8, 24, 48, 120];
 
@@ -57,7 +60,7 @@ impl<'m> Teacher<'m> {
         let mut idle = 0;
         for length in LENGTHS.into_iter().cycle() {
             budget.check()?;
-            if self.reached >= wanted || idle > limits::IDLE_WALKS {
+            if self.reached >= wanted || idle > IDLE_WALKS {
                 break;
             }
             let world = self.simulator.world();
@@ -75,7 +78,7 @@ impl<'m> Teacher<'m> {
             return false;
         }
         self.samples[location].add(state.lasting(self.signature), standing);
-        (0..limits::WALKS_PER_SAMPLE)
+        (0..WALKS_PER_SAMPLE)
             .all(|_| self.walk(Some(location), state.clone(), LENGTHS[0], standing).is_safe)
     }
 

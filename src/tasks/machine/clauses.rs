@@ -8,9 +8,11 @@ use itertools::Itertools;
 use super::program::{Location, Machine};
 use super::step::{Draft, Step, copied};
 use crate::backend::budget::Budget;
-use crate::backend::limits;
 use crate::logic::rewrite::Arrays;
 use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
+
+/// Paths into which one Horn clause is split.
+const PATHS: usize = 12;
 
 /// The machine of some clauses, and where it keeps each predicate that they can derive.
 pub struct Program {
@@ -157,7 +159,7 @@ impl Builder<'_> {
             .map(|(&now, next)| (arrays.function(now), arrays.function(next)));
         let outputs = outputs.collect();
         let inputs = clause.locals.iter().map(|&local| arrays.function(local)).collect();
-        let paths = Draft::new(pool, outputs, inputs, formulas).paths(limits::PATHS);
+        let paths = Draft::new(pool, outputs, inputs, formulas).paths(PATHS);
         paths.into_iter().map(|path| path.step(from, to)).collect()
     }
 }

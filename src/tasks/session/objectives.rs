@@ -19,6 +19,8 @@ use crate::kernel::Verdict;
 use crate::logic::{Features, Map, Number, Op, Optimum, Pool, Sort, Term, integer, recurse};
 use crate::text::read::smtlib::{Aim, Objective};
 
+/// Better models of an objective, after which the search for the best gives up.
+const IMPROVEMENTS: usize = 300;
 /// The search gives up at a step of 2 to this power, or at a gap of 2 to minus a quarter of it.
 const FARTHEST: u64 = 256;
 
@@ -79,7 +81,7 @@ impl Conversation {
         let mut best = self.number(objective, context)?;
         let ask =
             |this: &mut Self, demand: Term| this.decide(&[fixed, &[demand]].concat(), context);
-        for round in 0..limits::IMPROVEMENTS {
+        for round in 0..IMPROVEMENTS {
             match ask(self, pool.lt(best, objective))? {
                 Verdict::Unsat => return Ok(Some(Optimum::Attained(best))),
                 Verdict::Unknown => break,

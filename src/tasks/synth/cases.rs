@@ -8,12 +8,14 @@ use itertools::Itertools;
 use super::confirm;
 use super::outcome::{Functions, Infeasibility};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{
     Bound, Definition, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Target, Term,
     nnf, simplify,
 };
+
+/// Cases or counterexamples of a synthesised function, beyond which the tree search takes over.
+const SYNTHESIS_CASES: usize = 200;
 
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
     let pool = &problem.pool;
@@ -31,7 +33,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
     solver.assert(matrix);
     solver.foresee(outputs.iter().copied());
     let mut cases: Vec<(Term, Vec<Term>)> = vec![];
-    while cases.len() < limits::SYNTHESIS_CASES {
+    while cases.len() < SYNTHESIS_CASES {
         match uncovered.check()? {
             Outcome::Unsat => return Ok(Some(Functions::Found(bodies(problem, &calls, &cases)))),
             Outcome::Unknown => break,

@@ -9,12 +9,15 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::limits::{CONGRUENCE_REPAIRS, RESTLESS_REPAIRS};
 use crate::backend::solver::{Outcome, Session};
 use crate::engines::local::candidate::{Candidate, is_observed};
 use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 
+/// Rounds of violated congruence after which laws about two points get all their instances.
+const RESTLESS_REPAIRS: usize = 2;
+/// Rounds of violated congruence after which a function is handed back to the solver.
+const CONGRUENCE_REPAIRS: usize = 24;
 /// Up to this many applications, a function gets all its congruence clauses.
 const FEW_APPLICATIONS: usize = 48;
 /// The most such clauses of all functions together. In a chain of updates, most are redundant.

@@ -11,7 +11,7 @@ use super::ground::{Ground, Solution};
 use super::search::{Lesson, Sweep};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits::{ROUNDS_PER_DEPTH, Slice};
+use crate::backend::limits::Slice;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::{Candidate, Focus};
 use crate::engines::local::chain::{Chain, Level, Locality};
@@ -22,6 +22,8 @@ use crate::engines::local::theory::{FactKind, Theory};
 use crate::engines::shared::Derivation;
 use crate::logic::{Map, Problem, Set, Sort, Symbol, Table, Term};
 
+/// Rounds spent on fitting a model into the known elements before deeper terms are allowed.
+const ROUNDS_PER_DEPTH: usize = 50;
 const FIRST_QUOTA: usize = 2000;
 
 /// The state of lazy instantiation. Facts are only ever added, and each follows from the problem.

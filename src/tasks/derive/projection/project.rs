@@ -16,6 +16,9 @@ use crate::backend::limits;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Bound, Domain, Elimination, Op, Pool, Set, Sort, Symbol, Term, simplify};
 
+/// Values of multiplying integers that a projection tries before it gives up on their products.
+const PROJECTION_PIECES: usize = 16;
+
 /// What a formula says about its parameters.
 pub struct Projection {
     /// Meant to be true for all parameters with which the formula has a model, other than the known
@@ -90,8 +93,7 @@ impl Projector<'_> {
     /// Eliminations with each multiplier at one of its bounds, unless those are seen to miss something.
     fn by_bounds(&self, formula: Term, known: Term) -> Result<Option<Vec<Elimination>>, Obstacle> {
         let (pool, mut pending, mut pieces) = (self.pool, vec![formula], vec![]);
-        while let Some(corner) = pending.pop().filter(|_| pieces.len() < limits::PROJECTION_PIECES)
-        {
+        while let Some(corner) = pending.pop().filter(|_| pieces.len() < PROJECTION_PIECES) {
             self.context.budget.check()?;
             match self.multipliers(corner).first() {
                 _ if corner == Term::FALSE => {}
@@ -125,7 +127,7 @@ impl Projector<'_> {
         multipliers: &[Term],
     ) -> Result<Option<Vec<Elimination>>, Obstacle> {
         let (pool, mut search, mut pieces) = (self.pool, self.search(formula, known), vec![]);
-        for _ in 0..limits::PROJECTION_PIECES {
+        for _ in 0..PROJECTION_PIECES {
             let values = match search.check()? {
                 Outcome::Unsat => return Ok(Some(pieces)),
                 Outcome::Sat => search.values(multipliers)?,

@@ -9,10 +9,11 @@ use super::frame::{Frame, Shape};
 use super::hitting::{Hitting, Options, Reply};
 use super::samples::Samples;
 use crate::backend::budget::{Budget, Limit};
-use crate::backend::limits;
 use crate::logic::{Map, Term};
 use crate::tasks::infer::states::{INTEGERS, State, Value};
 
+/// Nodes in the search for a clause that excludes one state.
+const SEPARATION_NODES: usize = 3_000_000;
 /// A probe has only so many constants for the integers at which a clause fails.
 const MOST_INTEGER_VARIABLES: usize = 2;
 /// What it costs, in disjuncts, that a clause excludes the state for a reason other than its fault.
@@ -97,7 +98,7 @@ impl Separator {
             return Ok(Some(nothing));
         }
         let mut failures: Map<&Shape, Vec<Failing>> = Map::default();
-        let mut fuel = limits::SEPARATION_NODES;
+        let mut fuel = SEPARATION_NODES;
         for Attempt { shape, length, is_direct } in &self.attempts {
             budget.check()?;
             let assignments = assignments(shape, &outlier.state);

@@ -6,8 +6,10 @@ use fastrand::Rng;
 use super::code::Code;
 use super::reading::Reading;
 use super::state::{FALSE, Signature, State, TRUE, Value};
-use crate::backend::limits;
 use crate::logic::Sort;
+
+/// Values that are tried to make an atom true, for each of its cells.
+const ATOM_REPAIRS: usize = 8;
 
 /// Draws random values.
 pub struct Dice {
@@ -148,7 +150,7 @@ impl Repair<'_> {
             return false;
         }
         let before: Vec<Value> = leaves.iter().map(|leaf| self.state.cells[leaf.address]).collect();
-        for _ in 0..limits::ATOM_REPAIRS * leaves.len() {
+        for _ in 0..ATOM_REPAIRS * leaves.len() {
             let leaf = leaves[self.dice.rng.usize(..leaves.len())];
             self.state.cells[leaf.address] = self.proposal(atom, leaf);
             if self.value(atom) == Value::from(wanted) {

@@ -12,10 +12,15 @@ use super::code::Code;
 use super::reading::Reading;
 use super::repair::{Dice, Repair};
 use super::state::{Layout, Signature, State, Value};
-use crate::backend::limits;
 use crate::logic::{Op, Symbol, Term};
 use crate::tasks::machine::{Machine, Sizes, Step};
 
+/// Failed attempts, for each step that could be next, after which a walk is stuck.
+const STEP_ATTEMPTS: usize = 8;
+/// Passes of local search over the constraints of a step.
+const STEP_REPAIRS: usize = 4;
+/// The same over axioms and initial conditions, which have many more unknowns.
+const AXIOM_REPAIRS: usize = 60;
 const SIZES: [usize; 8] = [1, 2, 2, 3, 3, 3, 4, 4];
 const SCALES: [i32; 5] = [2, 3, 4, 6, 8];
 const WEIGHTS: [usize; 6] = [0, 1, 3, 3, 9, 27];
@@ -115,7 +120,7 @@ impl<'m> Simulator<'m> {
         let free = (0..signature.rigid).collect_vec();
         free.iter().for_each(|&symbol| dice.scramble(signature, &mut state, symbol));
         let mut repair = Repair { signature, state: &mut state, free: &free, dice, bound: vec![] };
-        repair.satisfy(&self.axioms, limits::AXIOM_REPAIRS).then_some(state)
+        repair.satisfy(&self.axioms, AXIOM_REPAIRS).then_some(state)
     }
 
     /// Walks on from `state` for at most `length` steps, while `visit` says so.
@@ -134,7 +139,7 @@ impl<'m> Simulator<'m> {
         for _ in 0..length {
             let options = steps.iter().positions(|step| step.from == location).collect_vec();
             let step = loop {
-                if options.is_empty() || failures > limits::STEP_ATTEMPTS * options.len() {
+                if options.is_empty() || failures > STEP_ATTEMPTS * options.len() {
                     return;
                 }
                 // When the favourites are stuck, all steps get their chance.
@@ -159,7 +164,7 @@ impl<'m> Simulator<'m> {
         let Move { inputs, guards, outputs, origins, effects, .. } = &self.moves[step];
         inputs.iter().for_each(|&input| dice.scramble(signature, state, input));
         let mut repair = Repair { signature, state, free: inputs, dice, bound: vec![] };
-        if !repair.satisfy(guards, limits::STEP_REPAIRS) {
+        if !repair.satisfy(guards, STEP_REPAIRS) {
             return false;
         }
         let is_initial = self.machine.steps[step].from.is_none();
@@ -172,7 +177,7 @@ impl<'m> Simulator<'m> {
                 }
             }
         }
-        let passes = if is_initial { limits::AXIOM_REPAIRS } else { limits::STEP_REPAIRS };
+        let passes = if is_initial { AXIOM_REPAIRS } else { STEP_REPAIRS };
         Repair { free: outputs, ..repair }.satisfy(effects, passes)
     }
 

@@ -17,11 +17,19 @@ use super::program::Program;
 use super::verifier::{Correctness, Verifier};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::logic::{Nonterminal, Op, Pattern, Pool, Problem, Production, Set, Sort, Target, Term};
 use bank::{Bank, Rule};
 use code::{Code, Word, word};
 use decision::{Decision, Sets, decide};
+
+/// Counterexamples that may be collected before the enumeration gives up.
+const SYNTHESIS_CASES: usize = 200;
+/// Enumerated programs after which conditionals are first tried on them. The number then doubles.
+const PROGRAMS_BEFORE_JOINING: usize = 1000;
+/// The most nodes of an enumerated program, below its conditionals.
+const LARGEST_PROGRAM: usize = 30;
+/// The machine words that the enumerated programs and their results may take.
+const WORDS_OF_PROGRAMS: usize = 60_000_000;
 
 /// One conjunct of the specification at one value of the variables.
 struct Example {
@@ -58,7 +66,7 @@ pub fn solve(problem: &Problem, context: &Context) -> Run<Option<Program>> {
         |demand: &Term| pool.symbols_in([*demand]).iter().all(|&s| s == enumerator.target.symbol);
     let (given, general): (Vec<Term>, Vec<Term>) = demands.into_iter().partition(is_given);
     let (mut verifier, mut news) = (Verifier::new(problem, context), given);
-    for _ in 0..limits::SYNTHESIS_CASES {
+    for _ in 0..SYNTHESIS_CASES {
         if news.iter().try_for_each(|&demand| enumerator.add(demand)).is_none() {
             return Ok(None);
         }
@@ -182,11 +190,11 @@ impl<'p> Enumerator<'p> {
         let everywhere = FixedBitSet::from_iter(0..points.len());
         let is_pointwise = self.examples.iter().all(|example| example.points.iter().all_equal());
         let (mut programs, mut tests, mut room) = (Sets::default(), Sets::default(), vec![]);
-        let (mut attempts, mut next_join) = (0usize, limits::PROGRAMS_BEFORE_JOINING);
-        for _ in 0..limits::LARGEST_PROGRAM {
+        let (mut attempts, mut next_join) = (0usize, PROGRAMS_BEFORE_JOINING);
+        for _ in 0..LARGEST_PROGRAM {
             let outcome = bank.grow(|bank, is_new| {
                 attempts += 1;
-                let is_full = bank.entries.len() * (points.len() + 16) > limits::WORDS_OF_PROGRAMS;
+                let is_full = bank.entries.len() * (points.len() + 16) > WORDS_OF_PROGRAMS;
                 if is_full || attempts.is_multiple_of(1024) && budget.check().is_err() {
                     return ControlFlow::Break(None);
                 }
