@@ -3,7 +3,6 @@
 mod allow_list;
 mod assignments;
 mod bad_input;
-mod cases;
 mod classes;
 mod derive;
 mod differential;
