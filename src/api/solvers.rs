@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::error::Error;
 use super::options::Options;
 use crate::backend::catalogue::STARTED_AS_SOLVER;
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{self, Solver, Solvers, qepcad};
 
 impl Solver {
@@ -23,9 +23,7 @@ impl Solver {
     pub fn version(self, options: &Options) -> Result<String, Error> {
         let path =
             self.path().ok_or_else(|| Error::of(solver::SolverError::Missing(self.to_string())))?;
-        options.run(|context| {
-            Ok(solver::version(self, &path, &context.slice(limits::VERSION).budget)?)
-        })
+        options.run(|context| Ok(solver::version(self, &path, &context.slice(Slice::Most).budget)?))
     }
 
     /// Puts its pinned version into `lore`'s own directory, through pip, unless it is there.
@@ -64,7 +62,7 @@ impl Qepcad {
     /// The version that it reports.
     pub fn version(self, options: &Options) -> Result<String, Error> {
         let version =
-            options.run(|context| Ok(qepcad::version(&context.slice(limits::VERSION).budget)))?;
+            options.run(|context| Ok(qepcad::version(&context.slice(Slice::Most).budget)))?;
         version.map_err(|error| Error::Solver(error.to_string()))
     }
 

@@ -1,11 +1,15 @@
 //! One budget is passed down to all work: a deadline, an instance limit and cancellation.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::children;
-use super::limits::{MEMORY_POLL, Slice, USUAL_BUDGET};
+use super::slice::{Slice, USUAL_TIME_LIMIT};
 use crate::text::write::counted;
+
+/// How often the memory is measured under a limit. A solver takes some megabytes in this time.
+const MEMORY_POLL: Duration = Duration::from_millis(5);
 
 /// Why a run stopped before its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,58 +35,89 @@ pub struct Budget(Arc<Allowance>);
 
 #[derive(Debug)]
 struct Allowance {
-    deadline: Option<Instant>,
-    /// The time limit that the user gave, of which slices are shares.
-    whole: Option<Duration>,
-    instances: usize,
+    terms: Terms,
     /// Why it has ended before its deadline.
     end: OnceLock<Limit>,
     parent: Option<Budget>,
 }
 
+/// What a share inherits from its budget.
+#[derive(Clone, Debug)]
+struct Terms {
+    /// The earliest deadline, and the round in which it was set.
+    deadline: Option<(Instant, Arc<Round>)>,
+    /// The time limit that the user gave, of which slices are shares.
+    whole: Option<Duration>,
+    instances: usize,
+    round: Arc<Round>,
+}
+
+/// One try at some work, which may be repeated with longer slices.
+#[derive(Debug)]
+struct Round {
+    /// The factor by which its slices are longer than usual.
+    stretch: u32,
+    /// Whether a share that was made in this round has run out of time.
+    has_overrun: AtomicBool,
+}
+
+impl Round {
+    fn new(stretch: u32) -> Arc<Round> {
+        Arc::new(Round { stretch, has_overrun: AtomicBool::new(false) })
+    }
+}
+
 impl Default for Budget {
     fn default() -> Budget {
-        Budget::below(None, None, Budget::DEFAULT_INSTANCES)
+        let instances = Budget::DEFAULT_INSTANCES;
+        let terms = Terms { deadline: None, whole: None, instances, round: Round::new(1) };
+        Budget(Arc::new(Allowance { terms, end: OnceLock::new(), parent: None }))
     }
 }
 
 impl Budget {
     pub const DEFAULT_INSTANCES: usize = 1_000_000;
 
-    fn below(parent: Option<&Budget>, time: Option<Duration>, instances: usize) -> Budget {
-        let own = time.and_then(|time| Instant::now().checked_add(time));
-        let deadline = own.into_iter().chain(parent.and_then(|parent| parent.0.deadline)).min();
+    fn child(&self, terms: Terms) -> Budget {
+        Budget(Arc::new(Allowance { terms, end: OnceLock::new(), parent: Some(self.clone()) }))
+    }
 
-        let whole = parent.and_then(|parent| parent.0.whole);
-        Budget(Arc::new(Allowance {
-            deadline,
-            whole,
-            instances,
-            end: OnceLock::new(),
-            parent: parent.cloned(),
-        }))
+    fn deadline(&self) -> Option<Instant> {
+        self.0.terms.deadline.as_ref().map(|(deadline, _)| *deadline)
     }
 
     /// A part of this budget that can be cancelled by itself, and lasts at most `time`.
     pub fn share(&self, time: Option<Duration>) -> Budget {
-        Budget::below(Some(self), time, self.0.instances)
+        let mut terms = self.0.terms.clone();
+        if let Some(own) = time.and_then(|time| Instant::now().checked_add(time))
+            && self.deadline().is_none_or(|deadline| own < deadline)
+        {
+            terms.deadline = Some((own, terms.round.clone()));
+        }
+        self.child(terms)
+    }
+
+    /// All of this budget, with slices that are `factor` times as long. Its shares that run out of
+    /// time count for its own [`Budget::has_overrun`] only.
+    pub fn new_round(&self, factor: u32) -> Budget {
+        let round = Round::new(self.0.terms.round.stretch.saturating_mul(factor));
+        self.child(Terms { round, ..self.0.terms.clone() })
+    }
+
+    /// Whether some work of this round was cut short by a deadline of its own.
+    pub fn has_overrun(&self) -> bool {
+        self.0.terms.round.has_overrun.load(Ordering::Relaxed)
     }
 
     /// The budget of a whole run below this one: `time` from `start` on, and `instances`.
     pub fn allot(&self, start: Instant, time: Option<Duration>, instances: usize) -> Budget {
-        let deadline = time.and_then(|time| start.checked_add(time));
-        Budget(Arc::new(Allowance {
-            deadline,
-            whole: time,
-            instances,
-            end: OnceLock::new(),
-            parent: Some(self.clone()),
-        }))
+        let deadline = time.and_then(|time| Some((start.checked_add(time)?, Round::new(1))));
+        self.child(Terms { deadline, whole: time, instances, round: Round::new(1) })
     }
 
     /// The budget of one more run under the same limit on instances, from now on.
     pub fn anew(&self, time: Option<Duration>) -> Budget {
-        self.allot(Instant::now(), time, self.0.instances)
+        self.allot(Instant::now(), time, self.0.terms.instances)
     }
 
     /// Ends this budget if the process and its solvers ever hold more than `megabytes`.
@@ -106,12 +141,21 @@ impl Budget {
 
     /// How long `slice` is under this budget.
     pub fn time_for(&self, slice: Slice) -> Duration {
-        slice.of(self.0.whole.unwrap_or(USUAL_BUDGET))
+        let usual = slice.of(self.0.terms.whole.unwrap_or(USUAL_TIME_LIMIT));
+        match slice {
+            Slice::Wait | Slice::Reserve => usual,
+            _ => usual.saturating_mul(self.0.terms.round.stretch),
+        }
+    }
+
+    /// The time that a series of attempts may divide among them. It is finite even without a limit.
+    pub fn time_to_divide(&self) -> Duration {
+        self.remaining().unwrap_or_else(|| self.time_for(Slice::Most))
     }
 
     /// The time until the deadline, if there is one.
     pub fn remaining(&self) -> Option<Duration> {
-        self.0.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        self.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// Ends this budget and all its shares, and rings their alarms before it returns.
@@ -139,7 +183,10 @@ impl Budget {
     }
 
     pub fn check(&self) -> Result<(), Limit> {
-        if self.0.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+        if let Some((deadline, round)) = &self.0.terms.deadline
+            && *deadline <= Instant::now()
+        {
+            round.has_overrun.store(true, Ordering::Relaxed);
             return Err(Limit::Time);
         }
         self.early_end().map_or(Ok(()), Err)
@@ -147,8 +194,8 @@ impl Budget {
 
     /// Like [`Budget::check`], and also fails if `count` instances are too many.
     pub fn admit(&self, count: usize) -> Result<(), Limit> {
-        if count > self.0.instances {
-            Err(Limit::Instances(self.0.instances))
+        if count > self.0.terms.instances {
+            Err(Limit::Instances(self.0.terms.instances))
         } else {
             self.check()
         }
@@ -162,7 +209,7 @@ impl Budget {
         alarms.push(Pending { key: key.clone(), budget: self.clone(), action: Box::new(action) });
         ring_due(&mut alarms);
         let wakes_at = *WAKES_AT.lock().unwrap_or_else(PoisonError::into_inner);
-        if self.0.deadline.is_some_and(|deadline| wakes_at.is_none_or(|wake| deadline < wake)) {
+        if self.deadline().is_some_and(|deadline| wakes_at.is_none_or(|wake| deadline < wake)) {
             TIMER.call_once(|| drop(std::thread::spawn(watch_deadlines)));
             NEW_DEADLINE.notify_one();
         }
@@ -204,7 +251,7 @@ fn watch_deadlines() {
     let mut alarms = alarms();
     loop {
         ring_due(&mut alarms);
-        let next = alarms.iter().filter_map(|pending| pending.budget.0.deadline).min();
+        let next = alarms.iter().filter_map(|pending| pending.budget.deadline()).min();
         *WAKES_AT.lock().unwrap_or_else(PoisonError::into_inner) = next;
         let wait = next.map_or(Duration::from_secs(3600), |next| next - Instant::now().min(next));
         alarms = NEW_DEADLINE.wait_timeout(alarms, wait).unwrap_or_else(PoisonError::into_inner).0;
@@ -225,6 +272,19 @@ mod tests {
         assert_eq!((whole.check(), second.check()), (Ok(()), Ok(())));
         whole.cancel();
         assert_eq!(second.check(), Err(Limit::Cancelled));
+    }
+
+    #[test]
+    fn an_overrun_counts_in_the_round_that_set_the_deadline() {
+        let outer = Budget::default();
+        let inner = outer.share(Some(Duration::ZERO)).new_round(1);
+        assert_eq!(inner.share(Some(Duration::from_secs(60))).check(), Err(Limit::Time));
+        assert_eq!((outer.has_overrun(), inner.has_overrun()), (true, false));
+
+        let outer = Budget::default();
+        let inner = outer.new_round(1);
+        assert_eq!(inner.share(Some(Duration::ZERO)).check(), Err(Limit::Time));
+        assert_eq!((outer.has_overrun(), inner.has_overrun()), (false, true));
     }
 
     #[test]

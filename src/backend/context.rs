@@ -5,11 +5,37 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::launch::Standby;
-use super::limits::{self, Slice};
 use super::monitor::Monitor;
 use super::objections::Objections;
+use super::slice::{GROWTH, Slice};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::catalogue::{SolverError, Solvers};
+
+/// How long after its deadline work may still hand in what it has.
+pub const GRACE: Duration = Duration::from_millis(300);
+
+/// Rounds after which a result that could still be better is taken as it is.
+const IMPROVING_ROUNDS: u32 = 3;
+
+/// What the result of one round of [`Context::persist`] is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quality {
+    /// There is no answer. More time might bring one.
+    Nothing,
+    /// There is an answer, and more time might bring a better one.
+    Improvable,
+    /// More time would change nothing.
+    Final,
+    /// A limit or a failure has ended the work, which leaves the answer of an earlier round.
+    Stopped,
+}
+
+impl Quality {
+    /// The rating for work of which any result could be better if a slice has run out.
+    pub fn of<T, E>(result: &Result<T, E>) -> Quality {
+        if result.is_ok() { Quality::Improvable } else { Quality::Stopped }
+    }
+}
 
 /// Why work ended early.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -44,15 +70,53 @@ impl Context {
         Context { objections: Objections::default(), ..self.clone() }
     }
 
-    /// The same context with one of the [`limits`] on its time.
+    /// The same context for no longer than `slice`.
     pub fn slice(&self, slice: Slice) -> Context {
         self.share(Some(self.budget.time_for(slice)))
     }
 
-    /// The same context with a deadline that leaves `slice` for what comes after.
-    pub fn all_but(&self, slice: Slice) -> Context {
-        let rest = self.budget.remaining();
-        self.share(rest.map(|rest| rest.saturating_sub(self.budget.time_for(slice))))
+    /// The same context with a deadline that leaves [`Slice::Reserve`] for what comes after.
+    pub fn all_but_reserve(&self) -> Context {
+        let (rest, reserve) = (self.budget.remaining(), self.budget.time_for(Slice::Reserve));
+        self.share(rest.map(|rest| rest.saturating_sub(reserve)))
+    }
+
+    /// The same context for work that no answer depends on, or that is repeated by other means. If
+    /// its slices run out, that is no reason to [persist](Context::persist).
+    pub fn optional(&self) -> Context {
+        Context { budget: self.budget.new_round(1), ..self.clone() }
+    }
+
+    /// Repeats `work` with ever longer slices, for as long as some run out and time remains.
+    ///
+    /// Suppose that a side condition has a slice of one second, and that a busy machine needs five
+    /// to prove it. Then the first round ends without an answer, and so does the second, with three
+    /// seconds. The third has nine, and succeeds. A search that gives up with none of its slices
+    /// spent would only do the same again, and is not repeated.
+    pub fn persist<T>(
+        &self,
+        mut work: impl FnMut(&Context) -> T,
+        rate: impl Fn(&T) -> Quality,
+    ) -> T {
+        let (mut rounds, mut answer) = (0, None);
+        loop {
+            let budget = self.budget.new_round(GROWTH.saturating_pow(rounds));
+            let result = work(&Context { budget: budget.clone(), ..self.clone() });
+            rounds += 1;
+            let (result, quality) = match (rate(&result), answer.take()) {
+                (Quality::Stopped, Some(earlier)) => return earlier,
+                (Quality::Nothing, Some(earlier)) => (earlier, Quality::Improvable),
+                (quality, _) => (result, quality),
+            };
+            let may_go_on = budget.has_overrun() && self.budget.check().is_ok();
+            match quality {
+                Quality::Nothing if may_go_on => {}
+                Quality::Improvable if may_go_on && rounds < IMPROVING_ROUNDS => {
+                    answer = Some(result);
+                }
+                _ => return result,
+            }
+        }
     }
 
     /// Runs `work` on a thread of its own, and stops waiting soon after the budget has ended.
@@ -72,7 +136,7 @@ impl Context {
         // Nobody wants what cancelled work has to say.
         let late = || {
             let is_due = self.budget.check() == Err(Limit::Time);
-            is_due.then(|| receiver.recv_timeout(self.budget.time_for(limits::GRACE)).ok())??
+            is_due.then(|| receiver.recv_timeout(GRACE).ok())??
         };
         match receiver.recv().ok().flatten().or_else(late) {
             Some(result) => result.unwrap_or_else(|panic| resume_unwind(panic)),
@@ -90,5 +154,43 @@ impl Context {
             Err(Stop::Limit(_)) => Ok(self.budget.check().map(|()| None)?),
             result => result.map(Some),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Quality::*;
+    use super::*;
+
+    /// The index of the round whose result stands, and how many rounds there were. Each round has
+    /// a quality, and overruns a slice or not.
+    fn outcome(script: &[(Quality, bool)]) -> (usize, usize) {
+        let mut glances = vec![];
+        let round = |context: &Context| {
+            let index = glances.len();
+            glances.push(context.budget.time_for(Slice::Glance));
+            let time = script[index].1.then_some(Duration::ZERO);
+            assert_eq!(context.share(time).budget.check().is_err(), script[index].1);
+            index
+        };
+        let chosen = Context::default().persist(round, |&index| script[index].0);
+        assert!(glances.windows(2).all(|pair| pair[1] == pair[0] * GROWTH));
+        (chosen, glances.len())
+    }
+
+    #[test]
+    fn work_is_repeated_while_its_slices_run_out() {
+        assert_eq!(outcome(&[(Nothing, false)]), (0, 1));
+        assert_eq!(outcome(&[(Final, true)]), (0, 1));
+        assert_eq!(outcome(&[(Nothing, true), (Nothing, false)]), (1, 2));
+        assert_eq!(outcome(&[[(Nothing, true); 6], [(Final, true); 6]].concat()), (6, 7));
+    }
+
+    #[test]
+    fn an_answer_is_improved_a_few_times_and_never_lost() {
+        assert_eq!(outcome(&[(Improvable, true); 9]), (2, 3));
+        assert_eq!(outcome(&[(Improvable, true), (Final, false)]), (1, 2));
+        assert_eq!(outcome(&[(Improvable, true), (Nothing, true), (Nothing, true)]), (0, 3));
+        assert_eq!(outcome(&[(Improvable, true), (Stopped, true)]), (0, 2));
     }
 }

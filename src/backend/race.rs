@@ -100,7 +100,7 @@ impl<R: Send + 'static> Latecomer<R> {
         work: impl FnOnce(&Context) -> R + Send + 'static,
     ) -> Self {
         let ((sender, result), context) = (channel(), context.share(None));
-        let (delay, own) = (context.budget.share(Some(delay)), context.clone());
+        let (delay, own) = (context.optional().budget.share(Some(delay)), context.clone());
         let run = move || sender.send(catch_unwind(AssertUnwindSafe(|| work(&own))));
         let start = Some(delay.alarm(move || drop(std::thread::spawn(run))));
         Latecomer { context, delay, start, result }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::Session;
 use crate::logic::{Domain, Elimination, Features, Map, Op, Pool, Sort, Symbol, Term, recurse};
 
@@ -20,7 +20,7 @@ pub fn check_elimination(
 ) -> Run<bool> {
     let sorts = pool.sorts_of(&pool.subterms([elimination.formula(), assumptions]));
     let mut session = Session::new(pool, context).with_domains(Domain::integers_for(pool, sorts));
-    let limit = context.budget.time_for(limits::CONVERSE);
+    let limit = context.budget.time_for(Slice::Most);
     let is_parameter = |&term: &Term| pool.head(term).is_some_and(|s| parameters.contains(&s));
 
     let mut pending = vec![elimination];

@@ -13,8 +13,8 @@ use super::proofs::{Replayed, check_proof};
 use super::solver::refute_horn_clauses;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::backend::monitor::Warning;
+use crate::backend::slice::Slice;
 use crate::logic::{Features, Model, Problem, Proof};
 
 /// Holds a problem as it was read, and decides what evidence about it is worth.
@@ -87,7 +87,7 @@ impl<'a> Judge<'a> {
         let Demands { is_patient, certify, core, .. } = self.demands;
         let is_patient = is_patient || certify || core || !has_fallback;
         let time = (!is_patient)
-            .then(|| self.start.elapsed().max(self.context.budget.time_for(limits::CHECK)));
+            .then(|| self.start.elapsed().max(self.context.budget.time_for(Slice::Long)));
         match check(&self.context.share(time)) {
             Err(Stop::Limit(Limit::Time)) if has_fallback => Ok(None),
             result => result.map(Some),
@@ -104,6 +104,7 @@ impl<'a> Judge<'a> {
         let word = self.word_on_sat(author, warrant);
         let checked =
             self.timed(word.is_some(), |context| check_model(self.problem, model, context))?;
+        let when = if checked.is_none() { " in time" } else { "" };
         Ok(match checked {
             Some(Ok(model)) => self.answer(
                 Grounds::Model(Box::new(model)),
@@ -113,11 +114,10 @@ impl<'a> Judge<'a> {
                 Answer::unknown(format!("in the model that was found, {flaw}"))
             }
             Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its model, {flaw}")),
-            Some(Err(Finding::Undecided(_))) | None => self.unchecked(
-                Verdict::Sat,
-                word,
-                format!("{reason}; the model could not be checked"),
-            ),
+            Some(Err(Finding::Undecided(_))) | None => {
+                let reason = format!("{reason}; the model could not be checked{when}");
+                self.unchecked(Verdict::Sat, word, reason)
+            }
         })
     }
 
@@ -128,6 +128,7 @@ impl<'a> Judge<'a> {
         let word = author.procedure.map(|_| EvidenceKind::Procedure);
         let checked =
             self.timed(word.is_some(), |context| check_proof(self.problem, &proof, context))?;
+        let when = if checked.is_none() { " in time" } else { "" };
         Ok(match checked {
             Some(Ok(Replayed { facts, replay })) => {
                 let core = self.demands.core.then(|| Core::of(self.problem, &proof, &facts));
@@ -136,7 +137,7 @@ impl<'a> Judge<'a> {
             }
             Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its proof, {flaw}")),
             Some(Err(Finding::Undecided(_))) | None => {
-                let reason = format!("{reason}; the proof could not be replayed");
+                let reason = format!("{reason}; the proof could not be replayed{when}");
                 self.unchecked(Verdict::Unsat, word, reason)
             }
         })

@@ -2,11 +2,11 @@
 
 use super::failure::{Failure, refuse};
 use super::{horn, patterns};
-use crate::backend::context::Context;
+use crate::backend::context::{Context, Quality, Run};
 use crate::backend::solver::SolverError;
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
-use crate::kernel::{self, Answer, Ruling, Verdict};
+use crate::kernel::{self, Answer, Finding, Ruling, Verdict};
 use crate::logic::{self, Problem};
 use crate::text::read::{self, Format, Source};
 use crate::text::{model_file, proof_file};
@@ -79,11 +79,19 @@ pub fn as_asked(problem: &Problem, answer: &Answer) -> Verdict {
 }
 
 pub fn model(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Failure> {
-    let checked = kernel::check_model(problem, &model_file::read(problem, file)?, context)?;
-    Ok(checked.map_or_else(Ruling::from, |_| Ruling::Valid))
+    let model = model_file::read(problem, file)?;
+    Ok(rule(context, |context| kernel::check_model(problem, &model, context))?)
 }
 
 pub fn proof(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Failure> {
-    let checked = kernel::check_proof(problem, &proof_file::read(problem, file)?, context)?;
-    Ok(checked.map_or_else(Ruling::from, |_| Ruling::Valid))
+    let proof = proof_file::read(problem, file)?;
+    Ok(rule(context, |context| kernel::check_proof(problem, &proof, context))?)
+}
+
+fn rule<T>(context: &Context, check: impl Fn(&Context) -> Run<Result<T, Finding>>) -> Run<Ruling> {
+    let checked = context.persist(check, |checked| match checked {
+        Ok(Err(Finding::Undecided(_))) => Quality::Nothing,
+        _ => Quality::Final,
+    });
+    Ok(checked?.map_or_else(Ruling::from, |_| Ruling::Valid))
 }

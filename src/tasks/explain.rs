@@ -1,6 +1,6 @@
 //! Which engine a problem is for, and why that engine decides it or not.
 
-use crate::backend::context::{Context, Run};
+use crate::backend::context::{Context, Quality, Run};
 use crate::engines::infinite::{self, ModelBound};
 use crate::engines::local;
 use crate::engines::portfolio::Engine;
@@ -26,7 +26,7 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Analysis> {
         None if problem.is_second_order() => Analysis::Elsewhere(Engine::Esmt),
         None => Analysis::Chain {
             fragment: (!problem.sorts.is_empty()).then(|| infinite::ordered_self_cycle(problem)),
-            chain: local::explain(problem, context)?,
+            chain: context.persist(|context| local::explain(problem, context), Quality::of)?,
         },
     })
 }

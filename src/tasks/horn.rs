@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::infer;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::backend::race::racing;
+use crate::backend::slice::Slice;
 use crate::backend::solver::trust::Tactic;
 use crate::backend::solver::{Outcome, Session, SolverError};
 use crate::engines::portfolio::{self, Engine, Settings};
@@ -37,26 +37,26 @@ pub fn check(problem: &Problem, settings: &Settings, context: &Context) -> Attem
     let time = |slice| context.budget.time_for(slice);
     let own = |search: fn(&Problem, &Judge, &Context) -> Run<Answer>, context: &Context| {
         let (problem, demands) = (problem.fork(), settings.demands);
-        let run = context.detached(move |context| {
+        let answer = portfolio::search_for_answer(context, move |context| {
             search(&problem, &Judge::new(&problem, demands, context), context)
         });
-        Ok((Answer::from_run(run)?, Engine::Horn))
+        Ok((answer?, Engine::Horn))
     };
     let engines = |context: &Context| portfolio::check(&problem.fork(), settings, context);
     racing(context, |race| {
         race.start(|context| own(inference, context));
         race.start(|context| own(tuned_spacer, context));
-        race.start_after(time(limits::HORN_SECOND_TURN), |context| own(plain_spacer, context));
+        race.start_after(time(Slice::Most), |context| own(plain_spacer, context));
         if settings.engine == Engine::Auto {
-            race.start(|context| engines(&context.slice(limits::HORN_FIRST_TURN)));
-            race.start_after(time(limits::HORN_SECOND_TURN), engines);
+            race.start(|context| engines(&context.optional().slice(Slice::Glance)));
+            race.start_after(time(Slice::Most), engines);
         }
         let (mut open, mut bare, mut patience) = (vec![], None, Duration::MAX);
         while let Some(attempt) = race.next_within(patience) {
             let (answer, engine) = attempt?;
             match answer.verdict() {
                 Verdict::Sat if answer.model().is_none() => {
-                    (bare, patience) = (Some((answer, engine)), time(limits::WAIT_FOR_EVIDENCE));
+                    (bare, patience) = (Some((answer, engine)), time(Slice::Long));
                 }
                 Verdict::Unknown if engine == Engine::Horn => {
                     open.push(answer.reason);

@@ -5,9 +5,9 @@
 
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
-use crate::backend::limits;
 use crate::backend::monitor::Warning;
 use crate::backend::race::racing;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Solver, SolverError};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::{Answer, Consultant, Demands, Inquiry, Verdict};
@@ -68,7 +68,7 @@ fn by_patterns(problem: &Problem, options: &SolverOptions, context: &Context) ->
     if !context.solvers.offers(Solver::Z3) {
         return unfinished;
     }
-    let context = context.slice(limits::LONG_TURN);
+    let context = context.slice(Slice::Long);
     let mut solver = Consultant::guided_once(&problem.pool, &context);
     solver.set_options(options.clone());
     solver.consult(Inquiry::of(problem), Demands::default(), &context).unwrap_or(unfinished)

@@ -2,7 +2,7 @@
 
 use super::failure::{Failure, refuse};
 use super::synth;
-use crate::backend::context::Context;
+use crate::backend::context::{Context, Quality};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::schema::Schema;
 use crate::engines::{esmt, finite, local};
@@ -126,7 +126,7 @@ pub fn reduce(
             return refuse("the local reduction takes no quantified functions or relations");
         }
         Engine::Direct => (Query::of("the original problem", problem.formulas().collect()), None),
-        _ => of_chain(problem, request, context)?,
+        _ => context.persist(|context| of_chain(problem, request, context), Quality::of)?,
     };
     Ok(Written { text: write(problem, &query, request)?, trace, guarantee: query.guarantee })
 }

@@ -16,9 +16,9 @@ use super::trust::{self, Claim, Construct, Standing, Tactic};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::backend::monitor::Event;
 use crate::backend::race::racing;
+use crate::backend::slice::Slice;
 use crate::logic::{Domain, Domains, Features, Numbering, Optimum, Pool, Term};
 
 /// A stack of assertions over one pool, which outlives the processes that answer for it.
@@ -53,7 +53,7 @@ impl<'p> Session<'p> {
             log: vec![],
             link: None,
             assumptions: vec![],
-            head_start: context.budget.time_for(limits::SOLVER_HEAD_START),
+            head_start: context.budget.time_for(Slice::Wait),
             time_limit: None,
             standing: Standing::default(),
             is_unrivalled: false,

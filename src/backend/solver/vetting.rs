@@ -6,7 +6,7 @@ use super::trust::{self, Claim, Construct, Constructs, Standing, Unlisted};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::logic::Term;
 
 impl Session<'_> {
@@ -55,7 +55,7 @@ impl Session<'_> {
             return Ok(false);
         }
         let context = Context { budget: budget.clone(), ..self.context.clone() };
-        let limit = self.time_limit.unwrap_or_else(|| budget.time_for(limits::CHECK));
+        let limit = self.time_limit.unwrap_or_else(|| budget.time_for(Slice::Long));
         let mut session =
             Session::new(pool, &context).with_domains(domains.clone()).with_time_limit(limit);
         session.assert(query);

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::cover::{Cover, cover};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::engines::shared::Derivation;
 use crate::logic::{Domains, Features, Map, Model, Pool, Sort, SortKind, Term};
@@ -90,7 +90,7 @@ impl<'a> Theories<'a> {
             eliminations: Map::default(),
             covers: Map::default(),
             prober: Session::new(pool, context)
-                .with_time_limit(context.budget.time_for(limits::COVER)),
+                .with_time_limit(context.budget.time_for(Slice::Glance)),
             solutions: Map::default(),
         }
     }

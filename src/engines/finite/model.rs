@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::reduce::Reduction;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::Session;
 use crate::kernel::{Checker, Evidence, Finding, Report, Warrant};
 use crate::logic::{
@@ -40,7 +40,7 @@ pub fn report(
 
     // The ground terms are not all that matters here, so the solver's definitions may do better.
     let check = |model: &Model| {
-        Checker::new(model, Some(context.budget.time_for(limits::GUESS_CHECK)), context)
+        Checker::new(model, Some(context.budget.time_for(Slice::Long)), context)
             .check_problem(problem)
     };
     if check(&tables)?.is_none() {

@@ -11,7 +11,7 @@ mod prover;
 
 use super::shared::{Derivation, Recurrences};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::kernel::{Evidence, Finding, Report, check_proof};
 use crate::logic::{Map, Problem};
 use crate::text::write::{counted, show};
@@ -64,7 +64,7 @@ fn refute(
         let premises = Vec::from_iter(facts.iter().cloned().chain([instance]));
         let proof = recurrences.introductions.prove(problem, &premises, &Map::default());
         let checked =
-            context.attempt(limits::CHECK, |context| check_proof(problem, &proof, context))?;
+            context.attempt(Slice::Long, |context| check_proof(problem, &proof, context))?;
         if matches!(checked, None | Some(Err(Finding::Undecided(_)))) {
             continue;
         }

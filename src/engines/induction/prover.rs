@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::claim::{Claim, Descent};
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::engines::shared::{Derivation, Fact, Recurrences};
 use crate::logic::{Problem, Set, Sort, Term};
@@ -173,8 +173,8 @@ impl<'a, 'p> Prover<'a, 'p> {
     fn refute(&mut self, formula: Term, facts: &[Fact], effort: Effort) -> Run<Option<Vec<usize>>> {
         let pool = &self.problem.pool;
         let (session, slice) = match effort {
-            Effort::Quick => (&mut self.quick, limits::QUICK_STEP),
-            Effort::Thorough => (&mut self.thorough, limits::THOROUGH_STEP),
+            Effort::Quick => (&mut self.quick, Slice::Short),
+            Effort::Thorough => (&mut self.thorough, Slice::Long),
         };
         let selectors: Set<Term> =
             facts.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();

@@ -31,7 +31,7 @@ pub use shape::Shape;
 
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Problem, Proof};
@@ -79,7 +79,7 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
         true => Rc::clone(&sentences),
         false => Rc::new(Sentences::of(problem, Elements::Dense, context)?),
     };
-    let first_turn = context.budget.time_for(limits::TEMPLATE);
+    let first_turn = context.budget.time_for(Slice::Long);
     let (mut rounds, mut unfinished) = (shape::rounds(&free, &unbounded).peekable(), vec![]);
 
     let mut time_on_templates = Duration::ZERO;
@@ -107,7 +107,7 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
 
         let are_templates_left = rounds.peek().is_some() || !unfinished.is_empty();
         if let Some(fragment) = undecided.as_ref().filter(|_| round > 0) {
-            let share = time_on_templates.max(context.budget.time_for(limits::FIRST_REFUTATION));
+            let share = time_on_templates.max(context.budget.time_for(Slice::Glance));
             match decide(problem, fragment, share, are_templates_left, context)? {
                 Some(Finding::Refutation(report)) => return Ok(report),
                 Some(Finding::Template(shapes)) => {

@@ -9,7 +9,7 @@ use super::template::{Template, Value};
 use super::translate::{Extent, Point, Translator};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Map, Op, Pool, Set, Sort, Term};
 
@@ -303,7 +303,7 @@ impl<'p> Search<'_, 'p> {
         proposer: &mut Session,
     ) -> Run<Box<Template<'p>>> {
         let (pool, budget) = (self.template.pool, &self.context.budget);
-        let (mut kept, time) = (Term::TRUE, budget.time_for(limits::SIMPLIFYING));
+        let (mut kept, time) = (Term::TRUE, budget.time_for(Slice::Glance));
         let (start, wishes) = (Instant::now(), self.template.wishes().into_iter().enumerate());
         let mut granted = best.wishes();
         for (position, wish) in wishes.filter(|(_, wish)| wish.as_bool().is_none()) {

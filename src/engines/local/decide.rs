@@ -22,8 +22,8 @@ use super::refutation;
 use super::theory::{BaseQuantifiers, Theory};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::backend::monitor::Warning;
+use crate::backend::slice::Slice;
 use crate::kernel::{Checker, Evidence, Finding, Report, Truth, Warrant};
 use crate::logic::{Model, Problem, Sort, Term};
 use crate::text::write::show;
@@ -179,8 +179,8 @@ impl<'p> Decider<'p> {
             };
             if self.claimed.is_none() {
                 self.refiner.doubt();
-            } else if self.attempts > 0
-                && start.elapsed() > self.refiner.context.budget.time_for(limits::CLAIM_TEST)
+            } else if self.attempts > GUESSES_WITHOUT_NEWS
+                && start.elapsed() > self.refiner.context.budget.time_for(Slice::Short)
             {
                 return Ok(Report::nothing(why));
             }
@@ -224,7 +224,7 @@ impl<'p> Decider<'p> {
     /// Gives the floor a turn if it has had less than a third of the time since `start`.
     fn give_way(&mut self, start: Instant) -> Run<Option<Report>> {
         let Some(floor) = &self.floor else { return Ok(None) };
-        let turn = self.refiner.context.budget.time_for(limits::FLOOR_TURN);
+        let turn = self.refiner.context.budget.time_for(Slice::Wait);
         let is_due =
             start.elapsed() > floor.spent * 3 + turn && self.refiner.has_unrecognised_level();
         let report = if is_due { self.turn_of_floor(turn)? } else { None };
@@ -248,12 +248,18 @@ impl<'p> Decider<'p> {
         Ok(None)
     }
 
-    /// Ends the search, after a last turn of the floor.
+    /// Ends the search, once the search for a refutation has had a last turn and its least effort.
     fn give_up(&mut self, why: String) -> Run<Report> {
-        let time = self.refiner.context.budget.time_for(limits::GLANCE);
-        let report =
-            if self.refiner.has_unrecognised_level() { self.turn_of_floor(time)? } else { None };
-        Ok(report.unwrap_or_else(|| Report::nothing(why)))
+        let time = self.refiner.context.budget.time_for(Slice::Glance);
+        while self.refiner.has_unrecognised_level() {
+            if let Some(report) = self.turn_of_floor(time)? {
+                return Ok(report);
+            }
+            if self.floor.as_ref().is_none_or(Floor::has_had_least_effort) {
+                break;
+            }
+        }
+        Ok(Report::nothing(why))
     }
 
     /// `None` if settling the doubts gave the solver more to do.
@@ -351,9 +357,8 @@ impl<'p> Decider<'p> {
             return Ok(Report::model(model, Warrant::Procedure, reason));
         }
         // Here locality does not promise that the tables give a model.
-        let finding =
-            Checker::new(&model, Some(context.budget.time_for(limits::GUESS_CHECK)), context)
-                .check_problem(self.problem)?;
+        let finding = Checker::new(&model, Some(context.budget.time_for(Slice::Long)), context)
+            .check_problem(self.problem)?;
         Ok(match finding {
             None => Report::model(model, Warrant::Procedure, reason),
             Some(Finding::Fails(flaw)) => {
@@ -372,11 +377,8 @@ impl<'p> Decider<'p> {
         };
         let context = self.refiner.context.clone();
         context.monitor.count("model checks", 1);
-        let mut checker = Checker::new(
-            &lifted.model,
-            Some(context.budget.time_for(limits::GUESS_CHECK)),
-            &context,
-        );
+        let mut checker =
+            Checker::new(&lifted.model, Some(context.budget.time_for(Slice::Long)), &context);
         if !self.instantiate_failures(&mut checker, &doubts.axioms, &lifted, stable)? {
             if checker.check_problem(self.problem)?.is_none() {
                 drop(checker);

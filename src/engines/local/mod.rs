@@ -36,7 +36,7 @@ pub use options::{Instantiation, Options};
 pub use reduce::{Reduction, needed_instances, reduce, reduce_around};
 
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::kernel::{Checker, Evidence, Finding, Report, Warrant};
 use crate::logic::Problem;
 use decide::Decider;
@@ -79,7 +79,7 @@ fn through(
         Evidence::Model(inner, _) => *inner,
         _ => return Ok(None),
     };
-    let limit = Some(context.budget.time_for(limits::GUESS_CHECK));
+    let limit = Some(context.budget.time_for(Slice::Long));
     for mut model in translation.extensions.iter().filter_map(|extend| extend(inner.clone())) {
         model.complete(problem);
         let finding = Checker::new(&model, limit, context).check_problem(problem)?;

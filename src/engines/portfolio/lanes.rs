@@ -5,9 +5,7 @@ use std::time::Duration;
 
 use super::schedule::{Entrant, Schedule};
 use crate::backend::budget::Budget;
-
-/// By this factor a turn in the portfolio grows when it is repeated.
-const TURN_GROWTH: u32 = 3;
+use crate::backend::slice::GROWTH;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {
@@ -21,7 +19,17 @@ pub struct Slot {
     pub entrant: Entrant,
     pub time: Option<Duration>,
     lane: Lane,
-    is_first: bool,
+    /// How many turns the entrant has had before.
+    round: u32,
+}
+
+impl Slot {
+    /// Repeated turns are taken in the order of this value, so that as many as possible fit into
+    /// the time. A side strategy that has failed twice seldom succeeds, and waits longer.
+    fn rank(&self) -> Option<Duration> {
+        let factor = if self.round < 2 || self.entrant.is_main() { 1 } else { GROWTH };
+        self.time.filter(|_| self.round > 0).map(|time| time.saturating_mul(factor))
+    }
 }
 
 /// The turns that are to come, and the lanes that are busy.
@@ -43,7 +51,7 @@ impl Lanes {
         let slots = lanes.into_iter().flat_map(|(lane, turns)| {
             turns.iter().map(move |&(entrant, slice)| {
                 let time = slice.map(|slice| budget.time_for(slice));
-                Slot { entrant, time, lane, is_first: true }
+                Slot { entrant, time, lane, round: 0 }
             })
         });
         Lanes {
@@ -67,31 +75,24 @@ impl Lanes {
     }
 
     fn take(&mut self, lane: Lane) -> Option<Slot> {
-        let own = self.waiting.iter().position(|slot| slot.is_first && slot.lane == lane);
+        let own = self.waiting.iter().position(|slot| slot.round == 0 && slot.lane == lane);
         let slot = self.waiting.remove(own.unwrap_or(0))?;
         self.busy.push(lane);
-        // Nobody waits for the lane.
-        let is_last = self.waiting.is_empty() && slot.entrant.is_persistent();
+        // If nobody else waits for a turn, there is no reason to end this one.
+        let is_last = self.waiting.is_empty();
         Some(Slot { lane, time: slot.time.filter(|_| !is_last), ..slot })
     }
 
-    /// Frees the lane of `slot`. One that has run out of time may come again, for longer.
+    /// Frees the lane of `slot`. One that has run out of time comes again, for longer.
     pub fn end(&mut self, slot: Slot, is_cut_short: bool) {
         if let Some(position) = self.busy.iter().position(|&lane| lane == slot.lane) {
             self.busy.swap_remove(position);
         }
-        if is_cut_short && (slot.is_first || slot.entrant.is_persistent()) {
-            let again = slot.time.map(|time| Slot {
-                time: Some(time.saturating_mul(TURN_GROWTH)),
-                is_first: false,
-                ..slot
-            });
-            // The shortest comes first, so that as many as possible fit into the time.
-            if let Some(again) = again {
-                let is_later = |other: &Slot| !other.is_first && other.time > again.time;
-                let position = self.waiting.iter().position(is_later);
-                self.waiting.insert(position.unwrap_or(self.waiting.len()), again);
-            }
+        if let Some(time) = slot.time.filter(|_| is_cut_short) {
+            let time = Some(time.saturating_mul(GROWTH));
+            let again = Slot { time, round: slot.round + 1, ..slot };
+            let position = self.waiting.iter().position(|other| other.rank() > again.rank());
+            self.waiting.insert(position.unwrap_or(self.waiting.len()), again);
         }
     }
 }
@@ -100,12 +101,12 @@ impl Lanes {
 mod tests {
     use super::super::settings::Engine::*;
     use super::*;
-    use crate::backend::limits::GLANCE;
+    use crate::backend::slice::Slice::Glance;
     use Entrant::Of;
 
     const SCHEDULE: Schedule = Schedule {
-        solvers: &[(Of(Direct), Some(GLANCE)), (Of(Induction), Some(GLANCE))],
-        engines: &[(Of(Local), Some(GLANCE)), (Of(Infinite), None)],
+        solvers: &[(Of(Direct), Some(Glance)), (Of(Induction), Some(Glance))],
+        engines: &[(Of(Local), Some(Glance)), (Of(Infinite), None)],
     };
 
     #[test]
@@ -132,9 +133,10 @@ mod tests {
             (Induction, 3),
             (Local, 9),
             (Direct, 9),
+            (Induction, 9),
             (Local, 27),
         ];
-        assert_eq!([(); 8].map(turn), expected);
+        assert_eq!([(); 9].map(turn), expected);
     }
 
     #[test]

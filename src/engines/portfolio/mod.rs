@@ -12,6 +12,7 @@ mod settings;
 mod table;
 
 use run::run_alone;
+pub use run::search_for_answer;
 use schedule::Entrant;
 pub use settings::{Direct, Engine, Settings};
 

@@ -7,7 +7,6 @@ use petgraph::unionfind::UnionFind;
 
 use super::settings::Settings;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::solver::SolverError;
 use crate::engines::shared::Macros;
 use crate::kernel::{Answer, Demands, Evidence, Report, Warrant};
@@ -43,7 +42,7 @@ pub fn check(
 
     let mut union = Some(Model::new(&problem.pool, Default::default()));
     for (done, part) in parts.iter().enumerate() {
-        let left = context.budget.remaining().unwrap_or(limits::USUAL_BUDGET);
+        let left = context.budget.time_to_divide();
         let answer =
             decide(part, &settings, &context.share(Some(left / (parts.len() - done) as u32)))?;
         if let Some(proof) = answer.proof() {

@@ -10,9 +10,10 @@ use super::settings::{Direct, Engine, Settings};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::backend::monitor::{Event, Warning};
+use crate::backend::parallel;
 use crate::backend::race::racing;
+use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
-use crate::backend::{limits, parallel};
 use crate::engines::recursion;
 use crate::kernel::{Answer, Demands, EvidenceKind, Verdict};
 use crate::logic::Problem;
@@ -63,11 +64,11 @@ fn race_on(
     let start = Instant::now();
     let (mut attempts, mut bare) = (BTreeMap::<Entrant, Attempt>::new(), None::<Bare>);
 
-    let winner = racing(context, |race| {
+    // The lanes see to it that a turn which runs out is repeated.
+    let winner = racing(&context.optional(), |race| {
         loop {
             // The local engine's evidence is the best, so it leads unless the input is a solver's own.
-            let is_open =
-                start.elapsed() >= time(limits::ENGINE_HEAD_START) || attempts.contains_key(&LOCAL);
+            let is_open = start.elapsed() >= time(Slice::Wait) || attempts.contains_key(&LOCAL);
             let solvers_run = is_open || settings.direct == Direct::Guided;
             while context.budget.check().is_ok()
                 && let Some(slot) = (solvers_run.then(|| lanes.next_in(Lane::Solvers)).flatten())
@@ -78,11 +79,11 @@ fn race_on(
                 race.start(move |context| (slot, take_turn(slot, own, settings, context)));
             }
 
-            let has_waited = |bare: &Bare| bare.since.elapsed() > time(limits::WAIT_FOR_EVIDENCE);
+            let has_waited = |bare: &Bare| bare.since.elapsed() > time(Slice::Long);
             if race.running == 0 || bare.as_ref().is_some_and(has_waited) {
                 break bare.take().map(|bare| (bare.answer, bare.entrant));
             }
-            let Some((slot, attempt)) = race.next_within(time(limits::ENGINE_HEAD_START)) else {
+            let Some((slot, attempt)) = race.next_within(time(Slice::Wait)) else {
                 continue;
             };
             lanes.end(slot, attempt.as_ref().is_ok_and(|answer| answer.limit == Some(Limit::Time)));
@@ -167,12 +168,16 @@ fn why_not(
     let mut answer = local
         .unwrap_or_else(|| Answer::stopped(context.budget.check().err().unwrap_or(Limit::Time)));
     answer.limit = context.budget.check().err().or(answer.limit);
-    // The side strategies fail on most problems, and that says nothing about them.
-    for (engine, attempt) in attempts.into_iter().filter(|(entrant, _)| entrant.is_persistent()) {
+    for (engine, attempt) in attempts.into_iter().filter(|(entrant, _)| entrant.is_main()) {
         let reason = attempt.map_or_else(|error| error.to_string(), |answer| answer.reason);
         if !answer.reason.contains(&reason) && reason != recursion::NO_DEFINITIONS {
             answer.reason += &format!("; {engine}: {reason}");
         }
+    }
+    if let Err(limit) = context.budget.check()
+        && !answer.reason.contains(&limit.to_string())
+    {
+        answer.reason += &format!("; {limit}");
     }
     Ok((answer, Engine::Local))
 }

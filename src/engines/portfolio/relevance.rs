@@ -7,7 +7,6 @@ use itertools::Itertools;
 
 use super::settings::Settings;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::backend::solver::Mode;
 use crate::engines::local;
 use crate::kernel::{Answer, Author, Consultant, Evidence, Judge, Verdict};
@@ -47,7 +46,7 @@ pub fn refute(problem: &Problem, settings: &Settings, context: &Context) -> Run<
     let attempts = ATTEMPTS.iter().filter(is_possible).collect_vec();
 
     for (done, &&(size, prover)) in attempts.iter().enumerate() {
-        let left = context.budget.remaining().unwrap_or(limits::USUAL_BUDGET);
+        let left = context.budget.time_to_divide();
         let share = context.share(Some(left / (attempts.len() - done) as u32));
         let indices = given.iter().chain(&ranked[..size]).copied().sorted().dedup().collect_vec();
         match attempt(problem, &indices, prover, settings, &share) {

@@ -4,9 +4,9 @@ use super::parts::Decide;
 use super::schedule::Entrant;
 use super::settings::{Engine, Settings};
 use super::table::{Job, Row, row};
-use crate::backend::context::{Context, Run};
+use crate::backend::context::{Context, Quality, Run};
 use crate::backend::solver::{Mode, SolverError};
-use crate::kernel::{Answer, Author, Consultant, Inquiry, Judge};
+use crate::kernel::{Answer, Author, Consultant, Inquiry, Judge, Verdict};
 use crate::logic::Problem;
 
 pub fn run_alone(
@@ -16,13 +16,27 @@ pub fn run_alone(
     decide: Decide,
     context: &Context,
 ) -> Result<Answer, SolverError> {
-    Answer::from_run(context.detached(move |context| {
+    search_for_answer(context, move |context| {
         let job = Job { problem: &problem, settings: &settings, decide, context };
         match entrant {
             Entrant::Of(engine) => run_engine(engine, job),
             Entrant::Solver(mode) => run_solver(mode, job),
         }
-    }))
+    })
+}
+
+/// Runs `search` on a thread of its own, and again for as long as it gives up for want of time.
+pub fn search_for_answer(
+    context: &Context,
+    search: impl Fn(&Context) -> Run<Answer> + Send + 'static,
+) -> Result<Answer, SolverError> {
+    let rate = |result: &Run<Answer>| match result {
+        Ok(answer) if answer.verdict() == Verdict::Unknown && answer.limit.is_none() => {
+            Quality::Nothing
+        }
+        _ => Quality::Final,
+    };
+    Answer::from_run(context.detached(move |context| context.persist(search, rate)))
 }
 
 fn run_engine(engine: Engine, job: Job) -> Run<Answer> {

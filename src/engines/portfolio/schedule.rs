@@ -6,7 +6,7 @@
 use std::fmt;
 
 use super::settings::Engine::{self, *};
-use crate::backend::limits::{GLANCE, LONG_TURN, MOST_OF_THE_TIME, SHORT_TURN, Slice};
+use crate::backend::slice::Slice::{self, Glance, Long, Most, Short};
 use crate::backend::solver::Mode::{self, *};
 use crate::logic::{Op, Problem, Sort};
 use Entrant::{Of, Solver};
@@ -32,14 +32,14 @@ const GROUND: Schedule = Schedule { solvers: &[(Of(Direct), None)], engines: &[(
 /// A few axioms over numbers, arrays and datatypes.
 const INTERPRETED: Schedule = Schedule {
     solvers: &[
-        (Of(Direct), Some(SHORT_TURN)),
-        (Of(Bounded), Some(MOST_OF_THE_TIME)),
-        (Of(Arithmetic), Some(SHORT_TURN)),
-        (Of(Recursion), Some(GLANCE)),
-        (Of(Induction), Some(SHORT_TURN)),
-        (Of(Parts), Some(SHORT_TURN)),
-        (Solver(Enumeration), Some(SHORT_TURN)),
-        (Solver(ModelBased), Some(SHORT_TURN)),
+        (Of(Direct), Some(Short)),
+        (Of(Bounded), Some(Most)),
+        (Of(Arithmetic), Some(Short)),
+        (Of(Recursion), Some(Glance)),
+        (Of(Induction), Some(Short)),
+        (Of(Parts), Some(Short)),
+        (Solver(Enumeration), Some(Short)),
+        (Solver(ModelBased), Some(Short)),
     ],
     engines: &[(Of(Local), None)],
 };
@@ -47,50 +47,50 @@ const INTERPRETED: Schedule = Schedule {
 /// A few axioms over declared sorts and more.
 const MIXED: Schedule = Schedule {
     solvers: &[
-        (Of(Direct), Some(SHORT_TURN)),
-        (Of(Finite), Some(SHORT_TURN)),
-        (Solver(Enumeration), Some(SHORT_TURN)),
-        (Solver(FiniteModels), Some(GLANCE)),
-        (Solver(Shallow), Some(GLANCE)),
-        (Of(Recursion), Some(GLANCE)),
-        (Of(Induction), Some(GLANCE)),
-        (Of(Parts), Some(SHORT_TURN)),
-        (Solver(EnumerationAlone), Some(GLANCE)),
+        (Of(Direct), Some(Short)),
+        (Of(Finite), Some(Short)),
+        (Solver(Enumeration), Some(Short)),
+        (Solver(FiniteModels), Some(Glance)),
+        (Solver(Shallow), Some(Glance)),
+        (Of(Recursion), Some(Glance)),
+        (Of(Induction), Some(Glance)),
+        (Of(Parts), Some(Short)),
+        (Solver(EnumerationAlone), Some(Glance)),
     ],
-    engines: &[(Of(Local), Some(SHORT_TURN)), (Of(Esmt), Some(SHORT_TURN)), (Of(Infinite), None)],
+    engines: &[(Of(Local), Some(Short)), (Of(Esmt), Some(Short)), (Of(Infinite), None)],
 };
 
 /// A few axioms over declared sorts alone. The infinite engine needs more than its core for them.
 const RELATIONAL: Schedule = Schedule {
     solvers: &[
-        (Of(Direct), Some(SHORT_TURN)),
-        (Of(Finite), Some(SHORT_TURN)),
-        (Solver(Enumeration), Some(SHORT_TURN)),
-        (Solver(FiniteModels), Some(GLANCE)),
-        (Of(Parts), Some(SHORT_TURN)),
+        (Of(Direct), Some(Short)),
+        (Of(Finite), Some(Short)),
+        (Solver(Enumeration), Some(Short)),
+        (Solver(FiniteModels), Some(Glance)),
+        (Of(Parts), Some(Short)),
     ],
-    engines: &[(Of(Local), Some(GLANCE)), (Of(Infinite), None)],
+    engines: &[(Of(Local), Some(Glance)), (Of(Infinite), None)],
 };
 
 /// What verifiers and proof assistants send: many axioms, few of which matter.
 const LIBRARY: Schedule = Schedule {
     solvers: &[
-        (Of(Direct), Some(LONG_TURN)),
-        (Of(Relevance), Some(LONG_TURN)),
-        (Solver(Shallow), Some(SHORT_TURN)),
-        (Solver(Unguided), Some(LONG_TURN)),
-        (Solver(Macros), Some(SHORT_TURN)),
+        (Of(Direct), Some(Long)),
+        (Of(Relevance), Some(Long)),
+        (Solver(Shallow), Some(Short)),
+        (Solver(Unguided), Some(Long)),
+        (Solver(Macros), Some(Short)),
     ],
     engines: &[
-        (Of(Local), Some(GLANCE)),
-        (Solver(Enumeration), Some(LONG_TURN)),
-        (Solver(EnumerationAlone), Some(LONG_TURN)),
-        (Solver(FiniteModels), Some(GLANCE)),
-        (Solver(ModelBased), Some(SHORT_TURN)),
-        (Of(Finite), Some(GLANCE)),
-        (Of(Parts), Some(GLANCE)),
-        (Of(Induction), Some(GLANCE)),
-        (Of(Infinite), Some(GLANCE)),
+        (Of(Local), Some(Glance)),
+        (Solver(Enumeration), Some(Long)),
+        (Solver(EnumerationAlone), Some(Long)),
+        (Solver(FiniteModels), Some(Glance)),
+        (Solver(ModelBased), Some(Short)),
+        (Of(Finite), Some(Glance)),
+        (Of(Parts), Some(Glance)),
+        (Of(Induction), Some(Glance)),
+        (Of(Infinite), Some(Glance)),
     ],
 };
 
@@ -98,14 +98,14 @@ const LIBRARY: Schedule = Schedule {
 const RELATIONAL_LIBRARY: Schedule = Schedule {
     solvers: LIBRARY.solvers,
     engines: &[
-        (Of(Finite), Some(GLANCE)),
-        (Of(Local), Some(GLANCE)),
-        (Solver(Enumeration), Some(LONG_TURN)),
-        (Solver(FiniteModels), Some(GLANCE)),
-        (Solver(EnumerationAlone), Some(LONG_TURN)),
-        (Solver(ModelBased), Some(SHORT_TURN)),
-        (Of(Parts), Some(GLANCE)),
-        (Of(Infinite), Some(GLANCE)),
+        (Of(Finite), Some(Glance)),
+        (Of(Local), Some(Glance)),
+        (Solver(Enumeration), Some(Long)),
+        (Solver(FiniteModels), Some(Glance)),
+        (Solver(EnumerationAlone), Some(Long)),
+        (Solver(ModelBased), Some(Short)),
+        (Of(Parts), Some(Glance)),
+        (Of(Infinite), Some(Glance)),
     ],
 };
 
@@ -131,9 +131,9 @@ impl Schedule {
 }
 
 impl Entrant {
-    /// Whether it gets turns until it gives up. The others get two, so a run without a time limit
-    /// does not go on for their sake alone.
-    pub fn is_persistent(self) -> bool {
+    /// Whether it is one of the methods that answer most problems. The others are side strategies:
+    /// they fail on most problems, and that says nothing about the problem.
+    pub fn is_main(self) -> bool {
         matches!(self, Of(Local | Direct | Finite | Infinite | Recursion))
     }
 

@@ -10,7 +10,7 @@
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::kernel::oracle::{Oracle, Reply};
 use crate::logic::{
     Call, Evaluator, Interpretation, Map, Model, Op, Pool, Set, Sort, Symbol, Term,
@@ -47,7 +47,7 @@ pub fn endless_function(model: &Model, context: &Context) -> Run<Option<Symbol>>
         edges.extend(calls.into_iter().filter_map(edge));
     }
 
-    let limit = Some(context.budget.time_for(limits::MEASURE));
+    let limit = Some(context.budget.time_for(Slice::Glance));
     let mut prover = Prover { model, oracle: Oracle::new(pool, &model.domains, limit, context) };
     while let Some(cycle) = cycle(&edges) {
         let (inside, outside): (Vec<Edge>, Vec<Edge>) =

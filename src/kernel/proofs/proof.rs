@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::rules;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::kernel::answer::Replay;
 use crate::kernel::models::Finding;
 use crate::kernel::oracle::{Oracle, Reply};
@@ -87,7 +87,7 @@ pub fn check_proof(
         return Ok(Err(Finding::Undecided("no rule covers finite integers".into())));
     }
 
-    let turn = context.budget.time_for(limits::LONG_TURN);
+    let turn = context.budget.time_for(Slice::Long);
     let mut oracles = [None, Some(turn)].map(|limit| {
         Oracle::new(pool, &Domains::default(), limit, context).expecting_refutations()
     });

@@ -9,8 +9,8 @@ use crate::kernel::evidence::Demands;
 use crate::kernel::models::{Finding, check_solvers_model};
 
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
 use crate::backend::monitor::Warning;
+use crate::backend::slice::Slice;
 use crate::backend::solver::trust::{Claim, Tactic};
 use crate::backend::solver::{Inspector, Mode, Outcome, Session};
 use crate::logic::{HornClause, Model, Pool, Problem, Proof, Set, SolverOptions, Term};
@@ -181,8 +181,8 @@ impl<'p> Consultant<'p> {
         demands: Demands,
         context: &Context,
     ) -> Run<Result<Model, Finding>> {
-        let time = (!demands.is_patient && !demands.certify)
-            .then(|| context.budget.time_for(limits::CHECK));
+        let time =
+            (!demands.is_patient && !demands.certify).then(|| context.budget.time_for(Slice::Long));
         let checked = self.inspect(context, |solver| solver.model(problem)).and_then(|model| {
             let unread = || Ok(Err(Finding::Undecided("it could not be read".into())));
             model.map_or_else(unread, |model| {

@@ -13,7 +13,7 @@ use super::notation::Notation;
 use super::region::{Region, Shortfall, Space, constrained};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::engines::portfolio::Settings;
 use crate::logic::{Assertion, Problem, Role, SortKind, Symbol, System, Term};
 use crate::tasks::failure::{Failure, refuse};
@@ -59,7 +59,9 @@ pub fn derive(
     let (violating, necessary, proved) = (Region::EMPTY, None, vec![]);
     let mut search =
         Alternation { background, system, space, notation, violating, necessary, proved };
-    let exact = search.run(Term::FALSE, &context.all_but(limits::INDUCTIVE_FALLBACK));
+    // Without a time limit, the fallback below has to wait until this search gives up.
+    let most = context.budget.remaining().map(|_| context.budget.time_for(Slice::Most));
+    let exact = search.run(Term::FALSE, &context.share(most));
     let why = match attempt(exact)? {
         Ok(derivation) => return Ok(derivation),
         Err(why) => why,

@@ -12,8 +12,9 @@ use super::wording::{self, Division};
 use super::{arrays, cover};
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
+use crate::backend::parallel;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
-use crate::backend::{limits, parallel};
 use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict, check_elimination};
 use crate::logic::{Elimination, Problem, Symbol, System, Term};
 use crate::tasks::failure::{Failure, refuse};
@@ -125,7 +126,7 @@ pub fn expect_values(problem: &Problem, space: &Space, context: &Context) -> Res
 }
 
 fn assuming<'p>(problem: &'p Problem, space: &Space, context: &Context) -> Session<'p> {
-    let limit = context.budget.time_for(limits::SHORTENING);
+    let limit = context.budget.time_for(Slice::Long);
     let mut session = Session::new(&problem.pool, context).for_polynomials().with_time_limit(limit);
     session.assert(space.domain(&problem.pool));
     session
@@ -228,7 +229,7 @@ fn excludes_in_vain(
     constraint: Term,
     context: &Context,
 ) -> Run<bool> {
-    let (pool, context) = (&problems[0].pool, &context.slice(limits::WEAKEST_TEST));
+    let (pool, context) = (&problems[0].pool, &context.optional().slice(Slice::Short));
     let verdict = |problem, formula| {
         check_under(problem, formula, Demands::default(), context).map(|answer| answer.verdict())
     };

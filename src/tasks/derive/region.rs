@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::family;
 use super::projection::{Obstacle, Projection, Projector};
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
 use crate::kernel::{Answer, Demands, Verdict, check_elimination};
@@ -35,6 +35,9 @@ pub enum Shortfall {
     /// The invariants are not inductive with the other values, but no run was found that breaks one.
     #[error("not all excluded values have a known violation")]
     Induction,
+    /// The elimination may have lost some, and the check that it has not was given up.
+    #[error("the converse of the elimination could not be checked in time")]
+    Time,
 }
 
 /// Values of the parameters that are excluded.
@@ -102,7 +105,7 @@ impl Space {
         let mut known = known;
         if !is_complete && !self.has_functions(&problem.pool) {
             let search = |context: &Context| self.by_models(&mut known, problem, context);
-            if context.attempt(limits::COUNTEREXAMPLE_SEARCH, search)? == Some(true) {
+            if context.attempt(Slice::Most, search)? == Some(true) {
                 return Ok(known);
             }
         }

@@ -9,8 +9,9 @@ use super::constraint::{self, Derivation};
 use super::notation::Notation;
 use super::optimise::{Direction, optimise};
 use super::plot::plot;
+use super::region::Shortfall;
 
-use crate::backend::context::Context;
+use crate::backend::context::{Context, Quality};
 use crate::logic::{Features, Map, Optimum, Problem, Symbol, Term, simplify};
 use crate::tasks::failure::{Failure, refuse};
 
@@ -104,7 +105,9 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     let objective = objective.transpose()?;
     let axes = request.wants_plot.then(|| axes(problem, &parameters)).transpose()?;
 
-    let derivation = find(&problem.map_formulas(fix), &parameters, request, context)?;
+    let fixed = problem.map_formulas(fix);
+    let derivation =
+        context.persist(|context| find(&fixed, &parameters, request, context), rate)?;
     let is_empty = derivation.constraint == Term::FALSE;
     if is_empty && let Some(shortfall) = &derivation.shortfall {
         let why = format!("no safe parameters were found, but there may be some: {shortfall}");
@@ -120,6 +123,16 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     })
 }
 
+fn rate(result: &Result<Derivation, Failure>) -> Quality {
+    match result {
+        Ok(Derivation { shortfall: None, .. }) => Quality::Final,
+        Ok(Derivation { constraint: Term::FALSE, .. }) | Err(Failure::Undecided(_)) => {
+            Quality::Nothing
+        }
+        _ => Quality::of(result),
+    }
+}
+
 fn find(
     problem: &Problem,
     parameters: &[Symbol],
@@ -127,14 +140,18 @@ fn find(
     context: &Context,
 ) -> Result<Derivation, Failure> {
     let notation = request.notation;
-    match (&problem.system, request.wants_inference) {
+    let mut derivation = match (&problem.system, request.wants_inference) {
         (None, true) => refuse("--infer needs a `system` block, and the file has none"),
         (None, false) => constraint::derive(from_ref(problem), parameters, notation, context),
         (Some(system), true) => alternation::derive(problem, system, parameters, notation, context),
         (Some(system), false) => {
             constraint::for_system(problem, system, parameters, notation, context)
         }
+    }?;
+    if derivation.shortfall == Some(Shortfall::Elimination) && context.budget.has_overrun() {
+        derivation.shortfall = Some(Shortfall::Time);
     }
+    Ok(derivation)
 }
 
 fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Failure> {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::states::{Layout, Signature, State, Value};
 use super::vocabulary::Harvest;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Map, Op, Set, Sort, Term};
 use crate::tasks::machine::{Grounder, Integers, Machine, Sizes, Step};
@@ -52,7 +52,7 @@ impl<'m> Probe<'m> {
         let integers = Integers::Points { points: vec![], spares: 0 };
         let mut grounder = Grounder::new(pool, sizes.clone(), integers, &context.budget);
         grounder.set_points(&points, spares)?;
-        let limit = context.budget.time_for(limits::PROBE);
+        let limit = context.budget.time_for(Slice::Long);
         let mut session =
             Session::new(pool, context).with_cores().unrivalled().with_time_limit(limit);
         for &fact in machine.axioms.iter().chain(&step.constraints) {

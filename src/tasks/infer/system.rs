@@ -8,10 +8,10 @@ use itertools::Itertools;
 use super::learner::{Conjecture, Learner};
 use super::states::Signature;
 use crate::backend::budget::Limit;
-use crate::backend::context::{Run, Stop};
-use crate::backend::limits;
+use crate::backend::context::{Context, GRACE, Quality, Run, Stop};
 use crate::backend::monitor::Warning;
 use crate::backend::race::racing;
+use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
 use crate::kernel::{Answer, Verdict};
 use crate::logic::{Assertion, Interpretation, Language, Pool, Role, System, Term};
@@ -58,7 +58,7 @@ pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
             Finding::Proof(prove(&Verifier { background: &background, ..verifier.under(context) }))
         });
         race.start(|context| {
-            let head_start = budget.time_for(limits::SMALL_INSTANCES_ALONE);
+            let head_start = budget.time_for(Slice::Most);
             Finding::Bug(verify::search(&verifier.under(context), usize::MAX, head_start))
         });
         let (mut open, mut patience, mut cleared) = (None, Duration::MAX, 0);
@@ -67,9 +67,8 @@ pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
                 Finding::Proof(proof) => match proof? {
                     safe @ Inferred::Safe(_) => return Ok(safe),
                     other => {
-                        let rest =
-                            budget.remaining().map(|rest| rest + budget.time_for(limits::GRACE));
-                        (open, patience) = (Some(other), rest.unwrap_or(limits::USUAL_BUDGET));
+                        open = Some(other);
+                        patience = budget.remaining().map_or(patience, |rest| rest + GRACE);
                     }
                 },
                 Finding::Bug(bounded) => match bounded? {
@@ -106,15 +105,25 @@ fn prove(verifier: &Verifier) -> Result<Inferred, SolverError> {
             return conclude(verifier, vec![], Answer::unknown(reason));
         }
     };
-    let (signature, searching) = (Signature::of(&machine), context.all_but(limits::LAST_WORD));
-    let mut learner = Learner::new(&machine, &signature, &searching);
-    let answer = match search(verifier, &machine, &mut learner) {
+    let (signature, mut settled) = (Signature::of(&machine), vec![]);
+    let round = |context: &Context| {
+        let searching = context.all_but_reserve();
+        let mut learner = Learner::new(&machine, &signature, &searching);
+        let outcome = search(&verifier.under(context), &machine, &mut learner);
+        let proved = texts(&machine, system.language, &learner.settled());
+        settled = std::cmp::max_by_key(std::mem::take(&mut settled), proved, Vec::len);
+        outcome
+    };
+    let rate = |outcome: &_| match outcome {
+        Ok(Err(_)) => Quality::Nothing,
+        _ => Quality::Final,
+    };
+    let answer = match context.persist(round, rate) {
         Ok(Ok(strengthening)) => return Ok(Inferred::Safe(strengthening)),
         Ok(Err(reason)) => Answer::unknown(reason),
         Err(Stop::Limit(limit)) => Answer::stopped(limit),
         Err(Stop::Solver(error)) => return Err(error),
     };
-    let settled = texts(&machine, system.language, &learner.settled());
     let alone = System { invariants: vec![], ..system.clone() };
     let is_inductive =
         judge(&Verifier { system: &alone, ..verifier.clone() }, settled.clone())?.holds();
@@ -141,8 +150,9 @@ fn search(
     while let Some(conjectures) = learner.prove()? {
         let invariants = texts(machine, verifier.system.language, &conjectures);
         verifier.context.monitor.report(format!("checking {} invariants", invariants.len()));
-        let strengthening =
-            judge(&verifier.under(&verifier.context.slice(limits::CONFIRMATION)), invariants)?;
+        // Other invariants may be easier to confirm, so these do not get all the time.
+        let confirming = verifier.context.slice(Slice::Most);
+        let strengthening = judge(&verifier.under(&confirming), invariants)?;
         if strengthening.holds() {
             return Ok(Ok(strengthening));
         }

@@ -7,8 +7,8 @@ use super::conversation::{Conversation, Last, Persona, Source};
 use super::reply::Refused;
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
-use crate::backend::limits;
 use crate::backend::race::Latecomer;
+use crate::backend::slice::{Slice, USUAL_TIME_LIMIT};
 use crate::backend::solver::{Outcome, Solver, SolverError};
 use crate::engines::portfolio::{Direct, Engine, Settings};
 use crate::kernel::{Answer, Consultant, Demands, Inquiry, Verdict};
@@ -196,7 +196,7 @@ impl Conversation {
         let settings = Settings { direct: Direct::Elsewhere, ..self.settings.clone() };
         let head_start = match self.engines_lead {
             true => Duration::ZERO,
-            false => context.budget.time_for(limits::ENGINE_HEAD_START),
+            false => context.budget.time_for(Slice::Wait),
         };
         Latecomer::after(head_start, context, move |context| {
             let finding = engines(whole(&problem, &assumptions).fork(), &settings, context)?;
@@ -213,13 +213,13 @@ impl Conversation {
         let is_limited = self.options.instance_limit() != InstanceLimit::None;
         match self.persona {
             _ if is_limited || self.preferences.has_resource_limit() => {
-                limits::AFTER_PATTERNS.of(time.unwrap_or(limits::USUAL_BUDGET))
+                Slice::Glance.of(time.unwrap_or(USUAL_TIME_LIMIT))
             }
             // At `-T` the client would get no reply at all.
             Persona::Z3 { deadline: Some(deadline) } => {
                 deadline.saturating_duration_since(Instant::now()) / 2
             }
-            Persona::Z3 { .. } if time.is_none() => limits::USUAL_BUDGET,
+            Persona::Z3 { .. } if time.is_none() => USUAL_TIME_LIMIT,
             _ => Duration::MAX,
         }
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::conversation::{Conversation, Persona};
 use super::omissions::Place;
 use super::reply::{Refusal, Refused, Reply, string};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{self, Solver};
 use crate::kernel::Verdict;
 use crate::logic::simplify;
@@ -205,7 +205,7 @@ impl Conversation {
     fn z3_version(&self) -> Refused<String> {
         let missing = || solver::SolverError::Missing(Solver::Z3.to_string());
         let path = self.context.solvers.path(Solver::Z3).ok_or_else(missing)?;
-        Ok(solver::version(Solver::Z3, path, &self.context.slice(limits::VERSION).budget)?)
+        Ok(solver::version(Solver::Z3, path, &self.context.slice(Slice::Most).budget)?)
     }
 
     /// What the live solver has used of its `:rlimit`, or 0 if it is not there to tell.

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::checks::whole;
 use super::conversation::{Conversation, Source};
 use super::reply::{Refusal, Refused};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
 use crate::kernel::Verdict;
@@ -64,7 +64,7 @@ impl Conversation {
         let problem = whole(self.problem(), &assumptions);
         let local = local::Options { wants_core: true, ..local::Options::default() };
         let settings = Settings { local, ..Settings::default() };
-        let refutation = portfolio::check(&problem.fork(), &settings, &context.slice(limits::CORE));
+        let refutation = portfolio::check(&problem.fork(), &settings, &context.slice(Slice::Most));
         let Some(proof) = refutation.as_ref().ok().and_then(|(answer, _)| answer.proof()) else {
             return Ok(all);
         };

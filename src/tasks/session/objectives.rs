@@ -11,8 +11,8 @@ use super::checks::words_for;
 use super::conversation::Conversation;
 use super::reply::Refused;
 use crate::backend::context::Context;
-use crate::backend::limits;
 use crate::backend::optimum::supremum;
+use crate::backend::slice::Slice;
 use crate::backend::solver::Session;
 use crate::backend::solver::trust::Tactic;
 use crate::kernel::Verdict;
@@ -127,7 +127,7 @@ impl Conversation {
         if features.theories || problem.is_finite() || problem.is_second_order() {
             return None;
         }
-        let hint = context.attempt(limits::OPTIMUM_HINT, |context| {
+        let hint = context.attempt(Slice::Most, |context| {
             if !features.quantifiers && !features.nonlinear {
                 let mut session = Session::new(pool, context);
                 session.assert(region);

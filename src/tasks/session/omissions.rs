@@ -7,8 +7,8 @@
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::monitor::Warning;
+use crate::backend::slice::Slice;
 use crate::backend::solver::Z3Parser;
 use crate::kernel::Verdict;
 use crate::logic::{Question, Set, recurse};
@@ -156,7 +156,7 @@ impl Omissions {
         let bears = |omission: &Omission| omission.bears_on(question, verdict);
         if self.omissions_mut().any(|one| bears(one) && one.validity == Validity::Unasked) {
             // Whatever keeps Z3 from telling, the commands then count as valid.
-            let _ = self.ask_z3(&context.slice(limits::VERSION));
+            let _ = self.ask_z3(&context.slice(Slice::Most));
             for omission in self.omissions_mut().filter(|one| one.validity == Validity::Unasked) {
                 omission.validity = Validity::Valid;
             }

@@ -23,9 +23,9 @@ mod words;
 pub use contracts::encoding;
 pub use outcome::{Infeasibility, Method, Synthesis};
 
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::context::{Context, Quality, Run, Stop};
 use crate::backend::race::racing;
+use crate::backend::slice::Slice;
 use crate::engines::portfolio::Engine;
 use crate::logic::{Features, Problem, Question, Term};
 use crate::tasks::failure::{Failure, refuse};
@@ -80,12 +80,66 @@ fn find(problem: &Problem, engine: Engine, most_depth: usize, context: &Context)
     for assertion in &mut skolemised.assertions {
         assertion.formula = problem.pool.skolemise_outermost(assertion.formula);
     }
-    if engine == Engine::Auto
-        && let Some(synthesis) = shortcut(problem, &skolemised, context)?
-    {
-        return Ok(synthesis);
+    let general = |context: &Context| {
+        let search = |context: &Context| by_trees(&skolemised, engine, most_depth, context);
+        let rate = |result: &_| match result {
+            Ok(Synthesis::Open { .. }) => Quality::Nothing,
+            _ => Quality::Final,
+        };
+        context.persist(search, rate)
+    };
+    if engine != Engine::Auto {
+        return general(context);
     }
-    let problem = &skolemised;
+    let by_cases = |context: &Context| {
+        written(&skolemised, cases::solve(&skolemised, context)?, Method::Cases, context)
+    };
+    let by_invariants = |context: &Context| {
+        let Some(clauses) = horn::clauses_of(problem) else { return Ok(None) };
+        written(&skolemised, horn::solve(problem, &clauses, context)?, Method::Horn, context)
+    };
+    with_fallback(by_cases, |context| with_fallback(by_invariants, general, context), context)
+}
+
+/// The result of `shortcut`, which ignores the grammar, or else that of `fallback`. The latter
+/// starts when the former has given up or has had most of the time.
+fn with_fallback(
+    shortcut: impl Fn(&Context) -> Run<Option<Synthesis>> + Send,
+    fallback: impl FnOnce(&Context) -> Run<Synthesis> + Send,
+    context: &Context,
+) -> Run<Synthesis> {
+    racing(context, |race| {
+        race.start(move |context| {
+            let rate = |result: &_| match result {
+                Ok(None) => Quality::Nothing,
+                _ => Quality::Final,
+            };
+            match context.persist(shortcut, rate) {
+                Err(Stop::Limit(_)) => Ok(None),
+                result => result,
+            }
+        });
+        let delay = context.budget.time_for(Slice::Most);
+        race.start_after(delay, |context| fallback(context).map(Some));
+        let mut open = Synthesis::Open { depth: None, reason: String::new() };
+        while let Some(result) = race.next() {
+            match result? {
+                Some(unfinished @ Synthesis::Open { .. }) => open = unfinished,
+                Some(decided) => return Ok(decided),
+                None => race.hurry(),
+            }
+        }
+        Ok(open)
+    })
+}
+
+/// The searches that follow the grammar.
+fn by_trees(
+    problem: &Problem,
+    engine: Engine,
+    most_depth: usize,
+    context: &Context,
+) -> Run<Synthesis> {
     let trees = |method, part| {
         move |context: &Context| {
             let result = search::deepen(&problem.fork(), method, part, most_depth, context);
@@ -101,7 +155,7 @@ fn find(problem: &Problem, engine: Engine, most_depth: usize, context: &Context)
         if engine == Engine::Auto {
             race.start(|context| enumerate(&problem.fork(), context));
             race.start_after(
-                context.budget.time_for(limits::SYNTHESIS_HEAD_START),
+                context.budget.time_for(Slice::Long),
                 trees(Method::Esmt, Part::Whole),
             );
         }
@@ -128,23 +182,6 @@ fn enumerate(problem: &Problem, context: &Context) -> Option<Run<Synthesis>> {
         Err(Stop::Limit(_)) => None,
         Err(failure) => Some(Err(failure)),
     }
-}
-
-/// The methods that ignore the grammar.
-fn shortcut(problem: &Problem, skolemised: &Problem, context: &Context) -> Run<Option<Synthesis>> {
-    let by_cases = |context: &Context| {
-        written(skolemised, cases::solve(skolemised, context)?, Method::Cases, context)
-    };
-    if let Some(Some(synthesis)) = context.attempt(limits::SYNTHESIS_SHORTCUTS, by_cases)? {
-        return Ok(Some(synthesis));
-    }
-    let Some(clauses) = horn::clauses_of(problem) else { return Ok(None) };
-    let by_invariants = |context: &Context| {
-        written(skolemised, horn::solve(problem, &clauses, context)?, Method::Horn, context)
-    };
-    let is_free = problem.targets.iter().all(|target| target.grammar.is_empty());
-    let time = if is_free { limits::FREE_INVARIANTS } else { limits::SYNTHESIS_SHORTCUTS };
-    Ok(context.attempt(time, by_invariants)?.flatten())
 }
 
 /// The result, if the grammars can express `functions`.

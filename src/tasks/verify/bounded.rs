@@ -11,8 +11,8 @@ use super::unrolling::Unrolling;
 use super::verifier::Verifier;
 use super::violation::Violation;
 use crate::backend::context::{Run, Stop};
-use crate::backend::limits;
 use crate::backend::race::racing;
+use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
 use crate::kernel::{Answer, Verdict};
 
@@ -62,7 +62,7 @@ pub fn search(
                 }
                 Finding::Small(Ok(Some(violation))) => {
                     for_exact.store(violation.steps - 1, Ordering::Relaxed);
-                    (small, patience) = (Some(*violation), time(limits::SHORTER_TRACE));
+                    (small, patience) = (Some(*violation), time(Slice::Long));
                 }
                 Finding::Small(_) => {}
                 Finding::Exact(Ok(bounded)) => {
@@ -71,7 +71,7 @@ pub fn search(
                         Bounded::Open(..) => {}
                         Bounded::Violated(violation) => {
                             for_small.store(violation.steps, Ordering::Relaxed);
-                            patience = time(limits::SMALLER_TRACE);
+                            patience = time(Slice::Short);
                         }
                     }
                     whole = Some(bounded);

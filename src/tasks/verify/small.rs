@@ -11,7 +11,7 @@ use super::verifier::Verifier;
 use super::violation::Violation;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::kernel::{Author, Judge, Report, Warrant};
 use crate::logic::{
     Definition, Domain, IntRange, Map, Model, Origin, Pool, Sort, Symbol, Table, Term,
@@ -40,7 +40,7 @@ pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Viola
             return Ok(None);
         };
         let (turn, start) = (&mut turns[next], Instant::now());
-        let outcome = turn.runs.advance(turn.spent + context.budget.time_for(limits::SMALL_RUN));
+        let outcome = turn.runs.advance(turn.spent + context.budget.time_for(Slice::Glance));
         turn.spent += start.elapsed();
         match outcome {
             Ok(None) => continue,
@@ -80,7 +80,7 @@ fn ladder(machine: &Machine) -> Vec<Instance> {
 
 /// A witness that is no longer, in an instance that is as small as a short search can make it.
 fn shrunk(machine: &Machine, witness: &Witness, context: &Context) -> Run<Option<Witness>> {
-    let context = &context.slice(limits::SMALLER_TRACE);
+    let context = &context.slice(Slice::Short);
     let mut best: Option<Witness> = None;
     let mut take_first = |candidates: &dyn Fn(&Instance) -> Vec<Instance>| -> Run<()> {
         let known = best.as_ref().unwrap_or(witness);
@@ -126,13 +126,13 @@ fn confirm(verifier: &Verifier, machine: &Machine, witness: &Witness) -> Run<Opt
     let model = model_of(verifier, machine, &run, witness);
     let report = Report::model(model, Warrant::Guess, "a small instance has such a run");
     let context = verifier.context;
-    let judged = context.attempt(limits::GUESS_CHECK, |context| {
+    let judged = context.attempt(Slice::Long, |context| {
         Judge::new(&problem, verifier.settings.demands, context)
             .judge(Author::heuristic("small"), report)
     })?;
     let answer = match judged.filter(|answer| answer.model().is_some()) {
         Some(answer) => answer,
-        None => verifier.under(&context.slice(limits::GUESS_CHECK)).check(&problem)?,
+        None => verifier.under(&context.slice(Slice::Long)).check(&problem)?,
     };
     Ok(Violation::of(&run, answer, witness.goal)?.ok())
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::verifier::Verifier;
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::kernel::{Checker, Truth};
 use crate::logic::{
     Assertion, Domain, Interpretation, Map, Model, Op, Problem, Set, Sort, Symbol, Term,
@@ -103,7 +103,7 @@ fn culprits(
 ) -> Vec<(Term, Term)> {
     let (context, state) = (verifier.context, verifier.system.state.iter().map(|&(now, _)| now));
     let names: Map<Symbol, Symbol> = state.zip(last.state.iter().copied()).collect();
-    let mut checker = Checker::new(model, Some(context.budget.time_for(limits::CULPRITS)), context);
+    let mut checker = Checker::new(model, Some(context.budget.time_for(Slice::Glance)), context);
     match checker.check(model.pool.rename_symbols(broken.formula, &names)) {
         Ok(Truth::Fails(point)) => point,
         _ => vec![],

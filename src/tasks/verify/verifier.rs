@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::obligations::premises;
 use crate::backend::context::Context;
 use crate::backend::monitor::Warning;
+use crate::backend::parallel;
+use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
-use crate::backend::{limits, parallel};
 use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Attempt, Demands, Refuter, Verdict};
 use crate::logic::{Features, Pool, Problem, System};
@@ -57,10 +58,11 @@ impl<'a> Verifier<'a> {
         let facts = facts.chain(&self.system.invariants).map(|fact| fact.formula);
         let features = Features::of(pool, facts.chain(self.background.formulas()));
         let limit = self.context.budget.time_for(match features.integers || features.reals {
-            true => limits::LIVE_ARITHMETIC,
-            false => limits::LIVE_RELATIONS,
+            true => Slice::Glance,
+            false => Slice::Short,
         });
-        LiveSolver(self.may_use_any_engine().then(|| Refuter::new(pool, limit, self.context)))
+        let context = self.context.optional();
+        LiveSolver(self.may_use_any_engine().then(|| Refuter::new(pool, limit, &context)))
     }
 
     /// The answer, with a model if there is one.
@@ -72,8 +74,11 @@ impl<'a> Verifier<'a> {
     pub fn warn_of_vacuity(&self) {
         let settings = Settings { demands: Demands::default(), ..self.settings.clone() };
         let is_void = |(problem, _): &(Problem, _)| {
-            let answer =
-                portfolio::check(&problem.fork(), &settings, &self.context.slice(limits::VACUITY));
+            let answer = portfolio::check(
+                &problem.fork(),
+                &settings,
+                &self.context.optional().slice(Slice::Long),
+            );
             answer.is_ok_and(|(answer, _)| answer.verdict() == Verdict::Unsat)
         };
         let premises = premises(self.background, self.system);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::Session;
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Clause, Map, Problem, Set, Sort, Substitution, Symbol, Term};
@@ -23,7 +23,7 @@ pub struct Entailment<'p> {
 
 impl<'p> Entailment<'p> {
     pub fn new(problem: &'p Problem, context: &Context) -> Self {
-        let limit = context.budget.time_for(limits::SIDE_CONDITION);
+        let limit = context.budget.time_for(Slice::Short);
         let session = Session::new(&problem.pool, context).with_cores().with_time_limit(limit);
         Entailment { problem, session, meanings: Map::default() }
     }

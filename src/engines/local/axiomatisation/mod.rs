@@ -16,7 +16,7 @@ use super::lazy::refine::refute;
 use super::order::OrderedSort;
 use super::theory::Theory;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::logic::{Problem, Set, Sort};
 use entailment::Entailment;
 use finder::Finder;
@@ -104,7 +104,7 @@ fn beyond_laws<'p>(
         let mut laws = theory.of_order_alone(ordered);
         let claim = pool.and(axioms.iter().map(|axiom| axiom.clause.formula(pool)));
         laws.add(pool.not(claim), &Provenance::none());
-        Ok(refute(problem, laws, limits::SIDE_CONDITION, context)?.is_some())
+        Ok(refute(problem, laws, Slice::Short, context)?.is_some())
     };
     if !doubtful.is_empty() && !are_implied(&doubtful)? {
         for axiom in doubtful {

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::refine::refute;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::Session;
 use crate::engines::local::axiom::Provenance;
 use crate::engines::local::chain::Chain;
@@ -43,8 +43,8 @@ pub struct Prover<'p> {
 impl<'p> Prover<'p> {
     pub fn new(problem: &'p Problem, theory: &Theory, context: &Context) -> Self {
         let pool = &problem.pool;
-        let mut quick = Session::new(pool, context)
-            .with_time_limit(context.budget.time_for(limits::SIDE_CONDITION));
+        let mut quick =
+            Session::new(pool, context).with_time_limit(context.budget.time_for(Slice::Short));
         let is_simple = |&formula: &Term| {
             !pool.has_quantifier(formula)
                 && !pool.contains(formula, |part| pool.function_head(part).is_some())
@@ -122,8 +122,7 @@ impl<'p> Prover<'p> {
             }
             let mut below = theory.with_axioms(lower);
             below.add(pool.not(formula), &Provenance::none());
-            let holds =
-                refute(self.problem, below, limits::SIDE_CONDITION, &self.context)?.is_some();
+            let holds = refute(self.problem, below, Slice::Short, &self.context)?.is_some();
             self.tried.insert((formula, setting), holds);
         }
         Ok(match (&condition.consequence_of, key) {

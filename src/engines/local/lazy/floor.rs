@@ -19,6 +19,10 @@ use crate::engines::local::theory::Theory;
 use crate::engines::shared::Derivation;
 use crate::logic::{Clause, Map, Problem, Sort};
 
+/// However slow the machine, the search is not given up before one of these counts is reached.
+const LEAST_ROUNDS: usize = 12;
+const LEAST_INSTANCES: usize = 500;
+
 /// The search for a refutation.
 pub struct Floor<'p> {
     pub refiner: Refiner<'p>,
@@ -43,6 +47,10 @@ impl<'p> Floor<'p> {
         let mut refiner = Refiner::new(problem, theory, context);
         refiner.aim = Aim::Refutation;
         Floor { refiner, round: 0, waiting: Map::default(), spent: Duration::ZERO }
+    }
+
+    pub fn has_had_least_effort(&self) -> bool {
+        self.round >= LEAST_ROUNDS || self.refiner.theory.instance_count() >= LEAST_INSTANCES
     }
 
     /// Goes on for about `time`.

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::refine::{Refiner, refute};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::chain::Chain;
 use crate::engines::local::classes::{Class, Instances, SortUse};
@@ -101,7 +101,9 @@ fn prove<'p>(
     let (pool, start) = (&problem.pool, setting.facts.len());
     setting.add(pool.not(conjecture), &Provenance::none());
     let denial = start..setting.facts.len();
-    let Some(refuted) = refute(problem, setting, limits::LEMMA, context)? else { return Ok(None) };
+    let Some(refuted) = refute(problem, setting, Slice::Glance, &context.optional())? else {
+        return Ok(None);
+    };
 
     let used = refutation::used_facts(problem, &refuted, wants_proof, context);
     let others = used.into_iter().filter(|index| !denial.contains(index));

@@ -11,7 +11,7 @@ use super::ground::{Ground, Solution};
 use super::search::{Lesson, Sweep};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
-use crate::backend::limits::Slice;
+use crate::backend::slice::Slice;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::{Candidate, Focus};
 use crate::engines::local::chain::{Chain, Level, Locality};

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::engines::local::axiom::Axiom;
 use crate::kernel::{Evidence, Report, check_model};
 use crate::logic::{
@@ -61,7 +61,7 @@ pub fn try_due(
         !symbols.is_empty() && (turn == attempts || is_last && turn > attempts)
     }) {
         if let Some(model) = context
-            .attempt(limits::CLOSED_FORM, |context| fit(problem, &symbols, form, solve, context))?
+            .attempt(Slice::Short, |context| fit(problem, &symbols, form, solve, context))?
             .flatten()
         {
             return Ok(Some(model));

@@ -12,7 +12,7 @@ use super::obstacle::Obstacle;
 use super::preparation::{without_aliases, without_open_conditions, without_quotients};
 use super::reals::RealSearch;
 use crate::backend::context::Context;
-use crate::backend::limits;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::logic::{Bound, Domain, Elimination, Op, Pool, Set, Sort, Symbol, Term, simplify};
 
@@ -113,7 +113,7 @@ impl Projector<'_> {
     }
 
     fn search(&self, formula: Term, known: Term) -> Session<'_> {
-        let limit = self.context.budget.time_for(limits::NONLINEAR_CASE);
+        let limit = self.context.budget.time_for(Slice::Long);
         let mut search = Session::new(self.pool, self.context).with_time_limit(limit);
         search.assert_all([self.ground_assumptions(), formula, self.pool.not(known)]);
         search

@@ -13,8 +13,8 @@ use super::obstacle::Obstacle;
 
 use super::test_points::{End, TestPoint};
 use crate::backend::context::{Context, Run};
-use crate::backend::limits;
 use crate::backend::shrink::shrink;
+use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session, qepcad};
 use crate::logic::{
     Comparison, Elimination, Map, Pool, Relation, Sort, Term, nnf, recurse, simplify,
@@ -69,7 +69,7 @@ impl<'a> RealSearch<'a> {
         covered: Term,
         context: &'a Context,
     ) -> Self {
-        let limit = context.budget.time_for(limits::NONLINEAR_CASE);
+        let limit = context.budget.time_for(Slice::Long);
         let mut session = Session::new(pool, context).for_polynomials().with_time_limit(limit);
         session.assert(assumptions);
         RealSearch { pool, context, hidden, assumptions, session, covered }
