@@ -219,6 +219,7 @@ impl Options {
             solvers: Arc::new(Solvers::discover(self.solver)),
             standby: self.standby.clone(),
             budget: self.canceller.0.allot(start, time, instances),
+            cores: Default::default(),
             monitor: Arc::new(Monitor::new(self.listener.clone())),
             objections: Default::default(),
         })

@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::launch::Standby;
 use super::monitor::Monitor;
 use super::objections::Objections;
+use super::parallel::{self, Cores};
 use super::slice::{GROWTH, Slice};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::catalogue::{SolverError, Solvers};
@@ -55,6 +56,7 @@ pub struct Context {
     pub solvers: Arc<Solvers>,
     pub standby: Standby,
     pub budget: Budget,
+    pub cores: Cores,
     pub monitor: Arc<Monitor>,
     pub objections: Objections,
 }
@@ -63,6 +65,22 @@ impl Context {
     /// The same context with a share of the budget.
     pub fn share(&self, time: Option<Duration>) -> Context {
         Context { budget: self.budget.share(time), ..self.clone() }
+    }
+
+    /// The same context for each of `jobs` that run side by side, with its part of the cores.
+    pub fn divided_among(&self, jobs: usize) -> Context {
+        Context { cores: self.cores.divided_among(jobs), ..self.clone() }
+    }
+
+    /// Does [`parallel::in_order`] on the cores of this context.
+    pub fn in_order<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(&T, &Context) -> R + Sync,
+        deliver: impl FnMut(&T, R),
+    ) {
+        let part = self.divided_among(items.len());
+        parallel::in_order(items, self.cores.0, |item| work(item, &part), deliver);
     }
 
     /// The same context for a question of its own, which has met no objection yet.

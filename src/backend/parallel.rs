@@ -2,11 +2,27 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::channel;
 
-pub fn cores() -> NonZeroUsize {
-    std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN)
+/// The number of cores that some work may keep busy. By default that is all of them.
+#[derive(Clone, Copy, Debug)]
+pub struct Cores(pub NonZeroUsize);
+
+impl Default for Cores {
+    fn default() -> Cores {
+        static ALL: LazyLock<NonZeroUsize> =
+            LazyLock::new(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
+        Cores(*ALL)
+    }
+}
+
+impl Cores {
+    /// What each of `jobs` gets if they run side by side.
+    pub fn divided_among(self, jobs: usize) -> Cores {
+        Cores(NonZeroUsize::new(self.0.get() / jobs.max(1)).unwrap_or(NonZeroUsize::MIN))
+    }
 }
 
 /// Runs `work` on each item, and hands each result to `deliver` once all before it are done.

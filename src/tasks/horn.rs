@@ -43,7 +43,7 @@ pub fn check(problem: &Problem, settings: &Settings, context: &Context) -> Attem
         Ok((answer?, Engine::Horn))
     };
     let engines = |context: &Context| portfolio::check(&problem.fork(), settings, context);
-    racing(context, |race| {
+    racing(&context.divided_among(2), |race| {
         race.start(|context| own(inference, context));
         race.start(|context| own(tuned_spacer, context));
         race.start_after(time(Slice::Most), |context| own(plain_spacer, context));

@@ -38,7 +38,7 @@ pub fn decide(
 ) -> Attempt {
     let takes_any_engine = settings.engine == Engine::Auto && !settings.is_specific();
     let own = problem.fork();
-    racing(context, |race| {
+    racing(&context.divided_among(2), |race| {
         race.start(|context| Arrival::ByPatterns(by_patterns(&own, options, context)));
         race.start(|context| Arrival::Logical(solve(context)));
         let (mut logical, mut warning) = (None, Some(Warning::PatternsUndecided));

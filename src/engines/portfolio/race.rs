@@ -10,7 +10,6 @@ use super::settings::{Direct, Engine, Settings};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::backend::monitor::{Event, Warning};
-use crate::backend::parallel;
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
@@ -60,12 +59,12 @@ fn race_on(
         Entrant::Solver(mode) => context.solvers.offers(mode.solver()),
     };
     let mut lanes =
-        Lanes::new(&Schedule::of(problem), is_wanted, &context.budget, parallel::cores().get());
+        Lanes::new(&Schedule::of(problem), is_wanted, &context.budget, context.cores.0.get());
     let start = Instant::now();
     let (mut attempts, mut bare) = (BTreeMap::<Entrant, Attempt>::new(), None::<Bare>);
 
-    // The lanes see to it that a turn which runs out is repeated.
-    let winner = racing(&context.optional(), |race| {
+    // The two lanes see to it that a turn which runs out is repeated.
+    let winner = racing(&context.optional().divided_among(2), |race| {
         loop {
             // The local engine's evidence is the best, so it leads unless the input is a solver's own.
             let is_open = start.elapsed() >= time(Slice::Wait) || attempts.contains_key(&LOCAL);

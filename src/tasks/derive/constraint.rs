@@ -12,7 +12,6 @@ use super::wording::{self, Division};
 use super::{arrays, cover};
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
-use crate::backend::parallel;
 use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict, check_elimination};
@@ -58,8 +57,7 @@ pub fn for_system(
     notation: Notation,
     context: &Context,
 ) -> Result<Derivation, Failure> {
-    let obligations = verify::obligations(background, system).into_iter();
-    let problems = obligations.map(|obligation| obligation.problem).collect_vec();
+    let problems = verify::all_obligations(background, system, &context.budget)?;
     let derived = derive(&problems, parameters, notation, context)?;
     if derived.checked != Term::FALSE {
         verify::warn_of_vacuity(&constrained(background, derived.checked), system, context);
@@ -93,9 +91,9 @@ pub fn derive(
         [plain, solved, space.domain(pool)].map(|formula| functions.restore(formula));
     let printed = print(&problems[0], &space, Worded { plain, solved }, notation, context)?;
 
-    let (check, mut answers) =
-        (|problem: &Problem| confirm(problem, printed.checked, context), vec![]);
-    parallel::in_order(problems, parallel::cores(), check, |_, answer| answers.push(answer));
+    let mut answers = vec![];
+    let check = |problem: &Problem, context: &Context| confirm(problem, printed.checked, context);
+    context.in_order(problems, check, |_, answer| answers.push(answer));
     let answers: Vec<Answer> = answers.into_iter().try_collect()?;
     let (evidence, replay) = weakest_grounds(&answers);
     let mut shortfall = shortfall(&problems[0], &space, region, printed.checked, context)?;

@@ -53,7 +53,7 @@ pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
     let budget = &verifier.context.budget;
     // The search for a proof gets a pool of its own, so that its course does not depend on timing.
     let background = verifier.background.fork();
-    let inferred = racing(verifier.context, |race| {
+    let inferred = racing(&verifier.context.divided_among(2), |race| {
         race.start(|context| {
             Finding::Proof(prove(&Verifier { background: &background, ..verifier.under(context) }))
         });

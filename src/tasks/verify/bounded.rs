@@ -43,7 +43,7 @@ pub fn search(
         return exact(verifier, &for_exact);
     }
     let time = |slice| verifier.context.budget.time_for(slice);
-    racing(verifier.context, |race| {
+    racing(&verifier.context.divided_among(2), |race| {
         race.start(|context| {
             let found = small::search(&verifier.under(context), &for_small);
             Finding::Small(found.map(|violation| violation.map(Box::new)))
@@ -105,7 +105,7 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Result<Bounded, Solve
     let transitions = (0..system.transitions.len()).collect_vec();
     let mut run = Unrolling::new(verifier);
     let pool = run.problem.pool.clone();
-    let mut live = verifier.live_solver(&pool);
+    let mut live = verifier.live_solver(&pool, &system.transitions);
     let mut weakest = Answer::unknown("the system has no invariant");
     loop {
         let depth = run.steps.len();

@@ -1,13 +1,18 @@
 //! Proves the invariants of a system by induction, one obligation at a time.
 
-use itertools::Itertools;
+use std::slice::from_ref;
 
-use super::obligations::{Obligation, obligations};
+use itertools::{Itertools, iproduct};
+
+use super::obligations::{Case, cases};
 use super::trace::{Column, Trace};
 use super::verifier::Verifier;
+use crate::backend::budget::Limit;
+use crate::backend::context::Context;
 use crate::backend::parallel;
 use crate::backend::solver::SolverError;
 use crate::kernel::Answer;
+use crate::logic::{Assertion, Transition};
 
 /// An obligation with its answer, which is `unsat` if it holds.
 #[derive(Clone, Debug)]
@@ -26,46 +31,73 @@ pub fn prove(
     is_wanted: impl Fn(&str) -> bool,
     mut deliver: impl FnMut(Settled),
 ) -> Result<(), SolverError> {
-    let mut obligations = obligations(verifier.background, verifier.system);
-    obligations.retain(|obligation| is_wanted(&obligation.invariant.label));
-    let refute_together = |group: &&[Obligation]| {
-        let mut live = verifier.live_solver(&verifier.background.pool);
-        group.iter().map(|obligation| live.refute(&obligation.problem)).collect_vec()
-    };
-    let by_transition = obligations.chunk_by(|a, b| a.transition == b.transition).collect_vec();
-    let mut screened = vec![];
-    parallel::in_order(&by_transition, parallel::cores(), refute_together, |group, answers| {
-        screened.extend(group.iter().zip(answers))
-    });
+    let Verifier { background, system, context, .. } = *verifier;
+    let wanted = system.invariants.iter().filter(|invariant| is_wanted(&invariant.label));
+    let wanted = wanted.cloned().collect_vec();
+    // The terms are made on one thread, so that their order in the pool does not depend on timing.
+    let case_of = |transition| Case::of(background, system, transition, &wanted, &context.budget);
+    let cases = cases(system).map(|transition| (transition, case_of(transition))).collect_vec();
 
-    let settle = |(obligation, known): &(&Obligation, Option<Answer>)| {
-        let Obligation { transition, invariant, problem, .. } = obligation;
-        let answer = known.clone().map_or_else(|| verifier.check(problem), Ok)?;
-        let trace = answer
-            .model()
-            .map(|model| Trace::new(verifier, model, &columns(obligation), invariant));
-        let (transition, invariant) = (transition.clone(), invariant.label.clone());
-        Ok(Settled { transition, invariant, answer, trace })
+    let mut screened = vec![];
+    let screen =
+        |(transition, case): &(Option<&Transition>, Result<Case, Limit>), _: &Context| match case {
+            Ok(case) => refute_quickly(verifier, *transition, case),
+            Err(_) => vec![None; wanted.len()],
+        };
+    context.in_order(&cases, screen, |_, answers| screened.push(answers));
+    let open = screened.iter().flatten().filter(|answer| answer.is_none()).count();
+    let part = context.divided_among(open);
+
+    let settle = |&(position, index): &(usize, usize)| {
+        let (transition, case) = &cases[position];
+        let answer = match (&screened[position][index], case, context.budget.check()) {
+            (Some(answer), ..) => answer.clone(),
+            (_, &Err(limit), _) | (_, _, Err(limit)) => Answer::stopped(limit),
+            (None, Ok(case), Ok(())) => verifier.under(&part).check(&case.obligation(index))?,
+        };
+        let trace = answer.model().zip(case.as_ref().ok()).map(|(model, case)| {
+            Trace::new(verifier, model, &columns(*transition, case), &wanted[index])
+        });
+        let transition = transition.map(|transition| transition.name.clone());
+        Ok(Settled { transition, invariant: wanted[index].label.clone(), answer, trace })
     };
+    let obligations = iproduct!(0..cases.len(), 0..wanted.len()).collect_vec();
     let mut outcome = Ok(());
-    parallel::in_order(&screened, parallel::cores(), settle, |_, settled| match settled {
+    parallel::in_order(&obligations, context.cores.0, settle, |_, settled| match settled {
         Ok(settled) => deliver(settled),
         Err(error) => outcome = Err(error),
     });
     outcome
 }
 
-fn columns(obligation: &Obligation) -> Vec<Column> {
+/// For each obligation of `case`, its refutation, if one solver finds that without the engines.
+fn refute_quickly(
+    verifier: &Verifier,
+    transition: Option<&Transition>,
+    case: &Case,
+) -> Vec<Option<Answer>> {
+    let mut live = verifier.live_solver(&case.setting.pool, transition.map_or(&[], from_ref));
+    let mut problem = case.setting.clone();
+    let refute = |goal: &Assertion| {
+        verifier.context.budget.check().ok()?;
+        problem.assertions.truncate(case.setting.assertions.len());
+        problem.assertions.push(goal.clone());
+        live.refute(&problem)
+    };
+    case.goals.iter().map(refute).collect()
+}
+
+fn columns(transition: Option<&Transition>, case: &Case) -> Vec<Column> {
     let column = |title: &str, state: &Vec<_>| Column {
         title: title.to_owned(),
         state: state.clone(),
         inputs: vec![],
     };
-    match &obligation.states[..] {
-        [before, after] => {
-            let inputs = obligation.inputs.iter().map(|&input| (input, input)).collect();
+    match (transition, &case.states[..]) {
+        (Some(transition), [before, after]) => {
+            let inputs = transition.inputs.iter().map(|&input| (input, input)).collect();
             vec![column("before", before), Column { inputs, ..column("after", after) }]
         }
-        states => states.iter().map(|state| column("initially", state)).collect(),
+        (_, states) => states.iter().map(|state| column("initially", state)).collect(),
     }
 }

@@ -11,7 +11,7 @@ mod violation;
 
 pub use bounded::{Bounded, search};
 pub use induction::{Settled, prove};
-pub use obligations::obligations;
+pub use obligations::all_obligations;
 pub use trace::Trace;
 pub use unrolling::induction_over;
 pub use verifier::{Verifier, warn_of_vacuity};

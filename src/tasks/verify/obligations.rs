@@ -1,58 +1,81 @@
 //! The questions about a system, each as an ordinary problem (Section 4.1).
 
+use crate::backend::budget::{Budget, Limit};
 use crate::backend::monitor::Warning;
-use crate::logic::{Assertion, Problem, Role, Symbol, System, Transition};
+use crate::logic::{Assertion, Map, Problem, Role, Symbol, System, Transition};
 
-/// A problem that is unsatisfiable exactly if one step of the induction holds.
-pub struct Obligation {
-    /// `None` for the initial condition.
-    pub transition: Option<String>,
-    pub invariant: Assertion,
-    pub problem: Problem,
-    /// The symbols of the one or two states that the problem speaks of.
+/// One case of the induction: the initial states, or one transition.
+///
+/// It has an obligation for each invariant, a problem that is unsatisfiable exactly if the invariant
+/// holds afterwards. Those differ in their last assertion only, and are built when they are needed.
+pub struct Case {
+    /// What may be assumed in this case.
+    pub setting: Problem,
+    /// The symbols of the one or two states that the setting speaks of.
     pub states: Vec<Vec<Symbol>>,
-    pub inputs: Vec<Symbol>,
+    /// For each invariant that was asked about, the assertion that it fails afterwards.
+    pub goals: Vec<Assertion>,
 }
 
-/// Initiation for each invariant, and consecution for each transition and invariant.
-pub fn obligations(background: &Problem, system: &System) -> Vec<Obligation> {
-    let pool = &background.pool;
-    let mut obligations = vec![];
-    for transition in [None].into_iter().chain(system.transitions.iter().map(Some)) {
+/// The initial states, as `None`, and then each transition.
+pub fn cases(system: &System) -> impl Iterator<Item = Option<&Transition>> {
+    [None].into_iter().chain(system.transitions.iter().map(Some))
+}
+
+impl Case {
+    pub fn of(
+        background: &Problem,
+        system: &System,
+        transition: Option<&Transition>,
+        invariants: &[Assertion],
+        budget: &Budget,
+    ) -> Result<Case, Limit> {
+        budget.check()?;
+        let pool = &background.pool;
         let setting = match transition {
             None => initially(background, system),
             Some(transition) => during(background, system, transition),
         };
-        let before = system.state.iter().map(|&(now, _)| now).collect::<Vec<_>>();
-        let changes = |next: &Symbol| setting.symbols.contains(next);
-        let after: Vec<Symbol> = system
-            .state
-            .iter()
-            .map(|&(now, next)| if changes(&next) { next } else { now })
-            .collect();
-        for invariant in &system.invariants {
-            let mut problem = setting.clone();
-            let holds = pool.rename_symbols(
-                invariant.formula,
-                &before.iter().copied().zip(after.iter().copied()).collect(),
-            );
-            problem.assert(pool.not(holds), format!("not {}", invariant.label), Role::Goal);
-            let states =
-                transition.map(|_| before.clone()).into_iter().chain([after.clone()]).collect();
-            obligations.push(Obligation {
-                transition: transition.map(|transition| transition.name.clone()),
-                invariant: invariant.clone(),
-                problem,
-                states,
-                inputs: transition.map_or(vec![], |transition| transition.inputs.clone()),
-            });
-        }
+        let is_changed = |next: &Symbol| transition.is_some_and(|one| one.mentioned.contains(next));
+        let afterwards = |&(now, next): &_| (now, if is_changed(&next) { next } else { now });
+        let renaming: Map<Symbol, Symbol> = system.state.iter().map(afterwards).collect();
+        let goal = |invariant: &Assertion| {
+            let formula = pool.not(pool.rename_symbols(invariant.formula, &renaming));
+            Assertion { formula, label: format!("not {}", invariant.label), role: Role::Goal }
+        };
+        let (before, after) = renaming.iter().unzip();
+        let states = transition.map(|_| before).into_iter().chain([after]).collect();
+        Ok(Case { setting, states, goals: invariants.iter().map(goal).collect() })
     }
-    obligations
+
+    /// The obligation of the invariant at `index` among those that were asked about.
+    pub fn obligation(&self, index: usize) -> Problem {
+        let mut problem = self.setting.clone();
+        problem.assertions.push(self.goals[index].clone());
+        problem
+    }
 }
 
-/// Problems that should be satisfiable, each with what it means if one is not.
-pub fn premises(background: &Problem, system: &System) -> Vec<(Problem, Warning)> {
+/// Initiation for each invariant, and consecution for each transition and invariant.
+pub fn all_obligations(
+    background: &Problem,
+    system: &System,
+    budget: &Budget,
+) -> Result<Vec<Problem>, Limit> {
+    let mut problems = vec![];
+    for transition in cases(system) {
+        let case = Case::of(background, system, transition, &system.invariants, budget)?;
+        for index in 0..case.goals.len() {
+            budget.check()?;
+            problems.push(case.obligation(index));
+        }
+    }
+    Ok(problems)
+}
+
+/// Problems that should be satisfiable, each with what it means if one is not. Once `budget` has
+/// ended, no more are built.
+pub fn premises(background: &Problem, system: &System, budget: &Budget) -> Vec<(Problem, Warning)> {
     let general = [
         (assumptions(background), Warning::NoBackground),
         (initially(background, system), Warning::NoInitialState),
@@ -60,7 +83,7 @@ pub fn premises(background: &Problem, system: &System) -> Vec<(Problem, Warning)
     let transitions = system.transitions.iter().map(|transition| {
         (during(background, system, transition), Warning::DeadTransition(transition.name.clone()))
     });
-    general.into_iter().chain(transitions).collect()
+    general.into_iter().chain(transitions).take_while(|_| budget.check().is_ok()).collect()
 }
 
 pub fn assumptions(background: &Problem) -> Problem {

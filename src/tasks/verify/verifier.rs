@@ -5,12 +5,11 @@ use std::sync::Arc;
 use super::obligations::premises;
 use crate::backend::context::Context;
 use crate::backend::monitor::Warning;
-use crate::backend::parallel;
 use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
 use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Attempt, Demands, Refuter, Verdict};
-use crate::logic::{Features, Pool, Problem, System};
+use crate::logic::{Features, Pool, Problem, System, Transition};
 use crate::tasks::failure::{Failure, refuse};
 
 /// A system with its background, and the settings under which its problems are decided.
@@ -53,8 +52,13 @@ impl<'a> Verifier<'a> {
         self.settings.engine == Engine::Auto
     }
 
-    pub(super) fn live_solver<'p>(&self, pool: &'p Arc<Pool>) -> LiveSolver<'p> {
-        let facts = self.system.transitions.iter().flat_map(|transition| &transition.axioms);
+    /// A solver for problems about `transitions`.
+    pub(super) fn live_solver<'p>(
+        &self,
+        pool: &'p Arc<Pool>,
+        transitions: &[Transition],
+    ) -> LiveSolver<'p> {
+        let facts = transitions.iter().flat_map(|transition| &transition.axioms);
         let facts = facts.chain(&self.system.invariants).map(|fact| fact.formula);
         let features = Features::of(pool, facts.chain(self.background.formulas()));
         let limit = self.context.budget.time_for(match features.integers || features.reals {
@@ -73,16 +77,16 @@ impl<'a> Verifier<'a> {
     /// Contradictory premises prove anything, so the user hears of them.
     pub fn warn_of_vacuity(&self) {
         let settings = Settings { demands: Demands::default(), ..self.settings.clone() };
-        let is_void = |(problem, _): &(Problem, _)| {
-            let answer = portfolio::check(
-                &problem.fork(),
-                &settings,
-                &self.context.optional().slice(Slice::Long),
-            );
-            answer.is_ok_and(|(answer, _)| answer.verdict() == Verdict::Unsat)
+        let is_void = |(problem, _): &(Problem, _), context: &Context| {
+            let context = context.optional().slice(Slice::Long);
+            let answer = context
+                .budget
+                .check()
+                .map(|()| portfolio::check(&problem.fork(), &settings, &context));
+            matches!(answer, Ok(Ok((answer, _))) if answer.verdict() == Verdict::Unsat)
         };
-        let premises = premises(self.background, self.system);
-        parallel::in_order(&premises, parallel::cores(), is_void, |(_, warning), is_void| {
+        let premises = premises(self.background, self.system, &self.context.budget);
+        self.context.in_order(&premises, is_void, |(_, warning), is_void| {
             if is_void {
                 self.context.monitor.warn(warning.clone());
             }
