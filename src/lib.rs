@@ -14,7 +14,8 @@
 //!
 //! A [`Problem`] is parsed, taken from a [`Document`], or [built from terms](Problem::declare).
 //! [`Options`] limit a run, cancel it and follow its progress. The library never prints, exits or
-//! handles a signal, and no solver outlives the call or the session that started it.
+//! handles a signal, and no solver outlives the call or the session that started it. A call
+//! that reaches a limit or is cancelled may leave a thread running for a short while.
 //!
 //! Z3 must be installed: by [`Solver::install`], by `lore solvers install`, or on `PATH`. The
 //! default feature `cli` builds the `lore` command; without it, no crate for terminals is needed.

@@ -81,6 +81,32 @@ fn a_task_refuses_a_problem_of_another_kind() {
 }
 
 #[test]
+fn a_system_is_parsed_like_any_problem() {
+    let text = "system s { state x: Int  init x = 0  invariant x >= 0 }";
+    let system = Problem::parse(text, Format::Lore).unwrap();
+    assert_eq!(system.verify(&options()).unwrap().safety(), Safety::Holds);
+    assert_names(system.check(&options()), "holds a system");
+}
+
+#[test]
+fn errors_have_parts_only_on_request() {
+    let (problem, model) = (problem("const é: Int"), "\n(define-fun |é| () Int nought)");
+    let Err(Error::Input(text)) = problem.check_model(model, &options()) else { panic!() };
+    let detailed = options().with_detailed_errors();
+    let Err(Error::Located(error)) = problem.check_model(model, &detailed) else { panic!() };
+    assert_eq!(error.to_string(), text);
+    assert_eq!((&*error.source_name, error.line, error.column), ("<model>", 2, 24));
+    assert_eq!((&model[error.span], &*error.cause), ("nought", "unknown name `nought`"));
+
+    let quantified = self::problem("goal forall x: Int. exists y: Int. y > x");
+    let check = |options: Options| {
+        quantified.check(&options.solver(Solver::Yices).engine(lore::Engine::Local))
+    };
+    assert!(matches!(check(options()), Err(Error::Solver(_))));
+    assert!(matches!(check(detailed), Err(Error::SolverFailed(_))));
+}
+
+#[test]
 fn the_greatest_limits_are_no_limits() {
     assert!(Solver::Z3.version(&options().timeout(Duration::MAX)).is_ok());
     let text = "synth f(x: Int): Int { rule S: Int = x | 1 }  prove forall x. f(f(x)) > x";

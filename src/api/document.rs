@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::error::Error;
 use super::options::Options;
 use super::problem::Problem;
 use crate::backend::monitor::Warning;
 use crate::tasks::check::Question;
-use crate::tasks::failure::refuse;
+use crate::tasks::error::{Error, refuse};
 use crate::text::read::{Format, Source};
 
 /// An input of any kind: a script with its questions, a system, or a synthesis problem.
@@ -22,7 +21,7 @@ impl Document {
     pub fn parse(text: &str, format: Format) -> Result<Document, Error> {
         Question::all_of(&Source::new("<text>", text), format)
             .map(|questions| Document(questions, format))
-            .map_err(Error::of)
+            .map_err(Error::plain)
     }
 
     /// Reads a file, or standard input for `-`, within the limits of `options`.

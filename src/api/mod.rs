@@ -4,7 +4,6 @@
 
 mod answer;
 mod document;
-mod error;
 mod model;
 mod options;
 mod problem;
@@ -15,7 +14,6 @@ mod term;
 
 pub use answer::{Answer, Core, Szs};
 pub use document::Document;
-pub use error::Error;
 pub use model::{Model, Proof};
 pub use options::{Canceller, Options};
 pub use problem::Problem;
@@ -31,7 +29,7 @@ pub use term::{Operator, Sort, Term};
 pub use crate::backend::budget::Limit;
 pub use crate::backend::monitor::{Event, Warning};
 pub(crate) use crate::backend::parallel::in_order;
-pub use crate::backend::solver::Solver;
+pub use crate::backend::solver::{Solver, SolverError};
 pub use crate::engines::esmt::Search as ContractSearch;
 pub use crate::engines::finite::ClosureMethod;
 pub use crate::engines::infinite::{Method as TemplateSearch, Shape as Template};
@@ -41,11 +39,12 @@ pub use crate::engines::schema::{Class as SchemaClass, Procedure as SchemaProced
 pub use crate::kernel::{EvidenceKind, Replay, Ruling, Verdict};
 pub use crate::logic::{IntMode, Optimum, Remark, Size};
 pub use crate::tasks::derive::{Derive, Direction, Notation, Shortfall};
+pub use crate::tasks::error::Error;
 pub use crate::tasks::reduce::Reduce;
 pub(crate) use crate::tasks::session::Channel;
 pub use crate::tasks::session::Reply;
 pub use crate::tasks::synth::{Infeasibility, Method as SynthesisMethod};
-pub use crate::text::read::Format;
 pub(crate) use crate::text::read::utf8_or_latin1;
+pub use crate::text::read::{Format, LocatedError};
 pub use crate::text::write::Dialect;
 pub(crate) use crate::text::write::{columns, counted, one_line, show_name};

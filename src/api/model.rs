@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::error::Error;
 use super::term::Term;
 use crate::logic::{self, Pool};
+use crate::tasks::error::Error;
 use crate::text::read::{self, Source};
 use crate::text::write::{draw_model, show_model};
 use crate::text::{model_file, proof_file};
@@ -28,7 +28,7 @@ impl Model {
 
     /// The value of a ground term. Both are in the `.lore` language.
     pub fn value(&self, term: &str) -> Result<String, Error> {
-        let term = read::term(&self.problem, &Source::new("<term>", term)).map_err(Error::of)?;
+        let term = read::term(&self.problem, &Source::new("<term>", term)).map_err(Error::plain)?;
         Ok(Term::new(&self.model.pool, self.model.evaluate(term)).to_string())
     }
 

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::error::Error;
 use crate::backend::budget::Budget;
 use crate::backend::context::Context;
 use crate::backend::launch::Standby;
@@ -15,7 +14,7 @@ use crate::engines::local::Instantiation;
 use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::{esmt, schema};
 use crate::logic;
-use crate::tasks::failure::{Failure, in_time};
+use crate::tasks::error::Error;
 
 /// Ends runs from any thread. All clones are the same switch.
 ///
@@ -52,6 +51,7 @@ pub struct Options {
     canceller: Canceller,
     standby: Standby,
     listener: Option<Listener>,
+    wants_detailed_errors: bool,
 }
 
 impl Options {
@@ -79,6 +79,9 @@ impl Options {
     }
 
     /// Gives up after this long.
+    ///
+    /// A call that gives up has ended its solvers when it returns. One of its threads may still run
+    /// for a short while, until the step that it is in has finished.
     pub fn timeout(self, timeout: Duration) -> Options {
         Options { timeout: Some(timeout), ..self }
     }
@@ -121,6 +124,20 @@ impl Options {
     /// ```
     pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Options {
         Options { listener: Some(Listener(Arc::new(listener))), ..self }
+    }
+
+    /// Makes the tasks that take these options fail with [`Error::Located`] and
+    /// [`Error::SolverFailed`], whose parts can be read, in place of errors that are only text.
+    ///
+    /// ```
+    /// use lore::{Error, Format, Options, Problem};
+    ///
+    /// let (text, options) = ("const x: Int\ngoal x > why", Options::default().with_detailed_errors());
+    /// let Err(Error::Located(error)) = Problem::parse_with(text, Format::Lore, &options) else { panic!() };
+    /// assert_eq!((error.line, error.column, &text[error.span]), (2, 10, "why"));
+    /// ```
+    pub fn with_detailed_errors(self) -> Options {
+        Options { wants_detailed_errors: true, ..self }
     }
 
     /// Asks for a model with `sat`.
@@ -228,21 +245,22 @@ impl Options {
     /// Runs a task that stops by itself at the time limit, with what it has by then.
     pub(super) fn run<T>(
         &self,
-        task: impl FnOnce(&Context) -> Result<T, Failure>,
+        task: impl FnOnce(&Context) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let running = self.begin(self.timeout);
         if let Some(megabytes) = self.megabytes {
             running.0.budget.watch_memory(megabytes);
         }
-        task(&running.0).map_err(Error::of)
+        let result = task(&running.0);
+        if self.wants_detailed_errors { result } else { result.map_err(Error::plain) }
     }
 
     /// Runs a task that is given up at the time limit.
     pub(super) fn run_in_time<T: Send + 'static>(
         &self,
-        task: impl FnOnce(&Context) -> Result<T, Failure> + Send + 'static,
+        task: impl FnOnce(&Context) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
-        self.run(|context| in_time(context, task))
+        self.run(|context| context.detached(move |context| Ok(task(context)))?)
     }
 }
 

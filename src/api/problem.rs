@@ -5,10 +5,11 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::error::Error;
+use super::options::Options;
 use super::term::{Operator, Sort, Term};
 use crate::logic::{self, IntMode, IntRange, Number, Op, Role, Size};
 use crate::tasks::check::Question;
+use crate::tasks::error::Error;
 use crate::text::read::{self, Diagnostic, Format, LARGEST_SCOPE, Scope, Source, Span};
 
 /// Declarations and assertions, and perhaps a system or functions to synthesise.
@@ -18,28 +19,31 @@ use crate::text::read::{self, Diagnostic, Format, LARGEST_SCOPE, Scope, Source, 
 pub struct Problem(pub(super) Question);
 
 impl Problem {
-    /// Reads a problem from text. Of a script, it is the first question.
-    ///
-    /// A system or a synthesis problem comes from a [`Document`](crate::Document) instead.
+    /// Reads a problem, a system or a synthesis problem from text. Of a script with several
+    /// questions it reads the first, and a [`Document`](crate::Document) has them all.
     pub fn parse(text: &str, format: Format) -> Result<Problem, Error> {
-        Problem::of(&Source::new("<text>", text), format)
+        Problem::first_of(&Source::new("<text>", text), format).map_err(Error::plain)
     }
 
-    /// Likewise reads a file, in the format that its extension selects.
+    /// Like [`Problem::parse`], within the limits of `options`, and with
+    /// [detailed errors](Options::with_detailed_errors) if they ask for those.
+    pub fn parse_with(text: &str, format: Format, options: &Options) -> Result<Problem, Error> {
+        let source = Source::new("<text>", text);
+        options.run_in_time(move |_| Problem::first_of(&source, format))
+    }
+
+    /// Like [`Problem::parse`], for a file in the format that its extension selects.
     pub fn read(path: impl AsRef<Path>) -> Result<Problem, Error> {
         let path = path.as_ref();
         let unclear =
             || Error::Input(format!("the name {} does not tell its format", path.display()));
         let format = Format::of_path(path).ok_or_else(unclear)?;
-        Problem::of(&Source::load(path).map_err(Error::of)?, format)
+        let source = Source::load(path).map_err(Error::plain)?;
+        Problem::first_of(&source, format).map_err(Error::plain)
     }
 
-    fn of(source: &Source, format: Format) -> Result<Problem, Error> {
-        let problem = Problem(Question::all_of(source, format).map_err(Error::of)?.swap_remove(0));
-        match problem.inner().command_needed() {
-            Some(why) => Err(Error::Input(format!("{} {why}", source.name))),
-            None => Ok(problem),
-        }
+    fn first_of(source: &Source, format: Format) -> Result<Problem, Error> {
+        Ok(Problem(Question::all_of(source, format)?.swap_remove(0)))
     }
 
     pub(super) fn inner(&self) -> &logic::Problem {
@@ -127,7 +131,7 @@ impl Problem {
     }
 
     fn read_term(&self, name: &str, text: &str) -> Result<Term, Error> {
-        Ok(self.wrap(read::term(self.inner(), &Source::new(name, text)).map_err(Error::of)?))
+        Ok(self.wrap(read::term(self.inner(), &Source::new(name, text)).map_err(Error::plain)?))
     }
 
     /// `true` or `false`.

@@ -3,12 +3,12 @@
 use std::time::Instant;
 
 use super::answer::Answer;
-use super::error::Error;
 use super::options::{Options, Running};
 use super::problem::Problem;
 use super::term::Term;
 use crate::logic::Domains;
 use crate::tasks::check::Question;
+use crate::tasks::error::Error;
 use crate::tasks::session::{Channel, Conversation, Persona, Reply};
 use crate::text::read::sexpr::{self, Extent, Scanner};
 use crate::text::write::smtlib::{Writer, quote};

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::error::Error;
 use super::options::Options;
 use crate::backend::catalogue::STARTED_AS_SOLVER;
 use crate::backend::slice::Slice;
 use crate::backend::solver::{self, Solver, Solvers, qepcad};
+use crate::tasks::error::Error;
 
 impl Solver {
     /// All that `lore` can drive.
@@ -21,9 +21,10 @@ impl Solver {
 
     /// The version that it reports.
     pub fn version(self, options: &Options) -> Result<String, Error> {
-        let path =
-            self.path().ok_or_else(|| Error::of(solver::SolverError::Missing(self.to_string())))?;
-        options.run(|context| Ok(solver::version(self, &path, &context.slice(Slice::Most).budget)?))
+        options.run(|context| {
+            let path = self.path().ok_or_else(|| solver::SolverError::Missing(self.to_string()))?;
+            Ok(solver::version(self, &path, &context.slice(Slice::Most).budget)?)
+        })
     }
 
     /// Puts its pinned version into `lore`'s own directory, through pip, unless it is there.
@@ -43,7 +44,7 @@ impl Solver {
 
     /// The error for a machine that has none.
     pub(crate) fn expect_some() -> Result<(), Error> {
-        Solvers::discover(None).usable(&Solver::ALL).map(drop).map_err(Error::of)
+        Solvers::discover(None).usable(&Solver::ALL).map(drop).map_err(Error::plain)
     }
 }
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
-use super::error::Error;
 use crate::logic::algebra::Algebraic;
 use crate::logic::{self, Op, Pool, SortKind, recurse};
+use crate::tasks::error::Error;
 use crate::text::write::smtlib::Writer;
 use crate::text::write::{Style, show};
 

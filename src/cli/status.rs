@@ -27,9 +27,9 @@ impl Status {
 
     pub fn of(error: &Error) -> Status {
         match error {
-            Error::Input(_) | Error::Usage(_) => Status::BadInput,
+            Error::Input(_) | Error::Located(_) | Error::Usage(_) => Status::BadInput,
             Error::Stopped(_) | Error::Undecided(_) => Status::Unknown,
-            Error::Solver(_) => Status::SolverFailed,
+            Error::Solver(_) | Error::SolverFailed(_) => Status::SolverFailed,
         }
     }
 }

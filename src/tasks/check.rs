@@ -1,6 +1,6 @@
 //! Deciding a problem, and checking a model or a proof of it.
 
-use super::failure::{Failure, refuse};
+use super::error::{Error, refuse};
 use super::{horn, patterns};
 use crate::backend::context::{Context, Quality, Run};
 use crate::backend::solver::SolverError;
@@ -21,7 +21,7 @@ pub struct Question {
 
 impl Question {
     /// The questions of `source`: one per `check-sat`, and never none.
-    pub fn all_of(source: &Source, format: Format) -> Result<Vec<Question>, Failure> {
+    pub fn all_of(source: &Source, format: Format) -> Result<Vec<Question>, Error> {
         let question = |problem| Question { name: source.name.clone(), problem };
         Ok(read::problems(source, format)?.into_iter().map(question).collect())
     }
@@ -32,7 +32,7 @@ pub fn decide(
     Question { name, problem }: &Question,
     settings: Settings,
     context: &Context,
-) -> Result<(Answer, Engine), Failure> {
+) -> Result<(Answer, Engine), Error> {
     if let Some(why) = problem.command_needed() {
         return refuse(format!("{name} {why}"));
     }
@@ -78,12 +78,12 @@ pub fn as_asked(problem: &Problem, answer: &Answer) -> Verdict {
     }
 }
 
-pub fn model(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Failure> {
+pub fn model(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Error> {
     let model = model_file::read(problem, file)?;
     Ok(rule(context, |context| kernel::check_model(problem, &model, context))?)
 }
 
-pub fn proof(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Failure> {
+pub fn proof(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Error> {
     let proof = proof_file::read(problem, file)?;
     Ok(rule(context, |context| kernel::check_proof(problem, &proof, context))?)
 }

@@ -3,8 +3,8 @@
 
 pub mod check;
 pub mod derive;
+pub mod error;
 pub mod explain;
-pub mod failure;
 mod horn;
 pub mod infer;
 mod machine;

@@ -1,6 +1,6 @@
 //! Writing a problem's reduction, as input for a solver.
 
-use super::failure::{Failure, refuse};
+use super::error::{Error, refuse};
 use super::synth;
 use crate::backend::context::{Context, Quality};
 use crate::engines::portfolio::{Engine, Settings};
@@ -74,7 +74,7 @@ pub fn reduce(
     request: &Reduce,
     settings: &Settings,
     context: &Context,
-) -> Result<Written, Failure> {
+) -> Result<Written, Error> {
     if problem.question == Question::Reach {
         return refuse("a reduction would turn the sense of `query` round; use `lore check`");
     }
@@ -100,15 +100,15 @@ pub fn reduce(
         }
         _ if !problem.targets.is_empty() => {
             let query = synth::encoding(problem, request.depth, &context.budget);
-            (query.map_err(|why| Failure::Undecided(why.to_string()))?, None)
+            (query.map_err(|why| Error::Undecided(why.to_string()))?, None)
         }
         _ if engine == Engine::Finite || engine == Engine::Auto && is_finite => {
             let query = finite::reduce(problem, &settings.finite, context);
-            (query.map_err(|why| Failure::Undecided(why.to_string()))?, None)
+            (query.map_err(|why| Error::Undecided(why.to_string()))?, None)
         }
         _ if is_finite => return refuse("scopes and closures need --engine finite"),
         _ if engine == Engine::Esmt || engine == Engine::Auto && is_second_order => {
-            let outside = |why| Failure::Undecided(format!("the sentence is not in ESMT: {why}"));
+            let outside = |why| Error::Undecided(format!("the sentence is not in ESMT: {why}"));
             let query = esmt::reduce(problem).map_err(outside)?;
             (query, request.wants_trace.then(|| esmt::trace(problem, context)).transpose()?)
         }
@@ -131,7 +131,7 @@ pub fn reduce(
     Ok(Written { text: write(problem, &query, request)?, trace, guarantee: query.guarantee })
 }
 
-fn write(problem: &Problem, query: &Query, request: &Reduce) -> Result<String, Failure> {
+fn write(problem: &Problem, query: &Query, request: &Reduce) -> Result<String, Error> {
     if request.dialect == Dialect::Dimacs {
         return refuse("DIMACS is for a schema, with --size N");
     }
@@ -143,13 +143,13 @@ fn of_schema(
     schema: Schema,
     request: &Reduce,
     context: &Context,
-) -> Result<String, Failure> {
+) -> Result<String, Error> {
     let pool = &problem.pool;
     let Some(size) = request.size else {
         if request.dialect != Dialect::SmtLib {
             return refuse("a solver needs one size of the schema; give --size N");
         }
-        let outside = |why| Failure::Undecided(format!("the schema is not bound-linear: {why}"));
+        let outside = |why| Error::Undecided(format!("the schema is not bound-linear: {why}"));
         let cases = pool.disjuncts(schema.to_regular(&context.budget)?.map_err(outside)?);
         let cases: Vec<String> = cases.into_iter().map(|case| stab::write(pool, case)).collect();
         return Ok(if cases.is_empty() { "false".into() } else { cases.join("\n\\/ ") } + "\n");
@@ -165,9 +165,9 @@ fn of_chain(
     problem: &Problem,
     request: &Reduce,
     context: &Context,
-) -> Result<(Query, Option<String>), Failure> {
+) -> Result<(Query, Option<String>), Error> {
     if request.is_lazy {
-        let unrefuted = |why| Failure::Undecided(format!("no instances refute the problem: {why}"));
+        let unrefuted = |why| Error::Undecided(format!("no instances refute the problem: {why}"));
         return Ok((local::needed_instances(problem, context)?.map_err(unrefuted)?, None));
     }
     let reduction = local::reduce(problem, context)?;

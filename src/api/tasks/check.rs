@@ -3,17 +3,16 @@
 use std::path::Path;
 
 use crate::api::answer::Answer;
-use crate::api::error::Error;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::backend::context::Context;
 use crate::kernel::Ruling;
 use crate::logic;
 use crate::tasks::check;
-use crate::tasks::failure::Failure;
+use crate::tasks::error::Error;
 use crate::text::read::{InputError, Source};
 
-type Check = fn(&logic::Problem, &Source, &Context) -> Result<Ruling, Failure>;
+type Check = fn(&logic::Problem, &Source, &Context) -> Result<Ruling, Error>;
 
 impl Problem {
     /// Decides the problem. Running out of time gives [`Verdict::Unknown`](crate::Verdict).

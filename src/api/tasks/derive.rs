@@ -3,13 +3,13 @@
 use std::fmt;
 
 use super::infer::{Invariant, Strengthening};
-use crate::api::error::Error;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::api::term::Term;
 use crate::kernel::{EvidenceKind, Replay};
 use crate::logic::Optimum;
 use crate::tasks::derive::{Derive, Derived, Shortfall, derive};
+use crate::tasks::error::Error;
 
 /// A constraint on the parameters under which there is no counterexample.
 ///

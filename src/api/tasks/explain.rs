@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::api::error::Error;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::api::term::Term;
@@ -11,6 +10,7 @@ use crate::engines::local::{LevelReport, Status};
 use crate::engines::portfolio::Engine;
 use crate::engines::schema::Class;
 use crate::logic::Pool;
+use crate::tasks::error::Error;
 use crate::tasks::explain::{Analysis, explain};
 
 /// What is known about a problem before any search.

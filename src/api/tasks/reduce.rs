@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::api::error::Error;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::api::term::Term;
+use crate::tasks::error::Error;
 use crate::tasks::reduce::{Reduce, reduce};
 use crate::text::write;
 

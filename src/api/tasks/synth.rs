@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use crate::api::error::Error;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::api::term::Term;
 use crate::kernel::{EvidenceKind, Replay};
 use crate::logic::Definition;
+use crate::tasks::error::Error;
 use crate::tasks::synth::{self, Infeasibility, Method};
 
 /// How a synthesis ended.

@@ -5,12 +5,12 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::trace::Trace;
-use crate::api::error::Error;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::backend::budget::Limit;
 use crate::kernel::{Answer, EvidenceKind, Replay, Verdict};
 use crate::logic;
+use crate::tasks::error::Error;
 use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 
 /// Whether invariants hold.

@@ -12,11 +12,11 @@ use super::constraint::{self, Derivation, Printed, weakest_grounds};
 use super::notation::Notation;
 use super::region::{Region, Shortfall, Space, constrained};
 use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Stop};
+use crate::backend::context::Context;
 use crate::backend::slice::Slice;
 use crate::engines::portfolio::Settings;
 use crate::logic::{Assertion, Problem, Role, SortKind, Symbol, System, Term};
-use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::error::{Error, refuse};
 use crate::tasks::infer::{Inferred, Strengthening, infer};
 use crate::tasks::verify::{self, Verifier, Violation};
 use crate::text::read::{self, Source};
@@ -48,7 +48,7 @@ pub fn derive(
     parameters: &[Symbol],
     notation: Notation,
     context: &Context,
-) -> Result<Derivation, Failure> {
+) -> Result<Derivation, Error> {
     let (pool, space) = (&background.pool, Space::of(std::slice::from_ref(background), parameters));
     let is_array =
         |&symbol: &Symbol| matches!(pool.kind(pool.symbol(symbol).result), SortKind::Array(..));
@@ -79,26 +79,21 @@ pub fn derive(
     }
 
     let known = search.necessary.map(|text| format!("; the system is unsafe unless {text}"));
-    Err(Failure::Undecided(format!(
-        "no values were proved safe: {why}{}",
-        known.unwrap_or_default()
-    )))
+    Err(Error::Undecided(format!("no values were proved safe: {why}{}", known.unwrap_or_default())))
 }
 
 /// Tells the reasons why one attempt has no result from the failures that end all.
-fn attempt(result: Result<Derivation, Failure>) -> Result<Result<Derivation, String>, Failure> {
+fn attempt(result: Result<Derivation, Error>) -> Result<Result<Derivation, String>, Error> {
     match result {
-        Err(Failure::Undecided(why)) => Ok(Err(why)),
-        Err(Failure::Stop(Stop::Limit(limit))) if limit != Limit::Cancelled => {
-            Ok(Err(limit.to_string()))
-        }
+        Err(Error::Undecided(why)) => Ok(Err(why)),
+        Err(Error::Stopped(limit)) if limit != Limit::Cancelled => Ok(Err(limit.to_string())),
         result => result.map(Ok),
     }
 }
 
 impl Alternation<'_> {
     /// Alternates, with the values of `guess` excluded from the start.
-    fn run(&mut self, guess: Term, context: &Context) -> Result<Derivation, Failure> {
+    fn run(&mut self, guess: Term, context: &Context) -> Result<Derivation, Error> {
         let (background, pool) = (self.background, &self.background.pool);
         let mut lengths = vec![];
         while lengths.len() < GENERALISED_MODELS
@@ -125,15 +120,15 @@ impl Alternation<'_> {
                 }
                 Inferred::Open { answer, partial } => {
                     self.proved = partial.invariants.into_iter().map(|(text, _)| text).collect();
-                    return Err(Failure::Undecided(answer.reason));
+                    return Err(Error::Undecided(answer.reason));
                 }
             }
         }
-        Err(Failure::Undecided("ever longer runs exclude ever more values".into()))
+        Err(Error::Undecided("ever longer runs exclude ever more values".into()))
     }
 
     /// The values that allow a run like this one.
-    fn allowing(&self, violation: Violation, context: &Context) -> Result<Region, Failure> {
+    fn allowing(&self, violation: Violation, context: &Context) -> Result<Region, Error> {
         let Violation { problem, answer, .. } = violation;
         let around = answer.model().map(|model| self.space.around(&problem, model, context));
         let Region { formula, shortfall } = match around.transpose()?.flatten() {
@@ -144,7 +139,7 @@ impl Alternation<'_> {
     }
 
     /// The values for which the invariants can fail after they held in `steps` states in a row.
-    fn failing_after(&self, steps: usize, context: &Context) -> Result<Term, Failure> {
+    fn failing_after(&self, steps: usize, context: &Context) -> Result<Term, Error> {
         let problems = verify::induction_over(self.background, self.system, steps, context);
         let mut region = Region::EMPTY;
         for problem in &problems {
@@ -158,7 +153,7 @@ impl Alternation<'_> {
         Printed { text, constraint, checked }: Printed,
         strengthening: Strengthening,
         context: &Context,
-    ) -> Result<Derivation, Failure> {
+    ) -> Result<Derivation, Error> {
         let (evidence, replay) =
             weakest_grounds(strengthening.obligations.iter().map(|one| &one.answer));
         Ok(Derivation {
@@ -173,14 +168,14 @@ impl Alternation<'_> {
         })
     }
 
-    fn shortfall(&self, constraint: Term, context: &Context) -> Result<Option<Shortfall>, Failure> {
+    fn shortfall(&self, constraint: Term, context: &Context) -> Result<Option<Shortfall>, Error> {
         let Alternation { background, space, violating, .. } = self;
         let doubt = constraint::shortfall(background, space, *violating, constraint, context)?;
         Ok(doubt.and(Some(Shortfall::Induction)))
     }
 
     /// The constraint under which the given invariants are inductive with those that were proved.
-    fn by_induction(&self, context: &Context) -> Result<Derivation, Failure> {
+    fn by_induction(&self, context: &Context) -> Result<Derivation, Error> {
         let Alternation { background, system, space, .. } = self;
         let (mut stronger, mut invariants) = (System::clone(system), vec![]);
         for text in &self.proved {

@@ -16,7 +16,7 @@ use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict, check_elimination};
 use crate::logic::{Elimination, Problem, Symbol, System, Term};
-use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::error::{Error, refuse};
 use crate::tasks::infer::Strengthening;
 use crate::tasks::verify;
 
@@ -56,7 +56,7 @@ pub fn for_system(
     parameters: &[Symbol],
     notation: Notation,
     context: &Context,
-) -> Result<Derivation, Failure> {
+) -> Result<Derivation, Error> {
     let problems = verify::all_obligations(background, system, &context.budget)?;
     let derived = derive(&problems, parameters, notation, context)?;
     if derived.checked != Term::FALSE {
@@ -72,7 +72,7 @@ pub fn derive(
     parameters: &[Symbol],
     notation: Notation,
     context: &Context,
-) -> Result<Derivation, Failure> {
+) -> Result<Derivation, Error> {
     let (pool, functions) = (&problems[0].pool, arrays::Functions::for_arrays(problems));
     let parameters = parameters.iter().map(|&symbol| functions.replacing(symbol)).collect_vec();
     let flatten =
@@ -116,7 +116,7 @@ pub fn derive(
     })
 }
 
-pub fn expect_values(problem: &Problem, space: &Space, context: &Context) -> Result<(), Failure> {
+pub fn expect_values(problem: &Problem, space: &Space, context: &Context) -> Result<(), Error> {
     match assuming(problem, space, context).check()? {
         Outcome::Unsat => refuse("the assumptions on the parameters contradict each other"),
         _ => Ok(()),
@@ -159,7 +159,7 @@ pub fn print(
     Worded { plain, solved }: Worded,
     notation: Notation,
     context: &Context,
-) -> Result<Printed, Failure> {
+) -> Result<Printed, Error> {
     let pool = &problem.pool;
     if solved != plain && notation == Notation::Lore && !space.has_functions(pool) {
         let text = notation.write(problem, solved);
@@ -202,7 +202,7 @@ fn follows(
 }
 
 /// The answer that `problem` is unsatisfiable under `constraint`.
-fn confirm(problem: &Problem, constraint: Term, context: &Context) -> Result<Answer, Failure> {
+fn confirm(problem: &Problem, constraint: Term, context: &Context) -> Result<Answer, Error> {
     let answer = check_under(problem, constraint, Demands::default(), context)?;
     context.budget.check()?;
     match answer.verdict() {
@@ -243,8 +243,8 @@ fn excludes_in_vain(
     Ok(verdict(&bare, pool.and([assumptions, pool.not(constraint)]))? == Verdict::Sat)
 }
 
-fn unconfirmed(why: String) -> Failure {
-    Failure::Undecided(format!(
+fn unconfirmed(why: String) -> Error {
+    Error::Undecided(format!(
         "a constraint was found, but could not be shown to be sufficient: {why}"
     ))
 }

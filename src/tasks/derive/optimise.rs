@@ -9,7 +9,7 @@ use crate::backend::context::{Context, Run};
 use crate::backend::optimum::supremum;
 use crate::backend::solver::Session;
 use crate::logic::{Features, Optimum, Origin, Pool, Term};
-use crate::tasks::failure::Failure;
+use crate::tasks::error::Error;
 
 /// Which end of the safe values is sought.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub fn optimise(
     objective: Term,
     direction: Direction,
     context: &Context,
-) -> Result<Optimum<Term>, Failure> {
+) -> Result<Optimum<Term>, Error> {
     let region = pool.and([derivation.assumptions, derivation.checked]);
     let symbols = pool.symbols_in([region, objective]);
     let undecided = || no_optimum("the solver gave up; fix more parameters with --set");
@@ -64,6 +64,6 @@ fn range(pool: &Arc<Pool>, region: Term, objective: Term, context: &Context) -> 
     Ok(if is_all { (values, value) } else { (region, objective) })
 }
 
-fn no_optimum(why: &str) -> Failure {
-    Failure::Undecided(format!("the optimum could not be found: {why}"))
+fn no_optimum(why: &str) -> Error {
+    Error::Undecided(format!("the optimum could not be found: {why}"))
 }

@@ -16,7 +16,7 @@ use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
 use crate::kernel::{Answer, Demands, Verdict, check_elimination};
 use crate::logic::{Model, Pool, Problem, Role, Set, Sort, Symbol, Term};
-use crate::tasks::failure::Failure;
+use crate::tasks::error::Error;
 use crate::text::write::Converse;
 
 /// Counterexamples that are generalised before their regions are taken not to converge.
@@ -99,7 +99,7 @@ impl Space {
         known: Region,
         problem: &Problem,
         context: &Context,
-    ) -> Result<Region, Failure> {
+    ) -> Result<Region, Error> {
         let reduction = self.reduce(problem, context)?;
         let is_complete = self.is_complete(problem, &reduction, context)?;
         let mut known = known;
@@ -237,11 +237,11 @@ pub fn constrained(problem: &Problem, formula: Term) -> Problem {
     constrained
 }
 
-impl From<Obstacle> for Failure {
-    fn from(obstacle: Obstacle) -> Failure {
+impl From<Obstacle> for Error {
+    fn from(obstacle: Obstacle) -> Error {
         match obstacle {
             Obstacle::Stop(stop) => stop.into(),
-            why => Failure::Undecided(format!("the constraint could not be eliminated: {why}")),
+            why => Error::Undecided(format!("the constraint could not be eliminated: {why}")),
         }
     }
 }

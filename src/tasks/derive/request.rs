@@ -13,7 +13,7 @@ use super::region::Shortfall;
 
 use crate::backend::context::{Context, Quality};
 use crate::logic::{Features, Map, Optimum, Problem, Symbol, Term, simplify};
-use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::error::{Error, refuse};
 
 use crate::text::read::{self, Source};
 
@@ -72,7 +72,7 @@ pub struct Derived {
     pub plot: Option<String>,
 }
 
-pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<Derived, Failure> {
+pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<Derived, Error> {
     if problem.is_finite() || problem.is_second_order() {
         return refuse("`derive` takes no scopes, closures or quantified functions");
     }
@@ -111,7 +111,7 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     let is_empty = derivation.constraint == Term::FALSE;
     if is_empty && let Some(shortfall) = &derivation.shortfall {
         let why = format!("no safe parameters were found, but there may be some: {shortfall}");
-        return Err(Failure::Undecided(why));
+        return Err(Error::Undecided(why));
     }
     let optimum = objective
         .filter(|_| !is_empty)
@@ -123,10 +123,10 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     })
 }
 
-fn rate(result: &Result<Derivation, Failure>) -> Quality {
+fn rate(result: &Result<Derivation, Error>) -> Quality {
     match result {
         Ok(Derivation { shortfall: None, .. }) => Quality::Final,
-        Ok(Derivation { constraint: Term::FALSE, .. }) | Err(Failure::Undecided(_)) => {
+        Ok(Derivation { constraint: Term::FALSE, .. }) | Err(Error::Undecided(_)) => {
             Quality::Nothing
         }
         _ => Quality::of(result),
@@ -138,7 +138,7 @@ fn find(
     parameters: &[Symbol],
     request: &Derive,
     context: &Context,
-) -> Result<Derivation, Failure> {
+) -> Result<Derivation, Error> {
     let notation = request.notation;
     let mut derivation = match (&problem.system, request.wants_inference) {
         (None, true) => refuse("--infer needs a `system` block, and the file has none"),
@@ -154,10 +154,10 @@ fn find(
     Ok(derivation)
 }
 
-fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Failure> {
+fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Error> {
     let name_of = |symbol: &Symbol| &problem.pool.symbol(*symbol).name;
     let unknown = || {
-        Failure::Usage(format!(
+        Error::Usage(format!(
             "unknown parameter `{name}`; the file declares {}",
             problem.symbols.iter().map(name_of).take(20).join(", ")
         ))
@@ -170,7 +170,7 @@ fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Failure> {
         .ok_or_else(unknown)
 }
 
-fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term), Failure> {
+fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term), Error> {
     let (pool, symbol) = (&problem.pool, symbol_named(problem, name)?);
     let info = pool.symbol(symbol);
     let value =
@@ -184,7 +184,7 @@ fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term
     Ok((symbol, value))
 }
 
-fn axes(problem: &Problem, parameters: &[Symbol]) -> Result<[Term; 2], Failure> {
+fn axes(problem: &Problem, parameters: &[Symbol]) -> Result<[Term; 2], Error> {
     let pool = &problem.pool;
     let is_number = |&symbol: &Symbol| {
         pool.symbol(symbol).parameters.is_empty() && pool.symbol(symbol).result.is_numeric()
@@ -193,7 +193,7 @@ fn axes(problem: &Problem, parameters: &[Symbol]) -> Result<[Term; 2], Failure> 
         [x, y] if parameters.iter().all(is_number) => {
             Ok([x, y].map(|symbol| pool.apply(symbol, &[])))
         }
-        _ => Err(Failure::Usage(
+        _ => Err(Error::Usage(
             "a plot needs exactly two numeric parameters; fix the others with --set".into(),
         )),
     }

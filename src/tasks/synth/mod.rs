@@ -28,7 +28,7 @@ use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 use crate::engines::portfolio::Engine;
 use crate::logic::{Features, Problem, Question, Term};
-use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::error::{Error, refuse};
 use outcome::{Functions, solved};
 use program::Program;
 use search::Part;
@@ -40,7 +40,7 @@ pub fn synthesise(
     engine: Engine,
     most_depth: usize,
     context: &Context,
-) -> Result<(Synthesis, Vec<Term>), Failure> {
+) -> Result<(Synthesis, Vec<Term>), Error> {
     if !matches!(engine, Engine::Auto | Engine::Esmt) {
         return refuse(format!("the {engine} engine does not synthesise; use auto or esmt"));
     }

@@ -10,7 +10,7 @@ use crate::backend::solver::SolverError;
 use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Attempt, Demands, Refuter, Verdict};
 use crate::logic::{Features, Pool, Problem, System, Transition};
-use crate::tasks::failure::{Failure, refuse};
+use crate::tasks::error::{Error, refuse};
 
 /// A system with its background, and the settings under which its problems are decided.
 #[derive(Clone)]
@@ -29,7 +29,7 @@ impl<'a> Verifier<'a> {
         background: &'a Problem,
         settings: Settings,
         context: &'a Context,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Error> {
         let Some(system) = &background.system else {
             return refuse("the file has no `system` block; `lore check` decides plain problems");
         };

@@ -24,7 +24,7 @@ pub use format::Format;
 pub use limits::SCOPE as LARGEST_SCOPE;
 pub use scope::{Binding, Scope};
 
-pub use source::{InputError, Source, utf8_or_latin1};
+pub use source::{InputError, LocatedError, Source, utf8_or_latin1};
 
 use crate::logic::{Language, Problem, Sort, System, Term};
 

@@ -1,6 +1,7 @@
 //! Input text: the one place that turns bytes into characters, and offsets into lines.
 
 use std::io::Read;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::diagnostic::Diagnostic;
@@ -31,7 +32,7 @@ impl Source {
     pub fn load(path: &Path) -> Result<Source, InputError> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
-        let fail = |cause: String| InputError::plain(format!("cannot read {name}: {cause}"));
+        let fail = |cause: String| InputError::Unreadable(format!("cannot read {name}: {cause}"));
         let reader: Box<dyn Read> = match is_stdin {
             true => Box::new(std::io::stdin()),
             false => Box::new(std::fs::File::open(path).map_err(|error| fail(error.to_string()))?),
@@ -87,53 +88,78 @@ pub fn utf8_or_latin1(bytes: &[u8]) -> String {
     text
 }
 
-/// Input that cannot be read. It displays with the file, the place, the source line and a hint.
+/// Why an input was not accepted.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{report}")]
-pub struct InputError {
-    report: String,
+pub enum InputError {
+    /// The file as a whole cannot be opened or decoded.
+    #[error("{0}")]
+    Unreadable(String),
+    #[error(transparent)]
+    Located(Box<LocatedError>),
 }
 
-impl InputError {
-    /// An error about a file as a whole.
-    pub(crate) fn plain(message: impl Into<String>) -> InputError {
-        InputError { report: message.into() }
-    }
+/// An error at one place of an input. It displays with that place, its line and the hint.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{report}")]
+#[non_exhaustive]
+pub struct LocatedError {
+    report: String,
+    /// The path of the file, or a name such as `<text>`.
+    pub source_name: String,
+    /// The bytes that are at fault, in the text as it is after decoding to UTF-8.
+    pub span: Range<usize>,
+    /// The line on which they start, counted from 1.
+    pub line: usize,
+    /// The character of that line at which they start, counted from 1.
+    pub column: usize,
+    /// What is wrong.
+    pub cause: String,
+    /// What may be done about it.
+    pub hint: Option<String>,
+}
+
+fn printable(character: char) -> char {
+    if character.is_control() { ' ' } else { character }
 }
 
 impl Source {
+    /// Turns a reader's diagnostic into an error that names this source and shows the place.
     pub fn locate(&self, diagnostic: Diagnostic) -> InputError {
-        const CONTEXT: usize = 60;
         let Diagnostic { span, message, hint, .. } = diagnostic;
         let start = span.start.min(self.text.len());
+        let span = start..span.end.clamp(start, self.text.len());
         let (line, column) = self.line_and_column(start);
-        let printable = |c: char| if c.is_control() { ' ' } else { c };
-        let shown: String = self.text[..start]
-            .chars()
-            .rev()
-            .take((column - 1).min(CONTEXT))
-            .map(printable)
-            .collect();
-        let mut shown: String = shown.chars().rev().collect();
-        let mark = shown.len();
-        let rest = self.text[start..].chars().take_while(|&c| c != '\n' && c != '\r').take(CONTEXT);
-        let mut mark_end = mark;
-        let mut offset = start;
-        for c in rest.chain([' ']) {
-            shown.push(printable(c));
-            if offset < span.end || offset == start {
-                mark_end = shown.len();
-            }
-            offset += c.len_utf8();
-        }
-        let message: String = message.chars().map(printable).take(400).collect();
-        let summary = format!("{}:{line}:{column}: {message}", self.name);
+        let cause: String = message.chars().map(printable).take(400).collect();
+        let summary = format!("{}:{line}:{column}: {cause}", self.name);
+        let (excerpt, marked) = self.excerpt(&span);
         let snippet =
-            Snippet::source(&shown).line_start(line).annotation(Level::Error.span(mark..mark_end));
+            Snippet::source(&excerpt).line_start(line).annotation(Level::Error.span(marked));
         let footer = hint.iter().map(|hint| Level::Help.title(hint));
         let rendered = Level::Error.title(&summary).snippet(snippet).footers(footer);
         let report = Renderer::plain().render(rendered).to_string();
         let report = report.strip_prefix("error: ").unwrap_or(&report).to_owned();
-        InputError { report }
+        let source_name = self.name.clone();
+        let error = LocatedError { report, source_name, span, line, column, cause, hint };
+        InputError::Located(Box::new(error))
+    }
+
+    /// The part of a line around the start of `span`, and the bytes of that part to underline.
+    /// A space is added, so that the end of the line can be underlined too.
+    fn excerpt(&self, span: &Range<usize>) -> (String, Range<usize>) {
+        const CHARACTERS_EACH_SIDE: usize = 60;
+        let is_in_line = |character: &char| !matches!(character, '\n' | '\r');
+        let (before, after) = self.text.split_at(span.start);
+        let before = before.chars().rev().take_while(is_in_line).take(CHARACTERS_EACH_SIDE);
+        let mut excerpt: String = Vec::from_iter(before).into_iter().rev().map(printable).collect();
+        let (mut marked, mut offset) = (excerpt.len()..excerpt.len(), span.start);
+        let after = after.chars().take_while(is_in_line).take(CHARACTERS_EACH_SIDE);
+        for character in after.chain([' ']) {
+            excerpt.push(printable(character));
+            if span.contains(&offset) || offset == span.start {
+                marked.end = excerpt.len();
+            }
+            offset += character.len_utf8();
+        }
+        (excerpt, marked)
     }
 }
