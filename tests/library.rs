@@ -85,7 +85,7 @@ fn a_system_is_parsed_like_any_problem() {
     let text = "system s { state x: Int  init x = 0  invariant x >= 0 }";
     let system = Problem::parse(text, Format::Lore).unwrap();
     assert_eq!(system.verify(&options()).unwrap().safety(), Safety::Holds);
-    assert_names(system.check(&options()), "holds a system");
+    assert_names(system.check(&options()), "holds a system and no goal; use `Problem::verify`");
 }
 
 #[test]

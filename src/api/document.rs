@@ -10,6 +10,7 @@ use crate::backend::monitor::Warning;
 use crate::tasks::check::Question;
 use crate::tasks::error::{Error, refuse};
 use crate::text::read::{Format, Source};
+use crate::text::write::Control;
 
 /// An input of any kind: a script with its questions, a system, or a synthesis problem.
 
@@ -44,8 +45,9 @@ impl Document {
                     Ok(Document(questions, format))
                 }
                 None => refuse(format!(
-                    "the name {} does not tell its format; give --input-format",
-                    source.name
+                    "the name {} does not tell its format; give {}",
+                    source.name,
+                    Control::Format
                 )),
             }
         })

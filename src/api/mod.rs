@@ -47,4 +47,4 @@ pub use crate::tasks::synth::{Infeasibility, Method as SynthesisMethod};
 pub(crate) use crate::text::read::utf8_or_latin1;
 pub use crate::text::read::{Format, LocatedError};
 pub use crate::text::write::Dialect;
-pub(crate) use crate::text::write::{columns, counted, one_line, show_name};
+pub(crate) use crate::text::write::{Control, columns, counted, one_line, show_name};

@@ -15,6 +15,7 @@ use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::{esmt, schema};
 use crate::logic;
 use crate::tasks::error::Error;
+use crate::text::write::Control;
 
 /// Ends runs from any thread. All clones are the same switch.
 ///
@@ -215,8 +216,12 @@ impl Options {
     pub(super) fn settings(&self, problem: &logic::Problem) -> Result<Settings, Error> {
         let mut settings = self.settings.clone();
         for (name, shape) in &self.templates {
-            let unknown =
-                || Error::Usage(format!("--template names `{name}`, which is not a declared sort"));
+            let unknown = || {
+                Error::Usage(format!(
+                    "{} names `{name}`, which is not a declared sort",
+                    Control::Template
+                ))
+            };
             settings.infinite.shapes.insert(problem.sort_named(name).ok_or_else(unknown)?, *shape);
         }
         Ok(settings)

@@ -11,6 +11,7 @@ use crate::logic::{self, IntMode, IntRange, Number, Op, Role, Size};
 use crate::tasks::check::Question;
 use crate::tasks::error::Error;
 use crate::text::read::{self, Diagnostic, Format, LARGEST_SCOPE, Scope, Source, Span};
+use crate::text::write::Control;
 
 /// Declarations and assertions, and perhaps a system or functions to synthesise.
 ///
@@ -270,7 +271,10 @@ impl Problem {
     /// Sets what becomes of a term that leaves the range of the integers, which must have one.
     pub fn set_overflow(&mut self, mode: IntMode) -> Result<(), Error> {
         if self.0.problem.finite_integers().is_none() {
-            return Err(Error::Usage("--ints needs a range; give --int-range=LO..HI".into()));
+            return Err(Error::Usage(format!(
+                "an overflow mode needs a range of integers; give {}",
+                Control::IntRange
+            )));
         }
         self.0.problem.int_mode = mode;
         Ok(())

@@ -7,6 +7,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use crate::logic::Remark;
+use crate::text::write::Control;
 
 /// A piece of news from a run. It may come from any thread.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -74,6 +75,9 @@ impl fmt::Display for Warning {
             contradictory, and then it shows nothing about the goal";
         match self {
             Warning::Fault { culprit, cause } => write!(f, "caught a fault in {culprit}: {cause}"),
+            Warning::Input(remark @ Remark::MeantForFortress(_)) => {
+                write!(f, "{remark}; for Fortress's meaning, give {} smttc", Control::Format)
+            }
             Warning::Input(remark) => remark.fmt(f),
             Warning::BeyondPatterns => {
                 write!(f, "the refutation goes beyond the script's patterns, {UNSAFE_AXIOMS}")

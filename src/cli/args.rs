@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::output;
 use super::progress::Progress;
-use crate::api::{Document, Error, Format, Options, Problem, Solver};
+use crate::api::{Control, Document, Error, Format, Options, Problem, Solver};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
@@ -33,6 +33,28 @@ pub struct Common {
     /// Print counts and times to standard error
     #[arg(long)]
     pub stats: bool,
+}
+
+/// The command or flag that the library's messages are to name for `control`.
+pub fn name_of(control: Control) -> &'static str {
+    match control {
+        Control::Check => "`lore check`",
+        Control::Verify => "`lore verify`",
+        Control::Infer => "--infer",
+        Control::Synthesise => "`lore synth`",
+        Control::Explain => "`lore explain`",
+        Control::Session => "`lore smt`",
+        Control::Install | Control::InstallQepcad => "`lore solvers install`",
+        Control::Format => "--input-format",
+        Control::Engine => "--engine",
+        Control::Dialect => "--to",
+        Control::SchemaSize => "--size N",
+        Control::Scope => "--scope N",
+        Control::IntRange => "--int-range=LO..HI",
+        Control::Template => "--template",
+        Control::Parameters => "--params",
+        Control::FixedValue => "--set",
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -12,6 +12,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::api::Control;
 use commands::{check, check_file, derive, explain, reduce, smt, solvers, synth, verify, z3};
 use status::Status;
 
@@ -60,6 +61,7 @@ fn completions(shell: clap_complete::Shell) -> Status {
 
 /// Runs the `lore` command with the arguments of the process.
 pub fn run() -> ExitCode {
+    Control::set_naming(args::name_of);
     let mut words = std::env::args_os();
     if words.next().is_some_and(|program| z3::is_the_name(&program)) {
         output::guard_process();

@@ -7,8 +7,9 @@ use crate::backend::solver::SolverError;
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
 use crate::kernel::{self, Answer, Finding, Ruling, Verdict};
-use crate::logic::{self, Problem};
+use crate::logic::{self, Problem, Role};
 use crate::text::read::{self, Format, Source};
+use crate::text::write::Control;
 use crate::text::{model_file, proof_file};
 
 /// One question that an input asks.
@@ -33,8 +34,15 @@ pub fn decide(
     settings: Settings,
     context: &Context,
 ) -> Result<(Answer, Engine), Error> {
-    if let Some(why) = problem.command_needed() {
-        return refuse(format!("{name} {why}"));
+    let has_goal = problem.assertions.iter().any(|assertion| assertion.role == Role::Goal);
+    if problem.system.is_some() && !has_goal {
+        return refuse(format!("{name} holds a system and no goal; use {}", Control::Verify));
+    }
+    if !problem.targets.is_empty() {
+        return refuse(format!(
+            "{name} holds functions to synthesise; use {}",
+            Control::Synthesise
+        ));
     }
     let direct = if problem.guidance.is_some() { Direct::Guided } else { Direct::Plain };
     let (own, settings) = (problem.fork(), Settings { direct, ..settings });

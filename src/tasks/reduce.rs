@@ -7,7 +7,7 @@ use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::schema::Schema;
 use crate::engines::{esmt, finite, local};
 use crate::logic::{Problem, Question};
-use crate::text::write::{Dialect, Guarantee, Query, dimacs, stab};
+use crate::text::write::{Control, Dialect, Guarantee, Query, dimacs, stab};
 
 /// How to write a reduction. The default is SMT-LIB, with no trace.
 #[derive(Clone, Debug)]
@@ -76,7 +76,10 @@ pub fn reduce(
     context: &Context,
 ) -> Result<Written, Error> {
     if problem.question == Question::Reach {
-        return refuse("a reduction would turn the sense of `query` round; use `lore check`");
+        return refuse(format!(
+            "a reduction would turn the sense of `query` round; use {}",
+            Control::Check
+        ));
     }
     let engine = match settings.engine {
         Engine::Auto | Engine::Local if request.is_lazy => Engine::Local,
@@ -106,7 +109,9 @@ pub fn reduce(
             let query = finite::reduce(problem, &settings.finite, context);
             (query.map_err(|why| Error::Undecided(why.to_string()))?, None)
         }
-        _ if is_finite => return refuse("scopes and closures need --engine finite"),
+        _ if is_finite => {
+            return refuse(format!("scopes and closures need {} finite", Control::Engine));
+        }
         _ if engine == Engine::Esmt || engine == Engine::Auto && is_second_order => {
             let outside = |why| Error::Undecided(format!("the sentence is not in ESMT: {why}"));
             let query = esmt::reduce(problem).map_err(outside)?;
@@ -133,7 +138,7 @@ pub fn reduce(
 
 fn write(problem: &Problem, query: &Query, request: &Reduce) -> Result<String, Error> {
     if request.dialect == Dialect::Dimacs {
-        return refuse("DIMACS is for a schema, with --size N");
+        return refuse(format!("DIMACS is for a schema, with {}", Control::SchemaSize));
     }
     query.write(&problem.pool, request.dialect).or_else(|lack| refuse(lack.to_string()))
 }
@@ -147,7 +152,10 @@ fn of_schema(
     let pool = &problem.pool;
     let Some(size) = request.size else {
         if request.dialect != Dialect::SmtLib {
-            return refuse("a solver needs one size of the schema; give --size N");
+            return refuse(format!(
+                "a solver needs one size of the schema; give {}",
+                Control::SchemaSize
+            ));
         }
         let outside = |why| Error::Undecided(format!("the schema is not bound-linear: {why}"));
         let cases = pool.disjuncts(schema.to_regular(&context.budget)?.map_err(outside)?);

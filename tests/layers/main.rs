@@ -139,3 +139,15 @@ fn the_command_line_goes_through_the_library() {
         assert_eq!(named.find(|name| !["api", "cli"].contains(name)), None, "{}", file.display());
     }
 }
+
+#[test]
+fn no_message_below_the_command_line_names_a_flag_or_a_command() {
+    // A flag at the start of a string is an argument for another program.
+    let advice = regex_lite::Regex::new(r#"[ `]--[a-z]|`lore [a-z]"#).unwrap();
+    for layer in LAYERS.into_iter().filter(|&layer| layer != "cli") {
+        for file in files(&source().join(layer)) {
+            let text = code(&file);
+            assert_eq!(text.lines().find(|line| advice.is_match(line)), None, "{}", file.display());
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! How a solver can let us down.
 
 use super::kind::Solver;
+use crate::text::write::{Control, one_line};
 
 /// A solver is missing, or did not behave.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -8,7 +9,8 @@ use super::kind::Solver;
 pub enum SolverError {
     /// No solver that can take the query was found. The text names what is needed.
     #[error(
-        "{0} was not found; `lore solvers install` sets up Z3, Yices and cvc5, and others are taken from PATH"
+        "{0} was not found; {install} sets up Z3, Yices and cvc5, and others are taken from PATH",
+ install = Control::Install
     )]
     Missing(String),
     /// The solver failed to start, reported an error, stopped, or gave a reply that made no sense.
@@ -23,8 +25,7 @@ pub enum SolverError {
 
 impl Solver {
     pub(crate) fn failed(self, detail: impl AsRef<str>) -> SolverError {
-        let detail =
-            crate::text::write::one_line(detail.as_ref().trim()).chars().take(300).collect();
+        let detail = one_line(detail.as_ref().trim()).chars().take(300).collect();
         SolverError::Failed { solver: self, detail }
     }
 }

@@ -24,7 +24,7 @@ use crate::backend::monitor::Warning;
 use crate::backend::solver::{Outcome, Session};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Domain, Problem, Set, Size, Sort, numerals_out_of_range};
-use crate::text::write::{Converse, Guarantee, Query};
+use crate::text::write::{Control, Converse, Guarantee, Query};
 use model::Tables;
 use reduce::{Grounding, Reduction};
 
@@ -58,7 +58,8 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
 
 /// The ground problem for the stated scopes.
 pub fn reduce(problem: &Problem, options: &Options, context: &Context) -> Result<Query, Refusal> {
-    let unscoped = || Refusal::Unfit("the finite reduction needs scopes; give --scope N".into());
+    let unscoped =
+        || Refusal::Unfit(format!("the finite reduction needs scopes; give {}", Control::Scope));
     let scopes = problem.bound().ok_or_else(unscoped)?;
     warn_of_numerals(problem, context);
     let Reduction { query, is_exact, .. } =

@@ -47,7 +47,9 @@ pub fn row(engine: Engine) -> Row {
         Engine::Relevance => {
             Consult(|job| relevance::refute(job.problem, job.settings, job.context))
         }
-        Engine::Horn => Search(|_| Ok(Report::nothing("only `check` solves Horn clauses")), None),
+        Engine::Horn => {
+            Search(|_| Ok(Report::nothing("Horn clauses are solved only as a whole problem")), None)
+        }
         Engine::Auto => Search(|_| Ok(Report::nothing("no engine was chosen")), None),
     }
 }

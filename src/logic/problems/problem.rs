@@ -141,15 +141,6 @@ impl Problem {
         Some(sizes.chain(integers).join(", ")).filter(|text| !text.is_empty())
     }
 
-    /// If the input asks no question about satisfiability, what it holds instead.
-    pub fn command_needed(&self) -> Option<&'static str> {
-        let has_goal = self.assertions.iter().any(|assertion| assertion.role == Role::Goal);
-        if self.system.is_some() && !has_goal {
-            return Some("holds a system and no goal; use `lore verify`");
-        }
-        (!self.targets.is_empty()).then_some("holds functions to synthesise; use `lore synth`")
-    }
-
     /// The problem with each formula changed, those of its system too.
     pub fn map_formulas(&self, change: impl Fn(Term) -> Term) -> Problem {
         let mut changed = self.clone();

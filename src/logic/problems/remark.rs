@@ -31,11 +31,9 @@ pub enum Remark {
 impl fmt::Display for Remark {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Remark::MeantForFortress(line) => write!(
-                f,
-                "line {line} has a scope or an element, which means nothing in SMT-LIB; \
-                 for Fortress's meaning, give --input-format smttc"
-            ),
+            Remark::MeantForFortress(line) => {
+                write!(f, "line {line} has a scope or an element, which means nothing in SMT-LIB")
+            }
             Remark::ReplacedScopes(line) => {
                 write!(
                     f,

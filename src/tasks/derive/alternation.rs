@@ -20,6 +20,7 @@ use crate::tasks::error::{Error, refuse};
 use crate::tasks::infer::{Inferred, Strengthening, infer};
 use crate::tasks::verify::{self, Verifier, Violation};
 use crate::text::read::{self, Source};
+use crate::text::write::Control;
 
 /// Violations that are excluded before their regions are taken not to converge.
 const GENERALISED_MODELS: usize = 24;
@@ -53,7 +54,10 @@ pub fn derive(
     let is_array =
         |&symbol: &Symbol| matches!(pool.kind(pool.symbol(symbol).result), SortKind::Array(..));
     if space.has_functions(pool) || parameters.iter().any(is_array) {
-        return refuse("with --infer, a parameter cannot be a function or an array");
+        return refuse(format!(
+            "with {}, a parameter cannot be a function or an array",
+            Control::Infer
+        ));
     }
     constraint::expect_values(background, &space, context)?;
     let (violating, necessary, proved) = (Region::EMPTY, None, vec![]);

@@ -10,6 +10,7 @@ use crate::backend::optimum::supremum;
 use crate::backend::solver::Session;
 use crate::logic::{Features, Optimum, Origin, Pool, Term};
 use crate::tasks::error::Error;
+use crate::text::write::Control;
 
 /// Which end of the safe values is sought.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +31,9 @@ pub fn optimise(
 ) -> Result<Optimum<Term>, Error> {
     let region = pool.and([derivation.assumptions, derivation.checked]);
     let symbols = pool.symbols_in([region, objective]);
-    let undecided = || no_optimum("the solver gave up; fix more parameters with --set");
+    let undecided = || {
+        no_optimum(&format!("the solver gave up; fix more parameters with {}", Control::FixedValue))
+    };
     if symbols.iter().any(|&symbol| !pool.symbol(symbol).parameters.is_empty()) {
         return Err(no_optimum("a parameter is a function"));
     }

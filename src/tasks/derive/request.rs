@@ -16,6 +16,7 @@ use crate::logic::{Features, Map, Optimum, Problem, Symbol, Term, simplify};
 use crate::tasks::error::{Error, refuse};
 
 use crate::text::read::{self, Source};
+use crate::text::write::Control;
 
 /// What to derive. The default is the constraint on all that the input declares with `param`.
 #[derive(Clone, Debug, Default)]
@@ -74,10 +75,12 @@ pub struct Derived {
 
 pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<Derived, Error> {
     if problem.is_finite() || problem.is_second_order() {
-        return refuse("`derive` takes no scopes, closures or quantified functions");
+        return refuse("a derivation takes no scopes, closures or quantified functions");
     }
     if Features::of(&problem.pool, problem.formulas()).theories {
-        return refuse("`derive` takes no bit-vectors, floats, sequences or operators of Z3's own");
+        return refuse(
+            "a derivation takes no bit-vectors, floats, sequences or Z3's own operators",
+        );
     }
     let pool = &problem.pool;
     let values: Map<Symbol, Term> =
@@ -85,7 +88,10 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     let fix = |term: Term| pool.inline(term, |symbol| values.get(&symbol).copied());
     let mut parameters = match (&request.parameters[..], &problem.parameters[..]) {
         ([], []) => {
-            return refuse("there are no parameters; declare some with `param`, or give --params");
+            return refuse(format!(
+                "there are no parameters; declare some with `param`, or use {}",
+                Control::Parameters
+            ));
         }
         ([], declared) => declared.to_vec(),
         (names, _) => names.iter().map(|name| symbol_named(problem, name)).try_collect()?,
@@ -141,7 +147,9 @@ fn find(
 ) -> Result<Derivation, Error> {
     let notation = request.notation;
     let mut derivation = match (&problem.system, request.wants_inference) {
-        (None, true) => refuse("--infer needs a `system` block, and the file has none"),
+        (None, true) => {
+            refuse(format!("{} needs a `system` block, and the file has none", Control::Infer))
+        }
         (None, false) => constraint::derive(from_ref(problem), parameters, notation, context),
         (Some(system), true) => alternation::derive(problem, system, parameters, notation, context),
         (Some(system), false) => {
@@ -173,12 +181,13 @@ fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Error> {
 fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term), Error> {
     let (pool, symbol) = (&problem.pool, symbol_named(problem, name)?);
     let info = pool.symbol(symbol);
-    let value =
-        simplify(pool, pool.coerce(read::term(problem, &Source::new("--set", text))?, info.result));
+    let source = Source::new(Control::FixedValue.to_string(), text);
+    let value = simplify(pool, pool.coerce(read::term(problem, &source)?, info.result));
     if !info.parameters.is_empty() || !pool.is_value(value) || pool.sort(value) != info.result {
         let sort = pool.sort_name(info.result);
         return refuse(format!(
-            "cannot use `--set {name}={text}`: it needs a constant and a value of sort {sort}"
+            "cannot use `{name}={text}`: {} needs a constant and a value of sort {sort}",
+            Control::FixedValue
         ));
     }
     Ok((symbol, value))
@@ -193,8 +202,9 @@ fn axes(problem: &Problem, parameters: &[Symbol]) -> Result<[Term; 2], Error> {
         [x, y] if parameters.iter().all(is_number) => {
             Ok([x, y].map(|symbol| pool.apply(symbol, &[])))
         }
-        _ => Err(Error::Usage(
-            "a plot needs exactly two numeric parameters; fix the others with --set".into(),
-        )),
+        _ => Err(Error::Usage(format!(
+            "a plot needs exactly two numeric parameters; fix the others with {}",
+            Control::FixedValue
+        ))),
     }
 }

@@ -54,10 +54,10 @@ pub fn synthesise(
     }
     let features = Features::of(&problem.pool, problem.formulas());
     if features.experimental {
-        return refuse("`synth` takes no transcendental functions or special relations");
+        return refuse("synthesis takes no transcendental functions or special relations");
     }
     if problem.finite_integers().is_some() || features.higher_order {
-        return refuse("`synth` takes no finite integers, closures or quantified functions");
+        return refuse("synthesis takes no finite integers, closures or quantified functions");
     }
     let open = |reason: String| (Synthesis::Open { depth: None, reason }, vec![]);
     Ok(match find(problem, engine, most_depth, context)? {

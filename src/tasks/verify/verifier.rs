@@ -11,6 +11,7 @@ use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Attempt, Demands, Refuter, Verdict};
 use crate::logic::{Features, Pool, Problem, System, Transition};
 use crate::tasks::error::{Error, refuse};
+use crate::text::write::Control;
 
 /// A system with its background, and the settings under which its problems are decided.
 #[derive(Clone)]
@@ -31,10 +32,14 @@ impl<'a> Verifier<'a> {
         context: &'a Context,
     ) -> Result<Self, Error> {
         let Some(system) = &background.system else {
-            return refuse("the file has no `system` block; `lore check` decides plain problems");
+            return refuse(format!(
+                "the file has no `system` block; {} decides plain problems",
+                Control::Check
+            ));
         };
         if settings.engine == Engine::Horn {
-            return refuse("the horn engine is for `lore check`; for a system, use --infer");
+            let (check, infer) = (Control::Check, Control::Infer);
+            return refuse(format!("the horn engine is for {check}; for a system, use {infer}"));
         }
         if !system.side_questions.is_empty() {
             context.monitor.warn(Warning::SideQuestions(system.side_questions.clone()));

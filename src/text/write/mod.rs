@@ -12,6 +12,7 @@ pub use queries::dialect::Dialect;
 pub use queries::dimacs;
 pub use queries::guarantee::{Converse, Guarantee};
 pub use queries::query::Query;
+pub use terms::control::Control;
 pub use terms::literals::Bits;
 pub use terms::lore::{show, show_in, show_name};
 pub use terms::names::{Entity, Style, quotable};

@@ -13,7 +13,7 @@ use crate::backend::catalogue::Solvers;
 use crate::backend::children::{Child, kill_tree};
 use crate::backend::context::Context;
 use crate::logic::{Comparison, Pool, Set, Term};
-use crate::text::write::one_line;
+use crate::text::write::{Control, one_line};
 
 /// Its heap, which cannot grow. Clearing it takes most of the time of a small question, so the
 /// large one is for a second try.
@@ -23,11 +23,11 @@ const LONGEST_OUTPUT: u64 = 16 << 20;
 /// Why QEPCAD has no result.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum QepcadError {
-    #[error("it needs QEPCAD, which was not found; `lore solvers install` sets it up")]
+    #[error("it needs QEPCAD, which was not found; {} sets it up", Control::InstallQepcad)]
     Missing,
     #[error("QEPCAD cannot be started as `{}`: {cause}", one_line(&.path.to_string_lossy()))]
     Unstartable { path: PathBuf, cause: String },
-    #[error("QEPCAD ran out of its {0} cells; fix some parameters with --set")]
+    #[error("QEPCAD ran out of its {0} cells; fix some parameters with {fix}", fix = Control::FixedValue)]
     OutOfCells(usize),
     #[error("QEPCAD crashed ({0})")]
     Crashed(String),

@@ -3,6 +3,7 @@
 use super::parse::{Pair, Rule, span};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::format::Format;
+use crate::text::write::Control;
 
 /// How a transition tells its two states apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,8 +26,11 @@ impl Dialect {
             (_, Some(marker), _) if marker.as_str() == "old" => Ok(Dialect::Old),
             (_, None, Some(transition)) => {
                 let message = "the dialect is ambiguous: no transition has `new`, `old` or a prime";
-                let hint = "give --input-format pyv-new if a bare symbol is the state before, \
-                    or pyv-old if it is the state after";
+                let hint = format!(
+                    "give {} pyv-new if a bare symbol is the state before, \
+                    or pyv-old if it is the state after",
+                    Control::Format
+                );
                 Err(Diagnostic::new(span(transition), message).hint(hint))
             }
             _ => Ok(Dialect::New),

@@ -11,6 +11,7 @@ use crate::logic::{Problem, SolverOptions};
 use crate::text::read::diagnostic::{Diagnostic, Span};
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::source::Source;
+use crate::text::write::Control;
 
 /// What `commands` ask, and never nothing.
 pub fn questions<'t>(
@@ -31,7 +32,7 @@ pub fn questions<'t>(
             Effect::Ask(problem) => problems.push(under(options.clone(), *problem, place)?),
             _ if !script.objectives.is_empty() => {
                 let error = Diagnostic::new(place, "only a session has objectives");
-                return Err(error.hint("run the file with `lore smt`"));
+                return Err(error.hint(format!("run the file with {}", Control::Session)));
             }
             Effect::Exit => break,
             Effect::Declared | Effect::Changed | Effect::Query => {}

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::query::Query;
 use super::{redlog, yices1};
 use crate::logic::{Features, Pool, Sort, Term};
+use crate::text::write::terms::control::Control;
 use crate::text::write::terms::names::Style;
 use crate::text::write::terms::smtlib::Writer;
 
@@ -34,7 +35,7 @@ pub enum Dialect {
 
 /// A query uses something that the dialect lacks.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{dialect} has no {what}; choose another dialect with --to")]
+#[error("{dialect} has no {what}; choose another dialect with {}", Control::Dialect)]
 pub struct Unwritable {
     dialect: &'static str,
     what: &'static str,

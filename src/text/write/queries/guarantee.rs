@@ -1,6 +1,7 @@
 //! What a reduction promises about the problem that it came from.
 
 use crate::logic::{Pool, Term};
+use crate::text::write::terms::control::Control;
 use crate::text::write::terms::lore::show;
 
 /// If a reduction is unsatisfiable, so is its problem. This says when the converse holds.
@@ -38,11 +39,13 @@ impl Guarantee {
                 vec![format!("Satisfiable exactly if the original problem has a model{within}.")]
             }
             Converse::HoldsIf(conditions) => {
-                let heading =
-                    "The converse holds under these side conditions, which `lore explain` tries:";
+                let heading = format!(
+                    "The converse holds under these side conditions, which {} tries:",
+                    Control::Explain
+                );
                 let conditions =
                     conditions.iter().map(|&formula| format!("  {}", show(pool, formula)));
-                [refutes, heading.into()].into_iter().chain(conditions).collect()
+                [refutes, heading].into_iter().chain(conditions).collect()
             }
             Converse::MayFail(why) => vec![refutes, format!("The converse may fail: {why}.")],
         }

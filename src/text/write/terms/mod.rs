@@ -2,6 +2,7 @@
 //!
 //! This is the trusted part of writing, since a solver answers about what it is given here.
 
+pub mod control;
 pub mod literals;
 pub mod lore;
 pub mod names;
