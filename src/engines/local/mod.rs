@@ -9,8 +9,7 @@
 //! [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`] add only the
 //! instances that a candidate model violates, and [`decide`] turns the outcome into evidence: a
 //! model from [`lift`], with [`conditions`] for its locality, or a [`refutation`]. [`floor`] refutes
-//! what is in no class. [`lemmas`] and [`cycles`] spare the solver long chains; the latter takes its
-//! bounds from [`differences`], which uses [`propagation`].
+//! what is in no class. [`lemmas`] and [`cycles`] spare the solver long chains.
 
 mod axiom;
 mod axiomatisation;

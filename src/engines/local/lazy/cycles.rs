@@ -1,85 +1,128 @@
-//! Settles a long chain of bounds `x <= y + c` without a solver.
+//! Refutes a long chain of bounds `x <= y + c` without a solver.
 //!
-//! The simplex method takes quadratic time and memory on such a chain. Here a contradiction is a
-//! negative cycle in a graph, and its proof adds up a hundred bounds at a time. Without a cycle, the
-//! shortest paths give values that a solver only has to confirm.
+//! The simplex method takes quadratic time and memory on such a chain. Here each bound is an edge
+//! of weight `c` from `y` to `x`, and a contradiction is a cycle of negative weight. For example,
+//! `a <= b + 1`, `b <= c - 3` and `c <= a + 1` add up to `0 <= -1`. The proof adds up a hundred
+//! bounds at a time, so that each of its lemmas is easy for a solver.
 
 use itertools::Itertools;
+use num_traits::{One, ToPrimitive, Zero};
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::DfsPostOrder;
+use rustc_hash::FxHashMap;
 
-use super::differences::{self, Edge, FEWEST_BOUNDS, Reach, Weight};
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::theory::Theory;
 use crate::engines::shared::Derivation;
-use crate::logic::{Map, Number, Pool, Term};
+use crate::logic::{Comparison, Map, Pool, Relation, Term};
 
+/// With fewer bounds, a solver is quick enough.
+const FEWEST_BOUNDS: usize = 500;
 const BOUNDS_PER_LEMMA: usize = 100;
-const SPLITS_PER_LEMMA: usize = 25;
 /// Each pass follows the chains that are tight to their ends, so a few find a cycle that is there.
 const PASSES: usize = 8;
 
-/// What the forced bounds say by themselves.
-pub enum Insight {
-    /// Lemmas that contradict each other.
-    Contradiction(Vec<Derivation>),
-    /// A formula that spaces the terms of a long chain. It need not agree with the other facts.
-    Spacing(Term),
+/// A whole number, less an infinitesimal for each strict bound.
+type Weight = (i128, i64);
+
+/// `to <= from + weight`, and the indices of the facts that show it.
+struct Edge {
+    from: Term,
+    to: Term,
+    weight: Weight,
+    support: Vec<usize>,
 }
 
 /// For each term that a bound lowers, how far, and the last bound that did.
 type Paths<'e> = Map<Term, (Weight, &'e Edge)>;
 
-enum Relaxed<'e> {
-    Cycle(Vec<&'e Edge>),
-    Settled(Paths<'e>),
-    Unsettled,
+/// Looks for a negative cycle among the facts of a growing theory, once it has many bounds.
+#[derive(Default)]
+pub struct CycleFinder {
+    /// How many facts have been counted.
+    seen: usize,
+    /// How many of those have a bound among their literals.
+    with_bound: usize,
+}
+
+impl CycleFinder {
+    /// Lemmas that follow from the facts of `theory`, and contradict each other.
+    pub fn refute(
+        &mut self,
+        pool: &Pool,
+        theory: &Theory,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Derivation>>, Limit> {
+        if self.with_bound < FEWEST_BOUNDS && theory.facts.len() >= FEWEST_BOUNDS {
+            let news = &theory.facts[self.seen..];
+            let clauses = news.iter().map(|fact| pool.disjuncts(theory.guarded(fact)));
+            let is_bound = |&literal: &Term| as_edge(pool, literal).is_some();
+            self.with_bound += clauses.filter(|literals| literals.iter().any(is_bound)).count();
+            self.seen = theory.facts.len();
+        }
+        if self.with_bound < FEWEST_BOUNDS {
+            return Ok(None);
+        }
+        let edges = forced_bounds(pool, theory);
+        if edges.len() < FEWEST_BOUNDS {
+            return Ok(None);
+        }
+        Ok(negative_cycle(&edges, budget)?.map(|cycle| {
+            cycle.chunks(BOUNDS_PER_LEMMA).map(|chain| lemma(pool, theory, chain)).collect()
+        }))
+    }
+}
+
+/// The bounds that are facts, or that follow from a clause because other facts deny its other
+/// literals.
+fn forced_bounds(pool: &Pool, theory: &Theory) -> Vec<Edge> {
+    let facts = theory.facts.iter().map(|fact| theory.guarded(fact)).collect_vec();
+    let positions: FxHashMap<Term, usize> = facts.iter().copied().zip(0..).collect();
+    let bound = |(index, &clause): (usize, &Term)| {
+        let (mut support, mut open) = (vec![index], vec![]);
+        for literal in pool.disjuncts(clause) {
+            let denial = (literal != clause).then(|| pool.complement(literal));
+            match denial.and_then(|denial| positions.get(&denial)) {
+                Some(&denial) => support.push(denial),
+                None => open.push(literal),
+            }
+        }
+        Some(Edge { support, ..as_edge(pool, open.into_iter().exactly_one().ok()?)? })
+    };
+    facts.iter().enumerate().filter_map(bound).collect()
+}
+
+fn as_edge(pool: &Pool, literal: Term) -> Option<Edge> {
+    let Comparison { polynomial, relation } = Comparison::of(pool, literal)?;
+    let monomials = polynomial.monomials().sorted_by_key(|monomial| monomial.1);
+    let ((&[from], low), (&[to], high)) = monomials.collect_tuple()? else { return None };
+    let constant = Some(-polynomial.constant_part()).filter(|constant| constant.is_integer());
+    let number = i128::from(constant?.to_i64()?);
+    let weight = match relation {
+        Relation::Le => (number, 0),
+        Relation::Lt if polynomial.is_integral(pool) => (number - 1, 0),
+        Relation::Lt => (number, -1),
+        Relation::Eq | Relation::Ne => return None,
+    };
+    let is_difference = high.is_one() && (low + high).is_zero() && pool.sort(from) == pool.sort(to);
+    is_difference.then_some(Edge { from, to, weight, support: vec![] })
 }
 
 fn sum(left: Weight, right: Weight) -> Weight {
     (left.0 + right.0, left.1 + right.1)
 }
 
-pub fn study(
-    pool: &Pool,
-    theory: &Theory,
-    reach: Reach,
-    budget: &Budget,
-) -> Result<Option<Insight>, Limit> {
-    let edges = differences::forced(pool, theory, reach, budget)?;
-    if edges.len() < FEWEST_BOUNDS {
-        return Ok(None);
-    }
-    Ok(match relax(&edges, budget)? {
-        Relaxed::Cycle(cycle) => {
-            let lemmas = cycle.chunks(BOUNDS_PER_LEMMA).map(|chain| lemma(pool, theory, chain));
-            Some(Insight::Contradiction(lemmas.collect()))
-        }
-        Relaxed::Settled(paths) => spacing(pool, &paths).map(Insight::Spacing),
-        Relaxed::Unsettled => None,
-    })
-}
-
+/// The bound between the two ends of `chain`.
 fn lemma(pool: &Pool, theory: &Theory, chain: &[&Edge]) -> Derivation {
-    let bound = |from: Term, to: Term, (number, strictness): Weight| {
-        let limit = pool.add(from, pool.coerce(pool.int(number), pool.sort(from)));
-        if strictness < 0 { pool.lt(to, limit) } else { pool.le(to, limit) }
-    };
-    let facts = |edges: &[&Edge]| {
-        let support = edges.iter().flat_map(|edge| &edge.support);
-        support.map(|&index| theory.derivation(&theory.facts[index])).collect_vec()
-    };
-    // Without the bounds of the links, a solver would try all combinations of their cases.
-    let links = |edges: &[&Edge]| {
-        let bounds = edges.iter().map(|edge| bound(edge.from, edge.to, edge.weight));
-        Derivation::lemma(pool.and(bounds), facts(edges))
-    };
-    let premises = match chain.iter().all(|edge| edge.weakest_case.is_empty()) {
-        true => facts(chain),
-        false => chain.chunks(SPLITS_PER_LEMMA).map(links).collect(),
-    };
-    let weight = chain.iter().map(|edge| edge.weight).fold((0, 0), sum);
-    Derivation::lemma(bound(chain[0].from, chain[chain.len() - 1].to, weight), premises)
+    let (from, to) = (chain[0].from, chain[chain.len() - 1].to);
+    let (number, strictness) = chain.iter().map(|edge| edge.weight).fold((0, 0), sum);
+    let limit = pool.add(from, pool.coerce(pool.int(number), pool.sort(from)));
+    let bound = if strictness < 0 { pool.lt(to, limit) } else { pool.le(to, limit) };
+    let support = chain.iter().flat_map(|edge| &edge.support);
+    Derivation::lemma(
+        bound,
+        support.map(|&index| theory.derivation(&theory.facts[index])).collect_vec(),
+    )
 }
 
 /// The edges that lead to `end`, backwards. On a cycle there is no last one.
@@ -88,29 +131,8 @@ fn path_to<'e>(paths: &Paths<'e>, end: Term) -> impl Iterator<Item = &'e Edge> {
     std::iter::successors(into(end), move |edge| into(edge.from))
 }
 
-/// Puts each term on the path to the lowest one at its distance from the start, if that path is long.
-fn spacing(pool: &Pool, paths: &Paths) -> Option<Term> {
-    let (&lowest, _) = paths.iter().min_by_key(|(_, best)| best.0)?;
-    let path = path_to(paths, lowest).take(paths.len()).collect_vec();
-    let start = path.last().filter(|_| path.len() >= FEWEST_BOUNDS)?.from;
-    // Without case splits a solver finds values itself, and a spacing only gets in its way.
-    if path.iter().all(|edge| edge.weakest_case.is_empty()) {
-        return None;
-    }
-    // All infinitesimals of a path together stay below the step between two whole numbers.
-    let infinitesimal = Number::new(1.into(), (paths.len() + 1).into());
-    let place = |edge: &&Edge| {
-        let (number, strictness) = paths[&edge.to].0;
-        let distance = Number::from_integer(number.into())
-            + &infinitesimal * Number::from_integer(strictness.into());
-        pool.eq(edge.to, pool.add(start, pool.numeral(distance, pool.sort(start))))
-    };
-    let cases = path.iter().flat_map(|edge| edge.weakest_case.iter().copied());
-    Some(pool.and(path.iter().map(place).chain(cases)))
-}
-
-/// Goldberg and Radzik's order for the algorithm of Bellman and Ford.
-fn relax<'e>(edges: &'e [Edge], budget: &Budget) -> Result<Relaxed<'e>, Limit> {
+/// The algorithm of Bellman and Ford, which visits the nodes in Goldberg and Radzik's order.
+fn negative_cycle<'e>(edges: &'e [Edge], budget: &Budget) -> Result<Option<Vec<&'e Edge>>, Limit> {
     let outgoing = edges.iter().into_group_map_by(|edge| edge.from);
     let mut best = Paths::default();
     let distance = |best: &Paths, node| best.get(&node).map_or((0, 0), |best| best.0);
@@ -129,15 +151,15 @@ fn relax<'e>(edges: &'e [Edge], budget: &Budget) -> Result<Relaxed<'e>, Limit> {
                 }
             }
         }
-        let Some(last) = last else { return Ok(Relaxed::Settled(best)) };
+        let Some(last) = last else { return Ok(None) };
         let mut path: Map<Term, &Edge> = Map::default();
         for edge in path_to(&best, last) {
             if let (start, Some(_)) = path.insert_full(edge.to, edge) {
-                return Ok(Relaxed::Cycle(path.into_values().skip(start).rev().collect()));
+                return Ok(Some(path.into_values().skip(start).rev().collect()));
             }
         }
     }
-    Ok(Relaxed::Unsettled)
+    Ok(None)
 }
 
 /// A topological order, as far as there is one.

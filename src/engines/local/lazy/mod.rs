@@ -2,10 +2,8 @@
 
 pub mod conditions;
 mod cycles;
-mod differences;
 pub mod floor;
 mod ground;
 pub mod lemmas;
-mod propagation;
 pub mod refine;
 pub mod search;

@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::cycles::{self, Insight};
-use super::differences::{self, Census, Reach};
+use super::cycles::CycleFinder;
 use super::ground::{Ground, Solution};
 use super::search::{Lesson, Sweep};
 use crate::backend::budget::Limit;
@@ -51,10 +50,7 @@ pub struct Refiner<'p> {
     rounds: usize,
     /// The lowest level that the last sweep added instances to, counted from the bottom.
     level: usize,
-    /// Whether the solver has been told to space a long chain of bounds. That is no fact, so while
-    /// it stands a refutation means nothing. As a wish it would escape the solver's preprocessing.
-    is_spaced: bool,
-    bounds: Census,
+    cycles: CycleFinder,
 }
 
 /// What to do about the levels that are in no class.
@@ -121,8 +117,7 @@ impl<'p> Refiner<'p> {
             depth: 0,
             rounds: 0,
             level: 0,
-            is_spaced: false,
-            bounds: Census::default(),
+            cycles: CycleFinder::default(),
         }
     }
 
@@ -192,52 +187,16 @@ impl<'p> Refiner<'p> {
         solution
     }
 
-    fn restart_unspaced(&mut self) {
-        self.ground = Ground::new(&self.problem.pool, &self.context);
-        (self.sent_facts, self.sent_axioms, self.is_spaced) = (0, 0, false);
-    }
-
-    /// Lemmas that contradict each other, if a long chain of bounds yields any.
-    fn study_bounds(&mut self) -> Result<Option<Vec<Derivation>>, Limit> {
-        let (pool, budget) = (&*self.problem.pool, &self.context.budget);
-        let insight = if self.rounds == 0 {
-            // A case often leads to its bound only by way of the axioms.
-            let richer = differences::with_instances(pool, &self.theory, budget)?;
-            let theory = richer.as_ref().unwrap_or(&self.theory);
-            let insight = cycles::study(pool, theory, Reach::Cases, budget)?;
-            if let (Some(richer), Some(_)) = (richer, &insight) {
-                self.theory = richer;
-            }
-            insight
-        } else if self.bounds.allows_chain(pool, &self.theory) {
-            cycles::study(pool, &self.theory, Reach::Units, budget)?
-        } else {
-            None
-        };
-        match insight {
-            Some(Insight::Contradiction(lemmas)) => return Ok(Some(lemmas)),
-            Some(Insight::Spacing(spacing)) => {
-                self.ground.assert(spacing);
-                self.is_spaced = true;
-            }
-            None => {}
-        }
-        Ok(None)
-    }
-
     pub fn stabilise(&mut self) -> Run<Round> {
         loop {
             if self.pause_at.take_if(|time| *time <= Instant::now()).is_some() {
                 return Ok(Round::Paused);
             }
-            if let lemmas @ Some(_) = self.study_bounds()? {
+            let (pool, budget) = (&self.problem.pool, &self.context.budget);
+            if let lemmas @ Some(_) = self.cycles.refute(pool, &self.theory, budget)? {
                 return Ok(Round::Refuted(lemmas));
             }
             let candidate = match self.solve()? {
-                Solution::Refuted | Solution::Undecided if self.is_spaced => {
-                    self.restart_unspaced();
-                    continue;
-                }
                 Solution::Refuted => return Ok(Round::Refuted(None)),
                 Solution::Undecided => {
                     return Ok(Round::GaveUp(
