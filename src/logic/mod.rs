@@ -27,8 +27,8 @@ pub use problems::{
     Role, Scopes, Size, System, Target, Transition, numerals_out_of_range, spell_out_integers,
 };
 pub use terms::{
-    Builtin, Constructor, Guidance, InstanceLimit, Map, Note, Number, Op, Origin, Pool, Set,
-    Skolemiser, SolverOptions, Sort, SortError, SortKind, Substitution, Symbol, Term, Visit,
-    Witnesses, integer, nnf, recurse,
+    Builtin, Constructor, Existentials, Guidance, InstanceLimit, Map, Note, Number, Op, Origin,
+    Pool, Set, Skolemiser, SolverOptions, Sort, SortError, SortKind, Substitution, Symbol, Term,
+    Visit, Witnesses, integer, nnf, recurse,
 };
 pub use theories::{Features, FloatBits, LAST_CHARACTER, Misfit, ROUNDING_MODES};

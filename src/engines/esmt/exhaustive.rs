@@ -3,6 +3,7 @@
 //! The theories share no variables, so a clause holds for all values exactly if the part of one
 //! theory does. A contract gives each clause to one theory.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -11,7 +12,8 @@ use super::fragment::Sentence;
 use super::theories::{Conclusion, Contract, Theories, Theory, Values};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::Outcome;
-use crate::logic::{Definition, Domain, Map, Model, Op, Pool, Term, nnf, simplify};
+use crate::logic::rewrite::Distributor;
+use crate::logic::{Definition, Domain, Map, Model, Pool, Term, Visit, nnf, simplify};
 
 pub fn search(pool: &Arc<Pool>, sentence: &Sentence, context: &Context) -> Run<Conclusion> {
     let is_foreign = |atom: Term, condition: Term| {
@@ -39,20 +41,15 @@ pub fn search(pool: &Arc<Pool>, sentence: &Sentence, context: &Context) -> Run<C
 }
 
 fn clauses_of(pool: &Pool, formula: Term, context: &Context) -> Run<Vec<Vec<Term>>> {
-    match pool.view(formula) {
-        (Op::Bool(value), _) => Ok(if value { vec![] } else { vec![vec![]] }),
-        (Op::And, parts) => {
-            parts.iter().map(|&part| clauses_of(pool, part, context)).flatten_ok().collect()
-        }
-        (Op::Or, parts) => parts.iter().try_fold(vec![vec![]], |clauses, &part| {
-            let options = clauses_of(pool, part, context)?;
-            context.budget.admit(clauses.len() * options.len())?;
-            Ok(itertools::iproduct!(&clauses, &options)
-                .map(|(a, b)| [&a[..], b].concat())
-                .collect())
-        }),
-        _ => Ok(vec![vec![formula]]),
-    }
+    let most = Cell::new(0);
+    let admits = |count: usize| {
+        most.set(count.max(most.get()));
+        context.budget.admit(most.get()).is_ok()
+    };
+    let clauses = Distributor { pool, visit: &|_, _| Visit::Enter, admits: &admits }.cnf(formula);
+    // Past a limit, some of the literals would be whole subformulas.
+    context.budget.admit(most.get())?;
+    Ok(clauses)
 }
 
 /// For each theory, the sentence that says that one of its literals always holds.

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::origins::Origins;
-use crate::engines::shared::Fact;
+use crate::engines::shared::{Derivation, Normaliser};
 use crate::logic::{
-    Domain, Domains, Op, Pool, Problem, Set, Skolemiser, Sort, SortKind, Symbol, Term, Visit,
+    Domain, Domains, Existentials, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, Visit,
     Witnesses,
 };
 use crate::text::write::{show, show_name};
@@ -25,10 +25,18 @@ pub struct Sentence {
 
 pub fn read(problem: &Problem) -> Result<Sentence, String> {
     let pool = &*problem.pool;
-    let (mut universal, mut origins) = (Set::default(), Origins::default());
-    let mut skolemiser = Skolemiser::new(pool);
-    for index in 0..problem.assertions.len() {
-        let Fact { formula, derivation } = origins.skolemise(problem, index, &mut skolemiser);
+    let (mut universal, mut normaliser) = (Set::default(), Normaliser::new(pool));
+    let introductions = normaliser.introductions.clone();
+    let mut origins = Origins { introductions, ..Origins::default() };
+    for (index, formula) in problem.formulas().enumerate() {
+        // No solver reads an arrow sort, so each lemma is one that the kernel can see through.
+        let (normal, given) = (pool.quantifier_nnf(formula), Derivation::assertion(index));
+        let restated = [Derivation::lemma(normal, given.clone())].into();
+        let (formula, premises) = normaliser.skolemise(Existentials::Outermost, normal, &restated);
+        let derivation = match premises.len() {
+            1 => given[0].clone(),
+            _ => Derivation::lemma(formula, premises),
+        };
         origins.add(pool, pairwise(pool, open(pool, formula, &mut universal)?), derivation);
     }
     let conjuncts = origins.premises.keys().copied().collect_vec();
@@ -66,7 +74,7 @@ pub fn read(problem: &Problem) -> Result<Sentence, String> {
         }
     }
     terms.into_iter().try_for_each(|term| is_pure(pool, term))?;
-    Ok(Sentence { foreground, universal, matrix, witnesses: skolemiser.witnesses, origins })
+    Ok(Sentence { foreground, universal, matrix, witnesses: normaliser.witnesses(), origins })
 }
 
 /// The root of `term` must belong to one theory.

@@ -5,9 +5,8 @@
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::engines::shared::{Derivation, Introductions, Premises, cut};
-use crate::logic::rewrite::clausify;
-use crate::logic::{Features, Map, Op, Premise, Problem, Proof, Skolemiser, Sort, Term};
+use crate::engines::shared::{Derivation, Normaliser, Premises, cut};
+use crate::logic::{Features, Map, Op, Premise, Problem, Proof, Sort, Term};
 
 /// Beyond this, a proof that nobody asked for is not worth its time.
 const MOST_UNASKED_INSTANCES: usize = 5000;
@@ -21,7 +20,8 @@ pub fn by_expansion(problem: &Problem, is_wanted: bool, context: &Context) -> Ru
     {
         return Ok(None);
     }
-    let (mut skolemiser, introductions) = (Skolemiser::new(pool), Introductions::default());
+    let mut normaliser = Normaliser::new(pool);
+    let introductions = normaliser.introductions.clone();
     let mut facts: Vec<(Term, Derivation)> = vec![];
     let mut elements: Map<Sort, Vec<Term>> = Map::default();
     let mut covers: Map<Sort, (Term, Premises)> = Map::default();
@@ -41,30 +41,23 @@ pub fn by_expansion(problem: &Problem, is_wanted: bool, context: &Context) -> Ru
         elements.insert(sort, constants);
     }
 
-    for (index, formula) in problem.formulas().enumerate() {
-        let given: Premises = [Derivation::given(Premise::Assertion(index))].into();
-        let formula = skolemiser.all(pool.quantifier_nnf(formula));
-        let premises = introductions.beside(pool, &given, &skolemiser);
-        for clause in clausify(pool, formula) {
-            let range = |&x: &Term| {
-                let values = elements
-                    .get(&pool.sort(x))
-                    .cloned()
-                    .or_else(|| pool.enumerate(pool.sort(x)))?;
-                Some(values.into_iter().map(move |value| (x, value)))
-            };
-            let body = clause.body(pool);
-            for binding in clause.variables.iter().filter_map(range).multi_cartesian_product() {
-                context.budget.admit(facts.len())?;
-                if !is_wanted && facts.len() > MOST_UNASKED_INSTANCES {
-                    return Ok(None);
-                }
-                let instance = pool.forall(
-                    &clause.variables,
-                    pool.substitute(body, &binding.iter().copied().collect()),
-                );
-                facts.push((instance, Derivation::instance(body, binding, premises.clone())));
+    for (clause, premises) in normaliser.clauses(problem) {
+        let range = |&x: &Term| {
+            let values =
+                elements.get(&pool.sort(x)).cloned().or_else(|| pool.enumerate(pool.sort(x)))?;
+            Some(values.into_iter().map(move |value| (x, value)))
+        };
+        let body = clause.body(pool);
+        for binding in clause.variables.iter().filter_map(range).multi_cartesian_product() {
+            context.budget.admit(facts.len())?;
+            if !is_wanted && facts.len() > MOST_UNASKED_INSTANCES {
+                return Ok(None);
             }
+            let instance = pool.forall(
+                &clause.variables,
+                pool.substitute(body, &binding.iter().copied().collect()),
+            );
+            facts.push((instance, Derivation::instance(body, binding, premises.clone())));
         }
     }
 

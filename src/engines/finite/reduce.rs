@@ -7,8 +7,8 @@ use super::request::{Options, Refusal};
 use super::{lazy, symmetry};
 use crate::backend::budget::Budget;
 use crate::logic::{
-    Map, Op, Pool, Problem, Scopes, Set, Size, Skolemiser, Sort, SortKind, Symbol, Term, nnf,
-    spell_out_integers,
+    Existentials, Map, Op, Pool, Problem, Scopes, Set, Size, Skolemiser, Sort, SortKind, Symbol,
+    Term, nnf, spell_out_integers,
 };
 use crate::text::write::Query;
 
@@ -123,7 +123,9 @@ pub(super) fn reduce(
     let formulas = bounded
         .formulas()
         .map(|formula| nnf(pool, formula, |part| pool.op(part) == Op::Lambda))
-        .flat_map(|formula| pool.conjuncts(skolemiser.all(pool.miniscope(formula))))
+        .flat_map(|formula| {
+            pool.conjuncts(skolemiser.remove(Existentials::All, pool.miniscope(formula)))
+        })
         .collect_vec();
     let (deferred, eager): (Vec<Term>, Vec<Term>) = formulas.iter().partition(|&&formula| {
         grounding == Grounding::Lazy

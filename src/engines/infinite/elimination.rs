@@ -17,8 +17,7 @@ use super::grounding::{Grounding, Law};
 use super::shape::{Kind, Shape, Shapes};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, Session};
-use crate::engines::shared::derivation::{self};
-use crate::engines::shared::{Derivation, Fact};
+use crate::engines::shared::{Derivation, Fact, Premises, cut};
 use crate::logic::{Map, Origin, Problem, Proof, Set, Sort, Symbol, Term, recurse};
 
 /// What the elimination shows about a problem.
@@ -180,7 +179,7 @@ impl<'a> TypeSearch<'a> {
             self.fragment.clauses.introductions.counterexample(pool, "unnamed", x, body);
         let there = self.grounding.at(body, point);
         let proved = Derivation::lemma(there, self.premises(there, &[point]));
-        let premises: derivation::Premises = [witness, proved].into();
+        let premises: Premises = [witness, proved].into();
         for image in self.grounding.images(x) {
             let law = Law { body, binding: vec![(x, image)], premises: premises.clone() };
             self.named.assert(&law, &self.grounding, &self.ranks);
@@ -199,7 +198,7 @@ impl<'a> TypeSearch<'a> {
         let instances: Vec<Fact> = instances.unique_by(|fact| fact.formula).collect();
         let formulas = instances.iter().map(|fact| fact.formula).chain([pool.not(formula)]);
         let ranked = formulas.map(|formula| self.ranks.sentence(formula)).collect_vec();
-        let used = derivation::cut(self.problem, &ranked, self.context).into_iter();
+        let used = cut(self.problem, &ranked, self.context).into_iter();
         let used = used.filter_map(|index| instances.get(index));
         used.map(|fact| fact.derivation.clone()).chain(self.fragment.order_axioms(pool)).collect()
     }

@@ -7,12 +7,8 @@ use itertools::Itertools;
 use num_bigint::BigUint;
 
 use super::sentences::Sentences;
-use crate::engines::shared::{Derivation, Introductions, Premises};
-use crate::logic::rewrite::clausify;
-use crate::logic::{
-    Clause, Map, Op, Pool, Premise, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,
-    simplify,
-};
+use crate::engines::shared::{Derivation, Introductions, Normaliser, Premises};
+use crate::logic::{Clause, Map, Op, Pool, Problem, Set, Sort, Symbol, Term, Witnesses, simplify};
 use crate::text::write::show;
 
 /// Past this, the bound is not worth computing.
@@ -49,14 +45,14 @@ pub(super) struct Clauses {
 
 impl Clauses {
     pub fn of(problem: &Problem) -> Clauses {
-        let (pool, mut skolemiser) = (&problem.pool, Skolemiser::new(&problem.pool));
-        let (mut all, mut premises, introductions) = (vec![], vec![], Introductions::default());
-        for (index, formula) in problem.formulas().enumerate() {
-            all.extend(clausify(pool, skolemiser.all(pool.quantifier_nnf(formula))));
-            let given = [Derivation::given(Premise::Assertion(index))].into();
-            premises.resize(all.len(), introductions.beside(pool, &given, &skolemiser));
+        let mut normaliser = Normaliser::new(&problem.pool);
+        let (all, premises) = normaliser.clauses(problem).unzip();
+        Clauses {
+            all,
+            premises,
+            witnesses: normaliser.witnesses(),
+            introductions: normaliser.introductions,
         }
-        Clauses { all, premises, introductions, witnesses: skolemiser.witnesses }
     }
 }
 

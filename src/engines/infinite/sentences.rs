@@ -8,7 +8,7 @@ use crate::backend::context::{Context, Run};
 use crate::engines::shared::Macros;
 use crate::logic::rewrite::clausify;
 use crate::logic::{
-    Clause, Map, Op, Pool, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,
+    Clause, Existentials, Map, Op, Pool, Problem, Set, Skolemiser, Sort, Symbol, Term, Witnesses,
 };
 use crate::text::write::show;
 
@@ -44,7 +44,7 @@ impl Sentences {
             let others =
                 all.iter().enumerate().filter(|(index, _)| !macros.indices.contains(index));
             let open = |(_, &formula)| {
-                skolemiser.outermost(pool.quantifier_nnf(macros.expand(pool, formula)))
+                skolemiser.remove(Existentials::Outermost, macros.expand(pool, formula))
             };
             all = others.map(open).collect();
             definitions.splice(..0, macros.meanings);
@@ -53,7 +53,7 @@ impl Sentences {
         let has_numbers = elements == Elements::Dense
             || pool.subterms(all.clone()).into_iter().any(|term| pool.sort(term).is_numeric());
         let split = |formula| match has_numbers {
-            true => parts(pool, skolemiser.all(formula)),
+            true => parts(pool, skolemiser.remove(Existentials::All, formula)),
             false => parts(pool, formula),
         };
         let all = all.into_iter().flat_map(split).unique().collect();

@@ -36,7 +36,7 @@ pub fn report(
         lemmas.unwrap_or_else(|| used.iter().map(|fact| theory.derivation(fact)).collect());
     let meanings =
         theory.arrays.iter().map(|(&array, &function)| (function, pool.reader_of(array, function)));
-    let proof = theory.introductions.prove(
+    let proof = theory.normaliser.introductions.prove(
         problem,
         &premises,
         &meanings.chain(theory.meanings.clone()).collect(),

@@ -11,11 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axiom::{Axiom, Provenance};
 use super::order::{OrderedSort, Orders};
-use crate::engines::shared::{Derivation, Introductions, Premises};
+use crate::engines::shared::{Derivation, Normaliser, Premises};
 use crate::logic::rewrite::{Arrays, clausify};
 use crate::logic::{
-    Clause, Features, Map, Op, Pool, Premise, Problem, Set, Simplifier, Skolemiser, Sort, Symbol,
-    Term, Witnesses,
+    Clause, Existentials, Features, Map, Op, Pool, Problem, Set, Simplifier, Sort, Symbol, Term,
 };
 
 /// A formula for the solver, and where it came from.
@@ -57,7 +56,7 @@ pub struct Theory<'p> {
     pool: &'p Pool,
     base_quantifiers: BaseQuantifiers,
     simplifier: Simplifier<'p>,
-    skolemiser: Skolemiser<'p>,
+    pub normaliser: Normaliser<'p>,
     pub facts: Vec<Fact>,
     pub axioms: Vec<Rc<Axiom>>,
     pub switches: FxHashSet<Term>,
@@ -69,7 +68,6 @@ pub struct Theory<'p> {
     pub orders: Orders,
     /// The lambda of each symbol that only abbreviates a formula.
     pub meanings: Map<Symbol, Term>,
-    pub introductions: Introductions,
     /// The facts that each guarded instance turned into.
     instances: FxHashMap<(Term, Term), Range<usize>>,
     known_axioms: FxHashSet<(Term, Term)>,
@@ -82,11 +80,9 @@ impl<'p> Theory<'p> {
     pub fn new(problem: &'p Problem, base_quantifiers: BaseQuantifiers) -> Self {
         let pool = &*problem.pool;
         // Skolemising first lets an existential array become a function too.
-        let (mut skolemiser, introductions) = (Skolemiser::new(pool), Introductions::default());
-        let skolemise = |(source, formula): (usize, Term)| {
-            let given: Premises = [Derivation::given(Premise::Assertion(source))].into();
-            let formula = skolemiser.outermost(pool.quantifier_nnf(formula));
-            (formula, introductions.beside(pool, &given, &skolemiser))
+        let mut normaliser = Normaliser::new(pool);
+        let skolemise = |(index, formula)| {
+            normaliser.skolemise(Existentials::Outermost, formula, &Derivation::assertion(index))
         };
         let (formulas, premises): (Vec<Term>, Vec<Premises>) =
             problem.formulas().enumerate().map(skolemise).unzip();
@@ -100,8 +96,7 @@ impl<'p> Theory<'p> {
             pool,
             base_quantifiers,
             simplifier: Simplifier::new(pool),
-            skolemiser,
-            introductions,
+            normaliser,
             facts: vec![],
             axioms: vec![],
             switches: FxHashSet::default(),
@@ -163,7 +158,7 @@ impl<'p> Theory<'p> {
 
     /// A constant of `sort`, so that no sort is empty.
     pub fn inhabitant(&mut self, sort: Sort) -> Term {
-        let new = || self.introductions.inhabitant(self.pool, sort);
+        let new = || self.normaliser.introductions.inhabitant(self.pool, sort);
         *self.inhabitants.entry(sort).or_insert_with(new)
     }
 
@@ -174,10 +169,6 @@ impl<'p> Theory<'p> {
         } else {
             self.pool.default_value(sort)
         }
-    }
-
-    pub fn witnesses(&self) -> Witnesses {
-        self.skolemiser.witnesses.clone()
     }
 
     fn formulas(&self) -> impl Iterator<Item = Term> {
@@ -227,21 +218,13 @@ impl<'p> Theory<'p> {
         fact.provenance.lemma(self.pool, fact.formula)
     }
 
-    /// `provenance` with the witnesses that the last Skolemisation took.
-    fn witnessed(&self, provenance: &Provenance) -> Provenance {
-        provenance.through(self.introductions.beside(
-            self.pool,
-            &provenance.premises,
-            &self.skolemiser,
-        ))
-    }
-
     /// Adds any sentence.
     pub fn add(&mut self, formula: Term, provenance: &Provenance) {
         let pool = self.pool;
         let formula = self.simplifier.simplify(formula);
-        let formula = self.skolemiser.outermost(pool.quantifier_nnf(formula));
-        let provenance = &self.witnessed(provenance);
+        let (formula, premises) =
+            self.normaliser.skolemise(Existentials::Outermost, formula, &provenance.premises);
+        let provenance = &provenance.through(premises);
         for conjunct in pool.conjuncts(formula) {
             match pool.op(conjunct) {
                 Op::Forall => self.add_universal(conjunct, provenance),
@@ -272,7 +255,7 @@ impl<'p> Theory<'p> {
         for &(universal, switch) in &switches {
             let truth = pool.variable("truth", Sort::BOOL);
             let choice = pool.exists(&[truth], pool.eq(truth, universal));
-            let meaning = self.introductions.introduce(pool, choice, &[switch]);
+            let meaning = self.normaliser.introductions.introduce(pool, choice, &[switch]);
             let direction =
                 |from: Term, to: Term| Derivation::lemma(pool.implies(from, to), [meaning.clone()]);
             premises.push(direction(universal, switch));
@@ -298,10 +281,12 @@ impl<'p> Theory<'p> {
                 self.add_fact(clause.formula(pool), provenance);
             } else {
                 // A constant that came up only with the Skolem functions would be no term of the goal.
-                let witnessed = self.skolemiser.closed(pool.quantifier_nnf(clause.formula(pool)));
-                match self.skolemiser.removed[..] {
-                    [] => self.axioms.push(Axiom::new(pool, clause, provenance.clone())),
-                    _ => self.add(witnessed, &self.witnessed(provenance)),
+                let given = &provenance.premises;
+                let (witnessed, premises) =
+                    self.normaliser.skolemise(Existentials::Closed, clause.formula(pool), given);
+                match premises.len() == given.len() {
+                    true => self.axioms.push(Axiom::new(pool, clause, provenance.clone())),
+                    false => self.add(witnessed, &provenance.through(premises)),
                 }
             }
         }
@@ -313,12 +298,10 @@ impl<'p> Theory<'p> {
         if !axiom.clause.literals.iter().any(|&literal| pool.has_quantifier(literal)) {
             return vec![axiom.clone()];
         }
-        let formula = self.skolemiser.all(pool.quantifier_nnf(axiom.clause.formula(pool)));
-        let provenance = self.witnessed(&axiom.provenance.through([axiom.derivation(pool, &[])]));
-        clausify(pool, formula)
-            .into_iter()
-            .map(|clause| Axiom::new(pool, clause, provenance.clone()))
-            .collect()
+        let given = [axiom.derivation(pool, &[])].into();
+        let (clauses, premises) = self.normaliser.clausify(axiom.clause.formula(pool), &given);
+        let provenance = axiom.provenance.through(premises);
+        clauses.into_iter().map(|clause| Axiom::new(pool, clause, provenance.clone())).collect()
     }
 
     /// Adds the instance of `axiom` at `binding`; variables that it leaves out stay quantified.

@@ -9,8 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::backend::context::Context;
 use crate::backend::solver::Session;
 use crate::logic::{
-    Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort, Step, Symbol, Term,
-    recurse,
+    Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Sort, Step, Symbol, Term, recurse,
 };
 
 /// Cores taken to cut a proof. A second one, of the first, is often much smaller.
@@ -36,6 +35,11 @@ enum Node {
 impl Derivation {
     pub fn given(premise: Premise) -> Derivation {
         Derivation(Rc::new(Node::Given(premise)))
+    }
+
+    /// The assertion with this `index`, as the only premise of a step.
+    pub fn assertion(index: usize) -> Premises {
+        [Derivation::given(Premise::Assertion(index))].into()
     }
 
     /// What several derivations say together.
@@ -96,15 +100,6 @@ impl Introductions {
         let constant = pool.fresh_constant(name, pool.sort(variable));
         let existential = pool.bind(Op::Exists, &[variable], pool.not(claim));
         (constant, self.introduce(pool, existential, &[constant]))
-    }
-
-    /// `premises`, and the steps for the existentials that `skolemiser` has just removed.
-    pub fn beside(&self, pool: &Pool, premises: &Premises, skolemiser: &Skolemiser) -> Premises {
-        if skolemiser.removed.is_empty() {
-            return premises.clone();
-        }
-        let step = |removed: &Term| self.introduce(pool, *removed, &skolemiser.witnesses[removed]);
-        premises.iter().cloned().chain(skolemiser.removed.iter().map(step)).collect()
     }
 
     /// The proof of `false` from `premises`. The symbols in `meanings` give way to their lambdas.

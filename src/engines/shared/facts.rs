@@ -3,8 +3,9 @@
 use itertools::Itertools;
 
 use super::derivation::{Derivation, Introductions};
+use super::normaliser::Normaliser;
 use crate::backend::context::{Context, Run};
-use crate::logic::{Op, Pool, Premise, Problem, Role, Skolemiser, Term, Witnesses, recurse};
+use crate::logic::{Existentials, Op, Pool, Premise, Problem, Role, Term, Witnesses, recurse};
 
 /// A sentence, and how it follows from the assertions.
 #[derive(Clone)]
@@ -23,8 +24,8 @@ pub struct Facts {
 impl Facts {
     /// The equations of recursive functions stay as they are.
     pub fn of(problem: &Problem, context: &Context) -> Run<Facts> {
-        let (pool, mut skolemiser) = (&*problem.pool, Skolemiser::new(&problem.pool));
-        let (mut all, introductions) = (vec![], Introductions::default());
+        let (pool, mut normaliser) = (&*problem.pool, Normaliser::new(&problem.pool));
+        let mut all = vec![];
         for (index, assertion) in problem.assertions.iter().enumerate() {
             context.budget.check()?;
             let given = Derivation::given(Premise::Assertion(index));
@@ -32,8 +33,11 @@ impl Facts {
                 all.push(Fact { formula: assertion.formula, derivation: given });
                 continue;
             }
-            let formula = skolemiser.outermost(pool.quantifier_nnf(assertion.formula));
-            let premises = introductions.beside(pool, &[given.clone()].into(), &skolemiser);
+            let (formula, premises) = normaliser.skolemise(
+                Existentials::Outermost,
+                assertion.formula,
+                &[given.clone()].into(),
+            );
             for part in conjuncts(pool, formula) {
                 let derivation = match part == assertion.formula {
                     true => given.clone(),
@@ -42,7 +46,11 @@ impl Facts {
                 all.push(Fact { formula: part, derivation });
             }
         }
-        Ok(Facts { all, introductions, witnesses: skolemiser.witnesses })
+        Ok(Facts {
+            all,
+            witnesses: normaliser.witnesses(),
+            introductions: normaliser.introductions,
+        })
     }
 }
 

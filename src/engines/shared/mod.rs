@@ -1,11 +1,13 @@
 //! What several engines use to take a problem apart, and to turn a refutation into a proof.
 
-pub mod derivation;
+mod derivation;
 mod facts;
 mod macros;
+mod normaliser;
 mod recurrences;
 
 pub use derivation::{Derivation, Introductions, Premises, cut};
 pub use facts::{Fact, Facts, conjuncts};
 pub use macros::Macros;
+pub use normaliser::Normaliser;
 pub use recurrences::Recurrences;

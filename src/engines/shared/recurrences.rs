@@ -9,9 +9,10 @@ use super::derivation::{Derivation, Introductions, Premises};
 use super::facts::{Fact, Facts};
 use crate::backend::context::{Context, Run};
 use crate::kernel::endless_function;
+use crate::logic::rewrite::Distributor;
 use crate::logic::{
     Assertion, Call, Definition, Map, Model, Op, Origin, Pool, Problem, Role, Set, Sort,
-    Substitution, Symbol, Term, Witnesses, recurse, simplify,
+    Substitution, Symbol, Term, Visit, Witnesses, recurse, simplify,
 };
 
 /// `guard -> f(parameters) = value`, as a consequence of an axiom.
@@ -45,6 +46,8 @@ pub struct Recurrences<'p> {
 
 /// Larger axioms are not taken apart.
 const LARGEST_AXIOM: u32 = 2000;
+/// A disjunction is not multiplied out into more cases of a definition than this.
+const MOST_CASES: usize = 1000;
 
 impl<'p> Recurrences<'p> {
     pub fn of(problem: &'p Problem, context: &Context) -> Run<Self> {
@@ -250,24 +253,17 @@ impl<'p> Recurrences<'p> {
 
 /// The disjunctions that a universal formula joins. Unlike in clause form, atoms stay as written.
 fn clauses(pool: &Pool, formula: Term) -> Vec<Vec<Term>> {
-    let under = |condition: Term, part: Term| {
-        let escape = |clause: Vec<Term>| [&[pool.not(condition)], &clause[..]].concat();
-        recurse(|| clauses(pool, part)).into_iter().map(escape).collect_vec()
+    let either = |a: Term, b: Term| pool.make(Op::Or, &[a, b]);
+    let visit = |part: Term, _| match pool.view(part) {
+        (Op::Implies, &[premise, conclusion]) => {
+            Visit::Replace(either(pool.not(premise), conclusion))
+        }
+        (Op::Ite, &[condition, then, otherwise]) => Visit::Replace(
+            pool.and([either(pool.not(condition), then), either(condition, otherwise)]),
+        ),
+        _ => Visit::Enter,
     };
-    match pool.view(formula) {
-        (Op::Forall, [variables @ .., _]) => {
-            let copies = variables.iter().map(|&x| pool.rename(x)).collect_vec();
-            recurse(|| clauses(pool, pool.instantiate(formula, &copies)))
-        }
-        (Op::And, parts) => {
-            parts.iter().flat_map(|&part| recurse(|| clauses(pool, part))).collect()
-        }
-        (Op::Implies, &[premise, conclusion]) => under(premise, conclusion),
-        (Op::Ite, &[condition, then, otherwise]) => {
-            [under(condition, then), under(pool.not(condition), otherwise)].concat()
-        }
-        _ => vec![pool.disjuncts(formula)],
-    }
+    Distributor { pool, visit: &visit, admits: &|count| count <= MOST_CASES }.cnf(formula)
 }
 
 /// Each literal that gives an application a value: by its position, with those two.

@@ -12,8 +12,8 @@ use crate::kernel::answer::Replay;
 use crate::kernel::models::Finding;
 use crate::kernel::oracle::{Oracle, Reply};
 use crate::logic::{
-    Domains, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule, Set, Skolemiser, Sort,
-    Step, Symbol, Term, Visit, pointwise,
+    Domains, Existentials, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule, Set,
+    Skolemiser, Sort, Step, Symbol, Term, Visit, pointwise,
 };
 use crate::text::write::show_name;
 
@@ -258,7 +258,7 @@ fn weakened(pool: &Pool, formula: Term) -> Term {
     constants.insert(Sort::BOOL, vec![("", Term::FALSE), ("", Term::TRUE)]);
     let mut left = MOST_IN_ALL;
     for round in 1..=ROUNDS {
-        formula = skolemiser.outermost(formula);
+        formula = skolemiser.remove(Existentials::Outermost, formula);
         for &removed in &skolemiser.removed {
             for (&x, &constant) in
                 pool.binder(removed).0.iter().zip(&skolemiser.witnesses[&removed])

@@ -1,11 +1,11 @@
 //! Conjunctive normal form: a sentence as universally quantified clauses.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use num_traits::Signed;
 
 use crate::logic::arithmetic::{Comparison, Polynomial, Relation};
 use crate::logic::problems::Clause;
-use crate::logic::terms::{Op, Pool, Set, Term, nnf, recurse};
+use crate::logic::terms::{Op, Pool, Set, Term, Visit, nnf, recurse};
 
 /// A disjunction is not multiplied out into more clauses than this.
 const MOST_CLAUSES: usize = 256;
@@ -17,7 +17,10 @@ const MOST_LIFTED: usize = 6;
 /// Clauses that together are equivalent to the sentence `formula`.
 pub fn clausify(pool: &Pool, formula: Term) -> Vec<Clause> {
     let formula = with_absolute_values(pool, formula);
-    let disjunctions = conjunctive_form(pool, open_nnf(pool, formula), 0);
+    let visit = |part, splits| split(pool, part, splits);
+    let admits = |count| count <= MOST_CLAUSES;
+    let disjunctions =
+        Distributor { pool, visit: &visit, admits: &admits }.cnf(open_nnf(pool, formula));
     let clauses = disjunctions.into_iter().filter_map(|literals| Clause::new(pool, literals));
     Set::from_iter(clauses.filter_map(|clause| without_defined_variables(pool, clause)))
         .into_iter()
@@ -45,41 +48,63 @@ fn open_nnf(pool: &Pool, formula: Term) -> Term {
     nnf(pool, formula, |part| pool.is_ground(part) && !pool.has_quantifier(part))
 }
 
-fn conjunctive_form(pool: &Pool, formula: Term, lifted: usize) -> Vec<Vec<Term>> {
-    let whole = || vec![vec![formula]];
-    if pool.is_ground(formula) && !pool.has_quantifier(formula) {
-        return whole();
+/// Computes conjunctive normal forms, by distributing `or` over `and`.
+pub struct Distributor<'a> {
+    pub pool: &'a Pool,
+    /// Says whether a subformula counts as a literal, is taken apart, or gives way to an equivalent
+    /// one. It is also told how many such replacements have led to it.
+    pub visit: &'a dyn Fn(Term, usize) -> Visit,
+    /// Whether a disjunction may be multiplied out into this many clauses. If not, the disjunct
+    /// that would bring them counts as a literal.
+    pub admits: &'a dyn Fn(usize) -> bool,
+}
+
+impl Distributor<'_> {
+    /// The literals of each clause. Universal quantifiers are dropped, and leave free variables.
+    pub fn cnf(&self, formula: Term) -> Vec<Vec<Term>> {
+        self.below(formula, 0)
     }
-    recurse(|| match pool.view(formula) {
-        (Op::Forall, [variables @ .., body]) => {
-            // Two disjuncts may bind the same variable, and must not end up sharing it.
-            let renamed = variables.iter().map(|&variable| pool.rename(variable)).collect_vec();
-            conjunctive_form(pool, pool.assign(*body, variables, &renamed), lifted)
-        }
-        _ if pool.size(formula) > LARGEST_SPLIT => whole(),
-        (Op::And, parts) => {
-            parts.iter().flat_map(|&part| conjunctive_form(pool, part, lifted)).collect()
-        }
-        (Op::Or, parts) => parts.iter().fold(vec![vec![]], |clauses, &part| {
-            let mut options = conjunctive_form(pool, part, lifted);
-            if clauses.len() * options.len() > MOST_CLAUSES {
-                options = vec![vec![part]];
+
+    fn below(&self, formula: Term, replacements: usize) -> Vec<Vec<Term>> {
+        let (pool, inner) = (self.pool, |part| self.below(part, replacements));
+        recurse(|| match ((self.visit)(formula, replacements), pool.view(formula)) {
+            (Visit::Replace(other), _) => self.below(other, replacements + 1),
+            (Visit::Enter, (Op::Bool(true), _)) => vec![],
+            (Visit::Enter, (Op::Bool(false), _)) => vec![vec![]],
+            (Visit::Enter, (Op::Forall, [variables @ .., body])) => {
+                // Two disjuncts may bind the same variable, and must not end up sharing it.
+                let renamed = variables.iter().map(|&variable| pool.rename(variable)).collect_vec();
+                inner(pool.assign(*body, variables, &renamed))
             }
-            itertools::iproduct!(&clauses, &options).map(|(a, b)| [&a[..], b].concat()).collect()
-        }),
-        (Op::Exists, _) => whole(),
-        _ => match open_condition(pool, formula).filter(|_| lifted < MOST_LIFTED) {
+            (Visit::Enter, (Op::And, parts)) => parts.iter().copied().flat_map(inner).collect(),
+            (Visit::Enter, (Op::Or, parts)) => parts.iter().fold(vec![vec![]], |clauses, &part| {
+                let mut options = inner(part);
+                if !(self.admits)(clauses.len() * options.len()) {
+                    options = vec![vec![part]];
+                }
+                iproduct!(&clauses, &options).map(|(a, b)| [&a[..], b].concat()).collect()
+            }),
+            _ => vec![vec![formula]],
+        })
+    }
+}
+
+/// How [`clausify`] treats a subformula: an atom is split on its `ite` and `abs` terms.
+fn split(pool: &Pool, formula: Term, splits: usize) -> Visit {
+    match pool.op(formula) {
+        _ if pool.is_ground(formula) && !pool.has_quantifier(formula) => Visit::Keep,
+        Op::Forall => Visit::Enter,
+        _ if pool.size(formula) > LARGEST_SPLIT => Visit::Keep,
+        Op::And | Op::Or | Op::Exists => Visit::Enter,
+        _ if splits >= MOST_LIFTED => Visit::Keep,
+        _ => match open_condition(pool, formula) {
             Some(condition) => {
                 let (then, otherwise) = pool.cofactors(formula, condition);
-                let split = open_nnf(pool, pool.ite(condition, then, otherwise));
-                conjunctive_form(pool, split, lifted + 1)
+                Visit::Replace(open_nnf(pool, pool.ite(condition, then, otherwise)))
             }
-            None => match without_absolute_value(pool, formula).filter(|_| lifted < MOST_LIFTED) {
-                Some(split) => conjunctive_form(pool, split, lifted + 1),
-                None => whole(),
-            },
+            None => without_absolute_value(pool, formula).map_or(Visit::Keep, Visit::Replace),
         },
-    })
+    }
 }
 
 fn open_parts(pool: &Pool, literal: Term) -> impl Iterator<Item = Term> {

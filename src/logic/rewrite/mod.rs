@@ -12,5 +12,5 @@ mod resorting;
 
 pub use ackermann::{Purified, Purifier};
 pub use arrays::Arrays;
-pub use clausify::clausify;
+pub use clausify::{Distributor, clausify};
 pub use resorting::Resorter;

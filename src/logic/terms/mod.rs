@@ -15,7 +15,7 @@ mod typing;
 pub use collections::{Map, Set};
 pub use fold::{add, is_huge, multiply};
 pub use guidance::{Guidance, InstanceLimit, SolverOptions};
-pub use nnf::{Skolemiser, Visit, Witnesses, nnf};
+pub use nnf::{Existentials, Skolemiser, Visit, Witnesses, nnf};
 pub use pool::Pool;
 pub use sort::{Constructor, Sort, SortKind, Theory};
 pub use term::{Builtin, Note, Number, Op, Origin, Symbol, Term, integer};

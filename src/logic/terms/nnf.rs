@@ -95,7 +95,7 @@ fn inner_quantifier(pool: &Pool, atom: Term) -> Option<Term> {
 impl Pool {
     /// An equisatisfiable formula with constants for its outermost existential quantifiers.
     pub fn skolemise_outermost(&self, formula: Term) -> Term {
-        Skolemiser::new(self).outermost(self.quantifier_nnf(formula))
+        Skolemiser::new(self).remove(Existentials::Outermost, formula)
     }
 
     /// The NNF in which every part without a quantifier counts as an atom.
@@ -120,7 +120,20 @@ impl Pool {
 /// For existential formulas in NNF, a term over their free variables for each bound one.
 pub type Witnesses = Map<Term, Vec<Term>>;
 
-/// Replaces existential quantifiers in NNF by fresh symbols. Equal subformulas share them.
+/// The existential quantifiers that a Skolemisation removes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Existentials {
+    /// Those that stand under no universal one. They become constants.
+    Outermost,
+    /// Those that depend on no variable, wherever they stand. They become constants too.
+    Closed,
+    All,
+}
+
+/// Replaces existential quantifiers by fresh symbols. Equal subformulas share them.
+///
+/// For example, `forall x. exists y. r(x, y)` becomes `forall x. r(x, y(x))`, and the term `y(x)` is
+/// recorded as the witness of `exists y. r(x, y)`.
 #[derive(Clone)]
 pub struct Skolemiser<'p> {
     pool: &'p Pool,
@@ -134,32 +147,15 @@ impl<'p> Skolemiser<'p> {
         Skolemiser { pool, witnesses: Witnesses::default(), removed: vec![] }
     }
 
-    /// Removes every existential quantifier.
-    pub fn all(&mut self, formula: Term) -> Term {
-        self.remove(formula, Visit::Enter)
-    }
-
-    /// Removes the existential quantifiers that stand under no universal one.
-    pub fn outermost(&mut self, formula: Term) -> Term {
-        self.remove(formula, Visit::Keep)
-    }
-
-    /// Removes the existential quantifiers that depend on no variable, wherever they stand.
-    pub fn closed(&mut self, formula: Term) -> Term {
+    /// The NNF of `formula`, with witnesses in the place of the existentials of this kind.
+    pub fn remove(&mut self, which: Existentials, formula: Term) -> Term {
         let pool = self.pool;
         self.removed.clear();
-        pool.map_quantifiers(formula, |part| match pool.op(part) {
-            Op::Exists if pool.is_ground(part) => Visit::Replace(self.witnessed(part)),
+        pool.map_quantifiers(pool.quantifier_nnf(formula), |part| match (pool.op(part), which) {
+            (Op::Exists, Existentials::Closed) if !pool.is_ground(part) => Visit::Enter,
+            (Op::Exists, _) => Visit::Replace(self.witnessed(part)),
+            (_, Existentials::Outermost) => Visit::Keep,
             _ => Visit::Enter,
-        })
-    }
-
-    fn remove(&mut self, formula: Term, universal: Visit) -> Term {
-        let pool = self.pool;
-        self.removed.clear();
-        pool.map_quantifiers(formula, |part| match pool.op(part) {
-            Op::Exists => Visit::Replace(self.witnessed(part)),
-            _ => universal,
         })
     }
 

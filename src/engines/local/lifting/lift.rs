@@ -88,7 +88,7 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
     for (&array, &function) in &theory.arrays {
         model.define(array, Definition::of(pool, pool.array_of(array, function)));
     }
-    model.witnesses = theory.witnesses();
+    model.witnesses = theory.normaliser.witnesses();
     Some(Lifted {
         model,
         has_guess,
