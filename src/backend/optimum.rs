@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::context::{Context, Run};
-use super::solver::{Outcome, Session};
+use super::solver::{Outcome, SolverSession};
 use crate::logic::{Op, Optimum, Pool, Term};
 
 /// The least upper bound of `objective` where `region` holds, in the order that `exceeds` states.
@@ -26,7 +26,7 @@ pub fn supremum(
     let (optimum, worse) = (pool.fresh_constant("optimum", sort), pool.variable("worse", sort));
     let is_least = pool.implies(exceeds(optimum, worse), somewhere(exceeds(objective, worse)));
 
-    let mut session = Session::new(pool, context);
+    let mut session = SolverSession::new(pool, context);
     session.assert(pool.not(somewhere(exceeds(objective, optimum))));
     session.assert(pool.quantify(Op::Forall, &[worse], is_least));
     let value = match session.check()? {
@@ -36,7 +36,7 @@ pub fn supremum(
     };
     let Some(value) = value else { return Ok(None) };
     let reached = pool.and([region, pool.eq(objective, value)]);
-    Ok(match Session::new(pool, context).assuming(reached, Session::check)? {
+    Ok(match SolverSession::new(pool, context).assuming(reached, SolverSession::check)? {
         Outcome::Sat => Some(Optimum::Attained(value)),
         Outcome::Unsat => Some(Optimum::Approached(value)),
         Outcome::Unknown => None,

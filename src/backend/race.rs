@@ -85,7 +85,7 @@ impl<R> Drop for Race<'_, '_, R> {
 /// A rival to work on this thread that is so quick, as a rule, that a thread would cost more.
 ///
 /// Dropping it cancels its context and waits for it, if it has started.
-pub struct Latecomer<R> {
+pub struct DelayedRival<R> {
     pub context: Context,
     /// Its end starts the work.
     delay: Budget,
@@ -93,7 +93,7 @@ pub struct Latecomer<R> {
     result: Receiver<std::thread::Result<R>>,
 }
 
-impl<R: Send + 'static> Latecomer<R> {
+impl<R: Send + 'static> DelayedRival<R> {
     pub fn after(
         delay: Duration,
         context: &Context,
@@ -103,7 +103,7 @@ impl<R: Send + 'static> Latecomer<R> {
         let (delay, own) = (context.optional().budget.share(Some(delay)), context.clone());
         let run = move || sender.send(catch_unwind(AssertUnwindSafe(|| work(&own))));
         let start = Some(delay.alarm(move || drop(std::thread::spawn(run))));
-        Latecomer { context, delay, start, result }
+        DelayedRival { context, delay, start, result }
     }
 
     /// Starts it now, and returns its result unless that takes longer than `patience`.
@@ -113,7 +113,7 @@ impl<R: Send + 'static> Latecomer<R> {
     }
 }
 
-impl<R> Drop for Latecomer<R> {
+impl<R> Drop for DelayedRival<R> {
     fn drop(&mut self) {
         self.start = None;
         self.context.budget.cancel();

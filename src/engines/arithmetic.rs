@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::shared::{Derivation, Fact, Facts};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Checker, Evidence, Report, Truth, Warrant};
 use crate::logic::{Features, Map, Model, Op, Problem, Sort, Term};
 use crate::text::write::counted;
@@ -25,7 +25,7 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     let Facts { all, introductions, witnesses } = Facts::of(problem, context)?;
     let (axioms, mut known): (Vec<Fact>, Vec<Fact>) =
         all.into_iter().partition(|fact| pool.op(fact.formula) == Op::Forall);
-    let mut session = Session::new(pool, context);
+    let mut session = SolverSession::new(pool, context);
     session.assert_all(known.iter().map(|fact| fact.formula));
 
     for round in 0..GUESSES {
@@ -66,7 +66,7 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
 }
 
 /// A model of the assertions in which the real constants of `problem` are integers.
-fn whole_values(session: &mut Session, problem: &Problem) -> Run<Option<Model>> {
+fn whole_values(session: &mut SolverSession, problem: &Problem) -> Run<Option<Model>> {
     let pool = &problem.pool;
     let constants =
         problem.symbols.iter().filter(|&&symbol| pool.symbol(symbol).result == Sort::REAL);

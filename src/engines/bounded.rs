@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 use super::shared::{Derivation, Fact, Facts, Premises, conjuncts, cut};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{
     Bound, Evaluator, Features, Map, Model, Op, Polynomial, Pool, Problem, Side, Sort, Term, Visit,
@@ -43,7 +43,8 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     context.monitor.count("instances", instances.len());
 
     let formulas = instances.iter().map(|fact| fact.formula).collect_vec();
-    let (mut session, all) = (Session::new(pool, context), counted(formulas.len(), "instance"));
+    let (mut session, all) =
+        (SolverSession::new(pool, context), counted(formulas.len(), "instance"));
     session.assert_all(formulas.iter().copied());
     Ok(match session.check()? {
         Outcome::Unknown => Report::nothing(format!("the solver could not decide {all}")),

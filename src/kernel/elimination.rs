@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::logic::{Domain, Elimination, Features, Map, Op, Pool, Sort, Symbol, Term, recurse};
 
 /// Whether each step of `elimination` is shown to hold under `assumptions`, which like its result
@@ -19,7 +19,8 @@ pub fn check_elimination(
     context: &Context,
 ) -> Run<bool> {
     let sorts = pool.sorts_of(&pool.subterms([elimination.formula(), assumptions]));
-    let mut session = Session::new(pool, context).with_domains(Domain::integers_for(pool, sorts));
+    let mut session =
+        SolverSession::new(pool, context).with_domains(Domain::integers_for(pool, sorts));
     let limit = context.budget.time_for(Slice::Most);
     let is_parameter = |&term: &Term| pool.head(term).is_some_and(|s| parameters.contains(&s));
 

@@ -7,7 +7,7 @@ use super::answer::{Answer, EvidenceKind, Grounds, Verdict};
 use super::core::Core;
 use super::evidence::{Demands, Evidence, Report, Warrant};
 use super::fingerprint::Fingerprint;
-use super::models::{Finding, check_model};
+use super::models::{Rejection, check_model};
 use super::procedure::{Author, Procedure};
 use super::proofs::{Replayed, check_proof};
 use super::solver::refute_horn_clauses;
@@ -110,11 +110,15 @@ impl<'a> Judge<'a> {
                 Grounds::Model(Box::new(model)),
                 format!("{reason}; the model passed a check"),
             ),
-            Some(Err(Finding::Fails(flaw))) if warrant == Warrant::Guess || self.has_theories() => {
+            Some(Err(Rejection::Fails(flaw)))
+                if warrant == Warrant::Guess || self.has_theories() =>
+            {
                 Answer::unknown(format!("in the model that was found, {flaw}"))
             }
-            Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its model, {flaw}")),
-            Some(Err(Finding::Undecided(_))) | None => {
+            Some(Err(Rejection::Fails(flaw))) => {
+                self.fault(author, format!("in its model, {flaw}"))
+            }
+            Some(Err(Rejection::Undecided(_))) | None => {
                 let reason = format!("{reason}; the model could not be checked{when}");
                 self.unchecked(Verdict::Sat, word, reason)
             }
@@ -135,8 +139,10 @@ impl<'a> Judge<'a> {
                 let reason = format!("{reason}; {}", replay.in_words());
                 Answer { core, ..self.answer(Grounds::Proof(proof, replay), reason) }
             }
-            Some(Err(Finding::Fails(flaw))) => self.fault(author, format!("in its proof, {flaw}")),
-            Some(Err(Finding::Undecided(_))) | None => {
+            Some(Err(Rejection::Fails(flaw))) => {
+                self.fault(author, format!("in its proof, {flaw}"))
+            }
+            Some(Err(Rejection::Undecided(_))) | None => {
                 let reason = format!("{reason}; the proof could not be replayed{when}");
                 self.unchecked(Verdict::Unsat, word, reason)
             }

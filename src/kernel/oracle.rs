@@ -6,8 +6,8 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::trust::Claim;
-use crate::backend::solver::{Mode, Outcome, Session};
+use crate::backend::solver::trust::SolverClaim;
+use crate::backend::solver::{Mode, Outcome, SolverSession};
 use crate::logic::{Domains, Features, Op, Pool, Sort, Term};
 
 /// A solver's word on one of the kernel's questions.
@@ -22,11 +22,11 @@ pub enum Reply {
 pub struct Oracle<'p> {
     pool: &'p Arc<Pool>,
     /// A session keeps the widest logic that it has met, so the narrower queries have their own.
-    plain: Session<'p>,
+    plain: SolverSession<'p>,
     /// For bit-vectors and the like, without quantifiers.
-    theories: Session<'p>,
-    general: Session<'p>,
-    rootless: Session<'p>,
+    theories: SolverSession<'p>,
+    general: SolverSession<'p>,
+    rootless: SolverSession<'p>,
     context: Context,
 }
 
@@ -39,7 +39,7 @@ impl<'p> Oracle<'p> {
         context: &Context,
     ) -> Self {
         let session = || {
-            let session = Session::new(pool, context).with_domains(domains.clone());
+            let session = SolverSession::new(pool, context).with_domains(domains.clone());
             match limit {
                 Some(limit) => session.with_time_limit(limit),
                 None => session,
@@ -65,7 +65,7 @@ impl<'p> Oracle<'p> {
         let features = Features::of(self.pool, [formula]);
         for mode in [Mode::Enumeration, Mode::EnumerationAlone] {
             let mut session =
-                Session::new(self.pool, &self.context).in_mode(mode).with_time_limit(limit);
+                SolverSession::new(self.pool, &self.context).in_mode(mode).with_time_limit(limit);
             session.assert(formula);
             let is_possible = mode.reads(features) && self.context.solvers.offers(mode.solver());
             if is_possible && matches!(session.check(), Ok(Outcome::Unsat)) {
@@ -86,7 +86,8 @@ impl<'p> Oracle<'p> {
             match self.pool.has_quantifier(formula).then(|| without_roots(self.pool, formula)) {
                 // A definition that nothing meets would refute any formula.
                 Some(Some((definitions, _)))
-                    if self.rootless.assuming(definitions, Session::check)? != Outcome::Sat =>
+                    if self.rootless.assuming(definitions, SolverSession::check)?
+                        != Outcome::Sat =>
                 {
                     return Ok(Reply::Undecided);
                 }
@@ -105,11 +106,11 @@ impl<'p> Oracle<'p> {
         if !session.reads(formula) {
             return Ok(Reply::Undecided);
         }
-        session.foresee(wanted.iter().copied());
+        session.widen_logic(wanted.iter().copied());
         session.assuming(formula, |session| {
             Ok(match session.check()? {
                 Outcome::Unsat => Reply::Refuted,
-                Outcome::Sat if session.unlisted(Claim::Sat).is_none() => {
+                Outcome::Sat if session.unlisted(SolverClaim::Sat).is_none() => {
                     Reply::Satisfied(session.values(wanted)?)
                 }
                 _ => Reply::Undecided,

@@ -6,7 +6,7 @@ use crate::backend::context::{Context, Quality, Run};
 use crate::backend::solver::SolverError;
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
-use crate::kernel::{self, Answer, Finding, Ruling, Verdict};
+use crate::kernel::{self, Answer, Rejection, Ruling, Verdict};
 use crate::logic::{self, Problem, Role};
 use crate::text::read::{self, Format, Source};
 use crate::text::write::Control;
@@ -96,9 +96,12 @@ pub fn proof(problem: &Problem, file: &Source, context: &Context) -> Result<Ruli
     Ok(rule(context, |context| kernel::check_proof(problem, &proof, context))?)
 }
 
-fn rule<T>(context: &Context, check: impl Fn(&Context) -> Run<Result<T, Finding>>) -> Run<Ruling> {
+fn rule<T>(
+    context: &Context,
+    check: impl Fn(&Context) -> Run<Result<T, Rejection>>,
+) -> Run<Ruling> {
     let checked = context.persist(check, |checked| match checked {
-        Ok(Err(Finding::Undecided(_))) => Quality::Nothing,
+        Ok(Err(Rejection::Undecided(_))) => Quality::Nothing,
         _ => Quality::Final,
     });
     Ok(checked?.map_or_else(Ruling::from, |_| Ruling::Valid))

@@ -9,7 +9,7 @@ use crate::backend::context::{Context, Run, Stop};
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 use crate::backend::solver::trust::Tactic;
-use crate::backend::solver::{Outcome, Session, SolverError};
+use crate::backend::solver::{Outcome, SolverError, SolverSession};
 use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Author, Demands, Judge, Report, Verdict, Warrant, check_model};
 use crate::logic::{HornClause, Problem, Sort};
@@ -112,7 +112,7 @@ fn plain_spacer(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answ
 
 /// What Spacer says here is only a hint: its model is checked, and the kernel refutes by itself.
 fn spacer(tactic: Tactic, problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
-    let mut session = Session::new(&problem.pool, context);
+    let mut session = SolverSession::new(&problem.pool, context);
     session.assert_all(problem.formulas());
     let model = match session.check_horn_clauses(tactic)? {
         Outcome::Sat => session.total_model(problem)?,

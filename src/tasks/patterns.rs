@@ -10,7 +10,7 @@ use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 use crate::backend::solver::{Solver, SolverError};
 use crate::engines::portfolio::{Engine, Settings};
-use crate::kernel::{Answer, Consultant, Demands, Inquiry, Verdict};
+use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{InstanceLimit, Problem, SolverOptions};
 
 type Attempt = Result<(Answer, Engine), SolverError>;
@@ -69,7 +69,7 @@ fn by_patterns(problem: &Problem, options: &SolverOptions, context: &Context) ->
         return unfinished;
     }
     let context = context.slice(Slice::Long);
-    let mut solver = Consultant::guided_once(&problem.pool, &context);
+    let mut solver = DirectSolver::guided_once(&problem.pool, &context);
     solver.set_options(options.clone());
-    solver.consult(Inquiry::of(problem), Demands::default(), &context).unwrap_or(unfinished)
+    solver.consult(DirectQuery::of(problem), Demands::default(), &context).unwrap_or(unfinished)
 }

@@ -1,14 +1,14 @@
 //! A session that stands in for a user's own solver: one process, with the user's logic and options.
 
 use super::link::{Entry, Guide, Link, Outcome, Setup, Strategy};
-use super::session::Session;
+use super::session::SolverSession;
 use super::trust::{self, Construct};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Run, Stop};
 use crate::logic::{Features, InstanceLimit, Model, Problem, SolverOptions, Term};
 
-impl<'p> Session<'p> {
+impl<'p> SolverSession<'p> {
     /// Sets the options and, the first time, the logic. Z3 gets those that are on the allow-list.
     pub fn guide(&mut self, logic: Option<&str>, options: &SolverOptions) {
         let guide = self.setup.guide.get_or_insert_with(|| Guide {
@@ -25,7 +25,7 @@ impl<'p> Session<'p> {
 
     /// Asserts the equation of a recursive function, which a guided solver gets as a definition.
     pub fn define(&mut self, equation: Term) {
-        self.foresee([equation]);
+        self.widen_logic([equation]);
         self.setup.constructs.insert(Construct::RecursiveDefinitions);
         self.log.push(Entry::Equation(equation));
     }
@@ -49,7 +49,7 @@ impl<'p> Session<'p> {
 
     /// Checks with `literals` taken as true. A solver that fails is replaced once.
     pub fn check_on(&mut self, solver: Solver, literals: &[Term], budget: &Budget) -> Run<Outcome> {
-        self.foresee(literals.iter().copied());
+        self.widen_logic(literals.iter().copied());
         self.assumptions = literals.to_vec();
         self.context.monitor.count("solver queries", 1);
         let strategy = Strategy { solver, tactic: None };
@@ -80,7 +80,7 @@ impl<'p> Session<'p> {
             self.link = Some(Link::open(self.pool, &self.context, strategy, &self.setup)?);
         }
         self.within(budget, |session| {
-            let Session { link: Some(link), setup, log, assumptions, .. } = session else {
+            let SolverSession { link: Some(link), setup, log, assumptions, .. } = session else {
                 return Ok(Outcome::Unknown);
             };
             link.follow(setup)?;
@@ -104,7 +104,7 @@ impl<'p> Session<'p> {
 }
 
 /// A session that can be asked about its last outcome, and cannot be changed.
-pub struct Inspector<'s, 'p>(&'s mut Session<'p>);
+pub struct Inspector<'s, 'p>(&'s mut SolverSession<'p>);
 
 impl Inspector<'_, '_> {
     /// The value of each term. An error leaves the solver as it is, and gives none.

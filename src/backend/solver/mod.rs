@@ -18,7 +18,7 @@ pub use link::Outcome;
 pub use modes::Mode;
 pub use parser::Z3Parser;
 pub use process::version;
-pub use session::Session;
+pub use session::SolverSession;
 
 pub use super::catalogue::{Solver, SolverError, Solvers, install, install_qepcad};
 

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::link::{Entry, Link, Outcome, Setup, Strategy};
 use super::models::Definitions;
 use super::modes::Mode;
-use super::trust::{self, Claim, Construct, Standing, Tactic};
+use super::trust::{self, Construct, SolverClaim, Standing, Tactic};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
@@ -22,7 +22,7 @@ use crate::backend::slice::Slice;
 use crate::logic::{Domain, Domains, Features, Numbering, Optimum, Pool, Term};
 
 /// A stack of assertions over one pool, which outlives the processes that answer for it.
-pub struct Session<'p> {
+pub struct SolverSession<'p> {
     pub(super) pool: &'p Arc<Pool>,
     pub(super) context: Context,
     pub(super) setup: Setup,
@@ -41,10 +41,10 @@ pub struct Session<'p> {
     expects_refutations: bool,
 }
 
-impl<'p> Session<'p> {
+impl<'p> SolverSession<'p> {
     /// No process starts before the first check.
     pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
-        Session {
+        SolverSession {
             pool,
             context: context.clone(),
             setup: Setup::default(),
@@ -94,7 +94,7 @@ impl<'p> Session<'p> {
     }
 
     /// Keeps one solver, for a long series of queries in which what it has learnt pays. Cores come
-    /// from [`Session::known_core`] only.
+    /// from [`SolverSession::known_core`] only.
     pub fn unrivalled(mut self) -> Self {
         self.is_unrivalled = true;
         self
@@ -112,7 +112,7 @@ impl<'p> Session<'p> {
     }
 
     /// Makes the logic wide enough for `terms`, which saves a restart when they come up later.
-    pub fn foresee(&mut self, terms: impl IntoIterator<Item = Term>) {
+    pub fn widen_logic(&mut self, terms: impl IntoIterator<Item = Term>) {
         let pool = self.pool;
         let new = pool.subterms_where(terms, |term| self.seen.insert(term));
         let Setup { features, constructs, domains, .. } = &mut self.setup;
@@ -132,7 +132,7 @@ impl<'p> Session<'p> {
 
     pub fn assert(&mut self, formula: Term) {
         if formula != Term::TRUE {
-            self.foresee([formula]);
+            self.widen_logic([formula]);
             self.log.push(Entry::Assert(formula));
         }
     }
@@ -175,7 +175,7 @@ impl<'p> Session<'p> {
         if formula == Term::TRUE {
             return Ok(true);
         }
-        Ok(self.assuming(self.pool.not(formula), Session::check)? == Outcome::Unsat)
+        Ok(self.assuming(self.pool.not(formula), SolverSession::check)? == Outcome::Unsat)
     }
 
     /// Exact values of `terms` in a model that violates `formula`; otherwise, why there are none.
@@ -187,7 +187,7 @@ impl<'p> Session<'p> {
         if formula == Term::TRUE {
             return Ok(Err(Outcome::Unsat));
         }
-        self.foresee(terms.iter().copied());
+        self.widen_logic(terms.iter().copied());
         self.assuming(self.pool.not(formula), |session| match session.check()? {
             Outcome::Sat => Ok(session
                 .values(terms)?
@@ -204,7 +204,7 @@ impl<'p> Session<'p> {
 
     /// Checks with `literals`, which are Boolean constants or their negations, taken as true.
     pub fn check_assuming(&mut self, literals: &[Term]) -> Run<Outcome> {
-        self.foresee(literals.iter().copied());
+        self.widen_logic(literals.iter().copied());
         self.assumptions = literals.to_vec();
         self.context.monitor.count("solver queries", 1);
         let strategies = self.strategies()?;
@@ -371,7 +371,7 @@ impl<'p> Session<'p> {
         if terms.is_empty() {
             return Ok(vec![]);
         }
-        self.foresee(terms.iter().copied());
+        self.widen_logic(terms.iter().copied());
         self.answered()?;
         if self.link.as_ref().is_some_and(|link| !link.covers(&self.setup))
             && self.check_assuming(&self.assumptions.clone())? != Outcome::Sat
@@ -424,7 +424,7 @@ impl<'p> Session<'p> {
         self.without_carried(features)
     }
 
-    /// Like [`Session::proves`], for a formula of arithmetic with alternating quantifiers.
+    /// Like [`SolverSession::proves`], for a formula of arithmetic with alternating quantifiers.
     pub fn proves_by_elimination(&mut self, formula: Term, limit: Duration) -> Run<bool> {
         let mut numbering = Numbering::new(self.pool);
         let formula = numbering
@@ -446,9 +446,10 @@ impl<'p> Session<'p> {
 
     /// The greatest value of `objective` by Z3's optimiser, where that is reliable.
     pub fn maximum(mut self, objective: Term) -> Run<Option<Optimum<Term>>> {
-        self.foresee([objective]);
+        self.widen_logic([objective]);
         let Features { quantifiers, nonlinear, .. } = self.setup.features;
-        let is_listed = trust::unlisted(Solver::Z3, Claim::Sat, &self.setup.constructs).is_none();
+        let is_listed =
+            trust::unlisted(Solver::Z3, SolverClaim::Sat, &self.setup.constructs).is_none();
         if quantifiers || nonlinear || !is_listed || !self.has_z3() {
             return Ok(None);
         }
@@ -514,7 +515,7 @@ impl<'p> Session<'p> {
 
     /// In a session with cores: a subset of `assumptions`, which are known to be refuted, that is.
     pub fn known_core(&mut self, assumptions: &[Term]) -> Run<Vec<Term>> {
-        self.foresee(assumptions.iter().copied());
+        self.widen_logic(assumptions.iter().copied());
         let yices = Strategy { solver: Solver::Yices, tactic: None };
         if self.setup.features.is_plain() && self.context.solvers.offers(Solver::Yices) {
             let mut link = self.link_to(yices)?;

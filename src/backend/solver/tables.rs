@@ -4,11 +4,11 @@ use itertools::Itertools;
 
 use super::link::Entry;
 use super::models::Definitions;
-use super::session::Session;
+use super::session::SolverSession;
 use crate::backend::context::Run;
 use crate::logic::{Definition, Map, Model, Op, Origin, Problem, Set, Symbol, Table, Term};
 
-impl Session<'_> {
+impl SolverSession<'_> {
     /// The solver's own definitions as a model of `problem`, if they can be read.
     pub fn total_model(&mut self, problem: &Problem) -> Run<Option<Model>> {
         let pool = &problem.pool;

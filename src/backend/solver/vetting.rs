@@ -1,17 +1,17 @@
 //! Holds each outcome of a session against the [allow-list](super::trust).
 
 use super::link::{Entry, Outcome};
-use super::session::Session;
-use super::trust::{self, Claim, Construct, Constructs, Standing, Unlisted};
+use super::session::SolverSession;
+use super::trust::{self, Construct, Constructs, SolverClaim, Standing, Unlisted};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::slice::Slice;
 use crate::logic::Term;
 
-impl Session<'_> {
+impl SolverSession<'_> {
     /// Why `claim` of the solver that answered last does not count. `None` if it does.
-    pub fn unlisted(&self, claim: Claim) -> Option<Unlisted> {
+    pub fn unlisted(&self, claim: SolverClaim) -> Option<Unlisted> {
         let solver = self.link.as_ref().map_or(Solver::Z3, |link| link.strategy.solver);
         // The constructs of all that was ever asserted are at hand, and they mostly pass.
         trust::unlisted(solver, claim, &self.setup.constructs)?;
@@ -34,7 +34,7 @@ impl Session<'_> {
     /// `outcome`, but `Unknown` for an `unsat` that is neither on the list nor repeated.
     pub(super) fn vetted(&mut self, outcome: Outcome, budget: &Budget) -> Run<Outcome> {
         self.standing = Standing::Listed;
-        let unlisted = (outcome == Outcome::Unsat).then(|| self.unlisted(Claim::Unsat));
+        let unlisted = (outcome == Outcome::Unsat).then(|| self.unlisted(SolverClaim::Unsat));
         let Some(unlisted) = unlisted.flatten() else { return Ok(outcome) };
         if self.is_refuted_when_rewritten(budget)? {
             self.standing = Standing::Repeated;
@@ -50,14 +50,14 @@ impl Session<'_> {
         let query = trust::rewritten(pool, domains, pool.and(self.query()));
         let constructs = Constructs::of(pool, domains, [query]);
         if !self.context.solvers.offers(Solver::Z3)
-            || trust::unlisted(Solver::Z3, Claim::Unsat, &constructs).is_some()
+            || trust::unlisted(Solver::Z3, SolverClaim::Unsat, &constructs).is_some()
         {
             return Ok(false);
         }
         let context = Context { budget: budget.clone(), ..self.context.clone() };
         let limit = self.time_limit.unwrap_or_else(|| budget.time_for(Slice::Long));
         let mut session =
-            Session::new(pool, &context).with_domains(domains.clone()).with_time_limit(limit);
+            SolverSession::new(pool, &context).with_domains(domains.clone()).with_time_limit(limit);
         session.assert(query);
         match session.check() {
             Err(Stop::Solver(_)) => Ok(false),

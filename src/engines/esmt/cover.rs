@@ -9,7 +9,7 @@ use itertools::Itertools;
 use num_bigint::BigInt;
 
 use crate::backend::context::Run;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::logic::{Pool, Sort, SortKind, Term};
 
 /// A formula that needs more mostly needs one for each value.
@@ -21,7 +21,7 @@ const MOST_JOINED_TERMS: usize = 8;
 pub type Cover = Vec<Vec<Term>>;
 
 /// Instances of the universal `sentence` that `solver` shows to imply it, if there are such.
-pub fn cover(sentence: Term, solver: &mut Session) -> Run<Option<Cover>> {
+pub fn cover(sentence: Term, solver: &mut SolverSession) -> Run<Option<Cover>> {
     let pool = solver.pool();
     let sorts = pool.sorts_of(pool.binder(sentence).0);
     let point = sorts.iter().map(|&sort| pool.fresh_constant("point", sort)).collect_vec();

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::cover::{Cover, cover};
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::shared::Derivation;
 use crate::logic::{Domains, Features, Map, Model, Pool, Sort, SortKind, Term};
 
@@ -62,13 +62,13 @@ pub struct Theories<'a> {
     pool: &'a Arc<Pool>,
     context: &'a Context,
     carriers: Domains,
-    solvers: Map<Theory, Session<'a>>,
+    solvers: Map<Theory, SolverSession<'a>>,
     /// By their sorts and their numbers.
     placeholders: Map<(Sort, usize), Placeholder>,
     eliminations: Map<Term, Option<Term>>,
     covers: Map<Term, Option<Cover>>,
     /// It finds the covers. Unlike the solvers of the theories, it may give up.
-    prober: Session<'a>,
+    prober: SolverSession<'a>,
     solutions: Map<Term, Result<Vec<Term>, Outcome>>,
 }
 
@@ -89,7 +89,7 @@ impl<'a> Theories<'a> {
             placeholders: Map::default(),
             eliminations: Map::default(),
             covers: Map::default(),
-            prober: Session::new(pool, context)
+            prober: SolverSession::new(pool, context)
                 .with_time_limit(context.budget.time_for(Slice::Glance)),
             solutions: Map::default(),
         }
@@ -148,8 +148,9 @@ impl<'a> Theories<'a> {
         Derivation::instance(self.pool.replace(formula, variables), binding, [].into())
     }
 
-    fn solver(&mut self, theory: Theory) -> &mut Session<'a> {
-        let start = || Session::new(self.pool, self.context).with_domains(self.carriers.clone());
+    fn solver(&mut self, theory: Theory) -> &mut SolverSession<'a> {
+        let start =
+            || SolverSession::new(self.pool, self.context).with_domains(self.carriers.clone());
         self.solvers.entry(theory).or_insert_with(start)
     }
 

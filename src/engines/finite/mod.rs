@@ -21,7 +21,7 @@ pub use request::{Options, Refusal};
 
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::monitor::Warning;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Domain, Problem, Set, Size, Sort, numerals_out_of_range};
 use crate::text::write::{Control, Converse, Guarantee, Query};
@@ -160,9 +160,9 @@ fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<Decisi
         }
         Err(Refusal::Limit(limit)) => return Err(limit.into()),
     };
-    let mut session = Session::new(&problem.pool, context);
+    let mut session = SolverSession::new(&problem.pool, context);
     session.assert_all(reduction.query.assertions());
-    session.foresee(reduction.elements.values().flatten().copied());
+    session.widen_logic(reduction.elements.values().flatten().copied());
     let report = match ground_lazily(problem, &mut reduction, &mut session, context)? {
         Outcome::Unsat => Report::unsatisfiable("a solver refuted the expanded problem"),
         Outcome::Unknown => Report::nothing("the solver could not decide the expanded problem"),
@@ -175,7 +175,7 @@ fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<Decisi
 fn ground_lazily(
     problem: &Problem,
     reduction: &mut Reduction,
-    session: &mut Session,
+    session: &mut SolverSession,
     context: &Context,
 ) -> Run<Outcome> {
     let (pool, mut instances) = (&problem.pool, Set::default());

@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::reduce::Reduction;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::backend::solver::Session;
-use crate::kernel::{Checker, Evidence, Finding, Report, Warrant};
+use crate::backend::solver::SolverSession;
+use crate::kernel::{Checker, Evidence, Rejection, Report, Warrant};
 use crate::logic::{
     Definition, Domain, Features, Model, Op, Problem, Set, Sort, Symbol, Term, integer,
 };
@@ -16,7 +16,7 @@ const FOUND: &str = "a solver satisfied the expanded problem";
 pub fn report(
     problem: &Problem,
     reduction: &Reduction,
-    session: &mut Session,
+    session: &mut SolverSession,
     context: &Context,
 ) -> Run<Report> {
     let features = Features::of(&problem.pool, reduction.query.assertions());
@@ -52,8 +52,10 @@ pub fn report(
     let Some(whole) = session.total_model(problem)?.filter(fits) else { return Ok(unwritten()) };
     Ok(match check(&whole)? {
         None => Report::model(whole, Warrant::Guess, FOUND),
-        Some(Finding::Fails(flaw)) => Report::nothing(format!("{FOUND}, but in its model {flaw}")),
-        Some(Finding::Undecided(_)) => unwritten(),
+        Some(Rejection::Fails(flaw)) => {
+            Report::nothing(format!("{FOUND}, but in its model {flaw}"))
+        }
+        Some(Rejection::Undecided(_)) => unwritten(),
     })
 }
 
@@ -69,7 +71,7 @@ pub fn read_tables(
     problem: &Problem,
     symbols: Set<Symbol>,
     reduction: &Reduction,
-    session: &mut Session,
+    session: &mut SolverSession,
 ) -> Run<Option<Tables>> {
     let pool = &problem.pool;
 

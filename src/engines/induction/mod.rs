@@ -12,7 +12,7 @@ mod prover;
 use super::shared::{Derivation, Recurrences};
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::kernel::{Evidence, Finding, Report, check_proof};
+use crate::kernel::{Evidence, Rejection, Report, check_proof};
 use crate::logic::{Map, Problem};
 use crate::text::write::{counted, show};
 use goals::Goal;
@@ -65,7 +65,7 @@ fn refute(
         let proof = recurrences.introductions.prove(problem, &premises, &Map::default());
         let checked =
             context.attempt(Slice::Long, |context| check_proof(problem, &proof, context))?;
-        if matches!(checked, None | Some(Err(Finding::Undecided(_)))) {
+        if matches!(checked, None | Some(Err(Rejection::Undecided(_)))) {
             continue;
         }
         let reason = format!("an induction shows that {:.200}", show(pool, proved.formula));

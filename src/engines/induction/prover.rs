@@ -8,7 +8,7 @@ use super::claim::{Claim, Descent};
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::shared::{Derivation, Fact, Recurrences};
 use crate::logic::{Problem, Set, Sort, Term};
 
@@ -37,8 +37,8 @@ pub struct Prover<'a, 'p> {
     problem: &'p Problem,
     recurrences: &'a Recurrences<'p>,
     context: &'a Context,
-    quick: Session<'p>,
-    thorough: Session<'p>,
+    quick: SolverSession<'p>,
+    thorough: SolverSession<'p>,
     pub lemmas: Vec<Fact>,
     /// The conjectures that have failed, and how many lemmas there were when the first did.
     failed: Vec<Claim>,
@@ -52,7 +52,7 @@ impl<'a, 'p> Prover<'a, 'p> {
         context: &'a Context,
     ) -> Self {
         let session = |options: &[(&str, &str)]| {
-            let mut session = Session::new(&problem.pool, context).with_cores();
+            let mut session = SolverSession::new(&problem.pool, context).with_cores();
             session.guide(None, &options.iter().copied().collect());
             session
         };

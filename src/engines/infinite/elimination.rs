@@ -16,7 +16,7 @@ use super::fragment::Fragment;
 use super::grounding::{Grounding, Law};
 use super::shape::{Kind, Shape, Shapes};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::shared::{Derivation, Fact, Premises, cut};
 use crate::logic::{Map, Origin, Problem, Proof, Set, Sort, Symbol, Term, recurse};
 
@@ -61,7 +61,7 @@ struct TypeSearch<'a> {
 
 /// A solver that knows the laws at some points.
 struct Sample<'a> {
-    session: Session<'a>,
+    session: SolverSession<'a>,
     points: Vec<Term>,
     /// The ground atoms, and a proposition for each.
     setting: Map<Term, Term>,
@@ -87,9 +87,10 @@ impl<'a> TypeSearch<'a> {
         let (pool, ranks) = (&problem.pool, Ranks::new(problem, fragment));
         let point = pool.fresh_constant("unnamed", fragment.sort);
         let sample = |session, points| Sample::new(session, points, &grounding, &ranks, context);
-        let named = sample(Session::new(pool, context).unrivalled(), grounding.named().to_vec())?;
+        let named =
+            sample(SolverSession::new(pool, context).unrivalled(), grounding.named().to_vec())?;
         let mut unnamed =
-            sample(Session::new(pool, context).with_cores().unrivalled(), vec![point])?;
+            sample(SolverSession::new(pool, context).with_cores().unrivalled(), vec![point])?;
 
         let own = unnamed.name_atoms(&grounding.open_atoms(), point, &grounding, &ranks);
         let assumptions = own.iter().chain(&unnamed.setting).flat_map(|(&atom, &name)| {
@@ -231,7 +232,7 @@ impl<'a> TypeSearch<'a> {
 
 impl<'a> Sample<'a> {
     fn new(
-        session: Session<'a>,
+        session: SolverSession<'a>,
         points: Vec<Term>,
         grounding: &Grounding,
         ranks: &Ranks,

@@ -32,7 +32,7 @@ pub use shape::Shape;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Problem, Proof};
 use crate::text::write::counted;
@@ -189,7 +189,7 @@ fn decide(
         Err(failure) => return Err(failure),
     }
     // The elimination takes all ground instances at once, where a solver may need only a few.
-    let mut session = Session::new(&problem.pool, context).with_time_limit(time);
+    let mut session = SolverSession::new(&problem.pool, context).with_time_limit(time);
     session.assert_all(problem.formulas());
     if session.check()? != Outcome::Unsat {
         return Ok(None);

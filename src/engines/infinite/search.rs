@@ -10,7 +10,7 @@ use super::translate::{Extent, Point, Translator};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{Map, Op, Pool, Set, Sort, Term};
 
 /// How far from their neighbours the samples of an inner quantifier may lie.
@@ -161,8 +161,8 @@ pub fn fill<'p>(
     method: Method,
     context: &Context,
 ) -> Run<Filling<'p>> {
-    let mut proposer = Session::new(pool, context);
-    proposer.foresee(template.choices.all.iter().copied());
+    let mut proposer = SolverSession::new(pool, context);
+    proposer.widen_logic(template.choices.all.iter().copied());
     proposer.assert_all(template.choices.constraints.iter().copied());
     let mut search = Search {
         template,
@@ -171,7 +171,7 @@ pub fn fill<'p>(
         samplers: Map::default(),
         told: Set::default(),
         proposed_with: 0,
-        critic: Session::new(pool, context),
+        critic: SolverSession::new(pool, context),
     };
     if method == Method::Quantified {
         return search.at_once(&mut proposer);
@@ -197,11 +197,11 @@ struct Search<'t, 'p> {
     told: Set<Term>,
     /// How many of those it had when it proposed the last structure.
     proposed_with: usize,
-    critic: Session<'p>,
+    critic: SolverSession<'p>,
 }
 
 impl<'p> Search<'_, 'p> {
-    fn at_once(&mut self, proposer: &mut Session) -> Run<Filling<'p>> {
+    fn at_once(&mut self, proposer: &mut SolverSession) -> Run<Filling<'p>> {
         let pool = self.template.pool;
         let mut translator = Translator::new(self.template, Extent::Exact, &self.context.budget);
         for requirement in &self.requirements {
@@ -211,7 +211,7 @@ impl<'p> Search<'_, 'p> {
         self.propose(proposer)
     }
 
-    fn propose(&self, proposer: &mut Session) -> Run<Filling<'p>> {
+    fn propose(&self, proposer: &mut SolverSession) -> Run<Filling<'p>> {
         match proposer.check()? {
             Outcome::Sat => self.context.monitor.count("structures", 1),
             Outcome::Unsat => return Ok(Filling::Impossible),
@@ -230,7 +230,7 @@ impl<'p> Search<'_, 'p> {
         &mut self,
         index: usize,
         points: Vec<Vec<Value>>,
-        proposer: &mut Session,
+        proposer: &mut SolverSession,
     ) -> Result<bool, Limit> {
         let (requirement, mut is_news) = (&self.requirements[index], false);
         let sampler = self.samplers.entry(requirement.radius).or_insert_with(|| {
@@ -249,7 +249,7 @@ impl<'p> Search<'_, 'p> {
         Ok(is_news)
     }
 
-    fn solve(&mut self, proposer: &mut Session, rounds: usize) -> Run<Filling<'p>> {
+    fn solve(&mut self, proposer: &mut SolverSession, rounds: usize) -> Run<Filling<'p>> {
         for _ in 0..rounds {
             self.proposed_with = self.told.len();
             let structure = match self.propose(proposer)? {
@@ -300,7 +300,7 @@ impl<'p> Search<'_, 'p> {
     fn shrink(
         &mut self,
         mut best: Box<Template<'p>>,
-        proposer: &mut Session,
+        proposer: &mut SolverSession,
     ) -> Run<Box<Template<'p>>> {
         let (pool, budget) = (self.template.pool, &self.context.budget);
         let (mut kept, time) = (Term::TRUE, budget.time_for(Slice::Glance));

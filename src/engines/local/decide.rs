@@ -24,7 +24,7 @@ use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::monitor::Warning;
 use crate::backend::slice::Slice;
-use crate::kernel::{Checker, Evidence, Finding, Report, Truth, Warrant};
+use crate::kernel::{Checker, Evidence, Rejection, Report, Truth, Warrant};
 use crate::logic::{Model, Problem, Sort, Term};
 use crate::text::write::show;
 
@@ -361,10 +361,10 @@ impl<'p> Decider<'p> {
             .check_problem(self.problem)?;
         Ok(match finding {
             None => Report::model(model, Warrant::Procedure, reason),
-            Some(Finding::Fails(flaw)) => {
+            Some(Rejection::Fails(flaw)) => {
                 Report::nothing(format!("{reason}, but in the lifted model {flaw}"))
             }
-            Some(Finding::Undecided(_)) => {
+            Some(Rejection::Undecided(_)) => {
                 Report::new(unwritten, format!("{reason}; no model could be built and checked"))
             }
         })

@@ -36,7 +36,7 @@ pub use reduce::{Reduction, needed_instances, reduce, reduce_around};
 
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::slice::Slice;
-use crate::kernel::{Checker, Evidence, Finding, Report, Warrant};
+use crate::kernel::{Checker, Evidence, Rejection, Report, Warrant};
 use crate::logic::Problem;
 use decide::Decider;
 use reading::Reading;
@@ -82,7 +82,7 @@ fn through(
     for mut model in translation.extensions.iter().filter_map(|extend| extend(inner.clone())) {
         model.complete(problem);
         let finding = Checker::new(&model, limit, context).check_problem(problem)?;
-        if !matches!(finding, Some(Finding::Fails(_))) {
+        if !matches!(finding, Some(Rejection::Fails(_))) {
             return Ok(Some(Report::model(model, Warrant::Guess, reason)));
         }
     }

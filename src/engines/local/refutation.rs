@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::options::Options;
 use super::theory::Theory;
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::engines::shared::{Derivation, cut};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Problem, Set, Sort, Term};
@@ -59,7 +59,7 @@ pub fn used_facts(
 /// Refutes the facts once more, with a selector on each.
 fn minimal_facts(problem: &Problem, theory: &Theory, context: &Context) -> Run<Option<Vec<usize>>> {
     let pool = &problem.pool;
-    let mut session = Session::new(pool, context).with_cores();
+    let mut session = SolverSession::new(pool, context).with_cores();
     let selectors: Set<Term> =
         theory.facts.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
     let guarded = |(&selector, fact)| pool.implies(selector, theory.guarded(fact));

@@ -9,7 +9,7 @@ use super::settings::Settings;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::solver::Mode;
 use crate::engines::local;
-use crate::kernel::{Answer, Author, Consultant, Evidence, Judge, Verdict};
+use crate::kernel::{Answer, Author, DirectSolver, Evidence, Judge, Verdict};
 use crate::logic::{Map, Op, Problem, Role, Set, Symbol};
 
 /// Who tries a selection.
@@ -65,8 +65,8 @@ fn attempt(
     context: &Context,
 ) -> Run<Answer> {
     let solver = match prover {
-        Prover::Guided => Consultant::guided_once(&problem.pool, context),
-        Prover::In(mode) => Consultant::in_mode(&problem.pool, mode, context),
+        Prover::Guided => DirectSolver::guided_once(&problem.pool, context),
+        Prover::In(mode) => DirectSolver::in_mode(&problem.pool, mode, context),
         Prover::Local => {
             let judge = Judge::new(problem, settings.demands, context);
             let options =

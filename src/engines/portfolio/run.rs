@@ -6,7 +6,7 @@ use super::settings::{Engine, Settings};
 use super::table::{Job, Row, row};
 use crate::backend::context::{Context, Quality, Run};
 use crate::backend::solver::{Mode, SolverError};
-use crate::kernel::{Answer, Author, Consultant, Inquiry, Judge, Verdict};
+use crate::kernel::{Answer, Author, DirectQuery, DirectSolver, Judge, Verdict};
 use crate::logic::Problem;
 
 pub fn run_alone(
@@ -53,8 +53,8 @@ fn run_engine(engine: Engine, job: Job) -> Run<Answer> {
 }
 
 fn run_solver(mode: Mode, Job { problem, settings, context, .. }: Job) -> Run<Answer> {
-    let mut solver = Consultant::in_mode(&problem.pool, mode, context);
-    let mut answer = solver.consult(Inquiry::of(problem), settings.demands, context)?;
+    let mut solver = DirectSolver::in_mode(&problem.pool, mode, context);
+    let mut answer = solver.consult(DirectQuery::of(problem), settings.demands, context)?;
     answer.reason += &format!(" ({mode})");
     Ok(answer)
 }

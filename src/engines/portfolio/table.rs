@@ -7,7 +7,7 @@ use crate::backend::context::{Context, Run};
 use crate::engines::{
     arithmetic, bounded, esmt, finite, induction, infinite, local, recursion, schema,
 };
-use crate::kernel::{Answer, Consultant, Demands, Inquiry, Procedure, Report};
+use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Procedure, Report};
 use crate::logic::Problem;
 
 /// All that an engine is given.
@@ -83,8 +83,8 @@ fn parts(Job { problem, settings, decide, context }: Job) -> Run<Report> {
 
 fn direct(Job { problem, settings, context, .. }: Job) -> Run<Answer> {
     let mut solver = match settings.direct {
-        Direct::Guided => Consultant::guided_once(&problem.pool, context),
-        Direct::Plain | Direct::Elsewhere => Consultant::new(&problem.pool, context),
+        Direct::Guided => DirectSolver::guided_once(&problem.pool, context),
+        Direct::Plain | Direct::Elsewhere => DirectSolver::new(&problem.pool, context),
     };
-    solver.consult(Inquiry::of(problem), settings.demands, context)
+    solver.consult(DirectQuery::of(problem), settings.demands, context)
 }

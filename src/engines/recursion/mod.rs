@@ -8,8 +8,8 @@ use itertools::Itertools;
 
 use super::shared::{Fact, Recurrences, cut};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
-use crate::kernel::{Evidence, Finding, Report, Warrant, check_model};
+use crate::backend::solver::{Outcome, SolverSession};
+use crate::kernel::{Evidence, Rejection, Report, Warrant, check_model};
 use crate::logic::{Call, Map, Problem, Set, Sort, Term};
 use crate::text::write::counted;
 
@@ -28,7 +28,7 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     }
     let mut unfolder = Unfolder {
         problem,
-        session: Session::new(&problem.pool, context).with_cores(),
+        session: SolverSession::new(&problem.pool, context).with_cores(),
         facts: vec![],
         frontier: Map::default(),
         unfolded: Set::default(),
@@ -44,7 +44,7 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
 struct Unfolder<'a, 'p> {
     problem: &'p Problem,
     recurrences: &'a Recurrences<'p>,
-    session: Session<'p>,
+    session: SolverSession<'p>,
     facts: Vec<Fact>,
     /// For each call, a constant that is true if the value of the facts depends on it.
     reached: Map<Term, Term>,
@@ -120,7 +120,7 @@ impl Unfolder<'_, '_> {
         );
         Ok(match check_model(self.problem, &model, context)? {
             Ok(model) => Report::model(model, Warrant::Guess, reason),
-            Err(Finding::Fails(why) | Finding::Undecided(why)) => {
+            Err(Rejection::Fails(why) | Rejection::Undecided(why)) => {
                 Report::nothing(format!("the definitions gave no model: {why}"))
             }
         })

@@ -19,7 +19,7 @@ pub use family::Schema;
 
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Report, Warrant};
 use crate::logic::rewrite::Purifier;
 use crate::logic::{Definition, Domains, Map, Model, Problem, Symbol, Table, Term};
@@ -78,7 +78,7 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
     } else {
         regular::regularise(schema, &context.budget)?
     };
-    let mut session = Session::new(&problem.pool, context);
+    let mut session = SolverSession::new(&problem.pool, context);
     for size in 0..if parts.is_empty() { SCHEMA_SIZES } else { first_large_size(&parts) } {
         if let Some(answer) = at_size(problem, schema, size, &mut session, context)? {
             return Ok(answer);
@@ -113,7 +113,7 @@ fn at_size(
     problem: &Problem,
     schema: Schema,
     size: i64,
-    session: &mut Session,
+    session: &mut SolverSession,
     context: &Context,
 ) -> Run<Option<Report>> {
     let pool = &problem.pool;

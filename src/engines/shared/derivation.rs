@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::backend::context::Context;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::logic::{
     Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Sort, Step, Symbol, Term, recurse,
 };
@@ -134,7 +134,7 @@ pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize
     let pool = &problem.pool;
     // The replay needs time too.
     let share = context.share(context.budget.remaining().map(|time| time / 2));
-    let mut session = Session::new(pool, &share).with_cores();
+    let mut session = SolverSession::new(pool, &share).with_cores();
     let selectors: Set<Term> =
         formulas.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
     session.assert_all(

@@ -5,6 +5,6 @@ mod model;
 mod run;
 mod termination;
 
-pub use model::{Checker, Finding, Truth, check_model, check_solvers_model};
+pub use model::{Checker, Rejection, Truth, check_model, check_solvers_model};
 pub use run::{Execution, check_run};
 pub use termination::endless_function;

@@ -27,7 +27,7 @@ const UNFOLDINGS: usize = 2;
 
 /// Why a model did not pass.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Finding {
+pub enum Rejection {
     /// What fails, and where.
     Fails(String),
     /// What could not be decided.
@@ -48,14 +48,14 @@ pub fn check_model(
     problem: &Problem,
     model: &Model,
     context: &Context,
-) -> Run<Result<Model, Finding>> {
+) -> Run<Result<Model, Rejection>> {
     let model = match well_formed(problem, model) {
         Ok(model) => model,
-        Err(flaw) => return Ok(Err(Finding::Fails(flaw))),
+        Err(flaw) => return Ok(Err(Rejection::Fails(flaw))),
     };
     if let Some(symbol) = endless_function(&model, context)? {
         let name = show_name(&model.pool.symbol(symbol).name);
-        return Ok(Err(Finding::Undecided(format!("`{name}` is not shown to terminate"))));
+        return Ok(Err(Rejection::Undecided(format!("`{name}` is not shown to terminate"))));
     }
     let finding = Checker::new(&model, None, context).check_problem(problem)?;
     Ok(finding.map_or(Ok(model), Err))
@@ -67,10 +67,10 @@ pub fn check_solvers_model(
     problem: &Problem,
     model: &Model,
     context: &Context,
-) -> Run<Result<Model, Finding>> {
+) -> Run<Result<Model, Rejection>> {
     let checked = check_model(problem, model, context)?;
     let terms = problem.formulas().chain(model.functions.values().copied());
-    if !matches!(checked, Err(Finding::Fails(_))) || !problem.pool.may_use_unspecified(terms) {
+    if !matches!(checked, Err(Rejection::Fails(_))) || !problem.pool.may_use_unspecified(terms) {
         return Ok(checked);
     }
     let Ok(mut open) = well_formed(problem, model) else { return Ok(checked) };
@@ -78,7 +78,7 @@ pub fn check_solvers_model(
     if Checker::new(&open, None, context).refutes(problem.pool.and(problem.formulas()))? {
         return Ok(checked);
     }
-    Ok(Err(Finding::Undecided("it depends on values that the solver does not tell".into())))
+    Ok(Err(Rejection::Undecided("it depends on values that the solver does not tell".into())))
 }
 
 /// The settled model, if it gives a meaning to all of `problem`.
@@ -181,22 +181,22 @@ impl<'m> Checker<'m> {
     }
 
     /// The first requirement of `problem` that fails, or else one that is undecided.
-    pub fn check_problem(&mut self, problem: &Problem) -> Run<Option<Finding>> {
+    pub fn check_problem(&mut self, problem: &Problem) -> Run<Option<Rejection>> {
         let pool = &problem.pool;
         let assertions = match spell_out_integers(problem) {
             Ok(assertions) => assertions.into_iter().map(|fact| (fact.formula, fact.label)),
-            Err(why) => return Ok(Some(Finding::Undecided(why.into()))),
+            Err(why) => return Ok(Some(Rejection::Undecided(why.into()))),
         };
         if let Some(sort) = inexpressible(self.model, problem) {
             let why = format!("the members of {} cannot be told", pool.sort_name(sort));
-            return Ok(Some(Finding::Undecided(why)));
+            return Ok(Some(Rejection::Undecided(why)));
         }
         if let Some(term) = self.hidden_division(problem) {
             let why = format!("`{:.80}` may hide a division by zero", show(pool, term));
-            return Ok(Some(Finding::Undecided(why)));
+            return Ok(Some(Rejection::Undecided(why)));
         }
         let mut finding = self.check_roots()?;
-        if matches!(finding, Some(Finding::Fails(_))) {
+        if matches!(finding, Some(Rejection::Fails(_))) {
             return Ok(finding);
         }
         for (formula, label) in self.domain_requirements(problem).into_iter().chain(assertions) {
@@ -204,7 +204,7 @@ impl<'m> Checker<'m> {
                 match self.check(conjunct)? {
                     Truth::Holds => {}
                     Truth::Undecided => {
-                        finding = Some(Finding::Undecided(format!(
+                        finding = Some(Rejection::Undecided(format!(
                             "the solver could not decide `{label}`"
                         )))
                     }
@@ -217,7 +217,7 @@ impl<'m> Checker<'m> {
                         } else {
                             format!(" at {}", values.join(", "))
                         };
-                        return Ok(Some(Finding::Fails(format!("`{label}` fails{place}"))));
+                        return Ok(Some(Rejection::Fails(format!("`{label}` fails{place}"))));
                     }
                 }
             }
@@ -233,7 +233,7 @@ impl<'m> Checker<'m> {
     }
 
     /// Each algebraic number exists: its polynomial is not zero, and has that many roots.
-    fn check_roots(&mut self) -> Run<Option<Finding>> {
+    fn check_roots(&mut self) -> Run<Option<Rejection>> {
         let pool = &self.model.pool;
         for root in pool.subterms(self.model.functions.values().copied()) {
             let Op::Root(count) = pool.op(root) else { continue };
@@ -254,9 +254,9 @@ impl<'m> Checker<'m> {
             let doubt = format!("there is a {}", show(pool, root));
             match self.oracle.ask(pool.and(facts.chain(rising)), &[])? {
                 Reply::Satisfied(_) => {}
-                Reply::Refuted => return Ok(Some(Finding::Fails(format!("`{doubt}` fails")))),
+                Reply::Refuted => return Ok(Some(Rejection::Fails(format!("`{doubt}` fails")))),
                 Reply::Undecided => {
-                    return Ok(Some(Finding::Undecided(format!(
+                    return Ok(Some(Rejection::Undecided(format!(
                         "the solver could not decide `{doubt}`"
                     ))));
                 }

@@ -1,6 +1,6 @@
 //! Replays a run of a transition system against the system as it was written.
 
-use super::model::{Finding, check_model};
+use super::model::{Rejection, check_model};
 use crate::backend::context::{Context, Run};
 use crate::logic::{Assertion, Map, Model, Problem, Role, Symbol, System};
 
@@ -21,12 +21,12 @@ pub fn check_run(
     execution: &Execution,
     model: &Model,
     context: &Context,
-) -> Run<Option<Finding>> {
+) -> Run<Option<Rejection>> {
     let Execution { states, steps, violated } = execution;
     if states.len() != steps.len() + 1
         || states.iter().any(|state| state.len() != system.state.len())
     {
-        return Ok(Some(Finding::Fails("the states do not fit the steps".into())));
+        return Ok(Some(Rejection::Fails("the states do not fit the steps".into())));
     }
     let pool = &model.pool;
     let mut problem = Problem { pool: pool.clone(), ..background.clone() };

@@ -9,7 +9,7 @@ use super::rules;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
 use crate::kernel::answer::Replay;
-use crate::kernel::models::Finding;
+use crate::kernel::models::Rejection;
 use crate::kernel::oracle::{Oracle, Reply};
 use crate::logic::{
     Domains, Existentials, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule, Set,
@@ -35,11 +35,11 @@ pub enum Ruling {
     Undecided(String),
 }
 
-impl From<Finding> for Ruling {
-    fn from(finding: Finding) -> Ruling {
+impl From<Rejection> for Ruling {
+    fn from(finding: Rejection) -> Ruling {
         match finding {
-            Finding::Fails(flaw) => Ruling::Invalid(flaw),
-            Finding::Undecided(why) => Ruling::Undecided(why),
+            Rejection::Fails(flaw) => Ruling::Invalid(flaw),
+            Rejection::Undecided(why) => Ruling::Undecided(why),
         }
     }
 }
@@ -66,7 +66,7 @@ pub fn check_proof(
     problem: &Problem,
     proof: &Proof,
     context: &Context,
-) -> Run<Result<Replayed, Finding>> {
+) -> Run<Result<Replayed, Rejection>> {
     let pool = &problem.pool;
     let (facts, admitted) = Default::default();
     let mut known = Facts { problem, facts, symbols: problem.all_symbols(), admitted };
@@ -81,10 +81,10 @@ pub fn check_proof(
     }
     let last = proof.steps.last().map(|step| &step.rule);
     if !matches!(last, Some(Rule::Lemma { formula: Term::FALSE, .. })) {
-        return Ok(Err(Finding::Fails("the last step is not the lemma `false`".into())));
+        return Ok(Err(Rejection::Fails("the last step is not the lemma `false`".into())));
     }
     if problem.finite_integers().is_some() {
-        return Ok(Err(Finding::Undecided("no rule covers finite integers".into())));
+        return Ok(Err(Rejection::Undecided("no rule covers finite integers".into())));
     }
 
     let turn = context.budget.time_for(Slice::Long);
@@ -107,13 +107,13 @@ pub fn check_proof(
         }
     }
     Ok(match undecided {
-        Some(name) => Err(Finding::Undecided(format!("the solver could not decide step {name}"))),
+        Some(name) => Err(Rejection::Undecided(format!("the solver could not decide step {name}"))),
         None => Ok(Replayed { facts: known.facts, replay }),
     })
 }
 
-fn flaw_in(step: &Step, cause: &str) -> Finding {
-    Finding::Fails(format!("step {}: {cause}", show_name(&step.name)))
+fn flaw_in(step: &Step, cause: &str) -> Rejection {
+    Rejection::Fails(format!("step {}: {cause}", show_name(&step.name)))
 }
 
 /// Whether `lemma` names at most one fact besides witnesses, and is more than the final `false`.

@@ -2,39 +2,39 @@
 
 use std::sync::Arc;
 
-use super::live::{Content, Inquiry, Mirror};
+use super::live::{AssertionStack, Content, DirectQuery};
 use crate::backend::budget::Limit;
 use crate::kernel::answer::{Answer, EvidenceKind, Grounds, Replay, Verdict};
 use crate::kernel::evidence::Demands;
-use crate::kernel::models::{Finding, check_solvers_model};
+use crate::kernel::models::{Rejection, check_solvers_model};
 
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::monitor::Warning;
 use crate::backend::slice::Slice;
-use crate::backend::solver::trust::{Claim, Tactic};
-use crate::backend::solver::{Inspector, Mode, Outcome, Session};
+use crate::backend::solver::trust::{SolverClaim, Tactic};
+use crate::backend::solver::{Inspector, Mode, Outcome, SolverSession};
 use crate::logic::{HornClause, Model, Pool, Problem, Proof, Set, SolverOptions, Term};
 use crate::text::write::show;
 
-/// A solver that answers one inquiry after another.
-pub struct Consultant<'p> {
-    mirror: Mirror<'p>,
+/// A solver that answers one query after another.
+pub struct DirectSolver<'p> {
+    stack: AssertionStack<'p>,
     /// The options for the solver, if it is to stand in for the user's own.
     options: Option<SolverOptions>,
     mode: Option<Mode>,
-    /// What the last inquiry assumed, and the index in its whole problem that each stands for.
+    /// What the last query assumed, and the index in its whole problem that each stands for.
     literals: Vec<Term>,
     indices: Vec<usize>,
     /// What the solver said to it, whether or not that counts.
     pub outcome: Option<Outcome>,
 }
 
-impl<'p> Consultant<'p> {
+impl<'p> DirectSolver<'p> {
     /// Whichever solvers suit a problem race on it. `context` bounds their lives.
     pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
-        let mirror = Mirror::new(Session::new(pool, context));
-        Consultant {
-            mirror,
+        let stack = AssertionStack::new(SolverSession::new(pool, context));
+        DirectSolver {
+            stack,
             options: None,
             mode: None,
             literals: vec![],
@@ -45,28 +45,28 @@ impl<'p> Consultant<'p> {
 
     /// One solver gets each problem with its patterns and its logic.
     pub fn guided(pool: &'p Arc<Pool>, context: &Context) -> Self {
-        let mirror = Mirror::new(Session::new(pool, context).with_cores());
-        Consultant {
-            mirror,
+        let stack = AssertionStack::new(SolverSession::new(pool, context).with_cores());
+        DirectSolver {
+            stack,
             options: Some(SolverOptions::default()),
-            ..Consultant::new(pool, context)
+            ..DirectSolver::new(pool, context)
         }
     }
 
-    /// The same for one inquiry without a core, which lets the solver simplify more.
+    /// The same for one query without a core, which lets the solver simplify more.
     pub fn guided_once(pool: &'p Arc<Pool>, context: &Context) -> Self {
-        Consultant { options: Some(SolverOptions::default()), ..Consultant::new(pool, context) }
+        DirectSolver { options: Some(SolverOptions::default()), ..DirectSolver::new(pool, context) }
     }
 
-    /// For one inquiry to a solver in `mode`. Its `sat` counts only with a checked model.
+    /// For one query to a solver in `mode`. Its `sat` counts only with a checked model.
     pub fn in_mode(pool: &'p Arc<Pool>, mode: Mode, context: &Context) -> Self {
-        let mirror = Mirror::new(Session::new(pool, context).in_mode(mode));
+        let stack = AssertionStack::new(SolverSession::new(pool, context).in_mode(mode));
         let options = mode.is_guided().then(SolverOptions::default);
-        Consultant { mirror, options, mode: Some(mode), ..Consultant::new(pool, context) }
+        DirectSolver { stack, options, mode: Some(mode), ..DirectSolver::new(pool, context) }
     }
 
     pub fn warm_up(&mut self) {
-        self.mirror.session.warm_up();
+        self.stack.session.warm_up();
     }
 
     /// Sets the options of a guided solver.
@@ -80,12 +80,12 @@ impl<'p> Consultant<'p> {
         context: &Context,
         ask: impl FnOnce(&mut Inspector<'_, 'p>) -> Run<T>,
     ) -> Run<T> {
-        self.mirror.session.within(&context.budget, |session| ask(&mut session.inspector()))
+        self.stack.session.within(&context.budget, |session| ask(&mut session.inspector()))
     }
 
     /// After `unsat`: the indices of the tracked assertions and the assumptions that it can spare.
     pub fn unused(&mut self, context: &Context) -> Run<Set<usize>> {
-        let core = Set::from_iter(self.mirror.session.within(&context.budget, Session::core)?);
+        let core = Set::from_iter(self.stack.session.within(&context.budget, SolverSession::core)?);
         let literals = self.indices.iter().zip(&self.literals);
         Ok(literals
             .filter(|(_, literal)| !core.contains(*literal))
@@ -95,30 +95,30 @@ impl<'p> Consultant<'p> {
 
     pub fn consult(
         &mut self,
-        inquiry: Inquiry,
+        query: DirectQuery,
         demands: Demands,
         context: &Context,
     ) -> Run<Answer> {
         self.outcome = None;
-        let literals = self.mirror.reflect(inquiry);
-        let Content { features, is_foreign } = self.mirror.content;
-        let Some(literals) = literals.filter(|_| !is_foreign && inquiry.problem.bound().is_none())
+        let literals = self.stack.synchronise(query);
+        let Content { features, is_foreign } = self.stack.content;
+        let Some(literals) = literals.filter(|_| !is_foreign && query.problem.bound().is_none())
         else {
             return Ok(Answer::unknown(
                 "a solver takes no scopes, closures or quantified functions",
             ));
         };
-        let indices = inquiry.tracked.iter().copied().chain(inquiry.problem.assertions.len()..);
+        let indices = query.tracked.iter().copied().chain(query.problem.assertions.len()..);
         (self.indices, self.literals) = (indices.take(literals.len()).collect(), literals);
 
         if self.mode.is_some_and(|mode| !mode.reads(features)) {
             return Ok(Answer::unknown("the solver cannot read the problem"));
         }
-        let session = &mut self.mirror.session;
+        let session = &mut self.stack.session;
         let outcome = match &self.options {
             None => session.check_assuming(&self.literals)?,
             Some(options) => {
-                let guidance = inquiry.problem.guidance.as_ref();
+                let guidance = query.problem.guidance.as_ref();
                 session.guide(guidance.and_then(|guidance| guidance.logic.as_deref()), options);
                 let Some(solver) = session.guided_solver(features)? else {
                     return Ok(Answer::unknown("the solver cannot read the problem"));
@@ -130,8 +130,8 @@ impl<'p> Consultant<'p> {
         self.outcome = Some(if objection.is_some() { Outcome::Unsat } else { outcome });
 
         Ok(demands.admit(match (outcome, objection) {
-            (Outcome::Sat, _) => self.satisfied(inquiry, demands, context)?,
-            (Outcome::Unsat, _) => inquiry.refuted(&self.mirror.session),
+            (Outcome::Sat, _) => self.satisfied(query, demands, context)?,
+            (Outcome::Unsat, _) => query.refuted(&self.stack.session),
             (Outcome::Unknown, Some(unlisted)) => Answer::unknown(unlisted.to_string()),
             (Outcome::Unknown, None) => Answer::unknown("the solver gave up"),
         }))
@@ -139,9 +139,14 @@ impl<'p> Consultant<'p> {
 
     /// The answer after the solver has said `sat`. Its word counts on the allow-list, unless its
     /// model is checked and fails.
-    fn satisfied(&mut self, inquiry: Inquiry, demands: Demands, context: &Context) -> Run<Answer> {
-        let session = &self.mirror.session;
-        let distrust = match (session.unlisted(Claim::Sat), self.mode) {
+    fn satisfied(
+        &mut self,
+        query: DirectQuery,
+        demands: Demands,
+        context: &Context,
+    ) -> Run<Answer> {
+        let session = &self.stack.session;
+        let distrust = match (session.unlisted(SolverClaim::Sat), self.mode) {
             (Some(unlisted), _) => Some(unlisted.to_string()),
             (None, Some(_)) => {
                 Some("the solver says sat, which is not trusted in this mode".into())
@@ -149,24 +154,23 @@ impl<'p> Consultant<'p> {
             (None, None) => None,
         };
         let reason = format!("the assertions have a model, {}", session.on_its_word());
-        let on_word =
-            inquiry.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason);
+        let on_word = query.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason);
         if distrust.is_none() && !demands.model && !demands.certify {
             return Ok(on_word);
         }
-        Ok(match (self.checked_model(&inquiry.whole(), demands, context)?, distrust) {
-            (Ok(model), _) => inquiry.answer(
+        Ok(match (self.checked_model(&query.whole(), demands, context)?, distrust) {
+            (Ok(model), _) => query.answer(
                 Grounds::Model(Box::new(model)),
                 "a solver's model passed a check against the original assertions",
             ),
-            (Err(Finding::Undecided(_)), None) => on_word,
-            (Err(Finding::Undecided(why)), Some(distrust)) => {
+            (Err(Rejection::Undecided(_)), None) => on_word,
+            (Err(Rejection::Undecided(why)), Some(distrust)) => {
                 Answer::unknown(format!("{distrust}, and its model was not checked: {why}"))
             }
-            (Err(Finding::Fails(flaw)), Some(distrust)) => {
+            (Err(Rejection::Fails(flaw)), Some(distrust)) => {
                 Answer::unknown(format!("{distrust}, and in its model {flaw}"))
             }
-            (Err(Finding::Fails(flaw)), None) => {
+            (Err(Rejection::Fails(flaw)), None) => {
                 let cause = format!("in the solver's model, {flaw}");
                 let answer = Answer::unknown(format!("the evidence failed its check: {cause}"));
                 context.monitor.warn(Warning::Fault { culprit: "the direct engine".into(), cause });
@@ -180,23 +184,25 @@ impl<'p> Consultant<'p> {
         problem: &Problem,
         demands: Demands,
         context: &Context,
-    ) -> Run<Result<Model, Finding>> {
+    ) -> Run<Result<Model, Rejection>> {
         let time =
             (!demands.is_patient && !demands.certify).then(|| context.budget.time_for(Slice::Long));
         let checked = self.inspect(context, |solver| solver.model(problem)).and_then(|model| {
-            let unread = || Ok(Err(Finding::Undecided("it could not be read".into())));
+            let unread = || Ok(Err(Rejection::Undecided("it could not be read".into())));
             model.map_or_else(unread, |model| {
                 check_solvers_model(problem, &model, &context.share(time))
             })
         });
         match checked {
-            Err(Stop::Limit(limit @ Limit::Time)) => Ok(Err(Finding::Undecided(limit.to_string()))),
+            Err(Stop::Limit(limit @ Limit::Time)) => {
+                Ok(Err(Rejection::Undecided(limit.to_string())))
+            }
             checked => checked,
         }
     }
 }
 
-impl Consultant<'_> {
+impl DirectSolver<'_> {
     /// `unsat`, if the solver refutes the assertions of `problem` that have these `indices`.
     pub fn refute_some(
         mut self,
@@ -205,16 +211,16 @@ impl Consultant<'_> {
         context: &Context,
     ) -> Run<Answer> {
         let part = problem.keeping(indices);
-        if self.consult(Inquiry::of(&part), Demands::default(), context)?.verdict()
+        if self.consult(DirectQuery::of(&part), Demands::default(), context)?.verdict()
             != Verdict::Unsat
         {
             return Ok(Answer::unknown("the solver found no refutation"));
         }
         let proof = Proof::in_one_step(&problem.pool, indices.iter().copied());
         let (used, all) = (indices.len(), part.assertions.len());
-        let word = self.mirror.session.on_its_word();
+        let word = self.stack.session.on_its_word();
         let reason = format!("{used} of {all} assertions are refuted as they stand, {word}");
-        Ok(Inquiry::of(problem).answer(Grounds::Proof(proof, Replay::None), reason))
+        Ok(DirectQuery::of(problem).answer(Grounds::Proof(proof, Replay::None), reason))
     }
 }
 
@@ -225,7 +231,7 @@ pub fn refute_horn_clauses(problem: &Problem, context: &Context) -> Run<Answer> 
     let Some(clauses) = HornClause::all_of(problem).filter(|_| !problem.is_finite()) else {
         return Ok(Answer::unknown("the assertions are not Horn clauses"));
     };
-    let (pool, mut session) = (&problem.pool, Session::new(&problem.pool, context));
+    let (pool, mut session) = (&problem.pool, SolverSession::new(&problem.pool, context));
     let mut parts = pool.subterms(problem.formulas()).into_iter();
     let partial = parts.find(|&part| pool.may_be_unspecified(part) != Term::FALSE);
     match partial {
@@ -237,7 +243,7 @@ pub fn refute_horn_clauses(problem: &Problem, context: &Context) -> Run<Answer> 
         return Ok(Answer::unknown(unlisted.to_string()));
     }
     Ok(match (outcome, partial) {
-        (Outcome::Unsat, _) => Inquiry::of(problem).refuted(&session),
+        (Outcome::Unsat, _) => DirectQuery::of(problem).refuted(&session),
         (_, None) => Answer::unknown("Spacer found no refutation"),
         (_, Some(term)) => Answer::unknown(format!(
             "Spacer found no refutation that is free of unspecified values, as `{:.80}` may have one",

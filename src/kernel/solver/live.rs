@@ -7,14 +7,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::answer::{Answer, Grounds, Replay};
 use crate::kernel::fingerprint::Fingerprint;
 use crate::logic::{Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term};
 
 /// A problem as a live solver is asked it.
 #[derive(Clone, Copy)]
-pub struct Inquiry<'a> {
+pub struct DirectQuery<'a> {
     pub problem: &'a Problem,
     /// Formulas that hold for this question only.
     pub assumptions: &'a [Term],
@@ -24,9 +24,9 @@ pub struct Inquiry<'a> {
     pub tracked: &'a [usize],
 }
 
-impl<'a> Inquiry<'a> {
-    pub fn of(problem: &'a Problem) -> Inquiry<'a> {
-        Inquiry { problem, assumptions: &[], boundaries: &[], tracked: &[] }
+impl<'a> DirectQuery<'a> {
+    pub fn of(problem: &'a Problem) -> DirectQuery<'a> {
+        DirectQuery { problem, assumptions: &[], boundaries: &[], tracked: &[] }
     }
 
     /// The problem with the assumptions as its last assertions.
@@ -38,7 +38,7 @@ impl<'a> Inquiry<'a> {
 
     /// A refutation of the assertions as they stand is a proof of one step, on the word of the
     /// solver that answered `session` last.
-    pub(super) fn refuted(&self, session: &Session) -> Answer {
+    pub(super) fn refuted(&self, session: &SolverSession) -> Answer {
         let count = self.problem.assertions.len() + self.assumptions.len();
         let proof = Proof::in_one_step(&self.problem.pool, 0..count);
         let reason = format!("the assertions are refuted as they stand, {}", session.on_its_word());
@@ -77,9 +77,9 @@ struct Level {
     content: Content,
 }
 
-/// A solver that holds exactly the assertions of the last inquiry.
-pub(super) struct Mirror<'p> {
-    pub session: Session<'p>,
+/// A solver that holds exactly the assertions of the last query.
+pub(super) struct AssertionStack<'p> {
+    pub session: SolverSession<'p>,
     pub content: Content,
     held: Vec<Held>,
     levels: Vec<Level>,
@@ -88,16 +88,16 @@ pub(super) struct Mirror<'p> {
     selectors: Map<Term, Term>,
 }
 
-impl<'p> Mirror<'p> {
-    pub fn new(session: Session<'p>) -> Self {
+impl<'p> AssertionStack<'p> {
+    pub fn new(session: SolverSession<'p>) -> Self {
         let (content, held, levels, seen, selectors) = Default::default();
-        Mirror { session, content, held, levels, seen, selectors }
+        AssertionStack { session, content, held, levels, seen, selectors }
     }
 
     /// Brings the solver up to date, and returns the literals to assume: one for each tracked
     /// assertion, and then one for each assumption. `None` if the problem is over other terms.
-    pub fn reflect(&mut self, inquiry: Inquiry) -> Option<Vec<Term>> {
-        let Inquiry { problem, assumptions, boundaries, tracked } = inquiry;
+    pub fn synchronise(&mut self, query: DirectQuery) -> Option<Vec<Term>> {
+        let DirectQuery { problem, assumptions, boundaries, tracked } = query;
         if !Arc::ptr_eq(&problem.pool, self.session.pool()) {
             return None;
         }
@@ -183,39 +183,41 @@ impl<'p> Mirror<'p> {
 }
 
 /// Refutes problems as they stand, and keeps all but the last assertion of each for the next.
-pub struct Refuter<'p>(Mirror<'p>);
+pub struct Refuter<'p>(AssertionStack<'p>);
 
 /// What came of an attempt at a refutation.
-pub enum Attempt {
+pub enum QuickRefutation {
     Refuted(Answer),
     /// The solver suggests that there is a model. That is no verdict.
-    Doubted,
+    MayBeSatisfiable,
     Undecided,
 }
 
 impl<'p> Refuter<'p> {
     /// A problem that takes longer than `limit` is undecided.
     pub fn new(pool: &'p Arc<Pool>, limit: Duration, context: &Context) -> Self {
-        Refuter(Mirror::new(Session::new(pool, context).with_time_limit(limit)))
+        Refuter(AssertionStack::new(SolverSession::new(pool, context).with_time_limit(limit)))
     }
 
-    pub fn refute(&mut self, problem: &Problem) -> Run<Attempt> {
+    pub fn refute(&mut self, problem: &Problem) -> Run<QuickRefutation> {
         let Some(last) = problem.assertions.last().filter(|_| problem.bound().is_none()) else {
-            return Ok(Attempt::Undecided);
+            return Ok(QuickRefutation::Undecided);
         };
         let boundaries = &[problem.assertions.len() - 1];
-        let (inquiry, denial) =
-            (Inquiry { boundaries, ..Inquiry::of(problem) }, problem.pool.not(last.formula));
-        if self.0.reflect(inquiry).is_none() || self.0.content.is_foreign {
-            return Ok(Attempt::Undecided);
+        let (query, denial) = (
+            DirectQuery { boundaries, ..DirectQuery::of(problem) },
+            problem.pool.not(last.formula),
+        );
+        if self.0.synchronise(query).is_none() || self.0.content.is_foreign {
+            return Ok(QuickRefutation::Undecided);
         }
         if problem.formulas().any(|formula| formula == denial) {
-            return Ok(Attempt::Refuted(inquiry.refuted(&self.0.session)));
+            return Ok(QuickRefutation::Refuted(query.refuted(&self.0.session)));
         }
         Ok(match self.0.session.check()? {
-            Outcome::Unsat => Attempt::Refuted(inquiry.refuted(&self.0.session)),
-            Outcome::Sat => Attempt::Doubted,
-            Outcome::Unknown => Attempt::Undecided,
+            Outcome::Unsat => QuickRefutation::Refuted(query.refuted(&self.0.session)),
+            Outcome::Sat => QuickRefutation::MayBeSatisfiable,
+            Outcome::Unknown => QuickRefutation::Undecided,
         })
     }
 }

@@ -3,5 +3,5 @@
 mod consult;
 mod live;
 
-pub use consult::{Consultant, refute_horn_clauses};
-pub use live::{Attempt, Inquiry, Refuter};
+pub use consult::{DirectSolver, refute_horn_clauses};
+pub use live::{DirectQuery, QuickRefutation, Refuter};

@@ -7,7 +7,7 @@
 //!
 //! The same rule reaches into everything that binds a variable. A closure is an `exists` over the
 //! points of a path. A cardinality overflows if an overflow leaves open whether an element counts.
-//! The variables that range over the cells of an assignment excuse nothing.
+//! The variables that range over the cells of an assignment reason_unknown nothing.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -214,7 +214,7 @@ impl Restrictor<'_> {
             self.holds_under(Op::Exists, variables, claim)
         } else {
             let is_unrefuted = pool.not(self.holds_under(Op::Forall, variables, denial));
-            // An overflow over these variables and inner ones would excuse both the claim and its
+            // An overflow over these variables and inner ones would reason_unknown both the claim and its
             // denial. The claim prevails, so that a closure and its negation never both hold.
             let has_binder = pool.contains(body, |part| pool.op(part).is_binder());
             let claim = if has_binder { claim } else { Term::FALSE };

@@ -8,7 +8,7 @@
 
 use itertools::Itertools;
 
-use super::constraint::{self, Derivation, Printed, weakest_grounds};
+use super::constraint::{self, DerivedConstraint, Printed, weakest_grounds};
 use super::notation::Notation;
 use super::region::{Region, Shortfall, Space, constrained};
 use crate::backend::budget::Limit;
@@ -49,7 +49,7 @@ pub fn derive(
     parameters: &[Symbol],
     notation: Notation,
     context: &Context,
-) -> Result<Derivation, Error> {
+) -> Result<DerivedConstraint, Error> {
     let (pool, space) = (&background.pool, Space::of(std::slice::from_ref(background), parameters));
     let is_array =
         |&symbol: &Symbol| matches!(pool.kind(pool.symbol(symbol).result), SortKind::Array(..));
@@ -87,7 +87,9 @@ pub fn derive(
 }
 
 /// Tells the reasons why one attempt has no result from the failures that end all.
-fn attempt(result: Result<Derivation, Error>) -> Result<Result<Derivation, String>, Error> {
+fn attempt(
+    result: Result<DerivedConstraint, Error>,
+) -> Result<Result<DerivedConstraint, String>, Error> {
     match result {
         Err(Error::Undecided(why)) => Ok(Err(why)),
         Err(Error::Stopped(limit)) if limit != Limit::Cancelled => Ok(Err(limit.to_string())),
@@ -97,7 +99,7 @@ fn attempt(result: Result<Derivation, Error>) -> Result<Result<Derivation, Strin
 
 impl Alternation<'_> {
     /// Alternates, with the values of `guess` excluded from the start.
-    fn run(&mut self, guess: Term, context: &Context) -> Result<Derivation, Error> {
+    fn run(&mut self, guess: Term, context: &Context) -> Result<DerivedConstraint, Error> {
         let (background, pool) = (self.background, &self.background.pool);
         let mut lengths = vec![];
         while lengths.len() < GENERALISED_MODELS
@@ -157,10 +159,10 @@ impl Alternation<'_> {
         Printed { text, constraint, checked }: Printed,
         strengthening: Strengthening,
         context: &Context,
-    ) -> Result<Derivation, Error> {
+    ) -> Result<DerivedConstraint, Error> {
         let (evidence, replay) =
             weakest_grounds(strengthening.obligations.iter().map(|one| &one.answer));
-        Ok(Derivation {
+        Ok(DerivedConstraint {
             constraint,
             text,
             checked,
@@ -179,7 +181,7 @@ impl Alternation<'_> {
     }
 
     /// The constraint under which the given invariants are inductive with those that were proved.
-    fn by_induction(&self, context: &Context) -> Result<Derivation, Error> {
+    fn by_induction(&self, context: &Context) -> Result<DerivedConstraint, Error> {
         let Alternation { background, system, space, .. } = self;
         let (mut stronger, mut invariants) = (System::clone(system), vec![]);
         for text in &self.proved {
@@ -197,7 +199,7 @@ impl Alternation<'_> {
         )?;
         let strengthening =
             Strengthening { pool: background.pool.clone(), invariants, obligations: vec![] };
-        Ok(Derivation {
+        Ok(DerivedConstraint {
             shortfall: self.shortfall(derived.checked, context)?,
             strengthening,
             ..derived

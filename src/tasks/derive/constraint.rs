@@ -13,7 +13,7 @@ use super::{arrays, cover};
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict, check_elimination};
 use crate::logic::{Elimination, Problem, Symbol, System, Term};
 use crate::tasks::error::{Error, refuse};
@@ -22,7 +22,7 @@ use crate::tasks::verify;
 
 /// A constraint under which the kernel has found no counterexample.
 #[derive(Clone, Debug)]
-pub struct Derivation {
+pub struct DerivedConstraint {
     pub constraint: Term,
     /// The constraint as it was read back.
     pub text: String,
@@ -56,7 +56,7 @@ pub fn for_system(
     parameters: &[Symbol],
     notation: Notation,
     context: &Context,
-) -> Result<Derivation, Error> {
+) -> Result<DerivedConstraint, Error> {
     let problems = verify::all_obligations(background, system, &context.budget)?;
     let derived = derive(&problems, parameters, notation, context)?;
     if derived.checked != Term::FALSE {
@@ -72,7 +72,7 @@ pub fn derive(
     parameters: &[Symbol],
     notation: Notation,
     context: &Context,
-) -> Result<Derivation, Error> {
+) -> Result<DerivedConstraint, Error> {
     let (pool, functions) = (&problems[0].pool, arrays::Functions::for_arrays(problems));
     let parameters = parameters.iter().map(|&symbol| functions.replacing(symbol)).collect_vec();
     let flatten =
@@ -104,7 +104,7 @@ pub fn derive(
     }
     let (Printed { text, constraint, checked }, strengthening) =
         (printed, Strengthening::default());
-    Ok(Derivation {
+    Ok(DerivedConstraint {
         constraint,
         text,
         checked,
@@ -123,9 +123,10 @@ pub fn expect_values(problem: &Problem, space: &Space, context: &Context) -> Res
     }
 }
 
-fn assuming<'p>(problem: &'p Problem, space: &Space, context: &Context) -> Session<'p> {
+fn assuming<'p>(problem: &'p Problem, space: &Space, context: &Context) -> SolverSession<'p> {
     let limit = context.budget.time_for(Slice::Long);
-    let mut session = Session::new(&problem.pool, context).for_polynomials().with_time_limit(limit);
+    let mut session =
+        SolverSession::new(&problem.pool, context).for_polynomials().with_time_limit(limit);
     session.assert(space.domain(&problem.pool));
     session
 }

@@ -10,14 +10,14 @@ use num_traits::One;
 
 use crate::backend::context::Run;
 use crate::backend::shrink::shrink;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
 
 /// Clauses of a derived constraint, beyond which it is left unshortened.
 const CONSTRAINT_CLAUSES: usize = 64;
 
 /// Clauses that are equivalent to the negation of `region`, given what `session` assumes.
-pub fn clauses(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Vec<Term>>> {
+pub fn clauses(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Vec<Term>>> {
     // A piece that the others cover would bring its boundaries for nothing.
     let pieces =
         pool.disjuncts(region).into_iter().sorted_by_key(|&piece| Reverse(pool.size(piece)));
@@ -65,7 +65,7 @@ enum Sample {
     Unknown,
 }
 
-fn sample(pool: &Pool, session: &mut Session, region: Term, atoms: &[Term]) -> Run<Sample> {
+fn sample(pool: &Pool, session: &mut SolverSession, region: Term, atoms: &[Term]) -> Run<Sample> {
     let sign = |(&atom, truth): (&Term, Term)| {
         if truth == Term::TRUE { atom } else { pool.complement(atom) }
     };
@@ -85,7 +85,7 @@ fn sample(pool: &Pool, session: &mut Session, region: Term, atoms: &[Term]) -> R
 }
 
 /// The atoms of `region`, with both inequalities for each factor of a polynomial.
-fn atoms(pool: &Pool, session: &mut Session, region: Term) -> Run<Vec<Term>> {
+fn atoms(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Term>> {
     let mut atoms = Set::default();
     for leaf in pool.atoms(region) {
         let Some(Comparison { polynomial, .. }) = Comparison::of(pool, leaf) else {
@@ -123,7 +123,7 @@ fn halves(pool: &Pool, literal: Term) -> Vec<Term> {
 }
 
 /// The negation of a cube, with halves joined again, and equations where the assumptions allow.
-fn clause(pool: &Pool, session: &mut Session, cube: &[Term]) -> Run<Vec<Term>> {
+fn clause(pool: &Pool, session: &mut SolverSession, cube: &[Term]) -> Run<Vec<Term>> {
     let mut literals: Set<Term> =
         cube.iter().rev().map(|&literal| pool.complement(literal)).collect();
     for literal in literals.clone() {

@@ -67,7 +67,7 @@ fn by_values(pool: &Pool, formula: Term, variable: Term) -> Option<Term> {
 mod tests {
     use super::*;
     use crate::backend::context::Context;
-    use crate::backend::solver::{Session, installed_for_tests};
+    use crate::backend::solver::{SolverSession, installed_for_tests};
     use crate::text::read::{self, Format, Source};
 
     #[test]
@@ -75,7 +75,7 @@ mod tests {
         let declarations = Source::new("", "const a, b, c: Real  const k: Int");
         let problem = read::problems(&declarations, Format::Lore).unwrap().remove(0);
         let context = Context { solvers: installed_for_tests(), ..Context::default() };
-        let (pool, mut solver) = (&problem.pool, Session::new(&problem.pool, &context));
+        let (pool, mut solver) = (&problem.pool, SolverSession::new(&problem.pool, &context));
         for (text, is_confined) in [
             ("forall i: Int. (if i = 1 then a else if i > 3 then b else c) > 0", true),
             ("exists i: Int. 2*i > 3 and 3*i < 8 and a < i", true),

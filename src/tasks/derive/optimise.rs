@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::constraint::Derivation;
+use super::constraint::DerivedConstraint;
 use super::projection::Obstacle;
 use super::region::{Region, Space};
 use crate::backend::context::{Context, Run};
 use crate::backend::optimum::supremum;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::logic::{Features, Optimum, Origin, Pool, Term};
 use crate::tasks::error::Error;
 use crate::text::write::Control;
@@ -24,7 +24,7 @@ pub enum Direction {
 /// The safe region must not be empty.
 pub fn optimise(
     pool: &Arc<Pool>,
-    derivation: &Derivation,
+    derivation: &DerivedConstraint,
     objective: Term,
     direction: Direction,
     context: &Context,
@@ -39,7 +39,7 @@ pub fn optimise(
     }
     let gaps = pool.subterms([objective]).into_iter().map(|term| pool.is_unspecified(term));
     let is_defined = pool.implies(region, pool.not(pool.or(gaps)));
-    if !Session::new(pool, context).for_polynomials().proves(is_defined)? {
+    if !SolverSession::new(pool, context).for_polynomials().proves(is_defined)? {
         return Err(no_optimum("the objective may divide by zero"));
     }
     let (region, objective) = match Features::of(pool, [region, objective]).nonlinear {
@@ -62,7 +62,7 @@ fn range(pool: &Arc<Pool>, region: Term, objective: Term, context: &Context) -> 
         Err(Obstacle::Stop(stop)) => return Err(stop),
         _ => return Ok((region, objective)),
     };
-    let mut session = Session::new(pool, context).for_polynomials();
+    let mut session = SolverSession::new(pool, context).for_polynomials();
     let is_all = session.proves(pool.implies(formula, values))?;
     Ok(if is_all { (values, value) } else { (region, objective) })
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
-use super::constraint::Derivation;
+use super::constraint::DerivedConstraint;
 use crate::logic::{
     Comparison, Domains, Model, Number, Polynomial, Pool, Sort, Term, integer, simplify,
 };
@@ -63,7 +63,7 @@ impl Axis {
 }
 
 /// The constraint and the assumptions may mention no other symbols than the two parameters.
-pub fn plot(pool: &Arc<Pool>, derivation: &Derivation, parameters: [Term; 2]) -> String {
+pub fn plot(pool: &Arc<Pool>, derivation: &DerivedConstraint, parameters: [Term; 2]) -> String {
     let variables = pool.variables_for(&pool.sorts_of(&parameters));
     let open = |formula: Term| {
         pool.replace(formula, parameters.into_iter().zip(variables.iter().copied()))
@@ -110,7 +110,7 @@ pub fn plot(pool: &Arc<Pool>, derivation: &Derivation, parameters: [Term; 2]) ->
 }
 
 /// A round number that is at least twice as far out as a boundary in the middle of the `other` axis.
-fn reach(pool: &Pool, derivation: &Derivation, parameter: Term, other: &Axis) -> Number {
+fn reach(pool: &Pool, derivation: &DerivedConstraint, parameter: Term, other: &Axis) -> Number {
     let middle = &other.high / integer(2);
     let formula = simplify(pool, pool.and([derivation.assumptions, derivation.checked]));
     let comparisons = pool.atoms(formula).into_iter().filter_map(|atom| Comparison::of(pool, atom));

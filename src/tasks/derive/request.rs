@@ -5,7 +5,7 @@ use std::slice::from_ref;
 use itertools::Itertools;
 
 use super::alternation;
-use super::constraint::{self, Derivation};
+use super::constraint::{self, DerivedConstraint};
 use super::notation::Notation;
 use super::optimise::{Direction, optimise};
 use super::plot::plot;
@@ -67,7 +67,7 @@ impl Derive {
 /// The constraint, and what else was asked for.
 #[derive(Clone, Debug)]
 pub struct Derived {
-    pub derivation: Derivation,
+    pub derivation: DerivedConstraint,
     pub optimum: Option<Optimum<Term>>,
     /// An SVG picture.
     pub plot: Option<String>,
@@ -129,10 +129,10 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     })
 }
 
-fn rate(result: &Result<Derivation, Error>) -> Quality {
+fn rate(result: &Result<DerivedConstraint, Error>) -> Quality {
     match result {
-        Ok(Derivation { shortfall: None, .. }) => Quality::Final,
-        Ok(Derivation { constraint: Term::FALSE, .. }) | Err(Error::Undecided(_)) => {
+        Ok(DerivedConstraint { shortfall: None, .. }) => Quality::Final,
+        Ok(DerivedConstraint { constraint: Term::FALSE, .. }) | Err(Error::Undecided(_)) => {
             Quality::Nothing
         }
         _ => Quality::of(result),
@@ -144,7 +144,7 @@ fn find(
     parameters: &[Symbol],
     request: &Derive,
     context: &Context,
-) -> Result<Derivation, Error> {
+) -> Result<DerivedConstraint, Error> {
     let notation = request.notation;
     let mut derivation = match (&problem.system, request.wants_inference) {
         (None, true) => {

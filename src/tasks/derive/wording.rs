@@ -7,7 +7,7 @@ use num_traits::{One, Signed};
 
 use super::expression::{Sum, length};
 use crate::backend::context::Run;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::logic::{Comparison, Number, Op, Polynomial, Pool, Relation, Sort, Term};
 
 /// Whether a comparison may be solved for a parameter whose coefficient is no number.
@@ -20,7 +20,7 @@ pub enum Division {
 /// `session` holds the assumptions.
 pub fn clause(
     pool: &Pool,
-    session: &mut Session,
+    session: &mut SolverSession,
     literals: &[Term],
     division: Division,
 ) -> Run<Term> {
@@ -96,7 +96,7 @@ impl Wording<'_> {
     }
 
     /// The same with a coefficient whose sign the assumptions settle.
-    fn divided(&self, subject: Term, session: &mut Session) -> Run<Option<Term>> {
+    fn divided(&self, subject: Term, session: &mut SolverSession) -> Run<Option<Term>> {
         let pool = self.pool;
         let Some((factor, rest)) = self.polynomial.split(subject) else { return Ok(None) };
         if self.polynomial.terms().count() <= 2 || factor.as_constant().is_some() {

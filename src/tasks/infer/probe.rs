@@ -8,7 +8,7 @@ use super::states::{Layout, Signature, State, Value};
 use super::vocabulary::Harvest;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{Map, Op, Set, Sort, Term};
 use crate::tasks::machine::{Grounder, Integers, Machine, Sizes, Step};
 
@@ -31,7 +31,7 @@ pub struct Probe<'m> {
     step: &'m Step,
     sizes: Sizes,
     grounder: Grounder<'m>,
-    session: Session<'m>,
+    session: SolverSession<'m>,
     switches: Map<usize, Term>,
     /// The integers that variables take, and those at which a state is read besides.
     points: Vec<Term>,
@@ -54,7 +54,7 @@ impl<'m> Probe<'m> {
         grounder.set_points(&points, spares)?;
         let limit = context.budget.time_for(Slice::Long);
         let mut session =
-            Session::new(pool, context).with_cores().unrivalled().with_time_limit(limit);
+            SolverSession::new(pool, context).with_cores().unrivalled().with_time_limit(limit);
         for &fact in machine.axioms.iter().chain(&step.constraints) {
             session.assert(grounder.formula(fact)?);
         }
@@ -168,7 +168,7 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
 struct Reader<'a, 'm> {
     signature: &'m Signature,
     grounder: &'a mut Grounder<'m>,
-    session: &'a mut Session<'m>,
+    session: &'a mut SolverSession<'m>,
 }
 
 impl Reader<'_, '_> {

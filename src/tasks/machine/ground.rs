@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::sizes::Sizes;
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::Run;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::logic::{IntRange, Map, Op, Origin, Pool, Set, Sort, Symbol, Term};
 
 /// How quantifiers over the integers are made finite.
@@ -129,7 +129,11 @@ impl<'p> Grounder<'p> {
     }
 
     /// After `Sat`: the value of each closed term, unless the solver has no exact one.
-    pub fn values(&mut self, session: &mut Session, terms: &[Term]) -> Run<Vec<Option<Term>>> {
+    pub fn values(
+        &mut self,
+        session: &mut SolverSession,
+        terms: &[Term],
+    ) -> Run<Vec<Option<Term>>> {
         let grounds: Vec<Ground> = terms.iter().map(|&term| self.term(term)).try_collect()?;
         let asked = grounds.iter().flat_map(|ground| match ground {
             Ground::Plain(term) => std::slice::from_ref(term),

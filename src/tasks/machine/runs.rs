@@ -8,7 +8,7 @@ use super::ground::{Grounder, Integers};
 use super::program::Machine;
 use super::sizes::Sizes;
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{IntRange, Map, Op, Origin, Sort, Symbol, Table, Term};
 
 /// How small an instance is.
@@ -42,7 +42,7 @@ pub struct Runs<'m> {
     machine: &'m Machine,
     instance: Instance,
     grounder: Grounder<'m>,
-    session: Session<'m>,
+    session: SolverSession<'m>,
     layers: Vec<Layer>,
     /// No run with fewer transitions breaks a goal.
     pub depth: usize,
@@ -69,7 +69,7 @@ impl<'m> Runs<'m> {
         Runs {
             machine,
             grounder: Grounder::new(pool, instance.sizes.clone(), integers, &context.budget),
-            session: Session::new(pool, context).unrivalled(),
+            session: SolverSession::new(pool, context).unrivalled(),
             instance,
             layers: vec![],
             depth: 0,

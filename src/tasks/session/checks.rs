@@ -7,11 +7,11 @@ use super::conversation::{Conversation, Last, Persona, Source};
 use super::reply::Refused;
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
-use crate::backend::race::Latecomer;
+use crate::backend::race::DelayedRival;
 use crate::backend::slice::{Slice, USUAL_TIME_LIMIT};
 use crate::backend::solver::{Outcome, Solver, SolverError};
 use crate::engines::portfolio::{Direct, Engine, Settings};
-use crate::kernel::{Answer, Consultant, Demands, Inquiry, Verdict};
+use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{HornClause, InstanceLimit, Problem, Question, Term};
 use crate::tasks::check;
 use crate::text::read::smtlib::options::reinterpreting_option;
@@ -25,7 +25,7 @@ struct Finding {
     engine: Engine,
     source: Source,
     /// Why the live solver gave up, as it says itself.
-    excuse: Option<String>,
+    reason_unknown: Option<String>,
 }
 
 type Attempt = Result<Finding, SolverError>;
@@ -173,12 +173,12 @@ impl Conversation {
             .then(|| self.rival(&problem, assumptions, context));
         let finding = self.live.with_dependent_mut(|_, solver| {
             solver.set_options(self.options.clone());
-            let inquiry = Inquiry { problem: &problem, assumptions, boundaries, tracked };
+            let query = DirectQuery { problem: &problem, assumptions, boundaries, tracked };
             match rival {
                 Some(rival) => {
-                    combine(consult(solver, inquiry, demands, &rival.context), &rival, patience)
+                    combine(consult(solver, query, demands, &rival.context), &rival, patience)
                 }
-                None => consult(solver, inquiry, demands, context),
+                None => consult(solver, query, demands, context),
             }
         });
         self.script.problem = Arc::unwrap_or_clone(problem);
@@ -191,14 +191,14 @@ impl Conversation {
         problem: &Arc<Problem>,
         assumptions: &[Term],
         context: &Context,
-    ) -> Latecomer<Attempt> {
+    ) -> DelayedRival<Attempt> {
         let (problem, assumptions) = (problem.clone(), assumptions.to_vec());
         let settings = Settings { direct: Direct::Elsewhere, ..self.settings.clone() };
         let head_start = match self.engines_lead {
             true => Duration::ZERO,
             false => context.budget.time_for(Slice::Wait),
         };
-        Latecomer::after(head_start, context, move |context| {
+        DelayedRival::after(head_start, context, move |context| {
             let finding = engines(whole(&problem, &assumptions).fork(), &settings, context)?;
             if finding.is_answer() {
                 context.budget.cancel();
@@ -225,10 +225,10 @@ impl Conversation {
     }
 
     fn record(&mut self, finding: Finding, assumptions: &[Term]) -> Verdict {
-        let Finding { answer, engine, source, excuse } = finding;
+        let Finding { answer, engine, source, reason_unknown } = finding;
         let verdict = answer.verdict();
         self.engines_lead = verdict != Verdict::Unknown && engine != Engine::Direct;
-        self.reason_unknown = match (excuse, answer.limit) {
+        self.reason_unknown = match (reason_unknown, answer.limit) {
             _ if verdict != Verdict::Unknown => String::new(),
             (Some(words), _) if words.contains("incomplete") || is_exhausted(&words) => words,
             (None, Some(limit)) => words_for(limit),
@@ -261,7 +261,7 @@ fn is_exhausted(words: &str) -> bool {
 }
 
 pub(super) fn whole(problem: &Problem, assumptions: &[Term]) -> Problem {
-    Inquiry { assumptions, ..Inquiry::of(problem) }.whole()
+    DirectQuery { assumptions, ..DirectQuery::of(problem) }.whole()
 }
 
 fn engines(problem: Problem, settings: &Settings, context: &Context) -> Attempt {
@@ -270,19 +270,19 @@ fn engines(problem: Problem, settings: &Settings, context: &Context) -> Attempt 
         answer: answer.unbounded(),
         engine,
         source: Source::Problem(problem.into()),
-        excuse: None,
+        reason_unknown: None,
     })
 }
 
 fn consult(
-    solver: &mut Consultant,
-    inquiry: Inquiry,
+    solver: &mut DirectSolver,
+    query: DirectQuery,
     demands: Demands,
     context: &Context,
 ) -> Attempt {
-    let answer = Answer::from_run(solver.consult(inquiry, demands, context))?;
+    let answer = Answer::from_run(solver.consult(query, demands, context))?;
     let outcome = solver.outcome.filter(|_| answer.limit.is_none());
-    let excuse = match outcome.filter(|_| answer.verdict() == Verdict::Unknown) {
+    let reason_unknown = match outcome.filter(|_| answer.verdict() == Verdict::Unknown) {
         Some(Outcome::Unknown) => {
             let words = solver.inspect(context, |solver| solver.info(":reason-unknown"));
             Some(words.ok().flatten().unwrap_or_default())
@@ -291,29 +291,29 @@ fn consult(
     };
     let source = match outcome {
         Some(_) => Source::Solver,
-        None => Source::Problem(inquiry.whole().into()),
+        None => Source::Problem(query.whole().into()),
     };
-    Ok(Finding { answer, engine: Engine::Direct, source, excuse })
+    Ok(Finding { answer, engine: Engine::Direct, source, reason_unknown })
 }
 
 /// The solver's answer or else the rival's, which gets `patience` once the solver has given up.
-fn combine(own: Attempt, rival: &Latecomer<Attempt>, patience: Duration) -> Attempt {
+fn combine(own: Attempt, rival: &DelayedRival<Attempt>, patience: Duration) -> Attempt {
     let patience = match &own {
         Ok(finding) if finding.is_answer() => return own,
-        Ok(Finding { excuse: Some(words), .. }) if is_exhausted(words) => return own,
-        Ok(Finding { excuse: Some(_), .. }) => patience,
+        Ok(Finding { reason_unknown: Some(words), .. }) if is_exhausted(words) => return own,
+        Ok(Finding { reason_unknown: Some(_), .. }) => patience,
         _ => Duration::MAX,
     };
     match (rival.wait(patience), own) {
         (Some(Ok(theirs)), _) if theirs.is_answer() => Ok(theirs),
         (Some(Ok(Finding { mut answer, .. })), Ok(own)) => {
             answer.limit = own.answer.limit.or(answer.limit);
-            if own.excuse.as_deref() == Some("") {
+            if own.reason_unknown.as_deref() == Some("") {
                 answer.reason = format!("{}; {}", own.answer.reason, answer.reason);
             }
             Ok(Finding { answer, ..own })
         }
-        (Some(Err(error)), Ok(Finding { excuse: None, .. })) => Err(error),
+        (Some(Err(error)), Ok(Finding { reason_unknown: None, .. })) => Err(error),
         (_, own) => own,
     }
 }

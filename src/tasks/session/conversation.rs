@@ -8,7 +8,7 @@ use super::options::{Channel, Preferences};
 use super::reply::{Refusal, Refused};
 use crate::backend::context::Context;
 use crate::engines::portfolio::{Engine, Settings};
-use crate::kernel::{Answer, Consultant, Inquiry, Verdict};
+use crate::kernel::{Answer, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{Model, Pool, Problem, Set, SolverOptions, Term};
 use crate::text::read::smtlib::Script;
 
@@ -17,7 +17,7 @@ self_cell::self_cell!(
     pub(super) struct LiveSolver {
         owner: Arc<Pool>,
         #[not_covariant]
-        dependent: Consultant,
+        dependent: DirectSolver,
     }
 );
 
@@ -156,8 +156,9 @@ impl Conversation {
     /// The answer to the last check, the engine that gave it, and the problem that it is about.
     pub fn last_answer(&self) -> Option<(Answer, Engine, Problem)> {
         let last = self.last.as_ref()?;
-        let inquiry = Inquiry { assumptions: &last.assumptions, ..Inquiry::of(self.problem()) };
-        Some((last.answer.clone(), last.engine, inquiry.whole()))
+        let query =
+            DirectQuery { assumptions: &last.assumptions, ..DirectQuery::of(self.problem()) };
+        Some((last.answer.clone(), last.engine, query.whole()))
     }
 
     /// Where replies go, and where remarks do.
@@ -174,7 +175,7 @@ impl Conversation {
         Context { budget, ..self.context.clone() }
     }
 
-    pub(super) fn solver<T>(&mut self, ask: impl FnOnce(&mut Consultant) -> T) -> T {
+    pub(super) fn solver<T>(&mut self, ask: impl FnOnce(&mut DirectSolver) -> T) -> T {
         self.live.with_dependent_mut(|_, solver| ask(solver))
     }
 
@@ -194,5 +195,5 @@ fn empty_script() -> Script {
 }
 
 fn live_solver(script: &Script, context: &Context) -> LiveSolver {
-    LiveSolver::new(script.problem.pool.clone(), |pool| Consultant::guided(pool, context))
+    LiveSolver::new(script.problem.pool.clone(), |pool| DirectSolver::guided(pool, context))
 }

@@ -13,7 +13,7 @@ use super::reply::Refused;
 use crate::backend::context::Context;
 use crate::backend::optimum::supremum;
 use crate::backend::slice::Slice;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::backend::solver::trust::Tactic;
 use crate::kernel::Verdict;
 use crate::logic::{Features, Map, Number, Op, Optimum, Pool, Sort, Term, integer, recurse};
@@ -129,7 +129,7 @@ impl Conversation {
         }
         let hint = context.attempt(Slice::Most, |context| {
             if !features.quantifiers && !features.nonlinear {
-                let mut session = Session::new(pool, context);
+                let mut session = SolverSession::new(pool, context);
                 session.assert(region);
                 return session.maximum(objective);
             }

@@ -6,7 +6,7 @@ use super::checks::whole;
 use super::conversation::{Conversation, Last, Source};
 use super::reply::{Refusal, Refused};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::portfolio::{Direct, Settings};
 use crate::kernel::{Checker, Demands, Truth, Verdict};
 use crate::logic::{
@@ -183,7 +183,7 @@ fn value_in(
         });
     }
 
-    let mut session = Session::new(&pool, context).with_domains(model.domains.clone());
+    let mut session = SolverSession::new(&pool, context).with_domains(model.domains.clone());
     let result = pool.fresh_constant("value", pool.sort(term));
     session.assert_all(settled.iter().copied().chain([pool.eq(result, residue)]));
     // The assertions may fix what a theory leaves open, such as `seq.nth` out of range.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::confirm;
 use super::outcome::{Functions, Infeasibility};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{
     Bound, Definition, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Target, Term,
     nnf, simplify,
@@ -28,10 +28,11 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
         pool.replace(specification, calls.iter().copied().zip(outputs.iter().copied())),
     );
     let matrix = nnf(pool, pool.lift_conditions(specification, &|_, _| true), |_| false);
-    let (mut uncovered, mut solver) = (Session::new(pool, context), Session::new(pool, context));
-    uncovered.foresee(inputs.iter().copied());
+    let (mut uncovered, mut solver) =
+        (SolverSession::new(pool, context), SolverSession::new(pool, context));
+    uncovered.widen_logic(inputs.iter().copied());
     solver.assert(matrix);
-    solver.foresee(outputs.iter().copied());
+    solver.widen_logic(outputs.iter().copied());
     let mut cases: Vec<(Term, Vec<Term>)> = vec![];
     while cases.len() < SYNTHESIS_CASES {
         match uncovered.check()? {

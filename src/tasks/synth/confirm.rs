@@ -2,7 +2,7 @@
 
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
-use crate::kernel::{Answer, Consultant, Demands, Inquiry, Verdict};
+use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{Map, Problem, Role, Scopes, Symbol, Target, Term};
 use crate::text::read::smtlib::{Extension, Reader};
 use crate::text::read::{Binding, sexpr};
@@ -59,8 +59,8 @@ fn read_back(problem: &Problem, definitions: &[String]) -> Option<Map<Symbol, Te
 fn consult(problem: &Problem, formula: Term, context: &Context) -> Run<Answer> {
     let mut question = Problem { assertions: vec![], scopes: Scopes::default(), ..problem.clone() };
     question.assert(formula, "the specification", Role::Goal);
-    Consultant::new(&question.pool, context).consult(
-        Inquiry::of(&question),
+    DirectSolver::new(&question.pool, context).consult(
+        DirectQuery::of(&question),
         Demands::default(),
         context,
     )

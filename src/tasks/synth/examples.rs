@@ -11,7 +11,7 @@ use super::specification::{carriers, universal_symbols, violation};
 use super::tree::{Builder, Node};
 use super::verifier::{Correctness, Verifier};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{
     Definition, Interpretation, Map, Model, Nonterminal, Op, Pool, Problem, Set, Sort, SortKind,
     Term, Visit, integer, pointwise, simplify,
@@ -45,9 +45,9 @@ impl<'p> Examples<'p> {
             return Ok(Level::Undecided("an array over a declared sort is used as a whole".into()));
         };
         let unknowns = trees.iter().flat_map(Node::unknowns).collect_vec();
-        let mut proposer = Session::new(pool, self.context).with_domains(carriers(problem));
+        let mut proposer = SolverSession::new(pool, self.context).with_domains(carriers(problem));
         proposer.assert_all(builder.constraints);
-        proposer.foresee(unknowns.iter().copied());
+        proposer.widen_logic(unknowns.iter().copied());
         let (mut told, numbered) = (0, Model::new(pool, carriers(problem)));
         let mut proposed = Set::default();
         loop {

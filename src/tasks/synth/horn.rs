@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::outcome::{Functions, Infeasibility};
 use super::specification::productions;
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::Verdict;
 use crate::logic::{HornClause, Model, Problem, Role, Set, Sort, Symbol, Target, Term, simplify};
@@ -60,6 +60,6 @@ fn body(problem: &Problem, target: &Target, model: &Model, context: &Context) ->
     let constants = sorts.map(|sort| pool.fresh_constant("x", sort)).collect_vec();
     let body = simplify(pool, pool.instantiate(pool.import(&model.pool, function), &constants));
     let parameters = constants.into_iter().zip(target.parameters.iter().copied());
-    let plain = Session::new(pool, context).eliminate(body)?;
+    let plain = SolverSession::new(pool, context).eliminate(body)?;
     Ok(plain.map(|body| pool.replace(simplify(pool, body), parameters)))
 }

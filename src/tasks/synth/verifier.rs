@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::program::Program;
 use super::specification::{carriers, sees_sizes, violation};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{Definition, Domains, Model, Problem};
 
 /// Whether programs meet the specification, by a solver. The kernel checks them again.
@@ -19,13 +19,16 @@ pub enum Correctness {
 /// A live solver that tries one candidate after another.
 pub struct Verifier<'p> {
     problem: &'p Problem,
-    session: Session<'p>,
+    session: SolverSession<'p>,
 }
 
 impl<'p> Verifier<'p> {
     pub fn new(problem: &'p Problem, context: &Context) -> Self {
         let domains = if sees_sizes(problem) { Domains::default() } else { carriers(problem) };
-        Verifier { problem, session: Session::new(&problem.pool, context).with_domains(domains) }
+        Verifier {
+            problem,
+            session: SolverSession::new(&problem.pool, context).with_domains(domains),
+        }
     }
 
     pub fn check(&mut self, programs: &[Program]) -> Run<Correctness> {

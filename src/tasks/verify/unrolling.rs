@@ -7,7 +7,7 @@ use super::trace::{Column, Trace};
 use super::verifier::Verifier;
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
-use crate::kernel::{Execution, Finding, check_run};
+use crate::kernel::{Execution, Rejection, check_run};
 use crate::logic::{Assertion, Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 /// A run under construction.
@@ -59,8 +59,8 @@ impl<'v> Unrolling<'v> {
         let execution = Execution { states: &self.states, steps, violated };
         Ok(match check_run(background, system, &execution, model, context)? {
             None => Ok(self.trace(model, &execution)),
-            Some(Finding::Undecided(why)) => Err(format!("a trace could not be replayed: {why}")),
-            Some(Finding::Fails(cause)) => {
+            Some(Rejection::Undecided(why)) => Err(format!("a trace could not be replayed: {why}")),
+            Some(Rejection::Fails(cause)) => {
                 let reason = format!("a trace failed its replay: {cause}");
                 context.monitor.warn(Warning::Fault { culprit: "the unrolling".into(), cause });
                 Err(reason)

@@ -8,7 +8,7 @@ use crate::backend::monitor::Warning;
 use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
 use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{Answer, Attempt, Demands, Refuter, Verdict};
+use crate::kernel::{Answer, Demands, QuickRefutation, Refuter, Verdict};
 use crate::logic::{Features, Pool, Problem, System, Transition};
 use crate::tasks::error::{Error, refuse};
 use crate::text::write::Control;
@@ -108,10 +108,10 @@ impl LiveSolver<'_> {
     /// `unsat`, if that is quickly shown. After one hesitation it leaves all to the engines.
     pub fn refute(&mut self, problem: &Problem) -> Option<Answer> {
         match self.0.as_mut()?.refute(problem) {
-            Ok(Attempt::Refuted(answer)) => return Some(answer),
-            Ok(Attempt::Doubted) => {}
+            Ok(QuickRefutation::Refuted(answer)) => return Some(answer),
+            Ok(QuickRefutation::MayBeSatisfiable) => {}
             // The engines meet a limit or a failing solver again, and report it.
-            Ok(Attempt::Undecided) | Err(_) => self.0 = None,
+            Ok(QuickRefutation::Undecided) | Err(_) => self.0 = None,
         }
         None
     }

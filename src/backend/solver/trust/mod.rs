@@ -18,5 +18,5 @@ pub use logics::logic_covers;
 pub use options::option_command;
 pub use reading::{reads, unread};
 pub use rewrite::rewritten;
-pub use solvers::{Claim, Standing, Unlisted, unlisted};
+pub use solvers::{SolverClaim, Standing, Unlisted, unlisted};
 pub use tactics::Tactic;

@@ -8,7 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use super::constructs::of_root;
-use super::solvers::{Claim, is_listed_for_z3};
+use super::solvers::{SolverClaim, is_listed_for_z3};
 use crate::logic::{
     Builtin, Domains, Features, Map, Op, Origin, Pool, Sort, SortKind, Symbol, Term, pointwise,
 };
@@ -26,7 +26,7 @@ pub fn rewritten(pool: &Pool, domains: &Domains, query: Term) -> Term {
     let result = pool.rewrite(query, &mut FxHashMap::default(), |term, args| {
         let rebuilt = pool.rebuild(term, args);
         match of_root(pool, domains, term) {
-            Some(construct) if !is_listed_for_z3(Claim::Unsat, construct) => {
+            Some(construct) if !is_listed_for_z3(SolverClaim::Unsat, construct) => {
                 abstraction.replace(rebuilt)
             }
             _ => rebuilt,

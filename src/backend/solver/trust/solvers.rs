@@ -19,7 +19,7 @@ use crate::backend::catalogue::Solver;
 
 /// What a solver says of a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Claim {
+pub enum SolverClaim {
     Sat,
     Unsat,
 }
@@ -58,7 +58,7 @@ const Z3_REFUTES: &str = "\
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Unlisted {
     pub solver: Solver,
-    pub claim: Claim,
+    pub claim: SolverClaim,
     pub construct: Construct,
 }
 
@@ -75,17 +75,17 @@ pub enum Standing {
 }
 
 /// Why `claim` of `solver` does not count on a query with these constructs. `None` if it does.
-pub fn unlisted(solver: Solver, claim: Claim, all: &Constructs) -> Option<Unlisted> {
+pub fn unlisted(solver: Solver, claim: SolverClaim, all: &Constructs) -> Option<Unlisted> {
     let construct = all.iter().find(|&construct| !is_listed(solver, claim, construct, all))?;
     Some(Unlisted { solver, claim, construct })
 }
 
-fn is_listed(solver: Solver, claim: Claim, construct: Construct, all: &Constructs) -> bool {
+fn is_listed(solver: Solver, claim: SolverClaim, construct: Construct, all: &Constructs) -> bool {
     match solver {
         Solver::Z3 => is_listed_for_z3(claim, construct),
         Solver::Cvc5 => match construct {
             Construct::Operator(name) => lists(STANDARD, name),
-            Construct::RecursiveDefinitions => claim == Claim::Unsat,
+            Construct::RecursiveDefinitions => claim == SolverClaim::Unsat,
             construct => is_standard(construct),
         },
         Solver::Yices => match construct {
@@ -97,18 +97,18 @@ fn is_listed(solver: Solver, claim: Claim, construct: Construct, all: &Construct
     }
 }
 
-pub(super) fn is_listed_for_z3(claim: Claim, construct: Construct) -> bool {
+pub(super) fn is_listed_for_z3(claim: SolverClaim, construct: Construct) -> bool {
     match construct {
         Construct::Operator(name) => {
             lists(STANDARD, name)
                 || lists(Z3_OWN, name)
-                || claim == Claim::Unsat && lists(Z3_REFUTES, name)
+                || claim == SolverClaim::Unsat && lists(Z3_REFUTES, name)
         }
         Construct::AlgebraicNumbers => true,
         Construct::RecursiveDefinitions
         | Construct::FunctionValues
         | Construct::StoredRoundingModes
-        | Construct::NestedDatatypes => claim == Claim::Unsat,
+        | Construct::NestedDatatypes => claim == SolverClaim::Unsat,
         construct => is_standard(construct),
     }
 }
@@ -135,7 +135,7 @@ fn lists(names: &str, name: &str) -> bool {
 impl fmt::Display for Unlisted {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Unlisted { solver, claim, construct } = self;
-        let word = if *claim == Claim::Sat { "sat" } else { "unsat" };
+        let word = if *claim == SolverClaim::Sat { "sat" } else { "unsat" };
         write!(f, "{solver} says {word}, which is not trusted on {construct}")?;
         if (*solver, *construct) == (Solver::Yices, Construct::Arrays) {
             f.write_str(" beside nonlinear arithmetic")?;

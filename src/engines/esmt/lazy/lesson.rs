@@ -94,7 +94,7 @@ impl Teacher<'_> {
     }
 
     /// The conjunct at `values`, with the points of its functions as the candidate has them.
-    /// Points that moved with the next candidate would excuse it more often.
+    /// Points that moved with the next candidate would reason_unknown it more often.
     fn instance_at(&self, values: &Substitution) -> Fact {
         let mut evaluator = self.candidate.model.evaluator();
         self.conjunct.instance(values, |arg| {

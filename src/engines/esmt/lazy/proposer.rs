@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::path::{Path, atoms};
 use super::promises::Promises;
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::esmt::fragment::Sentence;
 use crate::engines::esmt::theories::{Contract, Theory, Values};
 use crate::engines::shared::{Derivation, Fact};
@@ -17,7 +17,7 @@ use crate::logic::{Map, Op, Pool, Set, Term};
 /// Formulas without quantifiers that follow from a sentence, in a live solver.
 pub struct Proposer<'a> {
     pool: &'a Pool,
-    solver: Session<'a>,
+    solver: SolverSession<'a>,
     facts: Map<Term, Derivation>,
     /// The constants and images of the facts, and the arguments of those images.
     unknowns: Set<Term>,
@@ -27,10 +27,10 @@ pub struct Proposer<'a> {
 
 impl<'a> Proposer<'a> {
     pub fn new(pool: &'a Arc<Pool>, sentence: &Sentence, context: &Context) -> Self {
-        let mut solver = Session::new(pool, context).with_domains(sentence.carriers(pool));
+        let mut solver = SolverSession::new(pool, context).with_domains(sentence.carriers(pool));
         // A solver would have to start anew for a sort or a function that came up later.
         for symbol in sentence.existentials(pool) {
-            solver.foresee([pool.apply(symbol, &pool.parameters_of(symbol))]);
+            solver.widen_logic([pool.apply(symbol, &pool.parameters_of(symbol))]);
         }
         let (facts, unknowns, seen) = Default::default();
         Proposer { pool, solver, facts, unknowns, seen }

@@ -14,7 +14,7 @@ use super::conjunct::Conjunct;
 use super::path::{Path, atoms};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::esmt::fragment::Sentence;
 use crate::logic::{Domain, Environment, Evaluator, Model, Op, Pool, Sort, Substitution, Term};
 
@@ -36,7 +36,7 @@ pub struct Critic<'a> {
     pool: &'a Pool,
     foreground: Option<Sort>,
     budget: &'a Budget,
-    solver: Session<'a>,
+    solver: SolverSession<'a>,
     /// It has the domains of the solver, in which the integers carry the foreground.
     numbering: Model,
     /// The formulas that the solver has shown to hold for all values.
@@ -55,7 +55,7 @@ impl<'a> Critic<'a> {
             pool,
             foreground: sentence.foreground,
             budget: &context.budget,
-            solver: Session::new(pool, context).with_domains(domains.clone()),
+            solver: SolverSession::new(pool, context).with_domains(domains.clone()),
             numbering: Model::new(pool, domains),
             valid: FxHashSet::default(),
             failures: FxHashMap::default(),

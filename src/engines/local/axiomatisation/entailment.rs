@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Clause, Map, Problem, Set, Sort, Substitution, Symbol, Term};
 
@@ -16,7 +16,7 @@ const MOST_INSTANCES: usize = 30_000;
 /// Derives laws, with one solver for all of them.
 pub struct Entailment<'p> {
     problem: &'p Problem,
-    session: Session<'p>,
+    session: SolverSession<'p>,
     /// The lambdas of the symbols that the axioms do not have.
     pub meanings: Map<Symbol, Term>,
 }
@@ -24,7 +24,8 @@ pub struct Entailment<'p> {
 impl<'p> Entailment<'p> {
     pub fn new(problem: &'p Problem, context: &Context) -> Self {
         let limit = context.budget.time_for(Slice::Short);
-        let session = Session::new(&problem.pool, context).with_cores().with_time_limit(limit);
+        let session =
+            SolverSession::new(&problem.pool, context).with_cores().with_time_limit(limit);
         Entailment { problem, session, meanings: Map::default() }
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::refine::refute;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::backend::solver::Session;
+use crate::backend::solver::SolverSession;
 use crate::engines::local::axiom::Provenance;
 use crate::engines::local::chain::Chain;
 use crate::engines::local::classes::Condition;
@@ -30,7 +30,7 @@ pub struct Prover<'p> {
     problem: &'p Problem,
     context: Context,
     /// Knows the facts about constants alone, which is enough for most conditions.
-    quick: Session<'p>,
+    quick: SolverSession<'p>,
     proved: FxHashSet<Term>,
     /// Outcomes under lower levels, by the condition and the conjunction of those levels.
     tried: FxHashMap<(Term, Term), bool>,
@@ -43,8 +43,8 @@ pub struct Prover<'p> {
 impl<'p> Prover<'p> {
     pub fn new(problem: &'p Problem, theory: &Theory, context: &Context) -> Self {
         let pool = &problem.pool;
-        let mut quick =
-            Session::new(pool, context).with_time_limit(context.budget.time_for(Slice::Short));
+        let mut quick = SolverSession::new(pool, context)
+            .with_time_limit(context.budget.time_for(Slice::Short));
         let is_simple = |&formula: &Term| {
             !pool.has_quantifier(formula)
                 && !pool.contains(formula, |part| pool.function_head(part).is_some())

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::local::candidate::{Candidate, is_observed};
 use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
@@ -34,7 +34,7 @@ struct Function {
 /// The ground facts in a live solver.
 pub struct Ground<'p> {
     pool: &'p Pool,
-    session: Session<'p>,
+    session: SolverSession<'p>,
     purifier: Purifier<'p>,
     functions: Map<Symbol, Function>,
     known_definitions: usize,
@@ -60,7 +60,7 @@ impl<'p> Ground<'p> {
     pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
         Ground {
             pool,
-            session: Session::new(pool, context),
+            session: SolverSession::new(pool, context),
             purifier: Purifier::new(pool),
             functions: Map::default(),
             known_definitions: 0,
@@ -88,10 +88,10 @@ impl<'p> Ground<'p> {
         for part in pool.subterms_where([term], |part| self.subterms.insert(part)) {
             if is_observed(pool, part) {
                 let purified = self.purify(part);
-                self.session.foresee([purified]);
+                self.session.widen_logic([purified]);
                 self.observed.insert(part, purified);
             } else if pool.function_head(part).is_some_and(|symbol| !is_purified(pool, symbol)) {
-                self.session.foresee([part]);
+                self.session.widen_logic([part]);
             } else if pool.op(part) == Op::Comprehension {
                 // The solver sees these functions under the lambda, and must know their other points.
                 for symbol in pool.symbols_in([part]) {

@@ -13,7 +13,7 @@ use super::preparation::{without_aliases, without_open_conditions, without_quoti
 use super::reals::RealSearch;
 use crate::backend::context::Context;
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session};
+use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{Bound, Domain, Elimination, Op, Pool, Set, Sort, Symbol, Term, simplify};
 
 /// Values of multiplying integers that a projection tries before it gives up on their products.
@@ -112,9 +112,9 @@ impl Projector<'_> {
         Ok((search.check()? != Outcome::Sat).then_some(pieces))
     }
 
-    fn search(&self, formula: Term, known: Term) -> Session<'_> {
+    fn search(&self, formula: Term, known: Term) -> SolverSession<'_> {
         let limit = self.context.budget.time_for(Slice::Long);
-        let mut search = Session::new(self.pool, self.context).with_time_limit(limit);
+        let mut search = SolverSession::new(self.pool, self.context).with_time_limit(limit);
         search.assert_all([self.ground_assumptions(), formula, self.pool.not(known)]);
         search
     }
@@ -174,7 +174,7 @@ impl Projector<'_> {
             self.hidden_in(formula).into_iter().partition(|constant| inside.contains(constant));
 
         // Only equality is asked of declared sorts, and the integers provide that.
-        let result = Session::new(pool, self.context)
+        let result = SolverSession::new(pool, self.context)
             .with_domains(Domain::integers_for(pool, pool.sorts_of(&pool.subterms([formula]))))
             .eliminate(pool.exists_constants(&constants, linear))?;
         let result = simplify(pool, pool.replace(result.ok_or(Obstacle::Theory)?, meanings));

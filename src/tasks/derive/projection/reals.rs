@@ -15,7 +15,7 @@ use super::test_points::{End, TestPoint};
 use crate::backend::context::{Context, Run};
 use crate::backend::shrink::shrink;
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Session, qepcad};
+use crate::backend::solver::{Outcome, SolverSession, qepcad};
 use crate::logic::{
     Comparison, Elimination, Map, Pool, Relation, Sort, Term, nnf, recurse, simplify,
 };
@@ -27,7 +27,7 @@ pub struct RealSearch<'a> {
     hidden: Vec<Term>,
     assumptions: Term,
     /// It holds the assumptions.
-    session: Session<'a>,
+    session: SolverSession<'a>,
     /// The parameters that are known to have a model.
     covered: Term,
 }
@@ -70,7 +70,8 @@ impl<'a> RealSearch<'a> {
         context: &'a Context,
     ) -> Self {
         let limit = context.budget.time_for(Slice::Long);
-        let mut session = Session::new(pool, context).for_polynomials().with_time_limit(limit);
+        let mut session =
+            SolverSession::new(pool, context).for_polynomials().with_time_limit(limit);
         session.assert(assumptions);
         RealSearch { pool, context, hidden, assumptions, session, covered }
     }
@@ -293,7 +294,7 @@ mod tests {
     fn some_test_point_is_a_solution_exactly_if_a_solver_finds_one() {
         let pool = &Arc::new(Pool::default());
         let context = Context { solvers: installed_for_tests(), ..Context::default() };
-        let mut solver = Session::new(pool, &context).for_polynomials();
+        let mut solver = SolverSession::new(pool, &context).for_polynomials();
         let [x, a] = ["x", "a"].map(|name| pool.fresh_constant(name, Sort::REAL));
         let mut solvable = 0;
         for seed in 0..150 {
@@ -317,7 +318,7 @@ mod tests {
             let formula = pool.and(cube.iter().map(|one| one.to_term(pool)).collect_vec());
             for value in -1..2 {
                 let at = |formula| pool.replace(formula, [(a, pool.whole(value, Sort::REAL))]);
-                let outcome = solver.assuming(at(formula), Session::check).unwrap();
+                let outcome = solver.assuming(at(formula), SolverSession::check).unwrap();
                 let expected = Term::from(outcome == Outcome::Sat);
                 assert_eq!(eliminated.map(at), [expected; 2], "seed {seed}, a = {value}");
                 solvable += usize::from(outcome == Outcome::Sat);

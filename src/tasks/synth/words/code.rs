@@ -173,7 +173,7 @@ mod tests {
 
     use super::*;
     use crate::backend::context::Context;
-    use crate::backend::solver::{Session, installed_for_tests};
+    use crate::backend::solver::{SolverSession, installed_for_tests};
 
     #[test]
     fn each_operation_agrees_with_a_solver() {
@@ -182,7 +182,7 @@ mod tests {
             bvsle bvsgt bvsge bvcomp";
         let (pool, mut rng) = (Arc::new(Pool::default()), fastrand::Rng::with_seed(0));
         let context = Context { solvers: installed_for_tests(), ..Context::default() };
-        let mut solver = Session::new(&pool, &context);
+        let mut solver = SolverSession::new(&pool, &context);
         for (name, width) in itertools::iproduct!(NAMES.split_whitespace(), [3, 64]) {
             let sort = pool.bit_vector_sort(width).unwrap();
             let case = |_| {
