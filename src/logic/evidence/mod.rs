@@ -4,6 +4,7 @@ mod domain;
 mod drawing;
 mod elimination;
 mod evaluate;
+mod lookup;
 mod model;
 mod optimum;
 mod pointwise;

@@ -160,7 +160,7 @@ fn definitions(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, 
             Binding::Operator(_) => None,
         });
         match (&Vec::from_iter(functions)[..], given.get(&symbol)) {
-            (all, _) if all.iter().any(|&one| model.define_carried(symbol, one).is_some()) => {}
+            (all, _) if all.iter().any(|&one| define(&mut model, symbol, one).is_some()) => {}
             ([], Some(&function)) => left_out.push((symbol, function)),
             ([], None) if gaps == Gaps::Left => {}
             ([], None) => return Err(missing(name)),
@@ -182,6 +182,12 @@ fn definitions(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, 
         model.define_recursive(symbol, function, Origin::User);
     }
     Ok(model)
+}
+
+/// Defines `symbol` by `function`, if their sorts fit.
+fn define(model: &mut Model, symbol: Symbol, function: Term) -> Option<()> {
+    let function = model.with_lookups(function);
+    model.define_carried(symbol, function)
 }
 
 fn partial_operators(problem: &Problem) -> impl Iterator<Item = Op> {
