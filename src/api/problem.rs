@@ -44,7 +44,7 @@ impl Problem {
     }
 
     fn first_of(source: &Source, format: Format) -> Result<Problem, Error> {
-        Ok(Problem(Question::all_of(source, format)?.swap_remove(0)))
+        Ok(Problem(Question::first_of(source, format, 1)?.swap_remove(0)))
     }
 
     pub(super) fn inner(&self) -> &logic::Problem {

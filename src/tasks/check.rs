@@ -21,10 +21,11 @@ pub struct Question {
 }
 
 impl Question {
-    /// The questions of `source`: one per `check-sat`, and never none.
-    pub fn all_of(source: &Source, format: Format) -> Result<Vec<Question>, Error> {
+    /// The questions of `source`: one per `check-sat`, and never none. Of an SMT-LIB script there
+    /// are only the first `most`.
+    pub fn first_of(source: &Source, format: Format, most: usize) -> Result<Vec<Question>, Error> {
         let question = |problem| Question { name: source.name.clone(), problem };
-        Ok(read::problems(source, format)?.into_iter().map(question).collect())
+        Ok(read::first_problems(source, format, most)?.into_iter().map(question).collect())
     }
 }
 

@@ -10,6 +10,7 @@ pub mod infer;
 mod machine;
 mod patterns;
 pub mod reduce;
+pub mod series;
 pub mod session;
 pub mod synth;
 pub mod verify;

@@ -201,18 +201,14 @@ impl Arguments {
         };
         let (name, format) = (document.name().to_owned(), Some(document.format()));
         let mut status = Status::Answered;
-        for mut problem in document.problems() {
+        let deliver = |problem: &Problem, answer: &Answer| {
             if problem.is_empty() && !problem.has_block() {
                 output::note(&format!("warning: {name} declares and asserts nothing"));
             }
-            self.bounds.apply(&mut problem)?;
-            status = status.max(self.deliver(
-                (&name, format),
-                &problem,
-                &problem.check(&options)?,
-                sink,
-            )?);
-        }
+            status = status.max(self.deliver((&name, format), problem, answer, sink)?);
+            Ok(())
+        };
+        document.check_each(&options, |problem| self.bounds.apply(problem), deliver)?;
         progress.finish();
         Ok(status)
     }

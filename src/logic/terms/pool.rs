@@ -29,7 +29,7 @@ pub(super) struct Index {
     builtins: FxHashMap<Builtin, u32>,
     notes: FxHashMap<Note, u32>,
     /// The sorts that are the same wherever their parts are.
-    pub(super) structural_sorts: Vec<Sort>,
+    pub(super) structural_sorts: HashTable<Sort>,
 }
 
 /// Append-only storage for sorts, symbols and terms.
@@ -223,6 +223,12 @@ impl Pool {
 
     pub fn term_count(&self) -> usize {
         self.nodes.count()
+    }
+
+    /// A measure of what the pool holds, in units of one term. A solver keeps much more for a symbol
+    /// or a sort than for a term, so those count for more.
+    pub fn weight(&self) -> usize {
+        self.nodes.count() + 5 * self.symbols.count() + 50 * self.sorts.count()
     }
 
     pub fn op(&self, term: Term) -> Op {

@@ -44,6 +44,18 @@ pub enum SortKind {
     Regex(Sort),
 }
 
+impl SortKind {
+    /// The sorts that this one is written with. A sort with a name has none.
+    pub fn parts(&self) -> Vec<Sort> {
+        match self {
+            SortKind::Array(index, element) => vec![*index, *element],
+            SortKind::Sequence(part) | SortKind::Regex(part) => vec![*part],
+            SortKind::Arrow(parameters, result) => [&parameters[..], &[*result]].concat(),
+            _ => vec![],
+        }
+    }
+}
+
 /// A group of operators that only a solver interprets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Theory {

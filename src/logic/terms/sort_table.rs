@@ -1,8 +1,11 @@
 //! Making sorts and datatypes in a pool, and asking what they hold.
 
+use std::hash::BuildHasher;
+use std::mem::discriminant;
 use std::sync::OnceLock;
 
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
 
 use super::collections::Set;
 use super::pool::Pool;
@@ -22,12 +25,11 @@ impl Pool {
     }
 
     fn structural_sort(&self, kind: SortKind) -> Sort {
-        let known = &mut self.lock().structural_sorts;
-        known.iter().copied().find(|&sort| *self.kind(sort) == kind).unwrap_or_else(|| {
-            let sort = self.new_sort(kind);
-            known.push(sort);
-            sort
-        })
+        let hash = |kind: &SortKind| FxBuildHasher.hash_one((discriminant(kind), kind.parts()));
+        let (known, is_same) =
+            (&mut self.lock().structural_sorts, |&sort: &Sort| *self.kind(sort) == kind);
+        let entry = known.entry(hash(&kind), is_same, |&sort| hash(self.kind(sort)));
+        *entry.or_insert_with(|| self.new_sort(kind)).get()
     }
 
     pub fn declare_sort(&self, name: &str) -> Sort {
@@ -141,17 +143,9 @@ impl Pool {
         let mut next = 0;
         while let Some(&sort) = found.get_index(next) {
             next += 1;
-            match self.kind(sort) {
-                SortKind::Array(index, element) => found.extend([*index, *element]),
-                SortKind::Sequence(part) | SortKind::Regex(part) => found.extend([*part]),
-                SortKind::Arrow(parameters, result) => {
-                    found.extend(parameters.iter().chain([result]).copied())
-                }
-                _ => {
-                    for &constructor in self.constructors(sort) {
-                        found.extend(self.constructor(constructor).fields.iter().map(|f| f.1));
-                    }
-                }
+            found.extend(self.kind(sort).parts());
+            for &constructor in self.constructors(sort) {
+                found.extend(self.constructor(constructor).fields.iter().map(|field| field.1));
             }
         }
         found

@@ -1,5 +1,7 @@
 //! The reply to each command.
 
+use std::time::{Duration, Instant};
+
 use itertools::Itertools;
 
 use super::conversation::{Conversation, Persona};
@@ -9,6 +11,7 @@ use crate::backend::slice::Slice;
 use crate::backend::solver::{self, Solver};
 use crate::kernel::Verdict;
 use crate::logic::simplify;
+use crate::text::read::Expansion;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::Effect;
 use crate::text::read::smtlib::options::options_for;
@@ -36,6 +39,7 @@ impl Conversation {
             Err(refusal) => self.refuse(refusal, text),
         };
         self.place = self.place_of(text, text.len());
+        self.collect_garbage();
         reply
     }
 
@@ -73,7 +77,8 @@ impl Conversation {
             self.script.texts.get_or_insert_default();
         }
         let (name, named) = (command.form().unwrap_or_default().0, self.script.reader.named.len());
-        let effect = self.script.execute(command, line)?;
+        self.script.reader.scope.expansion = self.expansion_for(text);
+        let effect = self.journal.execute(&mut self.script, command, text, line)?;
         if !matches!(effect, Effect::Query) {
             let declares = name.starts_with("de") || self.script.reader.named.len() > named;
             self.omissions.accept(command, text, declares, self.standing_at(line));
@@ -109,6 +114,15 @@ impl Conversation {
             Effect::Exit => self.has_ended = true,
         }
         Ok(Reply::Silent)
+    }
+
+    /// The limits on reading the command in `text`. Clients set time limits of milliseconds that are
+    /// meant for checks, so reading gets a second at least, and more for a long command.
+    fn expansion_for(&self, text: &str) -> Expansion {
+        let least = Duration::from_secs(1) + Duration::from_micros(text.len() as u64);
+        let time = self.preferences.time().map(|time| time.max(least));
+        let deadline = time.and_then(|time| Instant::now().checked_add(time));
+        Expansion { megabytes: self.preferences.megabytes(), deadline }
     }
 
     fn announce(&mut self, verdict: Verdict) -> Refused<Reply> {

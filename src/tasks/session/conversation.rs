@@ -3,23 +3,16 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::journal::Journal;
 use super::omissions::Omissions;
 use super::options::{Channel, Preferences};
 use super::reply::{Refusal, Refused};
 use crate::backend::context::Context;
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::{Answer, DirectQuery, DirectSolver, Verdict};
-use crate::logic::{Model, Pool, Problem, Set, SolverOptions, Term};
+use crate::logic::{Model, Problem, Set, SolverOptions, Term};
+use crate::tasks::series::LiveSolver;
 use crate::text::read::smtlib::Script;
-
-self_cell::self_cell!(
-    /// The solver that lives as long as the script's terms do.
-    pub(super) struct LiveSolver {
-        owner: Arc<Pool>,
-        #[not_covariant]
-        dependent: DirectSolver,
-    }
-);
 
 /// Whose conventions a conversation follows where the standard and Z3 differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +33,7 @@ pub struct Conversation {
     pub(super) presets: Preferences,
     pub(super) preferences: Preferences,
     pub(super) script: Script,
+    pub(super) journal: Journal,
     pub(super) live: LiveSolver,
     /// The options for the solver in the last check.
     pub(super) options: SolverOptions,
@@ -116,8 +110,9 @@ impl Conversation {
     ) -> Self {
         let (script, presets) = (empty_script(), Preferences::within(time, megabytes));
         Conversation {
-            live: live_solver(&script, &context),
+            live: LiveSolver::over(&script.problem, &context),
             script,
+            journal: Journal::default(),
             settings,
             context,
             persona: Persona::Standard,
@@ -140,12 +135,27 @@ impl Conversation {
     }
 
     pub(super) fn reset(&mut self) {
-        self.script = empty_script();
+        (self.script, self.journal) = (empty_script(), Journal::default());
         self.preferences = self.preferences.after_reset(&self.presets);
-        self.live = live_solver(&self.script, &self.context);
+        self.live = LiveSolver::over(&self.script.problem, &self.context);
         (self.last, self.engines_lead) = (None, false);
         self.reason_unknown.clear();
         self.omissions = Omissions::default();
+    }
+
+    /// Frees the terms that are no longer in force, if there are many and nobody can ask about them.
+    pub(super) fn collect_garbage(&mut self) {
+        // The problem, the reader and the live solver share the pool. Any further owner is a term
+        // that a caller of the library holds, and which must stay valid.
+        const OWN_REFERENCES: usize = 3;
+        if self.last.is_none()
+            && self.journal.has_much_garbage(&self.script)
+            && Arc::strong_count(&self.script.problem.pool) <= OWN_REFERENCES
+            && let Some(script) = self.journal.replay(&self.script, empty_script())
+        {
+            self.live = LiveSolver::over(&script.problem, &self.context);
+            self.script = script;
+        }
     }
 
     /// The declarations and assertions in force.
@@ -192,8 +202,4 @@ fn empty_script() -> Script {
     let mut script = Script::guiding();
     script.reader.refuses_taken_names = true;
     script
-}
-
-fn live_solver(script: &Script, context: &Context) -> LiveSolver {
-    LiveSolver::new(script.problem.pool.clone(), |pool| DirectSolver::guided(pool, context))
 }

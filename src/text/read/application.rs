@@ -41,9 +41,8 @@ impl Scope {
             call.push(self.expect(arg, sort)?);
         }
         let term = pool.fold(Op::Call, &call);
-        if pool.term_count() > limits::TERMS {
-            let message = format!("expanding `{name}` gives more than {} terms", limits::TERMS);
-            return Err(Diagnostic::new(span, message)
+        if let Some(excess) = self.expansion.exceeded(pool.term_count()) {
+            return Err(Diagnostic::new(span, format!("expanding `{name}` {excess}"))
                 .hint("declare it, and state its definition as an axiom"));
         }
         Ok(term)

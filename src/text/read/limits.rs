@@ -1,5 +1,7 @@
 //! The limits on input. Each lies far above real use; docs/reference/command-line.md lists them.
 
+use std::time::Instant;
+
 use super::diagnostic::{Diagnostic, Span};
 
 pub const EXPONENT: usize = 100;
@@ -10,10 +12,38 @@ pub const MEMBERS: usize = 1000;
 pub const NESTING: usize = 100_000;
 pub const NUMERAL_DIGITS: usize = 10_000;
 pub const SCOPE: usize = 10_000;
+/// Abbreviations can double a sort in each line, and a solver gets it written out.
+pub const SORT_PARTS: usize = 2 * NESTING + 1;
 pub const TERMS: usize = 5_000_000;
 
 /// What one level of nesting may take of the stack in a generated parser, even unoptimised.
 const STACK_PER_LEVEL: usize = 8 << 10;
+
+/// How far definitions may be expanded. Each can double the size of the one before.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Expansion {
+    /// A session's limit on memory.
+    pub megabytes: Option<u64>,
+    /// The end of the time that a session gives its present command.
+    pub deadline: Option<Instant>,
+}
+
+impl Expansion {
+    /// The limit that is passed with `terms` in the pool, in words that can follow "expanding f".
+    pub fn exceeded(self, terms: usize) -> Option<String> {
+        // A term takes about a hundred bytes, and the last expansion may have doubled their number.
+        const TERMS_PER_MEGABYTE: u64 = 2500;
+        match self.megabytes {
+            _ if terms > TERMS => Some(format!("gives more than {TERMS} terms")),
+            Some(most) if terms as u64 > most.saturating_mul(TERMS_PER_MEGABYTE) => {
+                Some(format!("gives too many terms for the memory limit of {most} MB"))
+            }
+            _ => {
+                (self.deadline? < Instant::now()).then(|| "takes longer than the time limit".into())
+            }
+        }
+    }
+}
 
 pub fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::new(span, format!("the input is nested more than {NESTING} levels deep"))

@@ -21,6 +21,7 @@ use std::path::Path;
 
 pub use diagnostic::{Diagnostic, Span};
 pub use format::Format;
+pub use limits::Expansion;
 pub use limits::SCOPE as LARGEST_SCOPE;
 pub use scope::{Binding, Scope};
 
@@ -58,11 +59,22 @@ impl Format {
     }
 }
 
-/// The questions that a source asks: one per `check-sat`, and never none.
+/// All questions of a source.
+#[cfg(test)]
 pub fn problems(source: &Source, format: Format) -> Result<Vec<Problem>, InputError> {
+    first_problems(source, format, usize::MAX)
+}
+
+/// The questions that a source asks: one per `check-sat`, and never none. Of an SMT-LIB script
+/// there are only the first `most`.
+pub fn first_problems(
+    source: &Source,
+    format: Format,
+    most: usize,
+) -> Result<Vec<Problem>, InputError> {
     let problems = match format {
         Format::Lore => lore::read(source).map(|problem| vec![problem]),
-        Format::SmtLib => smtlib::read(source),
+        Format::SmtLib => smtlib::read(source, most),
         Format::Smttc => smtlib::dialects::fortress::read(source),
         Format::Loc => loc::read(source).map(|problem| vec![problem]),
         Format::Pyv | Format::PyvNew | Format::PyvOld => {

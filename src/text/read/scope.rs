@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::diagnostic::{Diagnostic, Span};
 use super::limits;
+use super::limits::Expansion;
 use crate::logic::{Map, Op, Origin, Pool, Problem, Set, Size, Sort, SortKind, Symbol, Term};
 
 /// A term and the place where it was written.
@@ -27,6 +28,7 @@ pub enum Binding {
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub pool: Arc<Pool>,
+    pub expansion: Expansion,
     pub sorts: Map<String, Sort>,
     pub globals: Map<String, Binding>,
     /// The further meanings of global names, numbered from 0. `None` if the format allows none.

@@ -23,16 +23,25 @@ pub use stack::Script;
 
 use super::diagnostic::Diagnostic;
 use super::sexpr;
-use super::source::Source;
+use super::source::{InputError, Source};
 use crate::logic::Problem;
 use dialects::fortress;
+use questions::Visitor;
 
-pub(super) fn read(source: &Source) -> Result<Vec<Problem>, Diagnostic> {
+/// The first `most` questions of a script. All of it is read, so that any error in it is found.
+pub(super) fn read(source: &Source, most: usize) -> Result<Vec<Problem>, Diagnostic> {
     let mut remarks = vec![];
     let commands = sexpr::parse(&source.text).inspect(|command| {
         remarks.extend(command.iter().filter_map(|command| fortress::ignored(source, command)));
     });
-    let mut problems = questions::questions(source, &mut Script::guiding(), commands)?;
+    let mut problems = questions::questions(source, &mut Script::guiding(), commands, most)?;
     problems[0].remarks = remarks;
     Ok(problems)
+}
+
+/// Shows `visit` each question of a script in turn, as it is read.
+pub fn for_each_question(source: &Source, visit: Visitor) -> Result<(), InputError> {
+    let commands = sexpr::parse(&source.text);
+    questions::for_each_question(source, &mut Script::guiding(), commands, visit)
+        .map_err(|diagnostic| source.locate(diagnostic))
 }

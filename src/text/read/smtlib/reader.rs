@@ -51,6 +51,8 @@ pub struct Reader {
     pub(super) retired_families: usize,
     /// The sorts made from families.
     pub(super) members: Map<Member, Sort>,
+    /// How many parts each sort has when it is written out, as far as that has been needed.
+    pub(super) sort_sizes: Map<Sort, usize>,
     /// The members of datatype families that have no constructors yet.
     pub(super) undefined: Vec<Member>,
     /// The placeholders of families, and the members over them. No term has such a sort.

@@ -155,7 +155,11 @@ impl Script {
             }
             ("push" | "pop", levels) if count(levels, 1)? == 0 => return Ok(Effect::Declared),
             ("push", levels) => self.push(count(levels, 1)?),
-            ("pop", levels) => self.pop(count(levels, 1)?, command)?,
+            ("pop", levels) if count(levels, 1)? > self.depth() => {
+                return Err(Diagnostic::new(command.span, "`pop` has no matching `push`")
+                    .hint("pop fewer levels"));
+            }
+            ("pop", levels) => self.pop(count(levels, 1)?),
             ("reset", []) => self.reset(),
             ("reset-assertions", []) => self.reset_assertions(),
             ("set-logic", [logic]) => {

@@ -50,10 +50,10 @@ impl Reader {
 
         let family =
             self.family(name).map(|position| (position, self.families[position].1.clone()));
-        Ok(match (name, &args[..], family) {
+        let sort = match (name, &args[..], family) {
             (_, _, Some((_, family))) if family.arity() != args.len() => return Err(malformed()),
             (_, _, Some((_, Family::Defined { placeholders, body }))) => {
-                self.replace_sorts(body, &placeholders, &args)
+                self.replace_sorts(body, &mut placeholders.into_iter().zip(args).collect())
             }
             (_, _, Some((position, _))) => self.member(position, args),
             // An array with several indices is one of arrays.
@@ -72,7 +72,29 @@ impl Reader {
                 return Err(Diagnostic::unsupported(head.span, "finite sets, bags and tuples"));
             }
             _ => return Err(malformed()),
-        })
+        };
+        if self.size(sort) > limits::SORT_PARTS {
+            let message =
+                format!("written out, this sort has more than {} parts", limits::SORT_PARTS);
+            return Err(Diagnostic::new(expression.span, message)
+                .hint("declare a datatype for one of its parts"));
+        }
+        Ok(sort)
+    }
+
+    /// The number of parts that `sort` has when it is written without abbreviations.
+    fn size(&mut self, sort: Sort) -> usize {
+        match self.sort_sizes.get(&sort) {
+            Some(&known) => known,
+            None => self.measure(sort, &self.scope.pool.kind(sort).parts()),
+        }
+    }
+
+    fn measure(&mut self, sort: Sort, parts: &[Sort]) -> usize {
+        let sizes = parts.iter().map(|&part| recurse(|| self.size(part)));
+        let size = sizes.fold(1, usize::saturating_add);
+        self.sort_sizes.insert(sort, size);
+        size
     }
 
     fn theory_sort(&self, name: &str) -> Option<Sort> {
@@ -168,6 +190,7 @@ impl Reader {
             }
             _ => pool.declare_sort(&name),
         };
+        self.measure(sort, &key.1);
         self.members.insert(key, sort);
         sort
     }
@@ -182,9 +205,9 @@ impl Reader {
             let Family::Datatype { placeholders, variants } = self.families[key.0].1.clone() else {
                 continue;
             };
+            let mut images = placeholders.into_iter().zip(key.1.clone()).collect();
             let mut concrete = |(name, fields): Template| {
-                let field =
-                    |(name, sort)| (name, span, self.replace_sorts(sort, &placeholders, &key.1));
+                let field = |(name, sort)| (name, span, self.replace_sorts(sort, &mut images));
                 (name, span, fields.into_iter().map(field).collect())
             };
             let variants = variants.into_iter().map(&mut concrete).collect();
@@ -198,19 +221,21 @@ impl Reader {
         self.members.iter().find(|(_, known)| **known == sort).map(|(key, _)| key.clone())
     }
 
-    fn replace_sorts(&mut self, sort: Sort, old: &[Sort], new: &[Sort]) -> Sort {
-        let (pool, origin) = (self.scope.pool.clone(), self.origin(sort));
-        if let Some(position) = old.iter().position(|&placeholder| placeholder == sort) {
-            return new[position];
+    /// `sort` with the `images` of its parts. The results are added to those.
+    fn replace_sorts(&mut self, sort: Sort, images: &mut Map<Sort, Sort>) -> Sort {
+        if let Some(&known) = images.get(&sort) {
+            return known;
         }
-        let replace = |sort: Sort| recurse(|| self.replace_sorts(sort, old, new));
-        match origin {
+        let (pool, origin) = (self.scope.pool.clone(), self.origin(sort));
+        let replace = |sort: Sort| recurse(|| self.replace_sorts(sort, images));
+        let image = match origin {
             Some((family, args)) => {
                 let args = args.into_iter().map(replace).collect();
                 self.member(family, args)
             }
             None => pool.with_parts(pool.kind(sort), replace).unwrap_or(sort),
-        }
+        };
+        *images.entry(sort).or_insert(image)
     }
 
     /// Makes the member whose constructor `name` takes `args`, if there is one.

@@ -33,8 +33,8 @@ pub struct Script {
 }
 
 /// Everything grows at its end only, so lengths describe a state.
-#[derive(Clone, Copy)]
-struct Mark {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Mark {
     scope: [usize; 3],
     families: usize,
     members: usize,
@@ -49,6 +49,14 @@ struct Mark {
     texts: usize,
     objectives: usize,
     rules: usize,
+}
+
+impl Mark {
+    /// Whether both have the same declarations and rules, whatever their assertions.
+    pub fn declares_the_same_as(self, other: Mark) -> bool {
+        let Mark { assertions, texts, objectives, .. } = other;
+        Mark { assertions, texts, objectives, ..self } == other
+    }
 }
 
 impl Script {
@@ -114,13 +122,6 @@ impl Script {
         self.objectives.push(Objective { term, ..objective });
     }
 
-    /// The problem with further assertions.
-    pub fn assuming(&self, assumptions: &[Assertion]) -> Problem {
-        let mut problem = self.problem.clone();
-        problem.assertions.extend_from_slice(assumptions);
-        problem
-    }
-
     /// Tells the problem of the sorts that the reader has made from families.
     pub(super) fn adopt_members(&mut self) {
         self.problem.sorts.append(&mut self.reader.implicit_sorts);
@@ -151,15 +152,12 @@ impl Script {
         self.stack.iter().map(|(mark, _)| mark.assertions).collect()
     }
 
-    pub(super) fn push(&mut self, levels: usize) {
+    pub fn push(&mut self, levels: usize) {
         self.stack.extend((levels > 0).then(|| (self.mark(), levels)));
     }
 
-    pub(super) fn pop(&mut self, mut levels: usize, command: &SExpr) -> Read<()> {
-        if levels > self.depth() {
-            return Err(Diagnostic::new(command.span, "`pop` has no matching `push`")
-                .hint("pop fewer levels"));
-        }
+    /// Leaves `levels`, or all if there are fewer.
+    pub fn pop(&mut self, mut levels: usize) {
         while levels > 0
             && let Some((mark, count)) = self.stack.pop()
         {
@@ -167,7 +165,6 @@ impl Script {
             self.stack.extend((count > levels).then(|| (mark, count - levels)));
             levels = levels.saturating_sub(count);
         }
-        Ok(())
     }
 
     fn leave_level(&mut self, mark: Mark) {
@@ -234,7 +231,7 @@ impl Script {
         }
     }
 
-    fn mark(&self) -> Mark {
+    pub fn mark(&self) -> Mark {
         let (reader, problem) = (&self.reader, &self.problem);
         Mark {
             scope: reader.scope.extent(),

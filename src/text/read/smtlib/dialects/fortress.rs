@@ -34,7 +34,8 @@ pub(in crate::text::read) fn read(source: &Source) -> Read<Vec<Problem>> {
     };
     let mut script = Script::guiding();
     script.reader.extension = Extension::Fortress;
-    let mut problems = questions(source, &mut script, commands.iter().filter(counts).map(Ok))?;
+    let mut problems =
+        questions(source, &mut script, commands.iter().filter(counts).map(Ok), usize::MAX)?;
 
     let line = |command: &SExpr| source.line(command.span.start);
     let checks = commands.iter().filter(|command| !is_script && is_among(command, &["check-sat"]));
