@@ -92,26 +92,31 @@ impl fmt::Display for Replay {
     }
 }
 
-/// A verdict with what it rests on. Outside the kernel, only `unknown` can be made.
+/// A verdict together with the evidence that it rests on.
+///
+/// The fields that decide the verdict are private, so code outside the kernel can make only
+/// `unknown`.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    /// The problem that it is about. An `unknown` need not have one.
+    /// The fingerprint of the problem that was decided. An `unknown` need not have one.
     pub(super) subject: Option<Fingerprint>,
     pub(super) grounds: Grounds,
     /// How the verdict came about, or why there is none.
     pub reason: String,
+    /// If the verdict holds only for some sizes of the sorts, those sizes in words.
     pub(super) bound: Option<String>,
     pub(super) core: Option<Core>,
-    /// After `unknown`: the limit that ended the search, if one did.
+    /// For `unknown`, the limit that ended the search, if one did.
     pub limit: Option<Limit>,
 }
 
-/// What an answer rests on. Its verdict is a function of this.
+/// The evidence of an answer. The verdict is computed from it, so the two cannot disagree.
 #[derive(Clone, Debug)]
 pub(super) enum Grounds {
     None,
     Model(Box<Model>),
     Proof(Proof, Replay),
+    /// A verdict on the word of a solver, of a complete procedure or of the user.
     Unchecked(Verdict, EvidenceKind),
 }
 
@@ -120,16 +125,19 @@ impl Answer {
         Answer { subject: Some(subject), grounds, ..Answer::unknown(reason) }
     }
 
+    /// The answer `unknown`, with the reason why there is no other.
     pub fn unknown(reason: impl Into<String>) -> Answer {
         let (subject, bound, core, limit) = Default::default();
         Answer { subject, grounds: Grounds::None, reason: reason.into(), bound, core, limit }
     }
 
+    /// The answer `unknown` of a search that has run into `limit`.
     pub fn stopped(limit: Limit) -> Answer {
         Answer { limit: Some(limit), ..Answer::unknown(limit.to_string()) }
     }
 
-    /// A limit is an `unknown`; a failed solver is never an answer.
+    /// The answer of a finished run. Running into a limit gives `unknown`, but the failure of a
+    /// solver stays an error.
     pub fn from_run(run: Run<Answer>) -> Result<Answer, SolverError> {
         match run {
             Ok(answer) => Ok(answer),
@@ -176,12 +184,13 @@ impl Answer {
         if let Grounds::Proof(_, replay) = self.grounds { Some(replay) } else { None }
     }
 
-    /// After a replayed proof, and on request: the assertions and instances that it uses.
+    /// The assertions and instances that the proof uses, if it was replayed and a core was asked
+    /// for.
     pub fn core(&self) -> Option<&Core> {
         self.core.as_ref()
     }
 
-    /// The answer if it is about `problem` or a fork of that, and else `unknown`.
+    /// This answer if it was made for `problem` or for a fork of it, and `unknown` otherwise.
     pub fn about(self, problem: &Problem) -> Answer {
         if self.verdict() == Verdict::Unknown || self.subject == Some(Fingerprint::of(problem, &[]))
         {
@@ -190,7 +199,8 @@ impl Answer {
         Answer::unknown("the answer that was found is about another problem")
     }
 
-    /// The answer for a channel that has no place for a bound.
+    /// This answer as it can be given where there is no way to state a bound, as in an SMT-LIB
+    /// session. An `unsat` that holds only within a bound becomes `unknown`.
     pub fn unbounded(self) -> Answer {
         match &self.bound {
             Some(bound) if self.verdict() == Verdict::Unsat => {
@@ -200,7 +210,7 @@ impl Answer {
         }
     }
 
-    /// The answer if it rests on a model or a proof, and else `unknown`.
+    /// This answer if it rests on a model or a proof, and `unknown` otherwise.
     pub fn certified(self) -> Answer {
         match self.evidence().filter(|kind| !kind.is_certified()) {
             Some(kind) => Answer::unknown(format!(

@@ -1,4 +1,4 @@
-//! What a refutation uses, as its replayed proof tells.
+//! The unsat core of a proof: the assertions and the instances that its last step depends on.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -13,12 +13,12 @@ pub struct Core {
     pub pool: Arc<Pool>,
     /// The labels of the assertions.
     pub assertions: Vec<String>,
-    /// The label of an axiom, and an instance of it.
+    /// Each instance that the proof uses, after the labels of the assertions that it comes from.
     pub instances: Vec<(String, Term)>,
 }
 
 impl Core {
-    /// The core of `proof`, which has passed its check. Its steps gave `facts`.
+    /// The core of `proof`, which has passed its check. `facts` holds the conclusion of each step.
     pub(super) fn of(problem: &Problem, proof: &Proof, facts: &[Term]) -> Core {
         let (steps, given) = support(proof, proof.steps.len() - 1);
         let instances = steps
@@ -33,7 +33,8 @@ impl Core {
     }
 }
 
-/// The indices of the steps on which the step `last` depends, and the assertions and scopes.
+/// All that the step with the index `last` depends on, directly or not: first the indices of the
+/// other steps, and then the assertions and scopes.
 fn support(proof: &Proof, last: usize) -> (BTreeSet<usize>, BTreeSet<Premise>) {
     let (mut steps, mut given) = (BTreeSet::new(), BTreeSet::new());
     let mut pending = proof.steps[last].rule.premises().to_vec();

@@ -1,4 +1,10 @@
-//! Checks that an elimination lost nothing: where its result holds, its formula has a model.
+//! Checks the converse of a quantifier elimination: wherever its result holds, its formula has a
+//! model.
+//!
+//! `derive` needs this to call a constraint the weakest. Suppose that it has eliminated `x` from `a
+//! < x and x < b`, with the result `a < b`. The kernel then has a solver prove `a < b -> exists x.
+//! a < x and x < b`. The result `a <= b` would fail this check, since no `x` lies between two equal
+//! values.
 
 use std::sync::Arc;
 
@@ -9,8 +15,9 @@ use crate::backend::slice::Slice;
 use crate::backend::solver::SolverSession;
 use crate::logic::{Domain, Elimination, Features, Map, Op, Pool, Sort, Symbol, Term, recurse};
 
-/// Whether each step of `elimination` is shown to hold under `assumptions`, which like its result
-/// speak of the `parameters`. A declared sort counts as infinite.
+/// Whether each step of `elimination` is shown to hold under `assumptions`. The assumptions and the
+/// result mention only the `parameters`, which no step may eliminate. A declared sort is taken to
+/// be infinite.
 pub fn check_elimination(
     pool: &Arc<Pool>,
     elimination: &Elimination,
@@ -50,7 +57,8 @@ pub fn check_elimination(
     Ok(true)
 }
 
-/// Formulas of which each is valid only if `claim` is. Those in a decidable theory come first.
+/// Formulas of which each implies `claim` if it is valid. They hide products or integers, so that a
+/// solver can decide them, and `claim` itself comes last.
 fn forms(pool: &Pool, claim: Term) -> Vec<Term> {
     let linear = pool.linearised(claim).0;
     let is_linear = |form: &Term| !Features::of(pool, [*form]).nonlinear;
@@ -58,13 +66,14 @@ fn forms(pool: &Pool, claim: Term) -> Vec<Term> {
     Some(linear).filter(is_linear).into_iter().chain(real).chain([claim]).unique().collect()
 }
 
-/// `term` with a new real or Boolean constant for each ground part that is no real arithmetic.
+/// `term` as one of real arithmetic. Each ground part that lies outside that theory becomes a new
+/// real or Boolean constant.
 fn over_reals(pool: &Pool, term: Term, done: &mut Map<Term, Term>) -> Term {
     if let Some(&known) = done.get(&term) {
         return known;
     }
     let (op, args) = pool.view(term);
-    let is_plain = |&arg: &Term| pool.sort(arg).is_numeric() || pool.sort(arg) == Sort::BOOL;
+    let is_plain = |&arg: &Term| pool.sort(arg).is_bool_or_numeric();
     let is_polynomial = matches!(op, Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Le | Op::Lt);
     let is_logical = pool.is_connective(term) || matches!(op, Op::Eq | Op::Ite);
     let sort = if pool.sort(term) == Sort::INT { Sort::REAL } else { pool.sort(term) };

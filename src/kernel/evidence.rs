@@ -1,4 +1,5 @@
-//! What an engine is asked for, and what it hands in. None of that is believed yet.
+//! What an engine is asked for, and what it hands to the kernel. Nothing in a report has been
+//! checked yet.
 
 use super::answer::Answer;
 use crate::backend::budget::Limit;
@@ -7,18 +8,22 @@ use crate::logic::{Model, Proof, Sort};
 /// What the user asks of an answer.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Demands {
+    /// The user wants to see the model of a `sat`.
     pub model: bool,
+    /// The user wants to see the proof of an `unsat`.
     pub proof: bool,
+    /// The user wants to know which assertions an `unsat` uses.
     pub core: bool,
-    /// A check may use all the remaining time.
+    /// A check may use all the remaining time, even if the answer would stand without it.
     pub is_patient: bool,
-    /// Only a model or a proof counts.
+    /// An answer counts only if it rests on a model or a proof.
     pub certify: bool,
     /// The user vouches that the axioms are local.
     pub assumes_locality: bool,
 }
 
 impl Demands {
+    /// `answer` if its evidence is good enough for the user, and `unknown` otherwise.
     pub(super) fn admit(self, answer: Answer) -> Answer {
         if self.certify { answer.certified() } else { answer }
     }
@@ -35,29 +40,33 @@ pub struct Report {
 /// What an engine offers in place of a verdict.
 #[derive(Clone, Debug)]
 pub enum Evidence {
+    /// The engine has given up, or the problem is outside its fragment.
     Nothing,
     /// The search ran into this limit.
     Stopped(Limit),
+    /// A model that is still to be checked.
     Model(Box<Model>, Warrant),
     /// There is a model, but its values cannot be written down.
     Satisfiable(Warrant),
+    /// A refutation that is still to be replayed.
     Proof(Proof),
     /// A complete procedure found no model, in a way that no proof rule covers.
     Unsatisfiable {
-        /// A sort that it took to be infinite.
+        /// A sort that the procedure took to be infinite. There may be a model in which it is
+        /// finite.
         infinite: Option<Sort>,
     },
 }
 
-/// What speaks for a model, apart from its check.
+/// The reason, other than its check, to believe that a model exists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Warrant {
-    /// Nothing: it is a guess, and no fault if it fails.
+    /// There is none. The model is a guess, and it is no fault of the engine if it fails.
     Guess,
     /// The engine holds it to be a model, so it is a fault if it fails. That makes it an answer
     /// without a check only if the engine is a complete [`Procedure`](super::Procedure).
     Procedure,
-    /// The user's word that the axioms are local.
+    /// The user has vouched that the axioms are local.
     Claim,
 }
 

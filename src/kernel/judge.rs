@@ -1,4 +1,9 @@
-//! From a report to an answer.
+//! Turns the report of an engine into an answer.
+//!
+//! | The report has | The check passes | It fails | It does not finish |
+//! | --- | --- | --- | --- |
+//! | a model | `sat` by `model` | `unknown`, and a fault unless it was a guess | `sat` if a complete procedure found it |
+//! | a proof | `unsat` by `proof` | `unknown`, and a fault | `unsat` if a complete procedure found it |
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -26,7 +31,8 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    /// Made before the search starts, whose length sets the time for the check.
+    /// A judge must be made before the search starts, because a check may take as long as the
+    /// search did.
     pub fn new(problem: &'a Problem, demands: Demands, context: &'a Context) -> Self {
         Judge { problem, demands, context, start: Instant::now() }
     }
@@ -59,7 +65,8 @@ impl<'a> Judge<'a> {
         refute_horn_clauses(self.problem, self.context)
     }
 
-    /// What a `sat` of `author` rests on if no model of it is checked. `None` if it does not count.
+    /// The kind of evidence that a `sat` of `author` has if no model is checked, or `None` if such
+    /// a `sat` does not count.
     fn word_on_sat(&self, author: Author, warrant: Warrant) -> Option<EvidenceKind> {
         let has_claim = || self.problem.extensions.iter().any(|level| level.claim.is_some());
         match (warrant, author.procedure?) {
@@ -73,23 +80,26 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// No engine of ours is exact on a theory that only a solver interprets.
+    /// Whether the problem uses a theory that only a solver interprets, such as bit-vectors. None
+    /// of our engines is a decision procedure for those.
     fn has_theories(&self) -> bool {
         Features::of(&self.problem.pool, self.problem.formulas()).theories
     }
 
-    /// The result of `check`, unless it ran out of time.
+    /// The result of `check`, or `None` if it ran out of time and there is a `fallback`: the kind
+    /// of evidence that the answer has without the check. Only then is the check limited to a
+    /// slice.
     fn timed<T>(
         &self,
-        has_fallback: bool,
+        fallback: Option<EvidenceKind>,
         check: impl FnOnce(&Context) -> Run<T>,
     ) -> Run<Option<T>> {
         let Demands { is_patient, certify, core, .. } = self.demands;
-        let is_patient = is_patient || certify || core || !has_fallback;
+        let is_patient = is_patient || certify || core || fallback.is_none();
         let time = (!is_patient)
             .then(|| self.start.elapsed().max(self.context.budget.time_for(Slice::Long)));
         match check(&self.context.share(time)) {
-            Err(Stop::Limit(Limit::Time)) if has_fallback => Ok(None),
+            Err(Stop::Limit(Limit::Time)) if fallback.is_some() => Ok(None),
             result => result.map(Some),
         }
     }
@@ -102,8 +112,7 @@ impl<'a> Judge<'a> {
         reason: String,
     ) -> Run<Answer> {
         let word = self.word_on_sat(author, warrant);
-        let checked =
-            self.timed(word.is_some(), |context| check_model(self.problem, model, context))?;
+        let checked = self.timed(word, |context| check_model(self.problem, model, context))?;
         let when = if checked.is_none() { " in time" } else { "" };
         Ok(match checked {
             Some(Ok(model)) => self.answer(
@@ -130,8 +139,7 @@ impl<'a> Judge<'a> {
             return Ok(self.fault(author, "its proof is about another problem".into()));
         }
         let word = author.procedure.map(|_| EvidenceKind::Procedure);
-        let checked =
-            self.timed(word.is_some(), |context| check_proof(self.problem, &proof, context))?;
+        let checked = self.timed(word, |context| check_proof(self.problem, &proof, context))?;
         let when = if checked.is_none() { " in time" } else { "" };
         Ok(match checked {
             Some(Ok(Replayed { facts, replay })) => {
@@ -158,6 +166,8 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// Tells the user that the evidence of `author` was wrong, which is a bug, and answers
+    /// `unknown`.
     fn fault(&self, author: Author, cause: String) -> Answer {
         let answer = Answer::unknown(format!("the evidence failed its check: {cause}"));
         let culprit = format!("the {} engine", author.name);
@@ -165,7 +175,7 @@ impl<'a> Judge<'a> {
         answer
     }
 
-    /// `verdict` on somebody's `word`, or `unknown` if there is none that counts.
+    /// `verdict` with the unchecked evidence `word`, or `unknown` if there is none.
     fn unchecked(&self, verdict: Verdict, word: Option<EvidenceKind>, reason: String) -> Answer {
         self.answer(word.map_or(Grounds::None, |kind| Grounds::Unchecked(verdict, kind)), reason)
     }

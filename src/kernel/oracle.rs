@@ -1,4 +1,6 @@
-//! The kernel's questions to solvers, asked only in the forms on which those are trusted.
+//! The questions that the kernel puts to solvers, when it cannot decide a formula by evaluation.
+//!
+//! A reply counts only as far as the allow-list trusts the solver on that formula.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,21 +13,28 @@ use crate::backend::solver::{Mode, Outcome, SolverSession};
 use crate::logic::{Domains, Features, Op, Pool, Sort, Term};
 
 /// A solver's word on one of the kernel's questions.
-pub enum Reply {
+pub enum OracleReply {
+    /// The formula has no model.
     Refuted,
-    /// With the value of each wanted term that has an exact one.
+    /// The formula has a model. For each wanted term there is its value, if that is exact.
     Satisfied(Vec<Option<Term>>),
+    /// The solver gave up, ran out of time, or is not trusted on this formula.
     Undecided,
 }
 
-/// The solvers that the kernel asks what it cannot evaluate.
+/// The solvers that the kernel asks.
+///
+/// A session keeps the widest logic that it has met, and a wide logic rules out the fastest solver.
+/// So each kind of question has a session of its own. No process starts before it is needed.
 pub struct Oracle<'p> {
     pool: &'p Arc<Pool>,
-    /// A session keeps the widest logic that it has met, so the narrower queries have their own.
+    /// For functions and linear arithmetic, without quantifiers.
     plain: SolverSession<'p>,
     /// For bit-vectors and the like, without quantifiers.
     theories: SolverSession<'p>,
+    /// For all other formulas.
     general: SolverSession<'p>,
+    /// For quantified formulas whose algebraic numbers have been replaced by constants.
     rootless: SolverSession<'p>,
     context: Context,
 }
@@ -55,6 +64,7 @@ impl<'p> Oracle<'p> {
         }
     }
 
+    /// Prepares for questions that should be refuted, as the negations of lemmas are.
     pub fn expecting_refutations(mut self) -> Self {
         self.general.expect_refutations();
         self
@@ -76,11 +86,12 @@ impl<'p> Oracle<'p> {
         Ok(false)
     }
 
-    /// Whether the sentence `formula` has a model.
-    pub fn ask(&mut self, formula: Term, wanted: &[Term]) -> Run<Reply> {
+    /// Whether the sentence `formula` has a model and, if so, the values of the `wanted` terms in
+    /// it.
+    pub fn ask(&mut self, formula: Term, wanted: &[Term]) -> Run<OracleReply> {
         self.context.budget.check()?;
         if formula == Term::FALSE {
-            return Ok(Reply::Refuted);
+            return Ok(OracleReply::Refuted);
         }
         let rootless =
             match self.pool.has_quantifier(formula).then(|| without_roots(self.pool, formula)) {
@@ -89,7 +100,7 @@ impl<'p> Oracle<'p> {
                     if self.rootless.assuming(definitions, SolverSession::check)?
                         != Outcome::Sat =>
                 {
-                    return Ok(Reply::Undecided);
+                    return Ok(OracleReply::Undecided);
                 }
                 rootless => {
                     rootless.flatten().map(|(definitions, rest)| self.pool.and([definitions, rest]))
@@ -104,23 +115,27 @@ impl<'p> Oracle<'p> {
             None => &mut self.general,
         };
         if !session.reads(formula) {
-            return Ok(Reply::Undecided);
+            return Ok(OracleReply::Undecided);
         }
         session.widen_logic(wanted.iter().copied());
         session.assuming(formula, |session| {
             Ok(match session.check()? {
-                Outcome::Unsat => Reply::Refuted,
+                Outcome::Unsat => OracleReply::Refuted,
                 Outcome::Sat if session.unlisted(SolverClaim::Sat).is_none() => {
-                    Reply::Satisfied(session.values(wanted)?)
+                    OracleReply::Satisfied(session.values(wanted)?)
                 }
-                _ => Reply::Undecided,
+                _ => OracleReply::Undecided,
             })
         })
     }
 }
 
-/// Definitions of constants for the algebraic numbers, if there are any, and `formula` over those.
-/// That lets a solver eliminate quantifiers.
+/// Replaces each algebraic number in `formula` by a new constant, since solvers eliminate no
+/// quantifiers beside one. It returns the definitions of those constants and the new formula, or
+/// `None` if there is no such number.
+///
+/// For the second root of `p`, the definition says of two constants `a < b` that `p(a) = p(b) = 0`,
+/// and that `p` has no other root below `b`.
 fn without_roots(pool: &Pool, formula: Term) -> Option<(Term, Term)> {
     let is_open = |part| {
         matches!(pool.op(part), Op::Apply(_) | Op::Builtin(_))

@@ -43,10 +43,10 @@ fn has_declared_sort(problem: &Problem) -> bool {
     pool.subterms(problem.formulas()).into_iter().any(|term| pool.is_declared(pool.sort(term)))
 }
 
-/// Who hands in a report.
+/// The engine that hands in a report.
 #[derive(Clone, Copy, Debug)]
 pub struct Author<'a> {
-    /// What the message about a fault calls it.
+    /// The name by which a message about a fault calls the engine.
     pub name: &'a str,
     /// The complete procedure that it implements, if any.
     pub procedure: Option<Procedure>,

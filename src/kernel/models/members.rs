@@ -1,10 +1,14 @@
-//! Sorts that are only a part of their carrier: what lies inside, and quantifiers over just that.
+//! Declared sorts whose elements are only a part of the sort that carries them.
+//!
+//! A model may give the sort `Node` the positive integers: its carrier is `Int`, and its member
+//! predicate is `x > 0`. Then `forall n: Node. F` has to be checked as `forall n: Int. n > 0 -> F`,
+//! and each function into `Node` has to be shown to have positive values.
 
 use rustc_hash::FxHashMap;
 
 use crate::logic::{Domain, Model, Op, Problem, Set, Sort, SortKind, Term, recurse};
 
-/// Whether values of `sort` can hold something that is no member of its own sort.
+/// Whether `sort`, or a sort that it is built from, has a member predicate.
 pub fn is_restricted(model: &Model, sort: Sort) -> bool {
     let is_part = |sort: &Sort| {
         matches!(model.domains.get(sort), Some(Domain::Carried { member: Some(_), .. }))
@@ -51,7 +55,8 @@ pub fn relativise(model: &Model, formula: Term) -> Term {
     })
 }
 
-/// A sort of `problem` whose members, or whose equality, the formulas here do not capture.
+/// A sort of `problem` for which [`membership`] and [`relativise`] would be wrong, if there is one.
+/// The model cannot be checked then.
 ///
 /// Two arrays over a restricted index are equal if they agree on its members. Only `=` is made to
 /// respect that, so no function, array or datatype may look at such an array as a whole.
@@ -59,11 +64,12 @@ pub fn inexpressible(model: &Model, problem: &Problem) -> Option<Sort> {
     let pool = &model.pool;
     let has_elements =
         |sort: Sort| pool.component_sorts(sort).iter().any(|&part| pool.is_declared(part));
-    let is_borrowed = |domain: &Domain| matches!(*domain, Domain::Carried { carrier, .. } if has_elements(carrier));
-    if let Some((&sort, _)) = model.domains.iter().find(|(_, domain)| is_borrowed(domain)) {
+    let has_declared_carrier = |domain: &Domain| matches!(*domain, Domain::Carried { carrier, .. } if has_elements(carrier));
+    if let Some((&sort, _)) = model.domains.iter().find(|(_, domain)| has_declared_carrier(domain))
+    {
         return Some(sort);
     }
-    let is_blurred = |sort: Sort| {
+    let has_restricted_index = |sort: Sort| {
         pool.component_sorts(sort).into_iter().any(|part| {
             matches!(*pool.kind(part), SortKind::Array(index, _) if is_restricted(model, index))
         })
@@ -92,5 +98,5 @@ pub fn inexpressible(model: &Model, problem: &Problem) -> Option<Sort> {
             arguments.extend(sorts);
         }
     }
-    arguments.into_iter().find(|&sort| is_blurred(sort))
+    arguments.into_iter().find(|&sort| has_restricted_index(sort))
 }

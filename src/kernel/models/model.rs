@@ -1,6 +1,9 @@
-//! Checks a model: by evaluation where that decides a formula, and else by a solver.
+//! Checks a model: by evaluation where that decides a formula, and otherwise with a solver.
 //!
-//! With every symbol replaced by its definition, what is left is a sentence of the base theory.
+//! With every symbol replaced by its definition, an assertion is a sentence of the base theory.
+//! Take the model `f(i) = max(i, 0)`. The assertion `f(2) = 2` evaluates to `true`. For `forall i.
+//! f(i) > i`, a solver is asked to satisfy `not max(c, 0) > c` for a new constant `c`. It finds a
+//! value such as `c = 0`, so the model fails at that point.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -11,7 +14,7 @@ use super::members::{inexpressible, is_restricted, membership, relativise};
 use super::termination::endless_function;
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run};
-use crate::kernel::oracle::{Oracle, Reply};
+use crate::kernel::oracle::{Oracle, OracleReply};
 use crate::logic::{
     Definition, Domain, Evaluator, Interpretation, Map, Model, Op, Problem, Sort, SortKind, Symbol,
     Term, Visit, pointwise, spell_out_integers,
@@ -25,25 +28,27 @@ const NODE_CASES: usize = 1_000_000;
 /// How deep the calls of recursive functions are unfolded for a solver.
 const UNFOLDINGS: usize = 2;
 
-/// Why a model did not pass.
+/// Why a model or a proof did not pass its check.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Rejection {
-    /// What fails, and where.
+    /// The evidence is wrong. The text says what fails, and where.
     Fails(String),
-    /// What could not be decided.
+    /// The check did not finish. The text says what could not be decided.
     Undecided(String),
 }
 
-/// The value of one formula.
+/// The truth value of one formula in a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Truth {
     Holds,
-    /// With values for those leading universal variables that the solver could give.
+    /// The formula is false. If it starts with `forall`, this has values of the variables at which
+    /// it fails, as far as the solver could give them.
     Fails(Vec<(Term, Term)>),
     Undecided,
 }
 
-/// The model in the form in which it satisfies `problem`, scopes and finite integers included.
+/// Checks that `model` satisfies `problem`, with its scopes and its finite integers. On success it
+/// returns the [settled](Model::settled) model, which is the one that was checked.
 pub fn check_model(
     problem: &Problem,
     model: &Model,
@@ -61,8 +66,9 @@ pub fn check_model(
     Ok(finding.map_or(Ok(model), Err))
 }
 
-/// The same for a model that was read from a solver, which does not tell all the values that it
-/// chose where the logic leaves them open. Such a model fails only if no choice would mend it.
+/// Like [`check_model`], for a model that was read from a solver. A solver does not tell all the
+/// values that it chose where the logic leaves them open, as for a division by zero. So its model
+/// fails only if no choice of those values would mend it.
 pub fn check_solvers_model(
     problem: &Problem,
     model: &Model,
@@ -81,7 +87,8 @@ pub fn check_solvers_model(
     Ok(Err(Rejection::Undecided("it depends on values that the solver does not tell".into())))
 }
 
-/// The settled model, if it gives a meaning to all of `problem`.
+/// The settled form of `model`, if that gives each sort of `problem` some elements and each symbol
+/// a definition of the right sorts. Otherwise the text says what is missing.
 fn well_formed(problem: &Problem, model: &Model) -> Result<Model, String> {
     let pool = &problem.pool;
     if !Arc::ptr_eq(pool, &model.pool) {
@@ -128,6 +135,8 @@ fn well_formed(problem: &Problem, model: &Model) -> Result<Model, String> {
     }
 }
 
+/// Whether a definition has the sorts with which `symbol` is declared, and no free variable but its
+/// parameters.
 fn fits(
     model: &Model,
     symbol: Symbol,
@@ -147,7 +156,7 @@ fn fits(
         && table.iter().all(is_entry)
 }
 
-/// Whether `term` names a value of a declared sort in a way that its domain does not have.
+/// Whether `term` names an element that the domain of its sort does not have.
 fn is_stray(model: &Model, term: Term) -> bool {
     let pool = &model.pool;
     match pool.view(term) {
@@ -232,7 +241,8 @@ impl<'m> Checker<'m> {
         pool.subterms(problem.formulas()).into_iter().find(|&term| pool.hides_division(term))
     }
 
-    /// Each algebraic number exists: its polynomial is not zero, and has that many roots.
+    /// Checks that each algebraic number in the model exists: its polynomial is not zero, and has
+    /// as many roots as its index demands.
     fn check_roots(&mut self) -> Run<Option<Rejection>> {
         let pool = &self.model.pool;
         for root in pool.subterms(self.model.functions.values().copied()) {
@@ -253,9 +263,11 @@ impl<'m> Checker<'m> {
                 .chain(points[1..].iter().map(is_zero));
             let doubt = format!("there is a {}", show(pool, root));
             match self.oracle.ask(pool.and(facts.chain(rising)), &[])? {
-                Reply::Satisfied(_) => {}
-                Reply::Refuted => return Ok(Some(Rejection::Fails(format!("`{doubt}` fails")))),
-                Reply::Undecided => {
+                OracleReply::Satisfied(_) => {}
+                OracleReply::Refuted => {
+                    return Ok(Some(Rejection::Fails(format!("`{doubt}` fails"))));
+                }
+                OracleReply::Undecided => {
                     return Ok(Some(Rejection::Undecided(format!(
                         "the solver could not decide `{doubt}`"
                     ))));
@@ -265,8 +277,9 @@ impl<'m> Checker<'m> {
         Ok(None)
     }
 
-    /// No domain is empty, no function leads out of one, and each has the size of its scope. Each
-    /// special relation obeys its laws.
+    /// What must hold of the domains, as formulas with their labels. No domain is empty, no
+    /// function leads out of one, each has the size of its scope, and each special relation obeys
+    /// its laws.
     fn domain_requirements(&self, problem: &Problem) -> Vec<(Term, String)> {
         let (model, pool) = (self.model, &self.model.pool);
         let mut requirements = vec![];
@@ -295,6 +308,7 @@ impl<'m> Checker<'m> {
         requirements
     }
 
+    /// The truth value of the sentence `formula` in the model.
     pub fn check(&mut self, formula: Term) -> Run<Truth> {
         // Witnesses make a formula stronger, so only a success with them says anything.
         if let Some(witnessed) = self.witnessed(formula)
@@ -305,7 +319,8 @@ impl<'m> Checker<'m> {
         self.decide(formula)
     }
 
-    /// The same, but a failure may be one of the witnesses alone.
+    /// Like [`Checker::check`], but each existential variable that has a witness in the model must
+    /// take that witness. So this can fail on a formula that is true.
     pub fn check_witnesses(&mut self, formula: Term) -> Run<Truth> {
         self.decide(self.witnessed(formula).unwrap_or(formula))
     }
@@ -313,7 +328,7 @@ impl<'m> Checker<'m> {
     /// Whether `formula` is false in the model, whatever the unspecified values are.
     fn refutes(&mut self, formula: Term) -> Run<bool> {
         let formula = relativise(self.model, pointwise(&self.model.pool, formula));
-        Ok(matches!(self.oracle.ask(self.evaluator.evaluate(formula), &[])?, Reply::Refuted))
+        Ok(matches!(self.oracle.ask(self.evaluator.evaluate(formula), &[])?, OracleReply::Refuted))
     }
 
     /// `formula` with the model's witnesses for its existential variables, if it has any.
@@ -375,22 +390,25 @@ impl<'m> Checker<'m> {
         let equations = self.unfoldings(violation);
         Ok(match self.oracle.ask(pool.and([violation, equations]), &constants)? {
             // The solver knows only a little of the recursive functions.
-            Reply::Satisfied(_) if equations != Term::TRUE && residue != Term::FALSE => {
+            OracleReply::Satisfied(_) if equations != Term::TRUE && residue != Term::FALSE => {
                 Truth::Undecided
             }
-            Reply::Satisfied(values) => {
+            OracleReply::Satisfied(values) => {
                 let point = variables.into_iter().zip(values);
                 Truth::Fails(point.filter_map(|(x, value)| Some((x, value?))).collect())
             }
             _ if residue == Term::FALSE => Truth::Fails(vec![]),
-            Reply::Refuted => Truth::Holds,
-            Reply::Undecided => Truth::Undecided,
+            OracleReply::Refuted => Truth::Holds,
+            OracleReply::Undecided => Truth::Undecided,
         })
     }
 
-    /// Where datatypes carry sorts, a case for each constructor leaves only arithmetic. Solvers can
-    /// eliminate alternating quantifiers there, and not over datatypes, beside which Z3 also loops
-    /// on integers that are compared as reals.
+    /// Whether `formula` is shown to hold by a case for each constructor of the datatypes that
+    /// carry its sorts.
+    ///
+    /// The infinite engine's models have such carriers. The cases leave only arithmetic, in which
+    /// solvers can eliminate alternating quantifiers. Over datatypes they cannot, and there Z3 also
+    /// loops on integers that are compared as reals.
     fn holds_node_by_node(&mut self, formula: Term) -> Run<bool> {
         let (model, pool, budget) = (self.model, &self.model.pool, self.budget.clone());
         let has_nodes =
@@ -409,7 +427,7 @@ impl<'m> Checker<'m> {
         for part in pool.conjuncts(evaluator.evaluate(formula)) {
             if !matches!(
                 self.oracle.ask(pool.skolemise_outermost(pool.not(part)), &[])?,
-                Reply::Refuted
+                OracleReply::Refuted
             ) {
                 return Ok(false);
             }
@@ -417,7 +435,8 @@ impl<'m> Checker<'m> {
         Ok(true)
     }
 
-    /// What the definitions say of the recursive calls in `formula`. It is `true` only if there are none.
+    /// The equations that the definitions give for the recursive calls in `formula`, to a small
+    /// depth. The result is `true` only if there is no such call.
     fn unfoldings(&mut self, formula: Term) -> Term {
         let (model, pool) = (self.model, &self.model.pool);
         let (mut equations, mut newest) = (Map::default(), vec![formula]);

@@ -1,10 +1,15 @@
-//! Replays a run of a transition system against the system as it was written.
+//! Checks a run of a transition system against the system as it was written.
+//!
+//! The kernel builds the formulas of the run by itself: the initial condition in the first state,
+//! each chosen transition between two neighbouring states, and the negated invariant in the last.
+//! The run is genuine if the given model satisfies them all.
 
 use super::model::{Rejection, check_model};
 use crate::backend::context::{Context, Run};
 use crate::logic::{Assertion, Map, Model, Problem, Role, Symbol, System};
 
-/// Where a model keeps the states of a run, and what leads from each to the next.
+/// Says which symbols of a model are the states of a run, and which transitions lead from each to
+/// the next.
 pub struct Execution<'a> {
     /// For each state, one symbol per state symbol of the system.
     pub states: &'a [Vec<Symbol>],
@@ -14,7 +19,8 @@ pub struct Execution<'a> {
     pub violated: usize,
 }
 
-/// Why `model` is not known to be a run from an initial state that ends in a violation.
+/// `None` if `model` is a run from an initial state to a violation, and otherwise why it is
+/// rejected.
 pub fn check_run(
     background: &Problem,
     system: &System,

@@ -6,12 +6,16 @@
 //!
 //! The recursive functions are uninterpreted in every question, so nothing here assumes that they
 //! exist.
+//!
+//! For example, Ackermann's function `a(m, n)` calls `a(m - 1, 1)`, `a(m, n - 1)` and `a(m - 1,
+//! a(m, n - 1))` where `m` and `n` are positive. The measure `m` falls in the first and the third
+//! call, and stays in the second. The measure `n` then falls in the second.
 
 use itertools::Itertools;
 
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::kernel::oracle::{Oracle, Reply};
+use crate::kernel::oracle::{Oracle, OracleReply};
 use crate::logic::{
     Call, Evaluator, Interpretation, Map, Model, Op, Pool, Set, Sort, Symbol, Term,
 };
@@ -19,40 +23,43 @@ use crate::logic::{
 /// The most measures that are tried on one set of calls.
 const MOST_MEASURES: usize = 200;
 
+/// A call in the body of one recursive function to another, or to itself.
 #[derive(Clone, Copy)]
-struct Edge {
+struct CallEdge {
     caller: Symbol,
     callee: Symbol,
     call: Call,
 }
 
 /// A model without its recursive functions.
-struct Given<'m>(&'m Model);
+struct WithoutRecursion<'m>(&'m Model);
 
-impl Interpretation for Given<'_> {
+impl Interpretation for WithoutRecursion<'_> {
     fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
         (!self.0.recursive.contains_key(&symbol)).then(|| self.0.apply(pool, symbol, args))?
     }
 }
 
-/// A recursive function of the settled `model` that is not shown to terminate, if there is one.
+/// A recursive function of `model` that is not shown to terminate, if there is one. The model must
+/// be [settled](Model::settled).
 pub fn endless_function(model: &Model, context: &Context) -> Run<Option<Symbol>> {
-    let (pool, given) = (&model.pool, Given(model));
+    let (pool, given) = (&model.pool, WithoutRecursion(model));
     let symbols: Set<Symbol> = model.recursive.keys().copied().collect();
     let mut edges = vec![];
     for &caller in &symbols {
         let body = Evaluator::new(pool, &given).evaluate(model.definitions[&caller].rule);
         let Some(calls) = pool.calls(body, &symbols) else { return Ok(Some(caller)) };
-        let edge = |call: Call| Some(Edge { caller, callee: pool.head(call.term)?, call });
+        let edge = |call: Call| Some(CallEdge { caller, callee: pool.head(call.term)?, call });
         edges.extend(calls.into_iter().filter_map(edge));
     }
 
     let limit = Some(context.budget.time_for(Slice::Glance));
-    let mut prover = Prover { model, oracle: Oracle::new(pool, &model.domains, limit, context) };
+    let mut search =
+        MeasureSearch { model, oracle: Oracle::new(pool, &model.domains, limit, context) };
     while let Some(cycle) = cycle(&edges) {
-        let (inside, outside): (Vec<Edge>, Vec<Edge>) =
+        let (inside, outside): (Vec<CallEdge>, Vec<CallEdge>) =
             edges.iter().partition(|e| cycle.contains(&e.caller) && cycle.contains(&e.callee));
-        match prover.remaining(&cycle, &inside)? {
+        match search.remaining(&cycle, &inside)? {
             Some(remaining) => edges = [remaining, outside].concat(),
             None => return Ok(Some(cycle[0])),
         }
@@ -60,8 +67,8 @@ pub fn endless_function(model: &Model, context: &Context) -> Run<Option<Symbol>>
     Ok(None)
 }
 
-/// Functions that all call each other, with all that they both call and are called by.
-fn cycle(edges: &[Edge]) -> Option<Set<Symbol>> {
+/// A strongly connected component of the call graph that has a cycle, if there is one.
+fn cycle(edges: &[CallEdge]) -> Option<Set<Symbol>> {
     let reached = |start: Symbol| {
         let callees =
             |from: Symbol| edges.iter().filter(move |e| e.caller == from).map(|e| e.callee);
@@ -76,14 +83,15 @@ fn cycle(edges: &[Edge]) -> Option<Set<Symbol>> {
     Some(reached(start).into_iter().filter(|&other| reached(other).contains(&start)).collect())
 }
 
-struct Prover<'m> {
+struct MeasureSearch<'m> {
     model: &'m Model,
     oracle: Oracle<'m>,
 }
 
-impl Prover<'_> {
-    /// The calls that the first measure to lower any of `edges` merely does not raise.
-    fn remaining(&mut self, cycle: &Set<Symbol>, edges: &[Edge]) -> Run<Option<Vec<Edge>>> {
+impl MeasureSearch<'_> {
+    /// Looks for a measure that no call in `edges` raises, and that some call lowers. It returns
+    /// the calls that do not lower it, or `None` if there is no such measure.
+    fn remaining(&mut self, cycle: &Set<Symbol>, edges: &[CallEdge]) -> Run<Option<Vec<CallEdge>>> {
         let candidates = cycle.iter().map(|&symbol| self.candidates(symbol, edges)).collect_vec();
         'measures: for terms in candidates.into_iter().multi_cartesian_product().take(MOST_MEASURES)
         {
@@ -91,7 +99,7 @@ impl Prover<'_> {
                 continue;
             }
             let measure: Map<Symbol, Term> = cycle.iter().copied().zip(terms).collect();
-            let mut level = vec![];
+            let mut unlowered = vec![];
             for &edge in edges {
                 let (falls, stays) = self.comparisons(edge, &measure);
                 if self.holds(edge, falls)? {
@@ -100,17 +108,19 @@ impl Prover<'_> {
                 if !self.holds(edge, self.model.pool.or([falls, stays]))? {
                     continue 'measures;
                 }
-                level.push(edge);
+                unlowered.push(edge);
             }
-            if level.len() < edges.len() {
-                return Ok(Some(level));
+            if unlowered.len() < edges.len() {
+                return Ok(Some(unlowered));
             }
         }
         Ok(None)
     }
 
-    /// Each datatype parameter, the gap in each comparison that guards a call, and each integer.
-    fn candidates(&self, symbol: Symbol, edges: &[Edge]) -> Vec<Term> {
+    /// The terms that are tried as a measure of `symbol`: each parameter of a datatype, the
+    /// difference between the sides of each comparison that guards a call, each integer parameter,
+    /// and the sum of those.
+    fn candidates(&self, symbol: Symbol, edges: &[CallEdge]) -> Vec<Term> {
         let (pool, parameters) = (&self.model.pool, &self.model.definitions[&symbol].parameters);
         let guards = edges.iter().filter(|edge| edge.caller == symbol).map(|edge| edge.call.guard);
         let gaps = pool.subterms(guards).into_iter().flat_map(|atom| match pool.view(atom) {
@@ -138,8 +148,8 @@ impl Prover<'_> {
             .collect()
     }
 
-    /// That the call lowers the measure, and that it does not raise it.
-    fn comparisons(&self, edge: Edge, measure: &Map<Symbol, Term>) -> (Term, Term) {
+    /// Two formulas, which say that the call lowers the measure, and that it does not raise it.
+    fn comparisons(&self, edge: CallEdge, measure: &Map<Symbol, Term>) -> (Term, Term) {
         let (pool, parameters) =
             (&self.model.pool, &self.model.definitions[&edge.callee].parameters);
         let before = measure[&edge.caller];
@@ -152,7 +162,8 @@ impl Prover<'_> {
             true => pool.eq(after, part),
             false => Term::FALSE,
         };
-        // For each chain of fields that starts at the parameter, that all of them are there.
+        // Each chain of fields from the parameter, such as `tail(tail(l))`, is a smaller part of
+        // it, provided that each field is taken from a value with the right constructor.
         let mut parts = Map::from_iter([(before, Term::TRUE)]);
         for part in pool.subterms([after]) {
             if let (Op::Field(..), [whole]) = pool.view(part)
@@ -166,11 +177,12 @@ impl Prover<'_> {
         (pool.or(cases), is_same(before))
     }
 
-    fn holds(&mut self, edge: Edge, claim: Term) -> Run<bool> {
+    /// Whether `claim` is shown to hold whenever the call is made.
+    fn holds(&mut self, edge: CallEdge, claim: Term) -> Run<bool> {
         let pool = &self.model.pool;
         let violation = pool.and([edge.call.guard, pool.not(claim)]);
         let sentence =
             pool.skolemise_outermost(pool.exists(pool.free_variables(violation), violation));
-        Ok(matches!(self.oracle.ask(sentence, &[])?, Reply::Refuted))
+        Ok(matches!(self.oracle.ask(sentence, &[])?, OracleReply::Refuted))
     }
 }

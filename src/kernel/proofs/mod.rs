@@ -2,5 +2,6 @@
 
 mod proof;
 mod rules;
+mod steps;
 
 pub use proof::{Replayed, Ruling, check_proof};

@@ -1,29 +1,39 @@
 //! Replays a proof from the assertions of a problem.
+//!
+//! Given `@1: forall i. f(i) > i` and `@2: f(3) = 3`, this is a proof:
+//!
+//! ```text
+//! (instance i @1 (3))
+//! (lemma end false (i @2))
+//! ```
+//!
+//! The kernel builds the fact `f(3) > 3` of the first step by itself. For the second, it has a
+//! solver refute `f(3) > 3 and f(3) = 3`.
 
 use std::time::Duration;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
-use super::rules;
+use super::steps::Facts;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
 use crate::kernel::answer::Replay;
 use crate::kernel::models::Rejection;
-use crate::kernel::oracle::{Oracle, Reply};
+use crate::kernel::oracle::{Oracle, OracleReply};
 use crate::logic::{
-    Domains, Existentials, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule, Set,
-    Skolemiser, Sort, Step, Symbol, Term, Visit, pointwise,
+    Domains, Existentials, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule,
+    Skolemiser, Sort, Step, Term, Visit, pointwise,
 };
 use crate::text::write::show_name;
 
-/// How often [`weakened`] goes from constants to instances, and how many of those one gives.
+/// How many alternations of quantifiers [`weakened`] follows.
 const ROUNDS: usize = 4;
+/// The most instances that it takes of one quantifier.
 const MOST_INSTANCES: usize = 16;
-/// Nested quantifiers multiply their instances.
+/// The most that it takes in all, since nested quantifiers multiply their instances.
 const MOST_IN_ALL: usize = 20_000;
 
-/// What the check of a model or a proof comes to.
+/// The result of checking a model or a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ruling {
@@ -36,8 +46,8 @@ pub enum Ruling {
 }
 
 impl From<Rejection> for Ruling {
-    fn from(finding: Rejection) -> Ruling {
-        match finding {
+    fn from(rejection: Rejection) -> Ruling {
+        match rejection {
             Rejection::Fails(flaw) => Ruling::Invalid(flaw),
             Rejection::Undecided(why) => Ruling::Undecided(why),
         }
@@ -51,16 +61,6 @@ pub struct Replayed {
     pub replay: Replay,
 }
 
-/// The facts that the steps of a proof have given so far.
-struct Facts<'a> {
-    problem: &'a Problem,
-    facts: Vec<Term>,
-    /// The symbols of the problem, and those that a witness has introduced.
-    symbols: Set<Symbol>,
-    /// The terms that are known to use nothing else.
-    admitted: FxHashSet<Term>,
-}
-
 /// Checks each step of `proof`: a lemma by a solver, and the other rules by their form.
 pub fn check_proof(
     problem: &Problem,
@@ -68,8 +68,7 @@ pub fn check_proof(
     context: &Context,
 ) -> Run<Result<Replayed, Rejection>> {
     let pool = &problem.pool;
-    let (facts, admitted) = Default::default();
-    let mut known = Facts { problem, facts, symbols: problem.all_symbols(), admitted };
+    let mut known = Facts::of(problem);
     let mut lemmas = vec![];
     for step in &proof.steps {
         context.budget.check()?;
@@ -98,12 +97,12 @@ pub fn check_proof(
         let is_ground = !pool.has_quantifier(query)
             && (!pool.has_quantifier(denial) || restates_one_fact(proof, step));
         match reply {
-            Reply::Refuted if is_ground => {}
-            Reply::Refuted => replay = replay.max(Replay::Quantified),
-            Reply::Satisfied(_) => {
+            OracleReply::Refuted if is_ground => {}
+            OracleReply::Refuted => replay = replay.max(Replay::Quantified),
+            OracleReply::Satisfied(_) => {
                 return Ok(Err(flaw_in(step, "it does not follow from the facts that it names")));
             }
-            Reply::Undecided => undecided = Some(show_name(&step.name)),
+            OracleReply::Undecided => undecided = Some(show_name(&step.name)),
         }
     }
     Ok(match undecided {
@@ -126,78 +125,21 @@ fn restates_one_fact(proof: &Proof, lemma: &Step) -> bool {
         && lemma.rule.premises().iter().filter(|premise| !is_witness(premise)).count() <= 1
 }
 
-impl Facts<'_> {
-    /// Adds the fact of a step. For a lemma, it returns the formula that is still to be refuted.
-    fn step(&mut self, rule: &Rule) -> Result<Option<Term>, String> {
-        let pool = &*self.problem.pool;
-        self.admit(rule)?;
-        let premises: Vec<Term> =
-            rule.premises().iter().map(|&premise| self.fact(premise)).try_collect()?;
-        self.facts.push(match rule {
-            Rule::Instance { terms, .. } => rules::instance(pool, premises[0], terms)?,
-            Rule::Induction { formula, measure } => rules::induction(pool, *formula, *measure)?,
-            Rule::Witness { symbols, formula } => {
-                if let Some(&old) = symbols.iter().find(|&&symbol| !self.symbols.insert(symbol)) {
-                    return Err(format!("{} is not fresh", show_name(&pool.symbol(old).name)));
-                }
-                rules::witness(pool, symbols, *formula)?
-            }
-            Rule::Lemma { formula, .. } if pool.sort(*formula) == Sort::BOOL => *formula,
-            Rule::Lemma { .. } => return Err("it is not a formula".into()),
-        });
-        let fact = self.facts[self.facts.len() - 1];
-        if !pool.is_ground(fact) {
-            return Err("it has a free variable".into());
-        }
-        let is_lemma = matches!(rule, Rule::Lemma { .. });
-        Ok(is_lemma.then(|| pool.and(premises.into_iter().chain([pool.not(fact)]))))
-    }
-
-    /// A step may use only what the problem or an earlier witness declares.
-    fn admit(&mut self, rule: &Rule) -> Result<(), String> {
-        let pool = &self.problem.pool;
-        for term in pool.subterms_where(rule.terms(), |term| self.admitted.insert(term)) {
-            match pool.op(term) {
-                Op::Apply(symbol) if !self.symbols.contains(&symbol) => {
-                    return Err(format!(
-                        "{} is not declared",
-                        show_name(&pool.symbol(symbol).name)
-                    ));
-                }
-                Op::Cast(_) => return Err("it uses a value of a model".into()),
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn fact(&self, premise: Premise) -> Result<Term, String> {
-        let problem = self.problem;
-        let fact = match premise {
-            Premise::Assertion(index) => problem.assertions.get(index).map(|fact| fact.formula),
-            Premise::Step(index) => self.facts.get(index).copied(),
-            Premise::Scope(sort) => {
-                let scope = problem.sort_scopes().find(|scope| scope.0 == sort);
-                scope.map(|(_, size)| size.sentence(&problem.pool, sort))
-            }
-        };
-        fact.ok_or_else(|| "it names a fact that is not there yet".into())
-    }
-}
-
-/// What the solvers say of `formula`, and the query that they were asked in its place.
+/// What the solvers say of `formula`, and the query that they were asked. That may be a weaker one
+/// without quantifiers.
 ///
-/// The `hasty` oracle gives up after one `turn`. Other solvers then get one turn each, before the
-/// first oracle is given all the remaining time.
+/// The `limited` oracle gives up after the time `turn`. Each mode of cvc5 then gets as long, and
+/// only after that is the unlimited `oracle` asked. So a solver that is stuck does not keep the
+/// others from trying.
 fn refute(
     problem: &Problem,
-    [oracle, hasty]: &mut [Oracle; 2],
+    [oracle, limited]: &mut [Oracle; 2],
     turn: Duration,
     mut formula: Term,
-) -> Run<(Reply, Term)> {
+) -> Run<(OracleReply, Term)> {
     let pool = &problem.pool;
     if pool.contains(formula, |term| matches!(pool.op(term), Op::Element(..))) {
-        return Ok((Reply::Undecided, formula));
+        return Ok((OracleReply::Undecided, formula));
     }
     let features = Features::of(pool, [formula]);
     if features.lambdas {
@@ -207,18 +149,20 @@ fn refute(
         return Ok((oracle.ask(formula, &[])?, formula));
     }
     let instances = weakened(pool, formula);
-    if matches!(oracle.ask(instances, &[])?, Reply::Refuted) {
-        return Ok((Reply::Refuted, instances));
+    if matches!(oracle.ask(instances, &[])?, OracleReply::Refuted) {
+        return Ok((OracleReply::Refuted, instances));
     }
     if features.higher_order {
         let skeleton = skeleton(pool, formula);
-        if matches!(oracle.ask(skeleton, &[])?, Reply::Refuted) {
-            return Ok((Reply::Refuted, skeleton));
+        if matches!(oracle.ask(skeleton, &[])?, OracleReply::Refuted) {
+            return Ok((OracleReply::Refuted, skeleton));
         }
     }
-    let reply = match hasty.ask(formula, &[])? {
-        Reply::Undecided if oracle.refutes_in_other_modes(formula, turn)? => Reply::Refuted,
-        Reply::Undecided => oracle.ask(formula, &[])?,
+    let reply = match limited.ask(formula, &[])? {
+        OracleReply::Undecided if oracle.refutes_in_other_modes(formula, turn)? => {
+            OracleReply::Refuted
+        }
+        OracleReply::Undecided => oracle.ask(formula, &[])?,
         reply => reply,
     };
     Ok((reply, formula))
@@ -266,7 +210,8 @@ fn weakened(pool: &Pool, formula: Term) -> Term {
                 constants.entry(pool.sort(x)).or_default().push((pool.variable_name(x), constant));
             }
         }
-        // Without a namesake, a variable waits for as long as new constants may bring one.
+        // If no constant has its name, a variable takes all constants of its sort, but only once a
+        // round has brought no new ones.
         let takes_any = |x: Term| skolemiser.removed.is_empty() || pool.sort(x) == Sort::BOOL;
         formula = pool.map_quantifiers(formula, |part| {
             let namesakes = |&x: &Term| {

@@ -1,11 +1,14 @@
-//! The rules that build a fact from their ingredients. Each returns the fact, or why it may not.
+//! The rules that build a fact from the ingredients that a step gives. No solver is involved.
+//!
+//! Each function returns the new fact, or says why the ingredients do not fit the rule.
 
 use itertools::Itertools;
 
 use crate::logic::{Op, Pool, Sort, SortKind, Symbol, Term};
 use crate::text::write::{counted, show};
 
-type Fact = Result<Term, String>;
+/// The fact that a rule gives, or why it does not apply.
+type Conclusion = Result<Term, String>;
 
 /// The variables and the body of `formula`, which must start with the quantifier `op`.
 fn quantified(pool: &Pool, op: Op, formula: Term) -> Result<(&[Term], Term), String> {
@@ -17,7 +20,8 @@ fn quantified(pool: &Pool, op: Op, formula: Term) -> Result<(&[Term], Term), Str
     }
 }
 
-pub fn instance(pool: &Pool, fact: Term, terms: &[Term]) -> Fact {
+/// From `forall x. F` and a term `t` of the sort of `x`, the fact `F[x := t]`.
+pub fn instance(pool: &Pool, fact: Term, terms: &[Term]) -> Conclusion {
     let (variables, body) = quantified(pool, Op::Forall, fact)?;
     if terms.len() != variables.len() {
         return Err(format!(
@@ -50,8 +54,12 @@ fn read_as(pool: &Pool, mut term: Term, sort: Sort) -> Term {
     pool.lambda(&variables, term)
 }
 
-/// The caller sees to it that `symbols` are new.
-pub fn witness(pool: &Pool, symbols: &[Symbol], formula: Term) -> Fact {
+/// For `forall x. exists y. F` and a symbol `f`, the fact `forall x. (exists y. F) -> F[y :=
+/// f(x)]`.
+///
+/// Any model can be extended by such an `f`, provided that the symbol is new. The caller checks
+/// that.
+pub fn witness(pool: &Pool, symbols: &[Symbol], formula: Term) -> Conclusion {
     let (outer, inner) = quantified(pool, Op::Forall, formula).unwrap_or((&[], formula));
     let (variables, body) = quantified(pool, Op::Exists, inner)?;
     let fits = |(&symbol, &variable): (&Symbol, &Term)| {
@@ -65,7 +73,15 @@ pub fn witness(pool: &Pool, symbols: &[Symbol], formula: Term) -> Fact {
     Ok(if outer.is_empty() { choice } else { pool.bind(Op::Forall, outer, choice) })
 }
 
-pub fn induction(pool: &Pool, formula: Term, measure: Term) -> Fact {
+/// For `forall x. F` and a measure `m`, the principle of well-founded induction:
+///
+/// ```text
+/// (forall x. (forall x'. m(x') is smaller than m(x) -> F[x := x']) -> F) -> forall x. F
+/// ```
+///
+/// An integer is smaller if it is less and not negative, and a value of a datatype if it is a
+/// field.
+pub fn induction(pool: &Pool, formula: Term, measure: Term) -> Conclusion {
     let (variables, body) = quantified(pool, Op::Forall, formula)?;
     if !pool.free_variables(measure).iter().all(|free| variables.contains(free)) {
         return Err("the measure has a variable that the formula does not bind".into());
@@ -84,6 +100,7 @@ pub fn induction(pool: &Pool, formula: Term, measure: Term) -> Fact {
     Ok(pool.implies(pool.forall(variables, pool.implies(hypothesis, body)), formula))
 }
 
+/// The formula that says that `part` is a field of `whole`, and of the same sort.
 fn is_field_of(pool: &Pool, part: Term, whole: Term) -> Term {
     let sort = pool.sort(whole);
     pool.or(pool.constructors(sort).iter().flat_map(|&constructor| {

@@ -1,4 +1,7 @@
-//! A solver on the original problem. The kernel asks it itself, so nothing stands in between.
+//! Asks a solver about the original problem.
+//!
+//! The kernel does this itself, so that no engine stands between the assertions and the solver's
+//! word.
 
 use std::sync::Arc;
 
@@ -16,21 +19,24 @@ use crate::backend::solver::{Inspector, Mode, Outcome, SolverSession};
 use crate::logic::{HornClause, Model, Pool, Problem, Proof, Set, SolverOptions, Term};
 use crate::text::write::show;
 
-/// A solver that answers one query after another.
+/// A solver that is given the assertions of one problem after another, as they stand.
 pub struct DirectSolver<'p> {
     stack: AssertionStack<'p>,
-    /// The options for the solver, if it is to stand in for the user's own.
+    /// If this is set, the solver is *guided*: it gets the script's patterns, its logic and these
+    /// options, as the user's own solver would.
     options: Option<SolverOptions>,
     mode: Option<Mode>,
-    /// What the last query assumed, and the index in its whole problem that each stands for.
+    /// The literals that the last query assumed, one for each tracked assertion or assumption.
     literals: Vec<Term>,
+    /// For each of those, the index of its assertion in [`DirectQuery::whole`].
     indices: Vec<usize>,
-    /// What the solver said to it, whether or not that counts.
+    /// What the solver said to the last query, whether or not that counts as an answer.
     pub outcome: Option<Outcome>,
 }
 
 impl<'p> DirectSolver<'p> {
-    /// Whichever solvers suit a problem race on it. `context` bounds their lives.
+    /// Lets the solvers that suit a problem race on it. They are ended with the budget of
+    /// `context`.
     pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
         let stack = AssertionStack::new(SolverSession::new(pool, context));
         DirectSolver {
@@ -43,7 +49,7 @@ impl<'p> DirectSolver<'p> {
         }
     }
 
-    /// One solver gets each problem with its patterns and its logic.
+    /// A guided solver for a series of queries, which can also give cores.
     pub fn guided(pool: &'p Arc<Pool>, context: &Context) -> Self {
         let stack = AssertionStack::new(SolverSession::new(pool, context).with_cores());
         DirectSolver {
@@ -53,7 +59,7 @@ impl<'p> DirectSolver<'p> {
         }
     }
 
-    /// The same for one query without a core, which lets the solver simplify more.
+    /// A guided solver for one query. It gives no core, which lets it simplify more.
     pub fn guided_once(pool: &'p Arc<Pool>, context: &Context) -> Self {
         DirectSolver { options: Some(SolverOptions::default()), ..DirectSolver::new(pool, context) }
     }
@@ -65,6 +71,7 @@ impl<'p> DirectSolver<'p> {
         DirectSolver { stack, options, mode: Some(mode), ..DirectSolver::new(pool, context) }
     }
 
+    /// Starts the process now, so that it is ready when the first query comes.
     pub fn warm_up(&mut self) {
         self.stack.session.warm_up();
     }
@@ -74,7 +81,8 @@ impl<'p> DirectSolver<'p> {
         self.options = self.options.is_some().then_some(options);
     }
 
-    /// Asks the solver about its last outcome. It is not told anything.
+    /// Lets `ask` put questions about the last outcome, such as for values. It cannot assert
+    /// anything.
     pub fn inspect<T>(
         &mut self,
         context: &Context,
@@ -83,7 +91,8 @@ impl<'p> DirectSolver<'p> {
         self.stack.session.within(&context.budget, |session| ask(&mut session.inspector()))
     }
 
-    /// After `unsat`: the indices of the tracked assertions and the assumptions that it can spare.
+    /// After `unsat`, the indices of the tracked assertions and of the assumptions that are not in
+    /// the core.
     pub fn unused(&mut self, context: &Context) -> Run<Set<usize>> {
         let core = Set::from_iter(self.stack.session.within(&context.budget, SolverSession::core)?);
         let literals = self.indices.iter().zip(&self.literals);
@@ -93,6 +102,7 @@ impl<'p> DirectSolver<'p> {
             .collect())
     }
 
+    /// Brings the solver up to date with `query`, and turns its reply into an answer.
     pub fn consult(
         &mut self,
         query: DirectQuery,
@@ -101,8 +111,8 @@ impl<'p> DirectSolver<'p> {
     ) -> Run<Answer> {
         self.outcome = None;
         let literals = self.stack.synchronise(query);
-        let Content { features, is_foreign } = self.stack.content;
-        let Some(literals) = literals.filter(|_| !is_foreign && query.problem.bound().is_none())
+        let Content { features, needs_engine } = self.stack.content;
+        let Some(literals) = literals.filter(|_| !needs_engine && query.problem.bound().is_none())
         else {
             return Ok(Answer::unknown(
                 "a solver takes no scopes, closures or quantified functions",
@@ -137,8 +147,9 @@ impl<'p> DirectSolver<'p> {
         }))
     }
 
-    /// The answer after the solver has said `sat`. Its word counts on the allow-list, unless its
-    /// model is checked and fails.
+    /// The answer after the solver has said `sat`. If the problem is on the allow-list, the
+    /// solver's word is enough, unless its model is checked and fails. Otherwise its model must
+    /// pass the check.
     fn satisfied(
         &mut self,
         query: DirectQuery,
@@ -179,6 +190,7 @@ impl<'p> DirectSolver<'p> {
         })
     }
 
+    /// Reads the solver's model, and checks it against `problem`.
     fn checked_model(
         &mut self,
         problem: &Problem,

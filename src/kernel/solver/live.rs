@@ -1,7 +1,10 @@
 //! One solver for a series of problems that share most of their assertions.
 //!
-//! Nobody tells the solver what has changed. Each question is compared with what it holds, and it
-//! drops all from the first difference on. So nothing that was taken back can bear on an answer.
+//! The caller does not say what has changed. Each problem is compared with what the solver holds,
+//! and everything from the first difference on is popped. If the solver holds `a b c` and the next
+//! problem is `a b d`, it pops to the last level that starts at `c` or before, and asserts the
+//! rest. So an assertion that was taken back cannot bear on an answer, whatever mistakes the caller
+//! makes.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -12,15 +15,16 @@ use crate::kernel::answer::{Answer, Grounds, Replay};
 use crate::kernel::fingerprint::Fingerprint;
 use crate::logic::{Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term};
 
-/// A problem as a live solver is asked it.
+/// A problem, with hints that let a solver keep its work for the next one.
 #[derive(Clone, Copy)]
 pub struct DirectQuery<'a> {
     pub problem: &'a Problem,
     /// Formulas that hold for this question only.
     pub assumptions: &'a [Term],
-    /// The rising indices of the assertions from which the next problem may differ.
+    /// The indices, in rising order, of the assertions at which a level is to start, since the next
+    /// problem may differ from there on.
     pub boundaries: &'a [usize],
-    /// The rising indices of the assertions that a core is to tell apart.
+    /// The indices, in rising order, of the assertions that a core may leave out.
     pub tracked: &'a [usize],
 }
 
@@ -52,10 +56,11 @@ impl<'a> DirectQuery<'a> {
 
 /// An assertion as the solver is to hold it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Held {
+enum StackEntry {
     Plain(Term),
-    /// It holds under its selector.
+    /// It holds only if its selector, a new Boolean constant, is assumed.
     Tracked(Term),
+    /// It is the equation of a recursive function.
     Equation(Term),
 }
 
@@ -63,13 +68,13 @@ enum Held {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Content {
     pub features: Features,
-    /// Closures, named elements or quantified functions, which only our engines take.
-    pub is_foreign: bool,
+    /// Whether they have closures, named elements or quantified functions, which no solver reads.
+    pub needs_engine: bool,
 }
 
-/// A state to which the solver can return.
+/// The lengths of all lists at a `push`, to which a `pop` returns.
 #[derive(Clone, Copy, Default)]
-struct Level {
+struct StackLevel {
     position: usize,
     held: usize,
     seen: usize,
@@ -81,8 +86,9 @@ struct Level {
 pub(super) struct AssertionStack<'p> {
     pub session: SolverSession<'p>,
     pub content: Content,
-    held: Vec<Held>,
-    levels: Vec<Level>,
+    held: Vec<StackEntry>,
+    levels: Vec<StackLevel>,
+    /// The terms that `content` accounts for.
     seen: Set<Term>,
     /// For a tracked assertion or an assumption, the constant that switches it on.
     selectors: Map<Term, Term>,
@@ -95,16 +101,19 @@ impl<'p> AssertionStack<'p> {
     }
 
     /// Brings the solver up to date, and returns the literals to assume: one for each tracked
-    /// assertion, and then one for each assumption. `None` if the problem is over other terms.
+    /// assertion, and then one for each assumption. It returns `None` if the problem has another
+    /// pool.
     pub fn synchronise(&mut self, query: DirectQuery) -> Option<Vec<Term>> {
         let DirectQuery { problem, assumptions, boundaries, tracked } = query;
         if !Arc::ptr_eq(&problem.pool, self.session.pool()) {
             return None;
         }
         let wanted = |index: usize| match problem.assertions[index].role {
-            _ if tracked.binary_search(&index).is_ok() => Held::Tracked(problem.annotated(index)),
-            Role::Recursion(_) => Held::Equation(problem.annotated(index)),
-            _ => Held::Plain(problem.annotated(index)),
+            _ if tracked.binary_search(&index).is_ok() => {
+                StackEntry::Tracked(problem.annotated(index))
+            }
+            Role::Recursion(_) => StackEntry::Equation(problem.annotated(index)),
+            _ => StackEntry::Plain(problem.annotated(index)),
         };
         let count = problem.assertions.len();
         let is_kept = |&index: &usize| self.held.get(index) == Some(&wanted(index));
@@ -124,7 +133,7 @@ impl<'p> AssertionStack<'p> {
     }
 
     fn push(&mut self) {
-        self.levels.push(Level {
+        self.levels.push(StackLevel {
             position: self.session.push(),
             held: self.held.len(),
             seen: self.seen.len(),
@@ -139,20 +148,22 @@ impl<'p> AssertionStack<'p> {
             Some(level) => self.session.pop_to(level.position),
             None => self.session.clear(),
         }
-        let Level { held, seen, selectors, content, .. } = level.unwrap_or_default();
+        let StackLevel { held, seen, selectors, content, .. } = level.unwrap_or_default();
         self.held.truncate(held);
         self.seen.truncate(seen);
         self.selectors.truncate(selectors);
         self.content = content;
     }
 
-    fn hold(&mut self, held: Held) {
-        let (Held::Plain(formula) | Held::Tracked(formula) | Held::Equation(formula)) = held;
+    fn hold(&mut self, held: StackEntry) {
+        let (StackEntry::Plain(formula)
+        | StackEntry::Tracked(formula)
+        | StackEntry::Equation(formula)) = held;
         self.account_for(formula);
         match held {
-            Held::Plain(_) => self.session.assert(formula),
-            Held::Tracked(_) => drop(self.selector(formula)),
-            Held::Equation(_) => self.session.define(formula),
+            StackEntry::Plain(_) => self.session.assert(formula),
+            StackEntry::Tracked(_) => drop(self.selector(formula)),
+            StackEntry::Equation(_) => self.session.define(formula),
         }
         self.held.push(held);
     }
@@ -175,20 +186,21 @@ impl<'p> AssertionStack<'p> {
         let pool = self.session.pool();
         let new = pool.subterms_where([formula], |term| self.seen.insert(term));
         self.content.features.add(pool, &new);
-        self.content.is_foreign |= new.iter().any(|&term| match pool.op(term) {
+        self.content.needs_engine |= new.iter().any(|&term| match pool.op(term) {
             Op::Variable(_, sort) => matches!(pool.kind(sort), SortKind::Arrow(..)),
             op => op.needs_scope(),
         });
     }
 }
 
-/// Refutes problems as they stand, and keeps all but the last assertion of each for the next.
+/// A solver for a series of problems that are expected to be unsatisfiable, and that differ in
+/// their last assertion.
 pub struct Refuter<'p>(AssertionStack<'p>);
 
 /// What came of an attempt at a refutation.
 pub enum QuickRefutation {
     Refuted(Answer),
-    /// The solver suggests that there is a model. That is no verdict.
+    /// The solver said `sat`. That has not been checked, and is no verdict.
     MayBeSatisfiable,
     Undecided,
 }
@@ -208,7 +220,7 @@ impl<'p> Refuter<'p> {
             DirectQuery { boundaries, ..DirectQuery::of(problem) },
             problem.pool.not(last.formula),
         );
-        if self.0.synchronise(query).is_none() || self.0.content.is_foreign {
+        if self.0.synchronise(query).is_none() || self.0.content.needs_engine {
             return Ok(QuickRefutation::Undecided);
         }
         if problem.formulas().any(|formula| formula == denial) {
