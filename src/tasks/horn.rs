@@ -1,7 +1,5 @@
 //! Horn clauses: our inference, Z3's Spacer and the engines race, and the kernel judges them all.
 
-use std::time::Duration;
-
 use itertools::Itertools;
 
 use super::infer;
@@ -10,8 +8,8 @@ use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 use crate::backend::solver::trust::Tactic;
 use crate::backend::solver::{Outcome, SolverError, SolverSession};
-use crate::engines::portfolio::{self, Engine, Settings};
-use crate::kernel::{Answer, Author, Demands, Judge, Report, Verdict, Warrant, check_model};
+use crate::engines::portfolio::{self, Arbiter, Engine, Entrant, Settings};
+use crate::kernel::{Answer, Author, Demands, Judge, Report, Warrant, check_model};
 use crate::logic::{HornClause, Problem, Sort};
 
 type Attempt = Result<(Answer, Engine), SolverError>;
@@ -51,24 +49,21 @@ pub fn check(problem: &Problem, settings: &Settings, context: &Context) -> Attem
             race.start(|context| engines(&context.optional().slice(Slice::Glance)));
             race.start_after(time(Slice::Most), engines);
         }
-        let (mut open, mut bare, mut patience) = (vec![], None, Duration::MAX);
-        while let Some(attempt) = race.next_within(patience) {
+        let (mut open, mut arbiter) = (vec![], Arbiter::new(settings.demands, context));
+        while let Some(attempt) = race.next_within(arbiter.patience()) {
             let (answer, engine) = attempt?;
-            match answer.verdict() {
-                Verdict::Sat if answer.model().is_none() => {
-                    (bare, patience) = (Some((answer, engine)), time(Slice::Long));
+            if Arbiter::is_conclusive(&answer) {
+                if let Some(winner) = arbiter.offer(answer.about(problem), Entrant::Of(engine)) {
+                    return Ok(winner);
                 }
-                Verdict::Unknown if engine == Engine::Horn => {
-                    open.push(answer.reason);
-                    race.hurry();
-                }
-                Verdict::Unknown => {}
-                _ => return Ok((answer.about(problem), engine)),
+            } else if engine == Engine::Horn {
+                open.push(answer.reason);
+                race.hurry();
             }
         }
         let mut unknown = Answer::unknown(open.into_iter().unique().sorted().join("; "));
         unknown.limit = context.budget.check().err();
-        Ok(bare.unwrap_or((unknown, Engine::Horn)))
+        Ok(arbiter.into_held().unwrap_or((unknown, Engine::Horn)))
     })
 }
 

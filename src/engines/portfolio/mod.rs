@@ -1,5 +1,6 @@
 //! Chooses and runs engines.
 
+mod arbiter;
 mod lanes;
 mod parts;
 mod race;
@@ -11,9 +12,10 @@ mod schedule;
 mod settings;
 mod table;
 
+pub use arbiter::Arbiter;
 use run::run_alone;
 pub use run::search_for_answer;
-use schedule::Entrant;
+pub use schedule::Entrant;
 pub use settings::{Direct, Engine, Settings};
 
 use crate::backend::context::Context;

@@ -3,30 +3,24 @@
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use super::arbiter::Arbiter;
 use super::lanes::{Lane, Lanes, Slot};
 use super::run::run_alone;
 use super::schedule::{Entrant, Schedule};
 use super::settings::{Direct, Engine, Settings};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
-use crate::backend::monitor::{Event, Warning};
+use crate::backend::monitor::Event;
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
 use crate::engines::recursion;
-use crate::kernel::{Answer, Demands, EvidenceKind, Verdict};
+use crate::kernel::{Answer, Verdict};
 use crate::logic::Problem;
 
 type Attempt = Result<Answer, SolverError>;
 
 const LOCAL: Entrant = Entrant::Of(Engine::Local);
-
-/// An answer that lacks the model or the proof that was asked for, and when it came.
-struct Bare {
-    answer: Answer,
-    entrant: Entrant,
-    since: Instant,
-}
 
 pub fn race(
     problem: &Problem,
@@ -52,7 +46,7 @@ fn race_on(
     settings: &Settings,
     context: &Context,
 ) -> Result<(Answer, Engine), SolverError> {
-    let time = |slice| context.budget.time_for(slice);
+    let wait = context.budget.time_for(Slice::Wait);
     let is_wanted = |entrant: Entrant| match entrant {
         Entrant::Of(Engine::Direct) => settings.direct != Direct::Elsewhere,
         Entrant::Of(_) => true,
@@ -61,13 +55,13 @@ fn race_on(
     let mut lanes =
         Lanes::new(&Schedule::of(problem), is_wanted, &context.budget, context.cores.0.get());
     let start = Instant::now();
-    let (mut attempts, mut bare) = (BTreeMap::<Entrant, Attempt>::new(), None::<Bare>);
+    let (mut attempts, mut arbiter) = (BTreeMap::new(), Arbiter::new(settings.demands, context));
 
     // The two lanes see to it that a turn which runs out is repeated.
     let winner = racing(&context.optional().divided_among(2), |race| {
         loop {
             // The local engine's evidence is the best, so it leads unless the input is a solver's own.
-            let is_open = start.elapsed() >= time(Slice::Wait) || attempts.contains_key(&LOCAL);
+            let is_open = start.elapsed() >= wait || attempts.contains_key(&LOCAL);
             let solvers_run = is_open || settings.direct == Direct::Guided;
             while context.budget.check().is_ok()
                 && let Some(slot) = (solvers_run.then(|| lanes.next_in(Lane::Solvers)).flatten())
@@ -78,35 +72,24 @@ fn race_on(
                 race.start(move |context| (slot, take_turn(slot, own, settings, context)));
             }
 
-            let has_waited = |bare: &Bare| bare.since.elapsed() > time(Slice::Long);
-            if race.running == 0 || bare.as_ref().is_some_and(has_waited) {
-                break bare.take().map(|bare| (bare.answer, bare.entrant));
+            if race.running == 0 || arbiter.patience().is_zero() {
+                break arbiter.into_held();
             }
-            let Some((slot, attempt)) = race.next_within(time(Slice::Wait)) else {
+            let Some((slot, attempt)) = race.next_within(wait) else {
                 continue;
             };
             lanes.end(slot, attempt.as_ref().is_ok_and(|answer| answer.limit == Some(Limit::Time)));
-            let entrant = slot.entrant;
             match attempt {
-                Ok(answer) if is_conclusive(&answer) => {
-                    let rival =
-                        bare.as_ref().filter(|bare| bare.answer.verdict() != answer.verdict());
-                    if let Some(rival) = rival {
-                        break Some((settle(rival, answer, entrant, context), entrant));
+                Ok(answer) if Arbiter::is_conclusive(&answer) => {
+                    if let winner @ Some(_) = arbiter.offer(answer, slot.entrant) {
+                        break winner;
                     }
-                    if !lacks_evidence(&answer, settings.demands) {
-                        break Some((answer, entrant));
-                    }
-                    bare.get_or_insert(Bare { answer, entrant, since: Instant::now() });
                 }
-                attempt => drop(attempts.insert(entrant, attempt)),
+                attempt => drop(attempts.insert(slot.entrant, attempt)),
             }
         }
     });
-    match winner {
-        Some((answer, entrant)) => Ok((answer, entrant.engine())),
-        None => why_not(attempts, context),
-    }
+    winner.map_or_else(|| why_not(attempts, context), Ok)
 }
 
 fn take_turn(
@@ -125,37 +108,6 @@ fn take_turn(
     }
     context.monitor.tell(Event::Turn { entrant: entrant.to_string(), time: start.elapsed() });
     attempt
-}
-
-fn is_conclusive(answer: &Answer) -> bool {
-    answer.verdict() == Verdict::Sat
-        || answer.verdict() == Verdict::Unsat && answer.bound().is_none()
-}
-
-fn lacks_evidence(answer: &Answer, demands: Demands) -> bool {
-    match answer.verdict() {
-        Verdict::Sat => demands.model && answer.model().is_none(),
-        _ => demands.proof && answer.proof().is_none(),
-    }
-}
-
-/// What stands when `answer` contradicts an earlier one. Only what has not passed the kernel can be
-/// wrong.
-fn settle(earlier: &Bare, answer: Answer, entrant: Entrant, context: &Context) -> Answer {
-    if !answer.evidence().is_some_and(EvidenceKind::is_certified) {
-        context
-            .monitor
-            .warn(Warning::Disagreement(earlier.entrant.to_string(), entrant.to_string()));
-        return Answer::unknown("two engines contradict each other");
-    }
-    context.monitor.warn(match earlier.answer.evidence() {
-        Some(EvidenceKind::Claim) => Warning::FalseClaim("each level".into()),
-        _ => Warning::Fault {
-            culprit: "the portfolio".into(),
-            cause: format!("a checked answer contradicts that {}", earlier.answer.reason),
-        },
-    });
-    answer
 }
 
 /// The reason of the local engine, followed by those of the others that add to it.
@@ -179,39 +131,4 @@ fn why_not(
         answer.reason += &format!("; {limit}");
     }
     Ok((answer, Engine::Local))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernel::{Author, Evidence, Judge, Procedure, Report, Warrant};
-    use crate::logic::Model;
-
-    #[test]
-    fn of_two_opposite_answers_only_a_checked_one_stands() {
-        let problem = Problem::default();
-        let model = Model::new(&problem.pool, Default::default());
-        for (evidence, expected, warning) in [
-            (
-                Evidence::Satisfiable(Warrant::Procedure),
-                Verdict::Unknown,
-                "local and finite disagree",
-            ),
-            (
-                Evidence::Model(model.into(), Warrant::Guess),
-                Verdict::Sat,
-                "a checked answer contradicts",
-            ),
-        ] {
-            let context = Context::default();
-            let judge = Judge::new(&problem, Demands::default(), &context);
-            let author = Author { name: "", procedure: Some(Procedure::Esmt) };
-            let [answer, later] = [Report::unsatisfiable(""), Report::new(evidence, "")]
-                .map(|report| judge.judge(author, report).unwrap());
-            let earlier = Bare { answer, entrant: LOCAL, since: Instant::now() };
-            let settled = settle(&earlier, later, Entrant::Of(Engine::Finite), &context);
-            assert_eq!(settled.verdict(), expected);
-            assert!(context.monitor.warnings()[0].to_string().contains(warning));
-        }
-    }
 }
