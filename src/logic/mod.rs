@@ -13,9 +13,7 @@ mod terms;
 pub mod testing;
 mod theories;
 
-pub use arithmetic::{
-    Bound, Comparison, Numbering, Polynomial, Relation, Side, Simplifier, simplify,
-};
+pub use arithmetic::{Bound, Comparison, Polynomial, Relation, Side, Simplifier, simplify};
 pub use evidence::{
     Definition, Direction, Domain, Domains, Drawing, Edge, Elimination, Environment, Evaluator,
     Interpretation, Model, Node, Optimum, Premise, Proof, Rule, Shape, Sketch, Step, Table,

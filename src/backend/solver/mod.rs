@@ -4,6 +4,7 @@ mod guided;
 mod link;
 mod models;
 mod modes;
+mod numbering;
 mod parser;
 mod process;
 pub mod qepcad;

@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 use super::link::{Entry, Link, Outcome, Setup, Strategy};
 use super::models::Definitions;
 use super::modes::Mode;
+use super::numbering::Numbering;
 use super::trust::{self, Construct, SolverClaim, Standing, Tactic};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::{Solver, SolverError};
@@ -19,7 +20,7 @@ use crate::backend::context::{Context, Run, Stop};
 use crate::backend::monitor::Event;
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
-use crate::logic::{Domain, Domains, Features, Numbering, Optimum, Pool, Term};
+use crate::logic::{Domain, Domains, Features, Optimum, Pool, Term};
 
 /// A stack of assertions over one pool, which outlives the processes that answer for it.
 pub struct SolverSession<'p> {

@@ -3,8 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::simplify;
-use crate::logic::terms::{Constructor, Map, Op, Pool, Sort, Term};
+use crate::logic::{Constructor, Map, Op, Pool, Sort, Term, simplify};
 
 /// Replaces each value of an enumeration by its position, and back.
 pub struct Numbering<'p> {
