@@ -8,6 +8,7 @@ mod numbering;
 mod parser;
 mod process;
 pub mod qepcad;
+mod selectors;
 mod session;
 mod tables;
 pub mod trust;
@@ -19,7 +20,9 @@ pub use link::Outcome;
 pub use modes::Mode;
 pub use parser::Z3Parser;
 pub use process::version;
+pub use selectors::Selectors;
 pub use session::SolverSession;
+pub use tables::tabulate;
 
 pub use super::catalogue::{Solver, SolverError, Solvers, install, install_qepcad};
 

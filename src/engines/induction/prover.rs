@@ -6,11 +6,11 @@ use itertools::Itertools;
 
 use super::claim::{Claim, Descent};
 use crate::backend::catalogue::Solver;
-use crate::backend::context::{Context, Run, Stop};
+use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::solver::{Outcome, Selectors, SolverSession};
 use crate::engines::shared::{Derivation, Fact, Recurrences};
-use crate::logic::{Problem, Set, Sort, Term};
+use crate::logic::{Problem, Set, Term};
 
 /// How deep the calls in a step are unfolded, and how many of them at most.
 const UNFOLDING_DEPTH: usize = 3;
@@ -176,21 +176,15 @@ impl<'a, 'p> Prover<'a, 'p> {
             Effort::Quick => (&mut self.quick, Slice::Short),
             Effort::Thorough => (&mut self.thorough, Slice::Long),
         };
-        let selectors: Set<Term> =
-            facts.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
-        let guarded = selectors.iter().zip(facts).map(|(&on, fact)| pool.implies(on, fact.formula));
+        let selectors = Selectors::new(pool, facts.iter().map(|fact| fact.formula));
+        let query = pool.and(selectors.guarded.iter().copied().chain([formula]));
         let solver = self.context.solvers.usable(&[Solver::Z3, Solver::Cvc5])?[0];
         let core = self.context.attempt(slice, |context| {
-            session.assuming(pool.and(guarded.chain([formula])), |session| {
-                let literals = selectors.iter().copied().collect_vec();
-                match session.check_on(solver, &literals, &context.budget)? {
-                    Outcome::Unsat => session.core().map(Some),
-                    _ => Ok::<_, Stop>(None),
-                }
+            session.assuming(query, |session| {
+                let outcome = session.check_on(solver, &selectors.literals, &context.budget)?;
+                (outcome == Outcome::Unsat).then(|| session.core()).transpose()
             })
-        });
-        let indices =
-            |core: Vec<Term>| core.iter().filter_map(|on| selectors.get_index_of(on)).collect();
-        Ok(core?.flatten().map(indices))
+        })?;
+        Ok(core.flatten().map(|core| selectors.positions(&core)))
     }
 }

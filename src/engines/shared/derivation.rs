@@ -7,9 +7,9 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::backend::context::Context;
-use crate::backend::solver::SolverSession;
+use crate::backend::solver::{Selectors, SolverSession};
 use crate::logic::{
-    Map, Op, Pool, Premise, Problem, Proof, Rule, Set, Sort, Step, Symbol, Term, recurse,
+    Map, Op, Pool, Premise, Problem, Proof, Rule, Sort, Step, Symbol, Term, recurse,
 };
 
 /// Cores taken to cut a proof. A second one, of the first, is often much smaller.
@@ -135,12 +135,9 @@ pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize
     // The replay needs time too.
     let share = context.share(context.budget.remaining().map(|time| time / 2));
     let mut session = SolverSession::new(pool, &share).with_cores();
-    let selectors: Set<Term> =
-        formulas.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
-    session.assert_all(
-        selectors.iter().zip(formulas).map(|(&on, &formula)| pool.implies(on, formula)),
-    );
-    let mut used = selectors.iter().copied().collect_vec();
+    let selectors = Selectors::new(pool, formulas.iter().copied());
+    session.assert_all(selectors.guarded.iter().copied());
+    let mut used = selectors.literals.clone();
     for _ in 0..CORE_ROUNDS {
         match session.known_core(&used) {
             Ok(core) => used = core,
@@ -148,7 +145,7 @@ pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize
             Err(_) => break,
         }
     }
-    used.iter().filter_map(|selector| selectors.get_index_of(selector)).collect()
+    selectors.positions(&used)
 }
 
 /// Puts the steps of a graph in order, each once.
