@@ -1,4 +1,8 @@
-//! Tables and total models, from a solver's last `sat`.
+//! Models from the values that a solver gives after `sat`.
+//!
+//! If the solver says that `a` is 2, `f(a)` is 5 and `f(0)` is 1, then [`tabulate`] gives `f` the
+//! table `2 -> 5, 0 -> 1`. [`Model::with_tables`] makes that a total function, which is 0 at all
+//! other points.
 
 use itertools::Itertools;
 
@@ -6,7 +10,46 @@ use super::link::Entry;
 use super::models::Definitions;
 use super::session::SolverSession;
 use crate::backend::context::Run;
-use crate::logic::{Definition, Map, Model, Op, Origin, Problem, Set, Symbol, Table, Term};
+use crate::logic::{Definition, Map, Model, Op, Origin, Pool, Problem, Symbol, Table, Term};
+
+/// The table of each symbol that heads one of the ground `terms`. `value` gives the values of those
+/// terms and of their arguments. Of two entries for one point, the later counts.
+pub fn tabulate(
+    pool: &Pool,
+    terms: impl IntoIterator<Item = Term>,
+    value: impl Fn(Term) -> Term,
+) -> Map<Symbol, Table> {
+    let mut tables: Map<Symbol, Table> = Map::default();
+    for (symbol, term) in terms.into_iter().filter_map(|term| Some((pool.head(term)?, term))) {
+        let point = pool.args(term).iter().map(|&arg| value(arg)).collect();
+        tables.entry(symbol).or_default().insert(point, value(term));
+    }
+    tables
+}
+
+impl Definition {
+    /// Like [`Definition::tabled`], but a constant is defined by its value and keeps no table.
+    pub fn of_table(pool: &Pool, symbol: Symbol, table: Table) -> Definition {
+        let constant = table.get([].as_slice()).copied().map(Definition::constant);
+        constant.unwrap_or_else(|| Definition::tabled(pool, symbol, table))
+    }
+}
+
+impl Model {
+    /// Defines each of `symbols` by its table. Where it has no entry, or no table at all, it takes
+    /// the default value of its sort.
+    pub fn with_tables(
+        mut self,
+        symbols: impl IntoIterator<Item = Symbol>,
+        mut tables: Map<Symbol, Table>,
+    ) -> Model {
+        for symbol in symbols {
+            let table = tables.swap_remove(&symbol).unwrap_or_default();
+            self.define(symbol, Definition::of_table(&self.pool, symbol, table));
+        }
+        self
+    }
+}
 
 impl SolverSession<'_> {
     /// The solver's own definitions as a model of `problem`, if they can be read.
@@ -29,8 +72,9 @@ impl SolverSession<'_> {
         Ok(Some(model))
     }
 
-    /// The solver's definitions. A client may ask a guided one for values later, and those must
-    /// agree. So it is made to choose for the `symbols` that do not matter, too.
+    /// The solver's definitions, in which it may leave out a symbol whose values do not matter. The
+    /// client of a guided session may ask for values later, and those must agree with the model. So
+    /// such a solver is first made to choose values for all `symbols`.
     fn model_of(&mut self, symbols: &[Symbol]) -> Run<Option<Definitions>> {
         let (pool, model) = (self.pool(), self.model()?);
         let Some((_, functions)) = model.as_ref().filter(|_| self.setup.guide.is_some()) else {
@@ -53,7 +97,8 @@ impl SolverSession<'_> {
         self.model()
     }
 
-    /// What the solver takes for a division by zero of the numbers that `table` lacks.
+    /// In a guided session, the value that the solver gives to a division by zero whose dividend is
+    /// not in `table`. It is asked at one dividend beyond the greatest there.
     fn fallback_rule(&mut self, op: Op, table: &Table) -> Run<Option<Term>> {
         let pool = self.pool();
         let dividends =
@@ -78,13 +123,7 @@ impl SolverSession<'_> {
         for (op, table) in self.fallbacks(asserted)? {
             model.define_fallback(op, table);
         }
-        for (symbol, table) in tables {
-            let constant = table.get([].as_slice()).copied().map(Definition::constant);
-            model.define(
-                symbol,
-                constant.unwrap_or_else(|| Definition::tabled(pool, symbol, table)),
-            );
-        }
+        let mut model = model.with_tables(tables.keys().copied().collect_vec(), tables);
         model.complete(problem);
         Ok(Some(model))
     }
@@ -92,24 +131,23 @@ impl SolverSession<'_> {
     /// The table of each symbol at its ground `applications`, unless a value is not exact.
     pub fn tables(&mut self, applications: &[Term]) -> Run<Option<Map<Symbol, Table>>> {
         let pool = self.pool();
-        let parts =
-            applications.iter().flat_map(|&term| pool.args(term).iter().copied().chain([term]));
-        let parts: Set<Term> = parts.collect();
-        let values: Option<Vec<Term>> =
-            self.values(&parts.iter().copied().collect_vec())?.into_iter().collect();
-        let Some(values) = values else { return Ok(None) };
-        let values: Map<Term, Term> = parts.into_iter().zip(values).collect();
-        let mut tables: Map<Symbol, Table> = Map::default();
-        for (symbol, term) in applications.iter().filter_map(|term| Some((pool.head(*term)?, term)))
-        {
-            let point = pool.args(*term).iter().map(|arg| values[arg]).collect();
-            tables.entry(symbol).or_default().insert(point, values[term]);
-        }
-        Ok(Some(tables))
+        let parts = applications.iter().flat_map(|term| pool.args(*term).iter().chain([term]));
+        let values = self.exact_values(parts.copied())?;
+        Ok(values.map(|values| tabulate(pool, applications.iter().copied(), |term| values[&term])))
     }
 
-    /// The values that the solver chose for the ground divisions by zero in `formulas`, and for
-    /// the fields of other constructors.
+    /// Each of `terms` with its value, unless some value is not exact.
+    pub fn exact_values(
+        &mut self,
+        terms: impl IntoIterator<Item = Term>,
+    ) -> Run<Option<Map<Term, Term>>> {
+        let terms = terms.into_iter().unique().collect_vec();
+        let values = self.values(&terms)?;
+        Ok(terms.into_iter().zip(values).map(|(term, value)| Some((term, value?))).collect())
+    }
+
+    /// The values that the solver chose for the ground terms of `formulas` that the logic leaves
+    /// unspecified: divisions by zero, and fields of a value that another constructor has built.
     pub fn fallbacks(&mut self, formulas: impl IntoIterator<Item = Term>) -> Run<Map<Op, Table>> {
         let pool = self.pool();
         let mut partial = pool.subterms(formulas);

@@ -11,9 +11,9 @@ use itertools::Itertools;
 use super::fragment::Sentence;
 use super::theories::{Conclusion, Contract, Theories, Theory, Values};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::Outcome;
+use crate::backend::solver::{Outcome, tabulate};
 use crate::logic::rewrite::Distributor;
-use crate::logic::{Definition, Domain, Map, Model, Pool, Term, Visit, nnf, simplify};
+use crate::logic::{Domain, Map, Model, Pool, Term, Visit, nnf, simplify};
 
 pub fn search(pool: &Arc<Pool>, sentence: &Sentence, context: &Context) -> Run<Conclusion> {
     let is_foreign = |atom: Term, condition: Term| {
@@ -82,11 +82,6 @@ fn witness(pool: &Arc<Pool>, sentence: &Sentence, values: &Values) -> Model {
         let elements = values.values().filter(|&&value| pool.sort(value) == foreground);
         domains.insert(foreground, Domain::Finite(elements.unique().count().max(1)));
     }
-    let mut model = Model::new(pool, domains);
-    for symbol in sentence.existentials(pool) {
-        let value = values.get(&pool.apply(symbol, &[])).copied();
-        let value = value.unwrap_or_else(|| pool.default_value(pool.symbol(symbol).result));
-        model.define(symbol, Definition::constant(value));
-    }
-    model
+    let tables = tabulate(pool, values.keys().copied(), |constant| values[&constant]);
+    Model::new(pool, domains).with_tables(sentence.existentials(pool), tables)
 }

@@ -14,8 +14,9 @@ mod steps;
 mod theories;
 
 use crate::backend::context::{Context, Run};
+use crate::backend::solver::tabulate;
 use crate::kernel::{Evidence, Report, Warrant};
-use crate::logic::{Definition, Model, Problem, Term};
+use crate::logic::{Model, Problem, Term};
 use crate::text::write::{Guarantee, Query, counted, show};
 use fragment::Sentence;
 use lazy::Learner;
@@ -81,10 +82,10 @@ fn check_exhaustively(problem: &Problem, context: &Context) -> Run<Report> {
         Ok(stages) => stages,
         Err(why) => return Ok(outside(&why)),
     };
-    let mut conclusion = exhaustive::search(&problem.pool, &sentence, context)?;
-    if let Conclusion::Met(model) = &mut conclusion {
-        pull_back(model, &images);
-    }
+    let conclusion = match exhaustive::search(&problem.pool, &sentence, context)? {
+        Conclusion::Met(model) => Conclusion::Met(pull_back(*model, &images).into()),
+        other => other,
+    };
     Ok(report(problem, &sentence, conclusion))
 }
 
@@ -120,15 +121,10 @@ fn report(problem: &Problem, sentence: &Sentence, conclusion: Conclusion) -> Rep
 }
 
 /// Defines each existential function by the values of its images.
-fn pull_back(model: &mut Model, images: &Images) {
-    for (&symbol, images) in images {
-        let value = |term: &Term| model.evaluate(*term);
-        let table = images
-            .iter()
-            .map(|(point, image)| (point.iter().map(value).collect(), value(image)))
-            .collect();
-        model.define(symbol, Definition::tabled(&model.pool, symbol, table));
-    }
+fn pull_back(model: Model, images: &Images) -> Model {
+    let value = |term: Term| model.evaluate(images.get(&term).copied().unwrap_or(term));
+    let tables = tabulate(&model.pool, images.keys().copied(), value);
+    model.with_tables(Vec::from_iter(tables.keys().copied()), tables)
 }
 
 /// The first-order sentence that Step 4 starts from, or why there is none.

@@ -9,8 +9,9 @@ use crate::logic::{Map, Op, Origin, Pool, Sort, Symbol, Term};
 /// Congruence is quadratic in this.
 const MOST_IMAGES: usize = 1000;
 
-/// For each existential function, tuples of foreground constants and the constant for its value.
-pub type Images = Map<Symbol, Vec<(Vec<Term>, Term)>>;
+/// Each application of an existential function to foreground constants, and the new constant that
+/// stands for its value, its *image*.
+pub type Images = Map<Term, Term>;
 
 /// Step 1: each relation becomes its characteristic function.
 pub fn relations_to_functions(pool: &Pool, sentence: &Sentence) -> Sentence {
@@ -65,7 +66,7 @@ pub fn eliminate_existential_functions(
         {
             let image = table.purify(pool.apply(symbol, &point), |_| true);
             premises.push(pool.eq(pool.apply(emulator, &point), image));
-            images.entry(symbol).or_default().push((point, image));
+            images.insert(pool.apply(symbol, &point), image);
         }
         let point = pool.parameters_of(symbol);
         emulators.insert(symbol, pool.lambda(&point, pool.apply(emulator, &point)));

@@ -115,10 +115,7 @@ pub fn read_tables(
     for symbol in symbols {
         let mut table = tables.swap_remove(&symbol).unwrap_or_default();
         table.retain(|_, value| is_in_range(value));
-        let mut definition = match table.get([].as_slice()) {
-            Some(&value) => Definition::constant(value),
-            None => Definition::tabled(pool, symbol, table),
-        };
+        let mut definition = Definition::of_table(pool, symbol, table);
         if let Some(range) = problem.finite_integers().filter(|_| definition.rule == pool.int(0)) {
             definition.rule = pool.int(0.clamp(range.low, range.high));
         }

@@ -217,9 +217,7 @@ impl<'p> Search<'_, 'p> {
             Outcome::Unsat => return Ok(Filling::Impossible),
             Outcome::Unknown => return Ok(Filling::Undecided),
         }
-        let choices = &self.template.choices.all;
-        let values = choices.iter().zip(proposer.values(choices)?);
-        let values: Option<_> = values.map(|(&choice, value)| Some((choice, value?))).collect();
+        let values = proposer.exact_values(self.template.choices.all.iter().copied())?;
         Ok(values.map_or(Filling::Undecided, |values| {
             Filling::Structure(self.template.fixed(&values).into())
         }))

@@ -19,10 +19,10 @@ pub use family::Schema;
 
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::solver::{Outcome, SolverSession, tabulate};
 use crate::kernel::{Report, Warrant};
 use crate::logic::rewrite::Purifier;
-use crate::logic::{Definition, Domains, Map, Model, Problem, Symbol, Table, Term};
+use crate::logic::{Domains, Map, Model, Problem, Term};
 use crate::text::write::stab;
 use expand::expand;
 use regular::Regular;
@@ -132,16 +132,11 @@ fn at_size(
             }
         },
     };
-    let mut tables: Map<Symbol, Table> =
-        problem.symbols[1..].iter().map(|&symbol| (symbol, Table::default())).collect();
-    for (atom, value) in purifier.definitions().zip(values) {
-        tables[&atom.symbol].insert(pool.args(atom.application).to_vec(), value);
-    }
-    let mut model = Model::new(pool, Domains::default());
-    model.define(problem.symbols[0], Definition::constant(pool.int(size)));
-    tables
-        .into_iter()
-        .for_each(|(symbol, table)| model.define(symbol, Definition::tabled(pool, symbol, table)));
+    let mut values: Map<Term, Term> =
+        purifier.definitions().map(|atom| atom.application).zip(values).collect();
+    values.insert(schema.parameter, pool.int(size));
+    let tables = tabulate(pool, values.keys().copied(), |term| *values.get(&term).unwrap_or(&term));
+    let model = Model::new(pool, Domains::default()).with_tables(problem.symbols.clone(), tables);
     let reason = format!(
         "the least model has {} = {size}, by expansion",
         stab::index(pool, schema.parameter)

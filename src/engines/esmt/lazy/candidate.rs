@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::backend::solver::tabulate;
 use crate::engines::esmt::fragment::Sentence;
 use crate::engines::esmt::theories::Values;
-use crate::logic::{Definition, Domain, Map, Model, Op, Pool, Symbol, Table, Term};
+use crate::logic::{Domain, Map, Model, Op, Pool, Symbol, Term};
 
 /// A total model whose foreground has only the values of constants (Lemma 2).
 pub struct Candidate {
@@ -47,8 +48,8 @@ impl<'a> Signature<'a> {
                 names.entry(value).or_insert(term);
             }
         }
-        let value_of = |term: &Term| {
-            let (sort, value) = (pool.sort(*term), values.get(term));
+        let value_of = |term: Term| {
+            let (sort, value) = (pool.sort(term), values.get(&term));
             match value.filter(|_| Some(sort) != foreground) {
                 Some(&value) => value,
                 None => {
@@ -56,26 +57,13 @@ impl<'a> Signature<'a> {
                 }
             }
         };
-        let mut tables: Map<Symbol, Table> = Map::default();
-        for term in values.keys() {
-            let Some(symbol) = pool.head(*term) else { continue };
-            let point = pool.args(*term).iter().map(value_of).collect();
-            tables.entry(symbol).or_default().insert(point, value_of(term));
-        }
+        let tables = tabulate(pool, values.keys().copied(), value_of);
 
         let mut names: Vec<Term> = names.into_values().collect();
         names.extend(self.first.filter(|_| names.is_empty()));
         let mut domains = self.sentence.carriers(pool);
         domains.extend(foreground.map(|sort| (sort, Domain::Finite(names.len()))));
-        let mut model = Model::new(pool, domains);
-        for &symbol in &self.symbols {
-            let mut table = tables.swap_remove(&symbol).unwrap_or_default();
-            let definition = match table.swap_remove(&vec![]) {
-                Some(value) => Definition::constant(value),
-                None => Definition::tabled(pool, symbol, table),
-            };
-            model.define(symbol, definition);
-        }
+        let model = Model::new(pool, domains).with_tables(self.symbols.clone(), tables);
         Candidate { model, names }
     }
 }

@@ -62,7 +62,7 @@ impl<'a> Proposer<'a> {
             Outcome::Sat => {}
             outcome => return Ok(Err(outcome)),
         }
-        Ok(self.values(self.unknowns.iter().copied().collect())?.ok_or(Outcome::Unknown))
+        Ok(self.solver.exact_values(self.unknowns.iter().copied())?.ok_or(Outcome::Unknown))
     }
 
     /// After a proposal: formulas that hold in it, each of one theory, and that imply the facts.
@@ -70,7 +70,8 @@ impl<'a> Proposer<'a> {
     /// It has the promises that are not settled. `None` if the solver does not tell its values.
     pub fn contract(&mut self, promises: &Promises) -> Run<Option<Contract>> {
         let pool = self.pool;
-        let Some(truths) = self.values(atoms(pool, self.facts.keys().copied()))? else {
+        let Some(truths) = self.solver.exact_values(atoms(pool, self.facts.keys().copied()))?
+        else {
             return Ok(None);
         };
         let (mut path, mut contract) = (Path::new(pool, truths), Contract::default());
@@ -91,11 +92,6 @@ impl<'a> Proposer<'a> {
             contract.entry(theory).or_default().push(literal);
         }
         Ok(Some(contract))
-    }
-
-    fn values(&mut self, terms: Vec<Term>) -> Run<Option<Values>> {
-        let values = self.solver.values(&terms)?;
-        Ok(terms.into_iter().zip(values).map(|(term, value)| Some((term, value?))).collect())
     }
 }
 
