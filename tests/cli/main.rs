@@ -14,6 +14,7 @@ mod explicit;
 mod faults;
 mod finite;
 mod fortress;
+mod growth;
 mod horn;
 mod infer;
 mod infinite;

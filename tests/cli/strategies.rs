@@ -102,7 +102,7 @@ fn library(goal: &str) -> String {
 fn a_few_relevant_axioms_refute_and_never_satisfy() {
     lore("check --engine relevance -", &library("(p (f (f a)))")).answers("unsat").says("18 of 63");
     certified("relevance", &library("(p (f (f a)))"), "unsat");
-    lore("check --engine relevance -", &library("(q0 a)")).answers("unknown");
+    lore("check --engine relevance --timeout 2 -", &library("(q0 a)")).answers("unknown");
 }
 
 /// With a Z3 that gives up at once, cvc5's modes are all that is left for this problem.

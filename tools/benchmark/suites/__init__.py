@@ -7,6 +7,7 @@ from . import (
     derive,
     esmt,
     finite,
+    growth,
     horn,
     infinite,
     integers,
@@ -31,4 +32,5 @@ SUITES: list[Suite] = [
     synthesis.SUITE,
     schema.SUITE,
     horn.SUITE,
+    growth.SUITE,
 ]
