@@ -85,12 +85,13 @@ impl Crate {
         });
         let is_added =
             |owner: &String| trusted.types.contains(owner) && !other.types.contains(owner);
-        let is_called = |name: &String| {
-            trusted.calls.contains(name) && trusted.methods.iter().all(|(_, own)| own != name)
+        let is_called = |(owner, name, takes_self): &&(String, String, bool)| {
+            let is_unique = trusted.methods.iter().all(|(_, own, _)| own != name);
+            trusted.calls.contains(&format!("{owner}::{name}"))
+                || *takes_self && is_unique && trusted.calls.contains(name)
         };
-        let called =
-            other.methods.iter().filter(|(owner, name)| is_added(owner) && is_called(name));
-        called.map(|(owner, name)| format!("{owner}::{name}")).collect()
+        let called = other.methods.iter().filter(|method| is_added(&method.0)).filter(is_called);
+        called.map(|(owner, name, _)| format!("{owner}::{name}")).collect()
     }
 }
 
@@ -98,7 +99,8 @@ impl Crate {
 #[derive(Default)]
 struct Items {
     types: BTreeSet<String>,
-    methods: BTreeSet<(String, String)>,
+    /// Each with its type, its name, and whether it takes `self`.
+    methods: BTreeSet<(String, String, bool)>,
     calls: BTreeSet<String>,
 }
 
@@ -117,7 +119,8 @@ impl Visit<'_> for Items {
                     syn::ImplItem::Fn(method)
                         if !matches!(method.vis, syn::Visibility::Inherited) =>
                     {
-                        Some((owner.clone(), method.sig.ident.to_string()))
+                        let takes_self = method.sig.receiver().is_some();
+                        Some((owner.clone(), method.sig.ident.to_string(), takes_self))
                     }
                     _ => None,
                 }));
@@ -133,8 +136,8 @@ impl Visit<'_> for Items {
     }
 
     fn visit_expr_path(&mut self, expression: &syn::ExprPath) {
-        let segments = expression.path.segments.iter().skip(1);
-        self.calls.extend(segments.map(|segment| segment.ident.to_string()));
+        let pairs = expression.path.segments.iter().tuple_windows();
+        self.calls.extend(pairs.map(|(owner, name)| format!("{}::{}", owner.ident, name.ident)));
     }
 }
 
@@ -151,7 +154,7 @@ fn untrusted_code_is_seen_in_each_spelling() {
         let all = Crate::of(&made_up(&[
             ("logic", "pub use rewrite::clausify; pub use terms::Pool;"),
             ("logic/terms", "pub struct Pool; impl Pool { pub fn not() {} }"),
-            ("logic/rewrite", "pub fn clausify() {} impl Pool { pub fn miniscope() {} }"),
+            ("logic/rewrite", "pub fn clausify() {} impl Pool { pub fn miniscope(&self) {} }"),
             ("kernel", kernel),
         ]));
         [all.untrusted_imports(), all.untrusted_calls()].concat()
