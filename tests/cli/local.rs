@@ -259,3 +259,61 @@ fn an_axiom_about_the_elements_of_a_sequence_gets_instances() {
         .answers("unsat")
         .says("of the axioms");
 }
+
+/// The titles of the levels that `explain` reports, from the bottom up.
+fn levels(run: &Run) -> Vec<&str> {
+    let headings = run.out.lines().filter(|line| line.starts_with("level "));
+    headings.map(|line| line.split_once(": ").unwrap().1).collect()
+}
+
+/// The functions `f0` to `f{length}` on the reals, each with its axioms about the one before.
+fn tower(length: usize, axioms: &str) -> String {
+    let level = |i: usize| {
+        let axioms = axioms.replace("NEW", &format!("f{i}")).replace("OLD", &format!("f{}", i - 1));
+        format!("fun f{i}(Real): Real\n{axioms}\n")
+    };
+    "fun f0(Real): Real\n".to_owned() + &(1..=length).map(level).collect::<String>()
+}
+
+#[test]
+fn a_long_chain_is_found_in_any_order_of_declarations_and_axioms() {
+    for_seeds(3, |rng| {
+        let mut declarations: Vec<_> = (0..=300).map(|i| format!("fun f{i}(Real): Real")).collect();
+        let axiom = |i: usize| {
+            let (j, k) = (i - 1, rng.usize(..i));
+            format!("axiom forall x. f{i}(x) > f{j}(x) + f{j}(x + 1) + f{k}(x)")
+        };
+        let mut axioms: Vec<_> = (1..=300).map(axiom).collect();
+        declarations.sort_by_cached_key(|_| rng.usize(..1000));
+        axioms.sort_by_cached_key(|_| rng.usize(..1000));
+        let run = lore("explain -", &[declarations, axioms].concat().join("\n"));
+        let expected: Vec<_> = (1..=300).map(|i| format!("f{i}")).collect();
+        assert_eq!(levels(run.says("every level is local")), expected);
+    });
+}
+
+#[test]
+fn a_component_is_recognised_once_the_levels_above_it_are_gone() {
+    let connection = "fun up(Real), down(Real): Real
+        axiom forall x, y. up(x) <= y <-> x <= down(y)";
+    let problem = tower(40, "axiom forall x. NEW(x) = abs(OLD(x))");
+    let run = lore("explain -", &format!("{connection} {problem} axiom forall x. f0(x) = up(x)"));
+    assert_eq!(levels(run.says("Galois connection"))[..3], ["up, down", "f0", "f1"]);
+}
+
+#[test]
+fn the_side_conditions_of_a_long_chain_are_proved_from_near_and_far() {
+    let rising = "axiom forall x, y. x <= y -> NEW(x) <= NEW(y)";
+    let near = tower(40, &format!("{rising} axiom forall x. NEW(x) >= OLD(x) + 1"));
+    lore("explain -", &(near + &rising.replace("NEW", "f0")))
+        .says("the bound is monotone too: proved")
+        .says("every level is local");
+
+    let far = |least: i32| {
+        let top = "fun top(Real): Real  axiom forall x. 0 <= top(x) <= f40(x)";
+        let steps = tower(40, "axiom forall x. NEW(x) = OLD(x) + 1");
+        lore("explain -", &format!("{steps} {top} axiom forall x. f0(x) >= {least}"))
+    };
+    far(-40).says("the bounds leave room: proved");
+    assert!(!far(-41).says("the bounds leave room").out.contains("room: proved"));
+}

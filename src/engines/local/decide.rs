@@ -324,8 +324,8 @@ impl<'p> Decider<'p> {
             doubts.reasons.push(conflict);
             doubts.axioms = chain.levels.iter().flat_map(|level| level.axioms.clone()).collect();
         }
-        let Theory { switches, orders, .. } = &self.refiner.theory;
-        if stable.candidate.has_gaps && !(switches.is_empty() && orders.is_empty()) {
+        let Theory { has_switches, orders, .. } = &self.refiner.theory;
+        if stable.candidate.has_gaps && (*has_switches || !orders.is_empty()) {
             doubts
                 .reasons
                 .push("the candidate model has values that cannot be computed with exactly".into());
@@ -347,7 +347,9 @@ impl<'p> Decider<'p> {
             ),
         };
         let unwritten = Evidence::Satisfiable(Warrant::Procedure);
-        let Some(Lifted { model, has_guess, .. }) = lift(self.problem, theory, stable, 0) else {
+        let Some(Lifted { model, has_guess, .. }) =
+            lift(self.problem, theory, stable, 0, &context.budget)
+        else {
             return Ok(Report::new(
                 unwritten,
                 format!("{reason}; no model with exact values could be built"),
@@ -372,7 +374,13 @@ impl<'p> Decider<'p> {
 
     /// The lifted model if it passes. Otherwise the axioms are instantiated where they break.
     fn check_or_instantiate(&mut self, stable: &Stable, doubts: &Doubts) -> Run<Option<Model>> {
-        let Some(lifted) = lift(self.problem, &self.refiner.theory, stable, self.attempts) else {
+        let Some(lifted) = lift(
+            self.problem,
+            &self.refiner.theory,
+            stable,
+            self.attempts,
+            &self.refiner.context.budget,
+        ) else {
             return Ok(None);
         };
         let context = self.refiner.context.clone();

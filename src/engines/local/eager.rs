@@ -80,7 +80,7 @@ pub fn instantiate<'p>(
             work.collect(new.iter().flat_map(|axiom| axiom.clause.literals.clone()).collect());
             known_axioms += new.len();
             let axioms = levels.drain(..).flat_map(|level| level.axioms).chain(new).collect();
-            levels = Chain::infer(problem, work.theory, axioms, budget)?.levels;
+            levels = Chain::infer(work.theory, axioms, budget)?.levels;
             levels.reverse();
         }
         let Some(level) = levels.pop() else { return Ok(stages) };
@@ -232,8 +232,7 @@ impl Instantiator<'_, '_> {
             .copied()
             .collect();
         for &pattern in patterns {
-            let (pattern, variables) =
-                (self.theory.without_arrays(pattern), pool.free_variables(pattern));
+            let variables = pool.free_variables(pattern);
             let range = |&variable: &Term| {
                 arguments.iter().copied().filter(move |&arg| pool.sort(arg) == pool.sort(variable))
             };

@@ -42,13 +42,12 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
     let pool = &problem.pool;
     let Reading { theory, ordered, near_misses } = Reading::of(problem, context)?;
     let mut theory = ordered.unwrap_or(theory);
-    let axioms = theory.axioms.clone();
-    let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
+    let chain = Chain::of(&mut theory, &context.budget)?;
     let mut prover = Prover::new(problem, &theory, context);
     prover.prepare(&chain)?;
     let is_open_ended =
         translation.as_ref().is_some_and(|one| one.shortfall(&theory.orders).is_some())
-            || !theory.switches.is_empty()
+            || theory.has_switches
             || theory.has_lambdas()
             || chain.has_quantified_instances(pool);
     let undecidable = undecidable(pool, &theory);

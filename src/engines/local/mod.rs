@@ -17,6 +17,7 @@ mod candidate;
 mod chain;
 mod classes;
 mod decide;
+mod declarations;
 mod eager;
 mod explain;
 mod lazy;
@@ -66,7 +67,7 @@ fn through(
     context: &Context,
 ) -> Run<Option<Report>> {
     let reading = Reading::of(&translation.inner, context)?;
-    if !reading.is_recognised(&translation.inner, context)? {
+    if !reading.is_recognised(context)? {
         return Ok(None);
     }
     let Report { evidence, reason } = decide(&translation.inner, reading, options, context)?;

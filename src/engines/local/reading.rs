@@ -22,10 +22,7 @@ impl<'p> Reading<'p> {
     pub fn of(problem: &'p Problem, context: &Context) -> Run<Self> {
         let pool = &problem.pool;
         let mut plain = Theory::new(problem, BaseQuantifiers::Solver);
-        let chain_of = |theory: &mut Theory<'p>| {
-            let axioms = theory.axioms.clone();
-            Chain::infer(problem, theory, axioms, &context.budget)
-        };
+        let chain_of = |theory: &mut Theory| Chain::of(theory, &context.budget);
         let mut variables = plain.axioms.iter().flat_map(|axiom| &axiom.clause.variables);
         let is_local = !variables.any(|&x| pool.is_declared(pool.sort(x))) || {
             let chain = chain_of(&mut plain)?;
@@ -42,8 +39,7 @@ impl<'p> Reading<'p> {
     }
 
     /// Whether each level of the theory is in a class.
-    pub fn is_recognised(&self, problem: &'p Problem, context: &Context) -> Run<bool> {
-        let (mut theory, axioms) = (self.theory.clone(), self.theory.axioms.clone());
-        Ok(Chain::infer(problem, &mut theory, axioms, &context.budget)?.is_recognised())
+    pub fn is_recognised(&self, context: &Context) -> Run<bool> {
+        Ok(Chain::of(&mut self.theory.clone(), &context.budget)?.is_recognised())
     }
 }

@@ -34,8 +34,11 @@ pub fn report(
     };
     let premises =
         lemmas.unwrap_or_else(|| used.iter().map(|fact| theory.derivation(fact)).collect());
-    let meanings =
-        theory.arrays.iter().map(|(&array, &function)| (function, pool.reader_of(array, function)));
+    let meanings = theory
+        .declarations
+        .arrays
+        .iter()
+        .map(|(&array, &function)| (function, pool.reader_of(array, function)));
     let proof = theory.normaliser.introductions.prove(
         problem,
         &premises,

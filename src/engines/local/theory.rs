@@ -10,6 +10,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axiom::{Axiom, Provenance};
+use super::declarations::Declarations;
 use super::order::{OrderedSort, Orders};
 use crate::engines::shared::{Derivation, Normaliser, Premises};
 use crate::logic::rewrite::{Arrays, clausify};
@@ -53,17 +54,16 @@ pub enum BaseQuantifiers {
 /// A problem as ground facts and axioms. It grows by instances.
 #[derive(Clone)]
 pub struct Theory<'p> {
-    pool: &'p Pool,
+    pub pool: &'p Pool,
+    pub declarations: Rc<Declarations<'p>>,
     base_quantifiers: BaseQuantifiers,
     simplifier: Simplifier<'p>,
     pub normaliser: Normaliser<'p>,
     pub facts: Vec<Fact>,
     pub axioms: Vec<Rc<Axiom>>,
-    pub switches: FxHashSet<Term>,
+    pub has_switches: bool,
     /// Ground terms that a class needs values for, though no fact may have them.
     pub wanted: Set<Term>,
-    /// Each array symbol, and the function that replaced it.
-    pub arrays: Map<Symbol, Symbol>,
     /// The sorts whose laws of order are among the axioms.
     pub orders: Orders,
     /// The lambda of each symbol that only abbreviates a formula.
@@ -73,7 +73,6 @@ pub struct Theory<'p> {
     known_axioms: FxHashSet<(Term, Term)>,
     requested: FxHashSet<Term>,
     inhabitants: FxHashMap<Sort, Term>,
-    converter: Arrays<'p>,
 }
 
 impl<'p> Theory<'p> {
@@ -90,50 +89,64 @@ impl<'p> Theory<'p> {
             .subterms(formulas.iter().copied())
             .into_iter()
             .filter(|&term| pool.head(term).is_some() && pool.args(term).is_empty());
+        let mut converter = Arrays::new(pool, &formulas);
+        let formulas: Vec<Term> = formulas.iter().map(|&one| converter.convert(one)).collect();
         let mut theory = Theory {
             inhabitants: constants.rev().map(|constant| (pool.sort(constant), constant)).collect(),
-            converter: Arrays::new(pool, &formulas),
+            normaliser,
+            ..Theory::empty(pool, Rc::new(Declarations::new(problem, converter)), base_quantifiers)
+        };
+        for (source, (formula, premises)) in formulas.into_iter().zip(premises).enumerate() {
+            let provenance = Provenance { sources: [source].into(), guard: Term::TRUE, premises };
+            theory.add(formula, &provenance);
+        }
+        theory
+    }
+
+    fn empty(
+        pool: &'p Pool,
+        declarations: Rc<Declarations<'p>>,
+        base_quantifiers: BaseQuantifiers,
+    ) -> Self {
+        Theory {
             pool,
+            declarations,
             base_quantifiers,
             simplifier: Simplifier::new(pool),
-            normaliser,
+            normaliser: Normaliser::new(pool),
             facts: vec![],
             axioms: vec![],
-            switches: FxHashSet::default(),
+            has_switches: false,
             wanted: Set::default(),
-            arrays: Map::default(),
             orders: Orders::default(),
             meanings: Map::default(),
             requested: FxHashSet::default(),
             instances: FxHashMap::default(),
             known_axioms: FxHashSet::default(),
-        };
-        for (source, (formula, premises)) in formulas.into_iter().zip(premises).enumerate() {
-            let formula = theory.without_arrays(formula);
-            theory.add(
-                formula,
-                &Provenance { sources: [source].into(), guard: Term::TRUE, premises },
-            );
+            inhabitants: FxHashMap::default(),
         }
-        theory.arrays = theory.converter.functions();
-        theory
     }
 
-    /// The goal of this theory with other axioms, which hold unconditionally.
-    pub fn with_axioms<'a>(&self, axioms: impl Iterator<Item = &'a Rc<Axiom>>) -> Theory<'p> {
+    /// A theory over the same symbols with only these `facts` and `axioms`. The axioms hold whatever
+    /// their switches say.
+    pub fn part<'a>(
+        &self,
+        facts: impl Iterator<Item = &'a Fact>,
+        axioms: impl Iterator<Item = &'a Rc<Axiom>>,
+    ) -> Theory<'p> {
         Theory {
-            facts: self.goal().cloned().collect(),
+            facts: facts.cloned().collect(),
             axioms: axioms.map(|axiom| axiom.unguarded()).collect(),
-            instances: FxHashMap::default(),
-            known_axioms: FxHashSet::default(),
-            ..self.clone()
+            has_switches: self.has_switches,
+            orders: self.orders.clone(),
+            inhabitants: self.inhabitants.clone(),
+            ..Theory::empty(self.pool, self.declarations.clone(), self.base_quantifiers)
         }
     }
 
     /// The laws of one sort, with no goal.
     pub fn of_order_alone(&self, ordered: &Rc<OrderedSort>) -> Theory<'p> {
-        let (facts, orders) = (vec![], [ordered.clone()].into());
-        Theory { facts, orders, ..self.with_axioms(ordered.laws.values()) }
+        Theory { orders: [ordered.clone()].into(), ..self.part([].iter(), ordered.laws.values()) }
     }
 
     /// The facts other than instances.
@@ -203,11 +216,6 @@ impl<'p> Theory<'p> {
         sorts.into_iter().flat_map(|sort| pool.component_sorts(sort)).collect()
     }
 
-    /// A term of the input with its arrays read as functions.
-    pub fn without_arrays(&mut self, term: Term) -> Term {
-        self.converter.convert(term)
-    }
-
     /// The fact as a solver gets it.
     pub fn guarded(&self, fact: &Fact) -> Term {
         self.pool.implies(fact.provenance.guard, fact.formula)
@@ -259,7 +267,7 @@ impl<'p> Theory<'p> {
             let direction =
                 |from: Term, to: Term| Derivation::lemma(pool.implies(from, to), [meaning.clone()]);
             premises.push(direction(universal, switch));
-            self.switches.insert(switch);
+            self.has_switches = true;
             let inner =
                 Provenance { guard: switch, ..provenance.through([direction(switch, universal)]) };
             self.add_universal(universal, &inner);

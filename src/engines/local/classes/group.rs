@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::backend::budget::Budget;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::{Order, Orders};
 use crate::logic::{Pool, Sort, Symbol, Term};
@@ -10,6 +11,8 @@ use crate::logic::{Pool, Sort, Symbol, Term};
 #[derive(Clone)]
 pub struct Group<'p> {
     pub pool: &'p Pool,
+    /// A recogniser declines once this has ended, so its caller must check it before going on.
+    pub budget: &'p Budget,
     /// The ordered sorts, which lie below all other levels.
     pub orders: Orders,
     pub symbols: Vec<Symbol>,
@@ -19,7 +22,7 @@ pub struct Group<'p> {
 }
 
 impl<'p> Group<'p> {
-    /// The symbol of a group with the reach [`Reach::Symbol`].
+    /// The symbol of a group of the kind [`Grouping::Symbol`](super::Grouping::Symbol).
     pub fn symbol(&self) -> Symbol {
         self.symbols[0]
     }
@@ -44,9 +47,15 @@ impl<'p> Group<'p> {
         order.filter(|order| order.line(sort).is_some())
     }
 
+    /// Whether there are at most two symbols.
+    pub fn is_pair(&self) -> bool {
+        self.symbols.len() <= 2
+    }
+
     /// The group of `symbol` with these axioms.
     pub fn with(&self, symbol: Symbol, axioms: Vec<Rc<Axiom>>) -> Group<'p> {
-        Group { symbols: vec![symbol], axioms, skolemised: vec![], ..self.clone() }
+        let (orders, symbols) = (self.orders.clone(), vec![symbol]);
+        Group { orders, symbols, axioms, skolemised: vec![], ..*self }
     }
 
     /// The axioms about one point, and the others.

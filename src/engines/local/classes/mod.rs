@@ -29,6 +29,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use Grouping::{Component, Symbol};
 use completions::curves;
 use injectivity::{injective, permutations, selectors};
 use monotonicity::{
@@ -39,44 +40,49 @@ use one_point::{bounds, choice, definitions};
 use structures::{array_property, betweenness, pointers, read_write};
 
 /// The recognisers, in the order in which they are tried.
-pub const CLASSES: &[(Reach, Recogniser)] = &[
-    (Reach::Component, stratified::recognise),
-    (Reach::Component, pointers::recognise),
-    (Reach::Symbol, definitions::recognise),
-    (Reach::Symbol, bounds::recognise),
-    (Reach::Symbol, monotone::recognise),
-    (Reach::Symbol, strict::recognise),
-    (Reach::Symbol, lipschitz::recognise),
-    (Reach::Symbol, injective::recognise),
-    (Reach::Symbol, metric::recognise),
-    (Reach::Component, array_property::recognise),
-    (Reach::Symbol, piecewise::recognise_without_bounds),
-    (Reach::Symbol, monotone::recognise_with_conditions),
-    (Reach::Symbol, bounded_monotone::recognise),
-    (Reach::Symbol, choice::recognise),
-    (Reach::Symbol, piecewise::recognise),
-    (Reach::Symbol, injective::recognise_with_bounds),
-    (Reach::Symbol, blocks::recognise),
-    (Reach::Symbol, cones::recognise),
-    (Reach::Symbol, closure_operators::recognise),
-    (Reach::Symbol, coordinates::recognise),
-    (Reach::Component, galois::recognise),
-    (Reach::Component, inclusions::recognise),
-    (Reach::Component, permutations::recognise),
-    (Reach::Component, selectors::recognise),
-    (Reach::Component, read_write::recognise),
-    (Reach::Component, betweenness::recognise),
-    (Reach::Component, stratified::recognise_above_orders),
+pub const CLASSES: &[(Grouping, Recogniser)] = &[
+    (Component(|part| stratified::recognise(part).is_ok()), stratified::recognise),
+    (Component(|part| pointers::recognise(part).is_ok()), pointers::recognise),
+    (Symbol, definitions::recognise),
+    (Symbol, bounds::recognise),
+    (Symbol, monotone::recognise),
+    (Symbol, strict::recognise),
+    (Symbol, lipschitz::recognise),
+    (Symbol, injective::recognise),
+    (Symbol, metric::recognise),
+    (Component(|part| array_property::recognise(part).is_ok()), array_property::recognise),
+    (Symbol, piecewise::recognise_without_bounds),
+    (Symbol, monotone::recognise_with_conditions),
+    (Symbol, bounded_monotone::recognise),
+    (Symbol, choice::recognise),
+    (Symbol, piecewise::recognise),
+    (Symbol, injective::recognise_with_bounds),
+    (Symbol, blocks::recognise),
+    (Symbol, cones::recognise),
+    (Symbol, closure_operators::recognise),
+    (Symbol, coordinates::recognise),
+    (Component(|part| part.is_pair()), galois::recognise),
+    (Component(inclusions::admits), inclusions::recognise),
+    (Component(|part| part.is_pair()), permutations::recognise),
+    (Component(selectors::admits), selectors::recognise),
+    (Component(read_write::admits), read_write::recognise),
+    (Component(betweenness::admits), betweenness::recognise),
+    (Component(stratified::is_above_orders), stratified::recognise_above_orders),
 ];
 
 /// Which axioms a recogniser is shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reach {
+#[derive(Clone, Copy)]
+pub enum Grouping {
     /// All that apply one symbol to a variable. The other symbols in them count as lower.
     Symbol,
-    /// All that are connected by such symbols or by declared sorts.
-    Component,
+    /// All that are connected by such symbols or by declared sorts, if they pass this filter.
+    Component(Filter),
 }
+
+/// A test that every subset of a level of some class passes. A few axioms that fail it thus show
+/// that a large component is not in the class. The recogniser itself can serve, if its class has
+/// all subsets of its levels.
+pub type Filter = fn(&Group) -> bool;
 
 /// Finds the class of a group of axioms, or declines. Accepting too much is unsound.
 pub type Recogniser = fn(&Group) -> Result<Class, Refusal>;
@@ -87,7 +93,7 @@ pub fn guesses(group: &Group) -> Vec<Completion> {
     if group.symbols.len() == 1 {
         let (single, several) = group.split_by_points();
         let parts = [several, single].into_iter().filter(|part| !part.axioms.is_empty());
-        let recognisers = CLASSES.iter().filter(|(reach, _)| *reach == Reach::Symbol);
+        let recognisers = CLASSES.iter().filter(|(grouping, _)| matches!(grouping, Symbol));
         let classes = parts.filter_map(|part| {
             recognisers.clone().find_map(|(_, recognise)| recognise(&part).ok())
         });

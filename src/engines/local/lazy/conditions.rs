@@ -1,4 +1,12 @@
-//! Discharges the side conditions of a chain, each under the levels below it.
+//! Proves the side conditions of a chain, each from the goal and the levels below it.
+//!
+//! For example, the level `0 <= g(x) <= f(x)` is local only if `0 <= f(x)` holds for all `x`. A
+//! solver that knows only the goal's facts about constants cannot prove that. So the condition is
+//! denied at a new constant, and lazy instantiation looks for a refutation from the levels below `g`.
+//! It finds one if, say, `f(x) = abs(x)` is among them. If it finds none, the condition can still be
+//! added as an axiom, because the level's own axioms imply it.
+
+use std::rc::Rc;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -7,11 +15,22 @@ use super::refine::refute;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
 use crate::backend::solver::SolverSession;
-use crate::engines::local::axiom::Provenance;
+use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::chain::Chain;
 use crate::engines::local::classes::Condition;
-use crate::engines::local::theory::Theory;
-use crate::logic::{Problem, Sort, Term};
+use crate::engines::local::theory::{Fact, Theory};
+use crate::logic::{Problem, Set, Sort, Symbol, Term};
+
+/// A solver takes quadratic time in the number of conditions that one query has.
+const CONDITIONS_PER_QUERY: usize = 64;
+/// Above more levels than this, a condition is first tried with the nearby levels alone.
+const LONG_CHAIN: usize = 32;
+/// How many symbols count as nearby, and how many facts about each. That usually suffices, and its
+/// cost does not grow with the chain.
+const NEARBY: usize = 8;
+/// Once this many conditions have failed under all levels of a long chain, the others get only the
+/// nearby ones. Otherwise a chain in which every condition fails would take quadratic time.
+const MOST_FAILURES: usize = 8;
 
 /// How a side condition came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,9 +50,15 @@ pub struct Prover<'p> {
     context: Context,
     /// Knows the facts about constants alone, which is enough for most conditions.
     quick: SolverSession<'p>,
-    proved: FxHashSet<Term>,
-    /// Outcomes under lower levels, by the condition and the conjunction of those levels.
-    tried: FxHashMap<(Term, Term), bool>,
+    /// Whether `quick` has proved each condition that it was asked.
+    is_immediate: FxHashMap<Term, bool>,
+    /// For each symbol, the indices of the facts of the goal that mention it.
+    mentions: FxHashMap<Symbol, Vec<usize>>,
+    /// For each condition, whether it followed from each conjunction of premises that was tried.
+    tried: FxHashMap<Term, FxHashMap<Term, bool>>,
+    /// The conditions that have failed under all levels of a long chain.
+    failures: FxHashSet<Term>,
+    /// The conditions that were added as axioms, each with its guard.
     added: FxHashSet<(Term, Term)>,
     /// Each condition, by its form over the standard `variables`.
     spellings: FxHashMap<Term, Term>,
@@ -50,31 +75,38 @@ impl<'p> Prover<'p> {
                 && !pool.contains(formula, |part| pool.function_head(part).is_some())
         };
         quick.assert_all(theory.goal().map(|fact| theory.guarded(fact)).filter(is_simple));
+        let mut mentions: FxHashMap<Symbol, Vec<usize>> = FxHashMap::default();
+        for (index, fact) in theory.facts.iter().enumerate() {
+            for symbol in pool.symbols_in([theory.guarded(fact)]) {
+                mentions.entry(symbol).or_default().push(index);
+            }
+        }
+        let (is_immediate, tried, failures, added, spellings, variables) = Default::default();
+        let context = context.clone();
         Prover {
             problem,
-            context: context.clone(),
+            context,
             quick,
-            proved: Default::default(),
-            tried: Default::default(),
-            added: Default::default(),
-            spellings: Default::default(),
-            variables: Default::default(),
+            is_immediate,
+            mentions,
+            tried,
+            failures,
+            added,
+            spellings,
+            variables,
         }
     }
 
-    /// Tries all conditions of `chain` in one query, which is how they usually go.
+    /// Tries the conditions of `chain` many at a time, since they usually all hold.
     pub fn prepare(&mut self, chain: &Chain) -> Run<()> {
-        let conditions = chain
-            .levels
-            .iter()
-            .filter_map(|level| level.class())
-            .flat_map(|class| &class.conditions);
+        let classes = chain.levels.iter().filter_map(|level| level.class());
+        let conditions = classes.flat_map(|class| &class.conditions);
         let mut formulas = conditions.map(|one| self.standardised(one.formula)).collect_vec();
-        formulas.retain(|formula| !self.proved.contains(formula));
-        if formulas.len() > 1
-            && self.is_immediate(self.problem.pool.and(formulas.iter().copied()))?
-        {
-            self.proved.extend(formulas);
+        formulas.retain(|formula| !self.is_immediate.contains_key(formula));
+        for batch in formulas.chunks(CONDITIONS_PER_QUERY) {
+            if self.is_immediate(self.problem.pool.and(batch.iter().copied()))? {
+                self.is_immediate.extend(batch.iter().map(|&formula| (formula, true)));
+            }
         }
         Ok(())
     }
@@ -91,10 +123,14 @@ impl<'p> Prover<'p> {
         *self.spellings.entry(key).or_insert(formula)
     }
 
+    /// Whether `formula` follows from the goal's facts about constants.
     fn is_immediate(&mut self, formula: Term) -> Run<bool> {
-        let pool = &self.problem.pool;
-        let counterexample = pool.skolemise_outermost(pool.not(formula));
-        self.quick.proves(pool.not(counterexample))
+        if !self.is_immediate.contains_key(&formula) {
+            let pool = &self.problem.pool;
+            let counterexample = pool.skolemise_outermost(pool.not(formula));
+            self.is_immediate.insert(formula, self.quick.proves(pool.not(counterexample))?);
+        }
+        Ok(self.is_immediate[&formula])
     }
 
     /// Settles a condition of the level at `position`. If it is added, `theory` gets new axioms.
@@ -105,34 +141,94 @@ impl<'p> Prover<'p> {
         position: usize,
         condition: &Condition,
     ) -> Run<Status> {
-        let (pool, formula) = (&self.problem.pool, self.standardised(condition.formula));
+        self.context.budget.check()?;
+        let formula = self.standardised(condition.formula);
         let key = condition.consequence_of.as_ref().map(|provenance| (formula, provenance.guard));
         if key.is_some_and(|key| self.added.contains(&key)) {
             return Ok(Status::Added);
         }
-        if self.proved.contains(&formula) {
+        if self.is_immediate(formula)? || self.follows(formula, theory, chain, position)? {
             return Ok(Status::Proved);
         }
-        let lower = chain.levels[position + 1..].iter().flat_map(|level| &level.axioms);
-        let setting = pool.and(lower.clone().map(|axiom| axiom.clause.formula(pool)));
-        if !self.tried.contains_key(&(formula, setting)) {
-            if self.is_immediate(formula)? {
-                self.proved.insert(formula);
-                return Ok(Status::Proved);
+        let Some(provenance) = &condition.consequence_of else { return Ok(Status::Open) };
+        self.added.extend(key);
+        theory.add(formula, provenance);
+        Ok(Status::Added)
+    }
+
+    /// Whether `formula` follows from the goal and the levels below `position`.
+    fn follows(
+        &mut self,
+        formula: Term,
+        theory: &Theory<'p>,
+        chain: &Chain,
+        position: usize,
+    ) -> Run<bool> {
+        let lower = &chain.levels[position + 1..];
+        let is_long = lower.len() > LONG_CHAIN;
+        if is_long {
+            let (facts, axioms) = self.nearby(formula, theory, chain, position);
+            if self.follows_from(formula, theory, facts, axioms)? {
+                return Ok(true);
             }
-            let mut below = theory.with_axioms(lower);
-            below.add(pool.not(formula), &Provenance::none());
-            let holds = refute(self.problem, below, Slice::Short, &self.context)?.is_some();
-            self.tried.insert((formula, setting), holds);
+            let has_held = self.tried[&formula].values().any(|&holds| holds);
+            if self.failures.len() >= MOST_FAILURES && !has_held {
+                return Ok(false);
+            }
         }
-        Ok(match (&condition.consequence_of, key) {
-            _ if self.tried[&(formula, setting)] => Status::Proved,
-            (Some(provenance), Some(key)) => {
-                self.added.insert(key);
-                theory.add(formula, provenance);
-                Status::Added
+        let axioms = lower.iter().flat_map(|level| &level.axioms).collect();
+        let holds = self.follows_from(formula, theory, theory.goal().collect(), axioms)?;
+        self.failures.extend((is_long && !holds).then_some(formula));
+        Ok(holds)
+    }
+
+    fn follows_from<'a>(
+        &mut self,
+        formula: Term,
+        theory: &Theory<'p>,
+        facts: Vec<&'a Fact>,
+        axioms: Vec<&'a Rc<Axiom>>,
+    ) -> Run<bool> {
+        let pool = theory.pool;
+        let premises = axioms.iter().map(|axiom| axiom.clause.formula(pool));
+        let setting = pool.and(premises.chain(facts.iter().map(|fact| theory.guarded(fact))));
+        let outcomes = self.tried.entry(formula).or_default();
+        if outcomes.get(&setting).is_none() {
+            let mut part = theory.part(facts.into_iter(), axioms.into_iter());
+            part.add(pool.not(formula), &Provenance::none());
+            outcomes.insert(
+                setting,
+                refute(self.problem, part, Slice::Short, &self.context)?.is_some(),
+            );
+        }
+        Ok(outcomes[&setting])
+    }
+
+    /// The facts and the lower axioms about the symbols of `formula`, then those about the symbols
+    /// that these bring, and so on for a few symbols. The laws of order are always among them.
+    fn nearby<'a>(
+        &self,
+        formula: Term,
+        theory: &'a Theory,
+        chain: &'a Chain,
+        position: usize,
+    ) -> (Vec<&'a Fact>, Vec<&'a Rc<Axiom>>) {
+        let (pool, mut facts) = (theory.pool, Set::<usize>::default());
+        let mut levels: Set<usize> =
+            (chain.levels.len() - theory.orders.len()..chain.levels.len()).collect();
+        let mut symbols = pool.symbols_in([formula]);
+        for next in 0..symbols.len().max(NEARBY) {
+            let Some(&symbol) = symbols.get_index(next) else { break };
+            if let Some(&own) = chain.positions.get(&symbol)
+                && own > position
+                && levels.insert(own)
+            {
+                let bodies = chain.levels[own].axioms.iter().map(|axiom| axiom.clause.body(pool));
+                symbols.extend(pool.symbols_in(bodies));
             }
-            _ => Status::Open,
-        })
+            facts.extend(self.mentions.get(&symbol).into_iter().flatten().take(NEARBY));
+        }
+        let axioms = levels.into_iter().flat_map(|own| &chain.levels[own].axioms);
+        (facts.into_iter().map(|index| &theory.facts[index]).collect(), axioms.collect())
     }
 }

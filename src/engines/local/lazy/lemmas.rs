@@ -48,7 +48,7 @@ fn inherit<'p>(
     if unconditional.len() <= FEWEST_UPDATES {
         return Ok(lemmas);
     }
-    let chain = Chain::infer(problem, theory, unconditional, &context.budget)?;
+    let chain = Chain::infer(theory, unconditional, &context.budget)?;
     let classes = chain
         .levels
         .iter()
@@ -73,9 +73,13 @@ fn inherit<'p>(
         let clauses =
             law.rules.iter().filter_map(|rule| renamed(pool, &rule.clause, old, new)).collect_vec();
         let conjecture = pool.and(clauses.iter().map(|clause| clause.formula(pool)));
-        if let Some(proof) =
-            prove(problem, theory.with_axioms(premises()), conjecture, wants_proof, context)?
-        {
+        if let Some(proof) = prove(
+            problem,
+            theory.part(theory.goal(), premises()),
+            conjecture,
+            wants_proof,
+            context,
+        )? {
             let provenance = Provenance::joint(pool, premises().map(Rc::as_ref)).through([proof]);
             let rules = clauses
                 .into_iter()

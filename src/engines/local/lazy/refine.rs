@@ -213,13 +213,7 @@ impl<'p> Refiner<'p> {
                 if self.exhaust()? {
                     continue;
                 }
-                let axioms = self.theory.axioms.clone();
-                let chain = Rc::new(Chain::infer(
-                    self.problem,
-                    &mut self.theory,
-                    axioms,
-                    &self.context.budget,
-                )?);
+                let chain = Rc::new(Chain::of(&mut self.theory, &self.context.budget)?);
                 return Ok(Round::Stable(Box::new(Stable {
                     chain,
                     tables: candidate.all_tables(),
@@ -290,7 +284,7 @@ impl<'p> Refiner<'p> {
                 _ => {
                     let axioms =
                         active.iter().map(|&index| sweep.theory.axioms[index].clone()).collect();
-                    Rc::new(Chain::infer(problem, sweep.theory, axioms, budget)?)
+                    Rc::new(Chain::infer(sweep.theory, axioms, budget)?)
                 }
             };
             self.chain = Some((active.clone(), chain.clone()));
@@ -399,7 +393,7 @@ fn rely_on_goal(sweep: &mut Sweep) -> Vec<usize> {
                 focus.justify(part, &mut vec![]);
             }
         }
-        if theory.switches.is_empty()
+        if !theory.has_switches
             || active.replace((in_force, axioms.len())) == Some((in_force, axioms.len()))
         {
             return axioms;

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::backend::budget::Budget;
 use crate::engines::local::chain::Level;
 use crate::engines::local::classes::{self, Class, Group, Partial, SortUse};
 use crate::engines::local::lazy::refine::Stable;
@@ -22,7 +23,13 @@ pub struct Lifted {
 }
 
 /// The model, unless a value is not exact. `attempt` varies the guesses for levels in no class.
-pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize) -> Option<Lifted> {
+pub fn lift(
+    problem: &Problem,
+    theory: &Theory,
+    stable: &Stable,
+    attempt: usize,
+    budget: &Budget,
+) -> Option<Lifted> {
     let pool = &problem.pool;
     // Only the classes about one point can do without comparing the points.
     let is_pointwise =
@@ -79,13 +86,13 @@ pub fn lift(problem: &Problem, theory: &Theory, stable: &Stable, attempt: usize)
                 .and_then(|class| class.completion.as_ref()?(&model, symbol, &partial));
             has_guess |= own.is_none();
             let mut definition = own.or_else(|| {
-                guess(&model, &level.group(pool, &theory.orders), symbol, &partial, attempt)
+                guess(&model, &level.group(theory, budget), symbol, &partial, attempt)
             })?;
             definition.rule = without_ground_applications(&model, definition.rule);
             model.define(symbol, definition);
         }
     }
-    for (&array, &function) in &theory.arrays {
+    for (&array, &function) in &theory.declarations.arrays {
         model.define(array, Definition::of(pool, pool.array_of(array, function)));
     }
     model.witnesses = theory.normaliser.witnesses();
@@ -107,7 +114,9 @@ fn define_by_tables(model: &mut Model, theory: &Theory, tables: &Map<Symbol, Tab
     for (&symbol, table) in functions {
         model.define(symbol, Definition::tabled(pool, symbol, table.clone()));
     }
-    for &function in theory.arrays.values().filter(|&function| !tables.contains_key(function)) {
+    for &function in
+        theory.declarations.arrays.values().filter(|&function| !tables.contains_key(function))
+    {
         model.define(function, Definition::tabled(pool, function, Table::default()));
     }
 }

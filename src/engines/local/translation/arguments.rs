@@ -30,7 +30,7 @@ pub fn translate(problem: &Problem, context: &Context) -> Run<Option<Translation
     let mut theory = Theory::new(problem, BaseQuantifiers::Solver);
     let mut axioms = theory.axioms.clone();
     axioms.retain(|axiom| !axiom.symbols(pool).is_disjoint(&functions));
-    let chain = Chain::infer(problem, &mut theory, axioms, &context.budget)?;
+    let chain = Chain::infer(&mut theory, axioms, &context.budget)?;
     Ok(chain.is_recognised().then(|| by_instances(problem, &functions, &chain.levels)).flatten())
 }
 

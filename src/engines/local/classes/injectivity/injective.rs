@@ -82,7 +82,7 @@ pub fn recognise_with_bounds(group: &Group) -> Result<Class, Refusal> {
     (sort == Sort::REAL && pool.sort(x).is_numeric() || sort == Sort::INT && pool.sort(x) == sort)
         .or_unlike()?;
     let axioms = Pointwise::over(&single, pairs.parameters.clone())?;
-    let bounds = axioms.bounds(pool, &Order::Numbers)?;
+    let bounds = axioms.bounds(&Order::Numbers)?;
     let guarded = bounds.iter().map(|(case, bound)| (case.guard, *bound)).collect_vec();
     let domain = pairs.domain(pool);
     let Some(filling) = Filling::new(pool, x, domain, guarded.clone()) else {
@@ -90,7 +90,7 @@ pub fn recognise_with_bounds(group: &Group) -> Result<Class, Refusal> {
             "the bounds of an injective function must be fixed, on intervals".into(),
         ));
     };
-    let mut conditions = axioms.consistency(pool, &Order::Numbers, &bounds);
+    let mut conditions = axioms.consistency(&Order::Numbers, &bounds)?;
     let on = |side: Side| guarded.iter().filter(move |(_, bound)| bound.side == side);
     for (&(first, lower), &(second, upper)) in on(Side::Lower).cartesian_product(on(Side::Upper)) {
         let room = if sort == Sort::REAL { pool.lt(lower.term, upper.term) } else { Term::FALSE };

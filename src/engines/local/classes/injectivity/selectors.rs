@@ -64,6 +64,15 @@ fn without_named_terms(pool: &Pool, axiom: &Rc<Axiom>) -> Option<Rc<Axiom>> {
     Some(axiom.restated(pool, clause, Map::from_iter([(z, term)])))
 }
 
+/// Whether each axiom defines a selector, or says that some values differ.
+pub fn admits(part: &Group) -> bool {
+    part.axioms.iter().all(|axiom| {
+        Selection::read(part, axiom).is_some()
+            || tells_apart(part.pool, axiom, &part.own_terms(axiom))
+            || injective::separates(part, axiom)
+    })
+}
+
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
     // Each selector, with its constructor and the argument that it gives.

@@ -19,7 +19,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let Monotone { staircase, mut rules, mut conditions, instances } = Monotone::read(&several)?;
     let axioms = Pointwise::over(&single, staircase.high.clone())?;
     let order = &staircase.order;
-    let mut bounds = axioms.bounds(pool, order)?;
+    let mut bounds = axioms.bounds(order)?;
     for (_, bound) in bounds.iter_mut().filter(|_| *order == Order::Truth) {
         bound.side = match bound.term {
             Term::TRUE => Side::Lower,
@@ -34,7 +34,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     if order.is_tree() {
         return Err(Refusal::NearMiss("a tree lacks the joins that bounds need".into()));
     }
-    conditions.extend(axioms.consistency(pool, order, &bounds));
+    conditions.extend(axioms.consistency(order, &bounds)?);
     conditions.extend(bounds.iter().filter_map(|&(case, bound)| {
         Condition::that(pool, "the bound is monotone too", rises(pool, &staircase, case, bound))
     }));

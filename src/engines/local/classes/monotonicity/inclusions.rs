@@ -137,6 +137,18 @@ impl Inclusion {
     }
 }
 
+/// Whether each axiom concludes an inequality between compositions of functions.
+pub fn admits(part: &Group) -> bool {
+    let pool = part.pool;
+    let is_plain = |term: &Term| pool.is_variable(*term) || pool.head(*term).is_some();
+    let compares = |&literal: &Term| {
+        Inequality::of(pool, &part.orders, literal).is_some_and(|found| {
+            !found.is_strict && pool.subterms([found.low, found.high]).iter().all(is_plain)
+        })
+    };
+    part.axioms.iter().all(|axiom| axiom.clause.literals.iter().any(compares))
+}
+
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let (pool, operators) = (group.pool, Operators::read(group)?);
     let order = operators.order.clone();

@@ -68,7 +68,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     }
     (ranges.len() > 1 || ranges.len() == 1 && !single.axioms.is_empty()).or_unlike()?;
     let axioms = Pointwise::over(&single, parameters.clone())?;
-    let limits = axioms.bounds(pool, &Order::Numbers)?;
+    let limits = axioms.bounds(&Order::Numbers)?;
     let outside = bounds::recognise(&single)?;
     let (mut rules, mut conditions) = (outside.rules.clone(), outside.conditions.clone());
     let (mut pieces, mut companions) = (vec![], vec![]);

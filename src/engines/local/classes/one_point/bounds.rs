@@ -19,10 +19,10 @@ pub type Guarded = (Term, Bound);
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
     let axioms = Pointwise::read(group)?;
-    let (sort, order) = (pool.sort(axioms.point), axioms.order(pool));
+    let (sort, order) = (pool.sort(axioms.point), axioms.order());
     (order != Order::Numbers || sort.is_numeric()).or_unlike()?;
-    let bounds = axioms.bounds(pool, &order)?;
-    let mut conditions = axioms.consistency(pool, &order, &bounds);
+    let bounds = axioms.bounds(&order)?;
+    let mut conditions = axioms.consistency(&order, &bounds)?;
     let mut guarded = bounds.iter().map(|(case, bound)| (case.guard, *bound)).collect_vec();
     let rule = match order.line(sort) {
         Some(line) => {

@@ -13,13 +13,13 @@ use crate::logic::Side;
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
     let axioms = Pointwise::read(group)?;
-    let definitions = axioms.bounds(pool, &Order::Numbers)?;
+    let definitions = axioms.bounds(&Order::Numbers)?;
     definitions.iter().all(|(_, bound)| bound.side == Side::Exactly).or_unlike()?;
     let cases = definitions.iter().map(|(case, bound)| (case.guard, bound.term)).collect_vec();
     let rule = pool.cases(&cases, pool.default_value(pool.sort(axioms.point)));
     Ok(axioms.class(
         "guarded definitions",
         rule,
-        axioms.consistency(pool, &Order::Numbers, &definitions),
+        axioms.consistency(&Order::Numbers, &definitions)?,
     ))
 }

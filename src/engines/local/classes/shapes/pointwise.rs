@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use crate::backend::budget::Budget;
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::classes::class::{Class, Condition, SortUse};
 use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
@@ -14,7 +15,9 @@ use crate::engines::local::order::{Inequality, Order, Orders};
 use crate::logic::{Bound, Clause, Law, Pool, Side, Substitution, Term, simplify};
 
 /// Axioms that each speak of a function at one point only.
-pub struct Pointwise {
+pub struct Pointwise<'p> {
+    pool: &'p Pool,
+    budget: &'p Budget,
     pub parameters: Vec<Term>,
     /// The symbol applied to the parameters.
     pub point: Term,
@@ -30,26 +33,29 @@ pub struct Case {
     pub rule: Rc<Axiom>,
 }
 
-impl Pointwise {
-    pub fn read(group: &Group) -> Result<Pointwise, Refusal> {
+impl<'p> Pointwise<'p> {
+    pub fn read(group: &Group<'p>) -> Result<Self, Refusal> {
         Pointwise::over(group, group.pool.parameters_of(group.symbol()))
     }
 
-    pub fn over(group: &Group, parameters: Vec<Term>) -> Result<Pointwise, Refusal> {
-        let point = group.pool.apply(group.symbol(), &parameters);
+    pub fn over(group: &Group<'p>, parameters: Vec<Term>) -> Result<Self, Refusal> {
+        let Group { pool, budget, .. } = *group;
+        let point = pool.apply(group.symbol(), &parameters);
         let cases = group.axioms.iter().map(|axiom| case(group, axiom, point)).try_collect()?;
-        Ok(Pointwise { parameters, point, cases, orders: group.orders.clone() })
+        Ok(Pointwise { pool, budget, parameters, point, cases, orders: group.orders.clone() })
     }
 
     /// The order in which the effects bound the point. Equations fit any.
-    pub fn order(&self, pool: &Pool) -> Order {
+    pub fn order(&self) -> Order {
         let effects = self.cases.iter().flat_map(|case| &case.effects);
-        let mut found = effects.filter_map(|&effect| Inequality::of(pool, &self.orders, effect));
+        let mut found =
+            effects.filter_map(|&effect| Inequality::of(self.pool, &self.orders, effect));
         found.next().map_or(Order::Numbers, |inequality| inequality.order)
     }
 
     /// Each case with its only effect as a bound in `order`.
-    pub fn bounds(&self, pool: &Pool, order: &Order) -> Result<Vec<(&Case, Bound)>, Refusal> {
+    pub fn bounds(&self, order: &Order) -> Result<Vec<(&Case, Bound)>, Refusal> {
+        let pool = self.pool;
         let solve = |effect: Term| {
             let found = Inequality::of(pool, &self.orders, effect);
             match found.filter(|found| found.order == *order && *order != Order::Numbers) {
@@ -77,10 +83,10 @@ impl Pointwise {
     /// Wherever two guards hold together, their bounds leave room. The axioms imply this.
     pub fn consistency(
         &self,
-        pool: &Pool,
         order: &Order,
         bounds: &[(&Case, Bound)],
-    ) -> Vec<Condition> {
+    ) -> Result<Vec<Condition>, Refusal> {
+        let pool = self.pool;
         let condition = |(&(a, first), &(b, second)): (&(&Case, Bound), &(&Case, Bound))| {
             let (purpose, room) = match (first.side, second.side) {
                 (Side::Exactly, Side::Exactly) => {
@@ -107,7 +113,9 @@ impl Pointwise {
                 consequence_of: Some(provenance),
             })
         };
-        bounds.iter().tuple_combinations().filter_map(condition).collect()
+        let pairs = bounds.iter().tuple_combinations();
+        let conditions = pairs.map(|pair| self.budget.check().map(|()| condition(pair)));
+        conditions.flatten_ok().collect::<Result<_, _>>().ok().or_unlike()
     }
 }
 

@@ -15,6 +15,14 @@ use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
 use crate::logic::{Clause, Definition, Interpretation, Map, Model, Pool, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 
+/// Whether the axioms are stratified, apart from those with a relation of three arguments.
+pub fn admits(part: &Group) -> bool {
+    let (pool, mut rest) = (part.pool, part.clone());
+    let is_ternary = |term: Term| pool.head(term).is_some() && pool.args(term).len() == 3;
+    rest.skolemised.retain(|axiom| !pool.contains(axiom.clause.body(pool), is_ternary));
+    stratified::recognise(&rest).is_ok()
+}
+
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
     let stated = |law: &Clause| {
@@ -25,7 +33,8 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     };
     let (mut rest, mut triggered) = (group.skolemised.clone(), vec![]);
     let mut relations: Map<Symbol, Symbol> = Map::default();
-    for (&next, &between) in group.symbols.iter().cartesian_product(&group.symbols) {
+    let ternary = group.symbols.iter().filter(|&&one| pool.symbol(one).parameters.len() == 3);
+    for (&next, &between) in group.symbols.iter().cartesian_product(ternary.collect_vec()) {
         let (field, relation) = (pool.symbol(next), pool.symbol(between));
         let fits = pool.is_declared(field.result)
             && field.parameters == [field.result]

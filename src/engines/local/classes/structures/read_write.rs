@@ -28,6 +28,14 @@ struct Arrays {
     dimensions: Map<Symbol, Option<Completion>>,
 }
 
+/// Whether each axiom applies something like a write, or speaks of a single value.
+pub fn admits(part: &Group) -> bool {
+    let pool = part.pool;
+    let is_write = |&term: &Term| pool.args(term).len() == 3 && pool.is_declared(pool.sort(term));
+    let mut terms = part.axioms.iter().map(|axiom| axiom.clause.open_applications(pool));
+    terms.all(|terms| terms.len() == 1 || terms.iter().any(is_write))
+}
+
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let pool = group.pool;
     let (read, write) = read_and_write(group).or_unlike()?;
@@ -86,8 +94,9 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 /// Two symbols with the sorts of a read and a write, on a plain declared sort.
 fn read_and_write(group: &Group) -> Option<(Symbol, Symbol)> {
     let pool = group.pool;
-    let symbols = group.symbols.iter().copied();
-    symbols.clone().cartesian_product(symbols).find(|&(read, write)| {
+    let writes =
+        group.symbols.iter().copied().filter(|&one| pool.symbol(one).parameters.len() == 3);
+    group.symbols.iter().copied().cartesian_product(writes.collect_vec()).find(|&(read, write)| {
         let (read, write) = (pool.symbol(read), pool.symbol(write));
         let (sort, value) = (write.result, read.result);
         let fits = |index: Sort| write.parameters == [sort, index, value] && index != sort;

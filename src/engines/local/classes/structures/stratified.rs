@@ -3,12 +3,16 @@
 //!
 //! Every substructure of a model of universal axioms is a model, so the ground terms are enough.
 
+use std::iter::repeat;
 use std::rc::Rc;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Closure, Instances, SortUse, Triggered};
 use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
-use crate::logic::{Definition, Set, Sort, Symbol, Term};
+use crate::logic::{Definition, Map, Set, Sort, Symbol, Term};
 use crate::text::write::show_name;
 
 pub fn recognise(group: &Group) -> Result<Class, Refusal> {
@@ -25,17 +29,11 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             );
         }
     }
-    // What survives the removal of dead ends and fresh starts lies on a cycle.
-    loop {
-        let before = steps.clone();
-        steps.retain(|(from, to, _)| {
-            before.iter().any(|step| step.0 == *to) && before.iter().any(|step| step.1 == *from)
-        });
-        if steps.len() == before.len() {
-            break;
-        }
-    }
-    match steps.first() {
+    let graph: DiGraphMap<Sort, ()> = steps.iter().map(|&(from, to, _)| (from, to)).collect();
+    let cycles = kosaraju_scc(&graph).into_iter().zip(0..);
+    let cycles: Map<Sort, usize> =
+        cycles.flat_map(|(sorts, at)| sorts.into_iter().zip(repeat(at))).collect();
+    match steps.iter().find(|(from, to, _)| cycles[from] == cycles[to]) {
         None => Ok(class),
         Some(&(_, sort, symbol)) => Err(Refusal::NearMiss(format!(
             "the axioms are nearly stratified, but `{}` yields ever new terms of sort {}",
@@ -51,14 +49,10 @@ pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal
     let is_finite =
         |sort: Sort| pool.is_declared(sort) || sort == Sort::BOOL || pool.is_enumeration(sort);
     for axiom in &group.skolemised {
-        axiom.open_sorts(pool).iter().all(|&sort| !group.is_ordered(sort)).or_unlike()?;
-        axiom
-            .clause
-            .variables
-            .iter()
-            .all(|&variable| is_finite(pool.sort(variable)))
-            .or_unlike()?;
-        axiom.clause.literals.iter().all(|&literal| !pool.has_quantifier(literal)).or_unlike()?;
+        let fits = axiom.clause.variables.iter().all(|&variable| is_finite(pool.sort(variable)))
+            && axiom.open_sorts(pool).iter().all(|&sort| !group.is_ordered(sort))
+            && !pool.has_quantifier(axiom.clause.body(pool));
+        fits.or_unlike()?;
     }
     Ok(Class {
         instances: Instances::Elements { nulls: vec![], closure: Closure::Finite },
@@ -67,30 +61,29 @@ pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal
     })
 }
 
+/// Whether some sort is ordered, while the axioms range over other declared or finite sorts only,
+/// and yield no elements of those.
+pub fn is_above_orders(group: &Group) -> bool {
+    let pool = group.pool;
+    let is_plain =
+        |&term: &Term| pool.is_declared(pool.sort(term)) && !group.is_ordered(pool.sort(term));
+    let is_finite = |x: &Term| is_plain(x) || pool.enumerate(pool.sort(*x)).is_some();
+    let fits = |axiom: &Rc<Axiom>| {
+        axiom.clause.variables.iter().all(is_finite)
+            && !axiom.clause.open_applications(pool).iter().any(is_plain)
+            && !pool.has_quantifier(axiom.clause.body(pool))
+    };
+    !group.orders.is_empty() && group.skolemised.iter().all(fits)
+}
+
 /// Axioms over plain declared sorts that also compare values in an ordered one, as in
 /// `flows(p, q) -> level(p) <= level(q)`. Each instance at the known elements is checked.
 pub fn recognise_above_orders(group: &Group) -> Result<Class, Refusal> {
-    let pool = group.pool;
-    let is_plain = |sort: Sort| pool.is_declared(sort) && !group.is_ordered(sort);
-    (!group.orders.is_empty() && !group.symbols.is_empty()).or_unlike()?;
-    for axiom in &group.skolemised {
-        let is_finite =
-            |&x: &Term| is_plain(pool.sort(x)) || pool.enumerate(pool.sort(x)).is_some();
-        let brings_elements = |&term: &Term| is_plain(pool.sort(term));
-        let fits = axiom.clause.variables.iter().all(is_finite)
-            && !axiom.clause.open_applications(pool).iter().any(brings_elements)
-            && !pool.has_quantifier(axiom.clause.body(pool));
-        fits.or_unlike()?;
-    }
-    group
-        .skolemised
-        .iter()
-        .flat_map(|axiom| axiom.symbols(pool))
-        .all(|symbol| {
-            group.symbols.contains(&symbol)
-                || group.orders.iter().any(|one| one.symbols().contains(&symbol))
-        })
-        .or_unlike()?;
+    let mut known: Set<Symbol> = group.orders.iter().flat_map(|one| one.symbols()).collect();
+    known.extend(&group.symbols);
+    let has_no_skolem_function = |axiom: &Rc<Axiom>| axiom.symbols(group.pool).is_subset(&known);
+    (is_above_orders(group) && !group.symbols.is_empty()).or_unlike()?;
+    group.skolemised.iter().all(has_no_skolem_function).or_unlike()?;
     let triggered = |rule: &Rc<Axiom>| Triggered { rule: rule.clone(), triggers: vec![] };
     let class = Class::new("stratified", vec![], |model, symbol, partial| {
         Some(Definition::tabled(&model.pool, symbol, partial.table.clone()))
