@@ -52,12 +52,12 @@ pub struct Axiom {
     pub clause: Clause,
     pub provenance: Provenance,
     /// The clauses of the problem whose instances imply those of this one.
-    parts: Vec<Part>,
+    parts: Vec<AxiomPart>,
 }
 
 /// A clause that follows from the assertions, as another axiom uses it.
 #[derive(Clone, Debug)]
-struct Part {
+struct AxiomPart {
     /// Its body, under its guard.
     statement: Term,
     premises: Premises,
@@ -65,17 +65,17 @@ struct Part {
     shift: Substitution,
 }
 
-impl Part {
-    fn shifted(&self, pool: &Pool, change: impl Fn(Term) -> Term) -> Part {
+impl AxiomPart {
+    fn shifted(&self, pool: &Pool, change: impl Fn(Term) -> Term) -> AxiomPart {
         let moved = |x: &Term| (*x, change(*self.shift.get(x).unwrap_or(x)));
         let shift = pool.free_variables(self.statement).iter().map(moved).collect();
-        Part { shift, ..self.clone() }
+        AxiomPart { shift, ..self.clone() }
     }
 }
 
 impl Axiom {
     pub fn new(pool: &Pool, clause: Clause, provenance: Provenance) -> Rc<Axiom> {
-        let part = Part {
+        let part = AxiomPart {
             statement: pool.implies(provenance.guard, clause.body(pool)),
             premises: provenance.premises.clone(),
             shift: Substitution::default(),
@@ -89,7 +89,7 @@ impl Axiom {
         let parts = uses.iter().flat_map(|(axiom, shift)| {
             axiom.parts.iter().map(|part| part.shifted(pool, |term| pool.substitute(term, shift)))
         });
-        let key = |part: &Part| (part.statement, part.shift.values().copied().collect_vec());
+        let key = |part: &AxiomPart| (part.statement, part.shift.values().copied().collect_vec());
         let provenance = Provenance::joint(pool, uses.iter().map(|(axiom, _)| *axiom));
         Rc::new(Axiom { clause, provenance, parts: parts.unique_by(key).collect() })
     }
@@ -108,7 +108,7 @@ impl Axiom {
     /// How the instance at `binding` follows from the assertions.
     pub fn derivation(&self, pool: &Pool, binding: &[(Term, Term)]) -> Derivation {
         let values: Substitution = binding.iter().copied().collect();
-        let instance = |part: &Part| {
+        let instance = |part: &AxiomPart| {
             let value = |x: &Term| (*x, pool.substitute(*part.shift.get(x).unwrap_or(x), &values));
             let binding = pool.free_variables(part.statement).iter().map(value);
             let binding = binding.filter(|entry| pool.is_ground(entry.1)).collect();

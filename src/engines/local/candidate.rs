@@ -1,6 +1,6 @@
 //! The solver's model of the current instances, read as a partial model of the extensions.
 //!
-//! A solver gives values to all terms, also those that the goal does not depend on. [`Focus`] marks
+//! A solver gives values to all terms, also those that the goal does not depend on. [`RelevantPart`] marks
 //! the points that are needed to make formulas true; only those must survive the completion.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +11,7 @@ use crate::logic::{
 
 /// The value of a function at one point, and a ground term that has it.
 #[derive(Clone, Copy, Debug)]
-pub struct Entry {
+pub struct TableEntry {
     pub value: Term,
     /// A ground application that stands at this point.
     pub witness: Term,
@@ -20,13 +20,13 @@ pub struct Entry {
 /// A model of the ground facts so far. It may violate instances that were not added yet.
 #[derive(Debug, Default)]
 pub struct Candidate {
-    pub tables: Map<Symbol, Map<Vec<Term>, Entry>>,
+    pub tables: Map<Symbol, Map<Vec<Term>, TableEntry>>,
     /// For each value, the smallest term that has it.
     pub witnesses: Map<Term, Term>,
     /// Values of the terms that evaluation cannot compute, such as a division by zero.
     opaque: Vec<(Term, Term)>,
     /// Some argument has no exact value, so the tables are incomplete.
-    pub has_gaps: bool,
+    pub is_inexact: bool,
     /// The entries that the tables lack because a coordinate is irrational or an array.
     inexact: Vec<(Symbol, Vec<Term>, Term)>,
     /// The solver gave no exact value for some term, so no model can be written down.
@@ -55,11 +55,11 @@ impl Candidate {
         let mut evaluator = Evaluator::new(pool, &nothing);
         let known = || observed.iter().filter_map(|&(term, value)| Some((term, value?)));
         known().for_each(|(term, value)| evaluator.assume(term, value));
-        let has_gaps = observed
+        let is_inexact = observed
             .iter()
             .any(|&(term, value)| value.is_none() && pool.function_head(term).is_some());
         let is_partial = observed.iter().any(|(_, value)| value.is_none());
-        let mut candidate = Candidate { has_gaps, is_partial, ..Candidate::default() };
+        let mut candidate = Candidate { is_inexact, is_partial, ..Candidate::default() };
         let shorter = |known: &mut Term, term: Term| {
             *known = std::cmp::min_by_key(*known, term, |&t| pool.size(t))
         };
@@ -76,7 +76,7 @@ impl Candidate {
             let point: Vec<Term> =
                 pool.args(term).iter().map(|&arg| evaluator.evaluate(arg)).collect();
             if !point.iter().all(|&coordinate| pool.is_value(coordinate)) {
-                candidate.has_gaps = true;
+                candidate.is_inexact = true;
                 candidate.inexact.push((symbol, point, value));
                 continue;
             }
@@ -85,13 +85,13 @@ impl Candidate {
                 .entry(symbol)
                 .or_default()
                 .entry(point)
-                .or_insert(Entry { value, witness: term });
+                .or_insert(TableEntry { value, witness: term });
             if entry.value != value && pool.is_value(value) && pool.is_value(entry.value) {
                 clashes.push((entry.witness, term));
                 continue;
             }
             // Irrational numbers cannot be told apart by their spelling.
-            candidate.has_gaps |= entry.value != value && pool.sort(value).is_numeric();
+            candidate.is_inexact |= entry.value != value && pool.sort(value).is_numeric();
             shorter(&mut entry.witness, term);
         }
         (candidate, clashes)
@@ -132,7 +132,7 @@ impl Interpretation for Candidate {
 }
 
 /// A candidate, and the part of it that has been relied on.
-pub struct Focus<'c> {
+pub struct RelevantPart<'c> {
     pub pool: &'c Pool,
     pub candidate: &'c Candidate,
     pub evaluator: Evaluator<'c, Candidate>,
@@ -141,11 +141,11 @@ pub struct Focus<'c> {
     justified: FxHashSet<Term>,
 }
 
-impl<'c> Focus<'c> {
+impl<'c> RelevantPart<'c> {
     pub fn new(pool: &'c Pool, candidate: &'c Candidate) -> Self {
         let mut evaluator = Evaluator::new(pool, candidate);
         candidate.opaque.iter().for_each(|&(term, value)| evaluator.assume(term, value));
-        Focus {
+        RelevantPart {
             pool,
             candidate,
             evaluator,
@@ -168,7 +168,7 @@ impl<'c> Focus<'c> {
     }
 
     /// The relevant points of `symbol`.
-    pub fn points(&self, symbol: Symbol) -> Vec<(&'c [Term], Entry)> {
+    pub fn points(&self, symbol: Symbol) -> Vec<(&'c [Term], TableEntry)> {
         let (Some(table), Some(positions)) =
             (self.candidate.tables.get(&symbol), self.relevant.get(&symbol))
         else {
@@ -187,17 +187,17 @@ impl<'c> Focus<'c> {
 
     /// The relevant points of the functions, and all constants.
     pub fn tables(&self) -> Map<Symbol, Table> {
-        let table = |(&symbol, all): (&Symbol, &Map<Vec<Term>, Entry>)| match all.get([].as_slice())
-        {
-            Some(entry) => (symbol, Table::from_iter([(vec![], entry.value)])),
-            None => (
-                symbol,
-                self.points(symbol)
-                    .into_iter()
-                    .map(|(point, entry)| (point.to_vec(), entry.value))
-                    .collect(),
-            ),
-        };
+        let table =
+            |(&symbol, all): (&Symbol, &Map<Vec<Term>, TableEntry>)| match all.get([].as_slice()) {
+                Some(entry) => (symbol, Table::from_iter([(vec![], entry.value)])),
+                None => (
+                    symbol,
+                    self.points(symbol)
+                        .into_iter()
+                        .map(|(point, entry)| (point.to_vec(), entry.value))
+                        .collect(),
+                ),
+            };
         self.candidate.tables.iter().map(table).collect()
     }
 

@@ -10,16 +10,16 @@ use itertools::Itertools;
 
 use super::axiom::Axiom;
 use super::chain::{Chain, Locality};
-use super::eager::Extent;
-use super::lazy::conditions::{Prover, Status};
-use super::lazy::floor::{Floor, Turn};
+use super::eager::EagerScope;
+use super::lazy::conditions::{ConditionProver, Status};
 use super::lazy::lemmas;
-use super::lazy::refine::{Refiner, Round, Stable};
+use super::lazy::refine::{Refiner, Round, StableCandidate};
+use super::lazy::refuter::{Refuter, Turn};
 use super::lifting::{Lifted, closed_forms, lift};
 use super::options::{Instantiation, Options};
-use super::reading::Reading;
 use super::refutation;
 use super::theory::{BaseQuantifiers, Theory};
+use super::theory_choice::TheoryChoice;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::monitor::Warning;
@@ -50,9 +50,9 @@ pub struct Decider<'p> {
     options: Options,
     effort: Effort,
     refiner: Refiner<'p>,
-    prover: Prover<'p>,
+    prover: ConditionProver<'p>,
     /// It takes turns with the search for a model, while a level is in no class.
-    floor: Option<Floor<'p>>,
+    refuter: Option<Refuter<'p>>,
     /// How many models have failed their check.
     attempts: usize,
     /// The size within which integer constants are wished to stay.
@@ -75,15 +75,15 @@ struct Doubts {
 impl<'p> Decider<'p> {
     pub fn of(
         problem: &'p Problem,
-        reading: Reading<'p>,
+        choice: TheoryChoice<'p>,
         options: Options,
         context: &Context,
     ) -> Self {
         // The laws of an order refute at once what its axioms might bury in new terms.
-        let Reading { theory, ordered, .. } = reading;
-        let floor = Floor::new(problem, ordered.unwrap_or_else(|| theory.clone()), context);
+        let TheoryChoice { theory, ordered, .. } = choice;
+        let refuter = Refuter::new(problem, ordered.unwrap_or_else(|| theory.clone()), context);
         Decider {
-            floor: Some(floor),
+            refuter: Some(refuter),
             ..Decider::new(problem, theory, options, Effort::Full, context)
         }
     }
@@ -101,16 +101,16 @@ impl<'p> Decider<'p> {
         context: &Context,
     ) -> Self {
         let context = &context.share(None);
-        let prover = Prover::new(problem, &theory, context);
+        let prover = ConditionProver::new(problem, &theory, context);
         let mut refiner = Refiner::new(problem, theory, context);
-        refiner.time_in_doubt = options.time_in_doubt;
+        refiner.time_without_locality = options.time_without_locality;
         Decider {
             problem,
             options,
             effort,
             refiner,
             prover,
-            floor: None,
+            refuter: None,
             attempts: 0,
             reach: 1,
             doubt: None,
@@ -145,12 +145,12 @@ impl<'p> Decider<'p> {
     fn search(&mut self) -> Run<Report> {
         let most_attempts = if self.effort == Effort::Full { GUESSES } else { COEFFICIENT_GUESSES };
         match self.options.instantiation {
-            Instantiation::Eager => drop(self.refiner.exhaust()?),
+            Instantiation::Eager => drop(self.refiner.add_all_instances()?),
             // A core would not show what a lemma rests on.
             Instantiation::Lazy
                 if !self.options.wants_core
                     && lemmas::prove_for(&mut self.refiner, self.options.wants_proof)? => {}
-            Instantiation::Lazy => self.refiner.seed(Extent::AT_FIRST)?,
+            Instantiation::Lazy => self.refiner.add_cheap_instances(EagerScope::AT_FIRST)?,
         }
         let (start, mut explorations) = (Instant::now(), 0);
         loop {
@@ -185,7 +185,11 @@ impl<'p> Decider<'p> {
                 return Ok(Report::nothing(why));
             }
             self.doubt = Some(why.clone());
-            if explorations > 0 && self.refiner.explore(&doubts.axioms, &stable.candidate)?.has_news
+            if explorations > 0
+                && self
+                    .refiner
+                    .add_triggered_instances(&doubts.axioms, &stable.candidate)?
+                    .has_added
             {
                 explorations -= 1;
                 continue;
@@ -196,7 +200,7 @@ impl<'p> Decider<'p> {
             }
             self.attempts += 1;
             if self.effort == Effort::Full {
-                self.refiner.explore(&doubts.axioms, &stable.candidate)?;
+                self.refiner.add_triggered_instances(&doubts.axioms, &stable.candidate)?;
                 explorations = self.attempts;
             }
             let is_stuck = self.refiner.theory.instance_count() == instances
@@ -221,27 +225,27 @@ impl<'p> Decider<'p> {
         }
     }
 
-    /// Gives the floor a turn if it has had less than a third of the time since `start`.
+    /// Gives the refuter a turn if it has had less than a third of the time since `start`.
     fn give_way(&mut self, start: Instant) -> Run<Option<Report>> {
-        let Some(floor) = &self.floor else { return Ok(None) };
+        let Some(refuter) = &self.refuter else { return Ok(None) };
         let turn = self.refiner.context.budget.time_for(Slice::Wait);
         let is_due =
-            start.elapsed() > floor.spent * 3 + turn && self.refiner.has_unrecognised_level();
+            start.elapsed() > refuter.spent * 3 + turn && self.refiner.has_unrecognised_level();
         let report = if is_due { self.turn_of_floor(turn)? } else { None };
         self.refiner.pause_at = Some(Instant::now() + turn);
         Ok(report)
     }
 
     fn turn_of_floor(&mut self, time: Duration) -> Run<Option<Report>> {
-        let Some(mut floor) = self.floor.take() else { return Ok(None) };
-        match floor.turn(time) {
+        let Some(mut refuter) = self.refuter.take() else { return Ok(None) };
+        match refuter.turn(time) {
             Ok(Turn::Refuted(lemmas)) => {
-                self.refiner = floor.refiner;
+                self.refiner = refuter.refiner;
                 let Refiner { theory, context, .. } = &self.refiner;
                 return refutation::report(self.problem, theory, lemmas, self.options, context)
                     .map(Some);
             }
-            Ok(Turn::Open) => self.floor = Some(floor),
+            Ok(Turn::Open) => self.refuter = Some(refuter),
             Ok(Turn::Exhausted) | Err(Stop::Limit(Limit::Instances(_))) => {}
             Err(stop) => return Err(stop),
         }
@@ -255,7 +259,7 @@ impl<'p> Decider<'p> {
             if let Some(report) = self.turn_of_floor(time)? {
                 return Ok(report);
             }
-            if self.floor.as_ref().is_none_or(Floor::has_had_least_effort) {
+            if self.refuter.as_ref().is_none_or(Refuter::has_had_least_effort) {
                 break;
             }
         }
@@ -263,7 +267,7 @@ impl<'p> Decider<'p> {
     }
 
     /// `None` if settling the doubts gave the solver more to do.
-    fn doubts(&mut self, stable: &Stable) -> Run<Option<Doubts>> {
+    fn doubts(&mut self, stable: &StableCandidate) -> Run<Option<Doubts>> {
         let (problem, chain) = (self.problem, &*stable.chain);
         let size = |theory: &Theory| (theory.facts.len(), theory.axioms.len());
         let before = size(&self.refiner.theory);
@@ -316,8 +320,8 @@ impl<'p> Decider<'p> {
                 doubts.axioms.extend(level.axioms.iter().cloned());
             }
         }
-        let has_news =
-            size(&self.refiner.theory) != before || needs_all && self.refiner.exhaust()?;
+        let has_added = size(&self.refiner.theory) != before
+            || needs_all && self.refiner.add_all_instances()?;
         if !self.options.assume_local
             && let Some(conflict) = chain.conflict(&problem.pool, &self.refiner.theory.base_sorts())
         {
@@ -325,7 +329,7 @@ impl<'p> Decider<'p> {
             doubts.axioms = chain.levels.iter().flat_map(|level| level.axioms.clone()).collect();
         }
         let Theory { has_switches, orders, .. } = &self.refiner.theory;
-        if stable.candidate.has_gaps && (*has_switches || !orders.is_empty()) {
+        if stable.candidate.is_inexact && (*has_switches || !orders.is_empty()) {
             doubts
                 .reasons
                 .push("the candidate model has values that cannot be computed with exactly".into());
@@ -333,11 +337,11 @@ impl<'p> Decider<'p> {
         if self.refiner.theory.has_lambdas() {
             doubts.reasons.push("a lambda stands where no function can replace it".into());
         }
-        Ok((!has_news).then_some(doubts))
+        Ok((!has_added).then_some(doubts))
     }
 
     /// The report for a chain that is local.
-    fn justified(&self, stable: &Stable) -> Run<Report> {
+    fn justified(&self, stable: &StableCandidate) -> Run<Report> {
         let (theory, context) = (&self.refiner.theory, &self.refiner.context);
         let reason = match &stable.chain.levels[..] {
             [] => "a solver satisfied the assertions, which need no instances".to_owned(),
@@ -355,7 +359,7 @@ impl<'p> Decider<'p> {
                 format!("{reason}; no model with exact values could be built"),
             ));
         };
-        if !has_guess && !stable.candidate.has_gaps && !theory.hides_choices() {
+        if !has_guess && !stable.candidate.is_inexact && !theory.has_unobserved_choices() {
             return Ok(Report::model(model, Warrant::Procedure, reason));
         }
         // Here locality does not promise that the tables give a model.
@@ -373,7 +377,11 @@ impl<'p> Decider<'p> {
     }
 
     /// The lifted model if it passes. Otherwise the axioms are instantiated where they break.
-    fn check_or_instantiate(&mut self, stable: &Stable, doubts: &Doubts) -> Run<Option<Model>> {
+    fn check_or_instantiate(
+        &mut self,
+        stable: &StableCandidate,
+        doubts: &Doubts,
+    ) -> Run<Option<Model>> {
         let Some(lifted) = lift(
             self.problem,
             &self.refiner.theory,
@@ -404,7 +412,7 @@ impl<'p> Decider<'p> {
         checker: &mut Checker,
         axioms: &[Rc<Axiom>],
         lifted: &Lifted,
-        stable: &Stable,
+        stable: &StableCandidate,
     ) -> Run<bool> {
         let (pool, candidate) = (&self.problem.pool, &stable.candidate);
         let mut has_failed = false;
@@ -427,16 +435,16 @@ impl<'p> Decider<'p> {
                 .collect_vec();
             for binding in [literal, symbolic].iter().filter(|binding| !binding.is_empty()) {
                 let facts = self.refiner.theory.instantiate(axiom, binding).facts;
-                self.refiner.theory.keep(facts);
+                self.refiner.theory.retain(facts);
             }
         }
         Ok(has_failed)
     }
 
     /// A range between small bounds is soon covered by points, so small bounds are tried first.
-    fn wish_small_constants(&mut self, stable: &Stable) {
+    fn wish_small_constants(&mut self, stable: &StableCandidate) {
         const WIDEST: i64 = 4096;
-        if self.refiner.ground.has_wishes() || self.reach > WIDEST {
+        if self.refiner.ground.has_soft_constraints() || self.reach > WIDEST {
             return;
         }
         self.reach *= 4;
@@ -451,7 +459,7 @@ impl<'p> Decider<'p> {
         };
         let wish = pool.and(integers.flat_map(within));
         if wish != Term::TRUE {
-            self.refiner.ground.wish(wish);
+            self.refiner.ground.add_soft_constraint(wish);
         }
     }
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::axiom::Axiom;
 use super::chain::{Chain, Level, Locality};
-use super::classes::{Closure, Companion, Instances, SortUse, Triggered, index_sort};
+use super::classes::{ClosureTerm, ElementRange, Instances, SortUse, Triggered, index_sort};
 use super::order::{OrderedSort, is_encodable};
 use super::theory::Theory;
 use crate::backend::budget::{Budget, Limit};
@@ -15,22 +15,22 @@ use crate::logic::{
 };
 
 /// How many instances may be added before a solver has been asked at all.
-const MOST_SEEDS: usize = 20_000;
+const MOST_CHEAP_INSTANCES: usize = 20_000;
 
 /// Whether to add all instances, or only those that start the lazy search.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
+pub enum EagerScope {
     Everything,
     /// All but the laws of the ordered sorts that have an encoding.
     AboveEncodings,
     /// Only the levels whose instances are few. Pairs count as few for up to this many terms.
-    Seeds(usize),
+    Cheap(usize),
 }
 
-impl Extent {
-    pub const AT_FIRST: Extent = Extent::Seeds(40);
+impl EagerScope {
+    pub const AT_FIRST: EagerScope = EagerScope::Cheap(40);
     /// Where the pairs imply the congruence that the search keeps repairing.
-    pub const WHEN_RESTLESS: Extent = Extent::Seeds(100);
+    pub const WHEN_CONGRUENCE_UNSTABLE: EagerScope = EagerScope::Cheap(100);
 }
 
 /// What happened at one level.
@@ -57,7 +57,7 @@ struct Instantiator<'a, 'p> {
 pub fn instantiate<'p>(
     problem: &'p Problem,
     theory: &mut Theory<'p>,
-    extent: Extent,
+    scope: EagerScope,
     budget: &Budget,
 ) -> Result<Vec<Stage>, Limit> {
     let pool = &*problem.pool;
@@ -87,11 +87,13 @@ pub fn instantiate<'p>(
         let terms =
             level.symbols.iter().flat_map(|&symbol| work.terms_of(symbol)).copied().collect_vec();
         let is_affordable =
-            work.theory.instance_count() + terms.len() * level.axioms.len() <= MOST_SEEDS;
-        let is_due = match extent {
-            Extent::Everything => true,
-            Extent::AboveEncodings => !level.order().is_some_and(|ordered| is_encodable(ordered)),
-            Extent::Seeds(most) => is_affordable && is_cheap(pool, &level, terms.len() <= most),
+            work.theory.instance_count() + terms.len() * level.axioms.len() <= MOST_CHEAP_INSTANCES;
+        let is_due = match scope {
+            EagerScope::Everything => true,
+            EagerScope::AboveEncodings => {
+                !level.order().is_some_and(|ordered| is_encodable(ordered))
+            }
+            EagerScope::Cheap(most) => is_affordable && is_cheap(pool, &level, terms.len() <= most),
         };
         if is_due {
             work.level(&level)?;
@@ -139,7 +141,7 @@ impl Instantiator<'_, '_> {
     fn level(&mut self, level: &Level) -> Result<(), Limit> {
         let pool = self.pool;
         if let Locality::Recognised(class) = &level.locality {
-            self.add_companions(&class.companions);
+            self.add_closure_terms(&class.closure_terms);
             self.by_triggers(&class.triggered)?;
         }
         match &level.locality {
@@ -159,18 +161,18 @@ impl Instantiator<'_, '_> {
                     indices.extend(indices.is_empty().then(|| self.theory.any_index(sort)));
                     self.over_ranges(&class.rules, &Map::from_iter([(sort, indices)]))
                 }
-                Instances::Elements { closure, .. } => {
-                    self.over_ground_terms(&class.rules, *closure)?;
+                Instances::Elements { range, .. } => {
+                    self.over_ground_terms(&class.rules, *range)?;
                     // The rules may have brought further elements.
                     self.by_triggers(&class.triggered)
                 }
                 Instances::Order(ordered) => self.over_known_points(ordered),
             },
             Locality::Unrecognised { claim: Some(Claim::Stable), .. } => {
-                self.over_ground_terms(&level.axioms, Closure::Goal)
+                self.over_ground_terms(&level.axioms, ElementRange::Goal)
             }
             Locality::Unrecognised { search: Some(search), .. } => {
-                self.over_ground_terms(&search.rules, Closure::Goal)
+                self.over_ground_terms(&search.rules, ElementRange::Goal)
             }
             Locality::Unrecognised { claim, .. } => {
                 if let Some(Claim::WithTerms(patterns)) = claim {
@@ -181,11 +183,11 @@ impl Instantiator<'_, '_> {
         }
     }
 
-    /// Ψ for a class. A companion has the arguments of its trigger, so they come to an end.
-    fn add_companions(&mut self, companions: &[Companion]) {
+    /// Ψ for a class. A closure_term has the arguments of its trigger, so they come to an end.
+    fn add_closure_terms(&mut self, closure_terms: &[ClosureTerm]) {
         let (pool, mut known) = (self.pool, None);
         while known.replace(self.ground.len()) != Some(self.ground.len()) {
-            for &Companion { trigger, term } in companions {
+            for &ClosureTerm { trigger, term } in closure_terms {
                 let at = |trigger: Term| {
                     let points = pool.head(trigger).map_or(&[][..], |symbol| self.terms_of(symbol));
                     points
@@ -245,7 +247,7 @@ impl Instantiator<'_, '_> {
         Ok(())
     }
 
-    fn over_ground_terms(&mut self, rules: &[Rc<Axiom>], closure: Closure) -> Result<(), Limit> {
+    fn over_ground_terms(&mut self, rules: &[Rc<Axiom>], range: ElementRange) -> Result<(), Limit> {
         let sorts: Set<Sort> =
             rules.iter().flat_map(|rule| self.pool.sorts_of(&rule.clause.variables)).collect();
         let mut done = Map::default();
@@ -256,7 +258,7 @@ impl Instantiator<'_, '_> {
                 return Ok(());
             }
             self.over_ranges(rules, &ranges)?;
-            if closure == Closure::Goal || ranges.is_empty() {
+            if range == ElementRange::Goal || ranges.is_empty() {
                 return Ok(());
             }
             done = ranges;
@@ -346,7 +348,7 @@ fn linearise(
     symbols: &[Symbol],
 ) -> (Clause, Vec<(Symbol, Vec<Term>)>) {
     let mut used = Set::default();
-    let (mut triggers, mut escapes) = (vec![], vec![]);
+    let (mut triggers, mut guard_literals) = (vec![], vec![]);
     let body = pool.rewrite(clause.body(pool), &mut Default::default(), |term, args| {
         let free = pool.free_variables(term);
         let is_open =
@@ -360,14 +362,14 @@ fn linearise(
                 return arg;
             }
             let variable = pool.variable("arg", pool.sort(arg));
-            escapes.push(pool.ne(variable, arg));
+            guard_literals.push(pool.ne(variable, arg));
             variable
         };
         let variables = args.iter().map(&mut flatten).collect_vec();
         triggers.push((symbol, variables.clone()));
         pool.apply(symbol, &variables)
     });
-    let body = pool.or(escapes.into_iter().chain([body]));
+    let body = pool.or(guard_literals.into_iter().chain([body]));
     (
         Clause { variables: pool.free_variables(body).to_vec(), literals: pool.disjuncts(body) },
         triggers,

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::chain::{Chain, Locality};
-use super::lazy::conditions::{Prover, Status};
+use super::lazy::conditions::{ConditionProver, Status};
 use super::order::{Carrier, OrderedSort, is_encodable};
-use super::reading::Reading;
 use super::theory::Theory;
+use super::theory_choice::TheoryChoice;
 use super::translation;
 use crate::backend::context::{Context, Run};
 use crate::logic::{Features, Pool, Problem, Term};
@@ -40,10 +40,10 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
     let translation = translation::by_axioms(problem);
     let problem = translation.as_ref().map_or(problem, |translation| &translation.inner);
     let pool = &problem.pool;
-    let Reading { theory, ordered, near_misses } = Reading::of(problem, context)?;
+    let TheoryChoice { theory, ordered, near_misses } = TheoryChoice::of(problem, context)?;
     let mut theory = ordered.unwrap_or(theory);
     let chain = Chain::of(&mut theory, &context.budget)?;
-    let mut prover = Prover::new(problem, &theory, context);
+    let mut prover = ConditionProver::new(problem, &theory, context);
     prover.prepare(&chain)?;
     let is_open_ended =
         translation.as_ref().is_some_and(|one| one.shortfall(&theory.orders).is_some())

@@ -4,11 +4,11 @@
 //! and applications to verification". The paper is given the chain and adds all instances; here the
 //! chain is inferred, and instances come lazily.
 //!
-//! [`theory`] splits a problem, or its [`translation`], into ground facts and axioms. [`reading`]
+//! [`theory`] splits a problem, or its [`translation`], into ground facts and axioms. [`choice`]
 //! finds the sorts that those give an [`order`], and [`chain`] sorts them into levels by their
 //! [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`] add only the
 //! instances that a candidate model violates, and [`decide`] turns the outcome into evidence: a
-//! model from [`lift`], with [`conditions`] for its locality, or a [`refutation`]. [`floor`] refutes
+//! model from [`lift`], with [`conditions`] for its locality, or a [`refutation`]. [`refuter`] refutes
 //! what is in no class. [`lemmas`] and [`cycles`] spare the solver long chains.
 
 mod axiom;
@@ -24,10 +24,10 @@ mod lazy;
 mod lifting;
 mod options;
 mod order;
-mod reading;
 mod reduce;
 mod refutation;
 mod theory;
+mod theory_choice;
 mod translation;
 
 pub use explain::{Explanation, LevelReport, explain};
@@ -40,7 +40,7 @@ use crate::backend::slice::Slice;
 use crate::kernel::{Checker, Evidence, Rejection, Report, Warrant};
 use crate::logic::Problem;
 use decide::Decider;
-use reading::Reading;
+use theory_choice::TheoryChoice;
 use translation::Translation;
 
 pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Report> {
@@ -56,7 +56,7 @@ pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Repo
     {
         return Ok(report);
     }
-    decide(problem, Reading::of(problem, context)?, options, context)
+    decide(problem, TheoryChoice::of(problem, context)?, options, context)
 }
 
 /// The report by way of a translation, if that is a chain and its evidence holds for `problem`.
@@ -66,11 +66,11 @@ fn through(
     options: Options,
     context: &Context,
 ) -> Run<Option<Report>> {
-    let reading = Reading::of(&translation.inner, context)?;
-    if !reading.is_recognised(context)? {
+    let choice = TheoryChoice::of(&translation.inner, context)?;
+    if !choice.is_recognised(context)? {
         return Ok(None);
     }
-    let Report { evidence, reason } = decide(&translation.inner, reading, options, context)?;
+    let Report { evidence, reason } = decide(&translation.inner, choice, options, context)?;
     let inner = match evidence {
         Evidence::Proof(proof) => {
             let proof = translation.carry_back(problem, proof);
@@ -92,11 +92,11 @@ fn through(
 
 fn decide<'p>(
     problem: &'p Problem,
-    reading: Reading<'p>,
+    choice: TheoryChoice<'p>,
     options: Options,
     context: &Context,
 ) -> Run<Report> {
-    let mut decider = Decider::of(problem, reading, options, context);
+    let mut decider = Decider::of(problem, choice, options, context);
     match (decider.run(), decider.doubt) {
         (Err(Stop::Limit(limit)), Some(doubt)) => {
             Ok(Report::new(Evidence::Stopped(limit), format!("{limit}; {doubt}")))

@@ -23,5 +23,5 @@ pub struct Options {
     pub wants_proof: bool,
     pub wants_core: bool,
     /// How long to go on with axioms that are not known to be local.
-    pub time_in_doubt: Option<Duration>,
+    pub time_without_locality: Option<Duration>,
 }

@@ -10,12 +10,12 @@ use itertools::Itertools;
 use super::chain::{Level, Locality, conflict};
 use super::classes::SortUse;
 use super::decide::Decider;
-use super::eager::{self, Extent, Stage};
+use super::eager::{self, EagerScope, Stage};
 use super::options::Options;
 use super::order::{Carrier, Encoding, OrderedSort, encode, is_encodable};
-use super::reading::Reading;
 use super::refutation::used_facts;
-use super::theory::{Fact, FactKind, Theory};
+use super::theory::{FactKind, GroundFact, Theory};
+use super::theory_choice::TheoryChoice;
 use super::translation;
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
@@ -28,12 +28,12 @@ use crate::text::write::{Converse, Guarantee, Query, show};
 pub struct Reduction {
     pub query: Query,
     /// From the top level down, and then the functions without axioms.
-    pub steps: Vec<Step>,
+    pub steps: Vec<LevelReduction>,
 }
 
 /// What the reduction of one level added.
 #[derive(Default)]
-pub struct Step {
+pub struct LevelReduction {
     pub title: String,
     pub symbols: Vec<Symbol>,
     pub clauses: usize,
@@ -48,16 +48,17 @@ pub struct Step {
 pub fn reduce(problem: &Problem, context: &Context) -> Run<Reduction> {
     let translation = translation::by_axioms(problem);
     let inner = translation.as_ref().map_or(problem, |translation| &translation.inner);
-    let theory = Reading::of(inner, context)?.theory;
+    let theory = TheoryChoice::of(inner, context)?.theory;
     let shortfall = translation.as_ref().and_then(|one| one.shortfall(&theory.orders));
-    let encoded = reduction(inner, theory.clone(), &[], Extent::AboveEncodings, &context.budget)?;
+    let encoded =
+        reduction(inner, theory.clone(), &[], EagerScope::AboveEncodings, &context.budget)?;
     let mut reduction = match theory
         .orders
         .iter()
         .try_fold(encoded, |one, ordered| one.encoded(&problem.pool, ordered))
     {
         Some(reduction) => reduction,
-        None => reduction(inner, theory, &[], Extent::Everything, &context.budget)?,
+        None => reduction(inner, theory, &[], EagerScope::Everything, &context.budget)?,
     };
     if let Some((guarantee, why)) = reduction.query.guarantee.as_mut().zip(shortfall) {
         guarantee.converse = Converse::MayFail(why.into());
@@ -67,8 +68,8 @@ pub fn reduce(problem: &Problem, context: &Context) -> Run<Reduction> {
 
 /// Reduces `problem` by instances alone. Its sorts and the functions in `kept` stay as they are.
 pub fn reduce_around(problem: &Problem, kept: &[Symbol], context: &Context) -> Run<Reduction> {
-    let theory = Reading::of(problem, context)?.theory;
-    Ok(reduction(problem, theory, kept, Extent::Everything, &context.budget)?)
+    let theory = TheoryChoice::of(problem, context)?.theory;
+    Ok(reduction(problem, theory, kept, EagerScope::Everything, &context.budget)?)
 }
 
 /// The facts and instances that a lazy run needs to refute `problem`, or else why it does not.
@@ -76,7 +77,7 @@ pub fn needed_instances(problem: &Problem, context: &Context) -> Run<Result<Quer
     let translation = translation::by_axioms(problem);
     let problem = translation.as_ref().map_or(problem, |translation| &translation.inner);
     let mut decider =
-        Decider::of(problem, Reading::of(problem, context)?, Options::default(), context);
+        Decider::of(problem, TheoryChoice::of(problem, context)?, Options::default(), context);
     let report = decider.run()?;
     if !matches!(report.evidence, Evidence::Proof(_)) {
         return Ok(Err(report.reason));
@@ -84,9 +85,9 @@ pub fn needed_instances(problem: &Problem, context: &Context) -> Run<Result<Quer
     let theory = decider.theory();
     let used =
         used_facts(problem, theory, true, context).into_iter().map(|index| &theory.facts[index]);
-    let (goal, instances): (Vec<&Fact>, Vec<&Fact>) =
+    let (goal, instances): (Vec<&GroundFact>, Vec<&GroundFact>) =
         used.partition(|fact| fact.kind == FactKind::Goal);
-    let section = |title: &str, facts: Vec<&Fact>| {
+    let section = |title: &str, facts: Vec<&GroundFact>| {
         (title.to_owned(), facts.into_iter().map(|fact| theory.guarded(fact)).collect())
     };
     let converse = Converse::MayFail("it has only what one refutation needs".into());
@@ -101,11 +102,11 @@ fn reduction<'p>(
     problem: &'p Problem,
     mut theory: Theory<'p>,
     kept: &[Symbol],
-    extent: Extent,
+    scope: EagerScope,
     budget: &Budget,
 ) -> Result<Reduction, Limit> {
     let pool = &*problem.pool;
-    let stages = eager::instantiate(problem, &mut theory, extent, budget)?;
+    let stages = eager::instantiate(problem, &mut theory, scope, budget)?;
     // A function under a lambda, or one that an operator names, cannot be replaced point by point.
     let terms = pool.subterms(theory.facts.iter().map(|fact| fact.formula));
     let open = terms.into_iter().filter(|&term| !pool.is_ground(term));
@@ -117,8 +118,7 @@ fn reduction<'p>(
     let mut purify = |formula: Term| {
         purifier.purify(formula, |symbol| !kept.contains(&symbol) && !open.contains(&symbol))
     };
-    let guarantee =
-        Guarantee { converse: converse(problem, &theory, &stages, extent), bound: None };
+    let guarantee = Guarantee { converse: converse(problem, &theory, &stages, scope), bound: None };
     let mut query = Query { guarantee: Some(guarantee), ..Query::default() };
     query.sections.push((
         "the goal".into(),
@@ -135,17 +135,20 @@ fn reduction<'p>(
             instances.iter().map(|&instance| purify(instance)).collect(),
         ));
         owners.extend(level.symbols.iter().map(|&symbol| (symbol, steps.len())));
-        steps.push(Step {
+        steps.push(LevelReduction {
             title,
             clauses: level.axioms.len(),
             symbols: level.symbols,
             terms,
             instances,
-            ..Step::default()
+            ..LevelReduction::default()
         });
     }
     let free = steps.len();
-    steps.push(Step { title: "functions without axioms".into(), ..Step::default() });
+    steps.push(LevelReduction {
+        title: "functions without axioms".into(),
+        ..LevelReduction::default()
+    });
     let mut groups: Map<Symbol, Vec<Purified>> = Map::default();
     for named in purifier.definitions() {
         groups.entry(named.symbol).or_default().push(named);
@@ -173,7 +176,7 @@ fn reduction<'p>(
     Ok(Reduction { query, steps })
 }
 
-fn converse(problem: &Problem, theory: &Theory, stages: &[Stage], extent: Extent) -> Converse {
+fn converse(problem: &Problem, theory: &Theory, stages: &[Stage], scope: EagerScope) -> Converse {
     let levels = stages.iter().map(|stage| &stage.level).collect_vec();
     let unrecognised =
         levels.iter().filter(|level| matches!(level.locality, Locality::Unrecognised { .. }));
@@ -186,7 +189,7 @@ fn converse(problem: &Problem, theory: &Theory, stages: &[Stage], extent: Extent
     }
     let lacks_primes = |ordered: &&Rc<OrderedSort>| {
         matches!(ordered.carrier(), Carrier::Primes(_))
-            && (extent == Extent::Everything || !is_encodable(ordered))
+            && (scope == EagerScope::Everything || !is_encodable(ordered))
     };
     if let Some(ordered) = theory.orders.iter().find(lacks_primes) {
         let sort = problem.pool.sort_name(ordered.sort);

@@ -20,7 +20,7 @@ use crate::logic::{
 
 /// A formula for the solver, and where it came from.
 #[derive(Clone, Debug)]
-pub struct Fact {
+pub struct GroundFact {
     pub formula: Term,
     pub provenance: Provenance,
     pub kind: FactKind,
@@ -33,11 +33,11 @@ pub enum FactKind {
     /// It matters only while the goal relies on its terms.
     Instance,
     /// An instance that no class asked for. A model keeps its points, so that it stays true.
-    Probe,
+    Retained,
 }
 
 /// What became of an instance.
-pub struct Instance {
+pub struct AddedInstance {
     /// The indices of the facts that express it.
     pub facts: Range<usize>,
     pub is_new: bool,
@@ -59,7 +59,7 @@ pub struct Theory<'p> {
     base_quantifiers: BaseQuantifiers,
     simplifier: Simplifier<'p>,
     pub normaliser: Normaliser<'p>,
-    pub facts: Vec<Fact>,
+    pub facts: Vec<GroundFact>,
     pub axioms: Vec<Rc<Axiom>>,
     pub has_switches: bool,
     /// Ground terms that a class needs values for, though no fact may have them.
@@ -131,7 +131,7 @@ impl<'p> Theory<'p> {
     /// their switches say.
     pub fn part<'a>(
         &self,
-        facts: impl Iterator<Item = &'a Fact>,
+        facts: impl Iterator<Item = &'a GroundFact>,
         axioms: impl Iterator<Item = &'a Rc<Axiom>>,
     ) -> Theory<'p> {
         Theory {
@@ -150,14 +150,14 @@ impl<'p> Theory<'p> {
     }
 
     /// The facts other than instances.
-    pub fn goal(&self) -> impl Iterator<Item = &Fact> {
+    pub fn goal(&self) -> impl Iterator<Item = &GroundFact> {
         self.facts.iter().filter(|fact| fact.kind == FactKind::Goal)
     }
 
     /// Turns the instances among `facts` into probes, and tells whether there were any.
-    pub fn keep(&mut self, facts: Range<usize>) -> bool {
+    pub fn retain(&mut self, facts: Range<usize>) -> bool {
         let instances = self.facts[facts].iter_mut().filter(|fact| fact.kind == FactKind::Instance);
-        instances.map(|fact| fact.kind = FactKind::Probe).count() > 0
+        instances.map(|fact| fact.kind = FactKind::Retained).count() > 0
     }
 
     /// Whether the search asks for `instance` for the first time.
@@ -197,7 +197,7 @@ impl<'p> Theory<'p> {
 
     /// Whether a solver's model may rest on more than the values of ground terms: on the size of
     /// a sort that a container holds, or on a division or a field under a quantifier.
-    pub fn hides_choices(&self) -> bool {
+    pub fn has_unobserved_choices(&self) -> bool {
         let pool = self.pool;
         let open = pool.open_subterms(self.facts.iter().map(|fact| fact.formula));
         self.base_sorts().iter().any(|&sort| pool.is_declared(sort))
@@ -217,12 +217,12 @@ impl<'p> Theory<'p> {
     }
 
     /// The fact as a solver gets it.
-    pub fn guarded(&self, fact: &Fact) -> Term {
+    pub fn guarded(&self, fact: &GroundFact) -> Term {
         self.pool.implies(fact.provenance.guard, fact.formula)
     }
 
     /// How a fact, with its guard, follows from the assertions.
-    pub fn derivation(&self, fact: &Fact) -> Derivation {
+    pub fn derivation(&self, fact: &GroundFact) -> Derivation {
         fact.provenance.lemma(self.pool, fact.formula)
     }
 
@@ -243,7 +243,11 @@ impl<'p> Theory<'p> {
 
     fn add_fact(&mut self, formula: Term, provenance: &Provenance) {
         let formula = self.simplifier.simplify(formula);
-        self.facts.push(Fact { formula, provenance: provenance.clone(), kind: FactKind::Goal });
+        self.facts.push(GroundFact {
+            formula,
+            provenance: provenance.clone(),
+            kind: FactKind::Goal,
+        });
     }
 
     /// Adds a formula in NNF, with switches for its universal parts.
@@ -313,7 +317,7 @@ impl<'p> Theory<'p> {
     }
 
     /// Adds the instance of `axiom` at `binding`; variables that it leaves out stay quantified.
-    pub fn instantiate(&mut self, axiom: &Axiom, binding: &[(Term, Term)]) -> Instance {
+    pub fn instantiate(&mut self, axiom: &Axiom, binding: &[(Term, Term)]) -> AddedInstance {
         let pool = self.pool;
         let body = pool.substitute(axiom.clause.body(pool), &binding.iter().copied().collect());
         let mut instance = self.simplifier.simplify(pool.forall(&axiom.clause.variables, body));
@@ -324,13 +328,13 @@ impl<'p> Theory<'p> {
         if let Some(facts) =
             self.instances.get(&key).cloned().or((instance == Term::TRUE).then_some(0..0))
         {
-            return Instance { facts, is_new: false };
+            return AddedInstance { facts, is_new: false };
         }
         let start = self.facts.len();
         self.add(instance, &axiom.provenance.through([axiom.derivation(pool, binding)]));
         self.facts[start..].iter_mut().for_each(|fact| fact.kind = FactKind::Instance);
         self.instances.insert(key, start..self.facts.len());
-        Instance { facts: start..self.facts.len(), is_new: true }
+        AddedInstance { facts: start..self.facts.len(), is_new: true }
     }
 }
 

@@ -100,7 +100,7 @@ fn take_turn(
 ) -> Attempt {
     let (start, mut settings) = (Instant::now(), settings.clone());
     // The local engine is never stopped on a problem that it decides.
-    settings.local.time_in_doubt = time;
+    settings.local.time_without_locality = time;
     let share = context.share(time.filter(|_| entrant != LOCAL));
     let mut attempt = run_alone(entrant, problem, settings, on_one_pool, &share);
     for answer in attempt.iter_mut().filter(|answer| answer.verdict() == Verdict::Unknown) {

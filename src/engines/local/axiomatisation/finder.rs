@@ -299,9 +299,11 @@ impl<'a, 'p> Finder<'a, 'p> {
             for meaning in [lt(x, y), lt(y, x), vec![le(x, y)], vec![le(y, x)]] {
                 let atom = pool.apply(relation, &[x, y]);
                 let clauses = Alias::clauses(pool, atom, &meaning).into_iter();
-                let bridges = clauses.map(|clause| self.derive(ordered, &clause).transpose());
-                if let Some(bridges) = bridges.collect::<Option<Run<Vec<_>>>>().transpose()? {
-                    aliases.push(Alias { atom, meaning, bridges });
+                let equivalence = clauses.map(|clause| self.derive(ordered, &clause).transpose());
+                if let Some(equivalence) =
+                    equivalence.collect::<Option<Run<Vec<_>>>>().transpose()?
+                {
+                    aliases.push(Alias { atom, meaning, equivalence });
                     break;
                 }
             }
@@ -322,8 +324,9 @@ impl<'a, 'p> Finder<'a, 'p> {
                 let atom = simplify(pool, pool.eq(combined, own));
                 let meaning = vec![ordered.below(pool, side, own, other)];
                 let clauses = Alias::clauses(pool, atom, &meaning).into_iter();
-                let bridges = clauses.map(|clause| Axiom::derived(pool, clause, &uses)).collect();
-                aliases.push(Alias { atom, meaning, bridges });
+                let equivalence =
+                    clauses.map(|clause| Axiom::derived(pool, clause, &uses)).collect();
+                aliases.push(Alias { atom, meaning, equivalence });
             }
         }
         Ok(aliases)

@@ -56,7 +56,7 @@ pub fn recognise<'p>(
         let ordered = Rc::new(ordered);
         let others = beyond_laws(problem, &theory, &ordered, axioms, context)?;
         let relations = aliases.iter().filter(|alias| pool.head(alias.atom).is_some());
-        let definitions = relations.flat_map(|alias| alias.bridges.iter().cloned());
+        let definitions = relations.flat_map(|alias| alias.equivalence.iter().cloned());
         theory.axioms = ordered.laws.values().cloned().chain(definitions).chain(others).collect();
         theory.meanings.extend(entailment.meanings.get_key_value(&ordered.le));
         theory.orders = theory.orders.iter().cloned().chain([ordered]).collect();
@@ -99,15 +99,15 @@ fn beyond_laws<'p>(
         let symbols = pool.symbols_in([axiom.clause.body(pool)]);
         !symbols.is_empty() && symbols.is_subset(&vocabulary)
     };
-    let (doubtful, mut others): (Vec<_>, Vec<_>) = axioms.into_iter().partition(is_about_order);
+    let (about_order, mut others): (Vec<_>, Vec<_>) = axioms.into_iter().partition(is_about_order);
     let are_implied = |axioms: &[Rc<Axiom>]| -> Run<bool> {
         let mut laws = theory.of_order_alone(ordered);
         let claim = pool.and(axioms.iter().map(|axiom| axiom.clause.formula(pool)));
         laws.add(pool.not(claim), &Provenance::none());
         Ok(refute(problem, laws, Slice::Short, context)?.is_some())
     };
-    if !doubtful.is_empty() && !are_implied(&doubtful)? {
-        for axiom in doubtful {
+    if !about_order.is_empty() && !are_implied(&about_order)? {
+        for axiom in about_order {
             if !are_implied(std::slice::from_ref(&axiom))? {
                 others.push(axiom);
             }

@@ -14,7 +14,7 @@ pub struct Alias {
     /// Literals, all of which hold exactly if the atom does.
     pub meaning: Vec<Term>,
     /// The clauses of that equivalence, over the same variables.
-    pub bridges: Vec<Rc<Axiom>>,
+    pub equivalence: Vec<Rc<Axiom>>,
 }
 
 impl Alias {
@@ -45,7 +45,7 @@ pub fn respelled(pool: &Pool, axiom: &Rc<Axiom>, aliases: &[Alias]) -> Vec<Rc<Ax
             true => meaning.map(|part| vec![part]).collect(),
             false => vec![meaning.map(|part| pool.not(part)).collect()],
         });
-        uses.extend(alias.bridges.iter().map(|bridge| (&**bridge, shift.clone())));
+        uses.extend(alias.equivalence.iter().map(|clause| (&**clause, shift.clone())));
     }
     if uses.len() == 1 {
         return vec![axiom.clone()];

@@ -27,7 +27,7 @@ use crate::backend::budget::{Budget, Limit};
 use crate::backend::shrink::shrink;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
-    CLASSES, Class, Filter, Group, Grouping, Refusal, diagnose, stratified,
+    CLASSES, Class, Filter, Group, Grouping, Mismatch, diagnose, stratified,
 };
 use crate::engines::local::theory::Theory;
 use crate::logic::{Clause, Set, Sort, Symbol};
@@ -213,8 +213,8 @@ impl<'a, 'p> ChainBuilder<'a, 'p> {
             self.budget.check()?;
             match recognise(group) {
                 Ok(class) => return self.remove(nodes, group, Locality::Recognised(class)),
-                Err(Refusal::NearMiss(why)) => near_miss = Some(why),
-                Err(Refusal::Unlike) => {}
+                Err(Mismatch::NearMiss(why)) => near_miss = Some(why),
+                Err(Mismatch::Unlike) => {}
             }
         }
         let (nodes, group) = match component.filter(|_| is_searched || top.is_none()) {

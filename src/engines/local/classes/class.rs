@@ -18,7 +18,7 @@ pub struct Class {
     /// Which instances of the rules are enough.
     pub instances: Instances,
     /// Ψ: the terms that count as the goal's, beside its own.
-    pub companions: Vec<Companion>,
+    pub closure_terms: Vec<ClosureTerm>,
     /// Further clauses, whose instances bring terms. They go before the rules, in their order.
     pub triggered: Vec<Triggered>,
     /// `None` where the search for instances yields the total functions as well, or where no
@@ -29,7 +29,7 @@ pub struct Class {
 
 /// A term that must have a value wherever `trigger` has one, or always if there is no trigger.
 #[derive(Clone, Copy)]
-pub struct Companion {
+pub struct ClosureTerm {
     pub trigger: Option<Term>,
     pub term: Term,
 }
@@ -75,7 +75,7 @@ pub enum Instances {
     Indices(Vec<Term>),
     /// The variables range over the ground terms of their sort. Fields that lead elsewhere are
     /// redirected to these null pointers.
-    Elements { nulls: Vec<Term>, closure: Closure },
+    Elements { nulls: Vec<Term>, range: ElementRange },
     /// The laws of an ordered sort, at its ground terms and the known points of its operations.
     Order(Rc<OrderedSort>),
 }
@@ -90,7 +90,7 @@ pub fn index_sort(pool: &Pool, symbols: &[Symbol]) -> Sort {
 
 /// Which elements the variables of declared sorts range over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Closure {
+pub enum ElementRange {
     /// Only the terms of the goal: stable locality.
     Goal,
     /// Also the terms that instances bring, of which there are finitely many.
@@ -157,7 +157,7 @@ impl Class {
             rules,
             conditions: vec![],
             instances: Instances::Matching,
-            companions: vec![],
+            closure_terms: vec![],
             triggered: vec![],
             completion: None,
             sorts: SortUse::Keeps,
@@ -174,10 +174,10 @@ impl Class {
     }
 }
 
-impl Companion {
+impl ClosureTerm {
     /// The value of `function` at one point.
-    pub fn anchor(pool: &Pool, function: Symbol, point: Term) -> Companion {
-        Companion { trigger: None, term: pool.apply(function, &[simplify(pool, point)]) }
+    pub fn at_point(pool: &Pool, function: Symbol, point: Term) -> ClosureTerm {
+        ClosureTerm { trigger: None, term: pool.apply(function, &[simplify(pool, point)]) }
     }
 }
 

@@ -69,7 +69,7 @@ impl<'p> Group<'p> {
 
 /// Why axioms are not of a class.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Refusal {
+pub enum Mismatch {
     /// The axioms do not look like the class.
     Unlike,
     /// They nearly belong to it, and this is what is wrong.
@@ -78,17 +78,17 @@ pub enum Refusal {
 
 /// Lets `?` decline axioms of another shape.
 pub trait OrUnlike<T> {
-    fn or_unlike(self) -> Result<T, Refusal>;
+    fn or_unlike(self) -> Result<T, Mismatch>;
 }
 
 impl<T> OrUnlike<T> for Option<T> {
-    fn or_unlike(self) -> Result<T, Refusal> {
-        self.ok_or(Refusal::Unlike)
+    fn or_unlike(self) -> Result<T, Mismatch> {
+        self.ok_or(Mismatch::Unlike)
     }
 }
 
 impl OrUnlike<()> for bool {
-    fn or_unlike(self) -> Result<(), Refusal> {
+    fn or_unlike(self) -> Result<(), Mismatch> {
         self.then_some(()).or_unlike()
     }
 }

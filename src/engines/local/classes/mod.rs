@@ -18,11 +18,11 @@ mod shapes;
 mod structures;
 
 pub use class::{
-    Class, Closure, Companion, Completion, Condition, Instances, NeighbourOrder, Neighbours,
+    Class, ClosureTerm, Completion, Condition, ElementRange, Instances, NeighbourOrder, Neighbours,
     Partial, SortUse, Triggered, index_sort,
 };
 pub use diagnosis::diagnose;
-pub use group::{Group, Refusal};
+pub use group::{Group, Mismatch};
 pub use structures::stratified;
 
 use std::rc::Rc;
@@ -85,7 +85,7 @@ pub enum Grouping {
 pub type Filter = fn(&Group) -> bool;
 
 /// Finds the class of a group of axioms, or declines. Accepting too much is unsound.
-pub type Recogniser = fn(&Group) -> Result<Class, Refusal>;
+pub type Recogniser = fn(&Group) -> Result<Class, Mismatch>;
 
 /// The completions worth trying for axioms in no class: those of their recognisable parts.
 pub fn guesses(group: &Group) -> Vec<Completion> {

@@ -18,7 +18,7 @@ use crate::backend::solver::SolverSession;
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::chain::Chain;
 use crate::engines::local::classes::Condition;
-use crate::engines::local::theory::{Fact, Theory};
+use crate::engines::local::theory::{GroundFact, Theory};
 use crate::logic::{Problem, Set, Sort, Symbol, Term};
 
 /// A solver takes quadratic time in the number of conditions that one query has.
@@ -45,7 +45,7 @@ pub enum Status {
 }
 
 /// Proves the side conditions of classes, and remembers the outcomes.
-pub struct Prover<'p> {
+pub struct ConditionProver<'p> {
     problem: &'p Problem,
     context: Context,
     /// Knows the facts about constants alone, which is enough for most conditions.
@@ -65,7 +65,7 @@ pub struct Prover<'p> {
     variables: FxHashMap<(usize, Sort), Term>,
 }
 
-impl<'p> Prover<'p> {
+impl<'p> ConditionProver<'p> {
     pub fn new(problem: &'p Problem, theory: &Theory, context: &Context) -> Self {
         let pool = &problem.pool;
         let mut quick = SolverSession::new(pool, context)
@@ -83,7 +83,7 @@ impl<'p> Prover<'p> {
         }
         let (is_immediate, tried, failures, added, spellings, variables) = Default::default();
         let context = context.clone();
-        Prover {
+        ConditionProver {
             problem,
             context,
             quick,
@@ -186,7 +186,7 @@ impl<'p> Prover<'p> {
         &mut self,
         formula: Term,
         theory: &Theory<'p>,
-        facts: Vec<&'a Fact>,
+        facts: Vec<&'a GroundFact>,
         axioms: Vec<&'a Rc<Axiom>>,
     ) -> Run<bool> {
         let pool = theory.pool;
@@ -212,7 +212,7 @@ impl<'p> Prover<'p> {
         theory: &'a Theory,
         chain: &'a Chain,
         position: usize,
-    ) -> (Vec<&'a Fact>, Vec<&'a Rc<Axiom>>) {
+    ) -> (Vec<&'a GroundFact>, Vec<&'a Rc<Axiom>>) {
         let (pool, mut facts) = (theory.pool, Set::<usize>::default());
         let mut levels: Set<usize> =
             (chain.levels.len() - theory.orders.len()..chain.levels.len()).collect();

@@ -26,7 +26,7 @@ const PASSES: usize = 8;
 type Weight = (i128, i64);
 
 /// `to <= from + weight`, and the indices of the facts that show it.
-struct Edge {
+struct BoundEdge {
     from: Term,
     to: Term,
     weight: Weight,
@@ -34,7 +34,7 @@ struct Edge {
 }
 
 /// For each term that a bound lowers, how far, and the last bound that did.
-type Paths<'e> = Map<Term, (Weight, &'e Edge)>;
+type Paths<'e> = Map<Term, (Weight, &'e BoundEdge)>;
 
 /// Looks for a negative cycle among the facts of a growing theory, once it has many bounds.
 #[derive(Default)]
@@ -54,8 +54,8 @@ impl CycleFinder {
         budget: &Budget,
     ) -> Result<Option<Vec<Derivation>>, Limit> {
         if self.with_bound < FEWEST_BOUNDS && theory.facts.len() >= FEWEST_BOUNDS {
-            let news = &theory.facts[self.seen..];
-            let clauses = news.iter().map(|fact| pool.disjuncts(theory.guarded(fact)));
+            let new_facts = &theory.facts[self.seen..];
+            let clauses = new_facts.iter().map(|fact| pool.disjuncts(theory.guarded(fact)));
             let is_bound = |&literal: &Term| as_edge(pool, literal).is_some();
             self.with_bound += clauses.filter(|literals| literals.iter().any(is_bound)).count();
             self.seen = theory.facts.len();
@@ -75,7 +75,7 @@ impl CycleFinder {
 
 /// The bounds that are facts, or that follow from a clause because other facts deny its other
 /// literals.
-fn forced_bounds(pool: &Pool, theory: &Theory) -> Vec<Edge> {
+fn forced_bounds(pool: &Pool, theory: &Theory) -> Vec<BoundEdge> {
     let facts = theory.facts.iter().map(|fact| theory.guarded(fact)).collect_vec();
     let positions: FxHashMap<Term, usize> = facts.iter().copied().zip(0..).collect();
     let bound = |(index, &clause): (usize, &Term)| {
@@ -87,12 +87,12 @@ fn forced_bounds(pool: &Pool, theory: &Theory) -> Vec<Edge> {
                 None => open.push(literal),
             }
         }
-        Some(Edge { support, ..as_edge(pool, open.into_iter().exactly_one().ok()?)? })
+        Some(BoundEdge { support, ..as_edge(pool, open.into_iter().exactly_one().ok()?)? })
     };
     facts.iter().enumerate().filter_map(bound).collect()
 }
 
-fn as_edge(pool: &Pool, literal: Term) -> Option<Edge> {
+fn as_edge(pool: &Pool, literal: Term) -> Option<BoundEdge> {
     let Comparison { polynomial, relation } = Comparison::of(pool, literal)?;
     let monomials = polynomial.monomials().sorted_by_key(|monomial| monomial.1);
     let ((&[from], low), (&[to], high)) = monomials.collect_tuple()? else { return None };
@@ -105,7 +105,7 @@ fn as_edge(pool: &Pool, literal: Term) -> Option<Edge> {
         Relation::Eq | Relation::Ne => return None,
     };
     let is_difference = high.is_one() && (low + high).is_zero() && pool.sort(from) == pool.sort(to);
-    is_difference.then_some(Edge { from, to, weight, support: vec![] })
+    is_difference.then_some(BoundEdge { from, to, weight, support: vec![] })
 }
 
 fn sum(left: Weight, right: Weight) -> Weight {
@@ -113,7 +113,7 @@ fn sum(left: Weight, right: Weight) -> Weight {
 }
 
 /// The bound between the two ends of `chain`.
-fn lemma(pool: &Pool, theory: &Theory, chain: &[&Edge]) -> Derivation {
+fn lemma(pool: &Pool, theory: &Theory, chain: &[&BoundEdge]) -> Derivation {
     let (from, to) = (chain[0].from, chain[chain.len() - 1].to);
     let (number, strictness) = chain.iter().map(|edge| edge.weight).fold((0, 0), sum);
     let limit = pool.add(from, pool.coerce(pool.int(number), pool.sort(from)));
@@ -126,20 +126,24 @@ fn lemma(pool: &Pool, theory: &Theory, chain: &[&Edge]) -> Derivation {
 }
 
 /// The edges that lead to `end`, backwards. On a cycle there is no last one.
-fn path_to<'e>(paths: &Paths<'e>, end: Term) -> impl Iterator<Item = &'e Edge> {
+fn path_to<'e>(paths: &Paths<'e>, end: Term) -> impl Iterator<Item = &'e BoundEdge> {
     let into = |node: Term| paths.get(&node).map(|best| best.1);
     std::iter::successors(into(end), move |edge| into(edge.from))
 }
 
 /// The algorithm of Bellman and Ford, which visits the nodes in Goldberg and Radzik's order.
-fn negative_cycle<'e>(edges: &'e [Edge], budget: &Budget) -> Result<Option<Vec<&'e Edge>>, Limit> {
+fn negative_cycle<'e>(
+    edges: &'e [BoundEdge],
+    budget: &Budget,
+) -> Result<Option<Vec<&'e BoundEdge>>, Limit> {
     let outgoing = edges.iter().into_group_map_by(|edge| edge.from);
     let mut best = Paths::default();
     let distance = |best: &Paths, node| best.get(&node).map_or((0, 0), |best| best.0);
     for _ in 0..PASSES {
         budget.check()?;
-        let is_tight =
-            |edge: &&Edge| sum(distance(&best, edge.from), edge.weight) <= distance(&best, edge.to);
+        let is_tight = |edge: &&BoundEdge| {
+            sum(distance(&best, edge.from), edge.weight) <= distance(&best, edge.to)
+        };
         let tight = edges.iter().filter(is_tight).map(|edge| (edge.from, edge.to));
         let mut last = None;
         for node in sources_first(&DiGraphMap::from_edges(tight)) {
@@ -152,7 +156,7 @@ fn negative_cycle<'e>(edges: &'e [Edge], budget: &Budget) -> Result<Option<Vec<&
             }
         }
         let Some(last) = last else { return Ok(None) };
-        let mut path: Map<Term, &Edge> = Map::default();
+        let mut path: Map<Term, &BoundEdge> = Map::default();
         for edge in path_to(&best, last) {
             if let (start, Some(_)) = path.insert_full(edge.to, edge) {
                 return Ok(Some(path.into_values().skip(start).rev().collect()));

@@ -24,7 +24,7 @@ const FEW_APPLICATIONS: usize = 48;
 const MOST_EAGER_CLAUSES: usize = 4000;
 
 #[derive(Default)]
-struct Function {
+struct PurifiedFunction {
     definitions: Vec<Purified>,
     /// How many of them need no more attention.
     settled: usize,
@@ -32,11 +32,11 @@ struct Function {
 }
 
 /// The ground facts in a live solver.
-pub struct Ground<'p> {
+pub struct GroundSolver<'p> {
     pool: &'p Pool,
     session: SolverSession<'p>,
     purifier: Purifier<'p>,
-    functions: Map<Symbol, Function>,
+    functions: Map<Symbol, PurifiedFunction>,
     known_definitions: usize,
     eager_clauses: usize,
     repairs: usize,
@@ -44,7 +44,7 @@ pub struct Ground<'p> {
     /// The terms whose values make up a candidate, and their purified forms.
     observed: Map<Term, Term>,
     /// Literals that ask for a small model.
-    wishes: Vec<Term>,
+    soft_constraints: Vec<Term>,
 }
 
 /// What the solver makes of the ground facts so far.
@@ -52,13 +52,13 @@ pub enum Solution {
     Refuted,
     Undecided,
     /// Candidates keep violating congruence. This is said once.
-    Restless,
+    CongruenceUnstable,
     Candidate(Box<Candidate>),
 }
 
-impl<'p> Ground<'p> {
+impl<'p> GroundSolver<'p> {
     pub fn new(pool: &'p Arc<Pool>, context: &Context) -> Self {
-        Ground {
+        GroundSolver {
             pool,
             session: SolverSession::new(pool, context),
             purifier: Purifier::new(pool),
@@ -68,7 +68,7 @@ impl<'p> Ground<'p> {
             repairs: 0,
             subterms: Set::default(),
             observed: Map::default(),
-            wishes: vec![],
+            soft_constraints: vec![],
         }
     }
 
@@ -103,28 +103,30 @@ impl<'p> Ground<'p> {
     }
 
     /// Prefers candidates that satisfy `formula`, for as long as there are any.
-    pub fn wish(&mut self, formula: Term) {
-        let literal = self.pool.fresh_constant("wish", Sort::BOOL);
+    pub fn add_soft_constraint(&mut self, formula: Term) {
+        let literal = self.pool.fresh_constant("soft", Sort::BOOL);
         let formula = self.purify(formula);
         self.session.assert(self.pool.implies(literal, formula));
-        self.wishes.push(literal);
+        self.soft_constraints.push(literal);
     }
 
-    pub fn has_wishes(&self) -> bool {
-        !self.wishes.is_empty()
+    pub fn has_soft_constraints(&self) -> bool {
+        !self.soft_constraints.is_empty()
     }
 
-    pub fn drop_wishes(&mut self) {
-        self.wishes.clear();
+    pub fn drop_soft_constraints(&mut self) {
+        self.soft_constraints.clear();
     }
 
     pub fn solve(&mut self) -> Run<Solution> {
         loop {
             self.settle_congruence();
-            if self.has_wishes() && self.session.check_assuming(&self.wishes)? != Outcome::Sat {
-                self.drop_wishes();
+            if self.has_soft_constraints()
+                && self.session.check_assuming(&self.soft_constraints)? != Outcome::Sat
+            {
+                self.drop_soft_constraints();
             }
-            match if self.has_wishes() { Outcome::Sat } else { self.session.check()? } {
+            match if self.has_soft_constraints() { Outcome::Sat } else { self.session.check()? } {
                 Outcome::Unsat => return Ok(Solution::Refuted),
                 Outcome::Unknown => return Ok(Solution::Undecided),
                 Outcome::Sat => {}
@@ -134,7 +136,7 @@ impl<'p> Ground<'p> {
                 Candidate::new(self.pool, &self.observed.keys().copied().zip(values).collect_vec());
             let mut unsettled =
                 self.functions.values_mut().filter(|f| f.settled < f.definitions.len()).peekable();
-            if candidate.has_gaps && unsettled.peek().is_some() {
+            if candidate.is_inexact && unsettled.peek().is_some() {
                 // Violations cannot be seen without exact values.
                 unsettled.for_each(|function| function.repairs = CONGRUENCE_REPAIRS);
             } else if clashes.is_empty() {
@@ -143,7 +145,7 @@ impl<'p> Ground<'p> {
                 self.repair(&clashes)?;
                 self.repairs += 1;
                 if self.repairs == RESTLESS_REPAIRS {
-                    return Ok(Solution::Restless);
+                    return Ok(Solution::CongruenceUnstable);
                 }
             }
         }
@@ -159,7 +161,7 @@ impl<'p> Ground<'p> {
         let due: usize = few.map(|one| pairs(one.definitions.len()) - pairs(one.settled)).sum();
         let is_eager = self.eager_clauses + due <= MOST_EAGER_CLAUSES;
         self.eager_clauses += if is_eager { due } else { 0 };
-        for Function { definitions, settled, repairs } in self.functions.values_mut() {
+        for PurifiedFunction { definitions, settled, repairs } in self.functions.values_mut() {
             if *repairs == CONGRUENCE_REPAIRS {
                 (*settled, *repairs) = (0, CONGRUENCE_REPAIRS + 1);
             }

@@ -2,8 +2,8 @@
 
 pub mod conditions;
 mod cycles;
-pub mod floor;
 mod ground;
 pub mod lemmas;
 pub mod refine;
+pub mod refuter;
 pub mod search;

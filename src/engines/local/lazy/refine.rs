@@ -6,16 +6,16 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::cycles::CycleFinder;
-use super::ground::{Ground, Solution};
-use super::search::{Lesson, Sweep};
+use super::ground::{GroundSolver, Solution};
+use super::search::{LevelResult, Sweep};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::candidate::{Candidate, Focus};
+use crate::engines::local::candidate::{Candidate, RelevantPart};
 use crate::engines::local::chain::{Chain, Level, Locality};
 use crate::engines::local::classes::Class;
-use crate::engines::local::eager::{self, Extent};
+use crate::engines::local::eager::{self, EagerScope};
 use crate::engines::local::order::Poset;
 use crate::engines::local::theory::{FactKind, Theory};
 use crate::engines::shared::Derivation;
@@ -30,11 +30,11 @@ pub struct Refiner<'p> {
     pub problem: &'p Problem,
     pub context: Context,
     pub theory: Theory<'p>,
-    pub ground: Ground<'p>,
+    pub ground: GroundSolver<'p>,
     /// Laws that were proved for updated functions.
     pub lemmas: Map<Symbol, Class>,
     /// How long the run may go on once it turns out not to be a decision.
-    pub time_in_doubt: Option<Duration>,
+    pub time_without_locality: Option<Duration>,
     pub aim: Aim,
     /// When to return, though the candidate is not stable yet.
     pub pause_at: Option<Instant>,
@@ -62,11 +62,11 @@ pub enum Aim {
     Refutation,
 }
 
-/// What came of [`Refiner::explore`].
-pub struct Exploration {
-    pub has_news: bool,
+/// What came of [`Refiner::add_triggered_instances`].
+pub struct TriggeredInstances {
+    pub has_added: bool,
     /// The axioms that had more instances than they were allowed.
-    pub prolific: Vec<Rc<Axiom>>,
+    pub over_quota: Vec<Rc<Axiom>>,
 }
 
 /// How a run of refinements ended.
@@ -75,24 +75,24 @@ pub enum Round {
     /// With the lemmas that contradict each other, if no solver was needed.
     Refuted(Option<Vec<Derivation>>),
     GaveUp(String),
-    Stable(Box<Stable>),
+    Stable(Box<StableCandidate>),
 }
 
 /// A candidate that violates no instance of any recognised level.
-pub struct Stable {
+pub struct StableCandidate {
     pub chain: Rc<Chain>,
     pub candidate: Candidate,
     /// The points that a completion must keep.
     pub tables: Map<Symbol, Table>,
     /// One for each level; none if the candidate has gaps and all instances were added instead.
-    pub lessons: Vec<Lesson>,
+    pub results: Vec<LevelResult>,
 }
 
-impl Stable {
+impl StableCandidate {
     /// The elements of each ordered sort.
     pub fn posets(&self) -> &[Poset] {
-        match self.lessons.last() {
-            Some(Lesson::Ordered(posets)) => posets,
+        match self.results.last() {
+            Some(LevelResult::Ordered(posets)) => posets,
             _ => &[],
         }
     }
@@ -104,9 +104,9 @@ impl<'p> Refiner<'p> {
             problem,
             context: context.clone(),
             theory,
-            ground: Ground::new(&problem.pool, context),
+            ground: GroundSolver::new(&problem.pool, context),
             lemmas: Map::default(),
-            time_in_doubt: None,
+            time_without_locality: None,
             aim: Aim::Decision,
             pause_at: None,
             sent_facts: 0,
@@ -128,22 +128,25 @@ impl<'p> Refiner<'p> {
 
     /// Starts the time in doubt.
     pub fn doubt(&mut self) {
-        self.time_in_doubt.take().into_iter().for_each(|time| self.context.budget.shorten_to(time));
+        self.time_without_locality
+            .take()
+            .into_iter()
+            .for_each(|time| self.context.budget.shorten_to(time));
     }
 
     /// Adds the instances that are cheaper to state than to search for.
-    pub fn seed(&mut self, extent: Extent) -> Result<(), Limit> {
+    pub fn add_cheap_instances(&mut self, extent: EagerScope) -> Result<(), Limit> {
         eager::instantiate(self.problem, &mut self.theory, extent, &self.context.budget).map(drop)
     }
 
     /// Adds all instances, and tells whether that had still to be done.
-    pub fn exhaust(&mut self) -> Result<bool, Limit> {
+    pub fn add_all_instances(&mut self) -> Result<bool, Limit> {
         let is_due = self.exhausted != Some(self.theory.axioms.len());
         if is_due {
             eager::instantiate(
                 self.problem,
                 &mut self.theory,
-                Extent::Everything,
+                EagerScope::Everything,
                 &self.context.budget,
             )?;
             self.exhausted = Some(self.theory.axioms.len());
@@ -151,7 +154,7 @@ impl<'p> Refiner<'p> {
         Ok(is_due)
     }
 
-    fn send_news(&mut self) {
+    fn send_additions(&mut self) {
         let pool = &self.problem.pool;
         let facts = std::mem::replace(&mut self.sent_facts, self.theory.facts.len());
         let axioms = std::mem::replace(&mut self.sent_axioms, self.theory.axioms.len());
@@ -172,7 +175,7 @@ impl<'p> Refiner<'p> {
     }
 
     fn solve(&mut self) -> Run<Solution> {
-        self.send_news();
+        self.send_additions();
         self.rounds += 1;
         let (monitor, instances) = (&self.context.monitor, self.theory.instance_count());
         monitor.count("rounds", 1);
@@ -181,9 +184,9 @@ impl<'p> Refiner<'p> {
             self.level, self.rounds
         ));
         self.context.budget.admit(instances)?;
-        let had_wishes = self.ground.has_wishes();
+        let had_soft_constraints = self.ground.has_soft_constraints();
         let solution = self.ground.solve();
-        self.depth += usize::from(had_wishes && !self.ground.has_wishes());
+        self.depth += usize::from(had_soft_constraints && !self.ground.has_soft_constraints());
         solution
     }
 
@@ -203,28 +206,28 @@ impl<'p> Refiner<'p> {
                         "the solver could not decide the reduced problem".into(),
                     ));
                 }
-                Solution::Restless => {
-                    self.seed(Extent::WHEN_RESTLESS)?;
+                Solution::CongruenceUnstable => {
+                    self.add_cheap_instances(EagerScope::WHEN_CONGRUENCE_UNSTABLE)?;
                     continue;
                 }
                 Solution::Candidate(candidate) => *candidate,
             };
-            if candidate.has_gaps {
-                if self.exhaust()? {
+            if candidate.is_inexact {
+                if self.add_all_instances()? {
                     continue;
                 }
                 let chain = Rc::new(Chain::of(&mut self.theory, &self.context.budget)?);
-                return Ok(Round::Stable(Box::new(Stable {
+                return Ok(Round::Stable(Box::new(StableCandidate {
                     chain,
                     tables: candidate.all_tables(),
                     candidate,
-                    lessons: vec![],
+                    results: vec![],
                 })));
             }
-            let Some((chain, tables, lessons)) = self.sweep(&candidate)? else { continue };
-            let stable = Stable { chain, candidate, tables, lessons };
-            match stable.lessons.iter().find_map(|lesson| {
-                if let Lesson::TooFew(elements) = lesson { Some(elements) } else { None }
+            let Some((chain, tables, results)) = self.sweep(&candidate)? else { continue };
+            let stable = StableCandidate { chain, candidate, tables, results };
+            match stable.results.iter().find_map(|result| {
+                if let LevelResult::TooFew(elements) = result { Some(elements) } else { None }
             }) {
                 None => return Ok(Round::Stable(Box::new(stable))),
                 Some(elements) if self.fold_into(elements, &stable.candidate) => {}
@@ -253,7 +256,7 @@ impl<'p> Refiner<'p> {
             || self.rounds > ROUNDS_PER_DEPTH * (self.depth + 1)
         {
             self.depth += 1;
-            self.ground.drop_wishes();
+            self.ground.drop_soft_constraints();
         } else {
             let homes = |term: Term| {
                 let homes = inside.iter().filter(|&&element| pool.sort(element) == pool.sort(term));
@@ -261,7 +264,8 @@ impl<'p> Refiner<'p> {
                     .filter_map(|&element| candidate.term_for(pool, element))
                     .map(|home| pool.eq(term, home)))
             };
-            self.ground.wish(pool.and(outside.iter().map(|entry| homes(entry.witness))));
+            self.ground
+                .add_soft_constraint(pool.and(outside.iter().map(|entry| homes(entry.witness))));
         }
         !outside.is_empty()
     }
@@ -271,12 +275,16 @@ impl<'p> Refiner<'p> {
     fn sweep(
         &mut self,
         candidate: &Candidate,
-    ) -> Result<Option<(Rc<Chain>, Map<Symbol, Table>, Vec<Lesson>)>, Limit> {
+    ) -> Result<Option<(Rc<Chain>, Map<Symbol, Table>, Vec<LevelResult>)>, Limit> {
         let (problem, budget) = (self.problem, &self.context.budget);
         // A round costs as much as the goal is long, and may bring as much.
         self.quota = self.quota.max(self.theory.goal().count());
-        let mut sweep =
-            Sweep::new(Focus::new(&problem.pool, candidate), &mut self.theory, budget, self.quota);
+        let mut sweep = Sweep::new(
+            RelevantPart::new(&problem.pool, candidate),
+            &mut self.theory,
+            budget,
+            self.quota,
+        );
         loop {
             let active = rely_on_goal(&mut sweep);
             let chain = match self.chain.take() {
@@ -288,61 +296,64 @@ impl<'p> Refiner<'p> {
                 }
             };
             self.chain = Some((active.clone(), chain.clone()));
-            if let Some(time) = self.time_in_doubt.take_if(|_| !chain.is_recognised()) {
+            if let Some(time) = self.time_without_locality.take_if(|_| !chain.is_recognised()) {
                 budget.shorten_to(time);
             }
-            let (mut lessons, mut seen) = (vec![], vec![]);
+            let (mut results, mut seen) = (vec![], vec![]);
             for (position, level) in chain.levels.iter().enumerate() {
                 let before = sweep.added;
-                seen.push(extent(&sweep.focus, level));
+                seen.push(extent(&sweep.relevant, level));
                 if let Some(lemma) =
                     level.symbols.first().and_then(|symbol| self.lemmas.get(symbol))
                 {
                     sweep.level(&level.symbols, lemma, self.depth)?;
                 }
-                lessons.push(match (&level.locality, level.class(), self.aim) {
+                results.push(match (&level.locality, level.class(), self.aim) {
                     (Locality::Unrecognised { .. }, class, Aim::Refutation) => {
                         sweep.without_new_terms(&level.symbols, &level.axioms, class)?;
-                        Lesson::Checked
+                        LevelResult::Checked
                     }
                     (_, Some(class), _) => sweep.level(&level.symbols, class, self.depth)?,
-                    (_, None, _) => Lesson::Checked,
+                    (_, None, _) => LevelResult::Checked,
                 });
                 if sweep.added > before {
                     self.level = chain.levels.len() - position;
                 }
             }
             if sweep.added > 0 {
-                self.quota *= if sweep.was_benched { 2 } else { 1 };
+                self.quota *= if sweep.hit_quota { 2 } else { 1 };
                 return Ok(None);
             }
             // Relying on an instance may have turned a switch on, or added points to a swept level.
             let is_settled = rely_on_goal(&mut sweep) == active
-                && chain.levels.iter().map(|level| extent(&sweep.focus, level)).eq(seen);
+                && chain.levels.iter().map(|level| extent(&sweep.relevant, level)).eq(seen);
             if is_settled {
-                return Ok(Some((chain, sweep.focus.tables(), lessons)));
+                return Ok(Some((chain, sweep.relevant.tables(), results)));
             }
         }
     }
 
     /// Adds instances of `axioms` that any of their terms trigger.
-    pub fn explore(
+    pub fn add_triggered_instances(
         &mut self,
         axioms: &[Rc<Axiom>],
         candidate: &Candidate,
-    ) -> Result<Exploration, Limit> {
+    ) -> Result<TriggeredInstances, Limit> {
         const QUOTA: usize = 64;
         let known = self.theory.facts.len();
-        let mut focus = Focus::new(&self.problem.pool, candidate);
-        focus.include_everything();
+        let mut relevant = RelevantPart::new(&self.problem.pool, candidate);
+        relevant.include_everything();
         let mut sweep =
-            Sweep::new(focus, &mut self.theory, &self.context.budget, QUOTA + self.rounds);
-        let mut prolific = vec![];
+            Sweep::new(relevant, &mut self.theory, &self.context.budget, QUOTA + self.rounds);
+        let mut over_quota = vec![];
         for axiom in axioms {
             sweep.match_any_terms(axiom)?;
-            prolific.extend(std::mem::take(&mut sweep.was_benched).then(|| axiom.clone()));
+            over_quota.extend(std::mem::take(&mut sweep.hit_quota).then(|| axiom.clone()));
         }
-        Ok(Exploration { has_news: self.theory.keep(known..self.theory.facts.len()), prolific })
+        Ok(TriggeredInstances {
+            has_added: self.theory.retain(known..self.theory.facts.len()),
+            over_quota,
+        })
     }
 }
 
@@ -355,42 +366,42 @@ pub fn refute<'p>(
 ) -> Run<Option<Theory<'p>>> {
     let outcome = context.attempt(time, |context| {
         let mut refiner = Refiner::new(problem, theory, context);
-        refiner.seed(Extent::AT_FIRST)?;
+        refiner.add_cheap_instances(EagerScope::AT_FIRST)?;
         Ok(matches!(refiner.stabilise()?, Round::Refuted(_)).then_some(refiner.theory))
     });
     Ok(outcome?.flatten())
 }
 
 /// How many points a sweep of `level` has to look at. Those of all symbols may bring elements.
-fn extent(focus: &Focus, level: &Level) -> usize {
+fn extent(relevant: &RelevantPart, level: &Level) -> usize {
     match level.class().is_some_and(|class| !class.triggered.is_empty()) {
-        true => focus.point_count(focus.candidate.tables.keys()),
-        false => focus.point_count(&level.symbols),
+        true => relevant.point_count(relevant.candidate.tables.keys()),
+        false => relevant.point_count(&level.symbols),
     }
 }
 
 /// Justifies the goal and the ground parts of the axioms in force, and returns their indices.
 fn rely_on_goal(sweep: &mut Sweep) -> Vec<usize> {
-    let Sweep { focus, theory, .. } = sweep;
+    let Sweep { relevant, theory, .. } = sweep;
     let mut active = None;
     loop {
         let mut in_force = 0;
         for fact in theory.facts.iter().filter(|fact| fact.kind != FactKind::Instance) {
-            if fact.provenance.guard == Term::TRUE || focus.is_on(fact.provenance.guard) {
-                focus.justify(fact.formula, &mut vec![]);
+            if fact.provenance.guard == Term::TRUE || relevant.is_on(fact.provenance.guard) {
+                relevant.justify(fact.formula, &mut vec![]);
                 in_force += 1;
             }
         }
         let axioms = theory
             .axioms
             .iter()
-            .positions(|axiom| focus.is_on(axiom.provenance.guard))
+            .positions(|axiom| relevant.is_on(axiom.provenance.guard))
             .collect_vec();
         for &index in &axioms {
             for part in
-                focus.pool.ground_parts(theory.axioms[index].clause.literals.iter().copied())
+                relevant.pool.ground_parts(theory.axioms[index].clause.literals.iter().copied())
             {
-                focus.justify(part, &mut vec![]);
+                relevant.justify(part, &mut vec![]);
             }
         }
         if !theory.has_switches

@@ -38,7 +38,7 @@ const SCHEDULE: [(usize, Form); 5] = [
 /// Tries the form whose turn it is or, if this is the last chance, all that are left.
 pub fn try_due(
     problem: &Problem,
-    doubted: &[Rc<Axiom>],
+    suspects: &[Rc<Axiom>],
     attempts: usize,
     is_last: bool,
     solve: Solve,
@@ -46,7 +46,7 @@ pub fn try_due(
 ) -> Run<Option<Model>> {
     let pool = &problem.pool;
     // An array and the function that replaces it have the same name.
-    let names: Set<&str> = doubted
+    let names: Set<&str> = suspects
         .iter()
         .flat_map(|axiom| axiom.symbols(pool))
         .map(|s| pool.symbol(s).name.as_str())

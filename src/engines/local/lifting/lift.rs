@@ -5,8 +5,8 @@ use itertools::Itertools;
 use crate::backend::budget::Budget;
 use crate::engines::local::chain::Level;
 use crate::engines::local::classes::{self, Class, Group, Partial, SortUse};
-use crate::engines::local::lazy::refine::Stable;
-use crate::engines::local::lazy::search::Lesson;
+use crate::engines::local::lazy::refine::StableCandidate;
+use crate::engines::local::lazy::search::LevelResult;
 use crate::engines::local::order::{Representation, sketch};
 use crate::engines::local::theory::Theory;
 use crate::logic::{
@@ -26,7 +26,7 @@ pub struct Lifted {
 pub fn lift(
     problem: &Problem,
     theory: &Theory,
-    stable: &Stable,
+    stable: &StableCandidate,
     attempt: usize,
     budget: &Budget,
 ) -> Option<Lifted> {
@@ -34,8 +34,8 @@ pub fn lift(
     // Only the classes about one point can do without comparing the points.
     let is_pointwise =
         |level: &Level| level.class().is_some_and(|class| class.sorts == SortUse::Updates);
-    let Stable { candidate, chain, .. } = stable;
-    if candidate.is_partial || candidate.has_gaps && !chain.levels.iter().all(is_pointwise) {
+    let StableCandidate { candidate, chain, .. } = stable;
+    if candidate.is_partial || candidate.is_inexact && !chain.levels.iter().all(is_pointwise) {
         return None;
     }
     let is_unwritable = |class: &Class| class.completion.is_none() && !class.triggered.is_empty();
@@ -66,9 +66,9 @@ pub fn lift(
     model.sketch = (!posets.is_empty()).then(|| sketch(pool, posets, candidate, &stable.tables));
     let mut has_guess = false;
     for (position, level) in chain.levels.iter().enumerate().rev().skip(posets.len()) {
-        let lesson = stable.lessons.get(position).unwrap_or(&Lesson::Checked);
+        let result = stable.results.get(position).unwrap_or(&LevelResult::Checked);
         let mut open = level.symbols.clone();
-        if let Lesson::Modelled(structure) = lesson {
+        if let LevelResult::Modelled(structure) = result {
             for (symbol, Definition { parameters, table, rule }) in &structure.definitions {
                 let (table, rule) = (renamer.table(table), renamer.value(*rule));
                 model.define(*symbol, Definition { parameters: parameters.clone(), table, rule });
@@ -78,7 +78,7 @@ pub fn lift(
         let table = |symbol: Symbol| tables.get(&symbol).cloned().unwrap_or_default();
         for symbol in open {
             let indices =
-                if let Lesson::Indexed(indices) = lesson { indices.clone() } else { vec![] };
+                if let LevelResult::Indexed(indices) = result { indices.clone() } else { vec![] };
             let tables = level.symbols.iter().map(|&symbol| (symbol, table(symbol))).collect();
             let partial = Partial { table: table(symbol), tables, indices };
             let own = level
@@ -145,7 +145,7 @@ fn guess(
 }
 
 /// The domain of each sort, and the new name of each element of the candidate that is kept.
-fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Term>) {
+fn number_elements(problem: &Problem, stable: &StableCandidate) -> (Domains, Map<Term, Term>) {
     let pool = &problem.pool;
     let (mut domains, mut names) = (Domains::default(), Map::default());
     let used = stable
@@ -161,8 +161,8 @@ fn number_elements(problem: &Problem, stable: &Stable) -> (Domains, Map<Term, Te
         .filter(|&part| matches!(pool.op(part), Op::Element(..)))
         .collect_vec();
     for &sort in &problem.sorts {
-        let shrunk = stable.lessons.iter().find_map(|lesson| match lesson {
-            Lesson::Modelled(structure) => structure.domains.get(&sort).cloned(),
+        let shrunk = stable.results.iter().find_map(|result| match result {
+            LevelResult::Modelled(structure) => structure.domains.get(&sort).cloned(),
             _ => None,
         });
         let mut uses = stable.chain.levels.iter().filter_map(Level::class).map(|class| class.sorts);

@@ -37,19 +37,23 @@ pub fn encode(pool: &Pool, ordered: &OrderedSort, formulas: &[Term]) -> Option<E
         all.iter().copied().filter(|&term| pool.sort(term) == ordered.sort).collect();
     let atoms: Set<Term> =
         all.into_iter().filter(|&term| pool.head(term) == Some(ordered.le)).collect();
-    let doubted = &atoms & &doubted_atoms(pool, &formulas);
+    let negative = &atoms & &negative_parts(pool, &formulas);
     let (sets, side) = match ordered.carrier() {
         Carrier::Line => return Some(on_a_line(pool, ordered, &formulas, &terms)),
-        Carrier::Primes(_) => (Sets::of_primes(pool, ordered, &terms, &doubted)?, Extremum::Meet),
-        Carrier::Principal(side) => (Sets::of_lower_terms(pool, ordered, &terms, side)?, side),
-        _ => (Sets::of_lower_terms(pool, ordered, &terms, Extremum::Meet)?, Extremum::Meet),
+        Carrier::Primes(_) => {
+            (SetEncoding::of_primes(pool, ordered, &terms, &negative)?, Extremum::Meet)
+        }
+        Carrier::Principal(side) => {
+            (SetEncoding::of_lower_terms(pool, ordered, &terms, side)?, side)
+        }
+        _ => (SetEncoding::of_lower_terms(pool, ordered, &terms, Extremum::Meet)?, Extremum::Meet),
     };
     let (mut constraints, mut tests) = (sets.constraints.clone(), FxHashMap::default());
     for &atom in &atoms {
         let [low, high] = side.oriented(pool.args(atom)[0], pool.args(atom)[1]);
         let inclusion = sets.includes(low, high);
         let test = match ordered.carrier() {
-            _ if !doubted.contains(&atom) => inclusion,
+            _ if !negative.contains(&atom) => inclusion,
             Carrier::Primes(_) => pool.implies(sets.has(low, atom)?, sets.has(high, atom)?),
             _ => sets.has(high, low)?,
         };
@@ -68,7 +72,7 @@ pub fn encode(pool: &Pool, ordered: &OrderedSort, formulas: &[Term]) -> Option<E
 }
 
 /// A bit-vector for each term of an ordered sort.
-struct Sets<'a> {
+struct SetEncoding<'a> {
     pool: &'a Pool,
     /// What each bit stands for.
     bits: &'a Set<Term>,
@@ -77,7 +81,7 @@ struct Sets<'a> {
     copies: Map<Symbol, Symbol>,
 }
 
-impl<'a> Sets<'a> {
+impl<'a> SetEncoding<'a> {
     /// A bit for each of the `comparisons`: a prime filter that shows it if it fails.
     fn of_primes(
         pool: &'a Pool,
@@ -103,7 +107,7 @@ impl<'a> Sets<'a> {
                 pool.eq(sets[extreme], side.oriented(pool.literal(0, carrier), all)[0])
             }));
         }
-        Some(Sets { pool, bits: comparisons, sets, constraints, copies: resorter.copies })
+        Some(SetEncoding { pool, bits: comparisons, sets, constraints, copies: resorter.copies })
     }
 
     /// A bit for each term, which those above it have. The operation of `side` is then bitwise.
@@ -123,7 +127,8 @@ impl<'a> Sets<'a> {
         let mut resorter = Resorter::new(pool, Map::from_iter([(ordered.sort, carrier)]), meanings);
         let set = |&term: &Term| (term, resorter.term(pool.replace(term, names.iter().copied())));
         let sets = terms.iter().map(set).collect();
-        let own = Sets { pool, bits: terms, sets, constraints: vec![], copies: resorter.copies };
+        let own =
+            SetEncoding { pool, bits: terms, sets, constraints: vec![], copies: resorter.copies };
 
         let mut constraints: Vec<Term> =
             terms.iter().map(|&term| own.has(term, term)).collect::<Option<_>>()?;
@@ -135,7 +140,7 @@ impl<'a> Sets<'a> {
                 constraints.push(pool.implies(is_above, own.includes(join, term)));
             }
         }
-        Some(Sets { constraints, ..own })
+        Some(SetEncoding { constraints, ..own })
     }
 
     /// That the set of `term` has the bit of `witness`.
@@ -196,7 +201,7 @@ fn by_comparisons(pool: &Pool, ordered: &OrderedSort, formula: Term) -> Term {
 }
 
 /// The subformulas that `formulas` may need to be false.
-fn doubted_atoms(pool: &Pool, formulas: &[Term]) -> Set<Term> {
+fn negative_parts(pool: &Pool, formulas: &[Term]) -> Set<Term> {
     let mut seen: Set<(Term, bool)> = formulas.iter().map(|&formula| (formula, true)).collect();
     let mut next = 0;
     while let Some(&(formula, sign)) = seen.get_index(next) {

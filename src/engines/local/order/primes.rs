@@ -29,22 +29,22 @@ pub struct Entailed {
     side: Extremum,
     start: usize,
     target: usize,
-    proof: Branch,
+    proof: FilterProof,
 }
 
 /// Why an element is in a filter.
 #[derive(Clone, Copy)]
-enum Reason {
+enum Membership {
     Assumed,
     Above(usize),
     Meet(usize, usize),
 }
 
 /// A filter: each member with its reason, after the members that the reason names.
-type Members = Map<usize, Reason>;
+type Members = Map<usize, Membership>;
 
 /// A proof that the meet of some assumed elements lies below the target.
-struct Branch {
+struct FilterProof {
     /// The members that the ending needs.
     members: Members,
     ending: Ending,
@@ -58,7 +58,7 @@ enum Ending {
     Split {
         join: Option<usize>,
         cases: [usize; 2],
-        branches: Box<[Branch; 2]>,
+        branches: Box<[FilterProof; 2]>,
     },
 }
 
@@ -122,24 +122,24 @@ impl<'a> PrimeFilters<'a> {
         members: &mut Members,
         assumed: usize,
         target: usize,
-    ) -> Result<Result<FixedBitSet, Branch>, Limit> {
+    ) -> Result<Result<FixedBitSet, FilterProof>, Limit> {
         self.budget.check()?;
         let mark = members.len();
-        self.add(members, assumed, Reason::Assumed);
+        self.add(members, assumed, Membership::Assumed);
         while let Some(&[x, y, meet]) = self.meets.iter().find(|[x, y, meet]| {
             members.contains_key(x) && members.contains_key(y) && !members.contains_key(meet)
         }) {
-            self.add(members, meet, Reason::Meet(x, y));
+            self.add(members, meet, Membership::Meet(x, y));
         }
         let outcome = recurse(|| self.complete(members, target));
         members.truncate(mark);
         outcome
     }
 
-    fn add(&self, members: &mut Members, element: usize, reason: Reason) {
+    fn add(&self, members: &mut Members, element: usize, reason: Membership) {
         members.insert(element, reason);
         for higher in self.poset.beyond(self.side)[element].ones() {
-            members.entry(higher).or_insert(Reason::Above(element));
+            members.entry(higher).or_insert(Membership::Above(element));
         }
     }
 
@@ -147,13 +147,13 @@ impl<'a> PrimeFilters<'a> {
         &self,
         members: &mut Members,
         target: usize,
-    ) -> Result<Result<FixedBitSet, Branch>, Limit> {
+    ) -> Result<Result<FixedBitSet, FilterProof>, Limit> {
         let has = |element: &usize| members.contains_key(element);
         if has(&target) {
-            return Ok(Err(Branch::new(members, [target], Ending::Reached)));
+            return Ok(Err(FilterProof::new(members, [target], Ending::Reached)));
         }
         if let Some(&pair) = self.complements.iter().find(|pair| pair.iter().all(has)) {
-            return Ok(Err(Branch::new(members, pair, Ending::Disjoint(pair))));
+            return Ok(Err(FilterProof::new(members, pair, Ending::Disjoint(pair))));
         }
         let joins = self.joins.iter().filter(|[.., join]| has(join));
         let splits = joins.map(|&[x, y, join]| (Some(join), [x, y]));
@@ -184,31 +184,32 @@ impl<'a> PrimeFilters<'a> {
         let inherited = [(&first, cases[0]), (&second, cases[1])]
             .map(|(branch, case)| branch.assumptions().filter(|&one| one != case).collect_vec());
         let ending = Ending::Split { join, cases, branches: Box::new([first, second]) };
-        Ok(Err(Branch::new(members, inherited.concat().into_iter().chain(join), ending)))
+        Ok(Err(FilterProof::new(members, inherited.concat().into_iter().chain(join), ending)))
     }
 }
 
-impl Branch {
-    fn new(all: &Members, needed: impl IntoIterator<Item = usize>, ending: Ending) -> Branch {
+impl FilterProof {
+    fn new(all: &Members, needed: impl IntoIterator<Item = usize>, ending: Ending) -> FilterProof {
         let (mut needed, mut next): (Set<usize>, _) = (needed.into_iter().collect(), 0);
         while let Some(element) = needed.get_index(next) {
             match all[element] {
-                Reason::Assumed => {}
-                Reason::Above(lower) => needed.extend([lower]),
-                Reason::Meet(x, y) => needed.extend([x, y]),
+                Membership::Assumed => {}
+                Membership::Above(lower) => needed.extend([lower]),
+                Membership::Meet(x, y) => needed.extend([x, y]),
             }
             next += 1;
         }
         let members = needed.into_iter().map(|element| (element, all[&element])).collect();
-        Branch { members, ending }
+        FilterProof { members, ending }
     }
 
     fn assumptions(&self) -> impl Iterator<Item = usize> {
-        let assumed = self.members.iter().filter(|(_, reason)| matches!(reason, Reason::Assumed));
+        let assumed =
+            self.members.iter().filter(|(_, reason)| matches!(reason, Membership::Assumed));
         assumed.map(|(&element, _)| element)
     }
 
-    fn children(&self) -> &[Branch] {
+    fn children(&self) -> &[FilterProof] {
         match &self.ending {
             Ending::Split { branches, .. } => &branches[..],
             _ => &[],
@@ -227,7 +228,7 @@ impl Entailed {
         let (mut pairs, mut pending) = (Set::default(), vec![&self.proof]);
         while let Some(branch) = pending.pop() {
             for (&element, &reason) in &branch.members {
-                if let Reason::Above(lower) = reason {
+                if let Membership::Above(lower) = reason {
                     pairs.insert(self.side.oriented(lower, element));
                 }
             }
@@ -251,9 +252,9 @@ impl Entailed {
             let below_both = |x: Term, y: Term| (Law::Universal(side), vec![x, y, context]);
             for (&element, &reason) in &branch.members {
                 instances.extend(match reason {
-                    Reason::Assumed => None,
-                    Reason::Above(lower) => Some(chain(context, terms[lower], terms[element])),
-                    Reason::Meet(x, y) => Some(below_both(terms[x], terms[y])),
+                    Membership::Assumed => None,
+                    Membership::Above(lower) => Some(chain(context, terms[lower], terms[element])),
+                    Membership::Meet(x, y) => Some(below_both(terms[x], terms[y])),
                 });
             }
             match &branch.ending {

@@ -31,7 +31,7 @@ pub enum Rest {
 }
 
 /// The correspondence between bit-vectors and arrays.
-struct Bits<'a> {
+struct BitIndices<'a> {
     pool: &'a Pool,
     carrier: Sort,
     /// For each bit, its index.
@@ -90,7 +90,7 @@ impl SetModels {
     }
 
     /// A declared sort of indices may have to grow for this.
-    fn bits<'a>(&self, pool: &'a Pool, inner: &mut Model, carrier: Sort) -> Option<Bits<'a>> {
+    fn bits<'a>(&self, pool: &'a Pool, inner: &mut Model, carrier: Sort) -> Option<BitIndices<'a>> {
         let (&SortKind::Array(sort, _), width) =
             (pool.kind(self.arrays), pool.width(carrier)? as usize)
         else {
@@ -119,11 +119,11 @@ impl SetModels {
         let indices = (0..width).map(|bit| own.get(&bit).copied().or_else(|| fresh.next()));
         let rest = (0..width).find(|bit| !own.contains_key(bit)).unwrap_or(0);
         let rest = (self.rest == Rest::LikeOneBit).then_some(rest);
-        Some(Bits { pool, carrier, indices: indices.collect::<Option<_>>()?, rest })
+        Some(BitIndices { pool, carrier, indices: indices.collect::<Option<_>>()?, rest })
     }
 }
 
-impl Bits<'_> {
+impl BitIndices<'_> {
     fn mask(&self, bit: usize) -> Term {
         self.pool.literal(BigInt::one() << bit, self.carrier)
     }

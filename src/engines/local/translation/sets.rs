@@ -1,4 +1,4 @@
-//! Sets, written as arrays of truth values, as the elements of a declared lattice.
+//! SetTranslator, written as arrays of truth values, as the elements of a declared lattice.
 //!
 //! `forall e. a[e] -> b[e]` becomes `a <= b`, and `a[k]` says that the singleton of `k` lies below
 //! `a`. The lattice gets only the operations that the problem uses. Its model is one of bit-vectors,
@@ -15,7 +15,7 @@ use crate::logic::{
 };
 
 /// The translation of one sort of arrays.
-struct Sets<'p> {
+struct SetTranslator<'p> {
     pool: &'p Pool,
     arrays: Sort,
     /// It has the operations that have been used so far.
@@ -38,7 +38,7 @@ pub fn translate(problem: &Problem) -> Option<Translation> {
     let le = pool.declare("subset", vec![sort, sort], Sort::BOOL, Origin::Fresh);
     let (lattice, (copies, singletons, done)) =
         (OrderSignature::new(pool, sort, le), Default::default());
-    let mut sets = Sets { pool, arrays, lattice, copies, singletons, done };
+    let mut sets = SetTranslator { pool, arrays, lattice, copies, singletons, done };
     let formulas: Vec<Term> =
         problem.formulas().map(|formula| sets.term(formula)).collect::<Option<_>>()?;
     let facts = sets.facts_of_singletons(&formulas);
@@ -71,7 +71,7 @@ pub fn translate(problem: &Problem) -> Option<Translation> {
     Some(translation)
 }
 
-impl Sets<'_> {
+impl SetTranslator<'_> {
     fn index_sort(&self) -> Option<Sort> {
         let SortKind::Array(index, _) = *self.pool.kind(self.arrays) else { return None };
         Some(index)

@@ -6,7 +6,7 @@ use crate::engines::local::order::{Carrier, Orders};
 use crate::logic::rewrite::Resorter;
 use crate::logic::{Map, Model, Premise, Problem, Proof, Role, Rule, Sort, Step, Symbol, Term};
 
-pub type Extension = Box<dyn Fn(Model) -> Option<Model>>;
+pub type ModelExtension = Box<dyn Fn(Model) -> Option<Model>>;
 
 /// A problem in other words. It has a model if the original has one.
 pub struct Translation {
@@ -20,7 +20,7 @@ pub struct Translation {
     /// Whether the new sorts are known to fit into the old ones, if they are lattices of sets.
     pub(super) has_room: bool,
     /// Ways to turn a model of the translation into one that may satisfy the original.
-    pub extensions: Vec<Extension>,
+    pub extensions: Vec<ModelExtension>,
 }
 
 impl Translation {

@@ -1,8 +1,8 @@
 //! Extends a finite injective table on the numbers, within bounds that hold on intervals.
 //!
-//! The known points and the ends of the guards cut the line into stretches, on each of which the
-//! bounds are fixed. Each stretch then gets values that no other has. Among the reals any gap will
-//! do. Among the integers the stretches with the lowest upper bound choose first, and that may fail.
+//! The known points and the ends of the guards cut the line into segments, on each of which the
+//! bounds are fixed. Each segment then gets values that no other has. Among the reals any gap will
+//! do. Among the integers the segments with the lowest upper bound choose first, and that may fail.
 
 use itertools::Itertools;
 use num_traits::{One, Signed};
@@ -11,7 +11,7 @@ use crate::engines::local::classes::one_point::bounds::Guarded;
 use crate::logic::{Bound, Model, Number, Op, Polynomial, Pool, Side, Sort, Table, Term, integer};
 
 /// Where a function of `x` is injective, and its bounds.
-pub struct Filling {
+pub struct InjectiveFilling {
     x: Term,
     domain: Term,
     bounds: Vec<Guarded>,
@@ -23,15 +23,20 @@ pub struct Filling {
 type Range = [Option<Number>; 2];
 
 /// Unknown points with the same bounds. Integer ranges have their ends, and so has a single real.
-struct Stretch {
+struct Segment {
     points: Range,
     is_injective: bool,
     values: Range,
 }
 
-impl Filling {
+impl InjectiveFilling {
     /// `None` unless the bounds are ground, and the guards compare `x` with ground terms.
-    pub fn new(pool: &Pool, x: Term, domain: Term, bounds: Vec<Guarded>) -> Option<Filling> {
+    pub fn new(
+        pool: &Pool,
+        x: Term,
+        domain: Term,
+        bounds: Vec<Guarded>,
+    ) -> Option<InjectiveFilling> {
         let is_fixed =
             |(_, bound): &Guarded| bound.side != Side::Exactly && pool.is_ground(bound.term);
         (!bounds.is_empty() && bounds.iter().all(is_fixed)).then_some(())?;
@@ -42,30 +47,30 @@ impl Filling {
             Bound::of(pool, atom, x).map(|bound| bound.term).filter(|&term| pool.is_ground(term))
         };
         let cuts = atoms.map(cut).collect::<Option<_>>()?;
-        Some(Filling { x, domain, bounds, cuts })
+        Some(InjectiveFilling { x, domain, bounds, cuts })
     }
 
     /// The rule for the points outside `table`, with values of `sort`.
     pub fn around(&self, model: &Model, table: &Table, sort: Sort) -> Option<Term> {
         let pool = &*model.pool;
-        let mut stretches = self.stretches(model, table)?;
+        let mut segments = self.segments(model, table)?;
         let taken = table.values().map(|&value| pool.as_number(value).cloned());
-        let mut free = Free {
+        let mut free = FreeValues {
             pool,
             x: self.x,
             taken: taken.map(|value| Some([value.clone(), Some(value?)])).collect::<Option<_>>()?,
         };
-        stretches.sort_by_key(|stretch| {
-            (stretch.points.contains(&None), stretch.values[1].is_none(), stretch.values[1].clone())
+        segments.sort_by_key(|segment| {
+            (segment.points.contains(&None), segment.values[1].is_none(), segment.values[1].clone())
         });
         let mut cases = vec![];
-        for stretch in &stretches {
-            let rule = match (stretch.is_injective, sort) {
-                (false, _) => pool.numeral(inner(&stretch.values, sort), sort),
-                (true, Sort::INT) => free.integers(stretch)?,
-                (true, _) => free.reals(stretch)?,
+        for segment in &segments {
+            let rule = match (segment.is_injective, sort) {
+                (false, _) => pool.numeral(inner(&segment.values, sort), sort),
+                (true, Sort::INT) => free.integers(segment)?,
+                (true, _) => free.reals(segment)?,
             };
-            cases.push((self.within(pool, &stretch.points), rule));
+            cases.push((self.within(pool, &segment.points), rule));
         }
         Some(pool.cases(&cases, pool.whole(0, sort)))
     }
@@ -79,7 +84,7 @@ impl Filling {
         pool.and(from.chain(to.iter().map(|to| below(self.x, numeral(to)))))
     }
 
-    fn stretches(&self, model: &Model, table: &Table) -> Option<Vec<Stretch>> {
+    fn segments(&self, model: &Model, table: &Table) -> Option<Vec<Segment>> {
         let (pool, mut evaluator, sort) = (&model.pool, model.evaluator(), model.pool.sort(self.x));
         let cuts = self.cuts.iter().chain(table.keys().flatten());
         let cuts = cuts.map(|&cut| pool.as_number(evaluator.evaluate(cut)).cloned());
@@ -90,7 +95,7 @@ impl Filling {
         let between = ends
             .tuple_windows()
             .map(|(from, to)| [from.map(|from| from + &step), to.map(|to| to - &step)]);
-        let mut stretches = vec![];
+        let mut segments = vec![];
         for points in between.chain(cuts.iter().map(|cut| [cut.clone(), cut.clone()])) {
             let sample = pool.numeral(inner(&points, sort), sort);
             if matches!(&points, [Some(from), Some(to)] if from > to)
@@ -109,13 +114,13 @@ impl Filling {
                         values[position].take().into_iter().chain([limit]).reduce(tighter);
                 }
             }
-            stretches.push(Stretch {
+            segments.push(Segment {
                 is_injective: value(self.domain)? == Term::TRUE,
                 points,
                 values,
             });
         }
-        Some(stretches)
+        Some(segments)
     }
 }
 
@@ -131,14 +136,14 @@ fn inner(range: &Range, sort: Sort) -> Number {
 }
 
 /// The values that are still to be had.
-struct Free<'a> {
+struct FreeValues<'a> {
     pool: &'a Pool,
     x: Term,
     /// Finite ranges, with their ends.
     taken: Vec<Range>,
 }
 
-impl Free<'_> {
+impl FreeValues<'_> {
     fn line(&self, slope: &Number, offset: Number, sort: Sort) -> Term {
         Polynomial::atom(self.x)
             .scaled(slope)
@@ -163,8 +168,8 @@ impl Free<'_> {
         gap
     }
 
-    /// The stretch goes into the middle of a gap, by a line or, if it is endless, by a hyperbola.
-    fn reals(&mut self, Stretch { points, values, .. }: &Stretch) -> Option<Term> {
+    /// The segment goes into the middle of a gap, by a line or, if it is endless, by a hyperbola.
+    fn reals(&mut self, Segment { points, values, .. }: &Segment) -> Option<Term> {
         let (pool, gap) = (self.pool, self.first_gap(values, &Number::default()));
         let middle = inner(&gap, Sort::REAL);
         let radius = (gap[0].as_ref().map_or(Number::one(), |low| &middle - low)) / integer(2);
@@ -197,9 +202,9 @@ impl Free<'_> {
         })
     }
 
-    /// A finite stretch takes the least values that are free. An endless one takes values far
+    /// A finite segment takes the least values that are free. An endless one takes values far
     /// out: the odd ones where it goes on upwards, and the even ones where it goes on downwards.
-    fn integers(&mut self, Stretch { points, values, .. }: &Stretch) -> Option<Term> {
+    fn integers(&mut self, Segment { points, values, .. }: &Segment) -> Option<Term> {
         let (pool, one) = (self.pool, Number::one());
         let [Some(from), Some(to)] = points else {
             let ends = self.taken.iter().chain([values, points]).flatten().flatten();
@@ -234,11 +239,11 @@ impl Free<'_> {
         Some(pool.cases(&cases, last))
     }
 
-    fn far_out(&self, points: &Range, values: &Range, reach: Number) -> Option<Term> {
+    fn far_out(&self, points: &Range, values: &Range, largest: Number) -> Option<Term> {
         let outwards = integer(if values[1].is_none() { 1 } else { -1 });
         values.contains(&None).then_some(())?;
         let ray = |sign: i64| {
-            let offset = integer(8) * &reach + integer(4 + sign.max(0));
+            let offset = integer(8) * &largest + integer(4 + sign.max(0));
             self.line(&(integer(2 * sign) * &outwards), offset * &outwards, Sort::INT)
         };
         Some(match points {

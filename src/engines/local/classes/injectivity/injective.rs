@@ -8,21 +8,21 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::filling::Filling;
+use super::filling::InjectiveFilling;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{
     Class, Condition, Instances, NeighbourOrder, Partial, SortUse,
 };
 use crate::engines::local::classes::completions::curves::span;
 use crate::engines::local::classes::completions::generated::{all_values, encoded};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::pairs::Pairs;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Definition, Model, Op, Pool, Side, Sort, Symbol, Term, simplify};
 
 /// The axioms, if each says that two points that differ in some way have different values.
-fn read(group: &Group) -> Result<Pairs, Refusal> {
+fn read(group: &Group) -> Result<Pairs, Mismatch> {
     let (pool, pairs) = (group.pool, Pairs::read(group)?);
     for law in &pairs.laws {
         let separates = law.conclusion == simplify(pool, pool.ne(law.points[0], law.points[1]));
@@ -49,7 +49,7 @@ fn instances(pool: &Pool, pairs: &Pairs) -> Instances {
     }
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, pairs) = (group.pool, read(group)?);
     let info = pool.symbol(group.symbol());
     let is_countable = |&sort: &Sort| sort == Sort::INT || pool.enumerate(sort).is_some();
@@ -61,11 +61,11 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         }
         (&[domain], range) if domain.is_numeric() => {
             let [domain, range] = [domain, range].map(|sort| pool.sort_name(sort));
-            return Err(Refusal::NearMiss(format!(
+            return Err(Mismatch::NearMiss(format!(
                 "{range} may be too small to hold a copy of {domain}"
             )));
         }
-        _ => return Err(Refusal::Unlike),
+        _ => return Err(Mismatch::Unlike),
     };
     let (instances, rules) = (instances(pool, &pairs), pairs.rules());
     let class = Class::new("injective", rules, move |model, symbol, partial| {
@@ -75,7 +75,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 }
 
 /// The same with guarded bounds, as in Theorem 9. That needs infinitely many values between them.
-pub fn recognise_with_bounds(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise_with_bounds(group: &Group) -> Result<Class, Mismatch> {
     let (pool, (single, several)) = (group.pool, group.split_by_points());
     let (pairs, sort) = (read(&several)?, pool.symbol(group.symbol()).result);
     let x = *pairs.parameters.iter().exactly_one().ok().or_unlike()?;
@@ -85,8 +85,8 @@ pub fn recognise_with_bounds(group: &Group) -> Result<Class, Refusal> {
     let bounds = axioms.bounds(&Order::Numbers)?;
     let guarded = bounds.iter().map(|(case, bound)| (case.guard, *bound)).collect_vec();
     let domain = pairs.domain(pool);
-    let Some(filling) = Filling::new(pool, x, domain, guarded.clone()) else {
-        return Err(Refusal::NearMiss(
+    let Some(filling) = InjectiveFilling::new(pool, x, domain, guarded.clone()) else {
+        return Err(Mismatch::NearMiss(
             "the bounds of an injective function must be fixed, on intervals".into(),
         ));
     };

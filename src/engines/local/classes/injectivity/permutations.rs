@@ -6,12 +6,12 @@
 use itertools::Itertools;
 
 use super::injective;
-use super::selectors::Selection;
+use super::selectors::SelectorAxiom;
 use crate::engines::local::classes::class::{Class, Partial, Triggered};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{Definition, Map, Model, Set, Symbol, Term, simplify};
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let (&forwards, &backwards) = group.symbols.first().zip(group.symbols.last()).or_unlike()?;
     let sort = pool.symbol(forwards).result;
@@ -31,20 +31,20 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     for axiom in &group.axioms {
         let terms = group.own_terms(axiom);
         let symbol = terms.first().and_then(|&term| pool.head(term)).or_unlike()?;
-        if let Some(selection) = Selection::read(group, axiom) {
+        if let Some(selection) = SelectorAxiom::read(group, axiom) {
             (forwards == backwards || pool.head(selection.built) != Some(selection.selector))
                 .or_unlike()?;
             undone.insert(selection.selector);
-            ranges.push(over_x(&selection.escapes, pool.args(selection.built)[0]));
+            ranges.push(over_x(&selection.guard_literals, pool.args(selection.built)[0]));
             triggered.push(selection.triggered());
         } else if let (&[term], &[own]) = (&terms[..], &axiom.clause.variables[..]) {
             let is_effect = |&&literal: &&Term| pool.contains(literal, |part| part == term);
-            let (effects, escapes): (Vec<Term>, Vec<Term>) =
+            let (effects, guard_literals): (Vec<Term>, Vec<Term>) =
                 axiom.clause.literals.iter().partition(is_effect);
             let effect = *effects.iter().exactly_one().ok().or_unlike()?;
             (pool.args(term) == [own]).or_unlike()?;
             stays.insert((symbol, simplify(pool, pool.replace(effect, [(term, x)]))));
-            ranges.push(over_x(&escapes, own));
+            ranges.push(over_x(&guard_literals, own));
             triggered.push(Triggered { rule: axiom.clone(), triggers: vec![term] });
         } else {
             injective::separates(group, axiom).or_unlike()?;
@@ -57,7 +57,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         group.symbols.iter().copied().cartesian_product(range.iter().copied()).collect();
     (stays == needed || !range.is_empty()).or_unlike()?;
     if stays != needed {
-        return Err(Refusal::NearMiss(
+        return Err(Mismatch::NearMiss(
             "a permutation must map its range into just that range, in both directions".into(),
         ));
     }

@@ -12,36 +12,42 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Partial, Triggered};
 use crate::engines::local::classes::completions::curves::span;
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{Clause, Definition, Map, Model, Op, Pool, Set, Sort, Symbol, Term};
 
 /// `selector(built) = x`, where `built` applies a constructor to distinct variables.
-pub struct Selection {
+pub struct SelectorAxiom {
     pub selector: Symbol,
     pub built: Term,
     /// Where `x` stands among those.
     pub position: usize,
     /// The other literals of the axiom, which apply no function of the level.
-    pub escapes: Vec<Term>,
+    pub guard_literals: Vec<Term>,
     pub rule: Rc<Axiom>,
 }
 
-impl Selection {
-    pub fn read(group: &Group, axiom: &Rc<Axiom>) -> Option<Selection> {
+impl SelectorAxiom {
+    pub fn read(group: &Group, axiom: &Rc<Axiom>) -> Option<SelectorAxiom> {
         let pool = group.pool;
         let rule = without_named_terms(pool, axiom)?;
         let (built, selected) = group.own_terms(&rule).into_iter().collect_tuple()?;
         let args = pool.args(built);
         let is_flat =
             args.iter().sorted().eq(&rule.clause.variables) && pool.args(selected) == [built];
-        let (own, escapes): (Vec<Term>, Vec<Term>) = rule
+        let (own, guard_literals): (Vec<Term>, Vec<Term>) = rule
             .clause
             .literals
             .iter()
             .partition(|&&literal| pool.contains(literal, |part| part == built));
         let x = pool.solve(*own.iter().exactly_one().ok().filter(|_| is_flat)?, selected)?;
         let position = args.iter().position(|&arg| arg == x)?;
-        Some(Selection { selector: pool.head(selected)?, built, position, escapes, rule })
+        Some(SelectorAxiom {
+            selector: pool.head(selected)?,
+            built,
+            position,
+            guard_literals,
+            rule,
+        })
     }
 
     pub fn triggered(&self) -> Triggered {
@@ -67,19 +73,19 @@ fn without_named_terms(pool: &Pool, axiom: &Rc<Axiom>) -> Option<Rc<Axiom>> {
 /// Whether each axiom defines a selector, or says that some values differ.
 pub fn admits(part: &Group) -> bool {
     part.axioms.iter().all(|axiom| {
-        Selection::read(part, axiom).is_some()
+        SelectorAxiom::read(part, axiom).is_some()
             || tells_apart(part.pool, axiom, &part.own_terms(axiom))
             || injective::separates(part, axiom)
     })
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     // Each selector, with its constructor and the argument that it gives.
     let mut selectors: Map<Symbol, (Symbol, usize)> = Map::default();
     let (mut triggered, mut others) = (vec![], vec![]);
     for axiom in &group.axioms {
-        let Some(selection) = Selection::read(group, axiom) else {
+        let Some(selection) = SelectorAxiom::read(group, axiom) else {
             others.push(axiom);
             continue;
         };

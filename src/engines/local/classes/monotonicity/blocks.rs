@@ -11,16 +11,16 @@ use num_traits::Signed;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Condition, Partial};
 use crate::engines::local::classes::completions::curves::piecewise;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::slopes::by_induction;
-use crate::engines::local::classes::shapes::two_points::{Reader, Rise};
+use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{
     Clause, Definition, Map, Model, Number, Op, Polynomial, Sort, Term, integer, simplify,
 };
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
-    let (pool, reader) = (group.pool, Reader::new(group));
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
+    let (pool, reader) = (group.pool, PairReader::new(group));
     let rise = reader.rise(group, group.axioms.iter().exactly_one().ok().or_unlike()?)?;
     let is_guard =
         |&&one: &&Term| reader.is_about(one, &reader.low) || reader.is_about(one, &reader.high);
@@ -41,7 +41,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let rule = match sort {
         Sort::INT => {
             let width = width(group, &reader, block, &guards).ok_or_else(|| {
-                Refusal::NearMiss(
+                Mismatch::NearMiss(
                     "the integers may have no room for the blocks between two points".into(),
                 )
             })?;
@@ -62,7 +62,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 }
 
 /// The `b` of a `block` that is `(x + a) div b`, if `guards` confine `x` to an interval.
-fn width(group: &Group, reader: &Reader, block: Term, guards: &[Term]) -> Option<Term> {
+fn width(group: &Group, reader: &PairReader, block: Term, guards: &[Term]) -> Option<Term> {
     let pool = group.pool;
     let ((Op::IntDiv, &[shifted, width]), &[x]) = (pool.view(block), &reader.high[..]) else {
         return None;
@@ -78,8 +78,8 @@ fn width(group: &Group, reader: &Reader, block: Term, guards: &[Term]) -> Option
 
 /// The rule that the values gain at least as much as the key. `ends` are its points from the left.
 fn spacing(
-    reader: &Reader,
-    rise: &Rise,
+    reader: &PairReader,
+    rise: &MonotoneLaw,
     key: Term,
     ends: [Term; 2],
     width: Term,
@@ -87,8 +87,8 @@ fn spacing(
     let (pool, low, high) = (reader.pool, &reader.low, &reader.high);
     let steps = pool.sub(key, reader.at(key, low, low));
     let gain = pool.sub(pool.apply(reader.symbol, high), pool.apply(reader.symbol, low));
-    let escapes = rise.premises.iter().map(|&one| pool.not(one));
-    let clause = Clause::new(pool, escapes.chain([pool.le(steps, gain)]))?;
+    let guard_literals = rise.premises.iter().map(|&one| pool.not(one));
+    let clause = Clause::new(pool, guard_literals.chain([pool.le(steps, gain)]))?;
     let provenance = by_induction(pool, &rise.axiom, clause.body(pool), ends, width);
     Some(Axiom::new(pool, clause, provenance))
 }

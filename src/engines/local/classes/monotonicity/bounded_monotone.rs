@@ -7,12 +7,12 @@ use itertools::Itertools;
 use super::monotone::Monotone;
 use crate::engines::local::classes::class::{Class, Condition};
 use crate::engines::local::classes::completions::staircase::Staircase;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
-use crate::engines::local::classes::shapes::pointwise::{Case, Pointwise};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Extremum, Pool, Side, Term};
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let (single, several) = group.split_by_points();
     (!single.axioms.is_empty()).or_unlike()?;
@@ -29,10 +29,10 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     }
     bounds.iter().all(|(_, bound)| bound.side != Side::Exactly).or_unlike()?;
     if bounds.iter().any(|(_, bound)| bound.is_strict) {
-        return Err(Refusal::NearMiss("a bound on a monotone function must not be strict".into()));
+        return Err(Mismatch::NearMiss("a bound on a monotone function must not be strict".into()));
     }
     if order.is_tree() {
-        return Err(Refusal::NearMiss("a tree lacks the joins that bounds need".into()));
+        return Err(Mismatch::NearMiss("a tree lacks the joins that bounds need".into()));
     }
     conditions.extend(axioms.consistency(order, &bounds)?);
     conditions.extend(bounds.iter().filter_map(|&(case, bound)| {
@@ -53,7 +53,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 }
 
 /// That a lower bound goes on and rises above each point that has it, or an upper one below.
-fn rises(pool: &Pool, staircase: &Staircase, case: &Case, bound: Bound) -> Term {
+fn rises(pool: &Pool, staircase: &Staircase, case: &GuardedCase, bound: Bound) -> Term {
     let Staircase { order, low, high, relation, .. } = staircase;
     let below = |term: Term| pool.assign(term, high, low);
     let guards = [below(case.guard), case.guard];

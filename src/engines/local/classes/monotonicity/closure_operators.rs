@@ -10,10 +10,10 @@ use itertools::Itertools;
 use super::inclusions::{Inclusion, Operators};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::Class;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{Clause, Extremum, Law, simplify};
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let operators = Operators::read(group)?;
     let order = &operators.order;
     let is_partial_order = order.declared().is_none_or(|one| one.obeys(Law::Antisymmetric));

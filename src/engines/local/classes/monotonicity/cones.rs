@@ -11,15 +11,15 @@ use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Condition};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::one_point::bounds::{Guarded, tightest};
 use crate::engines::local::classes::shapes::pairs::difference;
-use crate::engines::local::classes::shapes::two_points::{Reader, TwoPoints};
+use crate::engines::local::classes::shapes::two_points::{PairReader, TwoPoints};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Clause, Extremum, Relation, Side, Sort, Substitution, Term, simplify};
 
 /// An axiom that bounds by how much the value at the low point exceeds that at the high one.
-struct Excess {
+struct DifferenceLaw {
     axiom: Rc<Axiom>,
     /// The variables of the axiom at the two points.
     variables: Vec<Term>,
@@ -27,10 +27,14 @@ struct Excess {
     most: Term,
 }
 
-impl Excess {
-    fn read(group: &Group, reader: &Reader, axiom: &Rc<Axiom>) -> Result<Excess, Refusal> {
+impl DifferenceLaw {
+    fn read(
+        group: &Group,
+        reader: &PairReader,
+        axiom: &Rc<Axiom>,
+    ) -> Result<DifferenceLaw, Mismatch> {
         let (pool, sort) = (group.pool, group.pool.symbol(reader.symbol).result);
-        let TwoPoints { applications: [first, second], conclusions, escapes } =
+        let TwoPoints { applications: [first, second], conclusions, guard_literals } =
             TwoPoints::of(group, axiom)?;
         let conclusion = *conclusions.iter().exactly_one().ok().or_unlike()?;
         let (sign, rest, relation) = difference(pool, conclusion, [first, second]).or_unlike()?;
@@ -38,10 +42,10 @@ impl Excess {
         (relation == Relation::Le && is_whole && !pool.has_quantifier(axiom.clause.body(pool)))
             .or_unlike()?;
         let points = if sign == Ordering::Less { [first, second] } else { [second, first] };
-        Ok(Excess {
+        Ok(DifferenceLaw {
             axiom: axiom.clone(),
             variables: points.map(|point| pool.args(point)).concat(),
-            guard: pool.and(reader.premises(&escapes, points).into_iter().sorted()),
+            guard: pool.and(reader.premises(&guard_literals, points).into_iter().sorted()),
             most: reader.renamed(rest.negated().to_term(pool, sort), points),
         })
     }
@@ -51,12 +55,12 @@ impl Excess {
     }
 }
 
-/// Where some of `excesses` applies, and the least of those that do.
-fn joined(reader: &Reader, excesses: &[Excess]) -> (Term, Term) {
+/// Where some of `laws` applies, and the least of those that do.
+fn joined(reader: &PairReader, laws: &[DifferenceLaw]) -> (Term, Term) {
     let (pool, sort) = (reader.pool, reader.pool.symbol(reader.symbol).result);
     let bound = |(guard, term)| (guard, Bound { side: Side::Upper, term, is_strict: false });
     let bounds: Vec<Guarded> =
-        excesses.iter().map(|one| (one.guard, one.most)).unique().map(bound).collect();
+        laws.iter().map(|one| (one.guard, one.most)).unique().map(bound).collect();
     let least = pool.cases(&tightest(pool, &bounds, Side::Upper), pool.whole(0, sort));
     (pool.or(bounds.iter().map(|bound| bound.0)), least)
 }
@@ -64,9 +68,9 @@ fn joined(reader: &Reader, excesses: &[Excess]) -> (Term, Term) {
 /// In a monotone function, only the arguments that move the wrong way cost anything. This gives the
 /// rule that says so by way of a corner, with its guard and its bound.
 fn by_corner(
-    reader: &Reader,
-    rises: &[Excess],
-    slopes: &[Excess],
+    reader: &PairReader,
+    rises: &[DifferenceLaw],
+    slopes: &[DifferenceLaw],
 ) -> Option<(Rc<Axiom>, Term, Term)> {
     let (pool, (x, y)) = (reader.pool, (&reader.low, &reader.high));
     let premises = pool.conjuncts(rises.first()?.guard);
@@ -93,17 +97,19 @@ fn by_corner(
     Some((Axiom::derived(pool, clause, &uses.collect_vec()), guard, most))
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
-    let (pool, reader) = (group.pool, Reader::new(group));
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
+    let (pool, reader) = (group.pool, PairReader::new(group));
     let sort = pool.symbol(group.symbol()).result;
-    let excesses: Vec<Excess> =
-        group.axioms.iter().map(|axiom| Excess::read(group, &reader, axiom)).try_collect()?;
-    excesses.iter().any(|one| !pool.is_ground(one.most)).or_unlike()?;
+    let laws: Vec<DifferenceLaw> = group
+        .axioms
+        .iter()
+        .map(|axiom| DifferenceLaw::read(group, &reader, axiom))
+        .try_collect()?;
+    laws.iter().any(|one| !pool.is_ground(one.most)).or_unlike()?;
     let (x, y, zero) = (reader.low.clone(), reader.high.clone(), pool.whole(0, sort));
-    let (mut rules, (mut applies, mut distance)) =
-        (group.axioms.clone(), joined(&reader, &excesses));
-    let (rises, slopes): (Vec<Excess>, Vec<Excess>) =
-        excesses.into_iter().partition(|one| one.most == zero);
+    let (mut rules, (mut applies, mut distance)) = (group.axioms.clone(), joined(&reader, &laws));
+    let (rises, slopes): (Vec<DifferenceLaw>, Vec<DifferenceLaw>) =
+        laws.into_iter().partition(|one| one.most == zero);
     let mut claims = vec![];
     if let Some((rule, guard, most)) = by_corner(&reader, &rises, &slopes) {
         let is_tighter = pool.implies(applies, pool.and([guard, pool.le(most, distance)]));

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::{bounded_monotone, monotone};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Completion, Condition, Partial};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::one_point::{bounds, choice, definitions};
 use crate::logic::{
     Constructor, Definition, Map, Op, Origin, Pool, Sort, SortKind, Symbol, Table, Term,
@@ -18,7 +18,7 @@ use crate::logic::{
 
 /// How a value is made of its coordinates.
 #[derive(Clone, Copy)]
-enum Shape {
+enum ResultShape {
     Record(Constructor),
     /// One coordinate stands for all: that at a new constant, which stands for the variable.
     Array {
@@ -27,11 +27,11 @@ enum Shape {
     },
 }
 
-impl Shape {
-    fn of(pool: &Pool, sort: Sort) -> Option<Shape> {
+impl ResultShape {
+    fn of(pool: &Pool, sort: Sort) -> Option<ResultShape> {
         match (pool.kind(sort), pool.constructors(sort)) {
-            (_, &[record]) => Some(Shape::Record(record)),
-            (&SortKind::Array(index, _), _) => Some(Shape::Array {
+            (_, &[record]) => Some(ResultShape::Record(record)),
+            (&SortKind::Array(index, _), _) => Some(ResultShape::Array {
                 constant: pool.fresh_constant("index", index),
                 variable: pool.variable("i", index),
             }),
@@ -41,28 +41,28 @@ impl Shape {
 
     fn coordinates(self, pool: &Pool, value: Term) -> Vec<Term> {
         match self {
-            Shape::Record(record) => {
+            ResultShape::Record(record) => {
                 let count = pool.constructor(record).fields.len() as u32;
                 (0..count)
                     .map(|position| pool.fold(Op::Field(record, position), &[value]))
                     .collect()
             }
-            Shape::Array { constant, .. } => vec![pool.fold(Op::Select, &[value, constant])],
+            ResultShape::Array { constant, .. } => vec![pool.fold(Op::Select, &[value, constant])],
         }
     }
 
     /// `term` for any index.
     fn generalised(self, pool: &Pool, term: Term) -> Term {
         match self {
-            Shape::Record(_) => term,
-            Shape::Array { constant, variable } => pool.replace(term, [(constant, variable)]),
+            ResultShape::Record(_) => term,
+            ResultShape::Array { constant, variable } => pool.replace(term, [(constant, variable)]),
         }
     }
 
     fn assembled(self, pool: &Pool, coordinates: &[Term]) -> Term {
         match self {
-            Shape::Record(record) => pool.make(Op::Construct(record), coordinates),
-            Shape::Array { variable, .. } => {
+            ResultShape::Record(record) => pool.make(Op::Construct(record), coordinates),
+            ResultShape::Array { variable, .. } => {
                 pool.bind(Op::Comprehension, &[variable], self.generalised(pool, coordinates[0]))
             }
         }
@@ -70,7 +70,7 @@ impl Shape {
 
     /// `axiom` at the one index, where it reads the arrays `values` at a variable of its own.
     fn narrowed(self, pool: &Pool, axiom: &Rc<Axiom>, values: &[Term]) -> Option<Rc<Axiom>> {
-        let Shape::Array { constant, .. } = self else { return Some(axiom.clone()) };
+        let ResultShape::Array { constant, .. } = self else { return Some(axiom.clone()) };
         let reads = pool.open_subterms([axiom.clause.body(pool)]).into_iter();
         let index = reads
             .filter(|&term| pool.op(term) == Op::Select && values.contains(&pool.args(term)[0]));
@@ -81,10 +81,10 @@ impl Shape {
     }
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, symbol) = (group.pool, group.symbol());
     let (info, parameters) = (pool.symbol(symbol), pool.parameters_of(symbol));
-    let shape = Shape::of(pool, info.result).or_unlike()?;
+    let shape = ResultShape::of(pool, info.result).or_unlike()?;
     let coordinates = shape.coordinates(pool, pool.apply(symbol, &parameters));
     let declare = |&one: &Term| {
         pool.declare(&info.name, info.parameters.clone(), pool.sort(one), Origin::Fresh)
@@ -146,7 +146,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 }
 
 /// The class of one field, among those whose rules need nothing but instances of the axioms.
-fn of_one_field(group: &Group) -> Result<Class, Refusal> {
+fn of_one_field(group: &Group) -> Result<Class, Mismatch> {
     let recognisers = [
         definitions::recognise,
         bounds::recognise,

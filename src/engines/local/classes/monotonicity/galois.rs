@@ -11,13 +11,13 @@ use super::monotone::Monotone;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::Class;
 use crate::engines::local::classes::completions::curves::{moved, span};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{Clause, Extremum, Law, Symbol, Term};
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
-    let &[first, second] = &group.symbols[..] else { return Err(Refusal::Unlike) };
+    let &[first, second] = &group.symbols[..] else { return Err(Mismatch::Unlike) };
     let sort = pool.symbol(first).result;
     let is_operator = |symbol: Symbol| {
         pool.symbol(symbol).parameters == [sort] && pool.symbol(symbol).result == sort
@@ -33,7 +33,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         orientations.find_map(|pair| Some((pair, rules(group, &order, pair)?))).or_unlike()?;
     let has_ends = Extremum::BOTH.iter().any(|&side| order.extreme(pool, side, sort).is_some());
     let Some(line) = order.line(sort).filter(|_| !has_ends) else {
-        return Err(Refusal::NearMiss(
+        return Err(Mismatch::NearMiss(
             "a Galois connection is local over a total order without ends; elsewhere it must also keep all joins".into(),
         ));
     };

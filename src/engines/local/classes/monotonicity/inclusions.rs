@@ -11,10 +11,10 @@ use itertools::Itertools;
 
 use super::monotone::Monotone;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Companion, Partial, Triggered};
+use crate::engines::local::classes::class::{Class, ClosureTerm, Partial, Triggered};
 use crate::engines::local::classes::completions::curves::{moved, span};
 use crate::engines::local::classes::completions::staircase::Staircase;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::order::{Carrier, Inequality, Order};
 use crate::logic::{
     Clause, Definition, Extremum, Law, Map, Model, Op, Pool, Substitution, Symbol, Term,
@@ -28,7 +28,7 @@ pub struct Operators {
 }
 
 impl Operators {
-    pub fn read(group: &Group) -> Result<Operators, Refusal> {
+    pub fn read(group: &Group) -> Result<Operators, Mismatch> {
         let (pool, mut functions, mut others) = (group.pool, Map::default(), vec![]);
         for axiom in &group.axioms {
             let heads = group.own_terms(axiom).into_iter().filter_map(|term| pool.head(term));
@@ -93,9 +93,9 @@ impl Inclusion {
         let is_at = |term: Term, y: Term| applied(term).is_some_and(|(_, arg)| arg == y);
         let as_stated =
             |outer, inner, bound| Inclusion { side, outer, inner, bound, rule: axiom.clone() };
-        let local_form = |[escape, conclusion]: [Term; 2]| {
+        let local_form = |[guard_literal, conclusion]: [Term; 2]| {
             let ([x, inner], [image, bound]) =
-                (sides(pool.complement(escape))?, sides(conclusion)?);
+                (sides(pool.complement(guard_literal))?, sides(conclusion)?);
             let ((outer, own), (_, y)) = (applied(image)?, applied(inner)?);
             let is_flat = own == x && x != y && pool.is_variable(x) && pool.is_variable(y);
             (is_flat && (bound == y || is_at(bound, y)))
@@ -149,7 +149,7 @@ pub fn admits(part: &Group) -> bool {
     part.axioms.iter().all(|axiom| axiom.clause.literals.iter().any(compares))
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, operators) = (group.pool, Operators::read(group)?);
     let order = operators.order.clone();
     (operators.functions.len() == group.symbols.len()).or_unlike()?;
@@ -166,7 +166,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         order.declared().is_some_and(|ordered| ordered.carrier() == Carrier::Principal(side));
     let is_preorder = order.declared().is_some_and(|ordered| ordered.carrier() == Carrier::Listed);
     if !is_principal && (!order.is_total() || is_preorder) {
-        return Err(Refusal::NearMiss(
+        return Err(Mismatch::NearMiss(
             "inclusions between compositions are local over total orders and semilattices, but a join of two elements can break them".into(),
         ));
     }
@@ -174,18 +174,18 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let is_named =
         |_: &Term| order.declared().is_none_or(|ordered| ordered.extremes.contains_key(&side));
     let extreme = order.extreme(pool, side, sort).filter(is_named);
-    let (mut rules, mut companions, mut triggered) = (operators.laws(), vec![], vec![]);
+    let (mut rules, mut closure_terms, mut triggered) = (operators.laws(), vec![], vec![]);
     for Inclusion { outer, inner, bound, rule, .. } in &inclusions {
         if outer.is_none() {
             triggered.push(Triggered { rule: rule.clone(), triggers: vec![*inner] });
         } else {
             rules.push(rule.clone());
         }
-        companions.push(Companion { trigger: Some(*inner), term: *bound });
-        companions.extend(
+        closure_terms.push(ClosureTerm { trigger: Some(*inner), term: *bound });
+        closure_terms.extend(
             extreme
                 .zip(pool.head(*inner))
-                .map(|(point, symbol)| Companion::anchor(pool, symbol, point)),
+                .map(|(point, symbol)| ClosureTerm::at_point(pool, symbol, point)),
         );
     }
     let is_galois = inclusions.iter().all(|inclusion| pool.is_variable(inclusion.bound));
@@ -193,7 +193,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let class = Class::new(name, rules, move |model, symbol, partial| {
         complete(model, &operators.functions[&symbol].0, side, partial)
     });
-    Ok(Class { companions, triggered, ..class })
+    Ok(Class { closure_terms, triggered, ..class })
 }
 
 fn complete(

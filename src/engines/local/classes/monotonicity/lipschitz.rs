@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use crate::engines::local::classes::class::Class;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::slopes::Slopes;
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let slopes = Slopes::read(group)?;
     (!slopes.limits.iter().map(|limit| limit.side).all_equal()).or_unlike()?;
     Ok(slopes.class(group.pool, "Lipschitz"))

@@ -8,12 +8,12 @@ use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Condition, Instances, Partial};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{
     Comparison, Definition, Model, Number, Pool, Relation, Sort, Symbol, Term, integer,
 };
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, info) = (group.pool, group.pool.symbol(group.symbol()));
     let is_space = |sort| pool.is_declared(sort) || sort == Sort::INT || sort == Sort::REAL;
     (matches!(info.parameters[..], [a, b] if a == b && is_space(a)) && info.result.is_numeric())
@@ -40,7 +40,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 }
 
 /// Accepts `d(x, y) <= j*d(x, z) + k*d(z, y)`, with the points of each pair in either order.
-fn triangle(group: &Group, axiom: &Axiom) -> Result<(), Refusal> {
+fn triangle(group: &Group, axiom: &Axiom) -> Result<(), Mismatch> {
     let (pool, variables) = (group.pool, &axiom.clause.variables);
     let literal = axiom.clause.literals.iter().exactly_one().ok().or_unlike()?;
     let Comparison { polynomial, relation } = Comparison::of(pool, *literal).or_unlike()?;
@@ -56,20 +56,22 @@ fn triangle(group: &Group, axiom: &Axiom) -> Result<(), Refusal> {
     };
     let sides: Vec<_> = polynomial.monomials().map(side).collect::<Option<_>>().or_unlike()?;
     let [first, second, direct] = &sides.into_iter().sorted().collect_vec()[..] else {
-        return Err(Refusal::Unlike);
+        return Err(Mismatch::Unlike);
     };
     ([first.1, second.1, direct.1].iter().all_unique()
         && direct.0.is_positive()
         && second.0.is_negative())
     .or_unlike()?;
     if second.0.abs() < direct.0 {
-        return Err(Refusal::NearMiss("a factor in its triangle inequality is less than 1".into()));
+        return Err(Mismatch::NearMiss(
+            "a factor in its triangle inequality is less than 1".into(),
+        ));
     }
     Ok(())
 }
 
 /// What an axiom of one or two variables says of `points`, in both orders.
-fn law(group: &Group, axiom: &Axiom, points: &[Term]) -> Result<Term, Refusal> {
+fn law(group: &Group, axiom: &Axiom, points: &[Term]) -> Result<Term, Mismatch> {
     let (pool, variables) = (group.pool, &axiom.clause.variables);
     let body = axiom.clause.body(pool);
     let is_about_all = |term: Term| {

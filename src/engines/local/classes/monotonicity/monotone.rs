@@ -11,9 +11,9 @@ use itertools::Itertools;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Condition, Instances};
 use crate::engines::local::classes::completions::staircase::Staircase;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::pairs::Pairs;
-use crate::engines::local::classes::shapes::two_points::{Reader, Rise};
+use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
 use crate::logic::{Set, Term, simplify};
 use crate::text::write::show_name;
 
@@ -26,13 +26,13 @@ pub struct Monotone {
 }
 
 /// Accepts only what needs no side condition, so that other classes get the first try at the rest.
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let class = recognise_with_conditions(group)?;
     class.conditions.is_empty().or_unlike()?;
     Ok(class)
 }
 
-pub fn recognise_with_conditions(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise_with_conditions(group: &Group) -> Result<Class, Mismatch> {
     let Monotone { staircase, rules, conditions, instances } = Monotone::read(group)?;
     let class = Class::new("monotone", rules, move |model, symbol, partial| {
         partial.with_rule(&staircase.high, staircase.through(model, symbol, &partial.table)?)
@@ -41,11 +41,11 @@ pub fn recognise_with_conditions(group: &Group) -> Result<Class, Refusal> {
 }
 
 impl Monotone {
-    pub fn read(group: &Group) -> Result<Monotone, Refusal> {
+    pub fn read(group: &Group) -> Result<Monotone, Mismatch> {
         let (pool, symbol) = (group.pool, group.symbol());
-        let reader = Reader::new(group);
+        let reader = PairReader::new(group);
         let (low, high) = (reader.low.clone(), reader.high.clone());
-        let rises: Vec<Rise> =
+        let rises: Vec<MonotoneLaw> =
             group.axioms.iter().map(|axiom| reader.rise(group, axiom)).try_collect()?;
         rises.iter().all(|rise| !rise.is_strict).or_unlike()?;
         let order =
@@ -55,7 +55,7 @@ impl Monotone {
         let cases = match reader.joint(&rises, &order) {
             Some((premises, joint)) => {
                 let relation = pool.and(premises.iter().copied());
-                let is_covered = |rise: &Rise| reader.implies(&rise.premises, relation);
+                let is_covered = |rise: &MonotoneLaw| reader.implies(&rise.premises, relation);
                 let covered = pool.and(rises.iter().map(is_covered));
                 conditions.extend(Condition::that(pool, "its axioms share one range", covered));
                 // The joint form holds only while all the laws do, so one that holds more often stays.
@@ -76,7 +76,7 @@ impl Monotone {
         if order.is_tree() && !reader.has_chains_below(&cases) {
             let (name, sort) =
                 (&pool.symbol(symbol).name, pool.sort_name(pool.symbol(symbol).result));
-            return Err(Refusal::NearMiss(format!(
+            return Err(Mismatch::NearMiss(format!(
                 "the tree {sort} lacks the joins that `{}` needs above two incomparable points",
                 show_name(name)
             )));

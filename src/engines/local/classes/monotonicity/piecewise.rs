@@ -10,11 +10,11 @@ use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Companion, Condition, Partial};
+use crate::engines::local::classes::class::{Class, ClosureTerm, Condition, Partial};
 use crate::engines::local::classes::completions::curves::{Curve, Limits};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::one_point::bounds;
-use crate::engines::local::classes::shapes::pairs::Law;
+use crate::engines::local::classes::shapes::pairs::PairLaw;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
 use crate::engines::local::classes::shapes::slopes::Slopes;
 use crate::engines::local::order::Order;
@@ -43,12 +43,12 @@ enum Tail {
 }
 
 /// Accepts only axioms about two points, which would else pass for one monotonicity.
-pub fn recognise_without_bounds(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise_without_bounds(group: &Group) -> Result<Class, Mismatch> {
     group.split_by_points().0.axioms.is_empty().or_unlike()?;
     recognise(group)
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, symbol) = (group.pool, group.symbol());
     let (parameters, sort) = (pool.parameters_of(symbol), pool.symbol(symbol).result);
     let x = *parameters
@@ -60,7 +60,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let (single, several) = group.split_by_points();
     let mut ranges: Vec<(Set<Term>, Vec<Rc<Axiom>>)> = vec![];
     for axiom in &several.axioms {
-        let domain = Law::read(group, axiom, &parameters)?.domain;
+        let domain = PairLaw::read(group, axiom, &parameters)?.domain;
         match ranges.iter_mut().find(|range| range.0 == domain) {
             Some(range) => range.1.push(axiom.clone()),
             None => ranges.push((domain, vec![axiom.clone()])),
@@ -71,7 +71,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     let limits = axioms.bounds(&Order::Numbers)?;
     let outside = bounds::recognise(&single)?;
     let (mut rules, mut conditions) = (outside.rules.clone(), outside.conditions.clone());
-    let (mut pieces, mut companions) = (vec![], vec![]);
+    let (mut pieces, mut closure_terms) = (vec![], vec![]);
     for (domain, laws) in ranges {
         let mut piece = Piece::read(&group.with(symbol, laws), x, &domain)?;
         let covers = |guard: Term| {
@@ -89,8 +89,11 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         rules.extend(piece.within(pool, &own)?);
         rules.extend(piece.slopes.rules.iter().cloned());
         conditions.extend(piece.slopes.conditions(pool));
-        companions.extend(
-            piece.anchors(pool).into_iter().map(|point| Companion::anchor(pool, symbol, point)),
+        closure_terms.extend(
+            piece
+                .required_points(pool)
+                .into_iter()
+                .map(|point| ClosureTerm::at_point(pool, symbol, point)),
         );
         pieces.push((piece, own.into_iter().map(|(_, bound)| bound).collect_vec()));
     }
@@ -110,11 +113,11 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         let cases: Vec<(Term, Term)> = pieces.iter().map(case).collect::<Option<_>>()?;
         partial.with_rule(&parameters, model.pool.cases(&cases, elsewhere))
     });
-    Ok(Class { conditions, companions, ..class })
+    Ok(Class { conditions, closure_terms, ..class })
 }
 
 impl Piece {
-    fn read(group: &Group, x: Term, domain: &Set<Term>) -> Result<Piece, Refusal> {
+    fn read(group: &Group, x: Term, domain: &Set<Term>) -> Result<Piece, Mismatch> {
         let (pool, mut ends) = (group.pool, [None, None]);
         for &literal in domain {
             let bound = Bound::of(pool, literal, x)
@@ -135,7 +138,7 @@ impl Piece {
     }
 
     /// The points that must be known: the ends that belong to the interval, or else any point in it.
-    fn anchors(&self, pool: &Pool) -> Vec<Term> {
+    fn required_points(&self, pool: &Pool) -> Vec<Term> {
         match self.ends {
             _ if self.closed_ends().next().is_some() => self.closed_ends().collect(),
             [Some(low), _] => vec![self.beyond(pool, low.term, 1)],
@@ -159,12 +162,12 @@ impl Piece {
         &mut self,
         pool: &Pool,
         bounds: &[(&Rc<Axiom>, Bound)],
-    ) -> Result<Vec<Rc<Axiom>>, Refusal> {
+    ) -> Result<Vec<Rc<Axiom>>, Mismatch> {
         if bounds
             .iter()
             .any(|(_, bound)| bound.side == Side::Exactly || !pool.is_ground(bound.term))
         {
-            return Err(Refusal::NearMiss(
+            return Err(Mismatch::NearMiss(
                 "beside limits on its slope, a function may have only fixed bounds".into(),
             ));
         }
@@ -195,7 +198,7 @@ impl Piece {
                 |limit: &Bound| limit.side == first.side && pool.as_number(limit.term).is_some();
             let is_slow = |limit: &Bound| pool.as_number(limit.term).is_some_and(Zero::is_zero);
             if !driving.iter().all(is_known) || !ahead.is_empty() && !driving.iter().all(is_slow) {
-                return Err(Refusal::NearMiss(
+                return Err(Mismatch::NearMiss(
                     "its bounds may leave too few values for a function that keeps moving".into(),
                 ));
             }

@@ -8,15 +8,15 @@ use itertools::Itertools;
 
 use crate::engines::local::axiom::Provenance;
 use crate::engines::local::classes::class::{Class, Condition};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
-use crate::engines::local::classes::shapes::pointwise::{Case, Pointwise};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Extremum, Law, Op, Pool, Side, Sort, Term, simplify};
 
 /// A bound, and where it applies.
 pub type Guarded = (Term, Bound);
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let axioms = Pointwise::read(group)?;
     let (sort, order) = (pool.sort(axioms.point), axioms.order());
@@ -59,7 +59,7 @@ fn room_at(
     order: &Order,
     extreme: Bound,
     laws: &Provenance,
-    case: &Case,
+    case: &GuardedCase,
     bound: Bound,
 ) -> Option<Condition> {
     (bound.is_strict && bound.side != extreme.side).then_some(())?;

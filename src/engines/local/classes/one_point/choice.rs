@@ -6,13 +6,13 @@
 use itertools::Itertools;
 
 use crate::engines::local::classes::class::{Class, Condition};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
 use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
 const MOST_CANDIDATES: usize = 48;
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let axioms = Pointwise::read(group)?;
     let constraint = pool.and(

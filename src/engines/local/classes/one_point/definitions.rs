@@ -5,12 +5,12 @@
 use itertools::Itertools;
 
 use crate::engines::local::classes::class::Class;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
 use crate::engines::local::order::Order;
 use crate::logic::Side;
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let axioms = Pointwise::read(group)?;
     let definitions = axioms.bounds(&Order::Numbers)?;

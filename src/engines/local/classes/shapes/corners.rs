@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::two_points::{Reader, Rise};
+use super::two_points::{MonotoneLaw, PairReader};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{Clause, Law, Set, Substitution, Term};
 
-impl Reader<'_> {
+impl PairReader<'_> {
     /// That `premises` imply `conclusion`, which is often plain once equal arguments are one.
     pub fn implies(&self, premises: &Set<Term>, conclusion: Term) -> Term {
         let pool = self.pool;
@@ -34,7 +34,7 @@ impl Reader<'_> {
 
     /// Stated argument by argument, monotonicity needs corner points. Its joint form does not.
     /// This gives the premises of that form and the form itself, unless some axiom is it already.
-    pub fn joint(&self, rises: &[Rise], order: &Order) -> Option<(Set<Term>, Rc<Axiom>)> {
+    pub fn joint(&self, rises: &[MonotoneLaw], order: &Order) -> Option<(Set<Term>, Rc<Axiom>)> {
         let (pool, arity) = (self.pool, self.low.len());
         let (mut guards, mut steps) = (Set::default(), vec![Set::default(); arity]);
         let mut moves = vec![];

@@ -8,7 +8,7 @@ use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Instances, NeighbourOrder, Neighbours};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{
     Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,
 };
@@ -18,11 +18,11 @@ pub struct Pairs {
     pub parameters: Vec<Term>,
     /// Literals over the parameters.
     pub domain: Set<Term>,
-    pub laws: Vec<Law>,
+    pub laws: Vec<PairLaw>,
 }
 
 /// An axiom that relates the values of a function at two points.
-pub struct Law {
+pub struct PairLaw {
     pub axiom: Rc<Axiom>,
     /// The two applications.
     pub points: [Term; 2],
@@ -33,13 +33,16 @@ pub struct Law {
 }
 
 impl Pairs {
-    pub fn read(group: &Group) -> Result<Pairs, Refusal> {
+    pub fn read(group: &Group) -> Result<Pairs, Mismatch> {
         let parameters = group.pool.parameters_of(group.symbol());
-        let laws: Vec<Law> =
-            group.axioms.iter().map(|axiom| Law::read(group, axiom, &parameters)).try_collect()?;
+        let laws: Vec<PairLaw> = group
+            .axioms
+            .iter()
+            .map(|axiom| PairLaw::read(group, axiom, &parameters))
+            .try_collect()?;
         let domain = laws.first().or_unlike()?.domain.clone();
         if laws.iter().any(|law| law.domain != domain) {
-            return Err(Refusal::NearMiss(
+            return Err(Mismatch::NearMiss(
                 "its axioms apply to different ranges; state them over one range".into(),
             ));
         }
@@ -60,7 +63,7 @@ impl Pairs {
 
     /// Neighbours if the points differ in one argument only, and else all pairs.
     pub fn instances(&self, pool: &Pool) -> Instances {
-        match self.laws.iter().flat_map(Law::varying).unique().exactly_one() {
+        match self.laws.iter().flat_map(PairLaw::varying).unique().exactly_one() {
             Ok(position) if pool.sort(self.parameters[position]).is_numeric() => {
                 Instances::Neighbours(self.neighbours(pool, NeighbourOrder::Argument(position)))
             }
@@ -93,8 +96,12 @@ impl Neighbours {
     }
 }
 
-impl Law {
-    pub fn read(group: &Group, axiom: &Rc<Axiom>, parameters: &[Term]) -> Result<Law, Refusal> {
+impl PairLaw {
+    pub fn read(
+        group: &Group,
+        axiom: &Rc<Axiom>,
+        parameters: &[Term],
+    ) -> Result<PairLaw, Mismatch> {
         let pool = group.pool;
         let (first, second) = group.own_terms(axiom).into_iter().collect_tuple().or_unlike()?;
         let (xs, ys) = (pool.args(first), pool.args(second));
@@ -153,12 +160,12 @@ impl Law {
             && of_second.difference(of_first).all(|&literal| is_inherited(literal, Ordering::Less));
         let conclusion = conclusions.into_iter().exactly_one().ok().or_unlike()?;
         if !is_symmetric {
-            return Err(Refusal::NearMiss(
+            return Err(Mismatch::NearMiss(
                 "its two points lie in different ranges; give both the same guard".into(),
             ));
         }
         let domain = of_first.union(of_second).copied().collect();
-        Ok(Law { axiom: axiom.clone(), points: [first, second], orders, conclusion, domain })
+        Ok(PairLaw { axiom: axiom.clone(), points: [first, second], orders, conclusion, domain })
     }
 
     /// The arguments in which the two points may differ.

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use crate::backend::budget::Budget;
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::classes::class::{Class, Condition, SortUse};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::order::{Inequality, Order, Orders};
 use crate::logic::{Bound, Clause, Law, Pool, Side, Substitution, Term, simplify};
 
@@ -21,12 +21,12 @@ pub struct Pointwise<'p> {
     pub parameters: Vec<Term>,
     /// The symbol applied to the parameters.
     pub point: Term,
-    pub cases: Vec<Case>,
+    pub cases: Vec<GuardedCase>,
     orders: Orders,
 }
 
 /// What one axiom demands at the points that meet its guard.
-pub struct Case {
+pub struct GuardedCase {
     pub guard: Term,
     /// The literals about the point, of which one must hold.
     pub effects: Vec<Term>,
@@ -34,11 +34,11 @@ pub struct Case {
 }
 
 impl<'p> Pointwise<'p> {
-    pub fn read(group: &Group<'p>) -> Result<Self, Refusal> {
+    pub fn read(group: &Group<'p>) -> Result<Self, Mismatch> {
         Pointwise::over(group, group.pool.parameters_of(group.symbol()))
     }
 
-    pub fn over(group: &Group<'p>, parameters: Vec<Term>) -> Result<Self, Refusal> {
+    pub fn over(group: &Group<'p>, parameters: Vec<Term>) -> Result<Self, Mismatch> {
         let Group { pool, budget, .. } = *group;
         let point = pool.apply(group.symbol(), &parameters);
         let cases = group.axioms.iter().map(|axiom| case(group, axiom, point)).try_collect()?;
@@ -54,7 +54,7 @@ impl<'p> Pointwise<'p> {
     }
 
     /// Each case with its only effect as a bound in `order`.
-    pub fn bounds(&self, order: &Order) -> Result<Vec<(&Case, Bound)>, Refusal> {
+    pub fn bounds(&self, order: &Order) -> Result<Vec<(&GuardedCase, Bound)>, Mismatch> {
         let pool = self.pool;
         let solve = |effect: Term| {
             let found = Inequality::of(pool, &self.orders, effect);
@@ -84,35 +84,38 @@ impl<'p> Pointwise<'p> {
     pub fn consistency(
         &self,
         order: &Order,
-        bounds: &[(&Case, Bound)],
-    ) -> Result<Vec<Condition>, Refusal> {
+        bounds: &[(&GuardedCase, Bound)],
+    ) -> Result<Vec<Condition>, Mismatch> {
         let pool = self.pool;
-        let condition = |(&(a, first), &(b, second)): (&(&Case, Bound), &(&Case, Bound))| {
-            let (purpose, room) = match (first.side, second.side) {
-                (Side::Exactly, Side::Exactly) => {
-                    ("overlapping definitions agree", pool.eq(first.term, second.term))
+        let condition =
+            |(&(a, first), &(b, second)): (&(&GuardedCase, Bound), &(&GuardedCase, Bound))| {
+                let (purpose, room) = match (first.side, second.side) {
+                    (Side::Exactly, Side::Exactly) => {
+                        ("overlapping definitions agree", pool.eq(first.term, second.term))
+                    }
+                    (one, other) if one == other => return None,
+                    (Side::Lower, _) | (_, Side::Upper) => {
+                        ("the bounds leave room", order.leaves_room(pool, first, second))
+                    }
+                    _ => ("the bounds leave room", order.leaves_room(pool, second, first)),
+                };
+                if pool.exclude_each_other(a.guard, b.guard) {
+                    return None;
                 }
-                (one, other) if one == other => return None,
-                (Side::Lower, _) | (_, Side::Upper) => {
-                    ("the bounds leave room", order.leaves_room(pool, first, second))
-                }
-                _ => ("the bounds leave room", order.leaves_room(pool, second, first)),
+                let body = simplify(pool, pool.implies(pool.and([a.guard, b.guard]), room));
+                let laws = order
+                    .declared()
+                    .into_iter()
+                    .flat_map(|ordered| ordered.laws.get(&Law::Transitive));
+                let sources = [&a.rule, &b.rule].into_iter().chain(laws);
+                let provenance = Provenance::joint(pool, sources.map(Rc::as_ref));
+                let formula = pool.forall(&self.parameters, body);
+                (body != Term::TRUE).then_some(Condition {
+                    purpose,
+                    formula,
+                    consequence_of: Some(provenance),
+                })
             };
-            if pool.exclude_each_other(a.guard, b.guard) {
-                return None;
-            }
-            let body = simplify(pool, pool.implies(pool.and([a.guard, b.guard]), room));
-            let laws =
-                order.declared().into_iter().flat_map(|ordered| ordered.laws.get(&Law::Transitive));
-            let sources = [&a.rule, &b.rule].into_iter().chain(laws);
-            let provenance = Provenance::joint(pool, sources.map(Rc::as_ref));
-            let formula = pool.forall(&self.parameters, body);
-            (body != Term::TRUE).then_some(Condition {
-                purpose,
-                formula,
-                consequence_of: Some(provenance),
-            })
-        };
         let pairs = bounds.iter().tuple_combinations();
         let conditions = pairs.map(|pair| self.budget.check().map(|()| condition(pair)));
         conditions.flatten_ok().collect::<Result<_, _>>().ok().or_unlike()
@@ -120,11 +123,11 @@ impl<'p> Pointwise<'p> {
 }
 
 /// Rewrites an axiom so that it speaks of `point`: `f(x + 1, 0)` becomes `y = 0 -> f(x, y)`.
-fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<Case, Refusal> {
+fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<GuardedCase, Mismatch> {
     let pool = group.pool;
     let term = group.own_terms(axiom).into_iter().exactly_one().ok().or_unlike()?;
     let mut substitution = Substitution::default();
-    let mut escapes = vec![];
+    let mut guard_literals = vec![];
     for (&arg, &parameter) in pool.args(term).iter().zip(pool.args(point)) {
         let equation = pool.eq(pool.substitute(arg, &substitution), parameter);
         let unbound = pool
@@ -132,7 +135,7 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<Case, Refusal> {
             .iter()
             .filter(|variable| !substitution.contains_key(*variable));
         match unbound.copied().at_most_one().ok().or_unlike()? {
-            None => escapes.push(pool.not(equation)),
+            None => guard_literals.push(pool.not(equation)),
             Some(variable) => {
                 substitution.insert(variable, pool.solve(equation, variable).or_unlike()?);
             }
@@ -144,22 +147,23 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<Case, Refusal> {
     let restate = |&literal: &Term| {
         pool.substitute(pool.replace(literal, [(term, placeholder)]), &substitution)
     };
-    let clause =
-        Clause::new(pool, axiom.clause.literals.iter().map(restate).chain(escapes)).or_unlike()?;
-    let (effects, escapes): (Vec<Term>, Vec<Term>) =
+    let clause = Clause::new(pool, axiom.clause.literals.iter().map(restate).chain(guard_literals))
+        .or_unlike()?;
+    let (effects, guard_literals): (Vec<Term>, Vec<Term>) =
         clause.literals.iter().partition(|&&literal| pool.contains(literal, |part| part == point));
     let is_local = |variable: &Term| pool.args(point).contains(variable);
     let is_plain = |&effect: &Term| {
         !pool.has_quantifier(effect) && pool.free_variables(effect).iter().all(is_local)
     };
     (!effects.is_empty() && effects.iter().all(is_plain)).or_unlike()?;
-    let (plain, inner): (Vec<Term>, Vec<Term>) =
-        escapes.iter().partition(|&&literal| pool.free_variables(literal).iter().all(is_local));
+    let (plain, inner): (Vec<Term>, Vec<Term>) = guard_literals
+        .iter()
+        .partition(|&&literal| pool.free_variables(literal).iter().all(is_local));
     let premises = |literals: Vec<Term>| {
         pool.and(literals.into_iter().map(|literal| pool.complement(literal)))
     };
     let others =
         clause.variables.iter().copied().filter(|variable| !is_local(variable)).collect_vec();
     let guard = pool.and([premises(plain), pool.exists(&others, premises(inner))]);
-    Ok(Case { guard, effects, rule: axiom.restated(pool, clause, substitution) })
+    Ok(GuardedCase { guard, effects, rule: axiom.restated(pool, clause, substitution) })
 }

@@ -8,13 +8,13 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::Signed;
 
-use super::pairs::{Law, Pairs, difference};
+use super::pairs::{PairLaw, Pairs, difference};
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::classes::class::{
     Class, Condition, Instances, NeighbourOrder, Neighbours,
 };
 use crate::engines::local::classes::completions::curves::{Limits, interpolate};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::order::{Inequality, Order};
 use crate::engines::shared::Derivation;
 use crate::logic::{
@@ -32,10 +32,10 @@ pub struct Slopes {
 }
 
 impl Slopes {
-    pub fn read(group: &Group) -> Result<Slopes, Refusal> {
+    pub fn read(group: &Group) -> Result<Slopes, Mismatch> {
         let pairs = Pairs::read(group)?;
         let position =
-            pairs.laws.iter().flat_map(Law::varying).unique().exactly_one().ok().or_unlike()?;
+            pairs.laws.iter().flat_map(PairLaw::varying).unique().exactly_one().ok().or_unlike()?;
         let mut slopes =
             Slopes { pairs, position, limits: vec![], rules: vec![], conditions: vec![] };
         for law in std::mem::take(&mut slopes.pairs.laws) {
@@ -44,7 +44,7 @@ impl Slopes {
         Ok(slopes)
     }
 
-    fn add(&mut self, group: &Group, law: &Law) -> Result<(), Refusal> {
+    fn add(&mut self, group: &Group, law: &PairLaw) -> Result<(), Mismatch> {
         let (pool, [x, y]) =
             (group.pool, law.points.map(|point| group.pool.args(point)[self.position]));
         let [domain, range] =
@@ -66,7 +66,7 @@ impl Slopes {
         }
         if range == Sort::INT {
             if domain != Sort::INT {
-                return Err(Refusal::NearMiss(
+                return Err(Mismatch::NearMiss(
                     "the integers have no room for a function on the reals that keeps moving"
                         .into(),
                 ));
@@ -94,17 +94,17 @@ impl Slopes {
     fn add_spacing(
         &mut self,
         pool: &Pool,
-        law: &Law,
+        law: &PairLaw,
         limit: Bound,
         gap: Term,
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), Mismatch> {
         let Pairs { parameters, .. } = &self.pairs;
         let range = pool.sort(limit.term);
         (pool.sort(parameters[self.position]) == Sort::INT
             && !pool.as_number(gap).is_some_and(Signed::is_negative))
         .or_unlike()?;
         if !self.pairs.is_interval(pool, self.position) {
-            return Err(Refusal::NearMiss(
+            return Err(Mismatch::NearMiss(
                 "its range has gaps, so the room between two points is not known".into(),
             ));
         }
@@ -181,14 +181,14 @@ impl Slopes {
 }
 
 /// The conclusion of `law` as [`difference`] gives it, also where the values lie on a declared line.
-fn rise(group: &Group, law: &Law) -> Result<(Ordering, Polynomial, Relation), Refusal> {
+fn rise(group: &Group, law: &PairLaw) -> Result<(Ordering, Polynomial, Relation), Mismatch> {
     let found = Inequality::of(group.pool, &group.orders, law.conclusion);
     let Some(Inequality { order: Order::Declared(ordered), low, high, is_strict }) = found else {
         return difference(group.pool, law.conclusion, law.points).or_unlike();
     };
     (is_strict && (law.points == [low, high] || law.points == [high, low])).or_unlike()?;
     if !ordered.extremes.is_empty() {
-        return Err(Refusal::NearMiss(
+        return Err(Mismatch::NearMiss(
             "a strictly monotone function may find no room beyond the end of its order".into(),
         ));
     }

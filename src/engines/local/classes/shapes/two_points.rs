@@ -5,12 +5,12 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::order::{Inequality, Order, Orders};
 use crate::logic::{Op, Pool, Set, Symbol, Term, simplify};
 
 /// An axiom that says that the value at the low point is below that at the high one.
-pub struct Rise {
+pub struct MonotoneLaw {
     pub axiom: Rc<Axiom>,
     pub order: Order,
     pub is_strict: bool,
@@ -25,11 +25,11 @@ pub struct TwoPoints {
     /// The literals about their values.
     pub conclusions: Vec<Term>,
     /// The other literals.
-    pub escapes: Vec<Term>,
+    pub guard_literals: Vec<Term>,
 }
 
 impl TwoPoints {
-    pub fn of(group: &Group, axiom: &Axiom) -> Result<TwoPoints, Refusal> {
+    pub fn of(group: &Group, axiom: &Axiom) -> Result<TwoPoints, Mismatch> {
         let pool = group.pool;
         let applications: [Term; 2] =
             group.own_terms(axiom).into_iter().collect_array().or_unlike()?;
@@ -38,13 +38,13 @@ impl TwoPoints {
         variables.sorted().eq(axiom.clause.variables.iter().copied()).or_unlike()?;
         let is_about_values =
             |&&literal: &&Term| pool.contains(literal, |part| applications.contains(&part));
-        let (conclusions, escapes) = axiom.clause.literals.iter().partition(is_about_values);
-        Ok(TwoPoints { applications, conclusions, escapes })
+        let (conclusions, guard_literals) = axiom.clause.literals.iter().partition(is_about_values);
+        Ok(TwoPoints { applications, conclusions, guard_literals })
     }
 }
 
 /// Reads axioms about `symbol` as statements about the points `low` and `high`.
-pub struct Reader<'a> {
+pub struct PairReader<'a> {
     pub pool: &'a Pool,
     pub orders: &'a Orders,
     pub symbol: Symbol,
@@ -52,12 +52,18 @@ pub struct Reader<'a> {
     pub high: Vec<Term>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PairReader<'a> {
     pub fn new(group: &'a Group) -> Self {
         let (pool, symbol) = (group.pool, group.symbol());
         let high = pool.parameters_of(symbol);
         let twin = |&x: &Term| pool.variable(&format!("{}0", pool.variable_name(x)), pool.sort(x));
-        Reader { pool, orders: &group.orders, symbol, low: high.iter().map(twin).collect(), high }
+        PairReader {
+            pool,
+            orders: &group.orders,
+            symbol,
+            low: high.iter().map(twin).collect(),
+            high,
+        }
     }
 
     /// `formula` for two other points.
@@ -75,11 +81,13 @@ impl<'a> Reader<'a> {
         )
     }
 
-    /// What holds of the low and the high point where none of `escapes` does.
-    pub fn premises(&self, escapes: &[Term], applications: [Term; 2]) -> Set<Term> {
+    /// What holds of the low and the high point where none of `guard_literals` does.
+    pub fn premises(&self, guard_literals: &[Term], applications: [Term; 2]) -> Set<Term> {
         let (pool, [xs, ys]) = (self.pool, applications.map(|one| self.pool.args(one)));
         let shared = xs.iter().zip(ys).positions(|(x, y)| x == y).map(|at| self.is_same(at));
-        let others = escapes.iter().map(|&escape| self.renamed(pool.not(escape), applications));
+        let others = guard_literals
+            .iter()
+            .map(|&guard_literal| self.renamed(pool.not(guard_literal), applications));
         shared.chain(others.flat_map(|premise| pool.conjuncts(premise))).collect()
     }
 
@@ -88,14 +96,15 @@ impl<'a> Reader<'a> {
         simplify(self.pool, self.pool.eq(self.low[position], self.high[position]))
     }
 
-    pub fn rise(&self, group: &Group, axiom: &Rc<Axiom>) -> Result<Rise, Refusal> {
-        let TwoPoints { applications: terms, conclusions, escapes } = TwoPoints::of(group, axiom)?;
+    pub fn rise(&self, group: &Group, axiom: &Rc<Axiom>) -> Result<MonotoneLaw, Mismatch> {
+        let TwoPoints { applications: terms, conclusions, guard_literals } =
+            TwoPoints::of(group, axiom)?;
         let Inequality { order, low, high, is_strict } =
             Inequality::of_any(self.pool, self.orders, &conclusions).or_unlike()?;
         (terms == [low, high] || terms == [high, low]).or_unlike()?;
         let points = [low, high].map(|term| self.pool.args(term).to_vec());
-        let premises = self.premises(&escapes, [low, high]);
-        Ok(Rise { axiom: axiom.clone(), order, is_strict, points, premises })
+        let premises = self.premises(&guard_literals, [low, high]);
+        Ok(MonotoneLaw { axiom: axiom.clone(), order, is_strict, points, premises })
     }
 
     /// Whether `premise` compares a term over the low point with the same over the high one. If so,

@@ -8,11 +8,11 @@ use itertools::Itertools;
 
 use crate::engines::local::classes::class::{Class, Instances, Partial};
 use crate::engines::local::classes::completions::curves::piecewise;
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{Bound, Definition, Model, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let is_indexed =
         |&symbol: &Symbol| pool.symbol(symbol).parameters.iter().all(|&sort| sort == Sort::INT);
@@ -29,7 +29,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             let (variables, ground): (Vec<Term>, Vec<Term>) =
                 pool.args(read).iter().partition(|&&arg| pool.is_variable(arg));
             if !ground.iter().all(|&arg| pool.is_ground(arg)) || variables.is_empty() {
-                return Err(Refusal::Unlike);
+                return Err(Mismatch::Unlike);
             }
             indices.extend(ground);
         }
@@ -50,13 +50,13 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 }
 
 /// The terms that must be indices for the nearest index to satisfy `guard` whenever a point does.
-fn guard_indices(pool: &Pool, guard: Term) -> Result<Vec<Term>, Refusal> {
+fn guard_indices(pool: &Pool, guard: Term) -> Result<Vec<Term>, Mismatch> {
     let is_about_indices =
         !pool.open_subterms([guard]).iter().any(|&part| pool.head(part).is_some());
     is_about_indices.or_unlike()?;
     match *pool.free_variables(guard) {
         [i, j] if [pool.le(i, j), pool.le(j, i)].contains(&guard) => Ok(vec![]),
-        [_, _] => Err(Refusal::NearMiss(format!(
+        [_, _] => Err(Mismatch::NearMiss(format!(
             "the guard `{}` separates two indices; only `i <= j` may relate them",
             show(pool, guard)
         ))),
@@ -67,7 +67,7 @@ fn guard_indices(pool: &Pool, guard: Term) -> Result<Vec<Term>, Refusal> {
             }
             _ => Ok(vec![Bound::of(pool, guard, i).or_unlike()?.term]),
         },
-        _ => Err(Refusal::Unlike),
+        _ => Err(Mismatch::Unlike),
     }
 }
 

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::stratified;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Partial, Triggered};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{Clause, Definition, Interpretation, Map, Model, Pool, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 
@@ -23,7 +23,7 @@ pub fn admits(part: &Group) -> bool {
     stratified::recognise(&rest).is_ok()
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let stated = |law: &Clause| {
         let mut axioms = group.skolemised.iter();
@@ -50,7 +50,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
             continue;
         }
         if let Some(law) = laws.iter().find(|law| stated(law).is_none()) {
-            return Err(Refusal::NearMiss(format!(
+            return Err(Mismatch::NearMiss(format!(
                 "`{}` is nearly the betweenness of `{}`, but no axiom says `{}`",
                 show_name(&relation.name),
                 show_name(&field.name),

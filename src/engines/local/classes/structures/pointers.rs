@@ -5,12 +5,12 @@
 //! be excused when the field is null.
 
 use super::stratified::over_elements;
-use crate::engines::local::classes::class::{Class, Closure, Instances, SortUse};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::class::{Class, ElementRange, Instances, SortUse};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{Clause, Map, Op, Origin, Pool, Set, Sort, Term};
 use crate::text::write::show;
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let class = over_elements(group, "pointer structure")?;
     let mut nulls: Map<Sort, Set<Term>> = Map::default();
@@ -29,14 +29,14 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
                 };
                 (is_field(field) && has_null(pool, &class, pool.sort(field))).or_unlike()?;
                 let field = show(pool, field);
-                return Err(Refusal::NearMiss(format!(
+                return Err(Mismatch::NearMiss(format!(
                     "`{field}` is used without the guard `{field} != null`"
                 )));
             }
         }
     }
     let nulls = nulls.values().map(|candidates| candidates[0]).collect();
-    let instances = Instances::Elements { nulls, closure: Closure::Goal };
+    let instances = Instances::Elements { nulls, range: ElementRange::Goal };
     Ok(Class { instances, sorts: SortUse::ShrinksUnderUpdates, ..class })
 }
 

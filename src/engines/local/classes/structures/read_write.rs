@@ -1,4 +1,4 @@
-//! Arrays as a declared sort, with McCarthy's axioms for `read` and `write`, and perhaps a
+//! ArrayTheory as a declared sort, with McCarthy's axioms for `read` and `write`, and perhaps a
 //! dimension that a write leaves as it is.
 //!
 //! Each write is instantiated at each index in use. The completion gives a known array the default
@@ -12,7 +12,7 @@ use itertools::Itertools;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::class::{Class, Completion, Partial, Triggered};
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded, stored};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::one_point::{bounds, choice};
 use crate::logic::{
     Clause, Definition, Map, Model, Op, Pool, Sort, SortKind, Substitution, Symbol, Term,
@@ -20,7 +20,7 @@ use crate::logic::{
 use crate::text::write::show;
 
 /// The symbols of the theory, and the datatype that carries its arrays.
-struct Arrays {
+struct ArrayTheory {
     read: Symbol,
     write: Symbol,
     generated: Generated,
@@ -36,7 +36,7 @@ pub fn admits(part: &Group) -> bool {
     terms.all(|terms| terms.len() == 1 || terms.iter().any(is_write))
 }
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let (read, write) = read_and_write(group).or_unlike()?;
     let written = pool.parameters_of(write);
@@ -75,7 +75,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
     }
     if let Some(axiom) = rest.first() {
         let body = show(pool, axiom.clause.body(pool));
-        return Err(Refusal::NearMiss(format!(
+        return Err(Mismatch::NearMiss(format!(
             "`{body}` goes beyond reading, writing, and a dimension that writes keep"
         )));
     }
@@ -84,7 +84,8 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         stored(pool, pool.sort(index)).zip(stored(pool, pool.sort(value))).or_unlike()?;
     let node = (&pool.symbol(write).name[..], vec![Sort::INT, pool.array_sort(indices, values)]);
     let generated = Generated::new(pool, sort, &[node]).or_unlike()?;
-    let (sorts, arrays) = (generated.sort_use(), Arrays { read, write, generated, dimensions });
+    let (sorts, arrays) =
+        (generated.sort_use(), ArrayTheory { read, write, generated, dimensions });
     let class = Class::new("read and write", rules, move |model, symbol, partial| {
         arrays.complete(model, symbol, partial)
     });
@@ -144,7 +145,7 @@ fn limits_value(pool: &Pool, axiom: &Axiom, symbol: Symbol) -> bool {
         && pool.is_ground(pool.replace(axiom.clause.body(pool), [(term, value)]))
 }
 
-impl Arrays {
+impl ArrayTheory {
     fn complete(&self, model: &Model, symbol: Symbol, partial: &Partial) -> Option<Definition> {
         let (pool, Generated { leaf, nodes, .. }) = (&*model.pool, &self.generated);
         let (parameters, result) = (pool.parameters_of(symbol), pool.symbol(symbol).result);

@@ -10,12 +10,12 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Closure, Instances, SortUse, Triggered};
-use crate::engines::local::classes::group::{Group, OrUnlike, Refusal};
+use crate::engines::local::classes::class::{Class, ElementRange, Instances, SortUse, Triggered};
+use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::logic::{Definition, Map, Set, Sort, Symbol, Term};
 use crate::text::write::show_name;
 
-pub fn recognise(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let class = over_elements(group, "stratified")?;
     // Each function leads from the sorts of the variables below it to its own sort.
@@ -35,7 +35,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
         cycles.flat_map(|(sorts, at)| sorts.into_iter().zip(repeat(at))).collect();
     match steps.iter().find(|(from, to, _)| cycles[from] == cycles[to]) {
         None => Ok(class),
-        Some(&(_, sort, symbol)) => Err(Refusal::NearMiss(format!(
+        Some(&(_, sort, symbol)) => Err(Mismatch::NearMiss(format!(
             "the axioms are nearly stratified, but `{}` yields ever new terms of sort {}",
             show_name(&pool.symbol(symbol).name),
             pool.sort_name(sort),
@@ -44,7 +44,7 @@ pub fn recognise(group: &Group) -> Result<Class, Refusal> {
 }
 
 /// The search for a finite model, for axioms whose variables all have declared or finite sorts.
-pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal> {
+pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let is_finite =
         |sort: Sort| pool.is_declared(sort) || sort == Sort::BOOL || pool.is_enumeration(sort);
@@ -55,7 +55,7 @@ pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Refusal
         fits.or_unlike()?;
     }
     Ok(Class {
-        instances: Instances::Elements { nulls: vec![], closure: Closure::Finite },
+        instances: Instances::Elements { nulls: vec![], range: ElementRange::Finite },
         sorts: SortUse::Shrinks,
         ..Class::without_completion(name, group.skolemised.clone())
     })
@@ -78,7 +78,7 @@ pub fn is_above_orders(group: &Group) -> bool {
 
 /// Axioms over plain declared sorts that also compare values in an ordered one, as in
 /// `flows(p, q) -> level(p) <= level(q)`. Each instance at the known elements is checked.
-pub fn recognise_above_orders(group: &Group) -> Result<Class, Refusal> {
+pub fn recognise_above_orders(group: &Group) -> Result<Class, Mismatch> {
     let mut known: Set<Symbol> = group.orders.iter().flat_map(|one| one.symbols()).collect();
     known.extend(&group.symbols);
     let has_no_skolem_function = |axiom: &Rc<Axiom>| axiom.symbols(group.pool).is_subset(&known);

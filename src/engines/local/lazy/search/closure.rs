@@ -10,10 +10,10 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::elements::relations;
-use super::plan::Rule;
-use super::saturation::{Instance, Saturation};
-use super::structure::Functions;
-use super::sweep::{Lesson, Sweep};
+use super::plan::JoinRule;
+use super::saturation::{RuleInstance, Saturation};
+use super::structure::TotalFunctions;
+use super::sweep::{LevelResult, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::Class;
@@ -26,7 +26,7 @@ struct Relational<'a> {
     relations: Set<Symbol>,
     /// The graph of each function.
     graphs: Map<Symbol, Symbol>,
-    rules: Vec<Rule>,
+    rules: Vec<JoinRule>,
 }
 
 impl<'a> Relational<'a> {
@@ -42,7 +42,7 @@ impl<'a> Relational<'a> {
         let all = relations.union(&tables).copied().collect();
         let compile = |axiom: &Rc<Axiom>| {
             let flat = flattened(pool, &axiom.clause, &graphs);
-            Rule::compile(pool, &axiom.restated(pool, flat, Map::default()), &all, &tables)
+            JoinRule::compile(pool, &axiom.restated(pool, flat, Map::default()), &all, &tables)
         };
         let rules = axioms.iter().map(compile).collect();
         Relational { axioms, relations, graphs, rules }
@@ -52,7 +52,7 @@ impl<'a> Relational<'a> {
 /// `clause` with a variable for each application of a function, and a premise that ties them.
 /// The new variables come after its own.
 fn flattened(pool: &Pool, clause: &Clause, graphs: &Map<Symbol, Symbol>) -> Clause {
-    let (mut variables, mut escapes) = (clause.variables.clone(), vec![]);
+    let (mut variables, mut guard_literals) = (clause.variables.clone(), vec![]);
     let body = pool.rewrite(clause.body(pool), &mut Default::default(), |term, args| {
         let graph = pool.head(term).and_then(|symbol| graphs.get(&symbol));
         let Some(&graph) = graph.filter(|_| !pool.is_ground(term)) else {
@@ -60,10 +60,10 @@ fn flattened(pool: &Pool, clause: &Clause, graphs: &Map<Symbol, Symbol>) -> Clau
         };
         let value = pool.variable("value", pool.sort(term));
         variables.push(value);
-        escapes.push(pool.not(pool.apply(graph, &[args, &[value]].concat())));
+        guard_literals.push(pool.not(pool.apply(graph, &[args, &[value]].concat())));
         value
     });
-    Clause { variables, literals: [escapes, pool.disjuncts(body)].concat() }
+    Clause { variables, literals: [guard_literals, pool.disjuncts(body)].concat() }
 }
 
 impl Sweep<'_, '_, '_> {
@@ -71,7 +71,7 @@ impl Sweep<'_, '_, '_> {
     ///
     /// It must compare elements of an ordered sort, and apply no function but `symbols`.
     pub(super) fn defer(&mut self, rule: &Rc<Axiom>, symbols: &[Symbol]) -> bool {
-        let (pool, orders) = (self.focus.pool, &self.theory.orders);
+        let (pool, orders) = (self.relevant.pool, &self.theory.orders);
         let is_order = |term: Term| orders.iter().any(|one| pool.head(term) == Some(one.le));
         let atoms = rule.clause.literals.iter().map(|&literal| pool.unsigned(literal).0);
         let (comparisons, tests): (Vec<Term>, Vec<Term>) = atoms.partition(|&atom| is_order(atom));
@@ -98,7 +98,7 @@ impl Sweep<'_, '_, '_> {
         axioms: &[Rc<Axiom>],
         search: Option<&Class>,
     ) -> Result<(), Limit> {
-        let pool = self.focus.pool;
+        let pool = self.relevant.pool;
         let Some(Class { rules, .. }) = search else {
             for axiom in axioms {
                 self.defer(axiom, symbols);
@@ -111,7 +111,7 @@ impl Sweep<'_, '_, '_> {
     }
 
     /// Closes all orders under their laws and the deferred rules.
-    pub(super) fn close_orders(&mut self) -> Result<Lesson, Limit> {
+    pub(super) fn close_orders(&mut self) -> Result<LevelResult, Limit> {
         let (orders, before) = (self.theory.orders.clone(), self.added);
         // The prime filters take care of the others.
         let is_local = |law: &Law| !matches!(law, Law::Distributive(_) | Law::Complement(_));
@@ -119,14 +119,14 @@ impl Sweep<'_, '_, '_> {
         let mut axioms = laws.map(|(_, axiom)| axiom.clone()).collect_vec();
         axioms.append(&mut self.deferred);
         let relations = orders.iter().map(|ordered| ordered.le).collect();
-        let relational = Relational::new(self.focus.pool, &axioms, relations);
+        let relational = Relational::new(self.relevant.pool, &axioms, relations);
         let posets = self.saturate_relational(&relational, |sweep, saturation, domains| {
             sweep.distribute(saturation, &orders, domains)
         })?;
         Ok(match posets {
-            Some(posets) => Lesson::Ordered(posets),
-            None if self.added > before => Lesson::Checked,
-            None => Lesson::TooFew(vec![]),
+            Some(posets) => LevelResult::Ordered(posets),
+            None if self.added > before => LevelResult::Checked,
+            None => LevelResult::TooFew(vec![]),
         })
     }
 
@@ -136,10 +136,10 @@ impl Sweep<'_, '_, '_> {
         relational: &Relational,
         finish: impl FnOnce(&mut Self, &mut Saturation, &Map<Sort, Vec<Term>>) -> Result<T, Limit>,
     ) -> Result<Option<T>, Limit> {
-        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let domains = self.domains(relational.axioms, &Set::default(), 0);
         let functions =
-            Functions { candidate, elements: Default::default(), nulls: Map::default() };
+            TotalFunctions { candidate, elements: Default::default(), nulls: Map::default() };
         let (mut needed, mut units) = self.needed_atoms(&relational.relations);
         for (&function, &graph) in &relational.graphs {
             for row in self.graph(function) {
@@ -156,23 +156,23 @@ impl Sweep<'_, '_, '_> {
         if saturation.contradictions == 0 {
             return Ok(result);
         }
-        self.was_benched |= saturation.culprits.len() >= self.quota;
-        for culprit in &saturation.culprits {
+        self.hit_quota |= saturation.core.len() >= self.quota;
+        for instance in &saturation.core {
             self.tick()?;
-            self.add_culprit(relational, culprit);
+            self.add_core_instance(relational, instance);
         }
         Ok(None)
     }
 
     /// The relevant points of `function`, each followed by its value.
     fn graph(&self, function: Symbol) -> Vec<Vec<Term>> {
-        let points = self.focus.points(function).into_iter();
+        let points = self.relevant.points(function).into_iter();
         points.map(|(point, entry)| [point, &[entry.value]].concat()).collect()
     }
 
     /// An element gets its shortest term, and any other value the one at which a function has it.
-    fn add_culprit(&mut self, relational: &Relational, (rule, values): &Instance) {
-        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+    fn add_core_instance(&mut self, relational: &Relational, (rule, values): &RuleInstance) {
+        let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let axiom = &relational.axioms[*rule];
         let values: Map<Term, Term> =
             axiom.clause.variables.iter().copied().zip(values.iter().copied()).collect();
@@ -237,7 +237,7 @@ impl Sweep<'_, '_, '_> {
     }
 
     fn add_proof(&mut self, poset: &Poset, lemma: &Entailed) -> Result<(), Limit> {
-        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let term = |&element: &Term| candidate.term_for(pool, element);
         let Some(terms) = poset.elements.iter().map(term).collect::<Option<Vec<_>>>() else {
             return Ok(());

@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::plan::Rule;
-use super::saturation::{Needed, Saturation, Units};
-use super::structure::{Functions, Structure};
-use super::sweep::{Lesson, Sweep};
+use super::plan::JoinRule;
+use super::saturation::{Needed, Saturation, UnitAtoms};
+use super::structure::{FiniteStructure, TotalFunctions};
+use super::sweep::{LevelResult, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
@@ -22,12 +22,12 @@ impl Sweep<'_, '_, '_> {
         axioms: &[Rc<Axiom>],
         nulls: &[Term],
         depth: usize,
-    ) -> Result<Lesson, Limit> {
-        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+    ) -> Result<LevelResult, Limit> {
+        let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let symbols: Set<Symbol> = axioms.iter().flat_map(|axiom| axiom.symbols(pool)).collect();
         let domains = self.domains(axioms, &symbols, depth);
         let declared = || domains.iter().filter(|(sort, _)| pool.is_declared(**sort));
-        let mut functions = Functions {
+        let mut functions = TotalFunctions {
             candidate,
             elements: declared().flat_map(|(_, elements)| elements).copied().collect(),
             nulls: declared()
@@ -35,10 +35,10 @@ impl Sweep<'_, '_, '_> {
                 .collect(),
         };
         functions.nulls.extend(
-            nulls.iter().map(|&null| (pool.sort(null), self.focus.evaluator.evaluate(null))),
+            nulls.iter().map(|&null| (pool.sort(null), self.relevant.evaluator.evaluate(null))),
         );
         let relations = relations(pool, axioms, &symbols);
-        let compile = |axiom| Rule::compile(pool, axiom, &relations, &Set::default());
+        let compile = |axiom| JoinRule::compile(pool, axiom, &relations, &Set::default());
         let rules = axioms.iter().map(compile).collect_vec();
         let mut saturation = Saturation::new(pool, &rules, &functions, &domains, self.budget);
 
@@ -49,37 +49,37 @@ impl Sweep<'_, '_, '_> {
             let definitions = symbols.iter().map(|&symbol| {
                 (symbol, saturation.definition(&functions, symbol, relations.contains(&symbol)))
             });
-            return Ok(Lesson::Modelled(Structure {
+            return Ok(LevelResult::Modelled(FiniteStructure {
                 definitions: definitions.collect(),
                 domains: domains.clone(),
             }));
         }
         let before = self.added;
-        self.was_benched |= saturation.culprits.len() >= self.quota;
-        for (rule, values) in &saturation.culprits {
+        self.hit_quota |= saturation.core.len() >= self.quota;
+        for (rule, values) in &saturation.core {
             self.tick()?;
             self.add_flattened(&rules[*rule].axiom, values);
         }
         Ok(if self.added > before {
-            Lesson::Checked
+            LevelResult::Checked
         } else {
-            Lesson::TooFew(declared().flat_map(|(_, all)| all).copied().collect())
+            LevelResult::TooFew(declared().flat_map(|(_, all)| all).copied().collect())
         })
     }
 
     /// The atoms of `relations` that the goal relies on, and those that it asserts outright.
-    pub(super) fn needed_atoms(&mut self, relations: &Set<Symbol>) -> (Vec<Needed>, Units) {
-        let pool = self.focus.pool;
+    pub(super) fn needed_atoms(&mut self, relations: &Set<Symbol>) -> (Vec<Needed>, UnitAtoms) {
+        let pool = self.relevant.pool;
         let is_unit =
             |&formula: &Term| pool.head(formula).is_some_and(|symbol| relations.contains(&symbol));
         let units = self.theory.goal().map(|fact| fact.formula).filter(is_unit).collect_vec();
         let point_of = |unit: Term| {
-            let point = pool.args(unit).iter().map(|&arg| self.focus.evaluator.evaluate(arg));
+            let point = pool.args(unit).iter().map(|&arg| self.relevant.evaluator.evaluate(arg));
             Some((pool.head(unit)?, point.collect_vec()))
         };
         let units = units.into_iter().filter_map(point_of).collect();
         let needed = relations.iter().flat_map(|&symbol| {
-            let points = self.focus.points(symbol).into_iter();
+            let points = self.relevant.points(symbol).into_iter();
             points.map(move |(point, entry)| (symbol, point.to_vec(), entry.value))
         });
         (needed.collect(), units)
@@ -90,7 +90,7 @@ impl Sweep<'_, '_, '_> {
     /// That brings no new numeric term, and so no need to reason about congruence. An instance that
     /// comes up again with another `q` is added as it is.
     fn add_flattened(&mut self, axiom: &Axiom, values: &[Term]) {
-        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let mut environment =
             axiom.clause.variables.iter().copied().zip(values.iter().copied()).collect_vec();
         let binding = environment
@@ -106,7 +106,7 @@ impl Sweep<'_, '_, '_> {
             .flat_map(|term| pool.args(term))
             .filter(|&&arg| pool.function_head(arg).is_some() && pool.is_declared(pool.sort(arg)));
         let target = |&field: &Term| {
-            Some((field, candidate.term_for(pool, self.focus.value(field, &mut environment)?)?))
+            Some((field, candidate.term_for(pool, self.relevant.value(field, &mut environment)?)?))
         };
         let targets = fields.unique().filter_map(target).collect_vec();
         let body = axiom.clause.body(pool);
@@ -115,8 +115,9 @@ impl Sweep<'_, '_, '_> {
                 .theory
                 .is_first_request(pool.substitute(body, &binding.iter().copied().collect()))
         {
-            let escapes = targets.iter().map(|&(field, target)| pool.ne(field, target));
-            let literals = escapes.chain([pool.replace(body, targets.iter().copied())]).collect();
+            let guard_literals = targets.iter().map(|&(field, target)| pool.ne(field, target));
+            let literals =
+                guard_literals.chain([pool.replace(body, targets.iter().copied())]).collect();
             let clause = Clause { literals, ..axiom.clause.clone() };
             let restated = axiom.restated(pool, clause, Map::default());
             if self.theory.instantiate(&restated, &binding).is_new {
@@ -134,9 +135,9 @@ impl Sweep<'_, '_, '_> {
         symbols: &Set<Symbol>,
         depth: usize,
     ) -> Map<Sort, Vec<Term>> {
-        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let relied_on = self
-            .focus
+            .relevant
             .tables()
             .into_values()
             .flatten()

@@ -7,21 +7,21 @@ use itertools::Itertools;
 use super::sweep::{Binding, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::candidate::Entry;
-use crate::engines::local::classes::{Companion, Triggered, index_sort};
+use crate::engines::local::candidate::TableEntry;
+use crate::engines::local::classes::{ClosureTerm, Triggered, index_sort};
 use crate::logic::{Map, Pool, Set, Symbol, Term};
 
 /// How many of an unrecognised axiom's terms are tried as its first trigger.
 const MOST_TRIGGERS: usize = 4;
 
-enum Source<'c> {
-    Points(Vec<Pattern>, Vec<(&'c [Term], Entry)>),
+enum JoinSource<'c> {
+    Points(Vec<ArgumentPattern>, Vec<(&'c [Term], TableEntry)>),
     /// A variable, and its values with their terms.
     Values(Term, Vec<(Term, Term)>),
 }
 
 /// What an argument of a trigger says about the variables.
-enum Pattern {
+enum ArgumentPattern {
     Variable(Term),
     /// `variable` is `inverse`, where `slot` stands for the argument.
     Shifted {
@@ -32,36 +32,41 @@ enum Pattern {
     Anything,
 }
 
-impl Pattern {
-    fn of(pool: &Pool, arg: Term) -> Pattern {
+impl ArgumentPattern {
+    fn of(pool: &Pool, arg: Term) -> ArgumentPattern {
         match *pool.free_variables(arg) {
-            [variable] if variable == arg => Pattern::Variable(variable),
+            [variable] if variable == arg => ArgumentPattern::Variable(variable),
             [variable] => {
                 let slot = pool.variable("slot", pool.sort(arg));
                 let inverse = pool.solve(pool.eq(arg, slot), variable);
-                inverse.map_or(Pattern::Anything, |inverse| Pattern::Shifted {
+                inverse.map_or(ArgumentPattern::Anything, |inverse| ArgumentPattern::Shifted {
                     variable,
                     slot,
                     inverse,
                 })
             }
-            _ => Pattern::Anything,
+            _ => ArgumentPattern::Anything,
         }
     }
 
     fn variable(&self) -> Option<Term> {
         match self {
-            Pattern::Variable(variable) | Pattern::Shifted { variable, .. } => Some(*variable),
-            Pattern::Anything => None,
+            ArgumentPattern::Variable(variable) | ArgumentPattern::Shifted { variable, .. } => {
+                Some(*variable)
+            }
+            ArgumentPattern::Anything => None,
         }
     }
 }
 
 impl<'c> Sweep<'_, 'c, '_> {
-    fn trigger(&self, term: Term) -> Source<'c> {
-        let pool = self.focus.pool;
-        let points = pool.head(term).map_or(vec![], |symbol| self.focus.points(symbol));
-        Source::Points(pool.args(term).iter().map(|&arg| Pattern::of(pool, arg)).collect(), points)
+    fn trigger(&self, term: Term) -> JoinSource<'c> {
+        let pool = self.relevant.pool;
+        let points = pool.head(term).map_or(vec![], |symbol| self.relevant.points(symbol));
+        JoinSource::Points(
+            pool.args(term).iter().map(|&arg| ArgumentPattern::of(pool, arg)).collect(),
+            points,
+        )
     }
 
     /// K[G]: each application of `symbols` in the rule stands at a relevant point.
@@ -70,30 +75,32 @@ impl<'c> Sweep<'_, 'c, '_> {
         rule: &Axiom,
         symbols: &[Symbol],
     ) -> Result<(), Limit> {
-        let pool = self.focus.pool;
+        let pool = self.relevant.pool;
         let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| symbols.contains(&symbol));
         let terms = rule.clause.open_applications(pool).into_iter().filter(is_own);
         let sources = terms.map(|term| self.trigger(term)).collect_vec();
         self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
     }
 
-    /// Relies on the terms that `companion` stands for, and asks for those that have no value yet.
-    pub(super) fn accompany(&mut self, companion: &Companion) {
-        let (pool, variables) =
-            (self.focus.pool, companion.trigger.map_or(&[][..], |term| self.focus.pool.args(term)));
-        let points = match companion.trigger.and_then(|term| pool.head(term)) {
+    /// Relies on the terms that `closure_term` stands for, and asks for those that have no value yet.
+    pub(super) fn add_closure_term(&mut self, closure_term: &ClosureTerm) {
+        let (pool, variables) = (
+            self.relevant.pool,
+            closure_term.trigger.map_or(&[][..], |term| self.relevant.pool.args(term)),
+        );
+        let points = match closure_term.trigger.and_then(|term| pool.head(term)) {
             Some(symbol) => {
-                let points = self.focus.points(symbol).into_iter();
+                let points = self.relevant.points(symbol).into_iter();
                 points.map(|(point, entry)| (point, pool.args(entry.witness))).collect()
             }
             None => vec![(&[][..], &[][..])],
         };
         for (point, terms) in points {
             let mut environment = variables.iter().copied().zip(point.iter().copied()).collect();
-            if self.focus.value(companion.term, &mut environment).is_some() {
-                self.focus.justify(companion.term, &mut environment);
+            if self.relevant.value(closure_term.term, &mut environment).is_some() {
+                self.relevant.justify(closure_term.term, &mut environment);
             } else {
-                let term = pool.assign(companion.term, variables, terms);
+                let term = pool.assign(closure_term.term, variables, terms);
                 self.added += usize::from(self.theory.wanted.insert(term));
             }
         }
@@ -106,7 +113,7 @@ impl<'c> Sweep<'_, 'c, '_> {
         rules: &[Rc<Axiom>],
         depth: usize,
     ) -> Result<(), Limit> {
-        let (pool, candidate) = (self.focus.pool, self.focus.candidate);
+        let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let mut sources = triggers.iter().map(|&term| self.trigger(term)).collect_vec();
         let is_free = |&&x: &&Term| !triggers.iter().any(|&term| pool.depends_on(term, x));
         let free = rule.clause.variables.iter().filter(is_free).collect_vec();
@@ -115,7 +122,7 @@ impl<'c> Sweep<'_, 'c, '_> {
             let domains = self.domains(std::slice::from_ref(rule), &symbols, depth);
             sources.extend(free.into_iter().map(|&x| {
                 let named = |&value: &Term| Some((value, candidate.term_for(pool, value)?));
-                Source::Values(x, domains[&pool.sort(x)].iter().filter_map(named).collect())
+                JoinSource::Values(x, domains[&pool.sort(x)].iter().filter_map(named).collect())
             }));
         }
         self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
@@ -128,8 +135,8 @@ impl<'c> Sweep<'_, 'c, '_> {
         symbols: &[Symbol],
         bounds: &[Term],
     ) -> Result<Vec<Term>, Limit> {
-        let pool = self.focus.pool;
-        let points = symbols.iter().flat_map(|&symbol| self.focus.points(symbol));
+        let pool = self.relevant.pool;
+        let points = symbols.iter().flat_map(|&symbol| self.relevant.points(symbol));
         let terms = points
             .flat_map(|(_, entry)| pool.args(entry.witness))
             .chain(bounds)
@@ -138,11 +145,12 @@ impl<'c> Sweep<'_, 'c, '_> {
         let mut indices: Map<Term, Term> = Map::default();
         let any = terms.is_empty().then(|| self.theory.any_index(index_sort(pool, symbols)));
         for term in terms.iter().copied().chain(any) {
-            indices.entry(self.focus.evaluator.evaluate(term)).or_insert(term);
+            indices.entry(self.relevant.evaluator.evaluate(term)).or_insert(term);
         }
         for rule in rules {
-            let values =
-                |&variable: &Term| Source::Values(variable, indices.clone().into_iter().collect());
+            let values = |&variable: &Term| {
+                JoinSource::Values(variable, indices.clone().into_iter().collect())
+            };
             let sources = rule.clause.variables.iter().map(values).collect_vec();
             self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)?;
         }
@@ -151,7 +159,7 @@ impl<'c> Sweep<'_, 'c, '_> {
 
     /// For an axiom in no class: any of its terms may trigger it, so instances bring new terms.
     pub fn match_any_terms(&mut self, rule: &Axiom) -> Result<(), Limit> {
-        let pool = self.focus.pool;
+        let pool = self.relevant.pool;
         let mut terms = rule.clause.open_applications(pool);
         // An order holds of many more pairs than the candidate knows.
         terms.retain(|&term| self.theory.orders.iter().all(|one| pool.head(term) != Some(one.le)));
@@ -163,7 +171,7 @@ impl<'c> Sweep<'_, 'c, '_> {
         let bound_by = |term: Term| {
             pool.args(term)
                 .iter()
-                .filter_map(|&arg| Pattern::of(pool, arg).variable())
+                .filter_map(|&arg| ArgumentPattern::of(pool, arg).variable())
                 .collect_vec()
         };
         let triggers = terms
@@ -181,10 +189,10 @@ impl<'c> Sweep<'_, 'c, '_> {
                     sources.push(self.trigger(*term));
                 }
             }
-            let candidate = self.focus.candidate;
+            let candidate = self.relevant.candidate;
             for variable in unbound {
                 let values = candidate.values_of(pool, pool.sort(variable)).into_iter();
-                sources.push(Source::Values(
+                sources.push(JoinSource::Values(
                     variable,
                     values
                         .map(|value| (value, *candidate.witnesses.get(&value).unwrap_or(&value)))
@@ -199,13 +207,13 @@ impl<'c> Sweep<'_, 'c, '_> {
     fn join(
         &mut self,
         rule: &Axiom,
-        sources: &[Source],
+        sources: &[JoinSource],
         binding: &mut Binding,
         limit: usize,
     ) -> Result<(), Limit> {
         self.tick()?;
         if self.added >= limit {
-            self.was_benched = true;
+            self.hit_quota = true;
             return Ok(());
         }
         if self.holds(rule, binding) {
@@ -214,14 +222,14 @@ impl<'c> Sweep<'_, 'c, '_> {
         let mark = binding.values.len();
         match sources {
             [] => self.require(rule, binding),
-            [Source::Values(variable, values), rest @ ..] => {
+            [JoinSource::Values(variable, values), rest @ ..] => {
                 for &(value, term) in values {
                     binding.push(*variable, value, term);
                     self.join(rule, rest, binding, limit)?;
                     binding.truncate(mark);
                 }
             }
-            [Source::Points(patterns, points), rest @ ..] => {
+            [JoinSource::Points(patterns, points), rest @ ..] => {
                 for (point, entry) in points {
                     if self.bind(patterns, point, entry.witness, binding) {
                         self.join(rule, rest, binding, limit)?;
@@ -235,18 +243,18 @@ impl<'c> Sweep<'_, 'c, '_> {
 
     fn bind(
         &mut self,
-        patterns: &[Pattern],
+        patterns: &[ArgumentPattern],
         point: &[Term],
         witness: Term,
         binding: &mut Binding,
     ) -> bool {
-        let pool = self.focus.pool;
+        let pool = self.relevant.pool;
         itertools::izip!(patterns, point, pool.args(witness)).all(|(pattern, &value, &term)| {
             let (variable, value, term) = match *pattern {
-                Pattern::Anything => return true,
-                Pattern::Variable(variable) => (variable, value, term),
-                Pattern::Shifted { variable, slot, inverse } => {
-                    let Some(value) = self.focus.value(inverse, &mut vec![(slot, value)]) else {
+                ArgumentPattern::Anything => return true,
+                ArgumentPattern::Variable(variable) => (variable, value, term),
+                ArgumentPattern::Shifted { variable, slot, inverse } => {
+                    let Some(value) = self.relevant.value(inverse, &mut vec![(slot, value)]) else {
                         return false;
                     };
                     (variable, value, pool.assign(inverse, &[slot], &[term]))

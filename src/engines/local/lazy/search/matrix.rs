@@ -6,24 +6,24 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Set, Symbol, Term};
 
 /// A relation, and the value at one of its two positions.
-pub type Line = (Symbol, usize, Term);
+pub type MatrixRow = (Symbol, usize, Term);
 
 /// Which pairs hold, and which of those are published.
 #[derive(Default)]
-pub struct Matrix {
+pub struct BitMatrix {
     elements: Set<Term>,
-    lines: FxHashMap<Line, [FixedBitSet; 2]>,
+    lines: FxHashMap<MatrixRow, [FixedBitSet; 2]>,
 }
 
 #[derive(Clone, Copy)]
-pub enum Layer {
+pub enum AtomState {
     True,
     Published,
 }
 
-impl Matrix {
+impl BitMatrix {
     /// Atoms of another arity are ignored.
-    pub fn set(&mut self, layer: Layer, predicate: Symbol, args: &[Term], is_in: bool) {
+    pub fn set(&mut self, layer: AtomState, predicate: Symbol, args: &[Term], is_in: bool) {
         let &[left, right] = args else { return };
         for (position, own, other) in [(0, left, right), (1, right, left)] {
             let bit = self.elements.insert_full(other).0;
@@ -35,13 +35,13 @@ impl Matrix {
     }
 
     /// The other ends of the published pairs in `line`, but for those of the true ones in `known`.
-    pub fn beyond(&self, line: Line, known: Line) -> impl Iterator<Item = Term> {
-        let words = |line: Line, layer: Layer| {
+    pub fn beyond(&self, line: MatrixRow, known: MatrixRow) -> impl Iterator<Item = Term> {
+        let words = |line: MatrixRow, layer: AtomState| {
             self.lines.get(&line).map_or(&[][..], |layers| layers[layer as usize].as_slice())
         };
-        let known = words(known, Layer::True).iter().chain(std::iter::repeat(&0));
+        let known = words(known, AtomState::True).iter().chain(std::iter::repeat(&0));
         let new =
-            words(line, Layer::Published).iter().zip(known).map(|(word, known)| word & !known);
+            words(line, AtomState::Published).iter().zip(known).map(|(word, known)| word & !known);
         new.enumerate().filter(|(_, word)| *word != 0).flat_map(move |(index, word)| {
             let rest = |word: &usize| Some(word & (word - 1)).filter(|&rest| rest != 0);
             let bits = std::iter::successors(Some(word), rest).map(usize::trailing_zeros);

@@ -2,16 +2,16 @@
 
 mod closure;
 mod elements;
-mod facts;
 mod matching;
 mod matrix;
 mod neighbours;
 mod plan;
 mod saturation;
+mod store;
 mod structure;
 mod sweep;
 
-pub use sweep::{Lesson, Sweep};
+pub use sweep::{LevelResult, Sweep};
 
 use crate::backend::budget::Limit;
 use crate::engines::local::classes::{Class, Instances};
@@ -24,8 +24,8 @@ impl Sweep<'_, '_, '_> {
         symbols: &[Symbol],
         class: &Class,
         depth: usize,
-    ) -> Result<Lesson, Limit> {
-        class.companions.iter().for_each(|companion| self.accompany(companion));
+    ) -> Result<LevelResult, Limit> {
+        class.closure_terms.iter().for_each(|closure_term| self.add_closure_term(closure_term));
         class
             .triggered
             .iter()
@@ -47,10 +47,12 @@ impl Sweep<'_, '_, '_> {
                 self.compare_neighbours(&class.rules, symbols, neighbours)?
             }
             Instances::Indices(bounds) => {
-                return self.range_over_indices(&class.rules, symbols, bounds).map(Lesson::Indexed);
+                return self
+                    .range_over_indices(&class.rules, symbols, bounds)
+                    .map(LevelResult::Indexed);
             }
             Instances::Elements { nulls, .. } => return self.saturate(&class.rules, nulls, depth),
         }
-        Ok(Lesson::Checked)
+        Ok(LevelResult::Checked)
     }
 }

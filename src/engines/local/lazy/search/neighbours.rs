@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::sweep::{Binding, Sweep};
 use crate::backend::budget::Limit;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::candidate::Entry;
+use crate::engines::local::candidate::TableEntry;
 use crate::engines::local::classes::{NeighbourOrder, Neighbours};
 use crate::logic::{Map, Symbol, Term};
 
-type Point<'c> = (&'c [Term], Entry);
+type Point<'c> = (&'c [Term], TableEntry);
 
 impl<'c> Sweep<'_, 'c, '_> {
     pub(super) fn compare_neighbours(
@@ -20,7 +20,7 @@ impl<'c> Sweep<'_, 'c, '_> {
         symbols: &[Symbol],
         neighbours: &Neighbours,
     ) -> Result<(), Limit> {
-        let pool = self.focus.pool;
+        let pool = self.relevant.pool;
         let rows = self.rows(symbols[0], neighbours);
         for rule in rules {
             let terms = rule
@@ -61,7 +61,7 @@ impl<'c> Sweep<'_, 'c, '_> {
                     .copied()
                     .filter(|literal| !is_about_values(literal)));
                 for binding in &mut bindings {
-                    if self.focus.value(premises, &mut binding.values) == Some(Term::FALSE) {
+                    if self.relevant.value(premises, &mut binding.values) == Some(Term::FALSE) {
                         self.added +=
                             usize::from(self.theory.instantiate(rule, &binding.terms).is_new);
                     }
@@ -73,13 +73,13 @@ impl<'c> Sweep<'_, 'c, '_> {
 
     /// The points of the domain in sorted rows, unless the candidate does not tell which those are.
     fn rows(&mut self, symbol: Symbol, neighbours: &Neighbours) -> Option<Vec<Vec<Point<'c>>>> {
-        let pool = self.focus.pool;
+        let pool = self.relevant.pool;
         let mut rows: Map<Vec<Term>, Vec<Point>> = Map::default();
-        for (point, entry) in self.focus.points(symbol) {
+        for (point, entry) in self.relevant.points(symbol) {
             let mut environment =
                 neighbours.parameters.iter().copied().zip(point.iter().copied()).collect();
-            let is_inside = self.focus.value(neighbours.domain, &mut environment)? == Term::TRUE;
-            self.focus.justify(neighbours.domain, &mut environment);
+            let is_inside = self.relevant.value(neighbours.domain, &mut environment)? == Term::TRUE;
+            self.relevant.justify(neighbours.domain, &mut environment);
             let key = match neighbours.order {
                 NeighbourOrder::Argument(position) => {
                     [&point[..position], &point[position + 1..]].concat()

@@ -4,32 +4,32 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::facts::{FactId, Facts};
-use super::matrix::Line;
+use super::matrix::MatrixRow;
+use super::store::{AtomId, AtomStore};
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Environment, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
 
 /// A relation applied to arguments; a bare variable is given by its position in the clause.
-pub struct Atom {
+pub struct RuleAtom {
     pub predicate: Symbol,
     args: Vec<(Term, Option<usize>)>,
 }
 
 /// A clause as premises and conclusions, with the plans that join them.
-pub struct Rule {
+pub struct JoinRule {
     pub axiom: Rc<Axiom>,
-    pub premises: Vec<Atom>,
-    pub conclusions: Vec<Atom>,
+    pub premises: Vec<RuleAtom>,
+    pub conclusions: Vec<RuleAtom>,
     /// The literals that mention no relation.
     tests: Vec<Term>,
     /// The plan that starts from each premise; a rule without premises has one plan.
-    pub plans: Vec<Vec<Step>>,
+    pub plans: Vec<Vec<JoinStep>>,
 }
 
 /// One step of a join.
-pub enum Step {
-    Scan(Scan),
+pub enum JoinStep {
+    Scan(PremiseScan),
     /// Goes through all values of a variable.
     Each(usize),
     /// Goes on if this premise is true.
@@ -41,17 +41,21 @@ pub enum Step {
 }
 
 /// Goes through the facts of a premise. Each pair is an argument and the variable that stands there.
-pub struct Scan {
+pub struct PremiseScan {
     predicate: Symbol,
     known: Vec<(usize, usize)>,
     binds: Vec<(usize, usize)>,
     repeats: Vec<(usize, usize)>,
 }
 
-impl Scan {
-    fn new(atom: &Atom, bound: &mut Set<Term>) -> Scan {
-        let mut scan =
-            Scan { predicate: atom.predicate, known: vec![], binds: vec![], repeats: vec![] };
+impl PremiseScan {
+    fn new(atom: &RuleAtom, bound: &mut Set<Term>) -> PremiseScan {
+        let mut scan = PremiseScan {
+            predicate: atom.predicate,
+            known: vec![],
+            binds: vec![],
+            repeats: vec![],
+        };
         let earlier = bound.len();
         for (position, &(arg, slot)) in atom.args.iter().enumerate() {
             let Some(slot) = slot else { continue };
@@ -65,15 +69,15 @@ impl Scan {
     }
 }
 
-impl Rule {
+impl JoinRule {
     /// Those of the `relations` that are in `graphs` have few facts, and are scanned first.
     pub fn compile(
         pool: &Pool,
         axiom: &Rc<Axiom>,
         relations: &Set<Symbol>,
         graphs: &Set<Symbol>,
-    ) -> Rule {
-        let mut rule = Rule {
+    ) -> JoinRule {
+        let mut rule = JoinRule {
             axiom: axiom.clone(),
             premises: vec![],
             conclusions: vec![],
@@ -90,8 +94,10 @@ impl Rule {
                 .head(atom)
                 .filter(|symbol| relations.contains(symbol) && !pool.is_ground(atom))
             {
-                Some(predicate) => side
-                    .push(Atom { predicate, args: pool.args(atom).iter().map(argument).collect() }),
+                Some(predicate) => side.push(RuleAtom {
+                    predicate,
+                    args: pool.args(atom).iter().map(argument).collect(),
+                }),
                 None => rule.tests.push(literal),
             }
         }
@@ -102,26 +108,32 @@ impl Rule {
     }
 
     /// Checks each literal as soon as its variables are bound, and scans the most bound premise.
-    fn plan(&self, pool: &Pool, seed: Option<usize>, graphs: &Set<Symbol>) -> Vec<Step> {
+    fn plan(&self, pool: &Pool, seed: Option<usize>, graphs: &Set<Symbol>) -> Vec<JoinStep> {
         let variables = &self.axiom.clause.variables;
-        let terms = |atom: &Atom| atom.args.iter().map(|arg| arg.0).collect_vec();
-        let mut checks: Vec<(Step, Vec<Term>)> = itertools::chain!(
-            self.tests.iter().enumerate().map(|(index, &test)| (Step::Fails(index), vec![test])),
+        let terms = |atom: &RuleAtom| atom.args.iter().map(|arg| arg.0).collect_vec();
+        let mut checks: Vec<(JoinStep, Vec<Term>)> = itertools::chain!(
+            self.tests
+                .iter()
+                .enumerate()
+                .map(|(index, &test)| (JoinStep::Fails(index), vec![test])),
             self.conclusions
                 .iter()
                 .enumerate()
-                .map(|(index, atom)| (Step::Lacks(index), terms(atom))),
-            self.premises.iter().enumerate().map(|(index, atom)| (Step::Holds(index), terms(atom))),
+                .map(|(index, atom)| (JoinStep::Lacks(index), terms(atom))),
+            self.premises
+                .iter()
+                .enumerate()
+                .map(|(index, atom)| (JoinStep::Holds(index), terms(atom))),
         )
         .collect();
         let (mut steps, mut bound, mut next) = (vec![], Set::<Term>::default(), seed);
         loop {
             if let Some(index) = next {
                 let atom = &self.premises[index];
-                steps.push(Step::Scan(Scan::new(atom, &mut bound)));
+                steps.push(JoinStep::Scan(PremiseScan::new(atom, &mut bound)));
                 let is_flat = atom.args.iter().all(|arg| arg.1.is_some());
                 checks.retain(|(step, _)| {
-                    !(is_flat && matches!(step, Step::Holds(held) if *held == index))
+                    !(is_flat && matches!(step, JoinStep::Holds(held) if *held == index))
                 });
             }
             let is_ready = |terms: &[Term]| {
@@ -132,20 +144,25 @@ impl Rule {
             else {
                 return steps;
             };
-            let news = |atom: &Atom| {
+            let unbound_count = |atom: &RuleAtom| {
                 atom.args
                     .iter()
                     .filter(|(arg, slot)| slot.is_some() && !bound.contains(arg))
                     .count()
             };
-            let scannable = self.premises.iter().enumerate().filter(|(_, atom)| news(atom) > 0);
+            let scannable =
+                self.premises.iter().enumerate().filter(|(_, atom)| unbound_count(atom) > 0);
             next = scannable
                 .min_by_key(|(_, atom)| {
-                    (news(atom) == atom.args.len(), !graphs.contains(&atom.predicate), news(atom))
+                    (
+                        unbound_count(atom) == atom.args.len(),
+                        !graphs.contains(&atom.predicate),
+                        unbound_count(atom),
+                    )
                 })
                 .map(|(index, _)| index);
             if next.is_none() {
-                steps.push(Step::Each(unbound));
+                steps.push(JoinStep::Each(unbound));
                 bound.insert(variables[unbound]);
             }
         }
@@ -184,14 +201,14 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
         }
     }
 
-    pub fn load(&mut self, rule: &Rule, values: &[Term]) {
+    pub fn load(&mut self, rule: &JoinRule, values: &[Term]) {
         self.environment.clear();
         self.environment
             .extend(rule.axiom.clause.variables.iter().copied().zip(values.iter().copied()));
     }
 
     /// The values of the atom's arguments under the loaded binding.
-    pub fn ground(&mut self, atom: &Atom) -> Option<&[Term]> {
+    pub fn ground(&mut self, atom: &RuleAtom) -> Option<&[Term]> {
         self.arguments.clear();
         for &(arg, slot) in &atom.args {
             self.arguments.push(match slot {
@@ -205,14 +222,14 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
     /// The violating bindings of a plan, whose first scan sees only `seed` if there is one.
     pub fn run(
         &mut self,
-        facts: &Facts,
-        rule: &Rule,
-        plan: &[Step],
-        seed: Option<FactId>,
+        facts: &AtomStore,
+        rule: &JoinRule,
+        plan: &[JoinStep],
+        seed: Option<AtomId>,
     ) -> Result<Vec<Term>, Limit> {
         self.load(rule, &rule.axiom.clause.variables);
         match (plan, seed) {
-            ([Step::Scan(scan), rest @ ..], Some(seed)) => {
+            ([JoinStep::Scan(scan), rest @ ..], Some(seed)) => {
                 self.scan(facts, rule, scan, &[seed], rest)?
             }
             _ => self.step(facts, rule, plan)?,
@@ -220,7 +237,7 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
         Ok(std::mem::take(&mut self.found))
     }
 
-    fn step(&mut self, facts: &Facts, rule: &Rule, plan: &[Step]) -> Result<(), Limit> {
+    fn step(&mut self, facts: &AtomStore, rule: &JoinRule, plan: &[JoinStep]) -> Result<(), Limit> {
         self.steps += 1;
         if self.steps.is_multiple_of(1 << 14) {
             self.budget.admit(self.found.len() / 16)?;
@@ -231,16 +248,16 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
             self.found.extend(self.environment.is_empty().then_some(Term::TRUE));
             return Ok(());
         };
-        let mut truth = |atom: &Atom| Some(facts.is_true(atom.predicate, self.ground(atom)?));
+        let mut truth = |atom: &RuleAtom| Some(facts.is_true(atom.predicate, self.ground(atom)?));
         // What cannot be evaluated counts towards a violation.
         let continues = match step {
-            Step::Holds(index) => truth(&rule.premises[*index]) != Some(false),
-            Step::Lacks(index) => truth(&rule.conclusions[*index]) != Some(true),
-            Step::Fails(index) => {
+            JoinStep::Holds(index) => truth(&rule.premises[*index]) != Some(false),
+            JoinStep::Lacks(index) => truth(&rule.conclusions[*index]) != Some(true),
+            JoinStep::Fails(index) => {
                 self.evaluator.value_in(rule.tests[*index], &mut self.environment)
                     != Some(Term::TRUE)
             }
-            Step::Scan(scan) => {
+            JoinStep::Scan(scan) => {
                 if let Some((slot, line, known)) = self.lines(rule, scan, rest) {
                     return facts.matrix.beyond(line, known).try_for_each(|value| {
                         self.environment[slot].1 = value;
@@ -251,7 +268,7 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
                     scan.known.iter().map(|&(position, slot)| (position, self.environment[slot].1));
                 return self.scan(facts, rule, scan, facts.candidates(scan.predicate, known), rest);
             }
-            Step::Each(slot) => {
+            JoinStep::Each(slot) => {
                 return self.domains[&self.pool.sort(self.environment[*slot].0)]
                     .iter()
                     .try_for_each(|&value| {
@@ -265,13 +282,18 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
 
     /// For a scan along a binary relation whose next step asks that a pair with the new element is
     /// lacking, as in transitivity: the new variable, and the two lines to compare.
-    fn lines(&self, rule: &Rule, scan: &Scan, rest: &[Step]) -> Option<(usize, Line, Line)> {
-        let (&[(position, from)], &[(_, new)], [Step::Lacks(next), ..]) =
+    fn lines(
+        &self,
+        rule: &JoinRule,
+        scan: &PremiseScan,
+        rest: &[JoinStep],
+    ) -> Option<(usize, MatrixRow, MatrixRow)> {
+        let (&[(position, from)], &[(_, new)], [JoinStep::Lacks(next), ..]) =
             (&scan.known[..], &scan.binds[..], rest)
         else {
             return None;
         };
-        let Atom { predicate, args } = &rule.conclusions[*next];
+        let RuleAtom { predicate, args } = &rule.conclusions[*next];
         let (side, other) = match args[..] {
             [(_, Some(other)), (_, Some(slot))] if slot == new && other != new => (0, other),
             [(_, Some(slot)), (_, Some(other))] if slot == new && other != new => (1, other),
@@ -285,11 +307,11 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
 
     fn scan(
         &mut self,
-        facts: &Facts,
-        rule: &Rule,
-        scan: &Scan,
-        candidates: &[FactId],
-        rest: &[Step],
+        facts: &AtomStore,
+        rule: &JoinRule,
+        scan: &PremiseScan,
+        candidates: &[AtomId],
+        rest: &[JoinStep],
     ) -> Result<(), Limit> {
         for &id in candidates {
             let (_, args) = facts.atom(id);

@@ -6,9 +6,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
-use super::facts::{FactId, Facts, Reason};
-use super::plan::{Atom, Joiner, Rule, Step};
-use super::structure::Functions;
+use super::plan::{JoinRule, JoinStep, Joiner, RuleAtom};
+use super::store::{AtomId, AtomOrigin, AtomStore};
+use super::structure::TotalFunctions;
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::candidate::Candidate;
 use crate::logic::{
@@ -17,35 +17,35 @@ use crate::logic::{
 
 /// A derived fact is this much cheaper to keep than an instance, as the instance limit counts.
 const FACTS_PER_INSTANCE: usize = 4;
-const FACTS_PER_CULPRIT: usize = 10;
+const FACTS_PER_CORE_INSTANCE: usize = 10;
 
 /// A rule, and values for its variables.
-pub type Instance = (usize, Vec<Term>);
+pub type RuleInstance = (usize, Vec<Term>);
 
 /// A relation, a point, and the truth value that the goal needs there.
 pub type Needed = (Symbol, Vec<Term>, Term);
 /// Atoms that hold in every model.
-pub type Units = FxHashSet<(Symbol, Vec<Term>)>;
+pub type UnitAtoms = FxHashSet<(Symbol, Vec<Term>)>;
 
 /// The least relations that satisfy some rules, as far as they have been derived.
 pub struct Saturation<'a> {
-    rules: &'a [Rule],
+    rules: &'a [JoinRule],
     /// For each relation, the rules and premises that it can start.
     starts: Map<Symbol, Vec<(usize, usize)>>,
-    joiner: Joiner<'a, Functions<'a>>,
+    joiner: Joiner<'a, TotalFunctions<'a>>,
     candidate: &'a Candidate,
     budget: &'a Budget,
-    facts: Facts,
-    /// Facts whose consequences are still to be drawn, and whether they are published. The newest
+    facts: AtomStore,
+    /// AtomStore whose consequences are still to be drawn, and whether they are published. The newest
     /// goes first, which follows a chain to its end before the closure is filled in.
-    agenda: Vec<(FactId, bool)>,
+    agenda: Vec<(AtomId, bool)>,
     /// Violated instances that several conclusions could repair.
-    choices: VecDeque<Instance>,
+    choices: VecDeque<RuleInstance>,
     /// The instances that took part in contradictions.
-    pub culprits: Set<Instance>,
+    pub core: Set<RuleInstance>,
     pub contradictions: usize,
     /// For each lemma, the facts that it rests on.
-    lemmas: Vec<Vec<FactId>>,
+    lemmas: Vec<Vec<AtomId>>,
     /// The lemmas that took part in contradictions.
     pub used_lemmas: Set<usize>,
 }
@@ -53,8 +53,8 @@ pub struct Saturation<'a> {
 impl<'a> Saturation<'a> {
     pub fn new(
         pool: &'a Pool,
-        rules: &'a [Rule],
-        functions: &'a Functions,
+        rules: &'a [JoinRule],
+        functions: &'a TotalFunctions,
         domains: &'a Map<Sort, Vec<Term>>,
         budget: &'a Budget,
     ) -> Self {
@@ -70,10 +70,10 @@ impl<'a> Saturation<'a> {
             joiner: Joiner::new(pool, Evaluator::new(pool, functions), domains, budget),
             candidate: functions.candidate,
             budget,
-            facts: Facts::default(),
+            facts: AtomStore::default(),
             agenda: vec![],
             choices: VecDeque::new(),
-            culprits: Set::default(),
+            core: Set::default(),
             contradictions: 0,
             lemmas: vec![],
             used_lemmas: Set::default(),
@@ -81,13 +81,13 @@ impl<'a> Saturation<'a> {
     }
 
     /// Saturates from the `needed` atoms. Those in `units` go in first.
-    pub fn run(&mut self, needed: &[Needed], units: &Units, quota: usize) -> Result<(), Limit> {
+    pub fn run(&mut self, needed: &[Needed], units: &UnitAtoms, quota: usize) -> Result<(), Limit> {
         let mut optional = vec![];
         for &(symbol, ref point, value) in needed {
             if value != Term::TRUE {
-                self.facts.add(symbol, point, Reason::Denied, &[]);
+                self.facts.add(symbol, point, AtomOrigin::Denied, &[]);
             } else if units.contains(&(symbol, point.to_vec())) {
-                let id = self.facts.add(symbol, point, Reason::Given, &[]);
+                let id = self.facts.add(symbol, point, AtomOrigin::Given, &[]);
                 self.facts.publish(id);
                 self.agenda.push((id, true));
             } else {
@@ -111,17 +111,17 @@ impl<'a> Saturation<'a> {
             }
         }
         if !conflicts.is_empty() {
-            let culprits = self.explain(conflicts);
-            self.record(culprits);
+            let core = self.explain(conflicts);
+            self.record(core);
             return Ok(());
         }
         // Saturating again is the greater cost, so it is worth more instances.
-        let quota = quota.max(self.facts.len() / FACTS_PER_CULPRIT);
+        let quota = quota.max(self.facts.len() / FACTS_PER_CORE_INSTANCE);
         for (symbol, point) in optional {
-            if self.culprits.len() < quota
-                && let Some(culprits) = self.attempt(symbol, point, Reason::Given, &[])?
+            if self.core.len() < quota
+                && let Some(core) = self.attempt(symbol, point, AtomOrigin::Given, &[])?
             {
-                self.record(culprits);
+                self.record(core);
             }
         }
         self.make_choices(quota)
@@ -129,7 +129,7 @@ impl<'a> Saturation<'a> {
 
     /// Satisfies each instance that has several conclusions by one of them.
     pub fn make_choices(&mut self, quota: usize) -> Result<(), Limit> {
-        while (self.contradictions == 0 || self.culprits.len() < quota)
+        while (self.contradictions == 0 || self.core.len() < quota)
             && let Some(choice) = self.choices.pop_front()
         {
             self.choose(choice)?;
@@ -147,14 +147,14 @@ impl<'a> Saturation<'a> {
         let lemma = self.lemmas.len();
         self.lemmas.push(premises.filter_map(|pair| self.facts.find(relation, &pair)).collect());
         let known = self.facts.find(relation, &conclusion).map(|id| self.facts.reason(id));
-        let culprits = match known {
-            Some(Reason::Denied) => {
+        let core = match known {
+            Some(AtomOrigin::Denied) => {
                 self.used_lemmas.insert(lemma);
                 Some(self.trace(vec![], self.lemmas[lemma].clone()))
             }
-            _ => self.attempt(relation, &conclusion, Reason::Lemma(lemma), &[])?,
+            _ => self.attempt(relation, &conclusion, AtomOrigin::Lemma(lemma), &[])?,
         };
-        culprits.into_iter().for_each(|culprits| self.record(culprits));
+        core.into_iter().for_each(|core| self.record(core));
         Ok(())
     }
 
@@ -164,9 +164,9 @@ impl<'a> Saturation<'a> {
         facts.iter().map(|&id| self.facts.atom(id).1)
     }
 
-    fn record(&mut self, culprits: Vec<Instance>) {
+    fn record(&mut self, core: Vec<RuleInstance>) {
         self.contradictions += 1;
-        self.culprits.extend(culprits);
+        self.core.extend(core);
     }
 
     /// Adds an atom with its consequences. If they contradict, it takes them back and says why.
@@ -174,46 +174,46 @@ impl<'a> Saturation<'a> {
         &mut self,
         predicate: Symbol,
         args: &[Term],
-        reason: Reason,
+        reason: AtomOrigin,
         binding: &[Term],
-    ) -> Result<Option<Vec<Instance>>, Limit> {
+    ) -> Result<Option<Vec<RuleInstance>>, Limit> {
         if self.facts.find(predicate, args).is_some() {
             return Ok(None);
         }
         let (mark, choices) = (self.facts.mark(), self.choices.len());
         self.agenda.push((self.facts.add(predicate, args, reason, binding), false));
         let Some(conflict) = self.propagate()? else { return Ok(None) };
-        let culprits = self.explain(vec![conflict]);
+        let core = self.explain(vec![conflict]);
         self.facts.undo(mark);
         self.agenda.clear();
         self.choices.truncate(choices);
-        Ok(Some(culprits))
+        Ok(Some(core))
     }
 
-    fn choose(&mut self, (rule, values): Instance) -> Result<(), Limit> {
+    fn choose(&mut self, (rule, values): RuleInstance) -> Result<(), Limit> {
         let Some(options) = self.options(rule, &values) else { return Ok(()) };
-        let mut culprits = vec![];
-        let opinion = |(predicate, args): &(Symbol, Vec<Term>)| {
+        let mut core = vec![];
+        let solver_value = |(predicate, args): &(Symbol, Vec<Term>)| {
             self.candidate.apply(self.joiner.pool, *predicate, args)
         };
-        let rank = |opinion: Option<Term>| {
-            opinion.map_or(1, |value| if value == Term::TRUE { 0 } else { 2 })
+        let rank = |solver_value: Option<Term>| {
+            solver_value.map_or(1, |value| if value == Term::TRUE { 0 } else { 2 })
         };
         for (rank, (predicate, args)) in
-            options.into_iter().map(|option| (rank(opinion(&option)), option)).sorted()
+            options.into_iter().map(|option| (rank(solver_value(&option)), option)).sorted()
         {
-            let reason = if rank == 0 { Reason::Given } else { Reason::Rule(rule) };
+            let reason = if rank == 0 { AtomOrigin::Given } else { AtomOrigin::Rule(rule) };
             match self.attempt(predicate, &args, reason, &values)? {
-                Some(more) => culprits.extend(more),
+                Some(more) => core.extend(more),
                 None => {
                     // Should this choice fail later, the solver must learn why the others did.
-                    self.culprits.extend(culprits);
+                    self.core.extend(core);
                     return Ok(());
                 }
             }
         }
-        culprits.extend(self.explain(vec![(rule, values)]));
-        self.record(culprits);
+        core.extend(self.explain(vec![(rule, values)]));
+        self.record(core);
         Ok(())
     }
 
@@ -225,7 +225,7 @@ impl<'a> Saturation<'a> {
             let Some(args) = self.joiner.ground(atom) else { continue };
             match self.facts.find(atom.predicate, args).map(|id| self.facts.reason(id)) {
                 None => options.push((atom.predicate, args.to_vec())),
-                Some(Reason::Denied) => {}
+                Some(AtomOrigin::Denied) => {}
                 Some(_) => return None,
             }
         }
@@ -234,7 +234,7 @@ impl<'a> Saturation<'a> {
     }
 
     /// Draws consequences until the agenda is empty or an instance cannot be satisfied.
-    fn propagate(&mut self) -> Result<Option<Instance>, Limit> {
+    fn propagate(&mut self) -> Result<Option<RuleInstance>, Limit> {
         let rules = self.rules;
         while let Some((id, is_published)) = self.agenda.pop() {
             if !is_published {
@@ -258,18 +258,19 @@ impl<'a> Saturation<'a> {
     fn fire(
         &mut self,
         rule: usize,
-        plan: &[Step],
-        seed: Option<FactId>,
-    ) -> Result<Vec<Instance>, Limit> {
+        plan: &[JoinStep],
+        seed: Option<AtomId>,
+    ) -> Result<Vec<RuleInstance>, Limit> {
         let found = self.joiner.run(&self.facts, &self.rules[rule], plan, seed)?;
         let mut conflicts = vec![];
         for values in found.chunks(self.rules[rule].axiom.clause.variables.len().max(1)) {
             match self.options(rule, values).as_deref() {
                 None => {}
                 Some([]) => conflicts.push((rule, values.to_vec())),
-                Some([(predicate, args)]) => self
-                    .agenda
-                    .push((self.facts.add(*predicate, args, Reason::Rule(rule), values), false)),
+                Some([(predicate, args)]) => self.agenda.push((
+                    self.facts.add(*predicate, args, AtomOrigin::Rule(rule), values),
+                    false,
+                )),
                 Some(_) => self.choices.push_back((rule, values.to_vec())),
             }
         }
@@ -280,35 +281,35 @@ impl<'a> Saturation<'a> {
     }
 
     /// The conflicts, and the instances that derived their premises.
-    fn explain(&mut self, conflicts: Vec<Instance>) -> Vec<Instance> {
+    fn explain(&mut self, conflicts: Vec<RuleInstance>) -> Vec<RuleInstance> {
         let premises = conflicts.iter().flat_map(|conflict| self.premises_of(conflict)).collect();
         self.trace(conflicts, premises)
     }
 
-    fn premises_of(&mut self, (rule, values): &Instance) -> Vec<FactId> {
+    fn premises_of(&mut self, (rule, values): &RuleInstance) -> Vec<AtomId> {
         let rule = &self.rules[*rule];
         self.joiner.load(rule, values);
         let fact =
-            |premise: &Atom| self.facts.find(premise.predicate, self.joiner.ground(premise)?);
+            |premise: &RuleAtom| self.facts.find(premise.predicate, self.joiner.ground(premise)?);
         rule.premises.iter().filter_map(fact).collect()
     }
 
     /// `instances`, and those that derived `facts`.
-    fn trace(&mut self, mut instances: Vec<Instance>, facts: Vec<FactId>) -> Vec<Instance> {
+    fn trace(&mut self, mut instances: Vec<RuleInstance>, facts: Vec<AtomId>) -> Vec<RuleInstance> {
         let (mut facts, mut next) = (Set::from_iter(facts), 0);
         while let Some(&id) = facts.get_index(next) {
             next += 1;
             match self.facts.reason(id) {
-                Reason::Rule(rule) => {
+                AtomOrigin::Rule(rule) => {
                     let instance = (rule, self.facts.binding(id).to_vec());
                     facts.extend(self.premises_of(&instance));
                     instances.push(instance);
                 }
-                Reason::Lemma(lemma) => {
+                AtomOrigin::Lemma(lemma) => {
                     self.used_lemmas.insert(lemma);
                     facts.extend(&self.lemmas[lemma]);
                 }
-                Reason::Given | Reason::Denied => {}
+                AtomOrigin::Given | AtomOrigin::Denied => {}
             }
         }
         instances
@@ -316,7 +317,7 @@ impl<'a> Saturation<'a> {
 
     pub fn definition(
         &self,
-        functions: &Functions,
+        functions: &TotalFunctions,
         symbol: Symbol,
         is_relation: bool,
     ) -> Definition {

@@ -6,20 +6,20 @@ use crate::engines::local::candidate::Candidate;
 use crate::logic::{Definition, Interpretation, Map, Pool, Sort, Symbol, Term};
 
 /// A finite model of one level.
-pub struct Structure {
+pub struct FiniteStructure {
     pub domains: Map<Sort, Vec<Term>>,
     pub definitions: Vec<(Symbol, Definition)>,
 }
 
 /// The candidate's functions, made total and closed within the domains.
-pub struct Functions<'c> {
+pub struct TotalFunctions<'c> {
     pub candidate: &'c Candidate,
     pub elements: FxHashSet<Term>,
     /// Where a field leads if it is unknown or leaves the domain.
     pub nulls: Map<Sort, Term>,
 }
 
-impl Functions<'_> {
+impl TotalFunctions<'_> {
     pub fn fallback(&self, pool: &Pool, symbol: Symbol) -> Term {
         let sort = pool.symbol(symbol).result;
         self.nulls.get(&sort).copied().unwrap_or_else(|| pool.default_value(sort))
@@ -30,7 +30,7 @@ impl Functions<'_> {
     }
 }
 
-impl Interpretation for Functions<'_> {
+impl Interpretation for TotalFunctions<'_> {
     fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
         let known =
             self.candidate.apply(pool, symbol, args).filter(|&value| self.contains(pool, value));

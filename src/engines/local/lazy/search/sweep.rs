@@ -2,23 +2,23 @@
 
 use std::rc::Rc;
 
-use super::structure::Structure;
+use super::structure::FiniteStructure;
 use crate::backend::budget::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::candidate::Focus;
+use crate::engines::local::candidate::RelevantPart;
 use crate::engines::local::order::Poset;
-use crate::engines::local::theory::{Instance, Theory};
+use crate::engines::local::theory::{AddedInstance, Theory};
 use crate::logic::{Environment, Term};
 
 /// One sweep over the axioms, against one candidate.
 pub struct Sweep<'a, 'c, 'p> {
-    pub focus: Focus<'c>,
+    pub relevant: RelevantPart<'c>,
     pub theory: &'a mut Theory<'p>,
     pub budget: &'a Budget,
-    /// How many instances one rule may add. A prolific rule then sits out the rest of the sweep.
+    /// How many instances one rule may add. A over_quota rule then sits out the rest of the sweep.
     pub quota: usize,
     pub added: usize,
-    pub was_benched: bool,
+    pub hit_quota: bool,
     /// The rules of upper levels that wait for the closure of the orders.
     pub(super) deferred: Vec<Rc<Axiom>>,
     ticks: usize,
@@ -44,12 +44,12 @@ impl Binding {
 }
 
 /// What a sweep learnt about a level, besides its instances.
-pub enum Lesson {
+pub enum LevelResult {
     Checked,
     /// The values of the index set.
     Indexed(Vec<Term>),
     /// The level's axioms hold in this finite structure.
-    Modelled(Structure),
+    Modelled(FiniteStructure),
     /// The laws of all ordered sorts hold among these elements.
     Ordered(Vec<Poset>),
     /// There is no such structure over these elements, though all instances that show it are in.
@@ -58,18 +58,18 @@ pub enum Lesson {
 
 impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
     pub fn new(
-        focus: Focus<'c>,
+        relevant: RelevantPart<'c>,
         theory: &'a mut Theory<'p>,
         budget: &'a Budget,
         quota: usize,
     ) -> Self {
         Sweep {
-            focus,
+            relevant,
             theory,
             budget,
             quota,
             added: 0,
-            was_benched: false,
+            hit_quota: false,
             deferred: vec![],
             ticks: 0,
         }
@@ -86,21 +86,22 @@ impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
 
     /// Whether the clause is true already under this part of a binding. If so, that is relied on.
     pub fn holds(&mut self, rule: &Axiom, binding: &mut Binding) -> bool {
-        let is_true =
-            |literal: &&Term| self.focus.value(**literal, &mut binding.values) == Some(Term::TRUE);
+        let is_true = |literal: &&Term| {
+            self.relevant.value(**literal, &mut binding.values) == Some(Term::TRUE)
+        };
         let reason = rule.clause.literals.iter().find(is_true);
-        reason.inspect(|&&literal| self.focus.justify(literal, &mut binding.values)).is_some()
+        reason.inspect(|&&literal| self.relevant.justify(literal, &mut binding.values)).is_some()
     }
 
     /// Adds an instance that the candidate is not known to satisfy.
     pub fn require(&mut self, rule: &Axiom, binding: &Binding) {
-        let Instance { facts, is_new } = self.theory.instantiate(rule, &binding.terms);
+        let AddedInstance { facts, is_new } = self.theory.instantiate(rule, &binding.terms);
         self.added += usize::from(is_new);
         if !is_new {
             // The solver has satisfied it in a way that evaluation cannot follow.
             let facts = self.theory.facts[facts].iter().map(|fact| fact.formula);
             for term in facts.chain(binding.terms.iter().map(|entry| entry.1)) {
-                self.focus.justify(term, &mut vec![]);
+                self.relevant.justify(term, &mut vec![]);
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::backend::context::{Context, Run};
 use crate::logic::Problem;
 
 /// The theory to work with.
-pub struct Reading<'p> {
+pub struct TheoryChoice<'p> {
     pub theory: Theory<'p>,
     /// The theory with ordered sorts, if it has a level in no class and was passed over for that.
     pub ordered: Option<Theory<'p>>,
@@ -18,7 +18,7 @@ pub struct Reading<'p> {
     pub near_misses: Vec<String>,
 }
 
-impl<'p> Reading<'p> {
+impl<'p> TheoryChoice<'p> {
     pub fn of(problem: &'p Problem, context: &Context) -> Run<Self> {
         let pool = &problem.pool;
         let mut plain = Theory::new(problem, BaseQuantifiers::Solver);
@@ -29,13 +29,13 @@ impl<'p> Reading<'p> {
             chain.is_recognised() && chain.conflict(pool, &plain.base_sorts()).is_none()
         };
         if is_local {
-            return Ok(Reading { theory: plain, ordered: None, near_misses: vec![] });
+            return Ok(TheoryChoice { theory: plain, ordered: None, near_misses: vec![] });
         }
         let Axiomatisation { theory: mut ordered, near_misses } =
             axiomatisation::recognise(problem, &plain, context)?;
         let chain = ordered.as_mut().map(chain_of).transpose()?;
         let theory = ordered.take_if(|_| chain.is_some_and(|chain| chain.is_recognised()));
-        Ok(Reading { theory: theory.unwrap_or(plain), ordered, near_misses })
+        Ok(TheoryChoice { theory: theory.unwrap_or(plain), ordered, near_misses })
     }
 
     /// Whether each level of the theory is in a class.

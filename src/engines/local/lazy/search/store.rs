@@ -6,15 +6,15 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::matrix::{Layer, Matrix};
+use super::matrix::{AtomState, BitMatrix};
 use crate::logic::{Symbol, Term};
 
 /// The position of a fact in the order of derivation.
-pub type FactId = usize;
+pub type AtomId = usize;
 
 /// Why an atom is among the facts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Reason {
+pub enum AtomOrigin {
     /// The goal needs the atom to be false.
     Denied,
     /// The goal needs it, or the solver chose it.
@@ -25,10 +25,10 @@ pub enum Reason {
     Lemma(usize),
 }
 
-struct Fact {
+struct StoredAtom {
     predicate: Symbol,
     args: Range<usize>,
-    reason: Reason,
+    reason: AtomOrigin,
     /// The values of the rule's variables.
     binding: Range<usize>,
 }
@@ -36,21 +36,21 @@ struct Fact {
 /// A predicate with the value of one argument, or with none for all of its facts.
 type IndexKey = (Symbol, Option<(usize, Term)>);
 
-/// Atoms over values, indexed for joins. They can be taken back to a [`Mark`].
+/// Atoms over values, indexed for joins. They can be taken back to a [`StoreMark`].
 #[derive(Default)]
-pub struct Facts {
-    facts: Vec<Fact>,
+pub struct AtomStore {
+    facts: Vec<StoredAtom>,
     values: Vec<Term>,
-    lookup: HashTable<FactId>,
-    index: FxHashMap<IndexKey, Vec<FactId>>,
+    lookup: HashTable<AtomId>,
+    index: FxHashMap<IndexKey, Vec<AtomId>>,
     /// The facts that joins see, in the order in which they became visible.
-    published: Vec<FactId>,
-    pub matrix: Matrix,
+    published: Vec<AtomId>,
+    pub matrix: BitMatrix,
 }
 
-/// A point in the history of [`Facts`].
+/// A point in the history of [`AtomStore`].
 #[derive(Clone, Copy)]
-pub struct Mark {
+pub struct StoreMark {
     facts: usize,
     published: usize,
 }
@@ -68,29 +68,29 @@ fn keys(predicate: Symbol, args: &[Term]) -> impl Iterator<Item = IndexKey> {
         .map(move |argument| (predicate, argument))
 }
 
-impl Facts {
+impl AtomStore {
     pub fn len(&self) -> usize {
         self.facts.len()
     }
 
-    pub fn atom(&self, id: FactId) -> (Symbol, &[Term]) {
+    pub fn atom(&self, id: AtomId) -> (Symbol, &[Term]) {
         (self.facts[id].predicate, &self.values[self.facts[id].args.clone()])
     }
 
-    pub fn reason(&self, id: FactId) -> Reason {
+    pub fn reason(&self, id: AtomId) -> AtomOrigin {
         self.facts[id].reason
     }
 
-    pub fn binding(&self, id: FactId) -> &[Term] {
+    pub fn binding(&self, id: AtomId) -> &[Term] {
         &self.values[self.facts[id].binding.clone()]
     }
 
-    pub fn find(&self, predicate: Symbol, args: &[Term]) -> Option<FactId> {
+    pub fn find(&self, predicate: Symbol, args: &[Term]) -> Option<AtomId> {
         self.lookup.find(hash(predicate, args), |&id| self.atom(id) == (predicate, args)).copied()
     }
 
     pub fn is_true(&self, predicate: Symbol, args: &[Term]) -> bool {
-        self.find(predicate, args).is_some_and(|id| self.reason(id) != Reason::Denied)
+        self.find(predicate, args).is_some_and(|id| self.reason(id) != AtomOrigin::Denied)
     }
 
     /// Adds an atom that is not in the store yet.
@@ -98,36 +98,36 @@ impl Facts {
         &mut self,
         predicate: Symbol,
         args: &[Term],
-        reason: Reason,
+        reason: AtomOrigin,
         binding: &[Term],
-    ) -> FactId {
+    ) -> AtomId {
         let (id, start) = (self.facts.len(), self.values.len());
         self.values.extend(args.iter().chain(binding));
         let middle = start + args.len();
-        self.facts.push(Fact {
+        self.facts.push(StoredAtom {
             predicate,
             args: start..middle,
             reason,
             binding: middle..self.values.len(),
         });
-        let rehash = |&id: &FactId| {
+        let rehash = |&id: &AtomId| {
             hash(self.facts[id].predicate, &self.values[self.facts[id].args.clone()])
         };
         self.lookup.insert_unique(hash(predicate, args), id, rehash);
-        self.matrix.set(Layer::True, predicate, args, reason != Reason::Denied);
+        self.matrix.set(AtomState::True, predicate, args, reason != AtomOrigin::Denied);
         id
     }
 
-    pub fn publish(&mut self, id: FactId) {
+    pub fn publish(&mut self, id: AtomId) {
         for key in keys(self.facts[id].predicate, &self.values[self.facts[id].args.clone()]) {
             self.index.entry(key).or_default().push(id);
         }
         self.published.push(id);
-        self.mark_as(id, Layer::Published, true);
+        self.mark_as(id, AtomState::Published, true);
     }
 
-    fn mark_as(&mut self, id: FactId, layer: Layer, is_in: bool) {
-        let Fact { predicate, args, .. } = &self.facts[id];
+    fn mark_as(&mut self, id: AtomId, layer: AtomState, is_in: bool) {
+        let StoredAtom { predicate, args, .. } = &self.facts[id];
         self.matrix.set(layer, *predicate, &self.values[args.clone()], is_in);
     }
 
@@ -136,7 +136,7 @@ impl Facts {
         &self,
         predicate: Symbol,
         known: impl Iterator<Item = (usize, Term)>,
-    ) -> &[FactId] {
+    ) -> &[AtomId] {
         let list = |argument| self.index.get(&(predicate, argument)).map_or(&[][..], Vec::as_slice);
         known
             .map(|argument| list(Some(argument)))
@@ -144,19 +144,19 @@ impl Facts {
             .unwrap_or_else(|| list(None))
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark { facts: self.facts.len(), published: self.published.len() }
+    pub fn mark(&self) -> StoreMark {
+        StoreMark { facts: self.facts.len(), published: self.published.len() }
     }
 
-    pub fn undo(&mut self, mark: Mark) {
+    pub fn undo(&mut self, mark: StoreMark) {
         for id in self.published.split_off(mark.published) {
-            self.mark_as(id, Layer::Published, false);
+            self.mark_as(id, AtomState::Published, false);
             for key in keys(self.facts[id].predicate, &self.values[self.facts[id].args.clone()]) {
                 self.index.get_mut(&key).and_then(Vec::pop);
             }
         }
         for id in (mark.facts..self.facts.len()).rev() {
-            self.mark_as(id, Layer::True, false);
+            self.mark_as(id, AtomState::True, false);
             let (predicate, args) = self.atom(id);
             if let Ok(entry) = self.lookup.find_entry(hash(predicate, args), |&known| known == id) {
                 entry.remove();

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use super::refine::{Aim, Refiner, Round};
 use crate::backend::context::{Context, Run};
 use crate::engines::local::chain::Locality;
-use crate::engines::local::eager::Extent;
+use crate::engines::local::eager::EagerScope;
 use crate::engines::local::theory::Theory;
 use crate::engines::shared::Derivation;
 use crate::logic::{Clause, Map, Problem, Sort};
@@ -24,10 +24,10 @@ const LEAST_ROUNDS: usize = 12;
 const LEAST_INSTANCES: usize = 500;
 
 /// The search for a refutation.
-pub struct Floor<'p> {
+pub struct Refuter<'p> {
     pub refiner: Refiner<'p>,
     round: usize,
-    /// For each prolific axiom: the round in which it comes back, and how long it has waited.
+    /// For each over_quota axiom: the round in which it comes back, and how long it has waited.
     waiting: Map<Clause, (usize, usize)>,
     /// The time that the turns have taken.
     pub spent: Duration,
@@ -42,11 +42,11 @@ pub enum Turn {
     Exhausted,
 }
 
-impl<'p> Floor<'p> {
+impl<'p> Refuter<'p> {
     pub fn new(problem: &'p Problem, theory: Theory<'p>, context: &Context) -> Self {
         let mut refiner = Refiner::new(problem, theory, context);
         refiner.aim = Aim::Refutation;
-        Floor { refiner, round: 0, waiting: Map::default(), spent: Duration::ZERO }
+        Refuter { refiner, round: 0, waiting: Map::default(), spent: Duration::ZERO }
     }
 
     pub fn has_had_least_effort(&self) -> bool {
@@ -65,7 +65,7 @@ impl<'p> Floor<'p> {
     fn search(&mut self) -> Run<Turn> {
         let pool = &self.refiner.problem.pool;
         if self.spent.is_zero() {
-            self.refiner.seed(Extent::AT_FIRST)?;
+            self.refiner.add_cheap_instances(EagerScope::AT_FIRST)?;
         }
         loop {
             let stable = match self.refiner.stabilise()? {
@@ -90,10 +90,10 @@ impl<'p> Floor<'p> {
             }
             let comes_back = |clause: &Clause| self.waiting.get(clause).map_or(0, |wait| wait.0);
             let rounds = axioms.iter().map(|axiom| comes_back(&axiom.clause)).sorted().dedup();
-            let mut has_news = false;
+            let mut has_added = false;
             // If the others have nothing to add, the wait is over.
             for round in rounds.collect_vec() {
-                if has_news && round > self.round {
+                if has_added && round > self.round {
                     break;
                 }
                 self.round = self.round.max(round);
@@ -104,16 +104,16 @@ impl<'p> Floor<'p> {
                     .filter(|axiom| is_due(&axiom.clause))
                     .map(|&axiom| axiom.clone())
                     .collect_vec();
-                let found = self.refiner.explore(&due, &stable.candidate)?;
-                has_news |= found.has_news;
-                for axiom in found.prolific {
+                let found = self.refiner.add_triggered_instances(&due, &stable.candidate)?;
+                has_added |= found.has_added;
+                for axiom in found.over_quota {
                     let (comes_back, wait) = self.waiting.entry(axiom.clause.clone()).or_default();
                     *wait = (*wait * 2).max(1);
                     *comes_back = self.round + 1 + *wait;
                 }
             }
             self.round += 1;
-            if !has_news {
+            if !has_added {
                 return Ok(Turn::Exhausted);
             }
         }
