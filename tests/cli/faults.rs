@@ -178,6 +178,25 @@ fn the_memory_limit_counts_the_solvers() {
 }
 
 #[test]
+fn inference_keeps_a_bounded_number_of_solvers_alive() {
+    let fake = Fake::new(&format!(
+        r#"n=0; while read pid; do kill -0 $pid 2>/dev/null && n=$((n + 1)); done < "$0.pids"
+        echo $n >> "$0.alive"; exec '{}' "$@""#,
+        solver_path("Yices").display()
+    ));
+    let step = |k| format!("transition t{k} {{ assume x > -{k}  x := x + {k}  y := y + x }}\n");
+    let system = format!(
+        "system s {{ state x, y: Int  init x = 0 and y = 0  invariant y >= 0\n{}}}",
+        (2..64).map(step).collect::<String>()
+    );
+    let mut command = command("verify --infer --timeout 250 -");
+    finish(command.env("LORE_YICES", fake.path()), system).exits(0);
+    let alive = std::fs::read_to_string(fake.0.path().join("solver.alive")).unwrap();
+    let most = alive.lines().map(|count| count.parse::<usize>().unwrap()).max().unwrap();
+    assert!((10..50).contains(&most), "{most} solvers were alive at once");
+}
+
+#[test]
 fn a_solver_that_dies_in_a_session_is_replaced() {
     // Each process ends after its first check.
     let fake = Fake::new("sed -u '/(check-sat)/{n;q}' | \"$Z3\" -in");

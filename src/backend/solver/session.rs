@@ -171,6 +171,11 @@ impl<'p> SolverSession<'p> {
         self.link = None;
     }
 
+    /// Ends the solver's process. The next check starts a new one, and replays the assertions to it.
+    pub fn end_process(&mut self) {
+        self.link = None;
+    }
+
     /// Whether the assertions are shown to imply `formula`.
     pub fn proves(&mut self, formula: Term) -> Run<bool> {
         if formula == Term::TRUE {

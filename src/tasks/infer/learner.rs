@@ -5,6 +5,7 @@
 //! as in IC3. If no clause of the grammar excludes that state, then none excludes its successor,
 //! which becomes a sample and refutes clauses in turn. Once a goal falls, the grammar has no proof.
 
+use fastrand::Rng;
 use itertools::Itertools;
 
 use super::clauses::{Atoms, Outlier, Separator, Standing};
@@ -23,6 +24,9 @@ use crate::tasks::machine::{Machine, Sizes};
 const SAMPLES: usize = 3000;
 /// Dropped lemmas that a solver may hold before it is replaced.
 const DEAD_LEMMAS: usize = 100;
+/// The most solver processes that are kept alive. That is one for each step in the first two
+/// instances, for a protocol with up to fifteen transitions.
+const LIVE_SOLVERS: usize = 32;
 /// Clauses for one state that turn out to be known, after which the state is conceded.
 const REPEATED_LEMMAS: usize = 4;
 /// The size of every sort in the instances that are looked at first.
@@ -51,6 +55,9 @@ pub struct Learner<'m> {
     instances: Vec<Sizes>,
     /// For an instance and a step.
     probes: Map<(usize, usize), Probe<'m>>,
+    /// The keys of the probes whose solver may have a process.
+    running: Set<(usize, usize)>,
+    rng: Rng,
     level: usize,
     /// For each location that has needed one at this level.
     separators: Map<usize, Separator>,
@@ -72,6 +79,8 @@ impl<'m> Learner<'m> {
             ledger: Ledger::new(machine),
             instances: vec![],
             probes: Map::default(),
+            running: Set::default(),
+            rng: Rng::with_seed(0),
             level: 0,
             separators: Map::default(),
             tried: Set::default(),
@@ -201,6 +210,14 @@ impl<'m> Learner<'m> {
                 (&self.vocabulary.harvest, self.instances[duty.instance].clone());
             let probe = Probe::new(machine, self.signature, harvest, step, sizes, self.context)?;
             self.probes.insert(key, probe);
+        }
+        // The steps come up in a cycle, so the least recently used solver is the one that is needed
+        // next. A random choice keeps most of those that will be needed soon.
+        if self.running.insert(key)
+            && self.running.len() > LIVE_SOLVERS
+            && let Some(idle) = self.running.swap_remove_index(self.rng.usize(..LIVE_SOLVERS))
+        {
+            self.probes[&idle].end_process();
         }
         self.probes[&key].examine(formula, &hypotheses)
     }

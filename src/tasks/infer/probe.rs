@@ -82,6 +82,10 @@ impl<'m> Probe<'m> {
         })
     }
 
+    pub fn end_process(&mut self) {
+        self.session.end_process();
+    }
+
     /// How many lemmas the solver holds, dropped ones included.
     pub fn load(&self) -> usize {
         self.switches.len()
