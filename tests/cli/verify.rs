@@ -115,6 +115,34 @@ fn unknown_is_never_proved() {
 }
 
 #[test]
+fn a_limit_that_leaves_a_flood_of_obligations_ends_the_list() {
+    let counter = |k| {
+        format!(
+            "state x{k}: Int  init x{k} = 0  transition t{k} {{ x{k} := x{k} + 1 }}
+            invariant x{k} >= 0\n"
+        )
+    };
+    let system = format!("system s {{ {} }}", (0..400).map(counter).collect::<String>());
+    let run = lore("verify --memory 100 -", &system);
+    run.exits(3).says("the memory limit of 100 MB was reached");
+    assert!(run.out.lines().count() < 400 * 400);
+}
+
+#[test]
+fn a_symbol_with_very_many_points_does_not_hold_up_the_search() {
+    let (sorts, point) = (["N"; 40].join(", "), ["c"; 40].join(", "));
+    let system = format!(
+        "sort N  const c: N
+        system s {{
+          state r({sorts}): Bool  state a, b: Bool  init not a and not b and not r({point})
+          transition t {{ assume r({point})  a := true }}  transition u {{ b := a }}
+          invariant not b
+        }}"
+    );
+    lore("verify --depth 2 -", &system).answers("safe up to depth 2");
+}
+
+#[test]
 fn primes_belong_in_transitions() {
     lore("verify -", "system s { state x: Int  invariant x' > 0 }")
         .exits(2)

@@ -14,7 +14,7 @@ const MOST_ROWS: usize = 24;
 
 /// States that follow each other. It displays as a table, below all that does not change.
 #[derive(Clone, Debug)]
-pub struct Trace(pub(super) verify::Trace);
+pub struct Trace(pub(super) Box<verify::Trace>);
 
 impl Trace {
     /// A heading for each state, such as the transition that led there.

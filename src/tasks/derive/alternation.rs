@@ -146,7 +146,7 @@ impl Alternation<'_> {
 
     /// The values for which the invariants can fail after they held in `steps` states in a row.
     fn failing_after(&self, steps: usize, context: &Context) -> Result<Term, Error> {
-        let problems = verify::induction_over(self.background, self.system, steps, context);
+        let problems = verify::induction_over(self.background, self.system, steps, context)?;
         let mut region = Region::EMPTY;
         for problem in &problems {
             region = self.space.extend(region, problem, context)?;

@@ -75,9 +75,11 @@ pub fn derive(
 ) -> Result<DerivedConstraint, Error> {
     let (pool, functions) = (&problems[0].pool, arrays::Functions::for_arrays(problems));
     let parameters = parameters.iter().map(|&symbol| functions.replacing(symbol)).collect_vec();
-    let flatten =
-        |problem| Problem { parameters: parameters.clone(), ..functions.flatten(problem) };
-    let flat = problems.iter().map(flatten).collect_vec();
+    let mut flat = vec![];
+    for problem in problems {
+        context.budget.check()?;
+        flat.push(Problem { parameters: parameters.clone(), ..functions.flatten(problem) });
+    }
     let space = Space::of(&flat, &parameters);
     expect_values(&problems[0], &space, context)?;
 

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
 use super::constraint::DerivedConstraint;
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
     Comparison, Domains, Model, Number, Polynomial, Pool, Sort, Term, integer, simplify,
 };
@@ -63,7 +64,12 @@ impl Axis {
 }
 
 /// The constraint and the assumptions may mention no other symbols than the two parameters.
-pub fn plot(pool: &Arc<Pool>, derivation: &DerivedConstraint, parameters: [Term; 2]) -> String {
+pub fn plot(
+    pool: &Arc<Pool>,
+    derivation: &DerivedConstraint,
+    parameters: [Term; 2],
+    budget: &Budget,
+) -> Result<String, Limit> {
     let variables = pool.variables_for(&pool.sorts_of(&parameters));
     let open = |formula: Term| {
         pool.replace(formula, parameters.into_iter().zip(variables.iter().copied()))
@@ -71,19 +77,18 @@ pub fn plot(pool: &Arc<Pool>, derivation: &DerivedConstraint, parameters: [Term;
     let (assumptions, constraint) = (open(derivation.assumptions), open(derivation.checked));
     let nothing = Model::new(pool, Domains::default());
     let mut evaluator = nothing.evaluator();
-    let mut grid = |axes: &[Axis; 2]| -> Vec<Vec<Region>> {
+    let mut grid = |axes: &[Axis; 2]| -> Result<Vec<Vec<Region>>, Limit> {
         let mut region = |x: i64, y: i64| {
-            let mut point = vec![
-                (variables[0], axes[0].sample(pool, x)),
-                (variables[1], axes[1].sample(pool, y)),
-            ];
+            budget.check()?;
+            let values = [axes[0].sample(pool, x), axes[1].sample(pool, y)];
+            let mut point = variables.iter().copied().zip(values).collect_vec();
             let mut holds =
                 |formula: Term| evaluator.value_in(formula, &mut point) == Some(Term::TRUE);
-            match holds(assumptions) {
+            Ok(match holds(assumptions) {
                 true if holds(constraint) => Region::Safe,
                 true => Region::NotShownSafe,
                 false => Region::Excluded,
-            }
+            })
         };
         (0..CELLS).rev().map(|y| (0..CELLS).map(|x| region(x, y)).collect()).collect()
     };
@@ -94,7 +99,7 @@ pub fn plot(pool: &Arc<Pool>, derivation: &DerivedConstraint, parameters: [Term;
         (axes[own].low, axes[own].high) = (-&high, high);
     }
     // Most parameters are assumed to be positive, and then the other half is not worth showing.
-    let (whole, half) = (grid(&axes), CELLS as usize / 2);
+    let (whole, half) = (grid(&axes)?, CELLS as usize / 2);
     let negative_halves = [
         whole.iter().flat_map(|row| &row[..half]).collect_vec(),
         whole[half..].iter().flatten().collect(),
@@ -106,7 +111,7 @@ pub fn plot(pool: &Arc<Pool>, derivation: &DerivedConstraint, parameters: [Term;
     {
         axis.low = integer(0);
     }
-    draw(pool, &axes, &grid(&axes), &show(pool, derivation.constraint))
+    Ok(draw(pool, &axes, &grid(&axes)?, &show(pool, derivation.constraint)))
 }
 
 /// A round number that is at least twice as far out as a boundary in the middle of the `other` axis.

@@ -6,8 +6,6 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
-
 use super::family;
 use super::projection::{Obstacle, Projection, Projector};
 use crate::backend::context::{Context, Run, Stop};
@@ -71,12 +69,13 @@ impl Space {
     /// The assumptions are the assertions that all `problems` have, and that mention parameters only.
     pub fn of(problems: &[Problem], parameters: &[Symbol]) -> Space {
         let pool = &problems[0].pool;
-        let is_assumption = |formula: &Term| {
-            pool.symbols_in([*formula]).iter().all(|symbol| parameters.contains(symbol))
-                && problems.iter().all(|problem| problem.formulas().contains(formula))
-        };
+        let known: Set<Symbol> = parameters.iter().copied().collect();
         let facts = problems[0].assertions.iter().filter(|fact| fact.role != Role::Goal);
-        let assumptions = facts.map(|fact| fact.formula).filter(is_assumption).collect();
+        let mut assumptions: Set<Term> = facts.map(|fact| fact.formula).collect();
+        assumptions.retain(|&formula| pool.symbols_in([formula]).is_subset(&known));
+        for problem in problems {
+            assumptions = problem.formulas().filter(|one| assumptions.contains(one)).collect();
+        }
         Space { parameters: parameters.to_vec(), assumptions }
     }
 

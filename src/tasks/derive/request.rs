@@ -124,7 +124,7 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
         .map(|(direction, term)| optimise(pool, &derivation, term, direction, context));
     Ok(Derived {
         optimum: optimum.transpose()?,
-        plot: axes.map(|axes| plot(pool, &derivation, axes)),
+        plot: axes.map(|axes| plot(pool, &derivation, axes, &context.budget)).transpose()?,
         derivation,
     })
 }

@@ -5,19 +5,19 @@ use super::states::Signature;
 use crate::backend::context::{Context, Run};
 use crate::kernel::{Report, Warrant};
 use crate::logic::{Definition, HornClause, Model, Problem, Symbol, Term};
-use crate::tasks::machine::Program;
+use crate::tasks::machine::{NoMachine, Program};
 
 /// A guess at a model of `clauses`, which are those of `problem`.
 pub fn solve_clauses(problem: &Problem, clauses: &[HornClause], context: &Context) -> Run<Report> {
     let program = match Program::of(problem, clauses, &context.budget) {
         Ok(program) => program,
+        Err(NoMachine::Stopped(limit)) => return Err(limit.into()),
         Err(obstacle) => {
-            context.budget.check()?;
             return Ok(Report::nothing(format!("no invariants are inferred with {obstacle}")));
         }
     };
     let signature = Signature::of(&program.machine);
-    let Some(conjectures) = Learner::new(&program.machine, &signature, context).prove()? else {
+    let Some(conjectures) = Learner::new(&program.machine, &signature, context)?.prove()? else {
         return Ok(Report::nothing("no invariant of the forms that are tried solves the clauses"));
     };
     let mut model = Model::new(&problem.pool, Default::default());

@@ -16,6 +16,7 @@ use super::states::{Code, Reading, Signature, State};
 use super::teacher::Teacher;
 use super::vocabulary::{Harvest, Strata, Vocabulary};
 use super::wording::worded;
+use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
 use crate::logic::{Map, Set, Term};
 use crate::tasks::machine::{Machine, Sizes};
@@ -66,8 +67,13 @@ pub struct Learner<'m> {
 }
 
 impl<'m> Learner<'m> {
-    pub fn new(machine: &'m Machine, signature: &'m Signature, context: &'m Context) -> Self {
-        let vocabulary = Vocabulary::new(Harvest::of(machine));
+    pub fn new(
+        machine: &'m Machine,
+        signature: &'m Signature,
+        context: &'m Context,
+    ) -> Result<Self, Limit> {
+        let budget = &context.budget;
+        let vocabulary = Vocabulary::new(Harvest::of(machine, budget)?);
         let mut learner = Learner {
             machine,
             signature,
@@ -75,8 +81,8 @@ impl<'m> Learner<'m> {
             atoms: Atoms::new(signature, vocabulary.definitions.clone()),
             vocabulary,
             strata: Strata::of(machine),
-            teacher: Teacher::new(machine, signature),
-            ledger: Ledger::new(machine),
+            teacher: Teacher::new(machine, signature, budget),
+            ledger: Ledger::new(machine, budget)?,
             instances: vec![],
             probes: Map::default(),
             running: Set::default(),
@@ -88,7 +94,7 @@ impl<'m> Learner<'m> {
         for size in FIRST_SIZES {
             learner.add_instance(Sizes::of(machine, |_| size));
         }
-        learner
+        Ok(learner)
     }
 
     /// Makes the next proof hold in this instance too. Tells whether the instance is new.
@@ -162,10 +168,8 @@ impl<'m> Learner<'m> {
         };
         self.context.monitor.count("counterexamples to induction", 1);
         let step = &self.machine.steps[duty.step];
-        self.teacher.explore(
-            SAMPLES * (self.level.min(2) + self.machine.locations.len().min(4)),
-            &self.context.budget,
-        )?;
+        self.teacher
+            .explore(SAMPLES * (self.level.min(2) + self.machine.locations.len().min(4)))?;
         if let Some(location) = step.from
             && self.exclude(location, &self.outlier(duty, &state))?
         {
@@ -176,6 +180,7 @@ impl<'m> Learner<'m> {
         let standing = if step.from.is_some() { Standing::Conceded } else { Standing::Reached };
         let is_safe = self.teacher.admit(step.to, successor, standing);
         for position in 0..self.ledger.lemmas.len() {
+            self.context.budget.check()?;
             if let Lemma { location, clause: Some(clause), is_live: true, .. } =
                 &self.ledger.lemmas[position]
                 && self.teacher.samples[*location].refute(clause, &self.atoms).is_some()
@@ -199,10 +204,6 @@ impl<'m> Learner<'m> {
 
     fn examine(&mut self, duty: Duty) -> Run<Finding> {
         let (machine, step) = (self.machine, &self.machine.steps[duty.step]);
-        let Lemma { formula, location, .. } = self.ledger.lemmas[duty.lemma];
-        if step.from == Some(location) && step.after(&machine.pool, formula) == formula {
-            return Ok(Finding::Preserved(vec![]));
-        }
         let (hypotheses, key) = (self.ledger.hypotheses(duty), (duty.instance, duty.step));
         let is_fit = |probe: &Probe| probe.load() <= 2 * hypotheses.len() + DEAD_LEMMAS;
         if !self.probes.get(&key).is_some_and(is_fit) {
@@ -219,7 +220,7 @@ impl<'m> Learner<'m> {
         {
             self.probes[&idle].end_process();
         }
-        self.probes[&key].examine(formula, &hypotheses)
+        self.probes[&key].examine(self.ledger.lemmas[duty.lemma].formula, &hypotheses)
     }
 
     fn outlier(&self, duty: Duty, state: &State) -> Outlier {
@@ -238,12 +239,14 @@ impl<'m> Learner<'m> {
     /// Adds a lemma that excludes `outlier`, if the grammar has one.
     fn exclude(&mut self, location: usize, outlier: &Outlier) -> Run<bool> {
         let (level, samples) = (LEVELS[self.level], &mut self.teacher.samples[location]);
-        let separator = self.separators.entry(location).or_insert_with(|| {
-            let states = samples.states().collect_vec();
-            let seeds = self.vocabulary.seeds(location, level.richness, self.signature, &states);
-            Separator::new(level.grammar(seeds, self.signature, &self.strata))
-        });
         let budget = &self.context.budget;
+        if !self.separators.contains_key(&location) {
+            let states = samples.states().collect_vec();
+            let seeds = self.vocabulary.seeds(location, level.richness, self.signature, &states)?;
+            let grammar = level.grammar(seeds, self.signature, &self.strata);
+            self.separators.insert(location, Separator::new(grammar, budget)?);
+        }
+        let separator = &mut self.separators[&location];
         for _ in 0..REPEATED_LEMMAS {
             let Some(clause) = separator.separate(outlier, samples, &mut self.atoms, budget)?
             else {
@@ -253,12 +256,7 @@ impl<'m> Learner<'m> {
             // Rounding, or a cell that is not known, can make a lemma seem to do what it does not.
             if self.tried.insert((location, formula)) {
                 self.context.monitor.count("lemmas", 1);
-                self.ledger.lemmas.push(Lemma {
-                    location,
-                    formula,
-                    clause: Some(clause),
-                    is_live: true,
-                });
+                self.ledger.add(location, formula, Some(clause));
                 return Ok(true);
             }
         }

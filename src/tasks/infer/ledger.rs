@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::clauses::Clause;
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Set, Term};
 use crate::tasks::machine::Machine;
 
@@ -15,6 +16,8 @@ pub struct Lemma {
     /// A goal has none.
     pub clause: Option<Clause>,
     pub is_live: bool,
+    /// The steps that lead to the location, except for the loops that change none of its symbols.
+    steps: Vec<usize>,
 }
 
 /// That a step establishes a lemma, in one instance. All three are given by position.
@@ -36,18 +39,35 @@ pub struct Ledger<'m> {
 }
 
 impl<'m> Ledger<'m> {
-    pub fn new(machine: &'m Machine) -> Self {
-        let goals = machine.locations.iter().enumerate().flat_map(|(location, place)| {
-            let lemma = move |&formula| Lemma { location, formula, clause: None, is_live: true };
-            place.goals.iter().map(lemma)
+    pub fn new(machine: &'m Machine, budget: &Budget) -> Result<Self, Limit> {
+        let mut ledger =
+            Ledger { machine, lemmas: vec![], instances: 0, proofs: Default::default() };
+        for (location, place) in machine.locations.iter().enumerate() {
+            for &goal in &place.goals {
+                budget.check()?;
+                ledger.add(location, goal, None);
+            }
+        }
+        Ok(ledger)
+    }
+
+    pub fn add(&mut self, location: usize, formula: Term, clause: Option<Clause>) {
+        let symbols = self.machine.pool.symbols_in([formula]);
+        let steps = self.machine.steps.iter().positions(|step| {
+            let is_changed = |symbol| step.updates.contains_key(symbol);
+            step.to == location && (step.from != Some(location) || symbols.iter().any(is_changed))
         });
-        Ledger { machine, lemmas: goals.collect(), instances: 0, proofs: FxHashMap::default() }
+        self.lemmas.push(Lemma {
+            location,
+            formula,
+            clause,
+            is_live: true,
+            steps: steps.collect(),
+        });
     }
 
     pub fn duties(&self, lemma: usize) -> impl Iterator<Item = Duty> {
-        let steps = self.machine.steps.iter();
-        let steps = steps.positions(move |step| step.to == self.lemmas[lemma].location);
-        let pairs = steps.cartesian_product(0..self.instances);
+        let pairs = self.lemmas[lemma].steps.iter().copied().cartesian_product(0..self.instances);
         pairs.map(move |(step, instance)| Duty { instance, step, lemma })
     }
 

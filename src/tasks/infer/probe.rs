@@ -186,16 +186,19 @@ impl Reader<'_, '_> {
             terms.iter().map(|&term| signature.value(term).unwrap_or(Value::NAN)).collect()
         };
         let (ranged, integers) = (sorted(&values[..points.len()]), sorted(&values));
-        let layout = Layout::new(signature, sizes, numbers(&ranged), numbers(&integers));
+        let budget = &self.grounder.budget;
+        let layout = Layout::new(signature, sizes, numbers(&ranged), numbers(&integers), budget);
+        budget.admit(layout.size())?;
         let mut state = State::blank(Arc::new(layout));
 
         let symbols = signature.symbols.iter().enumerate();
         let symbols =
             symbols.filter(|&(at, symbol)| at < signature.lasting || step.inputs.contains(symbol));
-        let cells = symbols.flat_map(|(at, &symbol)| {
-            state.layout.cells(at).zip(self.grounder.points(symbol, &integers))
-        });
-        let (addresses, terms): (Vec<usize>, Vec<Term>) = cells.unzip();
+        let (mut addresses, mut terms) = (vec![], vec![]);
+        for (at, &symbol) in symbols {
+            addresses.extend(state.layout.cells(at));
+            terms.extend(self.grounder.points(symbol, &integers)?);
+        }
         for (address, value) in
             addresses.into_iter().zip(self.grounder.values(self.session, &terms)?)
         {

@@ -12,10 +12,10 @@ use crate::backend::context::{Context, GRACE, Quality, Run, Stop};
 use crate::backend::monitor::Warning;
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
-use crate::backend::solver::SolverError;
+
 use crate::kernel::{Answer, Verdict};
 use crate::logic::{Assertion, Interpretation, Language, Pool, Role, System, Term};
-use crate::tasks::machine::{Machine, Sizes};
+use crate::tasks::machine::{Machine, NoMachine, Sizes};
 use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 use crate::text::read::{self, Source};
 use crate::text::write::{counted, show_in};
@@ -44,12 +44,12 @@ pub struct Strengthening {
 }
 
 enum Finding {
-    Proof(Result<Inferred, SolverError>),
-    Bug(Result<Bounded, SolverError>),
+    Proof(Run<Inferred>),
+    Bug(Run<Bounded>),
 }
 
 /// Races the search for invariants against the search for a violation.
-pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
+pub fn infer(verifier: &Verifier) -> Run<Inferred> {
     let budget = &verifier.context.budget;
     // The search for a proof gets a pool of its own, so that its course does not depend on timing.
     let background = verifier.background.fork();
@@ -64,6 +64,7 @@ pub fn infer(verifier: &Verifier) -> Result<Inferred, SolverError> {
         let (mut open, mut patience, mut cleared) = (None, Duration::MAX, 0);
         while let Some(finding) = race.next_within(patience) {
             match finding {
+                Finding::Proof(Err(Stop::Limit(limit))) => open = Some(Inferred::stopped(limit)),
                 Finding::Proof(proof) => match proof? {
                     safe @ Inferred::Safe(_) => return Ok(safe),
                     other => {
@@ -96,10 +97,11 @@ impl Inferred {
     }
 }
 
-fn prove(verifier: &Verifier) -> Result<Inferred, SolverError> {
+fn prove(verifier: &Verifier) -> Run<Inferred> {
     let Verifier { background, system, context, .. } = *verifier;
-    let machine = match Machine::of_system(background, system) {
+    let machine = match Machine::of_system(background, system, &context.budget) {
         Ok(machine) => machine,
+        Err(NoMachine::Stopped(limit)) => return Err(limit.into()),
         Err(obstacle) => {
             let reason = format!("no invariants are inferred for a system with {obstacle}");
             return conclude(verifier, vec![], Answer::unknown(reason));
@@ -108,7 +110,7 @@ fn prove(verifier: &Verifier) -> Result<Inferred, SolverError> {
     let (signature, mut settled) = (Signature::of(&machine), vec![]);
     let round = |context: &Context| {
         let searching = context.all_but_reserve();
-        let mut learner = Learner::new(&machine, &signature, &searching);
+        let mut learner = Learner::new(&machine, &signature, &searching)?;
         let outcome = search(&verifier.under(context), &machine, &mut learner);
         let proved = texts(&machine, system.language, &learner.settled());
         settled = std::cmp::max_by_key(std::mem::take(&mut settled), proved, Vec::len);
@@ -121,8 +123,7 @@ fn prove(verifier: &Verifier) -> Result<Inferred, SolverError> {
     let answer = match context.persist(round, rate) {
         Ok(Ok(strengthening)) => return Ok(Inferred::Safe(strengthening)),
         Ok(Err(reason)) => Answer::unknown(reason),
-        Err(Stop::Limit(limit)) => Answer::stopped(limit),
-        Err(Stop::Solver(error)) => return Err(error),
+        Err(stop) => Answer::from_run(Err(stop))?,
     };
     let alone = System { invariants: vec![], ..system.clone() };
     let is_inductive =
@@ -131,11 +132,7 @@ fn prove(verifier: &Verifier) -> Result<Inferred, SolverError> {
 }
 
 /// What is left to say when the search has ended for the reason in `answer`.
-fn conclude(
-    verifier: &Verifier,
-    invariants: Vec<String>,
-    answer: Answer,
-) -> Result<Inferred, SolverError> {
+fn conclude(verifier: &Verifier, invariants: Vec<String>, answer: Answer) -> Run<Inferred> {
     let partial = judge(verifier, invariants)?;
     Ok(if partial.holds() { Inferred::Safe(partial) } else { Inferred::Open { answer, partial } })
 }
@@ -151,8 +148,10 @@ fn search(
         let invariants = texts(machine, verifier.system.language, &conjectures);
         verifier.context.monitor.report(format!("checking {} invariants", invariants.len()));
         // Other invariants may be easier to confirm, so these do not get all the time.
-        let confirming = verifier.context.slice(Slice::Most);
-        let strengthening = judge(&verifier.under(&confirming), invariants)?;
+        let confirm = |context: &Context| judge(&verifier.under(context), invariants);
+        let Some(strengthening) = verifier.context.attempt(Slice::Most, confirm)? else {
+            return Ok(Err("the invariants that were found could not be confirmed in time"));
+        };
         if strengthening.holds() {
             return Ok(Ok(strengthening));
         }
@@ -187,7 +186,7 @@ fn capitalised(pool: &Pool, formula: Term) -> Term {
 }
 
 /// Reads `invariants` as if they had been pasted into the system, and verifies that.
-fn judge(verifier: &Verifier, invariants: Vec<String>) -> Result<Strengthening, SolverError> {
+fn judge(verifier: &Verifier, invariants: Vec<String>) -> Run<Strengthening> {
     let (background, mut system) = (verifier.background.fork(), verifier.system.clone());
     let mut readable = vec![];
     for text in invariants {

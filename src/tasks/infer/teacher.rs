@@ -32,14 +32,14 @@ pub struct Teacher<'m> {
 }
 
 impl<'m> Teacher<'m> {
-    pub fn new(machine: &'m Machine, signature: &'m Signature) -> Self {
+    pub fn new(machine: &'m Machine, signature: &'m Signature, budget: &'m Budget) -> Self {
         let locations = machine.locations.iter();
         let goals = locations.clone().map(|location| {
             location.goals.iter().map(|&goal| Code::of(signature, goal, &[])).collect_vec()
         });
         Teacher {
             signature,
-            simulator: Simulator::new(machine, signature),
+            simulator: Simulator::new(machine, signature, budget),
             samples: locations.map(|_| Samples::default()).collect(),
             goals: goals.collect(),
             reached: 0,
@@ -53,13 +53,13 @@ impl<'m> Teacher<'m> {
     }
 
     /// Walks from initial states until there are `wanted` samples, or hardly any new ones come.
-    pub fn explore(&mut self, wanted: usize, budget: &Budget) -> Result<(), Limit> {
+    pub fn explore(&mut self, wanted: usize) -> Result<(), Limit> {
         if std::mem::replace(&mut self.wanted, wanted) == wanted {
             return Ok(());
         }
         let mut idle = 0;
         for length in LENGTHS.into_iter().cycle() {
-            budget.check()?;
+            self.simulator.budget.check()?;
             if self.reached >= wanted || idle > IDLE_WALKS {
                 break;
             }

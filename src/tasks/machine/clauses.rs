@@ -5,9 +5,10 @@
 
 use itertools::Itertools;
 
+use super::fragment::NoMachine;
 use super::program::{Location, Machine};
 use super::step::{Draft, Step, copied};
-use crate::backend::budget::Budget;
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::rewrite::Arrays;
 use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
 
@@ -23,22 +24,24 @@ pub struct Program {
 
 struct Builder<'p> {
     pool: &'p Pool,
+    budget: &'p Budget,
     arrays: Arrays<'p>,
     predicates: Map<Symbol, Vec<Symbol>>,
 }
 
 impl Program {
-    /// The error says what the searches cannot treat.
     pub fn of(
         problem: &Problem,
         clauses: &[HornClause],
         budget: &Budget,
-    ) -> Result<Program, String> {
+    ) -> Result<Program, NoMachine> {
         let pool = &problem.pool;
         if clauses.iter().any(|clause| clause.body.len() > 1) {
-            return Err("two predicates in one body".into());
+            return Err(NoMachine::Unsupported("two predicates in one body".into()));
         }
-        let mut builder = Builder { pool, arrays: Arrays::all(pool), predicates: Map::default() };
+        let by_source = clauses.iter().into_group_map_by(|clause| source_of(pool, clause));
+        let mut builder =
+            Builder { pool, budget, arrays: Arrays::all(pool), predicates: Map::default() };
         let mut forbidden = Set::default();
         let (mut steps, mut fatal) = (vec![], vec![]);
         // The sources are the start, and then each predicate in the order in which it is reached.
@@ -48,20 +51,15 @@ impl Program {
                 Some(None) => break,
                 known => known.flatten().map(|(&predicate, _)| predicate),
             };
-            for clause in clauses.iter().filter(|clause| source_of(pool, clause) == source) {
-                budget.check().map_err(|_| "this many clauses")?;
+            for clause in by_source.get(&source).into_iter().flatten() {
                 match clause.head {
                     Some(head) => {
-                        let to = builder.place(clause, head);
-                        steps.extend(builder.steps(
-                            clause,
-                            &builder.predicates[to].clone(),
-                            from,
-                            to,
-                        ));
+                        let to = builder.place(clause, head)?;
+                        let slots = builder.predicates[to].clone();
+                        steps.extend(builder.steps(clause, &slots, from, to)?);
                     }
                     None if is_bare(pool, clause) => forbidden.extend(from),
-                    None => fatal.extend(builder.steps(clause, &[], from, 0)),
+                    None => fatal.extend(builder.steps(clause, &[], from, 0)?),
                 }
             }
         }
@@ -107,11 +105,11 @@ impl Builder<'_> {
     }
 
     /// The location of the predicate in `head`, which `clause` may be the first to reach.
-    fn place(&mut self, clause: &HornClause, head: Term) -> usize {
+    fn place(&mut self, clause: &HornClause, head: Term) -> Result<usize, Limit> {
         let pool = self.pool;
         let predicate = pool.head(head).expect("a head applies a predicate");
         if let Some(known) = self.predicates.get_index_of(&predicate) {
-            return known;
+            return Ok(known);
         }
         let sorts = pool.symbol(predicate).parameters.iter();
         let name = |position: usize| {
@@ -119,7 +117,7 @@ impl Builder<'_> {
         };
         let slot = |(position, &sort)| pool.declare(&name(position), vec![], sort, Origin::Fresh);
         let mut slots = sorts.enumerate().map(slot).collect_vec();
-        let steps = self.steps(clause, &slots, None, 0);
+        let steps = self.steps(clause, &slots, None, 0)?;
         let earlier =
             source_of(pool, clause).map_or(vec![], |source| self.predicates[&source].clone());
         for position in 0..slots.len() {
@@ -129,7 +127,7 @@ impl Builder<'_> {
                 earlier.iter().copied().find(|&slot| Some(self.arrays.function(slot)) == origin);
             slots[position] = kept.filter(|kept| !slots.contains(kept)).unwrap_or(slots[position]);
         }
-        self.predicates.insert_full(predicate, slots).0
+        Ok(self.predicates.insert_full(predicate, slots).0)
     }
 
     /// The paths of `clause`, when the arguments of its head are kept in `slots`.
@@ -139,7 +137,7 @@ impl Builder<'_> {
         slots: &[Symbol],
         from: Option<usize>,
         to: usize,
-    ) -> Vec<Step> {
+    ) -> Result<Vec<Step>, Limit> {
         let pool = self.pool;
         let next = slots.iter().map(|&slot| self.copy(slot)).collect_vec();
         let equations = |call: Term, symbols: &[Symbol]| {
@@ -159,7 +157,7 @@ impl Builder<'_> {
             .map(|(&now, next)| (arrays.function(now), arrays.function(next)));
         let outputs = outputs.collect();
         let inputs = clause.locals.iter().map(|&local| arrays.function(local)).collect();
-        let paths = Draft::new(pool, outputs, inputs, formulas).paths(PATHS);
-        paths.into_iter().map(|path| path.step(from, to)).collect()
+        let paths = Draft::new(pool, outputs, inputs, formulas).paths(PATHS, self.budget)?;
+        paths.into_iter().map(|path| path.step(from, to, self.budget)).collect()
     }
 }

@@ -3,25 +3,36 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::backend::budget::Limit;
 use crate::logic::{Op, Pool, Set, Sort, Symbol, Term};
 
 /// Formulas are run as trees, by recursion.
 const LARGEST: u32 = 200_000;
 const DEEPEST: usize = 300;
 
+/// Why no machine was built.
+#[derive(Debug, thiserror::Error)]
+pub enum NoMachine {
+    /// The input has this, which the searches cannot treat.
+    #[error("{0}")]
+    Unsupported(String),
+    #[error(transparent)]
+    Stopped(#[from] Limit),
+}
+
 /// Names the first thing that lies outside the fragment.
 pub fn check(
     pool: &Pool,
     symbols: &Set<Symbol>,
     roots: impl IntoIterator<Item = Term>,
-) -> Result<(), String> {
+) -> Result<(), NoMachine> {
     let is_value = |sort: Sort| {
         sort.is_bool_or_numeric() || pool.is_declared(sort) || pool.is_enumeration(sort)
     };
     let is_index = |sort| is_value(sort) && sort != Sort::REAL;
     for info in symbols.iter().map(|&symbol| pool.symbol(symbol)) {
         if !is_value(info.result) || !info.parameters.iter().all(|&sort| is_index(sort)) {
-            return Err(format!("the sorts of `{}`", info.name));
+            return Err(NoMachine::Unsupported(format!("the sorts of `{}`", info.name)));
         }
     }
     let mut depths: FxHashMap<Term, usize> = FxHashMap::default();
@@ -47,7 +58,7 @@ pub fn check(
             }
             _ => continue,
         };
-        return Err(obstacle);
+        return Err(NoMachine::Unsupported(obstacle));
     }
     Ok(())
 }

@@ -12,7 +12,10 @@ use super::sizes::Sizes;
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::Run;
 use crate::backend::solver::SolverSession;
-use crate::logic::{IntRange, Map, Op, Origin, Pool, Set, Sort, Symbol, Term};
+use crate::logic::{IntRange, Map, Op, Origin, Pool, Set, Sort, Symbol, Term, recurse};
+
+/// About this many ground terms make up one instance of a formula, which is what the limit counts.
+const TERMS_PER_INSTANCE: usize = 8;
 
 /// How quantifiers over the integers are made finite.
 #[derive(Clone, Debug)]
@@ -41,7 +44,7 @@ pub struct Grounder<'p> {
     pool: &'p Pool,
     sizes: Sizes,
     integers: Integers,
-    budget: Budget,
+    pub budget: Budget,
     /// For a symbol and its finite arguments: one symbol or, for a finite result, one per value but
     /// the last. The first that is true gives the value, so they need no side condition.
     cells: FxHashMap<(Symbol, Vec<Term>), Vec<Symbol>>,
@@ -172,10 +175,8 @@ impl<'p> Grounder<'p> {
         if let Some(known) = self.done.get(&key) {
             return Ok(known.clone());
         }
-        if self.done.len().is_multiple_of(1024) {
-            self.budget.admit(self.done.len() / 8)?;
-        }
-        let result = self.ground_root(key.0, bindings)?;
+        self.budget.admit(self.done.len() / TERMS_PER_INSTANCE)?;
+        let result = recurse(|| self.ground_root(key.0, bindings))?;
         self.done.insert(key, result.clone());
         Ok(result)
     }
@@ -197,9 +198,10 @@ impl<'p> Grounder<'p> {
         let parts: Vec<Ground> =
             args.iter().map(|&arg| self.ground(arg, bindings)).try_collect()?;
         Ok(match (op, &parts[..]) {
-            (Op::Apply(symbol), _) => self.application(symbol, &parts),
+            (Op::Apply(symbol), _) => self.application(symbol, &parts)?,
             (Op::Eq, [left, right]) => Ground::Plain(equal(pool, left, right)),
             (Op::Distinct, _) => {
+                self.budget.admit(parts.len().pow(2) / TERMS_PER_INSTANCE)?;
                 let pairs = parts.iter().tuple_combinations();
                 Ground::Plain(pool.and(pairs.map(|(a, b)| pool.not(equal(pool, a, b)))))
             }
@@ -238,7 +240,7 @@ impl<'p> Grounder<'p> {
     }
 
     /// A choice between the cells that the arguments may name.
-    fn application(&mut self, symbol: Symbol, args: &[Ground]) -> Ground {
+    fn application(&mut self, symbol: Symbol, args: &[Ground]) -> Result<Ground, Limit> {
         let pool = self.pool;
         let (mut open, mut points) = (vec![], vec![(vec![], Term::TRUE)]);
         for (arg, &sort) in args.iter().zip(&pool.symbol(symbol).parameters) {
@@ -255,23 +257,33 @@ impl<'p> Grounder<'p> {
             };
             let cases = self.range(Op::Forall, sort).into_iter().zip(conditions);
             let cases = cases.filter(|case| case.1 != Term::FALSE).collect_vec();
+            self.budget.admit(points.len() * cases.len())?;
             let extend = |((point, so_far), &(value, is)): (&(Vec<Term>, Term), &(Term, Term))| {
                 ([&point[..], &[value]].concat(), pool.and([*so_far, is]))
             };
             points = points.iter().cartesian_product(&cases).map(extend).collect();
         }
-        let cells = points.into_iter().map(|(point, is)| (is, self.cell(symbol, point, &open)));
-        let last = cells.reduce(|(_, rest), (is, cell)| (is, choose(pool, is, &cell, &rest)));
-        last.map_or(Ground::Plain(Term::FALSE), |(_, value)| value)
+        let mut value = None;
+        for (point, is) in points {
+            let cell = self.cell(symbol, point, &open)?;
+            value = Some(value.map_or(cell.clone(), |rest| choose(pool, is, &cell, &rest)));
+        }
+        Ok(value.unwrap_or(Ground::Plain(Term::FALSE)))
     }
 
-    fn cell(&mut self, symbol: Symbol, point: Vec<Term>, indices: &[Term]) -> Ground {
+    fn cell(
+        &mut self,
+        symbol: Symbol,
+        point: Vec<Term>,
+        indices: &[Term],
+    ) -> Result<Ground, Limit> {
         let (pool, info) = (self.pool, self.pool.symbol(symbol));
         let is_plain = info.result.is_bool_or_numeric();
         let (count, sort) = match is_plain {
             true => (1, info.result),
             false => (self.range(Op::Forall, info.result).len() - 1, Sort::BOOL),
         };
+        self.budget.admit(count * count / TERMS_PER_INSTANCE)?;
         let declare = |_| pool.declare(&info.name, pool.sorts_of(indices), sort, Origin::Fresh);
         let symbols = self.cells.entry((symbol, point)).or_insert_with(|| match is_plain {
             true if info.parameters.is_empty() => vec![symbol],
@@ -279,23 +291,26 @@ impl<'p> Grounder<'p> {
         });
         let bits = symbols.iter().map(|&symbol| pool.apply(symbol, indices)).collect_vec();
         if is_plain {
-            return Ground::Plain(bits[0]);
+            return Ok(Ground::Plain(bits[0]));
         }
         let is_first = |position: usize| {
             let earlier = bits[..position].iter().map(|&bit| pool.not(bit));
             pool.and(earlier.chain(bits.get(position).copied()))
         };
-        Ground::Choice((0..=count).map(is_first).collect())
+        Ok(Ground::Choice((0..=count).map(is_first).collect()))
     }
 
     /// The applications of `symbol` at all points, with these values for an integer.
-    pub fn points(&self, symbol: Symbol, integers: &Set<Term>) -> Vec<Term> {
+    pub fn points(&self, symbol: Symbol, integers: &Set<Term>) -> Result<Vec<Term>, Limit> {
         let pool = self.pool;
         let values = |&sort: &Sort| {
             self.sizes.values(pool, sort).unwrap_or_else(|| integers.iter().copied().collect())
         };
-        let points = pool.symbol(symbol).parameters.iter().map(values).multi_cartesian_product();
-        points.map(|point| pool.apply(symbol, &point)).collect()
+        let points = pool.symbol(symbol).parameters.iter().map(values);
+        self.budget
+            .admit(points.clone().map(|range| range.len()).fold(1, usize::saturating_mul))?;
+        let points = points.multi_cartesian_product();
+        points.map(|point| self.budget.check().map(|()| pool.apply(symbol, &point))).collect()
     }
 }
 

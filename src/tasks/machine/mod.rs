@@ -11,6 +11,7 @@ mod sizes;
 mod step;
 
 pub use clauses::Program;
+pub use fragment::NoMachine;
 pub use ground::{Grounder, Integers, is_at};
 pub use program::Machine;
 pub use runs::{Instance, Runs, Witness};

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::fragment;
+use super::fragment::{self, NoMachine};
 use super::step::{Draft, Step};
+use crate::backend::budget::Budget;
 use crate::logic::rewrite::Arrays;
 use crate::logic::{Map, Pool, Problem, Role, Scopes, Set, Sort, Symbol, System, Term};
 
@@ -39,11 +40,14 @@ pub struct Location {
 }
 
 impl Machine {
-    /// Step 0 is the initial condition, and step `n + 1` the transition `n`. The error says what
-    /// the searches cannot treat.
-    pub fn of_system(background: &Problem, system: &System) -> Result<Machine, String> {
+    /// Step 0 is the initial condition, and step `n + 1` the transition `n`.
+    pub fn of_system(
+        background: &Problem,
+        system: &System,
+        budget: &Budget,
+    ) -> Result<Machine, NoMachine> {
         if background.finite_integers().is_some() {
-            return Err("finite integers".into());
+            return Err(NoMachine::Unsupported("finite integers".into()));
         }
         let pool = &background.pool;
         let mut arrays = Arrays::all(pool);
@@ -55,14 +59,19 @@ impl Machine {
         let initial = system.initial.iter();
         let initial =
             initial.map(|fact| arrays.convert(pool.rename_symbols(fact.formula, &primed)));
-        let mut steps = vec![Draft::new(pool, pairs.clone(), vec![], initial).step(None, 0)];
+        let mut steps =
+            vec![Draft::new(pool, pairs.clone(), vec![], initial).step(None, 0, budget)?];
         for transition in &system.transitions {
             let is_mentioned =
                 system.state.iter().map(|pair| transition.mentioned.contains(&pair.1));
             let outputs = pairs.iter().zip(is_mentioned).filter(|pair| pair.1).map(|pair| *pair.0);
             let inputs = transition.inputs.iter().map(|&input| arrays.function(input)).collect();
             let axioms = transition.axioms.iter().map(|axiom| arrays.convert(axiom.formula));
-            steps.push(Draft::new(pool, outputs.collect(), inputs, axioms).step(Some(0), 0));
+            steps.push(Draft::new(pool, outputs.collect(), inputs, axioms).step(
+                Some(0),
+                0,
+                budget,
+            )?);
         }
 
         let state = pairs.iter().map(|pair| pair.0).collect_vec();
@@ -87,7 +96,7 @@ impl Machine {
     }
 
     /// The machine, if all of it lies in the fragment that the searches know.
-    pub fn checked(mut self) -> Result<Machine, String> {
+    pub fn checked(mut self) -> Result<Machine, NoMachine> {
         let pool = &self.pool;
         let symbols = self.symbols();
         fragment::check(pool, &symbols, self.formulas())?;

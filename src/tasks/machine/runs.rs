@@ -143,13 +143,19 @@ impl<'m> Runs<'m> {
         let mut before = self.layers.last().map(|layer| layer.names.clone()).unwrap_or_default();
         before.extend(names.clone());
         names.extend(machine.state.iter().map(copy));
-        let taken = options.iter().map(|option| option.1).collect_vec();
-        let mut facts = vec![pool.or(taken.iter().copied()), pool.at_most_one(&taken)];
+        let mut facts = vec![pool.or(options.iter().map(|option| option.1))];
+        // Ruling out each pair of steps would take quadratic space, so `earlier` counts up to one.
+        let mut earlier = Term::FALSE;
         for &(index, is_taken) in &options {
+            let so_far = pool.fresh_constant("some taken", Sort::BOOL);
+            facts.push(pool.not(pool.and([earlier, is_taken])));
+            facts.push(pool.eq(so_far, pool.or([earlier, is_taken])));
+            earlier = so_far;
             let constraints = machine.steps[index].constraints.iter().copied();
             facts.push(pool.implies(is_taken, pool.and(constraints)));
         }
         for &symbol in &machine.state {
+            self.grounder.budget.check()?;
             let point = pool.parameters_of(symbol);
             let cases = options.iter().filter_map(|&(index, is_taken)| {
                 let update = machine.steps[index].updates.get(&symbol)?;
@@ -184,7 +190,7 @@ impl<'m> Runs<'m> {
     /// The points at which the solver has an exact value.
     fn table(&mut self, symbol: Symbol) -> Run<Table> {
         let (pool, window) = (&self.machine.pool, self.grounder.range(Op::Forall, Sort::INT));
-        let points = self.grounder.points(symbol, &window.into_iter().collect());
+        let points = self.grounder.points(symbol, &window.into_iter().collect())?;
         let values = self.grounder.values(&mut self.session, &points)?;
         let entry =
             |(&point, value): (&Term, Option<Term>)| Some((pool.args(point).to_vec(), value?));

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term, recurse};
 
 /// For any inputs that satisfy the constraints, the state changes by the updates.
@@ -74,8 +75,8 @@ impl<'p> Draft<'p> {
         draft
     }
 
-    pub fn step(mut self, from: Option<usize>, to: usize) -> Step {
-        self.solve();
+    pub fn step(mut self, from: Option<usize>, to: usize, budget: &Budget) -> Result<Step, Limit> {
+        self.solve(budget)?;
         let pool = self.pool;
         self.updates.retain(|&symbol, &mut update| copied(pool, update) != Some(symbol));
         if self.are_inputs_hidden {
@@ -84,17 +85,17 @@ impl<'p> Draft<'p> {
             self.inputs.retain(|input| used.contains(input));
         }
         let inputs = self.inputs.into_iter().chain(self.outputs).collect();
-        Step { from, to, inputs, constraints: self.constraints, updates: self.updates }
+        Ok(Step { from, to, inputs, constraints: self.constraints, updates: self.updates })
     }
 
     /// Up to about `most` drafts that together do the same, with the inputs solved for. Compilers
     /// encode several paths in one clause, and then an equation holds on one path only.
-    pub fn paths(mut self, most: usize) -> Vec<Draft<'p>> {
+    pub fn paths(mut self, most: usize, budget: &Budget) -> Result<Vec<Draft<'p>>, Limit> {
         self.are_inputs_hidden = true;
         let pool = self.pool;
         let (mut open, mut done) = (vec![self], vec![]);
         while let Some(mut draft) = open.pop() {
-            draft.solve();
+            draft.solve(budget)?;
             if draft.constraints.contains(&Term::FALSE) {
                 continue;
             }
@@ -112,7 +113,7 @@ impl<'p> Draft<'p> {
             }
             open.extend([rest, first]);
         }
-        done
+        Ok(done)
     }
 
     fn hides_definition(&self, constraint: Term) -> bool {
@@ -157,22 +158,47 @@ impl<'p> Draft<'p> {
         recurse(|| parts.into_iter().for_each(|part| self.require(part)));
     }
 
-    fn solve(&mut self) {
+    /// Substitutes for each symbol that a constraint defines, until no such constraint is left.
+    fn solve(&mut self, budget: &Budget) -> Result<(), Limit> {
         let pool = self.pool;
-        while let Some((position, (symbol, value))) = (self.constraints.iter().enumerate())
-            .find_map(|(position, &part)| Some((position, self.definition(part)?)))
-        {
-            self.constraints.remove(position);
-            self.outputs.shift_remove(&symbol);
-            self.inputs.shift_remove(&symbol);
-            let without = |term| {
-                pool.replace(pool.inline(term, |other| (other == symbol).then_some(value)), [])
-            };
+        loop {
+            budget.check()?;
+            let values = self.take_definitions();
+            if values.is_empty() {
+                return Ok(());
+            }
+            self.outputs.retain(|symbol| !values.contains_key(symbol));
+            self.inputs.retain(|symbol| !values.contains_key(symbol));
+            let without = |term| pool.replace(pool.inline(term, |s| values.get(&s).copied()), []);
             self.updates.values_mut().for_each(|update| *update = without(*update));
             for constraint in std::mem::take(&mut self.constraints) {
                 self.require(without(constraint));
             }
         }
+    }
+
+    /// Removes the first definitions from the constraints, for as long as none of them mentions
+    /// the symbol of another. These can be substituted in one pass.
+    fn take_definitions(&mut self) -> Map<Symbol, Term> {
+        let (mut values, mut mentioned) = (Map::default(), Set::default());
+        let mut constraints = std::mem::take(&mut self.constraints).into_iter();
+        for constraint in constraints.by_ref() {
+            let symbols = self.pool.symbols_in([constraint]);
+            let is_independent = !symbols.iter().any(|symbol| values.contains_key(symbol));
+            match self.definition(constraint) {
+                None if is_independent => self.constraints.push(constraint),
+                Some((symbol, value)) if is_independent && !mentioned.contains(&symbol) => {
+                    values.insert(symbol, value);
+                    mentioned.extend(symbols);
+                }
+                _ => {
+                    self.constraints.push(constraint);
+                    break;
+                }
+            }
+        }
+        self.constraints.extend(constraints);
+        values
     }
 
     /// A symbol that `constraint` defines at all points, with its term or lambda.

@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::confirm;
 use super::outcome::{Functions, Infeasibility};
+use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession};
 use crate::logic::{
@@ -27,7 +28,9 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
         pool,
         pool.replace(specification, calls.iter().copied().zip(outputs.iter().copied())),
     );
-    let matrix = nnf(pool, pool.lift_conditions(specification, &|_, _| true), |_| false);
+    let lifted = pool.lift_conditions(specification, &|_, _| context.budget.check().is_ok());
+    context.budget.check()?;
+    let matrix = nnf(pool, lifted, |_| false);
     let (mut uncovered, mut solver) =
         (SolverSession::new(pool, context), SolverSession::new(pool, context));
     uncovered.widen_logic(inputs.iter().copied());
@@ -55,7 +58,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
             };
         let values =
             inputs.iter().copied().zip(point).chain(outputs.iter().copied().zip(results)).collect();
-        let terms = witnesses(problem, matrix, &outputs, values);
+        let terms = witnesses(problem, matrix, &outputs, values, &context.budget);
         let fits = simplify(
             pool,
             pool.replace(specification, outputs.iter().copied().zip(terms.iter().copied())),
@@ -96,6 +99,7 @@ fn witnesses(
     matrix: Term,
     outputs: &[Term],
     mut values: Map<Term, Term>,
+    budget: &Budget,
 ) -> Vec<Term> {
     let pool = &problem.pool;
     let at = |values: &Map<Term, Term>| {
@@ -124,6 +128,7 @@ fn witnesses(
         let candidates = near.chain([pool.default_value(pool.sort(output))]).chain(excluded);
         let term = candidates
             .unique()
+            .take_while(|_| budget.check().is_ok())
             .find(|&term| evaluator.evaluate(with(term)) == Term::TRUE)
             .unwrap_or(values[&output]);
         values.insert(output, evaluator.evaluate(term));

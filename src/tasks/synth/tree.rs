@@ -121,7 +121,9 @@ impl<'p> Builder<'p> {
             None => (0..count).map(|_| pool.fresh_constant("chosen", Sort::BOOL)).collect_vec(),
         };
         self.constraints.push(pool.or(choices.iter().copied()));
-        self.constraints.push(pool.at_most_one(&choices));
+        // There are quadratically many pairs. If the budget ends first, `trees` reports that.
+        let pairs = choices.iter().tuple_combinations().take_while(|_| self.budget.check().is_ok());
+        self.constraints.push(pool.and(pairs.map(|(&a, &b)| pool.not(pool.and([a, b])))));
         choices
     }
 
@@ -137,7 +139,9 @@ impl<'p> Builder<'p> {
                 && matches!(op, Op::Add | Op::Mul | Op::And | Op::Or | Op::Eq)
             {
                 let [left, right] = [0, 1].map(|side| &node.children[children[side]].options);
-                for (rank, option) in left.iter().enumerate() {
+                for (rank, option) in
+                    left.iter().enumerate().take_while(|_| self.budget.check().is_ok())
+                {
                     let in_order = pool.or(right[rank..].iter().map(|option| option.is_chosen));
                     self.constraints
                         .push(pool.implies(pool.and([*is_chosen, option.is_chosen]), in_order));

@@ -13,7 +13,7 @@ use super::violation::Violation;
 use crate::backend::context::{Run, Stop};
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
-use crate::backend::solver::SolverError;
+
 use crate::kernel::{Answer, Verdict};
 
 /// How a search for a violation ended.
@@ -29,15 +29,11 @@ pub enum Bounded {
 /// What one of the two searches found.
 enum Finding {
     Small(Run<Option<Box<Violation>>>),
-    Exact(Result<Bounded, SolverError>),
+    Exact(Run<Bounded>),
 }
 
 /// Looks for a violation within `most_steps` steps. Small instances have a `head_start`.
-pub fn search(
-    verifier: &Verifier,
-    most_steps: usize,
-    head_start: Duration,
-) -> Result<Bounded, SolverError> {
+pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> Run<Bounded> {
     let (for_small, for_exact) = (AtomicUsize::new(most_steps), AtomicUsize::new(most_steps));
     if !verifier.may_use_any_engine() {
         return exact(verifier, &for_exact);
@@ -54,8 +50,8 @@ pub fn search(
         let (mut small, mut whole, mut patience) = (None, None, Duration::MAX);
         while let Some(finding) = race.next_within(patience) {
             match finding {
-                Finding::Small(Err(Stop::Solver(error))) | Finding::Exact(Err(error)) => {
-                    return Err(error);
+                Finding::Small(Err(stop @ Stop::Solver(_))) | Finding::Exact(Err(stop)) => {
+                    return Err(stop);
                 }
                 Finding::Small(Ok(Some(violation))) if violation.is_shortest => {
                     return Ok(Bounded::Violated(violation));
@@ -100,7 +96,7 @@ fn joined(small: Option<Violation>, whole: Option<Bounded>) -> Bounded {
 }
 
 /// Decides the runs of each length in turn, up to a length that another thread may lower.
-fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Result<Bounded, SolverError> {
+fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Bounded> {
     let system = verifier.system;
     let transitions = (0..system.transitions.len()).collect_vec();
     let mut run = Unrolling::new(verifier);
@@ -133,6 +129,8 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Result<Bounded, Solve
         if depth >= most_steps.load(Ordering::Relaxed) {
             return Ok(Bounded::Safe(depth, weakest));
         }
-        run.add_step(&transitions);
+        if let Err(limit) = run.add_step(&transitions) {
+            return Ok(Bounded::Open(depth + 1, Answer::stopped(limit)));
+        }
     }
 }

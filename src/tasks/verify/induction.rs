@@ -7,12 +7,14 @@ use itertools::{Itertools, iproduct};
 use super::obligations::{Case, cases};
 use super::trace::{Column, Trace};
 use super::verifier::Verifier;
-use crate::backend::budget::Limit;
-use crate::backend::context::Context;
+use crate::backend::context::{Context, Run};
 use crate::backend::parallel;
-use crate::backend::solver::SolverError;
-use crate::kernel::Answer;
-use crate::logic::{Assertion, Transition};
+use crate::kernel::{Answer, Verdict};
+use crate::logic::Assertion;
+
+/// If a limit leaves more obligations than this untouched, they are not reported one by one, which
+/// would by itself take the run well past the limit.
+const MOST_UNTOUCHED: usize = 20_000;
 
 /// An obligation with its answer, which is `unsat` if it holds.
 #[derive(Clone, Debug)]
@@ -21,7 +23,7 @@ pub struct Settled {
     pub transition: Option<String>,
     pub invariant: String,
     pub answer: Answer,
-    pub trace: Option<Trace>,
+    pub trace: Option<Box<Trace>>,
 }
 
 /// Decides the obligations of the invariants that pass `is_wanted`, with all invariants assumed.
@@ -30,70 +32,73 @@ pub fn prove(
     verifier: &Verifier,
     is_wanted: impl Fn(&str) -> bool,
     mut deliver: impl FnMut(Settled),
-) -> Result<(), SolverError> {
+) -> Run<()> {
     let Verifier { background, system, context, .. } = *verifier;
     let wanted = system.invariants.iter().filter(|invariant| is_wanted(&invariant.label));
     let wanted = wanted.cloned().collect_vec();
+    let transitions = cases(system).collect_vec();
     // The terms are made on one thread, so that their order in the pool does not depend on timing.
-    let case_of = |transition| Case::of(background, system, transition, &wanted, &context.budget);
-    let cases = cases(system).map(|transition| (transition, case_of(transition))).collect_vec();
+    let case_of = |&transition| Case::of(background, system, transition, &wanted, &context.budget);
+    let cases = transitions.iter().map(case_of).map_while(Result::ok).collect_vec();
 
     let mut screened = vec![];
-    let screen =
-        |(transition, case): &(Option<&Transition>, Result<Case, Limit>), _: &Context| match case {
-            Ok(case) => refute_quickly(verifier, *transition, case),
-            Err(_) => vec![None; wanted.len()],
-        };
+    let screen = |case: &Case, _: &Context| refute_quickly(verifier, case);
     context.in_order(&cases, screen, |_, answers| screened.push(answers));
-    let open = screened.iter().flatten().filter(|answer| answer.is_none()).count();
-    let part = context.divided_among(open);
+    let part = context.divided_among(screened.iter().flatten().filter(|one| one.is_none()).count());
+    let touched =
+        screened.iter().rposition(|answers| !answers.is_empty()).map_or(0, |last| last + 1);
 
     let settle = |&(position, index): &(usize, usize)| {
-        let (transition, case) = &cases[position];
-        let answer = match (&screened[position][index], case, context.budget.check()) {
-            (Some(answer), ..) => answer.clone(),
-            (_, &Err(limit), _) | (_, _, Err(limit)) => Answer::stopped(limit),
-            (None, Ok(case), Ok(())) => verifier.under(&part).check(&case.obligation(index))?,
+        let quick = screened.get(position).and_then(|answers| answers.get(index)?.clone());
+        let answer = match (quick, context.budget.check()) {
+            (Some(answer), _) => answer,
+            (None, Err(limit)) => Answer::stopped(limit),
+            (None, Ok(())) => verifier.under(&part).check(&cases[position].obligation(index))?,
         };
-        let trace = answer.model().zip(case.as_ref().ok()).map(|(model, case)| {
-            Trace::new(verifier, model, &columns(*transition, case), &wanted[index])
-        });
-        let transition = transition.map(|transition| transition.name.clone());
-        Ok(Settled { transition, invariant: wanted[index].label.clone(), answer, trace })
+        let trace = |model| Trace::new(verifier, model, &columns(&cases[position]), &wanted[index]);
+        let trace = answer.model().map(trace);
+        let transition = transitions[position].map(|transition| transition.name.clone());
+        Run::Ok(Settled { transition, invariant: wanted[index].label.clone(), answer, trace })
     };
-    let obligations = iproduct!(0..cases.len(), 0..wanted.len()).collect_vec();
-    let mut outcome = Ok(());
+    let (mut outcome, mut has_counterexample) = (Ok(()), false);
+    let obligations = iproduct!(0..touched, 0..wanted.len()).collect_vec();
     parallel::in_order(&obligations, context.cores.0, settle, |_, settled| match settled {
-        Ok(settled) => deliver(settled),
+        Ok(settled) => {
+            has_counterexample |= settled.answer.verdict() == Verdict::Sat;
+            deliver(settled);
+        }
         Err(error) => outcome = Err(error),
     });
-    outcome
+    outcome?;
+    if (transitions.len() - touched) * wanted.len() > MOST_UNTOUCHED && !has_counterexample {
+        context.budget.check()?;
+    }
+    let mut untouched = iproduct!(touched..transitions.len(), 0..wanted.len());
+    untouched.try_for_each(|obligation| settle(&obligation).map(&mut deliver))
 }
 
 /// For each obligation of `case`, its refutation, if one solver finds that without the engines.
-fn refute_quickly(
-    verifier: &Verifier,
-    transition: Option<&Transition>,
-    case: &Case,
-) -> Vec<Option<Answer>> {
-    let mut live = verifier.live_solver(&case.setting.pool, transition.map_or(&[], from_ref));
-    let mut problem = case.setting.clone();
+/// The list ends early if the budget does.
+fn refute_quickly(verifier: &Verifier, case: &Case) -> Vec<Option<Answer>> {
+    let (mut live, mut problem) = (None, case.setting.clone());
     let refute = |goal: &Assertion| {
         verifier.context.budget.check().ok()?;
         problem.assertions.truncate(case.setting.assertions.len());
         problem.assertions.push(goal.clone());
-        live.refute(&problem)
+        let start =
+            || verifier.live_solver(&case.setting.pool, case.transition.map_or(&[], from_ref));
+        Some(live.get_or_insert_with(start).refute(&problem))
     };
-    case.goals.iter().map(refute).collect()
+    case.goals.iter().map_while(refute).collect()
 }
 
-fn columns(transition: Option<&Transition>, case: &Case) -> Vec<Column> {
+fn columns(case: &Case) -> Vec<Column> {
     let column = |title: &str, state: &Vec<_>| Column {
         title: title.to_owned(),
         state: state.clone(),
         inputs: vec![],
     };
-    match (transition, &case.states[..]) {
+    match (case.transition, &case.states[..]) {
         (Some(transition), [before, after]) => {
             let inputs = transition.inputs.iter().map(|&input| (input, input)).collect();
             vec![column("before", before), Column { inputs, ..column("after", after) }]

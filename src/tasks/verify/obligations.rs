@@ -8,7 +8,9 @@ use crate::logic::{Assertion, Map, Problem, Role, Symbol, System, Transition};
 ///
 /// It has an obligation for each invariant, a problem that is unsatisfiable exactly if the invariant
 /// holds afterwards. Those differ in their last assertion only, and are built when they are needed.
-pub struct Case {
+pub struct Case<'s> {
+    /// It is `None` for the initial states.
+    pub transition: Option<&'s Transition>,
     /// What may be assumed in this case.
     pub setting: Problem,
     /// The symbols of the one or two states that the setting speaks of.
@@ -22,14 +24,14 @@ pub fn cases(system: &System) -> impl Iterator<Item = Option<&Transition>> {
     [None].into_iter().chain(system.transitions.iter().map(Some))
 }
 
-impl Case {
+impl<'s> Case<'s> {
     pub fn of(
         background: &Problem,
         system: &System,
-        transition: Option<&Transition>,
+        transition: Option<&'s Transition>,
         invariants: &[Assertion],
         budget: &Budget,
-    ) -> Result<Case, Limit> {
+    ) -> Result<Self, Limit> {
         budget.check()?;
         let pool = &background.pool;
         let setting = match transition {
@@ -45,7 +47,7 @@ impl Case {
         };
         let (before, after) = renaming.iter().unzip();
         let states = transition.map(|_| before).into_iter().chain([after]).collect();
-        Ok(Case { setting, states, goals: invariants.iter().map(goal).collect() })
+        Ok(Case { transition, setting, states, goals: invariants.iter().map(goal).collect() })
     }
 
     /// The obligation of the invariant at `index` among those that were asked about.

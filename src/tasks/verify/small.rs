@@ -24,7 +24,9 @@ const LADDER: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
 /// A violation in at most `most_steps`, a number that another thread may lower.
 pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Violation>> {
     let context = verifier.context;
-    let Ok(machine) = Machine::of_system(&verifier.background.fork(), verifier.system) else {
+    let Ok(machine) =
+        Machine::of_system(&verifier.background.fork(), verifier.system, &context.budget)
+    else {
         return Ok(None);
     };
     let mut turns = (ladder(&machine).into_iter().enumerate())
@@ -40,9 +42,12 @@ pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Viola
             return Ok(None);
         };
         let (turn, start) = (&mut turns[next], Instant::now());
-        let outcome = turn.runs.advance(turn.spent + context.budget.time_for(Slice::Glance));
+        let (depth, limit) = (turn.runs.depth, turn.spent + context.budget.time_for(Slice::Glance));
+        let outcome = turn.runs.advance(limit);
         turn.spent += start.elapsed();
         match outcome {
+            // The solver has given up with time to spare, and would only do so again.
+            Ok(None) if turn.runs.depth == depth && start.elapsed() < limit => {}
             Ok(None) => continue,
             Ok(Some(witness)) => {
                 let smallest = shrunk(&machine, &witness, context)?;
@@ -120,7 +125,7 @@ fn shrunk(machine: &Machine, witness: &Witness, context: &Context) -> Run<Option
 fn confirm(verifier: &Verifier, machine: &Machine, witness: &Witness) -> Run<Option<Violation>> {
     let mut run = Unrolling::new(verifier);
     for moment in &witness.moments[1..] {
-        run.add_step(&[moment.step - 1]);
+        run.add_step(&[moment.step - 1])?;
     }
     let problem = run.violating(witness.goal);
     let model = model_of(verifier, machine, &run, witness);

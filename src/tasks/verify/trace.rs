@@ -48,7 +48,7 @@ impl Trace {
         model: &Model,
         columns: &[Column],
         broken: &Assertion,
-    ) -> Trace {
+    ) -> Box<Trace> {
         let pool = &model.pool;
         let is_constant = |symbol: &Symbol| pool.symbol(*symbol).parameters.is_empty();
         let value = |symbol: Symbol| model.evaluate(pool.apply(symbol, &[]));
@@ -82,7 +82,7 @@ impl Trace {
             }
         }
 
-        Trace {
+        Box::new(Trace {
             model: model.clone(),
             background,
             constants,
@@ -91,7 +91,7 @@ impl Trace {
             rows,
             invariant: broken.label.clone(),
             culprits,
-        }
+        })
     }
 }
 

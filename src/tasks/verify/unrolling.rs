@@ -5,10 +5,11 @@ use itertools::Itertools;
 use super::obligations::assumptions;
 use super::trace::{Column, Trace};
 use super::verifier::Verifier;
+use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::kernel::{Execution, Rejection, check_run};
-use crate::logic::{Assertion, Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
+use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 /// A run under construction.
 pub struct Unrolling<'v> {
@@ -16,6 +17,8 @@ pub struct Unrolling<'v> {
     pub problem: Problem,
     pub states: Vec<Vec<Symbol>>,
     pub steps: Vec<Choice>,
+    /// The copy of each state symbol in the last state.
+    last: Map<Symbol, Symbol>,
 }
 
 /// What is open in one step.
@@ -30,7 +33,8 @@ impl<'v> Unrolling<'v> {
     /// The runs of no steps.
     pub fn new(verifier: &'v Verifier) -> Self {
         let problem = assumptions(verifier.background).fork();
-        let mut run = Unrolling { verifier, problem, states: vec![], steps: vec![] };
+        let mut run =
+            Unrolling { verifier, problem, states: vec![], steps: vec![], last: Map::default() };
         run.add_state();
         for fact in &verifier.system.initial {
             run.problem.assert(run.in_last_state(fact.formula), &fact.label, Role::Fact);
@@ -48,7 +52,7 @@ impl<'v> Unrolling<'v> {
     }
 
     /// The trace that `model` gives, once the kernel has replayed it; or why it could not.
-    pub fn replay(&self, model: &Model, violated: usize) -> Run<Result<Trace, String>> {
+    pub fn replay(&self, model: &Model, violated: usize) -> Run<Result<Box<Trace>, String>> {
         let Verifier { background, system, context, .. } = *self.verifier;
         let taken = |step: &Choice| {
             let is_taken = |option: &&(usize, Term)| model.evaluate(option.1) == Term::TRUE;
@@ -68,7 +72,7 @@ impl<'v> Unrolling<'v> {
         })
     }
 
-    fn trace(&self, model: &Model, execution: &Execution) -> Trace {
+    fn trace(&self, model: &Model, execution: &Execution) -> Box<Trace> {
         let system = self.verifier.system;
         let start = Column { title: "start".into(), state: self.states[0].clone(), inputs: vec![] };
         let later = (1..).zip(&execution.steps).map(|(time, &(index, copies))| {
@@ -93,30 +97,25 @@ impl<'v> Unrolling<'v> {
 
     fn add_state(&mut self) {
         let (step, state) = (self.states.len(), self.verifier.system.state.iter());
-        let state = state.map(|&(now, _)| self.copy(now, step)).collect();
-        self.states.push(state);
+        self.last = state.map(|&(now, _)| (now, self.copy(now, step))).collect();
+        self.states.push(self.last.values().copied().collect());
     }
 
     fn in_last_state(&self, formula: Term) -> Term {
-        let state = self.verifier.system.state.iter().map(|&(now, _)| now);
-        let names = state.zip(self.states[self.steps.len()].iter().copied());
-        self.problem.pool.rename_symbols(formula, &names.collect())
+        self.problem.pool.rename_symbols(formula, &self.last)
     }
 
     /// Adds a step by one of the transitions with these positions.
-    pub fn add_step(&mut self, options: &[usize]) {
+    pub fn add_step(&mut self, options: &[usize]) -> Result<(), Limit> {
         let (pool, system) = (self.problem.pool.clone(), self.verifier.system);
         let step = self.states.len();
         let inputs = options.iter().flat_map(|&index| &system.transitions[index].inputs);
         let inputs: Map<Symbol, Symbol> =
             inputs.map(|&input| (input, self.copy(input, step))).collect();
         let mut names = inputs.clone();
+        names.extend(&self.last);
         self.add_state();
-        for (&(now, next), &before, &after) in
-            itertools::izip!(&system.state, &self.states[step - 1], &self.states[step])
-        {
-            names.extend([(now, before), (next, after)]);
-        }
+        names.extend(system.state.iter().map(|&(now, next)| (next, self.last[&now])));
         // With one transition its axioms are unconditional, which lets lemmas climb the chain.
         // The choices are propositions, so that no bound on the integers cuts them off.
         let is_taken = |&index: &usize| match options.len() {
@@ -127,16 +126,14 @@ impl<'v> Unrolling<'v> {
         let some = pool.or(transitions.iter().map(|option| option.1));
         self.problem.assert(some, "some transition", Role::Fact);
         for &(index, is_taken) in &transitions {
-            let transition = &system.transitions[index];
-            for Assertion { formula, label, role } in system.step(&self.problem, transition) {
-                self.problem.assert(
-                    pool.implies(is_taken, pool.rename_symbols(formula, &names)),
-                    format!("{label} in step {step}"),
-                    role,
-                );
+            self.verifier.context.budget.check()?;
+            for fact in system.step(&self.problem, &system.transitions[index]) {
+                let formula = pool.implies(is_taken, pool.rename_symbols(fact.formula, &names));
+                self.problem.assert(formula, format!("{} in step {step}", fact.label), fact.role);
             }
         }
         self.steps.push(Choice { transitions, inputs });
+        Ok(())
     }
 }
 
@@ -146,7 +143,7 @@ pub fn induction_over(
     system: &System,
     steps: usize,
     context: &Context,
-) -> Vec<Problem> {
+) -> Result<Vec<Problem>, Limit> {
     let system = &System { initial: vec![], ..system.clone() };
     let verifier = Verifier { background, system, context, settings: Default::default() };
     let mut run = Unrolling::new(&verifier);
@@ -154,7 +151,8 @@ pub fn induction_over(
         for fact in &system.invariants {
             run.problem.assert(run.in_last_state(fact.formula), &fact.label, Role::Fact);
         }
-        run.add_step(&(0..system.transitions.len()).collect_vec());
+        run.add_step(&(0..system.transitions.len()).collect_vec())?;
     }
-    (0..system.invariants.len()).map(|invariant| run.violating(invariant)).collect()
+    let violating = |invariant| context.budget.check().map(|()| run.violating(invariant));
+    (0..system.invariants.len()).map(violating).collect()
 }

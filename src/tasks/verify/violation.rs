@@ -16,7 +16,7 @@ pub struct Violation {
     pub problem: Problem,
     /// It is `sat`.
     pub answer: Answer,
-    pub trace: Option<Trace>,
+    pub trace: Option<Box<Trace>>,
     /// Whether all shorter runs were ruled out.
     pub is_shortest: bool,
 }

@@ -3,10 +3,16 @@
 use itertools::Itertools;
 use num_traits::Zero;
 
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Op, Pool, Sort, Symbol, Term, simplify};
 
 /// Substitutes for the constants that an equation defines, such as `k'` in `k' = k + 1`.
-pub fn without_aliases(pool: &Pool, mut formula: Term, parameters: &[Symbol]) -> Term {
+pub fn without_aliases(
+    pool: &Pool,
+    mut formula: Term,
+    parameters: &[Symbol],
+    budget: &Budget,
+) -> Result<Term, Limit> {
     let definition = |equation: Term| {
         let symbols =
             pool.symbols_in([equation]).into_iter().filter(|symbol| !parameters.contains(symbol));
@@ -14,20 +20,19 @@ pub fn without_aliases(pool: &Pool, mut formula: Term, parameters: &[Symbol]) ->
         let constants = constants.sorted().rev().map(|symbol| pool.apply(symbol, &[]));
         constants.filter_map(|constant| Some((constant, pool.solve(equation, constant)?))).next()
     };
-    while let Some(alias) = pool
-        .conjuncts(formula)
-        .into_iter()
-        .filter(|&part| pool.op(part) == Op::Eq)
-        .find_map(definition)
+    let is_equation = |&part: &Term| pool.op(part) == Op::Eq;
+    while let Some(alias) =
+        pool.conjuncts(formula).into_iter().filter(is_equation).find_map(definition)
     {
+        budget.check()?;
         formula = simplify(pool, pool.replace(formula, [alias]));
     }
-    formula
+    Ok(formula)
 }
 
 /// Names each quotient of reals by a constant, and states what is known of it by a product. For the
 /// divisor zero that is only that equal dividends have equal quotients.
-pub fn without_quotients(pool: &Pool, formula: Term) -> Term {
+pub fn without_quotients(pool: &Pool, formula: Term, budget: &Budget) -> Result<Term, Limit> {
     let zero = pool.whole(0, Sort::REAL);
     let mut quotients = vec![];
     let named = pool.rewrite(formula, &mut Default::default(), |term, args| {
@@ -41,6 +46,7 @@ pub fn without_quotients(pool: &Pool, formula: Term) -> Term {
             _ => pool.rebuild(term, args),
         }
     });
+    budget.admit(quotients.len().pow(2) / 2)?;
     let is_open = |one: &Quotient| pool.eq(one.divisor, zero);
     let products = quotients.iter().map(|one| {
         pool.or([pool.eq(pool.mul(one.quotient, one.divisor), one.dividend), is_open(one)])
@@ -49,7 +55,7 @@ pub fn without_quotients(pool: &Pool, formula: Term) -> Term {
         let same = [is_open(one), is_open(other), pool.eq(one.dividend, other.dividend)];
         pool.implies(pool.and(same), pool.eq(one.quotient, other.quotient))
     });
-    pool.and([named].into_iter().chain(products).chain(congruences))
+    Ok(pool.and([named].into_iter().chain(products).chain(congruences)))
 }
 
 struct Quotient {
@@ -60,8 +66,10 @@ struct Quotient {
 
 /// Spells out each `abs`, and splits the atoms under quantifiers by their conditions, which makes
 /// the product of a parameter and a table ground.
-pub fn without_open_conditions(pool: &Pool, formula: Term) -> Term {
-    let is_lifted = |atom, condition| !pool.has_quantifier(atom) && !pool.is_ground(condition);
+pub fn without_open_conditions(pool: &Pool, formula: Term, budget: &Budget) -> Term {
+    let is_lifted = |atom, condition| {
+        !pool.has_quantifier(atom) && !pool.is_ground(condition) && budget.check().is_ok()
+    };
     // Z3 eliminates no quantifier that stands in a condition or an equivalence.
     let formula = pool.quantifier_nnf(formula);
     pool.rewrite(formula, &mut Default::default(), |term, args| match (pool.op(term), args) {

@@ -41,9 +41,10 @@ pub struct Projector<'a> {
 impl Projector<'_> {
     /// The projection of `formula`, which may leave out the parameters for which `known` holds.
     pub fn project(&self, formula: Term, known: Term) -> Result<Projection, Obstacle> {
-        let pool = self.pool;
-        let formula = without_quotients(pool, without_open_conditions(pool, formula));
-        let formula = without_aliases(pool, simplify(pool, formula), self.parameters);
+        let (pool, budget) = (self.pool, &self.context.budget);
+        let formula =
+            without_quotients(pool, without_open_conditions(pool, formula, budget), budget)?;
+        let formula = without_aliases(pool, simplify(pool, formula), self.parameters, budget)?;
         let multipliers = self.multipliers(formula);
         if multipliers.is_empty() {
             return Ok(self.union(vec![self.eliminate(formula, known)?]));

@@ -77,8 +77,10 @@ impl<'a> RealSearch<'a> {
     }
 
     pub fn run(&mut self, formula: Term) -> Result<Elimination, Obstacle> {
-        let mut cases = vec![];
-        self.split(self.pool.lift_conditions(formula, &|_, _| true), &mut cases)?;
+        let (mut cases, budget) = (vec![], &self.context.budget);
+        let lifted = self.pool.lift_conditions(formula, &|_, _| budget.check().is_ok());
+        budget.check()?;
+        self.split(lifted, &mut cases)?;
         Ok(Elimination::Step { formula, constants: vec![], cases })
     }
 

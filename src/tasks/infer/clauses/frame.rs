@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::atoms::{Atom, Atoms};
 use super::clause::{Clause, Cube, Literal};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Set, Term};
 use crate::tasks::infer::states::{FALSE, Reading, State, TRUE, Value};
 
@@ -33,12 +34,19 @@ pub struct Frame {
 
 impl Frame {
     /// The instances of `seeds` over the shape, and the cubes of up to `cube_length` of them.
-    pub fn new(shape: Shape, seeds: &[Term], cube_length: usize, atoms: &mut Atoms) -> Frame {
+    pub fn new(
+        shape: Shape,
+        seeds: &[Term],
+        cube_length: usize,
+        atoms: &mut Atoms,
+        budget: &Budget,
+    ) -> Result<Frame, Limit> {
         let (signature, pool) = (atoms.signature, &atoms.signature.pool);
         let sorts = shape.sorts.iter().chain(&shape.witness).map(|&sort| signature.sorts[sort]);
         let variables = atoms.variables(&sorts.collect_vec());
         let mut all = Set::default();
         for &seed in seeds {
+            budget.check()?;
             let free = pool.free_variables(seed);
             let options = |&x: &Term| {
                 variables.iter().copied().filter(move |&y| pool.sort(x) == pool.sort(y))
@@ -58,7 +66,7 @@ impl Frame {
             .map(|bits| bits.into_iter().fold(0, |cube, bit| cube | 1 << bit))
             .take(MOST_CUBES)
             .collect();
-        Frame { shape, atoms, inner, cubes }
+        Ok(Frame { shape, atoms, inner, cubes })
     }
 
     /// The disjuncts that speak of the state. A clause without one is idle or false.

@@ -63,7 +63,7 @@ struct Failing {
 }
 
 impl Separator {
-    pub fn new(grammar: Grammar) -> Separator {
+    pub fn new(grammar: Grammar, budget: &Budget) -> Result<Separator, Limit> {
         let multisets = (0..=grammar.variables)
             .flat_map(|count| grammar.sorts.iter().copied().combinations_with_replacement(count))
             .filter(|sorts| {
@@ -71,6 +71,7 @@ impl Separator {
             });
         let mut forms = vec![];
         for sorts in multisets {
+            budget.admit(forms.len())?;
             let shape = |witness| Shape { sorts: sorts.clone(), witness };
             forms.extend((1..=grammar.literals).map(|length| (shape(None), length)));
             for (witness, above) in &grammar.witnesses {
@@ -83,7 +84,7 @@ impl Separator {
         let attempts =
             attempts.map(|((shape, length), is_direct)| Attempt { shape, length, is_direct });
         let attempts = attempts.sorted_by_key(|attempt| (attempt.cost(), attempt.length)).collect();
-        Separator { grammar, attempts, frames: Map::default() }
+        Ok(Separator { grammar, attempts, frames: Map::default() })
     }
 
     pub fn separate(
@@ -101,22 +102,26 @@ impl Separator {
         let mut fuel = SEPARATION_NODES;
         for Attempt { shape, length, is_direct } in &self.attempts {
             budget.check()?;
-            let assignments = assignments(shape, &outlier.state);
-            if assignments.is_empty() || fuel == 0 {
+            let mut assignments = assignments(shape, &outlier.state).peekable();
+            if assignments.peek().is_none() || fuel == 0 {
                 continue;
             }
-            let (frame, rows) = self.frames.entry(shape.clone()).or_insert_with(|| {
+            if !self.frames.contains_key(shape) {
                 let Grammar { seeds, cube_length, .. } = &self.grammar;
-                let frame = Frame::new(shape.clone(), seeds, *cube_length, atoms);
+                let frame = Frame::new(shape.clone(), seeds, *cube_length, atoms, budget)?;
                 let rows = vec![frame.changing(atoms)];
-                (frame, rows)
-            });
-            let failing = |values: &Vec<Value>| {
-                let whole = frame.falsified(&outlier.state, values, atoms);
-                Failing { direct: &frame.falsified(&outlier.reason, values, atoms) & &whole, whole }
-            };
-            let failures =
-                failures.entry(shape).or_insert_with(|| assignments.iter().map(failing).collect());
+                self.frames.insert(shape.clone(), (frame, rows));
+            }
+            let (frame, rows) = &mut self.frames[shape];
+            let failures = failures.entry(shape).or_default();
+            if failures.is_empty() {
+                for values in assignments {
+                    budget.admit(failures.len())?;
+                    let whole = frame.falsified(&outlier.state, &values, atoms);
+                    let direct = &frame.falsified(&outlier.reason, &values, atoms) & &whole;
+                    failures.push(Failing { whole, direct });
+                }
+            }
             let mut judge = |bits: &[usize]| match samples.refute(&frame.clause(bits), atoms) {
                 None => Reply::Accepted,
                 Some(_) if budget.check().is_err() => Reply::Abandoned,
@@ -172,11 +177,11 @@ impl Attempt {
 }
 
 /// Different values for the variables. The atoms of a frame come in every order, so one will do.
-fn assignments(shape: &Shape, state: &State) -> Vec<Vec<Value>> {
+fn assignments(shape: &Shape, state: &State) -> impl Iterator<Item = Vec<Value>> {
     let choices = shape
         .sorts
         .iter()
         .dedup_with_count()
         .map(|(count, &sort)| state.layout.ranges[sort].iter().copied().combinations(count));
-    choices.multi_cartesian_product().map(|parts| parts.concat()).collect()
+    choices.multi_cartesian_product().map(|parts| parts.concat())
 }

@@ -27,8 +27,8 @@ impl Reading<'_> {
                 decide(*decider, parts.iter().map(|part| self.value(part)))
             }
             Code::Quantifier { decider, sort, body } => {
-                let values =
-                    self.state.layout.ranges[*sort].iter().map(|&at| self.value_at(body, at));
+                let range = self.state.layout.quantified(*sort, self.bound.len());
+                let values = range.iter().map(|&at| self.value_at(body, at));
                 // Only some integers have cells, and the others must not spoil every formula.
                 decide(*decider, values.filter(|value| *sort != INTEGERS || !value.is_nan()))
             }
@@ -82,10 +82,10 @@ impl Reading<'_> {
                 }
             }
             Code::Quantifier { decider, sort, body } => {
-                let range = &self.state.layout.ranges[*sort];
+                let range = self.state.layout.quantified(*sort, self.bound.len());
                 let deciding =
                     range.iter().find(|&&at| self.value_at(body, at) == Value::from(*decider));
-                for &at in deciding.map_or(&range[..], std::slice::from_ref) {
+                for &at in deciding.map_or(range, std::slice::from_ref) {
                     self.bound.push(at);
                     self.justify(body, reason);
                     self.bound.pop();

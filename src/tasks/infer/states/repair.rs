@@ -109,8 +109,9 @@ impl Repair<'_> {
             }
             Code::Quantifier { decider, sort, body } => {
                 let (layout, is_one_enough) = (self.state.layout.clone(), *decider == wanted);
-                self.force_among(layout.ranges[*sort].len(), is_one_enough, |repair, position| {
-                    repair.bound.push(layout.ranges[*sort][position]);
+                let range = layout.quantified(*sort, self.bound.len());
+                self.force_among(range.len(), is_one_enough, |repair, position| {
+                    repair.bound.push(range[position]);
                     let is_met =
                         !is_one_enough && repair.value(body).is_nan() || repair.force(body, wanted);
                     repair.bound.pop();

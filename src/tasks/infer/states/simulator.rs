@@ -12,6 +12,7 @@ use super::code::Code;
 use super::reading::Reading;
 use super::repair::{Dice, Repair};
 use super::state::{Layout, Signature, State, Value};
+use crate::backend::budget::Budget;
 use crate::logic::{Op, Symbol, Term};
 use crate::tasks::machine::{Machine, Sizes, Step};
 
@@ -32,6 +33,7 @@ const FAR: Value = 10_000.0;
 pub struct Simulator<'m> {
     machine: &'m Machine,
     signature: &'m Signature,
+    pub budget: &'m Budget,
     axioms: Vec<Code>,
     moves: Vec<Move>,
     dice: Dice,
@@ -94,8 +96,9 @@ fn reach(machine: &Machine, signature: &Signature) -> i32 {
 }
 
 impl<'m> Simulator<'m> {
-    pub fn new(machine: &'m Machine, signature: &'m Signature) -> Self {
+    pub fn new(machine: &'m Machine, signature: &'m Signature, budget: &'m Budget) -> Self {
         Simulator {
+            budget,
             machine,
             signature,
             axioms: machine.axioms.iter().map(|&axiom| Code::of(signature, axiom, &[])).collect(),
@@ -115,7 +118,7 @@ impl<'m> Simulator<'m> {
         dice.scale = SCALES[dice.rng.usize(..SCALES.len())];
         let near = (-2..=2 * dice.scale + 1).map(Value::from);
         let window = [-FAR].into_iter().chain(near).chain([FAR]).collect_vec();
-        let layout = Layout::new(signature, &sizes, window.clone(), window);
+        let layout = Layout::new(signature, &sizes, window.clone(), window, self.budget);
         let mut state = (layout.size() <= MOST_CELLS).then(|| State::blank(Arc::new(layout)))?;
         let free = (0..signature.rigid).collect_vec();
         free.iter().for_each(|&symbol| dice.scramble(signature, &mut state, symbol));
@@ -139,7 +142,8 @@ impl<'m> Simulator<'m> {
         for _ in 0..length {
             let options = steps.iter().positions(|step| step.from == location).collect_vec();
             let step = loop {
-                if options.is_empty() || failures > STEP_ATTEMPTS * options.len() {
+                let is_stuck = options.is_empty() || failures > STEP_ATTEMPTS * options.len();
+                if is_stuck || self.budget.check().is_err() {
                     return;
                 }
                 // When the favourites are stuck, all steps get their chance.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
+use crate::backend::budget::Budget;
 use crate::logic::{Op, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::machine::{Machine, Sizes};
 
@@ -16,6 +17,9 @@ pub const TRUE: Value = 1.0;
 
 /// The position of the integers among the sorts of a signature.
 pub const INTEGERS: usize = 0;
+
+/// Quantifiers with fewer assignments than this end so soon that they need not look at the clock.
+const QUICK_ASSIGNMENTS: usize = 10_000;
 
 /// Numbers the symbols of a machine, and the sorts over which variables range.
 pub struct Signature {
@@ -37,6 +41,7 @@ pub struct Layout {
     integers: Vec<Value>,
     /// The first cell of each symbol, and then the number of cells.
     offsets: Vec<usize>,
+    budget: Budget,
 }
 
 /// The values of the rigid symbols and the state and, during a step, of the inputs.
@@ -95,6 +100,7 @@ impl Layout {
         sizes: &Sizes,
         ranged: Vec<Value>,
         integers: Vec<Value>,
+        budget: &Budget,
     ) -> Self {
         let pool = &signature.pool;
         let range = |&sort: &Sort| match sizes.values(pool, sort) {
@@ -102,7 +108,7 @@ impl Layout {
             None => ranged.clone(),
         };
         let ranges = signature.sorts.iter().map(range).collect_vec();
-        let mut layout = Layout { ranges, integers, offsets: vec![0] };
+        let mut layout = Layout { ranges, integers, offsets: vec![0], budget: budget.clone() };
         for &symbol in &signature.symbols {
             let sorts = pool.symbol(symbol).parameters.iter();
             let count = sorts.map(|&sort| layout.coordinates(signature.sort_position(sort)).len());
@@ -110,6 +116,16 @@ impl Layout {
             layout.offsets.push(end);
         }
         layout
+    }
+
+    /// The values of a quantified variable that stands below `depth` others.
+    ///
+    /// Nested quantifiers take exponential time, so they get no values once the budget has ended.
+    /// The result is then meaningless, and the search stops at its next look at the budget.
+    pub fn quantified(&self, sort: usize, depth: usize) -> &[Value] {
+        let range = &self.ranges[sort];
+        let is_quick = range.len().saturating_pow(depth as u32 + 1) < QUICK_ASSIGNMENTS;
+        if is_quick || self.budget.check().is_ok() { range } else { &[] }
     }
 
     /// The arguments of this sort at which a function has cells.

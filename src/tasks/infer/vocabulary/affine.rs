@@ -5,6 +5,7 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Term, integer};
 use crate::tasks::infer::states::{Code, FALSE, Reading, Signature, State, TRUE, Value};
 
@@ -24,7 +25,8 @@ pub fn fit(
     samples: &[&State],
     quantities: &[Term],
     atoms: &[Term],
-) -> Vec<Term> {
+    budget: &Budget,
+) -> Result<Vec<Term>, Limit> {
     let pool = &signature.pool;
     let free = quantities.iter().flat_map(|&term| pool.free_variables(term));
     let variables = free.map(|&x| pool.sort(x)).unique().map(|sort| Some(pool.variable("k", sort)));
@@ -53,11 +55,13 @@ pub fn fit(
         let guards = atoms.iter().filter_map(over).filter(is_guard).unique().take(MOST_GUARDS / 2);
         let matrix = Matrix::new(signature, samples, variable, columns, &guards.collect_vec());
         for rows in matrix.selections(if variable.is_some() { 2 } else { 1 }) {
+            budget.check()?;
             let found = matrix.equations(pool, &rows).into_iter();
             equations.extend(found.filter(|&atom| pool.is_ground(atom) == variable.is_none()));
         }
     }
-    equations.into_iter().sorted_by_key(|&atom| pool.size(atom)).take(MOST_EQUATIONS).collect()
+    let equations = equations.into_iter().sorted_by_key(|&atom| pool.size(atom));
+    Ok(equations.take(MOST_EQUATIONS).collect())
 }
 
 /// The values of some terms in samples, with each value of a variable.

@@ -4,6 +4,7 @@
 use itertools::Itertools;
 
 use super::units::{Place, Units};
+use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::machine::{Machine, Step};
 
@@ -14,6 +15,7 @@ const LARGEST_GOAL: u32 = 200;
 /// Terms over the rigid symbols and the state, with free variables.
 pub struct Harvest<'m> {
     pub(super) machine: &'m Machine,
+    pub(super) budget: &'m Budget,
     pub(super) units: Units,
     /// The atoms of the goals, and of the steps into a location that must not be reached.
     pub(super) sought: Set<Term>,
@@ -23,34 +25,31 @@ pub struct Harvest<'m> {
     /// The integer terms at which each argument of each symbol is read or written.
     pub(super) indices: Map<(Symbol, usize), Set<Term>>,
     /// The integer constants that some loop counts up or down.
-    pub counters: Vec<Term>,
+    pub counters: Set<Term>,
     lasting: Set<Symbol>,
 }
 
 impl<'m> Harvest<'m> {
-    pub fn of(machine: &'m Machine) -> Self {
+    pub fn of(machine: &'m Machine, budget: &'m Budget) -> Result<Self, Limit> {
+        let counters = machine.steps.iter().flat_map(|step| counters(&machine.pool, step));
         let mut harvest = Harvest {
             machine,
+            budget,
             units: Units::of(machine),
             sought: Set::default(),
             atoms: Set::default(),
             guards: Set::default(),
             indices: Map::default(),
-            counters: machine
-                .steps
-                .iter()
-                .flat_map(|step| counters(&machine.pool, step))
-                .unique()
-                .collect(),
+            counters: counters.collect(),
             lasting: machine.rigid.iter().chain(&machine.state).copied().collect(),
         };
         let is_fatal = |step: &&Step| machine.locations[step.to].goals.contains(&Term::FALSE);
-        let goals = machine.locations.iter().flat_map(|location| &location.goals);
-        goals.for_each(|&goal| harvest.reap(goal, LARGEST_GOAL));
-        machine.steps.iter().filter(is_fatal).for_each(|step| harvest.reap_step(step));
+        let mut goals = machine.locations.iter().flat_map(|location| &location.goals);
+        goals.try_for_each(|&goal| harvest.reap(goal, LARGEST_GOAL))?;
+        machine.steps.iter().filter(is_fatal).try_for_each(|step| harvest.reap_step(step))?;
         harvest.sought = harvest.atoms.clone();
-        machine.steps.iter().for_each(|step| harvest.reap_step(step));
-        harvest
+        machine.steps.iter().try_for_each(|step| harvest.reap_step(step))?;
+        Ok(harvest)
     }
 
     /// Whether `symbol` is an integer constant that serves as an index, or is compared with one.
@@ -79,7 +78,7 @@ impl<'m> Harvest<'m> {
         self.indices.values().flatten().copied().unique()
     }
 
-    fn reap_step(&mut self, step: &Step) {
+    fn reap_step(&mut self, step: &Step) -> Result<(), Limit> {
         let pool = &self.machine.pool;
         let outputs = step.outputs(pool);
         let mut formulas = step.constraints.clone();
@@ -103,7 +102,7 @@ impl<'m> Harvest<'m> {
         let is_guard =
             |formula| pool.symbols_in([formula]).iter().all(|s| !outputs.contains_key(s));
         for formula in formulas {
-            self.reap(general(formula), if is_guard(formula) { LARGEST_GUARD } else { 0 });
+            self.reap(general(formula), if is_guard(formula) { LARGEST_GUARD } else { 0 })?;
         }
         // A guard that held for some input, such as a quorum, often still does.
         for guard in
@@ -114,6 +113,7 @@ impl<'m> Harvest<'m> {
             let closed = closed.filter(|&guard| self.is_usable(guard, LARGEST_GUARD)).collect_vec();
             self.guards.extend(closed);
         }
+        Ok(())
     }
 
     fn is_quantifiable(&self, input: Symbol) -> bool {
@@ -127,9 +127,10 @@ impl<'m> Harvest<'m> {
         pool.size(term) <= largest && pool.symbols_in([term]).is_subset(&self.lasting)
     }
 
-    fn reap(&mut self, formula: Term, largest_guard: u32) {
+    fn reap(&mut self, formula: Term, largest_guard: u32) -> Result<(), Limit> {
         let pool = &self.machine.pool;
         for term in pool.subterms([formula]) {
+            self.budget.check()?;
             let (op, args) = pool.view(term);
             if let Op::Apply(symbol) = op {
                 for position in args.iter().positions(|&arg| pool.sort(arg) == Sort::INT) {
@@ -146,6 +147,7 @@ impl<'m> Harvest<'m> {
                 self.atoms.extend(forms);
             }
         }
+        Ok(())
     }
 
     /// `term`, and `term` with a variable for one of its counters.

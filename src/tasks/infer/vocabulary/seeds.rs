@@ -6,6 +6,7 @@ use super::affine;
 use super::harvest::Harvest;
 use super::preimages::preimages;
 use super::units::Place;
+use crate::backend::budget::Limit;
 use crate::logic::{Map, Op, Origin, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::infer::states::{Signature, State};
 
@@ -38,7 +39,6 @@ struct Sower<'v> {
     pool: &'v Pool,
     harvest: &'v Harvest<'v>,
     symbols: Set<Symbol>,
-    location: usize,
     richness: Richness,
 }
 
@@ -64,52 +64,40 @@ impl<'m> Vocabulary<'m> {
         richness: Richness,
         signature: &Signature,
         samples: &[&State],
-    ) -> Vec<Term> {
+    ) -> Result<Vec<Term>, Limit> {
         let (harvest, machine) = (&self.harvest, self.harvest.machine);
+        let (pool, budget) = (&*machine.pool, harvest.budget);
         let symbols = machine.locations[location].symbols.iter().chain(&machine.rigid);
-        let sower = Sower {
-            pool: &machine.pool,
-            harvest,
-            symbols: symbols.copied().collect(),
-            location,
-            richness,
-        };
-        let own = |terms: &Set<Term>| {
-            terms.iter().copied().filter(|&t| sower.is_visible(t)).collect_vec()
-        };
-        let relations =
-            sower.symbols.iter().filter(|&&s| sower.pool.symbol(s).result == Sort::BOOL);
-
-        let quantities = sower.quantities();
+        let sower = Sower { pool, harvest, symbols: symbols.copied().collect(), richness };
+        let is_visible = |term: &Term| sower.is_visible(*term);
+        let relations = sower.symbols.iter().filter(|&&s| pool.symbol(s).result == Sort::BOOL);
+        let quantities = sower.quantities()?;
         let numbers = quantities.values().flatten().copied().collect_vec();
+        let fit = |guards: &[Term]| affine::fit(signature, samples, &numbers, guards, budget);
 
-        let mut seeds: Set<Term> = Set::default();
-        seeds.extend(
-            self.definitions.keys().chain(relations.clone()).flat_map(|&s| sower.applications(s)),
-        );
-        seeds.extend(signature.sorts.iter().flat_map(|&sort| sower.equations(sort)));
-        seeds.extend(own(&harvest.atoms).into_iter().flat_map(|atom| sower.relatives(atom)));
-        let laws = affine::fit(signature, samples, &numbers, &[]);
-        seeds.extend(laws);
-        seeds.extend(quantities.iter().flat_map(|(key, terms)| sower.comparisons(key.0, terms)));
+        let seeds = &mut Set::default();
+        let predicates = self.definitions.keys().chain(relations.clone());
+        sower.add(seeds, predicates.map(|&symbol| sower.applications(symbol)))?;
+        sower.add(seeds, signature.sorts.iter().map(|&sort| sower.equations(sort)))?;
+        let own = harvest.atoms.iter().copied().filter(is_visible);
+        sower.add(seeds, own.map(|atom| sower.relatives(atom)))?;
+        sower.add(seeds, [fit(&[])?])?;
+        sower.add(seeds, quantities.iter().map(|(key, terms)| sower.comparisons(key.0, terms)))?;
         if richness >= Richness::Guarded {
-            seeds.extend(own(&harvest.guards));
+            sower.add(seeds, [harvest.guards.iter().copied().filter(is_visible).collect()])?;
         }
         if richness >= Richness::Rich {
-            let fitted = affine::fit(signature, samples, &numbers, &self.meanings(&seeds));
-            seeds.extend(fitted);
-            seeds.extend(relations.flat_map(|&relation| sower.projections(relation)));
-            let earlier = preimages(machine, &Vec::from_iter(harvest.sought.iter().copied()));
-            let earlier = earlier
-                .into_iter()
-                .filter(|&atom| sower.is_visible(atom) && !sower.reads_at_counter(atom));
-            seeds.extend(earlier.flat_map(|atom| sower.relatives(atom)));
-            let variations =
-                own(&harvest.sought).into_iter().flat_map(|atom| sower.variations(atom));
-            seeds.extend(variations.flat_map(|atom| sower.relatives(atom)));
-            seeds.extend(quantities.iter().flat_map(|(key, terms)| sower.offsets(key.0, terms)));
+            sower.add(seeds, [fit(&self.meanings(seeds))?])?;
+            sower.add(seeds, relations.map(|&relation| sower.projections(relation)))?;
+            let mut earlier = preimages(machine, &Vec::from_iter(harvest.sought.iter().copied()));
+            earlier.retain(|atom| is_visible(atom) && !sower.reads_at_counter(*atom));
+            let sought = harvest.sought.iter().copied().filter(is_visible);
+            let variants =
+                earlier.into_iter().chain(sought.flat_map(|atom| sower.variations(atom)));
+            sower.add(seeds, variants.map(|atom| sower.relatives(atom)))?;
+            sower.add(seeds, quantities.iter().map(|(key, terms)| sower.offsets(key.0, terms)))?;
         }
-        seeds.into_iter().filter(|&seed| !is_idle(&machine.pool, seed)).take(MOST_SEEDS).collect()
+        Ok(seeds.iter().copied().take(MOST_SEEDS).collect())
     }
 
     fn meanings(&self, seeds: &Set<Term>) -> Vec<Term> {
@@ -130,8 +118,24 @@ fn is_idle(pool: &Pool, atom: Term) -> bool {
 }
 
 impl Sower<'_> {
+    /// Adds the atoms of `groups` to `seeds`, until there are enough.
+    fn add(
+        &self,
+        seeds: &mut Set<Term>,
+        groups: impl IntoIterator<Item = Vec<Term>>,
+    ) -> Result<(), Limit> {
+        let mut groups = groups.into_iter();
+        while seeds.len() < MOST_SEEDS
+            && let Some(group) = groups.next()
+        {
+            self.harvest.budget.check()?;
+            seeds.extend(group.into_iter().filter(|&atom| !is_idle(self.pool, atom)));
+        }
+        Ok(())
+    }
+
     fn is_visible(&self, term: Term) -> bool {
-        self.harvest.is_visible(term, self.location)
+        self.pool.symbols_in([term]).is_subset(&self.symbols)
     }
 
     fn unit(&self, symbol: Symbol) -> Place {
@@ -219,7 +223,8 @@ impl Sower<'_> {
                 false if self.has_base(symbol, position) => vec![],
                 false => vec![variables[position]],
             };
-            points.extend((0..variables.len()).map(options).multi_cartesian_product());
+            let choices = (0..variables.len()).map(options).multi_cartesian_product();
+            points.extend(choices.take(MOST_SEEDS));
         }
         points.iter().map(|point| pool.apply(symbol, point)).collect()
     }
@@ -241,6 +246,7 @@ impl Sower<'_> {
             return vec![];
         }
         let applied = self.simple_terms(sort).flat_map(|(symbol, _)| self.applications(symbol));
+        let applied = applied.take(MOST_SEEDS);
         let Some(mut values) = pool.enumerate(sort) else {
             let terms = [variable].into_iter().chain(applied).collect_vec();
             return self.pairs(&terms).map(|(a, b)| pool.eq(a, b)).collect();
@@ -251,7 +257,7 @@ impl Sower<'_> {
         let tests = applied.cartesian_product(values).map(|(term, value)| pool.eq(term, value));
         let simple = self.simple_terms(sort).map(|pair| pair.1).collect_vec();
         let copies = self.pairs(&simple).filter(|_| self.richness == Richness::Rich);
-        tests.chain(copies.map(|(a, b)| pool.eq(a, b))).collect()
+        tests.chain(copies.map(|(a, b)| pool.eq(a, b))).take(MOST_SEEDS).collect()
     }
 
     /// Each two of `terms`, and each with itself, over different variables.
@@ -259,13 +265,14 @@ impl Sower<'_> {
         let pairs = terms.iter().enumerate().flat_map(move |(position, &later)| {
             terms[..=position].iter().map(move |&earlier| (later, self.apart(earlier)))
         });
-        pairs.filter(|&(a, b)| a != b && !(self.pool.is_value(a) && self.pool.is_value(b)))
+        let is_value = |term| self.pool.is_value(term);
+        pairs.filter(move |&(a, b)| a != b && !(is_value(a) && is_value(b))).take(MOST_SEEDS)
     }
 
     /// The numeric terms of each unit and sort.
-    fn quantities(&self) -> Map<(Place, Sort), Vec<Term>> {
+    fn quantities(&self) -> Result<Map<(Place, Sort), Vec<Term>>, Limit> {
         let (pool, units) = (self.pool, &self.harvest.units);
-        let mut groups: Map<(Place, Sort), Vec<Term>> = Map::default();
+        let mut groups: Map<(Place, Sort), Set<Term>> = Map::default();
         let mut add = |unit: Place, sort: Sort, terms: Vec<Term>| {
             let group = groups.entry((unit, sort)).or_insert_with(|| {
                 let numerals = units.numerals(unit).filter(|&numeral| pool.sort(numeral) == sort);
@@ -278,9 +285,10 @@ impl Sower<'_> {
                     (sort == Sort::INT && units.is_index(unit)).then(|| pool.variable("k", sort));
                 numerals.take(MOST_NUMERALS).chain(index).collect()
             });
-            *group = group.iter().copied().chain(terms).unique().collect();
+            group.extend(terms);
         };
         for &symbol in self.symbols.iter().sorted_by_key(|&&s| pool.symbol(s).parameters.len()) {
+            self.harvest.budget.check()?;
             let info = pool.symbol(symbol);
             if info.result.is_numeric() {
                 add(self.unit(symbol), info.result, self.applications(symbol));
@@ -291,7 +299,7 @@ impl Sower<'_> {
                 add(units.unit(Place::Argument(symbol, position)), Sort::INT, points);
             }
         }
-        groups
+        Ok(groups.into_iter().map(|(key, terms)| (key, Vec::from_iter(terms))).collect())
     }
 
     fn comparisons(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
