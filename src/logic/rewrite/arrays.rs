@@ -138,19 +138,36 @@ impl<'p> Arrays<'p> {
         if indices.is_empty() {
             return symbol;
         }
-        let declare = || {
-            pool.declare(
-                &info.name,
-                [&info.parameters[..], &indices].concat(),
-                element,
-                Origin::Fresh,
-            )
-        };
+        let parameters = [&info.parameters[..], &indices].concat();
+        let declare = || pool.declare(&info.name, parameters, element, Origin::Fresh);
         *self.functions.entry(symbol).or_insert_with(declare)
     }
 
     /// Each array symbol, and the function that replaced it.
     pub fn functions(&self) -> Map<Symbol, Symbol> {
         self.functions.clone()
+    }
+
+    /// `formula` with a lambda over its function for each array symbol that has one so far. Unlike
+    /// [`Arrays::convert`], this also replaces an array that is used as a whole.
+    pub fn as_lambdas(&self, formula: Term) -> Term {
+        let pool = self.pool;
+        let lambda = |symbol| Some(pool.array_of(symbol, *self.functions.get(&symbol)?));
+        // Folding turns each read of a lambda into an application.
+        if self.functions.is_empty() {
+            formula
+        } else {
+            pool.replace(pool.inline(formula, lambda), [])
+        }
+    }
+}
+
+impl Pool {
+    /// `term` with a read of an array for each application of the function that has replaced it.
+    pub fn with_arrays(&self, term: Term, functions: &Map<Symbol, Symbol>) -> Term {
+        self.inline(term, |symbol| {
+            let (&array, _) = functions.iter().find(|pair| *pair.1 == symbol)?;
+            Some(self.reader_of(array, symbol))
+        })
     }
 }

@@ -6,15 +6,16 @@
 
 use itertools::Itertools;
 
+use super::cover;
 use super::notation::Notation;
 use super::region::{Region, Shortfall, Space, check_under, constrained};
 use super::wording::{self, Division};
-use super::{arrays, cover};
 use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict, check_elimination};
+use crate::logic::rewrite::Arrays;
 use crate::logic::{Elimination, Problem, Symbol, System, Term};
 use crate::tasks::error::{Error, refuse};
 use crate::tasks::infer::Strengthening;
@@ -73,12 +74,16 @@ pub fn derive(
     notation: Notation,
     context: &Context,
 ) -> Result<DerivedConstraint, Error> {
-    let (pool, functions) = (&problems[0].pool, arrays::Functions::for_arrays(problems));
-    let parameters = parameters.iter().map(|&symbol| functions.replacing(symbol)).collect_vec();
-    let mut flat = vec![];
+    // As a function, an array that is a parameter stays one symbol through the reduction.
+    let (pool, mut flat) = (&problems[0].pool, vec![]);
+    let mut arrays = Arrays::all(pool);
+    let parameters = parameters.iter().map(|&symbol| arrays.function(symbol)).collect_vec();
     for problem in problems {
         context.budget.check()?;
-        flat.push(Problem { parameters: parameters.clone(), ..functions.flatten(problem) });
+        problem.all_symbols().into_iter().for_each(|symbol| _ = arrays.function(symbol));
+        let symbols = problem.symbols.iter().map(|&symbol| arrays.function(symbol)).collect();
+        let converted = problem.map_formulas(|formula| arrays.as_lambdas(formula));
+        flat.push(Problem { symbols, parameters: parameters.clone(), ..converted });
     }
     let space = Space::of(&flat, &parameters);
     expect_values(&problems[0], &space, context)?;
@@ -89,8 +94,8 @@ pub fn derive(
         region = space.extend(region, problem, context)?;
     }
     let Worded { plain, solved } = negate(&problems[0], &space, region.formula, context)?;
-    let [plain, solved, assumptions] =
-        [plain, solved, space.domain(pool)].map(|formula| functions.restore(formula));
+    let [plain, solved, assumptions] = [plain, solved, space.domain(pool)]
+        .map(|formula| pool.with_arrays(formula, &arrays.functions()));
     let printed = print(&problems[0], &space, Worded { plain, solved }, notation, context)?;
 
     let mut answers = vec![];

@@ -1,7 +1,7 @@
 //! Derives the constraint on the parameters that makes a system or a conjecture safe.
 
 mod alternation;
-mod arrays;
+
 mod constraint;
 mod cover;
 mod expansion;

@@ -38,5 +38,5 @@ fn definition(program: &Program, predicate: Symbol, conjectures: &[Conjecture]) 
     let holds: Term = pool.and(lemmas.chain(machine.locations[location].goals.iter().copied()));
     let parameter =
         |symbol| Some(nowhere.parameters[slots.iter().position(|&slot| slot == symbol)?]);
-    Definition { rule: pool.inline(machine.with_arrays(holds), parameter), ..nowhere }
+    Definition { rule: pool.inline(pool.with_arrays(holds, &machine.arrays), parameter), ..nowhere }
 }

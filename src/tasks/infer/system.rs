@@ -169,7 +169,7 @@ fn search(
 
 fn texts(machine: &Machine, language: Language, conjectures: &[Conjecture]) -> Vec<String> {
     let text = |conjecture: &Conjecture| {
-        let formula = machine.with_arrays(conjecture.shown);
+        let formula = machine.pool.with_arrays(conjecture.shown, &machine.arrays);
         let formula =
             if language == Language::Pyv { capitalised(&machine.pool, formula) } else { formula };
         show_in(language, &machine.pool, formula)

@@ -123,14 +123,4 @@ impl Machine {
         self.symbols().iter().any(|&symbol| pool.symbol(symbol).parameters.contains(&Sort::INT))
             || pool.subterms(self.formulas()).into_iter().any(is_index)
     }
-
-    /// `term` over the arrays of the input, in place of the functions that stand for them.
-    pub fn with_arrays(&self, term: Term) -> Term {
-        let pool = &self.pool;
-        let readers = self.arrays.iter();
-        let readers: Map<Symbol, Term> = readers
-            .map(|(&array, &function)| (function, pool.reader_of(array, function)))
-            .collect();
-        pool.inline(term, |symbol| readers.get(&symbol).copied())
-    }
 }
