@@ -3,7 +3,7 @@
 use num_traits::{Signed, ToPrimitive};
 
 use super::program::Program;
-use crate::logic::{Map, Op, Pool, Production, Substitution, Target, Term, recurse};
+use crate::logic::{Map, Op, Pool, Production, Target, Term, recurse};
 
 /// A program longer than this is not worth printing.
 const LARGEST: u32 = 50_000;
@@ -52,14 +52,12 @@ impl Expresser<'_> {
             let Production::Pattern(pattern) = production else {
                 return pool.is_value(term).then(|| Program::plain(term));
             };
-            let mut filling = Substitution::default();
-            matches(pool, pattern.meaning, term, &pattern.holes, &mut filling).then_some(())?;
-            let parts: Option<Vec<Program>> = pattern
-                .holes
-                .iter()
-                .map(|(hole, kind)| self.express(*kind, *filling.get(hole)?))
-                .collect();
-            Some(Program::derived(pool, pattern, parts?))
+            // The parameters are variables too, and must match only themselves.
+            let fixed = self.target.parameters.iter().map(|&x| (x, x)).collect();
+            let filling = pool.matchings(pattern.meaning, term, fixed).into_iter().next()?;
+            let part = |(hole, kind): &(Term, usize)| self.express(*kind, *filling.get(hole)?);
+            let parts = pattern.holes.iter().map(part).collect::<Option<_>>()?;
+            Some(Program::derived(pool, pattern, parts))
         })
     }
 
@@ -118,23 +116,4 @@ impl Expresser<'_> {
             _ => vec![],
         }
     }
-}
-
-fn matches(
-    pool: &Pool,
-    pattern: Term,
-    term: Term,
-    holes: &[(Term, usize)],
-    filling: &mut Substitution,
-) -> bool {
-    if holes.iter().any(|hole| hole.0 == pattern) {
-        return *filling.entry(pattern).or_insert(term) == term;
-    }
-    let ((op, patterns), (same, terms)) = (pool.view(pattern), pool.view(term));
-    op == same
-        && patterns.len() == terms.len()
-        && patterns
-            .iter()
-            .zip(terms)
-            .all(|(&pattern, &term)| matches(pool, pattern, term, holes, filling))
 }
