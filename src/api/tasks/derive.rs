@@ -51,8 +51,8 @@ impl Problem {
         let Derived { derivation, optimum, plot } =
             options.run_in_time(move |context| derive(&problem, &request, context))?;
         Ok(Constraint {
-            text: derivation.text,
-            formula: self.wrap(derivation.constraint),
+            text: derivation.stated.text,
+            formula: self.wrap(derivation.stated.formula),
             evidence: derivation.evidence,
             replay: derivation.replay,
             shortfall: derivation.shortfall,

@@ -21,10 +21,14 @@ pub struct Factors {
 }
 
 impl Polynomial {
+    /// The literal that compares this polynomial with zero.
+    pub fn compared(&self, pool: &Pool, relation: Relation) -> Term {
+        Comparison { polynomial: self.clone(), relation }.to_term(pool)
+    }
     /// The quotient and the remainder, of which no term is a multiple of the divisor's leading one.
     pub fn divided_by(&self, divisor: &Polynomial) -> (Polynomial, Polynomial) {
         let (mut quotient, mut rest) = (Polynomial::default(), self.clone());
-        let Some(leading) = divisor.terms().max_by_key(|&(atoms, _)| rank(atoms)) else {
+        let Some(leading) = divisor.leading_term() else {
             return (quotient, rest);
         };
         loop {
@@ -57,9 +61,12 @@ impl Polynomial {
         Factors { unit: self.leading() / leading.product::<Number>(), powers }
     }
 
+    fn leading_term(&self) -> Option<(&[Term], &Number)> {
+        self.terms().max_by_key(|&(atoms, _)| rank(atoms))
+    }
+
     fn leading(&self) -> Number {
-        let leading = self.terms().max_by_key(|&(atoms, _)| rank(atoms));
-        leading.map(|(_, coefficient)| coefficient.clone()).unwrap_or_default()
+        self.leading_term().map(|(_, coefficient)| coefficient.clone()).unwrap_or_default()
     }
 
     /// The multiple with coprime whole coefficients, of which the leading one is positive.
@@ -75,26 +82,20 @@ impl Polynomial {
         let is_common = |&&variable: &&Term| self.terms().all(|term| term.0.contains(&variable));
         let lowest = *variables.iter().min_by_key(|&&variable| self.degree_in(variable))?;
         let primitive = |part: Polynomial| part.divided_by(&part.content(lowest)).0;
-        let step = self
-            .terms()
-            .map(|(atoms, _)| atoms.iter().filter(|&&atom| atom == lowest).count())
-            .fold(0, num_integer::gcd);
+        let exponents = self.terms().map(|term| term.0.iter().filter(|&&x| x == lowest).count());
+        let step = exponents.fold(0, num_integer::gcd);
+        let power = |exponent| Polynomial::atom(lowest).power(exponent);
         let by_degree =
             || match &self.coefficients(lowest).into_iter().step_by(step).collect_vec()[..] {
                 [_, _] if step == 1 => None,
                 [c, a] => {
                     let root = c.times(a).negated().square_root().filter(|_| step % 2 == 0)?;
-                    Some(primitive(a.times(&Polynomial::atom(lowest).power(step / 2)).plus(&root)))
+                    Some(primitive(a.times(&power(step / 2)).plus(&root)))
                 }
                 [c, b, a] => {
-                    let root =
-                        b.times(b).minus(&Polynomial::whole(4).times(a).times(c)).square_root()?;
-                    let twice = Polynomial::product([
-                        &Polynomial::whole(2),
-                        a,
-                        &Polynomial::atom(lowest).power(step),
-                    ]);
-                    Some(primitive(twice.plus(b).plus(&root)))
+                    let discriminant = b.times(b).minus(&Polynomial::whole(4).times(a).times(c));
+                    let twice = Polynomial::product([&Polynomial::whole(2), a, &power(step)]);
+                    Some(primitive(twice.plus(b).plus(&discriminant.square_root()?)))
                 }
                 _ => Some(self.common_divisor(&self.derivative(lowest))),
             };
@@ -151,7 +152,7 @@ impl Polynomial {
 
     /// The polynomial whose square this is, found term by term from the leading one.
     fn square_root(&self) -> Option<Polynomial> {
-        let Some((atoms, coefficient)) = self.terms().max_by_key(|&(atoms, _)| rank(atoms)) else {
+        let Some((atoms, coefficient)) = self.leading_term() else {
             return Some(Polynomial::default());
         };
         let half = atoms.iter().copied().step_by(2).collect_vec();
@@ -161,7 +162,7 @@ impl Polynomial {
         let (twice, mut last) = (size * integer(2), half.clone());
         for _ in 0..LARGEST_REMAINDER {
             let rest = self.clone().minus(&root.times(&root));
-            let Some(top) = rest.terms().max_by_key(|&(atoms, _)| rank(atoms)) else {
+            let Some(top) = rest.leading_term() else {
                 return Some(root);
             };
             let step = ratio(top, (&half, &twice))?;
@@ -195,20 +196,18 @@ impl Comparison {
     /// The same condition in terms of the signs of the factors.
     pub fn by_factors(&self, pool: &Pool) -> Term {
         let Factors { unit, powers } = self.polynomial.factors();
-        let compare = |polynomial: &Polynomial, relation| {
-            Comparison { polynomial: polynomial.clone(), relation }.to_term(pool)
-        };
+
         if powers.is_empty() {
             return self.to_term(pool);
         }
         let is_ordering = matches!(self.relation, Relation::Le | Relation::Lt);
         let (odd, even): (Vec<_>, Vec<_>) =
             powers.iter().partition(|(_, count)| is_ordering && count % 2 == 1);
-        let vanishes = pool.or(even.iter().map(|(factor, _)| compare(factor, Relation::Eq)));
+        let vanishes = pool.or(even.iter().map(|(factor, _)| factor.compared(pool, Relation::Eq)));
         let (mut below, mut above) = (unit.is_negative().into(), unit.is_positive().into());
         for (factor, _) in odd {
             let [low, high] = [factor.clone(), factor.clone().negated()]
-                .map(|side| compare(&side, self.relation));
+                .map(|side| side.compared(pool, self.relation));
             let either = |a, b| pool.or([pool.and([a, high]), pool.and([b, low])]);
             (below, above) = (either(below, above), either(above, below));
         }

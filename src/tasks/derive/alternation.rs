@@ -8,18 +8,19 @@
 
 use itertools::Itertools;
 
-use super::constraint::{self, DerivedConstraint, Printed, weakest_grounds};
+use super::constraint::{self, DerivedConstraint};
 use super::notation::Notation;
 use super::region::{Region, Shortfall, Space, constrained};
+use super::statement::{ConstraintWriter, StatedConstraint};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::backend::slice::Slice;
 use crate::engines::portfolio::Settings;
-use crate::logic::{Assertion, Problem, Role, SortKind, Symbol, System, Term};
+use crate::logic::{Map, Problem, SortKind, Symbol, System, Term};
 use crate::tasks::error::{Error, refuse};
-use crate::tasks::infer::{Inferred, Strengthening, infer};
+use crate::tasks::infer::{Inferred, Strengthening, infer, strengthened};
 use crate::tasks::verify::{self, Verifier, Violation};
-use crate::text::read::{self, Source};
+
 use crate::text::write::Control;
 
 /// Violations that are excluded before their regions are taken not to converge.
@@ -31,10 +32,8 @@ const INDUCTION_STEPS: usize = 3;
 const LONGEST_QUOTED: usize = 80;
 
 struct Alternation<'a> {
-    background: &'a Problem,
+    writer: ConstraintWriter<'a>,
     system: &'a System,
-    space: Space,
-    notation: Notation,
     /// Values for which some run breaks an invariant.
     violating: Region,
     /// The last short constraint that the kernel has shown to exclude only those.
@@ -54,15 +53,13 @@ pub fn derive(
     let is_array =
         |&symbol: &Symbol| matches!(pool.kind(pool.symbol(symbol).result), SortKind::Array(..));
     if space.has_functions(pool) || parameters.iter().any(is_array) {
-        return refuse(format!(
-            "with {}, a parameter cannot be a function or an array",
-            Control::Infer
-        ));
+        let infer = Control::Infer;
+        return refuse(format!("with {infer}, a parameter cannot be a function or an array"));
     }
-    constraint::expect_values(background, &space, context)?;
+    let writer = ConstraintWriter { problem: background, space, notation, arrays: Map::default() };
+    writer.expect_values(context)?;
     let (violating, necessary, proved) = (Region::EMPTY, None, vec![]);
-    let mut search =
-        Alternation { background, system, space, notation, violating, necessary, proved };
+    let mut search = Alternation { writer, system, violating, necessary, proved };
     // Without a time limit, the fallback below has to wait until this search gives up.
     let most = context.budget.remaining().map(|_| context.budget.time_for(Slice::Most));
     let exact = search.run(Term::FALSE, &context.share(most));
@@ -75,8 +72,8 @@ pub fn derive(
             1 => search.by_induction(context),
             _ => search.failing_after(steps, context).and_then(|guess| search.run(guess, context)),
         };
-        if let Some(derivation) =
-            attempt(derivation)?.ok().filter(|found| found.checked != Term::FALSE)
+        if let Ok(derivation) = attempt(derivation)?
+            && derivation.stated.checked != Term::FALSE
         {
             return Ok(derivation);
         }
@@ -100,26 +97,24 @@ fn attempt(
 impl Alternation<'_> {
     /// Alternates, with the values of `guess` excluded from the start.
     fn run(&mut self, guess: Term, context: &Context) -> Result<DerivedConstraint, Error> {
-        let (background, pool) = (self.background, &self.background.pool);
+        let (background, pool) = (self.writer.problem, &self.writer.problem.pool);
         let mut lengths = vec![];
         while lengths.len() < GENERALISED_MODELS
             && lengths.iter().unique().count() <= VIOLATION_LENGTHS
         {
-            let excluded = pool.or([self.violating.formula, guess]);
-            let worded = constraint::negate(background, &self.space, excluded, context)?;
-            let printed =
-                constraint::print(background, &self.space, worded, self.notation, context)?;
-            if printed.checked == Term::FALSE {
-                return self.conclude(printed, Strengthening::default(), context);
+            let stated =
+                self.writer.excluding(pool.or([self.violating.formula, guess]), context)?;
+            if stated.checked == Term::FALSE {
+                return self.conclude(stated, Strengthening::default(), context);
             }
-            let is_brief = !lengths.is_empty() && printed.text.len() <= LONGEST_QUOTED;
-            if is_brief && self.shortfall(printed.checked, context)?.is_none() {
-                self.necessary = Some(printed.text.clone());
+            let is_brief = !lengths.is_empty() && stated.text.len() <= LONGEST_QUOTED;
+            if is_brief && self.shortfall(stated.checked, context)?.is_none() {
+                self.necessary = Some(stated.text.clone());
             }
-            context.monitor.report(format!("inferring under {}", printed.text));
-            let problem = constrained(background, printed.checked).fork();
+            context.monitor.report(format!("inferring under {}", stated.text));
+            let problem = constrained(background, stated.checked).fork();
             match infer(&Verifier::new(&problem, Settings::default(), context)?)? {
-                Inferred::Safe(proof) => return self.conclude(printed, proof, context),
+                Inferred::Safe(proof) => return self.conclude(stated, proof, context),
                 Inferred::Violated(violation) => {
                     lengths.push(violation.steps);
                     self.violating = self.violating.join(pool, self.allowing(*violation, context)?);
@@ -135,74 +130,49 @@ impl Alternation<'_> {
 
     /// The values that allow a run like this one.
     fn allowing(&self, violation: Violation, context: &Context) -> Result<Region, Error> {
-        let Violation { problem, answer, .. } = violation;
-        let around = answer.model().map(|model| self.space.around(&problem, model, context));
+        let (Violation { problem, answer, .. }, space) = (violation, &self.writer.space);
+        let around = answer.model().map(|model| space.around(&problem, model, context));
         let Region { formula, shortfall } = match around.transpose()?.flatten() {
             Some(region) => region,
-            None => self.space.extend(Region::EMPTY, &problem, context)?,
+            None => space.extend(Region::EMPTY, &problem, context)?,
         };
-        Ok(Region { formula: self.background.pool.import(&problem.pool, formula), shortfall })
+        Ok(Region { formula: self.writer.problem.pool.import(&problem.pool, formula), shortfall })
     }
 
     /// The values for which the invariants can fail after they held in `steps` states in a row.
     fn failing_after(&self, steps: usize, context: &Context) -> Result<Term, Error> {
-        let problems = verify::induction_over(self.background, self.system, steps, context)?;
-        let mut region = Region::EMPTY;
-        for problem in &problems {
-            region = self.space.extend(region, problem, context)?;
-        }
-        Ok(self.background.pool.import(&problems[0].pool, region.formula))
+        let ConstraintWriter { problem: background, space, .. } = &self.writer;
+        let problems = verify::induction_over(background, self.system, steps, context)?;
+        let extend = |region, problem| space.extend(region, problem, context);
+        let region = problems.iter().try_fold(Region::EMPTY, extend)?;
+        Ok(background.pool.import(&problems[0].pool, region.formula))
     }
 
     fn conclude(
         &self,
-        Printed { text, constraint, checked }: Printed,
-        strengthening: Strengthening,
+        stated: StatedConstraint,
+        proof: Strengthening,
         context: &Context,
     ) -> Result<DerivedConstraint, Error> {
-        let (evidence, replay) =
-            weakest_grounds(strengthening.obligations.iter().map(|one| &one.answer));
-        Ok(DerivedConstraint {
-            constraint,
-            text,
-            checked,
-            evidence,
-            replay,
-            assumptions: self.space.domain(&self.background.pool),
-            shortfall: self.shortfall(checked, context)?,
-            strengthening,
-        })
+        let shortfall = self.shortfall(stated.checked, context)?;
+        let answers = proof.obligations.iter().map(|one| &one.answer);
+        let derived = DerivedConstraint::new(stated, answers, shortfall);
+        Ok(DerivedConstraint { strengthening: proof, ..derived })
     }
 
     fn shortfall(&self, constraint: Term, context: &Context) -> Result<Option<Shortfall>, Error> {
-        let Alternation { background, space, violating, .. } = self;
-        let doubt = constraint::shortfall(background, space, *violating, constraint, context)?;
-        Ok(doubt.and(Some(Shortfall::Induction)))
+        let shortfall = self.writer.shortfall(self.violating, constraint, context)?;
+        Ok(shortfall.and(Some(Shortfall::Induction)))
     }
 
     /// The constraint under which the given invariants are inductive with those that were proved.
     fn by_induction(&self, context: &Context) -> Result<DerivedConstraint, Error> {
-        let Alternation { background, system, space, .. } = self;
-        let (mut stronger, mut invariants) = (System::clone(system), vec![]);
-        for text in &self.proved {
-            let source = Source::new("an inferred invariant", text.clone());
-            let formula = read::invariant(background, system, &source)?;
-            stronger.invariants.push(Assertion { formula, label: text.clone(), role: Role::Fact });
-            invariants.push((text.clone(), formula));
-        }
-        let derived = constraint::for_system(
-            background,
-            &stronger,
-            &space.parameters,
-            self.notation,
-            context,
-        )?;
-        let strengthening =
-            Strengthening { pool: background.pool.clone(), invariants, obligations: vec![] };
-        Ok(DerivedConstraint {
-            shortfall: self.shortfall(derived.checked, context)?,
-            strengthening,
-            ..derived
-        })
+        let ConstraintWriter { problem, space, notation, .. } = &self.writer;
+        let (system, strengthening) =
+            strengthened(problem, self.system, self.proved.clone(), context);
+        let derived =
+            constraint::for_system(problem, &system, &space.parameters, *notation, context)?;
+        let shortfall = self.shortfall(derived.stated.checked, context)?;
+        Ok(DerivedConstraint { shortfall, strengthening, ..derived })
     }
 }

@@ -6,12 +6,11 @@
 use std::cmp::Reverse;
 
 use itertools::Itertools;
-use num_traits::One;
 
 use crate::backend::context::Run;
 use crate::backend::shrink::shrink;
 use crate::backend::solver::{Outcome, SolverSession};
-use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
+use crate::logic::{Comparison, Polynomial, Pool, Relation, Set, Term, simplify};
 
 /// Clauses of a derived constraint, beyond which it is left unshortened.
 const CONSTRAINT_CLAUSES: usize = 64;
@@ -37,12 +36,8 @@ pub fn clauses(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Ve
         };
         // Signs that all of the uncovered part shares cost nothing to keep, so they are dropped last.
         let mut shared = point.clone();
-        while let Sample::Point(other) = sample(
-            pool,
-            session,
-            pool.and([uncovered, pool.not(pool.and(shared.clone()))]),
-            &atoms,
-        )? {
+        let outside = |signs: &[Term]| pool.and([uncovered, pool.not(pool.and(signs.to_vec()))]);
+        while let Sample::Point(other) = sample(pool, session, outside(&shared), &atoms)? {
             shared.retain(|sign| other.contains(sign));
         }
         point.sort_by_key(|sign| {
@@ -70,15 +65,10 @@ fn sample(pool: &Pool, session: &mut SolverSession, region: Term, atoms: &[Term]
         if truth == Term::TRUE { atom } else { pool.complement(atom) }
     };
     Ok(match session.counterexample(pool.not(region), atoms)? {
-        Ok(truths) => Sample::Point(
-            atoms
-                .iter()
-                .zip(truths)
-                .map(sign)
-                .flat_map(|sign| halves(pool, sign))
-                .unique()
-                .collect(),
-        ),
+        Ok(truths) => {
+            let signs = atoms.iter().zip(truths).map(sign);
+            Sample::Point(signs.flat_map(|sign| halves(pool, sign)).unique().collect())
+        }
         Err(Outcome::Unsat) => Sample::None,
         Err(_) => Sample::Unknown,
     })
@@ -92,12 +82,12 @@ fn atoms(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Term
             atoms.insert(leaf);
             continue;
         };
-        let compare = |polynomial, relation| Comparison { polynomial, relation }.to_term(pool);
+
         // A factor of one sign, as in `dt*vmax - dt*vmin`, does not change the boundary.
         let mut boundaries = vec![];
         for (factor, _) in polynomial.factors().powers {
-            let [negative, positive] =
-                [factor.clone(), factor.clone().negated()].map(|side| compare(side, Relation::Lt));
+            let [negative, positive] = [factor.clone(), factor.clone().negated()]
+                .map(|side| side.compared(pool, Relation::Lt));
             if !session.proves(positive)? && !session.proves(negative)? {
                 boundaries.push(factor);
             }
@@ -107,7 +97,7 @@ fn atoms(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Term
         let axes = boundaries.iter().filter(|part| is_curved(part)).flat_map(Polynomial::atoms);
         boundaries.extend(axes.unique().map(Polynomial::atom).collect_vec());
         let sides = boundaries.into_iter().flat_map(|factor| [factor.clone(), factor.negated()]);
-        atoms.extend(sides.map(|side| compare(side, Relation::Le)));
+        atoms.extend(sides.map(|side| side.compared(pool, Relation::Le)));
     }
     Ok(atoms.into_iter().collect())
 }
@@ -116,7 +106,7 @@ fn atoms(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Term
 fn halves(pool: &Pool, literal: Term) -> Vec<Term> {
     match Comparison::of(pool, literal) {
         Some(Comparison { polynomial, relation: Relation::Lt }) => [Relation::Ne, Relation::Le]
-            .map(|relation| Comparison { polynomial: polynomial.clone(), relation }.to_term(pool))
+            .map(|relation| polynomial.compared(pool, relation))
             .to_vec(),
         _ => vec![literal],
     }
@@ -130,16 +120,13 @@ fn clause(pool: &Pool, session: &mut SolverSession, cube: &[Term]) -> Run<Vec<Te
         let Some(Comparison { polynomial, relation }) = Comparison::of(pool, literal) else {
             continue;
         };
-        let with = |polynomial: &Polynomial, relation| {
-            Comparison { polynomial: polynomial.clone(), relation }.to_term(pool)
-        };
-        let (equation, opposite) = (
-            with(&polynomial, Relation::Eq),
-            with(&polynomial.clone().scaled(&-Number::one()), Relation::Lt),
-        );
+        let equation = polynomial.compared(pool, Relation::Eq);
+        let opposite = polynomial.clone().negated().compared(pool, Relation::Lt);
         let joined = match relation {
             _ if !literals.contains(&literal) => continue,
-            Relation::Lt if literals.shift_remove(&equation) => with(&polynomial, Relation::Le),
+            Relation::Lt if literals.shift_remove(&equation) => {
+                polynomial.compared(pool, Relation::Le)
+            }
             Relation::Lt if literals.shift_remove(&opposite) => pool.not(equation),
             _ => literal,
         };

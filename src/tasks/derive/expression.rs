@@ -1,5 +1,7 @@
 //! A polynomial as a short term, with common factors taken out: `len + dt*(vmax - vmin)`.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
@@ -33,12 +35,8 @@ impl Sum {
         // The atom that most terms share is taken out of those, or else the first term stands alone.
         let has = |atom: Term| polynomial.part(|atoms, _| atoms.contains(&atom));
         let groups = polynomial.atoms().unique().map(has).filter(|group| group != polynomial);
-        let Some(group) = groups.min_by_key(|group| std::cmp::Reverse(group.terms().count()))
-        else {
-            let constant = Polynomial::constant(polynomial.constant_part());
-            return [polynomial.clone().minus(&constant), constant]
-                .iter()
-                .for_each(|part| self.add(pool, part, sort));
+        let Some(group) = groups.min_by_key(|group| Reverse(group.terms().count())) else {
+            return self.add_product(pool, factors, sort);
         };
         let rest = polynomial.clone().minus(&group);
         let order = if group.terms().count() > 1 { [rest, group] } else { [group, rest] };
@@ -66,11 +64,9 @@ impl Sum {
     }
 
     pub fn to_term(&self, pool: &Pool, sort: Sort) -> Term {
-        let subtract = |sum: Option<Term>, &part: &Term| {
-            Some(sum.map_or_else(
-                || pool.fold(Op::Neg, &[part]),
-                |sum| pool.make(Op::Sub, &[sum, part]),
-            ))
+        let subtract = |sum: Option<Term>, &part: &Term| match sum {
+            None => Some(pool.fold(Op::Neg, &[part])),
+            Some(sum) => Some(pool.make(Op::Sub, &[sum, part])),
         };
         let sum = self.subtracted.iter().fold(joined(pool, Op::Add, &self.added), subtract);
         sum.unwrap_or_else(|| pool.whole(0, sort))

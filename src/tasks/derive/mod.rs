@@ -13,6 +13,7 @@ mod plot;
 mod projection;
 mod region;
 mod request;
+mod statement;
 mod wording;
 
 pub use notation::Notation;

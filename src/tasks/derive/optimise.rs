@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::constraint::DerivedConstraint;
 use super::projection::Obstacle;
 use super::region::{Region, Space};
+use super::statement::StatedConstraint;
 use crate::backend::context::{Context, Run};
 use crate::backend::optimum::supremum;
 use crate::backend::solver::SolverSession;
@@ -24,12 +24,12 @@ pub enum Direction {
 /// The safe region must not be empty.
 pub fn optimise(
     pool: &Arc<Pool>,
-    derivation: &DerivedConstraint,
+    stated: &StatedConstraint,
     objective: Term,
     direction: Direction,
     context: &Context,
 ) -> Result<Optimum<Term>, Error> {
-    let region = pool.and([derivation.assumptions, derivation.checked]);
+    let region = pool.and([stated.assumptions, stated.checked]);
     let symbols = pool.symbols_in([region, objective]);
     let undecided = || {
         no_optimum(&format!("the solver gave up; fix more parameters with {}", Control::FixedValue))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
-use super::constraint::DerivedConstraint;
+use super::statement::StatedConstraint;
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{
     Comparison, Domains, Model, Number, Polynomial, Pool, Sort, Term, integer, simplify,
@@ -26,23 +26,12 @@ enum Region {
 }
 
 impl Region {
-    const ALL: [Region; 3] = [Region::Safe, Region::NotShownSafe, Region::Excluded];
-
-    fn colour(self) -> &'static str {
-        match self {
-            Region::Safe => "#7fc8a9",
-            Region::NotShownSafe => "#e8998d",
-            Region::Excluded => "#eeeeee",
-        }
-    }
-
-    fn meaning(self) -> &'static str {
-        match self {
-            Region::Safe => "safe",
-            Region::NotShownSafe => "not shown safe",
-            Region::Excluded => "outside the assumptions",
-        }
-    }
+    /// The colour and the meaning of each kind of point, in the order of the variants.
+    const LEGEND: [(&str, &str); 3] = [
+        ("#7fc8a9", "safe"),
+        ("#e8998d", "not shown safe"),
+        ("#eeeeee", "outside the assumptions"),
+    ];
 }
 
 struct Axis {
@@ -66,7 +55,7 @@ impl Axis {
 /// The constraint and the assumptions may mention no other symbols than the two parameters.
 pub fn plot(
     pool: &Arc<Pool>,
-    derivation: &DerivedConstraint,
+    stated: &StatedConstraint,
     parameters: [Term; 2],
     budget: &Budget,
 ) -> Result<String, Limit> {
@@ -74,7 +63,7 @@ pub fn plot(
     let open = |formula: Term| {
         pool.replace(formula, parameters.into_iter().zip(variables.iter().copied()))
     };
-    let (assumptions, constraint) = (open(derivation.assumptions), open(derivation.checked));
+    let (assumptions, constraint) = (open(stated.assumptions), open(stated.checked));
     let nothing = Model::new(pool, Domains::default());
     let mut evaluator = nothing.evaluator();
     let mut grid = |axes: &[Axis; 2]| -> Result<Vec<Vec<Region>>, Limit> {
@@ -95,7 +84,7 @@ pub fn plot(
     let mut axes =
         parameters.map(|parameter| Axis { parameter, low: integer(-2), high: integer(2) });
     for (own, other) in [(0, 1), (1, 0), (0, 1)] {
-        let high = reach(pool, derivation, parameters[own], &axes[other]);
+        let high = reach(pool, stated, parameters[own], &axes[other]);
         (axes[own].low, axes[own].high) = (-&high, high);
     }
     // Most parameters are assumed to be positive, and then the other half is not worth showing.
@@ -104,20 +93,18 @@ pub fn plot(
         whole.iter().flat_map(|row| &row[..half]).collect_vec(),
         whole[half..].iter().flatten().collect(),
     ];
-    for (axis, _) in axes
-        .iter_mut()
-        .zip(negative_halves)
-        .filter(|(_, cells)| cells.iter().all(|&&region| region == Region::Excluded))
-    {
-        axis.low = integer(0);
+    for (axis, cells) in axes.iter_mut().zip(negative_halves) {
+        if cells.iter().all(|&&region| region == Region::Excluded) {
+            axis.low = integer(0);
+        }
     }
-    Ok(draw(pool, &axes, &grid(&axes)?, &show(pool, derivation.constraint)))
+    Ok(draw(pool, &axes, &grid(&axes)?, &show(pool, stated.formula)))
 }
 
 /// A round number that is at least twice as far out as a boundary in the middle of the `other` axis.
-fn reach(pool: &Pool, derivation: &DerivedConstraint, parameter: Term, other: &Axis) -> Number {
+fn reach(pool: &Pool, stated: &StatedConstraint, parameter: Term, other: &Axis) -> Number {
     let middle = &other.high / integer(2);
-    let formula = simplify(pool, pool.and([derivation.assumptions, derivation.checked]));
+    let formula = simplify(pool, pool.and([stated.assumptions, stated.checked]));
     let comparisons = pool.atoms(formula).into_iter().filter_map(|atom| Comparison::of(pool, atom));
     let mut needed = 0.0_f64;
     for Comparison { polynomial, .. } in comparisons {
@@ -166,8 +153,8 @@ fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Region>], title: &str) -> Str
     for (y, row) in (0..).zip(grid) {
         let mut x = MARGIN;
         for (count, region) in row.iter().dedup_with_count() {
-            let width = count as i64 * CELL_PIXELS;
-            lines.push(rectangle(x, MARGIN + y * CELL_PIXELS, width, CELL_PIXELS, region.colour()));
+            let (width, colour) = (count as i64 * CELL_PIXELS, Region::LEGEND[*region as usize].0);
+            lines.push(rectangle(x, MARGIN + y * CELL_PIXELS, width, CELL_PIXELS, colour));
             x += width;
         }
     }
@@ -178,9 +165,9 @@ fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Region>], title: &str) -> Str
         lines.push(text(MARGIN + tick * side / TICKS, far + 20, "middle", &x));
         lines.push(text(MARGIN - 8, far + 4 - tick * side / TICKS, "end", &y));
     }
-    for (x, region) in [130, 210, 350].into_iter().zip(Region::ALL) {
-        lines.push(rectangle(x, 40, 12, 12, region.colour()));
-        lines.push(text(x + 18, 51, "start", region.meaning()));
+    for (x, (colour, meaning)) in [130, 210, 350].into_iter().zip(Region::LEGEND) {
+        lines.push(rectangle(x, 40, 12, 12, colour));
+        lines.push(text(x + 18, 51, "start", meaning));
     }
     lines.join("\n") + "\n</svg>\n"
 }

@@ -58,10 +58,8 @@ impl Region {
 
     pub fn join(self, pool: &Pool, other: Region) -> Region {
         let shortfall = other.shortfall.filter(|_| other.formula != Term::FALSE);
-        Region {
-            formula: pool.or([self.formula, other.formula]),
-            shortfall: self.shortfall.or(shortfall),
-        }
+        let formula = pool.or([self.formula, other.formula]);
+        Region { formula, shortfall: self.shortfall.or(shortfall) }
     }
 }
 
@@ -95,13 +93,13 @@ impl Space {
     /// `known`, and the values for which `problem` has a model.
     pub fn extend(
         &self,
-        known: Region,
+        mut known: Region,
         problem: &Problem,
         context: &Context,
     ) -> Result<Region, Error> {
         let reduction = self.reduce(problem, context)?;
         let is_complete = self.is_complete(problem, &reduction, context)?;
-        let mut known = known;
+
         if !is_complete && !self.has_functions(&problem.pool) {
             let search = |context: &Context| self.by_models(&mut known, problem, context);
             if context.attempt(Slice::Most, search)? == Some(true) {

@@ -99,14 +99,13 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     parameters.retain(|symbol| !values.contains_key(symbol));
     let objective = request.objective.as_ref().map(|(direction, text)| {
         let term = fix(read::term(problem, &Source::new("the objective", text))?);
-        match pool.sort(term).is_numeric()
-            && pool.symbols_in([term]).iter().all(|s| parameters.contains(s))
-        {
-            true => Ok((*direction, term)),
-            false => {
-                refuse(format!("`{text}` is not a number that depends on the parameters alone"))
-            }
+        let is_closed = pool.symbols_in([term]).iter().all(|symbol| parameters.contains(symbol));
+        if !is_closed || !pool.sort(term).is_numeric() {
+            return refuse(format!(
+                "`{text}` is not a number that depends on the parameters alone"
+            ));
         }
+        Ok((*direction, term))
     });
     let objective = objective.transpose()?;
     let axes = request.wants_plot.then(|| axes(problem, &parameters)).transpose()?;
@@ -114,17 +113,17 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     let fixed = problem.map_formulas(fix);
     let derivation =
         context.persist(|context| find(&fixed, &parameters, request, context), rate)?;
-    let is_empty = derivation.constraint == Term::FALSE;
+    let is_empty = derivation.stated.formula == Term::FALSE;
     if is_empty && let Some(shortfall) = &derivation.shortfall {
         let why = format!("no safe parameters were found, but there may be some: {shortfall}");
         return Err(Error::Undecided(why));
     }
     let optimum = objective
         .filter(|_| !is_empty)
-        .map(|(direction, term)| optimise(pool, &derivation, term, direction, context));
+        .map(|(direction, term)| optimise(pool, &derivation.stated, term, direction, context));
     Ok(Derived {
         optimum: optimum.transpose()?,
-        plot: axes.map(|axes| plot(pool, &derivation, axes, &context.budget)).transpose()?,
+        plot: axes.map(|axes| plot(pool, &derivation.stated, axes, &context.budget)).transpose()?,
         derivation,
     })
 }
@@ -132,9 +131,8 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
 fn rate(result: &Result<DerivedConstraint, Error>) -> Quality {
     match result {
         Ok(DerivedConstraint { shortfall: None, .. }) => Quality::Final,
-        Ok(DerivedConstraint { constraint: Term::FALSE, .. }) | Err(Error::Undecided(_)) => {
-            Quality::Nothing
-        }
+        Ok(derived) if derived.stated.formula == Term::FALSE => Quality::Nothing,
+        Err(Error::Undecided(_)) => Quality::Nothing,
         _ => Quality::of(result),
     }
 }
@@ -163,19 +161,12 @@ fn find(
 }
 
 fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Error> {
-    let name_of = |symbol: &Symbol| &problem.pool.symbol(*symbol).name;
-    let unknown = || {
-        Error::Usage(format!(
-            "unknown parameter `{name}`; the file declares {}",
-            problem.symbols.iter().map(name_of).take(20).join(", ")
-        ))
+    let names = || problem.symbols.iter().map(|&symbol| &problem.pool.symbol(symbol).name);
+    let Some(position) = names().position(|known| known == name.trim()) else {
+        let declared = names().take(20).join(", ");
+        return refuse(format!("unknown parameter `{name}`; the file declares {declared}"));
     };
-    problem
-        .symbols
-        .iter()
-        .copied()
-        .find(|symbol| name_of(symbol) == name.trim())
-        .ok_or_else(unknown)
+    Ok(problem.symbols[position])
 }
 
 fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term), Error> {

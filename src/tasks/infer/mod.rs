@@ -13,4 +13,4 @@ mod vocabulary;
 mod wording;
 
 pub use horn::solve_clauses;
-pub use system::{Inferred, Strengthening, infer};
+pub use system::{Inferred, Strengthening, infer, strengthened};

@@ -14,7 +14,7 @@ use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 
 use crate::kernel::{Answer, Verdict};
-use crate::logic::{Assertion, Interpretation, Language, Pool, Role, System, Term};
+use crate::logic::{Assertion, Interpretation, Language, Pool, Problem, Role, System, Term};
 use crate::tasks::machine::{Machine, NoMachine, Sizes};
 use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 use crate::text::read::{self, Source};
@@ -187,29 +187,35 @@ fn capitalised(pool: &Pool, formula: Term) -> Term {
 
 /// Reads `invariants` as if they had been pasted into the system, and verifies that.
 fn judge(verifier: &Verifier, invariants: Vec<String>) -> Run<Strengthening> {
-    let (background, mut system) = (verifier.background.fork(), verifier.system.clone());
-    let mut readable = vec![];
+    let background = &verifier.background.fork();
+    let (system, mut result) =
+        strengthened(background, verifier.system, invariants, verifier.context);
+    let verifier = Verifier { background, system: &system, ..verifier.clone() };
+    verify::prove(&verifier, |_| true, |settled| result.obligations.push(settled))?;
+    Ok(result)
+}
+
+/// `system` with the texts `invariants` pasted in at its end, and what those texts are read as.
+pub fn strengthened(
+    background: &Problem,
+    system: &System,
+    invariants: Vec<String>,
+    context: &Context,
+) -> (System, Strengthening) {
+    let (mut stronger, mut readable) = (system.clone(), vec![]);
     for text in invariants {
         let source = Source::new("an inferred invariant", text.clone());
-        match read::invariant(&background, verifier.system, &source) {
-            Ok(formula) => {
-                let label = format!("inferred {}", readable.len() + 1);
-                system.invariants.push(Assertion { formula, label, role: Role::Fact });
-                readable.push((text, formula));
-            }
-            Err(_) => {
-                let cause = format!("`{text}` cannot be read back");
-                verifier
-                    .context
-                    .monitor
-                    .warn(Warning::Fault { culprit: "inference".into(), cause });
-            }
-        }
+        let Ok(formula) = read::invariant(background, system, &source) else {
+            let cause = format!("`{text}` cannot be read back");
+            context.monitor.warn(Warning::Fault { culprit: "inference".into(), cause });
+            continue;
+        };
+        let label = format!("inferred {}", readable.len() + 1);
+        stronger.invariants.push(Assertion { formula, label, role: Role::Fact });
+        readable.push((text, formula));
     }
-    let mut obligations = vec![];
-    let verifier = Verifier { background: &background, system: &system, ..verifier.clone() };
-    verify::prove(&verifier, |_| true, |settled| obligations.push(settled))?;
-    Ok(Strengthening { pool: background.pool.clone(), invariants: readable, obligations })
+    let pool = background.pool.clone();
+    (stronger, Strengthening { pool, invariants: readable, obligations: vec![] })
 }
 
 impl Strengthening {

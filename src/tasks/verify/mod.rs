@@ -14,5 +14,5 @@ pub use induction::{Settled, prove};
 pub use obligations::all_obligations;
 pub use trace::Trace;
 pub use unrolling::induction_over;
-pub use verifier::{Verifier, warn_of_vacuity};
+pub use verifier::Verifier;
 pub use violation::Violation;

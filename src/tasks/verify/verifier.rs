@@ -32,9 +32,9 @@ impl<'a> Verifier<'a> {
         context: &'a Context,
     ) -> Result<Self, Error> {
         let Some(system) = &background.system else {
+            let check = Control::Check;
             return refuse(format!(
-                "the file has no `system` block; {} decides plain problems",
-                Control::Check
+                "the file has no `system` block; {check} decides plain problems"
             ));
         };
         if settings.engine == Engine::Horn {
@@ -84,10 +84,8 @@ impl<'a> Verifier<'a> {
         let settings = Settings { demands: Demands::default(), ..self.settings.clone() };
         let is_void = |(problem, _): &(Problem, _), context: &Context| {
             let context = context.optional().slice(Slice::Long);
-            let answer = context
-                .budget
-                .check()
-                .map(|()| portfolio::check(&problem.fork(), &settings, &context));
+            let check = |()| portfolio::check(&problem.fork(), &settings, &context);
+            let answer = context.budget.check().map(check);
             matches!(answer, Ok(Ok((answer, _))) if answer.verdict() == Verdict::Unsat)
         };
         let premises = premises(self.background, self.system, &self.context.budget);
@@ -97,11 +95,6 @@ impl<'a> Verifier<'a> {
             }
         });
     }
-}
-
-/// The same warnings for a system that no verifier has.
-pub fn warn_of_vacuity(background: &Problem, system: &System, context: &Context) {
-    Verifier { background, system, context, settings: Settings::default() }.warn_of_vacuity();
 }
 
 impl LiveSolver<'_> {

@@ -182,8 +182,7 @@ impl Projector<'_> {
 
         let rest = match pool.contains(result, |term| stubborn.contains(&term)) {
             false => Elimination::Done(result),
-            true => RealSearch::new(pool, stubborn, self.ground_assumptions(), known, self.context)
-                .run(result)?,
+            true => RealSearch::run(self, result, stubborn, known)?,
         };
         Ok(Elimination::Step { formula, constants, cases: vec![rest] })
     }

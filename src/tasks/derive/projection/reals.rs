@@ -10,7 +10,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::obstacle::Obstacle;
-
+use super::project::Projector;
 use super::test_points::{End, TestPoint};
 use crate::backend::context::{Context, Run};
 use crate::backend::shrink::shrink;
@@ -62,25 +62,25 @@ enum Alternative {
 }
 
 impl<'a> RealSearch<'a> {
-    pub fn new(
-        pool: &'a Arc<Pool>,
+    /// Eliminates the constants `hidden` from `formula`. The result may leave out the values of the
+    /// parameters for which `covered` holds.
+    pub fn run(
+        projector: &Projector<'a>,
+        formula: Term,
         hidden: Vec<Term>,
-        assumptions: Term,
         covered: Term,
-        context: &'a Context,
-    ) -> Self {
-        let limit = context.budget.time_for(Slice::Long);
+    ) -> Result<Elimination, Obstacle> {
+        let Projector { pool, context, .. } = *projector;
+        let (assumptions, limit) =
+            (projector.ground_assumptions(), context.budget.time_for(Slice::Long));
         let mut session =
             SolverSession::new(pool, context).for_polynomials().with_time_limit(limit);
         session.assert(assumptions);
-        RealSearch { pool, context, hidden, assumptions, session, covered }
-    }
-
-    pub fn run(&mut self, formula: Term) -> Result<Elimination, Obstacle> {
-        let (mut cases, budget) = (vec![], &self.context.budget);
-        let lifted = self.pool.lift_conditions(formula, &|_, _| budget.check().is_ok());
-        budget.check()?;
-        self.split(lifted, &mut cases)?;
+        let lifted = pool.lift_conditions(formula, &|_, _| context.budget.check().is_ok());
+        context.budget.check()?;
+        let mut search = RealSearch { pool, context, hidden, assumptions, session, covered };
+        let mut cases = vec![];
+        search.split(lifted, &mut cases)?;
         Ok(Elimination::Step { formula, constants: vec![], cases })
     }
 
@@ -123,9 +123,8 @@ impl<'a> RealSearch<'a> {
         };
         let read = |literal: Term| {
             let comparison = Comparison::of(pool, literal);
-            comparison
-                .filter(|one| one.polynomial.atoms().all(is_plain))
-                .ok_or(Obstacle::NotPolynomial)
+            let is_polynomial = |one: &Comparison| one.polynomial.atoms().all(is_plain);
+            comparison.filter(is_polynomial).ok_or(Obstacle::NotPolynomial)
         };
         let (open, closed): (Vec<Term>, Vec<Term>) = literals.iter().copied().partition(is_open);
         Ok(Cube {
@@ -202,15 +201,12 @@ impl<'a> RealSearch<'a> {
         if degree > 1 {
             let vertices = cube.comparisons.iter();
             let vertices = vertices.filter_map(|one| TestPoint::vertex(self.pool, one, variable));
-            points.extend(self.possible(cube, vertices)?);
+            points.extend(self.possible(cube, vertices.collect())?);
             points.extend(other.points.into_iter().filter(|point| !point.is_irrational()));
             points.sort_by_key(TestPoint::is_irrational);
         }
-        Ok(Plan {
-            variable,
-            degree,
-            alternatives: points.into_iter().map(Alternative::At).collect(),
-        })
+        let alternatives = points.into_iter().map(Alternative::At).collect();
+        Ok(Plan { variable, degree, alternatives })
     }
 
     fn side(&mut self, cube: &Cube, variable: Term, end: End) -> Run<Side> {
@@ -223,7 +219,7 @@ impl<'a> RealSearch<'a> {
                 points.extend(TestPoint::ends(pool, comparison, variable, end));
             }
         }
-        let mut points = self.possible(cube, points.into_iter())?;
+        let mut points = self.possible(cube, points)?;
         let infinity = TestPoint::infinity(variable, end);
         if cube.comparisons.iter().all(|one| infinity.satisfies(pool, one) != Term::FALSE) {
             points.push(infinity);
@@ -231,11 +227,7 @@ impl<'a> RealSearch<'a> {
         Ok(Side { degree, points })
     }
 
-    fn possible(
-        &mut self,
-        cube: &Cube,
-        points: impl Iterator<Item = TestPoint>,
-    ) -> Run<Vec<TestPoint>> {
+    fn possible(&mut self, cube: &Cube, points: Vec<TestPoint>) -> Run<Vec<TestPoint>> {
         let (pool, mut kept) = (self.pool, vec![]);
         for point in points {
             let never = pool.not(pool.and([cube.formula, point.guard]));

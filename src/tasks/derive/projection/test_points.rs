@@ -79,8 +79,8 @@ impl TestPoint {
     pub fn tightens(pool: &Pool, comparison: &Comparison, variable: Term, end: End) -> Term {
         let fall = end.inward_slope(&comparison.polynomial, variable).negated();
         match comparison.relation {
-            Relation::Le => sign(pool, &fall, Relation::Lt),
-            Relation::Lt => sign(pool, &fall, Relation::Le),
+            Relation::Le => fall.compared(pool, Relation::Lt),
+            Relation::Lt => fall.compared(pool, Relation::Le),
             Relation::Eq | Relation::Ne => Term::FALSE,
         }
     }
@@ -101,7 +101,7 @@ impl TestPoint {
     pub fn satisfies(&self, pool: &Pool, comparison: &Comparison) -> Term {
         let (Comparison { polynomial, relation }, variable) = (comparison, self.variable);
         let coefficients = polynomial.coefficients(variable);
-        let vanishes = || pool.and(coefficients.iter().map(|c| sign(pool, c, Relation::Eq)));
+        let vanishes = || pool.and(coefficients.iter().map(|c| c.compared(pool, Relation::Eq)));
         match (&self.place, relation) {
             _ if coefficients.len() == 1 => comparison.to_term(pool),
             (Place::At(root), _) => root.satisfies(pool, &coefficients, *relation),
@@ -117,14 +117,14 @@ impl TestPoint {
             }
             // The highest coefficient that is not zero decides.
             (Place::Infinity(end), _) => {
-                let mut holds = sign(pool, &coefficients[0], *relation);
+                let mut holds = coefficients[0].compared(pool, *relation);
                 for (degree, coefficient) in coefficients.iter().enumerate().skip(1) {
                     let trend = match degree % 2 {
                         0 => coefficient.clone(),
                         _ => end.oriented(coefficient.clone().negated()),
                     };
                     let [weakly, strictly] =
-                        [Relation::Le, Relation::Lt].map(|at| sign(pool, &trend, at));
+                        [Relation::Le, Relation::Lt].map(|at| trend.compared(pool, at));
                     holds = pool.or([strictly, pool.and([weakly, holds])]);
                 }
                 holds
@@ -133,12 +133,8 @@ impl TestPoint {
     }
 }
 
-fn sign(pool: &Pool, polynomial: &Polynomial, relation: Relation) -> Term {
-    Comparison { polynomial: polynomial.clone(), relation }.to_term(pool)
-}
-
 fn fraction(pool: &Pool, rational: Polynomial, denominator: Polynomial) -> (Term, Surd) {
-    let is_positive = sign(pool, &denominator.clone().negated(), Relation::Lt);
+    let is_positive = denominator.clone().negated().compared(pool, Relation::Lt);
     (is_positive, Surd { rational, denominator, ..Surd::default() })
 }
 
@@ -156,23 +152,18 @@ fn falling_roots(
         [c, b] => vec![linear(c, b)],
         [c, b, a] => {
             let radicand = b.times(b).minus(&Polynomial::whole(4).times(a).times(c));
-            let is_real = sign(pool, &radicand.clone().negated(), Relation::Le);
+            let is_real = radicand.clone().negated().compared(pool, Relation::Le);
             let quadratic = |orientation: i64| {
                 let unit = Polynomial::whole(orientation);
                 let twice = a.times(&Polynomial::whole(2 * orientation));
                 let (guard, vertex) = fraction(pool, b.times(&unit).negated(), twice);
                 let multiple = end.oriented(unit.negated());
-                (
-                    pool.and([guard, is_real]),
-                    Surd { multiple, radicand: radicand.clone(), ..vertex },
-                )
+                let root = Surd { multiple, radicand: radicand.clone(), ..vertex };
+                (pool.and([guard, is_real]), root)
             };
             let (guard, root) = linear(c, b);
-            vec![
-                (pool.and([sign(pool, a, Relation::Eq), guard]), root),
-                quadratic(1),
-                quadratic(-1),
-            ]
+            let is_linear = a.compared(pool, Relation::Eq);
+            vec![(pool.and([is_linear, guard]), root), quadratic(1), quadratic(-1)]
         }
         _ => vec![],
     }
@@ -190,16 +181,16 @@ impl Surd {
             a = a.plus(&coefficient.times(&self.denominator.power(steps)));
         }
         if b.is_zero() {
-            return sign(pool, &a, relation);
+            return a.compared(pool, relation);
         }
         let surplus = b.times(&b).times(&self.radicand).minus(&a.times(&a));
-        let holds = |polynomial: &Polynomial| sign(pool, polynomial, relation);
+        let holds = |polynomial: &Polynomial| polynomial.compared(pool, relation);
         if let Relation::Eq | Relation::Ne = relation {
-            let opposed = sign(pool, &a.times(&b), Relation::Le);
-            let is_zero = pool.and([opposed, sign(pool, &surplus, Relation::Eq)]);
+            let opposed = a.times(&b).compared(pool, Relation::Le);
+            let is_zero = pool.and([opposed, surplus.compared(pool, Relation::Eq)]);
             return pool.signed(is_zero, relation == Relation::Eq);
         }
-        let root_helps = sign(pool, &b, Relation::Le);
+        let root_helps = b.compared(pool, Relation::Le);
         pool.or([
             pool.and([holds(&a), root_helps]),
             pool.and([holds(&a), holds(&surplus)]),
