@@ -14,7 +14,7 @@ use super::levels::LEVELS;
 use super::probe::{Finding, Probe};
 use super::states::{Code, Reading, Signature, State};
 use super::teacher::Teacher;
-use super::vocabulary::{Harvest, Strata, Vocabulary};
+use super::vocabulary::{Harvest, Sower, Strata};
 use super::wording::worded;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run};
@@ -48,7 +48,7 @@ pub struct Learner<'m> {
     machine: &'m Machine,
     signature: &'m Signature,
     context: &'m Context,
-    vocabulary: Vocabulary<'m>,
+    harvest: Harvest<'m>,
     strata: Strata,
     atoms: Atoms<'m>,
     teacher: Teacher<'m>,
@@ -73,13 +73,13 @@ impl<'m> Learner<'m> {
         context: &'m Context,
     ) -> Result<Self, Limit> {
         let budget = &context.budget;
-        let vocabulary = Vocabulary::new(Harvest::of(machine, budget)?);
+
         let mut learner = Learner {
             machine,
             signature,
             context,
-            atoms: Atoms::new(signature, vocabulary.definitions.clone()),
-            vocabulary,
+            harvest: Harvest::of(machine, budget)?,
+            atoms: Atoms::new(signature, &machine.definitions),
             strata: Strata::of(machine),
             teacher: Teacher::new(machine, signature, budget),
             ledger: Ledger::new(machine, budget)?,
@@ -114,9 +114,8 @@ impl<'m> Learner<'m> {
             };
             let lemmas = self.ledger.needed().len();
             let (level, levels) = (self.level + 1, LEVELS.len());
-            self.context
-                .monitor
-                .report(format!("inferring: {lemmas} lemmas, grammar {level} of {levels}"));
+            let progress = format!("inferring: {lemmas} lemmas, grammar {level} of {levels}");
+            self.context.monitor.report(progress);
             if !self.discharge(duty)? {
                 self.next_level();
             }
@@ -207,8 +206,7 @@ impl<'m> Learner<'m> {
         let (hypotheses, key) = (self.ledger.hypotheses(duty), (duty.instance, duty.step));
         let is_fit = |probe: &Probe| probe.load() <= 2 * hypotheses.len() + DEAD_LEMMAS;
         if !self.probes.get(&key).is_some_and(is_fit) {
-            let (harvest, sizes) =
-                (&self.vocabulary.harvest, self.instances[duty.instance].clone());
+            let (harvest, sizes) = (&self.harvest, self.instances[duty.instance].clone());
             let probe = Probe::new(machine, self.signature, harvest, step, sizes, self.context)?;
             self.probes.insert(key, probe);
         }
@@ -242,7 +240,8 @@ impl<'m> Learner<'m> {
         let budget = &self.context.budget;
         if !self.separators.contains_key(&location) {
             let states = samples.states().collect_vec();
-            let seeds = self.vocabulary.seeds(location, level.richness, self.signature, &states)?;
+            let seeds =
+                Sower::new(&self.harvest, location, level.richness).seeds(&self.atoms, &states)?;
             let grammar = level.grammar(seeds, self.signature, &self.strata);
             self.separators.insert(location, Separator::new(grammar, budget)?);
         }

@@ -26,9 +26,9 @@ const fn existential(
     witnesses: Witnesses,
     variables: usize,
     literals: usize,
-    cube_length: usize,
+    cube: usize,
 ) -> Level {
-    Level { richness: Richness::Guarded, variables, literals, witnesses, cube_length }
+    Level { richness: Richness::Guarded, variables, literals, witnesses, cube_length: cube }
 }
 
 pub const LEVELS: [Level; 13] = [
@@ -59,14 +59,8 @@ impl Level {
             let above = strata.above(sort, &sorts, self.witnesses)?;
             Some((signature.sort_position(sort), positions(&above)))
         });
-        Grammar {
-            seeds,
-            witnesses: witnesses.collect(),
-            sorts: positions(&sorts),
-            variables: self.variables,
-            literals: self.literals,
-            cube_length: self.cube_length,
-            cube_premises: self.literals - 1,
-        }
+        let Level { variables, literals, cube_length, .. } = self;
+        let (witnesses, sorts) = (witnesses.collect(), positions(&sorts));
+        Grammar { seeds, witnesses, sorts, variables, literals, cube_length }
     }
 }

@@ -62,24 +62,14 @@ impl<'m> Probe<'m> {
             let free = pool.free_variables(form);
             let values =
                 |&x: &Term| sizes.values(pool, pool.sort(x)).unwrap_or_else(|| points.clone());
-            free.iter()
-                .map(values)
-                .multi_cartesian_product()
-                .map(move |at| pool.assign(form, free, &at))
+            let choices = free.iter().map(values).multi_cartesian_product();
+            choices.map(move |at| pool.assign(form, free, &at))
         };
         let forms = harvest.index_terms().filter(|&form| pool.free_variables(form).len() <= 1);
         let forms = forms.flat_map(|form| [form, step.after(pool, form)]).flat_map(instances);
         let read = forms.unique().take(MOST_READ_TERMS).collect();
-        Ok(Probe {
-            signature,
-            step,
-            sizes,
-            grounder,
-            session,
-            switches: Map::default(),
-            points,
-            read,
-        })
+        let switches = Map::default();
+        Ok(Probe { signature, step, sizes, grounder, session, switches, points, read })
     }
 
     pub fn end_process(&mut self) {
@@ -104,20 +94,51 @@ impl<'m> Probe<'m> {
             switches.push(self.switches[&number]);
         }
         let violation = self.grounder.violation(self.step.after(pool, lemma))?;
-        let Probe { signature, sizes, grounder, session, points, read, step, .. } = self;
-        session.assuming(violation, |session| match session.check_assuming(&switches)? {
-            Outcome::Unsat if switches.is_empty() => Ok(Finding::Preserved(vec![])),
+        let level = self.session.push();
+        self.session.assert(violation);
+        let finding = match self.session.check_assuming(&switches)? {
+            Outcome::Unsat if switches.is_empty() => Finding::Preserved(vec![]),
             Outcome::Unsat => {
-                let core = session.known_core(&switches)?;
+                let core = self.session.known_core(&switches)?;
                 let used = hypotheses.iter().zip(&switches).filter(|pair| core.contains(pair.1));
-                Ok(Finding::Preserved(used.map(|(hypothesis, _)| hypothesis.0).collect()))
+                Finding::Preserved(used.map(|(hypothesis, _)| hypothesis.0).collect())
             }
-            Outcome::Sat => {
-                let mut reader = Reader { signature, grounder, session };
-                Ok(Finding::Broken(reader.state(step, sizes, points, read)?))
+            Outcome::Sat => Finding::Broken(self.state()?),
+            Outcome::Unknown => Finding::Undecided,
+        };
+        self.session.pop_to(level);
+        Ok(finding)
+    }
+
+    /// Reads the solver's model as a state, with the inputs of the step.
+    fn state(&mut self) -> Run<State> {
+        let Probe { signature, step, sizes, grounder, session, points, read, .. } = self;
+        let values = grounder.values(session, &[&points[..], read].concat())?;
+        let sorted = |values: &[Option<Term>]| -> Set<Term> {
+            let values = values.iter().flatten().copied();
+            values.sorted_by_key(|&value| signature.pool.as_number(value)).collect()
+        };
+        let number = |value: Option<Term>| {
+            value.and_then(|value| signature.value(value)).unwrap_or(Value::NAN)
+        };
+        let (ranged, integers) = (sorted(&values[..points.len()]), sorted(&values));
+        let [range, cells] = [&ranged, &integers]
+            .map(|terms| terms.iter().map(|&term| number(Some(term))).collect());
+        let layout = Layout::new(signature, sizes, range, cells, &grounder.budget);
+        grounder.budget.admit(layout.size())?;
+        let mut state = State::blank(Arc::new(layout));
+
+        let (mut addresses, mut terms) = (vec![], vec![]);
+        for (at, symbol) in signature.symbols.iter().enumerate() {
+            if at < signature.lasting || step.inputs.contains(symbol) {
+                addresses.extend(state.layout.cells(at));
+                terms.extend(grounder.points(*symbol, &integers)?);
             }
-            Outcome::Unknown => Ok(Finding::Undecided),
-        })
+        }
+        for (address, value) in addresses.into_iter().zip(grounder.values(session, &terms)?) {
+            state.cells[address] = number(value);
+        }
+        Ok(state)
     }
 }
 
@@ -166,45 +187,4 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
     let points =
         fresh.chain(busy.clone()).chain(indices).chain(next).chain(idle).chain([pool.int(0)]);
     (points.unique().take(MOST_POINTS).collect(), spares)
-}
-
-/// Reads a solver's model as a state.
-struct Reader<'a, 'm> {
-    signature: &'m Signature,
-    grounder: &'a mut Grounder<'m>,
-    session: &'a mut SolverSession<'m>,
-}
-
-impl Reader<'_, '_> {
-    fn state(&mut self, step: &Step, sizes: &Sizes, points: &[Term], read: &[Term]) -> Run<State> {
-        let (signature, pool) = (self.signature, &self.signature.pool);
-        let values = self.grounder.values(self.session, &[points, read].concat())?;
-        let sorted = |values: &[Option<Term>]| -> Set<Term> {
-            values.iter().flatten().copied().sorted_by_key(|&value| pool.as_number(value)).collect()
-        };
-        let numbers = |terms: &Set<Term>| {
-            terms.iter().map(|&term| signature.value(term).unwrap_or(Value::NAN)).collect()
-        };
-        let (ranged, integers) = (sorted(&values[..points.len()]), sorted(&values));
-        let budget = &self.grounder.budget;
-        let layout = Layout::new(signature, sizes, numbers(&ranged), numbers(&integers), budget);
-        budget.admit(layout.size())?;
-        let mut state = State::blank(Arc::new(layout));
-
-        let symbols = signature.symbols.iter().enumerate();
-        let symbols =
-            symbols.filter(|&(at, symbol)| at < signature.lasting || step.inputs.contains(symbol));
-        let (mut addresses, mut terms) = (vec![], vec![]);
-        for (at, &symbol) in symbols {
-            addresses.extend(state.layout.cells(at));
-            terms.extend(self.grounder.points(symbol, &integers)?);
-        }
-        for (address, value) in
-            addresses.into_iter().zip(self.grounder.values(self.session, &terms)?)
-        {
-            state.cells[address] =
-                value.and_then(|value| signature.value(value)).unwrap_or(Value::NAN);
-        }
-        Ok(state)
-    }
 }

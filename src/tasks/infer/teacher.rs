@@ -37,6 +37,7 @@ impl<'m> Teacher<'m> {
         let goals = locations.clone().map(|location| {
             location.goals.iter().map(|&goal| Code::of(signature, goal, &[])).collect_vec()
         });
+        let is_number = |&symbol: &_| machine.pool.symbol(symbol).result.is_numeric();
         Teacher {
             signature,
             simulator: Simulator::new(machine, signature, budget),
@@ -44,10 +45,7 @@ impl<'m> Teacher<'m> {
             goals: goals.collect(),
             reached: 0,
             wanted: 0,
-            is_thinned: machine
-                .symbols()
-                .iter()
-                .any(|&s| machine.pool.symbol(s).result.is_numeric()),
+            is_thinned: signature.symbols.iter().any(is_number),
             rng: Rng::with_seed(0),
         }
     }
@@ -64,8 +62,8 @@ impl<'m> Teacher<'m> {
                 break;
             }
             let world = self.simulator.world();
-            let new =
-                world.map_or(0, |world| self.walk(None, world, length, Standing::Reached).new);
+            let walk = world.map(|world| self.walk(None, world, length, Standing::Reached));
+            let new = walk.map_or(0, |walk| walk.new);
             self.reached += new;
             idle = if new == 0 { idle + 1 } else { idle - idle.min(2) };
         }
@@ -97,11 +95,9 @@ impl<'m> Teacher<'m> {
                 return true;
             }
             walk.is_safe = !breaks(&self.goals[location], state);
-            if walk.is_safe {
-                walk.new += usize::from(
-                    self.samples[location].add(state.lasting(self.signature), standing),
-                );
-            }
+            let samples = &mut self.samples[location];
+            walk.new +=
+                usize::from(walk.is_safe && samples.add(state.lasting(self.signature), standing));
             walk.is_safe
         });
         walk

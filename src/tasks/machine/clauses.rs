@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::fragment::NoMachine;
 use super::program::{Location, Machine};
-use super::step::{Draft, Step, copied};
+use super::step::{Draft, Step, copied, fresh_copy};
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::rewrite::Arrays;
 use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
@@ -73,18 +73,10 @@ impl Program {
             goals: Vec::from_iter(forbidden.contains(&position).then_some(Term::FALSE)),
         });
         let locations = locations.collect_vec();
-        let machine = Machine {
-            pool: pool.clone(),
-            state: locations
-                .iter()
-                .flat_map(|location| location.symbols.clone())
-                .unique()
-                .collect(),
-            locations,
-            steps,
-            arrays: arrays.functions(),
-            ..Machine::default()
-        };
+        let state =
+            locations.iter().flat_map(|location| &location.symbols).copied().unique().collect();
+        let (pool, arrays) = (pool.clone(), arrays.functions());
+        let machine = Machine { pool, state, locations, steps, arrays, ..Machine::default() };
         Ok(Program { machine: machine.checked()?, predicates })
     }
 }
@@ -99,11 +91,6 @@ fn is_bare(pool: &Pool, clause: &HornClause) -> bool {
 }
 
 impl Builder<'_> {
-    fn copy(&self, symbol: Symbol) -> Symbol {
-        let info = self.pool.symbol(symbol);
-        self.pool.declare(&info.name, vec![], info.result, Origin::Fresh)
-    }
-
     /// The location of the predicate in `head`, which `clause` may be the first to reach.
     fn place(&mut self, clause: &HornClause, head: Term) -> Result<usize, Limit> {
         let pool = self.pool;
@@ -139,7 +126,7 @@ impl Builder<'_> {
         to: usize,
     ) -> Result<Vec<Step>, Limit> {
         let pool = self.pool;
-        let next = slots.iter().map(|&slot| self.copy(slot)).collect_vec();
+        let next = slots.iter().map(|&slot| fresh_copy(pool, slot)).collect_vec();
         let equations = |call: Term, symbols: &[Symbol]| {
             let pairs = pool.args(call).iter().zip(symbols);
             pairs.map(|(&arg, &symbol)| pool.eq(pool.apply(symbol, &[]), arg)).collect_vec()
@@ -151,11 +138,8 @@ impl Builder<'_> {
 
         let arrays = &mut self.arrays;
         let formulas = formulas.into_iter().map(|formula| arrays.convert(formula)).collect_vec();
-        let outputs = slots
-            .iter()
-            .zip(next)
-            .map(|(&now, next)| (arrays.function(now), arrays.function(next)));
-        let outputs = outputs.collect();
+        let pairs = slots.iter().zip(next);
+        let outputs = pairs.map(|(&a, b)| (arrays.function(a), arrays.function(b))).collect();
         let inputs = clause.locals.iter().map(|&local| arrays.function(local)).collect();
         let paths = Draft::new(pool, outputs, inputs, formulas).paths(PATHS, self.budget)?;
         paths.into_iter().map(|path| path.step(from, to, self.budget)).collect()

@@ -16,4 +16,4 @@ pub use ground::{Grounder, Integers, is_at};
 pub use program::Machine;
 pub use runs::{Instance, Runs, Witness};
 pub use sizes::Sizes;
-pub use step::Step;
+pub use step::{Step, parameters_and_body};

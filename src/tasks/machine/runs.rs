@@ -7,9 +7,10 @@ use itertools::Itertools;
 use super::ground::{Grounder, Integers};
 use super::program::Machine;
 use super::sizes::Sizes;
+use super::step::fresh_copy;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession};
-use crate::logic::{IntRange, Map, Op, Origin, Sort, Symbol, Table, Term};
+use crate::logic::{IntRange, Map, Op, Sort, Symbol, Table, Term};
 
 /// How small an instance is.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -128,10 +129,7 @@ impl<'m> Runs<'m> {
 
     fn add_layer(&mut self) -> Run<()> {
         let (machine, pool) = (self.machine, &self.machine.pool);
-        let copy = |&symbol: &Symbol| {
-            let info = pool.symbol(symbol);
-            (symbol, pool.declare(&info.name, info.parameters.clone(), info.result, Origin::Fresh))
-        };
+        let copy = |&symbol: &Symbol| (symbol, fresh_copy(pool, symbol));
         let steps = machine.steps.iter().enumerate();
         let steps = steps.filter(|(_, step)| step.from.is_none() == self.layers.is_empty());
         let options = steps.map(|(index, _)| (index, pool.fresh_constant("taken", Sort::BOOL)));

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term, recurse};
+use crate::logic::{Map, Op, Origin, Pool, Set, Sort, Symbol, Term, recurse};
 
 /// For any inputs that satisfy the constraints, the state changes by the updates.
 #[derive(Clone, Debug)]
@@ -245,6 +245,17 @@ fn solved(pool: &Pool, formula: Term, unknown: Term) -> Option<Term> {
 
 /// The symbol of which `update` is a mere copy.
 pub fn copied(pool: &Pool, update: Term) -> Option<Symbol> {
-    let (variables, body) = pool.binder(update);
-    pool.head(body).filter(|_| pool.args(body) == variables && !pool.op(update).is_quantifier())
+    let (variables, body) = parameters_and_body(pool, update);
+    pool.head(body).filter(|_| pool.args(body) == variables)
+}
+
+/// A new symbol with the name and the sorts of `symbol`.
+pub fn fresh_copy(pool: &Pool, symbol: Symbol) -> Symbol {
+    let info = pool.symbol(symbol);
+    pool.declare(&info.name, info.parameters.clone(), info.result, Origin::Fresh)
+}
+
+/// The parts of a lambda. Any other term counts as a function without parameters.
+pub fn parameters_and_body(pool: &Pool, function: Term) -> (&[Term], Term) {
+    if pool.op(function) == Op::Lambda { pool.binder(function) } else { (&[], function) }
 }

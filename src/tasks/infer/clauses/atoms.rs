@@ -2,14 +2,15 @@
 
 use itertools::Itertools;
 
-use crate::logic::{Map, Op, Sort, Symbol, Term};
+use crate::logic::{Map, Op, Origin, Sort, Symbol, Term};
 use crate::tasks::infer::states::{Code, Signature};
+use crate::tasks::machine::parameters_and_body;
 
 /// All atoms that have come up.
 pub struct Atoms<'m> {
     pub signature: &'m Signature,
     /// The symbols that stand for the user's definitions, and their bodies.
-    definitions: Map<Symbol, Term>,
+    pub definitions: Map<Symbol, Term>,
     variables: Map<(Sort, usize), Term>,
     known: Map<Term, Test>,
 }
@@ -32,7 +33,14 @@ pub struct Atom {
 }
 
 impl<'m> Atoms<'m> {
-    pub fn new(signature: &'m Signature, definitions: Map<Symbol, Term>) -> Self {
+    pub fn new(signature: &'m Signature, definitions: &[(String, Term)]) -> Self {
+        let pool = &signature.pool;
+        let named = |(name, body): &(String, Term)| {
+            let (variables, result) = parameters_and_body(pool, *body);
+            let declare = || pool.declare(name, pool.sorts_of(variables), Sort::BOOL, Origin::User);
+            (pool.sort(result) == Sort::BOOL).then(|| (declare(), *body))
+        };
+        let definitions = definitions.iter().filter_map(named).collect();
         Atoms { signature, definitions, variables: Map::default(), known: Map::default() }
     }
 
@@ -76,14 +84,12 @@ impl<'m> Atoms<'m> {
         let meaning = self.meaning(shown);
         let entry = self.known.entry(meaning);
         let test = entry.index();
+        let is_state = |&symbol: &Symbol| signature.position(symbol) >= signature.rigid;
         entry.or_insert_with(|| Test {
             shown,
             sorts: standard.iter().map(|&x| signature.sort_position(pool.sort(x))).collect(),
             code: Code::of(signature, meaning, &standard),
-            reads_state: pool
-                .symbols_in([meaning])
-                .iter()
-                .any(|&s| signature.position(s) >= signature.rigid),
+            reads_state: pool.symbols_in([meaning]).iter().any(is_state),
             variables: standard,
         });
         let arguments = free.iter().map(|x| variables.iter().position(|y| x == y));

@@ -83,11 +83,8 @@ impl Hitting<'_> {
                 let missed = open.iter().copied().filter(|&row| !self.rows[row].contains(bit));
                 let missed = missed.collect();
                 chosen.push(bit);
-                if self.extend(
-                    chosen,
-                    missed,
-                    Options { count: options.count - 1, ..options.clone() },
-                ) {
+                let rest = Options { count: options.count - 1, ..options.clone() };
+                if self.extend(chosen, missed, rest) {
                     return true;
                 }
                 chosen.pop();

@@ -59,13 +59,10 @@ impl Samples {
                 && batch.states.len() < 64
                 && sizes(&batch.states[0]) == sizes(&state)
         };
+        let tables = FxHashMap::default();
         match self.batches.iter_mut().rfind(has_room) {
             Some(batch) => batch.states.push(state),
-            None => self.batches.push(Batch {
-                standing,
-                states: vec![state],
-                tables: FxHashMap::default(),
-            }),
+            None => self.batches.push(Batch { standing, states: vec![state], tables }),
         }
         true
     }

@@ -31,7 +31,6 @@ pub struct Grammar {
     pub witnesses: Vec<(usize, Vec<usize>)>,
     /// The most literals in a cube, and beside one.
     pub cube_length: usize,
-    pub cube_premises: usize,
 }
 
 /// A state that is to be excluded.
@@ -75,8 +74,7 @@ impl Separator {
             let shape = |witness| Shape { sorts: sorts.clone(), witness };
             forms.extend((1..=grammar.literals).map(|length| (shape(None), length)));
             for (witness, above) in &grammar.witnesses {
-                let lengths =
-                    (1..=grammar.cube_premises + 1).map(|length| (shape(Some(*witness)), length));
+                let lengths = (1..=grammar.literals).map(|length| (shape(Some(*witness)), length));
                 forms.extend(lengths.filter(|_| sorts.iter().all(|sort| above.contains(sort))));
             }
         }
@@ -168,20 +166,14 @@ fn tightened(mut clause: Clause, samples: &mut Samples, atoms: &mut Atoms) -> Cl
 
 impl Attempt {
     fn cost(&self) -> usize {
-        let Attempt { shape, length, is_direct } = self;
-        length
-            + shape.sorts.len()
-            + 2 * shape.witness.iter().len()
-            + DETOUR * usize::from(!is_direct)
+        let Attempt { shape: Shape { sorts, witness }, length, is_direct } = self;
+        length + sorts.len() + 2 * witness.iter().len() + DETOUR * usize::from(!is_direct)
     }
 }
 
 /// Different values for the variables. The atoms of a frame come in every order, so one will do.
 fn assignments(shape: &Shape, state: &State) -> impl Iterator<Item = Vec<Value>> {
-    let choices = shape
-        .sorts
-        .iter()
-        .dedup_with_count()
-        .map(|(count, &sort)| state.layout.ranges[sort].iter().copied().combinations(count));
+    let (ranges, counts) = (&state.layout.ranges, shape.sorts.iter().dedup_with_count());
+    let choices = counts.map(|(count, &sort)| ranges[sort].iter().copied().combinations(count));
     choices.multi_cartesian_product().map(|parts| parts.concat())
 }

@@ -13,8 +13,8 @@ use super::reading::Reading;
 use super::repair::{Dice, Repair};
 use super::state::{Layout, Signature, State, Value};
 use crate::backend::budget::Budget;
-use crate::logic::{Op, Symbol, Term};
-use crate::tasks::machine::{Machine, Sizes, Step};
+use crate::logic::{Symbol, Term};
+use crate::tasks::machine::{Machine, Sizes, Step, parameters_and_body};
 
 /// Failed attempts, for each step that could be next, after which a walk is stuck.
 const STEP_ATTEMPTS: usize = 8;
@@ -69,8 +69,7 @@ impl Move {
         let codes =
             |terms: Vec<Term>| terms.into_iter().map(|t| Code::of(signature, t, &[])).collect();
         let update = |(&symbol, &update): (&Symbol, &Term)| {
-            let (variables, body) =
-                if pool.op(update) == Op::Lambda { pool.binder(update) } else { (&[][..], update) };
+            let (variables, body) = parameters_and_body(pool, update);
             Update {
                 symbol: signature.position(symbol),
                 sorts: variables.iter().map(|&x| signature.sort_position(pool.sort(x))).collect(),
@@ -97,18 +96,11 @@ fn reach(machine: &Machine, signature: &Signature) -> i32 {
 
 impl<'m> Simulator<'m> {
     pub fn new(machine: &'m Machine, signature: &'m Signature, budget: &'m Budget) -> Self {
-        Simulator {
-            budget,
-            machine,
-            signature,
-            axioms: machine.axioms.iter().map(|&axiom| Code::of(signature, axiom, &[])).collect(),
-            moves: machine.steps.iter().map(|step| Move::of(signature, step)).collect(),
-            dice: Dice {
-                rng: Rng::with_seed(0),
-                scale: SCALES[0],
-                reach: reach(machine, signature),
-            },
-        }
+        let axioms = machine.axioms.iter().map(|&axiom| Code::of(signature, axiom, &[])).collect();
+        let moves = machine.steps.iter().map(|step| Move::of(signature, step)).collect();
+        let (rng, reach) = (Rng::with_seed(0), reach(machine, signature));
+        let dice = Dice { rng, scale: SCALES[0], reach };
+        Simulator { machine, signature, budget, axioms, moves, dice }
     }
 
     /// Random sizes, and rigid symbols that satisfy the axioms, if a short search finds them.
@@ -190,8 +182,8 @@ impl<'m> Simulator<'m> {
         let (mut changes, mut bound) = (vec![], vec![]);
         for Update { symbol, sorts, value } in &self.moves[step].updates {
             let layout = &state.layout;
+            bound.resize(sorts.len(), 0.0);
             for (mut rest, address) in layout.cells(*symbol).enumerate() {
-                bound.resize(sorts.len(), 0.0);
                 for (at, &sort) in bound.iter_mut().zip(sorts).rev() {
                     let coordinates = layout.coordinates(sort);
                     *at = coordinates[rest % coordinates.len()];

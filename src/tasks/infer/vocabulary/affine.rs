@@ -90,14 +90,10 @@ impl Matrix {
         for _ in 0..MOST_ROWS {
             let Some(state) = rng.choice(samples) else { break };
             let sort = variable.map(|x| signature.sort_position(signature.pool.sort(x)));
-            let mut bound = Vec::from_iter(
-                sort.and_then(|sort| rng.choice(&state.layout.ranges[sort])).copied(),
-            );
-            let mut reading = Reading { state, bound: &mut bound };
-            let row = [1.0]
-                .into_iter()
-                .chain(values.iter().map(|code| reading.value(code)))
-                .collect_vec();
+            let at = sort.and_then(|sort| rng.choice(&state.layout.ranges[sort]));
+            let mut reading = Reading { state, bound: &mut Vec::from_iter(at.copied()) };
+            let mut row = vec![1.0];
+            row.extend(values.iter().map(|code| reading.value(code)));
             if row.iter().any(|value| value.is_nan()) {
                 continue;
             }
@@ -118,10 +114,8 @@ impl Matrix {
         let choices = (0..=most).flat_map(|count| self.guards.iter().combinations(count));
         let selections =
             choices.map(|guards| guards.into_iter().fold(all.clone(), |rows, guard| &rows & guard));
-        selections
-            .filter(|rows| rows.count_ones(..) > self.columns.len() + SURPLUS)
-            .unique()
-            .collect()
+        let is_large = |rows: &FixedBitSet| rows.count_ones(..) > self.columns.len() + SURPLUS;
+        selections.filter(is_large).unique().collect()
     }
 
     /// Each column that the earlier ones determine in `selection`, as a short equation.

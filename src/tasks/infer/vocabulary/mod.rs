@@ -9,5 +9,5 @@ mod strata;
 mod units;
 
 pub use harvest::Harvest;
-pub use seeds::{Richness, Vocabulary};
+pub use seeds::{Richness, Sower};
 pub use strata::{Strata, Witnesses};

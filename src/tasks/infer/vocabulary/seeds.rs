@@ -7,8 +7,10 @@ use super::harvest::Harvest;
 use super::preimages::preimages;
 use super::units::Place;
 use crate::backend::budget::Limit;
-use crate::logic::{Map, Op, Origin, Pool, Set, Sort, Symbol, Term};
-use crate::tasks::infer::states::{Signature, State};
+use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
+use crate::tasks::infer::clauses::Atoms;
+use crate::tasks::infer::states::State;
+use crate::tasks::machine::Machine;
 
 /// Up to this many terms of a unit are tried everywhere, even in a lean vocabulary.
 const FEW: usize = 6;
@@ -27,97 +29,56 @@ pub enum Richness {
     Rich,
 }
 
-/// Makes the atoms of a machine.
-pub struct Vocabulary<'m> {
-    pub harvest: Harvest<'m>,
-    /// A symbol for each of the user's definitions, and its body.
-    pub definitions: Map<Symbol, Term>,
-}
-
 /// The making of one list of atoms.
-struct Sower<'v> {
+pub struct Sower<'v> {
     pool: &'v Pool,
     harvest: &'v Harvest<'v>,
     symbols: Set<Symbol>,
     richness: Richness,
 }
 
-impl<'m> Vocabulary<'m> {
-    pub fn new(harvest: Harvest<'m>) -> Self {
-        let pool = &harvest.machine.pool;
-        let named = |(name, body): &(String, Term)| {
-            let (variables, result) = match pool.op(*body) {
-                Op::Lambda => pool.binder(*body),
-                _ => (&[][..], *body),
-            };
-            let declare = || pool.declare(name, pool.sorts_of(variables), Sort::BOOL, Origin::User);
-            (pool.sort(result) == Sort::BOOL).then(|| (declare(), *body))
-        };
-        let definitions = harvest.machine.definitions.iter().filter_map(named).collect();
-        Vocabulary { harvest, definitions }
+impl<'v> Sower<'v> {
+    pub fn new(harvest: &'v Harvest, location: usize, richness: Richness) -> Self {
+        let Machine { pool, locations, rigid, .. } = harvest.machine;
+        let symbols = locations[location].symbols.iter().chain(rigid).copied().collect();
+        Sower { pool, harvest, symbols, richness }
     }
 
-    /// The atoms for `location`, the likeliest first. Their variables stand for any of their sort.
-    pub fn seeds(
-        &self,
-        location: usize,
-        richness: Richness,
-        signature: &Signature,
-        samples: &[&State],
-    ) -> Result<Vec<Term>, Limit> {
-        let (harvest, machine) = (&self.harvest, self.harvest.machine);
-        let (pool, budget) = (&*machine.pool, harvest.budget);
-        let symbols = machine.locations[location].symbols.iter().chain(&machine.rigid);
-        let sower = Sower { pool, harvest, symbols: symbols.copied().collect(), richness };
-        let is_visible = |term: &Term| sower.is_visible(*term);
-        let relations = sower.symbols.iter().filter(|&&s| pool.symbol(s).result == Sort::BOOL);
-        let quantities = sower.quantities()?;
+    /// The atoms for the location, the likeliest first. Their variables stand for any of their sort.
+    pub fn seeds(&self, atoms: &Atoms, samples: &[&State]) -> Result<Vec<Term>, Limit> {
+        let Sower { pool, harvest, richness, .. } = *self;
+        let (signature, Harvest { machine, budget, .. }) = (atoms.signature, harvest);
+        let is_visible = |term: &Term| self.is_visible(*term);
+        let relations = self.symbols.iter().filter(|&&s| pool.symbol(s).result == Sort::BOOL);
+        let quantities = self.quantities()?;
         let numbers = quantities.values().flatten().copied().collect_vec();
         let fit = |guards: &[Term]| affine::fit(signature, samples, &numbers, guards, budget);
 
         let seeds = &mut Set::default();
-        let predicates = self.definitions.keys().chain(relations.clone());
-        sower.add(seeds, predicates.map(|&symbol| sower.applications(symbol)))?;
-        sower.add(seeds, signature.sorts.iter().map(|&sort| sower.equations(sort)))?;
+        let predicates = atoms.definitions.keys().chain(relations.clone());
+        self.add(seeds, predicates.map(|&symbol| self.applications(symbol)))?;
+        self.add(seeds, signature.sorts.iter().map(|&sort| self.equations(sort)))?;
         let own = harvest.atoms.iter().copied().filter(is_visible);
-        sower.add(seeds, own.map(|atom| sower.relatives(atom)))?;
-        sower.add(seeds, [fit(&[])?])?;
-        sower.add(seeds, quantities.iter().map(|(key, terms)| sower.comparisons(key.0, terms)))?;
+        self.add(seeds, own.map(|atom| self.relatives(atom)))?;
+        self.add(seeds, [fit(&[])?])?;
+        self.add(seeds, quantities.iter().map(|(key, terms)| self.comparisons(key.0, terms)))?;
         if richness >= Richness::Guarded {
-            sower.add(seeds, [harvest.guards.iter().copied().filter(is_visible).collect()])?;
+            self.add(seeds, [harvest.guards.iter().copied().filter(is_visible).collect()])?;
         }
         if richness >= Richness::Rich {
-            sower.add(seeds, [fit(&self.meanings(seeds))?])?;
-            sower.add(seeds, relations.map(|&relation| sower.projections(relation)))?;
+            let guards = seeds.iter().map(|&seed| atoms.meaning(seed)).collect_vec();
+            self.add(seeds, [fit(&guards)?])?;
+            self.add(seeds, relations.map(|&relation| self.projections(relation)))?;
             let mut earlier = preimages(machine, &Vec::from_iter(harvest.sought.iter().copied()));
-            earlier.retain(|atom| is_visible(atom) && !sower.reads_at_counter(*atom));
+            earlier.retain(|atom| is_visible(atom) && !self.reads_at_counter(*atom));
             let sought = harvest.sought.iter().copied().filter(is_visible);
-            let variants =
-                earlier.into_iter().chain(sought.flat_map(|atom| sower.variations(atom)));
-            sower.add(seeds, variants.map(|atom| sower.relatives(atom)))?;
-            sower.add(seeds, quantities.iter().map(|(key, terms)| sower.offsets(key.0, terms)))?;
+            let variants = earlier.into_iter().chain(sought.flat_map(|atom| self.variations(atom)));
+            self.add(seeds, variants.map(|atom| self.relatives(atom)))?;
+            self.add(seeds, quantities.iter().map(|(key, terms)| self.offsets(key.0, terms)))?;
         }
         Ok(seeds.iter().copied().take(MOST_SEEDS).collect())
     }
 
-    fn meanings(&self, seeds: &Set<Term>) -> Vec<Term> {
-        let pool = &self.harvest.machine.pool;
-        seeds.iter().map(|&seed| pool.inline(seed, |s| self.definitions.get(&s).copied())).collect()
-    }
-}
-
-/// Whether `atom` is trivial, or equates a variable with a numeral that could stand in its place.
-fn is_idle(pool: &Pool, atom: Term) -> bool {
-    let is_numeral = |&side: &Term| pool.as_number(side).is_some();
-    match pool.view(atom) {
-        (Op::Eq, sides) => {
-            sides.iter().any(is_numeral) && sides.iter().any(|&x| pool.is_variable(x))
-        }
-        _ => atom.as_bool().is_some(),
-    }
-}
-
-impl Sower<'_> {
     /// Adds the atoms of `groups` to `seeds`, until there are enough.
     fn add(
         &self,
@@ -161,12 +122,8 @@ impl Sower<'_> {
         let (pool, sort) = (self.pool, self.pool.symbol(symbol).parameters[position]);
         let simple = self.simple_terms(sort).filter(|(_, term)| pool.args(*term).len() <= 1);
         if sort != Sort::INT {
-            let constants = pool.enumerate(sort).unwrap_or_default();
-            return simple
-                .map(|pair| pair.1)
-                .filter(|_| sort != Sort::BOOL)
-                .chain(constants)
-                .collect();
+            let applied = simple.map(|pair| pair.1).filter(|_| sort != Sort::BOOL);
+            return applied.chain(pool.enumerate(sort).unwrap_or_default()).collect();
         }
         let unit = self.harvest.units.unit(Place::Argument(symbol, position));
         let mut alike =
@@ -303,14 +260,9 @@ impl Sower<'_> {
     }
 
     fn comparisons(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
-        let (pool, is_ordered) = (self.pool, self.harvest.units.is_ordered(unit));
-        let compare = |(a, b): (Term, Term)| {
-            [pool.eq(a, b), pool.le(a, b), pool.lt(a, b)].into_iter().take(if is_ordered {
-                3
-            } else {
-                1
-            })
-        };
+        let (pool, kinds) = (self.pool, if self.harvest.units.is_ordered(unit) { 3 } else { 1 });
+        let compare =
+            |(a, b)| [pool.eq(a, b), pool.le(a, b), pool.lt(a, b)].into_iter().take(kinds);
         let offsets = (terms.len() <= FEW).then(|| self.offsets(unit, terms));
         self.pairs(terms).flat_map(compare).chain(offsets.into_iter().flatten()).collect()
     }
@@ -367,4 +319,11 @@ impl Sower<'_> {
         }
         variations
     }
+}
+
+/// Whether `atom` is trivial, or equates a variable with a numeral that could stand in its place.
+fn is_idle(pool: &Pool, atom: Term) -> bool {
+    let (Op::Eq, sides) = pool.view(atom) else { return atom.as_bool().is_some() };
+    let is_numeral = |&side: &Term| pool.as_number(side).is_some();
+    sides.iter().any(is_numeral) && sides.iter().any(|&x| pool.is_variable(x))
 }
