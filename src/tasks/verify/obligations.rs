@@ -108,11 +108,8 @@ fn initially(background: &Problem, system: &System) -> Problem {
 /// The transition, taken from a state that satisfies all invariants.
 fn during(background: &Problem, system: &System, transition: &Transition) -> Problem {
     let assumed = |invariant: &Assertion| Assertion { role: Role::Unrefuted, ..invariant.clone() };
-    let mut problem = in_some_state(
-        background,
-        system,
-        &system.invariants.iter().map(assumed).collect::<Vec<_>>(),
-    );
+    let invariants: Vec<Assertion> = system.invariants.iter().map(assumed).collect();
+    let mut problem = in_some_state(background, system, &invariants);
     problem.symbols.extend(&transition.inputs);
     // The rest of the state keeps its value, and so needs no second symbol.
     let primed = system.state.iter().map(|&(_, next)| next);

@@ -114,9 +114,8 @@ fn culprits(
 fn at(model: &Model, symbol: Symbol, point: &[Term]) -> Term {
     let pool = &model.pool;
     let (args, indices) = point.split_at(pool.symbol(symbol).parameters.len());
-    indices
-        .iter()
-        .fold(pool.apply(symbol, args), |array, &index| pool.make(Op::Select, &[array, index]))
+    let select = |array, &index| pool.make(Op::Select, &[array, index]);
+    indices.iter().fold(pool.apply(symbol, args), select)
 }
 
 /// The points at which some version of a state symbol matters.
@@ -138,26 +137,17 @@ fn points(model: &Model, versions: &[Symbol], culprits: &[(Term, Term)]) -> Vec<
     }
     if let Some(ranges) = parameters.iter().map(elements).collect::<Option<Vec<_>>>()
         && points.iter().all(|point| point.len() == parameters.len())
-        && ranges
-            .iter()
-            .try_fold(1, |count, range| range.len().checked_mul(count))
-            .is_some_and(|count| count <= MOST_FILLED)
+        && ranges.iter().map(Vec::len).fold(1, usize::saturating_mul) <= MOST_FILLED
     {
         points.extend(ranges.into_iter().multi_cartesian_product());
     }
-    let integers = points
-        .iter()
-        .filter(|point| pool.sorts_of(point) == [Sort::INT])
-        .filter_map(|point| pool.as_number(point[0])?.to_i64());
-    if let Some((low, high)) = integers
-        .minmax()
-        .into_option()
-        .filter(|(low, high)| high.abs_diff(*low) < MOST_FILLED as u64)
+    let integers = points.iter().filter(|point| pool.sorts_of(point) == [Sort::INT]);
+    let span = integers.filter_map(|point| pool.as_number(point[0])?.to_i64()).minmax();
+    if let Some((low, high)) = span.into_option()
+        && high.abs_diff(low) < MOST_FILLED as u64
     {
         points.extend((low..=high).map(|index| vec![pool.int(index)]));
     }
-    points
-        .into_iter()
-        .sorted_by_key(|point| point.iter().map(|&value| value_order(pool, value)).collect_vec())
-        .collect()
+    let order = |point: &Vec<Term>| point.iter().map(|&at| value_order(pool, at)).collect_vec();
+    points.into_iter().sorted_by_key(order).collect()
 }

@@ -3,17 +3,15 @@
 use itertools::Itertools;
 
 use super::obligations::assumptions;
-use super::trace::{Column, Trace};
+
 use super::verifier::Verifier;
 use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Run};
-use crate::backend::monitor::Warning;
-use crate::kernel::{Execution, Rejection, check_run};
-use crate::logic::{Map, Model, Origin, Problem, Role, Sort, Symbol, System, Term};
+use crate::backend::context::Context;
+use crate::logic::{Map, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 /// A run under construction.
 pub struct Unrolling<'v> {
-    verifier: &'v Verifier<'v>,
+    pub verifier: &'v Verifier<'v>,
     pub problem: Problem,
     pub states: Vec<Vec<Symbol>>,
     pub steps: Vec<Choice>,
@@ -24,7 +22,7 @@ pub struct Unrolling<'v> {
 /// What is open in one step.
 pub struct Choice {
     /// The transitions that may be taken, each with the proposition that it is.
-    transitions: Vec<(usize, Term)>,
+    pub transitions: Vec<(usize, Term)>,
     /// The copy of each input.
     pub inputs: Map<Symbol, Symbol>,
 }
@@ -49,42 +47,6 @@ impl<'v> Unrolling<'v> {
         let fails = problem.pool.not(self.in_last_state(invariant.formula));
         problem.assert(fails, format!("not {}", invariant.label), Role::Goal);
         problem
-    }
-
-    /// The trace that `model` gives, once the kernel has replayed it; or why it could not.
-    pub fn replay(&self, model: &Model, violated: usize) -> Run<Result<Box<Trace>, String>> {
-        let Verifier { background, system, context, .. } = *self.verifier;
-        let taken = |step: &Choice| {
-            let is_taken = |option: &&(usize, Term)| model.evaluate(option.1) == Term::TRUE;
-            Some(step.transitions.iter().find(is_taken)?.0)
-        };
-        let steps =
-            self.steps.iter().filter_map(|step| Some((taken(step)?, &step.inputs))).collect();
-        let execution = Execution { states: &self.states, steps, violated };
-        Ok(match check_run(background, system, &execution, model, context)? {
-            None => Ok(self.trace(model, &execution)),
-            Some(Rejection::Undecided(why)) => Err(format!("a trace could not be replayed: {why}")),
-            Some(Rejection::Fails(cause)) => {
-                let reason = format!("a trace failed its replay: {cause}");
-                context.monitor.warn(Warning::Fault { culprit: "the unrolling".into(), cause });
-                Err(reason)
-            }
-        })
-    }
-
-    fn trace(&self, model: &Model, execution: &Execution) -> Box<Trace> {
-        let system = self.verifier.system;
-        let start = Column { title: "start".into(), state: self.states[0].clone(), inputs: vec![] };
-        let later = (1..).zip(&execution.steps).map(|(time, &(index, copies))| {
-            let transition = &system.transitions[index];
-            Column {
-                title: format!("{time}: {}", transition.name),
-                state: self.states[time].clone(),
-                inputs: transition.inputs.iter().map(|input| (*input, copies[input])).collect(),
-            }
-        });
-        let columns = [start].into_iter().chain(later).collect_vec();
-        Trace::new(self.verifier, model, &columns, &system.invariants[execution.violated])
     }
 
     fn copy(&mut self, symbol: Symbol, step: usize) -> Symbol {

@@ -1,10 +1,12 @@
 //! A run that breaks an invariant.
 
-use super::trace::Trace;
-use super::unrolling::Unrolling;
+use super::trace::{Column, Trace};
+use super::unrolling::{Choice, Unrolling};
+use super::verifier::Verifier;
 use crate::backend::context::Run;
-use crate::kernel::{Answer, Verdict};
-use crate::logic::Problem;
+use crate::backend::monitor::Warning;
+use crate::kernel::{Answer, Execution, Rejection, Verdict, check_run};
+use crate::logic::{Model, Problem, Term};
 
 /// A run that ends in a violation. It has been replayed, if the answer has a model.
 #[derive(Clone, Debug)]
@@ -28,12 +30,47 @@ impl Violation {
         answer: Answer,
         invariant: usize,
     ) -> Run<Result<Violation, Answer>> {
-        let trace = match answer.model().map(|model| run.replay(model, invariant)).transpose()? {
-            _ if answer.verdict() != Verdict::Sat => return Ok(Err(answer)),
-            Some(Err(reason)) => return Ok(Err(Answer::unknown(reason))),
-            replayed => replayed.and_then(Result::ok),
-        };
+        let Verifier { background, system, context, .. } = *run.verifier;
+        if answer.verdict() != Verdict::Sat {
+            return Ok(Err(answer));
+        }
+        let mut trace = None;
+        if let Some(model) = answer.model() {
+            let taken = |step: &Choice| {
+                let is_taken = |option: &&(usize, Term)| model.evaluate(option.1) == Term::TRUE;
+                Some(step.transitions.iter().find(is_taken)?.0)
+            };
+            let steps = run.steps.iter().filter_map(|step| Some((taken(step)?, &step.inputs)));
+            let execution =
+                Execution { states: &run.states, steps: steps.collect(), violated: invariant };
+            match check_run(background, system, &execution, model, context)? {
+                None => trace = Some(trace_of(run.verifier, model, &execution)),
+                Some(Rejection::Undecided(why)) => {
+                    return Ok(Err(Answer::unknown(format!(
+                        "a trace could not be replayed: {why}"
+                    ))));
+                }
+                Some(Rejection::Fails(cause)) => {
+                    let answer = Answer::unknown(format!("a trace failed its replay: {cause}"));
+                    context.monitor.warn(Warning::Fault { culprit: "the unrolling".into(), cause });
+                    return Ok(Err(answer));
+                }
+            }
+        }
         let (steps, problem) = (run.steps.len(), run.violating(invariant));
         Ok(Ok(Violation { steps, invariant, problem, answer, trace, is_shortest: steps == 0 }))
     }
+}
+
+fn trace_of(verifier: &Verifier, model: &Model, execution: &Execution) -> Box<Trace> {
+    let (system, states) = (verifier.system, execution.states);
+    let mut columns =
+        vec![Column { title: "start".into(), state: states[0].clone(), inputs: vec![] }];
+    for (time, &(index, copies)) in (1..).zip(&execution.steps) {
+        let transition = &system.transitions[index];
+        let inputs = transition.inputs.iter().map(|input| (*input, copies[input])).collect();
+        let title = format!("{time}: {}", transition.name);
+        columns.push(Column { title, state: states[time].clone(), inputs });
+    }
+    Trace::new(verifier, model, &columns, &system.invariants[execution.violated])
 }
