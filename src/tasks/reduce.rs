@@ -21,13 +21,8 @@ pub struct Reduce {
 
 impl Default for Reduce {
     fn default() -> Reduce {
-        Reduce {
-            dialect: Dialect::SmtLib,
-            wants_trace: false,
-            is_lazy: false,
-            size: None,
-            depth: 2,
-        }
+        let dialect = Dialect::SmtLib;
+        Reduce { dialect, wants_trace: false, is_lazy: false, size: None, depth: 2 }
     }
 }
 
@@ -76,10 +71,8 @@ pub fn reduce(
     context: &Context,
 ) -> Result<Written, Error> {
     if problem.question == Question::Reach {
-        return refuse(format!(
-            "a reduction would turn the sense of `query` round; use {}",
-            Control::Check
-        ));
+        let check = Control::Check;
+        return refuse(format!("a reduction would turn the sense of `query` round; use {check}"));
     }
     let engine = match settings.engine {
         Engine::Auto | Engine::Local if request.is_lazy => Engine::Local,
@@ -91,10 +84,8 @@ pub fn reduce(
     if let Some(schema) =
         Schema::of(problem).filter(|_| matches!(engine, Engine::Auto | Engine::Schema))
     {
-        return Ok(Written {
-            text: of_schema(problem, schema, request, context)?,
-            ..Written::default()
-        });
+        let text = of_schema(problem, schema, request, context)?;
+        return Ok(Written { text, ..Written::default() });
     }
     let (is_finite, is_second_order) = (problem.is_finite(), problem.is_second_order());
     let (query, trace) = match engine {
@@ -152,10 +143,8 @@ fn of_schema(
     let pool = &problem.pool;
     let Some(size) = request.size else {
         if request.dialect != Dialect::SmtLib {
-            return refuse(format!(
-                "a solver needs one size of the schema; give {}",
-                Control::SchemaSize
-            ));
+            let size = Control::SchemaSize;
+            return refuse(format!("a solver needs one size of the schema; give {size}"));
         }
         let outside = |why| Error::Undecided(format!("the schema is not bound-linear: {why}"));
         let cases = pool.disjuncts(schema.to_regular(&context.budget)?.map_err(outside)?);

@@ -9,10 +9,10 @@ use super::confirm;
 use super::outcome::{Functions, Infeasibility};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::solver::{Outcome, SolverSession, tabulate};
 use crate::logic::{
-    Bound, Definition, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Target, Term,
-    nnf, simplify,
+    Bound, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Target, Term, nnf,
+    simplify,
 };
 
 /// Cases or counterexamples of a synthesised function, beyond which the tree search takes over.
@@ -24,10 +24,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
     let Some((calls, inputs)) = single_invocations(problem, specification) else { return Ok(None) };
     let outputs =
         calls.iter().map(|&call| pool.fresh_constant("result", pool.sort(call))).collect_vec();
-    let specification = simplify(
-        pool,
-        pool.replace(specification, calls.iter().copied().zip(outputs.iter().copied())),
-    );
+    let specification = with_terms(pool, specification, &calls, &outputs);
     let lifted = pool.lift_conditions(specification, &|_, _| context.budget.check().is_ok());
     context.budget.check()?;
     let matrix = nnf(pool, lifted, |_| false);
@@ -59,14 +56,16 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
         let values =
             inputs.iter().copied().zip(point).chain(outputs.iter().copied().zip(results)).collect();
         let terms = witnesses(problem, matrix, &outputs, values, &context.budget);
-        let fits = simplify(
-            pool,
-            pool.replace(specification, outputs.iter().copied().zip(terms.iter().copied())),
-        );
+        let fits = with_terms(pool, specification, &outputs, &terms);
         uncovered.assert(pool.not(fits));
         cases.push((fits, terms));
     }
     Ok(None)
+}
+
+/// `formula` with `new` in the places of `old`, simplified.
+fn with_terms(pool: &Pool, formula: Term, old: &[Term], new: &[Term]) -> Term {
+    simplify(pool, pool.replace(formula, old.iter().copied().zip(new.iter().copied())))
 }
 
 /// The one call of each target and the universal variables, if each call takes exactly those.
@@ -74,11 +73,8 @@ fn single_invocations(problem: &Problem, specification: Term) -> Option<(Vec<Ter
     let pool = &problem.pool;
     let is_call =
         |&term: &Term| problem.targets.iter().any(|target| pool.head(term) == Some(target.symbol));
-    let (calls, inputs): (Vec<Term>, Vec<Term>) = pool
-        .subterms([specification])
-        .into_iter()
-        .filter(|&term| pool.head(term).is_some())
-        .partition(is_call);
+    let applied = pool.subterms([specification]).into_iter().filter(|&t| pool.head(t).is_some());
+    let (calls, inputs): (Vec<Term>, Vec<Term>) = applied.partition(is_call);
     let variables: Set<Term> = inputs.iter().copied().collect();
     let takes_all = |&call: &Term| {
         pool.args(call).len() == variables.len()
@@ -102,30 +98,21 @@ fn witnesses(
     budget: &Budget,
 ) -> Vec<Term> {
     let pool = &problem.pool;
-    let at = |values: &Map<Term, Term>| {
-        let mut model = Model::new(pool, Domains::default());
-        values
-            .iter()
-            .filter_map(|(&c, &value)| Some((pool.head(c)?, value)))
-            .for_each(|(c, value)| model.define(c, Definition::constant(value)));
-        model
-    };
+
     let (mut formula, mut terms) = (matrix, outputs.to_vec());
     for &output in outputs {
-        let model = at(&values);
+        let tables = tabulate(pool, values.keys().copied(), |constant| values[&constant]);
+        let symbols = tables.keys().copied().collect_vec();
+        let model = Model::new(pool, Domains::default()).with_tables(symbols, tables);
         let mut evaluator = model.evaluator();
         let literals = pool.implicant(formula, |part| evaluator.evaluate(part) == Term::TRUE);
         let bounds = literals.into_iter().filter_map(|literal| Bound::of(pool, literal, output));
-        let near = bounds
-            .sorted_by_key(|bound| bound.side != Side::Exactly)
-            .flat_map(|bound| nearby(pool, bound));
-        let excluded = pool
-            .atoms(formula)
-            .into_iter()
-            .filter_map(|atom| Bound::of(pool, atom, output))
-            .flat_map(|bound| nearby(pool, bound));
-        let with = |term: Term| simplify(pool, pool.replace(formula, [(output, term)]));
-        let candidates = near.chain([pool.default_value(pool.sort(output))]).chain(excluded);
+        let tight = bounds.sorted_by_key(|bound| bound.side != Side::Exactly);
+        let all = pool.atoms(formula).into_iter().filter_map(|atom| Bound::of(pool, atom, output));
+        let with = |term: Term| with_terms(pool, formula, &[output], &[term]);
+        let candidates = (tight.flat_map(|bound| nearby(pool, bound)))
+            .chain([pool.default_value(pool.sort(output))])
+            .chain(all.flat_map(|bound| nearby(pool, bound)));
         let term = candidates
             .unique()
             .take_while(|_| budget.check().is_ok())
@@ -133,19 +120,15 @@ fn witnesses(
             .unwrap_or(values[&output]);
         values.insert(output, evaluator.evaluate(term));
         formula = nnf(pool, with(term), |_| false);
-        terms.iter_mut().for_each(|earlier| {
-            *earlier = simplify(pool, pool.replace(*earlier, [(output, term)]))
-        });
+        terms.iter_mut().for_each(|known| *known = with_terms(pool, *known, &[output], &[term]));
     }
     terms
 }
 
 fn nearby(pool: &Pool, bound: Bound) -> Vec<Term> {
     let sort = pool.sort(bound.term);
-    let steps = [1, -1]
-        .into_iter()
-        .filter(|_| sort.is_numeric())
-        .map(|step| pool.add(bound.term, pool.whole(step, sort)));
+    let steps = [1, -1].into_iter().filter(|_| sort.is_numeric());
+    let steps = steps.map(|step| pool.add(bound.term, pool.whole(step, sort)));
     // Rounding is written with `div`, which is part of integer arithmetic.
     let with_div = |term: Term| {
         pool.rewrite(term, &mut Default::default(), |term, args| match (pool.op(term), args) {
@@ -162,16 +145,9 @@ fn bodies(problem: &Problem, calls: &[Term], cases: &[(Term, Vec<Term>)]) -> Vec
         let position = calls.iter().position(|&call| pool.head(call) == Some(target.symbol))?;
         let cases = cases.iter().map(|(fits, terms)| (*fits, terms[position])).collect_vec();
         let ((_, last), others) = cases.split_last()?;
-        Some(pool.replace(
-            pool.cases(others, *last),
-            pool.args(calls[position]).iter().copied().zip(target.parameters.iter().copied()),
-        ))
+        let arguments = pool.args(calls[position]).iter().copied();
+        Some(pool.replace(pool.cases(others, *last), arguments.zip(target.parameters.clone())))
     };
-    problem
-        .targets
-        .iter()
-        .map(|target| {
-            body(target).unwrap_or_else(|| pool.default_value(pool.symbol(target.symbol).result))
-        })
-        .collect()
+    let any = |target: &Target| pool.default_value(pool.symbol(target.symbol).result);
+    problem.targets.iter().map(|target| body(target).unwrap_or_else(|| any(target))).collect()
 }

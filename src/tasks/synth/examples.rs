@@ -53,12 +53,8 @@ impl<'p> Examples<'p> {
         loop {
             for example in &mut self.examples[told..] {
                 // Symbols that an example leaves open get any value, so that they stay universal.
-                let universal = Problem {
-                    symbols: universal_symbols(problem),
-                    assertions: vec![],
-                    ..problem.clone()
-                };
-                example.complete(&universal);
+                let symbols = Vec::from_iter(universal_symbols(problem));
+                example.complete(&Problem { symbols, assertions: vec![], ..problem.clone() });
                 let instance = for_any_size(example, example.evaluate(specification));
                 // The elements of a finite example become numbers, as the proposer's sorts are.
                 let instance = numbered.carry_elements(instance);
@@ -144,26 +140,20 @@ fn boundary_examples(problem: &Problem) -> Vec<Model> {
     const MOST_NUMERALS: usize = 6;
     let pool = &problem.pool;
     let terms = pool.subterms(problem.formulas());
-    let compared = terms
-        .iter()
-        .filter(|&&term| matches!(pool.op(term), Op::Le | Op::Lt | Op::Eq))
-        .flat_map(|&term| pool.args(term));
+    let is_comparison = |&&term: &&Term| matches!(pool.op(term), Op::Le | Op::Lt | Op::Eq);
+    let compared = terms.iter().filter(is_comparison).flat_map(|&term| pool.args(term));
     let numerals = compared.copied().filter(|&term| {
         pool.sort(term) == Sort::INT && pool.as_number(term).is_some_and(|n| n.abs() > integer(3))
     });
-    let values = numerals
-        .unique()
-        .take(MOST_NUMERALS)
-        .cartesian_product(-1..=1)
-        .map(|(numeral, step)| pool.add(numeral, pool.int(step)));
-    let example = |value: Term| {
-        let mut model = Model::new(pool, carriers(problem));
-        let integers = problem
-            .symbols
-            .iter()
-            .filter(|&&symbol| pool.signature(Op::Apply(symbol)) == Some((vec![], Sort::INT)));
-        integers.for_each(|&symbol| model.define(symbol, Definition::constant(value)));
+    let example = |(numeral, step): (Term, i32)| {
+        let (mut model, value) =
+            (Model::new(pool, carriers(problem)), pool.add(numeral, pool.int(step)));
+        for &symbol in &problem.symbols {
+            if pool.signature(Op::Apply(symbol)) == Some((vec![], Sort::INT)) {
+                model.define(symbol, Definition::constant(value));
+            }
+        }
         model
     };
-    values.map(example).collect()
+    numerals.unique().take(MOST_NUMERALS).cartesian_product(-1..=1).map(example).collect()
 }

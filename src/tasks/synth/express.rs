@@ -12,9 +12,8 @@ pub fn in_grammar(pool: &Pool, target: &Target, term: Term) -> Option<Program> {
     if target.grammar.is_empty() {
         return Some(Program::plain(term));
     }
-    Expresser { pool, target, done: Map::default() }
-        .express(0, term)
-        .filter(|program| program.size <= LARGEST)
+    let mut expresser = Expresser { pool, target, done: Map::default() };
+    expresser.express(0, term).filter(|program| program.size <= LARGEST)
 }
 
 struct Expresser<'a> {
@@ -37,9 +36,8 @@ impl Expresser<'_> {
         self.done.insert((nonterminal, term), None);
         let program = recurse(|| {
             self.derive(nonterminal, term).or_else(|| {
-                self.variants(term)
-                    .into_iter()
-                    .find_map(|variant| self.express(nonterminal, variant))
+                let mut variants = self.variants(term).into_iter();
+                variants.find_map(|variant| self.express(nonterminal, variant))
             })
         });
         self.done.insert((nonterminal, term), program.clone());
@@ -65,30 +63,21 @@ impl Expresser<'_> {
     fn variants(&self, term: Term) -> Vec<Term> {
         let (pool, sort) = (self.pool, self.pool.sort(term));
         let make = |op: Op, args: &[Term]| pool.make(op, args);
-        let whole =
-            |term: Term| pool.as_number(term).filter(|number| number.is_integer())?.to_i64();
-        let halves = |count: i64, scale: &dyn Fn(i64) -> Term| {
-            make(Op::Add, &[scale(count / 2), scale(count - count / 2)])
+        // A whole number above one is the sum of its halves, each of which `scale` makes a term.
+        let halves = |count: Term, scale: &dyn Fn(i64) -> Term| {
+            let count = pool.as_number(count).filter(|number| number.is_integer());
+            let count = count.and_then(|number| number.to_i64()).filter(|&n| n > 1);
+            Vec::from_iter(count.map(|n| make(Op::Add, &[scale(n / 2), scale(n - n / 2)])))
         };
-        let times = |factor: Term| {
-            move |count: i64| {
-                if count == 1 { factor } else { make(Op::Mul, &[pool.whole(count, sort), factor]) }
-            }
+        let times = |count: i64, factor: Term| {
+            if count == 1 { factor } else { make(Op::Mul, &[pool.whole(count, sort), factor]) }
         };
         match pool.view(term) {
             _ if pool.as_number(term).is_some_and(Signed::is_negative) => {
                 vec![make(Op::Sub, &[pool.whole(0, sort), pool.fold(Op::Neg, &[term])])]
             }
-            (Op::Numeral(..), _) => whole(term)
-                .filter(|&n| n > 1)
-                .map(|n| halves(n, &|part| pool.whole(part, sort)))
-                .into_iter()
-                .collect(),
-            (Op::Mul, &[count, factor]) => whole(count)
-                .filter(|&n| n > 1)
-                .map(|n| halves(n, &times(factor)))
-                .into_iter()
-                .collect(),
+            (Op::Numeral(..), _) => halves(term, &|part| pool.whole(part, sort)),
+            (Op::Mul, &[count, factor]) => halves(count, &|part| times(part, factor)),
             (op @ (Op::Add | Op::And | Op::Or), [first, rest @ ..]) if rest.len() > 1 => {
                 vec![make(op, &[*first, make(op, rest)])]
             }
@@ -99,20 +88,21 @@ impl Expresser<'_> {
                 vec![pool.and([pool.le(left, right), pool.le(right, left)])]
             }
             (Op::Implies, &[premise, conclusion]) => vec![pool.or([pool.not(premise), conclusion])],
-            (Op::Ite, &[condition, then, otherwise]) => match pool.view(condition) {
-                (Op::Not, &[inner]) => vec![make(Op::Ite, &[inner, otherwise, then])],
-                (Op::And, parts) => vec![
-                    parts.iter().rfold(then, |rest, &part| make(Op::Ite, &[part, rest, otherwise])),
-                ],
-                (Op::Or, parts) => vec![
-                    parts.iter().rfold(otherwise, |rest, &part| make(Op::Ite, &[part, then, rest])),
-                ],
-                _ => self
-                    .variants(condition)
-                    .into_iter()
-                    .map(|variant| make(Op::Ite, &[variant, then, otherwise]))
-                    .collect(),
-            },
+            (Op::Ite, &[condition, then, otherwise]) => {
+                let ite = |test, then, otherwise| make(Op::Ite, &[test, then, otherwise]);
+                match pool.view(condition) {
+                    (Op::Not, &[inner]) => vec![ite(inner, otherwise, then)],
+                    (Op::And, all) => {
+                        vec![all.iter().rfold(then, |rest, &c| ite(c, rest, otherwise))]
+                    }
+                    (Op::Or, all) => {
+                        vec![all.iter().rfold(otherwise, |rest, &c| ite(c, then, rest))]
+                    }
+                    _ => {
+                        self.variants(condition).iter().map(|&c| ite(c, then, otherwise)).collect()
+                    }
+                }
+            }
             _ => vec![],
         }
     }

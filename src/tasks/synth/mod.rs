@@ -154,10 +154,8 @@ fn by_trees(
         race.start(trees(method, Part::Comparisons));
         if engine == Engine::Auto {
             race.start(|context| enumerate(&problem.fork(), context));
-            race.start_after(
-                context.budget.time_for(Slice::Long),
-                trees(Method::Esmt, Part::Whole),
-            );
+            let delay = context.budget.time_for(Slice::Long);
+            race.start_after(delay, trees(Method::Esmt, Part::Whole));
         }
         let (mut deepest, mut why) = (None, None);
         while let Some(result) = race.next() {
@@ -196,11 +194,8 @@ fn written(
         Some(Functions::Impossible(why)) => return Ok(Some(Synthesis::Infeasible(why))),
         Some(Functions::Found(bodies)) => bodies,
     };
-    let programs = problem
-        .targets
-        .iter()
-        .zip(bodies)
-        .map(|(target, body)| express::in_grammar(&problem.pool, target, body));
+    let express = |(target, body)| express::in_grammar(&problem.pool, target, body);
+    let programs = problem.targets.iter().zip(bodies).map(express);
     let Some(programs) = programs.collect::<Option<Vec<Program>>>() else { return Ok(None) };
     let is_right = matches!(Verifier::new(problem, context).check(&programs)?, Correctness::Right);
     Ok(is_right.then(|| solved(problem, &programs, method)))

@@ -89,11 +89,8 @@ pub fn solved(problem: &Problem, programs: &[Program], method: Method) -> Synthe
         let hides = |parameter: Term| {
             used.iter().any(|&symbol| pool.symbol(symbol).name == pool.variable_name(parameter))
         };
-        target
-            .parameters
-            .iter()
-            .filter(|&&parameter| !hides(parameter))
-            .for_each(|&parameter| writer.names.keep(parameter));
+        let visible = target.parameters.iter().filter(|&&parameter| !hides(parameter));
+        visible.for_each(|&parameter| writer.names.keep(parameter));
         let name = writer.names.get(Entity::Symbol(target.symbol)).to_owned();
         let (parameters, sort) =
             (writer.variables(&target.parameters), writer.sort(pool.symbol(target.symbol).result));

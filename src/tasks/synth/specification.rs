@@ -1,19 +1,12 @@
 //! What a synthesis problem demands of a solution.
 
-use itertools::Itertools;
+use crate::logic::{Domain, Domains, Features, Map, Problem, Production, Set, Symbol, Term};
 
-use crate::logic::{Domain, Domains, Features, Map, Problem, Production, Symbol, Term};
-
-pub fn universal_symbols(problem: &Problem) -> Vec<Symbol> {
-    let symbols = problem
-        .pool
-        .symbols_in(problem.formulas())
-        .into_iter()
-        .chain(problem.symbols.iter().copied());
+pub fn universal_symbols(problem: &Problem) -> Set<Symbol> {
+    let mut symbols = problem.pool.symbols_in(problem.formulas());
+    symbols.extend(&problem.symbols);
+    symbols.retain(|&symbol| problem.targets.iter().all(|target| target.symbol != symbol));
     symbols
-        .filter(|&symbol| problem.targets.iter().all(|target| target.symbol != symbol))
-        .unique()
-        .collect()
 }
 
 /// The negated specification, with `bodies` for the targets.

@@ -91,17 +91,10 @@ impl<'p> Builder<'p> {
             |((production, children), is_chosen)| Choice { production, is_chosen, children };
         let options =
             fitting.iter().cloned().zip(self.one_of(fitting.len())).map(choose).collect_vec();
-        let mut node = Node {
-            options,
-            constant: pool.fresh_constant("constant", *sort),
-            children,
-            value: Term::FALSE,
-        };
-        let cases = node
-            .options
-            .iter()
-            .map(|option| (option.is_chosen, node.meaning(pool, option)))
-            .collect_vec();
+        let constant = pool.fresh_constant("constant", *sort);
+        let mut node = Node { options, constant, children, value: Term::FALSE };
+        let case = |option: &Choice| (option.is_chosen, node.meaning(pool, option));
+        let cases = node.options.iter().map(case).collect_vec();
         let ((_, last), others) = cases.split_last()?;
         node.value = pool.cases(others, *last);
         self.break_symmetries(&node);
@@ -161,11 +154,8 @@ impl Node<'_> {
     pub fn unknowns(&self) -> Vec<Term> {
         let has_constant =
             self.options.iter().any(|option| matches!(option.production, Production::Constant));
-        let own = self
-            .options
-            .iter()
-            .map(|option| option.is_chosen)
-            .chain(has_constant.then_some(self.constant));
+        let choices = self.options.iter().map(|option| option.is_chosen);
+        let own = choices.chain(has_constant.then_some(self.constant));
         own.chain(self.children.iter().flat_map(Node::unknowns)).collect()
     }
 
@@ -175,11 +165,7 @@ impl Node<'_> {
         let Production::Pattern(pattern) = choice.production else {
             return Some(Program::plain(values[&self.constant]?));
         };
-        let parts: Option<Vec<Program>> = choice
-            .children
-            .iter()
-            .map(|&child| self.children[child].program(pool, values))
-            .collect();
-        Some(Program::derived(pool, pattern, parts?))
+        let parts = choice.children.iter().map(|&child| self.children[child].program(pool, values));
+        Some(Program::derived(pool, pattern, parts.collect::<Option<_>>()?))
     }
 }

@@ -6,7 +6,7 @@ use super::program::Program;
 use super::specification::{carriers, sees_sizes, violation};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession};
-use crate::logic::{Definition, Domains, Model, Problem};
+use crate::logic::{Domains, Model, Problem};
 
 /// Whether programs meet the specification, by a solver. The kernel checks them again.
 pub enum Correctness {
@@ -25,40 +25,29 @@ pub struct Verifier<'p> {
 impl<'p> Verifier<'p> {
     pub fn new(problem: &'p Problem, context: &Context) -> Self {
         let domains = if sees_sizes(problem) { Domains::default() } else { carriers(problem) };
-        Verifier {
-            problem,
-            session: SolverSession::new(&problem.pool, context).with_domains(domains),
-        }
+        let session = SolverSession::new(&problem.pool, context).with_domains(domains);
+        Verifier { problem, session }
     }
 
     pub fn check(&mut self, programs: &[Program]) -> Run<Correctness> {
         let (problem, pool) = (self.problem, &self.problem.pool);
         let violation = violation(problem, programs.iter().map(|program| program.meaning));
-        let applications = pool
-            .subterms([violation])
-            .into_iter()
-            .filter(|&term| pool.head(term).is_some() && pool.is_ground(term))
-            .collect_vec();
+        let mut applications = pool.subterms([violation]);
+        applications.retain(|&term| pool.head(term).is_some() && pool.is_ground(term));
         self.session.assuming(violation, |session| {
             match session.check()? {
                 Outcome::Unsat => return Ok(Correctness::Right),
                 Outcome::Unknown => return Ok(Correctness::Undecided),
                 Outcome::Sat => {}
             }
-            if sees_sizes(problem) {
-                let universal = Problem { assertions: vec![], ..problem.clone() };
-                return Ok(session
-                    .total_model(&universal)?
-                    .map_or(Correctness::Undecided, |model| Correctness::Wrong(Box::new(model))));
-            }
-            let Some(tables) = session.tables(&applications)? else {
-                return Ok(Correctness::Undecided);
+            let model = match sees_sizes(problem) {
+                true => session.total_model(&Problem { assertions: vec![], ..problem.clone() })?,
+                false => session.tables(&applications)?.map(|tables| {
+                    let symbols = tables.keys().copied().collect_vec();
+                    Model::new(pool, carriers(problem)).with_tables(symbols, tables)
+                }),
             };
-            let mut model = Model::new(pool, carriers(problem));
-            tables.into_iter().for_each(|(symbol, table)| {
-                model.define(symbol, Definition::tabled(pool, symbol, table))
-            });
-            Ok(Correctness::Wrong(Box::new(model)))
+            Ok(model.map_or(Correctness::Undecided, |model| Correctness::Wrong(Box::new(model))))
         })
     }
 }

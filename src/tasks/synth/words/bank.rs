@@ -50,22 +50,15 @@ impl<'r> Bank<'r> {
             for sizes in partitions(self.by_size.len(), holes.len()) {
                 // A wide rule has many ways to share a size, most of them without a program.
                 visit(self, false)?;
-                let options = holes
-                    .iter()
-                    .zip(sizes)
-                    .map(|(&kind, size)| self.by_size[size - 1][kind].clone());
-                for parts in options.collect_vec().into_iter().multi_cartesian_product() {
+                let options = |(&kind, size): (&usize, usize)| self.by_size[size - 1][kind].clone();
+                for parts in holes.iter().zip(sizes).map(options).multi_cartesian_product() {
                     results.clear();
                     results.extend(self.points.iter().enumerate().map(|(at, point)| {
-                        let hole = |position: usize| {
-                            self.entries[parts[position - point.len()] as usize].results[at]
+                        let input = |position: usize| match position.checked_sub(point.len()) {
+                            None => point[position],
+                            Some(hole) => self.entries[parts[hole] as usize].results[at],
                         };
-                        code.run(
-                            |position| {
-                                point.get(position).copied().unwrap_or_else(|| hole(position))
-                            },
-                            &mut room,
-                        )
+                        code.run(input, &mut room)
                     }));
                     let is_new = !self.seen[*nonterminal].contains(&results[..]);
                     if is_new {

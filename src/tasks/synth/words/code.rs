@@ -65,13 +65,8 @@ fn operation(name: &str) -> Option<Operation> {
         "bvudiv" => |a, b, _| a.checked_div(b).unwrap_or(Word::MAX),
         "bvurem" => |a, b, _| a.checked_rem(b).unwrap_or(a),
         "bvsdiv" => |a, b, width| match (signed(a, width), signed(b, width)) {
-            (a, 0) => {
-                if a < 0 {
-                    1
-                } else {
-                    Word::MAX
-                }
-            }
+            (..0, 0) => 1,
+            (_, 0) => Word::MAX,
             (a, b) => a.wrapping_div(b).cast_unsigned(),
         },
         "bvsrem" => |a, b, width| match signed(b, width) {
@@ -121,11 +116,8 @@ impl Code {
                 (Op::Builtin(id), _) => {
                     match (pool.builtin(id).name, &pool.builtin(id).indices[..]) {
                         ("extract", &[_, low]) => {
-                            return Some(Instruction::Extract {
-                                operand: operands[0],
-                                low: low.try_into().ok()?,
-                                mask,
-                            });
+                            let (operand, low) = (operands[0], low.try_into().ok()?);
+                            return Some(Instruction::Extract { operand, low, mask });
                         }
                         (name, _) => operation(name)?,
                     }
@@ -135,12 +127,9 @@ impl Code {
             let width = width(pool, pool.sort(pool.args(term)[0]))?;
             Some(Instruction::Apply { operation, operands, width, mask })
         };
-        terms
-            .iter()
-            .chain(inputs.contains(&term).then_some(&term))
-            .map(instruction)
-            .collect::<Option<_>>()
-            .map(Code)
+        // The result is that of the last instruction, even if the term is itself an input.
+        let all = terms.iter().chain(inputs.contains(&term).then_some(&term));
+        all.map(instruction).collect::<Option<_>>().map(Code)
     }
 
     /// `results` is only room to work in.

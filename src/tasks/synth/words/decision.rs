@@ -26,10 +26,8 @@ pub fn decide(points: &FixedBitSet, programs: &Sets, tests: &Sets) -> Option<Dec
     let splits = splits.filter(|(sides, _)| !sides.iter().any(FixedBitSet::is_clear));
     let ([yes, no], entry) =
         splits.min_by_key(|(sides, _)| sides.iter().filter_map(missed).sum::<usize>())?;
-    Some(Decision::Test(
-        entry,
-        Box::new([decide(&yes, programs, tests)?, decide(&no, programs, tests)?]),
-    ))
+    let branches = [decide(&yes, programs, tests)?, decide(&no, programs, tests)?];
+    Some(Decision::Test(entry, Box::new(branches)))
 }
 
 /// A few of `programs` that together are right at all `points`.

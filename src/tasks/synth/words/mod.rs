@@ -104,10 +104,8 @@ impl<'p> Enumerator<'p> {
                 }
             }
         }
-        grammar
-            .iter()
-            .any(|nonterminal| pool.width(nonterminal.sort).is_some())
-            .then_some(enumerator)
+        let has_words = grammar.iter().any(|nonterminal| pool.width(nonterminal.sort).is_some());
+        has_words.then_some(enumerator)
     }
 
     fn push(
@@ -119,11 +117,8 @@ impl<'p> Enumerator<'p> {
     ) -> Option<()> {
         let inputs = self.target.parameters.iter().copied().chain(holes.iter().map(|hole| hole.0));
         let code = Code::of(self.pool, term, &inputs.collect_vec())?;
-        self.rules.push(Rule {
-            nonterminal,
-            holes: holes.iter().map(|hole| hole.1).collect(),
-            code,
-        });
+        let holes = holes.iter().map(|hole| hole.1).collect();
+        self.rules.push(Rule { nonterminal, holes, code });
         self.origins.push(origin);
         Some(())
     }
@@ -137,13 +132,9 @@ impl<'p> Enumerator<'p> {
             && [then, otherwise].iter().all(|&branch| !pool.depends_on(test, holes[branch].0))
         {
             let others = (0..holes.len()).filter(|&hole| hole != then && hole != otherwise);
+            let others = others.map(|hole| holes[hole]).collect_vec();
             let origin = Origin::Test(pattern.clone(), [then, otherwise]);
-            self.push(
-                self.nonterminals - 1,
-                test,
-                &others.map(|hole| holes[hole]).collect_vec(),
-                origin,
-            )?;
+            self.push(self.nonterminals - 1, test, &others, origin)?;
         }
         self.push(nonterminal, *meaning, holes, Origin::Pattern(pattern.clone()))
     }
@@ -157,10 +148,8 @@ impl<'p> Enumerator<'p> {
         });
         let written =
             written.iter().copied().filter(|&term| pool.sort(term) == sort).take(MOST_WRITTEN);
-        least?
-            .into_iter()
-            .chain(written)
-            .try_for_each(|one| self.push(nonterminal, one, &[], Origin::Literal(one)))
+        let mut literals = least?.into_iter().chain(written);
+        literals.try_for_each(|one| self.push(nonterminal, one, &[], Origin::Literal(one)))
     }
 
     /// Adds a formula whose only symbol is the target, unless it applies that to its own results.
@@ -172,11 +161,8 @@ impl<'p> Enumerator<'p> {
             word(pool, arg).or_else(|| Some(Code::of(pool, arg, &[])?.run(|_| 0, &mut vec![])))
         };
         let mut point = |&call: &Term| {
-            Some(
-                self.points
-                    .insert_full(pool.args(call).iter().map(value).collect::<Option<_>>()?)
-                    .0,
-            )
+            let point = pool.args(call).iter().map(value).collect::<Option<_>>()?;
+            Some(self.points.insert_full(point).0)
         };
         let points = calls.iter().map(&mut point).collect::<Option<_>>()?;
         self.examples.push(Example { holds: Code::of(pool, demand, &calls)?, points });
@@ -198,20 +184,19 @@ impl<'p> Enumerator<'p> {
                 if is_full || attempts.is_multiple_of(1024) && budget.check().is_err() {
                     return ControlFlow::Break(None);
                 }
-                let Some((index, entry)) =
-                    bank.entries.iter().enumerate().next_back().filter(|_| is_new)
-                else {
+                if !is_new {
                     return ControlFlow::Continue(());
-                };
+                }
+                let index = bank.entries.len() - 1;
+                let entry = &bank.entries[index];
                 match self.rules[entry.rule].nonterminal {
                     0 => match self.right_points(&entry.results, &mut room) {
                         None => return ControlFlow::Break(Some(Decision::Leaf(index))),
                         Some(right) => drop(programs.entry(right).or_insert(index)),
                     },
                     kind if kind + 1 == self.nonterminals => {
-                        tests
-                            .entry(entry.results.iter().positions(|&truth| truth == 1).collect())
-                            .or_insert(index);
+                        let holds = entry.results.iter().positions(|&truth| truth == 1);
+                        tests.entry(holds.collect()).or_insert(index);
                     }
                     _ => {}
                 }
@@ -247,11 +232,8 @@ impl<'p> Enumerator<'p> {
     fn program(&self, bank: &Bank, decision: &Decision) -> Program {
         let (Decision::Leaf(index) | Decision::Test(index, _)) = decision;
         let entry = &bank.entries[*index];
-        let mut parts = entry
-            .parts
-            .iter()
-            .map(|&part| self.program(bank, &Decision::Leaf(part as usize)))
-            .collect_vec();
+        let part = |&part: &u32| self.program(bank, &Decision::Leaf(part as usize));
+        let mut parts = entry.parts.iter().map(part).collect_vec();
         let pattern = match (&self.origins[entry.rule], decision) {
             (Origin::Literal(value), _) => return Program::plain(*value),
             (Origin::Test(pattern, holes), Decision::Test(_, branches)) => {
