@@ -64,6 +64,25 @@ fn a_boundary_counts_even_if_no_value_lies_on_it() {
 }
 
 #[test]
+fn a_conjunct_about_the_parameters_is_an_assumption() {
+    for facts in ["a > 0  assume x > 0", "a > 0 and x > 0", "0 < a < x", "x > 0 and not a <= 0"] {
+        let problem = format!("param a, b: Real  const x: Real  assume {facts}  prove a*b > 0");
+        lore("derive -", &problem).answers("b > 0").says("// weakest");
+    }
+    let system = "param a: Real  const c: Real  assume a > 0 and c > 0
+        system s { state x: Real  init x = a  transition t { x := x + c }  invariant x >= 1 }";
+    for command in ["derive -", "derive --infer -"] {
+        lore(command, system).answers("a >= 1").says("// weakest");
+    }
+    let functions = "param f(Int): Int  fun g(Int): Int  const k: Int
+        axiom forall i: Int. f(i) >= 0 and g(i) >= 0  prove f(k) + g(k) >= 0";
+    lore("derive -", functions).answers("true");
+    lore("derive -", "param a: Real  const x: Real  assume a > 0 and x > 0 and a < 0  prove x > a")
+        .exits(2)
+        .says("contradict each other");
+}
+
+#[test]
 fn an_assumption_may_say_what_a_division_by_zero_gives() {
     lore("derive -", "param a, b: Real  assume a/b > 1  prove a/b > 0").answers("true");
     let problem = "param d, t: Real  assume d/0 <= t  prove d/0 <= 10";

@@ -12,7 +12,10 @@ use super::plot::plot;
 use super::region::Shortfall;
 
 use crate::backend::context::{Context, Quality};
-use crate::logic::{Features, Map, Optimum, Problem, Symbol, Term, simplify};
+use crate::logic::{
+    Assertion, Features, Map, Op, Optimum, Pool, Problem, Role, Set, Symbol, Term, recurse,
+    simplify,
+};
 use crate::tasks::error::{Error, refuse};
 
 use crate::text::read::{self, Source};
@@ -110,7 +113,7 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     let objective = objective.transpose()?;
     let axes = request.wants_plot.then(|| axes(problem, &parameters)).transpose()?;
 
-    let fixed = problem.map_formulas(fix);
+    let fixed = with_separate_assumptions(problem.map_formulas(fix), &parameters);
     let derivation =
         context.persist(|context| find(&fixed, &parameters, request, context), rate)?;
     let is_empty = derivation.stated.formula == Term::FALSE;
@@ -126,6 +129,42 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
         plot: axes.map(|axes| plot(pool, &derivation.stated, axes, &context.budget)).transpose()?,
         derivation,
     })
+}
+
+/// `problem` with an assertion of its own for each conjunct that mentions parameters only. So
+/// `assume a > 0 and x > a` makes `a > 0` an assumption, as two statements would.
+///
+/// A problem with neither a goal nor a system stays as it is, as an SMT-LIB script does. Its
+/// assertions are no premises: together they describe the counterexample.
+fn with_separate_assumptions(mut problem: Problem, parameters: &[Symbol]) -> Problem {
+    let (pool, parameters) = (problem.pool.clone(), Set::from_iter(parameters.iter().copied()));
+    let is_assumption = |part: &Term| pool.symbols_in([*part]).is_subset(&parameters);
+    if problem.system.is_none() && problem.assertions.iter().all(|fact| fact.role != Role::Goal) {
+        return problem;
+    }
+    let mut separated = vec![];
+    for fact in problem.assertions.iter_mut().filter(|fact| fact.role != Role::Goal) {
+        let (assumed, rest): (Vec<Term>, Vec<Term>) =
+            conjuncts(&pool, fact.formula).into_iter().partition(is_assumption);
+        if !assumed.is_empty() && !rest.is_empty() {
+            separated.push(Assertion { formula: pool.and(assumed), ..fact.clone() });
+            fact.formula = pool.and(rest);
+        }
+    }
+    problem.assertions.extend(separated);
+    problem
+}
+
+/// The conjuncts of `formula`, also those below universal quantifiers.
+fn conjuncts(pool: &Pool, formula: Term) -> Vec<Term> {
+    let split = |part: Term| match pool.view(part) {
+        (Op::Forall, [variables @ .., body]) => {
+            let inner = recurse(|| conjuncts(pool, *body)).into_iter();
+            inner.map(|one| pool.forall(variables, one)).collect()
+        }
+        _ => vec![part],
+    };
+    pool.conjuncts(formula).into_iter().flat_map(split).collect()
 }
 
 fn rate(result: &Result<DerivedConstraint, Error>) -> Quality {
