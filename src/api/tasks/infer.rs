@@ -69,7 +69,7 @@ impl Problem {
         let settings = options.settings(&problem)?;
         let background = problem.clone();
         let run = options.run_in_time(move |context| {
-            Ok(infer::infer(&Verifier::new(&background, settings, context)?)?)
+            Ok(infer::infer(&Verifier::new(&background, settings, context)?, None)?)
         });
         let inferred = match run {
             Err(Error::Stopped(limit)) => Inferred::stopped(limit),

@@ -113,7 +113,8 @@ impl Alternation<'_> {
             }
             context.monitor.report(format!("inferring under {}", stated.text));
             let problem = constrained(background, stated.checked).fork();
-            match infer(&Verifier::new(&problem, Settings::default(), context)?)? {
+            match infer(&Verifier::new(&problem, Settings::default(), context)?, Some(Slice::Long))?
+            {
                 Inferred::Safe(proof) => return self.conclude(stated, proof, context),
                 Inferred::Violated(violation) => {
                     lengths.push(violation.steps);

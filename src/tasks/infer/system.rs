@@ -48,8 +48,9 @@ enum Finding {
     Bug(Run<Bounded>),
 }
 
-/// Races the search for invariants against the search for a violation.
-pub fn infer(verifier: &Verifier) -> Run<Inferred> {
+/// Races the search for invariants against the search for a violation. Once the first has given
+/// up, the second goes on for the slice `last_chance`, or without one until the budget ends.
+pub fn infer(verifier: &Verifier, last_chance: Option<Slice>) -> Run<Inferred> {
     let budget = &verifier.context.budget;
     // The search for a proof gets a pool of its own, so that its course does not depend on timing.
     let background = verifier.background.fork();
@@ -61,24 +62,25 @@ pub fn infer(verifier: &Verifier) -> Run<Inferred> {
             let head_start = budget.time_for(Slice::Most);
             Finding::Bug(verify::search(&verifier.under(context), usize::MAX, head_start))
         });
-        let (mut open, mut patience, mut cleared) = (None, Duration::MAX, 0);
+        let (mut open, mut cleared) = (Inferred::stopped(Limit::Time), 0);
+        let (mut patience, mut waiting) = (Duration::MAX, budget.clone());
         while let Some(finding) = race.next_within(patience) {
             match finding {
-                Finding::Proof(Err(Stop::Limit(limit))) => open = Some(Inferred::stopped(limit)),
-                Finding::Proof(proof) => match proof? {
-                    safe @ Inferred::Safe(_) => return Ok(safe),
-                    other => {
-                        open = Some(other);
-                        patience = budget.remaining().map_or(patience, |rest| rest + GRACE);
-                    }
-                },
+                Finding::Proof(Ok(safe @ Inferred::Safe(_))) => return Ok(safe),
+                Finding::Proof(Err(Stop::Limit(limit))) => open = Inferred::stopped(limit),
+                Finding::Proof(other) => {
+                    open = other?;
+                    waiting = budget.share(last_chance.map(|slice| budget.time_for(slice)));
+                    patience = waiting.remaining().map_or(patience, |rest| rest + GRACE);
+                }
                 Finding::Bug(bounded) => match bounded? {
                     Bounded::Violated(violation) => return Ok(Inferred::Violated(violation)),
                     Bounded::Safe(depth, _) | Bounded::Open(depth, _) => cleared = depth,
                 },
             }
         }
-        let mut open = open.unwrap_or_else(|| Inferred::stopped(Limit::Time));
+        // If the last chance has run out, this records that more time might find a violation.
+        let _ = waiting.check();
         if let (Inferred::Open { answer, .. }, 1..) = (&mut open, cleared) {
             answer.reason +=
                 &format!("; a violation would need at least {}", counted(cleared, "step"));
