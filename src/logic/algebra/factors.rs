@@ -74,7 +74,14 @@ impl Polynomial {
         self.clone().scaled(&(self.leading().signum() / self.numeric_content()))
     }
 
+    pub fn is_linear(&self) -> bool {
+        self.monomials().all(|(atoms, _)| atoms.len() == 1)
+    }
+
     fn proper_divisor(&self) -> Option<Polynomial> {
+        if self.is_linear() {
+            return None;
+        }
         let is_proper = |divisor: &Polynomial| {
             divisor.as_constant().is_none() && divisor.normalised() != self.normalised()
         };

@@ -32,6 +32,13 @@ impl Sum {
         {
             return self.add_product(pool, factors, sort);
         }
+        if polynomial.is_linear() {
+            for (atoms, coefficient) in polynomial.terms().sorted_by_key(|term| term.0.is_empty()) {
+                let powers = atoms.iter().map(|&atom| (Polynomial::atom(atom), 1)).collect();
+                self.add_product(pool, Factors { unit: coefficient.clone(), powers }, sort);
+            }
+            return;
+        }
         // The atom that most terms share is taken out of those, or else the first term stands alone.
         let has = |atom: Term| polynomial.part(|atoms, _| atoms.contains(&atom));
         let groups = polynomial.atoms().unique().map(has).filter(|group| group != polynomial);

@@ -32,7 +32,7 @@ pub fn clause(
             worded.push(literal);
             continue;
         };
-        let is_linear = polynomial.monomials().all(|(atoms, _)| atoms.len() == 1);
+        let is_linear = polynomial.is_linear();
         let scale = if is_linear { Number::one() } else { polynomial.numeric_content().recip() };
         let polynomial = polynomial.scaled(&scale);
         let sort = if polynomial.is_integral(pool) { Sort::INT } else { Sort::REAL };
@@ -48,7 +48,8 @@ pub fn clause(
 
         let mut candidates = vec![];
         if polynomial.monomials().count() != 2 {
-            candidates.extend(subjects.iter().filter_map(|&subject| wording.solved(subject)));
+            let solved = subjects.iter().filter_map(|&subject| wording.solved(subject));
+            candidates.extend(solved.take(if is_linear { 1 } else { usize::MAX }));
         }
         if !is_linear {
             if division == Division::IfShorter && sort == Sort::REAL {
