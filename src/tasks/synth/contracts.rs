@@ -45,18 +45,18 @@ pub fn at_depth(
     let (pool, label) = (&problem.pool, problem.pool.declare_sort("Label"));
     let mut builder = Builder::with_labels(pool, label, &context.budget);
     let Some(trees) = builder.trees(grammars, depth)? else {
-        return Ok(Level::Empty { is_cut: true });
+        return Ok(Level::TooShallow);
     };
 
     let sorts = problem.sorts.iter().copied().chain([label]).collect();
     let mut sentence =
         Problem { pool: pool.clone(), sorts, foreground: Some(label), ..Problem::default() };
-    sentence.assert(pool.and(builder.constraints), "the tree", Role::Fact);
+    sentence.assert(pool.and(builder.constraints.clone()), "the tree", Role::Fact);
     sentence.assert(is_right(problem, &trees), "the specification", Role::Fact);
     let report = esmt::check_lazily(&sentence, esmt::Refutation::Stated, context)?;
     Ok(match report.evidence {
         // A program must be right for sorts of every size, so also for infinite ones.
-        Evidence::Unsatisfiable { .. } => Level::Empty { is_cut: builder.is_cut },
+        Evidence::Unsatisfiable { .. } => builder.refuted(),
         Evidence::Model(mut model, _) => {
             let unknowns = trees.iter().flat_map(Node::unknowns).collect_vec();
             model.complete_with(pool.symbols_in(unknowns.iter().copied()));

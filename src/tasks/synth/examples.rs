@@ -38,7 +38,7 @@ impl<'p> Examples<'p> {
         let (problem, pool) = (self.problem, &self.problem.pool);
         let mut builder = Builder::new(pool, &self.context.budget);
         let Some(trees) = builder.trees(grammars, depth)? else {
-            return Ok(Level::Empty { is_cut: true });
+            return Ok(Level::TooShallow);
         };
         let specification = pool.not(violation(problem, trees.iter().map(|tree| tree.value)));
         let Some(specification) = with_visible_sizes(pool, specification) else {
@@ -46,7 +46,7 @@ impl<'p> Examples<'p> {
         };
         let unknowns = trees.iter().flat_map(Node::unknowns).collect_vec();
         let mut proposer = SolverSession::new(pool, self.context).with_domains(carriers(problem));
-        proposer.assert_all(builder.constraints);
+        proposer.assert_all(builder.constraints.drain(..));
         proposer.widen_logic(unknowns.iter().copied());
         let (mut told, numbered) = (0, Model::new(pool, carriers(problem)));
         let mut proposed = Set::default();
@@ -62,7 +62,7 @@ impl<'p> Examples<'p> {
             }
             told = self.examples.len();
             match proposer.check()? {
-                Outcome::Unsat => return Ok(Level::Empty { is_cut: builder.is_cut }),
+                Outcome::Unsat => return Ok(builder.refuted()),
                 Outcome::Unknown => return Ok(undecided()),
                 Outcome::Sat => self.context.monitor.count("candidates", 1),
             }

@@ -45,10 +45,10 @@ impl fmt::Display for Method {
 /// What came of the trees of one depth.
 pub enum Level {
     Solved(Vec<Program>),
-    /// There is no program; with `is_cut`, a deeper tree has more to offer.
-    Empty {
-        is_cut: bool,
-    },
+    /// No tree of this depth is right, but the grammar has deeper ones.
+    TooShallow,
+    /// No tree of this depth is right, and the grammar has no deeper ones.
+    Exhausted,
     Undecided(String),
 }
 

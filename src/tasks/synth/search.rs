@@ -48,11 +48,11 @@ pub fn deepen(
             Ok(Level::Solved(programs)) => {
                 return Ok(solved(problem, &prune(pool, programs, &mut verifier)?, method));
             }
-            Ok(Level::Empty { is_cut: true }) => {}
-            Ok(Level::Empty { .. }) if is_closed => {
+            Ok(Level::TooShallow) => {}
+            Ok(Level::Exhausted) if is_closed => {
                 return Ok(Synthesis::Infeasible(Infeasibility::Exhausted));
             }
-            Ok(Level::Empty { .. }) => return open(depth + 1, "the grammar is exhausted".into()),
+            Ok(Level::Exhausted) => return open(depth + 1, "the grammar is exhausted".into()),
             Ok(Level::Undecided(why)) => return open(depth, why),
             Err(Stop::Limit(limit)) => return open(depth, limit.to_string()),
             Err(failure) => return Err(failure),

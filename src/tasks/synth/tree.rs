@@ -5,6 +5,7 @@
 
 use itertools::Itertools;
 
+use super::outcome::Level;
 use super::program::Program;
 
 use crate::backend::budget::{Budget, Limit};
@@ -36,7 +37,7 @@ pub struct Builder<'p> {
     /// What makes the choices a tree.
     pub constraints: Vec<Term>,
     /// Some production was left out for lack of depth.
-    pub is_cut: bool,
+    is_cut: bool,
 }
 
 impl<'p> Builder<'p> {
@@ -58,6 +59,11 @@ impl<'p> Builder<'p> {
         let trees = grammars.iter().map(|grammar| self.node(grammar, 0, depth)).collect();
         self.budget.admit(self.nodes.max(self.constraints.len()))?;
         Ok(trees)
+    }
+
+    /// What follows if none of the trees that were built is right.
+    pub fn refuted(&self) -> Level {
+        if self.is_cut { Level::TooShallow } else { Level::Exhausted }
     }
 
     fn node<'g>(

@@ -36,6 +36,13 @@ struct Leaf {
     sort: Sort,
 }
 
+/// How many of the parts of a formula must be repaired.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Needed {
+    One,
+    All,
+}
+
 impl Dice {
     fn value(&mut self, signature: &Signature, state: &State, sort: Sort) -> Value {
         match sort {
@@ -100,25 +107,26 @@ impl Repair<'_> {
         if self.value(code) == Value::from(wanted) {
             return true;
         }
+        let needed = |decider: bool| if decider == wanted { Needed::One } else { Needed::All };
         match code {
             Code::Not(inner) => self.force(inner, !wanted),
             Code::Junction { decider, parts } => {
-                self.force_among(parts.len(), *decider == wanted, |repair, position| {
+                self.force_among(parts.len(), needed(*decider), |repair, position| {
                     repair.force(&parts[position], wanted)
                 })
             }
             Code::Quantifier { decider, sort, body } => {
-                let (layout, is_one_enough) = (self.state.layout.clone(), *decider == wanted);
+                let (layout, needed) = (self.state.layout.clone(), needed(*decider));
                 let range = layout.quantified(*sort, self.bound.len());
-                self.force_among(range.len(), is_one_enough, |repair, position| {
+                self.force_among(range.len(), needed, |repair, position| {
                     repair.bound.push(range[position]);
-                    let is_met =
-                        !is_one_enough && repair.value(body).is_nan() || repair.force(body, wanted);
+                    let is_met = needed == Needed::All && repair.value(body).is_nan()
+                        || repair.force(body, wanted);
                     repair.bound.pop();
                     is_met
                 })
             }
-            Code::Equivalent(sides) => self.force_among(2, true, |repair, side| {
+            Code::Equivalent(sides) => self.force_among(2, Needed::One, |repair, side| {
                 let other = repair.value(&sides[1 - side]) == TRUE;
                 repair.force(&sides[side], other == wanted)
             }),
@@ -136,12 +144,16 @@ impl Repair<'_> {
     fn force_among(
         &mut self,
         count: usize,
-        is_one_enough: bool,
+        needed: Needed,
         mut force: impl FnMut(&mut Self, usize) -> bool,
     ) -> bool {
         let start = self.dice.rng.usize(..count.max(1));
         let mut outcomes = (0..count).map(|offset| force(self, (start + offset) % count));
-        if is_one_enough { outcomes.any(|is_met| is_met) } else { outcomes.all(|is_met| is_met) }
+        if needed == Needed::One {
+            outcomes.any(|is_met| is_met)
+        } else {
+            outcomes.all(|is_met| is_met)
+        }
     }
 
     fn force_atom(&mut self, atom: &Code, wanted: bool) -> bool {

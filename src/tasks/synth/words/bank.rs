@@ -42,14 +42,14 @@ impl<'r> Bank<'r> {
     /// Adds the programs of the next size. `visit` hears of each attempt, and whether it was new.
     pub fn grow<B>(
         &mut self,
-        mut visit: impl FnMut(&Self, bool) -> ControlFlow<B>,
+        mut visit: impl FnMut(&Self, Option<usize>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut level = vec![vec![]; self.seen.len()];
         let (mut results, mut room) = (vec![], vec![]);
         for (index, Rule { nonterminal, holes, code }) in self.rules.iter().enumerate() {
             for sizes in partitions(self.by_size.len(), holes.len()) {
                 // A wide rule has many ways to share a size, most of them without a program.
-                visit(self, false)?;
+                visit(self, None)?;
                 let options = |(&kind, size): (&usize, usize)| self.by_size[size - 1][kind].clone();
                 for parts in holes.iter().zip(sizes).map(options).multi_cartesian_product() {
                     results.clear();
@@ -67,7 +67,7 @@ impl<'r> Bank<'r> {
                         level[*nonterminal].push(self.entries.len() as u32);
                         self.entries.push(Entry { rule: index, parts: parts.into(), results });
                     }
-                    visit(self, is_new)?;
+                    visit(self, is_new.then(|| self.entries.len() - 1))?;
                 }
             }
         }

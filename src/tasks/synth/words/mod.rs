@@ -178,16 +178,13 @@ impl<'p> Enumerator<'p> {
         let (mut programs, mut tests, mut room) = (Sets::default(), Sets::default(), vec![]);
         let (mut attempts, mut next_join) = (0usize, PROGRAMS_BEFORE_JOINING);
         for _ in 0..LARGEST_PROGRAM {
-            let outcome = bank.grow(|bank, is_new| {
+            let outcome = bank.grow(|bank, new| {
                 attempts += 1;
                 let is_full = bank.entries.len() * (points.len() + 16) > WORDS_OF_PROGRAMS;
                 if is_full || attempts.is_multiple_of(1024) && budget.check().is_err() {
                     return ControlFlow::Break(None);
                 }
-                if !is_new {
-                    return ControlFlow::Continue(());
-                }
-                let index = bank.entries.len() - 1;
+                let Some(index) = new else { return ControlFlow::Continue(()) };
                 let entry = &bank.entries[index];
                 match self.rules[entry.rule].nonterminal {
                     0 => match self.right_points(&entry.results, &mut room) {
