@@ -20,6 +20,8 @@ use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 use crate::text::read::{self, Source};
 use crate::text::write::{counted, show_in};
 
+const UNCONFIRMED: &str = "the invariants that were found could not be confirmed";
+
 /// How an inference ended.
 #[derive(Clone, Debug)]
 pub enum Inferred {
@@ -146,13 +148,20 @@ fn search(
     learner: &mut Learner,
 ) -> Run<Result<Strengthening, &'static str>> {
     let mut reason = "no invariant of the forms that are tried proves the system";
+    let mut unconfirmed = vec![];
     while let Some(conjectures) = learner.prove()? {
         let invariants = texts(machine, verifier.system.language, &conjectures);
+        if unconfirmed.contains(&invariants) {
+            learner.reject();
+            reason = UNCONFIRMED;
+            continue;
+        }
+        unconfirmed.push(invariants.clone());
         verifier.context.monitor.report(format!("checking {} invariants", invariants.len()));
         // Other invariants may be easier to confirm, so these do not get all the time.
         let confirm = |context: &Context| judge(&verifier.under(context), invariants);
         let Some(strengthening) = verifier.context.attempt(Slice::Most, confirm)? else {
-            return Ok(Err("the invariants that were found could not be confirmed in time"));
+            return Ok(Err(UNCONFIRMED));
         };
         if strengthening.holds() {
             return Ok(Ok(strengthening));
@@ -163,7 +172,7 @@ fn search(
         let sizes = sizes.sorted_by_key(|sizes| sizes.0.values().sum::<usize>());
         if !sizes.chain([Sizes::of(machine, |_| 4)]).any(|sizes| learner.add_instance(sizes)) {
             learner.reject();
-            reason = "the invariants that were found could not be confirmed";
+            reason = UNCONFIRMED;
         }
     }
     Ok(Err(reason))
