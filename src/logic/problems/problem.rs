@@ -37,16 +37,24 @@ pub struct Problem {
     pub targets: Vec<Target>,
     /// The sort that the input names as the foreground of an ESMT sentence.
     pub foreground: Option<Sort>,
-    /// The input's own definitions. They are expanded already, but a proof may use their names.
-    pub definitions: Vec<(String, Term)>,
-    /// Likewise, its other names for sorts.
-    pub sort_aliases: Vec<(String, Sort)>,
-    /// The declared sorts and datatypes that are a family applied to sorts, as `(List Int)` is.
-    pub family_members: Map<Sort, (String, Vec<Sort>)>,
+    pub notation: Notation,
     /// Set if the problem is an SMT-LIB script.
     pub guidance: Option<Guidance>,
     /// What the reader has to say about the whole input. The first of its problems has that.
     pub remarks: Vec<Remark>,
+}
+
+/// The input's own names for terms and sorts. The reader has expanded them all, so they do not bear
+/// on any answer. They serve to write text that stands beside the input, such as a model or a
+/// proof, and to read it back.
+#[derive(Clone, Debug, Default)]
+pub struct Notation {
+    /// The name and the term or lambda of each definition that is not recursive.
+    pub definitions: Vec<(String, Term)>,
+    pub sort_aliases: Vec<(String, Sort)>,
+    /// For each sort that is written as a family applied to sorts, as `(List Int)` is, the name of
+    /// the family and those sorts.
+    pub family_members: Map<Sort, (String, Vec<Sort>)>,
 }
 
 /// Symbols that the user has grouped into one level.
@@ -166,6 +174,13 @@ impl Problem {
             }
         }
         part
+    }
+
+    /// A problem over the same pool that only knows how this one writes the members of families.
+    pub fn only_families(&self) -> Problem {
+        let family_members = self.notation.family_members.clone();
+        let notation = Notation { family_members, ..Notation::default() };
+        Problem { pool: self.pool.clone(), notation, ..Problem::default() }
     }
 
     /// A copy with a pool of its own, for another thread.

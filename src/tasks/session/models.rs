@@ -28,9 +28,8 @@ impl Conversation {
         let values = values.into_iter().map(&mut abstracted).collect_vec();
 
         // A value names no symbol, and a script may have very many.
-        let Problem { datatypes, family_members, .. } = self.problem();
-        let (datatypes, family_members) = (datatypes.clone(), family_members.clone());
-        let sorts = Problem { pool: pool.clone(), datatypes, family_members, ..Problem::default() };
+        let datatypes = self.problem().datatypes.clone();
+        let sorts = Problem { pool: pool.clone(), datatypes, ..self.problem().only_families() };
         let mut writer = self.writer(&pool, &sorts, &values);
         Ok(values.iter().map(|&value| writer.unshared_term(value)).collect())
     }
@@ -83,7 +82,7 @@ impl Conversation {
             // Later declarations have no place in the model's own pool.
             (problem.symbols, problem.sorts) = (checked.symbols.clone(), checked.sorts.clone());
             problem.datatypes = checked.datatypes.clone();
-            problem.family_members = checked.family_members.clone();
+            problem.notation.family_members = checked.notation.family_members.clone();
         }
         let defined = problem.assertions.iter().map(|fact| fact.role);
         let defined = defined.filter(|role| matches!(role, Role::Recursion(_))).collect_vec();

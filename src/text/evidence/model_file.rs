@@ -73,9 +73,7 @@ fn member_name(pool: &Pool, sort: Sort) -> String {
 
 fn definitions(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, Diagnostic> {
     let pool = &problem.pool;
-    let family_members = problem.family_members.clone();
-    let mut script =
-        Script::new(Problem { pool: pool.clone(), family_members, ..Problem::default() });
+    let mut script = Script::new(problem.only_families());
     for &sort in &problem.datatypes {
         script.reader.scope.import_datatype(sort)?;
         script.reader.know_member(problem, sort);

@@ -183,7 +183,7 @@ impl File<'_> {
             body.0 = self.scope.expect(body, sorts::sort(&self.scope, sort)?)?;
         }
         let function = self.problem.pool.lambda(&variables, body.0);
-        self.problem.definitions.push((name(title).to_owned(), function));
+        self.problem.notation.definitions.push((name(title).to_owned(), function));
         self.scope.define(name(title), span(title), Binding::Value(function))
     }
 

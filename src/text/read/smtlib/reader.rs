@@ -83,10 +83,10 @@ impl Reader {
     pub fn over(problem: &Problem) -> Reader {
         let (pool, mut reader) = (&problem.pool, Reader::new(problem.pool.clone()));
         reader.scope.import(problem, quotable);
-        problem.family_members.keys().for_each(|&sort| reader.know_member(problem, sort));
+        problem.notation.family_members.keys().for_each(|&sort| reader.know_member(problem, sort));
 
         let named = problem.assertions.iter().map(|fact| (&fact.label, fact.formula));
-        for (name, term) in &problem.definitions {
+        for (name, term) in &problem.notation.definitions {
             // Where two have one name and one signature, the first stays.
             let _ = reader.scope.define(&quotable(name), Span::default(), Binding::Value(*term));
         }
@@ -102,7 +102,7 @@ impl Reader {
 
     /// Reads `sort` as `problem` writes it, if it is a member of a family.
     pub fn know_member(&mut self, problem: &Problem, sort: Sort) {
-        if let Some((family, args)) = problem.family_members.get(&sort) {
+        if let Some((family, args)) = problem.notation.family_members.get(&sort) {
             let family = self.family(family).unwrap_or_else(|| {
                 self.families.push((family.clone(), Family::Declared { arity: args.len() }));
                 self.families.len() - 1

@@ -127,14 +127,19 @@ impl Script {
         self.problem.sorts.append(&mut self.reader.implicit_sorts);
         let (reader, problem) = (&self.reader, &mut self.problem);
         // New members stand at the end.
-        let known =
-            reader.members.values().rposition(|sort| problem.family_members.contains_key(sort));
+        let known = reader
+            .members
+            .values()
+            .rposition(|sort| problem.notation.family_members.contains_key(sort));
         for ((family, args), &sort) in reader.members.iter().skip(known.map_or(0, |last| last + 1))
         {
             if reader.generic.contains(&sort) {
                 continue;
             }
-            problem.family_members.insert(sort, (reader.families[*family].0.clone(), args.clone()));
+            problem
+                .notation
+                .family_members
+                .insert(sort, (reader.families[*family].0.clone(), args.clone()));
             match problem.pool.is_declared(sort) {
                 true => problem.sorts.push(sort),
                 false => problem.datatypes.push(sort),
@@ -236,13 +241,13 @@ impl Script {
         Mark {
             scope: reader.scope.extent(),
             families: reader.families.len(),
-            members: problem.family_members.len(),
+            members: problem.notation.family_members.len(),
             named: reader.named.len(),
             sorts: problem.sorts.len(),
             datatypes: problem.datatypes.len(),
             symbols: problem.symbols.len(),
-            definitions: problem.definitions.len(),
-            aliases: problem.sort_aliases.len(),
+            definitions: problem.notation.definitions.len(),
+            aliases: problem.notation.sort_aliases.len(),
             relations: self.rules.relations.len(),
             assertions: problem.assertions.len(),
             texts: self.texts.as_ref().map_or(0, Vec::len),
@@ -268,17 +273,17 @@ impl Script {
         reader.families.truncate(mark.families);
         reader.named.truncate(mark.named);
         reader.undefined.clear();
-        problem.family_members.truncate(mark.members);
+        problem.notation.family_members.truncate(mark.members);
         reader.members.retain(|&(family, _), sort| {
-            problem.family_members.contains_key(sort)
+            problem.notation.family_members.contains_key(sort)
                 || reader.generic.contains(sort) && family < mark.families
         });
         problem.sorts.truncate(mark.sorts);
         problem.foreground.take_if(|sort| !problem.sorts.contains(sort));
         problem.datatypes.truncate(mark.datatypes);
         problem.symbols.truncate(mark.symbols);
-        problem.definitions.truncate(mark.definitions);
-        problem.sort_aliases.truncate(mark.aliases);
+        problem.notation.definitions.truncate(mark.definitions);
+        problem.notation.sort_aliases.truncate(mark.aliases);
         self.rules.relations.truncate(mark.relations);
     }
 }

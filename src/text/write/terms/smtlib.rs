@@ -51,7 +51,7 @@ impl<'p> Writer<'p> {
         let symbols =
             problem.symbols.iter().chain(problem.targets.iter().map(|target| &target.symbol));
         symbols.for_each(|&symbol| writer.names.reserve(&pool.symbol(symbol).name));
-        problem.definitions.iter().for_each(|(name, _)| writer.names.reserve(name));
+        problem.notation.definitions.iter().for_each(|(name, _)| writer.names.reserve(name));
         problem.assertions.iter().for_each(|fact| writer.names.reserve(&fact.label));
         for &sort in &problem.datatypes {
             writer.assume_declared(Entity::Sort(sort));
@@ -67,7 +67,12 @@ impl<'p> Writer<'p> {
         let constructors =
             constructors.map(|&c| (&pool.constructor(c).name, Entity::Constructor(c)));
         for namesakes in symbols.chain(constructors).into_group_map().into_values() {
-            let is_generic = |entity: &Entity| matches!(entity, Entity::Constructor(c) if problem.family_members.contains_key(&pool.constructor(*c).sort));
+            let is_generic = |entity: &Entity| match *entity {
+                Entity::Constructor(c) => {
+                    problem.notation.family_members.contains_key(&pool.constructor(c).sort)
+                }
+                _ => false,
+            };
             if namesakes.len() > 1 || namesakes.iter().any(is_generic) {
                 writer.overloaded.extend(namesakes);
             }
@@ -77,7 +82,8 @@ impl<'p> Writer<'p> {
 
     /// Writes each member of a family that passes `is_chosen` as the input does, as in `(List Int)`.
     pub fn spell_members(&mut self, problem: &Problem, is_chosen: impl Fn(Sort) -> bool) {
-        for (&sort, (family, args)) in problem.family_members.iter().filter(|one| is_chosen(*one.0))
+        for (&sort, (family, args)) in
+            problem.notation.family_members.iter().filter(|one| is_chosen(*one.0))
         {
             let args = args.iter().map(|&arg| self.sort(arg)).join(" ");
             self.names.call(Entity::Sort(sort), &format!("({} {args})", quote(family)));
