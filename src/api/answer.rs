@@ -17,6 +17,7 @@ pub struct Answer {
     verdict: Verdict,
     engine: Engine,
     szs: Szs,
+    bound: Option<String>,
     model: Option<Model>,
     proof: Option<Proof>,
 }
@@ -81,6 +82,7 @@ impl Answer {
         Answer {
             verdict: check::as_asked(problem, &answer),
             szs: Szs::of(&answer, problem),
+            bound: answer.bound().map(ToString::to_string),
             answer,
             engine,
             model,
@@ -129,7 +131,7 @@ impl Answer {
 
     /// The scopes that the verdict is limited to.
     pub fn bound(&self) -> Option<&str> {
-        self.answer.bound()
+        self.bound.as_deref()
     }
 
     /// The engine that answered.

@@ -282,7 +282,7 @@ impl Problem {
 
     /// Its scopes and the range of its integers in words, if it has any.
     pub fn bound(&self) -> Option<String> {
-        self.0.problem.bound()
+        self.0.problem.bound().map(|bound| bound.to_string())
     }
 }
 

@@ -7,7 +7,7 @@ use super::fingerprint::Fingerprint;
 use crate::backend::budget::Limit;
 use crate::backend::context::{Run, Stop};
 use crate::backend::solver::SolverError;
-use crate::logic::{Model, Problem, Proof};
+use crate::logic::{Model, Problem, Proof, SizeBound};
 
 /// Whether a problem has a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,8 +103,8 @@ pub struct Answer {
     pub(super) grounds: Grounds,
     /// How the verdict came about, or why there is none.
     pub reason: String,
-    /// If the verdict holds only for some sizes of the sorts, those sizes in words.
-    pub(super) bound: Option<String>,
+    /// If the verdict holds only for some sizes of the sorts, those sizes.
+    pub(super) bound: Option<Box<SizeBound>>,
     pub(super) core: Option<Core>,
     /// For `unknown`, the limit that ended the search, if one did.
     pub limit: Option<Limit>,
@@ -165,7 +165,7 @@ impl Answer {
     }
 
     /// What the verdict is limited to, such as the sizes of sorts.
-    pub fn bound(&self) -> Option<&str> {
+    pub fn bound(&self) -> Option<&SizeBound> {
         self.bound.as_deref()
     }
 

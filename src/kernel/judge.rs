@@ -20,7 +20,7 @@ use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::monitor::Warning;
 use crate::backend::slice::Slice;
-use crate::logic::{Features, Model, Problem, Proof};
+use crate::logic::{Features, Model, Problem, Proof, SizeBound};
 
 /// Holds a problem as it was read, and decides what evidence about it is worth.
 pub struct Judge<'a> {
@@ -53,11 +53,11 @@ impl<'a> Judge<'a> {
             Evidence::Proof(proof) => self.proof(author, proof, reason)?,
             Evidence::Unsatisfiable { infinite } => {
                 let name = infinite.map(|sort| self.problem.pool.sort_name(sort));
-                bound = bound.or(name.map(|name| format!("the sort {name} is infinite")));
+                bound = bound.or(name.map(SizeBound::Infinite));
                 self.refutation_without_proof(author, reason)
             }
         };
-        Ok(self.demands.admit(Answer { bound, ..answer }))
+        Ok(self.demands.admit(Answer { bound: bound.map(Box::new), ..answer }))
     }
 
     /// `unsat`, if the problem consists of Horn clauses and Spacer derives `false` from them.

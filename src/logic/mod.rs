@@ -22,7 +22,8 @@ pub use evidence::{
 pub use problems::{
     Assertion, Call, Claim, Clause, Extension, Extremum, HornClause, IntMode, IntRange, Iteration,
     Language, Law, Nonterminal, OrderSignature, Pattern, Problem, Production, Question, Remark,
-    Role, Scopes, Size, System, Target, Transition, numerals_out_of_range, spell_out_integers,
+    Role, Scopes, Size, SizeBound, System, Target, Transition, numerals_out_of_range,
+    spell_out_integers,
 };
 pub use terms::{
     Builtin, Constructor, Existentials, Guidance, InstanceLimit, Map, Note, Number, Op, Origin,

@@ -60,7 +60,8 @@ impl Problem {
             }
             write::Converse::MayFail(why) => Converse::MayFail(why),
         });
-        Ok(Reduction { text: written.text, trace: written.trace, converse, bound: bound.flatten() })
+        let bound = bound.flatten().map(|bound| bound.to_string());
+        Ok(Reduction { text: written.text, trace: written.trace, converse, bound })
     }
 }
 

@@ -211,7 +211,7 @@ impl Obligation {
             evidence: answer.evidence(),
             replay: answer.replay(),
             limit: answer.limit,
-            bound: answer.bound().map(str::to_owned),
+            bound: answer.bound().map(ToString::to_string),
             reason: answer.reason,
             trace: trace.map(Trace),
         }
@@ -227,7 +227,7 @@ impl BoundedSearch {
             evidence: answer.evidence(),
             replay: answer.replay(),
             limit: answer.limit,
-            bound: answer.bound().map(str::to_owned),
+            bound: answer.bound().map(ToString::to_string),
             reason: answer.reason,
             trace: None,
             is_shortest: false,

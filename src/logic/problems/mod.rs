@@ -24,6 +24,6 @@ pub use order::{Extremum, Law, OrderSignature};
 pub use problem::{Claim, Extension, Problem, Question};
 pub use recursion::Call;
 pub use remark::Remark;
-pub use scopes::{IntMode, IntRange, Scopes, Size};
+pub use scopes::{IntMode, IntRange, Scopes, Size, SizeBound};
 pub use synthesis::{Nonterminal, Pattern, Production, Target};
 pub use system::{Language, System, Transition};

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::assertion::{Assertion, Role};
 use super::remark::Remark;
-use super::scopes::{IntMode, IntRange, Scopes, Size};
+use super::scopes::{IntMode, IntRange, Scopes, Size, SizeBound};
 use super::synthesis::Target;
 use super::system::System;
 use crate::logic::terms::{Guidance, Map, Pool, Set, Sort, SortKind, Symbol, Term};
@@ -138,15 +138,12 @@ impl Problem {
         self.scopes.iter().map(|(&sort, &size)| (sort, size)).filter(|scope| scope.0 != Sort::INT)
     }
 
-    /// The scopes and the range of the integers in words, if there are any.
-    pub fn bound(&self) -> Option<String> {
-        let sizes = self.sort_scopes().map(|(sort, size)| {
-            let relation = if matches!(size, Size::Exactly(_)) { "=" } else { "<=" };
-            format!("|{}| {relation} {}", self.pool.sort_name(sort), size.limit())
-        });
-        let mode = format!("{:?}", self.int_mode).to_lowercase();
-        let integers = self.finite_integers().map(|range| format!("Int = {range} ({mode})"));
-        Some(sizes.chain(integers).join(", ")).filter(|text| !text.is_empty())
+    /// The scopes and the range of the integers, if there are any.
+    pub fn bound(&self) -> Option<SizeBound> {
+        let named = self.sort_scopes().map(|(sort, size)| (self.pool.sort_name(sort), size));
+        let sorts = named.collect_vec();
+        let integers = self.finite_integers().map(|range| (range, self.int_mode));
+        (!sorts.is_empty() || integers.is_some()).then_some(SizeBound::Finite { sorts, integers })
     }
 
     /// The problem with each formula changed, those of its system too.

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use itertools::Itertools;
+
 use crate::logic::terms::{Map, Op, Pool, Sort, Term};
 
 /// How many elements a sort has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Size {
     /// This many.
@@ -44,7 +46,7 @@ impl Size {
 }
 
 /// The integers from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct IntRange {
     pub low: i64,
     pub high: i64,
@@ -75,7 +77,7 @@ impl fmt::Display for IntRange {
 }
 
 /// What becomes of a term that leaves the range of the integers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum IntMode {
@@ -86,4 +88,33 @@ pub enum IntMode {
     Nobv,
     /// Every numeral and every operation wraps around
     Ubv,
+}
+
+/// The sizes of sorts to which a verdict is limited. It displays as `|S| <= 3, Int = -8..7 (opfi)`.
+///
+/// Sorts are given by name, since an answer may outlive the pool of its problem.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum SizeBound {
+    /// The problem has these scopes, or finite integers, or both.
+    Finite { sorts: Vec<(String, Size)>, integers: Option<(IntRange, IntMode)> },
+    /// A procedure has taken this sort to be infinite, which the problem does not demand.
+    Infinite(String),
+}
+
+impl fmt::Display for SizeBound {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            SizeBound::Infinite(sort) => write!(f, "the sort {sort} is infinite"),
+            SizeBound::Finite { sorts, integers } => {
+                let sizes = sorts.iter().map(|(sort, size)| match size {
+                    Size::Exactly(count) => format!("|{sort}| = {count}"),
+                    Size::AtMost(count) => format!("|{sort}| <= {count}"),
+                });
+                let integers = integers.map(|(range, mode)| {
+                    format!("Int = {range} ({})", format!("{mode:?}").to_lowercase())
+                });
+                f.write_str(&sizes.chain(integers).join(", "))
+            }
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! What a reduction promises about the problem that it came from.
 
-use crate::logic::{Pool, Term};
+use crate::logic::{Pool, SizeBound, Term};
 use crate::text::write::terms::control::Control;
 use crate::text::write::terms::lore::show;
 
@@ -20,7 +20,7 @@ pub enum Converse {
 pub struct Guarantee {
     pub converse: Converse,
     /// The scopes that both directions are limited to.
-    pub bound: Option<String>,
+    pub bound: Option<SizeBound>,
 }
 
 impl Guarantee {
