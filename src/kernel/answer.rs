@@ -108,6 +108,9 @@ pub struct Answer {
     pub(super) core: Option<Core>,
     /// For `unknown`, the limit that ended the search, if one did.
     pub limit: Option<Limit>,
+    /// Whether this is the `unknown` of an engine that has found nothing to work on. Its reason is
+    /// not worth listing beside those of other engines.
+    pub is_irrelevant: bool,
 }
 
 /// The evidence of an answer. The verdict is computed from it, so the two cannot disagree.
@@ -127,8 +130,9 @@ impl Answer {
 
     /// The answer `unknown`, with the reason why there is no other.
     pub fn unknown(reason: impl Into<String>) -> Answer {
-        let (subject, bound, core, limit) = Default::default();
-        Answer { subject, grounds: Grounds::None, reason: reason.into(), bound, core, limit }
+        let (subject, bound, core, limit, is_irrelevant) = Default::default();
+        let (grounds, reason) = (Grounds::None, reason.into());
+        Answer { subject, grounds, reason, bound, core, limit, is_irrelevant }
     }
 
     /// The answer `unknown` of a search that has run into `limit`.

@@ -42,6 +42,8 @@ pub struct Report {
 pub enum Evidence {
     /// The engine has given up, or the problem is outside its fragment.
     Nothing,
+    /// The problem has nothing that the engine works on, as the user knows without being told.
+    Irrelevant,
     /// The search ran into this limit.
     Stopped(Limit),
     /// A model that is still to be checked.

@@ -45,6 +45,7 @@ impl<'a> Judge<'a> {
         let mut bound = self.problem.bound();
         let answer = match evidence {
             Evidence::Nothing => Answer::unknown(reason),
+            Evidence::Irrelevant => Answer { is_irrelevant: true, ..Answer::unknown(reason) },
             Evidence::Stopped(limit) => Answer { reason, ..Answer::stopped(limit) },
             Evidence::Model(model, warrant) => self.model(author, &model, warrant, reason)?,
             Evidence::Satisfiable(warrant) => {

@@ -14,7 +14,6 @@ use crate::backend::monitor::Event;
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
 use crate::backend::solver::SolverError;
-use crate::engines::recursion;
 use crate::kernel::{Answer, Verdict};
 use crate::logic::Problem;
 
@@ -120,8 +119,12 @@ fn why_not(
         .unwrap_or_else(|| Answer::stopped(context.budget.check().err().unwrap_or(Limit::Time)));
     answer.limit = context.budget.check().err().or(answer.limit);
     for (engine, attempt) in attempts.into_iter().filter(|(entrant, _)| entrant.is_main()) {
-        let reason = attempt.map_or_else(|error| error.to_string(), |answer| answer.reason);
-        if !answer.reason.contains(&reason) && reason != recursion::NO_DEFINITIONS {
+        let reason = match attempt {
+            Ok(other) if other.is_irrelevant => continue,
+            Ok(other) => other.reason,
+            Err(error) => error.to_string(),
+        };
+        if !answer.reason.contains(&reason) {
             answer.reason += &format!("; {engine}: {reason}");
         }
     }

@@ -16,15 +16,13 @@ use crate::text::write::counted;
 /// Rounds of unfolding between two attempts to refute what has been unfolded.
 const UNFOLDINGS_PER_REFUTATION: usize = 2;
 
-pub const NO_DEFINITIONS: &str = "no axiom defines a function";
-
 pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     if problem.is_second_order() {
         return Ok(Report::nothing("the problem quantifies over functions or relations"));
     }
     let recurrences = Recurrences::of(problem, context)?;
     if recurrences.symbols().is_empty() {
-        return Ok(Report::nothing(NO_DEFINITIONS));
+        return Ok(Report::new(Evidence::Irrelevant, "no axiom defines a function"));
     }
     let mut unfolder = Unfolder {
         problem,
