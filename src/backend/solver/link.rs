@@ -51,9 +51,19 @@ pub struct Setup {
     pub features: Features,
     pub constructs: Constructs,
     pub domains: Domains,
+    /// Whether some term has a declared sort that `domains` does not define.
+    pub has_open_sorts: bool,
     pub wants_cores: bool,
     pub guide: Option<Guide>,
     pub mode: Option<Mode>,
+}
+
+impl Setup {
+    /// `features` as the solver sees them. It is given the definition of each sort that has a
+    /// domain, so such a sort does not count as a declared one.
+    pub fn without_carried(&self, features: Features) -> Features {
+        Features { declared_sorts: features.declared_sorts && self.has_open_sorts, ..features }
+    }
 }
 
 /// What a user has told Z3 about how to search.

@@ -1,6 +1,8 @@
 //! Running solvers through rsmt2, and getting exact values back.
 
+mod choice;
 mod guided;
+mod jobs;
 mod link;
 mod models;
 mod modes;

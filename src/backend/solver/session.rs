@@ -4,23 +4,22 @@
 //! logic of the current one, after a query was cut short, and to race a query that runs long.
 
 use std::sync::Arc;
-
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
+use super::choice::{Workload, strategies};
 use super::link::{Entry, Link, Outcome, Setup, Strategy};
 use super::models::Definitions;
 use super::modes::Mode;
-use super::numbering::Numbering;
-use super::trust::{self, Construct, SolverClaim, Standing, Tactic};
+use super::trust::{self, Standing};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::{Solver, SolverError};
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::monitor::Event;
 use crate::backend::race::racing;
 use crate::backend::slice::Slice;
-use crate::logic::{Domain, Domains, Features, Optimum, Pool, Term};
+use crate::logic::{Domain, Domains, Features, Pool, Term};
 
 /// A stack of assertions over one pool, which outlives the processes that answer for it.
 pub struct SolverSession<'p> {
@@ -28,8 +27,6 @@ pub struct SolverSession<'p> {
     pub(super) context: Context,
     pub(super) setup: Setup,
     seen: FxHashSet<Term>,
-    /// Some term has a declared sort without a domain.
-    has_open_sorts: bool,
     pub(super) log: Vec<Entry>,
     pub(super) link: Option<Link<'p>>,
     pub(super) assumptions: Vec<Term>,
@@ -37,9 +34,7 @@ pub struct SolverSession<'p> {
     head_start: Duration,
     pub(super) time_limit: Option<Duration>,
     pub(super) standing: Standing,
-    is_unrivalled: bool,
-    expects_polynomials: bool,
-    expects_refutations: bool,
+    workload: Workload,
 }
 
 impl<'p> SolverSession<'p> {
@@ -50,16 +45,13 @@ impl<'p> SolverSession<'p> {
             context: context.clone(),
             setup: Setup::default(),
             seen: FxHashSet::default(),
-            has_open_sorts: false,
             log: vec![],
             link: None,
             assumptions: vec![],
             head_start: context.budget.time_for(Slice::Wait),
             time_limit: None,
             standing: Standing::default(),
-            is_unrivalled: false,
-            expects_polynomials: false,
-            expects_refutations: false,
+            workload: Workload::General,
         }
     }
 
@@ -94,33 +86,33 @@ impl<'p> SolverSession<'p> {
         self.time_limit = Some(limit);
     }
 
-    /// Keeps one solver, for a long series of queries in which what it has learnt pays. Cores come
-    /// from [`SolverSession::known_core`] only.
+    /// Prepares for a [long series](Workload::LongSeries) of queries. Cores then come from
+    /// [`SolverSession::known_core`] only.
     pub fn unrivalled(mut self) -> Self {
-        self.is_unrivalled = true;
+        self.workload = Workload::LongSeries;
         self
     }
 
-    /// For many small queries on real polynomials. After a `push`, Z3's own choice is incomplete.
+    /// Prepares for many small queries on [real polynomials](Workload::Polynomials).
     pub fn for_polynomials(mut self) -> Self {
-        self.expects_polynomials = true;
+        self.workload = Workload::Polynomials;
         self
     }
 
-    /// For queries that should be refuted. Those with quantifiers get a rival that cannot loop.
+    /// Prepares for queries that should be [refuted](Workload::Refutations).
     pub fn expect_refutations(&mut self) {
-        self.expects_refutations = true;
+        self.workload = Workload::Refutations;
     }
 
     /// Makes the logic wide enough for `terms`, which saves a restart when they come up later.
     pub fn widen_logic(&mut self, terms: impl IntoIterator<Item = Term>) {
         let pool = self.pool;
         let new = pool.subterms_where(terms, |term| self.seen.insert(term));
-        let Setup { features, constructs, domains, .. } = &mut self.setup;
+        let Setup { features, constructs, domains, has_open_sorts, .. } = &mut self.setup;
         features.add(pool, &new);
         constructs.add(pool, domains, &new);
         let is_open = |sort| pool.is_declared(sort) && !domains.contains_key(&sort);
-        self.has_open_sorts |= new.iter().any(|&term| is_open(pool.sort(term)));
+        *has_open_sorts |= new.iter().any(|&term| is_open(pool.sort(term)));
         for domain in
             domains.values().filter(|_| features.declared_sorts).copied().collect::<Vec<_>>()
         {
@@ -237,56 +229,8 @@ impl<'p> SolverSession<'p> {
         result
     }
 
-    /// The ways to decide the assertions, the most promising first.
     fn strategies(&self) -> Result<Vec<Strategy>, SolverError> {
-        use Solver::*;
-        if let Some(mode) = self.setup.mode {
-            return Ok(vec![Strategy { solver: mode.solver(), tactic: None }]);
-        }
-        let features = self.setup.features;
-        let is_basic =
-            !(features.quantifiers || features.datatypes || features.arrays || features.extensions);
-        let is_plain_check = self.assumptions.is_empty() && !self.setup.wants_cores;
-        let ranking: &[Solver] = match (is_basic, features.nonlinear) {
-            // Yices garbles a core once another command has run, so it comes late.
-            (true, false) if self.setup.wants_cores && !self.is_unrivalled => {
-                &[Z3, Cvc5, Yices, MathSat]
-            }
-            (true, false) => &[Yices, Z3, Cvc5, MathSat],
-            (true, true) if is_plain_check => &[Z3, Yices, Cvc5],
-            _ => &[Z3, Cvc5],
-        };
-        let mut usable = self.context.solvers.usable(ranking)?;
-        // cvc5 starts too slowly to be a rival on single queries.
-        if usable.contains(&Z3) {
-            usable.retain(|&solver| solver != Cvc5);
-        }
-        let mut strategies: Vec<Strategy> =
-            usable.iter().map(|&solver| Strategy { solver, tactic: None }).collect();
-        if features.quantifiers && is_plain_check && usable[0] == Z3 {
-            strategies.truncate(1);
-            let tactic = Tactic::eliminating(self.without_carried(features))
-                .or(self.expects_refutations.then_some(Tactic::Shallow));
-            strategies.extend(tactic.map(|tactic| Strategy { solver: Z3, tactic: Some(tactic) }));
-        }
-        let is_polynomial = features.nonlinear && Tactic::Polynomials.admits(features);
-        if self.expects_polynomials && is_polynomial && is_plain_check && usable[0] == Z3 {
-            strategies[0].tactic = Some(Tactic::Polynomials);
-        }
-        let is_bits =
-            |one: Construct| matches!(one, Construct::BitVectors | Construct::Operator(_));
-        let has_only_bits = Tactic::BitBlasting.admits(self.without_carried(features))
-            && self.setup.constructs.iter().all(is_bits);
-        if has_only_bits && is_plain_check && usable[0] == Z3 {
-            strategies.push(Strategy { solver: Z3, tactic: Some(Tactic::BitBlasting) });
-        }
-        strategies.truncate(if self.is_unrivalled { 1 } else { 2 });
-        Ok(strategies)
-    }
-
-    /// `features` as a solver sees them, to which a sort that numbers carry is no declared one.
-    fn without_carried(&self, features: Features) -> Features {
-        Features { declared_sorts: features.declared_sorts && self.has_open_sorts, ..features }
+        strategies(&self.setup, self.workload, &self.assumptions, &self.context.solvers)
     }
 
     /// Whether the solver in use can be given `formula`.
@@ -297,7 +241,7 @@ impl<'p> SolverSession<'p> {
     }
 
     /// The first outcome of `strategies`, if the allow-list lets it count.
-    fn race(&mut self, strategies: &[Strategy]) -> Run<Outcome> {
+    pub(super) fn race(&mut self, strategies: &[Strategy]) -> Run<Outcome> {
         let outcome = self.first_outcome(strategies)?;
         self.vetted(outcome, &self.context.budget.clone())
     }
@@ -397,85 +341,6 @@ impl<'p> SolverSession<'p> {
         Ok(values)
     }
 
-    /// A formula without quantifiers that Z3 takes to be equivalent to the linear `formula`.
-    pub fn eliminate(&mut self, formula: Term) -> Run<Option<Term>> {
-        // Without a quantifier the tactic would decide satisfiability instead.
-        if !self.pool.has_quantifier(formula) {
-            return Ok(Some(formula));
-        }
-        let mut numbering = Numbering::new(self.pool);
-        let Some(numbered) = numbering.encode(formula) else { return Ok(None) };
-        let result = self.assuming(numbered, |session| {
-            if !Tactic::LinearElimination.admits(session.asserted_features()) {
-                return Ok(None);
-            }
-            let mut link = session.link_to(Strategy { solver: Solver::Z3, tactic: None })?;
-            let result = session.timed(|session| {
-                link.apply(&session.log, "(then simplify (when has-quantifiers qe2) simplify)")
-            })?;
-            session.link = Some(link);
-            Run::Ok(result)
-        });
-        Ok(result?
-            .filter(|&result| !self.pool.has_quantifier(result))
-            .map(|result| numbering.decode(result)))
-    }
-
-    /// The features of what is asserted now, without those of what was taken back.
-    fn asserted_features(&self) -> Features {
-        let formulas = self.log.iter().filter_map(Entry::formula);
-        let mut features = Features::of(self.pool, formulas);
-        let is_finite = |domain: &Domain| matches!(domain, Domain::Finite(_));
-        features.datatypes |= features.declared_sorts && self.setup.domains.values().any(is_finite);
-        self.without_carried(features)
-    }
-
-    /// Like [`SolverSession::proves`], for a formula of arithmetic with alternating quantifiers.
-    pub fn proves_by_elimination(&mut self, formula: Term, limit: Duration) -> Run<bool> {
-        let mut numbering = Numbering::new(self.pool);
-        let formula = numbering
-            .encode(formula)
-            .map_or(formula, |numbered| self.pool.implies(numbering.ranges(), numbered));
-        let outer_limit = self.time_limit.replace(limit);
-        let outcome = self.assuming(self.pool.not(formula), |session| {
-            let features = session.asserted_features();
-            let polynomials = Some(Tactic::Polynomials)
-                .filter(|tactic| features.nonlinear && tactic.admits(features));
-            let tactic = polynomials.or(Tactic::eliminating(features));
-            let strategy = Strategy { solver: Solver::Z3, tactic };
-            session.link = Some(session.link_to(strategy)?);
-            session.timed(|session| session.race(&[strategy]))
-        });
-        self.time_limit = outer_limit;
-        Ok(outcome? == Outcome::Unsat)
-    }
-
-    /// The greatest value of `objective` by Z3's optimiser, where that is reliable.
-    pub fn maximum(mut self, objective: Term) -> Run<Option<Optimum<Term>>> {
-        self.widen_logic([objective]);
-        let Features { quantifiers, nonlinear, .. } = self.setup.features;
-        let is_listed =
-            trust::unlisted(Solver::Z3, SolverClaim::Sat, &self.setup.constructs).is_none();
-        if quantifiers || nonlinear || !is_listed || !self.has_z3() {
-            return Ok(None);
-        }
-        let mut link = self.link_to(Strategy { solver: Solver::Z3, tactic: None })?;
-        self.timed(|session| link.maximum(&session.log, objective))
-    }
-
-    fn has_z3(&self) -> bool {
-        self.context.solvers.offers(Solver::Z3)
-    }
-
-    /// Looks for predicates that satisfy the assertions, which must be Horn clauses.
-    pub fn check_horn_clauses(&mut self, tactic: Tactic) -> Run<Outcome> {
-        if !self.has_z3() || !tactic.admits(self.asserted_features()) {
-            return Ok(Outcome::Unknown);
-        }
-        let strategy = Strategy { solver: Solver::Z3, tactic: Some(tactic) };
-        self.timed(|session| session.race(&[strategy]))
-    }
-
     /// After `Sat`: the solver's own definitions, if they can be read. Those of Yices cannot.
     pub fn model(&mut self) -> Run<Option<Definitions>> {
         let link = self.answered()?;
@@ -483,7 +348,7 @@ impl<'p> SolverSession<'p> {
     }
 
     /// The current process if it runs the right solver, and else a new one.
-    fn link_to(&mut self, strategy: Strategy) -> Run<Link<'p>> {
+    pub(super) fn link_to(&mut self, strategy: Strategy) -> Run<Link<'p>> {
         match self.link.take().filter(|link| link.strategy.solver == strategy.solver) {
             Some(mut link) => {
                 link.strategy = strategy;
