@@ -1,4 +1,13 @@
-//! The model file: SMT-LIB definitions that can replace a problem's declarations.
+//! The model file: SMT-LIB definitions that can replace the declarations of a problem.
+//!
+//! For a problem that declares the sort `S` and a function `f` from `S` to `Int`, it might be:
+//!
+//! ```text
+//! (declare-datatype S ((a) (b)))
+//! (define-fun f ((x S)) Int (ite (= x a) 1 0))
+//! ```
+//!
+//! docs/reference/evidence.md describes the format.
 
 use crate::logic::{
     Definition, Domain, Domains, Map, Model, Op, Origin, Pool, Problem, Sort, Symbol, Term,
@@ -9,6 +18,7 @@ use crate::text::read::{Binding, Diagnostic, InputError, Scope, Source, Span};
 use crate::text::write::smtlib::{Writer, quote};
 use crate::text::write::{Entity, quotable};
 
+/// The text of the file for `model`.
 pub fn write(problem: &Problem, model: &Model) -> String {
     let mut writer = Writer::beside(&model.pool, problem, model.domains.clone());
     let mut out = String::new();
@@ -23,7 +33,8 @@ pub fn write(problem: &Problem, model: &Model) -> String {
     out + &functions(&mut writer, model, &model.needed_symbols(problem))
 }
 
-/// The definitions of `symbols`, but for those that the input has itself and no other one uses.
+/// The definitions of `symbols`. The recursive functions that the input defines itself are left
+/// out, unless another definition uses one of them, because the file must be readable by itself.
 pub fn functions(writer: &mut Writer, model: &Model, symbols: &[Symbol]) -> String {
     let (pool, mut out) = (&model.pool, String::new());
     let is_given = |symbol: &Symbol| model.recursive.get(symbol) == Some(&Origin::User);
@@ -49,13 +60,15 @@ pub fn functions(writer: &mut Writer, model: &Model, symbols: &[Symbol]) -> Stri
     out
 }
 
+/// Reads a file that must define every sort and symbol that `problem` declares.
 pub fn read(problem: &Problem, source: &Source) -> Result<Model, InputError> {
-    definitions(problem, source, Gaps::Refused).map_err(|diagnostic| source.locate(diagnostic))
+    read_model(problem, source, Gaps::Refused).map_err(|diagnostic| source.locate(diagnostic))
 }
 
-/// The same for a problem that may declare more than the file defines.
+/// Reads a file that may define only some of the sorts and symbols of `problem`. The others get
+/// default values.
 pub fn read_and_complete(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
-    let mut model = definitions(problem, source, Gaps::Left)?;
+    let mut model = read_model(problem, source, Gaps::Left)?;
     model.complete(problem);
     Ok(model)
 }
@@ -67,119 +80,154 @@ enum Gaps {
     Left,
 }
 
+/// The name of the predicate that says which values of its carrier are elements of `sort`.
 fn member_name(pool: &Pool, sort: Sort) -> String {
     format!("{}.member", quotable(&pool.sort_name(sort)))
 }
 
-fn definitions(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, Diagnostic> {
-    let pool = &problem.pool;
-    let mut script = Script::new(problem.only_families());
-    for &sort in &problem.datatypes {
-        script.reader.scope.import_datatype(sort)?;
-        script.reader.know_member(problem, sort);
-    }
-    let mut domains = Domains::default();
-    let mut places = vec![];
-    for command in sexpr::parse(&source.text) {
-        let command = command?;
-        match command.form() {
-            Some(("declare-datatype", [name, variants]))
-                if !source.text.contains(&format!("{}.member", name.symbol()?))
-                    && enumerate(
-                        problem,
-                        &mut script.reader.scope,
-                        name,
-                        variants,
-                        &mut domains,
-                    )? => {}
-            Some((
-                "define-fun" | "define-fun-rec" | "define-funs-rec" | "define-sort"
-                | "declare-datatype" | "declare-datatypes",
-                [name, ..],
-            )) => {
-                script.execute(&command, 0)?;
-                places.extend(name.symbol().ok().map(|name| (name.to_owned(), command.span)));
-            }
-            _ => {
-                return Err(command.expected(
-                    "a definition",
-                    "a model holds only definitions of functions and sorts",
-                ));
-            }
-        }
-    }
-    let scope = &script.reader.scope;
-    let place = |name: &str| {
-        places.iter().find(|place| place.0 == name).map_or(Span::at(source.text.len()), |p| p.1)
-    };
-    let missing = |name: &str| {
-        Diagnostic::new(place(name), format!("the model does not define `{name}`"))
-            .hint("add a definition")
-    };
-    let misfit = |name: &str| {
-        Diagnostic::new(
-            place(name),
-            format!("the definition of `{name}` does not fit its declaration"),
-        )
-        .hint("compare the sorts")
-    };
-    for &sort in &problem.sorts {
-        let name = quotable(&pool.sort_name(sort));
-        let carrier = match scope.sorts.get(&name) {
-            Some(&carrier) => carrier,
-            None if gaps == Gaps::Left => continue,
-            None => return Err(missing(&name)),
-        };
-        let member = match scope.lookup(&member_name(pool, sort)) {
-            None => None,
-            Some(Binding::Value(member))
-                if pool.sort(member) == pool.arrow_sort(vec![carrier], Sort::BOOL) =>
-            {
-                Some(member)
-            }
-            Some(_) => return Err(misfit(&member_name(pool, sort))),
-        };
-        domains.entry(sort).or_insert(Domain::Carried { carrier, member });
-    }
-    let mut model = Model::new(pool, domains);
-    for (symbol, function) in script.problem.recursive_functions() {
+/// Reads `source`, and then looks up in it each sort and symbol that `problem` declares.
+fn read_model(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, Diagnostic> {
+    let file = ModelFile::parse(problem, source, gaps)?;
+    let mut model = Model::new(&problem.pool, file.domains()?);
+    for (symbol, function) in file.script.problem.recursive_functions() {
         model.define_recursive(symbol, function, Origin::Fresh);
     }
-    let given: Map<Symbol, Term> = problem.recursive_functions().collect();
-    let mut left_out = vec![];
-    for &symbol in &problem.symbols {
-        let name = &quotable(&pool.symbol(symbol).name);
-        let functions = scope.meanings(name).into_iter().filter_map(|meaning| match meaning {
-            Binding::Value(function) => Some(function),
-            Binding::Operator(Op::Apply(own)) => {
-                let parameters = pool.parameters_of(own);
-                Some(pool.lambda(&parameters, pool.apply(own, &parameters)))
-            }
-            Binding::Operator(_) => None,
-        });
-        match (&Vec::from_iter(functions)[..], given.get(&symbol)) {
-            (all, _) if all.iter().any(|&one| define(&mut model, symbol, one).is_some()) => {}
-            ([], Some(&function)) => left_out.push((symbol, function)),
-            ([], None) if gaps == Gaps::Left => {}
-            ([], None) => return Err(missing(name)),
-            _ => return Err(misfit(name)),
-        }
-    }
-    let mut fallbacks = Map::default();
-    for op in partial_operators(problem) {
-        let name = quotable(&pool.fallback_name(op));
-        let is_taken = problem.symbols.iter().any(|&symbol| pool.symbol(symbol).name == name);
-        if let Some(Binding::Value(function)) = scope.lookup(&name).filter(|_| !is_taken) {
-            let symbol = pool.declare_fallback(op);
-            model.define_carried(symbol, function).ok_or_else(|| misfit(&name))?;
-            fallbacks.insert(op, symbol);
-        }
-    }
-    model.fallbacks = fallbacks;
+    let left_out = file.define_symbols(&mut model)?;
+    model.fallbacks = file.define_fallbacks(&mut model)?;
     for (symbol, function) in left_out {
         model.define_recursive(symbol, function, Origin::User);
     }
     Ok(model)
+}
+
+/// A model file that has been read as a script of its own, which sees only the datatypes of the
+/// problem. Its definitions are tied to the problem's declarations by their names.
+struct ModelFile<'a> {
+    problem: &'a Problem,
+    gaps: Gaps,
+    script: Script,
+    /// The declared sorts whose elements the file lists.
+    listed: Domains,
+    /// Where each name is defined, for messages.
+    places: Vec<(String, Span)>,
+    end: Span,
+}
+
+impl<'a> ModelFile<'a> {
+    fn parse(problem: &'a Problem, source: &Source, gaps: Gaps) -> Result<Self, Diagnostic> {
+        let mut script = Script::new(problem.only_families());
+        for &sort in &problem.datatypes {
+            script.reader.scope.import_datatype(sort)?;
+            script.reader.know_member(problem, sort);
+        }
+        let (mut listed, mut places) = (Domains::default(), vec![]);
+        for command in sexpr::parse(&source.text) {
+            let (command, scope) = (command?, &mut script.reader.scope);
+            match command.form() {
+                // With a `.member` predicate, the datatype is only the carrier of the sort.
+                Some(("declare-datatype", [name, variants]))
+                    if !source.text.contains(&format!("{}.member", name.symbol()?))
+                        && enumerate(problem, scope, name, variants, &mut listed)? => {}
+                Some((
+                    "define-fun" | "define-fun-rec" | "define-funs-rec" | "define-sort"
+                    | "declare-datatype" | "declare-datatypes",
+                    [name, ..],
+                )) => {
+                    script.execute(&command, 0)?;
+                    places.extend(name.symbol().ok().map(|name| (name.to_owned(), command.span)));
+                }
+                _ => {
+                    let hint = "a model holds only definitions of functions and sorts";
+                    return Err(command.expected("a definition", hint));
+                }
+            }
+        }
+        Ok(ModelFile { problem, gaps, script, listed, places, end: Span::at(source.text.len()) })
+    }
+
+    /// The domain of each declared sort: its list of elements, or else the sort of the same name
+    /// in the file, cut down by its `.member` predicate if it has one.
+    fn domains(&self) -> Result<Domains, Diagnostic> {
+        let (pool, scope) = (&self.problem.pool, &self.script.reader.scope);
+        let mut domains = self.listed.clone();
+        for &sort in &self.problem.sorts {
+            let name = quotable(&pool.sort_name(sort));
+            let carrier = match scope.sorts.get(&name) {
+                Some(&carrier) => carrier,
+                None if self.gaps == Gaps::Left => continue,
+                None => return Err(self.missing(&name)),
+            };
+            let member = match scope.lookup(&member_name(pool, sort)) {
+                None => None,
+                Some(Binding::Value(member))
+                    if pool.sort(member) == pool.arrow_sort(vec![carrier], Sort::BOOL) =>
+                {
+                    Some(member)
+                }
+                Some(_) => return Err(self.misfit(&member_name(pool, sort))),
+            };
+            domains.entry(sort).or_insert(Domain::Carried { carrier, member });
+        }
+        Ok(domains)
+    }
+
+    /// Defines each symbol of the problem by the first function of its name whose sorts fit. It
+    /// returns the problem's own recursive functions that the file leaves out, with their lambdas.
+    fn define_symbols(&self, model: &mut Model) -> Result<Vec<(Symbol, Term)>, Diagnostic> {
+        let (pool, scope) = (&self.problem.pool, &self.script.reader.scope);
+        let given: Map<Symbol, Term> = self.problem.recursive_functions().collect();
+        let mut left_out = vec![];
+        for &symbol in &self.problem.symbols {
+            let name = &quotable(&pool.symbol(symbol).name);
+            let functions = scope.meanings(name).into_iter().filter_map(|meaning| match meaning {
+                Binding::Value(function) => Some(function),
+                Binding::Operator(Op::Apply(own)) => {
+                    let parameters = pool.parameters_of(own);
+                    Some(pool.lambda(&parameters, pool.apply(own, &parameters)))
+                }
+                Binding::Operator(_) => None,
+            });
+            match (&Vec::from_iter(functions)[..], given.get(&symbol)) {
+                (all, _) if all.iter().any(|&one| define(model, symbol, one).is_some()) => {}
+                ([], Some(&function)) => left_out.push((symbol, function)),
+                ([], None) if self.gaps == Gaps::Left => {}
+                ([], None) => return Err(self.missing(name)),
+                _ => return Err(self.misfit(name)),
+            }
+        }
+        Ok(left_out)
+    }
+
+    /// Defines the functions such as `div.else`, which give partial operators their open values,
+    /// and returns the symbol for each of those operators.
+    fn define_fallbacks(&self, model: &mut Model) -> Result<Map<Op, Symbol>, Diagnostic> {
+        let (Problem { pool, symbols, .. }, scope) = (self.problem, &self.script.reader.scope);
+        let mut fallbacks = Map::default();
+        for op in partial_operators(self.problem) {
+            let name = quotable(&pool.fallback_name(op));
+            let is_taken = symbols.iter().any(|&symbol| pool.symbol(symbol).name == name);
+            if let Some(Binding::Value(function)) = scope.lookup(&name).filter(|_| !is_taken) {
+                let symbol = pool.declare_fallback(op);
+                model.define_carried(symbol, function).ok_or_else(|| self.misfit(&name))?;
+                fallbacks.insert(op, symbol);
+            }
+        }
+        Ok(fallbacks)
+    }
+
+    fn place(&self, name: &str) -> Span {
+        self.places.iter().find(|place| place.0 == name).map_or(self.end, |place| place.1)
+    }
+
+    fn missing(&self, name: &str) -> Diagnostic {
+        let message = format!("the model does not define `{name}`");
+        Diagnostic::new(self.place(name), message).hint("add a definition")
+    }
+
+    fn misfit(&self, name: &str) -> Diagnostic {
+        let message = format!("the definition of `{name}` does not fit its declaration");
+        Diagnostic::new(self.place(name), message).hint("compare the sorts")
+    }
 }
 
 /// Defines `symbol` by `function`, if their sorts fit.
@@ -188,6 +236,7 @@ fn define(model: &mut Model, symbol: Symbol, function: Term) -> Option<()> {
     model.define_carried(symbol, function)
 }
 
+/// The operators for which a model of `problem` may have a [fallback](Model::fallbacks).
 fn partial_operators(problem: &Problem) -> impl Iterator<Item = Op> {
     let pool = &problem.pool;
     let constructors = problem.datatypes.iter().flat_map(|&sort| pool.constructors(sort));
@@ -198,7 +247,8 @@ fn partial_operators(problem: &Problem) -> impl Iterator<Item = Op> {
     fields.chain([Op::Div, Op::IntDiv, Op::Mod]).chain(pool.special_relations(problem.formulas()))
 }
 
-/// Takes a list of bare constructors as the elements of a declared sort, if that is what it is.
+/// If `name` is a declared sort of `problem` and none of the `variants` has a field, this takes
+/// them as the elements of that sort. It returns whether it did.
 fn enumerate(
     problem: &Problem,
     scope: &mut Scope,
