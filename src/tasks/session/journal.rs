@@ -9,12 +9,15 @@ use itertools::Itertools;
 
 use crate::text::read::Diagnostic;
 use crate::text::read::sexpr::{self, SExpr};
-use crate::text::read::smtlib::{Effect, Script};
+use crate::text::read::smtlib::{Effect, Mark, Script};
 
 /// A new solver takes about as long to start as this many terms take to read and to decide.
 const LEAST_GARBAGE: usize = 20_000;
 /// By this factor the garbage must outweigh what is in force.
 const GARBAGE_RATIO: usize = 4;
+/// The text of an entry for a change that no command can repeat. It holds no command, so every
+/// replay fails for as long as that entry lasts.
+const UNREPEATABLE: &str = "";
 
 /// A command that has changed the script, with all that it depended on.
 struct Entry {
@@ -47,6 +50,8 @@ pub struct Journal {
     entries: Vec<Entry>,
     /// The weight of all entries, and of what an earlier attempt has failed to free.
     weight: usize,
+    /// The state of the script after the last command that ran here.
+    mark: Option<Mark>,
 }
 
 impl Journal {
@@ -59,7 +64,12 @@ impl Journal {
         line: usize,
     ) -> Result<Effect, Diagnostic> {
         let (before, weight) = (script.mark(), script.problem.pool.weight());
+        // A query, such as a `get-value` that names a term, has declared something in between.
+        if self.mark.replace(before).is_some_and(|mark| mark != before) {
+            self.record(script, UNREPEATABLE, line, Lifetime::Declaration, 0);
+        }
         let effect = script.execute(command, line)?;
+        self.mark = Some(script.mark());
         let lifetime = match command.form().unwrap_or_default().0 {
             "pop" => {
                 self.pop_to(script.depth(), script.has_global_declarations);
@@ -76,12 +86,28 @@ impl Journal {
                 Lifetime::Session
             }
             "set-logic" => Lifetime::Session,
-            "set-info" if matches!(effect, Effect::Changed) => Lifetime::Declaration,
+            "set-info" if matches!(effect, Effect::Changed) => {
+                // The choice of a foreground outlives its level, but the sort that it names may not.
+                let text = if script.depth() == 0 { text } else { UNREPEATABLE };
+                self.record(script, text, line, Lifetime::Session, 0);
+                return Ok(effect);
+            }
             _ if script.mark() == before => return Ok(effect),
             _ if script.mark().declares_the_same_as(before) => Lifetime::Assertion,
             _ => Lifetime::Declaration,
         };
-        let weight = script.problem.pool.weight() - weight;
+        self.record(script, text, line, lifetime, script.problem.pool.weight() - weight);
+        Ok(effect)
+    }
+
+    fn record(
+        &mut self,
+        script: &Script,
+        text: &str,
+        line: usize,
+        lifetime: Lifetime,
+        weight: usize,
+    ) {
         self.weight += weight;
         self.entries.push(Entry {
             text: text.to_owned(),
@@ -93,7 +119,6 @@ impl Journal {
             keeps_texts: script.texts.is_some(),
             weight,
         });
-        Ok(effect)
     }
 
     fn pop_to(&mut self, depth: usize, has_global_declarations: bool) {
@@ -132,5 +157,39 @@ impl Journal {
         (new.mark() == old.mark() && levels(&new) == levels(old)).then_some(())?;
         self.weight = new.problem.pool.weight();
         Some(new)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the script that `commands` build can be built again. A `simplify` reads its term
+    /// outside the journal, as it does in a session.
+    fn replays(commands: &str) -> bool {
+        let (mut script, mut journal) = (Script::guiding(), Journal::default());
+        for command in sexpr::parse(commands).map(Result::unwrap) {
+            journal.execute(&mut script, &command, &command.to_string(), 1).unwrap();
+            if let Some(("simplify", [term])) = command.form() {
+                script.term(term).unwrap();
+            }
+        }
+        journal.replay(&script, Script::guiding()).is_some()
+    }
+
+    #[test]
+    fn a_name_that_a_query_gives_prevents_a_replay_while_it_lasts() {
+        let start = "(declare-const a Bool) (declare-const p Bool) (reset-assertions)";
+        let naming = "(simplify (! p :named a))";
+        assert!(replays(&format!("{start} (simplify p) (reset-assertions) (assert a)")));
+        assert!(replays(&format!("{start} (push 1) {naming} (pop 1) (assert a)")));
+        // Here `a` means `p`, although both scripts have equally many names of each kind.
+        assert!(!replays(&format!("{start} {naming} (reset-assertions) (assert a)")));
+    }
+
+    #[test]
+    fn a_replay_does_not_lose_the_foreground() {
+        assert!(replays("(declare-sort S 0) (set-info :foreground S) (push 1) (pop 1)"));
+        assert!(!replays("(declare-sort S 0) (push 1) (set-info :foreground S) (pop 1)"));
     }
 }

@@ -19,7 +19,7 @@ mod terms;
 pub use objectives::{Aim, Objective};
 pub use reader::{Extension, Reader};
 pub use script::Effect;
-pub use stack::Script;
+pub use stack::{Mark, Script};
 
 use super::diagnostic::Diagnostic;
 use super::sexpr;
