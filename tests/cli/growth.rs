@@ -58,6 +58,14 @@ fn freeing_what_was_popped_changes_no_reply() {
 }
 
 #[test]
+fn what_was_popped_is_freed_while_a_solver_runs() {
+    let garbage = "(push 1) (declare-sort S 0) (pop 1)\n".repeat(500);
+    let script =
+        format!("(declare-const x Int) (assert (> x 0)) (check-sat) {garbage} (check-sat)");
+    assert_eq!(session(&script), ("sat\nsat\n".into(), 2));
+}
+
+#[test]
 fn a_session_refuses_what_would_pass_its_limits_and_goes_on() {
     let doubling = |first: &str, next: fn(usize, usize) -> String| {
         first.to_owned() + &(0..40).map(|level| next(level + 1, level)).join("\n")

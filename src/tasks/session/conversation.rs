@@ -145,12 +145,20 @@ impl Conversation {
 
     /// Frees the terms that are no longer in force, if there are many and nobody can ask about them.
     pub(super) fn collect_garbage(&mut self) {
-        // The problem, the reader and the live solver share the pool. Any further owner is a term
-        // that a caller of the library holds, and which must stay valid.
+        // The problem, the reader and the live solver share the pool, and so does that solver's
+        // process while it runs. Any further owner is a term that a caller of the library holds,
+        // and which must stay valid.
         const OWN_REFERENCES: usize = 3;
-        if self.last.is_none()
-            && self.journal.has_much_garbage(&self.script)
-            && Arc::strong_count(&self.script.problem.pool) <= OWN_REFERENCES
+        let references = |script: &Script| Arc::strong_count(&script.problem.pool);
+        if self.last.is_some()
+            || !self.journal.has_much_garbage(&self.script)
+            || references(&self.script) > OWN_REFERENCES + 1
+        {
+            return;
+        }
+        // Only once the process has ended does the count tell whose the last reference is.
+        self.live = LiveSolver::over(&self.script.problem, &self.context);
+        if references(&self.script) <= OWN_REFERENCES
             && let Some(script) = self.journal.replay(&self.script, empty_script())
         {
             self.live = LiveSolver::over(&script.problem, &self.context);
