@@ -1,11 +1,13 @@
 //! A schema as the family of formulas that it stands for.
 
+use std::sync::Arc;
+
 use crate::logic::{Iteration, Polynomial, Pool, Problem, Sort, Term};
 
 /// A schema and its parameter.
 #[derive(Clone, Copy)]
 pub struct Schema<'p> {
-    pub(super) pool: &'p Pool,
+    pub(super) pool: &'p Arc<Pool>,
     pub(super) formula: Term,
     pub(super) parameter: Term,
 }
@@ -17,7 +19,7 @@ pub fn iterations(pool: &Pool, formula: Term) -> impl Iterator<Item = Iteration>
 
 impl<'p> Schema<'p> {
     pub fn of(problem: &'p Problem) -> Option<Self> {
-        let (pool, formula) = (&*problem.pool, problem.formulas().last()?);
+        let (pool, formula) = (&problem.pool, problem.formulas().last()?);
         problem.schema_parameter?;
         // A definition may be called so that a counter cancels out, and then must not seem to occur.
         let formula = pool.rewrite(formula, &mut Default::default(), |term, args| {

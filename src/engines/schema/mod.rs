@@ -5,7 +5,6 @@
 //! ones, which [`reach`] or the paper's [`tableau`] decides.
 
 mod class;
-mod expand;
 mod family;
 mod flatten;
 mod reach;
@@ -20,11 +19,11 @@ pub use family::Schema;
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession, tabulate};
+use crate::engines::shared::{RangeExpander, Unexpanded};
 use crate::kernel::{Report, Warrant};
 use crate::logic::rewrite::Purifier;
 use crate::logic::{Domains, Map, Model, Problem, Term};
 use crate::text::write::stab;
-use expand::expand;
 use regular::Regular;
 
 /// Sizes that are tried for a schema outside the decidable class.
@@ -45,7 +44,14 @@ pub enum Procedure {
 impl Schema<'_> {
     /// The propositional formula for one value of the parameter.
     pub fn at_size(self, size: i64, budget: &Budget) -> Result<Term, Limit> {
-        expand(self, size, budget)
+        // Folding lets a constraint rule this size out before any iteration is expanded.
+        let formula = self.pool.replace(self.formula, [(self.parameter, self.pool.int(size))]);
+        let empty = Model::new(self.pool, Domains::default());
+        RangeExpander::new(&empty, usize::MAX, budget).expand(formula).map_err(|why| match why {
+            Unexpanded::Limit(limit) => limit,
+            // Each iteration has both bounds, so one of them does not fit into 64 bits.
+            Unexpanded::Unbounded => Limit::Instances(usize::MAX),
+        })
     }
 
     /// One regular schema that is satisfiable exactly if this one is, unless it is not bound-linear.

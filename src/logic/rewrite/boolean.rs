@@ -1,8 +1,24 @@
 //! The propositional skeleton of a formula: why it is true, and the cases of its `ite` terms.
+//!
+//! Where `p` is false and `q` and `r` are true, `(p or q) and (r or q)` has the implicant `q`. The
+//! first disjunction needs `q`, and the second then needs nothing more.
+
+use itertools::Itertools;
 
 use crate::logic::terms::{Op, Pool, Set, Term, recurse};
 
 impl Pool {
+    /// The conjunction of `parts` if `op` is `and` or `forall`, and otherwise their disjunction. No
+    /// part is computed after one that fails, or that decides the result.
+    pub fn try_join<E>(
+        &self,
+        op: Op,
+        parts: impl Iterator<Item = Result<Term, E>>,
+    ) -> Result<Term, E> {
+        let is_conjunction = matches!(op, Op::And | Op::Forall);
+        parts.process_results(|parts| if is_conjunction { self.and(parts) } else { self.or(parts) })
+    }
+
     /// True literals that together imply `formula`, which is in NNF and true under `is_true`.
     pub fn implicant(&self, formula: Term, mut is_true: impl FnMut(Term) -> bool) -> Vec<Term> {
         let (mut visited, mut literals) = (Set::default(), vec![]);
@@ -20,7 +36,9 @@ impl Pool {
         literals
     }
 
-    /// An equivalent formula in which no atom holds an `ite` whose condition passes `is_lifted`.
+    /// An equivalent formula in which atoms are split into cases: `f(ite(c, a, b)) = 0` becomes
+    /// `ite(c, f(a) = 0, f(b) = 0)`. `is_lifted` is given an atom and the condition of an `ite` in
+    /// it, and says whether to split on that condition.
     pub fn lift_conditions(&self, formula: Term, is_lifted: &impl Fn(Term, Term) -> bool) -> Term {
         let lift = |atom: Term| {
             let ites =
@@ -28,15 +46,14 @@ impl Pool {
             let condition =
                 ites.map(|ite| self.args(ite)[0]).find(|&condition| is_lifted(atom, condition))?;
             let (then, otherwise) = self.cofactors(atom, condition);
-            Some((
-                atom,
-                recurse(|| self.lift_conditions(self.ite(condition, then, otherwise), is_lifted)),
-            ))
+            let cases = self.ite(condition, then, otherwise);
+            Some((atom, recurse(|| self.lift_conditions(cases, is_lifted))))
         };
         self.replace(formula, self.atoms(formula).into_iter().filter_map(lift).collect::<Vec<_>>())
     }
 
-    /// Multiplies out each factor that only chooses among numerals, which keeps a query linear.
+    /// Multiplies out each factor that only chooses among numerals, which keeps a query linear:
+    /// `ite(c, 2, 3) * x` becomes `ite(c, 2 * x, 3 * x)`.
     pub fn multiply_out_choices(&self, formula: Term) -> Term {
         self.rewrite(formula, &mut Default::default(), |term, args| match (self.op(term), args) {
             (Op::Mul, &[left, right]) => {
@@ -47,6 +64,7 @@ impl Pool {
         })
     }
 
+    /// `factor * other` with the product moved into the branches, if all of those are numerals.
     fn scale(&self, factor: Term, other: Term) -> Option<Term> {
         match self.view(factor) {
             (Op::Ite, &[condition, then, otherwise]) => recurse(|| {

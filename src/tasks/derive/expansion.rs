@@ -1,16 +1,21 @@
-//! Spells out the quantifiers over integers that tables and ranges confine to a few values.
+//! Expands the quantifiers over integers that are compared with only a few numbers.
 //!
 //! Below the least number that a variable is compared with, and above the greatest, those
-//! comparisons are constant. Mostly the variable then drops out, and one instance stands for all.
+//! comparisons are constant. Mostly the variable then drops out, and one instance stands for that
+//! whole half-line.
+//!
+//! In `forall i. (if i = 1 then a else b) > 0` the only such number is 1. The instance there is
+//! `a > 0`, and each of the two half-lines gives `b > 0`.
 
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use crate::logic::{Comparison, Op, Pool, Sort, Term, recurse, simplify};
 
-/// A variable that is compared with numbers further apart is left as it is.
+/// A variable keeps its quantifier if the numbers that it is compared with lie this far apart,
+/// since each integer between them costs a copy of the formula.
 const WIDEST_WINDOW: u64 = 16;
-/// So is a formula that has grown to this size.
+/// A quantifier stays if its body is larger than this, since nested expansions multiply the size.
 const LARGEST_BODY: u32 = 20_000;
 
 /// An equivalent sentence with fewer quantifiers.
@@ -30,8 +35,10 @@ pub fn expand(pool: &Pool, sentence: Term) -> Term {
     pool.replace(sentence, quantified.into_iter().filter_map(expansion).collect_vec())
 }
 
+/// The quantified `formula` with `variable` expanded, unless that would take too many instances.
 fn by_values(pool: &Pool, formula: Term, variable: Term) -> Option<Term> {
     let (op, (variables, body)) = (pool.op(formula), pool.binder(formula));
+    // An atom `a*x + b <= 0` can change its truth only at `-b/a`, and so can the other comparisons.
     let threshold = |atom: Term| {
         let (factor, rest) = Comparison::of(pool, atom)?.polynomial.split(variable)?;
         let factor = factor.as_constant().filter(|_| !factor.is_zero())?;
@@ -47,6 +54,7 @@ fn by_values(pool: &Pool, formula: Term, variable: Term) -> Option<Term> {
     let at = |term: Term, value: i64| pool.assign(term, &[variable], &[pool.int(value)]);
     let others = variables.iter().copied().filter(|&other| other != variable).collect_vec();
     let instance = |body: Term| recurse(|| expand(pool, pool.quantify(op, &others, body)));
+    // The case of the half-line that starts at `first`, and that the formula `is_there` describes.
     let beyond = |first: i64, is_there: Term| {
         let truths = atoms.iter().map(|&atom| (atom, simplify(pool, at(atom, first))));
         match pool.replace(body, truths) {
