@@ -5,7 +5,8 @@
 
 use itertools::Itertools;
 
-use super::sorts::{Class, Classes, Place};
+use super::sorts;
+use crate::logic::rewrite::Place;
 use crate::logic::{Map, Pool, Scopes, Set, Size, Sort, Symbol, Term};
 
 /// Later cells hardly narrow anything down.
@@ -30,21 +31,21 @@ pub fn constraints(
     sizes: &Scopes,
     named: &Map<Sort, usize>,
 ) -> Vec<Term> {
-    let mut classes = Classes::infer(pool, formulas);
+    let classes = sorts::infer(pool, formulas);
     let of_names = |(&sort, &count): (&Sort, &usize)| {
-        (classes.of(Place::Elsewhere(sort)), Use { fixed: count, touched: count, cells: vec![] })
+        (classes.class(Place::Elsewhere(sort)), Use { fixed: count, touched: count, cells: vec![] })
     };
-    let mut uses: Map<Class, Use> = named.iter().map(of_names).collect();
+    let mut uses: Map<Place, Use> = named.iter().map(of_names).collect();
     let mut constraints = vec![];
     for (symbol, indices) in cells(pool, symbols, domains) {
         let info = pool.symbol(symbol);
         let elements = &domains[&info.result];
-        let class = classes.of(Place::Result(symbol));
+        let class = classes.class(Place::Result(symbol));
         if uses.entry(class).or_default().cells.len() > CELLS_PER_ELEMENT * elements.len() {
             continue;
         }
         for (position, index) in indices.iter().enumerate() {
-            let class = classes.of(Place::Argument(symbol, position));
+            let class = classes.class(Place::Argument(symbol, position));
             let Use { fixed, touched, .. } = uses.entry(class).or_default();
             *fixed = (index + 1).max(*fixed);
             *touched = (*fixed).max(*touched);

@@ -8,9 +8,11 @@ mod boolean;
 mod clausify;
 mod matching;
 mod miniscope;
+mod partition;
 mod resorting;
 
 pub use ackermann::{Purified, Purifier};
 pub use arrays::Arrays;
 pub use clausify::{Distributor, clausify};
+pub use partition::{Partition, Place, components};
 pub use resorting::Resorter;

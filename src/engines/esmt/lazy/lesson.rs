@@ -6,13 +6,13 @@
 use itertools::Itertools;
 
 use super::candidate::Candidate;
-use super::components::components;
 use super::conjunct::Conjunct;
 use super::promises::Promises;
 use super::violation::Violation;
 use crate::engines::esmt::fragment::Sentence;
 use crate::engines::esmt::theories::{Theory, unknowns};
 use crate::engines::shared::Fact;
+use crate::logic::rewrite::components;
 use crate::logic::{Features, Op, Pool, Sort, Substitution, Term, simplify};
 
 /// Consequences of a sentence that a candidate violates.

@@ -1,7 +1,6 @@
 //! The search that learns its clauses and its contracts from conflicts.
 
 mod candidate;
-mod components;
 mod conjunct;
 mod lesson;
 mod path;

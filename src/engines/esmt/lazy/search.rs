@@ -15,7 +15,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::candidate::{Candidate, Signature};
-use super::components::components;
 use super::conjunct::Conjunct;
 use super::lesson::{Lesson, Teacher};
 use super::promises::{Promise, Promises};
@@ -27,6 +26,7 @@ use crate::backend::solver::Outcome;
 use crate::engines::esmt::fragment::Sentence;
 use crate::engines::esmt::theories::{Conclusion, Contract, Theories, Theory, Values, unknowns};
 use crate::engines::shared::{Derivation, Fact, cut};
+use crate::logic::rewrite::components;
 use crate::logic::{Map, Pool, Problem, Proof, Sort, Term};
 
 /// The violations of one conjunct that a round learns from. It doubles when that many are found.

@@ -1,27 +1,25 @@
-//! Which numbers are of one kind. Comparing a clock with a process index would only waste time.
+//! Which numbers of a machine measure the same thing, that is, have the same *unit*.
+//!
+//! Invariants compare only terms of one unit: comparing a clock with a process index would waste
+//! time. From `clock(i) <= deadline` and `i < n`, the results of `clock` and `deadline` get one
+//! unit. The argument of `clock` gets another, which it shares with `i` and `n`.
 
-use rustc_hash::FxHashMap;
-
-use crate::logic::{Op, Polynomial, Pool, Symbol, Term};
+use crate::logic::rewrite::Partition;
+pub use crate::logic::rewrite::Place;
+use crate::logic::{Op, Polynomial, Pool, Term};
 use crate::tasks::machine::Machine;
 
-/// Something that has a unit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Place {
-    Result(Symbol),
-    Argument(Symbol, usize),
-    Variable(Term),
-}
-
-/// Places that the machine compares, adds or assigns share a unit. One of them stands for it.
+/// The units of a machine. Places that it compares, adds or assigns to each other share a unit, and
+/// one of them stands for that unit.
 #[derive(Default)]
 pub struct Units {
-    parents: FxHashMap<Place, Place>,
+    classes: Partition<Place>,
     /// Each numeral that some place is compared with or given.
     numerals: Vec<(Place, Term)>,
     arguments: Vec<Place>,
-    /// Places that stand in an inequality or a sum, and in a sum with a numeral.
+    /// The places that stand in an inequality or a sum.
     ordered: Vec<Place>,
+    /// The places that stand in a sum with a numeral.
     shifted: Vec<Place>,
 }
 
@@ -54,11 +52,9 @@ impl Units {
         units
     }
 
-    pub fn unit(&self, mut place: Place) -> Place {
-        while let Some(&parent) = self.parents.get(&place) {
-            place = parent;
-        }
-        place
+    /// The place that stands for the unit of `place`.
+    pub fn unit(&self, place: Place) -> Place {
+        self.classes.class(place)
     }
 
     /// Whether some function takes an argument of this unit.
@@ -66,12 +62,12 @@ impl Units {
         self.has(unit, &self.arguments)
     }
 
-    /// Whether more matters of its values than which are equal.
+    /// Whether the order of the values of this unit matters, and not only which of them are equal.
     pub fn is_ordered(&self, unit: Place) -> bool {
         self.has(unit, &self.ordered)
     }
 
-    /// Whether its values are counted up or down.
+    /// Whether the values of this unit are counted up or down.
     pub fn is_shifted(&self, unit: Place) -> bool {
         self.has(unit, &self.shifted)
     }
@@ -80,11 +76,13 @@ impl Units {
         places.iter().any(|&place| self.unit(place) == unit)
     }
 
+    /// The numerals that a place of this unit is compared with or given.
     pub fn numerals(&self, unit: Place) -> impl Iterator<Item = Term> {
         self.numerals.iter().filter(move |pair| self.unit(pair.0) == unit).map(|pair| pair.1)
     }
 
-    /// The common unit, unless there are only numerals.
+    /// Gives `place` and the numeric `terms` one unit, and returns a place that has it. There is
+    /// none if they are all numerals.
     fn join(&mut self, pool: &Pool, place: Option<Place>, terms: &[Term]) -> Option<Place> {
         let (mut is_sum, mut is_shift) = (false, false);
         let (mut places, mut numerals) = (Vec::from_iter(place), vec![]);
@@ -94,7 +92,7 @@ impl Units {
                 _ if !pool.sort(term).is_numeric() => {}
                 (Op::Numeral(..), _) => numerals.push(term),
                 (Op::Apply(symbol), _) => places.push(Place::Result(symbol)),
-                (Op::Variable(..), _) => places.push(Place::Variable(term)),
+                (Op::Variable(..), _) => places.push(Place::Term(term)),
                 (Op::Ite, args) => pending.extend(&args[1..]),
                 _ => {
                     let polynomial = Polynomial::of(pool, term);
@@ -106,12 +104,8 @@ impl Units {
                 }
             }
         }
-        let root = self.unit(*places.first()?);
-        for place in places {
-            if self.unit(place) != root {
-                self.parents.insert(self.unit(place), root);
-            }
-        }
+        let root = *places.first()?;
+        places.into_iter().for_each(|place| self.classes.join(root, place));
         self.numerals.extend(numerals.into_iter().map(|numeral| (root, numeral)));
         self.ordered.extend(is_sum.then_some(root));
         self.shifted.extend(is_shift.then_some(root));
