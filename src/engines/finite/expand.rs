@@ -1,74 +1,64 @@
-//! Quantifier expansion, with folding on the way, so that a decided case is never built.
+//! Expands the quantifiers, closures and cardinalities over the finite sorts.
+//!
+//! Terms are folded on the way, so a case that is already decided is never built. With exactly two
+//! elements `a` and `b`, `forall x, y. x = y or r(x, y)` becomes `r(a, b) and r(b, a)`: where the
+//! equation folds to true, `r` is not even looked at. A subterm is expanded once for each tuple of
+//! values of its own variables.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::closure::{self, ClosureMethod};
+use super::closure::{self, ClosureMethod, Occurrence};
 use super::request::Refusal;
+use super::universe::Universe;
 use crate::backend::budget::{Budget, Limit};
-use crate::logic::{Environment, IntRange, Map, Op, Pool, Sort, Term, recurse};
+use crate::logic::{Environment, Map, Op, Pool, Term, recurse};
 use crate::text::write::show;
+
+/// What stands above a term in its assertion.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Nesting {
+    /// Only `and`, `or` and quantifiers, so the assertion can only gain if the term becomes true.
+    Positive,
+    Other,
+}
 
 /// Replaces quantifiers and closures by their cases over finite domains.
 pub struct Expander<'a> {
     pool: &'a Pool,
-    domains: &'a Map<Sort, Vec<Term>>,
-    integers: Option<IntRange>,
+    universe: &'a Universe<'a>,
     method: Option<ClosureMethod>,
     budget: &'a Budget,
-    /// By a term and the values of its free variables.
-    done: FxHashMap<(Term, Vec<Term>), Term>,
+    /// The values of the variables around the current term. One that stays bound is its own value.
+    environment: Environment,
+    /// The expansion of each term, by the values of its free variables.
+    done: FxHashMap<(Term, Vec<Term>, Nesting), Term>,
     /// The transitive closure of each ground relation under each method, as a lambda.
     closures: Map<(Term, ClosureMethod), Term>,
+    /// The axioms of those closures that are not expanded yet.
     pending_axioms: Vec<Term>,
+    /// How many instances the formulas so far can have.
     estimated: usize,
 }
 
 impl<'a> Expander<'a> {
     pub fn new(
         pool: &'a Pool,
-        domains: &'a Map<Sort, Vec<Term>>,
-        integers: Option<IntRange>,
+        universe: &'a Universe,
         method: Option<ClosureMethod>,
         budget: &'a Budget,
     ) -> Self {
+        let (environment, done, closures, pending_axioms, estimated) = Default::default();
         Expander {
             pool,
-            domains,
-            integers,
+            universe,
             method,
             budget,
-            done: FxHashMap::default(),
-            closures: Map::default(),
-            pending_axioms: vec![],
-            estimated: 0,
-        }
-    }
-
-    fn size(&self, sort: Sort) -> Option<usize> {
-        match self.integers {
-            Some(range) if sort == Sort::INT => {
-                Some(range.count().try_into().unwrap_or(usize::MAX))
-            }
-            _ => self
-                .domains
-                .get(&sort)
-                .map(Vec::len)
-                .or_else(|| Some(self.pool.enumerate(sort)?.len())),
-        }
-    }
-
-    fn values(&self, sort: Sort) -> Vec<Term> {
-        match self.integers {
-            Some(range) if sort == Sort::INT => {
-                (range.low..=range.high).map(|value| self.pool.int(value)).collect()
-            }
-            _ => self
-                .domains
-                .get(&sort)
-                .cloned()
-                .or_else(|| self.pool.enumerate(sort))
-                .unwrap_or_default(),
+            environment,
+            done,
+            closures,
+            pending_axioms,
+            estimated,
         }
     }
 
@@ -77,35 +67,40 @@ impl<'a> Expander<'a> {
         let pool = self.pool;
         let count = |quantifier: Term| {
             let (bound, body) = pool.binder(quantifier);
-            let sizes = pool.free_variables(body).iter().filter_map(|&x| self.size(pool.sort(x)));
+            let sorts = pool.sorts_of(pool.free_variables(body));
+            let sizes = sorts.into_iter().filter_map(|sort| self.universe.size(sort));
             (quantifier, if bound.is_empty() { 0 } else { sizes.fold(1, usize::saturating_mul) })
         };
         let quantifiers = pool.subterms_where([formula], |term| pool.has_quantifier(term));
         quantifiers.into_iter().map(count).collect()
     }
 
+    /// How many instances all the quantifiers of `formula` have together.
     pub fn instances(&self, formula: Term) -> usize {
         self.counts(formula).into_iter().map(|(_, count)| count).fold(0, usize::saturating_add)
     }
 
     /// Adds the instances that `formula` needs to the total, and refuses if that is past the limit.
-    pub fn estimate(&mut self, formula: Term) -> Result<(), Refusal> {
+    fn estimate(&mut self, formula: Term) -> Result<(), Refusal> {
         let pool = self.pool;
         for (quantifier, count) in self.counts(formula) {
             self.estimated = self.estimated.saturating_add(count);
             if let Err(limit @ Limit::Instances(_)) = self.budget.admit(self.estimated) {
                 let text: String = show(pool, quantifier).chars().take(120).collect();
-                return Err(Refusal::Unfit(format!(
-                    "`{text}` expands to {count} instances, so {limit}"
-                )));
+                let why = format!("`{text}` expands to {count} instances, so {limit}");
+                return Err(Refusal::Unfit(why));
             }
         }
         Ok(())
     }
 
-    /// Expands a sentence in NNF.
-    pub fn assertion(&mut self, formula: Term) -> Result<Term, Refusal> {
-        self.expand(formula, &mut vec![], true)
+    /// The conjuncts of the expansions of `formulas`, which are in negation normal form. If they have
+    /// too many instances, they are refused before any is made.
+    pub fn assertions(&mut self, formulas: &[Term]) -> Result<Vec<Term>, Refusal> {
+        let pool = self.pool;
+        formulas.iter().try_for_each(|&formula| self.estimate(formula))?;
+        let expanded = formulas.iter().map(|&formula| self.expand(formula, Nesting::Positive));
+        expanded.map_ok(|formula| pool.conjuncts(formula)).flatten_ok().collect()
     }
 
     /// The expanded axioms of all the closures that have come up.
@@ -113,150 +108,112 @@ impl<'a> Expander<'a> {
         let mut axioms = vec![];
         while let Some(axiom) = self.pending_axioms.pop() {
             self.estimate(axiom)?;
-            axioms.extend(self.pool.conjuncts(self.expand(axiom, &mut vec![], false)?));
+            axioms.extend(self.pool.conjuncts(self.expand(axiom, Nesting::Other)?));
         }
         Ok(axioms)
     }
 
-    /// `is_asserted` says that only `and`, `or` and quantifiers stand above the term.
-    fn expand(
-        &mut self,
-        term: Term,
-        environment: &mut Environment,
-        is_asserted: bool,
-    ) -> Result<Term, Refusal> {
+    fn expand(&mut self, term: Term, nesting: Nesting) -> Result<Term, Refusal> {
         let pool = self.pool;
-        let value = |variable: &Term| {
-            environment
-                .iter()
-                .rfind(|entry| entry.0 == *variable)
-                .map_or(*variable, |entry| entry.1)
-        };
+        let value = |&x: &Term| self.environment.iter().rfind(|it| it.0 == x).map_or(x, |it| it.1);
         if pool.args(term).is_empty() {
             return Ok(value(&term));
         }
-        let mut key = (term, pool.free_variables(term).iter().map(value).collect_vec());
-        key.1.push(Term::from(is_asserted));
+        let key = (term, pool.free_variables(term).iter().map(value).collect(), nesting);
         if let Some(&known) = self.done.get(&key) {
             return Ok(known);
         }
         if self.done.len().is_multiple_of(1024) {
             self.budget.check()?;
         }
-        let result = recurse(|| self.expand_root(term, environment, is_asserted))?;
+        let result = recurse(|| self.expand_root(term, nesting))?;
         self.done.insert(key, result);
         Ok(result)
     }
 
-    fn expand_root(
+    /// Expands `body` where some more variables have the values in `binding`.
+    fn expand_at(
         &mut self,
-        term: Term,
-        environment: &mut Environment,
-        is_asserted: bool,
+        binding: impl IntoIterator<Item = (Term, Term)>,
+        body: Term,
+        nesting: Nesting,
     ) -> Result<Term, Refusal> {
-        let pool = self.pool;
+        let outer = self.environment.len();
+        self.environment.extend(binding);
+        let result = self.expand(body, nesting);
+        self.environment.truncate(outer);
+        result
+    }
+
+    fn expand_root(&mut self, term: Term, nesting: Nesting) -> Result<Term, Refusal> {
+        let (pool, universe) = (self.pool, self.universe);
         match pool.view(term) {
-            (Op::And, parts) => itertools::process_results(
-                parts.iter().map(|&p| self.expand(p, environment, is_asserted)),
-                |parts| pool.and(parts),
-            ),
-            (Op::Or, parts) => itertools::process_results(
-                parts.iter().map(|&p| self.expand(p, environment, is_asserted)),
-                |parts| pool.or(parts),
-            ),
+            (op @ (Op::And | Op::Or), parts) => {
+                pool.try_join(op, parts.iter().map(|&part| self.expand(part, nesting)))
+            }
             (op @ (Op::Forall | Op::Exists), [variables @ .., body]) => {
                 let (finite, others): (Vec<Term>, Vec<Term>) =
-                    variables.iter().partition(|&&v| self.size(pool.sort(v)).is_some());
-                let outer = environment.len();
-                let ranges =
-                    finite.iter().map(|&variable| self.values(pool.sort(variable))).collect_vec();
-                let cases = ranges.into_iter().multi_cartesian_product().map(|values| {
-                    environment.extend(
-                        finite
-                            .iter()
-                            .copied()
-                            .zip(values)
-                            .chain(others.iter().map(|&other| (other, other))),
-                    );
-                    let case = self.expand(*body, environment, is_asserted);
-                    environment.truncate(outer);
-                    case.map(|case| pool.quantify(op, &others, case))
+                    variables.iter().partition(|&&x| universe.size(pool.sort(x)).is_some());
+                let ranges = finite.iter().map(|&x| universe.values(pool.sort(x)));
+                let cases = ranges.multi_cartesian_product().map(|values| {
+                    let kept = others.iter().map(|&other| (other, other));
+                    let binding = finite.iter().copied().zip(values).chain(kept);
+                    Ok(pool.quantify(op, &others, self.expand_at(binding, *body, nesting)?))
                 });
-                itertools::process_results(cases, |cases| {
-                    if op == Op::Forall { pool.and(cases) } else { pool.or(cases) }
-                })
+                pool.try_join(op, cases)
             }
-            (Op::Not, &[atom]) if is_asserted && matches!(pool.op(atom), Op::Closure { .. }) => {
-                Ok(pool.not(self.closure(atom, environment, true)?))
+            (Op::Not, &[atom])
+                if nesting == Nesting::Positive && matches!(pool.op(atom), Op::Closure { .. }) =>
+            {
+                Ok(pool.not(self.closure(atom, Occurrence::Negative)?))
             }
-            (Op::Closure { .. }, _) => self.closure(term, environment, false),
-            (Op::Cardinality, &[predicate]) => self.cardinality(predicate, environment),
+            (Op::Closure { .. }, _) => self.closure(term, Occurrence::Other),
+            (Op::Cardinality, &[predicate]) => self.cardinality(predicate),
             (Op::Comprehension, &[index, body]) => {
-                environment.push((index, index));
-                let body = self.expand(body, environment, false);
-                environment.pop();
-                Ok(pool.bind(Op::Comprehension, &[index], body?))
+                let body = self.expand_at([(index, index)], body, Nesting::Other)?;
+                Ok(pool.bind(Op::Comprehension, &[index], body))
             }
             (op, _) if op.is_binder() => {
-                Ok(pool.substitute(term, &environment.iter().copied().collect()))
+                Ok(pool.substitute(term, &self.environment.iter().copied().collect()))
             }
-            (op, args) => Ok(pool.fold(
-                op,
-                &args
-                    .iter()
-                    .map(|&arg| self.expand(arg, environment, false))
-                    .collect::<Result<Vec<_>, _>>()?,
-            )),
+            (op, args) => {
+                let args = args.iter().map(|&arg| self.expand(arg, Nesting::Other));
+                Ok(pool.fold(op, &args.collect::<Result<Vec<_>, _>>()?))
+            }
         }
     }
 
-    /// A sum over the elements. Those of a scope that is not exact may coincide, and count once.
-    fn cardinality(
-        &mut self,
-        predicate: Term,
-        environment: &mut Environment,
-    ) -> Result<Term, Refusal> {
+    /// The number of elements that satisfy `predicate`, as a sum. The constants of a scope that is
+    /// not exact may coincide, so each counts only if it differs from those before it.
+    fn cardinality(&mut self, predicate: Term) -> Result<Term, Refusal> {
         let (pool, (variables, body)) = (self.pool, self.pool.binder(predicate));
         let sort = pool.sort(variables[0]);
-        let Some(size) = self.size(sort) else {
-            return Err(Refusal::Unfit(format!(
-                "a cardinality needs a scope for {}",
-                pool.sort_name(sort)
-            )));
-        };
-        self.budget.admit(size)?;
-        let (values, mut sum) = (self.values(sort), vec![]);
+        let unbounded = || format!("a cardinality needs a scope for {}", pool.sort_name(sort));
+        self.budget.admit(self.universe.size(sort).ok_or_else(|| Refusal::Unfit(unbounded()))?)?;
+        let (values, mut sum) = (self.universe.values(sort), vec![]);
         for (position, &value) in values.iter().enumerate() {
-            environment.push((variables[0], value));
-            let holds = self.expand(body, environment, false);
-            environment.pop();
+            let holds = self.expand_at([(variables[0], value)], body, Nesting::Other)?;
             let earlier = if pool.is_value(value) { &[] } else { &values[..position] };
             let counts =
-                pool.and(earlier.iter().map(|&other| pool.ne(other, value)).chain([holds?]));
+                pool.and(earlier.iter().map(|&other| pool.ne(other, value)).chain([holds]));
             sum.push(pool.ite(counts, pool.int(1), pool.int(0)));
         }
         Ok(pool.fold(Op::Add, &[&sum[..], &[pool.int(0)]].concat()))
     }
 
-    fn closure(
-        &mut self,
-        atom: Term,
-        environment: &mut Environment,
-        is_negative: bool,
-    ) -> Result<Term, Refusal> {
+    /// The formula for the closure `atom`. A new relation leaves the axioms of its closure pending.
+    fn closure(&mut self, atom: Term, occurrence: Occurrence) -> Result<Term, Refusal> {
         let pool = self.pool;
         let [relation, from, to] =
-            [0, 1, 2].map(|position| self.expand(pool.args(atom)[position], environment, false));
+            [0, 1, 2].map(|position| self.expand(pool.args(atom)[position], Nesting::Other));
         let (relation, from, to) = (relation?, from?, to?);
-        let size = self.size(pool.sort(from)).filter(|_| pool.is_ground(relation));
-        let unbounded = || {
-            Refusal::Unfit(format!(
-                "`{}` needs a scope for each sort that it ranges over",
-                show(pool, atom)
-            ))
+        let Some(size) = self.universe.size(pool.sort(from)).filter(|_| pool.is_ground(relation))
+        else {
+            let why =
+                format!("`{}` needs a scope for each sort that it ranges over", show(pool, atom));
+            return Err(Refusal::Unfit(why));
         };
-        let (size, method) =
-            (size.ok_or_else(unbounded)?, ClosureMethod::choose(self.method, is_negative));
+        let method = ClosureMethod::choose(self.method, occurrence);
         let relation =
             with_canonical_variables(pool, relation, self.closures.keys().map(|key| key.0));
         let closed = *self.closures.entry((relation, method)).or_insert_with(|| {
@@ -264,16 +221,14 @@ impl<'a> Expander<'a> {
             self.pending_axioms.extend(axioms);
             closed
         });
-        let is_same = if pool.op(atom) == (Op::Closure { is_reflexive: true }) {
-            pool.eq(from, to)
-        } else {
-            Term::FALSE
-        };
+        let is_reflexive = pool.op(atom) == Op::Closure { is_reflexive: true };
+        let is_same = if is_reflexive { pool.eq(from, to) } else { Term::FALSE };
         Ok(pool.or([is_same, pool.instantiate(closed, &[from, to])]))
     }
 }
 
-/// The lambda over the variables of a known one of its sort, so that equal relations are shared.
+/// `lambda` with the variables of a `known` lambda of its sort. Relations that differ only in their
+/// variables thus become equal, and share one closure.
 fn with_canonical_variables(
     pool: &Pool,
     lambda: Term,

@@ -1,8 +1,13 @@
 //! Finite models, by reduction to equality and uninterpreted functions.
 //!
-//! This follows Fortress, as Section 2.4 and Chapters 3 and 4 of the thesis on its transitive
-//! closure and finite integers describe it. Finite integers are encoded in integer arithmetic
-//! rather than bit-vectors, with the same meaning: most of them are numerals after expansion.
+//! This follows the model finder Fortress, as described by Owen Zila, "Improvements to Many-Sorted
+//! Finite Model Finding using SMT Solvers" (thesis, University of Waterloo, 2023). The thesis
+//! encodes finite integers as bit-vectors. Here they stay integers, with the same meaning, since
+//! most of them are numerals after expansion.
+//!
+//! A *scope* bounds the size of a sort. [`reduce`](mod@reduce) makes a ground problem for given
+//! scopes, and a solver decides that. Without scopes the sizes grow from 1: `forall x. f(x) != x`
+//! is refuted for one element, and has a model with two.
 
 mod closure;
 mod expand;
@@ -13,6 +18,7 @@ mod reduce;
 mod request;
 mod sorts;
 mod symmetry;
+mod universe;
 
 use itertools::Itertools;
 
@@ -25,29 +31,26 @@ use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Domain, Problem, Set, Size, Sort, numerals_out_of_range};
 use crate::text::write::{Control, Converse, Guarantee, Query};
-use model::Tables;
+use model::GroundModel;
 use reduce::{Grounding, Reduction};
 
-/// The largest size in the search for a smallest finite model.
+/// The search for a smallest model ends after this size, since there may be no finite model at all.
 const LARGEST_SCOPE: usize = 24;
 
+/// Decides `problem` within its scopes, or looks for a smallest model if it has none.
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
     warn_of_numerals(problem, context);
-    let used: Set<Sort> = problem
-        .pool
-        .subterms(problem.formulas())
-        .into_iter()
-        .map(|term| problem.pool.sort(term))
-        .collect();
+    let pool = &problem.pool;
+    let used = Set::from_iter(pool.sorts_of(&pool.subterms(problem.formulas())));
     let sorts = problem.sorts.iter().copied().filter(|sort| used.contains(sort)).collect_vec();
     if problem.sort_scopes().next().is_none() && !sorts.is_empty() {
         return smallest(problem, &sorts, options, context);
     }
-    let Decision { mut report, breaks_symmetry } = decide(problem, options, context)?;
+    let ScopedOutcome { mut report, breaks_symmetry } = decide(problem, options, context)?;
     if matches!(report.evidence, Evidence::Unsatisfiable { .. })
         && (options.wants_proof || !breaks_symmetry)
     {
-        match proof::by_expansion(problem, options.wants_proof, context) {
+        match proof::by_expansion(problem, options, context) {
             Ok(Some(proof)) => report.evidence = Evidence::Proof(proof),
             Ok(None) | Err(Stop::Limit(_)) => {}
             Err(failure) => return Err(failure),
@@ -73,6 +76,7 @@ pub fn reduce(problem: &Problem, options: &Options, context: &Context) -> Result
     Ok(Query { guarantee: Some(Guarantee { converse, bound: Some(scopes) }), ..query })
 }
 
+/// Warns of the first few numerals that lie outside the range of the finite integers.
 fn warn_of_numerals(problem: &Problem, context: &Context) {
     const MOST_WARNINGS: usize = 3;
     for remark in numerals_out_of_range(problem).into_iter().take(MOST_WARNINGS) {
@@ -88,8 +92,8 @@ fn smallest(
     context: &Context,
 ) -> Run<Report> {
     let mut problem = problem.clone();
-    let (mut tried, mut last) =
-        (0, Report::nothing(format!("sizes above {} are not searched", LARGEST_SCOPE)));
+    let mut tried = 0;
+    let mut last = Report::nothing(format!("sizes above {LARGEST_SCOPE} are not searched"));
     let size_of = if sorts.len() == 1 { Size::Exactly } else { Size::AtMost };
     while tried < LARGEST_SCOPE {
         context.monitor.report(format!("finite: size {}", tried + 1));
@@ -120,6 +124,8 @@ fn smallest(
     Ok(Report { reason: sizes + &last.reason, ..last })
 }
 
+/// Lowers the scope of `sort` for as long as there is a model, and returns the report of the last
+/// one. `problem` keeps that scope, so the sort cannot grow again.
 fn shrink_sort(
     problem: &mut Problem,
     sort: Sort,
@@ -132,7 +138,9 @@ fn shrink_sort(
     {
         problem.scopes[&sort] = Size::AtMost(size - 1);
         match (size > 1).then(|| decide(problem, options, context)) {
-            Some(Ok(Decision { report, .. })) if matches!(report.evidence, Evidence::Model(..)) => {
+            Some(Ok(ScopedOutcome { report, .. }))
+                if matches!(report.evidence, Evidence::Model(..)) =>
+            {
                 best = report
             }
             Some(Err(failure @ Stop::Solver(_))) => return Err(failure),
@@ -146,17 +154,17 @@ fn shrink_sort(
 }
 
 /// The outcome for the problem's own scopes.
-struct Decision {
+struct ScopedOutcome {
     report: Report,
-    /// If so, a refutation is not one of the plain expansion.
+    /// Whether symmetries were broken, so that refuting the plain expansion may be much harder.
     breaks_symmetry: bool,
 }
 
-fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<Decision> {
+fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<ScopedOutcome> {
     let mut reduction = match reduce::reduce(problem, Grounding::Lazy, options, &context.budget) {
         Ok(reduction) => reduction,
         Err(Refusal::Unfit(why)) => {
-            return Ok(Decision { report: Report::nothing(why), breaks_symmetry: false });
+            return Ok(ScopedOutcome { report: Report::nothing(why), breaks_symmetry: false });
         }
         Err(Refusal::Limit(limit)) => return Err(limit.into()),
     };
@@ -168,7 +176,7 @@ fn decide(problem: &Problem, options: &Options, context: &Context) -> Run<Decisi
         Outcome::Unknown => Report::nothing("the solver could not decide the expanded problem"),
         Outcome::Sat => model::report(problem, &reduction, &mut session, context)?,
     };
-    Ok(Decision { report, breaks_symmetry: reduction.breaks_symmetry })
+    Ok(ScopedOutcome { report, breaks_symmetry: reduction.breaks_symmetry })
 }
 
 /// Checks the query, and adds instances of the deferred formulas for as long as models violate some.
@@ -185,8 +193,8 @@ fn ground_lazily(
         if outcome != Outcome::Sat || reduction.deferred.is_empty() {
             return Ok(outcome);
         }
-        let Some(Tables { model, names }) =
-            model::read_tables(problem, symbols.clone(), reduction, session)?
+        let Some(GroundModel { model, names }) =
+            model::ground_model(problem, symbols.clone(), reduction, session)?
         else {
             return Ok(Outcome::Unknown);
         };

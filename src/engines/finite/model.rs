@@ -1,4 +1,7 @@
-//! From a solver's model of the expanded problem to one of the original.
+//! From a solver's model of the expanded problem to a model of the original one.
+//!
+//! The solver's values of the ground terms become tables. If it gives `S_1` and `S_2` one value,
+//! and `f(S_1)` that value too, then `S` has one element, which `f` maps to itself.
 
 use itertools::Itertools;
 
@@ -13,6 +16,7 @@ use crate::logic::{
 
 const FOUND: &str = "a solver satisfied the expanded problem";
 
+/// The report after `session` has satisfied the query of `reduction`.
 pub fn report(
     problem: &Problem,
     reduction: &Reduction,
@@ -23,13 +27,11 @@ pub fn report(
     let is_exact = reduction.is_exact && !features.lambdas;
     let unwritten = || {
         let warrant = if is_exact { Warrant::Procedure } else { Warrant::Guess };
-        Report::new(
-            Evidence::Satisfiable(warrant),
-            format!("{FOUND}, but gave no model within the scopes"),
-        )
+        let reason = format!("{FOUND}, but gave no model within the scopes");
+        Report::new(Evidence::Satisfiable(warrant), reason)
     };
-    let Some(Tables { model: tables, .. }) =
-        read_tables(problem, problem.all_symbols(), reduction, session)?
+    let Some(GroundModel { model: tables, .. }) =
+        ground_model(problem, problem.all_symbols(), reduction, session)?
     else {
         return Ok(unwritten());
     };
@@ -38,7 +40,8 @@ pub fn report(
         return Ok(Report::model(tables, Warrant::Procedure, FOUND));
     }
 
-    // The ground terms are not all that matters here, so the solver's definitions may do better.
+    // Quantifiers or containers remain, so the tables may miss a point that matters. If they fail
+    // their check, the solver's own definitions are tried.
     let check = |model: &Model| {
         Checker::new(model, Some(context.budget.time_for(Slice::Long)), context)
             .check_problem(problem)
@@ -60,19 +63,19 @@ pub fn report(
 }
 
 /// What a solver's model says of the ground terms.
-pub struct Tables {
+pub struct GroundModel {
     pub model: Model,
     /// Each element of a scoped sort, with the first constant of the query that stands for it.
     pub names: Vec<(Term, Term)>,
 }
 
 /// The tables of `symbols`, unless a value is not exact or lies outside the scopes.
-pub fn read_tables(
+pub fn ground_model(
     problem: &Problem,
     symbols: Set<Symbol>,
     reduction: &Reduction,
     session: &mut SolverSession,
-) -> Run<Option<Tables>> {
+) -> Run<Option<GroundModel>> {
     let pool = &problem.pool;
 
     let is_wanted = |&term: &Term| {
@@ -88,15 +91,10 @@ pub fn read_tables(
     let value = |constant| Some((*tables.get(&pool.head(constant)?)?.values().next()?, constant));
     let names = named.filter_map(value).unique_by(|name| name.0).collect();
     let fallbacks = session.fallbacks(reduction.query.assertions())?;
-    let chosen = tables
-        .values()
-        .chain(fallbacks.values())
-        .flatten()
-        .flat_map(|(point, value)| point.iter().chain([value]));
-    let elements = pool
-        .subterms(chosen.copied())
-        .into_iter()
-        .filter(|&part| matches!(pool.op(part), Op::Element(..)));
+    let entries = tables.values().chain(fallbacks.values()).flatten();
+    let values =
+        pool.subterms(entries.flat_map(|(point, value)| point.iter().chain([value])).copied());
+    let elements = values.into_iter().filter(|&part| matches!(pool.op(part), Op::Element(..)));
     let sizes = elements.counts_by(|element| pool.sort(element));
     let domain = |&sort: &Sort| (sort, Domain::Finite(sizes.get(&sort).copied().unwrap_or(1)));
     let mut model = Model::new(pool, problem.sorts.iter().map(domain).collect());
@@ -105,7 +103,8 @@ pub fn read_tables(
     }
     fallbacks.into_iter().for_each(|(op, table)| model.define_fallback(op, table));
 
-    // Points outside the range are never relied on, so nothing has kept their values inside it.
+    // No formula relies on a value outside the range of the finite integers, so such an entry is
+    // dropped. The default value, 0, is moved into the range.
     let is_in_range = |value: &Term| match (problem.finite_integers(), pool.as_number(*value)) {
         (Some(range), Some(number)) if pool.sort(*value) == Sort::INT => {
             (integer(range.low)..=integer(range.high)).contains(number)
@@ -121,5 +120,5 @@ pub fn read_tables(
         }
         model.define(symbol, definition);
     }
-    Ok(Some(Tables { model, names }))
+    Ok(Some(GroundModel { model, names }))
 }

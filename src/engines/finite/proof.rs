@@ -1,18 +1,25 @@
-//! A refutation within scopes as a proof: the elements are witnesses, and the expansion instances.
+//! Turns a refutation within scopes into a proof that the kernel can replay.
 //!
-//! No rule covers closures, named elements, finite integers or the breaking of symmetries.
+//! A scope is a sentence: for at most two elements, `exists a, b. forall x. x = a or x = b`. Its
+//! witnesses are the elements, and each clause is instantiated at them. The universal part, the
+//! *domain closure axiom*, is instantiated at each other ground term `t`, which gives the range
+//! formula `t = a or t = b`.
+//!
+//! No rule closure_axioms closures, named elements, finite integers or the breaking of symmetries.
 
 use itertools::Itertools;
 
+use super::request::Options;
+use super::universe::{Elements, fresh_elements};
 use crate::backend::context::{Context, Run};
 use crate::engines::shared::{Derivation, Normaliser, Premises, cut};
-use crate::logic::{Features, Map, Op, Premise, Problem, Proof, Sort, Term};
+use crate::logic::{Features, Map, Op, Pool, Premise, Problem, Proof, Sort, Term};
 
-/// Beyond this, a proof that nobody asked for is not worth its time.
+/// A proof that nobody has asked for is not worth its time if it has more instances than this.
 const MOST_UNASKED_INSTANCES: usize = 5000;
 
 /// The proof for a problem whose expansion was refuted, if the rules allow one.
-pub fn by_expansion(problem: &Problem, is_wanted: bool, context: &Context) -> Run<Option<Proof>> {
+pub fn by_expansion(problem: &Problem, options: &Options, context: &Context) -> Run<Option<Proof>> {
     let pool = &problem.pool;
     let has_no_rule = |term: Term| pool.op(term).needs_scope();
     if problem.finite_integers().is_some()
@@ -23,18 +30,16 @@ pub fn by_expansion(problem: &Problem, is_wanted: bool, context: &Context) -> Ru
     let mut normaliser = Normaliser::new(pool);
     let introductions = normaliser.introductions.clone();
     let mut facts: Vec<(Term, Derivation)> = vec![];
-    let mut elements: Map<Sort, Vec<Term>> = Map::default();
-    let mut covers: Map<Sort, (Term, Premises)> = Map::default();
+    let mut elements = Elements::default();
+    let mut closure_axioms: Map<Sort, (Term, Premises)> = Map::default();
     for (sort, size) in problem.sort_scopes() {
-        let constants = (1..=size.limit())
-            .map(|n| pool.fresh_constant(&format!("{}_{n}", pool.sort_name(sort)), sort));
-        let constants = constants.collect_vec();
+        let constants = fresh_elements(pool, sort, size.limit());
         let sentence = size.sentence(pool, sort);
         let witness = introductions.introduce(pool, sentence, &constants);
         let premises: Premises = [Derivation::given(Premise::Scope(sort)), witness].into();
         for part in pool.conjuncts(pool.instantiate(sentence, &constants)) {
             match pool.op(part) {
-                Op::Forall => drop(covers.insert(sort, (part, premises.clone()))),
+                Op::Forall => drop(closure_axioms.insert(sort, (part, premises.clone()))),
                 _ => facts.push((part, Derivation::lemma(part, premises.clone()))),
             }
         }
@@ -50,39 +55,45 @@ pub fn by_expansion(problem: &Problem, is_wanted: bool, context: &Context) -> Ru
         let body = clause.body(pool);
         for binding in clause.variables.iter().filter_map(range).multi_cartesian_product() {
             context.budget.admit(facts.len())?;
-            if !is_wanted && facts.len() > MOST_UNASKED_INSTANCES {
+            if !options.wants_proof && facts.len() > MOST_UNASKED_INSTANCES {
                 return Ok(None);
             }
-            let instance = pool.forall(
-                &clause.variables,
-                pool.substitute(body, &binding.iter().copied().collect()),
-            );
+            let instance = pool.substitute(body, &binding.iter().copied().collect());
+            let instance = pool.forall(&clause.variables, instance);
             facts.push((instance, Derivation::instance(body, binding, premises.clone())));
         }
     }
 
-    let features = Features::of(pool, facts.iter().map(|fact| fact.0));
-    let terms = pool.subterms(facts.iter().map(|fact| fact.0));
-    for (sort, (cover, premises)) in covers {
-        let (any, body) = pool.binder(cover);
-        let is_loose = |&&term: &&Term| {
-            pool.sort(term) == sort && pool.is_ground(term) && !elements[&sort].contains(&term)
-        };
-        for &term in terms.iter().filter(is_loose) {
-            let instance = Derivation::instance(body, vec![(any[0], term)], premises.clone());
-            facts.push((pool.instantiate(cover, &[term]), instance));
-        }
-        if features.quantifiers || features.arrays || features.datatypes {
-            facts.push((cover, Derivation::lemma(cover, premises)));
-        }
-    }
-
+    add_range_formulas(pool, closure_axioms, &elements, &mut facts);
     let (formulas, mut premises): (Vec<Term>, Vec<Derivation>) = facts.into_iter().unzip();
-    if is_wanted {
-        premises = cut(problem, &formulas, context)
-            .into_iter()
-            .map(|index| premises[index].clone())
-            .collect();
+    if options.wants_proof {
+        let used = cut(problem, &formulas, context);
+        premises = used.into_iter().map(|index| premises[index].clone()).collect();
     }
     Ok(Some(introductions.prove(problem, &premises, &Map::default())))
+}
+
+/// Adds the instances of the domain closure axioms at the ground terms of `facts`. If those facts
+/// can speak of elements that no ground term names, the axioms are added whole too.
+fn add_range_formulas(
+    pool: &Pool,
+    closure_axioms: Map<Sort, (Term, Premises)>,
+    elements: &Elements,
+    facts: &mut Vec<(Term, Derivation)>,
+) {
+    let features = Features::of(pool, facts.iter().map(|fact| fact.0));
+    let terms = pool.subterms(facts.iter().map(|fact| fact.0));
+    for (sort, (axiom, premises)) in closure_axioms {
+        let (any, body) = pool.binder(axiom);
+        let is_other = |&&term: &&Term| {
+            pool.sort(term) == sort && pool.is_ground(term) && !elements[&sort].contains(&term)
+        };
+        for &term in terms.iter().filter(is_other) {
+            let instance = Derivation::instance(body, vec![(any[0], term)], premises.clone());
+            facts.push((pool.instantiate(axiom, &[term]), instance));
+        }
+        if features.quantifiers || features.arrays || features.datatypes {
+            facts.push((axiom, Derivation::lemma(axiom, premises)));
+        }
+    }
 }

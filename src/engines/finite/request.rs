@@ -8,13 +8,14 @@ use crate::backend::budget::Limit;
 pub struct Options {
     pub closure: Option<ClosureMethod>,
     pub keeps_symmetries: bool,
-    /// A refutation is worth doing again without the symmetries broken, which no proof rule covers.
+    /// Whether a refutation is repeated without symmetry breaking, which no proof rule covers.
     pub wants_proof: bool,
 }
 
 /// Why a problem was not reduced.
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {
+    /// The engine cannot express the problem, for this reason.
     #[error("{0}")]
     Unfit(String),
     #[error(transparent)]

@@ -1,23 +1,29 @@
 //! Symmetry breaking by the least number heuristic.
 //!
-//! The cells of the functions are put into an order. Elements that no cell has touched so far are
-//! interchangeable, so a cell that takes a new one may as well take the first.
+//! A *cell* is a function at one tuple of elements, or a constant. The cells are put into an order.
+//! The elements that no cell has touched so far are interchangeable, so a cell that takes a new one
+//! may as well take the first.
+//!
+//! For three constants `a`, `b` and `c` of one class in a sort of exactly three elements, this
+//! gives `a = S_1`, `b = S_1 or b = S_2`, and `c = S_3 -> a = S_2 or b = S_2`.
 
 use itertools::Itertools;
 
 use super::sorts;
+use super::universe::{Elements, Universe};
 use crate::logic::rewrite::Place;
-use crate::logic::{Map, Pool, Scopes, Set, Size, Sort, Symbol, Term};
+use crate::logic::{Map, Pool, Set, Size, Sort, Symbol, Term};
 
-/// Later cells hardly narrow anything down.
+/// A class gets constraints for this many cells for each element. Later ones would hardly narrow
+/// the search.
 const CELLS_PER_ELEMENT: usize = 6;
 
 /// What the cells so far have done to the elements of one class.
 #[derive(Default)]
 struct Use {
-    /// How many elements have been arguments, or are named in the problem.
+    /// How many of the first elements have been arguments of a cell, or are named in the problem.
     fixed: usize,
-    /// How many can have occurred at all.
+    /// How many of the first elements can have occurred at all, as arguments or as values.
     touched: usize,
     cells: Vec<Term>,
 }
@@ -27,10 +33,9 @@ pub fn constraints(
     pool: &Pool,
     formulas: &[Term],
     symbols: &Set<Symbol>,
-    domains: &Map<Sort, Vec<Term>>,
-    sizes: &Scopes,
-    named: &Map<Sort, usize>,
+    universe: &Universe,
 ) -> Vec<Term> {
+    let Universe { elements: domains, scopes, named, .. } = universe;
     let classes = sorts::infer(pool, formulas);
     let of_names = |(&sort, &count): (&Sort, &usize)| {
         (classes.class(Place::Elsewhere(sort)), Use { fixed: count, touched: count, cells: vec![] })
@@ -50,26 +55,16 @@ pub fn constraints(
             *fixed = (index + 1).max(*fixed);
             *touched = (*fixed).max(*touched);
         }
-        let cell = pool.apply(
-            symbol,
-            &info
-                .parameters
-                .iter()
-                .zip(indices)
-                .map(|(sort, index)| domains[sort][index])
-                .collect_vec(),
-        );
+        let args = info.parameters.iter().zip(indices).map(|(sort, index)| domains[sort][index]);
+        let cell = pool.apply(symbol, &args.collect_vec());
         let Use { fixed, touched, cells } = &mut uses[&class];
         *touched = elements.len().min(*touched + 1);
-        constraints.extend(
-            (*touched < elements.len()).then(|| {
-                pool.or(elements[..*touched].iter().map(|&element| pool.eq(cell, element)))
-            }),
-        );
-        // An element is taken only after the one before it, which needs the two to differ.
-        for index in
-            (*fixed + 1..*touched).filter(|_| matches!(sizes[&info.result], Size::Exactly(_)))
-        {
+        let allowed = elements[..*touched].iter().map(|&element| pool.eq(cell, element));
+        constraints.extend((*touched < elements.len()).then(|| pool.or(allowed)));
+        // A cell takes a new element only if an earlier cell has taken the one before it. This is
+        // sound only where the elements are known to differ.
+        let are_distinct = matches!(scopes[&info.result], Size::Exactly(_));
+        for index in (*fixed + 1..*touched).filter(|_| are_distinct) {
             let is_taken =
                 pool.or(cells.iter().map(|&earlier| pool.eq(earlier, elements[index - 1])));
             constraints.push(pool.implies(pool.eq(cell, elements[index]), is_taken));
@@ -80,30 +75,13 @@ pub fn constraints(
 }
 
 /// The cells with scoped arguments and values: constants first, then by their greatest argument.
-fn cells(
-    pool: &Pool,
-    symbols: &Set<Symbol>,
-    domains: &Map<Sort, Vec<Term>>,
-) -> Vec<(Symbol, Vec<usize>)> {
+fn cells(pool: &Pool, symbols: &Set<Symbol>, domains: &Elements) -> Vec<(Symbol, Vec<usize>)> {
     let table = |&symbol: &Symbol| {
         let info = pool.symbol(symbol);
-        let sizes: Vec<usize> = info
-            .parameters
-            .iter()
-            .map(|sort| Some(domains.get(sort)?.len()))
-            .collect::<Option<_>>()?;
-        domains.contains_key(&info.result).then(|| {
-            sizes
-                .into_iter()
-                .map(|size| 0..size)
-                .multi_cartesian_product()
-                .map(move |indices| (symbol, indices))
-        })
+        let ranges = info.parameters.iter().map(|sort| Some(0..domains.get(sort)?.len()));
+        let points = ranges.collect::<Option<Vec<_>>>()?.into_iter().multi_cartesian_product();
+        domains.contains_key(&info.result).then_some(points.map(move |indices| (symbol, indices)))
     };
-    symbols
-        .iter()
-        .filter_map(table)
-        .flatten()
-        .sorted_by_key(|(_, indices)| indices.iter().copied().max())
-        .collect()
+    let cells = symbols.iter().filter_map(table).flatten();
+    cells.sorted_by_key(|(_, indices)| indices.iter().copied().max()).collect()
 }
