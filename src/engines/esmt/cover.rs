@@ -12,7 +12,8 @@ use crate::backend::context::Run;
 use crate::backend::solver::SolverSession;
 use crate::logic::{Pool, Sort, SortKind, Term};
 
-/// A formula that needs more mostly needs one for each value.
+/// The search gives up after this many instances. A formula that needs more mostly needs one for
+/// each value.
 const MOST_INSTANCES: usize = 16;
 /// Only this many terms are combined by bitwise `or`, since each pair is a case for the solver.
 const MOST_JOINED_TERMS: usize = 8;
@@ -25,16 +26,16 @@ pub fn cover(sentence: Term, solver: &mut SolverSession) -> Run<Option<Cover>> {
     let pool = solver.pool();
     let sorts = pool.sorts_of(pool.binder(sentence).0);
     let point = sorts.iter().map(|&sort| pool.fresh_constant("point", sort)).collect_vec();
-    let options = sorts.iter().map(|&sort| notable_terms(pool, sentence, sort)).collect_vec();
+    let options = sorts.iter().map(|&sort| candidate_terms(pool, sentence, sort)).collect_vec();
     let is_among = |(&x, own): (&Term, &Vec<Term>)| pool.or(own.iter().map(|&it| pool.eq(x, it)));
-    let is_notable = pool.and(point.iter().zip(&options).map(is_among));
+    let is_candidate = pool.and(point.iter().zip(&options).map(is_among));
     let wanted = [point.clone(), options.concat()].concat();
 
     let mut cover = Cover::new();
     while cover.len() <= MOST_INSTANCES {
         let known = pool.and(cover.iter().map(|terms| pool.instantiate(sentence, terms)));
         let claim = pool.implies(known, pool.instantiate(sentence, &point));
-        let Ok(values) = solver.counterexample(pool.implies(is_notable, claim), &wanted)? else {
+        let Ok(values) = solver.counterexample(pool.implies(is_candidate, claim), &wanted)? else {
             return Ok(solver.proves(claim)?.then_some(cover));
         };
         let value =
@@ -49,7 +50,7 @@ pub fn cover(sentence: Term, solver: &mut SolverSession) -> Run<Option<Cover>> {
 
 /// The extreme values of `sort`, the ground terms of `sentence` with their neighbours, and the
 /// bitwise `or` of any two of those terms.
-fn notable_terms(pool: &Pool, sentence: Term, sort: Sort) -> Vec<Term> {
+fn candidate_terms(pool: &Pool, sentence: Term, sort: Sort) -> Vec<Term> {
     let &SortKind::BitVec(width) = pool.kind(sort) else { return vec![] };
     let sign: BigInt = BigInt::from(1) << (width - 1);
     let extremes = [(-1).into(), 0.into(), 1.into(), &sign - 1, sign];

@@ -1,35 +1,43 @@
-//! Reads a problem as `∃x ∃R ∃F ∀y ∀P ∀G. ψ`, or says which rule of the fragment it breaks.
+//! Reads a problem as a sentence of ESMT, or says which rule of the fragment it breaks.
+//!
+//! Such a sentence has existential constants, relations and functions, then universal ones, and
+//! then a *matrix* without quantifiers. The existential relations and functions take only elements
+//! of one declared sort, the *foreground*, and yield none.
+//!
+//! In `forall x: Node. weight(x) > 0`, the foreground is `Node`. The declared function `weight` is
+//! existential, `x` becomes a universal constant, and the matrix is `weight(x) > 0`.
 
 use itertools::Itertools;
 
-use super::origins::Origins;
-use crate::engines::shared::{Derivation, Normaliser};
+use crate::engines::shared::{Derivation, Introductions, Normaliser, Premises, conjuncts};
 use crate::logic::{
-    Domain, Domains, Existentials, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term, Visit,
-    Witnesses,
+    Domain, Domains, Existentials, Map, Op, Pool, Problem, Set, Sort, SortKind, Symbol, Term,
+    Visit, Witnesses,
 };
 use crate::text::write::{show, show_name};
 
-/// Both blocks of quantifiers are symbols here, so that the matrix is ground.
+/// A sentence of ESMT in prenex form. The variables of both its blocks of quantifiers are symbols
+/// here, so that the matrix is ground.
 #[derive(Clone)]
-pub struct Sentence {
+pub struct Prenex {
     pub foreground: Option<Sort>,
-    /// All other symbols of the matrix are existential.
+    /// The universal symbols. All other symbols of the matrix are existential.
     pub universal: Set<Symbol>,
     pub matrix: Term,
     /// The symbols that stand for the outer existential variables.
     pub witnesses: Witnesses,
-    /// Those of the conjuncts of the matrix as it was read.
-    pub origins: Origins,
+    /// Each conjunct of the matrix as it was read, and what implies it for all values of its universals.
+    pub premises: Map<Term, Premises>,
+    pub introductions: Introductions,
 }
 
-pub fn read(problem: &Problem) -> Result<Sentence, String> {
+pub fn read(problem: &Problem) -> Result<Prenex, String> {
     let pool = &*problem.pool;
     let (mut universal, mut normaliser) = (Set::default(), Normaliser::new(pool));
-    let introductions = normaliser.introductions.clone();
-    let mut origins = Origins { introductions, ..Origins::default() };
+    let mut origins: Map<Term, Premises> = Map::default();
     for (index, formula) in problem.formulas().enumerate() {
-        // No solver reads an arrow sort, so each lemma is one that the kernel can see through.
+        // No solver reads an arrow sort, so the kernel must be able to check each lemma by itself.
+        // That is why the normal form is a step of its own.
         let (normal, given) = (pool.quantifier_nnf(formula), Derivation::assertion(index));
         let restated = [Derivation::lemma(normal, given.clone())].into();
         let (formula, premises) = normaliser.skolemise(Existentials::Outermost, normal, &restated);
@@ -37,48 +45,54 @@ pub fn read(problem: &Problem) -> Result<Sentence, String> {
             1 => given[0].clone(),
             _ => Derivation::lemma(formula, premises),
         };
-        origins.add(pool, pairwise(pool, open(pool, formula, &mut universal)?), derivation);
+        let premises: Premises = [derivation].into();
+        for conjunct in conjuncts(pool, pairwise(pool, open(pool, formula, &mut universal)?)) {
+            origins.entry(conjunct).or_insert_with(|| premises.clone());
+        }
     }
-    let conjuncts = origins.premises.keys().copied().collect_vec();
-    // Two conjuncts that contradict each other must stay, since the search starts from them.
+    let conjuncts = origins.keys().copied().collect_vec();
+    // `Pool::and` would fold two conjuncts that contradict each other, and so lose their symbols.
     let matrix = match conjuncts.len() {
         0 | 1 => pool.and(conjuncts),
         _ => pool.make(Op::And, &conjuncts),
     };
-    let terms = pool.subterms([matrix]);
-    let functions = pool
-        .symbols_in([matrix])
-        .into_iter()
-        .filter(|s| !universal.contains(s) && !pool.symbol(*s).parameters.is_empty())
-        .collect_vec();
-    let domains =
-        functions.iter().flat_map(|&symbol| pool.symbol(symbol).parameters.iter().copied());
-    let foreground = problem.foreground.or_else(|| {
-        domains
-            .chain(terms.iter().map(|&term| pool.sort(term)))
-            .find(|&sort| pool.is_declared(sort))
-    });
-    for info in functions.iter().map(|&symbol| pool.symbol(symbol)) {
-        let (name, kind) = (
-            show_name(&info.name),
-            if info.result == Sort::BOOL { "relation" } else { "function" },
-        );
+    let foreground = foreground(problem, matrix, &universal)?;
+    pool.subterms([matrix]).into_iter().try_for_each(|term| check_purity(pool, term))?;
+    let (witnesses, introductions) = (normaliser.witnesses(), normaliser.introductions);
+    Ok(Prenex { foreground, universal, matrix, witnesses, premises: origins, introductions })
+}
+
+/// The foreground sort, or the existential function or relation that does not fit it.
+fn foreground(
+    problem: &Problem,
+    matrix: Term,
+    universal: &Set<Symbol>,
+) -> Result<Option<Sort>, String> {
+    let pool = &problem.pool;
+    let existentials = &pool.symbols_in([matrix]) - universal;
+    let functions = existentials.iter().map(|&symbol| pool.symbol(symbol));
+    let functions = functions.filter(|info| !info.parameters.is_empty()).collect_vec();
+    let domains = functions.iter().flat_map(|info| info.parameters.iter().copied());
+    let mut sorts = domains.chain(pool.sorts_of(&pool.subterms([matrix])));
+    let foreground = problem.foreground.or_else(|| sorts.find(|&sort| pool.is_declared(sort)));
+    for info in functions {
+        let name = show_name(&info.name);
+        let kind = if info.result == Sort::BOOL { "relation" } else { "function" };
         if let Some(&sort) = info.parameters.iter().find(|&&sort| Some(sort) != foreground) {
+            let sort = pool.sort_name(sort);
             return Err(format!(
-                "`{name}` is an existential {kind} over the background sort {}",
-                pool.sort_name(sort)
+                "`{name}` is an existential {kind} over the background sort {sort}"
             ));
         }
         if Some(info.result) == foreground {
             return Err(format!("`{name}` is an existential function into the foreground"));
         }
     }
-    terms.into_iter().try_for_each(|term| is_pure(pool, term))?;
-    Ok(Sentence { foreground, universal, matrix, witnesses: normaliser.witnesses(), origins })
+    Ok(foreground)
 }
 
-/// The root of `term` must belong to one theory.
-fn is_pure(pool: &Pool, term: Term) -> Result<(), String> {
+/// Fails unless the root of `term` belongs to one theory.
+fn check_purity(pool: &Pool, term: Term) -> Result<(), String> {
     let sort = pool.sort(term);
     let is_word = |sort: &Sort| matches!(pool.kind(*sort), SortKind::BitVec(_));
     if matches!(pool.op(term), Op::ToReal | Op::ToInt) {
@@ -91,21 +105,16 @@ fn is_pure(pool: &Pool, term: Term) -> Result<(), String> {
             return Err(format!("`{}` belongs to no background theory", builtin.name));
         }
     }
-    if sort.is_bool_or_numeric()
-        || is_word(&sort)
-        || pool.is_declared(sort)
-        || pool.is_enumeration(sort)
-    {
+    let is_basic = sort.is_bool_or_numeric() || is_word(&sort);
+    if is_basic || pool.is_declared(sort) || pool.is_enumeration(sort) {
         return Ok(());
     }
-    Err(format!(
-        "`{}` has the sort {}, which is not a background theory",
-        show(pool, term),
-        pool.sort_name(sort)
-    ))
+    let (term, sort) = (show(pool, term), pool.sort_name(sort));
+    Err(format!("`{term}` has the sort {sort}, which is not a background theory"))
 }
 
-/// Spells out `distinct` on formulas, which could mix theories in one atom.
+/// Writes `distinct` as inequations if it has two arguments or compares formulas. Those formulas
+/// could belong to different theories, which one atom must not mix.
 fn pairwise(pool: &Pool, formula: Term) -> Term {
     pool.rewrite(formula, &mut Default::default(), |term, args| match pool.op(term) {
         Op::Distinct if args.len() == 2 || pool.sort(args[0]) == Sort::BOOL => {
@@ -117,14 +126,14 @@ fn pairwise(pool: &Pool, formula: Term) -> Term {
 
 /// Replaces the universal variables of a formula in NNF by new symbols.
 fn open(pool: &Pool, formula: Term, universal: &mut Set<Symbol>) -> Result<Term, String> {
-    let mut stand_in = |&variable: &Term| {
+    let mut new_symbol = |&variable: &Term| {
         let term = pool.fresh_witness(variable, &[]);
         universal.extend(pool.symbols_in([term]));
         term
     };
     let matrix = pool.map_quantifiers(formula, |part| match pool.view(part) {
         (Op::Forall, [variables @ .., _]) => {
-            let symbols = variables.iter().map(&mut stand_in).collect_vec();
+            let symbols = variables.iter().map(&mut new_symbol).collect_vec();
             Visit::Replace(pool.quantifier_nnf(pool.instantiate(part, &symbols)))
         }
         _ => Visit::Keep,
@@ -135,13 +144,13 @@ fn open(pool: &Pool, formula: Term, universal: &mut Set<Symbol>) -> Result<Term,
     })
 }
 
-impl Sentence {
+impl Prenex {
     /// A declared sort other than the foreground is a background theory with infinitely many elements.
     pub fn is_infinite(&self, pool: &Pool, sort: Sort) -> bool {
         pool.is_declared(sort) && Some(sort) != self.foreground
     }
 
-    /// The infinite sorts, as the integers.
+    /// The domains in which the integers stand for the elements of each infinite sort.
     pub fn carriers(&self, pool: &Pool) -> Domains {
         let sorts = pool.subterms([self.matrix]).into_iter().map(|term| pool.sort(term));
         Domain::integers_for(pool, sorts.filter(|&sort| self.is_infinite(pool, sort)))
@@ -154,11 +163,7 @@ impl Sentence {
     }
 
     pub fn existentials(&self, pool: &Pool) -> Vec<Symbol> {
-        pool.symbols_in([self.matrix])
-            .into_iter()
-            .filter(|symbol| !self.universal.contains(symbol))
-            .sorted()
-            .collect()
+        (&pool.symbols_in([self.matrix]) - &self.universal).into_iter().sorted().collect()
     }
 
     /// A part of a first-order matrix, under its universal quantifiers.
@@ -170,13 +175,8 @@ impl Sentence {
         let names = |symbols: Vec<Symbol>| {
             symbols.into_iter().map(|symbol| show_name(&pool.symbol(symbol).name)).join(", ")
         };
-        let universal =
-            pool.symbols_in([self.matrix]).intersection(&self.universal).copied().collect();
-        format!(
-            "  exists {}\n  forall {}\n  {}\n",
-            names(self.existentials(pool)),
-            names(universal),
-            show(pool, self.matrix)
-        )
+        let universal = Vec::from_iter(&pool.symbols_in([self.matrix]) & &self.universal);
+        let (exists, forall) = (names(self.existentials(pool)), names(universal));
+        format!("  exists {exists}\n  forall {forall}\n  {}\n", show(pool, self.matrix))
     }
 }

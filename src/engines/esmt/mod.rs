@@ -1,15 +1,19 @@
 //! ESMT: second-order ∃∀ sentences over a foreground sort and disjoint background theories.
 //!
-//! After Madhusudan, Mathur, Saha and Viswanathan, "A decidable fragment of second order logic with
-//! applications to synthesis". [`fragment`] reads a sentence. The paper's [`steps`] make it
-//! first-order, and the [`exhaustive`] search splits that among the [`theories`]. The [`lazy`]
-//! search takes the same steps only where a candidate model shows that they matter.
+//! This follows Madhusudan, Mathur, Saha and Viswanathan, "A decidable fragment of second order
+//! logic with applications to synthesis". [`fragment`] reads a sentence. Steps 1 to 3 of the paper,
+//! in [`steps`], make it first-order. In Step 4 the [`exhaustive`] search looks for a *contract*,
+//! which gives each clause to one of the [`theories`] to make true alone. The [`lazy`] search takes
+//! the same steps only where a candidate model shows that they matter.
+//!
+//! Take `exists n: Int, r: Real. forall i: Int, x: Real. i != n or x*x > r`. The integers cannot
+//! make `i != n` true for all `i`, so that contract fails. The one that gives the clause to the
+//! reals is met by `r = -1`.
 
 mod cover;
 mod exhaustive;
 mod fragment;
 mod lazy;
-mod origins;
 mod steps;
 mod theories;
 
@@ -18,10 +22,10 @@ use crate::backend::solver::tabulate;
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Model, Problem, Term};
 use crate::text::write::{Guarantee, Query, counted, show};
-use fragment::Sentence;
-use lazy::Learner;
+use fragment::Prenex;
+use lazy::LazySearch;
 use steps::Images;
-use theories::Conclusion;
+use theories::ContractResult;
 
 const REFUTED: &str = "no contract can be met by all theories";
 
@@ -42,12 +46,12 @@ pub enum Search {
 pub enum Refutation {
     /// A proof, if the rules allow one.
     Proved,
-    /// Its word alone.
+    /// The verdict alone, which saves the time for a proof.
     Stated,
 }
 
-/// The sentence after each of the first three steps, and what became of its functions.
-fn first_order(problem: &Problem) -> Result<([Sentence; 4], Images), String> {
+/// The sentence as it was read and after each of Steps 1 to 3, and the images of its functions.
+fn first_order(problem: &Problem) -> Result<([Prenex; 4], Images), String> {
     let pool = &problem.pool;
     let original = fragment::read(problem)?;
     let functional = steps::relations_to_functions(pool, &original);
@@ -68,10 +72,10 @@ pub fn check_lazily(problem: &Problem, refutation: Refutation, context: &Context
         Ok(sentence) => sentence,
         Err(why) => return Ok(outside(&why)),
     };
-    let mut learner = Learner::new(&problem.pool, &sentence, context);
-    Ok(match learner.search()? {
-        Conclusion::Refuted { infinite: None } if refutation == Refutation::Proved => {
-            Report::new(Evidence::Proof(learner.proof(problem)), REFUTED)
+    let mut search = LazySearch::new(&problem.pool, &sentence, context);
+    Ok(match search.search()? {
+        ContractResult::Refuted { infinite: None } if refutation == Refutation::Proved => {
+            Report::new(Evidence::Proof(search.proof(problem)), REFUTED)
         }
         conclusion => report(problem, &sentence, conclusion),
     })
@@ -83,7 +87,7 @@ fn check_exhaustively(problem: &Problem, context: &Context) -> Run<Report> {
         Err(why) => return Ok(outside(&why)),
     };
     let conclusion = match exhaustive::search(&problem.pool, &sentence, context)? {
-        Conclusion::Met(model) => Conclusion::Met(pull_back(*model, &images).into()),
+        ContractResult::Met(model) => ContractResult::Met(pull_back(*model, &images).into()),
         other => other,
     };
     Ok(report(problem, &sentence, conclusion))
@@ -93,25 +97,25 @@ fn outside(why: &str) -> Report {
     Report::nothing(format!("the sentence is not in ESMT: {why}"))
 }
 
-fn report(problem: &Problem, sentence: &Sentence, conclusion: Conclusion) -> Report {
+fn report(problem: &Problem, sentence: &Prenex, conclusion: ContractResult) -> Report {
     let pool = &problem.pool;
     match conclusion {
-        Conclusion::Undecided => {
+        ContractResult::Undecided => {
             Report::nothing("a theory's solver could not decide its part of a contract")
         }
-        Conclusion::Refuted { infinite: Some(sort) } if problem.foreground.is_none() => {
+        ContractResult::Refuted { infinite: Some(sort) } if problem.foreground.is_none() => {
             Report::nothing(format!(
                 "there is no model if the sort {} is infinite; declare the foreground sort if that is meant",
                 pool.sort_name(sort)
             ))
         }
-        Conclusion::Refuted { infinite } => {
+        ContractResult::Refuted { infinite } => {
             Report::new(Evidence::Unsatisfiable { infinite }, REFUTED)
         }
-        Conclusion::Met(mut model) => {
+        ContractResult::Met(mut model) => {
             model.complete(problem);
             model.witnesses = sentence.witnesses.clone();
-            // The witness does not say what the solver made of a division by zero.
+            // The model does not say what the solver made of a division by zero.
             let is_partial =
                 pool.contains(sentence.matrix, |term| pool.is_unspecified(term) != Term::FALSE);
             let warrant = if is_partial { Warrant::Guess } else { Warrant::Procedure };
@@ -120,7 +124,8 @@ fn report(problem: &Problem, sentence: &Sentence, conclusion: Conclusion) -> Rep
     }
 }
 
-/// Defines each existential function by the values of its images.
+/// Turns a model of the first-order sentence into one of the original, by defining each existential
+/// function by the values of its images.
 fn pull_back(model: Model, images: &Images) -> Model {
     let value = |term: Term| model.evaluate(images.get(&term).copied().unwrap_or(term));
     let tables = tabulate(&model.pool, images.keys().copied(), value);
@@ -130,10 +135,8 @@ fn pull_back(model: Model, images: &Images) -> Model {
 /// The first-order sentence that Step 4 starts from, or why there is none.
 pub fn reduce(problem: &Problem) -> Result<Query, String> {
     let ([.., sentence], _) = first_order(problem)?;
-    let sections = vec![(
-        "the sentence after Steps 1 to 3".into(),
-        vec![sentence.close(&problem.pool, sentence.matrix)],
-    )];
+    let formula = sentence.close(&problem.pool, sentence.matrix);
+    let sections = vec![("the sentence after Steps 1 to 3".into(), vec![formula])];
     Ok(Query { guarantee: Some(Guarantee::default()), sections, ..Query::default() })
 }
 
@@ -147,17 +150,15 @@ pub fn trace(problem: &Problem, context: &Context) -> Run<String> {
     ];
     let pool = &problem.pool;
     let Ok((stages, _)) = first_order(problem) else { return Ok(String::new()) };
-    let mut out: String = TITLES
-        .iter()
-        .zip(&stages)
-        .map(|(title, sentence)| format!("{title}\n{}", sentence.show(pool)))
-        .collect();
+    let show_stage =
+        |(title, sentence): (&str, &Prenex)| format!("{title}\n{}", sentence.show(pool));
+    let mut out: String = TITLES.into_iter().zip(&stages).map(show_stage).collect();
     out += "Step 4, contracts\n";
-    let mut learner = Learner::new(pool, &stages[0], context);
-    if !matches!(learner.search()?, Conclusion::Met(_)) {
+    let mut search = LazySearch::new(pool, &stages[0], context);
+    if !matches!(search.search()?, ContractResult::Met(_)) {
         return Ok(out + "  no contract was met\n");
     }
-    for (theory, parts) in learner.contract()? {
+    for (theory, parts) in search.contract()? {
         let count = counted(parts.len(), "clause");
         out += &format!("  {} takes {count}, and is asked\n", theory.name(pool));
         out.extend(parts.iter().map(|&part| format!("    {}\n", show(pool, part))));

@@ -1,12 +1,18 @@
-//! Steps 1 to 3 of Section 4. Each keeps satisfiability, and together they leave only constants.
+//! Steps 1 to 3 of Section 4 of the ESMT paper. Each keeps satisfiability, and together they leave
+//! only constants.
+//!
+//! Take `forall x: Node. weight(x) > 0` with one foreground constant `a`. Step 2 makes a constant
+//! `weight_a` and a universal function `any_weight`, and gives `any_weight(a) = weight_a and x = a
+//! -> any_weight(x) > 0`. Step 3 replaces the two applications of `any_weight` by universal
+//! constants, which are assumed equal if `a = x`.
 
 use itertools::Itertools;
 
-use super::fragment::Sentence;
+use super::fragment::Prenex;
 use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Origin, Pool, Sort, Symbol, Term};
 
-/// Congruence is quadratic in this.
+/// A function may have at most this many images, since each pair of them needs a congruence clause.
 const MOST_IMAGES: usize = 1000;
 
 /// Each application of an existential function to foreground constants, and the new constant that
@@ -14,13 +20,13 @@ const MOST_IMAGES: usize = 1000;
 pub type Images = Map<Term, Term>;
 
 /// Step 1: each relation becomes its characteristic function.
-pub fn relations_to_functions(pool: &Pool, sentence: &Sentence) -> Sentence {
+pub fn relations_to_functions(pool: &Pool, sentence: &Prenex) -> Prenex {
     let matrix = pool.rewrite(sentence.matrix, &mut Default::default(), |term, args| {
         let term = pool.rebuild(term, args);
         let is_relation = pool.function_head(term).is_some() && pool.sort(term) == Sort::BOOL;
         if is_relation { pool.make(Op::Eq, &[term, Term::TRUE]) } else { term }
     });
-    Sentence { matrix, ..sentence.clone() }
+    Prenex { matrix, ..sentence.clone() }
 }
 
 /// Step 2: the foreground shrinks to its constants, so an existential function is a finite table
@@ -30,8 +36,8 @@ pub fn relations_to_functions(pool: &Pool, sentence: &Sentence) -> Sentence {
 /// emulate the table, and the matrix would hold vacuously.
 pub fn eliminate_existential_functions(
     pool: &Pool,
-    sentence: &Sentence,
-) -> Result<(Sentence, Images), String> {
+    sentence: &Prenex,
+) -> Result<(Prenex, Images), String> {
     let Some(foreground) = sentence.foreground else {
         return Ok((sentence.clone(), Images::default()));
     };
@@ -39,11 +45,8 @@ pub fn eliminate_existential_functions(
         .existentials(pool)
         .into_iter()
         .partition(|&symbol| pool.symbol(symbol).parameters.is_empty());
-    let mut elements = constants
-        .iter()
-        .map(|&symbol| pool.apply(symbol, &[]))
-        .filter(|&c| pool.sort(c) == foreground)
-        .collect_vec();
+    let mut elements = constants.iter().map(|&symbol| pool.apply(symbol, &[])).collect_vec();
+    elements.retain(|&constant| pool.sort(constant) == foreground);
     if elements.is_empty() {
         elements.push(pool.fresh_constant("element", foreground));
     }
@@ -55,21 +58,14 @@ pub fn eliminate_existential_functions(
         if elements.len().saturating_pow(info.parameters.len() as u32) > MOST_IMAGES {
             return Err(format!("`{}` has more than {MOST_IMAGES} images", info.name));
         }
-        let emulator = pool.declare(
-            &format!("any_{}", info.name),
-            info.parameters.clone(),
-            info.result,
-            Origin::Fresh,
-        );
-        for point in
-            info.parameters.iter().map(|_| elements.iter().copied()).multi_cartesian_product()
-        {
+        let name = format!("any_{}", info.name);
+        let emulator = pool.declare(&name, info.parameters.clone(), info.result, Origin::Fresh);
+        for point in info.parameters.iter().map(|_| elements.clone()).multi_cartesian_product() {
             let image = table.purify(pool.apply(symbol, &point), |_| true);
             premises.push(pool.eq(pool.apply(emulator, &point), image));
             images.insert(pool.apply(symbol, &point), image);
         }
-        let point = pool.parameters_of(symbol);
-        emulators.insert(symbol, pool.lambda(&point, pool.apply(emulator, &point)));
+        emulators.insert(symbol, pool.partly_apply(emulator, &[]));
         universal.insert(emulator);
     }
     let matrix = pool.inline(sentence.matrix, |symbol| emulators.get(&symbol).copied());
@@ -79,11 +75,11 @@ pub fn eliminate_existential_functions(
     let is_element = |term: Term| pool.or(elements.iter().map(|&element| pool.eq(term, element)));
     premises.extend(pool.subterms([matrix]).into_iter().filter(is_universal).map(is_element));
     let matrix = pool.and([congruence(pool, &mut table), pool.implies(pool.and(premises), matrix)]);
-    Ok((Sentence { universal, matrix, ..sentence.clone() }, images))
+    Ok((Prenex { universal, matrix, ..sentence.clone() }, images))
 }
 
 /// Step 3: Ackermann's reduction. Each application becomes a universal constant.
-pub fn eliminate_universal_functions(pool: &Pool, sentence: &Sentence) -> Sentence {
+pub fn eliminate_universal_functions(pool: &Pool, sentence: &Prenex) -> Prenex {
     let mut universal = sentence.universal.clone();
     let parts = pool.conjuncts(sentence.matrix).into_iter().map(|original| {
         let (part, applications) = ackermann(pool, original, |_| true);
@@ -91,7 +87,7 @@ pub fn eliminate_universal_functions(pool: &Pool, sentence: &Sentence) -> Senten
         part
     });
     let matrix = pool.and(parts.collect_vec());
-    Sentence { universal, matrix, ..sentence.clone() }
+    Prenex { universal, matrix, ..sentence.clone() }
 }
 
 /// `formula` with new constants for the applications of the functions that pass `is_universal`. It
@@ -106,6 +102,8 @@ pub fn ackermann(
     (pool.implies(congruence(pool, &mut purifier), pure), purifier.definitions().collect())
 }
 
+/// The formula that says that the applications which `purifier` has named are equal at equal
+/// arguments.
 fn congruence(pool: &Pool, purifier: &mut Purifier) -> Term {
     let definitions = purifier.definitions().collect_vec();
     let pairs = definitions.into_iter().tuple_combinations().filter(|(a, b)| a.symbol == b.symbol);

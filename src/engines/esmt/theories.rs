@@ -1,7 +1,8 @@
 //! The theories of a sentence, with one live solver for each.
 //!
-//! A solver sees formulas of its own theory only, with a placeholder for each existential constant
-//! and each image. So a question that comes up again at other elements is answered from memory.
+//! A solver sees only formulas of its own theory, with a placeholder for each *unknown*: an
+//! existential constant, or an application of an existential function. So `weight(a) > n` and
+//! `weight(b) > m` are one query, and the second is answered from memory.
 
 use std::sync::Arc;
 
@@ -14,61 +15,61 @@ use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::shared::Derivation;
 use crate::logic::{Domains, Features, Map, Model, Pool, Sort, SortKind, Term};
 
-/// What a literal speaks of.
+/// The one theory that a literal belongs to. Each sort has its own, the foreground too.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Theory {
+pub enum PureTheory {
     Of(Sort),
-    /// Those of all widths, since `concat` and `extract` connect them.
+    /// The bit-vectors of all widths, since `concat` and `extract` connect them.
     BitVectors,
 }
 
 /// For each theory, the formulas that it is to make true by itself.
-pub type Contract = Map<Theory, Vec<Term>>;
+pub type Contract = Map<PureTheory, Vec<Term>>;
 
-/// Existential constants and images, with their values.
+/// Unknowns with their values.
 pub type Values = Map<Term, Term>;
 
 /// How the search for a contract ended.
-pub enum Conclusion {
+pub enum ContractResult {
     Met(Box<Model>),
     Refuted {
-        /// A background sort that it took to be infinite.
+        /// A background sort that the refutation takes to be infinite.
         infinite: Option<Sort>,
     },
     Undecided,
 }
 
-impl Theory {
-    pub fn of(pool: &Pool, literal: Term) -> Theory {
+impl PureTheory {
+    pub fn of(pool: &Pool, literal: Term) -> PureTheory {
         let (atom, _) = pool.unsigned(literal);
         let operand = pool.args(atom).first().filter(|_| pool.head(atom).is_none());
         let sort = operand.map_or(Sort::BOOL, |&operand| pool.sort(operand));
         match pool.kind(sort) {
-            SortKind::BitVec(_) => Theory::BitVectors,
-            _ => Theory::Of(sort),
+            SortKind::BitVec(_) => PureTheory::BitVectors,
+            _ => PureTheory::Of(sort),
         }
     }
 
     pub fn name(self, pool: &Pool) -> String {
         match self {
-            Theory::Of(sort) => pool.sort_name(sort),
-            Theory::BitVectors => "BitVec".into(),
+            PureTheory::Of(sort) => pool.sort_name(sort),
+            PureTheory::BitVectors => "BitVec".into(),
         }
     }
 }
 
-/// The solvers of the theories, and what they have said.
+/// The solvers of the theories, and their answers to the queries so far.
 pub struct Theories<'a> {
     pool: &'a Arc<Pool>,
     context: &'a Context,
     carriers: Domains,
-    solvers: Map<Theory, SolverSession<'a>>,
-    /// By their sorts and their numbers.
+    solvers: Map<PureTheory, SolverSession<'a>>,
+    /// The placeholders, by their sort and their position among the unknowns of a formula.
     placeholders: Map<(Sort, usize), Placeholder>,
     eliminations: Map<Term, Option<Term>>,
     covers: Map<Term, Option<Cover>>,
-    /// It finds the covers. Unlike the solvers of the theories, it may give up.
-    prober: SolverSession<'a>,
+    /// Unlike the solvers of the theories, this one has a time limit, since a cover is optional.
+    cover_solver: SolverSession<'a>,
     solutions: Map<Term, Result<Vec<Term>, Outcome>>,
 }
 
@@ -89,16 +90,16 @@ impl<'a> Theories<'a> {
             placeholders: Map::default(),
             eliminations: Map::default(),
             covers: Map::default(),
-            prober: SolverSession::new(pool, context)
+            cover_solver: SolverSession::new(pool, context)
                 .with_time_limit(context.budget.time_for(Slice::Glance)),
             solutions: Map::default(),
         }
     }
 
     /// An equivalent of `formula` without quantifiers, if it is linear arithmetic.
-    pub fn eliminate(&mut self, theory: Theory, formula: Term) -> Run<Option<Term>> {
+    pub fn eliminate(&mut self, theory: PureTheory, formula: Term) -> Run<Option<Term>> {
         let pool = self.pool;
-        let is_numeric = matches!(theory, Theory::Of(sort) if sort.is_numeric());
+        let is_numeric = matches!(theory, PureTheory::Of(sort) if sort.is_numeric());
         if !is_numeric || Features::of(pool, [formula]).nonlinear {
             return Ok(None);
         }
@@ -112,13 +113,13 @@ impl<'a> Theories<'a> {
     }
 
     /// Instances that imply the universal `sentence`, if it is over bit-vectors and a few do.
-    pub fn cover(&mut self, theory: Theory, sentence: Term) -> Run<Option<Cover>> {
-        if theory != Theory::BitVectors {
+    pub fn cover(&mut self, theory: PureTheory, sentence: Term) -> Run<Option<Cover>> {
+        if theory != PureTheory::BitVectors {
             return Ok(None);
         }
         let (query, constants) = self.query(sentence);
         if !self.covers.contains_key(&query) {
-            self.covers.insert(query, cover(query, &mut self.prober)?);
+            self.covers.insert(query, cover(query, &mut self.cover_solver)?);
         }
         let originals = || constants.iter().map(|(&unknown, &constant)| (constant, unknown));
         let mut cover = self.covers[&query].clone();
@@ -129,7 +130,7 @@ impl<'a> Theories<'a> {
     }
 
     /// Values at which `formula` holds, or else what the solver of `theory` said to it.
-    pub fn solve(&mut self, theory: Theory, formula: Term) -> Run<Result<Values, Outcome>> {
+    pub fn solve(&mut self, theory: PureTheory, formula: Term) -> Run<Result<Values, Outcome>> {
         let (query, constants) = self.query(formula);
         if !self.solutions.contains_key(&query) {
             let (denial, wanted) = (self.pool.not(query), constants.values().copied());
@@ -140,7 +141,8 @@ impl<'a> Theories<'a> {
         Ok(solution.map(|values| constants.into_keys().zip(values).collect()))
     }
 
-    /// The valid `formula`, as an instance of a lemma that has nothing but its theory.
+    /// Derives the valid `formula` as an instance of a lemma that has variables for its unknowns.
+    /// That lemma belongs to one theory, which makes it easy to replay.
     pub fn lemma(&mut self, formula: Term) -> Derivation {
         let placeholders = self.placeholders_for(formula);
         let variables = placeholders.iter().map(|(&unknown, place)| (unknown, place.variable));
@@ -148,7 +150,7 @@ impl<'a> Theories<'a> {
         Derivation::instance(self.pool.replace(formula, variables), binding, [].into())
     }
 
-    fn solver(&mut self, theory: Theory) -> &mut SolverSession<'a> {
+    fn solver(&mut self, theory: PureTheory) -> &mut SolverSession<'a> {
         let start =
             || SolverSession::new(self.pool, self.context).with_domains(self.carriers.clone());
         self.solvers.entry(theory).or_insert_with(start)

@@ -1,13 +1,17 @@
 //! A model that may satisfy the sentence, made of the values of the terms that are known so far.
+//!
+//! If the foreground constants `a` and `b` have one value and `weight(a)` is 3, then the candidate
+//! has one element, whose name is `a`, and whose weight is 3.
 
 use std::sync::Arc;
 
 use crate::backend::solver::tabulate;
-use crate::engines::esmt::fragment::Sentence;
+use crate::engines::esmt::fragment::Prenex;
 use crate::engines::esmt::theories::Values;
 use crate::logic::{Domain, Map, Model, Op, Pool, Symbol, Term};
 
-/// A total model whose foreground has only the values of constants (Lemma 2).
+/// A total model whose foreground has only the values of constants. By Lemma 2 of the ESMT paper, a
+/// satisfiable sentence has such a model.
 pub struct Candidate {
     pub model: Model,
     /// For each element of the foreground, a constant that has it for its value.
@@ -15,31 +19,31 @@ pub struct Candidate {
 }
 
 /// What all candidates for one sentence have in common.
-pub struct Signature<'a> {
+pub struct CandidateBuilder<'a> {
     pool: &'a Arc<Pool>,
-    sentence: &'a Sentence,
+    sentence: &'a Prenex,
     symbols: Vec<Symbol>,
-    /// A constant of the foreground, which is not empty even if no fact speaks of it.
+    /// A constant of the foreground. It names the one element that there is if no fact speaks of
+    /// any.
     first: Option<Term>,
 }
 
-impl<'a> Signature<'a> {
-    pub fn of(pool: &'a Arc<Pool>, sentence: &'a Sentence) -> Self {
+impl<'a> CandidateBuilder<'a> {
+    pub fn of(pool: &'a Arc<Pool>, sentence: &'a Prenex) -> Self {
         let mut symbols = sentence.existentials(pool);
         let first = sentence.foreground.map(|sort| {
             let own = symbols.iter().find(|&&symbol| pool.symbol(symbol).result == sort);
             own.map(|&symbol| pool.apply(symbol, &[])).unwrap_or_else(|| {
-                let inhabitant = sentence.origins.introductions.inhabitant(pool, sort);
+                let inhabitant = sentence.introductions.inhabitant(pool, sort);
                 symbols.extend(pool.head(inhabitant));
                 inhabitant
             })
         });
-        Signature { pool, sentence, symbols, first }
+        CandidateBuilder { pool, sentence, symbols, first }
     }
 
-    /// The candidate with these values, and the default of its sort for all that has none.
-    ///
-    /// Of two images at one point the later counts.
+    /// The candidate with these `values`. All that has no value takes the default of its sort, and
+    /// of two applications at one point the later counts.
     pub fn candidate(&self, values: &Values) -> Candidate {
         let (pool, foreground) = (self.pool, self.sentence.foreground);
         let mut names: Map<Term, Term> = Map::default();
@@ -69,7 +73,8 @@ impl<'a> Signature<'a> {
 }
 
 impl Candidate {
-    /// A term for `value` that means something outside this model too.
+    /// The constant that names `value` if that is an element of the foreground, and otherwise
+    /// `value`.
     pub fn name(&self, value: Term) -> Term {
         match self.model.pool.op(value) {
             Op::Element(index, _) => self.names.get(index as usize).copied().unwrap_or(value),

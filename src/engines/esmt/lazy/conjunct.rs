@@ -1,8 +1,12 @@
 //! A conjunct of the matrix that has universals, and its instances.
+//!
+//! With a universal function `g`, the conjunct `g(a) > n` is *flattened* to `g_a > n`, for a new
+//! universal constant `g_a`. Its instance at `g_a = 0` takes the function that is 0 everywhere for
+//! `g`, and is `0 > n`.
 
 use itertools::Itertools;
 
-use crate::engines::esmt::fragment::Sentence;
+use crate::engines::esmt::fragment::Prenex;
 use crate::engines::esmt::steps;
 use crate::engines::shared::{Derivation, Fact, Premises};
 use crate::logic::rewrite::Purified;
@@ -14,7 +18,7 @@ pub struct Conjunct<'p> {
     /// The formula after Ackermann's reduction, whose only universals are the `constants`.
     pub flat: Term,
     pub constants: Set<Term>,
-    /// Those of the constants that the input binds itself. The others name `applications`.
+    /// The constants that the input binds itself. The others stand for `applications`.
     pub own_constants: Vec<Term>,
     pub applications: Vec<Purified>,
     /// The formula with variables for its universals, which the `premises` imply for all values.
@@ -24,13 +28,11 @@ pub struct Conjunct<'p> {
 }
 
 impl<'p> Conjunct<'p> {
-    /// `None` if `formula` has no universal.
-    pub fn of(pool: &'p Pool, sentence: &Sentence, formula: Term) -> Option<Self> {
-        let symbols = pool.symbols_in([formula]).into_iter();
-        let variables: Map<Symbol, Term> = symbols
-            .filter(|symbol| sentence.universal.contains(symbol))
-            .map(|symbol| (symbol, variable_for(pool, symbol)))
-            .collect();
+    /// The conjunct `formula` of `sentence`, unless it has no universal.
+    pub fn of(pool: &'p Pool, sentence: &Prenex, formula: Term) -> Option<Self> {
+        let universal = &pool.symbols_in([formula]) & &sentence.universal;
+        let variables: Map<Symbol, Term> =
+            universal.into_iter().map(|symbol| (symbol, variable_for(pool, symbol))).collect();
         if variables.is_empty() {
             return None;
         }
@@ -42,7 +44,7 @@ impl<'p> Conjunct<'p> {
         let own_constants = own.map(|&symbol| pool.apply(symbol, &[])).collect_vec();
         let named = applications.iter().map(|named| named.constant);
         let constants = own_constants.iter().copied().chain(named).collect();
-        let premises = sentence.origins.premises[&formula].clone();
+        let premises = sentence.premises[&formula].clone();
         Some(Conjunct {
             pool,
             flat,
@@ -65,10 +67,9 @@ impl<'p> Conjunct<'p> {
         let mut tables: Map<Symbol, Table> = Map::default();
         let mut done = terms.iter().map(|(&constant, &term)| (constant, term)).collect();
         for named in &self.applications {
-            let args = pool.args(named.application).iter();
-            let point = args
-                .map(|&arg| fix(pool.rewrite(arg, &mut done, |term, args| pool.refold(term, args))))
-                .collect();
+            let at_terms =
+                |&arg| pool.rewrite(arg, &mut done, |term, args| pool.refold(term, args));
+            let point = pool.args(named.application).iter().map(at_terms).map(&mut fix).collect();
             tables.entry(named.symbol).or_default().entry(point).or_insert(terms[&named.constant]);
         }
         let value = |symbol: Symbol| match tables.get(&symbol) {
@@ -86,6 +87,7 @@ impl<'p> Conjunct<'p> {
     }
 }
 
+/// A variable that can take the place of `symbol`. For a function it has an arrow sort.
 fn variable_for(pool: &Pool, symbol: Symbol) -> Term {
     let info = pool.symbol(symbol);
     let sort = match info.parameters.is_empty() {
@@ -95,7 +97,7 @@ fn variable_for(pool: &Pool, symbol: Symbol) -> Term {
     pool.variable(&info.name, sort)
 }
 
-/// The meaning of `symbol` in terms of `value`, which has an arrow sort if that takes arguments.
+/// The definition of `symbol` as a call of `value`, or as `value` itself if it is a constant.
 fn calling(pool: &Pool, symbol: Symbol, value: Term) -> Term {
     let point = pool.parameters_of(symbol);
     if point.is_empty() {

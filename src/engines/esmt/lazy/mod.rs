@@ -1,12 +1,12 @@
-//! The search that learns its clauses and its contracts from conflicts.
+//! The lazy search, which learns the clauses and the contracts of a sentence from conflicts.
 
+mod abstraction;
 mod candidate;
 mod conjunct;
-mod lesson;
-mod path;
-mod promises;
-mod proposer;
+mod implicant;
+mod learning;
+mod proxies;
 mod search;
 mod violation;
 
-pub use search::Learner;
+pub use search::LazySearch;

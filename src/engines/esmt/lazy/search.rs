@@ -1,11 +1,15 @@
-//! The search that learns its clauses and its contracts from conflicts.
+//! The loop of the lazy search: propose a candidate, check it, and learn from its failure.
 //!
-//! It departs from the paper in that nothing is built before it is needed. One solver, the
-//! proposer, has the facts so far, and no quantifier. It takes the existential functions as they
-//! are, so an image exists once a fact has it, and congruence is the solver's business (Step 2).
-//! A clause of the CNF appears when a candidate violates it. (Tseitin variables would not help,
-//! since under the universal block they are not existential.) The model of the proposer says who
-//! takes each clause, and a theory that refuses its share gives a conflict (Step 4).
+//! It departs from the ESMT paper in that nothing is built before it is needed. One solver has the
+//! ground [`Abstraction`]. It takes the existential functions as they are, and so does the work of
+//! Step 2. A clause of the CNF appears only when a candidate violates it. (Tseitin variables would
+//! not help, since under the universal block they are not existential.) The model of the
+//! abstraction says which theory takes each clause, and a theory that cannot satisfy its share
+//! gives a conflict, as in Step 4.
+//!
+//! For `forall i: Int. i > n or r > 0`, the first candidate has `n = 0` and `r = 0`, and fails at
+//! some `i <= 0`. The clause `p or r > 0` is learned, with the proxy `p` for `forall i. i > n`.
+//! Eliminating that quantifier gives `not p`, so the next candidate has `r > 0`, and is a model.
 //!
 //! There are finitely many clauses and conflicts, so the search ends. Each follows from the
 //! assertions, so if they contradict each other, they are a proof.
@@ -14,182 +18,189 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::candidate::{Candidate, Signature};
+use super::abstraction::Abstraction;
+use super::candidate::{Candidate, CandidateBuilder};
 use super::conjunct::Conjunct;
-use super::lesson::{Lesson, Teacher};
-use super::promises::{Promise, Promises};
-use super::proposer::Proposer;
-use super::violation::Critic;
+use super::learning::{ClauseLearner, Learned};
+use super::proxies::{Proxies, Proxy};
+use super::violation::ViolationFinder;
 use crate::backend::context::{Context, Run};
 use crate::backend::shrink::shrink;
 use crate::backend::solver::Outcome;
-use crate::engines::esmt::fragment::Sentence;
-use crate::engines::esmt::theories::{Conclusion, Contract, Theories, Theory, Values, unknowns};
+use crate::engines::esmt::fragment::Prenex;
+use crate::engines::esmt::theories::{
+    Contract, ContractResult, PureTheory, Theories, Values, unknowns,
+};
 use crate::engines::shared::{Derivation, Fact, cut};
 use crate::logic::rewrite::components;
 use crate::logic::{Map, Pool, Problem, Proof, Sort, Term};
 
-/// The violations of one conjunct that a round learns from. It doubles when that many are found.
+/// How many violations of one conjunct a round learns from. The number doubles whenever that many
+/// are found, so that a large sentence takes few rounds.
 const FIRST_BATCH: usize = 256;
 
 /// The state of the search on one sentence.
-pub struct Learner<'a> {
+pub struct LazySearch<'a> {
     pool: &'a Arc<Pool>,
-    sentence: &'a Sentence,
+    sentence: &'a Prenex,
     context: &'a Context,
     conjuncts: Vec<Conjunct<'a>>,
-    proposer: Proposer<'a>,
-    critic: Critic<'a>,
+    abstraction: Abstraction<'a>,
+    finder: ViolationFinder<'a>,
     theories: Theories<'a>,
-    promises: Promises<'a>,
+    proxies: Proxies<'a>,
     batch: usize,
     /// A background sort that some fact takes to be infinite.
     infinite: Option<Sort>,
-    /// Some refusal was a solver giving up.
-    has_gap: bool,
+    /// Whether some conflict rests on a solver that gave up, so that no refutation counts.
+    has_given_up: bool,
 }
 
-impl<'a> Learner<'a> {
-    pub fn new(pool: &'a Arc<Pool>, sentence: &'a Sentence, context: &'a Context) -> Self {
-        let (mut proposer, mut conjuncts) = (Proposer::new(pool, sentence, context), vec![]);
-        for (&formula, premises) in &sentence.origins.premises {
+impl<'a> LazySearch<'a> {
+    pub fn new(pool: &'a Arc<Pool>, sentence: &'a Prenex, context: &'a Context) -> Self {
+        let (mut abstraction, mut conjuncts) = (Abstraction::new(pool, sentence, context), vec![]);
+        for (&formula, premises) in &sentence.premises {
             match Conjunct::of(pool, sentence, formula) {
                 Some(conjunct) => conjuncts.push(conjunct),
                 None => {
                     let derivation = Derivation::lemma(formula, premises.clone());
-                    proposer.learn(Fact { formula, derivation });
+                    abstraction.learn(Fact { formula, derivation });
                 }
             }
         }
-        Learner {
+        LazySearch {
             pool,
             sentence,
             context,
             conjuncts,
-            proposer,
-            critic: Critic::new(pool, sentence, context),
+            abstraction,
+            finder: ViolationFinder::new(pool, sentence, context),
             theories: Theories::new(pool, sentence.carriers(pool), context),
-            promises: Promises::new(pool, &sentence.origins.introductions),
+            proxies: Proxies::new(pool, &sentence.introductions),
             batch: FIRST_BATCH,
             infinite: None,
-            has_gap: false,
+            has_given_up: false,
         }
     }
 
-    pub fn search(&mut self) -> Run<Conclusion> {
-        let signature = Signature::of(self.pool, self.sentence);
+    pub fn search(&mut self) -> Run<ContractResult> {
+        let builder = CandidateBuilder::of(self.pool, self.sentence);
         loop {
-            let mut values = match self.proposer.propose()? {
+            let mut values = match self.abstraction.propose()? {
                 Ok(values) => values,
-                Err(Outcome::Unsat) if !self.has_gap => {
-                    return Ok(Conclusion::Refuted { infinite: self.infinite });
+                Err(Outcome::Unsat) if !self.has_given_up => {
+                    return Ok(ContractResult::Refuted { infinite: self.infinite });
                 }
-                Err(_) => return Ok(Conclusion::Undecided),
+                Err(_) => return Ok(ContractResult::Undecided),
             };
             self.context.monitor.count("contracts", 1);
-            let mut candidate = signature.candidate(&values);
-            if self.promises.open().any(|promise| values.get(&promise) == Some(&Term::TRUE)) {
-                let Some(contract) = self.proposer.contract(&self.promises)? else {
-                    return Ok(Conclusion::Undecided);
+            let mut candidate = builder.candidate(&values);
+            if self.proxies.open().any(|proxy| values.get(&proxy) == Some(&Term::TRUE)) {
+                let Some(contract) = self.abstraction.contract(&self.proxies)? else {
+                    return Ok(ContractResult::Undecided);
                 };
-                let Some(own) = self.offer(contract, &candidate)? else { continue };
+                let Some(own) = self.solve_contract(contract, &candidate)? else { continue };
                 values.retain(|term, _| !own.contains_key(term));
                 values.extend(own);
-                candidate = signature.candidate(&values);
+                candidate = builder.candidate(&values);
             }
-            let (known, lessons) = (self.proposer.facts().len(), self.lessons(&candidate)?);
-            let is_checked = !std::mem::take(&mut self.critic.has_gap);
-            if lessons.is_empty() && is_checked {
-                return Ok(Conclusion::Met(candidate.model.into()));
+            let (known, learned) = (self.abstraction.facts().len(), self.learn_from(&candidate)?);
+            let is_checked = !std::mem::take(&mut self.finder.has_given_up);
+            if learned.is_empty() && is_checked {
+                return Ok(ContractResult::Met(candidate.model.into()));
             }
-            self.learn(lessons)?;
-            if self.proposer.facts().len() == known {
-                return Ok(Conclusion::Undecided);
+            self.refine(learned)?;
+            if self.abstraction.facts().len() == known {
+                return Ok(ContractResult::Undecided);
             }
         }
     }
 
-    /// After a search that has met a contract: that contract, with its promises spelled out.
+    /// After a search that has met a contract: that contract, with sentences in the places of its
+    /// proxies.
     pub fn contract(&mut self) -> Run<Contract> {
-        let mut contract = self.proposer.contract(&self.promises)?.unwrap_or_default();
+        let mut contract = self.abstraction.contract(&self.proxies)?.unwrap_or_default();
         for part in contract.values_mut().flatten() {
-            *part = self.promises.spelled_out(*part);
+            *part = self.proxies.concrete(*part);
         }
         Ok(contract)
     }
 
     /// After a refutation that takes no sort to be infinite: its proof.
     pub fn proof(&self, problem: &Problem) -> Proof {
-        let (facts, origins) = (self.proposer.facts(), &self.sentence.origins);
+        let facts = self.abstraction.facts();
         let used = cut(problem, &facts.keys().copied().collect_vec(), self.context);
         let premises = used.into_iter().map(|index| facts[index].clone()).collect_vec();
-        origins.introductions.prove(problem, &premises, &Map::default())
+        self.sentence.introductions.prove(problem, &premises, &Map::default())
     }
 
-    fn lessons(&mut self, candidate: &Candidate) -> Run<Vec<Lesson>> {
-        let (mut lessons, batch) = (vec![], self.batch);
+    /// What can be learned from the points at which `candidate` fails.
+    fn learn_from(&mut self, candidate: &Candidate) -> Run<Vec<Learned>> {
+        let (mut learned, batch) = (vec![], self.batch);
         for conjunct in &self.conjuncts {
-            let teacher = Teacher { pool: self.pool, sentence: self.sentence, conjunct, candidate };
-            let violations = self.critic.violations(conjunct, candidate, batch)?;
+            let learner =
+                ClauseLearner { pool: self.pool, sentence: self.sentence, conjunct, candidate };
+            let violations = self.finder.violations(conjunct, candidate, batch)?;
             if violations.len() == batch {
                 self.batch = batch.saturating_mul(2);
             }
             for violation in violations {
-                self.context.budget.admit(self.proposer.facts().len() + lessons.len())?;
-                lessons.push(teacher.lesson(violation, &mut self.promises));
+                self.context.budget.admit(self.abstraction.facts().len() + learned.len())?;
+                learned.push(learner.learn(violation, &mut self.proxies));
             }
         }
-        Ok(lessons)
+        Ok(learned)
     }
 
-    /// Tells the proposer the lessons, and what their promises take if a quantifier is not needed.
-    fn learn(&mut self, lessons: Vec<Lesson>) -> Run<()> {
-        for Lesson { clause, instance, infinite } in lessons {
+    /// Adds the `learned` clauses and instances to the abstraction.
+    fn refine(&mut self, learned: Vec<Learned>) -> Run<()> {
+        for Learned { clause, instance, infinite } in learned {
             let literals = self.pool.disjuncts(clause.formula);
-            if !self.proposer.learn(clause) {
+            if !self.abstraction.learn(clause) {
                 continue;
             }
             self.context.monitor.count("clauses", 1);
             self.infinite = self.infinite.or(infinite);
             if let Some(instance) = instance {
-                self.proposer.learn(instance);
+                self.abstraction.learn(instance);
             }
-            literals.into_iter().try_for_each(|literal| self.settle(literal))?;
+            literals.into_iter().try_for_each(|literal| self.eliminate(literal))?;
         }
         Ok(())
     }
 
-    /// If `literal` is a promise whose quantifier can be eliminated, tells the proposer what it takes.
-    fn settle(&mut self, literal: Term) -> Run<()> {
-        let promise = self.promises.get(literal).filter(|promise| !promise.is_settled);
-        let Some(promise @ &Promise { theory, sentence, .. }) = promise else { return Ok(()) };
+    /// If `literal` is a proxy whose quantifier can be eliminated, tells the abstraction what it
+    /// requires.
+    fn eliminate(&mut self, literal: Term) -> Run<()> {
+        let proxy = self.proxies.get(literal).filter(|proxy| !proxy.is_eliminated);
+        let Some(proxy @ &Proxy { theory, sentence, .. }) = proxy else { return Ok(()) };
         let facts = if let Some(condition) = self.theories.eliminate(theory, sentence)? {
-            vec![self.promises.conflict(&[literal, self.pool.not(condition)], &mut self.theories)]
+            vec![self.proxies.conflict(&[literal, self.pool.not(condition)], &mut self.theories)]
         } else if let Some(cover) = self.theories.cover(theory, sentence)? {
-            cover.iter().map(|terms| self.promises.instance(promise, terms)).collect()
+            cover.iter().map(|terms| self.proxies.instance(proxy, terms)).collect()
         } else {
             return Ok(());
         };
         for fact in facts {
-            self.proposer.learn(fact);
+            self.abstraction.learn(fact);
         }
-        self.promises.settle(literal);
+        self.proxies.mark_eliminated(literal);
         Ok(())
     }
 
-    /// The values with which the theories keep the promises of `contract`, unless one refuses.
-    /// The proposer then has the conflicts.
-    fn offer(&mut self, contract: Contract, candidate: &Candidate) -> Run<Option<Values>> {
+    /// The values with which the theories meet `contract`. If one of them cannot, there are none,
+    /// and the abstraction has been given the conflicts.
+    fn solve_contract(&mut self, contract: Contract, candidate: &Candidate) -> Run<Option<Values>> {
         let (pool, mut values, mut is_met) = (self.pool, Values::default(), true);
         for (theory, mut parts) in contract {
-            let links = |part| unknowns(pool, self.promises.spelled_out(part));
+            let links = |part| unknowns(pool, self.proxies.concrete(part));
             let images = parts.iter().flat_map(|&part| links(part)).unique().collect_vec();
             parts.extend(congruence(images, candidate));
             for share in components(&parts, links) {
-                if share.iter().all(|&part| self.promises.get(part).is_none()) {
+                if share.iter().all(|&part| self.proxies.get(part).is_none()) {
                     continue;
                 }
-                match self.ask(theory, &share)? {
+                match self.solve(theory, &share)? {
                     Ok(own) => values.extend(own),
                     Err(_) => {
                         self.block(theory, share)?;
@@ -201,35 +212,37 @@ impl<'a> Learner<'a> {
         Ok(is_met.then_some(values))
     }
 
-    fn ask(&mut self, theory: Theory, parts: &[Term]) -> Run<Result<Values, Outcome>> {
-        let sentences = parts.iter().map(|&part| self.promises.spelled_out(part));
+    fn solve(&mut self, theory: PureTheory, parts: &[Term]) -> Run<Result<Values, Outcome>> {
+        let sentences = parts.iter().map(|&part| self.proxies.concrete(part));
         self.theories.solve(theory, self.pool.and(sentences))
     }
 
-    /// Rules out the contracts that ask as much of `theory` as it has refused in `share`.
-    fn block(&mut self, theory: Theory, share: Vec<Term>) -> Run<()> {
-        // Promises that fail by themselves are cheap to find, and all are blocked at once.
+    /// Rules out all contracts that contain a core of `share`, which `theory` could not satisfy.
+    fn block(&mut self, theory: PureTheory, share: Vec<Term>) -> Run<()> {
+        // The proxies that fail by themselves are cheap to find, and all are blocked at once.
         let mut cores = vec![];
         for &part in &share {
-            if self.promises.get(part).is_some() && self.ask(theory, &[part])?.is_err() {
+            if self.proxies.get(part).is_some() && self.solve(theory, &[part])?.is_err() {
                 cores.push(vec![part]);
             }
         }
         if cores.is_empty() {
-            // A core that the solver merely gives up on would cost a refutation.
-            let refusal = self.ask(theory, &share)?.err();
-            cores.push(shrink(share, |parts| Run::Ok(self.ask(theory, parts)?.err() == refusal))?);
+            // A subset must have the same outcome. A conflict on which the solver merely gives up
+            // would turn a refutation into `unknown`.
+            let outcome = self.solve(theory, &share)?.err();
+            cores
+                .push(shrink(share, |parts| Run::Ok(self.solve(theory, parts)?.err() == outcome))?);
         }
         for core in cores {
-            self.has_gap |= self.ask(theory, &core)? != Err(Outcome::Unsat);
+            self.has_given_up |= self.solve(theory, &core)? != Err(Outcome::Unsat);
             self.context.monitor.count("conflicts", 1);
-            self.proposer.learn(self.promises.conflict(&core, &mut self.theories));
+            self.abstraction.learn(self.proxies.conflict(&core, &mut self.theories));
         }
         Ok(())
     }
 }
 
-/// Equations between those of `images` that are at one point in `candidate`.
+/// Equations between those of the applications `images` that are at one point in `candidate`.
 fn congruence(images: Vec<Term>, candidate: &Candidate) -> Vec<Term> {
     let (pool, mut evaluator) = (&candidate.model.pool, candidate.model.evaluator());
     let mut first_at = Map::default();

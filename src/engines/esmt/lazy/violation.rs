@@ -1,7 +1,11 @@
 //! Finds the values of the universals at which a candidate fails.
 //!
-//! Those of the foreground run through its elements, and evaluation mostly settles the rest. What
-//! it leaves goes to one live solver, which numbers the elements and so serves for every size.
+//! The universals of the foreground run through its elements, and evaluation mostly decides the
+//! rest. What it leaves goes to one live solver, in which the elements are numbers, so that it
+//! serves for a foreground of any size.
+//!
+//! For `forall x: Node, i: Int. i != weight(x)` and an element of weight 3, evaluation leaves
+//! `i != 3`. The solver finds that this fails at `i = 3`.
 
 use std::sync::Arc;
 
@@ -11,47 +15,50 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidate::Candidate;
 use super::conjunct::Conjunct;
-use super::path::{Path, atoms};
+use super::implicant::{Implicant, atoms};
 use crate::backend::budget::Budget;
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession};
-use crate::engines::esmt::fragment::Sentence;
+use crate::engines::esmt::fragment::Prenex;
 use crate::logic::{Domain, Environment, Evaluator, Model, Op, Pool, Sort, Substitution, Term};
 
-/// So many foreground variables always run through the elements, since a guard mostly cuts that short.
+/// Up to this many foreground variables always run through the elements, since a guard mostly cuts
+/// that short.
 const ALWAYS_ENUMERATED: usize = 3;
-/// More of them do if they have at most so many tuples. Otherwise the solver chooses their values.
+/// More variables run through the elements if that gives at most this many tuples. Otherwise the
+/// solver chooses their values.
 const MOST_TUPLES: usize = 1_000_000;
 
-/// A place at which a conjunct does not hold.
-pub struct Violation {
-    /// For each universal constant. An element of the foreground is given by its name.
+/// Values of the universals at which a conjunct does not hold.
+pub struct FailingPoint {
+    /// The value of each universal constant. An element of the foreground is given by its name.
     pub values: Substitution,
     /// Literals that hold there and contradict the conjunct, unless it has foreground variables only.
     pub literals: Option<Vec<Term>>,
 }
 
 /// The search for violations, over all candidates for one sentence.
-pub struct Critic<'a> {
+pub struct ViolationFinder<'a> {
     pool: &'a Pool,
     foreground: Option<Sort>,
     budget: &'a Budget,
     solver: SolverSession<'a>,
-    /// It has the domains of the solver, in which the integers carry the foreground.
+    /// An empty model with the domains of the solver, in which integers stand for the foreground.
     numbering: Model,
     /// The formulas that the solver has shown to hold for all values.
     valid: FxHashSet<Term>,
-    /// For others, the values of some terms where they fail. Many places leave the same formula.
+    /// For each other formula, the values of some terms where it fails. Many tuples of elements
+    /// leave the same formula.
     failures: FxHashMap<(Term, Vec<Term>), Vec<Term>>,
-    /// The solver has given up on some formula.
-    pub has_gap: bool,
+    /// Whether the solver has given up on some formula, so that a violation may have been missed.
+    pub has_given_up: bool,
 }
 
-impl<'a> Critic<'a> {
-    pub fn new(pool: &'a Arc<Pool>, sentence: &Sentence, context: &'a Context) -> Self {
+impl<'a> ViolationFinder<'a> {
+    pub fn new(pool: &'a Arc<Pool>, sentence: &Prenex, context: &'a Context) -> Self {
         let mut domains = sentence.carriers(pool);
         domains.extend(sentence.foreground.map(|sort| (sort, Domain::INTEGERS)));
-        Critic {
+        ViolationFinder {
             pool,
             foreground: sentence.foreground,
             budget: &context.budget,
@@ -59,17 +66,18 @@ impl<'a> Critic<'a> {
             numbering: Model::new(pool, domains),
             valid: FxHashSet::default(),
             failures: FxHashMap::default(),
-            has_gap: false,
+            has_given_up: false,
         }
     }
 
-    /// At most `most` violations of `conjunct`, and none only if there are none.
+    /// Up to `most` points at which `conjunct` fails. If there is one, one is found, unless the
+    /// solver gives up.
     pub fn violations(
         &mut self,
         conjunct: &Conjunct,
         candidate: &Candidate,
         most: usize,
-    ) -> Run<Vec<Violation>> {
+    ) -> Run<Vec<FailingPoint>> {
         let pool = self.pool;
         let mut enumerated = conjunct.own_constants.clone();
         enumerated.retain(|&constant| self.is_foreground(constant));
@@ -99,12 +107,12 @@ impl<'a> Critic<'a> {
         mut values: Substitution,
         candidate: &Candidate,
         evaluator: &mut Evaluator<Model>,
-    ) -> Run<Option<Violation>> {
+    ) -> Run<Option<FailingPoint>> {
         let (pool, placed) = (self.pool, self.pool.replace(conjunct.flat, values.clone()));
         let open = conjunct.constants.iter().filter(|constant| !values.contains_key(*constant));
         let (open, residue) = (open.copied().collect_vec(), evaluator.evaluate(placed));
         if open.is_empty() && residue == Term::FALSE {
-            return Ok(Some(Violation { values, literals: None }));
+            return Ok(Some(FailingPoint { values, literals: None }));
         }
         let in_foreground = open.iter().filter(|&&constant| self.is_foreground(constant));
         let is_element = |&constant: &Term| {
@@ -122,9 +130,12 @@ impl<'a> Critic<'a> {
         let Some(mut truths) = self.counterexample(claim, &wanted)? else { return Ok(None) };
         let chosen = truths.split_off(atoms.len()).into_iter();
         values.extend(open.into_iter().zip(chosen.map(|value| candidate.name(value))));
-        let mut path = Path::new(pool, atoms.into_iter().zip(truths));
-        path.explain(pool.not(placed));
-        Ok(Some(Violation { values, literals: Some(path.literals.into_iter().sorted().collect()) }))
+        let mut implicant = Implicant::new(pool, atoms.into_iter().zip(truths));
+        implicant.explain(pool.not(placed));
+        Ok(Some(FailingPoint {
+            values,
+            literals: Some(implicant.literals.into_iter().sorted().collect()),
+        }))
     }
 
     /// The values of `terms` where `claim` fails, if the solver finds such a place.
@@ -145,7 +156,7 @@ impl<'a> Critic<'a> {
                 return Ok(values);
             }
             Err(Outcome::Unsat) => drop(self.valid.insert(claim)),
-            Err(_) => self.has_gap = true,
+            Err(_) => self.has_given_up = true,
         }
         Ok(None)
     }

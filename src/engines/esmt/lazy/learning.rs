@@ -1,44 +1,49 @@
-//! What there is to learn from a violation: a clause of the CNF, and an instance.
+//! What is learned from a point at which a candidate fails: a clause of the CNF, and an instance.
 //!
-//! The literals of a violation fall into components that share no universal. The clause says that
-//! one of those cannot be, for any values. The paper splits by theories, which is coarser.
+//! The literals that hold at that point fall into components that share no universal. The clause
+//! says that one of those components cannot hold, at any values. The ESMT paper splits by theories,
+//! which is coarser.
+//!
+//! Suppose that `forall i, j. i > n or j > m` fails at `i = j = 0`, because `i <= n` and `j <= m`.
+//! These are two components, so the clause is `p or q`, with the proxies `p` for `forall i. i > n`
+//! and `q` for `forall j. j > m`. The instance is `0 > n or 0 > m`.
 
 use itertools::Itertools;
 
 use super::candidate::Candidate;
 use super::conjunct::Conjunct;
-use super::promises::Promises;
-use super::violation::Violation;
-use crate::engines::esmt::fragment::Sentence;
-use crate::engines::esmt::theories::{Theory, unknowns};
+use super::proxies::Proxies;
+use super::violation::FailingPoint;
+use crate::engines::esmt::fragment::Prenex;
+use crate::engines::esmt::theories::{PureTheory, unknowns};
 use crate::engines::shared::Fact;
 use crate::logic::rewrite::components;
 use crate::logic::{Features, Op, Pool, Sort, Substitution, Term, simplify};
 
 /// Consequences of a sentence that a candidate violates.
-pub struct Lesson {
-    /// There are only finitely many of these, so the search ends.
+pub struct Learned {
+    /// A clause over proxies. There are only finitely many such clauses, so the search ends.
     pub clause: Fact,
     /// The whole conjunct at the values of the violation. It rules out many other candidates.
     pub instance: Option<Fact>,
-    /// A background sort that has to be infinite for the lesson to hold.
+    /// A background sort that has to be infinite for these consequences to hold.
     pub infinite: Option<Sort>,
 }
 
-/// Draws the lessons from the violations of one conjunct by one candidate.
-pub struct Teacher<'a> {
+/// Learns from the points at which one candidate violates one conjunct.
+pub struct ClauseLearner<'a> {
     pub pool: &'a Pool,
-    pub sentence: &'a Sentence,
+    pub sentence: &'a Prenex,
     pub conjunct: &'a Conjunct<'a>,
     pub candidate: &'a Candidate,
 }
 
-impl Teacher<'_> {
-    pub fn lesson(&self, violation: Violation, promises: &mut Promises) -> Lesson {
-        let (pool, Violation { values, literals }) = (self.pool, violation);
+impl ClauseLearner<'_> {
+    pub fn learn(&self, violation: FailingPoint, proxies: &mut Proxies) -> Learned {
+        let (pool, FailingPoint { values, literals }) = (self.pool, violation);
         let Some(literals) = literals else {
             let clause = self.conjunct.instance(&values, |arg| arg);
-            return Lesson { clause, instance: None, infinite: None };
+            return Learned { clause, instance: None, infinite: None };
         };
         let mut cube = Cube::new(pool, literals, &values);
         for (&constant, &value) in &values {
@@ -54,12 +59,13 @@ impl Teacher<'_> {
         for component in components(&cube.literals, |literal| self.universals(literal)) {
             let whole = pool.and(component.iter().copied());
             let universals = self.universals(whole);
-            if let Theory::Of(sort) = Theory::of(pool, component[0])
+            if let PureTheory::Of(sort) = PureTheory::of(pool, component[0])
                 && self.sentence.is_infinite(pool, sort)
                 && !universals.is_empty()
             {
                 infinite = Some(sort);
             }
+            // A component that has only universals is true at their values whatever the candidate is.
             let is_closed = universals.len() == unknowns(pool, whole).len()
                 && universals.iter().all(|universal| pool.is_value(values[universal]));
             if universals.is_empty() || is_closed {
@@ -67,13 +73,13 @@ impl Teacher<'_> {
                 chosen.extend(own.clone());
                 clause.push(simplify(pool, pool.not(pool.replace(whole, own))));
             } else {
-                let promise = promises.against(&component, &universals);
-                chosen.extend(promise.worst_case.clone());
-                clause.push(promise.proposition);
+                let proxy = proxies.denying(&component, &universals);
+                chosen.extend(proxy.skolem_constants.clone());
+                clause.push(proxy.proposition);
             }
         }
-        // A contract takes the first literal that holds, and a promise is the dearest to keep.
-        clause.sort_by_key(|&literal| promises.get(literal).is_some());
+        // A contract takes the first literal that holds, and a proxy costs a query with quantifiers.
+        clause.sort_by_key(|&literal| proxies.get(literal).is_some());
 
         for (&constant, &value) in &values {
             if cube.terms[&constant] == constant {
@@ -84,22 +90,23 @@ impl Teacher<'_> {
             (constant, pool.replace(term, chosen.iter().map(|(&from, &to)| (from, to))))
         });
         let general = self.conjunct.instance(&terms.collect(), |arg| arg);
-        let is_usable =
-            |&value: &Term| self.is_portable(value) || infinite.is_some() && pool.is_value(value);
-        Lesson {
-            clause: promises.clause(&clause, vec![general.derivation]),
+        let is_usable = |&value: &Term| {
+            self.may_be_in_proof(value) || infinite.is_some() && pool.is_value(value)
+        };
+        Learned {
+            clause: proxies.clause(&clause, vec![general.derivation]),
             instance: values.values().all(is_usable).then(|| self.instance_at(&values)),
             infinite,
         }
     }
 
     /// The conjunct at `values`, with the points of its functions as the candidate has them.
-    /// Points that moved with the next candidate would reason_unknown it more often.
+    /// Such an instance rules out more candidates than one whose points move with them.
     fn instance_at(&self, values: &Substitution) -> Fact {
         let mut evaluator = self.candidate.model.evaluator();
         self.conjunct.instance(values, |arg| {
             let value = self.candidate.name(evaluator.evaluate(arg));
-            if self.is_portable(value) { value } else { arg }
+            if self.may_be_in_proof(value) { value } else { arg }
         })
     }
 
@@ -109,8 +116,8 @@ impl Teacher<'_> {
         found
     }
 
-    /// Whether a proof may have `value`, as it may not an element of an infinite sort.
-    fn is_portable(&self, value: Term) -> bool {
+    /// Whether a proof may mention `value`. It cannot mention an element of an infinite sort.
+    fn may_be_in_proof(&self, value: Term) -> bool {
         let pool = self.pool;
         match pool.op(value) {
             Op::Apply(_) => true,
@@ -119,18 +126,15 @@ impl Teacher<'_> {
         }
     }
 
-    /// A term in the place of `value`, where any will do.
+    /// A term that a proof may have in the place of `value`, where any term of its sort will do.
     fn any(&self, value: Term) -> Term {
-        match self.is_portable(value) {
-            true => value,
-            false => {
-                self.sentence.origins.introductions.inhabitant(self.pool, self.pool.sort(value))
-            }
-        }
+        let inhabitant =
+            || self.sentence.introductions.inhabitant(self.pool, self.pool.sort(value));
+        if self.may_be_in_proof(value) { value } else { inhabitant() }
     }
 }
 
-/// Literals from which universal constants disappear one by one.
+/// A conjunction of literals, from which universal constants are eliminated one by one.
 struct Cube<'p> {
     pool: &'p Pool,
     literals: Vec<Term>,
@@ -140,13 +144,11 @@ struct Cube<'p> {
 
 impl<'p> Cube<'p> {
     fn new(pool: &'p Pool, literals: Vec<Term>, values: &Substitution) -> Self {
-        Cube {
-            pool,
-            literals,
-            terms: values.keys().map(|&constant| (constant, constant)).collect(),
-        }
+        let terms = values.keys().map(|&constant| (constant, constant)).collect();
+        Cube { pool, literals, terms }
     }
 
+    /// Replaces the universal `constant` by `term` everywhere.
     fn fix(&mut self, constant: Term, term: Term) {
         let pool = self.pool;
         let update = |old: Term| pool.replace(old, [(constant, term)]);
@@ -161,7 +163,7 @@ impl<'p> Cube<'p> {
     /// Gets rid of the constants that an equation defines, which spares their quantifiers.
     fn solve_equations(&mut self) {
         let pool = self.pool;
-        // A factor stays, or a product of existentials would make the search itself nonlinear.
+        // A universal in a product stays. Replacing it could make the abstraction nonlinear.
         let products = self.literals.iter().filter(|&&it| Features::of(pool, [it]).nonlinear);
         let factors = products.flat_map(|&literal| unknowns(pool, literal)).collect_vec();
         loop {

@@ -1,4 +1,8 @@
-//! Why formulas are true in a solver's model: literals, each of one theory.
+//! Why formulas are true in a solver's model: literals that imply them, each of one theory.
+//!
+//! This extends [`Pool::implicant`] to the conditions inside terms, which may belong to another
+//! theory. Where `r > 0` is true, `ite(r > 0, n, m) = 1` is explained by the two literals `r > 0`
+//! and `n = 1`.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -6,11 +10,11 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Op, Pool, Set, Sort, Term, nnf, recurse, simplify};
 
 /// True literals without an `ite`, which together make some formulas true.
-pub struct Path<'p> {
+pub struct Implicant<'p> {
     pool: &'p Pool,
     /// The value of each atom, and of the formulas that have been asked for.
     truths: FxHashMap<Term, Term>,
-    /// Terms with the branches that are taken in the places of their `ite`s.
+    /// Each term so far, with every `ite` in it replaced by the branch that is taken.
     resolved: FxHashMap<Term, Term>,
     pub literals: Set<Term>,
 }
@@ -22,11 +26,11 @@ pub fn atoms(pool: &Pool, formulas: impl IntoIterator<Item = Term>) -> Vec<Term>
     terms
 }
 
-impl<'p> Path<'p> {
+impl<'p> Implicant<'p> {
     /// `truths` has a value for each of the [`atoms`] of the formulas that are to be explained.
     pub fn new(pool: &'p Pool, truths: impl IntoIterator<Item = (Term, Term)>) -> Self {
         let (resolved, literals) = Default::default();
-        Path { pool, truths: truths.into_iter().collect(), resolved, literals }
+        Implicant { pool, truths: truths.into_iter().collect(), resolved, literals }
     }
 
     /// Adds literals that imply `formula`, which must be true.
@@ -45,6 +49,8 @@ impl<'p> Path<'p> {
         pool.rewrite(formula, &mut self.truths, |term, args| pool.refold(term, args)) == Term::TRUE
     }
 
+    /// `term` with every `ite` replaced by the branch that is taken. Their conditions are explained
+    /// too.
     fn resolve(&mut self, term: Term) -> Term {
         let pool = self.pool;
         if let Some(&known) = self.resolved.get(&term) {
