@@ -1,4 +1,7 @@
-//! Regular and bound-linear schemata (Definitions 2.9 and 4.1).
+//! Whether a schema is regular or bound-linear, by Definitions 2.9 and 4.1 of the paper.
+//!
+//! `/\i=1..n P_i+1` is regular. `/\i=1..n P_2n-i` is bound-linear, since its counter runs backwards
+//! through the indices, and `/\i=1..n P_2i` is neither.
 
 use itertools::Itertools;
 use num_traits::ToPrimitive;
@@ -19,22 +22,24 @@ pub enum Class {
     Neither(String),
 }
 
-/// `slope * n + direction * counter + offset`, where the direction is 1 or -1.
+/// An index or a bound, as `slope * n + direction * counter + offset`. The direction is 1 or -1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Index {
+pub struct LinearIndex {
     pub slope: i64,
     pub counter: Option<(Term, i64)>,
     pub offset: i64,
 }
 
 impl Schema<'_> {
-    pub(super) fn index(self, term: Term) -> Option<Index> {
+    pub(super) fn index(self, term: Term) -> Option<LinearIndex> {
         self.linear(&Polynomial::of(self.pool, term))
     }
 
-    pub(super) fn linear(self, polynomial: &Polynomial) -> Option<Index> {
-        let mut index =
-            Index { offset: polynomial.constant_part().to_i32()?.into(), ..Index::default() };
+    pub(super) fn linear(self, polynomial: &Polynomial) -> Option<LinearIndex> {
+        let mut index = LinearIndex {
+            offset: polynomial.constant_part().to_i32()?.into(),
+            ..LinearIndex::default()
+        };
         for (atoms, factor) in polynomial.monomials() {
             match (atoms, i64::from(factor.to_i32()?)) {
                 (&[atom], slope) if atom == self.parameter => index.slope = slope,
@@ -49,12 +54,11 @@ impl Schema<'_> {
         Some(index)
     }
 
+    /// The indexed propositions of `formula`, such as `P_i+1`.
     pub(super) fn propositions(self, formula: Term) -> Vec<Term> {
-        self.pool
-            .subterms([formula])
-            .into_iter()
-            .filter(|&term| self.pool.function_head(term).is_some())
-            .collect()
+        let mut terms = self.pool.subterms([formula]);
+        terms.retain(|&term| self.pool.function_head(term).is_some());
+        terms
     }
 }
 
@@ -66,24 +70,20 @@ pub fn classify(schema: Schema) -> Class {
     }
 }
 
+/// Why `schema` is not bound-linear, if it is not.
 fn nonlinearity(schema: Schema) -> Option<String> {
     const RULE: &str = "may hold one counter, with the coefficient 1 or -1";
     let pool = schema.pool;
-    if let Some(atom) = schema
-        .propositions(schema.formula)
-        .into_iter()
-        .find(|&atom| schema.index(pool.args(atom)[0]).is_none())
-    {
+    let is_linear = |atom: Term| schema.index(pool.args(atom)[0]).is_some();
+    if let Some(atom) = schema.propositions(schema.formula).into_iter().find(|&it| !is_linear(it)) {
         return Some(format!("the index of `{}` {RULE}", stab::write(pool, atom)));
     }
     let mut bodies = vec![schema.formula];
     for iteration in iterations(pool, schema.formula) {
         bodies.push(iteration.body);
         if schema.index(iteration.low).is_none_or(|low| low.counter.is_some()) {
-            return Some(format!(
-                "the lower bound `{}` may hold no counter",
-                stab::index(pool, iteration.low)
-            ));
+            let low = stab::index(pool, iteration.low);
+            return Some(format!("the lower bound `{low}` may hold no counter"));
         }
         if schema.index(iteration.high).is_none() {
             return Some(format!("the upper bound `{}` {RULE}", stab::index(pool, iteration.high)));
@@ -95,12 +95,11 @@ fn nonlinearity(schema: Schema) -> Option<String> {
     };
     let constraint =
         bodies.into_iter().flat_map(|body| pool.atoms(body)).find(|atom| !is_about_size(atom))?;
-    Some(format!(
-        "the constraint `{}` may hold no counter, and no number beyond 32 bits",
-        stab::write(pool, constraint)
-    ))
+    let constraint = stab::write(pool, constraint);
+    Some(format!("the constraint `{constraint}` may hold no counter, and no number beyond 32 bits"))
 }
 
+/// Why `schema` is not regular, if it is not.
 fn irregularity(schema: Schema) -> Option<String> {
     let pool = schema.pool;
     let range =
@@ -115,25 +114,19 @@ fn irregularity(schema: Schema) -> Option<String> {
                 index.slope == 0 && index.counter == Some((iteration.counter, 1))
             })
         };
-        if let Some(atom) =
-            schema.propositions(iteration.body).into_iter().find(|atom| !is_near(atom))
-        {
-            return Some(format!(
-                "the index of `{}` is not its counter plus a constant",
-                stab::write(pool, atom)
-            ));
+        let atoms = schema.propositions(iteration.body);
+        if let Some(atom) = atoms.into_iter().find(|atom| !is_near(atom)) {
+            let atom = stab::write(pool, atom);
+            return Some(format!("the index of `{atom}` is not its counter plus a constant"));
         }
-        if [iteration.low, iteration.high].map(|bound| schema.index(bound).map(|index| index.slope))
-            != [Some(0), Some(1)]
-        {
+        let slope = |bound| schema.index(bound).map(|index| index.slope);
+        if [iteration.low, iteration.high].map(slope) != [Some(0), Some(1)] {
             return Some(format!(
                 "the bounds `{here}` do not run from a constant to the parameter plus a constant"
             ));
         }
     }
-    let (first, second) = iterations(pool, schema.formula)
-        .map(|iteration| range(iteration.low, iteration.high))
-        .unique()
-        .next_tuple()?;
+    let ranges = iterations(pool, schema.formula).map(|it| range(it.low, it.high));
+    let (first, second) = ranges.unique().next_tuple()?;
     Some(format!("the bounds `{first}` and `{second}` are not aligned"))
 }

@@ -21,7 +21,8 @@ impl<'p> Schema<'p> {
     pub fn of(problem: &'p Problem) -> Option<Self> {
         let (pool, formula) = (&problem.pool, problem.formulas().last()?);
         problem.schema_parameter?;
-        // A definition may be called so that a counter cancels out, and then must not seem to occur.
+        // Indices are normalised. A definition may be called so that a counter cancels out, as in
+        // `i - i`, and that counter must then not seem to occur.
         let formula = pool.rewrite(formula, &mut Default::default(), |term, args| {
             match pool.rebuild(term, args) {
                 index if pool.sort(index) == Sort::INT => {

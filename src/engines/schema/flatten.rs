@@ -1,8 +1,11 @@
 //! Removes nested iterations.
 //!
-//! An inner iteration is first freed of outer counters by splitting on the propositions that have
-//! one. What is left depends on them through its upper bound only, so it is a prefix of one long
-//! iteration, and a new proposition can name all its prefixes.
+//! An inner iteration is first freed of outer counters, by splitting on the propositions that have
+//! one. What is left depends on those counters through its upper bound only. So it is a prefix of
+//! one long iteration, and a new proposition can name all such prefixes.
+//!
+//! `/\i=1..n \/j=1..i P_j` becomes `/\i=1..n Prefix_i`, with the definitions `~Prefix_0` and
+//! `/\j=1..n (Prefix_j <-> Prefix_j-1 \/ P_j)`.
 
 use super::family::Schema;
 use crate::backend::budget::{Budget, Limit};
@@ -19,10 +22,8 @@ struct Flattener<'a> {
 pub fn flatten<'p>(schema: Schema<'p>, budget: &Budget) -> Result<Schema<'p>, Limit> {
     let mut flattener = Flattener { schema, budget, ranges: Map::default(), definitions: vec![] };
     let formula = flattener.flatten(schema.formula)?;
-    Ok(Schema {
-        formula: schema.pool.and([formula].into_iter().chain(flattener.definitions)),
-        ..schema
-    })
+    let formula = schema.pool.and([formula].into_iter().chain(flattener.definitions));
+    Ok(Schema { formula, ..schema })
 }
 
 impl Flattener<'_> {
@@ -31,14 +32,10 @@ impl Flattener<'_> {
         self.budget.admit(self.definitions.len())?;
         recurse(|| match Iteration::of(pool, formula) {
             _ if !pool.has_quantifier(formula) => Ok(formula),
-            None => Ok(pool.rebuild(
-                formula,
-                &pool
-                    .args(formula)
-                    .iter()
-                    .map(|&part| self.flatten(part))
-                    .collect::<Result<Vec<_>, _>>()?,
-            )),
+            None => {
+                let parts = pool.args(formula).iter().map(|&part| self.flatten(part));
+                Ok(pool.rebuild(formula, &parts.collect::<Result<Vec<_>, _>>()?))
+            }
             Some(iteration) => {
                 let reach = self.extremes(iteration.high);
                 self.ranges.insert(iteration.counter, [iteration.low, reach[1]]);
@@ -65,6 +62,8 @@ impl Flattener<'_> {
         if direction > 0 { [first, last] } else { [last, first] }
     }
 
+    /// A formula without iterations for the inner `iteration`, whose upper bound lies between
+    /// `least` and `greatest`. The definitions of its new propositions are recorded.
     fn name_prefixes(
         &mut self,
         iteration: Iteration,
@@ -80,10 +79,8 @@ impl Flattener<'_> {
             return Ok(pool.ite(atom, then?, otherwise?));
         }
         let symbol = pool.declare("Prefix", vec![Sort::INT], Sort::BOOL, Origin::Fresh);
-        let (prefix, before) = (
-            |index: Term| pool.apply(symbol, &[index]),
-            |index: Term| pool.sub(index, pool.int(1)),
-        );
+        let prefix = |index: Term| pool.apply(symbol, &[index]);
+        let before = |index: Term| pool.sub(index, pool.int(1));
         let is_empty = |index: Term| pool.signed(prefix(index), iteration.is_conjunction);
         let grows = pool.eq(prefix(counter), iteration.join(pool, [prefix(before(counter)), body]));
         let everywhere = |low: Term, high: Term, body: Term| {

@@ -1,8 +1,12 @@
 //! Propositional schemata: a family of formulas, decided for every size at once.
 //!
-//! After Aravantinos, Caferra and Peltier, "Decidability and undecidability results for
+//! This follows Aravantinos, Caferra and Peltier, "Decidability and undecidability results for
 //! propositional schemata". [`flatten`] and [`regular`] turn a bound-linear schema into regular
-//! ones, which [`reach`] or the paper's [`tableau`] decides.
+//! ones, which [`reach`] or the paper's [`tableau`] decides. That transformation holds from some
+//! size on, so the smaller sizes are expanded and given to a solver.
+//!
+//! The schema `P_0 /\ ~P_n /\ /\i=1..n (P_i-1 -> P_i)` has the parameter `n`. At size 1 it is
+//! `P_0 and not P_1 and (P_0 -> P_1)`. That has no model, and neither has any other size.
 
 mod class;
 mod family;
@@ -26,7 +30,8 @@ use crate::logic::{Domains, Map, Model, Problem, Term};
 use crate::text::write::stab;
 use regular::Regular;
 
-/// Sizes that are tried for a schema outside the decidable class.
+/// How many sizes are tried for a schema outside the decidable class, where the search might never
+/// end.
 const SCHEMA_SIZES: i64 = 32;
 
 /// How the schema engine decides a regular schema.
@@ -54,7 +59,8 @@ impl Schema<'_> {
         })
     }
 
-    /// One regular schema that is satisfiable exactly if this one is, unless it is not bound-linear.
+    /// One regular schema that is satisfiable exactly if this one is, or else why this one is not
+    /// bound-linear.
     pub fn to_regular(self, budget: &Budget) -> Result<Result<Term, String>, Limit> {
         match classify(self) {
             Class::Regular => return Ok(Ok(self.formula)),
@@ -64,12 +70,12 @@ impl Schema<'_> {
         let parts = regular::regularise(self, budget)?;
         let small: Vec<Term> =
             (0..first_large_size(&parts)).map(|size| self.at_size(size, budget)).try_collect()?;
-        Ok(Ok(self
-            .pool
-            .or(small.into_iter().chain(parts.iter().map(|part| part.to_term(self.pool))))))
+        let large = parts.iter().map(|part| part.to_term(self.pool));
+        Ok(Ok(self.pool.or(small.into_iter().chain(large))))
     }
 }
 
+/// The size from which on the regular `parts` stand for their schema.
 fn first_large_size(parts: &[Regular]) -> i64 {
     parts.iter().map(|part| part.size_for(part.least)).max().unwrap_or(0)
 }
@@ -79,10 +85,9 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
         return Ok(Report::nothing("the problem is not a propositional schema"));
     };
     let class = classify(schema);
-    let parts = if matches!(class, Class::Neither(_)) {
-        vec![]
-    } else {
-        regular::regularise(schema, &context.budget)?
+    let parts = match class {
+        Class::Neither(_) => vec![],
+        _ => regular::regularise(schema, &context.budget)?,
     };
     let mut session = SolverSession::new(&problem.pool, context);
     for size in 0..if parts.is_empty() { SCHEMA_SIZES } else { first_large_size(&parts) } {
@@ -92,10 +97,9 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
     }
     if let Class::Neither(why) = class {
         let undecidable = "satisfiability is undecidable outside the bound-linear schemata";
-        return Ok(Report::nothing(format!(
-            "there is no model below size {}, and {undecidable}: {why}",
-            SCHEMA_SIZES
-        )));
+        let reason =
+            format!("there is no model below size {SCHEMA_SIZES}, and {undecidable}: {why}");
+        return Ok(Report::nothing(reason));
     }
     let mut sizes = vec![];
     for part in &parts {
@@ -114,7 +118,7 @@ pub fn check(problem: &Problem, procedure: Procedure, context: &Context) -> Run<
     }))
 }
 
-/// The answer, unless there is no model of this size.
+/// The report on one size, unless that size has no model.
 fn at_size(
     problem: &Problem,
     schema: Schema,
@@ -132,9 +136,8 @@ fn at_size(
             Ok(values) => values,
             Err(Outcome::Unsat) => return Ok(None),
             Err(_) => {
-                return Ok(Some(Report::nothing(format!(
-                    "the solver could not decide size {size}"
-                ))));
+                let reason = format!("the solver could not decide size {size}");
+                return Ok(Some(Report::nothing(reason)));
             }
         },
     };
@@ -143,9 +146,7 @@ fn at_size(
     values.insert(schema.parameter, pool.int(size));
     let tables = tabulate(pool, values.keys().copied(), |term| *values.get(&term).unwrap_or(&term));
     let model = Model::new(pool, Domains::default()).with_tables(problem.symbols.clone(), tables);
-    let reason = format!(
-        "the least model has {} = {size}, by expansion",
-        stab::index(pool, schema.parameter)
-    );
+    let parameter = stab::index(pool, schema.parameter);
+    let reason = format!("the least model has {parameter} = {size}, by expansion");
     Ok(Some(Report::model(model, Warrant::Procedure, reason)))
 }

@@ -1,20 +1,29 @@
-//! Decides a regular schema as a finite-state system that is read along its index.
+//! Decides a regular schema as a finite automaton that reads its propositions by rising index.
 //!
-//! The state is a window on each track, the value of each iteration so far, and whatever the
-//! skeleton must remember about the low end. A breadth-first search with BDDs finds the least m.
+//! A state has a window on each track, the value of each iteration so far, and whatever the
+//! skeleton must remember about the low end. A breadth-first search with BDDs finds the least m at
+//! which an accepting state is reached.
+//!
+//! For `P_0 /\ ~P_n /\ /\i=1..n (P_i-1 -> P_i)`, the state is the last value of `P`. It starts as
+//! true, and no step can make it false, which acceptance would need. The search ends as soon as a
+//! step brings no new state.
 
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::regular::{Aligned, Place, Regular};
+use super::regular::{Aligned, Regular, TrackIndex};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::context::Context;
 use crate::logic::{Map, Op, Pool, Set, Sort, Term, recurse};
 
-/// BDD nodes count as this fraction of an instance.
+/// This many BDD nodes count as one instance against the limit, since a node takes far less memory.
 const NODES_PER_INSTANCE: usize = 16;
+/// The positions of the two variables of a bit: its value before a step, and after it.
+const NOW: usize = 0;
+const NEXT: usize = 1;
 
+/// A proposition of the automaton: a part of its state, or of the input that a step reads.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Bit {
     /// A track at an offset from the counter.
@@ -23,7 +32,8 @@ enum Bit {
     Other(Term),
 }
 
-struct Machine<'a> {
+/// The BDD variables for a regular schema, and its formulas as BDDs over them.
+struct Automaton<'a> {
     pool: &'a Pool,
     regular: &'a Regular,
     budget: &'a Budget,
@@ -34,90 +44,38 @@ struct Machine<'a> {
     done: FxHashMap<Term, Bdd>,
 }
 
+/// The least value of the parameter m at which `regular` has a model, if there is one.
 pub fn least(pool: &Pool, regular: &Regular, context: &Context) -> Result<Option<i64>, Limit> {
-    let is_low = |part: Term| {
-        pool.atoms(part)
-            .iter()
-            .all(|atom| matches!(regular.atoms.get(atom), Some((_, Place::Low(_)))))
-    };
-    let is_invariant = |part: &Term| {
-        regular.iterations.get(part).is_some_and(|iteration| iteration.is_conjunction)
-    };
+    let is_low_atom = |atom| matches!(regular.atoms.get(&atom), Some((_, TrackIndex::Low(_))));
+    let is_low = |part: Term| pool.atoms(part).into_iter().all(is_low_atom);
+    let is_invariant =
+        |part: &Term| regular.iterations.get(part).is_some_and(|it| it.is_conjunction);
+    // A conjunct of the skeleton constrains the first state, or each step, or else the last state.
     let (initial, rest): (Vec<Term>, Vec<Term>) =
         pool.conjuncts(regular.skeleton).into_iter().partition(|&part| is_low(part));
     let (invariants, rest): (Vec<Term>, Vec<Term>) = rest.into_iter().partition(is_invariant);
     let mut memories = Map::default();
     let accepting =
         remember(pool, pool.and(rest), &is_low, &mut memories, &mut FxHashMap::default());
-    let tracked = pool
-        .atoms(accepting)
-        .into_iter()
-        .filter(|atom| regular.iterations.contains_key(atom))
-        .collect_vec();
+    let mut tracked = pool.atoms(accepting);
+    tracked.retain(|atom| regular.iterations.contains_key(atom));
 
-    let mut machine =
-        Machine::new(pool, regular, memories.values().chain(&tracked).copied(), &context.budget)?;
+    let mut automaton =
+        Automaton::new(pool, regular, memories.values().chain(&tracked).copied(), &context.budget)?;
     let starts = memories.iter().map(|(&part, &memory)| pool.eq(memory, part)).chain(
         tracked.iter().map(|&name| pool.signed(name, regular.iterations[&name].is_conjunction)),
     );
-    let initial = machine.compile(pool.and(initial.into_iter().chain(starts)))?;
-    let accepting = machine.compile(accepting)?;
-    let mut step =
-        machine.compile(pool.and(invariants.iter().map(|name| regular.iterations[name].body)))?;
-    let mut updates = vec![];
-    for &name in &tracked {
-        let Aligned { is_conjunction, body } = regular.iterations[&name];
-        updates.push((
-            Bit::Other(name),
-            machine.compile(if is_conjunction {
-                pool.and([name, body])
-            } else {
-                pool.or([name, body])
-            })?,
-        ));
-    }
-    updates.extend(
-        memories.values().map(|&memory| (Bit::Other(memory), machine.now(Bit::Other(memory)))),
-    );
-    for (&track, &(low, high)) in &machine.windows {
-        updates.extend((low..high).map(|offset| {
-            (Bit::Window(track, offset), machine.now(Bit::Window(track, offset + 1)))
-        }));
-    }
-    let mut settle = machine.variables.mk_true();
-    for (bit, value) in &updates {
-        let next = machine.variables.mk_var(machine.variable(*bit, 1));
-        step = machine.combine(&step, &next.iff(value), op_function::and)?;
-        settle = settle.and(&next.iff(&machine.now(*bit)));
-    }
-    let state: Set<BddVariable> =
-        updates.iter().map(|(bit, _)| machine.variable(*bit, 0)).collect();
-    let (now, next): (Vec<BddVariable>, Vec<BddVariable>) =
-        machine.variables.variables().into_iter().tuples().unzip();
-    let inputs = now.iter().copied().filter(|variable| !state.contains(variable)).collect_vec();
-    let [initial, accepting, step] = [initial, accepting, step].map(|bdd| bdd.exists(&inputs));
-    context.monitor.count("state bits", state.len());
-
-    let (mut frontier, mut seen) = (initial, machine.variables.mk_false());
-    for steps in 0.. {
-        context.budget.admit(seen.size() / NODES_PER_INSTANCE)?;
-        if steps >= regular.fewest_steps() {
-            if !frontier.and(&accepting).is_false() {
-                return Ok(Some(steps + 2 * regular.margin - 1));
-            }
-            frontier = frontier.and_not(&seen);
-            seen = seen.or(&frontier);
-        }
-        if frontier.is_false() {
-            break;
-        }
-        let image = Bdd::binary_op_with_exists(&frontier, &step, op_function::and, &now);
-        frontier = Bdd::binary_op_with_exists(&image, &settle, op_function::and, &next);
-    }
-    Ok(None)
+    let initial = automaton.compile(pool.and(initial.into_iter().chain(starts)))?;
+    let accepting = automaton.compile(accepting)?;
+    let bodies = invariants.iter().map(|name| regular.iterations[name].body);
+    let guard = automaton.compile(pool.and(bodies))?;
+    let updates = automaton.updates(&tracked, memories.into_values())?;
+    context.monitor.count("state bits", updates.len());
+    automaton.search(initial, guard, &updates, accepting)
 }
 
-/// Replaces the largest parts that are about the low end by one new proposition each.
+/// `formula` with a new proposition, a *memory*, for each largest part that is about the low end
+/// only. A state then carries one bit for such a part, instead of one for each of its atoms.
 fn remember(
     pool: &Pool,
     formula: Term,
@@ -142,17 +100,14 @@ fn remember(
         let low = parts.extract_if(.., |part| is_low(*part)).collect_vec();
         parts.push(pool.fold(op, &low));
     }
-    let result = pool.fold(
-        op,
-        &recurse(|| {
-            parts.into_iter().map(|part| remember(pool, part, is_low, memories, done)).collect_vec()
-        }),
-    );
+    let parts =
+        parts.into_iter().map(|part| recurse(|| remember(pool, part, is_low, memories, done)));
+    let result = pool.fold(op, &parts.collect_vec());
     done.insert(formula, result);
     result
 }
 
-impl<'a> Machine<'a> {
+impl<'a> Automaton<'a> {
     fn new(
         pool: &'a Pool,
         regular: &'a Regular,
@@ -160,37 +115,90 @@ impl<'a> Machine<'a> {
         budget: &'a Budget,
     ) -> Result<Self, Limit> {
         let (bits, variables) = (flags.map(Bit::Other).collect(), BddVariableSet::new_anonymous(0));
-        let mut machine = Machine {
-            pool,
-            regular,
-            budget,
-            windows: regular.windows(),
-            bits,
-            variables,
-            done: FxHashMap::default(),
-        };
+        let (windows, done) = (regular.windows(), FxHashMap::default());
+        let mut automaton = Automaton { pool, regular, budget, windows, bits, variables, done };
         // Propositions that occur together stay together, which keeps the diagrams small.
         for (&atom, &(track, _)) in regular.atoms.iter().sorted_by_key(|(_, (track, _))| track) {
-            let (low, high) = machine.windows.get(&track).copied().unwrap_or((0, -1));
+            let (low, high) = automaton.windows.get(&track).copied().unwrap_or((0, -1));
             budget.admit(usize::try_from(high - low).unwrap_or(0))?;
-            machine.bits.extend((low..=high).map(|offset| Bit::Window(track, offset)));
-            machine.bits.insert(machine.bit(atom));
+            automaton.bits.extend((low..=high).map(|offset| Bit::Window(track, offset)));
+            automaton.bits.insert(automaton.bit(atom));
         }
         let count =
-            u16::try_from(2 * machine.bits.len()).ok().filter(|&count| count < u16::MAX - 1);
-        machine.variables = BddVariableSet::new_anonymous(
-            count.ok_or(Limit::Instances(usize::from(u16::MAX / 2)))?,
-        );
-        Ok(machine)
+            u16::try_from(2 * automaton.bits.len()).ok().filter(|&count| count < u16::MAX - 1);
+        let count = count.ok_or(Limit::Instances(usize::from(u16::MAX / 2)))?;
+        Ok(Automaton { variables: BddVariableSet::new_anonymous(count), ..automaton })
     }
 
-    /// A low atom is seen before the first step, and a high one after the last.
+    /// Each bit of the state, with its value after a step. The `tracked` iterations take in one more
+    /// case, the `memories` stay, and the windows move on.
+    fn updates(
+        &mut self,
+        tracked: &[Term],
+        memories: impl Iterator<Item = Term>,
+    ) -> Result<Vec<(Bit, Bdd)>, Limit> {
+        let (pool, mut updates) = (self.pool, vec![]);
+        for &name in tracked {
+            let Aligned { is_conjunction, body } = self.regular.iterations[&name];
+            let value = if is_conjunction { pool.and([name, body]) } else { pool.or([name, body]) };
+            updates.push((Bit::Other(name), self.compile(value)?));
+        }
+        updates.extend(memories.map(Bit::Other).map(|bit| (bit, self.now(bit))));
+        for (&track, &(low, high)) in &self.windows {
+            let shift = |at| (Bit::Window(track, at), self.now(Bit::Window(track, at + 1)));
+            updates.extend((low..high).map(shift));
+        }
+        Ok(updates)
+    }
+
+    /// The least m at which steps that satisfy `guard` lead from an `initial` to an `accepting` state.
+    fn search(
+        &self,
+        initial: Bdd,
+        guard: Bdd,
+        updates: &[(Bit, Bdd)],
+        accepting: Bdd,
+    ) -> Result<Option<i64>, Limit> {
+        let (mut step, mut renaming) = (guard, self.variables.mk_true());
+        for (bit, value) in updates {
+            let next = self.variables.mk_var(self.variable(*bit, NEXT));
+            step = self.combine(&step, &next.iff(value), op_function::and)?;
+            renaming = renaming.and(&next.iff(&self.now(*bit)));
+        }
+        let state: Set<BddVariable> =
+            updates.iter().map(|(bit, _)| self.variable(*bit, NOW)).collect();
+        let (now, next): (Vec<BddVariable>, Vec<BddVariable>) =
+            self.variables.variables().into_iter().tuples().unzip();
+        let inputs = now.iter().copied().filter(|variable| !state.contains(variable)).collect_vec();
+        let [initial, accepting, step] = [initial, accepting, step].map(|bdd| bdd.exists(&inputs));
+
+        let (mut frontier, mut seen) = (initial, self.variables.mk_false());
+        for steps in 0.. {
+            self.budget.admit(seen.size() / NODES_PER_INSTANCE)?;
+            if steps >= self.regular.fewest_steps() {
+                if !frontier.and(&accepting).is_false() {
+                    return Ok(Some(steps + 2 * self.regular.margin - 1));
+                }
+                frontier = frontier.and_not(&seen);
+                seen = seen.or(&frontier);
+            }
+            if frontier.is_false() {
+                break;
+            }
+            let image = Bdd::binary_op_with_exists(&frontier, &step, op_function::and, &now);
+            frontier = Bdd::binary_op_with_exists(&image, &renaming, op_function::and, &next);
+        }
+        Ok(None)
+    }
+
+    /// The bit that holds `atom`. A window has a low atom before the first step, and a high one
+    /// after the last.
     fn bit(&self, atom: Term) -> Bit {
         let Some(&(track, place)) = self.regular.atoms.get(&atom) else { return Bit::Other(atom) };
         let offset = match place {
-            Place::Step(offset) => return Bit::Window(track, offset),
-            Place::Low(index) => index - self.regular.margin,
-            Place::High(offset) => offset + self.regular.margin - 1,
+            TrackIndex::Step(offset) => return Bit::Window(track, offset),
+            TrackIndex::Low(index) => index - self.regular.margin,
+            TrackIndex::High(offset) => offset + self.regular.margin - 1,
         };
         let is_carried =
             self.windows.get(&track).is_some_and(|&(low, high)| (low..high).contains(&offset));
@@ -198,13 +206,12 @@ impl<'a> Machine<'a> {
     }
 
     fn variable(&self, bit: Bit, time: usize) -> BddVariable {
-        BddVariable::from_index(
-            2 * self.bits.get_index_of(&bit).expect("all bits were collected") + time,
-        )
+        let index = self.bits.get_index_of(&bit).expect("all bits were collected");
+        BddVariable::from_index(2 * index + time)
     }
 
     fn now(&self, bit: Bit) -> Bdd {
-        self.variables.mk_var(self.variable(bit, 0))
+        self.variables.mk_var(self.variable(bit, NOW))
     }
 
     fn combine(
@@ -225,9 +232,8 @@ impl<'a> Machine<'a> {
         for gate in pool.subterms_where([formula], |term| !self.done.contains_key(&term)) {
             let inputs = pool.args(gate).iter().map(|arg| &self.done[arg]).collect_vec();
             let fold = |op| {
-                inputs[1..]
-                    .iter()
-                    .try_fold(inputs[0].clone(), |left, right| self.combine(&left, right, op))
+                let first = inputs[0].clone();
+                inputs[1..].iter().try_fold(first, |left, right| self.combine(&left, right, op))
             };
             let output = match pool.op(gate) {
                 Op::Bool(true) => self.variables.mk_true(),

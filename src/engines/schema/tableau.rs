@@ -1,28 +1,34 @@
-//! The STAB tableau with its looping rule (Section 5), on a regular schema.
+//! The STAB tableau with its looping rule, from Section 5 of the paper, on a regular schema.
 //!
-//! A branch is expanded until only literals and iterations are left. Either the iterations are
-//! empty, or all are unfolded at their upper bound. Literals that no unfolding can meet any more
-//! are pure and are dropped; a branch that then contains an earlier one, shifted, loops.
-//! Branches are taken layer by layer, so the first open one has the least m.
+//! A branch is expanded until only literals and iterations are left. Then either the iterations are
+//! empty, or all are unfolded at their upper bound. A literal that no further unfolding can meet is
+//! *pure*, and is dropped. A branch that then contains an earlier one, shifted, *loops*, and is not
+//! followed. Branches are taken layer by layer, so the first open one has the least size.
+//!
+//! In `P_0 /\ ~P_n /\ /\i=1..n (P_i-1 -> P_i)`, an empty iteration makes the two literals clash.
+//! Unfolding it at `n` gives `~P_n-1`, after which `~P_n` is pure. What is left is the first branch
+//! at `n - 1`, so it loops, and there is no model.
 
 use std::collections::BTreeSet;
 
-use super::regular::{Aligned, Place, Regular};
+use super::regular::{Aligned, Regular, TrackIndex};
 use crate::backend::budget::Limit;
 use crate::backend::context::Context;
 use crate::logic::{Map, Op, Pool, Term, nnf};
 
+/// A signed proposition or iteration on a branch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Item {
-    /// A track, a constant index and a sign.
+enum Signed {
+    /// A proposition with a constant index: its track, that index, and its sign.
     Low(usize, i64, bool),
-    /// The same with an index relative to the iterations' upper bound.
+    /// A proposition near the upper end: its track, its index minus the upper bound of the
+    /// iterations, and its sign.
     High(usize, i64, bool),
-    /// An iteration with a sign.
+    /// The name of an iteration that is not unfolded yet, and its sign.
     Pending(Term, bool),
 }
 
-type Branch = BTreeSet<Item>;
+type Branch = BTreeSet<Signed>;
 
 struct Tableau<'a> {
     pool: &'a Pool,
@@ -32,30 +38,19 @@ struct Tableau<'a> {
     rules: usize,
     closed: usize,
     looping: usize,
+    /// The branches that have been unfolded, against which later ones are tested for a loop.
     lemmas: Vec<Branch>,
 }
 
+/// The least value of the parameter m at which `regular` has a model, if there is one.
 pub fn least(pool: &Pool, regular: &Regular, context: &Context) -> Result<Option<i64>, Limit> {
-    let mut tableau = Tableau {
-        pool,
-        regular,
-        context,
-        windows: regular.windows(),
-        rules: 0,
-        closed: 0,
-        looping: 0,
-        lemmas: vec![],
-    };
+    let (windows, (rules, closed, looping, lemmas)) = (regular.windows(), Default::default());
+    let mut tableau = Tableau { pool, regular, context, windows, rules, closed, looping, lemmas };
     let result = tableau.search();
-    let Tableau { rules, closed, looping, lemmas, .. } = tableau;
-    for (what, count) in [
-        ("rules", rules),
-        ("closed leaves", closed),
-        ("looping leaves", looping),
-        ("lemmas", lemmas.len()),
-    ] {
-        context.monitor.count(what, count);
-    }
+    context.monitor.count("rules", tableau.rules);
+    context.monitor.count("closed leaves", tableau.closed);
+    context.monitor.count("looping leaves", tableau.looping);
+    context.monitor.count("lemmas", tableau.lemmas.len());
     result
 }
 
@@ -66,7 +61,7 @@ impl Tableau<'_> {
         for steps in 0.. {
             let mut next = BTreeSet::new();
             for branch in layer {
-                // Before that, a branch is not comparable: it still has to take some steps.
+                // A branch that must still take some steps can neither end nor close a loop.
                 if steps >= self.regular.fewest_steps() {
                     if self.is_open_when_empty(&branch) {
                         return Ok(Some(steps + 2 * self.regular.margin - 1));
@@ -87,24 +82,26 @@ impl Tableau<'_> {
         Ok(None)
     }
 
-    /// With empty iterations the upper bound is known, so both kinds of index can be compared.
+    /// Whether `branch` is consistent if its iterations are empty. Their upper bound is then known,
+    /// so the indices at the two ends can be compared.
     fn is_open_when_empty(&mut self, branch: &Branch) -> bool {
         let is_open = branch.iter().all(|item| match *item {
-            Item::Pending(name, sign) => self.regular.iterations[&name].is_conjunction == sign,
-            Item::High(track, offset, sign) => {
-                !branch.contains(&Item::Low(track, offset + self.regular.margin - 1, !sign))
+            Signed::Pending(name, sign) => self.regular.iterations[&name].is_conjunction == sign,
+            Signed::High(track, offset, sign) => {
+                !branch.contains(&Signed::Low(track, offset + self.regular.margin - 1, !sign))
             }
-            Item::Low(..) => true,
+            Signed::Low(..) => true,
         });
         self.closed += usize::from(!is_open);
         is_open
     }
 
+    /// Unfolds each iteration of `branch` once, and adds the branches that come of it to `leaves`.
     fn unfold(&mut self, branch: Branch, leaves: &mut BTreeSet<Branch>) -> Result<(), Limit> {
         let pool = self.pool;
         let (mut kept, mut unfolded) = (Branch::new(), vec![]);
         for item in branch {
-            let Item::Pending(name, sign) = item else {
+            let Signed::Pending(name, sign) = item else {
                 kept.insert(item);
                 continue;
             };
@@ -116,7 +113,8 @@ impl Tableau<'_> {
         self.expand(kept, pool.and(unfolded), 1, leaves)
     }
 
-    /// Applies the propositional rules. The upper bound falls by `shift` in the leaves.
+    /// Adds `formula` to `branch` by the propositional rules, and the open branches to `leaves`. In
+    /// those, the upper bound of the iterations has fallen by `shift`.
     fn expand(
         &mut self,
         branch: Branch,
@@ -147,40 +145,39 @@ impl Tableau<'_> {
                 !matches!(pool.op(part), Op::And | Op::Or) && branch.contains(&self.item(part))
             };
             disjunctions.retain(|&disjunction| !pool.args(disjunction).iter().any(is_there));
-            match disjunctions.pop() {
-                Some(disjunction) => open.extend(
-                    pool.args(disjunction)
-                        .iter()
-                        .map(|&part| (branch.clone(), vec![part], disjunctions.clone())),
-                ),
-                None => drop(leaves.insert(
-                    branch.into_iter().filter_map(|item| self.unless_pure(item, shift)).collect(),
-                )),
+            if let Some(disjunction) = disjunctions.pop() {
+                let case = |&part| (branch.clone(), vec![part], disjunctions.clone());
+                open.extend(pool.args(disjunction).iter().map(case));
+            } else {
+                let kept = branch.into_iter().filter_map(|item| self.unless_pure(item, shift));
+                leaves.insert(kept.collect());
             }
         }
         Ok(())
     }
 
-    fn item(&self, literal: Term) -> Item {
+    fn item(&self, literal: Term) -> Signed {
         let (atom, sign) = self.pool.unsigned(literal);
         match self.regular.atoms.get(&atom) {
-            None => Item::Pending(atom, sign),
-            Some(&(track, Place::Low(index))) => Item::Low(track, index, sign),
-            Some(&(track, Place::High(offset))) => {
-                Item::High(track, offset + self.regular.margin, sign)
+            None => Signed::Pending(atom, sign),
+            Some(&(track, TrackIndex::Low(index))) => Signed::Low(track, index, sign),
+            Some(&(track, TrackIndex::High(offset))) => {
+                Signed::High(track, offset + self.regular.margin, sign)
             }
-            Some(&(track, Place::Step(offset))) => Item::High(track, offset, sign),
+            Some(&(track, TrackIndex::Step(offset))) => Signed::High(track, offset, sign),
         }
     }
 
-    fn unless_pure(&self, item: Item, shift: i64) -> Option<Item> {
+    /// `item` after the upper bound has fallen by `shift`, unless no unfolding can meet it any
+    /// more.
+    fn unless_pure(&self, item: Signed, shift: i64) -> Option<Signed> {
         match item {
-            Item::High(track, offset, sign) => (offset + shift <= self.windows.get(&track)?.1)
-                .then_some(Item::High(track, offset + shift, sign)),
-            Item::Low(track, index, _) => {
+            Signed::High(track, offset, sign) => (offset + shift <= self.windows.get(&track)?.1)
+                .then_some(Signed::High(track, offset + shift, sign)),
+            Signed::Low(track, index, _) => {
                 (index - self.regular.margin >= self.windows.get(&track)?.0).then_some(item)
             }
-            Item::Pending(..) => Some(item),
+            Signed::Pending(..) => Some(item),
         }
     }
 }
