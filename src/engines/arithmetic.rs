@@ -3,6 +3,9 @@
 //!
 //! A solver chooses the constants, and the kernel's check of that choice gives a point at which an
 //! axiom fails. The instance at that point constrains the next choice.
+//!
+//! Take `c > 0` and `forall x. exists y. y*y = x*x - c` over the reals. The choice `c = 1` fails at
+//! `x = 0`. The instance there, `exists y. y*y = -c`, contradicts `c > 0`.
 
 use itertools::Itertools;
 
@@ -13,7 +16,7 @@ use crate::kernel::{Checker, Evidence, Report, Truth, Warrant};
 use crate::logic::{Features, Map, Model, Op, Problem, Sort, Term};
 use crate::text::write::counted;
 
-/// Counterexamples that may be found before the engine gives up.
+/// The engine gives up after this many choices, since they may approach a limit for ever.
 const GUESSES: usize = 64;
 
 pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
@@ -36,16 +39,13 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
             Outcome::Unsat => {
                 let premises = known.into_iter().map(|fact| fact.derivation).collect_vec();
                 let proof = introductions.prove(problem, &premises, &Map::default());
-                return Ok(Report::new(
-                    Evidence::Proof(proof),
-                    format!("no values survive {points}"),
-                ));
+                let reason = format!("no values survive {points}");
+                return Ok(Report::new(Evidence::Proof(proof), reason));
             }
         }
-        let Some(mut model) = session.tabled_model(problem)? else {
-            break;
-        };
-        // Counterexamples alone can approach the right values without ever reaching them.
+        let Some(mut model) = session.tabled_model(problem)? else { break };
+        // Counterexamples alone can approach the right values without ever reaching them, so every
+        // other choice prefers whole numbers.
         if round % 2 == 1 && !features.nonlinear {
             model = whole_values(&mut session, problem)?.unwrap_or(model);
         }
@@ -53,11 +53,8 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
         model.complete_with(pool.symbols_in(axioms.iter().map(|axiom| axiom.formula)));
         let Some(instances) = failures(&model, &axioms, context)? else { break };
         if instances.is_empty() {
-            return Ok(Report::model(
-                model,
-                Warrant::Guess,
-                format!("values were found after {points}"),
-            ));
+            let reason = format!("values were found after {points}");
+            return Ok(Report::model(model, Warrant::Guess, reason));
         }
         session.assert_all(instances.iter().map(|fact| pool.skolemise_outermost(fact.formula)));
         known.extend(instances);
@@ -68,26 +65,18 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
 /// A model of the assertions in which the real constants of `problem` are integers.
 fn whole_values(session: &mut SolverSession, problem: &Problem) -> Run<Option<Model>> {
     let pool = &problem.pool;
-    let constants =
-        problem.symbols.iter().filter(|&&symbol| pool.symbol(symbol).result == Sort::REAL);
-    let is_whole = |&symbol| {
-        pool.eq(
-            pool.apply(symbol, &[]),
-            pool.coerce(pool.fresh_constant("whole", Sort::INT), Sort::REAL),
-        )
-    };
-    session.assuming(
-        pool.and(
-            constants.filter(|&&symbol| pool.symbol(symbol).parameters.is_empty()).map(is_whole),
-        ),
-        |session| match session.check()? {
-            Outcome::Sat => session.tabled_model(problem),
-            _ => Ok(None),
-        },
-    )
+    let constants = problem.symbols.iter().filter(|&&symbol| {
+        pool.symbol(symbol).result == Sort::REAL && pool.symbol(symbol).parameters.is_empty()
+    });
+    let whole = || pool.coerce(pool.fresh_constant("whole", Sort::INT), Sort::REAL);
+    let are_whole = pool.and(constants.map(|&symbol| pool.eq(pool.apply(symbol, &[]), whole())));
+    session.assuming(are_whole, |session| match session.check()? {
+        Outcome::Sat => session.tabled_model(problem),
+        _ => Ok(None),
+    })
 }
 
-/// An instance of each axiom that fails in `model`, unless one is undecided.
+/// A false instance of each axiom that fails in `model`, or `None` if some axiom is undecided.
 fn failures(model: &Model, axioms: &[Fact], context: &Context) -> Run<Option<Vec<Fact>>> {
     let (pool, mut checker) = (&model.pool, Checker::new(model, None, context));
     let mut instances = vec![];

@@ -4,8 +4,8 @@
 //! The elements that no cell has touched so far are interchangeable, so a cell that takes a new one
 //! may as well take the first.
 //!
-//! For three constants `a`, `b` and `c` of one class in a sort of exactly three elements, this
-//! gives `a = S_1`, `b = S_1 or b = S_2`, and `c = S_3 -> a = S_2 or b = S_2`.
+//! For three constants `a`, `b` and `c` of one class, in a sort of exactly three elements, the
+//! constraints include `a = S_1`, `b = S_1 or b = S_2`, and `c = S_3 -> a = S_2 or b = S_2`.
 
 use itertools::Itertools;
 

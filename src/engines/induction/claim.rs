@@ -1,18 +1,21 @@
-//! What an induction is to show, and what it may descend along.
+//! What an induction is to show, and the measures along which it may descend.
+//!
+//! The claim `n >= 3 -> f(n) > 0` has the measure `n - 3`. Its hypotheses are the claim at `n - 1`,
+//! if that measure is at least 1, and the claim at `n - 2`, if it is at least 2.
 
 use itertools::Itertools;
 
 use crate::logic::{Bound, Op, Pool, Side, Sort, Term};
 
-/// That `body` holds for all values of its variables.
+/// The claim that `body` holds for all values of its variables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Claim {
+pub struct InductiveClaim {
     pub body: Term,
-    /// Those of them that an induction is worth trying on.
+    /// The variables on which an induction is worth trying.
     pub subjects: Vec<Term>,
 }
 
-/// One way down from a value of the subject.
+/// One way to descend from a value of the subject, along which `measure` falls.
 pub struct Descent {
     pub measure: Term,
     /// The values just below, each with the condition that it is smaller in the kernel's sense.
@@ -25,12 +28,13 @@ pub fn is_inductive(pool: &Pool, sort: Sort) -> bool {
     sort == Sort::INT || fields.into_iter().any(|field| field.1 == sort)
 }
 
-impl Claim {
+impl InductiveClaim {
     pub fn formula(&self, pool: &Pool) -> Term {
         pool.forall(pool.free_variables(self.body), self.body)
     }
 
-    /// Structural descent, or for an integer one towards each bound that the claim assumes.
+    /// The descents that are worth trying on `subject`. An integer moves towards each bound that
+    /// the claim assumes, or down to 0. A value of a datatype moves to its fields.
     pub fn descents(&self, pool: &Pool, subject: Term) -> Vec<Descent> {
         if pool.sort(subject) != Sort::INT {
             return vec![structural(pool, subject)];
@@ -47,14 +51,12 @@ impl Claim {
                 |steps| (pool.le(pool.int(steps), measure), pool.add(subject, stride(steps)));
             Descent { measure, predecessors: [1, 2].map(back).into() }
         };
-        ends.chain([(false, pool.int(0))])
-            .unique()
-            .sorted_by_key(|end| end.0)
-            .map(towards)
-            .collect()
+        let ends = ends.chain([(false, pool.int(0))]).unique();
+        ends.sorted_by_key(|end| end.0).map(towards).collect()
     }
 }
 
+/// The descent from a value of a datatype to its fields of the same sort.
 fn structural(pool: &Pool, subject: Term) -> Descent {
     let sort = pool.sort(subject);
     let predecessors = pool.constructors(sort).iter().flat_map(|&constructor| {

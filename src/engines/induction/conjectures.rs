@@ -1,24 +1,29 @@
-//! Small laws of the defined functions, found by testing, in the manner of QuickSpec.
+//! Small laws of the defined functions, found by testing, in the manner of the tool QuickSpec.
 //!
 //! Terms are built by size and evaluated at random points. A term with the values of an earlier one
-//! gives an equation, and is not built on. Nothing here is believed before it is proved.
+//! gives an equation, and is not built on. For example, `append(x, nil)` has the values of `x`,
+//! which gives the conjecture `append(x, nil) = x`. Nothing here is believed before it is proved.
 
 use std::collections::VecDeque;
 
 use itertools::Itertools;
 use num_traits::Signed;
 
-use super::claim::{Claim, is_inductive};
+use super::claim::{InductiveClaim, is_inductive};
 use crate::backend::context::{Context, Run};
 use crate::engines::shared::Recurrences;
 use crate::kernel::endless_function;
 use crate::logic::{Evaluator, Map, Model, Op, Pool, Problem, Set, Sort, Term, integer, recurse};
 
+/// Each term is tested at this many points. A false law that passes costs only a failed proof.
 const POINTS: usize = 24;
+/// Three variables are enough to state associativity and distributivity.
 const VARIABLES_PER_SORT: usize = 3;
+/// The most symbols in one side of a law. The number of terms is exponential in this.
 const LARGEST_TERM: usize = 6;
+/// The search ends after this many terms and laws, which leaves time for the proofs.
 const MOST_TERMS: usize = 6000;
-/// Recursion on numbers takes long on large ones.
+/// No function is tested at a number of a greater size, since a recursion on it would take long.
 const LARGEST_ARGUMENT: i32 = 40;
 
 /// A term, and its value at each point.
@@ -34,7 +39,7 @@ pub fn all(
     problem: &Problem,
     recurrences: &Recurrences,
     context: &Context,
-) -> Run<VecDeque<Claim>> {
+) -> Run<VecDeque<InductiveClaim>> {
     let pool = &problem.pool;
     let mut model = Model::new(pool, Default::default());
     recurrences.install(&mut model);
@@ -66,12 +71,14 @@ pub fn all(
     Ok(laws.filter_map(|law| claim(pool, law)).collect())
 }
 
-fn claim(pool: &Pool, body: Term) -> Option<Claim> {
+/// The law `body` as a claim, if a function is applied to a variable that allows an induction.
+fn claim(pool: &Pool, body: Term) -> Option<InductiveClaim> {
     let calls = pool.subterms([body]).into_iter().filter(|&term| pool.head(term).is_some());
     let arguments =
         calls.flat_map(|call| pool.args(call)).flat_map(|&arg| pool.free_variables(arg));
     let subjects = arguments.copied().filter(|&x| is_inductive(pool, pool.sort(x))).unique();
-    Some(Claim { body, subjects: subjects.collect() }).filter(|claim| !claim.subjects.is_empty())
+    Some(InductiveClaim { body, subjects: subjects.collect() })
+        .filter(|claim| !claim.subjects.is_empty())
 }
 
 /// The defined functions, the constructors of their sorts and, for integers, addition.
@@ -86,30 +93,25 @@ fn operators(pool: &Pool, recurrences: &Recurrences) -> Vec<(Op, Vec<Sort>)> {
     named.chain(sorts.contains(&Sort::INT).then(|| (Op::Add, vec![Sort::INT; 2]))).collect()
 }
 
+/// The terms that have been built and tested so far, and the laws among them.
 struct Explorer<'m> {
     pool: &'m Pool,
     evaluator: Evaluator<'m, Model>,
     variables: Map<Sort, Vec<Term>>,
-    /// No two have the same values.
+    /// The terms to build on. No two of them have the same values.
     terms: Vec<Tested>,
     by_values: Map<Vec<Term>, Term>,
     laws: Vec<Term>,
-    /// The later sides of the laws. Their instances bring nothing new.
+    /// The sides of the laws that were built later. Their instances would bring nothing new.
     reducible: Vec<Term>,
 }
 
 impl<'m> Explorer<'m> {
     fn new(pool: &'m Pool, model: &'m Model, operators: &[(Op, Vec<Sort>)]) -> Self {
         let (variables, terms, by_values, laws, reducible) = Default::default();
-        let mut explorer = Explorer {
-            pool,
-            evaluator: model.evaluator(),
-            variables,
-            terms,
-            by_values,
-            laws,
-            reducible,
-        };
+        let evaluator = model.evaluator();
+        let mut explorer =
+            Explorer { pool, evaluator, variables, terms, by_values, laws, reducible };
         let mut rng = fastrand::Rng::with_seed(1);
         for sort in operators.iter().flat_map(|(_, parameters)| parameters).copied().unique() {
             let variables = pool.variables_for(&[sort; VARIABLES_PER_SORT]);
@@ -142,6 +144,7 @@ impl<'m> Explorer<'m> {
         tuples
     }
 
+    /// Builds `op` over the terms with the indices `args`, and evaluates it at all points.
     fn test(&mut self, op: Op, args: &[usize], size: usize) {
         let (pool, args) = (self.pool, args.iter().map(|&index| &self.terms[index]).collect_vec());
         let is_large = |value: &Term| {
@@ -168,6 +171,7 @@ impl<'m> Explorer<'m> {
         self.admit(Tested { term, values, size });
     }
 
+    /// Records a law if an earlier term has the same values, and otherwise keeps the term.
     fn admit(&mut self, tested: Tested) {
         match self.by_values.get(&tested.values) {
             Some(&earlier) => {
@@ -216,10 +220,8 @@ fn sample(pool: &Pool, sort: Sort, depth: usize, rng: &mut fastrand::Rng) -> Ter
     match draws.into_iter().flatten().max_by_key(|&one| fields(one).len()).filter(|_| depth > 0) {
         Some(constructor) => {
             let field = |field: &(_, Sort)| recurse(|| sample(pool, field.1, depth - 1, rng));
-            pool.make(
-                Op::Construct(constructor),
-                &fields(constructor).iter().map(field).collect_vec(),
-            )
+            let args = fields(constructor).iter().map(field).collect_vec();
+            pool.make(Op::Construct(constructor), &args)
         }
         None => pool.default_value(sort),
     }

@@ -3,6 +3,9 @@
 //! [`goals`] turns the facts about a constant into a claim about all its values. [`prover`] tries
 //! one induction on a claim. Where that fails, [`conjectures`] finds small laws of the defined
 //! functions by testing, and those that can be proved become lemmas for the next attempt.
+//!
+//! The fact `append(xs, nil) != xs` about a constant `xs` gives the claim that `append(x, nil) = x`
+//! for all lists `x`. An induction on `x` proves that, and its instance at `xs` refutes the fact.
 
 mod claim;
 mod conjectures;
@@ -16,7 +19,7 @@ use crate::kernel::{Evidence, Rejection, Report, check_proof};
 use crate::logic::{Map, Problem};
 use crate::text::write::{counted, show};
 use goals::Goal;
-use prover::{Effort, Prover};
+use prover::{InductionProver, StepEffort};
 
 pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     if problem.is_second_order() {
@@ -27,14 +30,14 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
     if goals.is_empty() {
         return Ok(Report::nothing("no constant suggests an induction"));
     }
-    let mut prover = Prover::new(problem, &recurrences, context);
+    let mut prover = InductionProver::new(problem, &recurrences, context);
     let mut laws = None;
-    let mut effort = Effort::Quick;
+    let mut effort = StepEffort::Quick;
     loop {
         if let Some(report) = refute(problem, &recurrences, &goals, &mut prover, effort, context)? {
             return Ok(report);
         }
-        if effort == Effort::Thorough {
+        if effort == StepEffort::Thorough {
             return Ok(Report::nothing("no induction that was tried succeeded"));
         }
         let laws = match &mut laws {
@@ -42,18 +45,20 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
             None => laws.insert(conjectures::all(problem, &recurrences, context)?),
         };
         if !prover.learn_one(laws)? {
-            effort = Effort::Thorough;
+            effort = StepEffort::Thorough;
         }
         context.monitor.report(format!("induction: {}", counted(prover.lemmas.len(), "lemma")));
     }
 }
 
+/// The refutation by the first of `goals` that can be proved. A proof that the kernel cannot replay
+/// in time is passed over, since another goal may give an easier one.
 fn refute(
     problem: &Problem,
     recurrences: &Recurrences,
     goals: &[Goal],
-    prover: &mut Prover,
-    effort: Effort,
+    prover: &mut InductionProver,
+    effort: StepEffort,
     context: &Context,
 ) -> Run<Option<Report>> {
     let pool = &problem.pool;

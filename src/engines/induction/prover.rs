@@ -1,10 +1,14 @@
 //! One induction on one claim: a solver refutes its least counterexample.
+//!
+//! For `append(x, nil) = x`, the solver gets a constant `x` at which the claim fails, though it
+//! holds at the tail of `x` if there is one. It also gets the definition of `append`, unfolded at
+//! the calls in these formulas. Its `unsat` is the induction step, the base case included.
 
 use std::collections::VecDeque;
 
 use itertools::Itertools;
 
-use super::claim::{Claim, Descent};
+use super::claim::{Descent, InductiveClaim};
 use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run};
 use crate::backend::slice::Slice;
@@ -12,11 +16,13 @@ use crate::backend::solver::{Outcome, Selectors, SolverSession};
 use crate::engines::shared::{Derivation, Fact, Recurrences};
 use crate::logic::{Problem, Set, Term};
 
-/// How deep the calls in a step are unfolded, and how many of them at most.
+/// How deep the calls in a step are unfolded. A step mostly needs one level, and seldom more than two.
 const UNFOLDING_DEPTH: usize = 3;
+/// How many calls are unfolded at most, which keeps the query small where the recursion branches.
 const MOST_UNFOLDED: usize = 60;
 
-/// A failing step would otherwise match its lemmas against each other until its time is up.
+/// The options of Z3 for a quick attempt. Without them, a step that fails would match its lemmas
+/// against each other until its time is up.
 const QUICK: [(&str, &str); 4] = [
     ("rlimit", "100000"),
     ("smt.mbqi", "false"),
@@ -26,26 +32,28 @@ const QUICK: [(&str, &str); 4] = [
 
 /// How hard a solver tries a step.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    /// By patterns only, which fails as quickly as it succeeds.
+pub enum StepEffort {
+    /// Lemmas are instantiated by patterns only, which fails as quickly as it succeeds.
     Quick,
+    /// The solver has all its methods, and the definitions as axioms.
     Thorough,
 }
 
 /// Proves claims from the axioms of a problem, and from the lemmas that it has proved.
-pub struct Prover<'a, 'p> {
+pub struct InductionProver<'a, 'p> {
     problem: &'p Problem,
     recurrences: &'a Recurrences<'p>,
     context: &'a Context,
     quick: SolverSession<'p>,
     thorough: SolverSession<'p>,
     pub lemmas: Vec<Fact>,
-    /// The conjectures that have failed, and how many lemmas there were when the first did.
-    failed: Vec<Claim>,
+    /// The conjectures that have failed. They are tried again once there is a new lemma.
+    failed: Vec<InductiveClaim>,
+    /// How many lemmas there were when the first of them failed.
     lemmas_at_failure: usize,
 }
 
-impl<'a, 'p> Prover<'a, 'p> {
+impl<'a, 'p> InductionProver<'a, 'p> {
     pub fn new(
         problem: &'p Problem,
         recurrences: &'a Recurrences<'p>,
@@ -57,8 +65,8 @@ impl<'a, 'p> Prover<'a, 'p> {
             session
         };
         let (quick, thorough) = (session(&QUICK), session(&[]));
-        let (lemmas, failed) = Default::default();
-        Prover {
+        let (lemmas, failed, lemmas_at_failure) = Default::default();
+        InductionProver {
             problem,
             recurrences,
             context,
@@ -66,21 +74,21 @@ impl<'a, 'p> Prover<'a, 'p> {
             thorough,
             lemmas,
             failed,
-            lemmas_at_failure: 0,
+            lemmas_at_failure,
         }
     }
 
     /// Proves the next of `laws` that needs an induction, and tells whether there was one.
-    pub fn learn_one(&mut self, laws: &mut VecDeque<Claim>) -> Run<bool> {
+    pub fn learn_one(&mut self, laws: &mut VecDeque<InductiveClaim>) -> Run<bool> {
         loop {
             if laws.is_empty() && self.lemmas.len() > self.lemmas_at_failure {
                 laws.extend(self.failed.drain(..));
             }
             let Some(law) = laws.pop_front() else { return Ok(false) };
-            if self.step(law.body, &[], Effort::Quick)?.is_some() {
+            if self.step(law.body, &[], StepEffort::Quick)?.is_some() {
                 continue;
             }
-            if let Some(lemma) = self.by_induction(&law, Effort::Quick)? {
+            if let Some(lemma) = self.by_induction(&law, StepEffort::Quick)? {
                 self.lemmas.push(lemma);
                 return Ok(true);
             }
@@ -92,7 +100,7 @@ impl<'a, 'p> Prover<'a, 'p> {
     }
 
     /// The claim as a fact, from the lemmas alone or by an induction.
-    pub fn prove(&mut self, claim: &Claim, effort: Effort) -> Run<Option<Fact>> {
+    pub fn prove(&mut self, claim: &InductiveClaim, effort: StepEffort) -> Run<Option<Fact>> {
         if !self.lemmas.is_empty()
             && let Some(derivation) = self.step(claim.body, &[], effort)?
         {
@@ -101,7 +109,8 @@ impl<'a, 'p> Prover<'a, 'p> {
         self.by_induction(claim, effort)
     }
 
-    fn by_induction(&mut self, claim: &Claim, effort: Effort) -> Run<Option<Fact>> {
+    /// The claim as a fact, by the first descent on one of its subjects whose step can be proved.
+    fn by_induction(&mut self, claim: &InductiveClaim, effort: StepEffort) -> Run<Option<Fact>> {
         let pool = &self.problem.pool;
         for &subject in &claim.subjects {
             for Descent { measure, predecessors } in claim.descents(pool, subject) {
@@ -134,7 +143,7 @@ impl<'a, 'p> Prover<'a, 'p> {
 
     /// Derives that `body` holds for all values of its variables. The calls in `hints` are unfolded
     /// too.
-    fn step(&mut self, body: Term, hints: &[Term], effort: Effort) -> Run<Option<Derivation>> {
+    fn step(&mut self, body: Term, hints: &[Term], effort: StepEffort) -> Run<Option<Derivation>> {
         let (pool, recurrences) = (&self.problem.pool, self.recurrences);
         let variables = pool.free_variables(body);
         let constant = |&x: &Term| pool.fresh_constant(pool.variable_name(x), pool.sort(x));
@@ -144,7 +153,9 @@ impl<'a, 'p> Prover<'a, 'p> {
         let failure = at_point(pool.not(body));
         let mut facts = self.unfoldings(hints.iter().copied().map(at_point).chain([failure]));
         facts.extend(recurrences.facts.iter().chain(&self.lemmas).cloned());
-        facts.extend(recurrences.equations.iter().filter(|_| effort == Effort::Thorough).cloned());
+        facts.extend(
+            recurrences.equations.iter().filter(|_| effort == StepEffort::Thorough).cloned(),
+        );
         let Some(used) = self.refute(failure, &facts, effort)? else { return Ok(None) };
 
         let counterexample = pool.exists(variables, pool.not(body));
@@ -155,6 +166,7 @@ impl<'a, 'p> Prover<'a, 'p> {
         Ok(Some(Derivation::lemma(pool.forall(variables, body), premises.collect_vec())))
     }
 
+    /// What the definitions say of the calls in `formulas`, and of the calls that those bring.
     fn unfoldings(&self, formulas: impl Iterator<Item = Term>) -> Vec<Fact> {
         let calls = formulas.flat_map(|formula| self.recurrences.calls_in(formula));
         let mut calls: Set<Term> = calls.map(|call| call.term).collect();
@@ -170,11 +182,16 @@ impl<'a, 'p> Prover<'a, 'p> {
     }
 
     /// The indices of some of `facts` that contradict `formula`.
-    fn refute(&mut self, formula: Term, facts: &[Fact], effort: Effort) -> Run<Option<Vec<usize>>> {
+    fn refute(
+        &mut self,
+        formula: Term,
+        facts: &[Fact],
+        effort: StepEffort,
+    ) -> Run<Option<Vec<usize>>> {
         let pool = &self.problem.pool;
         let (session, slice) = match effort {
-            Effort::Quick => (&mut self.quick, Slice::Short),
-            Effort::Thorough => (&mut self.thorough, Slice::Long),
+            StepEffort::Quick => (&mut self.quick, Slice::Short),
+            StepEffort::Thorough => (&mut self.thorough, Slice::Long),
         };
         let selectors = Selectors::new(pool, facts.iter().map(|fact| fact.formula));
         let query = pool.and(selectors.guarded.iter().copied().chain([formula]));

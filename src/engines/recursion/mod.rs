@@ -1,8 +1,12 @@
 //! Recursive definitions and recurrences, unfolded on demand.
 //!
 //! A solver gets the other facts, and what the definitions say of the calls met so far. It is first
-//! asked for a model that reaches no call beyond those. With the definitions, that is a total model.
-//! If there is none, the calls that stood in the way are unfolded next.
+//! asked for a model that reaches no call beyond those. With the definitions, that is a total
+//! model. If there is none, the calls in the unsatisfiable core are unfolded next.
+//!
+//! Take `f(n) = (if n <= 0 then 0 else f(n - 1) + 2)` and the fact `f(k) = 2`. The fact reaches
+//! `f(k)`, which is unfolded first. A model that does not reach `f(k - 1)` has `k <= 0`, and there
+//! is none, so that call is unfolded too. Then `k = 1` is a model that does not reach `f(k - 2)`.
 
 use itertools::Itertools;
 
@@ -13,7 +17,8 @@ use crate::kernel::{Evidence, Rejection, Report, Warrant, check_model};
 use crate::logic::{Call, Map, Problem, Set, Sort, Term};
 use crate::text::write::counted;
 
-/// Rounds of unfolding between two attempts to refute what has been unfolded.
+/// After each so many rounds, the facts are also checked without assumptions. A core need not be
+/// minimal, so it can name calls even when the facts contradict each other alone.
 const UNFOLDINGS_PER_REFUTATION: usize = 2;
 
 pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
@@ -34,11 +39,13 @@ pub fn check(problem: &Problem, context: &Context) -> Run<Report> {
         recurrences: &recurrences,
     };
     for fact in &recurrences.facts {
-        unfolder.add(fact.clone(), Term::TRUE, recurrences.calls_in(fact.formula));
+        unfolder.add(fact.clone());
+        unfolder.reach(Term::TRUE, recurrences.calls_in(fact.formula));
     }
     unfolder.run(context)
 }
 
+/// The facts and the calls that have been unfolded so far, in a live solver.
 struct Unfolder<'a, 'p> {
     problem: &'p Problem,
     recurrences: &'a Recurrences<'p>,
@@ -57,18 +64,18 @@ impl Unfolder<'_, '_> {
             context.budget.admit(self.facts.len())?;
             context.monitor.report(format!("recursion: round {round}"));
             let blocked = self.frontier.keys().copied().collect_vec();
-            let obstacles = match self.session.check_assuming(&blocked)? {
+            let core = match self.session.check_assuming(&blocked)? {
                 Outcome::Sat => return self.model(context),
                 Outcome::Unknown => break,
                 Outcome::Unsat => self.session.core()?,
             };
-            if obstacles.is_empty()
-                || round % UNFOLDINGS_PER_REFUTATION == 0 && self.is_refuted()?
+            if core.is_empty()
+                || round % UNFOLDINGS_PER_REFUTATION == 0 && self.session.check()? == Outcome::Unsat
             {
                 return Ok(self.refutation(context));
             }
             // The oldest call is unfolded too, or an endless branch could starve the others.
-            for literal in obstacles.iter().chain(blocked.first()) {
+            for literal in core.iter().chain(blocked.first()) {
                 if let Some(call) = self.frontier.shift_remove(literal) {
                     self.unfold(call);
                 }
@@ -77,16 +84,12 @@ impl Unfolder<'_, '_> {
         Ok(Report::nothing("the solver could not decide the unfolded problem"))
     }
 
-    fn is_refuted(&mut self) -> Run<bool> {
-        Ok(self.session.check()? == Outcome::Unsat)
-    }
-
-    fn add(&mut self, fact: Fact, is_reached: Term, calls: Vec<Call>) {
+    fn add(&mut self, fact: Fact) {
         self.session.assert(fact.formula);
         self.facts.push(fact);
-        self.reach(is_reached, calls);
     }
 
+    /// Says that each of `calls` is reached if its guard and the formula `is_reached` hold.
     fn reach(&mut self, is_reached: Term, calls: Vec<Call>) {
         let pool = &self.problem.pool;
         for Call { guard, term } in calls {
@@ -102,7 +105,7 @@ impl Unfolder<'_, '_> {
     fn unfold(&mut self, call: Term) {
         self.unfolded.insert(call);
         let (facts, calls) = self.recurrences.unfold(call);
-        facts.into_iter().for_each(|fact| self.add(fact, Term::TRUE, vec![]));
+        facts.into_iter().for_each(|fact| self.add(fact));
         self.reach(self.reached[&call], calls);
     }
 
@@ -112,10 +115,8 @@ impl Unfolder<'_, '_> {
         };
         self.recurrences.install(&mut model);
         model.witnesses = self.recurrences.witnesses.clone();
-        let reason = format!(
-            "the definitions are a model after {}",
-            counted(self.unfolded.len(), "unfolding")
-        );
+        let unfoldings = counted(self.unfolded.len(), "unfolding");
+        let reason = format!("the definitions are a model after {unfoldings}");
         Ok(match check_model(self.problem, &model, context)? {
             Ok(model) => Report::model(model, Warrant::Guess, reason),
             Err(Rejection::Fails(why) | Rejection::Undecided(why)) => {

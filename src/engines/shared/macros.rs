@@ -1,4 +1,8 @@
 //! Axioms that are definitions, and can be inlined.
+//!
+//! Of `forall x. f(x) = g(x) + 1` and `forall x. g(x) = 2*x`, both are macros, and `f` means
+//! `2*x + 1`. A third axiom `forall x. g(x) = f(x)` would stay an axiom, since both symbols have
+//! meanings already.
 
 use crate::backend::context::{Context, Run};
 use crate::logic::{Map, Op, Pool, Symbol, Term};
@@ -6,15 +10,15 @@ use crate::logic::{Map, Op, Pool, Symbol, Term};
 /// The axioms `forall x. f(x) = t` that do not depend on each other in a circle.
 #[derive(Default)]
 pub struct Macros {
-    /// Their positions among the formulas.
+    /// The positions of those axioms among the formulas.
     pub indices: Vec<usize>,
-    /// None uses another.
+    /// The lambda of each defined symbol. No such lambda uses a defined symbol.
     pub meanings: Map<Symbol, Term>,
 }
 
 impl Macros {
-    /// A definition stays an axiom if it is larger than `largest`, or if an operator names its
-    /// symbol where no term can stand.
+    /// The macros among `formulas`. A definition stays an axiom if it is larger than `largest`, or
+    /// if an operator names its symbol without applying it, as Z3's `transitive-closure` does.
     pub fn of(
         pool: &Pool,
         formulas: impl IntoIterator<Item = Term>,
@@ -36,10 +40,8 @@ impl Macros {
                     && variables.iter().all(|variable| parameters.contains(variable));
                 let is_new = !macros.meanings.contains_key(&symbol)
                     && !pool.symbols_in([value]).contains(&symbol);
-                (is_general
-                    && is_new
-                    && !unapplied.contains(&symbol)
-                    && pool.size(value) <= largest)
+                let can_inline = !unapplied.contains(&symbol) && pool.size(value) <= largest;
+                (is_general && is_new && can_inline)
                     .then(|| (symbol, pool.lambda(parameters, value)))
             };
             if let Some((symbol, meaning)) =
@@ -55,6 +57,7 @@ impl Macros {
         Ok(macros)
     }
 
+    /// `term` with all macros inlined.
     pub fn expand(&self, pool: &Pool, term: Term) -> Term {
         pool.inline(term, |symbol| self.meanings.get(&symbol).copied())
     }

@@ -1,7 +1,11 @@
 //! The facts of a problem that define functions, recursively or not.
 //!
-//! An axiom such as `n >= 0 -> f(n + 1) = f(n) + n` or `len(cons(x, xs)) = 1 + len(xs)` is one
-//! *case* of a definition. Where no case applies, the function is whatever a model says.
+//! An axiom such as `len(cons(x, xs)) = 1 + len(xs)` is one *case* of a definition. Where no case
+//! applies, the function is whatever a model says.
+//!
+//! The arguments are matched against parameters. For `n >= 0 -> f(n + 1) = f(n) + n` and the
+//! parameter `x`, that binds `n` to `x - 1`. So the case has the guard `x - 1 >= 0` and the value
+//! `f(x - 1) + x - 1`.
 
 use itertools::Itertools;
 
@@ -15,28 +19,29 @@ use crate::logic::{
     Substitution, Symbol, Term, Visit, Witnesses, recurse, simplify,
 };
 
-/// `guard -> f(parameters) = value`, as a consequence of an axiom.
-struct Case {
-    /// The axiom's own words, over its own variables.
+/// One case of a definition: `guard -> f(parameters) = value`, as a consequence of an axiom.
+struct Equation {
+    /// The clause of the axiom, over its own variables.
     body: Term,
     premises: Premises,
-    /// Those variables in terms of the parameters.
+    /// The variables of the clause in terms of the parameters.
     binding: Vec<(Term, Term)>,
     guard: Term,
     value: Term,
 }
 
-struct Function {
+/// The definition of one function. Where several of its cases apply, a model takes the first.
+struct Recurrence {
     parameters: Vec<Term>,
-    cases: Vec<Case>,
+    cases: Vec<Equation>,
     /// Whether the input defines it by `define-fun-rec`.
-    is_declared_so: bool,
+    is_declared: bool,
 }
 
 /// A problem without outer existential quantifiers, split into definitions and other facts.
 pub struct Recurrences<'p> {
     problem: &'p Problem,
-    functions: Map<Symbol, Function>,
+    functions: Map<Symbol, Recurrence>,
     /// The axioms that the definitions come from.
     pub equations: Vec<Fact>,
     pub facts: Vec<Fact>,
@@ -44,7 +49,7 @@ pub struct Recurrences<'p> {
     pub witnesses: Witnesses,
 }
 
-/// Larger axioms are not taken apart.
+/// An axiom of this size is not taken apart, since each way to read it costs a test of termination.
 const LARGEST_AXIOM: u32 = 2000;
 /// A disjunction is not multiplied out into more cases of a definition than this.
 const MOST_CASES: usize = 1000;
@@ -56,12 +61,8 @@ impl<'p> Recurrences<'p> {
         let mut found =
             Recurrences { problem, functions, equations, facts, introductions, witnesses };
         let is_equation = |fact: &Assertion| matches!(fact.role, Role::Recursion(_));
-        let declared: Set<Term> = problem
-            .assertions
-            .iter()
-            .filter(|fact| is_equation(fact))
-            .map(|fact| fact.formula)
-            .collect();
+        let equations = problem.assertions.iter().filter(|fact| is_equation(fact));
+        let declared: Set<Term> = equations.map(|fact| fact.formula).collect();
         let (definitions, others): (Vec<Fact>, Vec<Fact>) =
             all.into_iter().partition(|fact| declared.contains(&fact.formula));
         definitions.into_iter().for_each(|fact| found.add_definition(fact));
@@ -72,6 +73,7 @@ impl<'p> Recurrences<'p> {
         Ok(found)
     }
 
+    /// Adds the equation of a `define-fun-rec`, which is the only case of its function.
     fn add_definition(&mut self, fact: Fact) {
         let pool = &self.problem.pool;
         let Some((symbol, parameters, value)) = pool.as_equation(fact.formula) else {
@@ -79,12 +81,14 @@ impl<'p> Recurrences<'p> {
         };
         let (body, premises) = (pool.binder(fact.formula).1, [fact.derivation.clone()].into());
         let binding = parameters.iter().map(|&x| (x, x)).collect();
-        let cases = vec![Case { body, premises, binding, guard: Term::TRUE, value }];
-        let function = Function { parameters: parameters.to_vec(), cases, is_declared_so: true };
+        let cases = vec![Equation { body, premises, binding, guard: Term::TRUE, value }];
+        let function = Recurrence { parameters: parameters.to_vec(), cases, is_declared: true };
         self.functions.insert(symbol, function);
         self.equations.push(fact);
     }
 
+    /// Adds `fact` to the definitions if each of its clauses is a case, and otherwise to the other
+    /// facts.
     fn add(&mut self, fact: Fact, context: &Context) -> Run<()> {
         let pool = &*self.problem.pool;
         let is_axiom =
@@ -99,15 +103,12 @@ impl<'p> Recurrences<'p> {
             return Ok(());
         }
         for (symbol, parameters, case) in cases {
-            let new = || Function {
-                parameters: parameters.clone(),
-                cases: vec![],
-                is_declared_so: false,
-            };
-            let function = self.functions.entry(symbol).or_insert_with(new);
+            let new =
+                Recurrence { parameters: parameters.clone(), cases: vec![], is_declared: false };
+            let function = self.functions.entry(symbol).or_insert(new);
             let own = |term: Term| pool.assign(term, &parameters, &function.parameters);
             let binding = case.binding.iter().map(|&(x, term)| (x, own(term))).collect();
-            let case = Case { binding, guard: own(case.guard), value: own(case.value), ..case };
+            let case = Equation { binding, guard: own(case.guard), value: own(case.value), ..case };
             function.cases.push(case);
         }
         self.equations.push(fact);
@@ -120,12 +121,12 @@ impl<'p> Recurrences<'p> {
         literals: &[Term],
         axiom: &Derivation,
         context: &Context,
-    ) -> Run<Option<(Symbol, Vec<Term>, Case)>> {
+    ) -> Run<Option<(Symbol, Vec<Term>, Equation)>> {
         let pool = &*self.problem.pool;
         let body = pool.or(literals.iter().copied());
         for (position, call, value) in readings(pool, literals) {
             let Some(symbol) = pool.head(call) else { continue };
-            if self.functions.get(&symbol).is_some_and(|function| function.is_declared_so) {
+            if self.functions.get(&symbol).is_some_and(|function| function.is_declared) {
                 continue;
             }
             let (parameters, mut binding) = (pool.parameters_of(symbol), Substitution::default());
@@ -141,16 +142,14 @@ impl<'p> Recurrences<'p> {
             let value = pool.substitute(value, &binding);
             if self.terminates(symbol, &parameters, guard, value, context)? {
                 let (premises, binding) = ([axiom.clone()].into(), binding.into_iter().collect());
-                return Ok(Some((
-                    symbol,
-                    parameters,
-                    Case { body, premises, binding, guard, value },
-                )));
+                let case = Equation { body, premises, binding, guard, value };
+                return Ok(Some((symbol, parameters, case)));
             }
         }
         Ok(None)
     }
 
+    /// Whether the kernel shows that the recursion of this one case terminates.
     fn terminates(
         &self,
         symbol: Symbol,
@@ -221,16 +220,14 @@ impl<'p> Recurrences<'p> {
         (facts, calls)
     }
 
-    /// Makes the definitions those of `model`. Its own functions stay where no case applies.
+    /// Gives `model` the definitions. Where no case applies, a function keeps the values that it
+    /// had there.
     pub fn install(&self, model: &mut Model) {
         let pool = &self.problem.pool;
-        for (&symbol, Function { parameters, cases, is_declared_so }) in &self.functions {
-            if *is_declared_so {
-                model.define_recursive(
-                    symbol,
-                    pool.lambda(parameters, cases[0].value),
-                    Origin::User,
-                );
+        for (&symbol, Recurrence { parameters, cases, is_declared }) in &self.functions {
+            if *is_declared {
+                let function = pool.lambda(parameters, cases[0].value);
+                model.define_recursive(symbol, function, Origin::User);
                 continue;
             }
             let info = pool.symbol(symbol);
@@ -239,13 +236,13 @@ impl<'p> Recurrences<'p> {
             let given = model.definitions.get(&symbol).cloned();
             let default = || Definition::tabled(pool, base, Default::default());
             model.define(base, given.unwrap_or_else(default));
-            let branch = |rest, case: &Case| pool.make(Op::Ite, &[case.guard, case.value, rest]);
+            let branch =
+                |rest, case: &Equation| pool.make(Op::Ite, &[case.guard, case.value, rest]);
             let rule = cases.iter().rfold(pool.apply(base, parameters), branch);
+            let function = pool.lambda(parameters, rule);
             match pool.symbols_in([rule]).is_disjoint(&self.symbols()) {
-                true => model.define(symbol, Definition::of(pool, pool.lambda(parameters, rule))),
-                false => {
-                    model.define_recursive(symbol, pool.lambda(parameters, rule), Origin::Fresh)
-                }
+                true => model.define(symbol, Definition::of(pool, function)),
+                false => model.define_recursive(symbol, function, Origin::Fresh),
             }
         }
     }
@@ -266,7 +263,9 @@ fn clauses(pool: &Pool, formula: Term) -> Vec<Vec<Term>> {
     Distributor { pool, visit: &visit, admits: &|count| count <= MOST_CASES }.cnf(formula)
 }
 
-/// Each literal that gives an application a value: by its position, with those two.
+/// Each way in which one of `literals` gives an application a value: the position of the literal,
+/// the application, and the value. The later literals come first, since a conclusion is mostly
+/// written last.
 fn readings(pool: &Pool, literals: &[Term]) -> Vec<(usize, Term, Term)> {
     let mut found = vec![];
     for (position, &literal) in literals.iter().enumerate().rev() {
@@ -276,9 +275,8 @@ fn readings(pool: &Pool, literals: &[Term]) -> Vec<(usize, Term, Term)> {
                 let calls = sides.iter().copied().chain(inner).unique();
                 let calls =
                     calls.filter(|&call| pool.head(call).is_some() && !pool.is_ground(call));
-                found.extend(
-                    calls.filter_map(|call| Some((position, call, pool.solve(literal, call)?))),
-                );
+                let solved = |call| Some((position, call, pool.solve(literal, call)?));
+                found.extend(calls.filter_map(solved));
             }
             (_, (atom, value)) if literals.len() == 1 && pool.head(atom).is_some() => {
                 found.push((position, atom, value.into()))
