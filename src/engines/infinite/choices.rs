@@ -35,6 +35,7 @@ impl<'p> Choices<'p> {
         choice
     }
 
+    /// `count` new flags, of which at most one may be set.
     pub fn at_most_one(&mut self, count: usize) -> Vec<Term> {
         let flags = (0..count).map(|_| self.flag()).collect_vec();
         self.constraints.push(self.pool.at_most_one(&flags));

@@ -1,29 +1,34 @@
 //! The decision procedure for the Ordered Self Cycle fragment: the elimination of types.
 //!
 //! The *setting* says which ground atoms hold. The *type* of an element that no ground term names
-//! says where it lies among those terms, and which relations hold of it. The bound of Theorem 6.1
-//! counts types. If in one setting the laws can hold at every named element and at an element of
-//! each type in a set, with all images named or of those types, then the paper's construction makes
-//! a model with a node for each.
+//! says where it lies among those terms, and which relations hold of it. An *image* of an element
+//! is the value of a function at it. Suppose that in one setting the laws can hold at every named
+//! element and at an element of each type in some set, with all images named or of those types.
+//! Then the construction of Theorem 6.1 of the paper makes a model with a node for each.
 //!
 //! So the search follows the images of the named elements. A type at which the laws cannot hold
 //! becomes a lemma, which rules it out for every image. There are finitely many types and settings,
 //! so the search either closes a set of types, or its lemmas refute the problem.
+//!
+//! Take the laws `less(x, next(x))` and `less(x, c) or x = c`, for a constant `c`. The image
+//! `next(c)` lies above `c`, and so is not named. The second law cannot hold at such an element,
+//! which gives the lemma that no image is above `c`. At `c`, that lemma contradicts the first law.
 
 use itertools::Itertools;
 
-use super::fragment::Fragment;
-use super::grounding::{Grounding, Law};
-use super::shape::{Kind, Shape, Shapes};
+use super::fragment::SelfCycleProblem;
+use super::grounding::{GroundedLaw, Grounding};
+use super::shape::{NodeKind, Shape, Shapes};
 use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession};
 use crate::engines::shared::{Derivation, Fact, Premises, cut};
 use crate::logic::{Map, Origin, Problem, Proof, Set, Sort, Symbol, Term, recurse};
+use crate::text::write::counted;
 
 /// What the elimination shows about a problem.
-pub(super) enum Decision {
-    /// With the number of lemmas that it took.
-    Refuted(Proof, usize),
+pub(super) enum FragmentVerdict {
+    /// The problem has this proof. The text says how it was found.
+    Refuted(Proof, String),
     /// The template of these shapes holds a model.
     Satisfiable(Shapes),
 }
@@ -31,12 +36,12 @@ pub(super) enum Decision {
 /// One literal for each of some atoms: a setting, or a type.
 type Literals = Vec<Term>;
 
-/// `None` if a solver gives up.
+/// The verdict on a problem of the fragment, or `None` if a solver gives up.
 pub(super) fn decide(
     problem: &Problem,
-    fragment: &Fragment,
+    fragment: &SelfCycleProblem,
     context: &Context,
-) -> Run<Option<Decision>> {
+) -> Run<Option<FragmentVerdict>> {
     let grounding = Grounding::of(&problem.pool, fragment, context)?;
     TypeSearch::new(problem, fragment, grounding, context)?.run()
 }
@@ -44,15 +49,15 @@ pub(super) fn decide(
 /// Rules out types, until those that are left make a model or the lemmas a refutation.
 struct TypeSearch<'a> {
     problem: &'a Problem,
-    fragment: &'a Fragment,
+    fragment: &'a SelfCycleProblem,
     context: &'a Context,
     grounding: Grounding<'a>,
     ranks: Ranks<'a>,
     /// The laws at the ground terms.
-    named: Sample<'a>,
+    named: LawSolver<'a>,
     /// The laws at one new constant, which stands for an element of any type.
-    unnamed: Sample<'a>,
-    /// The literals of settings and types, by the assumption that says so in `unnamed`.
+    unnamed: LawSolver<'a>,
+    /// For each literal of a setting or a type, the assumption that makes it true in `unnamed`.
     assumptions: Map<Term, Term>,
     /// The types that are possible if those that are still being explored are.
     types: Set<Literals>,
@@ -60,7 +65,7 @@ struct TypeSearch<'a> {
 }
 
 /// A solver that knows the laws at some points.
-struct Sample<'a> {
+struct LawSolver<'a> {
     session: SolverSession<'a>,
     points: Vec<Term>,
     /// The ground atoms, and a proposition for each.
@@ -71,7 +76,7 @@ struct Sample<'a> {
 
 /// What came of looking for an element of some type.
 #[derive(PartialEq)]
-enum Prospect {
+enum TypeStatus {
     Possible,
     RuledOut,
     Unknown,
@@ -80,17 +85,17 @@ enum Prospect {
 impl<'a> TypeSearch<'a> {
     fn new(
         problem: &'a Problem,
-        fragment: &'a Fragment,
+        fragment: &'a SelfCycleProblem,
         grounding: Grounding<'a>,
         context: &'a Context,
     ) -> Run<Self> {
         let (pool, ranks) = (&problem.pool, Ranks::new(problem, fragment));
         let point = pool.fresh_constant("unnamed", fragment.sort);
-        let sample = |session, points| Sample::new(session, points, &grounding, &ranks, context);
+        let solver = |session, points| LawSolver::new(session, points, &grounding, &ranks, context);
         let named =
-            sample(SolverSession::new(pool, context).unrivalled(), grounding.named().to_vec())?;
+            solver(SolverSession::new(pool, context).unrivalled(), grounding.named().to_vec())?;
         let mut unnamed =
-            sample(SolverSession::new(pool, context).with_cores().unrivalled(), vec![point])?;
+            solver(SolverSession::new(pool, context).with_cores().unrivalled(), vec![point])?;
 
         let own = unnamed.name_atoms(&grounding.open_atoms(), point, &grounding, &ranks);
         let assumptions = own.iter().chain(&unnamed.setting).flat_map(|(&atom, &name)| {
@@ -111,7 +116,7 @@ impl<'a> TypeSearch<'a> {
         })
     }
 
-    fn run(mut self) -> Run<Option<Decision>> {
+    fn run(mut self) -> Run<Option<FragmentVerdict>> {
         loop {
             match self.named.session.check()? {
                 Outcome::Sat => {}
@@ -123,33 +128,34 @@ impl<'a> TypeSearch<'a> {
             };
             self.types.clear();
             match self.explore_all(&setting, images)? {
-                Prospect::Possible => {
-                    return Ok(Some(Decision::Satisfiable(self.shapes(&setting))));
+                TypeStatus::Possible => {
+                    return Ok(Some(FragmentVerdict::Satisfiable(self.shapes(&setting))));
                 }
-                Prospect::RuledOut => {}
-                Prospect::Unknown => return Ok(None),
+                TypeStatus::RuledOut => {}
+                TypeStatus::Unknown => return Ok(None),
             }
         }
     }
 
-    fn explore_all(&mut self, setting: &Literals, types: Vec<Literals>) -> Run<Prospect> {
+    /// Explores those of `types` that are new, up to the first that is not possible.
+    fn explore_all(&mut self, setting: &Literals, types: Vec<Literals>) -> Run<TypeStatus> {
         for literals in types {
             let (position, is_new) = self.types.insert_full(literals.clone());
             if !is_new {
                 continue;
             }
-            let prospect = recurse(|| self.explore(setting, &literals))?;
-            if prospect != Prospect::Possible {
-                // Those that were found since may rest on this one.
+            let status = recurse(|| self.explore(setting, &literals))?;
+            if status != TypeStatus::Possible {
+                // The types that were found since may be possible only if this one is.
                 self.types.truncate(position);
-                return Ok(prospect);
+                return Ok(status);
             }
         }
-        Ok(Prospect::Possible)
+        Ok(TypeStatus::Possible)
     }
 
     /// Looks for an element of the type `literals`, all of whose images have possible types.
-    fn explore(&mut self, setting: &Literals, literals: &Literals) -> Run<Prospect> {
+    fn explore(&mut self, setting: &Literals, literals: &Literals) -> Run<TypeStatus> {
         let assumed: Map<Term, Term> =
             literals.iter().chain(setting).map(|&one| (self.assumptions[&one], one)).collect();
         let assumptions = assumed.keys().copied().collect_vec();
@@ -157,17 +163,17 @@ impl<'a> TypeSearch<'a> {
             self.context.budget.check()?;
             if self.unnamed.session.check_assuming(&assumptions)? != Outcome::Sat {
                 let Some(core) = self.unnamed.session.minimal_core(&assumptions)? else {
-                    return Ok(Prospect::Unknown);
+                    return Ok(TypeStatus::Unknown);
                 };
                 self.rule_out(core.iter().filter_map(|name| assumed.get(name)).copied().collect());
-                return Ok(Prospect::RuledOut);
+                return Ok(TypeStatus::RuledOut);
             }
             let Some((_, images)) = self.unnamed.read(&self.grounding)? else {
-                return Ok(Prospect::Unknown);
+                return Ok(TypeStatus::Unknown);
             };
             match self.explore_all(setting, images)? {
-                Prospect::RuledOut => {}
-                prospect => return Ok(prospect),
+                TypeStatus::RuledOut => {}
+                status => return Ok(status),
             }
         }
     }
@@ -176,13 +182,12 @@ impl<'a> TypeSearch<'a> {
     fn rule_out(&mut self, literals: Literals) {
         let (pool, x) = (&self.problem.pool, self.grounding.x);
         let body = pool.or(literals.into_iter().map(|literal| pool.not(literal)));
-        let (point, witness) =
-            self.fragment.clauses.introductions.counterexample(pool, "unnamed", x, body);
+        let (point, witness) = self.fragment.introductions.counterexample(pool, "unnamed", x, body);
         let there = self.grounding.at(body, point);
         let proved = Derivation::lemma(there, self.premises(there, &[point]));
         let premises: Premises = [witness, proved].into();
         for image in self.grounding.images(x) {
-            let law = Law { body, binding: vec![(x, image)], premises: premises.clone() };
+            let law = GroundedLaw { body, binding: vec![(x, image)], premises: premises.clone() };
             self.named.assert(&law, &self.grounding, &self.ranks);
             self.unnamed.assert(&law, &self.grounding, &self.ranks);
             self.grounding.laws.push(law);
@@ -201,14 +206,14 @@ impl<'a> TypeSearch<'a> {
         let ranked = formulas.map(|formula| self.ranks.sentence(formula)).collect_vec();
         let used = cut(self.problem, &ranked, self.context).into_iter();
         let used = used.filter_map(|index| instances.get(index));
-        used.map(|fact| fact.derivation.clone()).chain(self.fragment.order_axioms(pool)).collect()
+        used.map(|fact| fact.derivation.clone()).chain(self.fragment.order_axioms.clone()).collect()
     }
 
-    fn refutation(&self) -> Decision {
+    fn refutation(&self) -> FragmentVerdict {
         let premises = self.premises(Term::FALSE, self.grounding.named());
-        let proof =
-            self.fragment.clauses.introductions.prove(self.problem, &premises, &Map::default());
-        Decision::Refuted(proof, self.lemmas)
+        let proof = self.fragment.introductions.prove(self.problem, &premises, &Map::default());
+        let lemmas = counted(self.lemmas, "lemma");
+        FragmentVerdict::Refuted(proof, format!("{lemmas} left no structure within its bound"))
     }
 
     /// A node for each element that is named in `setting`, and for each of the types.
@@ -220,17 +225,17 @@ impl<'a> TypeSearch<'a> {
             };
             let elements = terms.iter().enumerate().filter(is_first).count();
             if sort != self.fragment.sort {
-                return Shape::at_most(elements, Kind::Regular);
+                return Shape::at_most(elements, NodeKind::Regular);
             }
             let functions = self.grounding.images(self.grounding.x).len();
-            Shape::at_most(elements + self.types.len(), Kind::Open).with_step(functions.max(1))
+            Shape::at_most(elements + self.types.len(), NodeKind::Open).with_step(functions.max(1))
         };
         let sorts = self.grounding.terms.iter().filter(|(sort, _)| **sort != Sort::BOOL);
         sorts.map(|(&sort, terms)| (sort, shape(sort, terms))).collect()
     }
 }
 
-impl<'a> Sample<'a> {
+impl<'a> LawSolver<'a> {
     fn new(
         session: SolverSession<'a>,
         points: Vec<Term>,
@@ -238,24 +243,24 @@ impl<'a> Sample<'a> {
         ranks: &Ranks,
         context: &Context,
     ) -> Run<Self> {
-        let mut sample = Sample { session, points, setting: Map::default(), images: vec![] };
-        context.budget.admit(sample.points.len().saturating_mul(grounding.laws.len()))?;
+        let mut solver = LawSolver { session, points, setting: Map::default(), images: vec![] };
+        context.budget.admit(solver.points.len().saturating_mul(grounding.laws.len()))?;
         for law in &grounding.laws {
             context.budget.check()?;
-            sample.assert(law, grounding, ranks);
+            solver.assert(law, grounding, ranks);
         }
-        sample.setting =
-            sample.name_atoms(&grounding.ground_atoms(), grounding.x, grounding, ranks);
+        solver.setting =
+            solver.name_atoms(&grounding.ground_atoms(), grounding.x, grounding, ranks);
         let atoms = grounding.open_atoms();
-        for image in sample.points.iter().flat_map(|&point| grounding.images(point)).collect_vec() {
-            context.budget.admit(sample.images.len().saturating_mul(atoms.len()))?;
-            let names = sample.name_atoms(&atoms, image, grounding, ranks);
-            sample.images.push(names);
+        for image in solver.points.iter().flat_map(|&point| grounding.images(point)).collect_vec() {
+            context.budget.admit(solver.images.len().saturating_mul(atoms.len()))?;
+            let names = solver.name_atoms(&atoms, image, grounding, ranks);
+            solver.images.push(names);
         }
-        Ok(sample)
+        Ok(solver)
     }
 
-    fn assert(&mut self, law: &Law, grounding: &Grounding, ranks: &Ranks) {
+    fn assert(&mut self, law: &GroundedLaw, grounding: &Grounding, ranks: &Ranks) {
         let instances = self.points.iter().map(|&point| grounding.instance(law, point).formula);
         self.session.assert_all(instances.unique().map(|formula| ranks.sentence(formula)));
     }
@@ -298,27 +303,28 @@ impl<'a> Sample<'a> {
 /// Numbers the elements of the infinite sort, so that a solver needs no axioms for their order.
 struct Ranks<'a> {
     problem: &'a Problem,
-    fragment: &'a Fragment,
+    fragment: &'a SelfCycleProblem,
     rank: Symbol,
     /// The inverse of `rank`.
     element: Symbol,
 }
 
 impl<'a> Ranks<'a> {
-    fn new(problem: &'a Problem, fragment: &'a Fragment) -> Self {
+    fn new(problem: &'a Problem, fragment: &'a SelfCycleProblem) -> Self {
         let declare = |name, from, to| problem.pool.declare(name, vec![from], to, Origin::Fresh);
         let rank = declare("rank", fragment.sort, Sort::INT);
         Ranks { problem, fragment, rank, element: declare("element", Sort::INT, fragment.sort) }
     }
 
-    /// The ground `formula` with ranks for the order, and that its terms have ranks of their own.
+    /// The ground `formula` with comparisons of ranks in the place of the order. It also says that
+    /// the terms which it compares have different ranks unless they are equal.
     fn sentence(&self, formula: Term) -> Term {
         let pool = &self.problem.pool;
-        let Some(order) = &self.fragment.order else { return formula };
+        let Some(order) = self.fragment.order else { return formula };
         let mut compared: Set<Term> = Set::default();
         let rank = |term: Term| pool.apply(self.rank, &[term]);
         let ranked = pool.rewrite(formula, &mut Default::default(), |term, args| match args {
-            &[low, high] if pool.head(term) == Some(order.symbol) => {
+            &[low, high] if pool.head(term) == Some(order) => {
                 compared.extend([low, high]);
                 pool.lt(rank(low), rank(high))
             }

@@ -2,6 +2,9 @@
 //!
 //! They are finitely many, even among the reals. Otherwise counterexamples could lead the search
 //! ever closer to a structure that it never reaches.
+//!
+//! If the only number of a problem is 1/3, and it has at most three real constants, then the
+//! offsets are the multiples of 1/12 from -5 to 5.
 
 use itertools::{Itertools, iproduct};
 use num_integer::Integer;
@@ -9,30 +12,31 @@ use num_traits::{One, Signed, Zero};
 
 use crate::logic::{Number, Op, Pool, Term, integer};
 
-/// Quarters are enough to put three points between two others.
+/// The gap between two numbers of the problem is divided into at least this many parts, which is
+/// enough to put three points between them.
 const FEWEST_DIVISIONS: usize = 4;
-/// Each factor is a case wherever its function is applied.
+/// The factors are kept few, since each is a case wherever its function is applied.
 const MOST_FACTORS: usize = 32;
 
 /// Offsets and factors that suit the numbers of a problem.
 #[derive(Clone)]
 pub struct Grid {
-    /// No offset has a greater size.
+    /// No offset has a greater absolute value.
     pub largest: Number,
     /// A real offset is a multiple of this.
     pub unit: Number,
     /// The factors besides 1 for a coordinate of a dense sort.
     pub ratios: Vec<Number>,
-    /// Those for a number, which must also match the distances that the problem names.
+    /// The factors for a result of a numeric sort. They include the numbers of the problem.
     pub rates: Vec<Number>,
 }
 
 impl Grid {
     /// The grid for the numbers among `terms`, with room between any two for so many `constants`.
     pub fn of(pool: &Pool, terms: &[Term], constants: usize) -> Grid {
-        let numbers = sizes(pool, terms.iter());
+        let numbers = magnitudes(pool, terms.iter());
         let products = terms.iter().filter(|&&term| matches!(pool.op(term), Op::Mul | Op::Div));
-        let multipliers = sizes(pool, products.flat_map(|&term| pool.args(term)));
+        let multipliers = magnitudes(pool, products.flat_map(|&term| pool.args(term)));
         let divisors =
             numbers.iter().map(Number::denom).chain(multipliers.iter().map(Number::numer));
         let common = divisors.fold(1.into(), |common, divisor| divisor.lcm(&common));
@@ -54,12 +58,13 @@ impl Grid {
     }
 }
 
-/// The sizes of the numerals among `terms`, without zero.
-fn sizes<'t>(pool: &Pool, terms: impl Iterator<Item = &'t Term>) -> Vec<Number> {
+/// The absolute values of the numerals among `terms`, without zero.
+fn magnitudes<'t>(pool: &Pool, terms: impl Iterator<Item = &'t Term>) -> Vec<Number> {
     let numbers = terms.filter_map(|&term| pool.as_number(term));
     numbers.filter(|number| !number.is_zero()).map(Signed::abs).collect()
 }
 
+/// The first few different numbers of `all` that are neither 0 nor 1.
 fn factors(all: impl Iterator<Item = Number>) -> Vec<Number> {
     all.filter(|it| !it.is_zero() && !it.is_one()).unique().take(MOST_FACTORS).collect()
 }

@@ -1,8 +1,11 @@
 //! A problem of the decidable fragment with all variables but one replaced by ground terms.
+//!
+//! The results are called *laws*. If `a` and `b` are the ground terms of the sort of `y`, then the
+//! clause `r(y, x)` gives the laws `r(a, x)` and `r(b, x)`, where `x` has the infinite sort.
 
 use itertools::Itertools;
 
-use super::fragment::Fragment;
+use super::fragment::SelfCycleProblem;
 use crate::backend::context::{Context, Run};
 use crate::engines::shared::{Derivation, Fact, Premises};
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
@@ -10,24 +13,24 @@ use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
 /// The laws of a problem, and all that they can say about one element of its infinite sort.
 pub(super) struct Grounding<'a> {
     pool: &'a Pool,
-    fragment: &'a Fragment,
+    fragment: &'a SelfCycleProblem,
     /// The one variable that is left, which has the infinite sort.
     pub x: Term,
     /// The ground terms of each other sort, and those of the infinite one that the laws mention.
     pub terms: Map<Sort, Vec<Term>>,
-    /// With the order's axioms, they have a model just if the problem does.
-    pub laws: Vec<Law>,
+    /// Together with the axioms of the order, the laws have a model exactly if the problem does.
+    pub laws: Vec<GroundedLaw>,
 }
 
 /// An instance of a clause that follows from `premises`. Its binding may use [`Grounding::x`].
-pub(super) struct Law {
+pub(super) struct GroundedLaw {
     pub body: Term,
     pub binding: Vec<(Term, Term)>,
     pub premises: Premises,
 }
 
 impl<'a> Grounding<'a> {
-    pub fn of(pool: &'a Pool, fragment: &'a Fragment, context: &Context) -> Run<Self> {
+    pub fn of(pool: &'a Pool, fragment: &'a SelfCycleProblem, context: &Context) -> Run<Self> {
         let (x, terms) = (pool.variable("x", fragment.sort), Map::default());
         let mut grounding = Grounding { pool, fragment, x, terms, laws: vec![] };
         for (&sort, &count) in &fragment.term_counts {
@@ -35,7 +38,7 @@ impl<'a> Grounding<'a> {
             let terms = pool.enumerate(sort).unwrap_or_else(|| grounding.made_of_others(sort));
             grounding.terms.insert(sort, terms);
         }
-        for (clause, premises) in fragment.beside_order() {
+        for (clause, premises) in &fragment.clauses {
             grounding.add(clause, premises, context)?;
         }
         context.budget.admit(fragment.bound.regular_nodes)?;
@@ -65,7 +68,7 @@ impl<'a> Grounding<'a> {
     fn made_of_others(&self, sort: Sort) -> Vec<Term> {
         let terms = self.applications(sort, &[]);
         if terms.is_empty() {
-            return vec![self.fragment.clauses.introductions.inhabitant(self.pool, sort)];
+            return vec![self.fragment.introductions.inhabitant(self.pool, sort)];
         }
         terms
     }
@@ -84,6 +87,8 @@ impl<'a> Grounding<'a> {
         symbols.filter(|&&symbol| self.pool.symbol(symbol).result == result).flat_map(all).collect()
     }
 
+    /// Adds the laws of `clause`, one for each tuple of ground terms for its variables of other
+    /// sorts.
     fn add(&mut self, clause: &Clause, premises: &Premises, context: &Context) -> Run<()> {
         let (pool, body) = (self.pool, clause.body(self.pool));
         let (own, others): (Vec<Term>, Vec<Term>) =
@@ -95,25 +100,32 @@ impl<'a> Grounding<'a> {
             for &variable in &own {
                 let value = match own.len() {
                     1 => self.x,
-                    _ => self.worst_case(clause, variable, &binding),
+                    _ => self.skolem_constant(clause, variable, &binding),
                 };
                 binding.push((variable, value));
             }
-            self.laws.push(Law { body, binding, premises: premises.clone() });
+            self.laws.push(GroundedLaw { body, binding, premises: premises.clone() });
         }
         Ok(())
     }
 
-    /// A new constant at which the literals about `variable` hold only if they hold everywhere.
+    /// A new constant at which the literals of `clause` about `variable` hold only if they hold
+    /// everywhere.
     ///
-    /// No literal has two such variables, so the clause holds if it does at these constants.
-    fn worst_case(&mut self, clause: &Clause, variable: Term, binding: &[(Term, Term)]) -> Term {
+    /// No literal has two variables of the infinite sort, so the clause holds if it does at these
+    /// constants.
+    fn skolem_constant(
+        &mut self,
+        clause: &Clause,
+        variable: Term,
+        binding: &[(Term, Term)],
+    ) -> Term {
         let pool = self.pool;
         let literals = clause.literals.iter().filter(|&&one| pool.depends_on(one, variable));
         let part = pool.replace(pool.or(literals.copied()), binding.iter().copied());
         let (worst, witness) =
-            self.fragment.clauses.introductions.counterexample(pool, "worst", variable, part);
-        self.laws.push(Law {
+            self.fragment.introductions.counterexample(pool, "worst", variable, part);
+        self.laws.push(GroundedLaw {
             body: pool.implies(pool.assign(part, &[variable], &[worst]), part),
             binding: vec![(variable, self.x)],
             premises: [witness].into(),
@@ -126,15 +138,15 @@ impl<'a> Grounding<'a> {
         self.pool.assign(term, &[self.x], &[point])
     }
 
-    fn binding(&self, law: &Law, point: Term) -> Vec<(Term, Term)> {
+    fn binding(&self, law: &GroundedLaw, point: Term) -> Vec<(Term, Term)> {
         law.binding.iter().map(|&(variable, value)| (variable, self.at(value, point))).collect()
     }
 
-    fn formula(&self, law: &Law, point: Term) -> Term {
+    fn formula(&self, law: &GroundedLaw, point: Term) -> Term {
         self.pool.replace(law.body, self.binding(law, point))
     }
 
-    pub fn instance(&self, law: &Law, point: Term) -> Fact {
+    pub fn instance(&self, law: &GroundedLaw, point: Term) -> Fact {
         let derivation =
             Derivation::instance(law.body, self.binding(law, point), law.premises.clone());
         Fact { formula: self.formula(law, point), derivation }

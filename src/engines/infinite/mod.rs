@@ -1,17 +1,23 @@
-//! Infinite models with a finite description: the symbolic structures of FEST.
+//! Infinite models with a finite description, which are called *symbolic structures*.
 //!
-//! After Elad, Padon and Shoham, "An infinite needle in a finite haystack". An element is a node
-//! with integer or real coordinates, so a first-order formula about a structure is one of linear
-//! arithmetic ([`translate`]). A [`template`] of some [`shape`] leaves the details of a structure
-//! open, and [`search`] fills them in. In the decidable [`fragment`], an [`elimination`] refutes
-//! the problem, or finds a template that is large enough.
+//! This follows Elad, Padon and Shoham, "An infinite needle in a finite haystack", which the files
+//! here call the paper. An element is a *node* with integer or real coordinates, so a first-order
+//! formula about a structure is one of linear arithmetic ([`translate`]). A [`template`] of some
+//! [`shape`] leaves the details of a structure open, and [`search`] fills them in. In the decidable
+//! [`fragment`], an [`elimination`] of types refutes the problem, or finds a template that is large
+//! enough.
+//!
+//! An injective function `next` that never yields the constant `zero` has no finite model. It has
+//! one with a single node, whose coordinates are the integers from 0 up, in which `next` adds 1.
 
+mod bound;
 mod choices;
 mod coordinate;
 mod elimination;
 mod fragment;
 mod grid;
 mod grounding;
+mod order;
 mod search;
 mod sentences;
 mod shape;
@@ -25,7 +31,8 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-pub use fragment::{ModelBound, ordered_self_cycle};
+pub use bound::ModelBound;
+pub use fragment::ordered_self_cycle;
 pub use search::Method;
 pub use shape::Shape;
 
@@ -35,10 +42,8 @@ use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, SolverSession};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Problem, Proof};
-use crate::text::write::counted;
-use elimination::Decision;
-use fragment::Fragment;
-use search::Filling;
+use elimination::FragmentVerdict;
+use fragment::SelfCycleProblem;
 use sentences::{Elements, Sentences};
 use shape::Shapes;
 use template::Template;
@@ -51,14 +56,7 @@ pub struct Options {
     pub method: Method,
 }
 
-/// What came of one template within its time.
-enum Attempt {
-    Model(Report),
-    Impossible,
-    CutShort,
-    Undecided,
-}
-
+/// Tries ever larger templates. A problem in the fragment also gets its decision procedure in turns.
 pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Report> {
     let is_dense = options.shapes.values().any(|shape| shape.is_dense);
     let elements = if is_dense { Elements::Dense } else { Elements::Discrete };
@@ -67,12 +65,8 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
         return Ok(Report::nothing(why));
     }
     let mut undecided = fragment::recognise(problem).ok();
-    let free = problem
-        .sorts
-        .iter()
-        .copied()
-        .filter(|sort| !options.shapes.contains_key(sort))
-        .collect_vec();
+    let mut free = problem.sorts.clone();
+    free.retain(|sort| !options.shapes.contains_key(sort));
     let unbounded = sentences.unbounded(pool, &free);
     let dense = sentences.dense(pool, &free);
     let dense_sentences = match dense.is_empty() {
@@ -81,7 +75,6 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
     };
     let first_turn = context.budget.time_for(Slice::Long);
     let (mut rounds, mut unfinished) = (shape::rounds(&free, &unbounded).peekable(), vec![]);
-
     let mut time_on_templates = Duration::ZERO;
 
     for round in 0.. {
@@ -91,27 +84,36 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
         let new = discrete.iter().map(|shapes| (shapes.clone(), &sentences));
         let new = new.chain(variants.map(|shapes| (shapes, &dense_sentences)));
         let new = new.map(|(shapes, sentences)| (shapes, Rc::clone(sentences), first_turn));
-        // Showing that a template is too small can take longer than filling in the next.
+        // Showing that a template is too small can take longer than filling in the next. So each
+        // has a time limit, and is tried again with twice as much if that runs out.
         for (mut shapes, sentences, time) in new.chain(unfinished.drain(..)).collect_vec() {
             shapes.extend(options.shapes.clone());
             let limit = Some(time).filter(|_| !free.is_empty());
-            match attempt(problem, &sentences, &shapes, options.method, limit, context)? {
-                Attempt::Model(report) => return Ok(report),
-                Attempt::CutShort if limit.is_some() => {
-                    unfinished.push((shapes, sentences, time.saturating_mul(2)))
+            match attempt(problem, &sentences, &shapes, options.method, &context.share(limit)) {
+                Ok(Some(report)) => return Ok(report),
+                Ok(None) | Err(Stop::Limit(Limit::Instances(_))) => {}
+                Err(Stop::Limit(_)) => {
+                    context.budget.check()?;
+                    unfinished
+                        .extend(limit.map(|time| (shapes, sentences, time.saturating_mul(2))));
                 }
-                _ => {}
+                Err(failure) => return Err(failure),
             }
         }
         time_on_templates += start.elapsed();
 
         let are_templates_left = rounds.peek().is_some() || !unfinished.is_empty();
         if let Some(fragment) = undecided.as_ref().filter(|_| round > 0) {
-            let share = time_on_templates.max(context.budget.time_for(Slice::Glance));
-            match decide(problem, fragment, share, are_templates_left, context)? {
-                Some(Finding::Refutation(report)) => return Ok(report),
-                Some(Finding::Template(shapes)) => {
-                    unfinished.push((shapes, Rc::new(fragment.sentences(pool)), first_turn));
+            let time = time_on_templates.max(context.budget.time_for(Slice::Glance));
+            let share = context.share(are_templates_left.then_some(time));
+            match decide(problem, fragment, &share, time, context)? {
+                Some(FragmentVerdict::Refuted(proof, how)) => {
+                    let reason =
+                        format!("the problem is in the Ordered Self Cycle fragment, and {how}");
+                    return Ok(Report::new(Evidence::Proof(proof), reason));
+                }
+                Some(FragmentVerdict::Satisfiable(shapes)) => {
+                    unfinished.push((shapes, Rc::clone(&fragment.sentences), first_turn));
                     undecided = None;
                     continue;
                 }
@@ -125,75 +127,47 @@ pub fn check(problem: &Problem, options: &Options, context: &Context) -> Run<Rep
     Ok(Report::nothing("no symbolic structure fits the templates that were tried"))
 }
 
+/// The report on a model in the template of `shapes`, if the search finds one.
 fn attempt(
     problem: &Problem,
     sentences: &Sentences,
     shapes: &Shapes,
     method: Method,
-    time: Option<Duration>,
     context: &Context,
-) -> Run<Attempt> {
-    let pool = &problem.pool;
+) -> Run<Option<Report>> {
+    let (pool, nodes) = (&problem.pool, shapes.values().map(Shape::nodes).join(" + "));
     context.budget.check()?;
     context.monitor.count("templates", 1);
-    context
-        .monitor
-        .report(format!("infinite: {} nodes", shapes.values().map(Shape::nodes).join(" + ")));
+    context.monitor.report(format!("infinite: {nodes} nodes"));
     let Some(template) = Template::new(pool, shapes.clone(), &sentences.all) else {
-        return Ok(Attempt::Undecided);
+        return Ok(None);
     };
-    Ok(match search::fill(pool, &template, &sentences.all, method, &context.share(time)) {
-        Ok(Filling::Structure(structure)) => {
-            let model = structure::model(problem, sentences, &structure);
-            // The structure does not say what the solver made of a division by zero.
-            let is_partial = pool.may_use_unspecified(sentences.all.iter().copied());
-            Attempt::Model(Report::model(
-                model,
-                if is_partial { Warrant::Guess } else { Warrant::Procedure },
-                "a symbolic structure satisfies the assertions",
-            ))
-        }
-        Ok(Filling::Impossible) => Attempt::Impossible,
-        Ok(Filling::Undecided) | Err(Stop::Limit(Limit::Instances(_))) => Attempt::Undecided,
-        Err(Stop::Limit(_)) => context.budget.check().map(|()| Attempt::CutShort)?,
-        Err(failure) => return Err(failure),
-    })
+    Ok(search::fill(pool, &template, &sentences.all, method, context)?.map(|structure| {
+        let model = structure::model(problem, sentences, &structure);
+        // The structure does not say what the solver made of a division by zero.
+        let is_partial = pool.may_use_unspecified(sentences.all.iter().copied());
+        let warrant = if is_partial { Warrant::Guess } else { Warrant::Procedure };
+        Report::model(model, warrant, "a symbolic structure satisfies the assertions")
+    }))
 }
 
-/// What is known of a problem in the decidable fragment.
-enum Finding {
-    Refutation(Report),
-    /// One that holds a model.
-    Template(Shapes),
-}
-
-/// Gives the elimination `time`, or all that it needs if it has no rival, and then a solver.
+/// Runs the elimination within `share`. If that does not decide the problem, a solver gets `time`.
 fn decide(
     problem: &Problem,
-    fragment: &Fragment,
+    fragment: &SelfCycleProblem,
+    share: &Context,
     time: Duration,
-    has_rival: bool,
     context: &Context,
-) -> Run<Option<Finding>> {
-    let refutation = |proof: Proof, how: &str| {
-        let reason = format!("the problem is in the Ordered Self Cycle fragment, and {how}");
-        Ok(Some(Finding::Refutation(Report::new(Evidence::Proof(proof), reason))))
-    };
-    match elimination::decide(problem, fragment, &context.share(has_rival.then_some(time))) {
-        Ok(Some(Decision::Satisfiable(shapes))) => return Ok(Some(Finding::Template(shapes))),
-        Ok(Some(Decision::Refuted(proof, lemmas))) => {
-            let lemmas = counted(lemmas, "lemma");
-            return refutation(proof, &format!("{lemmas} left no structure within its bound"));
-        }
+) -> Run<Option<FragmentVerdict>> {
+    match elimination::decide(problem, fragment, share) {
         Ok(None) | Err(Stop::Limit(_)) => context.budget.check()?,
-        Err(failure) => return Err(failure),
+        result => return result,
     }
     // The elimination takes all ground instances at once, where a solver may need only a few.
     let mut session = SolverSession::new(&problem.pool, context).with_time_limit(time);
     session.assert_all(problem.formulas());
-    if session.check()? != Outcome::Unsat {
-        return Ok(None);
-    }
-    let proof = Proof::in_one_step(&problem.pool, 0..problem.assertions.len());
-    refutation(proof, "a solver refuted it")
+    Ok((session.check()? == Outcome::Unsat).then(|| {
+        let proof = Proof::in_one_step(&problem.pool, 0..problem.assertions.len());
+        FragmentVerdict::Refuted(proof, "a solver refuted it".into())
+    }))
 }

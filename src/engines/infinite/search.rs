@@ -1,27 +1,40 @@
-//! Fills in a template so that all sentences hold.
+//! Fills in a template so that all sentences hold, by counterexample-guided inductive synthesis.
+//!
+//! One solver, the *synthesiser*, chooses a structure that satisfies the sentences at the points
+//! seen so far. Another, the *verifier*, looks for a point at which that structure fails. Neither
+//! gets a quantifier.
+//!
+//! For `forall x. next(x) != x`, the synthesiser starts with the instances at the coordinates -1, 0
+//! and 1 of each node. A structure that is right there has, say, `next(i) = i + 1` on all integers,
+//! and the verifier finds no counterexample. Soft constraints then make the structure simpler, as
+//! far as it stays a model.
 
 use std::sync::Arc;
 use std::time::Instant;
 
 use itertools::Itertools;
 
-use super::template::{Template, Value};
-use super::translate::{Extent, Point, Translator};
+use super::template::{Encoded, Template};
+use super::translate::{Bindings, Quantifiers, Translator};
 use crate::backend::budget::Limit;
 use crate::backend::context::{Context, Run, Stop};
 use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, SolverSession};
-use crate::logic::{Map, Op, Pool, Set, Sort, Term};
+use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 
-/// How far from their neighbours the samples of an inner quantifier may lie.
+/// How far from the other coordinates the samples of an inner quantifier may lie, before the search
+/// gives up on a template. The instances grow with a power of this.
 const SAMPLE_RADIUS: i64 = 6;
-/// Proposals for each way to make a symbolic structure simpler.
+/// How many structures are proposed for one soft constraint, before that constraint is dropped.
 const SIMPLIFYING_ROUNDS: usize = 24;
-/// A requirement starts with all its points around zero if they are no more than this.
-const MOST_SEEDS: usize = 800;
-/// The same where the nodes leave no doubt about their coordinates, so that all points are real.
-const MOST_CERTAIN_SEEDS: usize = 12_000;
-const MOST_LESSONS: usize = 32;
+/// A requirement starts with all its points around zero if they are no more than this. They save
+/// many rounds, but each makes the first query larger.
+const MOST_INITIAL_POINTS: usize = 800;
+/// The limit on initial points if no bound of a node is a choice. Every such point is then an
+/// element, so fewer instances are wasted.
+const MOST_CERTAIN_POINTS: usize = 12_000;
+/// A counterexample is learned in all combinations of nodes if that gives at most this many points.
+const MOST_VARIANTS: usize = 32;
 
 /// How the infinite engine fills in a template.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,45 +48,36 @@ pub enum Method {
     Quantified,
 }
 
-/// What came of a template.
-pub enum Filling<'p> {
-    /// It has no choices left.
-    Structure(Box<Template<'p>>),
-    Impossible,
-    Undecided,
-}
-
 /// Something that must hold for all values of some variables.
 struct Requirement {
     variables: Vec<Term>,
-    claim: Claim,
+    condition: Condition,
     /// How far the samples of its inner `forall`s reach.
     radius: i64,
 }
 
 /// The index of a requirement, and values at which it does not hold.
-type Failure = (usize, Vec<Value>);
+type Failure = (usize, Vec<Encoded>);
 
 #[derive(Clone, Copy)]
-enum Claim {
+enum Condition {
+    /// This formula is true.
     Holds(Term),
     /// This application stays within its sort.
     IsElement(Term),
 }
 
 impl Requirement {
+    /// That each function into a declared sort yields an element, and that each of `sentences`
+    /// holds.
     fn all_of(template: &Template, sentences: &[Term]) -> Vec<Requirement> {
         let pool = template.pool;
-        let functions = template
-            .symbols()
-            .filter(|&symbol| template.shapes.contains_key(&pool.symbol(symbol).result));
-        let closed = functions.map(|symbol| {
+        let is_declared =
+            |&symbol: &Symbol| template.shapes.contains_key(&pool.symbol(symbol).result);
+        let closed = template.symbols().filter(is_declared).map(|symbol| {
             let variables = pool.parameters_of(symbol);
-            Requirement {
-                claim: Claim::IsElement(pool.apply(symbol, &variables)),
-                variables,
-                radius: 1,
-            }
+            let condition = Condition::IsElement(pool.apply(symbol, &variables));
+            Requirement { variables, condition, radius: 1 }
         });
         let asserted = sentences.iter().map(|&sentence| {
             let (mut variables, mut body) = (vec![], sentence);
@@ -81,24 +85,26 @@ impl Requirement {
                 variables.extend(bound);
                 body = *inner;
             }
-            Requirement { variables, claim: Claim::Holds(body), radius: 1 }
+            Requirement { variables, condition: Condition::Holds(body), radius: 1 }
         });
         closed.chain(asserted).collect()
     }
 
+    /// The formula over the choices that says that the requirement holds at `values`, if those are
+    /// elements.
     fn at(
         &self,
         template: &Template,
         translator: &mut Translator,
-        values: Vec<Value>,
+        values: Vec<Encoded>,
     ) -> Result<Term, Limit> {
         let pool = template.pool;
-        let mut point: Point = self.variables.iter().copied().zip(values).collect();
+        let mut point: Bindings = self.variables.iter().copied().zip(values).collect();
         let exists =
             pool.and(point.iter().map(|(x, value)| template.contains(pool.sort(*x), value)));
-        let holds = match self.claim {
-            Claim::Holds(formula) => translator.formula(formula, &mut point)?,
-            Claim::IsElement(term) => {
+        let holds = match self.condition {
+            Condition::Holds(formula) => translator.formula(formula, &mut point)?,
+            Condition::IsElement(term) => {
                 template.contains(pool.sort(term), &translator.value(term, &mut point)?)
             }
         };
@@ -110,7 +116,7 @@ impl Requirement {
         &self,
         template: &Template,
         coordinates: impl Fn(usize, usize) -> Vec<Term>,
-    ) -> Vec<Vec<Value>> {
+    ) -> Vec<Vec<Encoded>> {
         let places = |(position, sort): (usize, Sort)| {
             let (count, dimensions) = template.layout(sort);
             let own =
@@ -121,13 +127,13 @@ impl Requirement {
     }
 
     /// The points around zero, if those are few.
-    fn seeds(&self, template: &Template) -> Vec<Vec<Value>> {
+    fn initial_points(&self, template: &Template) -> Vec<Vec<Encoded>> {
         let mut reaches = template.nodes.values().flatten().flat_map(|node| node.reaches.concat());
         let (most, windows) = match reaches.all(|reach| reach.as_bool().is_some()) {
             true => {
-                (MOST_CERTAIN_SEEDS, &[&[-1, 0, 1, 2, 3][..], &[-1, 0, 1, 2], &[0, 1], &[0]][..])
+                (MOST_CERTAIN_POINTS, &[&[-1, 0, 1, 2, 3][..], &[-1, 0, 1, 2], &[0, 1], &[0]][..])
             }
-            false => (MOST_SEEDS, &[&[-1, 0, 1][..], &[0, 1]][..]),
+            false => (MOST_INITIAL_POINTS, &[&[-1, 0, 1][..], &[0, 1]][..]),
         };
         let within = |window: &&[i64]| {
             let places = self.places(template, |position, _| {
@@ -139,148 +145,153 @@ impl Requirement {
         windows.iter().find_map(within).unwrap_or_default()
     }
 
-    /// The points to learn from a failure at `point`. The next structure would often just swap nodes.
-    fn lessons(&self, template: &Template, point: Vec<Value>) -> Vec<Vec<Value>> {
+    /// The coordinates of `point` in all combinations of nodes, if those are few. Without them the
+    /// next structure would often just swap two nodes.
+    fn variants(&self, template: &Template, point: Vec<Encoded>) -> Vec<Vec<Encoded>> {
         let places = self
             .places(template, |position, dimension| vec![point[position].coordinates[dimension]]);
-        match count(&places) <= MOST_LESSONS {
+        match count(&places) <= MOST_VARIANTS {
             true => places.into_iter().multi_cartesian_product().collect(),
             false => vec![point],
         }
     }
 }
 
-fn count(places: &[Vec<Value>]) -> usize {
+fn count(places: &[Vec<Encoded>]) -> usize {
     places.iter().fold(1, |count, own| own.len().saturating_mul(count))
 }
 
+/// A structure of `template` that satisfies `sentences`, as a template without choices. The result
+/// is `None` if there is none, and also if a solver gives up.
 pub fn fill<'p>(
     pool: &'p Arc<Pool>,
     template: &Template<'p>,
     sentences: &[Term],
     method: Method,
     context: &Context,
-) -> Run<Filling<'p>> {
-    let mut proposer = SolverSession::new(pool, context);
-    proposer.widen_logic(template.choices.all.iter().copied());
-    proposer.assert_all(template.choices.constraints.iter().copied());
-    let mut search = Search {
+) -> Run<Option<Template<'p>>> {
+    let mut synthesiser = SolverSession::new(pool, context);
+    synthesiser.widen_logic(template.choices.all.iter().copied());
+    synthesiser.assert_all(template.choices.constraints.iter().copied());
+    let mut search = Synthesis {
         template,
         context,
         requirements: Requirement::all_of(template, sentences),
         samplers: Map::default(),
-        told: Set::default(),
+        instances: Set::default(),
         proposed_with: 0,
-        critic: SolverSession::new(pool, context),
+        verifier: SolverSession::new(pool, context),
     };
     if method == Method::Quantified {
-        return search.at_once(&mut proposer);
+        return search.at_once(&mut synthesiser);
     }
     for index in 0..search.requirements.len() {
-        search.teach(index, search.requirements[index].seeds(template), &mut proposer)?;
+        search.add_instances(
+            index,
+            search.requirements[index].initial_points(template),
+            &mut synthesiser,
+        )?;
     }
-    match search.solve(&mut proposer, usize::MAX)? {
-        Filling::Structure(structure) => {
-            Ok(Filling::Structure(search.shrink(structure, &mut proposer)?))
-        }
-        other => Ok(other),
-    }
+    let structure = search.solve(&mut synthesiser, usize::MAX)?;
+    structure.map(|structure| search.simplify(structure, &mut synthesiser)).transpose()
 }
 
-struct Search<'t, 'p> {
+/// The state of the search in one template.
+struct Synthesis<'t, 'p> {
     template: &'t Template<'p>,
     context: &'t Context,
     requirements: Vec<Requirement>,
-    /// By their radii.
+    /// The translator for each radius of samples.
     samplers: Map<i64, Translator<'t>>,
-    /// The instances that the proposer has.
-    told: Set<Term>,
-    /// How many of those it had when it proposed the last structure.
+    /// The instances that the synthesiser has.
+    instances: Set<Term>,
+    /// How many instances the synthesiser had when it proposed the last structure.
     proposed_with: usize,
-    critic: SolverSession<'p>,
+    verifier: SolverSession<'p>,
 }
 
-impl<'p> Search<'_, 'p> {
-    fn at_once(&mut self, proposer: &mut SolverSession) -> Run<Filling<'p>> {
+impl<'p> Synthesis<'_, 'p> {
+    /// The paper's method: a single query, with quantifiers.
+    fn at_once(&mut self, synthesiser: &mut SolverSession) -> Run<Option<Template<'p>>> {
         let pool = self.template.pool;
-        let mut translator = Translator::new(self.template, Extent::Exact, &self.context.budget);
+        let mut translator =
+            Translator::new(self.template, Quantifiers::Exact, &self.context.budget);
         for requirement in &self.requirements {
             let (point, violation) = violation(requirement, self.template, &mut translator)?;
-            proposer.assert(pool.not(pool.exists_constants(&constants(&point), violation)));
+            synthesiser.assert(pool.not(pool.exists_constants(&constants(&point), violation)));
         }
-        self.propose(proposer)
+        self.propose(synthesiser)
     }
 
-    fn propose(&self, proposer: &mut SolverSession) -> Run<Filling<'p>> {
-        match proposer.check()? {
-            Outcome::Sat => self.context.monitor.count("structures", 1),
-            Outcome::Unsat => return Ok(Filling::Impossible),
-            Outcome::Unknown => return Ok(Filling::Undecided),
+    fn propose(&self, synthesiser: &mut SolverSession) -> Run<Option<Template<'p>>> {
+        if synthesiser.check()? != Outcome::Sat {
+            return Ok(None);
         }
-        let values = proposer.exact_values(self.template.choices.all.iter().copied())?;
-        Ok(values.map_or(Filling::Undecided, |values| {
-            Filling::Structure(self.template.fixed(&values).into())
-        }))
+        self.context.monitor.count("structures", 1);
+        let values = synthesiser.exact_values(self.template.choices.all.iter().copied())?;
+        Ok(values.map(|values| self.template.fixed(&values)))
     }
 
-    /// Asserts a requirement at `points`, and tells whether the last proposal did not know that.
-    fn teach(
+    /// Asserts the requirement with this `index` at `points`, and tells whether one of these
+    /// instances was unknown when the last structure was proposed.
+    fn add_instances(
         &mut self,
         index: usize,
-        points: Vec<Vec<Value>>,
-        proposer: &mut SolverSession,
+        points: Vec<Vec<Encoded>>,
+        synthesiser: &mut SolverSession,
     ) -> Result<bool, Limit> {
-        let (requirement, mut is_news) = (&self.requirements[index], false);
+        let (requirement, mut is_any_new) = (&self.requirements[index], false);
         let sampler = self.samplers.entry(requirement.radius).or_insert_with(|| {
-            Translator::new(
-                self.template,
-                Extent::Samples(requirement.radius),
-                &self.context.budget,
-            )
+            let samples = Quantifiers::Samples(requirement.radius);
+            Translator::new(self.template, samples, &self.context.budget)
         });
         for point in points {
             let instance = requirement.at(self.template, sampler, point)?;
-            let (position, is_new) = self.told.insert_full(instance);
-            proposer.assert_all(is_new.then_some(instance));
-            is_news |= position >= self.proposed_with;
+            let (position, is_new) = self.instances.insert_full(instance);
+            synthesiser.assert_all(is_new.then_some(instance));
+            is_any_new |= position >= self.proposed_with;
         }
-        Ok(is_news)
+        Ok(is_any_new)
     }
 
-    fn solve(&mut self, proposer: &mut SolverSession, rounds: usize) -> Run<Filling<'p>> {
+    /// Proposes and verifies up to `rounds` structures, until one meets all requirements.
+    fn solve(
+        &mut self,
+        synthesiser: &mut SolverSession,
+        rounds: usize,
+    ) -> Run<Option<Template<'p>>> {
         for _ in 0..rounds {
-            self.proposed_with = self.told.len();
-            let structure = match self.propose(proposer)? {
-                Filling::Structure(structure) => structure,
-                other => return Ok(other),
-            };
+            self.proposed_with = self.instances.len();
+            let Some(structure) = self.propose(synthesiser)? else { break };
             let Some(failures) = self.failures(&structure)? else { break };
             if failures.is_empty() {
-                return Ok(Filling::Structure(structure));
+                return Ok(Some(structure));
             }
             for (index, point) in failures {
-                let lessons = self.requirements[index].lessons(self.template, point);
-                // If the point was known, its samples were too few.
-                while !self.teach(index, lessons.clone(), proposer)? {
+                let variants = self.requirements[index].variants(self.template, point);
+                // If the synthesiser had these instances already, their inner quantifiers had too
+                // few samples.
+                while !self.add_instances(index, variants.clone(), synthesiser)? {
                     self.requirements[index].radius += 1;
                     if self.requirements[index].radius > SAMPLE_RADIUS {
-                        return Ok(Filling::Undecided);
+                        return Ok(None);
                     }
                 }
             }
         }
-        Ok(Filling::Undecided)
+        Ok(None)
     }
 
-    /// Where `structure` fails, unless a requirement is undecided.
+    /// A point for each requirement that `structure` fails, or `None` if the verifier gives up on
+    /// one.
     fn failures(&mut self, structure: &Template) -> Run<Option<Vec<Failure>>> {
         let (pool, mut failures) = (structure.pool, vec![]);
         let mut translator =
-            Translator::new(structure, Extent::NearWitnesses, &self.context.budget);
+            Translator::new(structure, Quantifiers::NearWitnesses, &self.context.budget);
         for (index, requirement) in self.requirements.iter().enumerate() {
             let (mut point, violation) = violation(requirement, structure, &mut translator)?;
             let holds = pool.not(pool.skolemise_outermost(violation));
-            let values = match self.critic.counterexample(holds, &constants(&point))? {
+            let values = match self.verifier.counterexample(holds, &constants(&point))? {
                 Ok(values) => values,
                 Err(Outcome::Unsat) => continue,
                 Err(_) => return Ok(None),
@@ -294,38 +305,38 @@ impl<'p> Search<'_, 'p> {
         Ok(Some(failures))
     }
 
-    /// Grants as many of the template's wishes as a short time allows.
-    fn shrink(
+    /// Meets as many soft constraints of the template as a short time allows, greedily and in their
+    /// order.
+    fn simplify(
         &mut self,
-        mut best: Box<Template<'p>>,
-        proposer: &mut SolverSession,
-    ) -> Run<Box<Template<'p>>> {
+        mut best: Template<'p>,
+        synthesiser: &mut SolverSession,
+    ) -> Run<Template<'p>> {
         let (pool, budget) = (self.template.pool, &self.context.budget);
         let (mut kept, time) = (Term::TRUE, budget.time_for(Slice::Glance));
-        let (start, wishes) = (Instant::now(), self.template.wishes().into_iter().enumerate());
-        let mut granted = best.wishes();
-        for (position, wish) in wishes.filter(|(_, wish)| wish.as_bool().is_none()) {
-            let wish = pool.and([kept, wish]);
-            if wish == Term::FALSE {
+        let (start, soft_constraints) =
+            (Instant::now(), self.template.soft_constraints().into_iter().enumerate());
+        let mut truths = best.soft_constraints();
+        for (position, soft) in soft_constraints.filter(|(_, soft)| soft.as_bool().is_none()) {
+            let soft = pool.and([kept, soft]);
+            if soft == Term::FALSE {
                 continue;
             }
-            if granted[position] != Term::TRUE {
+            if truths[position] != Term::TRUE {
                 let Some(left) = time.checked_sub(start.elapsed()) else { break };
-                proposer.set_time_limit(left);
-                let told = self.told.clone();
-                let simpler =
-                    proposer.assuming(wish, |proposer| self.solve(proposer, SIMPLIFYING_ROUNDS));
-                self.told = told;
+                synthesiser.set_time_limit(left);
+                let instances = self.instances.clone();
+                let simpler = synthesiser
+                    .assuming(soft, |synthesiser| self.solve(synthesiser, SIMPLIFYING_ROUNDS));
+                self.instances = instances;
                 match simpler {
-                    Ok(Filling::Structure(simpler)) => {
-                        (granted, best) = (simpler.wishes(), simpler)
-                    }
+                    Ok(Some(simpler)) => (truths, best) = (simpler.soft_constraints(), simpler),
                     Ok(_) => continue,
                     Err(Stop::Limit(_)) => break,
                     Err(failure) => return Err(failure),
                 }
             }
-            kept = wish;
+            kept = soft;
         }
         Ok(best)
     }
@@ -336,15 +347,15 @@ fn violation(
     requirement: &Requirement,
     template: &Template,
     translator: &mut Translator,
-) -> Result<(Vec<Value>, Term), Limit> {
+) -> Result<(Vec<Encoded>, Term), Limit> {
     let pool = template.pool;
     let point = requirement.variables.iter().map(|&x| template.unknown(pool.sort(x))).collect_vec();
     let in_one_node =
-        |value: &Value| [pool.or(value.nodes.iter().copied()), pool.at_most_one(&value.nodes)];
+        |value: &Encoded| [pool.or(value.nodes.iter().copied()), pool.at_most_one(&value.nodes)];
     let fails = pool.not(requirement.at(template, translator, point.clone())?);
     Ok((point.clone(), pool.and(point.iter().flat_map(in_one_node).chain([fails]))))
 }
 
-fn constants(point: &[Value]) -> Vec<Term> {
+fn constants(point: &[Encoded]) -> Vec<Term> {
     point.iter().flat_map(|value| value.nodes.iter().chain(&value.coordinates)).copied().collect()
 }

@@ -1,4 +1,8 @@
-//! A problem as the infinite engine sees it: definitions aside, and the rest in small sentences.
+//! A problem as the infinite engine sees it: its definitions, and the rest as small sentences.
+//!
+//! Of `forall x. q(x) = p(next(x))` and `forall x. q(x) and r(x)`, the first is a definition. The
+//! second becomes the two sentences `forall x. p(next(x))` and `forall x. r(x)`, which the search
+//! can instantiate separately.
 
 use itertools::Itertools;
 use petgraph::algo::has_path_connecting;
@@ -12,14 +16,15 @@ use crate::logic::{
 };
 use crate::text::write::show;
 
-/// Definitions that use each other can grow exponentially.
+/// A larger definition is not inlined, since definitions that use each other can grow
+/// exponentially.
 const LARGEST_INLINED: u32 = 5000;
 
 /// Sentences that have a model just if the problem does.
 pub struct Sentences {
-    /// In NNF. Each starts with all of the universal variables that no part can have to itself.
+    /// The sentences, in negation normal form, with their quantifiers pushed inwards.
     pub all: Vec<Term>,
-    /// The symbols that do not occur in them, since the problem defines them. None uses a later one.
+    /// The symbols that the problem defines, and that were inlined. No definition uses a later one.
     pub definitions: Vec<(Symbol, Term)>,
     pub witnesses: Witnesses,
 }
@@ -37,7 +42,8 @@ impl Sentences {
     pub fn of(problem: &Problem, elements: Elements, context: &Context) -> Run<Sentences> {
         let (pool, mut skolemiser) = (&*problem.pool, Skolemiser::new(&problem.pool));
         let (mut all, mut definitions) = (problem.formulas().collect_vec(), vec![]);
-        // NNF takes a definition with quantifiers apart, and an `exists` can hide one without.
+        // Definitions are sought before Skolemisation, which takes apart those that have quantifiers,
+        // and again after it, since an outer `exists` can hide one.
         for _ in 0..2 {
             all = all.into_iter().flat_map(|formula| pool.conjuncts(formula)).collect();
             let macros = Macros::of(pool, all.iter().copied(), LARGEST_INLINED, context)?;
@@ -49,7 +55,8 @@ impl Sentences {
             all = others.map(open).collect();
             definitions.splice(..0, macros.meanings);
         }
-        // A function may choose any number, and a witness only one that is a few steps away.
+        // A Skolem function can yield any number, while the witness of an `exists` is sought only a
+        // few steps from the other coordinates.
         let has_numbers = elements == Elements::Dense
             || pool.subterms(all.clone()).into_iter().any(|term| pool.sort(term).is_numeric());
         let split = |formula| match has_numbers {
@@ -95,8 +102,8 @@ impl Sentences {
         sorts.iter().copied().filter(is_on_cycle).sorted_by_key(likelihood).rev().collect()
     }
 
-    /// Those of `sorts` that may have to be dense: an element may lie between two others, or the
-    /// elements answer to the reals.
+    /// Those of `sorts` that may have to be dense. An element of such a sort is made of two others,
+    /// or of reals, or the sort can grow and has a function into the reals.
     pub fn dense(&self, pool: &Pool, sorts: &[Sort]) -> Vec<Sort> {
         let terms = pool.subterms(self.all.iter().copied());
         let graph = growth(pool, &terms);
@@ -136,12 +143,10 @@ fn growth(pool: &Pool, terms: &[Term]) -> DiGraphMap<Sort, ()> {
 
 /// Clauses where all quantifiers are universal, and otherwise parts with the least scopes.
 fn parts(pool: &Pool, formula: Term) -> Vec<Term> {
+    let sentence = |clause: Clause| pool.quantifier_nnf(clause.formula(pool));
     let split = |part: Term| match pool.contains(part, |term| pool.op(term) == Op::Exists) {
         true => pool.conjuncts(pool.miniscope(part)),
-        false => clausify(pool, part)
-            .iter()
-            .map(|clause: &Clause| pool.quantifier_nnf(clause.formula(pool)))
-            .collect(),
+        false => clausify(pool, part).into_iter().map(sentence).collect(),
     };
     pool.conjuncts(formula).into_iter().flat_map(split).collect()
 }

@@ -1,4 +1,7 @@
 //! How many nodes a template gives each sort, and in which order templates are tried.
+//!
+//! A single sort gets one node in the first round, and two in the second. In the third it gets one
+//! node with two dimensions, and then three nodes with one.
 
 use std::str::FromStr;
 
@@ -8,10 +11,11 @@ use crate::logic::{Map, Sort};
 
 /// The most nodes that a symbolic structure has beyond one for each sort.
 const EXTRA_NODES: usize = 12;
-/// Rounds of templates with one infinite sort, before a problem with many sorts gets all others too.
+/// With more than two sorts, this many rounds try only the templates in which one sort is infinite.
 const ROUNDS_WITH_ONE_RAY: usize = 2;
 /// In the order of templates, a second dimension counts as this many nodes.
 const COST_OF_DIMENSION: usize = 2;
+/// At most this many ways to share out the nodes are tried for each number of nodes and dimensions.
 const MOST_PER_COST: usize = 64;
 
 /// The nodes of one sort.
@@ -19,8 +23,8 @@ const MOST_PER_COST: usize = 64;
 /// It is parsed from a text such as `1+2`, `0+2x2` or `1+1r`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
-    /// The nodes come in runs of one kind.
-    runs: [(Kind, usize); 2],
+    /// The nodes, as two runs that each have one kind and a length.
+    runs: [(NodeKind, usize); 2],
     /// How many of the first nodes a structure must have. It may end after any of the others.
     pub(super) required: usize,
     pub(super) dimensions: usize,
@@ -32,12 +36,14 @@ pub struct Shape {
 
 /// How many elements a node has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum NodeKind {
+    /// One element.
     Regular,
+    /// Infinitely many elements.
     Summary,
     /// A summary node over the natural numbers.
     Ray,
-    /// Regular or summary.
+    /// The search chooses between a regular and a summary node.
     Open,
 }
 
@@ -45,14 +51,14 @@ pub enum Kind {
 pub type Shapes = Map<Sort, Shape>;
 
 impl Shape {
-    fn of(runs: [(Kind, usize); 2], dimensions: usize) -> Shape {
-        let is_finite = runs.iter().all(|&(kind, count)| kind == Kind::Regular || count == 0);
+    fn of(runs: [(NodeKind, usize); 2], dimensions: usize) -> Shape {
+        let is_finite = runs.iter().all(|&(kind, count)| kind == NodeKind::Regular || count == 0);
         let dimensions = if is_finite { 0 } else { dimensions };
         Shape { runs, required: runs[0].1 + runs[1].1, dimensions, step: 1, is_dense: false }
     }
 
-    /// From one node up to `count`.
-    pub(super) fn at_most(count: usize, kind: Kind) -> Shape {
+    /// The shape with one node of this `kind`, and possibly more, up to `count`.
+    pub(super) fn at_most(count: usize, kind: NodeKind) -> Shape {
         Shape { required: 1, ..Shape::of([(kind, count), (kind, 0)], 1) }
     }
 
@@ -62,13 +68,13 @@ impl Shape {
 
     /// The same nodes with real coordinates. A ray may then be any interval.
     fn dense(self) -> Shape {
-        let runs = self
-            .runs
-            .map(|(kind, count)| (if kind == Kind::Ray { Kind::Open } else { kind }, count));
+        let runs = self.runs.map(|(kind, count)| {
+            (if kind == NodeKind::Ray { NodeKind::Open } else { kind }, count)
+        });
         Shape { runs, is_dense: true, ..self }
     }
 
-    pub(super) fn kinds(&self) -> impl Iterator<Item = Kind> + use<> {
+    pub(super) fn kinds(&self) -> impl Iterator<Item = NodeKind> + use<> {
         self.runs.into_iter().flat_map(|(kind, count)| std::iter::repeat_n(kind, count))
     }
 
@@ -89,7 +95,7 @@ impl FromStr for Shape {
             let (regular, summary) = nodes.split_once('+')?;
             let [regular, summary, dimensions] = [regular, summary, dimensions]
                 .map(|count| count.parse::<u8>().ok().map(usize::from));
-            let runs = [(Kind::Regular, regular?), (Kind::Summary, summary?)];
+            let runs = [(NodeKind::Regular, regular?), (NodeKind::Summary, summary?)];
             dimensions.filter(|count| (1..=4).contains(count)).map(|count| Shape::of(runs, count))
         };
         read()
@@ -130,14 +136,15 @@ pub fn dense_variants(shapes: &Shapes, sorts: &[Sort]) -> Vec<Shapes> {
     groups.filter(|group| !group.is_empty()).map(variant).collect()
 }
 
-/// One sort has an endless chain and some single elements, and the others are finite.
+/// The template in which the sort `infinite` has an endless chain and some single elements, and the
+/// others are finite. Their sizes grow with `extra`.
 fn with_one_ray(sorts: &[Sort], infinite: Sort, extra: usize) -> Shapes {
     let shape = |sort| match sort == infinite {
         true => Shape {
             required: 1,
-            ..Shape::of([(Kind::Ray, 1), (Kind::Regular, 1 + extra.div_ceil(2))], 1)
+            ..Shape::of([(NodeKind::Ray, 1), (NodeKind::Regular, 1 + extra.div_ceil(2))], 1)
         },
-        false => Shape::at_most(2 + extra / 2, Kind::Regular),
+        false => Shape::at_most(2 + extra / 2, NodeKind::Regular),
     };
     sorts.iter().map(|&sort| (sort, shape(sort))).collect()
 }
@@ -151,8 +158,9 @@ fn all_open(sorts: &[Sort], extra: usize) -> Vec<Shapes> {
             spare.into_iter().flat_map(|spare| sorts.iter().combinations_with_replacement(spare));
         let shapes = growths.take(100_000).map(move |grown| {
             let count = |sort: &Sort| 1 + grown.iter().filter(|&&other| other == sort).count();
-            let shape =
-                |sort: &Sort| Shape::of([(Kind::Open, count(sort)), (Kind::Open, 0)], dimensions);
+            let shape = |sort: &Sort| {
+                Shape::of([(NodeKind::Open, count(sort)), (NodeKind::Open, 0)], dimensions)
+            };
             sorts.iter().map(|sort| (*sort, shape(sort))).collect::<Shapes>()
         });
         shapes.sorted_by_key(|shapes| shapes.values().map(Shape::nodes).max()).take(MOST_PER_COST)

@@ -2,33 +2,35 @@
 
 use itertools::Itertools;
 
-use super::fragment;
-use super::structure::Structure;
+use super::order::linear_orders;
+use super::structure::ModelBuilder;
+use crate::engines::shared::Normaliser;
 use crate::logic::{
     Drawing, Edge, Model, Node, Op, Problem, Shape, Sketch, Sort, Symbol, Term, integer,
 };
 use crate::text::write::{counted, show, show_name};
 
 /// A node, by its sort and its number.
-type Place = (Sort, usize);
+type NodeId = (Sort, usize);
 
+/// Describes the nodes of a model by evaluating its symbols at a few of their elements.
 struct Sketcher<'a> {
-    structure: &'a Structure<'a>,
+    structure: &'a ModelBuilder<'a>,
     problem: &'a Problem,
     model: &'a Model,
-    places: Vec<Place>,
+    places: Vec<NodeId>,
     /// The relations that are known to be linear orders.
     orders: Vec<Symbol>,
 }
 
-impl Structure<'_> {
+impl ModelBuilder<'_> {
     pub(super) fn sketch(&self, problem: &Problem, model: &Model) -> Sketch {
         let counts =
             self.nodes.iter().map(|(&sort, nodes)| (sort, nodes.len())).chain(self.sizes.clone());
         let places =
             counts.flat_map(|(sort, count)| (0..count).map(move |node| (sort, node))).collect();
-        let orders = fragment::linear_orders(self.pool, &fragment::Clauses::of(problem).all);
-        let orders = orders.into_iter().map(|order| order.symbol).collect();
+        let clauses = Normaliser::new(self.pool).clauses(problem).collect_vec();
+        let orders = linear_orders(self.pool, &clauses).iter().map(|order| order.symbol).collect();
         let sketcher = Sketcher { structure: self, problem, model, places, orders };
         let finite = self.sizes.iter().map(|(&sort, &size)| {
             format!("{}: {}", self.pool.sort_name(sort), counted(size, "element"))
@@ -39,26 +41,24 @@ impl Structure<'_> {
 }
 
 impl Sketcher<'_> {
-    fn reach(&self, (sort, node): Place) -> &[[bool; 2]] {
+    /// For each dimension of a node, whether it reaches below zero, and whether above.
+    fn reach(&self, (sort, node): NodeId) -> &[[bool; 2]] {
         self.structure.nodes.get(&sort).map_or(&[], |nodes| &nodes[node].1)
     }
 
-    fn is_dense(&self, (sort, _): Place) -> bool {
+    fn is_dense(&self, (sort, _): NodeId) -> bool {
         self.structure.template.axis(sort) == Sort::REAL
     }
 
     /// The element of a node that is `step` away from its origin. A dense node has steps of a tenth.
-    fn sample(&self, place: Place, step: i64) -> Term {
+    fn sample(&self, place: NodeId, step: i64) -> Term {
         let distance = integer(step) / integer(if self.is_dense(place) { 10 } else { 1 });
         let coordinate = |&[_, up]: &[bool; 2]| {
             let value = if up { distance.clone() } else { -&distance };
             self.structure.pool.numeral(value, self.structure.template.axis(place.0))
         };
-        self.structure.element(
-            place.0,
-            place.1,
-            &self.reach(place).iter().map(coordinate).collect_vec(),
-        )
+        let coordinates = self.reach(place).iter().map(coordinate).collect_vec();
+        self.structure.element(place.0, place.1, &coordinates)
     }
 
     fn value(&self, symbol: Symbol, args: &[Term]) -> Term {
@@ -66,7 +66,7 @@ impl Sketcher<'_> {
     }
 
     /// The position of the node in which `element` lies.
-    fn home(&self, element: Term) -> Option<usize> {
+    fn node_of(&self, element: Term) -> Option<usize> {
         let pool = self.structure.pool;
         let head = |element: Term| pool.op(pool.args(element).first().copied().unwrap_or(element));
         let is_placed = matches!(pool.op(element), Op::Cast(_) | Op::Element(..));
@@ -76,7 +76,7 @@ impl Sketcher<'_> {
     }
 
     /// Whether the two samples are in that order, if their sort has one.
-    fn is_below(&self, low: (Place, i64), high: (Place, i64)) -> Option<bool> {
+    fn is_below(&self, low: (NodeId, i64), high: (NodeId, i64)) -> Option<bool> {
         let is_own = |order: &&Symbol| self.structure.pool.symbol(**order).parameters[0] == low.0.0;
         let samples = [low, high].map(|(place, step)| self.sample(place, step));
         Some(self.value(*self.orders.iter().find(is_own)?, &samples) == Term::TRUE)
@@ -91,15 +91,13 @@ impl Sketcher<'_> {
         };
         let constants = self.problem.symbols.iter().filter(|&&symbol| {
             pool.symbol(symbol).parameters.is_empty()
-                && self.home(self.value(symbol, &[])) == Some(position)
+                && self.node_of(self.value(symbol, &[])) == Some(position)
         });
-        [own]
-            .into_iter()
-            .chain(constants.map(|&symbol| show_name(&pool.symbol(symbol).name)))
-            .join(", ")
+        let constants = constants.map(|&symbol| show_name(&pool.symbol(symbol).name));
+        [own].into_iter().chain(constants).join(", ")
     }
 
-    fn describe(&self, place: Place) -> (&'static str, Shape) {
+    fn describe(&self, place: NodeId) -> (&'static str, Shape) {
         let infinite = self.reach(place).iter().filter(|sides| sides.contains(&true)).collect_vec();
         let text = match (&infinite[..], self.is_below((place, 0), (place, 1))) {
             ([], _) => return ("one element", Shape::Element),
@@ -114,7 +112,7 @@ impl Sketcher<'_> {
         (text, Shape::Summary)
     }
 
-    /// The nodes of `sort`, from the bottom up.
+    /// The line that describes the nodes of `sort`, from the bottom up.
     fn line(&self, sort: Sort) -> String {
         let precedes = |low: usize, high: usize| {
             let is_so = |[first, second]: [i64; 2]| {
@@ -136,56 +134,42 @@ impl Sketcher<'_> {
     }
 
     fn drawing(&self) -> Drawing {
-        let (pool, mut drawing) = (self.structure.pool, Drawing::default());
+        let mut drawing = Drawing::default();
         for (position, &place) in self.places.iter().enumerate() {
             let (what, shape) = self.describe(place);
             drawing.nodes.push(Node { lines: vec![self.names(position), what.into()], shape });
         }
-        for (&symbol, (from, &place)) in
-            self.problem.symbols.iter().cartesian_product(self.places.iter().enumerate())
-        {
-            let (info, here) = (pool.symbol(symbol), self.sample(place, 0));
-            match info.parameters[..] {
-                [sort] if sort == place.0 => {
-                    let image = self.value(symbol, &[here]);
-                    match self.home(image) {
-                        Some(to) => {
-                            let label = format!(
-                                "{}: {} to {}",
-                                info.name,
-                                show(pool, here),
-                                show(pool, image)
-                            );
-                            drawing.edges.push(Edge { from, to, label, is_relation: false });
-                        }
-                        None if pool.is_value(image) => {
-                            let line = format!(
-                                "{} = {}",
-                                show(pool, pool.apply(symbol, &[here])),
-                                show(pool, image)
-                            );
-                            drawing.nodes[from].lines.push(line);
-                        }
-                        None => {}
-                    }
-                }
-                [first, second] if first == place.0 && info.result == Sort::BOOL => {
-                    let holds = |other, step| {
-                        self.value(symbol, &[here, self.sample(other, step)]) == Term::TRUE
-                    };
-                    let related = self.places.iter().positions(|&other| {
-                        other.0 == second && (holds(other, 0) || holds(other, 1))
-                    });
-                    drawing.edges.extend(related.map(|to| Edge {
-                        from,
-                        to,
-                        label: info.name.clone(),
-                        is_relation: true,
-                    }));
-                }
-                _ => {}
-            }
+        for (&symbol, from) in self.problem.symbols.iter().cartesian_product(0..self.places.len()) {
+            self.draw(symbol, from, &mut drawing);
         }
         drawing
+    }
+
+    /// Draws what a unary function or a binary relation does at one element of the node `from`.
+    fn draw(&self, symbol: Symbol, from: usize, drawing: &mut Drawing) {
+        let (pool, place) = (self.structure.pool, self.places[from]);
+        let (info, here) = (pool.symbol(symbol), self.sample(place, 0));
+        match info.parameters[..] {
+            [sort] if sort == place.0 => {
+                let image = self.value(symbol, &[here]);
+                let shown = show(pool, image);
+                if let Some(to) = self.node_of(image) {
+                    let label = format!("{}: {} to {shown}", info.name, show(pool, here));
+                    drawing.edges.push(Edge { from, to, label, is_relation: false });
+                } else if pool.is_value(image) {
+                    let call = show(pool, pool.apply(symbol, &[here]));
+                    drawing.nodes[from].lines.push(format!("{call} = {shown}"));
+                }
+            }
+            [first, second] if first == place.0 && info.result == Sort::BOOL => {
+                let holds = |other, step| {
+                    self.value(symbol, &[here, self.sample(other, step)]) == Term::TRUE
+                };
+                let is_related = |&it: &NodeId| it.0 == second && (holds(it, 0) || holds(it, 1));
+                let edge = |to| Edge { from, to, label: info.name.clone(), is_relation: true };
+                drawing.edges.extend(self.places.iter().positions(is_related).map(edge));
+            }
+            _ => {}
+        }
     }
 }

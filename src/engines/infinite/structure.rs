@@ -1,38 +1,45 @@
-//! A filled-in template as an ordinary model.
+//! Turns a filled-in template into an ordinary model.
 //!
-//! A sort with a summary node is carried by a datatype with one constructor per node, whose fields
-//! are the coordinates in which the node is infinite.
+//! A sort with a summary node is carried by a datatype with one constructor for each node, whose
+//! fields are the coordinates in which the node is infinite. If `S` has a regular node and one over
+//! the integers from 0 up, its carrier has the values `S_0` and `S_1(i)`, and its elements are
+//! those without a negative `i`.
 
 use itertools::Itertools;
 
 use super::sentences::Sentences;
-use super::template::{Template, Value};
+use super::template::{Encoded, Template};
 use crate::logic::{
     Constructor, Definition, Domain, Map, Model, Op, Pool, Problem, Sort, Symbol, Term, integer,
     simplify,
 };
 
-/// The regions of a relation all have points this near to zero. Among reals it counts fractions
-/// that stay below one, so that the points lie within a short node.
+/// Each region of a relation has a point this near to zero, so such points tell two relations
+/// apart. Among the reals it counts fractions that stay below 1, so that the points lie within a
+/// short node.
 const WINDOW: i64 = 3;
+/// A relation over more coordinates than this is not shortened, since the window has exponentially
+/// many points.
 const MOST_COMPARED: usize = 3;
 
-/// The nodes that a structure has.
-pub(super) struct Structure<'a> {
+/// A template without choices, and the values of the model that stand for its nodes.
+pub(super) struct ModelBuilder<'a> {
     pub pool: &'a Pool,
     pub template: &'a Template<'a>,
-    /// For each infinite sort.
+    /// The nodes of each infinite sort.
     pub nodes: Map<Sort, Vec<NodeForm>>,
-    /// For each finite one.
+    /// The number of elements of each finite sort.
     pub sizes: Map<Sort, usize>,
 }
 
 /// The constructor of a node, and for each dimension whether it reaches down and up.
 pub(super) type NodeForm = (Constructor, Vec<[bool; 2]>);
 
+/// The model of `problem` that `template` describes, which must have no choices left.
 pub fn model(problem: &Problem, sentences: &Sentences, template: &Template) -> Model {
     let pool = &problem.pool;
-    let mut structure = Structure { pool, template, nodes: Map::default(), sizes: Map::default() };
+    let mut structure =
+        ModelBuilder { pool, template, nodes: Map::default(), sizes: Map::default() };
     let domains = template.shapes.keys().map(|&sort| (sort, structure.domain(sort))).collect();
     let mut model = Model::new(pool, domains);
     for symbol in template.symbols() {
@@ -42,10 +49,8 @@ pub fn model(problem: &Problem, sentences: &Sentences, template: &Template) -> M
     for symbol in problem.symbols.iter().copied().chain(pool.symbols_in(meanings)) {
         if !model.definitions.contains_key(&symbol) {
             let rule = structure.any(pool.symbol(symbol).result);
-            model.define(
-                symbol,
-                Definition { rule, ..Definition::tabled(pool, symbol, Default::default()) },
-            );
+            let parameters = pool.parameters_of(symbol);
+            model.define(symbol, Definition { parameters, rule, table: Default::default() });
         }
     }
     for &(symbol, meaning) in &sentences.definitions {
@@ -56,7 +61,8 @@ pub fn model(problem: &Problem, sentences: &Sentences, template: &Template) -> M
     model
 }
 
-impl Structure<'_> {
+impl ModelBuilder<'_> {
+    /// The domain of `sort`. If it is infinite, this declares the datatype that carries it.
     fn domain(&mut self, sort: Sort) -> Domain {
         let (pool, name) = (self.pool, self.pool.sort_name(sort));
         let present =
@@ -72,10 +78,8 @@ impl Structure<'_> {
         let variant = |(node, reach): (usize, &Vec<[bool; 2]>)| {
             let dimensions = reach.iter().positions(|sides| sides.contains(&true));
             let field = |dimension: usize| {
-                (
-                    format!("{name}_{node}_{}", ["i", "j", "k", "l"][dimension]),
-                    self.template.axis(sort),
-                )
+                let letter = ["i", "j", "k", "l"][dimension];
+                (format!("{name}_{node}_{letter}"), self.template.axis(sort))
             };
             (format!("{name}_{node}"), dimensions.map(field).collect())
         };
@@ -88,24 +92,19 @@ impl Structure<'_> {
             pool.implies(pool.make(Op::Is(*constructor), &[x]), simplify(pool, bounds))
         };
         let member = pool.and(self.nodes[&sort].iter().enumerate().map(within));
-        Domain::Carried {
-            carrier,
-            member: (member != Term::TRUE).then(|| pool.lambda(&[x], member)),
-        }
+        let member = (member != Term::TRUE).then(|| pool.lambda(&[x], member));
+        Domain::Carried { carrier, member }
     }
 
     /// The value of `carried`, which is known to lie in `node`.
-    fn in_node(&self, sort: Sort, node: usize, carried: Term) -> Value {
+    fn in_node(&self, sort: Sort, node: usize, carried: Term) -> Encoded {
         let (pool, (constructor, reach)) = (self.pool, &self.nodes[&sort][node]);
         let mut fields = (0..).map(|field| pool.fold(Op::Field(*constructor, field), &[carried]));
         let coordinate = |sides: &[bool; 2]| {
-            sides
-                .contains(&true)
-                .then(|| fields.next())
-                .flatten()
-                .unwrap_or(self.template.origin(sort))
+            let field = if sides.contains(&true) { fields.next() } else { None };
+            field.unwrap_or(self.template.origin(sort))
         };
-        Value::at(node, self.template.layout(sort).0, reach.iter().map(coordinate).collect())
+        Encoded::at(node, self.template.layout(sort).0, reach.iter().map(coordinate).collect())
     }
 
     pub fn element(&self, sort: Sort, node: usize, coordinates: &[Term]) -> Term {
@@ -130,15 +129,12 @@ impl Structure<'_> {
 
     fn definition(&self, symbol: Symbol) -> Definition {
         let parameters = self.pool.parameters_of(symbol);
-        Definition {
-            rule: self.rule(symbol, &parameters, &mut vec![]),
-            parameters,
-            table: Default::default(),
-        }
+        let rule = self.rule(symbol, &parameters, &mut vec![]);
+        Definition { parameters, rule, table: Default::default() }
     }
 
     /// Splits on the node of each parameter after those in `args`. Nodes that agree share a case.
-    fn rule(&self, symbol: Symbol, parameters: &[Term], args: &mut Vec<Value>) -> Term {
+    fn rule(&self, symbol: Symbol, parameters: &[Term], args: &mut Vec<Encoded>) -> Term {
         let Some(&parameter) = parameters.get(args.len()) else { return self.result(symbol, args) };
         let mut cases: Map<Term, Vec<Term>> = Map::default();
         for (applies, value) in self.cases(parameter) {
@@ -154,7 +150,7 @@ impl Structure<'_> {
     }
 
     /// For each node, the test that `parameter` lies in it, and its value there.
-    fn cases(&self, parameter: Term) -> Vec<(Term, Value)> {
+    fn cases(&self, parameter: Term) -> Vec<(Term, Encoded)> {
         let (pool, sort) = (self.pool, self.pool.sort(parameter));
         let (count, dimensions) = self.template.layout(sort);
         if let Some(nodes) = self.nodes.get(&sort) {
@@ -164,24 +160,19 @@ impl Structure<'_> {
             };
             return (0..nodes.len()).map(case).collect();
         }
-        let elements = self
-            .sizes
-            .get(&sort)
-            .map(|&size| (0..size).map(|node| pool.element(sort, node)).collect());
+        let all = |&size: &usize| (0..size).map(|node| pool.element(sort, node)).collect();
+        let elements = self.sizes.get(&sort).map(all);
         let Some(values) = elements.or_else(|| pool.enumerate(sort)) else {
-            return vec![(Term::TRUE, Value::at(0, 1, vec![parameter]))];
+            return vec![(Term::TRUE, Encoded::at(0, 1, vec![parameter]))];
         };
-        let case = |(node, own)| {
-            (
-                pool.eq(parameter, own),
-                Value::at(node, count, vec![self.template.origin(sort); dimensions]),
-            )
-        };
+        let origin = vec![self.template.origin(sort); dimensions];
+        let case =
+            |(node, own)| (pool.eq(parameter, own), Encoded::at(node, count, origin.clone()));
         values.into_iter().enumerate().map(case).collect()
     }
 
     /// The element that `value` is, with a case of its own where the first argument is at zero.
-    fn piecewise(&self, sort: Sort, value: &Value, args: &[Value]) -> Term {
+    fn piecewise(&self, sort: Sort, value: &Encoded, args: &[Encoded]) -> Term {
         let pool = self.pool;
         let first = args.iter().flat_map(|arg| &arg.coordinates).next();
         let is_origin = first.map_or(Term::FALSE, |&x| pool.eq(x, pool.whole(0, pool.sort(x))));
@@ -191,27 +182,22 @@ impl Structure<'_> {
                 None => simplify(pool, pool.replace(term, [(is_origin, truth)])),
             };
             let node = value.nodes.iter().map(given).position(|node| node == Term::TRUE);
-            self.element(
-                sort,
-                node.unwrap_or(0),
-                &value.coordinates.iter().map(given).collect_vec(),
-            )
+            let coordinates = value.coordinates.iter().map(given).collect_vec();
+            self.element(sort, node.unwrap_or(0), &coordinates)
         };
         pool.ite(is_origin, element(Term::TRUE), element(Term::FALSE))
     }
 
-    fn result(&self, symbol: Symbol, args: &[Value]) -> Term {
+    /// The term for the value of `symbol` at `args`, each of which lies in a known node.
+    fn result(&self, symbol: Symbol, args: &[Encoded]) -> Term {
         let (pool, info, value) =
             (self.pool, self.pool.symbol(symbol), self.template.apply(symbol, args));
         let coordinates = value.coordinates.iter().map(|&x| simplify(pool, x)).collect_vec();
         let node = value.nodes.iter().position(|&node| node == Term::TRUE).unwrap_or(0);
         match (info.result, pool.enumerate(info.result)) {
             (Sort::BOOL, _) => {
-                let bounds = info
-                    .parameters
-                    .iter()
-                    .zip(args)
-                    .map(|(&sort, arg)| self.template.contains(sort, arg));
+                let sorted = info.parameters.iter().zip(args);
+                let bounds = sorted.map(|(&sort, arg)| self.template.contains(sort, arg));
                 shortest(pool, simplify(pool, value.nodes[1]), pool.and(bounds), args)
             }
             (Sort::INT | Sort::REAL, _) => coordinates[0],
@@ -223,7 +209,7 @@ impl Structure<'_> {
 
 /// One comparison of the coordinates of `args` that says what `regions` do within `bounds`, or
 /// else those of the regions that are not empty.
-fn shortest(pool: &Pool, regions: Term, bounds: Term, args: &[Value]) -> Term {
+fn shortest(pool: &Pool, regions: Term, bounds: Term, args: &[Encoded]) -> Term {
     let coordinates = args.iter().flat_map(|arg| &arg.coordinates).copied();
     let coordinates = coordinates.filter(|&x| !pool.is_value(x)).collect_vec();
     let Ok(axis) = pool.sorts_of(&coordinates).into_iter().all_equal_value() else {
@@ -247,18 +233,10 @@ fn shortest(pool: &Pool, regions: Term, bounds: Term, args: &[Value]) -> Term {
         let (low, high) = (pool.add(sides[0], near(step)), sides[1]);
         [pool.eq(low, high), pool.lt(low, high), pool.ne(low, high), pool.le(high, low)]
     });
-    let comparisons = comparisons
-        .map(|comparison| simplify(pool, comparison))
-        .sorted_by_key(|&one| pool.size(one));
+    let comparisons = comparisons.map(|it| simplify(pool, it)).sorted_by_key(|&it| pool.size(it));
     let wanted = truths(regions);
-    [Term::FALSE, Term::TRUE]
-        .into_iter()
-        .chain(comparisons)
-        .find(|&one| truths(one) == wanted)
-        .unwrap_or_else(|| {
-            pool.or(pool
-                .disjuncts(regions)
-                .into_iter()
-                .filter(|&region| truths(region).contains(&true)))
-        })
+    let mut candidates = [Term::FALSE, Term::TRUE].into_iter().chain(comparisons);
+    candidates.find(|&one| truths(one) == wanted).unwrap_or_else(|| {
+        pool.or(pool.disjuncts(regions).into_iter().filter(|&it| truths(it).contains(&true)))
+    })
 }

@@ -1,34 +1,41 @@
-//! Templates (Section 5): symbolic structures whose bounds, terms and formulas are still choices.
+//! Templates: symbolic structures whose bounds, terms and formulas are still choices (Section 5 of
+//! the paper).
 //!
-//! The family contains that of Figure 6. Bounds are half-lines or the whole line, and a function
-//! term is a sum of coordinates of the arguments plus a small number. A relation is not picked from
-//! a list of formulas: it is given region by region, where a region fixes how the arguments'
-//! coordinates compare. So one proposition per region replaces a choice among their unions.
+//! The family contains that of the paper's Figure 6. Bounds are half-lines or the whole line, and a
+//! function term is a sum of coordinates of the arguments plus a small number. A relation is not
+//! picked from a list of formulas. It is given region by region, where a *region* fixes how the
+//! coordinates of the arguments compare.
+//!
+//! A binary relation on one node has the five regions `i + 1 = j`, `i + 1 < j`, `j + 1 = i`,
+//! `j + 1 < i` and `i = j`, and one proposition for each. Making just the first two true chooses
+//! `i < j`.
 //!
 //! The paper has only integer coordinates. Here those of a dense sort are real.
 
 use itertools::Itertools;
 
 use super::choices::Choices;
-use super::coordinate::{Coordinate, Source};
+use super::coordinate::{Coordinate, Summand};
 use super::grid::Grid;
-use super::shape::{Kind, Shapes};
+use super::shape::{NodeKind, Shapes};
 use crate::logic::{Map, Pool, Sort, Symbol, Term, integer};
 
-/// A template with more choices than this is skipped.
+/// A template with more choices than this is skipped, since a solver could hardly fill it in.
 const MOST_CHOICES: usize = 20_000;
 
-/// A term of any sort, in arithmetic: which node it is in, and where.
+/// A term of any sort, encoded in arithmetic: which node it is in, and at which coordinates. A
+/// formula has the two nodes false and true, and a number has one node with one coordinate.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Value {
+pub struct Encoded {
     /// One formula per node, of which exactly one holds.
     pub nodes: Vec<Term>,
     pub coordinates: Vec<Term>,
 }
 
-/// The conditions under which a node has elements.
+/// Whether a node is there, and how far its coordinates reach. Each field is a choice or a truth
+/// value.
 #[derive(Clone)]
-pub struct Node {
+pub struct NodeBound {
     pub is_present: Term,
     /// For each dimension: whether it reaches below zero, and above.
     pub reaches: Vec<[Term; 2]>,
@@ -56,33 +63,34 @@ enum Cell {
 pub struct Template<'p> {
     pub pool: &'p Pool,
     pub shapes: Shapes,
-    pub nodes: Map<Sort, Vec<Node>>,
+    pub nodes: Map<Sort, Vec<NodeBound>>,
     tables: Map<Symbol, Vec<Cell>>,
     pub choices: Choices<'p>,
     grid: Grid,
 }
 
-impl Value {
+impl Encoded {
     /// The element of the `node`-th of `count` nodes at `coordinates`.
-    pub fn at(node: usize, count: usize, coordinates: Vec<Term>) -> Value {
-        Value { nodes: (0..count).map(|other| Term::from(other == node)).collect(), coordinates }
+    pub fn at(node: usize, count: usize, coordinates: Vec<Term>) -> Encoded {
+        Encoded { nodes: (0..count).map(|other| Term::from(other == node)).collect(), coordinates }
     }
 
-    pub fn of_formula(pool: &Pool, formula: Term) -> Value {
-        Value { nodes: vec![pool.not(formula), formula], coordinates: vec![] }
+    pub fn of_formula(pool: &Pool, formula: Term) -> Encoded {
+        Encoded { nodes: vec![pool.not(formula), formula], coordinates: vec![] }
     }
 
-    pub fn select(pool: &Pool, condition: Term, then: &Value, otherwise: &Value) -> Value {
+    /// `then` where `condition` holds, and `otherwise` elsewhere.
+    pub fn select(pool: &Pool, condition: Term, then: &Encoded, otherwise: &Encoded) -> Encoded {
         let merge = |a: &[Term], b: &[Term]| {
             a.iter().zip(b).map(|(&a, &b)| pool.ite(condition, a, b)).collect()
         };
-        Value {
+        Encoded {
             nodes: merge(&then.nodes, &otherwise.nodes),
             coordinates: merge(&then.coordinates, &otherwise.coordinates),
         }
     }
 
-    pub fn equals(&self, pool: &Pool, other: &Value) -> Term {
+    pub fn equals(&self, pool: &Pool, other: &Encoded) -> Term {
         let same_node =
             pool.or(self.nodes.iter().zip(&other.nodes).map(|(&a, &b)| pool.and([a, b])));
         pool.and([same_node, pool.all_equal(&self.coordinates, &other.coordinates)])
@@ -104,11 +112,10 @@ impl<'p> Template<'p> {
         }
         for symbol in terms.iter().filter_map(|&term| pool.head(term)).sorted().dedup() {
             let sorts = &pool.symbol(symbol).parameters;
-            let cells = sorts
-                .iter()
-                .try_fold(1usize, |cells, &sort| cells.checked_mul(template.layout(sort).0))?;
-            let regions = template
-                .regions(symbol, &sorts.iter().map(|&sort| template.unknown(sort)).collect_vec());
+            let mut counts = sorts.iter().map(|&sort| template.layout(sort).0);
+            let cells = counts.try_fold(1, usize::checked_mul)?;
+            let args = sorts.iter().map(|&sort| template.unknown(sort)).collect_vec();
+            let regions = template.regions(symbol, &args);
             let cell = |_| {
                 (template.choices.all.len() < MOST_CHOICES)
                     .then(|| template.cell(symbol, regions.len()))
@@ -123,7 +130,7 @@ impl<'p> Template<'p> {
     pub fn fixed(&self, values: &Map<Term, Term>) -> Template<'p> {
         let mut fixed = Template { choices: Choices::new(self.pool), ..self.clone() };
         let fix = |term: &mut Term| *term = values.get(term).copied().unwrap_or(*term);
-        for Node { is_present, reaches, is_short } in fixed.nodes.values_mut().flatten() {
+        for NodeBound { is_present, reaches, is_short } in fixed.nodes.values_mut().flatten() {
             reaches.iter_mut().flatten().chain([is_present, is_short]).for_each(fix);
         }
         for cell in fixed.tables.values_mut().flatten() {
@@ -140,7 +147,7 @@ impl<'p> Template<'p> {
 
     /// Conditions on the choices under which a structure is easier to read, the most wanted first:
     /// it has fewer nodes, less of it is infinite, and its numbers are round.
-    pub fn wishes(&self) -> Vec<Term> {
+    pub fn soft_constraints(&self) -> Vec<Term> {
         let nodes = self.nodes.values().flat_map(|nodes| nodes.iter().rev());
         let extents =
             nodes.flat_map(|it| [vec![it.is_present], it.reaches.concat(), vec![it.is_short]]);
@@ -148,7 +155,7 @@ impl<'p> Template<'p> {
             Cell::Function { coordinates, .. } => &coordinates[..],
             Cell::Relation(_) => &[],
         });
-        let numbers = coordinates.flat_map(|coordinate| coordinate.wishes(self.pool));
+        let numbers = coordinates.flat_map(|coordinate| coordinate.soft_constraints(self.pool));
         extents.flatten().map(|extent| self.pool.not(extent)).chain(numbers).collect()
     }
 
@@ -176,32 +183,28 @@ impl<'p> Template<'p> {
     }
 
     fn add_nodes(&mut self, sort: Sort) {
-        let (pool, shape, mut nodes) = (self.pool, self.shapes[&sort], Vec::<Node>::new());
+        let (pool, shape, mut nodes) = (self.pool, self.shapes[&sort], Vec::<NodeBound>::new());
         for kind in shape.kinds() {
             let is_present =
                 if nodes.len() < shape.required { Term::TRUE } else { self.choices.flag() };
-            self.choices
-                .constraints
-                .extend(nodes.last().map(|last| pool.implies(is_present, last.is_present)));
+            let follows = nodes.last().map(|last| pool.implies(is_present, last.is_present));
+            self.choices.constraints.extend(follows);
             let reach = |_| match kind {
-                Kind::Regular => [Term::FALSE; 2],
-                Kind::Ray => [Term::FALSE, Term::TRUE],
-                Kind::Summary | Kind::Open => [(); 2].map(|()| self.choices.flag()),
+                NodeKind::Regular => [Term::FALSE; 2],
+                NodeKind::Ray => [Term::FALSE, Term::TRUE],
+                NodeKind::Summary | NodeKind::Open => [(); 2].map(|()| self.choices.flag()),
             };
             let reaches = (0..shape.dimensions).map(reach).collect_vec();
-            self.choices
-                .constraints
-                .extend((kind == Kind::Summary).then(|| pool.or(reaches.concat())));
-            let is_short = if shape.is_dense && kind != Kind::Regular {
-                self.choices.flag()
-            } else {
-                Term::FALSE
-            };
-            nodes.push(Node { is_present, reaches, is_short });
+            let is_infinite = (kind == NodeKind::Summary).then(|| pool.or(reaches.concat()));
+            self.choices.constraints.extend(is_infinite);
+            let may_be_short = shape.is_dense && kind != NodeKind::Regular;
+            let is_short = if may_be_short { self.choices.flag() } else { Term::FALSE };
+            nodes.push(NodeBound { is_present, reaches, is_short });
         }
         self.nodes.insert(sort, nodes);
     }
 
+    /// New choices for what `symbol` yields on one tuple of nodes.
     fn cell(&mut self, symbol: Symbol, regions: usize) -> Cell {
         let (pool, info) = (self.pool, self.pool.symbol(symbol));
         if info.result == Sort::BOOL {
@@ -218,6 +221,7 @@ impl<'p> Template<'p> {
         Cell::Function { nodes, coordinates, at_origin }
     }
 
+    /// New choices for one coordinate of the result of `symbol`.
     fn coordinate(&mut self, symbol: Symbol) -> Coordinate {
         let info = self.pool.symbol(symbol);
         let (parameters, result) = (&info.parameters, &info.result);
@@ -228,12 +232,12 @@ impl<'p> Template<'p> {
             let factors = if is_dense { &self.grid.ratios } else { &self.grid.rates };
             return Coordinate::scaled(axis, &inputs, factors, &self.grid, &mut self.choices);
         }
-        let mut sources = (0..inputs.len()).map(Source::Plus).collect_vec();
+        let mut sources = (0..inputs.len()).map(Summand::Plus).collect_vec();
         if parameters[..] == [*result; 2] && self.layout(*result).1 == 1 {
-            sources.push(Source::Sum(0, 1));
+            sources.push(Summand::Sum(0, 1));
         }
         // An integer result may also fall with a coordinate, and have any offset.
-        sources.extend((0..inputs.len()).filter(|_| *result == Sort::INT).map(Source::Minus));
+        sources.extend((0..inputs.len()).filter(|_| *result == Sort::INT).map(Summand::Minus));
         let step = self.shapes.get(result).map(|shape| integer(shape.step));
         let largest = step.unwrap_or_else(|| self.grid.largest.clone());
         Coordinate::step(sources, largest, &mut self.choices)
@@ -245,14 +249,13 @@ impl<'p> Template<'p> {
         first == second || are_real && [first, second].contains(&Sort::REAL)
     }
 
-    /// Formulas that partition the tuples of coordinates.
-    fn regions(&self, symbol: Symbol, args: &[Value]) -> Vec<Term> {
+    /// Formulas that partition the tuples of coordinates of `args`, for the relation `symbol`.
+    fn regions(&self, symbol: Symbol, args: &[Encoded]) -> Vec<Term> {
         let (pool, sorts) = (self.pool, &self.pool.symbol(symbol).parameters);
         let placed = (0..args.len()).filter(|&position| !args[position].coordinates.is_empty());
-        let pairs = placed
-            .clone()
-            .tuple_combinations()
-            .filter(|&(a, b): &(usize, usize)| self.are_comparable(sorts[a], sorts[b]));
+        let pairs = placed.clone().tuple_combinations::<(usize, usize)>();
+        let pairs = pairs.filter(|&(a, b)| self.are_comparable(sorts[a], sorts[b]));
+        // Each further comparison would multiply the number of regions, so only the first few count.
         let pairs = pairs.take(3).collect_vec();
         let compare = |(a, b): &(usize, usize)| {
             let has_steps = pairs.len() == 1 && self.axis(sorts[*a]) == Sort::INT;
@@ -272,16 +275,16 @@ impl<'p> Template<'p> {
     }
 
     /// An arbitrary value of `sort`, made of new constants.
-    pub fn unknown(&self, sort: Sort) -> Value {
+    pub fn unknown(&self, sort: Sort) -> Encoded {
         let (nodes, dimensions) = self.layout(sort);
         let fresh = |count: usize, sort: Sort| {
             (0..count).map(|_| self.pool.fresh_constant("point", sort)).collect_vec()
         };
-        Value { nodes: fresh(nodes, Sort::BOOL), coordinates: fresh(dimensions, self.axis(sort)) }
+        Encoded { nodes: fresh(nodes, Sort::BOOL), coordinates: fresh(dimensions, self.axis(sort)) }
     }
 
     /// The formula that says that `value` lies within the bound of its node.
-    pub fn contains(&self, sort: Sort, value: &Value) -> Term {
+    pub fn contains(&self, sort: Sort, value: &Encoded) -> Term {
         let (pool, zero) = (self.pool, self.origin(sort));
         let [least, most] = [-1, 1].map(|end| pool.whole(end, self.axis(sort)));
         let is_near = || {
@@ -299,7 +302,8 @@ impl<'p> Template<'p> {
         }))
     }
 
-    pub fn apply(&self, symbol: Symbol, args: &[Value]) -> Value {
+    /// The value of `symbol` at `args`, in terms of the choices.
+    pub fn apply(&self, symbol: Symbol, args: &[Encoded]) -> Encoded {
         let pool = self.pool;
         // The cells that the arguments may be in, by their places in the table.
         let cells = args.iter().fold(vec![(0, Term::TRUE)], |cells, arg| {
@@ -311,40 +315,35 @@ impl<'p> Template<'p> {
             cells.into_iter().cartesian_product(nodes).map(narrow).collect()
         });
         let inputs = args.iter().flat_map(|arg| &arg.coordinates).copied().collect_vec();
-        let regions = if pool.symbol(symbol).result == Sort::BOOL {
-            self.regions(symbol, args)
-        } else {
-            vec![]
-        };
+        let is_relation = pool.symbol(symbol).result == Sort::BOOL;
+        let regions = if is_relation { self.regions(symbol, args) } else { vec![] };
         let value = |cell: &Cell| match cell {
             Cell::Relation(truths) if truths.iter().all_equal() => {
-                Value::of_formula(pool, truths[0])
+                Encoded::of_formula(pool, truths[0])
             }
             Cell::Relation(truths) => {
                 let cases =
                     regions.iter().zip(truths).map(|(&region, &truth)| pool.and([region, truth]));
-                Value::of_formula(pool, pool.or(cases))
+                Encoded::of_formula(pool, pool.or(cases))
             }
             Cell::Function { nodes, coordinates, at_origin } => {
                 let coordinates = coordinates.iter().map(|coordinate| coordinate.at(pool, &inputs));
-                let usual = Value { nodes: nodes.clone(), coordinates: coordinates.collect() };
+                let usual = Encoded { nodes: nodes.clone(), coordinates: coordinates.collect() };
                 if at_origin.is_empty() {
                     return usual;
                 }
                 let zero = self.origin(pool.symbol(symbol).result);
                 let applies = pool.and([pool.or(at_origin.clone()), pool.eq(inputs[0], zero)]);
-                let origin = Value { nodes: at_origin.clone(), coordinates: vec![zero] };
-                Value::select(pool, applies, &origin, &usual)
+                let origin = Encoded { nodes: at_origin.clone(), coordinates: vec![zero] };
+                Encoded::select(pool, applies, &origin, &usual)
             }
         };
-        let cases = cells
-            .into_iter()
-            .map(|(place, is_here)| (is_here, value(&self.tables[&symbol][place])));
-        cases
-            .reduce(|(_, rest), (is_here, value)| {
-                (is_here, Value::select(pool, is_here, &value, &rest))
-            })
-            .map_or_else(|| value(&self.tables[&symbol][0]), |case| case.1)
+        let table = &self.tables[&symbol];
+        let cases = cells.into_iter().map(|(place, is_here)| (is_here, value(&table[place])));
+        let merged = cases.reduce(|(_, rest), (is_here, value)| {
+            (is_here, Encoded::select(pool, is_here, &value, &rest))
+        });
+        merged.map_or_else(|| value(&table[0]), |case| case.1)
     }
 }
 

@@ -1,12 +1,16 @@
-//! Formulas about a template, as formulas of arithmetic over its choices (Appendix D).
+//! Translates formulas about a template into arithmetic over its choices (Appendix D of the paper).
 //!
-//! A quantifier becomes a case for each node. Where its coordinates take only a few values, the
-//! formula gets weaker for `forall`, and stronger for `exists`.
+//! A quantifier becomes a case for each node. With one node whose coordinates are the integers from
+//! 0 up, and where `next` adds 1, `forall x. next(x) != x` becomes
+//! `forall i. 0 <= i -> i + 1 != i`.
+//!
+//! The coordinates of a quantifier may also be given just a few values. That makes the formula
+//! weaker for `forall`, and stronger for `exists`.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::template::{Template, Value};
+use super::template::{Encoded, Template};
 use crate::backend::budget::{Budget, Limit};
 use crate::logic::{Op, Sort, Term, recurse};
 
@@ -14,45 +18,42 @@ use crate::logic::{Op, Sort, Term, recurse};
 const WITNESS_RADIUS: i64 = 2;
 
 /// Variables with their values. A later entry hides an earlier one.
-pub type Point = Vec<(Term, Value)>;
+pub type Bindings = Vec<(Term, Encoded)>;
 
 /// The coordinates over which quantifiers range.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
-    /// All, for both.
+pub enum Quantifiers {
+    /// Both kinds of quantifier range over all coordinates.
     Exact,
-    /// All for `forall`, so that the negation needs no quantifier.
+    /// `forall` ranges over all coordinates, and `exists` over a few. So the negation of the formula
+    /// needs no quantifier.
     NearWitnesses,
-    /// For `forall`, those this near to zero or to a coordinate of its free variables.
+    /// Both range over a few. Those of `forall` are this near to a coordinate of its free variables,
+    /// or one step further from zero.
     Samples(i64),
 }
 
 /// Translates formulas in NNF, each part once for each value of its variables.
 pub struct Translator<'t> {
     template: &'t Template<'t>,
-    extent: Extent,
+    quantifiers: Quantifiers,
     budget: &'t Budget,
-    done: FxHashMap<(Term, Vec<Value>), Value>,
-    /// For a bound variable, those of its coordinates.
+    done: FxHashMap<(Term, Vec<Encoded>), Encoded>,
+    /// For each bound variable, the variables that stand for its coordinates.
     variables: FxHashMap<Term, Vec<Term>>,
 }
 
 impl<'t> Translator<'t> {
-    pub fn new(template: &'t Template, extent: Extent, budget: &'t Budget) -> Self {
-        Translator {
-            template,
-            extent,
-            budget,
-            done: FxHashMap::default(),
-            variables: FxHashMap::default(),
-        }
+    pub fn new(template: &'t Template, quantifiers: Quantifiers, budget: &'t Budget) -> Self {
+        let (done, variables) = Default::default();
+        Translator { template, quantifiers, budget, done, variables }
     }
 
-    pub fn formula(&mut self, formula: Term, point: &mut Point) -> Result<Term, Limit> {
+    pub fn formula(&mut self, formula: Term, point: &mut Bindings) -> Result<Term, Limit> {
         Ok(self.value(formula, point)?.nodes[1])
     }
 
-    pub fn value(&mut self, term: Term, point: &mut Point) -> Result<Value, Limit> {
+    pub fn value(&mut self, term: Term, point: &mut Bindings) -> Result<Encoded, Limit> {
         let pool = self.template.pool;
         let value_of = |variable: &Term| point.iter().rfind(|entry| entry.0 == *variable);
         if let Some((_, value)) = value_of(&term) {
@@ -71,29 +72,29 @@ impl<'t> Translator<'t> {
         Ok(value)
     }
 
-    fn root(&mut self, term: Term, free: &[Value], point: &mut Point) -> Result<Value, Limit> {
+    /// Translates the root of `term`, whose free variables have the values `free`.
+    fn root(
+        &mut self,
+        term: Term,
+        free: &[Encoded],
+        point: &mut Bindings,
+    ) -> Result<Encoded, Limit> {
         let (template, pool) = (self.template, self.template.pool);
         let (op, parts) = pool.view(term);
-        let junction = |op, parts: &mut dyn Iterator<Item = Result<Term, Limit>>| {
-            let formula = parts.process_results(|parts| match op {
-                Op::And | Op::Forall => pool.and(parts),
-                _ => pool.or(parts),
-            });
-            formula.map(|formula| Value::of_formula(pool, formula))
-        };
+        let of_formula = |formula| Encoded::of_formula(pool, formula);
         if let Op::And | Op::Or = op {
-            return junction(op, &mut parts.iter().map(|&part| self.formula(part, point)));
+            let parts = parts.iter().map(|&part| self.formula(part, point));
+            return pool.try_join(op, parts).map(of_formula);
         }
         if let (Op::Forall | Op::Exists, [variable, rest @ .., body]) = (op, parts) {
             let (body, places) = (pool.quantify(op, rest, *body), self.places(op, *variable, free));
-            let mut cases = places.into_iter().map(|place| {
+            let cases = places.into_iter().map(|place| {
                 let (is_element, coordinates) =
                     (template.contains(pool.sort(*variable), &place), place.coordinates.clone());
                 point.push((*variable, place));
-                let case = if is_element == Term::FALSE {
-                    Ok(Term::FALSE)
-                } else {
-                    self.formula(body, point)
+                let case = match is_element {
+                    Term::FALSE => Ok(Term::FALSE),
+                    _ => self.formula(body, point),
                 };
                 point.pop();
                 let is_own =
@@ -101,10 +102,10 @@ impl<'t> Translator<'t> {
                 let bound = coordinates.into_iter().filter(is_own).collect_vec();
                 Ok(pool.quantify(op, &bound, pool.guard(op, is_element, case?)))
             });
-            return junction(op, &mut cases);
+            return pool.try_join(op, cases).map(of_formula);
         }
 
-        let args: Vec<Value> = parts.iter().map(|&arg| self.value(arg, point)).try_collect()?;
+        let args: Vec<Encoded> = parts.iter().map(|&arg| self.value(arg, point)).try_collect()?;
         let position = |constructor| {
             let all = pool.constructors(pool.constructor(constructor).sort);
             all.iter().take_while(|&&other| other != constructor).count()
@@ -114,32 +115,33 @@ impl<'t> Translator<'t> {
             Op::Eq | Op::Distinct => {
                 let pairs = args.iter().tuple_combinations();
                 let pairs = pairs.map(|(a, b)| pool.signed(a.equals(pool, b), op == Op::Eq));
-                Value::of_formula(pool, pool.and(pairs))
+                Encoded::of_formula(pool, pool.and(pairs))
             }
-            Op::Ite => Value::select(pool, args[0].nodes[1], &args[1], &args[2]),
-            Op::Is(constructor) => Value::of_formula(pool, args[0].nodes[position(constructor)]),
+            Op::Ite => Encoded::select(pool, args[0].nodes[1], &args[1], &args[2]),
+            Op::Is(constructor) => Encoded::of_formula(pool, args[0].nodes[position(constructor)]),
             Op::Construct(constructor) => {
-                Value::at(position(constructor), template.layout(pool.sort(term)).0, vec![])
+                Encoded::at(position(constructor), template.layout(pool.sort(term)).0, vec![])
             }
             _ => {
-                let plain =
-                    |arg: &Value| arg.coordinates.first().copied().unwrap_or_else(|| arg.nodes[1]);
+                let plain = |arg: &Encoded| {
+                    arg.coordinates.first().copied().unwrap_or_else(|| arg.nodes[1])
+                };
                 match pool.refold(term, &args.iter().map(plain).collect_vec()) {
-                    formula if pool.sort(term) == Sort::BOOL => Value::of_formula(pool, formula),
-                    number => Value::at(0, 1, vec![number]),
+                    formula if pool.sort(term) == Sort::BOOL => Encoded::of_formula(pool, formula),
+                    number => Encoded::at(0, 1, vec![number]),
                 }
             }
         })
     }
 
     /// The values of `variable` under `op`, in a formula whose free variables have those in `free`.
-    fn places(&mut self, op: Op, variable: Term, free: &[Value]) -> Vec<Value> {
+    fn places(&mut self, op: Op, variable: Term, free: &[Encoded]) -> Vec<Encoded> {
         let (template, pool) = (self.template, self.template.pool);
         let (count, dimensions) = template.layout(pool.sort(variable));
         let axis = template.axis(pool.sort(variable));
-        let radii = match (self.extent, op) {
-            (Extent::Exact, _) | (Extent::NearWitnesses, Op::Forall) => None,
-            (Extent::Samples(radius), Op::Forall) => Some([radius + 1, radius]),
+        let radii = match (self.quantifiers, op) {
+            (Quantifiers::Exact, _) | (Quantifiers::NearWitnesses, Op::Forall) => None,
+            (Quantifiers::Samples(radius), Op::Forall) => Some([radius + 1, radius]),
             _ => Some([WITNESS_RADIUS, 1]),
         };
         let coordinates = |dimension: usize| {
@@ -166,17 +168,14 @@ impl<'t> Translator<'t> {
 
 impl Template<'_> {
     /// The places in `node` that have, in each dimension in which it may extend, one of `coordinates`.
-    pub fn places(&self, sort: Sort, node: usize, coordinates: &[Vec<Term>]) -> Vec<Value> {
+    pub fn places(&self, sort: Sort, node: usize, coordinates: &[Vec<Term>]) -> Vec<Encoded> {
         let options = coordinates.iter().enumerate().map(|(dimension, options)| {
-            let is_flat = self
-                .nodes
-                .get(&sort)
-                .is_some_and(|nodes| nodes[node].reaches[dimension] == [Term::FALSE; 2]);
+            let bound = self.nodes.get(&sort).map(|nodes| &nodes[node]);
+            let is_flat = bound.is_some_and(|bound| bound.reaches[dimension] == [Term::FALSE; 2]);
             if is_flat { vec![self.origin(sort)] } else { options.clone() }
         });
-        let places = options
-            .multi_cartesian_product()
-            .map(|point| Value::at(node, self.layout(sort).0, point));
+        let count = self.layout(sort).0;
+        let places = options.multi_cartesian_product().map(|point| Encoded::at(node, count, point));
         places.filter(|place| self.contains(sort, place) != Term::FALSE).collect()
     }
 }
