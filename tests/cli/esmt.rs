@@ -306,3 +306,10 @@ fn sentences_on_words_agree_with_brute_force() {
     });
     assert_varied(&results, &["sat", "unsat"]);
 }
+
+#[test]
+fn a_function_with_too_many_images_is_not_reduced() {
+    let problem = "sort N  const a, b: N  fun f(N, N, N, N, N, N, N, N, N, N): Int
+        goal f(a, b, a, b, a, b, a, b, a, b) > 0";
+    lore("reduce --engine esmt -", problem).says("`f` has more than 1000 images");
+}

@@ -165,6 +165,24 @@ fn models_are_bit_rows_and_the_tableau_counts() {
 }
 
 #[test]
+fn a_size_is_expanded_up_to_the_limit_on_instances() {
+    let (wide, nested) = ("/\\i=1..n P_i", "/\\i=1..n \\/j=1..i (P_i /\\ Q_j)");
+    stab("reduce --to dimacs --size 12000", wide).exits(0).says(" P_12000\n");
+    for (schema, size) in [(wide, 1_000_000_000), (nested, 100)] {
+        stab(&format!("reduce --max-instances 1000 --size {size}"), schema)
+            .says("limit of 1000 instances");
+    }
+    // A constraint that rules the size out does so before anything is expanded.
+    stab("reduce --size 1000000000", &format!("{wide} | n < 5")).exits(0).says("(assert false)");
+}
+
+#[test]
+fn outside_the_decidable_class_only_small_sizes_are_tried() {
+    assert_eq!(least_size(&stab("check", "/\\i=1..n P_2i | n >= 31")), Some(31));
+    stab("check", "/\\i=1..n P_2i | n >= 32").answers("unknown").says("no model below size 32");
+}
+
+#[test]
 fn z3_reads_the_dimacs_output() {
     for (size, answer) in [(2, "UNSATISFIABLE"), (3, "SATISFIABLE")] {
         let clauses = lore(
