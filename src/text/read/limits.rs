@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
-use super::diagnostic::{Diagnostic, Span};
+use pest::error::{Error, ErrorVariant};
+
+use super::diagnostic::{Diagnostic, Read, Span};
 
 pub const EXPONENT: usize = 100;
 pub const FILE_BYTES: u64 = 256 << 20;
@@ -16,8 +18,9 @@ pub const SCOPE: usize = 10_000;
 pub const SORT_PARTS: usize = 2 * NESTING + 1;
 pub const TERMS: usize = 5_000_000;
 
-/// What one level of nesting may take of the stack in a generated parser, even unoptimised.
-const STACK_PER_LEVEL: usize = 8 << 10;
+/// The stacks that a generated parser gets in turn, in MiB. The last holds [`NESTING`] levels of any
+/// grammar, and still leaves room in an address space of 2 GB.
+const STACKS: [usize; 4] = [16, 64, 256, 1024];
 
 /// How far definitions may be expanded. Each can double the size of the one before.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,51 +53,59 @@ pub fn too_deep(span: Span) -> Diagnostic {
         .hint("name the inner parts with definitions")
 }
 
-/// Runs a recursive parser with enough stack for input that is `depth` levels deep.
-pub fn with_stack_for<R>(depth: usize, parse: impl FnOnce() -> R) -> R {
-    let needed = (depth + 32) * STACK_PER_LEVEL;
-    stacker::maybe_grow(needed, 2 * needed, parse)
+/// Runs a generated parser, again on a larger stack whenever it reports that it ran out.
+///
+/// That is the only custom error that a parser reports, so one that remains means [`too_deep`].
+pub fn with_enough_stack<T, R>(parse: impl Fn() -> Result<T, Error<R>>) -> Result<T, Error<R>> {
+    STACKS.into_iter().fold(parse(), |result, size| match result {
+        Err(Error { variant: ErrorVariant::CustomError { .. }, .. }) => {
+            stacker::grow(size << 20, &parse)
+        }
+        result => result,
+    })
 }
 
-/// How deep a grammar will recurse on `text`, in which `comment` starts a comment, and names may
-/// stand between `quotes`.
-pub fn depth(
-    text: &str,
-    comment: &str,
-    quotes: &str,
-    openers: &[&str],
-    closers: &[&str],
-) -> Result<usize, Diagnostic> {
-    let (mut current, mut deepest, mut rest) = (0usize, 0, text);
-    while let Some(first) = rest.chars().next() {
-        let through = |end: &str| rest[1..].find(end).map_or(rest.len(), |at| at + 1 + end.len());
-        let word =
-            || rest.find(|c: char| !c.is_alphanumeric() && !"_'".contains(c)).unwrap_or(rest.len());
-        let length = match first {
-            _ if rest.starts_with(comment) => rest.find(['\n', '\r']).unwrap_or(rest.len()),
-            '/' if rest.starts_with("/*") => through("*/"),
-            _ if quotes.contains(first) => quoted(rest, first),
-            _ => word().max(first.len_utf8()),
-        };
-        let token = &rest[..length];
-        current = (current + usize::from(openers.contains(&token)))
-            .saturating_sub(closers.contains(&token).into());
-        deepest = deepest.max(current);
-        if deepest > NESTING {
-            return Err(too_deep(Span::at(text.len() - rest.len())));
+/// The tokens by which a language nests, and the places where they do not count.
+pub struct Nesting {
+    pub openers: &'static [&'static str],
+    pub closers: &'static [&'static str],
+    /// What starts a comment that ends with its line.
+    pub comment: &'static str,
+    /// The characters that may enclose a name.
+    pub quotes: &'static str,
+}
+
+impl Nesting {
+    /// Refuses text that is nested too deeply, before a parser recurses into it.
+    pub fn check(&self, text: &str) -> Read<()> {
+        let (mut depth, mut rest) = (0usize, text);
+        while let Some(first) = rest.chars().next() {
+            let is_delimiter = |c: char| !c.is_alphanumeric() && !"_'".contains(c);
+            let length = match first {
+                _ if rest.starts_with(self.comment) => rest.find(['\n', '\r']),
+                '/' if rest.starts_with("/*") => rest[2..].find("*/").map(|inside| inside + 4),
+                _ if self.quotes.contains(first) => quoted(rest, first),
+                _ => rest.find(is_delimiter).map(|word| word.max(first.len_utf8())),
+            };
+            let (token, after) = rest.split_at(length.unwrap_or(rest.len()));
+            depth += usize::from(self.openers.contains(&token));
+            depth = depth.saturating_sub(self.closers.contains(&token).into());
+            if depth > NESTING {
+                return Err(too_deep(Span::at(text.len() - rest.len())));
+            }
+            rest = after;
         }
-        rest = &rest[length..];
+        Ok(())
     }
-    Ok(deepest)
 }
 
 /// The length of the quotation that `text` starts with. Between backticks, nothing is escaped.
-fn quoted(text: &str, quote: char) -> usize {
+fn quoted(text: &str, quote: char) -> Option<usize> {
     let mut is_escaped = true;
     let is_end = |letter: char| {
         let is_end = letter == quote && !is_escaped;
         is_escaped = letter == '\\' && quote != '`' && !is_escaped;
         is_end
     };
-    text.find(is_end).map_or(text.len(), |end| end + 1)
+    text.find(is_end).map(|end| end + 1)
 }

@@ -14,7 +14,7 @@ pub mod sexpr;
 pub mod smtlib;
 mod source;
 mod stab;
-mod syntax_error;
+mod syntax;
 mod tptp;
 
 use std::path::Path;

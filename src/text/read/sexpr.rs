@@ -4,18 +4,16 @@ use std::fmt;
 
 use itertools::Itertools;
 use pest::Parser;
+use pest::error::{Error, ErrorVariant};
 use pest::iterators::Pair;
 
 use super::diagnostic::{Diagnostic, Span};
 use super::limits;
 use crate::logic::recurse;
 
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "../grammars/smtlib.pest"]
-    pub struct Grammar;
-}
-use grammar::{Grammar, Rule};
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammars/smtlib.pest"]
+struct Grammar;
 
 /// An S-expression, and its place in the source.
 #[derive(Debug)]
@@ -185,13 +183,15 @@ fn parse_at(text: &str, offset: usize) -> Result<Option<SExpr<'_>>, Diagnostic> 
             return Err(error.hint(format!("add the missing `{closer}`")));
         }
     };
+    let too_deep = || limits::too_deep(Span::at(offset + rest.find('(').unwrap_or(0)));
     if depth > limits::NESTING {
-        return Err(limits::too_deep(Span::at(offset + rest.find('(').unwrap_or(0))));
+        return Err(too_deep());
     }
-    match limits::with_stack_for(depth, || Grammar::parse(Rule::next, &rest[..end])) {
+    match limits::with_enough_stack(|| Grammar::parse(Rule::next, &rest[..end])) {
         Ok(mut pairs) => {
             Ok(pairs.find(|pair| pair.as_rule() != Rule::EOI).map(|pair| tree(pair, offset)))
         }
+        Err(Error { variant: ErrorVariant::CustomError { .. }, .. }) => Err(too_deep()),
         Err(error) => {
             let at = Span::of_failure(rest, &error.location).start;
             let found = rest[at..].chars().next().unwrap_or(')');

@@ -1,27 +1,19 @@
 //! The reader of propositional schemata. A proposition is a predicate on the integers.
 
-use std::iter::Peekable;
-
 use itertools::Itertools;
-use pest::Parser;
-
-use pest::iterators::Pairs;
 
 use super::diagnostic::{Diagnostic, Read, Span};
-use super::limits;
+use super::limits::Nesting;
 use super::scope::{Binding, Scope};
 use super::source::Source;
-use super::syntax_error::SyntaxError;
+use super::syntax::{self, Syntax, SyntaxError, Tokens, span};
 use crate::logic::{
     Iteration, Map, Op, Origin, Polynomial, Problem, Role, Sort, Symbol, Term, integer, recurse,
 };
 
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "../grammars/stab.pest"]
-    pub struct Grammar;
-}
-use grammar::Rule;
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammars/stab.pest"]
+pub struct Grammar;
 
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
@@ -29,11 +21,35 @@ const LARGEST_NUMBER: i64 = 1_000_000_000;
 /// From the loosest to the tightest.
 const CONNECTIVES: [Rule; 5] = [Rule::iff, Rule::implies, Rule::xor, Rule::or, Rule::and];
 
+impl Syntax for Rule {
+    type Parser = Grammar;
+    const NESTING: Nesting =
+        Nesting { openers: &["("], closers: &[")"], comment: "//", quotes: "" };
+    const PUNCTUATION: &[Rule] = {
+        use Rule::*;
+        &[close, EOI]
+    };
+
+    fn describe(self) -> Option<&'static str> {
+        Some(match self {
+            Rule::in_word => "`in`",
+            Rule::defines => "`:=`",
+            Rule::close => "`)`",
+            Rule::product | Rule::number | Rule::sign | Rule::index | Rule::sum => "an index",
+            Rule::relation => "a comparison",
+            Rule::EOI | Rule::xor | Rule::implies | Rule::iff | Rule::and | Rule::or => {
+                "a connective"
+            }
+            _ => "a schema",
+        })
+    }
+
+    fn hint(_: &SyntaxError) -> &'static str {
+        "an iteration is written /\\i=1..n (P_i -> P_i+1), with no blanks inside an index"
+    }
+}
+
 pub fn read(source: &Source) -> Read<Problem> {
-    let depth = limits::depth(&source.text, "//", "", &["("], &[")"])?;
-    let parts =
-        limits::with_stack_for(2 * depth, || grammar::Grammar::parse(Rule::file, &source.text))
-            .map_err(|error| SyntaxError::explain(&source.text, error, describe, word))?;
     let mut problem = Problem::default();
     let mut reader = Reader {
         scope: Scope::new(problem.pool.clone()),
@@ -41,10 +57,10 @@ pub fn read(source: &Source) -> Read<Problem> {
         parameter: None,
     };
     let mut conjuncts = vec![];
-    for part in parts {
+    for part in syntax::parse(Rule::file, &source.text)? {
         match part.as_rule() {
             Rule::definition => reader.definition(part)?,
-            Rule::EOI => {}
+
             _ => conjuncts.push(reader.primary(part)?),
         }
     }
@@ -60,24 +76,6 @@ pub fn read(source: &Source) -> Read<Problem> {
     );
     problem.assert(pool.and(conjuncts), "the schema", Role::Goal);
     Ok(problem)
-}
-
-fn describe(rule: Rule) -> Option<&'static str> {
-    Some(match rule {
-        Rule::in_word => "`in`",
-        Rule::defines => "`:=`",
-        Rule::close => "`)`",
-        Rule::product | Rule::number | Rule::sign | Rule::index | Rule::sum => "an index",
-        Rule::relation => "a comparison",
-        Rule::EOI | Rule::xor | Rule::implies | Rule::iff | Rule::and | Rule::or => "a connective",
-        _ => "a schema",
-    })
-}
-
-fn word(error: SyntaxError) -> Diagnostic {
-    error.with_hint(
-        "an iteration is written /\\i=1..n (P_i -> P_i+1), with no blanks inside an index",
-    )
 }
 
 struct Reader {
@@ -99,11 +97,11 @@ impl Reader {
         let body = self.primary(rest[2].clone());
         self.scope.unbind(&bindings);
         let function = pool.lambda(&bindings.iter().map(|binding| binding.1).collect_vec(), body?);
-        self.scope.define(names[0].as_str(), names[0].as_span().into(), Binding::Value(function))
+        self.scope.define(names[0].as_str(), span(&names[0]), Binding::Value(function))
     }
 
     /// A chain of the connectives from `level` on.
-    fn chain(&mut self, tokens: &mut Peekable<Pairs<Rule>>, level: usize) -> Read<Term> {
+    fn chain(&mut self, tokens: &mut Tokens<Rule>, level: usize) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let Some(&connective) = CONNECTIVES.get(level) else {
             return recurse(|| self.operand(tokens));
@@ -123,7 +121,7 @@ impl Reader {
         })
     }
 
-    fn operand(&mut self, tokens: &mut Peekable<Pairs<Rule>>) -> Read<Term> {
+    fn operand(&mut self, tokens: &mut Tokens<Rule>) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let token = tokens.next().expect("the grammar ends a schema with an operand");
         match token.as_rule() {
@@ -144,17 +142,14 @@ impl Reader {
                 }
                 .to_term(&pool))
             }
-            _ => {
-                tokens.next_if(|next| next.as_rule() == Rule::close);
-                self.primary(token)
-            }
+            _ => self.primary(token),
         }
     }
 
     fn primary(&mut self, token: Pair) -> Read<Term> {
-        let (pool, span) = (self.scope.pool.clone(), Span::from(token.as_span()));
+        let (pool, place) = (self.scope.pool.clone(), span(&token));
         match token.as_rule() {
-            Rule::schema => return self.chain(&mut token.into_inner().peekable(), 0),
+            Rule::schema => return self.chain(&mut syntax::tokens(&token), 0),
             Rule::truth => return Ok(Term::from(token.as_str() == "true")),
             _ => {}
         }
@@ -162,7 +157,7 @@ impl Reader {
         let operands =
             parts.iter().filter(|part| matches!(part.as_rule(), Rule::index | Rule::sum));
         let args: Vec<(Term, Span)> = operands
-            .map(|part| Ok((self.linear(part.clone())?, part.as_span().into())))
+            .map(|part| Ok((self.linear(part.clone())?, span(part))))
             .try_collect::<_, _, Diagnostic>()?;
         let name = parts[0].as_str();
         match rule {
@@ -174,8 +169,8 @@ impl Reader {
                 ))
             }
             Rule::call => match self.scope.globals.get(name) {
-                Some(&definition) => self.scope.apply(name, definition, span, &args),
-                None => Err(Diagnostic::new(span, format!("`{name}` is not defined"))
+                Some(&definition) => self.scope.apply(name, definition, place, &args),
+                None => Err(Diagnostic::new(place, format!("`{name}` is not defined"))
                     .hint(format!("a proposition needs an index, as in {name}_0"))),
             },
             _ => Ok(match (parts[1].as_str(), args[0].0, args[1].0) {
@@ -205,11 +200,11 @@ impl Reader {
 
     /// A number, a counter or, being any other name, the parameter.
     fn factor(&mut self, factor: &Pair) -> Read<Polynomial> {
-        let (pool, text, span) = (&self.scope.pool, factor.as_str(), Span::from(factor.as_span()));
+        let (pool, text, place) = (&self.scope.pool, factor.as_str(), span(factor));
         if factor.as_rule() == Rule::number {
             let number = text.parse::<i64>().ok().filter(|&number| number <= LARGEST_NUMBER);
             let too_large = || {
-                Diagnostic::new(span, "this number is too large")
+                Diagnostic::new(place, "this number is too large")
                     .hint(format!("the limit is {LARGEST_NUMBER}"))
             };
             return Ok(Polynomial::constant(integer(number.ok_or_else(too_large)?)));
@@ -225,7 +220,7 @@ impl Reader {
         match &pool.symbol(parameter).name {
             known if known == text => Ok(Polynomial::atom(pool.apply(parameter, &[]))),
             known => Err(Diagnostic::new(
-                span,
+                place,
                 format!("`{text}` would be a second parameter beside `{known}`"),
             )
             .hint("an iteration covers only the next operand; put its body in parentheses")),

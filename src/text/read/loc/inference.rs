@@ -3,11 +3,12 @@
 //! An argument position fixes the sort of a name. A name without one takes the sort of the terms
 //! that it is compared with or added to, and is an integer if these leave it open.
 
+use super::parse::{Pair, Rule, Writes, unwrapped};
 use super::signature::Signature;
 use super::terms::truth;
-use super::tree::{Pair, Rule, Writes, children, span, unwrapped};
 use crate::logic::{Map, Sort, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::syntax::{parts, span};
 
 /// Declares the undeclared constants, and gives each variable's sort by the place that binds it.
 pub fn infer<'t>(
@@ -83,12 +84,12 @@ impl<'t> Inference<'_, 't> {
             Rule::clause | Rule::formula | Rule::side | Rule::connective => self.formula(pair),
             Rule::atom => {
                 let group = self.group(None);
-                children(pair).into_iter().try_for_each(|part| self.visit(part, group, None))
+                parts(&pair).into_iter().try_for_each(|part| self.visit(part, group, None))
             }
             Rule::sum | Rule::product | Rule::factor => {
                 // A real sum may have integer parts.
                 let position = position.filter(|&sort| sort == Sort::INT);
-                children(pair).into_iter().try_for_each(|part| self.visit(part, group, position))
+                parts(&pair).into_iter().try_for_each(|part| self.visit(part, group, position))
             }
             Rule::application => self.application(pair, group, position),
             Rule::read => self.read(pair, group),
@@ -104,12 +105,12 @@ impl<'t> Inference<'_, 't> {
 
     fn formula(&mut self, pair: Pair<'t>) -> Read<()> {
         let mut names = vec![];
-        for part in children(pair) {
+        for part in parts(&pair) {
             if part.as_rule() != Rule::quantifier {
                 self.argument(part, Some(Sort::BOOL))?;
                 continue;
             }
-            for name in &children(part)[1..] {
+            for name in &parts(&part)[1..] {
                 let unknown = self.unknown(name, None);
                 self.bound.entry(name.as_str()).or_default().push(unknown);
                 names.push(name.as_str());
@@ -139,7 +140,7 @@ impl<'t> Inference<'_, 't> {
     }
 
     fn application(&mut self, pair: Pair<'t>, group: usize, position: Option<Sort>) -> Read<()> {
-        let parts = children(pair);
+        let parts = parts(&pair);
         let (name, args) = (&parts[0], &parts[1..]);
         let text = name.as_str();
         if args.is_empty() {

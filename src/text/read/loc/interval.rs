@@ -1,9 +1,10 @@
 //! The section `Interval`, which confines the numbers that a file speaks of.
 
-use super::tree::{Pair, Rule, span};
+use super::parse::{Pair, Rule};
 use crate::logic::{Op, Pool, Problem, Role, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::Scope;
+use crate::text::read::syntax::span;
 
 /// The range of all numeric variables, constants and function values.
 #[derive(Default)]

@@ -2,10 +2,11 @@
 
 use itertools::Itertools;
 
-use super::tree::{Pair, Rule, children, span};
+use super::parse::{Pair, Rule};
 use crate::logic::{Extension, Op, Problem, Set, Sort, Symbol};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Binding, Scope};
+use crate::text::read::syntax::{parts, span};
 
 /// The largest arity and the largest level.
 const LARGEST_COUNT: usize = 1000;
@@ -58,7 +59,7 @@ pub fn read<'t>(problem: &mut Problem, entries: Vec<(&str, Pair<'t>)>) -> Read<S
 
 impl<'t> Signature<'t> {
     fn declaration(&mut self, heading: &str, entry: Pair<'t>) -> Read<Declaration<'t>> {
-        let (place, parts) = (span(&entry), children(entry));
+        let (place, parts) = (span(&entry), parts(&entry));
         let (name, rest) = (parts[0].clone(), &parts[1..]);
         let (counts, sorts) =
             rest.split_at(rest.iter().take_while(|part| part.as_rule() == Rule::count).count());

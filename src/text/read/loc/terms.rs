@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::interval::Interval;
-use super::tree::{Pair, Rule, Writes, children, span, unwrapped};
+use super::parse::{Pair, Rule, Writes, unwrapped};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Scope, Spanned};
+use crate::text::read::syntax::{parts, span};
 
 /// Turns parsed terms into sort-checked ones, once the sorts of variables are inferred.
 pub struct Reader {
@@ -39,11 +40,11 @@ impl Reader {
         let pair = unwrapped(pair);
         let place = span(&pair);
         let term = recurse(|| match pair.as_rule() {
-            Rule::clause | Rule::formula => self.quantified(place, &children(pair)),
-            Rule::connective => self.connective(place, &children(pair)),
-            Rule::atom | Rule::sum | Rule::product => self.chain(&children(pair)),
-            Rule::factor => self.negated(place, &children(pair)),
-            Rule::application => self.application(place, &children(pair)),
+            Rule::clause | Rule::formula => self.quantified(place, &parts(&pair)),
+            Rule::connective => self.connective(place, &parts(&pair)),
+            Rule::atom | Rule::sum | Rule::product => self.chain(&parts(&pair)),
+            Rule::factor => self.negated(place, &parts(&pair)),
+            Rule::application => self.application(place, &parts(&pair)),
             Rule::read => self.read(Writes::of(pair)),
             Rule::numeral => (self.scope.numeral(&pair.as_str()[1..], place)?)
                 .ok_or_else(|| Diagnostic::new(place, "expected a numeral")),
@@ -52,12 +53,12 @@ impl Reader {
         Ok((term, place))
     }
 
-    fn quantified(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
+    fn quantified(&mut self, place: Span, items: &[Pair]) -> Read<Term> {
         let pool = self.scope.pool.clone();
-        let length = parts.iter().take_while(|part| part.as_rule() == Rule::quantifier).count();
+        let length = items.iter().take_while(|part| part.as_rule() == Rule::quantifier).count();
         let mut prefix = vec![];
-        for quantifier in &parts[..length] {
-            let words = children(quantifier.clone());
+        for quantifier in &items[..length] {
+            let words = parts(quantifier);
             let op = if words[0].as_str() == "FORALL" { Op::Forall } else { Op::Exists };
             let bindings = words[1..]
                 .iter()
@@ -68,7 +69,7 @@ impl Reader {
             self.scope.bind(&bindings);
             prefix.push((op, bindings));
         }
-        let mut formula = self.clause(place, &parts[length..])?;
+        let mut formula = self.clause(place, &items[length..])?;
         for (op, bindings) in prefix.into_iter().rev() {
             self.scope.unbind(&bindings);
             let variables = bindings.iter().map(|binding| binding.1).collect_vec();
@@ -82,15 +83,15 @@ impl Reader {
     }
 
     /// `A, B --> C, D`, `A <--> B` or `A`.
-    fn clause(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
+    fn clause(&mut self, place: Span, items: &[Pair]) -> Read<Term> {
         let pool = self.scope.pool.clone();
-        let Some(arrow) = parts.iter().position(|part| part.as_rule() == Rule::arrow) else {
-            return self.formula(parts[0].clone());
+        let Some(arrow) = items.iter().position(|part| part.as_rule() == Rule::arrow) else {
+            return self.formula(items[0].clone());
         };
-        let [left, right] = [&parts[..arrow], &parts[arrow + 1..]]
-            .map(|side| side.iter().cloned().flat_map(children).collect_vec());
+        let [left, right] = [&items[..arrow], &items[arrow + 1..]]
+            .map(|side| side.iter().flat_map(parts).collect_vec());
         let (left, right) = (self.formulas(&left)?, self.formulas(&right)?);
-        match (parts[arrow].as_str(), &left[..], &right[..]) {
+        match (items[arrow].as_str(), &left[..], &right[..]) {
             ("-->", ..) => Ok(pool.implies(pool.and(left), pool.or(right))),
             (_, &[left], &[right]) => Ok(pool.eq(left, right)),
             _ => Err(Diagnostic::new(place, "`<-->` needs one formula on each side")
@@ -98,9 +99,9 @@ impl Reader {
         }
     }
 
-    fn connective(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
-        let (operands, pool) = (self.formulas(&parts[1..])?, &self.scope.pool);
-        match (parts[0].as_str(), &operands[..]) {
+    fn connective(&mut self, place: Span, items: &[Pair]) -> Read<Term> {
+        let (operands, pool) = (self.formulas(&items[1..])?, &self.scope.pool);
+        match (items[0].as_str(), &operands[..]) {
             ("AND", _) => Ok(pool.and(operands)),
             ("OR", _) => Ok(pool.or(operands)),
             (_, &[operand]) => Ok(pool.not(operand)),
@@ -109,9 +110,9 @@ impl Reader {
     }
 
     /// Operands with operators between them, which associate to the left.
-    fn chain(&mut self, parts: &[Pair]) -> Read<Term> {
-        let mut left = self.term(parts[0].clone())?;
-        for (operator, operand) in parts[1..].iter().tuples() {
+    fn chain(&mut self, items: &[Pair]) -> Read<Term> {
+        let mut left = self.term(items[0].clone())?;
+        for (operator, operand) in items[1..].iter().tuples() {
             let right = self.term(operand.clone())?;
             let place = left.1.to(right.1);
             left = (self.binary(operator.as_str(), place, left, right)?, place);
@@ -141,16 +142,16 @@ impl Reader {
     }
 
     /// An operand after at least one minus sign.
-    fn negated(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
-        let signs = parts.len() - 1;
-        let operand = self.term(parts[signs].clone())?;
+    fn negated(&mut self, place: Span, items: &[Pair]) -> Read<Term> {
+        let signs = items.len() - 1;
+        let operand = self.term(items[signs].clone())?;
         let negation = self.scope.make("-", Op::Neg, place, &[operand])?;
         Ok(if signs % 2 == 1 { negation } else { operand.0 })
     }
 
-    fn application(&mut self, place: Span, parts: &[Pair]) -> Read<Term> {
-        let args: Vec<_> = parts[1..].iter().map(|arg| self.term(arg.clone())).try_collect()?;
-        self.apply(&parts[0], place, &args)
+    fn application(&mut self, place: Span, items: &[Pair]) -> Read<Term> {
+        let args: Vec<_> = items[1..].iter().map(|arg| self.term(arg.clone())).try_collect()?;
+        self.apply(&items[0], place, &args)
     }
 
     fn apply(&self, name: &Pair, place: Span, args: &[Spanned]) -> Read<Term> {

@@ -3,12 +3,13 @@
 use itertools::Itertools;
 
 use super::items::File;
-use super::parse::{Pair, Rule, name, parts, span};
+use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Comparison, Op, Pool, Role, Set, Symbol, System, Term, nnf};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::infix::{self, Expr, Kind};
 use crate::text::read::scope::Binding;
+use crate::text::read::syntax::{parts, span};
 
 /// `forall variables. state(cell) := value`.
 pub struct Assignment {
@@ -24,7 +25,7 @@ pub struct Assignment {
 
 impl File<'_> {
     pub(super) fn assignment(&mut self, item: &Pair, system: &System) -> Read<Assignment> {
-        let (pool, parts) = (self.problem.pool.clone(), parts(item.clone()));
+        let (pool, parts) = (self.problem.pool.clone(), parts(item));
         let part = |rule: Rule| parts.iter().find(|part| part.as_rule() == rule).cloned();
         let variables = part(Rule::bindings).map_or(vec![], terms::variables);
         let target = terms::expression(parts[parts.len() - 2].clone());

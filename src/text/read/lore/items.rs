@@ -2,13 +2,14 @@
 
 use itertools::Itertools;
 
-use super::parse::{Pair, Rule, name, parts, span};
+use super::parse::{Pair, Rule, name};
 use super::{sorts, terms};
 use crate::logic::{Claim, Extension, Problem, Question, Role, Size, Sort, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix;
 use crate::text::read::scope::{Binding, Scope, Variant};
 use crate::text::read::source::Source;
+use crate::text::read::syntax::{parts, span};
 
 pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
     let problem = Problem::default();
@@ -38,13 +39,13 @@ fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnos
     let declares = |extension: &&Pair| {
         let mut declarators =
             (*extension).clone().into_inner().flatten().filter(|p| p.as_rule() == Rule::declarator);
-        declarators.any(|declarator| name(&parts(declarator)[0]) == used)
+        declarators.any(|declarator| name(&parts(&declarator)[0]) == used)
     };
     let Some(owner) = later.iter().filter(|item| item.as_rule() == Rule::extension).find(declares)
     else {
         return error;
     };
-    let owner = name(&parts(owner.clone())[1]);
+    let owner = name(&parts(owner)[1]);
     Diagnostic::new(
         error.span,
         format!("`{used}` is used below its level: it belongs to the extension `{owner}`"),
@@ -64,7 +65,7 @@ impl File<'_> {
     /// Reads an item, which may stand in the extension with the index `extension`.
     fn item(&mut self, item: Pair, extension: Option<usize>) -> Read<()> {
         let rule = item.as_rule();
-        let parts = parts(item);
+        let parts = parts(&item);
         let (word, rest) = (&parts[0], &parts[1..]);
         match rule {
             Rule::sorts => {
@@ -130,7 +131,7 @@ impl File<'_> {
     }
 
     fn variant(&self, variant: Pair) -> Read<Variant> {
-        let parts = parts(variant);
+        let parts = parts(&variant);
         let fields =
             parts.get(1).cloned().map_or(vec![], terms::variables).into_iter().map(|field| {
                 let missing = || {
@@ -152,7 +153,7 @@ impl File<'_> {
         let result = sorts::sort(&self.scope, result[0].clone())?;
         let mut symbols = vec![];
         for declarator in declarators {
-            let parts = parts(declarator.clone());
+            let parts = parts(declarator);
             let parameters = parts[1..]
                 .iter()
                 .map(|sort| sorts::sort(&self.scope, sort.clone()))
@@ -190,7 +191,7 @@ impl File<'_> {
     /// The formula and the label of `name: formula`, or of a bare formula after `word`.
     pub fn labelled(&mut self, word: &Pair, statement: &[Pair]) -> Read<(Term, String)> {
         let label = match statement {
-            [label, _] => name(&parts(label.clone())[0]).to_owned(),
+            [label, _] => name(&parts(label)[0]).to_owned(),
             _ => format!("line {}", self.source.line(span(word).start)),
         };
         let formula = terms::term(&mut self.scope, statement[statement.len() - 1].clone())?;
@@ -219,7 +220,7 @@ impl File<'_> {
             body.iter().cloned().partition(|p| p.as_rule() == Rule::claim);
         items.into_iter().try_for_each(|item| self.item(item, Some(index)))?;
         for claim in claims {
-            self.problem.extensions[index].claim = Some(match &parts(claim)[..] {
+            self.problem.extensions[index].claim = Some(match &parts(&claim)[..] {
                 [word] if word.as_rule() == Rule::stable_word => Claim::Stable,
                 [_] => Claim::Local,
                 all => {

@@ -12,13 +12,14 @@ mod terms;
 use super::diagnostic::Diagnostic;
 use super::scope::Scope;
 use super::source::Source;
+use super::syntax;
 use crate::logic::{Problem, Term};
 
 pub(super) fn read(source: &Source) -> Result<Problem, Diagnostic> {
-    items::read(source, parse::parse(parse::Rule::file, &source.text)?)
+    items::read(source, syntax::parse(parse::Rule::file, &source.text)?)
 }
 
 pub(super) fn read_term(scope: &mut Scope, source: &Source) -> Result<Term, Diagnostic> {
-    let term = parse::parse(parse::Rule::lone_term, &source.text)?.swap_remove(0);
+    let term = syntax::parse(parse::Rule::lone_term, &source.text)?.swap_remove(0);
     Ok(terms::term(scope, term)?.0)
 }

@@ -4,9 +4,10 @@
 use itertools::Itertools;
 
 use super::items::File;
-use super::parse::{Pair, name, parts, span};
+use super::parse::{Pair, name};
 use crate::logic::{Extremum, Law, Map, OrderSignature, Pool, Role, Sort, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::syntax::{parts, span};
 
 /// What a symbol is to an order.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -90,11 +91,11 @@ fn look_up<T: Copy>(table: &[(&str, T)], what: &str, pair: &Pair, text: &str) ->
 
 impl File<'_> {
     pub fn ordered_sort(&mut self, title: &Pair, kind: &Pair, roles: &[Pair]) -> Read<()> {
-        let words = parts(kind.clone()).iter().map(name).join(" ");
+        let words = parts(kind).iter().map(name).join(" ");
         let structure = look_up(&STRUCTURES, "kind of order", kind, &words)?;
         let (sort, pool) = (self.sort(title)?, self.problem.pool.clone());
         let mut symbols: Map<Part, Symbol> = Map::default();
-        for role in roles.iter().cloned().map(parts) {
+        for role in roles.iter().map(parts) {
             let part = look_up(&PARTS, "part of an order", &role[0], name(&role[0]))?;
             let (arity, result) = match part {
                 Part::Order => (2, Sort::BOOL),

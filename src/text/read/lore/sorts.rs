@@ -1,10 +1,11 @@
 //! Sorts as they are written.
 
-use super::parse::{Pair, Rule, name, parts, span};
+use super::parse::{Pair, Rule, name};
 use crate::logic::{Sort, recurse};
 use crate::text::read::diagnostic::Read;
 use crate::text::read::infix::{SortPiece, WrittenSort};
 use crate::text::read::scope::Scope;
+use crate::text::read::syntax::{parts, span};
 
 pub fn sort(scope: &Scope, sort: Pair) -> Read<Sort> {
     written(sort).resolve(scope)
@@ -21,7 +22,7 @@ fn push_pieces<'t>(sort: Pair<'t>, pieces: &mut Vec<SortPiece<'t>>) {
     if rule == Rule::name {
         return pieces.push(SortPiece::Name(name(&sort), span(&sort)));
     }
-    let mut parts = parts(sort);
+    let mut parts = parts(&sort);
     parts.retain(|part| part.as_rule() != Rule::implies);
     let parameters = parts.len() - 1;
     recurse(|| parts.into_iter().for_each(|part| push_pieces(part, pieces)));

@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::items::File;
-use super::parse::{Pair, Rule, name, parts, span};
+use super::parse::{Pair, Rule, name};
 use super::{sorts, terms};
 use crate::logic::{Nonterminal, Pattern, Production, Target, Term};
 use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::syntax::{parts, span};
 
 impl File<'_> {
     pub(super) fn synth(&mut self, title: &Pair, rest: &[Pair]) -> Result<(), Diagnostic> {
@@ -24,7 +25,7 @@ impl File<'_> {
             let sort = parameter.sort.as_ref().ok_or_else(missing)?.resolve(&self.scope)?;
             names.push((parameter.name, pool.variable(parameter.name, sort)));
         }
-        let (arity, rules) = (names.len(), rules.into_iter().map(parts).collect_vec());
+        let (arity, rules) = (names.len(), rules.iter().map(parts).collect_vec());
         for rule in &rules {
             names.push((
                 name(&rule[1]),

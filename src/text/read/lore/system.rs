@@ -1,12 +1,13 @@
 //! The `system` block of a `.lore` file.
 
 use super::items::File;
-use super::parse::{Pair, Rule, name, parts, span};
+use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Role, Set, Symbol, System, Transition};
 use crate::text::read::diagnostic::Diagnostic;
 use crate::text::read::infix::Variable;
 use crate::text::read::scope::Binding;
+use crate::text::read::syntax::{parts, span};
 
 impl File<'_> {
     pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Result<(), Diagnostic> {
@@ -17,7 +18,7 @@ impl File<'_> {
         let (names, symbols) = (self.scope.globals.len(), self.problem.symbols.len());
         let mut system = System::default();
         for item in items {
-            let parts = parts(item.clone());
+            let parts = parts(item);
             let (word, rest) = (&parts[0], &parts[1..]);
             match item.as_rule() {
                 Rule::state => self.state(rest, &mut system)?,
@@ -111,7 +112,7 @@ impl File<'_> {
         self.scope.mentioned.clear();
         let mut assignments = vec![];
         for item in items {
-            let parts = parts(item.clone());
+            let parts = parts(item);
             let (word, rest) = (&parts[0], &parts[1..]);
             match word.as_str() {
                 _ if item.as_rule() == Rule::bindings => transition.inputs = self.inputs(item)?,

@@ -1,24 +1,21 @@
 //! From the tokens of a `.lore` term to its tree.
 
-use std::iter::Peekable;
-
-use super::parse::{Pair, Rule, name, parts, span};
+use super::parse::{Pair, Rule, name};
 use super::sorts::written;
 use crate::logic::{Op, recurse};
 use crate::text::read::diagnostic::Read;
 use crate::text::read::infix::{self, Expr, Kind, Link, Variable};
 use crate::text::read::scope::{Scope, Spanned};
+use crate::text::read::syntax::{self, Tokens, parts, span};
 use crate::text::write::precedence::Power;
-
-type Tokens<'t> = Peekable<std::vec::IntoIter<Pair<'t>>>;
 
 pub fn variables(bindings: Pair<'_>) -> Vec<Variable<'_>> {
     let mut sort = None;
-    let mut variables: Vec<Variable> = parts(bindings)
+    let mut variables: Vec<Variable> = parts(&bindings)
         .into_iter()
         .rev()
         .map(|binding| {
-            let parts = parts(binding);
+            let parts = parts(&binding);
             sort = parts.get(1).cloned().map(written).or(sort.take());
             Variable { name: name(&parts[0]), span: span(&parts[0]), sort: sort.clone() }
         })
@@ -33,11 +30,11 @@ pub fn term(scope: &mut Scope, term: Pair) -> Read<Spanned> {
 }
 
 pub fn expression(term: Pair<'_>) -> Expr<'_> {
-    climb(&mut parts(term).into_iter().peekable(), Power::Body)
+    climb(&mut syntax::tokens(&term), Power::Body)
 }
 
 /// Precedence climbing over the operators that bind more tightly than `floor`.
-fn climb<'t>(tokens: &mut Tokens<'t>, floor: Power) -> Expr<'t> {
+fn climb<'t>(tokens: &mut Tokens<'t, Rule>, floor: Power) -> Expr<'t> {
     let mut left = recurse(|| operand(tokens));
     while let Some(token) = tokens.next_if(|token| power(token.as_rule()) > floor) {
         let (rule, text, start) = (token.as_rule(), token.as_str(), left.span);
@@ -45,12 +42,12 @@ fn climb<'t>(tokens: &mut Tokens<'t>, floor: Power) -> Expr<'t> {
         let mut args = vec![left];
         let kind = match rule {
             Rule::index | Rule::element => {
-                args.extend(parts(token).into_iter().map(expression));
+                args.extend(parts(&token).into_iter().map(expression));
                 Kind::Operator(if args.len() == 2 { Op::Select } else { Op::Store }, "[]")
             }
-            Rule::test => Kind::Test(name(&parts(token)[0])),
+            Rule::test => Kind::Test(name(&parts(&token)[0])),
             Rule::raise => {
-                let exponents = &mut parts(token).into_iter().peekable();
+                let exponents = &mut syntax::tokens(&token);
                 while exponents.peek().is_some() {
                     args.push(operand(exponents));
                 }
@@ -86,7 +83,7 @@ fn climb<'t>(tokens: &mut Tokens<'t>, floor: Power) -> Expr<'t> {
     left
 }
 
-fn operand<'t>(tokens: &mut Tokens<'t>) -> Expr<'t> {
+fn operand<'t>(tokens: &mut Tokens<'t, Rule>) -> Expr<'t> {
     let token = tokens.next().expect("the grammar ends a term with an operand");
     let (rule, text, span) = (token.as_rule(), token.as_str(), span(&token));
     let leaf = |kind| Expr { kind, span, args: vec![] };
@@ -103,7 +100,7 @@ fn operand<'t>(tokens: &mut Tokens<'t>) -> Expr<'t> {
         Rule::name => return leaf(Kind::Name(name(&token))),
         _ => {}
     }
-    let parts = parts(token);
+    let parts = parts(&token);
     let terms =
         parts.iter().filter(|part| part.as_rule() == Rule::term).cloned().map(expression).collect();
     match rule {

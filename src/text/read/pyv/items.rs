@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::dialect::Dialect;
-use super::parse::{Pair, Rule, all, span, the};
+use super::parse::{Pair, Rule, all, the};
 use super::terms::{self, Primes, Tense};
 use crate::logic::{
     Assertion, Language, Map, Op, Origin, Problem, Role, Set, Sort, Symbol, System, Term,
@@ -13,6 +13,7 @@ use crate::text::read::departures::Departures;
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Binding, Scope};
 use crate::text::read::source::Source;
+use crate::text::read::syntax::span;
 
 /// What has been read of a file so far.
 struct File<'s> {

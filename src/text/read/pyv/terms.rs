@@ -3,16 +3,13 @@
 //! Each name is resolved to the state that it speaks of before any `let` is expanded, so that a
 //! variable keeps its value under `new`.
 
-use std::iter::Peekable;
-
-use itertools::Itertools;
-
 use super::dialect::Dialect;
-use super::parse::{Pair, Rule, all, span, the};
+use super::parse::{Pair, Rule, all, the};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix::{self, Expr, Kind, Link, SortPiece, Variable, WrittenSort};
 use crate::text::read::scope::{Binding, Scope};
+use crate::text::read::syntax::{self, Tokens, span};
 use crate::text::write::precedence::Power;
 
 /// For each name whose meaning depends on the state, the name that it has in the next one.
@@ -58,8 +55,6 @@ fn variables<'t>(binder: &Pair<'t>) -> Vec<Variable<'t>> {
     all(binder, Rule::binding).map(variable).collect()
 }
 
-type Tokens<'t> = Peekable<std::vec::IntoIter<Pair<'t>>>;
-
 struct Builder<'s, 't> {
     scope: &'s Scope,
     primes: &'t Primes,
@@ -72,10 +67,7 @@ struct Builder<'s, 't> {
 
 impl<'t> Builder<'_, 't> {
     fn expression(&mut self, term: Pair<'t>) -> Read<Expr<'t>> {
-        let is_filler =
-            |token: &Pair| matches!(token.as_rule(), Rule::open | Rule::close | Rule::bullet);
-        let tokens = term.into_inner().filter(|token| !is_filler(token)).collect_vec();
-        self.climb(&mut tokens.into_iter().peekable(), Power::Body)
+        self.climb(&mut syntax::tokens(&term), Power::Body)
     }
 
     fn arguments(&mut self, node: &Pair<'t>) -> Read<Vec<Expr<'t>>> {
@@ -83,7 +75,7 @@ impl<'t> Builder<'_, 't> {
     }
 
     /// Precedence climbing over the operators that bind more tightly than `floor`.
-    fn climb(&mut self, tokens: &mut Tokens<'t>, floor: Power) -> Read<Expr<'t>> {
+    fn climb(&mut self, tokens: &mut Tokens<'t, Rule>, floor: Power) -> Read<Expr<'t>> {
         let mut left = recurse(|| self.operand(tokens))?;
         while let Some(sign) = tokens.next_if(|sign| operator(sign).1 > floor) {
             let (kind, power) = operator(&sign);
@@ -103,7 +95,7 @@ impl<'t> Builder<'_, 't> {
         Ok(left)
     }
 
-    fn operand(&mut self, tokens: &mut Tokens<'t>) -> Read<Expr<'t>> {
+    fn operand(&mut self, tokens: &mut Tokens<'t, Rule>) -> Read<Expr<'t>> {
         let token = tokens.next().expect("the grammar ends a term with an operand");
         let (text, place) = (token.as_str(), span(&token));
         let leaf = |kind| Ok(Expr { kind, span: place, args: vec![] });

@@ -3,11 +3,12 @@
 use num_traits::Zero;
 
 use super::numbers::is_fraction;
-use super::parse::{Pair, span, unsupported};
+use super::parse::{Pair, unsupported};
 use super::signature::Signature;
 use crate::logic::{Number, Op, Pool, Sort, Term};
 use crate::text::read::diagnostic::Read;
 use crate::text::read::scope::Spanned;
+use crate::text::read::syntax::span;
 
 /// `is_real` says that the first argument is written with the type `$real`.
 pub fn apply(

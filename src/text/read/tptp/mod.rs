@@ -11,9 +11,10 @@ use itertools::Itertools;
 
 use super::diagnostic::{Diagnostic, Read};
 use super::source::{InputError, Source};
+use super::syntax::{self, parts, span};
 use crate::logic::{Problem, Question, Role, Set, Term};
 use includes::Includes;
-use parse::{Pair, Rule, name, parts, span, unsupported};
+use parse::{Pair, Rule, name, unsupported};
 use signature::Signature;
 use terms::Language;
 
@@ -75,7 +76,7 @@ impl Reader {
         let locate = |diagnostic| source.locate(diagnostic);
         self.includes.enter(source);
         let mut labels = Set::default();
-        for item in parse::parse(&source.text).map_err(locate)? {
+        for item in syntax::parse(Rule::file, &source.text).map_err(locate)? {
             match item.as_rule() {
                 Rule::include => self.include(source, &item, selections)?,
                 Rule::statement => {

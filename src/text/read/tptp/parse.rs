@@ -1,39 +1,57 @@
-//! Runs the grammar, and words its failures for people.
+//! The parser of TPTP, and the wording of its syntax errors.
 
-use pest::Parser;
+use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::limits::Nesting;
+use crate::text::read::syntax::{Syntax, SyntaxError, span};
 
-use crate::text::read::diagnostic::{Diagnostic, Read, Span};
-use crate::text::read::limits;
-use crate::text::read::syntax_error::SyntaxError;
-
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "../grammars/tptp.pest"]
-    pub struct Grammar;
-}
-pub use grammar::Rule;
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammars/tptp.pest"]
+pub struct Grammar;
 
 pub type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
 const STATEMENT: &str = "`fof`, `cnf`, `tff` or `include`";
 
-pub fn parse(text: &str) -> Read<impl Iterator<Item = Pair<'_>>> {
-    let depth = limits::depth(text, "%", "'\"", &["(", "["], &[")", "]"])?;
-    let items = limits::with_stack_for(depth, || grammar::Grammar::parse(Rule::file, text))
-        .map_err(|error| SyntaxError::explain(text, error, describe, word))?;
-    Ok(items.filter(|item| item.as_rule() != Rule::EOI))
-}
+impl Syntax for Rule {
+    type Parser = Grammar;
+    const NESTING: Nesting =
+        Nesting { openers: &["(", "["], closers: &[")", "]"], comment: "%", quotes: "'\"" };
+    const PUNCTUATION: &[Rule] = {
+        use Rule::*;
+        &[open, close, close_bracket, comma, colon, dot, annotation, EOI]
+    };
 
-/// The children of a node, without its punctuation.
-pub fn parts<'t>(node: &Pair<'t>) -> Vec<Pair<'t>> {
-    use Rule::*;
-    let is_punctuation =
-        |rule| matches!(rule, open | close | close_bracket | comma | colon | dot | annotation);
-    node.clone().into_inner().filter(|part| !is_punctuation(part.as_rule())).collect()
-}
+    fn describe(self) -> Option<&'static str> {
+        use Rule::*;
+        Some(match self {
+            include_word | language | foreign_word | EOI => STATEMENT,
+            lower | quoted | defined => "a name",
+            variable | binding => "a variable",
+            formula | unit | application | not | forall | exists | object => "a term",
+            connective | equality => "an operator",
+            role | type_word => "a role",
+            selection => "`[`",
+            open => "`(`",
+            close => "`)`",
+            close_bracket => "`]`",
+            comma => "`,`",
+            colon => "`:`",
+            arrow => "`>`",
+            dot => "`.`",
+            _ => return None,
+        })
+    }
 
-pub fn span(node: &Pair) -> Span {
-    node.as_span().into()
+    fn hint(error: &SyntaxError) -> &'static str {
+        match error.token {
+            "@" | "^" => "higher-order terms are not supported",
+            "#" | ";" => "comments start with `%`",
+            _ if error.expects("`.`") => "a full stop ends each statement",
+            _ if error.expects("`)`") => "a parenthesis may be missing",
+            _ if error.expects(STATEMENT) => "a statement looks like `fof(name, axiom, p(a)).`",
+            _ => "something is missing before this point",
+        }
+    }
 }
 
 /// The text of a name. Single quotes are no part of it.
@@ -50,37 +68,4 @@ pub fn name(node: &Pair) -> String {
 
 pub fn unsupported(node: &Pair, what: &str) -> Diagnostic {
     Diagnostic::unsupported(span(node), what).hint("tptp.md in the manual lists what is read")
-}
-
-fn word(error: SyntaxError) -> Diagnostic {
-    let error = error.shortened();
-    error.with_hint(match error.token {
-        "@" | "^" => "higher-order terms are not supported",
-        "#" | ";" => "comments start with `%`",
-        _ if error.expects("`.`") => "a full stop ends each statement",
-        _ if error.expects("`)`") => "a parenthesis may be missing",
-        _ if error.expects(STATEMENT) => "a statement looks like `fof(name, axiom, p(a)).`",
-        _ => "something is missing before this point",
-    })
-}
-
-fn describe(rule: Rule) -> Option<&'static str> {
-    use Rule::*;
-    Some(match rule {
-        include_word | language | foreign_word | EOI => STATEMENT,
-        lower | quoted | defined => "a name",
-        variable | binding => "a variable",
-        formula | unit | application | not | forall | exists | object => "a term",
-        connective | equality => "an operator",
-        role | type_word => "a role",
-        selection => "`[`",
-        open => "`(`",
-        close => "`)`",
-        close_bracket => "`]`",
-        comma => "`,`",
-        colon => "`:`",
-        arrow => "`>`",
-        dot => "`.`",
-        _ => return None,
-    })
 }

@@ -3,11 +3,12 @@
 use itertools::Itertools;
 
 use super::numbers::Rationals;
-use super::parse::{Pair, Rule, name, span, unsupported};
+use super::parse::{Pair, Rule, name, unsupported};
 use crate::logic::{Map, Op, Origin, Problem, Role, Sort, Symbol, Term};
 use crate::text::read::departures::Departures;
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::Scope;
+use crate::text::read::syntax::span;
 
 /// The type of whatever has no other.
 const INDIVIDUALS: &str = "$i";

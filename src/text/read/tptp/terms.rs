@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 
-use super::parse::{Pair, Rule, name, parts, span, unsupported};
+use super::parse::{Pair, Rule, name, unsupported};
 use super::signature::{Object, Signature};
 use super::{arithmetic, numbers};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::Spanned;
+use crate::text::read::syntax::{parts, span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Language {
