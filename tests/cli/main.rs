@@ -18,6 +18,7 @@ mod growth;
 mod horn;
 mod infer;
 mod infinite;
+mod input_limits;
 mod loc;
 mod local;
 mod mutation;

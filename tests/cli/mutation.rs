@@ -1,4 +1,4 @@
-//! Damaged and outsized input ends in an answer or a message: never a panic, a signal or a hang.
+//! Damaged input ends in an answer or a message: never a panic, a signal or a hang.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -67,50 +67,4 @@ fn damaged_examples_get_an_answer_or_a_message() {
         output.status.code()
     });
     assert!(statuses.contains(&Some(0)) && statuses.contains(&Some(2)));
-}
-
-fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
-    format!("{}{core}{}", open.repeat(depth), close.repeat(depth))
-}
-
-fn check(format: &str, input: &str) -> Run {
-    lore(&format!("check --input-format {format} -"), input)
-}
-
-#[test]
-fn deep_nesting_works() {
-    let lets = nested("(let ((p (not p))) ", "p", ")", 10_000);
-    check("smt2", &format!("(declare-const p Bool) (assert (not p)) (assert {lets}) (check-sat)"))
-        .answers("unsat");
-    check("lore", &format!("goal {}", nested("(", "false", ")", 10_000))).answers("unsat");
-    let parentheses = nested("(", "$false", ")", 10_000);
-    check("tptp", &format!("fof(a, axiom, p('50% \\' `') & {parentheses}).")).answers("unsat");
-    check("stab", &nested("(", "P_1 /\\ ~P_1", ")", 10_000)).answers("unsat");
-}
-
-#[test]
-fn nesting_past_the_limit_is_refused() {
-    for (format, start) in [("smt2", ""), ("lore", "goal "), ("stab", "")] {
-        let run = check(format, &format!("{start}{}", nested("(", "true", ")", 100_001)));
-        run.exits(2).says("nested more than 100000 levels");
-        assert!(run.err.len() < 2000, "the message repeats the whole line");
-    }
-}
-
-#[test]
-fn numerals_and_scopes_have_limits() {
-    let goal = |digits: usize| format!("goal {} < 0", "9".repeat(digits));
-    check("lore", &goal(10_000)).answers("unsat");
-    check("lore", &goal(10_001)).exits(2).says("more than 10000 digits");
-    check("smt2", &format!("(assert (< {} 0))", "9".repeat(10_001)))
-        .exits(2)
-        .says("more than 10000 digits");
-    lore("check --scope 10001 -", "sort A").exits(2).says("10000");
-}
-
-#[test]
-fn an_oversized_file_is_refused() {
-    let file = tempfile::Builder::new().suffix(".lore").tempfile().unwrap();
-    file.as_file().set_len((256 << 20) + 1).unwrap();
-    finish(command("check").arg(file.path()), "").exits(2).says("larger than 256 MiB");
 }

@@ -101,11 +101,11 @@ impl Pool {
             (Op::Lt, [left, right]) => return Some(Term::from(left < right)),
             _ if numbers.iter().any(|number| is_huge(number)) => return None,
             (Op::Div | Op::IntDiv | Op::Mod, [_, divisor]) if divisor.is_zero() => return None,
-            (Op::Add, [first, rest @ ..]) => {
-                (rest.iter().fold((*first).clone(), |sum, n| add(&sum, n)), sort)
-            }
-            (Op::Mul, [first, rest @ ..]) => {
-                (rest.iter().fold((*first).clone(), |product, n| multiply(&product, n)), sort)
+            (Op::Add | Op::Mul, [first, rest @ ..]) => {
+                let combine = if op == Op::Add { add } else { multiply };
+                let step =
+                    |so_far: Number, n: &&Number| (!is_huge(&so_far)).then(|| combine(&so_far, n));
+                (rest.iter().try_fold((*first).clone(), step)?, sort)
             }
             (Op::Sub, &[left, right]) => (add(left, &-right), sort),
             (Op::Neg, &[number]) => (-number, sort),

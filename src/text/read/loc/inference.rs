@@ -123,7 +123,7 @@ impl<'t> Inference<'_, 't> {
     }
 
     fn read(&mut self, pair: Pair<'t>, group: usize) -> Read<()> {
-        let Writes { function, updates, argument } = Writes::of(pair);
+        let Writes { function, updates, argument } = Writes::of(pair)?;
         let (parameters, range) = self.function(&function)?;
         let domain = parameters.first().copied();
         self.groups[group].sorts.push(range);

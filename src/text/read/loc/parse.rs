@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::limits::Nesting;
-use crate::text::read::syntax::{Syntax, SyntaxError, parts};
+use crate::text::read::syntax::{Syntax, SyntaxError, parts, span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/loc.pest"]
@@ -57,8 +58,9 @@ impl Syntax for Rule {
 
 /// Skips the rules that only wrap a single part.
 pub fn unwrapped(mut pair: Pair) -> Pair {
-    use Rule::{atom, clause, factor, formula, product, side, single, sum};
-    while [clause, formula, side, single, atom, sum, product, factor].contains(&pair.as_rule()) {
+    use Rule::{atom, clause, factor, formula, product, read, side, single, sum};
+    let wrappers = [clause, formula, side, single, atom, sum, product, factor, read];
+    while wrappers.contains(&pair.as_rule()) {
         match parts(&pair).into_iter().exactly_one() {
             Ok(only) if only.as_rule() != Rule::arrow => pair = only,
             _ => break,
@@ -67,7 +69,7 @@ pub fn unwrapped(mut pair: Pair) -> Pair {
     pair
 }
 
-/// `write(write(function, ..), ..)(argument)`.
+/// The value of an updated function, which is written `write(write(function, i, v), j, w)(argument)`.
 pub struct Writes<'t> {
     pub function: Pair<'t>,
     /// The indices and values, from the outermost write inwards.
@@ -76,14 +78,27 @@ pub struct Writes<'t> {
 }
 
 impl<'t> Writes<'t> {
-    pub fn of(read: Pair<'t>) -> Writes<'t> {
+    pub fn of(read: Pair<'t>) -> Read<Writes<'t>> {
         let sides = parts(&read);
-        let (mut function, mut updates) = (sides[0].clone(), vec![]);
-        while function.as_rule() == Rule::write {
-            let write = parts(&function);
-            updates.push((write[1].clone(), write[2].clone()));
-            function = write[0].clone();
+        let (mut written, mut updates) = (sides[0].clone(), vec![]);
+        loop {
+            match (written.as_rule(), &parts(&written)[..]) {
+                (Rule::application, [name]) => {
+                    return Ok(Writes {
+                        function: name.clone(),
+                        updates,
+                        argument: sides[1].clone(),
+                    });
+                }
+                (Rule::application, [name, inner, index, value]) if name.as_str() == "write" => {
+                    updates.push((index.clone(), value.clone()));
+                    written = unwrapped(inner.clone());
+                }
+                _ => {
+                    let error = Diagnostic::new(span(&written), "expected a function or a `write`");
+                    return Err(error.hint("write it as write(f, index, value)(argument)"));
+                }
+            }
         }
-        Writes { function, updates, argument: sides[1].clone() }
     }
 }

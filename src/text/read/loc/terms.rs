@@ -45,7 +45,7 @@ impl Reader {
             Rule::atom | Rule::sum | Rule::product => self.chain(&parts(&pair)),
             Rule::factor => self.negated(place, &parts(&pair)),
             Rule::application => self.application(place, &parts(&pair)),
-            Rule::read => self.read(Writes::of(pair)),
+            Rule::read => self.read(Writes::of(pair)?),
             Rule::numeral => (self.scope.numeral(&pair.as_str()[1..], place)?)
                 .ok_or_else(|| Diagnostic::new(place, "expected a numeral")),
             _ => Err(ambiguous_list(place)),

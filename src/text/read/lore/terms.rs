@@ -30,7 +30,7 @@ pub fn term(scope: &mut Scope, term: Pair) -> Read<Spanned> {
 }
 
 pub fn expression(term: Pair<'_>) -> Expr<'_> {
-    climb(&mut syntax::tokens(&term), Power::Body)
+    recurse(|| climb(&mut syntax::tokens(&term), Power::Body))
 }
 
 /// Precedence climbing over the operators that bind more tightly than `floor`.

@@ -10,14 +10,9 @@ use crate::text::read::diagnostic::Read;
 use crate::text::read::scope::Spanned;
 use crate::text::read::syntax::span;
 
-/// `is_real` says that the first argument is written with the type `$real`.
-pub fn apply(
-    signature: &mut Signature,
-    head: &Pair,
-    args: &[Spanned],
-    is_real: bool,
-) -> Read<Term> {
-    let (pool, name) = (&*signature.problem.pool.clone(), head.as_str());
+/// Applies a defined function or predicate that is not a [`Division`].
+pub fn apply(signature: &Signature, head: &Pair, args: &[Spanned]) -> Read<Term> {
+    let (pool, name) = (&*signature.problem.pool, head.as_str());
     let make = |op, args: &[Spanned]| signature.scope.make(name, op, span(head), args);
     // An operator of the same type checks the arguments, and brings them to one sort.
     let one = || Read::Ok(pool.args(make(Op::Abs, args)?)[0]);
@@ -46,13 +41,7 @@ pub fn apply(
         "$is_int" => Ok(pool.eq(rounded(floor)?, one()?)),
         "$is_rat" if is_rational(one()?) => Ok(Term::TRUE),
         "$is_rat" => one().map(|number| is_fraction(pool, number)),
-        _ => match Division::named(name) {
-            Some(division) => {
-                let sides = two()?;
-                Ok(total(signature, name, sides, division.of(pool, sides), is_real))
-            }
-            None => Err(unsupported(head, &format!("uses of `{name}`"))),
-        },
+        _ => Err(unsupported(head, &format!("uses of `{name}`"))),
     }
 }
 
@@ -80,15 +69,24 @@ fn round(pool: &Pool, number: Term) -> Term {
     pool.ite(pool.eq(pool.fold(Op::Mod, &[up, pool.int(2)]), pool.int(0)), up, down)
 }
 
+/// The TPTP type of a number, as far as it matters that `$rat` and `$real` share the sort Real.
+#[derive(Clone, Copy, PartialEq)]
+pub enum NumberType {
+    Real,
+    IntOrRat,
+}
+
+/// One of `$quotient`, `$quotient_e`, `$remainder_e`, and so on.
 #[derive(Clone, Copy)]
-enum Division {
+pub enum Division {
     Exact,
     Quotient(Rounding),
     Remainder(Rounding),
 }
 
+/// How a quotient is made whole.
 #[derive(Clone, Copy)]
-enum Rounding {
+pub enum Rounding {
     /// The remainder is never negative.
     Euclidean,
     TowardsZero,
@@ -96,7 +94,7 @@ enum Rounding {
 }
 
 impl Division {
-    fn named(name: &str) -> Option<Division> {
+    pub fn named(name: &str) -> Option<Division> {
         let Some((part, suffix)) = name.split_once('_') else {
             return (name == "$quotient").then_some(Division::Exact);
         };
@@ -111,6 +109,36 @@ impl Division {
             "$remainder" => Some(Division::Remainder(rounding)),
             _ => None,
         }
+    }
+
+    /// Applies it to `args`. For the divisor zero, the result is an unknown function of the
+    /// dividend, and each operator has one such function for each type.
+    pub fn apply(
+        self,
+        signature: &mut Signature,
+        head: &Pair,
+        args: &[Spanned],
+        dividend_type: NumberType,
+    ) -> Read<Term> {
+        let (pool, name) = (signature.problem.pool.clone(), head.as_str());
+        // A comparison checks the arguments, and brings them to one sort.
+        let comparison = signature.scope.make(name, Op::Lt, span(head), args)?;
+        let sides @ [dividend, divisor] = [0, 1].map(|side| pool.args(comparison)[side]);
+        let result = self.of(&pool, sides);
+        if pool.as_number(divisor).is_some_and(|number| !number.is_zero()) {
+            return Ok(result);
+        }
+        let is_rational = pool.sort(result) == Sort::REAL && dividend_type == NumberType::IntOrRat;
+        let kind = match pool.sort(dividend) {
+            Sort::INT => "int",
+            _ if is_rational => "rat",
+            _ => "real",
+        };
+        let name = format!("{name}_{kind}_by_zero");
+        let symbol = signature.helper(&name, pool.sort(dividend), pool.sort(result));
+        signature.rationals.symbols.extend(is_rational.then_some(symbol));
+        let is_zero = pool.eq(divisor, pool.whole(0, pool.sort(divisor)));
+        Ok(pool.ite(is_zero, pool.apply(symbol, &[dividend]), result))
     }
 
     /// The result for a divisor that is not zero.
@@ -145,29 +173,4 @@ impl Rounding {
             }
         }
     }
-}
-
-/// `result`, or for the divisor zero a value that depends only on `name` and the dividend.
-fn total(
-    signature: &mut Signature,
-    name: &str,
-    [dividend, divisor]: [Term; 2],
-    result: Term,
-    is_real: bool,
-) -> Term {
-    let pool = signature.problem.pool.clone();
-    if pool.as_number(divisor).is_some_and(|number| !number.is_zero()) {
-        return result;
-    }
-    let is_rational = pool.sort(result) == Sort::REAL && !is_real;
-    let kind = match pool.sort(dividend) {
-        Sort::INT => "int",
-        _ if is_rational => "rat",
-        _ => "real",
-    };
-    let name = format!("{name}_{kind}_by_zero");
-    let symbol = signature.helper(&name, pool.sort(dividend), pool.sort(result));
-    signature.rationals.symbols.extend(is_rational.then_some(symbol));
-    let is_zero = pool.eq(divisor, pool.whole(0, pool.sort(divisor)));
-    pool.ite(is_zero, pool.apply(symbol, &[dividend]), result)
 }

@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
+use super::arithmetic::{self, Division, NumberType};
+use super::numbers;
 use super::parse::{Pair, Rule, name, unsupported};
 use super::signature::{Object, Signature};
-use super::{arithmetic, numbers};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::Spanned;
@@ -213,8 +214,12 @@ impl Reader<'_> {
             "$distinct" => Op::Distinct,
             "$ite" | "$ite_f" | "$ite_t" => Op::Ite,
             _ => {
+                let Some(division) = Division::named(&name) else {
+                    return arithmetic::apply(self.signature, head, &args);
+                };
                 let is_real = parts.get(1).is_some_and(|first| self.is_real(first));
-                return arithmetic::apply(self.signature, head, &args, is_real);
+                let dividend = if is_real { NumberType::Real } else { NumberType::IntOrRat };
+                return division.apply(self.signature, head, &args, dividend);
             }
         };
         self.signature.scope.make(&name, op, span(head), &args)
