@@ -28,6 +28,6 @@ pub use problems::{
 pub use terms::{
     Builtin, Constructor, Existentials, Guidance, InstanceLimit, Map, Note, Number, Op, Origin,
     Pool, Set, Skolemiser, SolverOptions, Sort, SortError, SortKind, Substitution, Symbol, Term,
-    Visit, Witnesses, integer, nnf, recurse,
+    Visit, WIDEST, Witnesses, integer, nnf, recurse,
 };
 pub use theories::{Features, FloatBits, LAST_CHARACTER, Misfit, ROUNDING_MODES};

@@ -87,9 +87,65 @@ fn an_oversized_file_is_refused() {
 }
 
 #[test]
-fn numerals_and_scopes_have_limits() {
-    let goal = |digits: usize| format!("goal {} < 0", "9".repeat(digits));
-    check("lore", &goal(10_000)).answers("unsat");
-    check("lore", &goal(10_001)).exits(2).says("more than 10000 digits");
+fn a_numeral_has_at_most_10000_digits() {
+    for (format, problem) in [
+        ("lore", "goal 9N < 0"),
+        ("lore", "goal 0.N < 0"),
+        ("smt2", "(assert (> -9N 0))"),
+        ("loc", "Query := _9N < _0;"),
+        ("tptp", "tff(a, axiom, $less(9N, 0))."),
+    ] {
+        check(format, &problem.replace('N', &"9".repeat(9_999))).answers("unsat");
+        let run = check(format, &problem.replace('N', &"9".repeat(10_000)));
+        run.exits(2).says("more than 10000 digits");
+    }
+    for (format, problem) in [
+        ("smt2", "(assert (= #x0 (_ bvN 4)))"),
+        ("sl", "(constraint (< N 0))"),
+        ("pyv", "safety N < 0"),
+        ("tptp", "tff(a, axiom, $less(1e10001, 0.0))."),
+    ] {
+        let run = check(format, &problem.replace('N', &"9".repeat(10_001)));
+        run.exits(2).says("more than 10000 digits");
+    }
+}
+
+/// A session shows no hints, so the limit has to be in the first line.
+#[track_caller]
+fn refuses(format: &str, problem: &str, limit: &str) {
+    let run = check(format, problem);
+    assert!(run.exits(2).err.lines().next().unwrap().contains(limit), "{}", run.err);
+}
+
+#[test]
+fn counts_have_limits() {
+    refuses("lore", "goal 2^101 < 0", "above 100");
+    refuses("lore", "sort A  scope A <= 10001", "from 1 to 10000");
+    refuses("smttc", "(declare-sort A 0) (set-info :exact-scope \"(A 10001)\")", "from 1 to 10000");
+    refuses("stab", "P_1000000001", "above 1000000000");
+    refuses("loc", "Base_functions := {(f, 1001)}", "above 1000");
     lore("check --scope 10001 -", "sort A").exits(2).says("10000");
+}
+
+#[test]
+fn a_bit_vector_has_at_most_2_to_the_24_bits() {
+    for term in [
+        "(_ bv1 16777217)",
+        "(_ NaN 8 16777217)",
+        "(concat (_ bv0 16777216) #b1)",
+        "((_ repeat 4194305) #x1)",
+        "((_ zero_extend 16777216) #b1)",
+        "((_ int2bv 16777217) 1)",
+        "(as x (_ BitVec 16777217))",
+        &format!("#x{}", "0".repeat((1 << 22) + 1)),
+    ] {
+        refuses("smt2", &format!("(assert (= #b0 {term}))"), "16777216 bits");
+    }
+}
+
+#[test]
+fn definitions_expand_to_at_most_5_million_terms() {
+    let first = format!("(define-fun f0 ((x Int)) Int (+ {}))", "x ".repeat(300));
+    let double = |n: usize| format!("(define-fun f{} ((x Int)) Int (f{n} (f{n} x)))", n + 1);
+    refuses("smt2", &(first + &String::from_iter((0..40).map(double))), "5000000 terms");
 }

@@ -18,6 +18,7 @@ pub use guidance::{Guidance, InstanceLimit, SolverOptions};
 pub use nnf::{Existentials, Skolemiser, Visit, Witnesses, nnf};
 pub use pool::Pool;
 pub use sort::{Constructor, Sort, SortKind, Theory};
+pub use sort_table::WIDEST;
 pub use term::{Builtin, Note, Number, Op, Origin, Symbol, Term, integer};
 pub use traverse::{Substitution, recurse};
 pub use typing::SortError;

@@ -12,7 +12,7 @@ use super::pool::Pool;
 use super::sort::{Constructor, ConstructorInfo, Sort, SortKind};
 
 /// The most bits of a bit-vector or a significand, and of an exponent.
-const WIDEST: u32 = 1 << 24;
+pub const WIDEST: u32 = 1 << 24;
 const WIDEST_EXPONENT: u32 = 63;
 
 impl Pool {

@@ -40,12 +40,21 @@ impl Scope {
         for (&arg, &sort) in args.iter().zip(parameters) {
             call.push(self.expect(arg, sort)?);
         }
-        let term = pool.fold(Op::Call, &call);
-        if let Some(excess) = self.expansion.exceeded(pool.term_count()) {
+        if let Some(excess) = self.limit_passed_by(function) {
             return Err(Diagnostic::new(span, format!("expanding `{name}` {excess}"))
                 .hint("declare it, and state its definition as an axiom"));
         }
-        Ok(term)
+        Ok(pool.fold(Op::Call, &call))
+    }
+
+    /// The limit that a copy of the body of `function` would take the pool past, in words. A term
+    /// with many arguments counts as several, since it takes as much memory.
+    fn limit_passed_by(&self, function: Term) -> Option<String> {
+        let (pool, body) = (&self.pool, self.pool.binder(function).1);
+        let exceeded = |added: usize| self.expansion.exceeded(pool.term_count() + added);
+        // The size without sharing is an upper bound that costs nothing, and is mostly small.
+        exceeded(pool.size(body) as usize)?;
+        exceeded(pool.open_subterms([body]).iter().map(|&t| pool.args(t).len().div_ceil(4)).sum())
     }
 
     /// The closure of the relation or function `name` from `args[0]` to `args[1]`. Any further
@@ -179,25 +188,27 @@ impl Scope {
         }
     }
 
-    /// Reads `12`, `-3` or `0.05`; other text gives `None`.
-    pub fn numeral(&self, text: &str, span: Span) -> Result<Option<Term>, Diagnostic> {
-        let unsigned = text.strip_prefix(['-', '−']).unwrap_or(text);
-        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        if whole.is_empty()
-            || !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit())
-        {
-            return Ok(None);
+    /// Reads `12`, `-3` or `0.05`.
+    pub fn numeral(&self, text: &str, span: Span) -> Result<Term, Diagnostic> {
+        let malformed = || Diagnostic::new(span, format!("`{text:.40}` is not a number"));
+        let (whole, fraction) = digits_of(text).ok_or_else(malformed)?;
+        if whole.len() + fraction.len() > limits::NUMERAL_DIGITS {
+            return Err(limits::too_many_digits(span));
         }
-        if text.len() > limits::NUMERAL_DIGITS {
-            let message = format!("this numeral has more than {} digits", limits::NUMERAL_DIGITS);
-            return Err(
-                Diagnostic::new(span, message).hint("write it as a product of shorter ones")
-            );
-        }
-        let sign = if unsigned.len() < text.len() { "-" } else { "" };
-        let sort = if unsigned.contains('.') { Sort::REAL } else { Sort::INT };
+        let sign = if text.starts_with(MINUS) { "-" } else { "" };
+        let digits = format!("{sign}{whole}{fraction}").parse().map_err(|_| malformed())?;
         let scale = BigInt::from(10).pow(fraction.len() as u32);
-        let digits = format!("{sign}{whole}{fraction}").parse().ok();
-        Ok(digits.map(|digits| self.pool.numeral(Number::new(digits, scale), sort)))
+        let sort = if text.contains('.') { Sort::REAL } else { Sort::INT };
+        Ok(self.pool.numeral(Number::new(digits, scale), sort))
     }
+}
+
+const MINUS: [char; 2] = ['-', '−'];
+
+/// The digits before and after the point, if `text` is a numeral.
+pub fn digits_of(text: &str) -> Option<(&str, &str)> {
+    let unsigned = text.strip_prefix(MINUS).unwrap_or(text);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let is_decimal = whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+    (is_decimal && !whole.is_empty()).then_some((whole, fraction))
 }

@@ -6,16 +6,20 @@ use pest::error::{Error, ErrorVariant};
 
 use super::diagnostic::{Diagnostic, Read, Span};
 
+/// The highest power that a `.lore` file may write.
 pub const EXPONENT: usize = 100;
 pub const FILE_BYTES: u64 = 256 << 20;
+/// How many times a TPTP problem may include a file, in all.
 pub const INCLUDES: usize = 1000;
-/// The sorts that one use of a datatype with parameters may bring.
+/// How many sorts one use of a datatype with parameters may create.
 pub const MEMBERS: usize = 1000;
 pub const NESTING: usize = 100_000;
 pub const NUMERAL_DIGITS: usize = 10_000;
+/// The most elements that a scope may give to a declared sort.
 pub const SCOPE: usize = 10_000;
 /// Abbreviations can double a sort in each line, and a solver gets it written out.
 pub const SORT_PARTS: usize = 2 * NESTING + 1;
+/// How many terms there may be once definitions are expanded.
 pub const TERMS: usize = 5_000_000;
 
 /// The stacks that a generated parser gets in turn, in MiB. The last holds [`NESTING`] levels of any
@@ -34,7 +38,7 @@ pub struct Expansion {
 impl Expansion {
     /// The limit that is passed with `terms` in the pool, in words that can follow "expanding f".
     pub fn exceeded(self, terms: usize) -> Option<String> {
-        // A term takes about a hundred bytes, and the last expansion may have doubled their number.
+        // A term takes up to 200 bytes, and the rest is left for the tables of one expansion.
         const TERMS_PER_MEGABYTE: u64 = 2500;
         match self.megabytes {
             _ if terms > TERMS => Some(format!("gives more than {TERMS} terms")),
@@ -51,6 +55,18 @@ impl Expansion {
 pub fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::new(span, format!("the input is nested more than {NESTING} levels deep"))
         .hint("name the inner parts with definitions")
+}
+
+pub fn too_many_digits(span: Span) -> Diagnostic {
+    Diagnostic::new(span, format!("this numeral has more than {NUMERAL_DIGITS} digits"))
+        .hint("write it as a product of shorter ones")
+}
+
+/// The value of `digits`, which may be `most` at the highest.
+pub fn count(digits: &str, span: Span, most: usize) -> Read<usize> {
+    digits.parse().ok().filter(|&count| count <= most).ok_or_else(|| {
+        Diagnostic::new(span, format!("this number is above {most}")).hint("use a smaller one")
+    })
 }
 
 /// Runs a generated parser, again on a larger stack whenever it reports that it ran out.

@@ -351,8 +351,8 @@ impl Scope {
                     .hint("only declared sorts and Int can"))
             }
             Ok(count) if (1..=most).contains(&count) => Ok((sort, size(count))),
-            _ => Err(Diagnostic::new(span, format!("`{count}` is not a size"))
-                .hint(format!("a scope is from 1 to {}", limits::SCOPE))),
+            _ => Err(Diagnostic::new(span, format!("`{count}` is not a size from 1 to {most}"))
+                .hint("a scope is a number of elements")),
         }
     }
 }

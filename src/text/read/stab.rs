@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::diagnostic::{Diagnostic, Read, Span};
-use super::limits::Nesting;
+use super::limits::{self, Nesting};
 use super::scope::{Binding, Scope};
 use super::source::Source;
 use super::syntax::{self, Syntax, SyntaxError, Tokens, span};
@@ -17,7 +17,7 @@ pub struct Grammar;
 
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
-const LARGEST_NUMBER: i64 = 1_000_000_000;
+const LARGEST_NUMBER: usize = 1_000_000_000;
 /// From the loosest to the tightest.
 const CONNECTIVES: [Rule; 5] = [Rule::iff, Rule::implies, Rule::xor, Rule::or, Rule::and];
 
@@ -202,12 +202,8 @@ impl Reader {
     fn factor(&mut self, factor: &Pair) -> Read<Polynomial> {
         let (pool, text, place) = (&self.scope.pool, factor.as_str(), span(factor));
         if factor.as_rule() == Rule::number {
-            let number = text.parse::<i64>().ok().filter(|&number| number <= LARGEST_NUMBER);
-            let too_large = || {
-                Diagnostic::new(place, "this number is too large")
-                    .hint(format!("the limit is {LARGEST_NUMBER}"))
-            };
-            return Ok(Polynomial::constant(integer(number.ok_or_else(too_large)?)));
+            let number = limits::count(text, place, LARGEST_NUMBER)?;
+            return Ok(Polynomial::constant(integer(number)));
         }
         if let Some(Binding::Value(counter)) = self.scope.lookup(text)
             && matches!(pool.op(counter), Op::Variable(..))

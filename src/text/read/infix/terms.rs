@@ -157,9 +157,7 @@ impl<'s> Checker<'s> {
             if let Kind::Name(name) = expression.kind { self.scope.mention(name) } else { None };
         let (scope, pool) = (&*self.scope, &self.scope.pool);
         match &expression.kind {
-            Kind::Number(text) | Kind::Integer(text) => {
-                scope.numeral(text, span)?.ok_or_else(|| Diagnostic::new(span, "malformed number"))
-            }
+            Kind::Number(text) | Kind::Integer(text) => scope.numeral(text, span),
             Kind::Name(name) => match binding {
                 Some(binding) => scope.apply(name, binding, span, args),
                 None => self.built_in(name, name_span(name, expression), args),

@@ -2,7 +2,7 @@
 
 use super::parse::{Pair, Rule};
 use crate::logic::{Op, Pool, Problem, Role, Term};
-use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::diagnostic::Read;
 use crate::text::read::scope::Scope;
 use crate::text::read::syntax::span;
 
@@ -19,8 +19,7 @@ impl Interval {
     pub fn read(scope: &Scope, parts: &[Pair]) -> Read<Interval> {
         let end = |limit: &Pair, below: &Pair| {
             let number = scope.numeral(limit.as_str().trim_start_matches('_'), span(limit))?;
-            let number =
-                number.ok_or_else(|| Diagnostic::new(span(limit), "expected a numeral"))?;
+
             Read::Ok(Some((number, if below.as_str() == "<" { Op::Lt } else { Op::Le })))
         };
         let mut interval = Interval::default();

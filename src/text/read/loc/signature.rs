@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::parse::{Pair, Rule};
 use crate::logic::{Extension, Op, Problem, Set, Sort, Symbol};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::limits;
 use crate::text::read::scope::{Binding, Scope};
 use crate::text::read::syntax::{parts, span};
 
@@ -63,6 +64,7 @@ impl<'t> Signature<'t> {
         let (name, rest) = (parts[0].clone(), &parts[1..]);
         let (counts, sorts) =
             rest.split_at(rest.iter().take_while(|part| part.as_rule() == Rule::count).count());
+        let count = |count: &Pair| limits::count(count.as_str(), span(count), LARGEST_COUNT);
         let counts: Vec<usize> = counts.iter().map(count).try_collect()?;
         let sorts: Vec<Sort> =
             sorts.iter().map(|sort| self.sort(sort.as_str(), span(sort))).try_collect()?;
@@ -146,11 +148,4 @@ impl<'t> Signature<'t> {
         problem.symbols = self.symbols;
         self.scope
     }
-}
-
-fn count(count: &Pair) -> Read<usize> {
-    count.as_str().parse().ok().filter(|&count| count <= LARGEST_COUNT).ok_or_else(|| {
-        Diagnostic::new(span(count), "this number is too large")
-            .hint(format!("the limit is {LARGEST_COUNT}"))
-    })
 }

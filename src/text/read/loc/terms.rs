@@ -46,8 +46,7 @@ impl Reader {
             Rule::factor => self.negated(place, &parts(&pair)),
             Rule::application => self.application(place, &parts(&pair)),
             Rule::read => self.read(Writes::of(pair)?),
-            Rule::numeral => (self.scope.numeral(&pair.as_str()[1..], place)?)
-                .ok_or_else(|| Diagnostic::new(place, "expected a numeral")),
+            Rule::numeral => self.scope.numeral(&pair.as_str()[1..], place),
             _ => Err(ambiguous_list(place)),
         })?;
         Ok((term, place))

@@ -3,7 +3,6 @@
 use num_bigint::BigInt;
 
 use crate::logic::{FloatBits, LAST_CHARACTER, Pool, ROUNDING_MODES, Term};
-use crate::text::read::limits;
 
 pub fn rounding_mode(pool: &Pool, name: &str) -> Option<Term> {
     let mode = ROUNDING_MODES.iter().position(|names| names.contains(&name))?;
@@ -17,7 +16,13 @@ pub fn bit_vector(pool: &Pool, word: &str) -> Option<Term> {
     Some(pool.bit_vector(BigInt::parse_bytes(digits.as_bytes(), 1 << bits_each)?, sort))
 }
 
-fn digits(word: &str) -> Option<(&str, u32)> {
+/// The digits of a name such as `bv5`.
+pub fn decimal_bits(name: &str) -> Option<&str> {
+    name.strip_prefix("bv").filter(|digits| digits.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// The digits of `#x2A` or `#b101`, and how many bits each stands for.
+pub fn digits(word: &str) -> Option<(&str, u32)> {
     let (prefix, digits) = word.split_at_checked(2)?;
     let bits_each = [("#x", 4), ("#b", 1)].into_iter().find(|kind| kind.0 == prefix)?.1;
     digits.chars().all(|digit| digit.is_digit(1 << bits_each)).then_some((digits, bits_each))
@@ -48,12 +53,9 @@ pub fn indexed(pool: &Pool, name: &str, indices: &[i64]) -> Option<Term> {
             };
             Some(pool.float(bits, pool.float_sort(size(exponent)?, size(significand)?)?))
         }
-        (_, &[width]) => {
-            let digits = name.strip_prefix("bv").filter(|digits| {
-                digits.len() <= limits::NUMERAL_DIGITS && digits.bytes().all(|b| b.is_ascii_digit())
-            });
-            Some(pool.bit_vector(digits?.parse().ok()?, pool.bit_vector_sort(size(width)?)?))
-        }
+        (_, &[width]) => Some(
+            pool.bit_vector(decimal_bits(name)?.parse().ok()?, pool.bit_vector_sort(size(width)?)?),
+        ),
         _ => None,
     }
 }

@@ -7,6 +7,7 @@ use super::reader::Reader;
 use super::{literals, operators};
 use crate::logic::{Op, Sort, SortKind, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::limits;
 use crate::text::read::scope::{Binding, Spanned};
 use crate::text::read::sexpr::SExpr;
 
@@ -201,10 +202,15 @@ impl Reader {
                     _ => Err(index.expected("a declared relation", "it must relate one sort")),
                 }
             }
+            _ if literals::decimal_bits(name).is_some_and(|n| n.len() > limits::NUMERAL_DIGITS) => {
+                Err(limits::too_many_digits(span))
+            }
             _ => {
                 let number = |index: &SExpr| {
                     let number = index.word().and_then(literals::index);
-                    number.ok_or_else(|| index.expected("a numeral", "an index is a numeral"))
+                    number.ok_or_else(|| {
+                        index.expected("a numeral below 2^63", "an index is a numeral")
+                    })
                 };
                 let indices: Vec<i64> = indices.iter().map(number).try_collect()?;
                 match literals::indexed(&pool, name, &indices).filter(|_| args.is_empty()) {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::literals;
-use crate::logic::{Misfit, Op, Pool, Sort, SortKind, Term, recurse};
+use crate::logic::{Misfit, Op, Pool, Sort, SortKind, Term, WIDEST, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::limits;
 use crate::text::read::scope::{Scope, Spanned};
@@ -176,6 +176,10 @@ pub fn of_theory(scope: &Scope, call: Call, indices: &[i64]) -> Read<Term> {
             || INTERNAL.contains(&name)
             || result.is_some_and(|sort| matches!(pool.kind(sort), SortKind::Float(..)));
         match misfit {
+            _ if width_asked_for(pool, call, indices) > WIDEST.into() => {
+                Diagnostic::new(span, format!("this term has more than {WIDEST} bits"))
+                    .hint("split it into several")
+            }
             Misfit::UnknownName if is_reserved || !indices.is_empty() => {
                 Diagnostic::unsupported(span, &format!("terms with `{name}`"))
             }
@@ -195,6 +199,21 @@ pub fn of_theory(scope: &Scope, call: Call, indices: &[i64]) -> Read<Term> {
             }
         }
     })
+}
+
+/// How many bits the result of `call` would have, if it is a literal or an operator that adds some.
+fn width_asked_for(pool: &Pool, call: Call, indices: &[i64]) -> i64 {
+    let widths = call.args.iter().filter_map(|arg| pool.width(pool.sort(arg.0)));
+    let given: i64 = widths.map(i64::from).sum();
+    match (call.name, indices, literals::digits(call.name)) {
+        (_, _, Some((digits, bits_each))) => digits.len() as i64 * i64::from(bits_each),
+        ("concat", ..) => given,
+        ("repeat", [times], _) => given.saturating_mul(*times),
+        ("zero_extend" | "sign_extend", [more], _) => given.saturating_add(*more),
+        ("int2bv" | "int_to_bv" | "nat2bv", [width], _) => *width,
+        (_, [.., width], _) if call.args.is_empty() => *width,
+        _ => 0,
+    }
 }
 
 /// The array that has `element` at each value of `indices`.

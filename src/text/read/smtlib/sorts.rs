@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use super::reader::{Extension, Family, Member, Reader, Template};
-use crate::logic::{Map, Sort, SortKind, Term, recurse};
+use crate::logic::{Map, Sort, SortKind, Term, WIDEST, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::limits;
 use crate::text::read::scope::taken_sort;
@@ -125,7 +125,8 @@ impl Reader {
             _ => None,
         };
         let hint = "for example (_ BitVec 8) or (_ FloatingPoint 8 24)";
-        sort.ok_or_else(|| whole.expected("a sort with sizes that exist", hint))
+        let wanted = || format!("a sort with sizes that exist, of at most {WIDEST} bits");
+        sort.ok_or_else(|| whole.expected(&wanted(), hint))
     }
 
     /// Z3 has lists without a declaration.

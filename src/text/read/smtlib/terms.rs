@@ -6,6 +6,7 @@ use super::operators::Call;
 use super::reader::{Extension, Reader};
 use super::{literals, operators};
 use crate::logic::{Op, Sort, Term, recurse};
+use crate::text::read::application::digits_of;
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Binding, Spanned};
 use crate::text::read::sexpr::{Kind, SExpr};
@@ -67,28 +68,8 @@ impl Reader {
             return Ok(element);
         }
         match &expression.kind {
-            // Only between bars can a name start with a digit.
-            Kind::Word(word)
-                if expression.symbol().is_err()
-                    || word.starts_with('#')
-                    || self.scope.lookup(word).is_none() =>
-            {
-                match self.scope.numeral(word, expression.span)? {
-                    Some(numeral) if self.numerals_are_real => {
-                        Ok(self.scope.pool.coerce(numeral, Sort::REAL))
-                    }
-                    Some(numeral) => Ok(numeral),
-                    None if expression.symbol().is_err() => Err(expression.expected(
-                        "a numeral",
-                        "a name that starts with a digit goes between bars",
-                    )),
-                    None => match literals::bit_vector(&self.scope.pool, word) {
-                        Some(value) => Ok(value),
-                        None => self.apply(Call::of(word, expression, &[])),
-                    },
-                }
-            }
-            Kind::Word(name) | Kind::Quoted(name) => self.apply(Call::of(name, expression, &[])),
+            Kind::Word(word) => self.word(word, expression),
+            Kind::Quoted(name) => self.apply(Call::of(name, expression, &[])),
             Kind::Text(text) => Ok(literals::string(&self.scope.pool, text)),
             Kind::Keyword(_) => {
                 Err(expression
@@ -96,6 +77,23 @@ impl Reader {
             }
             Kind::List(items) => recurse(|| self.compound(expression, items)),
         }
+    }
+
+    /// Reads a numeral, a bit-vector or a name.
+    fn word(&mut self, word: &str, expression: &SExpr) -> Read<Term> {
+        // Only between bars can a name start with a digit. One such as `-1` may be declared.
+        let may_be_name = expression.symbol().is_ok();
+        if digits_of(word).is_some() && !(may_be_name && self.scope.lookup(word).is_some()) {
+            let numeral = self.scope.numeral(word, expression.span)?;
+            let real = || self.scope.pool.coerce(numeral, Sort::REAL);
+            return Ok(if self.numerals_are_real { real() } else { numeral });
+        }
+        if !may_be_name {
+            let hint = "a name that starts with a digit goes between bars";
+            return Err(expression.expected("a numeral", hint));
+        }
+        let bits = literals::bit_vector(&self.scope.pool, word);
+        bits.map_or_else(|| self.apply(Call::of(word, expression, &[])), Ok)
     }
 
     fn compound(&mut self, whole: &SExpr, items: &[SExpr]) -> Read<Term> {

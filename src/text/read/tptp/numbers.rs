@@ -14,20 +14,18 @@ use crate::text::read::syntax::span;
 /// `-12`, `1/3` or `1.5e-3`.
 pub fn number(scope: &Scope, node: &Pair) -> Read<Term> {
     let (pool, text) = (&scope.pool, node.as_str());
-    let invalid = |why: &str| Diagnostic::new(span(node), format!("`{text:.40}` {why}"));
-    let plain = |digits: &str| {
-        let numeral = scope.numeral(digits.trim_start_matches('+'), span(node))?;
-        numeral.ok_or_else(|| invalid("is not a number"))
-    };
+    let plain = |digits: &str| scope.numeral(digits.trim_start_matches('+'), span(node));
     let value = |digits| Ok(pool.as_number(plain(digits)?).cloned().unwrap_or_default());
     let real = if let Some((numerator, denominator)) = text.split_once('/') {
         let denominator = Some(value(denominator)?).filter(|number| !number.is_zero());
-        value(numerator)? / denominator.ok_or_else(|| invalid("has the denominator zero"))?
+        let zero = || Diagnostic::new(span(node), format!("`{text:.40}` has the denominator zero"));
+        value(numerator)? / denominator.ok_or_else(zero)?
     } else if let Some((mantissa, exponent)) = text.split_once(['e', 'E']) {
         let is_moderate =
             |exponent: &i32| exponent.unsigned_abs() as usize <= limits::NUMERAL_DIGITS;
         let exponent = exponent.parse().ok().filter(is_moderate);
-        value(mantissa)? * integer(10).pow(exponent.ok_or_else(|| invalid("has too many digits"))?)
+        value(mantissa)?
+            * integer(10).pow(exponent.ok_or_else(|| limits::too_many_digits(span(node)))?)
     } else {
         return plain(text);
     };
