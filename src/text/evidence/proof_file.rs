@@ -7,7 +7,7 @@ use crate::logic::{
 };
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::read::smtlib::Reader;
-use crate::text::read::{Binding, Diagnostic, InputError, Source};
+use crate::text::read::{Binding, Diagnostic, InputError, Read, Source};
 use crate::text::write::smtlib::{Writer, quote};
 use crate::text::write::{Entity, quotable};
 
@@ -107,7 +107,7 @@ struct File {
 }
 
 impl File {
-    fn step(&mut self, step: &SExpr) -> Result<(), Diagnostic> {
+    fn step(&mut self, step: &SExpr) -> Read<()> {
         let (name, rule) = match step.form() {
             Some(("define-fun", [name, parameters, sort, body])) => {
                 let function = self.reader.function(parameters, sort, body)?;
@@ -150,7 +150,7 @@ impl File {
         Ok(())
     }
 
-    fn fact(&self, name: &SExpr) -> Result<Premise, Diagnostic> {
+    fn fact(&self, name: &SExpr) -> Read<Premise> {
         let text = name.symbol()?;
         self.facts.get(text).copied().ok_or_else(|| {
             let error = Diagnostic::new(name.span, format!("unknown fact `{text}`"));
@@ -158,7 +158,7 @@ impl File {
         })
     }
 
-    fn witness(&mut self, symbols: &SExpr, written: &SExpr) -> Result<Rule, Diagnostic> {
+    fn witness(&mut self, symbols: &SExpr, written: &SExpr) -> Read<Rule> {
         let (pool, formula) = (self.reader.scope.pool.clone(), self.reader.formula(written)?);
         let (outer, inner) =
             if pool.op(formula) == Op::Forall { pool.binder(formula) } else { (&[][..], formula) };
@@ -184,7 +184,7 @@ impl File {
         })
     }
 
-    fn induction(&mut self, formula: &SExpr, measure: &SExpr) -> Result<Rule, Diagnostic> {
+    fn induction(&mut self, formula: &SExpr, measure: &SExpr) -> Read<Rule> {
         let (pool, formula) = (self.reader.scope.pool.clone(), self.reader.formula(formula)?);
         let variables =
             pool.binder(formula).0.iter().map(|&x| (pool.variable_name(x), x)).collect_vec();

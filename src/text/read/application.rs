@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use super::diagnostic::{Diagnostic, Span};
+use super::diagnostic::{Diagnostic, Read, Span};
 use super::limits;
 use super::scope::{Binding, Scope, Spanned};
 use crate::logic::{Number, Op, Sort, SortError, SortKind, Term};
@@ -15,13 +15,7 @@ fn z3_converts(sort: Sort) -> bool {
 
 impl Scope {
     /// Applies what `name` stands for.
-    pub fn apply(
-        &self,
-        name: &str,
-        binding: Binding,
-        span: Span,
-        args: &[Spanned],
-    ) -> Result<Term, Diagnostic> {
+    pub fn apply(&self, name: &str, binding: Binding, span: Span, args: &[Spanned]) -> Read<Term> {
         let pool = &self.pool;
         let function = match binding {
             Binding::Operator(op) => return self.make(name, op, span, args),
@@ -59,15 +53,8 @@ impl Scope {
 
     /// The closure of the relation or function `name` from `args[0]` to `args[1]`. Any further
     /// arguments stay fixed along the path.
-    pub fn closure(
-        &self,
-        name: &str,
-        span: Span,
-        is_reflexive: bool,
-        args: &[Spanned],
-    ) -> Result<Term, Diagnostic> {
-        let (pool, binding) =
-            (&self.pool, self.lookup(name).ok_or_else(|| self.unknown_name(name, span))?);
+    pub fn closure(&self, name: &str, span: Span, op: Op, args: &[Spanned]) -> Read<Term> {
+        let (pool, binding) = (&self.pool, self.resolve(name, span)?);
         let [from, to, fixed @ ..] = args else {
             return Err(Diagnostic::new(span, "a closure needs a relation and two elements")
                 .hint("add what is missing"));
@@ -75,29 +62,18 @@ impl Scope {
         let sort = pool.sort(from.0);
         let ends = pool.variables_for(&[sort, sort]);
         let call = |ends: &[Term]| {
-            self.apply(
-                name,
-                binding,
-                span,
-                &ends
-                    .iter()
-                    .map(|&end| (end, from.1))
-                    .chain(fixed.iter().copied())
-                    .collect::<Vec<_>>(),
-            )
+            let args = ends.iter().map(|&end| (end, from.1)).chain(fixed.iter().copied());
+            self.apply(name, binding, span, &Vec::from_iter(args))
         };
         let step = match call(&ends[..1]) {
             Ok(image) if pool.sort(image) == sort => pool.eq(image, ends[1]),
             _ => self.expect((call(&ends)?, span), Sort::BOOL)?,
         };
-        Ok(pool.make(
-            Op::Closure { is_reflexive },
-            &[pool.lambda(&ends, step), from.0, self.expect(*to, sort)?],
-        ))
+        Ok(pool.make(op, &[pool.lambda(&ends, step), from.0, self.expect(*to, sort)?]))
     }
 
     /// `base` to the power of the only one of `exponents`, as a product.
-    pub fn power(&self, base: Spanned, exponents: &[Spanned]) -> Result<Term, Diagnostic> {
+    pub fn power(&self, base: Spanned, exponents: &[Spanned]) -> Read<Term> {
         let (pool, (exponent, place)) = (&self.pool, exponents[0]);
         if let Some(&(_, place)) = exponents.get(1) {
             return Err(Diagnostic::new(place, "this is a power of a power")
@@ -121,19 +97,13 @@ impl Scope {
     }
 
     /// The term `op(args)`, where the input calls the operator `name`.
-    pub fn make(
-        &self,
-        name: &str,
-        op: Op,
-        span: Span,
-        args: &[Spanned],
-    ) -> Result<Term, Diagnostic> {
+    pub fn make(&self, name: &str, op: Op, span: Span, args: &[Spanned]) -> Read<Term> {
         let terms: Vec<Term> = args.iter().map(|arg| arg.0).collect();
         self.pool.try_make(op, &terms).map_err(|error| self.explain(name, error, span, args))
     }
 
     /// The term at `sort`, widened from Int to Real if need be.
-    pub fn expect(&self, (term, span): Spanned, sort: Sort) -> Result<Term, Diagnostic> {
+    pub fn expect(&self, (term, span): Spanned, sort: Sort) -> Read<Term> {
         let term = self.pool.coerce(term, sort);
         match self.pool.sort(term) {
             found if found == sort => Ok(term),
@@ -189,7 +159,7 @@ impl Scope {
     }
 
     /// Reads `12`, `-3` or `0.05`.
-    pub fn numeral(&self, text: &str, span: Span) -> Result<Term, Diagnostic> {
+    pub fn numeral(&self, text: &str, span: Span) -> Read<Term> {
         let malformed = || Diagnostic::new(span, format!("`{text:.40}` is not a number"));
         let (whole, fraction) = digits_of(text).ok_or_else(malformed)?;
         if whole.len() + fraction.len() > limits::NUMERAL_DIGITS {

@@ -1,6 +1,7 @@
 //! One reader per input format, each from text to a sort-checked [`Problem`].
 
 mod application;
+mod conjectures;
 mod departures;
 mod diagnostic;
 mod format;
@@ -19,7 +20,7 @@ mod tptp;
 
 use std::path::Path;
 
-pub use diagnostic::{Diagnostic, Span};
+pub use diagnostic::{Diagnostic, Read, Span};
 pub use format::Format;
 pub use limits::Expansion;
 pub use limits::SCOPE as LARGEST_SCOPE;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::diagnostic::{Diagnostic, Span};
+use super::diagnostic::{Diagnostic, Read, Span};
 use super::limits;
 use super::limits::Expansion;
 use crate::logic::{Map, Op, Origin, Pool, Problem, Set, Size, Sort, SortKind, Symbol, Term};
@@ -50,6 +50,10 @@ pub struct Scope {
     pub bound_names: Option<Set<String>>,
 }
 
+pub fn terms_of(bindings: &[(&str, Term)]) -> Vec<Term> {
+    bindings.iter().map(|binding| binding.1).collect()
+}
+
 pub fn taken_sort(name: &str, span: Span) -> Diagnostic {
     Diagnostic::new(span, format!("the sort `{name}` already exists")).hint("choose another name")
 }
@@ -70,7 +74,7 @@ impl Scope {
         }
     }
 
-    pub fn sort(&self, name: &str, span: Span) -> Result<Sort, Diagnostic> {
+    pub fn sort(&self, name: &str, span: Span) -> Read<Sort> {
         self.sorts.get(name).or(self.former_sorts.get(name)).copied().ok_or_else(|| {
             let known = self.sorts.keys().map(String::as_str);
             Diagnostic::new(span, format!("unknown sort `{name}`")).suggest(
@@ -81,7 +85,7 @@ impl Scope {
         })
     }
 
-    pub fn name_sort(&mut self, name: &str, span: Span, sort: Sort) -> Result<Sort, Diagnostic> {
+    pub fn name_sort(&mut self, name: &str, span: Span, sort: Sort) -> Read<Sort> {
         if self.sorts.contains_key(name) {
             return Err(taken_sort(name, span));
         }
@@ -89,7 +93,7 @@ impl Scope {
         Ok(sort)
     }
 
-    pub fn define(&mut self, name: &str, span: Span, binding: Binding) -> Result<(), Diagnostic> {
+    pub fn define(&mut self, name: &str, span: Span, binding: Binding) -> Read<()> {
         if !self.globals.contains_key(name) {
             self.globals.insert(name.to_owned(), binding);
             return Ok(());
@@ -103,7 +107,7 @@ impl Scope {
         Ok(())
     }
 
-    pub fn expect_new(&self, name: &str, span: Span) -> Result<(), Diagnostic> {
+    pub fn expect_new(&self, name: &str, span: Span) -> Read<()> {
         if self.globals.contains_key(name) {
             return Err(Diagnostic::new(span, format!("`{name}` is already declared"))
                 .hint("choose another name"));
@@ -137,10 +141,15 @@ impl Scope {
             Binding::Operator(op) => {
                 pool.signature(op).unwrap_or_else(|| (vec![], pool.sort(pool.make(op, &[]))))
             }
-            Binding::Value(term) => match pool.kind(pool.sort(term)) {
-                SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
-                _ => (vec![], pool.sort(term)),
-            },
+            Binding::Value(term) => self.signature_of_sort(pool.sort(term)),
+        }
+    }
+
+    /// The same for a term of `sort`, which has parameters only if that is an arrow sort.
+    pub fn signature_of_sort(&self, sort: Sort) -> (Vec<Sort>, Sort) {
+        match self.pool.kind(sort) {
+            SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
+            _ => (vec![], sort),
         }
     }
 
@@ -170,22 +179,16 @@ impl Scope {
         name: &str,
         span: Span,
         mut parameters: Vec<Sort>,
-        mut result: Sort,
-    ) -> Result<Symbol, Diagnostic> {
-        if let SortKind::Arrow(more, last) = self.pool.kind(result) {
-            parameters.extend(more);
-            result = *last;
-        }
+        result: Sort,
+    ) -> Read<Symbol> {
+        let (more, result) = self.signature_of_sort(result);
+        parameters.extend(more);
         let symbol = self.pool.declare(name, parameters, result, Origin::User);
         self.define(name, span, Binding::Operator(Op::Apply(symbol)))?;
         Ok(symbol)
     }
 
-    pub fn define_datatype(
-        &mut self,
-        sort: Sort,
-        variants: Vec<Variant>,
-    ) -> Result<(), Diagnostic> {
+    pub fn define_datatype(&mut self, sort: Sort, variants: Vec<Variant>) -> Read<()> {
         let bare = variants.iter().map(|(name, _, fields)| {
             (name.clone(), fields.iter().map(|(name, _, sort)| (name.clone(), *sort)).collect())
         });
@@ -205,7 +208,7 @@ impl Scope {
     }
 
     /// Makes the names of a datatype known that another reader defined.
-    pub fn import_datatype(&mut self, sort: Sort) -> Result<(), Diagnostic> {
+    pub fn import_datatype(&mut self, sort: Sort) -> Read<()> {
         let (pool, nowhere) = (self.pool.clone(), Span::default());
         let variants = pool.constructors(sort).iter().map(|&constructor| {
             let info = pool.constructor(constructor);
@@ -219,7 +222,7 @@ impl Scope {
         self.define_datatype(sort, variants.collect())
     }
 
-    pub fn expect_inhabited(&self, sort: Sort, span: Span) -> Result<(), Diagnostic> {
+    pub fn expect_inhabited(&self, sort: Sort, span: Span) -> Read<()> {
         if self.pool.is_inhabited(sort) {
             return Ok(());
         }
@@ -257,6 +260,11 @@ impl Scope {
     pub fn lookup(&self, name: &str) -> Option<Binding> {
         let global = || self.globals.get(name).or_else(|| self.former.get(name)?.first()).copied();
         self.local(name).map(Binding::Value).or_else(global)
+    }
+
+    /// Like [`Scope::lookup`], where an unknown name is an error.
+    pub fn resolve(&self, name: &str, span: Span) -> Read<Binding> {
+        self.lookup(name).ok_or_else(|| self.unknown_name(name, span))
     }
 
     pub fn local(&self, name: &str) -> Option<Term> {
@@ -323,7 +331,7 @@ impl Scope {
     }
 
     /// The test for the constructor called `name`. Of several, it is the one that `subject` may have.
-    pub fn tester(&self, name: &str, span: Span, subject: Term) -> Result<Op, Diagnostic> {
+    pub fn tester(&self, name: &str, span: Span, subject: Term) -> Read<Op> {
         let constructors = self.meanings(name).into_iter().filter_map(|binding| match binding {
             Binding::Operator(Op::Construct(constructor)) => Some(constructor),
             _ => None,
@@ -342,7 +350,7 @@ impl Scope {
         count: &str,
         span: Span,
         size: fn(usize) -> Size,
-    ) -> Result<(Sort, Size), Diagnostic> {
+    ) -> Read<(Sort, Size)> {
         let sort = self.sort(name, span)?;
         let most = if sort == Sort::INT { usize::MAX } else { limits::SCOPE };
         match count.parse() {

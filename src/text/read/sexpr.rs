@@ -7,7 +7,7 @@ use pest::Parser;
 use pest::error::{Error, ErrorVariant};
 use pest::iterators::Pair;
 
-use super::diagnostic::{Diagnostic, Span};
+use super::diagnostic::{Diagnostic, Read, Span};
 use super::limits;
 use crate::logic::recurse;
 
@@ -51,7 +51,7 @@ impl<'t> SExpr<'t> {
         }
     }
 
-    pub fn symbol(&self) -> Result<&'t str, Diagnostic> {
+    pub fn symbol(&self) -> Read<&'t str> {
         match self.kind {
             Kind::Word(name) if !name.starts_with(|c: char| c.is_ascii_digit()) => Ok(name),
             Kind::Quoted(name) => Ok(name),
@@ -62,7 +62,7 @@ impl<'t> SExpr<'t> {
         }
     }
 
-    pub fn list(&self) -> Result<&[SExpr<'t>], Diagnostic> {
+    pub fn list(&self) -> Read<&[SExpr<'t>]> {
         match &self.kind {
             Kind::List(items) => Ok(items),
             _ => Err(self.expected("a list in parentheses", "an empty list is written ()")),
@@ -161,7 +161,7 @@ impl Scanner {
 }
 
 /// The expressions of `text`, parsed on demand. It ends after the first error.
-pub fn parse(text: &str) -> impl Iterator<Item = Result<SExpr<'_>, Diagnostic>> {
+pub fn parse(text: &str) -> impl Iterator<Item = Read<SExpr<'_>>> {
     let mut offset = Some(0);
     std::iter::from_fn(move || {
         let next = parse_at(text, offset?).transpose()?;
@@ -170,7 +170,7 @@ pub fn parse(text: &str) -> impl Iterator<Item = Result<SExpr<'_>, Diagnostic>> 
     })
 }
 
-fn parse_at(text: &str, offset: usize) -> Result<Option<SExpr<'_>>, Diagnostic> {
+fn parse_at(text: &str, offset: usize) -> Read<Option<SExpr<'_>>> {
     let rest = &text[offset..];
     let (end, depth) = match extent(rest) {
         Extent::Nothing => return Ok(None),

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::diagnostic::{Diagnostic, Read, Span};
 use super::limits::{self, Nesting};
-use super::scope::{Binding, Scope};
+use super::scope::{Binding, Scope, terms_of};
 use super::source::Source;
 use super::syntax::{self, Syntax, SyntaxError, Tokens, span};
 use crate::logic::{
@@ -96,7 +96,7 @@ impl Reader {
         self.scope.bind(&bindings);
         let body = self.primary(rest[2].clone());
         self.scope.unbind(&bindings);
-        let function = pool.lambda(&bindings.iter().map(|binding| binding.1).collect_vec(), body?);
+        let function = pool.lambda(&terms_of(&bindings), body?);
         self.scope.define(names[0].as_str(), span(&names[0]), Binding::Value(function))
     }
 

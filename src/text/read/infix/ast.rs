@@ -1,7 +1,7 @@
 //! Terms as written, with their places and before any sort is known.
 
 use crate::logic::{Op, Sort, recurse};
-use crate::text::read::diagnostic::{Read, Span};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::Scope;
 
 /// A term as it is written, after precedence and before names and sorts are resolved.
@@ -83,15 +83,26 @@ pub struct Variable<'t> {
     pub sort: Option<WrittenSort<'t>>,
 }
 
+impl Variable<'_> {
+    /// The sort of a field or a parameter, which is never inferred. `role` says which it is.
+    pub fn written_sort(&self, role: &str, scope: &Scope) -> Read<Sort> {
+        let missing = || {
+            Diagnostic::new(self.span, format!("this {role} has no sort"))
+                .hint(format!("write it as `{}: Int`", self.name))
+        };
+        self.sort.as_ref().ok_or_else(missing)?.resolve(scope)
+    }
+}
+
 impl<'t> Expr<'t> {
-    /// For `closure(r, ...)` and `reflexive_closure(r, ...)`: the relation, and which of the two.
-    pub fn as_closure(&self, scope: &Scope) -> Option<(&'t str, bool)> {
+    /// For `closure(r, ...)` and `reflexive_closure(r, ...)`: the name `r` and the operator.
+    pub fn as_closure(&self, scope: &Scope) -> Option<(&'t str, Op)> {
         let Kind::Name(name @ ("closure" | "reflexive_closure")) = self.kind else { return None };
         match self.args.first()? {
             &Expr { kind: Kind::Name(relation), ref args, .. }
                 if args.is_empty() && scope.lookup(name).is_none() =>
             {
-                Some((relation, name != "closure"))
+                Some((relation, Op::Closure { is_reflexive: name != "closure" }))
             }
             _ => None,
         }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::ast::{Expr, Kind, Link};
 use crate::logic::{Op, Sort, SortKind, recurse};
 use crate::text::read::diagnostic::Span;
-use crate::text::read::scope::{Binding, Scope};
+use crate::text::read::scope::Scope;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Evidence {
@@ -205,17 +205,10 @@ impl<'t> Pass<'_, 't> {
     }
 
     fn signature(&self, name: &str) -> Option<(Vec<Sort>, Sort)> {
-        let pool = &self.scope.pool;
-        let sort = match (self.variable(name), self.scope.lookup(name)) {
-            (Some(variable), _) => *self.known.get(&variable)?,
-            (_, Some(Binding::Value(term))) => pool.sort(term),
-            (_, Some(Binding::Operator(op))) => return pool.signature(op),
-            _ => return None,
-        };
-        Some(match pool.kind(sort) {
-            SortKind::Arrow(parameters, result) => (parameters.clone(), *result),
-            _ => (vec![], sort),
-        })
+        match self.variable(name) {
+            Some(variable) => Some(self.scope.signature_of_sort(*self.known.get(&variable)?)),
+            None => Some(self.scope.signature(self.scope.lookup(name)?)),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::ast::{Expr, Kind, Link, Variable};
 use super::inference::infer;
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
-use crate::text::read::scope::{Scope, Spanned};
+use crate::text::read::scope::{Scope, Spanned, terms_of};
 
 const BUILT_IN: [&str; 7] =
     ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];
@@ -31,7 +31,7 @@ pub fn all_under<'t>(
     let mut checker = Checker::for_term(scope, variables, &together)?;
     let bindings = checker.bindings_for(variables, &together)?;
     let terms = together.args.iter().map(|term| checker.check_under(&bindings, term));
-    Ok((bindings.iter().map(|binding| binding.1).collect(), terms.try_collect()?))
+    Ok((terms_of(&bindings), terms.try_collect()?))
 }
 
 /// Reads a term in which every undeclared name without arguments is a variable.
@@ -98,7 +98,7 @@ impl<'s> Checker<'s> {
 
     fn binder(&mut self, variables: &[Variable], body: &Expr) -> Read<(Vec<Term>, Spanned)> {
         let bindings = self.bindings_for(variables, body)?;
-        Ok((bindings.iter().map(|binding| binding.1).collect(), self.check_under(&bindings, body)?))
+        Ok((terms_of(&bindings), self.check_under(&bindings, body)?))
     }
 
     fn unknown_function(&self, expression: &Expr) -> Option<Diagnostic> {
@@ -127,10 +127,10 @@ impl<'s> Checker<'s> {
 
     fn check_root(&mut self, expression: &Expr) -> Read<Term> {
         let Expr { kind, span, args } = expression;
-        if let Some((relation, is_reflexive)) = expression.as_closure(self.scope) {
+        if let Some((relation, op)) = expression.as_closure(self.scope) {
             let ends: Vec<Spanned> = args[1..].iter().map(|arg| self.check(arg)).try_collect()?;
             self.scope.mention(relation);
-            return self.scope.closure(relation, args[0].span, is_reflexive, &ends);
+            return self.scope.closure(relation, args[0].span, op, &ends);
         }
         match kind {
             Kind::Quantifier(op, variables) => {

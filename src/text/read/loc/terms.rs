@@ -6,7 +6,7 @@ use super::interval::Interval;
 use super::parse::{Pair, Rule, Writes, unwrapped};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
-use crate::text::read::scope::{Scope, Spanned};
+use crate::text::read::scope::{Scope, Spanned, terms_of};
 use crate::text::read::syntax::{parts, span};
 
 /// Turns parsed terms into sort-checked ones, once the sorts of variables are inferred.
@@ -71,7 +71,7 @@ impl Reader {
         let mut formula = self.clause(place, &items[length..])?;
         for (op, bindings) in prefix.into_iter().rev() {
             self.scope.unbind(&bindings);
-            let variables = bindings.iter().map(|binding| binding.1).collect_vec();
+            let variables = terms_of(&bindings);
             let inside = self.interval.holds(&pool, &variables);
             if inside != Term::TRUE {
                 formula = pool.guard(op, inside, formula);

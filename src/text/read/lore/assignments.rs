@@ -7,7 +7,7 @@ use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Comparison, Op, Pool, Role, Set, Symbol, System, Term, nnf};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
-use crate::text::read::infix::{self, Expr, Kind};
+use crate::text::read::infix::{self, Expr, Kind, Variable};
 use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{parts, span};
 
@@ -30,9 +30,7 @@ impl File<'_> {
         let variables = part(Rule::bindings).map_or(vec![], terms::variables);
         let target = terms::expression(parts[parts.len() - 2].clone());
         let (place, mut sides) = (target.span, vec![target]);
-        let written = root_name(&sides[0]);
-        let is_bound = variables.iter().any(|variable| variable.name == written);
-        let (now, next) = self.state_named(written, is_bound, place, system)?;
+        let (now, next) = self.state_named(root_name(&sides[0]), &variables, place, system)?;
         sides.extend(part(Rule::term).map(terms::expression));
 
         let (variables, sides) = infix::all_under(&mut self.scope, &variables, sides)?;
@@ -55,10 +53,11 @@ impl File<'_> {
     fn state_named(
         &self,
         name: &str,
-        is_bound: bool,
+        bound: &[Variable],
         place: Span,
         system: &System,
     ) -> Read<(Symbol, Symbol)> {
+        let is_bound = bound.iter().any(|variable| variable.name == name);
         let symbol = match self.scope.lookup(name) {
             None if !is_bound => return Err(self.scope.unknown_name(name, place)),
             Some(Binding::Operator(Op::Apply(symbol))) if !is_bound => Some(symbol),

@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::parse::{Pair, Rule, name};
 use super::{sorts, terms};
-use crate::logic::{Claim, Extension, Problem, Question, Role, Size, Sort, Symbol, Term};
+use crate::logic::{Claim, Extension, Problem, Role, Size, Sort, Symbol, Term};
+use crate::text::read::conjectures::deny;
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix;
 use crate::text::read::scope::{Binding, Scope, Variant};
@@ -19,18 +20,8 @@ pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
         file.item(item.clone(), None)
             .map_err(|error| declared_later(source, error, &items[position + 1..]))?;
     }
-    let File { mut problem, conjectures, .. } = file;
-    if !conjectures.is_empty() {
-        let negation =
-            problem.pool.not(problem.pool.and(conjectures.iter().map(|conjecture| conjecture.0)));
-        problem.assert(
-            negation,
-            conjectures.iter().map(|conjecture| &conjecture.1).join(", "),
-            Role::Goal,
-        );
-        problem.question = Question::Prove;
-    }
-    Ok(problem)
+    deny(&mut file.problem, file.conjectures);
+    Ok(file.problem)
 }
 
 /// Improves an error about a name if a later extension declares that name.
@@ -68,21 +59,8 @@ impl File<'_> {
         let parts = parts(&item);
         let (word, rest) = (&parts[0], &parts[1..]);
         match rule {
-            Rule::sorts => {
-                rest.iter().filter(|part| part.as_rule() == Rule::name).try_for_each(|sort| {
-                    let declared = self.sort(sort)?;
-                    if word.as_rule() == Rule::foreground_word
-                        && self.problem.foreground.replace(declared).is_some()
-                    {
-                        return Err(Diagnostic::new(
-                            span(sort),
-                            "this is a second foreground sort",
-                        )
-                        .hint("there can be only one"));
-                    }
-                    Ok(())
-                })
-            }
+            Rule::sorts if word.as_rule() == Rule::foreground_word => self.foreground(&rest[1..]),
+            Rule::sorts => rest.iter().try_for_each(|title| self.sort(title).map(drop)),
             Rule::ordered_sort => self.ordered_sort(&rest[0], &rest[1], &rest[2..]),
             Rule::datatype => self.datatype(&rest[0], &rest[1..]),
             Rule::declaration => {
@@ -100,10 +78,11 @@ impl File<'_> {
             Rule::synth => self.synth(&rest[0], &rest[1..]),
             Rule::scope => {
                 let size = if rest[1].as_rule() == Rule::eq { Size::Exactly } else { Size::AtMost };
+                let (sort, count) = (&rest[0], rest[2].as_str());
                 self.problem.scopes.extend([self.scope.scoped(
-                    name(&rest[0]),
-                    rest[2].as_str(),
-                    span(&rest[0]),
+                    name(sort),
+                    count,
+                    span(sort),
                     size,
                 )?]);
                 Ok(())
@@ -120,6 +99,17 @@ impl File<'_> {
         Ok(declared)
     }
 
+    fn foreground(&mut self, titles: &[Pair]) -> Read<()> {
+        for title in titles {
+            let sort = self.sort(title)?;
+            if self.problem.foreground.replace(sort).is_some() {
+                let error = Diagnostic::new(span(title), "this is a second foreground sort");
+                return Err(error.hint("there can be only one"));
+            }
+        }
+        Ok(())
+    }
+
     fn datatype(&mut self, title: &Pair, variants: &[Pair]) -> Read<()> {
         let sort = self.problem.pool.declare_datatype(name(title));
         self.scope.name_sort(name(title), span(title), sort)?;
@@ -134,15 +124,7 @@ impl File<'_> {
         let parts = parts(&variant);
         let fields =
             parts.get(1).cloned().map_or(vec![], terms::variables).into_iter().map(|field| {
-                let missing = || {
-                    Diagnostic::new(field.span, "this field has no sort")
-                        .hint("write it as `head: Int`")
-                };
-                Ok((
-                    field.name.to_owned(),
-                    field.span,
-                    field.sort.as_ref().ok_or_else(missing)?.resolve(&self.scope)?,
-                ))
+                Ok((field.name.to_owned(), field.span, field.written_sort("field", &self.scope)?))
             });
         Ok((name(&parts[0]).to_owned(), span(&parts[0]), fields.try_collect()?))
     }

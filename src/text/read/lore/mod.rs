@@ -9,17 +9,17 @@ mod synth;
 mod system;
 mod terms;
 
-use super::diagnostic::Diagnostic;
+use super::diagnostic::Read;
 use super::scope::Scope;
 use super::source::Source;
 use super::syntax;
 use crate::logic::{Problem, Term};
 
-pub(super) fn read(source: &Source) -> Result<Problem, Diagnostic> {
+pub(super) fn read(source: &Source) -> Read<Problem> {
     items::read(source, syntax::parse(parse::Rule::file, &source.text)?)
 }
 
-pub(super) fn read_term(scope: &mut Scope, source: &Source) -> Result<Term, Diagnostic> {
+pub(super) fn read_term(scope: &mut Scope, source: &Source) -> Read<Term> {
     let term = syntax::parse(parse::Rule::lone_term, &source.text)?.swap_remove(0);
     Ok(terms::term(scope, term)?.0)
 }

@@ -63,9 +63,11 @@ impl Structure {
         }
     }
 
-    /// What is wrong with having these operations, and perhaps a complement.
-    fn misfit(self, operations: usize, has_complement: bool) -> Option<&'static str> {
+    /// What this kind of order needs and `signature` lacks, or the reverse, in words.
+    fn misfit(self, signature: &OrderSignature) -> Option<&'static str> {
         use Structure::*;
+        let (operations, has_complement) =
+            (signature.operations.len(), signature.complement.is_some());
         Some(match self {
             BooleanAlgebra if !has_complement => "needs a `complement`",
             _ if has_complement && self != BooleanAlgebra => "has no `complement`",
@@ -125,9 +127,7 @@ impl File<'_> {
                 Part::Complement => signature.complement = Some(symbol),
             }
         }
-        if let Some(why) =
-            structure.misfit(signature.operations.len(), signature.complement.is_some())
-        {
+        if let Some(why) = structure.misfit(&signature) {
             return Err(misfit(why));
         }
         let density = (structure == Structure::DenseOrder).then(|| density(&pool, &signature));

@@ -4,13 +4,13 @@ use super::items::File;
 use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Role, Set, Symbol, System, Transition};
-use crate::text::read::diagnostic::Diagnostic;
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix::Variable;
 use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{parts, span};
 
 impl File<'_> {
-    pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Result<(), Diagnostic> {
+    pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Read<()> {
         if self.problem.system.is_some() {
             return Err(Diagnostic::new(span(title), "this is a second system")
                 .hint("put each system into a file of its own"));
@@ -26,15 +26,10 @@ impl File<'_> {
                 Rule::transition => {
                     system.transitions.push(self.transition(&rest[0], &rest[1..], &system)?)
                 }
-                _ => {
-                    let assertion = self.unprimed(word, rest, &system)?;
-                    if word.as_str() == "init" {
-                        &mut system.initial
-                    } else {
-                        &mut system.invariants
-                    }
-                    .push(assertion);
+                _ if word.as_str() == "init" => {
+                    system.initial.push(self.unprimed(word, rest, &system)?)
                 }
+                _ => system.invariants.push(self.unprimed(word, rest, &system)?),
             }
         }
         if system.invariants.is_empty() {
@@ -53,7 +48,7 @@ impl File<'_> {
         Ok(())
     }
 
-    fn state(&mut self, declaration: &[Pair], system: &mut System) -> Result<(), Diagnostic> {
+    fn state(&mut self, declaration: &[Pair], system: &mut System) -> Read<()> {
         let pool = self.problem.pool.clone();
         for (symbol, declarator) in self.declaration(declaration)?.into_iter().zip(declaration) {
             let info = pool.symbol(symbol);
@@ -69,12 +64,7 @@ impl File<'_> {
     }
 
     /// An initial condition or an invariant, which speaks of one state.
-    fn unprimed(
-        &mut self,
-        word: &Pair,
-        statement: &[Pair],
-        system: &System,
-    ) -> Result<Assertion, Diagnostic> {
+    fn unprimed(&mut self, word: &Pair, statement: &[Pair], system: &System) -> Read<Assertion> {
         let (formula, label) = self.labelled(word, statement)?;
         let pool = &self.problem.pool;
         let used = pool.symbols_in([formula]);
@@ -96,12 +86,7 @@ impl File<'_> {
         .hint("a prime means the next state, which only a transition has"))
     }
 
-    fn transition(
-        &mut self,
-        title: &Pair,
-        items: &[Pair],
-        system: &System,
-    ) -> Result<Transition, Diagnostic> {
+    fn transition(&mut self, title: &Pair, items: &[Pair], system: &System) -> Read<Transition> {
         let names = self.scope.globals.len();
         let mut transition = Transition {
             name: name(title).to_owned(),
@@ -143,16 +128,11 @@ impl File<'_> {
     }
 
     /// Declares the parameters of a transition.
-    fn inputs(&mut self, bindings: &Pair) -> Result<Vec<Symbol>, Diagnostic> {
-        let mut inputs = vec![];
-        for Variable { name, span, sort } in terms::variables(bindings.clone()) {
-            let missing = || {
-                Diagnostic::new(span, "this parameter has no sort")
-                    .hint(format!("write it as `{name}: Int`"))
-            };
-            let sort = sort.ok_or_else(missing)?.resolve(&self.scope)?;
-            inputs.push(self.scope.declare(name, span, vec![], sort)?);
-        }
-        Ok(inputs)
+    fn inputs(&mut self, bindings: &Pair) -> Read<Vec<Symbol>> {
+        let declare = |input: Variable| {
+            let sort = input.written_sort("parameter", &self.scope)?;
+            self.scope.declare(input.name, input.span, vec![], sort)
+        };
+        terms::variables(bindings.clone()).into_iter().map(declare).collect()
     }
 }

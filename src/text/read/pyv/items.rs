@@ -211,8 +211,7 @@ impl File<'_> {
     /// The mutable symbol of this name, and its primed copy.
     fn mutable(&self, name: &Pair) -> Read<(Symbol, Symbol)> {
         let (text, place) = (name.as_str(), span(name));
-        let binding =
-            self.scope.lookup(text).ok_or_else(|| self.scope.unknown_name(text, place))?;
+        let binding = self.scope.resolve(text, place)?;
         let is_meant = |pair: &(Symbol, Symbol)| matches!(binding, Binding::Operator(op) if op == Op::Apply(pair.0));
         let fixed = || Diagnostic::new(place, format!("`{text}` is not mutable"));
         let pair = self.system.state.iter().copied().find(is_meant);

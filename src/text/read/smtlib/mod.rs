@@ -21,7 +21,7 @@ pub use reader::{Extension, Reader};
 pub use script::Effect;
 pub use stack::{Mark, Script};
 
-use super::diagnostic::Diagnostic;
+use super::diagnostic::Read;
 use super::sexpr;
 use super::source::{InputError, Source};
 use crate::logic::Problem;
@@ -29,7 +29,7 @@ use dialects::fortress;
 use questions::Visitor;
 
 /// The first `most` questions of a script. All of it is read, so that any error in it is found.
-pub(super) fn read(source: &Source, most: usize) -> Result<Vec<Problem>, Diagnostic> {
+pub(super) fn read(source: &Source, most: usize) -> Read<Vec<Problem>> {
     let mut remarks = vec![];
     let commands = sexpr::parse(&source.text).inspect(|command| {
         remarks.extend(command.iter().filter_map(|command| fortress::ignored(source, command)));

@@ -8,7 +8,7 @@ use super::{literals, operators};
 use crate::logic::{Op, Sort, Term, recurse};
 use crate::text::read::application::digits_of;
 use crate::text::read::diagnostic::{Diagnostic, Read};
-use crate::text::read::scope::{Binding, Spanned};
+use crate::text::read::scope::{Binding, Spanned, terms_of};
 use crate::text::read::sexpr::{Kind, SExpr};
 
 impl Reader {
@@ -248,8 +248,4 @@ impl Reader {
             )
         })
     }
-}
-
-pub(super) fn terms_of(bindings: &[(&str, Term)]) -> Vec<Term> {
-    bindings.iter().map(|binding| binding.1).collect()
 }

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use super::diagnostic::{Diagnostic, Read};
 use super::source::{InputError, Source};
 use super::syntax::{self, parts, span};
-use crate::logic::{Problem, Question, Role, Set, Term};
+use crate::logic::{Problem, Role, Set, Term};
 use includes::Includes;
 use parse::{Pair, Rule, name, unsupported};
 use signature::Signature;
@@ -42,17 +42,9 @@ pub(super) fn is_likely(text: &str) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Result<Problem, InputError> {
-    let mut reader = Reader::default();
+    let mut reader = Reader { signature: Signature::new(), ..Reader::default() };
     reader.file(source, &mut [])?;
-    let Reader { signature, conjectures, .. } = reader;
-    Ok(signature.finish(|problem| {
-        if !conjectures.is_empty() {
-            let (labels, formulas): (Vec<String>, Vec<Term>) = conjectures.into_iter().unzip();
-            let denial = problem.pool.not(problem.pool.and(formulas));
-            problem.assert(denial, labels.join(", "), Role::Goal);
-            problem.question = Question::Prove;
-        }
-    }))
+    Ok(reader.signature.finish(reader.conjectures))
 }
 
 #[derive(Default)]
@@ -60,7 +52,7 @@ struct Reader {
     signature: Signature,
     includes: Includes,
     /// All of them are to be proved.
-    conjectures: Vec<(String, Term)>,
+    conjectures: Vec<(Term, String)>,
 }
 
 /// The formulas that an `include` asks for, and those of them that have come up.
@@ -163,7 +155,7 @@ impl Reader {
         let formula = terms::sentence(&mut self.signature, language, &content[0])?;
         match role {
             Some(role) => self.signature.problem.assert(formula, label, role),
-            None => self.conjectures.push((label, formula)),
+            None => self.conjectures.push((formula, label)),
         }
         Ok(())
     }

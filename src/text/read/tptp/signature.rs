@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::numbers::Rationals;
 use super::parse::{Pair, Rule, name, unsupported};
 use crate::logic::{Map, Op, Origin, Problem, Role, Sort, Symbol, Term};
+use crate::text::read::conjectures::deny;
 use crate::text::read::departures::Departures;
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::Scope;
@@ -13,7 +14,15 @@ use crate::text::read::syntax::span;
 /// The type of whatever has no other.
 const INDIVIDUALS: &str = "$i";
 
+/// Where an expression stands. That decides the type of a name which has no declaration.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Formula,
+    Argument,
+}
+
 /// A problem as far as it has been read.
+#[derive(Default)]
 pub struct Signature {
     pub problem: Problem,
     /// It has the variables, and words the errors about sorts.
@@ -31,28 +40,12 @@ pub struct Signature {
     helpers: Map<String, Symbol>,
 }
 
-impl Default for Signature {
-    fn default() -> Signature {
-        let problem = Problem::default();
-        let scope = Scope::new(problem.pool.clone());
-        let (rationals, departures, sorts, declared, implied, arities, objects, helpers) =
-            Default::default();
-        Signature {
-            problem,
-            scope,
-            rationals,
-            departures,
-            sorts,
-            declared,
-            implied,
-            arities,
-            objects,
-            helpers,
-        }
-    }
-}
-
 impl Signature {
+    pub fn new() -> Signature {
+        let problem = Problem::default();
+        Signature { scope: Scope::new(problem.pool.clone()), problem, ..Signature::default() }
+    }
+
     pub fn individuals(&mut self) -> Sort {
         self.declare_sort(INDIVIDUALS)
     }
@@ -127,7 +120,7 @@ impl Signature {
 
     /// The symbol that `head` names. Without a declaration it takes individuals, and is a predicate if it
     /// first stands where a formula must.
-    pub fn symbol(&mut self, head: &Pair, arity: usize, is_formula: bool) -> Symbol {
+    pub fn symbol(&mut self, head: &Pair, arity: usize, place: Place) -> Symbol {
         let key = (name(head), arity);
         if let Some(&known) = self.declared.get(&key.0).or(self.implied.get(&key)) {
             return known;
@@ -141,7 +134,7 @@ impl Signature {
             self.departures.note(span(head), departure);
         }
         let parameters = (0..arity).map(|_| self.individuals()).collect();
-        let result = if is_formula { Sort::BOOL } else { self.individuals() };
+        let result = if place == Place::Formula { Sort::BOOL } else { self.individuals() };
         let symbol = self.add(&key.0, parameters, result);
         self.implied.insert(key, symbol);
         symbol
@@ -166,15 +159,15 @@ impl Signature {
         *self.objects.entry(object).or_insert(self.problem.pool.apply(symbol, &[]))
     }
 
-    /// The problem with what its names imply, and with the goal that `conclude` adds.
-    pub fn finish(self, conclude: impl FnOnce(&mut Problem)) -> Problem {
+    /// The problem with what its names imply, and with `conjectures` to prove.
+    pub fn finish(self, conjectures: Vec<(Term, String)>) -> Problem {
         let Signature { mut problem, rationals, departures, objects, .. } = self;
         problem.remarks = departures.into_remarks();
         if objects.len() > 1 {
             let differ = problem.pool.make(Op::Distinct, &objects.into_values().collect_vec());
             problem.assert(differ, "the distinct objects", Role::Fact);
         }
-        conclude(&mut problem);
+        deny(&mut problem, conjectures);
         rationals.confine(problem)
     }
 }

@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::arithmetic::{self, Division, NumberType};
 use super::numbers;
 use super::parse::{Pair, Rule, name, unsupported};
-use super::signature::{Object, Signature};
+use super::signature::{Object, Place, Signature};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read};
-use crate::text::read::scope::Spanned;
+use crate::text::read::scope::{Spanned, terms_of};
 use crate::text::read::syntax::{parts, span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,13 +18,6 @@ pub enum Language {
     Fof,
     /// Only here are numbers numbers, and not distinct objects.
     Tff,
-}
-
-/// What stands at a place. It gives a type to a name that has none.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
-    Formula,
-    Argument,
 }
 
 struct Reader<'s> {
@@ -136,7 +129,7 @@ impl Reader<'_> {
                 self.signature.scope.bind(&bindings);
                 let body = below(self);
                 self.signature.scope.unbind(&bindings);
-                Ok(pool.quantify_all(op, &bindings.iter().map(|one| one.1).collect_vec(), body?))
+                Ok(pool.quantify_all(op, &terms_of(&bindings), body?))
             }
             [left, relation, right] => {
                 let sides = [left, right].map(|side| self.spanned(side, Place::Argument));
@@ -182,7 +175,7 @@ impl Reader<'_> {
                 return variable.is_some_and(|x| !self.signature.rationals.contains(&pool, x));
             }
             Rule::application if parts[0].as_rule() != Rule::defined => {
-                let symbol = self.signature.symbol(&parts[0], parts.len() - 1, false);
+                let symbol = self.signature.symbol(&parts[0], parts.len() - 1, Place::Argument);
                 return pool.symbol(symbol).result == Sort::REAL
                     && !self.signature.rationals.symbols.contains(&symbol);
             }
@@ -207,7 +200,7 @@ impl Reader<'_> {
         let args: Vec<Spanned> = parts[1..].iter().enumerate().map(argument).try_collect()?;
         let op = match name.as_str() {
             _ if head.as_rule() != Rule::defined => {
-                Op::Apply(self.signature.symbol(head, args.len(), place == Place::Formula))
+                Op::Apply(self.signature.symbol(head, args.len(), place))
             }
             "$true" | "$false" => Op::Bool(name == "$true"),
             "$distinct" if args.len() == 1 => return Ok(Term::TRUE),

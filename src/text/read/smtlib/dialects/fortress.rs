@@ -104,14 +104,14 @@ impl Reader {
     /// `(closure R x y fixed...)`.
     pub fn closure(&mut self, head: &SExpr, relation: &SExpr, args: &[SExpr]) -> Read<Term> {
         let args: Vec<_> = args.iter().map(|arg| self.spanned(arg)).try_collect()?;
-        self.scope.closure(relation.symbol()?, relation.span, head.word() != Some("closure"), &args)
+        let op = Op::Closure { is_reflexive: head.word() != Some("closure") };
+        self.scope.closure(relation.symbol()?, relation.span, op, &args)
     }
 
     /// `(cardinality p)`.
     pub fn cardinality(&mut self, predicate: &SExpr) -> Read<Term> {
         let (pool, name) = (self.scope.pool.clone(), predicate.symbol()?);
-        let binding = self.scope.lookup(name);
-        let binding = binding.ok_or_else(|| self.scope.unknown_name(name, predicate.span))?;
+        let binding = self.scope.resolve(name, predicate.span)?;
         let (parameters, Sort::BOOL) = self.scope.signature(binding) else {
             return Err(not_unary(predicate));
         };

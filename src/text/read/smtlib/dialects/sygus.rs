@@ -1,18 +1,20 @@
 //! SyGuS, versions 1 and 2: SMT-LIB with functions to synthesise, universal variables and constraints.
 
+use std::ops::ControlFlow;
+
 use itertools::Itertools;
 
 use crate::logic::{
-    Nonterminal, Op, Pattern, Problem, Production, Question, Role, Set, Sort, Symbol, Target, Term,
-    recurse,
+    Nonterminal, Op, Pattern, Problem, Production, Role, Set, Sort, Symbol, Target, Term, recurse,
 };
+use crate::text::read::conjectures::deny;
 use crate::text::read::diagnostic::{Diagnostic, Read};
-use crate::text::read::scope::Binding;
+use crate::text::read::scope::{Binding, terms_of};
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::reader::Extension;
 use crate::text::read::smtlib::script::Effect;
 use crate::text::read::smtlib::stack::Script;
-use crate::text::read::smtlib::terms::terms_of;
+
 use crate::text::read::source::Source;
 
 /// The problem whose models are the counterexamples to a solution.
@@ -25,17 +27,14 @@ pub fn read(source: &Source) -> Read<Problem> {
     };
     file.script.reader.extension = Extension::Sygus;
     for command in sexpr::parse(&source.text) {
-        if !file.command(&command?)? {
+        if file.command(&command?)?.is_break() {
             break;
         }
     }
     file.script.adopt_members();
-    let mut problem = Problem { question: Question::Prove, ..file.script.problem };
-    problem.assert(
-        problem.pool.not(problem.pool.and(file.constraints)),
-        "the constraints",
-        Role::Goal,
-    );
+    let mut problem = file.script.problem;
+    let constraints = problem.pool.and(file.constraints);
+    deny(&mut problem, vec![(constraints, "the constraints".into())]);
     Ok(problem)
 }
 
@@ -51,8 +50,8 @@ struct File<'s> {
 }
 
 impl File<'_> {
-    /// Runs a command, and tells whether to go on.
-    fn command(&mut self, command: &SExpr) -> Read<bool> {
+    /// Runs a command. `check-synth` and `exit` end the reading.
+    fn command(&mut self, command: &SExpr) -> Read<ControlFlow<()>> {
         let line = self.source.line(command.span.start);
         match command.form() {
             Some(("synth-fun", [name, parameters, sort, grammar @ ..])) => {
@@ -81,7 +80,7 @@ impl File<'_> {
             Some(("inv-constraint", [invariant, pre, step, post])) => {
                 self.invariant([invariant, pre, step, post])?
             }
-            Some(("check-synth", _)) => return Ok(false),
+            Some(("check-synth", _)) => return Ok(ControlFlow::Break(())),
             Some(("set-feature", [feature, value]))
                 if matches!(feature.kind, Kind::Keyword(":oracles" | ":weights"))
                     && value.word() == Some("true") =>
@@ -96,9 +95,13 @@ impl File<'_> {
             {
                 return Err(Diagnostic::unsupported(command.span, &format!("`{name}` commands")));
             }
-            _ => return Ok(!matches!(self.script.execute(command, line)?, Effect::Exit)),
+            _ => {
+                if let Effect::Exit = self.script.execute(command, line)? {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
         }
-        Ok(true)
+        Ok(ControlFlow::Continue(()))
     }
 
     fn variable(&mut self, name: &str, written: &SExpr, sort: &SExpr) -> Read<()> {
@@ -299,13 +302,8 @@ impl File<'_> {
         let (now, next) = (state(), state());
         let call = |name: &SExpr, args: &[Term]| {
             let text = name.symbol()?;
-            let binding = scope.lookup(text).ok_or_else(|| scope.unknown_name(text, name.span))?;
-            let term = scope.apply(
-                text,
-                binding,
-                name.span,
-                &args.iter().map(|&arg| (arg, name.span)).collect_vec(),
-            )?;
+            let args = args.iter().map(|&arg| (arg, name.span)).collect_vec();
+            let term = scope.apply(text, scope.resolve(text, name.span)?, name.span, &args)?;
             scope.expect((term, name.span), Sort::BOOL)
         };
         let [holds, pre, post] = [0, 1, 3].map(|position| call(names[position], &now));
