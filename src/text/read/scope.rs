@@ -12,6 +12,8 @@ use crate::logic::{Map, Op, Origin, Pool, Problem, Set, Size, Sort, SortKind, Sy
 
 /// A term and the place where it was written.
 pub type Spanned = (Term, Span);
+/// Local names, each with the term that it stands for.
+pub type Bindings<'t> = Vec<(&'t str, Term)>;
 /// A constructor's name and fields, with the places of the names.
 pub type Variant = (String, Span, Vec<(String, Span, Sort)>);
 

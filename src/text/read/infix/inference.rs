@@ -6,12 +6,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Expr, Kind, Link};
+use super::ast::{Expr, Kind, Link, Variable};
 use crate::logic::{Op, Sort, SortKind, recurse};
 use crate::text::read::diagnostic::Span;
 use crate::text::read::scope::Scope;
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq)]
 enum Evidence {
     Argument,
     Equation,
@@ -34,27 +34,25 @@ pub fn infer<'t>(
     loop {
         pass.visit(expression, None);
         let hints = std::mem::take(&mut pass.hints);
-        let strongest = [Evidence::Argument, Evidence::Equation, Evidence::Comparison]
-            .into_iter()
-            .find_map(|level| {
-                let mut found: FxHashMap<Span, Option<Sort>> = FxHashMap::default();
-                for &(variable, sort, _) in hints.iter().filter(|hint| hint.2 == level) {
-                    let entry = found.entry(variable).or_insert(Some(sort));
-                    if *entry != Some(sort) && sort.is_numeric() {
-                        *entry = (level != Evidence::Comparison).then_some(Sort::INT);
-                    }
-                }
-                let found: Vec<_> = found
-                    .into_iter()
-                    .filter_map(|(variable, sort)| Some((variable, sort?)))
-                    .collect();
-                (!found.is_empty()).then_some(found)
-            });
-        match strongest {
-            Some(found) => pass.known.extend(found),
+        let usages = [Evidence::Argument, Evidence::Equation, Evidence::Comparison].into_iter();
+        match usages.map(|usage| settled_by(usage, &hints)).find(|sorts| !sorts.is_empty()) {
+            Some(sorts) => pass.known.extend(sorts),
             None => return pass.known,
         }
     }
+}
+
+/// The sorts that the hints of one `usage` give. A variable that is used both as an Int and as a
+/// Real is an Int, since that fits both places. Mere comparisons with both leave it open.
+fn settled_by(usage: Evidence, hints: &[(Span, Sort, Evidence)]) -> Vec<(Span, Sort)> {
+    let mut found: FxHashMap<Span, Option<Sort>> = FxHashMap::default();
+    for &(variable, sort, _) in hints.iter().filter(|hint| hint.2 == usage) {
+        let entry = found.entry(variable).or_insert(Some(sort));
+        if *entry != Some(sort) && sort.is_numeric() {
+            *entry = (usage != Evidence::Comparison).then_some(Sort::INT);
+        }
+    }
+    found.into_iter().filter_map(|(variable, sort)| Some((variable, sort?))).collect()
 }
 
 struct Pass<'a, 't> {
@@ -70,9 +68,9 @@ impl<'t> Pass<'_, 't> {
     }
 
     /// The sort of `expression`, if that is clear, where its context asks for `expected`.
-    fn visit(&mut self, expression: &Expr<'t>, expected: Option<(Sort, Evidence)>) -> Option<Sort> {
-        if let Some((sort, evidence)) = expected {
-            self.hint(expression, sort, evidence);
+    fn visit(&mut self, expression: &Expr<'t>, expected: Option<Sort>) -> Option<Sort> {
+        if let Some(sort) = expected {
+            self.hint(expression, sort, Evidence::Argument);
         }
         recurse(|| self.visit_root(expression))
     }
@@ -96,46 +94,16 @@ impl<'t> Pass<'_, 't> {
     }
 
     fn visit_all(&mut self, args: &[Expr<'t>], sort: Option<Sort>) -> Vec<Option<Sort>> {
-        args.iter()
-            .map(|arg| self.visit(arg, sort.map(|sort| (sort, Evidence::Argument))))
-            .collect()
+        args.iter().map(|arg| self.visit(arg, sort)).collect()
     }
 
     fn visit_root(&mut self, expression: &Expr<'t>) -> Option<Sort> {
         let pool = &self.scope.pool;
         let args = &expression.args[..];
-        if let Some((mut sorts, result)) =
-            expression.as_closure(self.scope).and_then(|(relation, _)| self.signature(relation))
-        {
-            if result != Sort::BOOL {
-                sorts.insert(0, result);
-            }
-            for (arg, sort) in args[1..].iter().zip(sorts) {
-                self.visit(arg, Some((sort, Evidence::Argument)));
-            }
-            return Some(Sort::BOOL);
-        }
         match &expression.kind {
             Kind::Number(text) => text.contains('.').then_some(Sort::REAL),
             Kind::Integer(_) => Some(Sort::INT),
-            Kind::Name(name) => match self.signature(name) {
-                Some((parameters, result)) => {
-                    for (position, arg) in args.iter().enumerate() {
-                        self.visit(
-                            arg,
-                            parameters.get(position).map(|&sort| (sort, Evidence::Argument)),
-                        );
-                    }
-                    Some(result)
-                }
-                None if *name == "distinct" => {
-                    self.compare(args, Evidence::Equation).and(Some(Sort::BOOL))
-                }
-                None if *name == "floor" => {
-                    self.compare(args, Evidence::Comparison).and(Some(Sort::INT))
-                }
-                None => widest(self.visit_all(args, None)),
-            },
+            Kind::Name(name) => self.visit_application(name, expression),
             Kind::Operator(Op::Not | Op::And | Op::Or | Op::Implies | Op::Eq | Op::Bool(_), _) => {
                 self.visit_all(args, Some(Sort::BOOL));
                 Some(Sort::BOOL)
@@ -161,10 +129,8 @@ impl<'t> Pass<'_, 't> {
             }
             Kind::Chain(links) => {
                 let is_equation = links.iter().all(|link| matches!(link.0, Link::Eq | Link::Ne));
-                self.compare(
-                    args,
-                    if is_equation { Evidence::Equation } else { Evidence::Comparison },
-                );
+                let usage = if is_equation { Evidence::Equation } else { Evidence::Comparison };
+                self.compare(args, usage);
                 Some(Sort::BOOL)
             }
             Kind::Power => self.visit(&args[0], None),
@@ -172,17 +138,7 @@ impl<'t> Pass<'_, 't> {
                 self.visit_all(args, self.signature(name).map(|signature| signature.1));
                 Some(Sort::BOOL)
             }
-            Kind::Quantifier(_, variables) => {
-                for variable in variables {
-                    let written =
-                        variable.sort.as_ref().and_then(|sort| sort.resolve(self.scope).ok());
-                    self.known.extend(written.map(|sort| (variable.span, sort)));
-                    self.names.entry(variable.name).or_default().push(variable.span);
-                }
-                self.visit_all(args, Some(Sort::BOOL));
-                variables.iter().for_each(|variable| self.forget(variable.name));
-                Some(Sort::BOOL)
-            }
+            Kind::Quantifier(_, variables) => self.visit_quantifier(variables, &args[0]),
             Kind::Let(name) => {
                 let value = self.visit(&args[0], None);
                 self.known.extend(value.map(|sort| (expression.span, sort)));
@@ -192,6 +148,44 @@ impl<'t> Pass<'_, 't> {
                 body
             }
         }
+    }
+
+    fn visit_application(&mut self, name: &str, expression: &Expr<'t>) -> Option<Sort> {
+        let args = &expression.args[..];
+        if let Some((mut sorts, result)) =
+            expression.as_closure(self.scope).and_then(|(relation, _)| self.signature(relation))
+        {
+            // The closure of a function relates its argument to its result, so it takes one more.
+            if result != Sort::BOOL {
+                sorts.insert(0, result);
+            }
+            for (arg, sort) in args[1..].iter().zip(sorts) {
+                self.visit(arg, Some(sort));
+            }
+            return Some(Sort::BOOL);
+        }
+        match (self.signature(name), name) {
+            (Some((parameters, result)), _) => {
+                for (position, arg) in args.iter().enumerate() {
+                    self.visit(arg, parameters.get(position).copied());
+                }
+                Some(result)
+            }
+            (None, "distinct") => self.compare(args, Evidence::Equation).and(Some(Sort::BOOL)),
+            (None, "floor") => self.compare(args, Evidence::Comparison).and(Some(Sort::INT)),
+            (None, _) => widest(self.visit_all(args, None)),
+        }
+    }
+
+    fn visit_quantifier(&mut self, variables: &[Variable<'t>], body: &Expr<'t>) -> Option<Sort> {
+        for variable in variables {
+            let written = variable.sort.as_ref().and_then(|sort| sort.resolve(self.scope).ok());
+            self.known.extend(written.map(|sort| (variable.span, sort)));
+            self.names.entry(variable.name).or_default().push(variable.span);
+        }
+        self.visit(body, Some(Sort::BOOL));
+        variables.iter().for_each(|variable| self.forget(variable.name));
+        Some(Sort::BOOL)
     }
 
     fn forget(&mut self, name: &str) {

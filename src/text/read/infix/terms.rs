@@ -7,7 +7,7 @@ use super::ast::{Expr, Kind, Link, Variable};
 use super::inference::infer;
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
-use crate::text::read::scope::{Scope, Spanned, terms_of};
+use crate::text::read::scope::{Bindings, Scope, Spanned, terms_of};
 
 const BUILT_IN: [&str; 7] =
     ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];
@@ -70,10 +70,12 @@ impl<'s> Checker<'s> {
         checker.sorts = checker.scope.with_locals(&written, |scope| infer(scope, &implicit, term));
         Ok(checker)
     }
+
+    /// A new variable for each of `variables`, with its written or its inferred sort.
     fn bindings<'a, 't: 'a>(
         &self,
         variables: impl IntoIterator<Item = &'a Variable<'t>>,
-    ) -> Read<Vec<(&'t str, Term)>> {
+    ) -> Read<Bindings<'t>> {
         let bind = |&Variable { name, span, sort: ref written }: &Variable<'t>| {
             let sort = match written {
                 Some(written) => written.resolve(self.scope)?,
@@ -87,11 +89,7 @@ impl<'s> Checker<'s> {
         variables.into_iter().map(bind).collect()
     }
 
-    fn bindings_for<'t>(
-        &self,
-        variables: &[Variable<'t>],
-        body: &Expr,
-    ) -> Read<Vec<(&'t str, Term)>> {
+    fn bindings_for<'t>(&self, variables: &[Variable<'t>], body: &Expr) -> Read<Bindings<'t>> {
         // A misspelt function hides the sort of its arguments, and is the error to report.
         self.bindings(variables).map_err(|error| self.unknown_function(body).unwrap_or(error))
     }
@@ -135,11 +133,8 @@ impl<'s> Checker<'s> {
         match kind {
             Kind::Quantifier(op, variables) => {
                 let (variables, body) = self.binder(variables, &args[0])?;
-                Ok(self.scope.pool.quantify_all(
-                    *op,
-                    &variables,
-                    self.scope.expect(body, Sort::BOOL)?,
-                ))
+                let body = self.scope.expect(body, Sort::BOOL)?;
+                Ok(self.scope.pool.quantify_all(*op, &variables, body))
             }
             Kind::Let(name) => {
                 let (value, _) = self.check(&args[0])?;
@@ -171,21 +166,10 @@ impl<'s> Checker<'s> {
                 Ok(if is_literal { pool.refold(term, pool.args(term)) } else { term })
             }
             Kind::Chain(links) => {
-                let compare =
-                    |(&(link, text), (&left, &right)): (&(Link, &str), (&Spanned, &Spanned))| {
-                        match link {
-                            Link::Le => scope.make(text, Op::Le, span, &[left, right]),
-                            Link::Lt => scope.make(text, Op::Lt, span, &[left, right]),
-                            Link::Ge => scope.make(text, Op::Le, span, &[right, left]),
-                            Link::Gt => scope.make(text, Op::Lt, span, &[right, left]),
-                            _ => Ok(pool.signed(
-                                scope.make(text, Op::Eq, span, &[left, right])?,
-                                link == Link::Eq,
-                            )),
-                        }
-                    };
-                let links: Vec<Term> =
-                    links.iter().zip(args.iter().tuple_windows()).map(compare).try_collect()?;
+                let pairs = links.iter().zip(args.iter().tuple_windows());
+                let links: Vec<Term> = pairs
+                    .map(|(&(link, text), (&a, &b))| link.apply(scope, text, span, [a, b]))
+                    .try_collect()?;
                 Ok(pool.and(links))
             }
             Kind::Power => scope.power(args[0], &args[1..]),
@@ -214,6 +198,27 @@ impl<'s> Checker<'s> {
             }),
             _ => Err(self.scope.unknown_name(name, span)),
         }
+    }
+}
+
+impl Link {
+    /// Compares `left` with `right`. Errors call the comparison `text`.
+    fn apply(
+        self,
+        scope: &Scope,
+        text: &str,
+        span: Span,
+        [left, right]: [Spanned; 2],
+    ) -> Read<Term> {
+        let (op, sides) = match self {
+            Link::Le => (Op::Le, [left, right]),
+            Link::Lt => (Op::Lt, [left, right]),
+            Link::Ge => (Op::Le, [right, left]),
+            Link::Gt => (Op::Lt, [right, left]),
+            Link::Eq | Link::Ne => (Op::Eq, [left, right]),
+        };
+        let comparison = scope.make(text, op, span, &sides)?;
+        Ok(if self == Link::Ne { scope.pool.not(comparison) } else { comparison })
     }
 }
 

@@ -148,60 +148,23 @@ impl Reader {
         }
     }
 
+    /// Applies `(_ name index ...)`.
     fn indexed(&mut self, call: Call, indices: &[SExpr]) -> Read<Term> {
         let (pool, Call { name, span, args, .. }) = (self.scope.pool.clone(), call);
-        // Z3 may write a function with its signature.
-        let function = |index: &SExpr| {
-            let name = index.list().ok().and_then(<[_]>::first).unwrap_or(index);
-            name.symbol().map(str::to_owned)
-        };
         match (name, indices, args) {
             ("is", [constructor], [subject]) => {
                 let test =
-                    self.scope.tester(&function(constructor)?, constructor.span, subject.0)?;
+                    self.scope.tester(function(constructor)?, constructor.span, subject.0)?;
                 self.scope.make("is", test, span, args)
             }
             ("divisible", [divisor], _) => {
                 let args = [args, &[(self.term(divisor)?, divisor.span)]].concat();
                 Ok(pool.eq(self.scope.make("divisible", Op::Mod, span, &args)?, pool.int(0)))
             }
-            ("update-field", [field], &[record, value]) => {
-                let old = self.apply(Call::of(&function(field)?, field, &[record]))?;
-                let Op::Field(constructor, position) = pool.op(old) else {
-                    return Err(field.expected("a field", "name a selector of the datatype"));
-                };
-                let count = pool.constructor(constructor).fields.len() as u32;
-                let kept = |field| pool.make(Op::Field(constructor, field), &[record.0]);
-                let mut fields = (0..count).map(kept).collect_vec();
-                fields[position as usize] = self.scope.expect(value, pool.sort(old))?;
-                let updated = pool.make(Op::Construct(constructor), &fields);
-                Ok(pool.ite(pool.not(pool.is_unspecified(old)), updated, record.0))
-            }
-            ("as-array", [index], []) => {
-                let meanings = self.scope.meanings(&function(index)?);
-                let signatures = meanings.iter().map(|&one| (one, self.scope.signature(one).0));
-                let Ok((binding, sorts)) = signatures.filter(|one| !one.1.is_empty()).exactly_one()
-                else {
-                    return Err(index.expected("the name of one function", "declare it first"));
-                };
-                let point = pool.variables_for(&sorts);
-                let placed = point.iter().map(|&x| (x, span)).collect_vec();
-                Ok(operators::array(&pool, &point, self.scope.apply(name, binding, span, &placed)?))
-            }
-            ("map", [index], [_, ..]) => self.map(Call::of(&function(index)?, index, args)),
-            ("transitive-closure", [index], _) => {
-                let ends = args.iter().map(|arg| (pool.variable("x", pool.sort(arg.0)), arg.1));
-                let ends = ends.collect_vec();
-                let step = self.apply_global(Call::of(&function(index)?, index, &ends))?;
-                // A definition may apply a relation to other arguments than its own.
-                let is_direct = pool.args(step).iter().eq(ends.iter().map(|end| &end.0));
-                match (pool.head(step), &pool.sorts_of(pool.args(step))[..], pool.sort(step)) {
-                    (Some(relation), [from, to], Sort::BOOL) if from == to && is_direct => {
-                        self.scope.make(name, pool.z3_closure(relation), span, args)
-                    }
-                    _ => Err(index.expected("a declared relation", "it must relate one sort")),
-                }
-            }
+            ("update-field", [field], &[record, value]) => self.update_field(field, record, value),
+            ("as-array", [index], []) => self.as_array(call, index),
+            ("map", [index], [_, ..]) => self.map(Call::of(function(index)?, index, args)),
+            ("transitive-closure", [index], _) => self.transitive_closure(call, index),
             _ if literals::decimal_bits(name).is_some_and(|n| n.len() > limits::NUMERAL_DIGITS) => {
                 Err(limits::too_many_digits(span))
             }
@@ -220,4 +183,52 @@ impl Reader {
             }
         }
     }
+
+    /// `record` with `value` in `field`. A record whose constructor lacks that field stays as it is.
+    fn update_field(&mut self, field: &SExpr, record: Spanned, value: Spanned) -> Read<Term> {
+        let (old, pool) =
+            (self.apply(Call::of(function(field)?, field, &[record]))?, &self.scope.pool);
+        let Op::Field(constructor, position) = pool.op(old) else {
+            return Err(field.expected("a field", "name a selector of the datatype"));
+        };
+        let count = pool.constructor(constructor).fields.len() as u32;
+        let kept = |field| pool.make(Op::Field(constructor, field), &[record.0]);
+        let mut fields = (0..count).map(kept).collect_vec();
+        fields[position as usize] = self.scope.expect(value, pool.sort(old))?;
+        let updated = pool.make(Op::Construct(constructor), &fields);
+        Ok(pool.ite(pool.not(pool.is_unspecified(old)), updated, record.0))
+    }
+
+    /// The array of the values of the function that `index` names.
+    fn as_array(&self, call: Call, index: &SExpr) -> Read<Term> {
+        let (pool, meanings) = (&self.scope.pool, self.scope.meanings(function(index)?));
+        let signatures = meanings.iter().map(|&one| (one, self.scope.signature(one).0));
+        let Ok((binding, sorts)) = signatures.filter(|one| !one.1.is_empty()).exactly_one() else {
+            return Err(index.expected("the name of one function", "declare it first"));
+        };
+        let point = pool.variables_for(&sorts);
+        let args = point.iter().map(|&x| (x, call.span)).collect_vec();
+        Ok(operators::array(pool, &point, self.scope.apply(call.name, binding, call.span, &args)?))
+    }
+
+    /// Applies Z3's closure of the relation that `index` names.
+    fn transitive_closure(&mut self, call: Call, index: &SExpr) -> Read<Term> {
+        let pool = self.scope.pool.clone();
+        let ends = call.args.iter().map(|arg| (pool.variable("x", pool.sort(arg.0)), arg.1));
+        let ends = ends.collect_vec();
+        let step = self.apply_global(Call::of(function(index)?, index, &ends))?;
+        // A definition may apply a relation to other arguments than its own.
+        let is_direct = pool.args(step).iter().eq(ends.iter().map(|end| &end.0));
+        match (pool.head(step), &pool.sorts_of(pool.args(step))[..], pool.sort(step)) {
+            (Some(relation), [from, to], Sort::BOOL) if from == to && is_direct => {
+                self.scope.make(call.name, pool.z3_closure(relation), call.span, call.args)
+            }
+            _ => Err(index.expected("a declared relation", "it must relate one sort")),
+        }
+    }
+}
+
+/// The name of the function in an index. Z3 may write it with its signature, as `(f (Int) Int)`.
+fn function<'t>(index: &SExpr<'t>) -> Read<&'t str> {
+    index.list().ok().and_then(<[_]>::first).unwrap_or(index).symbol()
 }

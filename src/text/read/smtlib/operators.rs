@@ -49,33 +49,15 @@ impl<'a> Call<'a> {
     }
 }
 
-/// Applies the built-in operator `name`.
+/// Applies a built-in operator. Each theory passes the names that it does not know to the next.
 pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
-    let (pool, Call { name, span, args, result }) = (&scope.pool, call);
+    let (pool, Call { name, span, args, .. }) = (&scope.pool, call);
     let make = |op: Op, args: &[Spanned]| scope.make(name, op, span, args);
-    let left_associative = |op: Op| match args {
-        [first, rest @ ..] if !rest.is_empty() => {
-            rest.iter().try_fold(first.0, |left, &right| make(op, &[(left, first.1), right]))
-        }
-        _ => make(op, args),
-    };
-    let chain = |op: Op, is_reversed: bool| {
-        if args.len() < 2 {
-            return make(op, args);
-        }
-        let pairs =
-            args.iter().tuple_windows().map(|(&a, &b)| if is_reversed { [b, a] } else { [a, b] });
-        let links: Vec<Term> = pairs.map(|pair| make(op, &pair)).try_collect()?;
-        Ok(if let [only] = links[..] { only } else { pool.make(Op::And, &links) })
-    };
     match (name, args) {
         ("true" | "and", []) => Ok(Term::TRUE),
         ("false" | "or", []) => Ok(Term::FALSE),
         ("and" | "or", &[only]) => scope.expect(only, Sort::BOOL),
-        ("+" | "*", &[only]) => make(Op::Neg, args).map(|_| only.0),
-        ("distinct", [_]) => Ok(Term::TRUE),
         ("not", _) => make(Op::Not, args),
-        ("~", [_]) => make(Op::Neg, args),
         ("and" | "&&", _) => make(Op::And, args),
         ("or" | "||", _) => make(Op::Or, args),
         ("=>" | "implies", [premises @ .., last]) if !premises.is_empty() => premises
@@ -85,24 +67,32 @@ pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
         ("xor", _) => args.iter().try_fold(Term::FALSE, |parity, &arg| {
             Ok(pool.ne(parity, scope.expect(arg, Sort::BOOL)?))
         }),
-        ("=" | "iff" | "equals" | "equiv", _) => chain(Op::Eq, false),
+        ("=" | "iff" | "equals" | "equiv", _) => chain(scope, call, Op::Eq),
+        ("distinct", [_]) => Ok(Term::TRUE),
         ("distinct", _) => make(Op::Distinct, args),
         ("ite" | "if", _) => make(Op::Ite, args),
-        ("<=", _) => chain(Op::Le, false),
-        ("<", _) => chain(Op::Lt, false),
-        (">=", _) => chain(Op::Le, true),
-        (">", _) => chain(Op::Lt, true),
+        _ => of_arithmetic(scope, call),
+    }
+}
+
+fn of_arithmetic(scope: &Scope, call: Call) -> Read<Term> {
+    let (pool, Call { name, span, args, .. }) = (&scope.pool, call);
+    let make = |op: Op, args: &[Spanned]| scope.make(name, op, span, args);
+    match (name, args) {
+        ("<=" | ">=", _) => chain(scope, call, Op::Le),
+        ("<" | ">", _) => chain(scope, call, Op::Lt),
+        // The negation is made only to check that the argument is a number.
+        ("+" | "*", &[only]) => make(Op::Neg, args).map(|_| only.0),
         ("+", _) => make(Op::Add, args),
         ("*", _) => make(Op::Mul, args),
         ("-" | "−", &[(term, _)]) if pool.as_number(term).is_some() => {
             Ok(pool.fold(Op::Neg, &[term]))
         }
-        ("-" | "−", [_]) => make(Op::Neg, args),
-        ("-" | "−", _) => left_associative(Op::Sub),
-        ("/", _) => {
-            left_associative(Op::Div).map(|quotient| pool.refold(quotient, pool.args(quotient)))
-        }
-        ("div", _) => left_associative(Op::IntDiv),
+        ("-" | "−" | "~", [_]) => make(Op::Neg, args),
+        ("-" | "−", _) => left_associative(scope, call, Op::Sub),
+        ("/", _) => left_associative(scope, call, Op::Div)
+            .map(|quotient| pool.refold(quotient, pool.args(quotient))),
+        ("div", _) => left_associative(scope, call, Op::IntDiv),
         ("mod", _) => make(Op::Mod, args),
         // This is how Z3 defines it, for the divisor zero too.
         ("rem", _) => make(Op::Mod, args).map(|modulus| {
@@ -115,7 +105,7 @@ pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
             match whole.and_then(|number| number.to_usize()) {
                 Some(1) => apply(scope, Call { name: "*", args: &[base], ..call }),
                 Some(count @ 2..=HIGHEST_POWER) => make(Op::Mul, &vec![base; count]),
-                // Z3 leaves a high power of a numeral as it is.
+                // Z3 leaves a high power of a numeral as it is, so it is computed here.
                 Some(count @ 2..) if is_computable(pool, base.0, count) => {
                     Ok(pool.fold(Op::Mul, &vec![base.0; count]))
                 }
@@ -127,7 +117,16 @@ pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
         ("to_int", _) => make(Op::ToInt, args),
         ("is_int", _) => make(Op::ToInt, args)
             .map(|floor| pool.eq(pool.coerce(floor, Sort::REAL), pool.args(floor)[0])),
-        ("select", _) => left_associative(Op::Select),
+        _ => of_containers(scope, call),
+    }
+}
+
+/// Applies an operator of arrays, sequences or datatypes.
+fn of_containers(scope: &Scope, call: Call) -> Read<Term> {
+    let (pool, Call { name, span, args, result }) = (&scope.pool, call);
+    let make = |op: Op, args: &[Spanned]| scope.make(name, op, span, args);
+    match (name, args) {
+        ("select", _) => left_associative(scope, call, Op::Select),
         ("store", [array, first, rest @ .., value]) if !rest.is_empty() => {
             let inner = (make(Op::Select, &[*array, *first])?, array.1);
             let inner_args = [&[inner], rest, &[*value]].concat();
@@ -163,6 +162,30 @@ pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
     }
 }
 
+/// Reads `(- a b c)` as `(- (- a b) c)`.
+fn left_associative(scope: &Scope, call: Call, op: Op) -> Read<Term> {
+    let make = |args: &[Spanned]| scope.make(call.name, op, call.span, args);
+    match call.args {
+        [first, rest @ ..] if !rest.is_empty() => {
+            rest.iter().try_fold(first.0, |left, &right| make(&[(left, first.1), right]))
+        }
+        args => make(args),
+    }
+}
+
+/// Reads `(< a b c)` as `(and (< a b) (< b c))`. There is no `>` among terms, so it swaps each pair.
+fn chain(scope: &Scope, call: Call, op: Op) -> Read<Term> {
+    let make = |args: &[Spanned]| scope.make(call.name, op, call.span, args);
+    if call.args.len() < 2 {
+        return make(call.args);
+    }
+    let order = |(&a, &b)| if call.name.starts_with('>') { [b, a] } else { [a, b] };
+    let pairs = call.args.iter().tuple_windows().map(order);
+    let links: Vec<Term> = pairs.map(|pair| make(&pair)).try_collect()?;
+    Ok(if let [only] = links[..] { only } else { scope.pool.make(Op::And, &links) })
+}
+
+/// Whether `base` is a numeral, and its power is short.
 fn is_computable(pool: &Pool, base: Term, exponent: usize) -> bool {
     let bits = pool.as_number(base).map(|base| base.numer().bits().max(base.denom().bits()));
     bits.is_some_and(|bits| bits.saturating_mul(exponent as u64) <= limits::NUMERAL_DIGITS as u64)

@@ -8,12 +8,12 @@ use super::{literals, operators};
 use crate::logic::{Op, Sort, Term, recurse};
 use crate::text::read::application::digits_of;
 use crate::text::read::diagnostic::{Diagnostic, Read};
-use crate::text::read::scope::{Binding, Spanned, terms_of};
+use crate::text::read::scope::{Binding, Bindings, Spanned, terms_of};
 use crate::text::read::sexpr::{Kind, SExpr};
 
 impl Reader {
     /// New variables for a list such as `((x Int) (y Real))`.
-    pub fn variables<'t>(&mut self, list: &SExpr<'t>) -> Read<Vec<(&'t str, Term)>> {
+    pub fn variables<'t>(&mut self, list: &SExpr<'t>) -> Read<Bindings<'t>> {
         let read = |pair: &SExpr<'t>| match pair.list() {
             Ok([name, sort]) => {
                 let sort = self.sort(sort)?;
@@ -111,11 +111,8 @@ impl Reader {
                 let variables = self.variables(variables)?;
                 let body = self.term_under(&variables, body)?;
                 let op = if word == "forall" { Op::Forall } else { Op::Exists };
-                Ok(pool.quantify_all(
-                    op,
-                    &terms_of(&variables),
-                    self.scope.expect(body, Sort::BOOL)?,
-                ))
+                let body = self.scope.expect(body, Sort::BOOL)?;
+                Ok(pool.quantify_all(op, &terms_of(&variables), body))
             }
             (Some(word @ ("let" | "forall" | "exists")), _) => Err(whole.expected(
                 "a list of bindings and one body",
@@ -135,47 +132,47 @@ impl Reader {
                 self.cardinality(predicate)
             }
             (Some("!"), [term, attributes @ ..]) => self.annotated(term, attributes),
-
             (Some("match"), [subject, cases]) if self.scope.lookup("match").is_none() => {
                 self.matching(subject, cases)
             }
             (Some("match"), [_, _, _, ..]) if self.scope.lookup("match").is_none() => {
                 Err(Diagnostic::unsupported(head.span, "cases outside one list"))
             }
-            (Some("root-obj"), [polynomial, index]) => {
-                let variable = pool.variable("x", Sort::REAL);
-                let polynomial = self.term_under(&[("x", variable)], polynomial)?;
-                let index = index.word().and_then(|word| word.parse().ok());
-                let index = index
-                    .ok_or_else(|| whole.expected("the number of a root", "roots count from 1"))?;
-                Ok(pool.bind(
-                    Op::Root(index),
-                    &[variable],
-                    self.scope.expect(polynomial, Sort::REAL)?,
-                ))
-            }
+            (Some("root-obj"), [polynomial, index]) => self.root(whole, polynomial, index),
             (Some("_" | "as"), _) => self.qualified(whole, &[]),
-            _ => {
-                let args: Vec<Spanned> = rest.iter().map(|arg| self.spanned(arg)).try_collect()?;
-                match head.kind {
-                    Kind::List(_)
-                        if matches!(head.form(), Some(("_" | "as", _))) || args.is_empty() =>
-                    {
-                        self.qualified(head, &args)
-                    }
-                    Kind::List(_) => match self.term(head) {
-                        Ok(array) if self.is_array(array) => {
-                            self.select(array, Call::of("select", head, &args))
-                        }
-                        _ => self.qualified(head, &args),
-                    },
-                    _ => self.apply(Call::of(head.symbol()?, head, &args)),
-                }
-            }
+            _ => self.application(head, rest),
         }
     }
 
-    fn let_bindings<'t>(&mut self, list: &SExpr<'t>) -> Read<Vec<(&'t str, Term)>> {
+    /// Reads `(head argument ...)`, where `head` is a name, a qualified name or an array.
+    fn application(&mut self, head: &SExpr, args: &[SExpr]) -> Read<Term> {
+        let args: Vec<Spanned> = args.iter().map(|arg| self.spanned(arg)).try_collect()?;
+        let Kind::List(_) = head.kind else {
+            return self.apply(Call::of(head.symbol()?, head, &args));
+        };
+        let is_qualified = matches!(head.form(), Some(("_" | "as", _)));
+        if !is_qualified
+            && !args.is_empty()
+            && let Ok(array) = self.term(head)
+            && self.is_array(array)
+        {
+            return self.select(array, Call::of("select", head, &args));
+        }
+        self.qualified(head, &args)
+    }
+
+    /// Reads an algebraic number as Z3 writes it: `(root-obj (- (^ x 2) 2) 1)` is the least root.
+    fn root(&mut self, whole: &SExpr, polynomial: &SExpr, index: &SExpr) -> Read<Term> {
+        let variable = self.scope.pool.variable("x", Sort::REAL);
+        let polynomial = self.term_under(&[("x", variable)], polynomial)?;
+        let index = index.word().and_then(|word| word.parse().ok());
+        let index =
+            index.ok_or_else(|| whole.expected("the number of a root", "roots count from 1"))?;
+        let polynomial = self.scope.expect(polynomial, Sort::REAL)?;
+        Ok(self.scope.pool.bind(Op::Root(index), &[variable], polynomial))
+    }
+
+    fn let_bindings<'t>(&mut self, list: &SExpr<'t>) -> Read<Bindings<'t>> {
         let read = |pair: &SExpr<'t>| match pair.list() {
             Ok([name, value]) => Ok((name.symbol()?, self.term(value)?)),
             Ok([name, sort, value]) if self.extension == Extension::Sygus => {
@@ -190,6 +187,7 @@ impl Reader {
         list.list()?.iter().map(read).collect()
     }
 
+    /// Reads a `match` as a chain of `ite`s. The last case needs no test.
     fn matching(&mut self, subject: &SExpr, cases: &SExpr) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let subject = self.spanned(subject)?;
@@ -200,36 +198,7 @@ impl Reader {
                     case.expected("a pattern and a term", "write each case as ((cons x rest) x)")
                 );
             };
-            let (head, names) =
-                pattern.list().ok().and_then(<[_]>::split_first).unwrap_or((pattern, &[]));
-            let misfit = || {
-                pattern
-                    .expected("a constructor with one name per field", "compare with the datatype")
-            };
-            let (test, bindings) = match self.scope.tester(head.symbol()?, head.span, subject.0) {
-                Ok(Op::Is(constructor))
-                    if pool.constructor(constructor).fields.len() == names.len()
-                        && pool.constructor(constructor).sort == pool.sort(subject.0) =>
-                {
-                    let test =
-                        self.scope.make("match", Op::Is(constructor), head.span, &[subject])?;
-                    let field = |position: usize| {
-                        pool.make(Op::Field(constructor, position as u32), &[subject.0])
-                    };
-                    let fields = names
-                        .iter()
-                        .enumerate()
-                        .map(|(position, name)| Ok((name.symbol()?, field(position))));
-                    (test, fields.collect::<Read<Vec<_>>>()?)
-                }
-                Ok(Op::Is(constructor))
-                    if pool.constructor(constructor).sort == pool.sort(subject.0) =>
-                {
-                    return Err(misfit());
-                }
-                _ if names.is_empty() => (Term::TRUE, vec![(head.symbol()?, subject.0)]),
-                _ => return Err(misfit()),
-            };
+            let (test, bindings) = self.match_pattern(pattern, subject.0)?;
             branches.push((test, self.term_under(&bindings, body)?));
         }
         let is_covered =
@@ -240,12 +209,31 @@ impl Reader {
             return Err(cases.expected("a case for every constructor", "add the missing cases"));
         };
         others.iter().try_rfold(last.0, |rest, &(test, body)| {
-            self.scope.make(
-                "match",
-                Op::Ite,
-                cases.span,
-                &[(test, cases.span), body, (rest, last.1)],
-            )
+            let args = [(test, cases.span), body, (rest, last.1)];
+            self.scope.make("match", Op::Ite, cases.span, &args)
         })
+    }
+
+    /// The condition under which `subject` matches `pattern`, and what its names then stand for.
+    fn match_pattern<'t>(&self, pattern: &SExpr<'t>, subject: Term) -> Read<(Term, Bindings<'t>)> {
+        let pool = &self.scope.pool;
+        let (head, names) =
+            pattern.list().ok().and_then(<[_]>::split_first).unwrap_or((pattern, &[]));
+        let constructor = match self.scope.tester(head.symbol()?, head.span, subject) {
+            Ok(Op::Is(found)) if pool.constructor(found).sort == pool.sort(subject) => Some(found),
+            _ => None,
+        };
+        match constructor {
+            Some(constructor) if pool.constructor(constructor).fields.len() == names.len() => {
+                let field = |(position, name): (u32, &SExpr<'t>)| {
+                    Ok((name.symbol()?, pool.make(Op::Field(constructor, position), &[subject])))
+                };
+                let fields = (0..).zip(names).map(field).collect::<Read<_>>()?;
+                Ok((pool.make(Op::Is(constructor), &[subject]), fields))
+            }
+            None if names.is_empty() => Ok((Term::TRUE, vec![(head.symbol()?, subject)])),
+            _ => Err(pattern
+                .expected("a constructor with one name per field", "compare with the datatype")),
+        }
     }
 }

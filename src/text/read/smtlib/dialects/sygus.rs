@@ -38,8 +38,12 @@ pub fn read(source: &Source) -> Read<Problem> {
     Ok(problem)
 }
 
-/// The name of a nonterminal, its sort and its productions.
-type Head<'a, 't> = (&'a str, Sort, &'a [SExpr<'t>]);
+/// A nonterminal, with its productions as they are written.
+struct GrammarRule<'a, 't> {
+    name: &'t str,
+    sort: Sort,
+    productions: &'a [SExpr<'t>],
+}
 
 struct File<'s> {
     source: &'s Source,
@@ -138,6 +142,7 @@ impl File<'_> {
         Ok(())
     }
 
+    /// Declares a function to synthesise. `grammar` is what follows its signature.
     fn target(
         &mut self,
         name: &SExpr,
@@ -145,72 +150,83 @@ impl File<'_> {
         sort: Sort,
         grammar: &[SExpr],
     ) -> Read<()> {
-        let pool = self.script.problem.pool.clone();
         let parameters = self.script.reader.variables(parameters)?;
-        let mut rules = grammar.last().map_or(Ok(&[][..]), SExpr::list)?.iter().collect_vec();
-        // Version 1 has no list of nonterminals, and names its start.
+        let rules = self.rules(grammar, sort)?;
+        let grammar =
+            rules.iter().map(|rule| self.nonterminal(rule, &rules, &parameters)).try_collect()?;
+        let (scope, parameters) = (&mut self.script.reader.scope, terms_of(&parameters));
+        let symbol =
+            scope.declare(name.symbol()?, name.span, scope.pool.sorts_of(&parameters), sort)?;
+        self.script.problem.targets.push(Target { symbol, parameters, grammar });
+        Ok(())
+    }
+
+    /// The rules of `grammar`. The first is that of the start symbol, which must have `sort`.
+    fn rules<'a, 't>(
+        &mut self,
+        grammar: &'a [SExpr<'t>],
+        sort: Sort,
+    ) -> Read<Vec<GrammarRule<'a, 't>>> {
+        let mut written = grammar.last().map_or(Ok(&[][..]), SExpr::list)?.iter().collect_vec();
+        // Version 1 has no list of nonterminals, and calls its start symbol `Start`.
         if grammar.len() == 1 {
-            rules.sort_by_key(|rule| !matches!(rule.form(), Some(("Start", _))));
+            written.sort_by_key(|rule| !matches!(rule.form(), Some(("Start", _))));
         }
-        let mut heads = vec![];
-        for rule in &rules {
+        let mut rules = vec![];
+        for rule in &written {
             let [name, sort, productions] = rule.list()? else {
                 return Err(rule.expected(
                     "a nonterminal, its sort and its productions",
                     "for example (S Int (x (+ S S)))",
                 ));
             };
-            heads.push((name.symbol()?, self.script.reader.sort(sort)?, productions.list()?));
+            let (name, sort) = (name.symbol()?, self.script.reader.sort(sort)?);
+            rules.push(GrammarRule { name, sort, productions: productions.list()? });
         }
         if let [announced, _] = grammar {
             let names = announced.list()?.iter().map(|head| head.form().map(|form| form.0));
-            if !names.eq(heads.iter().map(|head| Some(head.0))) {
+            if !names.eq(rules.iter().map(|rule| Some(rule.name))) {
                 return Err(announced.expected(
                     "the nonterminals of the rules",
                     "list them in the order of the rules",
                 ));
             }
         }
-        if heads.first().is_some_and(|start| start.1 != sort) {
-            return Err(rules[0].expected(
+        if rules.first().is_some_and(|start| start.sort != sort) {
+            return Err(written[0].expected(
                 "a start symbol of the function's sort",
                 "the first rule is the start or, in version 1, the one named Start",
             ));
         }
-        let mut grammar = vec![];
-        for &(_, sort, written) in &heads {
-            let mut productions = vec![];
-            for production in written {
-                match production.form() {
-                    Some(("Constant", _)) => productions.push(Production::Constant),
-                    Some(("LocalVariable", _)) => {
-                        return Err(Diagnostic::unsupported(
-                            production.span,
-                            "`LocalVariable` productions",
-                        ));
-                    }
-                    Some(("Variable" | "InputVariable", _)) => {
-                        let fitting = terms_of(&parameters)
-                            .into_iter()
-                            .filter(|&parameter| pool.sort(parameter) == sort);
-                        productions.extend(
-                            fitting.map(|parameter| Production::from_term(&pool, parameter, &[])),
-                        );
-                    }
-                    _ => productions.push(self.pattern(production, sort, &heads, &parameters)?),
+        Ok(rules)
+    }
+
+    /// Reads the productions of `rule`, which is one of `rules`.
+    fn nonterminal(
+        &mut self,
+        rule: &GrammarRule,
+        rules: &[GrammarRule],
+        parameters: &[(&str, Term)],
+    ) -> Read<Nonterminal> {
+        let (pool, sort, mut productions) = (self.script.problem.pool.clone(), rule.sort, vec![]);
+        for written in rule.productions {
+            match written.form() {
+                Some(("Constant", _)) => productions.push(Production::Constant),
+                Some(("LocalVariable", _)) => {
+                    return Err(Diagnostic::unsupported(
+                        written.span,
+                        "`LocalVariable` productions",
+                    ));
                 }
+                Some(("Variable" | "InputVariable", _)) => {
+                    let fitting =
+                        terms_of(parameters).into_iter().filter(|&x| pool.sort(x) == sort);
+                    productions.extend(fitting.map(|x| Production::from_term(&pool, x, &[])));
+                }
+                _ => productions.push(self.pattern(written, sort, rules, parameters)?),
             }
-            grammar.push(Nonterminal { sort, productions });
         }
-        let parameters = terms_of(&parameters);
-        let symbol = self.script.reader.scope.declare(
-            name.symbol()?,
-            name.span,
-            pool.sorts_of(&parameters),
-            sort,
-        )?;
-        self.script.problem.targets.push(Target { symbol, parameters, grammar });
-        Ok(())
+        Ok(Nonterminal { sort, productions })
     }
 
     /// The production `written`. Where it binds the name of a parameter anew, that name has the
@@ -219,13 +235,13 @@ impl File<'_> {
         &mut self,
         written: &SExpr,
         sort: Sort,
-        heads: &[Head],
+        rules: &[GrammarRule],
         parameters: &[(&str, Term)],
     ) -> Read<Production> {
         let scope = &mut self.script.reader.scope;
         scope.bind(parameters);
         scope.bound_names = Some(Set::default());
-        let mut pattern = self.with_holes(written, sort, heads, &[])?;
+        let mut pattern = self.with_holes(written, sort, rules, &[])?;
         let scope = &mut self.script.reader.scope;
         let bound = scope.bound_names.take().unwrap_or_default();
         let is_parameter = |name: &str| parameters.iter().any(|parameter| parameter.0 == name);
@@ -234,7 +250,7 @@ impl File<'_> {
             binding => binding.is_some() || matches!(name, "true" | "false"),
         };
         let is_shared = |name: &String| {
-            is_global(name) && !is_parameter(name) || heads.iter().any(|head| head.0 == name)
+            is_global(name) && !is_parameter(name) || rules.iter().any(|rule| rule.name == name)
         };
         if bound.iter().any(is_shared) {
             let error =
@@ -242,7 +258,7 @@ impl File<'_> {
             return Err(error.hint("rename its variable"));
         }
         if bound.iter().any(|name| is_parameter(name)) {
-            pattern = self.with_holes(written, sort, heads, parameters)?;
+            pattern = self.with_holes(written, sort, rules, parameters)?;
         }
         self.script.reader.scope.unbind(parameters);
         Ok(Production::Pattern(pattern))
@@ -253,7 +269,7 @@ impl File<'_> {
         &mut self,
         written: &SExpr,
         sort: Sort,
-        heads: &[Head],
+        rules: &[GrammarRule],
         arguments: &[(&str, Term)],
     ) -> Read<Pattern> {
         let pool = self.script.problem.pool.clone();
@@ -262,10 +278,10 @@ impl File<'_> {
         reader.hole_arguments = arguments.iter().map(|(name, _)| (*name).to_owned()).collect();
         let arguments = terms_of(arguments);
         spell(&self.source.text, written, &mut text, &mut |part| {
-            let Some(index) = heads.iter().position(|head| part.symbol() == Ok(head.0)) else {
+            let Some(index) = rules.iter().position(|rule| part.symbol() == Ok(rule.name)) else {
                 return false;
             };
-            let (name, sort, _) = heads[index];
+            let GrammarRule { name, sort, .. } = rules[index];
             let sort = match arguments[..] {
                 [] => sort,
                 _ => pool.arrow_sort(pool.sorts_of(&arguments), sort),
