@@ -67,6 +67,18 @@ fn in_smtlib() {
 }
 
 #[test]
+fn in_a_long_line_of_multibyte_characters() {
+    for character in ["語", "\u{FFFD}", "\u{3000}", "𝔸"] {
+        for indent in [0, 17, 40] {
+            let line = format!("{}\0{}", " ".repeat(indent), character.repeat(100));
+            for line in [line.clone(), line.chars().rev().collect()] {
+                lore("check --input-format stab -", &format!("true\n{line}")).exits(2).says(":2:");
+            }
+        }
+    }
+}
+
+#[test]
 fn files_that_cannot_be_used() {
     lore("check no-such-file.lore", "").exits(2).says("cannot read no-such-file.lore");
     lore("check Cargo.toml", "").exits(2).says("--input-format");

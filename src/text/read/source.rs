@@ -136,7 +136,8 @@ impl Source {
             Snippet::source(&excerpt).line_start(line).annotation(Level::Error.span(marked));
         let footer = hint.iter().map(|hint| Level::Help.title(hint));
         let rendered = Level::Error.title(&summary).snippet(snippet).footers(footer);
-        let report = Renderer::plain().render(rendered).to_string();
+        // The excerpt is short already, and the renderer's own trimming fails on multibyte characters.
+        let report = Renderer::plain().term_width(1000).render(rendered).to_string();
         let report = report.strip_prefix("error: ").unwrap_or(&report).to_owned();
         let source_name = self.name.clone();
         let error = LocatedError { report, source_name, span, line, column, cause, hint };
