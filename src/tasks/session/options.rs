@@ -8,7 +8,7 @@ use super::reply::{Refusal, Refused, Reply};
 use crate::logic::{Map, SolverOptions};
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::smtlib::options::{
-    is_void_lifting, option_name, option_value, outlives_reset,
+    is_misspelt_lifting, option_name, option_value, outlives_reset,
 };
 use crate::text::write::Bits;
 
@@ -126,7 +126,7 @@ impl Preferences {
         let is_noisy = NOISY.split_whitespace().any(|word| name.contains(word));
 
         match name.as_str() {
-            _ if is_void_lifting(keyword, &text) => return Ok(Reply::unsupported()),
+            _ if is_misspelt_lifting(keyword, &text) => return Ok(Reply::unsupported()),
             "tactic.default_tactic" => self.passed.set(&name, &text),
             name if lists(FLAGS, name) || lists(RAISED_FLAGS, name) => drop(flag()?),
             name if lists(TIMEOUTS, name) => {

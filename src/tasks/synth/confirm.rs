@@ -4,7 +4,7 @@ use crate::backend::context::{Context, Run};
 use crate::backend::monitor::Warning;
 use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{Map, Problem, Role, Scopes, Symbol, Target, Term};
-use crate::text::read::smtlib::{Extension, Reader};
+use crate::text::read::smtlib::{Reader, Superset};
 use crate::text::read::{Binding, sexpr};
 
 /// Reads the definitions back, and returns their functions if those meet the specification.
@@ -42,7 +42,7 @@ pub fn impossible_at(problem: &Problem, point: Term, context: &Context) -> Run<b
 
 fn read_back(problem: &Problem, definitions: &[String]) -> Option<Map<Symbol, Term>> {
     let (pool, mut reader) = (&problem.pool, Reader::over(problem));
-    reader.extension = Extension::Sygus;
+    reader.superset = Superset::Sygus;
     let read = |(target, text): (&Target, &String)| {
         let command = sexpr::parse(text).next()?.ok()?;
         let ("define-fun", [name, parameters, sort, body]) = command.form()? else { return None };

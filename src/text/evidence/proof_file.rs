@@ -93,20 +93,20 @@ fn prenex(pool: &Pool, writer: &mut Writer, mut formula: Term) -> String {
 
 pub fn read(problem: &Problem, source: &Source) -> Result<Proof, InputError> {
     let facts = given_facts(&problem.pool, problem).into_iter().collect();
-    let mut file = File { reader: Reader::over(problem), facts, steps: vec![] };
+    let mut file = ProofFile { reader: Reader::over(problem), facts, steps: vec![] };
     sexpr::parse(&source.text)
         .try_for_each(|step| file.step(&step?))
         .map_err(|error| source.locate(error))?;
     Ok(Proof { pool: problem.pool.clone(), steps: file.steps })
 }
 
-struct File {
+struct ProofFile {
     reader: Reader,
     facts: Map<String, Premise>,
     steps: Vec<Step>,
 }
 
-impl File {
+impl ProofFile {
     fn step(&mut self, step: &SExpr) -> Read<()> {
         let (name, rule) = match step.form() {
             Some(("define-fun", [name, parameters, sort, body])) => {

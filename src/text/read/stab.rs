@@ -51,7 +51,7 @@ impl Syntax for Rule {
 
 pub fn read(source: &Source) -> Read<Problem> {
     let mut problem = Problem::default();
-    let mut reader = Reader {
+    let mut reader = SchemaReader {
         scope: Scope::new(problem.pool.clone()),
         propositions: Map::default(),
         parameter: None,
@@ -78,13 +78,13 @@ pub fn read(source: &Source) -> Read<Problem> {
     Ok(problem)
 }
 
-struct Reader {
+struct SchemaReader {
     scope: Scope,
     propositions: Map<String, Symbol>,
     parameter: Option<Symbol>,
 }
 
-impl Reader {
+impl SchemaReader {
     fn definition(&mut self, definition: Pair) -> Read<()> {
         let pool = self.scope.pool.clone();
         let (names, rest): (Vec<Pair>, Vec<Pair>) =

@@ -6,13 +6,13 @@ use crate::text::read::scope::Scope;
 
 /// A term as it is written, after precedence and before names and sorts are resolved.
 pub struct Expr<'t> {
-    pub kind: Kind<'t>,
+    pub kind: ExprKind<'t>,
     pub span: Span,
     pub args: Vec<Expr<'t>>,
 }
 
 /// What stands at the root of an [`Expr`].
-pub enum Kind<'t> {
+pub enum ExprKind<'t> {
     Number(&'t str),
     /// A numeral of a language that has no reals.
     Integer(&'t str),
@@ -21,7 +21,7 @@ pub enum Kind<'t> {
     /// A built-in operator, and how it was spelled.
     Operator(Op, &'t str),
     /// `a < b <= c`: one comparison between each two arguments.
-    Chain(Vec<(Link, &'t str)>),
+    Chain(Vec<(Comparator, &'t str)>),
     /// A base and its exponent. A tower of them is an error.
     Power,
 
@@ -33,7 +33,7 @@ pub enum Kind<'t> {
 
 /// One comparison of a chain.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Link {
+pub enum Comparator {
     Le,
     Lt,
     Ge,
@@ -97,9 +97,11 @@ impl Variable<'_> {
 impl<'t> Expr<'t> {
     /// For `closure(r, ...)` and `reflexive_closure(r, ...)`: the name `r` and the operator.
     pub fn as_closure(&self, scope: &Scope) -> Option<(&'t str, Op)> {
-        let Kind::Name(name @ ("closure" | "reflexive_closure")) = self.kind else { return None };
+        let ExprKind::Name(name @ ("closure" | "reflexive_closure")) = self.kind else {
+            return None;
+        };
         match self.args.first()? {
-            &Expr { kind: Kind::Name(relation), ref args, .. }
+            &Expr { kind: ExprKind::Name(relation), ref args, .. }
                 if args.is_empty() && scope.lookup(name).is_none() =>
             {
                 Some((relation, Op::Closure { is_reflexive: name != "closure" }))

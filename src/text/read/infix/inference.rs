@@ -1,18 +1,18 @@
 //! Infers the sorts of bound variables from how they are used.
 //!
-//! Being an argument is the strongest evidence, then an equation, then any other comparison.
-//! A whole numeral is no evidence, since Int or Real would change what `forall x. x > 0 -> ...`
+//! Being an argument is the strongest usage, then an equation, then any other comparison.
+//! A whole numeral is no usage, since Int or Real would change what `forall x. x > 0 -> ...`
 //! means; such a variable needs its sort written down.
 
 use rustc_hash::FxHashMap;
 
-use super::ast::{Expr, Kind, Link, Variable};
+use super::ast::{Comparator, Expr, ExprKind, Variable};
 use crate::logic::{Op, Sort, SortKind, recurse};
 use crate::text::read::diagnostic::Span;
 use crate::text::read::scope::Scope;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Evidence {
+enum Usage {
     Argument,
     Equation,
     Comparison,
@@ -26,15 +26,19 @@ pub fn infer<'t>(
     implicit: &[(&'t str, Span)],
     expression: &Expr<'t>,
 ) -> FxHashMap<Span, Sort> {
-    let mut pass =
-        Pass { scope, known: Default::default(), names: Default::default(), hints: vec![] };
+    let mut pass = InferencePass {
+        scope,
+        known: Default::default(),
+        names: Default::default(),
+        hints: vec![],
+    };
     for &(name, span) in implicit {
         pass.names.entry(name).or_default().push(span);
     }
     loop {
         pass.visit(expression, None);
         let hints = std::mem::take(&mut pass.hints);
-        let usages = [Evidence::Argument, Evidence::Equation, Evidence::Comparison].into_iter();
+        let usages = [Usage::Argument, Usage::Equation, Usage::Comparison].into_iter();
         match usages.map(|usage| settled_by(usage, &hints)).find(|sorts| !sorts.is_empty()) {
             Some(sorts) => pass.known.extend(sorts),
             None => return pass.known,
@@ -44,25 +48,25 @@ pub fn infer<'t>(
 
 /// The sorts that the hints of one `usage` give. A variable that is used both as an Int and as a
 /// Real is an Int, since that fits both places. Mere comparisons with both leave it open.
-fn settled_by(usage: Evidence, hints: &[(Span, Sort, Evidence)]) -> Vec<(Span, Sort)> {
+fn settled_by(usage: Usage, hints: &[(Span, Sort, Usage)]) -> Vec<(Span, Sort)> {
     let mut found: FxHashMap<Span, Option<Sort>> = FxHashMap::default();
     for &(variable, sort, _) in hints.iter().filter(|hint| hint.2 == usage) {
         let entry = found.entry(variable).or_insert(Some(sort));
         if *entry != Some(sort) && sort.is_numeric() {
-            *entry = (usage != Evidence::Comparison).then_some(Sort::INT);
+            *entry = (usage != Usage::Comparison).then_some(Sort::INT);
         }
     }
     found.into_iter().filter_map(|(variable, sort)| Some((variable, sort?))).collect()
 }
 
-struct Pass<'a, 't> {
+struct InferencePass<'a, 't> {
     scope: &'a Scope,
     known: FxHashMap<Span, Sort>,
     names: FxHashMap<&'t str, Vec<Span>>,
-    hints: Vec<(Span, Sort, Evidence)>,
+    hints: Vec<(Span, Sort, Usage)>,
 }
 
-impl<'t> Pass<'_, 't> {
+impl<'t> InferencePass<'_, 't> {
     fn variable(&self, name: &str) -> Option<Span> {
         self.names.get(name)?.last().copied()
     }
@@ -70,24 +74,24 @@ impl<'t> Pass<'_, 't> {
     /// The sort of `expression`, if that is clear, where its context asks for `expected`.
     fn visit(&mut self, expression: &Expr<'t>, expected: Option<Sort>) -> Option<Sort> {
         if let Some(sort) = expected {
-            self.hint(expression, sort, Evidence::Argument);
+            self.hint(expression, sort, Usage::Argument);
         }
         recurse(|| self.visit_root(expression))
     }
 
     /// Passes a sort down to the variables, through arithmetic.
-    fn hint(&mut self, expression: &Expr<'t>, sort: Sort, evidence: Evidence) {
+    fn hint(&mut self, expression: &Expr<'t>, sort: Sort, usage: Usage) {
         match expression.kind {
-            Kind::Name(name) if expression.args.is_empty() => {
+            ExprKind::Name(name) if expression.args.is_empty() => {
                 let unknown =
                     self.variable(name).filter(|variable| !self.known.contains_key(variable));
-                self.hints.extend(unknown.map(|variable| (variable, sort, evidence)));
+                self.hints.extend(unknown.map(|variable| (variable, sort, usage)));
             }
-            Kind::Power => recurse(|| self.hint(&expression.args[0], sort, evidence)),
-            Kind::Operator(Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div, _) => {
+            ExprKind::Power => recurse(|| self.hint(&expression.args[0], sort, usage)),
+            ExprKind::Operator(Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div, _) => {
                 // A Real sum may well have Int parts.
-                let evidence = if sort == Sort::REAL { Evidence::Comparison } else { evidence };
-                recurse(|| expression.args.iter().for_each(|arg| self.hint(arg, sort, evidence)));
+                let usage = if sort == Sort::REAL { Usage::Comparison } else { usage };
+                recurse(|| expression.args.iter().for_each(|arg| self.hint(arg, sort, usage)));
             }
             _ => {}
         }
@@ -101,45 +105,50 @@ impl<'t> Pass<'_, 't> {
         let pool = &self.scope.pool;
         let args = &expression.args[..];
         match &expression.kind {
-            Kind::Number(text) => text.contains('.').then_some(Sort::REAL),
-            Kind::Integer(_) => Some(Sort::INT),
-            Kind::Name(name) => self.visit_application(name, expression),
-            Kind::Operator(Op::Not | Op::And | Op::Or | Op::Implies | Op::Eq | Op::Bool(_), _) => {
+            ExprKind::Number(text) => text.contains('.').then_some(Sort::REAL),
+            ExprKind::Integer(_) => Some(Sort::INT),
+            ExprKind::Name(name) => self.visit_application(name, expression),
+            ExprKind::Operator(
+                Op::Not | Op::And | Op::Or | Op::Implies | Op::Eq | Op::Bool(_),
+                _,
+            ) => {
                 self.visit_all(args, Some(Sort::BOOL));
                 Some(Sort::BOOL)
             }
-            Kind::Operator(Op::IntDiv | Op::Mod, _) => {
+            ExprKind::Operator(Op::IntDiv | Op::Mod, _) => {
                 self.visit_all(args, Some(Sort::INT));
                 Some(Sort::INT)
             }
-            Kind::Operator(Op::Ite, _) => {
+            ExprKind::Operator(Op::Ite, _) => {
                 self.visit_all(&args[..1], Some(Sort::BOOL));
-                self.compare(&args[1..], Evidence::Comparison)
+                self.compare(&args[1..], Usage::Comparison)
             }
-            Kind::Operator(op @ (Op::Select | Op::Store), _) => {
+            ExprKind::Operator(op @ (Op::Select | Op::Store), _) => {
                 let array = self.visit(&args[0], None)?;
                 let SortKind::Array(index, element) = *pool.kind(array) else { return None };
                 self.visit_all(&args[1..2], Some(index));
                 self.visit_all(&args[2..], Some(element));
                 Some(if *op == Op::Select { element } else { array })
             }
-            Kind::Operator(op, _) => {
+            ExprKind::Operator(op, _) => {
                 let widest = widest(self.visit_all(args, None));
                 if *op == Op::Div { Some(Sort::REAL) } else { widest }
             }
-            Kind::Chain(links) => {
-                let is_equation = links.iter().all(|link| matches!(link.0, Link::Eq | Link::Ne));
-                let usage = if is_equation { Evidence::Equation } else { Evidence::Comparison };
+            ExprKind::Chain(comparators) => {
+                let is_equation = comparators
+                    .iter()
+                    .all(|comparator| matches!(comparator.0, Comparator::Eq | Comparator::Ne));
+                let usage = if is_equation { Usage::Equation } else { Usage::Comparison };
                 self.compare(args, usage);
                 Some(Sort::BOOL)
             }
-            Kind::Power => self.visit(&args[0], None),
-            Kind::Test(name) => {
+            ExprKind::Power => self.visit(&args[0], None),
+            ExprKind::Test(name) => {
                 self.visit_all(args, self.signature(name).map(|signature| signature.1));
                 Some(Sort::BOOL)
             }
-            Kind::Quantifier(_, variables) => self.visit_quantifier(variables, &args[0]),
-            Kind::Let(name) => {
+            ExprKind::Quantifier(_, variables) => self.visit_quantifier(variables, &args[0]),
+            ExprKind::Let(name) => {
                 let value = self.visit(&args[0], None);
                 self.known.extend(value.map(|sort| (expression.span, sort)));
                 self.names.entry(name).or_default().push(expression.span);
@@ -171,8 +180,8 @@ impl<'t> Pass<'_, 't> {
                 }
                 Some(result)
             }
-            (None, "distinct") => self.compare(args, Evidence::Equation).and(Some(Sort::BOOL)),
-            (None, "floor") => self.compare(args, Evidence::Comparison).and(Some(Sort::INT)),
+            (None, "distinct") => self.compare(args, Usage::Equation).and(Some(Sort::BOOL)),
+            (None, "floor") => self.compare(args, Usage::Comparison).and(Some(Sort::INT)),
             (None, _) => widest(self.visit_all(args, None)),
         }
     }
@@ -192,9 +201,9 @@ impl<'t> Pass<'_, 't> {
         self.names.get_mut(name).and_then(Vec::pop);
     }
 
-    fn compare(&mut self, args: &[Expr<'t>], evidence: Evidence) -> Option<Sort> {
+    fn compare(&mut self, args: &[Expr<'t>], usage: Usage) -> Option<Sort> {
         let sort = widest(self.visit_all(args, None))?;
-        args.iter().for_each(|arg| self.hint(arg, sort, evidence));
+        args.iter().for_each(|arg| self.hint(arg, sort, usage));
         Some(sort)
     }
 

@@ -4,5 +4,5 @@ mod ast;
 mod inference;
 mod terms;
 
-pub use ast::{Expr, Kind, Link, SortPiece, Variable, WrittenSort};
+pub use ast::{Comparator, Expr, ExprKind, SortPiece, Variable, WrittenSort};
 pub use terms::{all_under, pattern, under};

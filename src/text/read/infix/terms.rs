@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::ast::{Expr, Kind, Link, Variable};
+use super::ast::{Comparator, Expr, ExprKind, Variable};
 use super::inference::infer;
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
@@ -18,7 +18,7 @@ pub fn under<'t>(
     variables: &[Variable<'t>],
     term: &Expr<'t>,
 ) -> Read<(Vec<Term>, Spanned)> {
-    Checker::for_term(scope, variables, term)?.binder(variables, term)
+    SortChecker::for_term(scope, variables, term)?.binder(variables, term)
 }
 
 /// The same for terms that share the variables, and are to have one sort.
@@ -27,8 +27,8 @@ pub fn all_under<'t>(
     variables: &[Variable<'t>],
     terms: Vec<Expr<'t>>,
 ) -> Read<(Vec<Term>, Vec<Spanned>)> {
-    let together = Expr { kind: Kind::Chain(vec![]), span: Span::default(), args: terms };
-    let mut checker = Checker::for_term(scope, variables, &together)?;
+    let together = Expr { kind: ExprKind::Chain(vec![]), span: Span::default(), args: terms };
+    let mut checker = SortChecker::for_term(scope, variables, &together)?;
     let bindings = checker.bindings_for(variables, &together)?;
     let terms = together.args.iter().map(|term| checker.check_under(&bindings, term));
     Ok((terms_of(&bindings), terms.try_collect()?))
@@ -40,7 +40,7 @@ pub fn pattern(scope: &mut Scope, term: &Expr) -> Read<Term> {
     let mut pending = vec![term];
     while let Some(part) = pending.pop() {
         match part.kind {
-            Kind::Name(name) if part.args.is_empty() && scope.lookup(name).is_none() => {
+            ExprKind::Name(name) if part.args.is_empty() && scope.lookup(name).is_none() => {
                 free.entry(name).or_insert(Variable { name, span: part.span, sort: None });
             }
             _ => pending.extend(part.args.iter().rev()),
@@ -50,12 +50,12 @@ pub fn pattern(scope: &mut Scope, term: &Expr) -> Read<Term> {
     Ok(pattern)
 }
 
-struct Checker<'a> {
+struct SortChecker<'a> {
     scope: &'a mut Scope,
     sorts: FxHashMap<Span, Sort>,
 }
 
-impl<'s> Checker<'s> {
+impl<'s> SortChecker<'s> {
     /// A checker that knows the sorts which `term` implies for its variables.
     fn for_term<'t>(
         scope: &'s mut Scope,
@@ -64,7 +64,7 @@ impl<'s> Checker<'s> {
     ) -> Read<Self> {
         let (written, unsorted): (Vec<_>, Vec<_>) =
             variables.iter().partition(|variable| variable.sort.is_some());
-        let mut checker = Checker { scope, sorts: FxHashMap::default() };
+        let mut checker = SortChecker { scope, sorts: FxHashMap::default() };
         let written = checker.bindings(written)?;
         let implicit = unsorted.iter().map(|variable| (variable.name, variable.span)).collect_vec();
         checker.sorts = checker.scope.with_locals(&written, |scope| infer(scope, &implicit, term));
@@ -101,7 +101,7 @@ impl<'s> Checker<'s> {
 
     fn unknown_function(&self, expression: &Expr) -> Option<Diagnostic> {
         match expression.kind {
-            Kind::Name(name)
+            ExprKind::Name(name)
                 if !expression.args.is_empty()
                     && self.scope.lookup(name).is_none()
                     && !BUILT_IN.contains(&name) =>
@@ -131,12 +131,12 @@ impl<'s> Checker<'s> {
             return self.scope.closure(relation, args[0].span, op, &ends);
         }
         match kind {
-            Kind::Quantifier(op, variables) => {
+            ExprKind::Quantifier(op, variables) => {
                 let (variables, body) = self.binder(variables, &args[0])?;
                 let body = self.scope.expect(body, Sort::BOOL)?;
                 Ok(self.scope.pool.quantify_all(*op, &variables, body))
             }
-            Kind::Let(name) => {
+            ExprKind::Let(name) => {
                 let (value, _) = self.check(&args[0])?;
                 Ok(self.check_under(&[(name, value)], &args[1])?.0)
             }
@@ -148,16 +148,19 @@ impl<'s> Checker<'s> {
     }
 
     fn apply(&mut self, expression: &Expr, span: Span, args: &[Spanned]) -> Read<Term> {
-        let binding =
-            if let Kind::Name(name) = expression.kind { self.scope.mention(name) } else { None };
+        let binding = if let ExprKind::Name(name) = expression.kind {
+            self.scope.mention(name)
+        } else {
+            None
+        };
         let (scope, pool) = (&*self.scope, &self.scope.pool);
         match &expression.kind {
-            Kind::Number(text) | Kind::Integer(text) => scope.numeral(text, span),
-            Kind::Name(name) => match binding {
+            ExprKind::Number(text) | ExprKind::Integer(text) => scope.numeral(text, span),
+            ExprKind::Name(name) => match binding {
                 Some(binding) => scope.apply(name, binding, span, args),
                 None => self.built_in(name, name_span(name, expression), args),
             },
-            Kind::Operator(op, text) => {
+            ExprKind::Operator(op, text) => {
                 if *op == Op::Eq {
                     args.iter().try_for_each(|&arg| scope.expect(arg, Sort::BOOL).map(drop))?;
                 }
@@ -165,16 +168,20 @@ impl<'s> Checker<'s> {
                 let is_literal = matches!(op, Op::Neg | Op::Div);
                 Ok(if is_literal { pool.refold(term, pool.args(term)) } else { term })
             }
-            Kind::Chain(links) => {
-                let pairs = links.iter().zip(args.iter().tuple_windows());
-                let links: Vec<Term> = pairs
-                    .map(|(&(link, text), (&a, &b))| link.apply(scope, text, span, [a, b]))
+            ExprKind::Chain(comparators) => {
+                let pairs = comparators.iter().zip(args.iter().tuple_windows());
+                let comparators: Vec<Term> = pairs
+                    .map(|(&(comparator, text), (&a, &b))| {
+                        comparator.apply(scope, text, span, [a, b])
+                    })
                     .try_collect()?;
-                Ok(pool.and(links))
+                Ok(pool.and(comparators))
             }
-            Kind::Power => scope.power(args[0], &args[1..]),
-            Kind::Test(name) => scope.make("is", scope.tester(name, span, args[0].0)?, span, args),
-            Kind::Quantifier(..) | Kind::Let(_) => {
+            ExprKind::Power => scope.power(args[0], &args[1..]),
+            ExprKind::Test(name) => {
+                scope.make("is", scope.tester(name, span, args[0].0)?, span, args)
+            }
+            ExprKind::Quantifier(..) | ExprKind::Let(_) => {
                 unreachable!("binders are checked with their scope")
             }
         }
@@ -201,7 +208,7 @@ impl<'s> Checker<'s> {
     }
 }
 
-impl Link {
+impl Comparator {
     /// Compares `left` with `right`. Errors call the comparison `text`.
     fn apply(
         self,
@@ -211,14 +218,14 @@ impl Link {
         [left, right]: [Spanned; 2],
     ) -> Read<Term> {
         let (op, sides) = match self {
-            Link::Le => (Op::Le, [left, right]),
-            Link::Lt => (Op::Lt, [left, right]),
-            Link::Ge => (Op::Le, [right, left]),
-            Link::Gt => (Op::Lt, [right, left]),
-            Link::Eq | Link::Ne => (Op::Eq, [left, right]),
+            Comparator::Le => (Op::Le, [left, right]),
+            Comparator::Lt => (Op::Lt, [left, right]),
+            Comparator::Ge => (Op::Le, [right, left]),
+            Comparator::Gt => (Op::Lt, [right, left]),
+            Comparator::Eq | Comparator::Ne => (Op::Eq, [left, right]),
         };
         let comparison = scope.make(text, op, span, &sides)?;
-        Ok(if self == Link::Ne { scope.pool.not(comparison) } else { comparison })
+        Ok(if self == Comparator::Ne { scope.pool.not(comparison) } else { comparison })
     }
 }
 

@@ -15,7 +15,7 @@ pub fn infer<'t>(
     signature: &mut Signature,
     clauses: impl Iterator<Item = Pair<'t>>,
 ) -> Read<Map<Span, Sort>> {
-    let mut inference = Inference {
+    let mut inference = SortInference {
         signature,
         unknowns: vec![],
         groups: vec![],
@@ -26,9 +26,9 @@ pub fn infer<'t>(
         inference.argument(clause, Some(Sort::BOOL))?;
     }
     inference.propagate();
-    let Inference { unknowns, constants, .. } = inference;
+    let SortInference { unknowns, constants, .. } = inference;
     for (name, index) in constants {
-        let Unknown { place, sort, .. } = unknowns[index];
+        let SortVariable { place, sort, .. } = unknowns[index];
         if sort == Some(Sort::REAL) {
             let message = format!("the undeclared `{name}` could be an integer or a real");
             return Err(Diagnostic::new(place, message)
@@ -39,7 +39,7 @@ pub fn infer<'t>(
     Ok(unknowns.iter().map(|unknown| (unknown.place, unknown.sort.unwrap_or(Sort::INT))).collect())
 }
 
-struct Unknown {
+struct SortVariable {
     place: Span,
     sort: Option<Sort>,
     groups: Vec<usize>,
@@ -47,28 +47,28 @@ struct Unknown {
 
 /// The operands of one comparison or one argument.
 #[derive(Default)]
-struct Group {
+struct OperandGroup {
     unknowns: Vec<usize>,
     sorts: Vec<Sort>,
 }
 
-struct Inference<'s, 't> {
+struct SortInference<'s, 't> {
     signature: &'s Signature<'s>,
-    unknowns: Vec<Unknown>,
-    groups: Vec<Group>,
+    unknowns: Vec<SortVariable>,
+    groups: Vec<OperandGroup>,
     /// For each name, the unknowns that it stands for, innermost last.
     bound: Map<&'t str, Vec<usize>>,
     constants: Map<&'t str, usize>,
 }
 
-impl<'t> Inference<'_, 't> {
+impl<'t> SortInference<'_, 't> {
     fn unknown(&mut self, name: &Pair, sort: Option<Sort>) -> usize {
-        self.unknowns.push(Unknown { place: span(name), sort, groups: vec![] });
+        self.unknowns.push(SortVariable { place: span(name), sort, groups: vec![] });
         self.unknowns.len() - 1
     }
 
     fn group(&mut self, sort: Option<Sort>) -> usize {
-        self.groups.push(Group { unknowns: vec![], sorts: Vec::from_iter(sort) });
+        self.groups.push(OperandGroup { unknowns: vec![], sorts: Vec::from_iter(sort) });
         self.groups.len() - 1
     }
 
@@ -184,7 +184,7 @@ impl<'t> Inference<'_, 't> {
 
     /// Spreads every sort but the default to the names that no position has fixed.
     fn propagate(&mut self) {
-        let seed = |(index, group): (usize, &Group)| {
+        let seed = |(index, group): (usize, &OperandGroup)| {
             let fixed = group.unknowns.iter().filter_map(|&unknown| self.unknowns[unknown].sort);
             let sort = group.sorts.iter().copied().chain(fixed).find(|&sort| sort != Sort::INT)?;
             Some((index, sort))

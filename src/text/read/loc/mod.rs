@@ -44,7 +44,7 @@ pub fn read(source: &Source) -> Read<Problem> {
     let interval =
         interval.map_or(Ok(Interval::default()), |parts| Interval::read(&scope, &parts))?;
     interval.confine(&mut problem);
-    let mut reader = terms::Reader { scope, variables, interval };
+    let mut reader = terms::ClauseReader { scope, variables, interval };
     for (heading, clause) in statements {
         let line = source.line(span(&clause).start);
         let role = if heading == "Query" { Role::Goal } else { Role::Fact };

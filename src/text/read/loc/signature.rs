@@ -20,7 +20,7 @@ pub struct Signature<'t> {
     symbols: Vec<Symbol>,
 }
 
-struct Declaration<'t> {
+struct SymbolDeclaration<'t> {
     name: Pair<'t>,
     /// 0 outside `Extension_functions`.
     level: usize,
@@ -32,7 +32,7 @@ struct Declaration<'t> {
 pub fn read<'t>(problem: &mut Problem, entries: Vec<(&str, Pair<'t>)>) -> Read<Signature<'t>> {
     let scope = Scope::new(problem.pool.clone());
     let mut signature = Signature { scope, real_operators: Set::default(), symbols: vec![] };
-    let mut declarations: Vec<Declaration> = entries
+    let mut declarations: Vec<SymbolDeclaration> = entries
         .into_iter()
         .map(|(heading, entry)| signature.declaration(heading, entry))
         .try_collect()?;
@@ -40,7 +40,7 @@ pub fn read<'t>(problem: &mut Problem, entries: Vec<(&str, Pair<'t>)>) -> Read<S
     declarations.sort_by_key(|declaration| declaration.level);
     for (level, members) in &declarations.into_iter().chunk_by(|declaration| declaration.level) {
         let mut symbols = vec![];
-        for Declaration { name, parameters, result, .. } in members {
+        for SymbolDeclaration { name, parameters, result, .. } in members {
             if name.as_rule() == Rule::name {
                 symbols.push(signature.declare(name.as_str(), span(&name), parameters, result)?);
             } else if level > 0 || !parameters.iter().all(|sort| sort.is_numeric()) {
@@ -59,7 +59,7 @@ pub fn read<'t>(problem: &mut Problem, entries: Vec<(&str, Pair<'t>)>) -> Read<S
 }
 
 impl<'t> Signature<'t> {
-    fn declaration(&mut self, heading: &str, entry: Pair<'t>) -> Read<Declaration<'t>> {
+    fn declaration(&mut self, heading: &str, entry: Pair<'t>) -> Read<SymbolDeclaration<'t>> {
         let (place, parts) = (span(&entry), parts(&entry));
         let (name, rest) = (parts[0].clone(), &parts[1..]);
         let (counts, sorts) =
@@ -87,7 +87,7 @@ impl<'t> Signature<'t> {
             }
             _ => return malformed("(name, arity, level, domain, range)"),
         };
-        Ok(Declaration { name, level, parameters: vec![domain; arity], result })
+        Ok(SymbolDeclaration { name, level, parameters: vec![domain; arity], result })
     }
 
     /// The sort called `name`. An uninterpreted one is declared by its first use.

@@ -10,7 +10,7 @@ use crate::text::read::scope::{Scope, Spanned, terms_of};
 use crate::text::read::syntax::{parts, span};
 
 /// Turns parsed terms into sort-checked ones, once the sorts of variables are inferred.
-pub struct Reader {
+pub struct ClauseReader {
     pub scope: Scope,
     /// The sort of each variable, by the place that binds it.
     pub variables: Map<Span, Sort>,
@@ -22,7 +22,7 @@ pub fn truth(name: &str) -> Option<Term> {
     name.to_ascii_lowercase().parse::<bool>().ok().map(Term::from)
 }
 
-impl Reader {
+impl ClauseReader {
     pub fn formula(&mut self, pair: Pair) -> Read<Term> {
         self.term_of_sort(pair, Sort::BOOL)
     }

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::items::File;
+use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Comparison, Op, Pool, Role, Set, Symbol, System, Term, nnf};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
-use crate::text::read::infix::{self, Expr, Kind, Variable};
+use crate::text::read::infix::{self, Expr, ExprKind, Variable};
 use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{parts, span};
 
@@ -23,7 +23,7 @@ pub struct Assignment {
     place: Span,
 }
 
-impl File<'_> {
+impl LoreFile<'_> {
     pub(super) fn assignment(&mut self, item: &Pair, system: &System) -> Read<Assignment> {
         let (pool, parts) = (self.problem.pool.clone(), parts(item));
         let part = |rule: Rule| parts.iter().find(|part| part.as_rule() == rule).cloned();
@@ -133,7 +133,7 @@ impl File<'_> {
 fn root_name<'t>(mut target: &Expr<'t>) -> &'t str {
     loop {
         match target.kind {
-            Kind::Name(name) => return name,
+            ExprKind::Name(name) => return name,
             _ => target = &target.args[0],
         }
     }

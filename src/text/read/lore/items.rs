@@ -15,7 +15,7 @@ use crate::text::read::syntax::{parts, span};
 pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
     let problem = Problem::default();
     let mut file =
-        File { source, scope: Scope::new(problem.pool.clone()), problem, conjectures: vec![] };
+        LoreFile { source, scope: Scope::new(problem.pool.clone()), problem, conjectures: vec![] };
     for (position, item) in items.iter().enumerate() {
         file.item(item.clone(), None)
             .map_err(|error| declared_later(source, error, &items[position + 1..]))?;
@@ -45,14 +45,14 @@ fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnos
 }
 
 /// What has been read of a `.lore` file so far.
-pub(super) struct File<'s> {
+pub(super) struct LoreFile<'s> {
     pub source: &'s Source,
     pub scope: Scope,
     pub problem: Problem,
     conjectures: Vec<(Term, String)>,
 }
 
-impl File<'_> {
+impl LoreFile<'_> {
     /// Reads an item, which may stand in the extension with the index `extension`.
     fn item(&mut self, item: Pair, extension: Option<usize>) -> Read<()> {
         let rule = item.as_rule();

@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use super::items::File;
+use super::items::LoreFile;
 use super::parse::{Pair, name};
 use crate::logic::{Extremum, Law, Map, OrderSignature, Pool, Role, Sort, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
@@ -11,24 +11,24 @@ use crate::text::read::syntax::{parts, span};
 
 /// What a symbol is to an order.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Part {
+enum OrderPart {
     Order,
     Operation(Extremum),
     Extreme(Extremum),
     Complement,
 }
 
-const PARTS: [(&str, Part); 6] = [
-    ("order", Part::Order),
-    ("meet", Part::Operation(Extremum::Meet)),
-    ("join", Part::Operation(Extremum::Join)),
-    ("bottom", Part::Extreme(Extremum::Meet)),
-    ("top", Part::Extreme(Extremum::Join)),
-    ("complement", Part::Complement),
+const PARTS: [(&str, OrderPart); 6] = [
+    ("order", OrderPart::Order),
+    ("meet", OrderPart::Operation(Extremum::Meet)),
+    ("join", OrderPart::Operation(Extremum::Join)),
+    ("bottom", OrderPart::Extreme(Extremum::Meet)),
+    ("top", OrderPart::Extreme(Extremum::Join)),
+    ("complement", OrderPart::Complement),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Structure {
+enum OrderKind {
     Preorder,
     PartialOrder,
     TotalOrder,
@@ -39,24 +39,24 @@ enum Structure {
     BooleanAlgebra,
 }
 
-const STRUCTURES: [(&str, Structure); 8] = [
-    ("preorder", Structure::Preorder),
-    ("partial order", Structure::PartialOrder),
-    ("total order", Structure::TotalOrder),
-    ("dense order", Structure::DenseOrder),
-    ("semilattice", Structure::Semilattice),
-    ("lattice", Structure::Lattice),
-    ("distributive lattice", Structure::DistributiveLattice),
-    ("boolean algebra", Structure::BooleanAlgebra),
+const KINDS: [(&str, OrderKind); 8] = [
+    ("preorder", OrderKind::Preorder),
+    ("partial order", OrderKind::PartialOrder),
+    ("total order", OrderKind::TotalOrder),
+    ("dense order", OrderKind::DenseOrder),
+    ("semilattice", OrderKind::Semilattice),
+    ("lattice", OrderKind::Lattice),
+    ("distributive lattice", OrderKind::DistributiveLattice),
+    ("boolean algebra", OrderKind::BooleanAlgebra),
 ];
 
-impl Structure {
+impl OrderKind {
     /// The laws beyond those of a preorder and of its symbols.
     fn laws(self) -> &'static [Law] {
         match self {
-            Structure::Preorder => &[],
-            Structure::TotalOrder | Structure::DenseOrder => &[Law::Antisymmetric, Law::Total],
-            Structure::DistributiveLattice | Structure::BooleanAlgebra => {
+            OrderKind::Preorder => &[],
+            OrderKind::TotalOrder | OrderKind::DenseOrder => &[Law::Antisymmetric, Law::Total],
+            OrderKind::DistributiveLattice | OrderKind::BooleanAlgebra => {
                 &[Law::Antisymmetric, Law::Distributive(Extremum::Meet)]
             }
             _ => &[Law::Antisymmetric],
@@ -65,7 +65,7 @@ impl Structure {
 
     /// What this kind of order needs and `signature` lacks, or the reverse, in words.
     fn misfit(self, signature: &OrderSignature) -> Option<&'static str> {
-        use Structure::*;
+        use OrderKind::*;
         let (operations, has_complement) =
             (signature.operations.len(), signature.complement.is_some());
         Some(match self {
@@ -91,19 +91,19 @@ fn look_up<T: Copy>(table: &[(&str, T)], what: &str, pair: &Pair, text: &str) ->
     table.iter().find(|entry| entry.0 == text).map(|entry| entry.1).ok_or_else(unknown)
 }
 
-impl File<'_> {
+impl LoreFile<'_> {
     pub fn ordered_sort(&mut self, title: &Pair, kind: &Pair, roles: &[Pair]) -> Read<()> {
         let words = parts(kind).iter().map(name).join(" ");
-        let structure = look_up(&STRUCTURES, "kind of order", kind, &words)?;
+        let structure = look_up(&KINDS, "kind of order", kind, &words)?;
         let (sort, pool) = (self.sort(title)?, self.problem.pool.clone());
-        let mut symbols: Map<Part, Symbol> = Map::default();
+        let mut symbols: Map<OrderPart, Symbol> = Map::default();
         for role in roles.iter().map(parts) {
             let part = look_up(&PARTS, "part of an order", &role[0], name(&role[0]))?;
             let (arity, result) = match part {
-                Part::Order => (2, Sort::BOOL),
-                Part::Operation(_) => (2, sort),
-                Part::Extreme(_) => (0, sort),
-                Part::Complement => (1, sort),
+                OrderPart::Order => (2, Sort::BOOL),
+                OrderPart::Operation(_) => (2, sort),
+                OrderPart::Extreme(_) => (0, sort),
+                OrderPart::Complement => (1, sort),
             };
             let symbol =
                 self.scope.declare(name(&role[1]), span(&role[1]), vec![sort; arity], result)?;
@@ -117,20 +117,22 @@ impl File<'_> {
             Diagnostic::new(span(kind), format!("a {words} {why}"))
                 .hint("name each part, as in `lattice(order: below, meet: both, join: either)`")
         };
-        let le = *symbols.get(&Part::Order).ok_or_else(|| misfit("needs an `order`"))?;
+        let le = *symbols.get(&OrderPart::Order).ok_or_else(|| misfit("needs an `order`"))?;
         let mut signature = OrderSignature::new(&pool, sort, le);
         for (part, symbol) in symbols {
             match part {
-                Part::Order => {}
-                Part::Operation(side) => signature.operations.extend([(side, symbol)]),
-                Part::Extreme(side) => signature.extremes.extend([(side, pool.apply(symbol, &[]))]),
-                Part::Complement => signature.complement = Some(symbol),
+                OrderPart::Order => {}
+                OrderPart::Operation(side) => signature.operations.extend([(side, symbol)]),
+                OrderPart::Extreme(side) => {
+                    signature.extremes.extend([(side, pool.apply(symbol, &[]))])
+                }
+                OrderPart::Complement => signature.complement = Some(symbol),
             }
         }
         if let Some(why) = structure.misfit(&signature) {
             return Err(misfit(why));
         }
-        let density = (structure == Structure::DenseOrder).then(|| density(&pool, &signature));
+        let density = (structure == OrderKind::DenseOrder).then(|| density(&pool, &signature));
         for law in signature.axioms(&pool, structure.laws()).into_iter().chain(density) {
             self.problem.assert(law, format!("the laws of {}", name(title)), Role::Fact);
         }

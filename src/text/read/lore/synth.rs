@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::items::File;
+use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::{sorts, terms};
 use crate::logic::{Nonterminal, Pattern, Production, Sort, Target, Term};
@@ -13,7 +13,7 @@ use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::terms_of;
 use crate::text::read::syntax::{parts, span};
 
-impl File<'_> {
+impl LoreFile<'_> {
     pub(super) fn synth(&mut self, title: &Pair, rest: &[Pair]) -> Read<()> {
         let pool = self.problem.pool.clone();
         let (rules, signature): (Vec<Pair>, Vec<Pair>) =

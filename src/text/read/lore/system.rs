@@ -1,6 +1,6 @@
 //! The `system` block of a `.lore` file.
 
-use super::items::File;
+use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Role, Set, Symbol, System, Transition};
@@ -9,7 +9,7 @@ use crate::text::read::infix::Variable;
 use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{parts, span};
 
-impl File<'_> {
+impl LoreFile<'_> {
     pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Read<()> {
         if self.problem.system.is_some() {
             return Err(Diagnostic::new(span(title), "this is a second system")

@@ -4,7 +4,7 @@ use super::parse::{Pair, Rule, name};
 use super::sorts::written;
 use crate::logic::{Op, recurse};
 use crate::text::read::diagnostic::Read;
-use crate::text::read::infix::{self, Expr, Kind, Link, Variable};
+use crate::text::read::infix::{self, Comparator, Expr, ExprKind, Variable};
 use crate::text::read::scope::{Scope, Spanned};
 use crate::text::read::syntax::{self, Tokens, parts, span};
 use crate::text::write::precedence::Power;
@@ -43,30 +43,30 @@ fn climb<'t>(tokens: &mut Tokens<'t, Rule>, floor: Power) -> Expr<'t> {
         let kind = match rule {
             Rule::index | Rule::element => {
                 args.extend(parts(&token).into_iter().map(expression));
-                Kind::Operator(if args.len() == 2 { Op::Select } else { Op::Store }, "[]")
+                ExprKind::Operator(if args.len() == 2 { Op::Select } else { Op::Store }, "[]")
             }
-            Rule::test => Kind::Test(name(&parts(&token)[0])),
+            Rule::test => ExprKind::Test(name(&parts(&token)[0])),
             Rule::raise => {
                 let exponents = &mut syntax::tokens(&token);
                 while exponents.peek().is_some() {
                     args.push(operand(exponents));
                 }
-                Kind::Power
+                ExprKind::Power
             }
             Rule::implies => {
                 args.push(recurse(|| climb(tokens, Power::Iff)));
-                Kind::Operator(Op::Implies, text)
+                ExprKind::Operator(Op::Implies, text)
             }
             _ if power(rule) == Power::Comparison => {
-                let mut links = vec![(link(rule), text)];
+                let mut comparators = vec![(comparator(rule), text)];
                 args.push(climb(tokens, Power::Comparison));
                 while let Some(sign) =
                     tokens.next_if(|next| power(next.as_rule()) == Power::Comparison)
                 {
-                    links.push((link(sign.as_rule()), sign.as_str()));
+                    comparators.push((comparator(sign.as_rule()), sign.as_str()));
                     args.push(climb(tokens, Power::Comparison));
                 }
-                Kind::Chain(links)
+                ExprKind::Chain(comparators)
             }
             _ => {
                 let is_variadic = matches!(rule, Rule::and | Rule::or | Rule::plus | Rule::times);
@@ -74,7 +74,7 @@ fn climb<'t>(tokens: &mut Tokens<'t, Rule>, floor: Power) -> Expr<'t> {
                 while tokens.next_if(|next| is_variadic && next.as_rule() == rule).is_some() {
                     args.push(climb(tokens, power(rule)));
                 }
-                Kind::Operator(operator(rule), text)
+                ExprKind::Operator(operator(rule), text)
             }
         };
         end.end = end.end.max(args[args.len() - 1].span.end);
@@ -95,23 +95,23 @@ fn operand<'t>(tokens: &mut Tokens<'t, Rule>) -> Expr<'t> {
     };
     match rule {
         Rule::term => return expression(token),
-        Rule::number => return leaf(Kind::Number(text)),
-        Rule::truth => return leaf(Kind::Operator(Op::Bool(text == "true"), text)),
-        Rule::name => return leaf(Kind::Name(name(&token))),
+        Rule::number => return leaf(ExprKind::Number(text)),
+        Rule::truth => return leaf(ExprKind::Operator(Op::Bool(text == "true"), text)),
+        Rule::name => return leaf(ExprKind::Name(name(&token))),
         _ => {}
     }
     let parts = parts(&token);
     let terms =
         parts.iter().filter(|part| part.as_rule() == Rule::term).cloned().map(expression).collect();
     match rule {
-        Rule::call => Expr { kind: Kind::Name(name(&parts[0])), span, args: terms },
-        Rule::not => prefix(Kind::Operator(Op::Not, text), terms, Power::Not),
-        Rule::negate => prefix(Kind::Operator(Op::Neg, text), terms, Power::Sign),
-        Rule::conditional => prefix(Kind::Operator(Op::Ite, "if"), terms, Power::Body),
-        Rule::local => prefix(Kind::Let(name(&parts[0])), terms, Power::Body),
+        Rule::call => Expr { kind: ExprKind::Name(name(&parts[0])), span, args: terms },
+        Rule::not => prefix(ExprKind::Operator(Op::Not, text), terms, Power::Not),
+        Rule::negate => prefix(ExprKind::Operator(Op::Neg, text), terms, Power::Sign),
+        Rule::conditional => prefix(ExprKind::Operator(Op::Ite, "if"), terms, Power::Body),
+        Rule::local => prefix(ExprKind::Let(name(&parts[0])), terms, Power::Body),
         _ => {
             let op = if parts[0].as_rule() == Rule::forall { Op::Forall } else { Op::Exists };
-            prefix(Kind::Quantifier(op, variables(parts[1].clone())), terms, Power::Body)
+            prefix(ExprKind::Quantifier(op, variables(parts[1].clone())), terms, Power::Body)
         }
     }
 }
@@ -143,13 +143,13 @@ fn operator(rule: Rule) -> Op {
     }
 }
 
-fn link(rule: Rule) -> Link {
+fn comparator(rule: Rule) -> Comparator {
     match rule {
-        Rule::le => Link::Le,
-        Rule::lt => Link::Lt,
-        Rule::ge => Link::Ge,
-        Rule::gt => Link::Gt,
-        Rule::eq => Link::Eq,
-        _ => Link::Ne,
+        Rule::le => Comparator::Le,
+        Rule::lt => Comparator::Lt,
+        Rule::ge => Comparator::Ge,
+        Rule::gt => Comparator::Gt,
+        Rule::eq => Comparator::Eq,
+        _ => Comparator::Ne,
     }
 }

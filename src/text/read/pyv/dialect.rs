@@ -8,23 +8,23 @@ use crate::text::write::Control;
 
 /// How a transition tells its two states apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dialect {
+pub enum PyvDialect {
     /// A bare symbol is the state before, and `new(e)` or a prime the state after.
     New,
     /// A bare symbol is the state after, and `old(e)` the state before.
     Old,
 }
 
-impl Dialect {
+impl PyvDialect {
     /// The dialect that `format` names, or else the one of the first marker in the file.
-    pub fn of(items: &[Pair], format: Format) -> Read<Dialect> {
+    pub fn of(items: &[Pair], format: Format) -> Read<PyvDialect> {
         let mut tokens = items.iter().flat_map(|item| item.clone().into_inner().flatten());
         let marker = tokens.find(|token| matches!(token.as_rule(), Rule::shift_word | Rule::prime));
         let transition = items.iter().find(|item| item.as_rule() == Rule::transition);
         match (format, marker, transition) {
-            (Format::PyvNew, ..) => Ok(Dialect::New),
-            (Format::PyvOld, ..) => Ok(Dialect::Old),
-            (_, Some(marker), _) if marker.as_str() == "old" => Ok(Dialect::Old),
+            (Format::PyvNew, ..) => Ok(PyvDialect::New),
+            (Format::PyvOld, ..) => Ok(PyvDialect::Old),
+            (_, Some(marker), _) if marker.as_str() == "old" => Ok(PyvDialect::Old),
             (_, None, Some(transition)) => {
                 let message = "the dialect is ambiguous: no transition has `new`, `old` or a prime";
                 let hint = format!(
@@ -34,7 +34,7 @@ impl Dialect {
                 );
                 Err(Diagnostic::new(span(transition), message).hint(hint))
             }
-            _ => Ok(Dialect::New),
+            _ => Ok(PyvDialect::New),
         }
     }
 }

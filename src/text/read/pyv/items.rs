@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::dialect::Dialect;
+use super::dialect::PyvDialect;
 use super::parse::{Pair, Rule, all, the};
-use super::terms::{self, Primes, Tense};
+use super::terms::{self, Primes, States};
 use crate::logic::{
     Assertion, Language, Map, Op, Origin, Problem, Role, Set, Sort, Symbol, System, Term,
     Transition,
@@ -16,9 +16,9 @@ use crate::text::read::source::Source;
 use crate::text::read::syntax::span;
 
 /// What has been read of a file so far.
-struct File<'s> {
+struct PyvFile<'s> {
     source: &'s Source,
-    dialect: Dialect,
+    dialect: PyvDialect,
     scope: Scope,
     primes: Primes,
     problem: Problem,
@@ -28,9 +28,9 @@ struct File<'s> {
     departures: Departures,
 }
 
-pub fn read(source: &Source, items: &[Pair], dialect: Dialect) -> Read<Problem> {
+pub fn read(source: &Source, items: &[Pair], dialect: PyvDialect) -> Read<Problem> {
     let problem = Problem::default();
-    let mut file = File {
+    let mut file = PyvFile {
         source,
         dialect,
         scope: Scope::new(problem.pool.clone()),
@@ -65,7 +65,7 @@ pub fn read(source: &Source, items: &[Pair], dialect: Dialect) -> Read<Problem> 
     Ok(Problem { system: Some(file.system), remarks, ..file.problem })
 }
 
-impl File<'_> {
+impl PyvFile<'_> {
     fn line(&self, item: &Pair) -> usize {
         self.source.line(span(item).start)
     }
@@ -110,14 +110,14 @@ impl File<'_> {
 
     /// The parameters and the formula of an item. The symbols that its text names, also through
     /// definitions, are then those that the scope has as mentioned.
-    fn formula(&mut self, item: &Pair, tense: Tense) -> Read<(Vec<Term>, Term)> {
+    fn formula(&mut self, item: &Pair, states: States) -> Read<(Vec<Term>, Term)> {
         let (parameters, term) = (all(item, Rule::parameters).next(), the(item, Rule::term));
         self.note_hidden_symbols(item);
         self.scope.mentioned.clear();
         let (variables, formula) =
-            terms::formula(&mut self.scope, &self.primes, tense, parameters, term)?;
+            terms::formula(&mut self.scope, &self.primes, states, parameters, term)?;
         let used = &self.scope.mentioned;
-        if matches!(tense, Tense::One)
+        if matches!(states, States::One)
             && self.system.state.iter().any(|(_, next)| used.contains(next))
         {
             let message = "this formula is about one state, but uses a twostate definition";
@@ -150,7 +150,7 @@ impl File<'_> {
             Some(label) => the(&label, Rule::name).as_str().to_owned(),
             None => format!("line {}", self.line(item)),
         };
-        Ok(Assertion { formula: self.formula(item, Tense::One)?.1, label, role: Role::Fact })
+        Ok(Assertion { formula: self.formula(item, States::One)?.1, label, role: Role::Fact })
     }
 
     fn definition(&mut self, item: &Pair) -> Read<()> {
@@ -160,8 +160,8 @@ impl File<'_> {
             return Err(error.hint("list the symbols in the transitions that use it"));
         }
         let has_two = item.as_str().starts_with("twostate");
-        let tense = if has_two { Tense::Two(self.dialect) } else { Tense::One };
-        let ((variables, body), title) = (self.formula(item, tense)?, the(item, Rule::name));
+        let states = if has_two { States::Two(self.dialect) } else { States::One };
+        let ((variables, body), title) = (self.formula(item, states)?, the(item, Rule::name));
         let (name, function) = (title.as_str(), self.problem.pool.lambda(&variables, body));
         if item.as_str().starts_with("zerostate") && self.mentions_state() {
             let message = "a zerostate definition cannot mention a mutable symbol";
@@ -254,7 +254,7 @@ impl File<'_> {
             let departure = format!("a second transition is named `{name}`; mypyvy refuses that");
             self.departures.note(span(&title), departure);
         }
-        let (variables, body) = self.formula(item, Tense::Two(self.dialect))?;
+        let (variables, body) = self.formula(item, States::Two(self.dialect))?;
         let mentioned = self.modified(item)?;
         let input =
             |&x: &Term| pool.declare(pool.variable_name(x), vec![], pool.sort(x), Origin::User);

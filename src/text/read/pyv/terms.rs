@@ -3,11 +3,13 @@
 //! Each name is resolved to the state that it speaks of before any `let` is expanded, so that a
 //! variable keeps its value under `new`.
 
-use super::dialect::Dialect;
+use super::dialect::PyvDialect;
 use super::parse::{Pair, Rule, all, the};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read};
-use crate::text::read::infix::{self, Expr, Kind, Link, SortPiece, Variable, WrittenSort};
+use crate::text::read::infix::{
+    self, Comparator, Expr, ExprKind, SortPiece, Variable, WrittenSort,
+};
 use crate::text::read::scope::{Binding, Scope};
 use crate::text::read::syntax::{self, Tokens, span};
 use crate::text::write::precedence::Power;
@@ -17,9 +19,9 @@ pub type Primes = Map<String, String>;
 
 /// Which states a formula can speak of.
 #[derive(Clone, Copy)]
-pub enum Tense {
+pub enum States {
     One,
-    Two(Dialect),
+    Two(PyvDialect),
 }
 
 pub fn built_in_sorts() -> Map<String, Sort> {
@@ -31,16 +33,16 @@ pub fn built_in_sorts() -> Map<String, Sort> {
 pub fn formula(
     scope: &mut Scope,
     primes: &Primes,
-    tense: Tense,
+    states: States,
     parameters: Option<Pair>,
     term: Pair,
 ) -> Read<(Vec<Term>, Term)> {
     let parameters = parameters.as_ref().map_or(vec![], variables);
     let bound = parameters.iter().map(|parameter| parameter.name).collect();
     let implicit = Map::default();
-    let mut builder = Builder { scope, primes, tense, is_shifted: false, bound, implicit };
+    let mut builder = TreeBuilder { scope, primes, states, is_shifted: false, bound, implicit };
     let body = builder.expression(term)?;
-    let kind = Kind::Quantifier(Op::Forall, builder.implicit.into_values().collect());
+    let kind = ExprKind::Quantifier(Op::Forall, builder.implicit.into_values().collect());
     let closed = Expr { kind, span: body.span, args: vec![body] };
     let (variables, body) = infix::under(scope, &parameters, &closed)?;
     Ok((variables, scope.expect(body, Sort::BOOL)?))
@@ -55,17 +57,17 @@ fn variables<'t>(binder: &Pair<'t>) -> Vec<Variable<'t>> {
     all(binder, Rule::binding).map(variable).collect()
 }
 
-struct Builder<'s, 't> {
+struct TreeBuilder<'s, 't> {
     scope: &'s Scope,
     primes: &'t Primes,
-    tense: Tense,
+    states: States,
     /// Inside `new` or `old`.
     is_shifted: bool,
     bound: Vec<&'t str>,
     implicit: Map<&'t str, Variable<'t>>,
 }
 
-impl<'t> Builder<'_, 't> {
+impl<'t> TreeBuilder<'_, 't> {
     fn expression(&mut self, term: Pair<'t>) -> Read<Expr<'t>> {
         self.climb(&mut syntax::tokens(&term), Power::Body)
     }
@@ -101,21 +103,21 @@ impl<'t> Builder<'_, 't> {
         let leaf = |kind| Ok(Expr { kind, span: place, args: vec![] });
         let (kind, names, floor) = match token.as_rule() {
             Rule::term => return self.expression(token),
-            Rule::number => return leaf(Kind::Integer(text)),
-            Rule::truth => return leaf(Kind::Operator(Op::Bool(text == "true"), text)),
+            Rule::number => return leaf(ExprKind::Integer(text)),
+            Rule::truth => return leaf(ExprKind::Operator(Op::Bool(text == "true"), text)),
             Rule::call => return self.call(&token),
             Rule::shifted => return self.shifted(&token),
-            Rule::not => (Kind::Operator(Op::Not, text), vec![], Power::Sign),
-            Rule::conditional => (Kind::Operator(Op::Ite, "if"), vec![], Power::Body),
+            Rule::not => (ExprKind::Operator(Op::Not, text), vec![], Power::Sign),
+            Rule::conditional => (ExprKind::Operator(Op::Ite, "if"), vec![], Power::Body),
             Rule::local => {
                 let name = variables(&token)[0].name;
-                (Kind::Let(name), vec![name], Power::Body)
+                (ExprKind::Let(name), vec![name], Power::Body)
             }
             _ => {
                 let op = if text.starts_with("forall") { Op::Forall } else { Op::Exists };
                 let variables = variables(&token);
                 let names = variables.iter().map(|variable| variable.name).collect();
-                (Kind::Quantifier(op, variables), names, Power::Body)
+                (ExprKind::Quantifier(op, variables), names, Power::Body)
             }
         };
         let (mut args, outer) = (self.arguments(&token)?, self.bound.len());
@@ -138,12 +140,12 @@ impl<'t> Builder<'_, 't> {
     /// Checks that `marker`, which is `new`, `old` or a prime, may stand here.
     fn admit(&self, marker: &Pair) -> Read<()> {
         let text = marker.as_str();
-        let own = if text == "old" { Dialect::Old } else { Dialect::New };
-        let (fault, hint) = match self.tense {
-            Tense::One => {
+        let own = if text == "old" { PyvDialect::Old } else { PyvDialect::New };
+        let (fault, hint) = match self.states {
+            States::One => {
                 ("needs two states", "only a transition or a twostate definition has them")
             }
-            Tense::Two(dialect) if dialect != own => {
+            States::Two(dialect) if dialect != own => {
                 ("belongs to the other dialect", "a file has either `old`, or `new` and primes")
             }
             _ if self.is_shifted => ("would lead to a third state", "remove it"),
@@ -157,10 +159,10 @@ impl<'t> Builder<'_, 't> {
         let (mut name, args) = (head.as_str(), self.arguments(token)?);
         let prime = all(token, Rule::prime).next();
         prime.iter().try_for_each(|prime| self.admit(prime))?;
-        let is_next = match self.tense {
-            Tense::One => false,
-            Tense::Two(Dialect::New) => self.is_shifted || prime.is_some(),
-            Tense::Two(Dialect::Old) => !self.is_shifted,
+        let is_next = match self.states {
+            States::One => false,
+            States::Two(PyvDialect::New) => self.is_shifted || prime.is_some(),
+            States::Two(PyvDialect::Old) => !self.is_shifted,
         };
         let is_capitals = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
         match (self.scope.lookup(name), self.primes.get(name)) {
@@ -192,13 +194,14 @@ impl<'t> Builder<'_, 't> {
             }
             _ => {}
         }
-        Ok(Expr { kind: Kind::Name(name), span: span(token), args })
+        Ok(Expr { kind: ExprKind::Name(name), span: span(token), args })
     }
 }
 
-fn operator<'t>(sign: &Pair<'t>) -> (Kind<'t>, Power) {
-    let infix = |op, power| (Kind::Operator(op, sign.as_str()), power);
-    let link = |link| (Kind::Chain(vec![(link, sign.as_str())]), Power::Comparison);
+fn operator<'t>(sign: &Pair<'t>) -> (ExprKind<'t>, Power) {
+    let infix = |op, power| (ExprKind::Operator(op, sign.as_str()), power);
+    let comparator =
+        |comparator| (ExprKind::Chain(vec![(comparator, sign.as_str())]), Power::Comparison);
     match sign.as_rule() {
         Rule::iff => infix(Op::Eq, Power::Iff),
         Rule::implies => infix(Op::Implies, Power::Implies),
@@ -207,11 +210,11 @@ fn operator<'t>(sign: &Pair<'t>) -> (Kind<'t>, Power) {
         Rule::plus => infix(Op::Add, Power::Sum),
         Rule::minus => infix(Op::Sub, Power::Sum),
         Rule::times => infix(Op::Mul, Power::Product),
-        Rule::le => link(Link::Le),
-        Rule::lt => link(Link::Lt),
-        Rule::ge => link(Link::Ge),
-        Rule::gt => link(Link::Gt),
-        Rule::eq => link(Link::Eq),
-        _ => link(Link::Ne),
+        Rule::le => comparator(Comparator::Le),
+        Rule::lt => comparator(Comparator::Lt),
+        Rule::ge => comparator(Comparator::Ge),
+        Rule::gt => comparator(Comparator::Gt),
+        Rule::eq => comparator(Comparator::Eq),
+        _ => comparator(Comparator::Ne),
     }
 }

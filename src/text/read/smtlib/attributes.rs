@@ -59,7 +59,7 @@ impl Reader {
                 // Z3 takes one term without the list around it.
                 let is_bare = items[0].list().is_err();
                 let written = if is_bare { std::slice::from_ref(value) } else { items };
-                (Note::Pattern, self.pattern(written).unwrap_or_else(|| self.dead_pattern()))
+                (Note::Pattern, self.pattern(written).unwrap_or_else(|| self.unmatchable_pattern()))
             }
             ":no-pattern" => (Note::NoPattern, self.pattern(std::slice::from_ref(value))?),
             ":weight" => (Note::Weight(value.word()?.parse().ok()?), vec![]),
@@ -83,7 +83,7 @@ impl Reader {
 
     /// A pattern that matches nothing, in the place of one that cannot be read. Without any, Z3
     /// would choose its own, and take instances that the script does not allow.
-    fn dead_pattern(&self) -> Vec<Term> {
+    fn unmatchable_pattern(&self) -> Vec<Term> {
         let (pool, variables) = (&self.scope.pool, self.scope.variables());
         let function =
             pool.declare("unmatched", pool.sorts_of(&variables), Sort::BOOL, Origin::Fresh);

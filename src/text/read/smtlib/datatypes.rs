@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::reader::{Family, Reader, Template};
+use super::reader::{Family, GenericConstructor, Reader};
 use crate::logic::Sort;
 use crate::text::read::diagnostic::Read;
 use crate::text::read::scope::Variant;
@@ -12,7 +12,7 @@ pub(super) const FORM: &str =
     "(declare-datatypes ((name 0) ...) (((constructor (field sort) ...) ...) ...))";
 
 /// One datatype as it was written.
-pub(super) struct Declaration<'a, 't> {
+pub(super) struct DatatypeDeclaration<'a, 't> {
     name: &'a SExpr<'t>,
     parameters: &'a [SExpr<'t>],
     variants: &'a [SExpr<'t>],
@@ -20,13 +20,13 @@ pub(super) struct Declaration<'a, 't> {
     has_implicit_arguments: bool,
 }
 
-impl<'a, 't> Declaration<'a, 't> {
+impl<'a, 't> DatatypeDeclaration<'a, 't> {
     pub fn of(name: &'a SExpr<'t>, body: &'a SExpr<'t>) -> Read<Self> {
         let (parameters, variants) = match body.form() {
             Some(("par", [parameters, variants])) => (parameters.list()?, variants.list()?),
             _ => (&[][..], body.list()?),
         };
-        Ok(Declaration { name, parameters, variants, has_implicit_arguments: false })
+        Ok(DatatypeDeclaration { name, parameters, variants, has_implicit_arguments: false })
     }
 
     /// Those of a `declare-datatypes`.
@@ -38,25 +38,25 @@ impl<'a, 't> Declaration<'a, 't> {
         if parameters.iter().all(|parameter| parameter.list().is_err()) {
             let older = |body| {
                 let (name, variants) = split(body)?;
-                Ok(Declaration { name, parameters, variants, has_implicit_arguments: true })
+                Ok(DatatypeDeclaration { name, parameters, variants, has_implicit_arguments: true })
             };
             return lists.iter().map(older).collect();
         }
         if parameters.len() != lists.len() {
             return Err(bodies.expected("one list of constructors per datatype", FORM));
         }
-        let standard = |(head, body)| Declaration::of(split(head)?.0, body);
+        let standard = |(head, body)| DatatypeDeclaration::of(split(head)?.0, body);
         parameters.iter().zip(lists).map(standard).collect()
     }
 }
 
 impl Reader {
     /// Declares datatypes that may refer to each other, and returns those without parameters.
-    pub(super) fn declare_datatypes(&mut self, group: &[Declaration]) -> Read<Vec<Sort>> {
+    pub(super) fn declare_datatypes(&mut self, group: &[DatatypeDeclaration]) -> Read<Vec<Sort>> {
         let (plain, generic): (Vec<_>, Vec<_>) =
             group.iter().partition(|declaration| declaration.parameters.is_empty());
         let mut sorts = vec![];
-        for Declaration { name, .. } in &plain {
+        for DatatypeDeclaration { name, .. } in &plain {
             let sort = self.scope.pool.declare_datatype(name.symbol()?);
             sorts.push(self.scope.name_sort(name.symbol()?, name.span, sort)?);
         }
@@ -66,7 +66,7 @@ impl Reader {
                 declaration.variants.iter().map(|one| self.variant(one)).try_collect()?;
             self.scope.define_datatype(sort, variants)?;
         }
-        for Declaration { name, .. } in group {
+        for DatatypeDeclaration { name, .. } in group {
             self.define_members(name.span)?;
         }
         for (&sort, declaration) in sorts.iter().zip(&plain) {
@@ -75,9 +75,9 @@ impl Reader {
         Ok(sorts)
     }
 
-    fn declare_families(&mut self, group: &[&Declaration]) -> Read<()> {
+    fn declare_families(&mut self, group: &[&DatatypeDeclaration]) -> Read<()> {
         let mut families = vec![];
-        for Declaration { name, parameters, .. } in group {
+        for DatatypeDeclaration { name, parameters, .. } in group {
             let names: Vec<&str> = parameters.iter().map(SExpr::symbol).try_collect()?;
             let placeholders = names.into_iter().map(|name| self.placeholder(name)).collect_vec();
             let family = Family::Datatype { placeholders: placeholders.clone(), variants: vec![] };
@@ -89,7 +89,7 @@ impl Reader {
                     let member = reader.member(other, placeholders.clone());
                     reader.scope.sorts.insert(reader.families[other].0.clone(), member);
                 }
-                declaration.variants.iter().map(|one| reader.template(one)).try_collect()
+                declaration.variants.iter().map(|one| reader.generic_constructor(one)).try_collect()
             })?;
             let placeholders = placeholders.clone();
             self.families[*family].1 = Family::Datatype { placeholders, variants };
@@ -97,7 +97,7 @@ impl Reader {
         Ok(())
     }
 
-    fn template(&mut self, variant: &SExpr) -> Read<Template> {
+    fn generic_constructor(&mut self, variant: &SExpr) -> Read<GenericConstructor> {
         let (name, _, fields) = self.variant(variant)?;
         Ok((name, fields.into_iter().map(|(name, _, sort)| (name, sort)).collect()))
     }

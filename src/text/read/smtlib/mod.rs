@@ -17,7 +17,7 @@ mod stack;
 mod terms;
 
 pub use objectives::{Aim, Objective};
-pub use reader::{Extension, Reader};
+pub use reader::{Reader, Superset};
 pub use script::Effect;
 pub use stack::{Mark, Script};
 

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::operators::Call;
+use super::operators::Application;
 use super::reader::Reader;
 use super::{literals, operators};
 use crate::logic::{Op, Sort, SortKind, Term, recurse};
@@ -20,8 +20,8 @@ enum Fit {
 }
 
 impl Reader {
-    pub(super) fn apply(&mut self, call: Call) -> Read<Term> {
-        let (pool, Call { name, span, args, .. }) = (&self.scope.pool, call);
+    pub(super) fn apply(&mut self, call: Application) -> Read<Term> {
+        let (pool, Application { name, span, args, .. }) = (&self.scope.pool, call);
         let Some(local) = self.scope.local(name) else { return self.apply_global(call) };
         let own = self.scope.apply(name, Binding::Value(local), span, args);
         let is_function = matches!(pool.kind(pool.sort(local)), SortKind::Arrow(..));
@@ -35,8 +35,8 @@ impl Reader {
         }
     }
 
-    fn apply_global(&mut self, call: Call) -> Read<Term> {
-        let Call { name, span, args, .. } = call;
+    fn apply_global(&mut self, call: Application) -> Read<Term> {
+        let Application { name, span, args, .. } = call;
         let mut binding = self.overload(&self.scope.meanings(name), call, Fit::Exact)?;
         if binding.is_none() {
             self.infer_member(name, &call.terms(), span)?;
@@ -66,10 +66,11 @@ impl Reader {
 
     /// Whether a built-in operator takes the integers of `call` as they are. A declaration on the
     /// reals does not hide such a one: `(abs (- 3))` stays 3, whatever `abs` is declared to be there.
-    fn is_built_in_on_integers(&self, call: Call) -> bool {
+    fn is_built_in_on_integers(&self, call: Application) -> bool {
         let pool = &self.scope.pool;
         let widened = call.args.iter().map(|&(arg, span)| (pool.coerce(arg, Sort::REAL), span));
-        let on_reals = operators::apply(&self.scope, Call { args: &widened.collect_vec(), ..call });
+        let on_reals =
+            operators::apply(&self.scope, Application { args: &widened.collect_vec(), ..call });
         operators::apply(&self.scope, call).is_ok_and(|term| on_reals != Ok(term))
     }
 
@@ -78,7 +79,7 @@ impl Reader {
     }
 
     /// Z3 lets an array be applied like a function.
-    pub(super) fn select(&self, array: Term, call: Call) -> Read<Term> {
+    pub(super) fn select(&self, array: Term, call: Application) -> Read<Term> {
         let read = |array, &index| {
             self.scope.make(call.name, Op::Select, call.span, &[(array, call.span), index])
         };
@@ -86,7 +87,7 @@ impl Reader {
     }
 
     /// The one of `meanings` that takes the arguments.
-    fn overload(&self, meanings: &[Binding], call: Call, fit: Fit) -> Read<Option<Binding>> {
+    fn overload(&self, meanings: &[Binding], call: Application, fit: Fit) -> Read<Option<Binding>> {
         let pool = &self.scope.pool;
         let takes = |(&(arg, _), &sort): (&Spanned, &Sort)| {
             pool.sort(arg) == sort
@@ -105,7 +106,7 @@ impl Reader {
     }
 
     /// The array of what the function `call.name` gives on the elements of the arrays `call.args`.
-    fn map(&mut self, call: Call) -> Read<Term> {
+    fn map(&mut self, call: Application) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let SortKind::Array(sort, _) = *pool.kind(pool.sort(call.args[0].0)) else {
             return self.scope.make("map", Op::Select, call.span, call.args);
@@ -115,7 +116,7 @@ impl Reader {
             Ok((self.scope.make("map", Op::Select, call.span, &[array, point])?, array.1))
         };
         let elements = call.args.iter().map(read).collect::<Read<Vec<_>>>()?;
-        let call = Call { args: &elements, ..call };
+        let call = Application { args: &elements, ..call };
         let image = match self.apply_global(call) {
             // An array with several indices is one of arrays.
             Err(_) if self.is_array(elements[0].0) => recurse(|| self.map(call))?,
@@ -131,14 +132,15 @@ impl Reader {
         };
         match head.form() {
             Some(("_", [name, indices @ ..])) => {
-                self.indexed(Call::of(name.symbol()?, head, args), indices)
+                self.indexed(Application::of(name.symbol()?, head, args), indices)
             }
             Some(("as", [name, sort])) => {
                 let sort = self.sort(sort)?;
                 let term = match name.symbol() {
-                    Ok(name) => {
-                        self.apply(Call { result: Some(sort), ..Call::of(name, head, args) })?
-                    }
+                    Ok(name) => self.apply(Application {
+                        result: Some(sort),
+                        ..Application::of(name, head, args)
+                    })?,
                     Err(_) if args.is_empty() => self.term(name)?,
                     Err(_) => recurse(|| self.qualified(name, args))?,
                 };
@@ -149,8 +151,8 @@ impl Reader {
     }
 
     /// Applies `(_ name index ...)`.
-    fn indexed(&mut self, call: Call, indices: &[SExpr]) -> Read<Term> {
-        let (pool, Call { name, span, args, .. }) = (self.scope.pool.clone(), call);
+    fn indexed(&mut self, call: Application, indices: &[SExpr]) -> Read<Term> {
+        let (pool, Application { name, span, args, .. }) = (self.scope.pool.clone(), call);
         match (name, indices, args) {
             ("is", [constructor], [subject]) => {
                 let test =
@@ -163,7 +165,7 @@ impl Reader {
             }
             ("update-field", [field], &[record, value]) => self.update_field(field, record, value),
             ("as-array", [index], []) => self.as_array(call, index),
-            ("map", [index], [_, ..]) => self.map(Call::of(function(index)?, index, args)),
+            ("map", [index], [_, ..]) => self.map(Application::of(function(index)?, index, args)),
             ("transitive-closure", [index], _) => self.transitive_closure(call, index),
             _ if literals::decimal_bits(name).is_some_and(|n| n.len() > limits::NUMERAL_DIGITS) => {
                 Err(limits::too_many_digits(span))
@@ -187,7 +189,7 @@ impl Reader {
     /// `record` with `value` in `field`. A record whose constructor lacks that field stays as it is.
     fn update_field(&mut self, field: &SExpr, record: Spanned, value: Spanned) -> Read<Term> {
         let (old, pool) =
-            (self.apply(Call::of(function(field)?, field, &[record]))?, &self.scope.pool);
+            (self.apply(Application::of(function(field)?, field, &[record]))?, &self.scope.pool);
         let Op::Field(constructor, position) = pool.op(old) else {
             return Err(field.expected("a field", "name a selector of the datatype"));
         };
@@ -200,7 +202,7 @@ impl Reader {
     }
 
     /// The array of the values of the function that `index` names.
-    fn as_array(&self, call: Call, index: &SExpr) -> Read<Term> {
+    fn as_array(&self, call: Application, index: &SExpr) -> Read<Term> {
         let (pool, meanings) = (&self.scope.pool, self.scope.meanings(function(index)?));
         let signatures = meanings.iter().map(|&one| (one, self.scope.signature(one).0));
         let Ok((binding, sorts)) = signatures.filter(|one| !one.1.is_empty()).exactly_one() else {
@@ -212,11 +214,11 @@ impl Reader {
     }
 
     /// Applies Z3's closure of the relation that `index` names.
-    fn transitive_closure(&mut self, call: Call, index: &SExpr) -> Read<Term> {
+    fn transitive_closure(&mut self, call: Application, index: &SExpr) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let ends = call.args.iter().map(|arg| (pool.variable("x", pool.sort(arg.0)), arg.1));
         let ends = ends.collect_vec();
-        let step = self.apply_global(Call::of(function(index)?, index, &ends))?;
+        let step = self.apply_global(Application::of(function(index)?, index, &ends))?;
         // A definition may apply a relation to other arguments than its own.
         let is_direct = pool.args(step).iter().eq(ends.iter().map(|end| &end.0));
         match (pool.head(step), &pool.sorts_of(pool.args(step))[..], pool.sort(step)) {

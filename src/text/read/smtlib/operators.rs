@@ -32,16 +32,16 @@ const INTERNAL: [&str; 12] = [
 
 /// A name with its arguments, and the sort that an `as` gives the result.
 #[derive(Clone, Copy)]
-pub(super) struct Call<'a> {
+pub(super) struct Application<'a> {
     pub name: &'a str,
     pub span: Span,
     pub args: &'a [Spanned],
     pub result: Option<Sort>,
 }
 
-impl<'a> Call<'a> {
-    pub fn of(name: &'a str, head: &SExpr, args: &'a [Spanned]) -> Call<'a> {
-        Call { name, span: head.span, args, result: None }
+impl<'a> Application<'a> {
+    pub fn of(name: &'a str, head: &SExpr, args: &'a [Spanned]) -> Application<'a> {
+        Application { name, span: head.span, args, result: None }
     }
 
     pub fn terms(&self) -> Vec<Term> {
@@ -50,8 +50,8 @@ impl<'a> Call<'a> {
 }
 
 /// Applies a built-in operator. Each theory passes the names that it does not know to the next.
-pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
-    let (pool, Call { name, span, args, .. }) = (&scope.pool, call);
+pub fn apply(scope: &Scope, call: Application) -> Read<Term> {
+    let (pool, Application { name, span, args, .. }) = (&scope.pool, call);
     let make = |op: Op, args: &[Spanned]| scope.make(name, op, span, args);
     match (name, args) {
         ("true" | "and", []) => Ok(Term::TRUE),
@@ -75,8 +75,8 @@ pub fn apply(scope: &Scope, call: Call) -> Read<Term> {
     }
 }
 
-fn of_arithmetic(scope: &Scope, call: Call) -> Read<Term> {
-    let (pool, Call { name, span, args, .. }) = (&scope.pool, call);
+fn of_arithmetic(scope: &Scope, call: Application) -> Read<Term> {
+    let (pool, Application { name, span, args, .. }) = (&scope.pool, call);
     let make = |op: Op, args: &[Spanned]| scope.make(name, op, span, args);
     match (name, args) {
         ("<=" | ">=", _) => chain(scope, call, Op::Le),
@@ -103,7 +103,7 @@ fn of_arithmetic(scope: &Scope, call: Call) -> Read<Term> {
         ("^", &[base, (exponent, _)]) => {
             let whole = pool.as_number(exponent).filter(|number| number.is_integer());
             match whole.and_then(|number| number.to_usize()) {
-                Some(1) => apply(scope, Call { name: "*", args: &[base], ..call }),
+                Some(1) => apply(scope, Application { name: "*", args: &[base], ..call }),
                 Some(count @ 2..=HIGHEST_POWER) => make(Op::Mul, &vec![base; count]),
                 // Z3 leaves a high power of a numeral as it is, so it is computed here.
                 Some(count @ 2..) if is_computable(pool, base.0, count) => {
@@ -122,15 +122,15 @@ fn of_arithmetic(scope: &Scope, call: Call) -> Read<Term> {
 }
 
 /// Applies an operator of arrays, sequences or datatypes.
-fn of_containers(scope: &Scope, call: Call) -> Read<Term> {
-    let (pool, Call { name, span, args, result }) = (&scope.pool, call);
+fn of_containers(scope: &Scope, call: Application) -> Read<Term> {
+    let (pool, Application { name, span, args, result }) = (&scope.pool, call);
     let make = |op: Op, args: &[Spanned]| scope.make(name, op, span, args);
     match (name, args) {
         ("select", _) => left_associative(scope, call, Op::Select),
         ("store", [array, first, rest @ .., value]) if !rest.is_empty() => {
             let inner = (make(Op::Select, &[*array, *first])?, array.1);
             let inner_args = [&[inner], rest, &[*value]].concat();
-            let written = recurse(|| apply(scope, Call { args: &inner_args, ..call }))?;
+            let written = recurse(|| apply(scope, Application { args: &inner_args, ..call }))?;
             make(Op::Store, &[*array, *first, (written, value.1)])
         }
         ("store", _) => make(Op::Store, args),
@@ -163,7 +163,7 @@ fn of_containers(scope: &Scope, call: Call) -> Read<Term> {
 }
 
 /// Reads `(- a b c)` as `(- (- a b) c)`.
-fn left_associative(scope: &Scope, call: Call, op: Op) -> Read<Term> {
+fn left_associative(scope: &Scope, call: Application, op: Op) -> Read<Term> {
     let make = |args: &[Spanned]| scope.make(call.name, op, call.span, args);
     match call.args {
         [first, rest @ ..] if !rest.is_empty() => {
@@ -174,7 +174,7 @@ fn left_associative(scope: &Scope, call: Call, op: Op) -> Read<Term> {
 }
 
 /// Reads `(< a b c)` as `(and (< a b) (< b c))`. There is no `>` among terms, so it swaps each pair.
-fn chain(scope: &Scope, call: Call, op: Op) -> Read<Term> {
+fn chain(scope: &Scope, call: Application, op: Op) -> Read<Term> {
     let make = |args: &[Spanned]| scope.make(call.name, op, call.span, args);
     if call.args.len() < 2 {
         return make(call.args);
@@ -192,8 +192,8 @@ fn is_computable(pool: &Pool, base: Term, exponent: usize) -> bool {
 }
 
 /// Applies an operator that only a solver interprets.
-pub fn of_theory(scope: &Scope, call: Call, indices: &[i64]) -> Read<Term> {
-    let (pool, Call { name, span, args, result }) = (&scope.pool, call);
+pub fn of_theory(scope: &Scope, call: Application, indices: &[i64]) -> Read<Term> {
+    let (pool, Application { name, span, args, result }) = (&scope.pool, call);
     pool.builtin_term(name, indices, &call.terms(), result).map_err(|misfit| {
         let is_reserved = FAMILIES.iter().any(|family| name.starts_with(family))
             || INTERNAL.contains(&name)
@@ -225,7 +225,7 @@ pub fn of_theory(scope: &Scope, call: Call, indices: &[i64]) -> Read<Term> {
 }
 
 /// How many bits the result of `call` would have, if it is a literal or an operator that adds some.
-fn width_asked_for(pool: &Pool, call: Call, indices: &[i64]) -> i64 {
+fn width_asked_for(pool: &Pool, call: Application, indices: &[i64]) -> i64 {
     let widths = call.args.iter().filter_map(|arg| pool.width(pool.sort(arg.0)));
     let given: i64 = widths.map(i64::from).sum();
     match (call.name, indices, literals::digits(call.name)) {

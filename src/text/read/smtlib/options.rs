@@ -60,7 +60,7 @@ pub fn option_value(value: &SExpr) -> String {
 ///
 /// Such a spelling counts where it sets a limit, since a client that meant one must not be
 /// surprised by `unsat`. It never lifts one.
-pub fn is_void_lifting(keyword: &str, value: &str) -> bool {
+pub fn is_misspelt_lifting(keyword: &str, value: &str) -> bool {
     let is_exact = keyword.to_lowercase().starts_with(":smt.") && value == "true";
     matches!(&*option_name(keyword), "smt.mbqi" | "smt.ematching")
         && value.eq_ignore_ascii_case("true")

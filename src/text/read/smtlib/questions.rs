@@ -4,7 +4,8 @@ use std::borrow::Borrow;
 use std::ops::ControlFlow;
 
 use super::options::{
-    is_void_lifting, option_name, option_value, options_for, outlives_reset, reinterpreting_option,
+    is_misspelt_lifting, option_name, option_value, options_for, outlives_reset,
+    reinterpreting_option,
 };
 use super::script::Effect;
 use super::stack::Script;
@@ -90,7 +91,7 @@ fn follow_options(command: &SExpr, options: &mut SolverOptions) {
     match command.form() {
         Some(("set-option", [SExpr { kind: Kind::Keyword(keyword), .. }, value])) => {
             let value = option_value(value);
-            if !is_void_lifting(keyword, &value) {
+            if !is_misspelt_lifting(keyword, &value) {
                 options.set(&option_name(keyword), &value);
             }
         }

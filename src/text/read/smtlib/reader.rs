@@ -8,7 +8,7 @@ use crate::text::read::scope::{Binding, Scope};
 use crate::text::write::quotable;
 
 /// A constructor's name and fields, whose sorts may hold placeholders.
-pub(super) type Template = (String, Vec<(String, Sort)>);
+pub(super) type GenericConstructor = (String, Vec<(String, Sort)>);
 
 /// The position of a family among all, and its arguments.
 pub(super) type Member = (usize, Vec<Sort>);
@@ -18,7 +18,7 @@ pub(super) type Member = (usize, Vec<Sort>);
 pub(super) enum Family {
     Declared { arity: usize },
     Defined { placeholders: Vec<Sort>, body: Sort },
-    Datatype { placeholders: Vec<Sort>, variants: Vec<Template> },
+    Datatype { placeholders: Vec<Sort>, variants: Vec<GenericConstructor> },
 }
 
 impl Family {
@@ -34,7 +34,7 @@ impl Family {
 
 /// What is read beyond SMT-LIB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Extension {
+pub enum Superset {
     #[default]
     None,
     Fortress,
@@ -58,7 +58,7 @@ pub struct Reader {
     /// The placeholders of families, and the members over them. No term has such a sort.
     pub(super) generic: Set<Sort>,
     /// The holes of a grammar by their places, each a function of [`Reader::hole_arguments`].
-    pub(super) placeholders: Map<Span, Term>,
+    pub(super) holes: Map<Span, Term>,
     /// The names of the parameters. A binder around a hole may give one a new meaning there.
     pub(super) hole_arguments: Vec<String>,
     /// The terms that have a `:named`.
@@ -67,7 +67,7 @@ pub struct Reader {
     pub refuses_taken_names: bool,
     /// Whether terms keep their patterns and labels.
     pub(super) keeps_notes: bool,
-    pub extension: Extension,
+    pub superset: Superset,
     /// The sorts that the last command declared by using them.
     pub(super) implicit_sorts: Vec<Sort>,
     /// Whether `12` is a Real, as in the logics without integers.

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::attributes::name_of;
-use super::datatypes::{self, Declaration};
+use super::datatypes::{self, DatatypeDeclaration};
 use super::objectives::Aim;
-use super::reader::{Extension, Family};
+use super::reader::{Family, Superset};
 use super::stack::Script;
 use crate::logic::{Assertion, Op, Problem, Role, Sort, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
@@ -146,11 +146,13 @@ impl Script {
                 )?;
             }
             ("declare-datatype", [name, body]) => {
-                let sorts = self.reader.declare_datatypes(&[Declaration::of(name, body)?])?;
+                let sorts =
+                    self.reader.declare_datatypes(&[DatatypeDeclaration::of(name, body)?])?;
                 self.problem.datatypes.extend(sorts);
             }
             ("declare-datatypes", [heads, bodies]) => {
-                let sorts = self.reader.declare_datatypes(&Declaration::all_of(heads, bodies)?)?;
+                let sorts =
+                    self.reader.declare_datatypes(&DatatypeDeclaration::all_of(heads, bodies)?)?;
                 self.problem.datatypes.extend(sorts);
             }
             ("push" | "pop", levels) if count(levels, 1)? == 0 => return Ok(Effect::Declared),
@@ -295,7 +297,7 @@ impl Script {
     fn declare_sort(&mut self, name: &SExpr, arity: usize) -> Read<()> {
         let text = name.symbol()?;
         // Its first use may have declared it.
-        if self.reader.extension == Extension::Fortress && self.problem.sort_named(text).is_some() {
+        if self.reader.superset == Superset::Fortress && self.problem.sort_named(text).is_some() {
             return Ok(());
         }
         if arity == 0 {

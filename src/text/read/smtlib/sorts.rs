@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::reader::{Extension, Family, Member, Reader, Template};
+use super::reader::{Family, GenericConstructor, Member, Reader, Superset};
 use crate::logic::{Map, Sort, SortKind, Term, WIDEST, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::limits;
@@ -39,7 +39,7 @@ impl Reader {
         if rest.is_empty() {
             return self.open_sort(head);
         }
-        if name == "BitVec" && self.extension == Extension::Sygus {
+        if name == "BitVec" && self.superset == Superset::Sygus {
             return self.indexed_sort(expression, items);
         }
         let args: Vec<Sort> =
@@ -207,7 +207,7 @@ impl Reader {
                 continue;
             };
             let mut images = placeholders.into_iter().zip(key.1.clone()).collect();
-            let mut concrete = |(name, fields): Template| {
+            let mut concrete = |(name, fields): GenericConstructor| {
                 let field = |(name, sort)| (name, span, self.replace_sorts(sort, &mut images));
                 (name, span, fields.into_iter().map(field).collect())
             };

@@ -188,10 +188,10 @@ impl Script {
     }
 
     pub(super) fn reset(&mut self) {
-        let extension = self.reader.extension;
+        let superset = self.reader.superset;
         let guidance = self.problem.guidance.as_ref().map(|_| Guidance::default());
         *self = Script::new(Problem { guidance, ..Problem::default() });
-        self.reader.extension = extension;
+        self.reader.superset = superset;
     }
 
     /// The standard removes the declarations too, and Z3 keeps them. Here they stay until their

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::operators::Call;
-use super::reader::{Extension, Reader};
+use super::operators::Application;
+use super::reader::{Reader, Superset};
 use super::{literals, operators};
 use crate::logic::{Op, Sort, Term, recurse};
 use crate::text::read::application::digits_of;
@@ -52,10 +52,11 @@ impl Reader {
     }
 
     pub fn term(&mut self, expression: &SExpr) -> Read<Term> {
-        if let Some(&hole) = self.placeholders.get(&expression.span) {
+        if let Some(&hole) = self.holes.get(&expression.span) {
             let names = self.hole_arguments.clone();
-            let meaning =
-                |name: &String| Ok((self.apply(Call::of(name, expression, &[]))?, expression.span));
+            let meaning = |name: &String| {
+                Ok((self.apply(Application::of(name, expression, &[]))?, expression.span))
+            };
             let args: Vec<Spanned> = names.iter().map(meaning).collect::<Read<_>>()?;
             return self.scope.apply(
                 "this nonterminal",
@@ -69,7 +70,7 @@ impl Reader {
         }
         match &expression.kind {
             Kind::Word(word) => self.word(word, expression),
-            Kind::Quoted(name) => self.apply(Call::of(name, expression, &[])),
+            Kind::Quoted(name) => self.apply(Application::of(name, expression, &[])),
             Kind::Text(text) => Ok(literals::string(&self.scope.pool, text)),
             Kind::Keyword(_) => {
                 Err(expression
@@ -93,7 +94,7 @@ impl Reader {
             return Err(expression.expected("a numeral", hint));
         }
         let bits = literals::bit_vector(&self.scope.pool, word);
-        bits.map_or_else(|| self.apply(Call::of(word, expression, &[])), Ok)
+        bits.map_or_else(|| self.apply(Application::of(word, expression, &[])), Ok)
     }
 
     fn compound(&mut self, whole: &SExpr, items: &[SExpr]) -> Read<Term> {
@@ -101,7 +102,7 @@ impl Reader {
         let Some((head, rest)) = items.split_first() else {
             return Err(whole.expected("a term", "empty parentheses are not a term"));
         };
-        let is_fortress = self.extension == Extension::Fortress;
+        let is_fortress = self.superset == Superset::Fortress;
         match (head.word(), rest) {
             (Some("let"), [bindings, body]) => {
                 let bindings = self.let_bindings(bindings)?;
@@ -148,7 +149,7 @@ impl Reader {
     fn application(&mut self, head: &SExpr, args: &[SExpr]) -> Read<Term> {
         let args: Vec<Spanned> = args.iter().map(|arg| self.spanned(arg)).try_collect()?;
         let Kind::List(_) = head.kind else {
-            return self.apply(Call::of(head.symbol()?, head, &args));
+            return self.apply(Application::of(head.symbol()?, head, &args));
         };
         let is_qualified = matches!(head.form(), Some(("_" | "as", _)));
         if !is_qualified
@@ -156,7 +157,7 @@ impl Reader {
             && let Ok(array) = self.term(head)
             && self.is_array(array)
         {
-            return self.select(array, Call::of("select", head, &args));
+            return self.select(array, Application::of("select", head, &args));
         }
         self.qualified(head, &args)
     }
@@ -175,7 +176,7 @@ impl Reader {
     fn let_bindings<'t>(&mut self, list: &SExpr<'t>) -> Read<Bindings<'t>> {
         let read = |pair: &SExpr<'t>| match pair.list() {
             Ok([name, value]) => Ok((name.symbol()?, self.term(value)?)),
-            Ok([name, sort, value]) if self.extension == Extension::Sygus => {
+            Ok([name, sort, value]) if self.superset == Superset::Sygus => {
                 let (sort, value) = (self.sort(sort)?, self.spanned(value)?);
                 Ok((name.symbol()?, self.scope.expect(value, sort)?))
             }

@@ -10,7 +10,7 @@ use crate::text::read::diagnostic::Read;
 use crate::text::read::scope::Spanned;
 use crate::text::read::syntax::span;
 
-/// Applies a defined function or predicate that is not a [`Division`].
+/// Applies a defined function or predicate that is not a [`DivisionOperator`].
 pub fn apply(signature: &Signature, head: &Pair, args: &[Spanned]) -> Read<Term> {
     let (pool, name) = (&*signature.problem.pool, head.as_str());
     let make = |op, args: &[Spanned]| signature.scope.make(name, op, span(head), args);
@@ -78,7 +78,7 @@ pub enum NumberType {
 
 /// One of `$quotient`, `$quotient_e`, `$remainder_e`, and so on.
 #[derive(Clone, Copy)]
-pub enum Division {
+pub enum DivisionOperator {
     Exact,
     Quotient(Rounding),
     Remainder(Rounding),
@@ -93,10 +93,10 @@ pub enum Rounding {
     Down,
 }
 
-impl Division {
-    pub fn named(name: &str) -> Option<Division> {
+impl DivisionOperator {
+    pub fn named(name: &str) -> Option<DivisionOperator> {
         let Some((part, suffix)) = name.split_once('_') else {
-            return (name == "$quotient").then_some(Division::Exact);
+            return (name == "$quotient").then_some(DivisionOperator::Exact);
         };
         let rounding = match suffix {
             "e" => Rounding::Euclidean,
@@ -105,8 +105,8 @@ impl Division {
             _ => return None,
         };
         match part {
-            "$quotient" => Some(Division::Quotient(rounding)),
-            "$remainder" => Some(Division::Remainder(rounding)),
+            "$quotient" => Some(DivisionOperator::Quotient(rounding)),
+            "$remainder" => Some(DivisionOperator::Remainder(rounding)),
             _ => None,
         }
     }
@@ -144,13 +144,16 @@ impl Division {
     /// The result for a divisor that is not zero.
     fn of(self, pool: &Pool, sides @ [dividend, divisor]: [Term; 2]) -> Term {
         match self {
-            Division::Exact => pool.fold(Op::Div, &sides.map(|side| pool.coerce(side, Sort::REAL))),
-            Division::Quotient(rounding) => {
+            DivisionOperator::Exact => {
+                pool.fold(Op::Div, &sides.map(|side| pool.coerce(side, Sort::REAL)))
+            }
+            DivisionOperator::Quotient(rounding) => {
                 pool.coerce(rounding.divide(pool, sides), pool.sort(divisor))
             }
-            Division::Remainder(rounding) => {
-                pool.sub(dividend, pool.mul(divisor, Division::Quotient(rounding).of(pool, sides)))
-            }
+            DivisionOperator::Remainder(rounding) => pool.sub(
+                dividend,
+                pool.mul(divisor, DivisionOperator::Quotient(rounding).of(pool, sides)),
+            ),
         }
     }
 }

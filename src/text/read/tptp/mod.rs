@@ -16,7 +16,7 @@ use crate::logic::{Problem, Role, Set, Term};
 use includes::Includes;
 use parse::{Pair, Rule, name, unsupported};
 use signature::Signature;
-use terms::Language;
+use terms::TptpLanguage;
 
 /// The roles of the formulas that are assumed.
 const ASSUMED: [&str; 12] = [
@@ -42,13 +42,13 @@ pub(super) fn is_likely(text: &str) -> bool {
 }
 
 pub(super) fn read(source: &Source) -> Result<Problem, InputError> {
-    let mut reader = Reader { signature: Signature::new(), ..Reader::default() };
+    let mut reader = ProblemReader { signature: Signature::new(), ..ProblemReader::default() };
     reader.file(source, &mut [])?;
     Ok(reader.signature.finish(reader.conjectures))
 }
 
 #[derive(Default)]
-struct Reader {
+struct ProblemReader {
     signature: Signature,
     includes: Includes,
     /// All of them are to be proved.
@@ -57,14 +57,18 @@ struct Reader {
 
 /// The formulas that an `include` asks for, and those of them that have come up.
 #[derive(Clone)]
-struct Selection {
+struct IncludeFilter {
     wanted: Set<String>,
     found: Set<String>,
 }
 
-impl Reader {
+impl ProblemReader {
     /// Reads the formulas that pass the `selections` of all the includes that lead here.
-    fn file(&mut self, source: &Source, selections: &mut [Selection]) -> Result<(), InputError> {
+    fn file(
+        &mut self,
+        source: &Source,
+        selections: &mut [IncludeFilter],
+    ) -> Result<(), InputError> {
         let locate = |diagnostic| source.locate(diagnostic);
         self.includes.enter(source);
         let mut labels = Set::default();
@@ -92,12 +96,13 @@ impl Reader {
         &mut self,
         source: &Source,
         include: &Pair,
-        outer: &mut [Selection],
+        outer: &mut [IncludeFilter],
     ) -> Result<(), InputError> {
         let items = parts(include);
         let included = self.includes.load(source, &name(&items[1]), span(&items[1]))?;
         let Some(labels) = items.get(2).map(parts) else { return self.file(&included, outer) };
-        let own = Selection { wanted: labels.iter().map(name).collect(), found: Set::default() };
+        let own =
+            IncludeFilter { wanted: labels.iter().map(name).collect(), found: Set::default() };
         let mut selections = outer.iter().cloned().chain([own]).collect_vec();
         self.file(&included, &mut selections)?;
         outer.clone_from_slice(&selections[..outer.len()]);
@@ -114,25 +119,25 @@ impl Reader {
         &mut self,
         statement: &Pair,
         labels: &mut Set<String>,
-        selections: &mut [Selection],
+        selections: &mut [IncludeFilter],
     ) -> Read<()> {
         let items = parts(statement);
         let [language, label, role, content @ ..] = &items[..] else { return Ok(()) };
         let label = name(label);
-        let is_selected = selections.iter_mut().rev().all(|Selection { wanted, found }| {
+        let is_selected = selections.iter_mut().rev().all(|IncludeFilter { wanted, found }| {
             found.insert(label.clone());
             wanted.contains(&label)
         });
         let language = match language.as_str() {
-            "cnf" => Language::Cnf,
-            "fof" => Language::Fof,
-            _ => Language::Tff,
+            "cnf" => TptpLanguage::Cnf,
+            "fof" => TptpLanguage::Fof,
+            _ => TptpLanguage::Tff,
         };
         let departures = &mut self.signature.departures;
         let role = match role.as_str().split('-').next().unwrap_or_default() {
             // A selection need not name the types of its formulas.
             "type" => {
-                if language != Language::Tff {
+                if language != TptpLanguage::Tff {
                     departures.note(span(role), "the TPTP has types only in `tff`");
                 }
                 return self.signature.declare(&content[0], &content[1..]);

@@ -16,7 +16,7 @@ const INDIVIDUALS: &str = "$i";
 
 /// Where an expression stands. That decides the type of a name which has no declaration.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub enum Position {
     Formula,
     Argument,
 }
@@ -36,7 +36,7 @@ pub struct Signature {
     /// The number of arguments with which each of those names was first used.
     arities: Map<String, usize>,
     /// The constants that differ from each other by their names.
-    objects: Map<Object, Term>,
+    objects: Map<DistinctObject, Term>,
     helpers: Map<String, Symbol>,
 }
 
@@ -120,7 +120,7 @@ impl Signature {
 
     /// The symbol that `head` names. Without a declaration it takes individuals, and is a predicate if it
     /// first stands where a formula must.
-    pub fn symbol(&mut self, head: &Pair, arity: usize, place: Place) -> Symbol {
+    pub fn symbol(&mut self, head: &Pair, arity: usize, position: Position) -> Symbol {
         let key = (name(head), arity);
         if let Some(&known) = self.declared.get(&key.0).or(self.implied.get(&key)) {
             return known;
@@ -134,7 +134,7 @@ impl Signature {
             self.departures.note(span(head), departure);
         }
         let parameters = (0..arity).map(|_| self.individuals()).collect();
-        let result = if place == Place::Formula { Sort::BOOL } else { self.individuals() };
+        let result = if position == Position::Formula { Sort::BOOL } else { self.individuals() };
         let symbol = self.add(&key.0, parameters, result);
         self.implied.insert(key, symbol);
         symbol
@@ -150,7 +150,7 @@ impl Signature {
     }
 
     /// The individual that is written `text`, and that differs from all others of its kind.
-    pub fn object(&mut self, object: Object, text: &str) -> Term {
+    pub fn object(&mut self, object: DistinctObject, text: &str) -> Term {
         if let Some(&known) = self.objects.get(&object) {
             return known;
         }
@@ -174,7 +174,7 @@ impl Signature {
 
 /// What tells one distinct object from another.
 #[derive(PartialEq, Eq, Hash)]
-pub enum Object {
+pub enum DistinctObject {
     Text(String),
     Number { value: Term, is_fraction: bool },
 }

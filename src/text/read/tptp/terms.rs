@@ -2,17 +2,17 @@
 
 use itertools::Itertools;
 
-use super::arithmetic::{self, Division, NumberType};
+use super::arithmetic::{self, DivisionOperator, NumberType};
 use super::numbers;
 use super::parse::{Pair, Rule, name, unsupported};
-use super::signature::{Object, Place, Signature};
+use super::signature::{DistinctObject, Position, Signature};
 use crate::logic::{Map, Op, Sort, Term, recurse};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Spanned, terms_of};
 use crate::text::read::syntax::{parts, span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Language {
+pub enum TptpLanguage {
     /// Its variables are universal without a quantifier.
     Cnf,
     Fof,
@@ -20,47 +20,48 @@ pub enum Language {
     Tff,
 }
 
-struct Reader<'s> {
+struct FormulaReader<'s> {
     signature: &'s mut Signature,
-    language: Language,
+    language: TptpLanguage,
     free: Map<String, Term>,
 }
 
-pub fn sentence(signature: &mut Signature, language: Language, written: &Pair) -> Read<Term> {
-    let mut reader = Reader { signature, language, free: Map::default() };
+pub fn sentence(signature: &mut Signature, language: TptpLanguage, written: &Pair) -> Read<Term> {
+    let mut reader = FormulaReader { signature, language, free: Map::default() };
     let body = reader.formula(written)?;
     let variables = reader.free.into_values().collect_vec();
     Ok(signature.problem.pool.quantify_all(Op::Forall, &variables, body))
 }
 
-impl Reader<'_> {
+impl FormulaReader<'_> {
     fn formula(&mut self, node: &Pair) -> Read<Term> {
-        let term = self.spanned(node, Place::Formula)?;
+        let term = self.spanned(node, Position::Formula)?;
         self.signature.scope.expect(term, Sort::BOOL)
     }
 
-    fn spanned(&mut self, node: &Pair, place: Place) -> Read<Spanned> {
-        Ok((recurse(|| self.term(node, place))?, span(node)))
+    fn spanned(&mut self, node: &Pair, position: Position) -> Read<Spanned> {
+        Ok((recurse(|| self.term(node, position))?, span(node)))
     }
 
-    fn term(&mut self, node: &Pair, place: Place) -> Read<Term> {
+    fn term(&mut self, node: &Pair, position: Position) -> Read<Term> {
         match node.as_rule() {
-            Rule::formula => recurse(|| self.connected(&parts(node), place)),
-            Rule::unit => self.unit(&parts(node), place),
-            Rule::application => self.application(node, place),
+            Rule::formula => recurse(|| self.connected(&parts(node), position)),
+            Rule::unit => self.unit(&parts(node), position),
+            Rule::application => self.application(node, position),
             Rule::variable => self.variable(node),
-            Rule::number if self.language == Language::Tff => {
+            Rule::number if self.language == TptpLanguage::Tff => {
                 numbers::number(&self.signature.scope, node)
             }
             Rule::number => {
                 let (scope, text) = (&self.signature.scope, node.as_str());
                 let value = numbers::number(scope, node)?;
-                Ok(self
-                    .signature
-                    .object(Object::Number { value, is_fraction: text.contains('/') }, text))
+                Ok(self.signature.object(
+                    DistinctObject::Number { value, is_fraction: text.contains('/') },
+                    text,
+                ))
             }
             Rule::object => {
-                Ok(self.signature.object(Object::Text(node.as_str().into()), node.as_str()))
+                Ok(self.signature.object(DistinctObject::Text(node.as_str().into()), node.as_str()))
             }
             Rule::local => Err(unsupported(node, "`$let` terms")),
             Rule::sequent => Err(unsupported(node, "sequents")),
@@ -74,7 +75,7 @@ impl Reader<'_> {
         if let Some(bound) = self.signature.scope.local(name) {
             return Ok(bound);
         }
-        if self.language != Language::Cnf {
+        if self.language != TptpLanguage::Cnf {
             let error = Diagnostic::new(span(node), format!("the variable `{name}` is not bound"));
             return Err(error.hint(format!("put `! [{name}] :` in front, with parentheses")));
         }
@@ -83,9 +84,9 @@ impl Reader<'_> {
     }
 
     /// Units with connectives between them.
-    fn connected(&mut self, items: &[Pair], place: Place) -> Read<Term> {
+    fn connected(&mut self, items: &[Pair], position: Position) -> Read<Term> {
         let Some(connective) = items.get(1).map(Pair::as_str) else {
-            return self.term(&items[0], place);
+            return self.term(&items[0], position);
         };
         let goes_on =
             |next: &&Pair| next.as_str() == connective && ["&", "|"].contains(&connective);
@@ -112,10 +113,10 @@ impl Reader<'_> {
     }
 
     /// Negations and quantifiers, and then a term or an equation.
-    fn unit(&mut self, items: &[Pair], place: Place) -> Read<Term> {
+    fn unit(&mut self, items: &[Pair], position: Position) -> Read<Term> {
         let pool = self.signature.problem.pool.clone();
         let below = |reader: &mut Self| {
-            let body = recurse(|| reader.unit(&items[1..], Place::Formula))?;
+            let body = recurse(|| reader.unit(&items[1..], Position::Formula))?;
             reader.signature.scope.expect((body, span(&items[1])), Sort::BOOL)
         };
         match items {
@@ -132,17 +133,17 @@ impl Reader<'_> {
                 Ok(pool.quantify_all(op, &terms_of(&bindings), body?))
             }
             [left, relation, right] => {
-                let sides = [left, right].map(|side| self.spanned(side, Place::Argument));
+                let sides = [left, right].map(|side| self.spanned(side, Position::Argument));
                 let sides: Vec<Spanned> = sides.into_iter().try_collect()?;
                 let equation = self.signature.scope.make("=", Op::Eq, span(relation), &sides)?;
                 Ok(pool.signed(equation, relation.as_str() == "="))
             }
-            _ => self.term(&items[0], place),
+            _ => self.term(&items[0], position),
         }
     }
 
     fn note_if_in_clause(&mut self, node: &Pair) {
-        if self.language == Language::Cnf {
+        if self.language == TptpLanguage::Cnf {
             let departure = "this `cnf` formula is no clause, and is read as `fof`";
             self.signature.departures.note(span(node), departure);
         }
@@ -155,7 +156,7 @@ impl Reader<'_> {
             [sort] => self.signature.sort(sort)?,
             _ => return Err(unsupported(node, "variables of higher-order types")),
         };
-        if parts.len() > 1 && self.language != Language::Tff {
+        if parts.len() > 1 && self.language != TptpLanguage::Tff {
             self.signature.departures.note(span(node), "the TPTP has types only in `tff`");
         }
         let variable = self.signature.problem.pool.variable(parts[0].as_str(), sort);
@@ -175,7 +176,7 @@ impl Reader<'_> {
                 return variable.is_some_and(|x| !self.signature.rationals.contains(&pool, x));
             }
             Rule::application if parts[0].as_rule() != Rule::defined => {
-                let symbol = self.signature.symbol(&parts[0], parts.len() - 1, Place::Argument);
+                let symbol = self.signature.symbol(&parts[0], parts.len() - 1, Position::Argument);
                 return pool.symbol(symbol).result == Sort::REAL
                     && !self.signature.rationals.symbols.contains(&symbol);
             }
@@ -189,25 +190,25 @@ impl Reader<'_> {
         inner.is_some_and(|inner| recurse(|| self.is_real(inner)))
     }
 
-    fn application(&mut self, node: &Pair, place: Place) -> Read<Term> {
+    fn application(&mut self, node: &Pair, position: Position) -> Read<Term> {
         let parts = parts(node);
         let (head, name) = (&parts[0], name(&parts[0]));
         let is_choice = head.as_rule() == Rule::defined && name.starts_with("$ite");
-        let argument = |(position, arg)| match position {
-            0 if is_choice => self.spanned(arg, Place::Formula),
-            _ => self.spanned(arg, if is_choice { place } else { Place::Argument }),
+        let argument = |(index, arg)| match index {
+            0 if is_choice => self.spanned(arg, Position::Formula),
+            _ => self.spanned(arg, if is_choice { position } else { Position::Argument }),
         };
         let args: Vec<Spanned> = parts[1..].iter().enumerate().map(argument).try_collect()?;
         let op = match name.as_str() {
             _ if head.as_rule() != Rule::defined => {
-                Op::Apply(self.signature.symbol(head, args.len(), place))
+                Op::Apply(self.signature.symbol(head, args.len(), position))
             }
             "$true" | "$false" => Op::Bool(name == "$true"),
             "$distinct" if args.len() == 1 => return Ok(Term::TRUE),
             "$distinct" => Op::Distinct,
             "$ite" | "$ite_f" | "$ite_t" => Op::Ite,
             _ => {
-                let Some(division) = Division::named(&name) else {
+                let Some(division) = DivisionOperator::named(&name) else {
                     return arithmetic::apply(self.signature, head, &args);
                 };
                 let is_real = parts.get(1).is_some_and(|first| self.is_real(first));

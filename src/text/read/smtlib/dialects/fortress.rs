@@ -6,9 +6,9 @@ use crate::logic::{Op, Problem, Remark, Scopes, Size, Sort, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::limits;
 use crate::text::read::sexpr::{self, Kind, SExpr};
-use crate::text::read::smtlib::operators::Call;
+use crate::text::read::smtlib::operators::Application;
 use crate::text::read::smtlib::questions::questions;
-use crate::text::read::smtlib::reader::{Extension, Reader};
+use crate::text::read::smtlib::reader::{Reader, Superset};
 use crate::text::read::smtlib::stack::Script;
 use crate::text::read::source::Source;
 
@@ -33,7 +33,7 @@ pub(in crate::text::read) fn read(source: &Source) -> Read<Vec<Problem>> {
             && (is_script || !is_among(command, &["check-sat", "exit"]))
     };
     let mut script = Script::guiding();
-    script.reader.extension = Extension::Fortress;
+    script.reader.superset = Superset::Fortress;
     let mut problems =
         questions(source, &mut script, commands.iter().filter(counts).map(Ok), usize::MAX)?;
 
@@ -118,12 +118,12 @@ impl Reader {
         let [element] = pool.variables_for(&parameters)[..] else {
             return Err(not_unary(predicate));
         };
-        let holds = self.apply(Call::of(name, predicate, &[(element, predicate.span)]))?;
+        let holds = self.apply(Application::of(name, predicate, &[(element, predicate.span)]))?;
         Ok(pool.make(Op::Cardinality, &[pool.lambda(&[element], holds)]))
     }
 
     pub fn named_element(&mut self, written: &SExpr) -> Option<Term> {
-        let name = written.symbol().ok().filter(|_| self.extension == Extension::Fortress)?;
+        let name = written.symbol().ok().filter(|_| self.superset == Superset::Fortress)?;
         let (index, sort) = element_named(name).filter(|_| self.scope.local(name).is_none())?;
         let sort = self.scope.sorts.get(sort).copied().or_else(|| self.implicit_sort(sort))?;
         self.scope.pool.is_declared(sort).then(|| self.scope.pool.element(sort, index))
@@ -131,7 +131,7 @@ impl Reader {
 
     /// In Fortress, the first use of a sort declares it.
     pub fn implicit_sort(&mut self, name: &str) -> Option<Sort> {
-        (self.extension == Extension::Fortress).then(|| {
+        (self.superset == Superset::Fortress).then(|| {
             let sort = self.scope.pool.declare_sort(name);
             self.scope.sorts.insert(name.to_owned(), sort);
             self.implicit_sorts.push(sort);

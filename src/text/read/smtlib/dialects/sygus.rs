@@ -11,7 +11,7 @@ use crate::text::read::conjectures::deny;
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Binding, terms_of};
 use crate::text::read::sexpr::{self, Kind, SExpr};
-use crate::text::read::smtlib::reader::Extension;
+use crate::text::read::smtlib::reader::Superset;
 use crate::text::read::smtlib::script::Effect;
 use crate::text::read::smtlib::stack::Script;
 
@@ -19,13 +19,13 @@ use crate::text::read::source::Source;
 
 /// The problem whose models are the counterexamples to a solution.
 pub fn read(source: &Source) -> Read<Problem> {
-    let mut file = File {
+    let mut file = SygusFile {
         source,
         script: Script::new(Problem::default()),
         constraints: vec![],
         variables: Set::default(),
     };
-    file.script.reader.extension = Extension::Sygus;
+    file.script.reader.superset = Superset::Sygus;
     for command in sexpr::parse(&source.text) {
         if file.command(&command?)?.is_break() {
             break;
@@ -45,7 +45,7 @@ struct GrammarRule<'a, 't> {
     productions: &'a [SExpr<'t>],
 }
 
-struct File<'s> {
+struct SygusFile<'s> {
     source: &'s Source,
     script: Script,
     constraints: Vec<Term>,
@@ -53,7 +53,7 @@ struct File<'s> {
     variables: Set<Symbol>,
 }
 
-impl File<'_> {
+impl SygusFile<'_> {
     /// Runs a command. `check-synth` and `exit` end the reading.
     fn command(&mut self, command: &SExpr) -> Read<ControlFlow<()>> {
         let line = self.source.line(command.span.start);
@@ -277,7 +277,7 @@ impl File<'_> {
         let reader = &mut self.script.reader;
         reader.hole_arguments = arguments.iter().map(|(name, _)| (*name).to_owned()).collect();
         let arguments = terms_of(arguments);
-        spell(&self.source.text, written, &mut text, &mut |part| {
+        write_with_holes(&self.source.text, written, &mut text, &mut |part| {
             let Some(index) = rules.iter().position(|rule| part.symbol() == Ok(rule.name)) else {
                 return false;
             };
@@ -287,7 +287,7 @@ impl File<'_> {
                 _ => pool.arrow_sort(pool.sorts_of(&arguments), sort),
             };
             let hole = pool.variable(name, sort);
-            reader.placeholders.insert(part.span, hole);
+            reader.holes.insert(part.span, hole);
             holes.push((hole, index));
             true
         });
@@ -331,7 +331,7 @@ impl File<'_> {
 }
 
 /// Appends `part` to the last of `pieces`, and starts a new piece at each hole.
-fn spell(
+fn write_with_holes(
     source: &str,
     part: &SExpr,
     pieces: &mut Vec<String>,
@@ -345,7 +345,7 @@ fn spell(
             push(pieces, "(");
             for (position, item) in items.iter().enumerate() {
                 push(pieces, if position == 0 { "" } else { " " });
-                recurse(|| spell(source, item, pieces, is_hole));
+                recurse(|| write_with_holes(source, item, pieces, is_hole));
             }
             push(pieces, ")");
         }
