@@ -1,4 +1,14 @@
-//! The proof file: one step to a line, each naming the fact that it gives.
+//! Reads and writes the proof file, which has one step to a line.
+//!
+//! Each step has a name, by which later steps use the fact that it gives. The assertions are `@1`,
+//! `@2`, and so on. This refutes the single assertion `(forall ((i Int)) (> (f i) (f 0)))`:
+//!
+//! ```text
+//! (instance zero @1 (0))
+//! (lemma end false (zero))
+//! ```
+//!
+//! Reading checks only names and sorts. The kernel checks that each step follows.
 
 use itertools::Itertools;
 
@@ -11,6 +21,7 @@ use crate::text::read::{Binding, Diagnostic, InputError, Read, Source};
 use crate::text::write::smtlib::{Writer, quote};
 use crate::text::write::{Entity, quotable};
 
+/// The forms of the steps, for the message about a malformed one.
 const FORMS: [&str; 5] = [
     "(instance NAME FACT (TERM ...))",
     "(witness NAME (SYMBOL ...) FORMULA)",
@@ -79,7 +90,8 @@ pub fn write(problem: &Problem, proof: &Proof) -> String {
     proof.steps.iter().map(line).collect()
 }
 
-/// The rules go by the leading quantifiers, so no `let` may come before those.
+/// Writes `formula` with its leading quantifiers first. The rules look at those, so no `let` for a
+/// shared term may come before them.
 fn prenex(pool: &Pool, writer: &mut Writer, mut formula: Term) -> String {
     let (mut prefix, mut suffix) = (String::new(), String::new());
     while let (op @ (Op::Forall | Op::Exists), [variables @ .., body]) = pool.view(formula) {
@@ -100,8 +112,10 @@ pub fn read(problem: &Problem, source: &Source) -> Result<Proof, InputError> {
     Ok(Proof { pool: problem.pool.clone(), steps: file.steps })
 }
 
+/// What has been read of a proof so far.
 struct ProofFile {
     reader: Reader,
+    /// The assertions and the steps, by their names.
     facts: Map<String, Premise>,
     steps: Vec<Step>,
 }
@@ -158,6 +172,8 @@ impl ProofFile {
         })
     }
 
+    /// Reads a `witness` step, and declares its Skolem functions. They take the universal
+    /// variables.
     fn witness(&mut self, symbols: &SExpr, written: &SExpr) -> Read<Rule> {
         let (pool, formula) = (self.reader.scope.pool.clone(), self.reader.formula(written)?);
         let (outer, inner) =
@@ -184,6 +200,7 @@ impl ProofFile {
         })
     }
 
+    /// Reads an `induction` step. Its measure may use the variables that the formula starts with.
     fn induction(&mut self, formula: &SExpr, measure: &SExpr) -> Read<Rule> {
         let (pool, formula) = (self.reader.scope.pool.clone(), self.reader.formula(formula)?);
         let variables =

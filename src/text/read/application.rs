@@ -1,4 +1,7 @@
-//! Building terms from what the input wrote, with the sort checks that all readers share.
+//! Builds terms from what the input wrote, with the sort checks that all readers share.
+//!
+//! Each argument comes with its span, so that an error can point at it. For `f(0.5)`, where `f`
+//! takes an Int, that is "expected Int as an argument of `f`, found Real", shown under `0.5`.
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
@@ -8,13 +11,13 @@ use super::limits;
 use super::scope::{Binding, Scope, Spanned};
 use crate::logic::{Number, Op, Sort, SortError, SortKind, Term};
 
-/// Z3 converts between these sorts wherever one stands for another.
+/// Whether this is one of the sorts between which Z3 converts silently.
 fn z3_converts(sort: Sort) -> bool {
     matches!(sort, Sort::BOOL | Sort::INT | Sort::REAL)
 }
 
 impl Scope {
-    /// Applies what `name` stands for.
+    /// Applies what `name` stands for. A definition is expanded.
     pub fn apply(&self, name: &str, binding: Binding, span: Span, args: &[Spanned]) -> Read<Term> {
         let pool = &self.pool;
         let function = match binding {
@@ -51,8 +54,8 @@ impl Scope {
         exceeded(pool.open_subterms([body]).iter().map(|&t| pool.args(t).len().div_ceil(4)).sum())
     }
 
-    /// The closure of the relation or function `name` from `args[0]` to `args[1]`. Any further
-    /// arguments stay fixed along the path.
+    /// The closure `op` of the relation or function `name`, from `args[0]` to `args[1]`. Any
+    /// further arguments stay fixed along the path.
     pub fn closure(&self, name: &str, span: Span, op: Op, args: &[Spanned]) -> Read<Term> {
         let (pool, binding) = (&self.pool, self.resolve(name, span)?);
         let [from, to, fixed @ ..] = args else {
@@ -72,7 +75,8 @@ impl Scope {
         Ok(pool.make(op, &[pool.lambda(&ends, step), from.0, self.expect(*to, sort)?]))
     }
 
-    /// `base` to the power of the only one of `exponents`, as a product.
+    /// `base` to the power of `exponents[0]`, as a product. A second exponent, as in `x^2^3`, is an
+    /// error.
     pub fn power(&self, base: Spanned, exponents: &[Spanned]) -> Read<Term> {
         let (pool, (exponent, place)) = (&self.pool, exponents[0]);
         if let Some(&(_, place)) = exponents.get(1) {
@@ -102,7 +106,7 @@ impl Scope {
         self.pool.try_make(op, &terms).map_err(|error| self.explain(name, error, span, args))
     }
 
-    /// The term at `sort`, widened from Int to Real if need be.
+    /// Checks that the term has `sort`. An Int is widened to a Real if need be.
     pub fn expect(&self, (term, span): Spanned, sort: Sort) -> Read<Term> {
         let term = self.pool.coerce(term, sort);
         match self.pool.sort(term) {

@@ -1,4 +1,4 @@
-//! Places where an input breaks a rule of its format, and still has a clear meaning.
+//! Warnings about input that breaks a rule of its format, and still has a clear meaning.
 
 use super::diagnostic::Span;
 use super::source::Source;
@@ -10,6 +10,7 @@ const MOST_REMARKS: usize = 5;
 /// The first few departures of an input, which may consist of several files.
 #[derive(Default)]
 pub struct Departures {
+    /// The departures whose file is not known yet.
     unlocated: Vec<(Span, String)>,
     remarks: Vec<Remark>,
 }
@@ -21,7 +22,7 @@ impl Departures {
         }
     }
 
-    /// Takes those that were noted since the last call to lie in `source`.
+    /// Turns the departures that were noted since the last call into remarks about `source`.
     pub fn locate(&mut self, source: &Source) {
         for (span, departure) in self.unlocated.drain(..) {
             let place = format!("{}:{}", source.name, source.line(span.start));

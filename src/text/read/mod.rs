@@ -1,4 +1,8 @@
 //! One reader per input format, each from text to a sort-checked [`Problem`].
+//!
+//! A reader parses its text with a grammar in `grammars/`, through [`syntax`] or [`sexpr`]. It then
+//! resolves names and checks sorts through a [`Scope`]. It stops at the first error, which is a
+//! [`Diagnostic`] until the [`Source`] adds the file, the line and an excerpt.
 
 mod application;
 mod conjectures;
@@ -48,7 +52,7 @@ impl Format {
         })
     }
 
-    /// A guess for input that has no name: SMT-LIB starts with a parenthesis or its comment sign.
+    /// Guesses the format of input that has no file name, by how it starts.
     pub(crate) fn of_text(text: &str) -> Format {
         match text.trim_start().starts_with(['(', ';']) {
             true if text.contains("(synth-") => Format::Sygus,

@@ -1,4 +1,7 @@
-//! Names and what they stand for.
+//! The names that an input has declared or bound, and what they stand for.
+//!
+//! In `(declare-const x Int) (assert (forall ((x Real)) (> x 0)))`, the declaration makes `x` a
+//! global name. The quantifier binds a local `x`, which hides the global one until it is unbound.
 
 use std::sync::Arc;
 
@@ -33,20 +36,25 @@ pub struct Scope {
     pub expansion: Expansion,
     pub sorts: Map<String, Sort>,
     pub globals: Map<String, Binding>,
-    /// The further meanings of global names, numbered from 0. `None` if the format allows none.
+    /// The second and later meanings of each global name, numbered from 0. It is `None` if the
+    /// format allows only one meaning.
     overloads: Option<Map<(String, usize), Binding>>,
-    /// What names meant before [`Scope::retire`], for as long as they mean nothing else.
+    /// What each name meant before [`Scope::retire`]. That holds until it is declared again.
     former: Map<String, Vec<Binding>>,
     former_sorts: Map<String, Sort>,
     /// How many of the first `sorts` are built in.
     built_in_sorts: usize,
+    /// The terms that each bound name stands for, the innermost last.
     locals: FxHashMap<String, Vec<Term>>,
-    /// The symbols that the text has named since this was last cleared, also through definitions.
+    /// The symbols that the text has named since this was last cleared, directly or through
+    /// definitions. The terms cannot tell, since simplification may drop a symbol from them.
     pub mentioned: Set<Symbol>,
-    /// The same for the text of each definition.
+    /// The symbols that the text of each definition names.
     pub mentioned_by: FxHashMap<String, Set<Symbol>>,
-    /// The nonterminals of a grammar. Each time the text names one, it becomes a new hole.
+    /// The nonterminals of a grammar for synthesis. Each mention of one becomes a new variable,
+    /// which is called a hole.
     pub nonterminals: Vec<Term>,
+    /// The holes so far, each with the index of its nonterminal.
     pub holes: Vec<(Term, usize)>,
     /// While this is set, it collects the names that binders of any kind introduce.
     pub bound_names: Option<Set<String>>,
@@ -95,6 +103,7 @@ impl Scope {
         Ok(sort)
     }
 
+    /// Gives a global name a meaning. A second one needs overloading, and another signature.
     pub fn define(&mut self, name: &str, span: Span, binding: Binding) -> Read<()> {
         if !self.globals.contains_key(name) {
             self.globals.insert(name.to_owned(), binding);
@@ -155,7 +164,8 @@ impl Scope {
         }
     }
 
-    /// How many names there are of each kind. They only grow at their ends, so this is a state.
+    /// The numbers of sorts, of global names and of overloads. Names are only added at the end, so
+    /// [`Scope::truncate`] can return to this state.
     pub fn extent(&self) -> [usize; 3] {
         [self.sorts.len(), self.globals.len(), self.overloads.as_ref().map_or(0, Map::len)]
     }
@@ -209,7 +219,8 @@ impl Scope {
         Ok(())
     }
 
-    /// Makes the names of a datatype known that another reader defined.
+    /// Makes known the name, the constructors and the fields of a datatype that is in the pool
+    /// already.
     pub fn import_datatype(&mut self, sort: Sort) -> Read<()> {
         let (pool, nowhere) = (self.pool.clone(), Span::default());
         let variants = pool.constructors(sort).iter().map(|&constructor| {
@@ -244,6 +255,7 @@ impl Scope {
         result
     }
 
+    /// Puts `bindings` in front of all other names, until [`Scope::unbind`] is called with them.
     pub fn bind(&mut self, bindings: &[(&str, Term)]) {
         for &(name, term) in bindings {
             self.locals.entry(name.to_owned()).or_default().push(term);
@@ -279,7 +291,8 @@ impl Scope {
         locals.filter(|&term| self.pool.is_variable(term)).sorted().dedup().collect()
     }
 
-    /// Like [`Scope::lookup`], and notes that the text has the name.
+    /// Like [`Scope::lookup`], but it also keeps `mentioned` up to date, and makes a hole of a
+    /// nonterminal.
     pub fn mention(&mut self, name: &str) -> Option<Binding> {
         let binding = self.lookup(name)?;
         let is_local = self.local(name).is_some();
@@ -332,7 +345,8 @@ impl Scope {
         )
     }
 
-    /// The test for the constructor called `name`. Of several, it is the one that `subject` may have.
+    /// The test for the constructor called `name`. If several datatypes have one, that of the sort
+    /// of `subject` is preferred.
     pub fn tester(&self, name: &str, span: Span, subject: Term) -> Read<Op> {
         let constructors = self.meanings(name).into_iter().filter_map(|binding| match binding {
             Binding::Operator(Op::Construct(constructor)) => Some(constructor),
@@ -345,7 +359,8 @@ impl Scope {
         })
     }
 
-    /// The sort `name` with a scope of `count` elements.
+    /// Reads a bound on the size of the sort `name`. In finite model finding such a bound is called
+    /// a scope too.
     pub fn scoped(
         &self,
         name: &str,

@@ -1,4 +1,8 @@
 //! S-expressions, for SMT-LIB input and for the replies of solvers.
+//!
+//! Text is read in two steps. A [`Scanner`] finds where the next expression ends, and then the
+//! grammar parses just that much. So a session can answer `(check-sat)` in `(check-sat) (get-mo`
+//! while the rest has yet to arrive.
 
 use std::fmt;
 
@@ -51,6 +55,7 @@ impl<'t> SExpr<'t> {
         }
     }
 
+    /// The name that this is, with or without bars.
     pub fn symbol(&self) -> Read<&'t str> {
         match self.kind {
             Kind::Word(name) if !name.starts_with(|c: char| c.is_ascii_digit()) => Ok(name),
@@ -93,9 +98,9 @@ impl fmt::Display for SExpr<'_> {
     }
 }
 
-/// How far the first expression of a text reaches, found without recursion.
+/// How far the first expression of a text reaches.
 pub enum Extent {
-    /// It is complete, and nested this deep.
+    /// It is complete at the offset `end`, and its lists are nested `depth` levels deep.
     Whole { end: usize, depth: usize },
     /// The text holds only blanks and comments.
     Nothing,
@@ -110,10 +115,14 @@ pub fn extent(text: &str) -> Extent {
 /// Finds the [`Extent`] of a text that arrives in pieces, and looks at each piece once.
 #[derive(Default)]
 pub struct Scanner {
-    /// How much has been looked at. It never lies inside a comment, a string or a quoted name.
+    /// How many bytes have been looked at. It never lies inside a comment, a string or a quoted
+    /// name.
     offset: usize,
+    /// How many parentheses are open there.
     open: usize,
+    /// The most that have been open at once.
     depth: usize,
+    /// The offset of the first of them.
     first: Option<usize>,
 }
 
@@ -129,6 +138,7 @@ impl Scanner {
                     None => break,
                 },
                 '"' | '|' => match through(&[character]) {
+                    // Outside a list, an atom takes what follows it on its line, up to the next list.
                     Some(end) if self.open == 0 => {
                         return self.whole(
                             text[end..].find(['\n', '(']).map_or(text.len(), |rest| end + rest),
@@ -170,6 +180,7 @@ pub fn parse(text: &str) -> impl Iterator<Item = Read<SExpr<'_>>> {
     })
 }
 
+/// The next expression from `offset` on, or `None` if only blanks and comments are left.
 fn parse_at(text: &str, offset: usize) -> Read<Option<SExpr<'_>>> {
     let rest = &text[offset..];
     let (end, depth) = match extent(rest) {

@@ -1,4 +1,8 @@
-//! The reader of propositional schemata. A proposition is a predicate on the integers.
+//! The reader of propositional schemata, which are families of formulas with one parameter.
+//!
+//! A proposition becomes a predicate on the integers, and an iteration a bounded quantifier. So
+//! `/\i=1..n (P_i -> P_i+1)` says that `P(i) -> P(i + 1)` for all `i` from 1 to `n`. The one name in
+//! an index that nothing binds, here `n`, is the parameter.
 
 use itertools::Itertools;
 
@@ -18,7 +22,7 @@ pub struct Grammar;
 type Pair<'t> = pest::iterators::Pair<'t, Rule>;
 
 const LARGEST_NUMBER: usize = 1_000_000_000;
-/// From the loosest to the tightest.
+/// The binary connectives, from the one that binds most loosely to the one that binds most tightly.
 const CONNECTIVES: [Rule; 5] = [Rule::iff, Rule::implies, Rule::xor, Rule::or, Rule::and];
 
 impl Syntax for Rule {
@@ -78,6 +82,7 @@ pub fn read(source: &Source) -> Read<Problem> {
     Ok(problem)
 }
 
+/// The definitions of a schema, and the symbols that its text has introduced by using them.
 struct SchemaReader {
     scope: Scope,
     propositions: Map<String, Symbol>,
@@ -100,7 +105,8 @@ impl SchemaReader {
         self.scope.define(names[0].as_str(), span(&names[0]), Binding::Value(function))
     }
 
-    /// A chain of the connectives from `level` on.
+    /// Reads operands that are joined by `CONNECTIVES[level]`, or by connectives that bind more
+    /// tightly.
     fn chain(&mut self, tokens: &mut Tokens<Rule>, level: usize) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let Some(&connective) = CONNECTIVES.get(level) else {
@@ -181,6 +187,7 @@ impl SchemaReader {
         }
     }
 
+    /// Reads an index such as `2i+n-1`.
     fn linear(&mut self, index: Pair) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let (mut sum, mut sign) = (Polynomial::default(), 1);
@@ -198,7 +205,7 @@ impl SchemaReader {
         Ok(sum.to_term(&pool, Sort::INT))
     }
 
-    /// A number, a counter or, being any other name, the parameter.
+    /// Reads a number or a name in an index. A name that is not bound is the parameter.
     fn factor(&mut self, factor: &Pair) -> Read<Polynomial> {
         let (pool, text, place) = (&self.scope.pool, factor.as_str(), span(factor));
         if factor.as_rule() == Rule::number {

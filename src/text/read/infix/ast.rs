@@ -14,18 +14,19 @@ pub struct Expr<'t> {
 /// What stands at the root of an [`Expr`].
 pub enum ExprKind<'t> {
     Number(&'t str),
-    /// A numeral of a language that has no reals.
+    /// A numeral of a language that has no reals, so that its sort is certain.
     Integer(&'t str),
     /// A name, with or without arguments.
     Name(&'t str),
     /// A built-in operator, and how it was spelled.
     Operator(Op, &'t str),
-    /// `a < b <= c`: one comparison between each two arguments.
+    /// A chain such as `a < b <= c`, with one comparison between each two neighbouring arguments.
     Chain(Vec<(Comparator, &'t str)>),
-    /// A base and its exponent. A tower of them is an error.
+    /// The arguments are a base and its exponents. More than one exponent is an error.
     Power,
-
+    /// `x is cons`, with the name of the constructor.
     Test(&'t str),
+    /// The only argument is the body.
     Quantifier(Op, Vec<Variable<'t>>),
     /// The arguments are the value and the body.
     Let(&'t str),
@@ -42,11 +43,12 @@ pub enum Comparator {
     Ne,
 }
 
-/// A sort as it is written, in postfix order.
+/// A sort as it is written, in postfix order: `Array(Int, Real)` is `Int`, `Real`, `Array`. A flat
+/// list can be cloned and dropped without recursion, however deep the sort is.
 #[derive(Clone)]
 pub struct WrittenSort<'t>(pub Vec<SortPiece<'t>>);
 
-/// A name, or what is made of the sorts before it.
+/// The name of a sort, or a way to combine the sorts that come before it.
 #[derive(Clone, Copy)]
 pub enum SortPiece<'t> {
     Name(&'t str, Span),
@@ -95,7 +97,7 @@ impl Variable<'_> {
 }
 
 impl<'t> Expr<'t> {
-    /// For `closure(r, ...)` and `reflexive_closure(r, ...)`: the name `r` and the operator.
+    /// If this is `closure(r, ...)` or `reflexive_closure(r, ...)`, the name `r` and the operator.
     pub fn as_closure(&self, scope: &Scope) -> Option<(&'t str, Op)> {
         let ExprKind::Name(name @ ("closure" | "reflexive_closure")) = self.kind else {
             return None;

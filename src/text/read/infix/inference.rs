@@ -1,8 +1,12 @@
 //! Infers the sorts of bound variables from how they are used.
 //!
-//! Being an argument is the strongest usage, then an equation, then any other comparison.
-//! A whole numeral is no usage, since Int or Real would change what `forall x. x > 0 -> ...`
-//! means; such a variable needs its sort written down.
+//! Each pass over the term collects hints at the sorts that are still open, and adopts only those
+//! of the most telling [`Usage`]. Take `fun f(Int): Real` and `forall i, j, r. f(i) <= r -> j = i`.
+//! The first pass finds that `i` is an Int, since it is an argument of `f`. The second finds that
+//! `j` is one, by the equation. The third finds that `r` is a Real, by the comparison.
+//!
+//! A whole numeral gives no hint, since the choice of Int or Real would change what
+//! `forall x. x > 0 -> x >= 1` means. Such a variable needs its sort written down.
 
 use rustc_hash::FxHashMap;
 
@@ -11,8 +15,10 @@ use crate::logic::{Op, Sort, SortKind, recurse};
 use crate::text::read::diagnostic::Span;
 use crate::text::read::scope::Scope;
 
+/// How a variable is used, from the use that tells most about its sort to the one that tells least.
 #[derive(Clone, Copy, PartialEq)]
 enum Usage {
+    /// It stands where one sort is required, as the argument of a function does.
     Argument,
     Equation,
     Comparison,
@@ -29,6 +35,7 @@ pub fn infer<'t>(
     let mut pass = InferencePass {
         scope,
         known: Default::default(),
+
         names: Default::default(),
         hints: vec![],
     };
@@ -59,9 +66,11 @@ fn settled_by(usage: Usage, hints: &[(Span, Sort, Usage)]) -> Vec<(Span, Sort)> 
     found.into_iter().filter_map(|(variable, sort)| Some((variable, sort?))).collect()
 }
 
+/// The state of a walk over the term. A variable is identified by the span at which it is bound.
 struct InferencePass<'a, 't> {
     scope: &'a Scope,
     known: FxHashMap<Span, Sort>,
+    /// The variables that each name stands for, the innermost last.
     names: FxHashMap<&'t str, Vec<Span>>,
     hints: Vec<(Span, Sort, Usage)>,
 }
@@ -71,7 +80,8 @@ impl<'t> InferencePass<'_, 't> {
         self.names.get(name)?.last().copied()
     }
 
-    /// The sort of `expression`, if that is clear, where its context asks for `expected`.
+    /// Collects the hints in `expression`, whose context may require the sort `expected`. Returns
+    /// its sort, if that is known yet.
     fn visit(&mut self, expression: &Expr<'t>, expected: Option<Sort>) -> Option<Sort> {
         if let Some(sort) = expected {
             self.hint(expression, sort, Usage::Argument);
@@ -79,7 +89,8 @@ impl<'t> InferencePass<'_, 't> {
         recurse(|| self.visit_root(expression))
     }
 
-    /// Passes a sort down to the variables, through arithmetic.
+    /// Notes that `expression` has `sort`. Through arithmetic, that reaches the variables inside
+    /// it.
     fn hint(&mut self, expression: &Expr<'t>, sort: Sort, usage: Usage) {
         match expression.kind {
             ExprKind::Name(name) if expression.args.is_empty() => {
@@ -201,6 +212,7 @@ impl<'t> InferencePass<'_, 't> {
         self.names.get_mut(name).and_then(Vec::pop);
     }
 
+    /// Visits terms that must have one sort, and passes the sort of any of them on to the others.
     fn compare(&mut self, args: &[Expr<'t>], usage: Usage) -> Option<Sort> {
         let sort = widest(self.visit_all(args, None))?;
         args.iter().for_each(|arg| self.hint(arg, sort, usage));
@@ -215,6 +227,7 @@ impl<'t> InferencePass<'_, 't> {
     }
 }
 
+/// The common sort of `sorts`, which is Real if there are both Int and Real.
 fn widest(sorts: Vec<Option<Sort>>) -> Option<Sort> {
     sorts.into_iter().flatten().max()
 }

@@ -1,4 +1,5 @@
-//! What the languages with infix operators share: a tree, the inference of its sorts, and its check.
+//! What the `.lore` and `.pyv` readers share: a tree for terms with infix operators, the inference
+//! of the sorts of its variables, and the sort check that turns it into a term.
 
 mod ast;
 mod inference;

@@ -1,4 +1,4 @@
-//! Sort-checks the terms of a tree.
+//! Turns an [`Expr`] into a sort-checked term, once the sorts of its variables are inferred.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -12,7 +12,7 @@ use crate::text::read::scope::{Bindings, Scope, Spanned, terms_of};
 const BUILT_IN: [&str; 7] =
     ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];
 
-/// Reads a term under `variables`, and returns them with it.
+/// Reads `term` with `variables` in scope. Returns the terms of those variables too.
 pub fn under<'t>(
     scope: &mut Scope,
     variables: &[Variable<'t>],
@@ -21,7 +21,8 @@ pub fn under<'t>(
     SortChecker::for_term(scope, variables, term)?.binder(variables, term)
 }
 
-/// The same for terms that share the variables, and are to have one sort.
+/// Like [`under`], for several terms that share the variables. Their sorts are inferred as if they
+/// were compared with each other.
 pub fn all_under<'t>(
     scope: &mut Scope,
     variables: &[Variable<'t>],
@@ -50,8 +51,10 @@ pub fn pattern(scope: &mut Scope, term: &Expr) -> Read<Term> {
     Ok(pattern)
 }
 
+/// Resolves the names in a tree and checks its sorts, from the leaves up.
 struct SortChecker<'a> {
     scope: &'a mut Scope,
+    /// The inferred sort of each variable, by the span at which it is bound.
     sorts: FxHashMap<Span, Sort>,
 }
 
@@ -89,6 +92,8 @@ impl<'s> SortChecker<'s> {
         variables.into_iter().map(bind).collect()
     }
 
+    /// Like [`SortChecker::bindings`], with a better error if `body` explains why a sort is
+    /// missing.
     fn bindings_for<'t>(&self, variables: &[Variable<'t>], body: &Expr) -> Read<Bindings<'t>> {
         // A misspelt function hides the sort of its arguments, and is the error to report.
         self.bindings(variables).map_err(|error| self.unknown_function(body).unwrap_or(error))
@@ -229,6 +234,7 @@ impl Comparator {
     }
 }
 
+/// The span of `name` alone, where `call` starts with it.
 fn name_span(name: &str, call: &Expr) -> Span {
     Span { start: call.span.start, end: call.span.start + name.len() }
 }

@@ -1,7 +1,11 @@
-//! The sorts of bound variables and of undeclared constants.
+//! Infers the sorts of bound variables and of undeclared constants.
 //!
 //! An argument position fixes the sort of a name. A name without one takes the sort of the terms
 //! that it is compared with or added to, and is an integer if these leave it open.
+//!
+//! Take `(FORALL x, y, n). x <= y, _0 < n --> g(x) <= _1`, where `g` takes a real. Then `x` is a
+//! real by its position, and `y` is one because it is compared with `x`. Nothing constrains `n`, so
+//! it is an integer.
 
 use super::parse::{Pair, Rule, Writes, unwrapped};
 use super::signature::Signature;
@@ -20,6 +24,7 @@ pub fn infer<'t>(
         unknowns: vec![],
         groups: vec![],
         bound: Map::default(),
+
         constants: Map::default(),
     };
     for clause in clauses {
@@ -39,25 +44,32 @@ pub fn infer<'t>(
     Ok(unknowns.iter().map(|unknown| (unknown.place, unknown.sort.unwrap_or(Sort::INT))).collect())
 }
 
+/// The sort of one bound variable or undeclared constant, which may still be open.
 struct SortVariable {
     place: Span,
     sort: Option<Sort>,
+    /// The groups in which it occurs, by their indices.
     groups: Vec<usize>,
 }
 
-/// The operands of one comparison or one argument.
+/// The terms that should have one sort: the operands of one comparison, or of the arithmetic in one
+/// argument.
 #[derive(Default)]
 struct OperandGroup {
+    /// The sort variables among them, by their indices.
     unknowns: Vec<usize>,
+    /// The sorts of the others, and any that the position requires.
     sorts: Vec<Sort>,
 }
 
+/// The constraints on sorts that have been collected so far.
 struct SortInference<'s, 't> {
     signature: &'s Signature<'s>,
     unknowns: Vec<SortVariable>,
     groups: Vec<OperandGroup>,
     /// For each name, the unknowns that it stands for, innermost last.
     bound: Map<&'t str, Vec<usize>>,
+    /// The sort variable of each undeclared constant.
     constants: Map<&'t str, usize>,
 }
 
@@ -72,6 +84,7 @@ impl<'t> SortInference<'_, 't> {
         self.groups.len() - 1
     }
 
+    /// Visits a term that starts a group of its own.
     fn argument(&mut self, pair: Pair<'t>, position: Option<Sort>) -> Read<()> {
         let group = self.group(position);
         self.visit(pair, group, position)
@@ -167,6 +180,7 @@ impl<'t> SortInference<'_, 't> {
         Ok(())
     }
 
+    /// Notes that the sort variable `index` occurs in `group`, where the sort `at` may be required.
     fn occurs(&mut self, index: usize, name: &Pair, group: usize, at: Option<Sort>) -> Read<()> {
         let unknown = &mut self.unknowns[index];
         if let Some((known, wanted)) = unknown.sort.zip(at).filter(|sorts| sorts.0 != sorts.1) {
@@ -182,7 +196,8 @@ impl<'t> SortInference<'_, 't> {
         Ok(())
     }
 
-    /// Spreads every sort but the default to the names that no position has fixed.
+    /// Spreads each sort other than Int through the groups, to the names that no position has
+    /// fixed.
     fn propagate(&mut self) {
         let seed = |(index, group): (usize, &OperandGroup)| {
             let fixed = group.unknowns.iter().filter_map(|&unknown| self.unknowns[unknown].sort);

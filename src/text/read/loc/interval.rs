@@ -1,4 +1,7 @@
 //! The section `Interval`, which confines the numbers that a file speaks of.
+//!
+//! With `0 <= x <= 1`, each quantifier over numbers ranges only over that interval, and a function
+//! `f` on numbers gets the axiom that `0 <= x <= 1` implies `0 <= f(x) <= 1`.
 
 use super::parse::{Pair, Rule};
 use crate::logic::{Op, Pool, Problem, Role, Term};
@@ -9,7 +12,7 @@ use crate::text::read::syntax::span;
 /// The range of all numeric variables, constants and function values.
 #[derive(Default)]
 pub struct Interval {
-    /// Each with the comparison that leads from it to the variable, or from the variable to it.
+    /// Each end is a limit, with the comparison `<` or `<=` between it and the variable.
     lower: Option<(Term, Op)>,
     upper: Option<(Term, Op)>,
 }
@@ -33,7 +36,7 @@ impl Interval {
         Ok(interval)
     }
 
-    /// That each number among `terms` lies inside.
+    /// The formula that each number among `terms` lies in the interval.
     pub fn holds(&self, pool: &Pool, terms: &[Term]) -> Term {
         let ends = |&term: &Term| {
             let above = self.lower.map(|(limit, op)| pool.try_make(op, &[limit, term]));
@@ -43,7 +46,7 @@ impl Interval {
         pool.and(terms.iter().flat_map(ends))
     }
 
-    /// Asserts that no symbol leads out of it.
+    /// Asserts for each symbol that arguments in the interval give a result in it.
     pub fn confine(&self, problem: &mut Problem) {
         let pool = problem.pool.clone();
         for symbol in problem.symbols.clone() {

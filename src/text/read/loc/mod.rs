@@ -1,4 +1,7 @@
 //! The reader of H-PILoT's `.loc` files.
+//!
+//! The sections may come in any order, and neither variables nor all constants are declared. So the
+//! declarations are read first, then the missing sorts are inferred, and only then are terms built.
 
 mod inference;
 mod interval;

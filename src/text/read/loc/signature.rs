@@ -20,9 +20,10 @@ pub struct Signature<'t> {
     symbols: Vec<Symbol>,
 }
 
+/// One entry of a section of declarations, such as `(f, 1, 2, real)`.
 struct SymbolDeclaration<'t> {
     name: Pair<'t>,
-    /// 0 outside `Extension_functions`.
+    /// Its level in the chain of extensions. Outside `Extension_functions` that is 0.
     level: usize,
     parameters: Vec<Sort>,
     result: Sort,
@@ -36,7 +37,7 @@ pub fn read<'t>(problem: &mut Problem, entries: Vec<(&str, Pair<'t>)>) -> Read<S
         .into_iter()
         .map(|(heading, entry)| signature.declaration(heading, entry))
         .try_collect()?;
-    // The search for a chain tries the last symbols as the top first.
+    // The local engine tries later symbols first as the top level, so they go in order of level.
     declarations.sort_by_key(|declaration| declaration.level);
     for (level, members) in &declarations.into_iter().chunk_by(|declaration| declaration.level) {
         let mut symbols = vec![];

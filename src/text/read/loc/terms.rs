@@ -1,4 +1,4 @@
-//! Formulas and terms, once every name has a sort.
+//! Builds the formulas and terms of a `.loc` file, once every name has a sort.
 
 use itertools::Itertools;
 
@@ -81,7 +81,8 @@ impl ClauseReader {
         Ok(formula)
     }
 
-    /// `A, B --> C, D`, `A <--> B` or `A`.
+    /// Reads `A, B --> C, D`, `A <--> B` or `A`. A comma is `and` on the left, and `or` on the
+    /// right.
     fn clause(&mut self, place: Span, items: &[Pair]) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let Some(arrow) = items.iter().position(|part| part.as_rule() == Rule::arrow) else {
@@ -108,7 +109,7 @@ impl ClauseReader {
         }
     }
 
-    /// Operands with operators between them, which associate to the left.
+    /// Reads operands with operators between them, which associate to the left.
     fn chain(&mut self, items: &[Pair]) -> Read<Term> {
         let mut left = self.term(items[0].clone())?;
         for (operator, operand) in items[1..].iter().tuples() {
@@ -140,7 +141,7 @@ impl ClauseReader {
         Ok(if operator == "!=" { pool.not(term) } else { term })
     }
 
-    /// An operand after at least one minus sign.
+    /// Reads an operand after at least one minus sign.
     fn negated(&mut self, place: Span, items: &[Pair]) -> Read<Term> {
         let signs = items.len() - 1;
         let operand = self.term(items[signs].clone())?;
@@ -161,6 +162,7 @@ impl ClauseReader {
         }
     }
 
+    /// Reads `write(f, i, v)(j)` as `if j = i then v else f(j)`.
     fn read(&mut self, Writes { function, updates, argument }: Writes) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let argument = self.term(argument)?;

@@ -1,4 +1,13 @@
-//! The assignments of a transition. Those to one symbol become one definition of its next value.
+//! The assignments of a transition. All those to one symbol become one axiom for its next value.
+//!
+//! With `state a(Int): Int`, the assignments `a(i) := 0` and `a(j) := a(i)` become
+//!
+//! ```text
+//! forall x. a'(x) = if x = i then 0 else if x = j then a(i) else a(x)
+//! ```
+//!
+//! They happen at once, so they must write different cells. Here the transition has to assume
+//! `i != j`, or something else from which [`differ`] sees that.
 
 use itertools::Itertools;
 
@@ -11,14 +20,15 @@ use crate::text::read::infix::{self, Expr, ExprKind, Variable};
 use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{parts, span};
 
-/// `forall variables. state(cell) := value`.
+/// One assignment, which has the form `forall variables. now(cell) := value`.
 pub struct Assignment {
+    /// The state symbol that is assigned, and its primed copy.
     now: Symbol,
     next: Symbol,
     variables: Vec<Term>,
-    /// The arguments, and then the indices into an array.
+    /// The arguments of the symbol, and then the indices if its result is an array.
     cell: Vec<Term>,
-    /// `None` for any value.
+    /// It is `None` for `*`, which allows any value.
     value: Option<Term>,
     place: Span,
 }
@@ -50,6 +60,8 @@ impl LoreFile<'_> {
         Ok(Assignment { now, next, variables, cell, value, place })
     }
 
+    /// The state symbol called `name` and its primed copy. One of the `bound` variables may hide
+    /// it.
     fn state_named(
         &self,
         name: &str,
@@ -130,6 +142,7 @@ impl LoreFile<'_> {
     }
 }
 
+/// The name that the left side of an assignment starts with.
 fn root_name<'t>(mut target: &Expr<'t>) -> &'t str {
     loop {
         match target.kind {
@@ -139,6 +152,7 @@ fn root_name<'t>(mut target: &Expr<'t>) -> &'t str {
     }
 }
 
+/// The arguments and then the indices of `target`: for `a(i)[j]`, those are `i` and `j`.
 fn cell_of(pool: &Pool, mut target: Term) -> Vec<Term> {
     let mut indices = vec![];
     while let (Op::Select, &[array, index]) = pool.view(target) {
@@ -148,7 +162,8 @@ fn cell_of(pool: &Pool, mut target: Term) -> Vec<Term> {
     pool.args(target).iter().copied().chain(indices.into_iter().rev()).collect()
 }
 
-/// Whether a glance at the two terms, or at one of `facts`, shows that they are never equal.
+/// Whether the two terms are never equal, as far as that shows without a solver. Either their
+/// difference is a constant, or one of `facts` alone rules the equation out.
 fn differ(pool: &Pool, first: Term, second: Term, facts: &Set<Term>) -> bool {
     let equation = pool.eq(first, second);
     let is_denied =
@@ -162,7 +177,8 @@ fn differ(pool: &Pool, first: Term, second: Term, facts: &Set<Term>) -> bool {
     equation == Term::FALSE || is_denied || is_excluded
 }
 
-/// At each point the next value is what is written there, or else the old one.
+/// The axiom that the next value at each point is what one of `writes` puts there, or else the old
+/// value. It says nothing about a point that is assigned `*`.
 fn definition(pool: &Pool, writes: &[&Assignment]) -> Term {
     let (now, next) = (writes[0].now, writes[0].next);
     let deepest = writes.iter().map(|write| &write.cell).max_by_key(|cell| cell.len());

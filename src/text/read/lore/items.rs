@@ -24,7 +24,7 @@ pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
     Ok(file.problem)
 }
 
-/// Improves an error about a name if a later extension declares that name.
+/// If `error` is about a name that one of the `later` extensions declares, says so instead.
 fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnostic {
     let used = source.text.get(error.span.start..error.span.end).unwrap_or_default();
     let declares = |extension: &&Pair| {
@@ -49,6 +49,7 @@ pub(super) struct LoreFile<'s> {
     pub source: &'s Source,
     pub scope: Scope,
     pub problem: Problem,
+    /// The formulas after `prove`, with their labels.
     conjectures: Vec<(Term, String)>,
 }
 
@@ -170,7 +171,7 @@ impl LoreFile<'_> {
         self.scope.define(name(title), span(title), Binding::Value(function))
     }
 
-    /// The formula and the label of `name: formula`, or of a bare formula after `word`.
+    /// Reads `name: formula`, or a bare formula, which is labelled with the line of `word`.
     pub fn labelled(&mut self, word: &Pair, statement: &[Pair]) -> Read<(Term, String)> {
         let label = match statement {
             [label, _] => name(&parts(label)[0]).to_owned(),

@@ -9,11 +9,13 @@ use crate::logic::{Extremum, Law, Map, OrderSignature, Pool, Role, Sort, Symbol,
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::syntax::{parts, span};
 
-/// What a symbol is to an order.
+/// The role that a symbol has in an ordered sort.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum OrderPart {
     Order,
+    /// The meet or the join.
     Operation(Extremum),
+    /// The bottom, which goes with the meet, or the top, which goes with the join.
     Extreme(Extremum),
     Complement,
 }
@@ -27,6 +29,7 @@ const PARTS: [(&str, OrderPart); 6] = [
     ("complement", OrderPart::Complement),
 ];
 
+/// What can follow `is` in the declaration of a sort.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum OrderKind {
     Preorder,
@@ -51,7 +54,7 @@ const KINDS: [(&str, OrderKind); 8] = [
 ];
 
 impl OrderKind {
-    /// The laws beyond those of a preorder and of its symbols.
+    /// The laws that it adds to those of a preorder, and to those that define its operations.
     fn laws(self) -> &'static [Law] {
         match self {
             OrderKind::Preorder => &[],
@@ -81,7 +84,8 @@ impl OrderKind {
     }
 }
 
-/// The entry of `table` that `pair` names.
+/// The entry of `table` called `text`. If there is none, the error is at `pair`, and calls it a
+/// `what`.
 fn look_up<T: Copy>(table: &[(&str, T)], what: &str, pair: &Pair, text: &str) -> Read<T> {
     let unknown = || {
         let known = table.iter().map(|entry| format!("`{}`", entry.0)).join(", ");
@@ -140,7 +144,7 @@ impl LoreFile<'_> {
     }
 }
 
-/// That a third element lies between any two.
+/// The axiom that a third element lies strictly between any two different ones.
 fn density(pool: &Pool, signature: &OrderSignature) -> Term {
     let [x, y, z] = ["x", "y", "z"].map(|name| pool.variable(name, signature.sort));
     let lt = |low: Term, high: Term| pool.not(pool.apply(signature.le, &[high, low]));

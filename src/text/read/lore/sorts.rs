@@ -1,4 +1,4 @@
-//! Sorts as they are written.
+//! Reads the sorts of the `.lore` language, such as `Array(Int, Real)` and `(Int) -> Bool`.
 
 use super::parse::{Pair, Rule, name};
 use crate::logic::{Sort, recurse};

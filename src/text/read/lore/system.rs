@@ -1,4 +1,7 @@
-//! The `system` block of a `.lore` file.
+//! The `system` block of a `.lore` file, which describes a transition system.
+//!
+//! `state n: Int` declares two symbols: `n` for the present state, and `n'` for the next. Both go
+//! out of scope at the end of the block, as a transition's parameters do at the end of theirs.
 
 use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
@@ -63,7 +66,7 @@ impl LoreFile<'_> {
         Ok(())
     }
 
-    /// An initial condition or an invariant, which speaks of one state.
+    /// Reads an initial condition or an invariant, which may speak only of the present state.
     fn unprimed(&mut self, word: &Pair, statement: &[Pair], system: &System) -> Read<Assertion> {
         let (formula, label) = self.labelled(word, statement)?;
         let pool = &self.problem.pool;

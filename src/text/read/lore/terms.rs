@@ -1,4 +1,8 @@
-//! From the tokens of a `.lore` term to its tree.
+//! Builds the tree of a `.lore` term by precedence climbing.
+//!
+//! The grammar gives a flat list of operands and operators. For `a or not b and c`, [`climb`] takes
+//! `a` and `or`, and then calls itself for everything that binds more tightly than `or`. That gives
+//! `a or ((not b) and c)`.
 
 use super::parse::{Pair, Rule, name};
 use super::sorts::written;
@@ -9,6 +13,7 @@ use crate::text::read::scope::{Scope, Spanned};
 use crate::text::read::syntax::{self, Tokens, parts, span};
 use crate::text::write::precedence::Power;
 
+/// The variables of a list of bindings. In `i, j: Int`, the sort belongs to both.
 pub fn variables(bindings: Pair<'_>) -> Vec<Variable<'_>> {
     let mut sort = None;
     let mut variables: Vec<Variable> = parts(&bindings)
@@ -33,7 +38,8 @@ pub fn expression(term: Pair<'_>) -> Expr<'_> {
     recurse(|| climb(&mut syntax::tokens(&term), Power::Body))
 }
 
-/// Precedence climbing over the operators that bind more tightly than `floor`.
+/// Reads an operand, and then all operators that bind more tightly than `floor`, with their
+/// operands.
 fn climb<'t>(tokens: &mut Tokens<'t, Rule>, floor: Power) -> Expr<'t> {
     let mut left = recurse(|| operand(tokens));
     while let Some(token) = tokens.next_if(|token| power(token.as_rule()) > floor) {
@@ -83,6 +89,7 @@ fn climb<'t>(tokens: &mut Tokens<'t, Rule>, floor: Power) -> Expr<'t> {
     left
 }
 
+/// Reads a leaf, a call or a term in parentheses, or else a prefix with all that it applies to.
 fn operand<'t>(tokens: &mut Tokens<'t, Rule>) -> Expr<'t> {
     let token = tokens.next().expect("the grammar ends a term with an operand");
     let (rule, text, span) = (token.as_rule(), token.as_str(), span(&token));
@@ -116,6 +123,7 @@ fn operand<'t>(tokens: &mut Tokens<'t, Rule>) -> Expr<'t> {
     }
 }
 
+/// How tightly an infix or postfix operator binds.
 fn power(rule: Rule) -> Power {
     match rule {
         Rule::iff => Power::Iff,

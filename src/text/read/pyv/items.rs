@@ -1,4 +1,8 @@
-//! The declarations of a `.pyv` file, as a system and its background.
+//! Turns the declarations of a `.pyv` file into a system, and the axioms that hold in all its states.
+//!
+//! A mutable symbol `r` gets a primed copy `r'` for the next state, and so does each definition
+//! about one state. Where a transition does not list `r` after `modifies`, `r` replaces `r'` in its
+//! axioms, so that none is needed to say that `r` stays the same.
 
 use itertools::Itertools;
 
@@ -23,7 +27,7 @@ struct PyvFile<'s> {
     primes: Primes,
     problem: Problem,
     system: System,
-    /// Each derived relation, and what holds of it in every state.
+    /// The primed copy of each derived relation, and the formula that defines it in every state.
     derived: Map<Symbol, Assertion>,
     departures: Departures,
 }
@@ -100,6 +104,7 @@ impl PyvFile<'_> {
         Ok(())
     }
 
+    /// Notes that `name` depends on the state, and returns its name in the next one.
     fn prime(&mut self, name: &str) -> String {
         self.primes.entry(name.to_owned()).or_insert_with(|| format!("{name}'")).clone()
     }
@@ -108,8 +113,8 @@ impl PyvFile<'_> {
         self.problem.pool.rename_symbols(term, &self.system.state.iter().copied().collect())
     }
 
-    /// The parameters and the formula of an item. The symbols that its text names, also through
-    /// definitions, are then those that the scope has as mentioned.
+    /// Reads the parameters and the formula of an item. Afterwards, `scope.mentioned` has the
+    /// symbols that its text names.
     fn formula(&mut self, item: &Pair, states: States) -> Read<(Vec<Term>, Term)> {
         let (parameters, term) = (all(item, Rule::parameters).next(), the(item, Rule::term));
         self.note_hidden_symbols(item);
@@ -181,6 +186,7 @@ impl PyvFile<'_> {
         self.scope.define(&primed, span(&title), Binding::Value(next))
     }
 
+    /// Reads the formula that defines a derived relation.
     fn derivation(&mut self, item: &Pair) -> Read<()> {
         let law = self.assertion(item)?;
         self.system.initial.push(law.clone());

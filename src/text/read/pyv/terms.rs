@@ -1,6 +1,7 @@
-//! From the tokens of a formula to its term.
+//! Builds the tree of a `.pyv` formula, and resolves each name to the state that it speaks of.
 //!
-//! Each name is resolved to the state that it speaks of before any `let` is expanded, so that a
+//! In a transition, `new(r(X)) <-> r(X)` becomes `forall X. r'(X) <-> r(X)`. The old dialect writes
+//! the same as `r(X) <-> old(r(X))`. Names are resolved before any `let` is expanded, so that a
 //! variable keeps its value under `new`.
 
 use super::dialect::PyvDialect;
@@ -17,7 +18,7 @@ use crate::text::write::precedence::Power;
 /// For each name whose meaning depends on the state, the name that it has in the next one.
 pub type Primes = Map<String, String>;
 
-/// Which states a formula can speak of.
+/// How many states a formula can speak of.
 #[derive(Clone, Copy)]
 pub enum States {
     One,
@@ -57,13 +58,16 @@ fn variables<'t>(binder: &Pair<'t>) -> Vec<Variable<'t>> {
     all(binder, Rule::binding).map(variable).collect()
 }
 
+/// The state of the walk over one formula.
 struct TreeBuilder<'s, 't> {
     scope: &'s Scope,
     primes: &'t Primes,
     states: States,
-    /// Inside `new` or `old`.
+    /// Whether the walk is inside `new` or `old`.
     is_shifted: bool,
+    /// The names that parameters, quantifiers and `let`s bind here.
     bound: Vec<&'t str>,
+    /// The undeclared names in capitals that have been found so far.
     implicit: Map<&'t str, Variable<'t>>,
 }
 
@@ -76,7 +80,8 @@ impl<'t> TreeBuilder<'_, 't> {
         all(node, Rule::term).map(|term| self.expression(term)).collect()
     }
 
-    /// Precedence climbing over the operators that bind more tightly than `floor`.
+    /// Reads an operand, and then all operators that bind more tightly than `floor`, with their
+    /// operands.
     fn climb(&mut self, tokens: &mut Tokens<'t, Rule>, floor: Power) -> Read<Expr<'t>> {
         let mut left = recurse(|| self.operand(tokens))?;
         while let Some(sign) = tokens.next_if(|sign| operator(sign).1 > floor) {
@@ -130,7 +135,7 @@ impl<'t> TreeBuilder<'_, 't> {
     }
 
     fn shifted(&mut self, token: &Pair<'t>) -> Read<Expr<'t>> {
-        self.admit(&the(token, Rule::shift_word))?;
+        self.check_marker(&the(token, Rule::shift_word))?;
         self.is_shifted = true;
         let inner = self.expression(the(token, Rule::term));
         self.is_shifted = false;
@@ -138,7 +143,7 @@ impl<'t> TreeBuilder<'_, 't> {
     }
 
     /// Checks that `marker`, which is `new`, `old` or a prime, may stand here.
-    fn admit(&self, marker: &Pair) -> Read<()> {
+    fn check_marker(&self, marker: &Pair) -> Read<()> {
         let text = marker.as_str();
         let own = if text == "old" { PyvDialect::Old } else { PyvDialect::New };
         let (fault, hint) = match self.states {
@@ -154,11 +159,13 @@ impl<'t> TreeBuilder<'_, 't> {
         Err(Diagnostic::new(span(marker), format!("`{text}` {fault}")).hint(hint))
     }
 
+    /// Reads a name with its arguments. If it speaks of the next state, its primed name replaces
+    /// it.
     fn call(&mut self, token: &Pair<'t>) -> Read<Expr<'t>> {
         let head = all(token, Rule::name).next().unwrap_or_else(|| the(token, Rule::safety_word));
         let (mut name, args) = (head.as_str(), self.arguments(token)?);
         let prime = all(token, Rule::prime).next();
-        prime.iter().try_for_each(|prime| self.admit(prime))?;
+        prime.iter().try_for_each(|prime| self.check_marker(prime))?;
         let is_next = match self.states {
             States::One => false,
             States::Two(PyvDialect::New) => self.is_shifted || prime.is_some(),
@@ -187,7 +194,7 @@ impl<'t> TreeBuilder<'_, 't> {
                 let message = format!("`{name}` is immutable, and has no next value");
                 return Err(Diagnostic::new(span(&head), message).hint("declare it `mutable`"));
             }
-            // Of the definitions, only those of two states have no primed form.
+            // A definition without a primed form is a twostate one.
             (Some(Binding::Value(_)), None) if self.is_shifted || prime.is_some() => {
                 let message = format!("`{name}` speaks of two states already");
                 return Err(Diagnostic::new(span(&head), message).hint("use it bare"));

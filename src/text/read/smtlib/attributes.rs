@@ -1,4 +1,4 @@
-//! `(! term attribute ...)`: names, and the notes that guide a solver.
+//! Reads `(! term attribute ...)`, which names a term or gives it notes that guide a solver.
 
 use itertools::Itertools;
 
@@ -16,7 +16,7 @@ pub fn pairs<'a, 't>(items: &'a [SExpr<'t>]) -> impl Iterator<Item = (&'t str, &
     })
 }
 
-/// The name that `term` gives itself.
+/// The name in `term`, if it has the form `(! ... :named name)`.
 pub fn name_of<'t>(term: &SExpr<'t>) -> Option<&'t str> {
     let (_, attributes) = term.form().filter(|(head, _)| *head == "!")?;
     pairs(attributes).find(|(key, _)| *key == ":named")?.1.symbol().ok()
@@ -38,6 +38,7 @@ impl Reader {
         Ok(term)
     }
 
+    /// Lets `name` stand for `term` from now on, if the term is closed and the name is free.
     fn give_name(&mut self, name: &SExpr, term: Term) -> Read<()> {
         let Ok(text) = name.symbol() else { return Ok(()) };
         let is_constant = |&meaning: &Binding| self.scope.signature(meaning).0.is_empty();
@@ -51,7 +52,8 @@ impl Reader {
         Ok(())
     }
 
-    /// The note of an attribute, and its terms. One that says nothing is dropped, as it is by Z3.
+    /// The note that an attribute makes, with its terms. An unknown or malformed attribute is
+    /// ignored, as it is by Z3.
     fn note(&mut self, key: &str, value: &SExpr) -> Option<(Note, Vec<Term>)> {
         Some(match key {
             ":pattern" => {
@@ -70,7 +72,8 @@ impl Reader {
         })
     }
 
-    /// The terms of a pattern with its constants last, unless Z3 could not be given them.
+    /// The terms of a pattern, with its constants last. It is `None` if one cannot be read, or is
+    /// not an application, which Z3 requires.
     fn pattern(&mut self, written: &[SExpr]) -> Option<Vec<Term>> {
         let pool = self.scope.pool.clone();
         let mut terms: Vec<Term> = written.iter().map(|term| self.term(term)).try_collect().ok()?;
@@ -81,8 +84,8 @@ impl Reader {
         terms.iter().all(is_application).then_some(terms)
     }
 
-    /// A pattern that matches nothing, in the place of one that cannot be read. Without any, Z3
-    /// would choose its own, and take instances that the script does not allow.
+    /// A pattern that matches nothing, to replace one that cannot be used. Without any pattern Z3
+    /// would choose its own, and make instances that the script does not allow.
     fn unmatchable_pattern(&self) -> Vec<Term> {
         let (pool, variables) = (&self.scope.pool, self.scope.variables());
         let function =

@@ -1,4 +1,11 @@
 //! Declarations of datatypes, with or without parameters, in the standard's form or Z3's older one.
+//!
+//! These two declare the same:
+//!
+//! ```text
+//! (declare-datatypes ((L 1)) ((par (T) ((nil) (cons (head T) (tail (L T)))))))
+//! (declare-datatypes (T) ((L nil (cons (head T) (tail L)))))
+//! ```
 
 use itertools::Itertools;
 
@@ -29,7 +36,7 @@ impl<'a, 't> DatatypeDeclaration<'a, 't> {
         Ok(DatatypeDeclaration { name, parameters, variants, has_implicit_arguments: false })
     }
 
-    /// Those of a `declare-datatypes`.
+    /// The datatypes of `(declare-datatypes heads bodies)`.
     pub fn all_of(heads: &'a SExpr<'t>, bodies: &'a SExpr<'t>) -> Read<Vec<Self>> {
         let split = |list: &'a SExpr<'t>| {
             list.list()?.split_first().ok_or_else(|| list.expected("a datatype", FORM))
@@ -75,6 +82,8 @@ impl Reader {
         Ok(sorts)
     }
 
+    /// Declares the datatypes that have parameters. All names come first, since the constructors
+    /// may use any of them.
     fn declare_families(&mut self, group: &[&DatatypeDeclaration]) -> Read<()> {
         let mut families = vec![];
         for DatatypeDeclaration { name, parameters, .. } in group {

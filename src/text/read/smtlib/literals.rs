@@ -9,7 +9,7 @@ pub fn rounding_mode(pool: &Pool, name: &str) -> Option<Term> {
     Some(pool.literal(mode, pool.rounding_sort()))
 }
 
-/// `#x2A` or `#b101`.
+/// Reads `#x2A` or `#b101`.
 pub fn bit_vector(pool: &Pool, word: &str) -> Option<Term> {
     let (digits, bits_each) = digits(word)?;
     let sort = pool.bit_vector_sort(u32::try_from(digits.len()).ok()?.checked_mul(bits_each)?)?;
@@ -36,7 +36,7 @@ pub fn index(word: &str) -> Option<i64> {
     }
 }
 
-/// `(_ bv5 8)`, `(_ NaN 8 24)`, `(_ char #x41)` and their like.
+/// Reads `(_ bv5 8)`, `(_ NaN 8 24)`, `(_ char #x41)` and their like.
 pub fn indexed(pool: &Pool, name: &str, indices: &[i64]) -> Option<Term> {
     let size = |size: i64| u32::try_from(size).ok();
     match (name, indices) {

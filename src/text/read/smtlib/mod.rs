@@ -1,4 +1,6 @@
-//! The reader of SMT-LIB 2.6, as people write it.
+//! The reader of SMT-LIB 2.6, with the additions and the leniencies of Z3 that real scripts rely on.
+//!
+//! A [`Script`] runs the commands, and its [`Reader`] turns their S-expressions into sorts and terms.
 
 mod attributes;
 mod datatypes;

@@ -1,4 +1,8 @@
 //! What a name means where it is applied: a variable, one of several declarations, or a built-in.
+//!
+//! A bound variable comes first. Next is a declaration that takes the arguments exactly, then one
+//! that takes them once integers are widened to reals, and last a built-in operator. So if `f` is
+//! declared both on Int and on Real, `(f 1)` means the first. If it is only on Real, `1` is widened.
 
 use itertools::Itertools;
 
@@ -64,8 +68,9 @@ impl Reader {
         }
     }
 
-    /// Whether a built-in operator takes the integers of `call` as they are. A declaration on the
-    /// reals does not hide such a one: `(abs (- 3))` stays 3, whatever `abs` is declared to be there.
+    /// Whether a built-in operator takes the integers of `call` without widening them. A
+    /// declaration on the reals does not hide such an operator: `(abs (- 3))` stays 3, even if
+    /// `abs` is declared on Real.
     fn is_built_in_on_integers(&self, call: Application) -> bool {
         let pool = &self.scope.pool;
         let widened = call.args.iter().map(|&(arg, span)| (pool.coerce(arg, Sort::REAL), span));
@@ -78,7 +83,7 @@ impl Reader {
         matches!(self.scope.pool.kind(self.scope.pool.sort(term)), SortKind::Array(..))
     }
 
-    /// Z3 lets an array be applied like a function.
+    /// Reads `(array i j)` as nested `select`s, since Z3 lets an array be applied like a function.
     pub(super) fn select(&self, array: Term, call: Application) -> Read<Term> {
         let read = |array, &index| {
             self.scope.make(call.name, Op::Select, call.span, &[(array, call.span), index])
@@ -86,7 +91,7 @@ impl Reader {
         call.args.iter().try_fold(array, read)
     }
 
-    /// The one of `meanings` that takes the arguments.
+    /// The one of `meanings` that takes the arguments. It is an error if several do.
     fn overload(&self, meanings: &[Binding], call: Application, fit: Fit) -> Read<Option<Binding>> {
         let pool = &self.scope.pool;
         let takes = |(&(arg, _), &sort): (&Spanned, &Sort)| {
@@ -105,7 +110,8 @@ impl Reader {
         })
     }
 
-    /// The array of what the function `call.name` gives on the elements of the arrays `call.args`.
+    /// Applies `(_ map f)`: the array that holds, at each index, `f` of the elements that the
+    /// arguments have there.
     fn map(&mut self, call: Application) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let SortKind::Array(sort, _) = *pool.kind(pool.sort(call.args[0].0)) else {

@@ -20,7 +20,8 @@ pub struct Objective {
 pub enum Aim {
     Maximize,
     Minimize,
-    /// The term is a penalty. The sum of those with the same name is to be least.
+    /// The term is what it costs to violate a soft assertion. The sum of those with the same name
+    /// is to be minimised.
     Soft,
 }
 

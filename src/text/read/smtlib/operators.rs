@@ -10,11 +10,14 @@ use crate::text::read::limits;
 use crate::text::read::scope::{Scope, Spanned};
 use crate::text::read::sexpr::SExpr;
 
+/// A power up to this one is written out as a product.
 const HIGHEST_POWER: usize = 64;
-/// A name that starts so is an operator of some solver, whether or not it is one of ours.
-const FAMILIES: [&str; 9] = ["str.", "seq.", "re.", "fp.", "char.", "set.", "bag.", "rel.", "ff."];
+/// A name with one of these prefixes is an operator of some solver. If it is unknown, it is
+/// reported as unsupported, and not as undeclared.
+const THEORY_PREFIXES: [&str; 9] =
+    ["str.", "seq.", "re.", "fp.", "char.", "set.", "bag.", "rel.", "ff."];
 
-/// Z3 has these too, mostly for its own use.
+/// The same goes for these operators, which Z3 has mostly for its own use.
 const INTERNAL: [&str; 12] = [
     "div0",
     "mod0",
@@ -195,7 +198,7 @@ fn is_computable(pool: &Pool, base: Term, exponent: usize) -> bool {
 pub fn of_theory(scope: &Scope, call: Application, indices: &[i64]) -> Read<Term> {
     let (pool, Application { name, span, args, result }) = (&scope.pool, call);
     pool.builtin_term(name, indices, &call.terms(), result).map_err(|misfit| {
-        let is_reserved = FAMILIES.iter().any(|family| name.starts_with(family))
+        let is_reserved = THEORY_PREFIXES.iter().any(|family| name.starts_with(family))
             || INTERNAL.contains(&name)
             || result.is_some_and(|sort| matches!(pool.kind(sort), SortKind::Float(..)));
         match misfit {

@@ -4,7 +4,7 @@ use super::attributes::pairs;
 use crate::logic::{Features, InstanceLimit, Problem, SolverOptions, recurse};
 use crate::text::read::sexpr::{Kind, SExpr};
 
-/// Other names of options, with the one that counts.
+/// The other names that options have, each with the one that is used here.
 const ALIASES: [(&str, &str); 10] = [
     ("interactive_mode", "produce_assertions"),
     ("unsat_core", "produce_unsat_cores"),
@@ -23,6 +23,7 @@ struct Reinterpretation {
     name: &'static str,
     /// The value under which terms mean what the standard says.
     standard: &'static str,
+    /// Whether a problem with these features has terms whose meaning the option changes.
     concerns: fn(Features) -> bool,
 }
 
@@ -56,10 +57,10 @@ pub fn option_value(value: &SExpr) -> String {
     }
 }
 
-/// Whether this would switch an option on instances back on, in a spelling that Z3 refuses.
+/// Whether this would switch `smt.mbqi` or `smt.ematching` back on, in a spelling that Z3 refuses.
 ///
-/// Such a spelling counts where it sets a limit, since a client that meant one must not be
-/// surprised by `unsat`. It never lifts one.
+/// Such a spelling is followed if it limits instantiation, since a client that meant to do so must
+/// not be surprised by `unsat`. It is ignored if it would lift a limit.
 pub fn is_misspelt_lifting(keyword: &str, value: &str) -> bool {
     let is_exact = keyword.to_lowercase().starts_with(":smt.") && value == "true";
     matches!(&*option_name(keyword), "smt.mbqi" | "smt.ematching")
@@ -67,7 +68,8 @@ pub fn is_misspelt_lifting(keyword: &str, value: &str) -> bool {
         && !is_exact
 }
 
-/// Whether an option outlives `reset`. In Z3 all do, and these decide what an answer means.
+/// Whether an option stays in force after `reset`. In Z3 all do. Here only those do that affect
+/// what an answer means.
 pub fn outlives_reset(name: &str) -> bool {
     ["smt.mbqi", "smt.qi.", "smt.ematching", "pi.", "tactic.default_tactic"]
         .iter()
@@ -96,6 +98,7 @@ pub fn options_for(command: &SExpr, options: &SolverOptions) -> SolverOptions {
     options
 }
 
+/// Whether any part of `tactic` has a parameter that limits instantiation.
 fn limits_instances(tactic: &SExpr) -> bool {
     let Kind::List(items) = &tactic.kind else { return false };
     let mut parameters = SolverOptions::default();

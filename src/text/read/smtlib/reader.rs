@@ -1,4 +1,4 @@
-//! What has to be known to read an SMT-LIB term.
+//! The state that is needed to read an SMT-LIB sort or term.
 
 use std::sync::Arc;
 
@@ -7,13 +7,13 @@ use crate::text::read::diagnostic::Span;
 use crate::text::read::scope::{Binding, Scope};
 use crate::text::write::quotable;
 
-/// A constructor's name and fields, whose sorts may hold placeholders.
+/// The name and the fields of a constructor of a family. Their sorts may hold its placeholders.
 pub(super) type GenericConstructor = (String, Vec<(String, Sort)>);
 
-/// The position of a family among all, and its arguments.
+/// A family applied to sorts, such as `(List Int)`: the index of the family, and those sorts.
 pub(super) type Member = (usize, Vec<Sort>);
 
-/// A sort with parameters. Its placeholders stand for the arguments.
+/// A sort with parameters, such as `List`. In its definition, a placeholder sort stands for each.
 #[derive(Clone, Debug)]
 pub(super) enum Family {
     Declared { arity: usize },
@@ -32,7 +32,7 @@ impl Family {
     }
 }
 
-/// What is read beyond SMT-LIB.
+/// A language that adds to SMT-LIB, and whose additions are to be read too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Superset {
     #[default]
@@ -45,7 +45,7 @@ pub enum Superset {
 #[derive(Clone, Debug, Default)]
 pub struct Reader {
     pub scope: Scope,
-    /// A later family hides an earlier one of its name.
+    /// The families by name. A later one hides an earlier one of the same name.
     pub(super) families: Vec<(String, Family)>,
     /// How many of them are from before a `reset-assertions`, so that their names are free.
     pub(super) retired_families: usize,
@@ -57,13 +57,15 @@ pub struct Reader {
     pub(super) undefined: Vec<Member>,
     /// The placeholders of families, and the members over them. No term has such a sort.
     pub(super) generic: Set<Sort>,
-    /// The holes of a grammar by their places, each a function of [`Reader::hole_arguments`].
+    /// The places in a SyGuS production where a nonterminal stands, each with its variable. That is
+    /// a function of [`Reader::hole_arguments`], if there are any.
     pub(super) holes: Map<Span, Term>,
-    /// The names of the parameters. A binder around a hole may give one a new meaning there.
+    /// The names of the parameters of the function to synthesise, if the production binds one of
+    /// them again.
     pub(super) hole_arguments: Vec<String>,
     /// The terms that have a `:named`.
     pub named: Vec<(String, Term)>,
-    /// Whether it is an error if such a name is taken. In a file it only goes unused.
+    /// Whether a `:named` with a name that is taken is an error. In a file it is only ignored.
     pub refuses_taken_names: bool,
     /// Whether terms keep their patterns and labels.
     pub(super) keeps_notes: bool,
@@ -100,7 +102,7 @@ impl Reader {
         reader
     }
 
-    /// Reads `sort` as `problem` writes it, if it is a member of a family.
+    /// If `sort` is a member of a family in `problem`, lets text such as `(List Int)` stand for it.
     pub fn know_member(&mut self, problem: &Problem, sort: Sort) {
         if let Some((family, args)) = problem.notation.family_members.get(&sort) {
             let family = self.family(family).unwrap_or_else(|| {

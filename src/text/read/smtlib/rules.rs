@@ -1,15 +1,20 @@
 //! Z3's commands for Horn clauses: `declare-rel`, `declare-var`, `rule` and `query`.
+//!
+//! After `(declare-var x Int)`, `(rule (=> (p x) (q x)))` becomes `forall x. p(x) -> q(x)`. Then
+//! `(query q)` adds `forall x. not q(x)`. The query is reached exactly if these have no model.
 
 use super::reader::Reader;
 use crate::logic::{Assertion, HornClause, Op, Problem, Question, Role, Set, Symbol, Term};
 use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::sexpr::SExpr;
 
-/// What those commands have said. It is apart from the assertions, as it is in Z3.
+/// The relations, the variables and the rules so far. As in Z3, they are kept apart from the
+/// assertions.
 #[derive(Default)]
 pub struct Rules {
     pub relations: Set<Symbol>,
-    /// Constants that each rule and each query takes for variables.
+    /// The constants of `declare-var`, which are universal in each rule and existential in each
+    /// query.
     pub variables: Set<Symbol>,
     pub rules: Vec<Assertion>,
 }
@@ -24,7 +29,7 @@ impl Rules {
         Ok(())
     }
 
-    /// The sentence that the rules do not derive `query`, a relation or a formula.
+    /// The sentence that `query`, a relation or a formula, holds nowhere.
     pub fn denial(&self, reader: &mut Reader, query: &SExpr) -> Read<Term> {
         let pool = reader.scope.pool.clone();
         let is_named = |relation: &&Symbol| query.symbol() == Ok(&pool.symbol(**relation).name);
@@ -60,8 +65,8 @@ impl Rules {
         Ok(problem)
     }
 
-    /// `formula` for all values of the variables. Only for a Horn clause over the relations is
-    /// what Z3 derives the same as what follows.
+    /// `formula`, quantified over all the variables. It must be a Horn clause over the relations,
+    /// since only then is what Z3 derives the same as what follows logically.
     fn closed(&self, reader: &Reader, formula: Term, role: Role, written: &SExpr) -> Read<Term> {
         let pool = &reader.scope.pool;
         let sentence = pool.generalise(formula, |symbol| self.variables.contains(symbol));

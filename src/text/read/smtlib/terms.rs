@@ -1,4 +1,4 @@
-//! SMT-LIB terms.
+//! Reads SMT-LIB terms: binders and other special forms here, and applications through `names`.
 
 use itertools::Itertools;
 
@@ -35,7 +35,7 @@ impl Reader {
         result
     }
 
-    /// The lambda of a definition; with no parameters, its body.
+    /// Reads a definition as a lambda. If it has no parameters, that is just its body.
     pub fn function(&mut self, parameters: &SExpr, result: &SExpr, body: &SExpr) -> Read<Term> {
         let (variables, result) = (self.variables(parameters)?, self.sort(result)?);
         let body = self.term_under(&variables, body)?;
@@ -97,6 +97,7 @@ impl Reader {
         bits.map_or_else(|| self.apply(Application::of(word, expression, &[])), Ok)
     }
 
+    /// Reads a term in parentheses. `items` are those of `whole`.
     fn compound(&mut self, whole: &SExpr, items: &[SExpr]) -> Read<Term> {
         let pool = self.scope.pool.clone();
         let Some((head, rest)) = items.split_first() else {

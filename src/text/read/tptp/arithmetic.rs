@@ -14,7 +14,7 @@ use crate::text::read::syntax::span;
 pub fn apply(signature: &Signature, head: &Pair, args: &[Spanned]) -> Read<Term> {
     let (pool, name) = (&*signature.problem.pool, head.as_str());
     let make = |op, args: &[Spanned]| signature.scope.make(name, op, span(head), args);
-    // An operator of the same type checks the arguments, and brings them to one sort.
+    // Making `abs` or `<` of the arguments checks that they are numbers, and brings them to one sort.
     let one = || Read::Ok(pool.args(make(Op::Abs, args)?)[0]);
     let two = || make(Op::Lt, args).map(|test| [0, 1].map(|side| pool.args(test)[side]));
     let is_rational = |term| signature.rationals.contains(pool, term);
@@ -61,7 +61,7 @@ fn truncate(pool: &Pool, number: Term) -> Term {
     pool.ite(is_negative(pool, number), ceiling(pool, number), floor(pool, number))
 }
 
-/// To the nearest integer, and from the middle to the even one.
+/// Rounds to the nearest integer. A number halfway between two goes to the even one.
 fn round(pool: &Pool, number: Term) -> Term {
     let half = pool.numeral(Number::new(1.into(), 2.into()), Sort::REAL);
     let real = pool.coerce(number, Sort::REAL);

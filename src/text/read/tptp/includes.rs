@@ -11,8 +11,10 @@ use crate::text::read::source::{InputError, Source};
 /// The files that are being read.
 #[derive(Default)]
 pub struct Includes {
-    /// The problem first. Text that is no file has no path.
+    /// The chain of includes that leads here, from the problem on. Text that is not in a file has
+    /// no path.
     open: Vec<Option<PathBuf>>,
+    /// How many includes have been followed in all.
     loaded: usize,
 }
 
@@ -55,8 +57,9 @@ impl Includes {
         Source::load(&path)
     }
 
-    /// Beside `source`, the library that the environment names, and the one that the problem
-    /// would be in as `Problems/ABC/problem.p`.
+    /// The folders to search, in order: that of `source`; the one that `TPTP` names; the root of
+    /// the library, if the problem is its `Problems/ABC/problem.p`; and, for an include inside
+    /// another, that of the problem.
     fn folders(&self, source: &Source) -> Vec<PathBuf> {
         let beside = source.path.as_deref().and_then(Path::parent);
         let beside = beside.filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));

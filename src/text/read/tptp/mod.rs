@@ -47,15 +47,16 @@ pub(super) fn read(source: &Source) -> Result<Problem, InputError> {
     Ok(reader.signature.finish(reader.conjectures))
 }
 
+/// What has been read of a problem so far, over all the files that it includes.
 #[derive(Default)]
 struct ProblemReader {
     signature: Signature,
     includes: Includes,
-    /// All of them are to be proved.
+    /// The conjectures with their names. All of them are to be proved.
     conjectures: Vec<(Term, String)>,
 }
 
-/// The formulas that an `include` asks for, and those of them that have come up.
+/// The names that an `include` lists, and the names of the formulas that have been seen under it.
 #[derive(Clone)]
 struct IncludeFilter {
     wanted: Set<String>,
@@ -114,7 +115,8 @@ impl ProblemReader {
         })
     }
 
-    /// `labels` has the names of the formulas before this one in its file.
+    /// Reads a formula or a type declaration. `labels` has the names of the formulas before it in
+    /// its file.
     fn statement(
         &mut self,
         statement: &Pair,

@@ -1,4 +1,8 @@
 //! TPTP's numerals, and its rationals as a part of the reals.
+//!
+//! The type `$rat` is read as Real, since linear arithmetic cannot tell the two apart. A product
+//! can: `? [X: $rat] : $product(X, X) = 2/1` is false, and would be true of the reals. So in a
+//! problem with products, or with `$real` too, each rational is also required to be a fraction.
 
 use itertools::Itertools;
 use num_traits::{Pow, Zero};
@@ -11,7 +15,7 @@ use crate::text::read::limits;
 use crate::text::read::scope::Scope;
 use crate::text::read::syntax::span;
 
-/// `-12`, `1/3` or `1.5e-3`.
+/// Reads `-12`, `1/3` or `1.5e-3`.
 pub fn number(scope: &Scope, node: &Pair) -> Read<Term> {
     let (pool, text) = (&scope.pool, node.as_str());
     let plain = |digits: &str| scope.numeral(digits.trim_start_matches('+'), span(node));
@@ -32,10 +36,7 @@ pub fn number(scope: &Scope, node: &Pair) -> Read<Term> {
     Ok(pool.numeral(real, Sort::REAL))
 }
 
-/// The variables and the symbols of the type `$rat`, whose sort is Real.
-///
-/// Linear arithmetic over one of the two cannot tell which it is. With products, or beside reals,
-/// they are confined to fractions.
+/// The variables and the symbols of the type `$rat`.
 #[derive(Default)]
 pub struct Rationals {
     pub variables: Set<Term>,
@@ -58,6 +59,7 @@ impl Rationals {
         is_rational
     }
 
+    /// Requires the rationals of `problem` to be fractions, if it could tell them from reals.
     pub fn confine(self, problem: Problem) -> Problem {
         let pool = problem.pool.clone();
         let is_unused = self.variables.is_empty() && self.symbols.is_empty();
@@ -95,6 +97,7 @@ impl Rationals {
     }
 }
 
+/// The formula that `real` is the quotient of two integers.
 pub fn is_fraction(pool: &Pool, real: Term) -> Term {
     let parts = ["numerator", "denominator"].map(|name| pool.variable(name, Sort::INT));
     let [numerator, denominator] = parts.map(|part| pool.coerce(part, Sort::REAL));

@@ -11,7 +11,7 @@ use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::Scope;
 use crate::text::read::syntax::span;
 
-/// The type of whatever has no other.
+/// The type of the terms for which none is declared.
 const INDIVIDUALS: &str = "$i";
 
 /// Where an expression stands. That decides the type of a name which has no declaration.
@@ -21,22 +21,24 @@ pub enum Position {
     Argument,
 }
 
-/// A problem as far as it has been read.
+/// The types and the symbols that are known so far, with the problem that they belong to.
 #[derive(Default)]
 pub struct Signature {
     pub problem: Problem,
-    /// It has the variables, and words the errors about sorts.
+    /// It holds only the bound variables. It also checks sorts, and words the errors about them.
     pub scope: Scope,
     pub rationals: Rationals,
     pub departures: Departures,
     sorts: Map<String, Sort>,
     declared: Map<String, Symbol>,
-    /// A name without a declaration is another symbol for each number of arguments.
+    /// The symbols without a declaration. One name gives a different symbol for each number of
+    /// arguments.
     implied: Map<(String, usize), Symbol>,
     /// The number of arguments with which each of those names was first used.
     arities: Map<String, usize>,
     /// The constants that differ from each other by their names.
     objects: Map<DistinctObject, Term>,
+    /// The functions that the reader has added, for the results of division by zero.
     helpers: Map<String, Symbol>,
 }
 
@@ -76,7 +78,7 @@ impl Signature {
         }
     }
 
-    /// `subject: type`, where `written` has the type's sorts and arrows.
+    /// Reads `subject: type`, where `written` has the sorts and the arrows of the type.
     pub fn declare(&mut self, subject: &Pair, written: &[Pair]) -> Read<()> {
         let (arrows, sorts): (Vec<&Pair>, Vec<&Pair>) =
             written.iter().partition(|part| part.as_rule() == Rule::arrow);
@@ -118,8 +120,8 @@ impl Signature {
         symbol
     }
 
-    /// The symbol that `head` names. Without a declaration it takes individuals, and is a predicate if it
-    /// first stands where a formula must.
+    /// The symbol that `head` names. One without a declaration takes individuals, and is a
+    /// predicate if it is first used as a formula.
     pub fn symbol(&mut self, head: &Pair, arity: usize, position: Position) -> Symbol {
         let key = (name(head), arity);
         if let Some(&known) = self.declared.get(&key.0).or(self.implied.get(&key)) {
@@ -159,7 +161,8 @@ impl Signature {
         *self.objects.entry(object).or_insert(self.problem.pool.apply(symbol, &[]))
     }
 
-    /// The problem with what its names imply, and with `conjectures` to prove.
+    /// The whole problem, with the axioms for distinct objects and rationals, and with
+    /// `conjectures` to prove.
     pub fn finish(self, conjectures: Vec<(Term, String)>) -> Problem {
         let Signature { mut problem, rationals, departures, objects, .. } = self;
         problem.remarks = departures.into_remarks();
@@ -172,7 +175,8 @@ impl Signature {
     }
 }
 
-/// What tells one distinct object from another.
+/// A constant that differs from all others of its kind: a string in double quotes or, outside
+/// `tff`, a number.
 #[derive(PartialEq, Eq, Hash)]
 pub enum DistinctObject {
     Text(String),

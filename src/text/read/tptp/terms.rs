@@ -11,21 +11,25 @@ use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Spanned, terms_of};
 use crate::text::read::syntax::{parts, span};
 
+/// The language of one statement.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum TptpLanguage {
     /// Its variables are universal without a quantifier.
     Cnf,
     Fof,
-    /// Only here are numbers numbers, and not distinct objects.
+    /// Only here do numbers have their arithmetic meaning. Elsewhere they are distinct objects.
     Tff,
 }
 
+/// The state of the walk over one formula.
 struct FormulaReader<'s> {
     signature: &'s mut Signature,
     language: TptpLanguage,
+    /// The variables of a clause, which no quantifier binds.
     free: Map<String, Term>,
 }
 
+/// Reads a formula, and closes it universally if it is a clause.
 pub fn sentence(signature: &mut Signature, language: TptpLanguage, written: &Pair) -> Read<Term> {
     let mut reader = FormulaReader { signature, language, free: Map::default() };
     let body = reader.formula(written)?;
@@ -83,7 +87,7 @@ impl FormulaReader<'_> {
         Ok(*self.free.entry(name.to_owned()).or_insert_with(|| pool.variable(name, sort)))
     }
 
-    /// Units with connectives between them.
+    /// Reads one unit, or several with connectives between them.
     fn connected(&mut self, items: &[Pair], position: Position) -> Read<Term> {
         let Some(connective) = items.get(1).map(Pair::as_str) else {
             return self.term(&items[0], position);
@@ -112,7 +116,7 @@ impl FormulaReader<'_> {
         })
     }
 
-    /// Negations and quantifiers, and then a term or an equation.
+    /// Reads any negations and quantifiers, and then a term or an equation.
     fn unit(&mut self, items: &[Pair], position: Position) -> Read<Term> {
         let pool = self.signature.problem.pool.clone();
         let below = |reader: &mut Self| {
@@ -166,7 +170,8 @@ impl FormulaReader<'_> {
         Ok((parts[0].as_str(), variable))
     }
 
-    /// Whether `node`, which has been read, has the type `$real`. Its term does not tell `1.0` from `1/1`.
+    /// Whether `node`, which has been read already, has the type `$real`. The text is needed for
+    /// that, since `1.0` and `1/1` give the same term.
     fn is_real(&mut self, node: &Pair) -> bool {
         let (pool, parts) = (self.signature.problem.pool.clone(), parts(node));
         let inner = match node.as_rule() {

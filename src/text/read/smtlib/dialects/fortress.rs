@@ -12,13 +12,15 @@ use crate::text::read::smtlib::reader::{Reader, Superset};
 use crate::text::read::smtlib::stack::Script;
 use crate::text::read::source::Source;
 
+/// Makes an exact size or an upper bound of a number.
 type Sizing = fn(usize) -> Size;
 
 /// The keys of `set-info` that give scopes. A sort under both has the later one.
 const SCOPE_KEYS: [(&str, Sizing); 2] =
     [(":exact-scope", Size::Exactly), (":nonexact-scope", Size::AtMost)];
 
-/// Fortress has none of these, so a file with one is a script of several questions.
+/// Fortress has none of these commands. A file with one is read as a script of several questions,
+/// and any other as one question about all its assertions.
 const SCRIPT_COMMANDS: [&str; 5] =
     ["push", "pop", "reset", "reset-assertions", "check-sat-assuming"];
 
@@ -56,7 +58,7 @@ pub(in crate::text::read) fn read(source: &Source) -> Read<Vec<Problem>> {
     Ok(problems)
 }
 
-/// What a command of plain SMT-LIB would mean to Fortress, and does not mean here.
+/// A warning if `command`, in plain SMT-LIB, would give a scope or name an element in Fortress.
 pub fn ignored(source: &Source, command: &SExpr) -> Option<Remark> {
     let has_scopes = SCOPE_KEYS.iter().any(|(key, _)| scope_list(command, key).is_some());
     (has_scopes || declared_element(command).is_some())
@@ -73,7 +75,8 @@ fn declared_element<'t>(command: &SExpr<'t>) -> Option<(usize, &'t str)> {
     element_named(name.symbol().ok()?)
 }
 
-/// `_@2A` is the element of the sort A that has the index 1.
+/// The index and the sort in the name of an element. Names count from 1, so `_@2A` gives `(1,
+/// "A")`.
 fn element_named(word: &str) -> Option<(usize, &str)> {
     let rest = word.strip_prefix("_@")?;
     let (number, sort) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit())?);
@@ -101,14 +104,14 @@ fn sizes(problem: &Problem, value: &SExpr, size: Sizing) -> Read<Scopes> {
 }
 
 impl Reader {
-    /// `(closure R x y fixed...)`.
+    /// Reads `(closure R x y fixed...)`, or the same with `reflexive-closure`.
     pub fn closure(&mut self, head: &SExpr, relation: &SExpr, args: &[SExpr]) -> Read<Term> {
         let args: Vec<_> = args.iter().map(|arg| self.spanned(arg)).try_collect()?;
         let op = Op::Closure { is_reflexive: head.word() != Some("closure") };
         self.scope.closure(relation.symbol()?, relation.span, op, &args)
     }
 
-    /// `(cardinality p)`.
+    /// Reads `(cardinality p)`, the number of elements of which `p` holds.
     pub fn cardinality(&mut self, predicate: &SExpr) -> Read<Term> {
         let (pool, name) = (self.scope.pool.clone(), predicate.symbol()?);
         let binding = self.scope.resolve(name, predicate.span)?;

@@ -1,4 +1,8 @@
 //! SyGuS, versions 1 and 2: SMT-LIB with functions to synthesise, universal variables and constraints.
+//!
+//! Each nonterminal in a production becomes a variable of its own, which is called a hole. So
+//! `(+ S S)` has the meaning `hole1 + hole2`. Its text is kept too, as the pieces "(+ ", " " and ")"
+//! around the holes, so that a solution can be written in the words of its grammar.
 
 use std::ops::ControlFlow;
 
@@ -45,6 +49,7 @@ struct GrammarRule<'a, 't> {
     productions: &'a [SExpr<'t>],
 }
 
+/// What has been read of a SyGuS file so far.
 struct SygusFile<'s> {
     source: &'s Source,
     script: Script,
@@ -116,7 +121,8 @@ impl SygusFile<'_> {
         Ok(())
     }
 
-    /// Version 1's `define-sort`. The values of `(Enum (R G))` under the name C are `C::R` and `C::G`.
+    /// Reads version 1's `define-sort`. The values of `(Enum (R G))` under the name C are `C::R`
+    /// and `C::G`.
     fn alias(&mut self, name: &SExpr, body: &SExpr) -> Read<()> {
         let Some(("Enum", [values])) = body.form() else {
             return self.script.define_sort(name, &[], body);
@@ -229,8 +235,9 @@ impl SygusFile<'_> {
         Ok(Nonterminal { sort, productions })
     }
 
-    /// The production `written`. Where it binds the name of a parameter anew, that name has the
-    /// new meaning in its holes too.
+    /// Reads the production `written`. If it binds the name of a parameter again, as `(let ((x 1))
+    /// S)` does, then what fills its holes sees the new meaning. So it is read a second time, with
+    /// holes that are functions of the parameters.
     fn pattern(
         &mut self,
         written: &SExpr,
@@ -303,6 +310,8 @@ impl SygusFile<'_> {
         Ok(Pattern { meaning, holes, arguments, text: Some(text) })
     }
 
+    /// Adds the constraints of `(inv-constraint invariant pre step post)`: the invariant follows
+    /// from `pre`, is kept by `step`, and implies `post`.
     fn invariant(&mut self, names: [&SExpr; 4]) -> Read<()> {
         let (pool, scope) = (self.script.problem.pool.clone(), &self.script.reader.scope);
         let Some(Binding::Operator(Op::Apply(invariant))) = scope.lookup(names[0].symbol()?) else {
