@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::output;
 use super::progress::Progress;
+use super::shutdown;
 use crate::api::{Control, Document, Error, Format, Options, Problem, Solver};
 
 #[derive(Args, Clone)]
@@ -81,7 +81,7 @@ impl Common {
     /// Options whose time limit is that of each call.
     pub fn options(&self, progress: &Progress) -> Options {
         let options =
-            Options::default().max_instances(self.max_instances).cancelled_by(&output::WHOLE);
+            Options::default().max_instances(self.max_instances).cancelled_by(&shutdown::ALL_RUNS);
         let options =
             given(given(options, self.solver, Options::solver), self.timeout, Options::timeout);
         given(options, self.memory, Options::memory).on_event(progress.listener())

@@ -6,6 +6,7 @@ mod bounds;
 mod commands;
 mod output;
 mod progress;
+mod shutdown;
 mod status;
 
 use std::process::ExitCode;
@@ -64,13 +65,13 @@ pub fn run() -> ExitCode {
     Control::set_naming(args::name_of);
     let mut words = std::env::args_os();
     if words.next().is_some_and(|program| z3::is_the_name(&program)) {
-        output::guard_process();
+        shutdown::prepare();
         let status = z3::run(words);
-        output::finish();
+        shutdown::finish();
         return ExitCode::from(status);
     }
     let arguments = Arguments::parse();
-    output::guard_process();
+    shutdown::prepare();
     let outcome = match &arguments.command {
         Command::Check(check) => check::run(check),
         Command::Reduce(reduce) => reduce::run(reduce),
@@ -86,6 +87,6 @@ pub fn run() -> ExitCode {
         Command::Solvers(solvers) => solvers::run(solvers),
     };
     let status = output::conclude(outcome);
-    output::finish();
+    shutdown::finish();
     ExitCode::from(status.code())
 }

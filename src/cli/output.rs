@@ -1,68 +1,22 @@
-//! Everything that leaves the process: results, notes, files, and the way it ends.
+//! Results on standard output, and notes on standard error.
 
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{LazyLock, Mutex};
-use std::time::Duration;
 
 use serde::Serialize;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM};
+use signal_hook::consts::SIGPIPE;
 
+use super::shutdown;
 use super::status::{Outcome, Status};
-use crate::api::{Canceller, Error, EvidenceKind, Replay};
-
-/// Holds the id of the parent process, if `lore` is to end when that does.
-const PARENT: &str = "LORE_PARENT";
-const PARENT_POLL: Duration = Duration::from_millis(200);
-
-/// Every run is under this switch, so cancelling it kills every solver.
-pub static WHOLE: LazyLock<Canceller> = LazyLock::new(Canceller::default);
-static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
-/// Held while a temporary file exists.
-static WRITING: Mutex<()> = Mutex::new(());
-
-/// Makes a signal end the solvers first, and then the process in the usual way.
-pub fn guard_process() {
-    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]) {
-        std::thread::spawn(move || {
-            for signal in &mut signals {
-                IS_INTERRUPTED.store(true, Ordering::SeqCst);
-                WHOLE.cancel();
-                let _no_half_files = WRITING.lock();
-                let _ = signal_hook::low_level::emulate_default_handler(signal);
-            }
-        });
-    }
-    if let Some(parent) = std::env::var(PARENT).ok().and_then(|id| id.parse::<u32>().ok()) {
-        std::thread::spawn(move || {
-            while std::os::unix::process::parent_id() == parent {
-                std::thread::sleep(PARENT_POLL);
-            }
-            let _ = signal_hook::low_level::raise(SIGHUP);
-        });
-    }
-}
-
-/// Cancelled work must not be reported as a result, so this waits for the signal to take effect.
-fn yield_to_signal() {
-    while IS_INTERRUPTED.load(Ordering::SeqCst) {
-        std::thread::park();
-    }
-}
-
-pub fn finish() {
-    WHOLE.cancel();
-    yield_to_signal();
-}
+use crate::api::{Error, EvidenceKind, Replay};
 
 /// Writes to standard output. If nobody reads it any more, the process ends quietly.
 pub fn print(text: &str) {
-    yield_to_signal();
+    shutdown::block_if_begun();
     let mut stdout = std::io::stdout().lock();
     if let Err(error) = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-        finish();
+        shutdown::finish();
         if error.kind() == ErrorKind::BrokenPipe {
             std::process::exit(128 + SIGPIPE);
         }
@@ -71,12 +25,11 @@ pub fn print(text: &str) {
     }
 }
 
-/// Prints `last_words` in place of all that was still to come, and ends the process.
-pub fn abort_with(last_words: &str) -> ! {
-    IS_INTERRUPTED.store(true, Ordering::SeqCst);
-    WHOLE.cancel();
+/// Prints `text` in place of all that was still to come, and ends the process.
+pub fn abort_with(text: &str) -> ! {
+    shutdown::begin();
     let mut stdout = std::io::stdout().lock();
-    let _ = stdout.write_all(last_words.as_bytes()).and_then(|()| stdout.flush());
+    let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
     std::process::exit(0)
 }
 
@@ -100,7 +53,7 @@ pub fn conclude(outcome: Outcome) -> Status {
 
 /// Writes a line to standard error.
 pub fn note(text: &str) {
-    yield_to_signal();
+    shutdown::block_if_begun();
     let _ = writeln!(std::io::stderr(), "{}", text.trim_end());
 }
 
@@ -146,10 +99,11 @@ fn replace(path: &Path, text: &str) -> std::io::Result<()> {
     }
     let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let permissions = existing.map_or(PermissionsExt::from_mode(0o666), |file| file.permissions());
-    let _writing = WRITING.lock();
-    let mut file = tempfile::Builder::new()
-        .permissions(permissions)
-        .tempfile_in(target.parent().unwrap_or(&target))?;
-    file.write_all(text.as_bytes())?;
-    file.persist(&target).map(drop).map_err(|failure| failure.error)
+    shutdown::with_temporary_files(|| {
+        let mut file = tempfile::Builder::new()
+            .permissions(permissions)
+            .tempfile_in(target.parent().unwrap_or(&target))?;
+        file.write_all(text.as_bytes())?;
+        file.persist(&target).map(drop).map_err(|failure| failure.error)
+    })
 }

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use crate::api::{Options, Qepcad, Solver, columns};
-use crate::cli::output;
 use crate::cli::status::{Outcome, Status};
+use crate::cli::{output, shutdown};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -42,7 +42,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
             ));
         }
     }
-    let options = Options::default().cancelled_by(&output::WHOLE);
+    let options = Options::default().cancelled_by(&shutdown::ALL_RUNS);
     let found = Solver::all().iter().map(|solver| SolverJson {
         solver: solver.to_string(),
         version: solver.version(&options).ok(),

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::smt::Server;
 use crate::api::{Error, Options, Reply, Solver};
-use crate::cli::output;
 use crate::cli::status::{Outcome, Status};
+use crate::cli::{output, shutdown};
 
 const USAGE: &str = "\
 This is lore, under the name z3.
@@ -86,7 +86,7 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
 
 /// Runs with the arguments after the name, and returns the exit status.
 pub fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
-    let options = Options::default().cancelled_by(&output::WHOLE);
+    let options = Options::default().cancelled_by(&shutdown::ALL_RUNS);
     let outcome = match parse(arguments) {
         _ if Solver::is_this_process() => Err((INTERNAL_ERROR, "lore was taken for Z3".into())),
         Err(why) => Err((BAD_ARGUMENTS, why)),
