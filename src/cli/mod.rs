@@ -4,6 +4,7 @@ mod args;
 mod batch;
 mod bounds;
 mod commands;
+mod files;
 mod output;
 mod progress;
 mod shutdown;

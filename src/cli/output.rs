@@ -1,15 +1,13 @@
 //! Results on standard output, and notes on standard error.
 
 use std::io::{ErrorKind, IsTerminal, Write};
-use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
 
 use serde::Serialize;
 use signal_hook::consts::SIGPIPE;
 
 use super::shutdown;
 use super::status::{Outcome, Status};
-use crate::api::{Error, EvidenceKind, Replay};
+use crate::api::{EvidenceKind, Replay};
 
 /// Writes to standard output. If nobody reads it any more, the process ends quietly.
 pub fn print(text: &str) {
@@ -72,38 +70,4 @@ pub fn note_evidence(
         (Some(kind), None) => note(&format!("evidence: {kind}")),
         (None, _) => {}
     }
-}
-
-/// Writes a whole file or nothing; `-` is standard output.
-pub fn write_file(path: &Path, text: &str) -> Result<(), Error> {
-    if path == "-" {
-        print(text);
-        return Ok(());
-    }
-    replace(path, text).map_err(|error| Error::Usage(unwritable(path, &error)))
-}
-
-/// The error's own text would name a temporary file.
-pub fn unwritable(path: &Path, error: &std::io::Error) -> String {
-    let cause = match error.kind() {
-        ErrorKind::NotFound => "its folder does not exist".to_owned(),
-        kind => kind.to_string(),
-    };
-    format!("cannot write {}: {cause}", path.display())
-}
-
-fn replace(path: &Path, text: &str) -> std::io::Result<()> {
-    let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|file| !file.is_file()) {
-        return std::fs::write(path, text);
-    }
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let permissions = existing.map_or(PermissionsExt::from_mode(0o666), |file| file.permissions());
-    shutdown::with_temporary_files(|| {
-        let mut file = tempfile::Builder::new()
-            .permissions(permissions)
-            .tempfile_in(target.parent().unwrap_or(&target))?;
-        file.write_all(text.as_bytes())?;
-        file.persist(&target).map(drop).map_err(|failure| failure.error)
-    })
 }

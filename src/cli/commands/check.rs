@@ -13,7 +13,7 @@ use crate::cli::args::{Common, when};
 use crate::cli::bounds::{Bounds, Expansion};
 use crate::cli::progress::Progress;
 use crate::cli::status::{Outcome, Status};
-use crate::cli::{batch, output};
+use crate::cli::{batch, files, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -243,7 +243,7 @@ impl Arguments {
 
     fn write_files(&self, answer: &Answer) -> Result<(), Error> {
         let write = |path: &Option<PathBuf>, text: &dyn Fn() -> String| {
-            path.iter().try_for_each(|path| output::write_file(path, &text()))
+            path.iter().try_for_each(|path| files::write(path, &text()))
         };
         match (answer.verdict(), answer.model(), answer.proof()) {
             (_, Some(model), _) => {

@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, one_line};
 use crate::cli::args::{Input, given, when};
-use crate::cli::output;
 use crate::cli::status::{Outcome, Status};
+use crate::cli::{files, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -78,7 +78,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         }
     }
     if let Some((path, picture)) = arguments.plot.as_ref().zip(constraint.plot) {
-        output::write_file(path, &picture)?;
+        files::write(path, &picture)?;
     }
     progress.finish();
     if constraint.formula.as_bool() == Some(false) {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use crate::api::{Dialect, Engine, Reduce};
 use crate::cli::args::{Input, given, when};
 use crate::cli::bounds::{Bounds, Expansion};
-use crate::cli::output;
 use crate::cli::status::{Outcome, Status};
+use crate::cli::{files, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let reduction =
         problem.reduce(&request, &arguments.expansion.apply(options).engine(arguments.engine))?;
     reduction.trace.as_deref().inspect(|trace| output::note(trace));
-    output::write_file(&arguments.output, &reduction.to_string())?;
+    files::write(&arguments.output, &reduction.to_string())?;
     progress.finish();
     Ok(Status::Answered)
 }

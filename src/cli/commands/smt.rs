@@ -1,5 +1,6 @@
 //! `lore smt`: an SMT-LIB solver on standard input and output.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
@@ -7,9 +8,9 @@ use std::sync::mpsc::{Receiver, channel};
 
 use crate::api::{Channel, Engine, Error, Event, Options, Reply, Session, Warning, utf8_or_latin1};
 use crate::cli::args::Common;
-use crate::cli::output;
 use crate::cli::progress::Progress;
 use crate::cli::status::{Outcome, Status};
+use crate::cli::{files, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -31,6 +32,9 @@ pub fn run(Arguments { file, engine, common }: &Arguments) -> Outcome {
 pub struct Server {
     pub session: Session,
     warnings: Receiver<Warning>,
+    /// The files that the client has chosen as channels. They stay open, because the reader of a
+    /// FIFO takes its closing for the end of the output.
+    open_files: HashMap<PathBuf, File>,
     /// Whether any reply was an error.
     pub has_refused: bool,
 }
@@ -43,7 +47,8 @@ impl Server {
                 let _ = sender.send(warning);
             }
         });
-        Server { session: Session::new(&options), warnings, has_refused: false }
+        let session = Session::new(&options);
+        Server { session, warnings, open_files: HashMap::new(), has_refused: false }
     }
 
     /// Answers the commands in the file, or on standard input for `-`.
@@ -85,26 +90,33 @@ impl Server {
 
     pub fn deliver(&mut self, reply: &Reply) {
         let (regular, diagnostic) = self.session.channels();
+        let is_channel =
+            |path: &PathBuf| [regular, diagnostic].contains(&&Channel::File(path.clone()));
+        self.open_files.retain(|path, _| is_channel(path));
         for warning in self.warnings.try_iter() {
             // Among replies, only a comment is harmless.
             let mark = if diagnostic == regular { "; " } else { "" };
-            write(diagnostic, &format!("{mark}warning: {warning}\n"));
+            write(diagnostic, &format!("{mark}warning: {warning}\n"), &mut self.open_files);
         }
         if *reply != Reply::Silent {
-            write(regular, &reply.to_string());
+            write(regular, &reply.to_string(), &mut self.open_files);
         }
         self.has_refused |= matches!(reply, Reply::Error(_));
     }
 }
 
-fn write(channel: &Channel, text: &str) {
+fn write(channel: &Channel, text: &str, open_files: &mut HashMap<PathBuf, File>) {
     match channel {
         Channel::StandardOutput => output::print(text),
         Channel::StandardError => output::note(text),
         Channel::File(path) => {
-            let file = File::options().append(true).create(true).open(path);
-            if let Err(error) = file.and_then(|mut file| file.write_all(text.as_bytes())) {
-                let why = output::unwritable(path, &error);
+            let file = open_files.remove(path).map_or_else(|| files::open_to_append(path), Ok);
+            let written = file.and_then(|mut file| {
+                file.write_all(text.as_bytes())?;
+                Ok(open_files.insert(path.clone(), file))
+            });
+            if let Err(error) = written {
+                let why = files::unwritable(path, &error).to_string();
                 output::print(&format!("{}{text}", Reply::Error(why)));
             }
         }

@@ -8,7 +8,7 @@ use crate::api::{Document, Engine, Error, Options, Problem, Safety, Size, Trace}
 use crate::cli::args::{Common, when};
 use crate::cli::progress::Progress;
 use crate::cli::status::{Outcome, Status};
-use crate::cli::{batch, output};
+use crate::cli::{batch, files, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -88,7 +88,7 @@ impl Arguments {
         let conclusion = self.verify(problem, &options, &progress, renderer)?;
         if let Some(path) = &self.trace_dot {
             match conclusion.trace.as_ref().map(Trace::to_dot) {
-                Some(drawing) => output::write_file(path, &drawing)?,
+                Some(drawing) => files::write(path, &drawing)?,
                 None => output::note(&format!(
                     "note: there is no trace, so {} is not written",
                     path.display()
