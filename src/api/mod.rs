@@ -44,7 +44,7 @@ pub use crate::tasks::reduce::Reduce;
 pub(crate) use crate::tasks::session::Channel;
 pub use crate::tasks::session::Reply;
 pub use crate::tasks::synth::{Infeasibility, Method as SynthesisMethod};
-pub(crate) use crate::text::read::utf8_or_latin1;
+pub(crate) use crate::text::read::Decoder;
 pub use crate::text::read::{Format, LocatedError};
 pub use crate::text::write::Dialect;
 pub(crate) use crate::text::write::{Control, columns, counted, one_line, show_name};

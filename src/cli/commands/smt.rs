@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
 
-use crate::api::{Channel, Engine, Error, Event, Options, Reply, Session, Warning, utf8_or_latin1};
+use crate::api::{Channel, Decoder, Engine, Error, Event, Options, Reply, Session, Warning};
 use crate::cli::args::Common;
 use crate::cli::progress::Progress;
 use crate::cli::status::{Outcome, Status};
@@ -58,31 +58,21 @@ impl Server {
             true => Box::new(std::io::stdin()),
             false => Box::new(File::open(path).map_err(unreadable)?),
         };
-        let (mut input, mut bytes) = (BufReader::with_capacity(1 << 20, input), vec![]);
+        let mut input = Decoder::new(input);
         while !self.session.has_ended() {
-            // A client may wait for the reply without ending its line.
-            let piece = input.fill_buf().map_err(unreadable)?;
-            let length = piece.len();
-            bytes.extend_from_slice(piece);
-            input.consume(length);
-            // The last character may still be incomplete.
-            let last = bytes.utf8_chunks().last().filter(|_| length > 0);
-            let rest = bytes.split_off(bytes.len() - last.map_or(0, |chunk| chunk.invalid().len()));
-            self.session.receive(&utf8_or_latin1(&bytes));
-            bytes = rest;
+            let text = input.next_piece().map_err(unreadable)?;
+            if text.is_empty() && self.session.is_inside_command() {
+                self.deliver(&Reply::Error("the input ends inside a command".into()));
+                return Ok(Status::BadInput);
+            } else if text.is_empty() {
+                break;
+            }
+            self.session.receive(&text);
             while let Some(reply) = self.session.next_reply() {
                 self.deliver(&reply);
                 if matches!(reply, Reply::Error(_)) && self.session.has_ended() {
                     return Ok(Status::BadInput);
                 }
-            }
-            match length {
-                0 if self.session.is_inside_command() => {
-                    self.deliver(&Reply::Error("the input ends inside a command".into()));
-                    return Ok(Status::BadInput);
-                }
-                0 => break,
-                _ => {}
             }
         }
         Ok(Status::Answered)

@@ -8,6 +8,7 @@ mod application;
 mod conjectures;
 mod departures;
 mod diagnostic;
+mod encoding;
 mod format;
 mod infix;
 mod limits;
@@ -25,12 +26,13 @@ mod tptp;
 use std::path::Path;
 
 pub use diagnostic::{Diagnostic, Read, Span};
+pub use encoding::Decoder;
 pub use format::Format;
 pub use limits::Expansion;
 pub use limits::SCOPE as LARGEST_SCOPE;
 pub use scope::{Binding, Scope};
 
-pub use source::{InputError, LocatedError, Source, utf8_or_latin1};
+pub use source::{InputError, LocatedError, Source};
 
 use crate::logic::{Language, Problem, Sort, System, Term};
 

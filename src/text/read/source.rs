@@ -1,12 +1,15 @@
-//! Input text: the one place that turns bytes into characters, and offsets into lines.
+//! Input text with its name, and errors that show a place in it.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::diagnostic::Diagnostic;
-use super::limits;
 use annotate_snippets::{Level, Renderer, Snippet};
+
+use super::diagnostic::Diagnostic;
+use super::encoding::Decoder;
+use super::limits;
 
 /// Decoded input, with the name by which errors call it.
 #[derive(Clone, Debug)]
@@ -32,20 +35,14 @@ impl Source {
     pub fn load(path: &Path) -> Result<Source, InputError> {
         let is_stdin = path == Path::new("-");
         let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
-        let fail = |cause: String| InputError::Unreadable(format!("cannot read {name}: {cause}"));
-        let reader: Box<dyn Read> = match is_stdin {
-            true => Box::new(std::io::stdin()),
-            false => Box::new(std::fs::File::open(path).map_err(|error| fail(error.to_string()))?),
+        let bytes = match path.metadata() {
+            _ if is_stdin => read_within_limit(io::stdin()),
+            Ok(file) if file.len() > limits::FILE_BYTES => Err(too_large()),
+            _ => File::open(path).and_then(read_within_limit),
         };
-        let mut bytes = vec![];
-        reader
-            .take(limits::FILE_BYTES + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| fail(error.to_string()))?;
-        if bytes.len() as u64 > limits::FILE_BYTES {
-            return Err(fail(format!("it is larger than {} MiB", limits::FILE_BYTES >> 20)));
-        }
-        let text = decode(&bytes).map_err(|cause| fail(cause.to_owned()))?;
+        let text = bytes.and_then(|bytes| Decoder::new(&bytes[..]).read_to_end());
+        let text =
+            text.map_err(|cause| InputError::Unreadable(format!("cannot read {name}: {cause}")))?;
         Ok(Source { path: (!is_stdin).then(|| path.to_owned()), ..Source::new(name, text) })
     }
 
@@ -59,33 +56,19 @@ impl Source {
     }
 }
 
-/// Reads UTF-16, or else UTF-8.
-fn decode(bytes: &[u8]) -> Result<String, &'static str> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, odd) = bytes.as_chunks::<2>();
-        let text = String::from_utf16(&pairs.iter().map(|&pair| unit(pair)).collect::<Vec<_>>());
-        text.ok()
-            .filter(|_| odd.is_empty())
-            .ok_or("it starts like UTF-16 but is not; save it as UTF-8")
-    };
-    match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err("it is UTF-32; save it as UTF-8"),
-        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => Ok(utf8_or_latin1(rest)),
+/// All bytes of `input`, unless there are more than a file may have.
+fn read_within_limit(input: impl Read) -> io::Result<Vec<u8>> {
+    let (mut input, mut bytes) = (input.take(limits::FILE_BYTES + 1), vec![]);
+    let result = input.read_to_end(&mut bytes);
+    if result.as_ref().is_err_and(|error| error.kind() == ErrorKind::OutOfMemory) {
+        // More memory would not help an input that is too large, so the rest is counted.
+        io::copy(&mut input, &mut io::sink())?;
     }
+    if input.limit() == 0 { Err(too_large()) } else { result.map(|_| bytes) }
 }
 
-/// Reads UTF-8. A byte that is not part of a character counts as Latin-1, as in older comments.
-pub fn utf8_or_latin1(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
-    }
-    text
+fn too_large() -> io::Error {
+    io::Error::other(format!("it is larger than {} MiB", limits::FILE_BYTES >> 20))
 }
 
 /// Why an input was not accepted.
