@@ -192,7 +192,7 @@ fn an_ended_session_blames_no_solver() {
     assert_names(session.check(), "ended");
 }
 
-/// How many solvers this thread has started that have not been reaped. The warden, a shell, is
+/// How many solvers this thread has started that have not been reaped. The watchdog, a shell, is
 /// shared by all threads, and comes and goes with the other tests.
 #[cfg(target_os = "linux")]
 fn solvers() -> usize {

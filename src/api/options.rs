@@ -30,7 +30,7 @@ use crate::text::write::Control;
 /// # Ok::<(), lore::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Canceller(Budget);
+pub struct Canceller(pub(super) Budget);
 
 impl Canceller {
     /// Ends every present and future run under this switch. Their solvers are killed on return.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::options::Options;
+use super::options::{Canceller, Options};
 use crate::backend::catalogue::STARTED_AS_SOLVER;
 use crate::backend::slice::Slice;
 use crate::backend::solver::{self, Solver, Solvers, qepcad};
@@ -29,7 +29,12 @@ impl Solver {
 
     /// Puts its pinned version into `lore`'s own directory, through pip, unless it is there.
     pub fn install(self) -> Result<PathBuf, Error> {
-        solver::install(self).map_err(|error| Error::Solver(error.to_string()))
+        self.install_until(&Canceller::default())
+    }
+
+    /// Like [`Solver::install`], and gives up once `canceller` is cancelled.
+    pub(crate) fn install_until(self, canceller: &Canceller) -> Result<PathBuf, Error> {
+        solver::install(self, &canceller.0).map_err(|error| Error::Solver(error.to_string()))
     }
 
     /// The directory that `lore` keeps its own things in.
@@ -69,6 +74,11 @@ impl Qepcad {
 
     /// Puts its pinned version into `lore`'s own directory, through pip, unless it is there.
     pub fn install(self) -> Result<PathBuf, Error> {
-        solver::install_qepcad().map_err(|error| Error::Solver(error.to_string()))
+        self.install_until(&Canceller::default())
+    }
+
+    /// Like [`Qepcad::install`], and gives up once `canceller` is cancelled.
+    pub(crate) fn install_until(self, canceller: &Canceller) -> Result<PathBuf, Error> {
+        solver::install_qepcad(&canceller.0).map_err(|error| Error::Solver(error.to_string()))
     }
 }

@@ -1,8 +1,8 @@
 //! The programs that run on our behalf. None outlives us, even if we get no chance to end them.
 //!
-//! A shell, the *warden*, reads the list of their process ids from a pipe. The system closes that
-//! pipe however we end, and the warden then kills those on the last list. It runs only while the
-//! list is not empty.
+//! A shell, the *watchdog*, reads the list of their process ids from a pipe. The system closes that
+//! pipe however we end, and the watchdog then kills the processes on the last list, with their
+//! descendants. It runs only while the list is not empty.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -11,63 +11,67 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use itertools::Itertools;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, waitid};
 
-const WARDEN: &str = r#"
+const WATCHDOG: &str = r#"
 trap '' HUP INT QUIT TERM
 while read -r line; do pids=$line; done
 end() {
     kill -STOP "$1"
-    children=
-    read -r children < "/proc/$1/task/$1/children"
-    for child in $children; do end "$child"; done
+    for list in /proc/"$1"/task/*/children; do
+        children=
+        read -r children < "$list"
+        for child in $children; do end "$child"; done
+    done
     kill -KILL "$1"
 }
 for pid in $pids; do end "$pid"; done
 "#;
 
-struct Register {
+/// The children that are running, and the watchdog that knows of them.
+struct Registry {
     pids: Vec<Pid>,
-    warden: Option<std::process::Child>,
+    watchdog: Option<std::process::Child>,
 }
 
-static REGISTER: Mutex<Register> = Mutex::new(Register { pids: vec![], warden: None });
+static REGISTRY: Mutex<Registry> = Mutex::new(Registry { pids: vec![], watchdog: None });
 
-fn register() -> MutexGuard<'static, Register> {
-    REGISTER.lock().unwrap_or_else(PoisonError::into_inner)
+fn registry() -> MutexGuard<'static, Registry> {
+    REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Register {
-    /// Without a warden all else still works, so a failure here is no error.
+impl Registry {
+    /// Sends the list to the watchdog. All else works without one, so a failure is no error.
     fn publish(&mut self) {
         if self.pids.is_empty() {
-            if let Some(mut warden) = self.warden.take() {
-                let _ = warden.kill().and_then(|()| warden.wait());
+            if let Some(mut watchdog) = self.watchdog.take() {
+                let _ = watchdog.kill().and_then(|()| watchdog.wait());
             }
             return;
         }
-        if self.warden.is_none() {
+        if self.watchdog.is_none() {
             let mut shell = Command::new("/bin/sh");
-            shell.args(["-c", WARDEN]).stdin(Stdio::piped());
-            self.warden = shell.stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok();
+            shell.args(["-c", WATCHDOG]).stdin(Stdio::piped());
+            self.watchdog = shell.stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok();
         }
         let line = self.pids.iter().map(|pid| pid.as_raw_nonzero()).join(" ") + "\n";
-        if let Some(pipe) = self.warden.as_mut().and_then(|warden| warden.stdin.as_mut()) {
+        if let Some(pipe) = self.watchdog.as_mut().and_then(|watchdog| watchdog.stdin.as_mut()) {
             let _ = pipe.write_all(line.as_bytes());
         }
     }
 }
 
-/// A child on the warden's list. Dropping this kills it, and leaves it to be reaped: until then
-/// its id cannot be another process's.
+/// A child on the watchdog's list. Dropping this kills the process, but does not reap it. Its id
+/// cannot be given to another process until its owner has done that.
 pub struct Child(pub Pid);
 
 impl Child {
     pub fn adopt(pid: Pid) -> Child {
-        let mut register = register();
-        register.pids.push(pid);
-        register.publish();
+        let mut registry = registry();
+        registry.pids.push(pid);
+        registry.publish();
         Child(pid)
     }
 
+    /// Waits until the process has ended, without reaping it.
     pub fn await_exit(&self) {
         let _ = waitid(WaitId::Pid(self.0), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT);
     }
@@ -76,22 +80,23 @@ impl Child {
 impl Drop for Child {
     fn drop(&mut self) {
         kill_tree(self.0);
-        let mut register = register();
-        register.pids.retain(|&pid| pid != self.0);
-        register.publish();
-        drop(register);
+        let mut registry = registry();
+        registry.pids.retain(|&pid| pid != self.0);
+        registry.publish();
+        drop(registry);
         self.await_exit();
     }
 }
 
-/// The children of a wrapper script, where the system lists them.
+/// The children of a process. Linux lists them for each thread, and other systems not at all.
 fn children_of(pid: Pid) -> Vec<Pid> {
-    let id = pid.as_raw_nonzero();
-    let list = std::fs::read_to_string(format!("/proc/{id}/task/{id}/children"));
-    let parse = |child: &str| Pid::from_raw(child.parse().ok()?);
-    list.unwrap_or_default().split_whitespace().filter_map(parse).collect()
+    let threads = std::fs::read_dir(format!("/proc/{}/task", pid.as_raw_nonzero()));
+    let list = |thread: std::fs::DirEntry| std::fs::read_to_string(thread.path().join("children"));
+    let lists = threads.into_iter().flatten().flatten().flat_map(list).join(" ");
+    lists.split_whitespace().filter_map(|child| Pid::from_raw(child.parse().ok()?)).collect()
 }
 
+/// Kills a process and its descendants. Each is stopped first, so that it starts no further one.
 pub fn kill_tree(pid: Pid) {
     let _ = kill_process(pid, Signal::STOP);
     children_of(pid).into_iter().for_each(kill_tree);
@@ -106,7 +111,7 @@ pub fn resident_bytes() -> Option<u64> {
         let kilobytes = status.split_once("VmRSS:")?.1.split_whitespace().next()?;
         Some(kilobytes.parse::<u64>().ok()? << 10)
     };
-    let (mut pending, mut bytes) = (register().pids.clone(), resident(rustix::process::getpid())?);
+    let (mut pending, mut bytes) = (registry().pids.clone(), resident(rustix::process::getpid())?);
     while let Some(pid) = pending.pop() {
         bytes += resident(pid).unwrap_or(0);
         pending.extend(children_of(pid));

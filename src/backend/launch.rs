@@ -1,7 +1,7 @@
 //! Starts a solver's process, when it is needed or ahead of that.
 //!
 //! The child of rsmt2 is private, so a shell reports the process id before it becomes the solver.
-//! It then waits for a line, so that no solver runs which the warden has not heard of.
+//! It then waits for a line, so that no solver runs which the watchdog has not heard of.
 
 use std::fmt;
 use std::io::{BufRead, BufReader, Write};

@@ -13,3 +13,4 @@ pub mod race;
 pub mod shrink;
 pub mod slice;
 pub mod solver;
+pub mod subprocess;

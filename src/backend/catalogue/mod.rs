@@ -4,6 +4,7 @@ mod discovery;
 mod error;
 mod install;
 mod kind;
+mod scratch;
 
 pub use discovery::{STARTED_AS_SOLVER, Solvers};
 pub use error::SolverError;

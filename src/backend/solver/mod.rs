@@ -31,6 +31,6 @@ pub use super::catalogue::{Solver, SolverError, Solvers, install, install_qepcad
 /// The pinned solvers, installed if need be.
 #[cfg(test)]
 pub fn installed_for_tests() -> std::sync::Arc<Solvers> {
-    install(Solver::Z3).unwrap();
+    install(Solver::Z3, &Default::default()).unwrap();
     Solvers::discover(None).into()
 }

@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 
-use crate::api::{Options, Qepcad, Solver, columns};
+use crate::api::{Error, Options, Qepcad, Solver, columns};
+use crate::cli::output;
+use crate::cli::shutdown::{ALL_RUNS, with_temporary_files};
 use crate::cli::status::{Outcome, Status};
-use crate::cli::{output, shutdown};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,21 +29,28 @@ struct SolverJson {
     path: Option<String>,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    if let Some(Action::Install) = arguments.action {
-        Solver::Z3.install()?;
-        for solver in [Solver::Yices, Solver::Cvc5] {
-            if let Err(error) = solver.install() {
-                output::note(&format!("warning: carrying on without {solver}, since {error}"));
-            }
-        }
-        if let Err(error) = Qepcad.install() {
-            output::note(&format!(
-                "warning: QEPCAD is missing, so `derive` eliminates only up to degree two; {error}"
-            ));
+/// Installs all that has a wheel. Only Z3 is needed, so the failure of another is a warning.
+fn install() -> Result<(), Error> {
+    let install = |solver: Solver| with_temporary_files(|| solver.install_until(&ALL_RUNS));
+    install(Solver::Z3)?;
+    for solver in [Solver::Yices, Solver::Cvc5] {
+        if let Err(error) = install(solver) {
+            output::note(&format!("warning: carrying on without {solver}, since {error}"));
         }
     }
-    let options = Options::default().cancelled_by(&shutdown::ALL_RUNS);
+    if let Err(error) = with_temporary_files(|| Qepcad.install_until(&ALL_RUNS)) {
+        output::note(&format!(
+            "warning: QEPCAD is missing, so `derive` eliminates only up to degree two; {error}"
+        ));
+    }
+    Ok(())
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    if let Some(Action::Install) = arguments.action {
+        install()?;
+    }
+    let options = Options::default().cancelled_by(&ALL_RUNS);
     let found = Solver::all().iter().map(|solver| SolverJson {
         solver: solver.to_string(),
         version: solver.version(&options).ok(),
