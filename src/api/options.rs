@@ -1,5 +1,6 @@
 //! How a task is run: its engine, its limits, and who follows or cancels it.
 
+use std::process::{Command, Output};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -8,6 +9,7 @@ use crate::backend::context::Context;
 use crate::backend::launch::Standby;
 use crate::backend::monitor::{Event, Listener, Monitor};
 use crate::backend::solver::{Solver, Solvers};
+use crate::backend::subprocess;
 use crate::engines::finite::ClosureMethod;
 use crate::engines::infinite::{Method, Shape};
 use crate::engines::local::Instantiation;
@@ -36,6 +38,11 @@ impl Canceller {
     /// Ends every present and future run under this switch. Their solvers are killed on return.
     pub fn cancel(&self) {
         self.0.cancel();
+    }
+
+    /// Runs another program to its end, and kills it if this is cancelled first.
+    pub(crate) fn run(&self, command: &mut Command) -> std::io::Result<Output> {
+        subprocess::run(command, &self.0)
     }
 }
 

@@ -1,10 +1,13 @@
 //! Exit statuses.
 
+use serde::{Deserialize, Serialize};
+
 use crate::api::Error;
 
 /// How a command ended. When there are several results, the greatest counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Status {
+    #[default]
     Answered,
     Unknown,
     Refuted,

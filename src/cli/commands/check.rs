@@ -10,6 +10,7 @@ use crate::api::{
     SchemaProcedure, Template, TemplateSearch, Verdict, one_line,
 };
 use crate::cli::args::{Common, when};
+use crate::cli::batch::{Job, Report};
 use crate::cli::bounds::{Bounds, Expansion};
 use crate::cli::progress::Progress;
 use crate::cli::status::{Outcome, Status};
@@ -118,28 +119,31 @@ struct InstanceJson {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let files = batch::files(&arguments.files)?;
-    if let [file] = &files[..]
-        && files == arguments.files
-    {
-        let (options, progress) = arguments.common.start();
-        let mut show = |_, text: String| output::print(&text);
-        let outcome =
-            progress.watching(|| arguments.check_file(file, options, &progress, &mut show));
-        if let (Err(error), true) = (&outcome, arguments.common.json) {
-            output::print(&batch::error_line(file, error));
+    let output_files = [&arguments.model_out, &arguments.model_dot, &arguments.proof_out];
+    match Job::of(&arguments.files)? {
+        Job::Single(file) => {
+            let (options, progress) = arguments.common.start();
+            let mut show = |_, text: String| output::print(&text);
+            let outcome =
+                progress.watching(|| arguments.check_file(file, options, &progress, &mut show));
+            if let (Err(error), true) = (&outcome, arguments.common.json) {
+                output::print(&batch::error_line(file, &error.to_string()));
+            }
+            outcome
         }
-        return outcome;
-    }
-    if arguments.model_out.is_some()
-        || arguments.model_dot.is_some()
-        || arguments.proof_out.is_some()
-    {
-        return Err(Error::Usage(
+        Job::Worker(file) => {
+            let ((options, progress), mut report) = (arguments.common.start(), Report::default());
+            let outcome = arguments.check_file(file, options, &progress, &mut |verdict, text| {
+                report.results.push(verdict.to_string());
+                report.text += &text;
+            });
+            report.submit(outcome)
+        }
+        Job::Batch(_) if output_files.into_iter().any(Option::is_some) => Err(Error::Usage(
             "--model-out, --model-dot and --proof-out take one problem file".into(),
-        ));
+        )),
+        Job::Batch(files) => Ok(batch::run::<Arguments>(&files, arguments.jobs, &arguments.common)),
     }
-    Ok(batch::run(&files, arguments.jobs, |file| arguments.report(file)))
 }
 
 type Setter = fn(Options) -> Options;
@@ -169,16 +173,6 @@ impl Arguments {
         let options =
             flags.into_iter().fold(options, |options, (is_set, set)| when(options, is_set, set));
         self.template.iter().fold(options, |options, (sort, nodes)| options.template(sort, *nodes))
-    }
-
-    fn report(&self, file: &Path) -> batch::Report {
-        let ((options, progress), mut results, mut text) =
-            (self.common.start(), vec![], String::new());
-        let outcome = self.check_file(file, options, &progress, &mut |verdict, result| {
-            results.push(verdict.to_string());
-            text += &result;
-        });
-        batch::Report::new(file, self.common.json, text, results, outcome)
     }
 
     fn check_file(

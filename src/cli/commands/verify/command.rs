@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::render::{Conclusion, Renderer};
 use crate::api::{Document, Engine, Error, Options, Problem, Safety, Size, Trace};
 use crate::cli::args::{Common, when};
+use crate::cli::batch::{Job, Report};
 use crate::cli::progress::Progress;
 use crate::cli::status::{Outcome, Status};
 use crate::cli::{batch, files, output};
@@ -41,23 +42,32 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let files = batch::files(&arguments.files)?;
-    if let [file] = &files[..]
-        && files == arguments.files
-    {
-        let renderer =
-            Renderer { is_json: arguments.common.json, file: None, sink: &mut output::print };
-        let Conclusion { safety, grounds: (evidence, replay), .. } =
-            arguments.verify_file(file, renderer)?;
-        if safety == Safety::Holds && !arguments.common.json {
-            output::note_evidence(evidence, replay, arguments.common.stats);
+    let is_json = arguments.common.json;
+    match Job::of(&arguments.files)? {
+        Job::Single(file) => {
+            let renderer = Renderer { is_json, file: None, sink: &mut output::print };
+            let Conclusion { safety, grounds: (evidence, replay), .. } =
+                arguments.verify_file(file, renderer)?;
+            if safety == Safety::Holds && !is_json {
+                output::note_evidence(evidence, replay, arguments.common.stats);
+            }
+            Ok(status(safety))
         }
-        return Ok(status(safety));
+        Job::Worker(file) => {
+            let mut report = Report::default();
+            let sink = &mut |text: &str| report.text += text;
+            let conclusion =
+                arguments.verify_file(file, Renderer { is_json, file: Some(file), sink });
+            report.results.extend(conclusion.iter().map(|conclusion| conclusion.result.to_owned()));
+            report.submit(conclusion.map(|conclusion| status(conclusion.safety)))
+        }
+        Job::Batch(_) if arguments.trace_dot.is_some() => {
+            Err(Error::Usage("--trace-dot takes one file".into()))
+        }
+        Job::Batch(files) => {
+            Ok(batch::run::<Arguments>(&files, NonZeroUsize::MIN, &arguments.common))
+        }
     }
-    if arguments.trace_dot.is_some() {
-        return Err(Error::Usage("--trace-dot takes one file".into()));
-    }
-    Ok(batch::run(&files, NonZeroUsize::MIN, |file| arguments.report(file)))
 }
 
 fn status(safety: Safety) -> Status {
@@ -69,15 +79,6 @@ fn status(safety: Safety) -> Status {
 }
 
 impl Arguments {
-    fn report(&self, file: &Path) -> batch::Report {
-        let (is_json, mut text) = (self.common.json, String::new());
-        let renderer = Renderer { is_json, file: Some(file), sink: &mut |part| text += part };
-        let conclusion = self.verify_file(file, renderer);
-        let results = conclusion.iter().map(|conclusion| conclusion.result.to_owned()).collect();
-        let outcome = conclusion.map(|conclusion| status(conclusion.safety));
-        batch::Report::new(file, is_json, text, results, outcome)
-    }
-
     fn verify_file(&self, file: &Path, renderer: Renderer) -> Result<Conclusion, Error> {
         let (options, progress) = self.common.start();
         let options = when(options.engine(self.engine), self.certify, Options::certified);
