@@ -267,12 +267,20 @@ impl Options {
         if self.wants_detailed_errors { result } else { result.map_err(Error::plain) }
     }
 
-    /// Runs a task that is given up at the time limit.
+    /// Runs a task on a thread of its own, and stops waiting for it when a limit is reached.
     pub(super) fn run_in_time<T: Send + 'static>(
         &self,
         task: impl FnOnce(&Context) -> Result<T, Error> + Send + 'static,
     ) -> Result<T, Error> {
         self.run(|context| context.detached(move |context| Ok(task(context)))?)
+    }
+
+    /// Computes a value that needs no solver, and gives up when a limit is reached.
+    pub(crate) fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Error> {
+        self.run_in_time(|_| Ok(work()))
     }
 }
 

@@ -13,8 +13,9 @@ use std::path::{Path, PathBuf};
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 
+use super::status::{Outcome, Status};
 use super::{output, shutdown};
-use crate::api::Error;
+use crate::api::{Error, Options};
 
 const STANDARD_OUTPUT: RawFd = 1;
 
@@ -98,6 +99,22 @@ pub fn write(path: &Path, text: &str) -> Result<(), Error> {
         Destination::Ordinary(target) => shutdown::with_temporary_files(|| replace(&target, text)),
     });
     written.map_err(|error| unwritable(path, &error))
+}
+
+/// If there is a `path`, writes there what `render` makes of `value`. If that reaches a limit of
+/// `options`, nothing is written, and the status says so.
+pub fn render_to<T: Clone + Send + 'static>(
+    path: &Option<PathBuf>,
+    options: &Options,
+    value: &T,
+    render: fn(&T) -> String,
+) -> Outcome {
+    let Some(path) = path else { return Ok(Status::Answered) };
+    let what = format!("the output to {}", path.display());
+    match output::render_within(options, &what, value, render) {
+        Some(text) => write(path, &text).map(|()| Status::Answered),
+        None => Ok(Status::Unknown),
+    }
 }
 
 /// Opens `path` for output that comes piece by piece, after what it already holds.

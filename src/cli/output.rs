@@ -7,7 +7,7 @@ use signal_hook::consts::SIGPIPE;
 
 use super::shutdown;
 use super::status::{Outcome, Status};
-use crate::api::{EvidenceKind, Replay};
+use crate::api::{EvidenceKind, Options, Replay};
 
 /// Writes to standard output. If nobody reads it any more, the process ends quietly.
 pub fn print(text: &str) {
@@ -70,4 +70,17 @@ pub fn note_evidence(
         (Some(kind), None) => note(&format!("evidence: {kind}")),
         (None, _) => {}
     }
+}
+
+/// Applies `render` to a model, a proof or a trace, within the limits of `options`. A short answer
+/// can have a huge drawing. If a limit is reached, a warning says that `what` is left out.
+pub fn render_within<T: Clone + Send + 'static, R: Send + 'static>(
+    options: &Options,
+    what: &str,
+    value: &T,
+    render: fn(&T) -> R,
+) -> Option<R> {
+    let value = value.clone();
+    let rendered = options.compute(move || render(&value));
+    rendered.inspect_err(|limit| note(&format!("warning: {what} is left out, since {limit}"))).ok()
 }

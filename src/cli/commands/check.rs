@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use crate::api::{
-    Answer, ContractSearch, Document, Engine, Error, Format, Instantiation, Options, Problem,
-    SchemaProcedure, Template, TemplateSearch, Verdict, one_line,
+    Answer, ContractSearch, Document, Engine, Error, Format, Instantiation, Model, Options,
+    Problem, Proof, SchemaProcedure, Template, TemplateSearch, Verdict, one_line,
 };
 use crate::cli::args::{Common, when};
 use crate::cli::batch::{Job, Report};
@@ -189,7 +189,7 @@ impl Arguments {
             Err(Error::Stopped(limit)) => {
                 let answer = Answer::unread(limit, self.engine);
                 let name = file.display().to_string();
-                return self.deliver((&name, format), &Problem::default(), &answer, sink);
+                return self.deliver((&name, format), &Problem::default(), &answer, &options, sink);
             }
             document => document?,
         };
@@ -199,7 +199,7 @@ impl Arguments {
             if problem.is_empty() && !problem.has_block() {
                 output::note(&format!("warning: {name} declares and asserts nothing"));
             }
-            status = status.max(self.deliver((&name, format), problem, answer, sink)?);
+            status = status.max(self.deliver((&name, format), problem, answer, &options, sink)?);
             Ok(())
         };
         document.check_each(&options, |problem| self.bounds.apply(problem), deliver)?;
@@ -207,44 +207,53 @@ impl Arguments {
         Ok(status)
     }
 
+    /// Shows one answer, and writes the files that were asked for.
     fn deliver(
         &self,
         (name, format): (&str, Option<Format>),
         problem: &Problem,
         answer: &Answer,
+        options: &Options,
         sink: Sink,
     ) -> Outcome {
         let meaning = meaning(problem, answer);
         let szs = (format == Some(Format::Tptp)).then(|| answer.szs().to_string());
-        let text = match self.common.json {
-            true => output::json_line(&AnswerJson { szs, ..self.to_json(name, answer, meaning) }),
-            false => self.to_text(answer, meaning, szs),
-        };
+        let print_model = if self.common.json { Model::to_smtlib } else { Model::to_string };
+        let model = answer.model().filter(|_| self.model);
+        let model =
+            model.map(|model| output::render_within(options, "the model", model, print_model));
+        let printing = if matches!(model, Some(None)) { Status::Unknown } else { Status::Answered };
+        let shown = Shown { answer, meaning, szs, model: model.flatten() };
+        let text = if self.common.json { shown.into_json(name) } else { shown.into_text() };
         sink(answer.verdict(), text);
         if self.core && answer.verdict() == Verdict::Unsat && answer.core().is_none() {
             output::note("warning: this answer has no core; that takes a proof that was replayed");
         }
-        self.write_files(answer)?;
+        let writing = self.write_files(answer, options)?;
         Ok(match (self.expect, answer.verdict()) {
             (Some(expected), found) if expected != found => {
                 output::note(&format!("{name}: expected {expected}, but the answer is {found}"));
                 Status::Refuted
             }
             (_, Verdict::Unknown) => Status::Unknown,
-            _ => Status::Answered,
+            _ => printing.max(writing),
         })
     }
 
-    fn write_files(&self, answer: &Answer) -> Result<(), Error> {
-        let write = |path: &Option<PathBuf>, text: &dyn Fn() -> String| {
-            path.iter().try_for_each(|path| files::write(path, &text()))
-        };
+    fn write_files(&self, answer: &Answer, options: &Options) -> Outcome {
         match (answer.verdict(), answer.model(), answer.proof()) {
             (_, Some(model), _) => {
-                write(&self.model_out, &|| model.to_smtlib())?;
-                write(&self.model_dot, &|| model.to_dot())?;
+                let file = files::render_to(&self.model_out, options, model, Model::to_smtlib)?;
+                return Ok(file.max(files::render_to(
+                    &self.model_dot,
+                    options,
+                    model,
+                    Model::to_dot,
+                )?));
             }
-            (_, _, Some(proof)) => write(&self.proof_out, &|| proof.to_string())?,
+            (_, _, Some(proof)) => {
+                return files::render_to(&self.proof_out, options, proof, Proof::to_string);
+            }
             (Verdict::Sat, ..) if self.wants_model() => {
                 output::note("warning: no total model with exact values could be built and checked")
             }
@@ -253,10 +262,22 @@ impl Arguments {
             }
             _ => {}
         }
-        Ok(())
+        Ok(Status::Answered)
     }
+}
 
-    fn to_text(&self, answer: &Answer, meaning: Option<&str>, szs: Option<String>) -> String {
+/// An answer, and what is printed with it.
+struct Shown<'a> {
+    answer: &'a Answer,
+    meaning: Option<&'a str>,
+    /// The verdict in the words of TPTP, for a file in that format.
+    szs: Option<String>,
+    model: Option<String>,
+}
+
+impl Shown<'_> {
+    fn into_text(self) -> String {
+        let Shown { answer, meaning, szs, model } = self;
         let mut out = format!("{}\n", answer.verdict());
         out.extend(meaning.map(|meaning| format!("{meaning}\n")));
         out.extend(answer.bound().map(|bound| format!("bound: {bound}\n")));
@@ -264,7 +285,7 @@ impl Arguments {
             answer.evidence().map_or(String::new(), |kind| format!(" (evidence: {kind})"));
         out += &format!("{}: {}{evidence}\n", answer.engine(), one_line(answer.reason()));
         out.extend(szs.map(|status| format!("% SZS status {status}\n")));
-        out.extend(answer.model().filter(|_| self.model).map(|model| format!("\n{model}")));
+        out.extend(model.map(|model| format!("\n{model}")));
         if let Some(core) = answer.core() {
             out += &format!("\nuses {}\n", core.assertions.join(", "));
             out.extend(
@@ -274,19 +295,15 @@ impl Arguments {
         out
     }
 
-    fn to_json<'a>(
-        &self,
-        file: &'a str,
-        answer: &'a Answer,
-        meaning: Option<&'a str>,
-    ) -> AnswerJson<'a> {
+    fn into_json(self, file: &str) -> String {
+        let Shown { answer, meaning, szs, model } = self;
         let core = answer.core().map(|core| {
             let instances = core.instances.into_iter();
             let instances = instances
                 .map(|(axiom, formula)| InstanceJson { axiom, formula: formula.to_string() });
             CoreJson { assertions: core.assertions, instances: instances.collect() }
         });
-        AnswerJson {
+        output::json_line(&AnswerJson {
             file,
             answer: answer.verdict().to_string(),
             engine: answer.engine().to_string(),
@@ -295,10 +312,10 @@ impl Arguments {
             replay: answer.replay().map(|replay| replay.to_string()),
             bound: answer.bound(),
             meaning,
-            szs: None,
-            model: answer.model().filter(|_| self.model).map(|model| model.to_smtlib()),
+            szs,
+            model,
             core,
-        }
+        })
     }
 }
 

@@ -42,13 +42,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let is_json = arguments.common.json;
     match Job::of(&arguments.files)? {
         Job::Single(file) => {
-            let renderer = Renderer { is_json, file: None, sink: &mut output::print };
             let Conclusion { safety, grounds: (evidence, replay), .. } =
-                arguments.verify_file(file, renderer)?;
-            if safety == Safety::Holds && !is_json {
+                arguments.verify_file(file, None, &mut output::print)?;
+            if safety == Safety::Holds && !arguments.common.json {
                 output::note_evidence(evidence, replay, arguments.common.stats);
             }
             Ok(status(safety))
@@ -56,8 +54,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         Job::Worker(file) => {
             let mut report = Report::default();
             let sink = &mut |text: &str| report.text += text;
-            let conclusion =
-                arguments.verify_file(file, Renderer { is_json, file: Some(file), sink });
+            let conclusion = arguments.verify_file(file, Some(file), sink);
             report.results.extend(conclusion.iter().map(|conclusion| conclusion.result.to_owned()));
             report.submit(conclusion.map(|conclusion| status(conclusion.safety)))
         }
@@ -79,22 +76,26 @@ fn status(safety: Safety) -> Status {
 }
 
 impl Arguments {
-    fn verify_file(&self, file: &Path, renderer: Renderer) -> Result<Conclusion, Error> {
+    /// Verifies `file`, and hands the output to `sink`. Each line of JSON names `label`, if given.
+    fn verify_file(
+        &self,
+        file: &Path,
+        label: Option<&Path>,
+        sink: &mut dyn FnMut(&str),
+    ) -> Result<Conclusion, Error> {
         let (options, progress) = self.common.start();
         let options = when(options.engine(self.engine), self.certify, Options::certified);
         let mut problem = Document::read(file, self.common.input_format, &options)?.problem();
         if let Some(size) = self.scope {
             problem.set_missing_scopes(Size::AtMost(size))?;
         }
+        let renderer = Renderer { is_json: self.common.json, file: label, options: &options, sink };
         let conclusion = self.verify(problem, &options, &progress, renderer)?;
-        if let Some(path) = &self.trace_dot {
-            match conclusion.trace.as_ref().map(Trace::to_dot) {
-                Some(drawing) => files::write(path, &drawing)?,
-                None => output::note(&format!(
-                    "note: there is no trace, so {} is not written",
-                    path.display()
-                )),
-            }
+        if let Some(trace) = &conclusion.trace {
+            // With a trace the result is no proof, so a limit here cannot make the status worse.
+            files::render_to(&self.trace_dot, &options, trace, Trace::to_dot)?;
+        } else if let Some(path) = &self.trace_dot {
+            output::note(&format!("note: there is no trace, so {} is not written", path.display()));
         }
         progress.finish();
         Ok(conclusion)

@@ -27,7 +27,7 @@ pub enum ResultJson<'a> {
         invariant: &'a str,
         result: &'a str,
         reason: &'a str,
-        trace: Option<TraceJson<'a>>,
+        trace: Option<TraceJson>,
     },
     Summary {
         result: &'a str,
@@ -46,7 +46,7 @@ pub enum ResultJson<'a> {
         result: &'a str,
         depth: usize,
         invariant: &'a str,
-        trace: Option<TraceJson<'a>>,
+        trace: Option<TraceJson>,
         shortest: bool,
     },
     Inferred {
@@ -58,9 +58,9 @@ pub enum ResultJson<'a> {
 }
 
 #[derive(Serialize)]
-pub struct TraceJson<'a> {
+pub struct TraceJson {
     constants: Object<String>,
-    states: &'a [String],
+    states: Vec<String>,
     values: Object<Vec<String>>,
     inputs: Vec<Object<String>>,
     culprits: Object<String>,
@@ -75,8 +75,8 @@ impl<T: Serialize> Serialize for Object<T> {
     }
 }
 
-impl<'a> TraceJson<'a> {
-    pub fn of(trace: &'a Trace) -> Self {
+impl TraceJson {
+    pub fn of(trace: &Trace) -> Self {
         let named = |(name, value): (Term, Term)| {
             (name.symbol().map_or_else(|| name.to_string(), str::to_owned), value.to_string())
         };
@@ -86,7 +86,7 @@ impl<'a> TraceJson<'a> {
         };
         TraceJson {
             constants: object(trace.constants()),
-            states: trace.titles(),
+            states: trace.titles().to_vec(),
             values: Object(trace.rows().into_iter().map(row).collect()),
             inputs: trace.inputs().into_iter().map(object).collect(),
             culprits: object(trace.culprits()),

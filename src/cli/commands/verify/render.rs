@@ -4,16 +4,18 @@ use std::path::Path;
 
 use super::json::{Line, ResultJson, TraceJson};
 use crate::api::{
-    BoundedSearch, EvidenceKind, Inference, Invariant, Obligation, Replay, Safety, Strengthening,
-    Trace, Verification, counted, show_name,
+    BoundedSearch, EvidenceKind, Inference, Invariant, Obligation, Options, Replay, Safety,
+    Strengthening, Trace, Verification, counted, show_name,
 };
 use crate::cli::output;
 
 /// Words the results of one file, and hands them to `sink`.
 pub struct Renderer<'a> {
     pub is_json: bool,
-    /// Set if there are several.
+    /// The file that each line of JSON names. There is none unless several are verified.
     pub file: Option<&'a Path>,
+    /// The limits within which a trace must be rendered.
+    pub options: &'a Options,
     pub sink: &'a mut dyn FnMut(&str),
 }
 
@@ -45,6 +47,16 @@ impl Renderer<'_> {
         (self.sink)(&output::json_line(&Line { file, result, evidence, replay, bound }));
     }
 
+    /// The trace as an indented table or for JSON, whichever is printed. The other is empty.
+    fn trace(&self, trace: &Option<Trace>) -> (String, Option<TraceJson>) {
+        let render: fn(&Trace) -> _ = match self.is_json {
+            true => |trace| (String::new(), Some(TraceJson::of(trace))),
+            false => |trace| (indented(trace), None),
+        };
+        let render = |trace| output::render_within(self.options, "the trace", trace, render);
+        trace.as_ref().and_then(render).unwrap_or_default()
+    }
+
     pub fn obligation(&mut self, obligation: &Obligation) {
         let Obligation { invariant, reason, evidence, replay, trace, .. } = obligation;
         let (transition, bound) = (obligation.transition.as_deref(), obligation.bound.as_deref());
@@ -60,8 +72,8 @@ impl Renderer<'_> {
                 ("counterexample", " to induction (the state before may be unreachable)".into())
             }
         };
-        let text = format!("{claim}: {result}{detail}\n{}", indented(trace.as_ref()));
-        let trace = trace.as_ref().map(TraceJson::of);
+        let (table, trace) = self.trace(trace);
+        let text = format!("{claim}: {result}{detail}\n{table}");
         let json = ResultJson::Obligation { transition, invariant, result, reason, trace };
         self.print(&text, json, (*evidence, *replay), bound);
     }
@@ -105,8 +117,7 @@ impl Renderer<'_> {
             }
             (_, Some(invariant)) => {
                 let doubt = if is_shortest { "" } else { " (a larger instance may need fewer)" };
-                let (steps, table) = (counted(depth, "step"), indented(trace.as_ref()));
-                let trace = trace.as_ref().map(TraceJson::of);
+                let (steps, (table, trace)) = (counted(depth, "step"), self.trace(trace));
                 let json =
                     ResultJson::Violated { result, depth, invariant, trace, shortest: is_shortest };
                 (format!("{invariant} is violated after {steps}{doubt}\n{table}"), json)
@@ -185,8 +196,7 @@ fn declarations(invariants: &[Invariant]) -> String {
     invariants.iter().map(|invariant| format!("  invariant {invariant}\n")).collect()
 }
 
-fn indented(trace: Option<&Trace>) -> String {
-    let Some(trace) = trace else { return String::new() };
+fn indented(trace: &Trace) -> String {
     let text = trace.to_string();
     let lines = text.lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n");
     format!("\n{}\n", lines.collect::<String>())
