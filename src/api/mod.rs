@@ -27,8 +27,10 @@ pub use tasks::{
 pub use term::{Operator, Sort, Term};
 
 pub use crate::backend::budget::Limit;
+pub(crate) use crate::backend::children::kill_all as kill_all_children;
 pub use crate::backend::monitor::{Event, Warning};
 pub(crate) use crate::backend::parallel::in_order;
+pub(crate) use crate::backend::resources::address_space_limit;
 pub use crate::backend::solver::{Solver, SolverError};
 pub use crate::engines::esmt::Search as ContractSearch;
 pub use crate::engines::finite::ClosureMethod;

@@ -125,7 +125,8 @@ impl Budget {
         let watched = Arc::downgrade(&self.0);
         let look = move || {
             let budget = Budget(watched.upgrade()?);
-            if children::resident_bytes()? >> 20 >= megabytes {
+            // A measurement can fail for the moment, when no descriptor is free.
+            if children::resident_bytes().is_some_and(|bytes| bytes >> 20 >= megabytes) {
                 budget.end(Limit::Memory(megabytes));
             }
             budget.check().ok()

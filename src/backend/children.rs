@@ -103,6 +103,11 @@ pub fn kill_tree(pid: Pid) {
     let _ = kill_process(pid, Signal::KILL);
 }
 
+/// Kills every child at once. Unlike the end of a budget, this is safe inside a panic.
+pub fn kill_all() {
+    registry().pids.iter().copied().for_each(kill_tree);
+}
+
 /// The bytes of memory that this process and all its solvers hold, where the system tells.
 pub fn resident_bytes() -> Option<u64> {
     let resident = |pid: Pid| {

@@ -13,6 +13,7 @@ use rustix::process::Pid;
 
 use super::catalogue::{STARTED_AS_SOLVER, Solver, SolverError, Solvers};
 use super::children::Child;
+use super::resources::explain_failed_start;
 
 /// Z3 spends half of its start on page faults, unless glibc asks for huge pages. A user's own
 /// setting stays, even an empty one.
@@ -46,7 +47,11 @@ impl Launched {
         for &word in launcher.iter().chain(arguments) {
             configuration.option(word);
         }
-        let started = configuration.spawn(()).map_err(|error| solver.failed(error.to_string()))?;
+        let started = configuration.spawn(()).map_err(|error| {
+            let cause = std::error::Error::source(&error).and_then(|cause| cause.downcast_ref());
+            let cause = cause.map_or_else(|| error.to_string(), explain_failed_start);
+            solver.failed(format!("it could not be started: {cause}"))
+        })?;
 
         let mut pipes = BufReader::with_capacity(1 << 16, started);
         let mut line = String::new();

@@ -10,6 +10,7 @@ pub mod objections;
 pub mod optimum;
 pub mod parallel;
 pub mod race;
+pub mod resources;
 pub mod shrink;
 pub mod slice;
 pub mod solver;

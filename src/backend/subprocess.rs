@@ -7,12 +7,14 @@ use rustix::process::Pid;
 
 use super::budget::Budget;
 use super::children::{Child, kill_tree};
+use super::resources::explain_failed_start;
 
 /// Runs `command`, and kills it with its descendants if the budget or this process ends first.
 ///
 /// At most one of its two outputs may be a pipe, since they are read one after the other.
 pub fn run(command: &mut Command, budget: &Budget) -> io::Result<Output> {
-    let mut process = command.spawn()?;
+    let mut process =
+        command.spawn().map_err(|error| io::Error::other(explain_failed_start(&error)))?;
     let pid = Pid::from_child(&process);
     let (child, alarm) = (Child::adopt(pid), budget.alarm(move || kill_tree(pid)));
     let (stdout, stderr) = (contents(process.stdout.take()), contents(process.stderr.take()));

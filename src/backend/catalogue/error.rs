@@ -1,6 +1,7 @@
 //! How a solver can let us down.
 
 use super::kind::Solver;
+use crate::backend::resources::address_space_limit;
 use crate::text::write::{Control, one_line};
 
 /// A solver is missing, or did not behave.
@@ -24,8 +25,11 @@ pub enum SolverError {
 }
 
 impl Solver {
+    /// The error for a failure of this solver. One that runs out of address space often dies
+    /// without a word, so such a limit is always mentioned.
     pub(crate) fn failed(self, detail: impl AsRef<str>) -> SolverError {
-        let detail = one_line(detail.as_ref().trim()).chars().take(300).collect();
+        let mut detail: String = one_line(detail.as_ref().trim()).chars().take(300).collect();
+        detail.extend(address_space_limit().map(|limit| format!("; {limit}")));
         SolverError::Failed { solver: self, detail }
     }
 }
