@@ -56,6 +56,11 @@ impl Problem {
         self.inner().assertions.is_empty() && self.inner().symbols.is_empty()
     }
 
+    /// Whether it has a constant or a function of this name.
+    pub(crate) fn declares(&self, name: &str) -> bool {
+        self.inner().symbols.iter().any(|&symbol| self.inner().pool.symbol(symbol).name == name)
+    }
+
     /// Whether it asks to prove a conjecture, so that a model is a counterexample.
     pub fn is_conjecture(&self) -> bool {
         self.0.problem.question == logic::Question::Prove

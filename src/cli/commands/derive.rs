@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, one_line};
+use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, Problem, one_line};
 use crate::cli::args::{Input, given, when};
 use crate::cli::status::{Outcome, Status};
 use crate::cli::{files, output};
@@ -64,7 +64,7 @@ struct OptimumJson {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let (problem, options, progress) = arguments.input.open()?;
-    let request = arguments.request()?;
+    let request = arguments.request(&problem)?;
     let constraint = progress.watching(|| problem.derive(&request, &options))?;
     match arguments.input.common.json {
         true => output::print_json(&arguments.to_json(&constraint)),
@@ -96,14 +96,19 @@ impl Arguments {
         greatest.or(self.minimize.as_deref().map(|term| (Direction::Minimize, term)))
     }
 
-    fn request(&self) -> Result<Derive, Error> {
-        let mut request =
-            self.params.iter().fold(Derive::default(), |request, name| request.parameter(name));
-        for setting in &self.set {
+    fn request(&self, problem: &Problem) -> Result<Derive, Error> {
+        let is_name = |name: &str| problem.declares(name) || problem.declares(name.trim());
+        let end_of_name =
+            |text: &str| text.match_indices('=').map(|(at, _)| at).find(|&at| is_name(&text[..at]));
+        let mut request = Derive::default();
+        for name in rejoin(&self.params, is_name) {
+            request = request.parameter(&name);
+        }
+        for setting in rejoin(&self.set, |text| end_of_name(text).is_some()) {
             let malformed =
                 || Error::Usage(format!("cannot use `--set {setting}`: write name=value"));
-            let (name, value) = setting.split_once('=').ok_or_else(malformed)?;
-            request = request.fix(name, value);
+            let at = end_of_name(&setting).or(setting.find('=')).ok_or_else(malformed)?;
+            request = request.fix(&setting[..at], &setting[at + 1..]);
         }
         let request = given(request, self.objective(), |request, (direction, term)| {
             request.optimise(direction, term)
@@ -168,7 +173,20 @@ impl Arguments {
     }
 }
 
-/// Six significant digits.
+/// The items of a list that was split at every comma, although a name such as `x[1,2]` may hold one.
+/// Each item is the shortest run of pieces that `is_item` accepts, or else a single piece.
+fn rejoin(mut pieces: &[String], is_item: impl Fn(&str) -> bool) -> Vec<String> {
+    let mut items = vec![];
+    while !pieces.is_empty() {
+        let count = (1..=pieces.len()).find(|&count| is_item(&pieces[..count].join(",")));
+        let (item, rest) = pieces.split_at(count.unwrap_or(1));
+        items.push(item.join(","));
+        pieces = rest;
+    }
+    items
+}
+
+/// The number with six significant digits.
 fn decimal(number: f64) -> String {
     let places = (5.0 - number.abs().log10().floor()).clamp(0.0, 100.0);
     format!("{number:.*}", places as usize)

@@ -21,25 +21,36 @@ pub enum Notation {
 }
 
 impl Notation {
-    pub(super) fn write(self, problem: &Problem, term: Term) -> String {
-        match self {
-            Notation::Lore => show(&problem.pool, term),
+    /// The text of `formula`, and what that text is read back as. It fails with a reason if the text
+    /// is not read as a formula.
+    pub(super) fn round_trip(
+        self,
+        problem: &Problem,
+        formula: Term,
+    ) -> Result<(String, Term), String> {
+        let pool = &problem.pool;
+        // A name that the formula does not use must not hide one that it does, or an operator.
+        let symbols =
+            pool.symbols_in([formula]).into_iter().filter(|s| problem.symbols.contains(s));
+        let mut names =
+            Problem { symbols: symbols.collect(), assertions: vec![], ..problem.clone() };
+        names.notation.definitions.clear();
+        let text = match self {
+            Notation::Lore => show(pool, formula),
             Notation::Smtlib => {
-                Writer::beside(&problem.pool, problem, Domains::default()).unshared_term(term)
-            }
-        }
-    }
-
-    /// The formula that `text` is, or why it is none.
-    pub(super) fn read(self, problem: &Problem, text: &str) -> Result<Term, String> {
-        let formula = match self {
-            Notation::Lore => read::term(problem, &Source::new("the constraint", text)).ok(),
-            Notation::Smtlib => {
-                let only = sexpr::parse(text).exactly_one().ok().and_then(Result::ok);
-                only.and_then(|only| Reader::over(problem).term(&only).ok())
+                Writer::beside(pool, problem, Domains::default()).unshared_term(formula)
             }
         };
-        let formula = formula.filter(|&formula| problem.pool.sort(formula) == Sort::BOOL);
-        formula.ok_or_else(|| format!("`{text:.200}` cannot be read back"))
+        let read = match self {
+            Notation::Lore => read::term(&names, &Source::new("the constraint", &text)).ok(),
+            Notation::Smtlib => {
+                let only = sexpr::parse(&text).exactly_one().ok().and_then(Result::ok);
+                only.and_then(|only| Reader::over(&names).term(&only).ok())
+            }
+        };
+        match read.filter(|&read| pool.sort(read) == Sort::BOOL) {
+            Some(read) => Ok((text, read)),
+            None => Err(format!("`{text:.200}` cannot be read back")),
+        }
     }
 }

@@ -201,7 +201,8 @@ fn find(
 
 fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Error> {
     let names = || problem.symbols.iter().map(|&symbol| &problem.pool.symbol(symbol).name);
-    let Some(position) = names().position(|known| known == name.trim()) else {
+    let find = |name: &str| names().position(|known| known == name);
+    let Some(position) = find(name).or_else(|| find(name.trim())) else {
         let declared = names().take(20).join(", ");
         return refuse(format!("unknown parameter `{name}`; the file declares {declared}"));
     };

@@ -70,8 +70,7 @@ impl ConstraintWriter<'_> {
         let (plain, solved) = (worded(Division::Never)?, worded(Division::IfShorter)?);
         let assumptions = pool.with_arrays(space.domain(pool), arrays);
         let stated = |formula: Term| {
-            let text = notation.write(problem, formula);
-            let formula = notation.read(problem, &text).map_err(unconfirmed)?;
+            let (text, formula) = notation.round_trip(problem, formula).map_err(unconfirmed)?;
             Ok(StatedConstraint { text, formula, checked: formula, assumptions })
         };
         if solved != plain && *notation == Notation::Lore && !space.has_functions(pool) {

@@ -162,6 +162,14 @@ impl<'s> SortChecker<'s> {
         match &expression.kind {
             ExprKind::Number(text) | ExprKind::Integer(text) => scope.numeral(text, span),
             ExprKind::Name(name) => match binding {
+                // A constant called `abs` does not hide the built-in function.
+                Some(binding)
+                    if BUILT_IN.contains(name)
+                        && !args.is_empty()
+                        && scope.signature(binding).0.is_empty() =>
+                {
+                    self.built_in(name, name_span(name, expression), args)
+                }
                 Some(binding) => scope.apply(name, binding, span, args),
                 None => self.built_in(name, name_span(name, expression), args),
             },

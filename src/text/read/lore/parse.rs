@@ -1,5 +1,8 @@
 //! The parser of the `.lore` language, and the wording of its syntax errors.
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
 use crate::text::read::limits::Nesting;
 use crate::text::read::syntax::{Syntax, SyntaxError};
 
@@ -100,7 +103,28 @@ impl Syntax for Rule {
     }
 }
 
-/// The text of a name, without any backticks around it.
+/// The name that a token spells. Between two parts in backquotes stands either the code of a
+/// control character, or nothing, which means a backquote.
 pub fn name<'t>(node: &Pair<'t>) -> &'t str {
-    node.as_str().trim_matches('`')
+    // Syntax trees borrow their names from the text. The rare name that is not literally there is
+    // kept here instead, once, for the life of the process.
+    static UNESCAPED: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let text = node.as_str();
+    let inner = text.strip_prefix('`').and_then(|rest| rest.strip_suffix('`')).unwrap_or(text);
+    if !inner.contains('`') {
+        return inner;
+    }
+    let mut name = String::new();
+    for (position, part) in inner.split('`').enumerate() {
+        if position % 2 == 0 {
+            name += part;
+        } else {
+            let code = u8::from_str_radix(part.trim_matches(['\\', 'u', '{', '}']), 16);
+            name.push(code.map_or('`', char::from));
+        }
+    }
+    let mut known = UNESCAPED.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = known.get(name.as_str()).copied().unwrap_or_else(|| name.leak());
+    known.insert(name);
+    name
 }

@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 use num_traits::Signed;
+use pest::unicode::{XID_CONTINUE, XID_START};
 
 use super::literals::{Bits, literal};
 use super::precedence::Power;
 use super::words::one_line;
-use crate::logic::{Language, Op, Pool, Set, Sort, SortKind, Term};
+use crate::logic::{Language, Op, Pool, Set, Sort, SortKind, Term, recurse};
 
 /// Without sharing a term can be exponentially long, so printing stops after this many nodes.
 const MOST_NODES: usize = 20_000;
@@ -20,20 +21,25 @@ pub fn show_in(language: Language, pool: &Pool, term: Term) -> String {
     Printer { pool, language, fuel: MOST_NODES, depth: 0, bound: vec![] }.at(term, Power::Body)
 }
 
-/// The name, between backticks unless it is an ordinary word.
+/// The name as the `.lore` reader takes it. Unless it is an ordinary word, it stands in backquotes.
+/// A backquote in it is doubled, and a control character is written by its code outside the quotes.
 pub fn show_name(name: &str) -> String {
     const RESERVED: [&str; 15] = [
         "forall", "exists", "not", "and", "or", "if", "then", "else", "let", "in", "is", "div",
         "mod", "true", "false",
     ];
     let stem = name.trim_end_matches('\'');
-    let is_word = stem.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && stem.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let is_word = stem.starts_with(|c: char| XID_START(c) || c == '_')
+        && stem.chars().all(|c| XID_CONTINUE(c) && c != '·');
     if is_word && !RESERVED.contains(&name) {
-        name.to_owned()
-    } else {
-        format!("`{}`", one_line(name))
+        return name.to_owned();
     }
+    let escape = |character: char| match character {
+        '`' => "``".to_owned(),
+        _ if character.is_control() => format!("`{}`", character.escape_unicode()),
+        _ => character.to_string(),
+    };
+    format!("`{}`", name.chars().map(escape).join(""))
 }
 
 struct Printer<'p> {
@@ -158,6 +164,9 @@ impl Printer<'_> {
         match (self.language, self.pool.kind(sort)) {
             (Language::Pyv, SortKind::Bool | SortKind::Int) => name.to_lowercase(),
             (Language::Lore, SortKind::Declared(_) | SortKind::Datatype(..)) => show_name(&name),
+            (Language::Lore, &SortKind::Array(index, element)) => {
+                recurse(|| format!("Array({}, {})", self.sort_name(index), self.sort_name(element)))
+            }
             _ => name,
         }
     }
