@@ -87,6 +87,7 @@ class Model:
             question = f"(eval {written})"
             if self._state is None or vocabulary.mark() != before:
                 self._state = self._new_state()
+            self._evaluator = self._evaluator.for_model(self, self._state)
             text = self._evaluator.ask(self._state, question)
         except BaseException:
             vocabulary.return_to(before)

@@ -1,11 +1,11 @@
 """The options of Z3 that bear on a check, whether a solver has them or Z3 as a whole."""
 
-import threading
 from typing import TypeAlias
 
 import z3
 
 from ._errors import InputError
+from ._process import lock_that_delays_forks
 
 Options: TypeAlias = dict[str, str]
 """Values as SMT-LIB has them, by the full name of their option."""
@@ -28,7 +28,7 @@ _INSTANTIATION = (
 )
 """These limit or steer the instances of quantifiers."""
 
-_GLOBAL_OPTIONS = threading.Lock()
+_GLOBAL_OPTIONS = lock_that_delays_forks()
 
 
 def read_option(key: object, value: object, context: z3.Context) -> Options:

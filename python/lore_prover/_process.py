@@ -3,8 +3,10 @@
 import os
 import re
 import select
+import signal
 import subprocess
 import sysconfig
+import threading
 import weakref
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -17,6 +19,39 @@ from ._errors import SolverError
 _END = '"\N{END OF PROOF}"\n'.encode()
 _ASK_FOR_END = '(echo "\N{END OF PROOF}")\n'
 _ERROR = re.compile(r'^\(error "line [0-9]+ column [0-9]+: (.*)"\)$', re.MULTILINE)
+
+
+def lock_that_delays_forks() -> "threading.Lock":
+    """A lock for a short step. A fork waits for it, so no child finds that step half done."""
+    lock = threading.Lock()
+    os.register_at_fork(
+        before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release
+    )
+    return lock
+
+
+# `Popen` waits for a pipe to close. A child that was forked meanwhile would keep that pipe open.
+_STARTING = lock_that_delays_forks()
+
+
+class _Process(subprocess.Popen[bytes]):
+    """A running `lore`."""
+
+    def __init__(self, command: Sequence[str], stdin: int, stderr: int | None) -> None:
+        # `lore` keeps ignoring a signal that it inherits as ignored.
+        self._ignores_termination = signal.getsignal(signal.SIGTERM) == signal.SIG_IGN
+        # In a session of its own, a Ctrl-C that the script survives does not end an idle solver.
+        super().__init__(
+            command,
+            stdin=stdin,
+            stdout=subprocess.PIPE,
+            stderr=stderr,
+            env={**os.environ, "LORE_PARENT": str(os.getpid())},
+            start_new_session=True,
+        )
+
+    def terminate(self) -> None:
+        self.send_signal(signal.SIGKILL if self._ignores_termination else signal.SIGTERM)
 
 
 def _executable() -> str:
@@ -35,15 +70,8 @@ def _executable() -> str:
 def _start(arguments: Sequence[str], stdin: int, stderr: int | None) -> subprocess.Popen[bytes]:
     executable = _executable()
     try:
-        # In a session of its own, a Ctrl-C that the script survives does not end an idle solver.
-        return subprocess.Popen(
-            [executable, *arguments],
-            stdin=stdin,
-            stdout=subprocess.PIPE,
-            stderr=stderr,
-            env={**os.environ, "LORE_PARENT": str(os.getpid())},
-            start_new_session=True,
-        )
+        with _STARTING:
+            return _Process([executable, *arguments], stdin, stderr)
     except OSError as error:
         raise SolverError(f"cannot run {executable}: {error.strerror}") from None
 

@@ -12,6 +12,7 @@ import pytest
 import z3
 
 from lore_prover import Solver
+from lore_prover._process import Session
 
 SCRIPT = """
 import os, sys, z3, lore_prover
@@ -133,3 +134,73 @@ def test_models_keep_no_solver_running():
     del solver
     assert [model[x].as_long() for model in models] == list(range(5))
     assert len(descendants(os.getpid()).keys() - before) <= 1
+
+
+def test_models_that_are_read_in_turns_are_not_loaded_for_each_term(monkeypatch):
+    xs, models, before = z3.IntVector("x", 300), [], descendants(os.getpid()).keys()
+    for offset in range(4):
+        solver = Solver()
+        solver.check([x == index + offset for index, x in enumerate(xs)])
+        models.append(solver.model())
+    del solver
+    loads, send = [], Session.send
+
+    def counting(session, *groups):
+        loads.extend(line for group in groups for line in group if "set-model-file" in line)
+        send(session, *groups)
+
+    monkeypatch.setattr(Session, "send", counting)
+    for index, x in enumerate(xs):
+        assert [model.eval(x + 1).as_long() - index for model in models] == [1, 2, 3, 4]
+    assert len(loads) < 10 * len(models)
+    models.clear()
+    assert len(descendants(os.getpid()).keys() - before) <= 1
+
+
+def run_script(text):
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-W", "ignore", "-c", text]
+    return subprocess.check_output(command, env=environment, text=True, timeout=120)
+
+
+def test_a_forked_child_can_evaluate_while_a_thread_of_its_parent_does():
+    script = """
+import os, signal, threading, z3, lore_prover
+from lore_prover._process import Session
+
+def model_with(value, context):
+    solver = lore_prover.Solver(context)
+    solver.check(z3.Int("x", context) == value)
+    return solver.model()
+
+context, inside, forked = z3.Context(), threading.Event(), threading.Event()
+theirs, inherited, receive = model_with(1, context), model_with(2, None), Session.receive
+
+def pausing(session):
+    if threading.current_thread() is not threading.main_thread():
+        inside.set()
+        forked.wait()
+    return receive(session)
+
+Session.receive = pausing
+threading.Thread(target=lambda: print(theirs.eval(z3.Int("x", context)))).start()
+inside.wait()
+if os.fork() == 0:
+    signal.alarm(100)
+    print(inherited.eval(z3.Int("x")), model_with(3, None).eval(z3.Int("x")), flush=True)
+    os._exit(0)
+os.wait()
+forked.set()
+"""
+    assert run_script(script) == "2 3\n1\n"
+
+
+def test_a_script_that_ignores_sigterm_can_still_end_its_solvers():
+    script = """
+import signal, lore_prover
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
+solver = lore_prover.Solver()
+print(solver.check())
+del solver
+"""
+    assert run_script(script) == "sat\n"
