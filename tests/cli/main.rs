@@ -48,5 +48,6 @@ mod syntax;
 mod synth;
 mod theories;
 mod tptp;
+mod unix;
 mod verify;
 mod wide;

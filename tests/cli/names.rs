@@ -98,3 +98,55 @@ fn a_constraint_reads_back_and_its_plot_is_escaped() {
         assert!(text.contains(name), "{name}");
     }
 }
+
+/// Names that only SMT-LIB could write without escapes, each with its spelling in a `.lore` file.
+const ESCAPED: [(&str, &str); 9] = [
+    ("Plant`low", "`Plant``low`"),
+    ("`", "````"),
+    ("", "``"),
+    ("a\nb", r"`a`\u{a}`b`"),
+    ("\t`", r"``\u{9}````"),
+    ("x²", "`x²`"),
+    ("a·b", "`a·b`"),
+    (" a", "` a`"),
+    ("x[1,2]=y", "`x[1,2]=y`"),
+];
+
+#[test]
+fn every_name_survives_a_derivation_in_each_notation() {
+    for (name, spelling) in ESCAPED {
+        let problem = format!(
+            "(declare-const |{name}| Real) (declare-const q Real) (assert (< q |{name}|))"
+        );
+        let derive = |flags: &[String]| {
+            json(&finish(command("derive --json -").args(flags), problem.as_str()))["constraint"].clone()
+        };
+        let both = format!("--params={name},q");
+        let constraint = derive(std::slice::from_ref(&both));
+        let claim = format!("({}) <-> {spelling} <= q", constraint.as_str().unwrap());
+        lore("check -", &format!("const {spelling}, q: Real  prove {claim}")).answers("unsat");
+        let in_smtlib = derive(&[both.clone(), "--format=smtlib".into()]);
+        assert_eq!(z3(&format!("{problem} (assert {}) (check-sat)", in_smtlib.as_str().unwrap())), "unsat");
+        assert_eq!(derive(&[both, format!("--set={name}=2")]), "q >= 2");
+    }
+}
+
+#[test]
+fn every_name_survives_an_inference() {
+    for (_, y) in ESCAPED {
+        let system = format!(
+            "system s {{ state x, {y}: Int  init x = 0 and {y} = 0
+            transition up {{ x := x + {y}  {y} := {y} + 1 }}  invariant x >= 0 }}"
+        );
+        lore("verify --infer -", &system).exits(0).says(&format!("invariant {y} >= 0"));
+    }
+}
+
+#[test]
+fn no_other_name_hides_one_in_a_constraint() {
+    let overloaded = "(declare-const p Real) (declare-fun p (Int) Int) (assert (< (as p Real) 1.0))";
+    lore("derive --params p -", overloaded).answers("p >= 1");
+    let always = "param `true`: Real  prove `true` = `true`";
+    lore("derive --format smtlib -", always).answers("true");
+    lore("check -", "const abs: Int  prove abs(abs) >= 0").answers("unsat");
+}

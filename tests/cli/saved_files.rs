@@ -1,9 +1,18 @@
 //! However an editor saved a file, the result is that of the clean file.
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use crate::support::*;
 
 /// An extension, a command, a problem with a comment and a minus, and part of the right result.
-const SAMPLES: [(&str, &str, &str, &str); 6] = [
+const SAMPLES: [(&str, &str, &str, &str); 7] = [
+    (
+        "smt2",
+        "smt",
+        "; café\n(declare-const n Int)\n(assert (= n (- 3)))\n(check-sat)\n(get-value (n))\n",
+        "((n (- 3)))",
+    ),
     ("lore", "check --model", "// café\nconst n: Int\ngoal n = -3 and n - 1 < 0\n", "n = -3"),
     (
         "smt2",
@@ -93,5 +102,18 @@ fn an_encoding_that_cannot_be_read_is_named() {
         let mut cut = utf16(&marked, u16::to_le_bytes);
         cut.pop();
         run_on(arguments, extension, cut).exits(2).says("UTF-16").says("save it as UTF-8");
+    }
+}
+
+#[test]
+fn a_session_on_a_pipe_replies_before_more_input_comes() {
+    solver_path("Z3");
+    for (way, bytes) in ways_to_save("; café\n(assert (< 1 0))\n(check-sat)") {
+        let mut session = std::process::Command::new(LORE);
+        let mut child = session.arg("smt").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.as_mut().unwrap().write_all(&bytes).unwrap();
+        let reply = BufReader::new(child.stdout.take().unwrap()).lines().next();
+        assert_eq!(reply.unwrap().unwrap(), "unsat", "{way}");
+        assert!(child.wait().unwrap().success());
     }
 }
