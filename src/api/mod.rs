@@ -30,7 +30,7 @@ pub use crate::backend::budget::Limit;
 pub(crate) use crate::backend::children::kill_all as kill_all_children;
 pub use crate::backend::monitor::{Event, Warning};
 pub(crate) use crate::backend::parallel::in_order;
-pub(crate) use crate::backend::resources::address_space_limit;
+pub(crate) use crate::backend::resources::{address_space_limit, on_shortage};
 pub use crate::backend::solver::{Solver, SolverError};
 pub use crate::engines::esmt::Search as ContractSearch;
 pub use crate::engines::finite::ClosureMethod;

@@ -4,6 +4,7 @@ mod args;
 mod batch;
 mod bounds;
 mod commands;
+mod exhaustion;
 mod files;
 mod output;
 mod progress;
@@ -63,6 +64,7 @@ fn completions(shell: clap_complete::Shell) -> Status {
 
 /// Runs the `lore` command with the arguments of the process.
 pub fn run() -> ExitCode {
+    exhaustion::prepare();
     Control::set_naming(args::name_of);
     let mut words = std::env::args_os();
     if words.next().is_some_and(|program| z3::is_the_name(&program)) {

@@ -1,6 +1,5 @@
 //! How the process ends early, without leaving a solver or a temporary file behind.
 
-use std::io::Write;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex};
@@ -8,8 +7,7 @@ use std::time::Duration;
 
 use nix::sys::signal::{SigSet, Signal};
 
-use super::status::Status;
-use crate::api::{Canceller, address_space_limit, kill_all_children};
+use crate::api::{Canceller, kill_all_children};
 
 /// This variable holds the id of the parent process, if `lore` is to end when that does.
 pub const PARENT: &str = "LORE_PARENT";
@@ -26,7 +24,6 @@ static TEMPORARY_FILES: Mutex<()> = Mutex::new(());
 ///
 /// This must run before any thread starts, because threads inherit the blocked signals.
 pub fn prepare() {
-    report_exhaustion();
     let (ignored, handled): (Vec<Signal>, Vec<Signal>) =
         [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP].into_iter().partition(is_ignored);
     // Z3 and Yices catch SIGINT even if it is ignored, but they leave it blocked. With SIGXFSZ
@@ -45,42 +42,6 @@ pub fn prepare() {
             end_by(Signal::SIGHUP as i32);
         });
     }
-}
-
-/// Ends the process with a message and a status if it can get no further thread, stack or memory.
-fn report_exhaustion() {
-    /// The standard library and `stacker` report these failures only by panics with these words.
-    const SYMPTOMS: [&str; 3] =
-        ["failed to spawn thread", "alternative stack", "failed to allocate stack"];
-    let status = Status::SolverFailed.code().into();
-    if address_space_limit().is_some() {
-        // After "memory allocation of N bytes failed" Rust aborts. The watchdog ends the solvers.
-        let always = AtomicBool::new(true).into();
-        let _ = signal_hook::flag::register_conditional_shutdown(
-            Signal::SIGABRT as i32,
-            status,
-            always,
-        );
-    }
-    let report_bug = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        let message = panic.to_string();
-        if !SYMPTOMS.iter().any(|symptom| message.contains(symptom)) {
-            return report_bug(panic);
-        }
-        HAS_BEGUN.store(true, Ordering::SeqCst);
-        // The lock is kept, so that only one thread reports.
-        let mut stderr = std::io::stderr().lock();
-        kill_all_children();
-        let cause = match address_space_limit() {
-            Some(limit) => format!("out of memory or threads; {limit}"),
-            None => {
-                "there are too many processes and threads (ulimit -u), or too little memory".into()
-            }
-        };
-        let _ = writeln!(stderr, "error: cannot go on: {cause}");
-        std::process::exit(status);
-    }));
 }
 
 /// Linux lists the ignored signals as a mask. Elsewhere, a shell shows whether it survives one.
@@ -106,6 +67,12 @@ fn end_by(signal: i32) {
 pub fn begin() {
     HAS_BEGUN.store(true, Ordering::SeqCst);
     ALL_RUNS.cancel();
+}
+
+/// Like [`begin`], for a thread that panics, and so may hold the lock that cancelling needs.
+pub fn begin_in_panic() {
+    HAS_BEGUN.store(true, Ordering::SeqCst);
+    kill_all_children();
 }
 
 /// Never returns once the shutdown has begun, so that cancelled work is not reported as a result.

@@ -115,18 +115,21 @@ const ESCAPED: [(&str, &str); 9] = [
 #[test]
 fn every_name_survives_a_derivation_in_each_notation() {
     for (name, spelling) in ESCAPED {
-        let problem = format!(
-            "(declare-const |{name}| Real) (declare-const q Real) (assert (< q |{name}|))"
-        );
+        let problem =
+            format!("(declare-const |{name}| Real) (declare-const q Real) (assert (< q |{name}|))");
         let derive = |flags: &[String]| {
-            json(&finish(command("derive --json -").args(flags), problem.as_str()))["constraint"].clone()
+            json(&finish(command("derive --json -").args(flags), problem.as_str()))["constraint"]
+                .clone()
         };
         let both = format!("--params={name},q");
         let constraint = derive(std::slice::from_ref(&both));
         let claim = format!("({}) <-> {spelling} <= q", constraint.as_str().unwrap());
         lore("check -", &format!("const {spelling}, q: Real  prove {claim}")).answers("unsat");
         let in_smtlib = derive(&[both.clone(), "--format=smtlib".into()]);
-        assert_eq!(z3(&format!("{problem} (assert {}) (check-sat)", in_smtlib.as_str().unwrap())), "unsat");
+        assert_eq!(
+            z3(&format!("{problem} (assert {}) (check-sat)", in_smtlib.as_str().unwrap())),
+            "unsat"
+        );
         assert_eq!(derive(&[both, format!("--set={name}=2")]), "q >= 2");
     }
 }
@@ -144,7 +147,8 @@ fn every_name_survives_an_inference() {
 
 #[test]
 fn no_other_name_hides_one_in_a_constraint() {
-    let overloaded = "(declare-const p Real) (declare-fun p (Int) Int) (assert (< (as p Real) 1.0))";
+    let overloaded =
+        "(declare-const p Real) (declare-fun p (Int) Int) (assert (< (as p Real) 1.0))";
     lore("derive --params p -", overloaded).answers("p >= 1");
     let always = "param `true`: Real  prove `true` = `true`";
     lore("derive --format smtlib -", always).answers("true");

@@ -110,7 +110,8 @@ fn a_session_on_a_pipe_replies_before_more_input_comes() {
     solver_path("Z3");
     for (way, bytes) in ways_to_save("; café\n(assert (< 1 0))\n(check-sat)") {
         let mut session = std::process::Command::new(LORE);
-        let mut child = session.arg("smt").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child =
+            session.arg("smt").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         child.stdin.as_mut().unwrap().write_all(&bytes).unwrap();
         let reply = BufReader::new(child.stdout.take().unwrap()).lines().next();
         assert_eq!(reply.unwrap().unwrap(), "unsat", "{way}");

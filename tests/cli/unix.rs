@@ -51,9 +51,14 @@ fn every_output_file_may_be_the_log_that_standard_output_is() {
 
 #[test]
 fn a_descriptor_is_written_at_its_position() {
-    for (path, descriptor) in
-        [("/dev/stderr", 2), ("/dev/fd/1", 1), ("/dev/fd/7", 7), ("link", 7), ("log", 1), ("log", 2)]
-    {
+    for (path, descriptor) in [
+        ("/dev/stderr", 2),
+        ("/dev/fd/1", 1),
+        ("/dev/fd/7", 7),
+        ("link", 7),
+        ("log", 1),
+        ("log", 2),
+    ] {
         let script = format!(
             "ln -s /dev/fd/7 link; say() {{ echo $1 >&{descriptor}; }}
             {{ say earlier; lore reduce sat.lore -o {path}; say later; }} {descriptor}> log; cat log"
@@ -68,7 +73,10 @@ fn a_descriptor_is_written_at_its_position() {
 
 #[test]
 fn a_fifo_gets_all_of_the_output() {
-    prints("mkfifo f; cat f & lore reduce sat.lore -o f; wait; test -p f && echo kept", ".*sat. kept");
+    prints(
+        "mkfifo f; cat f & lore reduce sat.lore -o f; wait; test -p f && echo kept",
+        ".*sat. kept",
+    );
     let session = r#"(set-option :regular-output-channel "f") (echo "one") (check-sat)"#;
     prints(&format!("mkfifo f; cat f & echo '{session}' | lore smt; wait"), "\"?one\"? sat");
 }
@@ -80,12 +88,16 @@ fn links_are_followed_and_permissions_kept() {
         lore check sat.lore --model-out d/first > /dev/null
         test -L d/first -a -L second && ls -l d/target | cut -c1-10; cat d/target; ls -A d";
     prints(script, r"-rw-rw-r-- \(define-fun x \(\) Int 4\) first target");
-    prints("ln -s loop loop; lore reduce sat.lore -o loop; echo $?; test -L loop && echo kept", "2 kept");
+    prints(
+        "ln -s loop loop; lore reduce sat.lore -o loop; echo $?; test -L loop && echo kept",
+        "2 kept",
+    );
 }
 
 #[test]
 fn a_file_that_cannot_be_written_whole_stays_as_it_was() {
-    let script = "mkdir d; echo old > d/file; (ulimit -f 0; lore reduce sat.lore -o d/file; echo $?)
+    let script =
+        "mkdir d; echo old > d/file; (ulimit -f 0; lore reduce sat.lore -o d/file; echo $?)
         cat d/file; ls -A d";
     prints(script, "2 old file");
 }
@@ -93,7 +105,8 @@ fn a_file_that_cannot_be_written_whole_stays_as_it_was() {
 #[test]
 fn an_ignored_signal_ends_neither_a_session_nor_its_solver() {
     // Z3 catches SIGINT during a check, so the signal must also be blocked for it.
-    let solver = r#"printf '#!/bin/sh\necho $$ >> pids\nexec "$Z3" "$@"\n' > solver; chmod +x solver"#;
+    let solver =
+        r#"printf '#!/bin/sh\necho $$ >> pids\nexec "$Z3" "$@"\n' > solver; chmod +x solver"#;
     for program in ["lore smt --solver z3", "./z3 -in"] {
         let script = format!(
             r#"{solver}; lore link . > /dev/null; mkfifo in; trap '' HUP INT TERM
@@ -159,7 +172,8 @@ fn the_memory_of_one_file_costs_no_other_its_answer() {
         for n in 1 2 4 5 6; do cp unsat.lore d/$n.lore; done"
     );
     for jobs in [1, 3] {
-        let script = format!("{files}; lore check --memory 150 -j {jobs} d 2>&1 | grep 'files\\|MB'");
+        let script =
+            format!("{files}; lore check --memory 150 -j {jobs} d 2>&1 | grep 'files\\|MB'");
         prints(&script, ".* memory limit of 150 MB was reached 6 files: 1 unknown, 5 unsat");
     }
     let system = "system s { state x: Int  init forall a, b, c. r(a, b, c)  invariant x > 0 }";
@@ -206,7 +220,8 @@ fn a_drawing_is_given_up_at_a_limit() {
 fn a_lack_of_descriptors_is_named() {
     for most in 6..9 {
         let run = shell(&format!("ulimit -n {most}; exec lore check sat.lore"));
-        run.exits(4).says("too many open files (ulimit -n)");
+        run.exits(4).says("warning: there are too many open files (ulimit -n)");
+        run.says("failed: it could not be started: there are too many open files");
     }
 }
 
