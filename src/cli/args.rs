@@ -9,6 +9,7 @@ use super::progress::Progress;
 use super::shutdown;
 use crate::api::{Control, Document, Error, Format, Options, Problem, Solver};
 
+// These structs have plain comments, since clap would show a doc comment as the command's help.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
@@ -64,7 +65,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("expected a positive number of seconds")
 }
 
-/// `value`, changed by `change` if there is a `setting`.
+/// Applies `change` to `value` if there is a `setting`. It chains builder methods for options.
 pub fn given<T, S>(value: T, setting: Option<S>, change: impl FnOnce(T, S) -> T) -> T {
     match setting {
         Some(setting) => change(value, setting),
@@ -72,25 +73,25 @@ pub fn given<T, S>(value: T, setting: Option<S>, change: impl FnOnce(T, S) -> T)
     }
 }
 
-/// `value`, changed by `change` if the flag `is_set`.
+/// Applies `change` to `value` if a flag is set.
 pub fn when<T>(value: T, is_set: bool, change: impl FnOnce(T) -> T) -> T {
     if is_set { change(value) } else { value }
 }
 
 impl Common {
-    /// Options whose time limit is that of each call.
-    pub fn options(&self, progress: &Progress) -> Options {
+    /// The options for these arguments. Each call that takes them gets the whole time limit.
+    pub fn options(&self) -> Options {
         let options =
             Options::default().max_instances(self.max_instances).cancelled_by(&shutdown::ALL_RUNS);
         let options =
             given(given(options, self.solver, Options::solver), self.timeout, Options::timeout);
-        given(options, self.memory, Options::memory).on_event(progress.listener())
+        given(options, self.memory, Options::memory)
     }
 
-    /// Starts the clock for one file.
+    /// Starts the clock for one file. All calls that take these options share the time limit.
     pub fn start(&self) -> (Options, Progress) {
-        let progress = Progress::new(self.stats);
-        (self.options(&progress).since(progress.start), progress)
+        let progress = when(Progress::start(), self.stats, Progress::with_statistics);
+        (self.options().on_event(progress.listener()).since(progress.start), progress)
     }
 }
 

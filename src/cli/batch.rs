@@ -2,7 +2,7 @@
 //!
 //! Each file gets a process of its own, a *worker*. Within one process nothing can tell whose memory
 //! is whose, and a file that was given up may leave a thread behind. A worker is this program with
-//! the same command and options and one file. It prints a [`Report`] as JSON.
+//! the same command and options and one file. It prints a [`FileReport`] as JSON.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -17,7 +17,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::args::Common;
-use super::status::{Outcome, Status};
+use super::status::{CommandResult, Status};
 use super::{output, shutdown};
 use crate::api::{Document, Error, counted, in_order};
 
@@ -25,18 +25,18 @@ use crate::api::{Document, Error, counted, in_order};
 const WORKER: &str = "LORE_BATCH_WORKER";
 
 /// What this process is to do with the paths on its command line.
-pub enum Job<'a> {
+pub enum Workload<'a> {
     /// It works on this file, and prints the results as they come.
     Single(&'a Path),
-    /// It works on this file, and [submits](Report::submit) a report.
+    /// It works on this file, and [submits](FileReport::submit) a report.
     Worker(&'a Path),
     /// It [starts](run) a worker for each of these files.
     Batch(Vec<PathBuf>),
 }
 
-impl Job<'_> {
+impl Workload<'_> {
     /// A directory stands for the files of a known format below it, in the order of their names.
-    pub fn of(paths: &[PathBuf]) -> Result<Job<'_>, Error> {
+    pub fn of(paths: &[PathBuf]) -> Result<Workload<'_>, Error> {
         let files_of = |path: &PathBuf| {
             let files = if path.is_dir() { Document::find(path) } else { vec![path.clone()] };
             let none =
@@ -44,16 +44,16 @@ impl Job<'_> {
             Some(files).filter(|files| !files.is_empty()).ok_or_else(none)
         };
         Ok(match paths {
-            [file] if std::env::var_os(WORKER).is_some() => Job::Worker(file),
-            [file] if !file.is_dir() => Job::Single(file),
-            _ => Job::Batch(paths.iter().map(files_of).flatten_ok().try_collect()?),
+            [file] if std::env::var_os(WORKER).is_some() => Workload::Worker(file),
+            [file] if !file.is_dir() => Workload::Single(file),
+            _ => Workload::Batch(paths.iter().map(files_of).flatten_ok().try_collect()?),
         })
     }
 }
 
 /// All that the work on one file gave.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Report {
+pub struct FileReport {
     /// What is to be printed for the file.
     pub text: String,
     /// The word for each of its answers, such as `unsat`.
@@ -62,18 +62,18 @@ pub struct Report {
     error: Option<String>,
 }
 
-impl Report {
+impl FileReport {
     /// Hands the report to the process that started this worker.
-    pub fn submit(self, outcome: Outcome) -> Outcome {
+    pub fn submit(self, outcome: CommandResult) -> CommandResult {
         output::print_json(&self.ending_in(outcome));
         Ok(Status::Answered)
     }
 
-    fn ending_in(self, outcome: Outcome) -> Report {
+    fn ending_in(self, outcome: CommandResult) -> FileReport {
         match outcome {
-            Ok(status) => Report { status, ..self },
+            Ok(status) => FileReport { status, ..self },
             Err(error) => {
-                Report { status: Status::of(&error), error: Some(error.to_string()), ..self }
+                FileReport { status: Status::of(&error), error: Some(error.to_string()), ..self }
             }
         }
     }
@@ -93,7 +93,7 @@ pub fn run<A: clap::Args>(files: &[PathBuf], jobs: NonZeroUsize, common: &Common
     let work = |file: &PathBuf| {
         let report = run_worker(&arguments, file).unwrap_or_else(|cause| {
             let message = format!("the process for {} failed: {cause}", file.display());
-            Report::default().ending_in(Err(Error::Solver(message)))
+            FileReport::default().ending_in(Err(Error::Solver(message)))
         });
         bar.inc(1);
         report
@@ -120,7 +120,7 @@ pub fn run<A: clap::Args>(files: &[PathBuf], jobs: NonZeroUsize, common: &Common
     status
 }
 
-fn run_worker(arguments: &[OsString], file: &Path) -> io::Result<Report> {
+fn run_worker(arguments: &[OsString], file: &Path) -> io::Result<FileReport> {
     let mut command = Command::new(std::env::current_exe()?);
     command.args(arguments).arg("--").arg(file).env(WORKER, "1").env_remove(shutdown::PARENT);
     let output = shutdown::ALL_RUNS.run(command.stdout(Stdio::piped()))?;

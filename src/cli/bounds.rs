@@ -23,10 +23,10 @@ pub struct Bounds {
     int_range: Option<RangeInclusive<i64>>,
 }
 
-// The arguments that change only how it is expanded.
+// The arguments that change only how the finite engine encodes a problem.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Finite engine")]
-pub struct Expansion {
+pub struct FiniteEncoding {
     /// How to encode transitive closure [default: by polarity]
     #[arg(long, value_name = "METHOD")]
     closure: Option<ClosureMethod>,
@@ -51,7 +51,7 @@ fn range(text: &str) -> Result<RangeInclusive<i64>, &'static str> {
 }
 
 impl Bounds {
-    /// `-S` beats the file, which beats `--scope`.
+    /// Sets the bounds. A size from `-S` overrides one in the file, and that overrides `--scope`.
     pub fn apply(&self, problem: &mut Problem) -> Result<(), Error> {
         self.scope.map_or(Ok(()), |size| problem.set_missing_scopes(Size::Exactly(size)))?;
         self.sizes.iter().try_for_each(|(name, size)| problem.set_scope(name, *size))?;
@@ -60,7 +60,7 @@ impl Bounds {
     }
 }
 
-impl Expansion {
+impl FiniteEncoding {
     pub fn apply(&self, options: Options) -> Options {
         when(
             given(options, self.closure, Options::closure_method),

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use nix::errno::Errno;
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 
-use super::status::{Outcome, Status};
+use super::status::{CommandResult, Status};
 use super::{output, shutdown};
 use crate::api::{Error, Options};
 
@@ -108,7 +108,7 @@ pub fn render_to<T: Clone + Send + 'static>(
     options: &Options,
     value: &T,
     render: fn(&T) -> String,
-) -> Outcome {
+) -> CommandResult {
     let Some(path) = path else { return Ok(Status::Answered) };
     let what = format!("the output to {}", path.display());
     match output::render_within(options, &what, value, render) {

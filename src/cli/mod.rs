@@ -67,7 +67,7 @@ pub fn run() -> ExitCode {
     exhaustion::prepare();
     Control::set_naming(args::name_of);
     let mut words = std::env::args_os();
-    if words.next().is_some_and(|program| z3::is_the_name(&program)) {
+    if words.next().is_some_and(|program| z3::is_z3_name(&program)) {
         shutdown::prepare();
         let status = z3::run(words);
         shutdown::finish();

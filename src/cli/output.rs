@@ -1,13 +1,13 @@
 //! Results on standard output, and notes on standard error.
 
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{ErrorKind, Write};
 
 use serde::Serialize;
 use signal_hook::consts::SIGPIPE;
 
 use super::shutdown;
-use super::status::{Outcome, Status};
-use crate::api::{EvidenceKind, Options, Replay};
+use super::status::{CommandResult, Status};
+use crate::api::Options;
 
 /// Writes to standard output. If nobody reads it any more, the process ends quietly.
 pub fn print(text: &str) {
@@ -31,7 +31,6 @@ pub fn abort_with(text: &str) -> ! {
     std::process::exit(0)
 }
 
-/// One line of JSON.
 pub fn json_line(value: &impl Serialize) -> String {
     // Only a map with keys that are no strings could fail.
     serde_json::to_string(value).unwrap_or_default() + "\n"
@@ -41,8 +40,8 @@ pub fn print_json(value: &impl Serialize) {
     print(&json_line(value));
 }
 
-/// The status of `outcome`. An error is reported.
-pub fn conclude(outcome: Outcome) -> Status {
+/// Reports the error in `outcome`, if there is one, and returns the exit status.
+pub fn conclude(outcome: CommandResult) -> Status {
     outcome.unwrap_or_else(|error| {
         note(&format!("error: {error}"));
         Status::of(&error)
@@ -53,23 +52,6 @@ pub fn conclude(outcome: Outcome) -> Status {
 pub fn note(text: &str) {
     shutdown::block_if_begun();
     let _ = writeln!(std::io::stderr(), "{}", text.trim_end());
-}
-
-/// Tells what a result rests on, where its own text has no place for that. A script may take any
-/// line on standard error for a warning, so it gets this one only if it `wants_statistics`.
-pub fn note_evidence(
-    evidence: Option<EvidenceKind>,
-    replay: Option<Replay>,
-    wants_statistics: bool,
-) {
-    if !wants_statistics && !std::io::stderr().is_terminal() {
-        return;
-    }
-    match (evidence, replay) {
-        (Some(kind), Some(replay)) => note(&format!("evidence: {kind}; {}", replay.in_words())),
-        (Some(kind), None) => note(&format!("evidence: {kind}")),
-        (None, _) => {}
-    }
 }
 
 /// Applies `render` to a model, a proof or a trace, within the limits of `options`. A short answer

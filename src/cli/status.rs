@@ -9,13 +9,17 @@ use crate::api::Error;
 pub enum Status {
     #[default]
     Answered,
+    /// There is no answer, or a limit was reached.
     Unknown,
+    /// The answer is not the one that was hoped for, as when an invariant is violated.
     Refuted,
     BadInput,
+    /// A solver is missing or has failed, or the system has run out of something.
     SolverFailed,
 }
 
-pub type Outcome = Result<Status, Error>;
+/// The status with which a command ended, or the error that is still to be reported.
+pub type CommandResult = Result<Status, Error>;
 
 impl Status {
     pub fn code(self) -> u8 {

@@ -10,10 +10,10 @@ use crate::api::{
     Problem, Proof, SchemaProcedure, Template, TemplateSearch, Verdict, one_line,
 };
 use crate::cli::args::{Common, when};
-use crate::cli::batch::{Job, Report};
-use crate::cli::bounds::{Bounds, Expansion};
+use crate::cli::batch::{FileReport, Workload};
+use crate::cli::bounds::{Bounds, FiniteEncoding};
 use crate::cli::progress::Progress;
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 use crate::cli::{batch, files, output};
 
 #[derive(clap::Args)]
@@ -74,7 +74,7 @@ pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     #[command(flatten)]
-    expansion: Expansion,
+    encoding: FiniteEncoding,
     #[command(flatten)]
     common: Common,
 }
@@ -118,10 +118,10 @@ struct InstanceJson {
     formula: String,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
+pub fn run(arguments: &Arguments) -> CommandResult {
     let output_files = [&arguments.model_out, &arguments.model_dot, &arguments.proof_out];
-    match Job::of(&arguments.files)? {
-        Job::Single(file) => {
+    match Workload::of(&arguments.files)? {
+        Workload::Single(file) => {
             let (options, progress) = arguments.common.start();
             let mut show = |_, text: String| output::print(&text);
             let outcome =
@@ -131,24 +131,28 @@ pub fn run(arguments: &Arguments) -> Outcome {
             }
             outcome
         }
-        Job::Worker(file) => {
-            let ((options, progress), mut report) = (arguments.common.start(), Report::default());
+        Workload::Worker(file) => {
+            let ((options, progress), mut report) =
+                (arguments.common.start(), FileReport::default());
             let outcome = arguments.check_file(file, options, &progress, &mut |verdict, text| {
                 report.results.push(verdict.to_string());
                 report.text += &text;
             });
             report.submit(outcome)
         }
-        Job::Batch(_) if output_files.into_iter().any(Option::is_some) => Err(Error::Usage(
+        Workload::Batch(_) if output_files.into_iter().any(Option::is_some) => Err(Error::Usage(
             "--model-out, --model-dot and --proof-out take one problem file".into(),
         )),
-        Job::Batch(files) => Ok(batch::run::<Arguments>(&files, arguments.jobs, &arguments.common)),
+        Workload::Batch(files) => {
+            Ok(batch::run::<Arguments>(&files, arguments.jobs, &arguments.common))
+        }
     }
 }
 
+/// A method of [`Options`] that a flag switches on.
 type Setter = fn(Options) -> Options;
 
-/// Takes each verdict with its text, as soon as it is known.
+/// Receives each verdict with the text to print for it, as soon as it is known.
 type Sink<'s> = &'s mut dyn FnMut(Verdict, String);
 
 impl Arguments {
@@ -157,7 +161,7 @@ impl Arguments {
     }
 
     fn options(&self, options: Options) -> Options {
-        let options = (self.expansion.apply(options).engine(self.engine))
+        let options = (self.encoding.apply(options).engine(self.engine))
             .instantiation(self.instantiate)
             .contract_search(self.contracts)
             .template_search(self.template_search)
@@ -175,14 +179,16 @@ impl Arguments {
         self.template.iter().fold(options, |options, (sort, nodes)| options.template(sort, *nodes))
     }
 
+    /// Answers every question in `file`.
     fn check_file(
         &self,
         file: &Path,
         options: Options,
         progress: &Progress,
         sink: Sink,
-    ) -> Outcome {
+    ) -> CommandResult {
         let format = self.common.input_format.or_else(|| Format::of_path(file));
+        // Z3 is likely to be asked about such a file, so it starts while the file is read.
         let is_for_z3 = format == Some(Format::SmtLib) && self.engine == Engine::Auto;
         let options = when(self.options(options), is_for_z3, Options::warmed_up);
         let document = match Document::read(file, self.common.input_format, &options) {
@@ -215,7 +221,7 @@ impl Arguments {
         answer: &Answer,
         options: &Options,
         sink: Sink,
-    ) -> Outcome {
+    ) -> CommandResult {
         let meaning = meaning(problem, answer);
         let szs = (format == Some(Format::Tptp)).then(|| answer.szs().to_string());
         let print_model = if self.common.json { Model::to_smtlib } else { Model::to_string };
@@ -240,7 +246,7 @@ impl Arguments {
         })
     }
 
-    fn write_files(&self, answer: &Answer, options: &Options) -> Outcome {
+    fn write_files(&self, answer: &Answer, options: &Options) -> CommandResult {
         match (answer.verdict(), answer.model(), answer.proof()) {
             (_, Some(model), _) => {
                 let file = files::render_to(&self.model_out, options, model, Model::to_smtlib)?;

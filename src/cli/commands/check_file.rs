@@ -8,7 +8,7 @@ use crate::api::{Error, Options, Problem, Ruling};
 use crate::cli::args::Input;
 use crate::cli::bounds::Bounds;
 use crate::cli::output;
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 
 #[derive(clap::Args)]
 pub struct ModelArguments {
@@ -40,24 +40,25 @@ struct RulingJson<'a> {
     bound: Option<String>,
 }
 
-pub fn model(ModelArguments { input, model, bounds }: &ModelArguments) -> Outcome {
+pub fn model(ModelArguments { input, model, bounds }: &ModelArguments) -> CommandResult {
     run(input, bounds, "every assertion holds", |problem, options| {
         problem.check_model_file(model, options)
     })
 }
 
-pub fn proof(ProofArguments { input, proof, bounds }: &ProofArguments) -> Outcome {
+pub fn proof(ProofArguments { input, proof, bounds }: &ProofArguments) -> CommandResult {
     run(input, bounds, "every step holds", |problem, options| {
         problem.check_proof_file(proof, options)
     })
 }
 
+/// Reads the problem, and prints the ruling of `check`. A valid file gets `success` as its reason.
 fn run(
     input: &Input,
     bounds: &Bounds,
     success: &str,
     check: impl FnOnce(&Problem, &Options) -> Result<Ruling, Error>,
-) -> Outcome {
+) -> CommandResult {
     let (mut problem, options, progress) = input.open()?;
     bounds.apply(&mut problem)?;
     let (ruling, bound) = (check(&problem, &options)?, problem.bound());

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, Problem, one_line};
 use crate::cli::args::{Input, given, when};
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 use crate::cli::{files, output};
 
 #[derive(clap::Args)]
@@ -62,7 +62,7 @@ struct OptimumJson {
     approximation: Option<f64>,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
+pub fn run(arguments: &Arguments) -> CommandResult {
     let (problem, options, progress) = arguments.input.open()?;
     let request = arguments.request(&problem)?;
     let constraint = progress.watching(|| problem.derive(&request, &options))?;
@@ -70,11 +70,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         true => output::print_json(&arguments.to_json(&constraint)),
         false => {
             output::print(&arguments.to_text(&constraint));
-            output::note_evidence(
-                Some(constraint.evidence),
-                constraint.replay,
-                arguments.input.common.stats,
-            );
+            progress.note_evidence(Some(constraint.evidence), constraint.replay);
         }
     }
     if let Some((path, picture)) = arguments.plot.as_ref().zip(constraint.plot) {

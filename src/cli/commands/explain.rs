@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::api::{Chain, ConditionStatus, Explanation, Fragment, Level, Locality, SchemaClass};
 use crate::cli::args::Input;
 use crate::cli::output;
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -51,7 +51,7 @@ struct ConditionJson<'a> {
     outcome: String,
 }
 
-pub fn run(Arguments { input }: &Arguments) -> Outcome {
+pub fn run(Arguments { input }: &Arguments) -> CommandResult {
     let (problem, options, progress) = input.open()?;
     if problem.has_block() {
         output::note("note: this is about the axioms outside the `system` or `synth` block");
@@ -140,14 +140,15 @@ fn to_text(chain: &Chain) -> String {
     out
 }
 
+/// The closing sentence, which says what a `sat` for this problem would rest on.
 fn conclusion(chain: &Chain) -> &'static str {
-    let is_in_doubt = |level: &Level| {
+    let is_unproved = |level: &Level| {
         matches!(level.locality, Locality::Unknown(_))
             || level.conditions.iter().any(|condition| condition.status == ConditionStatus::Open)
     };
     if chain.is_local {
         "every level is local, so the reduction decides the problem\n"
-    } else if chain.conflict.is_some() || chain.levels.iter().any(is_in_doubt) {
+    } else if chain.conflict.is_some() || chain.levels.iter().any(is_unproved) {
         "a sat needs a checked model\n"
     } else if chain.levels.iter().any(|level| matches!(level.locality, Locality::Claimed(_))) {
         "a sat rests on the file's claim\n"

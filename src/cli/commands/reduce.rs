@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use crate::api::{Dialect, Engine, Reduce};
 use crate::cli::args::{Input, given, when};
-use crate::cli::bounds::{Bounds, Expansion};
-use crate::cli::status::{Outcome, Status};
+use crate::cli::bounds::{Bounds, FiniteEncoding};
+use crate::cli::status::{CommandResult, Status};
 use crate::cli::{files, output};
 
 #[derive(clap::Args)]
@@ -34,12 +34,12 @@ pub struct Arguments {
     #[command(flatten)]
     bounds: Bounds,
     #[command(flatten)]
-    expansion: Expansion,
+    encoding: FiniteEncoding,
     #[command(flatten)]
     input: Input,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
+pub fn run(arguments: &Arguments) -> CommandResult {
     let (mut problem, options, progress) = arguments.input.open()?;
     arguments.bounds.apply(&mut problem)?;
     let request = Reduce::default().dialect(arguments.to).depth(arguments.depth);
@@ -47,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         when(given(request, arguments.size, Reduce::size), arguments.trace, Reduce::with_trace);
     let request = when(request, arguments.needed, Reduce::only_needed);
     let reduction =
-        problem.reduce(&request, &arguments.expansion.apply(options).engine(arguments.engine))?;
+        problem.reduce(&request, &arguments.encoding.apply(options).engine(arguments.engine))?;
     reduction.trace.as_deref().inspect(|trace| output::note(trace));
     files::write(&arguments.output, &reduction.to_string())?;
     progress.finish();

@@ -8,8 +8,7 @@ use std::sync::mpsc::{Receiver, channel};
 
 use crate::api::{Channel, Decoder, Engine, Error, Event, Options, Reply, Session, Warning};
 use crate::cli::args::Common;
-use crate::cli::progress::Progress;
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 use crate::cli::{files, output};
 
 #[derive(clap::Args)]
@@ -23,8 +22,8 @@ pub struct Arguments {
     common: Common,
 }
 
-pub fn run(Arguments { file, engine, common }: &Arguments) -> Outcome {
-    let mut server = Server::new(common.options(&Progress::new(false)).engine(*engine));
+pub fn run(Arguments { file, engine, common }: &Arguments) -> CommandResult {
+    let mut server = Server::new(common.options().engine(*engine));
     server.serve(file.as_deref().unwrap_or(Path::new("-")))
 }
 
@@ -52,7 +51,7 @@ impl Server {
     }
 
     /// Answers the commands in the file, or on standard input for `-`.
-    pub fn serve(&mut self, path: &Path) -> Outcome {
+    pub fn serve(&mut self, path: &Path) -> CommandResult {
         let unreadable = |error| Error::Usage(format!("cannot read {}: {error}", path.display()));
         let input: Box<dyn Read> = match path == Path::new("-") {
             true => Box::new(std::io::stdin()),
@@ -78,13 +77,14 @@ impl Server {
         Ok(Status::Answered)
     }
 
+    /// Sends the warnings that have come up, and then `reply`, each on its channel.
     pub fn deliver(&mut self, reply: &Reply) {
         let (regular, diagnostic) = self.session.channels();
         let is_channel =
             |path: &PathBuf| [regular, diagnostic].contains(&&Channel::File(path.clone()));
         self.open_files.retain(|path, _| is_channel(path));
         for warning in self.warnings.try_iter() {
-            // Among replies, only a comment is harmless.
+            // A client that reads replies on this channel can skip a warning only as a comment.
             let mark = if diagnostic == regular { "; " } else { "" };
             write(diagnostic, &format!("{mark}warning: {warning}\n"), &mut self.open_files);
         }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::api::{Error, Options, Qepcad, Solver, columns};
 use crate::cli::output;
 use crate::cli::shutdown::{ALL_RUNS, with_temporary_files};
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -46,7 +46,7 @@ fn install() -> Result<(), Error> {
     Ok(())
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
+pub fn run(arguments: &Arguments) -> CommandResult {
     if let Some(Action::Install) = arguments.action {
         install()?;
     }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::api::{Engine, EvidenceKind, Program, Synthesis};
 use crate::cli::args::Input;
 use crate::cli::output;
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,13 +14,13 @@ pub struct Arguments {
     depth: usize,
     /// How to search
     #[arg(long, default_value = "auto")]
-    engine: Search,
+    engine: SynthesisEngine,
     #[command(flatten)]
     input: Input,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Search {
+enum SynthesisEngine {
     /// Whichever method answers first
     Auto,
     /// The ESMT engine, on the sentence that says that a tree of each depth is right
@@ -28,7 +28,7 @@ enum Search {
 }
 
 #[derive(Serialize)]
-struct Line {
+struct SynthesisLine {
     #[serde(flatten)]
     result: SynthesisJson,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -43,11 +43,11 @@ enum SynthesisJson {
     Unknown { depth: Option<usize>, reason: String },
 }
 
-pub fn run(Arguments { depth, engine, input }: &Arguments) -> Outcome {
+pub fn run(Arguments { depth, engine, input }: &Arguments) -> CommandResult {
     let (problem, options, progress) = input.open()?;
     let options = options.engine(match engine {
-        Search::Auto => Engine::Auto,
-        Search::Esmt => Engine::Esmt,
+        SynthesisEngine::Auto => Engine::Auto,
+        SynthesisEngine::Esmt => Engine::Esmt,
     });
     let synthesis = progress.watching(|| problem.synthesise(*depth, &options))?;
     let (evidence, replay) = (synthesis.evidence(), synthesis.replay());
@@ -81,10 +81,13 @@ pub fn run(Arguments { depth, engine, input }: &Arguments) -> Outcome {
         }
     };
     if input.common.json {
-        output::print_json(&Line { result, replay: replay.map(|replay| replay.to_string()) });
+        output::print_json(&SynthesisLine {
+            result,
+            replay: replay.map(|replay| replay.to_string()),
+        });
     } else {
         output::print(&text);
-        output::note_evidence(evidence, replay, input.common.stats);
+        progress.note_evidence(evidence, replay);
     }
     progress.finish();
     Ok(status)

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::smt::Server;
 use crate::api::{Error, Options, Reply, Solver};
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 use crate::cli::{output, shutdown};
 
 const USAGE: &str = "\
@@ -25,17 +25,29 @@ Usage: z3 [OPTION ...] [KEY=VALUE ...] [FILE]
   KEY=VALUE    the same as (set-option :KEY VALUE)
 ";
 
-/// Z3's exit statuses.
+// These are Z3's own exit statuses.
 const REFUSED_COMMAND: u8 = 1;
 const UNREADABLE_FILE: u8 = 108;
 const BAD_ARGUMENTS: u8 = 109;
 const INTERNAL_ERROR: u8 = 110;
 
+/// An error that ends the program, with the status that Z3 has for it.
+struct Fatal {
+    status: u8,
+    message: String,
+}
+
+fn fatal(status: u8, message: impl ToString) -> Fatal {
+    Fatal { status, message: message.to_string() }
+}
+
+/// What the arguments say about a session.
 #[derive(Default)]
 struct Flags {
     file: Option<PathBuf>,
     total_time: Option<Duration>,
     prints_statistics: bool,
+    /// Each key and value acts as a `set-option` at the start.
     options: Vec<(String, String)>,
 }
 
@@ -45,12 +57,13 @@ enum Request {
     Version,
 }
 
-pub fn is_the_name(program: &OsString) -> bool {
+/// Whether the program was called by a name under which it is to act as Z3.
+pub fn is_z3_name(program: &OsString) -> bool {
     let name = Path::new(program).file_name().unwrap_or_default().to_string_lossy();
     name == "z3" || name.starts_with("z3-") || name == "z3.exe"
 }
 
-fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, String> {
+fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Fatal> {
     let mut flags = Flags::default();
     while let Some(argument) = arguments.next() {
         let text = argument.to_string_lossy();
@@ -75,10 +88,15 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
             "t" => set("timeout", value),
             "memory" => set("memory_max_size", value),
             "T" => {
-                let seconds = value.parse().map_err(|_| format!("{text}: expected seconds"))?;
+                let seconds = value
+                    .parse()
+                    .map_err(|_| fatal(BAD_ARGUMENTS, format!("{text}: expected seconds")))?;
                 flags.total_time = (seconds > 0).then(|| Duration::from_secs(seconds));
             }
-            _ => return Err(format!("{text} is not a flag that lore takes; see `z3 -h`")),
+            _ => {
+                let message = format!("{text} is not a flag that lore takes; see `z3 -h`");
+                return Err(fatal(BAD_ARGUMENTS, message));
+            }
         }
     }
     Ok(Request::Serve(flags))
@@ -88,8 +106,8 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Request, Strin
 pub fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
     let options = Options::default().cancelled_by(&shutdown::ALL_RUNS);
     let outcome = match parse(arguments) {
-        _ if Solver::is_this_process() => Err((INTERNAL_ERROR, "lore was taken for Z3".into())),
-        Err(why) => Err((BAD_ARGUMENTS, why)),
+        _ if Solver::is_this_process() => Err(fatal(INTERNAL_ERROR, "lore was taken for Z3")),
+        Err(error) => Err(error),
         Ok(Request::Help) => {
             output::print(USAGE);
             Ok(0)
@@ -100,24 +118,24 @@ pub fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
                 output::print(&format!("Z3 version {version} - 64 bit - through lore {own}\n"));
                 Ok(0)
             }
-            Err(error) => Err((INTERNAL_ERROR, error.to_string())),
+            Err(error) => Err(fatal(INTERNAL_ERROR, error)),
         },
         Ok(Request::Serve(flags)) => serve(flags, options),
     };
-    outcome.unwrap_or_else(|(status, why)| {
-        output::note(&format!("error: {why}"));
+    outcome.unwrap_or_else(|Fatal { status, message }| {
+        output::note(&format!("error: {message}"));
         status
     })
 }
 
-fn serve(flags: Flags, options: Options) -> Result<u8, (u8, String)> {
-    let file = flags.file.ok_or((BAD_ARGUMENTS, "give a file, or -in".to_owned()))?;
+fn serve(flags: Flags, options: Options) -> Result<u8, Fatal> {
+    let file = flags.file.ok_or(fatal(BAD_ARGUMENTS, "give a file, or -in"))?;
     let deadline = flags.total_time.and_then(|time| Instant::now().checked_add(time));
     let mut server = Server::new(options);
     server
         .session
         .imitate_z3(&flags.options, deadline)
-        .map_err(|e| (BAD_ARGUMENTS, e.to_string()))?;
+        .map_err(|error| fatal(BAD_ARGUMENTS, error))?;
     if let Some(time) = flags.total_time {
         std::thread::spawn(move || {
             std::thread::sleep(time);
@@ -126,7 +144,7 @@ fn serve(flags: Flags, options: Options) -> Result<u8, (u8, String)> {
             output::abort_with("timeout\n");
         });
     }
-    server.serve(&file).map_err(|error| (UNREADABLE_FILE, error.to_string()))?;
+    server.serve(&file).map_err(|error| fatal(UNREADABLE_FILE, error))?;
     if flags.prints_statistics {
         let statistics = Reply::Text(server.session.statistics());
         server.deliver(&statistics);
@@ -140,8 +158,8 @@ pub struct LinkArguments {
     directory: Option<PathBuf>,
 }
 
-/// `lore link`. It replaces a link to a `lore`, and nothing else.
-pub fn link(arguments: &LinkArguments) -> Outcome {
+/// Runs `lore link`. An existing `z3` is replaced only if it is itself a link to a `lore`.
+pub fn link(arguments: &LinkArguments) -> CommandResult {
     let directory = arguments.directory.clone().or_else(|| Some(Solver::home()?.join("bin")));
     let directory =
         directory.ok_or_else(|| Error::Usage("there is no home; name a directory".into()))?;

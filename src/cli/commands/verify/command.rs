@@ -3,12 +3,12 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::render::{Conclusion, Renderer};
-use crate::api::{Document, Engine, Error, Options, Problem, Safety, Size, Trace};
+use super::render::{Renderer, Summary, SystemResult};
+use crate::api::{Document, Engine, Error, Options, Problem, Size, Trace};
 use crate::cli::args::{Common, when};
-use crate::cli::batch::{Job, Report};
+use crate::cli::batch::{FileReport, Workload};
 use crate::cli::progress::Progress;
-use crate::cli::status::{Outcome, Status};
+use crate::cli::status::{CommandResult, Status};
 use crate::cli::{batch, files, output};
 
 #[derive(clap::Args)]
@@ -41,37 +41,24 @@ pub struct Arguments {
     common: Common,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    match Job::of(&arguments.files)? {
-        Job::Single(file) => {
-            let Conclusion { safety, grounds: (evidence, replay), .. } =
-                arguments.verify_file(file, None, &mut output::print)?;
-            if safety == Safety::Holds && !arguments.common.json {
-                output::note_evidence(evidence, replay, arguments.common.stats);
-            }
-            Ok(status(safety))
+pub fn run(arguments: &Arguments) -> CommandResult {
+    match Workload::of(&arguments.files)? {
+        Workload::Single(file) => {
+            Ok(arguments.verify_file(file, None, &mut output::print)?.status())
         }
-        Job::Worker(file) => {
-            let mut report = Report::default();
+        Workload::Worker(file) => {
+            let mut report = FileReport::default();
             let sink = &mut |text: &str| report.text += text;
-            let conclusion = arguments.verify_file(file, Some(file), sink);
-            report.results.extend(conclusion.iter().map(|conclusion| conclusion.result.to_owned()));
-            report.submit(conclusion.map(|conclusion| status(conclusion.safety)))
+            let result = arguments.verify_file(file, Some(file), sink);
+            report.results.extend(result.iter().map(|result| result.word().to_owned()));
+            report.submit(result.map(SystemResult::status))
         }
-        Job::Batch(_) if arguments.trace_dot.is_some() => {
+        Workload::Batch(_) if arguments.trace_dot.is_some() => {
             Err(Error::Usage("--trace-dot takes one file".into()))
         }
-        Job::Batch(files) => {
+        Workload::Batch(files) => {
             Ok(batch::run::<Arguments>(&files, NonZeroUsize::MIN, &arguments.common))
         }
-    }
-}
-
-fn status(safety: Safety) -> Status {
-    match safety {
-        Safety::Holds => Status::Answered,
-        Safety::Fails => Status::Refuted,
-        Safety::Unknown => Status::Unknown,
     }
 }
 
@@ -82,7 +69,7 @@ impl Arguments {
         file: &Path,
         label: Option<&Path>,
         sink: &mut dyn FnMut(&str),
-    ) -> Result<Conclusion, Error> {
+    ) -> Result<SystemResult, Error> {
         let (options, progress) = self.common.start();
         let options = when(options.engine(self.engine), self.certify, Options::certified);
         let mut problem = Document::read(file, self.common.input_format, &options)?.problem();
@@ -90,15 +77,18 @@ impl Arguments {
             problem.set_missing_scopes(Size::AtMost(size))?;
         }
         let renderer = Renderer { is_json: self.common.json, file: label, options: &options, sink };
-        let conclusion = self.verify(problem, &options, &progress, renderer)?;
-        if let Some(trace) = &conclusion.trace {
+        let summary = self.verify(problem, &options, &progress, renderer)?;
+        if let Some(trace) = &summary.trace {
             // With a trace the result is no proof, so a limit here cannot make the status worse.
             files::render_to(&self.trace_dot, &options, trace, Trace::to_dot)?;
         } else if let Some(path) = &self.trace_dot {
             output::note(&format!("note: there is no trace, so {} is not written", path.display()));
         }
         progress.finish();
-        Ok(conclusion)
+        if summary.result.status() == Status::Answered && label.is_none() && !self.common.json {
+            progress.note_evidence(summary.support.0, summary.support.1);
+        }
+        Ok(summary.result)
     }
 
     fn verify(
@@ -107,7 +97,7 @@ impl Arguments {
         options: &Options,
         progress: &Progress,
         mut renderer: Renderer,
-    ) -> Result<Conclusion, Error> {
+    ) -> Result<Summary, Error> {
         if let Some(label) = self.invariant.as_ref().filter(|_| self.infer || self.depth.is_some())
         {
             problem.keep_invariant(label)?;

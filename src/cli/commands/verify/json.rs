@@ -6,7 +6,7 @@ use crate::api::{Term, Trace};
 
 /// One line: a result, what it rests on, and what it is limited to.
 #[derive(Serialize)]
-pub struct Line<'a> {
+pub struct VerifyLine<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<String>,
     #[serde(flatten)]
@@ -59,17 +59,17 @@ pub enum ResultJson<'a> {
 
 #[derive(Serialize)]
 pub struct TraceJson {
-    constants: Object<String>,
+    constants: OrderedMap<String>,
     states: Vec<String>,
-    values: Object<Vec<String>>,
-    inputs: Vec<Object<String>>,
-    culprits: Object<String>,
+    values: OrderedMap<Vec<String>>,
+    inputs: Vec<OrderedMap<String>>,
+    culprits: OrderedMap<String>,
 }
 
-/// Keys and values, in their order.
-struct Object<T>(Vec<(String, T)>);
+/// A JSON object whose keys keep their order.
+struct OrderedMap<T>(Vec<(String, T)>);
 
-impl<T: Serialize> Serialize for Object<T> {
+impl<T: Serialize> Serialize for OrderedMap<T> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|(key, value)| (key, value)))
     }
@@ -80,14 +80,14 @@ impl TraceJson {
         let named = |(name, value): (Term, Term)| {
             (name.symbol().map_or_else(|| name.to_string(), str::to_owned), value.to_string())
         };
-        let object = |pairs: Vec<(Term, Term)>| Object(pairs.into_iter().map(named).collect());
+        let object = |pairs: Vec<(Term, Term)>| OrderedMap(pairs.into_iter().map(named).collect());
         let row = |(point, values): (Term, Vec<Term>)| {
             (point.to_string(), values.iter().map(Term::to_string).collect())
         };
         TraceJson {
             constants: object(trace.constants()),
             states: trace.titles().to_vec(),
-            values: Object(trace.rows().into_iter().map(row).collect()),
+            values: OrderedMap(trace.rows().into_iter().map(row).collect()),
             inputs: trace.inputs().into_iter().map(object).collect(),
             culprits: object(trace.culprits()),
         }

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use super::json::{Line, ResultJson, TraceJson};
+use super::json::{ResultJson, TraceJson, VerifyLine};
 use crate::api::{
     BoundedSearch, EvidenceKind, Inference, Invariant, Obligation, Options, Replay, Safety,
     Strengthening, Trace, Verification, counted, show_name,
 };
 use crate::cli::output;
+use crate::cli::status::Status;
 
-/// Words the results of one file, and hands them to `sink`.
+/// Turns the results of one file into text or JSON, and hands that to `sink`.
 pub struct Renderer<'a> {
     pub is_json: bool,
     /// The file that each line of JSON names. There is none unless several are verified.
@@ -20,22 +21,55 @@ pub struct Renderer<'a> {
 }
 
 /// The evidence of a result and, if that is a proof, how far it was replayed.
-type Grounds = (Option<EvidenceKind>, Option<Replay>);
+type Support = (Option<EvidenceKind>, Option<Replay>);
+
+/// The result for a whole system.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SystemResult {
+    Safe,
+    /// The chosen invariant is inductive if the others are assumed.
+    RelativelyInductive,
+    NotInductive,
+    /// A run from an initial state breaks an invariant.
+    Violated,
+    Unknown,
+}
+
+impl SystemResult {
+    pub fn word(self) -> &'static str {
+        match self {
+            SystemResult::Safe => "safe",
+            SystemResult::RelativelyInductive => "relatively inductive",
+            SystemResult::NotInductive => "not inductive",
+            SystemResult::Violated => "violated",
+            SystemResult::Unknown => "unknown",
+        }
+    }
+
+    pub fn status(self) -> Status {
+        match self {
+            SystemResult::Safe | SystemResult::RelativelyInductive => Status::Answered,
+            SystemResult::NotInductive | SystemResult::Violated => Status::Refuted,
+            SystemResult::Unknown => Status::Unknown,
+        }
+    }
+}
 
 /// How the work on one file ended.
-pub struct Conclusion {
-    pub safety: Safety,
-    pub result: &'static str,
+pub struct Summary {
+    pub result: SystemResult,
+    /// The first trace that was shown.
     pub trace: Option<Trace>,
-    pub grounds: Grounds,
+    pub support: Support,
 }
 
 impl Renderer<'_> {
+    /// Prints one result, as `text` or as a line of JSON.
     fn print(
         &mut self,
         text: &str,
         result: ResultJson,
-        (evidence, replay): Grounds,
+        (evidence, replay): Support,
         bound: Option<&str>,
     ) {
         if !self.is_json {
@@ -44,7 +78,7 @@ impl Renderer<'_> {
         let file = self.file.map(|file| file.display().to_string());
         let evidence = evidence.map(|kind| kind.to_string());
         let replay = replay.map(|replay| replay.to_string());
-        (self.sink)(&output::json_line(&Line { file, result, evidence, replay, bound }));
+        (self.sink)(&output::json_line(&VerifyLine { file, result, evidence, replay, bound }));
     }
 
     /// The trace as an indented table or for JSON, whichever is printed. The other is empty.
@@ -78,15 +112,16 @@ impl Renderer<'_> {
         self.print(&text, json, (*evidence, *replay), bound);
     }
 
-    pub fn summary(&mut self, verification: &Verification) -> Conclusion {
+    pub fn summary(&mut self, verification: &Verification) -> Summary {
         let (safety, assumed, bound) =
             (verification.safety(), &verification.assumed, verification.bound());
-        let result = match safety {
-            Safety::Holds if assumed.is_empty() => "safe",
-            Safety::Holds => "relatively inductive",
-            Safety::Fails => "not inductive",
-            Safety::Unknown => "unknown",
+        let overall = match safety {
+            Safety::Holds if assumed.is_empty() => SystemResult::Safe,
+            Safety::Holds => SystemResult::RelativelyInductive,
+            Safety::Fails => SystemResult::NotInductive,
+            Safety::Unknown => SystemResult::Unknown,
         };
+        let result = overall.word();
         let (proved, obligations) =
             (verification.with(Safety::Holds).count(), verification.obligations.len());
         let mut text =
@@ -95,20 +130,21 @@ impl Renderer<'_> {
             text += &format!(", assuming {}", assumed.join(", "));
         }
         let json = ResultJson::Summary { result, proved, obligations, assumed };
-        let grounds = (verification.evidence(), verification.replay());
-        self.print(&(text + "\n"), json, grounds, bound);
+        let support = (verification.evidence(), verification.replay());
+        self.print(&(text + "\n"), json, support, bound);
         let trace = verification.obligations.iter().find_map(|obligation| obligation.trace.clone());
-        Conclusion { safety, result, trace, grounds }
+        Summary { result: overall, trace, support }
     }
 
-    pub fn search(&mut self, search: &BoundedSearch) -> Conclusion {
+    pub fn search(&mut self, search: &BoundedSearch) -> Summary {
         let BoundedSearch { safety, depth, ref reason, ref trace, ref bound, is_shortest, .. } =
             *search;
-        let result = match safety {
-            Safety::Holds => "safe",
-            Safety::Fails => "violated",
-            Safety::Unknown => "unknown",
+        let overall = match safety {
+            Safety::Holds => SystemResult::Safe,
+            Safety::Fails => SystemResult::Violated,
+            Safety::Unknown => SystemResult::Unknown,
         };
+        let result = overall.word();
         let (text, json) = match (safety, &search.invariant) {
             (Safety::Holds, _) => {
                 let scopes = bound.as_ref().map(|bound| format!(", within the scopes {bound}"));
@@ -116,32 +152,34 @@ impl Renderer<'_> {
                 (text, ResultJson::Depth { result, depth, reason: None })
             }
             (_, Some(invariant)) => {
-                let doubt = if is_shortest { "" } else { " (a larger instance may need fewer)" };
+                let caveat = if is_shortest { "" } else { " (a larger instance may need fewer)" };
                 let (steps, (table, trace)) = (counted(depth, "step"), self.trace(trace));
                 let json =
                     ResultJson::Violated { result, depth, invariant, trace, shortest: is_shortest };
-                (format!("{invariant} is violated after {steps}{doubt}\n{table}"), json)
+                (format!("{invariant} is violated after {steps}{caveat}\n{table}"), json)
             }
             _ => {
                 let text = format!("unknown at depth {depth}: {reason}\n");
                 (text, ResultJson::Depth { result, depth, reason: Some(reason) })
             }
         };
-        let grounds = (search.evidence, search.replay);
-        self.print(&text, json, grounds, bound.as_deref());
-        Conclusion { safety, result, trace: trace.clone(), grounds }
+        let support = (search.evidence, search.replay);
+        self.print(&text, json, support, bound.as_deref());
+        Summary { result: overall, trace: trace.clone(), support }
     }
 
-    pub fn inference(&mut self, inference: &Inference) -> Conclusion {
+    pub fn inference(&mut self, inference: &Inference) -> Summary {
         match inference {
             Inference::Safe(proof) => self.proof(proof),
             Inference::Violated(search) => self.search(search),
-            Inference::Unknown { reason, partial, .. } => self.remainder(reason, partial),
+            Inference::Unknown { reason, partial, .. } => {
+                self.unfinished_inference(reason, partial)
+            }
         }
     }
 
-    fn proof(&mut self, Strengthening { invariants, verification }: &Strengthening) -> Conclusion {
-        let (result, bound) = ("safe", verification.bound());
+    fn proof(&mut self, Strengthening { invariants, verification }: &Strengthening) -> Summary {
+        let (result, bound) = (SystemResult::Safe.word(), verification.bound());
         let text = match invariants.len() {
             0 => format!("safe{}: the given invariants are inductive\n", within(bound)),
             count => {
@@ -150,18 +188,20 @@ impl Renderer<'_> {
             }
         };
         let json = ResultJson::Inferred { result, reason: None, invariants: texts(invariants) };
-        let grounds = (verification.evidence(), verification.replay());
-        self.print(&text, json, grounds, bound);
-        Conclusion { safety: Safety::Holds, result, trace: None, grounds }
+        let support = (verification.evidence(), verification.replay());
+        self.print(&text, json, support, bound);
+        Summary { result: SystemResult::Safe, trace: None, support }
     }
 
-    /// The verdict comes first for people, and last for programs.
-    fn remainder(
+    /// Shows what an inference has proved, and the first obligation that is left. The verdict comes
+    /// first in text, and last in JSON, where programs take the last line for the result.
+    fn unfinished_inference(
         &mut self,
         reason: &str,
         Strengthening { invariants, verification }: &Strengthening,
-    ) -> Conclusion {
-        let (result, left) = ("unknown", verification.with(verification.safety()).next());
+    ) -> Summary {
+        let (result, left) =
+            (SystemResult::Unknown.word(), verification.with(verification.safety()).next());
         let mut text = format!("unknown: {reason}\n");
         if !invariants.is_empty() {
             text += &format!("proved so far:\n{}", declarations(invariants));
@@ -175,11 +215,10 @@ impl Renderer<'_> {
             (self.sink)(&text);
             left.inspect(|left| self.obligation(left));
         }
-        Conclusion {
-            safety: Safety::Unknown,
-            result,
+        Summary {
+            result: SystemResult::Unknown,
             trace: left.and_then(|left| left.trace.clone()),
-            grounds: (None, None),
+            support: (None, None),
         }
     }
 }
