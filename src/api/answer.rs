@@ -38,11 +38,11 @@ pub struct Core {
 pub enum Szs {
     /// The conjecture follows.
     Theorem,
-    /// It does not.
+    /// The conjecture does not follow.
     CounterSatisfiable,
-    /// There is no conjecture, and no model.
+    /// The problem has no conjecture, and its axioms have no model.
     Unsatisfiable,
-    /// There is no conjecture, and a model.
+    /// The problem has no conjecture, and its axioms have a model.
     Satisfiable,
     /// There is no verdict, or one that holds only within a bound.
     GaveUp,
@@ -56,7 +56,7 @@ impl Szs {
         match answer.verdict() {
             Verdict::Unknown if answer.limit == Some(Limit::Time) => Szs::Timeout,
             Verdict::Unknown => Szs::GaveUp,
-            // A model with small sorts is a model, but one with few integers is not.
+            // A model within scopes is one of the original problem, but one with finite integers is not.
             Verdict::Sat if problem.finite_integers().is_some() => Szs::GaveUp,
             Verdict::Unsat if answer.bound().is_some() => Szs::GaveUp,
             Verdict::Sat if is_conjecture => Szs::CounterSatisfiable,
@@ -124,7 +124,7 @@ impl Answer {
         &self.answer.reason
     }
 
-    /// After `unknown`: the limit that ended the search, unless the methods ran out first.
+    /// The limit that made the verdict `unknown`. There is none if every method gave up by itself.
     pub fn limit(&self) -> Option<Limit> {
         self.answer.limit
     }

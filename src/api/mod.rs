@@ -1,6 +1,7 @@
 //! The library's interface: one entry per task. All that is `pub` here must stay compatible.
 //!
-//! Results wrap the inner types, so that those stay free to change. Plain enums are shared.
+//! Results wrap the types of the lower layers, so that those stay free to change. Enums without such
+//! parts are exported as they are. What is `pub(crate)` here serves only the command line.
 
 mod answer;
 mod document;

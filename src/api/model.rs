@@ -14,9 +14,9 @@ use crate::text::{model_file, proof_file};
 #[derive(Clone, Debug)]
 pub struct Model {
     model: logic::Model,
-    /// The problem, over the model's own copy of its terms.
+    /// The problem, with its terms in the pool of the model, which is a copy of the original pool.
     problem: logic::Problem,
-    /// Where the caller's terms are built.
+    /// The original pool, in which the caller builds terms.
     origin: Arc<Pool>,
 }
 
@@ -47,7 +47,7 @@ impl Model {
         model_file::write(&self.problem, &self.model)
     }
 
-    /// A drawing for Graphviz.
+    /// A drawing for Graphviz. No limit applies, and a relation on n elements takes n² steps.
     pub fn to_dot(&self) -> String {
         draw_model(&self.model, &self.problem)
     }

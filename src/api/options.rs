@@ -19,7 +19,7 @@ use crate::logic;
 use crate::tasks::error::Error;
 use crate::text::write::Control;
 
-/// Ends runs from any thread. All clones are the same switch.
+/// Cancels runs from any thread. Cancelling one clone cancels them all.
 ///
 /// ```
 /// use lore::{Canceller, Format, Limit, Options, Problem};
@@ -35,7 +35,8 @@ use crate::text::write::Control;
 pub struct Canceller(pub(super) Budget);
 
 impl Canceller {
-    /// Ends every present and future run under this switch. Their solvers are killed on return.
+    /// Ends every present and future run that has this canceller. Their solvers have been killed
+    /// when it returns.
     pub fn cancel(&self) {
         self.0.cancel();
     }
@@ -99,12 +100,15 @@ impl Options {
         Options { start: Some(start), ..self }
     }
 
-    /// The same options for several calls that share the timeout, from now on at the latest.
+    /// Makes several calls share the timeout. It counts from now, unless a start is already set.
     pub(super) fn since_now(self) -> Options {
         Options { start: self.start.or_else(|| Some(Instant::now())), ..self }
     }
 
     /// Gives up once the whole process and its solvers hold this many megabytes. It needs Linux.
+    ///
+    /// The memory of other runs in the same process counts too. Runs that must not affect each other
+    /// need a process each.
     pub fn memory(self, megabytes: u64) -> Options {
         Options { megabytes: Some(megabytes), ..self }
     }
@@ -171,7 +175,8 @@ impl Options {
         self.with(|settings| settings.demands.is_patient = true)
     }
 
-    /// Lets only a checked model or a proof count, [however far](crate::Replay) it was replayed.
+    /// Accepts only an answer with a checked model or a proof. [`Replay`](crate::Replay) tells how
+    /// far that proof was replayed.
     pub fn certified(self) -> Options {
         self.with(|settings| settings.demands.certify = true)
     }
@@ -220,6 +225,7 @@ impl Options {
         self.with(|settings| settings.procedure = procedure)
     }
 
+    /// The settings of the engines, with the names in templates resolved as sorts of `problem`.
     pub(super) fn settings(&self, problem: &logic::Problem) -> Result<Settings, Error> {
         let mut settings = self.settings.clone();
         for (name, shape) in &self.templates {
@@ -234,11 +240,12 @@ impl Options {
         Ok(settings)
     }
 
+    /// The settings of the engines without the templates, which need a problem.
     pub(super) fn settings_for_any(&self) -> Settings {
         self.settings.clone()
     }
 
-    /// A run that lasts at most `time`.
+    /// Starts a run that lasts at most `time`.
     pub(super) fn begin(&self, time: Option<Duration>) -> Running {
         let (start, instances) = (
             self.start.unwrap_or_else(Instant::now),
@@ -254,7 +261,7 @@ impl Options {
         })
     }
 
-    /// Runs a task that stops by itself at the time limit, with what it has by then.
+    /// Runs a task that watches its budget itself, and returns what it has when a limit is reached.
     pub(super) fn run<T>(
         &self,
         task: impl FnOnce(&Context) -> Result<T, Error>,

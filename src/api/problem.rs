@@ -15,7 +15,7 @@ use crate::text::write::Control;
 
 /// Declarations and assertions, and perhaps a system or functions to synthesise.
 ///
-/// The default has none of them.
+/// The default problem is empty. Terms belong to the problem that built them, and to its clones.
 #[derive(Clone, Debug, Default)]
 pub struct Problem(pub(super) Question);
 
@@ -86,7 +86,7 @@ impl Problem {
         self.add(term.term, formula)
     }
 
-    /// Adds a formula. A core calls it by its text.
+    /// Adds a formula. Its text is its label in a [`Core`](crate::Core).
     pub fn assert_term(&mut self, formula: &Term) -> Result<(), Error> {
         self.add(self.sentence(formula)?, &formula.to_string())
     }
@@ -103,7 +103,7 @@ impl Problem {
     pub fn declare_sort(&mut self, name: &str) -> Result<Sort, Error> {
         let (mut scope, problem) = (self.scope(), &mut self.0.problem);
         let sort = scope.name_sort(name, Span::default(), problem.pool.declare_sort(name));
-        problem.sorts.push(sort.map_err(misuse)?);
+        problem.sorts.push(sort.map_err(usage_error)?);
         Ok(Sort::Named(name.to_owned()))
     }
 
@@ -127,7 +127,7 @@ impl Problem {
         let (mut scope, problem) = (self.scope(), &mut self.0.problem);
         let parameters = parameters.iter().map(|sort| sort.within(problem)).try_collect()?;
         let symbol = scope.declare(name, Span::default(), parameters, result.within(problem)?);
-        problem.symbols.push(symbol.map_err(misuse)?);
+        problem.symbols.push(symbol.map_err(usage_error)?);
         Ok(())
     }
 
@@ -167,8 +167,9 @@ impl Problem {
     /// The declared symbol, constructor or field `name`, applied to `args`.
     pub fn call(&self, name: &str, args: &[&Term]) -> Result<Term, Error> {
         let scope = self.scope();
-        let binding =
-            scope.lookup(name).ok_or_else(|| misuse(scope.unknown_name(name, Span::default())))?;
+        let binding = scope
+            .lookup(name)
+            .ok_or_else(|| usage_error(scope.unknown_name(name, Span::default())))?;
         self.build(args, |args| scope.apply(name, binding, Span::default(), args))
     }
 
@@ -178,12 +179,12 @@ impl Problem {
         self.build(args, |args| scope.make(&name, operator.op(), Span::default(), args))
     }
 
-    /// That `body` holds for all values of `variables`.
+    /// The formula which says that `body` holds for all values of `variables`.
     pub fn forall(&self, variables: &[&Term], body: &Term) -> Result<Term, Error> {
         self.quantify(Op::Forall, variables, body)
     }
 
-    /// That `body` holds for some values of `variables`.
+    /// The formula which says that `body` holds for some values of `variables`.
     pub fn exists(&self, variables: &[&Term], body: &Term) -> Result<Term, Error> {
         self.quantify(Op::Exists, variables, body)
     }
@@ -199,7 +200,8 @@ impl Problem {
         Ok(self.wrap(pool.quantify_all(op, &variables, self.formula(body)?)))
     }
 
-    /// The span of each argument is its position, so that an error can name it.
+    /// Builds a term with the readers' sort checks. Those blame a span, so each argument gets its
+    /// position as its span, and an error can then name the argument.
     fn build(
         &self,
         args: &[&Term],
@@ -210,7 +212,7 @@ impl Problem {
         let term = make(&placed.collect::<Result<Vec<_>, Error>>()?).map_err(|error| {
             match error.span.start.checked_sub(1).and_then(|position| args.get(position)) {
                 Some(arg) => Error::Usage(format!("`{arg}` does not fit: {}", error.message)),
-                None => misuse(error),
+                None => usage_error(error),
             }
         });
         Ok(self.wrap(term?))
@@ -226,6 +228,7 @@ impl Problem {
         Term::new(&self.0.problem.pool, term)
     }
 
+    /// The inner term, if `term` belongs to this problem.
     fn own(&self, term: &Term) -> Result<logic::Term, Error> {
         term.within(&self.0.problem.pool, self.inner())
     }
@@ -237,6 +240,7 @@ impl Problem {
             .ok_or_else(|| Error::Usage(format!("`{term}` is not a formula")))
     }
 
+    /// The inner term, if `term` is a formula of this problem without free variables.
     pub(super) fn sentence(&self, term: &Term) -> Result<logic::Term, Error> {
         let formula = self.formula(term)?;
         let is_closed = term.pool.is_ground(formula);
@@ -251,13 +255,13 @@ impl Problem {
         let found = problem.sort_named(sort).or((sort == "Int").then_some(logic::Sort::INT));
         let unknown =
             || Error::Usage(format!("a scope names `{sort}`, which is not a declared sort"));
-        problem.scopes.insert(found.ok_or_else(unknown)?, checked(size)?);
+        problem.scopes.insert(found.ok_or_else(unknown)?, valid_size(size)?);
         Ok(())
     }
 
     /// Bounds each declared sort that has no scope yet.
     pub fn set_missing_scopes(&mut self, size: Size) -> Result<(), Error> {
-        let (problem, size) = (&mut self.0.problem, checked(size)?);
+        let (problem, size) = (&mut self.0.problem, valid_size(size)?);
         for &sort in &problem.sorts {
             problem.scopes.entry(sort).or_insert(size);
         }
@@ -291,13 +295,13 @@ impl Problem {
     }
 }
 
-fn checked(size: Size) -> Result<Size, Error> {
+fn valid_size(size: Size) -> Result<Size, Error> {
     let is_size = (1..=LARGEST_SCOPE).contains(&size.limit());
     is_size
         .then_some(size)
         .ok_or_else(|| Error::Usage(format!("expected a size from 1 to {LARGEST_SCOPE}")))
 }
 
-fn misuse(diagnostic: Diagnostic) -> Error {
+fn usage_error(diagnostic: Diagnostic) -> Error {
     Error::Usage(diagnostic.message)
 }

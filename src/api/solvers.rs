@@ -9,12 +9,13 @@ use crate::backend::solver::{self, Solver, Solvers, qepcad};
 use crate::tasks::error::Error;
 
 impl Solver {
-    /// All that `lore` can drive.
+    /// All solvers that `lore` can drive.
     pub fn all() -> &'static [Solver] {
         &Solver::ALL
     }
 
-    /// Where it is: by its environment variable, in `lore`'s own directory, or on `PATH`.
+    /// The path of the solver. It is looked for by its environment variable, then in `lore`'s own
+    /// directory, beside the running program, and on `PATH`.
     pub fn path(self) -> Option<PathBuf> {
         Solvers::discover(None).path(self).map(PathBuf::from)
     }
@@ -37,7 +38,7 @@ impl Solver {
         solver::install(self, &canceller.0).map_err(|error| Error::Solver(error.to_string()))
     }
 
-    /// The directory that `lore` keeps its own things in.
+    /// The home directory of `lore`, which holds the installed solvers.
     pub(crate) fn home() -> Option<PathBuf> {
         Some(Solvers::directory()?.parent()?.to_owned())
     }
@@ -47,7 +48,7 @@ impl Solver {
         std::env::var_os(STARTED_AS_SOLVER).is_some()
     }
 
-    /// The error for a machine that has none.
+    /// Fails if no solver at all is found.
     pub(crate) fn expect_some() -> Result<(), Error> {
         Solvers::discover(None).usable(&Solver::ALL).map(drop).map_err(Error::plain)
     }
@@ -60,7 +61,7 @@ impl Solver {
 pub struct Qepcad;
 
 impl Qepcad {
-    /// Where it is: by `LORE_QEPCAD`, in `lore`'s own directory, or on `PATH`.
+    /// The path of the program. It is looked for by `LORE_QEPCAD`, and then where solvers are.
     pub fn path(self) -> Option<PathBuf> {
         qepcad::path()
     }

@@ -1,4 +1,4 @@
-//! Terms and sorts, as values that know where they belong.
+//! The public terms and sorts. A term remembers its pool, so that a foreign one can be refused.
 
 use std::fmt;
 use std::sync::Arc;
@@ -65,6 +65,7 @@ impl Sort {
         }
     }
 
+    /// The sort of `problem` that this describes.
     pub(super) fn within(&self, problem: &logic::Problem) -> Result<logic::Sort, Error> {
         let (pool, part) = (&problem.pool, |sort: &Sort| recurse(|| sort.within(problem)));
         let impossible = || Error::Usage(format!("there is no sort {self:?}"));
@@ -176,7 +177,7 @@ impl Term {
         Term { pool: pool.clone(), term }
     }
 
-    /// The term as one of `problem`, whose terms are built in `pool`.
+    /// The inner term, if it was built in `pool` and uses only what `problem` declares.
     pub(super) fn within(
         &self,
         pool: &Arc<Pool>,

@@ -12,6 +12,7 @@ use crate::tasks::check;
 use crate::tasks::error::Error;
 use crate::text::read::{InputError, Source};
 
+/// Checks a model file or a proof file against a problem.
 type Check = fn(&logic::Problem, &Source, &Context) -> Result<Ruling, Error>;
 
 impl Problem {
@@ -81,6 +82,7 @@ impl Problem {
         self.rule(check::proof, move || Source::load(&path), options)
     }
 
+    /// Runs `check` on the file that `load` gives. Reaching a limit is a ruling, and not an error.
     fn rule(
         &self,
         check: Check,

@@ -18,13 +18,14 @@ use crate::tasks::error::Error;
 #[non_exhaustive]
 pub struct Constraint {
     text: String,
-    /// A term of the problem. It leaves out what the assumptions on the parameters say.
+    /// The constraint as a term of the problem. It omits what the assumptions on the parameters say.
     pub formula: Term,
-    /// What it rests on that the constraint suffices.
+    /// The evidence that the constraint is sufficient.
     pub evidence: EvidenceKind,
     /// If that is a proof, how far it was replayed.
     pub replay: Option<Replay>,
-    /// `None` if it is the weakest: all other values have a counterexample.
+    /// Why it may be stronger than needed. This is `None` if it is the weakest constraint, so that
+    /// all other values have a counterexample.
     pub shortfall: Option<Shortfall>,
     /// The best value, if [one was asked for](Derive::optimise) and any value is safe.
     pub optimum: Option<Optimum<Term>>,

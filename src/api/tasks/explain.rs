@@ -21,7 +21,7 @@ pub enum Explanation {
     Chain(Chain),
     /// It is a propositional schema.
     Schema(Class),
-    /// It is for this engine.
+    /// It has no chain, and is a problem for this engine.
     Elsewhere(Engine),
 }
 
@@ -29,7 +29,7 @@ pub enum Explanation {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Chain {
-    /// From the bottom up.
+    /// The levels from the bottom up. The axioms of each may use the symbols of those before it.
     pub levels: Vec<Level>,
     /// Why the levels might not be local together.
     pub conflict: Option<String>,
@@ -39,11 +39,11 @@ pub struct Chain {
     pub is_local: bool,
     /// Why the reduction may not decide the problem even then, as the end of a sentence about it.
     pub undecidable: Option<String>,
-    /// With declared sorts: whether the problem is in the infinite engine's fragment.
+    /// Whether the problem is in the infinite engine's fragment, if it has declared sorts.
     pub fragment: Option<Fragment>,
 }
 
-/// Some symbols and their axioms.
+/// One extension in a chain: some function symbols, and the axioms that constrain them.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Level {
@@ -53,17 +53,18 @@ pub struct Level {
     pub axioms: String,
     /// Whether they are local.
     pub locality: Locality,
-    /// What the class relies on.
+    /// The side conditions under which the class of the level is local.
     pub conditions: Vec<Condition>,
 }
 
-/// Whether a level is local.
+/// Whether a level is local, which means that the instances of its axioms at the terms of the goal
+/// are enough to decide it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Locality {
     /// It is in the class of this name.
     Class(String),
-    /// The input says so. The text says why it is in no class.
+    /// The input claims that it is local. The text says why it is in no class.
     Claimed(String),
     /// It is in no class, for this reason.
     Unknown(String),
@@ -73,11 +74,11 @@ pub enum Locality {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Condition {
-    /// What it is for.
+    /// What the class needs it for.
     pub purpose: String,
     /// A sentence over the lower levels.
     pub formula: Term,
-    /// How it came out.
+    /// Whether it was proved.
     pub status: Status,
 }
 
@@ -89,9 +90,10 @@ pub enum Fragment {
     Inside {
         /// The one sort that may be infinite.
         sort: String,
-        /// Nodes for single elements.
+        /// The number of nodes that stand for one element each.
         regular_nodes: usize,
-        /// Nodes for infinitely many, in decimal; `None` if that has thousands of digits.
+        /// The number of nodes that stand for infinitely many elements, in decimal. It is `None` if
+        /// it has thousands of digits.
         summary_nodes: Option<String>,
     },
     /// It breaks this condition.

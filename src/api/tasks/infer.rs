@@ -35,7 +35,7 @@ pub enum Inference {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Strengthening {
-    /// The added ones.
+    /// The invariants that were added.
     pub invariants: Vec<Invariant>,
     /// What [`Problem::verify`] says of the system with them.
     pub verification: Verification,

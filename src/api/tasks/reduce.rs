@@ -9,14 +9,15 @@ use crate::tasks::error::Error;
 use crate::tasks::reduce::{Reduce, reduce};
 use crate::text::write;
 
-/// The text of a reduction, which it displays as, and what that guarantees.
+/// A problem as input for a solver, and what the solver's answer would mean. It displays as that input.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Reduction {
     text: String,
     /// Its steps, if [they were asked for](Reduce::with_trace) and the engine has any.
     pub trace: Option<String>,
-    /// `None` for the original problem, a schema and a synthesis problem.
+    /// When a model of it implies one of the problem. This is `None` if the problem was written as
+    /// it is, and for a schema or a synthesis problem.
     pub converse: Option<Converse>,
     /// The scopes that both directions are limited to.
     pub bound: Option<String>,
@@ -26,11 +27,11 @@ pub struct Reduction {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Converse {
-    /// Always.
+    /// The converse always holds.
     Holds,
-    /// If the lower levels imply these side conditions.
+    /// It holds if the lower levels imply these side conditions.
     HoldsIf(Vec<Term>),
-    /// Perhaps not, for this reason.
+    /// It may fail, for this reason.
     MayFail(String),
 }
 

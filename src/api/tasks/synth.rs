@@ -16,9 +16,9 @@ use crate::tasks::synth::{self, Infeasibility, Method};
 pub enum Synthesis {
     /// One program for each function. The kernel has checked their text.
     Solved(Vec<Program>),
-    /// There are none.
+    /// No programs can meet the specification.
     Infeasible(Infeasibility),
-    /// None were found.
+    /// No programs were found, but there may be some.
     Open {
         /// There is no program up to this depth.
         depth: Option<usize>,
@@ -28,7 +28,7 @@ pub enum Synthesis {
 }
 
 impl Synthesis {
-    /// What it rests on that the programs meet the specification, or that none can.
+    /// The evidence that the programs meet the specification, or that none can.
     pub fn evidence(&self) -> Option<EvidenceKind> {
         match self {
             Synthesis::Solved(_) => Some(EvidenceKind::Proof),
@@ -51,7 +51,7 @@ pub struct Program {
     text: String,
     /// The name of the function.
     pub name: String,
-    /// Its variables.
+    /// The variables that stand for its arguments.
     pub parameters: Vec<Term>,
     /// Its value, as a term over those.
     pub body: Term,

@@ -12,7 +12,8 @@ use crate::text::write::{columns, draw, show, show_model, show_name};
 /// A table with more rows than this leaves out those that are false throughout.
 const MOST_ROWS: usize = 24;
 
-/// States that follow each other. It displays as a table, below all that does not change.
+/// A sequence of states that ends in one where an invariant fails. It displays as the symbols that
+/// do not change, followed by a table with a column for each state.
 #[derive(Clone, Debug)]
 pub struct Trace(pub(super) Box<verify::Trace>);
 
@@ -90,9 +91,12 @@ impl Trace {
     }
 
     fn shown_rows(&self) -> impl Iterator<Item = &(logic::Term, Vec<logic::Term>)> {
-        let is_void =
+        let is_always_false =
             |values: &[logic::Term]| values.iter().all(|&value| value == logic::Term::FALSE);
-        self.0.rows.iter().filter(move |row| self.0.rows.len() <= MOST_ROWS || !is_void(&row.1))
+        self.0
+            .rows
+            .iter()
+            .filter(move |row| self.0.rows.len() <= MOST_ROWS || !is_always_false(&row.1))
     }
 
     /// A value, with a star if the step has changed it.
@@ -101,6 +105,7 @@ impl Trace {
         self.show(values[time]) + if has_changed { " *" } else { "" }
     }
 
+    /// The sorts, and the symbols that have no row in the table.
     fn background(&self) -> String {
         show_model(&self.0.model, &self.0.background)
     }
@@ -128,6 +133,7 @@ impl Trace {
             + if is_cut { "(all other relations are false throughout)\n" } else { "" }
     }
 
+    /// The line that says for which values the invariant fails, if it has variables.
     fn failure(&self) -> String {
         match &self.0.culprits[..] {
             [] => String::new(),

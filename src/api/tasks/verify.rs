@@ -17,7 +17,7 @@ use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Safety {
-    /// They do, as far as the question goes.
+    /// They hold, within the depth or the scopes that were asked for.
     Holds,
     /// There is a counterexample. One to induction may start in a state that cannot be reached.
     Fails,
@@ -29,7 +29,7 @@ pub enum Safety {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Obligation {
-    /// `None` for the initial condition.
+    /// The name of the transition, or `None` for the initial condition.
     pub transition: Option<String>,
     /// The label of the invariant.
     pub invariant: String,
@@ -54,7 +54,7 @@ pub struct Obligation {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Verification {
-    /// In that order.
+    /// The obligations, in that order.
     pub obligations: Vec<Obligation>,
     /// The labels of the invariants that the obligations assume, and that were not proved.
     pub assumed: Vec<String>,
@@ -82,7 +82,8 @@ pub struct BoundedSearch {
     pub bound: Option<String>,
     /// A violating run, which has been replayed against the system.
     pub trace: Option<Trace>,
-    /// Whether all shorter runs were ruled out. The smallest instances always were.
+    /// Whether no shorter run violates an invariant. Otherwise that is known only of the smallest
+    /// instances of the system.
     pub is_shortest: bool,
 }
 
@@ -103,7 +104,8 @@ impl Problem {
         self.verify_each(options, |_| {})
     }
 
-    /// Like [`Problem::verify`], and shows each obligation to `watch` as soon as it is its turn.
+    /// Like [`Problem::verify`], and shows each obligation to `watch` as soon as it and all before
+    /// it are decided.
     pub fn verify_each(
         &self,
         options: &Options,
@@ -268,13 +270,14 @@ impl Verification {
         [Safety::Fails, Safety::Unknown].into_iter().find(is_met).unwrap_or(Safety::Holds)
     }
 
-    /// What that rests on. One counterexample is enough, while a proof is as good as its weakest part.
+    /// What [`Verification::safety`] rests on. That is the best evidence of any counterexample, or
+    /// else the weakest evidence of any obligation.
     pub fn evidence(&self) -> Option<EvidenceKind> {
         let kinds = self.with(self.safety()).filter_map(|obligation| obligation.evidence);
         if self.safety() == Safety::Fails { kinds.min() } else { kinds.max() }
     }
 
-    /// If the invariants are proved: how far the least replayed of the proofs was replayed.
+    /// If the invariants rest on proofs, how far the least replayed of those was replayed.
     pub fn replay(&self) -> Option<Replay> {
         let replays = self.obligations.iter().filter_map(|obligation| obligation.replay);
         replays.max().filter(|_| self.evidence() == Some(EvidenceKind::Proof))

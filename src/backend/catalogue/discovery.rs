@@ -1,5 +1,5 @@
-//! Where solvers are looked for: an environment variable each, our own directory, the folder of
-//! this program, then `PATH`.
+//! Finds solvers. Each is looked for by its environment variable, then in our own directory, in the
+//! folder of this program, and on `PATH`.
 
 use std::env;
 use std::os::unix::fs::MetadataExt;
@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use super::error::SolverError;
 use super::kind::Solver;
 
-/// Set for every solver. A `lore` that finds it has been taken for Z3, and must not start itself.
+/// This variable is set for every solver. A `lore` that sees it was mistaken for Z3 by another `lore`,
+/// and must stop, or the two would start each other without end.
 pub const STARTED_AS_SOLVER: &str = "LORE_STARTED_AS_SOLVER";
 
 /// The solvers that a run may use.
@@ -27,11 +28,13 @@ impl Solvers {
         Solvers { found: Solver::ALL.into_iter().filter_map(locate).collect(), chosen }
     }
 
-    /// Finds a program. What `variable` names is taken as it is, so that a mistake there shows.
+    /// Finds a program. A path in `variable` is taken unchecked, so that a wrong one leads to an error
+    /// and not silently to another solver.
     pub fn locate(executable: &str, variable: &str) -> Option<PathBuf> {
         let named = env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from);
         let own = || which::which(Solvers::directory()?.join(executable)).ok();
-        // pip puts the solvers there. Those that are no programs get a launcher from our wheel.
+        // pip puts the solvers beside us. For those that are not plain programs, our wheel has a
+        // launcher called `lore-NAME`.
         let beside = || {
             let own = env::current_exe().ok()?.canonicalize().ok()?;
             let mut names = [format!("lore-{executable}"), executable.to_owned()].into_iter();
@@ -60,7 +63,7 @@ impl Solvers {
         self.usable(&[solver]).is_ok_and(|usable| usable == [solver])
     }
 
-    /// Those of `candidates` that are there, in order. The user's choice replaces them all.
+    /// Those of `candidates` that were found, in order. If the user chose a solver, only that counts.
     pub fn usable(&self, candidates: &[Solver]) -> Result<Vec<Solver>, SolverError> {
         let wanted = self.chosen.as_ref().map_or(candidates, std::slice::from_ref);
         let usable: Vec<Solver> =

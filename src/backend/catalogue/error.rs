@@ -1,4 +1,4 @@
-//! How a solver can let us down.
+//! The error for a solver that is missing or has failed.
 
 use super::kind::Solver;
 use crate::backend::resources::address_space_limit;
@@ -17,7 +17,7 @@ pub enum SolverError {
     /// The solver failed to start, reported an error, stopped, or gave a reply that made no sense.
     #[error("{solver} failed: {detail}")]
     Failed {
-        /// Which solver.
+        /// The solver that failed.
         solver: Solver,
         /// What happened.
         detail: String,

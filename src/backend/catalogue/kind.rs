@@ -30,6 +30,7 @@ impl Solver {
         }
     }
 
+    /// The environment variable that holds its path, such as `LORE_Z3`.
     pub(crate) fn variable(self) -> String {
         format!("LORE_{}", self.to_string().to_uppercase())
     }

@@ -10,6 +10,7 @@ pub struct Span {
 }
 
 impl Span {
+    /// The empty span at `start`.
     pub fn at(start: usize) -> Span {
         Span { start, end: start }
     }
@@ -22,6 +23,7 @@ impl Span {
         Span { start, end: start + word.max(rest.chars().next().map_or(0, char::len_utf8)) }
     }
 
+    /// The span from the start of this one to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end }
     }
@@ -33,13 +35,15 @@ impl From<pest::Span<'_>> for Span {
     }
 }
 
-/// An error that does not know its file yet.
+/// An error as a reader reports it, with only a span for its place. `Source::locate` adds the name of
+/// the file and the line.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub span: Span,
     pub message: String,
     pub hint: Option<String>,
-    /// Another solver may take the input: it uses a theory that is not read, or Z3 is lenient.
+    /// Whether another solver may accept the input, because it uses a theory that is not read here or
+    /// because Z3 is more lenient.
     pub is_unsupported: bool,
 }
 
@@ -48,6 +52,7 @@ impl Diagnostic {
         Diagnostic { span, message: message.into(), hint: None, is_unsupported: false }
     }
 
+    /// The error for a feature that is not read. `what` names it in the plural.
     pub fn unsupported(span: Span, what: &str) -> Diagnostic {
         let diagnostic = Diagnostic::new(span, format!("{what} are not supported"))
             .hint("the manual says what is read of each format, under docs/reference");

@@ -18,6 +18,7 @@ pub struct Source {
     pub text: String,
     /// The file that it was loaded from.
     pub path: Option<PathBuf>,
+    /// The offset of each line. A line ends with LF, CRLF or CR.
     line_starts: Vec<usize>,
 }
 
@@ -46,6 +47,7 @@ impl Source {
         Ok(Source { path: (!is_stdin).then(|| path.to_owned()), ..Source::new(name, text) })
     }
 
+    /// The number of the line that holds the byte at `offset`, counted from 1.
     pub fn line(&self, offset: usize) -> usize {
         self.line_starts.partition_point(|&start| start <= offset)
     }
