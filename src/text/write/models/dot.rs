@@ -1,4 +1,9 @@
 //! Models as Graphviz drawings: elements are nodes, and fields and relations are edges.
+//!
+//! Take the elements `A#0`, `A#1` and `A#2`, with `first = A#0` and the strict order `less` among them.
+//! The drawing has three nodes, and that of `A#0` is also labelled `first`. There are dashed edges
+//! `less` from `A#0` to `A#1` and from `A#1` to `A#2`. The edge from `A#0` to `A#2` follows from those
+//! two, and is left out. Symbols that fit neither a node nor an edge are listed in a note.
 
 use itertools::Itertools;
 
@@ -10,6 +15,7 @@ use crate::logic::{
 use crate::text::write::terms::lore::show;
 use crate::text::write::terms::words::one_line;
 
+/// The drawing in the DOT language.
 pub fn draw(drawing: &Drawing) -> String {
     let escape = |text: &str| {
         one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
@@ -39,47 +45,16 @@ pub fn draw_model(model: &Model, problem: &Problem) -> String {
     if let Some(sketch) = model.sketch.as_ref().filter(|sketch| !sketch.drawing.nodes.is_empty()) {
         return draw(&sketch.drawing);
     }
-    let pool = &model.pool;
-    let elements =
-        |sort: Sort| (0..model.size(sort).unwrap_or(0)).map(move |index| pool.element(sort, index));
-    let mut labels: Map<Term, Vec<String>> = problem
-        .sorts
-        .iter()
-        .flat_map(|&sort| elements(sort))
-        .map(|e| (e, vec![show(pool, e)]))
-        .collect();
-    let mut drawing = Drawing::default();
-    let mut undrawn: Vec<Symbol> = vec![];
-    let mut evaluator = model.evaluator();
+    let elements = problem.sorts.iter().flat_map(|&sort| elements(model, sort));
+    let mut labels: Labels = elements.map(|one| (one, vec![show(&model.pool, one)])).collect();
+    let (mut drawing, mut undrawn, mut evaluator) = (Drawing::default(), vec![], model.evaluator());
     for &symbol in &problem.symbols {
-        let info = pool.symbol(symbol);
-        let mut value = |args: &[Term]| evaluator.evaluate(pool.apply(symbol, args));
-        let is_drawn = |sort: Sort| model.size(sort).is_some();
-        let mut arrows = vec![];
-        match (&info.parameters[..], info.result) {
-            ([], sort) if is_drawn(sort) => {
-                labels.entry(value(&[])).or_default().push(info.name.clone())
-            }
-            (&[from], to) if is_drawn(from) && is_drawn(to) => {
-                arrows.extend(elements(from).map(|e| (e, value(&[e]))))
-            }
-            (&[sort], _) if is_drawn(sort) => {
-                for element in elements(sort) {
-                    labels[&element].extend(match value(&[element]) {
-                        Term::FALSE => None,
-                        Term::TRUE => Some(info.name.clone()),
-                        other => Some(format!("{} = {}", info.name, show(pool, other))),
-                    });
-                }
-            }
-            (&[from, to], Sort::BOOL) if is_drawn(from) && is_drawn(to) => {
-                let pairs = elements(from).cartesian_product(elements(to));
-                arrows = without_shortcuts(
-                    pairs.filter(|&(a, b)| value(&[a, b]) == Term::TRUE).collect(),
-                );
-            }
-            _ => undrawn.push(symbol),
-        }
+        let info = model.pool.symbol(symbol);
+        let value = |args: &[Term]| evaluator.evaluate(model.pool.apply(symbol, args));
+        let Some(arrows) = draw_symbol(model, symbol, value, &mut labels) else {
+            undrawn.push(symbol);
+            continue;
+        };
         drawing.edges.extend(arrows.into_iter().filter_map(|(from, to)| {
             let (from, to) = (labels.get_index_of(&from)?, labels.get_index_of(&to)?);
             Some(Edge {
@@ -101,7 +76,50 @@ pub fn draw_model(model: &Model, problem: &Problem) -> String {
     draw(&drawing)
 }
 
-/// An order is drawn by its steps alone; any other relation is drawn whole.
+/// The lines of text in the node of each element.
+type Labels = Map<Term, Vec<String>>;
+
+fn elements(model: &Model, sort: Sort) -> impl Iterator<Item = Term> + Clone {
+    (0..model.size(sort).unwrap_or(0)).map(move |index| model.pool.element(sort, index))
+}
+
+/// Adds what `symbol` says of single elements to their labels, and returns its arrows between
+/// elements. It returns `None` if the symbol can be drawn in neither way.
+fn draw_symbol(
+    model: &Model,
+    symbol: Symbol,
+    mut value: impl FnMut(&[Term]) -> Term,
+    labels: &mut Labels,
+) -> Option<Vec<(Term, Term)>> {
+    let (info, is_finite) = (model.pool.symbol(symbol), |sort: Sort| model.size(sort).is_some());
+    match (&info.parameters[..], info.result) {
+        ([], sort) if is_finite(sort) => {
+            labels.entry(value(&[])).or_default().push(info.name.clone())
+        }
+        (&[from], to) if is_finite(from) && is_finite(to) => {
+            return Some(elements(model, from).map(|one| (one, value(&[one]))).collect());
+        }
+        (&[sort], _) if is_finite(sort) => {
+            for element in elements(model, sort) {
+                labels[&element].extend(match value(&[element]) {
+                    Term::FALSE => None,
+                    Term::TRUE => Some(info.name.clone()),
+                    other => Some(format!("{} = {}", info.name, show(&model.pool, other))),
+                });
+            }
+        }
+        (&[from, to], Sort::BOOL) if is_finite(from) && is_finite(to) => {
+            let pairs = elements(model, from).cartesian_product(elements(model, to));
+            let related = pairs.filter(|&(a, b)| value(&[a, b]) == Term::TRUE);
+            return Some(without_shortcuts(related.collect()));
+        }
+        _ => return None,
+    }
+    Some(vec![])
+}
+
+/// The pairs to draw. Those of a transitive relation without cycles are left out if they follow from
+/// two others, as in a Hasse diagram. Any other relation is drawn whole.
 fn without_shortcuts(pairs: Set<(Term, Term)>) -> Vec<(Term, Term)> {
     let successors = pairs.iter().copied().filter(|(a, b)| a != b).into_group_map();
     let next = |element: Term| successors.get(&element).into_iter().flatten().copied();

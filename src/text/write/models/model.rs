@@ -1,4 +1,13 @@
 //! Models for people: the sorts, the constants, then each function as a table and a rule.
+//!
+//! A function with the table `{0 ↦ 5}` and the rule `if x < 0 then 1 else 2` is shown as follows. The
+//! first line that applies counts.
+//!
+//! ```text
+//! f(0) = 5
+//! f(x) = 1  else if x < 0
+//! f(x) = 2  otherwise
+//! ```
 
 use itertools::Itertools;
 
@@ -79,11 +88,13 @@ fn show_domain(model: &Model, sort: Sort) -> String {
     }
 }
 
+/// The table of a function, and then its rule unless the table covers all arguments.
 fn show_function(model: &Model, symbol: Symbol) -> String {
     let pool = &model.pool;
     let Definition { parameters, table, rule } = &model.definitions[&symbol];
-    let is_closed_table = pool.is_value(*rule) && table.len() > 8;
-    let points = table.iter().filter(|(_, value)| !is_closed_table || *value != rule);
+    // A long table leaves out the points that have the default value.
+    let omits_default = pool.is_value(*rule) && table.len() > 8;
+    let points = table.iter().filter(|(_, value)| !omits_default || *value != rule);
     let mut rows = points
         .sorted_by_key(|(point, _)| {
             point.iter().map(|&value| value_order(pool, value)).collect_vec()
@@ -100,7 +111,7 @@ fn show_function(model: &Model, symbol: Symbol) -> String {
     }
     let head = show(pool, pool.apply(symbol, parameters));
     let mut is_first = rows.is_empty();
-    for (condition, value) in pieces(pool, *rule) {
+    for (condition, value) in cases(pool, *rule) {
         let place = match condition {
             Term::TRUE if is_first => String::new(),
             Term::TRUE => "otherwise".to_owned(),
@@ -114,22 +125,24 @@ fn show_function(model: &Model, symbol: Symbol) -> String {
     columns(&rows)
 }
 
+/// How many values `variable` can take, if they are finitely many.
 fn cardinality(model: &Model, variable: Term) -> Option<usize> {
     let sort = model.pool.sort(variable);
     model.size(sort).or_else(|| Some(model.pool.enumerate(sort)?.len()))
 }
 
-/// Sorts numbers by size and elements by their index.
+/// A key that sorts numbers by size, and elements by their index.
 pub fn value_order(pool: &Pool, value: Term) -> (Option<Number>, usize) {
     let index =
         if let Op::Element(index, _) = pool.op(value) { index as usize } else { value.index() };
     (pool.as_number(value).cloned(), index)
 }
 
-/// A tree of `ite` as a list of cases, of which the first that applies counts.
-fn pieces(pool: &Pool, rule: Term) -> Vec<(Term, Term)> {
+/// Flattens a tree of `ite` into pairs of a condition and a value, of which the first that applies
+/// counts. So `ite(a, ite(b, 1, 2), 3)` gives `(a and b, 1)`, `(a, 2)` and `(true, 3)`.
+fn cases(pool: &Pool, rule: Term) -> Vec<(Term, Term)> {
     const LARGEST_UNFOLDED: u32 = 100_000;
-    let mut pieces = vec![];
+    let mut cases = vec![];
     let mut pending = vec![(vec![], rule)];
     while let Some((conditions, term)) = pending.pop() {
         match pool.view(term) {
@@ -144,10 +157,10 @@ fn pieces(pool: &Pool, rule: Term) -> Vec<(Term, Term)> {
                     .collect();
                 pending.extend([(conditions, otherwise), (inner, then)]);
             }
-            _ => pieces.push((pool.and(conditions), simplify(pool, term))),
+            _ => cases.push((pool.and(conditions), simplify(pool, term))),
         }
     }
-    pieces
+    cases
 }
 
 /// Lines whose cells are aligned. A very long cell does not widen its column.

@@ -1,4 +1,13 @@
 //! Models in the second version of Z3's own format, which Boogie reads: a table for each function.
+//!
+//! The function `f(x) = if x = 1 then 7 else 0` is written as follows.
+//!
+//! ```text
+//! f -> {
+//!   1 -> 7
+//!   else -> 0
+//! }
+//! ```
 
 use itertools::Itertools;
 
@@ -6,7 +15,7 @@ use crate::logic::{Model, Op, Pool, Symbol, Term};
 use crate::text::write::terms::names::Entity;
 use crate::text::write::terms::smtlib::Writer;
 
-/// The text that stands between the quotes of the reply.
+/// The entries for `symbols`. Z3 replies with them in one string, so quotation marks are doubled.
 pub fn write(writer: &mut Writer, model: &Model, symbols: &[Symbol]) -> String {
     let pool = &model.pool;
     let entry = |&symbol: &Symbol| {
@@ -36,7 +45,8 @@ pub fn write(writer: &mut Writer, model: &Model, symbols: &[Symbol]) -> String {
     symbols.iter().map(entry).join("\n").replace('"', "\"\"")
 }
 
-/// The values of `parameters` at which `condition` holds, if it just lists them.
+/// The values of `parameters` at which `condition` holds, if it is a disjunction of cases that each
+/// give a value to every parameter.
 fn points(pool: &Pool, condition: Term, parameters: &[Term]) -> Option<Vec<Vec<Term>>> {
     let point = |case: Term| {
         let facts = pool.conjuncts(case);

@@ -2,10 +2,9 @@
 
 use itertools::Itertools;
 
-use super::query::Query;
+use super::query::{Query, Unwritable};
 use super::{redlog, yices1};
 use crate::logic::{Features, Pool, Sort, Term};
-use crate::text::write::terms::control::Control;
 use crate::text::write::terms::names::Style;
 use crate::text::write::terms::smtlib::Writer;
 
@@ -33,24 +32,17 @@ pub enum Dialect {
     Dimacs,
 }
 
-/// A query uses something that the dialect lacks.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{dialect} has no {what}; choose another dialect with {}", Control::Dialect)]
-pub struct Unwritable {
-    dialect: &'static str,
-    what: &'static str,
-}
-
 /// Z3 answers `unsupported` to the name of any other logic.
 const Z3_LOGICS: &str = "QF_UF QF_AX QF_DT QF_UFDT QF_LIA QF_LRA QF_LIRA QF_NIA QF_NRA QF_NIRA QF_UFLIA QF_UFLRA \
     QF_UFNIA QF_UFNRA QF_UFNIRA QF_ALIA QF_ANIA QF_AUFLIA QF_AUFNIA QF_AUFLIRA QF_AUFNIRA UF LIA LRA NIA NRA \
     UFLIA UFLRA UFNIA UFNRA UFNIRA ALIA AUFLIA AUFLIRA AUFNIA AUFNIRA";
 
-/// Those that all solvers have read for long.
+/// The operators on bit-vectors that even old versions of all solvers read.
 const BASIC_BIT_OPERATORS: &str = "bvnot bvand bvor bvxor bvneg bvadd bvsub bvmul bvudiv bvurem bvshl \
     bvlshr bvashr bvule bvult bvuge bvugt bvsle bvslt bvsge bvsgt concat extract zero_extend sign_extend";
 
 impl Query {
+    /// The query in `dialect`, unless it uses a feature that the dialect lacks.
     pub fn write(&self, pool: &Pool, dialect: Dialect) -> Result<String, Unwritable> {
         let features = Features::of(pool, self.assertions());
         let lacks = |dialect, missing: &[(bool, &'static str)]| match missing
@@ -90,8 +82,7 @@ impl Query {
                         (other_theories, "functions, arrays or declared sorts"),
                     ],
                 )?;
-                return redlog::write(pool, self, features)
-                    .map_err(|what| Unwritable { dialect: "Redlog", what });
+                return redlog::write(pool, self, features);
             }
             _ => {}
         }

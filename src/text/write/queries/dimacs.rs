@@ -1,11 +1,15 @@
 //! Propositional formulas as DIMACS clauses, by Tseitin's encoding.
+//!
+//! Each atom and each connective gets a variable, and a negation becomes a sign. For `p or not q`, the
+//! atoms are 1 and 2, and the disjunction is 3. The clause `3` asserts the formula. The clauses
+//! `3 -1`, `3 2` and `-3 1 -2` say that 3 is true exactly if 1 is true or 2 is false.
 
 use itertools::Itertools;
 
 use crate::logic::{Op, Pool, Set, Term};
 use crate::text::write::terms::words::one_line;
 
-/// The atoms are the first variables, and comments give their names.
+/// The DIMACS file for `formula`. The atoms are the first variables, and comments give their names.
 pub fn write(pool: &Pool, formula: Term, name: impl Fn(Term) -> String) -> String {
     let atoms = pool.atoms(formula);
     let gates = pool.subterms_where([formula], |term| pool.is_connective(term));
@@ -32,8 +36,8 @@ pub fn write(pool: &Pool, formula: Term, name: impl Fn(Term) -> String) -> Strin
         let branch = |condition: i64, then: i64, otherwise: i64| {
             [(-condition, then), (condition, otherwise)]
                 .into_iter()
-                .flat_map(|(escape, value)| {
-                    [vec![escape, -value, output], vec![escape, value, -output]]
+                .flat_map(|(unless, value)| {
+                    [vec![unless, -value, output], vec![unless, value, -output]]
                 })
                 .collect_vec()
         };

@@ -24,6 +24,7 @@ pub struct Guarantee {
 }
 
 impl Guarantee {
+    /// The guarantee in words, for the comments at the top of the file.
     pub(super) fn lines(&self, pool: &Pool) -> Vec<String> {
         let within = self.bound.as_ref().map_or(String::new(), |bound| format!(" with {bound}"));
         let refutes = match &self.bound {

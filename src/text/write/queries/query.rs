@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::guarantee::Guarantee;
 use crate::logic::{Map, Origin, Pool, Symbol, Term};
+use crate::text::write::terms::control::Control;
 use crate::text::write::terms::lore::{show, show_name};
 use crate::text::write::terms::names::{Entity, Names};
 use crate::text::write::terms::words::one_line;
@@ -13,12 +14,20 @@ use crate::text::write::terms::words::one_line;
 pub struct Query {
     /// Comments for the top of the file.
     pub notes: Vec<String>,
-    /// Set if the query stands for another problem.
+    /// What an answer says of the original problem, if the query is the reduction of one.
     pub guarantee: Option<Guarantee>,
     /// What each fresh constant stands for.
     pub definitions: Map<Symbol, Term>,
     /// Assertions in groups, each under a comment.
     pub sections: Vec<(String, Vec<Term>)>,
+}
+
+/// A query uses something that the dialect lacks.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{dialect} has no {what}; choose another dialect with {}", Control::Dialect)]
+pub struct Unwritable {
+    pub(super) dialect: &'static str,
+    pub(super) what: &'static str,
 }
 
 impl Query {
@@ -50,6 +59,7 @@ impl Query {
         lines.iter().map(|line| format!("{marker} {}\n", one_line(line))).collect()
     }
 
+    /// The sections, each under its title. `marker` starts a comment, and `statement` writes an assertion.
     pub(super) fn body(&self, marker: &str, mut statement: impl FnMut(Term) -> String) -> String {
         let sections = self.sections.iter().filter(|(_, assertions)| !assertions.is_empty());
         let write = |(title, assertions): &(String, Vec<Term>)| {

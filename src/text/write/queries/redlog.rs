@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::query::Query;
+use super::query::{Query, Unwritable};
 use crate::logic::{Features, Op, Pool, Sort, Term, nnf, recurse};
 use crate::text::write::terms::names::{Entity, Names, Style};
 
@@ -10,9 +10,9 @@ use crate::text::write::terms::names::{Entity, Names, Style};
 const LARGEST: u32 = 10_000_000;
 
 /// The session, or what Redlog lacks for it.
-pub fn write(pool: &Pool, query: &Query, features: Features) -> Result<String, &'static str> {
+pub fn write(pool: &Pool, query: &Query, features: Features) -> Result<String, Unwritable> {
     let is_presburger = features.integers && !features.reals && !features.nonlinear;
-    let mut writer = Writer { pool, names: Names::new(pool, Style::Plain), lack: None };
+    let mut writer = RedlogWriter { pool, names: Names::new(pool, Style::Plain), unwritable: None };
     let mut out = query.preamble(pool, &mut writer.names, "%");
     if features.integers && !is_presburger {
         out += "% Redlog has no mixed arithmetic, so the integers range over the reals here:\n";
@@ -25,20 +25,24 @@ pub fn write(pool: &Pool, query: &Query, features: Features) -> Result<String, &
     out += &query.body("%", |assertion| {
         format!("the_problem := the_problem and {}$", writer.assertion(assertion))
     });
-    writer.lack.map_or(Ok(out + "\nrlqe rlex the_problem;\nend;\n"), Err)
+    match writer.unwritable {
+        Some(what) => Err(Unwritable { dialect: "Redlog", what }),
+        None => Ok(out + "\nrlqe rlex the_problem;\nend;\n"),
+    }
 }
 
-struct Writer<'p> {
+struct RedlogWriter<'p> {
     pool: &'p Pool,
     names: Names<'p>,
-    lack: Option<&'static str>,
+    /// A feature that was met, and that Redlog does not have.
+    unwritable: Option<&'static str>,
 }
 
-impl Writer<'_> {
+impl RedlogWriter<'_> {
     fn assertion(&mut self, formula: Term) -> String {
         let formula = nnf(self.pool, formula, |_| false);
         if self.pool.size(formula) > LARGEST {
-            self.lack = Some("way to share the parts of so large a formula");
+            self.unwritable = Some("way to share the parts of so large a formula");
             return String::new();
         }
         self.write(formula)
@@ -50,6 +54,7 @@ impl Writer<'_> {
             return format!("({number})");
         }
         let (op, args) = pool.view(term);
+        // Redlog has no `ite`, so a comparison with one is split into its two cases.
         if matches!(op, Op::Eq | Op::Le | Op::Lt)
             && let Some(ite) =
                 pool.subterms([term]).into_iter().rfind(|&part| pool.op(part) == Op::Ite)
@@ -61,7 +66,7 @@ impl Writer<'_> {
         let parts = recurse(|| args.iter().map(|&arg| self.write(arg)).collect_vec());
         let infix = |sign: &str| format!("({})", parts.join(sign));
         let mut name = |entity: Entity| match (self.names.get(entity), pool.sort(term)) {
-            // A proposition is the sign of a number.
+            // Redlog has no Boolean constants, so a proposition says that a number is positive.
             (name, Sort::BOOL) => format!("({name} > 0)"),
             (name, _) => name.to_owned(),
         };
@@ -84,7 +89,7 @@ impl Writer<'_> {
                 infix(&format!(" {} ", crate::text::write::terms::smtlib::operator(op)))
             }
             _ => {
-                self.lack = Some("division, `mod`, `abs` or `floor`");
+                self.unwritable = Some("division, `mod`, `abs` or `floor`");
                 String::new()
             }
         }

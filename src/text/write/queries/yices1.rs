@@ -8,7 +8,8 @@ use crate::text::write::terms::names::{Entity, Names, Style};
 use crate::text::write::terms::smtlib;
 
 pub fn write(pool: &Pool, query: &Query) -> String {
-    let mut writer = Writer { pool, names: Names::new(pool, Style::Plain), named: Set::default() };
+    let mut writer =
+        Yices1Writer { pool, names: Names::new(pool, Style::Plain), named: Set::default() };
     let mut out = query.preamble(pool, &mut writer.names, ";;");
     let terms = pool.subterms(query.assertions());
     let sorts: Set<Sort> = terms.iter().map(|&term| pool.sort(term)).collect();
@@ -31,13 +32,14 @@ pub fn write(pool: &Pool, query: &Query) -> String {
         + "\n(check)\n"
 }
 
-struct Writer<'p> {
+struct Yices1Writer<'p> {
     pool: &'p Pool,
     names: Names<'p>,
+    /// The repeated subterms that have been defined, and are written by their names.
     named: Set<Term>,
 }
 
-impl Writer<'_> {
+impl Yices1Writer<'_> {
     fn sort(&mut self, sort: Sort) -> String {
         match self.pool.kind(sort) {
             SortKind::Bool | SortKind::Int | SortKind::Real => {

@@ -1,4 +1,8 @@
 //! Terms in the notation of the `.lore` language or of mypyvy, for people.
+//!
+//! Each term is written together with the precedence of its operator, and gets parentheses only where
+//! its place needs a tighter one. So the product of `a + b` and `c` is `(a + b)*c`, while the sum of
+//! `a*b` and `c` is `a*b + c`.
 
 use itertools::Itertools;
 use num_traits::Signed;
@@ -18,7 +22,8 @@ pub fn show(pool: &Pool, term: Term) -> String {
 }
 
 pub fn show_in(language: Language, pool: &Pool, term: Term) -> String {
-    Printer { pool, language, fuel: MOST_NODES, depth: 0, bound: vec![] }.at(term, Power::Body)
+    Printer { pool, language, nodes_left: MOST_NODES, depth: 0, bound: vec![] }
+        .operand(term, Power::Body)
 }
 
 /// The name as the `.lore` reader takes it. Unless it is an ordinary word, it stands in backquotes.
@@ -45,23 +50,23 @@ pub fn show_name(name: &str) -> String {
 struct Printer<'p> {
     pool: &'p Pool,
     language: Language,
-    fuel: usize,
+    nodes_left: usize,
     depth: usize,
     /// The variables that are bound here, innermost last, with the names that they are given.
     bound: Vec<(Term, String)>,
 }
 
 impl Printer<'_> {
-    /// The term where nothing that binds more loosely than `floor` may stand bare.
-    fn at(&mut self, term: Term, floor: Power) -> String {
-        if self.fuel == 0 || self.depth == DEEPEST {
+    /// Writes `term`, in parentheses if its operator binds more loosely than `loosest`.
+    fn operand(&mut self, term: Term, loosest: Power) -> String {
+        if self.nodes_left == 0 || self.depth == DEEPEST {
             return "…".into();
         }
-        self.fuel -= 1;
+        self.nodes_left -= 1;
         self.depth += 1;
         let (text, power) = self.root(term);
         self.depth -= 1;
-        if power < floor { format!("({text})") } else { text }
+        if power < loosest { format!("({text})") } else { text }
     }
 
     fn name_of(&self, variable: Term) -> String {
@@ -92,8 +97,8 @@ impl Printer<'_> {
         }
     }
 
-    fn joined(&mut self, args: &[Term], separator: &str, floor: Power) -> String {
-        args.iter().map(|&arg| self.at(arg, floor)).join(separator)
+    fn joined(&mut self, args: &[Term], separator: &str, loosest: Power) -> String {
+        args.iter().map(|&arg| self.operand(arg, loosest)).join(separator)
     }
 
     fn call(&mut self, name: &str, args: &[Term]) -> (String, Power) {
@@ -105,7 +110,7 @@ impl Printer<'_> {
         (text, Power::Atom)
     }
 
-    /// An operator whose right operand must bind more tightly than the operator itself.
+    /// Writes an operator like `-`, whose later operands must bind more tightly than it does.
     fn left_associative(
         &mut self,
         args: &[Term],
@@ -114,11 +119,16 @@ impl Printer<'_> {
         tighter: Power,
     ) -> (String, Power) {
         (
-            format!("{}{sign}{}", self.at(args[0], power), self.joined(&args[1..], sign, tighter)),
+            format!(
+                "{}{sign}{}",
+                self.operand(args[0], power),
+                self.joined(&args[1..], sign, tighter)
+            ),
             power,
         )
     }
 
+    /// Writes a comparison. A value goes to the right, and then the sign is `mirrored`.
     fn comparison(
         &mut self,
         left: Term,
@@ -135,7 +145,7 @@ impl Printer<'_> {
         (self.joined(&sides, sign, Power::Sum), Power::Comparison)
     }
 
-    /// The forms that mypyvy writes in another way. It has no sign, and no precedence for `*`.
+    /// Writes the forms that mypyvy spells differently. It has no unary minus, and no precedence for `*`.
     fn pyv_root(&mut self, term: Term) -> Option<(String, Power)> {
         let pool = self.pool;
         if let Some(number) = pool.as_number(term).filter(|number| number.is_negative()) {
@@ -146,12 +156,14 @@ impl Printer<'_> {
             (Op::And, args) => (self.joined(args, " & ", Power::And), Power::And),
             (Op::Or, args) => (self.joined(args, " | ", Power::Or), Power::Or),
             (Op::Not, &[inner]) if pool.op(inner) != Op::Eq => {
-                (format!("!{}", self.at(inner, Power::Atom)), Power::Sign)
+                (format!("!{}", self.operand(inner, Power::Atom)), Power::Sign)
             }
             (Op::Eq, args) if pool.sort(args[0]) == Sort::BOOL => {
                 (self.joined(args, " <-> ", Power::Implies), Power::Iff)
             }
-            (Op::Neg, &[inner]) => (format!("0 - {}", self.at(inner, Power::Atom)), Power::Sum),
+            (Op::Neg, &[inner]) => {
+                (format!("0 - {}", self.operand(inner, Power::Atom)), Power::Sum)
+            }
             (Op::Mul, args) => {
                 (format!("({})", self.joined(args, " * ", Power::Atom)), Power::Atom)
             }
@@ -171,6 +183,7 @@ impl Printer<'_> {
         }
     }
 
+    /// Writes `term` without outer parentheses, and tells how tightly its operator binds.
     fn root(&mut self, term: Term) -> (String, Power) {
         let pool = self.pool;
         if let Some(written) =
@@ -185,6 +198,12 @@ impl Printer<'_> {
         if let Some(text) = literal(pool, term, Bits::Digits) {
             return (text, Power::Atom);
         }
+        self.application(term)
+    }
+
+    /// Like [`Printer::root`], for a term that is not a literal.
+    fn application(&mut self, term: Term) -> (String, Power) {
+        let pool = self.pool;
         let (op, args) = pool.view(term);
         match op {
             Op::Sequence(_) | Op::Literal(..) => {
@@ -211,16 +230,53 @@ impl Printer<'_> {
             }
             Op::Is(c) => {
                 let name = show_name(&pool.constructor(c).name);
-                (format!("{} is {name}", self.at(args[0], Power::Atom)), Power::Sign)
+                (format!("{} is {name}", self.operand(args[0], Power::Atom)), Power::Sign)
             }
+            Op::ToReal | Op::Cast(_) | Op::Note(_) => self.root(args[0]),
+            Op::Closure { is_reflexive } => {
+                self.call(if is_reflexive { "reflexive_closure" } else { "closure" }, args)
+            }
+            Op::Cardinality => self.call("cardinality", args),
+            Op::Abs => self.call("abs", args),
+            Op::ToInt => self.call("floor", args),
+            Op::Distinct => self.call("distinct", args),
+            Op::ConstArray(_) => self.call("everywhere", args),
+            Op::Select | Op::Store => {
+                let array = self.operand(args[0], Power::Atom);
+                (format!("{array}[{}]", self.joined(&args[1..], " := ", Power::Body)), Power::Atom)
+            }
+            Op::Call => {
+                let function = self.operand(args[0], Power::Atom);
+                self.call(&function, &args[1..])
+            }
+            Op::Forall | Op::Exists | Op::Lambda | Op::Comprehension | Op::Numeral(..) => {
+                self.binder(term)
+            }
+            Op::Root(index) => {
+                (format!("real root {index} of {}", self.operand(args[1], Power::Sum)), Power::Body)
+            }
+            Op::Not | Op::And | Op::Or | Op::Implies | Op::Ite => self.operator(op, args),
+            Op::Eq | Op::Le | Op::Lt | Op::Neg => self.operator(op, args),
+            Op::Add | Op::Sub | Op::Mul | Op::Div | Op::IntDiv | Op::Mod => self.operator(op, args),
+        }
+    }
+
+    /// Writes a connective, a comparison or an arithmetic operation.
+    fn operator(&mut self, op: Op, args: &[Term]) -> (String, Power) {
+        let pool = self.pool;
+        match op {
             Op::Not => match pool.view(args[0]) {
                 (Op::Eq, &[left, right]) => self.comparison(left, right, " != ", " != "),
-                _ => (format!("not {}", self.at(args[0], Power::Not)), Power::Not),
+                _ => (format!("not {}", self.operand(args[0], Power::Not)), Power::Not),
             },
             Op::And => (self.joined(args, " and ", Power::And), Power::And),
             Op::Or => (self.joined(args, " or ", Power::Or), Power::Or),
             Op::Implies => (
-                format!("{} -> {}", self.at(args[0], Power::Or), self.at(args[1], Power::Implies)),
+                format!(
+                    "{} -> {}",
+                    self.operand(args[0], Power::Or),
+                    self.operand(args[1], Power::Implies)
+                ),
                 Power::Implies,
             ),
             Op::Eq => self.comparison(args[0], args[1], " = ", " = "),
@@ -235,7 +291,7 @@ impl Printer<'_> {
             }
             Op::Ite => {
                 let [condition, then, otherwise] =
-                    [0, 1, 2].map(|position| self.at(args[position], Power::Body));
+                    [0, 1, 2].map(|position| self.operand(args[position], Power::Body));
                 (format!("if {condition} then {then} else {otherwise}"), Power::Body)
             }
             Op::Add => (self.joined(args, " + ", Power::Sum), Power::Sum),
@@ -244,40 +300,24 @@ impl Printer<'_> {
             Op::Div => self.left_associative(args, " / ", Power::Product, Power::Sign),
             Op::IntDiv => self.left_associative(args, " div ", Power::Product, Power::Sign),
             Op::Mod => self.left_associative(args, " mod ", Power::Product, Power::Sign),
-            Op::Neg => (format!("-{}", self.at(args[0], Power::Atom)), Power::Sign),
-            Op::ToReal | Op::Cast(_) | Op::Note(_) => self.root(args[0]),
-            Op::Closure { is_reflexive } => {
-                self.call(if is_reflexive { "reflexive_closure" } else { "closure" }, args)
-            }
-            Op::Cardinality => self.call("cardinality", args),
-            Op::Abs => self.call("abs", args),
-            Op::ToInt => self.call("floor", args),
-            Op::Distinct => self.call("distinct", args),
-            Op::ConstArray(_) => self.call("everywhere", args),
-            Op::Select | Op::Store => {
-                let array = self.at(args[0], Power::Atom);
-                (format!("{array}[{}]", self.joined(&args[1..], " := ", Power::Body)), Power::Atom)
-            }
-            Op::Call => {
-                let function = self.at(args[0], Power::Atom);
-                self.call(&function, &args[1..])
-            }
-            Op::Root(index) => {
-                (format!("real root {index} of {}", self.at(args[1], Power::Sum)), Power::Body)
-            }
-            Op::Forall | Op::Exists | Op::Lambda | Op::Comprehension | Op::Numeral(..) => {
-                let (variables, body) = pool.binder(term);
-                let outer = self.bound.len();
-                self.bind(variables, term);
-                let sorted = variables.iter().map(|&v| {
-                    format!("{}: {}", self.at(v, Power::Atom), self.sort_name(pool.sort(v)))
-                });
-                let variables = sorted.collect_vec().join(", ");
-                let word = super::smtlib::operator(op);
-                let body = self.at(body, Power::Body);
-                self.bound.truncate(outer);
-                (format!("{word} {variables}. {body}"), Power::Body)
-            }
+            Op::Neg => (format!("-{}", self.operand(args[0], Power::Atom)), Power::Sign),
+            _ => unreachable!("`application` writes all other operators"),
         }
+    }
+
+    /// Writes a quantifier, a lambda or a comprehension.
+    fn binder(&mut self, term: Term) -> (String, Power) {
+        let (pool, op) = (self.pool, self.pool.op(term));
+        let (variables, body) = pool.binder(term);
+        let outer = self.bound.len();
+        self.bind(variables, term);
+        let sorted = variables.iter().map(|&v| {
+            format!("{}: {}", self.operand(v, Power::Atom), self.sort_name(pool.sort(v)))
+        });
+        let variables = sorted.collect_vec().join(", ");
+        let word = super::smtlib::operator(op);
+        let body = self.operand(body, Power::Body);
+        self.bound.truncate(outer);
+        (format!("{word} {variables}. {body}"), Power::Body)
     }
 }

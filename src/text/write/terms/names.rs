@@ -1,4 +1,7 @@
 //! Names in output. Whatever a user calls a symbol, it stays one name, distinct from all others.
+//!
+//! In the plain style, for example, `x y` becomes `x_y`. If a symbol that is really called `x_y` is
+//! written after it, that one becomes `x_y_1`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,7 +33,7 @@ pub enum Style {
     Plain,
 }
 
-/// Words that mean something to one of the solvers.
+/// Words that mean something to one of the solvers. Those from `all` on matter only to Redlog.
 const RESERVED: &str = "_ ! as let exists forall match par lambda assert check-sat echo exit push pop reset \
     true false not and or xor => = distinct ite if iff implies + - * / ^ < <= > >= div mod rem abs min max \
     to_real to_int is_int select store const is map default Bool Int Real Array List Set Seq String \
@@ -46,13 +49,13 @@ pub struct Names<'p> {
     style: Style,
     assigned: FxHashMap<Entity, String>,
     taken: FxHashSet<String>,
+    /// For each stem, the last number that was appended to make it unique.
     suffixes: FxHashMap<String, usize>,
 }
 
 impl<'p> Names<'p> {
     pub fn new(pool: &'p Pool, style: Style) -> Self {
         let reserved = RESERVED.split_whitespace().filter(|_| style != Style::Numbered);
-        // The words after `all` trouble Redlog only.
         let taken = reserved
             .take_while(|&word| style == Style::Plain || word != "all")
             .map(str::to_owned)
@@ -83,6 +86,7 @@ impl<'p> Names<'p> {
         self.assigned.insert(Entity::Variable(variable), quote(name));
     }
 
+    /// The name of `entity`, which is chosen when it is first asked for.
     pub fn get(&mut self, entity: Entity) -> &str {
         if !self.assigned.contains_key(&entity) {
             let name = self.choose(entity);
@@ -97,7 +101,7 @@ impl<'p> Names<'p> {
             return format!("{letter}{}", self.assigned.len());
         }
         let pool = self.pool;
-        let (wish, origin) = match entity {
+        let (original, origin) = match entity {
             Entity::Sort(sort) => (pool.sort_name(sort), Origin::User),
             Entity::Symbol(symbol) => {
                 (pool.symbol(symbol).name.clone(), pool.symbol(symbol).origin)
@@ -112,15 +116,15 @@ impl<'p> Names<'p> {
             }
             Entity::Shared(_) => ("shared".to_owned(), Origin::Fresh),
         };
-        let is_quotable = !wish.contains(['|', '\\']);
+        let is_quotable = !original.contains(['|', '\\']);
         let stem = match (self.style, origin) {
             (Style::Exact, Origin::User) => {
-                self.taken.insert(wish.clone());
-                return quote(&quotable(&wish));
+                self.taken.insert(original.clone());
+                return quote(&quotable(&original));
             }
-            (Style::Portable, Origin::User) if is_quotable && is_portable(&wish) => wish,
-            (Style::Plain, _) => identifier(&wish, "").to_lowercase(),
-            _ => identifier(&wish, "!"),
+            (Style::Portable, Origin::User) if is_quotable && is_portable(&original) => original,
+            (Style::Plain, _) => identifier(&original, "").to_lowercase(),
+            _ => identifier(&original, "!"),
         };
         self.unused(stem)
     }
@@ -142,6 +146,7 @@ fn is_portable(name: &str) -> bool {
         && name.chars().all(|c| c == ' ' || c.is_ascii_graphic() && c != '.')
 }
 
+/// Spells `name` with ASCII letters, digits, underscores and the characters of `also_allowed`.
 fn identifier(name: &str, also_allowed: &str) -> String {
     let spell = |c: char| match c {
         _ if c.is_ascii_alphanumeric() || also_allowed.contains(c) => c.to_string(),

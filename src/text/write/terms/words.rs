@@ -1,11 +1,11 @@
-//! Small help with sentences.
+//! Helpers for the wording of messages and comments.
 
-/// Text for a comment that ends with its line.
+/// Replaces control characters by spaces, so that the text cannot break out of a line comment.
 pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// `1 instance`, `2 instances`.
+/// The count with its noun, as in `1 instance` and `2 instances`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
