@@ -115,8 +115,10 @@ const ESCAPED: [(&str, &str); 9] = [
 #[test]
 fn every_name_survives_a_derivation_in_each_notation() {
     for (name, spelling) in ESCAPED {
-        let problem =
-            format!("(declare-const |{name}| Real) (declare-const q Real) (assert (< q |{name}|))");
+        let problem = format!(
+            "(declare-const |{name}| Real) (declare-const q Real) (declare-const x Real)
+            (assert (< q x |{name}|))"
+        );
         let derive = |flags: &[String]| {
             json(&finish(command("derive --json -").args(flags), problem.as_str()))["constraint"]
                 .clone()
@@ -147,8 +149,8 @@ fn every_name_survives_an_inference() {
 
 #[test]
 fn no_other_name_hides_one_in_a_constraint() {
-    let overloaded =
-        "(declare-const p Real) (declare-fun p (Int) Int) (assert (< (as p Real) 1.0))";
+    let overloaded = "(declare-const p Real) (declare-fun p (Int) Int) (declare-const x Real)
+        (assert (< (as p Real) x 1.0))";
     lore("derive --params p -", overloaded).answers("p >= 1");
     let always = "param `true`: Real  prove `true` = `true`";
     lore("derive --format smtlib -", always).answers("true");
