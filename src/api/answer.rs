@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::model::{Model, Proof};
 use super::term::Term;
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::engines::portfolio::Engine;
 use crate::kernel::{self, EvidenceKind, Replay, Verdict};
 use crate::logic;

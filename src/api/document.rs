@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use super::answer::Answer;
 use super::options::Options;
 use super::problem::Problem;
-use crate::backend::monitor::Warning;
+use crate::backend::Warning;
 use crate::tasks::check::Question;
 use crate::tasks::error::{Error, refuse};
 use crate::tasks::series::LiveSolver;

@@ -4,12 +4,8 @@ use std::process::{Command, Output};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::backend::budget::Budget;
-use crate::backend::context::Context;
 use crate::backend::launch::Standby;
-use crate::backend::monitor::{Event, Listener, Monitor};
-use crate::backend::solver::{Solver, Solvers};
-use crate::backend::subprocess;
+use crate::backend::{Budget, Context, Event, Listener, Monitor, Solver, Solvers, subprocess};
 use crate::engines::finite::ClosureMethod;
 use crate::engines::infinite::{Method, Shape};
 use crate::engines::local::Instantiation;

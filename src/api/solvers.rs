@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use super::options::{Canceller, Options};
+use crate::backend::Slice;
 use crate::backend::catalogue::STARTED_AS_SOLVER;
-use crate::backend::slice::Slice;
 use crate::backend::solver::{self, Solver, Solvers, qepcad};
 use crate::tasks::error::Error;
 

@@ -15,3 +15,11 @@ pub mod shrink;
 pub mod slice;
 pub mod solver;
 pub mod subprocess;
+
+pub use budget::{Budget, Limit};
+pub use context::{Context, GRACE, Quality, Run, Stop};
+pub use monitor::{Event, Listener, Monitor, Warning};
+pub use slice::{GROWTH, Slice, USUAL_TIME_LIMIT};
+pub use solver::{
+    Inspector, Mode, Outcome, Selectors, Solver, SolverError, SolverSession, Solvers, Z3Parser,
+};

@@ -10,8 +10,7 @@
 use itertools::Itertools;
 
 use super::shared::{Derivation, Fact, Facts};
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::kernel::{Checker, Evidence, Report, Truth, Warrant};
 use crate::logic::{Features, Map, Model, Op, Problem, Sort, Term};
 use crate::text::write::counted;

@@ -7,8 +7,7 @@
 use itertools::Itertools;
 
 use super::shared::{Facts, RangeExpander, Unexpanded, cut};
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Features, Map, Model, Problem};
 use crate::text::write::counted;

@@ -4,9 +4,7 @@ use std::fmt;
 
 use super::core::Core;
 use super::fingerprint::Fingerprint;
-use crate::backend::budget::Limit;
-use crate::backend::context::{Run, Stop};
-use crate::backend::solver::SolverError;
+use crate::backend::{Limit, Run, SolverError, Stop};
 use crate::logic::{Model, Problem, Proof, SizeBound};
 
 /// Whether a problem has a model.

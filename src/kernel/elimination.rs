@@ -10,9 +10,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
-use crate::backend::solver::SolverSession;
+use crate::backend::{Context, Run, Slice, SolverSession};
 use crate::logic::{Domain, Elimination, Features, Map, Op, Pool, Sort, Symbol, Term, recurse};
 
 /// Whether each step of `elimination` is shown to hold under `assumptions`. The assumptions and the

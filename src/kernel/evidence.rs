@@ -2,7 +2,7 @@
 //! checked yet.
 
 use super::answer::Answer;
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::logic::{Model, Proof, Sort};
 
 /// What the user asks of an answer.

@@ -16,10 +16,7 @@ use super::models::{Rejection, check_model};
 use super::procedure::{Author, Procedure};
 use super::proofs::{Replayed, check_proof};
 use super::solver::refute_horn_clauses;
-use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::monitor::Warning;
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Limit, Run, Slice, Stop, Warning};
 use crate::logic::{Features, Model, Problem, Proof, SizeBound};
 
 /// Holds a problem as it was read, and decides what evidence about it is worth.

@@ -7,9 +7,8 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use crate::backend::context::{Context, Run};
 use crate::backend::solver::trust::SolverClaim;
-use crate::backend::solver::{Mode, Outcome, SolverSession};
+use crate::backend::{Context, Mode, Outcome, Run, SolverSession};
 use crate::logic::{Domains, Features, Op, Pool, Sort, Term};
 
 /// A solver's word on one of the kernel's questions.

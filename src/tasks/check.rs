@@ -2,8 +2,7 @@
 
 use super::error::{Error, refuse};
 use super::{horn, patterns};
-use crate::backend::context::{Context, Quality, Run};
-use crate::backend::solver::SolverError;
+use crate::backend::{Context, Quality, Run, SolverError};
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
 use crate::kernel::{self, Answer, Rejection, Ruling, Verdict};

@@ -1,8 +1,6 @@
 //! The one error of the library.
 
-use crate::backend::budget::Limit;
-use crate::backend::context::Stop;
-use crate::backend::solver::SolverError;
+use crate::backend::{Limit, SolverError, Stop};
 use crate::text::read::{InputError, LocatedError};
 
 /// Why there is no result, not even `unknown`.

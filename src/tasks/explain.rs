@@ -1,6 +1,6 @@
 //! Which engine a problem is for, and why that engine decides it or not.
 
-use crate::backend::context::{Context, Quality, Run};
+use crate::backend::{Context, Quality, Run};
 use crate::engines::infinite::{self, ModelBound};
 use crate::engines::local;
 use crate::engines::portfolio::Engine;

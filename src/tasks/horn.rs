@@ -3,11 +3,9 @@
 use itertools::Itertools;
 
 use super::infer;
-use crate::backend::context::{Context, Run, Stop};
 use crate::backend::race::racing;
-use crate::backend::slice::Slice;
 use crate::backend::solver::trust::Tactic;
-use crate::backend::solver::{Outcome, SolverError, SolverSession};
+use crate::backend::{Context, Outcome, Run, Slice, SolverError, SolverSession, Stop};
 use crate::engines::portfolio::{self, Arbiter, Engine, Entrant, Settings};
 use crate::kernel::{Answer, Author, Demands, Judge, Report, Warrant, check_model};
 use crate::logic::{HornClause, Problem, Sort};

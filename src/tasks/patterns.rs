@@ -3,12 +3,8 @@
 //! `check` gives every script its logical meaning. But a verifier's axioms are often contradictory
 //! in that sense, and then its `unsat` says nothing about the program.
 
-use crate::backend::budget::Limit;
-use crate::backend::context::Context;
-use crate::backend::monitor::Warning;
 use crate::backend::race::racing;
-use crate::backend::slice::Slice;
-use crate::backend::solver::{Solver, SolverError};
+use crate::backend::{Context, Limit, Slice, Solver, SolverError, Warning};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{InstanceLimit, Problem, SolverOptions};

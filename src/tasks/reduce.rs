@@ -2,7 +2,7 @@
 
 use super::error::{Error, refuse};
 use super::synth;
-use crate::backend::context::{Context, Quality};
+use crate::backend::{Context, Quality};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::schema::Schema;
 use crate::engines::{esmt, finite, local};

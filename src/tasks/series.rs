@@ -7,9 +7,8 @@ use std::sync::Arc;
 
 use super::check::{self, Question};
 use super::error::Error;
-use crate::backend::context::Context;
 use crate::backend::race::racing;
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Slice};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::{Answer, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{self, Pool, Problem};

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::api::answer::Answer;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
-use crate::backend::context::Context;
+use crate::backend::Context;
 use crate::kernel::Ruling;
 use crate::logic;
 use crate::tasks::check;

@@ -6,7 +6,7 @@ use super::verify::{BoundedSearch, Obligation, Verification};
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::api::term::Term;
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::tasks::error::Error;
 use crate::tasks::infer::{self, Inferred};
 use crate::tasks::verify::Verifier;

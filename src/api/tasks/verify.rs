@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::trace::Trace;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::kernel::{Answer, EvidenceKind, Replay, Verdict};
 use crate::logic;
 use crate::tasks::error::Error;

@@ -8,8 +8,7 @@
 use itertools::Itertools;
 use num_bigint::BigInt;
 
-use crate::backend::context::Run;
-use crate::backend::solver::SolverSession;
+use crate::backend::{Run, SolverSession};
 use crate::logic::{Pool, Sort, SortKind, Term};
 
 /// The search gives up after this many instances. A formula that needs more mostly needs one for

@@ -13,8 +13,8 @@ use itertools::Itertools;
 
 use super::fragment::Prenex;
 use super::theories::{Contract, ContractResult, PureTheory, Theories, Values};
-use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, tabulate};
+use crate::backend::{Context, Run};
 use crate::logic::rewrite::Distributor;
 use crate::logic::{Domain, Map, Model, Pool, Term, Visit, nnf, simplify};
 

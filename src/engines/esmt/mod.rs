@@ -17,8 +17,8 @@ mod lazy;
 mod steps;
 mod theories;
 
-use crate::backend::context::{Context, Run};
 use crate::backend::solver::tabulate;
+use crate::backend::{Context, Run};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Model, Problem, Term};
 use crate::text::write::{Guarantee, Query, counted, show};

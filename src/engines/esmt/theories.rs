@@ -9,9 +9,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::cover::{Cover, cover};
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, Slice, SolverSession};
 use crate::engines::shared::Derivation;
 use crate::logic::{Domains, Features, Map, Model, Pool, Sort, SortKind, Term};
 

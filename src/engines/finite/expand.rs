@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::closure::{self, ClosureMethod, Occurrence};
 use super::request::Refusal;
 use super::universe::Universe;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Environment, Map, Op, Pool, Term, recurse};
 use crate::text::write::show;
 

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::universe::Elements;
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::logic::{Domain, Evaluator, Model, Op, Pool, Term, recurse};
 
 /// How many instances one formula contributes after each model. Fewer would take more rounds, and

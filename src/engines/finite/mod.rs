@@ -25,9 +25,7 @@ use itertools::Itertools;
 pub use closure::ClosureMethod;
 pub use request::{Options, Refusal};
 
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::monitor::Warning;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession, Stop, Warning};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Domain, Problem, Set, Size, Sort, numerals_out_of_range};
 use crate::text::write::{Control, Converse, Guarantee, Query};

@@ -6,9 +6,7 @@
 use itertools::Itertools;
 
 use super::reduce::Reduction;
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
-use crate::backend::solver::SolverSession;
+use crate::backend::{Context, Run, Slice, SolverSession};
 use crate::kernel::{Checker, Evidence, Rejection, Report, Warrant};
 use crate::logic::{
     Definition, Domain, Features, Model, Op, Problem, Set, Sort, Symbol, Term, integer,

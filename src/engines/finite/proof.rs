@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::request::Options;
 use super::universe::{Elements, fresh_elements};
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::engines::shared::{Derivation, Normaliser, Premises, cut};
 use crate::logic::{Features, Map, Op, Pool, Premise, Problem, Proof, Sort, Term};
 

@@ -13,7 +13,7 @@ use super::expand::Expander;
 use super::request::{Options, Refusal};
 use super::universe::{Elements, Universe};
 use super::{lazy, symmetry};
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::logic::{
     Existentials, Op, Pool, Problem, Set, Skolemiser, Sort, SortKind, Symbol, Term, nnf,
     spell_out_integers,

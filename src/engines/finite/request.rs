@@ -1,7 +1,7 @@
 //! What the finite engine is asked, and why it may decline.
 
 use super::closure::ClosureMethod;
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 
 /// How the finite engine encodes a problem.
 #[derive(Clone, Debug, Default)]

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use num_traits::Signed;
 
 use super::claim::{InductiveClaim, is_inductive};
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::engines::shared::Recurrences;
 use crate::kernel::endless_function;
 use crate::logic::{Evaluator, Map, Model, Op, Pool, Problem, Set, Sort, Term, integer, recurse};

@@ -13,8 +13,7 @@ mod goals;
 mod prover;
 
 use super::shared::{Derivation, Recurrences};
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Run, Slice};
 use crate::kernel::{Evidence, Rejection, Report, check_proof};
 use crate::logic::{Map, Problem};
 use crate::text::write::{counted, show};

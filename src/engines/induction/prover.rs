@@ -10,9 +10,7 @@ use itertools::Itertools;
 
 use super::claim::{Descent, InductiveClaim};
 use crate::backend::catalogue::Solver;
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, Selectors, SolverSession};
+use crate::backend::{Context, Outcome, Run, Selectors, Slice, SolverSession};
 use crate::engines::shared::{Derivation, Fact, Recurrences};
 use crate::logic::{Problem, Set, Term};
 

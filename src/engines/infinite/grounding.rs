@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use super::fragment::SelfCycleProblem;
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::engines::shared::{Derivation, Fact, Premises};
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
 

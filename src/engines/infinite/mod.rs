@@ -36,10 +36,7 @@ pub use fragment::ordered_self_cycle;
 pub use search::Method;
 pub use shape::Shape;
 
-use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Limit, Outcome, Run, Slice, SolverSession, Stop};
 use crate::kernel::{Evidence, Report, Warrant};
 use crate::logic::{Problem, Proof};
 use elimination::FragmentVerdict;

@@ -16,10 +16,7 @@ use itertools::Itertools;
 
 use super::template::{Encoded, Template};
 use super::translate::{Bindings, Quantifiers, Translator};
-use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Limit, Outcome, Run, Slice, SolverSession, Stop};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 
 /// How far from the other coordinates the samples of an inner quantifier may lie, before the search

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use petgraph::algo::has_path_connecting;
 use petgraph::graphmap::DiGraphMap;
 
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::engines::shared::Macros;
 use crate::logic::rewrite::clausify;
 use crate::logic::{

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::template::{Encoded, Template};
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Op, Sort, Term, recurse};
 
 /// A witness lies this near to zero, or next to a coordinate that it may depend on.

@@ -9,7 +9,7 @@ use super::chain::{Chain, Level, Locality};
 use super::classes::{ClosureTerm, ElementRange, Instances, SortUse, Triggered, index_sort};
 use super::order::{OrderedSort, is_encodable};
 use super::theory::Theory;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{
     Claim, Clause, Features, Law, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify,
 };

@@ -8,7 +8,7 @@ use super::order::{Carrier, OrderedSort, is_encodable};
 use super::theory::Theory;
 use super::theory_choice::TheoryChoice;
 use super::translation;
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::logic::{Features, Pool, Problem, Term};
 
 /// The chain that was found in a problem.

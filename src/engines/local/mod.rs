@@ -35,8 +35,7 @@ pub use lazy::conditions::Status;
 pub use options::{Instantiation, Options};
 pub use reduce::{Reduction, needed_instances, reduce, reduce_around};
 
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Run, Slice, Stop};
 use crate::kernel::{Checker, Evidence, Rejection, Report, Warrant};
 use crate::logic::Problem;
 use decide::Decider;

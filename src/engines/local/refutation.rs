@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use super::options::Options;
 use super::theory::Theory;
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::SolverSession;
+use crate::backend::{Context, Run, SolverSession};
 use crate::engines::shared::{Derivation, cut};
 use crate::kernel::{Evidence, Report};
 use crate::logic::{Problem, Set, Sort, Term};

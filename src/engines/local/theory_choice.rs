@@ -6,7 +6,7 @@
 use super::axiomatisation::{self, Axiomatisation};
 use super::chain::Chain;
 use super::theory::{BaseQuantifiers, Theory};
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::logic::Problem;
 
 /// The theory to work with.

@@ -7,9 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::schedule::Entrant;
 use super::settings::Engine;
-use crate::backend::context::Context;
-use crate::backend::monitor::Warning;
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Slice, Warning};
 use crate::kernel::{Answer, Demands, EvidenceKind, Verdict};
 
 /// Is offered the verdicts of a race in the order of their arrival.

@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::schedule::{Entrant, Schedule};
-use crate::backend::budget::Budget;
-use crate::backend::slice::GROWTH;
+use crate::backend::{Budget, GROWTH};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {

@@ -18,8 +18,7 @@ pub use run::search_for_answer;
 pub use schedule::Entrant;
 pub use settings::{Direct, Engine, Settings};
 
-use crate::backend::context::Context;
-use crate::backend::solver::SolverError;
+use crate::backend::{Context, SolverError};
 
 use crate::kernel::{Answer, Verdict};
 use crate::logic::Problem;

@@ -6,8 +6,7 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
 use super::settings::Settings;
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::SolverError;
+use crate::backend::{Context, Run, SolverError};
 use crate::engines::shared::Macros;
 use crate::kernel::{Answer, Demands, Evidence, Report, Warrant};
 use crate::logic::{

@@ -8,12 +8,8 @@ use super::lanes::{Lane, Lanes, Slot};
 use super::run::run_alone;
 use super::schedule::{Entrant, Schedule};
 use super::settings::{Direct, Engine, Settings};
-use crate::backend::budget::Limit;
-use crate::backend::context::Context;
-use crate::backend::monitor::Event;
 use crate::backend::race::racing;
-use crate::backend::slice::Slice;
-use crate::backend::solver::SolverError;
+use crate::backend::{Context, Event, Limit, Slice, SolverError};
 use crate::kernel::{Answer, Verdict};
 use crate::logic::Problem;
 

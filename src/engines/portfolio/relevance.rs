@@ -6,8 +6,7 @@
 use itertools::Itertools;
 
 use super::settings::Settings;
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::solver::Mode;
+use crate::backend::{Context, Mode, Run, Stop};
 use crate::engines::local;
 use crate::kernel::{Answer, Author, DirectSolver, Evidence, Judge, Verdict};
 use crate::logic::{Map, Op, Problem, Role, Set, Symbol};

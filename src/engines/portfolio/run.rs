@@ -4,8 +4,7 @@ use super::parts::Decide;
 use super::schedule::Entrant;
 use super::settings::{Engine, Settings};
 use super::table::{Job, Row, row};
-use crate::backend::context::{Context, Quality, Run};
-use crate::backend::solver::{Mode, SolverError};
+use crate::backend::{Context, Mode, Quality, Run, SolverError};
 use crate::kernel::{Answer, Author, DirectQuery, DirectSolver, Judge, Verdict};
 use crate::logic::Problem;
 

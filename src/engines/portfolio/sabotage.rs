@@ -5,9 +5,8 @@ use std::sync::Arc;
 use super::race::on_one_pool;
 use super::settings::{Engine, Settings};
 use super::table::{Job, Row, row};
-use crate::backend::context::Context;
-use crate::backend::monitor::Warning;
 use crate::backend::solver::installed_for_tests;
+use crate::backend::{Context, Warning};
 use crate::kernel::{
     Answer, Author, Demands, Evidence, EvidenceKind, Judge, Procedure, Report, Verdict, Warrant,
 };

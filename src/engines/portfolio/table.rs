@@ -3,7 +3,7 @@
 use super::parts::{self, Decide};
 use super::relevance;
 use super::settings::{Direct, Engine, Settings};
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::engines::{
     arithmetic, bounded, esmt, finite, induction, infinite, local, recursion, schema,
 };

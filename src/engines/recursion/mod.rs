@@ -11,8 +11,7 @@
 use itertools::Itertools;
 
 use super::shared::{Fact, Recurrences, cut};
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::kernel::{Evidence, Rejection, Report, Warrant, check_model};
 use crate::logic::{Call, Map, Problem, Set, Sort, Term};
 use crate::text::write::counted;

@@ -8,7 +8,7 @@
 //! `/\j=1..n (Prefix_j <-> Prefix_j-1 \/ P_j)`.
 
 use super::family::Schema;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Iteration, Map, Origin, Sort, Term, recurse, simplify};
 
 struct Flattener<'a> {

@@ -20,9 +20,8 @@ use itertools::Itertools;
 pub use class::{Class, classify};
 pub use family::Schema;
 
-use crate::backend::budget::{Budget, Limit};
-use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession, tabulate};
+use crate::backend::{Budget, Context, Limit, Run};
 use crate::engines::shared::{RangeExpander, Unexpanded};
 use crate::kernel::{Report, Warrant};
 use crate::logic::rewrite::Purifier;

@@ -13,8 +13,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::regular::{Aligned, Regular, TrackIndex};
-use crate::backend::budget::{Budget, Limit};
-use crate::backend::context::Context;
+use crate::backend::{Budget, Context, Limit};
 use crate::logic::{Map, Op, Pool, Set, Sort, Term, recurse};
 
 /// This many BDD nodes count as one instance against the limit, since a node takes far less memory.

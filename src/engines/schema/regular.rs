@@ -18,7 +18,7 @@ use itertools::Itertools;
 use super::class::LinearIndex;
 use super::family::{Schema, iterations};
 use super::flatten::flatten;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{
     Comparison, Iteration, Map, Op, Origin, Pool, Relation, Sort, Symbol, Term, recurse,
 };

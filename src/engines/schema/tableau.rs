@@ -12,8 +12,7 @@
 use std::collections::BTreeSet;
 
 use super::regular::{Aligned, Regular, TrackIndex};
-use crate::backend::budget::Limit;
-use crate::backend::context::Context;
+use crate::backend::{Context, Limit};
 use crate::logic::{Map, Op, Pool, Term, nnf};
 
 /// A signed proposition or iteration on a branch.

@@ -6,8 +6,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::backend::context::Context;
-use crate::backend::solver::{Selectors, SolverSession};
+use crate::backend::{Context, Selectors, SolverSession};
 use crate::logic::{
     Map, Op, Pool, Premise, Problem, Proof, Rule, Sort, Step, Symbol, Term, recurse,
 };

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::derivation::{Derivation, Premises};
 use super::facts::{Fact, conjuncts};
 use super::ranges::integer_range;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Environment, Evaluator, Model, Op, Pool, Term, recurse};
 
 /// Why a formula was not expanded.

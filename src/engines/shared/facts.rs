@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::derivation::{Derivation, Introductions};
 use super::normaliser::Normaliser;
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::logic::{Existentials, Op, Pool, Premise, Problem, Role, Term, Witnesses, recurse};
 
 /// A sentence, and how it follows from the assertions.

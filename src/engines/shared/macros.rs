@@ -4,7 +4,7 @@
 //! `2*x + 1`. A third axiom `forall x. g(x) = f(x)` would stay an axiom, since both symbols have
 //! meanings already.
 
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::logic::{Map, Op, Pool, Symbol, Term};
 
 /// The axioms `forall x. f(x) = t` that do not depend on each other in a circle.

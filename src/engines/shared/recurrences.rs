@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::derivation::{Derivation, Introductions, Premises};
 use super::facts::{Fact, Facts};
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::kernel::endless_function;
 use crate::logic::rewrite::Distributor;
 use crate::logic::{

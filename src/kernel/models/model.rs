@@ -12,8 +12,7 @@ use itertools::Itertools;
 
 use super::members::{inexpressible, is_restricted, membership, relativise};
 use super::termination::endless_function;
-use crate::backend::budget::Budget;
-use crate::backend::context::{Context, Run};
+use crate::backend::{Budget, Context, Run};
 use crate::kernel::oracle::{Oracle, OracleReply};
 use crate::logic::{
     Definition, Domain, Evaluator, Interpretation, Map, Model, Op, Problem, Sort, SortKind, Symbol,

@@ -5,7 +5,7 @@
 //! The run is genuine if the given model satisfies them all.
 
 use super::model::{Rejection, check_model};
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::logic::{Assertion, Map, Model, Problem, Role, Symbol, System};
 
 /// Says which symbols of a model are the states of a run, and which transitions lead from each to

@@ -13,8 +13,7 @@
 
 use itertools::Itertools;
 
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Run, Slice};
 use crate::kernel::oracle::{Oracle, OracleReply};
 use crate::logic::{
     Call, Evaluator, Interpretation, Map, Model, Op, Pool, Set, Sort, Symbol, Term,

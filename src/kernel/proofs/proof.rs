@@ -15,8 +15,7 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::steps::Facts;
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Run, Slice};
 use crate::kernel::answer::Replay;
 use crate::kernel::models::Rejection;
 use crate::kernel::oracle::{Oracle, OracleReply};

@@ -6,16 +6,14 @@
 use std::sync::Arc;
 
 use super::live::{AssertionStack, Content, DirectQuery};
-use crate::backend::budget::Limit;
+use crate::backend::{
+    Context, Inspector, Limit, Mode, Outcome, Run, Slice, SolverSession, Stop, Warning,
+};
 use crate::kernel::answer::{Answer, EvidenceKind, Grounds, Replay, Verdict};
 use crate::kernel::evidence::Demands;
 use crate::kernel::models::{Rejection, check_solvers_model};
 
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::monitor::Warning;
-use crate::backend::slice::Slice;
 use crate::backend::solver::trust::{SolverClaim, Tactic};
-use crate::backend::solver::{Inspector, Mode, Outcome, SolverSession};
 use crate::logic::{HornClause, Model, Pool, Problem, Proof, Set, SolverOptions, Term};
 use crate::text::write::show;
 

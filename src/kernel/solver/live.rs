@@ -9,8 +9,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::kernel::answer::{Answer, Grounds, Replay};
 use crate::kernel::fingerprint::Fingerprint;
 use crate::logic::{Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term};

@@ -7,9 +7,8 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use crate::backend::context::Run;
 use crate::backend::shrink::shrink;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Outcome, Run, SolverSession};
 use crate::logic::{Comparison, Polynomial, Pool, Relation, Set, Term, simplify};
 
 /// Clauses of a derived constraint, beyond which it is left unshortened.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use num_traits::{Signed, ToPrimitive};
 
 use super::statement::StatedConstraint;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{
     Comparison, Domains, Model, Number, Polynomial, Pool, Sort, Term, integer, simplify,
 };

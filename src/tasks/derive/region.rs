@@ -8,8 +8,7 @@ use std::sync::Arc;
 
 use super::family;
 use super::projection::{Obstacle, Projection, Projector};
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Run, Slice, Stop};
 use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
 use crate::kernel::{Answer, Demands, Verdict, check_elimination};

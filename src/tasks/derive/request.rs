@@ -11,7 +11,7 @@ use super::optimise::{Direction, optimise};
 use super::plot::plot;
 use super::region::Shortfall;
 
-use crate::backend::context::{Context, Quality};
+use crate::backend::{Context, Quality};
 use crate::logic::{
     Assertion, Features, Map, Op, Optimum, Pool, Problem, Role, Set, Symbol, Term, recurse,
     simplify,

@@ -6,8 +6,7 @@ use itertools::Itertools;
 use num_traits::{One, Signed};
 
 use super::expression::{Sum, length};
-use crate::backend::context::Run;
-use crate::backend::solver::SolverSession;
+use crate::backend::{Run, SolverSession};
 use crate::logic::{Comparison, Number, Op, Polynomial, Pool, Relation, Sort, Term};
 
 /// Whether a comparison may be solved for a parameter whose coefficient is no number.

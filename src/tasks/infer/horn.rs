@@ -2,7 +2,7 @@
 
 use super::learner::{Conjecture, Learner};
 use super::states::Signature;
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::kernel::{Report, Warrant};
 use crate::logic::{Definition, HornClause, Model, Problem, Symbol, Term};
 use crate::tasks::machine::{NoMachine, Program};

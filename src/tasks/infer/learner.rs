@@ -16,8 +16,7 @@ use super::states::{Code, Reading, Signature, State};
 use super::teacher::Teacher;
 use super::vocabulary::{Harvest, Sower, Strata};
 use super::wording::worded;
-use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Limit, Run};
 use crate::logic::{Map, Set, Term};
 use crate::tasks::machine::{Machine, Sizes};
 

@@ -6,9 +6,7 @@ use itertools::Itertools;
 
 use super::states::{Layout, Signature, State, Value};
 use super::vocabulary::Harvest;
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, Slice, SolverSession};
 use crate::logic::{Map, Op, Set, Sort, Term};
 use crate::tasks::machine::{Grounder, Integers, Machine, Sizes, Step};
 

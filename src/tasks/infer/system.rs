@@ -7,11 +7,8 @@ use itertools::Itertools;
 
 use super::learner::{Conjecture, Learner};
 use super::states::Signature;
-use crate::backend::budget::Limit;
-use crate::backend::context::{Context, GRACE, Quality, Run, Stop};
-use crate::backend::monitor::Warning;
 use crate::backend::race::racing;
-use crate::backend::slice::Slice;
+use crate::backend::{Context, GRACE, Limit, Quality, Run, Slice, Stop, Warning};
 
 use crate::kernel::{Answer, Verdict};
 use crate::logic::{Assertion, Interpretation, Language, Pool, Problem, Role, System, Term};

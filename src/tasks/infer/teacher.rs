@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::clauses::{Samples, Standing};
 use super::states::{Code, FALSE, Reading, Signature, Simulator, State};
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::tasks::machine::Machine;
 
 /// Walks without a new state, after which sampling ends.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::fragment::NoMachine;
 use super::program::{Location, Machine};
 use super::step::{Draft, Step, copied, fresh_copy};
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::rewrite::Arrays;
 use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
 

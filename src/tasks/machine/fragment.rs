@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::logic::{Op, Pool, Set, Sort, Symbol, Term};
 
 /// Formulas are run as trees, by recursion.

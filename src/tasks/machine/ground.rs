@@ -9,9 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::sizes::Sizes;
-use crate::backend::budget::{Budget, Limit};
-use crate::backend::context::Run;
-use crate::backend::solver::SolverSession;
+use crate::backend::{Budget, Limit, Run, SolverSession};
 use crate::logic::{IntRange, Map, Op, Origin, Pool, Set, Sort, Symbol, Term, recurse};
 
 /// About this many ground terms make up one instance of a formula, which is what the limit counts.

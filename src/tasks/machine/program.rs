@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::fragment::{self, NoMachine};
 use super::step::{Draft, Step};
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::logic::rewrite::Arrays;
 use crate::logic::{Map, Pool, Problem, Role, Scopes, Set, Sort, Symbol, System, Term};
 

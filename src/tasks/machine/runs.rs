@@ -8,8 +8,7 @@ use super::ground::{Grounder, Integers};
 use super::program::Machine;
 use super::sizes::Sizes;
 use super::step::fresh_copy;
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::logic::{IntRange, Map, Op, Sort, Symbol, Table, Term};
 
 /// How small an instance is.

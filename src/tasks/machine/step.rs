@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Op, Origin, Pool, Set, Sort, Symbol, Term, recurse};
 
 /// For any inputs that satisfy the constraints, the state changes by the updates.

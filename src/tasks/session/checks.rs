@@ -5,11 +5,8 @@ use std::time::{Duration, Instant};
 
 use super::conversation::{Conversation, Last, Persona, Source};
 use super::reply::Refused;
-use crate::backend::budget::Limit;
-use crate::backend::context::Context;
 use crate::backend::race::DelayedRival;
-use crate::backend::slice::{Slice, USUAL_TIME_LIMIT};
-use crate::backend::solver::{Outcome, Solver, SolverError};
+use crate::backend::{Context, Limit, Outcome, Slice, Solver, SolverError, USUAL_TIME_LIMIT};
 use crate::engines::portfolio::{Direct, Engine, Settings};
 use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{HornClause, InstanceLimit, Problem, Question, Term};

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::conversation::{Conversation, Persona};
 use super::omissions::Place;
 use super::reply::{Refusal, Refused, Reply, string};
-use crate::backend::slice::Slice;
+use crate::backend::Slice;
 use crate::backend::solver::{self, Solver};
 use crate::kernel::Verdict;
 use crate::logic::simplify;

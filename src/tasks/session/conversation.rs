@@ -7,7 +7,7 @@ use super::journal::Journal;
 use super::omissions::Omissions;
 use super::options::{Channel, Preferences};
 use super::reply::{Refusal, Refused};
-use crate::backend::context::Context;
+use crate::backend::Context;
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::{Answer, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{Model, Problem, Set, SolverOptions, Term};

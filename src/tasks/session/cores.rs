@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::checks::whole;
 use super::conversation::{Conversation, Source};
 use super::reply::{Refusal, Refused};
-use crate::backend::slice::Slice;
+use crate::backend::Slice;
 use crate::engines::local;
 use crate::engines::portfolio::{self, Settings};
 use crate::kernel::Verdict;

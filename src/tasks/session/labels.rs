@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::conversation::{Conversation, Source};
 use super::reply::Refused;
-use crate::backend::context::Context;
+use crate::backend::Context;
 use crate::kernel::Verdict;
 use crate::logic::{Note, Op, Set, Sort, Term};
 use crate::text::write::smtlib::quote;

@@ -6,10 +6,7 @@
 
 use itertools::Itertools;
 
-use crate::backend::context::{Context, Run};
-use crate::backend::monitor::Warning;
-use crate::backend::slice::Slice;
-use crate::backend::solver::Z3Parser;
+use crate::backend::{Context, Run, Slice, Warning, Z3Parser};
 use crate::kernel::Verdict;
 use crate::logic::{Question, Set, recurse};
 use crate::text::read::sexpr::{self, Kind, SExpr};

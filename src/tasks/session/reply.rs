@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use crate::backend::context::Stop;
-use crate::backend::solver::SolverError;
+use crate::backend::{SolverError, Stop};
 use crate::kernel::Verdict;
 use crate::text::read::{Diagnostic, Span};
 use crate::text::write::one_line;

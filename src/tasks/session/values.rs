@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::checks::whole;
 use super::conversation::{Conversation, Last, Source};
 use super::reply::{Refusal, Refused};
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::engines::portfolio::{Direct, Settings};
 use crate::kernel::{Checker, Demands, Truth, Verdict};
 use crate::logic::{

@@ -7,9 +7,8 @@ use itertools::Itertools;
 
 use super::confirm;
 use super::outcome::{Functions, Infeasibility};
-use crate::backend::budget::Budget;
-use crate::backend::context::{Context, Run};
 use crate::backend::solver::{Outcome, SolverSession, tabulate};
+use crate::backend::{Budget, Context, Run};
 use crate::logic::{
     Bound, Domains, Map, Model, Op, Polynomial, Pool, Problem, Set, Side, Target, Term, nnf,
     simplify,

@@ -1,7 +1,6 @@
 //! Puts the results of a synthesis before the kernel.
 
-use crate::backend::context::{Context, Run};
-use crate::backend::monitor::Warning;
+use crate::backend::{Context, Run, Warning};
 use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{Map, Problem, Role, Scopes, Symbol, Target, Term};
 use crate::text::read::smtlib::{Reader, Superset};

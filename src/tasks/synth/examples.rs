@@ -10,8 +10,7 @@ use super::outcome::Level;
 use super::specification::{carriers, universal_symbols, violation};
 use super::tree::{Builder, Node};
 use super::verifier::{Correctness, Verifier};
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::logic::{
     Definition, Interpretation, Map, Model, Nonterminal, Op, Pool, Problem, Set, Sort, SortKind,
     Term, Visit, integer, pointwise, simplify,

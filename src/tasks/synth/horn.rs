@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use super::outcome::{Functions, Infeasibility};
 use super::specification::productions;
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::SolverSession;
+use crate::backend::{Context, Run, SolverSession};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::Verdict;
 use crate::logic::{HornClause, Model, Problem, Role, Set, Sort, Symbol, Target, Term, simplify};

@@ -23,9 +23,8 @@ mod words;
 pub use contracts::encoding;
 pub use outcome::{Infeasibility, Method, Synthesis};
 
-use crate::backend::context::{Context, Quality, Run, Stop};
 use crate::backend::race::racing;
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Quality, Run, Slice, Stop};
 use crate::engines::portfolio::Engine;
 use crate::logic::{Features, Problem, Question, Term};
 use crate::tasks::error::{Error, refuse};

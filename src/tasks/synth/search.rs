@@ -8,7 +8,7 @@ use super::grammar::grammar_of;
 use super::outcome::{Infeasibility, Level, Method, Synthesis, solved};
 use super::program::Program;
 use super::verifier::{Correctness, Verifier};
-use crate::backend::context::{Context, Run, Stop};
+use crate::backend::{Context, Run, Stop};
 use crate::logic::{Nonterminal, Op, Pool, Problem, Production};
 
 /// Which productions are used.

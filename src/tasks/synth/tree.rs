@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::outcome::Level;
 use super::program::Program;
 
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Nonterminal, Op, Pool, Production, Sort, Term};
 
 /// A place in a program whose production a solver chooses.

@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use super::program::Program;
 use super::specification::{carriers, sees_sizes, violation};
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::logic::{Domains, Model, Problem};
 
 /// Whether programs meet the specification, by a solver. The kernel checks them again.

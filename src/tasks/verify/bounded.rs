@@ -10,9 +10,8 @@ use super::small;
 use super::unrolling::Unrolling;
 use super::verifier::Verifier;
 use super::violation::Violation;
-use crate::backend::context::{Run, Stop};
 use crate::backend::race::racing;
-use crate::backend::slice::Slice;
+use crate::backend::{Run, Slice, Stop};
 
 use crate::kernel::{Answer, Verdict};
 

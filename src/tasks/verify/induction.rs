@@ -7,8 +7,7 @@ use itertools::{Itertools, iproduct};
 use super::obligations::{Case, cases};
 use super::trace::{Column, Trace};
 use super::verifier::Verifier;
-use crate::backend::context::{Context, Run};
-use crate::backend::parallel;
+use crate::backend::{Context, Run, parallel};
 use crate::kernel::{Answer, Verdict};
 use crate::logic::Assertion;
 

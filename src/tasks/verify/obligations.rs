@@ -1,7 +1,6 @@
 //! The questions about a system, each as an ordinary problem (Section 4.1).
 
-use crate::backend::budget::{Budget, Limit};
-use crate::backend::monitor::Warning;
+use crate::backend::{Budget, Limit, Warning};
 use crate::logic::{Assertion, Map, Problem, Role, Symbol, System, Transition};
 
 /// One case of the induction: the initial states, or one transition.

@@ -9,9 +9,7 @@ use itertools::Itertools;
 use super::unrolling::Unrolling;
 use super::verifier::Verifier;
 use super::violation::Violation;
-use crate::backend::budget::Limit;
-use crate::backend::context::{Context, Run, Stop};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Limit, Run, Slice, Stop};
 use crate::kernel::{Author, Judge, Report, Warrant};
 use crate::logic::{
     Definition, Domain, IntRange, Map, Model, Origin, Pool, Sort, Symbol, Table, Term,

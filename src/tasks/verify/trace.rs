@@ -4,7 +4,7 @@ use itertools::Itertools;
 use num_traits::ToPrimitive;
 
 use super::verifier::Verifier;
-use crate::backend::slice::Slice;
+use crate::backend::Slice;
 use crate::kernel::{Checker, Truth};
 use crate::logic::{
     Assertion, Domain, Interpretation, Map, Model, Op, Problem, Set, Sort, Symbol, Term,

@@ -5,8 +5,7 @@ use itertools::Itertools;
 use super::obligations::assumptions;
 
 use super::verifier::Verifier;
-use crate::backend::budget::Limit;
-use crate::backend::context::Context;
+use crate::backend::{Context, Limit};
 use crate::logic::{Map, Origin, Problem, Role, Sort, Symbol, System, Term};
 
 /// A run under construction.

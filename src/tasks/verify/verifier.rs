@@ -3,10 +3,7 @@
 use std::sync::Arc;
 
 use super::obligations::premises;
-use crate::backend::context::Context;
-use crate::backend::monitor::Warning;
-use crate::backend::slice::Slice;
-use crate::backend::solver::SolverError;
+use crate::backend::{Context, Slice, SolverError, Warning};
 use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Demands, QuickRefutation, Refuter, Verdict};
 use crate::logic::{Features, Pool, Problem, System, Transition};

@@ -3,8 +3,7 @@
 use super::trace::{Column, Trace};
 use super::unrolling::{Choice, Unrolling};
 use super::verifier::Verifier;
-use crate::backend::context::Run;
-use crate::backend::monitor::Warning;
+use crate::backend::{Run, Warning};
 use crate::kernel::{Answer, Execution, Rejection, Verdict, check_run};
 use crate::logic::{Model, Problem, Term};
 

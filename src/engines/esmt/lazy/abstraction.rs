@@ -11,8 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::implicant::{Implicant, atoms};
 use super::proxies::Proxies;
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::engines::esmt::fragment::Prenex;
 use crate::engines::esmt::theories::{Contract, PureTheory, Values};
 use crate::engines::shared::{Derivation, Fact};

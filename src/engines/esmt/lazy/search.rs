@@ -24,9 +24,8 @@ use super::conjunct::Conjunct;
 use super::learning::{ClauseLearner, Learned};
 use super::proxies::{Proxies, Proxy};
 use super::violation::ViolationFinder;
-use crate::backend::context::{Context, Run};
 use crate::backend::shrink::shrink;
-use crate::backend::solver::Outcome;
+use crate::backend::{Context, Outcome, Run};
 use crate::engines::esmt::fragment::Prenex;
 use crate::engines::esmt::theories::{
     Contract, ContractResult, PureTheory, Theories, Values, unknowns,

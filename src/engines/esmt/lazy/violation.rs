@@ -16,9 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::candidate::Candidate;
 use super::conjunct::Conjunct;
 use super::implicant::{Implicant, atoms};
-use crate::backend::budget::Budget;
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Budget, Context, Outcome, Run, SolverSession};
 use crate::engines::esmt::fragment::Prenex;
 use crate::logic::{Domain, Environment, Evaluator, Model, Op, Pool, Sort, Substitution, Term};
 

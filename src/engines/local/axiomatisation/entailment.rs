@@ -4,9 +4,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
-use crate::backend::solver::SolverSession;
+use crate::backend::{Context, Run, Slice, SolverSession};
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Clause, Map, Problem, Set, Sort, Substitution, Symbol, Term};
 

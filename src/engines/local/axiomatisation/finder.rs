@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::entailment::Entailment;
 use super::spelling::Alias;
-use crate::backend::context::Run;
+use crate::backend::Run;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::OrderedSort;
 use crate::logic::{

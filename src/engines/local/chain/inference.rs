@@ -23,8 +23,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::components::Components;
 use super::level::{Chain, Level, Locality};
-use crate::backend::budget::{Budget, Limit};
 use crate::backend::shrink::shrink;
+use crate::backend::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
     CLASSES, Class, Filter, Group, Grouping, Mismatch, diagnose, stratified,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{Class, Group, Instances, SortUse};
 use crate::engines::local::order::OrderedSort;

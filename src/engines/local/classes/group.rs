@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::{Order, Orders};
 use crate::logic::{Pool, Sort, Symbol, Term};

@@ -12,9 +12,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::refine::refute;
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
-use crate::backend::solver::SolverSession;
+use crate::backend::{Context, Run, Slice, SolverSession};
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::chain::Chain;
 use crate::engines::local::classes::Condition;

@@ -11,7 +11,7 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashMap;
 
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::engines::local::theory::Theory;
 use crate::engines::shared::Derivation;
 use crate::logic::{Comparison, Map, Pool, Relation, Term};

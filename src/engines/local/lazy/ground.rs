@@ -8,8 +8,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::backend::context::{Context, Run};
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::engines::local::candidate::{Candidate, is_observed};
 use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};

@@ -9,8 +9,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::refine::{Refiner, refute};
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Run, Slice};
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::chain::Chain;
 use crate::engines::local::classes::{Class, Instances, SortUse};

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::refine::{Aim, Refiner, Round};
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::engines::local::chain::Locality;
 use crate::engines::local::eager::EagerScope;
 use crate::engines::local::theory::Theory;

@@ -7,8 +7,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use crate::backend::context::{Context, Run};
-use crate::backend::slice::Slice;
+use crate::backend::{Context, Run, Slice};
 use crate::engines::local::axiom::Axiom;
 use crate::kernel::{Evidence, Report, check_model};
 use crate::logic::{

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::engines::local::chain::Level;
 use crate::engines::local::classes::{self, Class, Group, Partial, SortUse};
 use crate::engines::local::lazy::refine::StableCandidate;

@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::poset::Poset;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Extremum, Law, Map, Pool, Set, Symbol, Term, recurse};
 
 /// The search in one poset, whose elements are given by their positions.

@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::translated::Translation;
-use crate::backend::context::{Context, Run};
+use crate::backend::{Context, Run};
 use crate::engines::local::chain::{Chain, Level};
 use crate::engines::local::classes::{Completion, Partial};
 use crate::engines::local::theory::{BaseQuantifiers, Theory};

@@ -1,8 +1,7 @@
 //! Why a formula could not be projected.
 
-use crate::backend::budget::Limit;
-use crate::backend::context::Stop;
 use crate::backend::solver::qepcad::QepcadError;
+use crate::backend::{Limit, Stop};
 
 /// Why a formula could not be projected.
 #[derive(Clone, Debug, thiserror::Error)]

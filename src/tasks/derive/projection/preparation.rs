@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_traits::Zero;
 
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Op, Pool, Sort, Symbol, Term, simplify};
 
 /// Substitutes for the constants that an equation defines, such as `k'` in `k' = k + 1`.

@@ -11,9 +11,7 @@ use itertools::Itertools;
 use super::obstacle::Obstacle;
 use super::preparation::{without_aliases, without_open_conditions, without_quotients};
 use super::reals::RealSearch;
-use crate::backend::context::Context;
-use crate::backend::slice::Slice;
-use crate::backend::solver::{Outcome, SolverSession};
+use crate::backend::{Context, Outcome, Slice, SolverSession};
 use crate::logic::{Bound, Domain, Elimination, Op, Pool, Set, Sort, Symbol, Term, simplify};
 
 /// Values of multiplying integers that a projection tries before it gives up on their products.

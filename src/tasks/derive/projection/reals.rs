@@ -12,10 +12,9 @@ use itertools::Itertools;
 use super::obstacle::Obstacle;
 use super::project::Projector;
 use super::test_points::{End, TestPoint};
-use crate::backend::context::{Context, Run};
 use crate::backend::shrink::shrink;
-use crate::backend::slice::Slice;
 use crate::backend::solver::{Outcome, SolverSession, qepcad};
+use crate::backend::{Context, Run, Slice};
 use crate::logic::{
     Comparison, Elimination, Map, Pool, Relation, Sort, Term, nnf, recurse, simplify,
 };

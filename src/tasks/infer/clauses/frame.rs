@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::atoms::{Atom, Atoms};
 use super::clause::{Clause, Cube, Literal};
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Set, Term};
 use crate::tasks::infer::states::{FALSE, Reading, State, TRUE, Value};
 

@@ -8,7 +8,7 @@ use super::clause::Clause;
 use super::frame::{Frame, Shape};
 use super::hitting::{Hitting, Options, Reply};
 use super::samples::Samples;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Term};
 use crate::tasks::infer::states::{INTEGERS, State, Value};
 

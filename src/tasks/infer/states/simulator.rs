@@ -12,7 +12,7 @@ use super::code::Code;
 use super::reading::Reading;
 use super::repair::{Dice, Repair};
 use super::state::{Layout, Signature, State, Value};
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::logic::{Symbol, Term};
 use crate::tasks::machine::{Machine, Sizes, Step, parameters_and_body};
 

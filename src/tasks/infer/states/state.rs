@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_traits::ToPrimitive;
 
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::logic::{Op, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::machine::{Machine, Sizes};
 

@@ -5,7 +5,7 @@
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Term, integer};
 use crate::tasks::infer::states::{Code, FALSE, Reading, Signature, State, TRUE, Value};
 

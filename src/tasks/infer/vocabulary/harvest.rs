@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 use super::units::{Place, Units};
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::machine::{Machine, Step};
 

@@ -6,7 +6,7 @@ use super::affine;
 use super::harvest::Harvest;
 use super::preimages::preimages;
 use super::units::Place;
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::infer::clauses::Atoms;
 use crate::tasks::infer::states::State;

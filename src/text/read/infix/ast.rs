@@ -1,8 +1,7 @@
 //! Terms as written, with their places and before any sort is known.
 
 use crate::logic::{Op, Sort, recurse};
-use crate::text::read::diagnostic::{Diagnostic, Read, Span};
-use crate::text::read::scope::Scope;
+use crate::text::read::{Diagnostic, Read, Scope, Span};
 
 /// A term as it is written, after precedence and before names and sorts are resolved.
 pub struct Expr<'t> {

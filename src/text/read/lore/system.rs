@@ -7,10 +7,9 @@ use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Role, Set, Symbol, System, Transition};
-use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix::Variable;
-use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{parts, span};
+use crate::text::read::{Binding, Diagnostic, Read};
 
 impl LoreFile<'_> {
     pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Read<()> {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
-use crate::engines::local::classes::class::{NeighbourOrder, Neighbours, Partial};
+use crate::engines::local::classes::{NeighbourOrder, Neighbours, Partial};
 use crate::logic::{
     Definition, Extremum, Map, Model, Number, Op, Polynomial, Pool, Sort, Symbol, Term, integer,
     simplify,

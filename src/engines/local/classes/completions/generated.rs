@@ -3,7 +3,7 @@
 
 use itertools::Itertools;
 
-use crate::engines::local::classes::class::SortUse;
+use crate::engines::local::classes::SortUse;
 use crate::logic::{Constructor, Domain, Model, Op, Pool, Sort, Term};
 
 /// The datatype that carries one declared sort.

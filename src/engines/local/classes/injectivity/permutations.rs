@@ -7,8 +7,7 @@ use itertools::Itertools;
 
 use super::injective;
 use super::selectors::SelectorAxiom;
-use crate::engines::local::classes::class::{Class, Partial, Triggered};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
 use crate::logic::{Definition, Map, Model, Set, Symbol, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {

@@ -9,10 +9,9 @@ use itertools::Itertools;
 
 use super::injective;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Partial, Triggered};
 use crate::engines::local::classes::completions::curves::span;
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
 use crate::logic::{Clause, Definition, Map, Model, Op, Pool, Set, Sort, Symbol, Term};
 
 /// `selector(built) = x`, where `built` applies a constructor to distinct variables.

@@ -9,11 +9,10 @@ use itertools::Itertools;
 use num_traits::Signed;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Condition, Partial};
 use crate::engines::local::classes::completions::curves::piecewise;
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::slopes::by_induction;
 use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
+use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike, Partial};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{
     Clause, Definition, Map, Model, Number, Op, Polynomial, Sort, Term, integer, simplify,

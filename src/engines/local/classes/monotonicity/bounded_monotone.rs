@@ -5,10 +5,9 @@
 use itertools::Itertools;
 
 use super::monotone::Monotone;
-use crate::engines::local::classes::class::{Class, Condition};
 use crate::engines::local::classes::completions::staircase::Staircase;
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
+use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Extremum, Pool, Side, Term};
 

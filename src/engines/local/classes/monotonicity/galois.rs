@@ -9,9 +9,8 @@ use itertools::Itertools;
 
 use super::monotone::Monotone;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::Class;
 use crate::engines::local::classes::completions::curves::{moved, span};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{Clause, Extremum, Law, Symbol, Term};
 

@@ -11,10 +11,11 @@ use itertools::Itertools;
 
 use super::monotone::Monotone;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, ClosureTerm, Partial, Triggered};
 use crate::engines::local::classes::completions::curves::{moved, span};
 use crate::engines::local::classes::completions::staircase::Staircase;
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{
+    Class, ClosureTerm, Group, Mismatch, OrUnlike, Partial, Triggered,
+};
 use crate::engines::local::order::{Carrier, Inequality, Order};
 use crate::logic::{
     Clause, Definition, Extremum, Law, Map, Model, Op, Pool, Substitution, Symbol, Term,

@@ -2,9 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::engines::local::classes::class::Class;
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::shapes::slopes::Slopes;
+use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let slopes = Slopes::read(group)?;

@@ -7,8 +7,9 @@ use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Condition, Instances, Partial};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{
+    Class, Condition, Group, Instances, Mismatch, OrUnlike, Partial,
+};
 use crate::logic::{
     Comparison, Definition, Model, Number, Pool, Relation, Sort, Symbol, Term, integer,
 };

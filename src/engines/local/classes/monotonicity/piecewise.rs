@@ -10,13 +10,14 @@ use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, ClosureTerm, Condition, Partial};
 use crate::engines::local::classes::completions::curves::{Curve, Limits};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::one_point::bounds;
 use crate::engines::local::classes::shapes::pairs::PairLaw;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
 use crate::engines::local::classes::shapes::slopes::Slopes;
+use crate::engines::local::classes::{
+    Class, ClosureTerm, Condition, Group, Mismatch, OrUnlike, Partial,
+};
 use crate::engines::local::order::Order;
 use crate::logic::{
     Bound, Clause, Model, Number, Op, Pool, Set, Side, Sort, Term, integer, simplify,

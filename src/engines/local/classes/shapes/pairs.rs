@@ -7,8 +7,9 @@ use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Instances, NeighbourOrder, Neighbours};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{
+    Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrUnlike,
+};
 use crate::logic::{
     Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,
 };

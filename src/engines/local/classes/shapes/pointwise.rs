@@ -7,10 +7,9 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use crate::backend::budget::Budget;
+use crate::backend::Budget;
 use crate::engines::local::axiom::{Axiom, Provenance};
-use crate::engines::local::classes::class::{Class, Condition, SortUse};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike, SortUse};
 use crate::engines::local::order::{Inequality, Order, Orders};
 use crate::logic::{Bound, Clause, Law, Pool, Side, Substitution, Term, simplify};
 

@@ -10,11 +10,10 @@ use num_traits::Signed;
 
 use super::pairs::{PairLaw, Pairs, difference};
 use crate::engines::local::axiom::{Axiom, Provenance};
-use crate::engines::local::classes::class::{
-    Class, Condition, Instances, NeighbourOrder, Neighbours,
-};
 use crate::engines::local::classes::completions::curves::{Limits, interpolate};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{
+    Class, Condition, Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrUnlike,
+};
 use crate::engines::local::order::{Inequality, Order};
 use crate::engines::shared::Derivation;
 use crate::logic::{

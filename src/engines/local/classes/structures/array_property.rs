@@ -6,9 +6,8 @@
 
 use itertools::Itertools;
 
-use crate::engines::local::classes::class::{Class, Instances, Partial};
 use crate::engines::local::classes::completions::curves::piecewise;
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Instances, Mismatch, OrUnlike, Partial};
 use crate::logic::{Bound, Definition, Model, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 

@@ -10,8 +10,7 @@ use itertools::Itertools;
 
 use super::stratified;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Partial, Triggered};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
 use crate::logic::{Clause, Definition, Interpretation, Map, Model, Pool, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 

@@ -5,8 +5,9 @@
 //! be excused when the field is null.
 
 use super::stratified::over_elements;
-use crate::engines::local::classes::class::{Class, ElementRange, Instances, SortUse};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{
+    Class, ElementRange, Group, Instances, Mismatch, OrUnlike, SortUse,
+};
 use crate::logic::{Clause, Map, Op, Origin, Pool, Set, Sort, Term};
 use crate::text::write::show;
 

@@ -10,10 +10,11 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, Completion, Partial, Triggered};
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded, stored};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
 use crate::engines::local::classes::one_point::{bounds, choice};
+use crate::engines::local::classes::{
+    Class, Completion, Group, Mismatch, OrUnlike, Partial, Triggered,
+};
 use crate::logic::{
     Clause, Definition, Map, Model, Op, Pool, Sort, SortKind, Substitution, Symbol, Term,
 };

@@ -10,8 +10,9 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::class::{Class, ElementRange, Instances, SortUse, Triggered};
-use crate::engines::local::classes::group::{Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{
+    Class, ElementRange, Group, Instances, Mismatch, OrUnlike, SortUse, Triggered,
+};
 use crate::logic::{Definition, Map, Set, Sort, Symbol, Term};
 use crate::text::write::show_name;
 

@@ -14,7 +14,7 @@ use super::plan::JoinRule;
 use super::saturation::{RuleInstance, Saturation};
 use super::structure::TotalFunctions;
 use super::sweep::{LevelResult, Sweep};
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::Class;
 use crate::engines::local::order::{Carrier, Entailed, OrderedSort, Poset, PrimeFilters};

@@ -12,7 +12,7 @@ use super::plan::JoinRule;
 use super::saturation::{Needed, Saturation, UnitAtoms};
 use super::structure::{FiniteStructure, TotalFunctions};
 use super::sweep::{LevelResult, Sweep};
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
 

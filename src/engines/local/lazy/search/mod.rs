@@ -13,7 +13,7 @@ mod sweep;
 
 pub use sweep::{LevelResult, Sweep};
 
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::engines::local::classes::{Class, Instances};
 use crate::logic::Symbol;
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::sweep::{Binding, Sweep};
-use crate::backend::budget::Limit;
+use crate::backend::Limit;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::TableEntry;
 use crate::engines::local::classes::{NeighbourOrder, Neighbours};

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::matrix::MatrixRow;
 use super::store::{AtomId, AtomStore};
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Environment, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
 

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use super::plan::{JoinRule, JoinStep, Joiner, RuleAtom};
 use super::store::{AtomId, AtomOrigin, AtomStore};
 use super::structure::TotalFunctions;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::engines::local::candidate::Candidate;
 use crate::logic::{
     Definition, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::structure::FiniteStructure;
-use crate::backend::budget::{Budget, Limit};
+use crate::backend::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::candidate::RelevantPart;
 use crate::engines::local::order::Poset;
