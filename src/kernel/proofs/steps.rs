@@ -114,18 +114,33 @@ mod tests {
 
     #[test]
     fn each_rule_gives_its_fact_and_refuses_its_near_misses() {
+        let bad_measure = "the measure is neither an integer nor a variable of a datatype";
         for (step, expected) in [
-            ("(instance i @1 (3 0))", "?"),
+            ("(instance i @1 (3 0))", "f(3) > 0"),
             ("(instance i @1 (3))", "it needs 2 terms, and has 1"),
-            ("(instance i @1 (0.5 0))", "?"),
-            ("(instance i @2 (1))", "?"),
-            ("(witness w (c) (exists ((y Int)) (r 0 y)))", "?"),
-            ("(witness w (g) (forall ((x Int)) (exists ((y Int)) (r x y))))", "?"),
-            ("(induction n (forall ((k Int)) (r k 0)) k)", "?"),
-            ("(induction n (forall ((l L)) (p l)) l)", "?"),
-            ("(induction n (forall ((l L)) (p l)) (tail l))", "?"),
-            ("(induction n (forall ((x Real)) (> x 0)) x)", "?"),
-            ("(induction n (exists ((k Int)) (r k 0)) k)", "?"),
+            ("(instance i @1 (0.5 0))", "`1/2` is not of the sort Int"),
+            ("(instance i @2 (1))", "`exists x: Int. x > 0` does not start with `forall`"),
+            ("(witness w (c) (exists ((y Int)) (r 0 y)))", "(exists y: Int. r(0, y)) -> r(0, c)"),
+            (
+                "(witness w (g) (forall ((x Int)) (exists ((y Int)) (r x y))))",
+                "forall x: Int. (exists y: Int. r(x, y)) -> r(x, g(x))",
+            ),
+            (
+                "(induction n (forall ((k Int)) (r k 0)) k)",
+                "(forall k: Int. (forall k2: Int. k2 >= 0 and k2 < k -> r(k2, 0)) -> r(k, 0)) \
+                 -> (forall k: Int. r(k, 0))",
+            ),
+            (
+                "(induction n (forall ((l L)) (p l)) l)",
+                "(forall l: L. (forall l2: L. l is cons and l2 = tail(l) -> p(l2)) -> p(l)) \
+                 -> (forall l: L. p(l))",
+            ),
+            ("(induction n (forall ((l L)) (p l)) (tail l))", bad_measure),
+            ("(induction n (forall ((x Real)) (> x 0)) x)", bad_measure),
+            (
+                "(induction n (exists ((k Int)) (r k 0)) k)",
+                "`exists k: Int. r(k, 0)` does not start with `forall`",
+            ),
             ("(lemma l (r 0 1) (@1))", "r(0, 1)"),
         ] {
             assert_eq!(outcome(step, |_, _| {}), expected, "{step}");
