@@ -180,7 +180,10 @@ impl Projector<'_> {
 
         let rest = match pool.contains(result, |term| stubborn.contains(&term)) {
             false => Elimination::Done(result),
-            true => RealSearch::run(self, result, stubborn, known)?,
+            true => {
+                let assumptions = self.ground_assumptions();
+                RealSearch::run(pool, result, stubborn, assumptions, known, self.context)?
+            }
         };
         Ok(Elimination::Step { formula, constants, cases: vec![rest] })
     }

@@ -10,7 +10,6 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::obstacle::Obstacle;
-use super::project::Projector;
 use super::test_points::{End, TestPoint};
 use crate::backend::shrink::shrink;
 use crate::backend::solver::{Outcome, SolverSession, qepcad};
@@ -62,16 +61,16 @@ enum Alternative {
 
 impl<'a> RealSearch<'a> {
     /// Eliminates the constants `hidden` from `formula`. The result may leave out the values of the
-    /// parameters for which `covered` holds.
+    /// parameters for which `covered` holds, and those that violate the ground `assumptions`.
     pub fn run(
-        projector: &Projector<'a>,
+        pool: &'a Arc<Pool>,
         formula: Term,
         hidden: Vec<Term>,
+        assumptions: Term,
         covered: Term,
+        context: &'a Context,
     ) -> Result<Elimination, Obstacle> {
-        let Projector { pool, context, .. } = *projector;
-        let (assumptions, limit) =
-            (projector.ground_assumptions(), context.budget.time_for(Slice::Long));
+        let limit = context.budget.time_for(Slice::Long);
         let mut session =
             SolverSession::new(pool, context).for_polynomials().with_time_limit(limit);
         session.assert(assumptions);
