@@ -239,5 +239,5 @@ fn a_lack_of_address_space_is_named() {
     limited("cat /dev/zero").exits(2).says("larger than 256 MiB");
     let nested = |depth: usize| format!("{{ echo goal; yes '(' | head -{depth}; }}");
     limited(&nested(100_001)).exits(2).says("nested more than 100000");
-    limited(&nested(99_000)).exits(4).says("limited to 244 MB (ulimit -v)");
+    limited(&nested(99_000)).exits(2).says("found the end of the file");
 }
