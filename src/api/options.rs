@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::backend::launch::Standby;
+use crate::backend::parallel::Cores;
 use crate::backend::{Budget, Context, Event, Listener, Monitor, Solver, Solvers, subprocess};
 use crate::engines::finite::ClosureMethod;
 use crate::engines::infinite::{Method, Shape};
@@ -53,6 +54,7 @@ pub struct Options {
     start: Option<Instant>,
     instances: Option<usize>,
     solver: Option<Solver>,
+    cores: Cores,
     canceller: Canceller,
     standby: Standby,
     listener: Option<Listener>,
@@ -236,6 +238,11 @@ impl Options {
         Ok(settings)
     }
 
+    /// Uses only a fair share of the cores, since this is one of `runs` that go on side by side.
+    pub(crate) fn one_of(self, runs: usize) -> Options {
+        Options { cores: self.cores.divided_among(runs), ..self }
+    }
+
     /// The settings of the engines without the templates, which need a problem.
     pub(super) fn settings_for_any(&self) -> Settings {
         self.settings.clone()
@@ -251,7 +258,7 @@ impl Options {
             solvers: Arc::new(Solvers::discover(self.solver)),
             standby: self.standby.clone(),
             budget: self.canceller.0.allot(start, time, instances),
-            cores: Default::default(),
+            cores: self.cores,
             monitor: Arc::new(Monitor::new(self.listener.clone())),
             objections: Default::default(),
         })

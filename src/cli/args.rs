@@ -9,6 +9,10 @@ use super::progress::Progress;
 use super::shutdown;
 use crate::api::{Control, Document, Error, Format, Options, Problem, Solver};
 
+/// This variable is set for a process that works on one file of a batch. Its value is the number of
+/// such processes that run side by side.
+pub const WORKERS: &str = "LORE_BATCH_WORKERS";
+
 // These structs have plain comments, since clap would show a doc comment as the command's help.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
@@ -85,7 +89,8 @@ impl Common {
             Options::default().max_instances(self.max_instances).cancelled_by(&shutdown::ALL_RUNS);
         let options =
             given(given(options, self.solver, Options::solver), self.timeout, Options::timeout);
-        given(options, self.memory, Options::memory)
+        let workers = std::env::var(WORKERS).ok().and_then(|count| count.parse().ok());
+        given(given(options, self.memory, Options::memory), workers, Options::one_of)
     }
 
     /// Starts the clock for one file. All calls that take these options share the time limit.

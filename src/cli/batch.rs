@@ -16,13 +16,10 @@ use indicatif::ProgressBar;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-use super::args::Common;
+use super::args::{Common, WORKERS};
 use super::status::{CommandResult, Status};
 use super::{output, shutdown};
 use crate::api::{Document, Error, counted, in_order};
-
-/// This variable is set for a worker.
-const WORKER: &str = "LORE_BATCH_WORKER";
 
 /// What this process is to do with the paths on its command line.
 pub enum Workload<'a> {
@@ -44,7 +41,7 @@ impl Workload<'_> {
             Some(files).filter(|files| !files.is_empty()).ok_or_else(none)
         };
         Ok(match paths {
-            [file] if std::env::var_os(WORKER).is_some() => Workload::Worker(file),
+            [file] if std::env::var_os(WORKERS).is_some() => Workload::Worker(file),
             [file] if !file.is_dir() => Workload::Single(file),
             _ => Workload::Batch(paths.iter().map(files_of).flatten_ok().try_collect()?),
         })
@@ -91,10 +88,11 @@ pub fn run<A: clap::Args>(files: &[PathBuf], jobs: NonZeroUsize, common: &Common
     let (arguments, bar) = (arguments_without_files::<A>(), ProgressBar::new(files.len() as u64));
     let (mut status, mut tally) = (Status::Answered, BTreeMap::<String, usize>::new());
     let work = |file: &PathBuf| {
-        let report = run_worker(&arguments, file).unwrap_or_else(|cause| {
-            let message = format!("the process for {} failed: {cause}", file.display());
-            FileReport::default().ending_in(Err(Error::Solver(message)))
-        });
+        let report =
+            run_worker(&arguments, file, jobs.get().min(files.len())).unwrap_or_else(|cause| {
+                let message = format!("the process for {} failed: {cause}", file.display());
+                FileReport::default().ending_in(Err(Error::Solver(message)))
+            });
         bar.inc(1);
         report
     };
@@ -120,9 +118,10 @@ pub fn run<A: clap::Args>(files: &[PathBuf], jobs: NonZeroUsize, common: &Common
     status
 }
 
-fn run_worker(arguments: &[OsString], file: &Path) -> io::Result<FileReport> {
+fn run_worker(arguments: &[OsString], file: &Path, workers: usize) -> io::Result<FileReport> {
     let mut command = Command::new(std::env::current_exe()?);
-    command.args(arguments).arg("--").arg(file).env(WORKER, "1").env_remove(shutdown::PARENT);
+    command.args(arguments).arg("--").arg(file);
+    command.env(WORKERS, workers.to_string()).env_remove(shutdown::PARENT);
     let output = shutdown::ALL_RUNS.run(command.stdout(Stdio::piped()))?;
     serde_json::from_slice(&output.stdout).map_err(|_| io::Error::other(output.status.to_string()))
 }
