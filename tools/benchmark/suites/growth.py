@@ -14,7 +14,7 @@ if all of its checks are answered `sat`, or its model is found valid.
 | popped-terms | `lore smt` | rounds that each assert 100 new bounds, check, and pop |
 | popped-sorts | `lore smt` | rounds that each declare two sorts, check, print the model, and pop |
 | questions | `lore check` | checks, each after one more declaration and assertion |
-| model-file | `lore check-model` | points in the table of a function; Z3 gets the model with the assertions |
+| model-file | `lore check-model` | points in a table; Z3 gets the model with the assertions |
 | chain | `lore check` | functions, each of which lies above the one before |
 """
 
