@@ -1,0 +1,3 @@
+#![no_main]
+
+lore_fuzz::target!(|bytes| lore_fuzz::evidence(bytes, lore::Problem::check_model));

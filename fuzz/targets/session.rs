@@ -1,0 +1,3 @@
+#![no_main]
+
+lore_fuzz::target!(lore_fuzz::session);

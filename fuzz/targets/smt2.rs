@@ -1,0 +1,3 @@
+#![no_main]
+
+lore_fuzz::target!(|bytes| lore_fuzz::document(bytes, lore::Format::SmtLib));
