@@ -37,7 +37,7 @@ pub struct Problem {
     pub targets: Vec<Target>,
     /// The sort that the input names as the foreground of an ESMT sentence.
     pub foreground: Option<Sort>,
-    pub notation: Notation,
+    pub abbreviations: Abbreviations,
     /// Set if the problem is an SMT-LIB script.
     pub guidance: Option<Guidance>,
     /// What the reader has to say about the whole input. The first of its problems has that.
@@ -48,7 +48,7 @@ pub struct Problem {
 /// on any answer. They serve to write text that stands beside the input, such as a model or a
 /// proof, and to read it back.
 #[derive(Clone, Debug, Default)]
-pub struct Notation {
+pub struct Abbreviations {
     /// The name and the term or lambda of each definition that is not recursive.
     pub definitions: Vec<(String, Term)>,
     pub sort_aliases: Vec<(String, Sort)>,
@@ -175,9 +175,9 @@ impl Problem {
 
     /// A problem over the same pool that only knows how this one writes the members of families.
     pub fn only_families(&self) -> Problem {
-        let family_members = self.notation.family_members.clone();
-        let notation = Notation { family_members, ..Notation::default() };
-        Problem { pool: self.pool.clone(), notation, ..Problem::default() }
+        let family_members = self.abbreviations.family_members.clone();
+        let abbreviations = Abbreviations { family_members, ..Abbreviations::default() };
+        Problem { pool: self.pool.clone(), abbreviations, ..Problem::default() }
     }
 
     /// A copy with a pool of its own, for another thread.

@@ -34,7 +34,7 @@ impl Notation {
             pool.symbols_in([formula]).into_iter().filter(|s| problem.symbols.contains(s));
         let mut names =
             Problem { symbols: symbols.collect(), assertions: vec![], ..problem.clone() };
-        names.notation.definitions.clear();
+        names.abbreviations.definitions.clear();
         let text = match self {
             Notation::Lore => show(pool, formula),
             Notation::Smtlib => {

@@ -82,7 +82,7 @@ impl Conversation {
             // Later declarations have no place in the model's own pool.
             (problem.symbols, problem.sorts) = (checked.symbols.clone(), checked.sorts.clone());
             problem.datatypes = checked.datatypes.clone();
-            problem.notation.family_members = checked.notation.family_members.clone();
+            problem.abbreviations.family_members = checked.abbreviations.family_members.clone();
         }
         let defined = problem.assertions.iter().map(|fact| fact.role);
         let defined = defined.filter(|role| matches!(role, Role::Recursion(_))).collect_vec();

@@ -165,7 +165,7 @@ impl LoreFile<'_> {
             body.0 = self.scope.expect(body, sorts::sort(&self.scope, sort)?)?;
         }
         let function = self.problem.pool.lambda(&variables, body.0);
-        self.problem.notation.definitions.push((name(title).to_owned(), function));
+        self.problem.abbreviations.definitions.push((name(title).to_owned(), function));
         self.scope.define(name(title), span(title), Binding::Value(function))
     }
 

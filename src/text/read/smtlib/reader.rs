@@ -84,10 +84,14 @@ impl Reader {
     pub fn over(problem: &Problem) -> Reader {
         let (pool, mut reader) = (&problem.pool, Reader::new(problem.pool.clone()));
         reader.scope.import(problem, quotable);
-        problem.notation.family_members.keys().for_each(|&sort| reader.know_member(problem, sort));
+        problem
+            .abbreviations
+            .family_members
+            .keys()
+            .for_each(|&sort| reader.know_member(problem, sort));
 
         let named = problem.assertions.iter().map(|fact| (&fact.label, fact.formula));
-        for (name, term) in &problem.notation.definitions {
+        for (name, term) in &problem.abbreviations.definitions {
             // Where two have one name and one signature, the first stays.
             let _ = reader.scope.define(&quotable(name), Span::default(), Binding::Value(*term));
         }
@@ -103,7 +107,7 @@ impl Reader {
 
     /// If `sort` is a member of a family in `problem`, lets text such as `(List Int)` stand for it.
     pub fn know_member(&mut self, problem: &Problem, sort: Sort) {
-        if let Some((family, args)) = problem.notation.family_members.get(&sort) {
+        if let Some((family, args)) = problem.abbreviations.family_members.get(&sort) {
             let family = self.family(family).unwrap_or_else(|| {
                 self.families.push((family.clone(), Family::Declared { arity: args.len() }));
                 self.families.len() - 1

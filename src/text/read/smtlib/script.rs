@@ -258,7 +258,7 @@ impl Script {
 
     fn define(&mut self, name: &SExpr, function: Term) -> Read<()> {
         let bare = self.bare(function);
-        self.problem.notation.definitions.push((name.symbol()?.to_owned(), bare));
+        self.problem.abbreviations.definitions.push((name.symbol()?.to_owned(), bare));
         self.reader.scope.define(name.symbol()?, name.span, Binding::Value(function))
     }
 
@@ -319,7 +319,7 @@ impl Script {
     ) -> Read<()> {
         if parameters.is_empty() {
             let sort = self.reader.sort(body)?;
-            self.problem.notation.sort_aliases.push((name.symbol()?.to_owned(), sort));
+            self.problem.abbreviations.sort_aliases.push((name.symbol()?.to_owned(), sort));
             return self.reader.scope.name_sort(name.symbol()?, name.span, sort).map(drop);
         }
         let names: Vec<&str> = parameters.iter().map(SExpr::symbol).try_collect()?;

@@ -130,14 +130,14 @@ impl Script {
         let known = reader
             .members
             .values()
-            .rposition(|sort| problem.notation.family_members.contains_key(sort));
+            .rposition(|sort| problem.abbreviations.family_members.contains_key(sort));
         for ((family, args), &sort) in reader.members.iter().skip(known.map_or(0, |last| last + 1))
         {
             if reader.generic.contains(&sort) {
                 continue;
             }
             problem
-                .notation
+                .abbreviations
                 .family_members
                 .insert(sort, (reader.families[*family].0.clone(), args.clone()));
             match problem.pool.is_declared(sort) {
@@ -241,13 +241,13 @@ impl Script {
         Mark {
             scope: reader.scope.extent(),
             families: reader.families.len(),
-            members: problem.notation.family_members.len(),
+            members: problem.abbreviations.family_members.len(),
             named: reader.named.len(),
             sorts: problem.sorts.len(),
             datatypes: problem.datatypes.len(),
             symbols: problem.symbols.len(),
-            definitions: problem.notation.definitions.len(),
-            aliases: problem.notation.sort_aliases.len(),
+            definitions: problem.abbreviations.definitions.len(),
+            aliases: problem.abbreviations.sort_aliases.len(),
             relations: self.rules.relations.len(),
             assertions: problem.assertions.len(),
             texts: self.texts.as_ref().map_or(0, Vec::len),
@@ -273,17 +273,17 @@ impl Script {
         reader.families.truncate(mark.families);
         reader.named.truncate(mark.named);
         reader.undefined.clear();
-        problem.notation.family_members.truncate(mark.members);
+        problem.abbreviations.family_members.truncate(mark.members);
         reader.members.retain(|&(family, _), sort| {
-            problem.notation.family_members.contains_key(sort)
+            problem.abbreviations.family_members.contains_key(sort)
                 || reader.generic.contains(sort) && family < mark.families
         });
         problem.sorts.truncate(mark.sorts);
         problem.foreground.take_if(|sort| !problem.sorts.contains(sort));
         problem.datatypes.truncate(mark.datatypes);
         problem.symbols.truncate(mark.symbols);
-        problem.notation.definitions.truncate(mark.definitions);
-        problem.notation.sort_aliases.truncate(mark.aliases);
+        problem.abbreviations.definitions.truncate(mark.definitions);
+        problem.abbreviations.sort_aliases.truncate(mark.aliases);
         self.rules.relations.truncate(mark.relations);
     }
 }

@@ -51,7 +51,7 @@ impl<'p> Writer<'p> {
         let symbols =
             problem.symbols.iter().chain(problem.targets.iter().map(|target| &target.symbol));
         symbols.for_each(|&symbol| writer.names.reserve(&pool.symbol(symbol).name));
-        problem.notation.definitions.iter().for_each(|(name, _)| writer.names.reserve(name));
+        problem.abbreviations.definitions.iter().for_each(|(name, _)| writer.names.reserve(name));
         problem.assertions.iter().for_each(|fact| writer.names.reserve(&fact.label));
         for &sort in &problem.datatypes {
             writer.assume_declared(Entity::Sort(sort));
@@ -69,7 +69,7 @@ impl<'p> Writer<'p> {
         for namesakes in symbols.chain(constructors).into_group_map().into_values() {
             let is_generic = |entity: &Entity| match *entity {
                 Entity::Constructor(c) => {
-                    problem.notation.family_members.contains_key(&pool.constructor(c).sort)
+                    problem.abbreviations.family_members.contains_key(&pool.constructor(c).sort)
                 }
                 _ => false,
             };
@@ -83,7 +83,7 @@ impl<'p> Writer<'p> {
     /// Writes each member of a family that passes `is_chosen` as the input does, as in `(List Int)`.
     pub fn spell_members(&mut self, problem: &Problem, is_chosen: impl Fn(Sort) -> bool) {
         for (&sort, (family, args)) in
-            problem.notation.family_members.iter().filter(|one| is_chosen(*one.0))
+            problem.abbreviations.family_members.iter().filter(|one| is_chosen(*one.0))
         {
             let args = args.iter().map(|&arg| self.sort(arg)).join(" ");
             self.names.call(Entity::Sort(sort), &format!("({} {args})", quote(family)));
