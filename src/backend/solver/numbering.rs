@@ -1,7 +1,6 @@
 //! Enumerations as small integers, for the methods that know arithmetic only.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 use crate::logic::{Constructor, Map, Op, Pool, Sort, Term, simplify};
 
@@ -30,7 +29,7 @@ impl<'p> Numbering<'p> {
         if pool.contains(formula, is_obstacle) {
             return None;
         }
-        Some(pool.rewrite(formula, &mut FxHashMap::default(), |term, args| {
+        Some(pool.transform(formula, |term, args| {
             match pool.op(term) {
                 Op::Construct(value) if is_listed(&term) => self.position(value),
                 Op::Variable(..) if is_listed(&term) => {

@@ -28,9 +28,7 @@ impl Polynomial {
     /// The quotient and the remainder, of which no term is a multiple of the divisor's leading one.
     pub fn divided_by(&self, divisor: &Polynomial) -> (Polynomial, Polynomial) {
         let (mut quotient, mut rest) = (Polynomial::default(), self.clone());
-        let Some(leading) = divisor.leading_term() else {
-            return (quotient, rest);
-        };
+        let Some(leading) = divisor.leading_term() else { return (quotient, rest) };
         loop {
             let multiples = rest.terms().filter_map(|term| Some((term.0, ratio(term, leading)?)));
             let Some((_, step)) = multiples.max_by_key(|&(atoms, _)| rank(atoms)) else {
@@ -169,9 +167,7 @@ impl Polynomial {
         let (twice, mut last) = (size * integer(2), half.clone());
         for _ in 0..LARGEST_REMAINDER {
             let rest = self.clone().minus(&root.times(&root));
-            let Some(top) = rest.leading_term() else {
-                return Some(root);
-            };
+            let Some(top) = rest.leading_term() else { return Some(root) };
             let step = ratio(top, (&half, &twice))?;
             let atoms = step.atoms().collect_vec();
             if rank(&atoms) >= rank(&last) {

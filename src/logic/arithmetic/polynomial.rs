@@ -44,17 +44,16 @@ impl Polynomial {
             (Op::Sub, &[left, right]) => part(left).minus(&part(right)),
             (Op::Neg, &[arg]) => part(arg).negated(),
             (Op::ToReal, &[arg]) => part(arg),
-            (Op::Mul, args) => args
-                .iter()
-                .try_fold(Polynomial::constant(Number::one()), |product, &arg| {
+            (Op::Mul, args) => {
+                let product = args.iter().try_fold(Polynomial::whole(1), |product, &arg| {
                     let factor = part(arg);
                     let is_small = product.0.len().min(factor.0.len()) <= 1
                         || product.0.len() * factor.0.len() <= MOST_PRODUCT_TERMS;
-                    is_small
-                        .then(|| product.times(&factor))
-                        .filter(|product| !product.0.values().any(is_huge))
-                })
-                .unwrap_or_else(|| Polynomial::atom(term)),
+                    let product = is_small.then(|| product.times(&factor))?;
+                    (!product.0.values().any(is_huge)).then_some(product)
+                });
+                product.unwrap_or_else(|| Polynomial::atom(term))
+            }
             (Op::Div, &[left, right]) => match pool.as_number(right) {
                 Some(divisor) if !divisor.is_zero() && !is_huge(divisor) => {
                     part(left).scaled(&divisor.recip())
@@ -88,9 +87,7 @@ impl Polynomial {
     }
 
     pub fn negated(self) -> Polynomial {
-        Polynomial(
-            self.0.into_iter().map(|(monomial, coefficient)| (monomial, -coefficient)).collect(),
-        )
+        Polynomial(self.0.into_iter().map(|(monomial, number)| (monomial, -number)).collect())
     }
 
     pub fn scaled(self, factor: &Number) -> Polynomial {
@@ -137,16 +134,9 @@ impl Polynomial {
 
     /// Writes the polynomial as `factor * atom + rest`, if `atom` has degree at most one.
     pub fn split(&self, atom: Term) -> Option<(Polynomial, Polynomial)> {
-        let (mut factor, mut rest) = (Polynomial::default(), Polynomial::default());
-        for (monomial, coefficient) in &self.0 {
-            let others: Vec<Term> = monomial.iter().copied().filter(|&a| a != atom).collect();
-            match monomial.len() - others.len() {
-                0 => rest.add_monomial(others, coefficient),
-                1 => factor.add_monomial(others, coefficient),
-                _ => return None,
-            }
-        }
-        Some((factor, rest))
+        let mut coefficients = self.coefficients(atom).into_iter();
+        let (rest, factor) = (coefficients.next()?, coefficients.next().unwrap_or_default());
+        coefficients.next().is_none().then_some((factor, rest))
     }
 
     /// Whether the value is an integer however the atoms are read.

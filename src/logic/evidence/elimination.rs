@@ -3,7 +3,6 @@
 use itertools::Itertools;
 
 use crate::logic::terms::{Map, Op, Pool, Term};
-use crate::logic::theories::Features;
 
 /// How constants were removed from a formula, a few at a time and case by case.
 #[derive(Clone, Debug)]
@@ -33,14 +32,7 @@ impl Elimination {
 impl Pool {
     /// The outermost subterms that are nonlinear.
     pub fn products(&self, formula: Term) -> Vec<Term> {
-        let mut found = vec![];
-        self.subterms_where([formula], |term| {
-            let mut features = Features::default();
-            features.add(self, &[term]);
-            found.extend(features.nonlinear.then_some(term));
-            !features.nonlinear
-        });
-        found
+        self.outermost([formula], |term| self.is_nonlinear(term))
     }
 
     /// `formula` with a new constant for each ground product and application, and what each of

@@ -150,9 +150,8 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
                 let result = match op {
                     Op::Apply(symbol) => match self.interpretation.apply(pool, symbol, &args) {
                         Some(meaning) if self.interpretation.is_recursive(symbol) => {
-                            return self
-                                .unfold(meaning)
-                                .unwrap_or_else(|| pool.rebuild(term, &args));
+                            let value = self.unfold(meaning);
+                            return value.unwrap_or_else(|| pool.rebuild(term, &args));
                         }
                         Some(meaning) => return self.evaluate(meaning),
                         None => return pool.rebuild(term, &args),
@@ -215,16 +214,11 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
     fn elements(&mut self, variable: Term) -> Option<Rc<[Term]>> {
         let (pool, sort) = (self.pool, self.pool.sort(variable));
         let declared = || {
-            Some(
-                (0..self.interpretation.size(sort)?)
-                    .map(|index| pool.element(sort, index))
-                    .collect(),
-            )
+            let size = self.interpretation.size(sort)?;
+            Some((0..size).map(|index| pool.element(sort, index)).collect())
         };
-        self.domains
-            .entry(sort)
-            .or_insert_with(|| pool.enumerate(sort).or_else(declared).map(Rc::from))
-            .clone()
+        let list = || pool.enumerate(sort).or_else(declared).map(Rc::from);
+        self.domains.entry(sort).or_insert_with(list).clone()
     }
 
     /// Decides a quantified formula by search if possible, or else expands its finite variables.
@@ -265,20 +259,20 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
     fn split(&mut self, formula: Term) -> Option<Term> {
         let pool = self.pool;
         let (op, (variables, body)) = (pool.op(formula), pool.binder(formula));
-        let fields = |constructor| {
-            pool.constructor(constructor).fields.iter().map(|field| field.1).collect::<Vec<_>>()
-        };
         let constructors = |x: Term| pool.constructors(self.interpretation.carrier(pool.sort(x)));
         let is_fit = |&&x: &&Term| {
             pool.is_declared(pool.sort(x))
                 && !constructors(x).is_empty()
-                && constructors(x).iter().flat_map(|&one| fields(one)).all(Sort::is_numeric)
+                && constructors(x)
+                    .iter()
+                    .flat_map(|&one| pool.field_sorts(one))
+                    .all(Sort::is_numeric)
         };
         let &x = variables.iter().find(is_fit).filter(|_| self.splits_carriers)?;
         let constructors = constructors(x);
         self.copies = self.copies.checked_sub(constructors.len())?;
         let cases = constructors.iter().map(|&constructor| {
-            let own = pool.variables_for(&fields(constructor));
+            let own = pool.variables_for(&Vec::from_iter(pool.field_sorts(constructor)));
             let element =
                 pool.make(Op::Cast(pool.sort(x)), &[pool.make(Op::Construct(constructor), &own)]);
             let case = pool.quantify(op, variables, pool.assign(body, &[x], &[element]));
@@ -324,10 +318,8 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             (Op::Or, args) => combine(Term::TRUE, args.iter().map(|&arg| walk(arg))),
             (Op::Implies, &[premise, conclusion]) => {
                 let escape = walk(premise).map(|value| pool.not(value));
-                combine(
-                    Term::TRUE,
-                    [escape].into_iter().chain(std::iter::once_with(|| walk(conclusion))),
-                )
+                let conclusion = std::iter::once_with(|| walk(conclusion));
+                combine(Term::TRUE, [escape].into_iter().chain(conclusion))
             }
             (Op::Ite, &[condition, then, otherwise]) => {
                 let branch = if walk(condition)? == Term::TRUE { then } else { otherwise };
@@ -437,13 +429,8 @@ fn by_fields(pool: &Pool, left: Term, right: Term) -> Term {
         {
             by_fields(pool, left, right)
         }
-        ((Op::Construct(own), lefts), (Op::Construct(other), rights)) => {
-            if own == other {
-                pool.all_equal(lefts, rights)
-            } else {
-                Term::FALSE
-            }
-        }
+        ((Op::Construct(own), _), (Op::Construct(other), _)) if own != other => Term::FALSE,
+        ((Op::Construct(_), lefts), (Op::Construct(_), rights)) => pool.all_equal(lefts, rights),
         _ => pool.eq(left, right),
     }
 }

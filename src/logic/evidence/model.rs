@@ -7,7 +7,7 @@ use super::drawing::Drawing;
 use super::evaluate::{Evaluator, Interpretation};
 use crate::logic::problems::Problem;
 use crate::logic::terms::{
-    Map, Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, Witnesses, recurse,
+    Map, Op, Origin, Pool, Set, Sort, SortKind, Symbol, Term, Witnesses, reachable, recurse,
 };
 
 /// The values of a function at finitely many points.
@@ -126,17 +126,17 @@ impl Model {
         self.recursive.insert(symbol, origin);
     }
 
+    /// The symbols that occur in the definition of `symbol`.
+    fn used_by(&self, symbol: Symbol) -> Set<Symbol> {
+        self.pool.symbols_in(self.functions.get(&symbol).copied())
+    }
+
     /// The recursive functions that `symbol` uses and that use it, in the model's order.
     pub fn cycle(&self, symbol: Symbol) -> Vec<Symbol> {
-        let reached = |start: Symbol| {
-            let (mut found, mut next) = (Set::from_iter([start]), 0);
-            while let Some(symbol) = found.get_index(next) {
-                let used = self.pool.symbols_in(self.functions.get(symbol).copied());
-                found.extend(used.into_iter().filter(|used| self.recursive.contains_key(used)));
-                next += 1;
-            }
-            found
+        let callees = |caller: Symbol| {
+            self.used_by(caller).into_iter().filter(|used| self.recursive.contains_key(used))
         };
+        let reached = |start: Symbol| reachable([start], callees);
         let own = reached(symbol);
         let members = self.recursive.keys().copied().filter(|other| own.contains(other));
         members.filter(|&other| reached(other).contains(&symbol)).collect()
@@ -202,16 +202,13 @@ impl Model {
         if self.fallbacks.is_empty() {
             return term;
         }
-        pool.rewrite(term, &mut Default::default(), |term, args| {
+        pool.transform(term, |term, args| {
             let term = pool.rebuild(term, args);
-            self.fallbacks.get(&pool.op(term)).map_or(term, |&fallback| {
-                match pool.is_special_relation(pool.op(term)) {
-                    true => pool.apply(fallback, args),
-                    false => {
-                        pool.ite(pool.is_unspecified(term), pool.apply(fallback, &args[..1]), term)
-                    }
-                }
-            })
+            let Some(&fallback) = self.fallbacks.get(&pool.op(term)) else { return term };
+            if pool.is_special_relation(pool.op(term)) {
+                return pool.apply(fallback, args);
+            }
+            pool.ite(pool.is_unspecified(term), pool.apply(fallback, &args[..1]), term)
         })
     }
 
@@ -222,7 +219,7 @@ impl Model {
         if self.domains.values().all(|domain| matches!(domain, Domain::Finite(_))) {
             return term;
         }
-        pool.rewrite(term, &mut Default::default(), |term, args| match pool.op(term) {
+        pool.transform(term, |term, args| match pool.op(term) {
             Op::Element(index, sort) if self.carrier(sort) == Sort::INT => {
                 pool.make(Op::Cast(sort), &[pool.int(index)])
             }
@@ -275,13 +272,8 @@ impl Model {
 
     /// The symbols of `problem` and the helpers that they need, in dependency order.
     pub fn needed_symbols(&self, problem: &Problem) -> Vec<Symbol> {
-        let mut needed: Set<Symbol> =
-            problem.symbols.iter().chain(self.fallbacks.values()).copied().collect();
-        let mut next = 0;
-        while let Some(symbol) = needed.get_index(next) {
-            needed.extend(self.pool.symbols_in(self.functions.get(symbol).copied()));
-            next += 1;
-        }
+        let own = problem.symbols.iter().chain(self.fallbacks.values()).copied();
+        let needed = reachable(own, |symbol| self.used_by(symbol));
         self.functions.keys().copied().filter(|symbol| needed.contains(symbol)).collect()
     }
 }

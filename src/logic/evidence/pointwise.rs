@@ -1,7 +1,6 @@
 //! Equations between arrays as statements about their elements.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 use crate::logic::terms::{Op, Pool, SortKind, Term, recurse};
 
@@ -16,7 +15,7 @@ pub fn pointwise(pool: &Pool, formula: Term) -> Term {
         pool.forall(&[index], recurse(|| equal(pool, left, right)))
     }
     let is_array = |term: Term| matches!(pool.kind(pool.sort(term)), SortKind::Array(..));
-    pool.rewrite(formula, &mut FxHashMap::default(), |term, args| match (pool.op(term), args) {
+    pool.transform(formula, |term, args| match (pool.op(term), args) {
         (Op::Eq, &[left, right]) if is_array(left) => equal(pool, left, right),
         (Op::Distinct, _) if is_array(args[0]) => {
             let pairs = args.iter().tuple_combinations();

@@ -100,7 +100,7 @@ impl Restrictor<'_> {
     /// In OPFI, keeps the value of a division by zero within the range.
     fn with_quotients_inside(&self, formula: Term) -> Term {
         let pool = self.pool;
-        pool.rewrite(formula, &mut FxHashMap::default(), |term, args| match (pool.op(term), args) {
+        pool.transform(formula, |term, args| match (pool.op(term), args) {
             (Op::IntDiv | Op::Mod, &[_, divisor]) if self.mode == IntMode::Opfi => {
                 let exact = pool.rebuild(term, args);
                 let is_stray =
@@ -268,7 +268,7 @@ impl Restrictor<'_> {
         if let (Op::Ite, &[condition, then, otherwise]) = pool.view(value) {
             return pool.ite(condition, then, recurse(|| self.hiding_cell(otherwise, cells)));
         }
-        if !pool.is_cell(value) {
+        if !is_cell(pool, value) {
             return value;
         }
         let variable = pool.variable("cell", pool.sort(value));
@@ -300,11 +300,10 @@ impl Restrictor<'_> {
         let (pool, zero) = (self.pool, self.pool.int(0));
         pool.rewrite(literal, &mut meanings, |term, args| {
             match (pool.op(term), pool.rebuild(term, args)) {
-                (op @ (Op::IntDiv | Op::Mod), exact) => self.wrap(pool.ite(
-                    pool.eq(args[1], zero),
-                    if op == Op::Mod { args[0] } else { zero },
-                    exact,
-                )),
+                (op @ (Op::IntDiv | Op::Mod), exact) => {
+                    let by_zero = if op == Op::Mod { args[0] } else { zero };
+                    self.wrap(pool.ite(pool.eq(args[1], zero), by_zero, exact))
+                }
                 (_, exact) if self.is_unconfined(term) => self.wrap(exact),
                 (_, exact) => exact,
             }
@@ -359,13 +358,11 @@ impl Restrictor<'_> {
     }
 }
 
-impl Pool {
-    /// Whether `term` is a function or an array at a point of which each coordinate is a variable.
-    fn is_cell(&self, term: Term) -> bool {
-        match self.view(term) {
-            (Op::Select, &[array, index]) => self.is_variable(index) && self.is_cell(array),
-            (Op::Apply(_), args) => args.iter().all(|&arg| self.is_variable(arg)),
-            _ => false,
-        }
+/// Whether `term` is a function or an array at a point of which each coordinate is a variable.
+fn is_cell(pool: &Pool, term: Term) -> bool {
+    match pool.view(term) {
+        (Op::Select, &[array, index]) => pool.is_variable(index) && is_cell(pool, array),
+        (Op::Apply(_), args) => args.iter().all(|&arg| pool.is_variable(arg)),
+        _ => false,
     }
 }

@@ -24,13 +24,8 @@ impl Iteration {
     }
 
     pub fn to_term(self, pool: &Pool) -> Term {
-        let range = pool.make(
-            Op::And,
-            &[
-                pool.make(Op::Le, &[self.low, self.counter]),
-                pool.make(Op::Le, &[self.counter, self.high]),
-            ],
-        );
+        let bounds = [[self.low, self.counter], [self.counter, self.high]];
+        let range = pool.make(Op::And, &bounds.map(|sides| pool.make(Op::Le, &sides)));
         let (quantifier, guard) =
             if self.is_conjunction { (Op::Forall, Op::Implies) } else { (Op::Exists, Op::And) };
         pool.bind(quantifier, &[self.counter], pool.make(guard, &[range, self.body]))

@@ -1,8 +1,6 @@
 //! Z3's special relations, such as `(_ partial-order 0)`. Each is some relation with certain laws,
 //! and a model says which.
 
-use itertools::Itertools;
-
 use crate::logic::terms::{Op, Pool, Set, Term};
 
 impl Pool {
@@ -37,6 +35,6 @@ impl Pool {
             whenever([below(x, y), below(y, x)], self.eq(x, y)),
             whenever([below(x, y), below(y, z)], below(x, z)),
         ];
-        order.into_iter().chain(own).map(|law| self.forall(&[x, y, z], law)).collect_vec()
+        order.into_iter().chain(own).map(|law| self.forall(&[x, y, z], law)).collect()
     }
 }

@@ -42,11 +42,8 @@ pub struct Pattern {
 impl Pattern {
     /// The meaning with these terms in the holes.
     pub fn fill(&self, pool: &Pool, parts: impl Iterator<Item = Term>) -> Term {
-        let filling = self
-            .holes
-            .iter()
-            .zip(parts)
-            .map(|(hole, part)| (hole.0, pool.lambda(&self.arguments, part)));
+        let functions = parts.map(|part| pool.lambda(&self.arguments, part));
+        let filling = self.holes.iter().map(|hole| hole.0).zip(functions);
         pool.substitute(self.meaning, &filling.collect())
     }
 }
@@ -61,27 +58,21 @@ impl Production {
 
     /// The production in which each occurrence of a variable from `nonterminals` is a hole.
     pub fn from_term(pool: &Pool, term: Term, nonterminals: &[Term]) -> Production {
-        fn split(
-            pool: &Pool,
-            term: Term,
-            nonterminals: &[Term],
-            holes: &mut Vec<(Term, usize)>,
-        ) -> Term {
-            if let Some(index) = nonterminals.iter().position(|&nonterminal| nonterminal == term) {
-                holes.push((pool.rename(term), index));
-                return holes[holes.len() - 1].0;
-            }
-            if !nonterminals.iter().any(|&nonterminal| pool.depends_on(term, nonterminal)) {
-                return term;
-            }
-            let args = pool
-                .args(term)
-                .iter()
-                .map(|&arg| recurse(|| split(pool, arg, nonterminals, holes)));
-            pool.rebuild(term, &args.collect::<Vec<_>>())
-        }
         let mut holes = vec![];
-        let meaning = split(pool, term, nonterminals, &mut holes);
+        let meaning = with_holes(pool, term, nonterminals, &mut holes);
         Production::Pattern(Pattern { meaning, holes, arguments: vec![], text: None })
     }
+}
+
+/// `term` with a new variable for each occurrence of one of `names`. Those are added to `holes`.
+fn with_holes(pool: &Pool, term: Term, names: &[Term], holes: &mut Vec<(Term, usize)>) -> Term {
+    if let Some(index) = names.iter().position(|&name| name == term) {
+        holes.push((pool.rename(term), index));
+        return holes[holes.len() - 1].0;
+    }
+    if !names.iter().any(|&name| pool.depends_on(term, name)) {
+        return term;
+    }
+    let args = pool.args(term).iter().map(|&arg| recurse(|| with_holes(pool, arg, names, holes)));
+    pool.rebuild(term, &Vec::from_iter(args))
 }

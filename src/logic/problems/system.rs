@@ -39,7 +39,7 @@ pub struct Transition {
 
 impl Pool {
     pub fn rename_symbols(&self, formula: Term, names: &Map<Symbol, Symbol>) -> Term {
-        self.rewrite(formula, &mut Default::default(), |term, args| {
+        self.transform(formula, |term, args| {
             match self.head(term).and_then(|symbol| names.get(&symbol)) {
                 Some(&renamed) => self.apply(renamed, args),
                 None => self.rebuild(term, args),

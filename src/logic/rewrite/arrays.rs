@@ -23,9 +23,8 @@ pub struct Arrays<'p> {
 impl<'p> Arrays<'p> {
     pub fn new(pool: &'p Pool, formulas: &[Term]) -> Self {
         let terms = pool.subterms(formulas.iter().copied());
-        let is_quantified = terms
-            .iter()
-            .any(|&term| pool.op(term).is_quantifier() || pool.op(term) == Op::Comprehension);
+        let quantifies = |op: Op| op.is_quantifier() || op == Op::Comprehension;
+        let is_quantified = terms.iter().any(|&term| quantifies(pool.op(term)));
         let (mut opaque, mut sorts) = (Set::default(), Set::default());
         for term in terms {
             let (op, args) = pool.view(term);
@@ -125,7 +124,7 @@ impl<'p> Arrays<'p> {
             (Op::Apply(symbol), args) => {
                 pool.apply(self.function(symbol), &[args, &indices].concat())
             }
-            _ => indices.iter().fold(array, |array, &index| pool.make(Op::Select, &[array, index])),
+            _ => pool.select(array, &indices),
         });
         self.reads.insert(key, element);
         element

@@ -55,7 +55,7 @@ impl Pool {
     /// Multiplies out each factor that only chooses among numerals, which keeps a query linear:
     /// `ite(c, 2, 3) * x` becomes `ite(c, 2 * x, 3 * x)`.
     pub fn multiply_out_choices(&self, formula: Term) -> Term {
-        self.rewrite(formula, &mut Default::default(), |term, args| match (self.op(term), args) {
+        self.transform(formula, |term, args| match (self.op(term), args) {
             (Op::Mul, &[left, right]) => {
                 (self.scale(left, right).or_else(|| self.scale(right, left)))
                     .unwrap_or_else(|| self.mul(left, right))

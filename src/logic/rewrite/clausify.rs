@@ -5,7 +5,7 @@ use num_traits::Signed;
 
 use crate::logic::arithmetic::{Comparison, Polynomial, Relation};
 use crate::logic::problems::Clause;
-use crate::logic::terms::{Op, Pool, Set, Term, Visit, nnf, recurse};
+use crate::logic::terms::{Op, Pool, Term, Visit, nnf, recurse};
 
 /// A disjunction is not multiplied out into more clauses than this.
 const MOST_CLAUSES: usize = 256;
@@ -22,9 +22,7 @@ pub fn clausify(pool: &Pool, formula: Term) -> Vec<Clause> {
     let disjunctions =
         Distributor { pool, visit: &visit, admits: &admits }.cnf(open_nnf(pool, formula));
     let clauses = disjunctions.into_iter().filter_map(|literals| Clause::new(pool, literals));
-    Set::from_iter(clauses.filter_map(|clause| without_defined_variables(pool, clause)))
-        .into_iter()
-        .collect()
+    clauses.filter_map(|clause| without_defined_variables(pool, clause)).unique().collect()
 }
 
 /// `formula` with `abs(t)` for each `if t >= 0 then t else -t` that has a variable. Splitting on
@@ -38,7 +36,7 @@ fn with_absolute_values(pool: &Pool, formula: Term) -> Term {
         let is_sign = matches!(relation, Relation::Le | Relation::Lt) && polynomial == negative;
         (is_sign && positive.plus(&negative).is_zero()).then(|| pool.make(Op::Abs, &[then]))
     };
-    pool.rewrite(formula, &mut Default::default(), |term, args| {
+    pool.transform(formula, |term, args| {
         let term = pool.rebuild(term, args);
         absolute(term).unwrap_or(term)
     })

@@ -28,10 +28,8 @@ impl Pool {
         }
         let in_order = |args: &[Term]| {
             patterns.iter().zip(args).fold(vec![known.clone()], |found, (&pattern, &arg)| {
-                found
-                    .into_iter()
-                    .flat_map(|one| recurse(|| self.matchings(pattern, arg, one)))
-                    .collect()
+                let extend = |one| recurse(|| self.matchings(pattern, arg, one));
+                found.into_iter().flat_map(extend).collect()
             })
         };
         match (op, args) {
@@ -44,19 +42,21 @@ impl Pool {
 impl Clause {
     /// Terms for the variables of this clause that make each literal one of `other`.
     pub fn subsumes(&self, pool: &Pool, other: &Clause) -> Option<Substitution> {
-        fn extend(
-            pool: &Pool,
-            rest: &[Term],
-            among: &[Term],
-            known: Substitution,
-        ) -> Option<Substitution> {
-            let Some((&literal, rest)) = rest.split_first() else { return Some(known) };
-            let options = among.iter().flat_map(|&one| pool.matchings(literal, one, known.clone()));
-            options.into_iter().find_map(|known| extend(pool, rest, among, known))
-        }
         let size =
             self.literals.iter().fold(0, |size: u32, &one| size.saturating_add(pool.size(one)));
         (size <= LARGEST_PATTERN && self.literals.len() <= other.literals.len())
-            .then(|| extend(pool, &self.literals, &other.literals, Substitution::default()))?
+            .then(|| match_all(pool, &self.literals, &other.literals, Substitution::default()))?
     }
+}
+
+/// An extension of `known` that turns each of the literals `rest` into one of `among`.
+fn match_all(
+    pool: &Pool,
+    rest: &[Term],
+    among: &[Term],
+    known: Substitution,
+) -> Option<Substitution> {
+    let Some((&literal, rest)) = rest.split_first() else { return Some(known) };
+    let mut options = among.iter().flat_map(|&one| pool.matchings(literal, one, known.clone()));
+    options.find_map(|known| match_all(pool, rest, among, known))
 }

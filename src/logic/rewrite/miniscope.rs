@@ -9,7 +9,7 @@ impl Pool {
     /// An equivalent of a formula in NNF, in which a quantifier covers only parts with its variable.
     pub fn miniscope(&self, formula: Term) -> Term {
         let mut pushed = FxHashMap::default();
-        self.rewrite(formula, &mut FxHashMap::default(), |term, args| match (self.op(term), args) {
+        self.transform(formula, |term, args| match (self.op(term), args) {
             (op @ (Op::Forall | Op::Exists), &[ref variables @ .., body]) => {
                 // A variable that few parts have goes furthest, and must not be stopped by the others.
                 let uses = |&&x: &&Term| {
@@ -37,11 +37,10 @@ impl Pool {
             return known;
         }
         let result = recurse(|| match (op, self.view(body)) {
-            (Op::Forall, (inner @ Op::And, parts)) | (Op::Exists, (inner @ Op::Or, parts)) => self
-                .fold(
-                    inner,
-                    &parts.iter().map(|&part| self.push_in(op, x, part, done)).collect_vec(),
-                ),
+            (Op::Forall, (inner @ Op::And, parts)) | (Op::Exists, (inner @ Op::Or, parts)) => {
+                let parts = parts.iter().map(|&part| self.push_in(op, x, part, done));
+                self.fold(inner, &parts.collect_vec())
+            }
             (_, (inner @ (Op::And | Op::Or), parts)) => {
                 let (own, mut others): (Vec<Term>, Vec<Term>) =
                     parts.iter().partition(|&&part| self.depends_on(part, x));

@@ -47,11 +47,7 @@ impl Pool {
             Some(name) if sorts.len() <= 3 => (*name).to_owned(),
             _ => format!("x{}", position + 1),
         };
-        sorts
-            .iter()
-            .enumerate()
-            .map(|(position, &sort)| self.variable(&name(position), sort))
-            .collect()
+        (0..).zip(sorts).map(|(position, &sort)| self.variable(&name(position), sort)).collect()
     }
 
     pub fn sorts_of(&self, terms: &[Term]) -> Vec<Sort> {
@@ -180,6 +176,16 @@ impl Pool {
         self.fold(Op::Mul, &[left, right])
     }
 
+    /// The element of the nested `array` at `indices`. Nothing is folded.
+    pub fn select(&self, array: Term, indices: &[Term]) -> Term {
+        indices.iter().fold(array, |array, &index| self.make(Op::Select, &[array, index]))
+    }
+
+    /// The nested array that has `element` at each value of the variables `indices`.
+    pub fn comprehension(&self, indices: &[Term], element: Term) -> Term {
+        indices.iter().rfold(element, |inner, &index| self.bind(Op::Comprehension, &[index], inner))
+    }
+
     pub fn forall(&self, variables: &[Term], body: Term) -> Term {
         self.quantify(Op::Forall, variables, body)
     }
@@ -191,10 +197,8 @@ impl Pool {
     /// `formula` with an existential variable for each of `constants`.
     pub fn exists_constants(&self, constants: &[Term], formula: Term) -> Term {
         let variables = self.variables_for(&self.sorts_of(constants));
-        self.exists(
-            &variables,
-            self.replace(formula, constants.iter().copied().zip(variables.iter().copied())),
-        )
+        let pairs = constants.iter().copied().zip(variables.iter().copied());
+        self.exists(&variables, self.replace(formula, pairs))
     }
 
     /// `formula` with a universal variable for each of its constants that passes `is_universal`.
@@ -227,7 +231,7 @@ impl Pool {
 
     /// A function of `variables`; with none, just the body.
     pub fn lambda(&self, variables: &[Term], body: Term) -> Term {
-        if variables.is_empty() { body } else { self.bind(Op::Lambda, variables, body) }
+        self.quantify_all(Op::Lambda, variables, body)
     }
 
     pub fn bind(&self, op: Op, variables: &[Term], body: Term) -> Term {
@@ -278,10 +282,9 @@ impl Pool {
             SortKind::Datatype(..) => {
                 enclosing.push(sort);
                 let value = self.constructors(sort).iter().find_map(|&constructor| {
-                    let fields = self.constructor(constructor).fields.iter();
-                    let args: Option<Vec<Term>> =
-                        fields.map(|field| self.inhabitant(field.1, enclosing)).collect();
-                    Some(self.make(Op::Construct(constructor), &args?))
+                    let args =
+                        self.field_sorts(constructor).map(|of| self.inhabitant(of, enclosing));
+                    Some(self.make(Op::Construct(constructor), &args.collect::<Option<Vec<_>>>()?))
                 });
                 enclosing.pop();
                 value
@@ -294,15 +297,13 @@ impl Pool {
     pub fn reader_of(&self, symbol: Symbol, function: Symbol) -> Term {
         let variables = self.parameters_of(function);
         let (args, indices) = variables.split_at(self.symbol(symbol).parameters.len());
-        let read = |array: Term, &index: &Term| self.make(Op::Select, &[array, index]);
-        self.lambda(&variables, indices.iter().fold(self.apply(symbol, args), read))
+        self.lambda(&variables, self.select(self.apply(symbol, args), indices))
     }
 
     /// The opposite: `symbol` in terms of `function`.
     pub fn array_of(&self, symbol: Symbol, function: Symbol) -> Term {
         let variables = self.parameters_of(function);
         let (args, indices) = variables.split_at(self.symbol(symbol).parameters.len());
-        let wrap = |body: Term, &index: &Term| self.bind(Op::Comprehension, &[index], body);
-        self.lambda(args, indices.iter().rfold(self.apply(function, &variables), wrap))
+        self.lambda(args, self.comprehension(indices, self.apply(function, &variables)))
     }
 }

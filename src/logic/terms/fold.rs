@@ -63,11 +63,8 @@ impl Pool {
                     array = rest
                 }
                 (Op::Store, &[rest, written, value]) if self.is_comprehension(rest) => {
-                    return self.ite(
-                        self.eq(index, written),
-                        value,
-                        recurse(|| self.fold_select(rest, index)),
-                    );
+                    let is_hit = self.eq(index, written);
+                    return self.ite(is_hit, value, recurse(|| self.fold_select(rest, index)));
                 }
                 (Op::Cast(_), &[carried]) => {
                     let sorts = [array, carried].map(|array| self.kind(self.sort(array)));

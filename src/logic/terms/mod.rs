@@ -12,7 +12,7 @@ mod term;
 mod traverse;
 mod typing;
 
-pub use collections::{Map, Set};
+pub use collections::{Map, Set, reachable};
 pub use fold::{add, is_huge, multiply};
 pub use guidance::{Guidance, InstanceLimit, SolverOptions};
 pub use nnf::{Existentials, Skolemiser, Visit, Witnesses, nnf};

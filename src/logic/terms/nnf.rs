@@ -82,14 +82,8 @@ impl Nnf<'_> {
 
 /// An outermost quantified formula inside an atom.
 fn inner_quantifier(pool: &Pool, atom: Term) -> Option<Term> {
-    let mut found = None;
-    pool.subterms_where([atom], |term| {
-        if pool.op(term).is_quantifier() {
-            found.get_or_insert(term);
-        }
-        pool.has_quantifier(term) && !pool.op(term).is_binder()
-    });
-    found
+    let ends_search = |term: Term| pool.op(term).is_binder() || !pool.has_quantifier(term);
+    pool.outermost([atom], ends_search).into_iter().find(|&term| pool.op(term).is_quantifier())
 }
 
 impl Pool {
@@ -105,14 +99,9 @@ impl Pool {
 
     /// `term` with `condition` taken to be true, and with it taken to be false, outside binders.
     pub fn cofactors(&self, term: Term, condition: Term) -> (Term, Term) {
-        let mut binders = vec![];
-        self.subterms_where([term], |subterm| {
-            let is_binder = self.op(subterm).is_binder();
-            binders.extend(is_binder.then_some((subterm, subterm)));
-            !is_binder
-        });
-        let assume =
-            |value| self.replace(term, binders.iter().copied().chain([(condition, value)]));
+        let binders = self.outermost([term], |subterm| self.op(subterm).is_binder());
+        let unchanged = || binders.iter().map(|&binder| (binder, binder));
+        let assume = |value| self.replace(term, unchanged().chain([(condition, value)]));
         (assume(Term::TRUE), assume(Term::FALSE))
     }
 }
@@ -202,21 +191,17 @@ impl Pool {
         if let Some(&known) = seen.get(&formula) {
             return known;
         }
-        let result =
-            recurse(|| match if op.is_quantifier() { visit(formula) } else { Visit::Enter } {
-                Visit::Keep => formula,
-                Visit::Replace(other) => self.map_below(other, visit, seen),
-                Visit::Enter => self.fold(
-                    op,
-                    &args.iter().map(|&arg| self.map_below(arg, visit, seen)).collect_vec(),
-                ),
-            });
+        let action = if op.is_quantifier() { visit(formula) } else { Visit::Enter };
+        let mut below = |part: Term| recurse(|| self.map_below(part, visit, seen));
+        let result = match action {
+            Visit::Keep => formula,
+            Visit::Replace(other) => below(other),
+            Visit::Enter => self.fold(op, &args.iter().copied().map(below).collect_vec()),
+        };
         seen.insert(formula, result);
         result
     }
-}
 
-impl Pool {
     /// A term for `variable`, made of a new symbol that takes the variables `free`.
     pub fn fresh_witness(&self, variable: Term, free: &[Term]) -> Term {
         let (parameters, result) = self.witness_signature(variable, free);

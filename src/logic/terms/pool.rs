@@ -175,11 +175,8 @@ impl Pool {
     }
 
     pub(in crate::logic) fn intern(&self, builtin: Builtin) -> u32 {
-        let mut index = self.lock();
-        *index
-            .builtins
-            .entry(builtin)
-            .or_insert_with_key(|new| self.builtins.push(new.clone()) as u32)
+        let store = |new: &Builtin| self.builtins.push(new.clone()) as u32;
+        *self.lock().builtins.entry(builtin).or_insert_with_key(store)
     }
 
     pub fn builtin(&self, id: u32) -> &Builtin {

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::collections::Set;
+use super::collections::{Set, reachable};
 use super::pool::Pool;
 use super::sort::{Constructor, ConstructorInfo, Sort, SortKind};
 
@@ -86,11 +86,8 @@ impl Pool {
     /// The sort of this pool that is built as `kind` is, from other parts. A sort with a name has none.
     pub fn with_parts(&self, kind: &SortKind, mut part: impl FnMut(Sort) -> Sort) -> Option<Sort> {
         Some(self.structural_sort(match kind {
-            SortKind::Bool
-            | SortKind::Int
-            | SortKind::Real
-            | SortKind::Declared(_)
-            | SortKind::Datatype(..) => return None,
+            SortKind::Bool | SortKind::Int | SortKind::Real => return None,
+            SortKind::Declared(_) | SortKind::Datatype(..) => return None,
             SortKind::Array(index, element) => SortKind::Array(part(*index), part(*element)),
             SortKind::Arrow(parameters, result) => {
                 SortKind::Arrow(parameters.iter().map(|&sort| part(sort)).collect(), part(*result))
@@ -139,16 +136,14 @@ impl Pool {
 
     /// `sort` and every sort that it is built from.
     pub fn component_sorts(&self, sort: Sort) -> Set<Sort> {
-        let mut found = Set::from_iter([sort]);
-        let mut next = 0;
-        while let Some(&sort) = found.get_index(next) {
-            next += 1;
-            found.extend(self.kind(sort).parts());
-            for &constructor in self.constructors(sort) {
-                found.extend(self.constructor(constructor).fields.iter().map(|field| field.1));
-            }
-        }
-        found
+        reachable([sort], |sort| {
+            let fields = self.constructors(sort).iter().flat_map(|&one| self.field_sorts(one));
+            self.kind(sort).parts().into_iter().chain(fields)
+        })
+    }
+
+    pub fn field_sorts(&self, constructor: Constructor) -> impl Iterator<Item = Sort> {
+        self.constructor(constructor).fields.iter().map(|field| field.1)
     }
 
     /// The sort as messages show it.

@@ -26,12 +26,23 @@ impl Pool {
     }
 
     pub fn atoms(&self, formula: Term) -> Vec<Term> {
-        let mut atoms = vec![];
-        self.subterms_where([formula], |term| {
-            atoms.extend((!self.is_connective(term)).then_some(term));
-            self.is_connective(term)
+        self.outermost([formula], |term| !self.is_connective(term))
+    }
+
+    /// The distinct subterms that pass `is_sought`, from left to right. The search does not go on
+    /// below one of them.
+    pub fn outermost(
+        &self,
+        roots: impl IntoIterator<Item = Term>,
+        is_sought: impl Fn(Term) -> bool,
+    ) -> Vec<Term> {
+        let mut found = vec![];
+        self.subterms_where(roots, |term| {
+            let is_found = is_sought(term);
+            found.extend(is_found.then_some(term));
+            !is_found
         });
-        atoms
+        found
     }
 
     /// The distinct subterms of `roots`, each after its arguments.
@@ -72,13 +83,7 @@ impl Pool {
 
     /// The largest subterms that have neither a free variable nor a quantifier.
     pub fn ground_parts(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
-        let mut found = vec![];
-        self.subterms_where(roots, |term| {
-            let is_part = self.is_ground(term) && !self.has_quantifier(term);
-            found.extend(is_part.then_some(term));
-            !is_part
-        });
-        found
+        self.outermost(roots, |term| self.is_ground(term) && !self.has_quantifier(term))
     }
 
     /// The symbols that `roots` depend on, whether they apply them or only name them.
@@ -104,14 +109,8 @@ impl Pool {
     }
 
     fn operands(&self, op: Op, neutral: Term, formula: Term) -> Vec<Term> {
-        let mut found = vec![];
-        self.subterms_where([formula], |term| {
-            let is_junction = self.op(term) == op;
-            if !is_junction && term != neutral {
-                found.push(term);
-            }
-            is_junction
-        });
+        let mut found = self.outermost([formula], |term| self.op(term) != op);
+        found.retain(|&term| term != neutral);
         found
     }
 
@@ -134,6 +133,11 @@ impl Pool {
         done[&term]
     }
 
+    /// Like [`Pool::rewrite`], for a caller that keeps no results from one call to the next.
+    pub fn transform(&self, term: Term, rule: impl FnMut(Term, &[Term]) -> Term) -> Term {
+        self.rewrite(term, &mut FxHashMap::default(), rule)
+    }
+
     /// `term` over other arguments, as written.
     pub fn rebuild(&self, term: Term, args: &[Term]) -> Term {
         if self.args(term) == args { term } else { self.make(self.op(term), args) }
@@ -151,11 +155,9 @@ impl Pool {
 
     /// Replaces each symbol that `definition` knows by its lambda or, for a constant, its term.
     pub fn inline(&self, term: Term, definition: impl Fn(Symbol) -> Option<Term>) -> Term {
-        self.rewrite(term, &mut FxHashMap::default(), |term, args| {
-            match self.head(term).and_then(&definition) {
-                Some(function) => self.instantiate(function, args),
-                None => self.rebuild(term, args),
-            }
+        self.transform(term, |term, args| match self.head(term).and_then(&definition) {
+            Some(function) => self.instantiate(function, args),
+            None => self.rebuild(term, args),
         })
     }
 
@@ -172,7 +174,7 @@ impl Pool {
     ///
     /// Its symbols and declared sorts must be older than the copy.
     pub fn import(&self, source: &Pool, term: Term) -> Term {
-        source.rewrite(term, &mut FxHashMap::default(), |term, args| {
+        source.transform(term, |term, args| {
             let sort = || self.import_sort(source, source.sort(term));
             match (source.op(term), source.as_number(term)) {
                 (_, Some(number)) => self.numeral(number.clone(), sort()),
@@ -246,20 +248,17 @@ impl Pool {
     pub fn is_instance(&self, pattern: Term, term: Term) -> bool {
         let (mut pending, mut binding) = (vec![(pattern, term)], Map::default());
         while let Some((pattern, term)) = pending.pop() {
-            let fits = match self.is_variable(pattern) {
-                true => {
-                    self.sort(pattern) == self.sort(term)
-                        && *binding.entry(pattern).or_insert(term) == term
-                }
-                false => {
-                    self.op(pattern) == self.op(term)
-                        && self.args(pattern).len() == self.args(term).len()
-                }
+            let ((op, patterns), args) = (self.view(pattern), self.args(term));
+            let fits = if self.is_variable(pattern) {
+                self.sort(pattern) == self.sort(term)
+                    && *binding.entry(pattern).or_insert(term) == term
+            } else {
+                op == self.op(term) && patterns.len() == args.len()
             };
             if !fits {
                 return false;
             }
-            pending.extend(self.args(pattern).iter().copied().zip(self.args(term).iter().copied()));
+            pending.extend(patterns.iter().copied().zip(args.iter().copied()));
         }
         true
     }
@@ -268,10 +267,7 @@ impl Pool {
     pub fn repeated_parts(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
         let parts = self.subterms_where(roots, |term| self.size(term) > 64);
         let uses = parts.iter().flat_map(|&part| self.args(part)).counts();
-        parts
-            .iter()
-            .copied()
-            .filter(|part| uses.get(part) > Some(&1) && self.is_ground(*part))
-            .collect()
+        let is_repeated = |part: &Term| uses.get(part) > Some(&1) && self.is_ground(*part);
+        parts.iter().copied().filter(is_repeated).collect()
     }
 }

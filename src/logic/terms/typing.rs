@@ -85,7 +85,7 @@ impl Pool {
             Op::Select => vec![first, array(first)?.0],
             Op::Store => vec![first, array(first)?.0, array(first)?.1],
             Op::ConstArray(sort) => vec![array(sort)?.1],
-            Op::Construct(c) => self.constructor(c).fields.iter().map(|field| field.1).collect(),
+            Op::Construct(c) => self.field_sorts(c).collect(),
             Op::Field(c, _) | Op::Is(c) => vec![self.constructor(c).sort],
             Op::Forall | Op::Exists => {
                 sorts().take(found.saturating_sub(1)).chain([Sort::BOOL]).collect()
@@ -111,9 +111,8 @@ impl Pool {
             Op::Eq | Op::Distinct | Op::Le | Op::Lt | Op::Is(_) => Sort::BOOL,
             Op::Forall | Op::Exists | Op::Closure { .. } => Sort::BOOL,
             Op::Numeral(_, sort) | Op::Element(_, sort) | Op::Variable(_, sort) => sort,
-            Op::ConstArray(sort) | Op::Cast(sort) | Op::Literal(_, sort) | Op::Sequence(sort) => {
-                sort
-            }
+            Op::ConstArray(sort) | Op::Cast(sort) => sort,
+            Op::Literal(_, sort) | Op::Sequence(sort) => sort,
             Op::Cardinality => Sort::INT,
             Op::Builtin(id) => self.builtin(id).result,
             Op::Note(_) => sort(0),
@@ -135,14 +134,12 @@ impl Pool {
             }
         }
     }
-}
 
-impl Pool {
     /// The parameter and result sorts of a symbol, a constructor or a field.
     pub fn signature(&self, op: Op) -> Option<(Vec<Sort>, Sort)> {
         let parameters = match op {
             Op::Apply(symbol) => self.symbol(symbol).parameters.clone(),
-            Op::Construct(c) => self.constructor(c).fields.iter().map(|field| field.1).collect(),
+            Op::Construct(c) => self.field_sorts(c).collect(),
             Op::Field(c, _) => vec![self.constructor(c).sort],
             _ => return None,
         };

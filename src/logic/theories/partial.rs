@@ -67,7 +67,7 @@ impl Pool {
 
     /// Whether Z3 defines the root of `term` by a division that may be by zero, as in `x^-1`.
     pub fn hides_division(&self, term: Term) -> bool {
-        matches!(self.op(term), Op::Builtin(id) if matches!(self.builtin(id).name, "^" | "**" | "tan"))
+        matches!(self.builtin_name(term), Some("^" | "**" | "tan"))
             && self.may_be_unspecified(term) != Term::FALSE
     }
 
@@ -75,7 +75,7 @@ impl Pool {
     ///
     /// A branch that is not taken does not count, so `y != 0 and x / y > 1` is specified everywhere.
     pub fn is_specified(&self, term: Term) -> Term {
-        self.rewrite(term, &mut Default::default(), |term, specified| {
+        self.transform(term, |term, specified| {
             let (op, args) = self.view(term);
             let all = self.and(specified.iter().copied());
             let decides = |position: usize, value: bool| {
@@ -101,11 +101,8 @@ impl Pool {
         let stem = match op {
             Op::Builtin(id) => {
                 let Builtin { name, indices, parameters, .. } = self.builtin(id);
-                return format!(
-                    "{}.{name}.{}",
-                    self.sort_name(parameters[0]),
-                    indices.iter().join(".")
-                );
+                let (sort, indices) = (self.sort_name(parameters[0]), indices.iter().join("."));
+                return format!("{sort}.{name}.{indices}");
             }
             Op::Field(own, field) => &self.constructor(own).fields[field as usize].0,
             Op::IntDiv => "div",

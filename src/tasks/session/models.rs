@@ -18,7 +18,7 @@ impl Conversation {
         // An element of an infinite sort gets its abstract name when it is first shown.
         let shown = &mut self.satisfied()?.shown;
         let mut abstracted = |value: Term| {
-            pool.rewrite(value, &mut Default::default(), |term, args| match pool.op(term) {
+            pool.transform(value, |term, args| match pool.op(term) {
                 Op::Cast(sort) if pool.is_value(term) => {
                     pool.element(sort, shown.insert_full(term).0)
                 }

@@ -100,10 +100,7 @@ fn of_container(pool: &Pool, sort: Sort) -> Option<Construct> {
             }
             vec![element]
         }
-        _ => {
-            let constructors = pool.constructors(sort).iter().map(|&one| pool.constructor(one));
-            constructors.flat_map(|constructor| &constructor.fields).map(|field| field.1).collect()
-        }
+        _ => pool.constructors(sort).iter().flat_map(|&one| pool.field_sorts(one)).collect(),
     };
     let is_mode = |&sort: &Sort| *pool.kind(sort) == SortKind::RoundingMode;
     held.iter().any(is_mode).then_some(Construct::StoredRoundingModes)

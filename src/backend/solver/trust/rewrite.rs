@@ -19,11 +19,10 @@ pub fn rewritten(pool: &Pool, domains: &Domains, query: Term) -> Term {
     if Features::of(pool, [query]).lambdas {
         // This leaves only the lambdas that are arguments of functions.
         let compared = pointwise(pool, query);
-        query =
-            pool.rewrite(compared, &mut FxHashMap::default(), |term, args| pool.refold(term, args));
+        query = pool.transform(compared, |term, args| pool.refold(term, args));
     }
     let mut abstraction = Abstraction { pool, functions: Map::default(), laws: vec![] };
-    let result = pool.rewrite(query, &mut FxHashMap::default(), |term, args| {
+    let result = pool.transform(query, |term, args| {
         let rebuilt = pool.rebuild(term, args);
         match of_root(pool, domains, term) {
             Some(construct) if !is_listed_for_z3(SolverClaim::Unsat, construct) => {

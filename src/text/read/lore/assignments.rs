@@ -182,11 +182,8 @@ fn definition(pool: &Pool, writes: &[&Assignment]) -> Term {
     let (now, next) = (writes[0].now, writes[0].next);
     let deepest = writes.iter().map(|write| &write.cell).max_by_key(|cell| cell.len());
     let point = pool.variables_for(&pool.sorts_of(deepest.map_or(&[], |cell| cell)));
-    let select = |array, indices: &[Term]| {
-        indices.iter().fold(array, |array, &index| pool.make(Op::Select, &[array, index]))
-    };
     let (args, indices) = point.split_at(pool.symbol(now).parameters.len());
-    let [before, after] = [now, next].map(|symbol| select(pool.apply(symbol, args), indices));
+    let [before, after] = [now, next].map(|symbol| pool.select(pool.apply(symbol, args), indices));
 
     let (mut cases, mut free) = (vec![], vec![]);
     for Assignment { variables, cell, value, .. } in writes {
@@ -195,7 +192,7 @@ fn definition(pool: &Pool, writes: &[&Assignment]) -> Term {
         let here = |term: Term| pool.assign(term, variables, &coordinates);
         let is_written = pool.all_equal(&point, &cell.iter().copied().map(here).collect_vec());
         match value {
-            Some(value) => cases.push((is_written, select(here(*value), &point[cell.len()..]))),
+            Some(new) => cases.push((is_written, pool.select(here(*new), &point[cell.len()..]))),
             None => free.push(is_written),
         }
     }

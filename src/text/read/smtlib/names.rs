@@ -126,7 +126,7 @@ impl Reader {
             Err(_) if self.is_array(elements[0].0) => recurse(|| self.map(call))?,
             image => image?,
         };
-        Ok(operators::array(&pool, &[point.0], image))
+        Ok(pool.comprehension(&[point.0], image))
     }
 
     /// Applies `(_ name index ...)` or `(as name sort)`.
@@ -214,7 +214,7 @@ impl Reader {
         };
         let point = pool.variables_for(&sorts);
         let args = point.iter().map(|&x| (x, call.span)).collect_vec();
-        Ok(operators::array(pool, &point, self.scope.apply(call.name, binding, call.span, &args)?))
+        Ok(pool.comprehension(&point, self.scope.apply(call.name, binding, call.span, &args)?))
     }
 
     /// Applies Z3's closure of the relation that `index` names.

@@ -240,11 +240,6 @@ fn width_asked_for(pool: &Pool, call: Application, indices: &[i64]) -> i64 {
     }
 }
 
-/// The array that has `element` at each value of `indices`.
-pub fn array(pool: &Pool, indices: &[Term], element: Term) -> Term {
-    indices.iter().rfold(element, |element, &index| pool.bind(Op::Comprehension, &[index], element))
-}
-
 /// The array of `sort` that holds `value` everywhere, in as many dimensions as that takes.
 fn constant_array(scope: &Scope, sort: Sort, value: Spanned) -> Read<Term> {
     let pool = &scope.pool;

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use super::literals;
 use super::operators::Application;
 use super::reader::{Reader, Superset};
-use super::{literals, operators};
 use crate::logic::{Op, Sort, Term, recurse};
 use crate::text::read::application::digits_of;
 use crate::text::read::scope::{Binding, Bindings, Spanned, terms_of};
@@ -123,7 +123,7 @@ impl Reader {
             (Some("lambda"), [variables, body]) if self.scope.lookup("lambda").is_none() => {
                 let variables = self.variables(variables)?;
                 let (body, _) = self.term_under(&variables, body)?;
-                Ok(operators::array(&pool, &terms_of(&variables), body))
+                Ok(pool.comprehension(&terms_of(&variables), body))
             }
             (Some("closure" | "reflexive-closure"), [relation, args @ ..]) if is_fortress => {
                 self.closure(head, relation, args)

@@ -6,7 +6,6 @@
 
 use itertools::Itertools;
 use num_traits::{Pow, Zero};
-use rustc_hash::FxHashMap;
 
 use super::parse::Pair;
 use crate::logic::{Features, Op, Pool, Problem, Role, Set, Sort, Symbol, Term, integer};
@@ -80,8 +79,7 @@ impl Rationals {
             }
             _ => pool.rebuild(term, args),
         };
-        let mut problem =
-            problem.map_formulas(|formula| pool.rewrite(formula, &mut FxHashMap::default(), guard));
+        let mut problem = problem.map_formulas(|formula| pool.transform(formula, guard));
         for symbol in self.symbols {
             let point = pool.parameters_of(symbol);
             let formula = pool.forall(&point, is_fraction(&pool, pool.apply(symbol, &point)));
