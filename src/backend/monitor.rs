@@ -93,12 +93,9 @@ impl fmt::Display for Warning {
                 write!(f, "no state satisfies the initial condition, {VACUOUS}")
             }
             Warning::SideQuestions(lines) => {
-                let plural = if lines.len() == 1 { "" } else { "s" };
-                write!(
-                    f,
-                    "skipped the theorems and traces on line{plural} {}",
-                    lines.iter().join(", ")
-                )
+                let (plural, lines) =
+                    (if lines.len() == 1 { "" } else { "s" }, lines.iter().join(", "));
+                write!(f, "skipped the theorems and traces on line{plural} {lines}")
             }
             Warning::RefusedCommand(line) => {
                 write!(f, "the command on line {line} was refused, so a model need not satisfy it")

@@ -31,7 +31,7 @@ impl Solvers {
     /// Finds a program. A path in `variable` is taken unchecked, so that a wrong one leads to an error
     /// and not silently to another solver.
     pub fn locate(executable: &str, variable: &str) -> Option<PathBuf> {
-        let named = env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from);
+        let named = path_in(variable);
         let own = || which::which(Solvers::directory()?.join(executable)).ok();
         // pip puts the solvers beside us. For those that are not plain programs, our wheel has a
         // launcher called `lore-NAME`.
@@ -47,15 +47,18 @@ impl Solvers {
 
     /// The per-user directory that `lore solvers install` fills.
     pub fn directory() -> Option<PathBuf> {
-        let variable =
-            |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let data =
-            || variable("XDG_DATA_HOME").or_else(|| Some(env::home_dir()?.join(".local/share")));
-        Some(variable("LORE_HOME").or_else(|| Some(data()?.join("lore")))?.join("solvers"))
+            || path_in("XDG_DATA_HOME").or_else(|| Some(env::home_dir()?.join(".local/share")));
+        Some(path_in("LORE_HOME").or_else(|| Some(data()?.join("lore")))?.join("solvers"))
     }
 
     pub fn path(&self, solver: Solver) -> Option<&Path> {
         self.found.iter().find(|(found, _)| *found == solver).map(|(_, path)| path.as_path())
+    }
+
+    /// Like [`Solvers::path`], where a missing solver is an error.
+    pub fn require(&self, solver: Solver) -> Result<&Path, SolverError> {
+        self.path(solver).ok_or_else(|| SolverError::Missing(solver.to_string()))
     }
 
     /// Whether `solver` is there, and the user has chosen no other.
@@ -74,6 +77,11 @@ impl Solvers {
             _ => Err(SolverError::Missing("a solver for this problem".into())),
         }
     }
+}
+
+/// The path that an environment variable holds, unless it is unset or empty.
+fn path_in(variable: &str) -> Option<PathBuf> {
+    env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
 
 /// Whether `path` is a link to a `lore`, or this very program under another name.

@@ -31,9 +31,8 @@ impl SolverSession<'_> {
             session.link = Some(link);
             Run::Ok(result)
         });
-        Ok(result?
-            .filter(|&result| !self.pool.has_quantifier(result))
-            .map(|result| numbering.decode(result)))
+        let eliminated = result?.filter(|&result| !self.pool.has_quantifier(result));
+        Ok(eliminated.map(|result| numbering.decode(result)))
     }
 
     /// The features of what is asserted now, without those of what was taken back.
@@ -71,20 +70,16 @@ impl SolverSession<'_> {
         let Features { quantifiers, nonlinear, .. } = self.setup.features;
         let is_listed =
             trust::unlisted(Solver::Z3, SolverClaim::Sat, &self.setup.constructs).is_none();
-        if quantifiers || nonlinear || !is_listed || !self.has_z3() {
+        if quantifiers || nonlinear || !is_listed || !self.context.solvers.offers(Solver::Z3) {
             return Ok(None);
         }
         let mut link = self.link_to(Strategy { solver: Solver::Z3, tactic: None })?;
         self.timed(|session| link.maximum(&session.log, objective))
     }
 
-    fn has_z3(&self) -> bool {
-        self.context.solvers.offers(Solver::Z3)
-    }
-
     /// Looks for predicates that satisfy the assertions, which must be Horn clauses.
     pub fn check_horn_clauses(&mut self, tactic: Tactic) -> Run<Outcome> {
-        if !self.has_z3() || !tactic.admits(self.asserted_features()) {
+        if !self.context.solvers.offers(Solver::Z3) || !tactic.admits(self.asserted_features()) {
             return Ok(Outcome::Unknown);
         }
         let strategy = Strategy { solver: Solver::Z3, tactic: Some(tactic) };

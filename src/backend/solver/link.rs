@@ -11,7 +11,7 @@ use super::modes::Mode;
 use super::process::Process;
 use super::trust::{Constructs, Tactic, option_command};
 use super::values::Decoder;
-use crate::backend::catalogue::{Solver, SolverError};
+use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run, Stop};
 use crate::logic::{Domains, Features, Note, Op, Optimum, Pool, SolverOptions, Symbol, Term};
 use crate::text::read::sexpr::{self, SExpr};
@@ -101,8 +101,7 @@ impl<'p> Link<'p> {
         setup: &Setup,
     ) -> Run<Self> {
         let solver = strategy.solver;
-        let path =
-            context.solvers.path(solver).ok_or_else(|| SolverError::Missing(solver.to_string()))?;
+        let path = context.solvers.require(solver)?;
         let process = match context.standby.take(solver) {
             Some(launched) => Process::of(solver, launched, &context.budget),
             None => Process::start(solver, path, &context.budget)?,
@@ -275,7 +274,7 @@ impl<'p> Link<'p> {
 
     pub fn check(&mut self, log: &[Entry], assumptions: &[Term]) -> Run<Outcome> {
         self.catch_up(log);
-        self.decoder.forget_elements();
+        self.decoder.elements.clear();
         let command = match (self.strategy.tactic, assumptions) {
             (Some(tactic), []) => format!("(check-sat-using {})", tactic.text()),
             (None, []) => "(check-sat)".to_owned(),
@@ -300,8 +299,7 @@ impl<'p> Link<'p> {
         read: impl FnOnce(&mut Self, &str, &[SExpr]) -> Option<T>,
     ) -> Run<T> {
         let reply = self.request(command)?;
-        let parsed = sexpr::parse(&reply).exactly_one().ok().and_then(Result::ok);
-        let result = parsed.and_then(|list| read(self, &reply, list.list().ok()?));
+        let result = read_list(&reply, |items| read(self, &reply, items));
         result.ok_or_else(|| self.confused(&reply))
     }
 
@@ -318,8 +316,7 @@ impl<'p> Link<'p> {
             self.request("")?;
         }
         let reply = self.process.offer(&command)?;
-        let list = sexpr::parse(&reply).exactly_one().ok().and_then(Result::ok);
-        let values = list.and_then(|list| self.read_values(&reply, list.list().ok()?, terms));
+        let values = read_list(&reply, |pairs| self.read_values(&reply, pairs, terms));
         Ok(values.unwrap_or_else(|| vec![None; terms.len()]))
     }
 
@@ -329,11 +326,9 @@ impl<'p> Link<'p> {
         pairs: &[SExpr],
         terms: &[Term],
     ) -> Option<Vec<Option<Term>>> {
-        let read = |(pair, &term): (&SExpr, &Term)| match pair.list().ok()? {
-            [_, value] => {
-                Some(self.decoder.value(&mut self.writer, reply, value, self.pool.sort(term)))
-            }
-            _ => None,
+        let read = |(pair, &term): (&SExpr, &Term)| {
+            let [_, value] = pair.list().ok()? else { return None };
+            Some(self.decoder.value(&mut self.writer, reply, value, self.pool.sort(term)))
         };
         (pairs.len() == terms.len()).then(|| pairs.iter().zip(terms).map(read).collect())?
     }
@@ -343,10 +338,8 @@ impl<'p> Link<'p> {
             return Ok(None);
         }
         let reply = self.process.offer(&format!("(get-info {key})"))?;
-        let value = reply
-            .trim()
-            .strip_prefix('(')
-            .and_then(|rest| rest.strip_prefix(key)?.strip_suffix(')'));
+        let inner = reply.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let value = inner.and_then(|inner| inner.strip_prefix(key));
         Ok(value.map(|value| value.trim().trim_matches('"').to_owned()))
     }
 
@@ -376,19 +369,17 @@ impl<'p> Link<'p> {
     pub fn apply(&mut self, log: &[Entry], tactic: &str) -> Run<Option<Term>> {
         self.catch_up(log);
         self.ask(&format!("(apply {tactic})"), |link, _, items| {
-            let mut goal = |goal: &SExpr| {
-                let formulas = goal
-                    .form()?
-                    .1
-                    .iter()
-                    .take_while(|item| !matches!(item.kind, sexpr::Kind::Keyword(_)));
-                let formulas: Option<Vec<Term>> =
-                    formulas.map(|formula| link.decoder.term(&mut link.writer, formula)).collect();
-                Some(link.pool.and(formulas?))
-            };
-            let goals: Option<Vec<Term>> = items.split_first()?.1.iter().map(&mut goal).collect();
-            Some(goals.map(|goals| link.pool.or(goals)))
+            let goals = items.split_first()?.1.iter().map(|goal| link.read_goal(goal));
+            Some(goals.collect::<Option<Vec<_>>>().map(|goals| link.pool.or(goals)))
         })
+    }
+
+    /// Reads `(goal formula ... :attribute value ...)` as the conjunction of its formulas.
+    fn read_goal(&mut self, goal: &SExpr) -> Option<Term> {
+        let is_formula = |item: &&SExpr| !matches!(item.kind, sexpr::Kind::Keyword(_));
+        let written = goal.form()?.1.iter().take_while(is_formula);
+        let formulas = written.map(|formula| self.decoder.term(&mut self.writer, formula));
+        Some(self.pool.and(formulas.collect::<Option<Vec<_>>>()?))
     }
 
     pub fn model(&mut self) -> Run<Option<Definitions>> {
@@ -418,14 +409,9 @@ impl<'p> Link<'p> {
     }
 
     fn read_core(&mut self, reply: &str, assumptions: &[Term]) -> Run<Vec<Term>> {
-        let list = sexpr::parse(reply).exactly_one().ok().and_then(Result::ok);
-        let core = list.and_then(|list| {
-            let used: FxHashSet<&str> = list
-                .list()
-                .ok()?
-                .iter()
-                .map(|item| &reply[item.span.start..item.span.end])
-                .collect();
+        let core = read_list(reply, |items| {
+            let used: FxHashSet<&str> =
+                items.iter().map(|item| &reply[item.span.start..item.span.end]).collect();
             let is_used = |literal: &Term| {
                 self.spellings.get(literal).is_some_and(|text| used.contains(text.as_str()))
             };
@@ -434,6 +420,12 @@ impl<'p> Link<'p> {
         });
         core.ok_or_else(|| self.confused(reply))
     }
+}
+
+/// What `read` makes of the items of `reply`, if that is exactly one list.
+fn read_list<T>(reply: &str, read: impl FnOnce(&[SExpr]) -> Option<T>) -> Option<T> {
+    let list = sexpr::parse(reply).exactly_one().ok()?.ok()?;
+    read(list.list().ok()?)
 }
 
 fn logic_for(solver: Solver, setup: &Setup) -> Option<String> {

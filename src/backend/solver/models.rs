@@ -40,11 +40,7 @@ impl Decoder<'_> {
             }
         }
         self.reader.scope.globals = globals;
-        let domains = self
-            .elements
-            .iter()
-            .map(|(&sort, names)| (sort, Domain::Finite(names.len())))
-            .collect();
-        pending.is_empty().then_some((domains, functions))
+        let sizes = self.elements.iter().map(|(&sort, names)| (sort, Domain::Finite(names.len())));
+        pending.is_empty().then(|| (sizes.collect(), functions))
     }
 }

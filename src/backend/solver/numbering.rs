@@ -29,28 +29,25 @@ impl<'p> Numbering<'p> {
         if pool.contains(formula, is_obstacle) {
             return None;
         }
-        Some(pool.transform(formula, |term, args| {
-            match pool.op(term) {
-                Op::Construct(value) if is_listed(&term) => self.position(value),
-                Op::Variable(..) if is_listed(&term) => {
-                    pool.variable(pool.variable_name(term), Sort::INT)
-                }
-                Op::Apply(_) if is_listed(&term) => *self
-                    .constants
-                    .entry(term)
-                    .or_insert_with(|| pool.fresh_constant("position", Sort::INT)),
-                Op::Is(value) if is_listed(&pool.args(term)[0]) => {
-                    pool.eq(args[0], self.position(value))
-                }
-                op @ (Op::Forall | Op::Exists) => {
-                    let (variables, body) = args.split_at(args.len() - 1);
-                    let listed =
-                        pool.args(term).iter().zip(variables).filter(|pair| is_listed(pair.0));
-                    let inside = pool.and(listed.map(|(&old, &new)| self.range(old, new)));
-                    pool.bind(op, variables, pool.guard(op, inside, body[0]))
-                }
-                _ => pool.rebuild(term, args),
+        Some(pool.transform(formula, |term, args| match pool.op(term) {
+            Op::Construct(value) if is_listed(&term) => self.position(value),
+            Op::Variable(..) if is_listed(&term) => {
+                pool.variable(pool.variable_name(term), Sort::INT)
             }
+            Op::Apply(_) if is_listed(&term) => {
+                let new = || pool.fresh_constant("position", Sort::INT);
+                *self.constants.entry(term).or_insert_with(new)
+            }
+            Op::Is(value) if is_listed(&pool.args(term)[0]) => {
+                pool.eq(args[0], self.position(value))
+            }
+            op @ (Op::Forall | Op::Exists) => {
+                let (variables, body) = args.split_at(args.len() - 1);
+                let listed = pool.args(term).iter().zip(variables).filter(|pair| is_listed(pair.0));
+                let inside = pool.and(listed.map(|(&old, &new)| self.range(old, new)));
+                pool.bind(op, variables, pool.guard(op, inside, body[0]))
+            }
+            _ => pool.rebuild(term, args),
         }))
     }
 
@@ -71,13 +68,11 @@ impl<'p> Numbering<'p> {
                 let with =
                     |index: usize| simplify(pool, pool.replace(formula, [(new, pool.int(index))]));
                 let cases = (0..values.len()).map(with).collect_vec();
-                match cases.iter().all_equal_value() {
-                    Ok(&same) => same,
-                    Err(_) => pool.or(values
-                        .iter()
-                        .zip(cases)
-                        .map(|(&value, case)| pool.and([pool.eq(old, value), case]))),
+                if let Ok(&same) = cases.iter().all_equal_value() {
+                    return same;
                 }
+                let guarded = |(value, case)| pool.and([pool.eq(old, value), case]);
+                pool.or(values.into_iter().zip(cases).map(guarded))
             });
             (atom, decoded)
         };

@@ -3,7 +3,7 @@
 //! This is the one place where a solver gets a script's own text. It is never asked to check.
 
 use super::process::Process;
-use crate::backend::catalogue::{Solver, SolverError};
+use crate::backend::catalogue::Solver;
 use crate::backend::context::{Context, Run};
 use crate::text::read::sexpr::SExpr;
 
@@ -12,8 +12,7 @@ pub struct Z3Parser(Process);
 
 impl Z3Parser {
     pub fn start(context: &Context) -> Run<Z3Parser> {
-        let missing = || SolverError::Missing(Solver::Z3.to_string());
-        let path = context.solvers.path(Solver::Z3).ok_or_else(missing)?;
+        let path = context.solvers.require(Solver::Z3)?;
         Ok(Z3Parser(Process::start(Solver::Z3, path, &context.budget)?))
     }
 

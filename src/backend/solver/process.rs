@@ -96,11 +96,9 @@ impl Process {
                 return Err(self.fail(&line));
             }
             if has_ended {
-                let is_flood = reply.len() as u64 >= LONGEST_REPLY;
-                return Err(self.fail(if is_flood {
-                    "its reply does not end"
-                } else {
-                    "it stopped, or could not be run"
+                return Err(self.fail(match reply.len() as u64 {
+                    LONGEST_REPLY.. => "its reply does not end",
+                    _ => "it stopped, or could not be run",
                 }));
             }
         }
@@ -120,9 +118,6 @@ impl Process {
 pub fn version(solver: Solver, path: &Path, budget: &Budget) -> Run<String> {
     let mut process = Process::start(solver, path, budget)?;
     let reply = process.request("(get-info :version)")?;
-    reply
-        .split('"')
-        .nth(1)
-        .map(str::to_owned)
-        .ok_or_else(|| process.fail("it does not tell its version"))
+    let version = reply.split('"').nth(1).map(str::to_owned);
+    version.ok_or_else(|| process.fail("it does not tell its version"))
 }

@@ -113,10 +113,9 @@ impl<'p> SolverSession<'p> {
         constructs.add(pool, domains, &new);
         let is_open = |sort| pool.is_declared(sort) && !domains.contains_key(&sort);
         *has_open_sorts |= new.iter().any(|&term| is_open(pool.sort(term)));
-        for domain in
-            domains.values().filter(|_| features.declared_sorts).copied().collect::<Vec<_>>()
-        {
+        for &domain in domains.values() {
             match domain {
+                _ if !features.declared_sorts => {}
                 Domain::Finite(_) => features.datatypes = true,
                 Domain::Carried { carrier, .. } => features.add_sort(pool, carrier),
             }
@@ -187,11 +186,10 @@ impl<'p> SolverSession<'p> {
         }
         self.widen_logic(terms.iter().copied());
         self.assuming(self.pool.not(formula), |session| match session.check()? {
-            Outcome::Sat => Ok(session
-                .values(terms)?
-                .into_iter()
-                .collect::<Option<_>>()
-                .ok_or(Outcome::Unknown)),
+            Outcome::Sat => {
+                let exact: Option<Vec<Term>> = session.values(terms)?.into_iter().collect();
+                Ok(exact.ok_or(Outcome::Unknown))
+            }
             outcome => Ok(Err(outcome)),
         })
     }
@@ -311,9 +309,8 @@ impl<'p> SolverSession<'p> {
     }
 
     pub(super) fn answered(&mut self) -> Run<&mut Link<'p>> {
-        self.link
-            .as_mut()
-            .ok_or_else(|| Stop::Solver(SolverError::Missing("a solver with an answer".into())))
+        let missing = || Stop::Solver(SolverError::Missing("a solver with an answer".into()));
+        self.link.as_mut().ok_or_else(missing)
     }
 
     /// After `Sat`: the exact value of each term, in one request. An inexact one is `None`.

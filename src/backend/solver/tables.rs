@@ -85,11 +85,8 @@ impl SolverSession<'_> {
             let sorts = pool.symbol(symbol).parameters.iter();
             pool.apply(symbol, &sorts.map(|&sort| pool.fresh_constant("any", sort)).collect_vec())
         };
-        let open = symbols
-            .iter()
-            .filter(|symbol| !functions.contains_key(*symbol))
-            .map(anywhere)
-            .collect_vec();
+        let undefined = symbols.iter().filter(|symbol| !functions.contains_key(*symbol));
+        let open = undefined.map(anywhere).collect_vec();
         if open.is_empty() {
             return Ok(model);
         }

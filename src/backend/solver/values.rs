@@ -24,24 +24,12 @@ pub struct Decoder<'p> {
 
 impl<'p> Decoder<'p> {
     pub fn new(pool: &'p Arc<Pool>, solver: Solver, domains: Domains) -> Self {
-        Decoder {
-            pool,
-            solver,
-            domains,
-            reader: Reader::new(pool.clone()),
-            learnt: 0,
-            elements: Map::default(),
-        }
-    }
-
-    pub fn forget_elements(&mut self) {
-        self.elements.clear();
+        let reader = Reader::new(pool.clone());
+        Decoder { pool, solver, domains, reader, learnt: 0, elements: Map::default() }
     }
 
     fn element(&mut self, sort: Sort, name: &str) -> Term {
-        let names = self.elements.entry(sort).or_default();
-        let index =
-            names.get_index_of(name).unwrap_or_else(|| names.insert_full(name.to_owned()).0);
+        let (index, _) = self.elements.entry(sort).or_default().insert_full(name.to_owned());
         self.pool.element(sort, index)
     }
 
@@ -127,11 +115,9 @@ impl<'p> Decoder<'p> {
                 Entity::Sort(sort) => {
                     self.reader.scope.sorts.insert(writer.sort(sort), sort);
                     for &c in pool.constructors(sort) {
-                        let fields = 0..pool.constructor(c).fields.len() as u32;
                         operators.push((Entity::Constructor(c), Op::Construct(c)));
-                        operators.extend(
-                            fields.map(|field| (Entity::Field(c, field), Op::Field(c, field))),
-                        );
+                        let field = |index| (Entity::Field(c, index), Op::Field(c, index));
+                        operators.extend((0..pool.constructor(c).fields.len() as u32).map(field));
                     }
                     if let Some(&Domain::Finite(size)) = self.domains.get(&sort) {
                         let element =
@@ -143,10 +129,8 @@ impl<'p> Decoder<'p> {
             }
         }
         for (entity, op) in operators {
-            self.reader
-                .scope
-                .globals
-                .insert(writer.names.get(entity).to_owned(), Binding::Operator(op));
+            let name = writer.names.get(entity).to_owned();
+            self.reader.scope.globals.insert(name, Binding::Operator(op));
         }
     }
 }

@@ -3,12 +3,12 @@
 //! So one part may have a local model, and another an infinite one. The kernel gets their union.
 
 use itertools::Itertools;
-use petgraph::unionfind::UnionFind;
 
 use super::settings::Settings;
 use crate::backend::{Context, Run, SolverError};
 use crate::engines::shared::Macros;
 use crate::kernel::{Answer, Demands, Evidence, Report, Warrant};
+use crate::logic::rewrite::Partition;
 use crate::logic::{
     Definition, Map, Model, Premise, Problem, Proof, Rule, Set, Sort, Step, Symbol, Term,
 };
@@ -93,6 +93,8 @@ fn justify(macros: &Macros, problem: &Problem, inlined: &Problem, proof: Proof) 
 /// What two assertions may have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Link {
+    /// The assertion with this index, which is joined with all that it uses.
+    Assertion(usize),
     Symbol(Symbol),
     /// Quantifiers over a sort can disagree on its size.
     Sort(Sort),
@@ -110,18 +112,17 @@ fn split(problem: &Problem) -> Vec<Problem> {
         symbols.chain(sorts.filter(|&sort| pool.is_declared(sort)).map(Link::Sort)).collect()
     };
     let links = problem.formulas().map(links_of).collect_vec();
-    let (mut classes, mut first) = (UnionFind::new(links.len()), Map::default());
+    let mut classes = Partition::default();
     for (index, own) in links.iter().enumerate() {
-        for &link in own {
-            classes.union(index, *first.entry(link).or_insert(index));
-        }
+        own.iter().for_each(|&link| classes.join(Link::Assertion(index), link));
     }
+    let class = |index: usize| classes.class(Link::Assertion(index));
 
     let quantified = problem.formulas().positions(|formula| pool.has_quantifier(formula));
-    let quantified: Set<usize> = quantified.map(|index| classes.find(index)).collect();
-    let mut groups: Map<Option<usize>, Vec<usize>> = Map::default();
+    let quantified: Set<Link> = quantified.map(class).collect();
+    let mut groups: Map<Option<Link>, Vec<usize>> = Map::default();
     for index in problem.formulas().positions(|formula| formula != Term::TRUE) {
-        let class = Some(classes.find(index)).filter(|class| quantified.contains(class));
+        let class = Some(class(index)).filter(|class| quantified.contains(class));
         groups.entry(class).or_default().push(index);
     }
     let part = |indices: Vec<usize>| {

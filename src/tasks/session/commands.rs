@@ -189,7 +189,7 @@ impl Conversation {
                 format!("(objectives\n{})", entries.collect::<String>())
             }
             ("labels", []) => self.labels()?,
-            (name, _) if SERVED.contains(&name) => {
+            (name, _) if SERVED.split(' ').contains(&name) => {
                 return Err(Refusal::new(format!("malformed `{name}`")));
             }
             _ => return Ok(Reply::unsupported()),
@@ -217,8 +217,7 @@ impl Conversation {
 
     /// Clients choose their options by it, and those go to the real one.
     fn z3_version(&self) -> Refused<String> {
-        let missing = || solver::SolverError::Missing(Solver::Z3.to_string());
-        let path = self.context.solvers.path(Solver::Z3).ok_or_else(missing)?;
+        let path = self.context.solvers.require(Solver::Z3)?;
         Ok(solver::version(Solver::Z3, path, &self.context.slice(Slice::Most).budget)?)
     }
 
@@ -236,23 +235,9 @@ impl Conversation {
 }
 
 /// The queries that are served, if they are well formed.
-const SERVED: [&str; 15] = [
-    "set-option",
-    "get-option",
-    "get-info",
-    "echo",
-    "get-assertions",
-    "get-model-file",
-    "set-model-file",
-    "get-value",
-    "eval",
-    "get-assignment",
-    "simplify",
-    "get-unsat-core",
-    "get-unsat-assumptions",
-    "get-objectives",
-    "labels",
-];
+const SERVED: &str = "set-option get-option get-info echo get-assertions get-model-file \
+    set-model-file get-value eval get-assignment simplify get-unsat-core get-unsat-assumptions \
+    get-objectives labels";
 
 fn pairs(terms: &[SExpr], values: Vec<String>) -> String {
     let mut pairs = terms.iter().zip(values).map(|(term, value)| format!("({term} {value})"));

@@ -75,7 +75,8 @@ impl Conversation {
         fixed: &[Term],
         context: &Context,
     ) -> Refused<Option<Optimum<Term>>> {
-        let (pool, mut search) = (self.problem().pool.clone(), Search::new());
+        let pool = self.problem().pool.clone();
+        let mut search = Search { step: integer(2), ceiling: None };
         let mut best = self.number(objective, context)?;
         let ask =
             |this: &mut Self, demand: Term| this.decide(&[fixed, &[demand]].concat(), context);
@@ -162,10 +163,6 @@ struct Search {
 }
 
 impl Search {
-    fn new() -> Search {
-        Search { step: integer(2), ceiling: None }
-    }
-
     fn refute(&mut self, value: Option<&Number>) {
         self.ceiling = self.ceiling.take().into_iter().chain(value.cloned()).min();
     }

@@ -8,9 +8,7 @@ use super::reply::{Refusal, Refused};
 use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::engines::portfolio::{Direct, Settings};
 use crate::kernel::{Checker, Demands, Truth, Verdict};
-use crate::logic::{
-    Definition, Features, Model, Op, Pool, Problem, Sort, SortKind, Table, Term, recurse,
-};
+use crate::logic::{Features, Model, Op, Pool, Problem, Sort, SortKind, Table, Term, recurse};
 use crate::tasks::check;
 
 impl Conversation {
@@ -69,14 +67,11 @@ impl Conversation {
             told = values.unwrap_or(told);
             told.iter_mut().for_each(|value| *value = value.filter(|&v| is_final(&pool, v)));
             // An element of a declared sort means nothing outside its model.
-            let is_absolute = |&value: &Term| {
-                !pool.subterms([value]).iter().any(|&part| matches!(pool.op(part), Op::Element(..)))
+            let is_element = |part: Term| matches!(pool.op(part), Op::Element(..));
+            let equation = |(&term, value): (&Term, &Option<Term>)| {
+                Some(pool.eq(term, value.filter(|&value| !pool.contains(value, is_element))?))
             };
-            let equations = terms
-                .iter()
-                .zip(&told)
-                .filter_map(|(&term, value)| Some(pool.eq(term, value.filter(is_absolute)?)));
-            self.satisfied()?.told.extend(equations);
+            self.satisfied()?.told.extend(terms.iter().zip(&told).filter_map(equation));
         }
         if let Some(values) = told.iter().copied().collect::<Option<Vec<Term>>>() {
             return Ok((pool, values));
@@ -158,11 +153,7 @@ fn value_in(
     context: &Context,
 ) -> Run<Option<Term>> {
     let pool = model.pool.clone();
-    for symbol in pool.symbols_in([term]) {
-        if !model.definitions.contains_key(&symbol) {
-            model.define(symbol, Definition::tabled(&pool, symbol, Table::default()));
-        }
-    }
+    model.complete_with(pool.symbols_in([term]));
     // The assertions hold whatever a division by zero or a foreign field is, where it is left open.
     for part in pool.subterms([model.evaluate(term)]) {
         let op = pool.op(part);

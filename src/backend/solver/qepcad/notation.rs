@@ -66,10 +66,8 @@ impl Parser<'_> {
                 "=" => break (Relation::Eq, false),
                 "/=" => break (Relation::Ne, false),
                 sign @ ("+" | "-") => {
-                    sum = sum.plus(&std::mem::replace(
-                        &mut product,
-                        unit(if sign == "+" { 1 } else { -1 }),
-                    ))
+                    sum = sum.plus(&product);
+                    product = unit(if sign == "+" { 1 } else { -1 });
                 }
                 factor => product = product.times(&self.factor(factor)?),
             }

@@ -115,17 +115,8 @@ pub(super) fn is_listed_for_z3(claim: SolverClaim, construct: Construct) -> bool
 
 fn is_standard(construct: Construct) -> bool {
     use Construct::*;
-    matches!(
-        construct,
-        Quantifiers
-            | Nonlinear
-            | Arrays
-            | ConstantArrays
-            | Datatypes
-            | BitVectors
-            | Floats
-            | Sequences
-    )
+    [Quantifiers, Nonlinear, Arrays, ConstantArrays, Datatypes, BitVectors, Floats, Sequences]
+        .contains(&construct)
 }
 
 fn lists(names: &str, name: &str) -> bool {
