@@ -11,10 +11,7 @@ use super::limits;
 use super::scope::{Binding, Scope, Spanned};
 use crate::logic::{Number, Op, Sort, SortError, SortKind, Term};
 
-/// Whether this is one of the sorts between which Z3 converts silently.
-fn z3_converts(sort: Sort) -> bool {
-    matches!(sort, Sort::BOOL | Sort::INT | Sort::REAL)
-}
+use crate::text::write::counted;
 
 impl Scope {
     /// Applies what `name` stands for. A definition is expanded.
@@ -126,7 +123,8 @@ impl Scope {
         };
         Diagnostic::new(span, format!("expected {wanted}{context}, found {given}"))
             .hint(hint)
-            .lenient_if(z3_converts(expected) && z3_converts(found))
+            // Z3 converts silently between these sorts.
+            .lenient_if(expected.is_bool_or_numeric() && found.is_bool_or_numeric())
     }
 
     fn explain(&self, name: &str, error: SortError, span: Span, args: &[Spanned]) -> Diagnostic {
@@ -137,25 +135,19 @@ impl Scope {
         };
         match error {
             SortError::Arity { expected, found } => {
-                let plural = if expected == 1 { "" } else { "s" };
+                let message =
+                    format!("`{name}` takes {}, but has {found}", counted(expected, "argument"));
                 let hint =
                     if found < expected { "add what is missing" } else { "remove what is extra" };
-                Diagnostic::new(
-                    span,
-                    format!("`{name}` takes {expected} argument{plural}, but has {found}"),
-                )
-                .hint(hint)
                 // Z3 takes a function without arguments for an array.
-                .lenient_if(found == 0)
+                Diagnostic::new(span, message).hint(hint).lenient_if(found == 0)
             }
-            SortError::Mismatch { position, expected, found } => self.mismatch(
-                place(position),
-                &format!(" as an argument of `{name}`"),
-                expected,
-                found,
-            ),
+            SortError::Mismatch { position, expected, found } => {
+                let context = format!(" as an argument of `{name}`");
+                self.mismatch(place(position), &context, expected, found)
+            }
             SortError::NotNumeric { position, found } => {
-                needs(position, "a number", found).lenient_if(z3_converts(found))
+                needs(position, "a number", found).lenient_if(found.is_bool_or_numeric())
             }
             SortError::NotArray { found } => needs(0, "an array", found),
             SortError::NotFunction { found } => needs(0, "a function", found),

@@ -80,19 +80,18 @@ pub fn first_problems(
     format: Format,
     most: usize,
 ) -> Result<Vec<Problem>, InputError> {
-    let problems = match format {
-        Format::Lore => lore::read(source).map(|problem| vec![problem]),
-        Format::SmtLib => smtlib::read(source, most),
-        Format::Smttc => smtlib::dialects::fortress::read(source),
-        Format::Loc => loc::read(source).map(|problem| vec![problem]),
-        Format::Pyv | Format::PyvNew | Format::PyvOld => {
-            pyv::read(source, format).map(|problem| vec![problem])
-        }
-        Format::Stab => stab::read(source).map(|problem| vec![problem]),
-        Format::Tptp => return tptp::read(source).map(|problem| vec![problem]),
-        Format::Sygus => smtlib::dialects::sygus::read(source).map(|problem| vec![problem]),
+    let locate = |diagnostic| source.locate(diagnostic);
+    let only = match format {
+        Format::SmtLib => return smtlib::read(source, most).map_err(locate),
+        Format::Smttc => return smtlib::dialects::fortress::read(source).map_err(locate),
+        Format::Lore => lore::read(source),
+        Format::Loc => loc::read(source),
+        Format::Pyv | Format::PyvNew | Format::PyvOld => pyv::read(source, format),
+        Format::Stab => stab::read(source),
+        Format::Tptp => Ok(tptp::read(source)?),
+        Format::Sygus => smtlib::dialects::sygus::read(source),
     };
-    problems.map_err(|diagnostic| source.locate(diagnostic))
+    Ok(vec![only.map_err(locate)?])
 }
 
 /// Reads a term in the `.lore` language over the symbols of `problem`.

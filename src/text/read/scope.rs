@@ -87,11 +87,8 @@ impl Scope {
     pub fn sort(&self, name: &str, span: Span) -> Read<Sort> {
         self.sorts.get(name).or(self.former_sorts.get(name)).copied().ok_or_else(|| {
             let known = self.sorts.keys().map(String::as_str);
-            Diagnostic::new(span, format!("unknown sort `{name}`")).suggest(
-                name,
-                known,
-                "declare it first",
-            )
+            let error = Diagnostic::new(span, format!("unknown sort `{name}`"));
+            error.suggest(name, known, "declare it first")
         })
     }
 
@@ -208,12 +205,8 @@ impl Scope {
         pool.define_datatype(sort, bare.collect());
         for (&constructor, (name, span, fields)) in pool.constructors(sort).iter().zip(&variants) {
             self.define(name, *span, Binding::Operator(Op::Construct(constructor)))?;
-            for (position, (name, span, _)) in fields.iter().enumerate() {
-                self.define(
-                    name,
-                    *span,
-                    Binding::Operator(Op::Field(constructor, position as u32)),
-                )?;
+            for (position, (name, span, _)) in (0..).zip(fields) {
+                self.define(name, *span, Binding::Operator(Op::Field(constructor, position)))?;
             }
         }
         Ok(())
@@ -225,11 +218,8 @@ impl Scope {
         let (pool, nowhere) = (self.pool.clone(), Span::default());
         let variants = pool.constructors(sort).iter().map(|&constructor| {
             let info = pool.constructor(constructor);
-            (
-                info.name.clone(),
-                nowhere,
-                info.fields.iter().map(|(name, sort)| (name.clone(), nowhere, *sort)).collect(),
-            )
+            let fields = info.fields.iter().map(|(name, sort)| (name.clone(), nowhere, *sort));
+            (info.name.clone(), nowhere, fields.collect())
         });
         self.name_sort(&pool.sort_name(sort), nowhere, sort)?;
         self.define_datatype(sort, variants.collect())
@@ -339,11 +329,8 @@ impl Scope {
         let locals =
             self.locals.iter().filter(|(_, stack)| !stack.is_empty()).map(|(name, _)| name);
         let known = self.globals.keys().chain(locals).map(String::as_str);
-        Diagnostic::new(span, format!("unknown name `{name}`")).suggest(
-            name,
-            known,
-            "declare it before it is used",
-        )
+        let error = Diagnostic::new(span, format!("unknown name `{name}`"));
+        error.suggest(name, known, "declare it before it is used")
     }
 
     /// The test for the constructor called `name`. If several datatypes have one, that of the sort

@@ -57,13 +57,11 @@ impl<'t> SExpr<'t> {
 
     /// The name that this is, with or without bars.
     pub fn symbol(&self) -> Read<&'t str> {
+        const HINT: &str = "a name with unusual characters goes between bars: |a b|";
         match self.kind {
             Kind::Word(name) if !name.starts_with(|c: char| c.is_ascii_digit()) => Ok(name),
             Kind::Quoted(name) => Ok(name),
-            _ => {
-                Err(self
-                    .expected("a name", "a name with unusual characters goes between bars: |a b|"))
-            }
+            _ => Err(self.expected("a name", HINT)),
         }
     }
 
@@ -140,9 +138,8 @@ impl Scanner {
                 '"' | '|' => match through(&[character]) {
                     // Outside a list, an atom takes what follows it on its line, up to the next list.
                     Some(end) if self.open == 0 => {
-                        return self.whole(
-                            text[end..].find(['\n', '(']).map_or(text.len(), |rest| end + rest),
-                        );
+                        let rest = text[end..].find(['\n', '(']);
+                        return self.whole(rest.map_or(text.len(), |rest| end + rest));
                     }
                     Some(end) => end,
                     None => return Extent::Open(at),
@@ -206,15 +203,10 @@ fn parse_at(text: &str, offset: usize) -> Read<Option<SExpr<'_>>> {
         Err(error) => {
             let at = Span::of_failure(rest, &error.location).start;
             let found = rest[at..].chars().next().unwrap_or(')');
-            let error = Diagnostic::new(
-                Span::at(offset + at),
-                format!("unexpected `{}`", found.escape_debug()),
-            );
-            Err(error.hint(if found == ')' {
-                "it closes nothing; remove it"
-            } else {
-                "remove this character"
-            }))
+            let message = format!("unexpected `{}`", found.escape_debug());
+            let hint =
+                if found == ')' { "it closes nothing; remove it" } else { "remove this character" };
+            Err(Diagnostic::new(Span::at(offset + at), message).hint(hint))
         }
     }
 }

@@ -55,11 +55,8 @@ impl Syntax for Rule {
 
 pub fn read(source: &Source) -> Read<Problem> {
     let mut problem = Problem::default();
-    let mut reader = SchemaReader {
-        scope: Scope::new(problem.pool.clone()),
-        propositions: Map::default(),
-        parameter: None,
-    };
+    let scope = Scope::new(problem.pool.clone());
+    let mut reader = SchemaReader { scope, propositions: Map::default(), parameter: None };
     let mut conjuncts = vec![];
     for part in syntax::parse(Rule::file, &source.text)? {
         match part.as_rule() {
@@ -73,11 +70,8 @@ pub fn read(source: &Source) -> Read<Problem> {
         reader.parameter.unwrap_or_else(|| pool.declare("n", vec![], Sort::INT, Origin::User));
     problem.symbols = [parameter].into_iter().chain(reader.propositions.into_values()).collect();
     problem.schema_parameter = Some(parameter);
-    problem.assert(
-        pool.le(pool.int(0), pool.apply(parameter, &[])),
-        "the parameter is a natural number",
-        Role::Assumption,
-    );
+    let is_natural = pool.le(pool.int(0), pool.apply(parameter, &[]));
+    problem.assert(is_natural, "the parameter is a natural number", Role::Assumption);
     problem.assert(pool.and(conjuncts), "the schema", Role::Goal);
     Ok(problem)
 }
@@ -94,10 +88,8 @@ impl SchemaReader {
         let pool = self.scope.pool.clone();
         let (names, rest): (Vec<Pair>, Vec<Pair>) =
             definition.into_inner().partition(|part| part.as_rule() == Rule::name);
-        let bindings = names[1..]
-            .iter()
-            .map(|name| (name.as_str(), pool.variable(name.as_str(), Sort::INT)))
-            .collect_vec();
+        let bind = |name| (name, pool.variable(name, Sort::INT));
+        let bindings = names[1..].iter().map(Pair::as_str).map(bind).collect_vec();
         self.scope.bind(&bindings);
         let body = self.primary(rest[2].clone());
         self.scope.unbind(&bindings);
@@ -139,14 +131,8 @@ impl SchemaReader {
                 self.scope.bind(&binding);
                 let body = self.chain(tokens, CONNECTIVES.len());
                 self.scope.unbind(&binding);
-                Ok(Iteration {
-                    is_conjunction: parts[0].as_rule() == Rule::and,
-                    counter: binding[0].1,
-                    low,
-                    high,
-                    body: body?,
-                }
-                .to_term(&pool))
+                let (is_conjunction, counter) = (parts[0].as_rule() == Rule::and, binding[0].1);
+                Ok(Iteration { is_conjunction, counter, low, high, body: body? }.to_term(&pool))
             }
             _ => self.primary(token),
         }
@@ -162,17 +148,14 @@ impl SchemaReader {
         let (rule, parts) = (token.as_rule(), token.into_inner().collect_vec());
         let operands =
             parts.iter().filter(|part| matches!(part.as_rule(), Rule::index | Rule::sum));
-        let args: Vec<(Term, Span)> = operands
-            .map(|part| Ok((self.linear(part.clone())?, span(part))))
-            .try_collect::<_, _, Diagnostic>()?;
+        let index = |part: &Pair| Read::Ok((self.linear(part.clone())?, span(part)));
+        let args: Vec<(Term, Span)> = operands.map(index).try_collect()?;
         let name = parts[0].as_str();
         match rule {
             Rule::proposition => {
                 let declare = || pool.declare(name, vec![Sort::INT], Sort::BOOL, Origin::User);
-                Ok(pool.apply(
-                    *self.propositions.entry(name.to_owned()).or_insert_with(declare),
-                    &[args[0].0],
-                ))
+                let symbol = *self.propositions.entry(name.to_owned()).or_insert_with(declare);
+                Ok(pool.apply(symbol, &[args[0].0]))
             }
             Rule::call => match self.scope.globals.get(name) {
                 Some(&definition) => self.scope.apply(name, definition, place, &args),
@@ -217,16 +200,16 @@ impl SchemaReader {
         {
             return Ok(Polynomial::atom(counter));
         }
-        let parameter = *self
-            .parameter
-            .get_or_insert_with(|| pool.declare(text, vec![], Sort::INT, Origin::User));
-        match &pool.symbol(parameter).name {
-            known if known == text => Ok(Polynomial::atom(pool.apply(parameter, &[]))),
-            known => Err(Diagnostic::new(
-                place,
-                format!("`{text}` would be a second parameter beside `{known}`"),
-            )
-            .hint("an iteration covers only the next operand; put its body in parentheses")),
+        let declare = || pool.declare(text, vec![], Sort::INT, Origin::User);
+        let parameter = *self.parameter.get_or_insert_with(declare);
+        let known = &pool.symbol(parameter).name;
+        if known == text {
+            return Ok(Polynomial::atom(pool.apply(parameter, &[])));
         }
+        Err(Diagnostic::new(
+            place,
+            format!("`{text}` would be a second parameter beside `{known}`"),
+        )
+        .hint("an iteration covers only the next operand; put its body in parentheses"))
     }
 }

@@ -77,6 +77,14 @@ pub fn parts<'t, R: Syntax>(node: &Pair<'t, R>) -> Vec<Pair<'t, R>> {
     node.clone().into_inner().filter(is_meaningful).collect()
 }
 
+/// The nodes with this rule at any depth below `node`, in the order of the text.
+pub fn descendants<'t, R: RuleType>(
+    node: &Pair<'t, R>,
+    rule: R,
+) -> impl Iterator<Item = Pair<'t, R>> + use<'t, R> {
+    node.clone().into_inner().flatten().filter(move |part| part.as_rule() == rule)
+}
+
 pub fn tokens<'t, R: Syntax>(node: &Pair<'t, R>) -> Tokens<'t, R> {
     parts(node).into_iter().peekable()
 }

@@ -31,13 +31,8 @@ pub fn infer<'t>(
     implicit: &[(&'t str, Span)],
     expression: &Expr<'t>,
 ) -> FxHashMap<Span, Sort> {
-    let mut pass = InferencePass {
-        scope,
-        known: Default::default(),
-
-        names: Default::default(),
-        hints: vec![],
-    };
+    let (known, names, hints) = Default::default();
+    let mut pass = InferencePass { scope, known, names, hints };
     for &(name, span) in implicit {
         pass.names.entry(name).or_default().push(span);
     }
@@ -145,11 +140,9 @@ impl<'t> InferencePass<'_, 't> {
                 if *op == Op::Div { Some(Sort::REAL) } else { widest }
             }
             ExprKind::Chain(comparators) => {
-                let is_equation = comparators
-                    .iter()
-                    .all(|comparator| matches!(comparator.0, Comparator::Eq | Comparator::Ne));
-                let usage = if is_equation { Usage::Equation } else { Usage::Comparison };
-                self.compare(args, usage);
+                let is_equation =
+                    comparators.iter().all(|one| matches!(one.0, Comparator::Eq | Comparator::Ne));
+                self.compare(args, if is_equation { Usage::Equation } else { Usage::Comparison });
                 Some(Sort::BOOL)
             }
             ExprKind::Power => self.visit(&args[0], None),

@@ -153,26 +153,21 @@ impl<'s> SortChecker<'s> {
     }
 
     fn apply(&mut self, expression: &Expr, span: Span, args: &[Spanned]) -> Read<Term> {
-        let binding = if let ExprKind::Name(name) = expression.kind {
-            self.scope.mention(name)
-        } else {
-            None
+        let binding = match expression.kind {
+            ExprKind::Name(name) => self.scope.mention(name),
+            _ => None,
         };
         let (scope, pool) = (&*self.scope, &self.scope.pool);
         match &expression.kind {
             ExprKind::Number(text) | ExprKind::Integer(text) => scope.numeral(text, span),
-            ExprKind::Name(name) => match binding {
+            ExprKind::Name(name) => {
                 // A constant called `abs` does not hide the built-in function.
-                Some(binding)
-                    if BUILT_IN.contains(name)
-                        && !args.is_empty()
-                        && scope.signature(binding).0.is_empty() =>
-                {
-                    self.built_in(name, name_span(name, expression), args)
+                let is_call = BUILT_IN.contains(name) && !args.is_empty();
+                match binding.filter(|&one| !is_call || !scope.signature(one).0.is_empty()) {
+                    Some(binding) => scope.apply(name, binding, span, args),
+                    None => self.built_in(name, name_span(name, expression), args),
                 }
-                Some(binding) => scope.apply(name, binding, span, args),
-                None => self.built_in(name, name_span(name, expression), args),
-            },
+            }
             ExprKind::Operator(op, text) => {
                 if *op == Op::Eq {
                     args.iter().try_for_each(|&arg| scope.expect(arg, Sort::BOOL).map(drop))?;
@@ -183,12 +178,9 @@ impl<'s> SortChecker<'s> {
             }
             ExprKind::Chain(comparators) => {
                 let pairs = comparators.iter().zip(args.iter().tuple_windows());
-                let comparators: Vec<Term> = pairs
-                    .map(|(&(comparator, text), (&a, &b))| {
-                        comparator.apply(scope, text, span, [a, b])
-                    })
-                    .try_collect()?;
-                Ok(pool.and(comparators))
+                let links =
+                    pairs.map(|(&(sign, text), (&a, &b))| sign.apply(scope, text, span, [a, b]));
+                Ok(pool.and(links.collect::<Read<Vec<_>>>()?))
             }
             ExprKind::Power => scope.power(args[0], &args[1..]),
             ExprKind::Test(name) => {
@@ -208,14 +200,8 @@ impl<'s> SortChecker<'s> {
             "abs" => make(Op::Abs),
             "floor" => make(Op::ToInt),
             "distinct" => make(Op::Distinct),
-            "min" | "max" => make(Op::Le).map(|order| {
-                let (left, right) = (pool.args(order)[0], pool.args(order)[1]);
-                if name == "min" {
-                    pool.ite(order, left, right)
-                } else {
-                    pool.ite(order, right, left)
-                }
-            }),
+            "min" => make(Op::Le).map(|le| pool.ite(le, pool.args(le)[0], pool.args(le)[1])),
+            "max" => make(Op::Le).map(|le| pool.ite(le, pool.args(le)[1], pool.args(le)[0])),
             _ => Err(self.scope.unknown_name(name, span)),
         }
     }
@@ -238,7 +224,7 @@ impl Comparator {
             Comparator::Eq | Comparator::Ne => (Op::Eq, [left, right]),
         };
         let comparison = scope.make(text, op, span, &sides)?;
-        Ok(if self == Comparator::Ne { scope.pool.not(comparison) } else { comparison })
+        Ok(scope.pool.signed(comparison, self != Comparator::Ne))
     }
 }
 

@@ -19,14 +19,8 @@ pub fn infer<'t>(
     signature: &mut Signature,
     clauses: impl Iterator<Item = Pair<'t>>,
 ) -> Read<Map<Span, Sort>> {
-    let mut inference = SortInference {
-        signature,
-        unknowns: vec![],
-        groups: vec![],
-        bound: Map::default(),
-
-        constants: Map::default(),
-    };
+    let (unknowns, groups, bound, constants) = Default::default();
+    let mut inference = SortInference { signature, unknowns, groups, bound, constants };
     for clause in clauses {
         inference.argument(clause, Some(Sort::BOOL))?;
     }

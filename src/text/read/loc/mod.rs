@@ -61,8 +61,6 @@ pub fn is_likely(text: &str) -> bool {
     let start = text.trim_start();
     let heading = start.split_once(":=").map_or("", |(heading, _)| heading.trim_end());
     let is_whole = |rule| Grammar::parse(rule, heading).is_ok_and(|word| word.as_str() == heading);
-    start.starts_with('%')
-        || [Rule::signature_word, Rule::statements_word, Rule::stable_word]
-            .into_iter()
-            .any(is_whole)
+    let headings = [Rule::signature_word, Rule::statements_word, Rule::stable_word];
+    start.starts_with('%') || headings.into_iter().any(is_whole)
 }

@@ -84,11 +84,8 @@ impl<'t> Writes<'t> {
         loop {
             match (written.as_rule(), &parts(&written)[..]) {
                 (Rule::application, [name]) => {
-                    return Ok(Writes {
-                        function: name.clone(),
-                        updates,
-                        argument: sides[1].clone(),
-                    });
+                    let (function, argument) = (name.clone(), sides[1].clone());
+                    return Ok(Writes { function, updates, argument });
                 }
                 (Rule::application, [name, inner, index, value]) if name.as_str() == "write" => {
                     updates.push((index.clone(), value.clone()));

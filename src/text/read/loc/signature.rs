@@ -31,10 +31,9 @@ struct SymbolDeclaration<'t> {
 pub fn read<'t>(problem: &mut Problem, entries: Vec<(&str, Pair<'t>)>) -> Read<Signature<'t>> {
     let scope = Scope::new(problem.pool.clone());
     let mut signature = Signature { scope, real_operators: Set::default(), symbols: vec![] };
-    let mut declarations: Vec<SymbolDeclaration> = entries
-        .into_iter()
-        .map(|(heading, entry)| signature.declaration(heading, entry))
-        .try_collect()?;
+    let declare = |(heading, entry)| signature.declaration(heading, entry);
+    let mut declarations: Vec<SymbolDeclaration> =
+        entries.into_iter().map(declare).try_collect()?;
     // The local engine tries later symbols first as the top level, so they go in order of level.
     declarations.sort_by_key(|declaration| declaration.level);
     for (level, members) in &declarations.into_iter().chunk_by(|declaration| declaration.level) {

@@ -59,12 +59,9 @@ impl ClauseReader {
         for quantifier in &items[..length] {
             let words = parts(quantifier);
             let op = if words[0].as_str() == "FORALL" { Op::Forall } else { Op::Exists };
-            let bindings = words[1..]
-                .iter()
-                .map(|name| {
-                    (name.as_str(), pool.variable(name.as_str(), self.variables[&span(name)]))
-                })
-                .collect_vec();
+            let variable = |name: &Pair| pool.variable(name.as_str(), self.variables[&span(name)]);
+            let bindings =
+                words[1..].iter().map(|name| (name.as_str(), variable(name))).collect_vec();
             self.scope.bind(&bindings);
             prefix.push((op, bindings));
         }

@@ -16,7 +16,7 @@ use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Comparison, Op, Pool, Role, Set, Symbol, System, Term, nnf};
 use crate::text::read::infix::{self, Expr, ExprKind, Variable};
-use crate::text::read::syntax::{parts, span};
+use crate::text::read::syntax::{descendants, parts, span};
 use crate::text::read::{Binding, Diagnostic, Read, Span};
 
 /// One assignment, which has the form `forall variables. now(cell) := value`.
@@ -95,11 +95,7 @@ impl LoreFile<'_> {
                     || used.is_some_and(|used| used.contains(next))
             })
         };
-        item.clone()
-            .into_inner()
-            .flatten()
-            .filter(|part| part.as_rule() == Rule::name)
-            .find(reads_next)
+        descendants(item, Rule::name).find(reads_next)
     }
 
     /// The axioms that say what `assignments` do, in a transition with these `conditions`.
@@ -122,20 +118,17 @@ impl LoreFile<'_> {
             let line = |write: &Assignment| self.source.line(write.place.start);
             for (first, second) in writes.iter().tuple_combinations() {
                 if !first.cell.iter().zip(&second.cell).any(|(&a, &b)| differ(pool, a, b, &facts)) {
-                    let message = format!(
-                        "this may write the same cell as the assignment in line {}",
-                        line(first)
-                    );
+                    let line = line(first);
+                    let message =
+                        format!("this may write the same cell as the assignment in line {line}");
                     return Err(Diagnostic::new(second.place, message)
                         .hint("assume that their indices differ, or join the two with `if`"));
                 }
             }
             let (formula, label) = (definition(pool, &writes), format!("line {}", line(writes[0])));
-            axioms.extend((formula != Term::TRUE).then_some(Assertion {
-                formula,
-                label,
-                role: Role::Assignment,
-            }));
+            if formula != Term::TRUE {
+                axioms.push(Assertion { formula, label, role: Role::Assignment });
+            }
         }
         Ok(axioms)
     }

@@ -7,7 +7,7 @@ use super::{sorts, terms};
 use crate::logic::{Claim, Extension, Problem, Role, Size, Sort, Symbol, Term};
 use crate::text::read::conjectures::deny;
 use crate::text::read::source::Source;
-use crate::text::read::syntax::{parts, span};
+use crate::text::read::syntax::{descendants, parts, span};
 use crate::text::read::{Binding, Diagnostic, Read, Scope, Variant, infix};
 
 pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
@@ -26,20 +26,18 @@ pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
 fn declared_later(source: &Source, error: Diagnostic, later: &[Pair]) -> Diagnostic {
     let used = source.text.get(error.span.start..error.span.end).unwrap_or_default();
     let declares = |extension: &&Pair| {
-        let mut declarators =
-            (*extension).clone().into_inner().flatten().filter(|p| p.as_rule() == Rule::declarator);
-        declarators.any(|declarator| name(&parts(&declarator)[0]) == used)
+        descendants(extension, Rule::declarator).any(|one| name(&parts(&one)[0]) == used)
     };
     let Some(owner) = later.iter().filter(|item| item.as_rule() == Rule::extension).find(declares)
     else {
         return error;
     };
     let owner = name(&parts(owner)[1]);
-    Diagnostic::new(
-        error.span,
-        format!("`{used}` is used below its level: it belongs to the extension `{owner}`"),
-    )
-    .hint(format!("a level sees only the levels before it; move this into `{owner}` or after it"))
+    let message =
+        format!("`{used}` is used below its level: it belongs to the extension `{owner}`");
+    let hint =
+        format!("a level sees only the levels before it; move this into `{owner}` or after it");
+    Diagnostic::new(error.span, message).hint(hint)
 }
 
 /// What has been read of a `.lore` file so far.
@@ -78,12 +76,8 @@ impl LoreFile<'_> {
             Rule::scope => {
                 let size = if rest[1].as_rule() == Rule::eq { Size::Exactly } else { Size::AtMost };
                 let (sort, count) = (&rest[0], rest[2].as_str());
-                self.problem.scopes.extend([self.scope.scoped(
-                    name(sort),
-                    count,
-                    span(sort),
-                    size,
-                )?]);
+                let (sort, size) = self.scope.scoped(name(sort), count, span(sort), size)?;
+                self.problem.scopes.insert(sort, size);
                 Ok(())
             }
             Rule::system => self.system(&rest[0], &rest[1..]),
@@ -135,16 +129,9 @@ impl LoreFile<'_> {
         let mut symbols = vec![];
         for declarator in declarators {
             let parts = parts(declarator);
-            let parameters = parts[1..]
-                .iter()
-                .map(|sort| sorts::sort(&self.scope, sort.clone()))
-                .try_collect()?;
-            symbols.push(self.scope.declare(
-                name(&parts[0]),
-                span(&parts[0]),
-                parameters,
-                result,
-            )?);
+            let sorts = parts[1..].iter().map(|sort| sorts::sort(&self.scope, sort.clone()));
+            let (title, parameters) = (&parts[0], sorts.try_collect()?);
+            symbols.push(self.scope.declare(name(title), span(title), parameters, result)?);
         }
         self.problem.symbols.extend(&symbols);
         Ok(symbols)
@@ -192,11 +179,8 @@ impl LoreFile<'_> {
 
     fn extension(&mut self, title: &Pair, body: &[Pair]) -> Read<()> {
         let index = self.problem.extensions.len();
-        self.problem.extensions.push(Extension {
-            name: name(title).to_owned(),
-            symbols: vec![],
-            claim: None,
-        });
+        let extension = Extension { name: name(title).to_owned(), symbols: vec![], claim: None };
+        self.problem.extensions.push(extension);
         let (claims, items): (Vec<Pair>, Vec<Pair>) =
             body.iter().cloned().partition(|p| p.as_rule() == Rule::claim);
         items.into_iter().try_for_each(|item| self.item(item, Some(index)))?;

@@ -25,9 +25,6 @@ fn push_pieces<'t>(sort: Pair<'t>, pieces: &mut Vec<SortPiece<'t>>) {
     parts.retain(|part| part.as_rule() != Rule::implies);
     let parameters = parts.len() - 1;
     recurse(|| parts.into_iter().for_each(|part| push_pieces(part, pieces)));
-    pieces.push(if rule == Rule::array_sort {
-        SortPiece::Array
-    } else {
-        SortPiece::Arrow { parameters }
-    });
+    let is_array = rule == Rule::array_sort;
+    pieces.push(if is_array { SortPiece::Array } else { SortPiece::Arrow { parameters } });
 }

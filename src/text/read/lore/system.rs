@@ -6,9 +6,9 @@
 use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::terms;
-use crate::logic::{Assertion, Role, Set, Symbol, System, Transition};
+use crate::logic::{Assertion, Role, Symbol, System, Transition};
 use crate::text::read::infix::Variable;
-use crate::text::read::syntax::{parts, span};
+use crate::text::read::syntax::{descendants, parts, span};
 use crate::text::read::{Binding, Diagnostic, Read};
 
 impl LoreFile<'_> {
@@ -54,12 +54,8 @@ impl LoreFile<'_> {
         let pool = self.problem.pool.clone();
         for (symbol, declarator) in self.declaration(declaration)?.into_iter().zip(declaration) {
             let info = pool.symbol(symbol);
-            let primed = self.scope.declare(
-                &format!("{}'", info.name),
-                span(declarator),
-                info.parameters.clone(),
-                info.result,
-            )?;
+            let (name, parameters) = (format!("{}'", info.name), info.parameters.clone());
+            let primed = self.scope.declare(&name, span(declarator), parameters, info.result)?;
             system.state.push((symbol, primed));
         }
         Ok(())
@@ -75,58 +71,43 @@ impl LoreFile<'_> {
             return Ok(Assertion { formula, label, role: Role::Fact });
         };
         let (primed, term) = (&pool.symbol(primed).name, &statement[statement.len() - 1]);
-        let place = term
-            .clone()
-            .into_inner()
-            .flatten()
-            .find(|part| part.as_rule() == Rule::name && name(part) == primed);
+        let place = descendants(term, Rule::name).find(|part| name(part) == primed);
         let what = if word.as_str() == "init" { "an initial condition" } else { "an invariant" };
-        Err(Diagnostic::new(
-            span(place.as_ref().unwrap_or(term)),
-            format!("{what} cannot mention the primed symbol `{primed}`"),
-        )
-        .hint("a prime means the next state, which only a transition has"))
+        let message = format!("{what} cannot mention the primed symbol `{primed}`");
+        Err(Diagnostic::new(span(place.as_ref().unwrap_or(term)), message)
+            .hint("a prime means the next state, which only a transition has"))
     }
 
     fn transition(&mut self, title: &Pair, items: &[Pair], system: &System) -> Read<Transition> {
         let names = self.scope.globals.len();
-        let mut transition = Transition {
-            name: name(title).to_owned(),
-            inputs: vec![],
-            axioms: vec![],
-            mentioned: Set::default(),
-        };
+        let (mut inputs, mut axioms, mut assignments) = (vec![], vec![], vec![]);
         self.scope.mentioned.clear();
-        let mut assignments = vec![];
         for item in items {
             let parts = parts(item);
             let (word, rest) = (&parts[0], &parts[1..]);
             match word.as_str() {
-                _ if item.as_rule() == Rule::bindings => transition.inputs = self.inputs(item)?,
+                _ if item.as_rule() == Rule::bindings => inputs = self.inputs(item)?,
                 _ if item.as_rule() == Rule::assignment => {
                     assignments.push(self.assignment(item, system)?)
                 }
-                "const" | "fun" => transition.inputs.extend(self.declaration(rest)?),
+                "const" | "fun" => inputs.extend(self.declaration(rest)?),
                 "def" => self.definition(rest)?,
                 "axiom" | "assume" => {
                     let (formula, label) = self.labelled(word, rest)?;
-                    transition.axioms.push(Assertion { formula, label, role: Role::Fact });
+                    axioms.push(Assertion { formula, label, role: Role::Fact });
                 }
                 other => {
-                    let error = Diagnostic::new(
-                        span(word),
-                        format!("`{other}` cannot stand in a transition"),
-                    );
-                    return Err(error.hint(
-                        "a transition holds `const`, `fun`, `def`, `assume`, `axiom` and `:=`",
-                    ));
+                    let message = format!("`{other}` cannot stand in a transition");
+                    let hint =
+                        "a transition holds `const`, `fun`, `def`, `assume`, `axiom` and `:=`";
+                    return Err(Diagnostic::new(span(word), message).hint(hint));
                 }
             }
         }
         self.scope.globals.truncate(names);
-        transition.mentioned = std::mem::take(&mut self.scope.mentioned);
-        transition.axioms.extend(self.definitions(&assignments, &transition.axioms)?);
-        Ok(transition)
+        let mentioned = std::mem::take(&mut self.scope.mentioned);
+        axioms.extend(self.definitions(&assignments, &axioms)?);
+        Ok(Transition { name: name(title).to_owned(), inputs, axioms, mentioned })
     }
 
     /// Declares the parameters of a transition.

@@ -14,16 +14,15 @@ use crate::text::write::precedence::Power;
 
 /// The variables of a list of bindings. In `i, j: Int`, the sort belongs to both.
 pub fn variables(bindings: Pair<'_>) -> Vec<Variable<'_>> {
-    let mut sort = None;
-    let mut variables: Vec<Variable> = parts(&bindings)
-        .into_iter()
-        .rev()
-        .map(|binding| {
-            let parts = parts(&binding);
-            sort = parts.get(1).cloned().map(written).or(sort.take());
-            Variable { name: name(&parts[0]), span: span(&parts[0]), sort: sort.clone() }
-        })
-        .collect();
+    let (mut sort, mut variables) = (None, vec![]);
+    for parts in parts(&bindings).iter().rev().map(parts) {
+        sort = parts.get(1).cloned().map(written).or(sort);
+        variables.push(Variable {
+            name: name(&parts[0]),
+            span: span(&parts[0]),
+            sort: sort.clone(),
+        });
+    }
     variables.reverse();
     variables
 }

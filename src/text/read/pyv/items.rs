@@ -15,7 +15,7 @@ use crate::logic::{
 };
 use crate::text::read::departures::Departures;
 use crate::text::read::source::Source;
-use crate::text::read::syntax::span;
+use crate::text::read::syntax::{descendants, span};
 use crate::text::read::{Binding, Diagnostic, Read, Scope, Span};
 
 /// What has been read of a file so far.
@@ -125,16 +125,14 @@ impl PyvFile<'_> {
             && self.system.state.iter().any(|(_, next)| used.contains(next))
         {
             let message = "this formula is about one state, but uses a twostate definition";
-            return Err(
-                Diagnostic::new(span(item), message).hint("only a transition has two states")
-            );
+            let hint = "only a transition has two states";
+            return Err(Diagnostic::new(span(item), message).hint(hint));
         }
         Ok((variables, formula))
     }
 
     fn note_hidden_symbols(&mut self, item: &Pair) {
-        let parts = item.clone().into_inner().flatten();
-        for binding in parts.filter(|part| part.as_rule() == Rule::binding) {
+        for binding in descendants(item, Rule::binding) {
             let name = the(&binding, Rule::name).as_str();
             if matches!(self.scope.lookup(name), Some(Binding::Operator(_))) {
                 let departure =

@@ -171,32 +171,31 @@ impl<'t> TreeBuilder<'_, 't> {
             States::Two(PyvDialect::Old) => !self.is_shifted,
         };
         let is_capitals = name.contains(char::is_uppercase) && !name.contains(char::is_lowercase);
+        let refuse = |message: String, hint| Err(Diagnostic::new(span(&head), message).hint(hint));
         match (self.scope.lookup(name), self.primes.get(name)) {
             _ if self.bound.contains(&name) && prime.is_some() => {
-                let message = format!("the variable `{name}` has no next value");
-                return Err(Diagnostic::new(span(&head), message).hint("remove the prime"));
+                return refuse(
+                    format!("the variable `{name}` has no next value"),
+                    "remove the prime",
+                );
             }
             _ if self.bound.contains(&name) => {}
             (None, Some(_)) => {
                 let message = format!("`{name}` is used before its definition");
-                return Err(Diagnostic::new(span(&head), message).hint("move the definition up"));
+                return refuse(message, "move the definition up");
             }
             (None, _) if is_capitals && args.is_empty() => {
-                self.implicit.entry(name).or_insert(Variable {
-                    name,
-                    span: span(&head),
-                    sort: None,
-                });
+                let variable = Variable { name, span: span(&head), sort: None };
+                self.implicit.entry(name).or_insert(variable);
             }
             (_, Some(next)) if is_next => name = next,
             (Some(Binding::Operator(_)), None) if prime.is_some() => {
                 let message = format!("`{name}` is immutable, and has no next value");
-                return Err(Diagnostic::new(span(&head), message).hint("declare it `mutable`"));
+                return refuse(message, "declare it `mutable`");
             }
             // A definition without a primed form is a twostate one.
             (Some(Binding::Value(_)), None) if self.is_shifted || prime.is_some() => {
-                let message = format!("`{name}` speaks of two states already");
-                return Err(Diagnostic::new(span(&head), message).hint("use it bare"));
+                return refuse(format!("`{name}` speaks of two states already"), "use it bare");
             }
             _ => {}
         }

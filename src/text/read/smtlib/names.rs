@@ -131,9 +131,6 @@ impl Reader {
 
     /// Applies `(_ name index ...)` or `(as name sort)`.
     pub(super) fn qualified(&mut self, head: &SExpr, args: &[Spanned]) -> Read<Term> {
-        let malformed = || {
-            head.expected("the name of a function", "there may be one pair of parentheses too many")
-        };
         match head.form() {
             Some(("_", [name, indices @ ..])) => {
                 self.indexed(Application::of(name.symbol()?, head, args), indices)
@@ -150,7 +147,10 @@ impl Reader {
                 };
                 self.scope.expect((term, name.span), sort)
             }
-            _ => Err(malformed()),
+            _ => Err(head.expected(
+                "the name of a function",
+                "there may be one pair of parentheses too many",
+            )),
         }
     }
 

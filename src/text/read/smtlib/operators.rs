@@ -16,20 +16,8 @@ const THEORY_PREFIXES: [&str; 9] =
     ["str.", "seq.", "re.", "fp.", "char.", "set.", "bag.", "rel.", "ff."];
 
 /// The same goes for these operators, which Z3 has mostly for its own use.
-const INTERNAL: [&str; 12] = [
-    "div0",
-    "mod0",
-    "rem0",
-    "/0",
-    "^0",
-    "bvudiv0",
-    "bvsdiv0",
-    "bvurem0",
-    "bvsrem0",
-    "bvsmod0",
-    "mkbv",
-    "array-ext",
-];
+const INTERNAL: &str =
+    "div0 mod0 rem0 /0 ^0 bvudiv0 bvsdiv0 bvurem0 bvsrem0 bvsmod0 mkbv array-ext";
 
 /// A name with its arguments, and the sort that an `as` gives the result.
 #[derive(Clone, Copy)]
@@ -197,7 +185,7 @@ pub fn of_theory(scope: &Scope, call: Application, indices: &[i64]) -> Read<Term
     let (pool, Application { name, span, args, result }) = (&scope.pool, call);
     pool.builtin_term(name, indices, &call.terms(), result).map_err(|misfit| {
         let is_reserved = THEORY_PREFIXES.iter().any(|family| name.starts_with(family))
-            || INTERNAL.contains(&name)
+            || INTERNAL.split(' ').contains(&name)
             || result.is_some_and(|sort| matches!(pool.kind(sort), SortKind::Float(..)));
         match misfit {
             _ if width_asked_for(pool, call, indices) > WIDEST.into() => {
@@ -214,12 +202,10 @@ pub fn of_theory(scope: &Scope, call: Application, indices: &[i64]) -> Read<Term
             }
             Misfit::Signature => {
                 let sorts = args.iter().map(|arg| pool.sort_name(pool.sort(arg.0))).join(", ");
+                let has_real = args.iter().any(|arg| pool.sort(arg.0) == Sort::REAL);
                 Diagnostic::new(span, format!("`{name}` cannot be applied to ({sorts})"))
                     .hint("compare the sorts, the widths and the indices")
-                    .lenient_if(
-                        name.contains("to_fp")
-                            || args.iter().any(|arg| pool.sort(arg.0) == Sort::REAL),
-                    )
+                    .lenient_if(name.contains("to_fp") || has_real)
             }
         }
     })

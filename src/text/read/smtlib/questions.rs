@@ -12,7 +12,7 @@ use super::stack::Script;
 use crate::logic::{Problem, SolverOptions};
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::source::Source;
-use crate::text::read::{Diagnostic, Span};
+use crate::text::read::{Diagnostic, Read, Span};
 use crate::text::write::Control;
 
 /// Is shown a problem, with the indices of its assertions at which a level starts. It must leave the
@@ -103,11 +103,7 @@ fn follow_options(command: &SExpr, options: &mut SolverOptions) {
 }
 
 /// Gives `problem`, which is asked at `place`, the options that are in force there.
-fn set_options(
-    problem: &mut Problem,
-    options: SolverOptions,
-    place: Span,
-) -> Result<(), Diagnostic> {
+fn set_options(problem: &mut Problem, options: SolverOptions, place: Span) -> Read<()> {
     if let Some(name) = reinterpreting_option(&options, problem) {
         let error = Diagnostic::new(place, format!("the option :{name} changes what this asks"));
         return Err(error.hint("only the standard's meaning is supported; remove the option"));

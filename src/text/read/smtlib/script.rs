@@ -64,14 +64,11 @@ impl Script {
                 command.expected("a command", "a command looks like (assert ...) or (check-sat)")
             );
         };
+        let label = |name: Option<&str>| name.map_or_else(|| format!("line {line}"), str::to_owned);
         match (name, args) {
             ("assert", [written]) => {
                 let (name, formula) = (name_of(written), self.reader.formula(written)?);
-                self.assert(
-                    formula,
-                    name.map_or_else(|| format!("line {line}"), str::to_owned),
-                    Role::Fact,
-                );
+                self.assert(formula, label(name), Role::Fact);
                 let index = self.problem.assertions.len() - 1;
                 self.names.extend(name.map(|name| (index, name.to_owned())));
                 self.texts.iter_mut().for_each(|texts| texts.push(written.to_string()));
@@ -88,36 +85,31 @@ impl Script {
             ("check-sat", assumptions) => return self.check(assumptions, line),
             ("check-sat-using", _) => return self.check(&[], line),
             ("check-sat-assuming", [assumptions]) => return self.check(assumptions.list()?, line),
-            ("declare-const", [name, sort]) => self.declare(name, &[], sort)?,
+            ("declare-const", [name, sort]) => drop(self.declare(name, vec![], sort)?),
             ("declare-fun", [name, parameters, sort]) => {
-                self.declare(name, parameters.list()?, sort)?
+                let parameters = self.sorts(parameters)?;
+                self.declare(name, parameters, sort)?;
             }
             ("declare-rel", [name, parameters, ..]) => {
-                let sorts =
-                    parameters.list()?.iter().map(|sort| self.reader.sort(sort)).try_collect()?;
+                let sorts = self.sorts(parameters)?;
                 let relation =
                     self.reader.scope.declare(name.symbol()?, name.span, sorts, Sort::BOOL)?;
                 self.problem.symbols.push(relation);
                 self.rules.relations.insert(relation);
             }
             ("declare-var", [name, sort]) => {
-                let variable = self.declare_with(name, vec![], sort)?;
+                let variable = self.declare(name, vec![], sort)?;
                 self.rules.variables.insert(variable);
             }
             ("rule", [rule, name @ ..]) => {
                 let name = name.first().and_then(|name| name.symbol().ok());
-                let label = name.map_or_else(|| format!("line {line}"), str::to_owned);
-                self.rules.add(&mut self.reader, rule, label)?
+                self.rules.add(&mut self.reader, rule, label(name))?
             }
             ("query", [query, ..]) => {
                 let denial = self.rules.denial(&mut self.reader, query)?;
                 self.adopt_members();
-                return Ok(Effect::Ask(Box::new(self.rules.query(
-                    &self.problem,
-                    denial,
-                    query,
-                    line,
-                )?)));
+                let problem = self.rules.query(&self.problem, denial, query, line)?;
+                return Ok(Effect::Ask(Box::new(problem)));
             }
             ("declare-sort", [name, arity @ ..]) => self.declare_sort(name, count(arity, 0)?)?,
             ("define-sort", [name, parameters, body]) => {
@@ -139,10 +131,8 @@ impl Script {
             {
                 let signatures: Vec<&[SExpr]> =
                     signatures.list()?.iter().map(SExpr::list).try_collect()?;
-                self.define_recursive(
-                    &signatures.into_iter().zip(bodies.list()?).collect_vec(),
-                    line,
-                )?;
+                let functions = signatures.into_iter().zip(bodies.list()?).collect_vec();
+                self.define_recursive(&functions, line)?;
             }
             ("declare-datatype", [name, body]) => {
                 let sorts =
@@ -171,27 +161,15 @@ impl Script {
                 self.set_foreground(sort)?
             }
             ("exit", _) => return Ok(Effect::Exit),
-            (
-                "set-info" | "set-option" | "echo" | "eval" | "simplify" | "labels" | "apply"
-                | "help" | "set-model-file",
-                _,
-            ) => {
-                return Ok(Effect::Query);
-            }
-            _ if name.starts_with("get-") || name.starts_with("compute-") => {
-                return Ok(Effect::Query);
-            }
+            _ if is_query(name) => return Ok(Effect::Query),
             ("assert-not" | "declare-type-var" | "declare-sort-parameter" | "declare-map", _) => {
                 return Err(Diagnostic::unsupported(command.span, &format!("`{name}` commands")));
             }
             _ => return Err(malformed(command, name)),
         }
         let is_declaration = name.starts_with("declare-") || name.starts_with("define-");
-        Ok(if is_declaration && !name.ends_with("-rec") {
-            Effect::Declared
-        } else {
-            Effect::Changed
-        })
+        let keeps_models = is_declaration && !name.ends_with("-rec");
+        Ok(if keeps_models { Effect::Declared } else { Effect::Changed })
     }
 
     /// A logic restricts nothing, but it decides what a numeral is and which names are free.
@@ -234,22 +212,11 @@ impl Script {
         assumptions.iter().map(assumption).try_collect().map(Effect::Check)
     }
 
-    pub(super) fn declare(
-        &mut self,
-        name: &SExpr,
-        parameters: &[SExpr],
-        result: &SExpr,
-    ) -> Read<()> {
-        let parameters = parameters.iter().map(|sort| self.reader.sort(sort)).try_collect()?;
-        self.declare_with(name, parameters, result).map(drop)
+    fn sorts(&mut self, list: &SExpr) -> Read<Vec<Sort>> {
+        list.list()?.iter().map(|sort| self.reader.sort(sort)).collect()
     }
 
-    fn declare_with(
-        &mut self,
-        name: &SExpr,
-        parameters: Vec<Sort>,
-        result: &SExpr,
-    ) -> Read<Symbol> {
+    fn declare(&mut self, name: &SExpr, parameters: Vec<Sort>, result: &SExpr) -> Read<Symbol> {
         let result = self.reader.sort(result)?;
         let symbol = self.reader.scope.declare(name.symbol()?, name.span, parameters, result)?;
         self.problem.symbols.push(symbol);
@@ -271,24 +238,18 @@ impl Script {
                 return Err(body.expected("a name, parameters and a sort before this", FORMS[9]));
             };
             let sorts = self.reader.variables(parameters)?.iter().map(|v| pool.sort(v.1)).collect();
-            declared.push((self.declare_with(name, sorts, result)?, parameters, result, body));
+            declared.push((self.declare(name, sorts, result)?, parameters, result, body));
         }
         for (symbol, parameters, result, body) in declared {
             let function = self.reader.function(parameters, result, body)?;
             let variables = pool.parameters_of(symbol);
             if variables.len() != parameters.list()?.len() {
-                return Err(Diagnostic::unsupported(
-                    result.span,
-                    "functions that return functions",
-                ));
+                let what = "functions that return functions";
+                return Err(Diagnostic::unsupported(result.span, what));
             }
             let sides = [pool.apply(symbol, &variables), pool.instantiate(function, &variables)];
-            let equation = pool.make(Op::Eq, &sides);
-            self.assert(
-                pool.quantify_all(Op::Forall, &variables, equation),
-                format!("line {line}"),
-                Role::Recursion(symbol),
-            );
+            let equation = pool.quantify_all(Op::Forall, &variables, pool.make(Op::Eq, &sides));
+            self.assert(equation, format!("line {line}"), Role::Recursion(symbol));
         }
         Ok(())
     }
@@ -330,12 +291,16 @@ impl Script {
     }
 }
 
+/// Whether the command `name` only asks for output, or sets an option.
+fn is_query(name: &str) -> bool {
+    const NAMES: &str = "set-info set-option echo eval simplify labels apply help set-model-file";
+    NAMES.split(' ').contains(&name) || name.starts_with("get-") || name.starts_with("compute-")
+}
+
 fn count(args: &[SExpr], default: usize) -> Read<usize> {
     let Some(number) = args.first() else { return Ok(default) };
-    number
-        .word()
-        .and_then(|word| word.parse().ok())
-        .ok_or_else(|| number.expected("a count", "for example 1"))
+    let count = number.word().and_then(|word| word.parse().ok());
+    count.ok_or_else(|| number.expected("a count", "for example 1"))
 }
 
 fn malformed(command: &SExpr, name: &str) -> Diagnostic {

@@ -126,20 +126,12 @@ impl Script {
     pub(super) fn adopt_members(&mut self) {
         self.problem.sorts.append(&mut self.reader.implicit_sorts);
         let (reader, problem) = (&self.reader, &mut self.problem);
+        let adopted = &mut problem.abbreviations.family_members;
         // New members stand at the end.
-        let known = reader
-            .members
-            .values()
-            .rposition(|sort| problem.abbreviations.family_members.contains_key(sort));
-        for ((family, args), &sort) in reader.members.iter().skip(known.map_or(0, |last| last + 1))
-        {
-            if reader.generic.contains(&sort) {
-                continue;
-            }
-            problem
-                .abbreviations
-                .family_members
-                .insert(sort, (reader.families[*family].0.clone(), args.clone()));
+        let known = reader.members.values().rposition(|sort| adopted.contains_key(sort));
+        let new = reader.members.iter().skip(known.map_or(0, |last| last + 1));
+        for ((family, args), &sort) in new.filter(|(_, sort)| !reader.generic.contains(*sort)) {
+            adopted.insert(sort, (reader.families[*family].0.clone(), args.clone()));
             match problem.pool.is_declared(sort) {
                 true => problem.sorts.push(sort),
                 false => problem.datatypes.push(sort),
@@ -201,14 +193,8 @@ impl Script {
             self.leave_level(bottom);
         }
         self.stack.clear();
-        let (equations, rules) = (self.equations(0), self.rules.rules.len());
-        self.restore_assertions(Mark {
-            assertions: 0,
-            texts: 0,
-            objectives: 0,
-            rules,
-            ..self.mark()
-        });
+        let equations = self.equations(0);
+        self.restore_assertions(Mark { assertions: 0, texts: 0, objectives: 0, ..self.mark() });
         if self.has_global_declarations {
             self.problem.assertions = equations;
         } else {

@@ -14,15 +14,13 @@ use crate::text::read::{Diagnostic, Read};
 impl Reader {
     /// New variables for a list such as `((x Int) (y Real))`.
     pub fn variables<'t>(&mut self, list: &SExpr<'t>) -> Read<Bindings<'t>> {
-        let read = |pair: &SExpr<'t>| match pair.list() {
-            Ok([name, sort]) => {
-                let sort = self.sort(sort)?;
-                Ok((name.symbol()?, self.scope.pool.variable(name.symbol()?, sort)))
-            }
-            _ => Err(pair.expected(
-                "a name and a sort",
-                "write each variable as (x Int), inside one outer list",
-            )),
+        let read = |pair: &SExpr<'t>| {
+            let Ok([name, sort]) = pair.list() else {
+                let hint = "write each variable as (x Int), inside one outer list";
+                return Err(pair.expected("a name and a sort", hint));
+            };
+            let sort = self.sort(sort)?;
+            Ok((name.symbol()?, self.scope.pool.variable(name.symbol()?, sort)))
         };
         list.list()?.iter().map(read).collect()
     }
@@ -54,16 +52,11 @@ impl Reader {
     pub fn term(&mut self, expression: &SExpr) -> Read<Term> {
         if let Some(&hole) = self.holes.get(&expression.span) {
             let names = self.hole_arguments.clone();
-            let meaning = |name: &String| {
-                Ok((self.apply(Application::of(name, expression, &[]))?, expression.span))
-            };
+            let span = expression.span;
+            let meaning =
+                |name: &String| Ok((self.apply(Application::of(name, expression, &[]))?, span));
             let args: Vec<Spanned> = names.iter().map(meaning).collect::<Read<_>>()?;
-            return self.scope.apply(
-                "this nonterminal",
-                Binding::Value(hole),
-                expression.span,
-                &args,
-            );
+            return self.scope.apply("this nonterminal", Binding::Value(hole), span, &args);
         }
         if let Some(element) = self.named_element(expression) {
             return Ok(element);

@@ -149,10 +149,10 @@ impl DivisionOperator {
             DivisionOperator::Quotient(rounding) => {
                 pool.coerce(rounding.divide(pool, sides), pool.sort(divisor))
             }
-            DivisionOperator::Remainder(rounding) => pool.sub(
-                dividend,
-                pool.mul(divisor, DivisionOperator::Quotient(rounding).of(pool, sides)),
-            ),
+            DivisionOperator::Remainder(rounding) => {
+                let quotient = DivisionOperator::Quotient(rounding).of(pool, sides);
+                pool.sub(dividend, pool.mul(divisor, quotient))
+            }
         }
     }
 }

@@ -19,20 +19,8 @@ use signature::Signature;
 use terms::TptpLanguage;
 
 /// The roles of the formulas that are assumed.
-const ASSUMED: [&str; 12] = [
-    "axiom",
-    "hypothesis",
-    "definition",
-    "assumption",
-    "lemma",
-    "theorem",
-    "corollary",
-    "plain",
-    "interpretation",
-    "fi_domain",
-    "fi_functors",
-    "fi_predicates",
-];
+const ASSUMED: &str = "axiom hypothesis definition assumption lemma theorem corollary plain \
+    interpretation fi_domain fi_functors fi_predicates";
 
 /// Whether text without a file name starts as TPTP does.
 pub(super) fn is_likely(text: &str) -> bool {
@@ -82,10 +70,8 @@ impl ProblemReader {
                 }
                 _ => {
                     let word = &parts(&item)[0];
-                    return Err(locate(unsupported(
-                        word,
-                        &format!("`{}` formulas", word.as_str()),
-                    )));
+                    let what = format!("`{}` formulas", word.as_str());
+                    return Err(locate(unsupported(word, &what)));
                 }
             }
         }
@@ -152,7 +138,7 @@ impl ProblemReader {
                 departures.note(span(role), "a formula with the role `unknown` is assumed");
                 Some(Role::Fact)
             }
-            word if ASSUMED.contains(&word) => Some(Role::Fact),
+            word if ASSUMED.split(' ').contains(&word) => Some(Role::Fact),
             _ => return Err(unknown_role(role)),
         };
         if !labels.insert(label.clone()) {
@@ -169,11 +155,8 @@ impl ProblemReader {
 }
 
 fn unknown_role(role: &Pair) -> Diagnostic {
-    let known = ASSUMED.into_iter().chain(["conjecture", "negated_conjecture", "question", "type"]);
+    let known = ASSUMED.split(' ').chain(["conjecture", "negated_conjecture", "question", "type"]);
     let message = format!("the role `{}` says neither to assume nor to prove", role.as_str());
-    Diagnostic::new(span(role), message).suggest(
-        role.as_str(),
-        known,
-        "use `axiom` or `conjecture`",
-    )
+    let error = Diagnostic::new(span(role), message);
+    error.suggest(role.as_str(), known, "use `axiom` or `conjecture`")
 }

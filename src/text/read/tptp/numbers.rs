@@ -83,11 +83,8 @@ impl Rationals {
         for symbol in self.symbols {
             let point = pool.parameters_of(symbol);
             let formula = pool.forall(&point, is_fraction(&pool, pool.apply(symbol, &point)));
-            problem.assert(
-                formula,
-                format!("the type of {}", pool.symbol(symbol).name),
-                Role::Fact,
-            );
+            let label = format!("the type of {}", pool.symbol(symbol).name);
+            problem.assert(formula, label, Role::Fact);
         }
         problem
     }

@@ -59,10 +59,8 @@ impl FormulaReader<'_> {
             Rule::number => {
                 let (scope, text) = (&self.signature.scope, node.as_str());
                 let value = numbers::number(scope, node)?;
-                Ok(self.signature.object(
-                    DistinctObject::Number { value, is_fraction: text.contains('/') },
-                    text,
-                ))
+                let object = DistinctObject::Number { value, is_fraction: text.contains('/') };
+                Ok(self.signature.object(object, text))
             }
             Rule::object => {
                 Ok(self.signature.object(DistinctObject::Text(node.as_str().into()), node.as_str()))

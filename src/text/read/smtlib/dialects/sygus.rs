@@ -23,13 +23,9 @@ use crate::text::read::source::Source;
 
 /// The problem whose models are the counterexamples to a solution.
 pub fn read(source: &Source) -> Read<Problem> {
-    let mut file = SygusFile {
-        source,
-        script: Script::new(Problem::default()),
-        constraints: vec![],
-        variables: Set::default(),
-    };
-    file.script.reader.superset = Superset::Sygus;
+    let mut script = Script::new(Problem::default());
+    script.reader.superset = Superset::Sygus;
+    let mut file = SygusFile { source, script, constraints: vec![], variables: Set::default() };
     for command in sexpr::parse(&source.text) {
         if file.command(&command?)?.is_break() {
             break;
@@ -99,8 +95,7 @@ impl SygusFile<'_> {
             Some(("set-feature" | "set-options", _)) => {}
             Some((name, _))
                 if name.contains("oracle")
-                    || name == "optimize-synth"
-                    || name == "declare-weight" =>
+                    || matches!(name, "optimize-synth" | "declare-weight") =>
             {
                 return Err(Diagnostic::unsupported(command.span, &format!("`{name}` commands")));
             }
@@ -181,10 +176,8 @@ impl SygusFile<'_> {
         let mut rules = vec![];
         for rule in &written {
             let [name, sort, productions] = rule.list()? else {
-                return Err(rule.expected(
-                    "a nonterminal, its sort and its productions",
-                    "for example (S Int (x (+ S S)))",
-                ));
+                let what = "a nonterminal, its sort and its productions";
+                return Err(rule.expected(what, "for example (S Int (x (+ S S)))"));
             };
             let (name, sort) = (name.symbol()?, self.script.reader.sort(sort)?);
             rules.push(GrammarRule { name, sort, productions: productions.list()? });
@@ -192,17 +185,13 @@ impl SygusFile<'_> {
         if let [announced, _] = grammar {
             let names = announced.list()?.iter().map(|head| head.form().map(|form| form.0));
             if !names.eq(rules.iter().map(|rule| Some(rule.name))) {
-                return Err(announced.expected(
-                    "the nonterminals of the rules",
-                    "list them in the order of the rules",
-                ));
+                let hint = "list them in the order of the rules";
+                return Err(announced.expected("the nonterminals of the rules", hint));
             }
         }
         if rules.first().is_some_and(|start| start.sort != sort) {
-            return Err(written[0].expected(
-                "a start symbol of the function's sort",
-                "the first rule is the start or, in version 1, the one named Start",
-            ));
+            let hint = "the first rule is the start or, in version 1, the one named Start";
+            return Err(written[0].expected("a start symbol of the function's sort", hint));
         }
         Ok(rules)
     }
@@ -219,10 +208,8 @@ impl SygusFile<'_> {
             match written.form() {
                 Some(("Constant", _)) => productions.push(Production::Constant),
                 Some(("LocalVariable", _)) => {
-                    return Err(Diagnostic::unsupported(
-                        written.span,
-                        "`LocalVariable` productions",
-                    ));
+                    let what = "`LocalVariable` productions";
+                    return Err(Diagnostic::unsupported(written.span, what));
                 }
                 Some(("Variable" | "InputVariable", _)) => {
                     let fitting =
@@ -317,13 +304,8 @@ impl SygusFile<'_> {
         let Some(Binding::Operator(Op::Apply(invariant))) = scope.lookup(names[0].symbol()?) else {
             return Err(names[0].expected("the name of an invariant", "declare it with synth-inv"));
         };
-        let state = || {
-            pool.symbol(invariant)
-                .parameters
-                .iter()
-                .map(|&sort| pool.fresh_constant("state", sort))
-                .collect_vec()
-        };
+        let sorts = &pool.symbol(invariant).parameters;
+        let state = || sorts.iter().map(|&sort| pool.fresh_constant("state", sort)).collect_vec();
         let (now, next) = (state(), state());
         let call = |name: &SExpr, args: &[Term]| {
             let text = name.symbol()?;
