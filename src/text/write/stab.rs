@@ -10,11 +10,8 @@ pub fn write(pool: &Pool, schema: Term) -> String {
         Iteration::of(pool, schema)
     {
         let [counter, low, high] = [counter, low, high].map(|term| index(pool, term));
-        return format!(
-            "{}{counter}={low}..{high} {}",
-            if is_conjunction { "/\\" } else { "\\/" },
-            recurse(|| write(pool, body))
-        );
+        let sign = if is_conjunction { "/\\" } else { "\\/" };
+        return format!("{sign}{counter}={low}..{high} {}", recurse(|| write(pool, body)));
     }
     let (op, args) = pool.view(schema);
     let joined = |sign: &str| {
@@ -31,10 +28,10 @@ pub fn write(pool: &Pool, schema: Term) -> String {
         Op::Implies => joined(" -> "),
         Op::Le => compared(" <= "),
         Op::Lt => compared(" < "),
-        Op::Ite => write(
-            pool,
-            pool.or([pool.and([args[0], args[1]]), pool.and([pool.not(args[0]), args[2]])]),
-        ),
+        Op::Ite => {
+            let cases = [pool.and([args[0], args[1]]), pool.and([pool.not(args[0]), args[2]])];
+            write(pool, pool.or(cases))
+        }
         _ if pool.sort(args[0]).is_numeric() => compared(" = "),
         _ => joined(" <-> "),
     }
@@ -52,19 +49,13 @@ pub fn index(pool: &Pool, term: Term) -> String {
     for (name, factor) in monomials
         .chain((!constant.is_zero() || polynomial.is_zero()).then_some((String::new(), &constant)))
     {
-        let sign = if factor.is_negative() {
-            "-"
-        } else if text.is_empty() {
-            ""
-        } else {
-            "+"
-        };
-        let size = if factor.abs().is_one() && !name.is_empty() {
-            String::new()
-        } else {
-            factor.abs().to_string()
-        };
-        text += &format!("{sign}{size}{name}");
+        if factor.is_negative() || !text.is_empty() {
+            text.push(if factor.is_negative() { '-' } else { '+' });
+        }
+        if name.is_empty() || !factor.abs().is_one() {
+            text += &factor.abs().to_string();
+        }
+        text += &name;
     }
     text
 }

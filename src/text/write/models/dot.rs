@@ -57,21 +57,16 @@ pub fn draw_model(model: &Model, problem: &Problem) -> String {
         };
         drawing.edges.extend(arrows.into_iter().filter_map(|(from, to)| {
             let (from, to) = (labels.get_index_of(&from)?, labels.get_index_of(&to)?);
-            Some(Edge {
-                from,
-                to,
-                label: info.name.clone(),
-                is_relation: info.result == Sort::BOOL,
-            })
+            let is_relation = info.result == Sort::BOOL;
+            Some(Edge { from, to, label: info.name.clone(), is_relation })
         }));
     }
     drawing.nodes.extend(labels.into_values().map(|lines| Node { lines, shape: Shape::Element }));
     if !undrawn.is_empty() {
         let text =
             show_model(model, &Problem { sorts: vec![], symbols: undrawn, ..problem.clone() });
-        drawing
-            .nodes
-            .push(Node { lines: text.lines().map(str::to_owned).collect(), shape: Shape::Note });
+        let lines = text.lines().map(str::to_owned).collect();
+        drawing.nodes.push(Node { lines, shape: Shape::Note });
     }
     draw(&drawing)
 }
@@ -121,13 +116,10 @@ fn draw_symbol(
 /// The pairs to draw. Those of a transitive relation without cycles are left out if they follow from
 /// two others, as in a Hasse diagram. Any other relation is drawn whole.
 fn without_shortcuts(pairs: Set<(Term, Term)>) -> Vec<(Term, Term)> {
-    let successors = pairs.iter().copied().filter(|(a, b)| a != b).into_group_map();
+    let steps = || pairs.iter().copied().filter(|(a, b)| a != b);
+    let successors = steps().into_group_map();
     let next = |element: Term| successors.get(&element).into_iter().flatten().copied();
-    let shortcuts: Set<(Term, Term)> = pairs
-        .iter()
-        .filter(|(a, b)| a != b)
-        .flat_map(|&(a, b)| next(b).map(move |c| (a, c)))
-        .collect();
+    let shortcuts = Set::from_iter(steps().flat_map(|(a, b)| next(b).map(move |c| (a, c))));
     let is_order = shortcuts.iter().all(|pair| pair.0 != pair.1 && pairs.contains(pair));
     pairs.iter().copied().filter(|pair| !is_order || !shortcuts.contains(pair)).collect()
 }

@@ -26,20 +26,16 @@ pub fn show_model(model: &Model, problem: &Problem) -> String {
     let mut blocks =
         vec![problem.sorts.iter().map(|&sort| show_domain(model, sort) + "\n").collect::<String>()];
     blocks.splice(..0, model.sketch.iter().map(|sketch| sketch.lines.join("\n") + "\n"));
-    let symbols = model
-        .needed_symbols(problem)
-        .into_iter()
-        .filter(|&symbol| model.wrapped_function(symbol).is_none());
+    let is_shown = |&symbol: &Symbol| model.wrapped_function(symbol).is_none();
+    let symbols = model.needed_symbols(problem).into_iter().filter(is_shown);
     let (constants, functions): (Vec<Symbol>, Vec<Symbol>) =
         symbols.sorted().partition(|&symbol| pool.symbol(symbol).parameters.is_empty());
     let (parameters, constants): (Vec<_>, Vec<_>) =
         constants.iter().partition(|s| problem.parameters.contains(s));
     for group in [parameters, constants] {
         let row = |&symbol: &Symbol| {
-            vec![
-                show_name(&pool.symbol(symbol).name),
-                format!("= {}", show(pool, model.definitions[&symbol].rule)),
-            ]
+            let value = show(pool, model.definitions[&symbol].rule);
+            vec![show_name(&pool.symbol(symbol).name), format!("= {value}")]
         };
         blocks.push(columns(&group.iter().map(row).collect_vec()));
     }
@@ -75,10 +71,8 @@ fn show_domain(model: &Model, sort: Sort) -> String {
     let (pool, name) = (&model.pool, model.pool.sort_name(sort));
     match model.domains.get(&sort) {
         Some(&Domain::Finite(size)) => {
-            format!(
-                "{name} = {{{}}}",
-                (0..size).map(|index| show(pool, pool.element(sort, index))).join(", ")
-            )
+            let elements = (0..size).map(|index| show(pool, pool.element(sort, index))).join(", ");
+            format!("{name} = {{{elements}}}")
         }
         Some(&Domain::Carried { member: Some(member), .. }) => {
             let (variables, body) = pool.binder(member);
@@ -95,18 +89,13 @@ fn show_function(model: &Model, symbol: Symbol) -> String {
     // A long table leaves out the points that have the default value.
     let omits_default = pool.is_value(*rule) && table.len() > 8;
     let points = table.iter().filter(|(_, value)| !omits_default || *value != rule);
-    let mut rows = points
-        .sorted_by_key(|(point, _)| {
-            point.iter().map(|&value| value_order(pool, value)).collect_vec()
-        })
-        .map(|(point, &value)| {
-            vec![show(pool, pool.apply(symbol, point)), format!("= {}", show(pool, value))]
-        })
-        .collect_vec();
-    let sizes: Option<Vec<usize>> = parameters.iter().map(|&p| cardinality(model, p)).collect();
-    if sizes
-        .is_some_and(|sizes| sizes.into_iter().try_fold(1, usize::checked_mul) == Some(rows.len()))
-    {
+    let order = |point: &[Term]| point.iter().map(|&value| value_order(pool, value)).collect_vec();
+    let row = |(point, &value): (&Vec<Term>, &Term)| {
+        vec![show(pool, pool.apply(symbol, point)), format!("= {}", show(pool, value))]
+    };
+    let mut rows = points.sorted_by_key(|(point, _)| order(point)).map(row).collect_vec();
+    let times = |count: usize, &parameter| count.checked_mul(cardinality(model, parameter)?);
+    if parameters.iter().try_fold(1, times) == Some(rows.len()) {
         return columns(&rows);
     }
     let head = show(pool, pool.apply(symbol, parameters));
@@ -115,9 +104,8 @@ fn show_function(model: &Model, symbol: Symbol) -> String {
         let place = match condition {
             Term::TRUE if is_first => String::new(),
             Term::TRUE => "otherwise".to_owned(),
-            _ => {
-                format!("{} {}", if is_first { "if" } else { "else if" }, show(pool, condition))
-            }
+            _ if is_first => format!("if {}", show(pool, condition)),
+            _ => format!("else if {}", show(pool, condition)),
         };
         rows.push(vec![head.clone(), format!("= {}", show(pool, value)), place]);
         is_first = false;
@@ -149,12 +137,8 @@ fn cases(pool: &Pool, rule: Term) -> Vec<(Term, Term)> {
             (Op::Ite, &[condition, then, otherwise]) if pool.size(rule) < LARGEST_UNFOLDED => {
                 let is_implied =
                     |outer: &Term| pool.exclude_each_other(condition, pool.complement(*outer));
-                let inner = conditions
-                    .iter()
-                    .copied()
-                    .filter(|outer| !is_implied(outer))
-                    .chain([condition])
-                    .collect();
+                let needed = conditions.iter().copied().filter(|outer| !is_implied(outer));
+                let inner = needed.chain([condition]).collect();
                 pending.extend([(conditions, otherwise), (inner, then)]);
             }
             _ => cases.push((pool.and(conditions), simplify(pool, term))),
@@ -174,12 +158,10 @@ pub fn columns(rows: &[Vec<String>]) -> String {
     let line = |row: &Vec<String>| {
         let mut line = String::new();
         for (cell, &width) in row.iter().zip(&widths) {
-            let gap = if line.is_empty() {
-                ""
-            } else if cell.starts_with("= ") {
-                " "
-            } else {
-                "  "
+            let gap = match cell.starts_with("= ") {
+                _ if line.is_empty() => "",
+                true => " ",
+                false => "  ",
             };
             line += &format!("{gap}{cell:width$}");
         }

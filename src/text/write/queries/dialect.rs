@@ -45,12 +45,9 @@ impl Query {
     /// The query in `dialect`, unless it uses a feature that the dialect lacks.
     pub fn write(&self, pool: &Pool, dialect: Dialect) -> Result<String, Unwritable> {
         let features = Features::of(pool, self.assertions());
-        let lacks = |dialect, missing: &[(bool, &'static str)]| match missing
-            .iter()
-            .find(|feature| feature.0)
-        {
-            Some(&(_, what)) => Err(Unwritable { dialect, what }),
-            None => Ok(()),
+        let lacks = |dialect, missing: &[(bool, &'static str)]| {
+            let used = missing.iter().find(|feature| feature.0);
+            used.map_or(Ok(()), |&(_, what)| Err(Unwritable { dialect, what }))
         };
         let datatypes = (features.datatypes, "datatypes");
         let extensions = match features.theories {
@@ -65,23 +62,14 @@ impl Query {
                 lacks("MathSAT", &[datatypes, (features.quantifiers, "quantifiers")])?
             }
             Dialect::Yices1 => {
-                lacks(
-                    "Yices 1",
-                    &[datatypes, extensions, (features.nonlinear, "nonlinear arithmetic")],
-                )?;
+                let nonlinear = (features.nonlinear, "nonlinear arithmetic");
+                lacks("Yices 1", &[datatypes, extensions, nonlinear])?;
                 return Ok(yices1::write(pool, self));
             }
             Dialect::Redlog => {
-                let other_theories =
-                    features.functions || features.declared_sorts || features.arrays;
-                lacks(
-                    "Redlog",
-                    &[
-                        datatypes,
-                        extensions,
-                        (other_theories, "functions, arrays or declared sorts"),
-                    ],
-                )?;
+                let is_used = features.functions || features.declared_sorts || features.arrays;
+                let others = (is_used, "functions, arrays or declared sorts");
+                lacks("Redlog", &[datatypes, extensions, others])?;
                 return redlog::write(pool, self, features);
             }
             _ => {}
@@ -104,11 +92,8 @@ impl Query {
         let is_fit = features.theories
             && !features.quantifiers
             && pool.subterms(self.assertions()).into_iter().all(is_basic);
-        is_fit.then_some(if features.functions || features.declared_sorts {
-            "QF_UFBV"
-        } else {
-            "QF_BV"
-        })
+        let has_functions = features.functions || features.declared_sorts;
+        is_fit.then_some(if has_functions { "QF_UFBV" } else { "QF_BV" })
     }
 
     fn write_smtlib(&self, pool: &Pool, logic: &str) -> String {

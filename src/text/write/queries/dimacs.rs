@@ -13,11 +13,8 @@ use crate::text::write::terms::words::one_line;
 pub fn write(pool: &Pool, formula: Term, name: impl Fn(Term) -> String) -> String {
     let atoms = pool.atoms(formula);
     let gates = pool.subterms_where([formula], |term| pool.is_connective(term));
-    let variables: Set<Term> = atoms
-        .iter()
-        .copied()
-        .chain(gates.iter().copied().filter(|&gate| pool.op(gate) != Op::Not))
-        .collect();
+    let numbered = gates.iter().filter(|&&gate| pool.op(gate) != Op::Not);
+    let variables: Set<Term> = atoms.iter().chain(numbered).copied().collect();
     let literal = |mut term: Term| {
         let mut sign = 1;
         while let (Op::Not, &[inner]) = pool.view(term) {
@@ -34,12 +31,10 @@ pub fn write(pool: &Pool, formula: Term, name: impl Fn(Term) -> String) -> Strin
             each.into_iter().chain([[vec![-output], inputs].concat()]).collect_vec()
         };
         let branch = |condition: i64, then: i64, otherwise: i64| {
-            [(-condition, then), (condition, otherwise)]
-                .into_iter()
-                .flat_map(|(unless, value)| {
-                    [vec![unless, -value, output], vec![unless, value, -output]]
-                })
-                .collect_vec()
+            let case = |unless: i64, value: i64| {
+                [vec![unless, -value, output], vec![unless, value, -output]]
+            };
+            [case(-condition, then), case(condition, otherwise)].concat()
         };
         clauses.extend(match (pool.op(gate), &inputs[..]) {
             (Op::Bool(value), _) => vec![vec![if value { output } else { -output }]],

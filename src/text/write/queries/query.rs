@@ -63,11 +63,8 @@ impl Query {
     pub(super) fn body(&self, marker: &str, mut statement: impl FnMut(Term) -> String) -> String {
         let sections = self.sections.iter().filter(|(_, assertions)| !assertions.is_empty());
         let write = |(title, assertions): &(String, Vec<Term>)| {
-            format!(
-                "\n{marker} {}\n{}\n",
-                one_line(title),
-                assertions.iter().map(|&a| statement(a)).join("\n")
-            )
+            let statements = assertions.iter().map(|&one| statement(one)).join("\n");
+            format!("\n{marker} {}\n{statements}\n", one_line(title))
         };
         sections.map(write).collect()
     }

@@ -81,10 +81,8 @@ impl Yices1Writer<'_> {
                 return format!("(and true {})", pairs.join(" "));
             }
             (Op::Forall | Op::Exists, [names @ .., body]) => {
-                let mut typed = names
-                    .iter()
-                    .zip(args)
-                    .map(|(name, &v)| format!("{name}::{}", self.sort(pool.sort(v))));
+                let sorts = args.iter().map(|&variable| self.sort(pool.sort(variable)));
+                let mut typed = names.iter().zip(sorts).map(|(name, of)| format!("{name}::{of}"));
                 return format!("({} ({}) {body})", smtlib::operator(op), typed.join(" "));
             }
             (Op::ToInt, _) => "floor",

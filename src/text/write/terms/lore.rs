@@ -102,47 +102,26 @@ impl Printer<'_> {
     }
 
     fn call(&mut self, name: &str, args: &[Term]) -> (String, Power) {
-        let text = if args.is_empty() {
-            name.to_owned()
-        } else {
-            format!("{name}({})", self.joined(args, ", ", Power::Body))
-        };
-        (text, Power::Atom)
+        if args.is_empty() {
+            return (name.to_owned(), Power::Atom);
+        }
+        (format!("{name}({})", self.joined(args, ", ", Power::Body)), Power::Atom)
     }
 
     /// Writes an operator like `-`, whose later operands must bind more tightly than it does.
-    fn left_associative(
-        &mut self,
-        args: &[Term],
-        sign: &str,
-        power: Power,
-        tighter: Power,
-    ) -> (String, Power) {
-        (
-            format!(
-                "{}{sign}{}",
-                self.operand(args[0], power),
-                self.joined(&args[1..], sign, tighter)
-            ),
-            power,
-        )
+    fn left_associative(&mut self, args: &[Term], sign: &str, power: Power) -> (String, Power) {
+        let tighter = if power == Power::Sum { Power::Product } else { Power::Sign };
+        let (first, rest) = (self.operand(args[0], power), self.joined(&args[1..], sign, tighter));
+        (format!("{first}{sign}{rest}"), power)
     }
 
     /// Writes a comparison. A value goes to the right, and then the sign is `mirrored`.
-    fn comparison(
-        &mut self,
-        left: Term,
-        right: Term,
-        sign: &str,
-        mirrored: &str,
-    ) -> (String, Power) {
-        let is_literal = |term: Term| self.pool.is_value(term);
-        let (sides, sign) = if is_literal(left) && !is_literal(right) {
-            ([right, left], mirrored)
-        } else {
-            ([left, right], sign)
+    fn comparison(&mut self, sides: [Term; 2], sign: &str, mirrored: &str) -> (String, Power) {
+        let text = match sides.map(|side| self.pool.is_value(side)) {
+            [true, false] => self.joined(&[sides[1], sides[0]], mirrored, Power::Sum),
+            _ => self.joined(&sides, sign, Power::Sum),
         };
-        (self.joined(&sides, sign, Power::Sum), Power::Comparison)
+        (text, Power::Comparison)
     }
 
     /// Writes the forms that mypyvy spells differently. It has no unary minus, and no precedence for `*`.
@@ -266,27 +245,23 @@ impl Printer<'_> {
         let pool = self.pool;
         match op {
             Op::Not => match pool.view(args[0]) {
-                (Op::Eq, &[left, right]) => self.comparison(left, right, " != ", " != "),
+                (Op::Eq, &[left, right]) => self.comparison([left, right], " != ", " != "),
                 _ => (format!("not {}", self.operand(args[0], Power::Not)), Power::Not),
             },
             Op::And => (self.joined(args, " and ", Power::And), Power::And),
             Op::Or => (self.joined(args, " or ", Power::Or), Power::Or),
-            Op::Implies => (
-                format!(
-                    "{} -> {}",
-                    self.operand(args[0], Power::Or),
-                    self.operand(args[1], Power::Implies)
-                ),
-                Power::Implies,
-            ),
-            Op::Eq => self.comparison(args[0], args[1], " = ", " = "),
+            Op::Implies => {
+                let premise = self.operand(args[0], Power::Or);
+                (format!("{premise} -> {}", self.operand(args[1], Power::Implies)), Power::Implies)
+            }
+            Op::Eq => self.comparison([args[0], args[1]], " = ", " = "),
             Op::Le | Op::Lt => {
                 let (sign, mirrored) = if op == Op::Le { (" <= ", " >= ") } else { (" < ", " > ") };
                 let is_compound =
                     |term: Term| matches!(pool.op(term), Op::Add | Op::Sub | Op::Mul | Op::Div);
                 match is_compound(args[0]) && pool.head(args[1]).is_some() {
-                    true => self.comparison(args[1], args[0], mirrored, sign),
-                    false => self.comparison(args[0], args[1], sign, mirrored),
+                    true => self.comparison([args[1], args[0]], mirrored, sign),
+                    false => self.comparison([args[0], args[1]], sign, mirrored),
                 }
             }
             Op::Ite => {
@@ -295,11 +270,11 @@ impl Printer<'_> {
                 (format!("if {condition} then {then} else {otherwise}"), Power::Body)
             }
             Op::Add => (self.joined(args, " + ", Power::Sum), Power::Sum),
-            Op::Sub => self.left_associative(args, " - ", Power::Sum, Power::Product),
-            Op::Mul => self.left_associative(args, "*", Power::Product, Power::Sign),
-            Op::Div => self.left_associative(args, " / ", Power::Product, Power::Sign),
-            Op::IntDiv => self.left_associative(args, " div ", Power::Product, Power::Sign),
-            Op::Mod => self.left_associative(args, " mod ", Power::Product, Power::Sign),
+            Op::Sub => self.left_associative(args, " - ", Power::Sum),
+            Op::Mul => self.left_associative(args, "*", Power::Product),
+            Op::Div => self.left_associative(args, " / ", Power::Product),
+            Op::IntDiv => self.left_associative(args, " div ", Power::Product),
+            Op::Mod => self.left_associative(args, " mod ", Power::Product),
             Op::Neg => (format!("-{}", self.operand(args[0], Power::Atom)), Power::Sign),
             _ => unreachable!("`application` writes all other operators"),
         }

@@ -113,10 +113,8 @@ impl<'p> Writer<'p> {
                 format!("(Array {} {})", self.sort(*index), self.sort(*element))
             }
             SortKind::Arrow(parameters, result) => {
-                format!(
-                    "(-> {})",
-                    parameters.iter().chain([result]).map(|&sort| self.sort(sort)).join(" ")
-                )
+                let mut sorts = parameters.iter().chain([result]).map(|&sort| self.sort(sort));
+                format!("(-> {})", sorts.join(" "))
             }
             SortKind::BitVec(width) => format!("(_ BitVec {width})"),
             SortKind::Float(exponent, significand) => {
@@ -143,7 +141,7 @@ impl<'p> Writer<'p> {
         }
     }
 
-    pub fn declare_symbol(&mut self, symbol: Symbol, out: &mut String) {
+    fn declare_symbol(&mut self, symbol: Symbol, out: &mut String) {
         if !self.declared.insert(Entity::Symbol(symbol)) {
             return;
         }
@@ -186,11 +184,8 @@ impl<'p> Writer<'p> {
             None => writeln!(out, "(declare-sort {name} 0)"),
             Some(Domain::Finite(size)) => {
                 let element = |index| format!("({})", self.names.get(Entity::Element(sort, index)));
-                writeln!(
-                    out,
-                    "(declare-datatype {name} ({}))",
-                    (0..size as u32).map(element).join(" ")
-                )
+                let elements = (0..size as u32).map(element).join(" ");
+                writeln!(out, "(declare-datatype {name} ({elements}))")
             }
             Some(Domain::Carried { carrier, .. }) => {
                 self.declare_sort(carrier, out);
@@ -203,13 +198,10 @@ impl<'p> Writer<'p> {
         let pool = self.pool;
         let mut variants = pool.constructors(sort).iter().map(|&constructor| {
             let mut variant = format!("({}", self.names.get(Entity::Constructor(constructor)));
-            for (position, (_, sort)) in pool.constructor(constructor).fields.iter().enumerate() {
-                let sort = self.sort(*sort);
-                let _ = write!(
-                    variant,
-                    " ({} {sort})",
-                    self.names.get(Entity::Field(constructor, position as u32))
-                );
+            for (position, sort) in (0..).zip(pool.field_sorts(constructor)) {
+                let sort = self.sort(sort);
+                let name = self.names.get(Entity::Field(constructor, position));
+                let _ = write!(variant, " ({name} {sort})");
             }
             variant + ")"
         });
@@ -219,10 +211,9 @@ impl<'p> Writer<'p> {
     /// `(define-fun name (...) sort body)` for a lambda, or for a term with no parameters.
     pub fn definition(&mut self, name: &str, function: Term) -> String {
         let pool = self.pool;
-        let (variables, body) = if pool.op(function) == Op::Lambda {
-            pool.binder(function)
-        } else {
-            (&[][..], function)
+        let (variables, body) = match pool.op(function) {
+            Op::Lambda => pool.binder(function),
+            _ => (&[][..], function),
         };
         let (variables, sort) = (self.variables(variables), self.sort(pool.sort(body)));
         format!("(define-fun {name} {variables} {sort} {})", self.term(body))
@@ -444,10 +435,8 @@ impl<'p> Writer<'p> {
             Op::Construct(constructor) => Entity::Constructor(constructor),
             Op::Field(constructor, field) => Entity::Field(constructor, field),
             Op::Is(constructor) => {
-                return out.push_str(&format!(
-                    "(_ is {})",
-                    self.names.get(Entity::Constructor(constructor))
-                ));
+                let name = self.names.get(Entity::Constructor(constructor));
+                return out.push_str(&format!("(_ is {name})"));
             }
             Op::ConstArray(sort) => {
                 return out.push_str(&format!("(as const {})", self.sort(sort)));
