@@ -1,4 +1,11 @@
 //! Real algebraic numbers for people: as a decimal, and as a radical where there is a simple one.
+//!
+//! The second real root of `x^2 - 20` is written as follows.
+//!
+//! ```text
+//! decimal   4.47214     by bisection, counting the roots below each midpoint with a Sturm chain
+//! radical   2*sqrt(5)   by the formula for x^n = c, with the square 4 taken out of the root
+//! ```
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -7,9 +14,11 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use crate::logic::arithmetic::Polynomial;
 use crate::logic::terms::{Number, Op, Pool, Term, integer};
 
-/// The interval of a root is halved until it is this many times smaller than the root.
+/// The interval of a root is halved until it is this many times smaller than the root. That is
+/// finer than the 53 bits of an `f64`.
 const PRECISION: u64 = 1 << 60;
-/// Powers are taken out from under a root up to this base.
+/// Powers are taken out from under a root by trial division up to this base. A larger one stays
+/// inside, which is correct and only less readable.
 const LARGEST_BASE: u32 = 10_000;
 
 /// An irrational root of a polynomial with rational coefficients.
@@ -23,7 +32,7 @@ pub struct Algebraic {
     pub approximation: f64,
 }
 
-/// A number written with roots, and its value, by which the right one of several is told.
+/// A number written with roots. Its approximate value tells which root of the polynomial it is.
 #[derive(Clone)]
 struct Radical {
     text: String,
@@ -60,8 +69,8 @@ impl Algebraic {
         Some(Algebraic { variable, polynomial, position, count, approximation: high.to_f64()? })
     }
 
-    /// As in `2*sqrt(5) - 1`. There is one if the polynomial is, after a shift, of degree one or
-    /// two in a power of its variable, or a cubic with one real root.
+    /// The number as a radical, such as `2*sqrt(5) - 1`. One is found if the polynomial is, after a
+    /// shift, of degree one or two in a power of its variable, or a cubic with one real root.
     pub fn radical(&self) -> Option<String> {
         let (x, coefficients) = (self.variable, numbers(&self.polynomial, self.variable)?);
         let [.., second, leading] = &coefficients[..] else { return None };
@@ -80,6 +89,7 @@ impl Algebraic {
     }
 }
 
+/// The coefficients from the constant one up, if `variable` is the only atom.
 fn numbers(polynomial: &Polynomial, variable: Term) -> Option<Vec<Number>> {
     polynomial.coefficients(variable).iter().map(Polynomial::as_constant).collect()
 }
@@ -141,7 +151,7 @@ impl Radical {
         Radical { text, value: sign * (sign * self.value).powf(1.0 / degree as f64) }
     }
 
-    /// It must not be a sum.
+    /// The negation. This only puts a sign in front of the text, so that must not be a sum.
     fn negated(&self) -> Radical {
         Radical { text: format!("-{}", self.text), value: -self.value }
     }

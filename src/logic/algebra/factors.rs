@@ -3,6 +3,12 @@
 //! A polynomial is read as one in a chosen variable, whose coefficients are polynomials in the
 //! others. The factoring is partial. It finds every factor that lacks some variable, the repeated
 //! ones, and those of a quadratic in a power of a variable. Physical formulas seldom have others.
+//!
+//! ```text
+//! a*x^2 - a*y^2
+//!   = a * (x^2 - y^2)         a divides every term
+//!   = a * (x - y) * (x + y)   the rest is a quadratic in x whose discriminant is a square
+//! ```
 
 use itertools::Itertools;
 use num_traits::Signed;
@@ -76,6 +82,7 @@ impl Polynomial {
         self.monomials().all(|(atoms, _)| atoms.len() == 1)
     }
 
+    /// A divisor that is neither a number nor a multiple of this polynomial, if one is found.
     fn proper_divisor(&self) -> Option<Polynomial> {
         if self.is_linear() {
             return None;
@@ -118,7 +125,8 @@ impl Polynomial {
             .fold(Polynomial::default(), |divisor, next| divisor.common_divisor(&next))
     }
 
-    /// The greatest one, by Euclid's algorithm, unless the remainders grow too large.
+    /// A common divisor, by Euclid's algorithm. It is the greatest one unless the remainders grow
+    /// too large.
     fn common_divisor(&self, other: &Polynomial) -> Polynomial {
         if self.is_zero() || other.is_zero() {
             return self.clone().plus(other).normalised();
@@ -196,7 +204,8 @@ fn ratio(dividend: (&[Term], &Number), divisor: (&[Term], &Number)) -> Option<Po
 }
 
 impl Comparison {
-    /// The same condition in terms of the signs of the factors.
+    /// The same condition in terms of the signs of the factors. So `x*y < 0` says that one of `x`
+    /// and `y` is negative and the other positive.
     pub fn by_factors(&self, pool: &Pool) -> Term {
         let Factors { unit, powers } = self.polynomial.factors();
 

@@ -1,4 +1,11 @@
 //! Literals solved for one of their terms.
+//!
+//! ```text
+//! literal      sort of x   bound on x
+//! 2*x < y      Real        upper, y/2, strict
+//! 2*x < 7      Int         upper, 3
+//! x + 1 = y    either      exactly, y - 1
+//! ```
 
 use itertools::Itertools;
 use num_traits::{Signed, Zero};
@@ -15,7 +22,8 @@ pub enum Side {
     Upper,
 }
 
-/// A literal solved for a term, the point.
+/// A literal that has been solved for one of its terms, which is called the point. It says that the
+/// point lies on one `side` of `term`. A bound on an integer is never strict.
 #[derive(Clone, Copy, Debug)]
 pub struct Bound {
     pub side: Side,
@@ -24,6 +32,7 @@ pub struct Bound {
 }
 
 impl Bound {
+    /// Solves `literal` for `point`, if that occurs linearly with a numeral for its coefficient.
     pub fn of(pool: &Pool, literal: Term, point: Term) -> Option<Bound> {
         let exactly = |term: Term| Some(Bound { side: Side::Exactly, term, is_strict: false });
         if let (atom, is_positive) = pool.unsigned(literal)
@@ -91,7 +100,7 @@ impl Pool {
         (!self.contains(value, |term| term == unknown)).then_some(value)
     }
 
-    /// For `exists n. F` over an integer that is compared with reals: the values of `n` next to
+    /// For `exists n. F`, where the integer `n` is compared with reals, the values of `n` next to
     /// each bound. If F is linear, it holds at one of them or nowhere.
     pub fn roundings(&self, existential: Term) -> Vec<Term> {
         let (&[n], body) = self.binder(existential) else { return vec![] };

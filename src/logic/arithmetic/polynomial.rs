@@ -1,4 +1,13 @@
 //! The normal form of arithmetic: sums of monomials with exact coefficients.
+//!
+//! ```text
+//! term         (x + 1) * (x - f(y))
+//! atoms        x and f(y)
+//! polynomial   {[x]: 1, [x, x]: 1, [x, f(y)]: -1, [f(y)]: -1}
+//! ```
+//!
+//! A [`Comparison`] sets such a polynomial against zero. Over the integers, `2*x + 4 < 2*y` and `y
+//! >= x + 3` both get the normal form `x + 3 <= y`.
 
 use std::collections::BTreeMap;
 
@@ -10,6 +19,8 @@ use crate::logic::terms::{Number, Op, Pool, Sort, Term, add, integer, is_huge, m
 
 /// Larger subterms count as atoms. This bounds the cost of multiplying out and of shared sums.
 const LARGEST_EXPANDED: u32 = 400;
+/// A product of sums counts as an atom if it would have more terms than this. Their number grows
+/// exponentially with that of the factors.
 const MOST_PRODUCT_TERMS: usize = 64;
 
 /// A sum of products of atoms, where an atom is any term that is not `+`, `-` or `*`.
@@ -64,7 +75,7 @@ impl Polynomial {
         }
     }
 
-    /// `monomial` must be sorted.
+    /// Adds `coefficient` times the product of the atoms in `monomial`, which must be sorted.
     pub fn add_monomial(&mut self, monomial: Vec<Term>, coefficient: &Number) {
         let sum = match self.0.remove(&monomial) {
             Some(known) => add(&known, coefficient),
@@ -144,7 +155,7 @@ impl Polynomial {
         self.0.values().all(Number::is_integer) && self.has_integer_atoms(pool)
     }
 
-    /// The greatest integer below, as a `div`, if all atoms are integers.
+    /// The floor of the value, written with `div`, if all atoms are integers.
     pub fn floor(&self, pool: &Pool) -> Option<Term> {
         let scale =
             self.0.values().fold(BigInt::one(), |lcm, coefficient| lcm.lcm(coefficient.denom()));
@@ -302,7 +313,8 @@ impl Comparison {
         }
     }
 
-    /// Whether the two literals cannot both hold, judged by bounds on one and the same sum.
+    /// Whether the two literals contradict each other as bounds on the same sum, as `x + y < 1` and
+    /// `x + y > 2` do. Other contradictions are not seen.
     pub fn excludes(&self, other: &Comparison) -> bool {
         use Relation::*;
         if !self.polynomial.atoms().eq(other.polynomial.atoms()) {

@@ -1,6 +1,11 @@
 //! The pass that folds a term and puts its arithmetic into normal form.
 //!
 //! It is sound for unbounded numbers only, so no reader or constructor calls it.
+//!
+//! ```text
+//! (x + 1) + (2 - x)    becomes   3
+//! not (2*x <= 2*y)     becomes   y < x
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -51,7 +56,8 @@ impl Pool {
         normalise_root(self, self.not(literal))
     }
 
-    /// Whether a glance shows that the two conjunctions of simplified literals contradict.
+    /// Whether two conjunctions of simplified literals contradict each other by one literal of
+    /// each. Other contradictions are not seen.
     pub fn exclude_each_other(&self, first: Term, second: Term) -> bool {
         let read = |formula: Term| -> Vec<(Term, Option<Comparison>)> {
             let literals = self.conjuncts(formula).into_iter();

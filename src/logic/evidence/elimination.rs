@@ -7,9 +7,10 @@ use crate::logic::terms::{Map, Op, Pool, Term};
 /// How constants were removed from a formula, a few at a time and case by case.
 #[derive(Clone, Debug)]
 pub enum Elimination {
-    /// A formula over the parameters.
+    /// Nothing is left to eliminate from this formula, which is over the parameters.
     Done(Term),
-    /// It is claimed that in each of the cases some values of the constants satisfy the formula.
+    /// One step, which claims that wherever the formula of one of the `cases` holds, some values of
+    /// the `constants` satisfy `formula`.
     Step { formula: Term, constants: Vec<Term>, cases: Vec<Elimination> },
 }
 
@@ -20,7 +21,7 @@ impl Elimination {
         }
     }
 
-    /// What is left in the end.
+    /// The result of the whole elimination, which is the disjunction of the formulas at its leaves.
     pub fn result(&self, pool: &Pool) -> Term {
         match self {
             Elimination::Done(formula) => *formula,

@@ -1,4 +1,18 @@
 //! Evaluation of terms under a total or partial interpretation.
+//!
+//! Suppose that the sort `U` has the elements 0 and 1, that `f` swaps them, and that nothing is
+//! known about `c`.
+//!
+//! ```text
+//! f(f(0))                       gives   0
+//! forall x: U. f(x) != x        gives   true, after trying both elements
+//! f(0) = 1 and c > 2            gives   c > 2, which is called the residual term
+//! ```
+//!
+//! There are two ways to compute. [`Evaluator::evaluate`] rewrites a term and remembers each
+//! result. [`Evaluator::value_in`] walks a term with values for its variables and makes no copy of
+//! it, so quantifiers try that first. The limits here only decide how much stays in the residual
+//! term.
 
 use std::rc::Rc;
 
@@ -40,7 +54,8 @@ pub struct Evaluator<'a, I> {
     domains: FxHashMap<Sort, Option<Rc<[Term]>>>,
     /// How many more nodes the current unshared walk may visit.
     steps: usize,
-    /// By an atom, the variable that runs along its row, and the values of its other variables.
+    /// The rows of bits that have been computed. The key is an atom, the variable that runs along
+    /// its row, and the values of its other variables.
     pub(super) rows: FxHashMap<(Term, Term, Vec<Term>), FixedBitSet>,
     /// How many more copies of quantified bodies may be built.
     copies: usize,
@@ -48,20 +63,31 @@ pub struct Evaluator<'a, I> {
     integers: usize,
     /// How many more calls of recursive functions may be open at a time.
     depth: usize,
-    /// Asked now and then. Once it says so, terms are left as they are.
+    /// This is called at intervals. Once it returns true, terms are left as they are.
     must_stop: Option<Box<dyn Fn() -> bool>>,
     has_stopped: bool,
-    /// Whether a variable that a datatype of numbers carries gives way to its fields.
+    /// Whether a variable is replaced by fields, if its sort is carried by a datatype whose fields
+    /// are all numbers.
     splits_carriers: bool,
     ticks: usize,
 }
 
-/// Open terms are walked without a memo, which shared subterms could make exponential.
+/// The most nodes of one walk over an open term. A walk remembers no results, so shared subterms
+/// could make it exponential.
 const STEPS_PER_TERM: usize = 20_000;
+/// The same for the whole search of a ground quantified formula, which walks its body at every
+/// point.
 const STEPS_PER_QUANTIFIER: usize = 50_000_000;
+/// The most copies of quantified bodies that one evaluator builds. They stay in the pool for good.
 const COPIES: usize = 50_000;
+/// From this size on, a body is copied and folded for each value of its first variable, since that
+/// costs less than walking all of it at every point.
 const LARGE_BODY: u32 = 1000;
+/// How many levels of connectives are searched for the bounds of an integer variable. Guards stand
+/// near the top, and this search remembers no results.
 const DEEPEST_GUARD: usize = 5;
+/// The most nested calls of recursive functions, so that one which does not terminate cannot use up
+/// the memory.
 const DEEPEST_RECURSION: usize = 20_000;
 
 impl<'a, I: Interpretation> Evaluator<'a, I> {
@@ -93,6 +119,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         Evaluator { splits_carriers: true, copies, ..self }
     }
 
+    /// Stops evaluating soon after `must_stop` returns true.
     pub fn until(self, must_stop: impl Fn() -> bool + 'static) -> Self {
         Evaluator { must_stop: Some(Box::new(must_stop)), ..self }
     }
@@ -105,6 +132,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         self.has_stopped
     }
 
+    /// Counts one node of a walk, and fails if the walk must end.
     pub(super) fn take_step(&mut self) -> Option<()> {
         self.steps = if self.is_stopped() { 0 } else { self.steps }.checked_sub(1)?;
         Some(())
@@ -211,6 +239,8 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             .or_else(|| Some(self.range(Op::Exists, last, body, &mut vec![])?.into()))
     }
 
+    /// All values of the sort of `variable`, if it is Bool, an enumeration or a finite declared
+    /// sort.
     fn elements(&mut self, variable: Term) -> Option<Rc<[Term]>> {
         let (pool, sort) = (self.pool, self.pool.sort(variable));
         let declared = || {
@@ -295,6 +325,7 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         self.pool.is_value(value).then_some(value)
     }
 
+    /// The value of `term` under `environment`, unless it is not fixed or the steps run out.
     pub(super) fn walk(&mut self, term: Term, environment: &mut Environment) -> Option<Term> {
         let pool = self.pool;
         if pool.is_ground(term) {
@@ -349,7 +380,8 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         }
     }
 
-    /// Binds one variable at a time, so that a body decided early skips the remaining ones.
+    /// The truth of the quantifier `op` over `body`. It binds one variable at a time, so that a
+    /// body which is decided early skips the remaining ones.
     fn search(
         &mut self,
         op: Op,

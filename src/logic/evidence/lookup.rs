@@ -73,7 +73,8 @@ struct Cases {
 }
 
 impl Cases {
-    /// Takes the cases at the head of a chain of `ite`. If they are many, it returns what follows.
+    /// Adds the cases at the head of a chain of `ite` to the table. If they are many, it returns
+    /// the rest of the chain.
     fn take_chain(&mut self, pool: &Pool, mut chain: Term) -> Option<Term> {
         while let (Op::Ite, &[condition, then, otherwise]) = pool.view(chain)
             && let Some(value) = literal_value(pool, then)

@@ -1,4 +1,12 @@
 //! Total models, as data that can be evaluated.
+//!
+//! ```text
+//! domain       U = Finite(2)
+//! definition   f: table {[0]: 5, [1]: 1}, rule x
+//! function     f = lambda x. ite(x = 0, 5, x)
+//! ```
+//!
+//! The entry for 1 is missing from the function, since the rule gives it anyway.
 
 use std::sync::Arc;
 
@@ -62,7 +70,7 @@ pub struct Sketch {
 pub struct Model {
     pub pool: Arc<Pool>,
     pub domains: Domains,
-    /// How its finder would show the model.
+    /// The picture that the engine which found the model has drawn of it.
     pub sketch: Option<Sketch>,
     /// Hints that spare a check the search for the values of existential variables.
     pub witnesses: Witnesses,
@@ -70,11 +78,12 @@ pub struct Model {
     /// the logic does not: for the divisor zero, or on another constructor. For a special
     /// relation, the relation that it is.
     pub fallbacks: Map<Op, Symbol>,
-    /// In dependency order.
+    /// The definition of each symbol, after those of the symbols that it uses.
     pub definitions: Map<Symbol, Definition>,
     /// The same definitions as single terms, without the table entries that the rule gives anyway.
     pub functions: Map<Symbol, Term>,
-    /// The symbols whose rules may use each other, by whether the input itself defines them so.
+    /// The symbols whose rules may use each other. The origin is `User` if the input itself defines
+    /// the symbol by recursion.
     pub recursive: Map<Symbol, Origin>,
     /// The symbols whose tables have a point that is no literal value, and cannot be looked up.
     inexact: Set<Symbol>,
@@ -120,7 +129,8 @@ impl Model {
         self.definitions.insert(symbol, definition);
     }
 
-    /// Defines `symbol` by a lambda that may use it. Only the kernel can tell whether that is one.
+    /// Defines `symbol` by a lambda that may use it. The kernel still has to show that this
+    /// terminates.
     pub fn define_recursive(&mut self, symbol: Symbol, function: Term, origin: Origin) {
         self.define(symbol, Definition::of(&self.pool, function));
         self.recursive.insert(symbol, origin);
@@ -188,7 +198,7 @@ impl Model {
         self.define_fallback_with(op, table, None);
     }
 
-    /// The same, with `rule` at all other points.
+    /// Like [`Model::define_fallback`], with `rule` at all other points.
     pub fn define_fallback_with(&mut self, op: Op, table: Table, rule: Option<Term>) {
         let symbol = self.pool.declare_fallback(op);
         let tabled = Definition::tabled(&self.pool, symbol, table);
@@ -212,8 +222,9 @@ impl Model {
         })
     }
 
-    /// Where the integers carry a sort, its n-th element is the number n. With another carrier,
-    /// the first element is the default value of that.
+    /// `term` with the numbered elements of carried sorts written as values of their carriers. If
+    /// the integers carry a sort, its n-th element is the number n. With another carrier, the first
+    /// element is the default value of that.
     pub fn carry_elements(&self, term: Term) -> Term {
         let pool = &self.pool;
         if self.domains.values().all(|domain| matches!(domain, Domain::Finite(_))) {
@@ -230,13 +241,14 @@ impl Model {
         })
     }
 
-    /// The points in the table of `symbol`. For an array they go on with its indices.
+    /// The points in the table of `symbol`. The points of an array hold its arguments and then its
+    /// indices.
     pub fn points(&self, symbol: Symbol) -> Vec<Vec<Term>> {
         let definition = self.definitions.get(&self.wrapped_function(symbol).unwrap_or(symbol));
         definition.map_or(vec![], |definition| definition.table.keys().cloned().collect())
     }
 
-    /// For an array that only wraps a function of the same name, that function.
+    /// If `symbol` is an array that only wraps a function of the same name, that function.
     pub fn wrapped_function(&self, symbol: Symbol) -> Option<Symbol> {
         let (pool, mut body) = (&self.pool, self.definitions.get(&symbol)?.rule);
         while pool.op(body) == Op::Comprehension {
@@ -254,6 +266,7 @@ impl Model {
         self.complete_with(problem.all_symbols());
     }
 
+    /// Gives the default value of its sort to each of `symbols` that has no definition.
     pub fn complete_with(&mut self, symbols: Set<Symbol>) {
         for symbol in symbols {
             if !self.definitions.contains_key(&symbol) {

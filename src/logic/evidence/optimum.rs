@@ -1,4 +1,4 @@
-//! How far a term can go.
+//! The result of maximising or minimising a term.
 
 /// The best value of a term over a region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

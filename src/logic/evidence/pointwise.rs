@@ -1,4 +1,8 @@
 //! Equations between arrays as statements about their elements.
+//!
+//! ```text
+//! a = b    becomes   forall index. a[index] = b[index]
+//! ```
 
 use itertools::Itertools;
 

@@ -44,14 +44,15 @@ pub enum Rule {
 }
 
 impl Proof {
-    /// The proof that leaves it all to a solver, from the assertions with these indices.
+    /// The proof whose only step has a solver refute the assertions with these indices.
     pub fn in_one_step(pool: &Arc<Pool>, assertions: impl Iterator<Item = usize>) -> Proof {
         let premises = assertions.map(Premise::Assertion).collect();
         let rule = Rule::Lemma { formula: Term::FALSE, premises };
         Proof { pool: pool.clone(), steps: vec![Step { name: "end".into(), rule }] }
     }
 
-    /// The proof in which the fact of each of `lemmas` stands in for the assertion with its index.
+    /// Puts `lemmas` in front of the steps. A step that cites the assertion with the index of one
+    /// of them then cites that lemma instead.
     pub fn through(self, lemmas: Map<usize, Step>) -> Proof {
         let moved = |premise: &mut Premise| match premise {
             Premise::Step(index) => *index += lemmas.len(),

@@ -2,6 +2,15 @@
 //!
 //! An atom that lacks one of the outer variables has the same row for all values of that one. So
 //! transitivity over n elements takes n² look-ups, and not n³.
+//!
+//! Suppose that `r` is `<` on the elements 0 to 3, that `x` is 0 and that `y` is 2. The bits are
+//! for `z` from 0 to 3.
+//!
+//! ```text
+//! r(y, z)                0001
+//! r(x, z)                0111
+//! r(y, z) -> r(x, z)     1111    so this holds for all z
+//! ```
 
 use fixedbitset::FixedBitSet;
 
@@ -78,7 +87,7 @@ impl<I: Interpretation> Evaluator<'_, I> {
         let others = self.pool.free_variables(atom).iter().filter(|&&other| other != variable);
         let value_of = |other: &Term| Some(environment.iter().rfind(|entry| entry.0 == *other)?.1);
         let point: Vec<Term> = others.map(value_of).collect::<Option<_>>()?;
-        // Such a row would never be needed again.
+        // If the atom has all the outer variables, its row would never be needed again.
         if point.len() >= environment.len() {
             return None;
         }

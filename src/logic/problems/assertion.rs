@@ -21,14 +21,15 @@ pub enum Role {
     Axiom(usize),
     /// The equation of this recursive function.
     Recursion(Symbol),
-    /// Its negation has no model. With finite integers that says less than that it holds, since an
-    /// overflow can make both false.
+    /// The formula only has to be unrefuted, which means that its negation does not hold. With
+    /// finite integers that says less than that it holds, since an overflow can make both false.
     Unrefuted,
-    /// The next value of a state symbol: `forall point. condition -> cell = value`, of which the
-    /// whole may stand under a condition too. With finite integers, no overflow in it is excused.
+    /// It gives the next value of a state symbol, in the form `forall point. condition -> cell =
+    /// value`. The whole may stand under a condition too. With finite integers, any overflow in it
+    /// makes it false, even one that involves the variables of the point.
     Assignment,
-    /// That some state keeps its value. It computes nothing, so it holds as it stands, and also of
-    /// the indices and elements of an array that lie outside the finite integers.
+    /// It says that some state keeps its value. It computes nothing, so it holds as it stands, and
+    /// also of the indices and elements of an array that lie outside the finite integers.
     Frame,
     Goal,
 }

@@ -27,7 +27,8 @@ impl Clause {
         })
     }
 
-    /// Whether a glance shows that a simplified disjunction always holds.
+    /// Whether a simplified disjunction is `true`, or has two comparisons of which one always
+    /// holds. Only its first literals are paired up, since that takes quadratic time.
     pub fn is_tautology(pool: &Pool, body: Term) -> bool {
         let literals = pool.disjuncts(body);
         let premises =

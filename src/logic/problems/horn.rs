@@ -1,4 +1,12 @@
 //! Horn clauses: each says that a predicate holds if some others and a constraint do.
+//!
+//! The clauses of a sentence are found by listing the ways in which it can be false.
+//!
+//! ```text
+//! sentence   forall x. p(x) and (x < 0 or q(x)) -> r(x + 1)
+//! clause 1   body p(x),         constraint x < 0,   head r(x + 1)
+//! clause 2   body p(x), q(x),                       head r(x + 1)
+//! ```
 
 use super::problem::Problem;
 use crate::logic::terms::{Op, Pool, Set, Sort, Symbol, Term};
@@ -60,13 +68,15 @@ impl HornClause {
     }
 }
 
-/// The most clauses into which the disjunctions of one sentence are split.
+/// The most clauses into which the disjunctions of one sentence are split. Their number can grow
+/// exponentially.
 const MOST_CASES: usize = 256;
 
 /// A formula, and the value that it must have for a sentence to fail.
 type Demand = (Term, bool);
 
-/// One way in which a sentence can fail.
+/// One way in which a sentence can fail, as far as it has been followed. The `pending` demands have
+/// yet to become parts of the clause.
 #[derive(Clone, Default)]
 struct Draft {
     clause: HornClause,
@@ -75,7 +85,8 @@ struct Draft {
 }
 
 impl Draft {
-    /// The ways to go on, unless the sentence is no set of Horn clauses.
+    /// Takes one demand apart, and returns a draft for each of its cases. It fails if the sentence
+    /// is no set of Horn clauses.
     fn meet(
         mut self,
         pool: &Pool,

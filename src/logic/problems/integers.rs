@@ -7,7 +7,14 @@
 //!
 //! The same rule reaches into everything that binds a variable. A closure is an `exists` over the
 //! points of a path. A cardinality overflows if an overflow leaves open whether an element counts.
-//! The variables that range over the cells of an assignment reason_unknown nothing.
+//! The variables that range over the cells of an assignment excuse nothing.
+//!
+//! With the range -8..7 in the mode OPFI, where `in(t)` stands for `-8 <= t <= 7`:
+//!
+//! ```text
+//! forall x. f(x + 1) > 0    becomes   forall x. in(x) -> not in(x + 1) or f(x + 1) > 0
+//! exists x. f(x + 1) > 0    becomes   exists x. in(x) and in(x + 1) and f(x + 1) > 0
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -18,6 +25,7 @@ use super::remark::Remark;
 use super::scopes::{IntMode, IntRange};
 use crate::logic::terms::{Op, Pool, Set, Sort, Substitution, Term, integer, nnf, recurse};
 
+/// Rewrites formulas over the finite integers into formulas over the unbounded ones.
 struct Restrictor<'p> {
     pool: &'p Pool,
     mode: IntMode,
@@ -27,7 +35,8 @@ struct Restrictor<'p> {
     done: FxHashMap<(Term, Vec<Term>), Term>,
 }
 
-/// When a term overflows in a part with a universal variable, and when in a part without one.
+/// Two conditions under which a term overflows. The first is for its parts with a universal
+/// variable, and the second for its other parts.
 type Overflows = [Term; 2];
 
 const NO_OVERFLOWS: Overflows = [Term::FALSE; 2];
@@ -111,12 +120,14 @@ impl Restrictor<'_> {
         })
     }
 
-    /// When `formula` holds. An overflow can keep both it and its negation from holding.
+    /// The condition under which `formula` holds. An overflow can keep both it and its negation
+    /// from holding.
     fn holds(&mut self, formula: Term) -> Term {
         self.in_normal_form(nnf(self.pool, formula, |_| false))
     }
 
-    /// When `body`, which is in normal form, holds where the quantifier `op` binds `variables`.
+    /// The condition under which `body`, which is in NNF, holds where the quantifier `op` binds
+    /// `variables`.
     fn holds_under(&mut self, op: Op, variables: &[Term], body: Term) -> Term {
         let (pool, mode, outer) = (self.pool, self.mode, self.universal.clone());
         let excuses =
@@ -164,7 +175,8 @@ impl Restrictor<'_> {
 
     fn literal(&mut self, literal: Term) -> Term {
         let (pool, (atom, is_positive)) = (self.pool, self.pool.unsigned(literal));
-        // What binds a variable needs a polarity, which it lacks in the condition of a term.
+        // A quantifier or a closure needs a polarity, and has none in the condition of an `ite`
+        // term. So the literal is first split into the cases in which it is true and false.
         let mut unsigned = None;
         let parts = pool.subterms_where([atom], |part| {
             if part != atom && matches!(pool.op(part), Op::Forall | Op::Exists | Op::Closure { .. })
@@ -214,7 +226,7 @@ impl Restrictor<'_> {
             self.holds_under(Op::Exists, variables, claim)
         } else {
             let is_unrefuted = pool.not(self.holds_under(Op::Forall, variables, denial));
-            // An overflow over these variables and inner ones would reason_unknown both the claim and its
+            // An overflow over these variables and inner ones would excuse both the claim and its
             // denial. The claim prevails, so that a closure and its negation never both hold.
             let has_binder = pool.contains(body, |part| pool.op(part).is_binder());
             let claim = if has_binder { claim } else { Term::FALSE };
@@ -229,7 +241,8 @@ impl Restrictor<'_> {
         pool.lambda(variables, bounded)
     }
 
-    /// The elements that count, and when an overflow leaves that open for another one.
+    /// The predicate of the elements that count, and the condition under which an overflow leaves
+    /// open whether some other element does.
     fn counted(&mut self, predicate: Term) -> (Term, Term) {
         let pool = self.pool;
         let [counted, unrefuted] =
@@ -240,7 +253,7 @@ impl Restrictor<'_> {
         (counted, if counted == unrefuted { Term::FALSE } else { some_is_open })
     }
 
-    /// When the formula of a [`Role::Assignment`] holds.
+    /// The condition under which the formula of a [`Role::Assignment`] holds.
     fn assignment(&mut self, formula: Term) -> Term {
         let pool = self.pool;
         match pool.view(formula) {
@@ -286,7 +299,7 @@ impl Restrictor<'_> {
         self.mode != IntMode::Ubv && self.pool.contains(formula, |term| self.is_unconfined(term))
     }
 
-    /// `term`, which in UBV wraps around.
+    /// `term` wrapped around into the range if the mode is UBV, and otherwise `term` itself.
     fn wrap(&self, term: Term) -> Term {
         let (pool, low) = (self.pool, self.pool.int(self.range.low));
         if self.mode != IntMode::Ubv {
@@ -295,7 +308,8 @@ impl Restrictor<'_> {
         pool.add(pool.fold(Op::Mod, &[pool.sub(term, low), pool.int(self.range.count())]), low)
     }
 
-    /// Division by zero gives 0, and leaves the dividend as the remainder.
+    /// `literal` in the mode UBV, where each operation wraps around. A division by zero gives 0,
+    /// and leaves the dividend as the remainder.
     fn wrapped(&self, literal: Term, mut meanings: FxHashMap<Term, Term>) -> Term {
         let (pool, zero) = (self.pool, self.pool.int(0));
         pool.rewrite(literal, &mut meanings, |term, args| {
@@ -310,7 +324,7 @@ impl Restrictor<'_> {
         })
     }
 
-    /// That `term` overflows under `condition`.
+    /// The overflows that say that `term` overflows under `condition`.
     fn overflow(&self, term: Term, condition: Term) -> Overflows {
         match self.pool.free_variables(term).iter().any(|x| self.universal.contains(x)) {
             true => [condition, Term::FALSE],

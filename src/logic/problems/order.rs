@@ -60,9 +60,10 @@ pub enum Law {
 pub struct OrderSignature {
     pub sort: Sort,
     pub le: Symbol,
-    /// The meet and the join, as far as the problem has them.
+    /// The symbols for the meet and the join, if the problem has them.
     pub operations: Map<Extremum, Symbol>,
-    /// Likewise the bottom, which absorbs meets, and the top.
+    /// The bottom, under the key `Meet`, and the top, under the key `Join`, if the problem has
+    /// them.
     pub extremes: Map<Extremum, Term>,
     pub complement: Option<Symbol>,
     /// An operation and an extreme for each side, which a model defines where the problem has none.
@@ -70,7 +71,7 @@ pub struct OrderSignature {
 }
 
 impl OrderSignature {
-    /// The order alone.
+    /// The signature that has the relation `le`, and no operations.
     pub fn new(pool: &Pool, sort: Sort, le: Symbol) -> OrderSignature {
         let helpers = [("inf", "least"), ("sup", "greatest")].map(|(operation, extreme)| {
             let operation = pool.declare(operation, vec![sort, sort], sort, Origin::Fresh);

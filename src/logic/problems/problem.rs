@@ -22,25 +22,26 @@ pub struct Problem {
     pub symbols: Vec<Symbol>,
     pub parameters: Vec<Symbol>,
     pub assertions: Vec<Assertion>,
-    /// The chain that the file states, from the bottom up. It may be empty.
+    /// The chain of theory extensions that the file states, from the bottom up. It may be empty.
     pub extensions: Vec<Extension>,
     pub question: Question,
-    /// If there is one, the assertions are its background.
+    /// The transition system, if the input has one. The assertions then hold in all its states.
     pub system: Option<System>,
     pub scopes: Scopes,
     /// A range for the integers. It overrides a scope on them.
     pub int_range: Option<IntRange>,
     pub int_mode: IntMode,
-    /// Set if the last assertion is a propositional schema. It is also the first symbol.
+    /// The size parameter, if the last assertion is a propositional schema. It is also the first
+    /// symbol.
     pub schema_parameter: Option<Symbol>,
     /// The functions to synthesise, which must make the assertions unsatisfiable.
     pub targets: Vec<Target>,
     /// The sort that the input names as the foreground of an ESMT sentence.
     pub foreground: Option<Sort>,
     pub abbreviations: Abbreviations,
-    /// Set if the problem is an SMT-LIB script.
+    /// The patterns, the logic and the options, if the problem is an SMT-LIB script.
     pub guidance: Option<Guidance>,
-    /// What the reader has to say about the whole input. The first of its problems has that.
+    /// The reader's warnings about the input. If that has several problems, the first has them all.
     pub remarks: Vec<Remark>,
 }
 
@@ -57,7 +58,7 @@ pub struct Abbreviations {
     pub family_members: Map<Sort, (String, Vec<Sort>)>,
 }
 
-/// Symbols that the user has grouped into one level.
+/// Symbols that the user has grouped into one level of a chain of theory extensions.
 #[derive(Clone, Debug)]
 pub struct Extension {
     pub name: String,
@@ -70,7 +71,7 @@ pub struct Extension {
 pub enum Claim {
     Local,
     Stable,
-    /// Local once these terms are added, for all ground values of their variables.
+    /// The extension is local once these terms are added, for all ground values of their variables.
     WithTerms(Vec<Term>),
 }
 
@@ -173,7 +174,8 @@ impl Problem {
         part
     }
 
-    /// A problem over the same pool that only knows how this one writes the members of families.
+    /// An empty problem over the same pool, which writes sorts such as `(List Int)` as this one
+    /// does.
     pub fn only_families(&self) -> Problem {
         let family_members = self.abbreviations.family_members.clone();
         let abbreviations = Abbreviations { family_members, ..Abbreviations::default() };

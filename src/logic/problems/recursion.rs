@@ -1,4 +1,9 @@
 //! Recursive definitions: their equations, and the calls that their values depend on.
+//!
+//! ```text
+//! body    ite(n <= 0, 1, n * f(n - 1))
+//! call    f(n - 1), with the guard not n <= 0
+//! ```
 
 use super::assertion::Role;
 use super::problem::Problem;
@@ -11,7 +16,7 @@ pub struct Call {
     pub term: Term,
 }
 
-/// Paths through shared subterms can be exponentially many.
+/// The most paths to calls that are followed. Shared subterms can make them exponentially many.
 const MOST_PATHS: usize = 10_000;
 
 impl Pool {

@@ -16,7 +16,7 @@ pub enum Size {
     AtMost(usize),
 }
 
-/// A size on Int counts its values, which lie around zero.
+/// The size of each sort that has a scope. A size on Int counts its values, which lie around zero.
 pub type Scopes = Map<Sort, Size>;
 
 impl Size {

@@ -8,7 +8,7 @@ impl Pool {
         matches!(op, Op::Builtin(id) if self.builtin(id).name.ends_with("-order"))
     }
 
-    /// Those that occur in `formulas`.
+    /// The special relations that occur in `formulas`.
     pub fn special_relations(&self, formulas: impl IntoIterator<Item = Term>) -> Set<Op> {
         let ops = self.subterms(formulas).into_iter().map(|term| self.op(term));
         ops.filter(|&op| self.is_special_relation(op)).collect()

@@ -1,4 +1,12 @@
 //! All that holds of one step of a system: what its transition says, and what it leaves alone.
+//!
+//! With the state `n` and `f`, a transition that only increments `n` gives these assertions. One
+//! that says that something stays as it is, like the second, is called a frame.
+//!
+//! ```text
+//! n' = n + 1
+//! forall x. f'(x) = f(x)
+//! ```
 
 use super::assertion::{Assertion, Role};
 use super::problem::Problem;
@@ -6,7 +14,8 @@ use super::scopes::IntRange;
 use super::system::{System, Transition};
 use crate::logic::terms::{Op, Pool, Sort, SortKind, Term};
 
-/// The frame of an array is a chain of stores for a range of this size, and has a quantifier beyond.
+/// Up to this many indices, the frame of an array is a chain of stores, which spares the solver a
+/// quantifier. For a larger range that chain would be too long.
 const LONGEST_CHAIN: u128 = 4096;
 
 impl System {
@@ -71,7 +80,8 @@ fn unchanged(formula: Term, role: Role) -> Assertion {
     Assertion { formula, label: "unchanged".into(), role }
 }
 
-/// That two arrays agree wherever one of their first `depth` indices lies outside of `range`.
+/// The formula that says that two arrays agree wherever one of their first `depth` indices lies
+/// outside of `range`.
 fn agree_outside(pool: &Pool, range: IntRange, arrays: [Term; 2], depth: usize) -> Term {
     let (&SortKind::Array(sort, _), 1..) = (pool.kind(pool.sort(arrays[0])), depth) else {
         return Term::TRUE;

@@ -1,4 +1,10 @@
 //! Purification and Ackermann's reduction: applications become constants, plus congruence clauses.
+//!
+//! ```text
+//! formula      f(a) < f(b + 1)
+//! purified     f_a < f_b_plus_1
+//! congruence   a = b + 1 -> f_a = f_b_plus_1
+//! ```
 
 use num_traits::{One, Signed};
 use rustc_hash::FxHashMap;
@@ -6,6 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::logic::arithmetic::Simplifier;
 use crate::logic::terms::{Map, Op, Pool, Symbol, Term};
 
+/// The name of a constant spells its term for people, and is cut to stay readable.
 const LONGEST_NAME: usize = 48;
 
 /// An application over purified arguments, and the constant that stands for it.
@@ -32,7 +39,8 @@ impl<'p> Purifier<'p> {
         Purifier { pool, simplifier, done: FxHashMap::default(), definitions: Map::default() }
     }
 
-    /// Purifies the applications of the symbols that pass `is_chosen`, which must not vary.
+    /// Purifies the applications of the symbols that pass `is_chosen`. Results are remembered, so
+    /// every call must choose the same symbols.
     pub fn purify(&mut self, term: Term, is_chosen: impl Fn(Symbol) -> bool) -> Term {
         let pool = self.pool;
         pool.rewrite(term, &mut self.done, |original, args| {
@@ -45,14 +53,15 @@ impl<'p> Purifier<'p> {
         })
     }
 
-    /// The oldest first.
+    /// The applications that have been replaced, the oldest first.
     pub fn definitions(&self) -> impl Iterator<Item = Purified> {
         self.definitions.iter().filter_map(|(&application, &constant)| {
             Some(Purified { symbol: self.pool.head(application)?, application, constant })
         })
     }
 
-    /// The clause of N0 for two definitions of one symbol: equal arguments give equal results.
+    /// The congruence clause for two applications of one symbol, which says that equal arguments
+    /// give equal results.
     pub fn congruence(&mut self, left: Purified, right: Purified) -> Term {
         let pool = self.pool;
         let same_point = pool.all_equal(pool.args(left.application), pool.args(right.application));

@@ -3,6 +3,11 @@
 //! A read becomes an application, a read of a write becomes an `ite`, and an equation becomes a
 //! quantified one between elements. Arrays that are quantified over, passed to a function, used
 //! as an index or kept in a datatype stay with the base theory.
+//!
+//! ```text
+//! a[i := v][j]    becomes   ite(j = i, v, a(j))
+//! a = b           becomes   forall x. a(x) = b(x)
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -21,6 +26,8 @@ pub struct Arrays<'p> {
 }
 
 impl<'p> Arrays<'p> {
+    /// Keeps the array sorts that `formulas` use in a way that a function cannot replace. If they
+    /// have no quantifier and no lambda, it keeps all of them.
     pub fn new(pool: &'p Pool, formulas: &[Term]) -> Self {
         let terms = pool.subterms(formulas.iter().copied());
         let quantifies = |op: Op| op.is_quantifier() || op == Op::Comprehension;
@@ -40,7 +47,8 @@ impl<'p> Arrays<'p> {
                 }
                 _ => {}
             }
-            // What an array that stays holds must stay too.
+            // Datatypes, sequences and arrays that are indexed by arrays stay, with all the sorts
+            // that they hold.
             let stays = |&part: &Sort| match *pool.kind(part) {
                 SortKind::Array(index, _) => matches!(pool.kind(index), SortKind::Array(..)),
                 ref kind => matches!(kind, SortKind::Datatype(..) | SortKind::Sequence(_)),
@@ -53,7 +61,7 @@ impl<'p> Arrays<'p> {
         Arrays { kept, ..Arrays::all(pool) }
     }
 
-    /// Keeps no sort. An array that is not read or compared stays in the result.
+    /// Converts arrays of every sort. An array that is not read or compared stays in the result.
     pub fn all(pool: &'p Pool) -> Self {
         let (kept, functions, reads, done) = Default::default();
         Arrays { pool, kept, functions, reads, done }

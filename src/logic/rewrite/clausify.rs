@@ -1,4 +1,13 @@
 //! Conjunctive normal form: a sentence as universally quantified clauses.
+//!
+//! Conditions are lifted out of atoms, and `or` is distributed over `and`. No new symbols are
+//! introduced.
+//!
+//! ```text
+//! sentence   forall x. f(x) = ite(p(x), 0, g(x))
+//! clauses    not p(x) or f(x) = 0
+//!            p(x) or f(x) = g(x)
+//! ```
 
 use itertools::{Itertools, iproduct};
 use num_traits::Signed;
@@ -7,11 +16,13 @@ use crate::logic::arithmetic::{Comparison, Polynomial, Relation};
 use crate::logic::problems::Clause;
 use crate::logic::terms::{Op, Pool, Term, Visit, nnf, recurse};
 
-/// A disjunction is not multiplied out into more clauses than this.
+/// A disjunction is not multiplied out into more clauses than this, since their number can grow
+/// exponentially.
 const MOST_CLAUSES: usize = 256;
-/// Nor is a subformula taken apart that is larger than this when written without sharing.
+/// A subformula is not taken apart if it is larger than this when written without sharing, since
+/// the distribution remembers no results.
 const LARGEST_SPLIT: u32 = 20_000;
-/// How many `ite` conditions are lifted out of one atom.
+/// How many `ite` conditions are lifted out of one atom. Each of them can double the clauses.
 const MOST_LIFTED: usize = 6;
 
 /// Clauses that together are equivalent to the sentence `formula`.
@@ -25,8 +36,8 @@ pub fn clausify(pool: &Pool, formula: Term) -> Vec<Clause> {
     clauses.filter_map(|clause| without_defined_variables(pool, clause)).unique().collect()
 }
 
-/// `formula` with `abs(t)` for each `if t >= 0 then t else -t` that has a variable. Splitting on
-/// that sign would hide that a bound on it is one on `t` and on `-t`.
+/// `formula` with `abs(t)` for each `if t >= 0 then t else -t` that has a variable. A split on that
+/// condition would hide that `abs(t) <= u` just means `t <= u` and `-t <= u`.
 fn with_absolute_values(pool: &Pool, formula: Term) -> Term {
     let absolute = |term: Term| {
         let (Op::Ite, &[condition, then, otherwise]) = pool.view(term) else { return None };

@@ -1,4 +1,10 @@
 //! Matching of terms and clauses, in which an equation may be read from either side.
+//!
+//! ```text
+//! pattern   f(x) = y
+//! term      b = f(a)
+//! match     x is a, and y is b
+//! ```
 
 use crate::logic::problems::Clause;
 use crate::logic::terms::{Op, Pool, Substitution, Term, recurse};

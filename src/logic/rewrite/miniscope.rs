@@ -1,4 +1,10 @@
 //! Moves quantifiers inwards, so that their expansions add up and do not multiply.
+//!
+//! ```text
+//! forall x, y. p(x) or q(y)    becomes   (forall x. p(x)) or (forall y. q(y))
+//! ```
+//!
+//! Over n elements, the first has n² instances and the second has 2n.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

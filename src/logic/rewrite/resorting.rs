@@ -1,4 +1,11 @@
 //! Puts other sorts in the place of some declared ones, and terms in the place of some symbols.
+//!
+//! With Int in the place of the sort `U`, and with `<=` as the meaning of `below`, the function `f`
+//! gets a copy over the integers:
+//!
+//! ```text
+//! forall x: U. below(x, f(x))    becomes   forall x: Int. x <= f(x)
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

@@ -7,7 +7,8 @@ use super::pool::Pool;
 use super::sort::{Sort, SortKind};
 use super::term::{Op, Origin, Symbol, Term, integer};
 
-/// Wider junctions are not merged into their parent, which keeps long chains linear.
+/// A conjunction with more parts is not merged into one around it, and likewise a disjunction.
+/// Otherwise building a long chain would take quadratic time.
 const WIDEST_MERGED: usize = 64;
 
 impl Pool {
@@ -133,7 +134,7 @@ impl Pool {
         self.not(self.eq(left, right))
     }
 
-    /// The two tuples agree in every position.
+    /// The formula that says that the two tuples agree in every position.
     pub fn all_equal(&self, left: &[Term], right: &[Term]) -> Term {
         self.and(left.iter().zip(right).map(|(&left, &right)| self.eq(left, right)))
     }
@@ -219,7 +220,8 @@ impl Pool {
         if used.is_empty() { body } else { self.bind(op, &used, body) }
     }
 
-    /// Binds all of `variables`, as the input does: an instance gives a term for each.
+    /// Binds all of `variables`, even those that do not occur. A reader needs that, since an
+    /// instance in a proof gives a term for each variable that the input wrote.
     pub fn quantify_all(&self, op: Op, variables: &[Term], body: Term) -> Term {
         if variables.is_empty() { body } else { self.bind(op, variables, body) }
     }
@@ -292,15 +294,15 @@ impl Pool {
         }
     }
 
-    /// `function`, which takes the arguments and then the indices of the array-valued `symbol`, in
-    /// terms of that symbol.
+    /// A lambda that defines `function` by reading the array-valued `symbol`. The function takes
+    /// the arguments of the symbol, and then the indices.
     pub fn reader_of(&self, symbol: Symbol, function: Symbol) -> Term {
         let variables = self.parameters_of(function);
         let (args, indices) = variables.split_at(self.symbol(symbol).parameters.len());
         self.lambda(&variables, self.select(self.apply(symbol, args), indices))
     }
 
-    /// The opposite: `symbol` in terms of `function`.
+    /// The converse of [`Pool::reader_of`], which defines the array-valued `symbol` by `function`.
     pub fn array_of(&self, symbol: Symbol, function: Symbol) -> Term {
         let variables = self.parameters_of(function);
         let (args, indices) = variables.split_at(self.symbol(symbol).parameters.len());

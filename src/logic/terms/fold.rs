@@ -1,4 +1,11 @@
 //! The meaning of each operator on values. Evaluation and simplification both rest on it.
+//!
+//! ```text
+//! 2 + 3                folds to   5
+//! a[1 := v][2]         folds to   a[2]
+//! head(cons(x, y))     folds to   x
+//! x + 0, 1 div 0       stay as they are
+//! ```
 
 use itertools::Itertools;
 use num_traits::{Euclid, Signed, Zero};
@@ -118,7 +125,7 @@ impl Pool {
     }
 }
 
-/// Most numbers are whole, and skipping the reduction to lowest terms saves most of the work.
+/// The sum. Most numbers are whole, and for those it skips the costly reduction to lowest terms.
 pub fn add(left: &Number, right: &Number) -> Number {
     if left.is_integer() && right.is_integer() {
         Number::from_integer(left.numer() + right.numer())

@@ -11,7 +11,8 @@ use super::term::{Op, Term};
 pub struct Guidance {
     pub logic: Option<String>,
     pub options: SolverOptions,
-    /// For an assertion by its index and its formula, that formula with its notes.
+    /// The formula of each assertion that has notes, with those notes. The key is its index and its
+    /// plain formula, so that an entry does not apply once the assertion has been changed.
     pub annotated: Map<(usize, Term), Term>,
 }
 
@@ -41,7 +42,8 @@ impl SolverOptions {
         let is_below = |name, usual: f64| {
             self.get(name).is_some_and(|value| value.parse().is_ok_and(|value: f64| value < usual))
         };
-        // No tactic is followed, so one that has such a parameter stands for the strictest limit.
+        // A script's tactic is never passed on to Z3. So one with a parameter on instances counts
+        // as the strictest limit.
         let tunes_instances = |tactic: &str| {
             ["mbqi", "ematching", "qi."].iter().any(|name| tactic.to_lowercase().contains(name))
         };

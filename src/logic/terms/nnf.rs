@@ -1,4 +1,10 @@
 //! Negation normal form and Skolemisation.
+//!
+//! ```text
+//! formula      not (forall x. p(x) -> exists y. r(x, y))
+//! NNF          exists x. p(x) and forall y. not r(x, y)
+//! Skolemised   p(c) and forall y. not r(c, y)
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -72,6 +78,7 @@ impl Nnf<'_> {
         }
     }
 
+    /// The NNF of `ite(condition, then, otherwise)`, or of its negation if not `positive`.
     fn branch(&mut self, condition: Term, then: Term, otherwise: Term, positive: bool) -> Term {
         let pool = self.pool;
         let if_true = pool.or([self.convert(condition, false), self.convert(then, positive)]);
@@ -209,7 +216,8 @@ impl Pool {
         self.partly_apply(symbol, free)
     }
 
-    /// The witness of a function takes its arguments after the variables `free`.
+    /// The parameter and result sorts of a witness for `variable`. If that is a function, its own
+    /// arguments come after the variables `free`.
     pub fn witness_signature(&self, variable: Term, free: &[Term]) -> (Vec<Sort>, Sort) {
         match self.kind(self.sort(variable)) {
             SortKind::Arrow(own, result) => ([&self.sorts_of(free), &own[..]].concat(), *result),

@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::sort::{ConstructorInfo, Sort, SortKind};
 use super::term::{Builtin, Note, Number, Op, Origin, Symbol, SymbolInfo, Term};
 
+/// A term as it is stored, with the facts about it that are computed once.
 #[derive(Clone)]
 struct Node {
     op: Op,
@@ -213,7 +214,7 @@ impl Pool {
         &self.symbols[symbol.index()]
     }
 
-    /// It is the same for two pools exactly if they are clones of one.
+    /// A number that is the same for two pools exactly if they are clones of one.
     pub fn lineage(&self) -> usize {
         self.lineage
     }
@@ -273,7 +274,7 @@ impl Pool {
         matches!(self.op(term), Op::Variable(..))
     }
 
-    /// The name of a variable; other terms have an empty one.
+    /// The name of a variable. Any other term has an empty one.
     pub fn variable_name(&self, term: Term) -> &str {
         match self.op(term) {
             Op::Variable(id, _) => &self.variable_names[id as usize],

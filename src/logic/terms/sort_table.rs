@@ -11,8 +11,9 @@ use super::collections::{Set, reachable};
 use super::pool::Pool;
 use super::sort::{Constructor, ConstructorInfo, Sort, SortKind};
 
-/// The most bits of a bit-vector or a significand, and of an exponent.
+/// The most bits of a bit-vector or a significand. One value of this width takes 2 MB.
 pub const WIDEST: u32 = 1 << 24;
+/// The most bits of an exponent, so that the number of its values fits into a `u64`.
 const WIDEST_EXPONENT: u32 = 63;
 
 impl Pool {
@@ -83,7 +84,8 @@ impl Pool {
         }
     }
 
-    /// The sort of this pool that is built as `kind` is, from other parts. A sort with a name has none.
+    /// The sort that is built as `kind` is, with `part` applied to each of its parts. A sort with a
+    /// name is not built from parts, and gives `None`.
     pub fn with_parts(&self, kind: &SortKind, mut part: impl FnMut(Sort) -> Sort) -> Option<Sort> {
         Some(self.structural_sort(match kind {
             SortKind::Bool | SortKind::Int | SortKind::Real => return None,

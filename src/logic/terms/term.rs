@@ -75,7 +75,8 @@ pub enum Note {
     Pattern,
     NoPattern,
     Weight(u32),
-    /// A name that is reported if the formula has this value, and that matters.
+    /// A name that Z3 reports in `(labels)` if the formula has this value in its model, and the
+    /// model depends on that.
     Label(String, bool),
 }
 
@@ -144,8 +145,8 @@ pub enum Op {
     Sequence(Sort),
     /// An index into the pool's [`Builtin`] operators.
     Builtin(u32),
-    /// An index into the pool's [`Note`]s, on the first argument. The others are a pattern. Only
-    /// the guidance of a problem has these.
+    /// An index into the pool's [`Note`]s. The note is about the first argument, and the other
+    /// arguments are its pattern. These occur only in the guidance of a problem.
     Note(u32),
 }
 

@@ -11,7 +11,8 @@ use itertools::Itertools;
 /// Variables and the terms that replace them.
 pub type Substitution = Map<Term, Term>;
 
-/// Runs one step of a recursion whose depth the input controls, on a new stack if needed.
+/// Runs one step of a recursion whose depth the input controls. If less than 256 KiB of stack is
+/// left, it goes on with a new stack of 8 MiB.
 pub fn recurse<R>(step: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(256 << 10, 8 << 20, step)
 }
@@ -91,7 +92,7 @@ impl Pool {
         self.subterms(roots).into_iter().filter_map(|term| self.root_symbol(term)).collect()
     }
 
-    /// Those of them that some operator [names without applying](Pool::unapplied_symbol).
+    /// The symbols that some operator in `roots` [names without applying](Pool::unapplied_symbol).
     pub fn unapplied_symbols(&self, roots: impl IntoIterator<Item = Term>) -> Set<Symbol> {
         self.subterms(roots).into_iter().filter_map(|term| self.unapplied_symbol(term)).collect()
     }
@@ -116,7 +117,8 @@ impl Pool {
 
     /// Rebuilds `term` from the leaves up; `rule` sees each subterm with its new arguments.
     ///
-    /// `done` remembers the results, and what it holds at the start is replaced outright.
+    /// `done` remembers the results. A subterm that it holds at the start is replaced by its entry,
+    /// and `rule` does not see it.
     pub fn rewrite(
         &self,
         term: Term,
@@ -170,9 +172,10 @@ impl Pool {
         self.assign(body, variables, args)
     }
 
-    /// A term of `source`, of which this pool is a copy from before the term was built.
+    /// Copies `term` from the pool `source` into this one. One of the two pools was cloned from the
+    /// other, or both from a third.
     ///
-    /// Its symbols and declared sorts must be older than the copy.
+    /// The symbols and the declared sorts of the term must be older than that cloning.
     pub fn import(&self, source: &Pool, term: Term) -> Term {
         source.transform(term, |term, args| {
             let sort = || self.import_sort(source, source.sort(term));

@@ -11,7 +11,7 @@ impl Pool {
         self.builtin_term(name, &[], args, None).expect("the arguments are of one bit-vector sort")
     }
 
-    /// That each bit of `part` is set in `whole` too.
+    /// The formula that says that each bit of `part` is set in `whole` too.
     pub fn is_submask(&self, part: Term, whole: Term) -> Term {
         self.eq(self.on_bits("bvand", &[part, whole]), part)
     }

@@ -16,7 +16,8 @@ pub struct Features {
     pub integers: bool,
     pub reals: bool,
     pub nonlinear: bool,
-    /// Anything that needs the logic `ALL`: constant arrays, algebraic numbers, or one of the rest.
+    /// Whether the logic `ALL` is needed, for constant arrays, algebraic numbers, or one of the
+    /// features below.
     pub extensions: bool,
     /// Arrays that are given by a formula.
     pub lambdas: bool,
@@ -24,7 +25,7 @@ pub struct Features {
     pub higher_order: bool,
     /// Sorts or operators that only a solver interprets, such as bit-vectors and strings.
     pub theories: bool,
-    /// Those of [`Theory::Experimental`].
+    /// Operators of [`Theory::Experimental`].
     pub experimental: bool,
 }
 
@@ -35,7 +36,8 @@ impl Features {
         features
     }
 
-    /// Accounts for the roots of `terms`.
+    /// Adds the features of the operator and the sort of each of `terms`, without looking at its
+    /// arguments.
     pub fn add(&mut self, pool: &Pool, terms: &[Term]) {
         let mut sorts = FxHashSet::default();
         for &term in terms {
@@ -83,7 +85,7 @@ impl Features {
         !(self.quantifiers || self.arrays || self.datatypes || self.extensions || self.nonlinear)
     }
 
-    /// The smallest logic.
+    /// The name of the smallest SMT-LIB logic that has these features.
     pub fn logic(&self) -> String {
         if self.extensions {
             return "ALL".into();

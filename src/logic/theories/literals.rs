@@ -31,7 +31,7 @@ fn ones(count: u32) -> BigInt {
 }
 
 impl Pool {
-    /// `code` must be one that the sort has.
+    /// The value of `sort` with this `code`, which must be one that the sort has.
     pub fn literal(&self, code: impl Into<BigInt>, sort: Sort) -> Term {
         self.make(Op::Literal(self.number_id(integer(code)), sort), &[])
     }
@@ -41,7 +41,8 @@ impl Pool {
         self.literal(value & ones(self.width(sort).unwrap_or(0)), sort)
     }
 
-    /// There is only one NaN, whatever its bits. `sort` must be a floating-point sort.
+    /// The float with these `bits`, where `sort` must be a floating-point sort. All NaNs are one
+    /// term.
     pub fn float(&self, bits: FloatBits, sort: Sort) -> Term {
         let FloatBits { mut is_negative, exponent, mut fraction } = bits;
         let (exponent_bits, fraction_bits) = self.float_widths(sort);
@@ -72,7 +73,7 @@ impl Pool {
         (bits.exponent != ones(exponent_bits) || bits.fraction.is_zero()).then_some(bits)
     }
 
-    /// No code may be above [`LAST_CHARACTER`].
+    /// The string of the characters with these codes. No code may be above [`LAST_CHARACTER`].
     pub fn string(&self, codes: impl IntoIterator<Item = u32>) -> Term {
         let character = self.character_sort();
         let characters =
@@ -87,7 +88,8 @@ impl Pool {
         (sort == self.string_sort()).then(|| characters.iter().map(code).collect())?
     }
 
-    /// The operators with which SMT-LIB spells values, on values.
+    /// The value of an operator at `args`, if they are values and the operator is one that is
+    /// computed here. Those are the ones with which SMT-LIB spells values, and some on bit-vectors.
     pub(in crate::logic) fn fold_builtin(&self, builtin: &Builtin, args: &[Term]) -> Option<Term> {
         match (builtin.name, args) {
             ("fp", &[sign, exponent, fraction]) => {
@@ -110,5 +112,6 @@ impl Pool {
     }
 }
 
-/// Joining a sequence to itself doubles it, so a short input could otherwise fill the memory.
+/// A longer concatenation is not computed. Joining a sequence to itself doubles it, so a short
+/// input could otherwise fill the memory.
 const LONGEST_JOINED: usize = 10_000;

@@ -2,6 +2,14 @@
 //!
 //! Nothing here computes with them. A term over them is as opaque to the passes as an application
 //! of a declared function, but it means the same in every model.
+//!
+//! An application is checked by matching its arguments against the slots of a signature.
+//!
+//! ```text
+//! signature     seq.nth takes [Sequence, Int] and gives Any
+//! arguments     Seq(Bool), Int
+//! match         Any is Bool, which is the sort of the result
+//! ```
 
 use std::mem::discriminant;
 
@@ -23,20 +31,21 @@ enum Slot {
     Float,
     Any,
     Other,
-    /// Of [`Any`].
+    /// A sequence of [`Any`].
     Sequence,
     OtherSequence,
     Regex,
     Set,
-    /// From [`Other`] to [`Any`].
+    /// An array from [`Other`] to [`Any`].
     Array,
-    /// A function from these to the last of them.
+    /// A function. The last slot is its result, and the others are its parameters.
     Function(&'static [Slot]),
     /// As many bits as the indices and the widths of the arguments give.
     Width(fn(&[i64], &[i64]) -> Option<i64>),
     /// The floating-point sort that the two indices name.
     IndexedFloat,
-    /// The one whose sign, exponent and significand the arguments are.
+    /// The floating-point sort whose sign, exponent and significand have the widths of the
+    /// arguments.
     ComposedFloat,
 }
 
@@ -50,6 +59,7 @@ struct Entry {
     result: Slot,
 }
 
+/// How many indices an operator takes.
 #[derive(Clone, Copy)]
 enum Count {
     Exactly(usize),
@@ -219,7 +229,8 @@ pub enum Misfit {
 }
 
 impl Pool {
-    /// The operator `name` with `indices`, applied to `args`. `result` decides where they do not.
+    /// The operator `name` with `indices`, applied to `args`. An operator without arguments, such
+    /// as `re.all`, takes its sort from `result`.
     pub fn builtin_term(
         &self,
         name: &str,
@@ -260,7 +271,7 @@ struct Matcher<'a> {
     pool: &'a Pool,
     indices: &'a [i64],
     bound: Vec<(Slot, Sort)>,
-    /// Of the bit-vectors and floats among the arguments.
+    /// The widths of the bit-vectors and floats among the arguments.
     widths: Vec<i64>,
 }
 

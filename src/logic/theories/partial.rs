@@ -1,8 +1,9 @@
 //! The one table of the values that the logic leaves open, such as that of a division by zero.
 //!
 //! Each such value is fixed within one model, but may be any. A model file can choose it for a
-//! division, a field and a special relation. For the other operators, a model must hold whatever it is. Z3 does
-//! fix a few of those values, such as `0^0`, but its versions differ on them.
+//! division, a field and a special relation, by a function that is called a fallback. For the other
+//! operators, a model must hold whatever the value is. Z3 does fix a few of those values, such as
+//! `0^0`, but its versions differ on them.
 
 use itertools::Itertools;
 
@@ -17,8 +18,8 @@ impl Pool {
         }
     }
 
-    /// The same for the operators to which a model can give a fallback. It is exact for them, and
-    /// `false` for all others.
+    /// Like [`Pool::may_be_unspecified`], for divisions and fields only. It is exact for them, and
+    /// `false` for all other operators.
     pub fn is_unspecified(&self, term: Term) -> Term {
         match self.view(term) {
             (Op::Div | Op::IntDiv | Op::Mod, &[_, divisor]) => {
