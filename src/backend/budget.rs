@@ -31,11 +31,11 @@ pub enum Limit {
 
 /// What a piece of work may use. A share of a budget ends with it, and can also end by itself.
 #[derive(Clone, Debug)]
-pub struct Budget(Arc<Allowance>);
+pub struct Budget(Arc<BudgetState>);
 
 #[derive(Debug)]
-struct Allowance {
-    terms: Terms,
+struct BudgetState {
+    limits: Limits,
     /// Why it has ended before its deadline.
     end: OnceLock<Limit>,
     parent: Option<Budget>,
@@ -43,7 +43,7 @@ struct Allowance {
 
 /// What a share inherits from its budget.
 #[derive(Clone, Debug)]
-struct Terms {
+struct Limits {
     /// The earliest deadline, and the round in which it was set.
     deadline: Option<(Instant, Arc<Round>)>,
     /// The time limit that the user gave, of which slices are shares.
@@ -70,54 +70,54 @@ impl Round {
 impl Default for Budget {
     fn default() -> Budget {
         let instances = Budget::DEFAULT_INSTANCES;
-        let terms = Terms { deadline: None, whole: None, instances, round: Round::new(1) };
-        Budget(Arc::new(Allowance { terms, end: OnceLock::new(), parent: None }))
+        let limits = Limits { deadline: None, whole: None, instances, round: Round::new(1) };
+        Budget(Arc::new(BudgetState { limits, end: OnceLock::new(), parent: None }))
     }
 }
 
 impl Budget {
     pub const DEFAULT_INSTANCES: usize = 1_000_000;
 
-    fn child(&self, terms: Terms) -> Budget {
-        Budget(Arc::new(Allowance { terms, end: OnceLock::new(), parent: Some(self.clone()) }))
+    fn child(&self, limits: Limits) -> Budget {
+        Budget(Arc::new(BudgetState { limits, end: OnceLock::new(), parent: Some(self.clone()) }))
     }
 
     fn deadline(&self) -> Option<Instant> {
-        self.0.terms.deadline.as_ref().map(|(deadline, _)| *deadline)
+        self.0.limits.deadline.as_ref().map(|(deadline, _)| *deadline)
     }
 
     /// A part of this budget that can be cancelled by itself, and lasts at most `time`.
     pub fn share(&self, time: Option<Duration>) -> Budget {
-        let mut terms = self.0.terms.clone();
+        let mut limits = self.0.limits.clone();
         if let Some(own) = time.and_then(|time| Instant::now().checked_add(time))
             && self.deadline().is_none_or(|deadline| own < deadline)
         {
-            terms.deadline = Some((own, terms.round.clone()));
+            limits.deadline = Some((own, limits.round.clone()));
         }
-        self.child(terms)
+        self.child(limits)
     }
 
     /// All of this budget, with slices that are `factor` times as long. Its shares that run out of
     /// time count for its own [`Budget::has_overrun`] only.
     pub fn new_round(&self, factor: u32) -> Budget {
-        let round = Round::new(self.0.terms.round.stretch.saturating_mul(factor));
-        self.child(Terms { round, ..self.0.terms.clone() })
+        let round = Round::new(self.0.limits.round.stretch.saturating_mul(factor));
+        self.child(Limits { round, ..self.0.limits.clone() })
     }
 
     /// Whether some work of this round was cut short by a deadline of its own.
     pub fn has_overrun(&self) -> bool {
-        self.0.terms.round.has_overrun.load(Ordering::Relaxed)
+        self.0.limits.round.has_overrun.load(Ordering::Relaxed)
     }
 
     /// The budget of a whole run below this one: `time` from `start` on, and `instances`.
     pub fn allot(&self, start: Instant, time: Option<Duration>, instances: usize) -> Budget {
         let deadline = time.and_then(|time| Some((start.checked_add(time)?, Round::new(1))));
-        self.child(Terms { deadline, whole: time, instances, round: Round::new(1) })
+        self.child(Limits { deadline, whole: time, instances, round: Round::new(1) })
     }
 
     /// The budget of one more run under the same limit on instances, from now on.
     pub fn anew(&self, time: Option<Duration>) -> Budget {
-        self.allot(Instant::now(), time, self.0.terms.instances)
+        self.allot(Instant::now(), time, self.0.limits.instances)
     }
 
     /// Ends this budget if the process and its solvers ever hold more than `megabytes`.
@@ -142,10 +142,10 @@ impl Budget {
 
     /// How long `slice` is under this budget.
     pub fn time_for(&self, slice: Slice) -> Duration {
-        let usual = slice.of(self.0.terms.whole.unwrap_or(USUAL_TIME_LIMIT));
+        let usual = slice.of(self.0.limits.whole.unwrap_or(USUAL_TIME_LIMIT));
         match slice {
             Slice::Wait | Slice::Reserve => usual,
-            _ => usual.saturating_mul(self.0.terms.round.stretch),
+            _ => usual.saturating_mul(self.0.limits.round.stretch),
         }
     }
 
@@ -175,7 +175,7 @@ impl Budget {
 
     fn end(&self, limit: Limit) {
         let _ = self.0.end.set(limit);
-        ring_due(&mut alarms());
+        run_due_alarms(&mut alarms());
     }
 
     /// A share is cancelled in the wake of its parent's end, which is then the real cause.
@@ -184,7 +184,7 @@ impl Budget {
     }
 
     pub fn check(&self) -> Result<(), Limit> {
-        if let Some((deadline, round)) = &self.0.terms.deadline
+        if let Some((deadline, round)) = &self.0.limits.deadline
             && *deadline <= Instant::now()
         {
             round.has_overrun.store(true, Ordering::Relaxed);
@@ -195,8 +195,8 @@ impl Budget {
 
     /// Like [`Budget::check`], and also fails if `count` instances are too many.
     pub fn admit(&self, count: usize) -> Result<(), Limit> {
-        if count > self.0.terms.instances {
-            Err(Limit::Instances(self.0.terms.instances))
+        if count > self.0.limits.instances {
+            Err(Limit::Instances(self.0.limits.instances))
         } else {
             self.check()
         }
@@ -208,7 +208,7 @@ impl Budget {
         let key = Arc::new(());
         let mut alarms = alarms();
         alarms.push(Pending { key: key.clone(), budget: self.clone(), action: Box::new(action) });
-        ring_due(&mut alarms);
+        run_due_alarms(&mut alarms);
         let wakes_at = *WAKES_AT.lock().unwrap_or_else(PoisonError::into_inner);
         if self.deadline().is_some_and(|deadline| wakes_at.is_none_or(|wake| deadline < wake)) {
             TIMER.call_once(|| drop(std::thread::spawn(watch_deadlines)));
@@ -242,7 +242,7 @@ fn alarms() -> MutexGuard<'static, Vec<Pending>> {
     ALARMS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn ring_due(alarms: &mut Vec<Pending>) {
+fn run_due_alarms(alarms: &mut Vec<Pending>) {
     for pending in alarms.extract_if(.., |pending| pending.budget.check().is_err()) {
         (pending.action)();
     }
@@ -251,7 +251,7 @@ fn ring_due(alarms: &mut Vec<Pending>) {
 fn watch_deadlines() {
     let mut alarms = alarms();
     loop {
-        ring_due(&mut alarms);
+        run_due_alarms(&mut alarms);
         let next = alarms.iter().filter_map(|pending| pending.budget.deadline()).min();
         *WAKES_AT.lock().unwrap_or_else(PoisonError::into_inner) = next;
         let wait = next.map_or(Duration::from_secs(3600), |next| next - Instant::now().min(next));

@@ -152,7 +152,7 @@ impl<'p> Link<'p> {
             commands.extend(guide.logic.iter().map(|logic| format!("(set-logic {logic})")));
         }
         if !commands.is_empty() {
-            self.process.offer(&commands)?;
+            self.process.request_leniently(&commands)?;
         }
         Ok(())
     }
@@ -284,11 +284,11 @@ impl<'p> Link<'p> {
             "sat" => Ok(Outcome::Sat),
             "unsat" => Ok(Outcome::Unsat),
             "unknown" => Ok(Outcome::Unknown),
-            other => Err(self.confused(other)),
+            other => Err(self.unexpected_reply(other)),
         }
     }
 
-    fn confused(&mut self, reply: &str) -> Stop {
+    fn unexpected_reply(&mut self, reply: &str) -> Stop {
         self.process.fail(&format!("unexpected reply `{}`; it may be too old", reply.trim()))
     }
 
@@ -300,7 +300,7 @@ impl<'p> Link<'p> {
     ) -> Run<T> {
         let reply = self.request(command)?;
         let result = read_list(&reply, |items| read(self, &reply, items));
-        result.ok_or_else(|| self.confused(&reply))
+        result.ok_or_else(|| self.unexpected_reply(&reply))
     }
 
     /// The exact value of each term, or `None` where the solver has none to give.
@@ -315,7 +315,7 @@ impl<'p> Link<'p> {
         if !self.pending.is_empty() {
             self.request("")?;
         }
-        let reply = self.process.offer(&command)?;
+        let reply = self.process.request_leniently(&command)?;
         let values = read_list(&reply, |pairs| self.read_values(&reply, pairs, terms));
         Ok(values.unwrap_or_else(|| vec![None; terms.len()]))
     }
@@ -337,7 +337,7 @@ impl<'p> Link<'p> {
         if !self.is_z3() {
             return Ok(None);
         }
-        let reply = self.process.offer(&format!("(get-info {key})"))?;
+        let reply = self.process.request_leniently(&format!("(get-info {key})"))?;
         let inner = reply.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
         let value = inner.and_then(|inner| inner.strip_prefix(key));
         Ok(value.map(|value| value.trim().trim_matches('"').to_owned()))
@@ -347,7 +347,7 @@ impl<'p> Link<'p> {
         if self.followed.is_none() {
             return Ok(None);
         }
-        let reply = self.process.offer("(labels)")?;
+        let reply = self.process.request_leniently("(labels)")?;
         let names = reply.trim().strip_prefix("(labels").map(|names| names.split([' ', '\n', ')']));
         let number = |name: &str| name.strip_prefix(LABEL)?.parse().ok();
         Ok(names.map(|names| names.filter_map(number).collect()))
@@ -404,7 +404,7 @@ impl<'p> Link<'p> {
         let reply = self.request(&command)?;
         match reply.trim_start().strip_prefix("unsat") {
             Some(core) => self.read_core(core, assumptions),
-            None => Err(self.confused(&reply)),
+            None => Err(self.unexpected_reply(&reply)),
         }
     }
 
@@ -418,7 +418,7 @@ impl<'p> Link<'p> {
             let core = assumptions.iter().copied().filter(is_used).unique().collect_vec();
             (core.len() == used.len()).then_some(core)
         });
-        core.ok_or_else(|| self.confused(reply))
+        core.ok_or_else(|| self.unexpected_reply(reply))
     }
 }
 

@@ -38,7 +38,7 @@ impl Z3Parser {
     }
 
     fn accepts(&mut self, text: &str) -> Run<bool> {
-        let reply = self.0.offer(text)?;
+        let reply = self.0.request_leniently(text)?;
         Ok(!reply.starts_with("(error") && !reply.starts_with("unsupported"))
     }
 }

@@ -72,7 +72,7 @@ impl Process {
     }
 
     /// Sends one command on which no answer depends. An error is part of the reply.
-    pub fn offer(&mut self, command: &str) -> Run<String> {
+    pub fn request_leniently(&mut self, command: &str) -> Run<String> {
         self.exchange(command, Errors::Harmless)
     }
 

@@ -205,11 +205,11 @@ impl<'p> SolverSession<'p> {
         self.context.monitor.count("solver queries", 1);
         let strategies = self.strategies()?;
         let outcome = self.timed(|session| session.race(&strategies));
-        outcome.map_err(|stop| self.blame_choice(stop))
+        outcome.map_err(|stop| self.explain_failure(stop))
     }
 
     /// A solver that the user chose gets every query, and its own error would not say so.
-    fn blame_choice(&self, stop: Stop) -> Stop {
+    fn explain_failure(&self, stop: Stop) -> Stop {
         let chosen = self.context.solvers.chosen;
         match (&stop, chosen.and_then(|solver| trust::unread(solver, self.setup.features))) {
             (Stop::Solver(SolverError::Failed { solver, .. }), Some(what)) => {
@@ -252,25 +252,25 @@ impl<'p> SolverSession<'p> {
         };
         let rival = strategies.iter().copied().find(|&strategy| strategy != leader.strategy);
         let (session, start) = (&*self, Instant::now());
-        let (result, is_cut_short, challenge) =
+        let (result, is_cut_short, rival_result) =
             racing(&self.context.share(self.time_limit), |race| {
                 if let Some(strategy) = rival {
                     race.start_after(session.head_start, move |context| {
-                        session.challenge(strategy, &context.budget)
+                        session.run_rival(strategy, &context.budget)
                     });
                 }
                 // The leader stays on this thread, since most queries end before another could start.
                 let result = session.run(&mut leader, &race.context.budget);
                 let is_open =
                     matches!(result, Ok(Outcome::Unknown)) || race.context.budget.check().is_err();
-                let challenge = is_open.then(|| {
+                let rival_result = is_open.then(|| {
                     race.hurry();
                     race.next()
                 });
-                (result, race.context.budget.check().is_err(), challenge.flatten().flatten())
+                (result, race.context.budget.check().is_err(), rival_result.flatten().flatten())
             });
         self.context.budget.check()?;
-        if let Some((link, outcome)) = challenge {
+        if let Some((link, outcome)) = rival_result {
             self.link = Some(link);
             return Ok(outcome);
         }
@@ -290,7 +290,7 @@ impl<'p> SolverSession<'p> {
     }
 
     /// Runs the query on a second process, which ends the race if it finds the answer.
-    fn challenge(&self, strategy: Strategy, race: &Budget) -> Option<(Link<'p>, Outcome)> {
+    fn run_rival(&self, strategy: Strategy, race: &Budget) -> Option<(Link<'p>, Outcome)> {
         race.check().ok()?;
         let mut link = Link::open(self.pool, &self.context, strategy, &self.setup).ok()?;
         let outcome =

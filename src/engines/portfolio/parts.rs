@@ -92,7 +92,7 @@ fn justify(macros: &Macros, problem: &Problem, inlined: &Problem, proof: Proof) 
 
 /// What two assertions may have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Link {
+enum Item {
     /// The assertion with this index, which is joined with all that it uses.
     Assertion(usize),
     Symbol(Symbol),
@@ -104,32 +104,32 @@ enum Link {
 /// quantifiers make one.
 fn split(problem: &Problem) -> Vec<Problem> {
     let pool = &problem.pool;
-    let links_of = |formula: Term| -> Set<Link> {
+    let items_of = |formula: Term| -> Set<Item> {
         let terms = pool.subterms([formula]);
         let sorts =
             pool.sorts_of(&terms).into_iter().unique().flat_map(|s| pool.component_sorts(s));
-        let symbols = terms.iter().filter_map(|&term| pool.root_symbol(term)).map(Link::Symbol);
-        symbols.chain(sorts.filter(|&sort| pool.is_declared(sort)).map(Link::Sort)).collect()
+        let symbols = terms.iter().filter_map(|&term| pool.root_symbol(term)).map(Item::Symbol);
+        symbols.chain(sorts.filter(|&sort| pool.is_declared(sort)).map(Item::Sort)).collect()
     };
-    let links = problem.formulas().map(links_of).collect_vec();
+    let items = problem.formulas().map(items_of).collect_vec();
     let mut classes = Partition::default();
-    for (index, own) in links.iter().enumerate() {
-        own.iter().for_each(|&link| classes.join(Link::Assertion(index), link));
+    for (index, own) in items.iter().enumerate() {
+        own.iter().for_each(|&item| classes.join(Item::Assertion(index), item));
     }
-    let class = |index: usize| classes.class(Link::Assertion(index));
+    let class = |index: usize| classes.class(Item::Assertion(index));
 
     let quantified = problem.formulas().positions(|formula| pool.has_quantifier(formula));
-    let quantified: Set<Link> = quantified.map(class).collect();
-    let mut groups: Map<Option<Link>, Vec<usize>> = Map::default();
+    let quantified: Set<Item> = quantified.map(class).collect();
+    let mut groups: Map<Option<Item>, Vec<usize>> = Map::default();
     for index in problem.formulas().positions(|formula| formula != Term::TRUE) {
         let class = Some(class(index)).filter(|class| quantified.contains(class));
         groups.entry(class).or_default().push(index);
     }
     let part = |indices: Vec<usize>| {
-        let own: Set<Link> = indices.iter().flat_map(|&index| &links[index]).copied().collect();
+        let own: Set<Item> = indices.iter().flat_map(|&index| &items[index]).copied().collect();
         let mut part = problem.keeping(&indices);
-        part.symbols.retain(|&symbol| own.contains(&Link::Symbol(symbol)));
-        part.sorts.retain(|&sort| own.contains(&Link::Sort(sort)));
+        part.symbols.retain(|&symbol| own.contains(&Item::Symbol(symbol)));
+        part.sorts.retain(|&sort| own.contains(&Item::Sort(sort)));
         part
     };
     groups.into_values().sorted_by_key(Vec::len).map(part).collect()

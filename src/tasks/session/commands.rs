@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::conversation::{Conversation, Persona};
-use super::omissions::Place;
+use super::omissions::ScriptPosition;
 use super::reply::{Refusal, Refused, Reply, string};
 use crate::backend::Slice;
 use crate::backend::solver::{self, Solver};
@@ -56,14 +56,14 @@ impl Conversation {
         let Refusal { message, span, is_unsupported } = refusal;
         let start = span.map_or_else(|| text.find('(').unwrap_or(0), |span| span.start);
         let (line, column) = self.place_of(text, start);
-        self.omissions.refuse(text, is_unsupported, self.standing_at(line));
+        self.omissions.refuse(text, is_unsupported, self.position_at(line));
         self.has_ended |= self.preferences.exits_on_error();
         Reply::Error(format!("line {line} column {column}: {message}"))
     }
 
-    fn standing_at(&self, line: usize) -> Place {
+    fn position_at(&self, line: usize) -> ScriptPosition {
         let has_global_declarations = self.preferences.has_global_declarations();
-        Place { line, depth: self.script.depth(), has_global_declarations }
+        ScriptPosition { line, depth: self.script.depth(), has_global_declarations }
     }
 
     /// The reply to `command`, which is parsed from `text`.
@@ -81,7 +81,7 @@ impl Conversation {
         let effect = self.journal.execute(&mut self.script, command, text, line)?;
         if !matches!(effect, Effect::Query) {
             let declares = name.starts_with("de") || self.script.reader.named.len() > named;
-            self.omissions.accept(command, text, declares, self.standing_at(line));
+            self.omissions.accept(command, text, declares, self.position_at(line));
         }
         match effect {
             Effect::Declared => {

@@ -18,9 +18,9 @@ use crate::logic::{Features, Map, Number, Op, Optimum, Pool, Sort, Term, integer
 use crate::text::read::smtlib::{Aim, Objective};
 
 /// Better models of an objective, after which the search for the best gives up.
-const IMPROVEMENTS: usize = 300;
+const MOST_IMPROVEMENTS: usize = 300;
 /// The search gives up at a step of 2 to this power, or at a gap of 2 to minus a quarter of it.
-const FARTHEST: u64 = 256;
+const MOST_STEP_BITS: u64 = 256;
 
 impl Conversation {
     /// Makes the last check, which has a model, one whose model is optimal.
@@ -76,11 +76,11 @@ impl Conversation {
         context: &Context,
     ) -> Refused<Option<Optimum<Term>>> {
         let pool = self.problem().pool.clone();
-        let mut search = Search { step: integer(2), ceiling: None };
+        let mut search = OptimumSearch { step: integer(2), ceiling: None };
         let mut best = self.number(objective, context)?;
         let ask =
             |this: &mut Self, demand: Term| this.decide(&[fixed, &[demand]].concat(), context);
-        for round in 0..IMPROVEMENTS {
+        for round in 0..MOST_IMPROVEMENTS {
             match ask(self, pool.lt(best, objective))? {
                 Verdict::Unsat => return Ok(Some(Optimum::Attained(best))),
                 Verdict::Unknown => break,
@@ -156,13 +156,13 @@ fn merged(pool: &Pool, objectives: &[Objective]) -> Vec<Objective> {
 }
 
 /// Where to look for a better value: ever further out, and then between the best and the refuted.
-struct Search {
+struct OptimumSearch {
     step: Number,
     /// No model reaches it.
     ceiling: Option<Number>,
 }
 
-impl Search {
+impl OptimumSearch {
     fn refute(&mut self, value: Option<&Number>) {
         self.ceiling = self.ceiling.take().into_iter().chain(value.cloned()).min();
     }
@@ -173,14 +173,16 @@ impl Search {
             return Some(vec![]);
         };
         let values = match &self.ceiling {
-            None if self.step.numer().bits() > FARTHEST => return None,
+            None if self.step.numer().bits() > MOST_STEP_BITS => return None,
             None => {
                 self.step = &self.step * &self.step;
                 vec![low + &self.step]
             }
             Some(high) if high <= low => vec![],
             Some(high) if sort == Sort::INT => vec![((low + high) / integer(2)).floor()],
-            Some(high) if (high - low).recip().to_integer().bits() > FARTHEST / 4 => return None,
+            Some(high) if (high - low).recip().to_integer().bits() > MOST_STEP_BITS / 4 => {
+                return None;
+            }
             // An optimum is mostly a simple fraction, which halving alone would never hit.
             Some(high) => vec![simplest_between(low, high), (low + high) / integer(2)],
         };

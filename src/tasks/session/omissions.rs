@@ -13,7 +13,7 @@ use crate::text::read::sexpr::{self, Kind, SExpr};
 
 /// What a command would have done.
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Bearing {
+enum Impact {
     /// It adds an assertion or an objective.
     Constraint,
     /// It adds a rule, on which only a query depends.
@@ -40,7 +40,7 @@ enum Validity {
 #[derive(Debug)]
 struct Omission {
     line: usize,
-    bearing: Bearing,
+    impact: Impact,
     validity: Validity,
     /// The lowest level on which an accepted command has one of the names that it declares. That
     /// command may have meant something else.
@@ -58,14 +58,14 @@ struct Entry {
 
 /// Where a command stands in its script.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct ScriptPosition {
     pub line: usize,
     pub depth: usize,
     /// Whether declarations outlive their level there.
     pub has_global_declarations: bool,
 }
 
-impl Place {
+impl ScriptPosition {
     fn depth_of_declarations(self) -> usize {
         if self.has_global_declarations { 0 } else { self.depth }
     }
@@ -87,11 +87,10 @@ const HARMLESS: &str = "display display-dimacs display-tactic help-tactic help-s
 
 impl Omissions {
     /// Notes a command that was carried out. Its `text` is kept if it `declares` a name.
-    pub fn accept(&mut self, command: &SExpr, text: &str, declares: bool, place: Place) {
+    pub fn accept(&mut self, command: &SExpr, text: &str, declares: bool, place: ScriptPosition) {
         let depth = if declares { place.depth_of_declarations() } else { place.depth };
         for omission in self.omissions_mut() {
-            if matches!(&omission.bearing, Bearing::Declaration(names) if mentions(command, names))
-            {
+            if matches!(&omission.impact, Impact::Declaration(names) if mentions(command, names)) {
                 omission.misread_at = omission.misread_at.into_iter().chain([depth]).min();
             }
         }
@@ -101,21 +100,21 @@ impl Omissions {
     }
 
     /// Notes that the command in `text` was refused. Our reader may know that it `is_valid`.
-    pub fn refuse(&mut self, text: &str, is_valid: bool, place: Place) {
+    pub fn refuse(&mut self, text: &str, is_valid: bool, place: ScriptPosition) {
         let command = sexpr::parse(text).next().and_then(Result::ok);
-        let bearing = match &command {
-            Some(command) => bearing_of(command),
-            None => text.contains('(').then_some(Bearing::Anything),
+        let impact = match &command {
+            Some(command) => impact_of(command),
+            None => text.contains('(').then_some(Impact::Anything),
         };
-        let Some(bearing) = bearing else { return };
-        let depth = match bearing {
-            Bearing::Constraint | Bearing::Rule | Bearing::Levels => place.depth,
-            Bearing::Declaration(_) => place.depth_of_declarations(),
-            Bearing::Anything => 0,
+        let Some(impact) = impact else { return };
+        let depth = match impact {
+            Impact::Constraint | Impact::Rule | Impact::Levels => place.depth,
+            Impact::Declaration(_) => place.depth_of_declarations(),
+            Impact::Anything => 0,
         };
         let validity =
             if is_valid || command.is_none() { Validity::Valid } else { Validity::Unasked };
-        let omission = Omission { line: place.line, bearing, validity, misread_at: None };
+        let omission = Omission { line: place.line, impact, validity, misread_at: None };
         self.entries.push(Entry { text: text.to_owned(), depth, omission: Some(omission) });
         self.has_any = true;
     }
@@ -123,7 +122,7 @@ impl Omissions {
     /// Forgets what has ended with the levels above `depth`.
     pub fn pop_to(&mut self, depth: usize) {
         // If Z3 has taken a refused `push` or `pop`, its levels are no longer ours.
-        let is_lasting = |omission: &Omission| omission.bearing == Bearing::Levels;
+        let is_lasting = |omission: &Omission| omission.impact == Impact::Levels;
         match self.has_any {
             true => {
                 self.entries.retain(|one| one.depth <= depth || one.omission.iter().any(is_lasting))
@@ -138,7 +137,7 @@ impl Omissions {
     /// Follows `reset-assertions`, which leaves declarations and rules alone.
     pub fn reset_assertions(&mut self) {
         self.pop_to(0);
-        let is_constraint = |omission: &Omission| omission.bearing == Bearing::Constraint;
+        let is_constraint = |omission: &Omission| omission.impact == Impact::Constraint;
         self.entries.retain(|entry| !entry.omission.iter().any(is_constraint));
     }
 
@@ -150,19 +149,19 @@ impl Omissions {
         verdict: Verdict,
         context: &Context,
     ) -> Option<usize> {
-        let bears = |omission: &Omission| omission.bears_on(question, verdict);
-        if self.omissions_mut().any(|one| bears(one) && one.validity == Validity::Unasked) {
+        let matters = |omission: &Omission| omission.could_change(question, verdict);
+        if self.omissions_mut().any(|one| matters(one) && one.validity == Validity::Unasked) {
             // Whatever keeps Z3 from telling, the commands then count as valid.
             let _ = self.ask_z3(&context.slice(Slice::Most));
             for omission in self.omissions_mut().filter(|one| one.validity == Validity::Unasked) {
                 omission.validity = Validity::Valid;
             }
         }
-        let bearing = self.omissions_mut().filter(|omission| bears(omission)).collect_vec();
-        for omission in bearing.iter().filter(|_| verdict == Verdict::Sat) {
+        let relevant = self.omissions_mut().filter(|omission| matters(omission)).collect_vec();
+        for omission in relevant.iter().filter(|_| verdict == Verdict::Sat) {
             context.monitor.warn(Warning::RefusedCommand(omission.line));
         }
-        bearing.iter().find(|one| one.validity == Validity::Valid).map(|omission| omission.line)
+        relevant.iter().find(|one| one.validity == Validity::Valid).map(|omission| omission.line)
     }
 
     /// Has Z3 read the entries in turn, for as long as it agrees with us on the declarations.
@@ -170,9 +169,9 @@ impl Omissions {
         let mut z3 = Z3Parser::start(context)?;
         for Entry { text, depth, omission } in &mut self.entries {
             let Some(Ok(command)) = sexpr::parse(text).next() else { break };
-            let is_taken = match (omission.as_ref().map(|one| &one.bearing), command.form()) {
-                (Some(Bearing::Anything), Some((name, _))) => Some(z3.has_command(name)?),
-                (Some(Bearing::Levels), _) => {
+            let is_taken = match (omission.as_ref().map(|one| &one.impact), command.form()) {
+                (Some(Impact::Anything), Some((name, _))) => Some(z3.has_command(name)?),
+                (Some(Impact::Levels), _) => {
                     z3.push(*depth)?;
                     z3.takes(&command)?
                 }
@@ -198,42 +197,42 @@ impl Omissions {
 
 impl Omission {
     /// Whether the command could have changed `verdict` on the assertions of a `question`.
-    fn bears_on(&self, question: Question, verdict: Verdict) -> bool {
+    fn could_change(&self, question: Question, verdict: Verdict) -> bool {
         let is_query = question == Question::Reach;
-        match (&self.bearing, verdict) {
+        match (&self.impact, verdict) {
             (_, Verdict::Unknown) => false,
             // To a query, assertions are a background that can keep a rule from firing.
-            (Bearing::Constraint, _) => is_query || verdict == Verdict::Sat,
-            (Bearing::Rule, _) => is_query && verdict == Verdict::Sat,
-            (Bearing::Declaration(_), _) => {
+            (Impact::Constraint, _) => is_query || verdict == Verdict::Sat,
+            (Impact::Rule, _) => is_query && verdict == Verdict::Sat,
+            (Impact::Declaration(_), _) => {
                 is_query || verdict == Verdict::Sat || self.misread_at.is_some()
             }
-            (Bearing::Levels | Bearing::Anything, _) => true,
+            (Impact::Levels | Impact::Anything, _) => true,
         }
     }
 }
 
 /// What `command` would have done, unless it is a question, or no command at all.
-fn bearing_of(command: &SExpr) -> Option<Bearing> {
+fn impact_of(command: &SExpr) -> Option<Impact> {
     let (name, args) = command.form()?;
     Some(match name {
         "assert" | "assert-not" | "assert-soft" | "minimize" | "maximize" => {
             // The name of a term lasts as a declaration does, which may be longer.
             let names = Set::from_iter(term_names(command));
-            if names.is_empty() { Bearing::Constraint } else { Bearing::Declaration(names) }
+            if names.is_empty() { Impact::Constraint } else { Impact::Declaration(names) }
         }
-        "rule" => Bearing::Rule,
-        "push" | "pop" | "reset" | "reset-assertions" => Bearing::Levels,
+        "rule" => Impact::Rule,
+        "push" | "pop" | "reset" | "reset-assertions" => Impact::Levels,
         "declare-datatype" | "declare-datatypes" | "define-funs-rec" => {
-            Bearing::Declaration(args.iter().flat_map(declared_names).collect())
+            Impact::Declaration(args.iter().flat_map(declared_names).collect())
         }
         _ if name.starts_with("declare-") || name.starts_with("define-") || name == "model-add" => {
-            Bearing::Declaration(args.iter().take(1).flat_map(declared_names).collect())
+            Impact::Declaration(args.iter().take(1).flat_map(declared_names).collect())
         }
         _ if name.starts_with("get-") || HARMLESS.split(' ').any(|known| known == name) => {
             return None;
         }
-        _ => Bearing::Anything,
+        _ => Impact::Anything,
     })
 }
 

@@ -42,7 +42,7 @@ const FLAGS: &str = "print_success produce_models produce_unsat_cores produce_un
     beyond_patterns";
 
 /// Those that are true at first.
-const RAISED_FLAGS: &str = "pp.bv_literals warm_up";
+const FLAGS_ON_AT_FIRST: &str = "pp.bv_literals warm_up";
 
 const TIMEOUTS: &str = "timeout smt.timeout solver.timeout opt.timeout fp.timeout soft_timeout \
     smt.soft_timeout tlimit_per";
@@ -77,7 +77,7 @@ const FIXED: [(&str, &str); 21] = [
 ];
 
 /// Z3's options with one of these in their names print, or write a file.
-const NOISY: &str =
+const OUTPUT_WORDS: &str =
     "file dump log print display console profile trace proof drat .out prefix stats";
 
 /// The modules of Z3 whose options tune its search. Those that are not on the allow-list are
@@ -85,7 +85,7 @@ const NOISY: &str =
 const TUNING: &str = "smt sat nnf pi nlsat rewriter combined_solver lp sls parallel";
 
 /// Modules and options that bear on nothing that is done or said here.
-const IDLE: &str = "pp model model_evaluator model_compress model_validate parser tactic solver opt fp \
+const IGNORED: &str = "pp model model_evaluator model_compress model_validate parser tactic solver opt fp \
     algebraic type_check well_sorted_check verbose verbosity warning print_warning incremental \
     ctrl_c memory_high_watermark memory_high_watermark_mb debug_ref_count";
 
@@ -123,12 +123,12 @@ impl Preferences {
         let flag = || text.parse::<bool>().map_err(|_| takes("true or false"));
         let count = || text.parse::<u64>().map_err(|_| takes("a numeral"));
         let module = name.split('.').next().unwrap_or_default();
-        let is_noisy = NOISY.split_whitespace().any(|word| name.contains(word));
+        let makes_output = OUTPUT_WORDS.split_whitespace().any(|word| name.contains(word));
 
         match name.as_str() {
             _ if is_misspelt_lifting(keyword, &text) => return Ok(Reply::unsupported()),
             "tactic.default_tactic" => self.passed.set(&name, &text),
-            name if lists(FLAGS, name) || lists(RAISED_FLAGS, name) => drop(flag()?),
+            name if lists(FLAGS, name) || lists(FLAGS_ON_AT_FIRST, name) => drop(flag()?),
             name if lists(TIMEOUTS, name) => {
                 let is_limit = |&millis: &u64| millis != 0 && millis != u64::from(u32::MAX);
                 self.timeout = Some(count()?).filter(is_limit).map(Duration::from_millis);
@@ -147,11 +147,11 @@ impl Preferences {
                     return Ok(Reply::unsupported());
                 }
             }
-            name if lists(IDLE, name) => {}
-            _ if is_noisy && flag().is_ok_and(|is_on| !is_on) => {}
-            _ if is_noisy && module != "pp" => return Ok(Reply::unsupported()),
+            name if lists(IGNORED, name) => {}
+            _ if makes_output && flag().is_ok_and(|is_on| !is_on) => {}
+            _ if makes_output && module != "pp" => return Ok(Reply::unsupported()),
             _ if lists(TUNING, module) => self.passed.set(&name, &text),
-            _ if lists(IDLE, module) => {}
+            _ if lists(IGNORED, module) => {}
             _ => return Ok(Reply::unsupported()),
         }
         // A quoted value, as each one from the command line is, means what the bare one does.
@@ -173,7 +173,7 @@ impl Preferences {
         let name = option_name(keyword);
         let default = match name.as_str() {
             name if lists(FLAGS, name) => Some("false"),
-            name if lists(RAISED_FLAGS, name) => Some("true"),
+            name if lists(FLAGS_ON_AT_FIRST, name) => Some("true"),
             "regular_output_channel" => Some("\"stdout\""),
             "diagnostic_output_channel" => Some("\"stderr\""),
             "smt.random_seed" | "verbosity" | "rlimit" | "memory_max_size" => Some("0"),
