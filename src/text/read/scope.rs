@@ -305,9 +305,8 @@ impl Scope {
         let pool = &problem.pool;
         let sorts = problem.sorts.iter().chain(&problem.datatypes);
         self.sorts.extend(sorts.map(|&sort| (spell(&pool.sort_name(sort)), sort)));
-        self.sorts.extend(
-            problem.abbreviations.sort_aliases.iter().map(|(name, sort)| (spell(name), *sort)),
-        );
+        let aliases = problem.abbreviations.sort_aliases.iter();
+        self.sorts.extend(aliases.map(|(name, sort)| (spell(name), *sort)));
         let mut know = |name: &str, op: Op| {
             let (name, binding) = (spell(name), Binding::Operator(op));
             if self.define(&name, Span::default(), binding).is_err() {
