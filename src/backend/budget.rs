@@ -1,4 +1,15 @@
 //! One budget is passed down to all work: a deadline, an instance limit and cancellation.
+//!
+//! Budgets form a tree. A share ends when its parent does, and can also end earlier.
+//!
+//! ```text
+//! run, 10 s
+//! ├── share for an engine, 2 s     runs out after 2 s, and the run goes on
+//! └── share for a race             is cancelled by the winner, which kills the losers' solvers
+//! ```
+//!
+//! Our own code calls [`Budget::check`] as it works. A solver cannot do that, so an
+//! [alarm](Budget::alarm) kills it. One timer thread serves the alarms of all budgets.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, OnceLock, PoisonError};
@@ -76,6 +87,8 @@ impl Default for Budget {
 }
 
 impl Budget {
+    /// The limit on instances if the user has set none. It keeps a runaway instantiation from
+    /// filling the memory.
     pub const DEFAULT_INSTANCES: usize = 1_000_000;
 
     fn child(&self, limits: Limits) -> Budget {
@@ -97,8 +110,9 @@ impl Budget {
         self.child(limits)
     }
 
-    /// All of this budget, with slices that are `factor` times as long. Its shares that run out of
-    /// time count for its own [`Budget::has_overrun`] only.
+    /// A share of all of this budget, whose slices are `factor` times as long. It starts a new
+    /// round, so a share of it that runs out of time shows in its own [`Budget::has_overrun`], and
+    /// not in that of this budget.
     pub fn new_round(&self, factor: u32) -> Budget {
         let round = Round::new(self.0.limits.round.stretch.saturating_mul(factor));
         self.child(Limits { round, ..self.0.limits.clone() })
@@ -109,7 +123,8 @@ impl Budget {
         self.0.limits.round.has_overrun.load(Ordering::Relaxed)
     }
 
-    /// The budget of a whole run below this one: `time` from `start` on, and `instances`.
+    /// The budget of a whole run, which lasts for `time` from `start` on and admits `instances`.
+    /// Its deadline replaces that of this budget, but it is still cancelled with this one.
     pub fn allot(&self, start: Instant, time: Option<Duration>, instances: usize) -> Budget {
         let deadline = time.and_then(|time| Some((start.checked_add(time)?, Round::new(1))));
         self.child(Limits { deadline, whole: time, instances, round: Round::new(1) })
@@ -159,7 +174,7 @@ impl Budget {
         self.deadline().map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    /// Ends this budget and all its shares, and rings their alarms before it returns.
+    /// Ends this budget and all its shares, and runs the actions of their alarms before it returns.
     pub fn cancel(&self) {
         self.end(Limit::Cancelled);
     }
@@ -178,7 +193,8 @@ impl Budget {
         run_due_alarms(&mut alarms());
     }
 
-    /// A share is cancelled in the wake of its parent's end, which is then the real cause.
+    /// Why this budget has ended before its deadline, if it has. The cause of a parent comes first,
+    /// since a share is often cancelled only because its parent has ended.
     fn early_end(&self) -> Option<Limit> {
         self.0.parent.as_ref().and_then(Budget::early_end).or(self.0.end.get().copied())
     }
@@ -218,7 +234,8 @@ impl Budget {
     }
 }
 
-/// Once this is dropped, its action has either finished or will never run.
+/// The handle of an action that waits for a budget to end. Once it is dropped, the action has
+/// either finished or will never run.
 pub struct Alarm(Arc<()>);
 
 impl Drop for Alarm {
@@ -248,6 +265,7 @@ fn run_due_alarms(alarms: &mut Vec<Pending>) {
     }
 }
 
+/// The timer thread, which sleeps until the earliest deadline that has an alarm.
 fn watch_deadlines() {
     let mut alarms = alarms();
     loop {

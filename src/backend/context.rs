@@ -12,10 +12,12 @@ use super::slice::{GROWTH, Slice};
 use crate::backend::budget::{Budget, Limit};
 use crate::backend::catalogue::{SolverError, Solvers};
 
-/// How long after its deadline work may still hand in what it has.
+/// How long after its deadline work may still return what it has found. Work needs a moment to
+/// notice the deadline, and a user hardly notices this delay.
 pub const GRACE: Duration = Duration::from_millis(300);
 
-/// Rounds after which a result that could still be better is taken as it is.
+/// After this many rounds, a result that could still be better is taken as it is. Otherwise a run
+/// without a time limit might never end, although it has an answer.
 const IMPROVING_ROUNDS: u32 = 3;
 
 /// What the result of one round of [`Context::persist`] is worth.
@@ -83,7 +85,7 @@ impl Context {
         parallel::in_order(items, self.cores.0, |item| work(item, &part), deliver);
     }
 
-    /// The same context for a question of its own, which has met no objection yet.
+    /// The same context for a new question, with an empty list of [`Objections`].
     pub fn for_new_question(&self) -> Context {
         Context { objections: Objections::default(), ..self.clone() }
     }
@@ -99,8 +101,8 @@ impl Context {
         self.share(rest.map(|rest| rest.saturating_sub(reserve)))
     }
 
-    /// The same context for work that no answer depends on, or that is repeated by other means. If
-    /// its slices run out, that is no reason to [persist](Context::persist).
+    /// The same context for work that no answer depends on, or that its caller repeats by itself.
+    /// If its slices run out, that does not make [`Context::persist`] start another round.
     pub fn optional(&self) -> Context {
         Context { budget: self.budget.new_round(1), ..self.clone() }
     }
@@ -151,7 +153,8 @@ impl Context {
         std::thread::spawn(move || {
             sender.send(Some(catch_unwind(AssertUnwindSafe(|| work(&context)))))
         });
-        // Nobody wants what cancelled work has to say.
+        // Only work that has run out of time is waited for. The result of cancelled work is not
+        // needed.
         let late = || {
             let is_due = self.budget.check() == Err(Limit::Time);
             is_due.then(|| receiver.recv_timeout(GRACE).ok())??
@@ -162,7 +165,8 @@ impl Context {
         }
     }
 
-    /// Runs `work` within `slice`. Running out of that share alone gives `None`.
+    /// Runs `work` within `slice`. The result is `None` if it reaches a limit while the budget of
+    /// this context still lasts.
     pub fn attempt<T>(
         &self,
         slice: Slice,

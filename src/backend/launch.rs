@@ -37,7 +37,7 @@ impl Launched {
             Solver::Cvc5 => &["--quiet", "--incremental", "--lang=smt2"],
             Solver::MathSat => &[],
         };
-        // This style adds no arguments and sends no commands of its own.
+        // rsmt2 adds no arguments and sends no commands of its own to what it takes for Yices.
         let mut configuration = SmtConf::yices_2("/bin/sh");
         let pages = if solver == Solver::Z3 { HUGE_PAGES } else { "" };
         let script = format!(
@@ -75,13 +75,15 @@ impl Launched {
     }
 }
 
-/// A Z3 that waits for whoever needs one first. It takes as long to start as an easy problem takes
-/// to read. All clones are the same place.
+/// A Z3 that is started early, and goes to the first session that needs one. Starting it takes
+/// about as long as reading an easy problem, so the two are done at once. All clones share the
+/// process.
 #[derive(Clone, Default)]
 pub struct Standby(Arc<Mutex<Option<Launched>>>);
 
 impl Standby {
-    /// If Z3 cannot be started, the query that needs it will say so.
+    /// Starts Z3, if it may be used. A failure is ignored here, since the query that needs Z3
+    /// reports it.
     pub fn of(solvers: &Solvers) -> Standby {
         let path = solvers.path(Solver::Z3).filter(|_| solvers.offers(Solver::Z3));
         let launched = path.and_then(|path| Launched::start(Solver::Z3, path).ok());

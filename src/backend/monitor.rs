@@ -1,4 +1,4 @@
-//! What a run tells of itself while it works.
+//! The events and warnings that a run reports while it works.
 
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::logic::Remark;
 use crate::text::write::Control;
 
-/// A piece of news from a run. It may come from any thread.
+/// Something that a run reports while it works. It may come from any thread.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event {
@@ -58,13 +58,15 @@ pub enum Warning {
     SideQuestions(Vec<usize>),
     /// A session has refused the command on this line, and answers without it.
     RefusedCommand(usize),
-    /// These two gave opposite answers, and neither has checked evidence.
+    /// The two engines or solvers of these names gave opposite answers, and neither has checked
+    /// evidence.
     Disagreement(String, String),
     /// The input may not mean what its author thinks.
     Input(Remark),
     /// A script that limits its instances was refuted, and Z3 does not refute it within that limit.
     BeyondPatterns,
-    /// The same, but Z3 did not finish.
+    /// A script that limits its instances was refuted, and Z3 did not finish its attempt within
+    /// that limit.
     PatternsUndecided,
 }
 
@@ -110,7 +112,7 @@ impl fmt::Display for Warning {
     }
 }
 
-/// Whoever wants the events of a run.
+/// A callback that receives the events of a run.
 #[derive(Clone)]
 pub struct Listener(pub Arc<dyn Fn(Event) + Send + Sync>);
 

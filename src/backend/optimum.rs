@@ -1,4 +1,12 @@
 //! The best value of a term among the models of a formula, by a solver's word.
+//!
+//! One quantified query asks for a least upper bound, and a second one whether a model reaches it.
+//!
+//! ```text
+//! region x <= 3, objective x    3 is attained
+//! region x < 3,  objective x    3 is only approached, if x is real
+//! region x > 3,  objective x    there is no bound
+//! ```
 
 use std::sync::Arc;
 

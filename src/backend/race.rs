@@ -1,4 +1,5 @@
-//! Several attempts at one thing under one budget. Whoever runs a race decides who wins.
+//! Runs several attempts at one task on threads, under one budget. The caller reads their results
+//! and decides which one wins.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
@@ -15,7 +16,8 @@ pub struct Race<'scope, 'env, R> {
     pub context: Context,
     sender: Sender<std::thread::Result<R>>,
     receiver: Receiver<std::thread::Result<R>>,
-    /// A message starts a delayed entrant at once, and hanging up calls it off.
+    /// One channel for each entrant. A message starts a delayed entrant at once, and closing the
+    /// channel keeps it from starting.
     gates: Vec<Sender<()>>,
     /// How many results are still to come.
     pub running: usize,
@@ -54,6 +56,7 @@ impl<'scope, R: Send + 'scope> Race<'scope, '_, R> {
         });
     }
 
+    /// Starts all delayed entrants now.
     pub fn hurry(&self) {
         for gate in &self.gates {
             let _ = gate.send(());
@@ -82,12 +85,13 @@ impl<R> Drop for Race<'_, '_, R> {
     }
 }
 
-/// A rival to work on this thread that is so quick, as a rule, that a thread would cost more.
+/// Work that competes with that of the current thread, and gets a thread only after a delay. The
+/// current thread mostly finishes first, and then no thread is started.
 ///
 /// Dropping it cancels its context and waits for it, if it has started.
 pub struct DelayedRival<R> {
     pub context: Context,
-    /// Its end starts the work.
+    /// The work starts when this budget ends.
     delay: Budget,
     start: Option<Alarm>,
     result: Receiver<std::thread::Result<R>>,

@@ -1,4 +1,4 @@
-//! Words for the limits that the system puts on a process, such as those that `ulimit` sets.
+//! Messages about the limits that the system puts on a process, such as those that `ulimit` sets.
 
 use std::io;
 use std::sync::OnceLock;

@@ -1,4 +1,14 @@
 //! Minimal subsets, by deletion.
+//!
+//! Items are dropped in blocks. The block doubles after a success and is halved after a failure, so
+//! a small subset of a long list takes few tests. If only `c` is needed:
+//!
+//! ```text
+//! a b c d    without a b: suffices
+//! c d        without c d: fails
+//! c d        without c:   fails, so c is kept
+//! c d        without d:   suffices
+//! ```
 
 /// Drops as many items as `suffices` allows, the earlier ones first.
 pub fn shrink<T: Clone, E>(

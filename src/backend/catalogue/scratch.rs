@@ -18,7 +18,7 @@ pub struct Scratch {
     _lock: Option<File>,
 }
 
-/// The lock on a folder. There is none if another has it, or if the file system has no locks.
+/// Locks a folder. That fails if another process has the lock, or if the file system has no locks.
 fn lock(folder: &Path, operation: FlockOperation) -> Option<File> {
     File::open(folder).ok().filter(|file| flock(file, operation).is_ok())
 }

@@ -40,7 +40,7 @@ pub fn strategies(
     let Features { quantifiers, datatypes, arrays, extensions, nonlinear, .. } = setup.features;
     let is_basic = !(quantifiers || datatypes || arrays || extensions);
     let ranking: &[Solver] = match (is_basic, nonlinear) {
-        // Yices garbles a core once another command has run, so it comes late.
+        // Yices prints a wrong core if another command has run since the check, so it comes late.
         (true, false) if setup.wants_cores && workload != Workload::LongSeries => {
             &[Z3, Cvc5, Yices, MathSat]
         }
@@ -62,7 +62,7 @@ pub fn strategies(
     Ok(strategies)
 }
 
-/// Brings in the tactics that suit the query, where Z3 is the first of `strategies`.
+/// Adds the tactics that suit the query. Z3 must be the first of `strategies`.
 fn add_tactics(strategies: &mut Vec<Strategy>, setup: &Setup, workload: Workload) {
     let (features, seen) = (setup.features, setup.without_carried(setup.features));
     let with = |tactic| Strategy { solver: Z3, tactic: Some(tactic) };

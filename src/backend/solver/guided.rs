@@ -1,4 +1,5 @@
-//! A session that stands in for a user's own solver: one process, with the user's logic and options.
+//! A guided session, which stands in for a user's own solver. It has one process and no rival, and
+//! passes on the user's logic, options and patterns.
 
 use super::link::{Entry, Guide, Link, Outcome, Setup, Strategy};
 use super::session::SolverSession;
@@ -37,7 +38,7 @@ impl<'p> SolverSession<'p> {
         Ok(Some(solver).filter(|&solver| solver == Solver::Z3 || trust::reads(solver, features)))
     }
 
-    /// Starts the solver now, so that it is ready by the first check. If that fails, the check tells.
+    /// Starts Z3 now, so that it is ready by the first check. If that fails, the check reports it.
     pub fn warm_up(&mut self) {
         if let (None, Ok(Some(solver @ Solver::Z3))) =
             (&self.link, self.guided_solver(Features::default()))
@@ -88,7 +89,8 @@ impl<'p> SolverSession<'p> {
         })
     }
 
-    /// Runs `work` on the solver that answered last. It is given up if that fails or `budget` ends.
+    /// Runs `work` on the solver that answered last. Its process is ended if `work` fails or
+    /// `budget` ends.
     pub fn within<T>(&mut self, budget: &Budget, work: impl FnOnce(&mut Self) -> Run<T>) -> Run<T> {
         let alarm = self.answered()?.process.tie_to(budget);
         let result = work(self);
@@ -107,7 +109,8 @@ impl<'p> SolverSession<'p> {
 pub struct Inspector<'s, 'p>(&'s mut SolverSession<'p>);
 
 impl Inspector<'_, '_> {
-    /// The value of each term. An error leaves the solver as it is, and gives none.
+    /// The value of each term. If the solver refuses the question, all are `None` and it stays in
+    /// use.
     pub fn values(&mut self, terms: &[Term]) -> Run<Vec<Option<Term>>> {
         self.0.answered()?.values_if_any(terms)
     }

@@ -35,7 +35,8 @@ impl SolverSession<'_> {
         Ok(eliminated.map(|result| numbering.decode(result)))
     }
 
-    /// The features of what is asserted now, without those of what was taken back.
+    /// The features of the assertions that are in force. Those in the setup also cover the popped
+    /// ones.
     fn asserted_features(&self) -> Features {
         let formulas = self.log.iter().filter_map(Entry::formula);
         let mut features = Features::of(self.pool, formulas);

@@ -1,4 +1,14 @@
 //! A process together with what it has been told: its logic, its names and its assertions.
+//!
+//! A link knows how much of its session's log the process has, and sends the rest with the next
+//! check. Symbols are declared when they first occur, under numbered names.
+//!
+//! ```text
+//! log                  text for the solver
+//! Assert(x > 0)        (declare-fun s0 () Int) (assert (< 0 s0))
+//! Push                 (push 1)
+//! Assert(x < 0)        (assert (< s0 0))
+//! ```
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -18,6 +28,7 @@ use crate::text::read::sexpr::{self, SExpr};
 use crate::text::write::smtlib::{LABEL, Writer};
 use crate::text::write::{Entity, Style};
 
+/// A smaller term is written out again, since a definition for it would save little text.
 const SMALLEST_ABBREVIATED: u32 = 64;
 
 /// One step in the log from which a conversation can be replayed.
@@ -83,13 +94,17 @@ pub struct Link<'p> {
     decoder: Decoder<'p>,
     /// The terms whose symbols and sorts are declared.
     known: FxHashSet<Term>,
+    /// The text of each term that has been assumed or asked for. A core is recognised by these
+    /// texts.
     spellings: FxHashMap<Term, String>,
-    /// How many entries of the session's log the process has.
+    /// How many entries of the session's log have been sent, or wait in `pending`.
     sent: usize,
+    /// The commands that go out with the next request.
     pending: String,
-    /// The guide as it was when the process last heard of it, if it follows one.
+    /// The user's logic and options as they were last sent, if the process is a guided Z3.
     followed: Option<Guide>,
-    /// The equations that it has as definitions, which outlive their levels.
+    /// The equations that it has as recursive definitions. Declarations are global, so a `pop` does
+    /// not remove these.
     defined: FxHashSet<Term>,
 }
 
@@ -132,7 +147,8 @@ impl<'p> Link<'p> {
         })
     }
 
-    /// Hands Z3 what it lacks of the guide. It may refuse any of that, since versions differ.
+    /// Sends Z3 the user's logic and the options that have changed. An error is ignored, since the
+    /// options differ between versions of Z3.
     pub fn follow(&mut self, setup: &Setup) -> Run<()> {
         let Some(guide) = setup.guide.as_ref().filter(|_| self.is_z3()) else { return Ok(()) };
         if self.followed.as_ref() == Some(guide) {
@@ -173,7 +189,7 @@ impl<'p> Link<'p> {
             && self.followed.as_ref().zip(setup.guide.as_ref()).is_none_or(can_follow)
     }
 
-    /// The session dropped its log from the `Push` at `position` on.
+    /// Follows the session, which has dropped its log from the `Push` at `position` on.
     pub fn pop_to(&mut self, position: usize) {
         if position < self.sent {
             self.pending += "(pop 1)\n";
@@ -188,6 +204,7 @@ impl<'p> Link<'p> {
         new
     }
 
+    /// Writes the commands for the entries of `log` that the process lacks.
     fn catch_up(&mut self, log: &[Entry]) {
         let is_group =
             |a: &Entry, b: &Entry| matches!((a, b), (Entry::Equation(_), Entry::Equation(_)));
@@ -214,7 +231,8 @@ impl<'p> Link<'p> {
         let _ = writeln!(self.pending, "(assert {})", self.writer.term(formula));
     }
 
-    /// Until its first `push`, Z3 may take a labelled formula for an unknown one, and satisfy `false`.
+    /// Adds an empty `push` and `pop` if one of the `new` terms has a label. Until its first
+    /// `push`, Z3 may take a labelled formula for an uninterpreted one, and then satisfy `false`.
     fn prepare_for_labels(&mut self, new: &[Term]) {
         let pool = self.pool;
         let is_label = |&term: &Term| matches!(pool.op(term), Op::Note(id) if matches!(pool.note(id), Some(Note::Label(..))));
@@ -239,7 +257,9 @@ impl<'p> Link<'p> {
         }
     }
 
-    /// Z3 unfolds a definition as far as it needs to, which it does not do with an axiom.
+    /// Sends `equations` as one group of recursive definitions, or as axioms if a symbol is
+    /// declared already. Z3 unfolds a definition as far as it needs to, which it does not do with
+    /// an axiom.
     fn define(&mut self, equations: &[Term]) {
         let pool = self.pool;
         let new = equations.iter().copied().filter(|one| !self.defined.contains(one)).collect_vec();
@@ -309,7 +329,7 @@ impl<'p> Link<'p> {
         self.ask(&command, |link, reply, pairs| link.read_values(reply, pairs, terms))
     }
 
-    /// The same, but a solver that refuses the question stays in use.
+    /// Like [`Link::values`], but a solver that refuses the question stays in use.
     pub fn values_if_any(&mut self, terms: &[Term]) -> Run<Vec<Option<Term>>> {
         let command = format!("(get-value ({}))", self.spell(terms));
         if !self.pending.is_empty() {

@@ -1,4 +1,12 @@
 //! Reads the reply to `get-model`.
+//!
+//! Z3 lists its definitions in any order. So they are read in passes, until a pass reads no further
+//! one.
+//!
+//! ```text
+//! (define-fun f ((x Int)) Int (k!0 x))      fails in the first pass, and is read in the second
+//! (define-fun k!0 ((x Int)) Int 7)          is read in the first pass
+//! ```
 
 use super::values::Decoder;
 use crate::logic::{Domain, Domains, Map, Op, Set, Symbol, Term};

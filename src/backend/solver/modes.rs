@@ -13,11 +13,11 @@ pub enum Mode {
     Shallow,
     /// Z3 chooses its own patterns.
     Unguided,
-    /// Z3 takes the axioms that define a function for macros.
+    /// Z3 treats the axioms that define a function as macros.
     Macros,
     /// cvc5 tries all known terms in turn, once its patterns find nothing.
     Enumeration,
-    /// The same without patterns, which can drown it in instances.
+    /// cvc5 only enumerates. It uses no patterns, which can bring too many instances.
     EnumerationAlone,
     /// cvc5 takes its instances from candidate models.
     ModelBased,
@@ -55,7 +55,8 @@ impl Mode {
         once.into_iter().chain(self.options()).map(|one| format!("(set-option :{one})\n")).collect()
     }
 
-    /// cvc5 has some of Z3's own symbols, with other meanings.
+    /// Whether the solver of this mode can be given these features. cvc5 has some of Z3's
+    /// experimental operators with other meanings, so it gets none of those.
     pub fn reads(self, features: Features) -> bool {
         trust::reads(self.solver(), features)
             && (self.solver() == Solver::Z3 || !features.experimental)

@@ -1,4 +1,12 @@
 //! Enumerations as small integers, for the methods that know arithmetic only.
+//!
+//! With the enumeration `red, green, blue` and a constant `c` of it:
+//!
+//! ```text
+//! encode   c != red         becomes   position != 0
+//! ranges                              0 <= position < 3
+//! decode   position >= 1    becomes   c = green or c = blue
+//! ```
 
 use itertools::Itertools;
 
@@ -51,7 +59,7 @@ impl<'p> Numbering<'p> {
         }))
     }
 
-    /// That each new constant is the position of some value.
+    /// The formula that says that each new constant is the position of some value.
     pub fn ranges(&self) -> Term {
         self.pool.and(self.constants.iter().map(|(&old, &new)| self.range(old, new)))
     }

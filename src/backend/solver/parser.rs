@@ -20,7 +20,8 @@ impl Z3Parser {
     /// `None` if Z3 might see other commands in its text than we do.
     pub fn takes(&mut self, command: &SExpr) -> Run<Option<bool>> {
         let text = command.to_string();
-        // To Z3 these escape a bar and open a comment. A line break could pass for a reply's end.
+        // To Z3, the first of these escapes a bar and the second opens a comment. After a line
+        // break, an echoed text could look like the end of a reply.
         if ["\\|", "#|", "\n"].iter().any(|sign| text.contains(sign)) {
             return Ok(None);
         }

@@ -19,9 +19,12 @@ use crate::backend::launch::Launched;
 
 /// This much fits into a pipe on every supported system.
 const PIECE_BYTES: usize = 16_000;
+/// A solver that prints without end has failed once it reaches this, before it fills the memory.
 const LONGEST_REPLY: u64 = 256 << 20;
+/// The text that is echoed after each request, and marks the end of the reply.
 const END: &str = "lore-end-of-reply";
 
+/// Whether an `(error ...)` in a reply ends the use of the process.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Errors {
     Final,
@@ -104,7 +107,8 @@ impl Process {
         }
     }
 
-    /// Gives the process up. If its budget has ended, that is the real cause.
+    /// Marks the process as failed, and returns the error. If its budget has ended, that is
+    /// reported instead, since the process was then killed.
     pub fn fail(&mut self, detail: &str) -> Stop {
         self.has_failed = true;
         match self.budget.check() {

@@ -2,6 +2,15 @@
 //!
 //! A session keeps its assertions, so it can replay them to another solver: when they outgrow the
 //! logic of the current one, after a query was cut short, and to race a query that runs long.
+//!
+//! Each check goes to a leader. A rival joins if the leader is slow, and the winner leads next
+//! time.
+//!
+//! ```text
+//! check 1    Yices gets the log, and answers
+//! check 2    Yices gets the new entries, and is slow; Z3 gets the whole log, and answers first
+//! check 3    Z3 gets the new entries; Yices has been killed
+//! ```
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,6 +35,7 @@ pub struct SolverSession<'p> {
     pub(super) pool: &'p Arc<Pool>,
     pub(super) context: Context,
     pub(super) setup: Setup,
+    /// The terms whose features are in `setup`.
     seen: FxHashSet<Term>,
     pub(super) log: Vec<Entry>,
     pub(super) link: Option<Link<'p>>,
@@ -64,7 +74,7 @@ impl<'p> SolverSession<'p> {
         self
     }
 
-    /// For one question to the solver of `mode`.
+    /// Prepares for a single question to the solver of `mode`.
     pub fn in_mode(mut self, mode: Mode) -> Self {
         self.setup.mode = Some(mode);
         self
@@ -208,7 +218,8 @@ impl<'p> SolverSession<'p> {
         outcome.map_err(|stop| self.explain_failure(stop))
     }
 
-    /// A solver that the user chose gets every query, and its own error would not say so.
+    /// Improves the error of a solver that the user chose, if the query has a feature which it
+    /// cannot read. Its own message would not name that cause.
     fn explain_failure(&self, stop: Stop) -> Stop {
         let chosen = self.context.solvers.chosen;
         match (&stop, chosen.and_then(|solver| trust::unread(solver, self.setup.features))) {
@@ -313,7 +324,7 @@ impl<'p> SolverSession<'p> {
         self.link.as_mut().ok_or_else(missing)
     }
 
-    /// After `Sat`: the exact value of each term, in one request. An inexact one is `None`.
+    /// The exact value of each term after `Sat`, or `None` where the solver has only a rounded one.
     pub fn values(&mut self, terms: &[Term]) -> Run<Vec<Option<Term>>> {
         if terms.is_empty() {
             return Ok(vec![]);
@@ -338,7 +349,7 @@ impl<'p> SolverSession<'p> {
         Ok(values)
     }
 
-    /// After `Sat`: the solver's own definitions, if they can be read. Those of Yices cannot.
+    /// The solver's own definitions after `Sat`, if they can be read. Those of Yices cannot.
     pub fn model(&mut self) -> Run<Option<Definitions>> {
         let link = self.answered()?;
         if link.strategy.solver == Solver::Yices { Ok(None) } else { link.model() }
@@ -360,7 +371,8 @@ impl<'p> SolverSession<'p> {
         self.answered().map_or_else(|missing| missing, |link| link.process.fail(why))
     }
 
-    /// If `assumptions` are refuted, a subset that is. A small one is shrunk until all of it is needed.
+    /// A subset of `assumptions` that is refuted, if they are. A small one is shrunk until all of
+    /// it is needed. A large one is not, since that takes a check for each member.
     pub fn minimal_core(&mut self, assumptions: &[Term]) -> Run<Option<Vec<Term>>> {
         const LARGEST_SHRUNK: usize = 200;
         if self.check_assuming(assumptions)? != Outcome::Unsat {
@@ -381,7 +393,8 @@ impl<'p> SolverSession<'p> {
         Ok(Some(core))
     }
 
-    /// In a session with cores: a subset of `assumptions`, which are known to be refuted, that is.
+    /// An unsatisfiable core of `assumptions`, which are known to be refuted. The session must have
+    /// been made [with cores](SolverSession::with_cores).
     pub fn known_core(&mut self, assumptions: &[Term]) -> Run<Vec<Term>> {
         self.widen_logic(assumptions.iter().copied());
         let yices = Strategy { solver: Solver::Yices, tactic: None };
@@ -401,7 +414,8 @@ impl<'p> SolverSession<'p> {
         }
     }
 
-    /// After `Unsat`, in a session with cores: assumptions that suffice for it.
+    /// The assumptions that suffice for the last `Unsat`. The session must have been made [with
+    /// cores](SolverSession::with_cores).
     pub fn core(&mut self) -> Run<Vec<Term>> {
         let assumptions = self.assumptions.clone();
         if assumptions.is_empty() || self.standing == Standing::Repeated {

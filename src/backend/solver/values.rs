@@ -61,7 +61,8 @@ impl<'p> Decoder<'p> {
         (pool.sort(value) == sort).then_some(value)
     }
 
-    /// An entry of `get-objectives` for a maximum. A mere interval is none.
+    /// Reads an entry of `get-objectives` for a maximum. If Z3 gives only an interval, there is no
+    /// result.
     pub fn optimum(&mut self, entry: &SExpr) -> Option<Optimum<Term>> {
         if entry.word() == Some("oo") {
             return Some(Optimum::Unbounded);
@@ -92,7 +93,8 @@ impl<'p> Decoder<'p> {
         }
     }
 
-    /// Z3 calls elements `S!val!0`, and cvc5 `@S_0`.
+    /// Tells the reader of `word`, if it names an element. Z3 calls elements `S!val!0`, and cvc5
+    /// `@S_0`.
     fn learn_element(&mut self, word: &str) {
         let sort = word.split_once("!val!").or_else(|| word.strip_prefix('@')?.split_once('_'));
         if let Some(&sort) = sort.and_then(|(sort, _)| self.reader.scope.sorts.get(sort)) {

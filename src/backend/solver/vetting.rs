@@ -1,4 +1,12 @@
-//! Holds each outcome of a session against the [allow-list](super::trust).
+//! Checks each outcome of a session against the [allow-list](super::trust).
+//!
+//! ```text
+//! unsat, and every construct is listed                          Unsat
+//! unsat, one is not, and Z3 refutes the rewritten query too     Unsat
+//! unsat, one is not, and Z3 does not                            Unknown, with an objection
+//! ```
+//!
+//! A `sat` is passed on as it is. A caller that relies on it asks [`SolverSession::unlisted`].
 
 use super::link::{Entry, Outcome};
 use super::session::SolverSession;
@@ -13,7 +21,8 @@ impl SolverSession<'_> {
     /// Why `claim` of the solver that answered last does not count. `None` if it does.
     pub fn unlisted(&self, claim: SolverClaim) -> Option<Unlisted> {
         let solver = self.link.as_ref().map_or(Solver::Z3, |link| link.strategy.solver);
-        // The constructs of all that was ever asserted are at hand, and they mostly pass.
+        // The setup has the constructs of all that was ever asserted. They mostly pass, and then
+        // those of the present query need not be collected.
         trust::unlisted(solver, claim, &self.setup.constructs)?;
         let mut constructs = Constructs::of(self.pool, &self.setup.domains, self.query());
         if self.log.iter().any(|entry| matches!(entry, Entry::Equation(_))) {

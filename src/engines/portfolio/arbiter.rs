@@ -2,6 +2,11 @@
 //!
 //! The first verdict wins, unless it lacks a model or a proof that the user has asked for. Then it
 //! is held back for a while, in case another entrant finds the same verdict with that evidence.
+//!
+//! ```text
+//! with --model-out:   direct says sat, without a model     held back
+//!                     finite says sat, with a model        wins
+//! ```
 
 use std::time::{Duration, Instant};
 
@@ -10,7 +15,7 @@ use super::settings::Engine;
 use crate::backend::{Context, Slice, Warning};
 use crate::kernel::{Answer, Demands, EvidenceKind, Verdict};
 
-/// Is offered the verdicts of a race in the order of their arrival.
+/// Receives the verdicts of a race in the order of their arrival, and says when the race is over.
 pub struct Arbiter<'c> {
     demands: Demands,
     context: &'c Context,

@@ -1,4 +1,12 @@
 //! Keeps to a schedule: which turn is due, given those that are running and those that have ended.
+//!
+//! A lane is a queue of turns, of which one runs at a time. A turn that runs out of time is queued
+//! again with three times as long, behind all first turns.
+//!
+//! ```text
+//! schedule   direct for 1 s, induction for 1 s
+//! turns      direct 1 s, induction 1 s, direct 3 s, induction 3 s, direct 9 s, ...
+//! ```
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -6,6 +14,7 @@ use std::time::Duration;
 use super::schedule::{Entrant, Schedule};
 use crate::backend::{Budget, GROWTH};
 
+/// One of the two queues of a [`Schedule`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {
     Solvers,
@@ -60,8 +69,8 @@ impl Lanes {
         }
     }
 
-    /// The next turn of `lane`, unless that is busy. A lane without first turns of its own takes
-    /// any other.
+    /// The next turn of `lane`, unless that is busy. Once its own first turns are used up, it takes
+    /// whichever turn has the first place in the queue.
     pub fn next_in(&mut self, lane: Lane) -> Option<Slot> {
         (!self.busy.contains(&lane)).then(|| self.take(lane))?
     }
@@ -82,7 +91,7 @@ impl Lanes {
         Some(Slot { lane, time: slot.time.filter(|_| !is_last), ..slot })
     }
 
-    /// Frees the lane of `slot`. One that has run out of time comes again, for longer.
+    /// Frees the lane of `slot`. If the turn has run out of time, a longer one is queued.
     pub fn end(&mut self, slot: Slot, is_cut_short: bool) {
         if let Some(position) = self.busy.iter().position(|&lane| lane == slot.lane) {
             self.busy.swap_remove(position);

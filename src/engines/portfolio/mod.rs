@@ -1,4 +1,8 @@
 //! Chooses and runs engines.
+//!
+//! An entrant is an engine, or a solver in one of its modes. [`schedule`] says which entrants get a
+//! turn on a problem, and [`lanes`] which turn is due. [`race`] runs the turns, each through
+//! [`run`], and [`arbiter`] picks the answer. [`table`] lists the engines.
 
 mod arbiter;
 mod lanes;

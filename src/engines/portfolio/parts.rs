@@ -1,6 +1,14 @@
 //! Inlines definitions, and decides by itself each part of a problem that shares nothing with the rest.
 //!
 //! So one part may have a local model, and another an infinite one. The kernel gets their union.
+//!
+//! ```text
+//! forall x. d(x) = x + 1           a definition, which is inlined
+//! forall x. f(x) < f(d(x))         the first part
+//! forall u: U. r(u, next(u))       the second part
+//! ```
+//!
+//! A proof for one part refutes the whole. A model needs one for each part.
 
 use itertools::Itertools;
 
@@ -90,18 +98,18 @@ fn justify(macros: &Macros, problem: &Problem, inlined: &Problem, proof: Proof) 
     proof.through(lemmas)
 }
 
-/// What two assertions may have in common.
+/// An assertion, or something that two assertions may have in common.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Item {
     /// The assertion with this index, which is joined with all that it uses.
     Assertion(usize),
     Symbol(Symbol),
-    /// Quantifiers over a sort can disagree on its size.
+    /// A declared sort. Assertions that share nothing else can still disagree on its size.
     Sort(Sort),
 }
 
-/// The parts that share no symbol and no declared sort, the smaller first. Those without
-/// quantifiers make one.
+/// The parts that share no symbol and no declared sort, the smaller first. All those without
+/// quantifiers are joined into one.
 fn split(problem: &Problem) -> Vec<Problem> {
     let pool = &problem.pool;
     let items_of = |formula: Term| -> Set<Item> {

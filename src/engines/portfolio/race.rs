@@ -28,7 +28,8 @@ pub fn race(
     race_on(problem, copy, settings, context)
 }
 
-/// The same, with evidence that can be joined with other evidence over the pool of `problem`.
+/// Like [`race`], but all entrants share the pool of `problem`. So the evidence can be joined with
+/// other evidence over that pool.
 pub fn on_one_pool(problem: &Problem, settings: &Settings, context: &Context) -> Attempt {
     let direct = if settings.direct == Direct::Plain { Direct::Plain } else { Direct::Guided };
     let settings = Settings { direct, ..settings.clone() };
@@ -52,10 +53,12 @@ fn race_on(
     let start = Instant::now();
     let (mut attempts, mut arbiter) = (BTreeMap::new(), Arbiter::new(settings.demands, context));
 
-    // The two lanes see to it that a turn which runs out is repeated.
+    // The lanes repeat a turn that runs out, so the context is marked as optional, and no caller
+    // repeats the whole race for that.
     let winner = racing(&context.optional().divided_among(2), |race| {
         loop {
-            // The local engine's evidence is the best, so it leads unless the input is a solver's own.
+            // The local engine gives the best evidence, so it has a head start. The exception is an
+            // SMT-LIB script, which was written for a solver.
             let is_open = start.elapsed() >= wait || attempts.contains_key(&LOCAL);
             let solvers_run = is_open || settings.direct == Direct::Guided;
             while context.budget.check().is_ok()
@@ -105,7 +108,8 @@ fn take_turn(
     attempt
 }
 
-/// The reason of the local engine, followed by those of the others that add to it.
+/// The answer when no entrant has a conclusive one. It has the reason of the local engine, followed
+/// by those of the other main entrants that add to it.
 fn why_not(
     mut attempts: BTreeMap<Entrant, Attempt>,
     context: &Context,

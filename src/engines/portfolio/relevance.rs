@@ -2,6 +2,16 @@
 //!
 //! The ranking follows Meng and Paulson's filter for Sledgehammer: an axiom is relevant as far as
 //! its symbols are, and a rare symbol counts for more.
+//!
+//! ```text
+//! not p(a)                  the goal
+//! forall x. p(x)            first, since all its symbols are in the goal
+//! forall x. p(x) or q(x)    second, since one of them is
+//! forall x. q(x) or r(x)    third
+//! ```
+//!
+//! Axioms are ranked in batches. The symbols of each batch count as relevant for the next, so `q`
+//! would lift the third axiom above those that have nothing to do with the goal.
 
 use itertools::Itertools;
 
@@ -11,7 +21,7 @@ use crate::engines::local;
 use crate::kernel::{Answer, Author, DirectSolver, Evidence, Judge, Verdict};
 use crate::logic::{Map, Op, Problem, Role, Set, Symbol};
 
-/// Who tries a selection.
+/// The method that tries to refute a selection of axioms.
 #[derive(Clone, Copy)]
 enum Prover {
     Guided,
@@ -19,7 +29,8 @@ enum Prover {
     Local,
 }
 
-/// How many axioms are selected for each attempt.
+/// How many axioms are selected for each attempt, in the order of the attempts. It is not known how
+/// many a proof needs, so the sizes range from a few to many.
 const ATTEMPTS: [(usize, Prover); 7] = [
     (16, Prover::Guided),
     (48, Prover::Guided),
@@ -30,7 +41,8 @@ const ATTEMPTS: [(usize, Prover); 7] = [
     (12, Prover::Local),
 ];
 
-/// A symbol is this much less relevant than the axiom that brings it in.
+/// A symbol gets the score of the axiom that brings it in, times this. So relevance falls with the
+/// distance from the goal.
 const DECAY: f64 = 0.8;
 
 pub fn refute(problem: &Problem, settings: &Settings, context: &Context) -> Run<Answer> {
@@ -80,7 +92,8 @@ fn attempt(
     solver.refute_some(problem, indices, context)
 }
 
-/// The assertions that say what is asked. A script does not mark them, but mostly negates them.
+/// The assertions that are the goal. A script does not mark them, so there they are the negated
+/// assertions, or else the last one.
 fn goals(problem: &Problem) -> Vec<usize> {
     let (pool, assertions) = (&problem.pool, &problem.assertions);
     let marked = assertions.iter().positions(|fact| fact.role == Role::Goal).collect_vec();

@@ -18,7 +18,7 @@ pub enum Entrant {
     Solver(Mode),
 }
 
-/// An entrant, and the time of its first turn. Without one it keeps its lane for as long as it likes.
+/// An entrant, and the slice for its first turn. Without a slice, it keeps its lane until it ends.
 pub type Turn = (Entrant, Option<Slice>);
 
 /// The turns on one kind of problem.
@@ -29,7 +29,7 @@ pub struct Schedule {
 
 const GROUND: Schedule = Schedule { solvers: &[(Of(Direct), None)], engines: &[(Of(Local), None)] };
 
-/// A few axioms over numbers, arrays and datatypes.
+/// For a few axioms over numbers, arrays and datatypes, without declared sorts.
 const INTERPRETED: Schedule = Schedule {
     solvers: &[
         (Of(Direct), Some(Short)),
@@ -44,7 +44,7 @@ const INTERPRETED: Schedule = Schedule {
     engines: &[(Of(Local), None)],
 };
 
-/// A few axioms over declared sorts and more.
+/// For a few axioms that have both declared and interpreted sorts.
 const MIXED: Schedule = Schedule {
     solvers: &[
         (Of(Direct), Some(Short)),
@@ -60,7 +60,8 @@ const MIXED: Schedule = Schedule {
     engines: &[(Of(Local), Some(Short)), (Of(Esmt), Some(Short)), (Of(Infinite), None)],
 };
 
-/// A few axioms over declared sorts alone. The infinite engine needs more than its core for them.
+/// For a few axioms over declared sorts alone. The infinite engine needs much processor time on
+/// those, so few others compete with it.
 const RELATIONAL: Schedule = Schedule {
     solvers: &[
         (Of(Direct), Some(Short)),
@@ -72,7 +73,7 @@ const RELATIONAL: Schedule = Schedule {
     engines: &[(Of(Local), Some(Glance)), (Of(Infinite), None)],
 };
 
-/// What verifiers and proof assistants send: many axioms, few of which matter.
+/// For what verifiers and proof assistants send, which is many axioms of which few matter.
 const LIBRARY: Schedule = Schedule {
     solvers: &[
         (Of(Direct), Some(Long)),
@@ -94,7 +95,8 @@ const LIBRARY: Schedule = Schedule {
     ],
 };
 
-/// Many axioms over declared sorts alone. If they have a model, it is often tiny.
+/// For many axioms over declared sorts alone. If they have a model it is often tiny, so the finite
+/// engine comes first.
 const RELATIONAL_LIBRARY: Schedule = Schedule {
     solvers: LIBRARY.solvers,
     engines: &[
@@ -109,7 +111,8 @@ const RELATIONAL_LIBRARY: Schedule = Schedule {
     ],
 };
 
-/// From this many quantifiers on, a problem is a [`LIBRARY`].
+/// From this many quantifiers on, a problem gets the schedule [`LIBRARY`]. So many are seldom
+/// written for one goal, and most of them will not matter to it.
 const MANY_QUANTIFIERS: usize = 50;
 
 impl Schedule {

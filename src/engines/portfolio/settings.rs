@@ -63,12 +63,12 @@ pub struct Settings {
 /// How a solver gets the original problem.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Direct {
-    /// As terms, with the solvers and tactics that suit them.
+    /// It gets the bare formulas, and the solver and its tactic are chosen to suit them.
     #[default]
     Plain,
-    /// As its script has it, with its patterns and its logic.
+    /// It gets the formulas with the patterns and the logic of their script.
     Guided,
-    /// Not at all, since the caller's own solver has it.
+    /// The portfolio gives it to no solver, since the caller's own solver is working on it.
     Elsewhere,
 }
 

@@ -1,4 +1,5 @@
-//! The table of engines. Each is one row: its function, and what its word is worth to the kernel.
+//! The table of engines. Each row has the function of an engine, and the complete procedure that it
+//! implements, if any.
 
 use super::parts::{self, Decide};
 use super::relevance;
@@ -20,7 +21,7 @@ pub struct Job<'a> {
     pub context: &'a Context,
 }
 
-/// How an engine comes by an answer.
+/// How an engine obtains an answer.
 pub enum Row {
     /// It searches, and the kernel judges its report. Its word counts without a finished check
     /// only if it implements a complete procedure.

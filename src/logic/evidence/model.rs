@@ -1,7 +1,6 @@
 //! Total models, as data that can be evaluated.
 //!
 //! ```text
-//! domain       U = Finite(2)
 //! definition   f: table {[0]: 5, [1]: 1}, rule x
 //! function     f = lambda x. ite(x = 0, 5, x)
 //! ```

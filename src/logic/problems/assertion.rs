@@ -25,8 +25,8 @@ pub enum Role {
     /// finite integers that says less than that it holds, since an overflow can make both false.
     Unrefuted,
     /// It gives the next value of a state symbol, in the form `forall point. condition -> cell =
-    /// value`. The whole may stand under a condition too. With finite integers, any overflow in it
-    /// makes it false, even one that involves the variables of the point.
+    /// value`. The whole may stand under a condition too. With finite integers, the variables of
+    /// the point do not excuse an overflow as other universal variables do.
     Assignment,
     /// It says that some state keeps its value. It computes nothing, so it holds as it stands, and
     /// also of the indices and elements of an array that lie outside the finite integers.

@@ -76,6 +76,8 @@ fn spell(pool: &Pool, term: Term) -> String {
     words.join("_").chars().take(LONGEST_NAME).collect()
 }
 
+/// Adds the words for `term`. `fuel` is the number of subterms that may still be spelled, which
+/// keeps a large term from taking long.
 fn push_words(pool: &Pool, term: Term, words: &mut Vec<String>, fuel: &mut usize) {
     let Some(left) = fuel.checked_sub(1) else { return };
     *fuel = left;

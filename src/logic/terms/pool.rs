@@ -223,8 +223,8 @@ impl Pool {
         self.nodes.count()
     }
 
-    /// A measure of what the pool holds, in units of one term. A solver keeps much more for a symbol
-    /// or a sort than for a term, so those count for more.
+    /// A measure of what the pool holds, in units of one term. A solver keeps much more for a
+    /// symbol or a sort than for a term, so those count for more.
     pub fn weight(&self) -> usize {
         self.nodes.count() + 5 * self.symbols.count() + 50 * self.sorts.count()
     }

@@ -266,7 +266,8 @@ impl Pool {
         true
     }
 
-    /// The large ground subterms of `roots` that occur more than once, inner ones first.
+    /// The large ground subterms of `roots` that occur more than once, inner ones first. A small
+    /// one is easier to read where it is used.
     pub fn repeated_parts(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
         let parts = self.subterms_where(roots, |term| self.size(term) > 64);
         let uses = parts.iter().flat_map(|&part| self.args(part)).counts();

@@ -1,4 +1,11 @@
-//! `check-sat`: the live solver starts at once, and the engines join if it hesitates.
+//! Answers `check-sat`. The live solver, which is the one process that follows the whole session,
+//! starts at once. The engines join if it is slow.
+//!
+//! ```text
+//! the solver says sat or unsat at once     that is the answer, and no engine starts
+//! the solver is slow                       the engines start, and the first answer wins
+//! the solver says unknown                  the engines go on for a limited time
+//! ```
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -16,7 +23,7 @@ use crate::text::read::smtlib::options::reinterpreting_option;
 const BEYOND_PATTERNS: &str = "the refutation may use instances that the options do not allow; \
     with :beyond-patterns it counts";
 
-/// What came of a check, and the words for it if that is `unknown`.
+/// The result of a check, with its source.
 struct Finding {
     answer: Answer,
     engine: Engine,
@@ -62,8 +69,8 @@ impl Conversation {
         (is_other && self.script.objectives.len() > 1).then_some("opt.priority")
     }
 
-    /// What the client has sent and we have refused, if that could have changed `verdict`.
-    /// `option` is one that would have.
+    /// Names a refused command or option that could have changed `verdict`, if there is one.
+    /// `option` is an unsupported option that the caller has found to matter.
     fn unread_part(
         &mut self,
         question: Question,
@@ -122,7 +129,7 @@ impl Conversation {
         }
     }
 
-    /// One check, which becomes the last.
+    /// Runs one check, and records it as the last.
     pub(super) fn decide(&mut self, assumptions: &[Term], context: &Context) -> Refused<Verdict> {
         self.last = None;
         let finding = if self.may_consult() {
@@ -161,6 +168,7 @@ impl Conversation {
         self.problem().guidance.as_ref()?.logic.as_deref()
     }
 
+    /// Races the live solver against the engines, if those may take part.
     fn contest(&mut self, assumptions: &[Term], context: &Context) -> Attempt {
         let (boundaries, tracked) = (&self.script.boundaries(), &self.tracked());
         let (demands, patience) = (self.settings.demands, self.patience());
@@ -182,7 +190,7 @@ impl Conversation {
         finding
     }
 
-    /// The engines, whose answer ends the solver's turn.
+    /// Prepares the engines to start after a delay. An answer of theirs cancels the live solver.
     fn rival(
         &self,
         problem: &Arc<Problem>,
@@ -212,7 +220,8 @@ impl Conversation {
             _ if is_limited || self.preferences.has_resource_limit() => {
                 Slice::Glance.of(time.unwrap_or(USUAL_TIME_LIMIT))
             }
-            // At `-T` the client would get no reply at all.
+            // The process ends at the deadline of `-T` without a reply, so the engines stop well
+            // before it.
             Persona::Z3 { deadline: Some(deadline) } => {
                 deadline.saturating_duration_since(Instant::now()) / 2
             }
@@ -237,6 +246,7 @@ impl Conversation {
     }
 }
 
+/// What `:reason-unknown` says for `limit`.
 pub(super) fn words_for(limit: Limit) -> String {
     match limit {
         Limit::Time => "timeout".into(),
@@ -257,6 +267,7 @@ fn is_exhausted(words: &str) -> bool {
         .any(|word| words.contains(word))
 }
 
+/// The problem with `assumptions` as its last assertions.
 pub(super) fn whole(problem: &Problem, assumptions: &[Term]) -> Problem {
     DirectQuery { assumptions, ..DirectQuery::of(problem) }.whole()
 }

@@ -215,7 +215,8 @@ impl Conversation {
         Ok(Reply::Text(format!("({key} {value})")))
     }
 
-    /// Clients choose their options by it, and those go to the real one.
+    /// The version of the real Z3. Clients choose their options by the version, and those options
+    /// are passed on to that Z3.
     fn z3_version(&self) -> Refused<String> {
         let path = self.context.solvers.require(Solver::Z3)?;
         Ok(solver::version(Solver::Z3, path, &self.context.slice(Slice::Most).budget)?)
@@ -234,7 +235,8 @@ impl Conversation {
     }
 }
 
-/// The queries that are served, if they are well formed.
+/// The queries that are supported. If one of these matches no form that is expected, it is
+/// malformed.
 const SERVED: &str = "set-option get-option get-info echo get-assertions get-model-file \
     set-model-file get-value eval get-assignment simplify get-unsat-core get-unsat-assumptions \
     get-objectives labels";

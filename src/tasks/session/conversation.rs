@@ -19,14 +19,14 @@ use crate::text::read::smtlib::Script;
 pub enum Persona {
     #[default]
     Standard,
-    /// With the moment at which its `-T` ends the process.
+    /// It follows Z3. The deadline is the moment at which the flag `-T` ends the process.
     Z3 { deadline: Option<Instant> },
 }
 
 /// The declarations, assertions and options that a client has sent, and the last answer.
 pub struct Conversation {
     pub(super) settings: Settings,
-    /// Lasts as long as the conversation.
+    /// The context whose budget lasts as long as the conversation.
     pub(super) context: Context,
     pub(super) persona: Persona,
     /// The options to which `reset` returns.
@@ -61,9 +61,11 @@ pub(super) struct Last {
     pub model: Option<Model>,
     /// The values of infinite sorts that have been shown, in the order of their abstract names.
     pub shown: Set<Term>,
-    /// Equations for the values that the live solver has given. Another model must keep to them.
+    /// Equations for the values that the client has had from the live solver. A model that is found
+    /// later must satisfy them, so that the replies agree.
     pub told: Vec<Term>,
-    /// Equations that fix what the model leaves to a solver, as far as that has been asked.
+    /// Equations for the values that the model leaves open and a solver has chosen, such as
+    /// `seq.nth` out of range. They keep later replies consistent.
     pub settled: Vec<Term>,
     /// The reply to `get-objectives`, entry by entry.
     pub optima: Vec<String>,
@@ -86,11 +88,11 @@ impl Last {
     }
 }
 
-/// Who can tell more about the last answer.
+/// Where the values and the cores of the last answer come from.
 pub(super) enum Source {
-    /// The live solver, which still is where it answered.
+    /// They come from the live solver, whose state has not changed since it answered.
     Solver,
-    /// Nobody but the answer, which is about this problem.
+    /// They come from the evidence of the answer, which is about this problem.
     Problem(Box<Problem>),
 }
 
@@ -179,12 +181,12 @@ impl Conversation {
         Some((last.answer.clone(), last.engine, query.whole()))
     }
 
-    /// Where replies go, and where remarks do.
+    /// The channel for replies, and the channel for warnings.
     pub fn channels(&self) -> (&Channel, &Channel) {
         (&self.preferences.output, &self.preferences.diagnostics)
     }
 
-    /// The limits of one command, from now on.
+    /// A context with the limits on time and memory for one command. Its time starts now.
     pub(super) fn allowance(&self) -> Context {
         let budget = self.context.budget.anew(self.preferences.time());
         if let Some(megabytes) = self.preferences.megabytes() {

@@ -1,4 +1,7 @@
-//! `get-unsat-core` and `get-unsat-assumptions`. Whoever answered, a core is refuted by itself.
+//! Answers `get-unsat-core` and `get-unsat-assumptions`.
+//!
+//! The core comes from the live solver if that gave the answer, and otherwise from a proof that the
+//! portfolio finds. If neither gives one, it is all names and assumptions.
 
 use itertools::Itertools;
 

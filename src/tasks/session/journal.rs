@@ -4,6 +4,14 @@
 //! `push`, `assert` and `pop`, nearly all of both is garbage. The session then runs the commands of
 //! its journal on an empty script, and goes on with that script and a new solver. This happens only
 //! once the garbage far outweighs the rest, so it adds a constant to the cost of a command.
+//!
+//! ```text
+//! (declare-const x Int)     kept
+//! (push 1)
+//! (assert (> x 1))          kept until the pop, and garbage after it
+//! (pop 1)
+//! (assert (< x 0))          kept
+//! ```
 
 use itertools::Itertools;
 
@@ -13,7 +21,8 @@ use crate::text::read::smtlib::{Effect, Mark, Script};
 
 /// A new solver takes about as long to start as this many terms take to read and to decide.
 const LEAST_GARBAGE: usize = 20_000;
-/// By this factor the garbage must outweigh what is in force.
+/// By this factor the garbage must outweigh what is in force. So a replay costs only a fraction of
+/// the commands that made the garbage.
 const GARBAGE_RATIO: usize = 4;
 /// The text of an entry for a change that no command can repeat. It holds no command, so every
 /// replay fails for as long as that entry lasts.

@@ -1,4 +1,11 @@
 //! Z3's `labels`, by which Boogie finds the assertion that fails and the path to it.
+//!
+//! The live solver is asked if it gave the answer. Otherwise the labels are read from the model, by
+//! following the parts that make each assertion true.
+//!
+//! ```text
+//! (or (! p :lblpos A) (! q :lblpos B))    gives B, in a model where p is false and q is true
+//! ```
 
 use itertools::Itertools;
 

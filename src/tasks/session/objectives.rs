@@ -3,6 +3,17 @@
 //! An optimum that a model attains is found by ordinary checks, so it holds under quantifiers too:
 //! one has a model with that value, and one refutes any better value. A solver's optimiser only
 //! suggests where to look. That there is no best value rests on its word.
+//!
+//! Each round asks for any better value, and then tries a target. Without a suggestion, the targets
+//! lie ever further out until one is refuted, and then they bisect. For an `x` of at most 10:
+//!
+//! ```text
+//! any better value         target
+//! x > 0    sat, x = 1      x >= 5     sat, x = 5
+//! x > 5    sat, x = 6      x >= 22    unsat
+//! x > 6    sat, x = 10     x >= 16    unsat
+//! x > 10   unsat, so 10 is the optimum
+//! ```
 
 use itertools::Itertools;
 use num_traits::One;
@@ -17,13 +28,15 @@ use crate::kernel::Verdict;
 use crate::logic::{Features, Map, Number, Op, Optimum, Pool, Sort, Term, integer, recurse};
 use crate::text::read::smtlib::{Aim, Objective};
 
-/// Better models of an objective, after which the search for the best gives up.
+/// After this many better models the search gives up, since an objective may have no best value.
 const MOST_IMPROVEMENTS: usize = 300;
-/// The search gives up at a step of 2 to this power, or at a gap of 2 to minus a quarter of it.
+/// The search gives up at a step of 2 to this power, or at a gap of 2 to minus a quarter of it. The
+/// objective is then probably unbounded, or only approaches its bound.
 const MOST_STEP_BITS: u64 = 256;
 
 impl Conversation {
-    /// Makes the last check, which has a model, one whose model is optimal.
+    /// Checks again until the last model is optimal. The last check must have a model of the
+    /// assumptions `fixed`.
     pub(super) fn optimise(&mut self, mut fixed: Vec<Term>, context: &Context) -> Refused<Verdict> {
         let pool = self.problem().pool.clone();
         let (mut entries, mut is_open, mut is_lost) = (vec![], false, false);
@@ -68,7 +81,8 @@ impl Conversation {
         Ok(verdict)
     }
 
-    /// The last check must have a model of `fixed`.
+    /// The greatest value of `objective` under `fixed`, if it is found. The last check must have a
+    /// model of `fixed`.
     fn maximise(
         &mut self,
         objective: Term,
@@ -119,6 +133,8 @@ impl Conversation {
         Ok(self.problem().pool.import(&pool, values[0]))
     }
 
+    /// The optimum that Z3's optimiser or quantifier elimination suggests, where one of them
+    /// applies.
     fn hint(&self, objective: Term, fixed: &[Term], context: &Context) -> Option<Optimum<Term>> {
         let (problem, pool) = (self.problem(), &self.problem().pool);
         let region = pool.and(problem.formulas().chain(fixed.iter().copied()));
@@ -158,7 +174,7 @@ fn merged(pool: &Pool, objectives: &[Objective]) -> Vec<Objective> {
 /// Where to look for a better value: ever further out, and then between the best and the refuted.
 struct OptimumSearch {
     step: Number,
-    /// No model reaches it.
+    /// The least value that has been shown to be out of reach.
     ceiling: Option<Number>,
 }
 

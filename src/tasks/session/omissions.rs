@@ -37,6 +37,7 @@ enum Validity {
     Invalid,
 }
 
+/// A command that was refused.
 #[derive(Debug)]
 struct Omission {
     line: usize,
@@ -99,7 +100,8 @@ impl Omissions {
         }
     }
 
-    /// Notes that the command in `text` was refused. Our reader may know that it `is_valid`.
+    /// Notes that the command in `text` was refused. `is_valid` says that our reader knows it to be
+    /// valid and merely unsupported, so that Z3 need not be asked.
     pub fn refuse(&mut self, text: &str, is_valid: bool, place: ScriptPosition) {
         let command = sexpr::parse(text).next().and_then(Result::ok);
         let impact = match &command {
@@ -141,8 +143,9 @@ impl Omissions {
         self.entries.retain(|entry| !entry.omission.iter().any(is_constraint));
     }
 
-    /// The line of a command that could have changed `verdict` on the assertions of a `question`.
-    /// There is a warning for each other one that a model may violate.
+    /// The line of a refused command that is valid, and could have changed `verdict` on the
+    /// assertions of a `question`. After `sat`, it also warns of each refused command that the
+    /// model may violate, valid or not.
     pub fn spoiler(
         &mut self,
         question: Question,
@@ -151,7 +154,7 @@ impl Omissions {
     ) -> Option<usize> {
         let matters = |omission: &Omission| omission.could_change(question, verdict);
         if self.omissions_mut().any(|one| matters(one) && one.validity == Validity::Unasked) {
-            // Whatever keeps Z3 from telling, the commands then count as valid.
+            // If Z3 cannot tell, for whatever reason, the commands count as valid.
             let _ = self.ask_z3(&context.slice(Slice::Most));
             for omission in self.omissions_mut().filter(|one| one.validity == Validity::Unasked) {
                 omission.validity = Validity::Valid;

@@ -26,7 +26,7 @@ pub enum Channel {
 pub(super) struct Preferences {
     pub output: Channel,
     pub diagnostics: Channel,
-    /// Those that are meant for the solver. It gets the ones that are on the allow-list.
+    /// The options that are meant for the solver. It gets those that are on the allow-list.
     pub passed: SolverOptions,
     /// Each option that was set, by its [name](option_name).
     values: Map<String, String>,
@@ -41,7 +41,7 @@ const FLAGS: &str = "print_success produce_models produce_unsat_cores produce_un
     produce_assertions produce_assignments global_declarations smtlib2_compliant dump_models model.v2 \
     beyond_patterns";
 
-/// Those that are true at first.
+/// The options that are obeyed here, and are true at first.
 const FLAGS_ON_AT_FIRST: &str = "pp.bv_literals warm_up";
 
 const TIMEOUTS: &str = "timeout smt.timeout solver.timeout opt.timeout fp.timeout soft_timeout \
@@ -84,7 +84,7 @@ const OUTPUT_WORDS: &str =
 /// without effect.
 const TUNING: &str = "smt sat nnf pi nlsat rewriter combined_solver lp sls parallel";
 
-/// Modules and options that bear on nothing that is done or said here.
+/// The modules and options that are accepted, and have no effect here.
 const IGNORED: &str = "pp model model_evaluator model_compress model_validate parser tactic solver opt fp \
     algebraic type_check well_sorted_check verbose verbosity warning print_warning incremental \
     ctrl_c memory_high_watermark memory_high_watermark_mb debug_ref_count";
@@ -160,7 +160,8 @@ impl Preferences {
         Ok(Reply::Silent)
     }
 
-    /// Only `get-option` tells the difference, since any `unsat` can be asked for its proof.
+    /// Sets `:produce-proofs`. That shows only in `get-option`, since any `unsat` can be asked for
+    /// its proof.
     pub fn ask_for_proofs(&mut self, value: &SExpr) -> Refused<Reply> {
         let Kind::Word(flag @ ("true" | "false")) = value.kind else {
             return Err(Refusal::at(value.span, ":produce-proofs takes true or false"));

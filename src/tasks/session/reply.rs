@@ -13,7 +13,7 @@ use crate::text::write::one_line;
 pub enum Reply {
     /// The command was carried out, and nothing is printed.
     Silent,
-    /// The same under `:print-success`.
+    /// The command was carried out, and `:print-success` is on.
     Success,
     /// The answer to a check.
     Verdict(Verdict),

@@ -1,4 +1,7 @@
 //! The model of the last check, and the values of terms in it.
+//!
+//! A value comes from the first of these that has an exact one: the live solver, if it gave the
+//! answer; evaluation in the model; and a new solver, for what evaluation leaves open.
 
 use std::sync::Arc;
 
@@ -42,7 +45,8 @@ impl Conversation {
             }
         }
 
-        // Values that nobody has proposed would pass for a counterexample.
+        // After `unknown`, a model that is not the solver's own candidate would mislead the client,
+        // which takes it for a counterexample.
         if verdict == Verdict::Unknown {
             return Ok(None);
         }
@@ -88,7 +92,7 @@ impl Conversation {
         Ok((own, values))
     }
 
-    /// The script's `term` among those of the model.
+    /// The script's `term` as a term of the model's pool, which may be another one.
     pub(super) fn in_model(&mut self, term: Term, context: &Context) -> Refused<Term> {
         let pool = self.problem().pool.clone();
         let own = self.model(context)?.pool.clone();
@@ -154,7 +158,8 @@ fn value_in(
 ) -> Run<Option<Term>> {
     let pool = model.pool.clone();
     model.complete_with(pool.symbols_in([term]));
-    // The assertions hold whatever a division by zero or a foreign field is, where it is left open.
+    // Where the model leaves open a division by zero or a field of another constructor, the
+    // assertions hold for any value. So the default value will do.
     for part in pool.subterms([model.evaluate(term)]) {
         let op = pool.op(part);
         if pool.is_unspecified(part) != Term::FALSE && !model.fallbacks.contains_key(&op) {

@@ -1,4 +1,8 @@
 //! The notation of QEPCAD. Its variables are numbered, and multiplication is juxtaposition.
+//!
+//! ```text
+//! a != 0 and a*b + 1 < 0    is    x0 /= 0 /\ x0 x1 + 1 < 0
+//! ```
 
 use std::iter::Peekable;
 use std::str::SplitWhitespace;

@@ -15,9 +15,10 @@ use crate::backend::context::Context;
 use crate::logic::{Comparison, Pool, Set, Term};
 use crate::text::write::{Control, one_line};
 
-/// Its heap, which cannot grow. Clearing it takes most of the time of a small question, so the
-/// large one is for a second try.
+/// The sizes of QEPCAD's heap, which cannot grow. Clearing it takes most of the time of a small
+/// question, so the large one is for a second try.
 const CELLS: [usize; 2] = [4_000_000, 100_000_000];
+/// A program that prints without end is killed once it reaches this, before it fills the memory.
 const LONGEST_OUTPUT: u64 = 16 << 20;
 
 /// Why QEPCAD has no result.
@@ -126,7 +127,7 @@ fn run(arguments: &[&str], input: &str, budget: &Budget) -> Result<Output, Qepca
             }
         });
     }
-    // Once the child is reaped its id may be reused, so the alarm goes between its end and that.
+    // Once the child is reaped its id may be reused, so nothing may kill that id afterwards.
     adopted.await_exit();
     drop((alarm, adopted));
     let status = child.wait().ok();

@@ -33,13 +33,13 @@ pub enum Construct {
     StoredRoundingModes,
     /// A datatype that contains itself within a sequence or an array.
     NestedDatatypes,
-    /// Strings and regular expressions too.
+    /// Sequences, which include strings and regular expressions.
     Sequences,
     /// Closures and cardinalities, which only our engines take.
     FiniteOperators,
     /// An operator of a theory, by its name.
     Operator(&'static str),
-    /// The same with a term where it usually has a numeral.
+    /// An operator of a theory that has a term where it usually has a numeral.
     SymbolicOperator(&'static str),
 }
 
@@ -54,7 +54,8 @@ impl Constructs {
         constructs
     }
 
-    /// Accounts for the roots of `terms`, and for their sorts.
+    /// Adds the constructs of the operator and the sort of each of `terms`, without going on to its
+    /// arguments.
     pub fn add(&mut self, pool: &Pool, domains: &Domains, terms: &[Term]) {
         for &term in terms {
             self.0.extend(of_root(pool, domains, term));
@@ -168,8 +169,8 @@ fn is_on_sets(builtin: &Builtin) -> bool {
     matches!(builtin.name, "union" | "intersection" | "setminus" | "complement" | "subset")
 }
 
-/// Whether `array` is a sort of arrays whose index sort Z3 does not count. It takes floats,
-/// rounding modes, and all that is built from a declared sort, to have very many values.
+/// Whether Z3 misjudges the size of the index sort of `array`. It takes floats, rounding modes, and
+/// all that is built from a declared sort, to have very many values.
 fn has_unusual_index(pool: &Pool, domains: &Domains, array: Sort) -> bool {
     let SortKind::Array(index, _) = *pool.kind(array) else { return false };
     let is_counted = |part: &Sort| match pool.kind(*part) {

@@ -118,7 +118,8 @@ impl Abstraction<'_> {
         }
     }
 
-    /// That `claim` holds at each index of `array`. It is given the way to read an array there.
+    /// The formula that says that `claim` holds at each index of `array`. `claim` is given a
+    /// function that reads any array at that index.
     fn at_each_index(&self, array: Term, claim: impl Fn(&dyn Fn(Term) -> Term) -> Term) -> Term {
         let pool = self.pool;
         let SortKind::Array(sort, _) = *pool.kind(pool.sort(array)) else { return Term::TRUE };

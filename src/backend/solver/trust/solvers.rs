@@ -50,7 +50,7 @@ const Z3_OWN: &str = "\
     re.complement char.<= char.is_digit char.to_int char.to_bv ^ ** \
     union intersection setminus complement subset at-most at-least pble pbge pbeq";
 
-/// Those on which only its refutations count. Its `sat` on them needs a checked model.
+/// The operators on which only Z3's `unsat` counts. Its `sat` on them needs a checked model.
 const Z3_REFUTES: &str = "\
     partial-order linear-order seq.map seq.mapi seq.foldl seq.fold_left seq.foldli seq.fold_lefti";
 
@@ -62,13 +62,14 @@ pub struct Unlisted {
     pub construct: Construct,
 }
 
-/// What the last `unsat` of a solver came to.
+/// Whether the last `unsat` of a solver counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Standing {
     /// It counts as it is, or the last outcome was no `unsat`.
     #[default]
     Listed,
-    /// It was repeated on a rewritten query. What else the solver says of it does not count.
+    /// It counts because it was repeated on a rewritten query. The solver's core for the original
+    /// query does not.
     Repeated,
     /// It does not count, and the outcome was `Unknown`.
     Refused(Unlisted),

@@ -20,7 +20,7 @@ pub enum Tactic {
     BitBlasting,
     /// The default search by patterns alone, without the instances that stem from long chains.
     Shallow,
-    /// Spacer.
+    /// Spacer, which is Z3's solver for Horn clauses.
     Horn,
     /// Spacer with quantified lemmas. Its result never counts unchecked.
     QuantifiedHorn,
@@ -34,6 +34,7 @@ impl Tactic {
             .find(|tactic| tactic.admits(features))
     }
 
+    /// Whether the tactic is trusted on a query with these features.
     pub fn admits(self, features: Features) -> bool {
         let Features { quantifiers, functions, integers, reals, nonlinear, arrays, .. } = features;
         let none = Features { quantifiers, ..Features::default() };
