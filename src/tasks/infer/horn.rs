@@ -17,7 +17,7 @@ pub fn solve_clauses(problem: &Problem, clauses: &[HornClause], context: &Contex
         }
     };
     let signature = Signature::of(&program.machine);
-    let Some(conjectures) = Learner::new(&program.machine, &signature, context)?.prove()? else {
+    let Some(conjectures) = Learner::new(&signature, context)?.prove()? else {
         return Ok(Report::nothing("no invariant of the forms that are tried solves the clauses"));
     };
     let mut model = Model::new(&problem.pool, Default::default());

@@ -44,15 +44,14 @@ pub struct Conjecture {
 
 /// Looks for invariants that are inductive in some finite instances.
 pub struct Learner<'m> {
-    machine: &'m Machine,
-    signature: &'m Signature,
+    pub machine: &'m Machine,
+    signature: &'m Signature<'m>,
     context: &'m Context,
     harvest: Harvest<'m>,
     strata: Strata,
     atoms: Atoms<'m>,
     teacher: Teacher<'m>,
     ledger: Ledger<'m>,
-    instances: Vec<Sizes>,
     /// For an instance and a step.
     probes: Map<(usize, usize), Probe<'m>>,
     /// The keys of the probes whose solver may have a process.
@@ -66,23 +65,18 @@ pub struct Learner<'m> {
 }
 
 impl<'m> Learner<'m> {
-    pub fn new(
-        machine: &'m Machine,
-        signature: &'m Signature,
-        context: &'m Context,
-    ) -> Result<Self, Limit> {
-        let budget = &context.budget;
+    pub fn new(signature: &'m Signature, context: &'m Context) -> Result<Self, Limit> {
+        let (machine, budget) = (signature.machine, &context.budget);
 
         let mut learner = Learner {
             machine,
             signature,
             context,
             harvest: Harvest::of(machine, budget)?,
-            atoms: Atoms::new(signature, &machine.definitions),
+            atoms: Atoms::new(signature),
             strata: Strata::of(machine),
-            teacher: Teacher::new(machine, signature, budget),
+            teacher: Teacher::new(signature, budget),
             ledger: Ledger::new(machine, budget)?,
-            instances: vec![],
             probes: Map::default(),
             running: Set::default(),
             rng: Rng::with_seed(0),
@@ -98,9 +92,8 @@ impl<'m> Learner<'m> {
 
     /// Makes the next proof hold in this instance too. Tells whether the instance is new.
     pub fn add_instance(&mut self, sizes: Sizes) -> bool {
-        let is_new = !self.instances.contains(&sizes);
-        self.instances.extend(is_new.then_some(sizes));
-        self.ledger.instances = self.instances.len();
+        let is_new = !self.ledger.instances.contains(&sizes);
+        self.ledger.instances.extend(is_new.then_some(sizes));
         is_new
     }
 
@@ -201,12 +194,12 @@ impl<'m> Learner<'m> {
     }
 
     fn examine(&mut self, duty: Duty) -> Run<Finding> {
-        let (machine, step) = (self.machine, &self.machine.steps[duty.step]);
+        let step = &self.machine.steps[duty.step];
         let (hypotheses, key) = (self.ledger.hypotheses(duty), (duty.instance, duty.step));
         let is_fit = |probe: &Probe| probe.load() <= 2 * hypotheses.len() + DEAD_LEMMAS;
         if !self.probes.get(&key).is_some_and(is_fit) {
-            let (harvest, sizes) = (&self.harvest, self.instances[duty.instance].clone());
-            let probe = Probe::new(machine, self.signature, harvest, step, sizes, self.context)?;
+            let sizes = self.ledger.instances[duty.instance].clone();
+            let probe = Probe::new(self.signature, &self.harvest, step, sizes, self.context)?;
             self.probes.insert(key, probe);
         }
         // The steps come up in a cycle, so the least recently used solver is the one that is needed
@@ -225,7 +218,7 @@ impl<'m> Learner<'m> {
         let mut reason = State::blank(state.layout.clone());
         let rigid = ..state.layout.offset(signature.rigid);
         reason.cells[rigid].copy_from_slice(&state.cells[rigid]);
-        let broken = step.after(&signature.pool, self.ledger.lemmas[duty.lemma].formula);
+        let broken = step.after(signature.pool, self.ledger.lemmas[duty.lemma].formula);
         for &formula in step.constraints.iter().chain([&broken]) {
             Reading { state, bound: &mut vec![] }
                 .justify(&Code::of(signature, formula, &[]), &mut reason);

@@ -1,12 +1,12 @@
 //! The lemmas so far, and which of them each proof rests on.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
 
 use super::clauses::Clause;
 use crate::backend::{Budget, Limit};
 use crate::logic::{Set, Term};
-use crate::tasks::machine::Machine;
+use crate::tasks::machine::{Machine, Sizes};
 
 /// A formula that may hold whenever control is at a location.
 #[derive(Clone, Debug)]
@@ -33,7 +33,7 @@ pub struct Duty {
 pub struct Ledger<'m> {
     machine: &'m Machine,
     pub lemmas: Vec<Lemma>,
-    pub instances: usize,
+    pub instances: Vec<Sizes>,
     /// The live lemmas from which each duty that is done follows.
     pub proofs: FxHashMap<Duty, Vec<usize>>,
 }
@@ -41,7 +41,7 @@ pub struct Ledger<'m> {
 impl<'m> Ledger<'m> {
     pub fn new(machine: &'m Machine, budget: &Budget) -> Result<Self, Limit> {
         let mut ledger =
-            Ledger { machine, lemmas: vec![], instances: 0, proofs: Default::default() };
+            Ledger { machine, lemmas: vec![], instances: vec![], proofs: Default::default() };
         for (location, place) in machine.locations.iter().enumerate() {
             for &goal in &place.goals {
                 budget.check()?;
@@ -57,18 +57,13 @@ impl<'m> Ledger<'m> {
             let is_changed = |symbol| step.updates.contains_key(symbol);
             step.to == location && (step.from != Some(location) || symbols.iter().any(is_changed))
         });
-        self.lemmas.push(Lemma {
-            location,
-            formula,
-            clause,
-            is_live: true,
-            steps: steps.collect(),
-        });
+        let steps = steps.collect();
+        self.lemmas.push(Lemma { location, formula, clause, is_live: true, steps });
     }
 
     pub fn duties(&self, lemma: usize) -> impl Iterator<Item = Duty> {
-        let pairs = self.lemmas[lemma].steps.iter().copied().cartesian_product(0..self.instances);
-        pairs.map(move |(step, instance)| Duty { instance, step, lemma })
+        let pairs = iproduct!(&self.lemmas[lemma].steps, 0..self.instances.len());
+        pairs.map(move |(&step, instance)| Duty { instance, step, lemma })
     }
 
     /// The goals and all that their proofs rest on, the nearest first.

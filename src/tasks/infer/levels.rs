@@ -22,15 +22,6 @@ const fn universal(richness: Richness, variables: usize, literals: usize) -> Lev
     Level { richness, variables, literals, witnesses: Witnesses::None, cube_length: 0 }
 }
 
-const fn existential(
-    witnesses: Witnesses,
-    variables: usize,
-    literals: usize,
-    cube: usize,
-) -> Level {
-    Level { richness: Richness::Guarded, variables, literals, witnesses, cube_length: cube }
-}
-
 pub const LEVELS: [Level; 13] = [
     universal(Richness::Lean, 2, 3),
     universal(Richness::Guarded, 3, 4),
@@ -39,15 +30,19 @@ pub const LEVELS: [Level; 13] = [
     universal(Richness::Rich, 1, 4),
     universal(Richness::Guarded, 5, 4),
     universal(Richness::Rich, 2, 5),
-    existential(Witnesses::Promised, 5, 4, 3),
+    universal(Richness::Guarded, 5, 4).with_existential(Witnesses::Promised, 3),
     universal(Richness::Guarded, 6, 5),
     universal(Richness::Guarded, 4, 7),
-    existential(Witnesses::Stratified, 3, 4, 2),
-    existential(Witnesses::Any, 4, 5, 3),
+    universal(Richness::Guarded, 3, 4).with_existential(Witnesses::Stratified, 2),
+    universal(Richness::Guarded, 4, 5).with_existential(Witnesses::Any, 3),
     universal(Richness::Rich, 6, 6),
 ];
 
 impl Level {
+    const fn with_existential(self, witnesses: Witnesses, cube_length: usize) -> Level {
+        Level { witnesses, cube_length, ..self }
+    }
+
     pub fn grammar(self, seeds: Vec<Term>, signature: &Signature, strata: &Strata) -> Grammar {
         let pool = &signature.pool;
         let sorts = seeds.iter().flat_map(|&seed| pool.sorts_of(pool.free_variables(seed)));

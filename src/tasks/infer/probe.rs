@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
 use super::states::{Layout, Signature, State, Value};
 use super::vocabulary::Harvest;
@@ -25,9 +25,8 @@ pub enum Finding {
 
 /// Lemmas are expanded once, and switched on by a proposition each.
 pub struct Probe<'m> {
-    signature: &'m Signature,
+    signature: &'m Signature<'m>,
     step: &'m Step,
-    sizes: Sizes,
     grounder: Grounder<'m>,
     session: SolverSession<'m>,
     switches: Map<usize, Term>,
@@ -38,14 +37,13 @@ pub struct Probe<'m> {
 
 impl<'m> Probe<'m> {
     pub fn new(
-        machine: &'m Machine,
         signature: &'m Signature,
         harvest: &Harvest,
         step: &'m Step,
         sizes: Sizes,
         context: &Context,
     ) -> Run<Self> {
-        let pool = &machine.pool;
+        let Signature { machine, pool, .. } = *signature;
         let (points, spares) = points(machine, harvest, step);
         let integers = Integers::Points { points: vec![], spares: 0 };
         let mut grounder = Grounder::new(pool, sizes.clone(), integers, &context.budget);
@@ -66,8 +64,7 @@ impl<'m> Probe<'m> {
         let forms = harvest.index_terms().filter(|&form| pool.free_variables(form).len() <= 1);
         let forms = forms.flat_map(|form| [form, step.after(pool, form)]).flat_map(instances);
         let read = forms.unique().take(MOST_READ_TERMS).collect();
-        let switches = Map::default();
-        Ok(Probe { signature, step, sizes, grounder, session, switches, points, read })
+        Ok(Probe { signature, step, grounder, session, switches: Map::default(), points, read })
     }
 
     pub fn end_process(&mut self) {
@@ -110,19 +107,18 @@ impl<'m> Probe<'m> {
 
     /// Reads the solver's model as a state, with the inputs of the step.
     fn state(&mut self) -> Run<State> {
-        let Probe { signature, step, sizes, grounder, session, points, read, .. } = self;
+        let Probe { signature, step, grounder, session, points, read, .. } = self;
         let values = grounder.values(session, &[&points[..], read].concat())?;
         let sorted = |values: &[Option<Term>]| -> Set<Term> {
             let values = values.iter().flatten().copied();
             values.sorted_by_key(|&value| signature.pool.as_number(value)).collect()
         };
-        let number = |value: Option<Term>| {
-            value.and_then(|value| signature.value(value)).unwrap_or(Value::NAN)
-        };
+        let number =
+            |value: Option<Term>| value.and_then(|it| signature.value(it)).unwrap_or(Value::NAN);
         let (ranged, integers) = (sorted(&values[..points.len()]), sorted(&values));
         let [range, cells] = [&ranged, &integers]
             .map(|terms| terms.iter().map(|&term| number(Some(term))).collect());
-        let layout = Layout::new(signature, sizes, range, cells, &grounder.budget);
+        let layout = Layout::new(signature, &grounder.sizes, range, cells, &grounder.budget);
         grounder.budget.admit(layout.size())?;
         let mut state = State::blank(Arc::new(layout));
 
@@ -146,17 +142,14 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
     if !machine.has_indices() {
         return (vec![], 0);
     }
-    let goals = machine.locations.iter().flat_map(|location| location.goals.iter().copied());
-    let facts = goals.chain(machine.axioms.clone()).chain(step.constraints.clone());
-    let is_existential = |part: Term| {
-        pool.op(part) == Op::Exists && pool.sorts_of(pool.binder(part).0).contains(&Sort::INT)
-    };
-    let is_wide = |part: Term| {
-        pool.sorts_of(pool.binder(part).0).iter().filter(|&&sort| sort == Sort::INT).count() > 2
+    let facts = chain!(machine.goals(), machine.axioms.clone(), step.constraints.clone());
+    let needs_third_spare = |part: Term| {
+        let sorts = pool.sorts_of(pool.binder(part).0);
+        let integers = sorts.into_iter().filter(|&sort| sort == Sort::INT).count();
+        integers > 2 || integers > 0 && pool.op(part) == Op::Exists
     };
     let facts = pool.subterms(facts.map(|fact| pool.quantifier_nnf(fact)));
-    let spares =
-        2 + usize::from(facts.into_iter().any(|part| is_existential(part) || is_wide(part)));
+    let spares = 2 + usize::from(facts.into_iter().any(needs_third_spare));
 
     let visible = step.from.iter().flat_map(|&from| &machine.locations[from].symbols);
     let constants = step.inputs.iter().chain(visible).chain(&machine.rigid);
@@ -178,11 +171,11 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
     let fresh = (0..spares).map(|_| pool.fresh_constant("spare", Sort::INT));
     // A lemma about `a(i)` needs, before the step, what is known of the next `i`.
     let next = harvest.counters.iter().copied().filter(|counter| busy.contains(counter));
-    let next = next
-        .chain(harvest.index_terms())
-        .filter(|&term| pool.is_ground(term) && harvest.is_visible(term, step.to));
+    let visible_after = machine.symbols_at(step.to);
+    let is_usable =
+        |&term: &Term| pool.is_ground(term) && pool.symbols_in([term]).is_subset(&visible_after);
+    let next = next.chain(harvest.index_terms()).filter(is_usable);
     let next = next.map(|term| step.after(pool, term)).filter(|&term| !pool.has_quantifier(term));
-    let points =
-        fresh.chain(busy.clone()).chain(indices).chain(next).chain(idle).chain([pool.int(0)]);
+    let points = chain!(fresh, busy.clone(), indices, next, idle, [pool.int(0)]);
     (points.unique().take(MOST_POINTS).collect(), spares)
 }

@@ -111,8 +111,8 @@ fn prove(verifier: &Verifier) -> Run<Inferred> {
     let (signature, mut settled) = (Signature::of(&machine), vec![]);
     let round = |context: &Context| {
         let searching = context.all_but_reserve();
-        let mut learner = Learner::new(&machine, &signature, &searching)?;
-        let outcome = search(&verifier.under(context), &machine, &mut learner);
+        let mut learner = Learner::new(&signature, &searching)?;
+        let outcome = search(&verifier.under(context), &mut learner);
         let proved = texts(&machine, system.language, &learner.settled());
         settled = std::cmp::max_by_key(std::mem::take(&mut settled), proved, Vec::len);
         outcome
@@ -139,11 +139,8 @@ fn conclude(verifier: &Verifier, invariants: Vec<String>, answer: Answer) -> Run
 }
 
 /// Learns in finite instances, until what is learnt holds in all; or says why it gave up.
-fn search(
-    verifier: &Verifier,
-    machine: &Machine,
-    learner: &mut Learner,
-) -> Run<Result<Strengthening, &'static str>> {
+fn search(verifier: &Verifier, learner: &mut Learner) -> Run<Result<Strengthening, &'static str>> {
+    let machine = learner.machine;
     let mut reason = "no invariant of the forms that are tried proves the system";
     let mut unconfirmed = vec![];
     while let Some(conjectures) = learner.prove()? {

@@ -1,12 +1,10 @@
 //! The samples of all locations, and the walks that add to them.
 
 use fastrand::Rng;
-use itertools::Itertools;
 
 use super::clauses::{Samples, Standing};
 use super::states::{Code, FALSE, Reading, Signature, Simulator, State};
 use crate::backend::{Budget, Limit};
-use crate::tasks::machine::Machine;
 
 /// Walks without a new state, after which sampling ends.
 const IDLE_WALKS: usize = 100;
@@ -17,7 +15,7 @@ const LENGTHS: [usize; 4] = [8, 24, 48, 120];
 
 /// Knows states that an invariant must admit.
 pub struct Teacher<'m> {
-    signature: &'m Signature,
+    signature: &'m Signature<'m>,
     pub simulator: Simulator<'m>,
     /// For each location.
     pub samples: Vec<Samples>,
@@ -32,15 +30,13 @@ pub struct Teacher<'m> {
 }
 
 impl<'m> Teacher<'m> {
-    pub fn new(machine: &'m Machine, signature: &'m Signature, budget: &'m Budget) -> Self {
-        let locations = machine.locations.iter();
-        let goals = locations.clone().map(|location| {
-            location.goals.iter().map(|&goal| Code::of(signature, goal, &[])).collect_vec()
-        });
-        let is_number = |&symbol: &_| machine.pool.symbol(symbol).result.is_numeric();
+    pub fn new(signature: &'m Signature, budget: &'m Budget) -> Self {
+        let locations = signature.machine.locations.iter();
+        let goals = locations.clone().map(|location| Code::of_all(signature, &location.goals));
+        let is_number = |&symbol: &_| signature.pool.symbol(symbol).result.is_numeric();
         Teacher {
             signature,
-            simulator: Simulator::new(machine, signature, budget),
+            simulator: Simulator::new(signature, budget),
             samples: locations.map(|_| Samples::default()).collect(),
             goals: goals.collect(),
             reached: 0,
@@ -61,11 +57,11 @@ impl<'m> Teacher<'m> {
             if self.reached >= wanted || idle > IDLE_WALKS {
                 break;
             }
-            let world = self.simulator.world();
-            let walk = world.map(|world| self.walk(None, world, length, Standing::Reached));
-            let new = walk.map_or(0, |walk| walk.new);
-            self.reached += new;
-            idle = if new == 0 { idle + 1 } else { idle - idle.min(2) };
+            let before = self.reached;
+            if let Some(world) = self.simulator.world() {
+                self.walk(None, world, length, Standing::Reached);
+            }
+            idle = if self.reached == before { idle + 1 } else { idle.saturating_sub(2) };
         }
         Ok(())
     }
@@ -77,37 +73,25 @@ impl<'m> Teacher<'m> {
         }
         self.samples[location].add(state.lasting(self.signature), standing);
         (0..WALKS_PER_SAMPLE)
-            .all(|_| self.walk(Some(location), state.clone(), LENGTHS[0], standing).is_safe)
+            .all(|_| self.walk(Some(location), state.clone(), LENGTHS[0], standing))
     }
 
-    fn walk(
-        &mut self,
-        from: Option<usize>,
-        state: State,
-        length: usize,
-        standing: Standing,
-    ) -> Walk {
-        let mut walk = Walk { new: 0, is_safe: true };
-        let (mut time, is_thinned) = (0, self.is_thinned && from.is_none());
+    /// Adds the states of one walk to the samples. Tells whether they satisfy the goals.
+    fn walk(&mut self, from: Option<usize>, state: State, length: usize, origin: Standing) -> bool {
+        let (mut time, mut is_safe) = (0, true);
         self.simulator.walk(from, state, length, |location, state| {
             time += 1;
-            if is_thinned && self.rng.usize(..2 + time / 4) > 0 {
+            if self.is_thinned && from.is_none() && self.rng.usize(..2 + time / 4) > 0 {
                 return true;
             }
-            walk.is_safe = !breaks(&self.goals[location], state);
-            let samples = &mut self.samples[location];
-            walk.new +=
-                usize::from(walk.is_safe && samples.add(state.lasting(self.signature), standing));
-            walk.is_safe
+            is_safe = !breaks(&self.goals[location], state);
+            let is_new =
+                is_safe && self.samples[location].add(state.lasting(self.signature), origin);
+            self.reached += usize::from(is_new && from.is_none());
+            is_safe
         });
-        walk
+        is_safe
     }
-}
-
-struct Walk {
-    /// How many samples it added.
-    new: usize,
-    is_safe: bool,
 }
 
 fn breaks(goals: &[Code], state: &State) -> bool {

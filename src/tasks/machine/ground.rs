@@ -27,7 +27,7 @@ pub enum Integers {
 
 /// A term without quantifiers and finite sorts.
 #[derive(Clone, Debug)]
-pub enum Ground {
+enum Ground {
     /// A formula or a number.
     Plain(Term),
     /// For each value of a finite sort, the condition that the term has it. Exactly one holds.
@@ -40,7 +40,7 @@ type Bindings = Vec<(Term, Term)>;
 /// Expands the formulas of one instance, and remembers what stands for each point of each symbol.
 pub struct Grounder<'p> {
     pool: &'p Pool,
-    sizes: Sizes,
+    pub sizes: Sizes,
     integers: Integers,
     pub budget: Budget,
     /// For a symbol and its finite arguments: one symbol or, for a finite result, one per value but
@@ -107,12 +107,9 @@ impl<'p> Grounder<'p> {
     fn polarised(&self, formula: Term) -> Term {
         let pool = self.pool;
         let is_index = |term| pool.is_variable(term) && pool.sort(term) == Sort::INT;
-        match self.integers {
-            Integers::Points { .. } if pool.contains(formula, is_index) => {
-                pool.quantifier_nnf(formula)
-            }
-            _ => formula,
-        }
+        let needs_nnf =
+            matches!(self.integers, Integers::Points { .. }) && pool.contains(formula, is_index);
+        if needs_nnf { pool.quantifier_nnf(formula) } else { formula }
     }
 
     /// The values that the quantifier `op` gives to a variable of `sort`.
@@ -124,18 +121,14 @@ impl<'p> Grounder<'p> {
         })
     }
 
-    /// A closed term, in which elements may stand.
-    pub fn term(&mut self, term: Term) -> Result<Ground, Limit> {
-        self.ground(term, &mut vec![])
-    }
-
     /// After `Sat`: the value of each closed term, unless the solver has no exact one.
     pub fn values(
         &mut self,
         session: &mut SolverSession,
         terms: &[Term],
     ) -> Run<Vec<Option<Term>>> {
-        let grounds: Vec<Ground> = terms.iter().map(|&term| self.term(term)).try_collect()?;
+        let grounds: Vec<Ground> =
+            terms.iter().map(|&term| self.ground(term, &mut vec![])).try_collect()?;
         let asked = grounds.iter().flat_map(|ground| match ground {
             Ground::Plain(term) => std::slice::from_ref(term),
             Ground::Choice(conditions) => conditions,
@@ -207,7 +200,7 @@ impl<'p> Grounder<'p> {
                 choose(pool, *condition, then, otherwise)
             }
             (Op::Is(constructor), [value]) => {
-                let built = self.term(pool.make(Op::Construct(constructor), &[]))?;
+                let built = self.ground(pool.make(Op::Construct(constructor), &[]), bindings)?;
                 Ground::Plain(equal(pool, value, &built))
             }
             _ => {

@@ -62,16 +62,13 @@ impl Machine {
         let mut steps =
             vec![Draft::new(pool, pairs.clone(), vec![], initial).step(None, 0, budget)?];
         for transition in &system.transitions {
-            let is_mentioned =
-                system.state.iter().map(|pair| transition.mentioned.contains(&pair.1));
-            let outputs = pairs.iter().zip(is_mentioned).filter(|pair| pair.1).map(|pair| *pair.0);
+            let changed =
+                system.state.iter().positions(|(_, next)| transition.mentioned.contains(next));
+            let outputs = changed.map(|position| pairs[position]);
             let inputs = transition.inputs.iter().map(|&input| arrays.function(input)).collect();
             let axioms = transition.axioms.iter().map(|axiom| arrays.convert(axiom.formula));
-            steps.push(Draft::new(pool, outputs.collect(), inputs, axioms).step(
-                Some(0),
-                0,
-                budget,
-            )?);
+            let draft = Draft::new(pool, outputs.collect(), inputs, axioms);
+            steps.push(draft.step(Some(0), 0, budget)?);
         }
 
         let state = pairs.iter().map(|pair| pair.0).collect_vec();
@@ -110,10 +107,19 @@ impl Machine {
         self.rigid.iter().chain(&self.state).chain(inputs).copied().collect()
     }
 
+    /// The symbols that have a value at `location`: its part of the state, and the rigid ones.
+    pub fn symbols_at(&self, location: usize) -> Set<Symbol> {
+        self.locations[location].symbols.iter().chain(&self.rigid).copied().collect()
+    }
+
+    /// The goals of all locations.
+    pub fn goals(&self) -> impl Iterator<Item = Term> {
+        self.locations.iter().flat_map(|location| &location.goals).copied()
+    }
+
     /// Every formula and update.
     pub fn formulas(&self) -> impl Iterator<Item = Term> {
-        let goals = self.locations.iter().flat_map(|location| &location.goals);
-        goals.chain(&self.axioms).copied().chain(self.steps.iter().flat_map(Step::terms))
+        self.goals().chain(self.axioms.clone()).chain(self.steps.iter().flat_map(Step::terms))
     }
 
     /// Whether some function takes an integer, or some quantifier ranges over them.

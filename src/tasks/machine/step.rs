@@ -33,6 +33,17 @@ impl Step {
         self.updates.iter().filter_map(output).collect()
     }
 
+    /// A new variable for each input that passes `is_chosen`, which only constants may do.
+    pub fn input_variables(
+        &self,
+        pool: &Pool,
+        is_chosen: impl Fn(Symbol) -> bool,
+    ) -> Map<Symbol, Term> {
+        let variable = |input| pool.variable(&pool.symbol(input).name, pool.symbol(input).result);
+        let chosen = self.inputs.iter().copied().filter(|&input| is_chosen(input));
+        chosen.map(|input| (input, variable(input))).collect()
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = Term> {
         self.constraints.iter().chain(self.updates.values()).copied()
     }
@@ -78,14 +89,14 @@ impl<'p> Draft<'p> {
     pub fn step(mut self, from: Option<usize>, to: usize, budget: &Budget) -> Result<Step, Limit> {
         self.solve(budget)?;
         let pool = self.pool;
-        self.updates.retain(|&symbol, &mut update| copied(pool, update) != Some(symbol));
+        let Draft { outputs, mut inputs, constraints, mut updates, .. } = self;
+        updates.retain(|&symbol, &mut update| copied(pool, update) != Some(symbol));
         if self.are_inputs_hidden {
-            let used =
-                pool.symbols_in(self.constraints.iter().chain(self.updates.values()).copied());
-            self.inputs.retain(|input| used.contains(input));
+            let used = pool.symbols_in(constraints.iter().chain(updates.values()).copied());
+            inputs.retain(|input| used.contains(input));
         }
-        let inputs = self.inputs.into_iter().chain(self.outputs).collect();
-        Ok(Step { from, to, inputs, constraints: self.constraints, updates: self.updates })
+        let inputs = inputs.into_iter().chain(outputs).collect();
+        Ok(Step { from, to, inputs, constraints, updates })
     }
 
     /// Up to about `most` drafts that together do the same, with the inputs solved for. Compilers
@@ -201,6 +212,11 @@ impl<'p> Draft<'p> {
         values
     }
 
+    /// Whether the constraints may be solved for `symbol`.
+    fn is_unknown(&self, symbol: &Symbol) -> bool {
+        self.outputs.contains(symbol) || self.are_inputs_hidden && self.inputs.contains(symbol)
+    }
+
     /// A symbol that `constraint` defines at all points, with its term or lambda.
     fn definition(&self, constraint: Term) -> Option<(Symbol, Term)> {
         let pool = self.pool;
@@ -214,12 +230,9 @@ impl<'p> Draft<'p> {
         };
         let applications = pool.subterms([body]).into_iter().filter(is_general);
         let applications = applications.filter_map(|term| Some((pool.head(term)?, term)));
-        let (outputs, others): (Vec<_>, Vec<_>) =
-            applications.partition(|(symbol, _)| self.outputs.contains(symbol));
-        let inputs = others
-            .into_iter()
-            .filter(|(symbol, _)| self.are_inputs_hidden && self.inputs.contains(symbol));
-        outputs.into_iter().chain(inputs).find_map(|(symbol, term)| {
+        let unknowns = applications.filter(|(symbol, _)| self.is_unknown(symbol));
+        let mut unknowns = unknowns.sorted_by_key(|(symbol, _)| !self.outputs.contains(symbol));
+        unknowns.find_map(|(symbol, term)| {
             let value = solved(pool, body, term)?;
             let is_free = !pool.symbols_in([value]).contains(&symbol);
             is_free.then(|| (symbol, pool.lambda(pool.args(term), value)))

@@ -8,7 +8,7 @@ use crate::tasks::machine::parameters_and_body;
 
 /// All atoms that have come up.
 pub struct Atoms<'m> {
-    pub signature: &'m Signature,
+    pub signature: &'m Signature<'m>,
     /// The symbols that stand for the user's definitions, and their bodies.
     pub definitions: Map<Symbol, Term>,
     variables: Map<(Sort, usize), Term>,
@@ -33,14 +33,14 @@ pub struct Atom {
 }
 
 impl<'m> Atoms<'m> {
-    pub fn new(signature: &'m Signature, definitions: &[(String, Term)]) -> Self {
+    pub fn new(signature: &'m Signature) -> Self {
         let pool = &signature.pool;
         let named = |(name, body): &(String, Term)| {
             let (variables, result) = parameters_and_body(pool, *body);
             let declare = || pool.declare(name, pool.sorts_of(variables), Sort::BOOL, Origin::User);
             (pool.sort(result) == Sort::BOOL).then(|| (declare(), *body))
         };
-        let definitions = definitions.iter().filter_map(named).collect();
+        let definitions = signature.machine.definitions.iter().filter_map(named).collect();
         Atoms { signature, definitions, variables: Map::default(), known: Map::default() }
     }
 
@@ -87,7 +87,7 @@ impl<'m> Atoms<'m> {
         let is_state = |&symbol: &Symbol| signature.position(symbol) >= signature.rigid;
         entry.or_insert_with(|| Test {
             shown,
-            sorts: standard.iter().map(|&x| signature.sort_position(pool.sort(x))).collect(),
+            sorts: signature.sort_positions(&standard),
             code: Code::of(signature, meaning, &standard),
             reads_state: pool.symbols_in([meaning]).iter().any(is_state),
             variables: standard,

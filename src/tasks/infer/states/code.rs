@@ -84,6 +84,11 @@ impl Code {
         }
     }
 
+    /// The code of each of the closed `formulas`.
+    pub fn of_all(signature: &Signature, formulas: &[Term]) -> Vec<Code> {
+        formulas.iter().map(|&formula| Code::of(signature, formula, &[])).collect()
+    }
+
     /// The direct parts.
     pub fn parts(&self) -> Vec<&Code> {
         match self {

@@ -22,7 +22,7 @@ pub struct Dice {
 
 /// A state, some of whose symbols may change.
 pub struct Repair<'a> {
-    pub signature: &'a Signature,
+    pub signature: &'a Signature<'a>,
     pub state: &'a mut State,
     pub free: &'a [usize],
     pub dice: &'a mut Dice,
@@ -149,10 +149,9 @@ impl Repair<'_> {
     ) -> bool {
         let start = self.dice.rng.usize(..count.max(1));
         let mut outcomes = (0..count).map(|offset| force(self, (start + offset) % count));
-        if needed == Needed::One {
-            outcomes.any(|is_met| is_met)
-        } else {
-            outcomes.all(|is_met| is_met)
+        match needed {
+            Needed::One => outcomes.any(|is_met| is_met),
+            Needed::All => outcomes.all(|is_met| is_met),
         }
     }
 
@@ -181,9 +180,8 @@ impl Repair<'_> {
             Code::Quantifier { .. } => {}
             Code::Cell(symbol, args) if self.free.contains(symbol) => {
                 let sort = self.signature.pool.symbol(self.signature.symbols[*symbol]).result;
-                leaves.extend(
-                    self.reading().address(*symbol, args).map(|address| Leaf { address, sort }),
-                );
+                let address = self.reading().address(*symbol, args);
+                leaves.extend(address.map(|address| Leaf { address, sort }));
             }
             _ => code.parts().into_iter().for_each(|part| self.find_leaves(part, leaves)),
         }

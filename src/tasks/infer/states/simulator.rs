@@ -14,7 +14,7 @@ use super::repair::{Dice, Repair};
 use super::state::{Layout, Signature, State, Value};
 use crate::backend::Budget;
 use crate::logic::{Symbol, Term};
-use crate::tasks::machine::{Machine, Sizes, Step, parameters_and_body};
+use crate::tasks::machine::{Sizes, Step, parameters_and_body};
 
 /// Failed attempts, for each step that could be next, after which a walk is stuck.
 const STEP_ATTEMPTS: usize = 8;
@@ -31,8 +31,7 @@ const FAR: Value = 10_000.0;
 
 /// Runs a machine. The same seed gives the same walks.
 pub struct Simulator<'m> {
-    machine: &'m Machine,
-    signature: &'m Signature,
+    signature: &'m Signature<'m>,
     pub budget: &'m Budget,
     axioms: Vec<Code>,
     moves: Vec<Move>,
@@ -66,47 +65,41 @@ impl Move {
             step.constraints.iter().copied().partition(is_effect);
         let positions =
             |symbols: &[Symbol]| symbols.iter().map(|&s| signature.position(s)).collect();
-        let codes =
-            |terms: Vec<Term>| terms.into_iter().map(|t| Code::of(signature, t, &[])).collect();
         let update = |(&symbol, &update): (&Symbol, &Term)| {
             let (variables, body) = parameters_and_body(pool, update);
-            Update {
-                symbol: signature.position(symbol),
-                sorts: variables.iter().map(|&x| signature.sort_position(pool.sort(x))).collect(),
-                value: Code::of(signature, body, variables),
-            }
+            let (symbol, sorts) = (signature.position(symbol), signature.sort_positions(variables));
+            Update { symbol, sorts, value: Code::of(signature, body, variables) }
         };
         Move {
             inputs: positions(&inputs.collect_vec()),
-            guards: codes(guards),
+            guards: Code::of_all(signature, &guards),
             outputs: positions(&outputs),
             origins: positions(&origins),
-            effects: codes(effects),
+            effects: Code::of_all(signature, &effects),
             updates: step.updates.iter().map(update).collect(),
         }
     }
 }
 
 /// A number well beyond those that the machine names.
-fn reach(machine: &Machine, signature: &Signature) -> i32 {
-    let pool = &machine.pool;
-    let numerals = pool.subterms(machine.formulas()).into_iter().filter_map(|t| signature.value(t));
+fn reach(signature: &Signature) -> i32 {
+    let terms = signature.pool.subterms(signature.machine.formulas());
+    let numerals = terms.into_iter().filter_map(|term| signature.value(term));
     (4.0 * numerals.map(Value::abs).fold(0.0, Value::max)).clamp(40.0, FAR / 2.0) as i32
 }
 
 impl<'m> Simulator<'m> {
-    pub fn new(machine: &'m Machine, signature: &'m Signature, budget: &'m Budget) -> Self {
-        let axioms = machine.axioms.iter().map(|&axiom| Code::of(signature, axiom, &[])).collect();
-        let moves = machine.steps.iter().map(|step| Move::of(signature, step)).collect();
-        let (rng, reach) = (Rng::with_seed(0), reach(machine, signature));
-        let dice = Dice { rng, scale: SCALES[0], reach };
-        Simulator { machine, signature, budget, axioms, moves, dice }
+    pub fn new(signature: &'m Signature, budget: &'m Budget) -> Self {
+        let axioms = Code::of_all(signature, &signature.machine.axioms);
+        let moves = signature.machine.steps.iter().map(|step| Move::of(signature, step)).collect();
+        let dice = Dice { rng: Rng::with_seed(0), scale: SCALES[0], reach: reach(signature) };
+        Simulator { signature, budget, axioms, moves, dice }
     }
 
     /// Random sizes, and rigid symbols that satisfy the axioms, if a short search finds them.
     pub fn world(&mut self) -> Option<State> {
         let (signature, dice) = (self.signature, &mut self.dice);
-        let sizes = Sizes::of(self.machine, |_| SIZES[dice.rng.usize(..SIZES.len())]);
+        let sizes = Sizes::of(signature.machine, |_| SIZES[dice.rng.usize(..SIZES.len())]);
         dice.scale = SCALES[dice.rng.usize(..SCALES.len())];
         let near = (-2..=2 * dice.scale + 1).map(Value::from);
         let window = [-FAR].into_iter().chain(near).chain([FAR]).collect_vec();
@@ -126,7 +119,7 @@ impl<'m> Simulator<'m> {
         length: usize,
         mut visit: impl FnMut(usize, &State) -> bool,
     ) {
-        let steps = &self.machine.steps;
+        let steps = &self.signature.machine.steps;
         let mut weight = |_| WEIGHTS[self.dice.rng.usize(..WEIGHTS.len())];
         let weights = steps.iter().map(&mut weight).collect_vec();
         state.cells.resize(state.layout.size(), Value::NAN);
@@ -163,18 +156,16 @@ impl<'m> Simulator<'m> {
         if !repair.satisfy(guards, STEP_REPAIRS) {
             return false;
         }
-        let is_initial = self.machine.steps[step].from.is_none();
+        let is_initial = signature.machine.steps[step].from.is_none();
         for (&output, &origin) in outputs.iter().zip(origins) {
-            let Repair { state, dice, .. } = &mut repair;
-            match is_initial || dice.rng.bool() {
-                true => dice.scramble(signature, state, output),
-                false => {
-                    state.cells.copy_within(state.layout.cells(origin), state.layout.offset(output))
-                }
+            if is_initial || dice.rng.bool() {
+                dice.scramble(signature, state, output);
+            } else {
+                state.cells.copy_within(state.layout.cells(origin), state.layout.offset(output));
             }
         }
         let passes = if is_initial { AXIOM_REPAIRS } else { STEP_REPAIRS };
-        Repair { free: outputs, ..repair }.satisfy(effects, passes)
+        Repair { signature, state, free: outputs, dice, bound: vec![] }.satisfy(effects, passes)
     }
 
     /// Makes the updates of `step`, with the inputs that `state` has. Tells if anything changed.
@@ -197,7 +188,7 @@ impl<'m> Simulator<'m> {
             }
         }
         changes.iter().for_each(|&(address, value)| state.cells[address] = value);
-        let Step { from, to, .. } = self.machine.steps[step];
+        let Step { from, to, .. } = self.signature.machine.steps[step];
         !changes.is_empty() || from != Some(to)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 use num_traits::ToPrimitive;
 
 use crate::backend::Budget;
@@ -22,8 +22,9 @@ pub const INTEGERS: usize = 0;
 const QUICK_ASSIGNMENTS: usize = 10_000;
 
 /// Numbers the symbols of a machine, and the sorts over which variables range.
-pub struct Signature {
-    pub pool: Arc<Pool>,
+pub struct Signature<'m> {
+    pub machine: &'m Machine,
+    pub pool: &'m Arc<Pool>,
     /// The inputs come last.
     pub symbols: Set<Symbol>,
     pub sorts: Set<Sort>,
@@ -51,27 +52,27 @@ pub struct State {
     pub cells: Vec<Value>,
 }
 
-impl Signature {
-    pub fn of(machine: &Machine) -> Signature {
+impl<'m> Signature<'m> {
+    pub fn of(machine: &'m Machine) -> Self {
         let (pool, symbols) = (&machine.pool, machine.symbols());
         let infos = symbols.iter().map(|&symbol| pool.symbol(symbol));
         let declared = infos.flat_map(|info| info.parameters.iter().chain([&info.result])).copied();
         let definitions = machine.definitions.iter().map(|definition| definition.1);
         let terms = pool.subterms(machine.formulas().chain(definitions));
         let used = terms.into_iter().filter(|&t| pool.op(t) != Op::Lambda).map(|t| pool.sort(t));
-        let sorts =
-            [Sort::INT].into_iter().chain(machine.sorts.clone()).chain(declared).chain(used);
-        Signature {
-            pool: pool.clone(),
-            sorts: sorts.filter(|&sort| sort != Sort::REAL).collect(),
-            symbols,
-            rigid: machine.rigid.len(),
-            lasting: machine.rigid.len() + machine.state.len(),
-        }
+        let sorts = chain!([Sort::INT], machine.sorts.clone(), declared, used);
+        let sorts = sorts.filter(|&sort| sort != Sort::REAL).collect();
+        let (rigid, lasting) = (machine.rigid.len(), machine.rigid.len() + machine.state.len());
+        Signature { machine, pool, symbols, sorts, rigid, lasting }
     }
 
     pub fn sort_position(&self, sort: Sort) -> usize {
         self.sorts.get_index_of(&sort).expect("a machine has no other sorts")
+    }
+
+    /// The position of the sort of each of `terms`.
+    pub fn sort_positions(&self, terms: &[Term]) -> Vec<usize> {
+        terms.iter().map(|&term| self.sort_position(self.pool.sort(term))).collect()
     }
 
     pub fn position(&self, symbol: Symbol) -> usize {

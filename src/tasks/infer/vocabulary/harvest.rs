@@ -23,7 +23,7 @@ pub struct Harvest<'m> {
     /// Formulas with a quantifier.
     pub(super) guards: Set<Term>,
     /// The integer terms at which each argument of each symbol is read or written.
-    pub(super) indices: Map<(Symbol, usize), Set<Term>>,
+    indices: Map<(Symbol, usize), Set<Term>>,
     /// The integer constants that some loop counts up or down.
     pub counters: Set<Term>,
     lasting: Set<Symbol>,
@@ -44,8 +44,7 @@ impl<'m> Harvest<'m> {
             lasting: machine.rigid.iter().chain(&machine.state).copied().collect(),
         };
         let is_fatal = |step: &&Step| machine.locations[step.to].goals.contains(&Term::FALSE);
-        let mut goals = machine.locations.iter().flat_map(|location| &location.goals);
-        goals.try_for_each(|&goal| harvest.reap(goal, LARGEST_GOAL))?;
+        machine.goals().try_for_each(|goal| harvest.reap(goal, LARGEST_GOAL))?;
         machine.steps.iter().filter(is_fatal).try_for_each(|step| harvest.reap_step(step))?;
         harvest.sought = harvest.atoms.clone();
         machine.steps.iter().try_for_each(|step| harvest.reap_step(step))?;
@@ -60,17 +59,14 @@ impl<'m> Harvest<'m> {
             && self.units.is_index(self.units.unit(Place::Result(symbol)))
     }
 
-    /// Whether all symbols of `term` have a value at `location`.
-    pub fn is_visible(&self, term: Term, location: usize) -> bool {
-        let Machine { pool, rigid, locations, .. } = self.machine;
-        let is_known =
-            |symbol| rigid.contains(symbol) || locations[location].symbols.contains(symbol);
-        pool.symbols_in([term]).iter().all(is_known)
-    }
-
     /// Whether `term` is or holds a counter.
     pub(super) fn has_counter(&self, term: Term) -> bool {
         self.machine.pool.contains(term, |part| self.counters.contains(&part))
+    }
+
+    /// The integer terms that stand for the argument of `symbol` at `position`.
+    pub(super) fn indices_of(&self, symbol: Symbol, position: usize) -> impl Iterator<Item = Term> {
+        self.indices.get(&(symbol, position)).into_iter().flatten().copied()
     }
 
     /// The integer terms at which some function is read or written.
@@ -88,12 +84,8 @@ impl<'m> Harvest<'m> {
             formulas.push(value);
             assignments(pool, pool.apply(symbol, &point), value, &mut formulas);
         }
-        let inputs = step.inputs.iter().filter(|&&input| self.is_quantifiable(input));
-        let variables: Map<Symbol, Term> = (inputs.filter(|input| !outputs.contains_key(*input)))
-            .map(|&input| {
-                (input, pool.variable(&pool.symbol(input).name, pool.symbol(input).result))
-            })
-            .collect();
+        let is_general = |input| self.is_quantifiable(input) && !outputs.contains_key(&input);
+        let variables = step.input_variables(pool, is_general);
         let general = |formula: Term| {
             let formula = pool.inline(formula, |symbol| variables.get(&symbol).copied());
             pool.rename_symbols(formula, &outputs)
@@ -105,10 +97,8 @@ impl<'m> Harvest<'m> {
             self.reap(general(formula), if is_guard(formula) { LARGEST_GUARD } else { 0 })?;
         }
         // A guard that held for some input, such as a quorum, often still does.
-        for guard in
-            step.constraints.iter().filter(|&&part| pool.has_quantifier(part) && is_guard(part))
-        {
-            let guard = general(*guard);
+        let quantified = step.constraints.iter().copied().filter(|&part| pool.has_quantifier(part));
+        for guard in quantified.filter(|&part| is_guard(part)).map(general) {
             let closed = pool.free_variables(guard).iter().map(|&x| pool.exists(&[x], guard));
             let closed = closed.filter(|&guard| self.is_usable(guard, LARGEST_GUARD)).collect_vec();
             self.guards.extend(closed);

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use crate::logic::{Comparison, Map, Op, Pool, Set, Symbol, Term};
+use crate::logic::{Comparison, Op, Pool, Set, Term};
 use crate::tasks::machine::{Machine, Step};
 
 const STEPS_BACK: usize = 2;
@@ -59,16 +59,14 @@ fn before(pool: &Pool, step: &Step, atom: Term) -> Vec<Term> {
 fn branches(pool: &Pool, atom: Term) -> Vec<Term> {
     let (mut open, mut done) = (vec![atom], vec![]);
     while let Some(atom) = open.pop().filter(|_| done.len() < MOST_BRANCHES) {
-        match pool.subterms([atom]).into_iter().rfind(|&part| pool.op(part) == Op::Ite) {
-            None => done.push(atom),
-            Some(choice) => {
-                let condition = pool.args(choice)[0];
-                open.extend(
-                    [Term::FALSE, Term::TRUE].map(|is| pool.replace(atom, [(condition, is)])),
-                );
-                open.retain(|&branch| branch != atom);
-            }
-        }
+        let choice = pool.subterms([atom]).into_iter().rfind(|&part| pool.op(part) == Op::Ite);
+        let Some(choice) = choice else {
+            done.push(atom);
+            continue;
+        };
+        let condition = pool.args(choice)[0];
+        open.extend([Term::FALSE, Term::TRUE].map(|is| pool.replace(atom, [(condition, is)])));
+        open.retain(|&branch| branch != atom);
     }
     done
 }
@@ -92,10 +90,9 @@ fn extreme(pool: &Pool, step: &Step, bound: Term, input: Term) -> Option<Term> {
 
 /// `atom` with a variable for each input that is an element.
 fn with_variables(pool: &Pool, step: &Step, atom: Term) -> Term {
-    let elements = step.inputs.iter().map(|&input| (input, pool.symbol(input)));
-    let elements =
-        elements.filter(|(_, info)| info.parameters.is_empty() && pool.is_declared(info.result));
-    let variables: Map<Symbol, Term> =
-        elements.map(|(input, info)| (input, pool.variable(&info.name, info.result))).collect();
+    let is_element = |input| {
+        pool.symbol(input).parameters.is_empty() && pool.is_declared(pool.symbol(input).result)
+    };
+    let variables = step.input_variables(pool, is_element);
     pool.inline(atom, |symbol| variables.get(&symbol).copied())
 }

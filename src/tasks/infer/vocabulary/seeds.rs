@@ -10,7 +10,6 @@ use crate::backend::Limit;
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::infer::clauses::Atoms;
 use crate::tasks::infer::states::State;
-use crate::tasks::machine::Machine;
 
 /// Up to this many terms of a unit are tried everywhere, even in a lean vocabulary.
 const FEW: usize = 6;
@@ -39,9 +38,8 @@ pub struct Sower<'v> {
 
 impl<'v> Sower<'v> {
     pub fn new(harvest: &'v Harvest, location: usize, richness: Richness) -> Self {
-        let Machine { pool, locations, rigid, .. } = harvest.machine;
-        let symbols = locations[location].symbols.iter().chain(rigid).copied().collect();
-        Sower { pool, harvest, symbols, richness }
+        let machine = harvest.machine;
+        Sower { pool: &machine.pool, harvest, symbols: machine.symbols_at(location), richness }
     }
 
     /// The atoms for the location, the likeliest first. Their variables stand for any of their sort.
@@ -131,7 +129,7 @@ impl<'v> Sower<'v> {
         if alike.len() > FEW || self.reads_by_counter(symbol, position) {
             alike.clear();
         }
-        let own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten().copied();
+        let own = self.harvest.indices_of(symbol, position);
         let own = own.filter(|&term| !pool.is_variable(term) && self.is_visible(term));
         // What holds at a counter mostly holds of a range, and is better said of a variable.
         let is_passing = |&term: &Term| pool.is_ground(term) && self.harvest.has_counter(term);
@@ -141,10 +139,10 @@ impl<'v> Sower<'v> {
 
     /// Whether the argument is always an address, made of a base and a counter.
     fn has_base(&self, symbol: Symbol, position: usize) -> bool {
-        let own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten();
-        let mut ground = own.filter(|&&term| self.pool.is_ground(term));
+        let mut ground =
+            self.harvest.indices_of(symbol, position).filter(|&t| self.pool.is_ground(t));
         let is_address =
-            |&term: &Term| self.pool.op(term) == Op::Add && self.pool.symbols_in([term]).len() > 1;
+            |term| self.pool.op(term) == Op::Add && self.pool.symbols_in([term]).len() > 1;
         self.richness < Richness::Rich
             && self.reads_by_counter(symbol, position)
             && ground.all(is_address)
@@ -158,8 +156,7 @@ impl<'v> Sower<'v> {
     }
 
     fn reads_by_counter(&self, symbol: Symbol, position: usize) -> bool {
-        let mut own = self.harvest.indices.get(&(symbol, position)).into_iter().flatten();
-        own.any(|&term| self.harvest.has_counter(term))
+        self.harvest.indices_of(symbol, position).any(|term| self.harvest.has_counter(term))
     }
 
     /// The same for terms that differ only in their variables.
@@ -308,8 +305,8 @@ impl<'v> Sower<'v> {
             let peers = self.simple_terms(pool.sort(term));
             for (peer, simple) in peers.filter(|pair| self.unit(pair.0) == self.unit(symbol)) {
                 if pool.symbol(peer).parameters == pool.symbol(symbol).parameters {
-                    variations
-                        .push(pool.replace(atom, [(term, pool.apply(peer, pool.args(term)))]));
+                    let exchanged = pool.apply(peer, pool.args(term));
+                    variations.push(pool.replace(atom, [(term, exchanged)]));
                 }
                 if pool.is_ground(simple) && pool.sort(simple) == pool.sort(left) {
                     variations.push(pool.make(op, &[pool.add(left, simple), right]));

@@ -38,9 +38,8 @@ impl Strata {
         let mut edges: Set<(Sort, Sort)> =
             machine.axioms.iter().copied().flat_map(alternations).collect();
         let promised = edges.iter().map(|edge| edge.1).collect();
-        let goals = machine.locations.iter().flat_map(|location| &location.goals);
         let constraints = machine.steps.iter().flat_map(|step| &step.constraints);
-        edges.extend(goals.chain(constraints).copied().flat_map(alternations));
+        edges.extend(machine.goals().chain(constraints.copied()).flat_map(alternations));
         for info in machine.symbols().into_iter().map(|symbol| pool.symbol(symbol)) {
             edges.extend(info.parameters.iter().map(|&parameter| (parameter, info.result)));
         }
