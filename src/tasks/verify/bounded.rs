@@ -39,10 +39,7 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
     }
     let time = |slice| verifier.context.budget.time_for(slice);
     racing(&verifier.context.divided_among(2), |race| {
-        race.start(|context| {
-            let found = small::search(&verifier.under(context), &for_small);
-            Finding::Small(found.map(|violation| violation.map(Box::new)))
-        });
+        race.start(|context| Finding::Small(small::search(&verifier.under(context), &for_small)));
         race.start_after(head_start, |context| {
             Finding::Exact(exact(&verifier.under(context), &for_exact))
         });
@@ -57,7 +54,7 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
                 }
                 Finding::Small(Ok(Some(violation))) => {
                     for_exact.store(violation.steps - 1, Ordering::Relaxed);
-                    (small, patience) = (Some(*violation), time(Slice::Long));
+                    (small, patience) = (Some(violation), time(Slice::Long));
                 }
                 Finding::Small(_) => {}
                 Finding::Exact(Ok(bounded)) => {
@@ -78,7 +75,7 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
     })
 }
 
-fn joined(small: Option<Violation>, whole: Option<Bounded>) -> Bounded {
+fn joined(small: Option<Box<Violation>>, whole: Option<Bounded>) -> Bounded {
     let Some(small) = small else {
         return whole.unwrap_or_else(|| Bounded::Open(0, Answer::unknown("no search ended")));
     };
@@ -91,7 +88,7 @@ fn joined(small: Option<Violation>, whole: Option<Bounded>) -> Bounded {
         Some(Bounded::Open(depth, _)) => depth,
         None => 0,
     };
-    Bounded::Violated(Box::new(Violation { is_shortest: cleared >= small.steps, ..small }))
+    Bounded::Violated(Box::new(Violation { is_shortest: cleared >= small.steps, ..*small }))
 }
 
 /// Decides the runs of each length in turn, up to a length that another thread may lower.

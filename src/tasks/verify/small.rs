@@ -20,20 +20,15 @@ use crate::tasks::machine::{Instance, Machine, Runs, Sizes, Witness, is_at};
 const LADDER: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
 
 /// A violation in at most `most_steps`, a number that another thread may lower.
-pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Violation>> {
+pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Box<Violation>>> {
     let context = verifier.context;
-    let Ok(machine) =
-        Machine::of_system(&verifier.background.fork(), verifier.system, &context.budget)
-    else {
-        return Ok(None);
+    let machine = Machine::of_system(&verifier.background.fork(), verifier.system, &context.budget);
+    let Ok(machine) = machine else { return Ok(None) };
+    let turn = |(rung, instance): (u32, Instance)| {
+        let runs = Runs::new(&machine, instance, context);
+        Turn { runs, spent: Duration::ZERO, price: 1 << rung }
     };
-    let mut turns = (ladder(&machine).into_iter().enumerate())
-        .map(|(rung, instance)| Turn {
-            runs: Runs::new(&machine, instance, context),
-            spent: Duration::ZERO,
-            price: 1 << rung,
-        })
-        .collect_vec();
+    let mut turns = (0..).zip(ladder(&machine)).map(turn).collect_vec();
     loop {
         turns.retain(|turn| turn.runs.depth <= most_steps.load(Ordering::Relaxed));
         let Some(next) = turns.iter().position_min_by_key(|turn| turn.spent * turn.price) else {
@@ -51,7 +46,7 @@ pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Viola
                 let smallest = shrunk(&machine, &witness, context)?;
                 for witness in smallest.iter().chain([&witness]) {
                     if let Some(violation) = confirm(verifier, &machine, witness)? {
-                        return Ok(Some(violation));
+                        return Ok(Some(Box::new(violation)));
                     }
                 }
             }

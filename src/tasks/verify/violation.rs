@@ -45,9 +45,8 @@ impl Violation {
             match check_run(background, system, &execution, model, context)? {
                 None => trace = Some(trace_of(run.verifier, model, &execution)),
                 Some(Rejection::Undecided(why)) => {
-                    return Ok(Err(Answer::unknown(format!(
-                        "a trace could not be replayed: {why}"
-                    ))));
+                    let reason = format!("a trace could not be replayed: {why}");
+                    return Ok(Err(Answer::unknown(reason)));
                 }
                 Some(Rejection::Fails(cause)) => {
                     let answer = Answer::unknown(format!("a trace failed its replay: {cause}"));
