@@ -5,8 +5,9 @@
 
 use itertools::Itertools;
 
-use super::confirm;
-use super::outcome::{Functions, Infeasibility};
+use super::outcome::{Infeasibility, Method, Synthesis};
+use super::specification::specification;
+use super::{confirm, express};
 use crate::backend::solver::{Outcome, SolverSession, tabulate};
 use crate::backend::{Budget, Context, Run};
 use crate::logic::{
@@ -17,9 +18,9 @@ use crate::logic::{
 /// Cases or counterexamples of a synthesised function, beyond which the tree search takes over.
 const SYNTHESIS_CASES: usize = 200;
 
-pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Functions>> {
+pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Synthesis>> {
     let pool = &problem.pool;
-    let specification = pool.not(pool.and(problem.formulas()));
+    let specification = specification(problem);
     let Some((calls, inputs)) = single_invocations(problem, specification) else { return Ok(None) };
     let outputs =
         calls.iter().map(|&call| pool.fresh_constant("result", pool.sort(call))).collect_vec();
@@ -35,23 +36,24 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Function
     let mut cases: Vec<(Term, Vec<Term>)> = vec![];
     while cases.len() < SYNTHESIS_CASES {
         match uncovered.check()? {
-            Outcome::Unsat => return Ok(Some(Functions::Found(bodies(problem, &calls, &cases)))),
+            Outcome::Unsat => {
+                let bodies = bodies(problem, &calls, &cases);
+                return express::solution(problem, bodies, Method::Cases, context);
+            }
             Outcome::Unknown => break,
             Outcome::Sat => {}
         }
         let Some(point) = uncovered.values(&inputs)?.into_iter().collect::<Option<Vec<_>>>() else {
             break;
         };
-        let results =
-            match solver.counterexample(pool.not(pool.all_equal(&inputs, &point)), &outputs)? {
-                Ok(results) => results,
-                Err(Outcome::Unsat) => {
-                    let is_refuted =
-                        confirm::impossible_at(problem, pool.all_equal(&inputs, &point), context)?;
-                    return Ok(is_refuted.then_some(Functions::Impossible(Infeasibility::AtPoint)));
-                }
-                Err(_) => break,
-            };
+        let at_point = pool.all_equal(&inputs, &point);
+        let results = match solver.counterexample(pool.not(at_point), &outputs)? {
+            Ok(results) => results,
+            Err(Outcome::Unsat) if confirm::impossible_at(problem, at_point, context)? => {
+                return Ok(Some(Synthesis::Infeasible(Infeasibility::AtPoint)));
+            }
+            Err(_) => break,
+        };
         let values =
             inputs.iter().copied().zip(point).chain(outputs.iter().copied().zip(results)).collect();
         let terms = witnesses(problem, matrix, &outputs, values, &context.budget);

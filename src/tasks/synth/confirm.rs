@@ -1,5 +1,6 @@
 //! Puts the results of a synthesis before the kernel.
 
+use super::specification::specification;
 use crate::backend::{Context, Run, Warning};
 use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{Map, Problem, Role, Scopes, Symbol, Target, Term};
@@ -34,9 +35,8 @@ pub fn printed(
 
 /// Whether no functions at all meet the specification where the universal symbols satisfy `point`.
 pub fn impossible_at(problem: &Problem, point: Term, context: &Context) -> Run<bool> {
-    let pool = &problem.pool;
-    let specification = pool.not(pool.and(problem.formulas()));
-    Ok(consult(problem, pool.and([point, specification]), context)?.verdict() == Verdict::Unsat)
+    let formula = problem.pool.and([point, specification(problem)]);
+    Ok(consult(problem, formula, context)?.verdict() == Verdict::Unsat)
 }
 
 fn read_back(problem: &Problem, definitions: &[String]) -> Option<Map<Symbol, Term>> {
@@ -58,9 +58,6 @@ fn read_back(problem: &Problem, definitions: &[String]) -> Option<Map<Symbol, Te
 fn consult(problem: &Problem, formula: Term, context: &Context) -> Run<Answer> {
     let mut question = Problem { assertions: vec![], scopes: Scopes::default(), ..problem.clone() };
     question.assert(formula, "the specification", Role::Goal);
-    DirectSolver::new(&question.pool, context).consult(
-        DirectQuery::of(&question),
-        Demands::default(),
-        context,
-    )
+    let query = DirectQuery::of(&question);
+    DirectSolver::new(&question.pool, context).consult(query, Demands::default(), context)
 }

@@ -23,16 +23,13 @@ pub fn encoding(problem: &Problem, depth: usize, budget: &Budget) -> Result<Quer
     let grammars = problem.targets.iter().map(|target| grammar_of(pool, target)).collect_vec();
     let specification =
         builder.trees(&grammars, depth)?.map_or(Term::FALSE, |trees| is_right(problem, &trees));
-    Ok(Query {
-        notes: vec![format!(
-            "An ESMT sentence: some program tree of depth {depth} meets the specification."
-        )],
-        sections: vec![
-            ("the tree".into(), builder.constraints),
-            ("the specification".into(), vec![specification]),
-        ],
-        ..Query::default()
-    })
+    let note =
+        format!("An ESMT sentence: some program tree of depth {depth} meets the specification.");
+    let sections = vec![
+        ("the tree".into(), builder.constraints),
+        ("the specification".into(), vec![specification]),
+    ];
+    Ok(Query { notes: vec![note], sections, ..Query::default() })
 }
 
 pub fn at_depth(
@@ -61,8 +58,7 @@ pub fn at_depth(
             model.complete_with(pool.symbols_in(unknowns.iter().copied()));
             let values =
                 unknowns.into_iter().map(|term| (term, Some(model.evaluate(term)))).collect();
-            let programs: Option<_> =
-                trees.iter().map(|tree| tree.program(pool, &values)).collect();
+            let programs = Node::programs(&trees, pool, &values);
             programs.map_or(Level::Undecided("the model describes no tree".into()), Level::Solved)
         }
         _ => Level::Undecided(report.reason),
@@ -77,12 +73,8 @@ fn is_right(problem: &Problem, trees: &[Node]) -> Term {
     for symbol in universal_symbols(problem) {
         let (info, point) = (pool.symbol(symbol), pool.parameters_of(symbol));
         let is_constant = point.is_empty();
-        let sort = if is_constant {
-            info.result
-        } else {
-            pool.arrow_sort(info.parameters.clone(), info.result)
-        };
-        let variable = pool.variable(&info.name, sort);
+        let arrow = || pool.arrow_sort(info.parameters.clone(), info.result);
+        let variable = pool.variable(&info.name, if is_constant { info.result } else { arrow() });
         let call = || pool.lambda(&point, pool.make(Op::Call, &[&[variable], &point[..]].concat()));
         meanings.insert(symbol, if is_constant { variable } else { call() });
         variables.push(variable);

@@ -67,15 +67,12 @@ impl<'p> Examples<'p> {
             }
             let values: Map<Term, Option<Term>> =
                 unknowns.iter().copied().zip(proposer.values(&unknowns)?).collect();
-            let Some(programs) =
-                trees.iter().map(|tree| tree.program(pool, &values)).collect::<Option<Vec<_>>>()
-            else {
+            let Some(programs) = Node::programs(&trees, pool, &values) else {
                 return Ok(undecided());
             };
             if !proposed.insert(programs.iter().map(|program| program.meaning).collect_vec()) {
-                return Ok(Level::Undecided(
-                    "a counterexample does not rule its program out".into(),
-                ));
+                let reason = "a counterexample does not rule its program out";
+                return Ok(Level::Undecided(reason.into()));
             }
             match verifier.check(&programs)? {
                 Correctness::Right => return Ok(Level::Solved(programs)),

@@ -2,13 +2,31 @@
 
 use num_traits::{Signed, ToPrimitive};
 
+use super::outcome::{Method, Synthesis, solved};
 use super::program::Program;
-use crate::logic::{Map, Op, Pool, Production, Target, Term, recurse};
+use super::verifier::{Correctness, Verifier};
+use crate::backend::{Context, Run};
+use crate::logic::{Map, Op, Pool, Problem, Production, Target, Term, recurse};
 
 /// A program longer than this is not worth printing.
 const LARGEST: u32 = 50_000;
 
-pub fn in_grammar(pool: &Pool, target: &Target, term: Term) -> Option<Program> {
+/// The solution with these `bodies` for the targets, if the grammars can express them and the
+/// resulting programs meet the specification.
+pub fn solution(
+    problem: &Problem,
+    bodies: Vec<Term>,
+    method: Method,
+    context: &Context,
+) -> Run<Option<Synthesis>> {
+    let express = |(target, body)| in_grammar(&problem.pool, target, body);
+    let programs = problem.targets.iter().zip(bodies).map(express);
+    let Some(programs) = programs.collect::<Option<Vec<Program>>>() else { return Ok(None) };
+    let is_right = matches!(Verifier::new(problem, context).check(&programs)?, Correctness::Right);
+    Ok(is_right.then(|| solved(problem, &programs, method)))
+}
+
+fn in_grammar(pool: &Pool, target: &Target, term: Term) -> Option<Program> {
     if target.grammar.is_empty() {
         return Some(Program::plain(term));
     }
@@ -89,21 +107,20 @@ impl Expresser<'_> {
             }
             (Op::Implies, &[premise, conclusion]) => vec![pool.or([pool.not(premise), conclusion])],
             (Op::Ite, &[condition, then, otherwise]) => {
-                let ite = |test, then, otherwise| make(Op::Ite, &[test, then, otherwise]);
-                match pool.view(condition) {
-                    (Op::Not, &[inner]) => vec![ite(inner, otherwise, then)],
-                    (Op::And, all) => {
-                        vec![all.iter().rfold(then, |rest, &c| ite(c, rest, otherwise))]
-                    }
-                    (Op::Or, all) => {
-                        vec![all.iter().rfold(otherwise, |rest, &c| ite(c, then, rest))]
-                    }
-                    _ => {
-                        self.variants(condition).iter().map(|&c| ite(c, then, otherwise)).collect()
-                    }
-                }
+                self.conditionals(condition, then, otherwise)
             }
             _ => vec![],
+        }
+    }
+
+    /// Other ways to write `ite(condition, then, otherwise)`.
+    fn conditionals(&self, condition: Term, then: Term, otherwise: Term) -> Vec<Term> {
+        let ite = |test, then, otherwise| self.pool.make(Op::Ite, &[test, then, otherwise]);
+        match self.pool.view(condition) {
+            (Op::Not, &[inner]) => vec![ite(inner, otherwise, then)],
+            (Op::And, all) => vec![all.iter().rfold(then, |rest, &c| ite(c, rest, otherwise))],
+            (Op::Or, all) => vec![all.iter().rfold(otherwise, |rest, &c| ite(c, then, rest))],
+            _ => self.variants(condition).iter().map(|&c| ite(c, then, otherwise)).collect(),
         }
     }
 }

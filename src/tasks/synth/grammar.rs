@@ -1,6 +1,6 @@
 //! The grammar of a function that has none: the operators of the sorts that it deals with.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
 use crate::logic::{Map, Nonterminal, Op, Pool, Production, Sort, SortKind, Target, Term};
 
@@ -46,10 +46,8 @@ fn operations(pool: &Pool, own: Term, holes: &Map<Sort, Term>) -> Vec<Term> {
         SortKind::Int | SortKind::Real => [Op::Le, Op::Add, Op::Sub].map(binary).into(),
         SortKind::Array(index, element) => match (holes.get(&index), holes.get(&element)) {
             (Some(&index), Some(&element)) => {
-                vec![
-                    pool.make(Op::Select, &[own, index]),
-                    pool.make(Op::Store, &[own, index, element]),
-                ]
+                let read = pool.make(Op::Select, &[own, index]);
+                vec![read, pool.make(Op::Store, &[own, index, element])]
             }
             _ => vec![],
         },
@@ -73,9 +71,5 @@ fn operations(pool: &Pool, own: Term, holes: &Map<Sort, Term>) -> Vec<Term> {
         terms.push(unary(Op::Is(constructor)));
         terms.extend((0..fields.len() as u32).map(|field| unary(Op::Field(constructor, field))));
     }
-    [binary(Op::Eq)]
-        .into_iter()
-        .chain(terms)
-        .chain([pool.make(Op::Ite, &[truth, own, own])])
-        .collect()
+    chain!([binary(Op::Eq)], terms, [pool.make(Op::Ite, &[truth, own, own])]).collect()
 }

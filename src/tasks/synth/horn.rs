@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::outcome::{Functions, Infeasibility};
-use super::specification::productions;
+use super::express;
+use super::outcome::{Infeasibility, Method, Synthesis};
+use super::specification::{productions, specification};
 use crate::backend::{Context, Run, SolverSession};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::kernel::Verdict;
@@ -11,7 +12,7 @@ use crate::logic::{HornClause, Model, Problem, Role, Set, Sort, Symbol, Target, 
 use crate::tasks::horn;
 
 /// The constraints as Horn clauses about the targets, if that is what they are.
-pub fn clauses_of(problem: &Problem) -> Option<Problem> {
+fn clauses_of(problem: &Problem) -> Option<Problem> {
     let pool = &problem.pool;
     let predicates: Set<Symbol> = problem.targets.iter().map(|target| target.symbol).collect();
     let is_fit = |symbol: &Symbol| match predicates.contains(symbol) {
@@ -24,30 +25,30 @@ pub fn clauses_of(problem: &Problem) -> Option<Problem> {
     }
     let (symbols, datatypes) = (predicates.iter().copied().collect(), problem.datatypes.clone());
     let mut clauses = Problem { pool: pool.clone(), symbols, datatypes, ..Problem::default() };
-    let specification = pool.not(pool.and(problem.formulas()));
-    for HornClause { body, constraints, head, .. } in
-        HornClause::of(pool, specification, &predicates)?
-    {
-        let rule = pool
-            .implies(pool.and(body.into_iter().chain(constraints)), head.unwrap_or(Term::FALSE));
+    for clause in HornClause::of(pool, specification(problem), &predicates)? {
+        let premise = pool.and(clause.body.into_iter().chain(clause.constraints));
+        let rule = pool.implies(premise, clause.head.unwrap_or(Term::FALSE));
         let rule = pool.generalise(rule, |symbol| !predicates.contains(symbol));
         clauses.assert(rule, "a constraint", Role::Fact);
     }
     Some(clauses)
 }
 
-pub fn solve(problem: &Problem, clauses: &Problem, context: &Context) -> Run<Option<Functions>> {
+/// Solves `problem` if it consists of Horn clauses. The programs are tested on its `skolemised` form.
+pub fn solve(problem: &Problem, skolemised: &Problem, context: &Context) -> Run<Option<Synthesis>> {
+    let Some(clauses) = clauses_of(problem) else { return Ok(None) };
     let settings = Settings { engine: Engine::Horn, ..Settings::default() };
-    let (answer, _) = horn::check(clauses, &settings, context)?;
+    let (answer, _) = horn::check(&clauses, &settings, context)?;
     if answer.verdict() == Verdict::Unsat {
         // A program that reads a universal symbol can do more than a predicate of its arguments.
         let read = problem.pool.symbols_in(productions(problem));
         let is_closed = read.iter().all(|symbol| clauses.symbols.contains(symbol));
-        return Ok(is_closed.then_some(Functions::Impossible(Infeasibility::Horn)));
+        return Ok(is_closed.then_some(Synthesis::Infeasible(Infeasibility::Horn)));
     }
     let Some(model) = answer.model() else { return Ok(None) };
     let bodies = problem.targets.iter().map(|target| body(problem, target, model, context));
-    Ok(bodies.collect::<Run<Option<_>>>()?.map(Functions::Found))
+    let Some(bodies) = bodies.collect::<Run<Option<_>>>()? else { return Ok(None) };
+    express::solution(skolemised, bodies, Method::Horn, context)
 }
 
 /// The definition of `target` without quantifiers, which no program may have.

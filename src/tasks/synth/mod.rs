@@ -28,10 +28,8 @@ use crate::backend::{Context, Quality, Run, Slice, Stop};
 use crate::engines::portfolio::Engine;
 use crate::logic::{Features, Problem, Question, Term};
 use crate::tasks::error::{Error, refuse};
-use outcome::{Functions, solved};
-use program::Program;
+use outcome::solved;
 use search::Part;
-use verifier::{Correctness, Verifier};
 
 /// The result of the search and, for a solution, the function that each printed program is.
 pub fn synthesise(
@@ -90,13 +88,8 @@ fn find(problem: &Problem, engine: Engine, most_depth: usize, context: &Context)
     if engine != Engine::Auto {
         return general(context);
     }
-    let by_cases = |context: &Context| {
-        written(&skolemised, cases::solve(&skolemised, context)?, Method::Cases, context)
-    };
-    let by_invariants = |context: &Context| {
-        let Some(clauses) = horn::clauses_of(problem) else { return Ok(None) };
-        written(&skolemised, horn::solve(problem, &clauses, context)?, Method::Horn, context)
-    };
+    let by_cases = |context: &Context| cases::solve(&skolemised, context);
+    let by_invariants = |context: &Context| horn::solve(problem, &skolemised, context);
     with_fallback(by_cases, |context| with_fallback(by_invariants, general, context), context)
 }
 
@@ -179,23 +172,4 @@ fn enumerate(problem: &Problem, context: &Context) -> Option<Run<Synthesis>> {
         Err(Stop::Limit(_)) => None,
         Err(failure) => Some(Err(failure)),
     }
-}
-
-/// The result, if the grammars can express `functions`.
-fn written(
-    problem: &Problem,
-    functions: Option<Functions>,
-    method: Method,
-    context: &Context,
-) -> Run<Option<Synthesis>> {
-    let bodies = match functions {
-        None => return Ok(None),
-        Some(Functions::Impossible(why)) => return Ok(Some(Synthesis::Infeasible(why))),
-        Some(Functions::Found(bodies)) => bodies,
-    };
-    let express = |(target, body)| express::in_grammar(&problem.pool, target, body);
-    let programs = problem.targets.iter().zip(bodies).map(express);
-    let Some(programs) = programs.collect::<Option<Vec<Program>>>() else { return Ok(None) };
-    let is_right = matches!(Verifier::new(problem, context).check(&programs)?, Correctness::Right);
-    Ok(is_right.then(|| solved(problem, &programs, method)))
 }

@@ -74,13 +74,6 @@ impl Infeasibility {
     }
 }
 
-/// What a method that ignores the grammar found.
-pub enum Functions {
-    /// A body for each target.
-    Found(Vec<Term>),
-    Impossible(Infeasibility),
-}
-
 pub fn solved(problem: &Problem, programs: &[Program], method: Method) -> Synthesis {
     let pool = &problem.pool;
     let definitions = problem.targets.iter().zip(programs).map(|(target, program)| {

@@ -9,7 +9,7 @@ use super::outcome::{Infeasibility, Level, Method, Synthesis, solved};
 use super::program::Program;
 use super::verifier::{Correctness, Verifier};
 use crate::backend::{Context, Run, Stop};
-use crate::logic::{Nonterminal, Op, Pool, Problem, Production};
+use crate::logic::{Nonterminal, Op, Pattern, Pool, Problem, Production};
 
 /// Which productions are used.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,15 +65,12 @@ pub fn deepen(
 fn remove_arithmetic(pool: &Pool, grammars: &mut [Vec<Nonterminal>]) -> usize {
     let is_arithmetic = |production: &mut Production| match production {
         Production::Constant => true,
-        Production::Pattern(pattern) => {
-            !pattern.holes.is_empty()
-                && matches!(pool.op(pattern.meaning), Op::Add | Op::Sub | Op::Mul)
+        Production::Pattern(Pattern { holes, meaning, .. }) => {
+            !holes.is_empty() && matches!(pool.op(*meaning), Op::Add | Op::Sub | Op::Mul)
         }
     };
-    let nonterminals = grammars.iter_mut().flatten();
-    nonterminals
-        .map(|nonterminal| nonterminal.productions.extract_if(.., is_arithmetic).count())
-        .sum()
+    let lists = grammars.iter_mut().flatten().map(|nonterminal| &mut nonterminal.productions);
+    lists.map(|productions| productions.extract_if(.., is_arithmetic).count()).sum()
 }
 
 /// Cuts away whatever the programs are right without.

@@ -9,6 +9,11 @@ pub fn universal_symbols(problem: &Problem) -> Set<Symbol> {
     symbols
 }
 
+/// What a solution must make true for all values of the universal symbols.
+pub fn specification(problem: &Problem) -> Term {
+    problem.pool.not(problem.pool.and(problem.formulas()))
+}
+
 /// The negated specification, with `bodies` for the targets.
 pub fn violation(problem: &Problem, bodies: impl IntoIterator<Item = Term>) -> Term {
     let pool = &problem.pool;

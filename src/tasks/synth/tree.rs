@@ -11,6 +11,9 @@ use super::program::Program;
 use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Nonterminal, Op, Pool, Production, Sort, Term};
 
+/// What a solver gave for each unknown. It has no exact value for some.
+type Values = Map<Term, Option<Term>>;
+
 /// A place in a program whose production a solver chooses.
 pub struct Node<'g> {
     /// The productions that fit the depth.
@@ -138,13 +141,11 @@ impl<'p> Builder<'p> {
                 && matches!(op, Op::Add | Op::Mul | Op::And | Op::Or | Op::Eq)
             {
                 let [left, right] = [0, 1].map(|side| &node.children[children[side]].options);
-                for (rank, option) in
-                    left.iter().enumerate().take_while(|_| self.budget.check().is_ok())
-                {
+                let ranked = left.iter().enumerate().take_while(|_| self.budget.check().is_ok());
+                self.constraints.extend(ranked.map(|(rank, option)| {
                     let in_order = pool.or(right[rank..].iter().map(|option| option.is_chosen));
-                    self.constraints
-                        .push(pool.implies(pool.and([*is_chosen, option.is_chosen]), in_order));
-                }
+                    pool.implies(pool.and([*is_chosen, option.is_chosen]), in_order)
+                }));
             }
         }
     }
@@ -165,7 +166,12 @@ impl Node<'_> {
         own.chain(self.children.iter().flat_map(Node::unknowns)).collect()
     }
 
-    pub fn program(&self, pool: &Pool, values: &Map<Term, Option<Term>>) -> Option<Program> {
+    /// The program that `values`, which are those of the unknowns, select in each of `trees`.
+    pub fn programs(trees: &[Node], pool: &Pool, values: &Values) -> Option<Vec<Program>> {
+        trees.iter().map(|tree| tree.program(pool, values)).collect()
+    }
+
+    fn program(&self, pool: &Pool, values: &Values) -> Option<Program> {
         let choice =
             self.options.iter().find(|option| values[&option.is_chosen] == Some(Term::TRUE))?;
         let Production::Pattern(pattern) = choice.production else {

@@ -7,12 +7,22 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::code::{Code, Word};
+use crate::logic::{Pattern, Term};
 
 /// A production as code over the parameters, and then over its holes.
 pub struct Rule {
     pub nonterminal: usize,
     pub holes: Vec<usize>,
     pub code: Code,
+    pub source: Source,
+}
+
+/// What a [`Rule`] stands for in the grammar.
+pub enum Source {
+    Literal(Term),
+    Pattern(Pattern),
+    /// The condition of a production that chooses between two programs, which are in these holes.
+    Test(Pattern, [usize; 2]),
 }
 
 /// A program, by the index of its rule and those of its parts.
@@ -46,7 +56,7 @@ impl<'r> Bank<'r> {
     ) -> ControlFlow<B> {
         let mut level = vec![vec![]; self.seen.len()];
         let (mut results, mut room) = (vec![], vec![]);
-        for (index, Rule { nonterminal, holes, code }) in self.rules.iter().enumerate() {
+        for (index, Rule { nonterminal, holes, code, .. }) in self.rules.iter().enumerate() {
             for sizes in partitions(self.by_size.len(), holes.len()) {
                 // A wide rule has many ways to share a size, most of them without a program.
                 visit(self, None)?;

@@ -113,15 +113,11 @@ impl Code {
                 (Op::Implies, 2) => |a, b, _| !a | b,
                 (Op::Eq, 2) => operation("bvcomp")?,
                 (Op::Distinct, 2) => |a, b, _| Word::from(a != b),
-                (Op::Builtin(id), _) => {
-                    match (pool.builtin(id).name, &pool.builtin(id).indices[..]) {
-                        ("extract", &[_, low]) => {
-                            let (operand, low) = (operands[0], low.try_into().ok()?);
-                            return Some(Instruction::Extract { operand, low, mask });
-                        }
-                        (name, _) => operation(name)?,
-                    }
+                (Op::Builtin(id), _) if pool.builtin(id).name == "extract" => {
+                    let low = (*pool.builtin(id).indices.get(1)?).try_into().ok()?;
+                    return Some(Instruction::Extract { operand: operands[0], low, mask });
                 }
+                (Op::Builtin(id), _) => operation(pool.builtin(id).name)?,
                 _ => return None,
             };
             let width = width(pool, pool.sort(pool.args(term)[0]))?;

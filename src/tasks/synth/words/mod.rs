@@ -14,10 +14,11 @@ use itertools::Itertools;
 
 use super::grammar::grammar_of;
 use super::program::Program;
+use super::specification::specification;
 use super::verifier::{Correctness, Verifier};
 use crate::backend::{Budget, Context, Limit, Run};
 use crate::logic::{Nonterminal, Op, Pattern, Pool, Problem, Production, Set, Sort, Target, Term};
-use bank::{Bank, Rule};
+use bank::{Bank, Rule, Source};
 use code::{Code, Word, word};
 use decision::{Decision, Sets, decide};
 
@@ -37,21 +38,12 @@ struct Example {
     points: Vec<usize>,
 }
 
-/// What a [`Rule`] of the bank stands for.
-enum Origin {
-    Literal(Term),
-    Pattern(Pattern),
-    /// The condition of a production that chooses between two programs, which are in these holes.
-    Test(Pattern, [usize; 2]),
-}
-
 struct Enumerator<'p> {
     pool: &'p Pool,
     target: &'p Target,
     /// The last nonterminal is that of the tests.
     nonterminals: usize,
     rules: Vec<Rule>,
-    origins: Vec<Origin>,
     points: Set<Vec<Word>>,
     examples: Vec<Example>,
 }
@@ -60,7 +52,7 @@ struct Enumerator<'p> {
 pub fn solve(problem: &Problem, context: &Context) -> Run<Option<Program>> {
     let pool = &problem.pool;
     let Some(mut enumerator) = Enumerator::of(problem) else { return Ok(None) };
-    let demands = pool.conjuncts(pool.not(pool.and(problem.formulas())));
+    let demands = pool.conjuncts(specification(problem));
     let is_given =
         |demand: &Term| pool.symbols_in([*demand]).iter().all(|&s| s == enumerator.target.symbol);
     let (given, general): (Vec<Term>, Vec<Term>) = demands.into_iter().partition(is_given);
@@ -89,10 +81,9 @@ impl<'p> Enumerator<'p> {
     fn of(problem: &'p Problem) -> Option<Self> {
         let (pool, [target]) = (&*problem.pool, &problem.targets[..]) else { return None };
         let grammar = grammar_of(pool, target);
-        let (rules, origins, points, examples) = Default::default();
+        let (rules, points, examples) = Default::default();
         let nonterminals = grammar.len() + 1;
-        let mut enumerator =
-            Enumerator { pool, target, nonterminals, rules, origins, points, examples };
+        let mut enumerator = Enumerator { pool, target, nonterminals, rules, points, examples };
         let mut literals = pool.subterms(problem.formulas());
         literals.retain(|&term| pool.as_literal(term).is_some());
         for (index, Nonterminal { sort, productions }) in grammar.iter().enumerate() {
@@ -112,13 +103,12 @@ impl<'p> Enumerator<'p> {
         nonterminal: usize,
         term: Term,
         holes: &[(Term, usize)],
-        origin: Origin,
+        source: Source,
     ) -> Option<()> {
         let inputs = self.target.parameters.iter().copied().chain(holes.iter().map(|hole| hole.0));
         let code = Code::of(self.pool, term, &inputs.collect_vec())?;
         let holes = holes.iter().map(|hole| hole.1).collect();
-        self.rules.push(Rule { nonterminal, holes, code });
-        self.origins.push(origin);
+        self.rules.push(Rule { nonterminal, holes, code, source });
         Some(())
     }
 
@@ -132,10 +122,10 @@ impl<'p> Enumerator<'p> {
         {
             let others = (0..holes.len()).filter(|&hole| hole != then && hole != otherwise);
             let others = others.map(|hole| holes[hole]).collect_vec();
-            let origin = Origin::Test(pattern.clone(), [then, otherwise]);
-            self.push(self.nonterminals - 1, test, &others, origin)?;
+            let source = Source::Test(pattern.clone(), [then, otherwise]);
+            self.push(self.nonterminals - 1, test, &others, source)?;
         }
-        self.push(nonterminal, *meaning, holes, Origin::Pattern(pattern.clone()))
+        self.push(nonterminal, *meaning, holes, Source::Pattern(pattern.clone()))
     }
 
     /// Of all constants, it tries 0, 1 and the first few of the specification.
@@ -148,7 +138,7 @@ impl<'p> Enumerator<'p> {
         let written =
             written.iter().copied().filter(|&term| pool.sort(term) == sort).take(MOST_WRITTEN);
         let mut literals = least?.into_iter().chain(written);
-        literals.try_for_each(|one| self.push(nonterminal, one, &[], Origin::Literal(one)))
+        literals.try_for_each(|one| self.push(nonterminal, one, &[], Source::Literal(one)))
     }
 
     /// Adds a formula whose only symbol is the target, unless it applies that to its own results.
@@ -230,17 +220,16 @@ impl<'p> Enumerator<'p> {
         let entry = &bank.entries[*index];
         let part = |&part: &u32| self.program(bank, &Decision::Leaf(part as usize));
         let mut parts = entry.parts.iter().map(part).collect_vec();
-        let pattern = match (&self.origins[entry.rule], decision) {
-            (Origin::Literal(value), _) => return Program::plain(*value),
-            (Origin::Test(pattern, holes), Decision::Test(_, branches)) => {
-                for (&hole, branch) in
-                    holes.iter().zip(branches.iter()).sorted_by_key(|pair| pair.0)
-                {
+        let pattern = match (&self.rules[entry.rule].source, decision) {
+            (Source::Literal(value), _) => return Program::plain(*value),
+            (Source::Test(pattern, holes), Decision::Test(_, branches)) => {
+                let placed = holes.iter().zip(branches.iter()).sorted_by_key(|pair| pair.0);
+                for (&hole, branch) in placed {
                     parts.insert(hole, self.program(bank, branch));
                 }
                 pattern
             }
-            (Origin::Pattern(pattern) | Origin::Test(pattern, _), _) => pattern,
+            (Source::Pattern(pattern) | Source::Test(pattern, _), _) => pattern,
         };
         Program::derived(self.pool, pattern, parts)
     }
