@@ -29,14 +29,14 @@ pub fn clauses(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Ve
     loop {
         let uncovered = pool.and([region, pool.not(union(&cubes))]);
         let mut point = match sample(pool, session, uncovered, &atoms)? {
-            Sample::None => break,
-            Sample::Point(signs) if cubes.len() < CONSTRAINT_CLAUSES => signs,
+            Err(Outcome::Unsat) => break,
+            Ok(signs) if cubes.len() < CONSTRAINT_CLAUSES => signs,
             _ => return Ok(vec![vec![simplify(pool, pool.not(region))]]),
         };
         // Signs that all of the uncovered part shares cost nothing to keep, so they are dropped last.
         let mut shared = point.clone();
         let outside = |signs: &[Term]| pool.and([uncovered, pool.not(pool.and(signs.to_vec()))]);
-        while let Sample::Point(other) = sample(pool, session, outside(&shared), &atoms)? {
+        while let Ok(other) = sample(pool, session, outside(&shared), &atoms)? {
             shared.retain(|sign| other.contains(sign));
         }
         point.sort_by_key(|sign| {
@@ -52,25 +52,16 @@ pub fn clauses(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Ve
     cubes.iter().map(|cube| clause(pool, session, cube)).collect()
 }
 
-enum Sample {
-    None,
-    /// The literals over the atoms that hold at some point.
-    Point(Vec<Term>),
-    Unknown,
-}
+/// The literals over the atoms that hold at one point, or the outcome of a check that gave no point.
+type Sample = Result<Vec<Term>, Outcome>;
 
 fn sample(pool: &Pool, session: &mut SolverSession, region: Term, atoms: &[Term]) -> Run<Sample> {
     let sign = |(&atom, truth): (&Term, Term)| {
         if truth == Term::TRUE { atom } else { pool.complement(atom) }
     };
-    Ok(match session.counterexample(pool.not(region), atoms)? {
-        Ok(truths) => {
-            let signs = atoms.iter().zip(truths).map(sign);
-            Sample::Point(signs.flat_map(|sign| halves(pool, sign)).unique().collect())
-        }
-        Err(Outcome::Unsat) => Sample::None,
-        Err(_) => Sample::Unknown,
-    })
+    Ok(session.counterexample(pool.not(region), atoms)?.map(|truths| {
+        atoms.iter().zip(truths).map(sign).flat_map(|sign| halves(pool, sign)).unique().collect()
+    }))
 }
 
 /// The atoms of `region`, with both inequalities for each factor of a polynomial.
@@ -103,12 +94,11 @@ fn atoms(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Term
 
 /// `p < 0` as `p != 0` and `p <= 0`, of which either may turn out to be enough.
 fn halves(pool: &Pool, literal: Term) -> Vec<Term> {
-    match Comparison::of(pool, literal) {
-        Some(Comparison { polynomial, relation: Relation::Lt }) => [Relation::Ne, Relation::Le]
-            .map(|relation| polynomial.compared(pool, relation))
-            .to_vec(),
-        _ => vec![literal],
-    }
+    let Some(Comparison { polynomial, relation: Relation::Lt }) = Comparison::of(pool, literal)
+    else {
+        return vec![literal];
+    };
+    vec![polynomial.compared(pool, Relation::Ne), polynomial.compared(pool, Relation::Le)]
 }
 
 /// The negation of a cube, with halves joined again, and equations where the assumptions allow.

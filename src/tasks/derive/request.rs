@@ -91,16 +91,15 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
     let fix = |term: Term| pool.inline(term, |symbol| values.get(&symbol).copied());
     let mut parameters = match (&request.parameters[..], &problem.parameters[..]) {
         ([], []) => {
-            return refuse(format!(
-                "there are no parameters; declare some with `param`, or use {}",
-                Control::Parameters
-            ));
+            let advice = format!("declare some with `param`, or use {}", Control::Parameters);
+            return refuse(format!("there are no parameters; {advice}"));
         }
         ([], declared) => declared.to_vec(),
         (names, _) => names.iter().map(|name| symbol_named(problem, name)).try_collect()?,
     };
     parameters.retain(|symbol| !values.contains_key(symbol));
-    let objective = request.objective.as_ref().map(|(direction, text)| {
+    let mut objective = None;
+    if let Some((direction, text)) = &request.objective {
         let term = fix(read::term(problem, &Source::new("the objective", text))?);
         let is_closed = pool.symbols_in([term]).iter().all(|symbol| parameters.contains(symbol));
         if !is_closed || !pool.sort(term).is_numeric() {
@@ -108,9 +107,8 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
                 "`{text}` is not a number that depends on the parameters alone"
             ));
         }
-        Ok((*direction, term))
-    });
-    let objective = objective.transpose()?;
+        objective = Some((*direction, term));
+    }
     let axes = request.wants_plot.then(|| axes(problem, &parameters)).transpose()?;
 
     let fixed = with_separate_assumptions(problem.map_formulas(fix), &parameters);
@@ -215,11 +213,9 @@ fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term
     let source = Source::new(Control::FixedValue.to_string(), text);
     let value = simplify(pool, pool.coerce(read::term(problem, &source)?, info.result));
     if !info.parameters.is_empty() || !pool.is_value(value) || pool.sort(value) != info.result {
-        let sort = pool.sort_name(info.result);
-        return refuse(format!(
-            "cannot use `{name}={text}`: {} needs a constant and a value of sort {sort}",
-            Control::FixedValue
-        ));
+        let (sort, flag) = (pool.sort_name(info.result), Control::FixedValue);
+        let need = format!("{flag} needs a constant and a value of sort {sort}");
+        return refuse(format!("cannot use `{name}={text}`: {need}"));
     }
     Ok((symbol, value))
 }
@@ -229,13 +225,9 @@ fn axes(problem: &Problem, parameters: &[Symbol]) -> Result<[Term; 2], Error> {
     let is_number = |&symbol: &Symbol| {
         pool.symbol(symbol).parameters.is_empty() && pool.symbol(symbol).result.is_numeric()
     };
-    match *parameters {
-        [x, y] if parameters.iter().all(is_number) => {
-            Ok([x, y].map(|symbol| pool.apply(symbol, &[])))
-        }
-        _ => Err(Error::Usage(format!(
-            "a plot needs exactly two numeric parameters; fix the others with {}",
-            Control::FixedValue
-        ))),
+    if parameters.len() != 2 || !parameters.iter().all(is_number) {
+        let advice = format!("fix the others with {}", Control::FixedValue);
+        return refuse(format!("a plot needs exactly two numeric parameters; {advice}"));
     }
+    Ok([0, 1].map(|axis| pool.apply(parameters[axis], &[])))
 }

@@ -53,10 +53,10 @@ impl Projector<'_> {
         if let Some(pieces) = self.by_bounds(formula, known)? {
             return Ok(self.union(pieces));
         }
-        let mut unruly = pool.products(formula);
-        unruly.retain(|&product| pool.contains(product, |part| multipliers.contains(&part)));
+        let mut products = pool.products(formula);
+        products.retain(|&product| pool.contains(product, |part| multipliers.contains(&part)));
         let stand_in = |product| (product, pool.fresh_constant("product", pool.sort(product)));
-        let wider = pool.replace(formula, unruly.into_iter().map(stand_in).collect_vec());
+        let wider = pool.replace(formula, products.into_iter().map(stand_in).collect_vec());
         Ok(Projection { eliminations: None, ..self.union(vec![self.eliminate(wider, known)?]) })
     }
 

@@ -43,20 +43,10 @@ struct Plan {
     variable: Term,
     /// Two or less, if the alternatives are to cover the cube.
     degree: usize,
-    alternatives: Vec<Alternative>,
-}
-
-/// The places where an interval of solutions can have one of its ends.
-struct Side {
-    /// The highest degree of a comparison that can be what ends it.
-    degree: usize,
     points: Vec<TestPoint>,
-}
-
-enum Alternative {
-    At(TestPoint),
-    /// All coefficients of the equation at this position are zero.
-    Degenerate(usize),
+    /// The position of the equation whose roots the points are, if there is one. That all its
+    /// coefficients vanish is then one more case.
+    equation: Option<usize>,
 }
 
 impl<'a> RealSearch<'a> {
@@ -136,13 +126,16 @@ impl<'a> RealSearch<'a> {
         let (pool, formula) = (self.pool, cube.formula);
         let atoms = cube.comparisons.iter().flat_map(|one| one.polynomial.atoms());
         let variables = atoms.unique().filter(|atom| self.hidden.contains(atom)).collect_vec();
-        let Some(Plan { variable, degree, alternatives }) = self.choose(cube, &variables)? else {
+        let Some(Plan { variable, degree, points, equation }) = self.choose(cube, &variables)?
+        else {
             self.cover(formula)?;
             return Ok(Elimination::Done(formula));
         };
         let (mut cases, mut is_complete) = (vec![], degree <= 2);
-        for alternative in alternatives {
-            match self.split(cube.under(pool, variable, &alternative), &mut cases) {
+        let degenerate =
+            equation.into_iter().map(|at| cube.with_zero_coefficients(pool, variable, at));
+        for case in points.iter().map(|point| cube.at(pool, point)).chain(degenerate) {
+            match self.split(case, &mut cases) {
                 Err(Obstacle::Undecided) => is_complete = false,
                 result => result?,
             }
@@ -186,7 +179,7 @@ impl<'a> RealSearch<'a> {
                 plans.push(self.by_ends(cube, variable)?);
             }
         }
-        Ok(plans.into_iter().min_by_key(|plan| (plan.degree, plan.alternatives.len())))
+        Ok(plans.into_iter().min_by_key(Plan::cost))
     }
 
     /// The ends on one side cover the cube. But the other side's and the vertices often leave
@@ -194,20 +187,19 @@ impl<'a> RealSearch<'a> {
     fn by_ends(&mut self, cube: &Cube, variable: Term) -> Run<Plan> {
         let mut sides =
             [self.side(cube, variable, End::Lower)?, self.side(cube, variable, End::Upper)?];
-        sides.sort_by_key(|side| (side.degree, side.points.len()));
-        let [Side { degree, mut points }, other] = sides;
-        if degree > 1 {
+        sides.sort_by_key(Plan::cost);
+        let [mut plan, other] = sides;
+        if plan.degree > 1 {
             let vertices = cube.comparisons.iter();
             let vertices = vertices.filter_map(|one| TestPoint::vertex(self.pool, one, variable));
-            points.extend(self.possible(cube, vertices.collect())?);
-            points.extend(other.points.into_iter().filter(|point| !point.is_irrational()));
-            points.sort_by_key(TestPoint::is_irrational);
+            plan.points.extend(self.possible(cube, vertices.collect())?);
+            plan.points.extend(other.points.into_iter().filter(|point| !point.is_irrational()));
+            plan.points.sort_by_key(TestPoint::is_irrational);
         }
-        let alternatives = points.into_iter().map(Alternative::At).collect();
-        Ok(Plan { variable, degree, alternatives })
+        Ok(plan)
     }
 
-    fn side(&mut self, cube: &Cube, variable: Term, end: End) -> Run<Side> {
+    fn side(&mut self, cube: &Cube, variable: Term, end: End) -> Run<Plan> {
         let (pool, mut degree, mut points) = (self.pool, 1, vec![]);
         for comparison in &cube.comparisons {
             let own = comparison.polynomial.degree_in(variable);
@@ -222,7 +214,7 @@ impl<'a> RealSearch<'a> {
         if cube.comparisons.iter().all(|one| infinity.satisfies(pool, one) != Term::FALSE) {
             points.push(infinity);
         }
-        Ok(Side { degree, points })
+        Ok(Plan { variable, degree, points, equation: None })
     }
 
     fn possible(&mut self, cube: &Cube, points: Vec<TestPoint>) -> Run<Vec<TestPoint>> {
@@ -237,6 +229,13 @@ impl<'a> RealSearch<'a> {
     }
 }
 
+impl Plan {
+    /// A lower degree is better, and then fewer cases are.
+    fn cost(&self) -> (usize, usize) {
+        (self.degree, self.points.len() + self.equation.iter().len())
+    }
+}
+
 impl Cube {
     fn degree_in(&self, variable: Term) -> usize {
         self.comparisons.iter().map(|one| one.polynomial.degree_in(variable)).max().unwrap_or(0)
@@ -247,22 +246,24 @@ impl Cube {
         self.comparisons.iter().enumerate().filter_map(move |(position, equation)| {
             let degree = equation.polynomial.degree_in(variable);
             (equation.relation == Relation::Eq && (1..=2).contains(&degree)).then(|| {
-                let roots = TestPoint::ends(pool, equation, variable, End::Lower).into_iter();
-                let alternatives =
-                    roots.map(Alternative::At).chain([Alternative::Degenerate(position)]);
-                Plan { variable, degree, alternatives: alternatives.collect() }
+                let points = TestPoint::ends(pool, equation, variable, End::Lower);
+                Plan { variable, degree, points, equation: Some(position) }
             })
         })
     }
 
-    fn under(&self, pool: &Pool, variable: Term, alternative: &Alternative) -> Term {
-        let literal = |(position, comparison): (usize, &Comparison)| match alternative {
-            Alternative::At(point) => pool.and([point.guard, point.satisfies(pool, comparison)]),
-            // An equation holds far out only if it holds everywhere.
-            Alternative::Degenerate(chosen) if *chosen == position => {
-                TestPoint::infinity(variable, End::Lower).satisfies(pool, comparison)
-            }
-            Alternative::Degenerate(_) => comparison.to_term(pool),
+    /// What the cube says at `point`.
+    fn at(&self, pool: &Pool, point: &TestPoint) -> Term {
+        let holds = |comparison| pool.and([point.guard, point.satisfies(pool, comparison)]);
+        pool.and(self.comparisons.iter().map(holds).chain([self.rest]))
+    }
+
+    /// The cube in the case that the comparison at `equation` holds for all values of `variable`.
+    fn with_zero_coefficients(&self, pool: &Pool, variable: Term, equation: usize) -> Term {
+        let literal = |(position, comparison): (usize, &Comparison)| match position == equation {
+            // An equation holds at infinity only if it holds everywhere.
+            true => TestPoint::infinity(variable, End::Lower).satisfies(pool, comparison),
+            false => comparison.to_term(pool),
         };
         pool.and(self.comparisons.iter().enumerate().map(literal).chain([self.rest]))
     }
