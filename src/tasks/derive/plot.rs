@@ -19,13 +19,13 @@ const TICKS: i64 = 4;
 
 /// What is known of a point of the plane.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Region {
+enum Safety {
     Safe,
     NotShownSafe,
     Excluded,
 }
 
-impl Region {
+impl Safety {
     /// The colour and the meaning of each kind of point, in the order of the variants.
     const LEGEND: [(&str, &str); 3] = [
         ("#7fc8a9", "safe"),
@@ -66,20 +66,20 @@ pub fn plot(
     let (assumptions, constraint) = (open(stated.assumptions), open(stated.checked));
     let nothing = Model::new(pool, Domains::default());
     let mut evaluator = nothing.evaluator();
-    let mut grid = |axes: &[Axis; 2]| -> Result<Vec<Vec<Region>>, Limit> {
-        let mut region = |x: i64, y: i64| {
+    let mut grid = |axes: &[Axis; 2]| -> Result<Vec<Vec<Safety>>, Limit> {
+        let mut safety = |x: i64, y: i64| {
             budget.check()?;
             let values = [axes[0].sample(pool, x), axes[1].sample(pool, y)];
             let mut point = variables.iter().copied().zip(values).collect_vec();
             let mut holds =
                 |formula: Term| evaluator.value_in(formula, &mut point) == Some(Term::TRUE);
             Ok(match holds(assumptions) {
-                true if holds(constraint) => Region::Safe,
-                true => Region::NotShownSafe,
-                false => Region::Excluded,
+                true if holds(constraint) => Safety::Safe,
+                true => Safety::NotShownSafe,
+                false => Safety::Excluded,
             })
         };
-        (0..CELLS).rev().map(|y| (0..CELLS).map(|x| region(x, y)).collect()).collect()
+        (0..CELLS).rev().map(|y| (0..CELLS).map(|x| safety(x, y)).collect()).collect()
     };
     let mut axes =
         parameters.map(|parameter| Axis { parameter, low: integer(-2), high: integer(2) });
@@ -94,7 +94,7 @@ pub fn plot(
         whole[half..].iter().flatten().collect(),
     ];
     for (axis, cells) in axes.iter_mut().zip(negative_halves) {
-        if cells.iter().all(|&&region| region == Region::Excluded) {
+        if cells.iter().all(|&&safety| safety == Safety::Excluded) {
             axis.low = integer(0);
         }
     }
@@ -128,7 +128,7 @@ fn reach(pool: &Pool, stated: &StatedConstraint, parameter: Term, other: &Axis) 
     reach
 }
 
-fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Region>], title: &str) -> String {
+fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Safety>], title: &str) -> String {
     let side = CELLS * CELL_PIXELS;
     let (size, far, middle) = (side + 2 * MARGIN, MARGIN + side, MARGIN + side / 2);
     let text = |x: i64, y: i64, anchor: &str, content: &str| {
@@ -152,8 +152,8 @@ fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Region>], title: &str) -> Str
     ];
     for (y, row) in (0..).zip(grid) {
         let mut x = MARGIN;
-        for (count, region) in row.iter().dedup_with_count() {
-            let (width, colour) = (count as i64 * CELL_PIXELS, Region::LEGEND[*region as usize].0);
+        for (count, safety) in row.iter().dedup_with_count() {
+            let (width, colour) = (count as i64 * CELL_PIXELS, Safety::LEGEND[*safety as usize].0);
             lines.push(rectangle(x, MARGIN + y * CELL_PIXELS, width, CELL_PIXELS, colour));
             x += width;
         }
@@ -165,7 +165,7 @@ fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Region>], title: &str) -> Str
         lines.push(text(MARGIN + tick * side / TICKS, far + 20, "middle", &x));
         lines.push(text(MARGIN - 8, far + 4 - tick * side / TICKS, "end", &y));
     }
-    for (x, (colour, meaning)) in [130, 210, 350].into_iter().zip(Region::LEGEND) {
+    for (x, (colour, meaning)) in [130, 210, 350].into_iter().zip(Safety::LEGEND) {
         lines.push(rectangle(x, 40, 12, 12, colour));
         lines.push(text(x + 18, 51, "start", meaning));
     }

@@ -8,13 +8,13 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::clauses::{Atoms, Outlier, Separator, Standing};
-use super::ledger::{Duty, Ledger, Lemma};
+use super::clauses::{Atoms, Cti, Separator, Standing};
+use super::lemmas::{Lemma, LemmaStore, Obligation};
 use super::levels::LEVELS;
-use super::probe::{Finding, Probe};
-use super::states::{Code, Reading, Signature, State};
-use super::teacher::Teacher;
-use super::vocabulary::{Harvest, Sower, Strata};
+use super::sampler::Sampler;
+use super::states::{Code, Evaluator, Signature, State};
+use super::step_solver::{Consecution, StepSolver};
+use super::vocabulary::{AtomGenerator, MinedAtoms, SortGraph};
 use super::wording::worded;
 use crate::backend::{Context, Limit, Run};
 use crate::logic::{Map, Set, Term};
@@ -47,14 +47,14 @@ pub struct Learner<'m> {
     pub machine: &'m Machine,
     signature: &'m Signature<'m>,
     context: &'m Context,
-    harvest: Harvest<'m>,
-    strata: Strata,
+    mined: MinedAtoms<'m>,
+    sort_graph: SortGraph,
     atoms: Atoms<'m>,
-    teacher: Teacher<'m>,
-    ledger: Ledger<'m>,
+    sampler: Sampler<'m>,
+    store: LemmaStore<'m>,
     /// For an instance and a step.
-    probes: Map<(usize, usize), Probe<'m>>,
-    /// The keys of the probes whose solver may have a process.
+    solvers: Map<(usize, usize), StepSolver<'m>>,
+    /// The keys of the solvers whose solver may have a process.
     running: Set<(usize, usize)>,
     rng: Rng,
     level: usize,
@@ -72,12 +72,12 @@ impl<'m> Learner<'m> {
             machine,
             signature,
             context,
-            harvest: Harvest::of(machine, budget)?,
+            mined: MinedAtoms::of(machine, budget)?,
             atoms: Atoms::new(signature),
-            strata: Strata::of(machine),
-            teacher: Teacher::new(signature, budget),
-            ledger: Ledger::new(machine, budget)?,
-            probes: Map::default(),
+            sort_graph: SortGraph::of(machine),
+            sampler: Sampler::new(signature, budget),
+            store: LemmaStore::new(machine, budget)?,
+            solvers: Map::default(),
             running: Set::default(),
             rng: Rng::with_seed(0),
             level: 0,
@@ -92,23 +92,23 @@ impl<'m> Learner<'m> {
 
     /// Makes the next proof hold in this instance too. Tells whether the instance is new.
     pub fn add_instance(&mut self, sizes: Sizes) -> bool {
-        let is_new = !self.ledger.instances.contains(&sizes);
-        self.ledger.instances.extend(is_new.then_some(sizes));
+        let is_new = !self.store.instances.contains(&sizes);
+        self.store.instances.extend(is_new.then_some(sizes));
         is_new
     }
 
     /// Clauses that make the goals inductive in all instances, none of which can be left out.
     pub fn prove(&mut self) -> Run<Option<Vec<Conjecture>>> {
         while self.level < LEVELS.len() {
-            let Some(duty) = self.ledger.open_duty() else {
+            let Some(obligation) = self.store.open_obligation() else {
                 self.minimise()?;
-                return Ok(Some(self.conjectures(self.ledger.needed())));
+                return Ok(Some(self.conjectures(self.store.needed())));
             };
-            let lemmas = self.ledger.needed().len();
+            let lemmas = self.store.needed().len();
             let (level, levels) = (self.level + 1, LEVELS.len());
             let progress = format!("inferring: {lemmas} lemmas, grammar {level} of {levels}");
             self.context.monitor.report(progress);
-            if !self.discharge(duty)? {
+            if !self.discharge(obligation)? {
                 self.next_level();
             }
         }
@@ -117,7 +117,7 @@ impl<'m> Learner<'m> {
 
     /// Forgets the last proof, which could not be confirmed, and goes on to the next grammar.
     pub fn reject(&mut self) {
-        for lemma in self.ledger.needed() {
+        for lemma in self.store.needed() {
             self.give_up(lemma);
         }
         self.next_level();
@@ -125,12 +125,12 @@ impl<'m> Learner<'m> {
 
     /// The clauses that are inductive by themselves, in all instances.
     pub fn settled(&mut self) -> Vec<Conjecture> {
-        self.conjectures(self.ledger.settled())
+        self.conjectures(self.store.settled())
     }
 
     fn conjectures(&mut self, lemmas: Set<usize>) -> Vec<Conjecture> {
         let conjecture = |position: usize| {
-            let Lemma { location, clause, .. } = &self.ledger.lemmas[position];
+            let Lemma { location, clause, .. } = &self.store.lemmas[position];
             let (variables, disjuncts) = clause.as_ref()?.parts(&mut self.atoms);
             let shown = worded(self.machine, &variables, &disjuncts);
             Some(Conjecture { location: *location, shown, formula: self.atoms.meaning(shown) })
@@ -144,63 +144,63 @@ impl<'m> Learner<'m> {
         self.level += 1;
         self.separators.clear();
         self.tried.clear();
-        self.teacher.samples.iter_mut().for_each(|samples| samples.forget_conceded());
+        self.sampler.samples.iter_mut().for_each(|samples| samples.forget_assumed());
     }
 
-    /// Works on `duty`. Tells whether the grammar may still have a proof.
-    fn discharge(&mut self, duty: Duty) -> Run<bool> {
-        let state = match self.examine(duty)? {
-            Finding::Preserved(reasons) => {
-                self.ledger.proofs.insert(duty, reasons);
+    /// Works on `obligation`. Tells whether the grammar may still have a proof.
+    fn discharge(&mut self, obligation: Obligation) -> Run<bool> {
+        let state = match self.check(obligation)? {
+            Consecution::Holds(reasons) => {
+                self.store.proofs.insert(obligation, reasons);
                 return Ok(true);
             }
-            Finding::Undecided => return Ok(self.give_up(duty.lemma)),
-            Finding::Broken(state) => state,
+            Consecution::Undecided => return Ok(self.give_up(obligation.lemma)),
+            Consecution::Fails(state) => state,
         };
         self.context.monitor.count("counterexamples to induction", 1);
-        let step = &self.machine.steps[duty.step];
-        self.teacher
+        let step = &self.machine.steps[obligation.step];
+        self.sampler
             .explore(SAMPLES * (self.level.min(2) + self.machine.locations.len().min(4)))?;
         if let Some(location) = step.from
-            && self.exclude(location, &self.outlier(duty, &state))?
+            && self.exclude(location, &self.cti(obligation, &state))?
         {
             return Ok(true);
         }
         let mut successor = state;
-        self.teacher.simulator.apply(duty.step, &mut successor);
-        let standing = if step.from.is_some() { Standing::Conceded } else { Standing::Reached };
-        let is_safe = self.teacher.admit(step.to, successor, standing);
-        for position in 0..self.ledger.lemmas.len() {
+        self.sampler.simulator.apply(obligation.step, &mut successor);
+        let standing = if step.from.is_some() { Standing::Assumed } else { Standing::Reached };
+        let is_safe = self.sampler.admit(step.to, successor, standing);
+        for position in 0..self.store.lemmas.len() {
             self.context.budget.check()?;
             if let Lemma { location, clause: Some(clause), is_live: true, .. } =
-                &self.ledger.lemmas[position]
-                && self.teacher.samples[*location].refute(clause, &self.atoms).is_some()
+                &self.store.lemmas[position]
+                && self.sampler.samples[*location].refute(clause, &self.atoms).is_some()
             {
-                self.ledger.drop_lemma(position);
+                self.store.drop_lemma(position);
             }
         }
-        Ok(self.give_up(duty.lemma) && is_safe)
+        Ok(self.give_up(obligation.lemma) && is_safe)
     }
 
     /// Drops `lemma`, unless it is a goal.
     fn give_up(&mut self, lemma: usize) -> bool {
-        let Lemma { location, formula, ref clause, .. } = self.ledger.lemmas[lemma];
+        let Lemma { location, formula, ref clause, .. } = self.store.lemmas[lemma];
         let is_ours = clause.is_some();
         if is_ours {
             self.tried.insert((location, formula));
-            self.ledger.drop_lemma(lemma);
+            self.store.drop_lemma(lemma);
         }
         is_ours
     }
 
-    fn examine(&mut self, duty: Duty) -> Run<Finding> {
-        let step = &self.machine.steps[duty.step];
-        let (hypotheses, key) = (self.ledger.hypotheses(duty), (duty.instance, duty.step));
-        let is_fit = |probe: &Probe| probe.load() <= 2 * hypotheses.len() + DEAD_LEMMAS;
-        if !self.probes.get(&key).is_some_and(is_fit) {
-            let sizes = self.ledger.instances[duty.instance].clone();
-            let probe = Probe::new(self.signature, &self.harvest, step, sizes, self.context)?;
-            self.probes.insert(key, probe);
+    fn check(&mut self, obligation: Obligation) -> Run<Consecution> {
+        let Obligation { instance, step, lemma } = obligation;
+        let (key, hypotheses) = ((instance, step), self.store.hypotheses(obligation));
+        let is_fit = |solver: &StepSolver| solver.load() <= 2 * hypotheses.len() + DEAD_LEMMAS;
+        if !self.solvers.get(&key).is_some_and(is_fit) {
+            let (step, sizes) = (&self.machine.steps[step], self.store.instances[instance].clone());
+            let solver = StepSolver::new(self.signature, &self.mined, step, sizes, self.context)?;
+            self.solvers.insert(key, solver);
         }
         // The steps come up in a cycle, so the least recently used solver is the one that is needed
         // next. A random choice keeps most of those that will be needed soon.
@@ -208,46 +208,45 @@ impl<'m> Learner<'m> {
             && self.running.len() > LIVE_SOLVERS
             && let Some(idle) = self.running.swap_remove_index(self.rng.usize(..LIVE_SOLVERS))
         {
-            self.probes[&idle].end_process();
+            self.solvers[&idle].end_process();
         }
-        self.probes[&key].examine(self.ledger.lemmas[duty.lemma].formula, &hypotheses)
+        self.solvers[&key].check(self.store.lemmas[lemma].formula, &hypotheses)
     }
 
-    fn outlier(&self, duty: Duty, state: &State) -> Outlier {
-        let (signature, step) = (self.signature, &self.machine.steps[duty.step]);
+    fn cti(&self, obligation: Obligation, state: &State) -> Cti {
+        let (signature, step) = (self.signature, &self.machine.steps[obligation.step]);
         let mut reason = State::blank(state.layout.clone());
         let rigid = ..state.layout.offset(signature.rigid);
         reason.cells[rigid].copy_from_slice(&state.cells[rigid]);
-        let broken = step.after(signature.pool, self.ledger.lemmas[duty.lemma].formula);
+        let broken = step.after(signature.pool, self.store.lemmas[obligation.lemma].formula);
         for &formula in step.constraints.iter().chain([&broken]) {
-            Reading { state, bound: &mut vec![] }
+            Evaluator { state, bound: &mut vec![] }
                 .justify(&Code::of(signature, formula, &[]), &mut reason);
         }
-        Outlier { state: state.clone(), reason }
+        Cti { state: state.clone(), reason }
     }
 
-    /// Adds a lemma that excludes `outlier`, if the grammar has one.
-    fn exclude(&mut self, location: usize, outlier: &Outlier) -> Run<bool> {
-        let (level, samples) = (LEVELS[self.level], &mut self.teacher.samples[location]);
+    /// Adds a lemma that excludes `cti`, if the grammar has one.
+    fn exclude(&mut self, location: usize, cti: &Cti) -> Run<bool> {
+        let (level, samples) = (LEVELS[self.level], &mut self.sampler.samples[location]);
         let budget = &self.context.budget;
         if !self.separators.contains_key(&location) {
             let states = samples.states().collect_vec();
-            let seeds =
-                Sower::new(&self.harvest, location, level.richness).seeds(&self.atoms, &states)?;
-            let grammar = level.grammar(seeds, self.signature, &self.strata);
+            let templates = AtomGenerator::new(&self.mined, location, level.richness)
+                .templates(&self.atoms, &states)?;
+            let grammar = level.grammar(templates, self.signature, &self.sort_graph);
             self.separators.insert(location, Separator::new(grammar, budget)?);
         }
         let separator = &mut self.separators[&location];
         for _ in 0..REPEATED_LEMMAS {
-            let Some(clause) = separator.separate(outlier, samples, &mut self.atoms, budget)?
-            else {
+            let Some(clause) = separator.separate(cti, samples, &mut self.atoms, budget)? else {
                 break;
             };
             let formula = clause.formula(&mut self.atoms);
             // Rounding, or a cell that is not known, can make a lemma seem to do what it does not.
             if self.tried.insert((location, formula)) {
                 self.context.monitor.count("lemmas", 1);
-                self.ledger.add(location, formula, Some(clause));
+                self.store.add(location, formula, Some(clause));
                 return Ok(true);
             }
         }
@@ -256,26 +255,26 @@ impl<'m> Learner<'m> {
 
     /// Drops each lemma that the others can do without, the longest first, in half the time left.
     fn minimise(&mut self) -> Run<()> {
-        let (pool, needed) = (&self.machine.pool, self.ledger.needed());
-        for lemma in (0..self.ledger.lemmas.len()).filter(|lemma| !needed.contains(lemma)) {
-            self.ledger.drop_lemma(lemma);
+        let (pool, needed) = (&self.machine.pool, self.store.needed());
+        for lemma in (0..self.store.lemmas.len()).filter(|lemma| !needed.contains(lemma)) {
+            self.store.drop_lemma(lemma);
         }
         let budget = &self.context.budget;
         let share = budget.share(budget.remaining().map(|rest| rest / 2));
-        let ours = needed.into_iter().filter(|&lemma| self.ledger.lemmas[lemma].clause.is_some());
-        for lemma in ours.sorted_by_key(|&lemma| pool.size(self.ledger.lemmas[lemma].formula)).rev()
+        let ours = needed.into_iter().filter(|&lemma| self.store.lemmas[lemma].clause.is_some());
+        for lemma in ours.sorted_by_key(|&lemma| pool.size(self.store.lemmas[lemma].formula)).rev()
         {
             if share.check().is_err() {
                 break;
             }
-            let whole = self.ledger.clone();
-            self.ledger.drop_lemma(lemma);
-            while let Some(duty) = self.ledger.open_duty() {
-                let Finding::Preserved(reasons) = self.examine(duty)? else {
-                    self.ledger = whole;
+            let whole = self.store.clone();
+            self.store.drop_lemma(lemma);
+            while let Some(obligation) = self.store.open_obligation() {
+                let Consecution::Holds(reasons) = self.check(obligation)? else {
+                    self.store = whole;
                     break;
                 };
-                self.ledger.proofs.insert(duty, reasons);
+                self.store.proofs.insert(obligation, reasons);
             }
         }
         self.tried.clear();

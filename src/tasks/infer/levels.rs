@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::clauses::Grammar;
 use super::states::Signature;
-use super::vocabulary::{Richness, Strata, Witnesses};
+use super::vocabulary::{Richness, SortGraph, Witnesses};
 use crate::logic::{Sort, Term};
 
 /// The bounds on the clauses of one grammar.
@@ -43,19 +43,25 @@ impl Level {
         Level { witnesses, cube_length, ..self }
     }
 
-    pub fn grammar(self, seeds: Vec<Term>, signature: &Signature, strata: &Strata) -> Grammar {
+    pub fn grammar(
+        self,
+        templates: Vec<Term>,
+        signature: &Signature,
+        graph: &SortGraph,
+    ) -> Grammar {
         let pool = &signature.pool;
-        let sorts = seeds.iter().flat_map(|&seed| pool.sorts_of(pool.free_variables(seed)));
+        let sorts =
+            templates.iter().flat_map(|&template| pool.sorts_of(pool.free_variables(template)));
         let sorts =
             sorts.unique().sorted_by_key(|&sort| signature.sort_position(sort)).collect_vec();
         let positions =
             |sorts: &[Sort]| sorts.iter().map(|&sort| signature.sort_position(sort)).collect();
         let witnesses = sorts.iter().filter(|&&sort| pool.is_declared(sort)).filter_map(|&sort| {
-            let above = strata.above(sort, &sorts, self.witnesses)?;
+            let above = graph.above(sort, &sorts, self.witnesses)?;
             Some((signature.sort_position(sort), positions(&above)))
         });
         let Level { variables, literals, cube_length, .. } = self;
         let (witnesses, sorts) = (witnesses.collect(), positions(&sorts));
-        Grammar { seeds, witnesses, sorts, variables, literals, cube_length }
+        Grammar { templates, witnesses, sorts, variables, literals, cube_length }
     }
 }

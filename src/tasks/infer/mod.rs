@@ -3,12 +3,12 @@
 mod clauses;
 mod horn;
 mod learner;
-mod ledger;
+mod lemmas;
 mod levels;
-mod probe;
+mod sampler;
 mod states;
+mod step_solver;
 mod system;
-mod teacher;
 mod vocabulary;
 mod wording;
 

@@ -42,7 +42,7 @@ pub struct Strengthening {
     pub obligations: Vec<Settled>,
 }
 
-enum Finding {
+enum Finished {
     Proof(Run<Inferred>),
     Bug(Run<Bounded>),
 }
@@ -55,24 +55,25 @@ pub fn infer(verifier: &Verifier, last_chance: Option<Slice>) -> Run<Inferred> {
     let background = verifier.background.fork();
     let inferred = racing(&verifier.context.divided_among(2), |race| {
         race.start(|context| {
-            Finding::Proof(prove(&Verifier { background: &background, ..verifier.under(context) }))
+            let verifier = Verifier { background: &background, ..verifier.under(context) };
+            Finished::Proof(prove(&verifier))
         });
         race.start(|context| {
             let head_start = budget.time_for(Slice::Most);
-            Finding::Bug(verify::search(&verifier.under(context), usize::MAX, head_start))
+            Finished::Bug(verify::search(&verifier.under(context), usize::MAX, head_start))
         });
         let (mut open, mut cleared) = (Inferred::stopped(Limit::Time), 0);
         let (mut patience, mut waiting) = (Duration::MAX, budget.clone());
-        while let Some(finding) = race.next_within(patience) {
-            match finding {
-                Finding::Proof(Ok(safe @ Inferred::Safe(_))) => return Ok(safe),
-                Finding::Proof(Err(Stop::Limit(limit))) => open = Inferred::stopped(limit),
-                Finding::Proof(other) => {
+        while let Some(result) = race.next_within(patience) {
+            match result {
+                Finished::Proof(Ok(safe @ Inferred::Safe(_))) => return Ok(safe),
+                Finished::Proof(Err(Stop::Limit(limit))) => open = Inferred::stopped(limit),
+                Finished::Proof(other) => {
                     open = other?;
                     waiting = budget.share(last_chance.map(|slice| budget.time_for(slice)));
                     patience = waiting.remaining().map_or(patience, |rest| rest + GRACE);
                 }
-                Finding::Bug(bounded) => match bounded? {
+                Finished::Bug(bounded) => match bounded? {
                     Bounded::Violated(violation) => return Ok(Inferred::Violated(violation)),
                     Bounded::Safe(depth, _) | Bounded::Open(depth, _) => cleared = depth,
                 },
@@ -128,13 +129,13 @@ fn prove(verifier: &Verifier) -> Run<Inferred> {
     };
     let alone = System { invariants: vec![], ..system.clone() };
     let is_inductive =
-        judge(&Verifier { system: &alone, ..verifier.clone() }, settled.clone())?.holds();
+        verify_with(&Verifier { system: &alone, ..verifier.clone() }, settled.clone())?.holds();
     conclude(verifier, if is_inductive { settled } else { vec![] }, answer)
 }
 
 /// What is left to say when the search has ended for the reason in `answer`.
 fn conclude(verifier: &Verifier, invariants: Vec<String>, answer: Answer) -> Run<Inferred> {
-    let partial = judge(verifier, invariants)?;
+    let partial = verify_with(verifier, invariants)?;
     Ok(if partial.holds() { Inferred::Safe(partial) } else { Inferred::Open { answer, partial } })
 }
 
@@ -153,7 +154,7 @@ fn search(verifier: &Verifier, learner: &mut Learner) -> Run<Result<Strengthenin
         unconfirmed.push(invariants.clone());
         verifier.context.monitor.report(format!("checking {} invariants", invariants.len()));
         // Other invariants may be easier to confirm, so these do not get all the time.
-        let confirm = |context: &Context| judge(&verifier.under(context), invariants);
+        let confirm = |context: &Context| verify_with(&verifier.under(context), invariants);
         let Some(strengthening) = verifier.context.attempt(Slice::Most, confirm)? else {
             return Ok(Err(UNCONFIRMED));
         };
@@ -191,7 +192,7 @@ fn capitalised(pool: &Pool, formula: Term) -> Term {
 }
 
 /// Reads `invariants` as if they had been pasted into the system, and verifies that.
-fn judge(verifier: &Verifier, invariants: Vec<String>) -> Run<Strengthening> {
+fn verify_with(verifier: &Verifier, invariants: Vec<String>) -> Run<Strengthening> {
     let background = &verifier.background.fork();
     let (system, mut result) =
         strengthened(background, verifier.system, invariants, verifier.context);

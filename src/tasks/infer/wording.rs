@@ -14,10 +14,9 @@ pub fn worded(machine: &Machine, variables: &[Term], disjuncts: &[Term]) -> Term
         |&part: &Term| (weight(pool, part), !is_lower_bound(pool, plain(pool, pool.not(part))));
     let ranked = without_aliases(pool, disjuncts).into_iter().sorted_by_key(rank).collect_vec();
     let heaviest = ranked.last().map_or(0, |&part| weight(pool, part));
-    let premises = match heaviest {
-        CLAIM.. => ranked.iter().take_while(|&&part| weight(pool, part) < heaviest).count(),
-        _ => ranked.len().saturating_sub(1),
-    };
+    let lighter = ranked.iter().take_while(|&&part| weight(pool, part) < heaviest).count();
+    let premises =
+        if heaviest >= CONCLUSION_WEIGHT { lighter } else { ranked.len().saturating_sub(1) };
     let premise = pool.and(ranked[..premises].iter().map(|&part| plain(pool, pool.not(part))));
     let conclusion = pool.or(ranked[premises..].iter().map(|&part| plain(pool, part)));
     let body = pool.implies(premise, conclusion);
@@ -41,7 +40,7 @@ fn is_lower_bound(pool: &Pool, premise: Term) -> bool {
 }
 
 /// Disjuncts of this weight or more may stand side by side in a conclusion.
-const CLAIM: usize = 4;
+const CONCLUSION_WEIGHT: usize = 4;
 
 /// How much a disjunct looks like a conclusion.
 fn weight(pool: &Pool, disjunct: Term) -> usize {
@@ -51,11 +50,11 @@ fn weight(pool: &Pool, disjunct: Term) -> usize {
     match op {
         Op::Le | Op::Lt if is_bound => 0,
         Op::Le | Op::Lt if pool.is_ground(atom) => 2,
-        Op::Le | Op::Lt => CLAIM,
+        Op::Le | Op::Lt => CONCLUSION_WEIGHT,
         _ if !is_positive => 1,
         Op::Eq if args.iter().all(|&side| pool.is_variable(side)) => 3,
-        Op::Exists => CLAIM + 1,
-        _ => CLAIM,
+        Op::Exists => CONCLUSION_WEIGHT + 1,
+        _ => CONCLUSION_WEIGHT,
     }
 }
 

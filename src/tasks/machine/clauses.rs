@@ -6,8 +6,8 @@
 use itertools::Itertools;
 
 use super::fragment::NoMachine;
-use super::program::{Location, Machine};
 use super::step::{Draft, Step, copied, fresh_copy};
+use super::system::{Location, Machine};
 use crate::backend::{Budget, Limit};
 use crate::logic::rewrite::Arrays;
 use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
@@ -16,7 +16,7 @@ use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
 const PATHS: usize = 12;
 
 /// The machine of some clauses, and where it keeps each predicate that they can derive.
-pub struct Program {
+pub struct HornMachine {
     pub machine: Machine,
     /// In the order of the locations: each predicate, with the state symbol for each argument.
     pub predicates: Map<Symbol, Vec<Symbol>>,
@@ -29,12 +29,12 @@ struct Builder<'p> {
     predicates: Map<Symbol, Vec<Symbol>>,
 }
 
-impl Program {
+impl HornMachine {
     pub fn of(
         problem: &Problem,
         clauses: &[HornClause],
         budget: &Budget,
-    ) -> Result<Program, NoMachine> {
+    ) -> Result<HornMachine, NoMachine> {
         let pool = &problem.pool;
         if clauses.iter().any(|clause| clause.body.len() > 1) {
             return Err(NoMachine::Unsupported("two predicates in one body".into()));
@@ -77,7 +77,7 @@ impl Program {
             locations.iter().flat_map(|location| &location.symbols).copied().unique().collect();
         let (pool, arrays) = (pool.clone(), arrays.functions());
         let machine = Machine { pool, state, locations, steps, arrays, ..Machine::default() };
-        Ok(Program { machine: machine.checked()?, predicates })
+        Ok(HornMachine { machine: machine.checked()?, predicates })
     }
 }
 

@@ -5,15 +5,15 @@
 mod clauses;
 mod fragment;
 mod ground;
-mod program;
 mod runs;
 mod sizes;
 mod step;
+mod system;
 
-pub use clauses::Program;
+pub use clauses::HornMachine;
 pub use fragment::NoMachine;
 pub use ground::{Grounder, Integers, is_at};
-pub use program::Machine;
-pub use runs::{Instance, Runs, Witness};
+pub use runs::{FailingRun, Instance, Runs};
 pub use sizes::Sizes;
 pub use step::{Step, parameters_and_body};
+pub use system::Machine;

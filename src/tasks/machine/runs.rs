@@ -5,9 +5,9 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::ground::{Grounder, Integers};
-use super::program::Machine;
 use super::sizes::Sizes;
 use super::step::fresh_copy;
+use super::system::Machine;
 use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::logic::{IntRange, Map, Op, Sort, Symbol, Table, Term};
 
@@ -22,17 +22,17 @@ pub struct Instance {
 }
 
 /// A run of an instance that breaks a goal. With integers it may not extend to a real one.
-pub struct Witness {
+pub struct FailingRun {
     pub instance: Instance,
     /// The position of the goal that fails.
     pub goal: usize,
     pub rigid: Map<Symbol, Table>,
     /// The steps, the initial one first.
-    pub moments: Vec<Moment>,
+    pub steps: Vec<RunStep>,
 }
 
-/// One step of a witness, with the tables of its inputs and of the state after it.
-pub struct Moment {
+/// One step of a failing_run, with the tables of its inputs and of the state after it.
+pub struct RunStep {
     pub step: usize,
     pub tables: Map<Symbol, Table>,
 }
@@ -77,7 +77,7 @@ impl<'m> Runs<'m> {
     }
 
     /// Looks at the runs of the next length. If that takes longer than `limit`, it stays the next.
-    pub fn advance(&mut self, limit: Duration) -> Run<Option<Witness>> {
+    pub fn advance(&mut self, limit: Duration) -> Run<Option<FailingRun>> {
         let (machine, pool) = (self.machine, &self.machine.pool);
         if self.layers.is_empty() {
             self.assert(pool.and(machine.axioms.iter().copied()))?;
@@ -95,7 +95,7 @@ impl<'m> Runs<'m> {
         self.session.assert(pool.implies(is_sought, fails));
         self.session.set_time_limit(limit);
         match self.session.check_assuming(&[is_sought])? {
-            Outcome::Sat => return self.witness(&goals).map(Some),
+            Outcome::Sat => return self.failing_run(&goals).map(Some),
             Outcome::Unknown => {}
             Outcome::Unsat => {
                 self.depth += 1;
@@ -165,13 +165,13 @@ impl<'m> Runs<'m> {
         facts.into_iter().try_for_each(|fact| self.assert(pool.rename_symbols(fact, &before)))
     }
 
-    fn witness(&mut self, goals: &[Term]) -> Run<Witness> {
+    fn failing_run(&mut self, goals: &[Term]) -> Run<FailingRun> {
         let machine = self.machine;
         let truths = self.grounder.values(&mut self.session, goals)?;
         let goal = truths.iter().position(|&truth| truth == Some(Term::FALSE)).unwrap_or(0);
         let rigid = machine.rigid.iter().map(|&symbol| Run::Ok((symbol, self.table(symbol)?)));
         let rigid = rigid.try_collect()?;
-        let mut moments = vec![];
+        let mut steps = vec![];
         for Layer { options, names } in std::mem::take(&mut self.layers) {
             let truths =
                 self.session.values(&options.iter().map(|option| option.1).collect_vec())?;
@@ -179,9 +179,9 @@ impl<'m> Runs<'m> {
             let step = options[taken.unwrap_or(0)].0;
             let symbols = machine.state.iter().chain(&machine.steps[step].inputs);
             let tables = symbols.map(|symbol| Run::Ok((*symbol, self.table(names[symbol])?)));
-            moments.push(Moment { step, tables: tables.try_collect()? });
+            steps.push(RunStep { step, tables: tables.try_collect()? });
         }
-        Ok(Witness { instance: self.instance.clone(), goal, rigid, moments })
+        Ok(FailingRun { instance: self.instance.clone(), goal, rigid, steps })
     }
 
     /// The points at which the solver has an exact value.

@@ -1,6 +1,6 @@
 //! The sizes of the declared sorts in one instance of a machine.
 
-use super::program::Machine;
+use super::system::Machine;
 use crate::logic::{Map, Pool, Size, Sort, Term};
 
 /// How many elements each declared sort has.

@@ -16,7 +16,7 @@ use crate::logic::{
 };
 
 /// Cases or counterexamples of a synthesised function, beyond which the tree search takes over.
-const SYNTHESIS_CASES: usize = 200;
+const MOST_CASES: usize = 200;
 
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Synthesis>> {
     let pool = &problem.pool;
@@ -34,7 +34,7 @@ pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Synthesi
     solver.assert(matrix);
     solver.widen_logic(outputs.iter().copied());
     let mut cases: Vec<(Term, Vec<Term>)> = vec![];
-    while cases.len() < SYNTHESIS_CASES {
+    while cases.len() < MOST_CASES {
         match uncovered.check()? {
             Outcome::Unsat => {
                 let bodies = bodies(problem, &calls, &cases);

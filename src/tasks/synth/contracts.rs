@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use super::grammar::grammar_of;
-use super::outcome::Level;
+use super::outcome::DepthResult;
 use super::specification::{universal_symbols, violation};
 use super::tree::{Builder, Node};
 use crate::backend::{Budget, Context, Limit, Run};
@@ -37,11 +37,11 @@ pub fn at_depth(
     grammars: &[Vec<Nonterminal>],
     depth: usize,
     context: &Context,
-) -> Run<Level> {
+) -> Run<DepthResult> {
     let (pool, label) = (&problem.pool, problem.pool.declare_sort("Label"));
     let mut builder = Builder::with_labels(pool, label, &context.budget);
     let Some(trees) = builder.trees(grammars, depth)? else {
-        return Ok(Level::TooShallow);
+        return Ok(DepthResult::TooShallow);
     };
 
     let sorts = problem.sorts.iter().copied().chain([label]).collect();
@@ -59,9 +59,10 @@ pub fn at_depth(
             let values =
                 unknowns.into_iter().map(|term| (term, Some(model.evaluate(term)))).collect();
             let programs = Node::programs(&trees, pool, &values);
-            programs.map_or(Level::Undecided("the model describes no tree".into()), Level::Solved)
+            let no_tree = DepthResult::Undecided("the model describes no tree".into());
+            programs.map_or(no_tree, DepthResult::Solved)
         }
-        _ => Level::Undecided(report.reason),
+        _ => DepthResult::Undecided(report.reason),
     })
 }
 

@@ -6,7 +6,7 @@
 use itertools::Itertools;
 use num_traits::Signed;
 
-use super::outcome::Level;
+use super::outcome::DepthResult;
 use super::specification::{carriers, universal_symbols, violation};
 use super::tree::{Builder, Node};
 use super::verifier::{Correctness, Verifier};
@@ -15,6 +15,8 @@ use crate::logic::{
     Definition, Interpretation, Map, Model, Nonterminal, Op, Pool, Problem, Set, Sort, SortKind,
     Term, Visit, integer, pointwise, simplify,
 };
+
+const SOLVER_GAVE_UP: &str = "a solver could not decide a query";
 
 /// Values of the universal symbols on which earlier trees have failed.
 pub struct Examples<'p> {
@@ -33,15 +35,15 @@ impl<'p> Examples<'p> {
         grammars: &[Vec<Nonterminal>],
         depth: usize,
         verifier: &mut Verifier,
-    ) -> Run<Level> {
+    ) -> Run<DepthResult> {
         let (problem, pool) = (self.problem, &self.problem.pool);
         let mut builder = Builder::new(pool, &self.context.budget);
         let Some(trees) = builder.trees(grammars, depth)? else {
-            return Ok(Level::TooShallow);
+            return Ok(DepthResult::TooShallow);
         };
         let specification = pool.not(violation(problem, trees.iter().map(|tree| tree.value)));
         let Some(specification) = with_visible_sizes(pool, specification) else {
-            return Ok(Level::Undecided("an array over a declared sort is used as a whole".into()));
+            return undecided("an array over a declared sort is used as a whole");
         };
         let unknowns = trees.iter().flat_map(Node::unknowns).collect_vec();
         let mut proposer = SolverSession::new(pool, self.context).with_domains(carriers(problem));
@@ -62,22 +64,21 @@ impl<'p> Examples<'p> {
             told = self.examples.len();
             match proposer.check()? {
                 Outcome::Unsat => return Ok(builder.refuted()),
-                Outcome::Unknown => return Ok(undecided()),
+                Outcome::Unknown => return undecided(SOLVER_GAVE_UP),
                 Outcome::Sat => self.context.monitor.count("candidates", 1),
             }
             let values: Map<Term, Option<Term>> =
                 unknowns.iter().copied().zip(proposer.values(&unknowns)?).collect();
             let Some(programs) = Node::programs(&trees, pool, &values) else {
-                return Ok(undecided());
+                return undecided(SOLVER_GAVE_UP);
             };
             if !proposed.insert(programs.iter().map(|program| program.meaning).collect_vec()) {
-                let reason = "a counterexample does not rule its program out";
-                return Ok(Level::Undecided(reason.into()));
+                return undecided("a counterexample does not rule its program out");
             }
             match verifier.check(&programs)? {
-                Correctness::Right => return Ok(Level::Solved(programs)),
+                Correctness::Right => return Ok(DepthResult::Solved(programs)),
                 Correctness::Wrong(example) => self.examples.push(*example),
-                Correctness::Undecided => return Ok(undecided()),
+                Correctness::Undecided => return undecided(SOLVER_GAVE_UP),
             }
         }
     }
@@ -126,8 +127,8 @@ fn with_visible_sizes(pool: &Pool, formula: Term) -> Option<Term> {
     Some(pointwise(pool, formula)).filter(|&formula| !pool.contains(formula, hides_size))
 }
 
-fn undecided() -> Level {
-    Level::Undecided("a solver could not decide a query".into())
+fn undecided(reason: &str) -> Run<DepthResult> {
+    Ok(DepthResult::Undecided(reason.into()))
 }
 
 /// Examples at and next to the large numerals of the specification, where its cases change.

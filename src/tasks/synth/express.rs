@@ -30,18 +30,18 @@ fn in_grammar(pool: &Pool, target: &Target, term: Term) -> Option<Program> {
     if target.grammar.is_empty() {
         return Some(Program::plain(term));
     }
-    let mut expresser = Expresser { pool, target, done: Map::default() };
-    expresser.express(0, term).filter(|program| program.size <= LARGEST)
+    let mut rewriter = Rewriter { pool, target, done: Map::default() };
+    rewriter.express(0, term).filter(|program| program.size <= LARGEST)
 }
 
-struct Expresser<'a> {
+struct Rewriter<'a> {
     pool: &'a Pool,
     target: &'a Target,
     /// A term that is being worked on counts as failed, which ends cycles of rewriting.
     done: Map<(usize, Term), Option<Program>>,
 }
 
-impl Expresser<'_> {
+impl Rewriter<'_> {
     fn express(&mut self, nonterminal: usize, term: Term) -> Option<Program> {
         if let Some(known) = self.done.get(&(nonterminal, term)) {
             return known.clone();

@@ -136,8 +136,9 @@ fn by_trees(
         move |context: &Context| {
             let result = search::deepen(&problem.fork(), method, part, most_depth, context);
             // Only a search of the whole grammar can tell how deep there is no program.
-            let is_mute = part == Part::Comparisons && matches!(result, Ok(Synthesis::Open { .. }));
-            (!is_mute).then_some(result)
+            let is_partial_grammar =
+                part == Part::Comparisons && matches!(result, Ok(Synthesis::Open { .. }));
+            (!is_partial_grammar).then_some(result)
         }
     };
     racing(context, |race| {

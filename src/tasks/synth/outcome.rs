@@ -43,7 +43,7 @@ impl fmt::Display for Method {
 }
 
 /// What came of the trees of one depth.
-pub enum Level {
+pub enum DepthResult {
     Solved(Vec<Program>),
     /// No tree of this depth is right, but the grammar has deeper ones.
     TooShallow,

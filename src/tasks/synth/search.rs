@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::contracts;
 use super::examples::Examples;
 use super::grammar::grammar_of;
-use super::outcome::{Infeasibility, Level, Method, Synthesis, solved};
+use super::outcome::{DepthResult, Infeasibility, Method, Synthesis, solved};
 use super::program::Program;
 use super::verifier::{Correctness, Verifier};
 use crate::backend::{Context, Run, Stop};
@@ -40,20 +40,22 @@ pub fn deepen(
         (Verifier::new(problem, context), Examples::new(problem, context));
     for depth in 0..=most_depth {
         context.monitor.report(format!("synth: depth {depth} by {method}"));
-        let level = match method {
+        let result = match method {
             Method::Esmt => contracts::at_depth(problem, &grammars, depth, context),
             _ => examples.at_depth(&grammars, depth, &mut verifier),
         };
-        match level {
-            Ok(Level::Solved(programs)) => {
+        match result {
+            Ok(DepthResult::Solved(programs)) => {
                 return Ok(solved(problem, &prune(pool, programs, &mut verifier)?, method));
             }
-            Ok(Level::TooShallow) => {}
-            Ok(Level::Exhausted) if is_closed => {
+            Ok(DepthResult::TooShallow) => {}
+            Ok(DepthResult::Exhausted) if is_closed => {
                 return Ok(Synthesis::Infeasible(Infeasibility::Exhausted));
             }
-            Ok(Level::Exhausted) => return open(depth + 1, "the grammar is exhausted".into()),
-            Ok(Level::Undecided(why)) => return open(depth, why),
+            Ok(DepthResult::Exhausted) => {
+                return open(depth + 1, "the grammar is exhausted".into());
+            }
+            Ok(DepthResult::Undecided(why)) => return open(depth, why),
             Err(Stop::Limit(limit)) => return open(depth, limit.to_string()),
             Err(failure) => return Err(failure),
         }

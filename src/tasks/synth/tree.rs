@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::outcome::Level;
+use super::outcome::DepthResult;
 use super::program::Program;
 
 use crate::backend::{Budget, Limit};
@@ -65,8 +65,8 @@ impl<'p> Builder<'p> {
     }
 
     /// What follows if none of the trees that were built is right.
-    pub fn refuted(&self) -> Level {
-        if self.is_cut { Level::TooShallow } else { Level::Exhausted }
+    pub fn refuted(&self) -> DepthResult {
+        if self.is_cut { DepthResult::TooShallow } else { DepthResult::Exhausted }
     }
 
     fn node<'g>(

@@ -26,7 +26,7 @@ pub enum Bounded {
 }
 
 /// What one of the two searches found.
-enum Finding {
+enum Finished {
     Small(Run<Option<Box<Violation>>>),
     Exact(Run<Bounded>),
 }
@@ -39,25 +39,25 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
     }
     let time = |slice| verifier.context.budget.time_for(slice);
     racing(&verifier.context.divided_among(2), |race| {
-        race.start(|context| Finding::Small(small::search(&verifier.under(context), &for_small)));
+        race.start(|context| Finished::Small(small::search(&verifier.under(context), &for_small)));
         race.start_after(head_start, |context| {
-            Finding::Exact(exact(&verifier.under(context), &for_exact))
+            Finished::Exact(exact(&verifier.under(context), &for_exact))
         });
         let (mut small, mut whole, mut patience) = (None, None, Duration::MAX);
-        while let Some(finding) = race.next_within(patience) {
-            match finding {
-                Finding::Small(Err(stop @ Stop::Solver(_))) | Finding::Exact(Err(stop)) => {
+        while let Some(result) = race.next_within(patience) {
+            match result {
+                Finished::Small(Err(stop @ Stop::Solver(_))) | Finished::Exact(Err(stop)) => {
                     return Err(stop);
                 }
-                Finding::Small(Ok(Some(violation))) if violation.is_shortest => {
+                Finished::Small(Ok(Some(violation))) if violation.is_shortest => {
                     return Ok(Bounded::Violated(violation));
                 }
-                Finding::Small(Ok(Some(violation))) => {
+                Finished::Small(Ok(Some(violation))) => {
                     for_exact.store(violation.steps - 1, Ordering::Relaxed);
                     (small, patience) = (Some(violation), time(Slice::Long));
                 }
-                Finding::Small(_) => {}
-                Finding::Exact(Ok(bounded)) => {
+                Finished::Small(_) => {}
+                Finished::Exact(Ok(bounded)) => {
                     match &bounded {
                         Bounded::Safe(..) => patience = Duration::ZERO,
                         Bounded::Open(..) => {}

@@ -14,38 +14,38 @@ use crate::kernel::{Author, Judge, Report, Warrant};
 use crate::logic::{
     Definition, Domain, IntRange, Map, Model, Origin, Pool, Sort, Symbol, Table, Term,
 };
-use crate::tasks::machine::{Instance, Machine, Runs, Sizes, Witness, is_at};
+use crate::tasks::machine::{FailingRun, Instance, Machine, Runs, Sizes, is_at};
 
-/// The size of each sort and the width of the integers, in the instances that take turns.
-const LADDER: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
+/// The size of each sort and the width of the integers, in the instances that take searches.
+const INSTANCE_SIZES: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
 
 /// A violation in at most `most_steps`, a number that another thread may lower.
 pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Box<Violation>>> {
     let context = verifier.context;
     let machine = Machine::of_system(&verifier.background.fork(), verifier.system, &context.budget);
     let Ok(machine) = machine else { return Ok(None) };
-    let turn = |(rung, instance): (u32, Instance)| {
+    let search = |(rank, instance): (u32, Instance)| {
         let runs = Runs::new(&machine, instance, context);
-        Turn { runs, spent: Duration::ZERO, price: 1 << rung }
+        TimedRuns { runs, spent: Duration::ZERO, weight: 1 << rank }
     };
-    let mut turns = (0..).zip(ladder(&machine)).map(turn).collect_vec();
+    let mut searches = (0..).zip(instances(&machine)).map(search).collect_vec();
     loop {
-        turns.retain(|turn| turn.runs.depth <= most_steps.load(Ordering::Relaxed));
-        let Some(next) = turns.iter().position_min_by_key(|turn| turn.spent * turn.price) else {
-            return Ok(None);
-        };
-        let (turn, start) = (&mut turns[next], Instant::now());
-        let (depth, limit) = (turn.runs.depth, turn.spent + context.budget.time_for(Slice::Glance));
-        let outcome = turn.runs.advance(limit);
-        turn.spent += start.elapsed();
+        searches.retain(|search| search.runs.depth <= most_steps.load(Ordering::Relaxed));
+        let next = searches.iter().position_min_by_key(|search| search.spent * search.weight);
+        let Some(next) = next else { return Ok(None) };
+        let (search, start) = (&mut searches[next], Instant::now());
+        let (depth, limit) =
+            (search.runs.depth, search.spent + context.budget.time_for(Slice::Glance));
+        let outcome = search.runs.advance(limit);
+        search.spent += start.elapsed();
         match outcome {
             // The solver has given up with time to spare, and would only do so again.
-            Ok(None) if turn.runs.depth == depth && start.elapsed() < limit => {}
+            Ok(None) if search.runs.depth == depth && start.elapsed() < limit => {}
             Ok(None) => continue,
-            Ok(Some(witness)) => {
-                let smallest = shrunk(&machine, &witness, context)?;
-                for witness in smallest.iter().chain([&witness]) {
-                    if let Some(violation) = confirm(verifier, &machine, witness)? {
+            Ok(Some(found)) => {
+                let smallest = shrunk(&machine, &found, context)?;
+                for found in smallest.iter().chain([&found]) {
+                    if let Some(violation) = confirm(verifier, &machine, found)? {
                         return Ok(Some(Box::new(violation)));
                     }
                 }
@@ -53,36 +53,36 @@ pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Box<V
             Err(Stop::Limit(Limit::Instances(_))) => {}
             Err(stop) => return Err(stop),
         }
-        turns.remove(next);
+        searches.remove(next);
     }
 }
 
 /// An instance with the time that it has had. A larger one pays more for the same time.
-struct Turn<'m> {
+struct TimedRuns<'m> {
     runs: Runs<'m>,
     spent: Duration,
-    price: u32,
+    weight: u32,
 }
 
-fn ladder(machine: &Machine) -> Vec<Instance> {
+fn instances(machine: &Machine) -> Vec<Instance> {
     let pool = &machine.pool;
     let has_integers = machine.has_indices()
         || machine.symbols().iter().any(|&symbol| pool.symbol(symbol).result == Sort::INT);
-    let rungs = LADDER.iter().enumerate().map(|(rung, &(size, width))| Instance {
+    let instances = INSTANCE_SIZES.iter().enumerate().map(|(rank, &(size, width))| Instance {
         sizes: Sizes::of(machine, |_| size),
         width: if has_integers { width } else { 0 },
-        has_small_numbers: has_integers && rung + 1 < LADDER.len(),
+        has_small_numbers: has_integers && rank + 1 < INSTANCE_SIZES.len(),
     });
-    rungs.dedup().collect()
+    instances.dedup().collect()
 }
 
-/// A witness that is no longer, in an instance that is as small as a short search can make it.
-fn shrunk(machine: &Machine, witness: &Witness, context: &Context) -> Run<Option<Witness>> {
+/// A found that is no longer, in an instance that is as small as a short search can make it.
+fn shrunk(machine: &Machine, found: &FailingRun, context: &Context) -> Run<Option<FailingRun>> {
     let context = &context.slice(Slice::Short);
-    let mut best: Option<Witness> = None;
+    let mut best: Option<FailingRun> = None;
     let mut take_first = |candidates: &dyn Fn(&Instance) -> Vec<Instance>| -> Run<()> {
-        let known = best.as_ref().unwrap_or(witness);
-        let length = known.moments.len();
+        let known = best.as_ref().unwrap_or(found);
+        let length = known.steps.len();
         for instance in candidates(&known.instance) {
             let mut runs = Runs::new(machine, instance, context);
             for _ in 0..length {
@@ -114,14 +114,14 @@ fn shrunk(machine: &Machine, witness: &Witness, context: &Context) -> Run<Option
     }
 }
 
-/// The violation that the kernel accepts: the witness itself, or another run by its transitions.
-fn confirm(verifier: &Verifier, machine: &Machine, witness: &Witness) -> Run<Option<Violation>> {
+/// The violation that the kernel accepts: the found itself, or another run by its transitions.
+fn confirm(verifier: &Verifier, machine: &Machine, found: &FailingRun) -> Run<Option<Violation>> {
     let mut run = Unrolling::new(verifier);
-    for moment in &witness.moments[1..] {
-        run.add_step(&[moment.step - 1])?;
+    for values in &found.steps[1..] {
+        run.add_step(&[values.step - 1])?;
     }
-    let problem = run.violating(witness.goal);
-    let model = model_of(verifier, machine, &run, witness);
+    let problem = run.violating(found.goal);
+    let model = model_of(verifier, machine, &run, found);
     let report = Report::model(model, Warrant::Guess, "a small instance has such a run");
     let context = verifier.context;
     let judged = context.attempt(Slice::Long, |context| {
@@ -132,12 +132,12 @@ fn confirm(verifier: &Verifier, machine: &Machine, witness: &Witness) -> Run<Opt
         Some(answer) => answer,
         None => verifier.under(&context.slice(Slice::Long)).check(&problem)?,
     };
-    Ok(Violation::of(&run, answer, witness.goal)?.ok())
+    Ok(Violation::of(&run, answer, found.goal)?.ok())
 }
 
-fn model_of(verifier: &Verifier, machine: &Machine, run: &Unrolling, witness: &Witness) -> Model {
+fn model_of(verifier: &Verifier, machine: &Machine, run: &Unrolling, found: &FailingRun) -> Model {
     let pool = &run.problem.pool;
-    let sizes = witness.instance.sizes.0.iter();
+    let sizes = found.instance.sizes.0.iter();
     let mut model = Model::new(pool, sizes.map(|(&sort, &n)| (sort, Domain::Finite(n))).collect());
     let mut define = |tables: &Map<Symbol, Table>, original: Symbol, copy: Symbol| {
         let function = machine.arrays.get(&original).unwrap_or(&original);
@@ -150,21 +150,21 @@ fn model_of(verifier: &Verifier, machine: &Machine, run: &Unrolling, witness: &W
             true => copy,
             false => pool.declare(name, info.parameters.clone(), info.result, Origin::Fresh),
         };
-        model.define(tabled, extended(pool, tabled, table.collect(), witness.instance.window()));
+        model.define(tabled, extended(pool, tabled, table.collect(), found.instance.window()));
         if tabled != copy {
             model.define(copy, Definition::of(pool, pool.array_of(copy, tabled)));
         }
     };
     for &symbol in &verifier.background.symbols {
-        define(&witness.rigid, symbol, symbol);
+        define(&found.rigid, symbol, symbol);
     }
-    for (moment, state) in witness.moments.iter().zip(&run.states) {
+    for (values, state) in found.steps.iter().zip(&run.states) {
         for (&(original, _), &copy) in verifier.system.state.iter().zip(state) {
-            define(&moment.tables, original, copy);
+            define(&values.tables, original, copy);
         }
     }
-    for (moment, step) in witness.moments[1..].iter().zip(&run.steps) {
-        step.inputs.iter().for_each(|(&original, &copy)| define(&moment.tables, original, copy));
+    for (values, step) in found.steps[1..].iter().zip(&run.steps) {
+        step.inputs.iter().for_each(|(&original, &copy)| define(&values.tables, original, copy));
     }
     model
 }

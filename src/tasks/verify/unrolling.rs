@@ -13,13 +13,13 @@ pub struct Unrolling<'v> {
     pub verifier: &'v Verifier<'v>,
     pub problem: Problem,
     pub states: Vec<Vec<Symbol>>,
-    pub steps: Vec<Choice>,
+    pub steps: Vec<StepChoice>,
     /// The copy of each state symbol in the last state.
     last: Map<Symbol, Symbol>,
 }
 
 /// What is open in one step.
-pub struct Choice {
+pub struct StepChoice {
     /// The transitions that may be taken, each with the proposition that it is.
     pub transitions: Vec<(usize, Term)>,
     /// The copy of each input.
@@ -93,7 +93,7 @@ impl<'v> Unrolling<'v> {
                 self.problem.assert(formula, format!("{} in step {step}", fact.label), fact.role);
             }
         }
-        self.steps.push(Choice { transitions, inputs });
+        self.steps.push(StepChoice { transitions, inputs });
         Ok(())
     }
 }

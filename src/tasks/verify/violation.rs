@@ -1,7 +1,7 @@
 //! A run that breaks an invariant.
 
 use super::trace::{Column, Trace};
-use super::unrolling::{Choice, Unrolling};
+use super::unrolling::{StepChoice, Unrolling};
 use super::verifier::Verifier;
 use crate::backend::{Run, Warning};
 use crate::kernel::{Answer, Execution, Rejection, Verdict, check_run};
@@ -35,7 +35,7 @@ impl Violation {
         }
         let mut trace = None;
         if let Some(model) = answer.model() {
-            let taken = |step: &Choice| {
+            let taken = |step: &StepChoice| {
                 let is_taken = |option: &&(usize, Term)| model.evaluate(option.1) == Term::TRUE;
                 Some(step.transitions.iter().find(is_taken)?.0)
             };

@@ -169,7 +169,7 @@ impl Projector<'_> {
         }
         let (linear, meanings) = pool.linearised(formula);
         let inside = Set::from_iter(pool.subterms(meanings.values().copied()));
-        let (stubborn, constants): (Vec<Term>, Vec<Term>) =
+        let (nonlinear, constants): (Vec<Term>, Vec<Term>) =
             self.hidden_in(formula).into_iter().partition(|constant| inside.contains(constant));
 
         // Only equality is asked of declared sorts, and the integers provide that.
@@ -178,11 +178,11 @@ impl Projector<'_> {
             .eliminate(pool.exists_constants(&constants, linear))?;
         let result = simplify(pool, pool.replace(result.ok_or(Obstacle::Theory)?, meanings));
 
-        let rest = match pool.contains(result, |term| stubborn.contains(&term)) {
+        let rest = match pool.contains(result, |term| nonlinear.contains(&term)) {
             false => Elimination::Done(result),
             true => {
                 let assumptions = self.ground_assumptions();
-                RealSearch::run(pool, result, stubborn, assumptions, known, self.context)?
+                RealSearch::run(pool, result, nonlinear, assumptions, known, self.context)?
             }
         };
         Ok(Elimination::Step { formula, constants, cases: vec![rest] })

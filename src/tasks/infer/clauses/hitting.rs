@@ -15,7 +15,7 @@ pub enum Reply {
 }
 
 /// A search for a set that meets all rows.
-pub struct Hitting<'a> {
+pub struct HittingSetSearch<'a> {
     /// The rows that have come up, which later searches for the same disjuncts can use.
     pub rows: &'a mut Vec<FixedBitSet>,
     pub judge: &'a mut dyn FnMut(&[usize]) -> Reply,
@@ -33,7 +33,7 @@ pub struct Options {
     pub last: Option<FixedBitSet>,
 }
 
-impl Hitting<'_> {
+impl HittingSetSearch<'_> {
     /// Smaller counts must have been tried: a set that needs no more disjuncts may be missed.
     pub fn find(&mut self, options: Options) -> Option<Vec<usize>> {
         let mut chosen = vec![];
@@ -131,7 +131,8 @@ mod tests {
 
             let mut judge =
                 |bits: &[usize]| missed(bits).cloned().map_or(Reply::Accepted, Reply::Missed);
-            let mut search = Hitting { rows: &mut vec![], judge: &mut judge, fuel: &mut 100_000 };
+            let mut search =
+                HittingSetSearch { rows: &mut vec![], judge: &mut judge, fuel: &mut 100_000 };
             let result = (0..=count).find_map(|count| {
                 search.find(Options { count, free: free.clone(), last: last.clone() })
             });

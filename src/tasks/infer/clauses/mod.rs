@@ -2,7 +2,7 @@
 
 mod atoms;
 mod clause;
-mod frame;
+mod disjuncts;
 mod hitting;
 mod samples;
 mod separator;
@@ -10,4 +10,4 @@ mod separator;
 pub use atoms::Atoms;
 pub use clause::Clause;
 pub use samples::{Samples, Standing};
-pub use separator::{Grammar, Outlier, Separator};
+pub use separator::{Cti, Grammar, Separator};

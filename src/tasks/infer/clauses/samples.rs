@@ -7,14 +7,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::atoms::Atoms;
 use super::clause::{Clause, Literal};
-use crate::tasks::infer::states::{FALSE, Reading, State, TRUE, Value};
+use crate::tasks::infer::states::{Evaluator, FALSE, State, TRUE, Value};
 
 /// Why a state is a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
     Reached,
     /// No invariant of the present grammar can exclude it.
-    Conceded,
+    Assumed,
 }
 
 /// The samples of one location.
@@ -23,7 +23,7 @@ pub struct Samples {
     batches: Vec<Batch>,
     seen: FxHashSet<u64>,
     /// The batch that refuted the last clause. The next one is often much like it.
-    lucky: usize,
+    last_refuting: usize,
 }
 
 /// Up to 64 states in whose sorts variables take equally many values.
@@ -71,7 +71,7 @@ impl Samples {
         self.batches.iter().flat_map(|batch| &batch.states)
     }
 
-    pub fn forget_conceded(&mut self) {
+    pub fn forget_assumed(&mut self) {
         self.batches.retain(|batch| batch.standing == Standing::Reached);
         self.seen.clear();
     }
@@ -79,9 +79,9 @@ impl Samples {
     pub fn refute(&mut self, clause: &Clause, atoms: &Atoms) -> Option<Refutation<'_>> {
         let count = self.batches.len();
         let (position, (state, assignment)) = (0..count)
-            .map(|offset| (self.lucky + offset) % count)
+            .map(|offset| (self.last_refuting + offset) % count)
             .find_map(|position| Some((position, self.batches[position].refute(clause, atoms)?)))?;
-        self.lucky = position;
+        self.last_refuting = position;
         let state = &self.batches[position].states[state];
         let values =
             clause.sorts.iter().zip(assignment).map(|(&sort, at)| state.layout.ranges[sort][at]);
@@ -127,7 +127,7 @@ impl Batch {
                     *at = ranges[sort][rest % ranges[sort].len()];
                     rest /= ranges[sort].len();
                 }
-                let value = Reading { state, bound: &mut bound }.value(&test.code);
+                let value = Evaluator { state, bound: &mut bound }.value(&test.code);
                 masks[0] |= u64::from(value == FALSE) << bit;
                 masks[1] |= u64::from(value == TRUE) << bit;
             }

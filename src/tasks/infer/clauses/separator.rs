@@ -5,8 +5,8 @@ use itertools::Itertools;
 
 use super::atoms::Atoms;
 use super::clause::Clause;
-use super::frame::{Frame, Shape};
-use super::hitting::{Hitting, Options, Reply};
+use super::disjuncts::{Disjuncts, Shape};
+use super::hitting::{HittingSetSearch, Options, Reply};
 use super::samples::Samples;
 use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Term};
@@ -14,15 +14,15 @@ use crate::tasks::infer::states::{INTEGERS, State, Value};
 
 /// Nodes in the search for a clause that excludes one state.
 const SEPARATION_NODES: usize = 3_000_000;
-/// A probe has only so many constants for the integers at which a clause fails.
+/// A solver has only so many constants for the integers at which a clause fails.
 const MOST_INTEGER_VARIABLES: usize = 2;
 /// What it costs, in disjuncts, that a clause excludes the state for a reason other than its fault.
-const DETOUR: usize = 2;
+const INDIRECT_COST: usize = 2;
 
 /// The clauses that may be used.
 pub struct Grammar {
     /// Atoms, whose variables may be renamed and identified. Earlier ones are preferred.
-    pub seeds: Vec<Term>,
+    pub templates: Vec<Term>,
     /// The sorts of universal variables.
     pub sorts: Vec<usize>,
     pub variables: usize,
@@ -34,7 +34,7 @@ pub struct Grammar {
 }
 
 /// A state that is to be excluded.
-pub struct Outlier {
+pub struct Cti {
     pub state: State,
     /// The part of it that leads to the fault. A clause that fails here excludes all its kind.
     pub reason: State,
@@ -45,7 +45,7 @@ pub struct Separator {
     grammar: Grammar,
     /// In the order of their cost.
     attempts: Vec<Attempt>,
-    frames: Map<Shape, (Frame, Vec<FixedBitSet>)>,
+    disjuncts_by_shape: Map<Shape, (Disjuncts, Vec<FixedBitSet>)>,
 }
 
 struct Attempt {
@@ -55,7 +55,7 @@ struct Attempt {
     is_direct: bool,
 }
 
-/// The disjuncts that fail under one assignment: in the whole outlier, and in its reason.
+/// The disjuncts that fail under one assignment: in the whole cti, and in its reason.
 struct Failing {
     whole: FixedBitSet,
     direct: FixedBitSet,
@@ -82,12 +82,12 @@ impl Separator {
         let attempts =
             attempts.map(|((shape, length), is_direct)| Attempt { shape, length, is_direct });
         let attempts = attempts.sorted_by_key(|attempt| (attempt.cost(), attempt.length)).collect();
-        Ok(Separator { grammar, attempts, frames: Map::default() })
+        Ok(Separator { grammar, attempts, disjuncts_by_shape: Map::default() })
     }
 
     pub fn separate(
         &mut self,
-        outlier: &Outlier,
+        cti: &Cti,
         samples: &mut Samples,
         atoms: &mut Atoms,
         budget: &Budget,
@@ -100,49 +100,50 @@ impl Separator {
         let mut fuel = SEPARATION_NODES;
         for Attempt { shape, length, is_direct } in &self.attempts {
             budget.check()?;
-            let mut assignments = assignments(shape, &outlier.state).peekable();
+            let mut assignments = assignments(shape, &cti.state).peekable();
             if assignments.peek().is_none() || fuel == 0 {
                 continue;
             }
-            if !self.frames.contains_key(shape) {
-                let Grammar { seeds, cube_length, .. } = &self.grammar;
-                let frame = Frame::new(shape.clone(), seeds, *cube_length, atoms, budget)?;
-                let rows = vec![frame.changing(atoms)];
-                self.frames.insert(shape.clone(), (frame, rows));
+            if !self.disjuncts_by_shape.contains_key(shape) {
+                let Grammar { templates, cube_length, .. } = &self.grammar;
+                let disjuncts =
+                    Disjuncts::new(shape.clone(), templates, *cube_length, atoms, budget)?;
+                let rows = vec![disjuncts.changing(atoms)];
+                self.disjuncts_by_shape.insert(shape.clone(), (disjuncts, rows));
             }
-            let (frame, rows) = &mut self.frames[shape];
+            let (disjuncts, rows) = &mut self.disjuncts_by_shape[shape];
             let failures = failures.entry(shape).or_default();
             if failures.is_empty() {
                 for values in assignments {
                     budget.admit(failures.len())?;
-                    let whole = frame.falsified(&outlier.state, &values, atoms);
-                    let direct = &frame.falsified(&outlier.reason, &values, atoms) & &whole;
+                    let whole = disjuncts.falsified(&cti.state, &values, atoms);
+                    let direct = &disjuncts.falsified(&cti.reason, &values, atoms) & &whole;
                     failures.push(Failing { whole, direct });
                 }
             }
-            let mut judge = |bits: &[usize]| match samples.refute(&frame.clause(bits), atoms) {
+            let mut judge = |bits: &[usize]| match samples.refute(&disjuncts.clause(bits), atoms) {
                 None => Reply::Accepted,
                 Some(_) if budget.check().is_err() => Reply::Abandoned,
                 Some(sample) => {
-                    let mut row = frame.falsified(sample.state, &sample.values, atoms);
+                    let mut row = disjuncts.falsified(sample.state, &sample.values, atoms);
                     row.toggle_range(..);
                     Reply::Missed(row)
                 }
             };
-            let mut hitting = Hitting { rows, judge: &mut judge, fuel: &mut fuel };
+            let mut search = HittingSetSearch { rows, judge: &mut judge, fuel: &mut fuel };
             let sets = failures.iter().map(|set| if *is_direct { &set.direct } else { &set.whole });
             for set in sets.unique() {
                 let (mut free, mut cubes) = (set.clone(), set.clone());
-                free.remove_range(frame.literal_count()..);
-                cubes.remove_range(..frame.literal_count());
+                free.remove_range(disjuncts.literal_count()..);
+                cubes.remove_range(..disjuncts.literal_count());
                 let last = shape.witness.map(|_| cubes);
-                if let Some(bits) = hitting.find(Options { count: length - 1, free, last }) {
+                if let Some(bits) = search.find(Options { count: length - 1, free, last }) {
                     // A cell that is not known can keep the samples from refuting a clause that
                     // fails later. This row keeps it from being offered again.
                     let mut others = FixedBitSet::with_capacity(set.len());
                     others.extend((0..set.len()).filter(|bit| !bits.contains(bit)));
                     rows.push(others);
-                    return Ok(Some(tightened(frame.clause(&bits), samples, atoms)));
+                    return Ok(Some(tightened(disjuncts.clause(&bits), samples, atoms)));
                 }
             }
         }
@@ -167,11 +168,11 @@ fn tightened(mut clause: Clause, samples: &mut Samples, atoms: &mut Atoms) -> Cl
 impl Attempt {
     fn cost(&self) -> usize {
         let Attempt { shape: Shape { sorts, witness }, length, is_direct } = self;
-        length + sorts.len() + 2 * witness.iter().len() + DETOUR * usize::from(!is_direct)
+        length + sorts.len() + 2 * witness.iter().len() + INDIRECT_COST * usize::from(!is_direct)
     }
 }
 
-/// Different values for the variables. The atoms of a frame come in every order, so one will do.
+/// Different values for the variables. The atoms of a disjuncts come in every order, so one will do.
 fn assignments(shape: &Shape, state: &State) -> impl Iterator<Item = Vec<Value>> {
     let (ranges, counts) = (&state.layout.ranges, shape.sorts.iter().dedup_with_count());
     let choices = counts.map(|(count, &sort)| ranges[sort].iter().copied().combinations(count));

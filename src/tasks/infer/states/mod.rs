@@ -3,12 +3,12 @@
 //! Values are floating point numbers, for speed. A rounding error can only spoil a guess.
 
 mod code;
-mod reading;
+mod evaluator;
 mod repair;
 mod simulator;
 mod state;
 
 pub use code::Code;
-pub use reading::Reading;
+pub use evaluator::Evaluator;
 pub use simulator::Simulator;
 pub use state::{FALSE, INTEGERS, Layout, Signature, State, TRUE, Value};

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::code::Code;
-use super::reading::Reading;
+use super::evaluator::Evaluator;
 use super::state::{FALSE, Signature, State, TRUE, Value};
 use crate::logic::Sort;
 
@@ -12,7 +12,7 @@ use crate::logic::Sort;
 const ATOM_REPAIRS: usize = 8;
 
 /// Draws random values.
-pub struct Dice {
+pub struct RandomValues {
     pub rng: Rng,
     /// About the largest number that is usually drawn.
     pub scale: i32,
@@ -25,7 +25,7 @@ pub struct Repair<'a> {
     pub signature: &'a Signature<'a>,
     pub state: &'a mut State,
     pub free: &'a [usize],
-    pub dice: &'a mut Dice,
+    pub random: &'a mut RandomValues,
     pub bound: Vec<Value>,
 }
 
@@ -43,7 +43,7 @@ enum Needed {
     All,
 }
 
-impl Dice {
+impl RandomValues {
     fn value(&mut self, signature: &Signature, state: &State, sort: Sort) -> Value {
         match sort {
             Sort::INT => self.rng.i32(-2..=self.scale).into(),
@@ -56,7 +56,7 @@ impl Dice {
 
     /// Gives random values to all cells of `symbol`. A constant is often an index or a length, and
     /// a run with a large one shows little of the arrays.
-    pub fn scramble(&mut self, signature: &Signature, state: &mut State, symbol: usize) {
+    pub fn randomise(&mut self, signature: &Signature, state: &mut State, symbol: usize) {
         let info = signature.pool.symbol(signature.symbols[symbol]);
         let odds = if info.parameters.is_empty() { 8 } else { 2 };
         let is_large = info.result.is_numeric() && self.rng.u8(..odds) == 0;
@@ -94,12 +94,12 @@ impl Repair<'_> {
         constraints.iter().all(|code| self.value(code) == TRUE)
     }
 
-    fn reading(&mut self) -> Reading<'_> {
-        Reading { state: self.state, bound: &mut self.bound }
+    fn evaluator(&mut self) -> Evaluator<'_> {
+        Evaluator { state: self.state, bound: &mut self.bound }
     }
 
     fn value(&mut self, code: &Code) -> Value {
-        self.reading().value(code)
+        self.evaluator().value(code)
     }
 
     /// Tries to give `code` the truth value `wanted`. A later part may undo an earlier one.
@@ -147,7 +147,7 @@ impl Repair<'_> {
         needed: Needed,
         mut force: impl FnMut(&mut Self, usize) -> bool,
     ) -> bool {
-        let start = self.dice.rng.usize(..count.max(1));
+        let start = self.random.rng.usize(..count.max(1));
         let mut outcomes = (0..count).map(|offset| force(self, (start + offset) % count));
         match needed {
             Needed::One => outcomes.any(|is_met| is_met),
@@ -163,7 +163,7 @@ impl Repair<'_> {
         }
         let before: Vec<Value> = leaves.iter().map(|leaf| self.state.cells[leaf.address]).collect();
         for _ in 0..ATOM_REPAIRS * leaves.len() {
-            let leaf = leaves[self.dice.rng.usize(..leaves.len())];
+            let leaf = leaves[self.random.rng.usize(..leaves.len())];
             self.state.cells[leaf.address] = self.proposal(atom, leaf);
             if self.value(atom) == Value::from(wanted) {
                 return true;
@@ -180,7 +180,7 @@ impl Repair<'_> {
             Code::Quantifier { .. } => {}
             Code::Cell(symbol, args) if self.free.contains(symbol) => {
                 let sort = self.signature.pool.symbol(self.signature.symbols[*symbol]).result;
-                let address = self.reading().address(*symbol, args);
+                let address = self.evaluator().address(*symbol, args);
                 leaves.extend(address.map(|address| Leaf { address, sort }));
             }
             _ => code.parts().into_iter().for_each(|part| self.find_leaves(part, leaves)),
@@ -197,10 +197,10 @@ impl Repair<'_> {
                 self.value(&sides[0]) - self.value(&sides[1])
             });
             let root = at_zero / (at_zero - at_one);
-            if root.is_finite() && self.dice.rng.u8(..4) > 0 {
-                return self.dice.near(root, sort);
+            if root.is_finite() && self.random.rng.u8(..4) > 0 {
+                return self.random.near(root, sort);
             }
         }
-        self.dice.value(self.signature, self.state, sort)
+        self.random.value(self.signature, self.state, sort)
     }
 }

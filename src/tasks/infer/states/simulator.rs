@@ -9,8 +9,8 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::code::Code;
-use super::reading::Reading;
-use super::repair::{Dice, Repair};
+use super::evaluator::Evaluator;
+use super::repair::{RandomValues, Repair};
 use super::state::{Layout, Signature, State, Value};
 use crate::backend::Budget;
 use crate::logic::{Symbol, Term};
@@ -34,12 +34,12 @@ pub struct Simulator<'m> {
     signature: &'m Signature<'m>,
     pub budget: &'m Budget,
     axioms: Vec<Code>,
-    moves: Vec<Move>,
-    dice: Dice,
+    steps: Vec<CompiledStep>,
+    random: RandomValues,
 }
 
 /// A step, ready to be run. Its inputs are chosen first, and then the next values that are open.
-struct Move {
+struct CompiledStep {
     inputs: Vec<usize>,
     guards: Vec<Code>,
     outputs: Vec<usize>,
@@ -55,8 +55,8 @@ struct Update {
     value: Code,
 }
 
-impl Move {
-    fn of(signature: &Signature, step: &Step) -> Move {
+impl CompiledStep {
+    fn of(signature: &Signature, step: &Step) -> CompiledStep {
         let pool = &signature.pool;
         let (outputs, origins): (Vec<Symbol>, Vec<Symbol>) = step.outputs(pool).into_iter().unzip();
         let inputs = step.inputs.iter().filter(|input| !outputs.contains(input)).copied();
@@ -70,7 +70,7 @@ impl Move {
             let (symbol, sorts) = (signature.position(symbol), signature.sort_positions(variables));
             Update { symbol, sorts, value: Code::of(signature, body, variables) }
         };
-        Move {
+        CompiledStep {
             inputs: positions(&inputs.collect_vec()),
             guards: Code::of_all(signature, &guards),
             outputs: positions(&outputs),
@@ -91,23 +91,26 @@ fn reach(signature: &Signature) -> i32 {
 impl<'m> Simulator<'m> {
     pub fn new(signature: &'m Signature, budget: &'m Budget) -> Self {
         let axioms = Code::of_all(signature, &signature.machine.axioms);
-        let moves = signature.machine.steps.iter().map(|step| Move::of(signature, step)).collect();
-        let dice = Dice { rng: Rng::with_seed(0), scale: SCALES[0], reach: reach(signature) };
-        Simulator { signature, budget, axioms, moves, dice }
+        let steps =
+            signature.machine.steps.iter().map(|step| CompiledStep::of(signature, step)).collect();
+        let random =
+            RandomValues { rng: Rng::with_seed(0), scale: SCALES[0], reach: reach(signature) };
+        Simulator { signature, budget, axioms, steps, random }
     }
 
     /// Random sizes, and rigid symbols that satisfy the axioms, if a short search finds them.
-    pub fn world(&mut self) -> Option<State> {
-        let (signature, dice) = (self.signature, &mut self.dice);
-        let sizes = Sizes::of(signature.machine, |_| SIZES[dice.rng.usize(..SIZES.len())]);
-        dice.scale = SCALES[dice.rng.usize(..SCALES.len())];
-        let near = (-2..=2 * dice.scale + 1).map(Value::from);
+    pub fn random_instance(&mut self) -> Option<State> {
+        let (signature, random) = (self.signature, &mut self.random);
+        let sizes = Sizes::of(signature.machine, |_| SIZES[random.rng.usize(..SIZES.len())]);
+        random.scale = SCALES[random.rng.usize(..SCALES.len())];
+        let near = (-2..=2 * random.scale + 1).map(Value::from);
         let window = [-FAR].into_iter().chain(near).chain([FAR]).collect_vec();
         let layout = Layout::new(signature, &sizes, window.clone(), window, self.budget);
         let mut state = (layout.size() <= MOST_CELLS).then(|| State::blank(Arc::new(layout)))?;
         let free = (0..signature.rigid).collect_vec();
-        free.iter().for_each(|&symbol| dice.scramble(signature, &mut state, symbol));
-        let mut repair = Repair { signature, state: &mut state, free: &free, dice, bound: vec![] };
+        free.iter().for_each(|&symbol| random.randomise(signature, &mut state, symbol));
+        let mut repair =
+            Repair { signature, state: &mut state, free: &free, random, bound: vec![] };
         repair.satisfy(&self.axioms, AXIOM_REPAIRS).then_some(state)
     }
 
@@ -120,7 +123,7 @@ impl<'m> Simulator<'m> {
         mut visit: impl FnMut(usize, &State) -> bool,
     ) {
         let steps = &self.signature.machine.steps;
-        let mut weight = |_| WEIGHTS[self.dice.rng.usize(..WEIGHTS.len())];
+        let mut weight = |_| WEIGHTS[self.random.rng.usize(..WEIGHTS.len())];
         let weights = steps.iter().map(&mut weight).collect_vec();
         state.cells.resize(state.layout.size(), Value::NAN);
         let mut failures = 0;
@@ -133,7 +136,7 @@ impl<'m> Simulator<'m> {
                 }
                 // When the favourites are stuck, all steps get their chance.
                 let floor = usize::from(failures > 2 * options.len()) * WEIGHTS[5];
-                let ticket = |&step: &usize| self.dice.rng.f64() * (weights[step] + floor) as f64;
+                let ticket = |&step: &usize| self.random.rng.f64() * (weights[step] + floor) as f64;
                 let tickets = options.iter().map(ticket);
                 let step = options[tickets.position_max_by(f64::total_cmp).unwrap_or(0)];
                 if self.choose_inputs(step, &mut state) && self.apply(step, &mut state) {
@@ -149,29 +152,29 @@ impl<'m> Simulator<'m> {
     }
 
     fn choose_inputs(&mut self, step: usize, state: &mut State) -> bool {
-        let (signature, dice) = (self.signature, &mut self.dice);
-        let Move { inputs, guards, outputs, origins, effects, .. } = &self.moves[step];
-        inputs.iter().for_each(|&input| dice.scramble(signature, state, input));
-        let mut repair = Repair { signature, state, free: inputs, dice, bound: vec![] };
+        let (signature, random) = (self.signature, &mut self.random);
+        let CompiledStep { inputs, guards, outputs, origins, effects, .. } = &self.steps[step];
+        inputs.iter().for_each(|&input| random.randomise(signature, state, input));
+        let mut repair = Repair { signature, state, free: inputs, random, bound: vec![] };
         if !repair.satisfy(guards, STEP_REPAIRS) {
             return false;
         }
         let is_initial = signature.machine.steps[step].from.is_none();
         for (&output, &origin) in outputs.iter().zip(origins) {
-            if is_initial || dice.rng.bool() {
-                dice.scramble(signature, state, output);
+            if is_initial || random.rng.bool() {
+                random.randomise(signature, state, output);
             } else {
                 state.cells.copy_within(state.layout.cells(origin), state.layout.offset(output));
             }
         }
         let passes = if is_initial { AXIOM_REPAIRS } else { STEP_REPAIRS };
-        Repair { signature, state, free: outputs, dice, bound: vec![] }.satisfy(effects, passes)
+        Repair { signature, state, free: outputs, random, bound: vec![] }.satisfy(effects, passes)
     }
 
     /// Makes the updates of `step`, with the inputs that `state` has. Tells if anything changed.
     pub fn apply(&self, step: usize, state: &mut State) -> bool {
         let (mut changes, mut bound) = (vec![], vec![]);
-        for Update { symbol, sorts, value } in &self.moves[step].updates {
+        for Update { symbol, sorts, value } in &self.steps[step].updates {
             let layout = &state.layout;
             bound.resize(sorts.len(), 0.0);
             for (mut rest, address) in layout.cells(*symbol).enumerate() {
@@ -180,7 +183,7 @@ impl<'m> Simulator<'m> {
                     *at = coordinates[rest % coordinates.len()];
                     rest /= coordinates.len();
                 }
-                let new = Reading { state, bound: &mut bound }.value(value);
+                let new = Evaluator { state, bound: &mut bound }.value(value);
                 let old = state.cells[address];
                 if new != old && !(new.is_nan() && old.is_nan()) {
                     changes.push((address, new));

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Term, integer};
-use crate::tasks::infer::states::{Code, FALSE, Reading, Signature, State, TRUE, Value};
+use crate::tasks::infer::states::{Code, Evaluator, FALSE, Signature, State, TRUE, Value};
 
 const MOST_ROWS: usize = 4000;
 const MOST_COLUMNS: usize = 24;
@@ -91,14 +91,14 @@ impl Matrix {
             let Some(state) = rng.choice(samples) else { break };
             let sort = variable.map(|x| signature.sort_position(signature.pool.sort(x)));
             let at = sort.and_then(|sort| rng.choice(&state.layout.ranges[sort]));
-            let mut reading = Reading { state, bound: &mut Vec::from_iter(at.copied()) };
+            let mut evaluator = Evaluator { state, bound: &mut Vec::from_iter(at.copied()) };
             let mut row = vec![1.0];
-            row.extend(values.iter().map(|code| reading.value(code)));
+            row.extend(values.iter().map(|code| evaluator.value(code)));
             if row.iter().any(|value| value.is_nan()) {
                 continue;
             }
             for (position, test) in tests.iter().enumerate() {
-                let truth = reading.value(test);
+                let truth = evaluator.value(test);
                 matrix.guards[2 * position].set(matrix.rows.len(), truth == TRUE);
                 matrix.guards[2 * position + 1].set(matrix.rows.len(), truth == FALSE);
             }

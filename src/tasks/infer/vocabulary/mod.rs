@@ -2,12 +2,12 @@
 //! text, and equations that are fitted to samples.
 
 mod affine;
-mod harvest;
+mod generator;
+mod mining;
 mod preimages;
-mod seeds;
-mod strata;
+mod sort_graph;
 mod units;
 
-pub use harvest::Harvest;
-pub use seeds::{Richness, Sower};
-pub use strata::{Strata, Witnesses};
+pub use generator::{AtomGenerator, Richness};
+pub use mining::MinedAtoms;
+pub use sort_graph::{SortGraph, Witnesses};

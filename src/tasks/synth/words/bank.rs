@@ -55,7 +55,7 @@ impl<'r> Bank<'r> {
         mut visit: impl FnMut(&Self, Option<usize>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let mut level = vec![vec![]; self.seen.len()];
-        let (mut results, mut room) = (vec![], vec![]);
+        let (mut results, mut scratch) = (vec![], vec![]);
         for (index, Rule { nonterminal, holes, code, .. }) in self.rules.iter().enumerate() {
             for sizes in partitions(self.by_size.len(), holes.len()) {
                 // A wide rule has many ways to share a size, most of them without a program.
@@ -68,7 +68,7 @@ impl<'r> Bank<'r> {
                             None => point[position],
                             Some(hole) => self.entries[parts[hole] as usize].results[at],
                         };
-                        code.run(input, &mut room)
+                        code.run(input, &mut scratch)
                     }));
                     let is_new = !self.seen[*nonterminal].contains(&results[..]);
                     if is_new {

@@ -128,7 +128,7 @@ impl Code {
         all.map(instruction).collect::<Option<_>>().map(Code)
     }
 
-    /// `results` is only room to work in.
+    /// `results` is only scratch to work in.
     pub fn run(&self, input: impl Fn(usize) -> Word, results: &mut Vec<Word>) -> Word {
         results.clear();
         for instruction in &self.0 {

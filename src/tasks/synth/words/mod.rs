@@ -23,7 +23,7 @@ use code::{Code, Word, word};
 use decision::{Decision, Sets, decide};
 
 /// Counterexamples that may be collected before the enumeration gives up.
-const SYNTHESIS_CASES: usize = 200;
+const MOST_COUNTEREXAMPLES: usize = 200;
 /// Enumerated programs after which conditionals are first tried on them. The number then doubles.
 const PROGRAMS_BEFORE_JOINING: usize = 1000;
 /// The most nodes of an enumerated program, below its conditionals.
@@ -52,13 +52,13 @@ struct Enumerator<'p> {
 pub fn solve(problem: &Problem, context: &Context) -> Run<Option<Program>> {
     let pool = &problem.pool;
     let Some(mut enumerator) = Enumerator::of(problem) else { return Ok(None) };
-    let demands = pool.conjuncts(specification(problem));
-    let is_given =
-        |demand: &Term| pool.symbols_in([*demand]).iter().all(|&s| s == enumerator.target.symbol);
-    let (given, general): (Vec<Term>, Vec<Term>) = demands.into_iter().partition(is_given);
-    let (mut verifier, mut news) = (Verifier::new(problem, context), given);
-    for _ in 0..SYNTHESIS_CASES {
-        if news.iter().try_for_each(|&demand| enumerator.add(demand)).is_none() {
+    let conjuncts = pool.conjuncts(specification(problem));
+    let target = enumerator.target.symbol;
+    let is_given = |part: &Term| pool.symbols_in([*part]).iter().all(|&symbol| symbol == target);
+    let (given, general): (Vec<Term>, Vec<Term>) = conjuncts.into_iter().partition(is_given);
+    let (mut verifier, mut new_examples) = (Verifier::new(problem, context), given);
+    for _ in 0..MOST_COUNTEREXAMPLES {
+        if !new_examples.iter().all(|&example| enumerator.add_example(example).is_some()) {
             return Ok(None);
         }
         let Some(program) = enumerator.search(&context.budget)? else { return Ok(None) };
@@ -67,9 +67,9 @@ pub fn solve(problem: &Problem, context: &Context) -> Run<Option<Program>> {
             Correctness::Right => return Ok(Some(program)),
             Correctness::Wrong(mut values) if !general.is_empty() => {
                 let mut variables = pool.symbols_in(general.iter().copied());
-                variables.swap_remove(&enumerator.target.symbol);
+                variables.swap_remove(&target);
                 values.complete_with(variables);
-                news = general.iter().map(|&demand| values.evaluate(demand)).collect();
+                new_examples = general.iter().map(|&conjunct| values.evaluate(conjunct)).collect();
             }
             _ => break,
         }
@@ -89,8 +89,8 @@ impl<'p> Enumerator<'p> {
         for (index, Nonterminal { sort, productions }) in grammar.iter().enumerate() {
             for production in productions {
                 match production {
-                    Production::Pattern(pattern) => enumerator.learn(index, pattern)?,
-                    Production::Constant => enumerator.learn_literals(index, *sort, &literals)?,
+                    Production::Pattern(pattern) => enumerator.add_pattern(index, pattern)?,
+                    Production::Constant => enumerator.add_literals(index, *sort, &literals)?,
                 }
             }
         }
@@ -112,7 +112,7 @@ impl<'p> Enumerator<'p> {
         Some(())
     }
 
-    fn learn(&mut self, nonterminal: usize, pattern: &Pattern) -> Option<()> {
+    fn add_pattern(&mut self, nonterminal: usize, pattern: &Pattern) -> Option<()> {
         let (pool, Pattern { meaning, holes, .. }) = (self.pool, pattern);
         if let (0, (Op::Ite, &[test, then, otherwise])) = (nonterminal, pool.view(*meaning))
             && let [Some(then), Some(otherwise)] =
@@ -129,7 +129,7 @@ impl<'p> Enumerator<'p> {
     }
 
     /// Of all constants, it tries 0, 1 and the first few of the specification.
-    fn learn_literals(&mut self, nonterminal: usize, sort: Sort, written: &[Term]) -> Option<()> {
+    fn add_literals(&mut self, nonterminal: usize, sort: Sort, written: &[Term]) -> Option<()> {
         const MOST_WRITTEN: usize = 6;
         let pool = self.pool;
         let least = pool.enumerate(sort).or_else(|| {
@@ -142,9 +142,9 @@ impl<'p> Enumerator<'p> {
     }
 
     /// Adds a formula whose only symbol is the target, unless it applies that to its own results.
-    fn add(&mut self, demand: Term) -> Option<()> {
+    fn add_example(&mut self, conjunct: Term) -> Option<()> {
         let pool = self.pool;
-        let mut calls = pool.subterms([demand]);
+        let mut calls = pool.subterms([conjunct]);
         calls.retain(|&term| pool.head(term) == Some(self.target.symbol));
         let value = |&arg: &Term| {
             word(pool, arg).or_else(|| Some(Code::of(pool, arg, &[])?.run(|_| 0, &mut vec![])))
@@ -154,7 +154,7 @@ impl<'p> Enumerator<'p> {
             Some(self.points.insert_full(point).0)
         };
         let points = calls.iter().map(&mut point).collect::<Option<_>>()?;
-        self.examples.push(Example { holds: Code::of(pool, demand, &calls)?, points });
+        self.examples.push(Example { holds: Code::of(pool, conjunct, &calls)?, points });
         Some(())
     }
 
@@ -164,7 +164,7 @@ impl<'p> Enumerator<'p> {
         let mut bank = Bank::new(&self.rules, self.nonterminals, &points);
         let everywhere = FixedBitSet::from_iter(0..points.len());
         let is_pointwise = self.examples.iter().all(|example| example.points.iter().all_equal());
-        let (mut programs, mut tests, mut room) = (Sets::default(), Sets::default(), vec![]);
+        let (mut programs, mut tests, mut scratch) = (Sets::default(), Sets::default(), vec![]);
         let (mut attempts, mut next_join) = (0usize, PROGRAMS_BEFORE_JOINING);
         for _ in 0..LARGEST_PROGRAM {
             let outcome = bank.grow(|bank, new| {
@@ -176,7 +176,7 @@ impl<'p> Enumerator<'p> {
                 let Some(index) = new else { return ControlFlow::Continue(()) };
                 let entry = &bank.entries[index];
                 match self.rules[entry.rule].nonterminal {
-                    0 => match self.right_points(&entry.results, &mut room) {
+                    0 => match self.right_points(&entry.results, &mut scratch) {
                         None => return ControlFlow::Break(Some(Decision::Leaf(index))),
                         Some(right) => drop(programs.entry(right).or_insert(index)),
                     },
@@ -203,11 +203,11 @@ impl<'p> Enumerator<'p> {
     }
 
     /// The points of no example that `results` fail, or `None` if they fail none.
-    fn right_points(&self, results: &[Word], room: &mut Vec<Word>) -> Option<FixedBitSet> {
+    fn right_points(&self, results: &[Word], scratch: &mut Vec<Word>) -> Option<FixedBitSet> {
         let (mut right, mut has_failed) = (FixedBitSet::with_capacity(results.len()), false);
         right.insert_range(..);
         for Example { holds, points } in &self.examples {
-            if holds.run(|call| results[points[call]], room) == 0 {
+            if holds.run(|call| results[points[call]], scratch) == 0 {
                 has_failed = true;
                 points.iter().for_each(|&point| right.remove(point));
             }

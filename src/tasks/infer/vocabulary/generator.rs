@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::affine;
-use super::harvest::Harvest;
+use super::mining::MinedAtoms;
 use super::preimages::preimages;
 use super::units::Place;
 use crate::backend::Limit;
@@ -12,10 +12,10 @@ use crate::tasks::infer::clauses::Atoms;
 use crate::tasks::infer::states::State;
 
 /// Up to this many terms of a unit are tried everywhere, even in a lean vocabulary.
-const FEW: usize = 6;
+const FEW_TERMS: usize = 6;
 const MOST_NUMERALS: usize = 4;
 const MOST_PROJECTED: usize = 4;
-const MOST_SEEDS: usize = 4000;
+const MOST_TEMPLATES: usize = 4000;
 
 /// How many atoms are offered. Each kind has those of the kinds before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,66 +29,67 @@ pub enum Richness {
 }
 
 /// The making of one list of atoms.
-pub struct Sower<'v> {
+pub struct AtomGenerator<'v> {
     pool: &'v Pool,
-    harvest: &'v Harvest<'v>,
+    mined: &'v MinedAtoms<'v>,
     symbols: Set<Symbol>,
     richness: Richness,
 }
 
-impl<'v> Sower<'v> {
-    pub fn new(harvest: &'v Harvest, location: usize, richness: Richness) -> Self {
-        let machine = harvest.machine;
-        Sower { pool: &machine.pool, harvest, symbols: machine.symbols_at(location), richness }
+impl<'v> AtomGenerator<'v> {
+    pub fn new(mined: &'v MinedAtoms, location: usize, richness: Richness) -> Self {
+        let (pool, symbols) = (&mined.machine.pool, mined.machine.symbols_at(location));
+        AtomGenerator { pool, mined, symbols, richness }
     }
 
     /// The atoms for the location, the likeliest first. Their variables stand for any of their sort.
-    pub fn seeds(&self, atoms: &Atoms, samples: &[&State]) -> Result<Vec<Term>, Limit> {
-        let Sower { pool, harvest, richness, .. } = *self;
-        let (signature, Harvest { machine, budget, .. }) = (atoms.signature, harvest);
+    pub fn templates(&self, atoms: &Atoms, samples: &[&State]) -> Result<Vec<Term>, Limit> {
+        let AtomGenerator { pool, mined, richness, .. } = *self;
+        let (signature, MinedAtoms { machine, budget, .. }) = (atoms.signature, mined);
         let is_visible = |term: &Term| self.is_visible(*term);
         let relations = self.symbols.iter().filter(|&&s| pool.symbol(s).result == Sort::BOOL);
         let quantities = self.quantities()?;
         let numbers = quantities.values().flatten().copied().collect_vec();
         let fit = |guards: &[Term]| affine::fit(signature, samples, &numbers, guards, budget);
 
-        let seeds = &mut Set::default();
+        let templates = &mut Set::default();
         let predicates = atoms.definitions.keys().chain(relations.clone());
-        self.add(seeds, predicates.map(|&symbol| self.applications(symbol)))?;
-        self.add(seeds, signature.sorts.iter().map(|&sort| self.equations(sort)))?;
-        let own = harvest.atoms.iter().copied().filter(is_visible);
-        self.add(seeds, own.map(|atom| self.relatives(atom)))?;
-        self.add(seeds, [fit(&[])?])?;
-        self.add(seeds, quantities.iter().map(|(key, terms)| self.comparisons(key.0, terms)))?;
+        self.add(templates, predicates.map(|&symbol| self.applications(symbol)))?;
+        self.add(templates, signature.sorts.iter().map(|&sort| self.equations(sort)))?;
+        let own = mined.atoms.iter().copied().filter(is_visible);
+        self.add(templates, own.map(|atom| self.with_other_relations(atom)))?;
+        self.add(templates, [fit(&[])?])?;
+        self.add(templates, quantities.iter().map(|(key, terms)| self.comparisons(key.0, terms)))?;
         if richness >= Richness::Guarded {
-            self.add(seeds, [harvest.guards.iter().copied().filter(is_visible).collect()])?;
+            self.add(templates, [mined.guards.iter().copied().filter(is_visible).collect()])?;
         }
         if richness >= Richness::Rich {
-            let guards = seeds.iter().map(|&seed| atoms.meaning(seed)).collect_vec();
-            self.add(seeds, [fit(&guards)?])?;
-            self.add(seeds, relations.map(|&relation| self.projections(relation)))?;
-            let mut earlier = preimages(machine, &Vec::from_iter(harvest.sought.iter().copied()));
+            let guards = templates.iter().map(|&template| atoms.meaning(template)).collect_vec();
+            self.add(templates, [fit(&guards)?])?;
+            self.add(templates, relations.map(|&relation| self.projections(relation)))?;
+            let mut earlier = preimages(machine, &Vec::from_iter(mined.in_goals.iter().copied()));
             earlier.retain(|atom| is_visible(atom) && !self.reads_at_counter(*atom));
-            let sought = harvest.sought.iter().copied().filter(is_visible);
-            let variants = earlier.into_iter().chain(sought.flat_map(|atom| self.variations(atom)));
-            self.add(seeds, variants.map(|atom| self.relatives(atom)))?;
-            self.add(seeds, quantities.iter().map(|(key, terms)| self.offsets(key.0, terms)))?;
+            let in_goals = mined.in_goals.iter().copied().filter(is_visible);
+            let variants =
+                earlier.into_iter().chain(in_goals.flat_map(|atom| self.variations(atom)));
+            self.add(templates, variants.map(|atom| self.with_other_relations(atom)))?;
+            self.add(templates, quantities.iter().map(|(key, terms)| self.offsets(key.0, terms)))?;
         }
-        Ok(seeds.iter().copied().take(MOST_SEEDS).collect())
+        Ok(templates.iter().copied().take(MOST_TEMPLATES).collect())
     }
 
-    /// Adds the atoms of `groups` to `seeds`, until there are enough.
+    /// Adds the atoms of `groups` to `templates`, until there are enough.
     fn add(
         &self,
-        seeds: &mut Set<Term>,
+        templates: &mut Set<Term>,
         groups: impl IntoIterator<Item = Vec<Term>>,
     ) -> Result<(), Limit> {
         let mut groups = groups.into_iter();
-        while seeds.len() < MOST_SEEDS
+        while templates.len() < MOST_TEMPLATES
             && let Some(group) = groups.next()
         {
-            self.harvest.budget.check()?;
-            seeds.extend(group.into_iter().filter(|&atom| !is_idle(self.pool, atom)));
+            self.mined.budget.check()?;
+            templates.extend(group.into_iter().filter(|&atom| !is_redundant(self.pool, atom)));
         }
         Ok(())
     }
@@ -98,7 +99,7 @@ impl<'v> Sower<'v> {
     }
 
     fn unit(&self, symbol: Symbol) -> Place {
-        self.harvest.units.unit(Place::Result(symbol))
+        self.mined.units.unit(Place::Result(symbol))
     }
 
     /// `term` over variables of its own.
@@ -116,31 +117,31 @@ impl<'v> Sower<'v> {
     }
 
     /// What may stand for an argument of `symbol`, apart from a variable.
-    fn fillers(&self, symbol: Symbol, position: usize) -> Vec<Term> {
+    fn arguments_for(&self, symbol: Symbol, position: usize) -> Vec<Term> {
         let (pool, sort) = (self.pool, self.pool.symbol(symbol).parameters[position]);
         let simple = self.simple_terms(sort).filter(|(_, term)| pool.args(*term).len() <= 1);
         if sort != Sort::INT {
             let applied = simple.map(|pair| pair.1).filter(|_| sort != Sort::BOOL);
             return applied.chain(pool.enumerate(sort).unwrap_or_default()).collect();
         }
-        let unit = self.harvest.units.unit(Place::Argument(symbol, position));
+        let unit = self.mined.units.unit(Place::Argument(symbol, position));
         let mut alike =
             simple.filter(|pair| self.unit(pair.0) == unit).map(|pair| pair.1).collect_vec();
-        if alike.len() > FEW || self.reads_by_counter(symbol, position) {
+        if alike.len() > FEW_TERMS || self.reads_by_counter(symbol, position) {
             alike.clear();
         }
-        let own = self.harvest.indices_of(symbol, position);
+        let own = self.mined.indices_of(symbol, position);
         let own = own.filter(|&term| !pool.is_variable(term) && self.is_visible(term));
         // What holds at a counter mostly holds of a range, and is better said of a variable.
-        let is_passing = |&term: &Term| pool.is_ground(term) && self.harvest.has_counter(term);
-        let own = own.filter(|term| self.richness == Richness::Rich || !is_passing(term));
+        let is_at_counter = |&term: &Term| pool.is_ground(term) && self.mined.has_counter(term);
+        let own = own.filter(|term| self.richness == Richness::Rich || !is_at_counter(term));
         own.chain(alike).unique_by(|&term| self.pattern(term)).collect()
     }
 
     /// Whether the argument is always an address, made of a base and a counter.
     fn has_base(&self, symbol: Symbol, position: usize) -> bool {
         let mut ground =
-            self.harvest.indices_of(symbol, position).filter(|&t| self.pool.is_ground(t));
+            self.mined.indices_of(symbol, position).filter(|&t| self.pool.is_ground(t));
         let is_address =
             |term| self.pool.op(term) == Op::Add && self.pool.symbols_in([term]).len() > 1;
         self.richness < Richness::Rich
@@ -151,12 +152,12 @@ impl<'v> Sower<'v> {
     /// The preimages of such an atom only move on from cell to cell.
     fn reads_at_counter(&self, atom: Term) -> bool {
         let is_read =
-            |part| self.pool.function_head(part).is_some() && self.harvest.has_counter(part);
+            |part| self.pool.function_head(part).is_some() && self.mined.has_counter(part);
         self.pool.contains(atom, is_read)
     }
 
     fn reads_by_counter(&self, symbol: Symbol, position: usize) -> bool {
-        self.harvest.indices_of(symbol, position).any(|term| self.harvest.has_counter(term))
+        self.mined.indices_of(symbol, position).any(|term| self.mined.has_counter(term))
     }
 
     /// The same for terms that differ only in their variables.
@@ -166,19 +167,19 @@ impl<'v> Sower<'v> {
         pool.assign(term, free, &free.iter().map(any).collect_vec())
     }
 
-    /// `symbol` applied to variables, and with fillers for up to two of them.
+    /// `symbol` applied to variables, and with arguments_for for up to two of them.
     fn applications(&self, symbol: Symbol) -> Vec<Term> {
         let (pool, variables) = (self.pool, self.pool.parameters_of(symbol));
         let most = if variables.len() == 2 { 2 } else { 1 };
-        let mut points = vec![];
+        let (mut points, apart) = (vec![], |&term: &Term| self.apart(term));
         for filled in (0..=most).flat_map(|count| (0..variables.len()).combinations(count)) {
             let options = |position: usize| match filled.contains(&position) {
-                true => self.fillers(symbol, position).into_iter().map(|t| self.apart(t)).collect(),
+                true => self.arguments_for(symbol, position).iter().map(apart).collect(),
                 false if self.has_base(symbol, position) => vec![],
                 false => vec![variables[position]],
             };
             let choices = (0..variables.len()).map(options).multi_cartesian_product();
-            points.extend(choices.take(MOST_SEEDS));
+            points.extend(choices.take(MOST_TEMPLATES));
         }
         points.iter().map(|point| pool.apply(symbol, point)).collect()
     }
@@ -186,7 +187,7 @@ impl<'v> Sower<'v> {
     /// That the changing `relation` holds for some values of some of its arguments.
     fn projections(&self, relation: Symbol) -> Vec<Term> {
         let (pool, variables) = (self.pool, self.pool.parameters_of(relation));
-        let is_changing = self.harvest.machine.state.contains(&relation);
+        let is_changing = self.mined.machine.state.contains(&relation);
         let elements =
             variables.iter().copied().filter(|&x| is_changing && pool.is_declared(pool.sort(x)));
         let subsets = elements.take(MOST_PROJECTED).powerset().skip(1);
@@ -200,7 +201,7 @@ impl<'v> Sower<'v> {
             return vec![];
         }
         let applied = self.simple_terms(sort).flat_map(|(symbol, _)| self.applications(symbol));
-        let applied = applied.take(MOST_SEEDS);
+        let applied = applied.take(MOST_TEMPLATES);
         let Some(mut values) = pool.enumerate(sort) else {
             let terms = [variable].into_iter().chain(applied).collect_vec();
             return self.pairs(&terms).map(|(a, b)| pool.eq(a, b)).collect();
@@ -211,7 +212,7 @@ impl<'v> Sower<'v> {
         let tests = applied.cartesian_product(values).map(|(term, value)| pool.eq(term, value));
         let simple = self.simple_terms(sort).map(|pair| pair.1).collect_vec();
         let copies = self.pairs(&simple).filter(|_| self.richness == Richness::Rich);
-        tests.chain(copies.map(|(a, b)| pool.eq(a, b))).take(MOST_SEEDS).collect()
+        tests.chain(copies.map(|(a, b)| pool.eq(a, b))).take(MOST_TEMPLATES).collect()
     }
 
     /// Each two of `terms`, and each with itself, over different variables.
@@ -220,12 +221,12 @@ impl<'v> Sower<'v> {
             terms[..=position].iter().map(move |&earlier| (later, self.apart(earlier)))
         });
         let is_value = |term| self.pool.is_value(term);
-        pairs.filter(move |&(a, b)| a != b && !(is_value(a) && is_value(b))).take(MOST_SEEDS)
+        pairs.filter(move |&(a, b)| a != b && !(is_value(a) && is_value(b))).take(MOST_TEMPLATES)
     }
 
     /// The numeric terms of each unit and sort.
     fn quantities(&self) -> Result<Map<(Place, Sort), Vec<Term>>, Limit> {
-        let (pool, units) = (self.pool, &self.harvest.units);
+        let (pool, units) = (self.pool, &self.mined.units);
         let mut groups: Map<(Place, Sort), Set<Term>> = Map::default();
         let mut add = |unit: Place, sort: Sort, terms: Vec<Term>| {
             let group = groups.entry((unit, sort)).or_insert_with(|| {
@@ -242,13 +243,13 @@ impl<'v> Sower<'v> {
             group.extend(terms);
         };
         for &symbol in self.symbols.iter().sorted_by_key(|&&s| pool.symbol(s).parameters.len()) {
-            self.harvest.budget.check()?;
+            self.mined.budget.check()?;
             let info = pool.symbol(symbol);
             if info.result.is_numeric() {
                 add(self.unit(symbol), info.result, self.applications(symbol));
             }
             for position in info.parameters.iter().positions(|&sort| sort == Sort::INT) {
-                let mut points = self.fillers(symbol, position);
+                let mut points = self.arguments_for(symbol, position);
                 points.retain(|&point| pool.is_ground(point) && self.richness == Richness::Rich);
                 add(units.unit(Place::Argument(symbol, position)), Sort::INT, points);
             }
@@ -257,18 +258,17 @@ impl<'v> Sower<'v> {
     }
 
     fn comparisons(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
-        let (pool, kinds) = (self.pool, if self.harvest.units.is_ordered(unit) { 3 } else { 1 });
+        let (pool, kinds) = (self.pool, if self.mined.units.is_ordered(unit) { 3 } else { 1 });
         let compare =
             |(a, b)| [pool.eq(a, b), pool.le(a, b), pool.lt(a, b)].into_iter().take(kinds);
-        let offsets = (terms.len() <= FEW).then(|| self.offsets(unit, terms));
+        let offsets = (terms.len() <= FEW_TERMS).then(|| self.offsets(unit, terms));
         self.pairs(terms).flat_map(compare).chain(offsets.into_iter().flatten()).collect()
     }
 
     /// Comparisons of integers that differ by one, in a unit that is counted.
     fn offsets(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
-        let (pool, is_shifted) = (self.pool, self.harvest.units.is_shifted(unit));
-        let moves =
-            |term: Term| pool.function_head(term).is_some() || self.harvest.has_counter(term);
+        let (pool, is_shifted) = (self.pool, self.mined.units.is_shifted(unit));
+        let moves = |term: Term| pool.function_head(term).is_some() || self.mined.has_counter(term);
         let is_plain = |term: Term| {
             pool.is_value(term) || pool.is_variable(term) && self.richness < Richness::Rich
         };
@@ -280,8 +280,8 @@ impl<'v> Sower<'v> {
     }
 
     /// `atom` and, if it compares numbers, the other comparisons of its sides.
-    fn relatives(&self, atom: Term) -> Vec<Term> {
-        let (pool, units) = (self.pool, &self.harvest.units);
+    fn with_other_relations(&self, atom: Term) -> Vec<Term> {
+        let (pool, units) = (self.pool, &self.mined.units);
         let is_ordered =
             |side| pool.head(side).is_none_or(|symbol| units.is_ordered(self.unit(symbol)));
         match pool.view(atom) {
@@ -319,7 +319,7 @@ impl<'v> Sower<'v> {
 }
 
 /// Whether `atom` is trivial, or equates a variable with a numeral that could stand in its place.
-fn is_idle(pool: &Pool, atom: Term) -> bool {
+fn is_redundant(pool: &Pool, atom: Term) -> bool {
     let (Op::Eq, sides) = pool.view(atom) else { return atom.as_bool().is_some() };
     let is_numeral = |&side: &Term| pool.as_number(side).is_some();
     sides.iter().any(is_numeral) && sides.iter().any(|&x| pool.is_variable(x))

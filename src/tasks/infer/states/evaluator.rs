@@ -8,12 +8,12 @@ use crate::logic::Op;
 const TOLERANCE: Value = 1e-9;
 
 /// A state, and the values of the variables that are bound.
-pub struct Reading<'s> {
+pub struct Evaluator<'s> {
     pub state: &'s State,
     pub bound: &'s mut Vec<Value>,
 }
 
-impl Reading<'_> {
+impl Evaluator<'_> {
     pub fn value(&mut self, code: &Code) -> Value {
         match code {
             Code::Value(value) => *value,

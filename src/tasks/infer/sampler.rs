@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::clauses::{Samples, Standing};
-use super::states::{Code, FALSE, Reading, Signature, Simulator, State};
+use super::states::{Code, Evaluator, FALSE, Signature, Simulator, State};
 use crate::backend::{Budget, Limit};
 
 /// Walks without a new state, after which sampling ends.
@@ -14,7 +14,7 @@ const WALKS_PER_SAMPLE: usize = 3;
 const LENGTHS: [usize; 4] = [8, 24, 48, 120];
 
 /// Knows states that an invariant must admit.
-pub struct Teacher<'m> {
+pub struct Sampler<'m> {
     signature: &'m Signature<'m>,
     pub simulator: Simulator<'m>,
     /// For each location.
@@ -29,12 +29,12 @@ pub struct Teacher<'m> {
     rng: Rng,
 }
 
-impl<'m> Teacher<'m> {
+impl<'m> Sampler<'m> {
     pub fn new(signature: &'m Signature, budget: &'m Budget) -> Self {
         let locations = signature.machine.locations.iter();
         let goals = locations.clone().map(|location| Code::of_all(signature, &location.goals));
         let is_number = |&symbol: &_| signature.pool.symbol(symbol).result.is_numeric();
-        Teacher {
+        Sampler {
             signature,
             simulator: Simulator::new(signature, budget),
             samples: locations.map(|_| Samples::default()).collect(),
@@ -58,8 +58,8 @@ impl<'m> Teacher<'m> {
                 break;
             }
             let before = self.reached;
-            if let Some(world) = self.simulator.world() {
-                self.walk(None, world, length, Standing::Reached);
+            if let Some(state) = self.simulator.random_instance() {
+                self.walk(None, state, length, Standing::Reached);
             }
             idle = if self.reached == before { idle + 1 } else { idle.saturating_sub(2) };
         }
@@ -77,7 +77,13 @@ impl<'m> Teacher<'m> {
     }
 
     /// Adds the states of one walk to the samples. Tells whether they satisfy the goals.
-    fn walk(&mut self, from: Option<usize>, state: State, length: usize, origin: Standing) -> bool {
+    fn walk(
+        &mut self,
+        from: Option<usize>,
+        state: State,
+        length: usize,
+        standing: Standing,
+    ) -> bool {
         let (mut time, mut is_safe) = (0, true);
         self.simulator.walk(from, state, length, |location, state| {
             time += 1;
@@ -86,7 +92,7 @@ impl<'m> Teacher<'m> {
             }
             is_safe = !breaks(&self.goals[location], state);
             let is_new =
-                is_safe && self.samples[location].add(state.lasting(self.signature), origin);
+                is_safe && self.samples[location].add(state.lasting(self.signature), standing);
             self.reached += usize::from(is_new && from.is_none());
             is_safe
         });
@@ -95,5 +101,5 @@ impl<'m> Teacher<'m> {
 }
 
 fn breaks(goals: &[Code], state: &State) -> bool {
-    goals.iter().any(|goal| Reading { state, bound: &mut vec![] }.value(goal) == FALSE)
+    goals.iter().any(|goal| Evaluator { state, bound: &mut vec![] }.value(goal) == FALSE)
 }

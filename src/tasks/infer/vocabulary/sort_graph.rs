@@ -20,13 +20,13 @@ pub enum Witnesses {
 }
 
 /// The edges between the sorts of a machine.
-pub struct Strata {
+pub struct SortGraph {
     edges: Set<(Sort, Sort)>,
     promised: Set<Sort>,
 }
 
-impl Strata {
-    pub fn of(machine: &Machine) -> Strata {
+impl SortGraph {
+    pub fn of(machine: &Machine) -> SortGraph {
         let pool = &machine.pool;
         let alternations = |formula| {
             let parts = pool.subterms([pool.quantifier_nnf(formula)]).into_iter();
@@ -43,7 +43,7 @@ impl Strata {
         for info in machine.symbols().into_iter().map(|symbol| pool.symbol(symbol)) {
             edges.extend(info.parameters.iter().map(|&parameter| (parameter, info.result)));
         }
-        Strata { edges, promised }
+        SortGraph { edges, promised }
     }
 
     /// Those of `sorts` that may stand above a variable of the sort `witness`, if it may be one.

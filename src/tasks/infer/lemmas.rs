@@ -22,7 +22,7 @@ pub struct Lemma {
 
 /// That a step establishes a lemma, in one instance. All three are given by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Duty {
+pub struct Obligation {
     pub instance: usize,
     pub step: usize,
     pub lemma: usize,
@@ -30,25 +30,25 @@ pub struct Duty {
 
 /// Lemmas are never removed, so that their positions last. The goals come first.
 #[derive(Clone)]
-pub struct Ledger<'m> {
+pub struct LemmaStore<'m> {
     machine: &'m Machine,
     pub lemmas: Vec<Lemma>,
     pub instances: Vec<Sizes>,
-    /// The live lemmas from which each duty that is done follows.
-    pub proofs: FxHashMap<Duty, Vec<usize>>,
+    /// The live lemmas from which each obligation that is done follows.
+    pub proofs: FxHashMap<Obligation, Vec<usize>>,
 }
 
-impl<'m> Ledger<'m> {
+impl<'m> LemmaStore<'m> {
     pub fn new(machine: &'m Machine, budget: &Budget) -> Result<Self, Limit> {
-        let mut ledger =
-            Ledger { machine, lemmas: vec![], instances: vec![], proofs: Default::default() };
+        let mut store =
+            LemmaStore { machine, lemmas: vec![], instances: vec![], proofs: Default::default() };
         for (location, place) in machine.locations.iter().enumerate() {
             for &goal in &place.goals {
                 budget.check()?;
-                ledger.add(location, goal, None);
+                store.add(location, goal, None);
             }
         }
-        Ok(ledger)
+        Ok(store)
     }
 
     pub fn add(&mut self, location: usize, formula: Term, clause: Option<Clause>) {
@@ -61,9 +61,9 @@ impl<'m> Ledger<'m> {
         self.lemmas.push(Lemma { location, formula, clause, is_live: true, steps });
     }
 
-    pub fn duties(&self, lemma: usize) -> impl Iterator<Item = Duty> {
+    pub fn obligations(&self, lemma: usize) -> impl Iterator<Item = Obligation> {
         let pairs = iproduct!(&self.lemmas[lemma].steps, 0..self.instances.len());
-        pairs.map(move |(&step, instance)| Duty { instance, step, lemma })
+        pairs.map(move |(&step, instance)| Obligation { instance, step, lemma })
     }
 
     /// The goals and all that their proofs rest on, the nearest first.
@@ -72,21 +72,22 @@ impl<'m> Ledger<'m> {
             self.lemmas.iter().positions(|lemma| lemma.clause.is_none()).collect();
         let mut next = 0;
         while let Some(&lemma) = needed.get_index(next) {
-            needed.extend(self.duties(lemma).filter_map(|duty| self.proofs.get(&duty)).flatten());
+            let proofs = self.obligations(lemma).filter_map(|one| self.proofs.get(&one));
+            needed.extend(proofs.flatten());
             next += 1;
         }
         needed
     }
 
-    /// A duty of a needed lemma that is not done, in the smallest instance that has one.
-    pub fn open_duty(&self) -> Option<Duty> {
-        let duties = self.needed().into_iter().flat_map(|lemma| self.duties(lemma));
-        duties.filter(|duty| !self.proofs.contains_key(duty)).min_by_key(|duty| duty.instance)
+    /// A obligation of a needed lemma that is not done, in the smallest instance that has one.
+    pub fn open_obligation(&self) -> Option<Obligation> {
+        let all = self.needed().into_iter().flat_map(|lemma| self.obligations(lemma));
+        all.filter(|one| !self.proofs.contains_key(one)).min_by_key(|open| open.instance)
     }
 
-    /// The live lemmas that may be assumed before the step of `duty`.
-    pub fn hypotheses(&self, duty: Duty) -> Vec<(usize, Term)> {
-        let from = self.machine.steps[duty.step].from;
+    /// The live lemmas that may be assumed before the step of `obligation`.
+    pub fn hypotheses(&self, obligation: Obligation) -> Vec<(usize, Term)> {
+        let from = self.machine.steps[obligation.step].from;
         let lemmas = self.lemmas.iter().enumerate();
         let lemmas = lemmas.filter(|(_, lemma)| lemma.is_live && Some(lemma.location) == from);
         lemmas.map(|(position, lemma)| (position, lemma.formula)).collect()
@@ -94,19 +95,19 @@ impl<'m> Ledger<'m> {
 
     pub fn drop_lemma(&mut self, lemma: usize) {
         self.lemmas[lemma].is_live = false;
-        self.proofs.retain(|duty, reasons| duty.lemma != lemma && !reasons.contains(&lemma));
+        self.proofs.retain(|proved, reasons| proved.lemma != lemma && !reasons.contains(&lemma));
     }
 
     /// The live lemmas whose proofs are complete, and rest only on each other.
     pub fn settled(&self) -> Set<usize> {
         let mut settled: Set<usize> = self.lemmas.iter().positions(|lemma| lemma.is_live).collect();
         loop {
-            let is_done = |duty| {
-                let reasons = self.proofs.get(&duty);
+            let is_done = |obligation| {
+                let reasons = self.proofs.get(&obligation);
                 reasons.is_some_and(|reasons| reasons.iter().all(|lemma| settled.contains(lemma)))
             };
-            let kept: Set<usize> =
-                settled.iter().copied().filter(|&lemma| self.duties(lemma).all(is_done)).collect();
+            let mut kept = settled.clone();
+            kept.retain(|&lemma| self.obligations(lemma).all(is_done));
             if kept.len() == settled.len() {
                 return kept;
             }

@@ -7,7 +7,7 @@ use super::atoms::{Atom, Atoms};
 use super::clause::{Clause, Cube, Literal};
 use crate::backend::{Budget, Limit};
 use crate::logic::{Set, Term};
-use crate::tasks::infer::states::{FALSE, Reading, State, TRUE, Value};
+use crate::tasks::infer::states::{Evaluator, FALSE, State, TRUE, Value};
 
 /// The literals of a cube are a set of bits in one word.
 const MOST_INNER_ATOMS: usize = 32;
@@ -24,7 +24,7 @@ pub struct Shape {
 }
 
 /// The disjuncts of one shape. Bit `2n` is the atom `n`, the next its negation; then come the cubes.
-pub struct Frame {
+pub struct Disjuncts {
     shape: Shape,
     atoms: Vec<Atom>,
     /// The atoms that have the existential variable.
@@ -32,29 +32,29 @@ pub struct Frame {
     cubes: Vec<u64>,
 }
 
-impl Frame {
-    /// The instances of `seeds` over the shape, and the cubes of up to `cube_length` of them.
+impl Disjuncts {
+    /// The instances of `templates` over the shape, and the cubes of up to `cube_length` of them.
     pub fn new(
         shape: Shape,
-        seeds: &[Term],
+        templates: &[Term],
         cube_length: usize,
         atoms: &mut Atoms,
         budget: &Budget,
-    ) -> Result<Frame, Limit> {
+    ) -> Result<Disjuncts, Limit> {
         let (signature, pool) = (atoms.signature, &atoms.signature.pool);
         let sorts = shape.sorts.iter().chain(&shape.witness).map(|&sort| signature.sorts[sort]);
         let variables = atoms.variables(&sorts.collect_vec());
         let mut all = Set::default();
-        for &seed in seeds {
+        for &template in templates {
             budget.check()?;
-            let free = pool.free_variables(seed);
+            let free = pool.free_variables(template);
             let options = |&x: &Term| {
                 variables.iter().copied().filter(move |&y| pool.sort(x) == pool.sort(y))
             };
             for choice in free.iter().map(options).multi_cartesian_product().take(MOST_INSTANCES) {
-                let atom = atoms.atom(pool.assign(seed, free, &choice), &variables);
+                let atom = atoms.atom(pool.assign(template, free, &choice), &variables);
                 let is_inner = |atom: &Atom| atom.arguments.contains(&shape.sorts.len());
-                all.extend(atom.filter(|atom| !is_inner(atom) || !pool.has_quantifier(seed)));
+                all.extend(atom.filter(|atom| !is_inner(atom) || !pool.has_quantifier(template)));
             }
         }
         let (mut inner, atoms): (Vec<Atom>, Vec<Atom>) =
@@ -66,7 +66,7 @@ impl Frame {
             .map(|bits| bits.into_iter().fold(0, |cube, bit| cube | 1 << bit))
             .take(MOST_CUBES)
             .collect();
-        Ok(Frame { shape, atoms, inner, cubes })
+        Ok(Disjuncts { shape, atoms, inner, cubes })
     }
 
     /// The disjuncts that speak of the state. A clause without one is idle or false.
@@ -90,7 +90,7 @@ impl Frame {
         let mut false_literal = |(position, atom): (usize, &Atom), values: &[Value]| {
             bound.clear();
             bound.extend(atom.arguments.iter().map(|&x| values[x]));
-            match (Reading { state, bound: &mut bound }).value(&atoms.test(atom.test).code) {
+            match (Evaluator { state, bound: &mut bound }).value(&atoms.test(atom.test).code) {
                 FALSE => Some(2 * position),
                 TRUE => Some(2 * position + 1),
                 _ => None,

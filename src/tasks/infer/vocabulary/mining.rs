@@ -13,12 +13,12 @@ const LARGEST_GUARD: u32 = 30;
 const LARGEST_GOAL: u32 = 200;
 
 /// Terms over the rigid symbols and the state, with free variables.
-pub struct Harvest<'m> {
+pub struct MinedAtoms<'m> {
     pub(super) machine: &'m Machine,
     pub(super) budget: &'m Budget,
     pub(super) units: Units,
     /// The atoms of the goals, and of the steps into a location that must not be reached.
-    pub(super) sought: Set<Term>,
+    pub(super) in_goals: Set<Term>,
     pub(super) atoms: Set<Term>,
     /// Formulas with a quantifier.
     pub(super) guards: Set<Term>,
@@ -29,26 +29,26 @@ pub struct Harvest<'m> {
     lasting: Set<Symbol>,
 }
 
-impl<'m> Harvest<'m> {
+impl<'m> MinedAtoms<'m> {
     pub fn of(machine: &'m Machine, budget: &'m Budget) -> Result<Self, Limit> {
         let counters = machine.steps.iter().flat_map(|step| counters(&machine.pool, step));
-        let mut harvest = Harvest {
+        let mut mined = MinedAtoms {
             machine,
             budget,
             units: Units::of(machine),
-            sought: Set::default(),
+            in_goals: Set::default(),
             atoms: Set::default(),
             guards: Set::default(),
             indices: Map::default(),
             counters: counters.collect(),
             lasting: machine.rigid.iter().chain(&machine.state).copied().collect(),
         };
-        let is_fatal = |step: &&Step| machine.locations[step.to].goals.contains(&Term::FALSE);
-        machine.goals().try_for_each(|goal| harvest.reap(goal, LARGEST_GOAL))?;
-        machine.steps.iter().filter(is_fatal).try_for_each(|step| harvest.reap_step(step))?;
-        harvest.sought = harvest.atoms.clone();
-        machine.steps.iter().try_for_each(|step| harvest.reap_step(step))?;
-        Ok(harvest)
+        let enters_error = |step: &&Step| machine.locations[step.to].goals.contains(&Term::FALSE);
+        machine.goals().try_for_each(|goal| mined.collect(goal, LARGEST_GOAL))?;
+        machine.steps.iter().filter(enters_error).try_for_each(|step| mined.collect_step(step))?;
+        mined.in_goals = mined.atoms.clone();
+        machine.steps.iter().try_for_each(|step| mined.collect_step(step))?;
+        Ok(mined)
     }
 
     /// Whether `symbol` is an integer constant that serves as an index, or is compared with one.
@@ -74,7 +74,7 @@ impl<'m> Harvest<'m> {
         self.indices.values().flatten().copied().unique()
     }
 
-    fn reap_step(&mut self, step: &Step) -> Result<(), Limit> {
+    fn collect_step(&mut self, step: &Step) -> Result<(), Limit> {
         let pool = &self.machine.pool;
         let outputs = step.outputs(pool);
         let mut formulas = step.constraints.clone();
@@ -94,7 +94,7 @@ impl<'m> Harvest<'m> {
         let is_guard =
             |formula| pool.symbols_in([formula]).iter().all(|s| !outputs.contains_key(s));
         for formula in formulas {
-            self.reap(general(formula), if is_guard(formula) { LARGEST_GUARD } else { 0 })?;
+            self.collect(general(formula), if is_guard(formula) { LARGEST_GUARD } else { 0 })?;
         }
         // A guard that held for some input, such as a quorum, often still does.
         let quantified = step.constraints.iter().copied().filter(|&part| pool.has_quantifier(part));
@@ -117,7 +117,7 @@ impl<'m> Harvest<'m> {
         pool.size(term) <= largest && pool.symbols_in([term]).is_subset(&self.lasting)
     }
 
-    fn reap(&mut self, formula: Term, largest_guard: u32) -> Result<(), Limit> {
+    fn collect(&mut self, formula: Term, largest_guard: u32) -> Result<(), Limit> {
         let pool = &self.machine.pool;
         for term in pool.subterms([formula]) {
             self.budget.check()?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::{Itertools, chain};
 
 use super::states::{Layout, Signature, State, Value};
-use super::vocabulary::Harvest;
+use super::vocabulary::MinedAtoms;
 use crate::backend::{Context, Outcome, Run, Slice, SolverSession};
 use crate::logic::{Map, Op, Set, Sort, Term};
 use crate::tasks::machine::{Grounder, Integers, Machine, Sizes, Step};
@@ -14,17 +14,17 @@ use crate::tasks::machine::{Grounder, Integers, Machine, Sizes, Step};
 const MOST_POINTS: usize = 14;
 const MOST_READ_TERMS: usize = 400;
 
-/// What a probe found.
-pub enum Finding {
+/// What a solver found.
+pub enum Consecution {
     /// The step preserves the lemma, given those with these numbers.
-    Preserved(Vec<usize>),
+    Holds(Vec<usize>),
     /// From this state, with its inputs, it does not.
-    Broken(State),
+    Fails(State),
     Undecided,
 }
 
 /// Lemmas are expanded once, and switched on by a proposition each.
-pub struct Probe<'m> {
+pub struct StepSolver<'m> {
     signature: &'m Signature<'m>,
     step: &'m Step,
     grounder: Grounder<'m>,
@@ -35,16 +35,16 @@ pub struct Probe<'m> {
     read: Vec<Term>,
 }
 
-impl<'m> Probe<'m> {
+impl<'m> StepSolver<'m> {
     pub fn new(
         signature: &'m Signature,
-        harvest: &Harvest,
+        mined: &MinedAtoms,
         step: &'m Step,
         sizes: Sizes,
         context: &Context,
     ) -> Run<Self> {
         let Signature { machine, pool, .. } = *signature;
-        let (points, spares) = points(machine, harvest, step);
+        let (points, spares) = points(machine, mined, step);
         let integers = Integers::Points { points: vec![], spares: 0 };
         let mut grounder = Grounder::new(pool, sizes.clone(), integers, &context.budget);
         grounder.set_points(&points, spares)?;
@@ -61,10 +61,11 @@ impl<'m> Probe<'m> {
             let choices = free.iter().map(values).multi_cartesian_product();
             choices.map(move |at| pool.assign(form, free, &at))
         };
-        let forms = harvest.index_terms().filter(|&form| pool.free_variables(form).len() <= 1);
+        let forms = mined.index_terms().filter(|&form| pool.free_variables(form).len() <= 1);
         let forms = forms.flat_map(|form| [form, step.after(pool, form)]).flat_map(instances);
         let read = forms.unique().take(MOST_READ_TERMS).collect();
-        Ok(Probe { signature, step, grounder, session, switches: Map::default(), points, read })
+        let switches = Map::default();
+        Ok(StepSolver { signature, step, grounder, session, switches, points, read })
     }
 
     pub fn end_process(&mut self) {
@@ -77,7 +78,7 @@ impl<'m> Probe<'m> {
     }
 
     /// Whether `lemma` holds after the step, if the numbered `hypotheses` do before it.
-    pub fn examine(&mut self, lemma: Term, hypotheses: &[(usize, Term)]) -> Run<Finding> {
+    pub fn check(&mut self, lemma: Term, hypotheses: &[(usize, Term)]) -> Run<Consecution> {
         let pool = &self.signature.pool;
         let mut switches = vec![];
         for &(number, formula) in hypotheses {
@@ -91,23 +92,23 @@ impl<'m> Probe<'m> {
         let violation = self.grounder.violation(self.step.after(pool, lemma))?;
         let level = self.session.push();
         self.session.assert(violation);
-        let finding = match self.session.check_assuming(&switches)? {
-            Outcome::Unsat if switches.is_empty() => Finding::Preserved(vec![]),
+        let consecution = match self.session.check_assuming(&switches)? {
+            Outcome::Unsat if switches.is_empty() => Consecution::Holds(vec![]),
             Outcome::Unsat => {
                 let core = self.session.known_core(&switches)?;
                 let used = hypotheses.iter().zip(&switches).filter(|pair| core.contains(pair.1));
-                Finding::Preserved(used.map(|(hypothesis, _)| hypothesis.0).collect())
+                Consecution::Holds(used.map(|(hypothesis, _)| hypothesis.0).collect())
             }
-            Outcome::Sat => Finding::Broken(self.state()?),
-            Outcome::Unknown => Finding::Undecided,
+            Outcome::Sat => Consecution::Fails(self.state()?),
+            Outcome::Unknown => Consecution::Undecided,
         };
         self.session.pop_to(level);
-        Ok(finding)
+        Ok(consecution)
     }
 
     /// Reads the solver's model as a state, with the inputs of the step.
     fn state(&mut self) -> Run<State> {
-        let Probe { signature, step, grounder, session, points, read, .. } = self;
+        let StepSolver { signature, step, grounder, session, points, read, .. } = self;
         let values = grounder.values(session, &[&points[..], read].concat())?;
         let sorted = |values: &[Option<Term>]| -> Set<Term> {
             let values = values.iter().flatten().copied();
@@ -137,7 +138,7 @@ impl<'m> Probe<'m> {
 }
 
 /// The integers that matter in `step`, and how many of the first are spare constants.
-fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usize) {
+fn points(machine: &Machine, mined: &MinedAtoms, step: &Step) -> (Vec<Term>, usize) {
     let pool = &machine.pool;
     if !machine.has_indices() {
         return (vec![], 0);
@@ -153,13 +154,13 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
 
     let visible = step.from.iter().flat_map(|&from| &machine.locations[from].symbols);
     let constants = step.inputs.iter().chain(visible).chain(&machine.rigid);
-    let constants = constants.filter(|&&symbol| harvest.is_index(symbol));
+    let constants = constants.filter(|&&symbol| mined.is_index(symbol));
     let constants = constants.map(|&symbol| pool.apply(symbol, &[]));
-    let is_busy = |constant: &Term| {
-        harvest.counters.contains(constant)
+    let is_active = |constant: &Term| {
+        mined.counters.contains(constant)
             || pool.head(*constant).is_some_and(|symbol| step.inputs.contains(&symbol))
     };
-    let (busy, idle): (Vec<Term>, Vec<Term>) = constants.partition(is_busy);
+    let (active, passive): (Vec<Term>, Vec<Term>) = constants.partition(is_active);
     let indices = pool.subterms(step.terms()).into_iter().flat_map(|term| match pool.view(term) {
         (Op::Apply(_), args) => args.to_vec(),
         (Op::Eq, sides) if sides.iter().any(|&side| pool.is_variable(side)) => sides.to_vec(),
@@ -170,12 +171,12 @@ fn points(machine: &Machine, harvest: &Harvest, step: &Step) -> (Vec<Term>, usiz
     });
     let fresh = (0..spares).map(|_| pool.fresh_constant("spare", Sort::INT));
     // A lemma about `a(i)` needs, before the step, what is known of the next `i`.
-    let next = harvest.counters.iter().copied().filter(|counter| busy.contains(counter));
+    let next = mined.counters.iter().copied().filter(|counter| active.contains(counter));
     let visible_after = machine.symbols_at(step.to);
     let is_usable =
         |&term: &Term| pool.is_ground(term) && pool.symbols_in([term]).is_subset(&visible_after);
-    let next = next.chain(harvest.index_terms()).filter(is_usable);
+    let next = next.chain(mined.index_terms()).filter(is_usable);
     let next = next.map(|term| step.after(pool, term)).filter(|&term| !pool.has_quantifier(term));
-    let points = chain!(fresh, busy.clone(), indices, next, idle, [pool.int(0)]);
+    let points = chain!(fresh, active.clone(), indices, next, passive, [pool.int(0)]);
     (points.unique().take(MOST_POINTS).collect(), spares)
 }
