@@ -1,4 +1,5 @@
-//! Models of Horn clauses, from invariants of their machine.
+//! Solves Horn clauses by inferring invariants of their machine. The lemmas of a location define
+//! its predicate.
 
 use super::learner::{Conjecture, Learner};
 use super::states::Signature;
@@ -27,6 +28,8 @@ pub fn solve_clauses(problem: &Problem, clauses: &[HornClause], context: &Contex
     Ok(Report::model(model, Warrant::Guess, "invariants were inferred"))
 }
 
+/// Defines `predicate` as the conjunction of the lemmas and goals of its location. A predicate that
+/// no clause can derive is false.
 fn definition(horn: &HornMachine, predicate: Symbol, conjectures: &[Conjecture]) -> Definition {
     let (machine, pool) = (&horn.machine, &horn.machine.pool);
     let nowhere = Definition::tabled(pool, predicate, Default::default());

@@ -1,9 +1,22 @@
 //! The search for an inductive set of clauses.
 //!
-//! It is Houdini, run lazily. Enumerating all clauses that hold in the samples, as DistAI and DuoAI
-//! do, gives thousands. Here a clause is made only when a counterexample to induction calls for it,
-//! as in IC3. If no clause of the grammar excludes that state, then none excludes its successor,
-//! which becomes a sample and refutes clauses in turn. Once a goal falls, the grammar has no proof.
+//! It is the Houdini algorithm, run lazily. Enumerating all clauses that hold in the samples, as
+//! DistAI and DuoAI do, gives thousands. Here a clause is made only when a counterexample to
+//! induction (CTI) calls for it, as in IC3.
+//!
+//! ```text
+//! init      x = 0, y = 0
+//! step      x := x + y, y := y + 1
+//! goal      x >= 0
+//! samples   (0, 0), (0, 1), (1, 2), (3, 3), ...
+//! CTI       x = 0, y = -1 satisfies the goal, and its successor does not
+//! lemma     y >= 0 holds in all samples and fails in the CTI
+//! ```
+//!
+//! The goal and that lemma are inductive together, so the search ends. If no clause of the grammar
+//! excludes a CTI, then every invariant of the grammar admits the CTI, and so its successor too.
+//! The successor becomes a sample, and the lemmas that fail in it are dropped. If a goal fails in
+//! it, the grammar has no proof, and the next one is tried.
 
 use fastrand::Rng;
 use itertools::Itertools;
@@ -20,25 +33,31 @@ use crate::backend::{Context, Limit, Run};
 use crate::logic::{Map, Set, Term};
 use crate::tasks::machine::{Machine, Sizes};
 
-/// States that are sampled for the first grammar of an inference, and again for each of the next few.
+/// Samples are requested in multiples of this number: one for each location, up to four, and one
+/// more at each of the second and the third grammar. Larger grammars have more clauses that hold in
+/// few samples by chance.
 const SAMPLES: usize = 3000;
-/// Dropped lemmas that a solver may hold before it is replaced.
+/// A solver keeps the lemmas that were dropped, and they slow it down. It is replaced once it holds
+/// this many more than twice the live ones, which is rare enough to pay for the restart.
 const DEAD_LEMMAS: usize = 100;
 /// The most solver processes that are kept alive. That is one for each step in the first two
 /// instances, for a protocol with up to fifteen transitions.
 const LIVE_SOLVERS: usize = 32;
-/// Clauses for one state that turn out to be known, after which the state is conceded.
+/// The separator may return a clause that was tried before. After this many of those for one CTI,
+/// the CTI counts as one that the grammar cannot exclude, so that the search moves on.
 const REPEATED_LEMMAS: usize = 4;
-/// The size of every sort in the instances that are looked at first.
+/// The size of every sort in the first two instances. With two elements queries are fastest, and
+/// three are the fewest for which a majority is not everyone.
 const FIRST_SIZES: [usize; 2] = [2, 3];
 
-/// A clause that the learner has come to believe.
+/// A lemma as the learner hands it out. It is inductive in the finite instances, and has not been
+/// checked for others.
 #[derive(Clone, Debug)]
 pub struct Conjecture {
     pub location: usize,
-    /// As a person would write it, with the user's definitions.
+    /// The lemma as a person would write it, with the names of the user's definitions.
     pub shown: Term,
-    /// The same with those spelt out.
+    /// The same formula with those definitions inlined.
     pub formula: Term,
 }
 
@@ -52,13 +71,14 @@ pub struct Learner<'m> {
     atoms: Atoms<'m>,
     sampler: Sampler<'m>,
     store: LemmaStore<'m>,
-    /// For an instance and a step.
+    /// The solvers, by the positions of their instance and their step.
     solvers: Map<(usize, usize), StepSolver<'m>>,
-    /// The keys of the solvers whose solver may have a process.
+    /// The keys of those solvers that may have a live process.
     running: Set<(usize, usize)>,
     rng: Rng,
+    /// The position of the current grammar in [`LEVELS`].
     level: usize,
-    /// For each location that has needed one at this level.
+    /// The separator of the current grammar, for each location that has needed one.
     separators: Map<usize, Separator>,
     /// The lemmas that were made at this level, each with its location.
     tried: Set<(usize, Term)>,
@@ -97,7 +117,8 @@ impl<'m> Learner<'m> {
         is_new
     }
 
-    /// Clauses that make the goals inductive in all instances, none of which can be left out.
+    /// Finds clauses that make the goals inductive in all instances, and drops those that are not
+    /// needed. It returns `None` when all grammars have failed.
     pub fn prove(&mut self) -> Run<Option<Vec<Conjecture>>> {
         while self.level < LEVELS.len() {
             let Some(obligation) = self.store.open_obligation() else {
@@ -147,7 +168,8 @@ impl<'m> Learner<'m> {
         self.sampler.samples.iter_mut().for_each(|samples| samples.forget_assumed());
     }
 
-    /// Works on `obligation`. Tells whether the grammar may still have a proof.
+    /// Proves `obligation`, or else responds to its CTI by adding a lemma or dropping some. Tells
+    /// whether the grammar may still have a proof.
     fn discharge(&mut self, obligation: Obligation) -> Run<bool> {
         let state = match self.check(obligation)? {
             Consecution::Holds(reasons) => {
@@ -182,7 +204,7 @@ impl<'m> Learner<'m> {
         Ok(self.give_up(obligation.lemma) && is_safe)
     }
 
-    /// Drops `lemma`, unless it is a goal.
+    /// Drops `lemma` and returns true, unless it is a goal.
     fn give_up(&mut self, lemma: usize) -> bool {
         let Lemma { location, formula, ref clause, .. } = self.store.lemmas[lemma];
         let is_ours = clause.is_some();
@@ -193,6 +215,7 @@ impl<'m> Learner<'m> {
         is_ours
     }
 
+    /// Asks the solver for the instance and the step of `obligation` whether it holds.
     fn check(&mut self, obligation: Obligation) -> Run<Consecution> {
         let Obligation { instance, step, lemma } = obligation;
         let (key, hypotheses) = ((instance, step), self.store.hypotheses(obligation));
@@ -213,6 +236,7 @@ impl<'m> Learner<'m> {
         self.solvers[&key].check(self.store.lemmas[lemma].formula, &hypotheses)
     }
 
+    /// Pairs `state` with the cells of it that enable the step and make the lemma fail afterwards.
     fn cti(&self, obligation: Obligation, state: &State) -> Cti {
         let (signature, step) = (self.signature, &self.machine.steps[obligation.step]);
         let mut reason = State::blank(state.layout.clone());

@@ -1,4 +1,15 @@
 //! The lemmas so far, and which of them each proof rests on.
+//!
+//! Recording the unsat core of each proof lets the learner work only on lemmas that the goals need,
+//! and repeat only those proofs that used a lemma which it drops.
+//!
+//! ```text
+//! the step preserves goal G   given G, A
+//! the step preserves A        given A
+//! B                           is in no core, so its obligations are never checked
+//! ```
+//!
+//! If A is dropped, the obligation of G is open again.
 
 use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
@@ -13,14 +24,15 @@ use crate::tasks::machine::{Machine, Sizes};
 pub struct Lemma {
     pub location: usize,
     pub formula: Term,
-    /// A goal has none.
+    /// The clause that the formula stands for. A goal has none.
     pub clause: Option<Clause>,
+    /// Whether the lemma has not been dropped.
     pub is_live: bool,
     /// The steps that lead to the location, except for the loops that change none of its symbols.
     steps: Vec<usize>,
 }
 
-/// That a step establishes a lemma, in one instance. All three are given by position.
+/// The claim that a lemma holds after a step, in one instance. All three are given by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Obligation {
     pub instance: usize,
@@ -28,13 +40,15 @@ pub struct Obligation {
     pub lemma: usize,
 }
 
-/// Lemmas are never removed, so that their positions last. The goals come first.
+/// The goals and then all lemmas that were ever made, with their proofs. A lemma that is dropped
+/// stays in the list, so that positions remain valid.
 #[derive(Clone)]
 pub struct LemmaStore<'m> {
     machine: &'m Machine,
     pub lemmas: Vec<Lemma>,
+    /// The finite instances in which the lemmas must be inductive.
     pub instances: Vec<Sizes>,
-    /// The live lemmas from which each obligation that is done follows.
+    /// For each obligation that is proved, the live lemmas that its proof assumes.
     pub proofs: FxHashMap<Obligation, Vec<usize>>,
 }
 
@@ -66,7 +80,7 @@ impl<'m> LemmaStore<'m> {
         pairs.map(move |(&step, instance)| Obligation { instance, step, lemma })
     }
 
-    /// The goals and all that their proofs rest on, the nearest first.
+    /// The goals and all lemmas that their proofs rest on, in breadth-first order.
     pub fn needed(&self) -> Set<usize> {
         let mut needed: Set<usize> =
             self.lemmas.iter().positions(|lemma| lemma.clause.is_none()).collect();
@@ -79,7 +93,7 @@ impl<'m> LemmaStore<'m> {
         needed
     }
 
-    /// A obligation of a needed lemma that is not done, in the smallest instance that has one.
+    /// An unproved obligation of a needed lemma, in the earliest instance that has one.
     pub fn open_obligation(&self) -> Option<Obligation> {
         let all = self.needed().into_iter().flat_map(|lemma| self.obligations(lemma));
         all.filter(|one| !self.proofs.contains_key(one)).min_by_key(|open| open.instance)

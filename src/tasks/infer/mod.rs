@@ -1,4 +1,8 @@
-//! Inference of inductive invariants. It is only a search: the kernel judges what it finds.
+//! Inference of inductive invariants. This is only a search: the kernel judges what it finds.
+//!
+//! The loop is in `learner`. It gets reachable states from `sampler`, counterexamples to induction
+//! from `step_solver`, atoms from `vocabulary`, and new lemmas from `clauses`. The entry points are
+//! in `system` for transition systems, and in `horn` for Horn clauses.
 
 mod clauses;
 mod horn;

@@ -1,4 +1,4 @@
-//! The samples of all locations, and the walks that add to them.
+//! Collects the states that every invariant must admit, by random walks through the machine.
 
 use fastrand::Rng;
 
@@ -6,22 +6,27 @@ use super::clauses::{Samples, Standing};
 use super::states::{Code, Evaluator, FALSE, Signature, Simulator, State};
 use crate::backend::{Budget, Limit};
 
-/// Walks without a new state, after which sampling ends.
+/// Sampling ends when walks without a new state have outweighed the others by this many, since a
+/// small state space is then probably exhausted. A walk with a new state offsets two of them.
 const IDLE_WALKS: usize = 100;
-/// Walks from a state that a solver has found.
+/// The number of walks from a state that a solver has found. Its successors refute further lemmas,
+/// each of which would otherwise cost a query.
 const WALKS_PER_SAMPLE: usize = 3;
-/// Walks are up to this long. Short ones keep the first states from being crowded out.
+/// The most steps of a walk, used in rotation. Long walks reach deep states, and short ones keep
+/// the early states from being crowded out.
 const LENGTHS: [usize; 4] = [8, 24, 48, 120];
 
-/// Knows states that an invariant must admit.
+/// The samples of all locations, and the simulator that adds to them.
 pub struct Sampler<'m> {
     signature: &'m Signature<'m>,
     pub simulator: Simulator<'m>,
-    /// For each location.
+    /// The samples of each location.
     pub samples: Vec<Samples>,
+    /// The goals of each location.
     goals: Vec<Vec<Code>>,
-    /// How many states have been reached from initial ones, and how many were last asked for.
+    /// How many samples the walks from initial states have added.
     reached: usize,
+    /// How many were last asked for. The same request is not served twice.
     wanted: usize,
     /// Whether the machine has numbers. The states of one run then have much in common by chance,
     /// so only some are kept, and more runs are made.

@@ -1,4 +1,13 @@
-//! One step in one instance, on a solver that stays alive: does the step preserve a lemma?
+//! An incremental solver for one step in one finite instance. It decides whether a lemma holds
+//! after the step, given the live lemmas before it.
+//!
+//! ```text
+//! asserted once     axioms, constraints of the step, s1 -> L1, s2 -> L2
+//! for each query    push, not L1 after the step, check assuming s1 and s2, pop
+//! ```
+//!
+//! An unsat core names the lemmas that the proof needs, and a model is a counterexample to
+//! induction. All formulas are expanded first, so the solver sees no quantifier.
 
 use std::sync::Arc;
 
@@ -10,28 +19,33 @@ use crate::backend::{Context, Outcome, Run, Slice, SolverSession};
 use crate::logic::{Map, Op, Set, Sort, Term};
 use crate::tasks::machine::{Grounder, Integers, Machine, Sizes, Step};
 
-/// The most integers at which lemmas are instantiated.
+/// The most integer terms at which lemmas are instantiated. A lemma with two integer variables has
+/// the square of this number of instances.
 const MOST_POINTS: usize = 14;
+/// The most further index terms at which the functions of a model are read. Each distinct value
+/// adds cells to the state, for every function of an integer.
 const MOST_READ_TERMS: usize = 400;
 
-/// What a solver found.
+/// Whether a lemma holds after a step.
 pub enum Consecution {
-    /// The step preserves the lemma, given those with these numbers.
+    /// It does, given the lemmas at these positions.
     Holds(Vec<usize>),
-    /// From this state, with its inputs, it does not.
+    /// It fails after the step from this state, which includes the inputs.
     Fails(State),
     Undecided,
 }
 
-/// Lemmas are expanded once, and switched on by a proposition each.
+/// A solver that holds the expansion of one step, and of each lemma that it has been given.
 pub struct StepSolver<'m> {
     signature: &'m Signature<'m>,
     step: &'m Step,
     grounder: Grounder<'m>,
     session: SolverSession<'m>,
+    /// For each lemma, by its position, the proposition that implies it.
     switches: Map<usize, Term>,
-    /// The integers that variables take, and those at which a state is read besides.
+    /// The terms that integer variables range over.
     points: Vec<Term>,
+    /// Further terms at whose values the functions of a model are read.
     read: Vec<Term>,
 }
 
@@ -137,7 +151,12 @@ impl<'m> StepSolver<'m> {
     }
 }
 
-/// The integers that matter in `step`, and how many of the first are spare constants.
+/// The terms at which integer quantifiers are instantiated for `step`, the most useful first, and
+/// the number of fresh constants at the start of that list.
+///
+/// Those spare constants witness existential quantifiers, such as the negation of a lemma has. Two
+/// suffice for an inferred lemma. There is a third if a formula of the machine has an existential
+/// integer variable, or binds more than two integer variables at once.
 fn points(machine: &Machine, mined: &MinedAtoms, step: &Step) -> (Vec<Term>, usize) {
     let pool = &machine.pool;
     if !machine.has_indices() {
@@ -170,7 +189,8 @@ fn points(machine: &Machine, mined: &MinedAtoms, step: &Step) -> (Vec<Term>, usi
         pool.sort(term) == Sort::INT && pool.is_ground(term) && !pool.has_quantifier(term)
     });
     let fresh = (0..spares).map(|_| pool.fresh_constant("spare", Sort::INT));
-    // A lemma about `a(i)` needs, before the step, what is known of the next `i`.
+    // To prove a lemma about `a(i)` after the step, the hypotheses must be instantiated at the
+    // value that `i` has after the step.
     let next = mined.counters.iter().copied().filter(|counter| active.contains(counter));
     let visible_after = machine.symbols_at(step.to);
     let is_usable =

@@ -1,4 +1,9 @@
-//! `verify --infer`: a proof or a bug, from the given invariants alone.
+//! `verify --infer`: searches for invariants that prove a system safe, and for a run that violates
+//! it.
+//!
+//! The learner works in finite instances. Its result is printed, read back and verified like
+//! invariants that the user wrote. If that fails in a larger instance, the learner continues with
+//! that instance too.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,7 +29,9 @@ const UNCONFIRMED: &str = "the invariants that were found could not be confirmed
 pub enum Inferred {
     /// All obligations of the system with these invariants hold.
     Safe(Strengthening),
+    /// Some run breaks one of the given invariants.
     Violated(Box<Violation>),
+    /// Neither search succeeded.
     Open {
         /// The answer says why.
         answer: Answer,
@@ -37,11 +44,13 @@ pub enum Inferred {
 #[derive(Clone, Debug, Default)]
 pub struct Strengthening {
     pub pool: Arc<Pool>,
-    /// Each in the language of the system, and as that text is read.
+    /// The text of each invariant in the language of the system, and the formula that it is read
+    /// as.
     pub invariants: Vec<(String, Term)>,
     pub obligations: Vec<Settled>,
 }
 
+/// The result of whichever of the two searches has ended.
 enum Finished {
     Proof(Run<Inferred>),
     Bug(Run<Bounded>),
@@ -99,6 +108,8 @@ impl Inferred {
     }
 }
 
+/// Searches for invariants. If it gives up, the result has the lemmas that are inductive by
+/// themselves.
 fn prove(verifier: &Verifier) -> Run<Inferred> {
     let Verifier { background, system, context, .. } = *verifier;
     let machine = match Machine::of_system(background, system, &context.budget) {
@@ -133,13 +144,14 @@ fn prove(verifier: &Verifier) -> Run<Inferred> {
     conclude(verifier, if is_inductive { settled } else { vec![] }, answer)
 }
 
-/// What is left to say when the search has ended for the reason in `answer`.
+/// Verifies the system with `invariants`, after the search has ended for the reason in `answer`.
+/// They may happen to suffice.
 fn conclude(verifier: &Verifier, invariants: Vec<String>, answer: Answer) -> Run<Inferred> {
     let partial = verify_with(verifier, invariants)?;
     Ok(if partial.holds() { Inferred::Safe(partial) } else { Inferred::Open { answer, partial } })
 }
 
-/// Learns in finite instances, until what is learnt holds in all; or says why it gave up.
+/// Learns invariants in finite instances until they hold in all instances, or says why it gave up.
 fn search(verifier: &Verifier, learner: &mut Learner) -> Run<Result<Strengthening, &'static str>> {
     let machine = learner.machine;
     let mut reason = "no invariant of the forms that are tried proves the system";
@@ -162,6 +174,8 @@ fn search(verifier: &Verifier, learner: &mut Learner) -> Run<Result<Strengthenin
             return Ok(Ok(strengthening));
         }
         verifier.context.budget.check()?;
+        // The next instance is the smallest new one among the counterexamples. Four is the first
+        // size that the learner does not start with.
         let models = strengthening.obligations.iter().filter_map(|settled| settled.answer.model());
         let sizes = models.map(|model| Sizes::of(machine, |sort| model.size(sort).unwrap_or(4)));
         let sizes = sizes.sorted_by_key(|sizes| sizes.0.values().sum::<usize>());
@@ -173,6 +187,7 @@ fn search(verifier: &Verifier, learner: &mut Learner) -> Run<Result<Strengthenin
     Ok(Err(reason))
 }
 
+/// Writes each of `conjectures` in `language`.
 fn texts(machine: &Machine, language: Language, conjectures: &[Conjecture]) -> Vec<String> {
     let text = |conjecture: &Conjecture| {
         let formula = machine.pool.with_arrays(conjecture.shown, &machine.arrays);
@@ -183,7 +198,7 @@ fn texts(machine: &Machine, language: Language, conjectures: &[Conjecture]) -> V
     conjectures.iter().map(text).collect()
 }
 
-/// mypyvy's users write variables in capitals.
+/// Writes the variables in capitals, as is the custom in mypyvy.
 fn capitalised(pool: &Pool, formula: Term) -> Term {
     pool.rewrite(formula, &mut Default::default(), |term, args| match pool.is_variable(term) {
         true => pool.variable(&pool.variable_name(term).to_uppercase(), pool.sort(term)),

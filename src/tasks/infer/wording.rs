@@ -1,4 +1,10 @@
-//! A clause as a person would write it: premises, a conclusion, and variables named by their sorts.
+//! Writes a clause as a person would: with premises, a conclusion, and variables named after their
+//! sorts.
+//!
+//! ```text
+//! clause    not holds(x), not holds(y), x = y
+//! written   forall n1, n2: Node. holds(n1) and holds(n2) -> n1 = n2
+//! ```
 
 use itertools::Itertools;
 
@@ -35,6 +41,7 @@ fn without_aliases(pool: &Pool, disjuncts: &[Term]) -> Vec<Term> {
     pool.disjuncts(pool.replace(pool.substitute(pool.or(disjuncts.to_vec()), &aliases), []))
 }
 
+/// Whether `premise` bounds a variable from below. Such a bound is written before an upper one.
 fn is_lower_bound(pool: &Pool, premise: Term) -> bool {
     matches!(pool.view(premise), (Op::Le | Op::Lt, &[_, right]) if pool.is_variable(right))
 }
@@ -42,7 +49,9 @@ fn is_lower_bound(pool: &Pool, premise: Term) -> bool {
 /// Disjuncts of this weight or more may stand side by side in a conclusion.
 const CONCLUSION_WEIGHT: usize = 4;
 
-/// How much a disjunct looks like a conclusion.
+/// How much a disjunct looks like a conclusion. The disjuncts are written in this order: bounds on
+/// variables, negated atoms, ground inequalities, equations between variables, other atoms, and
+/// existential formulas.
 fn weight(pool: &Pool, disjunct: Term) -> usize {
     let (atom, is_positive) = pool.unsigned(disjunct);
     let (op, args) = pool.view(atom);

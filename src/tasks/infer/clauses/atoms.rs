@@ -1,4 +1,7 @@
-//! The atoms of clauses, numbered up to the names of their variables, so that each is run only once.
+//! The atoms of clauses, numbered up to the names of their variables.
+//!
+//! The atoms `sent(a, b)` and `sent(b, c)` are the same *test* `sent(x1, x2)` with different
+//! arguments. So it is compiled once, and evaluated once on each sample.
 
 use itertools::Itertools;
 
@@ -6,22 +9,25 @@ use crate::logic::{Map, Op, Origin, Sort, Symbol, Term};
 use crate::tasks::infer::states::{Code, Signature};
 use crate::tasks::machine::parameters_and_body;
 
-/// All atoms that have come up.
+/// The table of all tests that have come up.
 pub struct Atoms<'m> {
     pub signature: &'m Signature<'m>,
     /// The symbols that stand for the user's definitions, and their bodies.
     pub definitions: Map<Symbol, Term>,
+    /// The standard variables: the first, the second and so on of each sort.
     variables: Map<(Sort, usize), Term>,
+    /// The tests, by their formula with definitions inlined.
     known: Map<Term, Test>,
 }
 
 /// An atom over the standard variables.
 pub struct Test {
-    /// With the names of definitions.
+    /// The atom, with the names of the user's definitions.
     pub shown: Term,
     pub variables: Vec<Term>,
     pub sorts: Vec<usize>,
     pub code: Code,
+    /// Whether it mentions a symbol that is not rigid.
     pub reads_state: bool,
 }
 
@@ -29,6 +35,7 @@ pub struct Test {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Atom {
     pub test: usize,
+    /// For each variable of the test, the position of a variable of the clause.
     pub arguments: Vec<usize>,
 }
 
@@ -48,7 +55,7 @@ impl<'m> Atoms<'m> {
         &self.known[test]
     }
 
-    /// `term` with the definitions spelt out.
+    /// `term` with the user's definitions inlined.
     pub fn meaning(&self, term: Term) -> Term {
         self.signature.pool.inline(term, |symbol| self.definitions.get(&symbol).copied())
     }

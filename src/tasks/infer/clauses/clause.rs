@@ -12,7 +12,7 @@ pub struct Literal {
     pub is_positive: bool,
 }
 
-/// For all values of the variables, one of the literals holds, or else the cube does.
+/// The formula `forall xs. l1 or ... or ln or cube`, where the cube may be absent.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Clause {
     /// The sort of each variable.
@@ -21,7 +21,8 @@ pub struct Clause {
     pub cube: Option<Cube>,
 }
 
-/// For some value of one more variable, all of the literals hold.
+/// The formula `exists y. l1 and ... and ln`. The variable `y` is numbered after those of its
+/// clause.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Cube {
     pub sort: usize,
@@ -48,7 +49,8 @@ impl Clause {
         (variables, disjuncts)
     }
 
-    /// The comparisons of the same two numbers that say more than the literal at `position`.
+    /// The comparisons of the same two numbers that imply the literal at `position`. For `a <= b`
+    /// these are `a = b` and `a < b`.
     pub fn stronger_literals(&self, position: usize, atoms: &mut Atoms) -> Vec<Literal> {
         let (pool, (variables, disjuncts)) = (&atoms.signature.pool, self.parts(atoms));
         let (atom, is_positive) = pool.unsigned(disjuncts[position]);
@@ -66,6 +68,7 @@ impl Clause {
         stronger.into_iter().filter(|term| term.as_bool().is_none()).filter_map(literal).collect()
     }
 
+    /// The clause as a sentence, with definitions inlined.
     pub fn formula(&self, atoms: &mut Atoms) -> Term {
         let (pool, (variables, disjuncts)) = (&atoms.signature.pool, self.parts(atoms));
         atoms.meaning(pool.forall(&variables, pool.or(disjuncts)))

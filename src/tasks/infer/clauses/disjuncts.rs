@@ -1,4 +1,11 @@
-//! All that a clause over some variables can be made of, with one bit for each such disjunct.
+//! Numbers all disjuncts that a clause over given variables can have, so that a clause is a set of
+//! bits.
+//!
+//! ```text
+//! variables   x, y
+//! templates   holds(_), _ = _
+//! bits        0: holds(x)   1: not holds(x)   2: holds(y)   3: not holds(y)   4: x = y   ...
+//! ```
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -9,9 +16,12 @@ use crate::backend::{Budget, Limit};
 use crate::logic::{Set, Term};
 use crate::tasks::infer::states::{Evaluator, FALSE, State, TRUE, Value};
 
-/// The literals of a cube are a set of bits in one word.
+/// A cube is a set of bits in one 64-bit word, and each atom takes two of those.
 const MOST_INNER_ATOMS: usize = 32;
+/// Each cube is a bit in every row of the hitting set search, and their number is cubic in the
+/// atoms. The shorter ones are kept.
 const MOST_CUBES: usize = 12_000;
+/// The most instances of one template. Their number is exponential in its variables.
 const MOST_INSTANCES: usize = 1000;
 
 /// The variables of a clause.
@@ -23,12 +33,14 @@ pub struct Shape {
     pub witness: Option<usize>,
 }
 
-/// The disjuncts of one shape. Bit `2n` is the atom `n`, the next its negation; then come the cubes.
+/// The disjuncts of one shape. Bit `2n` is the atom `n`, and bit `2n + 1` its negation. The cubes
+/// come after all of those.
 pub struct Disjuncts {
     shape: Shape,
     atoms: Vec<Atom>,
     /// The atoms that have the existential variable.
     inner: Vec<Atom>,
+    /// Each cube as a set of literals over `inner`, numbered in the same way.
     cubes: Vec<u64>,
 }
 
@@ -69,7 +81,8 @@ impl Disjuncts {
         Ok(Disjuncts { shape, atoms, inner, cubes })
     }
 
-    /// The disjuncts that speak of the state. A clause without one is idle or false.
+    /// The literals that mention the state, and all cubes. Each clause must have one of them, so
+    /// that it says more than something about the rigid symbols.
     pub fn changing(&self, atoms: &Atoms) -> FixedBitSet {
         let mut bits = FixedBitSet::with_capacity(self.literal_count() + self.cubes.len());
         bits.insert_range(self.literal_count()..);

@@ -2,13 +2,22 @@
 //!
 //! A *row* holds the disjuncts that are not false in some sample under some assignment. A clause
 //! holds in all samples exactly if it has a disjunct in every row. Rows are fetched as needed.
+//!
+//! ```text
+//! known rows   {a, b}
+//! try {a}      a sample refutes it, and gives the row {b, c}
+//! try {b}      it meets both rows, and no sample refutes it
+//! ```
+//!
+//! The search is depth-first, and branches on the missed row that has the fewest choices.
 
 use fixedbitset::FixedBitSet;
 
 /// What the samples say of a set of disjuncts.
 pub enum Reply {
+    /// The clause holds in all samples.
     Accepted,
-    /// It has no disjunct in this row.
+    /// The clause fails in a sample, and has no disjunct in this row of it.
     Missed(FixedBitSet),
     /// The search is to end without a result.
     Abandoned,
@@ -18,6 +27,7 @@ pub enum Reply {
 pub struct HittingSetSearch<'a> {
     /// The rows that have come up, which later searches for the same disjuncts can use.
     pub rows: &'a mut Vec<FixedBitSet>,
+    /// Tests a set that meets all known rows.
     pub judge: &'a mut dyn FnMut(&[usize]) -> Reply,
     /// How many more nodes may be visited.
     pub fuel: &'a mut usize,
@@ -29,19 +39,22 @@ pub struct Options {
     /// How many of `free` may be added.
     pub count: usize,
     pub free: FixedBitSet,
-    /// One more is taken from here, or else from `free`.
+    /// The final disjunct is taken from this set, or from `free` if there is none. It comes on top
+    /// of `count`.
     pub last: Option<FixedBitSet>,
 }
 
 impl HittingSetSearch<'_> {
-    /// Smaller counts must have been tried: a set that needs no more disjuncts may be missed.
+    /// Finds a set that the judge accepts. The caller must have tried the smaller counts, because a
+    /// set with fewer disjuncts may be missed.
     pub fn find(&mut self, options: Options) -> Option<Vec<usize>> {
         let mut chosen = vec![];
         let open = (0..self.rows.len()).collect();
         self.extend(&mut chosen, open, options).then_some(chosen)
     }
 
-    /// `open` holds the rows that `chosen` misses. On failure `chosen` is as it was.
+    /// Adds to `chosen` until it is accepted. `open` holds the positions of the rows that it
+    /// misses. On failure `chosen` is left as it was.
     fn extend(
         &mut self,
         chosen: &mut Vec<usize>,
@@ -50,6 +63,7 @@ impl HittingSetSearch<'_> {
     ) -> bool {
         let mut known = self.rows.len();
         while *self.fuel > 0 {
+            // A node with many open rows takes longer, and so counts as several.
             *self.fuel = self.fuel.saturating_sub(1 + open.len() / 16);
             open.extend(known..self.rows.len());
             known = self.rows.len();

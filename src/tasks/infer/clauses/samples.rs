@@ -1,4 +1,11 @@
-//! The states that every candidate must satisfy. A clause is tested on 64 of them at a time.
+//! The states that every candidate must satisfy. A clause is tested on 64 of them at a time, with
+//! one bit of a word for each.
+//!
+//! ```text
+//! states in which p(x) is false, at x = 0    0110
+//! states in which q(x) is false, at x = 0    0011
+//! states that refute `p(x) or q(x)` there    0010
+//! ```
 
 use std::hash::BuildHasher;
 
@@ -12,8 +19,10 @@ use crate::tasks::infer::states::{Evaluator, FALSE, State, TRUE, Value};
 /// Why a state is a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Standing {
+    /// A run from an initial state reaches it.
     Reached,
-    /// No invariant of the present grammar can exclude it.
+    /// It follows a state that no clause of the current grammar excludes. It may be unreachable, so
+    /// it is forgotten when the grammar changes.
     Assumed,
 }
 
@@ -21,21 +30,24 @@ pub enum Standing {
 #[derive(Default)]
 pub struct Samples {
     batches: Vec<Batch>,
+    /// The hashes of the samples, which keep duplicates out.
     seen: FxHashSet<u64>,
     /// The batch that refuted the last clause. The next one is often much like it.
     last_refuting: usize,
 }
 
-/// Up to 64 states in whose sorts variables take equally many values.
+/// Up to 64 states in which each sort has the same size, so that they share their assignments.
 struct Batch {
     standing: Standing,
     states: Vec<State>,
+    /// The table of each test that has been evaluated, by its number.
     tables: FxHashMap<usize, Table>,
 }
 
 /// For each assignment to the variables of a test, the states in which it is false and true.
 #[derive(Default)]
 struct Table {
+    /// How many states of the batch the masks cover.
     states: usize,
     masks: Vec<[u64; 2]>,
 }
@@ -47,7 +59,7 @@ pub struct Refutation<'s> {
 }
 
 impl Samples {
-    /// Tells whether the state is new.
+    /// Adds `state` unless it is known, and tells whether it was new.
     pub fn add(&mut self, state: State, standing: Standing) -> bool {
         let values = state.cells.iter().chain(&state.layout.ranges[0]);
         let key = (sizes(&state), values.map(|value| value.to_bits()).collect_vec());
@@ -76,6 +88,7 @@ impl Samples {
         self.seen.clear();
     }
 
+    /// Finds a sample in which `clause` is false. An atom whose value is not known refutes nothing.
     pub fn refute(&mut self, clause: &Clause, atoms: &Atoms) -> Option<Refutation<'_>> {
         let count = self.batches.len();
         let (position, (state, assignment)) = (0..count)
@@ -145,7 +158,8 @@ struct Column<'b> {
 
 /// A search through the assignments for one that falsifies a clause.
 struct Scan<'b> {
-    /// For each number of variables, the literals that need just so many.
+    /// Entry `n` has the literals that can be evaluated once the first `n` variables have values,
+    /// and no sooner.
     stages: Vec<Vec<Column<'b>>>,
     cube: Option<Vec<Column<'b>>>,
     sizes: Vec<usize>,
@@ -153,7 +167,9 @@ struct Scan<'b> {
 }
 
 impl Scan<'_> {
-    /// Those of `suspects` in which the clause fails, at the first assignment where there are any.
+    /// Tries all values for the variables from `stage` on. `suspects` has the states in which all
+    /// earlier literals are false. The result has those in which the whole clause is false, under
+    /// the first assignment for which there are any.
     fn descend(&mut self, stage: usize, suspects: u64) -> u64 {
         let falsify = |suspects: u64, column: &Column| suspects & self.where_false(column);
         let mut suspects = self.stages[stage].iter().fold(suspects, falsify);

@@ -1,4 +1,14 @@
-//! The simplest clause that holds in all samples and fails in one given state.
+//! Finds the simplest clause that holds in all samples and fails in a counterexample to induction.
+//!
+//! For each choice of variables and of their values in that state, the disjuncts that are false
+//! there are the candidates. A hitting set search then picks a few of them, such that one is true
+//! in each sample under each assignment.
+//!
+//! ```text
+//! state        holds(0), holds(1)
+//! candidates   not holds(x), not holds(y), x = y    at x = 0, y = 1
+//! samples      have at most one holder, so all three are needed
+//! ```
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -12,11 +22,13 @@ use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Term};
 use crate::tasks::infer::states::{INTEGERS, State, Value};
 
-/// Nodes in the search for a clause that excludes one state.
+/// The most nodes in the search for a clause that excludes one state. Showing that there is none
+/// can take exponential time, and giving up only makes the state's successor a sample.
 const SEPARATION_NODES: usize = 3_000_000;
-/// A solver has only so many constants for the integers at which a clause fails.
+/// The step solver has two spare constants for the integers at which a clause fails.
 const MOST_INTEGER_VARIABLES: usize = 2;
-/// What it costs, in disjuncts, that a clause excludes the state for a reason other than its fault.
+/// The extra cost, in disjuncts, of a clause that needs cells outside [`Cti::reason`] to exclude
+/// the state. Such a clause tends to leave similar counterexamples standing.
 const INDIRECT_COST: usize = 2;
 
 /// The clauses that may be used.
@@ -25,37 +37,46 @@ pub struct Grammar {
     pub templates: Vec<Term>,
     /// The sorts of universal variables.
     pub sorts: Vec<usize>,
+    /// The most universal variables.
     pub variables: usize,
+    /// The most disjuncts.
     pub literals: usize,
-    /// The sorts of an existential variable, each with the sorts that may stand above it.
+    /// The sorts that an existential variable may have, each with the sorts that the universal
+    /// variables may then have.
     pub witnesses: Vec<(usize, Vec<usize>)>,
-    /// The most literals in a cube, and beside one.
+    /// The most literals in a cube.
     pub cube_length: usize,
 }
 
-/// A state that is to be excluded.
+/// A counterexample to induction: a state that satisfies all lemmas, and from which a step breaks
+/// one.
 pub struct Cti {
     pub state: State,
-    /// The part of it that leads to the fault. A clause that fails here excludes all its kind.
+    /// The cells that enable the step and make the lemma fail, with the rigid symbols. The others
+    /// are unknown here. A clause that fails in this partial state excludes all states that extend
+    /// it.
     pub reason: State,
 }
 
 /// Searches the clauses of one grammar, for one location.
 pub struct Separator {
     grammar: Grammar,
-    /// In the order of their cost.
+    /// The forms of clause, the cheapest first.
     attempts: Vec<Attempt>,
+    /// The disjuncts of each shape that has been tried, and the rows that the samples gave for
+    /// them.
     disjuncts_by_shape: Map<Shape, (Disjuncts, Vec<FixedBitSet>)>,
 }
 
+/// A form of clause: its variables and its number of disjuncts.
 struct Attempt {
     shape: Shape,
     length: usize,
-    /// Whether the clause must fail in the reason alone.
+    /// Whether the clause must fail in [`Cti::reason`] alone.
     is_direct: bool,
 }
 
-/// The disjuncts that fail under one assignment: in the whole cti, and in its reason.
+/// The disjuncts that are false under one assignment: in the whole CTI, and in its reason.
 struct Failing {
     whole: FixedBitSet,
     direct: FixedBitSet,
@@ -85,6 +106,7 @@ impl Separator {
         Ok(Separator { grammar, attempts, disjuncts_by_shape: Map::default() })
     }
 
+    /// The cheapest clause that holds in `samples` and fails in `cti`, if the search finds one.
     pub fn separate(
         &mut self,
         cti: &Cti,
@@ -166,13 +188,15 @@ fn tightened(mut clause: Clause, samples: &mut Samples, atoms: &mut Atoms) -> Cl
 }
 
 impl Attempt {
+    /// Each disjunct and each universal variable costs one, and an existential variable costs two.
     fn cost(&self) -> usize {
         let Attempt { shape: Shape { sorts, witness }, length, is_direct } = self;
         length + sorts.len() + 2 * witness.iter().len() + INDIRECT_COST * usize::from(!is_direct)
     }
 }
 
-/// Different values for the variables. The atoms of a disjuncts come in every order, so one will do.
+/// The assignments of distinct values to the variables, up to permutation. The disjuncts are closed
+/// under permuting variables of one sort, so one order is enough.
 fn assignments(shape: &Shape, state: &State) -> impl Iterator<Item = Vec<Value>> {
     let (ranges, counts) = (&state.layout.ranges, shape.sorts.iter().dedup_with_count());
     let choices = counts.map(|(count, &sort)| ranges[sort].iter().copied().combinations(count));

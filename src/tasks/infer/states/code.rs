@@ -1,4 +1,4 @@
-//! Terms in the form in which they are run on states.
+//! Terms compiled for evaluation on concrete states.
 
 use itertools::Itertools;
 
@@ -9,17 +9,19 @@ use crate::logic::{Op, Sort, Term};
 #[derive(Clone, Debug)]
 pub enum Code {
     Value(Value),
-    /// Variables are counted from the outermost.
+    /// A bound variable, counted from the outermost.
     Variable(usize),
-    /// A symbol, and the sort and the code of each argument.
+    /// An application: the position of the symbol, and for each argument that of its sort and its
+    /// code.
     Cell(usize, Box<[(usize, Code)]>),
     Not(Box<Code>),
-    /// A conjunction if one false part decides it, and a disjunction if one true part does.
+    /// A conjunction or a disjunction. `decider` is the value of a part that decides the whole:
+    /// false for a conjunction, and true for a disjunction.
     Junction {
         decider: bool,
         parts: Box<[Code]>,
     },
-    /// The same over the values of a new variable.
+    /// A quantifier over one variable. `decider` is false for `forall`, and true for `exists`.
     Quantifier {
         decider: bool,
         sort: usize,

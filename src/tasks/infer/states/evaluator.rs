@@ -1,4 +1,5 @@
-//! Evaluation in three values: true, false, and not known.
+//! Evaluates code in a state, in Kleene's three-valued logic. NaN stands for a value that is not
+//! known, so `false and NaN` is false, and `true and NaN` is NaN.
 
 use super::code::Code;
 use super::state::{FALSE, INTEGERS, State, TRUE, Value};
@@ -7,7 +8,7 @@ use crate::logic::Op;
 /// Numbers that differ by less than this are equal. Solvers give fractions such as 1/3.
 const TOLERANCE: Value = 1e-9;
 
-/// A state, and the values of the variables that are bound.
+/// A state, and the values of the bound variables from the outermost on.
 pub struct Evaluator<'s> {
     pub state: &'s State,
     pub bound: &'s mut Vec<Value>,
@@ -29,7 +30,8 @@ impl Evaluator<'_> {
             Code::Quantifier { decider, sort, body } => {
                 let range = self.state.layout.quantified(*sort, self.bound.len());
                 let values = range.iter().map(|&at| self.value_at(body, at));
-                // Only some integers have cells, and the others must not spoil every formula.
+                // Functions have cells at only some integers. Instances that read another cell are
+                // skipped, since otherwise hardly any quantified formula would have a value.
                 decide(*decider, values.filter(|value| *sort != INTEGERS || !value.is_nan()))
             }
             Code::Equivalent(sides) => TRUE - (self.value(&sides[0]) - self.value(&sides[1])).abs(),
@@ -108,6 +110,7 @@ impl Evaluator<'_> {
     }
 }
 
+/// The disjunction of `values` if `decider` is true, and otherwise their conjunction.
 fn decide(decider: bool, values: impl Iterator<Item = Value>) -> Value {
     let mut result = Value::from(!decider);
     for value in values {

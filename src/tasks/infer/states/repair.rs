@@ -1,5 +1,11 @@
 //! Local search for values that satisfy constraints, in the manner of WalkSAT: descend into a
 //! formula that is false, and change a cell of an atom that is to blame.
+//!
+//! ```text
+//! constraint   p or x + 2 <= y      with p false, x = 5, y = 3, and only y free
+//! atom p       has no free cell
+//! other atom   its sides meet at y = 7, so values near 7 are tried
+//! ```
 
 use fastrand::Rng;
 
@@ -8,15 +14,17 @@ use super::evaluator::Evaluator;
 use super::state::{FALSE, Signature, State, TRUE, Value};
 use crate::logic::Sort;
 
-/// Values that are tried to make an atom true, for each of its cells.
+/// The number of values that are tried to repair an atom, for each of its free cells. A value near
+/// the boundary of an inequality satisfies it about every other time.
 const ATOM_REPAIRS: usize = 8;
 
 /// Draws random values.
 pub struct RandomValues {
     pub rng: Rng,
-    /// About the largest number that is usually drawn.
+    /// Ordinary numbers are drawn up to this bound.
     pub scale: i32,
-    /// The same for the occasional large one. Without those, false bounds would hold in all samples.
+    /// An occasional large number is drawn up to this bound. Without those, false bounds would hold
+    /// in all samples.
     pub reach: i32,
 }
 
@@ -24,6 +32,7 @@ pub struct RandomValues {
 pub struct Repair<'a> {
     pub signature: &'a Signature<'a>,
     pub state: &'a mut State,
+    /// The positions of the symbols that may change.
     pub free: &'a [usize],
     pub random: &'a mut RandomValues,
     pub bound: Vec<Value>,
@@ -54,8 +63,9 @@ impl RandomValues {
         }
     }
 
-    /// Gives random values to all cells of `symbol`. A constant is often an index or a length, and
-    /// a run with a large one shows little of the arrays.
+    /// Gives random values to all cells of `symbol`. A function gets large numbers every other
+    /// time, but a constant only one time in eight: it is often an index or a length, and a large
+    /// one lies outside the cells that a state has.
     pub fn randomise(&mut self, signature: &Signature, state: &mut State, symbol: usize) {
         let info = signature.pool.symbol(signature.symbols[symbol]);
         let odds = if info.parameters.is_empty() { 8 } else { 2 };
@@ -141,6 +151,8 @@ impl Repair<'_> {
         }
     }
 
+    /// Calls `force` on the positions below `count`, from a random one on, until one has succeeded
+    /// or all have, as `needed` says.
     fn force_among(
         &mut self,
         count: usize,
@@ -155,6 +167,8 @@ impl Repair<'_> {
         }
     }
 
+    /// Changes free cells of `atom` at random until it has the value `wanted`. If that fails, the
+    /// cells get their old values back.
     fn force_atom(&mut self, atom: &Code, wanted: bool) -> bool {
         let mut leaves = vec![];
         self.find_leaves(atom, &mut leaves);
@@ -187,7 +201,8 @@ impl Repair<'_> {
         }
     }
 
-    /// A value for `leaf`. In a comparison that is linear in it, one near the turning point.
+    /// A new value for a cell of `atom`. For a comparison it is mostly near the value at which the
+    /// two sides would meet if they were linear in the cell.
     fn proposal(&mut self, atom: &Code, Leaf { address, sort }: Leaf) -> Value {
         if let Code::Comparison(_, sides) = atom
             && sort.is_numeric()

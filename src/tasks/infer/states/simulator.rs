@@ -16,17 +16,27 @@ use crate::backend::Budget;
 use crate::logic::{Symbol, Term};
 use crate::tasks::machine::{Sizes, Step, parameters_and_body};
 
-/// Failed attempts, for each step that could be next, after which a walk is stuck.
+/// A walk ends after this many failures in a row for each step that could be next. Local search
+/// cannot tell a disabled step from bad luck, so each gets several tries.
 const STEP_ATTEMPTS: usize = 8;
-/// Passes of local search over the constraints of a step.
+/// The passes of local search over the constraints of a step. They are few, since most failures are
+/// due to a step that is disabled.
 const STEP_REPAIRS: usize = 4;
-/// The same over axioms and initial conditions, which have many more unknowns.
+/// The passes over axioms and initial conditions, which have many more unknowns.
 const AXIOM_REPAIRS: usize = 60;
+/// The size of each sort is drawn from this list. It favours three, which shows most patterns and
+/// is still quick to evaluate.
 const SIZES: [usize; 8] = [1, 2, 2, 3, 3, 3, 4, 4];
+/// The bound on the ordinary numbers of a walk is drawn from this list. Small bounds make numbers
+/// coincide often, and larger ones refute equations that hold by chance.
 const SCALES: [i32; 5] = [2, 3, 4, 6, 8];
+/// The weight of each step in a walk is drawn from this list. The steep rise lets a few steps
+/// dominate, and zero leaves a step out until the others are stuck.
 const WEIGHTS: [usize; 6] = [0, 1, 3, 3, 9, 27];
+/// An instance with more cells is skipped, since each sample is a copy of them.
 const MOST_CELLS: usize = 100_000;
-/// Variables also take this value and its negative, so that no bound holds of them by accident.
+/// Integer variables also take this value and its negative, so that no bound holds of them by
+/// accident.
 const FAR: Value = 10_000.0;
 
 /// Runs a machine. The same seed gives the same walks.
@@ -38,7 +48,8 @@ pub struct Simulator<'m> {
     random: RandomValues,
 }
 
-/// A step, ready to be run. Its inputs are chosen first, and then the next values that are open.
+/// A step, ready to be run. Its inputs are chosen first, so that the guards hold. The outputs are
+/// the next values that no equation defines, and are then chosen so that the effects hold.
 struct CompiledStep {
     inputs: Vec<usize>,
     guards: Vec<Code>,
@@ -49,6 +60,7 @@ struct CompiledStep {
     updates: Vec<Update>,
 }
 
+/// The next value of a symbol, as code over one variable for each of its arguments.
 struct Update {
     symbol: usize,
     sorts: Vec<usize>,
@@ -81,7 +93,8 @@ impl CompiledStep {
     }
 }
 
-/// A number well beyond those that the machine names.
+/// A bound for large random numbers: four times the largest numeral of the machine, so that its
+/// thresholds are crossed, but well below [`FAR`].
 fn reach(signature: &Signature) -> i32 {
     let terms = signature.pool.subterms(signature.machine.formulas());
     let numerals = terms.into_iter().filter_map(|term| signature.value(term));
@@ -98,7 +111,8 @@ impl<'m> Simulator<'m> {
         Simulator { signature, budget, axioms, steps, random }
     }
 
-    /// Random sizes, and rigid symbols that satisfy the axioms, if a short search finds them.
+    /// A state with random sizes, in which only the rigid symbols have values. They satisfy the
+    /// axioms, and there is no result if a short search finds no such values.
     pub fn random_instance(&mut self) -> Option<State> {
         let (signature, random) = (self.signature, &mut self.random);
         let sizes = Sizes::of(signature.machine, |_| SIZES[random.rng.usize(..SIZES.len())]);
@@ -114,7 +128,8 @@ impl<'m> Simulator<'m> {
         repair.satisfy(&self.axioms, AXIOM_REPAIRS).then_some(state)
     }
 
-    /// Walks on from `state` for at most `length` steps, while `visit` says so.
+    /// Takes up to `length` random steps from `state`, and stops when `visit` returns false. A walk
+    /// without a `location` starts with an initial step.
     pub fn walk(
         &mut self,
         mut location: Option<usize>,
@@ -134,7 +149,7 @@ impl<'m> Simulator<'m> {
                 if is_stuck || self.budget.check().is_err() {
                     return;
                 }
-                // When the favourites are stuck, all steps get their chance.
+                // After repeated failures all steps get about the same weight.
                 let floor = usize::from(failures > 2 * options.len()) * WEIGHTS[5];
                 let ticket = |&step: &usize| self.random.rng.f64() * (weights[step] + floor) as f64;
                 let tickets = options.iter().map(ticket);
@@ -151,6 +166,8 @@ impl<'m> Simulator<'m> {
         }
     }
 
+    /// Gives the inputs of `step` random values that satisfy its constraints, and tells whether
+    /// that succeeded.
     fn choose_inputs(&mut self, step: usize, state: &mut State) -> bool {
         let (signature, random) = (self.signature, &mut self.random);
         let CompiledStep { inputs, guards, outputs, origins, effects, .. } = &self.steps[step];

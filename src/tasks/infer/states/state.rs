@@ -1,4 +1,9 @@
 //! A state as a flat array of cells, one for each point of each symbol.
+//!
+//! ```text
+//! symbols   leader: Node, sent(Node, Node): Bool     with two nodes
+//! cells     leader, sent(0,0), sent(0,1), sent(1,0), sent(1,1)
+//! ```
 
 use std::sync::Arc;
 
@@ -25,11 +30,12 @@ const QUICK_ASSIGNMENTS: usize = 10_000;
 pub struct Signature<'m> {
     pub machine: &'m Machine,
     pub pool: &'m Arc<Pool>,
-    /// The inputs come last.
+    /// The rigid symbols, then the state, and then the inputs.
     pub symbols: Set<Symbol>,
     pub sorts: Set<Sort>,
-    /// How many symbols are rigid, and how many are rigid or state.
+    /// The number of rigid symbols.
     pub rigid: usize,
+    /// The number of symbols that keep a value between steps, which is all but the inputs.
     pub lasting: usize,
 }
 
@@ -134,7 +140,7 @@ impl Layout {
         if sort == INTEGERS { &self.integers } else { &self.ranges[sort] }
     }
 
-    /// The position of `value` among those.
+    /// The position of `value` among the [coordinates](Layout::coordinates) of `sort`.
     pub fn coordinate(&self, sort: usize, value: Value) -> Option<usize> {
         match sort {
             _ if value.is_nan() => None,
@@ -158,7 +164,7 @@ impl Layout {
 }
 
 impl State {
-    /// Nothing is known of it.
+    /// The state in which no cell is known.
     pub fn blank(layout: Arc<Layout>) -> State {
         State { cells: vec![Value::NAN; layout.size()], layout }
     }

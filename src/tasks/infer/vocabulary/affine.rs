@@ -1,6 +1,13 @@
 //! Linear equations that hold in all samples, or in those that satisfy one or two guards.
 //!
 //! They are the null space of the matrix of sampled values (Sharma and others, 2013).
+//!
+//! ```text
+//! 1   i   sum
+//! 1   0   0
+//! 1   1   2      the last column is twice the second, so sum = 2*i
+//! 1   3   6
+//! ```
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -9,17 +16,27 @@ use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Term, integer};
 use crate::tasks::infer::states::{Code, Evaluator, FALSE, Signature, State, TRUE, Value};
 
+/// The number of rows that are drawn from the samples. It is large so that enough are left after
+/// two guards have selected among them.
 const MOST_ROWS: usize = 4000;
+/// The most terms in one matrix. Elimination takes time quadratic in this for each row.
 const MOST_COLUMNS: usize = 24;
+/// The most guards, with their negations. Each pair of them may select a matrix of its own.
 const MOST_GUARDS: usize = 80;
-/// An equation must hold in this many rows more than it has unknowns.
+/// A selection must have this many more rows than columns, since few rows always satisfy some
+/// equation. Elimination also stops after eight times as many rows that add nothing.
 const SURPLUS: usize = 16;
+/// An equation with more terms on its right side is probably an accident of the samples.
 const MOST_SUMMANDS: usize = 4;
+/// An equation with a larger coefficient is probably an accident too.
 const LARGEST_FACTOR: i64 = 12;
+/// Only the shortest equations are kept, since each atom widens the search for clauses.
 const MOST_EQUATIONS: usize = 120;
+/// A smaller entry counts as zero. This absorbs the rounding errors of the elimination.
 const TOLERANCE: Value = 1e-6;
 
-/// Equations between `quantities` with at most one variable. The guards are made from `atoms`.
+/// Finds equations between `quantities` that have at most one free variable. The guards are the
+/// simple ones among `atoms`.
 pub fn fit(
     signature: &Signature,
     samples: &[&State],
@@ -67,7 +84,7 @@ pub fn fit(
 /// The values of some terms in samples, with each value of a variable.
 struct Matrix {
     columns: Vec<Term>,
-    /// Each starts with 1, for the constant part.
+    /// Each row starts with 1, for the constant part of an equation.
     rows: Vec<Vec<Value>>,
     /// For each guard and its negation, the rows in which it holds.
     guards: Vec<FixedBitSet>,
@@ -118,7 +135,8 @@ impl Matrix {
         selections.filter(is_large).unique().collect()
     }
 
-    /// Each column that the earlier ones determine in `selection`, as a short equation.
+    /// Runs Gaussian elimination on the rows in `selection`, and returns an equation for each
+    /// column that depends on the others, if it has a short one.
     fn equations(&self, pool: &Pool, selection: &FixedBitSet) -> Vec<Term> {
         let width = self.columns.len() + 1;
         let mut basis: Map<usize, Vec<Value>> = Map::default();
@@ -143,7 +161,7 @@ impl Matrix {
         dependent.filter_map(|column| self.equation(pool, column, &basis)).collect()
     }
 
-    /// The equation of a multiple of `column` in which all factors are whole.
+    /// The equation for the least multiple of `column` that makes all coefficients whole.
     fn equation(&self, pool: &Pool, column: usize, basis: &Map<usize, Vec<Value>>) -> Option<Term> {
         let is_whole = |value: Value| (value - value.round()).abs() < TOLERANCE;
         let clears =

@@ -1,4 +1,10 @@
-//! The atoms of one location.
+//! Generates the atom templates of one location. A template is an atom whose variables may be
+//! replaced by any variables of a clause that have the same sorts.
+//!
+//! ```text
+//! symbols     holds(Node): Bool, owner: Node
+//! templates   holds(x), holds(owner), x = y, owner = x
+//! ```
 
 use itertools::Itertools;
 
@@ -11,27 +17,36 @@ use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::infer::clauses::Atoms;
 use crate::tasks::infer::states::State;
 
-/// Up to this many terms of a unit are tried everywhere, even in a lean vocabulary.
+/// A unit with at most this many terms gets extra atoms even in the lean vocabulary: its terms
+/// serve as arguments, and are compared with an offset of one. Both grow quadratically.
 const FEW_TERMS: usize = 6;
+/// The most numerals of a unit, since each is compared with every term of it.
 const MOST_NUMERALS: usize = 4;
+/// The most arguments of a relation that are projected away, since each subset of them gives an
+/// atom.
 const MOST_PROJECTED: usize = 4;
+/// The most templates of a location. Each is instantiated for every choice of variables, so this
+/// bounds the width of the search for clauses. The likeliest ones are kept.
 const MOST_TEMPLATES: usize = 4000;
 
 /// How many atoms are offered. Each kind has those of the kinds before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Richness {
-    /// Atoms over the signature, the machine's own atoms, and equations that hold in all samples.
+    /// It has the atoms over the signature, the atoms that occur in the machine, and the linear
+    /// equations that hold in all samples.
     Lean,
-    /// Its own quantified formulas too.
+    /// It adds the quantified formulas that occur in the machine.
     Guarded,
-    /// Variations and preimages of its comparisons too, equations that hold in some, and projections of relations.
+    /// It adds variations and preimages of the comparisons in the goals, equations that hold under
+    /// a guard, and projections of relations.
     Rich,
 }
 
-/// The making of one list of atoms.
+/// Generates the templates for one location and one degree of richness.
 pub struct AtomGenerator<'v> {
     pool: &'v Pool,
     mined: &'v MinedAtoms<'v>,
+    /// The symbols that have a value at the location.
     symbols: Set<Symbol>,
     richness: Richness,
 }
@@ -42,7 +57,7 @@ impl<'v> AtomGenerator<'v> {
         AtomGenerator { pool, mined, symbols, richness }
     }
 
-    /// The atoms for the location, the likeliest first. Their variables stand for any of their sort.
+    /// The templates, the likeliest first.
     pub fn templates(&self, atoms: &Atoms, samples: &[&State]) -> Result<Vec<Term>, Limit> {
         let AtomGenerator { pool, mined, richness, .. } = *self;
         let (signature, MinedAtoms { machine, budget, .. }) = (atoms.signature, mined);
@@ -102,7 +117,7 @@ impl<'v> AtomGenerator<'v> {
         self.mined.units.unit(Place::Result(symbol))
     }
 
-    /// `term` over variables of its own.
+    /// `term` with fresh variables in place of its free ones.
     fn apart(&self, term: Term) -> Term {
         let (pool, free) = (self.pool, self.pool.free_variables(term));
         pool.assign(term, free, &free.iter().map(|&x| pool.rename(x)).collect_vec())
@@ -116,7 +131,7 @@ impl<'v> AtomGenerator<'v> {
         symbols.map(|&symbol| (symbol, pool.apply(symbol, &pool.parameters_of(symbol))))
     }
 
-    /// What may stand for an argument of `symbol`, apart from a variable.
+    /// The terms other than variables that may stand for the argument of `symbol` at `position`.
     fn arguments_for(&self, symbol: Symbol, position: usize) -> Vec<Term> {
         let (pool, sort) = (self.pool, self.pool.symbol(symbol).parameters[position]);
         let simple = self.simple_terms(sort).filter(|(_, term)| pool.args(*term).len() <= 1);
@@ -132,13 +147,16 @@ impl<'v> AtomGenerator<'v> {
         }
         let own = self.mined.indices_of(symbol, position);
         let own = own.filter(|&term| !pool.is_variable(term) && self.is_visible(term));
-        // What holds at a counter mostly holds of a range, and is better said of a variable.
+        // A fact about the cell at a loop counter mostly holds of a whole range of cells. So unless
+        // the vocabulary is rich, it is stated with a variable only.
         let is_at_counter = |&term: &Term| pool.is_ground(term) && self.mined.has_counter(term);
         let own = own.filter(|term| self.richness == Richness::Rich || !is_at_counter(term));
         own.chain(alike).unique_by(|&term| self.pattern(term)).collect()
     }
 
-    /// Whether the argument is always an address, made of a base and a counter.
+    /// Whether the argument is only ever a sum such as `base + i`, with a counter in some of these.
+    /// Compiled programs address one memory array in this way. Their invariants are about
+    /// `mem[base + k]`, so atoms about a bare `mem[k]` are left to the rich vocabulary.
     fn has_base(&self, symbol: Symbol, position: usize) -> bool {
         let mut ground =
             self.mined.indices_of(symbol, position).filter(|&t| self.pool.is_ground(t));
@@ -149,25 +167,29 @@ impl<'v> AtomGenerator<'v> {
             && ground.all(is_address)
     }
 
-    /// The preimages of such an atom only move on from cell to cell.
+    /// Whether `atom` reads a function at a counter, as `a[i] <= max` does in a loop over an array.
+    /// Its preimages `a[i + 1] <= max`, `a[i + 2] <= max` and so on are left out, since the version
+    /// with a variable covers them all.
     fn reads_at_counter(&self, atom: Term) -> bool {
         let is_read =
             |part| self.pool.function_head(part).is_some() && self.mined.has_counter(part);
         self.pool.contains(atom, is_read)
     }
 
+    /// Whether the machine has a counter in this argument of `symbol` somewhere.
     fn reads_by_counter(&self, symbol: Symbol, position: usize) -> bool {
         self.mined.indices_of(symbol, position).any(|term| self.mined.has_counter(term))
     }
 
-    /// The same for terms that differ only in their variables.
+    /// A key that is equal for terms that differ only in their variables.
     fn pattern(&self, term: Term) -> Term {
         let (pool, free) = (self.pool, self.pool.free_variables(term));
         let any = |&x: &Term| pool.make(Op::Element(u32::MAX, pool.sort(x)), &[]);
         pool.assign(term, free, &free.iter().map(any).collect_vec())
     }
 
-    /// `symbol` applied to variables, and with arguments_for for up to two of them.
+    /// `symbol` applied to variables, and with another term for one of them. A binary symbol may
+    /// have other terms for both.
     fn applications(&self, symbol: Symbol) -> Vec<Term> {
         let (pool, variables) = (self.pool, self.pool.parameters_of(symbol));
         let most = if variables.len() == 2 { 2 } else { 1 };
@@ -184,7 +206,8 @@ impl<'v> AtomGenerator<'v> {
         points.iter().map(|point| pool.apply(symbol, point)).collect()
     }
 
-    /// That the changing `relation` holds for some values of some of its arguments.
+    /// The formulas that say that `relation` holds for some values of some of its arguments. A
+    /// rigid relation has none.
     fn projections(&self, relation: Symbol) -> Vec<Term> {
         let (pool, variables) = (self.pool, self.pool.parameters_of(relation));
         let is_changing = self.mined.machine.state.contains(&relation);
@@ -194,6 +217,7 @@ impl<'v> AtomGenerator<'v> {
         subsets.map(|hidden| pool.exists(&hidden, pool.apply(relation, &variables))).collect()
     }
 
+    /// The equations between terms of `sort`, if that is a declared sort or an enumeration.
     fn equations(&self, sort: Sort) -> Vec<Term> {
         let pool = self.pool;
         let variable = pool.variable("x", sort);
@@ -215,7 +239,8 @@ impl<'v> AtomGenerator<'v> {
         tests.chain(copies.map(|(a, b)| pool.eq(a, b))).take(MOST_TEMPLATES).collect()
     }
 
-    /// Each two of `terms`, and each with itself, over different variables.
+    /// The unordered pairs of `terms`, with the variables of the two sides renamed apart. A term
+    /// with variables is also paired with itself.
     fn pairs(&self, terms: &[Term]) -> impl Iterator<Item = (Term, Term)> {
         let pairs = terms.iter().enumerate().flat_map(move |(position, &later)| {
             terms[..=position].iter().map(move |&earlier| (later, self.apart(earlier)))
@@ -257,6 +282,7 @@ impl<'v> AtomGenerator<'v> {
         Ok(groups.into_iter().map(|(key, terms)| (key, Vec::from_iter(terms))).collect())
     }
 
+    /// The equations between `terms`, and their inequalities if the order of `unit` matters.
     fn comparisons(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
         let (pool, kinds) = (self.pool, if self.mined.units.is_ordered(unit) { 3 } else { 1 });
         let compare =
@@ -265,7 +291,8 @@ impl<'v> AtomGenerator<'v> {
         self.pairs(terms).flat_map(compare).chain(offsets.into_iter().flatten()).collect()
     }
 
-    /// Comparisons of integers that differ by one, in a unit that is counted.
+    /// The comparisons `a = b + 1` and `a <= b + 1`, if the machine adds numerals to the integers
+    /// of `unit`.
     fn offsets(&self, unit: Place, terms: &[Term]) -> Vec<Term> {
         let (pool, is_shifted) = (self.pool, self.mined.units.is_shifted(unit));
         let moves = |term: Term| pool.function_head(term).is_some() || self.mined.has_counter(term);

@@ -1,5 +1,12 @@
-//! What the machine's own text suggests: its atoms, guards and updates, and the terms that it uses
-//! as indices. Inputs become variables, and so do loop counters (as in FreqHorn and Quic3).
+//! Mines the formulas of a machine for atoms, quantified guards and index terms. Inputs become
+//! variables, and so do loop counters, as in FreqHorn and Quic3.
+//!
+//! ```text
+//! step       if a[i] != key then i := i + 1
+//! counters   i
+//! atoms      a[i] = key, a[k] = key
+//! indices    i and k, for the argument of a
+//! ```
 
 use itertools::Itertools;
 
@@ -8,11 +15,18 @@ use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, Symbol, Term};
 use crate::tasks::machine::{Machine, Step};
 
+/// The most nodes of a mined atom or index. Larger ones come from inlined updates, and would be
+/// slow to evaluate and hard to read in an invariant.
 const LARGEST_ATOM: u32 = 60;
+/// The most nodes of a quantified formula from a step. It is evaluated for all values of its
+/// variables, so it must be smaller than an atom.
 const LARGEST_GUARD: u32 = 30;
+/// The same for a quantified part of a goal. It may be larger, since lemmas often repeat such
+/// parts.
 const LARGEST_GOAL: u32 = 200;
 
-/// Terms over the rigid symbols and the state, with free variables.
+/// What was mined from a machine. Its terms mention only rigid symbols and the state, and may have
+/// free variables.
 pub struct MinedAtoms<'m> {
     pub(super) machine: &'m Machine,
     pub(super) budget: &'m Budget,
@@ -20,12 +34,13 @@ pub struct MinedAtoms<'m> {
     /// The atoms of the goals, and of the steps into a location that must not be reached.
     pub(super) in_goals: Set<Term>,
     pub(super) atoms: Set<Term>,
-    /// Formulas with a quantifier.
+    /// The quantified subformulas of the goals and the steps.
     pub(super) guards: Set<Term>,
     /// The integer terms at which each argument of each symbol is read or written.
     indices: Map<(Symbol, usize), Set<Term>>,
     /// The integer constants that some loop counts up or down.
     pub counters: Set<Term>,
+    /// The rigid symbols and the state.
     lasting: Set<Symbol>,
 }
 
@@ -74,6 +89,7 @@ impl<'m> MinedAtoms<'m> {
         self.indices.values().flatten().copied().unique()
     }
 
+    /// Mines the constraints and the updates of `step`.
     fn collect_step(&mut self, step: &Step) -> Result<(), Limit> {
         let pool = &self.machine.pool;
         let outputs = step.outputs(pool);
@@ -96,7 +112,8 @@ impl<'m> MinedAtoms<'m> {
         for formula in formulas {
             self.collect(general(formula), if is_guard(formula) { LARGEST_GUARD } else { 0 })?;
         }
-        // A guard that held for some input, such as a quorum, often still does.
+        // A guard that held for some input, such as a quorum, often still holds later. So it is
+        // also offered with an existential quantifier for that input.
         let quantified = step.constraints.iter().copied().filter(|&part| pool.has_quantifier(part));
         for guard in quantified.filter(|&part| is_guard(part)).map(general) {
             let closed = pool.free_variables(guard).iter().map(|&x| pool.exists(&[x], guard));
@@ -106,6 +123,8 @@ impl<'m> MinedAtoms<'m> {
         Ok(())
     }
 
+    /// Whether `input` becomes a variable: it must be an element, a value of an enumeration, or an
+    /// index.
     fn is_quantifiable(&self, input: Symbol) -> bool {
         let info = self.machine.pool.symbol(input);
         info.parameters.is_empty() && !info.result.is_numeric() && info.result != Sort::BOOL
@@ -117,6 +136,8 @@ impl<'m> MinedAtoms<'m> {
         pool.size(term) <= largest && pool.symbols_in([term]).is_subset(&self.lasting)
     }
 
+    /// Records the atoms and the indices of `formula`, and its quantified parts of up to
+    /// `largest_guard` nodes.
     fn collect(&mut self, formula: Term, largest_guard: u32) -> Result<(), Limit> {
         let pool = &self.machine.pool;
         for term in pool.subterms([formula]) {
@@ -157,7 +178,9 @@ impl<'m> MinedAtoms<'m> {
     }
 }
 
-/// The equations between `target` and each value that it may get, at the point where it does.
+/// Adds the equations between `target` and each value that it may get. For the update
+/// `f(x) := if x = i then v else f(x)` that is `f(i) = v`. Where the value mentions `target`, only
+/// `target` is added, so that its indices are mined.
 fn assignments(pool: &Pool, target: Term, value: Term, equations: &mut Vec<Term>) {
     match pool.view(value) {
         (Op::Ite, &[condition, then, otherwise]) => {

@@ -2,16 +2,30 @@
 //!
 //! This is backward reachability on single atoms. A numeric input is eliminated as by Fourier and
 //! Motzkin: it is set to each bound that the step puts on it.
+//!
+//! ```text
+//! atom       level <= high
+//! step       level := level + 3*t, for an input t <= period
+//! before     level + 3*t <= high
+//! preimage   level + 3*period <= high
+//! ```
 
 use itertools::Itertools;
 
 use crate::logic::{Comparison, Op, Pool, Set, Term};
 use crate::tasks::machine::{Machine, Step};
 
+/// The number of steps by which atoms are moved back. Two cover one cycle of a controller and its
+/// plant, and each further one multiplies the atoms by the number of steps.
 const STEPS_BACK: usize = 2;
+/// The most cases into which the conditionals of one atom are split. Each condition doubles them.
 const MOST_BRANCHES: usize = 8;
+/// The most pairs of an atom and a step in one round, and the most substitutions for one pair.
+/// Bounds that mention each other's inputs could otherwise be substituted without end.
 const MOST_CANDIDATES: usize = 400;
+/// The most preimages in all. Each gives several comparisons, which widen the search for clauses.
 const MOST_PREIMAGES: usize = 60;
+/// The most nodes of a preimage. Substitution makes terms grow, and long ones are rarely of use.
 const LARGEST: u32 = 40;
 
 /// The preimages of the comparisons among `atoms`, the nearest and shortest first.
@@ -31,11 +45,13 @@ pub fn preimages(machine: &Machine, atoms: &[Term]) -> Vec<Term> {
     found.into_iter().skip(given).collect()
 }
 
+/// The normal form of `atom`, if it is a comparison that is neither trivial nor too large.
 fn normal(pool: &Pool, atom: Term) -> Option<Term> {
     let normal = Comparison::of(pool, atom)?.to_term(pool);
     (normal.as_bool().is_none() && pool.size(normal) <= LARGEST).then_some(normal)
 }
 
+/// The preimages of `atom` under `step`, with its numeric inputs set to their bounds.
 fn before(pool: &Pool, step: &Step, atom: Term) -> Vec<Term> {
     let bounds = pool.subterms(step.constraints.iter().copied()).into_iter();
     let bounds = bounds.filter(|&part| normal(pool, part).is_some() && pool.op(part) != Op::Not);

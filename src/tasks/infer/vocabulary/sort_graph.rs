@@ -1,7 +1,15 @@
-//! Which existential quantifiers keep the obligations decidable.
+//! The quantifier alternation graph, which tells what existential quantifiers keep the obligations
+//! decidable.
 //!
-//! A function, or an existential quantifier below a universal one, leads from one sort to another.
-//! While those edges form no circle, the obligations have finite models (Padon and others, 2017).
+//! A function, or an existential quantifier below a universal one, is an edge from one sort to
+//! another. While the edges form no cycle, the obligations have finite models (Padon and others,
+//! 2017).
+//!
+//! ```text
+//! axiom     forall q1, q2: Quorum. exists n: Node. ...     Quorum -> Node
+//! allowed   forall v: Value. exists q: Quorum. ...         Value -> Quorum
+//! refused   forall n: Node. exists q: Quorum. ...          closes a cycle
+//! ```
 
 use itertools::Itertools;
 
@@ -12,10 +20,12 @@ use crate::tasks::machine::Machine;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Witnesses {
     None,
-    /// Those of which the axioms promise elements, as where quorums meet.
+    /// Like `Stratified`, but only a sort whose elements an axiom asserts to exist, as the axiom
+    /// that any two quorums share a node does.
     Promised,
-    /// Any, below the sorts with which it forms no circle.
+    /// Any declared sort, below universal variables with which it forms no cycle.
     Stratified,
+    /// Any declared sort, below any universal variables.
     Any,
 }
 
@@ -46,7 +56,8 @@ impl SortGraph {
         SortGraph { edges, promised }
     }
 
-    /// Those of `sorts` that may stand above a variable of the sort `witness`, if it may be one.
+    /// Those of `sorts` that universal variables may have in a clause with an existential variable
+    /// of the sort `witness`. There is no result if `policy` forbids that sort.
     pub fn above(&self, witness: Sort, sorts: &[Sort], policy: Witnesses) -> Option<Vec<Sort>> {
         let mut below: Set<Sort> = match policy {
             Witnesses::None => return None,

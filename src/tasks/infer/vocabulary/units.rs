@@ -16,6 +16,7 @@ pub struct Units {
     classes: Partition<Place>,
     /// Each numeral that some place is compared with or given.
     numerals: Vec<(Place, Term)>,
+    /// The argument places of all functions that the machine applies.
     arguments: Vec<Place>,
     /// The places that stand in an inequality or a sum.
     ordered: Vec<Place>,
