@@ -1,7 +1,15 @@
-//! Linear Horn clauses as a machine: a predicate is a location, and its arguments are the state.
+//! Translates linear Horn clauses into a machine. A predicate is a location, its arguments are the
+//! state, and a clause is a step. One more location, with the goal `false`, stands for an error.
 //!
-//! An argument that a clause passes on unchanged is the same state symbol in both predicates. What
-//! the text says of it in one place is then a candidate in the other.
+//! ```text
+//! P(0, n)                          start -> P   x := 0, y := any
+//! P(x, y), x < y  =>  P(x + 1, y)  P -> P       if x < y then x := x + 1
+//! P(x, y), x >= y  =>  Q(y)        P -> Q       if x >= y
+//! Q(y), y < 0  =>  false           Q -> error   if y < 0
+//! ```
+//!
+//! An argument that a clause passes on unchanged, like `y` here, is the same state symbol in both
+//! predicates. An atom that is mined at one location is then a candidate at the other.
 
 use itertools::Itertools;
 
@@ -12,7 +20,8 @@ use crate::backend::{Budget, Limit};
 use crate::logic::rewrite::Arrays;
 use crate::logic::{HornClause, Map, Origin, Pool, Problem, Set, Symbol, Term};
 
-/// Paths into which one Horn clause is split.
+/// About the most steps into which one clause is split. Each disjunction can double their number,
+/// and inference needs a solver for each.
 const PATHS: usize = 12;
 
 /// The machine of some clauses, and where it keeps each predicate that they can derive.
@@ -81,17 +90,20 @@ impl HornMachine {
     }
 }
 
+/// The predicate in the body of `clause`, if it has one.
 fn source_of(pool: &Pool, clause: &HornClause) -> Option<Symbol> {
     clause.body.first().and_then(|&call| pool.head(call))
 }
 
-/// Whether the clause denies a proposition outright.
+/// Whether the body of `clause` is one predicate without arguments, and nothing else. As a query,
+/// such a clause makes the location of that predicate an error location.
 fn is_bare(pool: &Pool, clause: &HornClause) -> bool {
     clause.constraints.is_empty() && matches!(clause.body[..], [call] if pool.args(call).is_empty())
 }
 
 impl Builder<'_> {
-    /// The location of the predicate in `head`, which `clause` may be the first to reach.
+    /// The location of the predicate in `head`. If `clause` is the first to reach it, this chooses
+    /// its state symbols, and reuses those of the body that the clause copies.
     fn place(&mut self, clause: &HornClause, head: Term) -> Result<usize, Limit> {
         let pool = self.pool;
         let predicate = pool.head(head).expect("a head applies a predicate");
@@ -117,7 +129,8 @@ impl Builder<'_> {
         Ok(self.predicates.insert_full(predicate, slots).0)
     }
 
-    /// The paths of `clause`, when the arguments of its head are kept in `slots`.
+    /// The steps for the paths of `clause`. `slots` has the state symbol for each argument of its
+    /// head.
     fn steps(
         &mut self,
         clause: &HornClause,

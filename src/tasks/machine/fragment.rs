@@ -1,26 +1,27 @@
-//! What a machine may hold: declared sorts, enumerations and arithmetic, with functions over all
-//! but the reals.
+//! The fragment that a machine must lie in. It has declared sorts, enumerations and arithmetic.
+//! Functions may take, and quantifiers may range over, any of these but the reals.
 
 use rustc_hash::FxHashMap;
 
 use crate::backend::Limit;
 use crate::logic::{Op, Pool, Set, Sort, Symbol, Term};
 
-/// Formulas are run as trees, by recursion.
+/// The most nodes of a formula written as a tree, which is how the simulator evaluates it.
 const LARGEST: u32 = 200_000;
+/// The most nesting of a formula. The simulator recurses on it without growing the stack.
 const DEEPEST: usize = 300;
 
 /// Why no machine was built.
 #[derive(Debug, thiserror::Error)]
 pub enum NoMachine {
-    /// The input has this, which the searches cannot treat.
+    /// The input has a feature that the searches cannot treat, which the text names.
     #[error("{0}")]
     Unsupported(String),
     #[error(transparent)]
     Stopped(#[from] Limit),
 }
 
-/// Names the first thing that lies outside the fragment.
+/// Fails with the first symbol or subterm that lies outside the fragment.
 pub fn check(
     pool: &Pool,
     symbols: &Set<Symbol>,

@@ -1,7 +1,16 @@
-//! Formulas about one instance of a machine, in propositional logic and arithmetic.
+//! Expands formulas about one finite instance of a machine into propositional logic and arithmetic.
 //!
-//! A term of a finite sort becomes one condition per value, so the solver needs no theory for it.
-//! The finite engine keeps such terms, to lift models and proofs; here speed is all that counts.
+//! A term of a finite sort becomes one condition for each value, so the solver needs no theory for
+//! it. With two nodes:
+//!
+//! ```text
+//! owner                  [b, not b], for a fresh proposition b
+//! holds(owner)           ite(not b, holds1, holds0)
+//! forall n. holds(n)     holds0 and holds1
+//! ```
+//!
+//! The finite engine keeps such terms, since it must lift models and proofs. Here only speed
+//! counts.
 
 use std::sync::Arc;
 
@@ -12,7 +21,8 @@ use super::sizes::Sizes;
 use crate::backend::{Budget, Limit, Run, SolverSession};
 use crate::logic::{IntRange, Map, Op, Origin, Pool, Set, Sort, Symbol, Term, recurse};
 
-/// About this many ground terms make up one instance of a formula, which is what the limit counts.
+/// The user's limit counts instances of formulas, while this module counts terms. An instance is
+/// taken to have this many.
 const TERMS_PER_INSTANCE: usize = 8;
 
 /// How quantifiers over the integers are made finite.
@@ -34,7 +44,7 @@ enum Ground {
     Choice(Arc<[Term]>),
 }
 
-/// Variables with their values. That of an integer is any ground term.
+/// Variables with their values. The value of an integer variable may be any ground term.
 type Bindings = Vec<(Term, Term)>;
 
 /// Expands the formulas of one instance, and remembers what stands for each point of each symbol.
@@ -43,9 +53,11 @@ pub struct Grounder<'p> {
     pub sizes: Sizes,
     integers: Integers,
     pub budget: Budget,
-    /// For a symbol and its finite arguments: one symbol or, for a finite result, one per value but
-    /// the last. The first that is true gives the value, so they need no side condition.
+    /// The symbols that encode a symbol at given finite arguments. A Boolean or numeric result has
+    /// one. A result of a finite sort has a proposition for each value but the last. The first true
+    /// one gives the value, so they need no side condition.
     cells: FxHashMap<(Symbol, Vec<Term>), Vec<Symbol>>,
+    /// The expansion of each term, by the values of its free variables.
     done: FxHashMap<(Term, Vec<Term>), Ground>,
 }
 
@@ -62,13 +74,13 @@ impl<'p> Grounder<'p> {
         Ok(())
     }
 
-    /// What is asserted in place of the sentence `formula`.
+    /// The expansion of the sentence `formula`.
     pub fn formula(&mut self, formula: Term) -> Result<Term, Limit> {
         self.plain(self.polarised(formula), &mut vec![])
     }
 
-    /// What is asserted in place of the negation of `formula`. Elements are interchangeable, so
-    /// this takes those that break it to be the first ones.
+    /// The expansion of the negation of `formula`, with symmetry breaking. Elements are
+    /// interchangeable, so the outermost universal variables are taken to fail at the first ones.
     pub fn violation(&mut self, formula: Term) -> Result<Term, Limit> {
         let pool = self.pool;
         let (mut variables, mut body) = (vec![], formula);
@@ -90,7 +102,9 @@ impl<'p> Grounder<'p> {
         Ok(pool.or(cases.collect::<Result<Vec<_>, _>>()?))
     }
 
-    /// The values worth trying for an existential variable, after the `earlier` ones.
+    /// The values to try for a variable at which a formula fails, given the `earlier` variables.
+    /// For a declared sort these are the elements in use and one more. With points, an integer
+    /// variable gets the next spare constant while there is one.
     fn next_values(&self, sort: Sort, earlier: &Bindings) -> Vec<Term> {
         let used = earlier.iter().map(|pair| pair.1).filter(|&value| self.pool.sort(value) == sort);
         let (used, values) = (used.unique().count(), self.range(Op::Exists, sort));
@@ -103,7 +117,8 @@ impl<'p> Grounder<'p> {
         }
     }
 
-    /// With points, a quantifier over the integers must show whether it is universal.
+    /// With points, universal and existential quantifiers over the integers get different ranges. A
+    /// formula that has such quantifiers is then put into negation normal form.
     fn polarised(&self, formula: Term) -> Term {
         let pool = self.pool;
         let is_index = |term| pool.is_variable(term) && pool.sort(term) == Sort::INT;
@@ -121,7 +136,8 @@ impl<'p> Grounder<'p> {
         })
     }
 
-    /// After `Sat`: the value of each closed term, unless the solver has no exact one.
+    /// The value of each closed term in the model that `session` has just found, unless the solver
+    /// has no exact one.
     pub fn values(
         &mut self,
         session: &mut SolverSession,
@@ -147,6 +163,7 @@ impl<'p> Grounder<'p> {
         Ok(grounds.iter().zip(terms).map(read).collect())
     }
 
+    /// The expansion of a formula or a numeric term.
     fn plain(&mut self, term: Term, bindings: &mut Bindings) -> Result<Term, Limit> {
         match self.ground(term, bindings)? {
             Ground::Plain(plain) => Ok(plain),
@@ -230,7 +247,7 @@ impl<'p> Grounder<'p> {
         Ok(if op == Op::Forall { self.pool.and(parts) } else { self.pool.or(parts) })
     }
 
-    /// A choice between the cells that the arguments may name.
+    /// The application of `symbol`, as a case split over the cells that its arguments may denote.
     fn application(&mut self, symbol: Symbol, args: &[Ground]) -> Result<Ground, Limit> {
         let pool = self.pool;
         let (mut open, mut points) = (vec![], vec![(vec![], Term::TRUE)]);
@@ -262,6 +279,8 @@ impl<'p> Grounder<'p> {
         Ok(value.unwrap_or(Ground::Plain(Term::FALSE)))
     }
 
+    /// The value of `symbol` at the finite arguments `point`. `indices` has the integer arguments
+    /// that stay symbolic.
     fn cell(
         &mut self,
         symbol: Symbol,
@@ -305,7 +324,8 @@ impl<'p> Grounder<'p> {
     }
 }
 
-/// That `index` is read at `point` of the window.
+/// The condition that a function at `index` has the value of its cell at `point`. The cells at the
+/// ends of `window` stand for all integers beyond them.
 pub fn is_at(pool: &Pool, index: Term, point: i64, window: IntRange) -> Term {
     match pool.int(point) {
         end if point == window.low => pool.le(index, end),

@@ -1,4 +1,9 @@
-//! Bounded model checking of one small instance, on one solver that is kept as the runs grow.
+//! Bounded model checking of one small instance, on one incremental solver.
+//!
+//! ```text
+//! depth 0   assert init(s0)                            is `not goal(s0)` satisfiable?
+//! depth 1   assert goal(s0), some step from s0 to s1   is `not goal(s1)` satisfiable?
+//! ```
 
 use std::time::Duration;
 
@@ -11,13 +16,14 @@ use super::system::Machine;
 use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::logic::{IntRange, Map, Op, Sort, Symbol, Table, Term};
 
-/// How small an instance is.
+/// The bounds that make a machine finite.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Instance {
     pub sizes: Sizes,
-    /// Functions of an integer vary from -1 to here.
+    /// A function of an integer has values of its own from -1 up to this number, and is constant on
+    /// either side of that range.
     pub width: i64,
-    /// Whether the integers that can be chosen lie within the width too.
+    /// Whether the width also bounds the integer values of the rigid symbols and the inputs.
     pub has_small_numbers: bool,
 }
 
@@ -31,7 +37,7 @@ pub struct FailingRun {
     pub steps: Vec<RunStep>,
 }
 
-/// One step of a failing_run, with the tables of its inputs and of the state after it.
+/// One step of a run, with the tables of its inputs and of the state after it.
 pub struct RunStep {
     pub step: usize,
     pub tables: Map<Symbol, Table>,
@@ -48,9 +54,9 @@ pub struct Runs<'m> {
     pub depth: usize,
 }
 
-/// The symbols of one step.
+/// The symbols for one position in the unrolling.
 struct Layer {
-    /// The steps that may be taken, each with the proposition that it is.
+    /// The steps that may be taken, each with the proposition which says that it is taken.
     options: Vec<(usize, Term)>,
     /// The copies of the inputs, and of the state after the step.
     names: Map<Symbol, Symbol>,
@@ -76,7 +82,8 @@ impl<'m> Runs<'m> {
         }
     }
 
-    /// Looks at the runs of the next length. If that takes longer than `limit`, it stays the next.
+    /// Searches the runs of length `depth` for one that breaks a goal. If there is none, `depth`
+    /// grows by one. If the solver gives up or takes longer than `limit`, it stays as it is.
     pub fn advance(&mut self, limit: Duration) -> Run<Option<FailingRun>> {
         let (machine, pool) = (self.machine, &self.machine.pool);
         if self.layers.is_empty() {
@@ -111,6 +118,7 @@ impl<'m> Runs<'m> {
         Ok(())
     }
 
+    /// Bounds the integer values of `symbols`, if the instance has small numbers.
     fn keep_small(&mut self, symbols: &[Symbol]) -> Run<()> {
         let (pool, Instance { width, has_small_numbers, .. }) =
             (&self.machine.pool, &self.instance);
@@ -141,7 +149,8 @@ impl<'m> Runs<'m> {
         before.extend(names.clone());
         names.extend(machine.state.iter().map(copy));
         let mut facts = vec![pool.or(options.iter().map(|option| option.1))];
-        // Ruling out each pair of steps would take quadratic space, so `earlier` counts up to one.
+        // At most one step is taken. Excluding each pair would take quadratic space, so this is a
+        // sequential counter: `earlier` says that one of the steps so far is taken.
         let mut earlier = Term::FALSE;
         for &(index, is_taken) in &options {
             let so_far = pool.fresh_constant("some taken", Sort::BOOL);
@@ -165,6 +174,7 @@ impl<'m> Runs<'m> {
         facts.into_iter().try_for_each(|fact| self.assert(pool.rename_symbols(fact, &before)))
     }
 
+    /// Reads the run from the solver's model. `goals` are those of the last state.
     fn failing_run(&mut self, goals: &[Term]) -> Run<FailingRun> {
         let machine = self.machine;
         let truths = self.grounder.values(&mut self.session, goals)?;
@@ -184,7 +194,7 @@ impl<'m> Runs<'m> {
         Ok(FailingRun { instance: self.instance.clone(), goal, rigid, steps })
     }
 
-    /// The points at which the solver has an exact value.
+    /// The values of `symbol` in the solver's model, at the points where they are exact.
     fn table(&mut self, symbol: Symbol) -> Run<Table> {
         let (pool, window) = (&self.machine.pool, self.grounder.range(Op::Forall, Sort::INT));
         let points = self.grounder.points(symbol, &window.into_iter().collect())?;

@@ -8,7 +8,7 @@ use crate::logic::{Map, Pool, Size, Sort, Term};
 pub struct Sizes(pub Map<Sort, usize>);
 
 impl Sizes {
-    /// The sizes that `wish` gives, as far as the scopes allow.
+    /// The size that `wish` gives for each sort, adjusted to the scope of the sort if it has one.
     pub fn of(machine: &Machine, mut wish: impl FnMut(Sort) -> usize) -> Sizes {
         let size = |&sort: &Sort| match machine.scopes.get(&sort) {
             Some(&Size::Exactly(size)) => (sort, size),

@@ -1,17 +1,27 @@
-//! A transition as a guarded assignment. Equations that define a symbol become its update.
+//! Turns a transition formula into a guarded assignment, by solving its equations for the next
+//! values.
+//!
+//! ```text
+//! formula       x < n and x' = x + 1 and y' > x'
+//! inputs        y'
+//! constraints   x < n, y' > x + 1
+//! updates       x := x + 1, y := y'
+//! ```
 
 use itertools::Itertools;
 
 use crate::backend::{Budget, Limit};
 use crate::logic::{Map, Op, Origin, Pool, Set, Sort, Symbol, Term, recurse};
 
-/// For any inputs that satisfy the constraints, the state changes by the updates.
+/// A guarded assignment. For any inputs that satisfy the constraints, the state may change by the
+/// updates, which are simultaneous.
 #[derive(Clone, Debug)]
 pub struct Step {
     /// The location before, which an initial step lacks.
     pub from: Option<usize>,
     pub to: usize,
-    /// What is chosen anew each time. That includes a next value that no equation defines.
+    /// The symbols whose values are chosen anew each time. They include each next value that no
+    /// equation defines.
     pub inputs: Vec<Symbol>,
     pub constraints: Vec<Term>,
     /// For each state symbol that may change, a term or a lambda over the state and the inputs.
@@ -58,7 +68,7 @@ pub struct Draft<'p> {
     inputs: Set<Symbol>,
     constraints: Vec<Term>,
     updates: Map<Symbol, Term>,
-    /// Whether nobody asks for the values of the inputs, so that they may be solved for too.
+    /// Whether the inputs may be solved for too. That is so if no trace will show their values.
     are_inputs_hidden: bool,
 }
 
@@ -86,6 +96,7 @@ impl<'p> Draft<'p> {
         draft
     }
 
+    /// Solves the constraints, and returns the step that is left.
     pub fn step(mut self, from: Option<usize>, to: usize, budget: &Budget) -> Result<Step, Limit> {
         self.solve(budget)?;
         let pool = self.pool;
@@ -99,8 +110,9 @@ impl<'p> Draft<'p> {
         Ok(Step { from, to, inputs, constraints, updates })
     }
 
-    /// Up to about `most` drafts that together do the same, with the inputs solved for. Compilers
-    /// encode several paths in one clause, and then an equation holds on one path only.
+    /// Splits disjunctions to give up to about `most` drafts whose union is this one, and solves
+    /// for their inputs too. Compilers encode several paths of a program in one clause, and an
+    /// equation that holds on only one of them cannot be solved before the split.
     pub fn paths(mut self, most: usize, budget: &Budget) -> Result<Vec<Draft<'p>>, Limit> {
         self.are_inputs_hidden = true;
         let pool = self.pool;
@@ -127,6 +139,7 @@ impl<'p> Draft<'p> {
         Ok(done)
     }
 
+    /// Whether `constraint` is a disjunction with an equation in some case that could be solved.
     fn hides_definition(&self, constraint: Term) -> bool {
         let pool = self.pool;
         let defines =
@@ -256,7 +269,7 @@ fn solved(pool: &Pool, formula: Term, unknown: Term) -> Option<Term> {
     }
 }
 
-/// The symbol of which `update` is a mere copy.
+/// The symbol that `update` merely copies, as `lambda x. g(x)` copies `g`.
 pub fn copied(pool: &Pool, update: Term) -> Option<Symbol> {
     let (variables, body) = parameters_and_body(pool, update);
     pool.head(body).filter(|_| pool.args(body) == variables)

@@ -1,4 +1,5 @@
-//! A transition system with control locations, without arrays, and with its updates solved for.
+//! The machine: a transition system with control locations, in which arrays are functions and each
+//! step is a guarded assignment.
 
 use std::sync::Arc;
 
@@ -10,7 +11,8 @@ use crate::backend::Budget;
 use crate::logic::rewrite::Arrays;
 use crate::logic::{Map, Pool, Problem, Role, Scopes, Set, Sort, Symbol, System, Term};
 
-/// Steps between locations. A system has one location, and Horn clauses have one per predicate.
+/// A set of steps between locations. The machine of a system has one location, and that of Horn
+/// clauses has one for each predicate.
 #[derive(Clone, Debug, Default)]
 pub struct Machine {
     pub pool: Arc<Pool>,
@@ -40,7 +42,7 @@ pub struct Location {
 }
 
 impl Machine {
-    /// Step 0 is the initial condition, and step `n + 1` the transition `n`.
+    /// Translates `system`. Step 0 is its initial condition, and step `n + 1` its transition `n`.
     pub fn of_system(
         background: &Problem,
         system: &System,

@@ -1,5 +1,14 @@
-//! Bounded model checking. Small instances find a violation soonest, and only runs of growing
-//! length over all instances show that there is none, or none that is shorter.
+//! Bounded model checking, by two searches that race.
+//!
+//! The search in [small instances](small) finds most violations first. The exact search decides the
+//! runs of each length over all instances, and only it can show that there is no violation, or no
+//! shorter one.
+//!
+//! ```text
+//! small   finds a violation of 5 steps
+//! exact   is told to stop after depth 4, and finds none
+//! result  that violation, marked as a shortest one
+//! ```
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
@@ -18,10 +27,10 @@ use crate::kernel::{Answer, Verdict};
 /// How a search for a violation ended.
 #[derive(Clone, Debug)]
 pub enum Bounded {
-    /// There is none up to this depth. The answer is the one with the weakest evidence.
+    /// There is no violation up to this depth. The answer is the one with the weakest evidence.
     Safe(usize, Answer),
     Violated(Box<Violation>),
-    /// There is none below this depth, and the answer says why the search ended there.
+    /// There is no violation below this depth, and the answer says why the search ended there.
     Open(usize, Answer),
 }
 
@@ -31,7 +40,8 @@ enum Finished {
     Exact(Run<Bounded>),
 }
 
-/// Looks for a violation within `most_steps` steps. Small instances have a `head_start`.
+/// Looks for a violation within `most_steps` steps. The exact search starts after `head_start`, or
+/// as soon as the small one has ended.
 pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> Run<Bounded> {
     let (for_small, for_exact) = (AtomicUsize::new(most_steps), AtomicUsize::new(most_steps));
     if !verifier.may_use_any_engine() {
@@ -75,6 +85,8 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
     })
 }
 
+/// Combines the results of the two searches. Of two violations of the same length the small one is
+/// preferred, since it is easier to read.
 fn joined(small: Option<Box<Violation>>, whole: Option<Bounded>) -> Bounded {
     let Some(small) = small else {
         return whole.unwrap_or_else(|| Bounded::Open(0, Answer::unknown("no search ended")));

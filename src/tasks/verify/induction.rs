@@ -11,8 +11,8 @@ use crate::backend::{Context, Run, parallel};
 use crate::kernel::{Answer, Verdict};
 use crate::logic::Assertion;
 
-/// If a limit leaves more obligations than this untouched, they are not reported one by one, which
-/// would by itself take the run well past the limit.
+/// If a limit is reached with more obligations than this not yet started, they are not reported one
+/// by one. That alone would take the run well past the limit.
 const MOST_UNTOUCHED: usize = 20_000;
 
 /// An obligation with its answer, which is `unsat` if it holds.

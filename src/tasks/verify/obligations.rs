@@ -1,4 +1,11 @@
-//! The questions about a system, each as an ordinary problem (Section 4.1).
+//! The proof obligations of a system, each as an ordinary problem.
+//!
+//! ```text
+//! initiation    assumptions, init(s), not I(s)
+//! consecution   assumptions, all invariants in s, T(s, s'), not I(s')
+//! ```
+//!
+//! The invariants are inductive exactly if all of these are unsatisfiable.
 
 use crate::backend::{Budget, Limit, Warning};
 use crate::logic::{Assertion, Map, Problem, Role, Symbol, System, Transition};
@@ -87,6 +94,7 @@ pub fn premises(background: &Problem, system: &System, budget: &Budget) -> Vec<(
     general.into_iter().chain(transitions).take_while(|_| budget.check().is_ok()).collect()
 }
 
+/// The background of a system as a plain problem, without its goals.
 pub fn assumptions(background: &Problem) -> Problem {
     let mut problem = Problem { system: None, question: Default::default(), ..background.clone() };
     problem.assertions.retain(|assertion| assertion.role != Role::Goal);

@@ -1,5 +1,15 @@
 //! The search for a violation in small instances. Most bugs need few elements and small numbers,
-//! and there a solver goes deep quickly.
+//! and there a solver reaches long runs quickly.
+//!
+//! Several instances take turns, each on a solver of its own. A run that one of them finds is
+//! shrunk, and then put before the kernel as a model of the original system.
+//!
+//! ```text
+//! size 2   depths 0 to 9 have no violation
+//! size 3   depth 4 has one
+//! shrink   the same length with fewer elements of each sort, then with smaller numbers
+//! confirm  the kernel checks the run against the system as written
+//! ```
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -16,10 +26,12 @@ use crate::logic::{
 };
 use crate::tasks::machine::{FailingRun, Instance, Machine, Runs, Sizes, is_at};
 
-/// The size of each sort and the width of the integers, in the instances that take searches.
+/// The size of each sort and the width of the integers, for each instance. They grow slowly, since
+/// the expansion is polynomial in both. The last instance leaves numbers unbounded, for bugs that
+/// need a large one.
 const INSTANCE_SIZES: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
 
-/// A violation in at most `most_steps`, a number that another thread may lower.
+/// Finds a violation of at most `most_steps` steps. Another thread may lower that number.
 pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Box<Violation>>> {
     let context = verifier.context;
     let machine = Machine::of_system(&verifier.background.fork(), verifier.system, &context.budget);
@@ -57,7 +69,8 @@ pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Box<V
     }
 }
 
-/// An instance with the time that it has had. A larger one pays more for the same time.
+/// The search in one instance, with the time that it has had. The one with the least weighted time
+/// goes next, and the weight doubles from each instance to the next larger one.
 struct TimedRuns<'m> {
     runs: Runs<'m>,
     spent: Duration,
@@ -76,7 +89,8 @@ fn instances(machine: &Machine) -> Vec<Instance> {
     instances.dedup().collect()
 }
 
-/// A found that is no longer, in an instance that is as small as a short search can make it.
+/// A run that is no longer than `found`, in an instance that is as small as a short search can make
+/// it. There is no result if no smaller instance was found to have one.
 fn shrunk(machine: &Machine, found: &FailingRun, context: &Context) -> Run<Option<FailingRun>> {
     let context = &context.slice(Slice::Short);
     let mut best: Option<FailingRun> = None;
@@ -114,7 +128,8 @@ fn shrunk(machine: &Machine, found: &FailingRun, context: &Context) -> Run<Optio
     }
 }
 
-/// The violation that the kernel accepts: the found itself, or another run by its transitions.
+/// The violation that the kernel accepts: the run `found` itself, or else another one that takes
+/// the same transitions.
 fn confirm(verifier: &Verifier, machine: &Machine, found: &FailingRun) -> Run<Option<Violation>> {
     let mut run = Unrolling::new(verifier);
     for values in &found.steps[1..] {
@@ -135,6 +150,7 @@ fn confirm(verifier: &Verifier, machine: &Machine, found: &FailingRun) -> Run<Op
     Ok(Violation::of(&run, answer, found.goal)?.ok())
 }
 
+/// The model of the unrolling `run` that has the values of `found`.
 fn model_of(verifier: &Verifier, machine: &Machine, run: &Unrolling, found: &FailingRun) -> Model {
     let pool = &run.problem.pool;
     let sizes = found.instance.sizes.0.iter();
@@ -169,7 +185,8 @@ fn model_of(verifier: &Verifier, machine: &Machine, run: &Unrolling, found: &Fai
     model
 }
 
-/// The function of which `table` shows the window. Points that add nothing are left out.
+/// Extends `table` to all integers: beyond either end of `window`, the function keeps its value at
+/// that end. Entries that equal the default value are left out.
 fn extended(pool: &Pool, symbol: Symbol, table: Table, window: IntRange) -> Definition {
     let Definition { parameters, rule, .. } = Definition::tabled(pool, symbol, Table::default());
     if parameters.is_empty() {

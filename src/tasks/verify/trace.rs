@@ -11,7 +11,8 @@ use crate::logic::{
 };
 use crate::text::write::value_order;
 
-/// Up to this many points, a function is shown at all elements, or without gaps between integers.
+/// A function is shown at all elements, or without gaps between integers, if that takes at most
+/// this many rows, which about fill a terminal.
 const MOST_FILLED: usize = 24;
 
 /// States that follow each other, as far as they fit into a table.
@@ -22,6 +23,7 @@ pub struct Trace {
     pub background: Problem,
     /// The constants of the background and of the steps, and their values.
     pub constants: Vec<(Term, Term)>,
+    /// The heading of each column.
     pub titles: Vec<String>,
     /// For each state, the constant inputs of the step that led there, and their values.
     pub inputs: Vec<Vec<(Term, Term)>>,
@@ -29,7 +31,7 @@ pub struct Trace {
     pub rows: Vec<(Term, Vec<Term>)>,
     /// The label of the invariant that fails in the last state.
     pub invariant: String,
-    /// Values of its leading variables at which it does.
+    /// The outermost universal variables of that invariant, with values at which it fails.
     pub culprits: Vec<(Term, Term)>,
 }
 
@@ -95,6 +97,8 @@ impl Trace {
     }
 }
 
+/// Values for the outermost variables of `broken` at which it fails in the state `last`, if a quick
+/// check finds some.
 fn culprits(
     verifier: &Verifier,
     model: &Model,
@@ -110,7 +114,8 @@ fn culprits(
     }
 }
 
-/// The symbol at a point, whose further coordinates index into an array.
+/// The application of `symbol` at `point`. Coordinates beyond its arguments index into the array
+/// that it returns.
 fn at(model: &Model, symbol: Symbol, point: &[Term]) -> Term {
     let pool = &model.pool;
     let (args, indices) = point.split_at(pool.symbol(symbol).parameters.len());
@@ -128,7 +133,8 @@ fn points(model: &Model, versions: &[Symbol], culprits: &[(Term, Term)]) -> Vec<
     };
     let mut points: Set<Vec<Term>> =
         versions.iter().flat_map(|&version| model.points(version)).collect();
-    // A solver's own model has rules and no tables.
+    // A model that comes straight from a solver defines functions by terms, and has no tables. It
+    // is shown at the values for which the invariant fails.
     if points.is_empty() && !parameters.is_empty() {
         let of_sort = |&sort: &Sort| {
             culprits.iter().map(|pair| pair.1).filter(move |&x| pool.sort(x) == sort)

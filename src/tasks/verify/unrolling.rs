@@ -1,4 +1,12 @@
 //! The runs of a system up to some length, as a problem with one copy of the state per step.
+//!
+//! ```text
+//! init(x@0)
+//! taken1 or taken2
+//! taken1 -> T1(x@0, x@1)
+//! taken2 -> T2(x@0, x@1)
+//! not invariant(x@1)          added by `violating`
+//! ```
 
 use itertools::Itertools;
 
@@ -8,19 +16,20 @@ use super::verifier::Verifier;
 use crate::backend::{Context, Limit};
 use crate::logic::{Map, Origin, Problem, Role, Sort, Symbol, System, Term};
 
-/// A run under construction.
+/// A problem whose models are the runs of a system with the steps that have been added so far.
 pub struct Unrolling<'v> {
     pub verifier: &'v Verifier<'v>,
     pub problem: Problem,
+    /// For each state of the run, the copy of each state symbol.
     pub states: Vec<Vec<Symbol>>,
     pub steps: Vec<StepChoice>,
     /// The copy of each state symbol in the last state.
     last: Map<Symbol, Symbol>,
 }
 
-/// What is open in one step.
+/// The choices in one step of an unrolling.
 pub struct StepChoice {
-    /// The transitions that may be taken, each with the proposition that it is.
+    /// The transitions that may be taken, each with the proposition which says that it is taken.
     pub transitions: Vec<(usize, Term)>,
     /// The copy of each input.
     pub inputs: Map<Symbol, Symbol>,
@@ -77,8 +86,9 @@ impl<'v> Unrolling<'v> {
         names.extend(&self.last);
         self.add_state();
         names.extend(system.state.iter().map(|&(now, next)| (next, self.last[&now])));
-        // With one transition its axioms are unconditional, which lets lemmas climb the chain.
-        // The choices are propositions, so that no bound on the integers cuts them off.
+        // With one transition its axioms are asserted unconditionally, which keeps the form that
+        // the local engine recognises. Otherwise each choice is a proposition, and not a value of
+        // an integer, which finite integers could cut off.
         let is_taken = |&index: &usize| match options.len() {
             1 => (index, Term::TRUE),
             _ => (index, pool.fresh_constant("taken", Sort::BOOL)),
@@ -98,7 +108,8 @@ impl<'v> Unrolling<'v> {
     }
 }
 
-/// For each invariant, the problem of whether it can fail after all held in `steps` states in a row.
+/// The step cases of k-induction, where k is `steps`. Each invariant has a problem that is
+/// satisfiable if it can fail after all invariants held in that many states in a row.
 pub fn induction_over(
     background: &Problem,
     system: &System,

@@ -19,7 +19,8 @@ pub struct Verifier<'a> {
     pub settings: Settings,
 }
 
-/// One solver for a series of problems. Most are unsatisfiable, and cost less than an engine's start.
+/// An incremental solver that tries a series of problems before the engines do. Most of them are
+/// unsatisfiable, and it shows that in less time than an engine takes to start.
 pub(super) struct LiveSolver<'p>(Option<Refuter<'p>>);
 
 impl<'a> Verifier<'a> {
@@ -76,7 +77,7 @@ impl<'a> Verifier<'a> {
         Ok(portfolio::check(&problem.fork(), &self.settings, self.context)?.0)
     }
 
-    /// Contradictory premises prove anything, so the user hears of them.
+    /// Warns of each set of premises that is contradictory, since it would prove anything.
     pub fn warn_of_vacuity(&self) {
         let settings = Settings { demands: Demands::default(), ..self.settings.clone() };
         let is_void = |(problem, _): &(Problem, _), context: &Context| {
@@ -95,7 +96,8 @@ impl<'a> Verifier<'a> {
 }
 
 impl LiveSolver<'_> {
-    /// `unsat`, if that is quickly shown. After one hesitation it leaves all to the engines.
+    /// Returns `unsat`, if the solver shows that quickly. After its first undecided query the
+    /// solver is dropped, and all further problems go to the engines.
     pub fn refute(&mut self, problem: &Problem) -> Option<Answer> {
         match self.0.as_mut()?.refute(problem) {
             Ok(QuickRefutation::Refuted(answer)) => return Some(answer),

@@ -13,9 +13,9 @@ pub struct Violation {
     pub steps: usize,
     /// The position of the invariant that fails.
     pub invariant: usize,
-    /// Its models are such runs.
+    /// The unrolling, whose models are the runs that end in this violation.
     pub problem: Problem,
-    /// It is `sat`.
+    /// The answer to that problem, which is `sat`.
     pub answer: Answer,
     pub trace: Option<Box<Trace>>,
     /// Whether all shorter runs were ruled out.
@@ -23,7 +23,9 @@ pub struct Violation {
 }
 
 impl Violation {
-    /// What `answer` shows of the runs that break `invariant`; or else the answer that is left.
+    /// Turns `answer`, which is about the runs that break `invariant`, into a violation. If it is
+    /// not `sat`, or its model fails the replay, the inner error is the answer to report in its
+    /// place.
     pub(super) fn of(
         run: &Unrolling,
         answer: Answer,
