@@ -1,7 +1,16 @@
-//! Case splitting, for a specification that calls each function on the universal variables only.
+//! Synthesis by case splitting, for a specification that calls each function on the universal
+//! variables only (a *single invocation*).
 //!
-//! It then says `∀x ∃y. φ(x, y)`. At a point that no case covers yet, a model gives values for y,
-//! and the bounds that are tight there give terms. The new case applies wherever those terms fit.
+//! Such a specification says `∀x ∃y. φ(x, y)`. At an input that no case covers yet, a solver finds
+//! values for y, and the bounds on y that are tight there suggest terms. The new case applies
+//! wherever those terms satisfy φ.
+//!
+//! ```text
+//! φ           y >= a and y >= b and (y = a or y = b)
+//! a=1, b=0    y = a, which satisfies φ where a >= b
+//! a=0, b=1    y = b, which satisfies φ where b >= a
+//! result      ite(a >= b, a, b)
+//! ```
 
 use itertools::Itertools;
 
@@ -15,9 +24,11 @@ use crate::logic::{
     simplify,
 };
 
-/// Cases or counterexamples of a synthesised function, beyond which the tree search takes over.
+/// With more cases than this, the terms are probably constants that each cover one input, and the
+/// method gives up.
 const MOST_CASES: usize = 200;
 
+/// Solves `problem` if it has a single invocation, and the grammars can express the result.
 pub(super) fn solve(problem: &Problem, context: &Context) -> Run<Option<Synthesis>> {
     let pool = &problem.pool;
     let specification = specification(problem);
@@ -126,6 +137,8 @@ fn witnesses(
     terms
 }
 
+/// The term of `bound` and, for a number, that term plus and minus one, which serve for a strict
+/// bound.
 fn nearby(pool: &Pool, bound: Bound) -> Vec<Term> {
     let sort = pool.sort(bound.term);
     let steps = [1, -1].into_iter().filter(|_| sort.is_numeric());
@@ -140,6 +153,8 @@ fn nearby(pool: &Pool, bound: Bound) -> Vec<Term> {
     [bound.term].into_iter().chain(steps).map(with_div).collect()
 }
 
+/// The body of each target, as a chain of conditionals over `cases`. Each case has its condition
+/// and a term for each of `calls`.
 fn bodies(problem: &Problem, calls: &[Term], cases: &[(Term, Vec<Term>)]) -> Vec<Term> {
     let pool = &problem.pool;
     let body = |target: &Target| {

@@ -1,4 +1,5 @@
-//! Puts the results of a synthesis before the kernel.
+//! Has the kernel check the results of a synthesis: the text of a solution, or an input that has no
+//! right result.
 
 use super::specification::specification;
 use crate::backend::{Context, Run, Warning};
@@ -39,6 +40,7 @@ pub fn impossible_at(problem: &Problem, point: Term, context: &Context) -> Run<b
     Ok(consult(problem, formula, context)?.verdict() == Verdict::Unsat)
 }
 
+/// Parses `definitions`, and returns the function for each target if it has the declared sort.
 fn read_back(problem: &Problem, definitions: &[String]) -> Option<Map<Symbol, Term>> {
     let (pool, mut reader) = (&problem.pool, Reader::over(problem));
     reader.superset = Superset::Sygus;

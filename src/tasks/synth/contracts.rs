@@ -1,8 +1,13 @@
-//! "Some program tree of depth d is right" as an ESMT sentence, decided by that engine.
+//! States "some program tree of depth d is right" as an ESMT sentence, which that engine decides.
 //!
-//! As in Sections 2 and 6 of the paper, the labels of the nodes are the foreground, and the
+//! As in Sections 2 and 6 of the ESMT paper, the labels of the nodes are the foreground, and the
 //! constants belong to the background. The paper names the value of each node by a universal
-//! variable that its label defines; here the definitions stand in the places of those.
+//! variable that its label defines. Here those definitions are inlined.
+//!
+//! ```text
+//! grammar    S = x | constant
+//! sentence   exists node, c. forall x. specification(ite(node = label1, x, c))
+//! ```
 
 use itertools::Itertools;
 
@@ -32,6 +37,7 @@ pub fn encoding(problem: &Problem, depth: usize, budget: &Budget) -> Result<Quer
     Ok(Query { notes: vec![note], sections, ..Query::default() })
 }
 
+/// Decides the sentence for `depth`, and reads the programs from its model.
 pub fn at_depth(
     problem: &Problem,
     grammars: &[Vec<Nonterminal>],

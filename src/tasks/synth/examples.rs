@@ -1,7 +1,14 @@
-//! Solves the tree of one depth from counterexamples.
+//! Counterexample-guided inductive synthesis (CEGIS) on the program tree of one depth.
 //!
-//! A solver picks a tree that is right on the examples so far, and a second one either verifies it
-//! or adds an example. Both queries are free of quantifiers.
+//! One solver proposes a tree that is right on the examples so far. A second one either verifies it
+//! or adds an example.
+//!
+//! ```text
+//! specification   f(x) > x
+//! examples        none      proposal 0        fails at x = 0
+//! examples        0         proposal 1        fails at x = 1
+//! examples        0, 1      proposal x + 1    is right
+//! ```
 
 use itertools::Itertools;
 use num_traits::Signed;
@@ -30,6 +37,7 @@ impl<'p> Examples<'p> {
         Examples { problem, context, examples: boundary_examples(problem) }
     }
 
+    /// Searches the trees of `depth`. The examples that come up are kept for greater depths.
     pub fn at_depth(
         &mut self,
         grammars: &[Vec<Nonterminal>],
@@ -86,8 +94,9 @@ impl<'p> Examples<'p> {
 
 /// A consequence of `instance` that means the same however many elements the sorts have.
 ///
-/// Evaluation can leave a variable that ranges over a finite sort of `example`, or over containers
-/// of its elements. The proposer's sorts are infinite, so it must not hear of that.
+/// Evaluation can leave a quantifier over a finite sort of `example`, or over containers of its
+/// elements. The proposer's sorts are infinite, so it would misread that quantifier, which is
+/// therefore dropped.
 fn for_any_size(example: &Model, instance: Term) -> Term {
     let pool = &example.pool;
     let is_sized = |&variable: &Term| {
@@ -106,8 +115,9 @@ fn for_any_size(example: &Model, instance: Term) -> Term {
     pool.and(pool.conjuncts(weaker).into_iter().filter(|&part| !pool.contains(part, sees_size)))
 }
 
-/// `formula` with its arrays over declared sorts compared element by element, if that is all that
-/// uses them whole. An example may be finite, while the proposer's sorts are not.
+/// Rewrites equations between arrays over declared sorts to compare them element by element. Their
+/// meaning depends on the size of the sort, and [`for_any_size`] can see that only in a quantifier.
+/// There is no result if such an array is used as a whole in any other way.
 fn with_visible_sizes(pool: &Pool, formula: Term) -> Option<Term> {
     let is_declared =
         |sort| pool.component_sorts(sort).into_iter().any(|part| pool.is_declared(part));
@@ -134,6 +144,7 @@ fn undecided(reason: &str) -> Run<DepthResult> {
 /// Examples at and next to the large numerals of the specification, where its cases change.
 /// Counterexamples alone would creep towards such a boundary one step at a time.
 fn boundary_examples(problem: &Problem) -> Vec<Model> {
+    // Each numeral gives three examples, and each example is a copy of the whole tree.
     const MOST_NUMERALS: usize = 6;
     let pool = &problem.pool;
     let terms = pool.subterms(problem.formulas());

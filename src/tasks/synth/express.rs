@@ -1,4 +1,10 @@
-//! Rewrites a term until a grammar derives it.
+//! Rewrites a term into an equivalent one that a grammar derives.
+//!
+//! ```text
+//! grammar   S = x | 1 | S + S | ite(B, S, S)     B = S <= S
+//! term      ite(x < 1, 2, x)
+//! result    ite(1 <= x, x, 1 + 1)
+//! ```
 
 use num_traits::{Signed, ToPrimitive};
 
@@ -8,7 +14,8 @@ use super::verifier::{Correctness, Verifier};
 use crate::backend::{Context, Run};
 use crate::logic::{Map, Op, Pool, Problem, Production, Target, Term, recurse};
 
-/// A program longer than this is not worth printing.
+/// The most nodes of a program, and the most terms that are tried. A large numeral can take as many
+/// nodes as its value, and such a program is not worth printing.
 const LARGEST: u32 = 50_000;
 
 /// The solution with these `bodies` for the targets, if the grammars can express them and the
@@ -26,6 +33,7 @@ pub fn solution(
     Ok(is_right.then(|| solved(problem, &programs, method)))
 }
 
+/// A program in the grammar of `target` that is equivalent to `term`.
 fn in_grammar(pool: &Pool, target: &Target, term: Term) -> Option<Program> {
     if target.grammar.is_empty() {
         return Some(Program::plain(term));
@@ -37,7 +45,8 @@ fn in_grammar(pool: &Pool, target: &Target, term: Term) -> Option<Program> {
 struct Rewriter<'a> {
     pool: &'a Pool,
     target: &'a Target,
-    /// A term that is being worked on counts as failed, which ends cycles of rewriting.
+    /// The result for each nonterminal and term. One that is being worked on counts as failed,
+    /// which ends cycles of rewriting.
     done: Map<(usize, Term), Option<Program>>,
 }
 
@@ -62,6 +71,8 @@ impl Rewriter<'_> {
         program
     }
 
+    /// Matches `term` against each production of `nonterminal`, and expresses the parts in the
+    /// holes.
     fn derive(&mut self, nonterminal: usize, term: Term) -> Option<Program> {
         let pool = self.pool;
         self.target.grammar[nonterminal].productions.iter().find_map(|production| {

@@ -1,4 +1,5 @@
-//! The grammar of a function that has none: the operators of the sorts that it deals with.
+//! The default grammar, for a function that is declared without one. It has a nonterminal for each
+//! sort that the function deals with, and the usual operators of that sort.
 
 use itertools::{Itertools, chain};
 
@@ -35,7 +36,8 @@ pub fn grammar_of(pool: &Pool, target: &Target) -> Vec<Nonterminal> {
     holes.keys().map(nonterminal).collect()
 }
 
-/// What the sort of the hole `own` can do, with the `holes` of each sort for arguments.
+/// The operations on the sort of the nonterminal `own`, as terms over `holes`, which has the
+/// nonterminal for each sort.
 fn operations(pool: &Pool, own: Term, holes: &Map<Sort, Term>) -> Vec<Term> {
     let (sort, truth) = (pool.sort(own), holes[&Sort::BOOL]);
     let unary = |op| pool.make(op, &[own]);

@@ -1,4 +1,5 @@
-//! Invariants and other predicates under Horn constraints, by inference and by Spacer.
+//! Synthesis of predicates whose constraints are Horn clauses, such as loop invariants. A model of
+//! the clauses is a solution.
 
 use itertools::Itertools;
 

@@ -1,9 +1,12 @@
-//! Program synthesis. A synthesis problem's models are the counterexamples to a solution, so a
-//! solution makes it unsatisfiable; every declared symbol is universal.
+//! Program synthesis. Every declared symbol is universal. The models of a synthesis problem are the
+//! counterexamples to a candidate, so a solution is one that makes the problem unsatisfiable.
 //!
-//! The general method is to [`search`] for a [`tree`], by [`examples`] or by ESMT's [`contracts`].
-//! Three shapes have better ones: [`cases`] for a single invocation, [`horn`] for invariants, and
-//! [`words`] for bit-vectors.
+//! The general method is to [`search`] for a program [`tree`], guided by [`examples`] or decided by
+//! the [`contracts`] of the ESMT engine. Three kinds of problem have faster methods: [`cases`] for
+//! a single invocation, [`horn`] for invariants, and [`words`] for bit-vectors.
+//!
+//! "The ESMT paper" is Madhusudan, Mathur, Saha and Viswanathan, "A decidable fragment of second
+//! order logic with applications to synthesis".
 
 mod cases;
 mod confirm;
@@ -31,7 +34,7 @@ use crate::tasks::error::{Error, refuse};
 use outcome::solved;
 use search::Part;
 
-/// The result of the search and, for a solution, the function that each printed program is.
+/// The result of the search and, for a solution, the function that each printed program denotes.
 pub fn synthesise(
     problem: &Problem,
     engine: Engine,
@@ -64,7 +67,7 @@ pub fn synthesise(
                 Err(why) => open(why),
             }
         }
-        // The counterexamples may have any size.
+        // The searches ignore scopes, so their counterexamples may be larger than the scopes allow.
         Synthesis::Infeasible(_) if problem.is_finite() => {
             open("no program is right for all sizes of the sorts".into())
         }
@@ -72,6 +75,7 @@ pub fn synthesise(
     })
 }
 
+/// Tries the methods that ignore the grammar, and then those that follow it.
 fn find(problem: &Problem, engine: Engine, most_depth: usize, context: &Context) -> Run<Synthesis> {
     let mut skolemised = problem.clone();
     for assertion in &mut skolemised.assertions {
@@ -125,7 +129,8 @@ fn with_fallback(
     })
 }
 
-/// The searches that follow the grammar.
+/// Races the searches that follow the grammar. If all give up, the result is that of the one that
+/// ruled out the greatest depth.
 fn by_trees(
     problem: &Problem,
     engine: Engine,
@@ -167,6 +172,7 @@ fn by_trees(
     })
 }
 
+/// The solution that the enumeration on bit-vectors finds, if it applies and finds one.
 fn enumerate(problem: &Problem, context: &Context) -> Option<Run<Synthesis>> {
     match words::solve(problem, context) {
         Ok(program) => program.map(|program| Ok(solved(problem, &[program], Method::Enumeration))),

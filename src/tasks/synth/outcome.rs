@@ -10,10 +10,10 @@ use crate::text::write::smtlib::Writer;
 
 /// The result of synthesis.
 pub enum Synthesis {
-    /// One `define-fun` per function.
+    /// One `define-fun` for each function, and the method that found them.
     Solved(Vec<String>, Method),
     Infeasible(Infeasibility),
-    /// There is no program up to this depth; why the search ended there.
+    /// There is no program up to `depth`, and `reason` says why the search ended there.
     Open {
         depth: Option<usize>,
         reason: String,
@@ -74,6 +74,8 @@ impl Infeasibility {
     }
 }
 
+/// Writes `programs` as definitions. A parameter keeps its name unless that would hide a symbol
+/// which its program uses.
 pub fn solved(problem: &Problem, programs: &[Program], method: Method) -> Synthesis {
     let pool = &problem.pool;
     let definitions = problem.targets.iter().zip(programs).map(|(target, program)| {

@@ -9,8 +9,9 @@ use crate::text::write::smtlib::Writer;
 #[derive(Clone)]
 pub struct Program {
     pub meaning: Term,
-    /// The pattern at the root and the programs in its holes; none for a plain term.
+    /// The pattern at the root and the programs in its holes. A plain term has none.
     derivation: Option<Rc<(Pattern, Vec<Program>)>>,
+    /// The number of nodes in the derivation.
     pub size: u32,
 }
 
@@ -28,7 +29,8 @@ impl Program {
         }
     }
 
-    /// The programs in which one node has given way to a child of its own `nonterminal`.
+    /// The programs in which one node is replaced by a child of the same nonterminal. This program
+    /// is derived from `nonterminal`.
     pub fn prunings(&self, pool: &Pool, nonterminal: usize) -> Vec<Program> {
         let Some((pattern, parts)) = self.derivation.as_deref() else { return vec![] };
         let mut prunings = vec![];

@@ -15,11 +15,13 @@ use crate::logic::{Nonterminal, Op, Pattern, Pool, Problem, Production};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     Whole,
-    /// No arithmetic and no free constants. Such trees can be searched much deeper.
+    /// The productions without arithmetic and free constants. Such trees can be searched much
+    /// deeper.
     Comparisons,
 }
 
-/// `method` is one of the two that search trees.
+/// Searches the depths up to `most_depth` in turn. `method` must be [`Method::Trees`] or
+/// [`Method::Esmt`].
 pub fn deepen(
     problem: &Problem,
     method: Method,
@@ -63,7 +65,8 @@ pub fn deepen(
     open(most_depth.saturating_add(1), "the depth limit was reached".into())
 }
 
-/// How many productions that were.
+/// Removes the productions for sums, differences, products and free constants, and returns their
+/// number.
 fn remove_arithmetic(pool: &Pool, grammars: &mut [Vec<Nonterminal>]) -> usize {
     let is_arithmetic = |production: &mut Production| match production {
         Production::Constant => true,
@@ -75,7 +78,7 @@ fn remove_arithmetic(pool: &Pool, grammars: &mut [Vec<Nonterminal>]) -> usize {
     lists.map(|productions| productions.extract_if(.., is_arithmetic).count()).sum()
 }
 
-/// Cuts away whatever the programs are right without.
+/// Replaces nodes by one of their children, for as long as the programs stay right.
 fn prune(pool: &Pool, mut programs: Vec<Program>, verifier: &mut Verifier) -> Run<Vec<Program>> {
     for position in 0..programs.len() {
         let mut options = programs[position].prunings(pool, 0);

@@ -2,6 +2,7 @@
 
 use crate::logic::{Domain, Domains, Features, Map, Problem, Production, Set, Symbol, Term};
 
+/// All symbols of `problem` other than the functions to synthesise.
 pub fn universal_symbols(problem: &Problem) -> Set<Symbol> {
     let mut symbols = problem.pool.symbols_in(problem.formulas());
     symbols.extend(&problem.symbols);
@@ -43,7 +44,8 @@ pub fn sees_sizes(problem: &Problem) -> bool {
     features.declared_sorts && (features.quantifiers || features.arrays)
 }
 
-/// Where nothing [sees their sizes](sees_sizes), the integers can stand in for every declared sort.
+/// Interprets every declared sort by the integers. That loses nothing unless the problem [sees
+/// their sizes](sees_sizes).
 pub fn carriers(problem: &Problem) -> Domains {
     Domain::integers_for(&problem.pool, problem.sorts.iter().copied())
 }

@@ -1,7 +1,14 @@
-//! "There is a program tree of depth d", as in Sections 2 and 6 of the ESMT paper.
+//! Encodes all programs of a grammar up to some depth as one term, as in Sections 2 and 6 of the
+//! ESMT paper.
 //!
-//! Each node chooses a production and a constant. The choices are the foreground and the constants
-//! the background; a node's value is a case split over its productions.
+//! Each node has unknowns that choose a production and a constant. Its value is a case split over
+//! its productions.
+//!
+//! ```text
+//! grammar    S = x | constant | S + S
+//! depth 0    ite(p1, x, c)
+//! depth 1    ite(q1, x, ite(q2, d, left + right))    with a tree of depth 0 for each child
+//! ```
 
 use itertools::Itertools;
 
@@ -24,6 +31,8 @@ pub struct Node<'g> {
     pub value: Term,
 }
 
+/// One production of a node, with the condition that it is chosen and the child for each of its
+/// holes.
 struct Choice<'g> {
     production: &'g Production,
     is_chosen: Term,
@@ -37,9 +46,10 @@ pub struct Builder<'p> {
     nodes: usize,
     /// The foreground sort and its labels. Without it, choices are propositions.
     labels: Option<(Sort, Vec<Term>)>,
-    /// What makes the choices a tree.
+    /// The constraints that each node chooses exactly one production, and those that break
+    /// symmetries.
     pub constraints: Vec<Term>,
-    /// Some production was left out for lack of depth.
+    /// Whether some production was left out for lack of depth.
     is_cut: bool,
 }
 
@@ -69,6 +79,7 @@ impl<'p> Builder<'p> {
         if self.is_cut { DepthResult::TooShallow } else { DepthResult::Exhausted }
     }
 
+    /// The tree of the programs that `nonterminal` derives within `depth`, if there are any.
     fn node<'g>(
         &mut self,
         grammar: &'g [Nonterminal],
@@ -129,7 +140,8 @@ impl<'p> Builder<'p> {
         choices
     }
 
-    /// The operands of a commutative operator come in the order of their productions.
+    /// Requires the operands of a commutative operator to come in the order of their productions,
+    /// so that only one of `a + b` and `b + a` is searched.
     fn break_symmetries(&mut self, node: &Node) {
         let pool = self.pool;
         for Choice { production, is_chosen, children } in &node.options {

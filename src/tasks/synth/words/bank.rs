@@ -1,4 +1,11 @@
-//! The programs of a grammar by size, with one for each way to behave at some points.
+//! Bottom-up enumeration of the programs of a grammar, by size. Of several programs that have the
+//! same results at all points, only the first is kept (observational equivalence).
+//!
+//! ```text
+//! points   x = 1, x = 2
+//! size 1   x: [1, 2]      1: [1, 1]
+//! size 3   x + x: [2, 4]  x + 1: [2, 3]  1 + x: [2, 3], which is dropped
+//! ```
 
 use std::ops::ControlFlow;
 use std::rc::Rc;
@@ -40,6 +47,7 @@ pub struct Bank<'r> {
     pub entries: Vec<Entry>,
     /// For each size from 1 on and each nonterminal, the indices of its entries.
     by_size: Vec<Vec<Vec<u32>>>,
+    /// For each nonterminal, the results of its entries.
     seen: Vec<FxHashSet<Rc<[Word]>>>,
 }
 
@@ -49,7 +57,8 @@ impl<'r> Bank<'r> {
         Bank { rules, points, entries: vec![], by_size: vec![], seen }
     }
 
-    /// Adds the programs of the next size. `visit` hears of each attempt, and whether it was new.
+    /// Adds the programs of the next size. `visit` is called after each attempt, with the index of
+    /// the entry if one was added, and may end the enumeration.
     pub fn grow<B>(
         &mut self,
         mut visit: impl FnMut(&Self, Option<usize>) -> ControlFlow<B>,
@@ -58,7 +67,8 @@ impl<'r> Bank<'r> {
         let (mut results, mut scratch) = (vec![], vec![]);
         for (index, Rule { nonterminal, holes, code, .. }) in self.rules.iter().enumerate() {
             for sizes in partitions(self.by_size.len(), holes.len()) {
-                // A wide rule has many ways to share a size, most of them without a program.
+                // A rule with many holes has many partitions, and most of them have no program. The
+                // caller must be able to stop among those too.
                 visit(self, None)?;
                 let options = |(&kind, size): (&usize, usize)| self.by_size[size - 1][kind].clone();
                 for parts in holes.iter().zip(sizes).map(options).multi_cartesian_product() {

@@ -7,10 +7,11 @@ use crate::logic::{Map, Op, Pool, Sort, Term};
 /// A bit-vector of up to 64 bits, or 0 or 1 for a truth value.
 pub type Word = u64;
 
-/// It takes two operands and their width. Its result is cut to size afterwards.
+/// An operation takes two operands and their width. Its result is masked to its own width
+/// afterwards.
 type Operation = fn(Word, Word, u32) -> Word;
 
-/// A term as a list of instructions, each of which has the results of those before it.
+/// A term as straight-line code. An operand is the position of an earlier instruction.
 #[derive(Clone)]
 pub struct Code(Vec<Instruction>);
 
@@ -93,7 +94,8 @@ fn operation(name: &str) -> Option<Operation> {
 }
 
 impl Code {
-    /// The code of `term`, as a function of its subterms `inputs`, if all else in it has some.
+    /// Compiles `term` as a function of its subterms `inputs`. There is no result if it has an
+    /// operator or a sort that machine words do not support.
     pub fn of(pool: &Pool, term: Term, inputs: &[Term]) -> Option<Code> {
         let mut terms = inputs.to_vec();
         terms.extend(pool.subterms_where([term], |part| !inputs.contains(&part)));
@@ -128,7 +130,7 @@ impl Code {
         all.map(instruction).collect::<Option<_>>().map(Code)
     }
 
-    /// `results` is only scratch to work in.
+    /// Runs the code. `results` is scratch space, which the caller keeps to save allocations.
     pub fn run(&self, input: impl Fn(usize) -> Word, results: &mut Vec<Word>) -> Word {
         results.clear();
         for instruction in &self.0 {

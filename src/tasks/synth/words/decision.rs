@@ -1,4 +1,11 @@
-//! Joins programs that are each right at some points, by tests that tell those points apart.
+//! Learns a decision tree that joins programs which are each right at some points.
+//!
+//! ```text
+//! x is right at    {1, 2}
+//! 0 is right at    {3}
+//! x > 0 holds at   {1, 2}
+//! result           ite(x > 0, x, 0)
+//! ```
 
 use fixedbitset::FixedBitSet;
 
@@ -13,8 +20,8 @@ pub enum Decision {
     Test(usize, Box<[Decision; 2]>),
 }
 
-/// A decision that is right at all `points`. Each test is the one that leaves the fewest points
-/// to which the best program on their side does not apply.
+/// A decision tree that is right at all `points`. It greedily picks the test for which the best
+/// single program on each side is wrong at the fewest points.
 pub fn decide(points: &FixedBitSet, programs: &Sets, tests: &Sets) -> Option<Decision> {
     if let Some((_, &entry)) = programs.iter().find(|(right, _)| points.is_subset(right)) {
         return Some(Decision::Leaf(entry));

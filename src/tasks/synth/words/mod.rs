@@ -2,6 +2,9 @@
 //! enumerative program synthesis via divide and conquer".
 //!
 //! Solvers are slow on the tree of such a grammar. Machine words try millions of programs instead.
+//!
+//! Each round enumerates programs in a [`bank`] until one is right on all examples, or until a
+//! [`decision`] tree over several is. A solver then verifies the result, or gives a new example.
 
 mod bank;
 mod code;
@@ -22,28 +25,35 @@ use bank::{Bank, Rule, Source};
 use code::{Code, Word, word};
 use decision::{Decision, Sets, decide};
 
-/// Counterexamples that may be collected before the enumeration gives up.
+/// The enumeration gives up after this many counterexamples. Each one restarts it, and makes every
+/// program more costly to evaluate.
 const MOST_COUNTEREXAMPLES: usize = 200;
-/// Enumerated programs after which conditionals are first tried on them. The number then doubles.
+/// The first decision tree is tried after this many programs, so that a short program without
+/// conditionals is found first. The number then doubles.
 const PROGRAMS_BEFORE_JOINING: usize = 1000;
-/// The most nodes of an enumerated program, below its conditionals.
+/// The most nodes of an enumerated program, below its conditionals. This ends the search in a
+/// grammar that has too few distinct programs to fill the memory.
 const LARGEST_PROGRAM: usize = 30;
-/// The machine words that the enumerated programs and their results may take.
+/// The machine words that the enumerated programs and their results may take, which is about half a
+/// gigabyte.
 const WORDS_OF_PROGRAMS: usize = 60_000_000;
 
 /// One conjunct of the specification at one value of the variables.
 struct Example {
-    /// Over the results at these points.
+    /// The conjunct, as code over the results of the target at `points`.
     holds: Code,
     points: Vec<usize>,
 }
 
+/// The rules of a grammar, and the examples so far.
 struct Enumerator<'p> {
     pool: &'p Pool,
     target: &'p Target,
-    /// The last nonterminal is that of the tests.
+    /// The number of nonterminals. It includes an extra one, the last, for the conditions of
+    /// decision trees.
     nonterminals: usize,
     rules: Vec<Rule>,
+    /// The arguments at which the examples call the target.
     points: Set<Vec<Word>>,
     examples: Vec<Example>,
 }
@@ -112,6 +122,8 @@ impl<'p> Enumerator<'p> {
         Some(())
     }
 
+    /// Adds the rule for `pattern`. If that is a conditional between two programs of the start
+    /// symbol, its condition also becomes a rule for the tests of decision trees.
     fn add_pattern(&mut self, nonterminal: usize, pattern: &Pattern) -> Option<()> {
         let (pool, Pattern { meaning, holes, .. }) = (self.pool, pattern);
         if let (0, (Op::Ite, &[test, then, otherwise])) = (nonterminal, pool.view(*meaning))
@@ -128,8 +140,11 @@ impl<'p> Enumerator<'p> {
         self.push(nonterminal, *meaning, holes, Source::Pattern(pattern.clone()))
     }
 
-    /// Of all constants, it tries 0, 1 and the first few of the specification.
+    /// Adds rules in place of "any constant": for 0, 1 and the first few literals that are
+    /// `written` in the specification.
     fn add_literals(&mut self, nonterminal: usize, sort: Sort, written: &[Term]) -> Option<()> {
+        // Each literal is one more leaf, and the number of programs is a high power of that of
+        // leaves.
         const MOST_WRITTEN: usize = 6;
         let pool = self.pool;
         let least = pool.enumerate(sort).or_else(|| {
@@ -141,7 +156,8 @@ impl<'p> Enumerator<'p> {
         literals.try_for_each(|one| self.push(nonterminal, one, &[], Source::Literal(one)))
     }
 
-    /// Adds a formula whose only symbol is the target, unless it applies that to its own results.
+    /// Adds a formula whose only symbol is the target. This fails if the formula cannot be
+    /// compiled, or if it applies the target to its own results.
     fn add_example(&mut self, conjunct: Term) -> Option<()> {
         let pool = self.pool;
         let mut calls = pool.subterms([conjunct]);
@@ -169,6 +185,8 @@ impl<'p> Enumerator<'p> {
         for _ in 0..LARGEST_PROGRAM {
             let outcome = bank.grow(|bank, new| {
                 attempts += 1;
+                // An entry takes about 16 words besides its results. Reading the clock costs more
+                // than an attempt, so the budget is checked only now and then.
                 let is_full = bank.entries.len() * (points.len() + 16) > WORDS_OF_PROGRAMS;
                 if is_full || attempts.is_multiple_of(1024) && budget.check().is_err() {
                     return ControlFlow::Break(None);
@@ -202,7 +220,8 @@ impl<'p> Enumerator<'p> {
         Ok(None)
     }
 
-    /// The points of no example that `results` fail, or `None` if they fail none.
+    /// The points that occur in no example which `results` fail. It is `None` if they fail no
+    /// example at all.
     fn right_points(&self, results: &[Word], scratch: &mut Vec<Word>) -> Option<FixedBitSet> {
         let (mut right, mut has_failed) = (FixedBitSet::with_capacity(results.len()), false);
         right.insert_range(..);
