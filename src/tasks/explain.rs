@@ -1,4 +1,5 @@
-//! Which engine a problem is for, and why that engine decides it or not.
+//! Tells which engine a problem is meant for, and whether that engine is a decision procedure for
+//! it.
 
 use crate::backend::{Context, Quality, Run};
 use crate::engines::infinite::{self, ModelBound};
@@ -9,12 +10,15 @@ use crate::logic::Problem;
 
 /// What is known about a problem before any search.
 pub enum Analysis {
+    /// The problem is a propositional schema of this class.
     Schema(Class),
-    /// It is for this engine, and has no chain.
+    /// The problem is for this engine, which does not treat it as a chain of theory extensions.
     Elsewhere(Engine),
+    /// The problem is treated as a chain of theory extensions.
     Chain {
         chain: local::Explanation,
-        /// With declared sorts: the bound of the infinite engine's fragment, or why it is outside.
+        /// If the problem has declared sorts, this is the bound on its models in the fragment of
+        /// the infinite engine, or the reason why it lies outside that fragment.
         fragment: Option<Result<ModelBound, String>>,
     },
 }

@@ -1,4 +1,4 @@
-//! Writing a problem's reduction, as input for a solver.
+//! Writes the reduction that an engine makes of a problem, as input for a solver.
 
 use super::error::{Error, refuse};
 use super::synth;
@@ -58,12 +58,15 @@ impl Reduce {
 pub struct Written {
     pub text: String,
     pub trace: Option<String>,
-    /// `None` if the text asks another question than the problem does.
+    /// How the answer to the text bears on the problem. It is `None` if the text asks another
+    /// question than the problem does.
     pub guarantee: Option<Guarantee>,
 }
 
+/// The deepest program tree that is written. The text grows exponentially with the depth.
 const DEEPEST_TREE: usize = 8;
 
+/// Writes the reduction of the engine in `settings`, or of the one that suits the problem.
 pub fn reduce(
     problem: &Problem,
     request: &Reduce,
@@ -134,6 +137,7 @@ fn write(problem: &Problem, query: &Query, request: &Reduce) -> Result<String, E
     query.write(&problem.pool, request.dialect).or_else(|lack| refuse(lack.to_string()))
 }
 
+/// The instance of `schema` at the requested size or, without a size, its regular form.
 fn of_schema(
     problem: &Problem,
     schema: Schema,
@@ -158,6 +162,7 @@ fn of_schema(
     }
 }
 
+/// The hierarchical reduction of the local engine, and its trace if that was asked for.
 fn of_chain(
     problem: &Problem,
     request: &Reduce,
@@ -169,6 +174,8 @@ fn of_chain(
     }
     let reduction = local::reduce(problem, context)?;
     for step in &reduction.steps {
+        // These are the names in the literature on local theory extensions: K has the axioms of a
+        // level, K[G] their instances, and N0 the instances of congruence.
         let counts = [
             ("|K|", step.clauses),
             ("|K[G]|", step.instances.len()),

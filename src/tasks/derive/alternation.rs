@@ -1,10 +1,17 @@
-//! `derive --infer`: the constraint under which the invariants hold, inductive or not.
+//! `derive --infer`: finds the constraint under which the invariants hold in all reachable states,
+//! whether or not they are inductive.
 //!
-//! Inference runs under the constraint so far. If it finds a violation, that run is generalised, and
-//! the values which allow it are excluded too. If it finds a proof, nothing safe was excluded.
+//! Inference runs under the constraint so far. If it finds a violation, all values that allow a run
+//! of that shape are excluded too. If it finds a proof, the constraint suffices and excludes no
+//! safe value.
 //!
-//! That does not end where ever longer runs exclude ever more. Then the values for which an induction
-//! over a few steps fails are excluded all at once, and the result may be only sufficient.
+//! ```text
+//! under true       a run breaks the invariant, and such a run exists whenever d1 >= d2
+//! under d1 < d2    inference finds a proof, so this is the weakest constraint
+//! ```
+//!
+//! That loop does not end if ever longer runs exclude ever more values. The fallback excludes at
+//! once all values for which k-induction fails, for a small k. Its result may be only sufficient.
 
 use itertools::Itertools;
 
@@ -21,22 +28,27 @@ use crate::tasks::verify::{self, Verifier, Violation};
 
 use crate::text::write::Control;
 
-/// Violations that are excluded before their regions are taken not to converge.
+/// After this many violations, the excluded regions are taken not to converge. Each one costs a run
+/// of inference.
 const GENERALISED_MODELS: usize = 24;
-/// The same for the different lengths of the violations that `derive --infer` meets.
+/// The same holds once the violations have more than this many different lengths, which suggests
+/// that each length excludes a little more.
 const VIOLATION_LENGTHS: usize = 4;
-/// The most steps of an induction that guesses a constraint in their place.
+/// The greatest k of the fallback. Each step adds a copy of the state that must be eliminated.
 const INDUCTION_STEPS: usize = 3;
+/// A necessary constraint is quoted in an error message only if it fits on a line.
 const LONGEST_QUOTED: usize = 80;
 
+/// The state of the loop that alternates between inference and excluding values.
 struct Alternation<'a> {
     writer: ConstraintWriter<'a>,
     system: &'a System,
     /// Values for which some run breaks an invariant.
     violating: Region,
-    /// The last short constraint that the kernel has shown to exclude only those.
+    /// The text of the last short constraint that the kernel has shown to exclude only violating
+    /// values.
     necessary: Option<String>,
-    /// Invariants that hold for all other values.
+    /// The invariants that the last inconclusive inference proved on its way.
     proved: Vec<String>,
 }
 
@@ -81,7 +93,8 @@ pub fn derive(
     Err(Error::Undecided(format!("no values were proved safe: {why}{}", known.unwrap_or_default())))
 }
 
-/// Tells the reasons why one attempt has no result from the failures that end all.
+/// Separates the errors after which another method may be tried, which become the inner error, from
+/// those that end the derivation.
 fn attempt(
     result: Result<DerivedConstraint, Error>,
 ) -> Result<Result<DerivedConstraint, String>, Error> {
@@ -93,7 +106,7 @@ fn attempt(
 }
 
 impl Alternation<'_> {
-    /// Alternates, with the values of `guess` excluded from the start.
+    /// Runs the loop, with the values that satisfy `guess` excluded from the start.
     fn run(&mut self, guess: Term, context: &Context) -> Result<DerivedConstraint, Error> {
         let (background, pool) = (self.writer.problem, &self.writer.problem.pool);
         let mut lengths = vec![];
@@ -127,7 +140,7 @@ impl Alternation<'_> {
         Err(Error::Undecided("ever longer runs exclude ever more values".into()))
     }
 
-    /// The values that allow a run like this one.
+    /// The values of the parameters that allow a run of the same shape as `violation`.
     fn allowing(&self, violation: Violation, context: &Context) -> Result<Region, Error> {
         let (Violation { problem, answer, .. }, space) = (violation, &self.writer.space);
         let around = answer.model().map(|model| space.around(&problem, model, context));
@@ -159,6 +172,8 @@ impl Alternation<'_> {
         Ok(DerivedConstraint { strengthening: proof, ..derived })
     }
 
+    /// Why `constraint` is not known to be the weakest, if it may exclude values without a
+    /// violation.
     fn shortfall(&self, constraint: Term, context: &Context) -> Result<Option<Shortfall>, Error> {
         let shortfall = self.writer.shortfall(self.violating, constraint, context)?;
         Ok(shortfall.and(Some(Shortfall::Induction)))

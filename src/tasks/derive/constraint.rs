@@ -3,6 +3,12 @@
 //! It is the negation of the region where one has. A parameter may be a function: the constants in
 //! its arguments then stay, and become universally quantified. The constraint is printed and read
 //! back, and the kernel must then find each problem unsatisfiable under it.
+//!
+//! ```text
+//! problem      0 <= x and x <= a and not x < b      with the parameters a and b
+//! region       0 <= a and b <= a
+//! constraint   a < 0 or a < b
+//! ```
 
 use itertools::Itertools;
 
@@ -118,7 +124,8 @@ fn confirm(problem: &Problem, constraint: Term, context: &Context) -> Result<Ans
     }
 }
 
-/// Whether the kernel shows that the constraint excludes some values, though all are safe.
+/// A cross-check of the claim that the constraint is the weakest. Tells whether the kernel shows
+/// that it excludes some values, and that none of those has a counterexample.
 fn excludes_in_vain(
     problems: &[Problem],
     stated: &StatedConstraint,

@@ -2,6 +2,13 @@
 //!
 //! A point of the region is described by the signs of all polynomials that occur. That description
 //! is widened for as long as it stays inside the region, and its negation is one clause.
+//!
+//! ```text
+//! region     (a > 1 and b > 0) or (a > 1 and b <= 0)
+//! a point    a > 1, b > 0
+//! widened    a > 1, which covers the whole region
+//! clause     a <= 1
+//! ```
 
 use std::cmp::Reverse;
 
@@ -11,12 +18,14 @@ use crate::backend::shrink::shrink;
 use crate::backend::{Outcome, Run, SolverSession};
 use crate::logic::{Comparison, Polynomial, Pool, Relation, Set, Term, simplify};
 
-/// Clauses of a derived constraint, beyond which it is left unshortened.
+/// A constraint that needs more clauses is left as the plain negation of the region. It would not
+/// be readable either way, and each clause costs many queries.
 const CONSTRAINT_CLAUSES: usize = 64;
 
 /// Clauses that are equivalent to the negation of `region`, given what `session` assumes.
 pub fn clauses(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Vec<Term>>> {
-    // A piece that the others cover would bring its boundaries for nothing.
+    // A piece that the others cover is dropped first, since its atoms would only lengthen the
+    // description of each point.
     let pieces =
         pool.disjuncts(region).into_iter().sorted_by_key(|&piece| Reverse(pool.size(piece)));
     let region = pool.or(shrink(pieces.collect(), |rest| {
@@ -33,7 +42,8 @@ pub fn clauses(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Ve
             Ok(signs) if cubes.len() < CONSTRAINT_CLAUSES => signs,
             _ => return Ok(vec![vec![simplify(pool, pool.not(region))]]),
         };
-        // Signs that all of the uncovered part shares cost nothing to keep, so they are dropped last.
+        // Literals that hold in all of the uncovered part do not narrow the cube there, so they are
+        // the last to be dropped.
         let mut shared = point.clone();
         let outside = |signs: &[Term]| pool.and([uncovered, pool.not(pool.and(signs.to_vec()))]);
         while let Ok(other) = sample(pool, session, outside(&shared), &atoms)? {
@@ -55,6 +65,7 @@ pub fn clauses(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Ve
 /// The literals over the atoms that hold at one point, or the outcome of a check that gave no point.
 type Sample = Result<Vec<Term>, Outcome>;
 
+/// Describes some point of `region` by the truth values of `atoms`.
 fn sample(pool: &Pool, session: &mut SolverSession, region: Term, atoms: &[Term]) -> Run<Sample> {
     let sign = |(&atom, truth): (&Term, Term)| {
         if truth == Term::TRUE { atom } else { pool.complement(atom) }
@@ -82,7 +93,8 @@ fn atoms(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Term
                 boundaries.push(factor);
             }
         }
-        // The sign of one parameter often tells the two halves of a cone apart.
+        // A cone such as `x*x + y*y <= z*z` has two halves, and the sign of one parameter often
+        // tells them apart.
         let is_curved = |part: &Polynomial| part.atoms().any(|atom| part.degree_in(atom) > 1);
         let axes = boundaries.iter().filter(|part| is_curved(part)).flat_map(Polynomial::atoms);
         boundaries.extend(axes.unique().map(Polynomial::atom).collect_vec());
@@ -92,7 +104,8 @@ fn atoms(pool: &Pool, session: &mut SolverSession, region: Term) -> Run<Vec<Term
     Ok(atoms.into_iter().collect())
 }
 
-/// `p < 0` as `p != 0` and `p <= 0`, of which either may turn out to be enough.
+/// Splits `p < 0` into `p != 0` and `p <= 0`, either of which may turn out to be enough. Other
+/// literals stay as they are.
 fn halves(pool: &Pool, literal: Term) -> Vec<Term> {
     let Some(Comparison { polynomial, relation: Relation::Lt }) = Comparison::of(pool, literal)
     else {
@@ -101,7 +114,8 @@ fn halves(pool: &Pool, literal: Term) -> Vec<Term> {
     vec![polynomial.compared(pool, Relation::Ne), polynomial.compared(pool, Relation::Le)]
 }
 
-/// The negation of a cube, with halves joined again, and equations where the assumptions allow.
+/// The negation of `cube`. Literals about one polynomial are merged, so `p < 0 or p = 0` becomes
+/// `p <= 0`. An inequality becomes an equation where the assumptions make the two equivalent.
 fn clause(pool: &Pool, session: &mut SolverSession, cube: &[Term]) -> Run<Vec<Term>> {
     let mut literals: Set<Term> =
         cube.iter().rev().map(|&literal| pool.complement(literal)).collect();

@@ -1,4 +1,5 @@
-//! A polynomial as a short term, with common factors taken out: `len + dt*(vmax - vmin)`.
+//! Writes a polynomial as a short term, with common factors taken out. For example,
+//! `len + dt*vmax - dt*vmin` becomes `len + dt*(vmax - vmin)`.
 
 use std::cmp::Reverse;
 
@@ -8,7 +9,7 @@ use num_traits::{One, Signed};
 use crate::logic::algebra::Factors;
 use crate::logic::{Op, Polynomial, Pool, Sort, Term};
 
-/// Products, each with its sign.
+/// A sum of products, kept apart by sign so that it can be written with subtractions.
 #[derive(Clone, Debug, Default)]
 pub struct Sum {
     pub added: Vec<Term>,
@@ -50,6 +51,8 @@ impl Sum {
         order.iter().for_each(|part| self.add(pool, part, sort));
     }
 
+    /// Adds one product. A negative sign is moved into a factor that is a difference, if there is
+    /// one.
     fn add_product(&mut self, pool: &Pool, Factors { mut unit, powers }: Factors, sort: Sort) {
         // A power is written as a product, which every reader of the output knows.
         let repeated = powers.into_iter().flat_map(|(factor, count)| vec![factor; count]);
@@ -88,7 +91,7 @@ fn joined(pool: &Pool, op: Op, parts: &[Term]) -> Option<Term> {
     }
 }
 
-/// How many names, numbers and leading signs are written.
+/// The number of names, numerals and unary minus signs that `term` is written with.
 pub fn length(pool: &Pool, term: Term) -> usize {
     let (op, args) = pool.view(term);
     let own = usize::from(args.is_empty() || op == Op::Neg);

@@ -1,6 +1,15 @@
-//! From one model to a family of them: the same shape, with unknowns for its numbers.
+//! Generalises one model to a family of models, which have the same shape and unknowns for its
+//! numbers.
 //!
-//! The problem then says, of the unknowns and the parameters alone, which members are models.
+//! Evaluating the problem in that family leaves a formula over the unknowns and the parameters
+//! alone. It says which members of the family are models.
+//!
+//! ```text
+//! problem     forall i. f(i) <= a, and f(0) > b
+//! model       f = 1 everywhere, a = 1, b = 0
+//! family      f(0) = u, and f = v elsewhere
+//! condition   u <= a and v <= a and u > b
+//! ```
 
 use itertools::Itertools;
 use num_traits::ToPrimitive;
@@ -11,12 +20,16 @@ use crate::logic::{
     Term, recurse,
 };
 
-/// A function gets unknowns at all indices that the model names, if that makes no more points.
+/// A function gets an unknown at each combination of the indices that the model names, unless there
+/// are more than this. Each unknown must be eliminated later.
 const MOST_POINTS: usize = 64;
+/// The integers between the named indices get unknowns too, if the least and the greatest index
+/// differ by less than this. That covers the short stretches of an array in a small model.
 const WIDEST_FILLED: u64 = 8;
 
-/// A formula of the base theory that holds for the parameters of `model`. With any parameters for
-/// which it has a model, `problem` has one. Its terms are in the model's pool.
+/// A formula of the base theory that is satisfiable for the parameter values of `model`. For all
+/// parameter values for which it is satisfiable, `problem` is too. Its terms are in the model's
+/// pool.
 pub fn condition(problem: &Problem, model: &Model, parameters: &[Symbol]) -> Option<Term> {
     let pool = &model.pool;
     let is_number = |&symbol: &Symbol| {
@@ -83,7 +96,8 @@ fn named_indices(problem: &Problem, model: &Model) -> Set<Term> {
     values
 }
 
-/// Equal values in a model are mostly chance, so each point gets an unknown of its own.
+/// `definition` with unknowns for its values. Equal values in a model are mostly equal by chance,
+/// so each point gets an unknown of its own.
 fn with_unknowns(model: &Model, definition: &Definition, indices: &Set<Term>) -> Definition {
     let (pool, Definition { parameters, table, rule }) = (&model.pool, definition);
     let of_sort = |&parameter: &Term| {
@@ -97,6 +111,7 @@ fn with_unknowns(model: &Model, definition: &Definition, indices: &Set<Term>) ->
     Definition { parameters: parameters.clone(), table, rule: open_leaves(pool, *rule) }
 }
 
+/// `rule` with an unknown in place of each ground branch of its conditionals.
 fn open_leaves(pool: &Pool, rule: Term) -> Term {
     match pool.view(rule) {
         (Op::Ite, &[condition, then, otherwise]) => {

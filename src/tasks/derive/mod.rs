@@ -1,7 +1,6 @@
 //! Derives the constraint on the parameters that makes a system or a conjecture safe.
 
 mod alternation;
-
 mod constraint;
 mod cover;
 mod expansion;

@@ -20,7 +20,8 @@ pub enum Direction {
     Minimize,
 }
 
-/// The safe region must not be empty.
+/// The best value of `objective` where the assumptions and the constraint hold. There must be such
+/// a place.
 pub fn optimise(
     pool: &Arc<Pool>,
     stated: &StatedConstraint,
@@ -51,7 +52,9 @@ pub fn optimise(
     supremum(pool, region, objective, better, context)?.ok_or_else(undecided)
 }
 
-/// The same question in one variable, if the others can be eliminated both ways.
+/// Restates a nonlinear optimisation as one over a single constant, the value of the objective, and
+/// returns the new region and objective. If the projection onto that constant is not shown to be
+/// exact, they stay as they are.
 fn range(pool: &Arc<Pool>, region: Term, objective: Term, context: &Context) -> Run<(Term, Term)> {
     let symbol = pool.declare("objective", vec![], pool.sort(objective), Origin::Fresh);
     let (value, space) = (pool.apply(symbol, &[]), Space::free(symbol));

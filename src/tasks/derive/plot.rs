@@ -12,9 +12,13 @@ use crate::logic::{
 };
 use crate::text::write::{one_line, show};
 
+/// The samples along each axis. Each is evaluated exactly, so their square must stay moderate.
 const CELLS: i64 = 160;
+/// The side of a sample in pixels, which makes the plot 480 pixels wide.
 const CELL_PIXELS: i64 = 3;
+/// The pixels around the plot, which hold the title, the legend and the labels.
 const MARGIN: i64 = 70;
+/// The intervals between the labels of an axis. Quarters of a round number are short to write.
 const TICKS: i64 = 4;
 
 /// What is known of a point of the plane.
@@ -34,6 +38,7 @@ impl Safety {
     ];
 }
 
+/// A parameter, and the range of its values that is shown.
 struct Axis {
     parameter: Term,
     low: Number,
@@ -45,6 +50,7 @@ impl Axis {
         &self.low + (&self.high - &self.low) * fraction
     }
 
+    /// The value of the parameter in the middle of `cell`, rounded if it is an integer.
     fn sample(&self, pool: &Pool, cell: i64) -> Term {
         let (value, sort) =
             (self.at(integer(2 * cell + 1) / integer(2 * CELLS)), pool.sort(self.parameter));
@@ -52,7 +58,8 @@ impl Axis {
     }
 }
 
-/// The constraint and the assumptions may mention no other symbols than the two parameters.
+/// Draws the picture. The constraint and the assumptions may mention no other symbols than the two
+/// parameters.
 pub fn plot(
     pool: &Arc<Pool>,
     stated: &StatedConstraint,
@@ -83,6 +90,7 @@ pub fn plot(
     };
     let mut axes =
         parameters.map(|parameter| Axis { parameter, low: integer(-2), high: integer(2) });
+    // The range of each axis depends on that of the other, so the first is adjusted twice.
     for (own, other) in [(0, 1), (1, 0), (0, 1)] {
         let high = reach(pool, stated, parameters[own], &axes[other]);
         (axes[own].low, axes[own].high) = (-&high, high);
@@ -101,7 +109,8 @@ pub fn plot(
     Ok(draw(pool, &axes, &grid(&axes)?, &show(pool, stated.formula)))
 }
 
-/// A round number that is at least twice as far out as a boundary in the middle of the `other` axis.
+/// A round upper end for the axis of `parameter`. It is at least twice the estimated distance of
+/// each boundary from zero, with the `other` parameter at half of its upper end.
 fn reach(pool: &Pool, stated: &StatedConstraint, parameter: Term, other: &Axis) -> Number {
     let middle = &other.high / integer(2);
     let formula = simplify(pool, pool.and([stated.assumptions, stated.checked]));
@@ -113,7 +122,7 @@ fn reach(pool: &Pool, stated: &StatedConstraint, parameter: Term, other: &Axis) 
             terms.max().and_then(|size| size.to_f64()).unwrap_or(0.0)
         };
         let sizes = polynomial.coefficients(parameter).iter().map(size).collect_vec();
-        // There a lower power of the parameter weighs as much as the highest one.
+        // A root lies roughly where a lower power of the parameter is as large as the highest one.
         let balance =
             |(gap, size): (i32, &f64)| (size / sizes[sizes.len() - 1]).powf(1.0 / f64::from(gap));
         needed = (0..).zip(sizes.iter().rev()).skip(1).map(balance).fold(needed, f64::max);

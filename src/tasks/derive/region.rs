@@ -1,8 +1,17 @@
 //! The values of the parameters for which a problem has a model.
 //!
-//! Where the reduction is complete, its projection is that region (Section 4.1). Where it is not,
-//! the projection is only an upper bound, and the region is built from below instead: the kernel
-//! finds a model outside of what is known, and that is generalised, until none is left.
+//! The local engine reduces the problem to a formula of the base theory. If that reduction is
+//! complete, its projection onto the parameters is the region.
+//!
+//! ```text
+//! problem      forall x. f(x) <= a, and f(c) > b
+//! reduction    y <= a and y > b, where y stands for f(c)
+//! projection   b < a
+//! ```
+//!
+//! Otherwise the projection is only an upper bound, and the region is built from below. The kernel
+//! finds a model outside the part that is known, and that model is [generalised](family), until
+//! none is left.
 
 use std::sync::Arc;
 
@@ -16,7 +25,8 @@ use crate::logic::{Model, Pool, Problem, Role, Set, Sort, Symbol, Term};
 use crate::tasks::error::Error;
 use crate::text::write::Converse;
 
-/// Counterexamples that are generalised before their regions are taken not to converge.
+/// After this many models, their regions are taken not to converge, and the upper bound is used.
+/// Each costs a run of the portfolio and a projection.
 const GENERALISED_MODELS: usize = 24;
 
 /// Why a constraint suffices, but may exclude safe values too.
@@ -37,7 +47,7 @@ pub enum Shortfall {
     Time,
 }
 
-/// Values of the parameters that are excluded.
+/// A set of parameter values that the constraint will exclude.
 #[derive(Clone, Copy, Debug)]
 pub struct Region {
     pub formula: Term,
@@ -81,6 +91,7 @@ impl Space {
         Space { parameters: vec![parameter], assumptions: Set::default() }
     }
 
+    /// The conjunction of the assumptions.
     pub fn domain(&self, pool: &Pool) -> Term {
         pool.and(self.assumptions.iter().copied())
     }
@@ -89,7 +100,7 @@ impl Space {
         self.parameters.iter().any(|&symbol| !pool.symbol(symbol).parameters.is_empty())
     }
 
-    /// `known`, and the values for which `problem` has a model.
+    /// The union of `known` and the values for which `problem` has a model.
     pub fn extend(
         &self,
         mut known: Region,
@@ -111,7 +122,8 @@ impl Space {
         Ok(known.join(&problem.pool, found))
     }
 
-    /// Values that have a model like this one of `problem`, whose own are among them.
+    /// The parameter values for which `problem` has a model of the same shape as `model`. They
+    /// include those of `model` itself.
     pub fn around(
         &self,
         problem: &Problem,
@@ -130,7 +142,8 @@ impl Space {
         }
     }
 
-    /// Adds to `known` for as long as there is a model outside it, and tells whether that ended.
+    /// Generalises models outside `known`, and adds their regions to it. Tells whether no model is
+    /// left.
     fn by_models(&self, known: &mut Region, problem: &Problem, context: &Context) -> Run<bool> {
         let pool = &problem.pool;
         for _ in 0..GENERALISED_MODELS {
@@ -147,6 +160,8 @@ impl Space {
         Ok(false)
     }
 
+    /// The reduction of `problem` by the local engine, without the assumptions that constrain only
+    /// the parameters.
     fn reduce(&self, problem: &Problem, context: &Context) -> Result<local::Reduction, Stop> {
         let (pool, mut own) = (&problem.pool, problem.clone());
         // Some assumptions speak of more than the parameters: of how many elements a sort has, or of
@@ -190,7 +205,8 @@ impl Space {
             && local::explain(problem, context)?.is_complete())
     }
 
-    /// The values outside `known` for which `formula` has a model, as far as the kernel agrees.
+    /// The values for which `formula` has a model, though those in `known` may be left out. The
+    /// region has a shortfall unless the kernel confirms that all its values have one.
     pub fn project(
         &self,
         pool: &Arc<Pool>,
@@ -227,6 +243,7 @@ pub fn check_under(
     Ok(portfolio::check(&constrained(problem, formula).fork(), &settings, context)?.0)
 }
 
+/// `problem` with `formula` as a further assumption.
 pub fn constrained(problem: &Problem, formula: Term) -> Problem {
     let mut constrained = problem.clone();
     constrained.assert(formula, "the derived constraint", Role::Assumption);

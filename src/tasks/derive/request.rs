@@ -1,4 +1,5 @@
-//! What a user asks `derive` for, by names and texts, and all that comes of it.
+//! The entry point of `derive`. It resolves the names and texts of a request, derives the
+//! constraint, and adds the optimum and the plot if they were asked for.
 
 use std::slice::from_ref;
 
@@ -165,6 +166,7 @@ fn conjuncts(pool: &Pool, formula: Term) -> Vec<Term> {
     pool.conjuncts(formula).into_iter().flat_map(split).collect()
 }
 
+/// Tells [`Context::persist`] whether a round with longer time slices could improve on `result`.
 fn rate(result: &Result<DerivedConstraint, Error>) -> Quality {
     match result {
         Ok(DerivedConstraint { shortfall: None, .. }) => Quality::Final,
@@ -174,6 +176,7 @@ fn rate(result: &Result<DerivedConstraint, Error>) -> Quality {
     }
 }
 
+/// Derives the constraint by the method that fits the problem and the request.
 fn find(
     problem: &Problem,
     parameters: &[Symbol],
@@ -207,6 +210,7 @@ fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Error> {
     Ok(problem.symbols[position])
 }
 
+/// The constant called `name`, and the value that `text` gives it.
 fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term), Error> {
     let (pool, symbol) = (&problem.pool, symbol_named(problem, name)?);
     let info = pool.symbol(symbol);
@@ -220,6 +224,7 @@ fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term
     Ok((symbol, value))
 }
 
+/// The two parameters of a plot.
 fn axes(problem: &Problem, parameters: &[Symbol]) -> Result<[Term; 2], Error> {
     let pool = &problem.pool;
     let is_number = |&symbol: &Symbol| {

@@ -16,7 +16,8 @@ pub enum Division {
     IfShorter,
 }
 
-/// `session` holds the assumptions.
+/// The disjunction of `literals`, each in its shortest arrangement. `session` must hold the
+/// assumptions.
 pub fn clause(
     pool: &Pool,
     session: &mut SolverSession,
@@ -37,7 +38,8 @@ pub fn clause(
         let sort = if polynomial.is_integral(pool) { Sort::INT } else { Sort::REAL };
         let wording = Wording { pool, polynomial: &polynomial, relation, sort };
         let subjects = polynomial.atoms().unique();
-        // A product is most often what a margin must make up for, so the margin is solved for.
+        // A nonlinear comparison mostly says that a margin, such as a distance, covers some
+        // product. So the parameters that it bounds from below are tried first as the subject.
         let is_below = |atom: Term| {
             !is_linear && polynomial.derivative(atom).terms().any(|term| term.1.is_positive())
         };
@@ -77,7 +79,8 @@ impl Wording<'_> {
         Sum::of(self.pool, polynomial, self.sort).to_term(self.pool, self.sort)
     }
 
-    /// `subject` and `value` compared, where the first is on the lower side or not.
+    /// The comparison of `subject` with `value`. In an inequality, `is_below` says whether the
+    /// subject is the smaller side.
     fn compare(&self, subject: Term, value: Term, is_below: bool) -> Term {
         let (left, right) = if is_below { (subject, value) } else { (value, subject) };
         match self.relation {
@@ -87,7 +90,7 @@ impl Wording<'_> {
         }
     }
 
-    /// With `subject` alone on one side, if its coefficient is 1 or -1.
+    /// The comparison with `subject` alone on one side, if its coefficient is 1 or -1.
     fn solved(&self, subject: Term) -> Option<Term> {
         let (factor, rest) = self.polynomial.split(subject)?;
         let unit = factor.as_constant().filter(|unit| unit.abs().is_one())?;
@@ -95,7 +98,8 @@ impl Wording<'_> {
         Some(self.compare(self.pool.coerce(subject, self.sort), value, unit.is_positive()))
     }
 
-    /// The same with a coefficient whose sign the assumptions settle.
+    /// The comparison with `subject` alone on one side, after division by its coefficient. The
+    /// assumptions must settle the sign of that.
     fn divided(&self, subject: Term, session: &mut SolverSession) -> Run<Option<Term>> {
         let pool = self.pool;
         let Some((factor, rest)) = self.polynomial.split(subject) else { return Ok(None) };
@@ -118,6 +122,7 @@ impl Wording<'_> {
         Ok(None)
     }
 
+    /// The term `whole + dividend / divisor`.
     fn mixed_fraction(
         &self,
         whole: &Polynomial,
@@ -134,7 +139,8 @@ impl Wording<'_> {
         sum.to_term(self.pool, self.sort)
     }
 
-    /// With the positive terms on one side, or those of one of the `subjects`, or all.
+    /// The arrangements that only move terms between the sides. One side gets the positive terms,
+    /// or those that mention one of the `subjects`, or all terms.
     fn grouped(&self, subjects: &[Term]) -> Vec<Term> {
         let polynomial = self.polynomial;
         let positive = polynomial.part(|_, coefficient| coefficient.is_positive());

@@ -1,4 +1,5 @@
-//! Rewritings that leave less to eliminate, and keep the parameters for which there is a model.
+//! Rewritings that leave less to eliminate. None changes the parameter values for which there is a
+//! model.
 
 use itertools::Itertools;
 use num_traits::Zero;
@@ -30,8 +31,8 @@ pub fn without_aliases(
     Ok(formula)
 }
 
-/// Names each quotient of reals by a constant, and states what is known of it by a product. For the
-/// divisor zero that is only that equal dividends have equal quotients.
+/// Replaces each quotient `a / b` of reals by a constant `q` with `q*b = a or b = 0`. Of division
+/// by zero, it only says that equal dividends have equal quotients.
 pub fn without_quotients(pool: &Pool, formula: Term, budget: &Budget) -> Result<Term, Limit> {
     let zero = pool.whole(0, Sort::REAL);
     let mut quotients = vec![];
@@ -64,8 +65,8 @@ struct Quotient {
     divisor: Term,
 }
 
-/// Spells out each `abs`, and splits the atoms under quantifiers by their conditions, which makes
-/// the product of a parameter and a table ground.
+/// Expands each `abs`, and lifts the conditionals out of the atoms under quantifiers. So
+/// `p * ite(i = 0, u, v) > 0` becomes two cases, whose products `p*u` and `p*v` are ground.
 pub fn without_open_conditions(pool: &Pool, formula: Term, budget: &Budget) -> Term {
     let is_lifted = |atom, condition| {
         !pool.has_quantifier(atom) && !pool.is_ground(condition) && budget.check().is_ok()

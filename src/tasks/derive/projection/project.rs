@@ -1,8 +1,15 @@
-//! The order in which constants are eliminated.
+//! Decides how, and in which order, the constants of a formula are eliminated.
 //!
-//! Z3's `qe2` handles linear arithmetic, so products are hidden from it behind constants. Integers
-//! that multiply a parameter, as in `(i - j)*len`, are fixed to the values of a model, one model
-//! after another until none is left, or else to their bounds. The reals inside products go last.
+//! Z3's `qe2` handles linear arithmetic, so products are hidden from it behind constants. An
+//! integer that multiplies a parameter is fixed to its value in a model, one model after another
+//! until none is left, or else to its bounds. The reals inside products go last.
+//!
+//! ```text
+//! formula   1 <= k <= 2 and x = k*len and x > gap     with the parameters len and gap
+//! x         is substituted away, which leaves k*len > gap
+//! k = 1     len > gap
+//! k = 2     2*len > gap, and no model is left outside these two pieces
+//! ```
 
 use std::sync::Arc;
 
@@ -14,24 +21,27 @@ use super::reals::RealSearch;
 use crate::backend::{Context, Outcome, Slice, SolverSession};
 use crate::logic::{Bound, Domain, Elimination, Op, Pool, Set, Sort, Symbol, Term, simplify};
 
-/// Values of multiplying integers that a projection tries before it gives up on their products.
+/// The most values or bounds of multiplying integers that are tried, each at the cost of an
+/// elimination. Beyond that, their products count as arbitrary numbers, and the result is an upper
+/// bound.
 const PROJECTION_PIECES: usize = 16;
 
 /// What a formula says about its parameters.
 pub struct Projection {
-    /// Meant to be true for all parameters with which the formula has a model, other than the known
-    /// ones. The caller checks that.
+    /// It should be true for all parameter values with which the original formula has a model,
+    /// other than the known ones. The caller checks that.
     pub formula: Term,
-    /// If these hold, it is true for no others. `None` if it is only an upper bound.
+    /// The steps for the kernel to check. If they hold, the formula is true for no other values. It
+    /// is `None` if the formula is only an upper bound.
     pub eliminations: Option<Vec<Elimination>>,
 }
 
-/// What projections are made onto.
+/// Projects formulas onto some parameters.
 #[derive(Clone, Copy)]
 pub struct Projector<'a> {
     pub pool: &'a Arc<Pool>,
     pub parameters: &'a [Symbol],
-    /// Holds of the parameters. Where it does not, a projection may say anything.
+    /// What is assumed of the parameters. Where this is false, a projection may say anything.
     pub assumptions: Term,
     pub context: &'a Context,
 }
@@ -71,7 +81,8 @@ impl Projector<'_> {
         Projection { formula, eliminations: Some(pieces) }
     }
 
-    /// What is to be eliminated: all but the parameters, and the constants in their arguments.
+    /// The ground applications that are to be eliminated: all but the parameters and the terms in
+    /// their arguments.
     fn hidden_in(&self, formula: Term) -> Set<Term> {
         let pool = self.pool;
         let mut named = pool.subterms([formula]);
@@ -82,6 +93,7 @@ impl Projector<'_> {
         named.into_iter().filter(|term| !kept.contains(term)).collect()
     }
 
+    /// The integers to eliminate that occur in nonlinear products.
     fn multipliers(&self, formula: Term) -> Vec<Term> {
         let (pool, hidden) = (self.pool, self.hidden_in(formula));
         let mut factors = pool.subterms(pool.products(formula));
@@ -89,7 +101,8 @@ impl Projector<'_> {
         factors
     }
 
-    /// Eliminations with each multiplier at one of its bounds, unless those are seen to miss something.
+    /// The eliminations with each multiplier at one of its bounds, unless a solver finds a model
+    /// that they miss.
     fn by_bounds(&self, formula: Term, known: Term) -> Result<Option<Vec<Elimination>>, Obstacle> {
         let (pool, mut pending, mut pieces) = (self.pool, vec![formula], vec![]);
         while let Some(corner) = pending.pop().filter(|_| pieces.len() < PROJECTION_PIECES) {
@@ -111,6 +124,7 @@ impl Projector<'_> {
         Ok((search.check()? != Outcome::Sat).then_some(pieces))
     }
 
+    /// A solver for the models of `formula` whose parameters lie outside `known`.
     fn search(&self, formula: Term, known: Term) -> SolverSession<'_> {
         let limit = self.context.budget.time_for(Slice::Long);
         let mut search = SolverSession::new(self.pool, self.context).with_time_limit(limit);
@@ -118,7 +132,7 @@ impl Projector<'_> {
         search
     }
 
-    /// Eliminations for some values of the `multipliers`, if a few cover all.
+    /// The eliminations for some values of the `multipliers`, if a few of those cover all models.
     fn by_values(
         &self,
         formula: Term,
@@ -160,6 +174,7 @@ impl Projector<'_> {
         Ok(eliminated)
     }
 
+    /// Eliminates the constants outside products by Z3, and then those inside by [`RealSearch`].
     fn eliminate(&self, formula: Term, known: Term) -> Result<Elimination, Obstacle> {
         let pool = self.pool;
         let inner = self.inner_quantifiers(formula)?;

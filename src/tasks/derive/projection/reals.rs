@@ -1,8 +1,15 @@
 //! Eliminates real constants from polynomials, case by case, by virtual substitution.
 //!
-//! Written out, the substitution doubles the formula with each coefficient of unknown sign. Here a
-//! solver picks the cases: each is a conjunction of signs that has a model under the assumptions,
-//! with parameters that no earlier case has covered. Most test points are so never looked at.
+//! Written out in full, the substitution doubles the formula with each coefficient of unknown sign.
+//! Here a solver picks the cases. Each is a conjunction of literals that has a model under the
+//! assumptions, with parameter values that no earlier case has covered. So most test points are
+//! never looked at.
+//!
+//! ```text
+//! formula       exists x. a*x >= 1 and x <= b, where a > 0 is assumed
+//! test point    x = 1/a, if a > 0
+//! case          a*b >= 1, which covers all models, so a <= 0 never comes up
+//! ```
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -22,9 +29,10 @@ use crate::logic::{
 pub struct RealSearch<'a> {
     pool: &'a Arc<Pool>,
     context: &'a Context,
+    /// The constants to eliminate.
     hidden: Vec<Term>,
     assumptions: Term,
-    /// It holds the assumptions.
+    /// A solver that holds the assumptions.
     session: SolverSession<'a>,
     /// The parameters that are known to have a model.
     covered: Term,
@@ -38,10 +46,11 @@ struct Cube {
     rest: Term,
 }
 
-/// One way to get rid of a variable.
+/// A way to eliminate one variable from a cube, with a case for each test point.
 struct Plan {
     variable: Term,
-    /// Two or less, if the alternatives are to cover the cube.
+    /// The highest degree of a comparison whose roots are needed. The cases are sure to cover the
+    /// cube only if it is at most two.
     degree: usize,
     points: Vec<TestPoint>,
     /// The position of the equation whose roots the points are, if there is one. That all its
@@ -72,7 +81,8 @@ impl<'a> RealSearch<'a> {
         Ok(Elimination::Step { formula, constants: vec![], cases })
     }
 
-    /// Adds the cases of `formula` that cover something new.
+    /// Eliminates the hidden constants from cubes of `formula`, and adds the results to `cases`,
+    /// until no model of it has parameter values that are not covered.
     fn split(&mut self, formula: Term, cases: &mut Vec<Elimination>) -> Result<(), Obstacle> {
         let pool = self.pool;
         let formula = by_factors(pool, formula);
@@ -93,7 +103,7 @@ impl<'a> RealSearch<'a> {
         }
     }
 
-    /// As few of `literals` as imply `formula`, the simple ones by preference.
+    /// A minimal subset of `literals` that implies `formula`. Large literals are dropped first.
     fn needed(&mut self, mut literals: Vec<Term>, formula: Term) -> Run<Vec<Term>> {
         let pool = self.pool;
         literals.sort_by_key(|&literal| Reverse(pool.size(literal)));
@@ -122,6 +132,8 @@ impl<'a> RealSearch<'a> {
         })
     }
 
+    /// Eliminates the hidden constants from `cube`. QEPCAD takes over if the test points do not
+    /// cover it.
     fn eliminate(&mut self, cube: &Cube) -> Result<Elimination, Obstacle> {
         let (pool, formula) = (self.pool, cube.formula);
         let atoms = cube.comparisons.iter().flat_map(|one| one.polynomial.atoms());
@@ -168,7 +180,8 @@ impl<'a> RealSearch<'a> {
         Ok(())
     }
 
-    /// The plan for a variable of the least degree that has the fewest alternatives.
+    /// The plan of the least degree that has the fewest cases. There is none if no variable is
+    /// left.
     fn choose(&mut self, cube: &Cube, variables: &[Term]) -> Run<Option<Plan>> {
         let by_equations = variables.iter().flat_map(|&x| cube.by_equations(self.pool, x));
         let mut plans = by_equations.collect_vec();
@@ -182,8 +195,9 @@ impl<'a> RealSearch<'a> {
         Ok(plans.into_iter().min_by_key(Plan::cost))
     }
 
-    /// The ends on one side cover the cube. But the other side's and the vertices often leave
-    /// nothing for those with a square root, so they go first.
+    /// The cheaper of the plans for the lower and the upper ends. If it is not linear, the vertices
+    /// and the rational points of the other side are added. They go before the points with a square
+    /// root, for which they often leave nothing to cover.
     fn by_ends(&mut self, cube: &Cube, variable: Term) -> Run<Plan> {
         let mut sides =
             [self.side(cube, variable, End::Lower)?, self.side(cube, variable, End::Upper)?];
@@ -199,6 +213,7 @@ impl<'a> RealSearch<'a> {
         Ok(plan)
     }
 
+    /// The plan whose points are the places where an interval of solutions can have this `end`.
     fn side(&mut self, cube: &Cube, variable: Term, end: End) -> Run<Plan> {
         let (pool, mut degree, mut points) = (self.pool, 1, vec![]);
         for comparison in &cube.comparisons {
@@ -217,6 +232,7 @@ impl<'a> RealSearch<'a> {
         Ok(Plan { variable, degree, points, equation: None })
     }
 
+    /// Those of `points` whose guard is not shown to contradict the cube.
     fn possible(&mut self, cube: &Cube, points: Vec<TestPoint>) -> Run<Vec<TestPoint>> {
         let (pool, mut kept) = (self.pool, vec![]);
         for point in points {
@@ -241,7 +257,7 @@ impl Cube {
         self.comparisons.iter().map(|one| one.polynomial.degree_in(variable)).max().unwrap_or(0)
     }
 
-    /// An equation leaves the variable no values but its roots.
+    /// A plan for each equation of degree one or two in `variable`, whose points are its roots.
     fn by_equations(&self, pool: &Pool, variable: Term) -> impl Iterator<Item = Plan> {
         self.comparisons.iter().enumerate().filter_map(move |(position, equation)| {
             let degree = equation.polynomial.degree_in(variable);

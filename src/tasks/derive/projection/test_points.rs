@@ -4,6 +4,13 @@
 //! If some value of a variable satisfies a conjunction of comparisons, then one does at the lower
 //! end of an interval of solutions: at minus infinity, at a root, or just above a root. No term
 //! names such a point, but what a comparison says there can be written with polynomials alone.
+//!
+//! ```text
+//! exists x. x > a and x <= b
+//! at minus infinity   x > a is false
+//! just above a        x > a is true, and x <= b becomes a < b
+//! result              a < b
+//! ```
 
 use crate::logic::{Comparison, Polynomial, Pool, Relation, Term};
 
@@ -14,10 +21,11 @@ pub enum End {
     Upper,
 }
 
-/// A place on the line of one variable, given by the others.
+/// A value for one variable in terms of the others. It may be infinite, or lie infinitely close to
+/// a root.
 #[derive(Clone, Debug)]
 pub struct TestPoint {
-    /// When there is such a place.
+    /// The condition under which the point exists.
     pub guard: Term,
     variable: Term,
     place: Place,
@@ -43,7 +51,7 @@ struct Surd {
 impl End {
     pub const BOTH: [End; 2] = [End::Lower, End::Upper];
 
-    /// The slope of `polynomial` when walking inwards from this end.
+    /// The slope of `polynomial` in the direction from this end into the interval.
     fn inward_slope(self, polynomial: &Polynomial, variable: Term) -> Polynomial {
         self.oriented(polynomial.derivative(variable))
     }
@@ -74,8 +82,10 @@ impl TestPoint {
         roots.filter(|root| root.0 != Term::FALSE).map(point).collect()
     }
 
-    /// That `comparison` does not get easier to meet when walking inwards. If this is so at all
-    /// solutions, none of its [ends](TestPoint::ends) is one of theirs, whatever its degree.
+    /// The condition that the polynomial of `comparison` rises in the direction from `end` into the
+    /// interval, or for a strict inequality does not fall. If that holds at all solutions of a
+    /// cube, this comparison causes no such end of an interval of them, and its degree does not
+    /// matter.
     pub fn tightens(pool: &Pool, comparison: &Comparison, variable: Term, end: End) -> Term {
         let fall = end.inward_slope(&comparison.polynomial, variable).negated();
         match comparison.relation {
@@ -85,7 +95,8 @@ impl TestPoint {
         }
     }
 
-    /// Where a quadratic inequality holds with the widest margin.
+    /// The minimum of a quadratic polynomial, which is where its inequality holds with the widest
+    /// margin.
     pub fn vertex(pool: &Pool, comparison: &Comparison, variable: Term) -> Option<TestPoint> {
         let [_, b, a] = &comparison.polynomial.coefficients(variable)[..] else { return None };
         let (guard, vertex) = fraction(pool, b.clone().negated(), a.times(&Polynomial::whole(2)));
@@ -133,12 +144,14 @@ impl TestPoint {
     }
 }
 
+/// The number `rational / denominator`, after the guard that its denominator is positive.
 fn fraction(pool: &Pool, rational: Polynomial, denominator: Polynomial) -> (Term, Surd) {
     let is_positive = denominator.clone().negated().compared(pool, Relation::Lt);
     (is_positive, Surd { rational, denominator, ..Surd::default() })
 }
 
-/// The roots at which `polynomial` does not rise when walking inwards, each with its guard.
+/// The roots at which `polynomial` does not rise in the direction from `end` into the interval,
+/// each after its guard.
 fn falling_roots(
     pool: &Pool,
     polynomial: &Polynomial,
