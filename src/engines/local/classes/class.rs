@@ -43,11 +43,15 @@ pub struct Triggered {
 }
 
 /// Extends the table of a symbol to a total function, over a model of the lower levels.
-pub type Completion = Rc<dyn Fn(&Model, Symbol, &Partial) -> Option<Definition>>;
+pub type Completion = Rc<dyn Fn(&Partial) -> Option<Definition>>;
 
-/// The part of a candidate model that a completion must keep.
-#[derive(Default)]
-pub struct Partial {
+/// A function that a candidate model defines at finitely many points, and that is to be completed.
+pub struct Partial<'a> {
+    pub pool: &'a Pool,
+    /// A model in which the functions of the lower levels are total.
+    pub model: &'a Model,
+    pub symbol: Symbol,
+    /// The points that the completion must keep.
     pub table: Table,
     /// The tables of all symbols of the level.
     pub tables: Map<Symbol, Table>,
@@ -168,7 +172,7 @@ impl Class {
     pub fn new(
         name: &'static str,
         rules: Vec<Rc<Axiom>>,
-        completion: impl Fn(&Model, Symbol, &Partial) -> Option<Definition> + 'static,
+        completion: impl Fn(&Partial) -> Option<Definition> + 'static,
     ) -> Class {
         Class { completion: Some(Rc::new(completion)), ..Class::without_completion(name, rules) }
     }
@@ -181,11 +185,24 @@ impl ClosureTerm {
     }
 }
 
-impl Partial {
+impl<'a> Partial<'a> {
+    pub fn new(model: &'a Model, symbol: Symbol, table: Table) -> Self {
+        Partial { pool: &model.pool, model, symbol, table, tables: Map::default(), indices: vec![] }
+    }
+
+    /// The sort of the function's values.
+    pub fn sort(&self) -> Sort {
+        self.pool.symbol(self.symbol).result
+    }
     /// The arguments and the values in all tables of the level.
     pub fn known(&self) -> impl Iterator<Item = Term> {
         let entries = self.tables.values().flatten();
         entries.flat_map(|(point, value)| point.iter().chain([value])).copied()
+    }
+
+    /// The table, with a default value at all other points.
+    pub fn with_default(&self) -> Option<Definition> {
+        Some(Definition::tabled(self.pool, self.symbol, self.table.clone()))
     }
 
     /// The table, with `rule` at all other values of `parameters`.

@@ -80,14 +80,12 @@ pub fn lift(
             let indices =
                 if let LevelResult::Indexed(indices) = result { indices.clone() } else { vec![] };
             let tables = level.symbols.iter().map(|&symbol| (symbol, table(symbol))).collect();
-            let partial = Partial { table: table(symbol), tables, indices };
-            let own = level
-                .class()
-                .and_then(|class| class.completion.as_ref()?(&model, symbol, &partial));
+            let partial =
+                Partial { tables, indices, ..Partial::new(&model, symbol, table(symbol)) };
+            let own = level.class().and_then(|class| class.completion.as_ref()?(&partial));
             has_guess |= own.is_none();
-            let mut definition = own.or_else(|| {
-                guess(&model, &level.group(theory, budget), symbol, &partial, attempt)
-            })?;
+            let mut definition =
+                own.or_else(|| guess(&level.group(theory, budget), &partial, attempt))?;
             definition.rule = without_ground_applications(&model, definition.rule);
             model.define(symbol, definition);
         }
@@ -128,20 +126,10 @@ fn without_ground_applications(model: &Model, rule: Term) -> Term {
     pool.replace(rule, ground.into_iter().map(|term| (term, model.evaluate(term))).collect_vec())
 }
 
-fn guess(
-    model: &Model,
-    group: &Group,
-    symbol: Symbol,
-    partial: &Partial,
-    attempt: usize,
-) -> Option<Definition> {
+/// The first guess that applies. Each further `attempt` starts from the next one.
+fn guess(group: &Group, partial: &Partial, attempt: usize) -> Option<Definition> {
     let guesses = classes::guesses(group);
-    guesses
-        .iter()
-        .cycle()
-        .skip(attempt)
-        .take(guesses.len())
-        .find_map(|guess| guess(model, symbol, partial))
+    guesses.iter().cycle().skip(attempt).take(guesses.len()).find_map(|guess| guess(partial))
 }
 
 /// The domain of each sort, and the new name of each element of the candidate that is kept.

@@ -144,7 +144,7 @@ fn define(
     };
     let table: Table = definitions.iter().filter(|one| one.symbol == symbol).map(entry).collect();
     let Definition { parameters, table, rule } = match completion {
-        Some(complete) => complete(model, symbol, &Partial { table, ..Partial::default() })?,
+        Some(complete) => complete(&Partial::new(model, symbol, table))?,
         None => Definition::tabled(&pool, symbol, table),
     };
     let case = |(point, &value): (&Vec<Term>, &Term)| {

@@ -5,42 +5,37 @@ use num_traits::{One, Signed};
 
 use crate::engines::local::classes::{NeighbourOrder, Neighbours, Partial};
 use crate::logic::{
-    Definition, Extremum, Map, Model, Number, Op, Polynomial, Pool, Sort, Symbol, Term, integer,
-    simplify,
+    Definition, Extremum, Map, Number, Op, Polynomial, Pool, Sort, Term, integer, simplify,
 };
 
 /// A guess for a function in no class: straight lines through its points, continued outwards.
-pub fn interpolate_freely(model: &Model, symbol: Symbol, partial: &Partial) -> Option<Definition> {
-    let pool = &model.pool;
-    let parameters = pool.parameters_of(symbol);
+pub fn interpolate_freely(partial: &Partial) -> Option<Definition> {
+    let pool = partial.pool;
+    let parameters = pool.parameters_of(partial.symbol);
     let position = parameters.iter().rposition(|&parameter| pool.sort(parameter).is_numeric())?;
     let range =
         Neighbours { parameters, domain: Term::TRUE, order: NeighbourOrder::Argument(position) };
-    pool.symbol(symbol)
-        .result
-        .is_numeric()
-        .then(|| interpolate(model, symbol, partial, &range, position, (None, None)))?
+    partial.sort().is_numeric().then(|| interpolate(partial, &range, position, (None, None)))?
 }
 
 /// The least and the greatest slope that are allowed.
 pub type Limits = (Option<Number>, Option<Number>);
 
+/// Interpolates along the argument at `position`, separately for each value of the other arguments.
 pub fn interpolate(
-    model: &Model,
-    symbol: Symbol,
     partial: &Partial,
     range: &Neighbours,
     position: usize,
     limits: Limits,
 ) -> Option<Definition> {
-    let pool = &model.pool;
-    let (parameter, result) = (range.parameters[position], pool.symbol(symbol).result);
+    let &Partial { pool, model, .. } = partial;
+    let (parameter, result) = (range.parameters[position], partial.sort());
     let (x, sort) = (model.carried(parameter), model.carrier(result));
     if sort == Sort::INT && pool.sort(x) != Sort::INT {
         return None;
     }
     let mut rows: Map<Term, Vec<(Number, Number)>> = Map::default();
-    for (mut point, value) in range.inside(model, &partial.table)? {
+    for (mut point, value) in range.inside(partial)? {
         let coordinate = model.carried(std::mem::replace(&mut point[position], parameter));
         let coordinate = pool.as_number(coordinate)?.clone();
         rows.entry(pool.all_equal(&range.parameters, &point))

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use itertools::Itertools;
 
 use super::curves::piecewise;
+use crate::engines::local::classes::Partial;
 use crate::engines::local::order::{Carrier, Order};
 use crate::logic::{Extremum, Model, Number, Op, Pool, Symbol, Table, Term, integer, simplify};
 
@@ -39,13 +40,13 @@ impl Staircase {
     }
 
     /// The rule for the points outside `table`.
-    pub fn through(&self, model: &Model, symbol: Symbol, table: &Table) -> Option<Term> {
-        let (pool, sort) = (&model.pool, model.pool.symbol(symbol).result);
+    pub fn through(&self, partial: &Partial) -> Option<Term> {
+        let Partial { pool, model, table, .. } = partial;
         let is_known = |(point, value): (&Vec<Term>, &Term)| {
             point.iter().chain([value]).all(|&term| pool.is_value(term))
         };
         match self.order {
-            _ if table.is_empty() => Some(pool.default_value(sort)),
+            _ if table.is_empty() => Some(pool.default_value(partial.sort())),
             Order::Numbers | Order::Unsigned | Order::Signed if table.iter().all(is_known) => {
                 self.by_cases(model, table)
             }

@@ -18,7 +18,7 @@ use crate::engines::local::classes::{
     Class, Condition, Group, Instances, Mismatch, NeighbourOrder, OrUnlike, Partial, SortUse,
 };
 use crate::engines::local::order::Order;
-use crate::logic::{Bound, Definition, Model, Op, Pool, Side, Sort, Symbol, Term, simplify};
+use crate::logic::{Bound, Definition, Model, Op, Pool, Side, Sort, Term, simplify};
 
 /// The axioms, if each says that two points that differ in some way have different values.
 fn read(group: &Group) -> Result<Pairs, Mismatch> {
@@ -67,9 +67,7 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         _ => return Err(Mismatch::Unlike),
     };
     let (instances, rules) = (instances(pool, &pairs), pairs.rules());
-    let class = Class::new("injective", rules, move |model, symbol, partial| {
-        complete(model, symbol, partial, &pairs)
-    });
+    let class = Class::new("injective", rules, move |partial| complete(partial, &pairs));
     Ok(Class { instances, sorts, ..class })
 }
 
@@ -97,14 +95,14 @@ pub fn recognise_with_bounds(group: &Group) -> Result<Class, Mismatch> {
         conditions.extend(Condition::that(pool, "the bounds leave infinitely many values", claim));
     }
     let rules = pairs.rules().into_iter().chain(axioms.cases.iter().map(|case| case.rule.clone()));
-    let class = Class::new("injective with bounds", rules.collect(), move |model, _, partial| {
-        partial.with_rule(&[x], filling.around(model, &partial.table, sort)?)
+    let class = Class::new("injective with bounds", rules.collect(), move |partial| {
+        partial.with_rule(&[x], filling.around(partial.model, &partial.table, sort)?)
     });
     Ok(Class { conditions, instances: instances(pool, &pairs), ..class })
 }
 
-fn complete(model: &Model, symbol: Symbol, partial: &Partial, pairs: &Pairs) -> Option<Definition> {
-    let (pool, range) = (&model.pool, model.pool.symbol(symbol).result);
+fn complete(partial: &Partial, pairs: &Pairs) -> Option<Definition> {
+    let (pool, model, range) = (partial.pool, partial.model, partial.sort());
     let carrier = Some(model.carrier(range)).filter(|carrier| carrier.is_numeric())?;
     let shift = span(pool, partial.table.values().copied(), carrier)?;
     let code = match pairs.parameters[..] {

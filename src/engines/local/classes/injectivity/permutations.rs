@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::injective;
 use super::selectors::SelectorAxiom;
 use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
-use crate::logic::{Definition, Map, Model, Set, Symbol, Term, simplify};
+use crate::logic::{Definition, Map, Set, Symbol, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
@@ -61,21 +61,14 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         ));
     }
     let range = pool.and(range);
-    let class = Class::new("permutation", rules, move |model, symbol, partial| {
-        complete(model, symbol, partial, x, range)
-    });
+    let class = Class::new("permutation", rules, move |partial| complete(partial, x, range));
     Ok(Class { triggered, ..class })
 }
 
 /// `range` is a formula over `x`. A point of the inverse tells a step too, backwards.
-fn complete(
-    model: &Model,
-    symbol: Symbol,
-    partial: &Partial,
-    x: Term,
-    range: Term,
-) -> Option<Definition> {
-    let (mut evaluator, mut steps) = (model.evaluator(), Map::default());
+fn complete(partial: &Partial, x: Term, range: Term) -> Option<Definition> {
+    let (symbol, mut evaluator, mut steps) =
+        (partial.symbol, partial.model.evaluator(), Map::default());
     for (&own, table) in &partial.tables {
         let is_inverse = own != symbol || partial.tables.len() == 1;
         for (point, &value) in table {

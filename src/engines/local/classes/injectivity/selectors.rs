@@ -12,7 +12,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::curves::span;
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded};
 use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
-use crate::logic::{Clause, Definition, Map, Model, Op, Pool, Set, Sort, Symbol, Term};
+use crate::logic::{Clause, Definition, Map, Op, Pool, Set, Sort, Symbol, Term};
 
 /// `selector(built) = x`, where `built` applies a constructor to distinct variables.
 pub struct SelectorAxiom {
@@ -125,10 +125,10 @@ fn of_datatype(
     let generated = Generated::new(pool, sort, &constructors.iter().map(node).collect_vec())?;
     let (sorts, name) =
         (generated.sort_use(), if selectors.is_empty() { "injective" } else { "selectors" });
-    let class = Class::new(name, rules, move |model, symbol, partial| {
-        let role = selectors.get(&symbol).copied();
-        let index = constructors.get_index_of(&role.map_or(symbol, |role| role.0))?;
-        by_nodes(model, &generated, index, role.map(|role| role.1), symbol, partial)
+    let class = Class::new(name, rules, move |partial| {
+        let role = selectors.get(&partial.symbol).copied();
+        let index = constructors.get_index_of(&role.map_or(partial.symbol, |role| role.0))?;
+        by_nodes(partial, &generated, index, role.map(|role| role.1))
     });
     Some(Class { sorts, ..class })
 }
@@ -139,9 +139,7 @@ fn of_numbers(pool: &Pool, constructor: Symbol, rules: Vec<Rc<Axiom>>) -> Option
     let has_room =
         sort.is_numeric() && parameters.iter().all(|&own| own == Sort::INT || own == sort);
     has_room.then(|| match parameters.len() {
-        1 => Class::new("selectors", rules, move |model, symbol, partial| {
-            by_shifting(model, symbol == constructor, symbol, partial, sort)
-        }),
+        1 => Class::new("selectors", rules, move |partial| by_shifting(partial, constructor)),
         // Pairs of numbers can be numbered, but linear arithmetic cannot say how.
         _ => Class::without_completion("selectors", rules),
     })
@@ -159,14 +157,12 @@ fn tells_apart(pool: &Pool, axiom: &Axiom, terms: &[Term]) -> bool {
 
 /// The constructor with this index, or with a `position` its selector.
 fn by_nodes(
-    model: &Model,
+    partial: &Partial,
     generated: &Generated,
     index: usize,
     position: Option<usize>,
-    symbol: Symbol,
-    partial: &Partial,
 ) -> Option<Definition> {
-    let (pool, node) = (&model.pool, generated.nodes[index]);
+    let (&Partial { pool, model, symbol, .. }, node) = (partial, generated.nodes[index]);
     let (parameters, result) = (pool.parameters_of(symbol), pool.symbol(symbol).result);
     let rule = match position {
         None => {
@@ -185,18 +181,13 @@ fn by_nodes(
 }
 
 /// The function moves each number outwards, past all known ones, and its inverse moves it back.
-fn by_shifting(
-    model: &Model,
-    is_outwards: bool,
-    symbol: Symbol,
-    partial: &Partial,
-    sort: Sort,
-) -> Option<Definition> {
-    let pool = &model.pool;
+fn by_shifting(partial: &Partial, constructor: Symbol) -> Option<Definition> {
+    let &Partial { pool, symbol, .. } = partial;
+    let sort = pool.symbol(constructor).result;
     let (parameters, result) = (pool.parameters_of(symbol), pool.symbol(symbol).result);
     let distance = span(pool, partial.known(), sort)?;
-    let distance = if is_outwards { distance } else { pool.fold(Op::Neg, &[distance]) };
+    let distance = if symbol == constructor { distance } else { pool.fold(Op::Neg, &[distance]) };
     let moved = injective::outwards(pool, pool.coerce(parameters[0], sort), distance);
-    partial
-        .with_rule(&parameters, if result == sort { moved } else { pool.fold(Op::ToInt, &[moved]) })
+    let rule = if result == sort { moved } else { pool.fold(Op::ToInt, &[moved]) };
+    partial.with_rule(&parameters, rule)
 }

@@ -15,7 +15,7 @@ use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader
 use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike, Partial};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{
-    Clause, Definition, Map, Model, Number, Op, Polynomial, Sort, Term, integer, simplify,
+    Clause, Definition, Map, Number, Op, Polynomial, Sort, Term, integer, simplify,
 };
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
@@ -53,10 +53,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let conditions =
         Vec::from_iter(Condition::that(pool, "both points lie in one range", is_shared));
     let blocks = Blocks { parameters: reader.high.clone(), domain, key };
-    let class =
-        Class::new("strictly monotone by blocks", vec![rule], move |model, symbol, partial| {
-            blocks.complete(model, model.pool.symbol(symbol).result, partial)
-        });
+    let class = Class::new("strictly monotone by blocks", vec![rule], move |partial| {
+        blocks.complete(partial)
+    });
     Ok(Class { conditions, ..class })
 }
 
@@ -100,9 +99,9 @@ struct Blocks {
 }
 
 impl Blocks {
-    fn complete(&self, model: &Model, sort: Sort, partial: &Partial) -> Option<Definition> {
+    fn complete(&self, partial: &Partial) -> Option<Definition> {
         let &Blocks { ref parameters, domain, key } = self;
-        let (pool, mut evaluator) = (&model.pool, model.evaluator());
+        let (pool, sort, mut evaluator) = (partial.pool, partial.sort(), partial.model.evaluator());
         // The least and the greatest value in each known block.
         let mut blocks: Map<Number, (Number, Number)> = Map::default();
         for (point, &value) in &partial.table {

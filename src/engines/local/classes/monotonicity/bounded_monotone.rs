@@ -39,9 +39,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     }));
     rules.extend(axioms.cases.iter().map(|case| case.rule.clone()));
     let clamps = bounds.iter().map(|(case, bound)| (case.guard, *bound)).collect_vec();
-    let class = Class::new("monotone with bounds", rules, move |model, symbol, partial| {
-        let pool = &model.pool;
-        let rule = staircase.through(model, symbol, &partial.table)?;
+    let class = Class::new("monotone with bounds", rules, move |partial| {
+        let (pool, rule) = (partial.pool, staircase.through(partial)?);
         let rule = clamps.iter().fold(rule, |value, &(guard, bound)| {
             let side = if bound.side == Side::Lower { Extremum::Join } else { Extremum::Meet };
             pool.ite(guard, staircase.order.extremum(pool, side, value, bound.term), value)

@@ -48,8 +48,8 @@ fn on_side(group: &Group, operators: &Operators, side: Extremum) -> Option<Class
     operators.others.iter().all(is_covered).then_some(())?;
 
     let name = side.oriented("closure operator", "interior operator")[0];
-    Some(Class::new(name, rules, move |model, _, partial| {
-        let (pool, closed) = (&model.pool, partial.table.values().copied().unique().collect_vec());
+    Some(Class::new(name, rules, move |partial| {
+        let (pool, closed) = (partial.pool, partial.table.values().copied().unique().collect_vec());
         let outermost = || order.extremum_of(pool, side.dual(), &[&closed[..], &[x]].concat());
         let last = order.extreme(pool, side.dual(), pool.sort(x)).or_else(outermost)?;
         let steps = closed.iter().map(|&value| {

@@ -129,8 +129,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     ]);
     let conditions =
         claims.into_iter().filter_map(|(purpose, body)| Condition::that(pool, purpose, body));
-    let class = Class::new("Lipschitz", rules, move |model, _, partial| {
-        let (pool, values) = (&model.pool, partial.table.values().copied().collect_vec());
+    let class = Class::new("Lipschitz", rules, move |partial| {
+        let (pool, values) = (partial.pool, partial.table.values().copied().collect_vec());
         let greatest = Order::Numbers.extremum_of(pool, Extremum::Join, &values).unwrap_or(zero);
         let cone = |(point, &value): (&Vec<Term>, &Term)| {
             let own = pool.ite(applies, pool.add(value, distance), greatest);

@@ -128,14 +128,14 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         names.push(class.name);
     }
     let name = names.into_iter().max_by_key(|name| name.len()).or_unlike()?;
-    let class = Class::new(name, rules, move |model, _, partial| {
-        let pool = &model.pool;
+    let class = Class::new(name, rules, move |partial| {
+        let pool = partial.pool;
         let rule = |(position, &field): (usize, &Symbol)| {
             let part = |value: Term| shape.coordinates(pool, value)[position];
             let table: Table =
                 partial.table.iter().map(|(point, &value)| (point.clone(), part(value))).collect();
             let Definition { parameters: own, rule, .. } = match completions.get(&field) {
-                Some(complete) => complete(model, field, &Partial { table, ..Partial::default() })?,
+                Some(complete) => complete(&Partial::new(partial.model, field, table))?,
                 None => Definition::tabled(pool, field, table),
             };
             Some(pool.assign(rule, &own, &parameters))

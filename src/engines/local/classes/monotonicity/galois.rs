@@ -36,9 +36,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
             "a Galois connection is local over a total order without ends; elsewhere it must also keep all joins".into(),
         ));
     };
-    Ok(Class::new("Galois connection", rules, move |model, symbol, partial| {
-        let (pool, x) = (&model.pool, model.pool.parameters_of(symbol)[0]);
-        let side = if symbol == lower { Extremum::Meet } else { Extremum::Join };
+    Ok(Class::new("Galois connection", rules, move |partial| {
+        let (pool, x) = (partial.pool, partial.pool.parameters_of(partial.symbol)[0]);
+        let side = if partial.symbol == lower { Extremum::Meet } else { Extremum::Join };
         let others = &partial.tables[&side.oriented(upper, lower)[0]];
         let own = partial.table.iter().map(|(point, &value)| (point[0], value));
         let pairs = own.chain(others.iter().map(|(point, &value)| (value, point[0])));

@@ -17,9 +17,7 @@ use crate::engines::local::classes::{
     Class, ClosureTerm, Group, Mismatch, OrUnlike, Partial, Triggered,
 };
 use crate::engines::local::order::{Carrier, Inequality, Order};
-use crate::logic::{
-    Clause, Definition, Extremum, Law, Map, Model, Op, Pool, Substitution, Symbol, Term,
-};
+use crate::logic::{Clause, Definition, Extremum, Law, Map, Op, Pool, Substitution, Symbol, Term};
 
 /// The monotone functions of a group within one order, and its other axioms.
 pub struct Operators {
@@ -191,31 +189,22 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     }
     let is_galois = inclusions.iter().all(|inclusion| pool.is_variable(inclusion.bound));
     let name = if is_galois { "semi-Galois" } else { "role inclusions" };
-    let class = Class::new(name, rules, move |model, symbol, partial| {
-        complete(model, &operators.functions[&symbol].0, side, partial)
+    let class = Class::new(name, rules, move |partial| {
+        complete(partial, &operators.functions[&partial.symbol].0, side)
     });
     Ok(Class { closure_terms, triggered, ..class })
 }
 
-fn complete(
-    model: &Model,
-    staircase: &Staircase,
-    side: Extremum,
-    partial: &Partial,
-) -> Option<Definition> {
-    let (pool, order, x) = (&*model.pool, &staircase.order, staircase.high[0]);
+fn complete(partial: &Partial, staircase: &Staircase, side: Extremum) -> Option<Definition> {
+    let (pool, order, x) = (partial.pool, &staircase.order, staircase.high[0]);
     let neutral = match order.extreme(pool, side, pool.sort(x)) {
-        Some(extreme) => model.evaluate(extreme),
+        Some(extreme) => partial.model.evaluate(extreme),
         // A line has no bottom. Each function starts so far down that all inclusions hold there.
         None => {
             let line = order.line(pool.sort(x))?;
             let origin = pool.fold(Op::Cast(pool.sort(x)), &[pool.whole(0, line)]);
-            moved(
-                pool,
-                order.extremum(pool, side, x, origin),
-                side,
-                span(pool, partial.known(), line)?,
-            )
+            let distance = span(pool, partial.known(), line)?;
+            moved(pool, order.extremum(pool, side, x, origin), side, distance)
         }
     };
     partial.with_rule(&[x], staircase.rising_from(pool, side.dual(), &partial.table, neutral))

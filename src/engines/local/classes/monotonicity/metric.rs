@@ -10,9 +10,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
     Class, Condition, Group, Instances, Mismatch, OrUnlike, Partial,
 };
-use crate::logic::{
-    Comparison, Definition, Model, Number, Pool, Relation, Sort, Symbol, Term, integer,
-};
+use crate::logic::{Comparison, Definition, Number, Pool, Relation, Sort, Symbol, Term, integer};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, info) = (group.pool, group.pool.symbol(group.symbol()));
@@ -34,9 +32,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let least = numbers.map(|number| number.abs().ceil()).max().unwrap_or_default() + integer(1);
 
     let conditions = conditions(pool, group.symbol(), &points, laws, &least);
-    let complete =
-        move |model: &Model, symbol, partial: &Partial| complete(model, symbol, partial, &least);
-    let class = Class::new("metric", group.axioms.clone(), complete);
+    let class =
+        Class::new("metric", group.axioms.clone(), move |partial| complete(partial, &least));
     Ok(Class { instances: Instances::Indices(vec![]), conditions, ..class })
 }
 
@@ -120,17 +117,12 @@ fn conditions(
     claims.into_iter().filter_map(|(purpose, body)| Condition::that(pool, purpose, body)).collect()
 }
 
-fn complete(
-    model: &Model,
-    symbol: Symbol,
-    partial: &Partial,
-    least: &Number,
-) -> Option<Definition> {
-    let (pool, sort) = (&model.pool, model.pool.symbol(symbol).result);
+fn complete(partial: &Partial, least: &Number) -> Option<Definition> {
+    let (pool, sort) = (partial.pool, partial.sort());
     let known = partial.table.values().map(|&value| pool.as_number(value));
     let far = known.collect::<Option<Vec<_>>>()?.into_iter().fold(least, Ord::max);
-    let parameters = pool.parameters_of(symbol);
+    let parameters = pool.parameters_of(partial.symbol);
     let is_same = pool.eq(parameters[0], parameters[1]);
     let rule = pool.ite(is_same, pool.whole(0, sort), pool.numeral(far.clone(), sort));
-    Some(Definition { parameters, table: partial.table.clone(), rule })
+    partial.with_rule(&parameters, rule)
 }

@@ -33,8 +33,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
 
 pub fn recognise_with_conditions(group: &Group) -> Result<Class, Mismatch> {
     let Monotone { staircase, rules, conditions, instances } = Monotone::read(group)?;
-    let class = Class::new("monotone", rules, move |model, symbol, partial| {
-        partial.with_rule(&staircase.high, staircase.through(model, symbol, &partial.table)?)
+    let class = Class::new("monotone", rules, move |partial| {
+        partial.with_rule(&staircase.high, staircase.through(partial)?)
     });
     Ok(Class { conditions, instances, ..class })
 }

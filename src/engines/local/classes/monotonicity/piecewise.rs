@@ -19,9 +19,7 @@ use crate::engines::local::classes::{
     Class, ClosureTerm, Condition, Group, Mismatch, OrUnlike, Partial,
 };
 use crate::engines::local::order::Order;
-use crate::logic::{
-    Bound, Clause, Model, Number, Op, Pool, Set, Side, Sort, Term, integer, simplify,
-};
+use crate::logic::{Bound, Clause, Number, Op, Pool, Set, Side, Sort, Term, integer, simplify};
 
 /// The axioms on one interval.
 struct Piece {
@@ -105,14 +103,14 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     }));
     let name =
         if pieces.len() > 1 { "piecewise monotone" } else { "strictly monotone with bounds" };
-    let class = Class::new(name, rules, move |model, symbol, partial| {
-        let elsewhere = outside.completion.as_ref()?(model, symbol, partial)?;
-        let elsewhere = model.pool.assign(elsewhere.rule, &elsewhere.parameters, &parameters);
+    let class = Class::new(name, rules, move |partial| {
+        let elsewhere = outside.completion.as_ref()?(partial)?;
+        let elsewhere = partial.pool.assign(elsewhere.rule, &elsewhere.parameters, &parameters);
         let case = |(piece, bounds): &(Piece, Vec<Bound>)| {
-            Some((piece.domain, piece.curve(model, partial, bounds, sort)?))
+            Some((piece.domain, piece.curve(partial, bounds)?))
         };
         let cases: Vec<(Term, Term)> = pieces.iter().map(case).collect::<Option<_>>()?;
-        partial.with_rule(&parameters, model.pool.cases(&cases, elsewhere))
+        partial.with_rule(&parameters, partial.pool.cases(&cases, elsewhere))
     });
     Ok(Class { conditions, closure_terms, ..class })
 }
@@ -243,17 +241,11 @@ impl Piece {
         Some(Axiom::derived(pool, clause, &laws.chain([axiom.at(&[further])]).collect_vec()))
     }
 
-    fn curve(
-        &self,
-        model: &Model,
-        partial: &Partial,
-        bounds: &[Bound],
-        sort: Sort,
-    ) -> Option<Term> {
-        let (pool, x) = (&*model.pool, self.x);
+    fn curve(&self, partial: &Partial, bounds: &[Bound]) -> Option<Term> {
+        let (pool, model, sort, x) = (partial.pool, partial.model, partial.sort(), self.x);
         let coordinates =
             |(point, value): (Vec<Term>, Number)| Some((pool.as_number(point[0])?.clone(), value));
-        let known = self.slopes.range(pool).inside(model, &partial.table)?.into_iter();
+        let known = self.slopes.range(pool).inside(partial)?.into_iter();
         let points =
             known.map(coordinates).collect::<Option<Vec<_>>>()?.into_iter().sorted().collect_vec();
         let (Some(first), Some(last)) = (points.first().cloned(), points.last().cloned()) else {

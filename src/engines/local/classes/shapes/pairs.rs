@@ -8,11 +8,9 @@ use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
-    Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrUnlike,
+    Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrUnlike, Partial,
 };
-use crate::logic::{
-    Comparison, Model, Number, Polynomial, Pool, Relation, Set, Table, Term, simplify,
-};
+use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
 
 /// The axioms of a group, which all speak of the same domain.
 pub struct Pairs {
@@ -82,10 +80,10 @@ impl Pairs {
 }
 
 impl Neighbours {
-    /// The entries of `table` that lie in the domain, with their values as numbers.
-    pub fn inside(&self, model: &Model, table: &Table) -> Option<Vec<(Vec<Term>, Number)>> {
-        let mut evaluator = model.evaluator();
-        let mut points = vec![];
+    /// The known points that lie in the domain, with their values as numbers.
+    pub fn inside(&self, partial: &Partial) -> Option<Vec<(Vec<Term>, Number)>> {
+        let Partial { model, table, .. } = partial;
+        let (mut evaluator, mut points) = (model.evaluator(), vec![]);
         for (point, &value) in table {
             let mut environment =
                 self.parameters.iter().copied().zip(point.iter().copied()).collect();

@@ -74,8 +74,7 @@ impl<'p> Pointwise<'p> {
     pub fn class(&self, name: &'static str, rule: Term, conditions: Vec<Condition>) -> Class {
         let parameters = self.parameters.clone();
         let rules = self.cases.iter().map(|case| case.rule.clone()).collect();
-        let class =
-            Class::new(name, rules, move |_, _, partial| partial.with_rule(&parameters, rule));
+        let class = Class::new(name, rules, move |partial| partial.with_rule(&parameters, rule));
         Class { conditions, sorts: SortUse::Updates, ..class }
     }
 

@@ -172,8 +172,8 @@ impl Slopes {
         let is_numeric = pool.sort(range.parameters[self.position]).is_numeric();
         let instances =
             if is_numeric { Instances::Neighbours(range.clone()) } else { Instances::Matching };
-        let class = Class::new(name, self.rules.clone(), move |model, symbol, partial| {
-            interpolate(model, symbol, partial, &range, self.position, self.limits_in(model)?)
+        let class = Class::new(name, self.rules.clone(), move |partial| {
+            interpolate(partial, &range, self.position, self.limits_in(partial.model)?)
         });
         Class { conditions, instances, ..class }
     }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::engines::local::classes::completions::curves::piecewise;
 use crate::engines::local::classes::{Class, Group, Instances, Mismatch, OrUnlike, Partial};
-use crate::logic::{Bound, Definition, Model, Op, Pool, Set, Sort, Symbol, Term, simplify};
+use crate::logic::{Bound, Definition, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
@@ -71,9 +71,8 @@ fn guard_indices(pool: &Pool, guard: Term) -> Result<Vec<Term>, Mismatch> {
 }
 
 /// Each numeric argument moves to the nearest index below it, or else to the least one.
-pub fn nearest_point(model: &Model, symbol: Symbol, partial: &Partial) -> Option<Definition> {
-    let pool = &model.pool;
-    let definition = Definition::tabled(pool, symbol, partial.table.clone());
+pub fn nearest_point(partial: &Partial) -> Option<Definition> {
+    let (pool, definition) = (partial.pool, partial.with_default()?);
     let entries = partial.table.iter().map(|(point, &value)| (&point[..], value)).collect_vec();
     let rule = project(pool, &definition.parameters, &entries, &partial.indices, definition.rule);
     Some(Definition { rule, ..definition })

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::stratified;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
-use crate::logic::{Clause, Definition, Interpretation, Map, Model, Pool, Sort, Symbol, Term};
+use crate::logic::{Clause, Definition, Interpretation, Map, Pool, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 
 /// Whether the axioms are stratified, apart from those with a relation of three arguments.
@@ -67,9 +67,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         |axiom: &Rc<Axiom>| relations.keys().any(|next| axiom.symbols(pool).contains(next));
     (!relations.is_empty() && !rest.iter().any(has_field)).or_unlike()?;
     let class = stratified::recognise(&Group { skolemised: rest, ..group.clone() })?;
-    let complete = move |model: &Model, next: Symbol, partial: &Partial| {
-        first_reached(model, next, *relations.get(&next)?, partial)
-    };
+    let complete =
+        move |partial: &Partial| first_reached(partial, *relations.get(&partial.symbol)?);
     Ok(Class { name: "betweenness", triggered, completion: Some(Rc::new(complete)), ..class })
 }
 
@@ -99,14 +98,11 @@ fn laws(pool: &Pool, next: Symbol, between: Symbol) -> Vec<Clause> {
     laws.into_iter().filter_map(clause).collect()
 }
 
-fn first_reached(
-    model: &Model,
-    next: Symbol,
-    between: Symbol,
-    partial: &Partial,
-) -> Option<Definition> {
-    let (pool, mut evaluator) = (&model.pool, model.evaluator());
-    let (sort, parameters) = (pool.symbol(next).result, pool.parameters_of(next));
+/// Lets each element outside the table point to the first other element that it reaches.
+fn first_reached(partial: &Partial, between: Symbol) -> Option<Definition> {
+    let &Partial { pool, model, symbol: next, .. } = partial;
+    let (sort, parameters) = (partial.sort(), pool.parameters_of(next));
+    let mut evaluator = model.evaluator();
     let elements = (0..model.size(sort)?).map(|index| pool.element(sort, index)).collect_vec();
     let mut holds =
         |points: [Term; 3]| evaluator.evaluate(pool.apply(between, &points)) == Term::TRUE;

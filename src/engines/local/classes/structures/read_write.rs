@@ -15,9 +15,7 @@ use crate::engines::local::classes::one_point::{bounds, choice};
 use crate::engines::local::classes::{
     Class, Completion, Group, Mismatch, OrUnlike, Partial, Triggered,
 };
-use crate::logic::{
-    Clause, Definition, Map, Model, Op, Pool, Sort, SortKind, Substitution, Symbol, Term,
-};
+use crate::logic::{Clause, Definition, Map, Op, Pool, Sort, SortKind, Substitution, Symbol, Term};
 use crate::text::write::show;
 
 /// The symbols of the theory, and the datatype that carries its arrays.
@@ -87,9 +85,7 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let generated = Generated::new(pool, sort, &[node]).or_unlike()?;
     let (sorts, arrays) =
         (generated.sort_use(), ArrayTheory { read, write, generated, dimensions });
-    let class = Class::new("read and write", rules, move |model, symbol, partial| {
-        arrays.complete(model, symbol, partial)
-    });
+    let class = Class::new("read and write", rules, move |partial| arrays.complete(partial));
     Ok(Class { triggered, conditions, sorts, ..class })
 }
 
@@ -147,8 +143,9 @@ fn limits_value(pool: &Pool, axiom: &Axiom, symbol: Symbol) -> bool {
 }
 
 impl ArrayTheory {
-    fn complete(&self, model: &Model, symbol: Symbol, partial: &Partial) -> Option<Definition> {
-        let (pool, Generated { leaf, nodes, .. }) = (&*model.pool, &self.generated);
+    fn complete(&self, partial: &Partial) -> Option<Definition> {
+        let &Partial { pool, model, symbol, .. } = partial;
+        let Generated { leaf, nodes, .. } = &self.generated;
         let (parameters, result) = (pool.parameters_of(symbol), pool.symbol(symbol).result);
         let (array, node) = (parameters[0], nodes[0]);
         let is_leaf = self.generated.is(pool, *leaf, array);
@@ -156,7 +153,7 @@ impl ArrayTheory {
         let origin = pool.ite(is_leaf, field(*leaf, 0), field(node, 0));
         if let Some(completion) = self.dimensions.get(&symbol) {
             let default = match completion {
-                Some(complete) => complete(model, symbol, partial)?.rule,
+                Some(complete) => complete(partial)?.rule,
                 None => pool.default_value(result),
             };
             let known = self.generated.build(pool, *leaf, &[origin]);
@@ -166,11 +163,8 @@ impl ArrayTheory {
         }
         let sort = pool.constructor(node).fields[1].1;
         let &SortKind::Array(indices, values) = pool.kind(sort) else { return None };
-        let contents = pool.ite(
-            is_leaf,
-            self.known_contents(model, partial, array, sort, [indices, values])?,
-            field(node, 1),
-        );
+        let contents =
+            pool.ite(is_leaf, self.known_contents(partial, array, sort)?, field(node, 1));
         let index = encoded(model, parameters[1], indices)?;
         let rule = if symbol == self.write {
             let written =
@@ -183,23 +177,16 @@ impl ArrayTheory {
     }
 
     /// What the known reads say of `array`, with the default value elsewhere.
-    fn known_contents(
-        &self,
-        model: &Model,
-        partial: &Partial,
-        array: Term,
-        sort: Sort,
-        [indices, values]: [Sort; 2],
-    ) -> Option<Term> {
-        let pool = &model.pool;
+    fn known_contents(&self, partial: &Partial, array: Term, sort: Sort) -> Option<Term> {
+        let &Partial { pool, model, .. } = partial;
+        let &SortKind::Array(indices, values) = pool.kind(sort) else { return None };
         let empty = pool.default_value(sort);
         let mut contents: Map<Term, Term> = Map::default();
         for (point, &value) in &partial.tables[&self.read] {
             let own = contents.entry(pool.eq(array, point[0])).or_insert(empty);
-            *own = pool.make(
-                Op::Store,
-                &[*own, encoded(model, point[1], indices)?, encoded(model, value, values)?],
-            );
+            let (index, value) =
+                (encoded(model, point[1], indices)?, encoded(model, value, values)?);
+            *own = pool.make(Op::Store, &[*own, index, value]);
         }
         Some(pool.cases(&Vec::from_iter(contents), empty))
     }

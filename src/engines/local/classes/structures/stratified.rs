@@ -13,7 +13,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
     Class, ElementRange, Group, Instances, Mismatch, OrUnlike, SortUse, Triggered,
 };
-use crate::logic::{Definition, Map, Set, Sort, Symbol, Term};
+use crate::logic::{Map, Set, Sort, Symbol, Term};
 use crate::text::write::show_name;
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
@@ -86,9 +86,7 @@ pub fn recognise_above_orders(group: &Group) -> Result<Class, Mismatch> {
     (is_above_orders(group) && !group.symbols.is_empty()).or_unlike()?;
     group.skolemised.iter().all(has_no_skolem_function).or_unlike()?;
     let triggered = |rule: &Rc<Axiom>| Triggered { rule: rule.clone(), triggers: vec![] };
-    let class = Class::new("stratified", vec![], |model, symbol, partial| {
-        Some(Definition::tabled(&model.pool, symbol, partial.table.clone()))
-    });
+    let class = Class::new("stratified", vec![], |partial| partial.with_default());
     let triggered = group.skolemised.iter().map(triggered).collect();
     Ok(Class { triggered, sorts: SortUse::Shrinks, ..class })
 }
