@@ -76,18 +76,22 @@ pub enum Mismatch {
     NearMiss(String),
 }
 
-/// Lets `?` decline axioms of another shape.
-pub trait OrUnlike<T> {
+/// Lets a recogniser decline with `?` where a test is false or a value is missing.
+pub trait OrMismatch<T>: Sized {
     fn or_unlike(self) -> Result<T, Mismatch>;
+
+    fn or_near_miss(self, why: &str) -> Result<T, Mismatch> {
+        self.or_unlike().map_err(|_| Mismatch::NearMiss(why.into()))
+    }
 }
 
-impl<T> OrUnlike<T> for Option<T> {
+impl<T> OrMismatch<T> for Option<T> {
     fn or_unlike(self) -> Result<T, Mismatch> {
         self.ok_or(Mismatch::Unlike)
     }
 }
 
-impl OrUnlike<()> for bool {
+impl OrMismatch<()> for bool {
     fn or_unlike(self) -> Result<(), Mismatch> {
         self.then_some(()).or_unlike()
     }

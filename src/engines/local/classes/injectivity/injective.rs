@@ -15,7 +15,7 @@ use crate::engines::local::classes::completions::generated::{all_values, encoded
 use crate::engines::local::classes::shapes::pairs::Pairs;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
 use crate::engines::local::classes::{
-    Class, Condition, Group, Instances, Mismatch, NeighbourOrder, OrUnlike, Partial, SortUse,
+    Class, Condition, Group, Instances, Mismatch, NeighbourOrder, OrMismatch, Partial, SortUse,
 };
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Definition, Model, Op, Pool, Side, Sort, Term, simplify};
@@ -82,11 +82,8 @@ pub fn recognise_with_bounds(group: &Group) -> Result<Class, Mismatch> {
     let bounds = axioms.bounds(&Order::Numbers)?;
     let guarded = bounds.iter().map(|(case, bound)| (case.guard, *bound)).collect_vec();
     let domain = pairs.domain(pool);
-    let Some(filling) = InjectiveFilling::new(pool, x, domain, guarded.clone()) else {
-        return Err(Mismatch::NearMiss(
-            "the bounds of an injective function must be fixed, on intervals".into(),
-        ));
-    };
+    let filling = InjectiveFilling::new(pool, x, domain, guarded.clone())
+        .or_near_miss("the bounds of an injective function must be fixed, on intervals")?;
     let mut conditions = axioms.consistency(&Order::Numbers, &bounds)?;
     let on = |side: Side| guarded.iter().filter(move |(_, bound)| bound.side == side);
     for (&(first, lower), &(second, upper)) in on(Side::Lower).cartesian_product(on(Side::Upper)) {

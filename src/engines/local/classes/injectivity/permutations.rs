@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::injective;
 use super::selectors::SelectorAxiom;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch, Partial, Triggered};
 use crate::logic::{Definition, Map, Set, Symbol, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
@@ -55,11 +55,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let needed: Set<(Symbol, Term)> =
         group.symbols.iter().copied().cartesian_product(range.iter().copied()).collect();
     (stays == needed || !range.is_empty()).or_unlike()?;
-    if stays != needed {
-        return Err(Mismatch::NearMiss(
-            "a permutation must map its range into just that range, in both directions".into(),
-        ));
-    }
+    (stays == needed).or_near_miss(
+        "a permutation must map its range into just that range, in both directions",
+    )?;
     let range = pool.and(range);
     let class = Class::new("permutation", rules, move |partial| complete(partial, x, range));
     Ok(Class { triggered, ..class })

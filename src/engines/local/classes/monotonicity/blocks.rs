@@ -12,7 +12,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::curves::piecewise;
 use crate::engines::local::classes::shapes::slopes::by_induction;
 use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike, Partial};
+use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch, Partial};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{
     Clause, Definition, Map, Number, Op, Polynomial, Sort, Term, integer, simplify,
@@ -39,11 +39,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
 
     let rule = match sort {
         Sort::INT => {
-            let width = width(group, &reader, block, &guards).ok_or_else(|| {
-                Mismatch::NearMiss(
-                    "the integers may have no room for the blocks between two points".into(),
-                )
-            })?;
+            let width = width(group, &reader, block, &guards)
+                .or_near_miss("the integers may have no room for the blocks between two points")?;
             let [x, y] = [reader.low[0], reader.high[0]];
             spacing(&reader, &rise, key, if is_rising { [x, y] } else { [y, x] }, width)
                 .or_unlike()?

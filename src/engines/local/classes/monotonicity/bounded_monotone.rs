@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::monotone::Monotone;
 use crate::engines::local::classes::completions::staircase::Staircase;
 use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Extremum, Pool, Side, Term};
 
@@ -27,12 +27,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         };
     }
     bounds.iter().all(|(_, bound)| bound.side != Side::Exactly).or_unlike()?;
-    if bounds.iter().any(|(_, bound)| bound.is_strict) {
-        return Err(Mismatch::NearMiss("a bound on a monotone function must not be strict".into()));
-    }
-    if order.is_tree() {
-        return Err(Mismatch::NearMiss("a tree lacks the joins that bounds need".into()));
-    }
+    let are_weak = bounds.iter().all(|(_, bound)| !bound.is_strict);
+    are_weak.or_near_miss("a bound on a monotone function must not be strict")?;
+    (!order.is_tree()).or_near_miss("a tree lacks the joins that bounds need")?;
     conditions.extend(axioms.consistency(order, &bounds)?);
     conditions.extend(bounds.iter().filter_map(|&(case, bound)| {
         Condition::that(pool, "the bound is monotone too", rises(pool, &staircase, case, bound))

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::inclusions::{Inclusion, Operators};
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
 use crate::logic::{Clause, Extremum, Law, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {

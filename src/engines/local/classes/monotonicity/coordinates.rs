@@ -11,7 +11,7 @@ use super::{bounded_monotone, monotone};
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::one_point::{bounds, choice, definitions};
 use crate::engines::local::classes::{
-    Class, Completion, Condition, Group, Mismatch, OrUnlike, Partial,
+    Class, Completion, Condition, Group, Mismatch, OrMismatch, Partial,
 };
 use crate::logic::{
     Constructor, Definition, Map, Op, Origin, Pool, Sort, SortKind, Symbol, Table, Term,

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::monotone::Monotone;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::curves::{moved, span};
-use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{Clause, Extremum, Law, Symbol, Term};
 
@@ -31,11 +31,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let ([lower, upper], rules) =
         orientations.find_map(|pair| Some((pair, rules(group, &order, pair)?))).or_unlike()?;
     let has_ends = Extremum::BOTH.iter().any(|&side| order.extreme(pool, side, sort).is_some());
-    let Some(line) = order.line(sort).filter(|_| !has_ends) else {
-        return Err(Mismatch::NearMiss(
-            "a Galois connection is local over a total order without ends; elsewhere it must also keep all joins".into(),
-        ));
-    };
+    let line = order.line(sort).filter(|_| !has_ends).or_near_miss(
+    "a Galois connection is local over a total order without ends; elsewhere it must also keep all joins",
+    )?;
     Ok(Class::new("Galois connection", rules, move |partial| {
         let (pool, x) = (partial.pool, partial.pool.parameters_of(partial.symbol)[0]);
         let side = if partial.symbol == lower { Extremum::Meet } else { Extremum::Join };

@@ -14,7 +14,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::curves::{moved, span};
 use crate::engines::local::classes::completions::staircase::Staircase;
 use crate::engines::local::classes::{
-    Class, ClosureTerm, Group, Mismatch, OrUnlike, Partial, Triggered,
+    Class, ClosureTerm, Group, Mismatch, OrMismatch, Partial, Triggered,
 };
 use crate::engines::local::order::{Carrier, Inequality, Order};
 use crate::logic::{Clause, Definition, Extremum, Law, Map, Op, Pool, Substitution, Symbol, Term};
@@ -164,11 +164,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let is_principal =
         order.declared().is_some_and(|ordered| ordered.carrier() == Carrier::Principal(side));
     let is_preorder = order.declared().is_some_and(|ordered| ordered.carrier() == Carrier::Listed);
-    if !is_principal && (!order.is_total() || is_preorder) {
-        return Err(Mismatch::NearMiss(
-            "inclusions between compositions are local over total orders and semilattices, but a join of two elements can break them".into(),
-        ));
-    }
+    (is_principal || order.is_total() && !is_preorder).or_near_miss(
+    "inclusions between compositions are local over total orders and semilattices, but a join of two elements can break them",
+    )?;
     let sort = pool.symbol(group.symbol()).result;
     let is_named =
         |_: &Term| order.declared().is_none_or(|ordered| ordered.extremes.contains_key(&side));

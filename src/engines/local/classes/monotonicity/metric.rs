@@ -8,7 +8,7 @@ use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
-    Class, Condition, Group, Instances, Mismatch, OrUnlike, Partial,
+    Class, Condition, Group, Instances, Mismatch, OrMismatch, Partial,
 };
 use crate::logic::{Comparison, Definition, Number, Pool, Relation, Sort, Symbol, Term, integer};
 
@@ -60,12 +60,7 @@ fn triangle(group: &Group, axiom: &Axiom) -> Result<(), Mismatch> {
         && direct.0.is_positive()
         && second.0.is_negative())
     .or_unlike()?;
-    if second.0.abs() < direct.0 {
-        return Err(Mismatch::NearMiss(
-            "a factor in its triangle inequality is less than 1".into(),
-        ));
-    }
-    Ok(())
+    (second.0.abs() >= direct.0).or_near_miss("a factor in its triangle inequality is less than 1")
 }
 
 /// What an axiom of one or two variables says of `points`, in both orders.

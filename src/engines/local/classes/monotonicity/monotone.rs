@@ -12,7 +12,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::staircase::Staircase;
 use crate::engines::local::classes::shapes::pairs::Pairs;
 use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
-use crate::engines::local::classes::{Class, Condition, Group, Instances, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Condition, Group, Instances, Mismatch, OrMismatch};
 use crate::logic::{Set, Term, simplify};
 use crate::text::write::show_name;
 

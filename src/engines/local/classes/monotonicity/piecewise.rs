@@ -16,7 +16,7 @@ use crate::engines::local::classes::shapes::pairs::PairLaw;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
 use crate::engines::local::classes::shapes::slopes::Slopes;
 use crate::engines::local::classes::{
-    Class, ClosureTerm, Condition, Group, Mismatch, OrUnlike, Partial,
+    Class, ClosureTerm, Condition, Group, Mismatch, OrMismatch, Partial,
 };
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Clause, Number, Op, Pool, Set, Side, Sort, Term, integer, simplify};
@@ -162,14 +162,10 @@ impl Piece {
         pool: &Pool,
         bounds: &[(&Rc<Axiom>, Bound)],
     ) -> Result<Vec<Rc<Axiom>>, Mismatch> {
-        if bounds
-            .iter()
-            .any(|(_, bound)| bound.side == Side::Exactly || !pool.is_ground(bound.term))
-        {
-            return Err(Mismatch::NearMiss(
-                "beside limits on its slope, a function may have only fixed bounds".into(),
-            ));
-        }
+        let is_fixed = |bound: &Bound| bound.side != Side::Exactly && pool.is_ground(bound.term);
+        let are_fixed = bounds.iter().all(|(_, bound)| is_fixed(bound));
+        are_fixed
+            .or_near_miss("beside limits on its slope, a function may have only fixed bounds")?;
         // A limit that does not allow the slope 0 drives the function one way.
         let drives = |limit: &&Bound| {
             let level =
@@ -196,11 +192,10 @@ impl Piece {
             let is_known =
                 |limit: &Bound| limit.side == first.side && pool.as_number(limit.term).is_some();
             let is_slow = |limit: &Bound| pool.as_number(limit.term).is_some_and(Zero::is_zero);
-            if !driving.iter().all(is_known) || !ahead.is_empty() && !driving.iter().all(is_slow) {
-                return Err(Mismatch::NearMiss(
-                    "its bounds may leave too few values for a function that keeps moving".into(),
-                ));
-            }
+            (driving.iter().all(is_known) && (ahead.is_empty() || driving.iter().all(is_slow)))
+                .or_near_miss(
+                    "its bounds may leave too few values for a function that keeps moving",
+                )?;
             for &&(axiom, bound) in &ahead {
                 self.tails[position] = Tail::Approaches(side);
                 rules.extend(

@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use crate::engines::local::classes::shapes::slopes::Slopes;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let slopes = Slopes::read(group)?;

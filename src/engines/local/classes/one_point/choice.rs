@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
 const MOST_CANDIDATES: usize = 48;

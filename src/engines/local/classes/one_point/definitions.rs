@@ -5,7 +5,7 @@
 use itertools::Itertools;
 
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
 use crate::engines::local::order::Order;
 use crate::logic::Side;
 

@@ -8,7 +8,7 @@ use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
-    Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrUnlike, Partial,
+    Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrMismatch, Partial,
 };
 use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
 
@@ -40,11 +40,9 @@ impl Pairs {
             .map(|axiom| PairLaw::read(group, axiom, &parameters))
             .try_collect()?;
         let domain = laws.first().or_unlike()?.domain.clone();
-        if laws.iter().any(|law| law.domain != domain) {
-            return Err(Mismatch::NearMiss(
-                "its axioms apply to different ranges; state them over one range".into(),
-            ));
-        }
+        let is_shared = laws.iter().all(|law| law.domain == domain);
+        is_shared
+            .or_near_miss("its axioms apply to different ranges; state them over one range")?;
         Ok(Pairs { parameters, domain, laws })
     }
 
@@ -158,11 +156,8 @@ impl PairLaw {
             .all(|&literal| is_inherited(literal, Ordering::Greater))
             && of_second.difference(of_first).all(|&literal| is_inherited(literal, Ordering::Less));
         let conclusion = conclusions.into_iter().exactly_one().ok().or_unlike()?;
-        if !is_symmetric {
-            return Err(Mismatch::NearMiss(
-                "its two points lie in different ranges; give both the same guard".into(),
-            ));
-        }
+        is_symmetric
+            .or_near_miss("its two points lie in different ranges; give both the same guard")?;
         let domain = of_first.union(of_second).copied().collect();
         Ok(PairLaw { axiom: axiom.clone(), points: [first, second], orders, conclusion, domain })
     }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use crate::backend::Budget;
 use crate::engines::local::axiom::{Axiom, Provenance};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrUnlike, SortUse};
+use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch, SortUse};
 use crate::engines::local::order::{Inequality, Order, Orders};
 use crate::logic::{Bound, Clause, Law, Pool, Side, Substitution, Term, simplify};
 

@@ -12,13 +12,11 @@ use super::pairs::{PairLaw, Pairs, difference};
 use crate::engines::local::axiom::{Axiom, Provenance};
 use crate::engines::local::classes::completions::curves::{Limits, interpolate};
 use crate::engines::local::classes::{
-    Class, Condition, Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrUnlike,
+    Class, Condition, Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrMismatch,
 };
 use crate::engines::local::order::{Inequality, Order};
 use crate::engines::shared::Derivation;
-use crate::logic::{
-    Bound, Clause, Model, Polynomial, Pool, Relation, Side, Sort, Term, integer, simplify,
-};
+use crate::logic::{Bound, Clause, Model, Polynomial, Pool, Relation, Side, Sort, Term, simplify};
 
 /// Bounds on how fast a function changes along one argument.
 pub struct Slopes {
@@ -64,15 +62,12 @@ impl Slopes {
             (!is_strict && gap.is_zero()).or_unlike()?;
         }
         if range == Sort::INT {
-            if domain != Sort::INT {
-                return Err(Mismatch::NearMiss(
-                    "the integers have no room for a function on the reals that keeps moving"
-                        .into(),
-                ));
-            }
+            (domain == Sort::INT).or_near_miss(
+                "the integers have no room for a function on the reals that keeps moving",
+            )?;
             (rate.is_integral(pool) && gap.is_integral(pool)).or_unlike()?;
-            gap =
-                gap.plus(&Polynomial::constant(integer(u8::from(std::mem::take(&mut is_strict)))));
+            gap = gap.plus(&Polynomial::whole(is_strict.into()));
+            is_strict = false;
         }
         for order in allowed.iter().filter(|order| order.is_ne()) {
             // A fixed gap between any two integers adds up along the way: the spacing form.
@@ -102,11 +97,9 @@ impl Slopes {
         (pool.sort(parameters[self.position]) == Sort::INT
             && !pool.as_number(gap).is_some_and(Signed::is_negative))
         .or_unlike()?;
-        if !self.pairs.is_interval(pool, self.position) {
-            return Err(Mismatch::NearMiss(
-                "its range has gaps, so the room between two points is not known".into(),
-            ));
-        }
+        let is_interval = self.pairs.is_interval(pool, self.position);
+        is_interval
+            .or_near_miss("its range has gaps, so the room between two points is not known")?;
         let [low, high] = law.points;
         let [x, y] = law.points.map(|point| pool.args(point)[self.position]);
         let rise = Bound { term: pool.sub(high, low), ..limit };
@@ -186,13 +179,11 @@ fn rise(group: &Group, law: &PairLaw) -> Result<(Ordering, Polynomial, Relation)
         return difference(group.pool, law.conclusion, law.points).or_unlike();
     };
     (is_strict && (law.points == [low, high] || law.points == [high, low])).or_unlike()?;
-    if !ordered.extremes.is_empty() {
-        return Err(Mismatch::NearMiss(
-            "a strictly monotone function may find no room beyond the end of its order".into(),
-        ));
-    }
+    ordered.extremes.is_empty().or_near_miss(
+        "a strictly monotone function may find no room beyond the end of its order",
+    )?;
     let sign = if low == law.points[0] { Ordering::Less } else { Ordering::Greater };
-    Ok((sign, Polynomial::constant(integer(0)), Relation::Lt))
+    Ok((sign, Polynomial::default(), Relation::Lt))
 }
 
 /// How `body`, which is about all `x < y`, follows from what `law` says of points `stride` apart.

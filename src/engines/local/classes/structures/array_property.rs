@@ -7,7 +7,7 @@
 use itertools::Itertools;
 
 use crate::engines::local::classes::completions::curves::piecewise;
-use crate::engines::local::classes::{Class, Group, Instances, Mismatch, OrUnlike, Partial};
+use crate::engines::local::classes::{Class, Group, Instances, Mismatch, OrMismatch, Partial};
 use crate::logic::{Bound, Definition, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::stratified;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrUnlike, Partial, Triggered};
+use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch, Partial, Triggered};
 use crate::logic::{Clause, Definition, Interpretation, Map, Pool, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 

@@ -6,7 +6,7 @@
 
 use super::stratified::over_elements;
 use crate::engines::local::classes::{
-    Class, ElementRange, Group, Instances, Mismatch, OrUnlike, SortUse,
+    Class, ElementRange, Group, Instances, Mismatch, OrMismatch, SortUse,
 };
 use crate::logic::{Clause, Map, Op, Origin, Pool, Set, Sort, Term};
 use crate::text::write::show;

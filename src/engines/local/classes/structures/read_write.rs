@@ -13,7 +13,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded, stored};
 use crate::engines::local::classes::one_point::{bounds, choice};
 use crate::engines::local::classes::{
-    Class, Completion, Group, Mismatch, OrUnlike, Partial, Triggered,
+    Class, Completion, Group, Mismatch, OrMismatch, Partial, Triggered,
 };
 use crate::logic::{Clause, Definition, Map, Op, Pool, Sort, SortKind, Substitution, Symbol, Term};
 use crate::text::write::show;

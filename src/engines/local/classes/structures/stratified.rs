@@ -11,7 +11,7 @@ use petgraph::graphmap::DiGraphMap;
 
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
-    Class, ElementRange, Group, Instances, Mismatch, OrUnlike, SortUse, Triggered,
+    Class, ElementRange, Group, Instances, Mismatch, OrMismatch, SortUse, Triggered,
 };
 use crate::logic::{Map, Set, Sort, Symbol, Term};
 use crate::text::write::show_name;
