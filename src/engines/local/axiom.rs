@@ -94,6 +94,14 @@ impl Axiom {
         Rc::new(Axiom { clause, provenance, parts: parts.unique_by(key).collect() })
     }
 
+    /// `clause` as an axiom, if one of `axioms` subsumes it.
+    pub fn implied_by(pool: &Pool, axioms: &[Rc<Axiom>], clause: &Clause) -> Option<Rc<Axiom>> {
+        let mut axioms = axioms.iter();
+        let (axiom, shift) =
+            axioms.find_map(|one| Some((one, one.clause.subsumes(pool, clause)?)))?;
+        Some(axiom.restated(pool, clause.clone(), shift))
+    }
+
     /// This axiom as [`Axiom::derived`] uses it, with `terms` for its variables in their order.
     pub fn at(&self, terms: &[Term]) -> (&Axiom, Substitution) {
         (self, self.clause.variables.iter().copied().zip(terms.iter().copied()).collect())
@@ -122,15 +130,27 @@ impl Axiom {
         self.clause.open_applications(pool).into_iter().filter_map(|term| pool.head(term)).collect()
     }
 
+    /// The applications of `symbols` that have a variable.
+    pub fn applications_of(&self, pool: &Pool, symbols: &[Symbol]) -> Vec<Term> {
+        let mut terms = self.clause.open_applications(pool);
+        terms.retain(|&term| pool.head(term).is_some_and(|symbol| symbols.contains(&symbol)));
+        terms
+    }
+
+    /// The literals that contain one of `terms`, and the other literals.
+    pub fn split_literals(&self, pool: &Pool, terms: &[Term]) -> (Vec<Term>, Vec<Term>) {
+        self.clause
+            .literals
+            .iter()
+            .partition(|&&one| pool.contains(one, |part| terms.contains(&part)))
+    }
+
     /// The declared sorts of the terms that have a variable.
     pub fn open_sorts(&self, pool: &Pool) -> Set<Sort> {
         let parts = pool.open_subterms(self.clause.literals.iter().copied());
         let sorts: Set<Sort> = parts.into_iter().map(|part| pool.sort(part)).collect();
-        sorts
-            .into_iter()
-            .flat_map(|sort| pool.component_sorts(sort))
-            .filter(|&sort| pool.is_declared(sort))
-            .collect()
+        let components = sorts.into_iter().flat_map(|sort| pool.component_sorts(sort));
+        components.filter(|&sort| pool.is_declared(sort)).collect()
     }
 
     /// The same axiom, with `change` made to its terms. That must put equals for equals.
@@ -146,4 +166,13 @@ impl Axiom {
     pub fn restated(&self, pool: &Pool, clause: Clause, shift: Substitution) -> Rc<Axiom> {
         Axiom::derived(pool, clause, &[(self, shift)])
     }
+}
+
+/// The clause that `premises` imply `conclusion`, unless it is trivially true.
+pub fn implication(
+    pool: &Pool,
+    premises: impl IntoIterator<Item = Term>,
+    conclusion: Term,
+) -> Option<Clause> {
+    Clause::new(pool, premises.into_iter().map(|premise| pool.not(premise)).chain([conclusion]))
 }

@@ -197,9 +197,7 @@ impl<'a, 'p> Finder<'a, 'p> {
 
     fn derive(&mut self, ordered: &OrderedSort, clause: &Clause) -> Run<Option<Rc<Axiom>>> {
         let pool = self.pool;
-        let stated = self.axioms.iter().find_map(|axiom| {
-            Some(axiom.restated(pool, clause.clone(), axiom.clause.subsumes(pool, clause)?))
-        });
+        let stated = Axiom::implied_by(pool, &self.axioms, clause);
         if stated.is_some() {
             self.unexplained.retain(|axiom| clause.subsumes(pool, &axiom.clause).is_none());
             return Ok(stated);

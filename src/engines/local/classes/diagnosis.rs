@@ -19,10 +19,9 @@ pub fn diagnose(group: &Group) -> String {
         }
         let terms = group.own_terms(axiom);
         let is_computed = |&arg: &Term| !pool.is_variable(arg) && !pool.is_ground(arg);
-        if let Some((term, arg)) = terms
-            .iter()
-            .find_map(|&term| Some((term, pool.args(term).iter().copied().find(is_computed)?)))
-        {
+        let computed =
+            |&term: &Term| Some((term, pool.args(term).iter().copied().find(is_computed)?));
+        if let Some((term, arg)) = terms.iter().find_map(computed) {
             let (clause, term) = (show(pool, axiom.clause.body(pool)), show(pool, term));
             return match pool.head(arg) {
                 Some(_) => format!(

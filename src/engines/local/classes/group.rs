@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
+
 use crate::backend::Budget;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::order::{Order, Orders};
@@ -29,11 +31,24 @@ impl<'p> Group<'p> {
 
     /// The applications of the group's symbols to variables in `axiom`.
     pub fn own_terms(&self, axiom: &Axiom) -> Vec<Term> {
-        let mut terms = axiom.clause.open_applications(self.pool);
-        terms.retain(|&term| {
-            self.pool.head(term).is_some_and(|symbol| self.symbols.contains(&symbol))
-        });
-        terms
+        axiom.applications_of(self.pool, &self.symbols)
+    }
+
+    /// The one symbol of the group that `axiom` applies to variables, if there is just one.
+    pub fn only_symbol(&self, axiom: &Axiom) -> Option<Symbol> {
+        self.own_terms(axiom).into_iter().map(|term| self.pool.head(term)).all_equal_value().ok()?
+    }
+
+    /// The sort that each symbol maps to itself, if they all are such functions on one sort.
+    pub fn operator_sort(&self) -> Option<Sort> {
+        let mut infos = self.symbols.iter().map(|&symbol| self.pool.symbol(symbol));
+        let sort = infos.clone().next()?.result;
+        infos.all(|info| info.parameters == [sort] && info.result == sort).then_some(sort)
+    }
+
+    /// Whether `sort` is a declared sort without an order.
+    pub fn is_unordered(&self, sort: Sort) -> bool {
+        self.pool.is_declared(sort) && !self.is_ordered(sort)
     }
 
     pub fn is_ordered(&self, sort: Sort) -> bool {

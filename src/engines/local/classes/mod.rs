@@ -33,8 +33,8 @@ use Grouping::{Component, Symbol};
 use completions::curves;
 use injectivity::{injective, permutations, selectors};
 use monotonicity::{
-    blocks, bounded_monotone, closure_operators, cones, coordinates, galois, inclusions, lipschitz,
-    metric, monotone, piecewise, strict,
+    blocks, bounded_monotone, closure_operators, cones, coordinates, galois, inclusions, metric,
+    monotone, piecewise, slopes,
 };
 use one_point::{bounds, choice, definitions};
 use structures::{array_property, betweenness, pointers, read_write};
@@ -46,8 +46,7 @@ pub const CLASSES: &[(Grouping, Recogniser)] = &[
     (Symbol, definitions::recognise),
     (Symbol, bounds::recognise),
     (Symbol, monotone::recognise),
-    (Symbol, strict::recognise),
-    (Symbol, lipschitz::recognise),
+    (Symbol, slopes::recognise),
     (Symbol, injective::recognise),
     (Symbol, metric::recognise),
     (Component(|part| array_property::recognise(part).is_ok()), array_property::recognise),

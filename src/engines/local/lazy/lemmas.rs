@@ -70,7 +70,7 @@ fn inherit<'p>(
         let Some((old, law)) = read.find_map(|old| Some((old, laws.get(&old)?))) else { continue };
         let premises = || law.rules.iter().chain(&update.rules);
         let clauses =
-            law.rules.iter().filter_map(|rule| renamed(pool, &rule.clause, old, new)).collect_vec();
+            law.rules.iter().filter_map(|rule| renamed(pool, rule, old, new)).collect_vec();
         let conjecture = pool.and(clauses.iter().map(|clause| clause.formula(pool)));
         if let Some(proof) = prove(
             problem,
@@ -118,9 +118,9 @@ fn prove<'p>(
     Ok(Some(Derivation::lemma(conjecture, witnesses.chain([ground]).collect_vec())))
 }
 
-fn renamed(pool: &Pool, clause: &Clause, old: Symbol, new: Symbol) -> Option<Clause> {
-    let terms =
-        clause.open_applications(pool).into_iter().filter(|&term| pool.head(term) == Some(old));
+/// The clause of `axiom`, with `new` wherever it applies `old` to a variable.
+fn renamed(pool: &Pool, axiom: &Axiom, old: Symbol, new: Symbol) -> Option<Clause> {
+    let (clause, terms) = (&axiom.clause, axiom.applications_of(pool, &[old]).into_iter());
     let body =
         pool.replace(clause.body(pool), terms.map(|term| (term, pool.apply(new, pool.args(term)))));
     Clause::new(pool, pool.disjuncts(body))

@@ -47,6 +47,12 @@ impl Order {
         if low == high { Term::TRUE } else { simplify(pool, formula) }
     }
 
+    /// `first <= second` for a meet, and `second <= first` for a join.
+    pub fn below(&self, pool: &Pool, side: Extremum, first: Term, second: Term) -> Term {
+        let [low, high] = side.oriented(first, second);
+        self.le(pool, low, high)
+    }
+
     /// That some value lies between the two bounds, if the order is total or neither is strict.
     pub fn leaves_room(&self, pool: &Pool, lower: Bound, upper: Bound) -> Term {
         match lower.is_strict || upper.is_strict {
@@ -85,10 +91,7 @@ impl Order {
             (Order::Masks, Extremum::Meet) => pool.on_bits("bvand", &[first, second]),
             (Order::Masks, Extremum::Join) => pool.on_bits("bvor", &[first, second]),
             (Order::Declared(ordered), _) => pool.apply(ordered.operation(side), &[first, second]),
-            _ => {
-                let [low, high] = side.oriented(first, second);
-                pool.ite(self.le(pool, low, high), first, second)
-            }
+            _ => pool.ite(self.below(pool, side, first, second), first, second),
         }
     }
 
@@ -169,12 +172,8 @@ impl Inequality {
         if is_positive {
             return Some(Inequality { order, low, high, is_strict });
         }
-        order.is_total().then_some(Inequality {
-            order,
-            low: high,
-            high: low,
-            is_strict: !is_strict,
-        })
+        let (low, high, is_strict) = (high, low, !is_strict);
+        order.is_total().then_some(Inequality { order, low, high, is_strict })
     }
 
     /// Reads a disjunction of simplified literals: one inequality, or an implication.

@@ -50,8 +50,7 @@ fn instances(problem: &Problem, levels: &[Level]) -> Option<Map<Term, Vec<usize>
             terms.into_iter().filter(|term| is_term(term) && pool.is_ground(*term)).collect_vec();
         for rule in &level.class()?.rules {
             let (body, variables) = (rule.clause.body(pool), &rule.clause.variables);
-            let triggers =
-                rule.clause.open_applications(pool).into_iter().filter(is_term).collect_vec();
+            let triggers = rule.applications_of(pool, &level.symbols);
             let bound = triggers.iter().flat_map(|&term| pool.args(term)).copied().collect_vec();
             let is_plain = rule.provenance.guard == Term::TRUE
                 && pool.symbols_in([body]).is_subset(&known)

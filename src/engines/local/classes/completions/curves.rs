@@ -38,15 +38,19 @@ pub fn interpolate(
     for (mut point, value) in range.inside(partial)? {
         let coordinate = model.carried(std::mem::replace(&mut point[position], parameter));
         let coordinate = pool.as_number(coordinate)?.clone();
-        rows.entry(pool.all_equal(&range.parameters, &point))
-            .or_default()
-            .push((coordinate, value));
+        let row = pool.all_equal(&range.parameters, &point);
+        rows.entry(row).or_default().push((coordinate, value));
     }
     let curve =
         |points: Vec<(Number, Number)>| Curve { pool, x, sort, limits: &limits }.through(points);
     let cases = rows.into_iter().map(|(row, points)| (row, curve(points))).collect_vec();
     let rule = pool.cases(&cases, curve(vec![Default::default()]));
     partial.with_rule(&range.parameters, pool.fold(Op::Cast(result), &[rule]))
+}
+
+/// The term `slope * x + offset`, of `sort`.
+pub fn affine(pool: &Pool, x: Polynomial, slope: &Number, offset: Number, sort: Sort) -> Term {
+    x.scaled(slope).plus(&Polynomial::constant(offset)).to_term(pool, sort)
 }
 
 /// The lines in the variable `x` with values of `sort`, whose slopes stay within `limits`.
@@ -59,10 +63,7 @@ pub struct Curve<'a> {
 
 impl Curve<'_> {
     fn line(&self, (at, value): &(Number, Number), slope: &Number) -> Term {
-        Polynomial::atom(self.x)
-            .scaled(slope)
-            .plus(&Polynomial::constant(value - slope * at))
-            .to_term(self.pool, self.sort)
+        affine(self.pool, Polynomial::atom(self.x), slope, value - slope * at, self.sort)
     }
 
     pub fn through(&self, mut points: Vec<(Number, Number)>) -> Term {
@@ -80,13 +81,8 @@ impl Curve<'_> {
             _ => Number::default(),
         };
         let mut pieces = vec![self.line(&points[0], &outer(slopes.first()))];
-        pieces.extend(
-            points
-                .iter()
-                .tuple_windows()
-                .zip(&slopes)
-                .map(|((a, b), slope)| self.segment(a, b, slope)),
-        );
+        let segments = points.iter().tuple_windows().zip(&slopes);
+        pieces.extend(segments.map(|((a, b), slope)| self.segment(a, b, slope)));
         pieces.push(self.line(&points[points.len() - 1], &outer(slopes.last())));
         let starts =
             points.into_iter().map(|(at, _)| self.pool.numeral(at, self.pool.sort(self.x)));

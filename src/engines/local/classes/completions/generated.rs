@@ -31,10 +31,8 @@ impl Generated {
             let named = |(position, &own): (usize, &Sort)| {
                 Some((format!("{node}.{}", position + 1), field(own)?))
             };
-            variants.push((
-                format!("{node}.node"),
-                sorts.iter().enumerate().map(named).collect::<Option<_>>()?,
-            ));
+            let fields = sorts.iter().enumerate().map(named).collect::<Option<_>>()?;
+            variants.push((format!("{node}.node"), fields));
         }
         pool.define_datatype(carrier, variants);
         let (&leaf, nodes) = pool.constructors(carrier).split_first()?;
@@ -55,21 +53,15 @@ impl Generated {
     }
 
     pub fn field(&self, pool: &Pool, node: Constructor, position: usize, element: Term) -> Term {
-        pool.fold(
-            Op::Field(node, position as u32),
-            &[pool.fold(Op::Cast(self.carrier), &[element])],
-        )
+        let carried = pool.fold(Op::Cast(self.carrier), &[element]);
+        pool.fold(Op::Field(node, position as u32), &[carried])
     }
 }
 
 /// The sort in which a field holds values of `sort`.
 pub fn stored(pool: &Pool, sort: Sort) -> Option<Sort> {
-    match pool.is_declared(sort) {
-        true => Some(Sort::INT),
-        false => {
-            pool.component_sorts(sort).iter().all(|&part| !pool.is_declared(part)).then_some(sort)
-        }
-    }
+    let is_plain = pool.component_sorts(sort).iter().all(|&part| !pool.is_declared(part));
+    if pool.is_declared(sort) { Some(Sort::INT) } else { is_plain.then_some(sort) }
 }
 
 /// `value` as one of the sort `into`, which is its carrier or numbers its elements.

@@ -7,6 +7,7 @@
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
+use crate::engines::local::classes::completions::curves::affine;
 use crate::engines::local::classes::one_point::bounds::Guarded;
 use crate::logic::{Bound, Model, Number, Op, Polynomial, Pool, Side, Sort, Table, Term, integer};
 
@@ -31,12 +32,7 @@ struct Segment {
 
 impl InjectiveFilling {
     /// `None` unless the bounds are ground, and the guards compare `x` with ground terms.
-    pub fn new(
-        pool: &Pool,
-        x: Term,
-        domain: Term,
-        bounds: Vec<Guarded>,
-    ) -> Option<InjectiveFilling> {
+    pub fn new(pool: &Pool, x: Term, domain: Term, bounds: Vec<Guarded>) -> Option<Self> {
         let is_fixed =
             |(_, bound): &Guarded| bound.side != Side::Exactly && pool.is_ground(bound.term);
         (!bounds.is_empty() && bounds.iter().all(is_fixed)).then_some(())?;
@@ -114,11 +110,8 @@ impl InjectiveFilling {
                         values[position].take().into_iter().chain([limit]).reduce(tighter);
                 }
             }
-            segments.push(Segment {
-                is_injective: value(self.domain)? == Term::TRUE,
-                points,
-                values,
-            });
+            let is_injective = value(self.domain)? == Term::TRUE;
+            segments.push(Segment { points, is_injective, values });
         }
         Some(segments)
     }
@@ -145,18 +138,14 @@ struct FreeValues<'a> {
 
 impl FreeValues<'_> {
     fn line(&self, slope: &Number, offset: Number, sort: Sort) -> Term {
-        Polynomial::atom(self.x)
-            .scaled(slope)
-            .plus(&Polynomial::constant(offset))
-            .to_term(self.pool, sort)
+        affine(self.pool, Polynomial::atom(self.x), slope, offset, sort)
     }
 
     /// The first gap within `values` that is not taken. Its ends are `step` away from what is.
     fn first_gap(&self, values: &Range, step: &Number) -> Range {
         let mut gap = values.clone();
-        for (from, to) in
-            self.taken.iter().filter_map(|[from, to]| from.as_ref().zip(to.as_ref())).sorted()
-        {
+        let taken = self.taken.iter().filter_map(|[from, to]| from.as_ref().zip(to.as_ref()));
+        for (from, to) in taken.sorted() {
             match &gap[0] {
                 Some(start) if start >= from => gap[0] = Some(start.clone().max(to + step)),
                 _ => {
@@ -179,10 +168,8 @@ impl FreeValues<'_> {
         let hyperbola = |start: &Number, sign: i64| {
             let distance =
                 self.line(&integer(sign), Number::one() - start * integer(sign), Sort::REAL);
-            pool.add(
-                real(middle.clone()),
-                pool.fold(Op::Div, &[real(&radius * integer(sign)), distance]),
-            )
+            let offset = pool.fold(Op::Div, &[real(&radius * integer(sign)), distance]);
+            pool.add(real(middle.clone()), offset)
         };
         Some(match points {
             [Some(from), Some(to)] => {
@@ -193,11 +180,8 @@ impl FreeValues<'_> {
             [None, Some(to)] => hyperbola(to, -1),
             [None, None] => {
                 let is_negative = pool.lt(self.x, pool.whole(0, pool.sort(self.x)));
-                pool.ite(
-                    is_negative,
-                    hyperbola(&Number::default(), -1),
-                    hyperbola(&Number::default(), 1),
-                )
+                let [left, right] = [-1, 1].map(|sign| hyperbola(&Number::default(), sign));
+                pool.ite(is_negative, left, right)
             }
         })
     }
@@ -213,25 +197,16 @@ impl FreeValues<'_> {
         let (mut next, mut cases) = (from.clone(), vec![]);
         let mut values = values.clone();
         if values[0].is_none() {
-            let lowest = self
-                .taken
-                .iter()
-                .chain([&values])
-                .flatten()
-                .flatten()
-                .min()
-                .cloned()
-                .unwrap_or_default();
+            let ends = self.taken.iter().chain([&values]).flatten().flatten();
+            let lowest = ends.min().cloned().unwrap_or_default();
             values[0] = Some(lowest - (to - from) - &one);
         }
         while next <= *to {
             let [Some(start), end] = self.first_gap(&values, &one) else { return None };
             let last = end.map_or(to.clone(), |end| to.clone().min(&next + end - &start));
             (last >= next).then_some(())?;
-            cases.push((
-                pool.le(self.x, pool.numeral(last.clone(), Sort::INT)),
-                self.line(&one, &start - &next, Sort::INT),
-            ));
+            let applies = pool.le(self.x, pool.numeral(last.clone(), Sort::INT));
+            cases.push((applies, self.line(&one, &start - &next, Sort::INT)));
             self.taken.push([Some(start.clone()), Some(start + &last - &next)]);
             next = last + &one;
         }

@@ -34,9 +34,8 @@ fn read(group: &Group) -> Result<Pairs, Mismatch> {
 
 /// Whether any injective function satisfies `axiom`, which must apply one symbol of `group` only.
 pub fn separates(group: &Group, axiom: &Rc<Axiom>) -> bool {
-    let heads = group.own_terms(axiom).into_iter().filter_map(|term| group.pool.head(term));
-    let symbol = heads.into_iter().all_equal_value();
-    symbol.is_ok_and(|symbol| read(&group.with(symbol, vec![axiom.clone()])).is_ok())
+    let own = group.only_symbol(axiom).map(|symbol| group.with(symbol, vec![axiom.clone()]));
+    own.is_some_and(|own| read(&own).is_ok())
 }
 
 fn instances(pool: &Pool, pairs: &Pairs) -> Instances {
@@ -55,9 +54,7 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let sorts = match (&info.parameters[..], info.result) {
         ([Sort::REAL], Sort::REAL) => SortUse::Keeps,
         (all, range) if all.iter().all(is_countable) && range.is_numeric() => SortUse::Keeps,
-        ([Sort::INT], range) if pool.is_declared(range) && !group.is_ordered(range) => {
-            SortUse::Enlarges(range)
-        }
+        ([Sort::INT], range) if group.is_unordered(range) => SortUse::Enlarges(range),
         (&[domain], range) if domain.is_numeric() => {
             let [domain, range] = [domain, range].map(|sort| pool.sort_name(sort));
             return Err(Mismatch::NearMiss(format!(
@@ -144,9 +141,6 @@ fn numbered(model: &Model, pairs: &Pairs) -> Option<Term> {
         pool.add(pool.mul(sum, sum), natural(a))
     };
     let leading = endless.into_iter().reduce(paired).unwrap_or(pool.int(0));
-    Some(
-        digits
-            .into_iter()
-            .fold(leading, |code, (digit, base)| pool.add(pool.mul(base, code), digit)),
-    )
+    let append = |code, (digit, base)| pool.add(pool.mul(base, code), digit);
+    Some(digits.into_iter().fold(leading, append))
 }

@@ -12,18 +12,11 @@ use crate::logic::{Definition, Map, Set, Symbol, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
-    let (&forwards, &backwards) = group.symbols.first().zip(group.symbols.last()).or_unlike()?;
-    let sort = pool.symbol(forwards).result;
-    let is_operator = |&symbol: &Symbol| {
-        pool.symbol(symbol).parameters == [sort] && pool.symbol(symbol).result == sort
-    };
-    (group.symbols.len() <= 2 && group.symbols.iter().all(is_operator)).or_unlike()?;
+    let sort = group.operator_sort().filter(|_| group.is_pair()).or_unlike()?;
     let x = pool.variable("x", sort);
     let over_x = |literals: &[Term], own: Term| -> Set<Term> {
-        literals
-            .iter()
-            .map(|&literal| simplify(pool, pool.assign(pool.not(literal), &[own], &[x])))
-            .collect()
+        let premises = literals.iter().map(|&one| pool.assign(pool.not(one), &[own], &[x]));
+        premises.map(|premise| simplify(pool, premise)).collect()
     };
     let (mut undone, mut ranges, mut stays) = (Set::default(), vec![], Set::default());
     let (mut triggered, mut rules) = (vec![], vec![]);
@@ -31,15 +24,13 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         let terms = group.own_terms(axiom);
         let symbol = terms.first().and_then(|&term| pool.head(term)).or_unlike()?;
         if let Some(selection) = SelectorAxiom::read(group, axiom) {
-            (forwards == backwards || pool.head(selection.built) != Some(selection.selector))
+            (group.symbols.len() == 1 || pool.head(selection.built) != Some(selection.selector))
                 .or_unlike()?;
             undone.insert(selection.selector);
             ranges.push(over_x(&selection.guard_literals, pool.args(selection.built)[0]));
             triggered.push(selection.triggered());
         } else if let (&[term], &[own]) = (&terms[..], &axiom.clause.variables[..]) {
-            let is_effect = |&&literal: &&Term| pool.contains(literal, |part| part == term);
-            let (effects, guard_literals): (Vec<Term>, Vec<Term>) =
-                axiom.clause.literals.iter().partition(is_effect);
+            let (effects, guard_literals) = axiom.split_literals(pool, &[term]);
             let effect = *effects.iter().exactly_one().ok().or_unlike()?;
             (pool.args(term) == [own]).or_unlike()?;
             stays.insert((symbol, simplify(pool, pool.replace(effect, [(term, x)]))));

@@ -33,20 +33,11 @@ impl SelectorAxiom {
         let args = pool.args(built);
         let is_flat =
             args.iter().sorted().eq(&rule.clause.variables) && pool.args(selected) == [built];
-        let (own, guard_literals): (Vec<Term>, Vec<Term>) = rule
-            .clause
-            .literals
-            .iter()
-            .partition(|&&literal| pool.contains(literal, |part| part == built));
+        let (own, guard_literals) = rule.split_literals(pool, &[built]);
         let x = pool.solve(*own.iter().exactly_one().ok().filter(|_| is_flat)?, selected)?;
         let position = args.iter().position(|&arg| arg == x)?;
-        Some(SelectorAxiom {
-            selector: pool.head(selected)?,
-            built,
-            position,
-            guard_literals,
-            rule,
-        })
+        let selector = pool.head(selected)?;
+        Some(SelectorAxiom { selector, built, position, guard_literals, rule })
     }
 
     pub fn triggered(&self) -> Triggered {
@@ -58,10 +49,8 @@ impl SelectorAxiom {
 fn without_named_terms(pool: &Pool, axiom: &Rc<Axiom>) -> Option<Rc<Axiom>> {
     let Clause { variables, literals } = &axiom.clause;
     let named = literals.iter().cartesian_product(variables).find_map(|(&literal, &z)| {
-        Some((
-            z,
-            pool.solve(pool.not(literal), z).filter(|&term| pool.function_head(term).is_some())?,
-        ))
+        let term = pool.solve(pool.not(literal), z)?;
+        pool.function_head(term).map(|_| (z, term))
     });
     let Some((z, term)) = named else { return Some(axiom.clone()) };
     let clause =
@@ -95,8 +84,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let constructors: Set<Symbol> =
         group.symbols.iter().copied().filter(|one| !selectors.contains_key(one)).collect();
     selectors.values().all(|(own, _)| constructors.contains(own)).or_unlike()?;
-    let results = constructors.iter().map(|&one| pool.symbol(one).result);
-    let sort = results.into_iter().all_equal_value().ok().or_unlike()?;
+    let sort = constructors.iter().map(|&one| pool.symbol(one).result).all_equal_value();
+    let sort = sort.ok().or_unlike()?;
     let is_freeness = |axiom: &&Rc<Axiom>| {
         let terms = group.own_terms(axiom);
         let is_built =
@@ -106,7 +95,7 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     };
     others.iter().all(is_freeness).or_unlike()?;
     let rules = others.into_iter().cloned().collect();
-    let class = match pool.is_declared(sort) && !group.is_ordered(sort) {
+    let class = match group.is_unordered(sort) {
         true => of_datatype(pool, sort, constructors, selectors, rules),
         false if selectors.is_empty() => None,
         false => of_numbers(pool, *constructors.iter().exactly_one().ok().or_unlike()?, rules),

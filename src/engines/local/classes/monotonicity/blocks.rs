@@ -8,22 +8,19 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::Signed;
 
-use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::completions::curves::piecewise;
-use crate::engines::local::classes::shapes::slopes::by_induction;
+use super::slopes::by_induction;
+use crate::engines::local::axiom::{Axiom, implication};
+use crate::engines::local::classes::completions::curves::{affine, piecewise};
 use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
 use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch, Partial};
 use crate::engines::local::order::{Inequality, Order};
-use crate::logic::{
-    Clause, Definition, Map, Number, Op, Polynomial, Sort, Term, integer, simplify,
-};
+use crate::logic::{Definition, Map, Number, Op, Polynomial, Sort, Term, integer, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, reader) = (group.pool, PairReader::new(group));
     let rise = reader.rise(group, group.axioms.iter().exactly_one().ok().or_unlike()?)?;
-    let is_guard =
-        |&&one: &&Term| reader.is_about(one, &reader.low) || reader.is_about(one, &reader.high);
-    let (guards, comparisons): (Vec<Term>, Vec<Term>) = rise.premises.iter().partition(is_guard);
+    let (guards, comparisons): (Vec<Term>, Vec<Term>) =
+        rise.premises.iter().partition(|&&one| reader.is_guard(one));
     let premise = *comparisons.iter().exactly_one().ok().or_unlike()?;
     let Inequality { order, low, high, .. } =
         Inequality::of(pool, &group.orders, premise).or_unlike()?;
@@ -82,8 +79,7 @@ fn spacing(
     let (pool, low, high) = (reader.pool, &reader.low, &reader.high);
     let steps = pool.sub(key, reader.at(key, low, low));
     let gain = pool.sub(pool.apply(reader.symbol, high), pool.apply(reader.symbol, low));
-    let guard_literals = rise.premises.iter().map(|&one| pool.not(one));
-    let clause = Clause::new(pool, guard_literals.chain([pool.le(steps, gain)]))?;
+    let clause = implication(pool, rise.premises.iter().copied(), pool.le(steps, gain))?;
     let provenance = by_induction(pool, &rise.axiom, clause.body(pool), ends, width);
     Some(Axiom::new(pool, clause, provenance))
 }
@@ -115,10 +111,7 @@ impl Blocks {
             blocks.iter().tuple_windows().map(|((a, low), (b, high))| (&high.0 - &low.1) / (b - a));
         let slope = slopes.fold(integer(1), Ord::min);
         let line = |at: &Number, value: &Number| {
-            Polynomial::of(pool, key)
-                .scaled(&slope)
-                .plus(&Polynomial::constant(value - &slope * at))
-                .to_term(pool, sort)
+            affine(pool, Polynomial::of(pool, key), &slope, value - &slope * at, sort)
         };
         let origin = (&Number::default(), &Default::default());
         let (first, (least, _)) = blocks.first().unwrap_or(origin);

@@ -24,18 +24,10 @@ fn on_side(group: &Group, operators: &Operators, side: Extremum) -> Option<Class
     let (pool, symbol, order) = (group.pool, group.symbol(), operators.order.clone());
     let x = pool.parameters_of(symbol)[0];
     let (once, twice) = (pool.apply(symbol, &[x]), pool.apply(symbol, &[pool.apply(symbol, &[x])]));
-    let below = |first, second| {
-        let [low, high] = side.oriented(first, second);
-        Clause::new(pool, [order.le(pool, low, high)])
-    };
+    let below = |first, second| Clause::new(pool, [order.below(pool, side, first, second)]);
     let equation = Clause::new(pool, [simplify(pool, pool.eq(twice, once))])?;
     let (extensive, idempotent) = (below(x, once)?, below(twice, once)?);
-    let stated = |clause: &Clause| {
-        let mut axioms = operators.others.iter();
-        axioms.find_map(|axiom| {
-            Some(axiom.restated(pool, clause.clone(), axiom.clause.subsumes(pool, clause)?))
-        })
-    };
+    let stated = |clause: &Clause| Axiom::implied_by(pool, &operators.others, clause);
     let settles = stated(&idempotent).or_else(|| {
         let equal = stated(&equation)?;
         let uses = [equal.at(&[x])].into_iter().chain(order.law(Law::Reflexive, &[once]));
@@ -52,10 +44,8 @@ fn on_side(group: &Group, operators: &Operators, side: Extremum) -> Option<Class
         let (pool, closed) = (partial.pool, partial.table.values().copied().unique().collect_vec());
         let outermost = || order.extremum_of(pool, side.dual(), &[&closed[..], &[x]].concat());
         let last = order.extreme(pool, side.dual(), pool.sort(x)).or_else(outermost)?;
-        let steps = closed.iter().map(|&value| {
-            let [low, high] = side.oriented(x, value);
-            pool.ite(order.le(pool, low, high), value, last)
-        });
+        let steps =
+            closed.iter().map(|&value| pool.ite(order.below(pool, side, x, value), value, last));
         partial.with_rule(&[x], order.extremum_of(pool, side, &steps.collect_vec()).unwrap_or(last))
     }))
 }

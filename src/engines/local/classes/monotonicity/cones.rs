@@ -27,11 +27,7 @@ struct DifferenceLaw {
 }
 
 impl DifferenceLaw {
-    fn read(
-        group: &Group,
-        reader: &PairReader,
-        axiom: &Rc<Axiom>,
-    ) -> Result<DifferenceLaw, Mismatch> {
+    fn read(group: &Group, reader: &PairReader, axiom: &Rc<Axiom>) -> Result<Self, Mismatch> {
         let (pool, sort) = (group.pool, group.pool.symbol(reader.symbol).result);
         let TwoPoints { applications: [first, second], conclusions, guard_literals } =
             TwoPoints::of(group, axiom)?;
@@ -74,13 +70,10 @@ fn by_corner(
     let (pool, (x, y)) = (reader.pool, (&reader.low, &reader.high));
     let premises = pool.conjuncts(rises.first()?.guard);
     let coordinate = |(&x, &y): (&Term, &Term)| {
-        let says = |low, high| {
-            pool.sort(x).is_numeric() && premises.contains(&Order::Numbers.le(pool, low, high))
-        };
-        let side = Extremum::BOTH.into_iter().find(|side| {
-            let [low, high] = side.oriented(x, y);
-            says(low, high)
-        });
+        let is_stated =
+            |&side: &Extremum| premises.contains(&Order::Numbers.below(pool, side, x, y));
+        let side =
+            Extremum::BOTH.into_iter().find(|side| pool.sort(x).is_numeric() && is_stated(side));
         side.map_or(y, |side| Order::Numbers.extremum(pool, side, x, y))
     };
     let corner = x.iter().zip(y).map(coordinate).collect_vec();
@@ -89,21 +82,16 @@ fn by_corner(
     let most = reader.at(most, x, &corner);
     let excess = pool.sub(pool.apply(reader.symbol, x), pool.apply(reader.symbol, y));
     let clause = Clause::new(pool, [pool.not(guard), pool.le(excess, most)])?;
-    let uses = slopes
-        .iter()
-        .map(|one| one.at(x, &corner))
-        .chain(rises.iter().map(|one| one.at(&corner, y)));
+    let uses = slopes.iter().map(|one| one.at(x, &corner));
+    let uses = uses.chain(rises.iter().map(|one| one.at(&corner, y)));
     Some((Axiom::derived(pool, clause, &uses.collect_vec()), guard, most))
 }
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, reader) = (group.pool, PairReader::new(group));
     let sort = pool.symbol(group.symbol()).result;
-    let laws: Vec<DifferenceLaw> = group
-        .axioms
-        .iter()
-        .map(|axiom| DifferenceLaw::read(group, &reader, axiom))
-        .try_collect()?;
+    let read = |axiom| DifferenceLaw::read(group, &reader, axiom);
+    let laws: Vec<DifferenceLaw> = group.axioms.iter().map(read).try_collect()?;
     laws.iter().any(|one| !pool.is_ground(one.most)).or_unlike()?;
     let (x, y, zero) = (reader.low.clone(), reader.high.clone(), pool.whole(0, sort));
     let (mut rules, (mut applies, mut distance)) = (group.axioms.clone(), joined(&reader, &laws));
@@ -120,13 +108,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let detour = pool.add(distance, reader.at(distance, &y, &z));
     let is_shorter =
         pool.and([reader.at(applies, &x, &z), pool.le(reader.at(distance, &x, &z), detour)]);
-    claims.extend([
-        ("the bound is not negative", pool.implies(applies, pool.le(zero, distance))),
-        (
-            "the bound obeys the triangle inequality",
-            pool.implies(pool.and([applies, reader.at(applies, &y, &z)]), is_shorter),
-        ),
-    ]);
+    let has_detour = pool.and([applies, reader.at(applies, &y, &z)]);
+    claims.push(("the bound is not negative", pool.implies(applies, pool.le(zero, distance))));
+    claims.push(("the bound obeys the triangle inequality", pool.implies(has_detour, is_shorter)));
     let conditions =
         claims.into_iter().filter_map(|(purpose, body)| Condition::that(pool, purpose, body));
     let class = Class::new("Lipschitz", rules, move |partial| {

@@ -43,10 +43,8 @@ impl ResultShape {
     fn coordinates(self, pool: &Pool, value: Term) -> Vec<Term> {
         match self {
             ResultShape::Record(record) => {
-                let count = pool.constructor(record).fields.len() as u32;
-                (0..count)
-                    .map(|position| pool.fold(Op::Field(record, position), &[value]))
-                    .collect()
+                let field = |at: usize| pool.fold(Op::Field(record, at as u32), &[value]);
+                (0..pool.constructor(record).fields.len()).map(field).collect()
             }
             ResultShape::Array { constant, .. } => vec![pool.fold(Op::Select, &[value, constant])],
         }
@@ -91,11 +89,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         pool.declare(&info.name, info.parameters.clone(), pool.sort(one), Origin::Fresh)
     };
     let fields = coordinates.iter().map(declare).collect_vec();
-    let meanings: Map<Symbol, Term> = fields
-        .iter()
-        .zip(coordinates)
-        .map(|(&field, one)| (field, pool.lambda(&parameters, one)))
-        .collect();
+    let lambdas = coordinates.iter().map(|&one| pool.lambda(&parameters, one));
+    let meanings: Map<Symbol, Term> = fields.iter().copied().zip(lambdas).collect();
     let joined = |term: Term| {
         shape.generalised(pool, pool.inline(term, |field| meanings.get(&field).copied()))
     };

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::monotone::Monotone;
+use super::monotone;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::curves::{moved, span};
 use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
@@ -17,11 +17,7 @@ use crate::logic::{Clause, Extremum, Law, Symbol, Term};
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let &[first, second] = &group.symbols[..] else { return Err(Mismatch::Unlike) };
-    let sort = pool.symbol(first).result;
-    let is_operator = |symbol: Symbol| {
-        pool.symbol(symbol).parameters == [sort] && pool.symbol(symbol).result == sort
-    };
-    (is_operator(first) && is_operator(second)).or_unlike()?;
+    let sort = group.operator_sort().or_unlike()?;
     let literal =
         *group.axioms.first().and_then(|axiom| axiom.clause.literals.last()).or_unlike()?;
     let found =
@@ -41,10 +37,7 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         let own = partial.table.iter().map(|(point, &value)| (point[0], value));
         let pairs = own.chain(others.iter().map(|(point, &value)| (value, point[0])));
         let far = moved(pool, x, side.dual(), span(pool, partial.known(), line)?);
-        let steps = pairs.map(|(point, value)| {
-            let [low, high] = side.oriented(x, point);
-            pool.ite(order.le(pool, low, high), value, far)
-        });
+        let steps = pairs.map(|(at, value)| pool.ite(order.below(pool, side, x, at), value, far));
         partial.with_rule(&[x], order.extremum_of(pool, side, &steps.chain([far]).collect_vec())?)
     }))
 }
@@ -57,12 +50,7 @@ fn rules(group: &Group, order: &Order, [lower, upper]: [Symbol; 2]) -> Option<Ve
     let implication = |[a, b, c, d]: [Term; 4]| {
         Clause::new(pool, [pool.not(order.le(pool, a, b)), order.le(pool, c, d)])
     };
-    let stated = |terms: [Term; 4]| {
-        let clause = implication(terms)?;
-        group.axioms.iter().find_map(|axiom| {
-            Some(axiom.restated(pool, clause.clone(), axiom.clause.subsumes(pool, &clause)?))
-        })
-    };
+    let stated = |terms: [Term; 4]| Axiom::implied_by(pool, &group.axioms, &implication(terms)?);
     let (raise, fall) = (stated([f(x), y, x, g(y)])?, stated([x, g(y), f(x), y])?);
     let monotone = |terms: [Term; 4], uses: [[Term; 2]; 2], chain: [Term; 3], fixed: Term| {
         let laws = [order.law(Law::Transitive, &chain), order.law(Law::Reflexive, &[fixed])];
@@ -78,10 +66,7 @@ fn rules(group: &Group, order: &Order, [lower, upper]: [Symbol; 2]) -> Option<Ve
     ];
     let is_covered = |axiom: &Rc<Axiom>| {
         let is_monotone = |symbol: Symbol| {
-            let found = Monotone::read(&group.with(symbol, vec![axiom.clone()]));
-            found.is_ok_and(|found| {
-                found.staircase.order == *order && found.staircase.is_plain(pool, symbol)
-            })
+            monotone::plain_staircase(group, symbol, axiom).is_some_and(|own| own.order == *order)
         };
         rules.iter().any(|rule| rule.clause.subsumes(pool, &axiom.clause).is_some())
             || is_monotone(lower)

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::monotone::Monotone;
+use super::monotone::plain_staircase;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::completions::curves::{moved, span};
 use crate::engines::local::classes::completions::staircase::Staircase;
@@ -17,7 +17,7 @@ use crate::engines::local::classes::{
     Class, ClosureTerm, Group, Mismatch, OrMismatch, Partial, Triggered,
 };
 use crate::engines::local::order::{Carrier, Inequality, Order};
-use crate::logic::{Clause, Definition, Extremum, Law, Map, Op, Pool, Substitution, Symbol, Term};
+use crate::logic::{Clause, Definition, Extremum, Law, Map, Op, Pool, Symbol, Term};
 
 /// The monotone functions of a group within one order, and its other axioms.
 pub struct Operators {
@@ -30,33 +30,16 @@ impl Operators {
     pub fn read(group: &Group) -> Result<Operators, Mismatch> {
         let (pool, mut functions, mut others) = (group.pool, Map::default(), vec![]);
         for axiom in &group.axioms {
-            let heads = group.own_terms(axiom).into_iter().filter_map(|term| pool.head(term));
-            let monotone = heads.dedup().exactly_one().ok().and_then(|symbol| {
-                let staircase =
-                    Monotone::read(&group.with(symbol, vec![axiom.clone()])).ok()?.staircase;
-                staircase.is_plain(pool, symbol).then_some((symbol, (staircase, axiom.clone())))
-            });
-            match monotone {
-                Some((symbol, found)) if !functions.contains_key(&symbol) => {
-                    drop(functions.insert(symbol, found))
-                }
-                _ => others.push(axiom.clone()),
+            let symbol = group.only_symbol(axiom).filter(|symbol| !functions.contains_key(symbol));
+            match symbol.and_then(|one| Some((one, plain_staircase(group, one, axiom)?))) {
+                Some((symbol, own)) => drop(functions.insert(symbol, (own, axiom.clone()))),
+                None => others.push(axiom.clone()),
             }
         }
         let kinds =
             functions.iter().map(|(&symbol, (own, _))| (&own.order, pool.symbol(symbol).result));
         let order = kinds.into_iter().all_equal_value().ok().or_unlike()?.0.clone();
         Ok(Operators { order, functions, others })
-    }
-
-    /// The monotonicity of `symbol`, between two terms.
-    pub fn rise(&self, symbol: Symbol, low: Term, high: Term) -> [(&Axiom, Substitution); 2] {
-        let axiom = &self.functions[&symbol].1;
-        [axiom.at(&[low, high]), axiom.at(&[high, low])]
-    }
-
-    pub fn laws(&self) -> Vec<Rc<Axiom>> {
-        self.functions.values().map(|(_, axiom)| axiom.clone()).collect()
     }
 }
 
@@ -122,14 +105,13 @@ impl Inclusion {
     fn in_local_form(self, pool: &Pool, operators: &Operators) -> Option<Inclusion> {
         let (Inclusion { side, inner, bound, .. }, outer) = (&self, self.outer?);
         let (order, x) = (&operators.order, pool.rename(pool.args(*inner)[0]));
-        let below = |first: Term, second: Term| {
-            let [low, high] = side.oriented(first, second);
-            order.le(pool, low, high)
-        };
+        let below = |first: Term, second: Term| order.below(pool, *side, first, second);
         let [image, composed] = [x, *inner].map(|term| pool.apply(outer, &[term]));
         let clause = Clause::new(pool, [pool.not(below(x, *inner)), below(image, *bound)])?;
         let [low, high] = side.oriented(image, *bound);
-        let uses = operators.rise(outer, x, *inner).into_iter().chain([self.rule.at(&[])]);
+        let monotone = &operators.functions[&outer].1;
+        let uses =
+            [monotone.at(&[x, *inner]), monotone.at(&[*inner, x]), self.rule.at(&[])].into_iter();
         let uses = uses.chain(order.law(Law::Transitive, &[low, composed, high])).collect_vec();
         let rule = Axiom::derived(pool, clause, &uses);
         Some(Inclusion { rule, ..self })
@@ -153,11 +135,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let order = operators.order.clone();
     (operators.functions.len() == group.symbols.len()).or_unlike()?;
     let read_all = |side: Extremum| -> Option<Vec<Inclusion>> {
-        operators
-            .others
-            .iter()
-            .map(|axiom| Inclusion::read(group, &operators, axiom, side))
-            .collect()
+        let read = |axiom| Inclusion::read(group, &operators, axiom, side);
+        operators.others.iter().map(read).collect()
     };
     let inclusions = Extremum::BOTH.into_iter().find_map(read_all).or_unlike()?;
     let side = inclusions.first().or_unlike()?.side;
@@ -171,7 +150,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let is_named =
         |_: &Term| order.declared().is_none_or(|ordered| ordered.extremes.contains_key(&side));
     let extreme = order.extreme(pool, side, sort).filter(is_named);
-    let (mut rules, mut closure_terms, mut triggered) = (operators.laws(), vec![], vec![]);
+    let mut rules = operators.functions.values().map(|(_, axiom)| axiom.clone()).collect_vec();
+    let (mut closure_terms, mut triggered) = (vec![], vec![]);
     for Inclusion { outer, inner, bound, rule, .. } in &inclusions {
         if outer.is_none() {
             triggered.push(Triggered { rule: rule.clone(), triggers: vec![*inner] });
@@ -179,11 +159,9 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
             rules.push(rule.clone());
         }
         closure_terms.push(ClosureTerm { trigger: Some(*inner), term: *bound });
-        closure_terms.extend(
-            extreme
-                .zip(pool.head(*inner))
-                .map(|(point, symbol)| ClosureTerm::at_point(pool, symbol, point)),
-        );
+        if let (Some(symbol), Some(point)) = (pool.head(*inner), extreme) {
+            closure_terms.push(ClosureTerm::at_point(pool, symbol, point));
+        }
     }
     let is_galois = inclusions.iter().all(|inclusion| pool.is_variable(inclusion.bound));
     let name = if is_galois { "semi-Galois" } else { "role inclusions" };

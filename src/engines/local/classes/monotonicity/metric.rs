@@ -17,11 +17,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let is_space = |sort| pool.is_declared(sort) || sort == Sort::INT || sort == Sort::REAL;
     (matches!(info.parameters[..], [a, b] if a == b && is_space(a)) && info.result.is_numeric())
         .or_unlike()?;
-    let (triangles, others): (Vec<&Axiom>, Vec<&Axiom>) = group
-        .axioms
-        .iter()
-        .map(|axiom| &**axiom)
-        .partition(|axiom| axiom.clause.variables.len() > 2);
+    let (triangles, others): (Vec<_>, Vec<_>) =
+        group.axioms.iter().partition(|axiom| axiom.clause.variables.len() > 2);
     (!triangles.is_empty()).or_unlike()?;
     triangles.iter().try_for_each(|axiom| triangle(group, axiom))?;
 
@@ -53,13 +50,9 @@ fn triangle(group: &Group, axiom: &Axiom) -> Result<(), Mismatch> {
         _ => None,
     };
     let sides: Vec<_> = polynomial.monomials().map(side).collect::<Option<_>>().or_unlike()?;
-    let [first, second, direct] = &sides.into_iter().sorted().collect_vec()[..] else {
-        return Err(Mismatch::Unlike);
-    };
-    ([first.1, second.1, direct.1].iter().all_unique()
-        && direct.0.is_positive()
-        && second.0.is_negative())
-    .or_unlike()?;
+    let [first, second, direct] = sides.into_iter().sorted().collect_array().or_unlike()?;
+    [first.1, second.1, direct.1].iter().all_unique().or_unlike()?;
+    (direct.0.is_positive() && second.0.is_negative()).or_unlike()?;
     (second.0.abs() >= direct.0).or_near_miss("a factor in its triangle inequality is less than 1")
 }
 
@@ -95,19 +88,13 @@ fn conditions(
     let (is_apart, is_far) = (pool.ne(x, y), pool.le(pool.numeral(least.clone(), sort), there));
     // With the triangle inequality, a distance that is the same both ways is not negative.
     let is_sound = pool.or([pool.le(zero, there), pool.eq(there, back)]);
+    let at_one_point = with(pool.assign(laws, &[y], &[x]), zero, zero);
+    let when_far = pool.implies(pool.and([is_apart, is_far]), with(laws, there, there));
+    let when_lawful = pool.implies(pool.and([is_apart, with(laws, there, back)]), is_sound);
     let claims = [
-        (
-            "a point may be at distance 0 from itself",
-            with(pool.assign(laws, &[y], &[x]), zero, zero),
-        ),
-        (
-            "two points may be far apart",
-            pool.implies(pool.and([is_apart, is_far]), with(laws, there, there)),
-        ),
-        (
-            "no distance is negative",
-            pool.implies(pool.and([is_apart, with(laws, there, back)]), is_sound),
-        ),
+        ("a point may be at distance 0 from itself", at_one_point),
+        ("two points may be far apart", when_far),
+        ("no distance is negative", when_lawful),
     ];
     claims.into_iter().filter_map(|(purpose, body)| Condition::that(pool, purpose, body)).collect()
 }

@@ -13,7 +13,7 @@ use crate::engines::local::classes::completions::staircase::Staircase;
 use crate::engines::local::classes::shapes::pairs::Pairs;
 use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
 use crate::engines::local::classes::{Class, Condition, Group, Instances, Mismatch, OrMismatch};
-use crate::logic::{Set, Term, simplify};
+use crate::logic::{Set, Symbol, Term, simplify};
 use crate::text::write::show_name;
 
 /// The axioms that make one function monotone.
@@ -37,6 +37,13 @@ pub fn recognise_with_conditions(group: &Group) -> Result<Class, Mismatch> {
         partial.with_rule(&staircase.high, staircase.through(partial)?)
     });
     Ok(Class { conditions, instances, ..class })
+}
+
+/// The staircase of `symbol`, if `axiom` says just that it is monotone within one order.
+pub fn plain_staircase(group: &Group, symbol: Symbol, axiom: &Rc<Axiom>) -> Option<Staircase> {
+    let Monotone { staircase, .. } =
+        Monotone::read(&group.with(symbol, vec![axiom.clone()])).ok()?;
+    staircase.is_plain(group.pool, symbol).then_some(staircase)
 }
 
 impl Monotone {

@@ -9,12 +9,12 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
-use crate::engines::local::axiom::Axiom;
+use super::slopes::Slopes;
+use crate::engines::local::axiom::{Axiom, implication};
 use crate::engines::local::classes::completions::curves::{Curve, Limits};
 use crate::engines::local::classes::one_point::bounds;
 use crate::engines::local::classes::shapes::pairs::PairLaw;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
-use crate::engines::local::classes::shapes::slopes::Slopes;
 use crate::engines::local::classes::{
     Class, ClosureTerm, Condition, Group, Mismatch, OrMismatch, Partial,
 };
@@ -50,12 +50,8 @@ pub fn recognise_without_bounds(group: &Group) -> Result<Class, Mismatch> {
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, symbol) = (group.pool, group.symbol());
     let (parameters, sort) = (pool.parameters_of(symbol), pool.symbol(symbol).result);
-    let x = *parameters
-        .iter()
-        .exactly_one()
-        .ok()
-        .filter(|&&x| pool.sort(x).is_numeric() && sort.is_numeric())
-        .or_unlike()?;
+    let &[x] = &parameters[..] else { return Err(Mismatch::Unlike) };
+    (pool.sort(x).is_numeric() && sort.is_numeric()).or_unlike()?;
     let (single, several) = group.split_by_points();
     let mut ranges: Vec<(Set<Term>, Vec<Rc<Axiom>>)> = vec![];
     for axiom in &several.axioms {
@@ -73,11 +69,7 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (mut pieces, mut closure_terms) = (vec![], vec![]);
     for (domain, laws) in ranges {
         let mut piece = Piece::read(&group.with(symbol, laws), x, &domain)?;
-        let covers = |guard: Term| {
-            pool.conjuncts(guard)
-                .iter()
-                .all(|literal| domain.contains(literal) || *literal == Term::TRUE)
-        };
+        let covers = |guard: Term| pool.conjuncts(guard).iter().all(|one| domain.contains(one));
         let (own, others): (Vec<_>, Vec<_>) =
             limits.iter().partition(|(case, _)| covers(case.guard));
         conditions.extend(others.iter().filter_map(|(case, _)| {
@@ -88,12 +80,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         rules.extend(piece.within(pool, &own)?);
         rules.extend(piece.slopes.rules.iter().cloned());
         conditions.extend(piece.slopes.conditions(pool));
-        closure_terms.extend(
-            piece
-                .required_points(pool)
-                .into_iter()
-                .map(|point| ClosureTerm::at_point(pool, symbol, point)),
-        );
+        let points = piece.required_points(pool).into_iter();
+        closure_terms.extend(points.map(|point| ClosureTerm::at_point(pool, symbol, point)));
         pieces.push((piece, own.into_iter().map(|(_, bound)| bound).collect_vec()));
     }
     conditions.extend(pieces.iter().tuple_combinations().filter_map(|((a, _), (b, _))| {
@@ -119,9 +107,8 @@ impl Piece {
     fn read(group: &Group, x: Term, domain: &Set<Term>) -> Result<Piece, Mismatch> {
         let (pool, mut ends) = (group.pool, [None, None]);
         for &literal in domain {
-            let bound = Bound::of(pool, literal, x)
-                .filter(|bound| bound.side != Side::Exactly)
-                .or_unlike()?;
+            let bound = Bound::of(pool, literal, x).or_unlike()?;
+            (bound.side != Side::Exactly).or_unlike()?;
             ends[usize::from(bound.side == Side::Upper)].replace(bound).is_none().or_unlike()?;
         }
         let (slopes, domain) = (Slopes::read(group)?, pool.and(domain.iter().copied()));
@@ -176,18 +163,15 @@ impl Piece {
         };
         let driving = self.slopes.limits.iter().filter(drives).copied().collect_vec();
         let mut rules = vec![];
-        for position in
-            (0..2).filter(|&at| !bounds.is_empty() && self.ends[at].is_none_or(|end| end.is_strict))
-        {
+        let is_open =
+            |&at: &usize| !bounds.is_empty() && self.ends[at].is_none_or(|end| end.is_strict);
+        for position in (0..2).filter(is_open) {
             let Some(first) = driving.first() else {
                 self.tails[position] = Tail::Level;
                 continue;
             };
-            let side = if (first.side == Side::Lower) == (position == 1) {
-                Side::Upper
-            } else {
-                Side::Lower
-            };
+            let is_rising = (first.side == Side::Lower) == (position == 1);
+            let side = if is_rising { Side::Upper } else { Side::Lower };
             let ahead = bounds.iter().filter(|(_, bound)| bound.side == side).collect_vec();
             let is_known =
                 |limit: &Bound| limit.side == first.side && pool.as_number(limit.term).is_some();
@@ -198,11 +182,9 @@ impl Piece {
                 )?;
             for &&(axiom, bound) in &ahead {
                 self.tails[position] = Tail::Approaches(side);
-                rules.extend(
-                    (!bound.is_strict)
-                        .then(|| self.never_reaches(pool, axiom, bound, position))
-                        .flatten(),
-                );
+                if !bound.is_strict {
+                    rules.extend(self.never_reaches(pool, axiom, bound, position));
+                }
             }
         }
         Ok(rules)
@@ -219,18 +201,10 @@ impl Piece {
         let value = axiom.clause.open_applications(pool).into_iter().exactly_one().ok()?;
         let [low, high] =
             if bound.side == Side::Upper { [value, bound.term] } else { [bound.term, value] };
-        let clause = Clause::new(
-            pool,
-            pool.conjuncts(self.domain)
-                .into_iter()
-                .map(|one| pool.not(one))
-                .chain([pool.lt(low, high)]),
-        )?;
+        let clause = implication(pool, pool.conjuncts(self.domain), pool.lt(low, high))?;
         let (x, further) = (pool.args(value)[0], self.beyond(pool, pool.args(value)[0], position));
-        let clause = Clause::new(
-            pool,
-            clause.literals.iter().map(|&literal| pool.assign(literal, &[self.x], &[x])),
-        )?;
+        let literals = clause.literals.iter().map(|&one| pool.assign(one, &[self.x], &[x]));
+        let clause = Clause::new(pool, literals)?;
         let laws =
             self.slopes.rules.iter().flat_map(|law| [law.at(&[x, further]), law.at(&[further, x])]);
         Some(Axiom::derived(pool, clause, &laws.chain([axiom.at(&[further])]).collect_vec()))
@@ -258,11 +232,8 @@ impl Piece {
                     let own = bounds.iter().filter(|bound| bound.side == side);
                     let gap =
                         |bound: &Bound| Some(pool.as_number(model.evaluate(bound.term))? - &value);
-                    let gap = own
-                        .map(gap)
-                        .collect::<Option<Vec<_>>>()?
-                        .into_iter()
-                        .min_by_key(Signed::abs)?;
+                    let gaps: Vec<Number> = own.map(gap).collect::<Option<_>>()?;
+                    let gap = gaps.into_iter().min_by_key(Signed::abs)?;
                     asymptote(pool, pool.coerce(pool.sub(high, low), sort), value, gap, &limits)
                 }
             };

@@ -106,31 +106,22 @@ fn on_a_line(pool: &Pool, bounds: &[Guarded], sort: Sort) -> Term {
         cases.push((applies, inside(low, Side::Lower, 1)));
     }
     let is_new = |(applies, _): &(Term, Term)| lower.iter().all(|(covered, _)| covered != applies);
-    cases.extend(
-        upper
-            .into_iter()
-            .filter(is_new)
-            .map(|(applies, high)| (applies, inside(high, Side::Upper, -1))),
-    );
+    let only_upper = upper.into_iter().filter(is_new);
+    cases.extend(only_upper.map(|(applies, high)| (applies, inside(high, Side::Upper, -1))));
     pool.cases(&cases, pool.whole(0, sort))
 }
 
 /// The bounds on one side as cases, of which the first that applies is the tightest.
 pub fn tightest(pool: &Pool, bounds: &[Guarded], side: Side) -> Vec<(Term, Term)> {
-    let bounds = bounds
-        .iter()
-        .filter(|(_, bound)| bound.side == side)
-        .map(|(guard, bound)| (*guard, bound.term))
-        .collect_vec();
+    let own = bounds.iter().filter(|(_, bound)| bound.side == side);
+    let bounds = own.map(|(guard, bound)| (*guard, bound.term)).collect_vec();
     let case = |(position, &(guard, term)): (usize, &(Term, Term))| {
         let rivals = bounds[position + 1..]
             .iter()
             .filter(|(other, _)| side != Side::Exactly && !pool.exclude_each_other(guard, *other));
         let beats = rivals.map(|&(other, rival)| {
-            pool.implies(
-                other,
-                if side == Side::Lower { pool.le(rival, term) } else { pool.le(term, rival) },
-            )
+            let [low, high] = if side == Side::Lower { [rival, term] } else { [term, rival] };
+            pool.implies(other, pool.le(low, high))
         });
         (pool.and([guard].into_iter().chain(beats)), term)
     };

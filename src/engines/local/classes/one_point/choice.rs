@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use crate::engines::local::classes::shapes::pointwise::Pointwise;
+use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
 use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
@@ -14,12 +14,8 @@ const MOST_CANDIDATES: usize = 48;
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
     let axioms = Pointwise::read(group)?;
-    let constraint = pool.and(
-        axioms
-            .cases
-            .iter()
-            .map(|case| pool.implies(case.guard, pool.or(case.effects.iter().copied()))),
-    );
+    let demand = |case: &GuardedCase| pool.implies(case.guard, pool.or(case.effects.clone()));
+    let constraint = pool.and(axioms.cases.iter().map(demand));
     let candidates = candidates(pool, &axioms);
     (1..=MOST_CANDIDATES).contains(&candidates.len()).or_unlike()?;
     let fits =

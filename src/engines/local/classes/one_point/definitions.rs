@@ -16,9 +16,6 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     definitions.iter().all(|(_, bound)| bound.side == Side::Exactly).or_unlike()?;
     let cases = definitions.iter().map(|(case, bound)| (case.guard, bound.term)).collect_vec();
     let rule = pool.cases(&cases, pool.default_value(pool.sort(axioms.point)));
-    Ok(axioms.class(
-        "guarded definitions",
-        rule,
-        axioms.consistency(&Order::Numbers, &definitions)?,
-    ))
+    let conditions = axioms.consistency(&Order::Numbers, &definitions)?;
+    Ok(axioms.class("guarded definitions", rule, conditions))
 }

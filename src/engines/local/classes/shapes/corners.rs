@@ -5,9 +5,9 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::two_points::{MonotoneLaw, PairReader};
-use crate::engines::local::axiom::Axiom;
+use crate::engines::local::axiom::{Axiom, implication};
 use crate::engines::local::order::{Inequality, Order};
-use crate::logic::{Clause, Law, Set, Substitution, Term};
+use crate::logic::{Law, Set, Term};
 
 impl PairReader<'_> {
     /// That `premises` imply `conclusion`, which is often plain once equal arguments are one.
@@ -76,32 +76,28 @@ impl PairReader<'_> {
                 }
                 _ => pool.or([option, self.is_same(at)]),
             };
-            if options.is_empty() {
-                self.is_same(at)
-            } else {
-                pool.or(options.iter().map(weakened))
+            match options.is_empty() {
+                true => self.is_same(at),
+                false => pool.or(options.iter().map(weakened)),
             }
         };
         let steps = steps.iter().enumerate().flat_map(|one| pool.conjuncts(step(one)));
         let premises: Set<Term> = guards.into_iter().chain(steps).collect();
         let corner = |moved: usize| [&self.high[..moved], &self.low[moved..]].concat();
         let mut uses = vec![];
-        for (rise, &at) in
-            rises.iter().zip(&moves).flat_map(|(rise, own)| own.iter().map(move |at| (rise, at)))
-        {
-            let values = [corner(at), corner(at + 1)].concat();
-            uses.push((
-                &*rise.axiom,
-                Substitution::from_iter(rise.points.concat().into_iter().zip(values)),
-            ));
+        for (rise, own) in rises.iter().zip(&moves) {
+            let variables = rise.points.concat();
+            let shift = |&at: &usize| {
+                variables.iter().copied().zip([corner(at), corner(at + 1)].concat()).collect()
+            };
+            uses.extend(own.iter().map(|at| (&*rise.axiom, shift(at))));
         }
         let value = |moved: usize| pool.apply(self.symbol, &corner(moved));
         let link = |at: usize| order.law(Law::Transitive, &[value(0), value(at), value(at + 1)]);
         uses.extend((1..arity).filter_map(link));
         uses.extend((0..arity).filter_map(|at| order.law(Law::Reflexive, &[value(at)])));
         let conclusion = order.le(pool, value(0), value(arity));
-        let clause =
-            Clause::new(pool, premises.iter().map(|&one| pool.not(one)).chain([conclusion]))?;
+        let clause = implication(pool, premises.iter().copied(), conclusion)?;
         Some((premises, Axiom::derived(pool, clause, &uses)))
     }
 }

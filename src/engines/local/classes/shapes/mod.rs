@@ -3,5 +3,4 @@
 mod corners;
 pub mod pairs;
 pub mod pointwise;
-pub mod slopes;
 pub mod two_points;

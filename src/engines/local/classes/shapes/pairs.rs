@@ -6,6 +6,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
+use super::two_points::TwoPoints;
 use crate::engines::local::axiom::Axiom;
 use crate::engines::local::classes::{
     Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrMismatch, Partial,
@@ -34,11 +35,8 @@ pub struct PairLaw {
 impl Pairs {
     pub fn read(group: &Group) -> Result<Pairs, Mismatch> {
         let parameters = group.pool.parameters_of(group.symbol());
-        let laws: Vec<PairLaw> = group
-            .axioms
-            .iter()
-            .map(|axiom| PairLaw::read(group, axiom, &parameters))
-            .try_collect()?;
+        let read = |axiom| PairLaw::read(group, axiom, &parameters);
+        let laws: Vec<PairLaw> = group.axioms.iter().map(read).try_collect()?;
         let domain = laws.first().or_unlike()?.domain.clone();
         let is_shared = laws.iter().all(|law| law.domain == domain);
         is_shared
@@ -58,13 +56,21 @@ impl Pairs {
         Neighbours { parameters: self.parameters.clone(), domain: self.domain(pool), order }
     }
 
-    /// Neighbours if the points differ in one argument only, and else all pairs.
+    /// The argument in which the two points of the laws may differ, if there is just one.
+    pub fn varying(&self) -> Option<usize> {
+        let may_differ = |allowed: &Vec<Ordering>| allowed.iter().any(|order| order.is_ne());
+        self.laws
+            .iter()
+            .flat_map(|law| law.orders.iter().positions(may_differ))
+            .all_equal_value()
+            .ok()
+    }
+
+    /// Comparing neighbours is enough if the points differ in one numeric argument only.
     pub fn instances(&self, pool: &Pool) -> Instances {
-        match self.laws.iter().flat_map(PairLaw::varying).unique().exactly_one() {
-            Ok(position) if pool.sort(self.parameters[position]).is_numeric() => {
-                Instances::Neighbours(self.neighbours(pool, NeighbourOrder::Argument(position)))
-            }
-            _ => Instances::Matching,
+        match self.varying().filter(|&at| pool.sort(self.parameters[at]).is_numeric()) {
+            Some(at) => Instances::Neighbours(self.neighbours(pool, NeighbourOrder::Argument(at))),
+            None => Instances::Matching,
         }
     }
 
@@ -100,32 +106,22 @@ impl PairLaw {
         parameters: &[Term],
     ) -> Result<PairLaw, Mismatch> {
         let pool = group.pool;
-        let (first, second) = group.own_terms(axiom).into_iter().collect_tuple().or_unlike()?;
-        let (xs, ys) = (pool.args(first), pool.args(second));
-        let variables = xs
-            .iter()
-            .zip(ys)
-            .flat_map(|(&x, &y)| [x, y].into_iter().dedup())
-            .sorted()
-            .collect_vec();
-        (variables == axiom.clause.variables).or_unlike()?;
-        let all = || vec![Ordering::Less, Ordering::Equal, Ordering::Greater];
-        let mut orders = xs
-            .iter()
-            .zip(ys)
-            .map(|(x, y)| if x == y { vec![Ordering::Equal] } else { all() })
-            .collect_vec();
-        let mut conclusions = vec![];
+        let TwoPoints { applications: points, conclusions, guard_literals } =
+            TwoPoints::of(group, axiom)?;
+        axiom.clause.literals.iter().all(|&literal| !pool.has_quantifier(literal)).or_unlike()?;
+        let [xs, ys] = points.map(|point| pool.args(point));
+        let possible = |(x, y)| match x == y {
+            true => vec![Ordering::Equal],
+            false => vec![Ordering::Less, Ordering::Equal, Ordering::Greater],
+        };
+        let mut orders = xs.iter().zip(ys).map(possible).collect_vec();
         let mut domains = [Set::default(), Set::default()];
-        for &literal in &axiom.clause.literals {
-            (!pool.has_quantifier(literal)).or_unlike()?;
+        for literal in guard_literals {
             let premise = pool.complement(literal);
             let is_about = |args: &[Term]| {
                 pool.free_variables(literal).iter().all(|variable| args.contains(variable))
             };
-            if pool.contains(literal, |part| part == first || part == second) {
-                conclusions.push(literal);
-            } else if is_about(xs) || is_about(ys) {
+            if is_about(xs) || is_about(ys) {
                 for (domain, args) in
                     domains.iter_mut().zip([xs, ys]).filter(|(_, args)| is_about(args))
                 {
@@ -159,12 +155,7 @@ impl PairLaw {
         is_symmetric
             .or_near_miss("its two points lie in different ranges; give both the same guard")?;
         let domain = of_first.union(of_second).copied().collect();
-        Ok(PairLaw { axiom: axiom.clone(), points: [first, second], orders, conclusion, domain })
-    }
-
-    /// The arguments in which the two points may differ.
-    pub fn varying(&self) -> impl Iterator<Item = usize> {
-        self.orders.iter().positions(|allowed| allowed.iter().any(|order| order.is_ne()))
+        Ok(PairLaw { axiom: axiom.clone(), points, orders, conclusion, domain })
     }
 }
 

@@ -63,10 +63,8 @@ impl<'p> Pointwise<'p> {
                     .filter(|bound| bound.side == Side::Exactly || *order == Order::Numbers),
             }
         };
-        let bounds = self
-            .cases
-            .iter()
-            .map(|case| Some((case, solve(*case.effects.iter().exactly_one().ok()?)?)));
+        let only_effect = |case: &GuardedCase| case.effects.iter().copied().exactly_one().ok();
+        let bounds = self.cases.iter().map(|case| Some((case, solve(only_effect(case)?)?)));
         bounds.collect::<Option<_>>().or_unlike()
     }
 
@@ -85,38 +83,34 @@ impl<'p> Pointwise<'p> {
         bounds: &[(&GuardedCase, Bound)],
     ) -> Result<Vec<Condition>, Mismatch> {
         let pool = self.pool;
-        let condition =
-            |(&(a, first), &(b, second)): (&(&GuardedCase, Bound), &(&GuardedCase, Bound))| {
-                let (purpose, room) = match (first.side, second.side) {
-                    (Side::Exactly, Side::Exactly) => {
-                        ("overlapping definitions agree", pool.eq(first.term, second.term))
-                    }
-                    (one, other) if one == other => return None,
-                    (Side::Lower, _) | (_, Side::Upper) => {
-                        ("the bounds leave room", order.leaves_room(pool, first, second))
-                    }
-                    _ => ("the bounds leave room", order.leaves_room(pool, second, first)),
-                };
-                if pool.exclude_each_other(a.guard, b.guard) {
-                    return None;
+        let mut conditions = vec![];
+        for (&(a, first), &(b, second)) in bounds.iter().tuple_combinations() {
+            self.budget.check().ok().or_unlike()?;
+            let (purpose, room) = match (first.side, second.side) {
+                (Side::Exactly, Side::Exactly) => {
+                    ("overlapping definitions agree", pool.eq(first.term, second.term))
                 }
-                let body = simplify(pool, pool.implies(pool.and([a.guard, b.guard]), room));
-                let laws = order
-                    .declared()
-                    .into_iter()
-                    .flat_map(|ordered| ordered.laws.get(&Law::Transitive));
-                let sources = [&a.rule, &b.rule].into_iter().chain(laws);
-                let provenance = Provenance::joint(pool, sources.map(Rc::as_ref));
-                let formula = pool.forall(&self.parameters, body);
-                (body != Term::TRUE).then_some(Condition {
-                    purpose,
-                    formula,
-                    consequence_of: Some(provenance),
-                })
+                (one, other) if one == other => continue,
+                (Side::Lower, _) | (_, Side::Upper) => {
+                    ("the bounds leave room", order.leaves_room(pool, first, second))
+                }
+                _ => ("the bounds leave room", order.leaves_room(pool, second, first)),
             };
-        let pairs = bounds.iter().tuple_combinations();
-        let conditions = pairs.map(|pair| self.budget.check().map(|()| condition(pair)));
-        conditions.flatten_ok().collect::<Result<_, _>>().ok().or_unlike()
+            if pool.exclude_each_other(a.guard, b.guard) {
+                continue;
+            }
+            let body = simplify(pool, pool.implies(pool.and([a.guard, b.guard]), room));
+            let law = order.declared().and_then(|ordered| ordered.laws.get(&Law::Transitive));
+            let sources = [&a.rule, &b.rule].into_iter().chain(law);
+            let consequence_of = Some(Provenance::joint(pool, sources.map(Rc::as_ref)));
+            let formula = pool.forall(&self.parameters, body);
+            conditions.extend((body != Term::TRUE).then_some(Condition {
+                purpose,
+                formula,
+                consequence_of,
+            }));
+        }
+        Ok(conditions)
     }
 }
 
@@ -128,11 +122,9 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<GuardedCase, Mismat
     let mut guard_literals = vec![];
     for (&arg, &parameter) in pool.args(term).iter().zip(pool.args(point)) {
         let equation = pool.eq(pool.substitute(arg, &substitution), parameter);
-        let unbound = pool
-            .free_variables(arg)
-            .iter()
-            .filter(|variable| !substitution.contains_key(*variable));
-        match unbound.copied().at_most_one().ok().or_unlike()? {
+        let variables = pool.free_variables(arg).iter().copied();
+        let unbound = variables.filter(|variable| !substitution.contains_key(variable));
+        match unbound.at_most_one().ok().or_unlike()? {
             None => guard_literals.push(pool.not(equation)),
             Some(variable) => {
                 substitution.insert(variable, pool.solve(equation, variable).or_unlike()?);
@@ -147,8 +139,8 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<GuardedCase, Mismat
     };
     let clause = Clause::new(pool, axiom.clause.literals.iter().map(restate).chain(guard_literals))
         .or_unlike()?;
-    let (effects, guard_literals): (Vec<Term>, Vec<Term>) =
-        clause.literals.iter().partition(|&&literal| pool.contains(literal, |part| part == point));
+    let rule = axiom.restated(pool, clause, substitution);
+    let (effects, guard_literals) = rule.split_literals(pool, &[point]);
     let is_local = |variable: &Term| pool.args(point).contains(variable);
     let is_plain = |&effect: &Term| {
         !pool.has_quantifier(effect) && pool.free_variables(effect).iter().all(is_local)
@@ -160,8 +152,7 @@ fn case(group: &Group, axiom: &Axiom, point: Term) -> Result<GuardedCase, Mismat
     let premises = |literals: Vec<Term>| {
         pool.and(literals.into_iter().map(|literal| pool.complement(literal)))
     };
-    let others =
-        clause.variables.iter().copied().filter(|variable| !is_local(variable)).collect_vec();
+    let others = rule.clause.variables.iter().copied().filter(|x| !is_local(x)).collect_vec();
     let guard = pool.and([premises(plain), pool.exists(&others, premises(inner))]);
-    Ok(GuardedCase { guard, effects, rule: axiom.restated(pool, clause, substitution) })
+    Ok(GuardedCase { guard, effects, rule })
 }

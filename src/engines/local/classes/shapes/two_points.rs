@@ -36,9 +36,7 @@ impl TwoPoints {
         let pairs = pool.args(applications[0]).iter().zip(pool.args(applications[1]));
         let variables = pairs.flat_map(|(&x, &y)| [x, y].into_iter().dedup());
         variables.sorted().eq(axiom.clause.variables.iter().copied()).or_unlike()?;
-        let is_about_values =
-            |&&literal: &&Term| pool.contains(literal, |part| applications.contains(&part));
-        let (conclusions, guard_literals) = axiom.clause.literals.iter().partition(is_about_values);
+        let (conclusions, guard_literals) = axiom.split_literals(pool, &applications);
         Ok(TwoPoints { applications, conclusions, guard_literals })
     }
 }
@@ -57,13 +55,8 @@ impl<'a> PairReader<'a> {
         let (pool, symbol) = (group.pool, group.symbol());
         let high = pool.parameters_of(symbol);
         let twin = |&x: &Term| pool.variable(&format!("{}0", pool.variable_name(x)), pool.sort(x));
-        PairReader {
-            pool,
-            orders: &group.orders,
-            symbol,
-            low: high.iter().map(twin).collect(),
-            high,
-        }
+        let low = high.iter().map(twin).collect();
+        PairReader { pool, orders: &group.orders, symbol, low, high }
     }
 
     /// `formula` for two other points.
@@ -75,19 +68,15 @@ impl<'a> PairReader<'a> {
     /// A term over the arguments of the two `applications`, for the low and the high point.
     pub fn renamed(&self, term: Term, applications: [Term; 2]) -> Term {
         let variables = applications.map(|one| self.pool.args(one)).concat();
-        simplify(
-            self.pool,
-            self.pool.assign(term, &variables, &[&self.low[..], &self.high].concat()),
-        )
+        let points = [&self.low[..], &self.high].concat();
+        simplify(self.pool, self.pool.assign(term, &variables, &points))
     }
 
     /// What holds of the low and the high point where none of `guard_literals` does.
     pub fn premises(&self, guard_literals: &[Term], applications: [Term; 2]) -> Set<Term> {
         let (pool, [xs, ys]) = (self.pool, applications.map(|one| self.pool.args(one)));
         let shared = xs.iter().zip(ys).positions(|(x, y)| x == y).map(|at| self.is_same(at));
-        let others = guard_literals
-            .iter()
-            .map(|&guard_literal| self.renamed(pool.not(guard_literal), applications));
+        let others = guard_literals.iter().map(|&one| self.renamed(pool.not(one), applications));
         shared.chain(others.flat_map(|premise| pool.conjuncts(premise))).collect()
     }
 
@@ -123,17 +112,19 @@ impl<'a> PairReader<'a> {
         (is_copy(sides) || is_copy([sides[1], sides[0]])).then_some(is_reflexive)
     }
 
+    /// Whether `premise` speaks of one of the two points alone.
+    pub fn is_guard(&self, premise: Term) -> bool {
+        self.is_about(premise, &self.low) || self.is_about(premise, &self.high)
+    }
+
+    /// Whether all variables of `term` are among those of `point`.
     pub fn is_about(&self, term: Term, point: &[Term]) -> bool {
         self.pool.free_variables(term).iter().all(|x| point.contains(x))
     }
 
     /// Whether each premise is a comparison, or says something of one point alone.
     pub fn is_transitive(&self, premises: &Set<Term>) -> bool {
-        premises.iter().all(|&premise| {
-            self.is_about(premise, &self.low)
-                || self.is_about(premise, &self.high)
-                || self.comparison(premise).is_some()
-        })
+        premises.iter().all(|&one| self.is_guard(one) || self.comparison(one).is_some())
     }
 
     /// Whether the points below any one are comparable among themselves.

@@ -18,18 +18,11 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     group.symbols.iter().all(is_indexed).or_unlike()?;
     let mut indices = Set::default();
     for axiom in &group.axioms {
-        axiom
-            .clause
-            .variables
-            .iter()
-            .all(|&variable| pool.sort(variable) == Sort::INT)
-            .or_unlike()?;
+        axiom.clause.variables.iter().all(|&x| pool.sort(x) == Sort::INT).or_unlike()?;
         for read in axiom.clause.open_applications(pool) {
             let (variables, ground): (Vec<Term>, Vec<Term>) =
                 pool.args(read).iter().partition(|&&arg| pool.is_variable(arg));
-            if !ground.iter().all(|&arg| pool.is_ground(arg)) || variables.is_empty() {
-                return Err(Mismatch::Unlike);
-            }
+            (ground.iter().all(|&arg| pool.is_ground(arg)) && !variables.is_empty()).or_unlike()?;
             indices.extend(ground);
         }
         for &literal in &axiom.clause.literals {
@@ -98,9 +91,7 @@ fn project(
     if pool.sort(x).is_numeric() {
         piecewise(pool, x, pieces[0].1, pieces[1..].iter().copied())
     } else {
-        pool.cases(
-            &pieces.iter().map(|&(key, value)| (pool.eq(x, key), value)).collect_vec(),
-            pieces[0].1,
-        )
+        let cases = pieces.iter().map(|&(key, value)| (pool.eq(x, key), value));
+        pool.cases(&cases.collect_vec(), pieces[0].1)
     }
 }

@@ -24,12 +24,7 @@ pub fn admits(part: &Group) -> bool {
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let pool = group.pool;
-    let stated = |law: &Clause| {
-        let mut axioms = group.skolemised.iter();
-        axioms.find_map(|axiom| {
-            Some(axiom.restated(pool, law.clone(), axiom.clause.subsumes(pool, law)?))
-        })
-    };
+    let stated = |law: &Clause| Axiom::implied_by(pool, &group.skolemised, law);
     let (mut rest, mut triggered) = (group.skolemised.clone(), vec![]);
     let mut relations: Map<Symbol, Symbol> = Map::default();
     let ternary = group.symbols.iter().filter(|&&one| pool.symbol(one).parameters.len() == 3);

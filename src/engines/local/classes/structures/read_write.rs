@@ -61,13 +61,12 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
         let is_kept = pool.eq(pool.apply(symbol, &[after]), pool.apply(symbol, &[array]));
         triggered.extend(take(pool, &mut rest, sort, &[is_kept]).into_iter().map(by_write));
         let own = rest.extract_if(.., |axiom| limits_value(pool, axiom, symbol)).collect_vec();
-        let class = match own.is_empty() {
-            true => Class::without_completion("free", vec![]),
-            false => {
-                let own = group.with(symbol, own);
-                bounds::recognise(&own).or_else(|_| choice::recognise(&own))?
-            }
-        };
+        if own.is_empty() {
+            dimensions.insert(symbol, None);
+            continue;
+        }
+        let own = group.with(symbol, own);
+        let class = bounds::recognise(&own).or_else(|_| choice::recognise(&own))?;
         rules.extend(class.rules);
         conditions.extend(class.conditions);
         dimensions.insert(symbol, class.completion);
@@ -100,8 +99,7 @@ fn read_and_write(group: &Group) -> Option<(Symbol, Symbol)> {
         let fits = |index: Sort| write.parameters == [sort, index, value] && index != sort;
         matches!(read.parameters[..], [array, index] if array == sort && fits(index))
             && value != sort
-            && pool.is_declared(sort)
-            && !group.is_ordered(sort)
+            && group.is_unordered(sort)
     })
 }
 
@@ -125,11 +123,8 @@ fn take(
         let clause = Clause::new(pool, literals)?;
         clause.literals.iter().all(is_guard).then(|| axiom.restated(pool, clause, back))
     };
-    let (taken, rest) = std::mem::take(axioms)
-        .into_iter()
-        .map(|axiom| restated(&axiom).ok_or(axiom))
-        .partition_result();
-    *axioms = rest;
+    let mut taken = vec![];
+    axioms.retain(|axiom| restated(axiom).map(|rule| taken.push(rule)).is_none());
     taken
 }
 

@@ -23,11 +23,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let mut steps: Set<(Sort, Sort, Symbol)> = Set::default();
     for term in class.rules.iter().flat_map(|rule| rule.clause.open_applications(pool)) {
         if let Some(symbol) = pool.head(term).filter(|_| pool.is_declared(pool.sort(term))) {
-            steps.extend(
-                pool.free_variables(term)
-                    .iter()
-                    .map(|&variable| (pool.sort(variable), pool.sort(term), symbol)),
-            );
+            let sources = pool.sorts_of(pool.free_variables(term));
+            steps.extend(sources.into_iter().map(|from| (from, pool.sort(term), symbol)));
         }
     }
     let graph: DiGraphMap<Sort, ()> = steps.iter().map(|&(from, to, _)| (from, to)).collect();
@@ -66,8 +63,7 @@ pub fn over_elements(group: &Group, name: &'static str) -> Result<Class, Mismatc
 /// and yield no elements of those.
 pub fn is_above_orders(group: &Group) -> bool {
     let pool = group.pool;
-    let is_plain =
-        |&term: &Term| pool.is_declared(pool.sort(term)) && !group.is_ordered(pool.sort(term));
+    let is_plain = |&term: &Term| group.is_unordered(pool.sort(term));
     let is_finite = |x: &Term| is_plain(x) || pool.enumerate(pool.sort(*x)).is_some();
     let fits = |axiom: &Rc<Axiom>| {
         axiom.clause.variables.iter().all(is_finite)

@@ -76,8 +76,7 @@ impl<'c> Sweep<'_, 'c, '_> {
         symbols: &[Symbol],
     ) -> Result<(), Limit> {
         let pool = self.relevant.pool;
-        let is_own = |&term: &Term| pool.head(term).is_some_and(|symbol| symbols.contains(&symbol));
-        let terms = rule.clause.open_applications(pool).into_iter().filter(is_own);
+        let terms = rule.applications_of(pool, symbols).into_iter();
         let sources = terms.map(|term| self.trigger(term)).collect_vec();
         self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
     }

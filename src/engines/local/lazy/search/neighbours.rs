@@ -23,11 +23,7 @@ impl<'c> Sweep<'_, 'c, '_> {
         let pool = self.relevant.pool;
         let rows = self.rows(symbols[0], neighbours);
         for rule in rules {
-            let terms = rule
-                .clause
-                .open_applications(pool)
-                .into_iter()
-                .filter(|&term| pool.head(term) == Some(symbols[0]));
+            let terms = rule.applications_of(pool, &symbols[..1]).into_iter();
             let (Some(rows), Some((first, second))) = (&rows, terms.collect_tuple()) else {
                 self.match_own_terms(rule, symbols)?;
                 continue;
@@ -52,14 +48,7 @@ impl<'c> Sweep<'_, 'c, '_> {
             }
             // Repairing one pair tends to break the next, so the solver hears of them all at once.
             if self.added > before {
-                let is_about_values =
-                    |literal: &Term| pool.contains(*literal, |part| part == first);
-                let premises = pool.or(rule
-                    .clause
-                    .literals
-                    .iter()
-                    .copied()
-                    .filter(|literal| !is_about_values(literal)));
+                let premises = pool.or(rule.split_literals(pool, &[first]).1);
                 for binding in &mut bindings {
                     if self.relevant.value(premises, &mut binding.values) == Some(Term::FALSE) {
                         self.added +=

@@ -8,15 +8,15 @@ use std::rc::Rc;
 use itertools::Itertools;
 use num_traits::Signed;
 
-use super::pairs::{PairLaw, Pairs, difference};
-use crate::engines::local::axiom::{Axiom, Provenance};
+use crate::engines::local::axiom::{Axiom, Provenance, implication};
 use crate::engines::local::classes::completions::curves::{Limits, interpolate};
+use crate::engines::local::classes::shapes::pairs::{PairLaw, Pairs, difference};
 use crate::engines::local::classes::{
     Class, Condition, Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrMismatch,
 };
 use crate::engines::local::order::{Inequality, Order};
 use crate::engines::shared::Derivation;
-use crate::logic::{Bound, Clause, Model, Polynomial, Pool, Relation, Side, Sort, Term, simplify};
+use crate::logic::{Bound, Model, Polynomial, Pool, Relation, Side, Sort, Term, simplify};
 
 /// Bounds on how fast a function changes along one argument.
 pub struct Slopes {
@@ -28,11 +28,14 @@ pub struct Slopes {
     conditions: Vec<Condition>,
 }
 
+pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
+    Ok(Slopes::read(group)?.class(group.pool))
+}
+
 impl Slopes {
     pub fn read(group: &Group) -> Result<Slopes, Mismatch> {
         let pairs = Pairs::read(group)?;
-        let position =
-            pairs.laws.iter().flat_map(PairLaw::varying).unique().exactly_one().ok().or_unlike()?;
+        let position = pairs.varying().or_unlike()?;
         let mut slopes =
             Slopes { pairs, position, limits: vec![], rules: vec![], conditions: vec![] };
         for law in std::mem::take(&mut slopes.pairs.laws) {
@@ -114,20 +117,12 @@ impl Slopes {
         });
         let pairs = pool.args(low).iter().zip(pool.args(high));
         let same_row = pairs.filter(|&(&u, _)| u != x).map(|(&u, &v)| pool.eq(u, v));
-        let literals = inside
-            .chain(same_row)
-            .chain([pool.lt(x, y)])
-            .map(|premise| pool.not(premise))
-            .chain([conclusion]);
-        let clause = Clause::new(pool, literals).or_unlike()?;
+        let premises = inside.chain(same_row).chain([pool.lt(x, y)]);
+        let clause = implication(pool, premises, conclusion).or_unlike()?;
         let provenance = by_induction(pool, &law.axiom, clause.body(pool), [x, y], pool.int(1));
         self.rules.push(Axiom::new(pool, clause, provenance));
-        let formula = pool.le(pool.whole(0, range), gap);
-        self.conditions.push(Condition {
-            purpose: "the gap is not negative",
-            formula,
-            consequence_of: None,
-        });
+        let (purpose, formula) = ("the gap is not negative", pool.le(pool.whole(0, range), gap));
+        self.conditions.push(Condition { purpose, formula, consequence_of: None });
         Ok(())
     }
 
@@ -138,12 +133,8 @@ impl Slopes {
             on(Side::Lower).cartesian_product(on(Side::Upper)).filter_map(|(lower, upper)| {
                 Condition::that(pool, "some slope is allowed", lower.is_below(pool, *upper))
             });
-        self.conditions
-            .iter()
-            .cloned()
-            .chain(rooms)
-            .filter(|one| simplify(pool, one.formula) != Term::TRUE)
-            .collect()
+        let all = self.conditions.iter().cloned().chain(rooms);
+        all.filter(|one| simplify(pool, one.formula) != Term::TRUE).collect()
     }
 
     /// The tightest limits in `model`.
@@ -160,7 +151,10 @@ impl Slopes {
         self.pairs.neighbours(pool, NeighbourOrder::Argument(self.position))
     }
 
-    pub fn class(self, pool: &Pool, name: &'static str) -> Class {
+    /// Limits on one side make a function strictly monotone, and limits on both are a Lipschitz bound.
+    fn class(self, pool: &Pool) -> Class {
+        let is_one_sided = self.limits.iter().map(|limit| limit.side).all_equal();
+        let name = if is_one_sided { "strictly monotone" } else { "Lipschitz" };
         let (conditions, range) = (self.conditions(pool), self.range(pool));
         let is_numeric = pool.sort(range.parameters[self.position]).is_numeric();
         let instances =
