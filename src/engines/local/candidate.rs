@@ -55,10 +55,9 @@ impl Candidate {
         let mut evaluator = Evaluator::new(pool, &nothing);
         let known = || observed.iter().filter_map(|&(term, value)| Some((term, value?)));
         known().for_each(|(term, value)| evaluator.assume(term, value));
-        let is_inexact = observed
-            .iter()
-            .any(|&(term, value)| value.is_none() && pool.function_head(term).is_some());
-        let is_partial = observed.iter().any(|(_, value)| value.is_none());
+        let mut missing = observed.iter().filter(|(_, value)| value.is_none()).peekable();
+        let is_partial = missing.peek().is_some();
+        let is_inexact = missing.any(|&(term, _)| pool.function_head(term).is_some());
         let mut candidate = Candidate { is_inexact, is_partial, ..Candidate::default() };
         let shorter = |known: &mut Term, term: Term| {
             *known = std::cmp::min_by_key(*known, term, |&t| pool.size(t))
@@ -80,12 +79,8 @@ impl Candidate {
                 candidate.inexact.push((symbol, point, value));
                 continue;
             }
-            let entry = candidate
-                .tables
-                .entry(symbol)
-                .or_default()
-                .entry(point)
-                .or_insert(TableEntry { value, witness: term });
+            let table = candidate.tables.entry(symbol).or_default();
+            let entry = table.entry(point).or_insert(TableEntry { value, witness: term });
             if entry.value != value && pool.is_value(value) && pool.is_value(entry.value) {
                 clashes.push((entry.witness, term));
                 continue;
@@ -117,7 +112,12 @@ impl Candidate {
         if is_literal { Some(value) } else { self.witnesses.get(&value).copied() }
     }
 
-    /// All values of a declared or finite sort.
+    /// The smallest term that has `value`, or else the value itself.
+    pub fn witness(&self, value: Term) -> Term {
+        self.witnesses.get(&value).copied().unwrap_or(value)
+    }
+
+    /// All values of a finite sort, or else those values of `sort` that some term has.
     pub fn values_of(&self, pool: &Pool, sort: Sort) -> Vec<Term> {
         pool.enumerate(sort).unwrap_or_else(|| {
             self.witnesses.keys().copied().filter(|&value| pool.sort(value) == sort).collect()
@@ -145,22 +145,14 @@ impl<'c> RelevantPart<'c> {
     pub fn new(pool: &'c Pool, candidate: &'c Candidate) -> Self {
         let mut evaluator = Evaluator::new(pool, candidate);
         candidate.opaque.iter().for_each(|&(term, value)| evaluator.assume(term, value));
-        RelevantPart {
-            pool,
-            candidate,
-            evaluator,
-            relevant: FxHashMap::default(),
-            justified: FxHashSet::default(),
-        }
+        let (relevant, justified) = Default::default();
+        RelevantPart { pool, candidate, evaluator, relevant, justified }
     }
 
     pub fn include_everything(&mut self) {
-        self.relevant = self
-            .candidate
-            .tables
-            .iter()
-            .map(|(&symbol, table)| (symbol, (0..table.len()).collect()))
-            .collect();
+        for (&symbol, table) in &self.candidate.tables {
+            self.relevant.insert(symbol, (0..table.len()).collect());
+        }
     }
 
     pub fn value(&mut self, term: Term, environment: &mut Environment) -> Option<Term> {
@@ -169,16 +161,10 @@ impl<'c> RelevantPart<'c> {
 
     /// The relevant points of `symbol`.
     pub fn points(&self, symbol: Symbol) -> Vec<(&'c [Term], TableEntry)> {
-        let (Some(table), Some(positions)) =
-            (self.candidate.tables.get(&symbol), self.relevant.get(&symbol))
-        else {
-            return vec![];
-        };
-        positions
-            .iter()
-            .filter_map(|&position| table.get_index(position))
-            .map(|(point, &entry)| (&point[..], entry))
-            .collect()
+        let Some(table) = self.candidate.tables.get(&symbol) else { return vec![] };
+        let positions = self.relevant.get(&symbol).into_iter().flatten();
+        let entries = positions.filter_map(|&position| table.get_index(position));
+        entries.map(|(point, &entry)| (&point[..], entry)).collect()
     }
 
     pub fn point_count<'s>(&self, symbols: impl IntoIterator<Item = &'s Symbol>) -> usize {
@@ -187,18 +173,13 @@ impl<'c> RelevantPart<'c> {
 
     /// The relevant points of the functions, and all constants.
     pub fn tables(&self) -> Map<Symbol, Table> {
-        let table =
-            |(&symbol, all): (&Symbol, &Map<Vec<Term>, TableEntry>)| match all.get([].as_slice()) {
-                Some(entry) => (symbol, Table::from_iter([(vec![], entry.value)])),
-                None => (
-                    symbol,
-                    self.points(symbol)
-                        .into_iter()
-                        .map(|(point, entry)| (point.to_vec(), entry.value))
-                        .collect(),
-                ),
-            };
-        self.candidate.tables.iter().map(table).collect()
+        let table = |symbol: Symbol| match self.candidate.apply(self.pool, symbol, &[]) {
+            Some(value) => Table::from_iter([(vec![], value)]),
+            None => {
+                self.points(symbol).iter().map(|(at, entry)| (at.to_vec(), entry.value)).collect()
+            }
+        };
+        self.candidate.tables.keys().map(|&symbol| (symbol, table(symbol))).collect()
     }
 
     /// Whether each of a conjunction of switches is relied on to be true.
@@ -241,10 +222,9 @@ impl<'c> RelevantPart<'c> {
         let pool = self.pool;
         let (op, args) = pool.view(term);
         let mut first_with = |parts: &[Term], value: Term| {
-            let mut matching = parts
-                .iter()
-                .copied()
-                .filter(|&part| self.evaluator.value_in(part, environment) == Some(value));
+            let has_value =
+                |&part: &Term| self.evaluator.value_in(part, environment) == Some(value);
+            let mut matching = parts.iter().copied().filter(has_value);
             // An existing reason costs nothing, while a switch brings a whole axiom with it.
             let first = matching.next()?;
             let is_cheap =

@@ -9,18 +9,19 @@ use std::time::{Duration, Instant};
 use itertools::Itertools;
 
 use super::axiom::Axiom;
-use super::chain::{Chain, Locality};
+use super::chain::{Level, Locality};
 use super::eager::EagerScope;
 use super::lazy::conditions::{ConditionProver, Status};
 use super::lazy::lemmas;
 use super::lazy::refine::{Refiner, Round, StableCandidate};
 use super::lazy::refuter::{Refuter, Turn};
-use super::lifting::{Lifted, closed_forms, lift};
+use super::lifting::{Form, Lifted, lift};
 use super::options::{Instantiation, Options};
 use super::refutation;
 use super::theory::{BaseQuantifiers, Theory};
 use super::theory_choice::TheoryChoice;
 use crate::backend::{Context, Limit, Run, Slice, Stop, Warning};
+use crate::engines::shared::Derivation;
 use crate::kernel::{Checker, Evidence, Rejection, Report, Truth, Warrant};
 use crate::logic::{Model, Problem, Sort, Term};
 use crate::text::write::show;
@@ -156,16 +157,8 @@ impl<'p> Decider<'p> {
             }
             let stable = match self.refiner.stabilise()? {
                 Round::Paused => continue,
-                Round::Refuted(lemmas) => {
-                    return refutation::report(
-                        self.problem,
-                        &self.refiner.theory,
-                        lemmas,
-                        self.options,
-                        &self.refiner.context,
-                    );
-                }
-                Round::GaveUp(why) => return self.give_up(why),
+                Round::Refuted(lemmas) => return self.refuted(lemmas),
+                Round::GaveUp(why) => return self.give_up(why.into()),
                 Round::Stable(stable) => *stable,
             };
             let Some(doubts) = self.doubts(&stable)? else { continue };
@@ -175,51 +168,50 @@ impl<'p> Decider<'p> {
                 (None, claims) => self.claimed.insert(claims.join(" and ")).clone(),
             };
             if self.claimed.is_none() {
-                self.refiner.doubt();
+                self.refiner.start_time_without_locality();
             } else if self.attempts > GUESSES_WITHOUT_NEWS
                 && start.elapsed() > self.refiner.context.budget.time_for(Slice::Short)
             {
                 return Ok(Report::nothing(why));
             }
             self.doubt = Some(why.clone());
+            let (axioms, candidate) = (&doubts.axioms, &stable.candidate);
             if explorations > 0
-                && self
-                    .refiner
-                    .add_triggered_instances(&doubts.axioms, &stable.candidate)?
-                    .has_added
+                && self.refiner.add_triggered_instances(axioms, candidate)?.has_added
             {
                 explorations -= 1;
                 continue;
             }
             let instances = self.refiner.theory.instance_count();
-            if let Some(model) = self.check_or_instantiate(&stable, &doubts)? {
+            if let Some(model) = self.check_or_instantiate(&stable, axioms)? {
                 return Ok(Report::model(model, Warrant::Guess, GUESSED));
             }
             self.attempts += 1;
             if self.effort == Effort::Full {
-                self.refiner.add_triggered_instances(&doubts.axioms, &stable.candidate)?;
+                self.refiner.add_triggered_instances(axioms, candidate)?;
                 explorations = self.attempts;
             }
             let is_stuck = self.refiner.theory.instance_count() == instances
                 && self.attempts > GUESSES_WITHOUT_NEWS;
             let is_over = is_stuck || self.attempts == most_attempts;
-            if self.effort == Effort::Full
-                && let Some(model) = closed_forms::try_due(
-                    self.problem,
-                    &doubts.axioms,
-                    self.attempts,
-                    is_over,
-                    find_coefficients,
-                    &self.refiner.context,
-                )?
-            {
-                return Ok(Report::model(model, Warrant::Guess, GUESSED));
+            if self.effort == Effort::Full {
+                let (problem, context) = (self.problem, &self.refiner.context);
+                for form in Form::due(self.attempts, is_over) {
+                    if let Some(model) = form.fit(problem, axioms, find_coefficients, context)? {
+                        return Ok(Report::model(model, Warrant::Guess, GUESSED));
+                    }
+                }
             }
             if is_over {
                 return self.give_up(format!("{why}; no model passed the check"));
             }
             self.wish_small_constants(&stable);
         }
+    }
+
+    fn refuted(&self, lemmas: Option<Vec<Derivation>>) -> Run<Report> {
+        let Refiner { theory, context, .. } = &self.refiner;
+        refutation::report(self.problem, theory, lemmas, self.options, context)
     }
 
     /// Gives the refuter a turn if it has had less than a third of the time since `start`.
@@ -238,9 +230,7 @@ impl<'p> Decider<'p> {
         match refuter.turn(time) {
             Ok(Turn::Refuted(lemmas)) => {
                 self.refiner = refuter.refiner;
-                let Refiner { theory, context, .. } = &self.refiner;
-                return refutation::report(self.problem, theory, lemmas, self.options, context)
-                    .map(Some);
+                return self.refuted(lemmas).map(Some);
             }
             Ok(Turn::Open) => self.refuter = Some(refuter),
             Ok(Turn::Exhausted) | Err(Stop::Limit(Limit::Instances(_))) => {}
@@ -269,69 +259,53 @@ impl<'p> Decider<'p> {
         let size = |theory: &Theory| (theory.facts.len(), theory.axioms.len());
         let before = size(&self.refiner.theory);
         let (mut doubts, mut needs_all) = (Doubts::default(), false);
-        if !self.options.assume_local {
+        let is_assumed = self.options.assume_local;
+        if !is_assumed {
             self.prover.prepare(chain)?;
         }
         for (position, level) in chain.levels.iter().enumerate() {
-            let subject =
-                || format!("the level of {} ({})", level.title(problem), level.labels(problem));
             let reason = match &level.locality {
-                Locality::Recognised(_) if self.options.assume_local => {
+                Locality::Recognised(_) if is_assumed => {
                     doubts.claims.push(level.title(problem));
                     None
                 }
-                Locality::Recognised(class) => {
-                    let mut open = None;
-                    for condition in &class.conditions {
-                        if self.prover.discharge(
-                            &mut self.refiner.theory,
-                            chain,
-                            position,
-                            condition,
-                        )? == Status::Open
-                        {
-                            let formula = show(&problem.pool, condition.formula);
-                            open = Some(format!(
-                                "{} is local if {}, but `{formula}` was not proved",
-                                subject(),
-                                condition.purpose
-                            ));
-                        }
-                    }
-                    open
+                Locality::Recognised(_) => {
+                    let statuses =
+                        self.prover.discharge(&mut self.refiner.theory, chain, position)?;
+                    let open = statuses.into_iter().rfind(|(.., status)| *status == Status::Open);
+                    open.map(|(purpose, formula, _)| {
+                        let formula = show(&problem.pool, formula);
+                        format!("is local if {purpose}, but `{formula}` was not proved")
+                    })
                 }
-                Locality::Unrecognised { claim, .. }
-                    if claim.is_some() || self.options.assume_local =>
-                {
+                Locality::Unrecognised { claim, .. } if claim.is_some() || is_assumed => {
                     doubts.claims.push(level.title(problem));
                     doubts.axioms.extend(level.axioms.iter().cloned());
                     needs_all = true;
                     None
                 }
                 Locality::Unrecognised { why, .. } => {
-                    Some(format!("{} is not known to be local: {why}", subject()))
+                    Some(format!("is not known to be local: {why}"))
                 }
             };
             if let Some(reason) = reason {
-                doubts.reasons.push(reason);
+                let (title, labels) = (level.title(problem), level.labels(problem));
+                doubts.reasons.push(format!("the level of {title} ({labels}) {reason}"));
                 doubts.axioms.extend(level.axioms.iter().cloned());
             }
         }
         let has_added = size(&self.refiner.theory) != before
             || needs_all && self.refiner.add_all_instances()?;
-        if !self.options.assume_local
-            && let Some(conflict) = chain.conflict(&problem.pool, &self.refiner.theory.base_sorts())
-        {
+        let theory = &self.refiner.theory;
+        if !is_assumed && let Some(conflict) = chain.conflict(theory) {
             doubts.reasons.push(conflict);
-            doubts.axioms = chain.levels.iter().flat_map(|level| level.axioms.clone()).collect();
+            doubts.axioms = chain.axioms();
         }
-        let Theory { has_switches, orders, .. } = &self.refiner.theory;
-        if stable.candidate.is_inexact && (*has_switches || !orders.is_empty()) {
-            doubts
-                .reasons
-                .push("the candidate model has values that cannot be computed with exactly".into());
+        if stable.candidate.is_inexact && (theory.has_switches || !theory.orders.is_empty()) {
+            let reason = "the candidate model has values that cannot be computed with exactly";
+            doubts.reasons.push(reason.into());
         }
-        if self.refiner.theory.has_lambdas() {
+        if theory.has_lambdas() {
             doubts.reasons.push("a lambda stands where no function can replace it".into());
         }
         Ok((!has_added).then_some(doubts))
@@ -340,21 +314,18 @@ impl<'p> Decider<'p> {
     /// The report for a chain that is local.
     fn justified(&self, stable: &StableCandidate) -> Run<Report> {
         let (theory, context) = (&self.refiner.theory, &self.refiner.context);
+        let classes = stable.chain.levels.iter().rev().filter_map(Level::class);
+        let names = classes.map(|class| class.name).unique().join(", ");
         let reason = match &stable.chain.levels[..] {
             [] => "a solver satisfied the assertions, which need no instances".to_owned(),
-            _ => format!(
-                "the reduction is satisfiable, and every level is local: {}",
-                class_names(&stable.chain)
-            ),
+            _ => format!("the reduction is satisfiable, and every level is local: {names}"),
         };
         let unwritten = Evidence::Satisfiable(Warrant::Procedure);
         let Some(Lifted { model, has_guess, .. }) =
             lift(self.problem, theory, stable, 0, &context.budget)
         else {
-            return Ok(Report::new(
-                unwritten,
-                format!("{reason}; no model with exact values could be built"),
-            ));
+            let reason = format!("{reason}; no model with exact values could be built");
+            return Ok(Report::new(unwritten, reason));
         };
         if !has_guess && !stable.candidate.is_inexact && !theory.has_unobserved_choices() {
             return Ok(Report::model(model, Warrant::Procedure, reason));
@@ -377,29 +348,20 @@ impl<'p> Decider<'p> {
     fn check_or_instantiate(
         &mut self,
         stable: &StableCandidate,
-        doubts: &Doubts,
+        suspects: &[Rc<Axiom>],
     ) -> Run<Option<Model>> {
-        let Some(lifted) = lift(
-            self.problem,
-            &self.refiner.theory,
-            stable,
-            self.attempts,
-            &self.refiner.context.budget,
-        ) else {
-            return Ok(None);
-        };
-        let context = self.refiner.context.clone();
+        let (context, theory) = (self.refiner.context.clone(), &self.refiner.theory);
+        let lifted = lift(self.problem, theory, stable, self.attempts, &context.budget);
+        let Some(lifted) = lifted else { return Ok(None) };
         context.monitor.count("model checks", 1);
         let mut checker =
             Checker::new(&lifted.model, Some(context.budget.time_for(Slice::Long)), &context);
-        if !self.instantiate_failures(&mut checker, &doubts.axioms, &lifted, stable)? {
+        if !self.instantiate_failures(&mut checker, suspects, &lifted, stable)? {
             if checker.check_problem(self.problem)?.is_none() {
                 drop(checker);
                 return Ok(Some(lifted.model));
             }
-            let all =
-                stable.chain.levels.iter().flat_map(|level| level.axioms.clone()).collect_vec();
-            self.instantiate_failures(&mut checker, &all, &lifted, stable)?;
+            self.instantiate_failures(&mut checker, &stable.chain.axioms(), &lifted, stable)?;
         }
         Ok(None)
     }
@@ -418,18 +380,12 @@ impl<'p> Decider<'p> {
                 continue;
             };
             has_failed = true;
-            let values = point.iter().map(|&(variable, value)| {
-                (variable, lifted.origins.get(&value).copied().unwrap_or(value))
-            });
+            let as_literal = |&(x, value): &(Term, Term)| {
+                Some((x, candidate.term_for(pool, *lifted.origins.get(&value).unwrap_or(&value))?))
+            };
+            let literal = point.iter().filter_map(as_literal).collect_vec();
             // A term of the goal also covers the models in which that term has another value.
-            let literal = values
-                .clone()
-                .filter_map(|(x, value)| Some((x, candidate.term_for(pool, value)?)))
-                .collect_vec();
-            let symbolic = literal
-                .iter()
-                .map(|&(x, term)| (x, candidate.witnesses.get(&term).copied().unwrap_or(term)))
-                .collect_vec();
+            let symbolic = literal.iter().map(|&(x, term)| (x, candidate.witness(term))).collect();
             for binding in [literal, symbolic].iter().filter(|binding| !binding.is_empty()) {
                 let facts = self.refiner.theory.instantiate(axiom, binding).facts;
                 self.refiner.theory.retain(facts);
@@ -448,28 +404,16 @@ impl<'p> Decider<'p> {
         let pool = &self.problem.pool;
         let constants =
             stable.tables.keys().filter(|&&symbol| pool.symbol(symbol).parameters.is_empty());
-        let integers = constants
-            .map(|&symbol| pool.apply(symbol, &[]))
-            .filter(|&constant| pool.sort(constant) == Sort::INT);
+        let integers =
+            constants.map(|&one| pool.apply(one, &[])).filter(|&c| pool.sort(c) == Sort::INT);
         let within = |constant: Term| {
             [pool.le(pool.int(-self.reach), constant), pool.le(constant, pool.int(self.reach))]
         };
-        let wish = pool.and(integers.flat_map(within));
-        if wish != Term::TRUE {
-            self.refiner.ground.add_soft_constraint(wish);
+        let are_small = pool.and(integers.flat_map(within));
+        if are_small != Term::TRUE {
+            self.refiner.ground.add_soft_constraint(are_small);
         }
     }
-}
-
-fn class_names(chain: &Chain) -> String {
-    chain
-        .levels
-        .iter()
-        .rev()
-        .filter_map(|level| level.class())
-        .map(|class| class.name)
-        .unique()
-        .join(", ")
 }
 
 fn find_coefficients(fitted: &Problem, context: &Context) -> Run<Report> {

@@ -6,13 +6,11 @@ use itertools::Itertools;
 
 use super::axiom::Axiom;
 use super::chain::{Chain, Level, Locality};
-use super::classes::{ClosureTerm, ElementRange, Instances, SortUse, Triggered, index_sort};
+use super::classes::{Class, ClosureTerm, ElementRange, Instances, SortUse, Triggered, index_sort};
 use super::order::{OrderedSort, is_encodable};
 use super::theory::Theory;
 use crate::backend::{Budget, Limit};
-use crate::logic::{
-    Claim, Clause, Features, Law, Map, Pool, Problem, Set, Sort, Symbol, Term, simplify,
-};
+use crate::logic::{Claim, Clause, Features, Law, Map, Pool, Set, Sort, Symbol, Term, simplify};
 
 /// How many instances may be added before a solver has been asked at all.
 const MOST_CHEAP_INSTANCES: usize = 20_000;
@@ -33,9 +31,9 @@ impl EagerScope {
     pub const WHEN_CONGRUENCE_UNSTABLE: EagerScope = EagerScope::Cheap(100);
 }
 
-/// What happened at one level.
+/// What was instantiated at one level.
 pub struct Stage {
-    pub level: Level,
+    /// The ground applications of the level's symbols, before its own instances were added.
     pub terms: Vec<Term>,
     /// Indices of the facts that express the instances.
     pub facts: Set<usize>,
@@ -43,6 +41,10 @@ pub struct Stage {
 
 /// Variables, and the tuples of terms over which they range together.
 type Factor = (Vec<Term>, Vec<Vec<Term>>);
+
+fn ranging_over(variable: Term, terms: &[Term]) -> Factor {
+    (vec![variable], terms.iter().map(|&term| vec![term]).collect())
+}
 
 struct Instantiator<'a, 'p> {
     pool: &'p Pool,
@@ -54,24 +56,18 @@ struct Instantiator<'a, 'p> {
     facts: Set<usize>,
 }
 
-pub fn instantiate<'p>(
-    problem: &'p Problem,
-    theory: &mut Theory<'p>,
+/// Adds the instances within `scope` to `theory`. It returns the chain, and a stage for each level.
+pub fn instantiate(
+    theory: &mut Theory,
     scope: EagerScope,
     budget: &Budget,
-) -> Result<Vec<Stage>, Limit> {
-    let pool = &*problem.pool;
+) -> Result<(Chain, Vec<Stage>), Limit> {
+    let pool = theory.pool;
     let goal = theory.goal().map(|fact| fact.formula).collect_vec();
-    let mut work = Instantiator {
-        pool,
-        theory,
-        budget,
-        ground: Set::default(),
-        applications: Map::default(),
-        facts: Set::default(),
-    };
+    let (ground, applications, facts) = Default::default();
+    let mut work = Instantiator { pool, theory, budget, ground, applications, facts };
     work.collect(goal);
-    let mut stages = vec![];
+    let (mut done, mut stages) = (vec![], vec![]);
     let (mut levels, mut known_axioms): (Vec<Level>, usize) = (vec![], 0);
     loop {
         // Quantified instances have become axioms, and may change the rest of the chain.
@@ -83,7 +79,7 @@ pub fn instantiate<'p>(
             levels = Chain::infer(work.theory, axioms, budget)?.levels;
             levels.reverse();
         }
-        let Some(level) = levels.pop() else { return Ok(stages) };
+        let Some(level) = levels.pop() else { return Ok((Chain::new(done), stages)) };
         let terms =
             level.symbols.iter().flat_map(|&symbol| work.terms_of(symbol)).copied().collect_vec();
         let is_affordable =
@@ -98,7 +94,8 @@ pub fn instantiate<'p>(
         if is_due {
             work.level(&level)?;
         }
-        stages.push(Stage { level, terms, facts: std::mem::take(&mut work.facts) });
+        stages.push(Stage { terms, facts: std::mem::take(&mut work.facts) });
+        done.push(level);
     }
 }
 
@@ -130,6 +127,22 @@ impl Instantiator<'_, '_> {
         self.applications.get(&symbol).map_or(&[], Vec::as_slice)
     }
 
+    /// The arguments of each known application of `symbol`.
+    fn points_of(&self, symbol: Symbol) -> Vec<Vec<Term>> {
+        self.terms_of(symbol).iter().map(|&term| self.pool.args(term).to_vec()).collect()
+    }
+
+    /// The arguments of all known applications of `symbols`.
+    fn arguments_of(&self, symbols: &[Symbol]) -> Set<Term> {
+        symbols.iter().flat_map(|&symbol| self.points_of(symbol)).flatten().collect()
+    }
+
+    /// The variables of `trigger`, which range over the known points of its function.
+    fn trigger(&self, trigger: Term) -> Factor {
+        let points = self.pool.head(trigger).map_or(vec![], |symbol| self.points_of(symbol));
+        (self.pool.args(trigger).to_vec(), points)
+    }
+
     fn terms_of_sort(&mut self, sort: Sort) -> Vec<Term> {
         let pool = self.pool;
         let terms = pool.enumerate(sort).unwrap_or_else(|| {
@@ -139,35 +152,8 @@ impl Instantiator<'_, '_> {
     }
 
     fn level(&mut self, level: &Level) -> Result<(), Limit> {
-        let pool = self.pool;
-        if let Locality::Recognised(class) = &level.locality {
-            self.add_closure_terms(&class.closure_terms);
-            self.by_triggers(&class.triggered)?;
-        }
         match &level.locality {
-            Locality::Recognised(class) => match &class.instances {
-                Instances::Matching | Instances::Neighbours(_) => {
-                    self.by_matching(&class.rules, &level.symbols)
-                }
-                Instances::Indices(bounds) => {
-                    let reads = level.symbols.iter().flat_map(|&symbol| self.terms_of(symbol));
-                    let mut indices = reads
-                        .flat_map(|&read| pool.args(read))
-                        .chain(bounds)
-                        .copied()
-                        .unique()
-                        .collect_vec();
-                    let sort = index_sort(pool, &level.symbols);
-                    indices.extend(indices.is_empty().then(|| self.theory.any_index(sort)));
-                    self.over_ranges(&class.rules, &Map::from_iter([(sort, indices)]))
-                }
-                Instances::Elements { range, .. } => {
-                    self.over_ground_terms(&class.rules, *range)?;
-                    // The rules may have brought further elements.
-                    self.by_triggers(&class.triggered)
-                }
-                Instances::Order(ordered) => self.over_known_points(ordered),
-            },
+            Locality::Recognised(class) => self.by_class(class, &level.symbols),
             Locality::Unrecognised { claim: Some(Claim::Stable), .. } => {
                 self.over_ground_terms(&level.axioms, ElementRange::Goal)
             }
@@ -183,19 +169,39 @@ impl Instantiator<'_, '_> {
         }
     }
 
-    /// Ψ for a class. A closure_term has the arguments of its trigger, so they come to an end.
+    fn by_class(&mut self, class: &Class, symbols: &[Symbol]) -> Result<(), Limit> {
+        self.add_closure_terms(&class.closure_terms);
+        self.by_triggers(&class.triggered)?;
+        match &class.instances {
+            Instances::Matching | Instances::Neighbours(_) => {
+                self.by_matching(&class.rules, symbols)
+            }
+            Instances::Indices(bounds) => {
+                let (mut indices, sort) =
+                    (self.arguments_of(symbols), index_sort(self.pool, symbols));
+                indices.extend(bounds);
+                indices.extend(indices.is_empty().then(|| self.theory.any_index(sort)));
+                self.over_ranges(&class.rules, &Map::from_iter([(sort, Vec::from_iter(indices))]))
+            }
+            Instances::Elements { range, .. } => {
+                self.over_ground_terms(&class.rules, *range)?;
+                // The rules may have brought further elements.
+                self.by_triggers(&class.triggered)
+            }
+            Instances::Order(ordered) => self.over_known_points(ordered),
+        }
+    }
+
+    /// Adds the closure terms of a class until there are no new ones. That ends, because each has
+    /// only the arguments of its trigger.
     fn add_closure_terms(&mut self, closure_terms: &[ClosureTerm]) {
         let (pool, mut known) = (self.pool, None);
         while known.replace(self.ground.len()) != Some(self.ground.len()) {
             for &ClosureTerm { trigger, term } in closure_terms {
-                let at = |trigger: Term| {
-                    let points = pool.head(trigger).map_or(&[][..], |symbol| self.terms_of(symbol));
-                    points
-                        .iter()
-                        .map(|&point| pool.assign(term, pool.args(trigger), pool.args(point)))
-                        .collect()
+                let at = |(variables, points): Factor| {
+                    points.iter().map(|point| pool.assign(term, &variables, point)).collect()
                 };
-                let terms: Vec<Term> = trigger.map_or(vec![term], at);
+                let terms: Vec<Term> = trigger.map(|one| self.trigger(one)).map_or(vec![term], at);
                 self.theory.wanted.extend(&terms);
                 self.collect(terms);
             }
@@ -205,18 +211,10 @@ impl Instantiator<'_, '_> {
     fn by_triggers(&mut self, clauses: &[Triggered]) -> Result<(), Limit> {
         let pool = self.pool;
         for Triggered { rule, triggers } in clauses {
-            let points = |&trigger: &Term| {
-                let terms = pool.head(trigger).map_or(&[][..], |symbol| self.terms_of(symbol));
-                (
-                    pool.args(trigger).to_vec(),
-                    terms.iter().map(|&term| pool.args(term).to_vec()).collect(),
-                )
-            };
-            let mut factors: Vec<Factor> = triggers.iter().map(points).collect();
+            let mut factors = triggers.iter().map(|&term| self.trigger(term)).collect_vec();
             for &x in &rule.clause.variables {
                 if !triggers.iter().any(|&term| pool.depends_on(term, x)) {
-                    let terms = self.terms_of_sort(pool.sort(x)).into_iter();
-                    factors.push((vec![x], terms.map(|term| vec![term]).collect()));
+                    factors.push(ranging_over(x, &self.terms_of_sort(pool.sort(x))));
                 }
             }
             self.product(rule, &factors)?;
@@ -226,13 +224,7 @@ impl Instantiator<'_, '_> {
 
     /// Ψ: each pattern, with its variables ranging over the arguments of the level's terms.
     fn add_claimed_terms(&mut self, patterns: &[Term], symbols: &[Symbol]) -> Result<(), Limit> {
-        let pool = self.pool;
-        let arguments: Set<Term> = symbols
-            .iter()
-            .flat_map(|&s| self.terms_of(s))
-            .flat_map(|&term| pool.args(term))
-            .copied()
-            .collect();
+        let (pool, arguments) = (self.pool, self.arguments_of(symbols));
         for &pattern in patterns {
             let variables = pool.free_variables(pattern);
             let range = |&variable: &Term| {
@@ -267,21 +259,18 @@ impl Instantiator<'_, '_> {
 
     /// The laws that bring no new element: at each known meet and join, and at all elements.
     fn over_known_points(&mut self, ordered: &OrderedSort) -> Result<(), Limit> {
-        let pool = self.pool;
-        let elements =
-            self.terms_of_sort(ordered.sort).into_iter().map(|term| vec![term]).collect_vec();
+        let elements = self.terms_of_sort(ordered.sort);
         for (law, axiom) in &ordered.laws {
             let variables = &axiom.clause.variables;
             let (mut factors, rest) = match *law {
                 Law::Distributive(_) | Law::Complement(_) => continue,
                 Law::Projection(side, _) | Law::Universal(side) => {
-                    let points = self.terms_of(ordered.operation(side)).iter();
-                    let points = points.map(|&term| pool.args(term).to_vec()).collect();
+                    let points = self.points_of(ordered.operation(side));
                     (vec![(variables[..2].to_vec(), points)], &variables[2..])
                 }
                 _ => (vec![], &variables[..]),
             };
-            factors.extend(rest.iter().map(|&variable| (vec![variable], elements.clone())));
+            factors.extend(rest.iter().map(|&variable| ranging_over(variable, &elements)));
             self.product(axiom, &factors)?;
         }
         Ok(())
@@ -293,9 +282,7 @@ impl Instantiator<'_, '_> {
         ranges: &Map<Sort, Vec<Term>>,
     ) -> Result<(), Limit> {
         let pool = self.pool;
-        let factor = |&variable: &Term| {
-            (vec![variable], ranges[&pool.sort(variable)].iter().map(|&term| vec![term]).collect())
-        };
+        let factor = |&x: &Term| ranging_over(x, &ranges[&pool.sort(x)]);
         rules.iter().try_for_each(|rule| {
             self.product(rule, &rule.clause.variables.iter().map(factor).collect_vec())
         })
@@ -304,17 +291,12 @@ impl Instantiator<'_, '_> {
     /// K[G], with matching modulo the base theory: what is not syntactic becomes a premise.
     fn by_matching(&mut self, rules: &[Rc<Axiom>], symbols: &[Symbol]) -> Result<(), Limit> {
         let pool = self.pool;
-        let arguments = |symbol: Symbol| {
-            self.terms_of(symbol).iter().map(|&term| pool.args(term).to_vec()).collect_vec()
-        };
-        let tuples: Map<Symbol, Vec<Vec<Term>>> =
-            symbols.iter().map(|&symbol| (symbol, arguments(symbol))).collect();
+        let points: Map<Symbol, Vec<Vec<Term>>> =
+            symbols.iter().map(|&symbol| (symbol, self.points_of(symbol))).collect();
         for rule in rules {
             let (clause, triggers) = linearise(pool, &rule.clause, symbols);
-            let factors = triggers
-                .into_iter()
-                .map(|(symbol, variables)| (variables, tuples[&symbol].clone()))
-                .collect_vec();
+            let factor = |(symbol, variables)| (variables, points[&symbol].clone());
+            let factors: Vec<Factor> = triggers.into_iter().map(factor).collect();
             if !factors.is_empty() {
                 self.product(&rule.restated(pool, clause, Map::default()), &factors)?;
             }
@@ -332,9 +314,7 @@ impl Instantiator<'_, '_> {
             let binding =
                 variables.iter().copied().zip(tuples.into_iter().flatten().copied()).collect_vec();
             let facts = self.theory.instantiate(rule, &binding).facts;
-            self.collect(
-                self.theory.facts[facts.clone()].iter().map(|fact| fact.formula).collect(),
-            );
+            self.collect(facts.clone().map(|index| self.theory.facts[index].formula).collect());
             self.facts.extend(facts);
         }
         Ok(())
@@ -370,8 +350,6 @@ fn linearise(
         pool.apply(symbol, &variables)
     });
     let body = pool.or(guard_literals.into_iter().chain([body]));
-    (
-        Clause { variables: pool.free_variables(body).to_vec(), literals: pool.disjuncts(body) },
-        triggers,
-    )
+    let variables = pool.free_variables(body).to_vec();
+    (Clause { variables, literals: pool.disjuncts(body) }, triggers)
 }

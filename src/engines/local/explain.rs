@@ -57,30 +57,19 @@ pub fn explain(problem: &Problem, context: &Context) -> Run<Explanation> {
             Locality::Recognised(class) => (Ok(class.name), false),
             Locality::Unrecognised { why, claim, .. } => (Err(why.clone()), claim.is_some()),
         };
-        let mut conditions = vec![];
-        for condition in level.class().iter().flat_map(|class| &class.conditions) {
-            let status = prover.discharge(&mut theory, &chain, position, condition)?;
-            conditions.push((condition.purpose, condition.formula, status));
-        }
-        levels.push(LevelReport {
-            title: level.title(problem),
-            axioms: level.labels(problem),
-            class,
-            is_claimed,
-            conditions,
-        });
+        let conditions = prover.discharge(&mut theory, &chain, position)?;
+        let (title, axioms) = (level.title(problem), level.labels(problem));
+        levels.push(LevelReport { title, axioms, class, is_claimed, conditions });
     }
-    let conflict = chain.conflict(pool, &theory.base_sorts());
+    let conflict = chain.conflict(&theory);
     Ok(Explanation { levels, conflict, is_open_ended, undecidable, near_misses })
 }
 
 fn undecidable(pool: &Pool, theory: &Theory) -> Option<&'static str> {
     let facts = || theory.goal().map(|fact| fact.formula);
     let quantified = Features::of(pool, facts().filter(|&fact| pool.has_quantifier(fact)));
-    let all = Features::of(
-        pool,
-        facts().chain(theory.axioms.iter().map(|axiom| axiom.clause.body(pool))),
-    );
+    let axioms = theory.axioms.iter().map(|axiom| axiom.clause.body(pool));
+    let all = Features::of(pool, facts().chain(axioms));
     let lacks_primes = |ordered: &Rc<OrderedSort>| {
         matches!(ordered.carrier(), Carrier::Primes(_)) && !is_encodable(ordered)
     };

@@ -7,17 +7,17 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use super::chain::{Level, Locality, conflict};
+use super::chain::{Chain, Level, Locality};
 use super::classes::SortUse;
 use super::decide::Decider;
 use super::eager::{self, EagerScope, Stage};
 use super::options::Options;
 use super::order::{Carrier, Encoding, OrderedSort, encode, is_encodable};
-use super::refutation::used_facts;
 use super::theory::{FactKind, GroundFact, Theory};
 use super::theory_choice::TheoryChoice;
 use super::translation;
 use crate::backend::{Budget, Context, Limit, Run};
+use crate::engines::shared::cut;
 use crate::kernel::Evidence;
 use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Pool, Problem, Set, Symbol, Term};
@@ -51,11 +51,8 @@ pub fn reduce(problem: &Problem, context: &Context) -> Run<Reduction> {
     let shortfall = translation.as_ref().and_then(|one| one.shortfall(&theory.orders));
     let encoded =
         reduction(inner, theory.clone(), &[], EagerScope::AboveEncodings, &context.budget)?;
-    let mut reduction = match theory
-        .orders
-        .iter()
-        .try_fold(encoded, |one, ordered| one.encoded(&problem.pool, ordered))
-    {
+    let encode = |one: Reduction, ordered: &Rc<OrderedSort>| one.encoded(&problem.pool, ordered);
+    let mut reduction = match theory.orders.iter().try_fold(encoded, encode) {
         Some(reduction) => reduction,
         None => reduction(inner, theory, &[], EagerScope::Everything, &context.budget)?,
     };
@@ -82,8 +79,9 @@ pub fn needed_instances(problem: &Problem, context: &Context) -> Run<Result<Quer
         return Ok(Err(report.reason));
     }
     let theory = decider.theory();
-    let used =
-        used_facts(problem, theory, true, context).into_iter().map(|index| &theory.facts[index]);
+    let used = cut(problem, &theory.guarded_facts(), context)
+        .into_iter()
+        .map(|index| &theory.facts[index]);
     let (goal, instances): (Vec<&GroundFact>, Vec<&GroundFact>) =
         used.partition(|fact| fact.kind == FactKind::Goal);
     let section = |title: &str, facts: Vec<&GroundFact>| {
@@ -105,7 +103,7 @@ fn reduction<'p>(
     budget: &Budget,
 ) -> Result<Reduction, Limit> {
     let pool = &*problem.pool;
-    let stages = eager::instantiate(problem, &mut theory, scope, budget)?;
+    let (chain, stages) = eager::instantiate(&mut theory, scope, budget)?;
     // A function under a lambda, or one that an operator names, cannot be replaced point by point.
     let terms = pool.subterms(theory.facts.iter().map(|fact| fact.formula));
     let open = terms.into_iter().filter(|&term| !pool.is_ground(term));
@@ -117,37 +115,31 @@ fn reduction<'p>(
     let mut purify = |formula: Term| {
         purifier.purify(formula, |symbol| !kept.contains(&symbol) && !open.contains(&symbol))
     };
-    let guarantee = Guarantee { converse: converse(problem, &theory, &stages, scope), bound: None };
+    let guarantee = Guarantee { converse: converse(problem, &theory, &chain, scope), bound: None };
     let mut query = Query { guarantee: Some(guarantee), ..Query::default() };
-    query.sections.push((
-        "the goal".into(),
-        theory.goal().map(|fact| purify(theory.guarded(fact))).collect(),
-    ));
+    let goal = theory.goal().map(|fact| purify(theory.guarded(fact))).collect();
+    query.sections.push(("the goal".into(), goal));
     let mut steps = vec![];
     let mut owners: Map<Symbol, usize> = Map::default();
-    for Stage { level, terms, facts } in stages {
+    for (level, Stage { terms, facts }) in chain.levels.into_iter().zip(stages) {
         let instances =
             facts.iter().map(|&index| theory.guarded(&theory.facts[index])).collect_vec();
         let title = level.title(problem);
-        query.sections.push((
-            format!("instances for {title}"),
-            instances.iter().map(|&instance| purify(instance)).collect(),
-        ));
+        let purified = instances.iter().map(|&instance| purify(instance)).collect();
+        query.sections.push((format!("instances for {title}"), purified));
         owners.extend(level.symbols.iter().map(|&symbol| (symbol, steps.len())));
+        let (clauses, symbols) = (level.axioms.len(), level.symbols);
         steps.push(LevelReduction {
             title,
-            clauses: level.axioms.len(),
-            symbols: level.symbols,
+            clauses,
+            symbols,
             terms,
             instances,
-            ..LevelReduction::default()
+            ..Default::default()
         });
     }
     let free = steps.len();
-    steps.push(LevelReduction {
-        title: "functions without axioms".into(),
-        ..LevelReduction::default()
-    });
+    steps.push(LevelReduction { title: "functions without axioms".into(), ..Default::default() });
     let mut groups: Map<Symbol, Vec<Purified>> = Map::default();
     for named in purifier.definitions() {
         groups.entry(named.symbol).or_default().push(named);
@@ -155,9 +147,8 @@ fn reduction<'p>(
     for (symbol, definitions) in groups {
         let step = &mut steps[owners.get(&symbol).copied().unwrap_or(free)];
         for (&first, &second) in definitions.iter().tuple_combinations() {
-            step.congruence.extend(
-                Some(purifier.congruence(first, second)).filter(|&clause| clause != Term::TRUE),
-            );
+            let clause = purifier.congruence(first, second);
+            step.congruence.extend((clause != Term::TRUE).then_some(clause));
             budget.admit(step.congruence.len())?;
         }
         step.definitions
@@ -165,63 +156,58 @@ fn reduction<'p>(
     }
     steps.retain(|step| step.clauses > 0 || !step.definitions.is_empty());
     for step in &steps {
-        query.definitions.extend(
-            step.definitions
-                .iter()
-                .filter_map(|&(constant, term)| Some((pool.head(constant)?, term))),
-        );
+        let named = |&(constant, term): &(Term, Term)| Some((pool.head(constant)?, term));
+        query.definitions.extend(step.definitions.iter().filter_map(named));
         query.sections.push((format!("congruence for {}", step.title), step.congruence.clone()));
     }
     Ok(Reduction { query, steps })
 }
 
-fn converse(problem: &Problem, theory: &Theory, stages: &[Stage], scope: EagerScope) -> Converse {
-    let levels = stages.iter().map(|stage| &stage.level).collect_vec();
+/// Whether a model of the reduction implies that the problem has one.
+fn converse(problem: &Problem, theory: &Theory, chain: &Chain, scope: EagerScope) -> Converse {
+    let classes = chain.levels.iter().filter_map(Level::class);
+    let conditions =
+        classes.flat_map(|class| &class.conditions).map(|one| one.formula).collect_vec();
+    match incompleteness(problem, theory, chain, scope) {
+        Some(why) => Converse::MayFail(why),
+        None if conditions.is_empty() => Converse::Holds,
+        None => Converse::HoldsIf(conditions),
+    }
+}
+
+/// Why the instances might not be enough, even if all side conditions hold.
+fn incompleteness(
+    problem: &Problem,
+    theory: &Theory,
+    chain: &Chain,
+    scope: EagerScope,
+) -> Option<String> {
+    let (pool, levels) = (&problem.pool, &chain.levels);
     let unrecognised =
         levels.iter().filter(|level| matches!(level.locality, Locality::Unrecognised { .. }));
     let titles: Set<String> = unrecognised.map(|level| level.title(problem)).collect();
-    if !titles.is_empty() {
-        return Converse::MayFail(format!(
-            "not known to be local are {}",
-            titles.iter().join("; ")
-        ));
-    }
     let lacks_primes = |ordered: &&Rc<OrderedSort>| {
         matches!(ordered.carrier(), Carrier::Primes(_))
             && (scope == EagerScope::Everything || !is_encodable(ordered))
     };
-    if let Some(ordered) = theory.orders.iter().find(lacks_primes) {
-        let sort = problem.pool.sort_name(ordered.sort);
-        return Converse::MayFail(format!("the instances leave out that {sort} is distributive"));
-    }
-    if theory.has_lambdas() {
-        return Converse::MayFail("a lambda stands where no function can replace it".into());
-    }
-    if !levels.is_empty() && !problem.pool.unapplied_symbols(problem.formulas()).is_empty() {
-        return Converse::MayFail("a closure sees points that no instance reaches".into());
-    }
     // An axiom that is switched off must not bring terms or laws that the others would lack.
     let is_conditional = |level: &&Level| {
         level.class().is_some_and(|class| class.sorts != SortUse::Updates)
             && level.axioms.iter().any(|axiom| axiom.provenance.guard != Term::TRUE)
     };
-    if let Some(level) = levels.iter().copied().find(is_conditional) {
-        return Converse::MayFail(format!(
-            "the axioms of {} hold only in some cases",
-            level.title(problem)
-        ));
-    }
-    if let Some(conflict) = conflict(&problem.pool, &levels, &theory.base_sorts()) {
-        return Converse::MayFail(conflict);
-    }
-    let classes = levels.iter().filter_map(|level| level.class());
-    match classes
-        .flat_map(|class| &class.conditions)
-        .map(|condition| condition.formula)
-        .collect_vec()
-    {
-        conditions if conditions.is_empty() => Converse::Holds,
-        conditions => Converse::HoldsIf(conditions),
+    if !titles.is_empty() {
+        Some(format!("not known to be local are {}", titles.iter().join("; ")))
+    } else if let Some(ordered) = theory.orders.iter().find(lacks_primes) {
+        let sort = pool.sort_name(ordered.sort);
+        Some(format!("the instances leave out that {sort} is distributive"))
+    } else if theory.has_lambdas() {
+        Some("a lambda stands where no function can replace it".into())
+    } else if !levels.is_empty() && !pool.unapplied_symbols(problem.formulas()).is_empty() {
+        Some("a closure sees points that no instance reaches".into())
+    } else if let Some(level) = levels.iter().find(is_conditional) {
+        Some(format!("the axioms of {} hold only in some cases", level.title(problem)))
+    } else {
+        chain.conflict(theory)
     }
 }
 
@@ -248,15 +234,9 @@ impl Reduction {
         pool.subterms(formulas.iter().copied()).into_iter().all(is_plain).then_some(())?;
         let Encoding { formulas, constraints, copies } = encode(pool, ordered, &formulas)?;
         let Query { sections, definitions, .. } = &mut self.query;
-        sections
-            .iter_mut()
-            .flat_map(|section| &mut section.1)
-            .zip(formulas)
-            .for_each(|(old, new)| *old = new);
-        sections.push((
-            format!("the {} {}", ordered.name(), pool.sort_name(ordered.sort)),
-            constraints,
-        ));
+        sections.iter_mut().flat_map(|section| &mut section.1).set_from(formulas);
+        let title = format!("the {} {}", ordered.name(), pool.sort_name(ordered.sort));
+        sections.push((title, constraints));
         let renamed =
             |(symbol, term): (Symbol, Term)| (copies.get(&symbol).copied().unwrap_or(symbol), term);
         *definitions = std::mem::take(definitions).into_iter().map(renamed).collect();

@@ -4,10 +4,10 @@ use itertools::Itertools;
 
 use super::options::Options;
 use super::theory::Theory;
-use crate::backend::{Context, Run, SolverSession};
+use crate::backend::{Context, Run, Selectors, SolverSession};
 use crate::engines::shared::{Derivation, cut};
 use crate::kernel::{Evidence, Report};
-use crate::logic::{Problem, Set, Sort, Term};
+use crate::logic::Problem;
 use crate::text::write::counted;
 
 /// The report on a theory whose facts a solver has refuted, or from which contradictory `lemmas` follow.
@@ -33,16 +33,10 @@ pub fn report(
     };
     let premises =
         lemmas.unwrap_or_else(|| used.iter().map(|fact| theory.derivation(fact)).collect());
-    let meanings = theory
-        .declarations
-        .arrays
-        .iter()
-        .map(|(&array, &function)| (function, pool.reader_of(array, function)));
-    let proof = theory.normaliser.introductions.prove(
-        problem,
-        &premises,
-        &meanings.chain(theory.meanings.clone()).collect(),
-    );
+    let arrays = theory.declarations.arrays.iter();
+    let readers = arrays.map(|(&array, &function)| (function, pool.reader_of(array, function)));
+    let meanings = readers.chain(theory.meanings.clone()).collect();
+    let proof = theory.normaliser.introductions.prove(problem, &premises, &meanings);
     Ok(Report::new(Evidence::Proof(proof), reason))
 }
 
@@ -54,7 +48,7 @@ pub fn used_facts(
     is_cut: bool,
     context: &Context,
 ) -> Vec<usize> {
-    let formulas = theory.facts.iter().map(|fact| theory.guarded(fact)).collect_vec();
+    let formulas = theory.guarded_facts();
     if is_cut { cut(problem, &formulas, context) } else { (0..formulas.len()).collect() }
 }
 
@@ -62,10 +56,7 @@ pub fn used_facts(
 fn minimal_facts(problem: &Problem, theory: &Theory, context: &Context) -> Run<Option<Vec<usize>>> {
     let pool = &problem.pool;
     let mut session = SolverSession::new(pool, context).with_cores();
-    let selectors: Set<Term> =
-        theory.facts.iter().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
-    let guarded = |(&selector, fact)| pool.implies(selector, theory.guarded(fact));
-    session.assert_all(selectors.iter().zip(&theory.facts).map(guarded));
-    let used = session.minimal_core(&selectors.iter().copied().collect_vec())?;
-    Ok(used.map(|used| used.iter().filter_map(|on| selectors.get_index_of(on)).collect()))
+    let selectors = Selectors::new(pool, theory.guarded_facts());
+    session.assert_all(selectors.guarded.iter().copied());
+    Ok(session.minimal_core(&selectors.literals)?.map(|core| selectors.positions(&core)))
 }

@@ -7,6 +7,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axiom::{Axiom, Provenance};
@@ -85,10 +86,8 @@ impl<'p> Theory<'p> {
         };
         let (formulas, premises): (Vec<Term>, Vec<Premises>) =
             problem.formulas().enumerate().map(skolemise).unzip();
-        let constants = pool
-            .subterms(formulas.iter().copied())
-            .into_iter()
-            .filter(|&term| pool.head(term).is_some() && pool.args(term).is_empty());
+        let is_constant = |&term: &Term| pool.head(term).is_some() && pool.args(term).is_empty();
+        let constants = pool.subterms(formulas.iter().copied()).into_iter().filter(is_constant);
         let mut converter = Arrays::new(pool, &formulas);
         let formulas: Vec<Term> = formulas.iter().map(|&one| converter.convert(one)).collect();
         let mut theory = Theory {
@@ -177,11 +176,8 @@ impl<'p> Theory<'p> {
 
     /// An index for a level whose goal has none.
     pub fn any_index(&mut self, sort: Sort) -> Term {
-        if self.pool.is_declared(sort) {
-            self.inhabitant(sort)
-        } else {
-            self.pool.default_value(sort)
-        }
+        let pool = self.pool;
+        if pool.is_declared(sort) { self.inhabitant(sort) } else { pool.default_value(sort) }
     }
 
     fn formulas(&self) -> impl Iterator<Item = Term> {
@@ -207,18 +203,18 @@ impl<'p> Theory<'p> {
     /// The declared sorts that stand inside arrays or datatypes of the base theory.
     pub fn base_sorts(&self) -> Set<Sort> {
         let pool = self.pool;
-        let terms = pool.subterms(self.formulas());
-        let sorts: Set<Sort> = terms
-            .into_iter()
-            .map(|term| pool.sort(term))
-            .filter(|&sort| !pool.is_declared(sort))
-            .collect();
-        sorts.into_iter().flat_map(|sort| pool.component_sorts(sort)).collect()
+        let sorts = pool.sorts_of(&pool.subterms(self.formulas())).into_iter().unique();
+        let built_in = sorts.filter(|&sort| !pool.is_declared(sort));
+        built_in.flat_map(|sort| pool.component_sorts(sort)).collect()
     }
 
     /// The fact as a solver gets it.
     pub fn guarded(&self, fact: &GroundFact) -> Term {
         self.pool.implies(fact.provenance.guard, fact.formula)
+    }
+
+    pub fn guarded_facts(&self) -> Vec<Term> {
+        self.facts.iter().map(|fact| self.guarded(fact)).collect()
     }
 
     /// How a fact, with its guard, follows from the assertions.
@@ -242,12 +238,8 @@ impl<'p> Theory<'p> {
     }
 
     fn add_fact(&mut self, formula: Term, provenance: &Provenance) {
-        let formula = self.simplifier.simplify(formula);
-        self.facts.push(GroundFact {
-            formula,
-            provenance: provenance.clone(),
-            kind: FactKind::Goal,
-        });
+        let (formula, provenance) = (self.simplifier.simplify(formula), provenance.clone());
+        self.facts.push(GroundFact { formula, provenance, kind: FactKind::Goal });
     }
 
     /// Adds a formula in NNF, with switches for its universal parts.
@@ -342,10 +334,8 @@ impl<'p> Theory<'p> {
 fn is_in_base_theory(pool: &Pool, clause: &Clause) -> bool {
     let parts = pool.open_subterms(clause.literals.iter().copied());
     let is_extension = |&part: &Term| {
-        let reads_sequence =
-            matches!(pool.op(part), Op::Builtin(id) if pool.builtin(id).name == "seq.nth");
         pool.head(part).is_some()
-            || reads_sequence
+            || pool.builtin_name(part) == Some("seq.nth")
             || pool.is_variable(part) && pool.is_declared(pool.sort(part))
     };
     !parts.iter().any(is_extension)

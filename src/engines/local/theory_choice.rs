@@ -26,7 +26,7 @@ impl<'p> TheoryChoice<'p> {
         let mut variables = plain.axioms.iter().flat_map(|axiom| &axiom.clause.variables);
         let is_local = !variables.any(|&x| pool.is_declared(pool.sort(x))) || {
             let chain = chain_of(&mut plain)?;
-            chain.is_recognised() && chain.conflict(pool, &plain.base_sorts()).is_none()
+            chain.is_recognised() && chain.conflict(&plain).is_none()
         };
         if is_local {
             return Ok(TheoryChoice { theory: plain, ordered: None, near_misses: vec![] });

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
-use crate::backend::{Context, Run, Slice, SolverSession};
+use crate::backend::{Context, Run, Selectors, Slice, SolverSession};
 use crate::engines::local::axiom::Axiom;
-use crate::logic::{Clause, Map, Problem, Set, Sort, Substitution, Symbol, Term};
+use crate::logic::{Clause, Map, Problem, Substitution, Symbol, Term};
 
 /// With more instances than these, a law is not worth looking for.
 const MOST_INSTANCES: usize = 30_000;
@@ -64,15 +64,13 @@ impl<'p> Entailment<'p> {
                 instances.entry(pool.assign(body, own, &values)).or_insert((axiom, tuple));
             }
         }
-        let selectors: Set<Term> =
-            instances.keys().map(|_| pool.fresh_constant("uses", Sort::BOOL)).collect();
-        let selected = selectors.iter().zip(instances.keys());
-        let selected = selected.map(|(&selector, &instance)| pool.implies(selector, instance));
-        let query = pool.and(selected.chain([pool.not(pool.substitute(body, &constants))]));
-        let all = selectors.iter().copied().collect_vec();
-        let core = self.session.assuming(query, |session| session.minimal_core(&all))?;
+        let selectors = Selectors::new(pool, instances.keys().copied());
+        let denial = pool.not(pool.substitute(body, &constants));
+        let query = pool.and(selectors.guarded.iter().copied().chain([denial]));
+        let core =
+            self.session.assuming(query, |solver| solver.minimal_core(&selectors.literals))?;
         Ok(core.map(|core| {
-            let used = core.iter().filter_map(|selector| selectors.get_index_of(selector));
+            let used = selectors.positions(&core).into_iter();
             let uses = used.map(|index| instances[index].0.at(&instances[index].1)).collect_vec();
             Axiom::derived(pool, clause.clone(), &uses)
         }))

@@ -253,12 +253,8 @@ impl<'a, 'p> ChainBuilder<'a, 'p> {
         let extension =
             group.symbols.first().and_then(|&one| self.theory.declarations.extension(one));
         let extension = extension.map(|extension| extension.name.clone());
-        Ok(Level {
-            symbols: group.symbols.clone(),
-            extension,
-            axioms: group.axioms.clone(),
-            locality,
-        })
+        let Group { symbols, axioms, .. } = group.clone();
+        Ok(Level { symbols, extension, axioms, locality })
     }
 
     fn symbol_at(&self, node: usize) -> Option<Symbol> {

@@ -44,17 +44,20 @@ pub enum Locality {
 }
 
 impl Chain {
-    pub(super) fn new(levels: Vec<Level>) -> Chain {
+    pub fn new(levels: Vec<Level>) -> Chain {
         let owned = levels.iter().zip(0..);
         let owned = owned.flat_map(|(level, at)| level.symbols.iter().map(move |&one| (one, at)));
         Chain { positions: owned.collect(), levels }
     }
 
+    pub fn axioms(&self) -> Vec<Rc<Axiom>> {
+        self.levels.iter().flat_map(|level| level.axioms.clone()).collect()
+    }
+
     /// Whether each level is in a class, or is claimed to be local.
     pub fn is_recognised(&self) -> bool {
-        self.levels
-            .iter()
-            .all(|level| !matches!(level.locality, Locality::Unrecognised { claim: None, .. }))
+        let mut localities = self.levels.iter().map(|level| &level.locality);
+        !localities.any(|locality| matches!(locality, Locality::Unrecognised { claim: None, .. }))
     }
 
     /// Whether some rule leaves quantifiers in its instances, which then form further levels.
@@ -69,53 +72,48 @@ impl Chain {
         })
     }
 
-    /// Why the levels might not be local together.
-    pub fn conflict(&self, pool: &Pool, base_sorts: &Set<Sort>) -> Option<String> {
-        conflict(pool, &self.levels.iter().collect_vec(), base_sorts)
-    }
-}
-
-/// Why the levels, each local by itself, might not be local together.
-///
-/// Theorem 5 combines extensions that leave the sorts as they are. One that shrinks or enlarges
-/// a sort must be alone in speaking about all of its elements.
-pub fn conflict(pool: &Pool, levels: &[&Level], base_sorts: &Set<Sort>) -> Option<String> {
-    let ordered: Set<Sort> = levels.iter().filter_map(|level| Some(level.order()?.sort)).collect();
-    let uses = levels.iter().zip(0..);
-    let uses =
-        uses.flat_map(|(level, at)| level.open_sorts(pool).into_iter().map(move |sort| (sort, at)));
-    let users = uses.into_group_map();
-    for (position, level) in levels.iter().enumerate() {
-        let Some(class) = level.class() else { continue };
-        let changed = match class.sorts {
-            SortUse::Keeps | SortUse::Updates => continue,
-            SortUse::Enlarges(sort) | SortUse::Generates(sort, _) => Set::from_iter([sort]),
-            SortUse::Shrinks | SortUse::ShrinksUnderUpdates => &level.open_sorts(pool) - &ordered,
-        };
-        let is_harmless =
-            |&other: &usize| match (class.sorts, levels[other].class().map(|class| class.sorts)) {
-                (SortUse::ShrinksUnderUpdates, Some(SortUse::Updates)) => other < position,
-                (
-                    SortUse::Enlarges(_) | SortUse::Generates(..),
-                    Some(SortUse::Keeps | SortUse::Updates),
-                ) => true,
-                (SortUse::Enlarges(_), None | Some(SortUse::Shrinks))
-                    if level.order().is_some() =>
-                {
-                    true
+    /// Why the levels, each local by itself, might not be local together.
+    ///
+    /// Theorem 5 of the paper combines extensions that leave the sorts as they are. If the
+    /// completion of a level shrinks or enlarges a sort, other axioms about all elements of that
+    /// sort may fail afterwards.
+    pub fn conflict(&self, theory: &Theory) -> Option<String> {
+        let (pool, levels, base_sorts) = (theory.pool, &self.levels, &theory.base_sorts());
+        let ordered: Set<Sort> =
+            levels.iter().filter_map(|level| Some(level.order()?.sort)).collect();
+        let uses = levels.iter().zip(0..);
+        let uses = uses
+            .flat_map(|(level, at)| level.open_sorts(pool).into_iter().map(move |sort| (sort, at)));
+        let users = uses.into_group_map();
+        for (position, level) in levels.iter().enumerate() {
+            let Some(class) = level.class() else { continue };
+            let changed = match class.sorts {
+                SortUse::Keeps | SortUse::Updates => continue,
+                SortUse::Enlarges(sort) | SortUse::Generates(sort, _) => Set::from_iter([sort]),
+                SortUse::Shrinks | SortUse::ShrinksUnderUpdates => {
+                    &level.open_sorts(pool) - &ordered
                 }
-                _ => other == position,
             };
-        let mut others = changed.iter().filter_map(|sort| users.get(sort)).flatten();
-        if !others.all(is_harmless) || !changed.is_disjoint(base_sorts) {
-            let sorts = changed.iter().map(|&sort| pool.sort_name(sort)).join(", ");
-            return Some(format!(
-                "the {} axioms fix the size of {sorts}, which is also used elsewhere",
-                class.name
-            ));
+            let is_harmless = |&other: &usize| {
+                use SortUse::*;
+                match (class.sorts, levels[other].class().map(|class| class.sorts)) {
+                    (ShrinksUnderUpdates, Some(Updates)) => other < position,
+                    (Enlarges(_) | Generates(..), Some(Keeps | Updates)) => true,
+                    (Enlarges(_), None | Some(Shrinks)) if level.order().is_some() => true,
+                    _ => other == position,
+                }
+            };
+            let mut others = changed.iter().filter_map(|sort| users.get(sort)).flatten();
+            if !others.all(is_harmless) || !changed.is_disjoint(base_sorts) {
+                let sorts = changed.iter().map(|&sort| pool.sort_name(sort)).join(", ");
+                return Some(format!(
+                    "the {} axioms fix the size of {sorts}, which is also used elsewhere",
+                    class.name
+                ));
+            }
         }
+        None
     }
-    None
 }
 
 impl Level {
@@ -169,11 +167,8 @@ impl Level {
 
     /// The level's symbols, and the extension that declares them.
     pub fn title(&self, problem: &Problem) -> String {
-        let names = self
-            .symbols
-            .iter()
-            .map(|&symbol| show_name(&problem.pool.symbol(symbol).name))
-            .join(", ");
+        let name = |&symbol: &Symbol| show_name(&problem.pool.symbol(symbol).name);
+        let names = self.symbols.iter().map(name).join(", ");
         if let Some(ordered) = self.order() {
             return format!("the order of {}", show_name(&problem.pool.sort_name(ordered.sort)));
         }

@@ -7,4 +7,4 @@ mod components;
 mod inference;
 mod level;
 
-pub use level::{Chain, Level, Locality, conflict};
+pub use level::{Chain, Level, Locality};

@@ -48,10 +48,16 @@ pub struct ConditionProver<'p> {
     context: Context,
     /// Knows the facts about constants alone, which is enough for most conditions.
     quick: SolverSession<'p>,
-    /// Whether `quick` has proved each condition that it was asked.
-    is_immediate: FxHashMap<Term, bool>,
     /// For each symbol, the indices of the facts of the goal that mention it.
     mentions: FxHashMap<Symbol, Vec<usize>>,
+    memo: Memo,
+}
+
+/// What is known of the conditions that have come up.
+#[derive(Default)]
+struct Memo {
+    /// Whether `quick` has proved each condition that it was asked.
+    is_immediate: FxHashMap<Term, bool>,
     /// For each condition, whether it followed from each conjunction of premises that was tried.
     tried: FxHashMap<Term, FxHashMap<Term, bool>>,
     /// The conditions that have failed under all levels of a long chain.
@@ -79,19 +85,12 @@ impl<'p> ConditionProver<'p> {
                 mentions.entry(symbol).or_default().push(index);
             }
         }
-        let (is_immediate, tried, failures, added, spellings, variables) = Default::default();
-        let context = context.clone();
         ConditionProver {
             problem,
-            context,
+            context: context.clone(),
             quick,
-            is_immediate,
             mentions,
-            tried,
-            failures,
-            added,
-            spellings,
-            variables,
+            memo: Memo::default(),
         }
     }
 
@@ -100,10 +99,10 @@ impl<'p> ConditionProver<'p> {
         let classes = chain.levels.iter().filter_map(|level| level.class());
         let conditions = classes.flat_map(|class| &class.conditions);
         let mut formulas = conditions.map(|one| self.standardised(one.formula)).collect_vec();
-        formulas.retain(|formula| !self.is_immediate.contains_key(formula));
+        formulas.retain(|formula| !self.memo.is_immediate.contains_key(formula));
         for batch in formulas.chunks(CONDITIONS_PER_QUERY) {
             if self.is_immediate(self.problem.pool.and(batch.iter().copied()))? {
-                self.is_immediate.extend(batch.iter().map(|&formula| (formula, true)));
+                self.memo.is_immediate.extend(batch.iter().map(|&formula| (formula, true)));
             }
         }
         Ok(())
@@ -114,25 +113,46 @@ impl<'p> ConditionProver<'p> {
         let pool = &self.problem.pool;
         let variables = pool.subterms([formula]).into_iter().filter(|&term| pool.is_variable(term));
         let standard = |(position, x): (usize, Term)| {
-            (x, *self.variables.entry((position, pool.sort(x))).or_insert_with(|| pool.rename(x)))
+            (
+                x,
+                *self
+                    .memo
+                    .variables
+                    .entry((position, pool.sort(x)))
+                    .or_insert_with(|| pool.rename(x)),
+            )
         };
         let mut renamed = variables.enumerate().map(standard).collect();
         let key = pool.rewrite(formula, &mut renamed, |term, args| pool.rebuild(term, args));
-        *self.spellings.entry(key).or_insert(formula)
+        *self.memo.spellings.entry(key).or_insert(formula)
     }
 
     /// Whether `formula` follows from the goal's facts about constants.
     fn is_immediate(&mut self, formula: Term) -> Run<bool> {
-        if !self.is_immediate.contains_key(&formula) {
+        if !self.memo.is_immediate.contains_key(&formula) {
             let pool = &self.problem.pool;
             let counterexample = pool.skolemise_outermost(pool.not(formula));
-            self.is_immediate.insert(formula, self.quick.proves(pool.not(counterexample))?);
+            self.memo.is_immediate.insert(formula, self.quick.proves(pool.not(counterexample))?);
         }
-        Ok(self.is_immediate[&formula])
+        Ok(self.memo.is_immediate[&formula])
     }
 
-    /// Settles a condition of the level at `position`. If it is added, `theory` gets new axioms.
+    /// Settles the conditions of the level at `position`, and returns the purpose, the formula and
+    /// the outcome of each. If one is added, `theory` gets new axioms.
     pub fn discharge(
+        &mut self,
+        theory: &mut Theory<'p>,
+        chain: &Chain,
+        position: usize,
+    ) -> Run<Vec<(&'static str, Term, Status)>> {
+        let conditions = chain.levels[position].class().into_iter().flat_map(|one| &one.conditions);
+        let settle = |one: &Condition| {
+            Ok((one.purpose, one.formula, self.settle(theory, chain, position, one)?))
+        };
+        conditions.map(settle).collect()
+    }
+
+    fn settle(
         &mut self,
         theory: &mut Theory<'p>,
         chain: &Chain,
@@ -142,14 +162,14 @@ impl<'p> ConditionProver<'p> {
         self.context.budget.check()?;
         let formula = self.standardised(condition.formula);
         let key = condition.consequence_of.as_ref().map(|provenance| (formula, provenance.guard));
-        if key.is_some_and(|key| self.added.contains(&key)) {
+        if key.is_some_and(|key| self.memo.added.contains(&key)) {
             return Ok(Status::Added);
         }
         if self.is_immediate(formula)? || self.follows(formula, theory, chain, position)? {
             return Ok(Status::Proved);
         }
         let Some(provenance) = &condition.consequence_of else { return Ok(Status::Open) };
-        self.added.extend(key);
+        self.memo.added.extend(key);
         theory.add(formula, provenance);
         Ok(Status::Added)
     }
@@ -169,14 +189,14 @@ impl<'p> ConditionProver<'p> {
             if self.follows_from(formula, theory, facts, axioms)? {
                 return Ok(true);
             }
-            let has_held = self.tried[&formula].values().any(|&holds| holds);
-            if self.failures.len() >= MOST_FAILURES && !has_held {
+            let has_held = self.memo.tried[&formula].values().any(|&holds| holds);
+            if self.memo.failures.len() >= MOST_FAILURES && !has_held {
                 return Ok(false);
             }
         }
         let axioms = lower.iter().flat_map(|level| &level.axioms).collect();
         let holds = self.follows_from(formula, theory, theory.goal().collect(), axioms)?;
-        self.failures.extend((is_long && !holds).then_some(formula));
+        self.memo.failures.extend((is_long && !holds).then_some(formula));
         Ok(holds)
     }
 
@@ -190,14 +210,12 @@ impl<'p> ConditionProver<'p> {
         let pool = theory.pool;
         let premises = axioms.iter().map(|axiom| axiom.clause.formula(pool));
         let setting = pool.and(premises.chain(facts.iter().map(|fact| theory.guarded(fact))));
-        let outcomes = self.tried.entry(formula).or_default();
+        let outcomes = self.memo.tried.entry(formula).or_default();
         if outcomes.get(&setting).is_none() {
             let mut part = theory.part(facts.into_iter(), axioms.into_iter());
             part.add(pool.not(formula), &Provenance::none());
-            outcomes.insert(
-                setting,
-                refute(self.problem, part, Slice::Short, &self.context)?.is_some(),
-            );
+            let refuted = refute(self.problem, part, Slice::Short, &self.context)?;
+            outcomes.insert(setting, refuted.is_some());
         }
         Ok(outcomes[&setting])
     }

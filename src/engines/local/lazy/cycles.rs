@@ -49,10 +49,10 @@ impl CycleFinder {
     /// Lemmas that follow from the facts of `theory`, and contradict each other.
     pub fn refute(
         &mut self,
-        pool: &Pool,
         theory: &Theory,
         budget: &Budget,
     ) -> Result<Option<Vec<Derivation>>, Limit> {
+        let pool = theory.pool;
         if self.with_bound < FEWEST_BOUNDS && theory.facts.len() >= FEWEST_BOUNDS {
             let new_facts = &theory.facts[self.seen..];
             let clauses = new_facts.iter().map(|fact| pool.disjuncts(theory.guarded(fact)));
@@ -76,7 +76,7 @@ impl CycleFinder {
 /// The bounds that are facts, or that follow from a clause because other facts deny its other
 /// literals.
 fn forced_bounds(pool: &Pool, theory: &Theory) -> Vec<BoundEdge> {
-    let facts = theory.facts.iter().map(|fact| theory.guarded(fact)).collect_vec();
+    let facts = theory.guarded_facts();
     let positions: FxHashMap<Term, usize> = facts.iter().copied().zip(0..).collect();
     let bound = |(index, &clause): (usize, &Term)| {
         let (mut support, mut open) = (vec![index], vec![]);
@@ -119,10 +119,8 @@ fn lemma(pool: &Pool, theory: &Theory, chain: &[&BoundEdge]) -> Derivation {
     let limit = pool.add(from, pool.coerce(pool.int(number), pool.sort(from)));
     let bound = if strictness < 0 { pool.lt(to, limit) } else { pool.le(to, limit) };
     let support = chain.iter().flat_map(|edge| &edge.support);
-    Derivation::lemma(
-        bound,
-        support.map(|&index| theory.derivation(&theory.facts[index])).collect_vec(),
-    )
+    let premises = support.map(|&index| theory.derivation(&theory.facts[index]));
+    Derivation::lemma(bound, premises.collect_vec())
 }
 
 /// The edges that lead to `end`, backwards. On a cycle there is no last one.

@@ -166,14 +166,13 @@ impl<'p> GroundSolver<'p> {
             }
             for new in *settled..definitions.len() {
                 let Purified { application, constant, .. } = definitions[new];
-                match *repairs > CONGRUENCE_REPAIRS {
-                    true => self.session.assert(self.pool.eq(application, constant)),
-                    false if !is_eager || definitions.len() > FEW_APPLICATIONS => break,
-                    false => self.session.assert_all(
-                        definitions[..new]
-                            .iter()
-                            .map(|&old| self.purifier.congruence(old, definitions[new])),
-                    ),
+                if *repairs > CONGRUENCE_REPAIRS {
+                    self.session.assert(self.pool.eq(application, constant));
+                } else if is_eager && definitions.len() <= FEW_APPLICATIONS {
+                    let clause = |&old: &Purified| self.purifier.congruence(old, definitions[new]);
+                    self.session.assert_all(definitions[..new].iter().map(clause));
+                } else {
+                    break;
                 }
                 *settled = new + 1;
             }
@@ -184,20 +183,14 @@ impl<'p> GroundSolver<'p> {
     fn repair(&mut self, clashes: &[(Term, Term)]) -> Run<()> {
         let pool = self.pool;
         for symbol in clashes.iter().filter_map(|&(term, _)| pool.head(term)).unique() {
-            match self
-                .functions
-                .get_mut(&symbol)
-                .filter(|function| function.repairs < CONGRUENCE_REPAIRS)
-            {
+            match self.functions.get_mut(&symbol).filter(|one| one.repairs < CONGRUENCE_REPAIRS) {
                 Some(function) => function.repairs += 1,
                 None => return Err(self.session.distrust("its model gives one term two values")),
             }
         }
         for &(first, second) in clashes {
-            let clause = self.purify(pool.implies(
-                pool.all_equal(pool.args(first), pool.args(second)),
-                pool.eq(first, second),
-            ));
+            let same_point = pool.all_equal(pool.args(first), pool.args(second));
+            let clause = self.purify(pool.implies(same_point, pool.eq(first, second)));
             self.session.assert(clause);
         }
         Ok(())

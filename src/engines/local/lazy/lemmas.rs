@@ -37,23 +37,16 @@ fn inherit<'p>(
     context: &Context,
 ) -> Run<Map<Symbol, Class>> {
     let pool = &problem.pool;
-    let unconditional = theory
-        .axioms
-        .iter()
-        .filter(|axiom| axiom.provenance.guard == Term::TRUE)
-        .cloned()
-        .collect_vec();
+    let mut unconditional = theory.axioms.clone();
+    unconditional.retain(|axiom| axiom.provenance.guard == Term::TRUE);
     let mut lemmas = Map::default();
     if unconditional.len() <= FEWEST_UPDATES {
         return Ok(lemmas);
     }
     let chain = Chain::infer(theory, unconditional, &context.budget)?;
-    let classes = chain
-        .levels
-        .iter()
-        .rev()
-        .filter_map(|level| Some((*level.symbols.first()?, level.class()?)))
-        .collect_vec();
+    let levels = chain.levels.iter().rev();
+    let classes =
+        levels.filter_map(|one| Some((*one.symbols.first()?, one.class()?))).collect_vec();
     let updates = classes.iter().filter(|(_, class)| class.sorts == SortUse::Updates).collect_vec();
     if updates.len() < FEWEST_UPDATES {
         return Ok(lemmas);
@@ -72,19 +65,11 @@ fn inherit<'p>(
         let clauses =
             law.rules.iter().filter_map(|rule| renamed(pool, rule, old, new)).collect_vec();
         let conjecture = pool.and(clauses.iter().map(|clause| clause.formula(pool)));
-        if let Some(proof) = prove(
-            problem,
-            theory.part(theory.goal(), premises()),
-            conjecture,
-            wants_proof,
-            context,
-        )? {
+        let setting = theory.part(theory.goal(), premises());
+        if let Some(proof) = prove(problem, setting, conjecture, wants_proof, context)? {
             let provenance = Provenance::joint(pool, premises().map(Rc::as_ref)).through([proof]);
-            let rules = clauses
-                .into_iter()
-                .map(|clause| Axiom::new(pool, clause, provenance.clone()))
-                .collect();
-            let lemma = Class { rules, ..law.clone() };
+            let rule = |clause| Axiom::new(pool, clause, provenance.clone());
+            let lemma = Class { rules: clauses.into_iter().map(rule).collect(), ..law.clone() };
             laws.insert(new, lemma.clone());
             lemmas.insert(new, lemma);
         }

@@ -72,7 +72,7 @@ pub enum Round {
     Paused,
     /// With the lemmas that contradict each other, if no solver was needed.
     Refuted(Option<Vec<Derivation>>),
-    GaveUp(String),
+    GaveUp(&'static str),
     Stable(Box<StableCandidate>),
 }
 
@@ -124,29 +124,23 @@ impl<'p> Refiner<'p> {
         self.chain.as_ref().is_some_and(|(_, chain)| !chain.is_recognised())
     }
 
-    /// Starts the time in doubt.
-    pub fn doubt(&mut self) {
-        self.time_without_locality
-            .take()
-            .into_iter()
-            .for_each(|time| self.context.budget.shorten_to(time));
+    /// Shortens the budget to [`Refiner::time_without_locality`]. Only the first call counts.
+    pub fn start_time_without_locality(&mut self) {
+        if let Some(time) = self.time_without_locality.take() {
+            self.context.budget.shorten_to(time);
+        }
     }
 
     /// Adds the instances that are cheaper to state than to search for.
-    pub fn add_cheap_instances(&mut self, extent: EagerScope) -> Result<(), Limit> {
-        eager::instantiate(self.problem, &mut self.theory, extent, &self.context.budget).map(drop)
+    pub fn add_cheap_instances(&mut self, scope: EagerScope) -> Result<(), Limit> {
+        eager::instantiate(&mut self.theory, scope, &self.context.budget).map(drop)
     }
 
     /// Adds all instances, and tells whether that had still to be done.
     pub fn add_all_instances(&mut self) -> Result<bool, Limit> {
         let is_due = self.exhausted != Some(self.theory.axioms.len());
         if is_due {
-            eager::instantiate(
-                self.problem,
-                &mut self.theory,
-                EagerScope::Everything,
-                &self.context.budget,
-            )?;
+            eager::instantiate(&mut self.theory, EagerScope::Everything, &self.context.budget)?;
             self.exhausted = Some(self.theory.axioms.len());
         }
         Ok(is_due)
@@ -163,12 +157,8 @@ impl<'p> Refiner<'p> {
         for axiom in self.theory.axioms.clone().into_iter().skip(axioms) {
             let inhabitants =
                 axiom.open_sorts(pool).into_iter().map(|sort| self.theory.inhabitant(sort));
-            for term in inhabitants
-                .chain(axiom.clause.literals.iter().copied())
-                .chain([axiom.provenance.guard])
-            {
-                self.ground.observe(term);
-            }
+            let parts = axiom.clause.literals.iter().copied().chain([axiom.provenance.guard]);
+            inhabitants.chain(parts).for_each(|term| self.ground.observe(term));
         }
     }
 
@@ -177,10 +167,8 @@ impl<'p> Refiner<'p> {
         self.rounds += 1;
         let (monitor, instances) = (&self.context.monitor, self.theory.instance_count());
         monitor.count("rounds", 1);
-        monitor.report(format!(
-            "local: level {}, round {}, {instances} instances",
-            self.level, self.rounds
-        ));
+        let Refiner { level, rounds, .. } = self;
+        monitor.report(format!("local: level {level}, round {rounds}, {instances} instances"));
         self.context.budget.admit(instances)?;
         let had_soft_constraints = self.ground.has_soft_constraints();
         let solution = self.ground.solve();
@@ -193,16 +181,13 @@ impl<'p> Refiner<'p> {
             if self.pause_at.take_if(|time| *time <= Instant::now()).is_some() {
                 return Ok(Round::Paused);
             }
-            let (pool, budget) = (&self.problem.pool, &self.context.budget);
-            if let lemmas @ Some(_) = self.cycles.refute(pool, &self.theory, budget)? {
+            if let lemmas @ Some(_) = self.cycles.refute(&self.theory, &self.context.budget)? {
                 return Ok(Round::Refuted(lemmas));
             }
             let candidate = match self.solve()? {
                 Solution::Refuted => return Ok(Round::Refuted(None)),
                 Solution::Undecided => {
-                    return Ok(Round::GaveUp(
-                        "the solver could not decide the reduced problem".into(),
-                    ));
+                    return Ok(Round::GaveUp("the solver could not decide the reduced problem"));
                 }
                 Solution::CongruenceUnstable => {
                     self.add_cheap_instances(EagerScope::WHEN_CONGRUENCE_UNSTABLE)?;
@@ -215,25 +200,18 @@ impl<'p> Refiner<'p> {
                     continue;
                 }
                 let chain = Rc::new(Chain::of(&mut self.theory, &self.context.budget)?);
-                return Ok(Round::Stable(Box::new(StableCandidate {
-                    chain,
-                    tables: candidate.all_tables(),
-                    candidate,
-                    results: vec![],
-                })));
+                let tables = candidate.all_tables();
+                let stable = StableCandidate { chain, candidate, tables, results: vec![] };
+                return Ok(Round::Stable(Box::new(stable)));
             }
-            let Some((chain, tables, results)) = self.sweep(&candidate)? else { continue };
-            let stable = StableCandidate { chain, candidate, tables, results };
-            match stable.results.iter().find_map(|result| {
-                if let LevelResult::TooFew(elements) = result { Some(elements) } else { None }
-            }) {
-                None => return Ok(Round::Stable(Box::new(stable))),
-                Some(elements) if self.fold_into(elements, &stable.candidate) => {}
-                Some(_) => {
-                    return Ok(Round::GaveUp(
-                        "an axiom could not be evaluated in the candidate model".into(),
-                    ));
-                }
+            let Some(stable) = self.sweep(candidate)? else { continue };
+            let too_few = stable.results.iter().find_map(|result| match result {
+                LevelResult::TooFew(elements) => Some(elements),
+                _ => None,
+            });
+            let Some(elements) = too_few else { return Ok(Round::Stable(Box::new(stable))) };
+            if !self.fold_into(elements, &stable.candidate) {
+                return Ok(Round::GaveUp("an axiom could not be evaluated in the candidate model"));
             }
         }
     }
@@ -244,45 +222,31 @@ impl<'p> Refiner<'p> {
         let pool = &self.problem.pool;
         let inside: Set<Term> = elements.iter().copied().collect();
         let sorts: Set<Sort> = pool.sorts_of(elements).into_iter().collect();
-        let entries = candidate.tables.values().flat_map(Map::values);
-        let outside = entries
-            .filter(|entry| {
-                sorts.contains(&pool.sort(entry.value)) && !inside.contains(&entry.value)
-            })
-            .collect_vec();
+        let mut outside = candidate.tables.values().flat_map(Map::values).collect_vec();
+        outside.retain(|one| sorts.contains(&pool.sort(one.value)) && !inside.contains(&one.value));
         if outside.len() * inside.len() > MOST_EQUATIONS
             || self.rounds > ROUNDS_PER_DEPTH * (self.depth + 1)
         {
             self.depth += 1;
             self.ground.drop_soft_constraints();
         } else {
-            let homes = |term: Term| {
-                let homes = inside.iter().filter(|&&element| pool.sort(element) == pool.sort(term));
-                pool.or(homes
-                    .filter_map(|&element| candidate.term_for(pool, element))
-                    .map(|home| pool.eq(term, home)))
+            let is_inside = |term: Term| {
+                let own = inside.iter().filter(|&&element| pool.sort(element) == pool.sort(term));
+                pool.or(own.filter_map(|&one| Some(pool.eq(term, candidate.term_for(pool, one)?))))
             };
-            self.ground
-                .add_soft_constraint(pool.and(outside.iter().map(|entry| homes(entry.witness))));
+            let all_inside = pool.and(outside.iter().map(|entry| is_inside(entry.witness)));
+            self.ground.add_soft_constraint(all_inside);
         }
         !outside.is_empty()
     }
 
     /// Sweeps all levels from the top. If that adds no instance, it returns what it found.
-    #[allow(clippy::type_complexity)]
-    fn sweep(
-        &mut self,
-        candidate: &Candidate,
-    ) -> Result<Option<(Rc<Chain>, Map<Symbol, Table>, Vec<LevelResult>)>, Limit> {
+    fn sweep(&mut self, candidate: Candidate) -> Result<Option<StableCandidate>, Limit> {
         let (problem, budget) = (self.problem, &self.context.budget);
         // A round costs as much as the goal is long, and may bring as much.
         self.quota = self.quota.max(self.theory.goal().count());
-        let mut sweep = Sweep::new(
-            RelevantPart::new(&problem.pool, candidate),
-            &mut self.theory,
-            budget,
-            self.quota,
-        );
+        let relevant = RelevantPart::new(&problem.pool, &candidate);
+        let mut sweep = Sweep::new(relevant, &mut self.theory, budget, self.quota);
         loop {
             let active = rely_on_goal(&mut sweep);
             let chain = match self.chain.take() {
@@ -326,7 +290,9 @@ impl<'p> Refiner<'p> {
             let is_settled = rely_on_goal(&mut sweep) == active
                 && chain.levels.iter().map(|level| extent(&sweep.relevant, level)).eq(seen);
             if is_settled {
-                return Ok(Some((chain, sweep.relevant.tables(), results)));
+                let tables = sweep.relevant.tables();
+                drop(sweep);
+                return Ok(Some(StableCandidate { chain, candidate, tables, results }));
             }
         }
     }
@@ -348,10 +314,8 @@ impl<'p> Refiner<'p> {
             sweep.match_any_terms(axiom)?;
             over_quota.extend(std::mem::take(&mut sweep.hit_quota).then(|| axiom.clone()));
         }
-        Ok(TriggeredInstances {
-            has_added: self.theory.retain(known..self.theory.facts.len()),
-            over_quota,
-        })
+        let has_added = self.theory.retain(known..self.theory.facts.len());
+        Ok(TriggeredInstances { has_added, over_quota })
     }
 }
 
@@ -390,21 +354,14 @@ fn rely_on_goal(sweep: &mut Sweep) -> Vec<usize> {
                 in_force += 1;
             }
         }
-        let axioms = theory
-            .axioms
-            .iter()
-            .positions(|axiom| relevant.is_on(axiom.provenance.guard))
-            .collect_vec();
+        let guards = theory.axioms.iter().map(|axiom| axiom.provenance.guard);
+        let axioms = guards.positions(|guard| relevant.is_on(guard)).collect_vec();
         for &index in &axioms {
-            for part in
-                relevant.pool.ground_parts(theory.axioms[index].clause.literals.iter().copied())
-            {
-                relevant.justify(part, &mut vec![]);
-            }
+            let parts = relevant.pool.ground_parts(theory.axioms[index].clause.literals.clone());
+            parts.into_iter().for_each(|part| relevant.justify(part, &mut vec![]));
         }
-        if !theory.has_switches
-            || active.replace((in_force, axioms.len())) == Some((in_force, axioms.len()))
-        {
+        let counts = (in_force, axioms.len());
+        if !theory.has_switches || active.replace(counts) == Some(counts) {
             return axioms;
         }
     }

@@ -7,12 +7,14 @@
 //! The search for a model would suffer from those terms. So this one has a solver of its own, and
 //! the two take turns.
 
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
 use super::refine::{Aim, Refiner, Round};
 use crate::backend::{Context, Run};
+use crate::engines::local::axiom::Axiom;
 use crate::engines::local::chain::Locality;
 use crate::engines::local::eager::EagerScope;
 use crate::engines::local::theory::Theory;
@@ -62,6 +64,11 @@ impl<'p> Refuter<'p> {
         turn
     }
 
+    /// The first round in which `axiom` may be instantiated again.
+    fn comes_back(&self, axiom: &Axiom) -> usize {
+        self.waiting.get(&axiom.clause).map_or(0, |wait| wait.0)
+    }
+
     fn search(&mut self) -> Run<Turn> {
         let pool = &self.refiner.problem.pool;
         if self.spent.is_zero() {
@@ -88,8 +95,7 @@ impl<'p> Refuter<'p> {
                     Locality::Unrecognised { .. } => axioms.extend(&level.axioms),
                 }
             }
-            let comes_back = |clause: &Clause| self.waiting.get(clause).map_or(0, |wait| wait.0);
-            let rounds = axioms.iter().map(|axiom| comes_back(&axiom.clause)).sorted().dedup();
+            let rounds = axioms.iter().map(|axiom| self.comes_back(axiom)).sorted().dedup();
             let mut has_added = false;
             // If the others have nothing to add, the wait is over.
             for round in rounds.collect_vec() {
@@ -97,13 +103,8 @@ impl<'p> Refuter<'p> {
                     break;
                 }
                 self.round = self.round.max(round);
-                let is_due =
-                    |clause: &Clause| self.waiting.get(clause).map_or(0, |wait| wait.0) == round;
-                let due = axioms
-                    .iter()
-                    .filter(|axiom| is_due(&axiom.clause))
-                    .map(|&axiom| axiom.clone())
-                    .collect_vec();
+                let is_due = |axiom: &&Rc<Axiom>| self.comes_back(axiom) == round;
+                let due = axioms.iter().copied().filter(is_due).cloned().collect_vec();
                 let found = self.refiner.add_triggered_instances(&due, &stable.candidate)?;
                 has_added |= found.has_added;
                 for axiom in found.over_quota {

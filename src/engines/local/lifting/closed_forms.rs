@@ -17,8 +17,9 @@ use crate::logic::{
 /// The search for the coefficients.
 type Solve = fn(&Problem, &Context) -> Run<Report>;
 
+/// The shape of a formula with unknown coefficients.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Form {
+pub enum Form {
     Constant,
     Affine,
     /// Affine, plus an offset that repeats with this period.
@@ -34,42 +35,16 @@ const SCHEDULE: [(usize, Form); 5] = [
     (14, Form::Periodic(4)),
 ];
 
-/// Tries the form whose turn it is or, if this is the last chance, all that are left.
-pub fn try_due(
-    problem: &Problem,
-    suspects: &[Rc<Axiom>],
-    attempts: usize,
-    is_last: bool,
-    solve: Solve,
-    context: &Context,
-) -> Run<Option<Model>> {
-    let pool = &problem.pool;
+/// The problem's symbols that `axioms` apply to variables.
+fn symbols_of(problem: &Problem, axioms: &[Rc<Axiom>]) -> Vec<Symbol> {
     // An array and the function that replaces it have the same name.
-    let names: Set<&str> = suspects
-        .iter()
-        .flat_map(|axiom| axiom.symbols(pool))
-        .map(|s| pool.symbol(s).name.as_str())
-        .collect();
-    let symbols = problem
-        .symbols
-        .iter()
-        .copied()
-        .filter(|&symbol| names.contains(pool.symbol(symbol).name.as_str()))
-        .collect_vec();
-    for (_, form) in SCHEDULE.into_iter().filter(|&(turn, _)| {
-        !symbols.is_empty() && (turn == attempts || is_last && turn > attempts)
-    }) {
-        if let Some(model) = context
-            .attempt(Slice::Short, |context| fit(problem, &symbols, form, solve, context))?
-            .flatten()
-        {
-            return Ok(Some(model));
-        }
-    }
-    Ok(None)
+    let name = |symbol: Symbol| problem.pool.symbol(symbol).name.as_str();
+    let applied = axioms.iter().flat_map(|axiom| axiom.symbols(&problem.pool));
+    let names: Set<&str> = applied.map(name).collect();
+    problem.symbols.iter().copied().filter(|&symbol| names.contains(name(symbol))).collect()
 }
 
-fn fit(
+fn find_model(
     problem: &Problem,
     symbols: &[Symbol],
     form: Form,
@@ -99,27 +74,44 @@ fn fit(
 }
 
 impl Form {
+    /// The form whose turn it is after so many failed checks. After the last, all that are left.
+    pub fn due(failures: usize, is_last: bool) -> impl Iterator<Item = Form> {
+        let is_due =
+            move |&(turn, _): &(usize, Form)| turn == failures || is_last && turn > failures;
+        SCHEDULE.into_iter().filter(is_due).map(|(_, form)| form)
+    }
+
+    /// A checked model in which the functions of `axioms` have this form, if one is found soon.
+    pub fn fit(
+        self,
+        problem: &Problem,
+        axioms: &[Rc<Axiom>],
+        solve: Solve,
+        context: &Context,
+    ) -> Run<Option<Model>> {
+        let symbols = symbols_of(problem, axioms);
+        if symbols.is_empty() {
+            return Ok(None);
+        }
+        let search = |context: &Context| find_model(problem, &symbols, self, solve, context);
+        Ok(context.attempt(Slice::Short, search)?.flatten())
+    }
+
+    /// A term of this form over `parameters`, with a new constant for each coefficient.
     fn over(self, pool: &Pool, parameters: &[Term], sort: Sort) -> Term {
         let unknown = |sort: Sort| pool.fresh_constant("coefficient", sort);
         if let SortKind::Array(index, element) = *pool.kind(sort) {
             let index = pool.variable("i", index);
-            return pool.bind(
-                Op::Comprehension,
-                &[index],
-                self.over(pool, &[parameters, &[index]].concat(), element),
-            );
+            let body = self.over(pool, &[parameters, &[index]].concat(), element);
+            return pool.bind(Op::Comprehension, &[index], body);
         }
         let integer =
             parameters.iter().copied().find(|&parameter| pool.sort(parameter) == Sort::INT);
         let offset = match (self, integer) {
             (Form::Periodic(period), Some(x)) => {
                 let phase = pool.make(Op::Mod, &[x, pool.int(period)]);
-                pool.cases(
-                    &(1..period)
-                        .map(|step| (pool.eq(phase, pool.int(step)), unknown(sort)))
-                        .collect_vec(),
-                    unknown(sort),
-                )
+                let case = |step| (pool.eq(phase, pool.int(step)), unknown(sort));
+                pool.cases(&(1..period).map(case).collect_vec(), unknown(sort))
             }
             _ => unknown(sort),
         };
@@ -128,12 +120,8 @@ impl Form {
         });
         match (self, sort) {
             (Form::Affine, Sort::BOOL) if numbers.any(|_| true) => {
-                let sort = pool
-                    .sorts_of(parameters)
-                    .into_iter()
-                    .filter(|sort| sort.is_numeric())
-                    .max()
-                    .unwrap_or(Sort::INT);
+                let has_real = pool.sorts_of(parameters).contains(&Sort::REAL);
+                let sort = if has_real { Sort::REAL } else { Sort::INT };
                 pool.lt(pool.whole(0, sort), self.over(pool, parameters, sort))
             }
             (Form::Affine | Form::Periodic(_), Sort::INT | Sort::REAL) => numbers

@@ -94,11 +94,8 @@ pub fn lift(
         model.define(array, Definition::of(pool, pool.array_of(array, function)));
     }
     model.witnesses = theory.normaliser.witnesses();
-    Some(Lifted {
-        model,
-        has_guess,
-        origins: names.into_iter().map(|(old, new)| (new, old)).collect(),
-    })
+    let origins = names.into_iter().map(|(old, new)| (new, old)).collect();
+    Some(Lifted { model, origins, has_guess })
 }
 
 fn define_by_tables(model: &mut Model, theory: &Theory, tables: &Map<Symbol, Table>) {
@@ -112,9 +109,8 @@ fn define_by_tables(model: &mut Model, theory: &Theory, tables: &Map<Symbol, Tab
     for (&symbol, table) in functions {
         model.define(symbol, Definition::tabled(pool, symbol, table.clone()));
     }
-    for &function in
-        theory.declarations.arrays.values().filter(|&function| !tables.contains_key(function))
-    {
+    let functions = theory.declarations.arrays.values();
+    for &function in functions.filter(|&function| !tables.contains_key(function)) {
         model.define(function, Definition::tabled(pool, function, Table::default()));
     }
 }
@@ -136,18 +132,10 @@ fn guess(group: &Group, partial: &Partial, attempt: usize) -> Option<Definition>
 fn number_elements(problem: &Problem, stable: &StableCandidate) -> (Domains, Map<Term, Term>) {
     let pool = &problem.pool;
     let (mut domains, mut names) = (Domains::default(), Map::default());
-    let used = stable
-        .tables
-        .values()
-        .chain(stable.candidate.fallbacks.values())
-        .flatten()
-        .flat_map(|(point, value)| point.iter().chain([value]))
-        .copied();
-    let used = pool
-        .subterms(used)
-        .into_iter()
-        .filter(|&part| matches!(pool.op(part), Op::Element(..)))
-        .collect_vec();
+    let entries = stable.tables.values().chain(stable.candidate.fallbacks.values()).flatten();
+    let mut used =
+        pool.subterms(entries.flat_map(|(point, value)| point.iter().chain([value])).copied());
+    used.retain(|&part| matches!(pool.op(part), Op::Element(..)));
     for &sort in &problem.sorts {
         let shrunk = stable.results.iter().find_map(|result| match result {
             LevelResult::Modelled(structure) => structure.domains.get(&sort).cloned(),
@@ -201,11 +189,7 @@ impl Renamer<'_> {
     }
 
     fn table(&self, table: &Table) -> Table {
-        table
-            .iter()
-            .map(|(point, &value)| {
-                (point.iter().map(|&arg| self.value(arg)).collect(), self.value(value))
-            })
-            .collect()
+        let point = |point: &[Term]| point.iter().map(|&arg| self.value(arg)).collect();
+        table.iter().map(|(args, &value)| (point(args), self.value(value))).collect()
     }
 }
