@@ -252,9 +252,8 @@ impl<'a, 'p> Finder<'a, 'p> {
     }
 
     fn find_extremes(&mut self, ordered: &mut OrderedSort) -> Run<()> {
-        for (side, symbol) in
-            Extremum::BOTH.into_iter().cartesian_product(self.symbols(0, self.sort))
-        {
+        let constants = self.symbols(0, self.sort);
+        for (side, symbol) in Extremum::BOTH.into_iter().cartesian_product(constants) {
             if !ordered.extremes.contains_key(&side) {
                 let mut extended = ordered.clone();
                 extended.signature.extremes.insert(side, self.pool.apply(symbol, &[]));
@@ -306,9 +305,10 @@ impl<'a, 'p> Finder<'a, 'p> {
                 }
             }
         }
-        for (&side, &operation) in
-            ordered.operations.iter().filter(|_| ordered.obeys(Law::Antisymmetric))
-        {
+        if !ordered.obeys(Law::Antisymmetric) {
+            return Ok(aliases);
+        }
+        for (&side, &operation) in &ordered.operations {
             let combined = pool.apply(operation, &[x, y]);
             for (position, [own, other]) in [[x, y], [y, x]].into_iter().enumerate() {
                 let law = |law: Law, terms: &[Term]| ordered.laws[&law].at(terms);

@@ -16,7 +16,7 @@ use super::lazy::refine::refute;
 use super::order::OrderedSort;
 use super::theory::Theory;
 use crate::backend::{Context, Run, Slice};
-use crate::logic::{Problem, Set, Sort};
+use crate::logic::{Problem, Set, Sort, Symbol};
 use entailment::Entailment;
 use finder::Finder;
 use spelling::{respelled, with_strict_conclusions, without_equations};
@@ -42,7 +42,7 @@ pub fn recognise<'p>(
     let mut found: Option<Theory> = None;
     for sort in sorts {
         let mut theory = found.as_ref().unwrap_or(plain).clone();
-        skolemise_relations(problem, &mut theory, sort);
+        skolemise_relations(&mut theory, sort);
         let mut finder = Finder::new(pool, sort, &theory.axioms, &mut entailment);
         let order = finder.find()?;
         near_misses.extend(finder.near_misses);
@@ -65,17 +65,14 @@ pub fn recognise<'p>(
 }
 
 /// Gives functions to the axioms that only say which elements exist, as density does.
-fn skolemise_relations(problem: &Problem, theory: &mut Theory, sort: Sort) {
-    let pool = &problem.pool;
-    let is_relational = |axiom: &Axiom| {
-        axiom
-            .symbols(pool)
-            .iter()
-            .map(|&symbol| pool.symbol(symbol))
-            .all(|info| info.parameters == [sort, sort] && info.result == Sort::BOOL)
+fn skolemise_relations(theory: &mut Theory, sort: Sort) {
+    let pool = theory.pool;
+    let is_relation = |&symbol: &Symbol| {
+        pool.symbol(symbol).parameters == [sort, sort] && pool.symbol(symbol).result == Sort::BOOL
     };
     for axiom in std::mem::take(&mut theory.axioms) {
-        let clauses = if is_relational(&axiom) { theory.skolemised(&axiom) } else { vec![axiom] };
+        let is_relational = axiom.symbols(pool).iter().all(is_relation);
+        let clauses = if is_relational { theory.skolemised(&axiom) } else { vec![axiom] };
         theory.axioms.extend(clauses);
     }
 }

@@ -1,5 +1,6 @@
 //! Other ways to say that one element is below another, and the axioms without them.
 
+use std::iter::repeat;
 use std::rc::Rc;
 
 use itertools::Itertools;
@@ -78,22 +79,16 @@ pub fn without_equations(pool: &Pool, ordered: &OrderedSort, axiom: Rc<Axiom>) -
         };
         Some(Axiom::derived(pool, Clause::new(pool, rest)?, &[uses, vec![axiom.at(&[])]].concat()))
     };
-    let mut equations =
-        literals.iter().flat_map(|&one| sides(pool, ordered, one).map(move |pair| (one, pair)));
+    let mut equations = literals.iter().flat_map(|&one| repeat(one).zip(sides(pool, ordered, one)));
     equations.find_map(shortened).map_or(axiom.clone(), |one| without_equations(pool, ordered, one))
 }
 
 /// The sides of an equation between elements, both ways round.
-fn sides(
-    pool: &Pool,
-    ordered: &OrderedSort,
-    literal: Term,
-) -> impl Iterator<Item = [Term; 2]> + use<> {
-    let pair = match pool.view(literal) {
-        (Op::Eq, &[s, t]) if pool.sort(s) == ordered.sort => Some([[s, t], [t, s]]),
-        _ => None,
-    };
-    pair.into_iter().flatten()
+fn sides(pool: &Pool, ordered: &OrderedSort, literal: Term) -> Vec<[Term; 2]> {
+    match pool.view(literal) {
+        (Op::Eq, &[s, t]) if pool.sort(s) == ordered.sort => vec![[s, t], [t, s]],
+        _ => vec![],
+    }
 }
 
 /// In a total order, joins two axioms that conclude `s <= t` and `s != t` from the same premises.
@@ -115,14 +110,14 @@ pub fn with_strict_conclusions(
         let with = |position: usize, literal: Term| {
             [&literals[..position], &[literal], &literals[position + 1..]].concat()
         };
-        let apart = literals.iter().enumerate().flat_map(|(position, &one)| {
-            sides(pool, ordered, pool.not(one)).map(move |pair| (position, pair))
-        });
-        let strict = apart.into_iter().find_map(|(position, [s, t])| {
-            let partner =
-                known.get(&key(&with(position, pool.apply(ordered.le, &[s, t])), guard))?;
-            let clause =
-                Clause::new(pool, with(position, pool.not(pool.apply(ordered.le, &[t, s]))))?;
+        let mut apart = literals
+            .iter()
+            .enumerate()
+            .flat_map(|(at, &one)| repeat(at).zip(sides(pool, ordered, pool.not(one))));
+        let strict = apart.find_map(|(position, [s, t])| {
+            let le = |low: Term, high: Term| pool.apply(ordered.le, &[low, high]);
+            let partner = known.get(&key(&with(position, le(s, t)), guard))?;
+            let clause = Clause::new(pool, with(position, pool.not(le(t, s))))?;
             let uses =
                 [axiom.at(&[]), partner.at(&[]), ordered.laws[&Law::Antisymmetric].at(&[s, t])];
             used.insert(Rc::as_ptr(partner));

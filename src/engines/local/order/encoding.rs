@@ -38,15 +38,11 @@ pub fn encode(pool: &Pool, ordered: &OrderedSort, formulas: &[Term]) -> Option<E
     let atoms: Set<Term> =
         all.into_iter().filter(|&term| pool.head(term) == Some(ordered.le)).collect();
     let negative = &atoms & &negative_parts(pool, &formulas);
-    let (sets, side) = match ordered.carrier() {
+    let side = if let Carrier::Principal(side) = ordered.carrier() { side } else { Extremum::Meet };
+    let sets = match ordered.carrier() {
         Carrier::Line => return Some(on_a_line(pool, ordered, &formulas, &terms)),
-        Carrier::Primes(_) => {
-            (SetEncoding::of_primes(pool, ordered, &terms, &negative)?, Extremum::Meet)
-        }
-        Carrier::Principal(side) => {
-            (SetEncoding::of_lower_terms(pool, ordered, &terms, side)?, side)
-        }
-        _ => (SetEncoding::of_lower_terms(pool, ordered, &terms, Extremum::Meet)?, Extremum::Meet),
+        Carrier::Primes(_) => SetEncoding::of_primes(pool, ordered, &terms, &negative)?,
+        _ => SetEncoding::of_lower_terms(pool, ordered, &terms, side)?,
     };
     let (mut constraints, mut tests) = (sets.constraints.clone(), FxHashMap::default());
     for &atom in &atoms {
@@ -167,10 +163,8 @@ fn bitwise(pool: &Pool, name: &'static str, sort: Sort) -> Term {
 
 fn on_a_line(pool: &Pool, ordered: &OrderedSort, formulas: &[Term], terms: &Set<Term>) -> Encoding {
     let [x, y] = ["x", "y"].map(|name| pool.variable(name, Sort::REAL));
-    let operations = ordered
-        .operations
-        .iter()
-        .map(|(&side, &symbol)| (symbol, Order::Numbers.extremum(pool, side, x, y)));
+    let extremum = |side: Extremum| Order::Numbers.extremum(pool, side, x, y);
+    let operations = ordered.operations.iter().map(|(&side, &symbol)| (symbol, extremum(side)));
     let meanings = operations.chain([(ordered.le, pool.le(x, y))]);
     let meanings = meanings.map(|(symbol, rule)| (symbol, pool.lambda(&[x, y], rule))).collect();
     let mut resorter = Resorter::new(pool, Map::from_iter([(ordered.sort, Sort::REAL)]), meanings);

@@ -43,6 +43,9 @@ enum Membership {
 /// A filter: each member with its reason, after the members that the reason names.
 type Members = Map<usize, Membership>;
 
+/// A prime filter, or else a proof that there is none.
+type Outcome = Result<Result<FixedBitSet, FilterProof>, Limit>;
+
 /// A proof that the meet of some assumed elements lies below the target.
 struct FilterProof {
     /// The members that the ending needs.
@@ -58,7 +61,7 @@ enum Ending {
     Split {
         join: Option<usize>,
         cases: [usize; 2],
-        branches: Box<[FilterProof; 2]>,
+        branches: Vec<FilterProof>,
     },
 }
 
@@ -93,10 +96,9 @@ impl<'a> PrimeFilters<'a> {
         for start in 0..beyond.len() {
             let mut open = beyond[start].clone();
             open.toggle_range(..);
-            filters
-                .iter()
-                .filter(|one| one.contains(start))
-                .for_each(|one| open.intersect_with(one));
+            for filter in filters.iter().filter(|filter| filter.contains(start)) {
+                open.intersect_with(filter);
+            }
             while let Some(target) = open.minimum() {
                 match self.search(&mut Members::default(), start, target)? {
                     Ok(filter) => {
@@ -117,12 +119,7 @@ impl<'a> PrimeFilters<'a> {
     }
 
     /// A prime filter with `members` and `assumed` but not `target`, or why there is none.
-    fn search(
-        &self,
-        members: &mut Members,
-        assumed: usize,
-        target: usize,
-    ) -> Result<Result<FixedBitSet, FilterProof>, Limit> {
+    fn search(&self, members: &mut Members, assumed: usize, target: usize) -> Outcome {
         self.budget.check()?;
         let mark = members.len();
         self.add(members, assumed, Membership::Assumed);
@@ -143,11 +140,8 @@ impl<'a> PrimeFilters<'a> {
         }
     }
 
-    fn complete(
-        &self,
-        members: &mut Members,
-        target: usize,
-    ) -> Result<Result<FixedBitSet, FilterProof>, Limit> {
+    /// Goes on from `members`, which are closed under meets, by splitting at a join or a complement.
+    fn complete(&self, members: &mut Members, target: usize) -> Outcome {
         let has = |element: &usize| members.contains_key(element);
         if has(&target) {
             return Ok(Err(FilterProof::new(members, [target], Ending::Reached)));
@@ -166,25 +160,19 @@ impl<'a> PrimeFilters<'a> {
             filter.extend(members.keys().copied());
             return Ok(Ok(filter));
         };
-        let mut attempt = |case: usize| -> Result<_, Limit> {
-            Ok(match self.search(members, case, target)? {
-                // A proof that does not use its case makes the split needless.
-                Err(branch) if branch.assumptions().contains(&case) => Ok(branch),
-                outcome => Err(outcome),
-            })
-        };
-        let first = match attempt(cases[0])? {
-            Ok(branch) => branch,
-            Err(outcome) => return Ok(outcome),
-        };
-        let second = match attempt(cases[1])? {
-            Ok(branch) => branch,
-            Err(outcome) => return Ok(outcome),
-        };
-        let inherited = [(&first, cases[0]), (&second, cases[1])]
-            .map(|(branch, case)| branch.assumptions().filter(|&one| one != case).collect_vec());
-        let ending = Ending::Split { join, cases, branches: Box::new([first, second]) };
-        Ok(Err(FilterProof::new(members, inherited.concat().into_iter().chain(join), ending)))
+        let (mut branches, mut needed) = (vec![], vec![]);
+        for case in cases {
+            match self.search(members, case, target)? {
+                Err(branch) if branch.assumptions().contains(&case) => {
+                    needed.extend(branch.assumptions().filter(|&one| one != case));
+                    branches.push(branch);
+                }
+                // A filter ends the search. So does a proof that does not use its case.
+                outcome => return Ok(outcome),
+            }
+        }
+        needed.extend(join);
+        Ok(Err(FilterProof::new(members, needed, Ending::Split { join, cases, branches })))
     }
 }
 
@@ -208,13 +196,6 @@ impl FilterProof {
             self.members.iter().filter(|(_, reason)| matches!(reason, Membership::Assumed));
         assumed.map(|(&element, _)| element)
     }
-
-    fn children(&self) -> &[FilterProof] {
-        match &self.ending {
-            Ending::Split { branches, .. } => &branches[..],
-            _ => &[],
-        }
-    }
 }
 
 impl Entailed {
@@ -232,7 +213,9 @@ impl Entailed {
                     pairs.insert(self.side.oriented(lower, element));
                 }
             }
-            pending.extend(branch.children());
+            if let Ending::Split { branches, .. } = &branch.ending {
+                pending.extend(branches);
+            }
         }
         pairs
     }

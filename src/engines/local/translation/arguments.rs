@@ -31,7 +31,7 @@ pub fn translate(problem: &Problem, context: &Context) -> Run<Option<Translation
     let mut axioms = theory.axioms.clone();
     axioms.retain(|axiom| !axiom.symbols(pool).is_disjoint(&functions));
     let chain = Chain::infer(&mut theory, axioms, &context.budget)?;
-    Ok(chain.is_recognised().then(|| by_instances(problem, &functions, &chain.levels)).flatten())
+    Ok(chain.is_recognised().then(|| purified(problem, &functions, &chain)).flatten())
 }
 
 fn is_array(pool: &Pool, sort: Sort) -> bool {
@@ -68,11 +68,8 @@ fn instances(problem: &Problem, levels: &[Level]) -> Option<Map<Term, Vec<usize>
     Some(instances)
 }
 
-fn by_instances(
-    problem: &Problem,
-    functions: &Set<Symbol>,
-    levels: &[Level],
-) -> Option<Translation> {
+fn purified(problem: &Problem, functions: &Set<Symbol>, chain: &Chain) -> Option<Translation> {
+    let levels = &chain.levels;
     let pool = &*problem.pool;
     let completion = |level: &Level| {
         let symbol =
@@ -99,9 +96,8 @@ fn by_instances(
         translation.assert(purify(instance), &problem.assertions[*sources.first()?].label, sources);
     }
     let definitions = purifier.definitions().collect_vec();
-    for (&first, &second) in
-        definitions.iter().tuple_combinations().filter(|(a, b)| a.symbol == b.symbol)
-    {
+    let pairs = definitions.iter().tuple_combinations();
+    for (&first, &second) in pairs.filter(|(a, b)| a.symbol == b.symbol) {
         translation.assert(purifier.congruence(first, second), "congruence", vec![]);
         (translation.inner.assertions.len() <= problem.assertions.len() + MOST_CLAUSES)
             .then_some(())?;
@@ -110,17 +106,12 @@ fn by_instances(
     for &Purified { application, constant, .. } in &definitions {
         translation.meanings.insert(pool.head(constant)?, application);
     }
-    let order: Set<Symbol> = functions
-        .iter()
-        .filter(|one| !completions.contains_key(*one))
-        .chain(completions.keys().rev())
-        .copied()
-        .collect();
+    let free = functions.iter().filter(|one| !completions.contains_key(*one));
+    let order: Set<Symbol> = free.chain(completions.keys().rev()).copied().collect();
     translation.extensions = vec![Box::new(move |mut model| {
         let pool = model.pool.clone();
-        model.complete_with(
-            pool.symbols_in(definitions.iter().flat_map(|one| [one.application, one.constant])),
-        );
+        let terms = definitions.iter().flat_map(|one| [one.application, one.constant]);
+        model.complete_with(pool.symbols_in(terms));
         for &symbol in &order {
             define(&mut model, symbol, &definitions, completions.get(&symbol))?;
         }

@@ -54,9 +54,9 @@ impl SetModels {
         let mut plain =
             Resorter::new(&pool, Map::from_iter([(self.sort, carrier)]), Map::default());
         for (&symbol, definition) in &inner.definitions {
-            let definition = match plain.symbol(symbol) == symbol
-                && pool.symbols_in([definition.rule]).is_empty()
-            {
+            let is_kept =
+                plain.symbol(symbol) == symbol && pool.symbols_in([definition.rule]).is_empty();
+            let definition = match is_kept {
                 true => definition.clone(),
                 false => Definition::of(&pool, plain.term(inner.functions[&symbol])),
             };
@@ -91,11 +91,8 @@ impl SetModels {
 
     /// A declared sort of indices may have to grow for this.
     fn bits<'a>(&self, pool: &'a Pool, inner: &mut Model, carrier: Sort) -> Option<BitIndices<'a>> {
-        let (&SortKind::Array(sort, _), width) =
-            (pool.kind(self.arrays), pool.width(carrier)? as usize)
-        else {
-            return None;
-        };
+        let SortKind::Array(sort, _) = *pool.kind(self.arrays) else { return None };
+        let width = pool.width(carrier)? as usize;
         let mut own: Map<usize, Term> = Map::default();
         for (&index, &singleton) in &self.singletons {
             let code = pool.as_literal(inner.carried(inner.evaluate(singleton)))?;

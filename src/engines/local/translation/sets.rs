@@ -104,6 +104,11 @@ impl SetTranslator<'_> {
         all.unwrap_or_else(|| self.extreme(side.dual()))
     }
 
+    /// The full set for `true`, and the empty set for `false`.
+    fn constant(&mut self, value: bool) -> Term {
+        self.extreme(if value { Extremum::Join } else { Extremum::Meet })
+    }
+
     fn complement(&mut self, set: Term) -> Term {
         let (pool, sort) = (self.pool, self.lattice.sort);
         let new = || pool.declare("complement", vec![sort], sort, Origin::Fresh);
@@ -160,9 +165,7 @@ impl SetTranslator<'_> {
                 let with = self.combined(Extremum::Join, vec![set, singleton]);
                 pool.ite(value, with, self.combined(Extremum::Meet, vec![set, others]))
             }
-            (Op::ConstArray(_), &[value]) => {
-                self.extreme(if value.as_bool()? { Extremum::Join } else { Extremum::Meet })
-            }
+            (Op::ConstArray(_), &[value]) => self.constant(value.as_bool()?),
             (Op::Comprehension, &[index, body]) => {
                 self.set_of(index, nnf(pool, body, |_| false))?
             }
@@ -221,14 +224,9 @@ impl SetTranslator<'_> {
                 let is_negative =
                     |&part: &Term| pool.conjuncts(part).iter().all(|&one| pool.op(one) == Op::Not);
                 let (lower, upper): (Vec<Term>, Vec<Term>) = own.into_iter().partition(is_negative);
-                let lower = lower
-                    .into_iter()
-                    .map(|part| self.set_of(index, nnf(pool, pool.not(part), |_| false)));
-                let lower = lower.collect::<Option<_>>()?;
-                let upper = upper
-                    .into_iter()
-                    .map(|part| self.set_of(index, part))
-                    .collect::<Option<_>>()?;
+                let lower = lower.into_iter().map(|part| nnf(pool, pool.not(part), |_| false));
+                let lower = self.sets_of(index, &lower.collect_vec())?;
+                let upper = self.sets_of(index, &upper)?;
                 let [lower, upper] =
                     [self.combined(Extremum::Meet, lower), self.combined(Extremum::Join, upper)];
                 self.le(lower, upper)
@@ -237,28 +235,23 @@ impl SetTranslator<'_> {
         Some(pool.or(self.all(&others)?.into_iter().chain([own])))
     }
 
+    fn sets_of(&mut self, index: Term, formulas: &[Term]) -> Option<Vec<Term>> {
+        formulas.iter().map(|&formula| recurse(|| self.set_of(index, formula))).collect()
+    }
+
     /// The set of the values of `index` for which `formula` holds.
     fn set_of(&mut self, index: Term, formula: Term) -> Option<Term> {
         let pool = self.pool;
-        let mut parts = |args: &[Term]| -> Option<Vec<Term>> {
-            args.iter().map(|&arg| recurse(|| self.set_of(index, arg))).collect()
-        };
         Some(match pool.view(formula) {
-            (Op::And, args) => {
-                let sets = parts(args)?;
-                self.combined(Extremum::Meet, sets)
-            }
-            (Op::Or, args) => {
-                let sets = parts(args)?;
-                self.combined(Extremum::Join, sets)
+            (op @ (Op::And | Op::Or), args) => {
+                let sets = self.sets_of(index, args)?;
+                self.combined(if op == Op::And { Extremum::Meet } else { Extremum::Join }, sets)
             }
             (Op::Not, args) => {
-                let set = parts(args)?[0];
+                let set = self.sets_of(index, args)?[0];
                 self.complement(set)
             }
-            (Op::Bool(value), _) => {
-                self.extreme(if value { Extremum::Join } else { Extremum::Meet })
-            }
+            (Op::Bool(value), _) => self.constant(value),
             (Op::Select, &[set, own]) if own == index && !pool.depends_on(set, index) => {
                 self.term(set).filter(|&set| pool.sort(set) == self.lattice.sort)?
             }
@@ -276,22 +269,18 @@ impl SetTranslator<'_> {
         };
         let named =
             pool.subterms(formulas.iter().copied()).into_iter().filter(is_named).collect_vec();
-        let mut facts = vec![];
-        for (index, singleton) in self.singletons.clone() {
+        let (singletons, mut facts) = (self.singletons.clone(), vec![]);
+        for (position, (&index, &singleton)) in singletons.iter().enumerate() {
             facts.push(pool.ne(singleton, self.extreme(Extremum::Meet)));
             for &set in &named {
                 let others = self.complement(set);
                 facts.push(pool.or([self.le(singleton, set), self.le(singleton, others)]));
             }
-            for (other, second) in
-                self.singletons.clone().into_iter().take_while(|one| one.0 != index)
-            {
+            for (&other, &second) in singletons.iter().take(position) {
                 let others = self.complement(second);
-                facts.push(pool.ite(
-                    pool.eq(index, other),
-                    pool.eq(singleton, second),
-                    self.le(singleton, others),
-                ));
+                let (are_equal, are_apart) =
+                    (pool.eq(singleton, second), self.le(singleton, others));
+                facts.push(pool.ite(pool.eq(index, other), are_equal, are_apart));
             }
         }
         facts
@@ -334,10 +323,8 @@ impl SetTranslator<'_> {
             meanings.insert(pool.head(extreme)?, constant(side == Extremum::Join));
         }
         for (&index, &singleton) in &self.singletons {
-            meanings.insert(
-                pool.head(singleton)?,
-                pool.make(Op::Store, &[constant(false), index, Term::TRUE]),
-            );
+            let set = pool.make(Op::Store, &[constant(false), index, Term::TRUE]);
+            meanings.insert(pool.head(singleton)?, set);
         }
         for (&symbol, &copy) in &self.copies {
             let point = pool.parameters_of(symbol);

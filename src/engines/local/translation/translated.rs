@@ -27,11 +27,7 @@ impl Translation {
     /// The translation with these formulas for the assertions, and so far nothing else.
     pub(super) fn new(problem: &Problem, formulas: Vec<Term>) -> Translation {
         let mut inner = Problem { guidance: None, system: None, ..problem.clone() };
-        inner
-            .assertions
-            .iter_mut()
-            .zip(formulas)
-            .for_each(|(fact, formula)| fact.formula = formula);
+        inner.assertions.iter_mut().map(|fact| &mut fact.formula).set_from(formulas);
         let (sources, sorts, meanings) = Default::default();
         Translation { inner, sources, sorts, meanings, has_room: true, extensions: vec![] }
     }
@@ -84,10 +80,8 @@ impl Translation {
                 None => self.sources[index - problem.assertions.len()].clone(),
             };
             let premises = sources.into_iter().map(Premise::Assertion).collect();
-            Some((
-                index,
-                Step { name: format!("t{}", index + 1), rule: Rule::Lemma { formula, premises } },
-            ))
+            let rule = Rule::Lemma { formula, premises };
+            Some((index, Step { name: format!("t{}", index + 1), rule }))
         };
         let lemmas = used.sorted().dedup().filter_map(lemma).collect();
         proof.through(lemmas)

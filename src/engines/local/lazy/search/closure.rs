@@ -180,11 +180,8 @@ impl Sweep<'_, '_, '_> {
         let argument = |x: Term| {
             applications.iter().find_map(|&term| {
                 let position = pool.args(term).iter().position(|&arg| arg == x)?;
-                let point: Vec<Term> = pool
-                    .args(term)
-                    .iter()
-                    .map(|arg| values.get(arg).copied())
-                    .collect::<Option<_>>()?;
+                let point = pool.args(term).iter().map(|arg| values.get(arg).copied());
+                let point: Vec<Term> = point.collect::<Option<_>>()?;
                 let entry = candidate.tables.get(&pool.head(term)?)?.get(&point)?;
                 Some(pool.args(entry.witness)[position])
             })
@@ -193,8 +190,7 @@ impl Sweep<'_, '_, '_> {
             let own = (!pool.is_declared(pool.sort(x))).then(|| argument(x)).flatten();
             Some((x, own.or_else(|| candidate.term_for(pool, value))?))
         };
-        let binding = values.iter().filter_map(term).collect_vec();
-        self.added += usize::from(self.theory.instantiate(axiom, &binding).is_new);
+        self.add(axiom, &values.iter().filter_map(term).collect_vec());
     }
 
     /// Adds what distributivity entails, until that is nothing or a contradiction.
@@ -245,8 +241,7 @@ impl Sweep<'_, '_, '_> {
         for (law, terms) in lemma.instances(pool, poset, &terms) {
             self.tick()?;
             let (axiom, binding) = poset.ordered.laws[&law].at(&terms);
-            self.added +=
-                usize::from(self.theory.instantiate(axiom, &Vec::from_iter(binding)).is_new);
+            self.add(axiom, &Vec::from_iter(binding));
         }
         Ok(())
     }

@@ -27,16 +27,12 @@ impl Sweep<'_, '_, '_> {
         let symbols: Set<Symbol> = axioms.iter().flat_map(|axiom| axiom.symbols(pool)).collect();
         let domains = self.domains(axioms, &symbols, depth);
         let declared = || domains.iter().filter(|(sort, _)| pool.is_declared(**sort));
-        let mut functions = TotalFunctions {
-            candidate,
-            elements: declared().flat_map(|(_, elements)| elements).copied().collect(),
-            nulls: declared()
-                .filter_map(|(&sort, elements)| Some((sort, *elements.first()?)))
-                .collect(),
-        };
-        functions.nulls.extend(
-            nulls.iter().map(|&null| (pool.sort(null), self.relevant.evaluator.evaluate(null))),
-        );
+        let elements = || declared().flat_map(|(_, elements)| elements).copied();
+        let firsts = declared().filter_map(|(&sort, elements)| Some((sort, *elements.first()?)));
+        let nulls =
+            nulls.iter().map(|&null| (pool.sort(null), self.relevant.evaluator.evaluate(null)));
+        let nulls = firsts.chain(nulls).collect();
+        let functions = TotalFunctions { candidate, elements: elements().collect(), nulls };
         let relations = relations(pool, axioms, &symbols);
         let compile = |axiom| JoinRule::compile(pool, axiom, &relations, &Set::default());
         let rules = axioms.iter().map(compile).collect_vec();
@@ -46,13 +42,9 @@ impl Sweep<'_, '_, '_> {
         saturation.run(&needed, &units, self.quota)?;
 
         if saturation.contradictions == 0 {
-            let definitions = symbols.iter().map(|&symbol| {
-                (symbol, saturation.definition(&functions, symbol, relations.contains(&symbol)))
-            });
-            return Ok(LevelResult::Modelled(FiniteStructure {
-                definitions: definitions.collect(),
-                domains: domains.clone(),
-            }));
+            let define = |&symbol: &Symbol| (symbol, saturation.definition(symbol, &relations));
+            let (definitions, domains) = (symbols.iter().map(define).collect(), domains.clone());
+            return Ok(LevelResult::Modelled(FiniteStructure { domains, definitions }));
         }
         let before = self.added;
         self.hit_quota |= saturation.core.len() >= self.quota;
@@ -60,11 +52,8 @@ impl Sweep<'_, '_, '_> {
             self.tick()?;
             self.add_flattened(&rules[*rule].axiom, values);
         }
-        Ok(if self.added > before {
-            LevelResult::Checked
-        } else {
-            LevelResult::TooFew(declared().flat_map(|(_, all)| all).copied().collect())
-        })
+        let has_added = self.added > before;
+        Ok(if has_added { LevelResult::Checked } else { LevelResult::TooFew(elements().collect()) })
     }
 
     /// The atoms of `relations` that the goal relies on, and those that it asserts outright.
@@ -93,39 +82,29 @@ impl Sweep<'_, '_, '_> {
         let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let mut environment =
             axiom.clause.variables.iter().copied().zip(values.iter().copied()).collect_vec();
-        let binding = environment
-            .iter()
-            .filter_map(|&(x, value)| Some((x, candidate.term_for(pool, value)?)))
-            .collect_vec();
-        let numeric = axiom
-            .clause
-            .open_applications(pool)
-            .into_iter()
-            .filter(|&term| pool.sort(term).is_numeric());
-        let fields = numeric
-            .flat_map(|term| pool.args(term))
-            .filter(|&&arg| pool.function_head(arg).is_some() && pool.is_declared(pool.sort(arg)));
+        let named = |&(x, value): &(Term, Term)| Some((x, candidate.term_for(pool, value)?));
+        let binding = environment.iter().filter_map(named).collect_vec();
+        let mut numeric = axiom.clause.open_applications(pool);
+        numeric.retain(|&term| pool.sort(term).is_numeric());
+        let is_field =
+            |&&arg: &&Term| pool.function_head(arg).is_some() && pool.is_declared(pool.sort(arg));
+        let fields = numeric.into_iter().flat_map(|term| pool.args(term)).filter(is_field);
         let target = |&field: &Term| {
             Some((field, candidate.term_for(pool, self.relevant.value(field, &mut environment)?)?))
         };
         let targets = fields.unique().filter_map(target).collect_vec();
         let body = axiom.clause.body(pool);
-        if !targets.is_empty()
-            && self
-                .theory
-                .is_first_request(pool.substitute(body, &binding.iter().copied().collect()))
-        {
+        let instance = || pool.substitute(body, &binding.iter().copied().collect());
+        if !targets.is_empty() && self.theory.is_first_request(instance()) {
             let guard_literals = targets.iter().map(|&(field, target)| pool.ne(field, target));
             let literals =
                 guard_literals.chain([pool.replace(body, targets.iter().copied())]).collect();
             let clause = Clause { literals, ..axiom.clause.clone() };
-            let restated = axiom.restated(pool, clause, Map::default());
-            if self.theory.instantiate(&restated, &binding).is_new {
-                self.added += 1;
+            if self.add(&axiom.restated(pool, clause, Map::default()), &binding) {
                 return;
             }
         }
-        self.added += usize::from(self.theory.instantiate(axiom, &binding).is_new);
+        self.add(axiom, &binding);
     }
 
     /// The elements that the goal relies on, and those that `depth` applications lead to.
@@ -136,42 +115,25 @@ impl Sweep<'_, '_, '_> {
         depth: usize,
     ) -> Map<Sort, Vec<Term>> {
         let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
-        let relied_on = self
-            .relevant
-            .tables()
-            .into_values()
-            .flatten()
-            .flat_map(|(point, value)| point.into_iter().chain([value]));
+        let entries = self.relevant.tables().into_values().flatten();
+        let relied_on = entries.flat_map(|(point, value)| point.into_iter().chain([value]));
         let is_element = |&value: &Term| pool.is_declared(pool.sort(value));
         let mut elements: Set<Term> = relied_on.filter(is_element).collect();
         for _ in 0..depth {
-            let is_known = |point: &[Term]| {
-                point
-                    .iter()
-                    .all(|value| elements.contains(value) || !pool.is_declared(pool.sort(*value)))
-            };
+            let is_known = |value: &Term| elements.contains(value) || !is_element(value);
             let entries =
                 symbols.iter().filter_map(|symbol| candidate.tables.get(symbol)).flatten();
-            let reached = entries
-                .filter(|(point, _)| is_known(point))
-                .map(|(_, entry)| entry.value)
-                .collect_vec();
-            elements.extend(reached);
+            let reached = entries.filter(|(point, _)| point.iter().all(is_known));
+            elements.extend(reached.map(|(_, entry)| entry.value).collect_vec());
         }
-        let variables = axioms
-            .iter()
-            .flat_map(|axiom| &axiom.clause.variables)
-            .map(|&variable| pool.sort(variable));
+        let sorts = axioms.iter().flat_map(|axiom| pool.sorts_of(&axiom.clause.variables));
+        let sorts = sorts.chain(axioms.iter().flat_map(|axiom| axiom.open_sorts(pool)));
         let domain = |sort: Sort| {
             pool.enumerate(sort).unwrap_or_else(|| {
                 elements.iter().copied().filter(|&e| pool.sort(e) == sort).collect()
             })
         };
-        variables
-            .chain(axioms.iter().flat_map(|axiom| axiom.open_sorts(pool)))
-            .unique()
-            .map(|sort| (sort, domain(sort)))
-            .collect()
+        sorts.unique().map(|sort| (sort, domain(sort))).collect()
     }
 }
 
@@ -181,9 +143,6 @@ pub(super) fn relations(pool: &Pool, axioms: &[Rc<Axiom>], symbols: &Set<Symbol>
     let inner = pool
         .open_subterms(literals.flat_map(|&literal| pool.args(pool.unsigned(literal).0)).copied());
     let nested: Set<Symbol> = inner.into_iter().filter_map(|term| pool.head(term)).collect();
-    symbols
-        .difference(&nested)
-        .copied()
-        .filter(|&symbol| pool.symbol(symbol).result == Sort::BOOL)
-        .collect()
+    let is_predicate = |&symbol: &Symbol| pool.symbol(symbol).result == Sort::BOOL;
+    symbols.difference(&nested).copied().filter(is_predicate).collect()
 }

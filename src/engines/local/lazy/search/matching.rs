@@ -22,39 +22,29 @@ enum JoinSource<'c> {
 
 /// What an argument of a trigger says about the variables.
 enum ArgumentPattern {
+    /// The argument is this variable.
     Variable(Term),
     /// `variable` is `inverse`, where `slot` stands for the argument.
-    Shifted {
-        variable: Term,
-        slot: Term,
-        inverse: Term,
-    },
+    Shifted { variable: Term, slot: Term, inverse: Term },
+    /// The argument does not determine a variable.
     Anything,
 }
 
 impl ArgumentPattern {
-    fn of(pool: &Pool, arg: Term) -> ArgumentPattern {
-        match *pool.free_variables(arg) {
-            [variable] if variable == arg => ArgumentPattern::Variable(variable),
-            [variable] => {
-                let slot = pool.variable("slot", pool.sort(arg));
-                let inverse = pool.solve(pool.eq(arg, slot), variable);
-                inverse.map_or(ArgumentPattern::Anything, |inverse| ArgumentPattern::Shifted {
-                    variable,
-                    slot,
-                    inverse,
-                })
-            }
-            _ => ArgumentPattern::Anything,
+    fn of(pool: &Pool, arg: Term) -> Self {
+        let &[variable] = pool.free_variables(arg) else { return Self::Anything };
+        if variable == arg {
+            return Self::Variable(variable);
         }
+        let slot = pool.variable("slot", pool.sort(arg));
+        let inverse = pool.solve(pool.eq(arg, slot), variable);
+        inverse.map_or(Self::Anything, |inverse| Self::Shifted { variable, slot, inverse })
     }
 
     fn variable(&self) -> Option<Term> {
-        match self {
-            ArgumentPattern::Variable(variable) | ArgumentPattern::Shifted { variable, .. } => {
-                Some(*variable)
-            }
-            ArgumentPattern::Anything => None,
+        match *self {
+            Self::Variable(variable) | Self::Shifted { variable, .. } => Some(variable),
+            Self::Anything => None,
         }
     }
 }
@@ -63,10 +53,8 @@ impl<'c> Sweep<'_, 'c, '_> {
     fn trigger(&self, term: Term) -> JoinSource<'c> {
         let pool = self.relevant.pool;
         let points = pool.head(term).map_or(vec![], |symbol| self.relevant.points(symbol));
-        JoinSource::Points(
-            pool.args(term).iter().map(|&arg| ArgumentPattern::of(pool, arg)).collect(),
-            points,
-        )
+        let patterns = pool.args(term).iter().map(|&arg| ArgumentPattern::of(pool, arg));
+        JoinSource::Points(patterns.collect(), points)
     }
 
     /// K[G]: each application of `symbols` in the rule stands at a relevant point.
@@ -82,12 +70,10 @@ impl<'c> Sweep<'_, 'c, '_> {
     }
 
     /// Relies on the terms that `closure_term` stands for, and asks for those that have no value yet.
-    pub(super) fn add_closure_term(&mut self, closure_term: &ClosureTerm) {
-        let (pool, variables) = (
-            self.relevant.pool,
-            closure_term.trigger.map_or(&[][..], |term| self.relevant.pool.args(term)),
-        );
-        let points = match closure_term.trigger.and_then(|term| pool.head(term)) {
+    pub(super) fn add_closure_term(&mut self, ClosureTerm { trigger, term }: ClosureTerm) {
+        let pool = self.relevant.pool;
+        let variables = trigger.map_or(&[][..], |trigger| pool.args(trigger));
+        let points = match trigger.and_then(|term| pool.head(term)) {
             Some(symbol) => {
                 let points = self.relevant.points(symbol).into_iter();
                 points.map(|(point, entry)| (point, pool.args(entry.witness))).collect()
@@ -96,11 +82,11 @@ impl<'c> Sweep<'_, 'c, '_> {
         };
         for (point, terms) in points {
             let mut environment = variables.iter().copied().zip(point.iter().copied()).collect();
-            if self.relevant.value(closure_term.term, &mut environment).is_some() {
-                self.relevant.justify(closure_term.term, &mut environment);
+            if self.relevant.value(term, &mut environment).is_some() {
+                self.relevant.justify(term, &mut environment);
             } else {
-                let term = pool.assign(closure_term.term, variables, terms);
-                self.added += usize::from(self.theory.wanted.insert(term));
+                let wanted = pool.assign(term, variables, terms);
+                self.added += usize::from(self.theory.wanted.insert(wanted));
             }
         }
     }
@@ -136,20 +122,15 @@ impl<'c> Sweep<'_, 'c, '_> {
     ) -> Result<Vec<Term>, Limit> {
         let pool = self.relevant.pool;
         let points = symbols.iter().flat_map(|&symbol| self.relevant.points(symbol));
-        let terms = points
-            .flat_map(|(_, entry)| pool.args(entry.witness))
-            .chain(bounds)
-            .copied()
-            .collect_vec();
+        let arguments = points.flat_map(|(_, entry)| pool.args(entry.witness));
+        let terms = arguments.chain(bounds).copied().collect_vec();
         let mut indices: Map<Term, Term> = Map::default();
         let any = terms.is_empty().then(|| self.theory.any_index(index_sort(pool, symbols)));
         for term in terms.iter().copied().chain(any) {
             indices.entry(self.relevant.evaluator.evaluate(term)).or_insert(term);
         }
         for rule in rules {
-            let values = |&variable: &Term| {
-                JoinSource::Values(variable, indices.clone().into_iter().collect())
-            };
+            let values = |&x: &Term| JoinSource::Values(x, Vec::from_iter(indices.clone()));
             let sources = rule.clause.variables.iter().map(values).collect_vec();
             self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)?;
         }
@@ -162,23 +143,15 @@ impl<'c> Sweep<'_, 'c, '_> {
         let mut terms = rule.clause.open_applications(pool);
         // An order holds of many more pairs than the candidate knows.
         terms.retain(|&term| self.theory.orders.iter().all(|one| pool.head(term) != Some(one.le)));
-        terms.retain(|&term| {
-            pool.free_variables(term)
-                .iter()
-                .all(|variable| rule.clause.variables.contains(variable))
-        });
+        let variables = &rule.clause.variables;
+        terms.retain(|&term| pool.free_variables(term).iter().all(|x| variables.contains(x)));
         let bound_by = |term: Term| {
-            pool.args(term)
-                .iter()
-                .filter_map(|&arg| ArgumentPattern::of(pool, arg).variable())
-                .collect_vec()
+            let patterns = pool.args(term).iter().map(|&arg| ArgumentPattern::of(pool, arg));
+            patterns.filter_map(|pattern| pattern.variable()).collect_vec()
         };
-        let triggers = terms
-            .into_iter()
-            .map(|term| (term, bound_by(term)))
-            .filter(|(_, bound)| !bound.is_empty());
-        let triggers =
-            triggers.sorted_by_key(|(_, bound)| std::cmp::Reverse(bound.len())).collect_vec();
+        let mut triggers = terms.into_iter().map(|term| (term, bound_by(term))).collect_vec();
+        triggers.retain(|(_, bound)| !bound.is_empty());
+        triggers.sort_by_key(|(_, bound)| std::cmp::Reverse(bound.len()));
         let limit = self.added + self.quota;
         for first in 0..triggers.len().clamp(1, MOST_TRIGGERS) {
             let mut unbound: Set<Term> = rule.clause.variables.iter().copied().collect();
@@ -191,12 +164,8 @@ impl<'c> Sweep<'_, 'c, '_> {
             let candidate = self.relevant.candidate;
             for variable in unbound {
                 let values = candidate.values_of(pool, pool.sort(variable)).into_iter();
-                sources.push(JoinSource::Values(
-                    variable,
-                    values
-                        .map(|value| (value, *candidate.witnesses.get(&value).unwrap_or(&value)))
-                        .collect(),
-                ));
+                let named = values.map(|value| (value, candidate.witness(value)));
+                sources.push(JoinSource::Values(variable, named.collect()));
             }
             self.join(rule, &sources, &mut Binding::default(), limit)?;
         }

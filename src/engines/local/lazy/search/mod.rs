@@ -25,11 +25,10 @@ impl Sweep<'_, '_, '_> {
         class: &Class,
         depth: usize,
     ) -> Result<LevelResult, Limit> {
-        class.closure_terms.iter().for_each(|closure_term| self.add_closure_term(closure_term));
-        class
-            .triggered
-            .iter()
-            .try_for_each(|triggered| self.match_triggers(triggered, &class.rules, depth))?;
+        class.closure_terms.iter().for_each(|&term| self.add_closure_term(term));
+        for triggered in &class.triggered {
+            self.match_triggers(triggered, &class.rules, depth)?;
+        }
         match &class.instances {
             Instances::Matching => {
                 for rule in &class.rules {
@@ -47,9 +46,8 @@ impl Sweep<'_, '_, '_> {
                 self.compare_neighbours(&class.rules, symbols, neighbours)?
             }
             Instances::Indices(bounds) => {
-                return self
-                    .range_over_indices(&class.rules, symbols, bounds)
-                    .map(LevelResult::Indexed);
+                let indices = self.range_over_indices(&class.rules, symbols, bounds)?;
+                return Ok(LevelResult::Indexed(indices));
             }
             Instances::Elements { nulls, .. } => return self.saturate(&class.rules, nulls, depth),
         }

@@ -51,8 +51,7 @@ impl<'c> Sweep<'_, 'c, '_> {
                 let premises = pool.or(rule.split_literals(pool, &[first]).1);
                 for binding in &mut bindings {
                     if self.relevant.value(premises, &mut binding.values) == Some(Term::FALSE) {
-                        self.added +=
-                            usize::from(self.theory.instantiate(rule, &binding.terms).is_new);
+                        self.add(rule, &binding.terms);
                     }
                 }
             }

@@ -6,9 +6,10 @@ use itertools::Itertools;
 
 use super::matrix::MatrixRow;
 use super::store::{AtomId, AtomStore};
+use super::structure::TotalFunctions;
 use crate::backend::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
-use crate::logic::{Environment, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Term};
+use crate::logic::{Environment, Evaluator, Map, Pool, Set, Sort, Symbol, Term};
 
 /// A relation applied to arguments; a bare variable is given by its position in the clause.
 pub struct RuleAtom {
@@ -50,22 +51,17 @@ pub struct PremiseScan {
 
 impl PremiseScan {
     fn new(atom: &RuleAtom, bound: &mut Set<Term>) -> PremiseScan {
-        let mut scan = PremiseScan {
-            predicate: atom.predicate,
-            known: vec![],
-            binds: vec![],
-            repeats: vec![],
-        };
+        let (mut known, mut binds, mut repeats) = (vec![], vec![], vec![]);
         let earlier = bound.len();
         for (position, &(arg, slot)) in atom.args.iter().enumerate() {
             let Some(slot) = slot else { continue };
             match bound.insert_full(arg) {
-                (_, true) => scan.binds.push((position, slot)),
-                (order, _) if order < earlier => scan.known.push((position, slot)),
-                _ => scan.repeats.push((position, slot)),
+                (_, true) => binds.push((position, slot)),
+                (order, _) if order < earlier => known.push((position, slot)),
+                _ => repeats.push((position, slot)),
             }
         }
-        scan
+        PremiseScan { predicate: atom.predicate, known, binds, repeats }
     }
 }
 
@@ -77,30 +73,21 @@ impl JoinRule {
         relations: &Set<Symbol>,
         graphs: &Set<Symbol>,
     ) -> JoinRule {
-        let mut rule = JoinRule {
-            axiom: axiom.clone(),
-            premises: vec![],
-            conclusions: vec![],
-            tests: vec![],
-            plans: vec![],
-        };
-        let argument = |&arg: &Term| {
-            (arg, axiom.clause.variables.iter().position(|&variable| variable == arg))
-        };
+        let (mut premises, mut conclusions, mut tests) = (vec![], vec![], vec![]);
+        let argument = |&arg: &Term| (arg, axiom.clause.variables.iter().position(|&x| x == arg));
         for &literal in &axiom.clause.literals {
             let (atom, is_positive) = pool.unsigned(literal);
-            let side = if is_positive { &mut rule.conclusions } else { &mut rule.premises };
-            match pool
-                .head(atom)
-                .filter(|symbol| relations.contains(symbol) && !pool.is_ground(atom))
-            {
-                Some(predicate) => side.push(RuleAtom {
-                    predicate,
-                    args: pool.args(atom).iter().map(argument).collect(),
-                }),
-                None => rule.tests.push(literal),
+            let side = if is_positive { &mut conclusions } else { &mut premises };
+            match pool.head(atom) {
+                Some(predicate) if relations.contains(&predicate) && !pool.is_ground(atom) => {
+                    let args = pool.args(atom).iter().map(argument).collect();
+                    side.push(RuleAtom { predicate, args });
+                }
+                _ => tests.push(literal),
             }
         }
+        let mut rule =
+            JoinRule { axiom: axiom.clone(), premises, conclusions, tests, plans: vec![] };
         let seeds =
             (0..rule.premises.len()).map(Some).chain(rule.premises.is_empty().then_some(None));
         rule.plans = seeds.map(|seed| rule.plan(pool, seed, graphs)).collect();
@@ -111,21 +98,10 @@ impl JoinRule {
     fn plan(&self, pool: &Pool, seed: Option<usize>, graphs: &Set<Symbol>) -> Vec<JoinStep> {
         let variables = &self.axiom.clause.variables;
         let terms = |atom: &RuleAtom| atom.args.iter().map(|arg| arg.0).collect_vec();
-        let mut checks: Vec<(JoinStep, Vec<Term>)> = itertools::chain!(
-            self.tests
-                .iter()
-                .enumerate()
-                .map(|(index, &test)| (JoinStep::Fails(index), vec![test])),
-            self.conclusions
-                .iter()
-                .enumerate()
-                .map(|(index, atom)| (JoinStep::Lacks(index), terms(atom))),
-            self.premises
-                .iter()
-                .enumerate()
-                .map(|(index, atom)| (JoinStep::Holds(index), terms(atom))),
-        )
-        .collect();
+        let mut checks: Vec<(JoinStep, Vec<Term>)> = vec![];
+        checks.extend((0..).map(JoinStep::Fails).zip(self.tests.iter().map(|&test| vec![test])));
+        checks.extend((0..).map(JoinStep::Lacks).zip(self.conclusions.iter().map(terms)));
+        checks.extend((0..).map(JoinStep::Holds).zip(self.premises.iter().map(terms)));
         let (mut steps, mut bound, mut next) = (vec![], Set::<Term>::default(), seed);
         loop {
             if let Some(index) = next {
@@ -144,23 +120,13 @@ impl JoinRule {
             else {
                 return steps;
             };
-            let unbound_count = |atom: &RuleAtom| {
-                atom.args
-                    .iter()
-                    .filter(|(arg, slot)| slot.is_some() && !bound.contains(arg))
-                    .count()
+            // The best premise has a known argument, is a graph, and binds few variables.
+            let cost = |(index, atom): (usize, &RuleAtom)| {
+                let new = atom.args.iter().filter(|(x, slot)| slot.is_some() && !bound.contains(x));
+                let (count, is_graph) = (new.count(), graphs.contains(&atom.predicate));
+                (count > 0).then_some((count == atom.args.len(), !is_graph, count, index))
             };
-            let scannable =
-                self.premises.iter().enumerate().filter(|(_, atom)| unbound_count(atom) > 0);
-            next = scannable
-                .min_by_key(|(_, atom)| {
-                    (
-                        unbound_count(atom) == atom.args.len(),
-                        !graphs.contains(&atom.predicate),
-                        unbound_count(atom),
-                    )
-                })
-                .map(|(index, _)| index);
+            next = self.premises.iter().enumerate().filter_map(cost).min().map(|(.., index)| index);
             if next.is_none() {
                 steps.push(JoinStep::Each(unbound));
                 bound.insert(variables[unbound]);
@@ -170,9 +136,9 @@ impl JoinRule {
 }
 
 /// Runs plans over a store of facts and a fixed interpretation of the functions.
-pub struct Joiner<'a, I> {
+pub struct Joiner<'a> {
     pub pool: &'a Pool,
-    evaluator: Evaluator<'a, I>,
+    evaluator: Evaluator<'a, TotalFunctions<'a>>,
     domains: &'a Map<Sort, Vec<Term>>,
     budget: &'a Budget,
     /// The violating bindings, one after the other.
@@ -182,23 +148,16 @@ pub struct Joiner<'a, I> {
     arguments: Vec<Term>,
 }
 
-impl<'a, I: Interpretation> Joiner<'a, I> {
+impl<'a> Joiner<'a> {
     pub fn new(
         pool: &'a Pool,
-        evaluator: Evaluator<'a, I>,
+        functions: &'a TotalFunctions,
         domains: &'a Map<Sort, Vec<Term>>,
         budget: &'a Budget,
     ) -> Self {
-        Joiner {
-            pool,
-            evaluator,
-            domains,
-            budget,
-            found: vec![],
-            steps: 0,
-            environment: vec![],
-            arguments: vec![],
-        }
+        let evaluator = Evaluator::new(pool, functions);
+        let (found, environment, arguments) = Default::default();
+        Joiner { pool, evaluator, domains, budget, found, steps: 0, environment, arguments }
     }
 
     pub fn load(&mut self, rule: &JoinRule, values: &[Term]) {
@@ -315,9 +274,9 @@ impl<'a, I: Interpretation> Joiner<'a, I> {
     ) -> Result<(), Limit> {
         for &id in candidates {
             let (_, args) = facts.atom(id);
-            scan.binds
-                .iter()
-                .for_each(|&(position, slot)| self.environment[slot].1 = args[position]);
+            for &(position, slot) in &scan.binds {
+                self.environment[slot].1 = args[position];
+            }
             let agrees =
                 |&(position, slot): &(usize, usize)| self.environment[slot].1 == args[position];
             if scan.known.iter().all(agrees) && scan.repeats.iter().all(agrees) {

@@ -10,10 +10,7 @@ use super::plan::{JoinRule, JoinStep, Joiner, RuleAtom};
 use super::store::{AtomId, AtomOrigin, AtomStore};
 use super::structure::TotalFunctions;
 use crate::backend::{Budget, Limit};
-use crate::engines::local::candidate::Candidate;
-use crate::logic::{
-    Definition, Evaluator, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term,
-};
+use crate::logic::{Definition, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term};
 
 /// A derived fact is this much cheaper to keep than an instance, as the instance limit counts.
 const FACTS_PER_INSTANCE: usize = 4;
@@ -32,8 +29,8 @@ pub struct Saturation<'a> {
     rules: &'a [JoinRule],
     /// For each relation, the rules and premises that it can start.
     starts: Map<Symbol, Vec<(usize, usize)>>,
-    joiner: Joiner<'a, TotalFunctions<'a>>,
-    candidate: &'a Candidate,
+    joiner: Joiner<'a>,
+    functions: &'a TotalFunctions<'a>,
     budget: &'a Budget,
     facts: AtomStore,
     /// AtomStore whose consequences are still to be drawn, and whether they are published. The newest
@@ -67,8 +64,8 @@ impl<'a> Saturation<'a> {
         Saturation {
             rules,
             starts,
-            joiner: Joiner::new(pool, Evaluator::new(pool, functions), domains, budget),
-            candidate: functions.candidate,
+            joiner: Joiner::new(pool, functions, domains, budget),
+            functions,
             budget,
             facts: AtomStore::default(),
             agenda: vec![],
@@ -95,9 +92,8 @@ impl<'a> Saturation<'a> {
             }
         }
         let mut conflicts = vec![];
-        for (index, rule) in
-            self.rules.iter().enumerate().filter(|(_, rule)| rule.premises.is_empty())
-        {
+        let rules = self.rules.iter().enumerate();
+        for (index, rule) in rules.filter(|(_, rule)| rule.premises.is_empty()) {
             conflicts.extend(self.fire(index, &rule.plans[0], None)?.into_iter().take(quota));
         }
         // Denials are many and unrelated, so it pays to go on after one; a cycle needs finding once.
@@ -193,15 +189,13 @@ impl<'a> Saturation<'a> {
     fn choose(&mut self, (rule, values): RuleInstance) -> Result<(), Limit> {
         let Some(options) = self.options(rule, &values) else { return Ok(()) };
         let mut core = vec![];
-        let solver_value = |(predicate, args): &(Symbol, Vec<Term>)| {
-            self.candidate.apply(self.joiner.pool, *predicate, args)
-        };
-        let rank = |solver_value: Option<Term>| {
-            solver_value.map_or(1, |value| if value == Term::TRUE { 0 } else { 2 })
-        };
-        for (rank, (predicate, args)) in
-            options.into_iter().map(|option| (rank(solver_value(&option)), option)).sorted()
-        {
+        // The conclusions that the solver made true come first, and those that it made false last.
+        let (pool, candidate) = (self.joiner.pool, self.functions.candidate);
+        let ranked = options.into_iter().map(|(predicate, args)| {
+            let value = candidate.apply(pool, predicate, &args);
+            (value.map_or(1, |value| if value == Term::TRUE { 0 } else { 2 }), predicate, args)
+        });
+        for (rank, predicate, args) in ranked.sorted() {
             let reason = if rank == 0 { AtomOrigin::Given } else { AtomOrigin::Rule(rule) };
             match self.attempt(predicate, &args, reason, &values)? {
                 Some(more) => core.extend(more),
@@ -267,10 +261,10 @@ impl<'a> Saturation<'a> {
             match self.options(rule, values).as_deref() {
                 None => {}
                 Some([]) => conflicts.push((rule, values.to_vec())),
-                Some([(predicate, args)]) => self.agenda.push((
-                    self.facts.add(*predicate, args, AtomOrigin::Rule(rule), values),
-                    false,
-                )),
+                Some([(predicate, args)]) => {
+                    let id = self.facts.add(*predicate, args, AtomOrigin::Rule(rule), values);
+                    self.agenda.push((id, false));
+                }
                 Some(_) => self.choices.push_back((rule, values.to_vec())),
             }
         }
@@ -315,26 +309,20 @@ impl<'a> Saturation<'a> {
         instances
     }
 
-    pub fn definition(
-        &self,
-        functions: &TotalFunctions,
-        symbol: Symbol,
-        is_relation: bool,
-    ) -> Definition {
-        let pool = self.joiner.pool;
-        let table: Table = if is_relation {
+    /// The total definition of `symbol`: the derived atoms if it is among the `relations`, and
+    /// otherwise the candidate's points that lie within the domains.
+    pub fn definition(&self, symbol: Symbol, relations: &Set<Symbol>) -> Definition {
+        let (pool, functions) = (self.joiner.pool, self.functions);
+        let table: Table = if relations.contains(&symbol) {
             self.tuples(symbol).map(|args| (args.to_vec(), Term::TRUE)).collect()
         } else {
-            let entries = self.candidate.tables.get(&symbol).into_iter().flatten();
+            let entries = functions.candidate.tables.get(&symbol).into_iter().flatten();
             let inside = entries.filter(|(point, entry)| {
                 point.iter().chain([&entry.value]).all(|&v| functions.contains(pool, v))
             });
             inside.map(|(point, entry)| (point.clone(), entry.value)).collect()
         };
-        Definition {
-            parameters: pool.parameters_of(symbol),
-            table,
-            rule: functions.fallback(pool, symbol),
-        }
+        let rule = functions.fallback(pool, symbol);
+        Definition { parameters: pool.parameters_of(symbol), table, rule }
     }
 }

@@ -60,12 +60,8 @@ fn hash(predicate: Symbol, args: &[Term]) -> u64 {
 }
 
 fn keys(predicate: Symbol, args: &[Term]) -> impl Iterator<Item = IndexKey> {
-    args.iter()
-        .copied()
-        .enumerate()
-        .map(Some)
-        .chain([None])
-        .map(move |argument| (predicate, argument))
+    let arguments = args.iter().copied().enumerate().map(Some).chain([None]);
+    arguments.map(move |argument| (predicate, argument))
 }
 
 impl AtomStore {
@@ -104,11 +100,12 @@ impl AtomStore {
         let (id, start) = (self.facts.len(), self.values.len());
         self.values.extend(args.iter().chain(binding));
         let middle = start + args.len();
+        let end = self.values.len();
         self.facts.push(StoredAtom {
             predicate,
             args: start..middle,
             reason,
-            binding: middle..self.values.len(),
+            binding: middle..end,
         });
         let rehash = |&id: &AtomId| {
             hash(self.facts[id].predicate, &self.values[self.facts[id].args.clone()])
@@ -138,10 +135,8 @@ impl AtomStore {
         known: impl Iterator<Item = (usize, Term)>,
     ) -> &[AtomId] {
         let list = |argument| self.index.get(&(predicate, argument)).map_or(&[][..], Vec::as_slice);
-        known
-            .map(|argument| list(Some(argument)))
-            .min_by_key(|list| list.len())
-            .unwrap_or_else(|| list(None))
+        let shortest = known.map(|argument| list(Some(argument))).min_by_key(|list| list.len());
+        shortest.unwrap_or_else(|| list(None))
     }
 
     pub fn mark(&self) -> StoreMark {

@@ -34,8 +34,7 @@ impl Interpretation for TotalFunctions<'_> {
     fn apply(&self, pool: &Pool, symbol: Symbol, args: &[Term]) -> Option<Term> {
         let known =
             self.candidate.apply(pool, symbol, args).filter(|&value| self.contains(pool, value));
-        args.iter()
-            .all(|&arg| pool.is_value(arg))
-            .then(|| known.unwrap_or_else(|| self.fallback(pool, symbol)))
+        let is_point = args.iter().all(|&arg| pool.is_value(arg));
+        is_point.then(|| known.unwrap_or_else(|| self.fallback(pool, symbol)))
     }
 }

@@ -10,6 +10,9 @@ use crate::engines::local::order::Poset;
 use crate::engines::local::theory::{AddedInstance, Theory};
 use crate::logic::{Environment, Term};
 
+/// Looking at the budget costs more than a step of a join, so it is done only this often.
+const STEPS_PER_CHECK: usize = 256;
+
 /// One sweep over the axioms, against one candidate.
 pub struct Sweep<'a, 'c, 'p> {
     pub relevant: RelevantPart<'c>,
@@ -63,25 +66,23 @@ impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
         budget: &'a Budget,
         quota: usize,
     ) -> Self {
-        Sweep {
-            relevant,
-            theory,
-            budget,
-            quota,
-            added: 0,
-            hit_quota: false,
-            deferred: vec![],
-            ticks: 0,
-        }
+        let (added, hit_quota, deferred, ticks) = Default::default();
+        Sweep { relevant, theory, budget, quota, added, hit_quota, deferred, ticks }
     }
 
     pub fn tick(&mut self) -> Result<(), Limit> {
         self.ticks += 1;
-        if self.ticks.is_multiple_of(256) {
-            self.budget.admit(self.theory.instance_count())
-        } else {
-            Ok(())
+        if self.ticks.is_multiple_of(STEPS_PER_CHECK) {
+            self.budget.admit(self.theory.instance_count())?;
         }
+        Ok(())
+    }
+
+    /// Adds an instance, and tells whether it is new.
+    pub fn add(&mut self, rule: &Axiom, binding: &[(Term, Term)]) -> bool {
+        let is_new = self.theory.instantiate(rule, binding).is_new;
+        self.added += usize::from(is_new);
+        is_new
     }
 
     /// Whether the clause is true already under this part of a binding. If so, that is relied on.
