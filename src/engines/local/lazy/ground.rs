@@ -25,9 +25,12 @@ const MOST_EAGER_CLAUSES: usize = 4000;
 #[derive(Default)]
 struct PurifiedFunction {
     definitions: Vec<Purified>,
-    /// How many of them need no more attention.
+    /// How many of the definitions have all their congruence clauses, or their equation.
     settled: usize,
+    /// In how many rounds the function has violated congruence.
     repairs: usize,
+    /// The solver has the equations that define the constants, and so keeps congruence itself.
+    is_handed_back: bool,
 }
 
 /// The ground facts in a live solver.
@@ -94,8 +97,7 @@ impl<'p> GroundSolver<'p> {
             } else if pool.op(part) == Op::Comprehension {
                 // The solver sees these functions under the lambda, and must know their other points.
                 for symbol in pool.symbols_in([part]) {
-                    let repairs = &mut self.functions.entry(symbol).or_default().repairs;
-                    *repairs = CONGRUENCE_REPAIRS.max(*repairs);
+                    self.functions.entry(symbol).or_default().repairs = CONGRUENCE_REPAIRS;
                 }
             }
         }
@@ -160,13 +162,14 @@ impl<'p> GroundSolver<'p> {
         let due: usize = few.map(|one| pairs(one.definitions.len()) - pairs(one.settled)).sum();
         let is_eager = self.eager_clauses + due <= MOST_EAGER_CLAUSES;
         self.eager_clauses += if is_eager { due } else { 0 };
-        for PurifiedFunction { definitions, settled, repairs } in self.functions.values_mut() {
-            if *repairs == CONGRUENCE_REPAIRS {
-                (*settled, *repairs) = (0, CONGRUENCE_REPAIRS + 1);
+        for function in self.functions.values_mut() {
+            let PurifiedFunction { definitions, settled, repairs, is_handed_back } = function;
+            if *repairs == CONGRUENCE_REPAIRS && !*is_handed_back {
+                (*settled, *is_handed_back) = (0, true);
             }
             for new in *settled..definitions.len() {
                 let Purified { application, constant, .. } = definitions[new];
-                if *repairs > CONGRUENCE_REPAIRS {
+                if *is_handed_back {
                     self.session.assert(self.pool.eq(application, constant));
                 } else if is_eager && definitions.len() <= FEW_APPLICATIONS {
                     let clause = |&old: &Purified| self.purifier.congruence(old, definitions[new]);
