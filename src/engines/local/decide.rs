@@ -31,7 +31,7 @@ const GUESSES: usize = 64;
 /// The same in the search for the coefficients of a closed form.
 const COEFFICIENT_GUESSES: usize = 24;
 /// Failed guesses after which a round that adds no instance means that none ever will.
-const GUESSES_WITHOUT_NEWS: usize = 4;
+const GUESSES_UNTIL_STUCK: usize = 4;
 const GUESSED: &str = "the search reached a total model";
 
 /// How hard to try when locality cannot be proved.
@@ -54,16 +54,16 @@ pub struct Decider<'p> {
     /// How many models have failed their check.
     attempts: usize,
     /// The size within which integer constants are wished to stay.
-    reach: i64,
+    constant_bound: i64,
     /// Why the last candidate was not enough for `sat`.
-    pub doubt: Option<String>,
+    pub why_not_local: Option<String>,
     /// The levels that the user vouched for, once the answer would be `sat` by that.
     claimed: Option<String>,
 }
 
 /// What stands between a stable candidate and `sat`.
 #[derive(Default)]
-struct Doubts {
+struct LocalityGaps {
     reasons: Vec<String>,
     axioms: Vec<Rc<Axiom>>,
     /// What is taken on trust instead.
@@ -110,8 +110,8 @@ impl<'p> Decider<'p> {
             prover,
             refuter: None,
             attempts: 0,
-            reach: 1,
-            doubt: None,
+            constant_bound: 1,
+            why_not_local: None,
             claimed: None,
         }
     }
@@ -152,7 +152,7 @@ impl<'p> Decider<'p> {
         }
         let (start, mut explorations) = (Instant::now(), 0);
         loop {
-            if let Some(report) = self.give_way(start)? {
+            if let Some(report) = self.run_refuter_if_due(start)? {
                 return Ok(report);
             }
             let stable = match self.refiner.stabilise()? {
@@ -161,21 +161,21 @@ impl<'p> Decider<'p> {
                 Round::GaveUp(why) => return self.give_up(why.into()),
                 Round::Stable(stable) => *stable,
             };
-            let Some(doubts) = self.doubts(&stable)? else { continue };
-            let why = match (doubts.reasons.first(), &doubts.claims[..]) {
+            let Some(gaps) = self.locality_gaps(&stable)? else { continue };
+            let why = match (gaps.reasons.first(), &gaps.claims[..]) {
                 (Some(why), _) => why.clone(),
                 (None, []) => return self.justified(&stable),
                 (None, claims) => self.claimed.insert(claims.join(" and ")).clone(),
             };
             if self.claimed.is_none() {
                 self.refiner.start_time_without_locality();
-            } else if self.attempts > GUESSES_WITHOUT_NEWS
+            } else if self.attempts > GUESSES_UNTIL_STUCK
                 && start.elapsed() > self.refiner.context.budget.time_for(Slice::Short)
             {
                 return Ok(Report::nothing(why));
             }
-            self.doubt = Some(why.clone());
-            let (axioms, candidate) = (&doubts.axioms, &stable.candidate);
+            self.why_not_local = Some(why.clone());
+            let (axioms, candidate) = (&gaps.axioms, &stable.candidate);
             if explorations > 0
                 && self.refiner.add_triggered_instances(axioms, candidate)?.has_added
             {
@@ -192,7 +192,7 @@ impl<'p> Decider<'p> {
                 explorations = self.attempts;
             }
             let is_stuck = self.refiner.theory.instance_count() == instances
-                && self.attempts > GUESSES_WITHOUT_NEWS;
+                && self.attempts > GUESSES_UNTIL_STUCK;
             let is_over = is_stuck || self.attempts == most_attempts;
             if self.effort == Effort::Full {
                 let (problem, context) = (self.problem, &self.refiner.context);
@@ -205,7 +205,7 @@ impl<'p> Decider<'p> {
             if is_over {
                 return self.give_up(format!("{why}; no model passed the check"));
             }
-            self.wish_small_constants(&stable);
+            self.prefer_small_constants(&stable);
         }
     }
 
@@ -215,17 +215,17 @@ impl<'p> Decider<'p> {
     }
 
     /// Gives the refuter a turn if it has had less than a third of the time since `start`.
-    fn give_way(&mut self, start: Instant) -> Run<Option<Report>> {
+    fn run_refuter_if_due(&mut self, start: Instant) -> Run<Option<Report>> {
         let Some(refuter) = &self.refuter else { return Ok(None) };
         let turn = self.refiner.context.budget.time_for(Slice::Wait);
         let is_due =
             start.elapsed() > refuter.spent * 3 + turn && self.refiner.has_unrecognised_level();
-        let report = if is_due { self.turn_of_floor(turn)? } else { None };
+        let report = if is_due { self.run_refuter(turn)? } else { None };
         self.refiner.pause_at = Some(Instant::now() + turn);
         Ok(report)
     }
 
-    fn turn_of_floor(&mut self, time: Duration) -> Run<Option<Report>> {
+    fn run_refuter(&mut self, time: Duration) -> Run<Option<Report>> {
         let Some(mut refuter) = self.refuter.take() else { return Ok(None) };
         match refuter.turn(time) {
             Ok(Turn::Refuted(lemmas)) => {
@@ -243,7 +243,7 @@ impl<'p> Decider<'p> {
     fn give_up(&mut self, why: String) -> Run<Report> {
         let time = self.refiner.context.budget.time_for(Slice::Glance);
         while self.refiner.has_unrecognised_level() {
-            if let Some(report) = self.turn_of_floor(time)? {
+            if let Some(report) = self.run_refuter(time)? {
                 return Ok(report);
             }
             if self.refuter.as_ref().is_none_or(Refuter::has_had_least_effort) {
@@ -254,11 +254,11 @@ impl<'p> Decider<'p> {
     }
 
     /// `None` if settling the doubts gave the solver more to do.
-    fn doubts(&mut self, stable: &StableCandidate) -> Run<Option<Doubts>> {
+    fn locality_gaps(&mut self, stable: &StableCandidate) -> Run<Option<LocalityGaps>> {
         let (problem, chain) = (self.problem, &*stable.chain);
         let size = |theory: &Theory| (theory.facts.len(), theory.axioms.len());
         let before = size(&self.refiner.theory);
-        let (mut doubts, mut needs_all) = (Doubts::default(), false);
+        let (mut gaps, mut needs_all) = (LocalityGaps::default(), false);
         let is_assumed = self.options.assume_local;
         if !is_assumed {
             self.prover.prepare(chain)?;
@@ -266,7 +266,7 @@ impl<'p> Decider<'p> {
         for (position, level) in chain.levels.iter().enumerate() {
             let reason = match &level.locality {
                 Locality::Recognised(_) if is_assumed => {
-                    doubts.claims.push(level.title(problem));
+                    gaps.claims.push(level.title(problem));
                     None
                 }
                 Locality::Recognised(_) => {
@@ -279,8 +279,8 @@ impl<'p> Decider<'p> {
                     })
                 }
                 Locality::Unrecognised { claim, .. } if claim.is_some() || is_assumed => {
-                    doubts.claims.push(level.title(problem));
-                    doubts.axioms.extend(level.axioms.iter().cloned());
+                    gaps.claims.push(level.title(problem));
+                    gaps.axioms.extend(level.axioms.iter().cloned());
                     needs_all = true;
                     None
                 }
@@ -290,25 +290,25 @@ impl<'p> Decider<'p> {
             };
             if let Some(reason) = reason {
                 let (title, labels) = (level.title(problem), level.labels(problem));
-                doubts.reasons.push(format!("the level of {title} ({labels}) {reason}"));
-                doubts.axioms.extend(level.axioms.iter().cloned());
+                gaps.reasons.push(format!("the level of {title} ({labels}) {reason}"));
+                gaps.axioms.extend(level.axioms.iter().cloned());
             }
         }
         let has_added = size(&self.refiner.theory) != before
             || needs_all && self.refiner.add_all_instances()?;
         let theory = &self.refiner.theory;
         if !is_assumed && let Some(conflict) = chain.conflict(theory) {
-            doubts.reasons.push(conflict);
-            doubts.axioms = chain.axioms();
+            gaps.reasons.push(conflict);
+            gaps.axioms = chain.axioms();
         }
         if stable.candidate.is_inexact && (theory.has_switches || !theory.orders.is_empty()) {
             let reason = "the candidate model has values that cannot be computed with exactly";
-            doubts.reasons.push(reason.into());
+            gaps.reasons.push(reason.into());
         }
         if theory.has_lambdas() {
-            doubts.reasons.push("a lambda stands where no function can replace it".into());
+            gaps.reasons.push("a lambda stands where no function can replace it".into());
         }
-        Ok((!has_added).then_some(doubts))
+        Ok((!has_added).then_some(gaps))
     }
 
     /// The report for a chain that is local.
@@ -395,19 +395,22 @@ impl<'p> Decider<'p> {
     }
 
     /// A range between small bounds is soon covered by points, so small bounds are tried first.
-    fn wish_small_constants(&mut self, stable: &StableCandidate) {
+    fn prefer_small_constants(&mut self, stable: &StableCandidate) {
         const WIDEST: i64 = 4096;
-        if self.refiner.ground.has_soft_constraints() || self.reach > WIDEST {
+        if self.refiner.ground.has_soft_constraints() || self.constant_bound > WIDEST {
             return;
         }
-        self.reach *= 4;
+        self.constant_bound *= 4;
         let pool = &self.problem.pool;
         let constants =
             stable.tables.keys().filter(|&&symbol| pool.symbol(symbol).parameters.is_empty());
         let integers =
             constants.map(|&one| pool.apply(one, &[])).filter(|&c| pool.sort(c) == Sort::INT);
         let within = |constant: Term| {
-            [pool.le(pool.int(-self.reach), constant), pool.le(constant, pool.int(self.reach))]
+            [
+                pool.le(pool.int(-self.constant_bound), constant),
+                pool.le(constant, pool.int(self.constant_bound)),
+            ]
         };
         let are_small = pool.and(integers.flat_map(within));
         if are_small != Term::TRUE {

@@ -96,9 +96,9 @@ fn decide<'p>(
     context: &Context,
 ) -> Run<Report> {
     let mut decider = Decider::of(problem, choice, options, context);
-    match (decider.run(), decider.doubt) {
-        (Err(Stop::Limit(limit)), Some(doubt)) => {
-            Ok(Report::new(Evidence::Stopped(limit), format!("{limit}; {doubt}")))
+    match (decider.run(), decider.why_not_local) {
+        (Err(Stop::Limit(limit)), Some(why_not_local)) => {
+            Ok(Report::new(Evidence::Stopped(limit), format!("{limit}; {why_not_local}")))
         }
         (answer, _) => answer,
     }

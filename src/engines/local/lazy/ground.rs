@@ -14,7 +14,7 @@ use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 
 /// Rounds of violated congruence after which laws about two points get all their instances.
-const RESTLESS_REPAIRS: usize = 2;
+const REPAIRS_UNTIL_UNSTABLE: usize = 2;
 /// Rounds of violated congruence after which a function is handed back to the solver.
 const CONGRUENCE_REPAIRS: usize = 24;
 /// Up to this many applications, a function gets all its congruence clauses.
@@ -145,7 +145,7 @@ impl<'p> GroundSolver<'p> {
             } else {
                 self.repair(&clashes)?;
                 self.repairs += 1;
-                if self.repairs == RESTLESS_REPAIRS {
+                if self.repairs == REPAIRS_UNTIL_UNSTABLE {
                     return Ok(Solution::CongruenceUnstable);
                 }
             }

@@ -210,14 +210,14 @@ impl<'p> Refiner<'p> {
                 _ => None,
             });
             let Some(elements) = too_few else { return Ok(Round::Stable(Box::new(stable))) };
-            if !self.fold_into(elements, &stable.candidate) {
+            if !self.prefer_known_elements(elements, &stable.candidate) {
                 return Ok(Round::GaveUp("an axiom could not be evaluated in the candidate model"));
             }
         }
     }
 
     /// Wishes that the terms outside `elements` fall inside. Tells whether there are any.
-    fn fold_into(&mut self, elements: &[Term], candidate: &Candidate) -> bool {
+    fn prefer_known_elements(&mut self, elements: &[Term], candidate: &Candidate) -> bool {
         const MOST_EQUATIONS: usize = 20_000;
         let pool = &self.problem.pool;
         let inside: Set<Term> = elements.iter().copied().collect();

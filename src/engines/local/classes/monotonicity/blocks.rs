@@ -18,31 +18,31 @@ use crate::logic::{Definition, Map, Number, Op, Polynomial, Sort, Term, integer,
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     let (pool, reader) = (group.pool, PairReader::new(group));
-    let rise = reader.rise(group, group.axioms.iter().exactly_one().ok().or_unlike()?)?;
+    let law = reader.monotone_law(group, group.axioms.iter().exactly_one().ok().or_unlike()?)?;
     let (guards, comparisons): (Vec<Term>, Vec<Term>) =
-        rise.premises.iter().partition(|&&one| reader.is_guard(one));
+        law.premises.iter().partition(|&&one| reader.is_guard(one));
     let premise = *comparisons.iter().exactly_one().ok().or_unlike()?;
     let Inequality { order, low, high, .. } =
         Inequality::of(pool, &group.orders, premise).or_unlike()?;
-    let is_numeric = order == Order::Numbers && rise.order == Order::Numbers;
-    (is_numeric && rise.is_strict && reader.comparison(premise) == Some(false)).or_unlike()?;
+    let is_numeric = order == Order::Numbers && law.order == Order::Numbers;
+    (is_numeric && law.is_strict && reader.comparison(premise) == Some(false)).or_unlike()?;
     let is_rising = reader.is_about(high, &reader.high);
     let block = if is_rising { high } else { reader.at(low, &reader.high, &reader.high) };
     let key = if is_rising { block } else { pool.fold(Op::Neg, &[block]) };
     let on = |point: &[Term]| pool.and(guards.iter().map(|&guard| reader.at(guard, point, point)));
     let (domain, sort) = (on(&reader.high), pool.symbol(reader.symbol).result);
     let inside = pool.and(pool.conjuncts(on(&reader.low)).into_iter().chain([domain]));
-    let is_shared = pool.implies(pool.and(rise.premises.iter().copied()), inside);
+    let is_shared = pool.implies(pool.and(law.premises.iter().copied()), inside);
 
     let rule = match sort {
         Sort::INT => {
             let width = width(group, &reader, block, &guards)
                 .or_near_miss("the integers may have no room for the blocks between two points")?;
             let [x, y] = [reader.low[0], reader.high[0]];
-            spacing(&reader, &rise, key, if is_rising { [x, y] } else { [y, x] }, width)
+            spacing(&reader, &law, key, if is_rising { [x, y] } else { [y, x] }, width)
                 .or_unlike()?
         }
-        _ => rise.axiom.clone(),
+        _ => law.axiom.clone(),
     };
     let conditions =
         Vec::from_iter(Condition::that(pool, "both points lie in one range", is_shared));
@@ -71,7 +71,7 @@ fn width(group: &Group, reader: &PairReader, block: Term, guards: &[Term]) -> Op
 /// The rule that the values gain at least as much as the key. `ends` are its points from the left.
 fn spacing(
     reader: &PairReader,
-    rise: &MonotoneLaw,
+    law: &MonotoneLaw,
     key: Term,
     ends: [Term; 2],
     width: Term,
@@ -79,8 +79,8 @@ fn spacing(
     let (pool, low, high) = (reader.pool, &reader.low, &reader.high);
     let steps = pool.sub(key, reader.at(key, low, low));
     let gain = pool.sub(pool.apply(reader.symbol, high), pool.apply(reader.symbol, low));
-    let clause = implication(pool, rise.premises.iter().copied(), pool.le(steps, gain))?;
-    let provenance = by_induction(pool, &rise.axiom, clause.body(pool), ends, width);
+    let clause = implication(pool, law.premises.iter().copied(), pool.le(steps, gain))?;
+    let provenance = by_induction(pool, &law.axiom, clause.body(pool), ends, width);
     Some(Axiom::new(pool, clause, provenance))
 }
 

@@ -51,25 +51,24 @@ impl Monotone {
         let (pool, symbol) = (group.pool, group.symbol());
         let reader = PairReader::new(group);
         let (low, high) = (reader.low.clone(), reader.high.clone());
-        let rises: Vec<MonotoneLaw> =
-            group.axioms.iter().map(|axiom| reader.rise(group, axiom)).try_collect()?;
-        rises.iter().all(|rise| !rise.is_strict).or_unlike()?;
-        let order =
-            rises.iter().map(|rise| &rise.order).all_equal_value().ok().or_unlike()?.clone();
+        let laws: Vec<MonotoneLaw> =
+            group.axioms.iter().map(|axiom| reader.monotone_law(group, axiom)).try_collect()?;
+        laws.iter().all(|law| !law.is_strict).or_unlike()?;
+        let order = laws.iter().map(|law| &law.order).all_equal_value().ok().or_unlike()?.clone();
 
         let (mut rules, mut conditions) = (group.axioms.clone(), vec![]);
-        let cases = match reader.joint(&rises, &order) {
+        let cases = match reader.joint(&laws, &order) {
             Some((premises, joint)) => {
                 let relation = pool.and(premises.iter().copied());
-                let is_covered = |rise: &MonotoneLaw| reader.implies(&rise.premises, relation);
-                let covered = pool.and(rises.iter().map(is_covered));
+                let is_covered = |law: &MonotoneLaw| reader.implies(&law.premises, relation);
+                let covered = pool.and(laws.iter().map(is_covered));
                 conditions.extend(Condition::that(pool, "its axioms share one range", covered));
                 // The joint form holds only while all the laws do, so one that holds more often stays.
                 rules.retain(|rule| rule.provenance.guard != joint.provenance.guard);
                 rules.push(joint);
                 vec![premises]
             }
-            None => weakest(rises.into_iter().map(|rise| rise.premises).collect()),
+            None => weakest(laws.into_iter().map(|law| law.premises).collect()),
         };
         let relation = pool.or(cases.iter().map(|case| pool.and(case.iter().copied())));
         let is_evident = matches!(&cases[..], [only] if reader.is_transitive(only));

@@ -34,13 +34,13 @@ impl PairReader<'_> {
 
     /// Stated argument by argument, monotonicity needs corner points. Its joint form does not.
     /// This gives the premises of that form and the form itself, unless some axiom is it already.
-    pub fn joint(&self, rises: &[MonotoneLaw], order: &Order) -> Option<(Set<Term>, Rc<Axiom>)> {
+    pub fn joint(&self, laws: &[MonotoneLaw], order: &Order) -> Option<(Set<Term>, Rc<Axiom>)> {
         let (pool, arity) = (self.pool, self.low.len());
         let (mut guards, mut steps) = (Set::default(), vec![Set::default(); arity]);
         let mut moves = vec![];
-        for rise in rises {
+        for law in laws {
             let mut own = vec![vec![]; arity];
-            for &premise in &rise.premises {
+            for &premise in &law.premises {
                 let is_at = |at: &usize| self.is_about(premise, &[self.low[*at], self.high[*at]]);
                 let at = (0..arity).find(is_at)?;
                 match pool.free_variables(premise).len() {
@@ -85,12 +85,12 @@ impl PairReader<'_> {
         let premises: Set<Term> = guards.into_iter().chain(steps).collect();
         let corner = |moved: usize| [&self.high[..moved], &self.low[moved..]].concat();
         let mut uses = vec![];
-        for (rise, own) in rises.iter().zip(&moves) {
-            let variables = rise.points.concat();
+        for (law, own) in laws.iter().zip(&moves) {
+            let variables = law.points.concat();
             let shift = |&at: &usize| {
                 variables.iter().copied().zip([corner(at), corner(at + 1)].concat()).collect()
             };
-            uses.extend(own.iter().map(|at| (&*rise.axiom, shift(at))));
+            uses.extend(own.iter().map(|at| (&*law.axiom, shift(at))));
         }
         let value = |moved: usize| pool.apply(self.symbol, &corner(moved));
         let link = |at: usize| order.law(Law::Transitive, &[value(0), value(at), value(at + 1)]);

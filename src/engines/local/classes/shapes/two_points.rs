@@ -85,7 +85,7 @@ impl<'a> PairReader<'a> {
         simplify(self.pool, self.pool.eq(self.low[position], self.high[position]))
     }
 
-    pub fn rise(&self, group: &Group, axiom: &Rc<Axiom>) -> Result<MonotoneLaw, Mismatch> {
+    pub fn monotone_law(&self, group: &Group, axiom: &Rc<Axiom>) -> Result<MonotoneLaw, Mismatch> {
         let TwoPoints { applications: terms, conclusions, guard_literals } =
             TwoPoints::of(group, axiom)?;
         let Inequality { order, low, high, is_strict } =
