@@ -8,7 +8,7 @@ use crate::logic::{
     Constructor, Definition, Map, Model, Pool, Sort, Symbol, Table, Term, simplify,
 };
 
-/// What a recogniser found.
+/// A level that is in a locality class: how to instantiate it, and how to complete its functions.
 #[derive(Clone)]
 pub struct Class {
     pub name: &'static str,
@@ -17,7 +17,7 @@ pub struct Class {
     pub conditions: Vec<Condition>,
     /// Which instances of the rules are enough.
     pub instances: Instances,
-    /// Ψ: the terms that count as the goal's, beside its own.
+    /// Further terms that count as terms of the goal. The paper calls this closure Ψ.
     pub closure_terms: Vec<ClosureTerm>,
     /// Further clauses, whose instances bring terms. They go before the rules, in their order.
     pub triggered: Vec<Triggered>,
@@ -71,14 +71,14 @@ pub struct Condition {
 /// Which instances are enough.
 #[derive(Clone, Debug)]
 pub enum Instances {
-    /// K[G]: the level's terms in each instance are ground terms of the goal.
+    /// Those in which each application of the level's functions is a ground term of the goal.
     Matching,
-    /// K[G] again, but it is violated only if it is for two neighbours.
+    /// The same instances. If one of them is violated, then so is one for two neighbouring points.
     Neighbours(Neighbours),
-    /// K[Ψ(G)]: the variables range over the level's ground indices and these terms.
+    /// The variables range over the ground arguments of the level's functions, and these terms.
     Indices(Vec<Term>),
-    /// The variables range over the ground terms of their sort. Fields that lead elsewhere are
-    /// redirected to these null pointers.
+    /// The variables range over the ground terms of their sort. In a model, a function whose value
+    /// lies outside those gets the null pointer of that sort instead.
     Elements { nulls: Vec<Term>, range: ElementRange },
     /// The laws of an ordered sort, at its ground terms and the known points of its operations.
     Order(Rc<OrderedSort>),
@@ -95,7 +95,7 @@ pub fn index_sort(pool: &Pool, symbols: &[Symbol]) -> Sort {
 /// Which elements the variables of declared sorts range over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ElementRange {
-    /// Only the terms of the goal: stable locality.
+    /// Only the terms of the goal, which the paper calls stable locality.
     Goal,
     /// Also the terms that instances bring, of which there are finitely many.
     Finite,
@@ -115,6 +115,7 @@ pub struct Neighbours {
 pub enum NeighbourOrder {
     /// By this argument, among points that agree in the others.
     Argument(usize),
+    /// By their values, so that an injective function compares only points with the same value.
     Value,
 }
 
@@ -123,11 +124,11 @@ pub enum NeighbourOrder {
 pub enum SortUse {
     /// It works in any lower model.
     Keeps,
-    /// It works in any lower model, and gives only values that lower terms have (Theorem 8).
+    /// It works in any lower model, and defines each point by lower terms (Theorem 8 of the paper).
     Updates,
-    /// It cuts them down to the ground terms.
+    /// It shrinks the sorts to the values of the ground terms.
     Shrinks,
-    /// The same, but updates may stand on top.
+    /// It shrinks them too, but levels of the kind [`SortUse::Updates`] may stand above it.
     ShrinksUnderUpdates,
     /// It needs this sort to be infinite, or to hold a whole lattice.
     Enlarges(Sort),

@@ -1,4 +1,4 @@
-//! What to tell of axioms that no class finds even near.
+//! Explains why axioms are in no class, when no recogniser has reported a near miss.
 
 use super::group::Group;
 use crate::logic::Term;

@@ -1,4 +1,4 @@
-//! What a recogniser is shown, and how it declines.
+//! The input of a recogniser, and the ways in which it declines.
 
 use std::rc::Rc;
 

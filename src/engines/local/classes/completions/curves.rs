@@ -1,4 +1,9 @@
 //! Functions of a number that go through known points: by straight lines, or by steps.
+//!
+//! ```text
+//! table:  f(0) = 0, f(2) = 4, f(3) = 5
+//! lines:  2*x below 2, and x + 2 from there on
+//! ```
 
 use itertools::Itertools;
 use num_traits::{One, Signed};
@@ -100,7 +105,8 @@ impl Curve<'_> {
     }
 }
 
-/// `first` below the first start, and from each ascending start on its piece; a balanced tree.
+/// A balanced tree of cases on `x`. Each of the `pieces` is a start and the term that applies from
+/// there on, in ascending order. Below them all, `first` applies.
 pub fn piecewise(
     pool: &Pool,
     x: Term,

@@ -1,5 +1,10 @@
 //! A declared sort as a datatype: leaves for the known elements, and nodes for all that the
 //! level's functions make of them. The classes that need infinitely many elements share this.
+//!
+//! ```text
+//! function:  pair(S, S): S
+//! datatype:  S.term = S.leaf(Int) | pair.node(S.term, S.term)
+//! ```
 
 use itertools::Itertools;
 

@@ -1,4 +1,9 @@
 //! The completion of a monotone function: the join of its values at the known points below.
+//!
+//! ```text
+//! table:  f(1) = 2, f(4) = 7, f(6) = 9
+//! rule:   2 below 4, then 7 below 6, and 9 from there on
+//! ```
 
 use std::cmp::Ordering;
 
@@ -16,7 +21,7 @@ pub struct Staircase {
     pub low: Vec<Term>,
     /// These are the parameters of the completion.
     pub high: Vec<Term>,
-    /// It is transitive.
+    /// A transitive relation between `low` and `high`.
     pub relation: Term,
     /// For a function of one number on one range: how a point compares to those with greater
     /// values, and that range.
@@ -69,7 +74,7 @@ impl Staircase {
         Some(self.rising_from(pool, side, table, model.evaluate(neutral)))
     }
 
-    /// The same, with `neutral` where there are none.
+    /// The same rule, with the value `neutral` at a point that has no known point on that side.
     pub fn rising_from(&self, pool: &Pool, side: Extremum, table: &Table, neutral: Term) -> Term {
         let step = |(point, &value): (&Vec<Term>, &Term)| {
             let [low, high] = side.oriented(&self.high, point);

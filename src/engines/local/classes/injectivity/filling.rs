@@ -3,6 +3,12 @@
 //! The known points and the ends of the guards cut the line into segments, on each of which the
 //! bounds are fixed. Each segment then gets values that no other has. Among the reals any gap will
 //! do. Among the integers the segments with the lowest upper bound choose first, and that may fail.
+//!
+//! ```text
+//! bounds:   1 <= x and x <= 3 -> 1 <= f(x) and f(x) <= 3
+//! table:    f(2) = 1
+//! filling:  f(1) and f(3) get the free values 2 and 3
+//! ```
 
 use itertools::Itertools;
 use num_traits::{One, Signed};
@@ -23,7 +29,8 @@ pub struct InjectiveFilling {
 /// The numbers from one to another. They lack an end where they go on for ever.
 type Range = [Option<Number>; 2];
 
-/// Unknown points with the same bounds. Integer ranges have their ends, and so has a single real.
+/// A range of points outside the table that all have the same bounds. It includes its ends if it is
+/// one of integers or a single real, and otherwise it is open.
 struct Segment {
     points: Range,
     is_injective: bool,
@@ -128,7 +135,7 @@ fn inner(range: &Range, sort: Sort) -> Number {
     }
 }
 
-/// The values that are still to be had.
+/// Hands out values that neither the table nor an earlier segment has.
 struct FreeValues<'a> {
     pool: &'a Pool,
     x: Term,
@@ -157,7 +164,7 @@ impl FreeValues<'_> {
         gap
     }
 
-    /// The segment goes into the middle of a gap, by a line or, if it is endless, by a hyperbola.
+    /// Maps a segment into the middle of a gap, by a line or, if it is unbounded, by a hyperbola.
     fn reals(&mut self, Segment { points, values, .. }: &Segment) -> Option<Term> {
         let (pool, gap) = (self.pool, self.first_gap(values, &Number::default()));
         let middle = inner(&gap, Sort::REAL);
@@ -214,6 +221,8 @@ impl FreeValues<'_> {
         Some(pool.cases(&cases, last))
     }
 
+    /// Maps an unbounded segment to values beyond `largest`. The slope 2 keeps the parity of the
+    /// offset, and the offset is large enough to make up for points on the other side of zero.
     fn far_out(&self, points: &Range, values: &Range, largest: Number) -> Option<Term> {
         let outwards = integer(if values[1].is_none() { 1 } else { -1 });
         values.contains(&None).then_some(())?;

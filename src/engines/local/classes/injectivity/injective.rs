@@ -2,6 +2,11 @@
 //!
 //! The completion numbers the unknown points, and gives them values past all known ones. Between
 //! bounds, it [fills](super::filling) the values that are left.
+//!
+//! ```text
+//! table:  f(0) = 3, f(1) = -2
+//! rule:   f(x) = x + 7 for other x >= 0, and x - 7 for x < 0
+//! ```
 
 use std::cmp::Ordering;
 use std::rc::Rc;

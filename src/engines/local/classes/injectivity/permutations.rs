@@ -2,6 +2,11 @@
 //! on a range that they stay within.
 //!
 //! The known points form paths. The completion closes each into a cycle, and fixes all other points.
+//!
+//! ```text
+//! table:       f(1) = 2, f(2) = 5
+//! completion:  f(5) = 1, and f(x) = x elsewhere
+//! ```
 
 use itertools::Itertools;
 
@@ -54,7 +59,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     Ok(Class { triggered, ..class })
 }
 
-/// `range` is a formula over `x`. A point of the inverse tells a step too, backwards.
+/// Completes the permutation within `range`, which is a formula over `x`. Each point of the inverse
+/// function counts as a step too, read backwards.
 fn complete(partial: &Partial, x: Term, range: Term) -> Option<Definition> {
     let (symbol, mut evaluator, mut steps) =
         (partial.symbol, partial.model.evaluator(), Map::default());

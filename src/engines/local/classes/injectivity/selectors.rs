@@ -2,6 +2,12 @@
 //!
 //! The axioms are instantiated at the terms of the constructors. Each other point of a constructor
 //! gets a new value: a node of a datatype, or for numbers one beyond all that are known.
+//!
+//! ```text
+//! axiom:  g(f(x)) = x on the integers
+//! table:  f(0) = 3, g(3) = 0
+//! rules:  f moves any other number 7 away from zero, and g moves it back
+//! ```
 
 use std::rc::Rc;
 

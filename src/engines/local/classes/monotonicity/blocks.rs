@@ -2,6 +2,11 @@
 //!
 //! The completion starts from the greatest value in the nearest known block below, and rises slowly
 //! with the key. Integer values need room for that, so the spacing form is instantiated for them.
+//!
+//! ```text
+//! table:  f(10) = 1, f(50) = 4, f(300) = 10, with real values
+//! rule:   4 + key(x) in the blocks 0 to 2, and 10 + (key(x) - 3) from block 3 on
+//! ```
 
 use std::rc::Rc;
 

@@ -1,6 +1,12 @@
 //! Monotone functions with bounds that are monotone in the same way.
 //!
 //! The completion clamps the staircase between the bounds, which keeps it monotone.
+//!
+//! ```text
+//! axioms:  f is monotone, and x <= f(x)
+//! table:   f(0) = 2, f(5) = 6
+//! rule:    the greater of x and the staircase, which is 2 below 5 and 6 from there on
+//! ```
 
 use itertools::Itertools;
 
@@ -47,7 +53,8 @@ pub fn recognise(group: &Group) -> Result<Class, Mismatch> {
     Ok(Class { conditions, instances, ..class })
 }
 
-/// That a lower bound goes on and rises above each point that has it, or an upper one below.
+/// The formula that a bound is monotone. A lower bound that applies at a point must apply at each
+/// higher point, and be no less there. For an upper bound it is the other way round.
 fn rises(pool: &Pool, staircase: &Staircase, case: &GuardedCase, bound: Bound) -> Term {
     let Staircase { order, low, high, relation, .. } = staircase;
     let below = |term: Term| pool.assign(term, high, low);

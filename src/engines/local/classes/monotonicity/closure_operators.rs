@@ -2,6 +2,11 @@
 //!
 //! The local form is `x <= f(y) -> f(x) <= f(y)`. The completion takes the meet of the known values
 //! that lie above a point, which are the closed elements.
+//!
+//! ```text
+//! table:  f(1) = 3, f(5) = 8, so 3 and 8 are closed
+//! rule:   3 up to 3, then 8 up to 8, and x itself above that
+//! ```
 
 use std::rc::Rc;
 

@@ -3,6 +3,12 @@
 //! The axioms may give `d` by cases, and for some pairs not at all. It need not be symmetric, so
 //! monotonicity is the case `d = 0`. But it must obey the triangle inequality. The completion is
 //! McShane's: the least of the cones `f(a) + d(x, a)` over the known points.
+//!
+//! ```text
+//! axiom:  f(x) - f(y) <= abs(x - y)
+//! table:  f(0) = 0, f(4) = 2
+//! rule:   the least of abs(x), 2 + abs(x - 4), and the greatest known value 2
+//! ```
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -50,7 +56,7 @@ impl DifferenceLaw {
     }
 }
 
-/// Where some of `laws` applies, and the least of those that do.
+/// The condition that one of `laws` applies, and the least bound among those that do.
 fn joined(reader: &PairReader, laws: &[DifferenceLaw]) -> (Term, Term) {
     let (pool, sort) = (reader.pool, reader.pool.symbol(reader.symbol).result);
     let bound = |(guard, term)| (guard, Bound { side: Side::Upper, term, is_strict: false });

@@ -2,6 +2,11 @@
 //! index, as in a product of orders.
 //!
 //! Each such coordinate of the result is then a function of its own, which is in some other class.
+//!
+//! ```text
+//! axioms:  x <= y -> low(f(x)) <= low(f(y)),  high(f(x)) = 2*x
+//! parts:   the field low is a monotone function, and the field high is a definition
+//! ```
 
 use std::rc::Rc;
 
@@ -21,7 +26,8 @@ use crate::logic::{
 #[derive(Clone, Copy)]
 enum ResultShape {
     Record(Constructor),
-    /// One coordinate stands for all: that at a new constant, which stands for the variable.
+    /// All elements obey the same axioms, so only the one at a new `constant` is examined. In the
+    /// results, `variable` takes the place of that constant.
     Array {
         constant: Term,
         variable: Term,

@@ -2,6 +2,11 @@
 //!
 //! Each known point of either function gives a pair with `x <= g(y)`. The completion takes for `f`
 //! the least `y` of a pair beyond its argument, and for `g` the greatest `x` of a pair before it.
+//!
+//! ```text
+//! table:  f(2) = 5, g(9) = 4, which give the pairs (2, 5) and (4, 9)
+//! rules:  f(3) = 9, from the pair (4, 9), and g(6) = 2, from the pair (2, 5)
+//! ```
 
 use std::rc::Rc;
 

@@ -4,6 +4,12 @@
 //! The local form of an inclusion is `x <= h(y) -> g(x) <= f(y)`. Each function is completed by its
 //! staircase. That keeps the inclusions if an element that lies below a join of known ones lies
 //! below one of them, as it does in a total order and among the principal ideals of a semilattice.
+//!
+//! ```text
+//! axiom:     g(h(x)) <= f(x)
+//! goal:      a <= h(b) and not (g(a) <= f(b))
+//! instance:  a <= h(b) -> g(a) <= f(b), which needs no term g(h(b))
+//! ```
 
 use std::rc::Rc;
 

@@ -2,6 +2,11 @@
 //!
 //! The instances range over all points that the goal measures. The completion puts each other point
 //! equally far from all, and no nearer than any two known points are.
+//!
+//! ```text
+//! table:       d(a, b) = 2, d(b, c) = 3, d(a, c) = 4, and so on
+//! completion:  d(x, x) = 0, and d(x, y) = 4 for any other pair outside the table
+//! ```
 
 use itertools::Itertools;
 use num_traits::{Signed, Zero};

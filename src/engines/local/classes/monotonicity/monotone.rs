@@ -1,7 +1,12 @@
 //! Monotone functions: `R(x, y) -> f(x) <= f(y)`, into any order and for any transitive `R`.
 //!
 //! That covers rising and falling in any mix of arguments, ranges, blocks, and orders of tuples.
-//! The completion is a [staircase](super::staircase).
+//! The completion is a [`Staircase`].
+//!
+//! ```text
+//! axiom:  x0 <= x and y <= y0 -> f(x0, y0) <= f(x, y)
+//! R:      x0 <= x and y <= y0, which is transitive because each conjunct is a comparison
+//! ```
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -106,7 +111,7 @@ impl Monotone {
     }
 }
 
-/// The conjunctions that have no other one within them.
+/// The conjunctions that do not include all conjuncts of another one.
 fn weakest(cases: Vec<Set<Term>>) -> Vec<Set<Term>> {
     let mut kept: Vec<Set<Term>> = vec![];
     for case in cases.into_iter().sorted_by_key(Set::len) {

@@ -3,6 +3,12 @@
 //!
 //! The ends of the intervals count as known points, so each piece can be interpolated by itself.
 //! Where an interval has no end, a bounded function stays level, or else only approaches its bound.
+//!
+//! ```text
+//! axioms:  f falls on x <= 0, and rises on 0 <= x
+//! goal:    f(-1) < f(2)
+//! points:  -1 and 2, and the end 0 that the two intervals share
+//! ```
 
 use std::rc::Rc;
 
@@ -41,7 +47,8 @@ enum Tail {
     Approaches(Side),
 }
 
-/// Accepts only axioms about two points, which would else pass for one monotonicity.
+/// Accepts only axioms about two points. It is tried before monotonicity with side conditions, which
+/// would read them as one law, whose premise is a disjunction.
 pub fn recognise_without_bounds(group: &Group) -> Result<Class, Mismatch> {
     group.split_by_points().0.axioms.is_empty().or_unlike()?;
     recognise(group)
@@ -153,7 +160,7 @@ impl Piece {
         let are_fixed = bounds.iter().all(|(_, bound)| is_fixed(bound));
         are_fixed
             .or_near_miss("beside limits on its slope, a function may have only fixed bounds")?;
-        // A limit that does not allow the slope 0 drives the function one way.
+        // A limit that excludes the slope 0 forces the function to keep rising or to keep falling.
         let drives = |limit: &&Bound| {
             let level =
                 Bound { term: pool.whole(0, pool.sort(limit.term)), is_strict: false, ..**limit };
@@ -190,7 +197,8 @@ impl Piece {
         Ok(rules)
     }
 
-    /// The strict form of a bound, which holds at a further point too.
+    /// Derives the strict form of a bound. If the function reached the bound, it would exceed it at a
+    /// point further towards the end at `position`.
     fn never_reaches(
         &self,
         pool: &Pool,

@@ -1,6 +1,16 @@
-//! What strict monotonicity and Lipschitz bounds share: limits on the slope between two points.
+//! Strictly monotone functions and Lipschitz bounds, which both limit the slope between two points.
 //!
-//! Slopes within limits stay within them when segments are joined, so the completion interpolates.
+//! The completion interpolates, since a slope between points on different segments is an average of
+//! slopes that are within the limits.
+//!
+//! ```text
+//! axiom:  i < j -> f(i) < f(j)
+//! table:  f(0) = 0, f(4) = 2
+//! reals:  f(i) = i/2 completes the table
+//! ```
+//!
+//! Integer values leave no room for this table. For them the *spacing form*
+//! `i < j -> f(j) - f(i) >= j - i` is instantiated instead, which follows by induction.
 
 use std::cmp::Ordering;
 use std::rc::Rc;

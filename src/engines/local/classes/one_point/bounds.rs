@@ -3,6 +3,12 @@
 //! They are local only if the bounds leave room in the function's own sort, which the paper omits.
 //! On a line, the completion takes the tightest bound that applies or, if bounds are strict, a
 //! midpoint. In any other order it takes the join of the lower bounds, or the meet of the upper ones.
+//!
+//! ```text
+//! axiom:       g(x) < f(x) and f(x) < h(x), over the reals
+//! condition:   g(x) < h(x)
+//! completion:  f(x) = (g(x) + h(x)) / 2
+//! ```
 
 use itertools::Itertools;
 

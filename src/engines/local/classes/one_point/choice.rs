@@ -2,6 +2,11 @@
 //!
 //! The completion takes the first of a few candidate values that fits, and the side condition says
 //! that one always does.
+//!
+//! ```text
+//! axioms:      f(x) = 0 or f(x) = g(x),  f(x) >= g(x)
+//! completion:  f(x) = 0 if that fits, which is where 0 >= g(x), and else g(x)
+//! ```
 
 use itertools::Itertools;
 
@@ -9,6 +14,7 @@ use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
 use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
+/// The side condition and the completion repeat all constraints for each candidate value.
 const MOST_CANDIDATES: usize = 48;
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {

@@ -1,6 +1,11 @@
 //! Guarded definitions: `guard(x) -> f(x) = t(x)`.
 //!
 //! The paper asks for disjoint guards. It is enough that definitions agree where they overlap.
+//!
+//! ```text
+//! axioms:     x <= 0 -> f(x) = -x,  x >= 0 -> f(x) = x
+//! condition:  x <= 0 and x >= 0 -> -x = x
+//! ```
 
 use itertools::Itertools;
 

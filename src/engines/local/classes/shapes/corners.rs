@@ -1,4 +1,10 @@
 //! Joins axioms that each move some arguments of a function into one that moves them all.
+//!
+//! ```text
+//! axioms:  x0 <= x -> f(x0, y) <= f(x, y),  y0 <= y -> f(x, y0) <= f(x, y)
+//! joint:   x0 <= x and y0 <= y -> f(x0, y0) <= f(x, y)
+//! proof:   f(x0, y0) <= f(x, y0) <= f(x, y), through the corner (x, y0)
+//! ```
 
 use std::rc::Rc;
 
@@ -10,7 +16,8 @@ use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{Law, Set, Term};
 
 impl PairReader<'_> {
-    /// That `premises` imply `conclusion`, which is often plain once equal arguments are one.
+    /// The formula that `premises` imply `conclusion`. Arguments that the premises make equal are
+    /// identified, and the conjuncts that then hold plainly are left out.
     pub fn implies(&self, premises: &Set<Term>, conclusion: Term) -> Term {
         let pool = self.pool;
         let is_shared = |at: usize| premises.contains(&self.is_same(at));
@@ -32,8 +39,9 @@ impl PairReader<'_> {
         pool.implies(pool.and(known), pool.and(open))
     }
 
-    /// Stated argument by argument, monotonicity needs corner points. Its joint form does not.
-    /// This gives the premises of that form and the form itself, unless some axiom is it already.
+    /// The joint form of `laws`, with its premises. The separate laws would need instances at corners
+    /// that the goal does not name, and the joint form does not. The result is `None` if one law
+    /// moves all the arguments already, or if the laws cannot be joined.
     pub fn joint(&self, laws: &[MonotoneLaw], order: &Order) -> Option<(Set<Term>, Rc<Axiom>)> {
         let (pool, arity) = (self.pool, self.low.len());
         let (mut guards, mut steps) = (Set::default(), vec![Set::default(); arity]);

@@ -1,4 +1,11 @@
 //! What the classes about two points share: `domain(x) and domain(y) and x ~ y -> law(f(x), f(y))`.
+//!
+//! ```text
+//! axiom:       0 <= i and i < j and j < n -> f(i) < f(j)
+//! domain:      0 <= x and x < n
+//! orders:      the first point is less than the second
+//! conclusion:  f(i) < f(j)
+//! ```
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -159,8 +166,8 @@ impl PairLaw {
     }
 }
 
-/// A conclusion as `first - second + rest ⋈ 0`, up to a positive factor or the sign, which is
-/// returned: `Less` if the first value is bounded from above.
+/// Writes a conclusion as `±(first - second) + rest ⋈ 0`, and returns the sign, the rest and the
+/// relation. The sign is `Less` for plus, where the first value is bounded from above.
 pub fn difference(
     pool: &Pool,
     conclusion: Term,

@@ -2,6 +2,13 @@
 //!
 //! Such axioms constrain each point by itself, so they are local whenever some value fits at
 //! every point. The guard may hold quantifiers, which is extended locality.
+//!
+//! ```text
+//! axiom:   x > 0 -> f(x + 1) <= g(x)
+//! point:   f(y)
+//! guard:   y - 1 > 0
+//! effect:  f(y) <= g(y - 1)
+//! ```
 
 use std::rc::Rc;
 
@@ -76,7 +83,8 @@ impl<'p> Pointwise<'p> {
         Class { conditions, sorts: SortUse::Updates, ..class }
     }
 
-    /// Wherever two guards hold together, their bounds leave room. The axioms imply this.
+    /// The conditions that wherever two guards hold together, some value meets both of their bounds.
+    /// The axioms imply these conditions.
     pub fn consistency(
         &self,
         order: &Order,

@@ -1,4 +1,11 @@
 //! Reads an axiom about two points of a function as premises and a conclusion, in any order.
+//!
+//! ```text
+//! axiom:       f(j) >= f(i) or j < i or i < 0
+//! points:      low = (i), high = (j)
+//! premises:    i <= j, 0 <= i
+//! conclusion:  f(low) <= f(high)
+//! ```
 
 use std::rc::Rc;
 
@@ -96,8 +103,8 @@ impl<'a> PairReader<'a> {
         Ok(MonotoneLaw { axiom: axiom.clone(), order, is_strict, points, premises })
     }
 
-    /// Whether `premise` compares a term over the low point with the same over the high one. If so,
-    /// whether it holds of equal points.
+    /// Recognises a premise that compares a term over the low point with the same term over the high
+    /// one, such as `key(x0) <= key(x)`. It returns whether the comparison holds of equal points.
     pub fn comparison(&self, premise: Term) -> Option<bool> {
         let pool = self.pool;
         let (sides, is_reflexive) =

@@ -3,6 +3,12 @@
 //! Guards compare an index with a ground term, or say `i <= j`; elsewhere an index occurs only as
 //! a direct argument. The instances range over the ground indices and the guards' bounds, and the
 //! completion copies the nearest of those from below.
+//!
+//! ```text
+//! axiom:    l <= i and i <= u -> a(i) = 0
+//! goal:     a(k) = 1
+//! indices:  k, l and u
+//! ```
 
 use itertools::Itertools;
 

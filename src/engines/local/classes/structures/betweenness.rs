@@ -3,6 +3,11 @@
 //!
 //! The laws of `next` are instantiated only where `next` has a term, and all others at all elements.
 //! The completion lets each other element point to the first that it reaches, or else to itself.
+//!
+//! ```text
+//! elements:    a reaches b and then c, but the goal has no term next(a)
+//! completion:  next(a) = b
+//! ```
 
 use std::rc::Rc;
 

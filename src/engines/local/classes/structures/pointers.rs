@@ -1,8 +1,13 @@
 //! Pointer structures in the manner of McPeak and Necula, which are stably local (Theorem 6).
 //!
 //! The completion keeps the cells that the goal names, and sets every field that leads elsewhere
-//! to null. That keeps an equation between pointers true; any other use of a field must therefore
-//! be excused when the field is null.
+//! to null. That keeps an equation between pointers true. Any other use of a field must be guarded,
+//! so that the axiom holds when the field is null.
+//!
+//! ```text
+//! accepted:  p != null and next(p) != null -> key(p) <= key(next(p))
+//! refused:   p != null -> key(p) <= key(next(p))
+//! ```
 
 use super::stratified::over_elements;
 use crate::engines::local::classes::{
@@ -54,7 +59,7 @@ fn fields_in_use(pool: &Pool, clause: &Clause) -> Vec<Term> {
     fields
 }
 
-/// Whether some rule excuses a ground term of `sort`, as one does with null.
+/// Whether some rule has a guard `t != c` for a ground `c` of `sort`, which may then be a null.
 fn has_null(pool: &Pool, class: &Class, sort: Sort) -> bool {
     let mut literals = class.rules.iter().flat_map(|rule| &rule.clause.literals);
     literals.any(|&literal| match pool.view(literal) {

@@ -1,9 +1,14 @@
-//! ArrayTheory as a declared sort, with McCarthy's axioms for `read` and `write`, and perhaps a
+//! Arrays as a declared sort, with McCarthy's axioms for `read` and `write`, and perhaps a
 //! dimension that a write leaves as it is.
 //!
 //! Each write is instantiated at each index in use. The completion gives a known array the default
 //! value at all other indices. Any other array is a node with its contents, and the number of the
 //! known array that it was written from.
+//!
+//! ```text
+//! goal:       read(write(a, i, e), j) != read(a, j)
+//! instances:  read(write(a, i, e), i) = e,  i = j or read(write(a, i, e), j) = read(a, j)
+//! ```
 
 use std::rc::Rc;
 

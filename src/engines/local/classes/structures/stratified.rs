@@ -2,6 +2,11 @@
 //! never lead back to the sort that they came from. Partial orders are the usual example.
 //!
 //! Every substructure of a model of universal axioms is a model, so the ground terms are enough.
+//!
+//! ```text
+//! owner(File): User, with may_read(owner(f), f)   stratified: no function leads back to File
+//! parent(File): File, with older(parent(f), f)    not stratified: parent(parent(...)) never ends
+//! ```
 
 use std::iter::repeat;
 use std::rc::Rc;
