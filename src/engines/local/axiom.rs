@@ -12,19 +12,19 @@ use crate::logic::{Clause, Pool, Set, Sort, Substitution, Symbol, Term};
 pub struct Provenance {
     /// Indices of assertions of the problem.
     pub sources: Rc<[usize]>,
-    /// A conjunction of switches.
+    /// The formula holds only if this conjunction of [switches](super::theory) does.
     pub guard: Term,
-    /// What implies the formula under its guard.
+    /// The steps of a proof that imply the formula under its guard.
     pub premises: Premises,
 }
 
 impl Provenance {
-    /// For a formula that is only supposed.
+    /// The provenance of an assumption, which follows from nothing.
     pub fn none() -> Provenance {
         Provenance { sources: [].into(), guard: Term::TRUE, premises: [].into() }
     }
 
-    /// For a consequence of several axioms.
+    /// The provenance of a consequence of several axioms.
     pub fn joint<'a>(pool: &Pool, axioms: impl Iterator<Item = &'a Axiom> + Clone) -> Provenance {
         let parts = axioms.clone().map(|axiom| &axiom.provenance);
         Provenance {
@@ -34,7 +34,7 @@ impl Provenance {
         }
     }
 
-    /// The same source, by way of other premises.
+    /// The same sources and guard, with other premises.
     pub fn through(&self, premises: impl Into<Premises>) -> Provenance {
         Provenance { premises: premises.into(), ..self.clone() }
     }
@@ -83,8 +83,8 @@ impl Axiom {
         Rc::new(Axiom { clause, provenance, parts: vec![part] })
     }
 
-    /// A clause that follows, without any reasoning about quantifiers, from the `uses` of axioms.
-    /// Each gives the variables of its axiom in terms of those of the clause.
+    /// An axiom whose clause follows from instances of others, with no reasoning about quantifiers.
+    /// Each of the `uses` is such an axiom, with terms over the clause's variables for its own.
     pub fn derived(pool: &Pool, clause: Clause, uses: &[(&Axiom, Substitution)]) -> Rc<Axiom> {
         let parts = uses.iter().flat_map(|(axiom, shift)| {
             axiom.parts.iter().map(|part| part.shifted(pool, |term| pool.substitute(term, shift)))
@@ -153,7 +153,7 @@ impl Axiom {
         components.filter(|&sort| pool.is_declared(sort)).collect()
     }
 
-    /// The same axiom, with `change` made to its terms. That must put equals for equals.
+    /// The same axiom with `change` applied to its terms, which must keep their meaning.
     pub fn rewritten(&self, pool: &Pool, change: impl Fn(Term) -> Term) -> Option<Rc<Axiom>> {
         let clause =
             Clause::new(pool, self.clause.literals.iter().map(|&literal| change(literal)))?;

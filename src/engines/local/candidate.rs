@@ -1,7 +1,15 @@
-//! The solver's model of the current instances, read as a partial model of the extensions.
+//! The solver's model of the instances so far, read as a partial model of the extensions.
 //!
-//! A solver gives values to all terms, also those that the goal does not depend on. [`RelevantPart`] marks
-//! the points that are needed to make formulas true; only those must survive the completion.
+//! solver gives values to all terms, also to those that the truth of the goal does not depend on.
+//! [`RelevantPart`] marks the points that are needed to make formulas true. Only those are checked
+//! against the axioms, and only those must be kept when the functions are made total.
+//!
+//! ```text
+//! goal:       f(a) > 0 or f(b) > 0
+//! values:     a = 1, b = 2, f(a) = 5, f(b) = -3
+//! table of f: 1 -> 5, 2 -> -3
+//! relevant:   1 -> 5, since the first disjunct makes the goal true
+//! ```
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -20,6 +28,7 @@ pub struct TableEntry {
 /// A model of the ground facts so far. It may violate instances that were not added yet.
 #[derive(Debug, Default)]
 pub struct Candidate {
+    /// For each symbol, its entry at each tuple of argument values. A constant has the empty tuple.
     pub tables: Map<Symbol, Map<Vec<Term>, TableEntry>>,
     /// For each value, the smallest term that has it.
     pub witnesses: Map<Term, Term>,
@@ -48,7 +57,8 @@ pub fn is_observed(pool: &Pool, term: Term) -> bool {
 }
 
 impl Candidate {
-    /// Builds the tables from observed terms. With them come the pairs that violate congruence.
+    /// Builds the tables from the values of the observed terms. It also returns the pairs of
+    /// applications that violate congruence: their arguments are equal, but their values differ.
     pub fn new(pool: &Pool, observed: &[(Term, Option<Term>)]) -> (Candidate, Vec<(Term, Term)>) {
         let mut clashes = vec![];
         let nothing = Candidate::default();
@@ -136,8 +146,9 @@ pub struct RelevantPart<'c> {
     pub pool: &'c Pool,
     pub candidate: &'c Candidate,
     pub evaluator: Evaluator<'c, Candidate>,
-    /// For each symbol, positions in its table.
+    /// For each symbol, the positions of the relevant points in its table.
     relevant: FxHashMap<Symbol, Set<usize>>,
+    /// The ground terms whose values the relevant points already fix.
     justified: FxHashSet<Term>,
 }
 
@@ -191,6 +202,8 @@ impl<'c> RelevantPart<'c> {
 
     /// Marks enough points that `term` keeps its value in any model that agrees on them.
     pub fn justify(&mut self, term: Term, environment: &mut Environment) {
+        /// The walk below remembers only ground terms, so it may visit a shared open subterm many
+        /// times. A term above this size is therefore instantiated first.
         const LARGEST_WALKED: u32 = 2000;
         let pool = self.pool;
         if pool.is_value(term)
@@ -218,6 +231,7 @@ impl<'c> RelevantPart<'c> {
         }
     }
 
+    /// The arguments that fix the value of `term`, such as one true disjunct of a disjunction.
     fn decisive_parts(&mut self, term: Term, environment: &mut Environment) -> Vec<Term> {
         let pool = self.pool;
         let (op, args) = pool.view(term);
@@ -225,7 +239,8 @@ impl<'c> RelevantPart<'c> {
             let has_value =
                 |&part: &Term| self.evaluator.value_in(part, environment) == Some(value);
             let mut matching = parts.iter().copied().filter(has_value);
-            // An existing reason costs nothing, while a switch brings a whole axiom with it.
+            // A part that is justified already adds no point. An application may be a switch, which
+            // would put a whole axiom in force, so any other part is preferred.
             let first = matching.next()?;
             let is_cheap =
                 |part: &Term| self.justified.contains(part) || pool.head(*part).is_none();

@@ -1,7 +1,17 @@
-//! From a stable candidate to an answer: prove that the chain is local, or check a lifted model.
+//! The main loop of the local engine, which leads from a candidate model to an answer.
 //!
-//! A failed check gives a point at which an axiom breaks. It is instantiated there, and the search
-//! goes round again; this is how problems outside every class still get answers.
+//! candidate is *stable* once it violates no instance of a level that has a class. If all levels
+//! are local, the answer is then `sat`. Otherwise the candidate is lifted to a total model by a
+//! guess, which is checked. A failed check gives a point at which an axiom breaks. The axiom is
+//! instantiated there, and the search goes on. This is how problems outside every class get answers.
+//!
+//! ```text
+//! axiom:      f(i) <= f(i + 1), which is in no class
+//! goal:       f(0) > f(1)
+//! candidate:  f(0) = 1, f(1) = 0
+//! check:      any total f with these values breaks the axiom, say at i = 0
+//! instance:   f(0) <= f(1), which refutes the goal
+//! ```
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -26,11 +36,13 @@ use crate::kernel::{Checker, Evidence, Rejection, Report, Truth, Warrant};
 use crate::logic::{Model, Problem, Sort, Term};
 use crate::text::write::show;
 
-/// Guessed models that may fail before the local engine gives up.
+/// The engine gives up after this many models have failed their check. Outside the classes, nothing
+/// else guarantees that the search ends.
 const GUESSES: usize = 64;
-/// The same in the search for the coefficients of a closed form.
+/// The same limit for the coefficients of a closed form, which is only one of several attempts.
 const COEFFICIENT_GUESSES: usize = 24;
-/// Failed guesses after which a round that adds no instance means that none ever will.
+/// After more failed checks than this, the search ends at the first round that adds no instance.
+/// Until then the next round may still succeed, because it tries another guess.
 const GUESSES_UNTIL_STUCK: usize = 4;
 const GUESSED: &str = "the search reached a total model";
 
@@ -53,7 +65,7 @@ pub struct Decider<'p> {
     refuter: Option<Refuter<'p>>,
     /// How many models have failed their check.
     attempts: usize,
-    /// The size within which integer constants are wished to stay.
+    /// A soft constraint asks that no integer constant exceeds this absolute value.
     constant_bound: i64,
     /// Why the last candidate was not enough for `sat`.
     pub why_not_local: Option<String>,
@@ -61,12 +73,14 @@ pub struct Decider<'p> {
     claimed: Option<String>,
 }
 
-/// What stands between a stable candidate and `sat`.
+/// What is missing for a stable candidate to show `sat` by locality alone.
 #[derive(Default)]
 struct LocalityGaps {
+    /// Why the chain is not known to be local.
     reasons: Vec<String>,
+    /// The axioms that a lifted model may violate.
     axioms: Vec<Rc<Axiom>>,
-    /// What is taken on trust instead.
+    /// The titles of the levels that the user has claimed to be local.
     claims: Vec<String>,
 }
 
@@ -77,7 +91,8 @@ impl<'p> Decider<'p> {
         options: Options,
         context: &Context,
     ) -> Self {
-        // The laws of an order refute at once what its axioms might bury in new terms.
+        // The refuter gets the theory with ordered sorts, if there is one. Closing an order under its
+        // laws needs no new terms, whereas instances of the axioms as written may bring many.
         let TheoryChoice { theory, ordered, .. } = choice;
         let refuter = Refuter::new(problem, ordered.unwrap_or_else(|| theory.clone()), context);
         Decider {
@@ -116,6 +131,7 @@ impl<'p> Decider<'p> {
         }
     }
 
+    /// Searches for evidence. A claim of locality gives `sat` only if the search finds nothing better.
     pub fn run(&mut self) -> Run<Report> {
         let answer = self.search();
         self.refiner.context.monitor.count("instances", self.refiner.theory.instance_count());
@@ -144,12 +160,13 @@ impl<'p> Decider<'p> {
         let most_attempts = if self.effort == Effort::Full { GUESSES } else { COEFFICIENT_GUESSES };
         match self.options.instantiation {
             Instantiation::Eager => drop(self.refiner.add_all_instances()?),
-            // A core would not show what a lemma rests on.
+            // Lemmas are not used for a core, which would not show the assertions that they rest on.
             Instantiation::Lazy
                 if !self.options.wants_core
                     && lemmas::prove_for(&mut self.refiner, self.options.wants_proof)? => {}
             Instantiation::Lazy => self.refiner.add_cheap_instances(EagerScope::AT_FIRST)?,
         }
+        // After the n-th failed check, up to n rounds only add triggered instances, without a check.
         let (start, mut explorations) = (Instant::now(), 0);
         loop {
             if let Some(report) = self.run_refuter_if_due(start)? {
@@ -239,7 +256,7 @@ impl<'p> Decider<'p> {
         Ok(None)
     }
 
-    /// Ends the search, once the search for a refutation has had a last turn and its least effort.
+    /// Ends the search. If a level is in no class, the refuter first gets at least one more turn.
     fn give_up(&mut self, why: String) -> Run<Report> {
         let time = self.refiner.context.budget.time_for(Slice::Glance);
         while self.refiner.has_unrecognised_level() {
@@ -253,7 +270,8 @@ impl<'p> Decider<'p> {
         Ok(Report::nothing(why))
     }
 
-    /// `None` if settling the doubts gave the solver more to do.
+    /// Settles the side conditions, and lists what is still missing. The result is `None` if that has
+    /// added facts or axioms, since the candidate is then out of date.
     fn locality_gaps(&mut self, stable: &StableCandidate) -> Run<Option<LocalityGaps>> {
         let (problem, chain) = (self.problem, &*stable.chain);
         let size = |theory: &Theory| (theory.facts.len(), theory.axioms.len());
@@ -366,6 +384,7 @@ impl<'p> Decider<'p> {
         Ok(None)
     }
 
+    /// Instantiates each of `axioms` at a point where the model breaks it, and tells if any broke.
     fn instantiate_failures(
         &mut self,
         checker: &mut Checker,
@@ -394,8 +413,10 @@ impl<'p> Decider<'p> {
         Ok(has_failed)
     }
 
-    /// A range between small bounds is soon covered by points, so small bounds are tried first.
+    /// Asks for small integer constants, within a bound that grows whenever there are none. An axiom
+    /// about a range such as `0 <= i < n` needs only a few instances if `n` is small.
     fn prefer_small_constants(&mut self, stable: &StableCandidate) {
+        /// A wider range has too many points to be covered by instances.
         const WIDEST: i64 = 4096;
         if self.refiner.ground.has_soft_constraints() || self.constant_bound > WIDEST {
             return;

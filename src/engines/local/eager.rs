@@ -1,4 +1,13 @@
-//! Eager instantiation, from the top level down: the first step of the paper's reduction.
+//! Eager instantiation, from the top level down, which is the first step of the paper's reduction.
+//!
+//! Each axiom of a level is instantiated so that its applications of the level's functions are
+//! ground terms that are known already. The new terms are then known to the levels below.
+//!
+//! ```text
+//! goal:     g(a) > g(b)
+//! level 2:  g(x) = f(x) + 1         at x = a and x = b, which brings f(a) and f(b)
+//! level 1:  x <= y -> f(x) <= f(y)  at each pair from a and b
+//! ```
 
 use std::rc::Rc;
 
@@ -26,8 +35,10 @@ pub enum EagerScope {
 }
 
 impl EagerScope {
+    /// Pairs take quadratically many instances, here up to 1,600 for each axiom.
     pub const AT_FIRST: EagerScope = EagerScope::Cheap(40);
-    /// Where the pairs imply the congruence that the search keeps repairing.
+    /// When candidates keep violating congruence, more pairs are worth adding, since the instances
+    /// of a law such as monotonicity imply congruence.
     pub const WHEN_CONGRUENCE_UNSTABLE: EagerScope = EagerScope::Cheap(100);
 }
 
@@ -208,6 +219,7 @@ impl Instantiator<'_, '_> {
         }
     }
 
+    /// Instantiates each clause wherever all its triggers are known terms.
     fn by_triggers(&mut self, clauses: &[Triggered]) -> Result<(), Limit> {
         let pool = self.pool;
         for Triggered { rule, triggers } in clauses {
@@ -222,7 +234,8 @@ impl Instantiator<'_, '_> {
         Ok(())
     }
 
-    /// Ψ: each pattern, with its variables ranging over the arguments of the level's terms.
+    /// Adds the terms that a claim names. The variables of each pattern range over the arguments of
+    /// the level's ground terms.
     fn add_claimed_terms(&mut self, patterns: &[Term], symbols: &[Symbol]) -> Result<(), Limit> {
         let (pool, arguments) = (self.pool, self.arguments_of(symbols));
         for &pattern in patterns {
@@ -239,6 +252,8 @@ impl Instantiator<'_, '_> {
         Ok(())
     }
 
+    /// Instantiates `rules` with all ground terms of the right sorts. With [`ElementRange::Finite`],
+    /// that is repeated until the instances bring no new terms.
     fn over_ground_terms(&mut self, rules: &[Rc<Axiom>], range: ElementRange) -> Result<(), Limit> {
         let sorts: Set<Sort> =
             rules.iter().flat_map(|rule| self.pool.sorts_of(&rule.clause.variables)).collect();
@@ -257,7 +272,8 @@ impl Instantiator<'_, '_> {
         }
     }
 
-    /// The laws that bring no new element: at each known meet and join, and at all elements.
+    /// Instantiates the laws of an order that bring no new element. The arguments of a meet or a join
+    /// range over its known points, and all other variables over the known elements.
     fn over_known_points(&mut self, ordered: &OrderedSort) -> Result<(), Limit> {
         let elements = self.terms_of_sort(ordered.sort);
         for (law, axiom) in &ordered.laws {
@@ -288,7 +304,8 @@ impl Instantiator<'_, '_> {
         })
     }
 
-    /// K[G], with matching modulo the base theory: what is not syntactic becomes a premise.
+    /// Instantiates `rules` so that each application of `symbols` is a known ground term. An argument
+    /// that is no variable becomes a premise, so `f(x + 1)` matches `f(a)` if `a = x + 1`.
     fn by_matching(&mut self, rules: &[Rc<Axiom>], symbols: &[Symbol]) -> Result<(), Limit> {
         let pool = self.pool;
         let points: Map<Symbol, Vec<Vec<Term>>> =
@@ -304,6 +321,7 @@ impl Instantiator<'_, '_> {
         Ok(())
     }
 
+    /// Instantiates `rule` for each choice of one tuple from each factor.
     fn product(&mut self, rule: &Axiom, factors: &[Factor]) -> Result<(), Limit> {
         let count =
             factors.iter().fold(1usize, |count, (_, tuples)| count.saturating_mul(tuples.len()));

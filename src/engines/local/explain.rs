@@ -1,4 +1,4 @@
-//! The chain, each level's class, and how its side conditions came out.
+//! Reports the chain, the class of each level, and how its side conditions came out.
 
 use std::rc::Rc;
 
@@ -19,9 +19,9 @@ pub struct Explanation {
     pub conflict: Option<String>,
     /// Quantifiers stand inside axioms or disjunctions, so the chain depends on the model.
     pub is_open_ended: bool,
-    /// What the reduction keeps that no solver decides.
+    /// Why a solver may be unable to decide the problem from the reduction.
     pub undecidable: Option<&'static str>,
-    /// What keeps axioms from being laws of order.
+    /// Why some axioms that nearly define an order do not.
     pub near_misses: Vec<String>,
 }
 

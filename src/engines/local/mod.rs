@@ -1,15 +1,28 @@
 //! The local engine: hierarchical reasoning in chains of local theory extensions.
 //!
-//! After Sofronie-Stokkermans, Ihlemann and Jacobs, "Local theory extensions, hierarchical reasoning
-//! and applications to verification". The paper is given the chain and adds all instances; here the
-//! chain is inferred, and instances come lazily.
+//! An *extension* adds functions to a theory, with universal axioms about them. It is *local* if the
+//! instances at the ground terms of the goal are enough to decide the goal. A *chain* is a stack of
+//! extensions on a base theory, and each of them is a *level*.
 //!
-//! [`theory`] splits a problem, or its [`translation`], into ground facts and axioms. [`choice`]
-//! finds the sorts that those give an [`order`], and [`chain`] sorts them into levels by their
-//! [`classes`]. [`eager`] and [`reduce`] follow the paper. [`refine`] and [`search`] add only the
-//! instances that a candidate model violates, and [`decide`] turns the outcome into evidence: a
-//! model from [`lift`], with [`conditions`] for its locality, or a [`refutation`]. [`refuter`] refutes
-//! what is in no class. [`lemmas`] and [`cycles`] spare the solver long chains.
+//! ```text
+//! level 2:  gross(i) = 1.2*price(i)
+//! level 1:  i <= j -> price(i) <= price(j)
+//! goal:     gross(3) > gross(5)
+//! ```
+//!
+//! Level 2 is instantiated at 3 and 5. That brings `price(3)` and `price(5)`, at which level 1 is
+//! instantiated. A solver then refutes the goal with those instances.
+//!
+//! The method is that of Sofronie-Stokkermans, Ihlemann and Jacobs, "Local theory extensions,
+//! hierarchical reasoning and applications to verification", which the comments in this folder call
+//! "the paper". The paper is given the chain and adds all instances. Here the chain is inferred, and
+//! an instance is added when a model of the earlier ones, a [`candidate`], violates it.
+//!
+//! [`theory`] splits a problem, or its [`translation`], into ground facts and axioms.
+//! [`axiomatisation`] finds the sorts that have an [`order`], and [`chain`] sorts the axioms into
+//! levels by their [`classes`]. [`eager`] and [`reduce`] follow the paper, while [`lazy`] adds
+//! instances on demand. [`decide`] turns the outcome into evidence, which is a model from
+//! [`lifting`] or a proof from [`refutation`].
 
 mod axiom;
 mod axiomatisation;
@@ -42,6 +55,7 @@ use decide::Decider;
 use theory_choice::TheoryChoice;
 use translation::Translation;
 
+/// Decides `problem`, through a translation if one applies and gives an answer.
 pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Report> {
     if problem.is_second_order() {
         return Ok(Report::nothing("the problem quantifies over functions or relations"));
@@ -58,7 +72,8 @@ pub fn check(problem: &Problem, options: Options, context: &Context) -> Run<Repo
     decide(problem, TheoryChoice::of(problem, context)?, options, context)
 }
 
-/// The report by way of a translation, if that is a chain and its evidence holds for `problem`.
+/// Decides the translation, and carries the evidence back to `problem`. The result is `None` if the
+/// translation has a level in no class, or yields neither a proof nor a model that can be used.
 fn through(
     problem: &Problem,
     translation: &Translation,

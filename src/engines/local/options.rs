@@ -18,9 +18,11 @@ pub enum Instantiation {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     pub instantiation: Instantiation,
+    /// Every level is taken to be local, without a check.
     pub assume_local: bool,
-    /// The proof will be kept, so it is worth cutting.
+    /// The proof will be kept, so it is worth the time to remove the instances that it does not need.
     pub wants_proof: bool,
+    /// The proof is to use as few facts as it can, since a core is read from it.
     pub wants_core: bool,
     /// How long to go on with axioms that are not known to be local.
     pub time_without_locality: Option<Duration>,

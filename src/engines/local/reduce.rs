@@ -1,6 +1,17 @@
-//! The hierarchical reduction of Section 2.1: instantiate, purify, and add the congruence clauses.
+//! The hierarchical reduction of Section 2.1 of the paper, from a chain to its base theory.
 //!
-//! A ground term of an upper level is as good as a constant to the levels below it. So all levels
+//! The axioms are instantiated, each ground application is replaced by a constant, and congruence
+//! clauses say that equal arguments give equal values. The trace calls those clauses `N0`, as the
+//! paper does.
+//!
+//! ```text
+//! problem:     x <= y -> f(x) <= f(y), with the goal a <= b and f(a) > f(b)
+//! goal:        a <= b and f_a > f_b
+//! instances:   a <= b -> f_a <= f_b,  b <= a -> f_b <= f_a
+//! congruence:  a = b -> f_a = f_b
+//! ```
+//!
+//! ground term of an upper level is as good as a constant to the levels below it. So all levels
 //! are instantiated first and purified together, with the same result as one level at a time.
 
 use std::rc::Rc;
@@ -109,7 +120,7 @@ fn reduction<'p>(
     let open = terms.into_iter().filter(|&term| !pool.is_ground(term));
     let mut open: Set<Symbol> = open.filter_map(|term| pool.head(term)).collect();
     open.extend(pool.unapplied_symbols(problem.formulas()));
-    // Congruence for an order would take a clause for each four terms.
+    // The symbols of an order stay too, since their congruence clauses are quartic in the terms.
     open.extend(theory.orders.iter().flat_map(|ordered| ordered.symbols()));
     let mut purifier = Purifier::new(pool);
     let mut purify = |formula: Term| {
@@ -243,6 +254,7 @@ impl Reduction {
         Some(self)
     }
 
+    /// The steps as text, for `--trace`.
     pub fn trace(&self, pool: &Pool) -> String {
         let mut out = String::new();
         for step in &self.steps {

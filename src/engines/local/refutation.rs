@@ -1,4 +1,4 @@
-//! From refuted facts to a proof.
+//! Turns facts that a solver has refuted into a proof from the assertions.
 
 use itertools::Itertools;
 
@@ -10,7 +10,8 @@ use crate::kernel::{Evidence, Report};
 use crate::logic::Problem;
 use crate::text::write::counted;
 
-/// The report on a theory whose facts a solver has refuted, or from which contradictory `lemmas` follow.
+/// The proof for a refuted theory. Without `lemmas`, a solver has refuted its facts. Otherwise the
+/// lemmas follow from the facts and contradict each other.
 pub fn report(
     problem: &Problem,
     theory: &Theory,
@@ -40,8 +41,8 @@ pub fn report(
     Ok(Report::new(Evidence::Proof(proof), reason))
 }
 
-/// The indices of facts that are enough for the refutation. Cutting takes a further solver, and is
-/// worth that only for a proof that is kept.
+/// The indices of facts that are enough for the refutation. With `is_cut`, a further solver removes
+/// those that are not needed, which pays only for a proof that is kept.
 pub fn used_facts(
     problem: &Problem,
     theory: &Theory,
@@ -52,7 +53,7 @@ pub fn used_facts(
     if is_cut { cut(problem, &formulas, context) } else { (0..formulas.len()).collect() }
 }
 
-/// Refutes the facts once more, with a selector on each.
+/// The indices of a minimal set of contradictory facts, if a solver refutes them once more.
 fn minimal_facts(problem: &Problem, theory: &Theory, context: &Context) -> Run<Option<Vec<usize>>> {
     let pool = &problem.pool;
     let mut session = SolverSession::new(pool, context).with_cores();

@@ -3,6 +3,12 @@
 //! A universal formula inside a disjunction is replaced by a Boolean *switch*, and becomes an axiom
 //! that is in force only while its switch is on. The same happens to instances that still have
 //! quantifiers, which is how they become axioms of a lower level.
+//!
+//! ```text
+//! assertion:  p or forall x. f(x) > 0
+//! fact:       p or holds
+//! axiom:      f(x) > 0, in force while `holds` is true
+//! ```
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -30,8 +36,9 @@ pub struct GroundFact {
 /// Why a fact was added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FactKind {
+    /// A ground part of the assertions, which every model must make true.
     Goal,
-    /// It matters only while the goal relies on its terms.
+    /// An instance of an axiom. It matters only while the goal relies on its terms.
     Instance,
     /// An instance that no class asked for. A model keeps its points, so that it stays true.
     Retained,
@@ -69,9 +76,11 @@ pub struct Theory<'p> {
     pub orders: Orders,
     /// The lambda of each symbol that only abbreviates a formula.
     pub meanings: Map<Symbol, Term>,
-    /// The facts that each guarded instance turned into.
+    /// For each instance and its guard, the indices of the facts that express it.
     instances: FxHashMap<(Term, Term), Range<usize>>,
+    /// The universal formulas that have been added, each with its guard.
     known_axioms: FxHashSet<(Term, Term)>,
+    /// The instances that [`Theory::is_first_request`] has been asked about.
     requested: FxHashSet<Term>,
     inhabitants: FxHashMap<Sort, Term>,
 }
@@ -153,7 +162,7 @@ impl<'p> Theory<'p> {
         self.facts.iter().filter(|fact| fact.kind == FactKind::Goal)
     }
 
-    /// Turns the instances among `facts` into probes, and tells whether there were any.
+    /// Marks the instances among `facts` as [`FactKind::Retained`], and tells whether there were any.
     pub fn retain(&mut self, facts: Range<usize>) -> bool {
         let instances = self.facts[facts].iter_mut().filter(|fact| fact.kind == FactKind::Instance);
         instances.map(|fact| fact.kind = FactKind::Retained).count() > 0
@@ -284,7 +293,8 @@ impl<'p> Theory<'p> {
             {
                 self.add_fact(clause.formula(pool), provenance);
             } else {
-                // A constant that came up only with the Skolem functions would be no term of the goal.
+                // An existential without free variables gets its constant here. If that came up only
+                // with the Skolem functions, it would not count as a term of the goal.
                 let given = &provenance.premises;
                 let (witnessed, premises) =
                     self.normaliser.skolemise(Existentials::Closed, clause.formula(pool), given);
@@ -330,7 +340,7 @@ impl<'p> Theory<'p> {
     }
 }
 
-/// No function or sequence is read at a variable, and no variable has a declared sort.
+/// Whether no function or sequence is read at a variable, and no variable has a declared sort.
 fn is_in_base_theory(pool: &Pool, clause: &Clause) -> bool {
     let parts = pool.open_subterms(clause.literals.iter().copied());
     let is_extension = |&part: &Term| {

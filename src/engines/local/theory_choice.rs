@@ -9,12 +9,12 @@ use super::theory::{BaseQuantifiers, Theory};
 use crate::backend::{Context, Run};
 use crate::logic::Problem;
 
-/// The theory to work with.
+/// The reading of the axioms that the engine works with, and the one that it passed over.
 pub struct TheoryChoice<'p> {
     pub theory: Theory<'p>,
     /// The theory with ordered sorts, if it has a level in no class and was passed over for that.
     pub ordered: Option<Theory<'p>>,
-    /// What keeps axioms from being laws of order.
+    /// Why some axioms that nearly define an order do not.
     pub near_misses: Vec<String>,
 }
 

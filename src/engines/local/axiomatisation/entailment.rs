@@ -1,4 +1,13 @@
 //! Derives a clause from a few axioms, by instances at its own subterms.
+//!
+//! The variables of the clause become constants. A solver then refutes its negation from the
+//! instances, and its core tells which of them the derivation needs.
+//!
+//! ```text
+//! axiom:     meet(x, x) = x
+//! clause:    le(y, y), where le(u, v) means meet(u, v) = u
+//! instances: x = y and x = meet(y, y), of which the core has the first
+//! ```
 
 use std::rc::Rc;
 

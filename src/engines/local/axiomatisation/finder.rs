@@ -1,7 +1,14 @@
 //! Finds out which laws of order the axioms of one sort imply, however they are written.
 //!
-//! A law that is a variant of an axiom costs nothing. Any other takes a solver, and is tried only
-//! while some axiom over its symbols is still unexplained.
+//! law that some axiom subsumes is found without a solver. Any other law takes a solver, and is
+//! tried only while some axiom over its symbols is *unexplained*, which means that no law found so
+//! far subsumes it.
+//!
+//! ```text
+//! axioms:  m is associative, commutative and idempotent
+//! basis:   x <= y means m(x, y) = x
+//! laws:    <= is a partial order, and m is its meet
+//! ```
 
 use std::rc::Rc;
 
@@ -33,9 +40,9 @@ pub struct Finder<'a, 'p> {
     sort: Sort,
     entailment: &'a mut Entailment<'p>,
     axioms: Vec<Rc<Axiom>>,
-    /// Those that are no variant of a law that was found.
+    /// The axioms that no law found so far subsumes.
     unexplained: Vec<Rc<Axiom>>,
-    /// What the axioms nearly say.
+    /// Why some axioms that nearly define an order do not.
     pub near_misses: Vec<String>,
 }
 
@@ -55,6 +62,7 @@ impl<'a, 'p> Finder<'a, 'p> {
                 }
                 _ => false,
             };
+            // No law of order has more than three variables.
             axiom.provenance.guard == Term::TRUE
                 && axiom.clause.variables.len() <= 3
                 && pool.subterms([axiom.clause.body(pool)]).into_iter().all(is_plain)
@@ -97,7 +105,8 @@ impl<'a, 'p> Finder<'a, 'p> {
         Ok(weaker)
     }
 
-    /// People write `x <= y` as `meet(x, y) = x`, or as `join(x, y) = y`.
+    /// Guesses whether `operation` is meant as a meet or as a join. People write `x <= y` as
+    /// `meet(x, y) = x` or as `join(x, y) = y`, so a premise of the second shape suggests a join.
     fn side_as_written(&self, operation: Symbol) -> Extremum {
         let pool = self.pool;
         let [x, y] = ["x", "y"].map(|name| pool.variable(name, self.sort));

@@ -1,7 +1,13 @@
 //! Recognises the declared sorts that the axioms make into orders, lattices or Boolean algebras.
 //!
-//! The [`finder`] derives the laws from the axioms, by [`entailment`]. Each axiom that the laws
-//! imply in turn gives way to them, and the others get one [`spelling`] of the order.
+//! The [`finder`] derives the standard laws from the axioms, by [`entailment`]. The axioms that those
+//! laws imply are dropped, and the others are rewritten to use one [`spelling`] of the order.
+//!
+//! ```text
+//! axioms:  lt is transitive and irreflexive,  lt(x, y) -> lt(f(x), f(y))
+//! laws:    le(x, y), which means lt(x, y) or x = y, is a partial order
+//! rest:    the axiom about f, with `le(s, t) and s != t` for each lt(s, t)
+//! ```
 
 mod entailment;
 mod finder;
@@ -25,7 +31,7 @@ use spelling::{respelled, with_strict_conclusions, without_equations};
 pub struct Axiomatisation<'p> {
     /// The theory with laws in place of those axioms, if some sort is ordered.
     pub theory: Option<Theory<'p>>,
-    /// What keeps other axioms from being such laws.
+    /// Why some axioms that nearly define an order do not.
     pub near_misses: Vec<String>,
 }
 

@@ -1,4 +1,10 @@
-//! Other ways to say that one element is below another, and the axioms without them.
+//! Rewrites axioms so that they use one relation to say that an element is below another.
+//!
+//! ```text
+//! alias:   meet(x, y) = x means le(x, y)
+//! before:  meet(x, y) = x -> le(f(x), f(y))
+//! after:   le(x, y) -> le(f(x), f(y))
+//! ```
 
 use std::iter::repeat;
 use std::rc::Rc;
@@ -27,7 +33,7 @@ impl Alias {
     }
 }
 
-/// `axiom` in terms of the order: as it is if it has no alias, and else in any number of clauses.
+/// Replaces the aliases in `axiom` by their meanings, which may give any number of clauses.
 pub fn respelled(pool: &Pool, axiom: &Rc<Axiom>, aliases: &[Alias]) -> Vec<Rc<Axiom>> {
     let mut uses = vec![axiom.at(&[])];
     // For each literal, disjunctions that together say the same.

@@ -6,8 +6,10 @@
 //! a large component is never traversed. The idea is that of Even and Shiloach, "An on-line
 //! edge-deletion problem".
 //!
-//! For example, remove `b` from the path `a - b - c - d - e`. The search from `a` ends at once, so
-//! `a` becomes a component of its own. The rest keeps its number, and `e` is never visited.
+//! ```text
+//! a - b - c - d - e    Remove b. The search from a ends at once, so a becomes a new component.
+//! a       c - d - e    The rest keeps its number, and e is never visited.
+//! ```
 
 use std::collections::{BTreeSet, VecDeque};
 

@@ -6,10 +6,13 @@
 //! axioms that are connected by symbols or declared sorts. A component is tried together with its
 //! last symbol. If nothing is in a class, the last symbol starts a level without one.
 //!
-//! For example, let `g` and then `f` be declared, with the axioms `g(x) = f(x) * f(x)` and
-//! `x <= y -> f(x) <= f(y)`. First `f` is tried, with both axioms, and they are in no class. Then `g`
-//! is tried, and its one axiom is a definition, which becomes the top level. That has changed the
-//! axioms of `f`, so `f` is tried again, and is now monotone.
+//! ```text
+//! declared:  g, and then f
+//! axioms:    g(x) = f(x) * f(x),  x <= y -> f(x) <= f(y)
+//! try f:     both axioms apply it, and together they are in no class
+//! try g:     its one axiom is a definition, which becomes the top level
+//! try f:     it has lost an axiom, and the other says that it is monotone
+//! ```
 //!
 //! Two things keep the cost about linear. A group is tried again only after it has lost an axiom.
 //! And a component is not shown to a class while it holds an *obstacle*, which is a set of a few

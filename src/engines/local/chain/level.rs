@@ -143,6 +143,7 @@ impl Level {
         }
     }
 
+    /// The level as a recogniser is shown it, without Skolem forms.
     pub fn group<'a>(&self, theory: &Theory<'a>, budget: &'a Budget) -> Group<'a> {
         Group {
             pool: theory.pool,

@@ -1,10 +1,14 @@
 //! Proves the side conditions of a chain, each from the goal and the levels below it.
 //!
-//! For example, the level `0 <= g(x) <= f(x)` is local only if `0 <= f(x)` holds for all `x`. A
-//! solver that knows only the goal's facts about constants cannot prove that. So the condition is
-//! denied at a new constant, and lazy instantiation looks for a refutation from the levels below `g`.
-//! It finds one if, say, `f(x) = abs(x)` is among them. If it finds none, the condition can still be
-//! added as an axiom, because the level's own axioms imply it.
+//! ```text
+//! level 2:    0 <= g(x) and g(x) <= f(x)
+//! level 1:    f(x) = abs(x)
+//! condition:  0 <= f(x) for all x, or else no value fits g(x)
+//! ```
+//!
+//! solver that knows only the goal's facts about constants cannot prove this condition. So it is
+//! denied at a new constant, and lazy instantiation refutes that from level 1. If it found no
+//! refutation, the condition could still be added as an axiom, because the axioms of `g` imply it.
 
 use std::rc::Rc;
 
@@ -38,7 +42,7 @@ pub enum Status {
     Proved,
     /// It follows from the level's axioms, and has been added below them.
     Added,
-    /// Neither.
+    /// It was neither proved nor added.
     Open,
 }
 
@@ -46,7 +50,7 @@ pub enum Status {
 pub struct ConditionProver<'p> {
     problem: &'p Problem,
     context: Context,
-    /// Knows the facts about constants alone, which is enough for most conditions.
+    /// This solver knows only the facts about constants, which are enough for most conditions.
     quick: SolverSession<'p>,
     /// For each symbol, the indices of the facts of the goal that mention it.
     mentions: FxHashMap<Symbol, Vec<usize>>,
@@ -108,7 +112,8 @@ impl<'p> ConditionProver<'p> {
         Ok(())
     }
 
-    /// The first spelling of `formula` that has come up. Each inference of a chain has new variables.
+    /// The first condition so far that differs from `formula` only in its variables. This lets the
+    /// outcomes be remembered, although each inference of a chain makes new variables.
     fn standardised(&mut self, formula: Term) -> Term {
         let pool = &self.problem.pool;
         let variables = pool.subterms([formula]).into_iter().filter(|&term| pool.is_variable(term));

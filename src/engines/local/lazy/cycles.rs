@@ -1,9 +1,11 @@
 //! Refutes a long chain of bounds `x <= y + c` without a solver.
 //!
 //! The simplex method takes quadratic time and memory on such a chain. Here each bound is an edge
-//! of weight `c` from `y` to `x`, and a contradiction is a cycle of negative weight. For example,
-//! `a <= b + 1`, `b <= c - 3` and `c <= a + 1` add up to `0 <= -1`. The proof adds up a hundred
-//! bounds at a time, so that each of its lemmas is easy for a solver.
+//! of weight `c` from `y` to `x`, and a contradiction is a cycle of negative weight.
+//!
+//! ```text
+//! a <= b + 1,  b <= c - 3,  c <= a + 1   add up to   0 <= -1
+//! ```
 
 use itertools::Itertools;
 use num_traits::{One, ToPrimitive, Zero};
@@ -18,8 +20,10 @@ use crate::logic::{Comparison, Map, Pool, Relation, Term};
 
 /// With fewer bounds, a solver is quick enough.
 const FEWEST_BOUNDS: usize = 500;
+/// The proof adds up this many bounds at a time, so that each of its lemmas is easy for a solver.
 const BOUNDS_PER_LEMMA: usize = 100;
-/// Each pass follows the chains that are tight to their ends, so a few find a cycle that is there.
+/// One pass carries a change of distance along a whole chain of tight bounds, so a few passes
+/// usually find a cycle. If they miss it, the solver still gets the facts.
 const PASSES: usize = 8;
 
 /// A whole number, less an infinitesimal for each strict bound.
@@ -33,7 +37,7 @@ struct BoundEdge {
     support: Vec<usize>,
 }
 
-/// For each term that a bound lowers, how far, and the last bound that did.
+/// For each term with a negative distance, that distance and the last edge of the path that gives it.
 type Paths<'e> = Map<Term, (Weight, &'e BoundEdge)>;
 
 /// Looks for a negative cycle among the facts of a growing theory, once it has many bounds.
@@ -73,8 +77,8 @@ impl CycleFinder {
     }
 }
 
-/// The bounds that are facts, or that follow from a clause because other facts deny its other
-/// literals.
+/// The bounds that must hold. A bound must hold if it is a fact, or if it is in a clause whose other
+/// literals all have their negations among the facts.
 fn forced_bounds(pool: &Pool, theory: &Theory) -> Vec<BoundEdge> {
     let facts = theory.guarded_facts();
     let positions: FxHashMap<Term, usize> = facts.iter().copied().zip(0..).collect();
@@ -112,7 +116,7 @@ fn sum(left: Weight, right: Weight) -> Weight {
     (left.0 + right.0, left.1 + right.1)
 }
 
-/// The bound between the two ends of `chain`.
+/// The lemma that adds up `chain` to one bound between its two ends.
 fn lemma(pool: &Pool, theory: &Theory, chain: &[&BoundEdge]) -> Derivation {
     let (from, to) = (chain[0].from, chain[chain.len() - 1].to);
     let (number, strictness) = chain.iter().map(|edge| edge.weight).fold((0, 0), sum);
@@ -164,7 +168,7 @@ fn negative_cycle<'e>(
     Ok(None)
 }
 
-/// A topological order, as far as there is one.
+/// The nodes in reverse postorder, which is a topological order if the graph has no cycle.
 fn sources_first(graph: &DiGraphMap<Term, ()>) -> Vec<Term> {
     let (mut search, mut order) = (DfsPostOrder::empty(graph), vec![]);
     for root in graph.nodes() {

@@ -1,8 +1,14 @@
-//! The solver for the ground part: facts go in, and candidates come out.
+//! The solver for the ground part: facts go in, and candidate models come out.
 //!
 //! Solvers are slow to combine functions with arithmetic, often by a factor of fifty. So functions
-//! on numbers are purified, and their congruence clauses N0 are added at once while they are few,
-//! and otherwise where a model violates them. Congruence on declared sorts is left to the solver.
+//! on numbers are purified. Their congruence clauses are added at once while they are few, and
+//! otherwise where a model violates them. Congruence on declared sorts is left to the solver.
+//!
+//! ```text
+//! fact:    f(a) < f(b), which the solver gets as f_a < f_b
+//! model:   a = 0, b = 0, f_a = 0, f_b = 1, which gives f two values at 0
+//! repair:  a = b -> f_a = f_b
+//! ```
 
 use std::sync::Arc;
 
@@ -13,15 +19,18 @@ use crate::engines::local::candidate::{Candidate, is_observed};
 use crate::logic::rewrite::{Purified, Purifier};
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term};
 
-/// Rounds of violated congruence after which laws about two points get all their instances.
+/// After this many rounds of violated congruence, the caller is told, so that it can add instances
+/// that imply congruence. A single violation is no sign of trouble.
 const REPAIRS_UNTIL_UNSTABLE: usize = 2;
-/// Rounds of violated congruence after which a function is handed back to the solver.
+/// A function that has violated congruence in this many rounds is handed back to the solver, since
+/// each repair costs a whole check.
 const CONGRUENCE_REPAIRS: usize = 24;
-/// Up to this many applications, a function gets all its congruence clauses.
+/// Up to this many applications, a function gets all its congruence clauses, about a thousand.
 const FEW_APPLICATIONS: usize = 48;
 /// The most such clauses of all functions together. In a chain of updates, most are redundant.
 const MOST_EAGER_CLAUSES: usize = 4000;
 
+/// The applications of one function that have been replaced by constants.
 #[derive(Default)]
 struct PurifiedFunction {
     definitions: Vec<Purified>,
@@ -53,7 +62,7 @@ pub struct GroundSolver<'p> {
 pub enum Solution {
     Refuted,
     Undecided,
-    /// Candidates keep violating congruence. This is said once.
+    /// Candidates keep violating congruence. This is returned at most once.
     CongruenceUnstable,
     Candidate(Box<Candidate>),
 }
@@ -152,6 +161,7 @@ impl<'p> GroundSolver<'p> {
         }
     }
 
+    /// Gives the solver the congruence clauses or the equations that are due for new applications.
     fn settle_congruence(&mut self) {
         for definition in self.purifier.definitions().skip(self.known_definitions) {
             self.functions.entry(definition.symbol).or_default().definitions.push(definition);
@@ -182,7 +192,7 @@ impl<'p> GroundSolver<'p> {
         }
     }
 
-    /// Adds N0 for pairs of applications that stand at one point but differ in value.
+    /// Adds the congruence clauses for pairs of applications that differ in value at one point.
     fn repair(&mut self, clashes: &[(Term, Term)]) -> Run<()> {
         let pool = self.pool;
         for symbol in clashes.iter().filter_map(|&(term, _)| pool.head(term)).unique() {

@@ -3,6 +3,12 @@
 //! That twelve writes keep an array sorted is hard for a solver, which has to consider every order
 //! of the indices. That one write does is easy. So a law about two points of `f` is conjectured for
 //! each update of `f`, proved from the level below, and then instantiated like an axiom.
+//!
+//! ```text
+//! law:     i <= j -> a(i) <= a(j)
+//! update:  b(i) = a(i) + 1
+//! lemma:   i <= j -> b(i) <= b(j), which then serves as the law for an update of b
+//! ```
 
 use std::rc::Rc;
 
@@ -78,7 +84,7 @@ fn inherit<'p>(
     Ok(lemmas)
 }
 
-/// How `conjecture` follows from `setting`: instances rule out the witnesses of its denial.
+/// A derivation of `conjecture` from `setting`, if lazy instantiation soon refutes its negation.
 fn prove<'p>(
     problem: &'p Problem,
     mut setting: Theory<'p>,

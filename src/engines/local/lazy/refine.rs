@@ -1,4 +1,13 @@
-//! Lazy instantiation: solve, sweep the candidate for violated instances, add them, solve again.
+//! The loop of lazy instantiation: solve, add the instances that the model violates, and solve again.
+//!
+//! *sweep* goes through the levels from the top, and looks for violated instances in each.
+//!
+//! ```text
+//! axiom:    x <= y -> f(x) <= f(y)
+//! goal:     a <= b and b <= c and f(a) > f(c)
+//! round 1:  the candidate a = 0, b = 0, c = 1, f(a) = 1, f(c) = 0 violates a <= c -> f(a) <= f(c)
+//! round 2:  with that instance, the solver refutes the goal
+//! ```
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -21,6 +30,8 @@ use crate::logic::{Map, Problem, Set, Sort, Symbol, Table, Term};
 
 /// Rounds spent on fitting a model into the known elements before deeper terms are allowed.
 const ROUNDS_PER_DEPTH: usize = 50;
+/// How many instances one rule may add in a sweep at first. One violated instance already
+/// excludes the candidate, so the quota starts low. It doubles whenever a rule reaches it.
 const FIRST_QUOTA: usize = 2000;
 
 /// The state of lazy instantiation. Facts are only ever added, and each follows from the problem.
@@ -31,7 +42,7 @@ pub struct Refiner<'p> {
     pub ground: GroundSolver<'p>,
     /// Laws that were proved for updated functions.
     pub lemmas: Map<Symbol, Class>,
-    /// How long the run may go on once it turns out not to be a decision.
+    /// How long the run may go on once some level is not known to be local.
     pub time_without_locality: Option<Duration>,
     pub aim: Aim,
     /// When to return, though the candidate is not stable yet.
@@ -43,7 +54,9 @@ pub struct Refiner<'p> {
     exhausted: Option<usize>,
     /// The chain of the axioms that were last in force, by their indices.
     chain: Option<(Vec<usize>, Rc<Chain>)>,
+    /// How many instances one rule may add in a sweep.
     quota: usize,
+    /// How many applications of functions may lead from the goal's elements to those of a model.
     depth: usize,
     rounds: usize,
     /// The lowest level that the last sweep added instances to, counted from the bottom.
@@ -67,10 +80,11 @@ pub struct TriggeredInstances {
     pub over_quota: Vec<Rc<Axiom>>,
 }
 
-/// How a run of refinements ended.
+/// How [`Refiner::stabilise`] ended.
 pub enum Round {
+    /// The time [`Refiner::pause_at`] has come.
     Paused,
-    /// With the lemmas that contradict each other, if no solver was needed.
+    /// The facts are contradictory. If no solver was needed to see that, these lemmas show it.
     Refuted(Option<Vec<Derivation>>),
     GaveUp(&'static str),
     Stable(Box<StableCandidate>),
@@ -82,7 +96,8 @@ pub struct StableCandidate {
     pub candidate: Candidate,
     /// The points that a completion must keep.
     pub tables: Map<Symbol, Table>,
-    /// One for each level; none if the candidate has gaps and all instances were added instead.
+    /// What the sweep found at each level. This is empty if the candidate has inexact values, since
+    /// all instances were then added instead.
     pub results: Vec<LevelResult>,
 }
 
@@ -176,6 +191,7 @@ impl<'p> Refiner<'p> {
         solution
     }
 
+    /// Refines until the facts are refuted, or until a candidate violates no instance.
     pub fn stabilise(&mut self) -> Run<Round> {
         loop {
             if self.pause_at.take_if(|time| *time <= Instant::now()).is_some() {
@@ -216,8 +232,11 @@ impl<'p> Refiner<'p> {
         }
     }
 
-    /// Wishes that the terms outside `elements` fall inside. Tells whether there are any.
+    /// Reacts to a level that has no model over `elements`. It adds a soft constraint that each term
+    /// with another value equals one of them, or else allows deeper terms as elements. It tells
+    /// whether there is such a term.
     fn prefer_known_elements(&mut self, elements: &[Term], candidate: &Candidate) -> bool {
+        /// The constraint has an equation for each term and element, so it may grow too large to pay.
         const MOST_EQUATIONS: usize = 20_000;
         let pool = &self.problem.pool;
         let inside: Set<Term> = elements.iter().copied().collect();
@@ -243,7 +262,7 @@ impl<'p> Refiner<'p> {
     /// Sweeps all levels from the top. If that adds no instance, it returns what it found.
     fn sweep(&mut self, candidate: Candidate) -> Result<Option<StableCandidate>, Limit> {
         let (problem, budget) = (self.problem, &self.context.budget);
-        // A round costs as much as the goal is long, and may bring as much.
+        // A round takes time in proportion to the goal anyway, so it may add that many instances.
         self.quota = self.quota.max(self.theory.goal().count());
         let relevant = RelevantPart::new(&problem.pool, &candidate);
         let mut sweep = Sweep::new(relevant, &mut self.theory, budget, self.quota);
@@ -303,6 +322,7 @@ impl<'p> Refiner<'p> {
         axioms: &[Rc<Axiom>],
         candidate: &Candidate,
     ) -> Result<TriggeredInstances, Limit> {
+        /// These instances bring new terms, which trigger further ones, so each axiom gets only a few.
         const QUOTA: usize = 64;
         let known = self.theory.facts.len();
         let mut relevant = RelevantPart::new(&self.problem.pool, candidate);
@@ -334,7 +354,8 @@ pub fn refute<'p>(
     Ok(outcome?.flatten())
 }
 
-/// How many points a sweep of `level` has to look at. Those of all symbols may bring elements.
+/// How many relevant points a sweep of `level` depends on. A triggered clause may range over the
+/// elements in any table, so for its level the points of all symbols count.
 fn extent(relevant: &RelevantPart, level: &Level) -> usize {
     match level.class().is_some_and(|class| !class.triggered.is_empty()) {
         true => relevant.point_count(relevant.candidate.tables.keys()),

@@ -2,10 +2,17 @@
 //!
 //! Each round first adds the instances that need no new term, as far as they contradict the
 //! candidate. Then it adds those that any known term triggers, whose terms the next round knows. An
-//! axiom that has too many of those waits, each time twice as long, so that it cannot bury the rest.
+//! axiom that exceeds its quota of those is skipped for some rounds, each time for twice as many,
+//! so that the other axioms make progress.
 //!
-//! The search for a model would suffer from those terms. So this one has a solver of its own, and
-//! the two take turns.
+//! ```text
+//! axiom:    p(x) -> p(f(x))
+//! goal:     p(a) and not p(f(f(f(a))))
+//! rounds:   the instances at a, f(a) and f(f(a)) are added as their terms become known
+//! ```
+//!
+//! The new terms would slow down the search for a model. So this search has a solver of its own,
+//! and the two take turns.
 
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -29,7 +36,8 @@ const LEAST_INSTANCES: usize = 500;
 pub struct Refuter<'p> {
     pub refiner: Refiner<'p>,
     round: usize,
-    /// For each over_quota axiom: the round in which it comes back, and how long it has waited.
+    /// For each axiom that has exceeded its quota: the round in which it comes back, and for how many
+    /// rounds it was last skipped.
     waiting: Map<Clause, (usize, usize)>,
     /// The time that the turns have taken.
     pub spent: Duration,
@@ -85,7 +93,7 @@ impl<'p> Refuter<'p> {
             for level in &stable.chain.levels {
                 match &level.locality {
                     Locality::Recognised(_) => {}
-                    // The sweep has all instances of the others.
+                    // A rule that applies only predicates brings no new term, so the sweep covers it.
                     Locality::Unrecognised { search: Some(search), .. } => {
                         axioms.extend(search.rules.iter().filter(|rule| {
                             let terms = rule.clause.open_applications(pool);
@@ -97,7 +105,7 @@ impl<'p> Refuter<'p> {
             }
             let rounds = axioms.iter().map(|axiom| self.comes_back(axiom)).sorted().dedup();
             let mut has_added = false;
-            // If the others have nothing to add, the wait is over.
+            // A skipped axiom comes back early if no other axiom has anything to add.
             for round in rounds.collect_vec() {
                 if has_added && round > self.round {
                     break;

@@ -1,7 +1,13 @@
-//! Models that no finite table reaches: `f(i) < f(i + 1)` needs something like `a*i + b`.
+//! Finds models that no finite table leads to, by fitting a formula to the axioms.
 //!
-//! The doubtful functions are replaced by a formula with unknown coefficients, which are then found
-//! by the ordinary search, from one counterexample to the next.
+//! Each function that is not known to be local is replaced by a formula with unknown coefficients.
+//! The ordinary search then finds those, from one counterexample to the next.
+//!
+//! ```text
+//! problem:  f(i) < f(i + 1) for all i, and f(0) = 3
+//! form:     f(i) = a*i + b
+//! fitted:   a*i + b < a*(i + 1) + b for all i, and b = 3, which a = 1 satisfies
+//! ```
 
 use std::rc::Rc;
 
@@ -26,7 +32,8 @@ pub enum Form {
     Periodic(i64),
 }
 
-/// Each form, and the number of failed checks after which it is tried.
+/// Each form, and the number of failed checks after which it is tried. A form with more
+/// coefficients takes longer to fit, and so comes later.
 const SCHEDULE: [(usize, Form); 5] = [
     (2, Form::Constant),
     (3, Form::Affine),

@@ -1,4 +1,12 @@
 //! Lifts a stable candidate to a total model, from the bottom level up.
+//!
+//! Each function starts as its table. The completion of its class then gives a rule for all other
+//! points, which may use the functions of lower levels.
+//!
+//! ```text
+//! level 1:  f is monotone, with f(1) = 2 and f(4) = 7   f(x) = if x < 4 then 2 else 7
+//! level 2:  g(x) = f(x) + 1, with g(4) = 8              g(x) = f(x) + 1
+//! ```
 
 use itertools::Itertools;
 
@@ -22,7 +30,8 @@ pub struct Lifted {
     pub has_guess: bool,
 }
 
-/// The model, unless a value is not exact. `attempt` varies the guesses for levels in no class.
+/// Builds the total model, unless some value is inexact or some function cannot be written down.
+/// `attempt` varies the guesses for the levels in no class.
 pub fn lift(
     problem: &Problem,
     theory: &Theory,
@@ -115,7 +124,8 @@ fn define_by_tables(model: &mut Model, theory: &Theory, tables: &Map<Symbol, Tab
     }
 }
 
-/// A rule may have a ground term of its own function, which must not make the definition circular.
+/// Replaces the ground applications in `rule` by their values. One of them may apply the function
+/// that is being defined, which would make the definition circular.
 fn without_ground_applications(model: &Model, rule: Term) -> Term {
     let (pool, mut ground) = (&model.pool, model.pool.subterms([rule]));
     ground.retain(|&term| pool.is_ground(term) && pool.function_head(term).is_some());
@@ -168,6 +178,7 @@ fn number_elements(problem: &Problem, stable: &StableCandidate) -> (Domains, Map
     (domains, names)
 }
 
+/// Gives the elements of a candidate their names in the model.
 struct Renamer<'a> {
     pool: &'a Pool,
     names: &'a Map<Term, Term>,

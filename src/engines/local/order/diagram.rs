@@ -1,4 +1,4 @@
-//! The ordered sorts of a model for people: covering pairs, and a Hasse diagram.
+//! Shows the ordered sorts of a model to people, as a list of covering pairs and a Hasse diagram.
 
 use itertools::Itertools;
 
@@ -7,10 +7,11 @@ use crate::engines::local::candidate::Candidate;
 use crate::logic::{Direction, Drawing, Edge, Map, Node, Pool, Shape, Sketch, Symbol, Table, Term};
 use crate::text::write::{columns, show, show_name};
 
-/// An element is shown by at most this many of the terms that have it for their value.
+/// An element is labelled with at most this many of its terms, which keeps the diagram readable.
 const MOST_NAMES: usize = 4;
 
-/// The elements that the points in `tables` name. A model has further ones between those.
+/// Draws the elements of `posets`, which are named by the terms at the points in `tables`. The total
+/// model may have further elements between those.
 pub fn sketch(
     pool: &Pool,
     posets: &[Poset],

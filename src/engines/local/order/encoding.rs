@@ -5,6 +5,11 @@
 //! fails: in a distributive lattice one for each comparison, and else one for each term, which
 //! stands for the term itself. Each comparison is read from its own bit, and then implies the
 //! whole inclusion, so that a solver need not search among the bits.
+//!
+//! ```text
+//! goal in a distributive lattice:  not (meet(a, b) <= c)
+//! encoding, with one bit:          a & b has the bit, and c lacks it
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

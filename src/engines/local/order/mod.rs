@@ -3,7 +3,7 @@
 //! [`comparison`] reads and writes inequalities in any of them. In an [`ordered_sort`], the elements
 //! of a candidate model form a [`poset`], to which [`primes`] adds what distributivity entails. Its
 //! [`representation`] by numbers or sets is a total model of the laws, and its [`diagram`] shows it
-//! to people. An [`encoding`] does without the laws in a reduction.
+//! to people. In a reduction, an [`encoding`] by numbers or bit-vectors replaces the laws.
 
 mod comparison;
 mod diagram;

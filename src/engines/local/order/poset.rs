@@ -17,8 +17,8 @@ pub struct Poset {
     pub above: Vec<FixedBitSet>,
     /// The same for those at or below it.
     pub below: Vec<FixedBitSet>,
-    /// In a distributive lattice: prime filters, enough of them to tell each pair that is not in
-    /// the order.
+    /// In a distributive lattice, enough prime filters that for each pair `x <= y` that fails, one of
+    /// them has `x` and lacks `y`.
     pub primes: Vec<FixedBitSet>,
 }
 

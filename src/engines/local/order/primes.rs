@@ -4,6 +4,13 @@
 //! search grows a filter from `a`, and splits at each join in it. If every branch reaches `b`, the
 //! branches are a proof of `a <= b` from the laws. This is written for meets; where the problem
 //! states distributivity the other way round, the order is reversed throughout.
+//!
+//! ```text
+//! known:   a <= join(x, y),  meet(a, x) <= b,  meet(a, y) <= b
+//! filter:  a, and so join(x, y)
+//! case x:  it has meet(a, x), and so b
+//! case y:  it has meet(a, y), and so b; hence a <= b
+//! ```
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -19,7 +26,7 @@ pub struct PrimeFilters<'a> {
     /// The arguments and the value of each known meet.
     meets: Vec<[usize; 3]>,
     joins: Vec<[usize; 3]>,
-    /// Each element whose complement is known, and that.
+    /// The argument and the value of each known complement.
     complements: Vec<[usize; 2]>,
     budget: &'a Budget,
 }
@@ -53,16 +60,14 @@ struct FilterProof {
     ending: Ending,
 }
 
+/// How a branch of a proof ends.
 enum Ending {
+    /// The filter has the target.
     Reached,
     /// The filter has this element and its complement.
     Disjoint([usize; 2]),
     /// The filter has a join, or else the two are complements. There is a branch for each.
-    Split {
-        join: Option<usize>,
-        cases: [usize; 2],
-        branches: Vec<FilterProof>,
-    },
+    Split { join: Option<usize>, cases: [usize; 2], branches: Vec<FilterProof> },
 }
 
 impl<'a> PrimeFilters<'a> {
@@ -88,8 +93,8 @@ impl<'a> PrimeFilters<'a> {
         }
     }
 
-    /// Prime filters that tell apart all pairs that can be, and proofs for some of the others.
-    /// There are no proofs only if there are no such pairs.
+    /// Examines the pairs that are not in the order. It returns prime filters that separate pairs, and
+    /// proofs for pairs that distributivity entails. If there is no proof, all pairs are separated.
     pub fn separate(&self) -> Result<(Vec<FixedBitSet>, Vec<Entailed>), Limit> {
         let beyond = self.poset.beyond(self.side);
         let (mut filters, mut entailed): (Vec<FixedBitSet>, _) = (vec![], vec![]);
@@ -152,7 +157,7 @@ impl<'a> PrimeFilters<'a> {
         let joins = self.joins.iter().filter(|[.., join]| has(join));
         let splits = joins.map(|&[x, y, join]| (Some(join), [x, y]));
         let splits = splits.chain(self.complements.iter().map(|&pair| (None, pair)));
-        // A split that leaves no real choice goes first.
+        // A split goes first if one of its cases lies below the target, since that branch ends at once.
         let fails = |case: &usize| self.poset.beyond(self.side)[*case].contains(target);
         let split = splits.filter(|(_, cases)| !cases.iter().any(has));
         let Some((join, cases)) = split.min_by_key(|(_, cases)| !cases.iter().any(fails)) else {

@@ -4,6 +4,12 @@
 //! bit-vectors: each bit is a set of elements that is closed upwards, and the code of an element
 //! tells which of those it is in. The order is then inclusion. Each representation keeps the order,
 //! its absence, and the meets and joins that are known, so that all ground facts stay true.
+//!
+//! ```text
+//! poset:  a < c and b < c, where a and b are incomparable
+//! bits:   {a, c}, {b, c} and {c}, the elements above each one
+//! codes:  a is in the first set, b is in the second, and c is in all three
+//! ```
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -41,7 +47,8 @@ impl<'a> Representation<'a> {
         Some(own)
     }
 
-    /// Defines the order and its operations. Their `tables` matter among equivalent elements.
+    /// Defines the order and its operations. An operation keeps its table, because in a preorder the
+    /// rule may give another element that is equivalent to the candidate's.
     pub fn define(&self, model: &mut Model, tables: &Map<Symbol, Table>) {
         for &(symbol, function) in &self.functions {
             let table = tables.get(&symbol).filter(|_| symbol != self.poset.ordered.le);
@@ -63,7 +70,7 @@ impl<'a> Representation<'a> {
         self.functions.extend(helper.map(|symbol| (symbol, value)));
     }
 
-    /// Each operation takes one of its two arguments.
+    /// Defines the meet as the lower of its two arguments, and the join as the higher.
     fn choose_by_order(&mut self) {
         let (pool, ordered) = (self.pool, &self.poset.ordered);
         for side in Extremum::BOTH {
@@ -92,7 +99,7 @@ impl<'a> Representation<'a> {
         self.choose_by_order();
     }
 
-    /// A forest gets one more element, as its root.
+    /// Keeps the elements, and lists the pairs of the order. If none is the least, a root is added.
     fn as_listed(&mut self) {
         let (pool, poset, count) = (self.pool, self.poset, self.poset.elements.len());
         let element = |position: usize| pool.element(poset.ordered.sort, position);
@@ -112,7 +119,8 @@ impl<'a> Representation<'a> {
         self.extreme(Extremum::Join, element(poset.extreme(Extremum::Join).unwrap_or(root)));
     }
 
-    /// Equivalent elements of a preorder differ in further bits, which the order ignores.
+    /// Represents each element by a bit for each of the `filters` that it is in. Equivalent elements
+    /// of a preorder differ in further bits, which the order ignores.
     fn by_sets(&mut self, filters: Vec<FixedBitSet>) -> Option<()> {
         let (pool, poset, ordered) = (self.pool, self.poset, &self.poset.ordered);
         let filters: Set<FixedBitSet> = filters.into_iter().collect();
@@ -169,8 +177,8 @@ impl<'a> Representation<'a> {
     }
 }
 
-/// For a meet, the filter above each element. A declared bottom has none, and so is the empty set.
-/// For a join, all but the ideal below each element.
+/// For a meet, the set of the elements above each element. For a join, the complement of the set of
+/// those below it. The set of a declared bottom for a meet, or top for a join, is left out.
 fn principal_filters(poset: &Poset, side: Extremum) -> Vec<FixedBitSet> {
     let has_extreme = poset.ordered.extremes.contains_key(&side);
     let proper = poset.beyond(side).iter().filter(|filter| !has_extreme || !filter.is_full());
@@ -181,7 +189,8 @@ fn principal_filters(poset: &Poset, side: Extremum) -> Vec<FixedBitSet> {
     filters
 }
 
-/// The filters above those elements that are not the join of lower ones. They tell all apart.
+/// The filters above the elements that are not the join of lower ones. Any two elements that are not
+/// equivalent differ in one of them.
 fn irreducible_filters(poset: &Poset) -> Vec<FixedBitSet> {
     irreducibles(poset, Extremum::Meet).map(|element| poset.above[element].clone()).collect()
 }

@@ -3,6 +3,11 @@
 //! An array that is an argument cannot become a function. So these functions are reduced first, as
 //! the paper does it: their axioms are instantiated, and their terms become constants, with the
 //! clauses of congruence. After that all arrays can go.
+//!
+//! ```text
+//! problem:     len(a) >= 0 for all arrays a, and len(b) < len(c)
+//! translation: len_b >= 0,  len_c >= 0,  len_b < len_c,  b = c -> len_b = len_c
+//! ```
 
 use itertools::Itertools;
 
@@ -120,7 +125,8 @@ fn purified(problem: &Problem, functions: &Set<Symbol>, chain: &Chain) -> Option
     Some(translation)
 }
 
-/// The points are arrays, so they are told apart element by element.
+/// Defines `symbol` in `model` from the values of its constants. Its arguments are arrays, so the
+/// definition compares them element by element.
 fn define(
     model: &mut Model,
     symbol: Symbol,

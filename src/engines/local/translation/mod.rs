@@ -1,7 +1,7 @@
-//! Problems that become chains once some built-in notion gives way to declared symbols and axioms.
+//! Translations that replace a built-in notion by declared symbols and axioms.
 //!
-//! That is so for Z3's [`special`] relations, for [`sets`] as arrays, and for arrays as the
-//! [`arguments`] of functions. Evidence for the translation is carried back to the problem.
+//! There is one for Z3's [`special`] relations, one for [`sets`] that are written as arrays, and one
+//! for arrays as the [`arguments`] of functions. Evidence is carried back to the original problem.
 
 mod arguments;
 mod set_models;

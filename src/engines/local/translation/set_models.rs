@@ -1,6 +1,13 @@
 //! Turns a model whose sets are bit-vectors into one whose sets are arrays.
 //!
 //! Each bit gets an index: that of its singleton, or else a new one.
+//!
+//! ```text
+//! indices:  bit 0 stands for 7, and bit 1 for 0
+//! set:      the bit-vector with only bit 0 becomes the array that is true at 7 and false at 0
+//! ```
+//!
+//! [`Rest`] says what the arrays hold at all other indices.
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -89,7 +96,7 @@ impl SetModels {
         Some(model)
     }
 
-    /// A declared sort of indices may have to grow for this.
+    /// Chooses an index for each bit. A declared sort of indices grows in `inner` if it is too small.
     fn bits<'a>(&self, pool: &'a Pool, inner: &mut Model, carrier: Sort) -> Option<BitIndices<'a>> {
         let SortKind::Array(sort, _) = *pool.kind(self.arrays) else { return None };
         let width = pool.width(carrier)? as usize;

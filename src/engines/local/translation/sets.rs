@@ -1,8 +1,13 @@
-//! SetTranslator, written as arrays of truth values, as the elements of a declared lattice.
+//! Translates sets, which are written as arrays of truth values, to a declared lattice.
 //!
-//! `forall e. a[e] -> b[e]` becomes `a <= b`, and `a[k]` says that the singleton of `k` lies below
-//! `a`. The lattice gets only the operations that the problem uses. Its model is one of bit-vectors,
-//! and each bit then gets an index of its own.
+//! The lattice gets only the operations that the problem uses. In its model the elements are
+//! bit-vectors, which [`set_models`](super::set_models) turns back into arrays.
+//!
+//! ```text
+//! forall e. a[e] -> b[e]            becomes   a <= b
+//! forall e. a[e] and b[e] -> c[e]   becomes   meet(a, b) <= c
+//! a[k]                              becomes   singleton_k <= a
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -27,7 +32,7 @@ struct SetTranslator<'p> {
     done: FxHashMap<Term, Term>,
 }
 
-/// Applies only where the axioms range over all sets of one sort.
+/// Translates `problem` if it quantifies over sets, and all of those have the same sort.
 pub fn translate(problem: &Problem) -> Option<Translation> {
     let pool = &*problem.pool;
     let variables =
@@ -183,7 +188,7 @@ impl SetTranslator<'_> {
         })
     }
 
-    /// A variable that indexes sets goes away, and leaves inclusions.
+    /// Translates a quantifier. A variable that indexes sets is eliminated in favour of inclusions.
     fn quantified(&mut self, formula: Term) -> Option<Term> {
         let (pool, (variables, body)) = (self.pool, self.pool.binder(formula));
         let indexes = |&x: &Term| {
@@ -286,7 +291,8 @@ impl SetTranslator<'_> {
         facts
     }
 
-    /// The laws of the operations in use. With none, a meet keeps the model one of bit-vectors.
+    /// The laws of the operations in use. If there is none, a meet is added, so that the elements are
+    /// still bit-vectors in a model.
     fn laws(&mut self) -> Vec<Term> {
         if self.lattice.complement.is_some() {
             for side in Extremum::BOTH {

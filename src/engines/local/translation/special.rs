@@ -1,4 +1,4 @@
-//! Z3's special relations as declared ones, with their laws as axioms.
+//! Translates Z3's special relations to declared ones, with their laws as axioms.
 
 use super::translated::Translation;
 use crate::logic::{Map, Op, Problem, Symbol, Term};

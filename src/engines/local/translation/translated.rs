@@ -1,4 +1,4 @@
-//! A problem in other words, and the way back for its proofs.
+//! A translated problem, and the way back to the original for its proofs and models.
 
 use itertools::Itertools;
 
@@ -6,9 +6,10 @@ use crate::engines::local::order::{Carrier, Orders};
 use crate::logic::rewrite::Resorter;
 use crate::logic::{Map, Model, Premise, Problem, Proof, Role, Rule, Sort, Step, Symbol, Term};
 
+/// Turns a model of the translation into one that may satisfy the original.
 pub type ModelExtension = Box<dyn Fn(Model) -> Option<Model>>;
 
-/// A problem in other words. It has a model if the original has one.
+/// A problem over other sorts and symbols. It has a model if the original has one.
 pub struct Translation {
     /// Its first assertions stand for those of the original, in their order.
     pub inner: Problem,

@@ -4,6 +4,11 @@
 //! on. So a rule applies only where all its terms exist. For the laws of order, together with the
 //! laws about two points of the functions above them, that decides the goal. For other axioms it
 //! finds the refutations that need no new term.
+//!
+//! ```text
+//! axiom:  le(meet(x, y), x)
+//! rule:   graph_of_meet(x, y, v) -> le(v, x)
+//! ```
 
 use std::rc::Rc;
 
@@ -90,8 +95,8 @@ impl Sweep<'_, '_, '_> {
         fits
     }
 
-    /// For a level in no class: adds the instances that show a contradiction among the known points.
-    /// `search` has its axioms as rules over declared sorts, if they are such.
+    /// Adds the instances of a level in no class that show a contradiction among the known points.
+    /// If all its variables have declared or finite sorts, `search` has its axioms in Skolem form.
     pub fn without_new_terms(
         &mut self,
         symbols: &[Symbol],
@@ -113,7 +118,7 @@ impl Sweep<'_, '_, '_> {
     /// Closes all orders under their laws and the deferred rules.
     pub(super) fn close_orders(&mut self) -> Result<LevelResult, Limit> {
         let (orders, before) = (self.theory.orders.clone(), self.added);
-        // The prime filters take care of the others.
+        // Distributivity and complements are left to the search for prime filters.
         let is_local = |law: &Law| !matches!(law, Law::Distributive(_) | Law::Complement(_));
         let laws = orders.iter().flat_map(|ordered| &ordered.laws).filter(|(law, _)| is_local(law));
         let mut axioms = laws.map(|(_, axiom)| axiom.clone()).collect_vec();
@@ -130,7 +135,8 @@ impl Sweep<'_, '_, '_> {
         })
     }
 
-    /// Saturates, and goes on with `finish`. The result is its own, unless there is a contradiction.
+    /// Saturates the rules, and returns the result of `finish`. If either finds a contradiction, it
+    /// adds the instances that derived it, and returns `None`.
     fn saturate_relational<T>(
         &mut self,
         relational: &Relational,
@@ -170,7 +176,8 @@ impl Sweep<'_, '_, '_> {
         points.map(|(point, entry)| [point, &[entry.value]].concat()).collect()
     }
 
-    /// An element gets its shortest term, and any other value the one at which a function has it.
+    /// Adds an instance that is given by values. An element of a declared sort is named by its
+    /// shortest term. Any other value is named by the argument of an application that has it.
     fn add_core_instance(&mut self, relational: &Relational, (rule, values): &RuleInstance) {
         let (pool, candidate) = (self.relevant.pool, self.relevant.candidate);
         let axiom = &relational.axioms[*rule];
@@ -193,7 +200,7 @@ impl Sweep<'_, '_, '_> {
         self.add(axiom, &values.iter().filter_map(term).collect_vec());
     }
 
-    /// Adds what distributivity entails, until that is nothing or a contradiction.
+    /// Adds the pairs that distributivity entails, until there are no more or they contradict the goal.
     fn distribute(
         &mut self,
         saturation: &mut Saturation,

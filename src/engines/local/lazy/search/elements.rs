@@ -3,6 +3,13 @@
 //! The elements and the functions are the candidate's. The relations start as what the goal needs,
 //! and grow by [saturation](super::saturation). When that runs into a contradiction, the solver gets
 //! only the instances that derived it. So it never hears of the bulk of a transitive closure.
+//!
+//! ```text
+//! axioms:    r is transitive and irreflexive
+//! goal:      r(a, b) and r(b, a)
+//! derived:   r(a, a), which contradicts irreflexivity
+//! added:     r(a, b) and r(b, a) -> r(a, a),  not r(a, a)
+//! ```
 
 use std::rc::Rc;
 
@@ -17,6 +24,7 @@ use crate::engines::local::axiom::Axiom;
 use crate::logic::{Clause, Map, Pool, Set, Sort, Symbol, Term};
 
 impl Sweep<'_, '_, '_> {
+    /// Builds a finite model of `axioms`, or else adds the instances that rule one out.
     pub(super) fn saturate(
         &mut self,
         axioms: &[Rc<Axiom>],

@@ -1,4 +1,12 @@
-//! Instances by a join: triggers are matched against a candidate's points, by value.
+//! Finds violated instances by a join, in which triggers match a candidate's points by value.
+//!
+//! partial binding is dropped as soon as it makes some literal true.
+//!
+//! ```text
+//! axiom:   f(x) <= g(x + 1), with the trigger g(x + 1)
+//! point:   g(a), where a = 5
+//! binding: x has the value 4, and the instance gets the term a - 1
+//! ```
 
 use std::rc::Rc;
 
@@ -11,10 +19,12 @@ use crate::engines::local::candidate::TableEntry;
 use crate::engines::local::classes::{ClosureTerm, Triggered, index_sort};
 use crate::logic::{Map, Pool, Set, Symbol, Term};
 
-/// How many of an unrecognised axiom's terms are tried as its first trigger.
+/// How many terms of an axiom in no class are tried as its first trigger. Each costs a whole join.
 const MOST_TRIGGERS: usize = 4;
 
+/// Where one step of a join takes its bindings from.
 enum JoinSource<'c> {
+    /// The arguments of a trigger, and the points of its function.
     Points(Vec<ArgumentPattern>, Vec<(&'c [Term], TableEntry)>),
     /// A variable, and its values with their terms.
     Values(Term, Vec<(Term, Term)>),
@@ -57,7 +67,7 @@ impl<'c> Sweep<'_, 'c, '_> {
         JoinSource::Points(patterns.collect(), points)
     }
 
-    /// K[G]: each application of `symbols` in the rule stands at a relevant point.
+    /// Adds the violated instances in which each application of `symbols` is at a relevant point.
     pub(super) fn match_own_terms(
         &mut self,
         rule: &Axiom,
@@ -69,7 +79,8 @@ impl<'c> Sweep<'_, 'c, '_> {
         self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
     }
 
-    /// Relies on the terms that `closure_term` stands for, and asks for those that have no value yet.
+    /// Makes `term` relevant at each relevant point of `trigger`. Where it has no value yet, the
+    /// solver is asked for one in the next round.
     pub(super) fn add_closure_term(&mut self, ClosureTerm { trigger, term }: ClosureTerm) {
         let pool = self.relevant.pool;
         let variables = trigger.map_or(&[][..], |trigger| pool.args(trigger));
@@ -91,7 +102,8 @@ impl<'c> Sweep<'_, 'c, '_> {
         }
     }
 
-    /// The elements are those of the level's other `rules`, at this `depth`.
+    /// Adds the violated instances of a triggered clause. A variable in no trigger ranges over the
+    /// elements that the level's `rules` have at this `depth`.
     pub(super) fn match_triggers(
         &mut self,
         Triggered { rule, triggers }: &Triggered,
@@ -113,7 +125,8 @@ impl<'c> Sweep<'_, 'c, '_> {
         self.join(rule, &sources, &mut Binding::default(), self.added + self.quota)
     }
 
-    /// K[Ψ(G)]: each variable ranges over the index set, whose values are returned.
+    /// Adds the violated instances over the index set, and returns its values. That set has the
+    /// relevant arguments of `symbols`, and the `bounds`.
     pub(super) fn range_over_indices(
         &mut self,
         rules: &[Rc<Axiom>],
@@ -137,11 +150,12 @@ impl<'c> Sweep<'_, 'c, '_> {
         Ok(indices.into_keys().collect())
     }
 
-    /// For an axiom in no class: any of its terms may trigger it, so instances bring new terms.
+    /// Adds violated instances of an axiom in no class. Any of its applications may be a trigger, so
+    /// the instances bring new terms.
     pub fn match_any_terms(&mut self, rule: &Axiom) -> Result<(), Limit> {
         let pool = self.relevant.pool;
         let mut terms = rule.clause.open_applications(pool);
-        // An order holds of many more pairs than the candidate knows.
+        // A comparison is a poor trigger, since the candidate has only a few of the ordered pairs.
         terms.retain(|&term| self.theory.orders.iter().all(|one| pool.head(term) != Some(one.le)));
         let variables = &rule.clause.variables;
         terms.retain(|&term| pool.free_variables(term).iter().all(|x| variables.contains(x)));

@@ -1,4 +1,13 @@
 //! Binary relations as rows of bits, which compare two neighbourhoods 64 elements at a time.
+//!
+//! A join for transitivity needs only the pairs that are still missing:
+//!
+//! ```text
+//! known:         r(a, b)
+//! row of b:      0 1 1 1    the z with r(b, z)
+//! row of a:      1 1 0 1    the z with r(a, z)
+//! difference:    0 0 1 0    the one z for which r(a, z) is new
+//! ```
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -15,6 +24,7 @@ pub struct BitMatrix {
     lines: FxHashMap<MatrixRow, [FixedBitSet; 2]>,
 }
 
+/// An atom is true once it is derived, and published once joins can see it.
 #[derive(Clone, Copy)]
 pub enum AtomState {
     True,
@@ -22,7 +32,7 @@ pub enum AtomState {
 }
 
 impl BitMatrix {
-    /// Atoms of another arity are ignored.
+    /// Records whether a binary atom is in the state `layer`. Atoms of another arity are ignored.
     pub fn set(&mut self, layer: AtomState, predicate: Symbol, args: &[Term], is_in: bool) {
         let &[left, right] = args else { return };
         for (position, own, other) in [(0, left, right), (1, right, left)] {
@@ -34,7 +44,7 @@ impl BitMatrix {
         }
     }
 
-    /// The other ends of the published pairs in `line`, but for those of the true ones in `known`.
+    /// The elements that form a published pair in the row `line`, but no true pair in the row `known`.
     pub fn beyond(&self, line: MatrixRow, known: MatrixRow) -> impl Iterator<Item = Term> {
         let words = |line: MatrixRow, layer: AtomState| {
             self.lines.get(&line).map_or(&[][..], |layers| layers[layer as usize].as_slice())

@@ -1,4 +1,12 @@
-//! Instances for axioms about two points: sort the points, and compare only neighbours.
+//! Finds violated instances of axioms about two points, by sorting the points.
+//!
+//! law such as monotonicity is transitive, so it holds of all pairs if it holds of neighbours.
+//!
+//! ```text
+//! axiom:     x <= y -> f(x) <= f(y)
+//! points:    f(1) = 2, f(4) = 7, f(6) = 5, f(9) = 8
+//! compared:  (1, 4), (4, 6) and (6, 9), of which (4, 6) is violated
+//! ```
 
 use std::rc::Rc;
 
@@ -59,7 +67,9 @@ impl<'c> Sweep<'_, 'c, '_> {
         Ok(())
     }
 
-    /// The points of the domain in sorted rows, unless the candidate does not tell which those are.
+    /// The relevant points within the axioms' domain, in sorted rows. The points of a row agree in all
+    /// other arguments, or for [`NeighbourOrder::Value`] in their value. The result is `None` if the
+    /// candidate lacks a value that this needs.
     fn rows(&mut self, symbol: Symbol, neighbours: &Neighbours) -> Option<Vec<Vec<Point<'c>>>> {
         let pool = self.relevant.pool;
         let mut rows: Map<Vec<Term>, Vec<Point>> = Map::default();

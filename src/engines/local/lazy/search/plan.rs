@@ -1,4 +1,13 @@
 //! Clauses compiled into joins, which find the bindings that make every literal false.
+//!
+//! A clause has one plan for each premise, which runs when a new atom matches that premise.
+//!
+//! ```text
+//! clause:  r(x, y) and r(y, z) -> r(x, z)
+//! plan:    Scan r(x, y), which binds x and y to the new atom
+//!          Scan r(y, z) among the atoms with that y, which binds z
+//!          Lacks r(x, z), which keeps only the violations
+//! ```
 
 use std::rc::Rc;
 
@@ -10,6 +19,11 @@ use super::structure::TotalFunctions;
 use crate::backend::{Budget, Limit};
 use crate::engines::local::axiom::Axiom;
 use crate::logic::{Environment, Evaluator, Map, Pool, Set, Sort, Symbol, Term};
+
+/// A step builds no terms and is very cheap, so the budget is looked at only this often.
+const STEPS_PER_CHECK: usize = 1 << 14;
+/// A value in a binding takes little memory, so this many count as one instance towards the limit.
+const VALUES_PER_INSTANCE: usize = 16;
 
 /// A relation applied to arguments; a bare variable is given by its position in the clause.
 pub struct RuleAtom {
@@ -41,11 +55,15 @@ pub enum JoinStep {
     Fails(usize),
 }
 
-/// Goes through the facts of a premise. Each pair is an argument and the variable that stands there.
+/// A step that goes through the facts of a premise. Each pair is the position of an argument, and
+/// that of its variable in the clause.
 pub struct PremiseScan {
     predicate: Symbol,
+    /// The variables that earlier steps have bound.
     known: Vec<(usize, usize)>,
+    /// The variables that this step binds.
     binds: Vec<(usize, usize)>,
+    /// The further occurrences of those.
     repeats: Vec<(usize, usize)>,
 }
 
@@ -66,7 +84,8 @@ impl PremiseScan {
 }
 
 impl JoinRule {
-    /// Those of the `relations` that are in `graphs` have few facts, and are scanned first.
+    /// Compiles `axiom`, whose literals over `relations` become premises and conclusions. The
+    /// relations in `graphs` have few facts, and so are scanned first.
     pub fn compile(
         pool: &Pool,
         axiom: &Rc<Axiom>,
@@ -94,7 +113,8 @@ impl JoinRule {
         rule
     }
 
-    /// Checks each literal as soon as its variables are bound, and scans the most bound premise.
+    /// The plan that starts from the premise `seed`. It checks each literal as soon as its variables
+    /// are bound.
     fn plan(&self, pool: &Pool, seed: Option<usize>, graphs: &Set<Symbol>) -> Vec<JoinStep> {
         let variables = &self.axiom.clause.variables;
         let terms = |atom: &RuleAtom| atom.args.iter().map(|arg| arg.0).collect_vec();
@@ -198,8 +218,8 @@ impl<'a> Joiner<'a> {
 
     fn step(&mut self, facts: &AtomStore, rule: &JoinRule, plan: &[JoinStep]) -> Result<(), Limit> {
         self.steps += 1;
-        if self.steps.is_multiple_of(1 << 14) {
-            self.budget.admit(self.found.len() / 16)?;
+        if self.steps.is_multiple_of(STEPS_PER_CHECK) {
+            self.budget.admit(self.found.len() / VALUES_PER_INSTANCE)?;
         }
         let Some((step, rest)) = plan.split_first() else {
             self.found.extend(self.environment.iter().map(|entry| entry.1));
@@ -239,8 +259,8 @@ impl<'a> Joiner<'a> {
         if continues { self.step(facts, rule, rest) } else { Ok(()) }
     }
 
-    /// For a scan along a binary relation whose next step asks that a pair with the new element is
-    /// lacking, as in transitivity: the new variable, and the two lines to compare.
+    /// Recognises a scan of a binary relation whose next step asks that a pair with the new element
+    /// is lacking, as in transitivity. It returns the new variable, and the two rows to compare.
     fn lines(
         &self,
         rule: &JoinRule,

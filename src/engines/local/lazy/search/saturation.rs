@@ -1,6 +1,12 @@
 //! Grows relations by forward chaining, and traces each contradiction back to its instances.
 //!
 //! Where a clause leaves a choice, each option is tried in turn.
+//!
+//! ```text
+//! rule:    r(x, y) and r(y, z) -> r(x, z)
+//! given:   r(a, b), r(b, c), r(c, d), r(d, e), and not r(a, c)
+//! result:  only the instance at (a, b, c), which derives the denied atom
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -12,8 +18,9 @@ use super::structure::TotalFunctions;
 use crate::backend::{Budget, Limit};
 use crate::logic::{Definition, Interpretation, Map, Pool, Set, Sort, Symbol, Table, Term};
 
-/// A derived fact is this much cheaper to keep than an instance, as the instance limit counts.
+/// A derived fact takes less memory than an instance, so this many count as one towards the limit.
 const FACTS_PER_INSTANCE: usize = 4;
+/// A large saturation is costly to repeat, so it may yield one instance for this many facts.
 const FACTS_PER_CORE_INSTANCE: usize = 10;
 
 /// A rule, and values for its variables.
@@ -33,8 +40,8 @@ pub struct Saturation<'a> {
     functions: &'a TotalFunctions<'a>,
     budget: &'a Budget,
     facts: AtomStore,
-    /// AtomStore whose consequences are still to be drawn, and whether they are published. The newest
-    /// goes first, which follows a chain to its end before the closure is filled in.
+    /// The atoms whose consequences are still to be drawn, and whether joins see them already. The
+    /// newest goes first, which follows a chain to its end before the closure is filled in.
     agenda: Vec<(AtomId, bool)>,
     /// Violated instances that several conclusions could repair.
     choices: VecDeque<RuleInstance>,
@@ -96,7 +103,8 @@ impl<'a> Saturation<'a> {
         for (index, rule) in rules.filter(|(_, rule)| rule.premises.is_empty()) {
             conflicts.extend(self.fire(index, &rule.plans[0], None)?.into_iter().take(quota));
         }
-        // Denials are many and unrelated, so it pays to go on after one; a cycle needs finding once.
+        // A rule that derives a denied atom is usually one of many unrelated conflicts, so it pays to go
+        // on. A rule without conclusions, such as irreflexivity, tends to find one cycle many times.
         while conflicts.len() < quota
             && let Some(conflict) = self.propagate()?
         {
@@ -111,7 +119,6 @@ impl<'a> Saturation<'a> {
             self.record(core);
             return Ok(());
         }
-        // Saturating again is the greater cost, so it is worth more instances.
         let quota = quota.max(self.facts.len() / FACTS_PER_CORE_INSTANCE);
         for (symbol, point) in optional {
             if self.core.len() < quota
@@ -165,7 +172,8 @@ impl<'a> Saturation<'a> {
         self.core.extend(core);
     }
 
-    /// Adds an atom with its consequences. If they contradict, it takes them back and says why.
+    /// Adds an atom with its consequences. If they lead to a contradiction, it takes them back, and
+    /// returns the instances that derived it.
     fn attempt(
         &mut self,
         predicate: Symbol,
@@ -186,6 +194,7 @@ impl<'a> Saturation<'a> {
         Ok(Some(core))
     }
 
+    /// Makes one conclusion of an instance true, or records a contradiction if each of them fails.
     fn choose(&mut self, (rule, values): RuleInstance) -> Result<(), Limit> {
         let Some(options) = self.options(rule, &values) else { return Ok(()) };
         let mut core = vec![];

@@ -115,6 +115,7 @@ impl AtomStore {
         id
     }
 
+    /// Makes an atom visible to joins.
     pub fn publish(&mut self, id: AtomId) {
         for key in keys(self.facts[id].predicate, &self.values[self.facts[id].args.clone()]) {
             self.index.entry(key).or_default().push(id);

@@ -15,7 +15,7 @@ pub struct FiniteStructure {
 pub struct TotalFunctions<'c> {
     pub candidate: &'c Candidate,
     pub elements: FxHashSet<Term>,
-    /// Where a field leads if it is unknown or leaves the domain.
+    /// For each declared sort, the value of a function wherever the candidate has none in the domain.
     pub nulls: Map<Sort, Term>,
 }
 

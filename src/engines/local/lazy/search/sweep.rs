@@ -1,4 +1,4 @@
-//! The state of one pass over a candidate, which each way of searching shares.
+//! The state of one pass over a candidate, which all searches for violated instances share.
 
 use std::rc::Rc;
 
@@ -18,9 +18,11 @@ pub struct Sweep<'a, 'c, 'p> {
     pub relevant: RelevantPart<'c>,
     pub theory: &'a mut Theory<'p>,
     pub budget: &'a Budget,
-    /// How many instances one rule may add. A over_quota rule then sits out the rest of the sweep.
+    /// How many instances one rule may add. The search for that rule stops when it has that many.
     pub quota: usize,
+    /// How many new instances and wanted terms the sweep has added.
     pub added: usize,
+    /// Some rule has reached the quota.
     pub hit_quota: bool,
     /// The rules of upper levels that wait for the closure of the orders.
     pub(super) deferred: Vec<Rc<Axiom>>,
@@ -48,6 +50,7 @@ impl Binding {
 
 /// What a sweep learnt about a level, besides its instances.
 pub enum LevelResult {
+    /// There is nothing to remember.
     Checked,
     /// The values of the index set.
     Indexed(Vec<Term>),
@@ -55,7 +58,8 @@ pub enum LevelResult {
     Modelled(FiniteStructure),
     /// The laws of all ordered sorts hold among these elements.
     Ordered(Vec<Poset>),
-    /// There is no such structure over these elements, though all instances that show it are in.
+    /// The level has no model over these elements, although the solver has all the instances that
+    /// show it. So the candidate satisfies those by means of further elements.
     TooFew(Vec<Term>),
 }
 
@@ -70,6 +74,7 @@ impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
         Sweep { relevant, theory, budget, quota, added, hit_quota, deferred, ticks }
     }
 
+    /// Counts one step of a search, and fails if the budget has ended.
     pub fn tick(&mut self) -> Result<(), Limit> {
         self.ticks += 1;
         if self.ticks.is_multiple_of(STEPS_PER_CHECK) {
@@ -85,7 +90,8 @@ impl<'a, 'c, 'p> Sweep<'a, 'c, 'p> {
         is_new
     }
 
-    /// Whether the clause is true already under this part of a binding. If so, that is relied on.
+    /// Whether some literal of the rule is true under the partial `binding`. The points that make it
+    /// true become relevant.
     pub fn holds(&mut self, rule: &Axiom, binding: &mut Binding) -> bool {
         let is_true = |literal: &&Term| {
             self.relevant.value(**literal, &mut binding.values) == Some(Term::TRUE)
