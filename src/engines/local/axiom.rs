@@ -139,10 +139,8 @@ impl Axiom {
 
     /// The literals that contain one of `terms`, and the other literals.
     pub fn split_literals(&self, pool: &Pool, terms: &[Term]) -> (Vec<Term>, Vec<Term>) {
-        self.clause
-            .literals
-            .iter()
-            .partition(|&&one| pool.contains(one, |part| terms.contains(&part)))
+        let has_term = |literal: &&Term| pool.contains(**literal, |part| terms.contains(&part));
+        self.clause.literals.iter().partition(has_term)
     }
 
     /// The declared sorts of the terms that have a variable.

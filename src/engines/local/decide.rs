@@ -427,12 +427,8 @@ impl<'p> Decider<'p> {
             stable.tables.keys().filter(|&&symbol| pool.symbol(symbol).parameters.is_empty());
         let integers =
             constants.map(|&one| pool.apply(one, &[])).filter(|&c| pool.sort(c) == Sort::INT);
-        let within = |constant: Term| {
-            [
-                pool.le(pool.int(-self.constant_bound), constant),
-                pool.le(constant, pool.int(self.constant_bound)),
-            ]
-        };
+        let (low, high) = (pool.int(-self.constant_bound), pool.int(self.constant_bound));
+        let within = |constant: Term| [pool.le(low, constant), pool.le(constant, high)];
         let are_small = pool.and(integers.flat_map(within));
         if are_small != Term::TRUE {
             self.refiner.ground.add_soft_constraint(are_small);

@@ -118,14 +118,8 @@ impl<'p> ConditionProver<'p> {
         let pool = &self.problem.pool;
         let variables = pool.subterms([formula]).into_iter().filter(|&term| pool.is_variable(term));
         let standard = |(position, x): (usize, Term)| {
-            (
-                x,
-                *self
-                    .memo
-                    .variables
-                    .entry((position, pool.sort(x)))
-                    .or_insert_with(|| pool.rename(x)),
-            )
+            let known = self.memo.variables.entry((position, pool.sort(x)));
+            (x, *known.or_insert_with(|| pool.rename(x)))
         };
         let mut renamed = variables.enumerate().map(standard).collect();
         let key = pool.rewrite(formula, &mut renamed, |term, args| pool.rebuild(term, args));

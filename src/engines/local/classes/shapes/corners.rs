@@ -84,9 +84,10 @@ impl PairReader<'_> {
                 }
                 _ => pool.or([option, self.is_same(at)]),
             };
-            match options.is_empty() {
-                true => self.is_same(at),
-                false => pool.or(options.iter().map(weakened)),
+            if options.is_empty() {
+                self.is_same(at)
+            } else {
+                pool.or(options.iter().map(weakened))
             }
         };
         let steps = steps.iter().enumerate().flat_map(|one| pool.conjuncts(step(one)));

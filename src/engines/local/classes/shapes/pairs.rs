@@ -66,11 +66,8 @@ impl Pairs {
     /// The argument in which the two points of the laws may differ, if there is just one.
     pub fn varying(&self) -> Option<usize> {
         let may_differ = |allowed: &Vec<Ordering>| allowed.iter().any(|order| order.is_ne());
-        self.laws
-            .iter()
-            .flat_map(|law| law.orders.iter().positions(may_differ))
-            .all_equal_value()
-            .ok()
+        let positions = self.laws.iter().flat_map(|law| law.orders.iter().positions(may_differ));
+        positions.unique().exactly_one().ok()
     }
 
     /// Comparing neighbours is enough if the points differ in one numeric argument only.
