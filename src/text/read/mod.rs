@@ -30,8 +30,7 @@ pub use encoding::Decoder;
 pub use format::Format;
 pub use limits::Expansion;
 pub use limits::SCOPE as LARGEST_SCOPE;
-pub use scope::{Binding, Scope, Spanned, Variant};
-use syntax::{Syntax, SyntaxError};
+pub use scope::{Binding, Scope};
 
 pub use source::{InputError, LocatedError, Source};
 

@@ -22,7 +22,7 @@ pub use class::{
     Partial, SortUse, Triggered, index_sort,
 };
 pub use diagnosis::diagnose;
-pub use group::{Group, Mismatch, OrMismatch};
+pub use group::{Group, Mismatch};
 pub use structures::stratified;
 
 use std::rc::Rc;

@@ -1,7 +1,8 @@
 //! Terms as written, with their places and before any sort is known.
 
 use crate::logic::{Op, Sort, recurse};
-use crate::text::read::{Diagnostic, Read, Scope, Span};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::scope::Scope;
 
 /// A term as it is written, after precedence and before names and sorts are resolved.
 pub struct Expr<'t> {

@@ -12,7 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Comparator, Expr, ExprKind, Variable};
 use crate::logic::{Op, Sort, SortKind, recurse};
-use crate::text::read::{Scope, Span};
+use crate::text::read::diagnostic::Span;
+use crate::text::read::scope::Scope;
 
 /// How a variable is used, from the use that tells most about its sort to the one that tells least.
 #[derive(Clone, Copy, PartialEq)]

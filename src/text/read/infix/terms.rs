@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::ast::{Comparator, Expr, ExprKind, Variable};
 use super::inference::infer;
 use crate::logic::{Map, Op, Sort, Term, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Bindings, Scope, Spanned, terms_of};
-use crate::text::read::{Diagnostic, Read, Span};
 
 const BUILT_IN: [&str; 7] =
     ["abs", "min", "max", "floor", "distinct", "closure", "reflexive_closure"];

@@ -11,8 +11,8 @@ use super::parse::{Pair, Rule, Writes, unwrapped};
 use super::signature::Signature;
 use super::terms::truth;
 use crate::logic::{Map, Sort, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::syntax::{parts, span};
-use crate::text::read::{Diagnostic, Read, Span};
 
 /// Declares the undeclared constants, and gives each variable's sort by the place that binds it.
 pub fn infer<'t>(

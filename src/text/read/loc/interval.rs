@@ -5,8 +5,9 @@
 
 use super::parse::{Pair, Rule};
 use crate::logic::{Op, Pool, Problem, Role, Term};
+use crate::text::read::diagnostic::Read;
+use crate::text::read::scope::Scope;
 use crate::text::read::syntax::span;
-use crate::text::read::{Read, Scope};
 
 /// The range of all numeric variables, constants and function values.
 #[derive(Default)]

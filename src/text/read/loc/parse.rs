@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::limits::Nesting;
 use crate::text::read::syntax::{Syntax, SyntaxError, parts, span};
-use crate::text::read::{Diagnostic, Read};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/loc.pest"]

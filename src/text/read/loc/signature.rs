@@ -4,8 +4,10 @@ use itertools::Itertools;
 
 use super::parse::{Pair, Rule};
 use crate::logic::{Extension, Op, Problem, Set, Sort, Symbol};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::limits;
+use crate::text::read::scope::{Binding, Scope};
 use crate::text::read::syntax::{parts, span};
-use crate::text::read::{Binding, Diagnostic, Read, Scope, Span, limits};
 
 /// The largest arity and the largest level.
 const LARGEST_COUNT: usize = 1000;

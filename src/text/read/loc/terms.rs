@@ -5,9 +5,9 @@ use itertools::Itertools;
 use super::interval::Interval;
 use super::parse::{Pair, Rule, Writes, unwrapped};
 use crate::logic::{Map, Op, Sort, Term, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::scope::{Scope, Spanned, terms_of};
 use crate::text::read::syntax::{parts, span};
-use crate::text::read::{Diagnostic, Read, Span};
 
 /// Turns parsed terms into sort-checked ones, once the sorts of variables are inferred.
 pub struct ClauseReader {

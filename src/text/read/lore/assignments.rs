@@ -15,9 +15,10 @@ use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Comparison, Op, Pool, Role, Set, Symbol, System, Term, nnf};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::infix::{self, Expr, ExprKind, Variable};
+use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{descendants, parts, span};
-use crate::text::read::{Binding, Diagnostic, Read, Span};
 
 /// One assignment, which has the form `forall variables. now(cell) := value`.
 pub struct Assignment {

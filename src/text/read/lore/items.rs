@@ -6,9 +6,11 @@ use super::parse::{Pair, Rule, name};
 use super::{sorts, terms};
 use crate::logic::{Claim, Extension, Problem, Role, Size, Sort, Symbol, Term};
 use crate::text::read::conjectures::deny;
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::infix;
+use crate::text::read::scope::{Binding, Scope, Variant};
 use crate::text::read::source::Source;
 use crate::text::read::syntax::{descendants, parts, span};
-use crate::text::read::{Binding, Diagnostic, Read, Scope, Variant, infix};
 
 pub fn read(source: &Source, items: Vec<Pair>) -> Read<Problem> {
     let problem = Problem::default();

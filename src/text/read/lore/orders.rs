@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::items::LoreFile;
 use super::parse::{Pair, name};
 use crate::logic::{Extremum, Law, Map, OrderSignature, Pool, Role, Sort, Symbol, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::syntax::{parts, span};
-use crate::text::read::{Diagnostic, Read};
 
 /// The role that a symbol has in an ordered sort.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use crate::text::read::limits::Nesting;
-use crate::text::read::{Syntax, SyntaxError};
+use crate::text::read::syntax::{Syntax, SyntaxError};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/lore.pest"]

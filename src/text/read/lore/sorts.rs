@@ -2,9 +2,10 @@
 
 use super::parse::{Pair, Rule, name};
 use crate::logic::{Sort, recurse};
+use crate::text::read::diagnostic::Read;
 use crate::text::read::infix::{SortPiece, WrittenSort};
+use crate::text::read::scope::Scope;
 use crate::text::read::syntax::{parts, span};
-use crate::text::read::{Read, Scope};
 
 pub fn sort(scope: &Scope, sort: Pair) -> Read<Sort> {
     written(sort).resolve(scope)

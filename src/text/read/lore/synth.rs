@@ -9,9 +9,9 @@ use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::{sorts, terms};
 use crate::logic::{Nonterminal, Pattern, Production, Sort, Target, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::terms_of;
 use crate::text::read::syntax::{parts, span};
-use crate::text::read::{Diagnostic, Read};
 
 impl LoreFile<'_> {
     pub(super) fn synth(&mut self, title: &Pair, rest: &[Pair]) -> Read<()> {

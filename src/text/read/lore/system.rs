@@ -7,9 +7,10 @@ use super::items::LoreFile;
 use super::parse::{Pair, Rule, name};
 use super::terms;
 use crate::logic::{Assertion, Role, Symbol, System, Transition};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix::Variable;
+use crate::text::read::scope::Binding;
 use crate::text::read::syntax::{descendants, parts, span};
-use crate::text::read::{Binding, Diagnostic, Read};
 
 impl LoreFile<'_> {
     pub(super) fn system(&mut self, title: &Pair, items: &[Pair]) -> Read<()> {

@@ -7,9 +7,10 @@
 use super::parse::{Pair, Rule, name};
 use super::sorts::written;
 use crate::logic::{Op, recurse};
+use crate::text::read::diagnostic::Read;
 use crate::text::read::infix::{self, Comparator, Expr, ExprKind, Variable};
+use crate::text::read::scope::{Scope, Spanned};
 use crate::text::read::syntax::{self, Tokens, parts, span};
-use crate::text::read::{Read, Scope, Spanned};
 use crate::text::write::precedence::Power;
 
 /// The variables of a list of bindings. In `i, j: Int`, the sort belongs to both.

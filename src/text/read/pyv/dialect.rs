@@ -1,9 +1,9 @@
 //! The two dialects, which give a bare symbol in a transition opposite meanings.
 
 use super::parse::{Pair, Rule};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::format::Format;
 use crate::text::read::syntax::span;
-use crate::text::read::{Diagnostic, Read};
 use crate::text::write::Control;
 
 /// How a transition tells its two states apart.

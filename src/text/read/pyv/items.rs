@@ -14,9 +14,10 @@ use crate::logic::{
     Transition,
 };
 use crate::text::read::departures::Departures;
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::scope::{Binding, Scope};
 use crate::text::read::source::Source;
 use crate::text::read::syntax::{descendants, span};
-use crate::text::read::{Binding, Diagnostic, Read, Scope, Span};
 
 /// What has been read of a file so far.
 struct PyvFile<'s> {

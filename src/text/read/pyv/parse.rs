@@ -1,7 +1,7 @@
 //! The parser of `.pyv` files, and the wording of its syntax errors.
 
 use crate::text::read::limits::Nesting;
-use crate::text::read::{Syntax, SyntaxError};
+use crate::text::read::syntax::{Syntax, SyntaxError};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammars/pyv.pest"]

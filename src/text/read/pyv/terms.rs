@@ -7,11 +7,12 @@
 use super::dialect::PyvDialect;
 use super::parse::{Pair, Rule, all, the};
 use crate::logic::{Map, Op, Sort, Term, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::infix::{
     self, Comparator, Expr, ExprKind, SortPiece, Variable, WrittenSort,
 };
+use crate::text::read::scope::{Binding, Scope};
 use crate::text::read::syntax::{self, Tokens, span};
-use crate::text::read::{Binding, Diagnostic, Read, Scope};
 use crate::text::write::precedence::Power;
 
 /// For each name whose meaning depends on the state, the name that it has in the next one.

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::reader::Reader;
 use crate::logic::{Note, Op, Origin, Sort, Term};
+use crate::text::read::diagnostic::Read;
+use crate::text::read::scope::Binding;
 use crate::text::read::sexpr::{Kind, SExpr};
-use crate::text::read::{Binding, Read};
 
 /// Each keyword among `items`, with what follows it.
 pub fn pairs<'a, 't>(items: &'a [SExpr<'t>]) -> impl Iterator<Item = (&'t str, &'a SExpr<'t>)> {

@@ -11,8 +11,9 @@ use itertools::Itertools;
 
 use super::reader::{Family, GenericConstructor, Reader};
 use crate::logic::Sort;
+use crate::text::read::diagnostic::Read;
+use crate::text::read::scope::Variant;
 use crate::text::read::sexpr::SExpr;
-use crate::text::read::{Read, Variant};
 
 pub(super) const FORM: &str =
     "(declare-datatypes ((name 0) ...) (((constructor (field sort) ...) ...) ...))";

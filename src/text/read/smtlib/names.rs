@@ -10,8 +10,10 @@ use super::operators::Application;
 use super::reader::Reader;
 use super::{literals, operators};
 use crate::logic::{Op, Sort, SortKind, Term, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::limits;
+use crate::text::read::scope::{Binding, Spanned};
 use crate::text::read::sexpr::SExpr;
-use crate::text::read::{Binding, Diagnostic, Read, Spanned, limits};
 
 /// How arguments may differ from the parameters of a declaration.
 #[derive(Clone, Copy, PartialEq)]

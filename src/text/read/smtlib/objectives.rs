@@ -3,7 +3,7 @@
 use super::attributes::pairs;
 use super::reader::Reader;
 use crate::logic::{SortKind, Term};
-use crate::text::read::Read;
+use crate::text::read::diagnostic::Read;
 use crate::text::read::sexpr::SExpr;
 
 /// A number that a model is to make as great or as small as it can.

@@ -5,8 +5,10 @@ use num_traits::ToPrimitive;
 
 use super::literals;
 use crate::logic::{Misfit, Op, Pool, Sort, SortKind, Term, WIDEST, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::limits;
+use crate::text::read::scope::{Scope, Spanned};
 use crate::text::read::sexpr::SExpr;
-use crate::text::read::{Diagnostic, Read, Scope, Span, Spanned, limits};
 
 /// A power up to this one is written out as a product.
 const HIGHEST_POWER: usize = 64;

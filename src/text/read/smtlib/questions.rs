@@ -10,9 +10,9 @@ use super::options::{
 use super::script::Effect;
 use super::stack::Script;
 use crate::logic::{Problem, SolverOptions};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::source::Source;
-use crate::text::read::{Diagnostic, Read, Span};
 use crate::text::write::Control;
 
 /// Is shown a problem, with the indices of its assertions at which a level starts. It must leave the

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::logic::{Map, Op, Pool, Problem, Set, Sort, Term};
-use crate::text::read::{Binding, Scope, Span};
+use crate::text::read::diagnostic::Span;
+use crate::text::read::scope::{Binding, Scope};
 use crate::text::write::quotable;
 
 /// The name and the fields of a constructor of a family. Their sorts may hold its placeholders.

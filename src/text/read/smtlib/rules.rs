@@ -5,8 +5,8 @@
 
 use super::reader::Reader;
 use crate::logic::{Assertion, HornClause, Op, Problem, Question, Role, Set, Symbol, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::sexpr::SExpr;
-use crate::text::read::{Diagnostic, Read};
 
 /// The relations, the variables and the rules so far. As in Z3, they are kept apart from the
 /// assertions.

@@ -8,8 +8,9 @@ use super::objectives::Aim;
 use super::reader::{Family, Superset};
 use super::stack::Script;
 use crate::logic::{Assertion, Op, Problem, Role, Sort, Symbol, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::scope::Binding;
 use crate::text::read::sexpr::{Kind, SExpr};
-use crate::text::read::{Binding, Diagnostic, Read};
 
 /// What a command has done, or asks of whoever runs the script.
 pub enum Effect {

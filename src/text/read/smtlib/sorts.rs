@@ -7,9 +7,10 @@ use itertools::Itertools;
 
 use super::reader::{Family, GenericConstructor, Member, Reader, Superset};
 use crate::logic::{Map, Sort, SortKind, Term, WIDEST, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read, Span};
+use crate::text::read::limits;
 use crate::text::read::scope::taken_sort;
 use crate::text::read::sexpr::{Kind, SExpr};
-use crate::text::read::{Diagnostic, Read, Span, limits};
 
 impl Reader {
     pub fn sort(&mut self, expression: &SExpr) -> Read<Sort> {

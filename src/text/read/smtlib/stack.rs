@@ -6,8 +6,8 @@ use super::objectives::Objective;
 use super::reader::Reader;
 use super::rules::Rules;
 use crate::logic::{Assertion, Guidance, Map, Problem, Role, Symbol, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::sexpr::SExpr;
-use crate::text::read::{Diagnostic, Read};
 
 /// The state of an SMT-LIB script: its problem so far, and its stack of levels.
 pub struct Script {

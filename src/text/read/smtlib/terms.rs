@@ -7,9 +7,9 @@ use super::operators::Application;
 use super::reader::{Reader, Superset};
 use crate::logic::{Op, Sort, Term, recurse};
 use crate::text::read::application::digits_of;
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Binding, Bindings, Spanned, terms_of};
 use crate::text::read::sexpr::{Kind, SExpr};
-use crate::text::read::{Diagnostic, Read};
 
 impl Reader {
     /// New variables for a list such as `((x Int) (y Real))`.

@@ -6,8 +6,9 @@ use super::numbers::is_fraction;
 use super::parse::{Pair, unsupported};
 use super::signature::Signature;
 use crate::logic::{Number, Op, Pool, Sort, Term};
+use crate::text::read::diagnostic::Read;
+use crate::text::read::scope::Spanned;
 use crate::text::read::syntax::span;
-use crate::text::read::{Read, Spanned};
 
 /// Applies a defined function or predicate that is not a [`DivisionOperator`].
 pub fn apply(signature: &Signature, head: &Pair, args: &[Spanned]) -> Read<Term> {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
+use crate::text::read::diagnostic::{Diagnostic, Span};
+use crate::text::read::limits;
 use crate::text::read::source::{InputError, Source};
-use crate::text::read::{Diagnostic, Span, limits};
 
 /// The files that are being read.
 #[derive(Default)]

@@ -9,8 +9,10 @@ use num_traits::{Pow, Zero};
 
 use super::parse::Pair;
 use crate::logic::{Features, Op, Pool, Problem, Role, Set, Sort, Symbol, Term, integer};
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::limits;
+use crate::text::read::scope::Scope;
 use crate::text::read::syntax::span;
-use crate::text::read::{Diagnostic, Read, Scope, limits};
 
 /// Reads `-12`, `1/3` or `1.5e-3`.
 pub fn number(scope: &Scope, node: &Pair) -> Read<Term> {

@@ -1,6 +1,6 @@
 //! The parser of TPTP, and the wording of its syntax errors.
 
-use crate::text::read::Diagnostic;
+use crate::text::read::diagnostic::Diagnostic;
 use crate::text::read::limits::Nesting;
 use crate::text::read::syntax::{Syntax, SyntaxError, span};
 

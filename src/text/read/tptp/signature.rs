@@ -7,8 +7,9 @@ use super::parse::{Pair, Rule, name, unsupported};
 use crate::logic::{Map, Op, Origin, Problem, Role, Sort, Symbol, Term};
 use crate::text::read::conjectures::deny;
 use crate::text::read::departures::Departures;
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::scope::Scope;
 use crate::text::read::syntax::span;
-use crate::text::read::{Diagnostic, Read, Scope};
 
 /// The type of the terms for which none is declared.
 const INDIVIDUALS: &str = "$i";

@@ -7,9 +7,9 @@ use super::numbers;
 use super::parse::{Pair, Rule, name, unsupported};
 use super::signature::{DistinctObject, Position, Signature};
 use crate::logic::{Map, Op, Sort, Term, recurse};
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Spanned, terms_of};
 use crate::text::read::syntax::{parts, span};
-use crate::text::read::{Diagnostic, Read};
 
 /// The language of one statement.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -8,7 +8,7 @@
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
-use crate::engines::local::classes::{NeighbourOrder, Neighbours, Partial};
+use crate::engines::local::classes::class::{NeighbourOrder, Neighbours, Partial};
 use crate::logic::{
     Definition, Extremum, Map, Number, Op, Polynomial, Pool, Sort, Term, integer, simplify,
 };

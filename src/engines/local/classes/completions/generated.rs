@@ -8,7 +8,7 @@
 
 use itertools::Itertools;
 
-use crate::engines::local::classes::SortUse;
+use crate::engines::local::classes::class::SortUse;
 use crate::logic::{Constructor, Domain, Model, Op, Pool, Sort, Term};
 
 /// The datatype that carries one declared sort.

@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 use itertools::Itertools;
 
 use super::curves::piecewise;
-use crate::engines::local::classes::Partial;
+use crate::engines::local::classes::class::Partial;
 use crate::engines::local::order::{Carrier, Order};
 use crate::logic::{Extremum, Model, Number, Op, Pool, Symbol, Table, Term, integer, simplify};
 

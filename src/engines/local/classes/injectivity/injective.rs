@@ -15,13 +15,14 @@ use itertools::Itertools;
 
 use super::filling::InjectiveFilling;
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{
+    Class, Condition, Instances, NeighbourOrder, Partial, SortUse,
+};
 use crate::engines::local::classes::completions::curves::span;
 use crate::engines::local::classes::completions::generated::{all_values, encoded};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::shapes::pairs::Pairs;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
-use crate::engines::local::classes::{
-    Class, Condition, Group, Instances, Mismatch, NeighbourOrder, OrMismatch, Partial, SortUse,
-};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Definition, Model, Op, Pool, Side, Sort, Term, simplify};
 

@@ -12,7 +12,8 @@ use itertools::Itertools;
 
 use super::injective;
 use super::selectors::SelectorAxiom;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch, Partial, Triggered};
+use crate::engines::local::classes::class::{Class, Partial, Triggered};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Definition, Map, Set, Symbol, Term, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {

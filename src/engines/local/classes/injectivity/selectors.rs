@@ -15,9 +15,10 @@ use itertools::Itertools;
 
 use super::injective;
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Partial, Triggered};
 use crate::engines::local::classes::completions::curves::span;
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded};
-use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch, Partial, Triggered};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Clause, Definition, Map, Op, Pool, Set, Sort, Symbol, Term};
 
 /// `selector(built) = x`, where `built` applies a constructor to distinct variables.

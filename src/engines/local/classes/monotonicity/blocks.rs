@@ -15,9 +15,10 @@ use num_traits::Signed;
 
 use super::slopes::by_induction;
 use crate::engines::local::axiom::{Axiom, implication};
+use crate::engines::local::classes::class::{Class, Condition, Partial};
 use crate::engines::local::classes::completions::curves::{affine, piecewise};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch, Partial};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{Definition, Map, Number, Op, Polynomial, Sort, Term, integer, simplify};
 

@@ -11,9 +11,10 @@
 use itertools::Itertools;
 
 use super::monotone::Monotone;
+use crate::engines::local::classes::class::{Class, Condition};
 use crate::engines::local::classes::completions::staircase::Staircase;
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Extremum, Pool, Side, Term};
 

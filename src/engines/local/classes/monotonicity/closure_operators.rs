@@ -14,7 +14,8 @@ use itertools::Itertools;
 
 use super::inclusions::{Inclusion, Operators};
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
+use crate::engines::local::classes::class::Class;
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Clause, Extremum, Law, simplify};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {

@@ -16,10 +16,11 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Condition};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::one_point::bounds::{Guarded, tightest};
 use crate::engines::local::classes::shapes::pairs::difference;
 use crate::engines::local::classes::shapes::two_points::{PairReader, TwoPoints};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Clause, Extremum, Relation, Side, Sort, Substitution, Term, simplify};
 

@@ -14,10 +14,9 @@ use itertools::Itertools;
 
 use super::{bounded_monotone, monotone};
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Completion, Condition, Partial};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::one_point::{bounds, choice, definitions};
-use crate::engines::local::classes::{
-    Class, Completion, Condition, Group, Mismatch, OrMismatch, Partial,
-};
 use crate::logic::{
     Constructor, Definition, Map, Op, Origin, Pool, Sort, SortKind, Symbol, Table, Term,
 };

@@ -14,8 +14,9 @@ use itertools::Itertools;
 
 use super::monotone;
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::Class;
 use crate::engines::local::classes::completions::curves::{moved, span};
-use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::order::{Inequality, Order};
 use crate::logic::{Clause, Extremum, Law, Symbol, Term};
 

@@ -17,11 +17,10 @@ use itertools::Itertools;
 
 use super::monotone::plain_staircase;
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, ClosureTerm, Partial, Triggered};
 use crate::engines::local::classes::completions::curves::{moved, span};
 use crate::engines::local::classes::completions::staircase::Staircase;
-use crate::engines::local::classes::{
-    Class, ClosureTerm, Group, Mismatch, OrMismatch, Partial, Triggered,
-};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::order::{Carrier, Inequality, Order};
 use crate::logic::{Clause, Definition, Extremum, Law, Map, Op, Pool, Symbol, Term};
 

@@ -12,9 +12,8 @@ use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{
-    Class, Condition, Group, Instances, Mismatch, OrMismatch, Partial,
-};
+use crate::engines::local::classes::class::{Class, Condition, Instances, Partial};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Comparison, Definition, Number, Pool, Relation, Sort, Symbol, Term, integer};
 
 pub fn recognise(group: &Group) -> Result<Class, Mismatch> {

@@ -14,10 +14,11 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Condition, Instances};
 use crate::engines::local::classes::completions::staircase::Staircase;
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::shapes::pairs::Pairs;
 use crate::engines::local::classes::shapes::two_points::{MonotoneLaw, PairReader};
-use crate::engines::local::classes::{Class, Condition, Group, Instances, Mismatch, OrMismatch};
 use crate::logic::{Set, Symbol, Term, simplify};
 use crate::text::write::show_name;
 

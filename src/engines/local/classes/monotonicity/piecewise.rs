@@ -17,13 +17,12 @@ use num_traits::{Signed, Zero};
 
 use super::slopes::Slopes;
 use crate::engines::local::axiom::{Axiom, implication};
+use crate::engines::local::classes::class::{Class, ClosureTerm, Condition, Partial};
 use crate::engines::local::classes::completions::curves::{Curve, Limits};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::one_point::bounds;
 use crate::engines::local::classes::shapes::pairs::PairLaw;
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
-use crate::engines::local::classes::{
-    Class, ClosureTerm, Condition, Group, Mismatch, OrMismatch, Partial,
-};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Clause, Number, Op, Pool, Set, Side, Sort, Term, integer, simplify};
 

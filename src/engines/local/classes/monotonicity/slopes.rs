@@ -19,11 +19,12 @@ use itertools::Itertools;
 use num_traits::Signed;
 
 use crate::engines::local::axiom::{Axiom, Provenance, implication};
-use crate::engines::local::classes::completions::curves::{Limits, interpolate};
-use crate::engines::local::classes::shapes::pairs::{PairLaw, Pairs, difference};
-use crate::engines::local::classes::{
-    Class, Condition, Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrMismatch,
+use crate::engines::local::classes::class::{
+    Class, Condition, Instances, NeighbourOrder, Neighbours,
 };
+use crate::engines::local::classes::completions::curves::{Limits, interpolate};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
+use crate::engines::local::classes::shapes::pairs::{PairLaw, Pairs, difference};
 use crate::engines::local::order::{Inequality, Order};
 use crate::engines::shared::Derivation;
 use crate::logic::{Bound, Model, Polynomial, Pool, Relation, Side, Sort, Term, simplify};

@@ -13,8 +13,9 @@
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Provenance;
+use crate::engines::local::classes::class::{Class, Condition};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::engines::local::order::Order;
 use crate::logic::{Bound, Extremum, Law, Op, Pool, Side, Sort, Term, simplify};
 

@@ -10,8 +10,9 @@
 
 use itertools::Itertools;
 
+use crate::engines::local::classes::class::{Class, Condition};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::shapes::pointwise::{GuardedCase, Pointwise};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch};
 use crate::logic::{Bound, Op, Pool, Set, Sort, Term, simplify};
 
 /// The side condition and the completion repeat all constraints for each candidate value.

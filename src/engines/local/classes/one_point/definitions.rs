@@ -9,8 +9,9 @@
 
 use itertools::Itertools;
 
+use crate::engines::local::classes::class::Class;
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::shapes::pointwise::Pointwise;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch};
 use crate::engines::local::order::Order;
 use crate::logic::Side;
 

@@ -15,9 +15,8 @@ use num_traits::{Signed, Zero};
 
 use super::two_points::TwoPoints;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{
-    Group, Instances, Mismatch, NeighbourOrder, Neighbours, OrMismatch, Partial,
-};
+use crate::engines::local::classes::class::{Instances, NeighbourOrder, Neighbours, Partial};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Comparison, Number, Polynomial, Pool, Relation, Set, Term, simplify};
 
 /// The axioms of a group, which all speak of the same domain.

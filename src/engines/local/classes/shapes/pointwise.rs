@@ -16,7 +16,8 @@ use itertools::Itertools;
 
 use crate::backend::Budget;
 use crate::engines::local::axiom::{Axiom, Provenance};
-use crate::engines::local::classes::{Class, Condition, Group, Mismatch, OrMismatch, SortUse};
+use crate::engines::local::classes::class::{Class, Condition, SortUse};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::order::{Inequality, Order, Orders};
 use crate::logic::{Bound, Clause, Law, Pool, Side, Substitution, Term, simplify};
 

@@ -12,7 +12,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{Group, Mismatch, OrMismatch};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::order::{Inequality, Order, Orders};
 use crate::logic::{Op, Pool, Set, Symbol, Term, simplify};
 

@@ -12,8 +12,9 @@
 
 use itertools::Itertools;
 
+use crate::engines::local::classes::class::{Class, Instances, Partial};
 use crate::engines::local::classes::completions::curves::piecewise;
-use crate::engines::local::classes::{Class, Group, Instances, Mismatch, OrMismatch, Partial};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Bound, Definition, Op, Pool, Set, Sort, Symbol, Term, simplify};
 use crate::text::write::show;
 

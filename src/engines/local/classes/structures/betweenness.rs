@@ -15,7 +15,8 @@ use itertools::Itertools;
 
 use super::stratified;
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{Class, Group, Mismatch, OrMismatch, Partial, Triggered};
+use crate::engines::local::classes::class::{Class, Partial, Triggered};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Clause, Definition, Interpretation, Map, Pool, Sort, Symbol, Term};
 use crate::text::write::{show, show_name};
 

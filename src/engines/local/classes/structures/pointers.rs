@@ -10,9 +10,8 @@
 //! ```
 
 use super::stratified::over_elements;
-use crate::engines::local::classes::{
-    Class, ElementRange, Group, Instances, Mismatch, OrMismatch, SortUse,
-};
+use crate::engines::local::classes::class::{Class, ElementRange, Instances, SortUse};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Clause, Map, Op, Origin, Pool, Set, Sort, Term};
 use crate::text::write::show;
 

@@ -15,11 +15,10 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use crate::engines::local::axiom::Axiom;
+use crate::engines::local::classes::class::{Class, Completion, Partial, Triggered};
 use crate::engines::local::classes::completions::generated::{Generated, decoded, encoded, stored};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::engines::local::classes::one_point::{bounds, choice};
-use crate::engines::local::classes::{
-    Class, Completion, Group, Mismatch, OrMismatch, Partial, Triggered,
-};
 use crate::logic::{Clause, Definition, Map, Op, Pool, Sort, SortKind, Substitution, Symbol, Term};
 use crate::text::write::show;
 

@@ -15,9 +15,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use crate::engines::local::axiom::Axiom;
-use crate::engines::local::classes::{
-    Class, ElementRange, Group, Instances, Mismatch, OrMismatch, SortUse, Triggered,
-};
+use crate::engines::local::classes::class::{Class, ElementRange, Instances, SortUse, Triggered};
+use crate::engines::local::classes::group::{Group, Mismatch, OrMismatch};
 use crate::logic::{Map, Set, Sort, Symbol, Term};
 use crate::text::write::show_name;
 

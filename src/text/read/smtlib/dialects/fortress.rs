@@ -3,13 +3,14 @@
 use itertools::Itertools;
 
 use crate::logic::{Op, Problem, Remark, Scopes, Size, Sort, Term};
+use crate::text::read::diagnostic::{Diagnostic, Read};
+use crate::text::read::limits;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::operators::Application;
 use crate::text::read::smtlib::questions::questions;
 use crate::text::read::smtlib::reader::{Reader, Superset};
 use crate::text::read::smtlib::stack::Script;
 use crate::text::read::source::Source;
-use crate::text::read::{Diagnostic, Read, limits};
 
 /// Makes an exact size or an upper bound of a number.
 type Sizing = fn(usize) -> Size;

@@ -12,12 +12,12 @@ use crate::logic::{
     Nonterminal, Op, Pattern, Problem, Production, Role, Set, Sort, Symbol, Target, Term, recurse,
 };
 use crate::text::read::conjectures::deny;
+use crate::text::read::diagnostic::{Diagnostic, Read};
 use crate::text::read::scope::{Binding, terms_of};
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::reader::Superset;
 use crate::text::read::smtlib::script::Effect;
 use crate::text::read::smtlib::stack::Script;
-use crate::text::read::{Diagnostic, Read};
 
 use crate::text::read::source::Source;
 
