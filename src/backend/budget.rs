@@ -49,6 +49,8 @@ struct BudgetState {
     limits: Limits,
     /// Why it has ended before its deadline.
     end: OnceLock<Limit>,
+    /// The limit on memory, if it is this budget that watches it.
+    megabytes: OnceLock<u64>,
     parent: Option<Budget>,
 }
 
@@ -82,7 +84,7 @@ impl Default for Budget {
     fn default() -> Budget {
         let instances = Budget::DEFAULT_INSTANCES;
         let limits = Limits { deadline: None, whole: None, instances, round: Round::new(1) };
-        Budget(Arc::new(BudgetState { limits, end: OnceLock::new(), parent: None }))
+        Budget::of(limits, None)
     }
 }
 
@@ -91,8 +93,13 @@ impl Budget {
     /// filling the memory.
     pub const DEFAULT_INSTANCES: usize = 1_000_000;
 
+    fn of(limits: Limits, parent: Option<Budget>) -> Budget {
+        let (end, megabytes) = Default::default();
+        Budget(Arc::new(BudgetState { limits, end, megabytes, parent }))
+    }
+
     fn child(&self, limits: Limits) -> Budget {
-        Budget(Arc::new(BudgetState { limits, end: OnceLock::new(), parent: Some(self.clone()) }))
+        Budget::of(limits, Some(self.clone()))
     }
 
     fn deadline(&self) -> Option<Instant> {
@@ -137,6 +144,7 @@ impl Budget {
 
     /// Ends this budget if the process and its solvers ever hold more than `megabytes`.
     pub fn watch_memory(&self, megabytes: u64) {
+        self.0.megabytes.get_or_init(|| megabytes);
         let watched = Arc::downgrade(&self.0);
         let look = move || {
             let budget = Budget(watched.upgrade()?);
@@ -153,6 +161,12 @@ impl Budget {
                 }
             });
         }
+    }
+
+    /// The limit on memory that this budget is under, if any.
+    pub fn megabytes(&self) -> Option<u64> {
+        let budgets = std::iter::successors(Some(self), |budget| budget.0.parent.as_ref());
+        budgets.filter_map(|budget| budget.0.megabytes.get().copied()).min()
     }
 
     /// How long `slice` is under this budget.

@@ -42,7 +42,10 @@ const SAMPLES: usize = 3000;
 const DEAD_LEMMAS: usize = 100;
 /// The most solver processes that are kept alive. That is one for each step in the first two
 /// instances, for a protocol with up to fifteen transitions.
-const LIVE_SOLVERS: usize = 32;
+const LIVE_SOLVERS: u64 = 32;
+/// Under a limit on memory, one solver is kept alive for each so many megabytes. An idle Z3 holds
+/// about a third of that, and other searches run beside this one.
+const MEGABYTES_PER_SOLVER: u64 = 100;
 /// The separator may return a clause that was tried before. After this many of those for one CTI,
 /// the CTI counts as one that the grammar cannot exclude, so that the search moves on.
 const REPEATED_LEMMAS: usize = 4;
@@ -225,11 +228,13 @@ impl<'m> Learner<'m> {
             let solver = StepSolver::new(self.signature, &self.mined, step, sizes, self.context)?;
             self.solvers.insert(key, solver);
         }
+        let affordable = self.context.budget.megabytes().map(|limit| limit / MEGABYTES_PER_SOLVER);
+        let most = affordable.unwrap_or(LIVE_SOLVERS).clamp(1, LIVE_SOLVERS) as usize;
         // The steps come up in a cycle, so the least recently used solver is the one that is needed
         // next. A random choice keeps most of those that will be needed soon.
         if self.running.insert(key)
-            && self.running.len() > LIVE_SOLVERS
-            && let Some(idle) = self.running.swap_remove_index(self.rng.usize(..LIVE_SOLVERS))
+            && self.running.len() > most
+            && let Some(idle) = self.running.swap_remove_index(self.rng.usize(..most))
         {
             self.solvers[&idle].end_process();
         }
