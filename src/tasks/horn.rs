@@ -91,8 +91,15 @@ fn inference(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer>
     judge.judge(Author::heuristic("horn"), report)
 }
 
-/// The options for quantified lemmas are experimental, and can crash Z3.
+/// Spacer with quantified lemmas, after a glance without them. Those options are experimental: they
+/// can crash Z3, or fill the memory on a problem that it otherwise solves at once.
 fn tuned_spacer(problem: &Problem, judge: &Judge, context: &Context) -> Run<Answer> {
+    let glance = |context: &Context| plain_spacer(problem, judge, context);
+    if let Some(answer) = context.optional().attempt(Slice::Glance, glance)?
+        && Arbiter::is_conclusive(&answer)
+    {
+        return Ok(answer);
+    }
     match spacer(Tactic::QuantifiedHorn, problem, judge, context) {
         Err(Stop::Solver(error)) => Ok(Answer::unknown(format!("with quantified lemmas, {error}"))),
         answer => answer,
