@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::logic::terms::{Map, Pool, Sort, Symbol, Term};
+use crate::logic::terms::{Map, Op, Pool, Sort, Symbol, Term};
 
 /// Steps that lead from the assertions of a problem to `false`. Each gives one new fact.
 #[derive(Clone, Debug)]
@@ -44,6 +44,10 @@ pub enum Rule {
 }
 
 impl Proof {
+    pub fn instance_count(&self) -> usize {
+        self.steps.iter().filter(|step| matches!(step.rule, Rule::Instance { .. })).count()
+    }
+
     /// The proof whose only step has a solver refute the assertions with these indices.
     pub fn in_one_step(pool: &Arc<Pool>, assertions: impl Iterator<Item = usize>) -> Proof {
         let premises = assertions.map(Premise::Assertion).collect();
@@ -88,5 +92,23 @@ impl Rule {
             Rule::Witness { formula, .. } | Rule::Lemma { formula, .. } => vec![*formula],
             Rule::Induction { formula, measure } => vec![*formula, *measure],
         }
+    }
+}
+
+impl Pool {
+    /// The outer variables of the formula of a witness step, and the existential formula below them.
+    pub fn split_witness(&self, formula: Term) -> (&[Term], Term) {
+        if self.op(formula) == Op::Forall { self.binder(formula) } else { (&[], formula) }
+    }
+
+    /// The formula `Q`, if `existential` is `exists b. b = Q`. A witness of that is a name for `Q`.
+    pub fn named_formula(&self, existential: Term) -> Option<Term> {
+        let (&[truth], body) = self.binder(existential) else { return None };
+        let named = match self.view(body) {
+            (Op::Eq, &[left, right]) if left == truth => right,
+            (Op::Eq, &[left, right]) if right == truth => left,
+            _ => return None,
+        };
+        (self.sort(truth) == Sort::BOOL && !self.depends_on(named, truth)).then_some(named)
     }
 }
