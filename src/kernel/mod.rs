@@ -30,5 +30,8 @@ pub use evidence::{Demands, Evidence, Report, Warrant};
 pub use judge::Judge;
 pub use models::{Checker, Execution, Rejection, Truth, check_model, check_run, endless_function};
 pub use procedure::{Author, Procedure};
-pub use proofs::{Ruling, check_proof};
+pub use proofs::{
+    Ruling, SolverLemma, check_form, check_proof, check_stored_proof, check_strictly, facts_of,
+    is_ground,
+};
 pub use solver::{DirectQuery, DirectSolver, QuickRefutation, Refuter};

@@ -10,27 +10,22 @@
 //! The kernel builds the fact `f(3) > 3` of the first step by itself. For the second, it has a
 //! solver refute `f(3) > 3 and f(3) = 3`.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
+use super::restatement::restates;
 use super::steps::Facts;
-use crate::backend::{Context, Run, Slice};
+use crate::backend::{Budget, Context, Run, Slice};
 use crate::kernel::answer::Replay;
 use crate::kernel::models::Rejection;
 use crate::kernel::oracle::{Oracle, OracleReply};
 use crate::logic::{
-    Domains, Existentials, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Rule,
-    Skolemiser, Sort, Step, Term, Visit, pointwise,
+    Domains, Features, Map, Model, Op, Pool, Premise, Problem, Proof, Role, Rule, Sort, Step, Term,
+    pointwise,
 };
 use crate::text::write::show_name;
-
-/// How many alternations of quantifiers [`weakened`] follows.
-const ROUNDS: usize = 4;
-/// The most instances that it takes of one quantifier.
-const MOST_INSTANCES: usize = 16;
-/// The most that it takes in all, since nested quantifiers multiply their instances.
-const MOST_IN_ALL: usize = 20_000;
 
 /// The result of checking a model or a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,20 +55,31 @@ pub struct Replayed {
     pub replay: Replay,
 }
 
-/// Checks each step of `proof`: a lemma by a solver, and the other rules by their form.
-pub fn check_proof(
+/// Guesses a proof that a problem is unsatisfiable.
+type Suggest<'a> = &'a dyn Fn(&Problem) -> Option<Proof>;
+
+/// A lemma that the kernel cannot check by itself.
+pub struct SolverLemma<'a> {
+    pub step: &'a Step,
+    /// The conjunction of its premises and its negation, which a solver must refute.
+    pub denial: Term,
+}
+
+/// The part of the check of `proof` that needs no solver. It gives the fact of each step, and the
+/// lemmas that are left.
+pub fn check_form<'a>(
     problem: &Problem,
-    proof: &Proof,
-    context: &Context,
-) -> Run<Result<Replayed, Rejection>> {
-    let pool = &problem.pool;
-    let mut known = Facts::of(problem);
-    let mut lemmas = vec![];
+    proof: &'a Proof,
+    budget: &Budget,
+) -> Run<Result<(Vec<Term>, Vec<SolverLemma<'a>>), Rejection>> {
+    let (mut known, mut lemmas) = (Facts::of(problem), vec![]);
     for step in &proof.steps {
-        context.budget.check()?;
+        budget.check()?;
         match known.step(&step.rule) {
-            Ok(None) => {}
-            Ok(Some(denial)) => lemmas.push((step, denial)),
+            Ok(Some(denial)) if !is_restatement(proof, &known, &step.rule, denial) => {
+                lemmas.push(SolverLemma { step, denial });
+            }
+            Ok(_) => {}
             Err(cause) => return Ok(Err(flaw_in(step, &cause))),
         }
     }
@@ -84,48 +90,121 @@ pub fn check_proof(
     if problem.finite_integers().is_some() {
         return Ok(Err(Rejection::Undecided("no rule covers finite integers".into())));
     }
+    Ok(Ok((known.facts, lemmas)))
+}
 
+/// The fact of each step of `proof`, if all are well formed. Its lemmas are not checked.
+pub fn facts_of(problem: &Problem, proof: &Proof) -> Option<Vec<Term>> {
+    let mut known = Facts::of(problem);
+    proof.steps.iter().try_for_each(|step| known.step(&step.rule).map(drop)).ok()?;
+    Some(known.facts)
+}
+
+/// Whether `proof` is well formed, and leaves no lemma with a quantifier to a solver.
+pub fn is_ground(problem: &Problem, proof: &Proof) -> bool {
+    let has_quantifier = |lemma: &SolverLemma| problem.pool.has_quantifier(lemma.denial);
+    let checked = check_form(problem, proof, &Budget::default());
+    matches!(checked, Ok(Ok((_, lemmas))) if !lemmas.iter().any(has_quantifier))
+}
+
+/// Checks each step of `proof`. A lemma goes to a solver, unless it only restates one fact.
+pub fn check_proof(
+    problem: &Problem,
+    proof: &Proof,
+    context: &Context,
+) -> Run<Result<Replayed, Rejection>> {
+    check_stored_proof(problem, proof, &|_| None, context)
+}
+
+/// Like [`check_proof`], for a proof that must be checked as it stands. Before a lemma with a
+/// quantifier goes to a solver, `suggest` may offer a ground refutation of its denial.
+pub fn check_stored_proof(
+    problem: &Problem,
+    proof: &Proof,
+    suggest: Suggest,
+    context: &Context,
+) -> Run<Result<Replayed, Rejection>> {
+    let pool = &problem.pool;
+    let (facts, lemmas) = match check_form(problem, proof, &context.budget)? {
+        Ok(checked) => checked,
+        Err(rejection) => return Ok(Err(rejection)),
+    };
     let turn = context.budget.time_for(Slice::Long);
     let mut oracles = [None, Some(turn)].map(|limit| {
         Oracle::new(pool, &Domains::default(), limit, context).expecting_refutations()
     });
     let mut replay = if proof.steps.len() == 1 { Replay::None } else { Replay::Ground };
     let mut undecided = None;
-    for (step, denial) in lemmas {
+    for SolverLemma { step, denial } in lemmas {
+        if pool.has_quantifier(denial)
+            && is_refuted_as_suggested(problem, denial, suggest, context)?
+        {
+            replay = replay.max(Replay::Quantified);
+            continue;
+        }
         let (reply, query) = refute(problem, &mut oracles, turn, denial)?;
-        let is_ground = !pool.has_quantifier(query)
-            && (!pool.has_quantifier(denial) || restates_one_fact(proof, step));
         match reply {
-            OracleReply::Refuted if is_ground => {}
-            OracleReply::Refuted => replay = replay.max(Replay::Quantified),
-            OracleReply::Satisfied(_) => {
-                return Ok(Err(flaw_in(step, "it does not follow from the facts that it names")));
+            OracleReply::Refuted if pool.has_quantifier(denial) || pool.has_quantifier(query) => {
+                replay = replay.max(Replay::Quantified);
             }
+            OracleReply::Refuted => {}
+            OracleReply::Satisfied(_) => return Ok(Err(does_not_follow(step))),
             OracleReply::Undecided => undecided = Some(show_name(&step.name)),
         }
     }
     Ok(match undecided {
         Some(name) => Err(Rejection::Undecided(format!("the solver could not decide step {name}"))),
-        None => Ok(Replayed { facts: known.facts, replay }),
+        None => Ok(Replayed { facts, replay }),
     })
+}
+
+/// Whether `suggest` has a ground proof that `formula` is unsatisfiable by itself.
+fn is_refuted_as_suggested(
+    problem: &Problem,
+    formula: Term,
+    suggest: Suggest,
+    context: &Context,
+) -> Run<bool> {
+    let mut alone = Problem { pool: problem.pool.clone(), ..Problem::default() };
+    alone.assert(formula, "the denial of a lemma", Role::Goal);
+    let is_usable =
+        |proof: &Proof| Arc::ptr_eq(&proof.pool, &alone.pool) && is_ground(&alone, proof);
+    match suggest(&alone).filter(is_usable) {
+        Some(proof) => Ok(check_proof(&alone, &proof, context)?.is_ok()),
+        None => Ok(false),
+    }
+}
+
+pub(super) fn does_not_follow(step: &Step) -> Rejection {
+    flaw_in(step, "it does not follow from the facts that it names")
 }
 
 fn flaw_in(step: &Step, cause: &str) -> Rejection {
     Rejection::Fails(format!("step {}: {cause}", show_name(&step.name)))
 }
 
-/// Whether `lemma` names at most one fact besides witnesses, and is more than the final `false`.
-fn restates_one_fact(proof: &Proof, lemma: &Step) -> bool {
-    let is_witness = |premise: &&Premise| match **premise {
-        Premise::Step(index) => matches!(proof.steps[index].rule, Rule::Witness { .. }),
-        Premise::Assertion(_) | Premise::Scope(_) => false,
+/// Whether `lemma`, whose `denial` has a quantifier, names at most one fact besides witnesses, and
+/// is shown to restate that. The final `false` restates nothing.
+fn is_restatement(proof: &Proof, known: &Facts, lemma: &Rule, denial: Term) -> bool {
+    let (pool, Rule::Lemma { formula, premises }) = (&known.problem.pool, lemma) else {
+        return false;
     };
-    !matches!(lemma.rule, Rule::Lemma { formula: Term::FALSE, .. })
-        && lemma.rule.premises().iter().filter(|premise| !is_witness(premise)).count() <= 1
+    let (witnesses, others): (Vec<_>, Vec<_>) =
+        premises.iter().unique().partition_map(|&premise| match premise {
+            Premise::Step(index) => match &proof.steps[index].rule {
+                Rule::Witness { symbols, formula } => Either::Left((&symbols[..], *formula)),
+                _ => Either::Right(premise),
+            },
+            _ => Either::Right(premise),
+        });
+    let fact = others.first().and_then(|&premise| known.fact(premise).ok());
+    pool.has_quantifier(denial)
+        && *formula != Term::FALSE
+        && others.len() <= 1
+        && restates(pool, fact, &witnesses, *formula)
 }
 
-/// What the solvers say of `formula`, and the query that they were asked. That may be a weaker one
-/// without quantifiers.
+/// What the solvers say of `formula`, and the query that they were asked in its place.
 ///
 /// The `limited` oracle gives up after the time `turn`. Each mode of cvc5 then gets as long, and
 /// only after that is the unlimited `oracle` asked. So a solver that is stuck does not keep the
@@ -137,6 +216,7 @@ fn refute(
     mut formula: Term,
 ) -> Run<(OracleReply, Term)> {
     let pool = &problem.pool;
+    formula = pool.refold(formula, pool.args(formula));
     if pool.contains(formula, |term| matches!(pool.op(term), Op::Element(..))) {
         return Ok((OracleReply::Undecided, formula));
     }
@@ -146,10 +226,6 @@ fn refute(
     }
     if !pool.has_quantifier(formula) {
         return Ok((oracle.ask(formula, &[])?, formula));
-    }
-    let instances = weakened(pool, formula);
-    if matches!(oracle.ask(instances, &[])?, OracleReply::Refuted) {
-        return Ok((OracleReply::Refuted, instances));
     }
     if features.higher_order {
         let skeleton = skeleton(pool, formula);
@@ -188,55 +264,4 @@ fn skeleton(pool: &Pool, formula: Term) -> Term {
         }
         *propositions.entry(part).or_insert_with(|| pool.fresh_constant("part", Sort::BOOL))
     })
-}
-
-/// A formula without quantifiers that has a model if `formula` does.
-///
-/// Most lemmas restate a fact over variables of the same names. So each existential variable
-/// becomes a constant, and each universal one takes the constants of its name. That spares the
-/// start of a solver for quantifiers.
-fn weakened(pool: &Pool, formula: Term) -> Term {
-    let (mut formula, mut skolemiser) = (pool.quantifier_nnf(formula), Skolemiser::new(pool));
-    let mut constants: Map<Sort, Vec<(&str, Term)>> = Map::default();
-    constants.insert(Sort::BOOL, vec![("", Term::FALSE), ("", Term::TRUE)]);
-    let mut left = MOST_IN_ALL;
-    for round in 1..=ROUNDS {
-        formula = skolemiser.remove(Existentials::Outermost, formula);
-        for &removed in &skolemiser.removed {
-            for (&x, &constant) in
-                pool.binder(removed).0.iter().zip(&skolemiser.witnesses[&removed])
-            {
-                constants.entry(pool.sort(x)).or_default().push((pool.variable_name(x), constant));
-            }
-        }
-        // If no constant has its name, a variable takes all constants of its sort, but only once a
-        // round has brought no new ones.
-        let takes_any = |x: Term| skolemiser.removed.is_empty() || pool.sort(x) == Sort::BOOL;
-        formula = pool.map_quantifiers(formula, |part| {
-            let namesakes = |&x: &Term| {
-                let all = constants.get(&pool.sort(x)).into_iter().flatten();
-                let named = all.clone().filter(|(name, _)| *name == pool.variable_name(x));
-                let chosen = if takes_any(x) && named.clone().next().is_none() {
-                    all.collect_vec()
-                } else {
-                    named.collect()
-                };
-                // No sort is empty, so in the end a new constant serves where there is none.
-                let new = || pool.fresh_witness(x, &[]);
-                let last_resort = (chosen.is_empty() && round == ROUNDS).then(new);
-                chosen.into_iter().map(|constant| constant.1).chain(last_resort)
-            };
-            let tuples = pool.binder(part).0.iter().map(namesakes).multi_cartesian_product();
-            let instances =
-                tuples.take(MOST_INSTANCES.min(left)).map(|terms| pool.instantiate(part, &terms));
-            match if pool.op(part) == Op::Forall { instances.collect_vec() } else { vec![] } {
-                instances if instances.is_empty() => Visit::Keep,
-                instances => {
-                    left -= instances.len();
-                    Visit::Replace(pool.and(instances))
-                }
-            }
-        });
-    }
-    pool.map_quantifiers(formula, |_| Visit::Replace(Term::TRUE))
 }

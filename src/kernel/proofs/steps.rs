@@ -9,7 +9,7 @@ use crate::text::write::show_name;
 
 /// The facts that the steps of a proof have given so far.
 pub struct Facts<'a> {
-    problem: &'a Problem,
+    pub problem: &'a Problem,
     pub facts: Vec<Term>,
     /// The symbols of the problem, and those that a witness has introduced.
     symbols: Set<Symbol>,
@@ -51,7 +51,9 @@ impl<'a> Facts<'a> {
             return Err("it has a free variable".into());
         }
         let is_lemma = matches!(rule, Rule::Lemma { .. });
-        Ok(is_lemma.then(|| pool.and(premises.into_iter().chain([pool.not(fact)]))))
+        // Folding could hide a quantifier, and with it that the lemma is not ground.
+        let parts = premises.into_iter().chain([pool.not(fact), Term::TRUE]);
+        Ok(is_lemma.then(|| pool.make(Op::And, &parts.collect_vec())))
     }
 
     /// Checks that a step uses only symbols that the problem or an earlier witness step has
@@ -73,7 +75,7 @@ impl<'a> Facts<'a> {
         Ok(())
     }
 
-    fn fact(&self, premise: Premise) -> Result<Term, String> {
+    pub fn fact(&self, premise: Premise) -> Result<Term, String> {
         let problem = self.problem;
         let fact = match premise {
             Premise::Assertion(index) => problem.assertions.get(index).map(|fact| fact.formula),

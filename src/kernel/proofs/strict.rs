@@ -1,0 +1,85 @@
+//! The strictest check of a proof: it must be ground, and two different solvers must each confirm
+//! every lemma that the kernel cannot check by itself. A wrong answer then takes the same error in
+//! two solvers, on a formula without quantifiers.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::proof::{SolverLemma, check_form, does_not_follow};
+use crate::backend::solver::{Solver, trust};
+use crate::backend::{Context, Quality, Run, Slice, Stop};
+use crate::kernel::models::Rejection;
+use crate::kernel::oracle::{Oracle, OracleReply};
+use crate::logic::{Domains, Features, Op, Problem, Proof, Set, Term};
+use crate::text::write::show_name;
+
+/// The solvers in the order in which they are asked, the quickest to start first.
+const SOLVERS: [Solver; 4] = [Solver::Yices, Solver::Z3, Solver::Cvc5, Solver::MathSat];
+
+/// The fact of each step of a proof, and the solvers that have confirmed its lemmas.
+type Confirmed = Result<(Vec<Term>, Set<Solver>), Rejection>;
+
+/// Checks `proof` strictly. A solver that is slow on a lemma gives way to the next, and comes again.
+pub fn check_strictly(problem: &Problem, proof: &Proof, context: &Context) -> Run<Confirmed> {
+    let rate = |checked: &Run<Confirmed>| match checked {
+        Ok(Err(Rejection::Undecided(_))) => Quality::Nothing,
+        _ => Quality::Final,
+    };
+    context.persist(|context| confirm(problem, proof, context), rate)
+}
+
+fn confirm(problem: &Problem, proof: &Proof, context: &Context) -> Run<Confirmed> {
+    let pool = &problem.pool;
+    let (facts, lemmas) = match check_form(problem, proof, &context.budget)? {
+        Ok(checked) => checked,
+        Err(rejection) => return Ok(Err(rejection)),
+    };
+    let undecided = |why: String| Ok(Err(Rejection::Undecided(why)));
+    let is_ground =
+        |term: Term| !pool.op(term).is_quantifier() && !matches!(pool.op(term), Op::Element(..));
+    if let Some(lemma) =
+        lemmas.iter().find(|lemma| pool.contains(lemma.denial, |part| !is_ground(part)))
+    {
+        return undecided(format!("step {} is not ground", show_name(&lemma.step.name)));
+    }
+    let oracle_of = |solver: Solver| {
+        let mut solvers = (*context.solvers).clone();
+        solvers.chosen = Some(solver);
+        let own = Context { solvers: Arc::new(solvers), ..context.clone() };
+        let limit = Some(context.budget.time_for(Slice::Long));
+        (solver, Oracle::new(pool, &Domains::default(), limit, &own))
+    };
+    let offered = SOLVERS.into_iter().filter(|&solver| context.solvers.offers(solver));
+    let (mut oracles, mut confirmers) = (offered.map(oracle_of).collect_vec(), Set::default());
+    for SolverLemma { step, denial } in lemmas {
+        let (features, name) = (Features::of(pool, [denial]), show_name(&step.name));
+        let mut readers =
+            oracles.iter_mut().filter(|(solver, _)| trust::reads(*solver, features)).collect_vec();
+        if let [] | [_] = &readers[..] {
+            let only =
+                readers.first().map_or("no solver".into(), |(solver, _)| format!("only {solver}"));
+            return undecided(format!("of the solvers at hand, {only} reads step {name}"));
+        }
+        let mut confirmed = vec![];
+        for (solver, oracle) in &mut readers {
+            match oracle.ask(denial, &[]) {
+                Ok(OracleReply::Refuted) => confirmed.push(*solver),
+                Ok(OracleReply::Satisfied(_)) => return Ok(Err(does_not_follow(step))),
+                // A solver that fails has not confirmed the lemma, and the next one still may.
+                Ok(OracleReply::Undecided) | Err(Stop::Solver(_)) => {}
+                Err(limit) => return Err(limit),
+            }
+            if confirmed.len() == 2 {
+                break;
+            }
+        }
+        if let [] | [_] = confirmed[..] {
+            let only =
+                confirmed.first().map_or("no solver".into(), |solver| format!("only {solver}"));
+            return undecided(format!("{only} has confirmed step {name}"));
+        }
+        confirmers.extend(confirmed);
+    }
+    Ok(Ok((facts, confirmers)))
+}
