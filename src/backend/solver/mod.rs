@@ -21,10 +21,11 @@ pub use guided::Inspector;
 pub use link::Outcome;
 pub use modes::Mode;
 pub use parser::Z3Parser;
-pub use process::version;
+pub use process::{Process, version};
 pub use selectors::Selectors;
 pub use session::SolverSession;
 pub use tables::tabulate;
+pub use values::Decoder;
 
 pub use super::catalogue::{Solver, SolverError, Solvers, install, install_qepcad};
 

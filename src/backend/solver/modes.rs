@@ -50,7 +50,7 @@ impl Mode {
     }
 
     /// What the solver is told before its logic. A mode serves one question only.
-    pub(super) fn commands(self) -> String {
+    pub fn commands(self) -> String {
         let once = (self.solver() == Solver::Cvc5).then_some(&"incremental false");
         once.into_iter().chain(self.options()).map(|one| format!("(set-option :{one})\n")).collect()
     }

@@ -12,7 +12,7 @@ mod conjectures;
 mod goals;
 mod prover;
 
-use super::shared::{Derivation, Recurrences};
+use super::shared::{Derivation, Recurrences, replayable};
 use crate::backend::{Context, Run, Slice};
 use crate::kernel::{Evidence, Rejection, Report, check_proof};
 use crate::logic::{Map, Problem};
@@ -67,6 +67,7 @@ fn refute(
             Derivation::instance(claim.body, binding.clone(), [proved.derivation].into());
         let premises = Vec::from_iter(facts.iter().cloned().chain([instance]));
         let proof = recurrences.introductions.prove(problem, &premises, &Map::default());
+        let proof = replayable(problem, proof, context);
         let checked =
             context.attempt(Slice::Long, |context| check_proof(problem, &proof, context))?;
         if matches!(checked, None | Some(Err(Rejection::Undecided(_)))) {

@@ -18,7 +18,8 @@ use itertools::Itertools;
 use super::settings::Settings;
 use crate::backend::{Context, Mode, Run, Stop};
 use crate::engines::local;
-use crate::kernel::{Answer, Author, DirectSolver, Evidence, Judge, Verdict};
+use crate::engines::shared::replayable;
+use crate::kernel::{Answer, Author, DirectSolver, Evidence, Judge, Report, Verdict};
 use crate::logic::{Map, Op, Problem, Role, Set, Symbol};
 
 /// The method that tries to refute a selection of axioms.
@@ -84,7 +85,10 @@ fn attempt(
                 local::Options { wants_proof: settings.demands.proof, ..Default::default() };
             let report = local::check(&problem.keeping(indices), options, context)?;
             return match report.evidence {
-                Evidence::Proof(_) => judge.judge(Author::heuristic("relevance"), report),
+                Evidence::Proof(proof) => {
+                    let evidence = Evidence::Proof(replayable(problem, proof, context));
+                    judge.judge(Author::heuristic("relevance"), Report { evidence, ..report })
+                }
                 _ => Ok(Answer::unknown(report.reason)),
             };
         }

@@ -5,7 +5,8 @@ use super::schedule::Entrant;
 use super::settings::{Engine, Settings};
 use super::table::{Job, Row, row};
 use crate::backend::{Context, Mode, Quality, Run, SolverError};
-use crate::kernel::{Answer, Author, DirectQuery, DirectSolver, Judge, Verdict};
+use crate::engines::shared::replayable;
+use crate::kernel::{Answer, Author, DirectQuery, DirectSolver, Evidence, Judge, Verdict};
 use crate::logic::Problem;
 
 pub fn run_alone(
@@ -46,7 +47,11 @@ fn run_engine(engine: Engine, job: Job) -> Run<Answer> {
         Row::Consult(consult) => consult(job),
         Row::Search(search, procedure) => {
             let judge = Judge::new(job.problem, job.settings.demands, job.context);
-            judge.judge(Author { name: &engine.to_string(), procedure }, search(job)?)
+            let mut report = search(job)?;
+            if let Evidence::Proof(proof) = report.evidence {
+                report.evidence = Evidence::Proof(replayable(job.problem, proof, job.context));
+            }
+            judge.judge(Author { name: &engine.to_string(), procedure }, report)
         }
     }
 }

@@ -28,6 +28,7 @@ enum Node {
     Witness { symbols: Vec<Symbol>, formula: Term },
     Induction { formula: Term, measure: Term },
     Lemma { formula: Term, premises: Premises },
+    Statement { formula: Term, premises: Premises },
     Instance { body: Term, binding: Vec<(Term, Term)>, premises: Premises },
 }
 
@@ -57,6 +58,11 @@ impl Derivation {
         Derivation(Rc::new(Node::Lemma { formula, premises: premises.into() }))
     }
 
+    /// A lemma that the proof must state as it is, even where its only premise says as much.
+    pub fn statement(formula: Term, premises: impl Into<Premises>) -> Derivation {
+        Derivation(Rc::new(Node::Statement { formula, premises: premises.into() }))
+    }
+
     /// `body` at `binding`, where `premises` imply it for all values of its variables. Those that
     /// the binding leaves out stay quantified.
     pub fn instance(body: Term, binding: Vec<(Term, Term)>, premises: Premises) -> Derivation {
@@ -73,14 +79,20 @@ impl Introductions {
     /// function stands under a lambda.
     pub fn introduce(&self, pool: &Pool, existential: Term, terms: &[Term]) -> Derivation {
         let symbols = terms.iter().filter_map(|&term| pool.head(pool.binder(term).1)).collect_vec();
-        let mut known = self.0.borrow_mut();
-        if let Some(step) = symbols.first().and_then(|symbol| known.get(symbol)) {
-            return step.clone();
-        }
-        let formula = pool.forall(pool.free_variables(existential), existential);
-        let step = Derivation(Rc::new(Node::Witness { symbols: symbols.clone(), formula }));
-        known.extend(symbols.into_iter().map(|symbol| (symbol, step.clone())));
-        step
+        self.record(&symbols, pool.forall(pool.free_variables(existential), existential))
+    }
+
+    /// The step that introduces `symbols`. If they have none yet, it is the one for `formula`.
+    pub fn record(&self, symbols: &[Symbol], formula: Term) -> Derivation {
+        self.step_of(symbols).unwrap_or_else(|| {
+            let step = Derivation(Rc::new(Node::Witness { symbols: symbols.to_vec(), formula }));
+            self.0.borrow_mut().extend(symbols.iter().map(|&symbol| (symbol, step.clone())));
+            step
+        })
+    }
+
+    pub fn step_of(&self, symbols: &[Symbol]) -> Option<Derivation> {
+        self.0.borrow().get(symbols.first()?).cloned()
     }
 
     /// A new constant of `sort`, about which nothing is said.
@@ -201,6 +213,7 @@ impl Linearisation<'_> {
                 }
                 self.lemma(*formula, premises)
             }
+            Node::Statement { formula, premises } => self.lemma(*formula, premises),
             Node::Instance { body, binding, premises } => {
                 let value = |variable: &Term| {
                     binding.iter().rfind(|entry| entry.0 == *variable).map(|entry| entry.1)
@@ -263,6 +276,10 @@ impl Linearisation<'_> {
             return known;
         }
         let (premises, formula) = (self.all(premises), self.term(original));
+        // The premises may have stated it meanwhile.
+        if let Some(&known) = self.lemmas.get(&original) {
+            return known;
+        }
         let fact = self.push(
             "c",
             Rule::Lemma { formula, premises },

@@ -1,6 +1,7 @@
 //! What several engines use to take a problem apart, and to turn a refutation into a proof.
 
 mod derivation;
+mod elaborate;
 mod expansion;
 mod facts;
 mod macros;
@@ -9,6 +10,7 @@ mod ranges;
 mod recurrences;
 
 pub use derivation::{Derivation, Introductions, Premises, cut};
+pub use elaborate::{Effort, elaborate, replayable};
 pub use expansion::{RangeExpander, Unexpanded};
 pub use facts::{Fact, Facts, conjuncts};
 pub use macros::Macros;
