@@ -12,6 +12,7 @@ use crate::engines::infinite::{Method, Shape};
 use crate::engines::local::Instantiation;
 use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::{esmt, schema};
+use crate::kernel::Certification;
 use crate::logic;
 use crate::tasks::error::Error;
 use crate::text::write::Control;
@@ -176,7 +177,16 @@ impl Options {
     /// Accepts only an answer with a checked model or a proof. [`Replay`](crate::Replay) tells how
     /// far that proof was replayed.
     pub fn certified(self) -> Options {
-        self.with(|settings| settings.demands.certify = true)
+        self.with(|settings| {
+            let certification = &mut settings.demands.certification;
+            *certification = Certification::Basic.max(*certification);
+        })
+    }
+
+    /// Like [`Options::certified`], but a proof counts only if it is [ground](crate::Replay::Ground),
+    /// and if two different solvers have confirmed each of its lemmas.
+    pub fn strictly_certified(self) -> Options {
+        self.with(|settings| settings.demands.certification = Certification::Strict)
     }
 
     /// Trusts that the axioms are local. If they are not, `sat` may be wrong.

@@ -119,3 +119,27 @@ impl Input {
         ))
     }
 }
+
+/// How much evidence an answer needs.
+#[derive(clap::Args)]
+pub struct Certify {
+    /// Answer only with a checked model or a proof; with =strict, only with a ground proof that two solvers confirm
+    #[arg(long, value_name = "LEVEL", num_args = 0..=1, require_equals = true, default_missing_value = "basic")]
+    certify: Option<Level>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Level {
+    Basic,
+    Strict,
+}
+
+impl Certify {
+    pub fn apply(&self, options: Options) -> Options {
+        match self.certify {
+            None => options,
+            Some(Level::Basic) => options.certified(),
+            Some(Level::Strict) => options.strictly_certified(),
+        }
+    }
+}

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::core::Core;
 use super::fingerprint::Fingerprint;
-use crate::backend::{Limit, Run, SolverError, Stop};
+use crate::backend::{Limit, Mode, Run, SolverError, Stop};
 use crate::logic::{Model, Problem, Proof, SizeBound};
 
 /// Whether a problem has a model.
@@ -109,6 +109,8 @@ pub struct Answer {
     /// Whether this is the `unknown` of an engine that has found nothing to work on. Its reason is
     /// not worth listing beside those of other engines.
     pub is_irrelevant: bool,
+    /// If a solver in some mode has answered, that mode.
+    pub mode: Option<Mode>,
 }
 
 /// The evidence of an answer. The verdict is computed from it, so the two cannot disagree.
@@ -128,9 +130,9 @@ impl Answer {
 
     /// The answer `unknown`, with the reason why there is no other.
     pub fn unknown(reason: impl Into<String>) -> Answer {
-        let (subject, bound, core, limit, is_irrelevant) = Default::default();
+        let (subject, bound, core, limit, is_irrelevant, mode) = Default::default();
         let (grounds, reason) = (Grounds::None, reason.into());
-        Answer { subject, grounds, reason, bound, core, limit, is_irrelevant }
+        Answer { subject, grounds, reason, bound, core, limit, is_irrelevant, mode }
     }
 
     /// The answer `unknown` of a search that has run into `limit`.

@@ -5,6 +5,18 @@ use super::answer::Answer;
 use crate::backend::Limit;
 use crate::logic::{Model, Proof, Sort};
 
+/// The least evidence with which an answer counts. The order is from the weakest demand to the
+/// strictest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Certification {
+    #[default]
+    None,
+    /// It must rest on a model or a proof.
+    Basic,
+    /// A proof must also be ground, and two different solvers must have confirmed its lemmas.
+    Strict,
+}
+
 /// What the user asks of an answer.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Demands {
@@ -16,16 +28,29 @@ pub struct Demands {
     pub core: bool,
     /// A check may use all the remaining time, even if the answer would stand without it.
     pub is_patient: bool,
-    /// An answer counts only if it rests on a model or a proof.
-    pub certify: bool,
+    pub certification: Certification,
     /// The user vouches that the axioms are local.
     pub assumes_locality: bool,
 }
 
 impl Demands {
+    /// Whether an answer needs a model or a proof.
+    pub fn certifies(self) -> bool {
+        self.certification != Certification::None
+    }
+
+    pub fn is_strict(self) -> bool {
+        self.certification == Certification::Strict
+    }
+
+    /// Whether a proof is worth the search for its ground form.
+    pub fn wants_ground_proof(self) -> bool {
+        self.certifies() || self.proof
+    }
+
     /// `answer` if its evidence is good enough for the user, and `unknown` otherwise.
     pub(super) fn admit(self, answer: Answer) -> Answer {
-        if self.certify { answer.certified() } else { answer }
+        if self.certifies() { answer.certified() } else { answer }
     }
 }
 

@@ -92,8 +92,8 @@ impl<'a> Judge<'a> {
         fallback: Option<EvidenceKind>,
         check: impl FnOnce(&Context) -> Run<T>,
     ) -> Run<Option<T>> {
-        let Demands { is_patient, certify, core, .. } = self.demands;
-        let is_patient = is_patient || certify || core || fallback.is_none();
+        let Demands { is_patient, core, .. } = self.demands;
+        let is_patient = is_patient || self.demands.certifies() || core || fallback.is_none();
         let time = (!is_patient)
             .then(|| self.start.elapsed().max(self.context.budget.time_for(Slice::Long)));
         match check(&self.context.share(time)) {

@@ -47,10 +47,11 @@ pub fn decide(
     let direct = if problem.guidance.is_some() { Direct::Guided } else { Direct::Plain };
     let (own, settings) = (problem.fork(), Settings { direct, ..settings });
     let solve = |context: &Context| solve(&own, &settings, context);
-    Ok(match patterns::limiting_options(problem) {
+    let (answer, engine) = match patterns::limiting_options(problem) {
         Some(options) => patterns::decide(problem, options, &settings, solve, context)?,
         None => solve(context)?,
-    })
+    };
+    Ok((portfolio::grounded(problem, answer, settings.demands, context)?, engine))
 }
 
 /// The answer of the chosen engine or, by default, of all that suit `problem`.

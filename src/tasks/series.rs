@@ -9,7 +9,7 @@ use super::check::{self, Question};
 use super::error::Error;
 use crate::backend::race::racing;
 use crate::backend::{Context, Slice};
-use crate::engines::portfolio::{Engine, Settings};
+use crate::engines::portfolio::{Engine, Settings, grounded};
 use crate::kernel::{Answer, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{self, Pool, Problem};
 
@@ -69,7 +69,10 @@ impl LiveSolver {
             });
             let has_model = |answer: &Answer| answer.model().is_some() || !demands.model;
             match own {
-                Ok(answer) if answer.verdict() == Verdict::Unsat => Ok((answer, Engine::Direct)),
+                Ok(answer) if answer.verdict() == Verdict::Unsat => {
+                    race.context.budget.cancel();
+                    Ok((grounded(problem, answer, demands, context)?, Engine::Direct))
+                }
                 Ok(answer) if answer.verdict() == Verdict::Sat && has_model(&answer) => {
                     Ok((answer, Engine::Direct))
                 }

@@ -9,7 +9,7 @@ use crate::api::{
     Answer, ContractSearch, Document, Engine, Error, Format, Instantiation, Model, Options,
     Problem, Proof, SchemaProcedure, Template, TemplateSearch, Verdict, one_line,
 };
-use crate::cli::args::{Common, when};
+use crate::cli::args::{Certify, Common, when};
 use crate::cli::batch::{FileReport, Workload};
 use crate::cli::bounds::{Bounds, FiniteEncoding};
 use crate::cli::progress::Progress;
@@ -42,9 +42,8 @@ pub struct Arguments {
     /// Write the proof after unsat
     #[arg(long, value_name = "FILE")]
     proof_out: Option<PathBuf>,
-    /// Answer only with a checked model or a proof
-    #[arg(long)]
-    certify: bool,
+    #[command(flatten)]
+    certify: Certify,
     /// Name the assertions and instances that an unsat rests on
     #[arg(long)]
     core: bool,
@@ -161,16 +160,15 @@ impl Arguments {
     }
 
     fn options(&self, options: Options) -> Options {
-        let options = (self.encoding.apply(options).engine(self.engine))
+        let options = (self.certify.apply(self.encoding.apply(options)).engine(self.engine))
             .instantiation(self.instantiate)
             .contract_search(self.contracts)
             .template_search(self.template_search)
             .schema_procedure(self.procedure);
-        let flags: [(bool, Setter); 6] = [
+        let flags: [(bool, Setter); 5] = [
             (self.wants_model(), Options::with_model),
             (self.proof_out.is_some(), Options::with_proof),
             (self.model_out.is_some() || self.proof_out.is_some(), Options::patient),
-            (self.certify, Options::certified),
             (self.core, Options::with_core),
             (self.assume_local, Options::assume_local),
         ];

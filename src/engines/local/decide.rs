@@ -445,7 +445,7 @@ fn find_coefficients(fitted: &Problem, context: &Context) -> Run<Report> {
 mod tests {
     use super::*;
     use crate::backend::solver::installed_for_tests;
-    use crate::kernel::{Author, Demands, Judge, Verdict};
+    use crate::kernel::{Author, Certification, Demands, Judge, Verdict};
     use crate::text::read::{self, Format, Source};
 
     /// The verdict on what `sabotage` reports, and how many faults were caught.
@@ -456,7 +456,11 @@ mod tests {
         let mut decider =
             Decider::new(&problem, theory, Options::default(), Effort::Full, &context);
         let report = sabotage(&mut decider).unwrap();
-        let judge = Judge::new(&problem, Demands { certify: true, ..Demands::default() }, &context);
+        let judge = Judge::new(
+            &problem,
+            Demands { certification: Certification::Basic, ..Demands::default() },
+            &context,
+        );
         let verdict = judge.judge(Author::heuristic("local"), report).unwrap().verdict();
         (verdict, context.monitor.warnings().len())
     }

@@ -5,6 +5,7 @@
 //! [`run`], and [`arbiter`] picks the answer. [`table`] lists the engines.
 
 mod arbiter;
+mod grounding;
 mod lanes;
 mod parts;
 mod race;
@@ -17,6 +18,7 @@ mod settings;
 mod table;
 
 pub use arbiter::Arbiter;
+pub use grounding::grounded;
 use run::run_alone;
 pub use run::search_for_answer;
 pub use schedule::Entrant;

@@ -15,7 +15,7 @@ use itertools::Itertools;
 use super::settings::Settings;
 use crate::backend::{Context, Run, SolverError};
 use crate::engines::shared::Macros;
-use crate::kernel::{Answer, Demands, Evidence, Report, Warrant};
+use crate::kernel::{Answer, Certification, Demands, Evidence, Report, Warrant};
 use crate::logic::rewrite::Partition;
 use crate::logic::{
     Definition, Map, Model, Premise, Problem, Proof, Rule, Set, Sort, Step, Symbol, Term,
@@ -43,8 +43,13 @@ pub fn check(
         return Ok(Report::nothing("the problem has no definitions and no independent parts"));
     }
     let how = format!("with {} inlined", counted(macros.meanings.len(), "definition"));
-    let demands =
-        Demands { model: true, proof: true, certify: true, is_patient: true, ..settings.demands };
+    let demands = Demands {
+        model: true,
+        proof: true,
+        certification: Certification::Basic,
+        is_patient: true,
+        ..settings.demands
+    };
     let settings = Settings { demands, ..settings.clone() };
 
     let mut union = Some(Model::new(&problem.pool, Default::default()));

@@ -8,7 +8,8 @@ use super::table::{Job, Row, row};
 use crate::backend::solver::installed_for_tests;
 use crate::backend::{Context, Warning};
 use crate::kernel::{
-    Answer, Author, Demands, Evidence, EvidenceKind, Judge, Procedure, Report, Verdict, Warrant,
+    Answer, Author, Certification, Demands, Evidence, EvidenceKind, Judge, Procedure, Report,
+    Verdict, Warrant,
 };
 use crate::logic::{Definition, IntRange, Model, Problem, Proof, Term};
 use crate::text::read::{self, Format, Source};
@@ -62,7 +63,7 @@ fn context() -> Context {
 
 fn report(engine: Engine, problem: &Problem) -> Report {
     let settings = Settings {
-        demands: Demands { certify: true, ..Demands::default() },
+        demands: Demands { certification: Certification::Basic, ..Demands::default() },
         ..Settings::default()
     };
     let Row::Search(search, _) = row(engine) else { panic!("{engine} hands in no report") };

@@ -8,7 +8,7 @@ use crate::backend::{Context, Run};
 use crate::engines::{
     arithmetic, bounded, esmt, finite, induction, infinite, local, recursion, schema,
 };
-use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Procedure, Report};
+use crate::kernel::{Answer, DirectQuery, DirectSolver, Procedure, Report};
 use crate::logic::Problem;
 
 /// All that an engine is given.
@@ -61,8 +61,8 @@ fn local(Job { problem, settings, context, .. }: Job) -> Run<Report> {
 }
 
 fn finite(Job { problem, settings, context, .. }: Job) -> Run<Report> {
-    let Demands { proof, certify, .. } = settings.demands;
-    let options = finite::Options { wants_proof: proof || certify, ..settings.finite.clone() };
+    let wants_proof = settings.demands.wants_ground_proof();
+    let options = finite::Options { wants_proof, ..settings.finite.clone() };
     finite::check(problem, &options, context)
 }
 

@@ -139,7 +139,7 @@ impl<'p> DirectSolver<'p> {
 
         Ok(demands.admit(match (outcome, objection) {
             (Outcome::Sat, _) => self.satisfied(query, demands, context)?,
-            (Outcome::Unsat, _) => query.refuted(&self.stack.session),
+            (Outcome::Unsat, _) => Answer { mode: self.mode, ..query.refuted(&self.stack.session) },
             (Outcome::Unknown, Some(unlisted)) => Answer::unknown(unlisted.to_string()),
             (Outcome::Unknown, None) => Answer::unknown("the solver gave up"),
         }))
@@ -164,7 +164,7 @@ impl<'p> DirectSolver<'p> {
         };
         let reason = format!("the assertions have a model, {}", session.on_its_word());
         let on_word = query.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason);
-        if distrust.is_none() && !demands.model && !demands.certify {
+        if distrust.is_none() && !demands.model && !demands.certifies() {
             return Ok(on_word);
         }
         Ok(match (self.checked_model(&query.whole(), demands, context)?, distrust) {
@@ -195,8 +195,8 @@ impl<'p> DirectSolver<'p> {
         demands: Demands,
         context: &Context,
     ) -> Run<Result<Model, Rejection>> {
-        let time =
-            (!demands.is_patient && !demands.certify).then(|| context.budget.time_for(Slice::Long));
+        let time = (!demands.is_patient && !demands.certifies())
+            .then(|| context.budget.time_for(Slice::Long));
         let checked = self.inspect(context, |solver| solver.model(problem)).and_then(|model| {
             let unread = || Ok(Err(Rejection::Undecided("it could not be read".into())));
             model.map_or_else(unread, |model| {
@@ -230,7 +230,8 @@ impl DirectSolver<'_> {
         let (used, all) = (indices.len(), part.assertions.len());
         let word = self.stack.session.on_its_word();
         let reason = format!("{used} of {all} assertions are refuted as they stand, {word}");
-        Ok(DirectQuery::of(problem).answer(Grounds::Proof(proof, Replay::None), reason))
+        let answer = DirectQuery::of(problem).answer(Grounds::Proof(proof, Replay::None), reason);
+        Ok(Answer { mode: self.mode, ..answer })
     }
 }
 

@@ -4,7 +4,7 @@ use super::checks::whole;
 use super::conversation::{Conversation, Last, Source};
 use super::reply::{Refusal, Refused};
 use crate::engines::portfolio::{Direct, Engine, Settings};
-use crate::kernel::{Answer, Demands, Verdict};
+use crate::kernel::{Answer, Certification, Demands, Verdict};
 use crate::logic::Problem;
 use crate::tasks::check;
 use crate::text::{model_file, proof_file, read};
@@ -34,7 +34,11 @@ impl Conversation {
         let answer = match last.answer.proof() {
             Some(_) => last.answer.clone(),
             None => {
-                let demands = Demands { proof: true, certify: true, ..self.settings.demands };
+                let demands = Demands {
+                    proof: true,
+                    certification: Certification::Basic,
+                    ..self.settings.demands
+                };
                 let settings =
                     Settings { demands, direct: Direct::Guided, ..self.settings.clone() };
                 check::solve(&problem.fork(), &settings, &self.allowance())?.0
