@@ -22,7 +22,7 @@ use super::violation::Violation;
 use crate::backend::race::racing;
 use crate::backend::{Run, Slice, Stop};
 
-use crate::kernel::{Answer, Verdict};
+use crate::kernel::{Answer, Replay, Verdict};
 
 /// How a search for a violation ended.
 #[derive(Clone, Debug)]
@@ -116,7 +116,11 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Bounded> {
         verifier.context.monitor.report(format!("looking at all runs of length {depth}"));
         for invariant in 0..system.invariants.len() {
             let problem = run.violating(invariant);
-            let answer = live.refute(&problem).map_or_else(|| verifier.check(&problem), Ok)?;
+            let mut answer = live.refute(&problem).map_or_else(|| verifier.check(&problem), Ok)?;
+            // Once one proof has stayed quantified, the result is no better for the others.
+            if weakest.replay() <= Some(Replay::Ground) || verifier.settings.demands.is_strict() {
+                answer = verifier.grounded(&problem, answer)?;
+            }
             if answer.verdict() == Verdict::Unsat {
                 weakest = std::cmp::max_by_key(weakest, answer, |answer| {
                     (answer.bound().is_some(), answer.evidence(), answer.replay())

@@ -60,14 +60,30 @@ pub fn prove(
         Run::Ok(Settled { transition, invariant: wanted[index].label.clone(), answer, trace })
     };
     let (mut outcome, mut has_counterexample) = (Ok(()), false);
-    let obligations = iproduct!(0..touched, 0..wanted.len()).collect_vec();
-    parallel::in_order(&obligations, context.cores.0, settle, |_, settled| match settled {
+    let mut report = |settled: Run<Settled>| match settled {
         Ok(settled) => {
             has_counterexample |= settled.answer.verdict() == Verdict::Sat;
             deliver(settled);
         }
         Err(error) => outcome = Err(error),
-    });
+    };
+    let obligations = iproduct!(0..touched, 0..wanted.len()).collect_vec();
+    if verifier.settings.demands.wants_ground_proof() {
+        // All are decided first, so that the search for one ground proof costs no other answer.
+        let mut decided = vec![];
+        parallel::in_order(&obligations, context.cores.0, settle, |&at, one| {
+            decided.push((at, one))
+        });
+        let ground = |((position, index), settled): &((usize, usize), Run<Settled>),
+                      part: &Context| {
+            let (settled, problem) = (settled.clone()?, cases[*position].obligation(*index));
+            let answer = verifier.under(part).grounded(&problem, settled.answer)?;
+            Ok(Settled { answer, ..settled })
+        };
+        context.in_order(&decided, ground, |_, settled| report(settled));
+    } else {
+        parallel::in_order(&obligations, context.cores.0, settle, |_, settled| report(settled));
+    }
     outcome?;
     if (transitions.len() - touched) * wanted.len() > MOST_UNTOUCHED && !has_counterexample {
         context.budget.check()?;

@@ -77,6 +77,16 @@ impl<'a> Verifier<'a> {
         Ok(portfolio::check(&problem.fork(), &self.settings, self.context)?.0)
     }
 
+    /// `answer` to `problem` with a ground proof, if the settings call for one. Each `unsat` that a
+    /// result rests on must pass through here.
+    pub(super) fn grounded(
+        &self,
+        problem: &Problem,
+        answer: Answer,
+    ) -> Result<Answer, SolverError> {
+        portfolio::grounded(problem, answer, self.settings.demands, self.context)
+    }
+
     /// Warns of each set of premises that is contradictory, since it would prove anything.
     pub fn warn_of_vacuity(&self) {
         let settings = Settings { demands: Demands::default(), ..self.settings.clone() };

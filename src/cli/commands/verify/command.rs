@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::render::{Renderer, Summary, SystemResult};
 use crate::api::{Document, Engine, Error, Options, Problem, Size, Trace};
-use crate::cli::args::{Common, when};
+use crate::cli::args::{Certify, Common};
 use crate::cli::batch::{FileReport, Workload};
 use crate::cli::progress::Progress;
 use crate::cli::status::{CommandResult, Status};
@@ -34,9 +34,8 @@ pub struct Arguments {
     /// The engine; a named one never hands over to another
     #[arg(long, default_value = "auto")]
     engine: Engine,
-    /// Count only what rests on a checked model or a replayed proof
-    #[arg(long)]
-    certify: bool,
+    #[command(flatten)]
+    certify: Certify,
     #[command(flatten)]
     common: Common,
 }
@@ -71,7 +70,7 @@ impl Arguments {
         sink: &mut dyn FnMut(&str),
     ) -> Result<SystemResult, Error> {
         let (options, progress) = self.common.start();
-        let options = when(options.engine(self.engine), self.certify, Options::certified);
+        let options = self.certify.apply(options.engine(self.engine));
         let mut problem = Document::read(file, self.common.input_format, &options)?.problem();
         if let Some(size) = self.scope {
             problem.set_missing_scopes(Size::AtMost(size))?;
