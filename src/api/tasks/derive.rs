@@ -6,7 +6,7 @@ use super::infer::{Invariant, Strengthening};
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::api::term::Term;
-use crate::kernel::{EvidenceKind, Replay};
+use crate::kernel::{Demands, EvidenceKind, Replay};
 use crate::logic::Optimum;
 use crate::tasks::derive::{Derive, Derived, Shortfall, derive};
 use crate::tasks::error::Error;
@@ -49,8 +49,10 @@ impl Problem {
     /// ```
     pub fn derive(&self, request: &Derive, options: &Options) -> Result<Constraint, Error> {
         let (problem, request) = (self.inner().clone(), request.clone());
+        let certification = options.settings_for_any().demands.certification;
+        let demands = Demands { certification, ..Demands::default() };
         let Derived { derivation, optimum, plot } =
-            options.run_in_time(move |context| derive(&problem, &request, context))?;
+            options.run_in_time(move |context| derive(&problem, &request, demands, context))?;
         Ok(Constraint {
             text: derivation.stated.text,
             formula: self.wrap(derivation.stated.formula),

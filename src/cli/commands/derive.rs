@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, Problem, one_line};
-use crate::cli::args::{Input, given, when};
+use crate::cli::args::{Certify, Input, given, when};
 use crate::cli::status::{CommandResult, Status};
 use crate::cli::{files, output};
 
@@ -32,6 +32,8 @@ pub struct Arguments {
     /// Draw the safe region of the two parameters that are not fixed
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    certify: Certify,
     #[command(flatten)]
     input: Input,
 }
@@ -64,7 +66,7 @@ struct OptimumJson {
 
 pub fn run(arguments: &Arguments) -> CommandResult {
     let (problem, options, progress) = arguments.input.open()?;
-    let request = arguments.request(&problem)?;
+    let (request, options) = (arguments.request(&problem)?, arguments.certify.apply(options));
     let constraint = progress.watching(|| problem.derive(&request, &options))?;
     match arguments.input.common.json {
         true => output::print_json(&arguments.to_json(&constraint)),

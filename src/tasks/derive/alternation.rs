@@ -21,6 +21,7 @@ use super::region::{Region, Shortfall, Space, constrained};
 use super::statement::{ConstraintWriter, StatedConstraint};
 use crate::backend::{Context, Limit, Slice};
 use crate::engines::portfolio::Settings;
+use crate::kernel::Demands;
 use crate::logic::{Map, Problem, SortKind, Symbol, System, Term};
 use crate::tasks::error::{Error, refuse};
 use crate::tasks::infer::{Inferred, Strengthening, infer, strengthened};
@@ -43,6 +44,7 @@ const LONGEST_QUOTED: usize = 80;
 struct Alternation<'a> {
     writer: ConstraintWriter<'a>,
     system: &'a System,
+    demands: Demands,
     /// Values for which some run breaks an invariant.
     violating: Region,
     /// The text of the last short constraint that the kernel has shown to exclude only violating
@@ -57,6 +59,7 @@ pub fn derive(
     system: &System,
     parameters: &[Symbol],
     notation: Notation,
+    demands: Demands,
     context: &Context,
 ) -> Result<DerivedConstraint, Error> {
     let (pool, space) = (&background.pool, Space::of(std::slice::from_ref(background), parameters));
@@ -69,7 +72,7 @@ pub fn derive(
     let writer = ConstraintWriter { problem: background, space, notation, arrays: Map::default() };
     writer.expect_values(context)?;
     let (violating, necessary, proved) = (Region::EMPTY, None, vec![]);
-    let mut search = Alternation { writer, system, violating, necessary, proved };
+    let mut search = Alternation { writer, system, demands, violating, necessary, proved };
     // Without a time limit, the fallback below has to wait until this search gives up.
     let most = context.budget.remaining().map(|_| context.budget.time_for(Slice::Most));
     let exact = search.run(Term::FALSE, &context.share(most));
@@ -124,8 +127,8 @@ impl Alternation<'_> {
             }
             context.monitor.report(format!("inferring under {}", stated.text));
             let problem = constrained(background, stated.checked).fork();
-            match infer(&Verifier::new(&problem, Settings::default(), context)?, Some(Slice::Long))?
-            {
+            let settings = Settings { demands: self.demands, ..Settings::default() };
+            match infer(&Verifier::new(&problem, settings, context)?, Some(Slice::Long))? {
                 Inferred::Safe(proof) => return self.conclude(stated, proof, context),
                 Inferred::Violated(violation) => {
                     lengths.push(violation.steps);
@@ -184,8 +187,14 @@ impl Alternation<'_> {
         let ConstraintWriter { problem, space, notation, .. } = &self.writer;
         let (system, strengthening) =
             strengthened(problem, self.system, self.proved.clone(), context);
-        let derived =
-            constraint::for_system(problem, &system, &space.parameters, *notation, context)?;
+        let derived = constraint::for_system(
+            problem,
+            &system,
+            &space.parameters,
+            *notation,
+            self.demands,
+            context,
+        )?;
         let shortfall = self.shortfall(derived.stated.checked, context)?;
         Ok(DerivedConstraint { shortfall, strengthening, ..derived })
     }

@@ -16,6 +16,7 @@ use super::notation::Notation;
 use super::region::{Region, Shortfall, Space, check_under, constrained};
 use super::statement::{ConstraintWriter, StatedConstraint, unconfirmed};
 use crate::backend::{Context, Run, Slice, Warning};
+use crate::engines::portfolio::grounded;
 use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict};
 use crate::logic::rewrite::Arrays;
 use crate::logic::{Problem, Symbol, System, Term};
@@ -58,10 +59,11 @@ pub fn for_system(
     system: &System,
     parameters: &[Symbol],
     notation: Notation,
+    demands: Demands,
     context: &Context,
 ) -> Result<DerivedConstraint, Error> {
     let problems = verify::all_obligations(background, system, &context.budget)?;
-    let derived = derive(&problems, parameters, notation, context)?;
+    let derived = derive(&problems, parameters, notation, demands, context)?;
     if derived.stated.checked != Term::FALSE {
         let background = &constrained(background, derived.stated.checked);
         Verifier { background, system, context, settings: Default::default() }.warn_of_vacuity();
@@ -75,6 +77,7 @@ pub fn derive(
     problems: &[Problem],
     parameters: &[Symbol],
     notation: Notation,
+    demands: Demands,
     context: &Context,
 ) -> Result<DerivedConstraint, Error> {
     // As a function, an array that is a parameter stays one symbol through the reduction.
@@ -101,7 +104,8 @@ pub fn derive(
     let stated = writer.excluding(region.formula, context)?;
 
     let mut answers = vec![];
-    let check = |problem: &Problem, context: &Context| confirm(problem, stated.checked, context);
+    let check =
+        |problem: &Problem, context: &Context| confirm(problem, stated.checked, demands, context);
     context.in_order(problems, check, |_, answer| answers.push(answer));
     let answers: Vec<Answer> = answers.into_iter().try_collect()?;
     let mut shortfall = writer.shortfall(region, stated.checked, context)?;
@@ -114,8 +118,14 @@ pub fn derive(
 }
 
 /// The answer that `problem` is unsatisfiable under `constraint`.
-fn confirm(problem: &Problem, constraint: Term, context: &Context) -> Result<Answer, Error> {
-    let answer = check_under(problem, constraint, Demands::default(), context)?;
+fn confirm(
+    problem: &Problem,
+    constraint: Term,
+    demands: Demands,
+    context: &Context,
+) -> Result<Answer, Error> {
+    let answer = check_under(problem, constraint, demands, context)?;
+    let answer = grounded(&constrained(problem, constraint), answer, demands, context)?;
     context.budget.check()?;
     match answer.verdict() {
         Verdict::Unsat => Ok(answer),

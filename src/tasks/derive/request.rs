@@ -13,6 +13,7 @@ use super::plot::plot;
 use super::region::Shortfall;
 
 use crate::backend::{Context, Quality};
+use crate::kernel::Demands;
 use crate::logic::{
     Assertion, Features, Map, Op, Optimum, Pool, Problem, Role, Set, Symbol, Term, recurse,
     simplify,
@@ -77,7 +78,13 @@ pub struct Derived {
     pub plot: Option<String>,
 }
 
-pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<Derived, Error> {
+/// `demands` apply to the proof that the constraint suffices.
+pub fn derive(
+    problem: &Problem,
+    request: &Derive,
+    demands: Demands,
+    context: &Context,
+) -> Result<Derived, Error> {
     if problem.is_finite() || problem.is_second_order() {
         return refuse("a derivation takes no scopes, closures or quantified functions");
     }
@@ -114,7 +121,7 @@ pub fn derive(problem: &Problem, request: &Derive, context: &Context) -> Result<
 
     let fixed = with_separate_assumptions(problem.map_formulas(fix), &parameters);
     let derivation =
-        context.persist(|context| find(&fixed, &parameters, request, context), rate)?;
+        context.persist(|context| find(&fixed, &parameters, request, demands, context), rate)?;
     let is_empty = derivation.stated.formula == Term::FALSE;
     if is_empty && let Some(shortfall) = &derivation.shortfall {
         let why = format!("no safe parameters were found, but there may be some: {shortfall}");
@@ -181,6 +188,7 @@ fn find(
     problem: &Problem,
     parameters: &[Symbol],
     request: &Derive,
+    demands: Demands,
     context: &Context,
 ) -> Result<DerivedConstraint, Error> {
     let notation = request.notation;
@@ -188,10 +196,14 @@ fn find(
         (None, true) => {
             refuse(format!("{} needs a `system` block, and the file has none", Control::Infer))
         }
-        (None, false) => constraint::derive(from_ref(problem), parameters, notation, context),
-        (Some(system), true) => alternation::derive(problem, system, parameters, notation, context),
+        (None, false) => {
+            constraint::derive(from_ref(problem), parameters, notation, demands, context)
+        }
+        (Some(system), true) => {
+            alternation::derive(problem, system, parameters, notation, demands, context)
+        }
         (Some(system), false) => {
-            constraint::for_system(problem, system, parameters, notation, context)
+            constraint::for_system(problem, system, parameters, notation, demands, context)
         }
     }?;
     if derivation.shortfall == Some(Shortfall::Elimination) && context.budget.has_overrun() {
