@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
 
 use crate::api::{Channel, Decoder, Engine, Error, Event, Options, Reply, Session, Warning};
-use crate::cli::args::Common;
+use crate::cli::args::{Certify, Common};
 use crate::cli::status::{CommandResult, Status};
 use crate::cli::{files, output};
 
@@ -19,11 +19,13 @@ pub struct Arguments {
     #[arg(long, default_value = "auto")]
     engine: Engine,
     #[command(flatten)]
+    certify: Certify,
+    #[command(flatten)]
     common: Common,
 }
 
-pub fn run(Arguments { file, engine, common }: &Arguments) -> CommandResult {
-    let mut server = Server::new(common.options().engine(*engine));
+pub fn run(Arguments { file, engine, certify, common }: &Arguments) -> CommandResult {
+    let mut server = Server::new(certify.apply(common.options().engine(*engine)));
     server.serve(file.as_deref().unwrap_or(Path::new("-")))
 }
 

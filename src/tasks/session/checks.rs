@@ -14,7 +14,7 @@ use super::conversation::{Conversation, Last, Persona, Source};
 use super::reply::Refused;
 use crate::backend::race::DelayedRival;
 use crate::backend::{Context, Limit, Outcome, Slice, Solver, SolverError, USUAL_TIME_LIMIT};
-use crate::engines::portfolio::{Direct, Engine, Settings};
+use crate::engines::portfolio::{Direct, Engine, Settings, grounded};
 use crate::kernel::{Answer, Demands, DirectQuery, DirectSolver, Verdict};
 use crate::logic::{HornClause, InstanceLimit, Problem, Question, Term};
 use crate::tasks::check;
@@ -105,7 +105,10 @@ impl Conversation {
     }
 
     pub(super) fn ask_rules(&mut self, problem: &Problem) -> Refused<Verdict> {
-        let finding = engines(problem.fork(), &self.settings, &self.allowance())?;
+        self.settings.demands.certification = self.preferences.certification();
+        let context = self.allowance();
+        let mut finding = engines(problem.fork(), &self.settings, &context)?;
+        finding.answer = grounded(problem, finding.answer, self.settings.demands, &context)?;
         let as_asked = check::as_asked(problem, &finding.answer);
         let verdict = self.record(finding, &[]);
         let option = reinterpreting_option(&self.preferences.passed, problem);
@@ -132,6 +135,7 @@ impl Conversation {
     /// Runs one check, and records it as the last.
     pub(super) fn decide(&mut self, assumptions: &[Term], context: &Context) -> Refused<Verdict> {
         self.last = None;
+        self.settings.demands.certification = self.preferences.certification();
         let finding = if self.may_consult() {
             self.contest(assumptions, context)
         } else {
@@ -141,6 +145,10 @@ impl Conversation {
         let mut finding = finding?;
         if finding.answer.verdict() == Verdict::Unsat && !self.may_refute(assumptions) {
             finding.answer = Answer::unknown(BEYOND_PATTERNS);
+        }
+        if finding.answer.proof().is_some() && self.settings.demands.wants_ground_proof() {
+            let problem = whole(self.problem(), assumptions);
+            finding.answer = grounded(&problem, finding.answer, self.settings.demands, context)?;
         }
         Ok(self.record(finding, assumptions))
     }

@@ -110,7 +110,8 @@ impl Conversation {
         time: Option<Duration>,
         megabytes: Option<u64>,
     ) -> Self {
-        let (script, presets) = (empty_script(), Preferences::within(time, megabytes));
+        let presets = Preferences::within(time, megabytes, settings.demands.certification);
+        let script = empty_script();
         Conversation {
             live: LiveSolver::over(&script.problem, &context),
             script,

@@ -3,8 +3,8 @@
 use super::checks::whole;
 use super::conversation::{Conversation, Last, Source};
 use super::reply::{Refusal, Refused};
-use crate::engines::portfolio::{Direct, Engine, Settings};
-use crate::kernel::{Answer, Certification, Demands, Verdict};
+use crate::engines::portfolio::{Direct, Engine, Settings, grounded};
+use crate::kernel::{Answer, Certification, Demands, Replay, Verdict};
 use crate::logic::Problem;
 use crate::tasks::check;
 use crate::text::{model_file, proof_file, read};
@@ -30,18 +30,17 @@ impl Conversation {
         let last = last.ok_or_else(|| {
             Refusal::new("proof is not available, since the last answer was not unsat")
         })?;
-        let problem = self.checked_problem(last);
-        let answer = match last.answer.proof() {
-            Some(_) => last.answer.clone(),
-            None => {
-                let demands = Demands {
-                    proof: true,
-                    certification: Certification::Basic,
-                    ..self.settings.demands
-                };
+        let (problem, context) = (self.checked_problem(last), self.allowance());
+        let certification = self.settings.demands.certification.max(Certification::Basic);
+        let demands = Demands { proof: true, certification, ..self.settings.demands };
+        let answer = match (last.answer.proof(), last.answer.replay()) {
+            (_, Some(Replay::Ground)) => last.answer.clone(),
+            (Some(_), _) => grounded(&problem, last.answer.clone(), demands, &context)?,
+            (None, _) => {
                 let settings =
                     Settings { demands, direct: Direct::Guided, ..self.settings.clone() };
-                check::solve(&problem.fork(), &settings, &self.allowance())?.0
+                let (answer, _) = check::solve(&problem.fork(), &settings, &context)?;
+                grounded(&problem, answer, demands, &context)?
             }
         };
         let lacking = || Refusal::new(format!("proof is not available: {}", answer.reason));

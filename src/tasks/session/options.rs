@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::reply::{Refusal, Refused, Reply};
+use crate::kernel::Certification;
 use crate::logic::{Map, SolverOptions};
 use crate::text::read::sexpr::{Kind, SExpr};
 use crate::text::read::smtlib::options::{
@@ -33,6 +34,8 @@ pub(super) struct Preferences {
     /// The limits of the caller. The client can only lower them.
     most_time: Option<Duration>,
     most_megabytes: Option<u64>,
+    /// What the caller demands. The client can only raise it.
+    least_certification: Certification,
     timeout: Option<Duration>,
 }
 
@@ -94,7 +97,11 @@ fn lists(list: &str, word: &str) -> bool {
 }
 
 impl Preferences {
-    pub fn within(most_time: Option<Duration>, most_megabytes: Option<u64>) -> Preferences {
+    pub fn within(
+        most_time: Option<Duration>,
+        most_megabytes: Option<u64>,
+        least_certification: Certification,
+    ) -> Preferences {
         Preferences {
             output: Channel::StandardOutput,
             diagnostics: Channel::StandardError,
@@ -102,6 +109,7 @@ impl Preferences {
             values: Map::default(),
             most_time,
             most_megabytes,
+            least_certification,
             timeout: None,
         }
     }
@@ -134,6 +142,8 @@ impl Preferences {
                 self.timeout = Some(count()?).filter(is_limit).map(Duration::from_millis);
             }
             "memory_max_size" => drop(count()?),
+            "certify" if text == "strict" || flag().is_ok() => {}
+            "certify" => return Err(takes("true, false or strict")),
             "error_behavior" if text == CONTINUE || text == EXIT => {}
             "error_behavior" => return Err(takes(&format!("{CONTINUE} or {EXIT}"))),
             "regular_output_channel" => self.output = channel(&text)?,
@@ -178,6 +188,7 @@ impl Preferences {
             "regular_output_channel" => Some("\"stdout\""),
             "diagnostic_output_channel" => Some("\"stderr\""),
             "smt.random_seed" | "verbosity" | "rlimit" | "memory_max_size" => Some("0"),
+            "certify" => Some("false"),
             "timeout" => Some("4294967295"),
             "error_behavior" => Some(CONTINUE),
             "smt.mbqi" | "auto_config" => Some("true"),
@@ -243,6 +254,14 @@ impl Preferences {
     /// Whether the engines may refute a script whose options limit its instances.
     pub fn goes_beyond_patterns(&self) -> bool {
         self.is_on("beyond_patterns")
+    }
+
+    pub fn certification(&self) -> Certification {
+        self.least_certification.max(match self.value("certify") {
+            Some("strict") => Certification::Strict,
+            Some("true") => Certification::Basic,
+            _ => Certification::None,
+        })
     }
 
     pub fn has_resource_limit(&self) -> bool {
