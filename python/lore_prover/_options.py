@@ -12,6 +12,7 @@ Options: TypeAlias = dict[str, str]
 
 _LIMITS = ("timeout", "rlimit")
 _BEYOND_PATTERNS = "beyond_patterns"
+_CERTIFY = "certify"
 
 _INSTANTIATION = (
     "smt.mbqi",
@@ -42,6 +43,10 @@ def read_option(key: object, value: object, context: z3.Context) -> Options:
     if name == _BEYOND_PATTERNS:
         if not isinstance(value, bool):
             raise InputError(f"the option {key} takes True or False, but got {value!r}")
+        return {name: _written(value)}
+    if name == _CERTIFY:
+        if not isinstance(value, bool) and value != "strict":
+            raise InputError(f'the option {key} takes True, False or "strict", but got {value!r}')
         return {name: _written(value)}
     _validate(key, value, context)
     return {full: _written(value) for full in (name, f"smt.{name}") if full in _INSTANTIATION}

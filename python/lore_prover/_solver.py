@@ -65,7 +65,7 @@ class Solver:
 
     def set(self, *arguments: object, **keywords: object) -> None:
         """Sets `timeout`, in milliseconds, `rlimit`, an option on the instances of quantifiers such
-        as `mbqi`, or `beyond_patterns`. Z3's other options have no effect."""
+        as `mbqi`, `beyond_patterns` or `certify`. Z3's other options have no effect."""
         if len(arguments) % 2:
             raise InputError(f"the option {arguments[-1]} needs a value")
         options = dict(zip(arguments[::2], arguments[1::2], strict=True)) | keywords

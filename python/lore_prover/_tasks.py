@@ -41,7 +41,7 @@ def verify(
     depth: int | None = None,
     invariant: str | None = None,
     scope: int | None = None,
-    certify: bool = False,
+    certify: bool | Literal["strict"] = False,
     input_format: str | None = None,
     timeout: float | None = None,
 ) -> Verification:
@@ -75,11 +75,13 @@ def derive(
     minimize: str | None = None,
     maximize: str | None = None,
     format: Literal["lore", "smtlib"] = "lore",
+    certify: bool | Literal["strict"] = False,
     input_format: str | None = None,
     timeout: float | None = None,
 ) -> Constraint:
     """`lore derive` on a file or a text. `fixed` is its `--set`, and the rest are its flags."""
     flags = _flags(infer=infer, minimize=minimize, maximize=maximize, format=format)
+    flags += _flags(certify=certify)
     flags += [f"--params={name}" for name in ([params] if isinstance(params, str) else params)]
     flags += [f"--set={name}={value}" for name, value in (fixed or {}).items()]
     (*_, line), warnings = _run("derive", flags, file, text, input_format, timeout)
