@@ -11,3 +11,5 @@ pub mod portfolio;
 pub mod recursion;
 pub mod schema;
 mod shared;
+
+pub use shared::replayable;

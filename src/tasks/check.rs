@@ -5,8 +5,9 @@ use super::{horn, patterns};
 use crate::backend::{Context, Quality, Run, SolverError};
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
-use crate::kernel::{self, Answer, Rejection, Ruling, Verdict};
-use crate::logic::{self, Problem, Role};
+use crate::engines::replayable;
+use crate::kernel::{self, Answer, Demands, Rejection, Replay, Ruling, Verdict};
+use crate::logic::{self, Problem, Proof, Role};
 use crate::text::read::{self, Format, Source};
 use crate::text::write::Control;
 use crate::text::{model_file, proof_file};
@@ -87,23 +88,46 @@ pub fn as_asked(problem: &Problem, answer: &Answer) -> Verdict {
     }
 }
 
-pub fn model(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Error> {
+/// The ruling on a file and, for a valid proof, how far it was replayed.
+pub type Checked = (Ruling, Option<Replay>);
+
+pub fn model(problem: &Problem, file: &Source, context: &Context) -> Result<Checked, Error> {
     let model = model_file::read(problem, file)?;
-    Ok(rule(context, |context| kernel::check_model(problem, &model, context))?)
+    let check = |context: &Context| kernel::check_model(problem, &model, context);
+    Ok(rule(context, check, |_| None)?)
 }
 
-pub fn proof(problem: &Problem, file: &Source, context: &Context) -> Result<Ruling, Error> {
+pub fn proof(
+    problem: &Problem,
+    file: &Source,
+    demands: Demands,
+    context: &Context,
+) -> Result<Checked, Error> {
     let proof = proof_file::read(problem, file)?;
-    Ok(rule(context, |context| kernel::check_proof(problem, &proof, context))?)
+    if demands.is_strict() {
+        let check = |context: &Context| kernel::check_strictly(problem, &proof, context);
+        return Ok(rule(context, check, |_| Some(Replay::Ground))?);
+    }
+    let check = |context: &Context| {
+        let suggest = |alone: &Problem| {
+            Some(replayable(alone, Proof::in_one_step(&alone.pool, 0..1), context))
+        };
+        kernel::check_stored_proof(problem, &proof, &suggest, context)
+    };
+    Ok(rule(context, check, |replayed| Some(replayed.replay))?)
 }
 
 fn rule<T>(
     context: &Context,
     check: impl Fn(&Context) -> Run<Result<T, Rejection>>,
-) -> Run<Ruling> {
+    replay: fn(T) -> Option<Replay>,
+) -> Run<Checked> {
     let checked = context.persist(check, |checked| match checked {
         Ok(Err(Rejection::Undecided(_))) => Quality::Nothing,
         _ => Quality::Final,
     });
-    Ok(checked?.map_or_else(Ruling::from, |_| Ruling::Valid))
+    Ok(match checked? {
+        Ok(passed) => (Ruling::Valid, replay(passed)),
+        Err(rejection) => (rejection.into(), None),
+    })
 }

@@ -6,14 +6,11 @@ use crate::api::answer::Answer;
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::backend::Context;
-use crate::kernel::Ruling;
+use crate::kernel::{Replay, Ruling};
 use crate::logic;
-use crate::tasks::check;
+use crate::tasks::check::{self, Checked};
 use crate::tasks::error::Error;
 use crate::text::read::{InputError, Source};
-
-/// Checks a model file or a proof file against a problem.
-type Check = fn(&logic::Problem, &Source, &Context) -> Result<Ruling, Error>;
 
 impl Problem {
     /// Decides the problem. Running out of time gives [`Verdict::Unknown`](crate::Verdict).
@@ -44,7 +41,7 @@ impl Problem {
     /// ```
     pub fn check_model(&self, text: &str, options: &Options) -> Result<Ruling, Error> {
         let source = Source::new("<model>", text);
-        self.rule(check::model, || Ok(source), options)
+        Ok(self.rule(check::model, || Ok(source), options)?.0)
     }
 
     /// Replays the text of a proof file.
@@ -58,8 +55,18 @@ impl Problem {
     /// # Ok::<(), lore::Error>(())
     /// ```
     pub fn check_proof(&self, text: &str, options: &Options) -> Result<Ruling, Error> {
+        Ok(self.replay_proof(text, options)?.0)
+    }
+
+    /// Like [`Problem::check_proof`], and for a valid proof it also tells how far that was replayed.
+    /// With [`Options::strictly_certified`], only a ground proof that two solvers confirm is valid.
+    pub fn replay_proof(
+        &self,
+        text: &str,
+        options: &Options,
+    ) -> Result<(Ruling, Option<Replay>), Error> {
         let source = Source::new("<proof>", text);
-        self.rule(check::proof, || Ok(source), options)
+        self.rule(proof_check(options), || Ok(source), options)
     }
 
     /// Like [`Problem::check_model`], for a file.
@@ -69,7 +76,7 @@ impl Problem {
         options: &Options,
     ) -> Result<Ruling, Error> {
         let path = path.as_ref().to_owned();
-        self.rule(check::model, move || Source::load(&path), options)
+        Ok(self.rule(check::model, move || Source::load(&path), options)?.0)
     }
 
     /// Like [`Problem::check_proof`], for a file.
@@ -78,21 +85,39 @@ impl Problem {
         path: impl AsRef<Path>,
         options: &Options,
     ) -> Result<Ruling, Error> {
-        let path = path.as_ref().to_owned();
-        self.rule(check::proof, move || Source::load(&path), options)
+        Ok(self.replay_proof_file(path.as_ref(), options)?.0)
+    }
+
+    pub(crate) fn replay_proof_file(
+        &self,
+        path: &Path,
+        options: &Options,
+    ) -> Result<Checked, Error> {
+        let path = path.to_owned();
+        self.rule(proof_check(options), move || Source::load(&path), options)
     }
 
     /// Runs `check` on the file that `load` gives. Reaching a limit is a ruling, and not an error.
     fn rule(
         &self,
-        check: Check,
+        check: impl FnOnce(&logic::Problem, &Source, &Context) -> Result<Checked, Error>
+        + Send
+        + 'static,
         load: impl FnOnce() -> Result<Source, InputError> + Send + 'static,
         options: &Options,
-    ) -> Result<Ruling, Error> {
+    ) -> Result<Checked, Error> {
         let problem = self.inner().fork();
         match options.run_in_time(move |context| check(&problem, &load()?, context)) {
-            Err(Error::Stopped(limit)) => Ok(Ruling::Undecided(limit.to_string())),
+            Err(Error::Stopped(limit)) => Ok((Ruling::Undecided(limit.to_string()), None)),
             ruling => ruling,
         }
     }
+}
+
+/// The check of a proof file that `options` call for.
+fn proof_check(
+    options: &Options,
+) -> impl FnOnce(&logic::Problem, &Source, &Context) -> Result<Checked, Error> + use<> {
+    let demands = options.settings_for_any().demands;
+    move |problem, file, context| check::proof(problem, file, demands, context)
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::api::{Error, Options, Problem, Ruling};
-use crate::cli::args::Input;
+use crate::api::{Error, EvidenceKind, Options, Problem, Replay, Ruling};
+use crate::cli::args::{Certify, Input};
 use crate::cli::bounds::Bounds;
 use crate::cli::output;
 use crate::cli::status::{CommandResult, Status};
@@ -29,6 +29,8 @@ pub struct ProofArguments {
     #[arg(help_heading = None)]
     proof: PathBuf,
     #[command(flatten)]
+    certify: Certify,
+    #[command(flatten)]
     bounds: Bounds,
 }
 
@@ -37,18 +39,20 @@ struct RulingJson<'a> {
     answer: &'a str,
     reason: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
+    replay: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     bound: Option<String>,
 }
 
 pub fn model(ModelArguments { input, model, bounds }: &ModelArguments) -> CommandResult {
     run(input, bounds, "every assertion holds", |problem, options| {
-        problem.check_model_file(model, options)
+        Ok((problem.check_model_file(model, options)?, None))
     })
 }
 
-pub fn proof(ProofArguments { input, proof, bounds }: &ProofArguments) -> CommandResult {
+pub fn proof(ProofArguments { input, proof, certify, bounds }: &ProofArguments) -> CommandResult {
     run(input, bounds, "every step holds", |problem, options| {
-        problem.check_proof_file(proof, options)
+        problem.replay_proof_file(proof, &certify.apply(options.clone()))
     })
 }
 
@@ -57,21 +61,23 @@ fn run(
     input: &Input,
     bounds: &Bounds,
     success: &str,
-    check: impl FnOnce(&Problem, &Options) -> Result<Ruling, Error>,
+    check: impl FnOnce(&Problem, &Options) -> Result<(Ruling, Option<Replay>), Error>,
 ) -> CommandResult {
     let (mut problem, options, progress) = input.open()?;
     bounds.apply(&mut problem)?;
-    let (ruling, bound) = (check(&problem, &options)?, problem.bound());
+    let ((ruling, replay), bound) = (check(&problem, &options)?, problem.bound());
     let (status, answer, reason) = match &ruling {
         Ruling::Valid => (Status::Answered, "valid", success),
         Ruling::Undecided(why) => (Status::Unknown, "unknown", why.as_str()),
         Ruling::Invalid(flaw) => (Status::Refuted, "invalid", flaw.as_str()),
     };
     if input.common.json {
-        output::print_json(&RulingJson { answer, reason, bound });
+        let replay = replay.map(|replay| replay.to_string());
+        output::print_json(&RulingJson { answer, reason, replay, bound });
     } else {
         let bound = bound.map_or(String::new(), |bound| format!("bound: {bound}\n"));
         output::print(&format!("{answer}\n{reason}\n{bound}"));
+        progress.note_evidence(replay.and(Some(EvidenceKind::Proof)), replay);
     }
     progress.finish();
     Ok(status)
