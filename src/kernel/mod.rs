@@ -29,7 +29,10 @@ pub use core::Core;
 pub use elimination::check_elimination;
 pub use evidence::{Certification, Demands, Evidence, Report, Warrant};
 pub use judge::Judge;
-pub use models::{Checker, Execution, Rejection, Truth, check_model, check_run, endless_function};
+pub use models::{
+    Checker, Execution, Rejection, Truth, check_model, check_run, check_solvers_model,
+    endless_function,
+};
 pub use procedure::{Author, Procedure};
 pub use proofs::{
     Ruling, SolverLemma, check_form, check_proof, check_stored_proof, check_strictly, facts_of,

@@ -8,6 +8,7 @@ use crate::engines::portfolio::{self, Direct, Engine, Settings};
 use crate::engines::replayable;
 use crate::kernel::{self, Answer, Demands, Rejection, Replay, Ruling, Verdict};
 use crate::logic::{self, Problem, Proof, Role};
+use crate::text::model_file::ModelFormat;
 use crate::text::read::{self, Format, Source};
 use crate::text::write::Control;
 use crate::text::{model_file, proof_file};
@@ -92,8 +93,11 @@ pub fn as_asked(problem: &Problem, answer: &Answer) -> Verdict {
 pub type Checked = (Ruling, Option<Replay>);
 
 pub fn model(problem: &Problem, file: &Source, context: &Context) -> Result<Checked, Error> {
-    let model = model_file::read(problem, file)?;
-    let check = |context: &Context| kernel::check_model(problem, &model, context);
+    let (model, format) = model_file::read(problem, file)?;
+    let check = |context: &Context| match format {
+        ModelFormat::File => kernel::check_model(problem, &model, context),
+        ModelFormat::SolverReply => kernel::check_solvers_model(problem, &model, context),
+    };
     Ok(rule(context, check, |_| None)?)
 }
 

@@ -226,7 +226,7 @@ proptest! {
         model.complete(&problem);
 
         let file = Source::new("written", model_file::write(&problem, &model));
-        let read = model_file::read(&problem, &file).unwrap();
+        let read = model_file::read(&problem, &file).unwrap().0;
         let at = |point| read.evaluate(pool.apply(f, &values(point)));
         prop_assert_eq!(at(exception), pool.int(-99));
         prop_assert!(point.0 == exception.0 || at(point) == pool.int(rule.value(point)));

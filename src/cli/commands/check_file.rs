@@ -14,7 +14,7 @@ use crate::cli::status::{CommandResult, Status};
 pub struct ModelArguments {
     #[command(flatten)]
     input: Input,
-    /// The model file, as --model-out writes it
+    /// The model, as --model-out writes it or as Z3 or cvc5 prints it
     #[arg(help_heading = None)]
     model: PathBuf,
     #[command(flatten)]

@@ -2,3 +2,4 @@
 
 pub mod model_file;
 pub mod proof_file;
+mod solver_model;

@@ -9,12 +9,15 @@
 //!
 //! docs/reference/evidence.md describes the format.
 
+use itertools::Itertools;
+
+use super::solver_model::{self, DIVISIONS_BY_ZERO};
 use crate::logic::{
     Definition, Domain, Domains, Map, Model, Op, Origin, Pool, Problem, Sort, Symbol, Term,
 };
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::read::smtlib::Script;
-use crate::text::read::{Binding, Diagnostic, InputError, Scope, Source, Span};
+use crate::text::read::{Binding, Diagnostic, InputError, Source, Span};
 use crate::text::write::smtlib::{Writer, quote};
 use crate::text::write::{Entity, quotable};
 
@@ -60,17 +63,24 @@ pub fn functions(writer: &mut Writer, model: &Model, symbols: &[Symbol]) -> Stri
     out
 }
 
-/// Reads a file that must define every sort and symbol that `problem` declares.
-pub fn read(problem: &Problem, source: &Source) -> Result<Model, InputError> {
+/// Who has written a model.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ModelFormat {
+    /// It is a model file, which must define every sort and symbol that the problem declares.
+    File,
+    /// It is [a solver's reply](solver_model), which may leave values open.
+    SolverReply,
+}
+
+/// Reads a model of `problem` in either format.
+pub fn read(problem: &Problem, source: &Source) -> Result<(Model, ModelFormat), InputError> {
     read_model(problem, source, Gaps::Refused).map_err(|diagnostic| source.locate(diagnostic))
 }
 
 /// Reads a file that may define only some of the sorts and symbols of `problem`. The others get
 /// default values.
 pub fn read_and_complete(problem: &Problem, source: &Source) -> Result<Model, Diagnostic> {
-    let mut model = read_model(problem, source, Gaps::Left)?;
-    model.complete(problem);
-    Ok(model)
+    Ok(read_model(problem, source, Gaps::Left)?.0)
 }
 
 /// What becomes of the sorts and symbols that a file does not define.
@@ -86,8 +96,19 @@ fn member_name(pool: &Pool, sort: Sort) -> String {
 }
 
 /// Reads `source`, and then looks up in it each sort and symbol that `problem` declares.
-fn read_model(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, Diagnostic> {
-    let file = ModelFile::parse(problem, source, gaps)?;
+fn read_model(
+    problem: &Problem,
+    source: &Source,
+    gaps: Gaps,
+) -> Result<(Model, ModelFormat), Diagnostic> {
+    let expressions: Vec<SExpr> = sexpr::parse(&source.text).try_collect()?;
+    let mut file = ModelFile::empty(problem, source, gaps)?;
+    let format = match solver_model::commands(&expressions) {
+        Some(commands) => {
+            file.take_reply(commands, &source.text).map(|()| ModelFormat::SolverReply)
+        }
+        None => file.take_commands(&expressions, &source.text).map(|()| ModelFormat::File),
+    }?;
     let mut model = Model::new(&problem.pool, file.domains()?);
     for (symbol, function) in file.script.problem.recursive_functions() {
         model.define_recursive(symbol, function, Origin::Fresh);
@@ -97,7 +118,10 @@ fn read_model(problem: &Problem, source: &Source, gaps: Gaps) -> Result<Model, D
     for (symbol, function) in left_out {
         model.define_recursive(symbol, function, Origin::User);
     }
-    Ok(model)
+    if file.gaps == Gaps::Left {
+        model.complete(problem);
+    }
+    Ok((model, format))
 }
 
 /// A model file that has been read as a script of its own, which sees only the datatypes of the
@@ -114,35 +138,94 @@ struct ModelFile<'a> {
 }
 
 impl<'a> ModelFile<'a> {
-    fn parse(problem: &'a Problem, source: &Source, gaps: Gaps) -> Result<Self, Diagnostic> {
+    fn empty(problem: &'a Problem, source: &Source, gaps: Gaps) -> Result<Self, Diagnostic> {
         let mut script = Script::new(problem.only_families());
         for &sort in &problem.datatypes {
             script.reader.scope.import_datatype(sort)?;
             script.reader.know_member(problem, sort);
         }
-        let (mut listed, mut places) = (Domains::default(), vec![]);
-        for command in sexpr::parse(&source.text) {
-            let (command, scope) = (command?, &mut script.reader.scope);
+        let (listed, places) = Default::default();
+        Ok(ModelFile { problem, gaps, script, listed, places, end: Span::at(source.text.len()) })
+    }
+
+    fn take_commands(&mut self, commands: &[SExpr], text: &str) -> Result<(), Diagnostic> {
+        for command in commands {
             match command.form() {
                 // With a `.member` predicate, the datatype is only the carrier of the sort.
                 Some(("declare-datatype", [name, variants]))
-                    if !source.text.contains(&format!("{}.member", name.symbol()?))
-                        && enumerate(problem, scope, name, variants, &mut listed)? => {}
-                Some((
-                    "define-fun" | "define-fun-rec" | "define-funs-rec" | "define-sort"
-                    | "declare-datatype" | "declare-datatypes",
-                    [name, ..],
-                )) => {
-                    script.execute(&command, 0)?;
-                    places.extend(name.symbol().ok().map(|name| (name.to_owned(), command.span)));
-                }
-                _ => {
-                    let hint = "a model holds only definitions of functions and sorts";
-                    return Err(command.expected("a definition", hint));
-                }
+                    if !text.contains(&format!("{}.member", name.symbol()?))
+                        && self.enumerate(name, variants)? => {}
+                _ => self.take_definition(command)?,
             }
         }
-        Ok(ModelFile { problem, gaps, script, listed, places, end: Span::at(source.text.len()) })
+        Ok(())
+    }
+
+    fn take_reply(&mut self, commands: &[SExpr], text: &str) -> Result<(), Diagnostic> {
+        let problem = self.problem;
+        self.gaps = Gaps::Left;
+        for &sort in &problem.sorts {
+            let names = solver_model::elements(problem, sort, text).into_iter();
+            self.list_elements(sort, self.end, &names.map(|name| (name, self.end)).collect_vec())?;
+        }
+        // The others declare elements, say how many there are, or repeat the problem's definitions.
+        let is_known = |command: &&SExpr| {
+            let heads = ["declare-", "define-fun", "forall"];
+            command.form().is_some_and(|form| heads.iter().any(|head| form.0.starts_with(head)))
+        };
+        let unknown = commands.iter().filter(|command| !is_known(command));
+        let mut definitions = unknown.chain(solver_model::needed(problem, commands));
+        definitions.try_for_each(|command| self.take_definition(command))
+    }
+
+    fn take_definition(&mut self, command: &SExpr) -> Result<(), Diagnostic> {
+        let Some((
+            "define-fun" | "define-fun-rec" | "define-funs-rec" | "define-sort"
+            | "declare-datatype" | "declare-datatypes",
+            [name, ..],
+        )) = command.form()
+        else {
+            let hint = "a model holds only definitions of functions and sorts";
+            return Err(command.expected("a definition", hint));
+        };
+        self.script.execute(command, 0)?;
+        self.places.extend(name.symbol().ok().map(|name| (name.to_owned(), command.span)));
+        Ok(())
+    }
+
+    /// If `name` is a declared sort of the problem and none of the `variants` has a field, this takes
+    /// them as the elements of that sort. It returns whether it did.
+    fn enumerate(&mut self, name: &SExpr, variants: &SExpr) -> Result<bool, Diagnostic> {
+        let (Problem { pool, sorts, .. }, text) = (self.problem, name.symbol()?);
+        let Some(&sort) = sorts.iter().find(|&&sort| quotable(&pool.sort_name(sort)) == text)
+        else {
+            return Ok(false);
+        };
+        let mut elements = vec![];
+        for variant in variants.list()? {
+            let Ok([element]) = variant.list() else { return Ok(false) };
+            elements.push((element.symbol()?, element.span));
+        }
+        if !elements.is_empty() {
+            self.list_elements(sort, name.span, &elements)?;
+        }
+        Ok(!elements.is_empty())
+    }
+
+    /// Makes `sort` consist of these elements. If there are none, it has one without a name.
+    fn list_elements(
+        &mut self,
+        sort: Sort,
+        place: Span,
+        elements: &[(&str, Span)],
+    ) -> Result<(), Diagnostic> {
+        let (pool, scope) = (&self.problem.pool, &mut self.script.reader.scope);
+        scope.name_sort(&quotable(&pool.sort_name(sort)), place, sort)?;
+        for (index, &(name, span)) in elements.iter().enumerate() {
+            scope.define(name, span, Binding::Value(pool.element(sort, index)))?;
+        }
+        self.listed.insert(sort, Domain::Finite(elements.len().max(1)));
+        Ok(())
     }
 
     /// The domain of each declared sort: its list of elements, or else the sort of the same name
@@ -206,13 +289,31 @@ impl<'a> ModelFile<'a> {
         for op in partial_operators(self.problem) {
             let name = quotable(&pool.fallback_name(op));
             let is_taken = symbols.iter().any(|&symbol| pool.symbol(symbol).name == name);
-            if let Some(Binding::Value(function)) = scope.lookup(&name).filter(|_| !is_taken) {
+            let function = match scope.lookup(&name).filter(|_| !is_taken) {
+                Some(Binding::Value(function)) => Some(function),
+                _ => self.division_by_zero(op),
+            };
+            if let Some(function) = function {
                 let symbol = pool.declare_fallback(op);
                 model.define_carried(symbol, function).ok_or_else(|| self.misfit(&name))?;
                 fallbacks.insert(op, symbol);
             }
         }
         Ok(fallbacks)
+    }
+
+    /// The value of the division `op` for the divisor zero, as a function of the dividend, if the
+    /// file has Z3's function for that.
+    fn division_by_zero(&self, op: Op) -> Option<Term> {
+        let Problem { pool, symbols, .. } = self.problem;
+        let (_, name) = DIVISIONS_BY_ZERO.into_iter().find(|entry| entry.0 == op)?;
+        let sort = if op == Op::Div { Sort::REAL } else { Sort::INT };
+        let Binding::Value(function) = self.script.reader.scope.lookup(name)? else { return None };
+        let is_z3s = pool.sort(function) == pool.arrow_sort(vec![sort; 2], sort)
+            && symbols.iter().all(|&symbol| pool.symbol(symbol).name != name);
+        let dividend = pool.variable("x", sort);
+        let at_zero = || pool.instantiate(function, &[dividend, pool.whole(0, sort)]);
+        is_z3s.then(|| pool.lambda(&[dividend], at_zero()))
     }
 
     fn place(&self, name: &str) -> Span {
@@ -245,34 +346,4 @@ fn partial_operators(problem: &Problem) -> impl Iterator<Item = Op> {
             .map(move |field| Op::Field(constructor, field))
     });
     fields.chain([Op::Div, Op::IntDiv, Op::Mod]).chain(pool.special_relations(problem.formulas()))
-}
-
-/// If `name` is a declared sort of `problem` and none of the `variants` has a field, this takes
-/// them as the elements of that sort. It returns whether it did.
-fn enumerate(
-    problem: &Problem,
-    scope: &mut Scope,
-    name: &SExpr,
-    variants: &SExpr,
-    domains: &mut Domains,
-) -> Result<bool, Diagnostic> {
-    let (pool, text) = (&problem.pool, name.symbol()?);
-    let elements: Option<Vec<&SExpr>> = variants
-        .list()?
-        .iter()
-        .map(|variant| match variant.list() {
-            Ok([element]) => Some(element),
-            _ => None,
-        })
-        .collect();
-    let sort = problem.sorts.iter().find(|&&sort| quotable(&pool.sort_name(sort)) == text);
-    let (Some(&sort), Some(elements @ [_, ..])) = (sort, elements.as_deref()) else {
-        return Ok(false);
-    };
-    scope.name_sort(text, name.span, sort)?;
-    for (index, element) in elements.iter().enumerate() {
-        scope.define(element.symbol()?, element.span, Binding::Value(pool.element(sort, index)))?;
-    }
-    domains.insert(sort, Domain::Finite(elements.len()));
-    Ok(true)
 }
