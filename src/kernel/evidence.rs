@@ -22,6 +22,9 @@ pub enum Certification {
 pub struct Demands {
     /// The user wants to see the model of a `sat`.
     pub model: bool,
+    /// A solver's `sat` is to have its model checked, if that is quickly done. A series of checks
+    /// cannot afford that.
+    pub cheap_model: bool,
     /// The user wants to see the proof of an `unsat`.
     pub proof: bool,
     /// The user wants to know which assertions an `unsat` uses.

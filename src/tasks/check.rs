@@ -47,7 +47,8 @@ pub fn decide(
         ));
     }
     let direct = if problem.guidance.is_some() { Direct::Guided } else { Direct::Plain };
-    let (own, settings) = (problem.fork(), Settings { direct, ..settings });
+    let demands = Demands { cheap_model: true, ..settings.demands };
+    let (own, settings) = (problem.fork(), Settings { direct, demands, ..settings });
     let solve = |context: &Context| solve(&own, &settings, context);
     let (answer, engine) = match patterns::limiting_options(problem) {
         Some(options) => patterns::decide(problem, options, &settings, solve, context)?,

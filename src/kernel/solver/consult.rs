@@ -164,9 +164,12 @@ impl<'p> DirectSolver<'p> {
         };
         let reason = format!("the assertions have a model, {}", session.on_its_word());
         let on_word = query.answer(Grounds::Unchecked(Verdict::Sat, EvidenceKind::Solver), reason);
-        if distrust.is_none() && !demands.model && !demands.certifies() {
+        let is_wanted = distrust.is_some() || demands.model || demands.certifies();
+        if !is_wanted && !demands.cheap_model {
             return Ok(on_word);
         }
+        let context =
+            &if is_wanted { context.clone() } else { context.optional().slice(Slice::Glance) };
         Ok(match (self.checked_model(&query.whole(), demands, context)?, distrust) {
             (Ok(model), _) => query.answer(
                 Grounds::Model(Box::new(model)),
