@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::term::Term;
+use crate::kernel::facts_of;
 use crate::logic::{self, Pool};
 use crate::tasks::error::Error;
 use crate::text::read::{self, Source};
-use crate::text::write::{draw_model, show_model};
+use crate::text::write::{draw_model, show_model, show_proof};
 use crate::text::{model_file, proof_file};
 
 /// A total model. It displays as `lore check --model` prints it.
@@ -64,6 +65,18 @@ impl fmt::Display for Model {
 pub struct Proof {
     pub(super) proof: logic::Proof,
     pub(super) problem: logic::Problem,
+}
+
+impl Proof {
+    /// The proof for a person: which assertions were used at which terms, in the names and the
+    /// notation of the input. The wording may change.
+    pub fn to_readable(&self) -> String {
+        let problem = logic::Problem { pool: self.proof.pool.clone(), ..self.problem.clone() };
+        match facts_of(&problem, &self.proof) {
+            Some(facts) => show_proof(&problem, &self.proof, &facts),
+            None => self.to_string(),
+        }
+    }
 }
 
 impl fmt::Display for Proof {

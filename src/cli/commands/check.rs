@@ -39,7 +39,10 @@ pub struct Arguments {
     /// Draw the model for Graphviz
     #[arg(long, value_name = "FILE")]
     model_dot: Option<PathBuf>,
-    /// Write the proof after unsat
+    /// Print the proof after unsat: which axioms were used at which terms
+    #[arg(long)]
+    proof: bool,
+    /// Write the proof as a file for check-proof
     #[arg(long, value_name = "FILE")]
     proof_out: Option<PathBuf>,
     #[command(flatten)]
@@ -102,6 +105,8 @@ struct AnswerJson<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    proof: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     core: Option<CoreJson>,
 }
 
@@ -159,6 +164,10 @@ impl Arguments {
         self.model || self.model_out.is_some() || self.model_dot.is_some()
     }
 
+    fn wants_proof(&self) -> bool {
+        self.proof || self.proof_out.is_some()
+    }
+
     fn options(&self, options: Options) -> Options {
         let options = (self.certify.apply(self.encoding.apply(options)).engine(self.engine))
             .instantiation(self.instantiate)
@@ -167,8 +176,8 @@ impl Arguments {
             .schema_procedure(self.procedure);
         let flags: [(bool, Setter); 5] = [
             (self.wants_model(), Options::with_model),
-            (self.proof_out.is_some(), Options::with_proof),
-            (self.model_out.is_some() || self.proof_out.is_some(), Options::patient),
+            (self.wants_proof(), Options::with_proof),
+            (self.model_out.is_some() || self.wants_proof(), Options::patient),
             (self.core, Options::with_core),
             (self.assume_local, Options::assume_local),
         ];
@@ -226,8 +235,12 @@ impl Arguments {
         let model = answer.model().filter(|_| self.model);
         let model =
             model.map(|model| output::render_within(options, "the model", model, print_model));
-        let printing = if matches!(model, Some(None)) { Status::Unknown } else { Status::Answered };
-        let shown = Shown { answer, meaning, szs, model: model.flatten() };
+        let proof = answer.proof().filter(|_| self.proof);
+        let proof = proof
+            .map(|proof| output::render_within(options, "the proof", proof, Proof::to_readable));
+        let is_cut_short = model == Some(None) || proof == Some(None);
+        let printing = if is_cut_short { Status::Unknown } else { Status::Answered };
+        let shown = Shown { answer, meaning, szs, model: model.flatten(), proof: proof.flatten() };
         let text = if self.common.json { shown.into_json(name) } else { shown.into_text() };
         sink(answer.verdict(), text);
         if self.core && answer.verdict() == Verdict::Unsat && answer.core().is_none() {
@@ -261,7 +274,7 @@ impl Arguments {
             (Verdict::Sat, ..) if self.wants_model() => {
                 output::note("warning: no total model with exact values could be built and checked")
             }
-            (Verdict::Unsat, ..) if self.proof_out.is_some() => {
+            (Verdict::Unsat, ..) if self.wants_proof() => {
                 output::note("warning: no proof could be written and replayed")
             }
             _ => {}
@@ -277,11 +290,12 @@ struct Shown<'a> {
     /// The verdict in the words of TPTP, for a file in that format.
     szs: Option<String>,
     model: Option<String>,
+    proof: Option<String>,
 }
 
 impl Shown<'_> {
     fn into_text(self) -> String {
-        let Shown { answer, meaning, szs, model } = self;
+        let Shown { answer, meaning, szs, model, proof } = self;
         let mut out = format!("{}\n", answer.verdict());
         out.extend(meaning.map(|meaning| format!("{meaning}\n")));
         out.extend(answer.bound().map(|bound| format!("bound: {bound}\n")));
@@ -289,7 +303,7 @@ impl Shown<'_> {
             answer.evidence().map_or(String::new(), |kind| format!(" (evidence: {kind})"));
         out += &format!("{}: {}{evidence}\n", answer.engine(), one_line(answer.reason()));
         out.extend(szs.map(|status| format!("% SZS status {status}\n")));
-        out.extend(model.map(|model| format!("\n{model}")));
+        out.extend(model.or(proof).map(|evidence| format!("\n{evidence}")));
         if let Some(core) = answer.core() {
             out += &format!("\nuses {}\n", core.assertions.join(", "));
             out.extend(
@@ -300,7 +314,7 @@ impl Shown<'_> {
     }
 
     fn into_json(self, file: &str) -> String {
-        let Shown { answer, meaning, szs, model } = self;
+        let Shown { answer, meaning, szs, model, proof } = self;
         let core = answer.core().map(|core| {
             let instances = core.instances.into_iter();
             let instances = instances
@@ -318,6 +332,7 @@ impl Shown<'_> {
             meaning,
             szs,
             model,
+            proof,
             core,
         })
     }

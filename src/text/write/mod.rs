@@ -2,6 +2,7 @@
 
 mod models;
 mod queries;
+mod refutation;
 pub mod stab;
 mod terms;
 
@@ -12,6 +13,7 @@ pub use queries::dialect::Dialect;
 pub use queries::dimacs;
 pub use queries::guarantee::{Converse, Guarantee};
 pub use queries::query::Query;
+pub use refutation::show_proof;
 pub use terms::control::Control;
 pub use terms::literals::Bits;
 pub use terms::lore::{show, show_in, show_name};
