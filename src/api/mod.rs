@@ -41,6 +41,7 @@ pub use crate::engines::portfolio::Engine;
 pub use crate::engines::schema::{Class as SchemaClass, Procedure as SchemaProcedure};
 pub use crate::kernel::{EvidenceKind, Replay, Ruling, Verdict};
 pub use crate::logic::{IntMode, Optimum, Remark, Size};
+pub use crate::tasks::certificates::Certificate;
 pub use crate::tasks::derive::{Derive, Direction, Notation, Shortfall};
 pub use crate::tasks::error::Error;
 pub use crate::tasks::reduce::Reduce;

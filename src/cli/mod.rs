@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod bounds;
+mod certificates;
 mod commands;
 mod exhaustion;
 mod files;

@@ -1,5 +1,6 @@
 //! The entry of each task, as a method of `Problem`, with the type of its result.
 
+mod certificates;
 mod check;
 mod derive;
 mod explain;

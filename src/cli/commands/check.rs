@@ -14,7 +14,7 @@ use crate::cli::batch::{FileReport, Workload};
 use crate::cli::bounds::{Bounds, FiniteEncoding};
 use crate::cli::progress::Progress;
 use crate::cli::status::{CommandResult, Status};
-use crate::cli::{batch, files, output};
+use crate::cli::{batch, certificates, files, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -45,6 +45,9 @@ pub struct Arguments {
     /// Write the proof as a file for check-proof
     #[arg(long, value_name = "FILE")]
     proof_out: Option<PathBuf>,
+    /// Write each lemma of the proof as an SMT-LIB problem, with cvc5's Alethe proof of it
+    #[arg(long, value_name = "DIRECTORY")]
+    certificates: Option<PathBuf>,
     #[command(flatten)]
     certify: Certify,
     /// Name the assertions and instances that an unsat rests on
@@ -123,7 +126,8 @@ struct InstanceJson {
 }
 
 pub fn run(arguments: &Arguments) -> CommandResult {
-    let output_files = [&arguments.model_out, &arguments.model_dot, &arguments.proof_out];
+    let output_files =
+        [&arguments.model_out, &arguments.model_dot, &arguments.proof_out, &arguments.certificates];
     match Workload::of(&arguments.files)? {
         Workload::Single(file) => {
             let (options, progress) = arguments.common.start();
@@ -145,7 +149,7 @@ pub fn run(arguments: &Arguments) -> CommandResult {
             report.submit(outcome)
         }
         Workload::Batch(_) if output_files.into_iter().any(Option::is_some) => Err(Error::Usage(
-            "--model-out, --model-dot and --proof-out take one problem file".into(),
+            "--model-out, --model-dot, --proof-out and --certificates take one problem file".into(),
         )),
         Workload::Batch(files) => {
             Ok(batch::run::<Arguments>(&files, arguments.jobs, &arguments.common))
@@ -165,7 +169,7 @@ impl Arguments {
     }
 
     fn wants_proof(&self) -> bool {
-        self.proof || self.proof_out.is_some()
+        self.proof || self.proof_out.is_some() || self.certificates.is_some()
     }
 
     fn options(&self, options: Options) -> Options {
@@ -269,7 +273,11 @@ impl Arguments {
                 )?));
             }
             (_, _, Some(proof)) => {
-                return files::render_to(&self.proof_out, options, proof, Proof::to_string);
+                let file = files::render_to(&self.proof_out, options, proof, Proof::to_string)?;
+                if let Some(directory) = &self.certificates {
+                    certificates::write(directory, proof, options)?;
+                }
+                return Ok(file);
             }
             (Verdict::Sat, ..) if self.wants_model() => {
                 output::note("warning: no total model with exact values could be built and checked")
