@@ -36,6 +36,8 @@ class Result:
     peaks: Peaks = field(default_factory=Peaks)
     # The share of lore's time that it did not spend waiting for a solver.
     outside_solver: float | None = None
+    # What lore says that its answer rests on, such as "model" or "proof, ground".
+    evidence: str | None = None
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,8 @@ def _measure_one(setting: Setting, contender: Contender, case: Case) -> Result:
     runs = runs or [first]
     shares = [share for run in runs if (share := _outside_solver(run.errors)) is not None]
     seconds = statistics.median(run.seconds for run in runs)
-    return Result(outcome, seconds, first.peaks, statistics.median(shares) if shares else None)
+    outside = statistics.median(shares) if shares else None
+    return Result(outcome, seconds, first.peaks, outside, _evidence(first.output + first.errors))
 
 
 def _judge(run: process.Run, label: str, case: Case) -> Outcome:
@@ -114,3 +117,12 @@ def _outside_solver(stats: str) -> float | None:
     if len(times) < 2 or float(times["total"]) == 0:
         return None
     return max(0.0, 1 - float(times["solver"]) / float(times["total"]))
+
+
+def _evidence(printed: str) -> str | None:
+    found = re.search(r"^.*evidence: (\w+).*$", printed, re.MULTILINE)
+    if found is None or found[1] != "proof":
+        return found[1] if found else None
+    replays = {"replayed without quantifiers": "ground", "word on quantifiers": "quantified"}
+    replay = next((name for words, name in replays.items() if words in found[0]), "none")
+    return f"proof, {replay}"

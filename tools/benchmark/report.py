@@ -24,6 +24,7 @@ def markdown(
         "## Cases answered",
         _answered(contenders, rows),
         f"![Cases answered within a given time]({suite.name}.svg)" if suite.has_plot else "",
+        _evidence(contenders, rows),
         f"## Where {first} is beaten",
         _beaten(contenders, rows),
         "## Wall time",
@@ -69,6 +70,20 @@ def _answered(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
     return _table(["Contender", *answers], lines, text_columns=1)
 
 
+def _evidence(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
+    found = {c.label: [row.results[c.label].evidence for row in rows] for c in contenders}
+    kinds = sorted({kind for own in found.values() for kind in own if kind})
+    lines = (
+        [label, *(str(own.count(kind)) for kind in kinds)] for label, own in found.items() if any(own)
+    )
+    legend = _paragraph(
+        "The table counts the answers by their [evidence](../trust.md#evidence), and the proofs by",
+        "how far they were [replayed](../trust.md#replay). Where engines race, that can vary.",
+    )
+    table = _table(["Contender", *kinds], lines, text_columns=1)
+    return f"## What the answers rest on\n\n{legend}\n\n{table}" if kinds else ""
+
+
 def _beaten(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
     first, *others = (contender.label for contender in contenders)
 
@@ -93,10 +108,13 @@ def _times(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
     def line(row: Row) -> list[str]:
         first, *others = (row.results[contender.label] for contender in contenders)
         ratios = (_ratio(other, first) for other in others)
-        return [row.case.name, row.case.expected, _time(first), *ratios]
+        evidence = [first.evidence or ""] * has_evidence
+        return [row.case.name, row.case.expected, *evidence, _time(first), *ratios]
 
-    header = ["Case", "Answer", *(contender.label for contender in contenders)]
-    return _table(header, map(line, rows), text_columns=2)
+    has_evidence = any(row.results[contenders[0].label].evidence for row in rows)
+    names = ["Case", "Answer", *["Rests on"] * has_evidence]
+    header = [*names, *(contender.label for contender in contenders)]
+    return _table(header, map(line, rows), text_columns=len(names))
 
 
 def _time(result: Result) -> str:

@@ -13,6 +13,7 @@ from . import (
     integers,
     local,
     orders,
+    proofs,
     python,
     schema,
     synthesis,
@@ -20,6 +21,7 @@ from . import (
 
 SUITES: list[Suite] = [
     check.SUITE,
+    proofs.SUITE,
     python.SUITE,
     local.SUITE,
     orders.SUITE,
