@@ -12,7 +12,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::engines::shared::derivation::{Derivation, Introductions, Premises};
-use crate::logic::{Map, Note, Op, Pool, Set, Sort, Symbol, Term, recurse};
+use crate::logic::{Map, Note, Op, Pool, Set, Sort, Symbol, Term, nnf, recurse};
 
 /// A formula without quantifiers that holds for all values of its variables, if it has any.
 pub struct FlatFact {
@@ -343,7 +343,7 @@ impl<'p> Flattener<'p> {
         let pool = self.pool;
         let (variables, free) = (pool.binder(existential).0, pool.free_variables(existential));
         let terms = self.witnesses.entry(existential).or_insert_with(|| {
-            let normal = (!self.adoptable.is_empty()).then(|| pool.quantifier_nnf(existential));
+            let normal = (!self.adoptable.is_empty()).then(|| nnf(pool, existential, |_| false));
             let fits = |symbols: &Vec<Symbol>| {
                 let signature = |(&symbol, &x)| {
                     pool.signature(Op::Apply(symbol)) == Some(pool.witness_signature(x, free))

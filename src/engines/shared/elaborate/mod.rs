@@ -16,6 +16,7 @@
 //! denied, and a [search] finds instances that refute the whole. A lemma for which that fails stays
 //! as it is. Nothing here is trusted, since the kernel replays the result like any other proof.
 
+mod counterexamples;
 mod finder;
 mod flatten;
 mod search;
@@ -30,7 +31,7 @@ use rustc_hash::FxHashMap;
 use super::derivation::{Derivation, Premises, cut};
 use crate::backend::{Context, Mode, Run, Slice, SolverSession};
 use crate::kernel::{facts_of, is_ground};
-use crate::logic::{HornClause, Map, Op, Premise, Problem, Proof, Rule, Symbol, Term};
+use crate::logic::{HornClause, Map, Op, Premise, Problem, Proof, Rule, Symbol, Term, nnf};
 use finder::Finder;
 use flatten::{FlatFact, Flattener, Instance, Needs, Polarity, Source};
 use search::{InstanceSearch, LeadOutcome};
@@ -87,7 +88,10 @@ pub fn elaborate(
             if outer == pool.free_variables(existential)
                 && pool.named_formula(existential).is_none()
             {
-                elaborator.flattener.adoptable.insert(existential, symbols.clone());
+                elaborator
+                    .flattener
+                    .adoptable
+                    .insert(nnf(pool, existential, |_| false), symbols.clone());
             }
         }
     }
@@ -331,6 +335,9 @@ impl<'p> Elaborator<'p> {
             return Ok(Some(search.into_found()));
         } else if effort == Effort::Quick {
             return Ok(None);
+        }
+        if search.by_counterexamples(context)? {
+            return Ok(Some(search.into_found()));
         }
         if premises.len() > FEW_PREMISES && lead != Finder::Spacer {
             match search.by_lead(lead, &originals, context)? {

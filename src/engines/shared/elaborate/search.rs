@@ -1,9 +1,10 @@
 //! Finds instances of flat facts that contradict each other without any quantifier.
 //!
-//! There are three sources. Most lemmas restate a fact over variables of the same names, so each
-//! variable first takes the witnesses that have its name. Failing that, a solver refutes the facts,
-//! and its [transcript](super::transcript) has the instances. For Horn clauses the transcript has
-//! only the derived atoms, and the instance behind each is found as a model.
+//! There are four sources. Most lemmas restate a fact over variables of the same names, so each
+//! variable first takes the witnesses that have its name. Clauses over numbers alone take their
+//! terms from [counterexamples]. Failing that, a solver refutes the facts, and its [transcript] has
+//! the instances. For Horn clauses the transcript has only the derived atoms, and the instance behind
+//! each is found as a model.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use itertools::{Either, Itertools};
 use rustc_hash::FxHashMap;
 
+use super::counterexamples;
 use super::finder::Finder;
 use super::flatten::{FlatFact, Flattener, Instance, Source};
 use super::transcript::{self, Transcript};
@@ -159,6 +161,23 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
             sort if sort.is_numeric() => self.pool.whole(0, sort),
             _ => self.flattener.witness(self.pool.bind(Op::Exists, &[variable], Term::TRUE)).0[0],
         }
+    }
+
+    /// Whether all clauses are about numbers alone, and the instances at their counterexamples
+    /// refute the facts.
+    pub fn by_counterexamples(&mut self, context: &Context) -> Run<bool> {
+        let pool = self.pool;
+        if !self.clauses.iter().all(|clause| counterexamples::is_arithmetic(pool, clause)) {
+            return Ok(false);
+        }
+        let ground = pool.and(self.found.keys().copied().chain([self.denial]));
+        let refute =
+            |context: &Context| counterexamples::refute(pool, &self.clauses, ground, context);
+        let Some(instances) = context.attempt(Slice::Short, refute)?.flatten() else {
+            return Ok(false);
+        };
+        self.found.extend(instances.into_iter().map(|one| (one.formula(pool), one)));
+        Ok(true)
     }
 
     /// Has `lead` refute the facts. If that takes a while, it also looks for a core of `premises`,
