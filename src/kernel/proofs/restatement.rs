@@ -150,3 +150,108 @@ fn implies(matcher: &mut Matcher, goal: Goal, fact: Term, claim: Term) -> bool {
         || claims.into_iter().any(|new| follows(matcher, fact, new))
         || goal == Goal::InParts && disjuncts.into_iter().any(|part| follows(matcher, fact, part))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::kernel::proofs::is_ground;
+    use crate::text::proof_file;
+    use crate::text::read::{self, Format, Source};
+
+    const DECLARATIONS: &str = "(declare-sort U 0) (declare-const a U) (declare-const q Bool)
+        (declare-fun p (U) Bool) (declare-fun r (U U) Bool) (declare-fun g (U) U)
+        (declare-const m (Array U U)) (declare-const n (Array U U))";
+    const SOME: &str = "(witness w (c) (exists ((y U)) (p y)))";
+    const SUCCESSOR: &str = "(witness w (f) (forall ((x U)) (exists ((y U)) (r x y))))";
+    const COUNTEREXAMPLE: &str = "(witness w (c) (exists ((y U)) (not (p y))))";
+    const NAME: &str =
+        "(witness w (all) (forall ((x U)) (exists ((b Bool)) (= b (forall ((y U)) (r x y))))))";
+    const INDEX: &str = "(witness w (i) (exists ((j U)) (not (= (select m j) (select n j)))))";
+
+    /// Whether the kernel takes `lemma` for a restatement of `fact`, with the step `witness`.
+    fn is_accepted(fact: &str, witness: &str, lemma: &str) -> bool {
+        let text = format!("{DECLARATIONS} (assert {fact})");
+        let problem = &read::problems(&Source::new("", text), Format::SmtLib).unwrap()[0];
+        let named = [("@1", fact != "true"), ("w", !witness.is_empty())];
+        let premises: Vec<_> = named.iter().filter(|one| one.1).map(|one| one.0).collect();
+        let premises = premises.join(" ");
+        let steps = format!("{witness} (lemma l {lemma} ({premises})) (lemma end false ())");
+        is_ground(problem, &proof_file::read(problem, &Source::new("", steps)).unwrap())
+    }
+
+    #[track_caller]
+    fn table(fact: &str, witness: &str, right: &str, near_misses: &[&str]) {
+        assert!(is_accepted(fact, witness, right), "{right}");
+        for lemma in near_misses {
+            assert!(!is_accepted(fact, witness, lemma), "{lemma}");
+        }
+    }
+
+    #[test]
+    fn no_variable_is_captured() {
+        let fact = "(forall ((x U)) (exists ((y U)) (r x y)))";
+        let swapped = "(exists ((y U)) (forall ((x U)) (r x y)))";
+        let misses =
+            [swapped, "(forall ((x U)) (r x (f a)))", "(forall ((x U) (z U)) (r x (f z)))"];
+        table(fact, SUCCESSOR, "(forall ((z U)) (r z (f z)))", &misses);
+        table(fact, "", "(exists ((z U)) (r a z))", &["(exists ((y U)) (r y y))"]);
+        let diagonal = "(forall ((x U)) (r x x))";
+        table(diagonal, "", "(r a a)", &["(forall ((x U) (y U)) (r x y))", "(r a (g a))"]);
+        let either = "(forall ((x U)) (or (p x) (r x x)))";
+        let apart = "(or (forall ((x U)) (p x)) (forall ((x U)) (r x x)))";
+        table(either, "", "(or (r a a) (p a))", &[apart, "(or (p a) (r (g a) (g a)))"]);
+    }
+
+    #[test]
+    fn polarity_is_respected() {
+        let fact = "(=> (forall ((y U)) (p y)) q)";
+        table(fact, COUNTEREXAMPLE, "(=> (p c) q)", &["(=> (p a) q)", "(=> q (p c))"]);
+        table("(not (exists ((y U)) (p y)))", SOME, "(not (p a))", &["(p c)"]);
+        table("(not (forall ((y U)) (p y)))", COUNTEREXAMPLE, "(not (p c))", &["(not (p a))"]);
+        table("(or q (exists ((y U)) (p y)))", SOME, "(or q (p c))", &["(p c)", "(or q (p a))"]);
+    }
+
+    #[test]
+    fn a_condition_has_both_polarities() {
+        let fact = "(ite (forall ((y U)) (p y)) q (r a a))";
+        let misses = ["(=> (p a) q)", "(ite (p a) q (r a a))", "(or (p c) q)"];
+        table(fact, COUNTEREXAMPLE, "(ite (p c) q (r a a))", &misses);
+        table(fact, "", "(or (p a) (r a a))", &["(or (not (p a)) q)"]);
+        let fact = "(p (ite (exists ((y U)) (p y)) a (g a)))";
+        table(fact, SOME, "(p (ite (p c) a (g a)))", &["(p (ite (p a) a (g a)))"]);
+    }
+
+    #[test]
+    fn an_equivalence_has_both_polarities() {
+        let fact = "(= q (forall ((y U)) (p y)))";
+        let misses = ["(forall ((y U)) (= q (p y)))", "(=> (p a) q)", "(= q (p a))"];
+        table(fact, "", "(forall ((y U)) (=> q (p y)))", &misses);
+        table(fact, COUNTEREXAMPLE, "(= q (p c))", &["(= q (not (p c)))"]);
+    }
+
+    #[test]
+    fn a_witness_serves_only_its_own_formula() {
+        let two = "(and (exists ((y U)) (p y)) (exists ((y U)) (r y y)))";
+        table(two, SOME, "(p c)", &["(r c c)", "(and (p c) (r c c))"]);
+        let two = "(and (exists ((y U)) (r a y)) (exists ((y U)) (r (g a) y)))";
+        table(two, SUCCESSOR, "(r (g a) (f (g a)))", &["(r (g a) (f a))"]);
+        table("(exists ((y U)) (r a y))", SUCCESSOR, "(r a (f a))", &["(r (g a) (f (g a)))"]);
+        table(
+            "(exists ((y U)) (or (r a y) (r y y)))",
+            "",
+            "(exists ((z U)) (or (r a z) (r z z)))",
+            &[],
+        );
+        assert!(!is_accepted("(exists ((y U)) (r y y))", SUCCESSOR, "(r a (f a))"));
+    }
+
+    #[test]
+    fn a_name_means_its_formula_and_nothing_more() {
+        let meaning = "(forall ((x U) (y U)) (=> (all x) (r x y)))";
+        let misses =
+            ["(forall ((x U) (y U)) (=> (r x y) (all x)))", "(all a)", "(=> (all a) (r (g a) a))"];
+        table("true", NAME, meaning, &misses);
+        table("(or q (forall ((z U)) (r a z)))", NAME, "(or q (all a))", &["(or q (all (g a)))"]);
+        let differ = "(or (not (= (select m i) (select n i))) (= m n))";
+        table("true", INDEX, differ, &["(or (not (= (select m a) (select n a))) (= m n))"]);
+    }
+}
