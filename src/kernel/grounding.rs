@@ -85,7 +85,7 @@ fn check_as_ground(
             Err(limit) => format!("no ground proof was found: {limit}"),
         })
     };
-    if !is_ground(problem, proof) {
+    if !is_ground(problem, proof, &context.budget) {
         return Ok(Err(missing()));
     }
     if demands.is_strict() {

@@ -33,7 +33,7 @@ pub fn grounded(
     let proof = Proof { pool: problem.pool.clone(), steps: proof.steps.clone() };
     // An engine's proof has the clauses of its own normal form, and a reader prefers the input's.
     let is_for_reading = demands.proof && answer.replay() != Some(Replay::None);
-    let is_finished = is_ground(&problem, &proof) && !is_for_reading;
+    let is_finished = is_ground(&problem, &proof, &context.budget) && !is_for_reading;
     if is_finished && !demands.is_strict() {
         return Ok(answer);
     }
@@ -63,9 +63,9 @@ fn ground_form(
     context: &Context,
 ) -> Run<Option<Proof>> {
     let attempt = elaborate(problem, proof, Effort::Thorough(mode), context)?;
-    if is_ground(problem, &attempt) {
+    if is_ground(problem, &attempt, &context.budget) {
         return Ok(Some(attempt));
-    } else if is_ground(problem, proof) {
+    } else if is_ground(problem, proof, &context.budget) {
         return Ok(Some(proof.clone()));
     }
     let premises = attempt.steps.iter().flat_map(|step| step.rule.premises());
@@ -86,7 +86,7 @@ fn ground_form(
         context.budget.check()?;
         if let Some(Evidence::Proof(other)) = report.map(|report| report.evidence) {
             let attempt = elaborate(problem, &other, Effort::Thorough(None), context)?;
-            if is_ground(problem, &attempt) {
+            if is_ground(problem, &attempt, &context.budget) {
                 return Ok(Some(attempt));
             }
         }

@@ -10,13 +10,16 @@
 //! | the same | `forall y. not F` | `not F[y := f(x)]` |
 //! | `(witness w (n) (forall (x) (exists (b) (= b Q))))` | `n(x)` | `Q` |
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::logic::{Map, Op, Pool, Set, Sort, Symbol, Term, recurse};
 
-/// A comparison is given up after this many steps, and the lemma then goes to a solver.
-const MOST_STEPS: usize = 500_000;
+/// The check of one lemma is given up after this many steps, which take about a second. The lemma
+/// then goes to a solver.
+const MOST_STEPS: usize = 3_000_000;
 
 /// Says that `pattern` is equivalent to `image`, for all values of the `variables`.
 struct Equivalence {
@@ -46,8 +49,7 @@ impl Equivalences {
         add(pool.bind(Op::Forall, variables, pool.not(body)), pool.not(image));
     }
 
-    /// The formulas that one equivalence turns `formula` into, at its root.
-    pub fn rewritings(&self, pool: &Pool, formula: Term) -> Vec<Term> {
+    fn rewritings(&self, pool: &Pool, formula: Term, steps: &Cell<usize>) -> Vec<Term> {
         let none = Equivalences::default();
         let may_match = |one: &&Equivalence| {
             let sizes = [one.pattern, formula].map(|term| pool.size(term));
@@ -55,7 +57,7 @@ impl Equivalences {
                 && (sizes[0] == sizes[1] || sizes[0] < sizes[1] && !one.variables.is_empty())
         };
         let rewrite = |Equivalence { variables, pattern, image }: &Equivalence| {
-            let mut matcher = Matcher::new(pool, &none);
+            let mut matcher = Matcher::new(pool, &none, steps);
             matcher.unknowns.extend(variables);
             let is_complete =
                 matcher.same(*pattern, formula) && matcher.bindings.len() == variables.len();
@@ -68,7 +70,7 @@ impl Equivalences {
 /// Compares patterns with terms, and finds the terms for the unknowns in those patterns.
 pub struct Matcher<'a> {
     pub pool: &'a Pool,
-    pub equivalences: &'a Equivalences,
+    equivalences: &'a Equivalences,
     /// The variables that stand for any term in a pattern. In the other term they are not special.
     pub unknowns: FxHashSet<Term>,
     bindings: Map<Term, Term>,
@@ -76,20 +78,26 @@ pub struct Matcher<'a> {
     locals: FxHashSet<Term>,
     /// The pairs that are known to be the same under the present bindings.
     matched: Set<(Term, Term)>,
-    steps: usize,
+    /// The steps that all matchers have taken for this lemma.
+    steps: &'a Cell<usize>,
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(pool: &'a Pool, equivalences: &'a Equivalences) -> Self {
-        let (unknowns, bindings, locals, matched, steps) = Default::default();
+    pub fn new(pool: &'a Pool, equivalences: &'a Equivalences, steps: &'a Cell<usize>) -> Self {
+        let (unknowns, bindings, locals, matched) = Default::default();
         Matcher { pool, equivalences, unknowns, bindings, locals, matched, steps }
+    }
+
+    /// The formulas that one equivalence turns `formula` into, at its root.
+    pub fn rewritings(&self, formula: Term) -> Vec<Term> {
+        self.equivalences.rewritings(self.pool, formula, self.steps)
     }
 
     /// Runs `test`. If that fails, the unknowns that it has bound are free again.
     pub fn attempt(&mut self, test: impl FnOnce(&mut Self) -> bool) -> bool {
         let (bindings, matched) = (self.bindings.len(), self.matched.len());
-        self.steps += 1;
-        let holds = self.steps < MOST_STEPS && recurse(|| test(self));
+        self.steps.set(self.steps.get() + 1);
+        let holds = self.steps.get() < MOST_STEPS && recurse(|| test(self));
         if !holds {
             self.bindings.truncate(bindings);
             self.matched.truncate(matched);
@@ -99,7 +107,7 @@ impl<'a> Matcher<'a> {
 
     /// Whether `pattern` equals `term`, once its unknowns have their bindings.
     pub fn same(&mut self, pattern: Term, term: Term) -> bool {
-        let (pool, equivalences) = (self.pool, self.equivalences);
+        let (pool, equivalences, steps) = (self.pool, self.equivalences, self.steps);
         let free = |term| pool.free_variables(term).iter();
         if self.unknowns.contains(&pattern) {
             return pool.sort(pattern) == pool.sort(term)
@@ -112,7 +120,7 @@ impl<'a> Matcher<'a> {
             return true;
         }
         let rewritings = |formula| match pool.sort(formula) {
-            Sort::BOOL => equivalences.rewritings(pool, formula),
+            Sort::BOOL => equivalences.rewritings(pool, formula, steps),
             _ => vec![],
         };
         let is_same = self.attempt(|this| this.same_parts(pattern, term))

@@ -100,10 +100,11 @@ pub fn facts_of(problem: &Problem, proof: &Proof) -> Option<Vec<Term>> {
     Some(known.facts)
 }
 
-/// Whether `proof` is well formed, and leaves no lemma with a quantifier to a solver.
-pub fn is_ground(problem: &Problem, proof: &Proof) -> bool {
+/// Whether `proof` is shown, within `budget`, to be well formed and to leave no lemma with a
+/// quantifier to a solver.
+pub fn is_ground(problem: &Problem, proof: &Proof, budget: &Budget) -> bool {
     let has_quantifier = |lemma: &SolverLemma| problem.pool.has_quantifier(lemma.denial);
-    let checked = check_form(problem, proof, &Budget::default());
+    let checked = check_form(problem, proof, budget);
     matches!(checked, Ok(Ok((_, lemmas))) if !lemmas.iter().any(has_quantifier))
 }
 
@@ -167,8 +168,9 @@ fn is_refuted_as_suggested(
 ) -> Run<bool> {
     let mut alone = Problem { pool: problem.pool.clone(), ..Problem::default() };
     alone.assert(formula, "the denial of a lemma", Role::Goal);
-    let is_usable =
-        |proof: &Proof| Arc::ptr_eq(&proof.pool, &alone.pool) && is_ground(&alone, proof);
+    let is_usable = |proof: &Proof| {
+        Arc::ptr_eq(&proof.pool, &alone.pool) && is_ground(&alone, proof, &context.budget)
+    };
     match suggest(&alone).filter(is_usable) {
         Some(proof) => Ok(check_proof(&alone, &proof, context)?.is_ok()),
         None => Ok(false),

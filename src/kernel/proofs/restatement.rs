@@ -9,6 +9,8 @@
 //! the fact's become unknowns, which are bound as the two formulas are matched. No other terms are
 //! ever tried. If the check fails, the lemma may still be true.
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 
 use super::equivalence::{Equivalences, Matcher};
@@ -25,11 +27,11 @@ pub fn restates(pool: &Pool, fact: Option<Term>, witnesses: &[WitnessStep], lemm
         Some(fact) => vec![fact],
         None => witnesses.iter().map(|&witness| meaning(pool, witness)).collect(),
     };
+    let steps = Cell::new(0);
     // Most lemmas are found as they stand. To take a large one apart in vain would cost much.
-    [Goal::Whole, Goal::InParts]
-        .into_iter()
-        .cartesian_product(facts)
-        .any(|(goal, fact)| implies(&mut Matcher::new(pool, &equivalences), goal, fact, lemma))
+    [Goal::Whole, Goal::InParts].into_iter().cartesian_product(facts).any(|(goal, fact)| {
+        implies(&mut Matcher::new(pool, &equivalences, &steps), goal, fact, lemma)
+    })
 }
 
 /// The most useful form of what a witness step says.
@@ -119,7 +121,7 @@ fn implies(matcher: &mut Matcher, goal: Goal, fact: Term, claim: Term) -> bool {
     // With a witness for it, a universal claim may be shown at that witness instead.
     let rewritings = |formula: Term| {
         let (atom, is_positive) = pool.unsigned(formula);
-        let all = matcher.equivalences.rewritings(pool, atom).into_iter();
+        let all = matcher.rewritings(atom).into_iter();
         all.map(|new| pool.signed(new, is_positive)).collect_vec()
     };
     let (facts, claims) = (rewritings(fact), rewritings(claim));
@@ -175,7 +177,8 @@ mod tests {
         let premises: Vec<_> = named.iter().filter(|one| one.1).map(|one| one.0).collect();
         let premises = premises.join(" ");
         let steps = format!("{witness} (lemma l {lemma} ({premises})) (lemma end false ())");
-        is_ground(problem, &proof_file::read(problem, &Source::new("", steps)).unwrap())
+        let proof = proof_file::read(problem, &Source::new("", steps)).unwrap();
+        is_ground(problem, &proof, &Default::default())
     }
 
     #[track_caller]

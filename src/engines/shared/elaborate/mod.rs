@@ -55,7 +55,7 @@ pub enum Effort {
 
 /// `proof` in a form that the kernel can replay quickly.
 pub fn replayable(problem: &Problem, proof: Proof, context: &Context) -> Proof {
-    if !Arc::ptr_eq(&problem.pool, &proof.pool) || is_ground(problem, &proof) {
+    if !Arc::ptr_eq(&problem.pool, &proof.pool) || is_ground(problem, &proof, &context.budget) {
         return proof;
     }
     let context = context.optional().slice(Slice::Long);
