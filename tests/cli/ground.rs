@@ -142,6 +142,14 @@ fn strictness_takes_two_solvers_that_read_the_lemma() {
     lore("check --certify=strict --solver z3 -", NESTED).answers("unknown").says("only Z3 reads");
     let bits = "(declare-const v (_ BitVec 8)) (assert (distinct (bvadd v v) (bvshl v #x01)))";
     lore("check --certify=strict -", bits).answers("unsat").says("by Z3 and cvc5");
+    let filled = |value: i32| {
+        format!(
+            "(declare-const i Int) (declare-const m (Array Int Int))
+             (assert (= m (store ((as const (Array Int Int)) 4) 0 5))) (assert (< (select m i) {value}))"
+        )
+    };
+    lore("check --certify=strict -", &filled(4)).answers("unsat").says("by Yices and Z3");
+    lore("check --certify=strict -", &filled(5)).answers("sat");
     lore("check --certify --json -", bits).says(r#""replay":"none""#);
 }
 

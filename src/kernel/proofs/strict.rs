@@ -11,7 +11,7 @@ use crate::backend::solver::{Solver, trust};
 use crate::backend::{Context, Quality, Run, Slice, Stop};
 use crate::kernel::models::Rejection;
 use crate::kernel::oracle::{Oracle, OracleReply};
-use crate::logic::{Domains, Features, Op, Problem, Proof, Set, Term};
+use crate::logic::{Domains, Features, Op, Pool, Problem, Proof, Set, Term};
 use crate::text::write::show_name;
 
 /// The solvers in the order in which they are asked, the quickest to start first.
@@ -53,9 +53,17 @@ fn confirm(problem: &Problem, proof: &Proof, context: &Context) -> Run<Confirmed
     let offered = SOLVERS.into_iter().filter(|&solver| context.solvers.offers(solver));
     let (mut oracles, mut confirmers) = (offered.map(oracle_of).collect_vec(), Set::default());
     for SolverLemma { step, denial } in lemmas {
-        let (features, name) = (Features::of(pool, [denial]), show_name(&step.name));
-        let mut readers =
-            oracles.iter_mut().filter(|(solver, _)| trust::reads(*solver, features)).collect_vec();
+        let name = show_name(&step.name);
+        let weaker = without_constant_arrays(pool, denial);
+        let queries = [weaker, denial].into_iter().dedup().map(|it| (it, Features::of(pool, [it])));
+        let queries = queries.collect_vec();
+        let read_by = |solver: Solver| {
+            queries.iter().filter(move |query| trust::reads(solver, query.1)).map(|query| query.0)
+        };
+        let mut readers = oracles
+            .iter_mut()
+            .filter(|(solver, _)| read_by(*solver).next().is_some())
+            .collect_vec();
         if let [] | [_] = &readers[..] {
             let only =
                 readers.first().map_or("no solver".into(), |(solver, _)| format!("only {solver}"));
@@ -63,12 +71,19 @@ fn confirm(problem: &Problem, proof: &Proof, context: &Context) -> Run<Confirmed
         }
         let mut confirmed = vec![];
         for (solver, oracle) in &mut readers {
-            match oracle.ask(denial, &[]) {
-                Ok(OracleReply::Refuted) => confirmed.push(*solver),
-                Ok(OracleReply::Satisfied(_)) => return Ok(Err(does_not_follow(step))),
-                // A solver that fails has not confirmed the lemma, and the next one still may.
-                Ok(OracleReply::Undecided) | Err(Stop::Solver(_)) => {}
-                Err(limit) => return Err(limit),
+            for query in read_by(*solver) {
+                match oracle.ask(query, &[]) {
+                    Ok(OracleReply::Refuted) => {
+                        confirmed.push(*solver);
+                        break;
+                    }
+                    Ok(OracleReply::Satisfied(_)) if query == denial => {
+                        return Ok(Err(does_not_follow(step)));
+                    }
+                    // A solver that fails has not confirmed the lemma, and the next one still may.
+                    Ok(_) | Err(Stop::Solver(_)) => {}
+                    Err(limit) => return Err(limit),
+                }
             }
             if confirmed.len() == 2 {
                 break;
@@ -82,4 +97,26 @@ fn confirm(problem: &Problem, proof: &Proof, context: &Context) -> Run<Confirmed
         confirmers.extend(confirmed);
     }
     Ok(Ok((facts, confirmers)))
+}
+
+/// A consequence of `formula` that has no constant array, since only Z3 reads those. Each becomes a
+/// new array, of which it is only said that it has its value at each index in the formula.
+fn without_constant_arrays(pool: &Pool, formula: Term) -> Term {
+    let parts = pool.subterms([formula]);
+    let index_of = |&part: &Term| match pool.view(part) {
+        (Op::Select, &[_, index]) | (Op::Store, &[_, index, _]) => Some(index),
+        _ => None,
+    };
+    let indices: Set<Term> =
+        parts.iter().filter_map(index_of).filter(|&it| pool.is_ground(it)).collect();
+    let (mut facts, mut stand_ins) = (vec![formula], vec![]);
+    for &array in parts.iter().filter(|&&part| pool.is_ground(part)) {
+        if let (Op::ConstArray(sort), &[value]) = pool.view(array) {
+            let reads =
+                indices.iter().filter_map(|&at| pool.try_make(Op::Select, &[array, at]).ok());
+            facts.extend(reads.map(|read| pool.make(Op::Eq, &[read, value])));
+            stand_ins.push((array, pool.fresh_constant("array", sort)));
+        }
+    }
+    if stand_ins.is_empty() { formula } else { pool.replace(pool.and(facts), stand_ins) }
 }
