@@ -115,7 +115,12 @@ pub fn proof(
     }
     let check = |context: &Context| {
         let suggest = |alone: &Problem| {
-            Some(replayable(alone, Proof::in_one_step(&alone.pool, 0..1), context))
+            Some(replayable(
+                alone,
+                Proof::in_one_step(&alone.pool, 0..1),
+                Demands::default(),
+                context,
+            ))
         };
         kernel::check_stored_proof(problem, &proof, &suggest, context)
     };

@@ -14,7 +14,7 @@ mod prover;
 
 use super::shared::{Derivation, Recurrences, replayable};
 use crate::backend::{Context, Run, Slice};
-use crate::kernel::{Evidence, Rejection, Report, check_proof};
+use crate::kernel::{Demands, Evidence, Rejection, Report, check_proof};
 use crate::logic::{Map, Problem};
 use crate::text::write::{counted, show};
 use goals::Goal;
@@ -67,9 +67,9 @@ fn refute(
             Derivation::instance(claim.body, binding.clone(), [proved.derivation].into());
         let premises = Vec::from_iter(facts.iter().cloned().chain([instance]));
         let proof = recurrences.introductions.prove(problem, &premises, &Map::default());
-        let proof = replayable(problem, proof, context);
+        let trial = replayable(problem, proof.clone(), Demands::default(), context);
         let checked =
-            context.attempt(Slice::Long, |context| check_proof(problem, &proof, context))?;
+            context.attempt(Slice::Long, |context| check_proof(problem, &trial, context))?;
         if matches!(checked, None | Some(Err(Rejection::Undecided(_)))) {
             continue;
         }

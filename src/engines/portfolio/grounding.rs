@@ -10,7 +10,7 @@ use super::settings::{Engine, Settings};
 use super::table::{Job, Row, row};
 use crate::backend::{Context, Mode, Quality, Run, Slice, SolverError};
 use crate::engines::shared::{Effort, elaborate};
-use crate::kernel::{Answer, Demands, Evidence, Replay, is_ground};
+use crate::kernel::{Answer, Demands, Evidence, is_ground};
 use crate::logic::{Premise, Problem, Proof};
 
 /// The engines whose refutations are made of instances, the most general first.
@@ -31,9 +31,7 @@ pub fn grounded(
     // The entrant that answered may have a pool of its own, or one that other threads use.
     let problem = Problem { pool: proof.pool.clone(), ..problem.clone() }.fork();
     let proof = Proof { pool: problem.pool.clone(), steps: proof.steps.clone() };
-    // An engine's proof has the clauses of its own normal form, and a reader prefers the input's.
-    let is_for_reading = demands.proof && answer.replay() != Some(Replay::None);
-    let is_finished = is_ground(&problem, &proof, &context.budget) && !is_for_reading;
+    let is_finished = is_ground(&problem, &proof, &context.budget);
     if is_finished && !demands.is_strict() {
         return Ok(answer);
     }
@@ -65,8 +63,6 @@ fn ground_form(
     let attempt = elaborate(problem, proof, Effort::Thorough(mode), context)?;
     if is_ground(problem, &attempt, &context.budget) {
         return Ok(Some(attempt));
-    } else if is_ground(problem, proof, &context.budget) {
-        return Ok(Some(proof.clone()));
     }
     let premises = attempt.steps.iter().flat_map(|step| step.rule.premises());
     let used = premises.filter_map(|premise| match *premise {

@@ -86,7 +86,8 @@ fn attempt(
             let report = local::check(&problem.keeping(indices), options, context)?;
             return match report.evidence {
                 Evidence::Proof(proof) => {
-                    let evidence = Evidence::Proof(replayable(problem, proof, context));
+                    let evidence =
+                        Evidence::Proof(replayable(problem, proof, settings.demands, context));
                     judge.judge(Author::heuristic("relevance"), Report { evidence, ..report })
                 }
                 _ => Ok(Answer::unknown(report.reason)),

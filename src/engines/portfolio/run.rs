@@ -49,7 +49,12 @@ fn run_engine(engine: Engine, job: Job) -> Run<Answer> {
             let judge = Judge::new(job.problem, job.settings.demands, job.context);
             let mut report = search(job)?;
             if let Evidence::Proof(proof) = report.evidence {
-                report.evidence = Evidence::Proof(replayable(job.problem, proof, job.context));
+                report.evidence = Evidence::Proof(replayable(
+                    job.problem,
+                    proof,
+                    job.settings.demands,
+                    job.context,
+                ));
             }
             judge.judge(Author { name: &engine.to_string(), procedure }, report)
         }

@@ -30,7 +30,7 @@ use rustc_hash::FxHashMap;
 
 use super::derivation::{Derivation, Premises, cut};
 use crate::backend::{Context, Mode, Run, Slice, SolverSession};
-use crate::kernel::{facts_of, is_ground};
+use crate::kernel::{Demands, facts_of, is_ground};
 use crate::logic::{HornClause, Map, Op, Premise, Problem, Proof, Rule, Symbol, Term, nnf};
 use finder::Finder;
 use flatten::{FlatFact, Flattener, Instance, Needs, Polarity, Source};
@@ -48,18 +48,21 @@ const FEW_PREMISES: usize = 12;
 pub enum Effort {
     /// The proof is only to be replayed. Instances are guessed, and no solver sees a quantifier.
     Quick,
+    /// The same for a proof that a person will read. It is cut, and shows the input's own axioms.
+    Tidy,
     /// The user has asked for the proof. Solvers look for instances, and those not needed are cut.
     /// If a solver in some mode has found the refutation, that one is asked first.
     Thorough(Option<Mode>),
 }
 
 /// `proof` in a form that the kernel can replay quickly.
-pub fn replayable(problem: &Problem, proof: Proof, context: &Context) -> Proof {
+pub fn replayable(problem: &Problem, proof: Proof, demands: Demands, context: &Context) -> Proof {
     if !Arc::ptr_eq(&problem.pool, &proof.pool) || is_ground(problem, &proof, &context.budget) {
         return proof;
     }
     let context = context.optional().slice(Slice::Long);
-    elaborate(problem, &proof, Effort::Quick, &context).unwrap_or(proof)
+    let effort = if demands.proof { Effort::Tidy } else { Effort::Quick };
+    elaborate(problem, &proof, effort, &context).unwrap_or(proof)
 }
 
 /// A proof of `problem` that says what `proof` does, and is ground as far as that was achieved.
@@ -333,7 +336,7 @@ impl<'p> Elaborator<'p> {
         let is_bare = formula == Term::FALSE && search.clause_count() > MOST_CLAUSES_BY_NAMES;
         if !is_bare && search.by_names()? {
             return Ok(Some(search.into_found()));
-        } else if effort == Effort::Quick {
+        } else if !matches!(effort, Effort::Thorough(_)) {
             return Ok(None);
         }
         if search.by_counterexamples(context)? {
