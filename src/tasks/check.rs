@@ -2,7 +2,7 @@
 
 use super::error::{Error, refuse};
 use super::{horn, patterns};
-use crate::backend::{Context, Quality, Run, SolverError};
+use crate::backend::{Context, Quality, Run, Slice, SolverError};
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
 use crate::engines::replayable;
@@ -109,10 +109,6 @@ pub fn proof(
     context: &Context,
 ) -> Result<Checked, Error> {
     let proof = proof_file::read(problem, file)?;
-    if demands.is_strict() {
-        let check = |context: &Context| kernel::check_strictly(problem, &proof, context);
-        return Ok(rule(context, check, |_| Some(Replay::Ground))?);
-    }
     let check = |context: &Context| {
         let suggest = |alone: &Problem| {
             Some(replayable(
@@ -124,7 +120,18 @@ pub fn proof(
         };
         kernel::check_stored_proof(problem, &proof, &suggest, context)
     };
-    Ok(rule(context, check, |replayed| Some(replayed.replay))?)
+    if !demands.is_strict() {
+        return Ok(rule(context, check, |replayed| Some(replayed.replay))?);
+    }
+    let strictly = |context: &Context| kernel::check_strictly(problem, &proof, context);
+    let ruling = rule(context, strictly, |_| Some(Replay::Ground))?;
+    // A false lemma is not ground either, and that it is false says more.
+    if let (Ruling::Undecided(_), _) = ruling
+        && let Some(Err(flaw @ Rejection::Fails(_))) = context.attempt(Slice::Long, check)?
+    {
+        return Ok((flaw.into(), None));
+    }
+    Ok(ruling)
 }
 
 fn rule<T>(

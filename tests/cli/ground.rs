@@ -236,7 +236,9 @@ fn a_stored_lemma_with_quantifiers_is_valid_and_reported_as_that() {
     let stored = "(lemma l (not (p a)) (@1 @2 @3)) (lemma end false (l @4))";
     check("", stored).exits(0).says(r#""replay":"quantified""#);
     check("--certify=strict", stored).exits(3).says("step l is not ground");
-    check("", &format!("(lemma unused (forall ((x U)) (p x)) (@4)) {stored}")).exits(1);
+    let flawed = format!("(lemma unused (forall ((x U)) (p x)) (@4)) {stored}");
+    check("", &flawed).exits(1);
+    check("--certify=strict", &flawed).exits(1);
 }
 
 #[test]
