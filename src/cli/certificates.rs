@@ -22,11 +22,13 @@ pub fn write(directory: &Path, proof: &Proof, options: &Options) -> Result<(), E
         }
     }
     let holes: Vec<usize> = certificates.iter().filter_map(Certificate::holes).collect();
-    output::note(&format!(
-        "certificates: {}, {} with {}",
-        counted(certificates.len(), "lemma"),
-        counted(holes.len(), "Alethe proof"),
-        counted(holes.iter().sum(), "hole"),
-    ));
+    let lemmas = counted(certificates.len(), "lemma");
+    output::note(&match holes.len() {
+        0 => format!("certificates: {lemmas}, and no Alethe proof"),
+        proved => {
+            let holes = counted(holes.iter().sum(), "hole");
+            format!("certificates: {lemmas}, {} with {holes}", counted(proved, "Alethe proof"))
+        }
+    });
     Ok(())
 }

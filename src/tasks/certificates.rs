@@ -6,7 +6,8 @@ use std::fmt::Write;
 use crate::backend::solver::{Process, trust};
 use crate::backend::{Context, Run, Solver, Stop};
 use crate::kernel::{SolverLemma, check_form};
-use crate::logic::{Features, Pool, Problem, Proof, Term};
+use crate::logic::{Features, Problem, Proof, Term};
+use crate::text::proof_file;
 use crate::text::write::Style;
 use crate::text::write::smtlib::Writer;
 
@@ -39,7 +40,7 @@ pub fn certificates(problem: &Problem, proof: &Proof, context: &Context) -> Run<
     let problem = Problem { pool: pool.clone(), ..problem.clone() };
     let lemmas = check_form(&problem, proof, &context.budget)?.map(|checked| checked.1);
     let certificate = |SolverLemma { step, denial }| {
-        let script = script(pool, denial);
+        let script = script(proof, denial);
         let alethe = match refutation(Features::of(pool, [denial]), &script, context) {
             Err(Stop::Limit(limit)) => Err(limit.to_string()),
             Err(Stop::Solver(error)) => Err(error.to_string()),
@@ -50,9 +51,12 @@ pub fn certificates(problem: &Problem, proof: &Proof, context: &Context) -> Run<
     Ok(lemmas.into_iter().flatten().map(certificate).collect())
 }
 
-fn script(pool: &Pool, denial: Term) -> String {
-    let (mut writer, mut text) =
-        (Writer::new(pool, Style::Portable), "(set-logic ALL)\n".to_owned());
+/// The problem for the lemma whose denial this is. The witnesses have their names from the proof file.
+fn script(proof: &Proof, denial: Term) -> String {
+    let pool = &proof.pool;
+    let mut text = "(set-logic ALL)\n".to_owned();
+    let mut writer = Writer::new(pool, Style::Portable);
+    proof.steps.iter().for_each(|step| proof_file::name_witnesses(pool, &mut writer, step));
     writer.declare_all(&pool.subterms([denial]), &mut text);
     for &part in pool.args(denial).iter().filter(|&&part| part != Term::TRUE) {
         let _ = writeln!(text, "(assert {})", writer.term(part));

@@ -211,15 +211,22 @@ impl Arguments {
             document => document?,
         };
         let (name, format) = (document.name().to_owned(), Some(document.format()));
-        let mut status = Status::Answered;
+        let (mut status, mut last_proof) = (Status::Answered, None);
         let deliver = |problem: &Problem, answer: &Answer| {
             if problem.is_empty() && !problem.has_block() {
                 output::note(&format!("warning: {name} declares and asserts nothing"));
             }
             status = status.max(self.deliver((&name, format), problem, answer, &options, sink)?);
+            if self.certificates.is_some() && answer.proof().is_some() {
+                last_proof = answer.proof().cloned();
+            }
             Ok(())
         };
         document.check_each(&options, |problem| self.bounds.apply(problem), deliver)?;
+        // cvc5 may take long, which is to cost no question its answer.
+        if let Some((directory, proof)) = self.certificates.as_ref().zip(last_proof) {
+            certificates::write(directory, &proof, &options)?;
+        }
         progress.finish();
         Ok(status)
     }
@@ -273,11 +280,7 @@ impl Arguments {
                 )?));
             }
             (_, _, Some(proof)) => {
-                let file = files::render_to(&self.proof_out, options, proof, Proof::to_string)?;
-                if let Some(directory) = &self.certificates {
-                    certificates::write(directory, proof, options)?;
-                }
-                return Ok(file);
+                return files::render_to(&self.proof_out, options, proof, Proof::to_string);
             }
             (Verdict::Sat, ..) if self.wants_model() => {
                 output::note("warning: no total model with exact values could be built and checked")

@@ -59,20 +59,15 @@ pub fn write(problem: &Problem, proof: &Proof) -> String {
         Premise::Step(index) => quote(&proof.steps[*index].name),
         _ => quote(&given[premise]),
     };
-    let line = |Step { name, rule }: &Step| match rule {
+    let line = |step @ Step { name, rule }: &Step| match rule {
         Rule::Instance { of, terms } => {
             let terms = terms.iter().map(|&term| writer.term(term)).join(" ");
             format!("(instance {name} {} ({terms}))\n", fact(of))
         }
         Rule::Witness { symbols, formula } => {
-            let mut invent = |&symbol: &Symbol| {
-                writer.names.invent(
-                    Entity::Symbol(symbol),
-                    &format!("{}!{name}", pool.symbol(symbol).name),
-                );
-                writer.names.get(Entity::Symbol(symbol)).to_owned()
-            };
-            let symbols = symbols.iter().map(&mut invent).join(" ");
+            name_witnesses(pool, &mut writer, step);
+            let name_of = |&symbol: &Symbol| writer.names.get(Entity::Symbol(symbol)).to_owned();
+            let symbols = symbols.iter().map(name_of).join(" ");
             format!("(witness {name} ({symbols}) {})\n", prenex(pool, &mut writer, *formula))
         }
         Rule::Induction { formula, measure } => {
@@ -206,5 +201,15 @@ impl ProofFile {
         let variables =
             pool.binder(formula).0.iter().map(|&x| (pool.variable_name(x), x)).collect_vec();
         Ok(Rule::Induction { formula, measure: self.reader.term_under(&variables, measure)?.0 })
+    }
+}
+
+/// Names the symbols that `step` introduces, if any, after their variable and that step.
+pub fn name_witnesses(pool: &Pool, writer: &mut Writer, step: &Step) {
+    if let Rule::Witness { symbols, .. } = &step.rule {
+        for &symbol in symbols {
+            let name = format!("{}!{}", pool.symbol(symbol).name, step.name);
+            writer.names.invent(Entity::Symbol(symbol), &name);
+        }
     }
 }
