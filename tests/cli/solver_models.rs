@@ -55,6 +55,38 @@ fn an_element_that_only_a_comment_names_counts() {
 }
 
 #[test]
+fn elements_are_told_by_their_sorts_and_not_by_their_spelling() {
+    for (declaration, sort) in [("|my U| 0", "|my U|"), ("|U'| 0", "|U'|"), ("L 1", "(L Int)")] {
+        let problem = |claim: &str| {
+            format!(
+                "(set-option :produce-models true) (set-logic ALL) (declare-sort {declaration})
+                 (declare-sort U 0) (declare-const a U) (declare-const s String)
+                 (assert (= s \" U!val!7 @U_7 \")) (assert (forall ((x U)) (= x a)))
+                 (assert (exists ((x {sort}) (y {sort})) (distinct x y))) {claim}"
+            )
+        };
+        let model = z3(&problem("(check-sat) (get-model)"));
+        check(&problem(""), &model).answers("valid");
+        let single = format!("(assert (forall ((x {sort}) (y {sort})) (= x y)))");
+        check(&problem(&single), &model).answers("invalid");
+    }
+    let problem = "(declare-sort |my U| 0) (assert (forall ((x |my U|) (y |my U|)) (= x y)))";
+    check(problem, "(\n; rep: (as |@_my U__0| |my U|)\n; rep: (as |@_my U__1| |my U|)\n)")
+        .answers("invalid");
+}
+
+#[test]
+fn no_definition_of_a_symbol_is_passed_over() {
+    let model = "sat ((define-fun-rec f ((x Int)) Int 7))";
+    check("(declare-fun f (Int) Int) (assert (= (f 1) 7))", model).answers("valid");
+    check("(declare-fun f (Int) Int) (assert (= (f 1) 0))", model).answers("invalid");
+    let recursive =
+        "(define-fun-rec f ((x Int)) Int (ite (> x 0) (f (- x 1)) 0)) (assert (>= (f 1) 0))";
+    check(recursive, &z3(&format!("{recursive} (check-sat) (get-model)"))).answers("valid");
+    check(recursive, "((define-fun f ((x Int)) Int (+ x 7)))").answers("invalid");
+}
+
+#[test]
 fn a_division_by_zero_has_the_value_that_z3_prints() {
     let problem = "(declare-const k Int) (declare-const x Real)
         (assert (= (div k 0) 3)) (assert (= (mod k 0) 5)) (assert (= (/ x 0.0) 7.0))";
@@ -65,7 +97,7 @@ fn a_division_by_zero_has_the_value_that_z3_prints() {
 #[test]
 fn other_output_is_refused_with_its_place() {
     let problem = "(declare-const k Int) (assert (> k 0))";
-    check(problem, "unsat\n(error \"model is not available\")").exits(2).says(":1:1");
+    check(problem, "unsat\n(error \"model is not available\")").exits(2).says("printed no model");
     check(problem, "sat\n((assert true))").exits(2).says(":2:2").says("expected a definition");
     check(problem, "((define-fun k () Bool true))").exits(2).says("does not fit");
     check(problem, "((define-fun k () Int j) (define-fun j () Int k))").exits(2).says("`k`");

@@ -11,9 +11,9 @@
 
 use itertools::Itertools;
 
-use super::solver_model::{self, DIVISIONS_BY_ZERO};
+use super::solver_model::{self, DIVISIONS_BY_ZERO, SortOf};
 use crate::logic::{
-    Definition, Domain, Domains, Map, Model, Op, Origin, Pool, Problem, Sort, Symbol, Term,
+    Definition, Domain, Domains, Map, Model, Op, Origin, Pool, Problem, Set, Sort, Symbol, Term,
 };
 use crate::text::read::sexpr::{self, SExpr};
 use crate::text::read::smtlib::Script;
@@ -165,15 +165,32 @@ impl<'a> ModelFile<'a> {
         let problem = self.problem;
         self.gaps = Gaps::Left;
         for &sort in &problem.sorts {
-            let names = solver_model::elements(problem, sort, text).into_iter();
-            self.list_elements(sort, self.end, &names.map(|name| (name, self.end)).collect_vec())?;
+            self.script.reader.scope.name_sort(
+                &quotable(&problem.pool.sort_name(sort)),
+                self.end,
+                sort,
+            )?;
+            self.script.reader.know_member(problem, sort);
         }
-        // The others declare elements, say how many there are, or repeat the problem's definitions.
-        let is_known = |command: &&SExpr| {
-            let heads = ["declare-", "define-fun", "forall"];
-            command.form().is_some_and(|form| heads.iter().any(|head| form.0.starts_with(head)))
-        };
-        let unknown = commands.iter().filter(|command| !is_known(command));
+        let representatives = solver_model::representatives(text);
+        let mut universes: Map<Sort, Set<&str>> = Map::default();
+        let is_declared =
+            |name: &str| problem.symbols.iter().any(|&it| problem.pool.symbol(it).name == name);
+        for (name, sort) in solver_model::elements(representatives.iter().chain(commands)) {
+            let reader = &mut self.script.reader;
+            let sort = match sort {
+                _ if is_declared(name) => None,
+                SortOf::Written(sort) => Some(reader.sort(sort)?),
+                SortOf::Prefix(sort) => reader.scope.sorts.get(sort).copied(),
+            };
+            sort.into_iter().for_each(|sort| _ = universes.entry(sort).or_default().insert(name));
+        }
+        for &sort in &problem.sorts {
+            let names = universes.swap_remove(&sort).unwrap_or_default().into_iter();
+            self.list_elements(sort, &names.map(|name| (name, self.end)).collect_vec())?;
+        }
+        let unknown =
+            commands.iter().filter(|command| !solver_model::is_redundant(problem, command));
         let mut definitions = unknown.chain(solver_model::needed(problem, commands));
         definitions.try_for_each(|command| self.take_definition(command))
     }
@@ -185,7 +202,10 @@ impl<'a> ModelFile<'a> {
             [name, ..],
         )) = command.form()
         else {
-            let hint = "a model holds only definitions of functions and sorts";
+            let hint = match command.word() {
+                Some("sat" | "unsat" | "unknown" | "timeout") => "the solver has printed no model",
+                _ => "a model holds only definitions of functions and sorts",
+            };
             return Err(command.expected("a definition", hint));
         };
         self.script.execute(command, 0)?;
@@ -207,20 +227,15 @@ impl<'a> ModelFile<'a> {
             elements.push((element.symbol()?, element.span));
         }
         if !elements.is_empty() {
-            self.list_elements(sort, name.span, &elements)?;
+            self.script.reader.scope.name_sort(text, name.span, sort)?;
+            self.list_elements(sort, &elements)?;
         }
         Ok(!elements.is_empty())
     }
 
     /// Makes `sort` consist of these elements. If there are none, it has one without a name.
-    fn list_elements(
-        &mut self,
-        sort: Sort,
-        place: Span,
-        elements: &[(&str, Span)],
-    ) -> Result<(), Diagnostic> {
+    fn list_elements(&mut self, sort: Sort, elements: &[(&str, Span)]) -> Result<(), Diagnostic> {
         let (pool, scope) = (&self.problem.pool, &mut self.script.reader.scope);
-        scope.name_sort(&quotable(&pool.sort_name(sort)), place, sort)?;
         for (index, &(name, span)) in elements.iter().enumerate() {
             scope.define(name, span, Binding::Value(pool.element(sort, index)))?;
         }
@@ -270,10 +285,13 @@ impl<'a> ModelFile<'a> {
                 }
                 Binding::Operator(_) => None,
             });
+            let is_namesake = |&other: &Symbol| pool.symbol(other).name == pool.symbol(symbol).name;
+            let is_overloaded =
+                || self.problem.symbols.iter().filter(|it| is_namesake(it)).count() > 1;
             match (&Vec::from_iter(functions)[..], given.get(&symbol)) {
                 (all, _) if all.iter().any(|&one| define(model, symbol, one).is_some()) => {}
                 ([], Some(&function)) => left_out.push((symbol, function)),
-                ([], None) if self.gaps == Gaps::Left => {}
+                (all, None) if self.gaps == Gaps::Left && (all.is_empty() || is_overloaded()) => {}
                 ([], None) => return Err(self.missing(name)),
                 _ => return Err(self.misfit(name)),
             }

@@ -13,8 +13,8 @@
 
 use itertools::Itertools;
 
-use crate::logic::{Map, Op, Problem, Set, Sort, recurse};
-use crate::text::read::sexpr::{Kind, SExpr};
+use crate::logic::{Map, Op, Problem, recurse};
+use crate::text::read::sexpr::{self, Kind, SExpr};
 
 /// Z3's names for the values of a division by zero. Each takes the dividend and the divisor.
 pub const DIVISIONS_BY_ZERO: [(Op, &str); 3] =
@@ -34,23 +34,69 @@ pub fn commands<'e, 't>(output: &'e [SExpr<'t>]) -> Option<&'e [SExpr<'t>]> {
     }
 }
 
-/// The names of the elements of `sort` in `text`: `S!val!0` for Z3, and `@S_0` for cvc5. cvc5 lists
-/// some of them only in comments.
-pub fn elements<'t>(problem: &Problem, sort: Sort, text: &'t str) -> Set<&'t str> {
-    let (name, mut found) = (problem.pool.sort_name(sort), Set::default());
-    let is_separator = |c: char| c.is_whitespace() || "(|".contains(c);
-    for prefix in [format!("{name}!val!"), format!("@{name}_")] {
-        for (start, _) in text.match_indices(&prefix) {
-            let rest = &text[start + prefix.len()..];
-            let after = rest.trim_start_matches(|c: char| c.is_ascii_digit());
-            let is_whole = text[..start].ends_with(is_separator)
-                && after.starts_with(|c| is_separator(c) || c == ')');
-            if is_whole && after.len() < rest.len() {
-                found.insert(&text[start..text.len() - after.len()]);
+/// The terms in the comments of `text` by which cvc5 lists the elements of a sort.
+pub fn representatives(text: &str) -> Vec<SExpr<'_>> {
+    let terms = text.lines().filter_map(|line| line.strip_prefix("; rep:"));
+    terms.filter_map(|term| sexpr::parse(term).next()?.ok()).collect()
+}
+
+/// How a reply tells the sort of an element.
+pub enum SortOf<'e, 't> {
+    /// As `S` in Z3's `(declare-fun e () S)`, or in cvc5's `(as @e S)`.
+    Written(&'e SExpr<'t>),
+    /// Only by the start of the name `S!val!0`.
+    Prefix(&'t str),
+}
+
+/// Each mention of an element in `expressions`, with its name.
+pub fn elements<'e, 't>(
+    expressions: impl Iterator<Item = &'e SExpr<'t>>,
+) -> Vec<(&'t str, SortOf<'e, 't>)> {
+    let (mut pending, mut found) = (expressions.collect_vec(), vec![]);
+    pending.reverse();
+    while let Some(part) = pending.pop() {
+        match (part.form(), &part.kind) {
+            (Some(("declare-fun", [name, _, sort])), _) => {
+                found.extend(name.symbol().map(|name| (name, SortOf::Written(sort))));
             }
+            (Some(("as", [name, sort])), _)
+                if name.symbol().is_ok_and(|it| it.starts_with('@')) =>
+            {
+                found.extend(name.symbol().map(|name| (name, SortOf::Written(sort))));
+            }
+            (_, Kind::List(items)) => pending.extend(items.iter().rev()),
+            (_, Kind::Word(name) | Kind::Quoted(name)) => {
+                found.extend(
+                    name.rsplit_once("!val!").map(|(sort, _)| (*name, SortOf::Prefix(sort))),
+                );
+            }
+            _ => {}
         }
     }
     found
+}
+
+/// Whether `command` adds nothing to the definitions that [`needed`] gives: it declares an element,
+/// says how many there are, or repeats recursive definitions of `problem`.
+pub fn is_redundant(problem: &Problem, command: &SExpr) -> bool {
+    let is_given = |name: &str| {
+        problem.recursive_functions().any(|(symbol, _)| problem.pool.symbol(symbol).name == name)
+    };
+    let heads_given = |head: &SExpr| {
+        head.list()
+            .ok()
+            .and_then(<[_]>::first)
+            .is_some_and(|name| name.symbol().is_ok_and(is_given))
+    };
+    match command.form() {
+        Some(("declare-sort" | "forall" | "define-fun", _)) => true,
+        Some(("declare-fun", [_, parameters, _])) => parameters.list().is_ok_and(<[_]>::is_empty),
+        Some(("define-fun-rec", [name, ..])) => name.symbol().is_ok_and(is_given),
+        Some(("define-funs-rec", [heads, _])) => {
+            heads.list().is_ok_and(|heads| heads.iter().all(heads_given))
+        }
+        _ => false,
+    }
 }
 
 /// The definitions among `commands` that the symbols of `problem` need, each after those it uses.
@@ -63,11 +109,9 @@ pub fn needed<'e, 't>(problem: &Problem, commands: &'e [SExpr<'t>]) -> Vec<&'e S
             unvisited.entry(name).or_default().push(command);
         }
     }
-    let given: Set<_> = problem.recursive_functions().map(|(symbol, _)| symbol).collect();
-    let declared = problem.symbols.iter().filter(|symbol| !given.contains(*symbol));
-    let names = declared.map(|&symbol| problem.pool.symbol(symbol).name.as_str()).collect_vec();
+    let names = problem.symbols.iter().map(|&symbol| problem.pool.symbol(symbol).name.as_str());
     let mut ordered = vec![];
-    for name in names.into_iter().chain(DIVISIONS_BY_ZERO.map(|(_, name)| name)) {
+    for name in names.chain(DIVISIONS_BY_ZERO.map(|(_, name)| name)) {
         visit(name, &mut unvisited, &mut ordered);
     }
     ordered
