@@ -17,6 +17,17 @@ pub enum Certification {
     Strict,
 }
 
+impl Certification {
+    /// What the value of the SMT-LIB option `:certify` asks for.
+    pub fn of_option(value: Option<&str>) -> Certification {
+        match value {
+            Some("strict") => Certification::Strict,
+            Some("true") => Certification::Basic,
+            _ => Certification::None,
+        }
+    }
+}
+
 /// What the user asks of an answer.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Demands {

@@ -6,7 +6,7 @@ use crate::backend::{Context, Quality, Run, Slice, SolverError};
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
 use crate::engines::replayable;
-use crate::kernel::{self, Answer, Demands, Rejection, Replay, Ruling, Verdict};
+use crate::kernel::{self, Answer, Certification, Demands, Rejection, Replay, Ruling, Verdict};
 use crate::logic::{self, Problem, Proof, Role};
 use crate::text::model_file::ModelFormat;
 use crate::text::read::{self, Format, Source};
@@ -47,7 +47,7 @@ pub fn decide(
         ));
     }
     let direct = if problem.guidance.is_some() { Direct::Guided } else { Direct::Plain };
-    let demands = Demands { cheap_model: true, ..settings.demands };
+    let demands = Demands { cheap_model: true, ..with_options_of(problem, settings.demands) };
     let (own, settings) = (problem.fork(), Settings { direct, demands, ..settings });
     let solve = |context: &Context| solve(&own, &settings, context);
     let (answer, engine) = match patterns::limiting_options(problem) {
@@ -55,6 +55,15 @@ pub fn decide(
         None => solve(context)?,
     };
     Ok((portfolio::grounded(problem, answer, settings.demands, context)?, engine))
+}
+
+/// `demands`, raised to what the script of `problem` asks for by the option `:certify`.
+pub fn with_options_of(problem: &Problem, demands: Demands) -> Demands {
+    let option = problem.guidance.as_ref().and_then(|guidance| guidance.options.get("certify"));
+    Demands {
+        certification: demands.certification.max(Certification::of_option(option)),
+        ..demands
+    }
 }
 
 /// The answer of the chosen engine or, by default, of all that suit `problem`.

@@ -54,8 +54,10 @@ impl LiveSolver {
         if !Arc::ptr_eq(self.borrow_owner(), &problem.pool) {
             *self = LiveSolver::over(problem, context);
         }
-        let (query, demands) =
-            (DirectQuery { boundaries, ..DirectQuery::of(problem) }, settings.demands);
+        let (query, demands) = (
+            DirectQuery { boundaries, ..DirectQuery::of(problem) },
+            check::with_options_of(problem, settings.demands),
+        );
         let ends_the_race = |context: &Context| {
             let decided = check::decide(question, settings, context);
             context.budget.cancel();

@@ -173,6 +173,7 @@ fn each_task_reports_its_ground_proofs() {
         .says("(instance");
     lore("smt --certify=strict", &format!("{NESTED} {asked}")).says("ground");
     lore("smt", &format!("(set-option :certify strict) {NESTED} {asked}")).says("ground");
+    lore("check -", &format!("(set-option :certify strict) {NESTED}")).says("by Yices and Z3");
     lore("smt", "(set-option :certify very)").says("true, false or strict");
     let series = format!("{NESTED} {}", "(check-sat)".repeat(20));
     assert_eq!(

@@ -257,11 +257,7 @@ impl Preferences {
     }
 
     pub fn certification(&self) -> Certification {
-        self.least_certification.max(match self.value("certify") {
-            Some("strict") => Certification::Strict,
-            Some("true") => Certification::Basic,
-            _ => Certification::None,
-        })
+        self.least_certification.max(Certification::of_option(self.value("certify")))
     }
 
     pub fn has_resource_limit(&self) -> bool {
