@@ -150,6 +150,9 @@ fn strictness_takes_two_solvers_that_read_the_lemma() {
     };
     lore("check --certify=strict -", &filled(4)).answers("unsat").says("by Yices and Z3");
     lore("check --certify=strict -", &filled(5)).answers("sat");
+    let doubled = "(declare-const i Int) (declare-const m (Array Int Int))
+        (assert (= m (lambda ((k Int)) (* 2 k)))) (assert (= (select m i) 7))";
+    lore("check --certify=strict -", doubled).answers("unsat").says("by Yices and Z3");
     lore("check --certify --json -", bits).says(r#""replay":"none""#);
 }
 

@@ -54,7 +54,7 @@ fn confirm(problem: &Problem, proof: &Proof, context: &Context) -> Run<Confirmed
     let (mut oracles, mut confirmers) = (offered.map(oracle_of).collect_vec(), Set::default());
     for SolverLemma { step, denial } in lemmas {
         let name = show_name(&step.name);
-        let weaker = without_constant_arrays(pool, denial);
+        let weaker = without_array_literals(pool, denial);
         let queries = [weaker, denial].into_iter().dedup().map(|it| (it, Features::of(pool, [it])));
         let queries = queries.collect_vec();
         let read_by = |solver: Solver| {
@@ -99,9 +99,9 @@ fn confirm(problem: &Problem, proof: &Proof, context: &Context) -> Run<Confirmed
     Ok(Ok((facts, confirmers)))
 }
 
-/// A consequence of `formula` that has no constant array, since only Z3 reads those. Each becomes a
-/// new array, of which it is only said that it has its value at each index in the formula.
-fn without_constant_arrays(pool: &Pool, formula: Term) -> Term {
+/// A weaker form of `formula`, for the solvers that read neither constant arrays nor lambdas. Each
+/// becomes a new array, of which only the elements at the indices in the formula are stated.
+fn without_array_literals(pool: &Pool, formula: Term) -> Term {
     let parts = pool.subterms([formula]);
     let index_of = |&part: &Term| match pool.view(part) {
         (Op::Select, &[_, index]) | (Op::Store, &[_, index, _]) => Some(index),
@@ -111,12 +111,18 @@ fn without_constant_arrays(pool: &Pool, formula: Term) -> Term {
         parts.iter().filter_map(index_of).filter(|&it| pool.is_ground(it)).collect();
     let (mut facts, mut stand_ins) = (vec![formula], vec![]);
     for &array in parts.iter().filter(|&&part| pool.is_ground(part)) {
-        if let (Op::ConstArray(sort), &[value]) = pool.view(array) {
-            let reads =
-                indices.iter().filter_map(|&at| pool.try_make(Op::Select, &[array, at]).ok());
-            facts.extend(reads.map(|read| pool.make(Op::Eq, &[read, value])));
-            stand_ins.push((array, pool.fresh_constant("array", sort)));
+        if !matches!(pool.op(array), Op::ConstArray(_) | Op::Comprehension) {
+            continue;
         }
+        for &index in &indices {
+            let Ok(read) = pool.try_make(Op::Select, &[array, index]) else { continue };
+            let element = match pool.view(array) {
+                (Op::Comprehension, _) => pool.instantiate(array, &pool.args(read)[1..]),
+                (_, value) => value[0],
+            };
+            facts.push(pool.make(Op::Eq, &[read, element]));
+        }
+        stand_ins.push((array, pool.fresh_constant("array", pool.sort(array))));
     }
     if stand_ins.is_empty() { formula } else { pool.replace(pool.and(facts), stand_ins) }
 }
