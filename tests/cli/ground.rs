@@ -279,3 +279,12 @@ fn certificates_are_problems_that_another_solver_refutes() {
     assert!(!directory.join("end.alethe").exists());
     finish(command("check - --certificates").arg(directory.join("end.smt2")), NESTED).exits(2);
 }
+
+#[test]
+fn an_unused_variable_takes_over_no_witness() {
+    let problem = "(declare-sort U 0) (declare-fun p (U) Bool) (declare-const a U)
+        (assert (and (exists ((x U)) (exists ((y U)) (p y))) (forall ((x U)) (forall ((y U)) (p a)))))
+        (assert (forall ((x U)) (forall ((y U)) (not (p y)))))";
+    lore("check --engine local -", problem).answers("unsat");
+    ground_proof("--engine local", problem);
+}

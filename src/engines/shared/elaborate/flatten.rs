@@ -129,8 +129,8 @@ pub struct Needs {
 pub struct Flattener<'p> {
     pool: &'p Pool,
     pub introductions: Introductions,
-    /// The symbols that the original proof has as witnesses, by the NNF of their existential
-    /// formula. Taking them over keeps that proof's instances useful.
+    /// The symbols that the original proof has as witnesses, by the [key](adoption_key) of their
+    /// existential formula. Taking them over keeps that proof's instances useful.
     pub adoptable: Map<Term, Vec<Symbol>>,
     /// For the formula of each witness step so far, the terms that it introduces.
     witnesses: FxHashMap<Term, Vec<Term>>,
@@ -343,7 +343,7 @@ impl<'p> Flattener<'p> {
         let pool = self.pool;
         let (variables, free) = (pool.binder(existential).0, pool.free_variables(existential));
         let terms = self.witnesses.entry(existential).or_insert_with(|| {
-            let normal = (!self.adoptable.is_empty()).then(|| nnf(pool, existential, |_| false));
+            let normal = (!self.adoptable.is_empty()).then(|| adoption_key(pool, existential));
             let fits = |symbols: &Vec<Symbol>| {
                 let signature = |(&symbol, &x)| {
                     pool.signature(Op::Apply(symbol)) == Some(pool.witness_signature(x, free))
@@ -359,4 +359,12 @@ impl<'p> Flattener<'p> {
         });
         (terms.clone(), self.introductions.introduce(pool, existential, terms))
     }
+}
+
+/// A term that two existential formulas share only if a witness of one is a witness of the other.
+/// It keeps their variables as they are, since the NNF would drop those that are not used.
+pub fn adoption_key(pool: &Pool, existential: Term) -> Term {
+    let (variables, body) = pool.binder(existential);
+    let normal = pool.bind(Op::Exists, variables, nnf(pool, body, |_| false));
+    pool.quantify_all(Op::Forall, pool.free_variables(existential), normal)
 }

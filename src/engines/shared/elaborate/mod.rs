@@ -31,9 +31,9 @@ use rustc_hash::FxHashMap;
 use super::derivation::{Derivation, Premises, cut};
 use crate::backend::{Context, Mode, Run, Slice, SolverSession};
 use crate::kernel::{Demands, facts_of, is_ground};
-use crate::logic::{HornClause, Map, Op, Premise, Problem, Proof, Rule, Symbol, Term, nnf};
+use crate::logic::{HornClause, Map, Op, Premise, Problem, Proof, Rule, Symbol, Term};
 use finder::Finder;
-use flatten::{FlatFact, Flattener, Instance, Needs, Polarity, Source};
+use flatten::{FlatFact, Flattener, Instance, Needs, Polarity, Source, adoption_key};
 use search::{InstanceSearch, LeadOutcome};
 
 /// An instance of a lemma is replaced by the instances that prove it, if they are no more than this.
@@ -94,7 +94,7 @@ pub fn elaborate(
                 elaborator
                     .flattener
                     .adoptable
-                    .insert(nnf(pool, existential, |_| false), symbols.clone());
+                    .insert(adoption_key(pool, existential), symbols.clone());
             }
         }
     }
