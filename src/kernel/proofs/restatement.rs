@@ -5,7 +5,7 @@
 //! a witness `f` for `exists y. r(x, y)`, the fact `forall x. p(x) -> q(x) and (exists y. r(x, y))`
 //! is restated by `forall z. not p(z) or r(z, f(z))`.
 //!
-//! The check is a small sequent calculus. The lemma's universal variables become new constants, and
+//! The check is a small sequent calculus. The lemma's universal variables stand for arbitrary values, and
 //! the fact's become unknowns, which are bound as the two formulas are matched. No other terms are
 //! ever tried. If the check fails, the lemma may still be true.
 
@@ -76,6 +76,7 @@ enum Shape {
     Any(Vec<Term>),
     /// Its variables and its body.
     Universal(Vec<Term>, Term),
+    Existential(Vec<Term>, Term),
     Other,
 }
 
@@ -101,9 +102,11 @@ fn shape(pool: &Pool, formula: Term) -> Shape {
         ((Op::Eq, &[left, right]), _) if pool.sort(left) == Sort::BOOL => {
             cases(left, right, pool.not(right))
         }
-        ((Op::Forall, [variables @ .., body]), true)
-        | ((Op::Exists, [variables @ .., body]), false) => {
-            Shape::Universal(variables.to_vec(), signed(body))
+        ((op @ (Op::Forall | Op::Exists), [variables @ .., body]), _) => {
+            match (op == Op::Forall) == is_positive {
+                true => Shape::Universal(variables.to_vec(), signed(body)),
+                false => Shape::Existential(variables.to_vec(), signed(body)),
+            }
         }
         _ => Shape::Other,
     }
@@ -115,6 +118,8 @@ fn implies(matcher: &mut Matcher, goal: Goal, fact: Term, claim: Term) -> bool {
     let follows = |matcher: &mut Matcher, fact, claim| {
         matcher.attempt(|matcher| implies(matcher, goal, fact, claim))
     };
+    // New variables that are no unknowns stand for arbitrary values, also of functions.
+    let arbitrary = |variables: &[Term]| variables.iter().map(|&it| pool.rename(it)).collect_vec();
     if claim == Term::TRUE || fact == Term::FALSE || matcher.same(fact, claim) {
         return true;
     }
@@ -127,8 +132,7 @@ fn implies(matcher: &mut Matcher, goal: Goal, fact: Term, claim: Term) -> bool {
     let (facts, claims) = (rewritings(fact), rewritings(claim));
     let disjuncts = match shape(pool, claim) {
         Shape::Universal(variables, body) if claims.is_empty() => {
-            let constants = variables.iter().map(|&variable| pool.fresh_witness(variable, &[]));
-            return follows(matcher, fact, pool.assign(body, &variables, &constants.collect_vec()));
+            return follows(matcher, fact, pool.assign(body, &variables, &arbitrary(&variables)));
         }
         Shape::All(parts) if goal == Goal::InParts => {
             return parts.into_iter().all(|part| follows(matcher, fact, part));
@@ -144,6 +148,21 @@ fn implies(matcher: &mut Matcher, goal: Goal, fact: Term, claim: Term) -> bool {
             matcher.unknowns.extend(&unknowns);
             follows(matcher, pool.assign(body, &variables, &unknowns), claim)
         }
+        // An unknown of the fact could come to depend on the value that is chosen for it here.
+        Shape::Existential(variables, body) => match shape(pool, claim) {
+            Shape::Existential(others, claimed)
+                if pool.sorts_of(&variables) == pool.sorts_of(&others)
+                    && !pool
+                        .free_variables(fact)
+                        .iter()
+                        .any(|it| matcher.unknowns.contains(it)) =>
+            {
+                let values = arbitrary(&variables);
+                let body = pool.assign(body, &variables, &values);
+                follows(matcher, body, pool.assign(claimed, &others, &values))
+            }
+            _ => false,
+        },
         Shape::Other => false,
     };
     disjuncts.iter().any(|&part| matcher.same(fact, part))
@@ -202,6 +221,18 @@ mod tests {
         let either = "(forall ((x U)) (or (p x) (r x x)))";
         let apart = "(or (forall ((x U)) (p x)) (forall ((x U)) (r x x)))";
         table(either, "", "(or (r a a) (p a))", &[apart, "(or (p a) (r (g a) (g a)))"]);
+    }
+
+    #[test]
+    fn a_negation_may_move_through_quantifiers() {
+        let fact = "(not (forall ((x U)) (exists ((y U)) (r x y))))";
+        let misses =
+            ["(exists ((x U)) (forall ((y U)) (not (r y x))))", "(forall ((x U)) (not (r x a)))"];
+        table(fact, "", "(exists ((z U)) (forall ((y U)) (not (r z y))))", &misses);
+        let fact = "(forall ((x U)) (exists ((y U)) (r x y)))";
+        let misses =
+            ["(exists ((y U)) (forall ((x U)) (r x y)))", "(exists ((y U)) (and (r y y) true))"];
+        table(fact, "", "(forall ((z U)) (exists ((y U)) (r z y)))", &misses);
     }
 
     #[test]
