@@ -142,11 +142,19 @@ impl Introductions {
 
 /// The positions of some `formulas` that are unsatisfiable by themselves; all, if none are found.
 pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize> {
-    let pool = &problem.pool;
-    // The replay needs time too.
+    cut_in(&mut session_for_cuts(problem, context), formulas)
+}
+
+/// A solver for any number of calls of [`cut_in`]. It leaves half of the time for the replay.
+pub fn session_for_cuts<'p>(problem: &'p Problem, context: &Context) -> SolverSession<'p> {
     let share = context.share(context.budget.remaining().map(|time| time / 2));
-    let mut session = SolverSession::new(pool, &share).with_cores();
-    let selectors = Selectors::new(pool, formulas.iter().copied());
+    SolverSession::new(&problem.pool, &share).with_cores()
+}
+
+/// Like [`cut`], and it leaves the assertions of `session` as they were.
+pub fn cut_in(session: &mut SolverSession, formulas: &[Term]) -> Vec<usize> {
+    let (selectors, level) =
+        (Selectors::new(session.pool(), formulas.iter().copied()), session.push());
     session.assert_all(selectors.guarded.iter().copied());
     let mut used = selectors.literals.clone();
     for _ in 0..CORE_ROUNDS {
@@ -156,6 +164,7 @@ pub fn cut(problem: &Problem, formulas: &[Term], context: &Context) -> Vec<usize
             Err(_) => break,
         }
     }
+    session.pop_to(level);
     selectors.positions(&used)
 }
 

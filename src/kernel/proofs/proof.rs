@@ -65,13 +65,15 @@ pub struct SolverLemma<'a> {
     pub denial: Term,
 }
 
-/// The part of the check of `proof` that needs no solver. It gives the fact of each step, and the
-/// lemmas that are left.
+/// The fact of each step of a proof, and the lemmas that are left to a solver.
+type WellFormed<'a> = (Vec<Term>, Vec<SolverLemma<'a>>);
+
+/// The part of the check of `proof` that needs no solver.
 pub fn check_form<'a>(
     problem: &Problem,
     proof: &'a Proof,
     budget: &Budget,
-) -> Run<Result<(Vec<Term>, Vec<SolverLemma<'a>>), Rejection>> {
+) -> Run<Result<WellFormed<'a>, Rejection>> {
     let (mut known, mut lemmas) = (Facts::of(problem), vec![]);
     for step in &proof.steps {
         budget.check()?;

@@ -9,12 +9,11 @@
 //! suffice. Where none fits, the value itself is taken.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::flatten::{FlatFact, Instance};
-use crate::backend::{Context, Outcome, Run, SolverSession};
+use crate::backend::{Budget, Outcome, Run, SolverSession};
 use crate::logic::{Bound, Domains, Map, Model, Op, Origin, Pool, Sort, Term, simplify};
 
 /// The search gives up after this many rounds, since values may approach a limit for ever.
@@ -31,25 +30,34 @@ pub fn is_arithmetic(pool: &Pool, clause: &FlatFact) -> bool {
         && !pool.open_subterms([clause.body]).into_iter().any(is_declared)
 }
 
-/// Instances of `clauses` that contradict the `ground` formula, if some are found.
+/// Instances of `clauses` that contradict the `ground` formula, if some are found. `session` has no
+/// assertions before or after.
 pub fn refute(
-    pool: &Arc<Pool>,
     clauses: &[Rc<FlatFact>],
     ground: Term,
-    context: &Context,
+    session: &mut SolverSession,
+    budget: &Budget,
 ) -> Run<Option<Vec<Instance>>> {
-    let mut session = SolverSession::new(pool, context);
     let conditions: Vec<_> =
-        clauses.iter().map(|clause| without_witnesses(clause, &mut session)).try_collect()?;
-    let (mut session, mut instances) = (SolverSession::new(pool, context), vec![]);
-    session.assert(ground);
+        clauses.iter().map(|clause| without_witnesses(clause, session)).try_collect()?;
+    session.assuming(ground, |session| add_instances(clauses, &conditions, session, budget))
+}
+
+fn add_instances(
+    clauses: &[Rc<FlatFact>],
+    conditions: &[Term],
+    session: &mut SolverSession,
+    budget: &Budget,
+) -> Run<Option<Vec<Instance>>> {
+    let (pool, mut instances) = (session.pool(), vec![]);
     for _ in 0..ROUNDS {
+        budget.check()?;
         if session.check()? == Outcome::Unsat {
             return Ok(Some(instances));
         }
         let known = instances.len();
-        for (clause, &condition) in clauses.iter().zip(&conditions) {
-            if let Some(terms) = violating_terms(&clause.variables, condition, &mut session)? {
+        for (clause, &condition) in clauses.iter().zip(conditions) {
+            if let Some(terms) = violating_terms(&clause.variables, condition, session)? {
                 let instance = Instance { fact: clause.clone(), terms };
                 session.assert(instance.formula(pool));
                 instances.push(instance);

@@ -28,7 +28,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::derivation::{Derivation, Premises, cut};
+use super::derivation::{Derivation, Premises, cut_in, session_for_cuts};
 use crate::backend::{Context, Mode, Run, Slice, SolverSession};
 use crate::kernel::{Demands, facts_of, is_ground};
 use crate::logic::{HornClause, Map, Op, Premise, Problem, Proof, Rule, Symbol, Term};
@@ -76,12 +76,14 @@ pub fn elaborate(
     // If a step is malformed, the kernel is to say so.
     let facts = Arc::ptr_eq(pool, &proof.pool).then(|| facts_of(problem, proof));
     let Some(facts) = facts.flatten() else { return Ok(proof.clone()) };
+    let session = || SolverSession::new(pool, context);
     let mut elaborator = Elaborator {
         problem,
         effort,
         context,
         flattener: Flattener::new(pool),
-        session: SolverSession::new(pool, context),
+        sessions: [session(), session().with_time_limit(context.budget.time_for(Slice::Short))],
+        cutter: session_for_cuts(problem, context),
         known: Default::default(),
         core: None,
     };
@@ -156,8 +158,10 @@ struct Elaborator<'p> {
     effort: Effort,
     context: &'p Context,
     flattener: Flattener<'p>,
-    /// It decides formulas without quantifiers.
-    session: SolverSession<'p>,
+    /// They decide formulas without quantifiers, for each [`InstanceSearch`] in turn.
+    sessions: [SolverSession<'p>; 2],
+    /// It finds the instances that are needed.
+    cutter: SolverSession<'p>,
     known: FxHashMap<Premise, Known>,
     /// The premises that a solver has needed for the last lemma, if it was asked for them.
     core: Option<Vec<Premise>>,
@@ -298,7 +302,7 @@ impl<'p> Elaborator<'p> {
     /// Instances of `premises` that imply `formula`, unless there is no quantifier to remove or none
     /// are found.
     fn refute(&mut self, formula: Term, premises: &[Premise]) -> Run<Option<Refutation>> {
-        let (problem, pool) = (self.problem, &self.problem.pool);
+        let pool = &self.problem.pool;
         self.core = None;
         let formulas = premises.iter().map(|&premise| self.get(premise).formula).collect_vec();
         if !formulas.iter().chain([&formula]).any(|&one| pool.has_quantifier(one)) {
@@ -311,9 +315,7 @@ impl<'p> Elaborator<'p> {
             return Ok(None);
         };
         let used = match self.effort != Effort::Quick && found.len() > 1 {
-            true => {
-                cut(problem, &found.keys().copied().chain([denial]).collect_vec(), self.context)
-            }
+            true => cut_in(&mut self.cutter, &found.keys().copied().chain([denial]).collect_vec()),
             false => (0..found.len()).collect(),
         };
         let instances =
@@ -364,7 +366,7 @@ impl<'p> Elaborator<'p> {
     ) -> InstanceSearch<'_, 'p> {
         let mut facts = premises.iter().flat_map(|&premise| self.flat(premise)).collect_vec();
         facts.extend(self.flattener.meanings_of(needs.names.clone()));
-        InstanceSearch::new(&mut self.flattener, &mut self.session, facts, denial)
+        InstanceSearch::new(&mut self.flattener, &mut self.sessions, facts, denial)
     }
 
     /// The finder that is most likely to prove the lemma `formula`.

@@ -38,6 +38,8 @@ pub struct InstanceSearch<'a, 'p> {
     pool: &'p Arc<Pool>,
     flattener: &'a mut Flattener<'p>,
     session: &'a mut SolverSession<'p>,
+    /// It gives counterexamples, and gives up on a hard question.
+    sampler: &'a mut SolverSession<'p>,
     /// The facts that have variables.
     clauses: Vec<Rc<FlatFact>>,
     /// What is to be refuted, beside the facts.
@@ -49,7 +51,7 @@ pub struct InstanceSearch<'a, 'p> {
 impl<'a, 'p> InstanceSearch<'a, 'p> {
     pub fn new(
         flattener: &'a mut Flattener<'p>,
-        session: &'a mut SolverSession<'p>,
+        [session, sampler]: &'a mut [SolverSession<'p>; 2],
         facts: Vec<Rc<FlatFact>>,
         denial: Term,
     ) -> Self {
@@ -60,6 +62,7 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
             pool: session.pool(),
             flattener,
             session,
+            sampler,
             clauses,
             denial,
             found: found.collect(),
@@ -171,8 +174,9 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
             return Ok(false);
         }
         let ground = pool.and(self.found.keys().copied().chain([self.denial]));
-        let refute =
-            |context: &Context| counterexamples::refute(pool, &self.clauses, ground, context);
+        let refute = |context: &Context| {
+            counterexamples::refute(&self.clauses, ground, self.sampler, &context.budget)
+        };
         let Some(instances) = context.attempt(Slice::Short, refute)?.flatten() else {
             return Ok(false);
         };
@@ -201,7 +205,8 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
                 context.budget.check()?;
                 match reply {
                     Either::Left(Ok(Some(transcript))) => {
-                        if self.is_refuted_with(transcript, &origins)? {
+                        let is_refuted = self.is_refuted_with(transcript, &origins)?;
+                        if is_refuted {
                             return Ok(LeadOutcome::Refuted);
                         }
                     }
