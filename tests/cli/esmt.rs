@@ -194,11 +194,14 @@ fn the_solvers_do_not_grow_with_the_contracts() {
         (assert (forall ((n N) (i Int) (t Real)) (not (and (< (low n) i 0) (< 0.0 t (late n))))))
         (assert (forall ((m N) (n N)) (=> (edge m n) (and
             (or (< (low m) (- 1)) (< (low n) (- 1))) (or (> (late m) 0.0) (> (late n) 0.0))))))";
-    for (size, verdict) in [(40, "sat"), (41, "unsat")] {
+    let processes = |size: usize, verdict: &str| {
         let run = certified(&format!("{} {windows}", ring(size)));
         assert!(run.answers(verdict).count("clauses") >= size, "{run:#?}");
-        assert!(run.count("solver processes") < size / 2, "{run:#?}");
-    }
+        run.count("solver processes")
+    };
+    assert!(processes(40, "sat") < 20);
+    // The ground proof takes further solvers. A slow query may bring a rival, so the count can vary.
+    assert!(processes(121, "unsat") < processes(41, "unsat") + 10);
 }
 
 #[test]
