@@ -16,9 +16,9 @@ impl Fingerprint {
     pub fn of(problem: &Problem, assumptions: &[Term]) -> Fingerprint {
         let mut hasher = DefaultHasher::new();
         (problem.pool.lineage(), problem.bound()).hash(&mut hasher);
-        for formula in problem.formulas().chain(assumptions.iter().copied()) {
-            formula.hash(&mut hasher);
-        }
+        // A session does this at each check, and one slice is hashed much faster than its elements.
+        let formulas = problem.formulas().chain(assumptions.iter().copied());
+        Vec::from_iter(formulas.map(|formula| formula.index() as u32)).hash(&mut hasher);
         Fingerprint(hasher.finish())
     }
 }

@@ -115,8 +115,8 @@ impl<'p> AssertionStack<'p> {
             _ => StackEntry::Plain(problem.annotated(index)),
         };
         let count = problem.assertions.len();
-        let is_kept = |&index: &usize| self.held.get(index) == Some(&wanted(index));
-        let kept = (0..count).take_while(is_kept).count();
+        let pairs = self.held.iter().zip(0..count);
+        let kept = pairs.take_while(|&(&held, index)| held == wanted(index)).count();
         while self.held.len() > kept {
             self.pop();
         }
