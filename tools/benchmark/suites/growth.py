@@ -7,7 +7,8 @@ from ..suite import Case, Contender, Setting, Suite
 
 DESCRIPTION = """
 Each job is run at a usual size and at ten times that, to show how its cost grows. A run counts
-if all of its checks are answered `sat`, or its model is found valid.
+if all of its checks are answered `sat`, or its model is found valid. Any other answer, such
+as `unknown`, is shown as `error`.
 
 | Job | Command | Size |
 | --- | --- | --- |
