@@ -129,9 +129,11 @@ fn the_end_of_the_parent_counts_under_nohup_too() {
 }
 
 /// A `python3` that records its id, and makes a program where pip would once the file `go` exists.
+/// It first overfills its pipe, and so waits until `lore` has told the watchdog of it and reads.
 const SLOW_PIP: &str = r#"mkdir bin; cat > bin/python3 <<'END'
 #!/bin/sh
 for target; do :; done
+yes '' | head -200000 >&2
 echo $$ >> pids; touch "$TMPDIR/download"
 until [ -e go ]; do sleep 0.01; done
 mkdir -p "$target/bin" && touch "$target/bin/z3"
