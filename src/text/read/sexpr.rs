@@ -220,7 +220,7 @@ fn tree(pair: Pair<'_, Rule>, offset: usize) -> SExpr<'_> {
         }
         Rule::string => Kind::Text(&text[1..text.len() - 1]),
         Rule::quoted => Kind::Quoted(&text[1..text.len() - 1]),
-        Rule::keyword => Kind::Keyword(text),
+        _ if text.starts_with(':') => Kind::Keyword(text),
         _ => Kind::Word(text),
     };
     SExpr { kind, span }
