@@ -12,7 +12,9 @@ use std::time::Duration;
 use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::kernel::answer::{Answer, Grounds, Replay};
 use crate::kernel::fingerprint::Fingerprint;
-use crate::logic::{Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term};
+use crate::logic::{
+    Assertion, Features, Map, Op, Pool, Problem, Proof, Role, Set, Sort, SortKind, Term,
+};
 
 /// A problem, with hints that let a solver keep its work for the next one.
 #[derive(Clone, Copy)]
@@ -115,8 +117,16 @@ impl<'p> AssertionStack<'p> {
             _ => StackEntry::Plain(problem.annotated(index)),
         };
         let count = problem.assertions.len();
-        let pairs = self.held.iter().zip(0..count);
-        let kept = pairs.take_while(|&(&held, index)| held == wanted(index)).count();
+        // This runs over all assertions at each check, and most scripts have only plain ones.
+        let is_bare = tracked.is_empty() && !problem.has_notes();
+        let is_same = |held: StackEntry, index: usize, assertion: &Assertion| match held {
+            StackEntry::Plain(formula) if is_bare => {
+                formula == assertion.formula && !matches!(assertion.role, Role::Recursion(_))
+            }
+            _ => held == wanted(index),
+        };
+        let pairs = self.held.iter().zip(&problem.assertions).enumerate();
+        let kept = pairs.take_while(|&(index, (&held, one))| is_same(held, index, one)).count();
         while self.held.len() > kept {
             self.pop();
         }

@@ -96,8 +96,13 @@ impl Problem {
     #[inline]
     pub fn annotated(&self, index: usize) -> Term {
         let formula = self.assertions[index].formula;
-        let given = self.guidance.as_ref().filter(|given| !given.annotated.is_empty());
+        let given = self.guidance.as_ref().filter(|_| self.has_notes());
         given.and_then(|given| given.annotated.get(&(index, formula))).copied().unwrap_or(formula)
+    }
+
+    /// Whether the input has given notes to some assertion.
+    pub fn has_notes(&self) -> bool {
+        self.guidance.as_ref().is_some_and(|given| !given.annotated.is_empty())
     }
 
     pub fn assert(&mut self, formula: Term, label: impl Into<String>, role: Role) {
