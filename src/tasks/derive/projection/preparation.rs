@@ -84,3 +84,14 @@ pub fn without_open_conditions(pool: &Pool, formula: Term, budget: &Budget) -> T
         _ => pool.rebuild(term, args),
     })
 }
+
+/// Lifts the conditionals out of the products, which only polynomials may stand in. So
+/// `ite(c, 0, r) * t <= b` becomes `ite(c, 0 <= b, r*t <= b)`.
+pub fn without_conditional_factors(pool: &Pool, formula: Term, budget: &Budget) -> Term {
+    let is_lifted = |atom: Term, condition: Term| {
+        let is_choice = |part: Term| pool.op(part) == Op::Ite && pool.args(part)[0] == condition;
+        let is_factor = pool.products(atom).into_iter().any(|one| pool.contains(one, is_choice));
+        is_factor && !pool.has_quantifier(atom) && budget.check().is_ok()
+    };
+    simplify(pool, pool.lift_conditions(formula, &is_lifted))
+}

@@ -16,7 +16,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::obstacle::Obstacle;
-use super::preparation::{without_aliases, without_open_conditions, without_quotients};
+use super::preparation::{
+    without_aliases, without_conditional_factors, without_open_conditions, without_quotients,
+};
 use super::reals::RealSearch;
 use crate::backend::{Context, Outcome, Slice, SolverSession};
 use crate::logic::{Bound, Domain, Elimination, Op, Pool, Set, Sort, Symbol, Term, simplify};
@@ -53,6 +55,7 @@ impl Projector<'_> {
         let formula =
             without_quotients(pool, without_open_conditions(pool, formula, budget), budget)?;
         let formula = without_aliases(pool, simplify(pool, formula), self.parameters, budget)?;
+        let formula = without_conditional_factors(pool, formula, budget);
         let multipliers = self.multipliers(formula);
         if multipliers.is_empty() {
             return Ok(self.union(vec![self.eliminate(formula, known)?]));
