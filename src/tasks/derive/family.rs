@@ -45,7 +45,7 @@ pub fn condition(problem: &Problem, model: &Model, parameters: &[Symbol]) -> Opt
     let values = named_indices(problem, model);
     // An unknown factor of a variable would leave arithmetic that has no elimination.
     let products = model.functions.values().flat_map(|&function| pool.products(function));
-    let factors = pool.symbols_in(products.filter(|&product| !pool.is_ground(product)));
+    let factors = pool.symbols_in(products.filter(|&product| is_sloped(model, product)));
 
     let mut family = Model::new(pool, model.domains.clone());
     for (&symbol, definition) in &model.definitions {
@@ -61,6 +61,22 @@ pub fn condition(problem: &Problem, model: &Model, parameters: &[Symbol]) -> Opt
     }
     let condition = expand(pool, family.evaluate(pool.and(problem.formulas())));
     (!Features::of(pool, [condition]).declared_sorts).then_some(condition)
+}
+
+/// Whether the value of `term` is computed from a variable, and not only chosen by it. A function that
+/// is constant on each of some pieces may be a factor, since each piece gives a ground product.
+fn is_sloped(model: &Model, term: Term) -> bool {
+    let pool = &model.pool;
+    let any = |parts: &[Term]| parts.iter().any(|&part| recurse(|| is_sloped(model, part)));
+    match pool.view(term) {
+        _ if pool.is_ground(term) => false,
+        (Op::Ite, [_, branches @ ..]) => any(branches),
+        (Op::Apply(symbol), _) if !model.recursive.contains_key(&symbol) => {
+            model.definitions.get(&symbol).is_none_or(|definition| any(&[definition.rule]))
+        }
+        (Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Div | Op::ToReal, args) => any(args),
+        _ => true,
+    }
 }
 
 /// The terms at which a function is applied, or an array is read or written.
