@@ -1,6 +1,7 @@
 //! One reader or writer per format. Nothing here knows of solvers or engines.
 
 mod evidence;
+pub mod formulas;
 pub mod read;
 #[cfg(test)]
 mod round_trips;

@@ -11,6 +11,7 @@ use crate::backend::{Context, Outcome, Run, Slice, SolverSession};
 use crate::kernel::check_elimination;
 use crate::logic::{Elimination, Map, Problem, Symbol, Term};
 use crate::tasks::error::{Error, refuse};
+use crate::text::formulas::{Written, round_trip};
 
 /// Writes constraints on the parameters of one problem.
 pub struct ConstraintWriter<'a> {
@@ -68,7 +69,8 @@ impl ConstraintWriter<'_> {
         let (plain, solved) = (worded(Division::Never)?, worded(Division::IfShorter)?);
         let assumptions = pool.with_arrays(space.domain(pool), arrays);
         let stated = |formula: Term| {
-            let (text, formula) = notation.round_trip(problem, formula).map_err(unconfirmed)?;
+            let Written { text, formula, .. } =
+                round_trip(notation.format(), problem, formula).map_err(unconfirmed)?;
             Ok(StatedConstraint { text, formula, checked: formula, assumptions })
         };
         if solved != plain && *notation == Notation::Lore && !space.has_functions(pool) {

@@ -100,6 +100,19 @@ pub fn term(problem: &Problem, source: &Source) -> Result<Term, InputError> {
     lore::read_term(&mut scope, source).map_err(|diagnostic| source.locate(diagnostic))
 }
 
+/// Reads one formula over the symbols of `problem`, in the notation of a format other than SMT-LIB.
+pub fn infix_formula(format: Format, problem: &Problem, source: &Source) -> Option<Term> {
+    let mut scope = Scope::new(problem.pool.clone());
+    scope.import(problem, str::to_owned);
+    match format {
+        Format::Tptp => tptp::read_formula(problem, source),
+        Format::Loc => loc::read_ground_formula(scope, source),
+        Format::Pyv | Format::PyvNew | Format::PyvOld => pyv::read_formula(&mut scope, source),
+        _ => lore::read_term(&mut scope, source),
+    }
+    .ok()
+}
+
 /// Reads a formula as if it followed the word `invariant` at the end of `system`.
 pub fn invariant(
     background: &Problem,

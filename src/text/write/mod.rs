@@ -1,10 +1,12 @@
 //! One writer per output format.
 
+pub mod loc;
 mod models;
 mod queries;
 mod refutation;
 pub mod stab;
 mod terms;
+pub mod tptp;
 
 pub use models::dot::{draw, draw_model};
 pub use models::model::{columns, show_model, value_order};

@@ -13,9 +13,10 @@ use pest::Parser;
 
 use super::diagnostic::{Diagnostic, Read};
 
+use super::scope::Scope;
 use super::source::Source;
 use super::syntax::{self, parts, span};
-use crate::logic::{Problem, Role};
+use crate::logic::{Problem, Role, Term};
 
 use interval::Interval;
 use parse::{Grammar, Rule};
@@ -54,6 +55,17 @@ pub fn read(source: &Source) -> Read<Problem> {
         problem.assert(reader.formula(clause)?, format!("line {line}"), role);
     }
     Ok(problem)
+}
+
+/// Reads one formula over the names in `scope`. It may have no quantifier, as no sorts are inferred.
+pub fn read_ground_formula(scope: Scope, source: &Source) -> Read<Term> {
+    let written = syntax::parse(Rule::lone_term, &source.text)?.swap_remove(0);
+    let mut tokens = written.clone().into_inner().flatten();
+    if let Some(quantifier) = tokens.find(|token| token.as_rule() == Rule::quantifier) {
+        return Err(Diagnostic::unsupported(span(&quantifier), "quantifiers in a lone formula"));
+    }
+    let (variables, interval) = Default::default();
+    terms::ClauseReader { scope, variables, interval }.formula(written)
 }
 
 /// Whether `text` starts with a comment or a section of this format.

@@ -35,6 +35,12 @@ pub(super) fn read(source: &Source) -> Result<Problem, InputError> {
     Ok(reader.signature.finish(reader.conjectures))
 }
 
+/// Reads one formula of `tff` over the symbols of `problem`.
+pub(super) fn read_formula(problem: &Problem, source: &Source) -> Read<Term> {
+    let written = syntax::parse(Rule::lone_term, &source.text)?.swap_remove(0);
+    terms::sentence(&mut Signature::over(problem), TptpLanguage::Tff, &written)
+}
+
 /// What has been read of a problem so far, over all the files that it includes.
 #[derive(Default)]
 struct ProblemReader {

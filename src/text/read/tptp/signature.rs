@@ -48,6 +48,19 @@ impl Signature {
         Signature { scope: Scope::new(problem.pool.clone()), problem, ..Signature::default() }
     }
 
+    /// The signature in which all sorts and symbols of `problem` are declared.
+    pub fn over(problem: &Problem) -> Signature {
+        let pool = &problem.pool;
+        let named = |&symbol: &Symbol| (pool.symbol(symbol).name.clone(), symbol);
+        Signature {
+            problem: problem.only_families(),
+            scope: Scope::new(pool.clone()),
+            sorts: problem.sorts.iter().map(|&sort| (pool.sort_name(sort), sort)).collect(),
+            declared: problem.symbols.iter().map(named).collect(),
+            ..Signature::default()
+        }
+    }
+
     pub fn individuals(&mut self) -> Sort {
         self.declare_sort(INDIVIDUALS)
     }
