@@ -12,22 +12,25 @@
 //!
 //! That loop does not end if ever longer runs exclude ever more values. The fallback excludes at
 //! once all values for which k-induction fails, for a small k. Its result may be only sufficient.
+//!
+//! That is the rule for a parameter that is a function, since each length of a run reads it at one
+//! more point. So before the fallback, the state is tied to its counters by invariants, which turns
+//! all those points into one quantified variable.
 
 use itertools::Itertools;
 
 use super::constraint::{self, DerivedConstraint};
 use super::notation::Notation;
-use super::region::{Region, Shortfall, Space, constrained};
-use super::statement::{ConstraintWriter, StatedConstraint};
+use super::region::{Region, Shortfall, Space, check_under, constrained, without_constraint};
+use super::statement::{ConstraintWriter, StatedConstraint, unconfirmed};
 use crate::backend::{Context, Limit, Slice};
 use crate::engines::portfolio::Settings;
-use crate::kernel::Demands;
-use crate::logic::{Map, Problem, SortKind, Symbol, System, Term};
-use crate::tasks::error::{Error, refuse};
-use crate::tasks::infer::{Inferred, Strengthening, infer, strengthened};
+use crate::kernel::{Demands, Verdict};
+use crate::logic::rewrite::Arrays;
+use crate::logic::{Assertion, Pool, Problem, Role, Symbol, System, Term};
+use crate::tasks::error::Error;
+use crate::tasks::infer::{Inferred, Strengthening, infer, invariants_of_steps, strengthened};
 use crate::tasks::verify::{self, Verifier, Violation};
-
-use crate::text::write::Control;
 
 /// After this many violations, the excluded regions are taken not to converge. Each one costs a run
 /// of inference.
@@ -44,6 +47,8 @@ const LONGEST_QUOTED: usize = 80;
 struct Alternation<'a> {
     writer: ConstraintWriter<'a>,
     system: &'a System,
+    /// The parameters as the problem has them. The writer has a function for each array among them.
+    parameters: &'a [Symbol],
     demands: Demands,
     /// Values for which some run breaks an invariant.
     violating: Region,
@@ -62,17 +67,17 @@ pub fn derive(
     demands: Demands,
     context: &Context,
 ) -> Result<DerivedConstraint, Error> {
-    let (pool, space) = (&background.pool, Space::of(std::slice::from_ref(background), parameters));
-    let is_array =
-        |&symbol: &Symbol| matches!(pool.kind(pool.symbol(symbol).result), SortKind::Array(..));
-    if space.has_functions(pool) || parameters.iter().any(is_array) {
-        let infer = Control::Infer;
-        return refuse(format!("with {infer}, a parameter cannot be a function or an array"));
-    }
-    let writer = ConstraintWriter { problem: background, space, notation, arrays: Map::default() };
+    let (pool, mut arrays) = (&background.pool, Arrays::all(&background.pool));
+    let functions = parameters.iter().map(|&symbol| arrays.function(symbol)).collect_vec();
+    let space =
+        Space::of(&[background.map_formulas(|formula| arrays.as_lambdas(formula))], &functions);
+    let has_functions = space.has_functions(pool);
+    let writer =
+        ConstraintWriter { problem: background, space, notation, arrays: arrays.functions() };
     writer.expect_values(context)?;
     let (violating, necessary, proved) = (Region::EMPTY, None, vec![]);
-    let mut search = Alternation { writer, system, demands, violating, necessary, proved };
+    let mut search =
+        Alternation { writer, system, parameters, demands, violating, necessary, proved };
     // Without a time limit, the fallback below has to wait until this search gives up.
     let most = context.budget.remaining().map(|_| context.budget.time_for(Slice::Most));
     let exact = search.run(Term::FALSE, &context.share(most));
@@ -80,6 +85,9 @@ pub fn derive(
         Ok(derivation) => return Ok(derivation),
         Err(why) => why,
     };
+    if has_functions && let Ok(derivation) = attempt(search.by_counters(context))? {
+        return Ok(derivation);
+    }
     for steps in 1..=INDUCTION_STEPS {
         let derivation = match steps {
             1 => search.by_induction(context),
@@ -147,20 +155,81 @@ impl Alternation<'_> {
     fn allowing(&self, violation: Violation, context: &Context) -> Result<Region, Error> {
         let (Violation { problem, answer, .. }, space) = (violation, &self.writer.space);
         let around = answer.model().map(|model| space.around(&problem, model, context));
-        let Region { formula, shortfall } = match around.transpose()?.flatten() {
-            Some(region) => region,
-            None => space.extend(Region::EMPTY, &problem, context)?,
-        };
-        Ok(Region { formula: self.writer.problem.pool.import(&problem.pool, formula), shortfall })
+        match around.transpose()?.flatten() {
+            Some(region) => Ok(self.imported(&problem.pool, region)),
+            None => self.region_of(&[without_constraint(problem)], context),
+        }
     }
 
     /// The values for which the invariants can fail after they held in `steps` states in a row.
     fn failing_after(&self, steps: usize, context: &Context) -> Result<Term, Error> {
-        let ConstraintWriter { problem: background, space, .. } = &self.writer;
-        let problems = verify::induction_over(background, self.system, steps, context)?;
-        let extend = |region, problem| space.extend(region, problem, context);
-        let region = problems.iter().try_fold(Region::EMPTY, extend)?;
-        Ok(background.pool.import(&problems[0].pool, region.formula))
+        let problems = verify::induction_over(self.writer.problem, self.system, steps, context)?;
+        Ok(self.region_of(&problems, context)?.formula)
+    }
+
+    /// The values for which one of `problems` has a model. They share a pool of their own.
+    fn region_of(&self, problems: &[Problem], context: &Context) -> Result<Region, Error> {
+        let (pool, ConstraintWriter { space, arrays, .. }) = (&problems[0].pool, &self.writer);
+        let as_function = |symbol| Some(pool.array_of(symbol, *arrays.get(&symbol)?));
+        let extend = |region, problem: &Problem| {
+            let flat =
+                problem.map_formulas(|formula| pool.replace(pool.inline(formula, as_function), []));
+            space.extend(region, if arrays.is_empty() { problem } else { &flat }, context)
+        };
+        Ok(self.imported(pool, problems.iter().try_fold(Region::EMPTY, extend)?))
+    }
+
+    /// `region`, which is in the pool `source`, in that of the background. The points at which it
+    /// reads a function get new constants, which are named without the number of their step.
+    fn imported(&self, source: &Pool, region: Region) -> Region {
+        let (pool, parameters) = (&self.writer.problem.pool, &self.writer.space.parameters);
+        let points =
+            source.symbols_in([region.formula]).into_iter().filter(|one| !parameters.contains(one));
+        let points = points.map(|symbol| (symbol, source.symbol(symbol))).collect_vec();
+        let constants = points.iter().map(|(_, info)| {
+            pool.fresh_constant(info.name.split('@').next().unwrap_or_default(), info.result)
+        });
+        let variables =
+            points.iter().map(|(_, info)| source.variable("point", info.result)).collect_vec();
+        let position = |symbol| points.iter().position(|point| point.0 == symbol);
+        let body = source.inline(region.formula, |symbol| Some(variables[position(symbol)?]));
+        let function = pool.import(source, source.lambda(&variables, body));
+        Region { formula: pool.instantiate(function, &constants.collect_vec()), ..region }
+    }
+
+    /// The constraint under which the invariants about counters imply the system's own, if each state
+    /// that it rules out is shown to lead to a violation. They are kept for the fallback otherwise.
+    fn by_counters(&mut self, context: &Context) -> Result<DerivedConstraint, Error> {
+        let ConstraintWriter { problem: background, notation, .. } = self.writer;
+        let (pool, verifier) =
+            (&background.pool, Verifier::new(background, Settings::default(), context)?);
+        let verifier = Verifier { system: self.system, ..verifier };
+        let texts = invariants_of_steps(&verifier)?;
+        self.proved.extend(texts.iter().cloned());
+        let (system, strengthening) = strengthened(background, self.system, texts, context);
+        let (own, inferred) = system.invariants.split_at(self.system.invariants.len());
+        let all = |facts: &[Assertion]| pool.and(facts.iter().map(|fact| fact.formula));
+        let mut violating = verify::in_some_state(background, &system, inferred);
+        violating.assert(pool.not(all(own)), "a violation", Role::Goal);
+
+        let derived =
+            constraint::derive(&[violating], self.parameters, notation, self.demands, context)?;
+        if derived.shortfall.is_some() || !verify::reaches_violations(&verifier, all(inferred))? {
+            return Err(Error::Undecided(Shortfall::Induction.to_string()));
+        }
+        let (settings, mut obligations) =
+            (Settings { demands: self.demands, ..Settings::default() }, vec![]);
+        let under = &constrained(background, derived.stated.checked);
+        let verifier = Verifier { background: under, system: &system, context, settings };
+        verify::prove(&verifier, |_| true, |settled| obligations.push(settled))?;
+        let proof = Strengthening { obligations, ..strengthening };
+        if !proof.holds() {
+            return Err(unconfirmed("the invariants are not inductive under it".into()));
+        }
+        verifier.warn_of_vacuity();
+        let answers = proof.obligations.iter().map(|one| &one.answer);
+        let derived = DerivedConstraint::new(derived.stated, answers, None);
+        Ok(DerivedConstraint { strengthening: proof, ..derived })
     }
 
     fn conclude(
@@ -178,19 +247,36 @@ impl Alternation<'_> {
     /// Why `constraint` is not known to be the weakest, if it may exclude values without a
     /// violation.
     fn shortfall(&self, constraint: Term, context: &Context) -> Result<Option<Shortfall>, Error> {
-        let shortfall = self.writer.shortfall(self.violating, constraint, context)?;
-        Ok(shortfall.and(Some(Shortfall::Induction)))
+        let ConstraintWriter { problem, space, arrays, .. } = &self.writer;
+        let pool = &problem.pool;
+        if !space.has_functions(pool) {
+            let shortfall = self.writer.shortfall(self.violating, constraint, context)?;
+            return Ok(shortfall.and(Some(Shortfall::Induction)));
+        }
+        let is_point = |symbol: &Symbol| !space.parameters.contains(symbol);
+        let is_spared =
+            pool.with_arrays(pool.generalise(pool.not(self.violating.formula), is_point), arrays);
+        let mut bare = Problem { assertions: vec![], system: None, ..(*problem).clone() };
+        bare.assert(
+            pool.and([pool.with_arrays(space.domain(pool), arrays), is_spared]),
+            "no violation",
+            Role::Fact,
+        );
+        let is_inside = self.violating.shortfall.is_none()
+            && check_under(&bare, pool.not(constraint), Demands::default(), context)?.verdict()
+                == Verdict::Unsat;
+        Ok((!is_inside).then_some(Shortfall::Induction))
     }
 
     /// The constraint under which the given invariants are inductive with those that were proved.
     fn by_induction(&self, context: &Context) -> Result<DerivedConstraint, Error> {
-        let ConstraintWriter { problem, space, notation, .. } = &self.writer;
+        let ConstraintWriter { problem, notation, .. } = &self.writer;
         let (system, strengthening) =
             strengthened(problem, self.system, self.proved.clone(), context);
         let derived = constraint::for_system(
             problem,
             &system,
-            &space.parameters,
+            self.parameters,
             *notation,
             self.demands,
             context,

@@ -29,6 +29,9 @@ use crate::text::write::Converse;
 /// Each costs a run of the portfolio and a projection.
 const GENERALISED_MODELS: usize = 24;
 
+/// The label of a constraint among the assertions.
+const CONSTRAINT: &str = "the derived constraint";
+
 /// Why a constraint suffices, but may exclude safe values too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -246,8 +249,16 @@ pub fn check_under(
 /// `problem` with `formula` as a further assumption.
 pub fn constrained(problem: &Problem, formula: Term) -> Problem {
     let mut constrained = problem.clone();
-    constrained.assert(formula, "the derived constraint", Role::Assumption);
+    constrained.assert(formula, CONSTRAINT, Role::Assumption);
     constrained
+}
+
+/// `problem` without the last assumption that [`constrained`] has added to it.
+pub fn without_constraint(mut problem: Problem) -> Problem {
+    if let Some(index) = problem.assertions.iter().rposition(|fact| fact.label == CONSTRAINT) {
+        problem.assertions.remove(index);
+    }
+    problem
 }
 
 impl From<Obstacle> for Error {

@@ -6,6 +6,7 @@
 
 mod clauses;
 mod horn;
+mod images;
 mod learner;
 mod lemmas;
 mod levels;
@@ -17,4 +18,5 @@ mod vocabulary;
 mod wording;
 
 pub use horn::solve_clauses;
+pub use images::invariants_of_steps;
 pub use system::{Inferred, Strengthening, infer, strengthened};

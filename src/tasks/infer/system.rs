@@ -207,7 +207,7 @@ fn capitalised(pool: &Pool, formula: Term) -> Term {
 }
 
 /// Reads `invariants` as if they had been pasted into the system, and verifies that.
-fn verify_with(verifier: &Verifier, invariants: Vec<String>) -> Run<Strengthening> {
+pub(super) fn verify_with(verifier: &Verifier, invariants: Vec<String>) -> Run<Strengthening> {
     let background = &verifier.background.fork();
     let (system, mut result) =
         strengthened(background, verifier.system, invariants, verifier.context);
@@ -240,7 +240,7 @@ pub fn strengthened(
 }
 
 impl Strengthening {
-    fn holds(&self) -> bool {
+    pub fn holds(&self) -> bool {
         self.obligations.iter().all(|settled| settled.answer.verdict() == Verdict::Unsat)
     }
 }

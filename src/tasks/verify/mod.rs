@@ -1,5 +1,6 @@
 //! Verification of transition systems: by induction, or by a search for a short violation.
 
+mod approach;
 mod bounded;
 mod induction;
 mod obligations;
@@ -9,9 +10,10 @@ mod unrolling;
 mod verifier;
 mod violation;
 
+pub use approach::reaches_violations;
 pub use bounded::{Bounded, search};
 pub use induction::{Settled, prove};
-pub use obligations::all_obligations;
+pub use obligations::{all_obligations, in_some_state};
 pub use trace::Trace;
 pub use unrolling::induction_over;
 pub use verifier::Verifier;

@@ -101,7 +101,8 @@ pub fn assumptions(background: &Problem) -> Problem {
     problem
 }
 
-fn in_some_state(background: &Problem, system: &System, facts: &[Assertion]) -> Problem {
+/// The problem whose models are the states that satisfy `facts`.
+pub fn in_some_state(background: &Problem, system: &System, facts: &[Assertion]) -> Problem {
     let mut problem = assumptions(background);
     problem.symbols.extend(system.state.iter().map(|&(now, _)| now));
     problem.assertions.extend_from_slice(facts);
