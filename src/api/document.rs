@@ -12,6 +12,7 @@ use super::problem::Problem;
 use crate::backend::Warning;
 use crate::tasks::check::Question;
 use crate::tasks::error::{Error, refuse};
+use crate::tasks::interpolate::Interpolate;
 use crate::tasks::series::LiveSolver;
 use crate::text::read::smtlib::for_each_question;
 use crate::text::read::{Format, Source};
@@ -28,13 +29,22 @@ pub struct Document {
     questions: Vec<Question>,
     format: Format,
     long_script: Option<Arc<Source>>,
+    /// What the first `get-interpolants` of a script asks for.
+    interpolation: Option<Interpolate>,
 }
 
 impl Document {
     fn of(source: Source, format: Format) -> Result<Document, Error> {
         let questions = Question::first_of(&source, format, MANY_QUESTIONS)?;
         let is_long = format == Format::SmtLib && questions.len() == MANY_QUESTIONS;
-        Ok(Document { questions, format, long_script: is_long.then(|| Arc::new(source)) })
+        let interpolation =
+            (format == Format::SmtLib).then(|| Interpolate::of_script(&source.text)).flatten();
+        Ok(Document {
+            questions,
+            format,
+            interpolation,
+            long_script: is_long.then(|| Arc::new(source)),
+        })
     }
 
     /// Reads text.
@@ -89,6 +99,11 @@ impl Document {
     /// The format that it was read in.
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    /// The parts that the first `get-interpolants` of a script names, if it has one.
+    pub(crate) fn interpolation(&self) -> Option<Interpolate> {
+        self.interpolation.clone()
     }
 
     /// Its first problem, which is the only one unless it is a script.

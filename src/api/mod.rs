@@ -22,8 +22,8 @@ pub use session::Session;
 pub use solvers::Qepcad;
 pub use tasks::{
     BoundedSearch, Chain, Condition, Constraint, Converse, Explanation, Fragment, Inference,
-    Invariant, Level, Locality, Obligation, Program, Reduction, Safety, Strengthening, Synthesis,
-    Trace, Verification,
+    Interpolant, Interpolation, Invariant, Level, Locality, Obligation, Program, Reduction, Safety,
+    Strengthening, Synthesis, Trace, Verification,
 };
 pub use term::{Operator, Sort, Term};
 
@@ -44,6 +44,7 @@ pub use crate::logic::{IntMode, Optimum, Remark, Size};
 pub use crate::tasks::certificates::Certificate;
 pub use crate::tasks::derive::{Derive, Direction, Notation, Shortfall};
 pub use crate::tasks::error::Error;
+pub use crate::tasks::interpolate::Interpolate;
 pub use crate::tasks::reduce::Reduce;
 pub(crate) use crate::tasks::session::Channel;
 pub use crate::tasks::session::Reply;

@@ -68,6 +68,14 @@ pub enum Warning {
     /// A script that limits its instances was refuted, and Z3 did not finish its attempt within
     /// that limit.
     PatternsUndecided,
+    /// No ground interpolant was found for the part of this name, and it has a quantified one.
+    QuantifiedInterpolant(String),
+    /// Two formulas contradict each other only with the assertions, which their interpolant assumes.
+    AssumedBackground,
+    /// An abduct has only the symbols of the grammar that was given, and may not have its form.
+    IgnoredGrammar,
+    /// A quantifier in the assertion with this label could not be eliminated, and stays.
+    KeptQuantifier(String),
 }
 
 impl fmt::Display for Warning {
@@ -86,6 +94,18 @@ impl fmt::Display for Warning {
             }
             Warning::PatternsUndecided => {
                 write!(f, "the refutation may go beyond the script's patterns, {UNSAFE_AXIOMS}")
+            }
+            Warning::QuantifiedInterpolant(part) => {
+                write!(f, "no ground interpolant was found after {part}; this one has quantifiers")
+            }
+            Warning::AssumedBackground => f.write_str(
+                "the formulas contradict each other only with the assertions, which the interpolant assumes",
+            ),
+            Warning::IgnoredGrammar => {
+                f.write_str("the abduct has only the symbols of the grammar, and may not have its form")
+            }
+            Warning::KeptQuantifier(label) => {
+                write!(f, "a quantifier of {label} could not be eliminated, and stays")
             }
             Warning::FalseClaim(levels) => write!(f, "the claim that {levels} is local is false"),
             Warning::NoBackground => f.write_str(

@@ -59,6 +59,7 @@ pub fn name_of(control: Control) -> &'static str {
         Control::Template => "--template",
         Control::Parameters => "--params",
         Control::FixedValue => "--set",
+        Control::Parts => "--parts",
     }
 }
 

@@ -17,7 +17,9 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::api::Control;
-use commands::{check, check_file, derive, explain, reduce, smt, solvers, synth, verify, z3};
+use commands::{
+    check, check_file, derive, explain, interpolate, reduce, smt, solvers, synth, verify, z3,
+};
 use status::Status;
 
 /// Answers quantified problems on which SMT solvers give up
@@ -44,6 +46,8 @@ enum Command {
     Verify(verify::Arguments),
     /// Derive the constraint on the parameters that makes a system or a conjecture safe
     Derive(derive::Arguments),
+    /// Find interpolants between labelled statements that contradict each other
+    Interpolate(interpolate::Arguments),
     /// Synthesise functions that meet a specification
     Synth(synth::Arguments),
     /// Be an SMT-LIB solver on standard input and output
@@ -84,6 +88,7 @@ pub fn run() -> ExitCode {
         Command::CheckProof(proof) => check_file::proof(proof),
         Command::Verify(verify) => verify::run(verify),
         Command::Derive(derive) => derive::run(derive),
+        Command::Interpolate(interpolate) => interpolate::run(interpolate),
         Command::Synth(synth) => synth::run(synth),
         Command::Smt(smt) => smt::run(smt),
         Command::Link(link) => z3::link(link),

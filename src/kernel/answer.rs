@@ -168,6 +168,14 @@ impl Answer {
         }
     }
 
+    /// What a claim rests on that needs all of `refutations`: the weakest evidence of one of them.
+    pub fn weakest_grounds<'a>(
+        refutations: impl Iterator<Item = &'a Answer>,
+    ) -> (EvidenceKind, Option<Replay>) {
+        let grounds = refutations.filter_map(|one| Some((one.evidence()?, one.replay())));
+        grounds.max().unwrap_or((EvidenceKind::Proof, Some(Replay::Ground)))
+    }
+
     /// What the verdict is limited to, such as the sizes of sorts.
     pub fn bound(&self) -> Option<&SizeBound> {
         self.bound.as_deref()

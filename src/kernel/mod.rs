@@ -17,6 +17,7 @@ mod elimination;
 mod evidence;
 mod fingerprint;
 mod grounding;
+mod interpolation;
 mod judge;
 mod models;
 mod oracle;
@@ -28,6 +29,7 @@ pub use answer::{Answer, EvidenceKind, Replay, Verdict};
 pub use core::Core;
 pub use elimination::check_elimination;
 pub use evidence::{Certification, Demands, Evidence, Report, Warrant};
+pub use interpolation::PartTree;
 pub use judge::Judge;
 pub use models::{
     Checker, Execution, Rejection, Truth, check_model, check_run, check_solvers_model,

@@ -8,6 +8,7 @@ pub mod error;
 pub mod explain;
 mod horn;
 pub mod infer;
+pub mod interpolate;
 mod machine;
 mod patterns;
 pub mod reduce;

@@ -4,6 +4,7 @@ pub mod check;
 pub mod check_file;
 pub mod derive;
 pub mod explain;
+pub mod interpolate;
 pub mod reduce;
 pub mod smt;
 pub mod solvers;

@@ -46,7 +46,7 @@ mod translation;
 pub use explain::{Explanation, LevelReport, explain};
 pub use lazy::conditions::Status;
 pub use options::{Instantiation, Options};
-pub use reduce::{Reduction, needed_instances, reduce, reduce_around};
+pub use reduce::{Reduction, all_instances, needed_instances, reduce, reduce_around};
 
 use crate::backend::{Context, Run, Slice, Stop};
 use crate::kernel::{Checker, Evidence, Rejection, Report, Warrant};

@@ -11,7 +11,7 @@
 //! congruence:  a = b -> f_a = f_b
 //! ```
 //!
-//! ground term of an upper level is as good as a constant to the levels below it. So all levels
+//! A ground term of an upper level is as good as a constant to the levels below it. So all levels
 //! are instantiated first and purified together, with the same result as one level at a time.
 
 use std::rc::Rc;
@@ -77,6 +77,13 @@ pub fn reduce(problem: &Problem, context: &Context) -> Run<Reduction> {
 pub fn reduce_around(problem: &Problem, kept: &[Symbol], context: &Context) -> Run<Reduction> {
     let theory = TheoryChoice::of(problem, context)?.theory;
     Ok(reduction(problem, theory, kept, EagerScope::Everything, &context.budget)?)
+}
+
+/// The ground facts of `problem`, and the instances of all its levels. Nothing is purified.
+pub fn all_instances(problem: &Problem, context: &Context) -> Run<Vec<Term>> {
+    let mut theory = TheoryChoice::of(problem, context)?.theory;
+    eager::instantiate(&mut theory, EagerScope::Everything, &context.budget)?;
+    Ok(theory.guarded_facts())
 }
 
 /// The facts and instances that a lazy run needs to refute `problem`, or else why it does not.

@@ -11,6 +11,13 @@ pub struct Assertion {
     pub role: Role,
 }
 
+impl Assertion {
+    /// Whether the input has given it a name, so that its label is not just its place.
+    pub fn has_name(&self) -> bool {
+        self.label.strip_prefix("line ").is_none_or(|number| number.parse::<usize>().is_err())
+    }
+}
+
 /// The part that an assertion plays in its problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

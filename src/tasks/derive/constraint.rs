@@ -46,9 +46,7 @@ impl DerivedConstraint {
         refutations: impl Iterator<Item = &'a Answer>,
         shortfall: Option<Shortfall>,
     ) -> Self {
-        let grounds = refutations.filter_map(|one| Some((one.evidence()?, one.replay())));
-        let (evidence, replay) =
-            grounds.max().unwrap_or((EvidenceKind::Proof, Some(Replay::Ground)));
+        let (evidence, replay) = Answer::weakest_grounds(refutations);
         DerivedConstraint { stated, evidence, replay, shortfall, strengthening: Default::default() }
     }
 }

@@ -17,5 +17,6 @@ mod wording;
 
 pub use notation::Notation;
 pub use optimise::Direction;
-pub use region::Shortfall;
+pub use projection::{Obstacle, Projector};
+pub use region::{Shortfall, check_under};
 pub use request::{Derive, Derived, derive};

@@ -28,6 +28,7 @@ pub enum Control {
     Template,
     Parameters,
     FixedValue,
+    Parts,
 }
 
 static NAMING: OnceLock<fn(Control) -> &'static str> = OnceLock::new();
@@ -57,6 +58,7 @@ impl Control {
             Control::Template => "a template",
             Control::Parameters => "`Derive::parameter`",
             Control::FixedValue => "`Derive::fix`",
+            Control::Parts => "`Interpolate::part`",
         }
     }
 }
