@@ -1,6 +1,7 @@
 //! What a user can ask for. Each task turns its question into problems, and their answers into a
 //! typed result. None of them knows the terminal.
 
+mod abduce;
 pub mod certificates;
 pub mod check;
 pub mod derive;

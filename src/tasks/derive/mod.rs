@@ -3,6 +3,7 @@
 mod alternation;
 mod constraint;
 mod cover;
+mod equivalent;
 mod expansion;
 mod expression;
 mod family;
@@ -15,6 +16,7 @@ mod request;
 mod statement;
 mod wording;
 
+pub use equivalent::without_quantifiers;
 pub use notation::Notation;
 pub use optimise::Direction;
 pub use projection::{Obstacle, Projector};

@@ -10,7 +10,6 @@ use super::reply::{Refusal, Refused, Reply, string};
 use crate::backend::Slice;
 use crate::backend::solver::{self, Solver};
 use crate::kernel::Verdict;
-use crate::logic::simplify;
 use crate::text::read::Expansion;
 use crate::text::read::sexpr::{self, Kind, SExpr};
 use crate::text::read::smtlib::Effect;
@@ -180,8 +179,20 @@ impl Conversation {
             ("get-assignment", []) => self.assignment()?,
             ("simplify", [term, ..]) => {
                 let term = self.script.term(term)?;
-                self.term_text(simplify(&self.script.problem.pool, term))
+                self.term_text(self.simplified(term, &self.allowance())?)
             }
+            ("apply", [tactic, ..]) => return self.apply(tactic),
+            ("get-interpolants", parts) => self.interpolants(parts)?,
+            ("get-interpolant" | "get-interpol", [first, second]) => {
+                self.interpolant(first, second)?
+            }
+            ("get-interpolant" | "get-interpol", [_, _, grammar, ..]) => {
+                return Err(Refusal::at(
+                    grammar.span,
+                    "a grammar for an interpolant is not supported",
+                ));
+            }
+            ("get-abduct", [name, goal, grammar @ ..]) => self.abduct(name, goal, grammar)?,
             ("get-unsat-core", []) => self.core()?,
             ("get-unsat-assumptions", []) => self.unsat_assumptions()?,
             ("get-objectives", []) => {
@@ -239,7 +250,7 @@ impl Conversation {
 /// malformed.
 const SERVED: &str = "set-option get-option get-info echo get-assertions get-model-file \
     set-model-file get-value eval get-assignment simplify get-unsat-core get-unsat-assumptions \
-    get-objectives labels";
+    get-objectives labels apply get-interpolant get-abduct";
 
 fn pairs(terms: &[SExpr], values: Vec<String>) -> String {
     let mut pairs = terms.iter().zip(values).map(|(term, value)| format!("({term} {value})"));

@@ -7,6 +7,7 @@ mod commands;
 mod conversation;
 mod cores;
 mod evidence;
+mod formulas;
 mod journal;
 mod labels;
 mod models;

@@ -42,7 +42,7 @@ pub(super) struct Preferences {
 /// The options that are obeyed here and are true or false. All are false at first.
 const FLAGS: &str = "print_success produce_models produce_unsat_cores produce_unsat_assumptions \
     produce_assertions produce_assignments global_declarations smtlib2_compliant dump_models model.v2 \
-    beyond_patterns";
+    beyond_patterns produce_interpolants produce_abducts";
 
 /// The options that are obeyed here, and are true at first.
 const FLAGS_ON_AT_FIRST: &str = "pp.bv_literals warm_up";
@@ -55,9 +55,8 @@ const CONTINUE: &str = "continued-execution";
 const EXIT: &str = "immediate-exit";
 
 /// Options that would change what a reply means, with the only value that is supported.
-const FIXED: [(&str, &str); 21] = [
+const FIXED: [(&str, &str); 20] = [
     ("proof", "false"),
-    ("produce_interpolants", "false"),
     ("encoding", "unicode"),
     ("numeral_as_real", "false"),
     ("int_real_coercions", "true"),

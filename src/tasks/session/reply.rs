@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::backend::{SolverError, Stop};
 use crate::kernel::Verdict;
+use crate::tasks::error::Error;
 use crate::text::read::{Diagnostic, Span};
 use crate::text::write::one_line;
 
@@ -68,6 +69,12 @@ impl From<Diagnostic> for Refusal {
 
 impl From<SolverError> for Refusal {
     fn from(error: SolverError) -> Refusal {
+        Refusal::new(error.to_string())
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Refusal {
         Refusal::new(error.to_string())
     }
 }

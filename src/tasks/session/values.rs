@@ -11,7 +11,9 @@ use super::reply::{Refusal, Refused};
 use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::engines::portfolio::{Direct, Settings};
 use crate::kernel::{Checker, Demands, Truth, Verdict};
-use crate::logic::{Features, Model, Op, Pool, Problem, Sort, SortKind, Table, Term, recurse};
+use crate::logic::{
+    Features, Model, Op, Pool, Problem, Sort, SortKind, Table, Term, recurse, simplify,
+};
 use crate::tasks::check;
 
 impl Conversation {
@@ -118,6 +120,30 @@ impl Conversation {
             None if Arc::ptr_eq(&own, &pool) => Ok(term),
             None => Ok(own.import(&pool, term)),
         }
+    }
+
+    /// `term` in normal form, with the value of each part that has no symbol. A part stays as it is
+    /// if its theory leaves its value open.
+    pub(super) fn simplified(&self, term: Term, context: &Context) -> Run<Term> {
+        let (pool, mut values) = (&self.problem().pool, vec![]);
+        let (term, mut session) = (simplify(pool, term), SolverSession::new(pool, context));
+        let is_closed = |part: Term| {
+            let is_plain = pool.is_ground(part) && !pool.has_quantifier(part);
+            is_plain && !pool.contains(part, |inner| pool.root_symbol(inner).is_some())
+        };
+        for part in pool.outermost([term], is_closed) {
+            if is_final(pool, part) || !session.reads(part) {
+                continue;
+            }
+            let result = pool.fresh_constant("value", pool.sort(part));
+            if let Ok(found) = session.counterexample(pool.ne(result, part), &[result])?
+                && is_final(pool, found[0])
+                && session.proves(pool.eq(part, found[0]))?
+            {
+                values.push((part, found[0]));
+            }
+        }
+        Ok(simplify(pool, pool.replace(term, values)))
     }
 
     fn evaluate(&mut self, term: Term, context: &Context) -> Refused<Term> {
