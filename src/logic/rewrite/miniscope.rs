@@ -12,6 +12,23 @@ use rustc_hash::FxHashMap;
 use crate::logic::terms::{Op, Pool, Term, recurse};
 
 impl Pool {
+    /// `formula` without the universal variables that a premise fixes, if its body is a clause. So
+    /// `forall x. x != t or p(x)` becomes `p(t)`.
+    pub fn without_fixed_variables(&self, formula: Term) -> Term {
+        let (Op::Forall, [variables @ .., body]) = self.view(formula) else { return formula };
+        let fixed = self.disjuncts(*body).into_iter().cartesian_product(variables).find_map(
+            |(literal, &x)| {
+                let (equation, false) = self.unsigned(literal) else { return None };
+                Some((literal, x, self.solve(equation, x)?))
+            },
+        );
+        let Some((literal, variable, value)) = fixed else { return formula };
+        let rest = self.or(self.disjuncts(*body).into_iter().filter(|&other| other != literal));
+        self.without_fixed_variables(
+            self.forall(variables, self.assign(rest, &[variable], &[value])),
+        )
+    }
+
     /// An equivalent of a formula in NNF, in which a quantifier covers only parts with its variable.
     pub fn miniscope(&self, formula: Term) -> Term {
         let mut pushed = FxHashMap::default();

@@ -62,7 +62,8 @@ impl ConstraintWriter<'_> {
             let mut formulas = vec![];
             for clause in &clauses {
                 let clause = wording::clause(pool, &mut session, clause, division)?;
-                formulas.push(pool.generalise(clause, |symbol| !space.parameters.contains(symbol)));
+                let general = pool.generalise(clause, |symbol| !space.parameters.contains(symbol));
+                formulas.push(pool.without_fixed_variables(general));
             }
             Ok(pool.with_arrays(pool.and(formulas), arrays))
         };
