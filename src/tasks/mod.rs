@@ -5,6 +5,7 @@ mod abduce;
 pub mod certificates;
 pub mod check;
 pub mod derive;
+mod eliminate;
 pub mod error;
 pub mod explain;
 mod horn;

@@ -19,7 +19,7 @@ use crate::backend::{Context, Run, Slice, Warning};
 use crate::engines::portfolio::grounded;
 use crate::kernel::{Answer, Demands, EvidenceKind, Replay, Verdict};
 use crate::logic::rewrite::Arrays;
-use crate::logic::{Problem, Symbol, System, Term};
+use crate::logic::{Problem, Role, Symbol, System, Term};
 use crate::tasks::error::Error;
 use crate::tasks::infer::Strengthening;
 use crate::tasks::verify::{self, Verifier};
@@ -113,6 +113,25 @@ pub fn derive(
         shortfall = Some(Shortfall::Reduction);
     }
     Ok(DerivedConstraint::new(stated, answers.iter(), shortfall))
+}
+
+/// A formula without quantifiers that the kernel has shown to be the negation of `sentence`, if one is
+/// found. The sentence has only the constants of `bare`, which asserts nothing.
+pub fn complement_of(
+    bare: &Problem,
+    sentence: Term,
+    context: &Context,
+) -> Result<Option<Term>, Error> {
+    let (pool, mut problem) = (&bare.pool, bare.clone());
+    problem.assert(sentence, "the quantified formula", Role::Goal);
+    let space = Space { parameters: bare.symbols.clone(), assumptions: Default::default() };
+    let region = space.project(pool, pool.skolemise_outermost(sentence), Term::FALSE, context)?;
+    let (notation, arrays) = (Notation::Smtlib, Default::default());
+    let writer = ConstraintWriter { problem: &problem, space, notation, arrays };
+    let outside = writer.excluding(region.formula, context)?.checked;
+    let is_exact = writer.shortfall(region, outside, context)?.is_none()
+        && check_under(&problem, outside, Demands::default(), context)?.verdict() == Verdict::Unsat;
+    Ok(is_exact.then_some(outside))
 }
 
 /// The answer that `problem` is unsatisfiable under `constraint`.

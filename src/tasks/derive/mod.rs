@@ -3,7 +3,6 @@
 mod alternation;
 mod constraint;
 mod cover;
-mod equivalent;
 mod expansion;
 mod expression;
 mod family;
@@ -16,7 +15,7 @@ mod request;
 mod statement;
 mod wording;
 
-pub use equivalent::without_quantifiers;
+pub use constraint::complement_of;
 pub use notation::Notation;
 pub use optimise::Direction;
 pub use projection::{Obstacle, Projector};

@@ -12,7 +12,8 @@ use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::engines::portfolio::{Direct, Settings};
 use crate::kernel::{Checker, Demands, Truth, Verdict};
 use crate::logic::{
-    Features, Model, Op, Pool, Problem, Sort, SortKind, Table, Term, recurse, simplify,
+    Domains, Features, Model, Op, Origin, Pool, Problem, Role, Sort, SortKind, Table, Term,
+    recurse, simplify,
 };
 use crate::tasks::check;
 
@@ -126,7 +127,8 @@ impl Conversation {
     /// if its theory leaves its value open.
     pub(super) fn simplified(&self, term: Term, context: &Context) -> Run<Term> {
         let (pool, mut values) = (&self.problem().pool, vec![]);
-        let (term, mut session) = (simplify(pool, term), SolverSession::new(pool, context));
+        let term = self.with_calls_evaluated(simplify(pool, term));
+        let mut session = SolverSession::new(pool, context);
         let is_closed = |part: Term| {
             let is_plain = pool.is_ground(part) && !pool.has_quantifier(part);
             is_plain && !pool.contains(part, |inner| pool.root_symbol(inner).is_some())
@@ -144,6 +146,23 @@ impl Conversation {
             }
         }
         Ok(simplify(pool, pool.replace(term, values)))
+    }
+
+    /// `term` with the value of each call of a recursive function whose unfolding soon ends.
+    fn with_calls_evaluated(&self, term: Term) -> Term {
+        let Problem { pool, assertions, .. } = self.problem();
+        let mut definitions = Model::new(pool, Domains::default());
+        let equations = assertions.iter().filter(|one| matches!(one.role, Role::Recursion(_)));
+        for (symbol, variables, body) in equations.filter_map(|one| pool.as_equation(one.formula)) {
+            definitions.define_recursive(symbol, pool.lambda(variables, body), Origin::User);
+        }
+        let is_call = |&part: &Term| {
+            pool.is_ground(part)
+                && pool.head(part).is_some_and(|head| definitions.recursive.contains_key(&head))
+        };
+        let calls = pool.subterms([term]).into_iter().filter(is_call);
+        let values = calls.map(|call| (call, definitions.evaluate(call)));
+        pool.replace(term, values.filter(|&(_, value)| pool.is_value(value)).collect::<Vec<_>>())
     }
 
     fn evaluate(&mut self, term: Term, context: &Context) -> Refused<Term> {
