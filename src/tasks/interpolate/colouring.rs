@@ -136,7 +136,7 @@ impl<'p> Colouring<'p> {
     }
 
     /// The conjuncts of `formulas`, with a constant for each application.
-    fn purified(&mut self, formulas: &[Term]) -> Set<Term> {
+    pub fn purified(&mut self, formulas: &[Term]) -> Set<Term> {
         let pool = self.pool;
         let purify =
             |&formula: &Term| self.purifier.purify(self.simplifier.simplify(formula), |_| true);

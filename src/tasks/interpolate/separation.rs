@@ -66,8 +66,8 @@ pub struct Separation<'a, 'p> {
     /// For each fact of the refutations so far, its applications and those at their separators. The
     /// instances within one such group are the likeliest to be needed.
     groups: Vec<Set<Term>>,
-    /// The shared constants that stand for a term of each side.
-    bound: [Vec<Symbol>; 2],
+    /// For each side, the terms that a shared constant stands for.
+    bound: [Map<Term, Symbol>; 2],
     context: &'a Context,
 }
 
@@ -104,10 +104,17 @@ impl<'a, 'p> Separation<'a, 'p> {
                 none => none.insert(self.instances(&self.sides.together(), &Set::default())?),
             });
             colouring.add_mixed(self.hints);
-            let Some(core) = colouring.mixed_core()? else { return Ok(Err(Failure::Instances)) };
-            let has_progress = self.add_separators(&mut colouring, &core)?
-                || quantifiers == Quantifiers::IfNeeded
-                    && self.add_variables(&mut colouring, &core);
+            let Some(mut core) = colouring.mixed_core()? else {
+                return Ok(Err(Failure::Instances));
+            };
+            // No refutation needs the name of a term, which is there to be its separator.
+            for side in Side::BOTH {
+                core.unmixed.sides[side as usize].extend(colouring.purified(&self.namings(side)));
+            }
+            // Separators may lead on for ever, as the bounds `0`, `1`, `2` of an index do.
+            let has_progress = quantifiers == Quantifiers::IfNeeded
+                && self.add_variables(&mut colouring, &core)
+                || self.add_separators(&mut colouring, &core)?;
             if !has_progress {
                 break;
             }
@@ -116,7 +123,17 @@ impl<'a, 'p> Separation<'a, 'p> {
     }
 
     fn instances_of(&self, side: Side) -> Run<Vec<Term>> {
-        self.instances(self.sides.of(side), &self.terms[side as usize])
+        let formulas = [self.sides.of(side), &self.namings(side)].concat();
+        self.instances(&formulas, &self.terms[side as usize])
+    }
+
+    /// The equations between the terms of `side` and the shared constants that stand for them.
+    fn namings(&self, side: Side) -> Vec<Term> {
+        let pool = self.sides.pool;
+        self.bound[side as usize]
+            .iter()
+            .map(|(&term, &name)| pool.eq(pool.apply(name, &[]), term))
+            .collect()
     }
 
     /// The ground facts that `formulas` reduce to, if `terms` count as terms of theirs.
@@ -215,19 +232,15 @@ impl<'a, 'p> Separation<'a, 'p> {
             // Once a term has a name, those that are built on it have separators.
             let is_innermost =
                 |&&arg: &&Term| !pool.contains(arg, |part| part != arg && args.contains(&part));
-            let is_named = |arg: Term| {
-                let names = self.bound[side as usize].iter().map(|&name| pool.apply(name, &[]));
-                names.map(|name| pool.eq(name, arg)).any(|one| self.sides.of(side).contains(&one))
-            };
-            let unnamed =
-                args.iter().filter(is_innermost).filter(|&&arg| !is_named(arg)).collect_vec();
+            let bound = &mut self.bound[side as usize];
+            let unnamed = args.iter().filter(is_innermost).filter(|arg| !bound.contains_key(*arg));
+            let unnamed = unnamed.copied().collect_vec();
             for &arg in &unnamed {
-                let hint = pool.head(*arg).filter(|_| pool.args(*arg).is_empty());
+                let hint = pool.head(arg).filter(|_| pool.args(arg).is_empty());
                 let hint = hint.map_or("x", |symbol| &pool.symbol(symbol).name);
-                let name = pool.declare(hint, vec![], pool.sort(*arg), Origin::Fresh);
-                self.sides.formulas[side as usize].push(pool.eq(pool.apply(name, &[]), *arg));
+                let name = pool.declare(hint, vec![], pool.sort(arg), Origin::Fresh);
                 self.sides.shared.insert(name);
-                self.bound[side as usize].push(name);
+                bound.insert(arg, name);
             }
             if !unnamed.is_empty() {
                 return true;
@@ -246,8 +259,14 @@ impl<'a, 'p> Separation<'a, 'p> {
         }
         let shortest = found.into_iter().min_by_key(|&formula| pool.size(formula));
         Ok(shortest.ok_or(Failure::Base).map(|formula| {
-            let inner = wording::quantified(pool, Op::Exists, &self.bound[0], formula);
-            wording::quantified(pool, Op::Forall, &self.bound[1], inner)
+            let [of_a, of_b] =
+                self.bound.each_ref().map(|names| names.values().copied().collect_vec());
+            wording::quantified(
+                pool,
+                Op::Forall,
+                &of_b,
+                wording::quantified(pool, Op::Exists, &of_a, formula),
+            )
         }))
     }
 }

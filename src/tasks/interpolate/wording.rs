@@ -15,7 +15,7 @@ use super::colouring::Colouring;
 use super::sides::Side;
 use crate::backend::Run;
 use crate::backend::shrink::shrink;
-use crate::logic::{Comparison, Map, Op, Pool, Relation, Symbol, Term, recurse, simplify};
+use crate::logic::{Comparison, Map, Op, Pool, Relation, Symbol, Term, nnf, recurse, simplify};
 
 /// The purified `interpolant`, which is in NNF, with each part that it can do without taken out.
 pub fn shortened(colouring: &mut Colouring, interpolant: Term) -> Run<Term> {
@@ -108,29 +108,28 @@ fn as_divisibility(pool: &Pool, literal: Term) -> Option<Term> {
     })
 }
 
-/// `formula` with the quantifier `op` over `constants`. The literals that only bound the variables of
-/// a universal one become its premise.
+/// `formula` with the quantifier `op` over `constants`, on those of its conjuncts that have one.
 pub fn quantified(pool: &Pool, op: Op, constants: &[Symbol], formula: Term) -> Term {
     let is_bound = |symbol: &Symbol| constants.contains(symbol);
-    let is_open = |term: Term| pool.symbols_in([term]).iter().any(is_bound);
-    let generalised = |part: Term| {
-        let is_applied = |term: Term| pool.function_head(term).is_some() && is_open(term);
-        let (claims, guards): (Vec<Term>, Vec<Term>) = pool
-            .disjuncts(part)
-            .into_iter()
-            .partition(|&literal| pool.contains(literal, is_applied));
-        let premise = pool.and(guards.into_iter().map(|guard| pool.complement(guard)));
-        pool.generalise(pool.implies(premise, pool.or(claims)), is_bound)
+    let universal = |body: Term| pool.without_fixed_variables(pool.generalise(body, is_bound));
+    let (open, closed): (Vec<Term>, Vec<Term>) = pool
+        .conjuncts(formula)
+        .into_iter()
+        .partition(|&part| pool.symbols_in([part]).iter().any(is_bound));
+    let negated = |formula: Term| simplify(pool, nnf(pool, pool.not(formula), |_| false));
+    let bound = match op {
+        Op::Forall => pool.and(open.into_iter().map(|part| with_premise(pool, universal(part)))),
+        _ => negated(universal(negated(pool.and(open)))),
     };
-    if op == Op::Forall {
-        let parts = pool.conjuncts(formula).into_iter();
-        return pool.and(parts.map(|part| if is_open(part) { generalised(part) } else { part }));
-    }
-    let (open, closed): (Vec<Term>, Vec<Term>) =
-        pool.conjuncts(formula).into_iter().partition(|&part| is_open(part));
-    let inner = match pool.view(pool.generalise(pool.and(open.clone()), is_bound)) {
-        (Op::Forall, [variables @ .., body]) => pool.exists(variables, *body),
-        _ => pool.and(open),
-    };
-    pool.and(closed.into_iter().chain([inner]))
+    pool.and(closed.into_iter().chain([bound]))
+}
+
+/// The universal `formula`, with the disjuncts that apply no function to a variable as its premise.
+fn with_premise(pool: &Pool, formula: Term) -> Term {
+    let (Op::Forall, [variables @ .., body]) = pool.view(formula) else { return formula };
+    let is_applied = |term: Term| pool.function_head(term).is_some() && !pool.is_ground(term);
+    let (claims, guards): (Vec<Term>, Vec<Term>) =
+        pool.disjuncts(*body).into_iter().partition(|&literal| pool.contains(literal, is_applied));
+    let premise = pool.and(guards.into_iter().map(|guard| pool.complement(guard)));
+    pool.forall(variables, pool.implies(premise, pool.or(claims)))
 }
