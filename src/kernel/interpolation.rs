@@ -133,3 +133,46 @@ impl PartTree {
         Ok(Ok(refutations))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::Context;
+    use crate::backend::solver::installed_for_tests;
+    use crate::kernel::{Demands, DirectQuery, DirectSolver};
+    use crate::text::read::{self, Format, Source};
+
+    /// The kernel's objection to `interpolants` for the tree `A (B) C`, if it has one.
+    fn objection(interpolants: &[&str]) -> Option<Rejection> {
+        let text = "const a, b, x, y, n: Int  assume n > 0
+            assume x < a < 0  assume 0 < b < y  assume y < x";
+        let problem = read::problems(&Source::new("", text), Format::Lore).unwrap().remove(0);
+        let mut tree = PartTree::new(&problem);
+        for (name, index, children) in [("A", 1, 0), ("B", 2, 0), ("C", 3, 2)] {
+            tree.add(name.into(), vec![index], children);
+        }
+        let read = |text: &&str| read::term(&problem, &Source::new("", *text)).unwrap();
+        let context = Context { solvers: installed_for_tests(), ..Context::default() };
+        let decide = |problem: &Problem| {
+            let mut solver = DirectSolver::new(&problem.pool, &context);
+            solver.consult(DirectQuery::of(problem), Demands::default(), &context)
+        };
+        tree.check(&interpolants.iter().map(read).collect_vec(), decide).unwrap().err()
+    }
+
+    #[test]
+    fn each_near_miss_is_refused() {
+        assert_eq!(objection(&["x < 0", "y > 0"]), None);
+        assert_eq!(objection(&["x < 0 and n > 0", "y > 0"]), None);
+        for (interpolants, flaw) in [
+            (&["x < 0"][..], "there is not one interpolant for each part below the root"),
+            (&["x < a < 0", "y > 0"], "the cut after A does not share a"),
+            (&["x < 0", "y > 0 or x < 0"], "the cut after B does not share x"),
+            (&["x < -2", "y > 0"], "the implication at A is false"),
+            (&["x < 0", "y > 2"], "the implication at B is false"),
+            (&["x < 5", "y > 0"], "the implication at C is false"),
+        ] {
+            assert_eq!(objection(interpolants), Some(Rejection::Fails(flaw.into())));
+        }
+    }
+}

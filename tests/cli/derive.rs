@@ -244,3 +244,72 @@ fn a_parameter_that_holds_elements_leaves_the_constraint_sufficient() {
         const c: U  axiom forall x: U. x = c  prove n > 0";
     lore("derive -", problem).answers("n > 0").says("// sufficient");
 }
+
+#[test]
+fn a_conditional_in_a_product_is_lifted() {
+    let text = "param rate, period, room: Real  assume rate > 0 and period > 0
+        const open: Bool  const t: Real  assume 0 <= t <= period
+        prove (if open then 0 else rate)*t <= room";
+    assert_eq!(lore("derive -", text).out, "room >= rate*period\n// weakest\n");
+}
+
+#[test]
+fn a_product_of_an_input_function_and_a_parameter_can_be_weakest() {
+    let text = "param dt, vmin, vmax, alarm: Real  assume dt > 0 and 0 <= vmin < vmax and alarm > 0
+        const n: Int
+        system fleet {
+          state pos(Int): Real
+          init forall i. 0 < i < n -> pos(i) < pos(i - 1)
+          transition run {
+            fun speed(Int): Real
+            assume forall i. vmin <= speed(i) <= vmax
+            assume forall i. 0 < i < n and pos(i - 1) - pos(i) < alarm -> speed(i) = vmin
+            forall i. pos(i) := pos(i) + speed(i)*dt
+          }
+          invariant forall i. 0 < i < n -> pos(i) < pos(i - 1)
+        }";
+    assert_eq!(lore("derive -", text).out, "alarm > dt*(vmax - vmin)\n// weakest\n");
+}
+
+#[test]
+fn inference_gives_a_universal_constraint_on_a_function() {
+    let walk = |parameter: &str, read: &str, guard: &str| {
+        let at = |index: &str| read.replace('_', index);
+        let text = format!(
+            "param {parameter}
+            system walk {{
+              state i, x, y: Int
+              init i = 0 and x = {} and y = {}
+              transition go {{ assume {guard}  i := i + 1  x := y  y := {} }}
+              invariant x <= y
+            }}",
+            at("0"),
+            at("1"),
+            at("i + 2")
+        );
+        lore("derive --infer -", &text)
+    };
+    walk("f(Int): Int", "f(_)", "true")
+        .says("forall i: Int. i < 0 or f(i) <= f(i + 1)\n// weakest");
+    walk("a: Array(Int, Int)", "a[_]", "true")
+        .says("forall i: Int. i < 0 or a[i] <= a[i + 1]\n// weakest");
+    // A run ends at a value of 7, so a descent behind that is harmless.
+    walk("f(Int): Int", "f(_)", "x != 7")
+        .says("// sufficient; not all excluded values have a known violation");
+
+    let refilled = "param cost(Int): Real  param full: Real  assume full > 0 and forall i. cost(i) >= 0
+        system drone {
+          state leg, flown: Int  state charge: Real
+          init leg = 0 and flown = 0 and charge = full
+          transition fly { assume flown < 2  charge := charge - cost(leg)  leg := leg + 1  flown := flown + 1 }
+          transition land { charge := full  flown := 0 }
+          invariant charge >= 0
+        }";
+    lore("derive --infer -", refilled).says("cost(leg - 1) <= full - cost(leg - 2))\n// weakest");
+
+    let chosen = "param cap(Int): Int
+        system tanks { state at, level: Int  init at = 0 and level = cap(0)
+          transition fill(k: Int) { assume k > 0  at := k  level := 5 }
+          invariant level <= cap(at) }";
+    lore("derive --infer -", chosen).says("cap(k) >= 5\n// weakest");
+}

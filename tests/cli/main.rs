@@ -20,6 +20,7 @@ mod horn;
 mod infer;
 mod infinite;
 mod input_limits;
+mod interpolate;
 mod loc;
 mod local;
 mod mutation;
