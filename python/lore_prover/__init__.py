@@ -1,4 +1,4 @@
-"""A prover for quantified problems: z3py's `Solver`, and `verify`, `derive` and `synth`."""
+"""A prover for quantified problems: z3py's `Solver`, and the tasks of the `lore` command."""
 
 from ._errors import InputError, LoreError, SolverError, UndecidedError
 from ._evidence import Evidence, Proof, Replay
@@ -6,6 +6,8 @@ from ._model import Model
 from ._results import (
     Constraint,
     Feasibility,
+    Interpolant,
+    Interpolation,
     Obligation,
     Optimum,
     Safety,
@@ -15,13 +17,15 @@ from ._results import (
 )
 from ._solver import Solver
 from ._statistics import Statistics
-from ._tasks import derive, synth, verify
+from ._tasks import derive, interpolate, synth, verify
 
 __all__ = [
     "Constraint",
     "Evidence",
     "Feasibility",
     "InputError",
+    "Interpolant",
+    "Interpolation",
     "LoreError",
     "Model",
     "Obligation",
@@ -37,6 +41,7 @@ __all__ = [
     "UndecidedError",
     "Verification",
     "derive",
+    "interpolate",
     "synth",
     "verify",
 ]

@@ -119,6 +119,35 @@ class Constraint:
         return self.text
 
 
+@dataclass(frozen=True)
+class Interpolant:
+    """What the parts up to one say in the symbols that they share with the others."""
+
+    text: str
+    part: str
+    """The labels of its part, joined by `+`."""
+
+    is_ground: bool
+    """It has a quantifier only if no ground interpolant was found."""
+
+    format: str
+    """The input format in whose notation the text is."""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Interpolation:
+    """The result of `interpolate`: a checked interpolant for each part but the last."""
+
+    interpolants: list[Interpolant]
+    evidence: Evidence
+    warnings: list[str]
+    replay: Replay | None = None
+    """If the evidence is a proof, how far it was replayed."""
+
+
 class Feasibility(Enum):
     """What is known of a specification."""
 

@@ -1,4 +1,4 @@
-"""`verify`, `derive` and `synth`: each runs its command, and reads the JSON."""
+"""`verify`, `derive`, `interpolate` and `synth`: each runs its command, and reads the JSON."""
 
 import json
 import os
@@ -12,6 +12,8 @@ from ._process import run
 from ._results import (
     Constraint,
     Feasibility,
+    Interpolant,
+    Interpolation,
     Obligation,
     Optimum,
     Safety,
@@ -92,6 +94,30 @@ def derive(
         evidence=Evidence(line["evidence"]),
         optimum=_optimum(best) if best else None,
         invariants=line.get("invariants", []),
+        warnings=warnings,
+        replay=_replay(line),
+    )
+
+
+def interpolate(
+    file: File | None = None,
+    *,
+    text: str | None = None,
+    parts: str | Iterable[str] = (),
+    certify: bool | Literal["strict"] = False,
+    input_format: str | None = None,
+    timeout: float | None = None,
+) -> Interpolation:
+    """`lore interpolate` on a file or a text. `parts` is its `--parts`, or the items of that."""
+    listed = parts if isinstance(parts, str) else ",".join(parts)
+    flags = _flags(parts=listed or None, certify=certify)
+    (*_, line), warnings = _run("interpolate", flags, file, text, input_format, timeout)
+    return Interpolation(
+        interpolants=[
+            Interpolant(one["formula"], one["part"], one["ground"], one["format"])
+            for one in line["interpolants"]
+        ],
+        evidence=Evidence(line["evidence"]),
         warnings=warnings,
         replay=_replay(line),
     )

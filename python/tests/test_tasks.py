@@ -13,6 +13,7 @@ from lore_prover import (
     Safety,
     UndecidedError,
     derive,
+    interpolate,
     synth,
     verify,
 )
@@ -99,3 +100,13 @@ def test_the_manuals_examples_print_what_it_shows(page, capsys):
     for block in blocks:
         exec(block, names)
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block)
+
+
+def test_interpolate_gives_one_formula_for_each_cut():
+    text = "const x, y, z: Int  assume a: x < y  assume b: y < z  assume c: z < x"
+    found = interpolate(text=text, parts=["a", "b", "c"], certify="strict")
+    assert [(one.part, one.is_ground) for one in found.interpolants] == [("a", True), ("b", True)]
+    assert (str(found.interpolants[0]), found.evidence) == ("x < y", Evidence.PROOF)
+    assert len(interpolate(text=text, parts="a+b,c").interpolants) == 1
+    with pytest.raises(InputError, match="no statement is named `d`"):
+        interpolate(text=text, parts=["a", "d"])
