@@ -3,7 +3,7 @@
 //! | Attempt | It is for |
 //! | --- | --- |
 //! | the sides as they are | local axioms |
-//! | with the axioms and the instances of a refutation | axioms that are many, or not local |
+//! | with the axioms and the instances of a refutation | many axioms or terms, and axioms that are not local |
 //! | with the equations between shared arrays set apart | an interpolant that must compare whole arrays |
 //! | with quantifiers | sides that have no ground interpolant |
 
@@ -20,6 +20,10 @@ use crate::logic::{Op, Premise, Problem, Rule, Set, SortKind, Term};
 
 /// With more axioms than this, only those that a refutation uses are instantiated.
 const MOST_AXIOMS: usize = 24;
+
+/// With more ground applications than this, the instances of a refutation come first. Finding it
+/// costs less than trying the instances at all pairs of terms.
+const MOST_TERMS: usize = 60;
 
 /// An interpolant without quantifiers, which has not been checked.
 pub fn ground_interpolant(sides: &Sides, context: &Context) -> Run<Result<Term, Failure>> {
@@ -58,7 +62,9 @@ fn reduced(
         result => result,
     };
     let mut found = Err(Failure::Instances);
-    if axioms <= MOST_AXIOMS {
+    let is_application = |&term: &Term| pool.function_head(term).is_some() && pool.is_ground(term);
+    let terms = pool.subterms(flat.together()).into_iter().filter(is_application).count();
+    if axioms == 0 || axioms <= MOST_AXIOMS && terms <= MOST_TERMS {
         found = run(flat.clone(), &[])?;
     }
     if found == Err(Failure::Instances) {

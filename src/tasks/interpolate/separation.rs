@@ -26,7 +26,7 @@ use super::wording;
 use crate::backend::{Context, Run};
 use crate::engines::local;
 use crate::logic::rewrite::Purified;
-use crate::logic::{Map, Op, Origin, Set, Sort, Symbol, Term};
+use crate::logic::{Map, Op, Origin, Set, Sort, Symbol, Term, simplify};
 
 /// Each round can nest the separators one level deeper. After this many, they are taken not to
 /// converge.
@@ -34,6 +34,9 @@ const ROUNDS: usize = 12;
 
 /// How many cases of a refutation are searched for separators in one round.
 const CASES: usize = 12;
+
+/// The instances among the terms of one formula are tried first, unless it has more than this.
+const LARGEST_GROUP: usize = 12;
 
 /// Whether an interpolant may have quantifiers.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,7 +66,7 @@ pub struct Separation<'a, 'p> {
     hints: &'a [Term],
     /// The further terms at which each side is instantiated.
     terms: [Set<Term>; 2],
-    /// For each fact of the refutations so far, its applications and those at their separators. The
+    /// For each formula and each fact of a refutation, its applications and those at their separators. The
     /// instances within one such group are the likeliest to be needed.
     groups: Vec<Set<Term>>,
     /// For each side, the terms that a shared constant stands for.
@@ -74,15 +77,21 @@ pub struct Separation<'a, 'p> {
 impl<'a, 'p> Separation<'a, 'p> {
     pub fn new(sides: Sides<'p>, hints: &'a [Term], context: &'a Context) -> Self {
         let pool = sides.pool;
-        let mut shared = Set::from_iter(pool.subterms(sides.together()));
-        shared.retain(|&term| {
-            pool.function_head(term).is_some() && pool.is_ground(term) && sides.is_shared(term)
-        });
+        let applications = |formula: Term| -> Set<Term> {
+            let terms = pool.subterms([formula]).into_iter().map(|term| simplify(pool, term));
+            terms
+                .filter(|&term| pool.function_head(term).is_some() && pool.is_ground(term))
+                .collect()
+        };
+        let mut groups = sides.together().into_iter().map(applications).collect_vec();
+        let shared: Set<Term> =
+            groups.iter().flatten().copied().filter(|&term| sides.is_shared(term)).collect();
+        groups.retain(|group| group.len() <= LARGEST_GROUP);
         Separation {
             sides,
             hints,
             terms: [shared.clone(), shared],
-            groups: vec![],
+            groups,
             bound: Default::default(),
             context,
         }

@@ -1,7 +1,15 @@
 //! Finds the interpolants of a tree of parts one after another, and has the kernel check their text.
 //!
-//! A part whose interpolant has been found is replaced by that, with all parts below it. So in the
-//! sequence A, B, C the second interpolant lies between `I1 and B` and C, and follows from the first.
+//! The tree is cut where that divides it most evenly. The interpolant there stands in for the subtree
+//! in the rest, and its negation for the rest in the subtree. Those are two smaller trees:
+//!
+//! ```text
+//! A B C D            I2 lies between A and B, and C and D
+//! A (B and not I2)   gives I1
+//! I2 C D             gives I3, which lies between I2 and C, and D
+//! ```
+
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
@@ -83,22 +91,42 @@ fn decide(problem: &Problem, demands: Demands, context: &Context) -> Run<Answer>
 fn search(tree: &PartTree, context: &Context) -> Result<Vec<Term>, Error> {
     // The search makes many terms, which a session is not to keep.
     let (own, parts) = (tree.problem.fork(), tree.parts());
-    let background = tree.formulas(&tree.background());
-    let mut formulas = parts.iter().map(|part| tree.formulas(&part.assertions)).collect_vec();
-    let mut found = vec![];
-    for (position, part) in parts.iter().enumerate().take(parts.len() - 1) {
-        context.monitor.report(format!("interpolating after {}", part.name));
-        let inside = formulas[part.first..=position].iter_mut().flat_map(std::mem::take).collect();
-        let both = [inside, formulas.concat()].map(|side| [background.clone(), side].concat());
-        let sides = Sides { pool: &own.pool, formulas: both, shared: tree.shared(position) };
+    let (pool, background) = (&own.pool, tree.formulas(&tree.background()));
+    let mut found = vec![Term::TRUE; parts.len() - 1];
+    let whole: Piece =
+        parts.iter().map(|part| tree.formulas(&part.assertions)).enumerate().collect();
+    let mut pending = vec![whole];
+    while let Some(piece) = pending.pop() {
+        let below = |position: usize| piece.range(parts[position].first..=position);
+        let cuts = piece.keys().copied().take(piece.len() - 1);
+        let imbalance = |&position: &usize| (2 * below(position).count()).abs_diff(piece.len());
+        let Some(position) = cuts.min_by_key(imbalance) else { continue };
+        let (first, name) = (parts[position].first, &parts[position].name);
+        context.monitor.report(format!("interpolating after {name}"));
+
+        let (mut inside, mut outside): (Piece, Piece) =
+            piece.into_iter().partition(|(at, _)| (first..=position).contains(at));
+        let side =
+            |piece: &Piece| background.iter().chain(piece.values().flatten()).copied().collect();
+        let sides = Sides {
+            pool,
+            formulas: [side(&inside), side(&outside)],
+            shared: tree.shared(position),
+        };
         let interpolant = any_interpolant(&sides, context)?.map_err(|why| {
-            Error::Undecided(format!("no ground interpolant was found after {}: {why}", part.name))
+            Error::Undecided(format!("no ground interpolant was found after {name}: {why}"))
         })?;
-        formulas[position] = vec![interpolant];
-        found.push(tree.problem.pool.import(&own.pool, interpolant));
+        found[position] = tree.problem.pool.import(pool, interpolant);
+        inside.entry(position).or_default().push(pool.not(interpolant));
+        let parent = parts.iter().position(|part| part.children.contains(&position));
+        outside.entry(parent.unwrap_or(position)).or_default().push(interpolant);
+        pending.extend([outside, inside]);
     }
     Ok(found)
 }
+
+/// A connected piece of a tree: the formulas of its parts, by their positions. The last is its root.
+type Piece = BTreeMap<usize, Vec<Term>>;
 
 /// Writes `candidates`, reads them back, and has the kernel check what was read.
 fn checked(

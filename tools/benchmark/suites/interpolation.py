@@ -94,10 +94,10 @@ FAMILIES: dict[str, tuple[str, Callable[[int], Pair]]] = {
 }
 
 DESCRIPTION = """
-`lore` and cvc5 get the same script with cvc5's `get-interpolant`, and Z3 gets its own command of that
-name. Each side includes the axioms. A run counts if it prints a formula without a quantifier. Only
-`lore` checks its formula, and its time includes that. Z3's command takes no quantifiers. The problems
-come from this project's own generators, and are of the kinds that `lore` is made for:
+`lore` and cvc5 get the same script with cvc5's `get-interpolant`, and Z3 gets its own command of
+that name. Each side includes the axioms. A run counts if it prints a formula without a quantifier.
+Only `lore` checks its formula, and its time includes that. Z3's command takes no quantifiers. The
+problems come from this project's own generators, and are of the kinds that `lore` is made for:
 
 | Family | Problem |
 | --- | --- |
