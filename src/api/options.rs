@@ -4,7 +4,7 @@ use std::process::{Command, Output};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::backend::launch::Standby;
+use crate::backend::launch::{Pages, Standby};
 use crate::backend::parallel::Cores;
 use crate::backend::{Budget, Context, Event, Listener, Monitor, Solver, Solvers, subprocess};
 use crate::engines::finite::ClosureMethod;
@@ -83,7 +83,7 @@ impl Options {
 
     /// Starts Z3 now, so that it is ready once a problem has been read. The first query takes it.
     pub fn warmed_up(self) -> Options {
-        Options { standby: Standby::of(&Solvers::discover(self.solver)), ..self }
+        Options { standby: Standby::of(&Solvers::discover(self.solver), Pages::Huge), ..self }
     }
 
     /// Gives up after this long.

@@ -19,6 +19,14 @@ use super::resources::explain_failed_start;
 /// setting stays, even an empty one.
 const HUGE_PAGES: &str = r#"GLIBC_TUNABLES="${GLIBC_TUNABLES-glibc.malloc.hugetlb=1}""#;
 
+/// The size of the pages that Z3 asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pages {
+    /// They mostly shorten its start by 10 ms. In a virtual machine they can also delay it by 50 ms.
+    Huge,
+    Usual,
+}
+
 /// A solver that has been told nothing yet. Dropping it kills it.
 pub struct Launched {
     // Once rsmt2 reaps the child its id may be reused, so these are dropped in this order.
@@ -27,7 +35,7 @@ pub struct Launched {
 }
 
 impl Launched {
-    pub fn start(solver: Solver, path: &Path) -> Result<Launched, SolverError> {
+    pub fn start(solver: Solver, path: &Path, pages: Pages) -> Result<Launched, SolverError> {
         if path.components().count() > 1 && !path.exists() {
             return Err(solver.failed(format!("there is no file {}", path.display())));
         }
@@ -39,7 +47,7 @@ impl Launched {
         };
         // rsmt2 adds no arguments and sends no commands of its own to what it takes for Yices.
         let mut configuration = SmtConf::yices_2("/bin/sh");
-        let pages = if solver == Solver::Z3 { HUGE_PAGES } else { "" };
+        let pages = if solver == Solver::Z3 && pages == Pages::Huge { HUGE_PAGES } else { "" };
         let script = format!(
             "echo $$; read -r _ || exit; export {STARTED_AS_SOLVER}=1 {pages}; exec \"$@\" 2>/dev/null"
         );
@@ -84,9 +92,9 @@ pub struct Standby(Arc<Mutex<Option<Launched>>>);
 impl Standby {
     /// Starts Z3, if it may be used. A failure is ignored here, since the query that needs Z3
     /// reports it.
-    pub fn of(solvers: &Solvers) -> Standby {
+    pub fn of(solvers: &Solvers, pages: Pages) -> Standby {
         let path = solvers.path(Solver::Z3).filter(|_| solvers.offers(Solver::Z3));
-        let launched = path.and_then(|path| Launched::start(Solver::Z3, path).ok());
+        let launched = path.and_then(|path| Launched::start(Solver::Z3, path, pages).ok());
         Standby(Arc::new(Mutex::new(launched)))
     }
 

@@ -6,7 +6,8 @@ use super::session::SolverSession;
 use super::trust::{self, Construct};
 use crate::backend::budget::Budget;
 use crate::backend::catalogue::Solver;
-use crate::backend::context::{Run, Stop};
+use crate::backend::context::{Context, Run, Stop};
+use crate::backend::launch::{Pages, Standby};
 use crate::logic::{Features, InstanceLimit, Model, Problem, SolverOptions, Term};
 
 impl<'p> SolverSession<'p> {
@@ -44,7 +45,10 @@ impl<'p> SolverSession<'p> {
             (&self.link, self.guided_solver(Features::default()))
         {
             let strategy = Strategy { solver, tactic: None };
-            self.link = Link::open(self.pool, &self.context, strategy, &self.setup).ok();
+            // It starts while the assertions are read, so a quicker start would gain little.
+            let standby = Standby::of(&self.context.solvers, Pages::Usual);
+            let context = Context { standby, ..self.context.clone() };
+            self.link = Link::open(self.pool, &context, strategy, &self.setup).ok();
         }
     }
 

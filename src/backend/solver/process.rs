@@ -15,7 +15,7 @@ use crate::backend::budget::{Alarm, Budget};
 use crate::backend::catalogue::Solver;
 use crate::backend::children::{Child, kill_tree};
 use crate::backend::context::{Run, Stop};
-use crate::backend::launch::Launched;
+use crate::backend::launch::{Launched, Pages};
 
 /// This much fits into a pipe on every supported system.
 const PIECE_BYTES: usize = 16_000;
@@ -45,7 +45,7 @@ pub struct Process {
 impl Process {
     pub fn start(solver: Solver, path: &Path, budget: &Budget) -> Run<Process> {
         budget.check()?;
-        Ok(Process::of(solver, Launched::start(solver, path)?, budget))
+        Ok(Process::of(solver, Launched::start(solver, path, Pages::Huge)?, budget))
     }
 
     pub fn of(solver: Solver, Launched { child, pipes }: Launched, budget: &Budget) -> Process {
