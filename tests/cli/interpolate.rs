@@ -358,7 +358,7 @@ fn each_format_gets_its_own_notation() {
         tff(low, axiom, $lesseq($product(2.0, a), 'C 1') & $less(1.0, f(a))).
         tff(high, conjecture, ![B: $real]: ($lesseq('C 1', $sum(B, B)) => $less(0.0, f(B)))).";
     lore("interpolate -", tptp)
-        .says("% after low\n$less(1.0,f($product($quotient(1.0,2.0),'C 1')))\n");
+        .says("% after low\n$less(1.0, f($product($quotient(1.0, 2.0), 'C 1')))\n");
     let untyped = "fof(a, axiom, a = c & p(a)). fof(b, axiom, b = c & ~p(b)).";
     lore("interpolate -", untyped).says("% after a\np(c)\n");
     let loc = |bound: &str| {

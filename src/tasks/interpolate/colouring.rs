@@ -279,7 +279,7 @@ impl<'p> Colouring<'p> {
     /// application is paired with one of each colour at most, so that the pairs stay few.
     fn clashes(&self, valuation: &mut Valuation) -> Vec<(Purified, Purified)> {
         let pool = self.pool;
-        let mut classes: Map<(Symbol, Vec<Term>), Vec<(Purified, Colour, Term)>> = Map::default();
+        let mut classes: Map<(Symbol, Vec<Term>), Vec<_>> = Map::default();
         for &named in self.applications.values() {
             // Arguments without a value, such as arrays, are taken to agree.
             let args = pool.args(named.application).iter().map(|&arg| valuation.value(arg));

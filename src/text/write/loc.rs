@@ -1,18 +1,13 @@
 //! Ground formulas in the notation of H-PILoT's `.loc` files.
 
-use crate::logic::{Op, Pool, Sort, Term, recurse};
+use super::operands;
+use crate::logic::{Op, Pool, Sort, Term};
 
 /// The text of `formula`, if it has no variable and the format has all its operators.
 pub fn formula(pool: &Pool, formula: Term) -> Option<String> {
     let (op, args) = pool.view(formula);
-    let parts = |operand: fn(&Pool, Term) -> Option<String>, separator: &str| {
-        let parts = args.iter().map(|&arg| recurse(|| operand(pool, arg)));
-        Some(parts.collect::<Option<Vec<_>>>()?.join(separator))
-    };
-    let call = |name: &str| match args {
-        [] => Some(name.to_owned()),
-        _ => Some(format!("{name}({})", parts(self::formula, ", ")?)),
-    };
+    let parts = |notation, separator| operands::joined(pool, formula, notation, separator);
+    let call = |name: &str| operands::call(pool, formula, self::formula, name);
     match (op, args) {
         (Op::Bool(value), _) => Some(value.to_string()),
         (Op::Numeral(..), _) => {

@@ -2,6 +2,7 @@
 
 pub mod loc;
 mod models;
+mod operands;
 mod queries;
 mod refutation;
 pub mod stab;

@@ -4,22 +4,17 @@
 use itertools::Itertools;
 use num_traits::Zero;
 
+use super::operands;
 use crate::logic::{Op, Pool, Sort, Term, recurse};
 
 /// The text of `formula`, if TPTP has all its operators.
 pub fn formula(pool: &Pool, formula: Term) -> Option<String> {
     let (op, args) = pool.view(formula);
-    let parts = |operand: fn(&Pool, Term) -> Option<String>, separator: &str| {
-        let parts = args.iter().map(|&arg| recurse(|| operand(pool, arg)));
-        Some(parts.collect::<Option<Vec<_>>>()?.join(separator))
-    };
-    let call = |name: &str| match args {
-        [] => Some(name.to_owned()),
-        _ => Some(format!("{name}({})", parts(self::formula, ",")?)),
-    };
+    let parts = |notation, separator| operands::joined(pool, formula, notation, separator);
+    let call = |name: &str| operands::call(pool, formula, self::formula, name);
     let nested = |name: &str| {
         let parts = args.iter().map(|&arg| recurse(|| self::formula(pool, arg)));
-        parts.reduce(|left, right| Some(format!("{name}({},{})", left?, right?)))?
+        parts.reduce(|left, right| Some(format!("{name}({}, {})", left?, right?)))?
     };
     let has_divisor = || pool.as_number(args[1]).is_some_and(|divisor| !divisor.is_zero());
     match (op, args) {
@@ -30,7 +25,7 @@ pub fn formula(pool: &Pool, formula: Term) -> Option<String> {
             let [numerator, denominator] = [number.numer(), number.denom()];
             Some(match number.is_integer() {
                 true => format!("{numerator}.0"),
-                false => format!("$quotient({numerator}.0,{denominator}.0)"),
+                false => format!("$quotient({numerator}.0, {denominator}.0)"),
             })
         }
         (Op::Variable(..), _) => Some(variable(pool, formula)),
@@ -49,7 +44,7 @@ pub fn formula(pool: &Pool, formula: Term) -> Option<String> {
         }
         (Op::Forall | Op::Exists, [variables @ .., body]) => {
             let sign = if op == Op::Forall { '!' } else { '?' };
-            let bindings = variables.iter().map(|&x| binding(pool, x)).join(",");
+            let bindings = variables.iter().map(|&x| binding(pool, x)).join(", ");
             Some(format!("{sign} [{bindings}] : {}", unit(pool, *body)?))
         }
         (Op::Add, _) => nested("$sum"),
