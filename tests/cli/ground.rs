@@ -288,3 +288,14 @@ fn an_unused_variable_takes_over_no_witness() {
     lore("check --engine local -", problem).answers("unsat");
     ground_proof("--engine local", problem);
 }
+
+#[test]
+fn a_run_of_horn_clauses_that_writes_an_array_is_certified_strictly() {
+    let script = "(set-logic HORN) (declare-fun size (Int) Bool) (declare-fun loop (Int Int (Array Int Int)) Bool)
+        (assert (size 7))
+        (assert (forall ((end Int) (b (Array Int Int))) (=> (and (>= end 20) (= (select b end) 77)) (loop 0 end b))))
+        (assert (forall ((at Int) (end Int) (b (Array Int Int)) (n Int))
+          (=> (and (loop at end b) (size n) (<= (+ at 6) end)) (loop (+ at n) end (store b (+ at n (- 1)) 3)))))
+        (assert (forall ((at Int) (end Int) (b (Array Int Int))) (=> (and (loop at end b) (distinct (select b end) 77)) false)))";
+    lore("check --certify=strict -", script).answers("unsat");
+}

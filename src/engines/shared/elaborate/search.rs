@@ -342,6 +342,7 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
                 let instance = pool.assign(clause.body, &clause.variables, &constants);
                 let is_idle = under_atoms(pool, instance, &constants, &known, atom);
                 if let Ok(terms) = self.session.counterexample(is_idle, &constants)? {
+                    let terms = terms.into_iter().map(|term| with_stores(pool, term));
                     self.add(&clause, clause.variables.iter().copied().zip(terms).collect(), None);
                 }
             }
@@ -391,6 +392,28 @@ fn solved_variable(pool: &Pool, formula: Term) -> Vec<(Term, Term)> {
     let mut solutions = pool.open_subterms([formula]).into_iter().filter_map(solution).peekable();
     let first = solutions.peek().map(|solution| solution.0);
     solutions.filter(|solution| Some(solution.0) == first).collect()
+}
+
+/// The array `value` as writes to a constant array, if it is a lambda with finitely many exceptions. Z3
+/// spells one array in both ways, and only Z3 reads lambdas well enough to see that they are equal.
+fn with_stores(pool: &Pool, value: Term) -> Term {
+    let (Op::Comprehension, &[index, mut body]) = pool.view(value) else { return value };
+    let mut writes = vec![];
+    while let (Op::Ite, &[condition, then, otherwise]) = pool.view(body)
+        && let Some(point) = pool.solve(condition, index)
+        && pool.op(condition) == Op::Eq
+        && pool.is_ground(then)
+    {
+        writes.push((point, then));
+        body = otherwise;
+    }
+    if !pool.is_ground(body) {
+        return value;
+    }
+    let everywhere = pool.make(Op::ConstArray(pool.sort(value)), &[body]);
+    writes
+        .into_iter()
+        .rfold(everywhere, |array, (point, element)| pool.make(Op::Store, &[array, point, element]))
 }
 
 /// A formula over `constants` that is false just if the Horn clause `instance` derives `atom` from
