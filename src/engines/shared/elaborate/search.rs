@@ -123,6 +123,9 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
     fn add(&mut self, clause: &Rc<FlatFact>, mut binding: Substitution, others: Option<&[Term]>) {
         let pool = self.pool;
         binding.retain(|variable, _| clause.variables.contains(variable));
+        for value in binding.values_mut() {
+            *value = pool.transform(*value, |part, args| with_stores(pool, pool.rebuild(part, args)));
+        }
         let mut pending = vec![binding];
         for _ in 0..MOST_GUESSES + clause.variables.len() {
             let Some(binding) = pending.pop() else { break };
@@ -342,7 +345,6 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
                 let instance = pool.assign(clause.body, &clause.variables, &constants);
                 let is_idle = under_atoms(pool, instance, &constants, &known, atom);
                 if let Ok(terms) = self.session.counterexample(is_idle, &constants)? {
-                    let terms = terms.into_iter().map(|term| with_stores(pool, term));
                     self.add(&clause, clause.variables.iter().copied().zip(terms).collect(), None);
                 }
             }
