@@ -8,6 +8,7 @@ pub mod derive;
 mod eliminate;
 pub mod error;
 pub mod explain;
+mod explore;
 mod horn;
 pub mod infer;
 pub mod interpolate;

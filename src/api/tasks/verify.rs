@@ -11,7 +11,7 @@ use crate::backend::Limit;
 use crate::kernel::{Answer, EvidenceKind, Replay, Verdict};
 use crate::logic;
 use crate::tasks::error::Error;
-use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
+use crate::tasks::verify::{self, Bounded, Length, Settled, Verifier, Violation};
 
 /// Whether invariants hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,9 +82,10 @@ pub struct BoundedSearch {
     pub bound: Option<String>,
     /// A violating run, which has been replayed against the system.
     pub trace: Option<Trace>,
-    /// Whether no shorter run violates an invariant. Otherwise that is known only of the smallest
-    /// instances of the system.
+    /// Whether no shorter run violates an invariant.
     pub is_shortest: bool,
+    /// Whether that is known at least for the sizes of sorts and numbers that the trace has.
+    pub is_shortest_in_its_instance: bool,
 }
 
 impl Problem {
@@ -196,7 +197,7 @@ impl Problem {
             Ok(bounded)
         })?;
         Ok(match bounded {
-            Bounded::Safe(depth, answer) | Bounded::Open(depth, answer) => {
+            Bounded::Safe(depth, answer) | Bounded::Open(depth, answer, _) => {
                 BoundedSearch::of(depth, answer)
             }
             Bounded::Violated(violation) => BoundedSearch::violated(&problem, *violation),
@@ -233,18 +234,20 @@ impl BoundedSearch {
             reason: answer.reason,
             trace: None,
             is_shortest: false,
+            is_shortest_in_its_instance: false,
         }
     }
 
     pub(super) fn violated(problem: &logic::Problem, violation: Violation) -> BoundedSearch {
-        let Violation { steps, invariant, answer, trace, is_shortest, .. } = violation;
+        let Violation { steps, invariant, answer, trace, length, .. } = violation;
         BoundedSearch {
             invariant: problem
                 .system
                 .as_ref()
                 .map(|system| system.invariants[invariant].label.clone()),
             trace: trace.map(Trace),
-            is_shortest,
+            is_shortest: length == Length::Shortest,
+            is_shortest_in_its_instance: length >= Length::ShortestInItsInstance,
             ..BoundedSearch::of(steps, answer)
         }
     }

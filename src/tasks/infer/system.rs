@@ -71,7 +71,7 @@ pub fn infer(verifier: &Verifier, last_chance: Option<Slice>) -> Run<Inferred> {
             let head_start = budget.time_for(Slice::Most);
             Finished::Bug(verify::search(&verifier.under(context), usize::MAX, head_start))
         });
-        let (mut open, mut cleared) = (Inferred::stopped(Limit::Time), 0);
+        let (mut open, mut cleared, mut ruled_out) = (Inferred::stopped(Limit::Time), 0, None);
         let (mut patience, mut waiting) = (Duration::MAX, budget.clone());
         while let Some(result) = race.next_within(patience) {
             match result {
@@ -84,15 +84,23 @@ pub fn infer(verifier: &Verifier, last_chance: Option<Slice>) -> Run<Inferred> {
                 }
                 Finished::Bug(bounded) => match bounded? {
                     Bounded::Violated(violation) => return Ok(Inferred::Violated(violation)),
-                    Bounded::Safe(depth, _) | Bounded::Open(depth, _) => cleared = depth,
+                    Bounded::Safe(depth, _) => cleared = depth,
+                    Bounded::Open(depth, _, instances) => (cleared, ruled_out) = (depth, instances),
                 },
             }
         }
         // If the last chance has run out, this records that more time might find a violation.
         let _ = waiting.check();
-        if let (Inferred::Open { answer, .. }, 1..) = (&mut open, cleared) {
-            answer.reason +=
-                &format!("; a violation would need at least {}", counted(cleared, "step"));
+        if let Inferred::Open { answer, .. } = &mut open {
+            let least = (cleared > 0).then(|| counted(cleared, "step"));
+            answer.reason += &match (least, ruled_out) {
+                (Some(least), Some(rest)) => {
+                    format!("; a violation would need at least {least}, and {rest}")
+                }
+                (Some(least), None) => format!("; a violation would need at least {least}"),
+                (None, Some(rest)) => format!("; as for a violation, {rest}"),
+                (None, None) => String::new(),
+            };
         }
         Ok(open)
     });

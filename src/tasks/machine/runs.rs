@@ -46,7 +46,7 @@ pub struct RunStep {
 /// The runs of an instance of a machine with one location.
 pub struct Runs<'m> {
     machine: &'m Machine,
-    instance: Instance,
+    pub instance: Instance,
     grounder: Grounder<'m>,
     session: SolverSession<'m>,
     layers: Vec<Layer>,
@@ -66,6 +66,18 @@ impl Instance {
     /// The points of a table. Each end stands for all that lies beyond it.
     pub fn window(&self) -> IntRange {
         IntRange { low: -2, high: self.width + 1 }
+    }
+
+    /// Its bounds in words, unless it has none.
+    pub fn describe(&self, machine: &Machine) -> Option<String> {
+        let size = |(&sort, size)| format!("|{}| = {size}", machine.pool.sort_name(sort));
+        let numbers = match (self.has_small_numbers, machine.has_indices()) {
+            (true, _) => Some(format!("integer inputs up to {}", self.width)),
+            (_, true) => Some(format!("indices up to {}", self.width)),
+            _ => None,
+        };
+        Some(self.sizes.0.iter().map(size).chain(numbers).join(", "))
+            .filter(|text| !text.is_empty())
     }
 }
 

@@ -15,10 +15,10 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::small;
+use super::small::{self, Outcome};
 use super::unrolling::Unrolling;
 use super::verifier::Verifier;
-use super::violation::Violation;
+use super::violation::{Length, Violation};
 use crate::backend::race::racing;
 use crate::backend::{Run, Slice, Stop};
 
@@ -30,13 +30,14 @@ pub enum Bounded {
     /// There is no violation up to this depth. The answer is the one with the weakest evidence.
     Safe(usize, Answer),
     Violated(Box<Violation>),
-    /// There is no violation below this depth, and the answer says why the search ended there.
-    Open(usize, Answer),
+    /// There is no violation below this depth, and the answer says why the search ended there. The
+    /// text says how much deeper it has got in small instances.
+    Open(usize, Answer, Option<String>),
 }
 
 /// What one of the two searches found.
 enum Finished {
-    Small(Run<Option<Box<Violation>>>),
+    Small(Run<Outcome>),
     Exact(Run<Bounded>),
 }
 
@@ -54,19 +55,23 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
             Finished::Exact(exact(&verifier.under(context), &for_exact))
         });
         let (mut small, mut whole, mut patience) = (None, None, Duration::MAX);
+        let mut ruled_out = None;
         while let Some(result) = race.next_within(patience) {
             match result {
                 Finished::Small(Err(stop @ Stop::Solver(_))) | Finished::Exact(Err(stop)) => {
                     return Err(stop);
                 }
-                Finished::Small(Ok(Some(violation))) if violation.is_shortest => {
+                Finished::Small(Ok(Outcome::Violated(violation)))
+                    if violation.length == Length::Shortest =>
+                {
                     return Ok(Bounded::Violated(violation));
                 }
-                Finished::Small(Ok(Some(violation))) => {
+                Finished::Small(Ok(Outcome::Violated(violation))) => {
                     for_exact.store(violation.steps - 1, Ordering::Relaxed);
                     (small, patience) = (Some(violation), time(Slice::Long));
                 }
-                Finished::Small(_) => {}
+                Finished::Small(Ok(Outcome::NotFound(instances))) => ruled_out = instances,
+                Finished::Small(Err(_)) => {}
                 Finished::Exact(Ok(bounded)) => {
                     match &bounded {
                         Bounded::Safe(..) => patience = Duration::ZERO,
@@ -81,7 +86,10 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
             }
             race.hurry();
         }
-        Ok(joined(small, whole))
+        Ok(match joined(small, whole) {
+            Bounded::Open(depth, answer, _) => Bounded::Open(depth, answer, ruled_out),
+            settled => settled,
+        })
     })
 }
 
@@ -89,7 +97,7 @@ pub fn search(verifier: &Verifier, most_steps: usize, head_start: Duration) -> R
 /// preferred, since it is easier to read.
 fn joined(small: Option<Box<Violation>>, whole: Option<Bounded>) -> Bounded {
     let Some(small) = small else {
-        return whole.unwrap_or_else(|| Bounded::Open(0, Answer::unknown("no search ended")));
+        return whole.unwrap_or_else(|| Bounded::Open(0, Answer::unknown("no search ended"), None));
     };
     let cleared = match whole {
         Some(Bounded::Violated(shorter)) if shorter.steps < small.steps => {
@@ -97,10 +105,11 @@ fn joined(small: Option<Box<Violation>>, whole: Option<Bounded>) -> Bounded {
         }
         Some(Bounded::Violated(violation)) => violation.steps,
         Some(Bounded::Safe(depth, _)) => depth + 1,
-        Some(Bounded::Open(depth, _)) => depth,
+        Some(Bounded::Open(depth, ..)) => depth,
         None => 0,
     };
-    Bounded::Violated(Box::new(Violation { is_shortest: cleared >= small.steps, ..*small }))
+    let length = if cleared >= small.steps { Length::Shortest } else { Length::Unknown };
+    Bounded::Violated(Box::new(small.known_to_be(length)))
 }
 
 /// Decides the runs of each length in turn, up to a length that another thread may lower.
@@ -128,21 +137,19 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Bounded> {
                 continue;
             }
             return Ok(match Violation::of(&run, answer, invariant) {
-                Ok(Ok(found)) => {
-                    Bounded::Violated(Box::new(Violation { is_shortest: true, ..found }))
-                }
-                Ok(Err(answer)) => Bounded::Open(depth, answer),
-                Err(stop) => Bounded::Open(depth, Answer::from_run(Err(stop))?),
+                Ok(Ok(found)) => Bounded::Violated(Box::new(found.known_to_be(Length::Shortest))),
+                Ok(Err(answer)) => Bounded::Open(depth, answer, None),
+                Err(stop) => Bounded::Open(depth, Answer::from_run(Err(stop))?, None),
             });
         }
         if system.invariants.is_empty() {
-            return Ok(Bounded::Open(most_steps.load(Ordering::Relaxed), weakest));
+            return Ok(Bounded::Open(most_steps.load(Ordering::Relaxed), weakest, None));
         }
         if depth >= most_steps.load(Ordering::Relaxed) {
             return Ok(Bounded::Safe(depth, weakest));
         }
         if let Err(limit) = run.add_step(&transitions) {
-            return Ok(Bounded::Open(depth + 1, Answer::stopped(limit)));
+            return Ok(Bounded::Open(depth + 1, Answer::stopped(limit), None));
         }
     }
 }

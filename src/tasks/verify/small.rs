@@ -1,8 +1,9 @@
-//! The search for a violation in small instances. Most bugs need few elements and small numbers,
-//! and there a solver reaches long runs quickly.
+//! The search for a violation in small instances. Most bugs need few elements and small numbers.
 //!
-//! Several instances take turns, each on a solver of its own. A run that one of them finds is
-//! shrunk, and then put before the kernel as a model of the original system.
+//! Three methods take turns, each on several instances. A solver unrolls the system, which finds the
+//! bugs that need particular numbers. A breadth-first search of the states gets deeper where there are
+//! few choices, and random walks get deeper still. A run that one of them finds is shrunk, and then put
+//! before the kernel.
 //!
 //! ```text
 //! size 2   depths 0 to 9 have no violation
@@ -16,77 +17,212 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::unrolling::Unrolling;
+use super::replay::confirm;
 use super::verifier::Verifier;
-use super::violation::Violation;
+use super::violation::{Length, Violation};
 use crate::backend::{Context, Limit, Run, Slice, Stop};
-use crate::kernel::{Author, Judge, Report, Warrant};
-use crate::logic::{
-    Definition, Domain, IntRange, Map, Model, Origin, Pool, Sort, Symbol, Table, Term,
-};
-use crate::tasks::machine::{FailingRun, Instance, Machine, Runs, Sizes, is_at};
+use crate::logic::Sort;
+use crate::tasks::explore::{BreadthFirst, Program, Progress, Thoroughness, Walker};
+use crate::tasks::machine::{FailingRun, Instance, Machine, Runs, Sizes};
+use crate::text::write::counted;
 
-/// The size of each sort and the width of the integers, for each instance. They grow slowly, since
-/// the expansion is polynomial in both. The last instance leaves numbers unbounded, for bugs that
-/// need a large one.
-const INSTANCE_SIZES: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
+/// The size of each sort and the width of the integers, for each instance that a solver unrolls. They
+/// grow slowly, since the expansion is polynomial in both. The last instance leaves numbers unbounded,
+/// for bugs that need a large one.
+const UNROLLED_SIZES: [(usize, i64); 4] = [(2, 3), (3, 8), (4, 16), (5, 16)];
 
-/// Finds a violation of at most `most_steps` steps. Another thread may lower that number.
-pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Option<Box<Violation>>> {
-    let context = verifier.context;
-    let machine = Machine::of_system(&verifier.background.fork(), verifier.system, &context.budget);
-    let Ok(machine) = machine else { return Ok(None) };
-    let search = |(rank, instance): (u32, Instance)| {
-        let runs = Runs::new(&machine, instance, context);
-        TimedRuns { runs, spent: Duration::ZERO, weight: 1 << rank }
-    };
-    let mut searches = (0..).zip(instances(&machine)).map(search).collect_vec();
-    loop {
-        searches.retain(|search| search.runs.depth <= most_steps.load(Ordering::Relaxed));
-        let next = searches.iter().position_min_by_key(|search| search.spent * search.weight);
-        let Some(next) = next else { return Ok(None) };
-        let (search, start) = (&mut searches[next], Instant::now());
-        let (depth, limit) =
-            (search.runs.depth, search.spent + context.budget.time_for(Slice::Glance));
-        let outcome = search.runs.advance(limit);
-        search.spent += start.elapsed();
-        match outcome {
-            // The solver has given up with time to spare, and would only do so again.
-            Ok(None) if search.runs.depth == depth && start.elapsed() < limit => {}
-            Ok(None) => continue,
-            Ok(Some(found)) => {
-                let smallest = shrunk(&machine, &found, context)?;
-                for found in smallest.iter().chain([&found]) {
-                    if let Some(violation) = confirm(verifier, &machine, found)? {
-                        return Ok(Some(Box::new(violation)));
-                    }
-                }
-            }
-            Err(Stop::Limit(Limit::Instances(_))) => {}
-            Err(stop) => return Err(stop),
-        }
-        searches.remove(next);
-    }
+/// The same for the instances whose states are enumerated. There each number is a branch.
+const ENUMERATED_SIZES: [(usize, i64); 3] = [(2, 2), (3, 4), (4, 7)];
+
+/// The most steps of the walks of one turn. Short walks try many starts, and long ones get deep.
+const WALK_LENGTHS: [usize; 8] = [20, 20, 20, 20, 60, 60, 200, 600];
+
+/// How the search has ended.
+pub enum Outcome {
+    Violated(Box<Violation>),
+    /// It says in which instances the runs of which lengths were ruled out, if any were.
+    NotFound(Option<String>),
 }
 
-/// The search in one instance, with the time that it has had. The one with the least weighted time
-/// goes next, and the weight doubles from each instance to the next larger one.
-struct TimedRuns<'m> {
-    runs: Runs<'m>,
+/// One method in one instance.
+enum Method<'m> {
+    Unrolling(Box<Runs<'m>>),
+    BreadthFirst(Box<BreadthFirst<'m>>),
+    Walks(Walker<'m>),
+}
+
+/// A method with the time that it has had. The one with the least weighted time goes next.
+struct Entrant<'m> {
+    method: Method<'m>,
     spent: Duration,
     weight: u32,
 }
 
-fn instances(machine: &Machine) -> Vec<Instance> {
-    let pool = &machine.pool;
-    let has_integers = machine.has_indices()
-        || machine.symbols().iter().any(|&symbol| pool.symbol(symbol).result == Sort::INT);
-    let instances = INSTANCE_SIZES.iter().enumerate().map(|(rank, &(size, width))| Instance {
+/// What came of one turn of a method.
+enum Turn {
+    GoesOn,
+    Ended,
+    Found(FailingRun, Length),
+}
+
+/// Finds a violation of at most `most_steps` steps. Another thread may lower that number.
+pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Outcome> {
+    let context = verifier.context;
+    let machine = Machine::of_system(&verifier.background.fork(), verifier.system, &context.budget);
+    let Ok(machine) = machine else { return Ok(Outcome::NotFound(None)) };
+    let programs = enumerated(&machine).filter_map(|instance| Program::new(&machine, instance));
+    let programs = programs.collect_vec();
+    let mut entrants = entrants(&machine, &programs, context);
+    // After a walk has found a violation, the other methods get a while to find a shorter one.
+    let (mut walked, mut budget) = (None::<Violation>, context.budget.clone());
+    while budget.check().is_ok()
+        && let Some(next) =
+            entrants.iter().position_min_by_key(|entrant| entrant.spent * entrant.weight)
+    {
+        let shorter = walked.as_ref().map_or(usize::MAX, |violation| violation.steps - 1);
+        let turn =
+            entrants[next].take_turn(most_steps.load(Ordering::Relaxed).min(shorter), context);
+        let violation = match turn {
+            Ok(Turn::GoesOn) => continue,
+            Ok(Turn::Found(found, length)) => {
+                smallest_confirmed(verifier, &machine, &found, length)
+            }
+            Ok(Turn::Ended) => Ok(None),
+            Err(stop) => Err(stop),
+        };
+        match violation {
+            Ok(Some(violation)) if violation.length == Length::Unknown => {
+                (walked, budget) = (Some(violation), context.optional().slice(Slice::Short).budget);
+                entrants.retain(|entrant| !matches!(entrant.method, Method::Walks(_)));
+            }
+            Ok(Some(violation)) => return Ok(Outcome::Violated(Box::new(violation))),
+            Ok(None) | Err(Stop::Limit(Limit::Instances(_))) => drop(entrants.remove(next)),
+            Err(Stop::Limit(_)) => break,
+            Err(stop) => return Err(stop),
+        }
+    }
+    Ok(match walked {
+        Some(violation) => Outcome::Violated(Box::new(violation)),
+        None => Outcome::NotFound(ruled_out(&machine, &entrants)),
+    })
+}
+
+/// The weight of a method doubles from each instance to the next larger one. The solver goes first,
+/// since it finds most violations at once, and finds short ones with small values.
+fn entrants<'m>(
+    machine: &'m Machine,
+    programs: &'m [Program],
+    context: &'m Context,
+) -> Vec<Entrant<'m>> {
+    let mut entrants = vec![];
+    for (rank, instance) in unrolled(machine).enumerate() {
+        let method = Method::Unrolling(Box::new(Runs::new(machine, instance, context)));
+        entrants.push(Entrant { method, spent: Duration::ZERO, weight: 1 << rank });
+    }
+    for (rank, program) in programs.iter().enumerate() {
+        let states = Box::new(BreadthFirst::new(program, Thoroughness::Hunting, context));
+        let walks = Walker::new(program, rank as u64, &context.budget);
+        for (method, weight) in
+            [(Method::BreadthFirst(states), 2 << rank), (Method::Walks(walks), 4)]
+        {
+            entrants.push(Entrant {
+                method,
+                spent: context.budget.time_for(Slice::Wait) / weight,
+                weight,
+            });
+        }
+    }
+    entrants
+}
+
+fn has_values_of(machine: &Machine, sort: Sort) -> bool {
+    machine.symbols().iter().any(|&symbol| machine.pool.symbol(symbol).result == sort)
+}
+
+fn unrolled(machine: &Machine) -> impl Iterator<Item = Instance> {
+    let has_integers = machine.has_indices() || has_values_of(machine, Sort::INT);
+    let instances = UNROLLED_SIZES.iter().enumerate().map(move |(rank, &(size, width))| Instance {
         sizes: Sizes::of(machine, |_| size),
         width: if has_integers { width } else { 0 },
-        has_small_numbers: has_integers && rank + 1 < INSTANCE_SIZES.len(),
+        has_small_numbers: has_integers && rank + 1 < UNROLLED_SIZES.len(),
     });
-    instances.dedup().collect()
+    instances.dedup()
+}
+
+fn enumerated(machine: &Machine) -> impl Iterator<Item = Instance> {
+    let has_numbers = machine.has_indices()
+        || [Sort::INT, Sort::REAL].iter().any(|&sort| has_values_of(machine, sort));
+    let instances = ENUMERATED_SIZES.iter().map(move |&(size, width)| Instance {
+        sizes: Sizes::of(machine, |_| size),
+        width: if has_numbers { width } else { 0 },
+        has_small_numbers: false,
+    });
+    instances.dedup()
+}
+
+impl Entrant<'_> {
+    fn take_turn(&mut self, most_steps: usize, context: &Context) -> Run<Turn> {
+        let (start, limit) = (Instant::now(), self.spent + context.budget.time_for(Slice::Glance));
+        let turn = match &mut self.method {
+            Method::Unrolling(runs) if runs.depth > most_steps => Turn::Ended,
+            Method::Unrolling(runs) => match (runs.depth, runs.advance(limit)?) {
+                (_, Some(found)) => Turn::Found(found, Length::ShortestInItsInstance),
+                // The solver has given up with time to spare, and would only do so again.
+                (depth, None) if runs.depth == depth && start.elapsed() < limit => Turn::Ended,
+                (_, None) => Turn::GoesOn,
+            },
+            Method::BreadthFirst(states) if states.depth > most_steps => Turn::Ended,
+            Method::BreadthFirst(states) => match (states.advance()?, &states.omission) {
+                (Progress::Violation(path), None) => {
+                    Turn::Found(path.tabulated(), Length::ShortestInItsInstance)
+                }
+                (Progress::Violation(path), _) => Turn::Found(path.tabulated(), Length::Unknown),
+                (Progress::Unfinished, _) => Turn::GoesOn,
+                (Progress::Finished | Progress::Full, _) => Turn::Ended,
+            },
+            // The other methods cover runs this short, and then end.
+            Method::Walks(_) if most_steps < WALK_LENGTHS[0] => Turn::Ended,
+            Method::Walks(walker) => {
+                let mut paths =
+                    WALK_LENGTHS.iter().filter_map(|&length| walker.walk(length.min(most_steps)));
+                paths.find(|path| path.goal.is_some()).map_or(Turn::GoesOn, |path| {
+                    let path = path.shortened(&context.optional().slice(Slice::Glance).budget);
+                    Turn::Found(path.tabulated(), Length::Unknown)
+                })
+            }
+        };
+        self.spent += start.elapsed();
+        Ok(turn)
+    }
+}
+
+/// How far the solver got in each instance, as in "up to 17 steps for |Node| = 2".
+fn ruled_out(machine: &Machine, entrants: &[Entrant]) -> Option<String> {
+    let describe = |entrant: &Entrant| {
+        let Method::Unrolling(runs) = &entrant.method else { return None };
+        let steps = counted(runs.depth.checked_sub(1)?, "step");
+        Some(format!("{steps} for {}", runs.instance.describe(machine)?))
+    };
+    let parts = entrants.iter().filter_map(describe).take(2).collect_vec();
+    (!parts.is_empty()).then(|| format!("there is none within {}", parts.join(", or within ")))
+}
+
+/// The violation that the kernel accepts, in the smallest instance that is quickly found.
+fn smallest_confirmed(
+    verifier: &Verifier,
+    machine: &Machine,
+    found: &FailingRun,
+    length: Length,
+) -> Run<Option<Violation>> {
+    // A solver that has not found this run would hardly find it in a smaller instance.
+    let is_within_reach = length != Length::Unknown || found.steps.len() < WALK_LENGTHS[0];
+    let smallest = if is_within_reach { shrunk(machine, found, verifier.context)? } else { None };
+    for found in smallest.iter().chain([found]) {
+        if let Some(violation) = confirm(verifier, machine, found)? {
+            return Ok(Some(violation.known_to_be(length)));
+        }
+    }
+    Ok(None)
 }
 
 /// A run that is no longer than `found`, in an instance that is as small as a short search can make
@@ -126,85 +262,4 @@ fn shrunk(machine: &Machine, found: &FailingRun, context: &Context) -> Run<Optio
         Ok(()) | Err(Stop::Limit(_)) => Ok(best),
         Err(stop) => Err(stop),
     }
-}
-
-/// The violation that the kernel accepts: the run `found` itself, or else another one that takes
-/// the same transitions.
-fn confirm(verifier: &Verifier, machine: &Machine, found: &FailingRun) -> Run<Option<Violation>> {
-    let mut run = Unrolling::new(verifier);
-    for values in &found.steps[1..] {
-        run.add_step(&[values.step - 1])?;
-    }
-    let problem = run.violating(found.goal);
-    let model = model_of(verifier, machine, &run, found);
-    let report = Report::model(model, Warrant::Guess, "a small instance has such a run");
-    let context = verifier.context;
-    let judged = context.attempt(Slice::Long, |context| {
-        Judge::new(&problem, verifier.settings.demands, context)
-            .judge(Author::heuristic("small"), report)
-    })?;
-    let answer = match judged.filter(|answer| answer.model().is_some()) {
-        Some(answer) => answer,
-        None => verifier.under(&context.slice(Slice::Long)).check(&problem)?,
-    };
-    Ok(Violation::of(&run, answer, found.goal)?.ok())
-}
-
-/// The model of the unrolling `run` that has the values of `found`.
-fn model_of(verifier: &Verifier, machine: &Machine, run: &Unrolling, found: &FailingRun) -> Model {
-    let pool = &run.problem.pool;
-    let sizes = found.instance.sizes.0.iter();
-    let mut model = Model::new(pool, sizes.map(|(&sort, &n)| (sort, Domain::Finite(n))).collect());
-    let mut define = |tables: &Map<Symbol, Table>, original: Symbol, copy: Symbol| {
-        let function = machine.arrays.get(&original).unwrap_or(&original);
-        let import = |term: &Term| pool.import(&machine.pool, *term);
-        let entries = tables.get(function).into_iter().flatten();
-        let table =
-            entries.map(|(point, value)| (point.iter().map(import).collect(), import(value)));
-        let (info, name) = (machine.pool.symbol(*function), &pool.symbol(copy).name);
-        let tabled = match *function == original {
-            true => copy,
-            false => pool.declare(name, info.parameters.clone(), info.result, Origin::Fresh),
-        };
-        model.define(tabled, extended(pool, tabled, table.collect(), found.instance.window()));
-        if tabled != copy {
-            model.define(copy, Definition::of(pool, pool.array_of(copy, tabled)));
-        }
-    };
-    for &symbol in &verifier.background.symbols {
-        define(&found.rigid, symbol, symbol);
-    }
-    for (values, state) in found.steps.iter().zip(&run.states) {
-        for (&(original, _), &copy) in verifier.system.state.iter().zip(state) {
-            define(&values.tables, original, copy);
-        }
-    }
-    for (values, step) in found.steps[1..].iter().zip(&run.steps) {
-        step.inputs.iter().for_each(|(&original, &copy)| define(&values.tables, original, copy));
-    }
-    model
-}
-
-/// Extends `table` to all integers: beyond either end of `window`, the function keeps its value at
-/// that end. Entries that equal the default value are left out.
-fn extended(pool: &Pool, symbol: Symbol, table: Table, window: IntRange) -> Definition {
-    let Definition { parameters, rule, .. } = Definition::tabled(pool, symbol, Table::default());
-    if parameters.is_empty() {
-        return Definition::constant(table.values().copied().next().unwrap_or(rule));
-    }
-    let ends = [window.low, window.high];
-    let end_of = |coordinate: Term| ends.into_iter().find(|&end| pool.int(end) == coordinate);
-    let (outer, mut table): (Table, Table) =
-        table.into_iter().partition(|(point, _)| point.iter().any(|&at| end_of(at).is_some()));
-    let usual = outer.values().copied().next().unwrap_or(rule);
-    let case = |(point, &value): (&Vec<Term>, &Term)| {
-        let is_there = parameters.iter().zip(point).map(|(&x, &at)| match end_of(at) {
-            Some(end) => is_at(pool, x, end, window),
-            None => pool.eq(x, at),
-        });
-        (pool.and(is_there), value)
-    };
-    let cases = outer.iter().filter(|entry| *entry.1 != usual).map(case).collect_vec();
-    table.retain(|_, value| outer.is_empty() || *value != usual);
-    Definition { parameters, table, rule: pool.cases(&cases, usual) }
 }

@@ -18,11 +18,24 @@ pub struct Violation {
     /// The answer to that problem, which is `sat`.
     pub answer: Answer,
     pub trace: Option<Box<Trace>>,
-    /// Whether all shorter runs were ruled out.
-    pub is_shortest: bool,
+    pub length: Length,
+}
+
+/// What is known of the runs that are shorter than a violation, from the least knowledge to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Length {
+    Unknown,
+    /// None of them breaks an invariant with these sizes of sorts and numbers.
+    ShortestInItsInstance,
+    /// None of them breaks an invariant.
+    Shortest,
 }
 
 impl Violation {
+    pub(super) fn known_to_be(self, length: Length) -> Violation {
+        Violation { length: self.length.max(length), ..self }
+    }
+
     /// Turns `answer`, which is about the runs that break `invariant`, into a violation. If it is
     /// not `sat`, or its model fails the replay, the inner error is the answer to report in its
     /// place.
@@ -58,7 +71,8 @@ impl Violation {
             }
         }
         let (steps, problem) = (run.steps.len(), run.violating(invariant));
-        Ok(Ok(Violation { steps, invariant, problem, answer, trace, is_shortest: steps == 0 }))
+        let length = if steps == 0 { Length::Shortest } else { Length::Unknown };
+        Ok(Ok(Violation { steps, invariant, problem, answer, trace, length }))
     }
 }
 

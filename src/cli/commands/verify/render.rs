@@ -152,7 +152,11 @@ impl Renderer<'_> {
                 (text, ResultJson::Depth { result, depth, reason: None })
             }
             (_, Some(invariant)) => {
-                let caveat = if is_shortest { "" } else { " (a larger instance may need fewer)" };
+                let caveat = match (is_shortest, search.is_shortest_in_its_instance) {
+                    (true, _) => "",
+                    (_, true) => " (a larger instance may need fewer)",
+                    _ => " (fewer may suffice)",
+                };
                 let (steps, (table, trace)) = (counted(depth, "step"), self.trace(trace));
                 let json =
                     ResultJson::Violated { result, depth, invariant, trace, shortest: is_shortest };

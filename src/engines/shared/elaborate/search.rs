@@ -124,7 +124,8 @@ impl<'a, 'p> InstanceSearch<'a, 'p> {
         let pool = self.pool;
         binding.retain(|variable, _| clause.variables.contains(variable));
         for value in binding.values_mut() {
-            *value = pool.transform(*value, |part, args| with_stores(pool, pool.rebuild(part, args)));
+            *value =
+                pool.transform(*value, |part, args| with_stores(pool, pool.rebuild(part, args)));
         }
         let mut pending = vec![binding];
         for _ in 0..MOST_GUESSES + clause.variables.len() {
