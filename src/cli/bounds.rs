@@ -1,8 +1,9 @@
-//! The arguments of the finite engine.
+//! The arguments that bound a problem or a system, and those of the finite engine.
 
 use std::ops::RangeInclusive;
 
 use super::args::{given, when};
+use super::lists;
 use crate::api::{ClosureMethod, Error, IntMode, Options, Problem, Size};
 
 // The arguments that change what a problem means.
@@ -35,6 +36,20 @@ pub struct FiniteEncoding {
     keep_symmetries: bool,
 }
 
+// The arguments that pick one instance of a system, or some.
+#[derive(clap::Args)]
+pub struct Instance {
+    /// Give each declared sort without a scope at most this many elements
+    #[arg(long, value_name = "N")]
+    scope: Option<usize>,
+    /// Give one sort N elements, or with SORT<=N at most that many
+    #[arg(short = 'S', value_name = "SORT=N", value_parser = sized_sort)]
+    sizes: Vec<(String, Size)>,
+    /// Give a constant a value
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',')]
+    set: Vec<String>,
+}
+
 fn sized_sort(text: &str) -> Result<(String, Size), &'static str> {
     let (name, size) = text.rsplit_once('=').ok_or("expected SORT=N")?;
     let size = size.parse().map_err(|_| "expected a size")?;
@@ -57,6 +72,15 @@ impl Bounds {
         self.sizes.iter().try_for_each(|(name, size)| problem.set_scope(name, *size))?;
         self.int_range.clone().map_or(Ok(()), |range| problem.set_integers(range))?;
         self.ints.map_or(Ok(()), |mode| problem.set_overflow(mode))
+    }
+}
+
+impl Instance {
+    pub fn apply(&self, problem: &mut Problem, options: &Options) -> Result<(), Error> {
+        self.scope.map_or(Ok(()), |size| problem.set_missing_scopes(Size::AtMost(size)))?;
+        self.sizes.iter().try_for_each(|(name, size)| problem.set_scope(name, *size))?;
+        let settings = lists::settings(&self.set, problem)?;
+        settings.iter().try_for_each(|(name, value)| problem.set_constant(name, value, options))
     }
 }
 

@@ -7,6 +7,7 @@ mod certificates;
 mod commands;
 mod exhaustion;
 mod files;
+mod lists;
 mod output;
 mod progress;
 mod shutdown;

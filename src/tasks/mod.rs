@@ -4,6 +4,7 @@
 mod abduce;
 pub mod certificates;
 pub mod check;
+pub mod constants;
 pub mod derive;
 mod eliminate;
 pub mod error;

@@ -10,6 +10,7 @@ use crate::api::problem::Problem;
 use crate::backend::Limit;
 use crate::kernel::{Answer, EvidenceKind, Replay, Verdict};
 use crate::logic;
+use crate::tasks::constants;
 use crate::tasks::error::Error;
 use crate::tasks::verify::{self, Bounded, Length, Settled, Verifier, Violation};
 
@@ -150,6 +151,19 @@ impl Problem {
         }
     }
 
+    /// Gives a constant the value that `value` spells. A result about the system then has that among
+    /// its bounds. It is an error if the assumptions are found to rule the value out.
+    pub fn set_constant(
+        &mut self,
+        name: &str,
+        value: &str,
+        options: &Options,
+    ) -> Result<(), Error> {
+        self.0.problem =
+            options.run(|context| constants::fixed(self.inner(), name, value, context))?;
+        Ok(())
+    }
+
     fn verify_some(
         &self,
         options: &Options,
@@ -198,7 +212,7 @@ impl Problem {
         })?;
         Ok(match bounded {
             Bounded::Safe(depth, answer) | Bounded::Open(depth, answer, _) => {
-                BoundedSearch::of(depth, answer)
+                BoundedSearch::of(&problem, depth, answer)
             }
             Bounded::Violated(violation) => BoundedSearch::violated(&problem, *violation),
         })
@@ -206,7 +220,9 @@ impl Problem {
 }
 
 impl Obligation {
-    pub(super) fn of(Settled { transition, invariant, answer, trace }: Settled) -> Obligation {
+    pub(super) fn of(
+        Settled { transition, invariant, answer, bound, trace }: Settled,
+    ) -> Obligation {
         Obligation {
             transition,
             invariant,
@@ -214,7 +230,7 @@ impl Obligation {
             evidence: answer.evidence(),
             replay: answer.replay(),
             limit: answer.limit,
-            bound: answer.bound().map(ToString::to_string),
+            bound,
             reason: answer.reason,
             trace: trace.map(Trace),
         }
@@ -222,7 +238,7 @@ impl Obligation {
 }
 
 impl BoundedSearch {
-    fn of(depth: usize, answer: Answer) -> BoundedSearch {
+    fn of(problem: &logic::Problem, depth: usize, answer: Answer) -> BoundedSearch {
         BoundedSearch {
             safety: safety(&answer),
             depth,
@@ -230,7 +246,7 @@ impl BoundedSearch {
             evidence: answer.evidence(),
             replay: answer.replay(),
             limit: answer.limit,
-            bound: answer.bound().map(ToString::to_string),
+            bound: verify::bound_of(problem, &answer),
             reason: answer.reason,
             trace: None,
             is_shortest: false,
@@ -248,7 +264,7 @@ impl BoundedSearch {
             trace: trace.map(Trace),
             is_shortest: length == Length::Shortest,
             is_shortest_in_its_instance: length >= Length::ShortestInItsInstance,
-            ..BoundedSearch::of(steps, answer)
+            ..BoundedSearch::of(problem, steps, answer)
         }
     }
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::api::{Constraint, Derive, Direction, Error, Notation, Optimum, Problem, one_line};
 use crate::cli::args::{Certify, Input, given, when};
 use crate::cli::status::{CommandResult, Status};
-use crate::cli::{files, output};
+use crate::cli::{files, lists, output};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -95,18 +95,12 @@ impl Arguments {
     }
 
     fn request(&self, problem: &Problem) -> Result<Derive, Error> {
-        let is_name = |name: &str| problem.declares(name) || problem.declares(name.trim());
-        let end_of_name =
-            |text: &str| text.match_indices('=').map(|(at, _)| at).find(|&at| is_name(&text[..at]));
         let mut request = Derive::default();
-        for name in rejoin(&self.params, is_name) {
+        for name in lists::names(&self.params, problem) {
             request = request.parameter(&name);
         }
-        for setting in rejoin(&self.set, |text| end_of_name(text).is_some()) {
-            let malformed =
-                || Error::Usage(format!("cannot use `--set {setting}`: write name=value"));
-            let at = end_of_name(&setting).or(setting.find('=')).ok_or_else(malformed)?;
-            request = request.fix(&setting[..at], &setting[at + 1..]);
+        for (name, value) in lists::settings(&self.set, problem)? {
+            request = request.fix(&name, &value);
         }
         let request = given(request, self.objective(), |request, (direction, term)| {
             request.optimise(direction, term)
@@ -169,19 +163,6 @@ impl Arguments {
             constraint.invariants.iter().map(|one| format!("{indent}invariant {one}\n"));
         format!("{constraint}\n{}", remarks.chain(invariants).collect::<String>())
     }
-}
-
-/// The items of a list that was split at every comma, although a name such as `x[1,2]` may hold one.
-/// Each item is the shortest run of pieces that `is_item` accepts, or else a single piece.
-fn rejoin(mut pieces: &[String], is_item: impl Fn(&str) -> bool) -> Vec<String> {
-    let mut items = vec![];
-    while !pieces.is_empty() {
-        let count = (1..=pieces.len()).find(|&count| is_item(&pieces[..count].join(",")));
-        let (item, rest) = pieces.split_at(count.unwrap_or(1));
-        items.push(item.join(","));
-        pieces = rest;
-    }
-    items
 }
 
 /// The number with six significant digits.

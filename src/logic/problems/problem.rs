@@ -152,6 +152,13 @@ impl Problem {
         (!sorts.is_empty() || integers.is_some()).then_some(SizeBound::Finite { sorts, integers })
     }
 
+    /// All that a result about the system is limited to, in words: the scopes and the fixed values.
+    pub fn instance(&self) -> Option<String> {
+        let values = self.system.iter().flat_map(|system| system.fixed_values.clone());
+        let parts = self.bound().map(|bound| bound.to_string()).into_iter().chain(values);
+        parts.reduce(|earlier, part| format!("{earlier}, {part}"))
+    }
+
     /// The problem with each formula changed, those of its system too.
     pub fn map_formulas(&self, change: impl Fn(Term) -> Term) -> Problem {
         let mut changed = self.clone();

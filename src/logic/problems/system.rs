@@ -11,6 +11,8 @@ pub struct System {
     pub initial: Vec<Assertion>,
     pub transitions: Vec<Transition>,
     pub invariants: Vec<Assertion>,
+    /// The equations by which the user has given values to constants. Results are limited to those.
+    pub fixed_values: Vec<String>,
     pub language: Language,
     /// The definitions that an invariant at the end of the system could use.
     pub definitions: Vec<(String, Term)>,

@@ -18,6 +18,7 @@ use crate::logic::{
     Assertion, Features, Map, Op, Optimum, Pool, Problem, Role, Set, Symbol, Term, recurse,
     simplify,
 };
+use crate::tasks::constants::{assignment, symbol_named};
 use crate::tasks::error::{Error, refuse};
 
 use crate::text::read::{self, Source};
@@ -210,30 +211,6 @@ fn find(
         derivation.shortfall = Some(Shortfall::Time);
     }
     Ok(derivation)
-}
-
-fn symbol_named(problem: &Problem, name: &str) -> Result<Symbol, Error> {
-    let names = || problem.symbols.iter().map(|&symbol| &problem.pool.symbol(symbol).name);
-    let find = |name: &str| names().position(|known| known == name);
-    let Some(position) = find(name).or_else(|| find(name.trim())) else {
-        let declared = names().take(20).join(", ");
-        return refuse(format!("unknown parameter `{name}`; the file declares {declared}"));
-    };
-    Ok(problem.symbols[position])
-}
-
-/// The constant called `name`, and the value that `text` gives it.
-fn assignment(problem: &Problem, name: &str, text: &str) -> Result<(Symbol, Term), Error> {
-    let (pool, symbol) = (&problem.pool, symbol_named(problem, name)?);
-    let info = pool.symbol(symbol);
-    let source = Source::new(Control::FixedValue.to_string(), text);
-    let value = simplify(pool, pool.coerce(read::term(problem, &source)?, info.result));
-    if !info.parameters.is_empty() || !pool.is_value(value) || pool.sort(value) != info.result {
-        let (sort, flag) = (pool.sort_name(info.result), Control::FixedValue);
-        let need = format!("{flag} needs a constant and a value of sort {sort}");
-        return refuse(format!("cannot use `{name}={text}`: {need}"));
-    }
-    Ok((symbol, value))
 }
 
 /// The two parameters of a plot.

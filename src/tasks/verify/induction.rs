@@ -6,7 +6,7 @@ use itertools::{Itertools, iproduct};
 
 use super::obligations::{Case, cases};
 use super::trace::{Column, Trace};
-use super::verifier::Verifier;
+use super::verifier::{Verifier, bound_of};
 use crate::backend::{Context, Run, parallel};
 use crate::kernel::{Answer, Verdict};
 use crate::logic::Assertion;
@@ -22,6 +22,8 @@ pub struct Settled {
     pub transition: Option<String>,
     pub invariant: String,
     pub answer: Answer,
+    /// The scopes and the fixed values that the answer is limited to.
+    pub bound: Option<String>,
     pub trace: Option<Box<Trace>>,
 }
 
@@ -57,7 +59,8 @@ pub fn prove(
         let trace = |model| Trace::new(verifier, model, &columns(&cases[position]), &wanted[index]);
         let trace = answer.model().map(trace);
         let transition = transitions[position].map(|transition| transition.name.clone());
-        Run::Ok(Settled { transition, invariant: wanted[index].label.clone(), answer, trace })
+        let (invariant, bound) = (wanted[index].label.clone(), bound_of(background, &answer));
+        Run::Ok(Settled { transition, invariant, answer, bound, trace })
     };
     let (mut outcome, mut has_counterexample) = (Ok(()), false);
     let mut report = |settled: Run<Settled>| match settled {
@@ -78,7 +81,7 @@ pub fn prove(
                       part: &Context| {
             let (settled, problem) = (settled.clone()?, cases[*position].obligation(*index));
             let answer = verifier.under(part).grounded(&problem, settled.answer)?;
-            Ok(Settled { answer, ..settled })
+            Ok(Settled { bound: bound_of(background, &answer), answer, ..settled })
         };
         context.in_order(&decided, ground, |_, settled| report(settled));
     } else {

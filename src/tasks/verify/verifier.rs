@@ -105,6 +105,14 @@ impl<'a> Verifier<'a> {
     }
 }
 
+/// The scopes and the fixed values to which `answer`, about the system of `background`, is limited.
+pub fn bound_of(background: &Problem, answer: &Answer) -> Option<String> {
+    let values = background.system.iter().flat_map(|system| system.fixed_values.clone());
+    let values = values.filter(|_| answer.verdict() == Verdict::Unsat);
+    let parts = answer.bound().map(ToString::to_string).into_iter().chain(values);
+    parts.reduce(|earlier, part| format!("{earlier}, {part}"))
+}
+
 impl LiveSolver<'_> {
     /// Returns `unsat`, if the solver shows that quickly. After its first undecided query the
     /// solver is dropped, and all further problems go to the engines.

@@ -4,9 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::render::{Renderer, Summary, SystemResult};
-use crate::api::{Document, Engine, Error, Options, Problem, Size, Trace};
+use crate::api::{Document, Engine, Error, Options, Problem, Trace};
 use crate::cli::args::{Certify, Common};
 use crate::cli::batch::{FileReport, Workload};
+use crate::cli::bounds::Instance;
 use crate::cli::progress::Progress;
 use crate::cli::status::{CommandResult, Status};
 use crate::cli::{batch, files, output};
@@ -25,9 +26,8 @@ pub struct Arguments {
     /// Check only the invariant with this name
     #[arg(long, value_name = "NAME")]
     invariant: Option<String>,
-    /// Give each declared sort without a scope at most this many elements
-    #[arg(long, value_name = "N")]
-    scope: Option<usize>,
+    #[command(flatten)]
+    instance: Instance,
     /// Draw the first trace for Graphviz
     #[arg(long, value_name = "FILE")]
     trace_dot: Option<PathBuf>,
@@ -72,9 +72,7 @@ impl Arguments {
         let (options, progress) = self.common.start();
         let options = self.certify.apply(options.engine(self.engine));
         let mut problem = Document::read(file, self.common.input_format, &options)?.problem();
-        if let Some(size) = self.scope {
-            problem.set_missing_scopes(Size::AtMost(size))?;
-        }
+        self.instance.apply(&mut problem, &options)?;
         let renderer = Renderer { is_json: self.common.json, file: label, options: &options, sink };
         let summary = self.verify(problem, &options, &progress, renderer)?;
         if let Some(trace) = &summary.trace {
