@@ -21,9 +21,9 @@ pub use problem::Problem;
 pub use session::Session;
 pub use solvers::Qepcad;
 pub use tasks::{
-    BoundedSearch, Chain, Condition, Constraint, Converse, Explanation, Fragment, Inference,
-    Interpolant, Interpolation, Invariant, Level, Locality, Obligation, Program, Reduction, Safety,
-    Strengthening, Synthesis, Trace, Verification,
+    BoundedSearch, Chain, Condition, Constraint, Converse, Explanation, Exploration, Fragment,
+    Inference, Interpolant, Interpolation, Invariant, Level, Locality, Obligation, Program,
+    Reduction, Safety, Strengthening, Synthesis, Trace, Verification,
 };
 pub use term::{Operator, Sort, Term};
 

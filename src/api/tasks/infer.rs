@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use itertools::Either;
+
+use super::explore::Exploration;
 use super::verify::{BoundedSearch, Obligation, Verification};
 use crate::api::options::Options;
 use crate::api::problem::Problem;
@@ -9,7 +12,7 @@ use crate::api::term::Term;
 use crate::backend::Limit;
 use crate::tasks::error::Error;
 use crate::tasks::infer::{self, Inferred};
-use crate::tasks::verify::Verifier;
+use crate::tasks::verify::{End, Exhaustion, Verifier};
 
 /// How a search for a proof and for a bug ended.
 #[derive(Clone, Debug)]
@@ -17,6 +20,9 @@ use crate::tasks::verify::Verifier;
 pub enum Inference {
     /// With these invariants added, every obligation holds.
     Safe(Strengthening),
+    /// The system has scopes or fixed values, and a visit to all its states has ended first. They all
+    /// satisfy the invariants.
+    Exhausted(Box<Exploration>),
     /// A real run breaks an invariant.
     Violated(Box<BoundedSearch>),
     /// Neither was found.
@@ -69,11 +75,21 @@ impl Problem {
         let settings = options.settings(&problem)?;
         let background = problem.clone();
         let run = options.run_in_time(move |context| {
-            Ok(infer::infer(&Verifier::new(&background, settings, context)?, None)?)
+            Ok(infer::infer_or_exhaust(&Verifier::new(&background, settings, context)?)?)
         });
         let inferred = match run {
             Err(Error::Stopped(limit)) => Inferred::stopped(limit),
-            run => run?,
+            run => match run? {
+                Either::Left(inferred) => inferred,
+                Either::Right(Exhaustion { end: End::Violated(violation), .. }) => {
+                    Inferred::Violated(violation)
+                }
+                Either::Right(exhaustion) => {
+                    return Ok(Inference::Exhausted(Box::new(Exploration::of(
+                        &problem, exhaustion,
+                    ))));
+                }
+            },
         };
         Ok(match inferred {
             Inferred::Safe(proof) => Inference::Safe(Strengthening::of(proof)),

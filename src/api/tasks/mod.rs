@@ -4,6 +4,7 @@ mod certificates;
 mod check;
 mod derive;
 mod explain;
+mod explore;
 mod infer;
 mod interpolate;
 mod reduce;
@@ -13,6 +14,7 @@ mod verify;
 
 pub use derive::Constraint;
 pub use explain::{Chain, Condition, Explanation, Fragment, Level, Locality};
+pub use explore::Exploration;
 pub use infer::{Inference, Invariant, Strengthening};
 pub use interpolate::{Interpolant, Interpolation};
 pub use reduce::{Converse, Reduction};

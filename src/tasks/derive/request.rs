@@ -16,7 +16,6 @@ use crate::backend::{Context, Quality};
 use crate::kernel::Demands;
 use crate::logic::{
     Assertion, Features, Map, Op, Optimum, Pool, Problem, Role, Set, Symbol, Term, recurse,
-    simplify,
 };
 use crate::tasks::constants::{assignment, symbol_named};
 use crate::tasks::error::{Error, refuse};

@@ -7,6 +7,7 @@
 mod clauses;
 mod horn;
 mod images;
+mod instances;
 mod learner;
 mod lemmas;
 mod levels;
@@ -19,4 +20,5 @@ mod wording;
 
 pub use horn::solve_clauses;
 pub use images::invariants_of_steps;
+pub use instances::infer_or_exhaust;
 pub use system::{Inferred, Strengthening, infer, strengthened};

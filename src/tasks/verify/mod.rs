@@ -2,6 +2,7 @@
 
 mod approach;
 mod bounded;
+mod exhaustion;
 mod induction;
 mod obligations;
 mod replay;
@@ -13,6 +14,7 @@ mod violation;
 
 pub use approach::reaches_violations;
 pub use bounded::{Bounded, search};
+pub use exhaustion::{End, Exhaustion, exhaust};
 pub use induction::{Settled, prove};
 pub use obligations::{all_obligations, in_some_state};
 pub use trace::Trace;

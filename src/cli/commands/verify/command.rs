@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Look for a real violation within this many steps, instead of an inductive proof
     #[arg(long, value_name = "K")]
     depth: Option<usize>,
+    /// Visit every reachable state, instead of an inductive proof; each sort needs a scope
+    #[arg(long, conflicts_with_all = ["depth", "infer"])]
+    exhaust: bool,
     /// Check only the invariant with this name
     #[arg(long, value_name = "NAME")]
     invariant: Option<String>,
@@ -95,12 +98,16 @@ impl Arguments {
         progress: &Progress,
         mut renderer: Renderer,
     ) -> Result<Summary, Error> {
-        if let Some(label) = self.invariant.as_ref().filter(|_| self.infer || self.depth.is_some())
+        if let Some(label) =
+            self.invariant.as_ref().filter(|_| self.infer || self.exhaust || self.depth.is_some())
         {
             problem.keep_invariant(label)?;
         }
         if self.infer {
             return Ok(renderer.inference(&progress.watching(|| problem.infer(options))?));
+        }
+        if self.exhaust {
+            return Ok(renderer.exploration(&progress.watching(|| problem.exhaust(options))?));
         }
         if let Some(depth) = self.depth {
             return Ok(

@@ -49,6 +49,15 @@ pub enum ResultJson<'a> {
         trace: Option<TraceJson>,
         shortest: bool,
     },
+    Explored {
+        result: &'a str,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<&'a str>,
+        states: usize,
+        steps: usize,
+        /// Programs that read the result of `--infer` expect this list.
+        invariants: [String; 0],
+    },
     Inferred {
         result: &'a str,
         #[serde(skip_serializing_if = "Option::is_none")]

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::json::{ResultJson, TraceJson, VerifyLine};
 use crate::api::{
-    BoundedSearch, EvidenceKind, Inference, Invariant, Obligation, Options, Replay, Safety,
-    Strengthening, Trace, Verification, counted, show_name,
+    BoundedSearch, EvidenceKind, Exploration, Inference, Invariant, Obligation, Options, Replay,
+    Safety, Strengthening, Trace, Verification, counted, show_name,
 };
 use crate::cli::output;
 use crate::cli::status::Status;
@@ -172,9 +172,32 @@ impl Renderer<'_> {
         Summary { result: overall, trace: trace.clone(), support }
     }
 
+    pub fn exploration(&mut self, exploration: &Exploration) -> Summary {
+        let Exploration { states, depth, ref reason, ref bound, ref violation, .. } = *exploration;
+        if let Some(violation) = violation {
+            return self.search(violation);
+        }
+        let (seen, scopes) = (counted(states, "reachable state"), within(bound.as_deref()));
+        let (overall, text, evidence) = match reason {
+            None => {
+                let text = format!("safe{scopes}: the invariants hold in the {seen}\n");
+                (SystemResult::Safe, text, Some(EvidenceKind::Procedure))
+            }
+            Some(reason) => {
+                let so_far = format!("{seen} found{scopes}, up to depth {depth}");
+                (SystemResult::Unknown, format!("unknown: {reason}\n{so_far}\n"), None)
+            }
+        };
+        let (result, reason) = (overall.word(), reason.as_deref());
+        let json = ResultJson::Explored { result, reason, states, steps: depth, invariants: [] };
+        self.print(&text, json, (evidence, None), bound.as_deref());
+        Summary { result: overall, trace: None, support: (evidence, None) }
+    }
+
     pub fn inference(&mut self, inference: &Inference) -> Summary {
         match inference {
             Inference::Safe(proof) => self.proof(proof),
+            Inference::Exhausted(exploration) => self.exploration(exploration),
             Inference::Violated(search) => self.search(search),
             Inference::Unknown { reason, partial, .. } => {
                 self.unfinished_inference(reason, partial)
