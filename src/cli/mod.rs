@@ -45,6 +45,8 @@ enum Command {
     CheckProof(check_file::ProofArguments),
     /// Prove the invariants of a system, or find a run that violates them
     Verify(verify::Arguments),
+    /// Make random runs of a system, and count how often each transition is taken
+    Simulate(verify::simulate::Arguments),
     /// Derive the constraint on the parameters that makes a system or a conjecture safe
     Derive(derive::Arguments),
     /// Find interpolants between labelled statements that contradict each other
@@ -88,6 +90,7 @@ pub fn run() -> ExitCode {
         Command::CheckModel(model) => check_file::model(model),
         Command::CheckProof(proof) => check_file::proof(proof),
         Command::Verify(verify) => verify::run(verify),
+        Command::Simulate(simulate) => verify::simulate::run(simulate),
         Command::Derive(derive) => derive::run(derive),
         Command::Interpolate(interpolate) => interpolate::run(interpolate),
         Command::Synth(synth) => synth::run(synth),

@@ -19,4 +19,5 @@ pub mod reduce;
 pub mod series;
 pub mod session;
 pub mod synth;
+pub mod validate;
 pub mod verify;

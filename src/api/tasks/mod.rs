@@ -10,6 +10,7 @@ mod interpolate;
 mod reduce;
 mod synth;
 mod trace;
+mod validate;
 mod verify;
 
 pub use derive::Constraint;
@@ -20,4 +21,5 @@ pub use interpolate::{Interpolant, Interpolation};
 pub use reduce::{Converse, Reduction};
 pub use synth::{Program, Synthesis};
 pub use trace::Trace;
+pub use validate::Simulation;
 pub use verify::{BoundedSearch, Obligation, Safety, Verification};

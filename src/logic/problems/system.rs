@@ -1,6 +1,6 @@
 //! Transition systems whose state is made of constants and functions.
 
-use super::assertion::Assertion;
+use super::assertion::{Assertion, Role};
 use crate::logic::terms::{Map, Pool, Set, Symbol, Term};
 
 /// Initial states and transitions, with the invariants that are to hold of all that they reach.
@@ -37,6 +37,14 @@ pub struct Transition {
     pub axioms: Vec<Assertion>,
     /// The symbols that its text names, also those that its formulas have lost by simplification.
     pub mentioned: Set<Symbol>,
+}
+
+impl System {
+    /// The same system with `invariant` in the place of all its own.
+    pub fn with_only(&self, invariant: Term, label: &str) -> System {
+        let invariant = Assertion { formula: invariant, label: label.to_owned(), role: Role::Fact };
+        System { invariants: vec![invariant], ..self.clone() }
+    }
 }
 
 impl Pool {

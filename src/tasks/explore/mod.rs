@@ -21,6 +21,7 @@ mod symmetry;
 mod walks;
 
 pub use breadth::{BreadthFirst, Progress, Thoroughness};
+pub use path::Path;
 pub use program::Program;
 pub use stepper::Omission;
 pub use walks::Walker;

@@ -17,6 +17,7 @@ pub use bounded::{Bounded, search};
 pub use exhaustion::{End, Exhaustion, exhaust};
 pub use induction::{Settled, prove};
 pub use obligations::{all_obligations, in_some_state};
+pub use replay::confirm;
 pub use trace::Trace;
 pub use unrolling::induction_over;
 pub use verifier::{Verifier, bound_of};

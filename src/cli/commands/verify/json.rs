@@ -58,6 +58,12 @@ pub enum ResultJson<'a> {
         /// Programs that read the result of `--infer` expect this list.
         invariants: [String; 0],
     },
+    Simulated {
+        result: &'a str,
+        runs: usize,
+        taken: OrderedMap<usize>,
+        trace: Option<TraceJson>,
+    },
     Inferred {
         result: &'a str,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -76,7 +82,7 @@ pub struct TraceJson {
 }
 
 /// A JSON object whose keys keep their order.
-struct OrderedMap<T>(Vec<(String, T)>);
+pub struct OrderedMap<T>(pub Vec<(String, T)>);
 
 impl<T: Serialize> Serialize for OrderedMap<T> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

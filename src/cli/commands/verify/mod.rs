@@ -1,7 +1,8 @@
-//! `lore verify`.
+//! `lore verify` and `lore simulate`.
 
 mod command;
 mod json;
 mod render;
+pub mod simulate;
 
 pub use command::{Arguments, run};

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::json::{ResultJson, TraceJson, VerifyLine};
+use itertools::Itertools;
+
+use super::json::{OrderedMap, ResultJson, TraceJson, VerifyLine};
 use crate::api::{
     BoundedSearch, EvidenceKind, Exploration, Inference, Invariant, Obligation, Options, Replay,
-    Safety, Strengthening, Trace, Verification, counted, show_name,
+    Safety, Simulation, Strengthening, Trace, Verification, columns, counted, show_name,
 };
 use crate::cli::output;
 use crate::cli::status::Status;
@@ -63,7 +65,11 @@ pub struct Summary {
     pub support: Support,
 }
 
-impl Renderer<'_> {
+impl<'a> Renderer<'a> {
+    pub fn new(is_json: bool, options: &'a Options, sink: &'a mut dyn FnMut(&str)) -> Self {
+        Renderer { is_json, file: None, options, sink }
+    }
+
     /// Prints one result, as `text` or as a line of JSON.
     fn print(
         &mut self,
@@ -192,6 +198,36 @@ impl Renderer<'_> {
         let json = ResultJson::Explored { result, reason, states, steps: depth, invariants: [] };
         self.print(&text, json, (evidence, None), bound.as_deref());
         Summary { result: overall, trace: None, support: (evidence, None) }
+    }
+
+    pub fn simulation(&mut self, simulation: &Simulation) -> Status {
+        let Simulation { runs, ref taken, ref bound, ref sample, ref violation, .. } = *simulation;
+        if let Some(violation) = violation {
+            return self.search(violation).result.status();
+        }
+        let (table, trace) = self.trace(sample);
+        let (made, scopes) = (counted(runs, "random run"), within(bound.as_deref()));
+        let row = |(name, count): &(String, usize)| {
+            vec![format!("  {}", show_name(name)), counted(*count, "step")]
+        };
+        let mut text = format!("no invariant fails in {made}{scopes}\n{table}");
+        text += &columns(&taken.iter().map(row).collect_vec());
+        let never = taken
+            .iter()
+            .filter(|(_, count)| *count == 0)
+            .map(|(name, _)| show_name(name))
+            .join(", ");
+        if !never.is_empty() {
+            text += &format!("never taken in these runs: {never}\n");
+        }
+        let json = ResultJson::Simulated {
+            result: "simulated",
+            runs,
+            taken: OrderedMap(taken.clone()),
+            trace,
+        };
+        self.print(&text, json, (None, None), bound.as_deref());
+        Status::Answered
     }
 
     pub fn inference(&mut self, inference: &Inference) -> Summary {
