@@ -25,6 +25,25 @@ pub struct Simulation {
 }
 
 impl Problem {
+    /// Adds the invariant `no_deadlock` to the problem's system. It says that some transition is
+    /// enabled, even if only one that changes nothing.
+    pub fn forbid_deadlock(&mut self, options: &Options) -> Result<(), Error> {
+        let (problem, settings) = (self.inner(), options.settings(self.inner())?);
+        let invariant = options.run(|context| {
+            validate::no_deadlock(
+                problem,
+                Verifier::new(problem, settings, context)?.system,
+                &context.budget,
+            )
+        })?;
+        self.0
+            .problem
+            .system
+            .iter_mut()
+            .for_each(|system| system.invariants.push(invariant.clone()));
+        Ok(())
+    }
+
     /// Makes random runs of at most `steps` steps. The same seed gives the same runs.
     ///
     /// ```

@@ -15,5 +15,5 @@ pub use fragment::NoMachine;
 pub use ground::{Grounder, Integers, is_at};
 pub use runs::{FailingRun, Instance, RunStep, Runs};
 pub use sizes::Sizes;
-pub use step::{Step, fresh_copy, parameters_and_body};
+pub use step::{Draft, Step, fresh_copy, parameters_and_body};
 pub use system::Machine;

@@ -1,5 +1,7 @@
 //! Tests of whether a system does what its author meant. One that can do nothing is safe too.
 
+mod deadlock;
 mod simulation;
 
+pub use deadlock::no_deadlock;
 pub use simulation::{Simulation, simulate};

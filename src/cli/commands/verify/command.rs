@@ -26,6 +26,9 @@ pub struct Arguments {
     /// Visit every reachable state, instead of an inductive proof; each sort needs a scope
     #[arg(long, conflicts_with_all = ["depth", "infer"])]
     exhaust: bool,
+    /// Add the invariant `no_deadlock`, which says that some transition is enabled
+    #[arg(long)]
+    deadlock: bool,
     /// Check only the invariant with this name
     #[arg(long, value_name = "NAME")]
     invariant: Option<String>,
@@ -76,6 +79,9 @@ impl Arguments {
         let options = self.certify.apply(options.engine(self.engine));
         let mut problem = Document::read(file, self.common.input_format, &options)?.problem();
         self.instance.apply(&mut problem, &options)?;
+        if self.deadlock {
+            problem.forbid_deadlock(&options)?;
+        }
         let renderer = Renderer { is_json: self.common.json, file: label, options: &options, sink };
         let summary = self.verify(problem, &options, &progress, renderer)?;
         if let Some(trace) = &summary.trace {
