@@ -23,7 +23,7 @@ pub use solvers::Qepcad;
 pub use tasks::{
     BoundedSearch, Chain, Condition, Constraint, Converse, Explanation, Exploration, Fragment,
     Inference, Interpolant, Interpolation, Invariant, Level, Locality, Obligation, Program,
-    Reduction, Safety, Simulation, Strengthening, Synthesis, Trace, Verification,
+    Reachability, Reduction, Safety, Simulation, Strengthening, Synthesis, Trace, Verification,
 };
 pub use term::{Operator, Sort, Term};
 

@@ -56,6 +56,10 @@ pub enum Warning {
     DeadTransition(String),
     /// The theorems and traces that start on these lines are not answered.
     SideQuestions(Vec<usize>),
+    /// The goal or conjecture with this label stands outside the system, and is not checked.
+    IgnoredGoal(String),
+    /// The file has a system, and only the statements outside it are used.
+    IgnoredSystem,
     /// A session has refused the command on this line, and answers without it.
     RefusedCommand(usize),
     /// The two engines or solvers of these names gave opposite answers, and neither has checked
@@ -118,6 +122,12 @@ impl fmt::Display for Warning {
                 let (plural, lines) =
                     (if lines.len() == 1 { "" } else { "s" }, lines.iter().join(", "));
                 write!(f, "skipped the theorems and traces on line{plural} {lines}")
+            }
+            Warning::IgnoredGoal(label) => {
+                write!(f, "the goal `{label}` stands outside the system and is ignored; {} decides it", Control::Check)
+            }
+            Warning::IgnoredSystem => {
+                write!(f, "the system is ignored, and only the statements outside it count; {} checks it", Control::Verify)
             }
             Warning::RefusedCommand(line) => {
                 write!(f, "the command on line {line} was refused, so a model need not satisfy it")

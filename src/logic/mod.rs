@@ -22,7 +22,7 @@ pub use evidence::{
 pub use problems::{
     Assertion, Call, Claim, Clause, Extension, Extremum, HornClause, IntMode, IntRange, Iteration,
     Language, Law, Nonterminal, OrderSignature, Pattern, Problem, Production, Question, Remark,
-    Role, Scopes, Size, SizeBound, System, Target, Transition, numerals_out_of_range,
+    Role, Scenario, Scopes, Size, SizeBound, System, Target, Transition, numerals_out_of_range,
     spell_out_integers,
 };
 pub use terms::{

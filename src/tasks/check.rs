@@ -2,6 +2,7 @@
 
 use super::error::{Error, refuse};
 use super::{horn, patterns};
+use crate::backend::Warning;
 use crate::backend::{Context, Quality, Run, Slice, SolverError};
 
 use crate::engines::portfolio::{self, Direct, Engine, Settings};
@@ -39,6 +40,9 @@ pub fn decide(
     let has_goal = problem.assertions.iter().any(|assertion| assertion.role == Role::Goal);
     if problem.system.is_some() && !has_goal {
         return refuse(format!("{name} holds a system and no goal; use {}", Control::Verify));
+    }
+    if problem.system.is_some() {
+        context.monitor.warn(Warning::IgnoredSystem);
     }
     if !problem.targets.is_empty() {
         return refuse(format!(

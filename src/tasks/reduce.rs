@@ -2,6 +2,7 @@
 
 use super::error::{Error, refuse};
 use super::synth;
+use crate::backend::Warning;
 use crate::backend::{Context, Quality};
 use crate::engines::portfolio::{Engine, Settings};
 use crate::engines::schema::Schema;
@@ -76,6 +77,9 @@ pub fn reduce(
     if problem.question == Question::Reach {
         let check = Control::Check;
         return refuse(format!("a reduction would turn the sense of `query` round; use {check}"));
+    }
+    if problem.system.is_some() {
+        context.monitor.warn(Warning::IgnoredSystem);
     }
     let engine = match settings.engine {
         Engine::Auto | Engine::Local if request.is_lazy => Engine::Local,

@@ -75,7 +75,12 @@ impl Problem {
         let settings = options.settings(&problem)?;
         let background = problem.clone();
         let run = options.run_in_time(move |context| {
-            Ok(infer::infer_or_exhaust(&Verifier::new(&background, settings, context)?)?)
+            let verifier = Verifier::new(&background, settings, context)?;
+            let inferred = infer::infer_or_exhaust(&verifier)?;
+            if let Either::Left(Inferred::Safe(proof)) = &inferred {
+                proof.warn_of_vacuity(&verifier);
+            }
+            Ok(inferred)
         });
         let inferred = match run {
             Err(Error::Stopped(limit)) => Inferred::stopped(limit),

@@ -21,5 +21,5 @@ pub use interpolate::{Interpolant, Interpolation};
 pub use reduce::{Converse, Reduction};
 pub use synth::{Program, Synthesis};
 pub use trace::Trace;
-pub use validate::Simulation;
+pub use validate::{Reachability, Simulation};
 pub use verify::{BoundedSearch, Obligation, Safety, Verification};

@@ -1,11 +1,11 @@
 //! Tests of whether a system does what its author meant.
 
 use super::trace::Trace;
-use super::verify::BoundedSearch;
+use super::verify::{BoundedSearch, Safety};
 use crate::api::options::Options;
 use crate::api::problem::Problem;
 use crate::tasks::error::Error;
-use crate::tasks::validate;
+use crate::tasks::validate::{self, Finding, Reach};
 use crate::tasks::verify::Verifier;
 
 /// What random runs of a system have shown. They prove nothing about the runs that were not made.
@@ -24,7 +24,68 @@ pub struct Simulation {
     pub violation: Option<BoundedSearch>,
 }
 
+/// A `reachable` statement, or a `sat trace` or `unsat trace` of mypyvy, with its result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reachability {
+    /// Its label. That of a trace gives its line.
+    pub label: String,
+    /// Whether it is a trace of mypyvy.
+    pub is_trace: bool,
+    /// Whether it claims that there is such a run. Only an `unsat trace` claims that there is none.
+    pub is_claimed_possible: bool,
+    /// Whether the claim holds.
+    pub safety: Safety,
+    /// The number of steps in the run that was found, if one was.
+    pub steps: Option<usize>,
+    /// That run.
+    pub trace: Option<Trace>,
+    /// The scopes and the fixed values within which there is no such run, if there is none.
+    pub bound: Option<String>,
+    /// Why the claim was not decided, if it was not.
+    pub reason: Option<String>,
+}
+
 impl Problem {
+    /// Decides what the problem's system claims to be reachable or not.
+    pub fn reachability(&self, options: &Options) -> Result<Vec<Reachability>, Error> {
+        let problem = self.inner().fork();
+        let settings = options.settings(&problem)?;
+        let findings = options.run(|context| {
+            Ok(validate::check_claims(&Verifier::silent(&problem, settings, context)?)?)
+        })?;
+        let statements = problem.system.as_ref().map_or(0, |system| system.reachable.len());
+        let result = |(position, Finding { label, is_claimed_possible, reach })| {
+            let verdict = |is_possible| {
+                if is_possible == is_claimed_possible { Safety::Holds } else { Safety::Fails }
+            };
+            let (safety, steps, trace, bound, reason) = (Safety::Unknown, None, None, None, None);
+            let open = Reachability {
+                label,
+                is_trace: position >= statements,
+                is_claimed_possible,
+                safety,
+                steps,
+                trace,
+                bound,
+                reason,
+            };
+            match reach {
+                Reach::Reached(run) => Reachability {
+                    safety: verdict(true),
+                    steps: Some(run.steps),
+                    trace: run.trace.map(Trace),
+                    ..open
+                },
+                Reach::Unreachable => {
+                    Reachability { safety: verdict(false), bound: problem.instance(), ..open }
+                }
+                Reach::Open(answer) => Reachability { reason: Some(answer.reason), ..open },
+            }
+        };
+        Ok(findings.into_iter().enumerate().map(result).collect())
+    }
+
     /// Adds the invariant `no_deadlock` to the problem's system. It says that some transition is
     /// enabled, even if only one that changes nothing.
     pub fn forbid_deadlock(&mut self, options: &Options) -> Result<(), Error> {
@@ -32,7 +93,7 @@ impl Problem {
         let invariant = options.run(|context| {
             validate::no_deadlock(
                 problem,
-                Verifier::new(problem, settings, context)?.system,
+                Verifier::silent(problem, settings, context)?.system,
                 &context.budget,
             )
         })?;

@@ -26,4 +26,4 @@ pub use recursion::Call;
 pub use remark::Remark;
 pub use scopes::{IntMode, IntRange, Scopes, Size, SizeBound};
 pub use synthesis::{Nonterminal, Pattern, Production, Target};
-pub use system::{Language, System, Transition};
+pub use system::{Language, Scenario, System, Transition};

@@ -8,7 +8,7 @@ use super::assertion::{Assertion, Role};
 use super::remark::Remark;
 use super::scopes::{IntMode, IntRange, Scopes, Size, SizeBound};
 use super::synthesis::Target;
-use super::system::System;
+use super::system::{Scenario, System};
 use crate::logic::terms::{Guidance, Map, Pool, Set, Sort, SortKind, Symbol, Term};
 
 /// Declarations and assertions over one pool. All terms are well sorted, and assertions are closed.
@@ -163,11 +163,23 @@ impl Problem {
     pub fn map_formulas(&self, change: impl Fn(Term) -> Term) -> Problem {
         let mut changed = self.clone();
         let mut facts = changed.assertions.iter_mut().collect_vec();
-        if let Some(System { initial, transitions, invariants, definitions, .. }) =
-            &mut changed.system
+        if let Some(System {
+            initial,
+            transitions,
+            invariants,
+            reachable,
+            scenarios,
+            definitions,
+            ..
+        }) = &mut changed.system
         {
-            let axioms = transitions.iter_mut().flat_map(|transition| &mut transition.axioms);
-            facts.extend(initial.iter_mut().chain(axioms).chain(invariants));
+            let mut transitions = transitions.iter_mut().collect_vec();
+            for Scenario { start, steps, .. } in scenarios {
+                facts.extend(start);
+                transitions.extend(steps.iter_mut().flatten());
+            }
+            let axioms = transitions.into_iter().flat_map(|transition| &mut transition.axioms);
+            facts.extend(initial.iter_mut().chain(axioms).chain(invariants).chain(reachable));
             definitions.iter_mut().for_each(|(_, term)| *term = change(*term));
         }
         facts.into_iter().for_each(|fact| fact.formula = change(fact.formula));

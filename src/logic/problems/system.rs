@@ -11,6 +11,9 @@ pub struct System {
     pub initial: Vec<Assertion>,
     pub transitions: Vec<Transition>,
     pub invariants: Vec<Assertion>,
+    /// Formulas, each of which some reachable state is to satisfy.
+    pub reachable: Vec<Assertion>,
+    pub scenarios: Vec<Scenario>,
     /// The equations by which the user has given values to constants. Results are limited to those.
     pub fixed_values: Vec<String>,
     pub language: Language,
@@ -37,6 +40,18 @@ pub struct Transition {
     pub axioms: Vec<Assertion>,
     /// The symbols that its text names, also those that its formulas have lost by simplification.
     pub mentioned: Set<Symbol>,
+}
+
+/// The outline of a run, with the claim that there is such a run, or that there is none.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub label: String,
+    pub is_claimed_possible: bool,
+    /// What holds of the first state. It need not be an initial one.
+    pub start: Vec<Assertion>,
+    /// For each step, the transitions that it may take. Their axioms include what the outline says
+    /// of their inputs and of the state after them.
+    pub steps: Vec<Vec<Transition>>,
 }
 
 impl System {

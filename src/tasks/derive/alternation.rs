@@ -136,8 +136,12 @@ impl Alternation<'_> {
             context.monitor.report(format!("inferring under {}", stated.text));
             let problem = constrained(background, stated.checked).fork();
             let settings = Settings { demands: self.demands, ..Settings::default() };
-            match infer(&Verifier::new(&problem, settings, context)?, Some(Slice::Long))? {
-                Inferred::Safe(proof) => return self.conclude(stated, proof, context),
+            let verifier = Verifier::silent(&problem, settings, context)?;
+            match infer(&verifier, Some(Slice::Long))? {
+                Inferred::Safe(proof) => {
+                    verifier.warn_of_vacuity();
+                    return self.conclude(stated, proof, context);
+                }
                 Inferred::Violated(violation) => {
                     lengths.push(violation.steps);
                     self.violating = self.violating.join(pool, self.allowing(*violation, context)?);

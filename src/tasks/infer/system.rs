@@ -62,7 +62,7 @@ pub fn infer(verifier: &Verifier, last_chance: Option<Slice>) -> Run<Inferred> {
     let budget = &verifier.context.budget;
     // The search for a proof gets a pool of its own, so that its course does not depend on timing.
     let background = verifier.background.fork();
-    let inferred = racing(&verifier.context.divided_among(2), |race| {
+    racing(&verifier.context.divided_among(2), |race| {
         race.start(|context| {
             let verifier = Verifier { background: &background, ..verifier.under(context) };
             Finished::Proof(prove(&verifier))
@@ -103,11 +103,7 @@ pub fn infer(verifier: &Verifier, last_chance: Option<Slice>) -> Run<Inferred> {
             };
         }
         Ok(open)
-    });
-    if let Ok(Inferred::Safe(_)) = inferred {
-        verifier.warn_of_vacuity();
-    }
-    inferred
+    })
 }
 
 impl Inferred {
@@ -248,6 +244,14 @@ pub fn strengthened(
 }
 
 impl Strengthening {
+    /// Warns of contradictory premises, and of each transition that these invariants disable.
+    pub fn warn_of_vacuity(&self, verifier: &Verifier) {
+        let background = &verifier.background.fork();
+        let texts = self.invariants.iter().map(|(text, _)| text.clone()).collect();
+        let (system, _) = &strengthened(background, verifier.system, texts, verifier.context);
+        Verifier { background, system, ..verifier.clone() }.warn_of_vacuity();
+    }
+
     pub fn holds(&self) -> bool {
         self.obligations.iter().all(|settled| settled.answer.verdict() == Verdict::Unsat)
     }

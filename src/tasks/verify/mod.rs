@@ -19,6 +19,6 @@ pub use induction::{Settled, prove};
 pub use obligations::{all_obligations, in_some_state};
 pub use replay::confirm;
 pub use trace::Trace;
-pub use unrolling::induction_over;
+pub use unrolling::{Unrolling, induction_over};
 pub use verifier::{Verifier, bound_of};
 pub use violation::{Length, Violation};

@@ -6,7 +6,7 @@ use super::obligations::premises;
 use crate::backend::{Context, Slice, SolverError, Warning};
 use crate::engines::portfolio::{self, Engine, Settings};
 use crate::kernel::{Answer, Demands, QuickRefutation, Refuter, Verdict};
-use crate::logic::{Features, Pool, Problem, System, Transition};
+use crate::logic::{Features, Pool, Problem, Role, System, Transition};
 use crate::tasks::error::{Error, refuse};
 use crate::text::write::Control;
 
@@ -24,7 +24,24 @@ pub struct Verifier<'a> {
 pub(super) struct LiveSolver<'p>(Option<Refuter<'p>>);
 
 impl<'a> Verifier<'a> {
+    /// A verifier for the system of `background`. It warns of the statements that it will ignore.
     pub fn new(
+        background: &'a Problem,
+        settings: Settings,
+        context: &'a Context,
+    ) -> Result<Self, Error> {
+        let verifier = Verifier::silent(background, settings, context)?;
+        if !verifier.system.side_questions.is_empty() {
+            context.monitor.warn(Warning::SideQuestions(verifier.system.side_questions.clone()));
+        }
+        for goal in background.assertions.iter().filter(|assertion| assertion.role == Role::Goal) {
+            context.monitor.warn(Warning::IgnoredGoal(goal.label.clone()));
+        }
+        Ok(verifier)
+    }
+
+    /// The same without the warnings, for a question beside the main one.
+    pub fn silent(
         background: &'a Problem,
         settings: Settings,
         context: &'a Context,
@@ -38,9 +55,6 @@ impl<'a> Verifier<'a> {
         if settings.engine == Engine::Horn {
             let (check, infer) = (Control::Check, Control::Infer);
             return refuse(format!("the horn engine is for {check}; for a system, use {infer}"));
-        }
-        if !system.side_questions.is_empty() {
-            context.monitor.warn(Warning::SideQuestions(system.side_questions.clone()));
         }
         let demands = Demands { model: true, ..settings.demands };
         Ok(Verifier { background, system, context, settings: Settings { demands, ..settings } })
@@ -73,17 +87,13 @@ impl<'a> Verifier<'a> {
     }
 
     /// The answer, with a model if there is one.
-    pub(super) fn check(&self, problem: &Problem) -> Result<Answer, SolverError> {
+    pub fn check(&self, problem: &Problem) -> Result<Answer, SolverError> {
         Ok(portfolio::check(&problem.fork(), &self.settings, self.context)?.0)
     }
 
     /// `answer` to `problem` with a ground proof, if the settings call for one. Each `unsat` that a
     /// result rests on must pass through here.
-    pub(super) fn grounded(
-        &self,
-        problem: &Problem,
-        answer: Answer,
-    ) -> Result<Answer, SolverError> {
+    pub fn grounded(&self, problem: &Problem, answer: Answer) -> Result<Answer, SolverError> {
         portfolio::grounded(problem, answer, self.settings.demands, self.context)
     }
 

@@ -39,11 +39,7 @@ impl Violation {
     /// Turns `answer`, which is about the runs that break `invariant`, into a violation. If it is
     /// not `sat`, or its model fails the replay, the inner error is the answer to report in its
     /// place.
-    pub(super) fn of(
-        run: &Unrolling,
-        answer: Answer,
-        invariant: usize,
-    ) -> Run<Result<Violation, Answer>> {
+    pub fn of(run: &Unrolling, answer: Answer, invariant: usize) -> Run<Result<Violation, Answer>> {
         let Verifier { background, system, context, .. } = *run.verifier;
         if answer.verdict() != Verdict::Sat {
             return Ok(Err(answer));

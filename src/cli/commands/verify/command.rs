@@ -4,7 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::render::{Renderer, Summary, SystemResult};
-use crate::api::{Document, Engine, Error, Options, Problem, Trace};
+use crate::api::{
+    BoundedSearch, Document, Engine, Error, Exploration, Inference, Options, Problem, Trace,
+    Verification,
+};
 use crate::cli::args::{Certify, Common};
 use crate::cli::batch::{FileReport, Workload};
 use crate::cli::bounds::Instance;
@@ -46,6 +49,14 @@ pub struct Arguments {
     common: Common,
 }
 
+/// What the chosen method says of the invariants.
+enum Outcome {
+    Inferred(Inference),
+    Explored(Exploration),
+    Searched(BoundedSearch),
+    Verified(Verification),
+}
+
 pub fn run(arguments: &Arguments) -> CommandResult {
     match Workload::of(&arguments.files)? {
         Workload::Single(file) => {
@@ -82,7 +93,7 @@ impl Arguments {
         if self.deadlock {
             problem.forbid_deadlock(&options)?;
         }
-        let renderer = Renderer { is_json: self.common.json, file: label, options: &options, sink };
+        let renderer = Renderer { file: label, ..Renderer::new(self.common.json, &options, sink) };
         let summary = self.verify(problem, &options, &progress, renderer)?;
         if let Some(trace) = &summary.trace {
             // With a trace the result is no proof, so a limit here cannot make the status worse.
@@ -109,29 +120,37 @@ impl Arguments {
         {
             problem.keep_invariant(label)?;
         }
-        if self.infer {
-            return Ok(renderer.inference(&progress.watching(|| problem.infer(options))?));
-        }
-        if self.exhaust {
-            return Ok(renderer.exploration(&progress.watching(|| problem.exhaust(options))?));
-        }
-        if let Some(depth) = self.depth {
-            return Ok(
-                renderer.search(&progress.watching(|| problem.find_violation(depth, options))?)
-            );
-        }
-        let verification = match &self.invariant {
-            None => problem.verify_each(options, |obligation| renderer.obligation(obligation))?,
-            Some(label) => {
+        let outcome = match (self.depth, &self.invariant) {
+            _ if self.infer => Outcome::Inferred(progress.watching(|| problem.infer(options))?),
+            _ if self.exhaust => Outcome::Explored(progress.watching(|| problem.exhaust(options))?),
+            (Some(depth), _) => {
+                Outcome::Searched(progress.watching(|| problem.find_violation(depth, options))?)
+            }
+            (None, None) => {
+                Outcome::Verified(problem.verify_each(options, |one| renderer.obligation(one))?)
+            }
+            (None, Some(label)) => {
                 let verification =
                     progress.watching(|| problem.verify_invariant(label, options))?;
-                verification
-                    .obligations
-                    .iter()
-                    .for_each(|obligation| renderer.obligation(obligation));
-                verification
+                verification.obligations.iter().for_each(|one| renderer.obligation(one));
+                Outcome::Verified(verification)
             }
         };
-        Ok(renderer.summary(&verification))
+        let claims = match self.invariant {
+            None => progress.watching(|| problem.reachability(options))?,
+            Some(_) => vec![],
+        };
+        // The verdict is the last line of JSON and of a proof by induction, and otherwise the first.
+        let is_verdict_last = self.common.json || matches!(outcome, Outcome::Verified(_));
+        let (before, after) = claims.split_at(if is_verdict_last { claims.len() } else { 0 });
+        renderer.claims(before);
+        let summary = match &outcome {
+            Outcome::Inferred(inference) => renderer.inference(inference),
+            Outcome::Explored(exploration) => renderer.exploration(exploration),
+            Outcome::Searched(search) => renderer.search(search),
+            Outcome::Verified(verification) => renderer.summary(verification, &claims),
+        };
+        renderer.claims(after);
+        Ok(Summary { result: summary.result.with(&claims), ..summary })
     }
 }

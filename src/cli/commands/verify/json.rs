@@ -17,6 +17,8 @@ pub struct VerifyLine<'a> {
     pub replay: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bound: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reachable: Vec<ClaimJson>,
 }
 
 #[derive(Serialize)]
@@ -70,6 +72,20 @@ pub enum ResultJson<'a> {
         reason: Option<&'a str>,
         invariants: Vec<String>,
     },
+}
+
+/// One entry of the list `reachable` in the last line of JSON.
+#[derive(Serialize)]
+pub struct ClaimJson {
+    pub label: String,
+    pub result: &'static str,
+    pub claimed: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<TraceJson>,
 }
 
 #[derive(Serialize)]

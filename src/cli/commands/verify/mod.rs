@@ -1,5 +1,6 @@
 //! `lore verify` and `lore simulate`.
 
+mod claims;
 mod command;
 mod json;
 mod render;

@@ -4,10 +4,12 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::json::{OrderedMap, ResultJson, TraceJson, VerifyLine};
+use super::claims;
+use super::json::{ClaimJson, OrderedMap, ResultJson, TraceJson, VerifyLine};
 use crate::api::{
-    BoundedSearch, EvidenceKind, Exploration, Inference, Invariant, Obligation, Options, Replay,
-    Safety, Simulation, Strengthening, Trace, Verification, columns, counted, show_name,
+    BoundedSearch, EvidenceKind, Exploration, Inference, Invariant, Obligation, Options,
+    Reachability, Replay, Safety, Simulation, Strengthening, Trace, Verification, columns, counted,
+    show_name,
 };
 use crate::cli::output;
 use crate::cli::status::Status;
@@ -20,6 +22,8 @@ pub struct Renderer<'a> {
     /// The limits within which a trace must be rendered.
     pub options: &'a Options,
     pub sink: &'a mut dyn FnMut(&str),
+    /// The results that are to go into the last line of JSON.
+    pub claims: Vec<ClaimJson>,
 }
 
 /// The evidence of a result and, if that is a proof, how far it was replayed.
@@ -34,6 +38,8 @@ pub enum SystemResult {
     NotInductive,
     /// A run from an initial state breaks an invariant.
     Violated,
+    /// The invariants are not refuted, but a claim about what is reachable is.
+    FalseClaim,
     Unknown,
 }
 
@@ -44,14 +50,26 @@ impl SystemResult {
             SystemResult::RelativelyInductive => "relatively inductive",
             SystemResult::NotInductive => "not inductive",
             SystemResult::Violated => "violated",
+            SystemResult::FalseClaim => "false claim",
             SystemResult::Unknown => "unknown",
+        }
+    }
+
+    /// The result for a system that also has these claims.
+    pub fn with(self, claims: &[Reachability]) -> SystemResult {
+        match claims.iter().map(claims::status).max().filter(|&worst| worst > self.status()) {
+            Some(Status::Refuted) => SystemResult::FalseClaim,
+            Some(_) => SystemResult::Unknown,
+            None => self,
         }
     }
 
     pub fn status(self) -> Status {
         match self {
             SystemResult::Safe | SystemResult::RelativelyInductive => Status::Answered,
-            SystemResult::NotInductive | SystemResult::Violated => Status::Refuted,
+            SystemResult::NotInductive | SystemResult::Violated | SystemResult::FalseClaim => {
+                Status::Refuted
+            }
             SystemResult::Unknown => Status::Unknown,
         }
     }
@@ -67,7 +85,7 @@ pub struct Summary {
 
 impl<'a> Renderer<'a> {
     pub fn new(is_json: bool, options: &'a Options, sink: &'a mut dyn FnMut(&str)) -> Self {
-        Renderer { is_json, file: None, options, sink }
+        Renderer { is_json, file: None, options, sink, claims: vec![] }
     }
 
     /// Prints one result, as `text` or as a line of JSON.
@@ -84,7 +102,29 @@ impl<'a> Renderer<'a> {
         let file = self.file.map(|file| file.display().to_string());
         let evidence = evidence.map(|kind| kind.to_string());
         let replay = replay.map(|replay| replay.to_string());
-        (self.sink)(&output::json_line(&VerifyLine { file, result, evidence, replay, bound }));
+        let is_last = !matches!(result, ResultJson::Obligation { .. });
+        let reachable = if is_last { std::mem::take(&mut self.claims) } else { vec![] };
+        (self.sink)(&output::json_line(&VerifyLine {
+            file,
+            result,
+            evidence,
+            replay,
+            bound,
+            reachable,
+        }));
+    }
+
+    /// Prints the results of `claims`, or keeps them for the last line of JSON. A run is shown only if
+    /// it was claimed to be impossible.
+    pub fn claims(&mut self, claims: &[Reachability]) {
+        for claim in claims {
+            let is_shown = self.is_json || claim.safety == Safety::Fails;
+            let (table, trace) = self.trace(&claim.trace.clone().filter(|_| is_shown));
+            match self.is_json {
+                true => self.claims.push(claims::json(claim, trace)),
+                false => (self.sink)(&(claims::line(claim) + &table)),
+            }
+        }
     }
 
     /// The trace as an indented table or for JSON, whichever is printed. The other is empty.
@@ -118,7 +158,7 @@ impl<'a> Renderer<'a> {
         self.print(&text, json, (*evidence, *replay), bound);
     }
 
-    pub fn summary(&mut self, verification: &Verification) -> Summary {
+    pub fn summary(&mut self, verification: &Verification, claims: &[Reachability]) -> Summary {
         let (safety, assumed, bound) =
             (verification.safety(), &verification.assumed, verification.bound());
         let overall = match safety {
@@ -134,6 +174,11 @@ impl<'a> Renderer<'a> {
             format!("{result}: {proved} of {obligations} obligations hold{}", within(bound));
         if !assumed.is_empty() {
             text += &format!(", assuming {}", assumed.join(", "));
+        }
+        if let false_claims @ 1.. =
+            claims.iter().filter(|claim| claim.safety == Safety::Fails).count()
+        {
+            text += &format!("; {} about what is reachable", counted(false_claims, "false claim"));
         }
         let json = ResultJson::Summary { result, proved, obligations, assumed };
         let support = (verification.evidence(), verification.replay());

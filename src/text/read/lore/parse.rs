@@ -92,9 +92,15 @@ impl Syntax for Rule {
             _ if error.expects("`:=`") && !error.expects("`]`") => {
                 "write `x := value`, or put `assume` before a formula"
             }
+            "if" if error.expects(ITEM) => {
+                "a choice is a term here, as in `y := if x > 0 then 1 else y`"
+            }
             _ if error.expects("`.`") => "a quantifier is written `forall i, j. formula`",
             _ if error.expects("`:`") => "a declaration is written `fun f(Int): Real`",
             _ if error.expects("`)`") => "a parenthesis may be missing",
+            _ if error.expects(ITEM) && error.expects("`}`") => {
+                "in braces, items start with a word such as `def`, `assume` or `axiom`"
+            }
             _ if error.expects(ITEM) => {
                 "items start with a word such as `const`, `fun`, `axiom` or `prove`"
             }

@@ -32,6 +32,9 @@ impl LoreFile<'_> {
                 _ if word.as_str() == "init" => {
                     system.initial.push(self.unprimed(word, rest, &system)?)
                 }
+                _ if word.as_str() == "reachable" => {
+                    system.reachable.push(self.unprimed(word, rest, &system)?)
+                }
                 _ => system.invariants.push(self.unprimed(word, rest, &system)?),
             }
         }
@@ -62,7 +65,7 @@ impl LoreFile<'_> {
         Ok(())
     }
 
-    /// Reads an initial condition or an invariant, which may speak only of the present state.
+    /// Reads a statement that may speak only of the present state, such as an invariant.
     fn unprimed(&mut self, word: &Pair, statement: &[Pair], system: &System) -> Read<Assertion> {
         let (formula, label) = self.labelled(word, statement)?;
         let pool = &self.problem.pool;
@@ -73,7 +76,11 @@ impl LoreFile<'_> {
         };
         let (primed, term) = (&pool.symbol(primed).name, &statement[statement.len() - 1]);
         let place = descendants(term, Rule::name).find(|part| name(part) == primed);
-        let what = if word.as_str() == "init" { "an initial condition" } else { "an invariant" };
+        let what = match word.as_str() {
+            "init" => "an initial condition",
+            "reachable" => "a `reachable` statement",
+            _ => "an invariant",
+        };
         let message = format!("{what} cannot mention the primed symbol `{primed}`");
         Err(Diagnostic::new(span(place.as_ref().unwrap_or(term)), message)
             .hint("a prime means the next state, which only a transition has"))

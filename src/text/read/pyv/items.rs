@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::dialect::PyvDialect;
 use super::parse::{Pair, Rule, all, the};
+use super::scenarios::ScenarioReader;
 use super::terms::{self, Primes, States};
 use crate::logic::{
     Assertion, Language, Map, Op, Origin, Problem, Role, Set, Sort, Symbol, System, Term,
@@ -57,9 +58,7 @@ pub fn read(source: &Source, items: &[Pair], dialect: PyvDialect) -> Read<Proble
     of(&[Rule::derived]).try_for_each(|item| file.derivation(item))?;
     of(&[Rule::statement]).try_for_each(|item| file.statement(item))?;
     of(&[Rule::transition]).try_for_each(|item| file.transition(item))?;
-    file.system.side_questions =
-        of(&[Rule::theorem, Rule::trace]).map(|item| file.line(item)).collect();
-
+    of(&[Rule::theorem, Rule::trace]).for_each(|item| file.side_question(item));
     if file.system.invariants.is_empty() {
         let error = Diagnostic::new(Span::at(source.text.len()), "this file has nothing to prove");
         return Err(error.hint("add `safety formula`"));
@@ -72,6 +71,24 @@ pub fn read(source: &Source, items: &[Pair], dialect: PyvDialect) -> Read<Proble
 impl PyvFile<'_> {
     fn line(&self, item: &Pair) -> usize {
         self.source.line(span(item).start)
+    }
+
+    /// Reads a trace. A theorem is skipped, and so is a trace that cannot be read, since the system
+    /// can be verified without it.
+    fn side_question(&mut self, item: &Pair) {
+        let (line, laws) = (self.line(item), self.derived.values().cloned().collect());
+        let mut reader = ScenarioReader {
+            scope: &mut self.scope,
+            primes: &self.primes,
+            system: &self.system,
+            laws,
+        };
+        match (item.as_rule() == Rule::trace).then(|| reader.read(item, line)) {
+            Some(Ok(scenario)) => return self.system.scenarios.push(scenario),
+            Some(Err(error)) => self.departures.note(error.span, error.message),
+            None => {}
+        }
+        self.system.side_questions.push(line);
     }
 
     fn sort(&mut self, item: &Pair) -> Read<()> {

@@ -3,6 +3,7 @@
 mod dialect;
 mod items;
 mod parse;
+mod scenarios;
 mod terms;
 
 use super::diagnostic::Read;

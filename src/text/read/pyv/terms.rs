@@ -49,6 +49,15 @@ pub fn formula(
     Ok((variables, scope.expect(body, Sort::BOOL)?))
 }
 
+/// Reads a term of `sort` about one state.
+pub fn value(scope: &mut Scope, primes: &Primes, term: Pair, sort: Sort) -> Read<Term> {
+    let (states, bound, implicit) = (States::One, vec![], Map::default());
+    let tree = TreeBuilder { scope, primes, states, is_shifted: false, bound, implicit }
+        .expression(term)?;
+    let (_, value) = infix::under(scope, &[], &tree)?;
+    scope.expect(value, sort)
+}
+
 fn variables<'t>(binder: &Pair<'t>) -> Vec<Variable<'t>> {
     let variable = |binding: Pair<'t>| {
         let (name, sort) = (the(&binding, Rule::name), all(&binding, Rule::name).nth(1));
