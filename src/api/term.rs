@@ -240,6 +240,10 @@ impl Term {
     pub fn symbol(&self) -> Option<&str> {
         self.pool.head(self.term).map(|symbol| self.pool.symbol(symbol).name.as_str())
     }
+
+    pub(crate) fn has_arguments(&self) -> bool {
+        !self.pool.args(self.term).is_empty()
+    }
 }
 
 /// Two terms are equal if they are the same expression of the same problem or model.

@@ -9,6 +9,9 @@ use super::shutdown;
 use super::status::{CommandResult, Status};
 use crate::api::Options;
 
+/// The width of output that goes to a file or a pipe.
+const USUAL_WIDTH: usize = 160;
+
 /// Writes to standard output. If nobody reads it any more, the process ends quietly.
 pub fn print(text: &str) {
     shutdown::block_if_begun();
@@ -29,6 +32,14 @@ pub fn abort_with(text: &str) -> ! {
     let mut stdout = std::io::stdout().lock();
     let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
     std::process::exit(0)
+}
+
+/// The characters in a line of output: `COLUMNS`, or else the width of the terminal, or else
+/// [`USUAL_WIDTH`].
+pub fn width() -> usize {
+    let given = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+    let terminal = || Some(rustix::termios::tcgetwinsize(std::io::stdout()).ok()?.ws_col.into());
+    given.or_else(terminal).filter(|&width| width > 0).unwrap_or(USUAL_WIDTH)
 }
 
 pub fn json_line(value: &impl Serialize) -> String {

@@ -10,7 +10,8 @@ use crate::backend::{Budget, Limit};
 use crate::logic::{
     Comparison, Domains, Model, Number, Polynomial, Pool, Sort, Term, integer, simplify,
 };
-use crate::text::write::{one_line, show};
+use crate::text::write::show;
+use crate::text::write::svg::{document, rectangle, text};
 
 /// The samples along each axis. Each is evaluated exactly, so their square must stay moderate.
 const CELLS: i64 = 160;
@@ -140,21 +141,7 @@ fn reach(pool: &Pool, stated: &StatedConstraint, parameter: Term, other: &Axis) 
 fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Safety>], title: &str) -> String {
     let side = CELLS * CELL_PIXELS;
     let (size, far, middle) = (side + 2 * MARGIN, MARGIN + side, MARGIN + side / 2);
-    let text = |x: i64, y: i64, anchor: &str, content: &str| {
-        let content =
-            one_line(content).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        format!(r#"<text x="{x}" y="{y}" text-anchor="{anchor}">{content}</text>"#)
-    };
-    let rectangle = |x: i64, y: i64, width: i64, height: i64, fill: &str| {
-        format!(
-            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}" shape-rendering="crispEdges"/>"#
-        )
-    };
     let mut lines = vec![
-        format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size} {size}" font-family="sans-serif" font-size="13">"#
-        ),
-        rectangle(0, 0, size, size, "white"),
         text(middle, 22, "middle", title),
         text(middle, far + 44, "middle", &show(pool, axes[0].parameter)),
         text(8, MARGIN - 16, "start", &show(pool, axes[1].parameter)),
@@ -178,5 +165,5 @@ fn draw(pool: &Pool, axes: &[Axis; 2], grid: &[Vec<Safety>], title: &str) -> Str
         lines.push(rectangle(x, 40, 12, 12, colour));
         lines.push(text(x + 18, 51, "start", meaning));
     }
-    lines.join("\n") + "\n</svg>\n"
+    document(size, size, lines)
 }

@@ -7,7 +7,7 @@ use super::verifier::Verifier;
 use crate::backend::Slice;
 use crate::kernel::{Checker, Truth};
 use crate::logic::{
-    Assertion, Domain, Interpretation, Map, Model, Op, Problem, Set, Sort, Symbol, Term,
+    Assertion, Domain, Interpretation, Map, Model, Op, Problem, Set, Sort, SortKind, Symbol, Term,
 };
 use crate::text::write::value_order;
 
@@ -25,10 +25,13 @@ pub struct Trace {
     pub constants: Vec<(Term, Term)>,
     /// The heading of each column.
     pub titles: Vec<String>,
-    /// For each state, the constant inputs of the step that led there, and their values.
+    /// For each state, the inputs of the step that led there, and their values. An input that is a
+    /// function is given at the points that the rows have.
     pub inputs: Vec<Vec<(Term, Term)>>,
     /// A point such as `pos(1)`, and its value in each state.
     pub rows: Vec<(Term, Vec<Term>)>,
+    /// Each state symbol, and the symbol that has its value in each state.
+    pub versions: Vec<(Symbol, Vec<Symbol>)>,
     /// The label of the invariant that fails in the last state.
     pub invariant: String,
     /// The outermost universal variables of that invariant, with values at which it fails.
@@ -60,37 +63,63 @@ impl Trace {
             background.symbols.iter().copied().chain(copies.clone()).filter(is_constant);
         let constants = constants.map(|symbol| (pool.apply(symbol, &[]), value(symbol))).collect();
 
-        let is_cell = |symbol: &Symbol| is_constant(symbol) && pool.is_value(value(*symbol));
-        let inputs = |column: &Column| {
-            let cells = column.inputs.iter().filter(|input| is_cell(&input.1));
-            cells.map(|&(input, copy)| (pool.apply(input, &[]), value(copy))).collect()
-        };
-        background.symbols.extend(copies.filter(|copy| !is_cell(copy)));
+        let last = &columns[columns.len() - 1];
+        let culprits = culprits(verifier, model, last, broken);
+        let read = cells_read(verifier, model, last, broken.formula, &culprits);
+        let state = verifier.system.state.iter().enumerate();
+        let versions_of =
+            |position: usize| columns.iter().map(|column| column.state[position]).collect_vec();
+        let versions = state.map(|(position, pair)| (pair.0, versions_of(position))).collect_vec();
 
-        let culprits = culprits(verifier, model, &columns[columns.len() - 1], broken);
         // An infinite state does not fit a table, and is shown by its definitions.
         let is_tabular = model.domains.values().all(|domain| matches!(domain, Domain::Finite(_)));
-        let mut rows = vec![];
-        for (position, &(symbol, _)) in verifier.system.state.iter().enumerate() {
-            let versions = columns.iter().map(|column| column.state[position]).collect_vec();
-
+        let (mut rows, mut shown) = (vec![], Set::default());
+        for (symbol, versions) in &versions {
             if !is_tabular {
                 background.symbols.extend(versions.iter().unique());
                 continue;
             }
-            for point in points(model, &versions, &culprits) {
+            let read = read.iter().filter(|cell| cell.0 == *symbol).map(|cell| cell.1.clone());
+            for point in points(model, versions, read.collect(), &culprits) {
                 let value = |&version: &Symbol| model.evaluate(at(model, version, &point));
-                rows.push((at(model, symbol, &point), versions.iter().map(value).collect()));
+                rows.push((at(model, *symbol, &point), versions.iter().map(value).collect()));
+                shown.insert(point);
             }
         }
-
+        let mut inputs = vec![];
+        for column in columns {
+            let mut cells = vec![];
+            for &(input, copy) in &column.inputs {
+                let sorts = &pool.symbol(copy).parameters;
+                let fitting = shown.iter().filter(|point| pool.sorts_of(point) == *sorts).cloned();
+                let points = if sorts.is_empty() {
+                    vec![vec![]]
+                } else {
+                    points(model, &[copy], fitting.collect(), &culprits)
+                };
+                let cell = |point: &Vec<Term>| {
+                    (at(model, input, point), model.evaluate(at(model, copy, point)))
+                };
+                let values = points.iter().map(cell).collect_vec();
+                if !values.is_empty()
+                    && values.iter().all(|cell| pool.is_value(cell.1))
+                    && (is_tabular || sorts.is_empty())
+                {
+                    cells.extend(values);
+                } else {
+                    background.symbols.push(copy);
+                }
+            }
+            inputs.push(cells);
+        }
         Box::new(Trace {
             model: model.clone(),
             background,
             constants,
             titles: columns.iter().map(|column| column.title.clone()).collect(),
-            inputs: columns.iter().map(inputs).collect(),
+            inputs,
             rows,
+            versions,
             invariant: broken.label.clone(),
             culprits,
         })
@@ -114,6 +143,36 @@ fn culprits(
     }
 }
 
+/// The cells of the state that `invariant` reads in the state `last`, when its variables are `culprits`.
+fn cells_read(
+    verifier: &Verifier,
+    model: &Model,
+    last: &Column,
+    invariant: Term,
+    culprits: &[(Term, Term)],
+) -> Vec<(Symbol, Vec<Term>)> {
+    let (pool, state) = (&model.pool, verifier.system.state.iter().map(|&(now, _)| now));
+    let names: Map<Symbol, Symbol> = state.zip(last.state.iter().copied()).collect();
+    let values = culprits.iter().copied().collect();
+    let cell = |term: Term| {
+        let (mut array, mut indices) = (term, vec![]);
+        while let (Op::Select, &[inner, index]) = pool.view(array) {
+            array = inner;
+            indices.insert(0, index);
+        }
+        let symbol = pool.head(array).filter(|symbol| names.contains_key(symbol))?;
+        let value = |&argument: &Term| {
+            let closed = Some(pool.substitute(argument, &values))
+                .filter(|&closed| pool.is_ground(closed))?;
+            Some(model.evaluate(pool.rename_symbols(closed, &names)))
+                .filter(|&value| pool.is_value(value))
+        };
+        let point = pool.args(array).iter().chain(&indices).map(value).collect::<Option<_>>()?;
+        (!matches!(pool.kind(pool.sort(term)), SortKind::Array(..))).then_some((symbol, point))
+    };
+    pool.subterms([invariant]).into_iter().filter_map(cell).collect()
+}
+
 /// The application of `symbol` at `point`. Coordinates beyond its arguments index into the array
 /// that it returns.
 fn at(model: &Model, symbol: Symbol, point: &[Term]) -> Term {
@@ -123,8 +182,13 @@ fn at(model: &Model, symbol: Symbol, point: &[Term]) -> Term {
     indices.iter().fold(pool.apply(symbol, args), select)
 }
 
-/// The points at which some version of a state symbol matters.
-fn points(model: &Model, versions: &[Symbol], culprits: &[(Term, Term)]) -> Vec<Vec<Term>> {
+/// The points at which some version of a symbol matters. They include those that are `wanted`.
+fn points(
+    model: &Model,
+    versions: &[Symbol],
+    wanted: Vec<Vec<Term>>,
+    culprits: &[(Term, Term)],
+) -> Vec<Vec<Term>> {
     let pool = &model.pool;
     let parameters = &pool.symbol(versions[0]).parameters;
     let elements = |&sort: &Sort| {
@@ -133,6 +197,10 @@ fn points(model: &Model, versions: &[Symbol], culprits: &[(Term, Term)]) -> Vec<
     };
     let mut points: Set<Vec<Term>> =
         versions.iter().flat_map(|&version| model.points(version)).collect();
+    // A constant array that is shown whole has no further rows.
+    let is_whole = |point: &Vec<Term>| point.len() == parameters.len();
+    let is_indexed = !points.iter().any(is_whole);
+    points.extend(wanted.into_iter().filter(|point| is_indexed || is_whole(point)));
     // A model that comes straight from a solver defines functions by terms, and has no tables. It
     // is shown at the values for which the invariant fails.
     if points.is_empty() && !parameters.is_empty() {

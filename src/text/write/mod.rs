@@ -6,10 +6,11 @@ mod operands;
 mod queries;
 mod refutation;
 pub mod stab;
+pub mod svg;
 mod terms;
 pub mod tptp;
 
-pub use models::dot::{draw, draw_model};
+pub use models::dot::{draw, draw_model, draw_series, graph_of};
 pub use models::model::{columns, show_model, value_order};
 pub use models::tables;
 pub use queries::dialect::Dialect;

@@ -40,6 +40,12 @@ pub struct Arguments {
     /// Draw the first trace for Graphviz
     #[arg(long, value_name = "FILE")]
     trace_dot: Option<PathBuf>,
+    /// Draw the numbers of the first trace over its steps, as SVG
+    #[arg(long, value_name = "FILE")]
+    trace_plot: Option<PathBuf>,
+    /// Print only what has failed, and the verdict
+    #[arg(long)]
+    quiet: bool,
     /// The engine; a named one never hands over to another
     #[arg(long, default_value = "auto")]
     engine: Engine,
@@ -72,6 +78,9 @@ pub fn run(arguments: &Arguments) -> CommandResult {
         Workload::Batch(_) if arguments.trace_dot.is_some() => {
             Err(Error::Usage("--trace-dot takes one file".into()))
         }
+        Workload::Batch(_) if arguments.trace_plot.is_some() => {
+            Err(Error::Usage("--trace-plot takes one file".into()))
+        }
         Workload::Batch(files) => {
             Ok(batch::run::<Arguments>(&files, NonZeroUsize::MIN, &arguments.common))
         }
@@ -93,19 +102,41 @@ impl Arguments {
         if self.deadlock {
             problem.forbid_deadlock(&options)?;
         }
-        let renderer = Renderer { file: label, ..Renderer::new(self.common.json, &options, sink) };
+        let renderer = Renderer {
+            file: label,
+            is_quiet: self.quiet,
+            ..Renderer::new(self.common.json, &options, sink)
+        };
         let summary = self.verify(problem, &options, &progress, renderer)?;
-        if let Some(trace) = &summary.trace {
-            // With a trace the result is no proof, so a limit here cannot make the status worse.
-            files::render_to(&self.trace_dot, &options, trace, Trace::to_dot)?;
-        } else if let Some(path) = &self.trace_dot {
-            output::note(&format!("note: there is no trace, so {} is not written", path.display()));
-        }
+        self.draw(summary.trace.as_ref(), &options)?;
         progress.finish();
         if summary.result.status() == Status::Answered && label.is_none() && !self.common.json {
             progress.note_evidence(summary.support.0, summary.support.1);
         }
         Ok(summary.result)
+    }
+
+    /// Writes the pictures that were asked for. With a trace the result is no proof, so a limit here
+    /// cannot make the status worse.
+    fn draw(&self, trace: Option<&Trace>, options: &Options) -> Result<(), Error> {
+        let skip = |path: &PathBuf, cause| {
+            output::note(&format!("note: {cause}, so {} is not written", path.display()))
+        };
+        let Some(trace) = trace else {
+            self.trace_dot
+                .iter()
+                .chain(&self.trace_plot)
+                .for_each(|path| skip(path, "there is no trace"));
+            return Ok(());
+        };
+        files::render_to(&self.trace_dot, options, trace, Trace::to_dot)?;
+        let Some(path) = &self.trace_plot else { return Ok(()) };
+        match output::render_within(options, "the plot", trace, Trace::to_svg) {
+            Some(Some(picture)) => files::write(path, &picture)?,
+            Some(None) => skip(path, "the state has no numbers"),
+            None => {}
+        }
+        Ok(())
     }
 
     fn verify(

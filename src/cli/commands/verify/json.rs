@@ -109,7 +109,8 @@ impl<T: Serialize> Serialize for OrderedMap<T> {
 impl TraceJson {
     pub fn of(trace: &Trace) -> Self {
         let named = |(name, value): (Term, Term)| {
-            (name.symbol().map_or_else(|| name.to_string(), str::to_owned), value.to_string())
+            let constant = name.symbol().filter(|_| !name.has_arguments());
+            (constant.map_or_else(|| name.to_string(), str::to_owned), value.to_string())
         };
         let object = |pairs: Vec<(Term, Term)>| OrderedMap(pairs.into_iter().map(named).collect());
         let row = |(point, values): (Term, Vec<Term>)| {

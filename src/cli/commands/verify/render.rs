@@ -17,6 +17,8 @@ use crate::cli::status::Status;
 /// Turns the results of one file into text or JSON, and hands that to `sink`.
 pub struct Renderer<'a> {
     pub is_json: bool,
+    /// Whether to leave out the obligations and the claims that hold.
+    pub is_quiet: bool,
     /// The file that each line of JSON names. There is none unless several are verified.
     pub file: Option<&'a Path>,
     /// The limits within which a trace must be rendered.
@@ -85,7 +87,7 @@ pub struct Summary {
 
 impl<'a> Renderer<'a> {
     pub fn new(is_json: bool, options: &'a Options, sink: &'a mut dyn FnMut(&str)) -> Self {
-        Renderer { is_json, file: None, options, sink, claims: vec![] }
+        Renderer { is_json, is_quiet: false, file: None, options, sink, claims: vec![] }
     }
 
     /// Prints one result, as `text` or as a line of JSON.
@@ -117,7 +119,7 @@ impl<'a> Renderer<'a> {
     /// Prints the results of `claims`, or keeps them for the last line of JSON. A run is shown only if
     /// it was claimed to be impossible.
     pub fn claims(&mut self, claims: &[Reachability]) {
-        for claim in claims {
+        for claim in claims.iter().filter(|claim| !self.is_quiet || claim.safety != Safety::Holds) {
             let is_shown = self.is_json || claim.safety == Safety::Fails;
             let (table, trace) = self.trace(&claim.trace.clone().filter(|_| is_shown));
             match self.is_json {
@@ -138,6 +140,9 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn obligation(&mut self, obligation: &Obligation) {
+        if self.is_quiet && obligation.safety == Safety::Holds {
+            return;
+        }
         let Obligation { invariant, reason, evidence, replay, trace, .. } = obligation;
         let (transition, bound) = (obligation.transition.as_deref(), obligation.bound.as_deref());
         let claim = match transition {
@@ -344,7 +349,7 @@ fn declarations(invariants: &[Invariant]) -> String {
 }
 
 fn indented(trace: &Trace) -> String {
-    let text = trace.to_string();
+    let text = trace.to_text(output::width().saturating_sub(2));
     let lines = text.lines().map(|line| format!("  {line}").trim_end().to_owned() + "\n");
     format!("\n{}\n", lines.collect::<String>())
 }

@@ -17,14 +17,33 @@ use crate::text::write::terms::words::one_line;
 
 /// The drawing in the DOT language.
 pub fn draw(drawing: &Drawing) -> String {
-    let escape = |text: &str| {
-        one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
-    };
     let direction = match drawing.direction {
         Direction::Rightwards => "LR",
         Direction::Upwards => "BT",
     };
-    let mut out = format!("digraph model {{\n  rankdir={direction};\n");
+    format!("digraph model {{\n  rankdir={direction};\n{}}}\n", statements(drawing, "n"))
+}
+
+/// Drawings in frames with titles, one below the other.
+pub fn draw_series(drawings: &[(String, Drawing)]) -> String {
+    let mut out = "digraph series {\n  rankdir=LR; packmode=\"array_ul1\"; pack=16;\n".to_owned();
+    for (index, (title, drawing)) in drawings.iter().enumerate() {
+        out += &format!(
+            "subgraph cluster{index} {{\n  label=\"{}\"; labeljust=l; sortv={index};\n",
+            escape(title)
+        );
+        out += &(statements(drawing, &format!("s{index}n")) + "}\n");
+    }
+    out + "}\n"
+}
+
+fn escape(text: &str) -> String {
+    one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+/// The nodes and edges of `drawing`. The name of each node starts with `prefix`.
+fn statements(drawing: &Drawing, prefix: &str) -> String {
+    let mut out = String::new();
     for (index, node) in drawing.nodes.iter().enumerate() {
         let (shape, line_end) = match node.shape {
             Shape::Element => ("shape=ellipse", "\\n"),
@@ -32,25 +51,46 @@ pub fn draw(drawing: &Drawing) -> String {
             Shape::Note => ("shape=note, fontname=monospace", "\\l"),
         };
         let label: String = node.lines.iter().map(|line| escape(line) + line_end).collect();
-        out += &format!("  n{index} [{shape}, label=\"{label}\"];\n");
+        out += &format!("  {prefix}{index} [{shape}, label=\"{label}\"];\n");
     }
     for Edge { from, to, label, is_relation } in &drawing.edges {
         let style = if *is_relation { "dashed" } else { "solid" };
-        out += &format!("  n{from} -> n{to} [style={style}, label=\"{}\"];\n", escape(label));
+        out += &format!(
+            "  {prefix}{from} -> {prefix}{to} [style={style}, label=\"{}\"];\n",
+            escape(label)
+        );
     }
-    out + "}\n"
+    out
 }
 
 pub fn draw_model(model: &Model, problem: &Problem) -> String {
     if let Some(sketch) = model.sketch.as_ref().filter(|sketch| !sketch.drawing.nodes.is_empty()) {
         return draw(&sketch.drawing);
     }
-    let elements = problem.sorts.iter().flat_map(|&sort| elements(model, sort));
+    let (mut drawing, undrawn) =
+        graph_of(model, &problem.sorts, problem.symbols.iter().map(|&one| (one, one)));
+    if !undrawn.is_empty() {
+        let text =
+            show_model(model, &Problem { sorts: vec![], symbols: undrawn, ..problem.clone() });
+        let lines = text.lines().map(str::to_owned).collect();
+        drawing.nodes.push(Node { lines, shape: Shape::Note });
+    }
+    draw(&drawing)
+}
+
+/// The graph of the elements of `sorts`, and the symbols that do not fit into it. Each of `symbols`
+/// is a pair of the one whose name is shown, and the one that has the value.
+pub fn graph_of(
+    model: &Model,
+    sorts: &[Sort],
+    symbols: impl Iterator<Item = (Symbol, Symbol)>,
+) -> (Drawing, Vec<Symbol>) {
+    let elements = sorts.iter().flat_map(|&sort| elements(model, sort));
     let mut labels: Labels = elements.map(|one| (one, vec![show(&model.pool, one)])).collect();
     let (mut drawing, mut undrawn, mut evaluator) = (Drawing::default(), vec![], model.evaluator());
-    for &symbol in &problem.symbols {
+    for (symbol, version) in symbols {
         let info = model.pool.symbol(symbol);
-        let value = |args: &[Term]| evaluator.evaluate(model.pool.apply(symbol, args));
+        let value = |args: &[Term]| evaluator.evaluate(model.pool.apply(version, args));
         let Some(arrows) = draw_symbol(model, symbol, value, &mut labels) else {
             undrawn.push(symbol);
             continue;
@@ -62,13 +102,7 @@ pub fn draw_model(model: &Model, problem: &Problem) -> String {
         }));
     }
     drawing.nodes.extend(labels.into_values().map(|lines| Node { lines, shape: Shape::Element }));
-    if !undrawn.is_empty() {
-        let text =
-            show_model(model, &Problem { sorts: vec![], symbols: undrawn, ..problem.clone() });
-        let lines = text.lines().map(str::to_owned).collect();
-        drawing.nodes.push(Node { lines, shape: Shape::Note });
-    }
-    draw(&drawing)
+    (drawing, undrawn)
 }
 
 /// The lines of text in the node of each element.
