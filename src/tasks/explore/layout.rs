@@ -112,14 +112,16 @@ impl Block {
 impl<'m> Layout<'m> {
     /// The layout of `instance`, unless it has too many cells.
     pub fn new(machine: &'m Machine, instance: Instance) -> Option<Self> {
+        if instance.cells(machine) > MOST_CELLS {
+            return None;
+        }
         let (blocks, domains) = Default::default();
         let mut layout = Layout { machine, instance, blocks, domains, lasting: 0 };
         for (position, symbol) in machine.symbols().into_iter().enumerate() {
             let info = machine.pool.symbol(symbol);
             let axes = info.parameters.iter().map(|&sort| layout.axis(sort)).collect_vec();
             let start = layout.domains.len();
-            let count = axes.iter().map(|axis| axis.count).fold(1, usize::saturating_mul);
-            let end = start.checked_add(count).filter(|&end| end <= MOST_CELLS)?;
+            let end = start + axes.iter().map(|axis| axis.count).product::<usize>();
             layout.domains.resize(end, layout.domain(info.result));
             layout.blocks.insert(symbol, Block { cells: start..end, axes });
             if position < machine.rigid.len() + machine.state.len() {

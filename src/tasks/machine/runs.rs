@@ -68,6 +68,19 @@ impl Instance {
         IntRange { low: -2, high: self.width + 1 }
     }
 
+    /// The number of points of all symbols together.
+    pub fn cells(&self, machine: &Machine) -> usize {
+        let (pool, integers) = (&machine.pool, self.window().count() as usize);
+        let count = |&sort: &Sort| match self.sizes.0.get(&sort) {
+            Some(&size) => size,
+            None => pool.enumerate(sort).map_or(integers, |values| values.len()),
+        };
+        let points = |symbol| {
+            pool.symbol(symbol).parameters.iter().map(count).fold(1, usize::saturating_mul)
+        };
+        machine.symbols().into_iter().map(points).fold(0, usize::saturating_add)
+    }
+
     /// Its bounds in words, unless it has none.
     pub fn describe(&self, machine: &Machine) -> Option<String> {
         let size = |(&sort, size)| format!("|{}| = {size}", machine.pool.sort_name(sort));

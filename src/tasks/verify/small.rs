@@ -37,6 +37,9 @@ const ENUMERATED_SIZES: [(usize, i64); 3] = [(2, 2), (3, 4), (4, 7)];
 /// The most steps of the walks of one turn. Short walks try many starts, and long ones get deep.
 const WALK_LENGTHS: [usize; 8] = [20, 20, 20, 20, 60, 60, 200, 600];
 
+/// About the time that it takes to expand a step with a thousand cells for a solver.
+const THOUSAND_CELLS: Duration = Duration::from_millis(100);
+
 /// How the search has ended.
 pub enum Outcome {
     Violated(Box<Violation>),
@@ -116,8 +119,10 @@ fn entrants<'m>(
 ) -> Vec<Entrant<'m>> {
     let mut entrants = vec![];
     for (rank, instance) in unrolled(machine).enumerate() {
+        // The first turn expands every cell and cannot be interrupted, so it is paid in advance.
+        let thousands = u32::try_from(instance.cells(machine) / 1000).unwrap_or(u32::MAX);
         let method = Method::Unrolling(Box::new(Runs::new(machine, instance, context)));
-        entrants.push(Entrant { method, spent: Duration::ZERO, weight: 1 << rank });
+        entrants.push(Entrant { method, spent: THOUSAND_CELLS * thousands, weight: 1 << rank });
     }
     for (rank, program) in programs.iter().enumerate() {
         let states = Box::new(BreadthFirst::new(program, Thoroughness::Hunting, context));
@@ -200,7 +205,7 @@ impl Entrant<'_> {
 fn ruled_out(machine: &Machine, entrants: &[Entrant]) -> Option<String> {
     let describe = |entrant: &Entrant| {
         let Method::Unrolling(runs) = &entrant.method else { return None };
-        let steps = counted(runs.depth.checked_sub(1)?, "step");
+        let steps = counted(runs.depth.checked_sub(1).filter(|&steps| steps > 0)?, "step");
         Some(format!("{steps} for {}", runs.instance.describe(machine)?))
     };
     let parts = entrants.iter().filter_map(describe).take(2).collect_vec();
