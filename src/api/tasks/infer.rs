@@ -34,6 +34,9 @@ pub enum Inference {
         limit: Option<Limit>,
         /// The invariants that were proved, and the obligations that are left with them.
         partial: Strengthening,
+        /// Candidates that hold in all sampled states and are not proved, with the one obligation that
+        /// defeats them. Its trace starts in a state that a further invariant would have to exclude.
+        lead: Option<Box<Strengthening>>,
     },
 }
 
@@ -101,10 +104,11 @@ impl Problem {
             Inferred::Violated(violation) => {
                 Inference::Violated(Box::new(BoundedSearch::violated(&problem, *violation)))
             }
-            Inferred::Open { answer, partial } => Inference::Unknown {
+            Inferred::Open { answer, partial, lead } => Inference::Unknown {
                 limit: answer.limit,
                 reason: answer.reason,
                 partial: Strengthening::of(partial),
+                lead: lead.map(|lead| Box::new(Strengthening::of(*lead))),
             },
         })
     }

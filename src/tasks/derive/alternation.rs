@@ -146,7 +146,7 @@ impl Alternation<'_> {
                     lengths.push(violation.steps);
                     self.violating = self.violating.join(pool, self.allowing(*violation, context)?);
                 }
-                Inferred::Open { answer, partial } => {
+                Inferred::Open { answer, partial, .. } => {
                     self.proved = partial.invariants.into_iter().map(|(text, _)| text).collect();
                     return Err(Error::Undecided(answer.reason));
                 }

@@ -16,7 +16,7 @@ use std::cmp::Reverse;
 
 use itertools::{Itertools, iproduct};
 
-use super::system::verify_with;
+use super::proof::verify_with;
 use crate::backend::shrink::shrink;
 use crate::backend::{Context, Outcome, Run, SolverSession};
 use crate::logic::{Map, Op, Polynomial, Pool, Set, Sort, System, Term, simplify};

@@ -64,6 +64,26 @@ pub struct Conjecture {
     pub formula: Term,
 }
 
+/// The point at which a proof has got stuck.
+#[derive(Clone)]
+struct Impasse {
+    /// The obligation that has a CTI.
+    obligation: Obligation,
+    /// The lemmas that the goals needed at that time.
+    needed: Set<usize>,
+    /// The grammar that had no clause to exclude the CTI. There is none if one was still sought.
+    level: Option<usize>,
+}
+
+/// Lemmas that hold in all sampled states, and a step that breaks one of them or a goal.
+pub struct NearMiss {
+    /// The one that the step breaks comes first, unless that is a goal.
+    pub candidates: Vec<Conjecture>,
+    pub step: usize,
+    /// The position of the goal that the step breaks, if it breaks no candidate.
+    pub goal: Option<usize>,
+}
+
 /// Looks for invariants that are inductive in some finite instances.
 pub struct Learner<'m> {
     pub machine: &'m Machine,
@@ -85,6 +105,8 @@ pub struct Learner<'m> {
     separators: Map<usize, Separator>,
     /// The lemmas that were made at this level, each with its location.
     tried: Set<(usize, Term)>,
+    /// The first CTI that the latest grammar could not exclude, or else the latest CTI.
+    impasse: Option<Impasse>,
 }
 
 impl<'m> Learner<'m> {
@@ -106,6 +128,7 @@ impl<'m> Learner<'m> {
             level: 0,
             separators: Map::default(),
             tried: Set::default(),
+            impasse: None,
         };
         for size in FIRST_SIZES {
             learner.add_instance(Sizes::of(machine, |_| size));
@@ -152,6 +175,29 @@ impl<'m> Learner<'m> {
         self.conjectures(self.store.settled())
     }
 
+    /// Where the search has got stuck, with up to `most` of the lemmas that are not settled.
+    pub fn near_miss(&mut self, most: usize) -> Option<NearMiss> {
+        let Impasse { obligation: Obligation { step, lemma, .. }, mut needed, .. } =
+            self.impasse.clone()?;
+        let settled = self.store.settled();
+        needed.retain(|other| *other != lemma && !settled.contains(other));
+        let mut candidates = self.conjectures([lemma].into_iter().collect());
+        let goal = candidates.is_empty().then_some(lemma);
+        candidates.extend(self.conjectures(needed));
+        candidates.truncate(most);
+        Some(NearMiss { candidates, step, goal })
+    }
+
+    /// Records that `obligation` has a CTI, which the grammar at `level` cannot exclude if that is
+    /// given. Only the first such CTI of a grammar counts, since later ones rest on assumed states.
+    fn note_impasse(&mut self, obligation: Obligation, level: Option<usize>) {
+        let known = self.impasse.as_ref().and_then(|impasse| impasse.level);
+        let is_step = self.machine.steps[obligation.step].from.is_some();
+        if is_step && (known.is_none() || known < level) {
+            self.impasse = Some(Impasse { obligation, needed: self.store.needed(), level });
+        }
+    }
+
     fn conjectures(&mut self, lemmas: Set<usize>) -> Vec<Conjecture> {
         let conjecture = |position: usize| {
             let Lemma { location, clause, .. } = &self.store.lemmas[position];
@@ -183,6 +229,7 @@ impl<'m> Learner<'m> {
             Consecution::Fails(state) => state,
         };
         self.context.monitor.count("counterexamples to induction", 1);
+        self.note_impasse(obligation, None);
         let step = &self.machine.steps[obligation.step];
         self.sampler
             .explore(SAMPLES * (self.level.min(2) + self.machine.locations.len().min(4)))?;
@@ -191,6 +238,7 @@ impl<'m> Learner<'m> {
         {
             return Ok(true);
         }
+        self.note_impasse(obligation, Some(self.level));
         let mut successor = state;
         self.sampler.simulator.apply(obligation.step, &mut successor);
         let standing = if step.from.is_some() { Standing::Assumed } else { Standing::Reached };

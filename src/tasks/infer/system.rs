@@ -5,21 +5,21 @@
 //! invariants that the user wrote. If that fails in a larger instance, the learner continues with
 //! that instance too.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use itertools::Itertools;
 
-use super::learner::{Conjecture, Learner};
+use super::lead::{MOST_CANDIDATES, Setback, lead};
+use super::learner::{Conjecture, Learner, NearMiss};
+use super::proof::{Strengthening, verify_with};
 use super::states::Signature;
 use crate::backend::race::racing;
-use crate::backend::{Context, GRACE, Limit, Quality, Run, Slice, Stop, Warning};
+use crate::backend::{Context, GRACE, Limit, Quality, Run, Slice, Stop};
 
-use crate::kernel::{Answer, Verdict};
-use crate::logic::{Assertion, Interpretation, Language, Pool, Problem, Role, System, Term};
+use crate::kernel::Answer;
+use crate::logic::{Interpretation, Language, Pool, System, Term};
 use crate::tasks::machine::{Machine, NoMachine, Sizes};
-use crate::tasks::verify::{self, Bounded, Settled, Verifier, Violation};
-use crate::text::read::{self, Source};
+use crate::tasks::verify::{self, Bounded, Verifier, Violation};
 use crate::text::write::{counted, show_in};
 
 const UNCONFIRMED: &str = "the invariants that were found could not be confirmed";
@@ -37,17 +37,9 @@ pub enum Inferred {
         answer: Answer,
         /// Invariants that are inductive by themselves, and the obligations of the system with them.
         partial: Strengthening,
+        /// Candidates that nearly held, and the obligation that defeats them.
+        lead: Option<Box<Strengthening>>,
     },
-}
-
-/// Invariants that were added to a system, and what plain verification says of the result.
-#[derive(Clone, Debug, Default)]
-pub struct Strengthening {
-    pub pool: Arc<Pool>,
-    /// The text of each invariant in the language of the system, and the formula that it is read
-    /// as.
-    pub invariants: Vec<(String, Term)>,
-    pub obligations: Vec<Settled>,
 }
 
 /// The result of whichever of the two searches has ended.
@@ -108,7 +100,11 @@ pub fn infer(verifier: &Verifier, last_chance: Option<Slice>) -> Run<Inferred> {
 
 impl Inferred {
     pub fn stopped(limit: Limit) -> Inferred {
-        Inferred::Open { answer: Answer::stopped(limit), partial: Strengthening::default() }
+        Inferred::Open {
+            answer: Answer::stopped(limit),
+            partial: Strengthening::default(),
+            lead: None,
+        }
     }
 }
 
@@ -124,13 +120,19 @@ fn prove(verifier: &Verifier) -> Run<Inferred> {
             return conclude(verifier, vec![], Answer::unknown(reason));
         }
     };
-    let (signature, mut settled) = (Signature::of(&machine), vec![]);
+    let (signature, mut settled, mut setback) = (Signature::of(&machine), vec![], None);
     let round = |context: &Context| {
         let searching = context.all_but_reserve();
         let mut learner = Learner::new(&signature, &searching)?;
         let outcome = search(&verifier.under(context), &mut learner);
         let proved = texts(&machine, system.language, &learner.settled());
         settled = std::cmp::max_by_key(std::mem::take(&mut settled), proved, Vec::len);
+        let worded = |NearMiss { candidates, step, goal }| Setback {
+            candidates: texts(&machine, system.language, &candidates),
+            transition: step - 1,
+            goal,
+        };
+        setback = learner.near_miss(MOST_CANDIDATES).map(worded).or(setback.take());
         outcome
     };
     let rate = |outcome: &_| match outcome {
@@ -145,14 +147,25 @@ fn prove(verifier: &Verifier) -> Run<Inferred> {
     let alone = System { invariants: vec![], ..system.clone() };
     let is_inductive =
         verify_with(&Verifier { system: &alone, ..verifier.clone() }, settled.clone())?.holds();
-    conclude(verifier, if is_inductive { settled } else { vec![] }, answer)
+    let proved = if is_inductive { settled } else { vec![] };
+    let half = context.share(context.budget.remaining().map(|rest| rest / 2));
+    let search_lead = |setback| lead(&verifier.under(&half), proved.clone(), setback).ok()?;
+    let lead = setback.and_then(search_lead).map(Box::new);
+    Ok(match conclude(verifier, proved, answer)? {
+        Inferred::Open { answer, partial, .. } => Inferred::Open { answer, partial, lead },
+        safe => safe,
+    })
 }
 
 /// Verifies the system with `invariants`, after the search has ended for the reason in `answer`.
 /// They may happen to suffice.
 fn conclude(verifier: &Verifier, invariants: Vec<String>, answer: Answer) -> Run<Inferred> {
     let partial = verify_with(verifier, invariants)?;
-    Ok(if partial.holds() { Inferred::Safe(partial) } else { Inferred::Open { answer, partial } })
+    Ok(if partial.holds() {
+        Inferred::Safe(partial)
+    } else {
+        Inferred::Open { answer, partial, lead: None }
+    })
 }
 
 /// Learns invariants in finite instances until they hold in all instances, or says why it gave up.
@@ -208,51 +221,4 @@ fn capitalised(pool: &Pool, formula: Term) -> Term {
         true => pool.variable(&pool.variable_name(term).to_uppercase(), pool.sort(term)),
         false => pool.rebuild(term, args),
     })
-}
-
-/// Reads `invariants` as if they had been pasted into the system, and verifies that.
-pub(super) fn verify_with(verifier: &Verifier, invariants: Vec<String>) -> Run<Strengthening> {
-    let background = &verifier.background.fork();
-    let (system, mut result) =
-        strengthened(background, verifier.system, invariants, verifier.context);
-    let verifier = Verifier { background, system: &system, ..verifier.clone() };
-    verify::prove(&verifier, |_| true, |settled| result.obligations.push(settled))?;
-    Ok(result)
-}
-
-/// `system` with the texts `invariants` pasted in at its end, and what those texts are read as.
-pub fn strengthened(
-    background: &Problem,
-    system: &System,
-    invariants: Vec<String>,
-    context: &Context,
-) -> (System, Strengthening) {
-    let (mut stronger, mut readable) = (system.clone(), vec![]);
-    for text in invariants {
-        let source = Source::new("an inferred invariant", text.clone());
-        let Ok(formula) = read::invariant(background, system, &source) else {
-            let cause = format!("`{text}` cannot be read back");
-            context.monitor.warn(Warning::Fault { culprit: "inference".into(), cause });
-            continue;
-        };
-        let label = format!("inferred {}", readable.len() + 1);
-        stronger.invariants.push(Assertion { formula, label, role: Role::Fact });
-        readable.push((text, formula));
-    }
-    let pool = background.pool.clone();
-    (stronger, Strengthening { pool, invariants: readable, obligations: vec![] })
-}
-
-impl Strengthening {
-    /// Warns of contradictory premises, and of each transition that these invariants disable.
-    pub fn warn_of_vacuity(&self, verifier: &Verifier) {
-        let background = &verifier.background.fork();
-        let texts = self.invariants.iter().map(|(text, _)| text.clone()).collect();
-        let (system, _) = &strengthened(background, verifier.system, texts, verifier.context);
-        Verifier { background, system, ..verifier.clone() }.warn_of_vacuity();
-    }
-
-    pub fn holds(&self) -> bool {
-        self.obligations.iter().all(|settled| settled.answer.verdict() == Verdict::Unsat)
-    }
 }

@@ -71,6 +71,8 @@ pub enum ResultJson<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         reason: Option<&'a str>,
         invariants: Vec<String>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        candidates: Vec<String>,
     },
 }
 

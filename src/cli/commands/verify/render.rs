@@ -285,8 +285,8 @@ impl<'a> Renderer<'a> {
             Inference::Safe(proof) => self.proof(proof),
             Inference::Exhausted(exploration) => self.exploration(exploration),
             Inference::Violated(search) => self.search(search),
-            Inference::Unknown { reason, partial, .. } => {
-                self.unfinished_inference(reason, partial)
+            Inference::Unknown { reason, partial, lead, .. } => {
+                self.unfinished_inference(reason, partial, lead.as_deref())
             }
         }
     }
@@ -300,27 +300,47 @@ impl<'a> Renderer<'a> {
                 format!("safe{}, with {added}:\n{}", within(bound), declarations(invariants))
             }
         };
-        let json = ResultJson::Inferred { result, reason: None, invariants: texts(invariants) };
+        let json = ResultJson::Inferred {
+            result,
+            reason: None,
+            invariants: texts(invariants),
+            candidates: vec![],
+        };
         let support = (verification.evidence(), verification.replay());
         self.print(&text, json, support, bound);
         Summary { result: SystemResult::Safe, trace: None, support }
     }
 
-    /// Shows what an inference has proved, and the first obligation that is left. The verdict comes
+    /// Shows what an inference has proved, what nearly held, and an obligation that is left. The verdict comes
     /// first in text, and last in JSON, where programs take the last line for the result.
     fn unfinished_inference(
         &mut self,
         reason: &str,
         Strengthening { invariants, verification }: &Strengthening,
+        lead: Option<&Strengthening>,
     ) -> Summary {
-        let (result, left) =
-            (SystemResult::Unknown.word(), verification.with(verification.safety()).next());
+        let (result, failing) =
+            (SystemResult::Unknown.word(), lead.map_or(verification, |lead| &lead.verification));
+        let left = failing.with(failing.safety()).next();
+        let candidates = lead.map_or(vec![], |lead| texts(&lead.invariants));
         let mut text = format!("unknown: {reason}\n");
         if !invariants.is_empty() {
             text += &format!("proved so far:\n{}", declarations(invariants));
         }
-        let json =
-            ResultJson::Inferred { result, reason: Some(reason), invariants: texts(invariants) };
+        if !candidates.is_empty() {
+            text += "true in all sampled states, and not proved:\n";
+            text.extend(
+                (1..)
+                    .zip(&candidates)
+                    .map(|(number, one)| format!("  candidate {number}: {one}\n")),
+            );
+        }
+        let json = ResultJson::Inferred {
+            result,
+            reason: Some(reason),
+            invariants: texts(invariants),
+            candidates,
+        };
         if self.is_json {
             left.inspect(|left| self.obligation(left));
             self.print(&text, json, (None, None), verification.bound());
