@@ -26,12 +26,11 @@ pub fn draw(drawing: &Drawing) -> String {
 
 /// Drawings in frames with titles, one below the other.
 pub fn draw_series(drawings: &[(String, Drawing)]) -> String {
-    let mut out = "digraph series {\n  rankdir=LR; packmode=\"array_ul1\"; pack=16;\n".to_owned();
-    for (index, (title, drawing)) in drawings.iter().enumerate() {
-        out += &format!(
-            "subgraph cluster{index} {{\n  label=\"{}\"; labeljust=l; sortv={index};\n",
-            escape(title)
-        );
+    let mut out = "digraph series {\n  rankdir=LR;\n".to_owned();
+    // Graphviz stacks frames from the bottom up.
+    for (index, (title, drawing)) in drawings.iter().enumerate().rev() {
+        out +=
+            &format!("subgraph cluster{index} {{\n  label=\"{}\"; labeljust=l;\n", escape(title));
         out += &(statements(drawing, &format!("s{index}n")) + "}\n");
     }
     out + "}\n"
