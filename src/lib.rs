@@ -8,6 +8,7 @@
 //! | tell why it is decidable, or not | [`Problem::explain`] | [`Explanation`] |
 //! | verify a system | [`Problem::verify`], [`Problem::find_violation`] | [`Verification`], [`BoundedSearch`] |
 //! | infer the invariants that it needs | [`Problem::infer`] | [`Inference`] |
+//! | visit all its states, or test it | [`Problem::exhaust`], [`Problem::simulate`], [`Problem::reachability`] | [`Exploration`], [`Simulation`], [`Reachability`] |
 //! | derive a constraint on parameters | [`Problem::derive`] | [`Constraint`] |
 //! | synthesise functions | [`Problem::synthesise`] | [`Synthesis`] |
 //! | ask one question after another | [`Session`] | [`Answer`], [`Reply`] |

@@ -1,6 +1,7 @@
 //! Systems and Horn clauses in the one form that the searches for bugs and for invariants work on.
 //!
-//! Nothing here is trusted. What a search finds is judged against the input as it was written.
+//! The kernel trusts nothing here. What a search finds is judged against the input as it was written. The one
+//! exception is a visit to all states that finds no violation, whose result says so.
 
 mod clauses;
 mod fragment;

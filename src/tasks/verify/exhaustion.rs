@@ -91,6 +91,7 @@ impl Exhaustion {
         let open = |cause: String| {
             End::Open(Answer::unknown(format!("not all states can be visited: {cause}")))
         };
+        let mut cause = "a state has too many cells".to_owned();
         for width in WIDTHS {
             context.budget.check()?;
             let instance = Instance { sizes: sizes.clone(), width, has_small_numbers: false };
@@ -98,6 +99,7 @@ impl Exhaustion {
             let mut search = BreadthFirst::new(&program, Thoroughness::Exhaustive, context);
             let progress = finish(&mut search, verifier);
             if search.omission == Some(Omission::Untracked) && machine.has_indices() {
+                cause = Omission::Untracked.to_string();
                 continue;
             }
             (self.states, self.depth) =
@@ -124,7 +126,7 @@ impl Exhaustion {
                 (_, None) => End::Open(Answer::unknown("the states have filled the memory")),
             });
         }
-        Ok(open("a state has too many cells".into()))
+        Ok(open(cause))
     }
 }
 

@@ -78,7 +78,12 @@ pub fn search(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Outcome> {
     let mut entrants = entrants(&machine, &programs, context);
     // After a walk has found a violation, the other methods get a while to find a shorter one.
     let (mut walked, mut budget) = (None::<Violation>, context.budget.clone());
+    // Walks never end by themselves, so without a deadline they end with the other methods.
+    let has_deadline = budget.remaining().is_some();
     while budget.check().is_ok()
+        && entrants
+            .iter()
+            .any(|entrant| has_deadline || !matches!(entrant.method, Method::Walks(_)))
         && let Some(next) =
             entrants.iter().position_min_by_key(|entrant| entrant.spent * entrant.weight)
     {
