@@ -136,9 +136,9 @@ fn a_derived_relation_follows_the_state() {
 }
 
 #[test]
-fn side_questions_are_skipped_with_a_note() {
+fn a_theorem_is_skipped_with_a_note() {
     let run = verify("", &format!("{FLAG}theorem on | !on\nsat trace {{ any transition }}"));
-    run.exits(0).says("skipped the theorems and traces on lines 2, 3");
+    run.exits(0).says("skipped the theorems and traces on line 2");
 }
 
 #[test]
