@@ -1,6 +1,6 @@
 """The results of `verify`, `derive` and `synth`. Terms are text, as the command prints them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from ._evidence import Evidence, Replay
@@ -79,6 +79,15 @@ class Verification:
     warnings: list[str]
     replay: Replay | None = None
     """If the evidence is a proof, how far it was replayed."""
+
+    states: int | None = None
+    """The number of states that were visited, if the result rests on such a visit."""
+
+    candidates: list[str] = field(default_factory=list)
+    """Lemmas that an inference without an answer found true in all samples, and has not proved."""
+
+    reachable: dict[str, str] = field(default_factory=dict)
+    """For the label of each `reachable` statement: `reachable`, `unreachable` or `unknown`."""
 
 
 @dataclass(frozen=True)

@@ -46,9 +46,16 @@ def verify(
     certify: bool | Literal["strict"] = False,
     input_format: str | None = None,
     timeout: float | None = None,
+    exhaust: bool = False,
+    deadlock: bool = False,
+    sizes: Mapping[str, int] | None = None,
+    fixed: Mapping[str, int | Fraction | str] | None = None,
 ) -> Verification:
-    """`lore verify` on a file or a text. The other arguments are its flags."""
+    """`lore verify` on a file or a text. `sizes` is its `-S`, and `fixed` its `--set`."""
     flags = _flags(infer=infer, depth=depth, invariant=invariant, scope=scope, certify=certify)
+    flags += _flags(exhaust=exhaust, deadlock=deadlock)
+    flags += [f"-S={sort}={size}" for sort, size in (sizes or {}).items()]
+    flags += [f"--set={name}={value}" for name, value in (fixed or {}).items()]
     (*parts, last), warnings = _run("verify", flags, file, text, input_format, timeout)
     obligations = [_obligation(line) for line in parts]
     traces = [_trace(last), *(one.trace for one in obligations)]
@@ -64,6 +71,9 @@ def verify(
         obligations=obligations,
         warnings=warnings,
         replay=_replay(last),
+        states=last.get("states"),
+        candidates=last.get("candidates", []),
+        reachable={claim["label"]: claim["result"] for claim in last.get("reachable", [])},
     )
 
 

@@ -110,3 +110,13 @@ def test_interpolate_gives_one_formula_for_each_cut():
     assert len(interpolate(text=text, parts="a+b,c").interpolants) == 1
     with pytest.raises(InputError, match="no statement is named `d`"):
         interpolate(text=text, parts=["a", "d"])
+
+
+def test_verify_visits_the_states_of_one_instance():
+    text = """sort Lamp  const most: Int  system lamps {
+        state on(Lamp): Bool  state lit: Int  init lit = 0 and forall l. not on(l)
+        transition light(l: Lamp) { assume not on(l) and lit < most  on(l) := true  lit := lit + 1 }
+        invariant lit <= 2  reachable all: forall l. on(l) }"""
+    result = verify(text=text, exhaust=True, sizes={"Lamp": 3}, fixed={"most": 2})
+    assert (result.states, result.bound) == (3, "|Lamp| = 3, most = 2")
+    assert result.reachable == {"all": "unreachable"}
