@@ -45,6 +45,7 @@ def markdown(
             "is not waiting for a solver.",
         ),
         _costs(contenders, rows),
+        _rates(rows),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
@@ -170,3 +171,19 @@ def _costs(contenders: Sequence[Contender], rows: Sequence[Row]) -> str:
 def _memory(result: Result) -> str:
     peaks = (result.peaks.own, result.peaks.largest_child)
     return " + ".join(f"{peak:.0f}" for peak in peaks if peak)
+
+
+def _rates(rows: Sequence[Row]) -> str:
+    def line(name: str, states: int, label: str, result: Result) -> list[str]:
+        megabytes = max(result.peaks.own, result.peaks.largest_child)
+        return [name, label, f"{states / result.seconds:,.0f}", f"{megabytes * 2**20 / states:.0f}"]
+
+    lines = [
+        line(row.case.name, row.case.states, label, result)
+        for row in rows
+        for label, result in row.results.items()
+        if row.case.states and result.outcome is Outcome.SOLVED
+    ]
+    header = ["Case", "Contender", "States per second", "Bytes per state"]
+    legend = "The bytes are the peak memory of the whole process, divided by the number of states."
+    return f"## Rates\n\n{legend}\n\n{_table(header, lines, text_columns=2)}" if lines else ""

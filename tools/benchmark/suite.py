@@ -37,6 +37,8 @@ class Case:
     answers: Mapping[str, str] = field(default_factory=dict)
     # How often it is repeated even if it is slow.
     least_repeats: int = 0
+    # The number of states that a contender has to visit, if that is the task.
+    states: int | None = None
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from . import (
     proofs,
     python,
     schema,
+    states,
     synthesis,
 )
 
@@ -36,5 +37,6 @@ SUITES: list[Suite] = [
     synthesis.SUITE,
     schema.SUITE,
     horn.SUITE,
+    states.SUITE,
     growth.SUITE,
 ]
