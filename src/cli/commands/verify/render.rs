@@ -311,7 +311,8 @@ impl<'a> Renderer<'a> {
         Summary { result: SystemResult::Safe, trace: None, support }
     }
 
-    /// Shows what an inference has proved, what nearly held, and an obligation that is left. The verdict comes
+    /// Shows what an inference has proved, what nearly held, and the obligations that defeat that
+    /// and the property. The verdict comes
     /// first in text, and last in JSON, where programs take the last line for the result.
     fn unfinished_inference(
         &mut self,
@@ -319,9 +320,12 @@ impl<'a> Renderer<'a> {
         Strengthening { invariants, verification }: &Strengthening,
         lead: Option<&Strengthening>,
     ) -> Summary {
-        let (result, failing) =
-            (SystemResult::Unknown.word(), lead.map_or(verification, |lead| &lead.verification));
-        let left = failing.with(failing.safety()).next();
+        let defeat = lead.and_then(|lead| lead.verification.obligations.first());
+        let is_other =
+            |left: &&Obligation| defeat.is_none_or(|defeat| defeat.invariant != left.invariant);
+        let left = verification.with(verification.safety()).next().filter(is_other);
+        let (result, left) =
+            (SystemResult::Unknown.word(), defeat.into_iter().chain(left).collect_vec());
         let candidates = lead.map_or(vec![], |lead| texts(&lead.invariants));
         let mut text = format!("unknown: {reason}\n");
         if !invariants.is_empty() {
@@ -342,15 +346,15 @@ impl<'a> Renderer<'a> {
             candidates,
         };
         if self.is_json {
-            left.inspect(|left| self.obligation(left));
+            left.iter().for_each(|left| self.obligation(left));
             self.print(&text, json, (None, None), verification.bound());
         } else {
             (self.sink)(&text);
-            left.inspect(|left| self.obligation(left));
+            left.iter().for_each(|left| self.obligation(left));
         }
         Summary {
             result: SystemResult::Unknown,
-            trace: left.and_then(|left| left.trace.clone()),
+            trace: left.first().and_then(|left| left.trace.clone()),
             support: (None, None),
         }
     }
