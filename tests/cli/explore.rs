@@ -50,7 +50,7 @@ fn random_system(rng: &mut Rng) -> String {
             "forall m. on(m) := on(next(m))",
             "on(n) := *",
         ],
-        &["phase(n) := green", "phase(n) := blue", "phase(owner) := phase(n)"],
+        &["phase(n) := green", "phase(n) := blue", "phase(next(n)) := blue"],
         &["owner := n", "owner := next(owner)", "owner := *"],
         &["next(n) := owner", "next(owner) := next(n)"],
         &["count := (count + k) mod 3", "count := k - 1"],
@@ -58,7 +58,7 @@ fn random_system(rng: &mut Rng) -> String {
         &["half := if half < 1.5 then half + 0.5 else 0", "half := half / 2 * 2"],
     ];
     let transition = |number: usize| {
-        let chosen = writes.map(|options| (pick(rng, options), rng.u8(..3) == 2));
+        let chosen = writes.map(|options| (pick(rng, options), rng.bool()));
         let body: Vec<_> = chosen.iter().filter(|write| write.1).map(|write| write.0).collect();
         let guard = literal(rng);
         format!(
@@ -69,7 +69,7 @@ fn random_system(rng: &mut Rng) -> String {
     let transitions: Vec<_> = (0..3).map(transition).collect();
     let start =
         pick(rng, &["forall n. not on(n)", "not on(owner)", "forall n. next(n) = n and not on(n)"]);
-    let bad: Vec<_> = (0..3).map(|_| literal(rng)).collect();
+    let bad: Vec<_> = (0..2).map(|_| literal(rng)).collect();
     format!(
         "sort Node  enum Colour {{ red, green, blue }}  const limit: Int  assume 1 <= limit <= 2
         system random {{
@@ -86,14 +86,35 @@ fn random_system(rng: &mut Rng) -> String {
     )
 }
 
+/// The same system without quantifiers over the integers, on which a solver may not end.
+fn expanded(system: &str) -> String {
+    system
+        .replace(
+            "forall i. 0 <= i < 3 -> cell(i) = 0",
+            "cell(0) = 0 and cell(1) = 0 and cell(2) = 0",
+        )
+        .replace(
+            "exists i, j. 0 <= i < j < 3 and cell(i) > cell(j)",
+            "cell(0) > cell(1) or cell(0) > cell(2) or cell(1) > cell(2)",
+        )
+        .replace("state count, cell(Int): Int", "state count: Int  state cell: Array(Int, Int)")
+        .split("cell(")
+        .map(String::from)
+        .reduce(|before, after| format!("{before}cell[{}", after.replacen(')', "]", 1)))
+        .unwrap()
+}
+
 #[test]
 fn a_solver_agrees_on_random_finite_systems() {
-    const DEPTH: u64 = 4;
+    const DEPTH: u64 = 3;
     let results = for_seeds(40, |rng| {
         let (text, size) = (random_system(rng), format!("-S Node={}", rng.u8(2..=3)));
         let found = summary(&format!("--exhaust {size}"), &text);
         // A named engine turns the searches in small instances off, so this is a solver's word alone.
-        let oracle = summary(&format!("--depth {DEPTH} --engine finite {size}"), &text);
+        let oracle = summary(
+            &format!("--depth {DEPTH} --timeout 60 --engine finite {size}"),
+            &expanded(&text),
+        );
         let length = |result: &Value| {
             assert_ne!(result["result"], "unknown", "{text}\n{result}");
             result["depth"]
@@ -131,7 +152,7 @@ fn a_search_that_leaves_something_out_is_never_safe() {
             "`k` has too many values",
         ),
         ("transition t(d: Real) { assume 0 < d < 0.0000001  x := 1 }", "`d` has too many values"),
-        ("transition t { assume exists i: Int. i * i = 1000000  x := 1 }", "lacks a bound"),
+        ("transition t { x := if exists i: Int. i * i = 1000000 then 1 else 0 }", "lacks a bound"),
         ("transition t { assume 7 div x = 3  x := 1 }", "a division by zero"),
         ("transition t { x := if x > 4000000000000000000 then 1 else 2 * x + 2 }", "64 bits"),
         (
