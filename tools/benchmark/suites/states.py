@@ -141,13 +141,14 @@ def cases(setting: Setting) -> Iterator[Case]:
 
 
 DESCRIPTION = f"""
-`lore verify --exhaust` and Spin visit all states of two models: the dining philosophers, and Peterson's
-filter lock. Both get the same guarded assignments, and an answer is the number of states, on which they
-must agree. The models have no declared sort, so `lore` gains nothing from symmetry.
+`lore verify --exhaust` and Spin visit all states of two models: the dining philosophers, and
+Peterson's filter lock. Both get the same guarded assignments, and an answer is the number of
+states, on which they must agree. The models have no declared sort, so `lore` gains nothing from
+symmetry.
 
 Spin translates a model to C. Its times leave out that step and the compiler, while `lore`'s include
-reading the file. Spin runs on one core, depth first or breadth first, without partial order reduction,
-and with the options `{" ".join(SPIN_OPTIONS)}`. `lore` uses all cores.
+reading the file. Spin runs on one core, depth first or breadth first, without partial order
+reduction, and with the options `{" ".join(SPIN_OPTIONS)}`. `lore` uses all cores.
 """
 
 SUITE = Suite("states", "visiting all states", DESCRIPTION, contenders, cases)
