@@ -153,3 +153,15 @@ fn primes_belong_in_transitions() {
     lore("verify examples/monotone.lore", "").exits(2).says("no `system` block");
     lore("check examples/trains/system.lore", "").exits(2).says("use `lore verify`");
 }
+
+#[test]
+fn an_invariant_that_is_preserved_does_not_hide_one_that_fails_later() {
+    let text = "system s { state a, b: Int  init a = 0 and b = 0
+        transition step { a := a + 1  b := if a < 6 then 0 else 1 }
+        invariant follows: b = 0  invariant leads: a < 6 }";
+    let verify = |depth: usize| {
+        lore(&format!("verify --depth {depth} --engine direct --input-format lore -"), text)
+    };
+    verify(5).answers("safe up to depth 5");
+    verify(9).answers("leads is violated after 6 steps");
+}

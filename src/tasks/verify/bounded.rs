@@ -15,14 +15,19 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+use super::induction::prove;
 use super::small::{self, Outcome};
 use super::unrolling::Unrolling;
 use super::verifier::Verifier;
 use super::violation::{Length, Violation};
 use crate::backend::race::racing;
-use crate::backend::{Run, Slice, Stop};
+use crate::backend::{Context, Run, Slice, Stop};
 
 use crate::kernel::{Answer, Replay, Verdict};
+
+/// At this depth the exact search looks for invariants that every transition preserves. Shorter runs
+/// cost about as much as that test does.
+const INDUCTION_DEPTH: usize = 3;
 
 /// How a search for a violation ended.
 #[derive(Clone, Debug)]
@@ -120,10 +125,20 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Bounded> {
     let pool = run.problem.pool.clone();
     let mut live = verifier.live_solver(&pool, &system.transitions);
     let mut weakest = Answer::unknown("the system has no invariant");
+    let mut open = (0..system.invariants.len()).collect_vec();
     loop {
         let depth = run.steps.len();
         verifier.context.monitor.report(format!("looking at all runs of length {depth}"));
-        for invariant in 0..system.invariants.len() {
+        if depth == INDUCTION_DEPTH && most_steps.load(Ordering::Relaxed) < usize::MAX {
+            for (invariant, answers) in preserved(verifier)? {
+                open.retain(|&other| other != invariant);
+                weakest = answers.into_iter().fold(weakest, weaker);
+            }
+            if open.is_empty() {
+                return Ok(Bounded::Safe(most_steps.load(Ordering::Relaxed), weakest));
+            }
+        }
+        for &invariant in &open {
             let problem = run.violating(invariant);
             let mut answer = live.refute(&problem).map_or_else(|| verifier.check(&problem), Ok)?;
             // Once one proof has stayed quantified, the result is no better for the others.
@@ -131,9 +146,7 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Bounded> {
                 answer = verifier.grounded(&problem, answer)?;
             }
             if answer.verdict() == Verdict::Unsat {
-                weakest = std::cmp::max_by_key(weakest, answer, |answer| {
-                    (answer.bound().is_some(), answer.evidence(), answer.replay())
-                });
+                weakest = weaker(weakest, answer);
                 continue;
             }
             return Ok(match Violation::of(&run, answer, invariant) {
@@ -152,4 +165,38 @@ fn exact(verifier: &Verifier, most_steps: &AtomicUsize) -> Run<Bounded> {
             return Ok(Bounded::Open(depth + 1, Answer::stopped(limit), None));
         }
     }
+}
+
+/// The one of two refutations that rests on less.
+fn weaker(first: Answer, second: Answer) -> Answer {
+    std::cmp::max_by_key(first, second, |answer| {
+        (answer.bound().is_some(), answer.evidence(), answer.replay())
+    })
+}
+
+/// The position of each invariant that all transitions are quickly shown to preserve, with those
+/// proofs. Such a one is never the first to fail in a run, so longer runs need no query for it.
+fn preserved(verifier: &Verifier) -> Run<Vec<(usize, Vec<Answer>)>> {
+    let Verifier { system, context, .. } = *verifier;
+    let (background, mut answers) = (&verifier.background.fork(), vec![]);
+    let induct = |context: &Context| {
+        prove(
+            &Verifier { background, ..verifier.under(context) },
+            |_| true,
+            |settled| answers.push(settled.answer),
+        )
+    };
+    if let Err(failure @ Stop::Solver(_)) = context.optional().attempt(Slice::Long, induct) {
+        return Err(failure);
+    }
+    // The obligations come case by case, each with all invariants in their order.
+    let count = system.invariants.len();
+    let own = |invariant: usize| {
+        (invariant, answers.iter().skip(invariant).step_by(count).cloned().collect_vec())
+    };
+    let holds = |(_, own): &(usize, Vec<Answer>)| {
+        own.len() == system.transitions.len() + 1
+            && own.iter().all(|answer| answer.verdict() == Verdict::Unsat)
+    };
+    Ok((0..count).map(own).filter(holds).collect())
 }
