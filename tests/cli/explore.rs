@@ -154,10 +154,10 @@ fn a_search_that_leaves_something_out_is_never_safe() {
         ("transition t(d: Real) { assume 0 < d < 0.0000001  x := 1 }", "`d` has too many values"),
         ("transition t { x := if exists i: Int. i * i = 1000000 then 1 else 0 }", "lacks a bound"),
         ("transition t { assume 7 div x = 3  x := 1 }", "a division by zero"),
-        ("transition t { x := if x > 4000000000000000000 then 1 else 2 * x + 2 }", "64 bits"),
+        ("transition t { x := if x > 4000000000000000000 then 1 else 2 * x + 2 }", "a huge number"),
         (
             "state r: Real  init r = 1  transition t { r := r / 11  x := if r < 0.001 then 1 else 0 }",
-            "64 bits",
+            "no multiple of",
         ),
     ] {
         let text = format!("system s {{ state x: Int  init x = 0  {body}  invariant x != 1 }}");

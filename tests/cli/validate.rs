@@ -135,3 +135,11 @@ fn a_failed_inference_gives_a_lead() {
     let result = run("verify --infer --timeout 6", text);
     result.exits(3).says("counterexample to induction").says("there is none within");
 }
+
+#[test]
+fn a_simulation_stops_before_a_state_that_it_cannot_judge() {
+    let text =
+        "system s { state x: Real  init x = 1  transition t { x := x / 11 }  invariant x > 0.01 }";
+    let result = run("simulate", text);
+    assert!(!result.says("1000 of them met a value that cannot be computed").out.contains("1/121"));
+}

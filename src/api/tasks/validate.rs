@@ -14,6 +14,8 @@ use crate::tasks::verify::Verifier;
 pub struct Simulation {
     /// The number of runs.
     pub runs: usize,
+    /// The number of runs that met a value which could not be computed exactly, and avoided it.
+    pub incomplete: usize,
     /// The name of each transition, and the number of steps that have taken it.
     pub taken: Vec<(String, usize)>,
     /// The sizes of the sorts and the fixed values in these runs.
@@ -128,13 +130,14 @@ impl Problem {
     ) -> Result<Simulation, Error> {
         let problem = self.inner().fork();
         let settings = options.settings(&problem)?;
-        let validate::Simulation { runs, taken, instance, sample, violation } =
-            options.run(|context| {
+        let validate::Simulation { runs, incomplete, taken, instance, sample, violation } = options
+            .run(|context| {
                 validate::simulate(&Verifier::new(&problem, settings, context)?, seed, steps)
             })?;
         let transitions = problem.system.iter().flat_map(|system| &system.transitions);
         Ok(Simulation {
             runs,
+            incomplete,
             taken: transitions.map(|transition| transition.name.clone()).zip(taken).collect(),
             bound: instance,
             sample: sample.map(Trace),

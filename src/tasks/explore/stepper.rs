@@ -45,8 +45,9 @@ impl fmt::Display for Omission {
         match self {
             Omission::Values(name) => write!(f, "`{name}` has too many values to try them all"),
             Omission::Quantifier => f.write_str("a quantifier over the integers lacks a bound"),
-            Omission::Untracked => f.write_str(
-                "a step needs an index far from zero, a division by zero, or a number that 64 bits do not hold exactly",
+            Omission::Untracked => write!(
+                f,
+                "a run needs an index far from zero, a division by zero, a huge number, or a real that is no multiple of 1/{UNIT}",
             ),
             Omission::Successors => f.write_str("a state has too many successors"),
         }
@@ -72,6 +73,8 @@ pub struct Stepper<'p> {
     pub most_branches: usize,
     branches: usize,
     omission: Option<Omission>,
+    /// How often a guard or a goal had no value, since it needed one that is not tracked.
+    pub untracked: usize,
 }
 
 impl Move<'_> {
@@ -91,7 +94,15 @@ impl<'p> Stepper<'p> {
     /// A stepper in the state of which nothing is known. The initial rule is taken from there.
     pub fn new(program: &'p Program, most_branches: usize, budget: &'p Budget) -> Self {
         let evaluator = Evaluator::new(&program.layout, budget);
-        Stepper { evaluator, writes: vec![], rng: None, most_branches, branches: 0, omission: None }
+        Stepper {
+            evaluator,
+            writes: vec![],
+            rng: None,
+            most_branches,
+            branches: 0,
+            omission: None,
+            untracked: 0,
+        }
     }
 
     /// The cells of the state, and after them those of the inputs.
@@ -154,6 +165,7 @@ impl<'p> Stepper<'p> {
             }
             Err(Gap::Variable | Gap::Untracked) => {
                 self.omission.get_or_insert(Omission::Untracked);
+                self.untracked += 1;
                 ControlFlow::Continue(())
             }
         }

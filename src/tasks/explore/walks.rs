@@ -29,17 +29,19 @@ pub struct Walker<'p> {
     program: &'p Program<'p>,
     budget: &'p Budget,
     rng: Rng,
+    /// The number of walks that have avoided a step or a state, since it has a value that is not tracked.
+    pub incomplete: usize,
 }
 
 impl<'p> Walker<'p> {
     pub fn new(program: &'p Program, seed: u64, budget: &'p Budget) -> Self {
-        Walker { program, budget, rng: Rng::with_seed(seed) }
+        Walker { program, budget, rng: Rng::with_seed(seed), incomplete: 0 }
     }
 
     /// A run of up to `length` transitions, if an initial state is found. It ends early at a
     /// violation, or where no transition is found that changes the state.
     pub fn walk(&mut self, length: usize) -> Option<Path<'p>> {
-        let Walker { program, budget, ref mut rng } = *self;
+        let Walker { program, budget, ref mut rng, .. } = *self;
         let mut stepper = Stepper::new(program, INITIAL_BRANCHES, budget);
         stepper.rng = Some(rng.fork());
         let weights =
@@ -60,14 +62,21 @@ impl<'p> Walker<'p> {
             frames.push(frame);
             stepper.most_branches = STEP_BRANCHES;
             stepper.enter(&state);
+            let untracked = stepper.untracked;
             if let Some((goal, last)) = stepper.failure(program) {
                 return Some(Path::new(program, frames, last, Some(goal)));
+            }
+            if stepper.untracked > untracked {
+                // The goals may fail in this state, so the walk ends before it.
+                state = frames.pop()?.cells;
+                break;
             }
             // The transitions are tried in the order of exponential delays, whose rates are the weights.
             order.clear();
             order.extend((1..weights.len()).map(|rule| (-rng.f64().ln() / weights[rule], rule)));
             order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         }
+        self.incomplete += usize::from(stepper.untracked > 0);
         (!frames.is_empty()).then(|| Path::new(program, frames, state, None))
     }
 }

@@ -21,6 +21,8 @@ const WIDTH: i64 = 6;
 pub struct Simulation {
     /// The number of runs, which is smaller if one has broken an invariant or the time has run out.
     pub runs: usize,
+    /// The number of runs that met a value which could not be computed exactly, and avoided it.
+    pub incomplete: usize,
     /// For each transition, the number of steps that have taken it.
     pub taken: Vec<usize>,
     /// The sizes of the sorts and the fixed values in these runs.
@@ -49,7 +51,8 @@ pub fn simulate(verifier: &Verifier, seed: u64, steps: usize) -> Result<Simulati
         return refuse("a state of this system has too many cells to be simulated");
     };
     let taken = vec![0; system.transitions.len()];
-    let mut simulation = Simulation { runs: 0, taken, instance, sample: None, violation: None };
+    let mut simulation =
+        Simulation { runs: 0, incomplete: 0, taken, instance, sample: None, violation: None };
     let walking = context.share(context.budget.remaining().map(|rest| rest / 2)).budget;
     let (mut walker, mut longest) = (Walker::new(&program, seed, &walking), None::<Path>);
     for path in (0..RUNS).take_while(|_| walking.check().is_ok()).filter_map(|_| walker.walk(steps))
@@ -62,10 +65,12 @@ pub fn simulate(verifier: &Verifier, seed: u64, steps: usize) -> Result<Simulati
             if simulation.violation.is_some() {
                 return Ok(simulation);
             }
+            simulation.incomplete += 1;
         } else if longest.as_ref().is_none_or(|longest| longest.length() < path.length()) {
             longest = Some(path);
         }
     }
+    simulation.incomplete += walker.incomplete;
     let Some(longest) = longest else {
         walking.check().map_err(Error::Stopped)?;
         return Err(Error::Undecided("no run was found that starts in an initial state".into()));

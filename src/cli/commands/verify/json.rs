@@ -63,6 +63,7 @@ pub enum ResultJson<'a> {
     Simulated {
         result: &'a str,
         runs: usize,
+        incomplete: usize,
         taken: OrderedMap<usize>,
         trace: Option<TraceJson>,
     },

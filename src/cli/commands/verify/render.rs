@@ -251,7 +251,9 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn simulation(&mut self, simulation: &Simulation) -> Status {
-        let Simulation { runs, ref taken, ref bound, ref sample, ref violation, .. } = *simulation;
+        let Simulation {
+            runs, incomplete, ref taken, ref bound, ref sample, ref violation, ..
+        } = *simulation;
         if let Some(violation) = violation {
             return self.search(violation).result.status();
         }
@@ -260,7 +262,13 @@ impl<'a> Renderer<'a> {
         let row = |(name, count): &(String, usize)| {
             vec![format!("  {}", show_name(name)), counted(*count, "step")]
         };
-        let mut text = format!("no invariant fails in {made}{scopes}\n{table}");
+        let caveat = match incomplete {
+            0 => String::new(),
+            _ => format!(
+                "; {incomplete} of them met a value that cannot be computed exactly, and avoided it"
+            ),
+        };
+        let mut text = format!("no invariant fails in {made}{scopes}{caveat}\n{table}");
         text += &columns(&taken.iter().map(row).collect_vec());
         let never = taken
             .iter()
@@ -273,6 +281,7 @@ impl<'a> Renderer<'a> {
         let json = ResultJson::Simulated {
             result: "simulated",
             runs,
+            incomplete,
             taken: OrderedMap(taken.clone()),
             trace,
         };
