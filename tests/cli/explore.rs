@@ -230,3 +230,10 @@ fn inference_falls_back_on_a_visit_to_all_states() {
     );
     assert!(run.exits(0).verdict().starts_with("safe for |Thread| <= 4, most = 3"), "{run:?}");
 }
+
+#[test]
+fn a_violation_in_the_only_instance_is_a_shortest_one() {
+    let text =
+        "system s { state x: Int  init x = 0  transition t { x := x + 1 }  invariant low: x < 2 }";
+    verify("--exhaust", text).answers("low is violated after 2 steps");
+}

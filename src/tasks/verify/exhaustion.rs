@@ -91,6 +91,12 @@ impl Exhaustion {
         let open = |cause: String| {
             End::Open(Answer::unknown(format!("not all states can be visited: {cause}")))
         };
+        let is_fixed = |sort| matches!(machine.scopes.get(sort), Some(Size::Exactly(_)));
+        let length = if machine.sorts.iter().all(is_fixed) {
+            Length::Shortest
+        } else {
+            Length::ShortestInItsInstance
+        };
         let mut cause = "a state has too many cells".to_owned();
         for width in WIDTHS {
             context.budget.check()?;
@@ -113,9 +119,7 @@ impl Exhaustion {
             return Ok(match (progress?, search.omission) {
                 (Progress::Violation(path), _) => {
                     match confirm(verifier, machine, &path.tabulated())? {
-                        Some(found) => End::Violated(Box::new(
-                            found.known_to_be(Length::ShortestInItsInstance),
-                        )),
+                        Some(found) => End::Violated(Box::new(found.known_to_be(length))),
                         None => End::Open(Answer::unknown(
                             "a violation was found, and could not be confirmed",
                         )),
