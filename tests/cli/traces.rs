@@ -65,3 +65,11 @@ fn states_are_drawn_as_graphs_and_numbers_as_lines() {
     let flag = "system s { state on: Bool  init on  invariant not on }";
     verify(&options, 200, flag).says("the state has no numbers");
 }
+
+#[test]
+fn a_trace_has_the_cells_that_a_step_writes_even_if_they_stay_the_same() {
+    let text =
+        "system s { state a(Int), b(Int), at: Int  init at = 50 and forall i. a(i) = 0 and b(i) = 0
+        transition put { a(at + 40) := b(at)  at := at + 1 }  invariant at = 50 }";
+    verify("--depth 1", 200, text).says("a(90)").says("b(50)");
+}

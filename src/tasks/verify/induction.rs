@@ -115,11 +115,15 @@ fn columns(case: &Case) -> Vec<Column> {
         title: title.to_owned(),
         state: state.clone(),
         inputs: vec![],
+        axioms: vec![],
     };
     match (case.transition, &case.states[..]) {
         (Some(transition), [before, after]) => {
             let inputs = transition.inputs.iter().map(|&input| (input, input)).collect();
-            vec![column("before", before), Column { inputs, ..column("after", after) }]
+            vec![
+                column("before", before),
+                Column { inputs, axioms: transition.axioms.clone(), ..column("after", after) },
+            ]
         }
         (_, states) => states.iter().map(|state| column("initially", state)).collect(),
     }

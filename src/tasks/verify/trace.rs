@@ -7,7 +7,8 @@ use super::verifier::Verifier;
 use crate::backend::Slice;
 use crate::kernel::{Checker, Truth};
 use crate::logic::{
-    Assertion, Domain, Interpretation, Map, Model, Op, Problem, Set, Sort, SortKind, Symbol, Term,
+    Assertion, Domain, Interpretation, Map, Model, Op, Pool, Problem, Role, Set, Sort, SortKind,
+    Symbol, System, Term,
 };
 use crate::text::write::value_order;
 
@@ -45,6 +46,8 @@ pub struct Column {
     pub state: Vec<Symbol>,
     /// Each input, and the symbol that has its value.
     pub inputs: Vec<(Symbol, Symbol)>,
+    /// The axioms of the transition that led there.
+    pub axioms: Vec<Assertion>,
 }
 
 impl Trace {
@@ -65,7 +68,7 @@ impl Trace {
 
         let last = &columns[columns.len() - 1];
         let culprits = culprits(verifier, model, last, broken);
-        let read = cells_read(verifier, model, last, broken.formula, &culprits);
+        let read = cells_in_use(verifier.system, model, columns, broken.formula, &culprits);
         let state = verifier.system.state.iter().enumerate();
         let versions_of =
             |position: usize| columns.iter().map(|column| column.state[position]).collect_vec();
@@ -143,34 +146,75 @@ fn culprits(
     }
 }
 
-/// The cells of the state that `invariant` reads in the state `last`, when its variables are `culprits`.
-fn cells_read(
-    verifier: &Verifier,
+/// The cells of the state that some step reads or writes at a closed term, and those that `invariant`
+/// reads in the last state when its variables are `culprits`.
+fn cells_in_use(
+    system: &System,
     model: &Model,
-    last: &Column,
+    columns: &[Column],
     invariant: Term,
     culprits: &[(Term, Term)],
 ) -> Vec<(Symbol, Vec<Term>)> {
-    let (pool, state) = (&model.pool, verifier.system.state.iter().map(|&(now, _)| now));
-    let names: Map<Symbol, Symbol> = state.zip(last.state.iter().copied()).collect();
-    let values = culprits.iter().copied().collect();
-    let cell = |term: Term| {
+    let pool = &model.pool;
+    let names_in =
+        |column: &Column| system.state.iter().map(|pair| pair.0).zip(column.state.clone());
+    let invariant =
+        pool.substitute(without_prefix(pool, invariant), &culprits.iter().copied().collect());
+    let mut uses = vec![(
+        vec![invariant],
+        columns.last().into_iter().flat_map(names_in).collect::<Map<_, _>>(),
+    )];
+    for (before, after) in columns.iter().tuple_windows() {
+        let primed = system.state.iter().map(|pair| pair.1).zip(after.state.clone());
+        let formulas = after.axioms.iter().flat_map(|axiom| at_written_cells(pool, axiom));
+        uses.push((
+            formulas.collect(),
+            names_in(before).chain(primed).chain(after.inputs.clone()).collect(),
+        ));
+    }
+    let cell = |term: Term, names: &Map<Symbol, Symbol>| {
         let (mut array, mut indices) = (term, vec![]);
         while let (Op::Select, &[inner, index]) = pool.view(array) {
             array = inner;
             indices.insert(0, index);
         }
-        let symbol = pool.head(array).filter(|symbol| names.contains_key(symbol))?;
+        let head = pool.head(array).filter(|_| pool.is_ground(term))?;
+        let &(symbol, _) = system.state.iter().find(|&&(now, next)| head == now || head == next)?;
         let value = |&argument: &Term| {
-            let closed = Some(pool.substitute(argument, &values))
-                .filter(|&closed| pool.is_ground(closed))?;
-            Some(model.evaluate(pool.rename_symbols(closed, &names)))
+            Some(model.evaluate(pool.rename_symbols(argument, names)))
                 .filter(|&value| pool.is_value(value))
         };
         let point = pool.args(array).iter().chain(&indices).map(value).collect::<Option<_>>()?;
         (!matches!(pool.kind(pool.sort(term)), SortKind::Array(..))).then_some((symbol, point))
     };
-    pool.subterms([invariant]).into_iter().filter_map(cell).collect()
+    let cells = |(formulas, names): (Vec<Term>, _)| {
+        pool.subterms(formulas).into_iter().filter_map(move |term| cell(term, &names))
+    };
+    uses.into_iter().flat_map(cells).collect()
+}
+
+/// The body of `formula` below its leading universal quantifiers.
+fn without_prefix(pool: &Pool, mut formula: Term) -> Term {
+    while pool.op(formula) == Op::Forall {
+        formula = pool.binder(formula).1;
+    }
+    formula
+}
+
+/// The formula of `axiom` and, if it is an assignment, its instances at the cells that it writes.
+fn at_written_cells(pool: &Pool, axiom: &Assertion) -> Vec<Term> {
+    let (variables, body) = pool.binder(axiom.formula);
+    let tests =
+        pool.subterms([body]).into_iter().filter(|_| axiom.role == Role::Assignment).collect_vec();
+    let written = |&variable: &Term| {
+        let point = |&test: &Term| match pool.view(test) {
+            (Op::Eq, &[side, point] | &[point, side]) if side == variable => Some(point),
+            _ => None,
+        };
+        tests.iter().filter_map(point).filter(|&point| pool.is_ground(point)).collect_vec()
+    };
+    let points = variables.iter().map(written).multi_cartesian_product().take(MOST_FILLED);
+    points.map(|point| pool.assign(body, variables, &point)).chain([axiom.formula]).collect()
 }
 
 /// The application of `symbol` at `point`. Coordinates beyond its arguments index into the array

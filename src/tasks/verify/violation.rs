@@ -74,13 +74,22 @@ impl Violation {
 
 fn trace_of(verifier: &Verifier, model: &Model, execution: &Execution) -> Box<Trace> {
     let (system, states) = (verifier.system, execution.states);
-    let mut columns =
-        vec![Column { title: "start".into(), state: states[0].clone(), inputs: vec![] }];
+    let mut columns = vec![Column {
+        title: "start".into(),
+        state: states[0].clone(),
+        inputs: vec![],
+        axioms: vec![],
+    }];
     for (time, &(index, copies)) in (1..).zip(&execution.steps) {
         let transition = &system.transitions[index];
         let inputs = transition.inputs.iter().map(|input| (*input, copies[input])).collect();
         let title = format!("{time}: {}", transition.name);
-        columns.push(Column { title, state: states[time].clone(), inputs });
+        columns.push(Column {
+            title,
+            state: states[time].clone(),
+            inputs,
+            axioms: transition.axioms.clone(),
+        });
     }
     Trace::new(verifier, model, &columns, &system.invariants[execution.violated])
 }
